@@ -1,0 +1,145 @@
+//! Fields of bits, least significant first, moved a word at a time.
+
+/// The bits that one [`BitReader::peek`] is sure to give.
+pub(crate) const PEEK_BITS: u32 = 57;
+
+/// Reads zeros past the end, so that hot loops check [`BitReader::overran`] only now and then.
+#[derive(Clone, Copy)]
+pub(crate) struct BitReader<'a> {
+    bytes: &'a [u8],
+    position: u64,
+}
+
+impl<'a> BitReader<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, position: 0 }
+    }
+
+    #[inline(always)]
+    pub fn peek(&self) -> u64 {
+        let at = (self.position / 8) as usize;
+        let word = match self.bytes.get(at..at + 8).and_then(<[u8]>::first_chunk) {
+            Some(word) => u64::from_le_bytes(*word),
+            None => last_word(self.bytes, at),
+        };
+        word >> (self.position % 8)
+    }
+
+    #[inline(always)]
+    pub fn skip(&mut self, width: u32) {
+        self.position += u64::from(width);
+    }
+
+    /// A field of at most [`PEEK_BITS`].
+    #[inline(always)]
+    pub fn unsigned(&mut self, width: u32) -> u64 {
+        let field = self.peek() & ((1 << width) - 1);
+        self.skip(width);
+        field
+    }
+
+    /// A field of any width; only the low 64 bits count.
+    #[inline(always)]
+    pub fn signed(&mut self, width: u32) -> i64 {
+        if width <= PEEK_BITS {
+            return sign_extend(self.unsigned(width), width);
+        }
+        let kept = width.min(64);
+        let field = self.unsigned(32) | self.unsigned(kept - 32) << 32;
+        self.skip(width - kept);
+        sign_extend(field, kept)
+    }
+
+    #[inline(always)]
+    pub fn overran(&self) -> bool {
+        self.position > self.bytes.len() as u64 * 8
+    }
+
+    pub fn bytes_used(&self) -> usize {
+        self.position.div_ceil(8) as usize
+    }
+}
+
+#[cold]
+fn last_word(bytes: &[u8], at: usize) -> u64 {
+    let rest = bytes.get(at..).unwrap_or_default();
+    rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+}
+
+/// `field` has no bits above `width`, which may be 0.
+#[inline(always)]
+fn sign_extend(field: u64, width: u32) -> i64 {
+    let sign = ((1u128 << width) >> 1) as u64;
+    (field ^ sign).wrapping_sub(sign) as i64
+}
+
+/// Appends fields to a vector.
+pub(crate) struct BitWriter<'a> {
+    output: &'a mut Vec<u8>,
+    pending: u64,
+    pending_bits: u32,
+}
+
+impl<'a> BitWriter<'a> {
+    pub fn new(output: &'a mut Vec<u8>) -> Self {
+        Self { output, pending: 0, pending_bits: 0 }
+    }
+
+    /// `field` has no bits above `width`, which is at most 64.
+    #[inline(always)]
+    pub fn unsigned(&mut self, field: u64, width: u32) {
+        self.pending |= field << self.pending_bits;
+        let total = self.pending_bits + width;
+        if total >= 64 {
+            self.output.extend_from_slice(&self.pending.to_le_bytes());
+            self.pending = field >> 1 >> (63 - self.pending_bits);
+        }
+        self.pending_bits = total % 64;
+    }
+
+    /// The low `width` bits of `value`, which is sign-extended up to 128.
+    #[inline(always)]
+    pub fn signed(&mut self, value: i64, width: u32) {
+        let low = width.min(64);
+        self.unsigned(value as u64 & mask(low), low);
+        if width > 64 {
+            self.unsigned((value >> 63) as u64 & mask(width - 64), width - 64);
+        }
+    }
+
+    #[inline(always)]
+    pub fn finish(self) {
+        let bytes = self.pending.to_le_bytes();
+        self.output.extend_from_slice(&bytes[..self.pending_bits.div_ceil(8) as usize]);
+    }
+}
+
+#[inline(always)]
+pub(crate) fn mask(width: u32) -> u64 {
+    ((1u128 << width) - 1) as u64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fields_of_every_width_survive_at_every_bit_offset() {
+        for offset in 0..64 {
+            for width in 1..=65 {
+                let least = i64::MIN >> (64 - width.min(64));
+                let mut bytes = Vec::new();
+                let mut writer = BitWriter::new(&mut bytes);
+                writer.unsigned(0, offset);
+                writer.signed(least, width);
+                writer.signed(!least, width);
+                writer.finish();
+
+                let mut reader = BitReader::new(&bytes);
+                reader.skip(offset);
+                assert_eq!([reader.signed(width), reader.signed(width)], [least, !least]);
+                assert_eq!(reader.bytes_used(), bytes.len());
+            }
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! AVX2 kernels: 32 bytes at a time, and eight at a time by table among 3-byte forms.
+
+use super::{ESCAPE, Progress, plain};
+use crate::Integer;
+use crate::backend::x86::{load, store};
+use std::arch::x86_64::*;
+
+/// A shuffle index that gives a zero byte.
+const NOTHING: u8 = 0x80;
+
+/// The steps that start in eight bytes.
+#[derive(Clone, Copy)]
+struct Group {
+    /// Brings each step into a 16-bit lane; a 1-byte step goes in the high half, over [`NOTHING`].
+    shuffle: [u8; 16],
+    bytes: u8,
+    steps: u8,
+}
+
+/// Indexed by which of the eight bytes equal [`ESCAPE`].
+static GROUPS: [Group; 256] = {
+    let mut groups = [Group { shuffle: [NOTHING; 16], bytes: 0, steps: 0 }; 256];
+    let mut marks = 0;
+    while marks < 256 {
+        let group = &mut groups[marks];
+        while group.bytes < 8 {
+            let (at, lane) = (group.bytes, group.steps as usize * 2);
+            if marks >> at & 1 == 1 {
+                (group.shuffle[lane], group.shuffle[lane + 1]) = (at + 1, at + 2);
+                group.bytes += 3;
+            } else {
+                group.shuffle[lane + 1] = at;
+                group.bytes += 1;
+            }
+            group.steps += 1;
+        }
+        marks += 1;
+    }
+    groups
+};
+
+#[target_feature(enable = "avx2,bmi1,bmi2")]
+pub(super) fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64) -> Progress {
+    let mut done = Progress::default();
+    let mut carry = _mm256_set1_epi32(*last as i32);
+    while let Some(window) = input[done.read..].first_chunk::<32>()
+        && let Some(room) = output[done.written..].first_chunk_mut::<32>()
+    {
+        let marks = _mm256_cmpeq_epi8(load(window), _mm256_set1_epi8(ESCAPE as i8));
+        let marks = _mm256_movemask_epi8(marks) as u32;
+        if marks == 0 {
+            for start in [0, 16] {
+                emit_sixteen(load(&window[start..]), &mut carry, &mut room[start..]);
+            }
+            done.advance(Progress { read: 32, written: 32 });
+            continue;
+        }
+        // Two marks with a byte between them may be a longer form.
+        if marks & (marks >> 2) & 0xff != 0 {
+            break;
+        }
+        let group = &GROUPS[marks as usize & 0xff];
+        let shuffle: __m128i = load(&group.shuffle);
+        let lanes = _mm_shuffle_epi8(load(window), shuffle);
+        let is_short = _mm_srai_epi16::<15>(_mm_slli_epi16::<8>(shuffle));
+        let steps = _mm_blendv_epi8(lanes, _mm_srai_epi16::<8>(lanes), is_short);
+        emit_eight(_mm256_cvtepi16_epi32(steps), &mut carry, room);
+        done.advance(Progress { read: group.bytes.into(), written: group.steps.into() });
+    }
+    *last = _mm256_cvtsi256_si32(carry).into();
+    done
+}
+
+/// Sums sixteen 1-byte steps in 16-bit lanes, which they cannot overflow.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn emit_sixteen<T: Integer>(bytes: __m128i, carry: &mut __m256i, room: &mut [T]) {
+    let mut sums = _mm256_cvtepi8_epi16(bytes);
+    sums = _mm256_add_epi16(sums, _mm256_slli_si256::<2>(sums));
+    sums = _mm256_add_epi16(sums, _mm256_slli_si256::<4>(sums));
+    sums = _mm256_add_epi16(sums, _mm256_slli_si256::<8>(sums));
+    emit(_mm256_cvtepi16_epi32(_mm256_castsi256_si128(sums)), carry, room);
+    emit(_mm256_cvtepi16_epi32(_mm256_extracti128_si256::<1>(sums)), carry, &mut room[8..]);
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn emit_eight<T: Integer>(mut sums: __m256i, carry: &mut __m256i, room: &mut [T]) {
+    sums = _mm256_add_epi32(sums, _mm256_slli_si256::<4>(sums));
+    sums = _mm256_add_epi32(sums, _mm256_slli_si256::<8>(sums));
+    let totals = _mm256_shuffle_epi32::<0xff>(sums);
+    emit(_mm256_add_epi32(sums, _mm256_permute2x128_si256::<0x08>(totals, totals)), carry, room);
+}
+
+/// Stores `carry + sums`, and leaves the last of them in every lane of `carry`.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn emit<T: Integer>(sums: __m256i, carry: &mut __m256i, room: &mut [T]) {
+    let values: [i32; 8] = bytemuck::cast(_mm256_add_epi32(sums, *carry));
+    *carry = _mm256_add_epi32(*carry, _mm256_permutevar8x32_epi32(sums, _mm256_set1_epi32(7)));
+    for (element, value) in room[..8].iter_mut().zip(values) {
+        *element = T::wrap(value.into());
+    }
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2")]
+pub(super) fn encode<T: Integer>(run: &[T], output: &mut [u8]) -> Progress {
+    let mut done = Progress::default();
+    while let Some(window) = run[done.read..].first_chunk::<33>() {
+        let room = &mut output[done.written..];
+        let first = _mm256_packs_epi32(steps(window), steps(&window[8..]));
+        let second = _mm256_packs_epi32(steps(&window[16..]), steps(&window[24..]));
+        let magnitudes = _mm256_or_si256(_mm256_abs_epi16(first), _mm256_abs_epi16(second));
+        let written = if _mm256_testz_si256(magnitudes, _mm256_set1_epi16(!0x7f)) == 1 {
+            // Packing works within each half of a vector, which leaves the quads interleaved.
+            let order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
+            store(room, _mm256_permutevar8x32_epi32(_mm256_packs_epi16(first, second), order));
+            32
+        } else {
+            plain::encode(window, room)
+        };
+        done.advance(Progress { read: 32, written });
+    }
+    done
+}
+
+/// The eight steps between the first nine elements.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn steps<T: Integer>(window: &[T]) -> __m256i {
+    let widened = |elements: &[T]| match (T::BITS, T::SIGNED) {
+        (8, true) => _mm256_cvtepi8_epi32(_mm_cvtsi64_si128(load(elements))),
+        (8, false) => _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(load(elements))),
+        (16, true) => _mm256_cvtepi16_epi32(load(elements)),
+        (16, false) => _mm256_cvtepu16_epi32(load(elements)),
+        _ => load(elements),
+    };
+    _mm256_sub_epi32(widened(&window[1..]), widened(window))
+}

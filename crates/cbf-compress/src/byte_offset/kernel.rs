@@ -1,0 +1,42 @@
+//! Calls the kernel of a back end. The vector kernels work in 32-bit lanes.
+#![allow(unsafe_code)]
+
+use super::{Progress, portable};
+#[cfg(target_arch = "x86_64")]
+use super::{avx2, avx512};
+use crate::backend::Level;
+use crate::{Backend, Integer};
+
+/// Decodes a leading part of `input`, perhaps none. `last` is the latest element.
+#[inline]
+pub(super) fn decode<T: Integer>(
+    backend: Backend,
+    input: &[u8],
+    output: &mut [T],
+    last: &mut i64,
+) -> Progress {
+    match backend.level() {
+        // SAFETY: a `Backend` of this level exists only if the processor has the features.
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx512 if T::BITS <= 32 => unsafe { avx512::decode(input, output, last) },
+        // SAFETY: as above.
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx2 if T::BITS <= 32 => unsafe { avx2::decode(input, output, last) },
+        _ => portable::decode(input, output, last),
+    }
+}
+
+/// Encodes the leading steps between the elements of `run`. `read` counts the steps and `written`
+/// the bytes. `output` has room for the longest form of every step, and 64 bytes more.
+#[inline]
+pub(super) fn encode<T: Integer>(backend: Backend, run: &[T], output: &mut [u8]) -> Progress {
+    match backend.level() {
+        // SAFETY: a `Backend` of this level exists only if the processor has the features.
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx512 if T::BITS <= 32 => unsafe { avx512::encode(run, output) },
+        // SAFETY: as above.
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx2 if T::BITS <= 32 => unsafe { avx2::encode(run, output) },
+        _ => portable::encode(run, output),
+    }
+}

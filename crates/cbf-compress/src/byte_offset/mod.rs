@@ -1,0 +1,171 @@
+//! `byte_offset`: each difference in 1, 3, 7 or 15 bytes.
+//!
+//! A kernel takes the stretches that suit it and stops at anything else. The plain code then
+//! carries on for a while, so only it needs to know every form.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod kernel;
+mod plain;
+mod portable;
+#[cfg(test)]
+mod tests;
+
+use crate::{Backend, Decoded, Error, Integer};
+use plain::Forms;
+
+/// The byte that means "see the next size".
+const ESCAPE: u8 = 0x80;
+
+/// How far one call of [`Decoder::decode`] got.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The bytes consumed.
+    pub read: usize,
+    /// The elements produced.
+    pub written: usize,
+}
+
+impl Progress {
+    fn advance(&mut self, by: Self) {
+        self.read += by.read;
+        self.written += by.written;
+    }
+}
+
+/// Decodes a stream piece by piece.
+///
+/// ```
+/// use cbf_compress::{Backend, byte_offset::Decoder};
+///
+/// let mut decoder = Decoder::new(Backend::best());
+/// let mut elements = [0i32; 2];
+/// // The piece ends inside an escape, which is left for the next call.
+/// assert_eq!(decoder.decode(&[0x0a, 0x80, 0x22], &mut elements).read, 1);
+/// decoder.decode(&[0x80, 0x22, 0x01], &mut elements[1..]);
+/// assert_eq!(elements, [10, 300]);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Decoder {
+    backend: Backend,
+    last: i64,
+    forms: Forms,
+}
+
+impl Decoder {
+    /// A decoder at the start of a stream.
+    pub fn new(backend: Backend) -> Self {
+        Self { backend, last: 0, forms: Forms::default() }
+    }
+
+    /// Decodes until `output` is full or `input` holds no further whole difference.
+    /// Elements of `output` beyond those reported may be overwritten.
+    pub fn decode<T: Integer>(&mut self, input: &[u8], output: &mut [T]) -> Progress {
+        let output: &mut [T::Signed] = bytemuck::cast_slice_mut(output);
+        let mut done = Progress::default();
+        loop {
+            let (rest, room) = (&input[done.read..], &mut output[done.written..]);
+            let fast = kernel::decode(self.backend, rest, room, &mut self.last);
+            done.advance(fast);
+
+            // Where the kernel gives up at once, entering it again soon would be wasted.
+            let stretch = if fast.written < 16 { 32 } else { 1 };
+            let end = output.len().min(done.written + stretch);
+            let (rest, room) = (&input[done.read..], &mut output[done.written..end]);
+            let slow = plain::decode(rest, room, &mut self.last, &mut self.forms);
+            done.advance(slow);
+            if slow.written == 0 {
+                return done;
+            }
+        }
+    }
+
+    /// Whether the 15-byte form has occurred. CBFlib writes its first seven bytes for the step
+    /// -2<sup>31</sup>, and only [`Codec::decode`](crate::Codec::decode), which sees the whole
+    /// stream, can tell the two apart.
+    pub fn is_ambiguous(&self) -> bool {
+        self.forms.longest_seen
+    }
+}
+
+pub(crate) fn decode<T: Integer>(
+    backend: Backend,
+    stream: &[u8],
+    output: &mut [T],
+) -> Result<Decoded, Error> {
+    let expected = output.len();
+    let mut attempt = |bare_minimum: bool| {
+        let mut decoder = Decoder::new(backend);
+        decoder.forms.bare_minimum = bare_minimum;
+        let done = decoder.decode(stream, output);
+        (done.read, Fit::of(&stream[done.read..], done.written == expected), decoder.forms)
+    };
+
+    let (used, fit, forms) = attempt(false);
+    let plausible = T::BITS != 32 || !forms.longest_implausible;
+    if T::BITS >= 32 && forms.longest_seen && !(plausible && fit == Fit::Exact) {
+        let (bare_used, bare_fit, _) = attempt(true);
+        if bare_fit > fit || (bare_fit == fit && fit != Fit::Short && !plausible) {
+            return Ok(Decoded { used: bare_used, bare_minimum_step: true });
+        }
+        attempt(false);
+    }
+    match fit {
+        Fit::Short => Err(Error::TooShort { expected }),
+        _ => Ok(Decoded { used, bare_minimum_step: false }),
+    }
+}
+
+/// How well a reading of a stream accounts for its bytes, worst first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    Short,
+    BytesLeft,
+    NulsLeft,
+    Exact,
+}
+
+impl Fit {
+    fn of(rest: &[u8], complete: bool) -> Self {
+        match rest {
+            _ if !complete => Self::Short,
+            [] => Self::Exact,
+            _ if rest.iter().all(|&byte| byte == 0) => Self::NulsLeft,
+            _ => Self::BytesLeft,
+        }
+    }
+}
+
+/// The number of differences, unless the stream ends inside one.
+pub(crate) fn count(stream: &[u8], bits: u32) -> Option<usize> {
+    let attempt = |bare_minimum: bool| {
+        let mut forms = Forms { bare_minimum, ..Forms::default() };
+        let (mut rest, mut count) = (stream, 0);
+        while !rest.is_empty() {
+            rest = &rest[forms.read_step(rest)?.1..];
+            count += 1;
+        }
+        (bits != 32 || !forms.longest_implausible).then_some(count)
+    };
+    attempt(false).or_else(|| attempt(true).filter(|_| bits >= 32))
+}
+
+pub(crate) fn encode<T: Integer>(backend: Backend, elements: &[T], output: &mut Vec<u8>) {
+    // Small enough for the bytes to stay in the first-level cache until they are appended.
+    const CHUNK: usize = 1024;
+    let Some(&first) = elements.first() else { return };
+    output.reserve(elements.len() + elements.len() / 32);
+    let mut scratch = [0; CHUNK * plain::LONGEST + 64];
+
+    let length = plain::encode(&[T::wrap(0), first], &mut scratch);
+    output.extend_from_slice(&scratch[..length]);
+    for start in (0..elements.len() - 1).step_by(CHUNK) {
+        let run = &elements[start..elements.len().min(start + CHUNK + 1)];
+        let fast = kernel::encode(backend, run, &mut scratch);
+        let length = fast.written + plain::encode(&run[fast.read..], &mut scratch[fast.written..]);
+        output.extend_from_slice(&scratch[..length]);
+    }
+}

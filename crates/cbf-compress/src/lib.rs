@@ -1,0 +1,35 @@
+//! Elements ↔ bytes: the compressions of CBF.
+//!
+//! Every compression works on integers, modulo their width. Reals are stored as the integers
+//! that have the same bits. Nothing here allocates for the output of decoding.
+//!
+//! ```
+//! use cbf_compress::{Codec, Compression};
+//!
+//! let codec = Codec::new(Compression::ByteOffset);
+//! let mut bytes = Vec::new();
+//! codec.encode(&[10, 12, 300], &mut bytes)?;
+//! assert_eq!(bytes, [0x0a, 0x02, 0x80, 0x20, 0x01]);
+//!
+//! let mut elements = [0i32; 3];
+//! codec.decode(&bytes, &mut elements)?;
+//! assert_eq!(elements, [10, 12, 300]);
+//! # Ok::<(), cbf_compress::Error>(())
+//! ```
+
+mod backend;
+mod bits;
+pub mod byte_offset;
+mod canonical;
+mod codec;
+mod error;
+mod integer;
+mod nibble_offset;
+mod none;
+mod packed;
+mod preamble;
+
+pub use backend::Backend;
+pub use codec::{Codec, Compression, Decoded};
+pub use error::Error;
+pub use integer::Integer;

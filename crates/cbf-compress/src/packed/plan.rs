@@ -1,0 +1,72 @@
+//! Chooses the blocks that take fewest bits.
+//!
+//! It is a shortest-path search from the end of a segment to its start. Each step depends on
+//! the one before, so many segments are searched side by side, one in each vector lane.
+
+use super::LONGEST_BLOCK;
+
+/// The offsets in a segment. With this many, a cost fits sixteen bits.
+pub(super) const SEGMENT: usize = 512;
+pub(super) const LANES: usize = 32;
+
+/// Beyond a segment's end: a cost that no path reaches, and that no block makes overflow.
+const UNREACHABLE: u16 = 50_000;
+
+type Lanes = [u16; LANES];
+
+pub(super) struct Planner {
+    /// The width of each offset; after `search`, that of the best block that starts there.
+    pub widths: Vec<Lanes>,
+    /// The logarithm of that block's length.
+    pub lengths: Vec<Lanes>,
+    /// The fewest bits from each position to the end.
+    costs: Vec<Lanes>,
+    /// For each length n from 1 to 64, at `n + position % n`: the widest of n offsets from there.
+    widest: Vec<Lanes>,
+}
+
+impl Planner {
+    pub fn new() -> Self {
+        let mut costs = vec![[UNREACHABLE; LANES]; SEGMENT + LONGEST_BLOCK];
+        costs[SEGMENT] = [0; LANES];
+        let table = |length| vec![[0; LANES]; length];
+        Self {
+            widths: table(SEGMENT),
+            lengths: table(SEGMENT),
+            costs,
+            widest: table(LONGEST_BLOCK),
+        }
+    }
+
+    #[inline(always)]
+    pub fn search(&mut self, header_bits: u16) {
+        let (costs, widest) = (&mut self.costs[..SEGMENT + LONGEST_BLOCK], &mut self.widest[..128]);
+        widest.fill([0; LANES]);
+        for at in (0..SEGMENT).rev() {
+            let mut width = self.widths[at];
+            let (mut best_cost, mut best_width, mut best_length) =
+                ([u16::MAX; LANES], width, width);
+            for log in 0..8 {
+                let length = 1 << log;
+                let rest = &costs[at + length];
+                for lane in 0..LANES {
+                    let cost = (width[lane] << log) + rest[lane];
+                    let better = cost <= best_cost[lane];
+                    best_cost[lane] = best_cost[lane].min(cost);
+                    best_width[lane] = if better { width[lane] } else { best_width[lane] };
+                    best_length[lane] = if better { log } else { best_length[lane] };
+                }
+                if length < LONGEST_BLOCK {
+                    let following = std::mem::replace(&mut widest[length + at % length], width);
+                    for lane in 0..LANES {
+                        width[lane] = width[lane].max(following[lane]);
+                    }
+                }
+            }
+            for lane in 0..LANES {
+                costs[at][lane] = best_cost[lane] + header_bits;
+            }
+            (self.widths[at], self.lengths[at]) = (best_width, best_length);
+        }
+    }
+}

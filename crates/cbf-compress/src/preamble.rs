@@ -1,0 +1,22 @@
+//! The four 64-bit words before a packed or canonical stream: count, minimum, maximum, reserved.
+
+use crate::Error;
+
+pub(crate) const LENGTH: usize = 32;
+
+pub(crate) fn write(count: usize, minimum: i64, maximum: i64, output: &mut Vec<u8>) {
+    output.extend([count as i64, minimum, maximum, 0].into_iter().flat_map(i64::to_le_bytes));
+}
+
+pub(crate) fn stated_count(stream: &[u8]) -> Option<u64> {
+    stream.first_chunk().map(|word| u64::from_le_bytes(*word))
+}
+
+/// What follows a preamble that states `expected` elements.
+pub(crate) fn strip(stream: &[u8], expected: usize) -> Result<&[u8], Error> {
+    match (stated_count(stream), stream.get(LENGTH..)) {
+        (Some(stated), Some(body)) if stated == expected as u64 => Ok(body),
+        (Some(stated), Some(_)) => Err(Error::CountMismatch { stated, expected }),
+        _ => Err(Error::TooShort { expected }),
+    }
+}
