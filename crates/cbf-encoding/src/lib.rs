@@ -1,0 +1,48 @@
+//! Bytes ↔ text: the transfer encodings of imgCIF.
+//!
+//! Encoders append whole lines of at most 80 columns, none of which begins with `;`.
+//! Decoders take any line ends.
+//!
+//! ```
+//! use cbf_encoding::{Encoding, WordOrder};
+//!
+//! let mut text = Vec::new();
+//! Encoding::Base64.encode(b"pixels", WordOrder::default(), "\n", &mut text);
+//! assert_eq!(text, b"cGl4ZWxz\n");
+//!
+//! let mut bytes = Vec::new();
+//! Encoding::Base64.decode(&text, WordOrder::default(), &mut bytes)?;
+//! assert_eq!(bytes, b"pixels");
+//! # Ok::<(), cbf_encoding::Error>(())
+//! ```
+#![forbid(unsafe_code)]
+
+pub mod base32k;
+pub mod base45;
+mod base64;
+mod encoding;
+mod lines;
+mod quoted_printable;
+pub mod words;
+
+pub use encoding::Encoding;
+pub use words::WordOrder;
+
+/// Text that its encoding does not allow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{cause}")]
+pub struct Error {
+    offset: usize,
+    cause: &'static str,
+}
+
+impl Error {
+    fn new(offset: usize, cause: &'static str) -> Self {
+        Self { offset, cause }
+    }
+
+    /// Where in the text the fault is, in bytes.
+    pub fn offset(&self) -> usize {
+        self.offset
+    }
+}
