@@ -1,0 +1,101 @@
+use crate::entry::Entry;
+use crate::span::Span;
+use crate::{Attachment, Column, Table, Value, escape};
+use std::borrow::Cow;
+
+/// The length of `data_` and of `save_`.
+pub(crate) const HEADING: usize = 5;
+
+/// A data block or a save frame. Tags are found in any case; of a repeated tag, the first.
+///
+/// ```
+/// let parsed = cbf_cif::parse(b"data_a _cell.a 5.43 loop_ _axis.id omega phi");
+/// let block = &parsed.document.blocks()[0];
+/// assert_eq!(block.value("_cell.a").and_then(|value| value.number()), Some(5.43));
+/// assert_eq!(block.column("_axis.id").unwrap().values().len(), 2);
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Block<'a> {
+    /// Empty where the file has no `data_`.
+    pub(crate) heading: Span<'a>,
+    pub(crate) entries: Vec<Entry<'a>>,
+}
+
+/// Where a binary field stands in its block.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BinarySite<'b> {
+    /// Its column.
+    pub column: Column<'b>,
+    /// Its row, from 0.
+    pub row: usize,
+    /// What stands for its data.
+    pub attachment: &'b Attachment,
+}
+
+impl<'a> Block<'a> {
+    /// What follows `data_` or `save_`. It is empty where the file has no heading.
+    pub fn name(&self) -> Cow<'_, str> {
+        escape::decode(self.heading.text().get(HEADING..).unwrap_or_default())
+    }
+
+    /// The entry and the column of a tag.
+    pub(crate) fn find(&self, tag: &str) -> Option<(usize, usize)> {
+        let is_it = |known: &Span<'_>| known.text().eq_ignore_ascii_case(tag.as_bytes());
+        let mut entries = self.entries.iter().enumerate();
+        entries.find_map(|(at, entry)| Some((at, entry.tags().iter().position(is_it)?)))
+    }
+
+    /// The values of a tag.
+    pub fn column(&self, tag: &str) -> Option<Column<'_>> {
+        self.find(tag).map(|(entry, column)| self.entries[entry].column(column))
+    }
+
+    /// The value of an item, or the first of a looped tag.
+    pub fn value(&self, tag: &str) -> Option<&Value<'_>> {
+        self.column(tag)?.get(0)
+    }
+
+    /// Every tag with its values, in file order.
+    pub fn columns(&self) -> impl Iterator<Item = Column<'_>> {
+        self.entries
+            .iter()
+            .flat_map(|entry| (0..entry.tags().len()).map(|index| entry.column(index)))
+    }
+
+    /// A category, named without its underscore, such as `array_data`.
+    pub fn table(&self, category: &str) -> Table<'_> {
+        Table::new(self.columns().filter(|column| column.is_in(category)))
+    }
+
+    /// The save frames.
+    pub fn frames(&self) -> impl Iterator<Item = &Block<'a>> {
+        self.entries.iter().filter_map(|entry| match entry {
+            Entry::Frame(frame, _) => Some(frame),
+            _ => None,
+        })
+    }
+
+    /// The binary fields, in file order.
+    pub fn binaries(&self) -> impl Iterator<Item = BinarySite<'_>> {
+        self.entries.iter().flat_map(|entry| {
+            let width = entry.tags().len();
+            entry.values().iter().enumerate().filter_map(move |(at, value)| {
+                let attachment = value.attachment.as_ref()?;
+                Some(BinarySite { column: entry.column(at % width), row: at / width, attachment })
+            })
+        })
+    }
+
+    /// The same fields as [`binaries`](Self::binaries), to be [replaced](Value::replace).
+    pub fn binaries_mut(&mut self) -> impl Iterator<Item = &mut Value<'a>> {
+        let values = self.entries.iter_mut().flat_map(Entry::values_mut);
+        values.filter(|value| value.attachment.is_some())
+    }
+
+    /// A block that borrows nothing.
+    pub fn into_owned(self) -> Block<'static> {
+        let entries = self.entries.into_iter().map(Entry::into_owned).collect();
+        Block { heading: self.heading.into_owned(), entries }
+    }
+}

@@ -1,0 +1,129 @@
+use crate::edit::check_name;
+use crate::span::Span;
+use crate::{Block, EditError, escape, grammar};
+use std::borrow::Cow;
+
+/// The data blocks of a file, with the comments before and after them.
+///
+/// ```
+/// let mut document = cbf_cif::Document::new();
+/// document.add_block("frame")?.set("_diffrn_radiation_wavelength.wavelength", 0.979)?;
+/// assert_eq!(document.to_bytes(), b"data_frame\n\n_diffrn_radiation_wavelength.wavelength 0.979\n");
+/// # Ok::<(), cbf_cif::EditError>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Document<'a> {
+    pub(crate) head: Cow<'a, [u8]>,
+    pub(crate) blocks: Vec<Block<'a>>,
+    pub(crate) tail: Cow<'a, [u8]>,
+}
+
+impl<'a> Document<'a> {
+    /// A document with nothing in it.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The blocks, in file order.
+    pub fn blocks(&self) -> &[Block<'a>] {
+        &self.blocks
+    }
+
+    /// The blocks, to be edited.
+    pub fn blocks_mut(&mut self) -> &mut [Block<'a>] {
+        &mut self.blocks
+    }
+
+    /// The place of the first block of this name, in any case.
+    pub fn position(&self, name: &str) -> Option<usize> {
+        self.blocks.iter().position(|block| block.name().eq_ignore_ascii_case(name))
+    }
+
+    /// The first block of this name, in any case.
+    pub fn block(&self, name: &str) -> Option<&Block<'a>> {
+        self.position(name).map(|at| &self.blocks[at])
+    }
+
+    /// The first block of this name, to be edited.
+    pub fn block_mut(&mut self, name: &str) -> Option<&mut Block<'a>> {
+        self.position(name).map(|at| &mut self.blocks[at])
+    }
+
+    /// Appends an empty block, whose name must be new.
+    pub fn add_block(&mut self, name: &str) -> Result<&mut Block<'a>, EditError> {
+        check_name(name)?;
+        if self.position(name).is_some() {
+            return Err(EditError::Taken(name.to_owned()));
+        }
+        let heading = Span::new(format!("data_{name}").into_bytes());
+        self.blocks.push(Block { heading, entries: Vec::new() });
+        Ok(self.blocks.last_mut().expect("one was just added"))
+    }
+
+    /// Removes the block at this place, with its comments.
+    pub fn remove_block(&mut self, index: usize) -> Option<Block<'a>> {
+        (index < self.blocks.len()).then(|| self.blocks.remove(index))
+    }
+
+    /// A copy of the block at this place alone. The first keeps the comments that open the file,
+    /// and the last those that close it.
+    pub fn extract(&self, index: usize) -> Self {
+        let keep = |text: &Cow<'a, [u8]>, kept| if kept { text.clone() } else { Cow::default() };
+        Self {
+            head: keep(&self.head, index == 0),
+            blocks: self.blocks.get(index).cloned().into_iter().collect(),
+            tail: keep(&self.tail, index + 1 >= self.blocks.len()),
+        }
+    }
+
+    /// The comments that stand before the first value of `tag` in the first block, or before its
+    /// end, each with its `#`.
+    pub fn comments_before(&self, tag: &str) -> Vec<String> {
+        let mut comments = Vec::new();
+        Span::from_parts(&self.head, b"", b"", false).collect_comments(&mut comments);
+        if let Some(block) = self.blocks.first() {
+            block.heading.collect_comments(&mut comments);
+            let count = block.find(tag).map_or(block.entries.len(), |(entry, _)| entry + 1);
+            for entry in &block.entries[..count] {
+                let first = entry.values().first().map(|value| &value.span);
+                entry
+                    .tags()
+                    .iter()
+                    .chain(first)
+                    .for_each(|span| span.collect_comments(&mut comments));
+            }
+        }
+        grammar::lines(&comments)
+            .skip(1)
+            .map(|(line, _)| escape::decode(line).into_owned())
+            .collect()
+    }
+
+    /// The first line, if it is a comment.
+    pub fn first_comment(&self) -> Option<Cow<'_, str>> {
+        let line = &self.head[..grammar::line_length(&self.head)];
+        line.starts_with(b"#").then(|| escape::decode(line))
+    }
+
+    /// Puts a comment of one line first in the file, in place of the first line if `replace`
+    /// is set and that is a comment.
+    pub fn set_first_comment(&mut self, comment: &str, replace: bool) -> Result<(), EditError> {
+        if !comment.starts_with('#') || !comment.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+            return Err(EditError::Unquotable("a comment is one ASCII line that begins with `#`"));
+        }
+        let (first, end) = grammar::lines(&self.head).next().unwrap_or_default();
+        let skipped = if replace && first.starts_with(b"#") { first.len() + end.len() } else { 0 };
+        let end = if end.is_empty() { b"\n" } else { end };
+        self.head = [comment.as_bytes(), end, &self.head[skipped..]].concat().into();
+        Ok(())
+    }
+
+    /// A document that borrows nothing.
+    pub fn into_owned(self) -> Document<'static> {
+        Document {
+            head: self.head.into_owned().into(),
+            blocks: self.blocks.into_iter().map(Block::into_owned).collect(),
+            tail: self.tail.into_owned().into(),
+        }
+    }
+}

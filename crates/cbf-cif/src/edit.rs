@@ -1,0 +1,318 @@
+//! Changes to a block. A change that fails leaves it as it was, and comments outlive what is
+//! removed around them.
+
+use crate::entry::{Entry, Loop, category_of};
+use crate::span::Span;
+use crate::{Block, IntoValue, Value};
+
+/// CIF 1.1's limit on tags and block names.
+const LONGEST_NAME: usize = 75;
+
+/// A change that CIF cannot hold, or that does not fit the block.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum EditError {
+    /// The text cannot be one value.
+    #[error("the value cannot be written in CIF: {0}")]
+    Unquotable(&'static str),
+    /// The text cannot be a tag or a block's name.
+    #[error(
+        "{0:?} is no name: it takes 1 to 75 visible ASCII characters, and a tag begins with `_`"
+    )]
+    BadName(String),
+    /// The tag or the name is there already.
+    #[error("{0} is there already")]
+    Taken(String),
+    /// The tag has several rows, and none was named.
+    #[error("{0} has several rows: say which one to set")]
+    ManyRows(String),
+    /// The row does not exist.
+    #[error("{0} has no row {1}")]
+    NoRow(String, usize),
+    /// The values do not fill whole rows, or the category's columns differ in length.
+    #[error("the values of {0} do not fill whole rows")]
+    Ragged(String),
+}
+
+pub(crate) fn check_name(name: &str) -> Result<(), EditError> {
+    match (1..=LONGEST_NAME).contains(&name.len())
+        && name.bytes().all(|byte| byte.is_ascii_graphic())
+    {
+        true => Ok(()),
+        false => Err(EditError::BadName(name.to_owned())),
+    }
+}
+
+fn new_tag<'a>(tag: &str) -> Result<Span<'a>, EditError> {
+    check_name(tag)?;
+    match tag.len() > 1 && tag.starts_with('_') {
+        true => Ok(Span::new(tag.as_bytes().to_vec())),
+        false => Err(EditError::BadName(tag.to_owned())),
+    }
+}
+
+impl<'a> Loop<'a> {
+    fn new(tags: Vec<Span<'a>>, values: Vec<Value<'a>>) -> Self {
+        Self { keyword: Span::new(&b"loop_"[..]), tags, values }
+    }
+
+    /// Adds a column that has `value` in every row. It goes before a last column of binary
+    /// fields, since readers of CBF want the ids first.
+    fn add_column(&mut self, tag: Span<'a>, value: &Value<'a>) {
+        let width = self.tags.len();
+        let at =
+            width - usize::from(self.values.last().is_some_and(|last| last.attachment.is_some()));
+        let mut old = std::mem::take(&mut self.values).into_iter();
+        for _ in 0..old.len() / width {
+            self.values.extend(old.by_ref().take(at).chain([value.clone()]));
+            self.values.extend(old.by_ref().take(width - at));
+        }
+        self.tags.insert(at, tag);
+    }
+
+    fn position(&self, tag: &[u8]) -> Option<usize> {
+        self.tags.iter().position(|known| known.text().eq_ignore_ascii_case(tag))
+    }
+}
+
+impl<'a> Block<'a> {
+    /// Puts an entry after the others of its category, and descriptions before the images.
+    fn insert(&mut self, entry: Entry<'a>) -> usize {
+        let category = category_of(entry.tags()[0].text());
+        let after_kin =
+            self.entries.iter().rposition(|other| other.is_in(category) && !other.has_binary());
+        let first_image = self.entries.iter().position(Entry::has_binary);
+        let at = match (after_kin, first_image) {
+            _ if entry.has_binary() => self.entries.len(),
+            (Some(kin), _) => kin + 1,
+            (None, Some(image)) => {
+                let images = category_of(self.entries[image].tags()[0].text());
+                let before = self.entries[..image].iter().rposition(|other| !other.is_in(images));
+                if entry.is_in(images) { image } else { before.map_or(0, |at| at + 1) }
+            }
+            (None, None) => self.entries.len(),
+        };
+        self.entries.insert(at, entry);
+        at
+    }
+
+    fn loop_of(&mut self, category: &[u8]) -> Option<&mut Loop<'a>> {
+        self.entries.iter_mut().filter(|entry| entry.is_in(category)).find_map(
+            |entry| match entry {
+                Entry::Loop(table) => Some(table),
+                _ => None,
+            },
+        )
+    }
+
+    /// Sets or adds an item. A new tag of a looped category gets the value in every row.
+    pub fn set(&mut self, tag: &str, value: impl IntoValue) -> Result<(), EditError> {
+        match self.column(tag).map(|column| column.values().len()) {
+            Some(0 | 1) => return self.set_in_row(tag, 0, value),
+            Some(_) => return Err(EditError::ManyRows(tag.to_owned())),
+            None => {}
+        }
+        let (span, value) = (new_tag(tag)?, value.into_value()?);
+        match self.loop_of(category_of(tag.as_bytes())) {
+            Some(table) => table.add_column(span, &value),
+            None => _ = self.insert(Entry::Item(span, value)),
+        }
+        Ok(())
+    }
+
+    /// Sets the value in one row, from 0. A new tag gets `?` in the other rows.
+    pub fn set_in_row(
+        &mut self,
+        tag: &str,
+        row: usize,
+        value: impl IntoValue,
+    ) -> Result<(), EditError> {
+        self.set_rows(tag, [(row, value)])
+    }
+
+    /// As [`set_in_row`](Self::set_in_row) for many rows, looking the tag up once.
+    pub fn set_rows(
+        &mut self,
+        tag: &str,
+        values: impl IntoIterator<Item = (usize, impl IntoValue)>,
+    ) -> Result<(), EditError> {
+        let rows = match self.column(tag) {
+            Some(column) => column.values().len(),
+            None => {
+                let table = self.loop_of(category_of(tag.as_bytes()));
+                table.map_or(1, |table| table.values.len() / table.tags.len())
+            }
+        };
+        let checked = values.into_iter().map(|(row, value)| match row < rows {
+            true => Ok((row, value.into_value()?)),
+            false => Err(EditError::NoRow(tag.to_owned(), row)),
+        });
+        let values = checked.collect::<Result<Vec<_>, _>>()?;
+        if self.find(tag).is_none() && !values.is_empty() {
+            self.set(tag, Value::unknown())?;
+        }
+        if let Some((entry, column)) = self.find(tag) {
+            let entry = &mut self.entries[entry];
+            let width = entry.tags().len();
+            for (row, value) in values {
+                entry.values_mut()[row * width + column].replace(value);
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds a loop of new tags. The values come row by row, and there must be some.
+    ///
+    /// ```
+    /// # let mut document = cbf_cif::Document::new();
+    /// # let block = document.add_block("a")?;
+    /// block.add_loop(&["_axis.id", "_axis.depends_on"], [Some("omega"), None, Some("phi"), Some("omega")])?;
+    /// block.add_row("axis", [("id", "kappa")])?;
+    /// block.retain_rows("axis", |row| row != 1);
+    /// assert!(document.to_bytes().ends_with(b"_axis.depends_on\nomega .\nkappa ?\n"));
+    /// # Ok::<(), cbf_cif::EditError>(())
+    /// ```
+    pub fn add_loop(
+        &mut self,
+        tags: &[&str],
+        values: impl IntoIterator<Item = impl IntoValue>,
+    ) -> Result<(), EditError> {
+        let mut table = Loop::new(Vec::new(), Vec::new());
+        for tag in tags {
+            if self.find(tag).is_some() || table.position(tag.as_bytes()).is_some() {
+                return Err(EditError::Taken((*tag).to_owned()));
+            }
+            table.tags.push(new_tag(tag)?);
+        }
+        table.values = values.into_iter().map(IntoValue::into_value).collect::<Result<_, _>>()?;
+        if table.values.is_empty() || table.values.len().checked_rem(tags.len()) != Some(0) {
+            return Err(EditError::Ragged(tags.join(" ")));
+        }
+        self.insert(Entry::Loop(table));
+        Ok(())
+    }
+
+    /// Appends a row to a category, which becomes a loop if it is not one. Columns are named
+    /// without the category, and whatever is not given is `?`.
+    pub fn add_row<'n>(
+        &mut self,
+        category: &str,
+        cells: impl IntoIterator<Item = (&'n str, impl IntoValue)>,
+    ) -> Result<(), EditError> {
+        let mut row: Vec<(Span<'a>, Value<'a>)> = Vec::new();
+        for (name, value) in cells {
+            let tag = new_tag(&format!("_{category}.{name}"))?;
+            row.retain(|(earlier, _)| !earlier.text().eq_ignore_ascii_case(tag.text()));
+            row.push((tag, value.into_value()?));
+        }
+        let mut entries = self.entries.iter().filter(|entry| entry.is_in(category.as_bytes()));
+        let loops = entries.clone().filter(|entry| matches!(entry, Entry::Loop(_))).count();
+        if row.is_empty() || loops > 1 || category.contains('.') {
+            return Err(EditError::Ragged(format!("_{category}")));
+        }
+        if entries.next().is_none() {
+            let (tags, values) = row.into_iter().unzip();
+            self.insert(Entry::Loop(Loop::new(tags, values)));
+            return Ok(());
+        }
+        let table = self.gather(category.as_bytes());
+        for (tag, _) in &row {
+            if table.position(tag.text()).is_none() {
+                table.add_column(tag.clone(), &Value::unknown());
+            }
+        }
+        let start = table.values.len();
+        table.values.resize(start + table.tags.len(), Value::unknown());
+        for (tag, value) in row {
+            let column = table.position(tag.text()).expect("every column is there");
+            table.values[start + column] = value;
+        }
+        Ok(())
+    }
+
+    /// Makes one loop of a category that the block has.
+    fn gather(&mut self, category: &[u8]) -> &mut Loop<'a> {
+        let is_item = |entry: &Entry<'_>| matches!(entry, Entry::Item(..)) && entry.is_in(category);
+        let last = self.entries.iter().rposition(is_item).unwrap_or(0);
+        let items = self.entries.extract_if(.., |entry| is_item(entry));
+        let (tags, values): (Vec<_>, Vec<_>) = items
+            .flat_map(|mut item| item.take_columns(|_| true))
+            .map(|(tag, mut values)| (tag, values.remove(0)))
+            .unzip();
+        match self.loop_of(category) {
+            Some(table) => {
+                tags.into_iter().zip(&values).for_each(|(tag, value)| table.add_column(tag, value))
+            }
+            None => {
+                self.entries.insert(last + 1 - tags.len(), Entry::Loop(Loop::new(tags, values)))
+            }
+        }
+        self.loop_of(category).expect("it was found or made")
+    }
+
+    fn remove_tags(&mut self, mut unwanted: impl FnMut(&[u8]) -> bool) -> bool {
+        let mut found = false;
+        for mut entry in std::mem::take(&mut self.entries) {
+            let mut comments = Vec::new();
+            for (tag, values) in entry.take_columns(&mut unwanted) {
+                found = true;
+                tag.collect_comments(&mut comments);
+                values.iter().for_each(|value| value.span.collect_comments(&mut comments));
+            }
+            self.push_unless_empty([entry, Entry::Comments(comments)]);
+        }
+        found
+    }
+
+    pub(crate) fn push_unless_empty(&mut self, entries: [Entry<'a>; 2]) {
+        let is_empty =
+            |entry: &Entry<'_>| matches!(entry, Entry::Comments(text) if text.is_empty());
+        self.entries.extend(entries.into_iter().filter(|entry| !is_empty(entry)));
+    }
+
+    /// Removes an item or a column of a loop, and says whether there was one.
+    pub fn remove(&mut self, tag: &str) -> bool {
+        self.remove_tags(|known| known.eq_ignore_ascii_case(tag.as_bytes()))
+    }
+
+    /// Removes all the items and columns of a category, and says whether there were any.
+    pub fn remove_category(&mut self, category: &str) -> bool {
+        self.remove_tags(|tag| category_of(tag).eq_ignore_ascii_case(category.as_bytes()))
+    }
+
+    /// Keeps the rows of a category whose numbers `keep` accepts. With its last row a category goes.
+    pub fn retain_rows(&mut self, category: &str, keep: impl Fn(usize) -> bool) {
+        if !(0..self.table(category).rows().len()).any(&keep) {
+            self.remove_category(category);
+        }
+        for mut entry in std::mem::take(&mut self.entries) {
+            let mut comments = Vec::new();
+            if entry.is_in(category.as_bytes())
+                && let Entry::Loop(table) = &mut entry
+            {
+                let mut rows =
+                    (0..).flat_map(|row| std::iter::repeat_n(keep(row), table.tags.len()));
+                for value in table.values.extract_if(.., |_| rows.next() == Some(false)) {
+                    value.span.collect_comments(&mut comments);
+                }
+            }
+            self.push_unless_empty([entry, Entry::Comments(comments)]);
+        }
+    }
+
+    /// Moves whatever follows the first binary field, and holds none, to before its category.
+    pub fn move_binaries_last(&mut self) {
+        let Some(first) = self.entries.iter().position(Entry::has_binary) else { return };
+        let later = self.entries.extract_if(first.., |entry| !entry.has_binary());
+        let later: Vec<_> = later.collect();
+        let images = category_of(self.entries[first].tags()[0].text()).to_vec();
+        let start = self.entries[..first]
+            .iter()
+            .rposition(|entry| !entry.is_in(&images))
+            .map_or(0, |at| at + 1);
+        let (kin, others): (Vec<_>, Vec<_>) =
+            later.into_iter().partition(|entry| entry.is_in(&images));
+        self.entries.splice(first..first, kin);
+        self.entries.splice(start..start, others);
+    }
+}

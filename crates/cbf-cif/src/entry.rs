@@ -1,0 +1,127 @@
+use crate::span::Span;
+use crate::{Block, Column, Value};
+
+/// A part of a block or a save frame.
+#[derive(Clone, Debug)]
+pub(crate) enum Entry<'a> {
+    Item(Span<'a>, Value<'a>),
+    Loop(Loop<'a>),
+    /// A save frame and its closing `save_`.
+    Frame(Block<'a>, Span<'a>),
+    /// A token that belongs to nothing.
+    Stray(Span<'a>),
+    /// What removed entries leave behind: lines that each begin with `\n#`.
+    Comments(Vec<u8>),
+}
+
+/// There is at least one tag, and the values fill whole rows.
+#[derive(Clone, Debug)]
+pub(crate) struct Loop<'a> {
+    pub(crate) keyword: Span<'a>,
+    pub(crate) tags: Vec<Span<'a>>,
+    pub(crate) values: Vec<Value<'a>>,
+}
+
+/// `array_data` for `_array_data.data`. A tag with no `.` is a category of its own.
+pub(crate) fn category_of(tag: &[u8]) -> &[u8] {
+    let name = tag.strip_prefix(b"_").unwrap_or(tag);
+    &name[..memchr::memchr(b'.', name).unwrap_or(name.len())]
+}
+
+impl<'a> Entry<'a> {
+    pub(crate) fn tags(&self) -> &[Span<'a>] {
+        match self {
+            Self::Item(tag, _) => std::slice::from_ref(tag),
+            Self::Loop(table) => &table.tags,
+            _ => &[],
+        }
+    }
+
+    pub(crate) fn tags_mut(&mut self) -> &mut [Span<'a>] {
+        match self {
+            Self::Item(tag, _) => std::slice::from_mut(tag),
+            Self::Loop(table) => &mut table.tags,
+            _ => &mut [],
+        }
+    }
+
+    pub(crate) fn values(&self) -> &[Value<'a>] {
+        match self {
+            Self::Item(_, value) => std::slice::from_ref(value),
+            Self::Loop(table) => &table.values,
+            _ => &[],
+        }
+    }
+
+    pub(crate) fn values_mut(&mut self) -> &mut [Value<'a>] {
+        match self {
+            Self::Item(_, value) => std::slice::from_mut(value),
+            Self::Loop(table) => &mut table.values,
+            _ => &mut [],
+        }
+    }
+
+    pub(crate) fn column(&self, index: usize) -> Column<'_> {
+        let values = self.values().get(index..).unwrap_or_default();
+        let looped = matches!(self, Self::Loop(_));
+        Column::new(self.tags()[index].text(), values, self.tags().len(), looped)
+    }
+
+    pub(crate) fn has_binary(&self) -> bool {
+        self.values().iter().any(|value| value.attachment.is_some())
+    }
+
+    pub(crate) fn is_in(&self, category: &[u8]) -> bool {
+        self.tags().iter().any(|tag| category_of(tag.text()).eq_ignore_ascii_case(category))
+    }
+
+    /// Takes out the columns that `unwanted` picks, and gives each tag with its values.
+    /// If no column is left, the entry becomes the comments on its `loop_`.
+    pub(crate) fn take_columns(
+        &mut self,
+        mut unwanted: impl FnMut(&[u8]) -> bool,
+    ) -> Vec<(Span<'a>, Vec<Value<'a>>)> {
+        let picked: Vec<bool> = self.tags().iter().map(|tag| unwanted(tag.text())).collect();
+        if !picked.contains(&true) {
+            return Vec::new();
+        }
+        let mut table = match std::mem::replace(self, Self::Comments(Vec::new())) {
+            Self::Item(tag, value) => return vec![(tag, vec![value])],
+            Self::Loop(table) => table,
+            _ => unreachable!("only items and loops have tags"),
+        };
+        let mut columns: Vec<_> = picked.iter().map(|_| Vec::new()).collect();
+        for (value, index) in
+            std::mem::take(&mut table.values).into_iter().zip((0..picked.len()).cycle())
+        {
+            if picked[index] { &mut columns[index] } else { &mut table.values }.push(value);
+        }
+        let mut taken = Vec::new();
+        for ((tag, values), picked) in
+            std::mem::take(&mut table.tags).into_iter().zip(columns).zip(picked)
+        {
+            if picked { taken.push((tag, values)) } else { table.tags.push(tag) }
+        }
+        match self {
+            Self::Comments(comments) if table.tags.is_empty() => {
+                table.keyword.collect_comments(comments)
+            }
+            _ => *self = Self::Loop(table),
+        }
+        taken
+    }
+
+    pub(crate) fn into_owned(self) -> Entry<'static> {
+        match self {
+            Self::Item(tag, value) => Entry::Item(tag.into_owned(), value.into_owned()),
+            Self::Loop(table) => Entry::Loop(Loop {
+                keyword: table.keyword.into_owned(),
+                tags: table.tags.into_iter().map(Span::into_owned).collect(),
+                values: table.values.into_iter().map(Value::into_owned).collect(),
+            }),
+            Self::Frame(frame, end) => Entry::Frame(frame.into_owned(), end.into_owned()),
+            Self::Stray(token) => Entry::Stray(token.into_owned()),
+            Self::Comments(comments) => Entry::Comments(comments),
+        }
+    }
+}

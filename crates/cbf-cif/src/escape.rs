@@ -1,0 +1,70 @@
+//! CIF 1.1 is ASCII. Any other character is written as `&#xE9;`, so that it can be read back.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+const OPENING: &str = "&#x";
+
+pub(crate) fn is_legal(byte: u8) -> bool {
+    matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r')
+}
+
+/// UTF-8 where the bytes are that, and Latin-1 elsewhere.
+pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map(Cow::Borrowed).unwrap_or_else(|_| {
+        let characters = bytes.utf8_chunks().flat_map(|chunk| {
+            chunk.valid().chars().chain(chunk.invalid().iter().copied().map(char::from))
+        });
+        Cow::Owned(characters.collect())
+    })
+}
+
+pub(crate) fn escaped(character: char) -> String {
+    format!("{OPENING}{:X};", u32::from(character))
+}
+
+/// Escapes the characters of text from a file, in which escapes may already stand.
+pub(crate) fn escape_illegal(text: &str) -> String {
+    text.chars().fold(String::with_capacity(text.len()), |mut ascii, character| {
+        match u8::try_from(character).is_ok_and(is_legal) {
+            true => ascii.push(character),
+            false => _ = write!(ascii, "{}", escaped(character)),
+        }
+        ascii
+    })
+}
+
+/// Escapes a user's text, so that [`unescape`] gives it back.
+pub(crate) fn escape(text: &str) -> String {
+    let mut literal = String::with_capacity(text.len());
+    for (at, character) in text.char_indices() {
+        match character {
+            '&' if leading_escape(&text[at..]).is_some() => literal.push_str(&escaped('&')),
+            _ => literal.push(character),
+        }
+    }
+    escape_illegal(&literal)
+}
+
+/// The character that `text` begins with, if it is escaped, and the escape's length.
+fn leading_escape(text: &str) -> Option<(char, usize)> {
+    let rest = text.strip_prefix(OPENING)?;
+    let digits = rest.bytes().take(7).position(|byte| !byte.is_ascii_hexdigit())?;
+    let character = char::from_u32(u32::from_str_radix(&rest[..digits], 16).ok()?)?;
+    let needs_it = matches!(character, '&' | ';') || !u8::try_from(character).is_ok_and(is_legal);
+    (rest[digits..].starts_with(';') && needs_it).then_some((character, OPENING.len() + digits + 1))
+}
+
+pub(crate) fn unescape(text: Cow<'_, str>) -> Cow<'_, str> {
+    if !text.contains(OPENING) {
+        return text;
+    }
+    let (mut plain, mut rest) = (String::new(), &*text);
+    while let Some(at) = rest.find(OPENING) {
+        let (character, length) = leading_escape(&rest[at..]).unwrap_or(('&', 1));
+        plain.push_str(&rest[..at]);
+        plain.push(character);
+        rest = &rest[at + length..];
+    }
+    Cow::Owned(plain + rest)
+}

@@ -1,0 +1,50 @@
+//! CIF 1.1 text ↔ tokens ↔ document.
+//!
+//! A [`Document`] borrows from its input and keeps every comment and space, so what is not
+//! edited is written back as it was. Parsing never fails: it recovers at the next tag, loop or
+//! block and lists each [`Fault`].
+//!
+//! ```
+//! let text = b"data_frame\n_diffrn.id  first  # the only one\n";
+//! let mut document = cbf_cif::parse(text).document;
+//! let block = &mut document.blocks_mut()[0];
+//! assert_eq!(block.value("_DIFFRN.ID").unwrap().text(), "first");
+//!
+//! block.set("_diffrn.id", "two words")?;
+//! assert_eq!(document.to_bytes(), b"data_frame\n_diffrn.id  'two words'  # the only one\n");
+//! # Ok::<(), cbf_cif::EditError>(())
+//! ```
+#![forbid(unsafe_code)]
+
+mod block;
+mod document;
+mod edit;
+mod entry;
+mod escape;
+mod fault;
+mod grammar;
+mod parser;
+mod quote;
+mod repair;
+mod span;
+mod table;
+mod text_field;
+mod token;
+mod value;
+mod writer;
+
+pub use block::{BinarySite, Block};
+pub use document::Document;
+pub use edit::EditError;
+pub use fault::{Fault, FaultKind};
+pub use parser::{Parsed, parse, parse_with};
+pub use quote::IntoValue;
+pub use table::{Column, Row, Table};
+pub use token::{Attachment, BinaryFields, Token, TokenKind, Tokenizer};
+pub use value::{Quoting, Value};
+pub use writer::LineEnds;
+
+/// The longest line that CIF 1.1 allows.
+pub const LONGEST_LINE: usize = 2048;
+/// The longest line that the CBF specification recommends.
+pub const USUAL_LINE: usize = 80;

@@ -1,0 +1,268 @@
+use crate::entry::{Entry, Loop};
+use crate::span::Span;
+use crate::{Block, Document, Fault, FaultKind, Quoting, Token, TokenKind, Tokenizer, Value};
+use crate::{block, grammar};
+use std::collections::HashSet;
+use std::hash::{Hash, Hasher};
+
+/// More say nothing new, and a file of noise would have one for each word.
+const MOST_FAULTS: usize = 200;
+/// The tag for a binary field that has lost its own.
+const BINARY_TAG: &[u8] = b"_array_data.data";
+
+/// What parsing found.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Parsed<'a> {
+    /// All that could be made of the text.
+    pub document: Document<'a>,
+    /// The first 200 faults.
+    pub faults: Vec<Fault>,
+    /// The text ends inside an item, a loop or a save frame.
+    pub cut_short: bool,
+}
+
+/// Parses CIF text that has no binary fields.
+pub fn parse(input: &[u8]) -> Parsed<'_> {
+    parse_with(Tokenizer::new(input))
+}
+
+/// Parses the tokens of a tokenizer, which may have [`BinaryFields`](crate::BinaryFields).
+pub fn parse_with<'a>(mut tokens: Tokenizer<'a, '_>) -> Parsed<'a> {
+    let mut parsed = Parsed::default();
+    parsed.document.head = tokens.white_space().into();
+    let next = tokens.next();
+    let mut parser = Parser { tokens, next, parsed, names: HashSet::new() };
+    while parser.next.is_some() {
+        parser.data_block();
+    }
+    parser.parsed.document.tail = parser.tokens.white_space().into();
+    parser.parsed
+}
+
+/// A tag or a heading, which is the same in any case.
+#[derive(Clone, Copy, Eq)]
+struct Name<'a>(&'a [u8]);
+
+impl PartialEq for Name<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.eq_ignore_ascii_case(other.0)
+    }
+}
+
+impl Hash for Name<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        for part in self.0.chunks(32) {
+            let mut lower = [0; 32];
+            lower[..part.len()].copy_from_slice(part);
+            lower.make_ascii_lowercase();
+            state.write(&lower[..part.len()]);
+        }
+    }
+}
+
+/// A block or a frame while it is being filled.
+#[derive(Default)]
+struct Scope<'a> {
+    block: Block<'a>,
+    tags: HashSet<Name<'a>>,
+    has_binary: bool,
+    /// Since the last binary field: the first entry with a repeated tag, and the tags from there on.
+    repeats: Option<(usize, HashSet<Name<'a>>)>,
+}
+
+struct Parser<'a, 'b> {
+    tokens: Tokenizer<'a, 'b>,
+    next: Option<Token<'a>>,
+    parsed: Parsed<'a>,
+    names: HashSet<Name<'a>>,
+}
+
+fn is_value(kind: TokenKind) -> bool {
+    matches!(kind, TokenKind::Value(_) | TokenKind::Unclosed(_) | TokenKind::Binary)
+}
+
+impl<'a> Parser<'a, '_> {
+    fn take_if(&mut self, wanted: impl Fn(TokenKind) -> bool) -> Option<Token<'a>> {
+        let token = self.next.take_if(|token| wanted(token.kind))?;
+        self.next = self.tokens.next();
+        Some(token)
+    }
+
+    fn fault(&mut self, offset: usize, kind: FaultKind) {
+        if self.parsed.faults.len() < MOST_FAULTS {
+            self.parsed.faults.push(Fault { offset, kind });
+        }
+    }
+
+    /// A fault that the end of the input may have caused.
+    fn unfinished(&mut self, offset: usize, kind: FaultKind) {
+        self.parsed.cut_short |= self.next.is_none();
+        self.fault(offset, kind);
+    }
+
+    fn data_block(&mut self) {
+        let mut scope = Scope::default();
+        if let Some(heading) = self.take_if(|kind| kind == TokenKind::DataHeading) {
+            if heading.text().len() == block::HEADING {
+                self.unfinished(heading.offset, FaultKind::NamelessBlock);
+            } else if !self.names.insert(Name(heading.text())) {
+                self.fault(heading.offset, FaultKind::RepeatedBlock);
+            }
+            scope.block.heading = Span::of(&heading);
+        } else {
+            self.fault(self.next.as_ref().map_or(0, Token::offset), FaultKind::MissingBlock);
+        }
+        while let Some(token) = self.take_if(|kind| kind != TokenKind::DataHeading) {
+            match token.kind {
+                TokenKind::SaveHeading => self.save_frame(&token, &mut scope),
+                _ => {
+                    let entry = self.data_items(token, &mut scope);
+                    self.add(entry, &mut scope);
+                }
+            }
+        }
+        self.parsed.document.blocks.push(scope.block);
+    }
+
+    /// A second image under the same tag, as in joined files with no headings, begins a block.
+    fn add(&mut self, entry: Entry<'a>, scope: &mut Scope<'a>) {
+        if entry.has_binary() {
+            if let Some((start, tags)) = scope.repeats.take().filter(|_| scope.has_binary) {
+                let next = Block {
+                    heading: Span::default(),
+                    entries: scope.block.entries.split_off(start),
+                };
+                self.parsed.document.blocks.push(std::mem::replace(&mut scope.block, next));
+                scope.tags = tags;
+            }
+            scope.has_binary = true;
+        }
+        scope.block.entries.push(entry);
+    }
+
+    fn save_frame(&mut self, heading: &Token<'a>, outer: &mut Scope<'a>) {
+        use TokenKind::{DataHeading, SaveEnd, SaveHeading};
+        let mut scope = Scope::default();
+        while let Some(token) =
+            self.take_if(|kind| !matches!(kind, DataHeading | SaveHeading | SaveEnd))
+        {
+            let entry = self.data_items(token, &mut scope);
+            if entry.has_binary() {
+                // Images are looked for in blocks, so the heading is taken for a slip.
+                self.fault(heading.offset, FaultKind::ReservedWord);
+                outer.block.entries.push(Entry::Stray(Span::of(heading)));
+                outer.block.entries.append(&mut scope.block.entries);
+                if scope.tags.iter().any(|tag| outer.tags.contains(tag)) {
+                    outer.repeats.get_or_insert((outer.block.entries.len(), HashSet::new()));
+                }
+                outer.repeats.iter_mut().for_each(|(_, tags)| tags.extend(&scope.tags));
+                outer.tags.extend(scope.tags);
+                return self.add(entry, outer);
+            }
+            scope.block.entries.push(entry);
+        }
+        let end =
+            self.take_if(|kind| kind == SaveEnd).map(|end| Span::of(&end)).unwrap_or_else(|| {
+                self.unfinished(heading.offset, FaultKind::UnclosedFrame);
+                Span::new(&b"save_"[..])
+            });
+        scope.block.heading = Span::of(heading);
+        outer.block.entries.push(Entry::Frame(scope.block, end));
+    }
+
+    fn note_tag(&mut self, tag: &'a [u8], offset: usize, scope: &mut Scope<'a>) {
+        if !scope.tags.insert(Name(tag)) {
+            self.fault(offset, FaultKind::RepeatedTag);
+            scope.repeats.get_or_insert((scope.block.entries.len(), HashSet::new()));
+        }
+        if let Some((_, tags)) = &mut scope.repeats {
+            tags.insert(Name(tag));
+        }
+    }
+
+    fn tag(&mut self, token: &Token<'a>, scope: &mut Scope<'a>) -> Span<'a> {
+        if token.text() == b"_" {
+            self.unfinished(token.offset, FaultKind::NamelessTag);
+        }
+        self.note_tag(token.text(), token.offset, scope);
+        Span::of(token)
+    }
+
+    fn data_items(&mut self, token: Token<'a>, scope: &mut Scope<'a>) -> Entry<'a> {
+        match token.kind {
+            TokenKind::Tag => {
+                let tag = self.tag(&token, scope);
+                let value =
+                    self.take_if(is_value).map(|value| self.value(value)).unwrap_or_else(|| {
+                        self.unfinished(token.offset, FaultKind::MissingValue);
+                        Value::unknown()
+                    });
+                Entry::Item(tag, value)
+            }
+            TokenKind::Loop => self.loop_body(&token, scope),
+            TokenKind::Binary => {
+                self.fault(token.offset, FaultKind::StrayValue);
+                self.note_tag(BINARY_TAG, token.offset, scope);
+                Entry::Item(Span::new(BINARY_TAG), self.value(token))
+            }
+            kind => {
+                let fault =
+                    if is_value(kind) { FaultKind::StrayValue } else { FaultKind::ReservedWord };
+                self.unfinished(token.offset, fault);
+                Entry::Stray(Span::of(&token))
+            }
+        }
+    }
+
+    fn loop_body(&mut self, keyword: &Token<'a>, scope: &mut Scope<'a>) -> Entry<'a> {
+        let mut table = Loop { keyword: Span::of(keyword), tags: Vec::new(), values: Vec::new() };
+        while let Some(tag) = self.take_if(|kind| kind == TokenKind::Tag) {
+            table.tags.push(self.tag(&tag, scope));
+        }
+        if table.tags.is_empty() {
+            self.unfinished(keyword.offset, FaultKind::EmptyLoop);
+            return Entry::Stray(table.keyword);
+        }
+        while let Some(value) = self.take_if(is_value) {
+            table.values.push(self.value(value));
+        }
+        if table.values.is_empty() {
+            self.unfinished(keyword.offset, FaultKind::EmptyLoop);
+        } else if !table.values.len().is_multiple_of(table.tags.len()) {
+            self.unfinished(keyword.offset, FaultKind::ShortLoop);
+            table
+                .values
+                .resize(table.values.len().next_multiple_of(table.tags.len()), Value::unknown());
+        }
+        Entry::Loop(table)
+    }
+
+    fn value(&mut self, token: Token<'a>) -> Value<'a> {
+        let (text, span) = (token.text(), Span::of(&token));
+        let end = token.offset + text.len();
+        let (span, quoting) = match token.kind {
+            TokenKind::Value(quoting) => {
+                let runs_on =
+                    self.tokens.input().get(end).is_some_and(|&next| !grammar::is_blank(next));
+                if runs_on {
+                    self.fault(end, FaultKind::TextAfterField);
+                } else if grammar::is_reserved_start(text[0]) {
+                    self.fault(token.offset, FaultKind::UnquotedValue);
+                }
+                (span, quoting)
+            }
+            TokenKind::Unclosed(Quoting::TextField) => {
+                self.unfinished(token.offset, FaultKind::UnclosedTextField);
+                (span.with_text(&[text.trim_ascii_end(), b"\n;"].concat()), Quoting::TextField)
+            }
+            TokenKind::Unclosed(quoting) => {
+                self.parsed.cut_short |= self.next.is_none() && self.tokens.position() == end;
+                self.fault(token.offset, FaultKind::UnclosedQuote);
+                (span.with_text(&[text, &text[..1]].concat()), quoting)
+            }
+            _ => (Span::before(&token), Quoting::TextField),
+        };
+        Value { span, quoting, attachment: token.attachment }
+    }
+}

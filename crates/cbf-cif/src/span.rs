@@ -1,0 +1,69 @@
+use crate::Token;
+use std::borrow::Cow;
+
+/// A token as it is kept: the comments and spaces before it, its text, and a comment on its line.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Span<'a> {
+    bytes: Cow<'a, [u8]>,
+    lead: usize,
+    trail: usize,
+    /// Made by an edit, so the writer chooses its place and its line ends.
+    pub(crate) fresh: bool,
+}
+
+impl<'a> Span<'a> {
+    pub(crate) fn of(token: &Token<'a>) -> Self {
+        Self { bytes: token.bytes.into(), lead: token.lead, trail: token.trail, fresh: false }
+    }
+
+    /// Only what leads up to the token.
+    pub(crate) fn before(token: &Token<'a>) -> Self {
+        Self { bytes: token.bytes[..token.lead].into(), trail: 0, ..Self::of(token) }
+    }
+
+    pub(crate) fn new(text: impl Into<Cow<'a, [u8]>>) -> Self {
+        Self { bytes: text.into(), lead: 0, trail: 0, fresh: true }
+    }
+
+    pub(crate) fn from_parts(lead: &[u8], text: &[u8], trail: &[u8], fresh: bool) -> Self {
+        let bytes = [lead, text, trail].concat().into();
+        Self { bytes, lead: lead.len(), trail: trail.len(), fresh }
+    }
+
+    pub(crate) fn lead(&self) -> &[u8] {
+        &self.bytes[..self.lead]
+    }
+
+    pub(crate) fn text(&self) -> &[u8] {
+        &self.bytes[self.lead..self.bytes.len() - self.trail]
+    }
+
+    pub(crate) fn trail(&self) -> &[u8] {
+        &self.bytes[self.bytes.len() - self.trail..]
+    }
+
+    pub(crate) fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// Other text among the same comments.
+    pub(crate) fn with_text<'b>(&self, text: &[u8]) -> Span<'b> {
+        Span::from_parts(self.lead(), text, self.trail(), true)
+    }
+
+    /// Appends the comments around the token to `comments`, each on a line of its own.
+    pub(crate) fn collect_comments(&self, comments: &mut Vec<u8>) {
+        for part in [self.lead(), self.trail()] {
+            for (line, _) in crate::grammar::lines(part) {
+                if let Some(start) = memchr::memchr(b'#', line) {
+                    comments.push(b'\n');
+                    comments.extend_from_slice(&line[start..]);
+                }
+            }
+        }
+    }
+
+    pub(crate) fn into_owned(self) -> Span<'static> {
+        Span { bytes: self.bytes.into_owned().into(), ..self }
+    }
+}

@@ -1,0 +1,115 @@
+use crate::span::Span;
+use crate::text_field::TextField;
+use crate::{Attachment, escape};
+use std::borrow::Cow;
+
+/// How a value is set off from the text around it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quoting {
+    /// `word`
+    Bare,
+    /// `'some words'`
+    Single,
+    /// `"some words"`
+    Double,
+    /// Lines between semicolons.
+    TextField,
+}
+
+/// A value as it is written, so `?` and `'?'` differ.
+///
+/// ```
+/// use cbf_cif::Value;
+///
+/// assert_eq!(Value::new("?")?.raw(), b"'?'");
+/// assert!(Value::unknown().is_null());
+/// assert_eq!(Value::new("0.979(2)")?.number(), Some(0.979));
+/// # Ok::<(), cbf_cif::EditError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Value<'a> {
+    pub(crate) span: Span<'a>,
+    pub(crate) quoting: Quoting,
+    pub(crate) attachment: Option<Attachment>,
+}
+
+impl<'a> Value<'a> {
+    pub(crate) fn from_raw(raw: impl Into<Cow<'a, [u8]>>, quoting: Quoting) -> Self {
+        Self { span: Span::new(raw), quoting, attachment: None }
+    }
+
+    /// `?`
+    pub fn unknown() -> Self {
+        Self::from_raw(&b"?"[..], Quoting::Bare)
+    }
+
+    /// `.`
+    pub fn inapplicable() -> Self {
+        Self::from_raw(&b"."[..], Quoting::Bare)
+    }
+
+    /// A binary field, which the caller of [`Document::write`](crate::Document::write) writes.
+    pub fn binary(attachment: Attachment) -> Self {
+        Self { attachment: Some(attachment), ..Self::from_raw(&b""[..], Quoting::TextField) }
+    }
+
+    /// What stands for the data of a binary field.
+    pub fn attachment(&self) -> Option<&Attachment> {
+        self.attachment.as_ref()
+    }
+
+    /// How it is quoted.
+    pub fn quoting(&self) -> Quoting {
+        self.quoting
+    }
+
+    /// Whether it is a bare `?` or `.`.
+    pub fn is_null(&self) -> bool {
+        matches!(self.raw(), b"?" | b".")
+    }
+
+    /// The bytes in the file, with their quotes. A binary field has none.
+    pub fn raw(&self) -> &[u8] {
+        self.span.text()
+    }
+
+    /// Without quotes and folds, and still escaped.
+    pub(crate) fn content(&self) -> Cow<'_, [u8]> {
+        let raw = self.raw();
+        match self.quoting {
+            _ if raw.is_empty() => raw.into(),
+            Quoting::Bare => raw.into(),
+            Quoting::Single | Quoting::Double => raw[1..raw.len() - 1].into(),
+            Quoting::TextField => TextField::new(raw).content(),
+        }
+    }
+
+    /// The text: without quotes and folds, with `\n` between lines, decoded from UTF-8 or
+    /// Latin-1, and with the escapes of [`Value::new`] undone.
+    pub fn text(&self) -> Cow<'_, str> {
+        escape::unescape(match self.content() {
+            Cow::Borrowed(bytes) => escape::decode(bytes),
+            Cow::Owned(bytes) => escape::decode(&bytes).into_owned().into(),
+        })
+    }
+
+    /// The finite number that it states, without a standard uncertainty such as `(2)`.
+    pub fn number(&self) -> Option<f64> {
+        let text = self.text();
+        let text = text.trim();
+        let uncertain = text.strip_suffix(')').and_then(|text| text.split_once('('));
+        let digits = uncertain.map_or(text, |(digits, _)| digits);
+        digits.parse().ok().filter(|number: &f64| number.is_finite())
+    }
+
+    /// Takes the place of this value, among its comments.
+    pub fn replace(&mut self, other: Value<'_>) {
+        *self = Value { span: self.span.with_text(other.raw()), ..other };
+    }
+
+    /// A value that borrows nothing.
+    pub fn into_owned(self) -> Value<'static> {
+        Value { span: self.span.into_owned(), ..self }
+    }
+}
