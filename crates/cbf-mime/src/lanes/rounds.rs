@@ -1,0 +1,48 @@
+//! The four rounds of RFC 1321 section 3.4, for any vector of 32-bit lanes.
+
+/// The integer part of 2<sup>32</sup> × |sin(i + 1)|.
+#[rustfmt::skip]
+const SINES: [u32; 64] = [
+    0xd76aa478, 0xe8c7b756, 0x242070db, 0xc1bdceee, 0xf57c0faf, 0x4787c62a, 0xa8304613, 0xfd469501,
+    0x698098d8, 0x8b44f7af, 0xffff5bb1, 0x895cd7be, 0x6b901122, 0xfd987193, 0xa679438e, 0x49b40821,
+    0xf61e2562, 0xc040b340, 0x265e5a51, 0xe9b6c7aa, 0xd62f105d, 0x02441453, 0xd8a1e681, 0xe7d3fbc8,
+    0x21e1cde6, 0xc33707d6, 0xf4d50d87, 0x455a14ed, 0xa9e3e905, 0xfcefa3f8, 0x676f02d9, 0x8d2a4c8a,
+    0xfffa3942, 0x8771f681, 0x6d9d6122, 0xfde5380c, 0xa4beea44, 0x4bdecfa9, 0xf6bb4b60, 0xbebfbc70,
+    0x289b7ec6, 0xeaa127fa, 0xd4ef3085, 0x04881d05, 0xd9d4d039, 0xe6db99e5, 0x1fa27cf8, 0xc4ac5665,
+    0xf4292244, 0x432aff97, 0xab9423a7, 0xfc93a039, 0x655b59c3, 0x8f0ccc92, 0xffeff47d, 0x85845dd1,
+    0x6fa87e4f, 0xfe2ce6e0, 0xa3014314, 0x4e0811a1, 0xf7537e82, 0xbd3af235, 0x2ad7d2bb, 0xeb86d391,
+];
+
+/// How many blocks ahead each lane's data are asked for. The processor's own prefetching does
+/// not keep up with so many streams.
+pub(super) const PREFETCH: usize = 8;
+
+/// The state after one block. The vector's operations are passed in: sum, constant, left
+/// rotation, and the RFC's four functions. Closures keep their maker's instruction set.
+#[inline(always)]
+pub(super) fn rounds<V: Copy>(
+    state: [V; 4],
+    words: &[V],
+    (add, splat, rotate): (impl Fn(V, V) -> V, impl Fn(u32) -> V, impl Fn(V, u32) -> V),
+    mix: impl Fn(usize, V, V, V) -> V,
+) -> [V; 4] {
+    let [mut a, mut b, mut c, mut d] = state;
+    // A macro, because each round must be compiled with its own function and shifts.
+    macro_rules! round {
+        ($round:literal, $stride:literal, $first:literal, $shifts:expr) => {
+            for quad in 0..4 {
+                for (index, shift) in $shifts.into_iter().enumerate() {
+                    let step = 16 * $round + 4 * quad + index;
+                    let input = add(words[($stride * step + $first) % 16], splat(SINES[step]));
+                    let next = add(b, rotate(add(add(a, input), mix($round, b, c, d)), shift));
+                    (a, b, c, d) = (d, next, b, c);
+                }
+            }
+        };
+    }
+    round!(0, 1, 0, [7, 12, 17, 22]);
+    round!(1, 5, 1, [5, 9, 14, 20]);
+    round!(2, 3, 5, [4, 11, 16, 23]);
+    round!(3, 7, 0, [6, 10, 15, 21]);
+    [add(state[0], a), add(state[1], b), add(state[2], c), add(state[3], d)]
+}

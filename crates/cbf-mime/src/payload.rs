@@ -1,0 +1,84 @@
+use crate::grammar::is_eol;
+use crate::{Error, ErrorKind, Md5, Section};
+use cbf_encoding::{Encoding, WordOrder};
+use std::borrow::Cow;
+
+/// A section's data with the transfer encoding undone: what `Content-MD5` covers.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Payload<'a> {
+    /// The bytes. Binary data of unknown size are followed by their padding and line ends.
+    pub bytes: Cow<'a, [u8]>,
+    /// Their digest, if it had to be computed.
+    pub digest: Option<Md5>,
+    /// Neither a digest nor a comment told the order of octets in words, so the specification's was taken.
+    pub order_assumed: bool,
+    /// Why they cannot be trusted, unless their digest matches.
+    pub doubt: Option<Error>,
+}
+
+impl Section {
+    /// The payload, from the input that was scanned. Binary data are borrowed.
+    pub fn payload<'a>(&self, input: &'a [u8]) -> Result<Payload<'a>, Error> {
+        self.error.clone().map_or(Ok(()), Err)?;
+        let mut text = input.get(self.data.clone()).unwrap_or_default();
+        let encoding = self.fields.encoding;
+        if encoding == Encoding::Binary {
+            return Ok(Payload {
+                bytes: text.into(),
+                doubt: self.doubt.clone(),
+                ..Payload::default()
+            });
+        }
+        if self.open_ended {
+            // Half a word reads as another word, and half a boundary as Base64.
+            let last_line = text.iter().rposition(|&byte| is_eol(byte)).map_or(0, |end| end + 1);
+            if encoding != Encoding::Base64 || text[last_line..].starts_with(b"-") {
+                text = &text[..last_line];
+            }
+        }
+        let announced = WordOrder::announced_by(text).filter(|_| encoding.has_words());
+        let mut payload = self.decode(text, announced.unwrap_or(WordOrder::Specification))?;
+        if !encoding.has_words() {
+            return Ok(payload);
+        }
+        let other = if announced.is_some() { WordOrder::Specification } else { WordOrder::Cbflib };
+        match self.fields.digest {
+            Some(stated) if *payload.digest.insert(Md5::of(&payload.bytes)) != stated => {
+                let reversed = self.decode(text, other)?;
+                if Md5::of(&reversed.bytes) == stated {
+                    payload = Payload { digest: Some(stated), ..reversed };
+                }
+            }
+            Some(_) => {}
+            None => payload.order_assumed = announced.is_none(),
+        }
+        Ok(payload)
+    }
+
+    fn decode(&self, text: &[u8], order: WordOrder) -> Result<Payload<'static>, Error> {
+        let size = self.size();
+        let capacity = self.fields.encoding.capacity(text.len()) as u64;
+        let mut bytes = Vec::with_capacity(size.unwrap_or(0).min(capacity) as usize + 64);
+        let outcome = self.fields.encoding.decode(text, order, &mut bytes);
+        let present = bytes.len() as u64;
+        if self.open_ended && (outcome.is_err() || size.is_some_and(|size| present < size)) {
+            return Err(ErrorKind::DataCutShort { present, size }.at(self.data.end));
+        }
+        outcome.map_err(|error| ErrorKind::Text(error).at(self.data.start + error.offset()))?;
+
+        let size = size.unwrap_or(present);
+        let wrong_size = ErrorKind::WrongSize { present, size }.at(self.data.end);
+        let Some(surplus) = bytes.get(size.min(present + 1) as usize..) else {
+            return Err(wrong_size);
+        };
+        let is_padding =
+            surplus.len() as u64 == self.fields.padding || surplus.iter().all(|&byte| byte == 0);
+        bytes.truncate(size as usize);
+        Ok(Payload {
+            bytes: bytes.into(),
+            doubt: (!is_padding).then_some(wrong_size),
+            ..Payload::default()
+        })
+    }
+}
