@@ -1,0 +1,104 @@
+//! Detector header ↔ experiment.
+
+use super::keywords::{SENSOR, TIMESTAMP};
+use super::{DetectorHeader, Reading};
+use crate::vector::{is_close, unit};
+use crate::{Error, Experiment, Panel, tidy};
+
+/// What dxtbx needs where nothing saturates.
+const NO_CUTOFF: f64 = i32::MAX as f64;
+
+impl Experiment {
+    /// What a detector header says. The panel's size is the array's `shape`, slowest axis first,
+    /// and there is no panel unless that has two axes.
+    pub fn from_detector_header(header: &DetectorHeader, shape: &[usize]) -> Self {
+        let millimetres = |metres: f64| tidy(metres * 1e3);
+        let mut experiment = Self {
+            detector: header.get("Detector").and(header.text("Detector")).map(String::from),
+            timestamp: header.timestamp(),
+            wavelength_angstrom: header.number("Wavelength"),
+            polarization_fraction: header.number("Polarization"),
+            exposure_time_s: header.number("Exposure_time"),
+            exposure_period_s: header.number("Exposure_period"),
+            distance_mm: header.number("Detector_distance").map(millimetres),
+            beam_center_px: header.pair("Beam_xy"),
+            pixel_size_mm: header.pair("Pixel_size").map(|size| size.map(millimetres)),
+            sensor_material: header.sensor_material().map(String::from),
+            sensor_thickness_mm: header.number(SENSOR).map(millimetres),
+            start_angle_deg: header.number("Start_angle"),
+            angle_increment_deg: header.number("Angle_increment"),
+            overload: header.number("Count_cutoff"),
+            flags: header.flags(),
+            ..Self::default()
+        };
+        if let &[slow, fast] = shape {
+            experiment.panels.extend(experiment.single_panel([fast, slow]).ok().flatten());
+        }
+        experiment
+    }
+
+    /// A detector header that says this. So that dxtbx reads it, a missing period is the exposure
+    /// time, a missing cutoff is the largest 32-bit integer, and a time with a zone is given in UTC.
+    ///
+    /// # Errors
+    ///
+    /// If the detector is not one panel square to the beam, or the rotation is not about +X.
+    /// Only a [full description](Self::describe) can say such things.
+    pub fn to_detector_header(&self) -> Result<DetectorHeader, Error> {
+        let panel = self.single_panel([0; 2])?;
+        let upright = Panel::facing_beam(1.0, [0.0; 2], [1.0; 2], [0; 2]);
+        let is_upright = |panel: &Panel| {
+            is_close(panel.fast_axis, upright.fast_axis)
+                && is_close(panel.slow_axis, upright.slow_axis)
+        };
+        if !panel.iter().all(is_upright)
+            || !self
+                .rotation_axis
+                .and_then(unit)
+                .is_none_or(|axis| is_close(axis, upright.fast_axis))
+        {
+            return Err(Error::Inexpressible(
+                "a detector header has an upright panel and a rotation about +X; write a full description",
+            ));
+        }
+        let pixel_size = panel.as_ref().map(|panel| panel.pixel_size_mm).or(self.pixel_size_mm);
+        let polarization =
+            self.polarization_fraction.or(self.polarization_ratio.map(|ratio| (1.0 + ratio) / 2.0));
+        let sensor = self
+            .sensor_thickness_mm
+            .map(|_| format!("{} sensor", self.sensor_material.as_deref().unwrap_or("Silicon")));
+        let number = |value: Option<f64>| value.map(Reading::Number);
+        let readings = [
+            ("Detector", self.detector.clone().map(Reading::Text)),
+            (TIMESTAMP, self.timestamp.map(|time| time.without_zone().into())),
+            ("Pixel_size", pixel_size.map(|size| size.map(|mm| mm / 1e3).into())),
+            (SENSOR, sensor.map(Reading::Text)),
+            (SENSOR, number(self.sensor_thickness_mm.map(|mm| mm / 1e3))),
+            ("Exposure_time", number(self.exposure_time_s)),
+            ("Exposure_period", number(self.exposure_period_s.or(self.exposure_time_s))),
+            ("Count_cutoff", number(Some(self.overload.map_or(NO_CUTOFF, f64::ceil)))),
+            ("Wavelength", number(self.wavelength_angstrom)),
+            (
+                "Detector_distance",
+                number(
+                    self.distance_mm.or(panel.as_ref().map(Panel::distance_mm)).map(|mm| mm / 1e3),
+                ),
+            ),
+            (
+                "Beam_xy",
+                self.beam_center_px
+                    .or(panel.as_ref().and_then(Panel::beam_center_px))
+                    .map(Reading::Pair),
+            ),
+            ("Start_angle", number(self.start_angle_deg)),
+            ("Angle_increment", number(self.angle_increment_deg)),
+            ("Polarization", number(polarization)),
+            ("Oscillation_axis", self.rotation_axis.map(|_| "X, CW".into())),
+        ];
+        let mut stated =
+            readings.into_iter().filter_map(|(keyword, reading)| Some((keyword, reading?)));
+        stated.try_fold(DetectorHeader::new(), |header, (keyword, reading)| {
+            header.with(keyword, reading)
+        })
+    }
+}

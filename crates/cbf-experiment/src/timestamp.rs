@@ -1,0 +1,239 @@
+use jiff::SignedDuration;
+use jiff::civil::DateTime;
+
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+
+/// A date and time as a header states it. One with no zone stays without. It is displayed in ISO 8601.
+///
+/// ```
+/// use cbf_experiment::Timestamp;
+///
+/// let start = Timestamp::parse("2007/Jun/13 13:13:16.286").unwrap();
+/// assert_eq!(start.after(0.5).unwrap().to_string(), "2007-06-13T13:13:16.786");
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Timestamp {
+    civil: DateTime,
+    offset_minutes: Option<i32>,
+    /// The decimals of a second that were written.
+    decimals: usize,
+}
+
+struct Cursor<'a>(&'a str);
+
+impl<'a> Cursor<'a> {
+    fn run(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
+        let (run, rest) =
+            self.0.split_at(self.0.find(|character| !wanted(character)).unwrap_or(self.0.len()));
+        self.0 = rest;
+        run
+    }
+
+    /// Takes a run of these characters, if there is one.
+    fn skip(&mut self, set: &str) -> Option<()> {
+        (!self.run(|character| set.contains(character)).is_empty()).then_some(())
+    }
+
+    fn digits(&mut self) -> &'a str {
+        self.run(|character| character.is_ascii_digit())
+    }
+
+    fn two_digits(&mut self) -> Option<i8> {
+        Some(self.digits()).filter(|digits| digits.len() <= 2)?.parse().ok()
+    }
+
+    fn year(&mut self) -> Option<i16> {
+        Some(self.digits()).filter(|digits| digits.len() == 4)?.parse().ok()
+    }
+
+    fn name(&mut self) -> String {
+        self.run(|character| character.is_ascii_alphabetic()).to_ascii_lowercase()
+    }
+
+    fn month(&mut self) -> Option<i8> {
+        match self.name() {
+            name if name.is_empty() => self.two_digits(),
+            name => (1..)
+                .zip(MONTHS)
+                .find(|(_, month)| name.len() >= 3 && month.starts_with(&name))
+                .map(|(number, _)| number),
+        }
+    }
+
+    fn zone(&mut self) -> Option<i32> {
+        let mut ahead = Cursor(self.0.trim_start());
+        let minutes = match (&*ahead.name(), ahead.0.chars().next()) {
+            ("z" | "utc" | "gmt", _) => 0,
+            ("", Some(sign @ ('+' | '-'))) => {
+                ahead.0 = &ahead.0[1..];
+                let digits = ahead
+                    .run(|character| character.is_ascii_digit() || character == ':')
+                    .replace(':', "");
+                let (hours, minutes) =
+                    digits.split_at_checked(2).filter(|_| matches!(digits.len(), 2 | 4))?;
+                let size = hours.parse::<i32>().ok()? * 60 + minutes.parse().unwrap_or(0);
+                if sign == '-' { -size } else { size }
+            }
+            _ => return None,
+        };
+        self.0 = ahead.0;
+        Some(minutes)
+    }
+
+    /// A time of day, on some date.
+    fn time(&mut self) -> Option<Timestamp> {
+        let (hour, (), minute) = (self.two_digits()?, self.skip(":")?, self.two_digits()?);
+        // LCLS puts the zone before the seconds: `06:08Z58.401`.
+        let early_zone = self.skip("Z").map(|()| 0);
+        self.skip(":");
+        let second =
+            if self.0.starts_with(|c: char| c.is_ascii_digit()) { self.two_digits()? } else { 0 };
+        let fraction = self.skip(".,").map_or("", |()| self.digits());
+        let decimals = fraction.len().min(9);
+        let nanosecond = format!("{:0<9}", &fraction[..decimals]).parse().ok()?;
+        let civil = DateTime::new(
+            2000,
+            1,
+            1,
+            hour,
+            minute,
+            second.min(59 + i8::from(second > 60)),
+            nanosecond,
+        )
+        .ok()?;
+        Some(Timestamp { civil, offset_minutes: early_zone.or_else(|| self.zone()), decimals })
+    }
+}
+
+impl Timestamp {
+    /// Reads any spelling that detectors use, such as `2011-07-22T17:33:22.529`,
+    /// `2007/Jun/13 13:13:16`, `2022-11-01T16:43:30-07:00` or `Thu_Dec__4_10:23:48_1997`.
+    pub fn parse(text: &str) -> Option<Self> {
+        let mut text = Cursor(text.trim());
+        let (year, month, day, time);
+        if WEEKDAYS.contains(&&*Cursor(text.0).name()) {
+            text.name();
+            (_, month, _, day) =
+                (text.skip(" _")?, text.month()?, text.skip(" _")?, text.two_digits()?);
+            (_, time, _, year) = (text.skip(" _")?, text.time()?, text.skip(" _")?, text.year()?);
+        } else {
+            (year, _, month) = (text.year()?, text.skip("/-")?, text.month()?);
+            (_, day) = (text.skip("/-")?, text.two_digits()?);
+            time =
+                if text.skip(" Tt:_").is_some() { text.time()? } else { Cursor("0:0").time()? };
+        }
+        let civil = time.civil.with().year(year).month(month).day(day).build().ok()?;
+        text.0.is_empty().then_some(Self { civil, ..time })
+    }
+
+    /// The date and the time as they are written, in whatever zone that is.
+    pub fn civil(&self) -> DateTime {
+        self.civil
+    }
+
+    /// How far the zone is ahead of UTC, if one is stated.
+    pub fn offset_seconds(&self) -> Option<i32> {
+        self.offset_minutes.map(|minutes| minutes * 60)
+    }
+
+    /// The time so many seconds later, to the microsecond.
+    pub fn after(&self, seconds: f64) -> Option<Self> {
+        let span = seconds
+            .is_finite()
+            .then(|| SignedDuration::from_micros((seconds * 1e6).round() as i64))?;
+        let civil = self.civil.checked_add(span).ok()?;
+        let is_enough =
+            |decimals: &usize| civil.subsec_nanosecond() % 10i32.pow(9 - *decimals as u32) == 0;
+        let decimals =
+            [self.decimals, 3, 6].into_iter().find(is_enough).unwrap_or(9).max(self.decimals);
+        Some(Self { civil, decimals, ..*self })
+    }
+
+    /// The same instant with no zone, in UTC, which is what readers of detector headers assume.
+    pub(crate) fn without_zone(self) -> Self {
+        let shifted = self.after(-f64::from(self.offset_seconds().unwrap_or(0))).unwrap_or(self);
+        Self { offset_minutes: None, ..shifted }
+    }
+}
+
+impl From<DateTime> for Timestamp {
+    fn from(civil: DateTime) -> Self {
+        let whole = Self { civil, offset_minutes: None, decimals: 0 };
+        whole.after(0.0).unwrap_or(whole)
+    }
+}
+
+impl std::fmt::Display for Timestamp {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{:.*}", self.decimals, self.civil)?;
+        match self.offset_minutes {
+            None => Ok(()),
+            Some(minutes) => {
+                let sign = if minutes < 0 { '-' } else { '+' };
+                write!(formatter, "{sign}{:02}:{:02}", minutes.abs() / 60, minutes.abs() % 60)
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_spelling_is_read() {
+        for (text, expected) in [
+            ("2007/Jun/13 13:13:16.286", "2007-06-13T13:13:16.286"),
+            ("2019/NOV/29 13:14:55", "2019-11-29T13:14:55"),
+            ("2017-11-23T15:23:41.880", "2017-11-23T15:23:41.880"),
+            ("2017-03-22t11:44:18.487743", "2017-03-22T11:44:18.487743"),
+            ("2022-11-01T16:43:30.015-07:00", "2022-11-01T16:43:30.015-07:00"),
+            ("2022-11-01 16:43:30 +0530", "2022-11-01T16:43:30+05:30"),
+            ("2010-Dec-14T09:01:02Z", "2010-12-14T09:01:02+00:00"),
+            ("Thu_Dec__4_10:23:48_1997", "1997-12-04T10:23:48"),
+            ("2013-03-01T06:08Z58.401", "2013-03-01T06:08:58.401+00:00"),
+            ("2011/7/2:17:33", "2011-07-02T17:33:00"),
+            ("2012-february-29", "2012-02-29T00:00:00"),
+            ("2016-12-31T23:59:60", "2016-12-31T23:59:59"),
+        ] {
+            assert_eq!(
+                Timestamp::parse(text).map(|time| time.to_string()).as_deref(),
+                Some(expected)
+            );
+        }
+    }
+
+    #[test]
+    fn other_text_is_no_timestamp() {
+        for text in [
+            "Image_path: C:\\data\\",
+            "2011-02-30",
+            "2011-07-22T25:00",
+            "12:30:00",
+            "2011-07-22 run",
+            "",
+        ] {
+            assert_eq!(Timestamp::parse(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_zone_is_dropped_by_going_to_utc() {
+        let time = Timestamp::parse("2022-11-01T17:43:30-07:00").unwrap();
+        assert_eq!(time.without_zone().to_string(), "2022-11-02T00:43:30");
+    }
+}
