@@ -1,6 +1,6 @@
 use crate::edit::check_name;
 use crate::span::Span;
-use crate::{Block, EditError, escape, grammar};
+use crate::{Block, EditError, LineEnds, escape, grammar};
 use std::borrow::Cow;
 
 /// The data blocks of a file, with the comments before and after them.
@@ -105,16 +105,13 @@ impl<'a> Document<'a> {
         line.starts_with(b"#").then(|| escape::decode(line))
     }
 
-    /// Puts a comment of one line first in the file, in place of the first line if `replace`
-    /// is set and that is a comment.
-    pub fn set_first_comment(&mut self, comment: &str, replace: bool) -> Result<(), EditError> {
+    /// Puts a comment of one line before everything else.
+    pub fn prepend_comment(&mut self, comment: &str) -> Result<(), EditError> {
         if !comment.starts_with('#') || !comment.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
             return Err(EditError::Unquotable("a comment is one ASCII line that begins with `#`"));
         }
-        let (first, end) = grammar::lines(&self.head).next().unwrap_or_default();
-        let skipped = if replace && first.starts_with(b"#") { first.len() + end.len() } else { 0 };
-        let end = if end.is_empty() { b"\n" } else { end };
-        self.head = [comment.as_bytes(), end, &self.head[skipped..]].concat().into();
+        let newline = self.newline(LineEnds::Kept);
+        self.head = [comment.as_bytes(), newline.as_bytes(), &self.head].concat().into();
         Ok(())
     }
 

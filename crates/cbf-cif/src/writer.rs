@@ -21,7 +21,7 @@ type WriteBinary<'w> = dyn FnMut(&Attachment, &mut dyn Write) -> io::Result<()> 
 
 impl Document<'_> {
     /// The line end that new lines get.
-    pub fn newline(&self, ends: LineEnds) -> &'static str {
+    pub(crate) fn newline(&self, ends: LineEnds) -> &'static str {
         let spans = self.blocks.iter().flat_map(|block| &block.entries).flat_map(|entry| {
             let keyword = if let Entry::Loop(table) = entry { Some(&table.keyword) } else { None };
             keyword.into_iter().chain(entry.tags()).map(Span::lead)

@@ -73,6 +73,10 @@ impl Section {
             Some(size) => section.end_by_size(input, size, &mut faults),
             None => section.end_by_boundary(input, &mut faults),
         };
+        if section.error.is_some() {
+            // The error says more than the missing trailer that follows from it.
+            faults.0.retain(|fault| fault.kind != FaultKind::NoTrailer);
+        }
         Self { faults: faults.0, ..section }
     }
 

@@ -1,0 +1,133 @@
+use crate::{Compression, ElementType, Encoding};
+use cbf_compress::Codec;
+
+/// What is known of an array's `Content-MD5`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DigestState {
+    /// The file has none.
+    Absent,
+    /// It has one, which was not checked.
+    Unchecked,
+    /// It matches.
+    Verified,
+    /// It does not match, and [`Digest::Warn`](crate::Digest::Warn) let the pixels through.
+    Mismatch,
+}
+
+impl DigestState {
+    /// `absent`, `unchecked`, `verified` or `mismatch`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Absent => "absent",
+            Self::Unchecked => "unchecked",
+            Self::Verified => "verified",
+            Self::Mismatch => "mismatch",
+        }
+    }
+}
+
+/// `_array_structure_list.direction`. It is reported, never applied.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Direction {
+    /// The index runs up from 1.
+    #[default]
+    Increasing,
+    /// The index runs down to 1.
+    Decreasing,
+}
+
+/// An array's shape and type, and how a file stores it.
+///
+/// ```
+/// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+/// let info = cbf::open(path)?.array(0)?.info()?;
+/// assert_eq!((info.shape(), info.compression()), (&[619, 487][..], cbf::Compression::ByteOffset));
+/// # Ok::<(), cbf::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ArrayInfo {
+    pub(crate) array_id: Option<String>,
+    pub(crate) binary_id: Option<u64>,
+    pub(crate) shape: Vec<usize>,
+    pub(crate) directions: Vec<Direction>,
+    pub(crate) element_type: ElementType,
+    pub(crate) codec: Codec,
+    pub(crate) encoding: Encoding,
+    pub(crate) stored_bytes: Option<u64>,
+    pub(crate) padding: u64,
+    pub(crate) digest: DigestState,
+}
+
+impl ArrayInfo {
+    /// The length of each axis, slowest first. A third dimension of 0 or 1 is dropped.
+    pub fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
+    /// The number of elements.
+    pub fn element_count(&self) -> usize {
+        self.shape.iter().product()
+    }
+
+    /// The direction of each axis, slowest first.
+    pub fn directions(&self) -> &[Direction] {
+        &self.directions
+    }
+
+    /// The type of the elements.
+    pub fn element_type(&self) -> ElementType {
+        self.element_type
+    }
+
+    /// The compression.
+    pub fn compression(&self) -> Compression {
+        self.codec.compression
+    }
+
+    /// Whether a packed array has the flag `flat`.
+    pub fn is_flat(&self) -> bool {
+        self.codec.flat
+    }
+
+    /// Whether a packed array has the flag `uncorrelated_sections`.
+    pub fn has_uncorrelated_sections(&self) -> bool {
+        self.codec.uncorrelated_sections
+    }
+
+    /// Whether the file says big-endian. Decoded pixels are always in the machine's order.
+    pub fn is_big_endian(&self) -> bool {
+        self.codec.big_endian
+    }
+
+    /// The transfer encoding.
+    pub fn encoding(&self) -> Encoding {
+        self.encoding
+    }
+
+    /// `X-Binary-Size`: the bytes after compression and before the transfer encoding.
+    pub fn stored_bytes(&self) -> Option<u64> {
+        self.stored_bytes
+    }
+
+    /// `X-Binary-Size-Padding`
+    pub fn padding(&self) -> u64 {
+        self.padding
+    }
+
+    /// What is known of the digest.
+    pub fn digest(&self) -> DigestState {
+        self.digest
+    }
+
+    /// `_array_data.array_id`
+    pub fn array_id(&self) -> Option<&str> {
+        self.array_id.as_deref()
+    }
+
+    /// `_array_data.binary_id`, or else `X-Binary-ID`.
+    pub fn binary_id(&self) -> Option<u64> {
+        self.binary_id
+    }
+}

@@ -1,0 +1,143 @@
+//! A binary section → typed elements.
+
+mod catalogue;
+mod decode;
+mod destination;
+mod info;
+mod layout;
+mod pieces;
+mod stored;
+
+pub(crate) use catalogue::{Catalogue, Description};
+pub(crate) use decode::{Job, check_digest, hashes_beside};
+pub(crate) use destination::{Destination, Slice};
+pub use info::{ArrayInfo, DigestState, Direction};
+pub(crate) use layout::{Layout, conversions_name};
+pub(crate) use pieces::Pieces;
+pub(crate) use stored::{Settled, Stored};
+
+use crate::document::Site;
+use crate::reader::Options;
+use crate::{Document, Element, Header, Image, Pixels, Result, warning};
+
+/// One array of a [`Document`], not yet decoded.
+#[derive(Clone, Copy)]
+pub struct Array<'d> {
+    pub(crate) document: &'d Document,
+    pub(crate) site: &'d Site,
+}
+
+impl<'d> Array<'d> {
+    /// The place of its block among the document's, from 0.
+    pub fn block_index(&self) -> usize {
+        self.site.block
+    }
+
+    /// The name of its block.
+    pub fn block_name(&self) -> String {
+        self.document.cif().blocks()[self.site.block].name().into_owned()
+    }
+
+    /// Its `_array_data.array_id`.
+    pub fn array_id(&self) -> Option<&'d str> {
+        self.site.array_id.as_deref()
+    }
+
+    /// Its `_array_data.binary_id`, or else its `X-Binary-ID`.
+    pub fn binary_id(&self) -> Option<u64> {
+        self.site.binary_id.or(self.site.stored.section.fields.id)
+    }
+
+    /// Its shape and type, and how it is stored. No pixels are decoded.
+    pub fn info(&self) -> Result<ArrayInfo> {
+        let stored = &self.site.stored;
+        let layout = stored.layout()?;
+        let shape = layout.shape.clone().map_or_else(
+            || Job::prepare(stored, &self.document.options).map(|job| job.shape),
+            Ok,
+        )?;
+        Ok(self.describe(layout, shape))
+    }
+
+    pub(crate) fn describe(&self, layout: &Layout, shape: Vec<usize>) -> ArrayInfo {
+        let section = &self.site.stored.section;
+        ArrayInfo {
+            array_id: self.site.array_id.clone(),
+            binary_id: self.binary_id(),
+            element_type: layout.element_type,
+            codec: layout.codec,
+            encoding: section.fields.encoding,
+            stored_bytes: section.size(),
+            padding: section.fields.padding,
+            digest: if section.fields.digest.is_some() {
+                DigestState::Unchecked
+            } else {
+                DigestState::Absent
+            },
+            directions: layout.directions(shape.len()),
+            shape,
+        }
+    }
+
+    pub(crate) fn header_with(&self, info: ArrayInfo) -> Header {
+        let mut header = self.document.header_of_block(self.site.block);
+        header.warnings.extend(self.site.stored.warnings());
+        Header { row: self.site.row, array: Some(info), ..header }
+    }
+
+    /// Its header. No pixels are decoded.
+    pub fn header(&self) -> Result<Header> {
+        self.info().map(|info| self.header_with(info))
+    }
+
+    pub(crate) fn decode_to(
+        &self,
+        destination: &mut dyn Destination,
+        options: &Options,
+    ) -> Result<Header> {
+        let stored = &self.site.stored;
+        let job = Job::prepare(stored, options)?;
+        let mut info = self.describe(job.layout, job.shape.clone());
+        let outcome = destination.output(&info).and_then(|output| job.run(output));
+        let outcome = outcome.map_err(|error| error.named(stored.source.path.as_deref()))?;
+        info.digest = outcome.digest;
+        let mut header = self.header_with(info);
+        header.warnings.extend(outcome.warnings);
+        warning::refuse_if(options.strict, &header.warnings, stored.source.path.as_deref())?;
+        Ok(header)
+    }
+
+    pub(crate) fn decode_with(&self, options: &Options) -> Result<Image> {
+        let mut pixels = Pixels::default();
+        self.decode_to(&mut pixels, options).map(|header| Image::decoded(pixels, header))
+    }
+
+    /// Decodes it as the type that is stored.
+    pub fn decode(&self) -> Result<Image> {
+        self.decode_with(&self.document.options)
+    }
+
+    /// Decodes it into a buffer, which is resized. It is an error if a value would change, and
+    /// after any error the buffer is empty.
+    pub fn decode_into<T: Element>(&self, pixels: &mut Vec<T>) -> Result<Header> {
+        self.decode_to(pixels, &self.document.options).inspect_err(|_| pixels.clear())
+    }
+
+    /// As [`decode_into`](Self::decode_into), for a buffer that takes the type that is stored.
+    pub fn decode_into_pixels(&self, pixels: &mut Pixels) -> Result<Header> {
+        self.decode_to(pixels, &self.document.options).inspect_err(|_| *pixels = Pixels::default())
+    }
+
+    /// As [`decode_into`](Self::decode_into), for a buffer of exactly the right length.
+    /// After an error it holds zeros.
+    pub fn decode_into_slice<T: Element>(&self, pixels: &mut [T]) -> Result<Header> {
+        self.decode_to(&mut Slice(pixels), &self.document.options)
+            .inspect_err(|_| pixels.fill(T::default()))
+    }
+}
+
+impl std::fmt::Debug for Array<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_tuple("Array").field(&self.site.stored.section.fields).finish()
+    }
+}

@@ -1,0 +1,139 @@
+//! A whole file: its CIF, and its arrays before they are decoded.
+
+mod edit;
+mod index;
+mod parse;
+
+pub(crate) use index::{Site, ids_of, stored_in};
+
+use crate::reader::Options;
+use crate::source::Source;
+use crate::{Array, ErrorKind, Header, Image, Result, Warning, Wrapping, cif, parallel};
+use index::Index;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+/// All of a file: its blocks, and its arrays, which are decoded on demand. What is not edited is
+/// written back as it was.
+///
+/// ```
+/// use cbf::{Document, View, Writer};
+///
+/// let mut document = Document::new();
+/// document.cif_mut().add_block("scan")?.set("_diffrn.id", "run 7")?;
+/// document.add_array("scan", "counts", View::new(&[1, 2, 3, 4], &[2, 2])?, &Writer::new())?;
+/// document.add_array("scan", "flat", View::new(&[0.5f32; 4], &[2, 2])?, &Writer::new())?;
+/// let mut file = Vec::new();
+/// Writer::new().write_document_to(&mut file, &document)?;
+///
+/// let document = cbf::Reader::new().open_bytes(file)?;
+/// assert_eq!(document.arrays().len(), 2);
+/// let flat = document.find(Some("scan"), Some("flat"), None).unwrap();
+/// assert_eq!(flat.decode()?.as_slice::<f32>()?, [0.5; 4]);
+/// # Ok::<(), cbf::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Document {
+    cif: cif::Document<'static>,
+    index: OnceLock<Index>,
+    pub(crate) options: Options,
+    pub(crate) source: Arc<Source>,
+    /// The warnings about the CIF come first, and concern every array.
+    warnings: Vec<Warning>,
+    pub(crate) cif_warnings: usize,
+}
+
+impl Document {
+    /// A document with no blocks.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The file that it was read from.
+    pub fn path(&self) -> Option<&Path> {
+        self.source.path.as_deref()
+    }
+
+    /// What was around that file.
+    pub fn wrapping(&self) -> Wrapping {
+        self.source.wrapping
+    }
+
+    /// What was wrong with the text and the framing. Decoding an array may find more.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// The blocks, items and loops.
+    pub fn cif(&self) -> &cif::Document<'static> {
+        &self.cif
+    }
+
+    /// The blocks, items and loops, to be edited. An array goes with the value that holds it.
+    pub fn cif_mut(&mut self) -> &mut cif::Document<'static> {
+        self.index = OnceLock::new();
+        &mut self.cif
+    }
+
+    fn index(&self) -> &Index {
+        self.index.get_or_init(|| Index::of(&self.cif))
+    }
+
+    /// The arrays, in file order.
+    pub fn arrays(&self) -> impl ExactSizeIterator<Item = Array<'_>> + Send {
+        self.index().sites.iter().map(|site| Array { document: self, site })
+    }
+
+    /// The array at this place in file order, from 0.
+    pub fn array(&self, index: usize) -> Result<Array<'_>> {
+        let sites = &self.index().sites;
+        sites.get(index).map(|site| Array { document: self, site }).ok_or_else(|| {
+            let cause = match sites.len() {
+                0 => "the file holds no array: it is a header alone, or incomplete".to_owned(),
+                count => format!(
+                    "there is no array {index}: they count from 0, and the file holds {count}"
+                ),
+            };
+            ErrorKind::NoArray.because(cause).named(self.path())
+        })
+    }
+
+    /// The first array that has this block name, `array_id` and `binary_id`. `None` matches any.
+    pub fn find(
+        &self,
+        block: Option<&str>,
+        array_id: Option<&str>,
+        binary_id: Option<u64>,
+    ) -> Option<Array<'_>> {
+        self.arrays().find(|array| {
+            block.is_none_or(|name| array.block_name().eq_ignore_ascii_case(name))
+                && array_id.is_none_or(|id| {
+                    array.array_id().is_some_and(|own| own.eq_ignore_ascii_case(id))
+                })
+                && binary_id.is_none_or(|id| array.binary_id() == Some(id))
+        })
+    }
+
+    /// Decodes every array, on the reader's threads. A bad one does not stop the others.
+    pub fn decode_all(&self) -> Vec<Result<Image>> {
+        let threads = parallel::thread_count(self.options.threads);
+        let options =
+            Options { threads: (threads / self.arrays().len().max(1)).max(1), ..self.options };
+        parallel::map(threads, self.arrays(), |array| array.decode_with(&options))
+    }
+
+    /// The header of the first array, or of the first block if there is no array.
+    pub fn header(&self) -> Result<Header> {
+        self.arrays().next().map_or_else(|| Ok(self.header_of_block(0)), |array| array.header())
+    }
+
+    pub(crate) fn header_of_block(&self, block: usize) -> Header {
+        let share = || Header::share(self.cif.extract(block));
+        let cif = self
+            .index()
+            .headers
+            .get(block)
+            .map_or_else(share, |shared| shared.get_or_init(share).clone());
+        Header { cif, row: 0, array: None, warnings: self.warnings[..self.cif_warnings].to_vec() }
+    }
+}

@@ -1,0 +1,190 @@
+//! The bytes of a file → a document.
+
+use super::{Document, Site};
+use crate::array::{Catalogue, Layout, Settled, Stored};
+use crate::cif::{self, Attachment, BinaryFields, Block, FaultKind, TokenKind, Tokenizer};
+use crate::reader::Options;
+use crate::source::Source;
+use crate::{ErrorKind, Result, Warning, WarningKind, warning};
+use cbf_mime::Section;
+use std::sync::{Arc, OnceLock};
+
+/// Past this, a document's list of warnings says nothing new. Each array still has its own.
+const MOST_WARNINGS: usize = 400;
+
+struct Sections<'a> {
+    source: &'a Arc<Source>,
+    /// The bytes of data so far, which do not count toward the header limit.
+    data: u64,
+}
+
+impl BinaryFields for Sections<'_> {
+    fn begins(&self, rest: &[u8], inside_text: bool) -> bool {
+        Section::begins(rest, inside_text)
+    }
+
+    fn claim(&mut self, _input: &[u8], start: usize) -> (usize, Attachment) {
+        let stored = Stored::scan(self.source, start);
+        self.data += stored.section.end.saturating_sub(stored.section.data.start) as u64;
+        (stored.section.end, Arc::new(stored))
+    }
+}
+
+/// Measures the header without keeping any of it.
+fn check_header_size(source: &Arc<Source>, options: &Options) -> Result<()> {
+    let (length, limit) = (source.bytes.len() as u64, options.limits.header_bytes);
+    if length <= limit {
+        return Ok(());
+    }
+    let (mut sections, mut in_fields) = (Sections { source, data: 0 }, 0);
+    for token in Tokenizer::new(&source.bytes).with_binary(&mut sections) {
+        if (token.offset() as u64).saturating_sub(in_fields) > limit {
+            return Err(source.locate(options.limits.header_exceeded(), token.offset()));
+        }
+        if token.kind() == TokenKind::Binary {
+            in_fields += token.text().len().saturating_sub(1024) as u64;
+        }
+    }
+    match length - sections.data > limit {
+        true => Err(options.limits.header_exceeded().named(source.path.as_deref())),
+        false => Ok(()),
+    }
+}
+
+/// Why a file in which no array was found is not just a header.
+fn check_imageless(source: &Source, cut_short: bool) -> Result<()> {
+    let bytes = &source.bytes;
+    let first = Tokenizer::new(bytes).next();
+    let begins_well = first.as_ref().is_none_or(|token| {
+        let is_cut = |word: &&str| {
+            word.as_bytes().starts_with(
+                &bytes[token.offset()..][..(bytes.len() - token.offset()).min(6)]
+                    .to_ascii_lowercase(),
+            )
+        };
+        matches!(token.kind(), TokenKind::DataHeading | TokenKind::Loop | TokenKind::Tag)
+            || bytes.starts_with(b"###CBF")
+            || ["data_", "loop_", "\u{feff}"].iter().any(is_cut)
+    });
+    let is_half_a_mark = matches!(bytes[..], [0xff] | [0xfe]);
+    let (kind, offset, cause) = match memchr::memmem::find(bytes, &cbf_mime::START_MARKER) {
+        _ if bytes.is_empty() => (ErrorKind::Incomplete, 0, "the file is empty, or incomplete"),
+        _ if !begins_well && !is_half_a_mark => (
+            ErrorKind::Malformed,
+            0,
+            "this is not a CBF or an imgCIF: it has no `data_` and no binary section",
+        ),
+        Some(marker) => (
+            ErrorKind::Malformed,
+            marker,
+            "binary data begin here, and their opening MIME boundary is damaged or missing",
+        ),
+        None if cut_short => (
+            ErrorKind::Incomplete,
+            bytes.len(),
+            "the file is incomplete: it ends inside its header",
+        ),
+        None => return Ok(()),
+    };
+    Err(source.error(kind, offset, cause))
+}
+
+fn describes_after_data(block: &Block<'_>) -> bool {
+    let mut later = block
+        .columns()
+        .skip_while(|column| column.values().all(|value| value.attachment().is_none()));
+    later.any(|column| column.tag().to_ascii_lowercase().starts_with("_array_structure"))
+}
+
+/// What the end of a file means for its last block, where an imgCIF's description may follow its data.
+#[derive(Clone, Copy)]
+struct Ending {
+    cut_short: bool,
+    has_description: bool,
+}
+
+fn settle(site: &Site, catalogue: &Catalogue, is_alone: bool, ending: Option<Ending>) -> Settled {
+    let fields = &site.stored.section.fields;
+    let own = catalogue.find(site.array_id.as_deref());
+    let description = own.or(catalogue.only().filter(|_| is_alone));
+    let layout = Layout::new(fields, description, own.is_some());
+    let Some(ending) = ending.filter(|_| Layout::needs_description(fields)) else {
+        return Settled { layout, is_tentative: false };
+    };
+
+    let lacks_type = fields.element_type.is_none()
+        && description.is_none_or(|known| known.element_type.is_none());
+    let lacks_shape = layout.as_ref().is_ok_and(|layout| layout.shape.is_none());
+    let is_awaited = site.array_id.is_some() && (lacks_type || lacks_shape);
+    let is_at_odds = ending.has_description
+        && layout.as_ref().is_err_and(|error| error.kind() == ErrorKind::Malformed);
+    let incomplete = || {
+        ErrorKind::Incomplete
+            .because("the file is incomplete: the array's description is missing or cut short")
+    };
+    Settled {
+        layout: if ending.cut_short || is_awaited || is_at_odds {
+            Err(incomplete())
+        } else {
+            layout
+        },
+        is_tentative: ending.has_description,
+    }
+}
+
+fn cif_warning(source: &Source, fault: &cif::Fault) -> Warning {
+    let is_repeat = matches!(fault.kind, FaultKind::RepeatedTag | FaultKind::RepeatedBlock);
+    if is_repeat { WarningKind::Repeated } else { WarningKind::Syntax }
+        .error(source.place(fault.offset), fault.kind)
+}
+
+impl Document {
+    pub(crate) fn parse(source: Arc<Source>, options: Options) -> Result<Self> {
+        check_header_size(&source, &options)?;
+        let parsed = cif::parse_with(
+            Tokenizer::new(&source.bytes).with_binary(&mut Sections { source: &source, data: 0 }),
+        );
+        if parsed.document.blocks().iter().all(|block| block.binaries().next().is_none()) {
+            check_imageless(&source, parsed.cut_short)?;
+        }
+        let mut warnings: Vec<_> =
+            parsed.faults.iter().map(|fault| cif_warning(&source, fault)).collect();
+        let (cif_warnings, cut_short, cif) =
+            (warnings.len(), parsed.cut_short, parsed.document.into_owned());
+        let document = Self {
+            cif,
+            index: OnceLock::new(),
+            options,
+            source,
+            warnings: Vec::new(),
+            cif_warnings,
+        };
+        document.settle_layouts(cut_short);
+
+        let of_arrays = document.index().sites.iter().flat_map(|site| site.stored.warnings());
+        warnings.extend(of_arrays.take(MOST_WARNINGS - cif_warnings));
+        warning::refuse_if(options.strict, &warnings, document.path())?;
+        Ok(Self { warnings, ..document })
+    }
+
+    fn settle_layouts(&self, cut_short: bool) {
+        let (blocks, mut catalogue) = (self.cif.blocks(), Catalogue::default());
+        for sites in self.index().sites.chunk_by(|left, right| left.block == right.block) {
+            let block = &blocks[sites[0].block];
+            // A block with no heading was split off at a repeated image, and shares its description.
+            match Catalogue::of(block) {
+                own if own.is_empty() && block.name().is_empty() => {}
+                own => catalogue = own,
+            }
+            let is_last = sites[0].block + 1 == blocks.len();
+            let needs_it =
+                sites.iter().any(|site| Layout::needs_description(&site.stored.section.fields));
+            let ending = (is_last && needs_it)
+                .then(|| Ending { cut_short, has_description: describes_after_data(block) });
+            let is_alone = sites.iter().all(|site| site.array_id == sites[0].array_id);
+            for site in sites {
+                site.stored.settled.get_or_init(|| settle(site, &catalogue, is_alone, ending));
+            }
+        }
+    }
+}

@@ -1,0 +1,34 @@
+use crate::{Element, ErrorKind, Image, Result};
+use ndarray::{Array, ArrayRef, ArrayView, Dimension, IxDyn};
+
+fn wrong_axes(shape: &[usize]) -> crate::Error {
+    ErrorKind::Usage
+        .because(format_args!("the image has the shape {shape:?}, with another number of axes"))
+}
+
+impl Image {
+    /// The pixels as an `ndarray` view, with no copy.
+    ///
+    /// ```
+    /// let image = cbf::Image::from_ndarray(&ndarray::array![[1, 2, 3], [4, 5, 6]].t())?;
+    /// let view: ndarray::ArrayView2<i32> = image.as_ndarray()?;
+    /// assert_eq!(view[[2, 0]], 3);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    pub fn as_ndarray<T: Element, D: Dimension>(&self) -> Result<ArrayView<'_, T, D>> {
+        let view = ArrayView::from_shape(IxDyn(self.shape()), self.as_slice()?);
+        view.and_then(ArrayView::into_dimensionality).map_err(|_| wrong_axes(self.shape()))
+    }
+
+    /// The pixels as an `ndarray` array, converted as by [`into_vec`](Self::into_vec).
+    pub fn into_ndarray<T: Element, D: Dimension>(self) -> Result<Array<T, D>> {
+        let shape = self.shape().to_vec();
+        let array = Array::from_shape_vec(IxDyn(&shape), self.into_vec()?);
+        array.and_then(Array::into_dimensionality).map_err(|_| wrong_axes(&shape))
+    }
+
+    /// A copy of an `ndarray` array of any strides.
+    pub fn from_ndarray<T: Element, D: Dimension>(array: &ArrayRef<T, D>) -> Result<Self> {
+        Self::from_vec(array.iter().copied().collect(), array.shape())
+    }
+}

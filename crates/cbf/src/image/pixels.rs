@@ -1,0 +1,80 @@
+use crate::element::sealed::Sealed;
+use crate::element::{Elements, Output, with_element};
+use crate::{ElementType, Result, memory};
+
+/// Pixels of any [`ElementType`].
+///
+/// ```
+/// let mask = cbf::Image::from_pixels(cbf::Pixels::Bit(vec![0, 1, 1, 0]), &[2, 2])?;
+/// assert_eq!(mask.as_slice::<u8>()?, [0, 1, 1, 0]);
+/// # Ok::<(), cbf::Error>(())
+/// ```
+#[derive(Clone, PartialEq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "they are named after Rust's types")]
+pub enum Pixels {
+    I8(Vec<i8>),
+    U8(Vec<u8>),
+    I16(Vec<i16>),
+    U16(Vec<u16>),
+    I32(Vec<i32>),
+    U32(Vec<u32>),
+    I64(Vec<i64>),
+    U64(Vec<u64>),
+    F32(Vec<f32>),
+    F64(Vec<f64>),
+    /// The real part first.
+    Complex(Vec<[f32; 2]>),
+    /// Each is 0 or 1.
+    Bit(Vec<u8>),
+}
+
+macro_rules! with_vector {
+    ($pixels:expr, $vector:ident, $of:ident => $body:expr) => {
+        with_vector!($pixels, $vector, $of, $body, I8 U8 I16 U16 I32 U32 I64 U64 F32 F64 Complex Bit)
+    };
+    ($pixels:expr, $vector:ident, $of:ident, $body:expr, $($variant:ident)*) => {
+        match $pixels {
+            $(Pixels::$variant($vector) => {
+                let $of = ElementType::$variant;
+                $body
+            })*
+        }
+    };
+}
+
+impl Pixels {
+    /// So many zeros of a type. It is an error if the system has no room for them.
+    pub fn zeroed(of: ElementType, count: usize) -> Result<Self> {
+        Ok(match of {
+            ElementType::Bit => Self::Bit(memory::zeroed(count)?),
+            _ => with_element!(of, T => T::wrap(memory::zeroed(count)?)),
+        })
+    }
+
+    /// Their type.
+    pub fn element_type(&self) -> ElementType {
+        self.elements().of
+    }
+
+    pub(crate) fn elements(&self) -> Elements<'_> {
+        with_vector!(self, vector, of => Elements { of, ..Elements::new(vector) })
+    }
+
+    pub(crate) fn output(&mut self) -> Output<'_> {
+        with_vector!(self, vector, of => Output { of, ..Output::new(vector) })
+    }
+}
+
+/// No pixels.
+impl Default for Pixels {
+    fn default() -> Self {
+        Self::U8(Vec::new())
+    }
+}
+
+impl std::fmt::Debug for Pixels {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.elements().fmt(formatter)
+    }
+}

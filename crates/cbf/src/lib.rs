@@ -1,0 +1,109 @@
+//! Reads and writes the Crystallographic Binary File format (CBF), and its text form imgCIF.
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("frame.cbf");
+//! let image = cbf::Image::from_vec(vec![0, 3, -1, 2, 70_000, 1], &[2, 3])?;
+//! cbf::write(&path, &image)?;
+//!
+//! let image = cbf::read(&path)?;
+//! assert_eq!(image.shape(), [2, 3]);
+//! assert_eq!(image.as_slice::<i32>()?[4], 70_000);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Read or write one image | [`read`], [`write()`], [`Image`], [`View`] |
+//! | Choose how, or reuse buffers | [`Reader`], [`Writer`] |
+//! | Get the wavelength, the distance or the angles | [`read_header`], [`Header`], [`Experiment`] |
+//! | Read or edit a file of many arrays | [`open`], [`Document`] |
+//! | Go through a data set | [`Sweep`], [`SweepWriter`] |
+//! | Check a file against the specification | [`validate()`] |
+//!
+//! Sound pixels are delivered whatever else is wrong with a file, with a [`Warning`] for each
+//! departure. Doubtful pixels are an [`Error`].
+//!
+//! The features `ndarray`, `npy`, `tiff` and `png` add views and other [`formats`].
+
+mod array;
+mod atomic;
+mod cast;
+mod document;
+mod element;
+mod error;
+pub mod formats;
+mod header;
+mod image;
+mod limits;
+mod memory;
+mod parallel;
+mod reader;
+mod source;
+mod sweep;
+mod validate;
+mod warning;
+mod writer;
+
+pub use array::{Array, ArrayInfo, DigestState, Direction};
+pub use atomic::replace_file;
+pub use cbf_cif as cif;
+pub use cbf_compress::{Backend, Compression};
+pub use cbf_encoding::{Encoding, WordOrder};
+pub use cbf_experiment as experiment;
+pub use cbf_experiment::{DetectorHeader, Experiment, Panel, Timestamp};
+pub use document::Document;
+pub use element::{Element, ElementType};
+pub use error::{Error, ErrorKind, Place, Result};
+pub use header::Header;
+pub use image::{Image, PixelState, Pixels, Statistics, View};
+pub use limits::Limits;
+pub use reader::{Digest, Reader};
+pub use source::Wrapping;
+pub use sweep::{Frames, Sweep, SweepWriter};
+pub use validate::Report;
+pub use warning::{Severity, Warning, WarningKind};
+pub use writer::Writer;
+
+use std::path::Path;
+
+/// Reads the first array of a file, with its digest checked. gzip and bzip2 are unwrapped.
+///
+/// ```
+/// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+/// let counts: Vec<f64> = cbf::read(path)?.to_vec()?;
+/// assert_eq!(counts.len(), 619 * 487);
+/// # Ok::<(), cbf::Error>(())
+/// ```
+pub fn read(path: impl AsRef<Path>) -> Result<Image> {
+    Reader::new().read(path)
+}
+
+/// Reads the header of a file's first array, and none of its pixels.
+///
+/// ```
+/// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+/// assert_eq!(cbf::read_header(path)?.experiment().distance_mm, Some(90.0));
+/// # Ok::<(), cbf::Error>(())
+/// ```
+pub fn read_header(path: impl AsRef<Path>) -> Result<Header> {
+    Reader::new().read_header(path)
+}
+
+/// Opens a whole file. Its arrays are decoded when they are asked for; see [`Document`].
+pub fn open(path: impl AsRef<Path>) -> Result<Document> {
+    Reader::new().open(path)
+}
+
+/// Writes an image with its header as a detector would: byte_offset, binary, with a digest.
+///
+/// A name that ends in `.icf` or `.cif` gives Base64, and `.gz` or `.bz2` after it wraps the
+/// file. An existing file is replaced only whole. [`Writer`] has the other choices.
+pub fn write<'a>(path: impl AsRef<Path>, image: impl Into<View<'a>>) -> Result<()> {
+    Writer::new().write(path, image)
+}
+
+/// Lists each of a file's departures from the specification; see [`Report`].
+pub fn validate(path: impl AsRef<Path>) -> Result<Report> {
+    Reader::new().validate(path)
+}

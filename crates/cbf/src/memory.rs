@@ -1,0 +1,54 @@
+//! Large buffers. Touching fresh memory costs more than decoding into it, unless its pages are huge.
+
+use crate::{ErrorKind, Result};
+use bytemuck::Pod;
+
+fn exhausted(count: usize, size: usize) -> crate::Error {
+    ErrorKind::Limit.because(format_args!(
+        "the system's memory limit leaves no room for {count} × {size} bytes"
+    ))
+}
+
+/// Zeros that have not been touched yet, where the allocator can do that.
+pub(crate) fn zeroed<T: Pod>(count: usize) -> Result<Vec<T>> {
+    let mut buffer =
+        bytemuck::try_zeroed_vec(count).map_err(|()| exhausted(count, size_of::<T>()))?;
+    hint_huge_pages(&mut buffer);
+    Ok(buffer)
+}
+
+/// Gives `buffer` this length, in place if it has the room. What it held means nothing afterwards.
+pub(crate) fn refit<T: Pod>(buffer: &mut Vec<T>, count: usize) -> Result<()> {
+    if count > buffer.capacity() {
+        *buffer = Vec::new();
+        *buffer = zeroed(count)?;
+    }
+    buffer.resize(count, T::zeroed());
+    Ok(())
+}
+
+/// Makes room for `more` bytes. A buffer that must grow gets some to spare for the next frame.
+pub(crate) fn reserve(buffer: &mut Vec<u8>, more: usize) -> Result<()> {
+    if buffer.capacity() - buffer.len() < more {
+        buffer.try_reserve_exact(more.saturating_add(more / 32)).map_err(|_| exhausted(more, 1))?;
+        hint_huge_pages(buffer.spare_capacity_mut());
+    }
+    Ok(())
+}
+
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+fn hint_huge_pages<T>(memory: &mut [T]) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let start = memory.as_mut_ptr().cast::<u8>();
+    let skipped = start.align_offset(HUGE_PAGE);
+    let length = size_of_val(memory).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if length > 0 {
+        // SAFETY: the range lies inside `memory`, which is borrowed exclusively, and this advice
+        // changes neither its contents nor its permissions. A refusal only costs speed.
+        unsafe { libc::madvise(start.wrapping_add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn hint_huge_pages<T>(_memory: &mut [T]) {}

@@ -1,0 +1,62 @@
+//! Threads that last for one call. If the system refuses one, the work is done on fewer.
+
+use std::panic::resume_unwind;
+use std::sync::Mutex;
+use std::thread;
+
+/// `setting`, or for 0 the number of cores.
+pub(crate) fn thread_count(setting: usize) -> usize {
+    match setting {
+        0 => thread::available_parallelism().map_or(1, usize::from),
+        chosen => chosen,
+    }
+}
+
+/// Runs `work` on the caller's thread and on `threads - 1` others, and gives what each returned.
+pub(crate) fn on_each<R: Send>(threads: usize, work: impl Fn() -> R + Sync) -> Vec<R> {
+    thread::scope(|scope| {
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, &work).ok();
+        let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
+        let own = work();
+        let theirs = helpers
+            .into_iter()
+            .map(|helper| helper.join().unwrap_or_else(|panic| resume_unwind(panic)));
+        [own].into_iter().chain(theirs).collect()
+    })
+}
+
+/// The next item of a queue that threads share.
+pub(crate) fn take<I: Iterator>(queue: &Mutex<I>) -> Option<I::Item> {
+    queue.lock().ok()?.next()
+}
+
+/// `work` of each item, in their order.
+pub(crate) fn map<I, R>(threads: usize, items: I, work: impl Fn(I::Item) -> R + Sync) -> Vec<R>
+where
+    I: ExactSizeIterator + Send,
+    R: Send,
+{
+    let threads = threads.min(items.len());
+    let queue = Mutex::new(items.enumerate());
+    let share = || {
+        std::iter::from_fn(|| take(&queue)).map(|(at, item)| (at, work(item))).collect::<Vec<_>>()
+    };
+    let mut results: Vec<_> = on_each(threads, share).into_iter().flatten().collect();
+    results.sort_unstable_by_key(|(at, _)| *at);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// Runs `here` on the caller's thread and `beside` on another.
+pub(crate) fn join<A, B: Send>(here: impl FnOnce() -> A, beside: impl Fn() -> B + Sync) -> (A, B) {
+    thread::scope(|scope| {
+        let helper = thread::Builder::new().spawn_scoped(scope, &beside);
+        let own = here();
+        (
+            own,
+            helper.map_or_else(
+                |_| beside(),
+                |helper| helper.join().unwrap_or_else(|panic| resume_unwind(panic)),
+            ),
+        )
+    })
+}

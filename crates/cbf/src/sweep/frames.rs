@@ -1,0 +1,86 @@
+use super::Sweep;
+use super::batches::{Batches, Plan};
+use crate::{Image, Pixels, Result};
+use std::sync::mpsc;
+use std::thread::{self, JoinHandle};
+
+/// The frames of a [`Sweep`], in order. Dropping it stops its threads.
+pub struct Frames {
+    /// Each has every n-th batch.
+    shares: Vec<Box<dyn Iterator<Item = Result<Image>> + Send>>,
+    helpers: Vec<JoinHandle<()>>,
+    width: usize,
+    places: std::ops::Range<usize>,
+}
+
+fn share(
+    sweep: &Sweep,
+    plan: Plan,
+    turn: usize,
+) -> impl Iterator<Item = Result<Image>> + Send + use<> {
+    let (sweep, paths) = (sweep.clone(), sweep.paths.clone());
+    let own = (0..paths.len()).filter(move |place| place / plan.width % plan.threads == turn);
+    Batches::new(own.map(move |place| (paths[place].clone(), ())), plan).map(
+        move |((), document)| {
+            let mut pixels = Pixels::default();
+            sweep.decode(document, &mut pixels).map(|header| Image::decoded(pixels, header))
+        },
+    )
+}
+
+impl Frames {
+    pub(super) fn new(sweep: &Sweep) -> Self {
+        _ = sweep.info();
+        let plan = Plan::new(sweep.len(), sweep.options);
+        let mut frames = Self {
+            shares: Vec::new(),
+            helpers: Vec::new(),
+            width: plan.width,
+            places: 0..sweep.len(),
+        };
+        for turn in 0..plan.threads {
+            let (sender, receiver) = mpsc::sync_channel(1);
+            let mut own = share(sweep, plan, turn);
+            let read_ahead = move || _ = own.try_for_each(|frame| sender.send(frame).ok());
+            match (plan.threads > 1)
+                .then(|| thread::Builder::new().spawn(read_ahead).ok())
+                .flatten()
+            {
+                Some(helper) => {
+                    frames.helpers.push(helper);
+                    frames.shares.push(Box::new(receiver.into_iter()));
+                }
+                None => frames.shares.push(Box::new(share(sweep, plan, turn))),
+            }
+        }
+        frames
+    }
+}
+
+impl Iterator for Frames {
+    type Item = Result<Image>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let turn = self.places.next()? / self.width % self.shares.len();
+        self.shares[turn].next()
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.places.size_hint()
+    }
+}
+
+impl ExactSizeIterator for Frames {}
+
+impl Drop for Frames {
+    fn drop(&mut self) {
+        self.shares.clear();
+        self.helpers.drain(..).for_each(|helper| _ = helper.join());
+    }
+}
+
+impl std::fmt::Debug for Frames {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_tuple("Frames").field(&self.places).finish()
+    }
+}

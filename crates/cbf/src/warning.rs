@@ -1,0 +1,147 @@
+use crate::{Error, ErrorKind, Place, Result};
+use std::fmt;
+use std::path::Path;
+
+/// What a [`Warning`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// The `###CBF: VERSION` line.
+    Magic,
+    /// The line ends.
+    LineEnd,
+    /// A long line.
+    LineLength,
+    /// A character that CIF lacks.
+    CharacterSet,
+    /// Faulty CIF.
+    Syntax,
+    /// A tag, a block's name or a binary id that is used twice.
+    Repeated,
+    /// A description after its data.
+    Order,
+    /// The MIME header.
+    MimeHeader,
+    /// The CIF categories against the MIME header.
+    Description,
+    /// The size, the padding or unused bytes.
+    Size,
+    /// The `Content-MD5`.
+    Digest,
+    /// The closing boundary or `;`.
+    Trailer,
+    /// The data can be read in two ways, and the likelier was taken.
+    Ambiguous,
+    /// A file or an array that cannot be read. Only a [`Report`](crate::Report) has these.
+    Unreadable,
+}
+
+impl WarningKind {
+    /// A name for programs, such as `line_end`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Magic => "magic",
+            Self::LineEnd => "line_end",
+            Self::LineLength => "line_length",
+            Self::CharacterSet => "character_set",
+            Self::Syntax => "syntax",
+            Self::Repeated => "repeated",
+            Self::Order => "order",
+            Self::MimeHeader => "mime_header",
+            Self::Description => "description",
+            Self::Size => "size",
+            Self::Digest => "digest",
+            Self::Trailer => "trailer",
+            Self::Ambiguous => "ambiguous",
+            Self::Unreadable => "unreadable",
+        }
+    }
+
+    /// A departure from the specification.
+    pub(crate) fn error(self, place: Place, message: impl fmt::Display) -> Warning {
+        Warning { kind: self, severity: Severity::Error, place, message: message.to_string() }
+    }
+
+    /// Something that the specification allows.
+    pub(crate) fn note(self, place: Place, message: impl fmt::Display) -> Warning {
+        Warning { severity: Severity::Note, ..self.error(place, message) }
+    }
+}
+
+/// What a [`Warning`] means for compliance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The specification allows it, or only advises against it.
+    Note,
+    /// The file does not comply.
+    Error,
+}
+
+impl Severity {
+    /// `note` or `error`.
+    pub fn name(self) -> &'static str {
+        if self == Self::Note { "note" } else { "error" }
+    }
+}
+
+/// Something wrong with a file, and its place.
+///
+/// ```
+/// let document = cbf::Reader::new().open_bytes("data_a\n_tag 'open\n")?;
+/// let warning = &document.warnings()[0];
+/// assert_eq!((warning.kind(), warning.place().line()), (cbf::WarningKind::Syntax, Some(2)));
+/// # Ok::<(), cbf::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Warning {
+    kind: WarningKind,
+    severity: Severity,
+    place: Place,
+    message: String,
+}
+
+impl Warning {
+    /// What it is about.
+    pub fn kind(&self) -> WarningKind {
+        self.kind
+    }
+
+    /// What it means for compliance.
+    pub fn severity(&self) -> Severity {
+        self.severity
+    }
+
+    /// Where it is.
+    pub fn place(&self) -> Place {
+        self.place
+    }
+
+    /// What is wrong, without the place.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    fn to_error(&self) -> Error {
+        let kind = match self.kind {
+            WarningKind::Trailer => ErrorKind::Incomplete,
+            WarningKind::Digest => ErrorKind::DigestMismatch,
+            _ => ErrorKind::Malformed,
+        };
+        kind.because(format_args!("{} (refused in strict mode)", self.message)).at(self.place)
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}: {}", self.place, self.message)
+    }
+}
+
+/// In strict mode, the first warning as an error.
+pub(crate) fn refuse_if(strict: bool, warnings: &[Warning], path: Option<&Path>) -> Result<()> {
+    warnings
+        .first()
+        .filter(|_| strict)
+        .map_or(Ok(()), |warning| Err(warning.to_error().named(path)))
+}

@@ -1,0 +1,153 @@
+//! The arrays of a document, changed no more than they must be.
+
+use super::{Outgoing, Writer};
+use crate::array::{Destination, Job, Stored};
+use crate::cif::{self, LineEnds};
+use crate::document::stored_in;
+use crate::reader::Options;
+use crate::{
+    Array, Compression, DigestState, Document, Encoding, ErrorKind, Pixels, Result, View, Warning,
+    parallel, warning,
+};
+use cbf_compress::Codec;
+use cbf_mime::{BOUNDARY, Fields, START_MARKER};
+use std::borrow::Cow;
+use std::io::Write;
+
+/// An array, and the warnings that decoding it gave.
+type Checked<'a> = (Outgoing<'a>, Vec<Warning>);
+
+fn check_fields(document: &Document) -> Result<()> {
+    let fields = document.cif().blocks().iter().flat_map(cif::Block::binaries).count();
+    match fields == document.arrays().len() {
+        true => Ok(()),
+        false => Err(ErrorKind::Usage
+            .because("a binary value must come from a file or from `Writer::encode`")),
+    }
+}
+
+/// Writes the text as it is, and each section byte for byte.
+pub(super) fn verbatim(document: &Document, output: &mut dyn Write) -> Result<()> {
+    check_fields(document)?;
+    for stored in document.arrays().map(|array| &array.site.stored) {
+        // Its writer may still be at work, and would go on writing to a file that has been replaced.
+        let error = stored.section.error.as_ref().map(|error| stored.explain(error));
+        error.filter(|error| error.kind() == ErrorKind::Incomplete).map_or(Ok(()), Err)?;
+    }
+    Ok(document.cif().write(output, LineEnds::Kept, |attachment, output| {
+        stored_in(attachment).map_or(Ok(()), |stored| {
+            output.write_all(&stored.source.bytes[stored.section.start..stored.section.end])
+        })
+    })?)
+}
+
+pub(super) fn all<'a>(document: &'a Document, writer: &Writer) -> Result<Vec<Checked<'a>>> {
+    check_fields(document)?;
+    let threads = if document.arrays().len() > 1 {
+        parallel::thread_count(document.options.threads)
+    } else {
+        1
+    };
+    parallel::map(threads, document.arrays(), |array| one(array, writer, &document.options))
+        .into_iter()
+        .collect()
+}
+
+/// Whether a stream in the old codec means the same in the new.
+fn is_same_stream(old: Codec, new: Codec) -> bool {
+    let grid = |codec: Codec| {
+        (!codec.flat && codec.dimensions != [0; 3])
+            .then(|| (codec.dimensions.map(|length| length.max(1)), codec.uncorrelated_sections))
+    };
+    old.compression == new.compression
+        && !(old.big_endian && old.compression == Compression::None)
+        && (!old.compression.is_packed() || grid(old) == grid(new))
+}
+
+/// Each array is decoded, since only that shows that it is sound and where its stream ends.
+fn one<'a>(array: Array<'a>, writer: &Writer, options: &'a Options) -> Result<Checked<'a>> {
+    let stored: &Stored = &array.site.stored;
+    let (fields, job) = (&stored.section.fields, Job::prepare(stored, options)?);
+    let mut pixels = Pixels::default();
+    let outcome =
+        job.run(Destination::output(&mut pixels, &array.describe(job.layout, job.shape.clone()))?)?;
+    warning::refuse_if(options.strict, &outcome.warnings, stored.source.path.as_deref())?;
+
+    let (element_type, old) = (job.layout.element_type, job.layout.codec);
+    let codec = writer.codec_for(element_type, &job.shape, Some(old));
+    if outcome.is_nonstandard || !is_same_stream(old, codec) {
+        let image = View::of(pixels.elements(), &job.shape)?;
+        return Ok((
+            Outgoing::encode(image, writer, Some((fields, old)), Vec::new())?,
+            outcome.warnings,
+        ));
+    }
+    // CBFlib decodes the unused bytes of byte_offset too, past the end of its caller's array.
+    let keeps_rest = stored.section.size().is_some()
+        && outcome.warnings.is_empty()
+        && !matches!(old.compression, Compression::ByteOffset | Compression::None);
+    let length = if keeps_rest { job.payload.bytes.len() } else { outcome.used };
+    let is_whole = length == job.payload.bytes.len();
+    let payload = match job.payload.bytes {
+        Cow::Borrowed(bytes) => Cow::Borrowed(&bytes[..length]),
+        Cow::Owned(mut bytes) => Cow::Owned({
+            bytes.truncate(length);
+            bytes
+        }),
+    };
+    let mut outgoing =
+        Outgoing::new(payload, (element_type, &job.shape), codec, writer, Some(fields));
+    if is_whole
+        && outcome.digest == DigestState::Verified
+        && outgoing.wants_digest
+        && stored.section.size().is_some()
+    {
+        outgoing.fields.digest = fields.digest;
+    }
+    outgoing.original =
+        (is_whole && outcome.warnings.is_empty() && stored.section.faults.is_empty())
+            .then_some(stored);
+    Ok((outgoing, outcome.warnings))
+}
+
+/// Whether every line is fit for CIF and ends with `newline`.
+fn is_tidy(text: &[u8], newline: &str) -> bool {
+    let is_fit = |line: &str| {
+        line.len() <= cif::LONGEST_LINE
+            && line.bytes().all(|byte| matches!(byte, b' '..=b'~' | b'\t'))
+    };
+    str::from_utf8(text).is_ok_and(|text| text.split(newline).all(is_fit))
+}
+
+/// The bytes of the original field, if they say what `wanted` says and are fit for the new file.
+pub(super) fn as_it_stands<'a>(
+    original: &'a Stored,
+    wanted: &Fields,
+    writer: &Writer,
+    newline: &str,
+) -> Option<&'a [u8]> {
+    let (section, bytes) = (&original.section, &original.source.bytes);
+    let mut stated = section.fields.clone();
+    stated.dimensions[2] *= u64::from(stated.dimensions[2] > 1 || wanted.dimensions[2] == 1);
+    stated.padding = if writer.padding.is_none() { wanted.padding } else { stated.padding };
+    let field = &bytes[section.start..section.end];
+    let is_fit = || match wanted.encoding {
+        Encoding::Binary => {
+            let trailer = &bytes[section.data.end..section.end];
+            let boundary =
+                memchr::memmem::rfind(trailer, format!("{newline}{BOUNDARY}").as_bytes());
+            is_tidy(&bytes[section.start..section.data.start - START_MARKER.len()], newline)
+                && boundary.is_some_and(|at| is_tidy(&trailer[at..], newline))
+        }
+        // Which order the words are in is not kept, so they are always written anew.
+        encoding => {
+            !encoding.has_words()
+                && field.ends_with(format!("{BOUNDARY}--{newline};").as_bytes())
+                && is_tidy(field, newline)
+        }
+    };
+    (stated == *wanted
+        && field.starts_with(format!(";{newline}{BOUNDARY}{newline}").as_bytes())
+        && is_fit())
+    .then_some(field)
+}
