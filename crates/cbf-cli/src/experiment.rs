@@ -1,0 +1,120 @@
+//! An experiment for people and for programs.
+
+use crate::terminal::{count, say_field};
+use cbf::{Experiment, Panel};
+use serde_json::{Value, json};
+use std::io;
+
+/// At most six decimals, and no needless ones.
+pub fn figure(value: f64) -> String {
+    match value.abs() {
+        size if size != 0.0 && !(1e-4..1e16).contains(&size) => format!("{value:.5e}"),
+        _ => format!("{:.6}", value + 0.0).trim_end_matches('0').trim_end_matches('.').to_owned(),
+    }
+}
+
+fn tuple(values: &[f64]) -> String {
+    let rounded = values.iter().map(|value| figure((value * 1e6).round() / 1e6));
+    format!("({})", rounded.collect::<Vec<_>>().join(", "))
+}
+
+fn with_unit(value: Option<f64>, unit: &str) -> Option<String> {
+    value.map(|value| format!("{} {unit}", figure(value)))
+}
+
+/// What every crystallographer asks first.
+pub fn print_main(experiment: &Experiment) -> io::Result<()> {
+    say_field("detector", experiment.detector.as_ref())?;
+    say_field("time", experiment.timestamp)?;
+    say_field("wavelength", with_unit(experiment.wavelength_angstrom, "A"))?;
+    say_field("exposure", with_unit(experiment.exposure_time_s, "s"))?;
+    say_field("distance", with_unit(experiment.distance_mm, "mm"))?;
+    say_field("beam centre", experiment.beam_center_px.map(|center| tuple(&center) + " pixels"))?;
+    say_field("start angle", with_unit(experiment.start_angle_deg, "deg"))?;
+    say_field("increment", with_unit(experiment.angle_increment_deg, "deg"))
+}
+
+pub fn print_all(experiment: &Experiment) -> io::Result<()> {
+    print_main(experiment)?;
+    say_field("scan range", with_unit(experiment.angle_range_deg, "deg"))?;
+    say_field("rotation axis", experiment.rotation_axis.map(|axis| tuple(&axis)))?;
+    say_field("period", with_unit(experiment.exposure_period_s, "s"))?;
+    say_field(
+        "frame",
+        experiment
+            .frame_number
+            .zip(experiment.frame_count)
+            .map(|(number, count)| format!("{number} of {count}")),
+    )?;
+    let ratio = experiment.polarization_ratio.map(|ratio| format!("{} (ratio)", figure(ratio)));
+    say_field("polarization", experiment.polarization_fraction.map(figure).or(ratio))?;
+    say_field("pixel size", experiment.pixel_size_mm.map(|size| tuple(&size) + " mm"))?;
+    let material = experiment.sensor_material.as_deref().unwrap_or_default();
+    say_field(
+        "sensor",
+        with_unit(experiment.sensor_thickness_mm, format!("mm {material}").trim_end()),
+    )?;
+    say_field("gain", experiment.gain.map(figure))?;
+    say_field("linearity", experiment.linearity.as_ref())?;
+    say_field("overload", experiment.overload.map(figure))?;
+    say_field("undefined value", experiment.undefined_value.map(figure))?;
+    match &experiment.panels[..] {
+        [] => Ok(()),
+        [panel] => {
+            let kind = if panel.origin_is_center { "centre" } else { "corner" };
+            say_field(
+                "panel",
+                Some(format!("{} x {} pixels (fast x slow)", panel.size_px[0], panel.size_px[1])),
+            )?;
+            say_field(
+                "origin",
+                Some(format!("{} mm, the first pixel's {kind}", tuple(&panel.origin_mm))),
+            )?;
+            say_field("fast axis", Some(tuple(&panel.fast_axis)))?;
+            say_field("slow axis", Some(tuple(&panel.slow_axis)))
+        }
+        panels => say_field("panels", Some(count(panels.len(), "panel") + "; --json lists them")),
+    }
+}
+
+fn panel_json(panel: &Panel) -> Value {
+    json!({
+        "name": panel.name, "array_id": panel.array_id,
+        "origin_mm": panel.origin_mm, "origin_is_center": panel.origin_is_center,
+        "fast_axis": panel.fast_axis, "slow_axis": panel.slow_axis,
+        "size_px": panel.size_px, "pixel_size_mm": panel.pixel_size_mm,
+        "distance_mm": panel.distance_mm(), "beam_center_px": panel.beam_center_px(),
+    })
+}
+
+pub fn to_json(experiment: &Experiment) -> Value {
+    let mut object = json!({"detector": experiment.detector, "timestamp": experiment.timestamp.map(|time| time.to_string())});
+    macro_rules! copy {
+        ($($field:ident),*) => { $(object[stringify!($field)] = json!(experiment.$field);)* };
+    }
+    copy!(
+        wavelength_angstrom,
+        exposure_time_s,
+        exposure_period_s,
+        distance_mm,
+        beam_center_px,
+        pixel_size_mm
+    );
+    copy!(start_angle_deg, angle_increment_deg, angle_range_deg, rotation_axis);
+    copy!(
+        polarization_fraction,
+        polarization_ratio,
+        polarization_norm_deg,
+        sensor_material,
+        sensor_thickness_mm
+    );
+    copy!(gain, linearity, overload, undefined_value, scan_id, frame_id, frame_number, frame_count);
+    object["panels"] = experiment.panels.iter().map(panel_json).collect();
+    object["geometry_error"] = json!(experiment.geometry_error.as_ref().map(ToString::to_string));
+    object["flags"] = experiment
+        .flags
+        .iter()
+        .map(|flag| json!({"name": flag.name, "reason": flag.reason}))
+        .collect();
+    object
+}

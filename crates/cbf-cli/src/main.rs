@@ -1,0 +1,110 @@
+//! The `cbf` command.
+#![forbid(unsafe_code)]
+
+mod convert;
+mod experiment;
+mod header;
+mod info;
+mod inputs;
+mod reading;
+mod tally;
+mod terminal;
+mod validate;
+mod verify;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+/// Inspects, checks and converts CBF and imgCIF files.
+#[derive(Parser)]
+#[command(
+    name = "cbf",
+    version,
+    after_help = "\
+Examples:
+  cbf info frame_0001.cbf                     What is in it?
+  cbf convert frame_0001.cbf frame.png        Look at it
+  cbf header frame_0001.cbf --get Wavelength  Ask for one value
+  cbf verify data/                            Check a whole data set
+
+`-` stands for standard input or output.
+The status is 0 for success, 1 for a faulty file or a failed operation, and 2 for wrong usage."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    reading: reading::Reading,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Info(info::Info),
+    Convert(convert::Convert),
+    Header(header::Header),
+    Verify(verify::Verify),
+    Validate(validate::Validate),
+    /// Prints a completion script for a shell
+    #[command(after_help = "Example:\n  source <(cbf completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Why a command stops early.
+enum Failure {
+    Operation(cbf::Error),
+    Usage(String),
+    /// The files were faulty, and that has been said.
+    Reported,
+}
+
+impl<E: Into<cbf::Error>> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self::Operation(error.into())
+    }
+}
+
+type Outcome<T = ()> = Result<T, Failure>;
+
+/// Success if nothing was found wrong.
+fn verdict(is_sound: bool) -> Outcome {
+    if is_sound { Ok(()) } else { Err(Failure::Reported) }
+}
+
+fn run(cli: Cli) -> Outcome {
+    match cli.command {
+        Command::Info(command) => command.run(&cli.reading),
+        Command::Convert(command) => command.run(&cli.reading),
+        Command::Header(command) => command.run(&cli.reading),
+        Command::Verify(command) => command.run(&cli.reading),
+        Command::Validate(command) => command.run(&cli.reading),
+        Command::Completions { shell } => {
+            // The generator panics if its output is closed.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "cbf", &mut script);
+            Ok(io::stdout().write_all(&script)?)
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    let is_closed_pipe = |error: &cbf::Error| {
+        error.io_error().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+    };
+    match run(Cli::parse()).and_then(|()| Ok(io::stdout().flush()?)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Failure::Operation(error)) if is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(Failure::Operation(error)) => {
+            terminal::error(&error);
+            ExitCode::FAILURE
+        }
+        Err(Failure::Reported) => ExitCode::FAILURE,
+        Err(Failure::Usage(message)) => {
+            terminal::complain("error", message);
+            ExitCode::from(2)
+        }
+    }
+}

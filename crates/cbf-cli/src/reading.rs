@@ -1,0 +1,76 @@
+//! The options of reading, which every command shares.
+
+use cbf::{Digest, Document, Limits, Reader};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use std::path::Path;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading", next_display_order = 100)]
+pub struct Reading {
+    /// What to do about Content-MD5; `warn` and `skip` salvage damaged pixels
+    #[arg(long, global = true, default_value = "verify", value_name = "HOW",
+        value_parser = PossibleValuesParser::new(["verify", "warn", "skip"]).map(|name| Digest::from_name(&name).unwrap_or_default()))]
+    digest: Digest,
+    /// Make every warning an error
+    #[arg(long, global = true)]
+    strict: bool,
+    /// The most threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N")]
+    threads: Option<usize>,
+    /// The largest decoded array, such as 500M or 8G [default: 2G]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
+    array_limit: Option<u64>,
+    /// The largest unwrapped gzip or bzip2 file, or stream [default: 2G]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
+    unwrapped_limit: Option<u64>,
+    /// The most text outside a file's arrays [default: 32M]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
+    header_limit: Option<u64>,
+    /// The most gzip or bzip2 wrappers around one file [default: 4]
+    #[arg(long, global = true, value_name = "N")]
+    nesting_limit: Option<u32>,
+}
+
+fn size(text: &str) -> Result<u64, String> {
+    let (digits, unit) = text
+        .split_at(text.find(|character: char| !character.is_ascii_digit()).unwrap_or(text.len()));
+    let unit = unit.trim().to_ascii_uppercase();
+    let power = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|letter| *letter == unit.trim_end_matches('B').trim_end_matches('I'));
+    let bytes = power.and_then(|power| digits.parse::<u64>().ok()?.checked_mul(1 << (10 * power)));
+    bytes.ok_or_else(|| "a size is a whole number of bytes, or of K, M, G or T".into())
+}
+
+pub fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+impl Reading {
+    pub fn limits(&self) -> Limits {
+        let mut limits = Limits::default();
+        limits.array_bytes = self.array_limit.unwrap_or(limits.array_bytes);
+        limits.unwrapped_bytes = self.unwrapped_limit.unwrap_or(limits.unwrapped_bytes);
+        limits.header_bytes = self.header_limit.unwrap_or(limits.header_bytes);
+        limits.nesting = self.nesting_limit.unwrap_or(limits.nesting);
+        limits
+    }
+
+    pub fn reader(&self) -> Reader {
+        Reader::new()
+            .digest(self.digest)
+            .strict(self.strict)
+            .threads(self.threads.unwrap_or(0))
+            .limits(self.limits())
+    }
+
+    pub fn open(&self, path: &Path) -> cbf::Result<Document> {
+        match is_standard_stream(path) {
+            true => self
+                .reader()
+                .open_from(std::io::stdin().lock())
+                .map_err(|error| error.in_file(path)),
+            false => self.reader().open(path),
+        }
+    }
+}

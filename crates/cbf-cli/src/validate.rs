@@ -1,0 +1,73 @@
+use crate::inputs::Inputs;
+use crate::reading::{Reading, is_standard_stream};
+use crate::terminal::{self, count, error_json, say, warning_json};
+use crate::{Outcome, verdict};
+use cbf::{Report, Severity};
+use serde_json::{Value, json};
+use std::path::{Path, PathBuf};
+
+/// Lists each departure from the specification, with its place
+#[derive(clap::Args)]
+#[command(after_help = "\
+The status is 1 if a file does not comply. Notes are advice, and do not count.
+
+Examples:
+  cbf validate frame.cbf
+  cbf convert frame.cbf sound.cbf    Writes a file that complies")]
+pub struct Validate {
+    /// Files, folders or templates
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Print a JSON list, with an object for each file
+    #[arg(long)]
+    json: bool,
+}
+
+fn print(path: &Path, report: &Report) -> std::io::Result<()> {
+    for finding in report.findings() {
+        say(format_args!(
+            "{}: {}: {}: {}",
+            path.display(),
+            finding.place(),
+            finding.severity().name(),
+            finding.message()
+        ))?;
+    }
+    match report.findings().iter().filter(|finding| finding.severity() == Severity::Error).count() {
+        0 => say(format_args!("{}: complies", path.display())),
+        errors => {
+            say(format_args!("{}: does not comply ({})", path.display(), count(errors, "error")))
+        }
+    }
+}
+
+impl Validate {
+    pub fn run(&self, reading: &Reading) -> Outcome {
+        let Inputs { files, errors } = Inputs::find(&self.files, true);
+        errors.iter().for_each(terminal::error);
+        let (mut all_comply, mut objects) = (errors.is_empty(), Vec::new());
+        for path in &files {
+            let report = match is_standard_stream(path) {
+                true => reading.reader().validate_from(std::io::stdin().lock()),
+                false => reading.reader().validate(path),
+            };
+            let complies = report.as_ref().is_ok_and(Report::complies);
+            all_comply &= complies;
+            match &report {
+                Ok(report) if !self.json => print(path, report)?,
+                Ok(_) => {}
+                Err(error) => terminal::error(error),
+            }
+            if self.json {
+                let findings: Value =
+                    report.iter().flat_map(Report::findings).map(warning_json).collect();
+                let error = report.as_ref().err().map(error_json);
+                objects.push(json!({"file": path.to_string_lossy(), "complies": complies, "findings": findings, "error": error}));
+            }
+        }
+        if self.json {
+            terminal::say_json(&objects.into())?;
+        }
+        verdict(all_comply)
+    }
+}
