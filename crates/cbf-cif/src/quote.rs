@@ -77,6 +77,16 @@ impl Value<'_> {
         Ok(Self::from_ascii(escape::escape(text).as_bytes(), quoting, LONGEST_LINE))
     }
 
+    /// A text field whose first line stands just after its `;`, where the text allows that.
+    pub fn inline_field(text: &str) -> Result<Self, EditError> {
+        let usual = Self::quoted(text, Quoting::TextField)?;
+        let inline = usual.raw().strip_prefix(b";\n").map(|rest| [b";", rest].concat());
+        let inline =
+            inline.filter(|raw| !text.is_empty() && grammar::line_length(raw) <= LONGEST_LINE);
+        let inline = inline.map(|raw| Self::from_raw(raw, Quoting::TextField));
+        Ok(inline.filter(|inline| inline.text() == usual.text()).unwrap_or(usual))
+    }
+
     /// A text field in which the lines that this value already has keep their bytes.
     pub fn edited(&self, text: &str) -> Result<Value<'static>, EditError> {
         let anew = Value::quoted(text, Quoting::TextField)?;

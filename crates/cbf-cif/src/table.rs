@@ -6,19 +6,30 @@ use std::borrow::Cow;
 #[derive(Clone, Copy, Debug)]
 pub struct Column<'b> {
     tag: &'b [u8],
+    first_tag: &'b [u8],
     values: &'b [Value<'b>],
     stride: usize,
     looped: bool,
 }
 
 impl<'b> Column<'b> {
-    pub(crate) fn new(tag: &'b [u8], values: &'b [Value<'b>], stride: usize, looped: bool) -> Self {
-        Self { tag, values, stride, looped }
+    pub(crate) fn new(
+        [tag, first_tag]: [&'b [u8]; 2],
+        values: &'b [Value<'b>],
+        stride: usize,
+        looped: bool,
+    ) -> Self {
+        Self { tag, first_tag, values, stride, looped }
     }
 
     /// The tag as it is written.
     pub fn tag(&self) -> Cow<'b, str> {
         escape::decode(self.tag)
+    }
+
+    /// The first tag of its loop, which tells the loops of a block apart. For an item, its own.
+    pub fn first_tag(&self) -> Cow<'b, str> {
+        escape::decode(self.first_tag)
     }
 
     /// Whether it stands in a loop.

@@ -69,6 +69,14 @@ impl<'a> Value<'a> {
         matches!(self.raw(), b"?" | b".")
     }
 
+    /// Whether it is a text field with lines, none of which stands just after its `;`.
+    pub fn opens_with_line_break(&self) -> bool {
+        let mut lines = crate::grammar::lines(self.raw());
+        let is_bare =
+            lines.next().is_some_and(|(first, _)| matches!(first.trim_ascii_end(), b";" | b";\\"));
+        self.quoting == Quoting::TextField && is_bare && lines.nth(1).is_some()
+    }
+
     /// The bytes in the file, with their quotes. A binary field has none.
     pub fn raw(&self) -> &[u8] {
         self.span.text()

@@ -31,6 +31,9 @@ pub use timestamp::Timestamp;
 /// axis, Z from the sample toward the source, and Y to make it right-handed.
 pub type Vector = [f64; 3];
 
+/// What is written for dxtbx where nothing saturates.
+const NO_OVERLOAD: f64 = i32::MAX as f64;
+
 /// Takes off the noise that a change of unit leaves in the last digits.
 fn tidy(value: f64) -> f64 {
     format!("{value:.12e}").parse::<f64>().unwrap_or(value) + 0.0

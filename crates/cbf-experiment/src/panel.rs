@@ -31,6 +31,8 @@ pub struct Panel {
     pub size_px: [usize; 2],
     /// The distance from pixel to pixel.
     pub pixel_size_mm: [f64; 2],
+    /// Whether the pixels run against their imgCIF axis, whose increment is then negative.
+    pub is_reversed: [bool; 2],
     pub(crate) window: Window,
 }
 
@@ -124,22 +126,26 @@ impl Panel {
     /// The panel's own pixels, row by row, from the elements of its array, whose shape is given
     /// slowest axis first. `None` if the array is too small for it.
     pub fn pixels<T: Copy>(&self, elements: &[T], shape: &[usize]) -> Option<Vec<T>> {
+        self.indices(shape)?.into_iter().map(|index| elements.get(index).copied()).collect()
+    }
+
+    /// Where its [`pixels`](Self::pixels) lie among the elements of an array of this shape.
+    pub fn indices(&self, shape: &[usize]) -> Option<Vec<usize>> {
         let extent = |axis: usize| shape.iter().rev().nth(axis).copied().unwrap_or(1);
+        let count = |lengths: &[usize]| {
+            lengths.iter().try_fold(1usize, |count, &length| count.checked_mul(length))
+        };
         let [fast, slow] = self.size_px;
-        fast.checked_mul(slow).filter(|&count| (1..=elements.len()).contains(&count))?;
-        let element = |place: [usize; 2]| {
+        (1..=count(shape)?).contains(&count(&self.size_px)?).then_some(())?;
+        let offset = |place: [usize; 2]| {
             let mut index = self.window.first;
             for ((axis, step), count) in self.window.steps.into_iter().zip(place) {
                 index[axis] = index[axis].checked_add_signed(step.checked_mul(count as isize)?)?;
             }
-            let offset = (0..3).try_rfold(0usize, |offset, axis| {
-                offset
-                    .checked_mul(extent(axis))?
-                    .checked_add(index[axis])
-                    .filter(|_| index[axis] < extent(axis))
-            });
-            elements.get(offset?).copied()
+            (0..3).try_rfold(0, |offset, axis| {
+                (index[axis] < extent(axis)).then(|| offset * extent(axis) + index[axis])
+            })
         };
-        (0..slow).flat_map(|row| (0..fast).map(move |column| [column, row])).map(element).collect()
+        (0..slow).flat_map(|row| (0..fast).map(move |column| [column, row])).map(offset).collect()
     }
 }

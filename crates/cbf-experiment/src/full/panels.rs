@@ -89,7 +89,7 @@ struct Edge<'t> {
     axis: &'t Axis,
     displacement: f64,
     direction: Vector,
-    pixel_size: f64,
+    step: f64,
 }
 
 impl Description<'_, '_> {
@@ -121,7 +121,8 @@ impl Description<'_, '_> {
             fast_axis: edges[0].direction.map(tidy),
             slow_axis: edges[1].direction.map(tidy),
             size_px: [fast, slow].map(|row| whole(row, "dimension").unwrap_or(0) as usize),
-            pixel_size_mm: edges.each_ref().map(|edge| edge.pixel_size),
+            pixel_size_mm: edges.each_ref().map(|edge| edge.step.abs()),
+            is_reversed: edges.each_ref().map(|edge| edge.step < 0.0),
             window: self.window(fast, slow).unwrap_or_default(),
         }))
     }
@@ -149,7 +150,7 @@ impl Description<'_, '_> {
             axis,
             displacement: member.and_then(|row| row.number("displacement")).unwrap_or(0.0),
             direction: scale(self.axes.direction(&axis.id)?, step.signum()),
-            pixel_size: step.abs(),
+            step,
         })
     }
 

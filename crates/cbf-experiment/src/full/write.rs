@@ -1,7 +1,7 @@
 //! Experiment → the categories of a full imgCIF description.
 
 use crate::vector::{cross, dot, scale, unit};
-use crate::{Error, Experiment, Panel, Vector, tidy};
+use crate::{Error, Experiment, NO_OVERLOAD, Panel, Vector, tidy};
 use cbf_cif::{Block, EditError, IntoValue, Value};
 
 const DIFFRN: &str = "DS1";
@@ -43,7 +43,8 @@ impl Experiment {
     /// shape, slowest axis first. `_array_data.data` is left `?`.
     ///
     /// The panel is turned as in `panels`, or else upright. The rotation axis is +X unless it is
-    /// given. The origin is written unchanged, which is how dxtbx reads it.
+    /// given. The origin is written unchanged, which is how dxtbx reads it. dxtbx also needs a
+    /// gain and an overload, so they are 1 and the largest 32-bit integer unless they are given.
     ///
     /// # Errors
     ///
@@ -165,7 +166,7 @@ impl Experiment {
             row!(block, "array_element_size", "array_id": ARRAY, "index": index, "size": tidy(pixel / 1e3));
         }
         row!(block, "array_intensities", "array_id": ARRAY, "binary_id": 1,
-            "linearity": self.linearity.as_deref().unwrap_or("linear"), "gain": self.gain, "overload": self.overload,
+            "linearity": self.linearity.as_deref().unwrap_or("linear"), "gain": self.gain.unwrap_or(1.0), "overload": self.overload.unwrap_or(NO_OVERLOAD),
             "undefined_value": self.undefined_value);
         row!(block, "array_structure", "id": ARRAY, "encoding_type": Value::unknown(),
             "compression_type": Value::unknown(), "byte_order": "little_endian");

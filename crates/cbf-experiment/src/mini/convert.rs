@@ -3,10 +3,7 @@
 use super::keywords::{SENSOR, TIMESTAMP};
 use super::{DetectorHeader, Reading};
 use crate::vector::{is_close, unit};
-use crate::{Error, Experiment, Panel, tidy};
-
-/// What dxtbx needs where nothing saturates.
-const NO_CUTOFF: f64 = i32::MAX as f64;
+use crate::{Error, Experiment, NO_OVERLOAD, Panel, tidy};
 
 impl Experiment {
     /// What a detector header says. The panel's size is the array's `shape`, slowest axis first,
@@ -76,7 +73,7 @@ impl Experiment {
             (SENSOR, number(self.sensor_thickness_mm.map(|mm| mm / 1e3))),
             ("Exposure_time", number(self.exposure_time_s)),
             ("Exposure_period", number(self.exposure_period_s.or(self.exposure_time_s))),
-            ("Count_cutoff", number(Some(self.overload.map_or(NO_CUTOFF, f64::ceil)))),
+            ("Count_cutoff", number(Some(self.overload.map_or(NO_OVERLOAD, f64::ceil)))),
             ("Wavelength", number(self.wavelength_angstrom)),
             (
                 "Detector_distance",

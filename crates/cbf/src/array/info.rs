@@ -50,6 +50,7 @@ pub enum Direction {
 pub struct ArrayInfo {
     pub(crate) array_id: Option<String>,
     pub(crate) binary_id: Option<u64>,
+    pub(crate) mime_id: Option<u64>,
     pub(crate) shape: Vec<usize>,
     pub(crate) directions: Vec<Direction>,
     pub(crate) element_type: ElementType,
@@ -114,6 +115,17 @@ impl ArrayInfo {
     /// `X-Binary-Size-Padding`
     pub fn padding(&self) -> u64 {
         self.padding
+    }
+
+    /// The three dimensions as the MIME header states them: fastest first, and 0 where absent.
+    pub fn mime_dimensions(&self) -> [usize; 3] {
+        let [fast, second, third] = self.codec.dimensions;
+        [fast / self.element_type.words().1, second, third]
+    }
+
+    /// `X-Binary-ID`
+    pub fn mime_id(&self) -> Option<u64> {
+        self.mime_id
     }
 
     /// What is known of the digest.

@@ -25,9 +25,15 @@ use crate::{Document, Element, Header, Image, Pixels, Result, warning};
 pub struct Array<'d> {
     pub(crate) document: &'d Document,
     pub(crate) site: &'d Site,
+    pub(crate) index: usize,
 }
 
 impl<'d> Array<'d> {
+    /// Its place among the document's arrays, from 0.
+    pub fn index(&self) -> usize {
+        self.index
+    }
+
     /// The place of its block among the document's, from 0.
     pub fn block_index(&self) -> usize {
         self.site.block
@@ -64,6 +70,7 @@ impl<'d> Array<'d> {
         ArrayInfo {
             array_id: self.site.array_id.clone(),
             binary_id: self.binary_id(),
+            mime_id: section.fields.id,
             element_type: layout.element_type,
             codec: layout.codec,
             encoding: section.fields.encoding,
@@ -83,6 +90,12 @@ impl<'d> Array<'d> {
         let mut header = self.document.header_of_block(self.site.block);
         header.warnings.extend(self.site.stored.warnings());
         Header { row: self.site.row, array: Some(info), ..header }
+    }
+
+    /// Fails if its section is cut short or its MIME header is faulty. No pixels are decoded.
+    pub fn check_framing(&self) -> Result<()> {
+        let stored = &self.site.stored;
+        stored.section.error.as_ref().map_or(Ok(()), |error| Err(stored.explain(error)))
     }
 
     /// Its header. No pixels are decoded.

@@ -26,7 +26,7 @@ impl Document {
         image: impl Into<View<'a>>,
         writer: &Writer,
     ) -> Result<()> {
-        let (id, field) = (Value::new(array_id)?, writer.encode(image)?);
+        let (id, field) = (Value::new(array_id)?, writer.encode(image, 1)?);
         let cif = self.cif_mut();
         let block = match cif.position(block) {
             Some(place) => &mut cif.blocks_mut()[place],
@@ -48,8 +48,8 @@ impl Document {
         image: impl Into<View<'a>>,
         writer: &Writer,
     ) -> Result<()> {
-        self.array(index)?;
-        self.put(index, writer.encode(image)?);
+        let binary_id = self.array(index)?.binary_id().unwrap_or(1);
+        self.put(index, writer.encode(image, binary_id)?);
         Ok(())
     }
 

@@ -81,13 +81,17 @@ impl Document {
 
     /// The arrays, in file order.
     pub fn arrays(&self) -> impl ExactSizeIterator<Item = Array<'_>> + Send {
-        self.index().sites.iter().map(|site| Array { document: self, site })
+        self.index().sites.iter().enumerate().map(|(index, site)| Array {
+            document: self,
+            site,
+            index,
+        })
     }
 
     /// The array at this place in file order, from 0.
     pub fn array(&self, index: usize) -> Result<Array<'_>> {
         let sites = &self.index().sites;
-        sites.get(index).map(|site| Array { document: self, site }).ok_or_else(|| {
+        sites.get(index).map(|site| Array { document: self, site, index }).ok_or_else(|| {
             let cause = match sites.len() {
                 0 => "the file holds no array: it is a header alone, or incomplete".to_owned(),
                 count => format!(

@@ -29,9 +29,9 @@ fn check_fields(document: &Document) -> Result<()> {
 /// Writes the text as it is, and each section byte for byte.
 pub(super) fn verbatim(document: &Document, output: &mut dyn Write) -> Result<()> {
     check_fields(document)?;
-    for stored in document.arrays().map(|array| &array.site.stored) {
+    for array in document.arrays() {
         // Its writer may still be at work, and would go on writing to a file that has been replaced.
-        let error = stored.section.error.as_ref().map(|error| stored.explain(error));
+        let error = array.check_framing().err();
         error.filter(|error| error.kind() == ErrorKind::Incomplete).map_or(Ok(()), Err)?;
     }
     Ok(document.cif().write(output, LineEnds::Kept, |attachment, output| {

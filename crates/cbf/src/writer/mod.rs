@@ -190,10 +190,11 @@ impl Writer {
         Ok(warnings.concat())
     }
 
-    /// An array as a CIF value, which can be put under any tag of a [`Document`].
-    pub fn encode<'a>(&self, image: impl Into<View<'a>>) -> Result<Value<'static>> {
+    /// An array as a CIF value, which can be put under any tag of a [`Document`]. It is written
+    /// with this binary id, unless its row states another or the id is taken.
+    pub fn encode<'a>(&self, image: impl Into<View<'a>>, binary_id: u64) -> Result<Value<'static>> {
         let mut array = Outgoing::encode(image.into(), self, None, Vec::new())?;
-        array.fields.id = Some(1);
+        array.fields.id = Some(binary_id);
         array.add_digest();
         let mut field = Vec::with_capacity(array.payload.len() + (8 << 10));
         array.write(self, comply::newline([&array]), &mut field)?;
