@@ -1,0 +1,134 @@
+"""Files of many arrays, and edits."""
+
+import operator
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import outbound
+from ._errors import Finding, NoArrayError, warn
+from ._header import Header, as_text
+from ._image import Image, arrived
+from ._options import Digest, Limits, Path, Source, Target, deliver, path_of, reader, resolve
+
+
+def _stored_as(compression: str | None) -> _native.Writer:
+    return _native.Writer(compression, None, True, None, None)
+
+
+class Document:
+    """All of a file. ``document[n]`` decodes the array at that place; ``Document()`` is empty."""
+
+    def __init__(self) -> None:
+        self._engine = _native.Document()
+        self._name: str | None = None
+
+    def __len__(self) -> int:
+        return self._engine.count()
+
+    def _place(self, index: int) -> int:
+        place = operator.index(index)
+        if place < -len(self):
+            raise NoArrayError(f"there is no array {index}")
+        return place + len(self) if place < 0 else place
+
+    def __getitem__(self, index: int) -> Image:
+        return arrived(*self._engine.decode(self._place(index)), self._name)
+
+    def __setitem__(self, index: int, array: ArrayLike) -> None:
+        """Put other pixels in an array's place. It keeps its ids."""
+        self._engine.replace(self._place(index), outbound(array), _stored_as(None))
+
+    def __delitem__(self, index: int) -> None:
+        self._engine.remove(self._place(index))
+
+    def __iter__(self) -> Iterator[Image]:
+        return (self[index] for index in range(len(self)))
+
+    def __repr__(self) -> str:
+        return f"<Document of {len(self)} arrays>"
+
+    @property
+    def ids(self) -> list[tuple[str, str | None, int | None]]:
+        """Each array's block name, ``array_id`` and ``binary_id``."""
+        return self._engine.ids()
+
+    @property
+    def warnings(self) -> list[Finding]:
+        """What was wrong with the text and the framing."""
+        return [Finding(*fields) for fields in self._engine.warnings()]
+
+    def find(
+        self, array_id: str | None = None, *, binary_id: int | None = None, block: str | None = None
+    ) -> Image:
+        """Decode the first array that has all the given ids."""
+        index = self._engine.find(block, array_id, binary_id)
+        if index is None:
+            raise NoArrayError(f"no array has {block=}, {array_id=} and {binary_id=}")
+        return self[index]
+
+    def read_all(self) -> list[Image]:
+        """Decode every array, in parallel."""
+        return [arrived(*decoded, self._name) for decoded in self._engine.decode_all()]
+
+    def header(self, index: int | None = None) -> Header:
+        """A copy of an array's header: by default the first array's, or else the first block's."""
+        return Header._of(self._engine.header(None if index is None else self._place(index)))
+
+    def set(self, key: str, value: Any, index: int = 0) -> None:
+        """Set a keyword or a tag in the header of the array at ``index``."""
+        self._engine.set(self._place(index), key, as_text(value))
+
+    def add(
+        self,
+        array: ArrayLike,
+        array_id: str,
+        *,
+        block: str = "image",
+        compression: str | None = None,
+    ) -> None:
+        """Add an array, or fill a template's empty row of this id. A new block is made."""
+        self._engine.add(block, array_id, outbound(array), _stored_as(compression))
+
+    def write(
+        self,
+        path: Target,
+        *,
+        compression: str | None = None,
+        encoding: str | None = None,
+        verbatim: bool = False,
+    ) -> None:
+        """Write a file that complies with the specification. Arrays keep their compressions.
+
+        With ``verbatim``, nothing is repaired and no array is decoded or checked.
+        """
+        writer = _native.Writer(compression, encoding, True, None, None)
+        content, findings = self._engine.write(path_of(path), writer, verbatim)
+        warn(self._name, findings)
+        deliver(path, content)
+
+
+def open(
+    source: Source,
+    digest: Digest = "verify",
+    *,
+    strict: bool = False,
+    threads: int = 0,
+    limits: Limits | None = None,
+) -> Document:
+    """Read a whole file, with the options of ``read``. Its arrays are decoded on demand."""
+    document = Document()
+    document._engine = reader(digest, strict, threads, limits).open(resolve(source))
+    document._name = path_of(source)
+    warn(document._name, document._engine.warnings())
+    return document
+
+
+def edit_header(path: Path, values: Mapping[str, Any], *, output: Target | None = None) -> None:
+    """Set keywords and tags, in place or in ``output``. Nothing else in the file changes."""
+    document = open(path)
+    for key, value in values.items():
+        document.set(key, value)
+    document.write(path if output is None else output, verbatim=True)

@@ -1,0 +1,53 @@
+"""Sources, targets and options, as the engine takes them."""
+
+import os
+from dataclasses import astuple, dataclass
+from typing import BinaryIO, Literal
+
+from . import _native
+
+Path = str | os.PathLike[str]
+Source = Path | bytes | bytearray | memoryview | BinaryIO
+Target = Path | BinaryIO
+Digest = Literal["verify", "warn", "skip"]
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Bounds on what a file may make the reader allocate.
+
+    ``None`` keeps the default: 2 GiB for a decoded array, 2 GiB for an unwrapped gzip or bzip2
+    file, 32 MiB of header, and 4 wrappers one inside another.
+    """
+
+    array_bytes: int | None = None
+    unwrapped_bytes: int | None = None
+    header_bytes: int | None = None
+    nesting: int | None = None
+
+
+def reader(digest: Digest, strict: bool, threads: int, limits: Limits | None) -> _native.Reader:
+    return _native.Reader(digest, strict, threads, astuple(limits) if limits else (None,) * 4)
+
+
+def path_of(place: Source | Target) -> str | None:
+    """The path, if it is one."""
+    return os.fsdecode(place) if isinstance(place, str | os.PathLike) else None
+
+
+def resolve(source: Source) -> str | bytes:
+    """A path, or the whole content."""
+    if isinstance(source, str | os.PathLike):
+        return os.fsdecode(source)
+    content = source if isinstance(source, bytes | bytearray | memoryview) else source.read()
+    if not isinstance(content, bytes | bytearray | memoryview):
+        raise TypeError("a file object must be opened in binary mode")
+    return bytes(content)
+
+
+def deliver(target: Target, content: bytes) -> None:
+    """Finish a write to a file object. To a path, the engine has written already."""
+    if not isinstance(target, str | os.PathLike):
+        rest = memoryview(content)
+        while rest:
+            rest = rest[target.write(rest) or len(rest) :]

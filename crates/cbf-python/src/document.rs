@@ -1,0 +1,106 @@
+use crate::arrays::{Inbound, Outbound, inbound};
+use crate::errors::{Finding, Result, findings};
+use crate::header::Header;
+use crate::options::Writer;
+use pyo3::prelude::*;
+use std::path::PathBuf;
+
+#[pyclass(module = "cbf_rs._native")]
+pub struct Document(pub cbf::Document);
+
+#[pymethods]
+impl Document {
+    #[new]
+    fn new() -> Self {
+        Self(cbf::Document::new())
+    }
+
+    /// Each array's block, `array_id` and `binary_id`.
+    fn ids(&self) -> Vec<(String, Option<&str>, Option<u64>)> {
+        self.0
+            .arrays()
+            .map(|array| (array.block_name(), array.array_id(), array.binary_id()))
+            .collect()
+    }
+
+    fn count(&self) -> usize {
+        self.0.arrays().len()
+    }
+
+    fn find(
+        &self,
+        block: Option<&str>,
+        array_id: Option<&str>,
+        binary_id: Option<u64>,
+    ) -> Option<usize> {
+        self.0.find(block, array_id, binary_id).map(|array| array.index())
+    }
+
+    fn warnings(&self) -> Vec<Finding> {
+        findings(self.0.warnings())
+    }
+
+    fn header(&self, py: Python<'_>, index: Option<usize>) -> Result<Header> {
+        Ok(Header(py.detach(|| {
+            index.map_or_else(|| self.0.header(), |index| self.0.array(index)?.header())
+        })?))
+    }
+
+    fn decode<'py>(&self, py: Python<'py>, index: usize) -> Result<Inbound<'py>> {
+        inbound(py, py.detach(|| self.0.array(index)?.decode())?)
+    }
+
+    fn decode_all<'py>(&self, py: Python<'py>) -> Result<Vec<Inbound<'py>>> {
+        py.detach(|| self.0.decode_all()).into_iter().map(|image| inbound(py, image?)).collect()
+    }
+
+    fn set(&mut self, index: usize, key: &str, value: &str) -> Result {
+        Ok(self.0.set(index, key, value)?)
+    }
+
+    fn add(
+        &mut self,
+        py: Python<'_>,
+        block: &str,
+        array_id: &str,
+        array: Outbound<'_>,
+        writer: &Writer,
+    ) -> Result {
+        let view = array.view()?;
+        Ok(py.detach(|| self.0.add_array(block, array_id, view, &writer.0))?)
+    }
+
+    fn replace(
+        &mut self,
+        py: Python<'_>,
+        index: usize,
+        array: Outbound<'_>,
+        writer: &Writer,
+    ) -> Result {
+        let view = array.view()?;
+        Ok(py.detach(|| self.0.replace_array(index, view, &writer.0))?)
+    }
+
+    fn remove(&mut self, index: usize) -> Result {
+        Ok(self.0.remove_array(index)?)
+    }
+
+    /// With no path, it gives the file. In place, the wrapping stays whatever the name.
+    fn write(
+        &self,
+        py: Python<'_>,
+        path: Option<PathBuf>,
+        writer: &Writer,
+        verbatim: bool,
+    ) -> Result<(Vec<u8>, Vec<Finding>)> {
+        let (mut writer, mut file) = (writer.0.clone().verbatim(verbatim), Vec::new());
+        if path.is_some() && path.as_deref() == self.0.path() {
+            writer = writer.wrapping(self.0.wrapping());
+        }
+        let warnings = py.detach(|| match path {
+            Some(path) => writer.write_document(path, &self.0),
+            None => writer.write_document_to(&mut file, &self.0),
+        })?;
+        Ok((file, findings(&warnings)))
+    }
+}

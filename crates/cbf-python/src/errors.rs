@@ -1,0 +1,66 @@
+use pyo3::prelude::*;
+
+/// An error of the library, on its way to being a Python exception.
+pub enum Failure {
+    Library(cbf::Error),
+    Python(PyErr),
+}
+
+pub type Result<T = ()> = std::result::Result<T, Failure>;
+
+impl From<cbf::Error> for Failure {
+    fn from(error: cbf::Error) -> Self {
+        Self::Library(error)
+    }
+}
+
+impl From<PyErr> for Failure {
+    fn from(error: PyErr) -> Self {
+        Self::Python(error)
+    }
+}
+
+impl From<Failure> for PyErr {
+    fn from(failure: Failure) -> Self {
+        let error = match failure {
+            Failure::Library(error) => error,
+            Failure::Python(error) => return error,
+        };
+        Python::attach(|py| {
+            let (line, offset) = error.place().map(|place| (place.line(), place.offset())).unzip();
+            let number = error.io_error().and_then(std::io::Error::raw_os_error);
+            let path = error.path().map(std::path::Path::as_os_str);
+            let facts =
+                (error.kind().name(), error.to_string(), path, line.flatten(), offset, number);
+            let made =
+                py.import("cbf_rs._errors").and_then(|module| module.call_method1("make", facts));
+            made.map_or_else(|failure| failure, PyErr::from_value)
+        })
+    }
+}
+
+/// A name that is none of the choices.
+pub fn unknown(what: &str, name: &str, choices: impl IntoIterator<Item = &'static str>) -> Failure {
+    let choices = choices.into_iter().collect::<Vec<_>>().join(", ");
+    pyo3::exceptions::PyValueError::new_err(format!(
+        "{name:?} is no {what}; the choices are {choices}"
+    ))
+    .into()
+}
+
+/// The fields of `cbf_rs.Finding`.
+pub type Finding = (&'static str, &'static str, Option<u64>, u64, String);
+
+pub fn findings(warnings: &[cbf::Warning]) -> Vec<Finding> {
+    let fields = |warning: &cbf::Warning| {
+        let place = warning.place();
+        (
+            warning.severity().name(),
+            warning.kind().name(),
+            place.line(),
+            place.offset(),
+            warning.message().to_owned(),
+        )
+    };
+    warnings.iter().map(fields).collect()
+}

@@ -1,0 +1,114 @@
+use crate::arrays::{Inbound, Outbound, inbound};
+use crate::document::Document;
+use crate::errors::{Finding, Result, findings, unknown};
+use crate::header::Header;
+use cbf::{Compression, Digest, Encoding, Limits};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use std::path::PathBuf;
+
+#[derive(FromPyObject)]
+pub enum Source {
+    Bytes(PyBackedBytes),
+    Path(PathBuf),
+}
+
+#[pyclass(frozen, module = "cbf_rs._native")]
+pub struct Reader(pub cbf::Reader);
+
+impl Reader {
+    fn open_source(&self, source: &Source) -> cbf::Result<cbf::Document> {
+        match source {
+            Source::Bytes(bytes) => self.0.open_bytes(&**bytes),
+            Source::Path(path) => self.0.open(path),
+        }
+    }
+}
+
+#[pymethods]
+impl Reader {
+    #[new]
+    fn new(
+        digest: &str,
+        strict: bool,
+        threads: usize,
+        bounds: (Option<u64>, Option<u64>, Option<u64>, Option<u32>),
+    ) -> Result<Self> {
+        let digest = Digest::from_name(digest)
+            .ok_or_else(|| unknown("way with digests", digest, ["verify", "warn", "skip"]))?;
+        let mut limits = Limits::default();
+        limits.array_bytes = bounds.0.unwrap_or(limits.array_bytes);
+        limits.unwrapped_bytes = bounds.1.unwrap_or(limits.unwrapped_bytes);
+        limits.header_bytes = bounds.2.unwrap_or(limits.header_bytes);
+        limits.nesting = bounds.3.unwrap_or(limits.nesting);
+        Ok(Self(cbf::Reader::new().digest(digest).strict(strict).threads(threads).limits(limits)))
+    }
+
+    fn read<'py>(&self, py: Python<'py>, source: Source) -> Result<Inbound<'py>> {
+        let image = py.detach(|| match &source {
+            Source::Bytes(bytes) => self.0.clone().read_bytes(bytes),
+            Source::Path(path) => self.0.clone().read(path),
+        });
+        inbound(py, image?)
+    }
+
+    fn read_header(&self, py: Python<'_>, source: Source) -> Result<Header> {
+        Ok(Header(py.detach(|| match &source {
+            Source::Bytes(_) => self.open_source(&source)?.header(),
+            Source::Path(path) => self.0.read_header(path),
+        })?))
+    }
+
+    fn open(&self, py: Python<'_>, source: Source) -> Result<Document> {
+        Ok(Document(py.detach(|| self.open_source(&source))?))
+    }
+
+    fn validate(&self, py: Python<'_>, source: Source) -> Result<(bool, Vec<Finding>)> {
+        let report = py.detach(|| match &source {
+            Source::Bytes(bytes) => self.0.validate_from(&**bytes),
+            Source::Path(path) => self.0.validate(path),
+        })?;
+        Ok((report.complies(), findings(report.findings())))
+    }
+}
+
+#[pyclass(frozen, module = "cbf_rs._native")]
+pub struct Writer(pub cbf::Writer);
+
+#[pymethods]
+impl Writer {
+    #[new]
+    fn new(
+        compression: Option<&str>,
+        encoding: Option<&str>,
+        digest: bool,
+        flat: Option<bool>,
+        uncorrelated: Option<bool>,
+    ) -> Result<Self> {
+        let mut writer = cbf::Writer::new().digest(digest);
+        if let Some(name) = compression {
+            let choices = Compression::ALL.iter().map(|known| known.name());
+            writer = writer.compression(
+                Compression::from_name(name)
+                    .ok_or_else(|| unknown("compression", name, choices))?,
+            );
+        }
+        if let Some(name) = encoding {
+            let choices = Encoding::ALL.iter().map(|known| known.name());
+            writer = writer.encoding(
+                Encoding::from_name(name).ok_or_else(|| unknown("encoding", name, choices))?,
+            );
+        }
+        writer = flat.into_iter().fold(writer, cbf::Writer::flat);
+        Ok(Self(uncorrelated.into_iter().fold(writer, cbf::Writer::uncorrelated_sections)))
+    }
+
+    /// With no path, it gives the file.
+    fn write(&self, py: Python<'_>, path: Option<PathBuf>, array: Outbound<'_>) -> Result<Vec<u8>> {
+        let (view, mut file) = (array.view()?, Vec::new());
+        py.detach(|| {
+            path.map_or_else(|| self.0.write_to(&mut file, view), |path| self.0.write(path, view))
+        })?;
+        Ok(file)
+    }
+}
