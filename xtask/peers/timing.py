@@ -1,0 +1,59 @@
+"""Time one job in Python, and print the median in milliseconds.
+
+timing.py JOB RUNS FILE [OUT]
+"""
+
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+Job = Callable[[], object]
+
+
+def fabio_job(name: str, path: str, out: str) -> Job:
+    import fabio
+    from fabio.cbfimage import CbfImage
+    from fabio.compression import compByteOffset
+
+    data = fabio.open(path).data
+    jobs: dict[str, Job] = {
+        "read": lambda: CbfImage().read(path, check_MD5=False).data,
+        "checked": lambda: CbfImage().read(path, check_MD5=True).data,
+        "header": lambda: fabio.openheader(path).header,
+        "encode": lambda: compByteOffset(data),
+        "write": lambda: CbfImage(data=data).write(out),
+    }
+    return jobs[name]
+
+
+def gemmi_job(_name: str, path: str, _out: str) -> Job:
+    import gemmi
+
+    return lambda: gemmi.cif.read_file(path)
+
+
+def cbf_job(name: str, path: str, _out: str) -> Job:
+    import cbf_rs
+
+    if name == "checked":
+        return lambda: cbf_rs.read(path).data
+    return lambda: cbf_rs.read(path, digest="skip").data
+
+
+def main(job: str, runs: str, path: str, out: str = "") -> None:
+    library, name = job.split(".")
+    work = {"fabio": fabio_job, "gemmi": gemmi_job, "cbf_rs": cbf_job}[library](name, path, out)
+    times = []
+    for _ in range(int(runs) + 1):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+        if out:
+            Path(out).unlink()
+    print(statistics.median(times[1:]) * 1e3)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,51 @@
+//! `cargo xtask bench`
+
+mod chart;
+mod inputs;
+mod jobs;
+mod report;
+mod timer;
+
+use anyhow::Result;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Bench {
+    /// A folder of real frames; without one, frames are generated
+    folder: Option<PathBuf>,
+    /// A large CIF file to parse, such as cif_img.dic
+    #[arg(long, value_name = "FILE")]
+    cif: Option<PathBuf>,
+    /// Draw the headline ratios in this SVG file
+    #[arg(long, value_name = "FILE")]
+    chart: Option<PathBuf>,
+    /// Run only the groups whose names hold this: frame, sweep, codecs, text or fronts
+    #[arg(long, default_value = "")]
+    only: String,
+    /// How often everything is measured; each figure is the best of its medians
+    #[arg(long, default_value_t = 3)]
+    rounds: usize,
+}
+
+impl Bench {
+    pub fn run(&self) -> Result<()> {
+        let scratch = tempfile::tempdir()?;
+        let inputs =
+            inputs::Inputs::prepare(self.folder.as_deref(), self.cif.as_deref(), scratch.path())?;
+        let timer = timer::Timer::new(scratch.path());
+        let mut rows = Vec::new();
+        for (name, group) in jobs::GROUPS.iter().filter(|(name, _)| name.contains(&self.only)) {
+            eprintln!("timing: {name}");
+            let mut best = group(&inputs, &timer)?;
+            for _ in 1..self.rounds {
+                best.iter_mut()
+                    .zip(group(&inputs, &timer)?)
+                    .for_each(|(best, again)| best.improve(&again));
+            }
+            rows.extend(best);
+        }
+        report::print(&rows);
+        println!("\n{}", crate::scale::memory_of_read(&inputs.frame)?);
+        self.chart.as_ref().map_or(Ok(()), |path| Ok(std::fs::write(path, chart::draw(&rows))?))
+    }
+}

@@ -1,0 +1,86 @@
+//! The files of `fixtures/`; its README says what each folder is for.
+
+use crate::peers::{Exchange, Library, Method};
+use crate::simulate::Scene;
+use crate::workspace;
+use anyhow::Result;
+use cbf::{Compression, Document, ElementType, Encoding, Header, Image, WordOrder, Writer};
+use std::path::Path;
+
+/// The tests have the same formula.
+fn pattern(of: ElementType, shape: &[usize]) -> Result<Image> {
+    let value = |index: i64| if index % 11 == 7 { index.pow(4) } else { index * index % 23 - 2 };
+    let values = (0..shape.iter().product::<usize>() as i64).map(value);
+    Ok(match of {
+        ElementType::Bit => Image::from_pixels(
+            cbf::Pixels::Bit(values.map(|value| (value & 1) as u8).collect()),
+            shape,
+        )?,
+        ElementType::Complex => {
+            Image::from_vec(values.map(|value| [value as f32, 0.5]).collect(), shape)?
+        }
+        _ => Image::from_vec(values.collect(), shape)?.convert_clamped(of)?,
+    })
+}
+
+fn unless_present(path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+    if path.exists() {
+        return Ok(());
+    }
+    std::fs::create_dir_all(path.parent().unwrap_or(path))?;
+    println!("{}", path.display());
+    write(path)
+}
+
+pub fn write_missing() -> Result<()> {
+    let (folder, scratch) = (workspace().join("fixtures"), tempfile::tempdir()?);
+    unless_present(&folder.join("frame_0001.cbf"), |path| {
+        Ok(cbf::write(path, &Scene::SMALL.frame(0)?)?)
+    })?;
+    let (ours, theirs) = (folder.join("written-1"), folder.join("cbflib"));
+    let cbflib = Exchange::new(&Library::Cbflib, scratch.path())?;
+
+    let by_method = Method::all().map(|method| (method, Encoding::Binary));
+    let by_encoding = Encoding::ALL[1..]
+        .iter()
+        .map(|&encoding| (Method::plain(Compression::ByteOffset), encoding));
+    let image = pattern(ElementType::I32, &[2, 5, 7])?;
+    for (method, encoding) in by_method.chain(by_encoding) {
+        let flags = [(method.flat, "-flat"), (method.uncorrelated, "-uncorrelated")]
+            .map(|(is_set, name)| if is_set { name } else { "" });
+        let name = if encoding == Encoding::Binary {
+            format!("{}{}.cbf", method.compression, flags.concat())
+        } else {
+            format!("{encoding}.icf")
+        };
+        unless_present(&ours.join(&name), |path| {
+            Ok(method.writer().encoding(encoding).padding(0).write(path, &image)?)
+        })?;
+        if encoding != Encoding::Base45 {
+            unless_present(&theirs.join(&name), |path| {
+                cbflib.write(path, &image, method, encoding, encoding == Encoding::Base8)
+            })?;
+        }
+    }
+    let in_other_order =
+        Writer::new().encoding(Encoding::Base16).word_order(WordOrder::Specification);
+    unless_present(&ours.join("base16-specification.icf"), |path| {
+        Ok(in_other_order.write(path, &image)?)
+    })?;
+    unless_present(&ours.join("mini.cbf.gz"), |path| {
+        let mut header = Header::mini(&Scene::SMALL.experiment())?;
+        header.set("Comment", "0.98 Å")?;
+        Ok(cbf::write(path, image.view().with_header(&header))?)
+    })?;
+    unless_present(&ours.join("full.cbf.bz2"), |path| {
+        let header = Header::full(&Scene::SMALL.experiment(), &[5, 7])?;
+        Ok(cbf::write(path, &pattern(ElementType::I32, &[5, 7])?.with_header(header))?)
+    })?;
+    unless_present(&ours.join("types.cbf"), |path| {
+        let (mut document, writer) = (Document::new(), Writer::new().padding(0));
+        for &of in ElementType::ALL {
+            document.add_array("types", of.name(), &pattern(of, &[5, 7])?, &writer)?;
+        }
+        Ok(writer.write_document(path, &document).map(drop)?)
+    })
+}

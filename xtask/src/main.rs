@@ -1,0 +1,49 @@
+//! Chores of the workspace: `cargo xtask --help`.
+#![forbid(unsafe_code)]
+
+mod bench;
+mod fixtures;
+mod install;
+mod interop;
+mod peers;
+mod scale;
+mod simulate;
+
+use anyhow::Result;
+use clap::Parser;
+use std::path::{Path, PathBuf};
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Times this project beside CBFlib, fabio and gemmi, and prints the ratios
+    Bench(bench::Bench),
+    /// Exchanges files with CBFlib, fabio, dxtbx and gemmi
+    Interop(interop::Interop),
+    /// Measures time and memory at the usual sizes and at ten times those
+    Scale(scale::Scale),
+    /// Writes the fixtures that are missing; those that exist are kept for good
+    Fixtures,
+    /// Installs the C libraries, their headers and a pkg-config file
+    InstallC {
+        /// The folder that gets `lib` and `include`
+        #[arg(long)]
+        prefix: PathBuf,
+    },
+}
+
+fn workspace() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies in the workspace")
+}
+
+fn main() -> Result<()> {
+    match Task::parse() {
+        Task::Bench(task) => task.run(),
+        Task::Interop(task) => task.run(),
+        Task::Scale(task) => task.run(),
+        Task::Fixtures => fixtures::write_missing(),
+        Task::InstallC { prefix } => {
+            install::install(&prefix).inspect(|()| println!("installed in {}", prefix.display()))
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! Running other programs.
+
+use crate::workspace;
+use anyhow::{Context, Result, ensure};
+use cbf::{Compression, ElementType, Encoding, Image, Pixels, View};
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+/// What a command prints, if it succeeds.
+pub fn output(command: &mut Command) -> Result<String> {
+    let result =
+        command.output().with_context(|| format!("cannot run {:?}", command.get_program()))?;
+    ensure!(
+        result.status.success(),
+        "{command:?}: {}\n{}",
+        result.status,
+        String::from_utf8_lossy(&result.stderr)
+    );
+    Ok(String::from_utf8_lossy(&result.stdout).into_owned())
+}
+
+/// Runs a script of `peers/`. dxtbx and pycbf come with the system's Python, and the others with pip.
+pub fn python(
+    script: &str,
+    job: &str,
+    arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
+) -> Result<String> {
+    let is_of_system = ["dxtbx", "sweep", "pycbf"].contains(&job);
+    let (variable, usual) = if is_of_system {
+        ("CBF_SYSTEM_PYTHON", "/usr/bin/python3")
+    } else {
+        ("CBF_PYTHON", "python3")
+    };
+    let mut command = Command::new(std::env::var_os(variable).unwrap_or(usual.into()));
+    let printed =
+        output(command.arg(workspace().join("xtask/peers").join(script)).arg(job).args(arguments))?;
+    Ok(printed.lines().last().unwrap_or_default().to_owned())
+}
+
+/// A library with CBFlib's interface.
+pub enum Library {
+    Cbflib,
+    /// This project's, installed under a prefix.
+    Ours(PathBuf),
+}
+
+impl Library {
+    pub fn ours(scratch: &Path) -> Result<Self> {
+        let prefix = scratch.join("prefix");
+        crate::install::install(&prefix).map(|()| Self::Ours(prefix))
+    }
+
+    /// Builds a C file of the workspace in `scratch`.
+    pub fn build(&self, source: &str, scratch: &Path) -> Result<PathBuf> {
+        let (suffix, flags) = match self {
+            Self::Cbflib => {
+                ("cbflib", "-I/usr/include/cbflib -I/usr/include/hdf5/serial -lcbf".to_owned())
+            }
+            Self::Ours(prefix) => {
+                let mut query = Command::new("pkg-config");
+                query
+                    .env("PKG_CONFIG_PATH", prefix.join("lib/pkgconfig"))
+                    .args(["--cflags", "--libs", "cbf_c"]);
+                (
+                    "ours",
+                    format!(
+                        "-Wall -Wextra -Werror {} -Wl,-rpath,{}/lib",
+                        output(&mut query)?,
+                        prefix.display()
+                    ),
+                )
+            }
+        };
+        let program =
+            scratch.join(Path::new(source).with_extension(suffix).file_name().unwrap_or_default());
+        let mut compiler = Command::new("cc");
+        compiler.args(["-O2", "-g", "-pthread", "-o"]).arg(&program).arg(workspace().join(source));
+        output(compiler.args(flags.split_whitespace()).arg("-lm")).map(|_| program)
+    }
+}
+
+/// A compression with its flags.
+#[derive(Clone, Copy, Debug)]
+pub struct Method {
+    pub compression: Compression,
+    pub flat: bool,
+    pub uncorrelated: bool,
+}
+
+impl Method {
+    pub fn plain(compression: Compression) -> Self {
+        Self { compression, flat: false, uncorrelated: false }
+    }
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        Compression::ALL.iter().flat_map(|&compression| {
+            let flags = 0..if compression.is_packed() { 4 } else { 1 };
+            flags.map(move |flags| Self {
+                compression,
+                flat: flags & 1 != 0,
+                uncorrelated: flags & 2 != 0,
+            })
+        })
+    }
+
+    pub fn writer(self) -> cbf::Writer {
+        cbf::Writer::new()
+            .compression(self.compression)
+            .flat(self.flat)
+            .uncorrelated_sections(self.uncorrelated)
+    }
+
+    /// CBFlib's number for it.
+    pub fn code(self) -> u32 {
+        let base = match self.compression {
+            Compression::Canonical => 0x50,
+            Compression::Packed => 0x60,
+            Compression::ByteOffset => 0x70,
+            Compression::PackedV2 => 0x90,
+            Compression::NibbleOffset => 0xa0,
+            _ => 0x40,
+        };
+        base + 0x100 * u32::from(self.uncorrelated) + 0x200 * u32::from(self.flat)
+    }
+}
+
+/// The elements as bytes.
+pub fn raw<'a>(image: impl Into<View<'a>>) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    cbf::formats::npy::write_elements(&mut bytes, image).expect("a vector takes any bytes");
+    bytes
+}
+
+/// The image whose elements are the low bytes of these numbers.
+pub fn image_of_bits(
+    of: ElementType,
+    bits: impl Iterator<Item = u64>,
+    shape: &[usize],
+) -> Result<Image> {
+    let mut file = Vec::new();
+    cbf::formats::npy::write_header(&mut file, of, shape)?;
+    file.extend(bits.flat_map(|bits| bits.to_le_bytes().into_iter().take(of.size())));
+    let (pixels, _): (Pixels, _) =
+        cbf::formats::npy::read(&file[..], &Default::default())?.into_parts();
+    Ok(Image::from_pixels(pixels, shape)?)
+}
+
+/// `peers/exchange.c`, built.
+pub struct Exchange {
+    program: PathBuf,
+    raw: PathBuf,
+}
+
+impl Exchange {
+    pub fn new(library: &Library, scratch: &Path) -> Result<Self> {
+        Ok(Self {
+            program: library.build("xtask/peers/exchange.c", scratch)?,
+            raw: scratch.join("raw"),
+        })
+    }
+
+    /// `backward` turns the arrows of the word encodings.
+    pub fn write(
+        &self,
+        path: &Path,
+        image: &Image,
+        method: Method,
+        encoding: Encoding,
+        backward: bool,
+    ) -> Result<()> {
+        let place = [
+            Encoding::Binary,
+            Encoding::Base64,
+            Encoding::Base32k,
+            Encoding::QuotedPrintable,
+            Encoding::Base10,
+            Encoding::Base16,
+            Encoding::Base8,
+        ];
+        let bit = place
+            .iter()
+            .position(|&known| known == encoding)
+            .context("CBFlib has no such encoding")?;
+        let direction = if !encoding.has_words() {
+            0
+        } else if backward {
+            0x100
+        } else {
+            0x80
+        };
+        std::fs::write(&self.raw, raw(image))?;
+        let lengths = image.shape().iter().rev().chain(&[0, 0]).take(3).map(usize::to_string);
+        let mut command = Command::new(&self.program);
+        command.arg("write").args([path, &self.raw]).arg(image.element_type().name());
+        output(
+            command
+                .args([method.code(), (1 << bit) + direction].map(|code| code.to_string()))
+                .args(lengths),
+        )
+        .map(drop)
+    }
+
+    /// Checks that the program reads this image from the file.
+    pub fn check(&self, path: &Path, image: &Image) -> Result<()> {
+        let printed = output(Command::new(&self.program).arg("read").args([path, &self.raw]))?;
+        let mut words = printed.split_whitespace();
+        ensure!(
+            words.next() == Some(image.element_type().name()),
+            "it reads the type in {printed}"
+        );
+        let expected = image.shape().iter().rev().chain(&[1, 1]);
+        ensure!(
+            words.zip(expected).all(|(found, &length)| found
+                .parse::<usize>()
+                .is_ok_and(|found| found.max(1) == length)),
+            "it reads the shape in {printed}"
+        );
+        ensure!(std::fs::read(&self.raw)? == raw(image), "it reads other values");
+        Ok(())
+    }
+}
