@@ -19,17 +19,15 @@ mod error;
 mod fields;
 mod grammar;
 mod header;
-mod lanes;
 mod legacy;
 mod payload;
 mod section;
 mod trailer;
 mod write;
 
-pub use digest::{Hasher, Md5};
+pub use digest::{Hasher, Lanes, Md5};
 pub use error::{Error, ErrorKind, Fault, FaultKind};
 pub use fields::Fields;
-pub use lanes::Lanes;
 pub use payload::Payload;
 pub use section::Section;
 

@@ -57,7 +57,7 @@ def test_fabio_reads_what_is_written(tmp_path):
     )
     theirs = fabio.open(str(path))
     np.testing.assert_array_equal(theirs.data, array)
-    assert theirs.pilatus_headers["Beam_xy"] == [3.5, 2.0]
+    assert theirs.pilatus_headers["Beam_xy"] == (3.5, 2.0)
     assert cbf_rs.validate(path) == cbf_rs.Report(True, [])
 
 

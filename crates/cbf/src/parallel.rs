@@ -46,17 +46,19 @@ where
     results.into_iter().map(|(_, result)| result).collect()
 }
 
-/// Runs `here` on the caller's thread and `beside` on another.
-pub(crate) fn join<A, B: Send>(here: impl FnOnce() -> A, beside: impl Fn() -> B + Sync) -> (A, B) {
+/// Runs `longer` on the caller's thread and `shorter` on another. The system can take
+/// milliseconds to give a new thread a core of its own, which only the shorter job can afford.
+pub(crate) fn join<A, B: Send>(
+    longer: impl FnOnce() -> A,
+    shorter: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    let job = Mutex::new(std::iter::once(shorter));
+    let run = || take(&job).map(|job| job());
     thread::scope(|scope| {
-        let helper = thread::Builder::new().spawn_scoped(scope, &beside);
-        let own = here();
-        (
-            own,
-            helper.map_or_else(
-                |_| beside(),
-                |helper| helper.join().unwrap_or_else(|panic| resume_unwind(panic)),
-            ),
-        )
+        let helper = thread::Builder::new().spawn_scoped(scope, run);
+        let own = longer();
+        let theirs =
+            run().or_else(|| helper.ok()?.join().unwrap_or_else(|panic| resume_unwind(panic)));
+        (own, theirs.expect("one of the two threads has taken the job"))
     })
 }

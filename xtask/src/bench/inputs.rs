@@ -3,8 +3,8 @@ use anyhow::Result;
 use cbf::{Compression, Sweep, Wrapping, Writer};
 use std::path::{Path, PathBuf};
 
-/// Four batches of the widest vector, and far more than any cache holds.
-pub const SWEEP_FRAMES: usize = 64;
+/// Enough that setting up the buffers counts for as little as in a real data set.
+pub const SWEEP_FRAMES: usize = 256;
 
 /// Unwrapped files, fresh in the page cache.
 pub struct Inputs {

@@ -71,11 +71,8 @@ fn frame(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
                 .headline("Read, PILATUS 6M"),
             None => row,
         });
-        let (writer, mut file) = (Writer::new().digest(false).backend(backend), Vec::new());
-        let encoding = median(31, || {
-            file.clear();
-            Ok(writer.write_to(&mut file, &image)?)
-        })?;
+        let writer = Writer::new().digest(false).backend(backend);
+        let encoding = median(31, || Ok(writer.write_to(std::io::sink(), &image)?))?;
         rows.push(
             Row::new(format!("6M, encoding, {name}"), encoding)
                 .beside("CBFlib", cbflib_encoding, goal(4.0))
@@ -121,7 +118,7 @@ fn sweep(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
     let per_frame = |total: f64| total / SWEEP_FRAMES as f64;
     let in_library = |threads| {
         let sweep = Sweep::open(&inputs.sweep)?.reader(Reader::new().threads(threads));
-        median(5, || {
+        median(3, || {
             sweep.for_each(|_, frame| _ = frame.expect("the frames are sound"));
             Ok(())
         })

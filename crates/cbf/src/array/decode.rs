@@ -165,7 +165,7 @@ impl<'a> Job<'a> {
         } else if self.stored.digest.get().is_none()
             && hashes_beside(self.payload.bytes.len(), self.options)
         {
-            let (decoded, found) = parallel::join(|| self.decompress(output), || self.hash());
+            let (found, decoded) = parallel::join(|| self.hash(), || self.decompress(output));
             (decoded, Some(found))
         } else {
             (self.decompress(output), Some(self.hash()))

@@ -83,7 +83,7 @@ pub struct Reader {
     /// For a whole file.
     buffer: Vec<u8>,
     /// For the pieces of a file that is decoded as it is read.
-    chunks: Vec<Vec<u8>>,
+    chunk: Vec<u8>,
 }
 
 impl Reader {
@@ -204,7 +204,7 @@ impl Reader {
     fn decode(&mut self, input: &Input<'_>, destination: &mut dyn Destination) -> Result<Header> {
         if let Some(probe) = input.is_plain().then(|| Probe::of(input, &self.options)).flatten() {
             probe.refuse_early()?;
-            if let Some(header) = stream::decode(input, &probe, destination, &mut self.chunks) {
+            if let Some(header) = stream::decode(input, &probe, destination, &mut self.chunk) {
                 return Ok(header);
             }
         }

@@ -1,20 +1,11 @@
 //! Deals messages out to the lanes, and gives a lane the next one as soon as it is free.
 
-use crate::Md5;
+use super::Md5;
+use super::rounds::{Block, INITIAL, final_blocks};
 
-/// RFC 1321 section 3.3.
-const INITIAL: [u32; 4] = [0x6745_2301, 0xefcd_ab89, 0x98ba_dcfe, 0x1032_5476];
-
-pub(super) type Block = [u8; 64];
-
-/// The one or two blocks that end a message (RFC 1321 sections 3.1 and 3.2).
-fn final_blocks(message: &[u8]) -> Vec<u8> {
-    let mut tail = message.as_chunks::<64>().1.to_vec();
-    tail.push(0x80);
-    tail.resize((tail.len() + 8).next_multiple_of(64) - 8, 0);
-    tail.extend((message.len() as u64).wrapping_mul(8).to_le_bytes());
-    tail
-}
+/// How many blocks ahead each lane's data are asked for. The processor's own prefetching does
+/// not keep up with so many streams.
+pub(super) const PREFETCH: usize = 8;
 
 struct Job<'a> {
     message: usize,
@@ -28,7 +19,10 @@ pub(super) fn digests<const N: usize>(
     messages: &[&[u8]],
     compress: impl Fn(&mut [[u32; N]; 4], [&[Block]; N]),
 ) -> Vec<Md5> {
-    let tails: Vec<_> = messages.iter().map(|message| final_blocks(message)).collect();
+    let tails: Vec<_> = messages
+        .iter()
+        .map(|message| final_blocks(message.as_chunks::<64>().1, message.len() as u64))
+        .collect();
     let mut waiting =
         messages.iter().zip(&tails).enumerate().map(|(message, (body, tail))| {
             match (body.as_chunks().0, tail.as_chunks().0) {

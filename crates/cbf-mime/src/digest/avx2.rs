@@ -1,5 +1,5 @@
-use super::rounds::{PREFETCH, rounds};
-use super::schedule::Block;
+use super::rounds::{Block, rounds};
+use super::schedule::PREFETCH;
 use std::arch::x86_64::*;
 
 #[target_feature(enable = "avx2")]
@@ -13,12 +13,11 @@ pub(super) fn compress(state: &mut [[u32; 8]; 4], lanes: [&[Block]; 8]) {
             _mm256_srlv_epi32(words, splat(32 - by)),
         )
     };
-    // `x` is the newest word, so each function uses it as late as it can.
     let mix = |round, x, y, z| match round {
-        0 => xor(z, _mm256_and_si256(x, xor(y, z))),
-        1 => add(_mm256_andnot_si256(z, y), _mm256_and_si256(x, z)),
-        2 => xor(x, xor(y, z)),
-        _ => xor(y, _mm256_or_si256(x, xor(z, splat(u32::MAX)))),
+        0 => [splat(0), xor(z, _mm256_and_si256(x, xor(y, z)))],
+        1 => [_mm256_andnot_si256(z, y), _mm256_and_si256(x, z)],
+        2 => [splat(0), xor(x, xor(y, z))],
+        _ => [splat(0), xor(y, _mm256_or_si256(x, xor(z, splat(u32::MAX))))],
     };
 
     let mut vectors: [__m256i; 4] = bytemuck::cast(*state);

@@ -1,5 +1,20 @@
+//! `Content-MD5`. Checking it takes several times as long as decoding, so it has kernels of its
+//! own. The tests hold them to the `md-5` crate.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod hasher;
+mod lanes;
+mod rounds;
+#[cfg(target_arch = "x86_64")]
+mod schedule;
+
+pub use hasher::Hasher;
+pub use lanes::Lanes;
+
 use cbf_encoding::{Encoding, WordOrder};
-use md5::Digest;
 
 /// An MD5 digest. It is displayed in Base64, as `Content-MD5` has it.
 ///
@@ -12,7 +27,9 @@ pub struct Md5(pub(crate) [u8; 16]);
 impl Md5 {
     /// The digest of `bytes`.
     pub fn of(bytes: &[u8]) -> Self {
-        Self(md5::Md5::digest(bytes).into())
+        let mut hasher = Hasher::default();
+        hasher.update(bytes);
+        hasher.finish()
     }
 
     pub(crate) fn from_base64(text: &str) -> Option<Self> {
@@ -32,21 +49,5 @@ impl std::fmt::Display for Md5 {
         let mut text = Vec::new();
         Encoding::Base64.encode(&self.0, WordOrder::default(), "", &mut text);
         formatter.write_str(&String::from_utf8_lossy(&text))
-    }
-}
-
-/// Computes an [`Md5`] piece by piece.
-#[derive(Clone, Debug, Default)]
-pub struct Hasher(md5::Md5);
-
-impl Hasher {
-    /// Takes the next piece.
-    pub fn update(&mut self, piece: &[u8]) {
-        self.0.update(piece);
-    }
-
-    /// The digest of all the pieces.
-    pub fn finish(self) -> Md5 {
-        Md5(self.0.finalize().into())
     }
 }

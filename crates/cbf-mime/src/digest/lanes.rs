@@ -3,14 +3,7 @@
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "x86_64")]
-mod avx2;
-#[cfg(target_arch = "x86_64")]
-mod avx512;
-#[cfg(target_arch = "x86_64")]
-mod rounds;
-#[cfg(target_arch = "x86_64")]
-mod schedule;
-
+use super::{avx2, avx512, schedule};
 use crate::Md5;
 
 /// A way of hashing many messages. A value exists only if this processor can run it.
@@ -93,7 +86,10 @@ mod tests {
                     .map(|index| &bytes[index..][..(index * stride + 55) % 4000])
                     .collect();
                 let messages = [&messages[..], &[&bytes[..0]]].concat();
-                let expected: Vec<_> = messages.iter().map(|message| Md5::of(message)).collect();
+
+                let reference =
+                    |message: &&[u8]| Md5(<md5::Md5 as md5::Digest>::digest(message).into());
+                let expected: Vec<_> = messages.iter().map(reference).collect();
                 for lanes in Lanes::available() {
                     assert_eq!(lanes.digests(&messages), expected, "{lanes:?}, {count}, {stride}");
                 }

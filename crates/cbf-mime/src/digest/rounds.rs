@@ -1,8 +1,8 @@
-//! The four rounds of RFC 1321 section 3.4, for any vector of 32-bit lanes.
+//! The four rounds of RFC 1321 section 3.4, for a 32-bit word or a vector of them.
 
 /// The integer part of 2<sup>32</sup> × |sin(i + 1)|.
 #[rustfmt::skip]
-const SINES: [u32; 64] = [
+static SINES: [u32; 64] = [
     0xd76aa478, 0xe8c7b756, 0x242070db, 0xc1bdceee, 0xf57c0faf, 0x4787c62a, 0xa8304613, 0xfd469501,
     0x698098d8, 0x8b44f7af, 0xffff5bb1, 0x895cd7be, 0x6b901122, 0xfd987193, 0xa679438e, 0x49b40821,
     0xf61e2562, 0xc040b340, 0x265e5a51, 0xe9b6c7aa, 0xd62f105d, 0x02441453, 0xd8a1e681, 0xe7d3fbc8,
@@ -13,28 +13,43 @@ const SINES: [u32; 64] = [
     0x6fa87e4f, 0xfe2ce6e0, 0xa3014314, 0x4e0811a1, 0xf7537e82, 0xbd3af235, 0x2ad7d2bb, 0xeb86d391,
 ];
 
-/// How many blocks ahead each lane's data are asked for. The processor's own prefetching does
-/// not keep up with so many streams.
-pub(super) const PREFETCH: usize = 8;
+/// RFC 1321 section 3.3.
+pub(super) const INITIAL: [u32; 4] = [0x6745_2301, 0xefcd_ab89, 0x98ba_dcfe, 0x1032_5476];
+
+pub(super) type Block = [u8; 64];
+
+/// The one or two blocks that end a message of this length, from what follows its whole blocks
+/// (RFC 1321 sections 3.1 and 3.2).
+pub(super) fn final_blocks(tail: &[u8], length: u64) -> Vec<u8> {
+    let mut tail = tail.to_vec();
+    tail.push(0x80);
+    tail.resize((tail.len() + 8).next_multiple_of(64) - 8, 0);
+    tail.extend(length.wrapping_mul(8).to_le_bytes());
+    tail
+}
 
 /// The state after one block. The vector's operations are passed in: sum, constant, left
-/// rotation, and the RFC's four functions. Closures keep their maker's instruction set.
+/// rotation, and the RFC's four functions, each as a sum of what does not depend on the newest
+/// word and what does. Closures keep their maker's instruction set.
 #[inline(always)]
 pub(super) fn rounds<V: Copy>(
     state: [V; 4],
     words: &[V],
     (add, splat, rotate): (impl Fn(V, V) -> V, impl Fn(u32) -> V, impl Fn(V, u32) -> V),
-    mix: impl Fn(usize, V, V, V) -> V,
+    mix: impl Fn(usize, V, V, V) -> [V; 2],
 ) -> [V; 4] {
     let [mut a, mut b, mut c, mut d] = state;
+    // The compiler would add a known constant last, which lengthens the chain of dependent steps.
+    let sines = std::hint::black_box(&SINES);
     // A macro, because each round must be compiled with its own function and shifts.
     macro_rules! round {
         ($round:literal, $stride:literal, $first:literal, $shifts:expr) => {
             for quad in 0..4 {
                 for (index, shift) in $shifts.into_iter().enumerate() {
                     let step = 16 * $round + 4 * quad + index;
-                    let input = add(words[($stride * step + $first) % 16], splat(SINES[step]));
-                    let next = add(b, rotate(add(add(a, input), mix($round, b, c, d)), shift));
+                    let input = add(words[($stride * step + $first) % 16], splat(sines[step]));
+                    let [early, late] = mix($round, b, c, d);
+                    let next = add(b, rotate(add(add(add(a, input), early), late), shift));
                     (a, b, c, d) = (d, next, b, c);
                 }
             }

@@ -1,5 +1,5 @@
-use super::rounds::{PREFETCH, rounds};
-use super::schedule::Block;
+use super::rounds::{Block, rounds};
+use super::schedule::PREFETCH;
 use std::arch::x86_64::*;
 
 #[target_feature(enable = "avx512f")]
@@ -8,10 +8,10 @@ pub(super) fn compress(state: &mut [[u32; 16]; 4], lanes: [&[Block]; 16]) {
     let splat = |word: u32| _mm512_set1_epi32(word as i32);
     let rotate = |words, by: u32| _mm512_rolv_epi32(words, splat(by));
     let mix = |round, x, y, z| match round {
-        0 => _mm512_ternarylogic_epi32::<0xca>(x, y, z),
-        1 => _mm512_ternarylogic_epi32::<0xe4>(x, y, z),
-        2 => _mm512_ternarylogic_epi32::<0x96>(x, y, z),
-        _ => _mm512_ternarylogic_epi32::<0x39>(x, y, z),
+        0 => [splat(0), _mm512_ternarylogic_epi32::<0xca>(x, y, z)],
+        1 => [splat(0), _mm512_ternarylogic_epi32::<0xe4>(x, y, z)],
+        2 => [splat(0), _mm512_ternarylogic_epi32::<0x96>(x, y, z)],
+        _ => [splat(0), _mm512_ternarylogic_epi32::<0x39>(x, y, z)],
     };
 
     let mut vectors: [__m512i; 4] = bytemuck::cast(*state);
