@@ -3,6 +3,7 @@
 
 mod bench;
 mod fixtures;
+mod fuzz;
 mod install;
 mod interop;
 mod peers;
@@ -22,6 +23,8 @@ enum Task {
     Interop(interop::Interop),
     /// Measures time and memory at the usual sizes and at ten times those
     Scale(scale::Scale),
+    /// Seeds the fuzz targets from the fixtures, and runs them under AddressSanitizer
+    Fuzz(fuzz::Fuzz),
     /// Writes the fixtures that are missing; those that exist are kept for good
     Fixtures,
     /// Installs the C libraries, their headers and a pkg-config file
@@ -41,6 +44,7 @@ fn main() -> Result<()> {
         Task::Bench(task) => task.run(),
         Task::Interop(task) => task.run(),
         Task::Scale(task) => task.run(),
+        Task::Fuzz(task) => task.run(),
         Task::Fixtures => fixtures::write_missing(),
         Task::InstallC { prefix } => {
             install::install(&prefix).inspect(|()| println!("installed in {}", prefix.display()))

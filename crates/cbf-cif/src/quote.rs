@@ -135,7 +135,8 @@ macro_rules! into_value {
     )*};
 }
 
-into_value!(&str, String, &String => |self| Value::new(self.as_ref()));
+into_value!(&str, &String => |self| Value::new(self));
+into_value!(String => |self| Value::new(&self));
 into_value!(i32, u32, i64, u64, usize => |self| Value::new(&self.to_string()));
 into_value!(Value<'_>, &Value<'_> => |self| {
     let attachment = self.attachment.clone();

@@ -32,7 +32,7 @@ impl Tally {
         bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         let tally = Self { bar, counts: Mutex::default(), json };
         for error in errors {
-            tally.record(0, &error.path().unwrap_or(Path::new("")).to_owned(), &[], vec![error]);
+            tally.record(0, error.path().unwrap_or(Path::new("")), &[], vec![error.clone()]);
         }
         tally
     }

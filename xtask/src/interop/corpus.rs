@@ -57,7 +57,9 @@ pub fn rewritten_frames(setup: &Setup<'_>) -> Result<String> {
     ))
 }
 
-fn contents(document: &Document) -> Result<Vec<(Vec<usize>, Vec<u8>, cbf::Experiment)>> {
+type Content = (Vec<usize>, Vec<u8>, cbf::Experiment);
+
+fn contents(document: &Document) -> Result<Vec<Content>> {
     let summary = |image: Image| (image.shape().to_vec(), raw(&image), image.header().experiment());
     Ok(document
         .decode_all()

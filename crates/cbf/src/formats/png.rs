@@ -75,7 +75,7 @@ fn choose_range(dots: &[Dot]) -> [f64; 2] {
     let count =
         |dot: &Dot| if let Dot::Count(count) = dot { Some(f64::from(*count)) } else { None };
     let mut counts: Vec<f64> =
-        dots.iter().step_by(dots.len() / SAMPLES | 1).filter_map(count).collect();
+        dots.iter().step_by((dots.len() / SAMPLES) | 1).filter_map(count).collect();
     counts.sort_unstable_by(f64::total_cmp);
     let at = |share: f64| {
         counts.get((counts.len().saturating_sub(1) as f64 * share) as usize).copied().unwrap_or(0.0)

@@ -1,0 +1,46 @@
+//! Whole files.
+
+use cbf::formats::{npy, png, tiff};
+use cbf::{Digest, Image, Limits, Reader, Writer};
+
+/// Small, so that the fuzzer's own bound on memory means something.
+fn limits() -> Limits {
+    let mut limits = Limits::default();
+    (limits.array_bytes, limits.unwrapped_bytes) = (1 << 20, 1 << 20);
+    limits
+}
+
+/// The type, the shape and the bits of the pixels, which NaNs do not spoil.
+fn essence(image: cbf::Result<Image>) -> Option<Vec<u8>> {
+    let mut bytes = Vec::new();
+    npy::write(&mut bytes, &image.ok()?).ok().map(|()| bytes)
+}
+
+/// Every way of reading agrees, and what is written complies and has the same pixels.
+pub fn reader(input: &[u8]) {
+    let mut reader = Reader::new().digest(Digest::Skip).threads(1).limits(limits());
+    let first = essence(reader.read_bytes(input));
+    _ = reader.validate_from(input);
+    let Ok(document) = reader.open_bytes(input) else { return assert_eq!(first, None) };
+    let images = document.decode_all();
+    images.iter().flatten().for_each(|image| _ = image.statistics());
+    _ = document.header().map(|header| header.experiment().to_detector_header());
+    let images: Vec<_> = images.into_iter().map(essence).collect();
+    assert_eq!(first, images.first().cloned().flatten());
+
+    let mut written = Vec::new();
+    if Writer::new().text(input.len() % 2 == 1).write_document_to(&mut written, &document).is_ok() {
+        let report = reader.validate_from(&written[..]).unwrap();
+        assert!(report.complies(), "{report:?}");
+        let copies = reader.open_bytes(written).unwrap().decode_all();
+        assert_eq!(copies.into_iter().map(essence).collect::<Vec<_>>(), images);
+    }
+}
+
+/// A NumPy or TIFF file is refused, or can be drawn.
+pub fn formats(input: &[u8]) {
+    for image in [npy::read(input, &limits()), tiff::read(input, &limits())].iter().flatten() {
+        let drawn = png::write(std::io::sink(), image, &png::Style::default());
+        assert_eq!(drawn.is_ok(), !image.shape().contains(&0));
+    }
+}

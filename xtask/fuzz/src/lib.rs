@@ -1,0 +1,5 @@
+//! What must hold for any input. `cargo xtask fuzz` seeds and runs the targets.
+
+pub mod file;
+pub mod stream;
+pub mod text;

@@ -1,0 +1,6 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| cbf_fuzz::stream::compression(
+    cbf::Compression::PackedV2,
+    input
+));

@@ -1,0 +1,6 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| cbf_fuzz::text::encoding(
+    cbf::Encoding::QuotedPrintable,
+    input
+));

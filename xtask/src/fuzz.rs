@@ -1,0 +1,104 @@
+//! Seeds and runs the targets of `fuzz/`.
+
+use crate::workspace;
+use anyhow::{Result, ensure};
+use cbf::formats::{npy, tiff};
+use cbf::{Compression, Encoding, Image, Writer};
+use cbf_mime::{BOUNDARY, Md5, Section};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+#[derive(clap::Args)]
+pub struct Fuzz {
+    /// The targets [default: all]
+    targets: Vec<String>,
+    /// How long each runs
+    #[arg(long, default_value_t = 300)]
+    seconds: u32,
+}
+
+fn folder() -> PathBuf {
+    workspace().join("xtask/fuzz")
+}
+
+fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    std::fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect()
+}
+
+fn seed(target: &str, bytes: &[u8]) -> Result<()> {
+    let corpus = folder().join("corpus").join(target.replace('-', "_"));
+    std::fs::create_dir_all(&corpus)?;
+    Ok(std::fs::write(corpus.join(Md5::of(bytes).to_string().replace('/', "_")), bytes)?)
+}
+
+/// Each layer gets its own part of a file.
+fn seed_layers(file: &[u8], image: &Image) -> Result<()> {
+    seed("reader", file)?;
+    seed("cif", file)?;
+    let text = file.iter().map(|&byte| char::from(byte & 0x7f)).collect::<String>();
+    let Some(start) = text.find(BOUNDARY).and_then(|at| text[..at].rfind(';')) else {
+        return Ok(());
+    };
+    seed("mime", &file[start..])?;
+    let section = Section::scan(file, start);
+    if section.fields.encoding != Encoding::Binary {
+        return seed(section.fields.encoding.name(), &file[section.data]);
+    }
+    let compression = image.header().array().map_or(Compression::None, |info| info.compression());
+    let flags =
+        8 * u8::from(section.fields.flat) + 16 * u8::from(section.fields.uncorrelated_sections);
+    let dimensions = section.fields.dimensions.map(|length| length as u8);
+    seed(compression.name(), &[&[flags], &dimensions[..], &file[section.data]].concat())
+}
+
+fn seed_all() -> Result<()> {
+    let fixtures = workspace().join("fixtures");
+    for path in
+        [files_in(&fixtures.join("written-1"))?, files_in(&fixtures.join("cbflib"))?].concat()
+    {
+        let (image, mut unwrapped) = (cbf::read(&path)?, Vec::new());
+        seed_layers(&std::fs::read(&path)?, &image)?;
+        Writer::new().verbatim(true).write_document_to(&mut unwrapped, &cbf::open(&path)?)?;
+        seed_layers(&unwrapped, &image)?;
+    }
+    // Rows of a frame are long enough for the vector kernels.
+    let frame = cbf::read(fixtures.join("frame_0001.cbf"))?;
+    let rows = Image::from_vec(frame.as_slice::<i32>()?[150_000..][..1000].to_vec(), &[4, 250])?;
+    for &compression in Compression::ALL {
+        let mut file = Vec::new();
+        Writer::new().compression(compression).padding(0).write_to(&mut file, &rows)?;
+        seed_layers(&file, &cbf::Reader::new().read_bytes(&file)?)?;
+    }
+    for image in cbf::open(fixtures.join("written-1/types.cbf"))?.decode_all() {
+        let (image, mut numpy, mut tagged) = (image?, Vec::new(), Vec::new());
+        npy::write(&mut numpy, &image)?;
+        seed("formats", &numpy)?;
+        if tiff::write(&mut tagged, &image).is_ok() {
+            seed("formats", &tagged)?;
+        }
+    }
+    Ok(())
+}
+
+impl Fuzz {
+    pub fn run(mut self) -> Result<()> {
+        seed_all()?;
+        if self.targets.is_empty() {
+            let sources = files_in(&folder().join("targets"))?;
+            let names = sources.iter().filter_map(|source| source.file_stem()?.to_str());
+            self.targets = names.map(String::from).collect();
+        }
+        for target in &self.targets {
+            let status = Command::new("cargo")
+                // Sanitizers are not stable yet.
+                .env("RUSTC_BOOTSTRAP", "1")
+                .args(["fuzz", "run", "--release", "--debug-assertions", "--fuzz-dir"])
+                .arg(folder())
+                .args([target, "--", "-timeout=5", "-malloc_limit_mb=100", "-print_final_stats=1"])
+                .arg(format!("-max_total_time={}", self.seconds))
+                .status()?;
+            ensure!(status.success(), "the target {target} failed");
+        }
+        Ok(())
+    }
+}
