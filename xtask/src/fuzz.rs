@@ -92,7 +92,14 @@ impl Fuzz {
             let status = Command::new("cargo")
                 // Sanitizers are not stable yet.
                 .env("RUSTC_BOOTSTRAP", "1")
-                .args(["fuzz", "run", "--release", "--debug-assertions", "--fuzz-dir"])
+                .args([
+                    "fuzz",
+                    "run",
+                    "--release",
+                    "--debug-assertions",
+                    "--codegen-units=16",
+                    "--fuzz-dir",
+                ])
                 .arg(folder())
                 .args([target, "--", "-timeout=5", "-malloc_limit_mb=100", "-print_final_stats=1"])
                 .arg(format!("-max_total_time={}", self.seconds))

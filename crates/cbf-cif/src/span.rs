@@ -2,13 +2,19 @@ use crate::Token;
 use std::borrow::Cow;
 
 /// A token as it is kept: the comments and spaces before it, its text, and a comment on its line.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Span<'a> {
     bytes: Cow<'a, [u8]>,
     lead: usize,
     trail: usize,
     /// Made by an edit, so the writer chooses its place and its line ends.
     pub(crate) fresh: bool,
+}
+
+impl std::fmt::Debug for Span<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "\"{}\"", self.bytes.escape_ascii())
+    }
 }
 
 impl<'a> Span<'a> {

@@ -126,9 +126,9 @@ pub(crate) fn encode<T: Integer>(elements: &[T], output: &mut Vec<u8>) -> Result
 }
 
 fn lowest_rung(step: i64) -> Result<usize, Error> {
-    let magnitude = step.checked_abs().ok_or(Error::Unrepresentable(
-        "nibble_offset cannot store a difference of -2^63; choose another compression",
-    ))?;
+    let magnitude = step
+        .checked_abs()
+        .ok_or(Error::Unrepresentable("nibble_offset cannot store a difference of -2^63"))?;
     Ok(LADDER.partition_point(|&width| width < signed_width(magnitude)))
 }
 

@@ -67,6 +67,12 @@ pub use writer::Writer;
 
 use std::path::Path;
 
+/// The manual's examples run as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/library.md")]
+#[doc = include_str!("../../../docs/experiment.md")]
+struct Manual;
+
 /// Reads the first array of a file, with its digest checked. gzip and bzip2 are unwrapped.
 ///
 /// ```

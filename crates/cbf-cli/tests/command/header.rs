@@ -1,0 +1,59 @@
+use crate::support::Folder;
+use serde_json::json;
+
+#[test]
+fn json_has_the_experiment() {
+    let found = Folder::new().cbf(0, "header frame.cbf --json").json();
+    let expected = json!({
+        "detector": "PILATUS 300K, S/N 0-0000", "timestamp": "2026-01-01T12:00:00.000",
+        "wavelength_angstrom": 0.9795, "exposure_time_s": 0.099, "distance_mm": 90.0,
+        "beam_center_px": [246.25, 300.5], "start_angle_deg": 30.0, "angle_increment_deg": 0.5,
+    });
+    for (key, value) in expected.as_object().unwrap() {
+        assert_eq!(&found[key], value, "{key}");
+    }
+    let panel = ["origin_mm", "fast_axis", "slow_axis", "size_px", "pixel_size_mm"];
+    assert_eq!(
+        json!(panel.map(|key| &found["panels"][0][key])),
+        json!([
+            [-42.355, 51.686, -90.0],
+            [1.0, 0.0, 0.0],
+            [0.0, -1.0, 0.0],
+            [487, 619],
+            [0.172, 0.172]
+        ])
+    );
+}
+
+#[test]
+fn what_a_file_does_not_say_is_null() {
+    let folder = Folder::new();
+    folder.put("empty.cif", "data_a\n_tag 1\n");
+    let found = folder.cbf(0, "header empty.cif --json").json();
+    for key in ["detector", "timestamp", "distance_mm", "beam_center_px", "rotation_axis"] {
+        assert!(found.get(key).unwrap().is_null());
+    }
+    assert_eq!(folder.cbf(0, "header empty.cif --get _TAG").out, "1\n");
+    folder.cbf(1, "header empty.cif --get Wavelength");
+}
+
+#[test]
+fn an_edit_decodes_no_pixels_and_changes_nothing_else() {
+    let folder = Folder::new();
+    folder.put("damaged.cbf", folder.damaged());
+    folder.cbf(0, "header damaged.cbf --set Wavelength=0.9796 --output copy.cbf");
+    let (before, after) = (folder.get("damaged.cbf"), folder.get("copy.cbf"));
+    let changed: Vec<_> = before.iter().zip(&after).filter(|(old, new)| old != new).collect();
+    assert_eq!((changed, after.len()), (vec![(&b'5', &b'6')], before.len()));
+
+    folder.cbf(0, "header damaged.cbf --set Wavelength=0.9796");
+    assert!(folder.get("damaged.cbf") == after);
+}
+
+#[test]
+fn a_refused_edit_leaves_the_file() {
+    let folder = Folder::new();
+    let before = folder.get("frame.cbf");
+    folder.cbf(1, "header frame.cbf --set Wavelength=1 --set _array_data.data=x");
+    assert!(folder.get("frame.cbf") == before);
+}

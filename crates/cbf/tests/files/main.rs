@@ -1,0 +1,13 @@
+//! The crate as its users see it. No test here needs more than the fixtures.
+
+mod api;
+mod damage;
+mod dialects;
+mod editing;
+mod fixtures;
+mod limits;
+mod round_trip;
+mod support;
+mod sweeps;
+mod validation;
+mod writing;
