@@ -44,7 +44,14 @@ fn sound_space(text: &[u8]) -> Vec<u8> {
         let (indent, comment) = line.split_at(memchr::memchr(b'#', line).unwrap_or(line.len()));
         let comment = to_ascii(comment);
         if indent.len() + comment.len() <= LONGEST_LINE {
-            sound.extend(indent.iter().filter(|&&byte| escape::is_legal(byte)).chain(&comment));
+            sound.extend(indent.iter().filter(|&&byte| escape::is_legal(byte)));
+            // A NUL may be all that parts a comment from the token before it.
+            if !comment.is_empty()
+                && indent.iter().any(|&byte| grammar::is_blank(byte) && !escape::is_legal(byte))
+            {
+                sound.push(b' ');
+            }
+            sound.extend(comment);
         } else {
             let pieces = comment.get(1..).unwrap_or_default().chunks(USUAL_LINE - 1);
             pieces.for_each(|piece| sound.extend(b"\n#".iter().chain(piece)));
@@ -70,6 +77,12 @@ fn sound_name(name: &[u8]) -> Vec<u8> {
 
 fn repair_value(value: &mut Value<'_>) {
     repair_span(&mut value.span, to_ascii);
+    let span = &mut value.span;
+    if span.trail().starts_with(b"#") {
+        // Only the `;` of a text field can have a comment straight after it.
+        *span =
+            Span::from_parts(span.lead(), span.text(), &[b" ", span.trail()].concat(), span.fresh);
+    }
     let is_misread = value.raw().first().is_some_and(|&first| grammar::is_reserved_start(first));
     if is_misread || !is_sound(value.raw()) {
         value.replace(Value::from_ascii(&value.content(), Quoting::Single, USUAL_LINE));

@@ -106,11 +106,6 @@ impl<'a, 'b> Tokenizer<'a, 'b> {
         self.input
     }
 
-    /// The offset after the last token and its comment.
-    pub(crate) fn position(&self) -> usize {
-        self.at
-    }
-
     fn begins_binary(&self, at: usize, inside_text: bool) -> bool {
         matches!(self.input[at], b';' | b'-')
             && self

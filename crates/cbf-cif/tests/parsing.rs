@@ -94,3 +94,12 @@ fn the_imgcif_dictionary_parses() {
     assert_eq!(data.value("_item_type.code").unwrap().text(), "binary");
     assert!(parsed.document.to_bytes() == text);
 }
+
+#[test]
+fn what_fuzzing_found_is_repaired() {
+    for text in [&b"data_a _a\n;text\n;# comment"[..], b"_a\0# 0\n%", b"_i\nD\0# E"] {
+        let mut document = cbf_cif::parse(text).document;
+        document.repair();
+        assert_eq!(cbf_cif::parse(&document.to_bytes()).faults, [], "{}", text.escape_ascii());
+    }
+}

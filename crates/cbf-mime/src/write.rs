@@ -9,13 +9,20 @@ const LONGEST_BODY: usize = 1900;
 /// Whatever `text` holds, it cannot leave its line.
 fn one_line(text: &str) -> String {
     let visible = |character: char| if character.is_ascii_graphic() { character } else { ' ' };
-    text.chars().take(LONGEST_BODY).map(visible).collect::<String>().replace(BOUNDARY, "")
+    text.chars().take(LONGEST_BODY).map(visible).collect::<String>().replace(BOUNDARY, " ")
+}
+
+/// Whether `text` is a type and a subtype, and would not be read as parameters too.
+fn is_media_type(text: &str) -> bool {
+    text.contains('/')
+        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"/+-._".contains(&byte))
 }
 
 impl Fields {
     /// The lines, in the order and spelling of Dectris's detectors, which other readers rely on.
     fn lines(&self, size: usize) -> Vec<String> {
-        let media_type = one_line(self.media_type.as_deref().unwrap_or("application/octet-stream"));
+        let media_type = self.media_type.as_deref().filter(|text| is_media_type(text));
+        let media_type = one_line(media_type.unwrap_or("application/octet-stream"));
         let mut lines = vec![format!("{CONTENT_TYPE}: {media_type}")];
         if let Some(conversions) = &self.conversions {
             let flag = |is_set, text| if is_set { text } else { "" };

@@ -41,7 +41,7 @@ fn a_warning_is_not_a_failure_unless_strict() {
 
     let report = folder.cbf(1, "validate --json odd.cbf frame.cbf").json();
     assert_eq!(json!([report[0]["complies"], report[1]["complies"]]), json!([false, true]));
-    assert_eq!(report[0]["findings"][0]["kind"], "syntax");
+    assert!(report[0]["findings"].as_array().unwrap().iter().any(|it| it["kind"] == "syntax"));
     folder.cbf(0, "convert odd.cbf sound.cbf");
     folder.cbf(0, "validate sound.cbf");
 }

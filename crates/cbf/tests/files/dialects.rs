@@ -56,6 +56,7 @@ fn everyday_sections_are_quiet() {
         plain().with("Size: 20", "Size: 0"),
         plain().with("X-Binary", "x-binary").with("x-CBF_BYTE_OFFSET", "X-cbf_byte_offset"),
         plain().with(";\r\n     conversions", "; (a comment) conversions"),
+        plain().with("application/", "appli\u{f0}cation/"),
         plain().with("X-Binary-ID: 1", "X-Unknown: 5\r\nX-Binary-ID:1"),
         plain().with("X-Binary-ID", "X-Binary-Size-Padding: 4095\r\nX-Binary-ID"),
         plain().ending(&format!("\0\0\0{TRAILER}\0\0")),

@@ -8,6 +8,8 @@
 //! # Ok::<(), cbf::Error>(())
 //! ```
 
+mod directories;
+
 use crate::{DetectorHeader, ElementType, Error, ErrorKind, Image, Limits, Pixels, Result, View};
 use std::io::{Cursor, Read, Write};
 use tiff::decoder::{Decoder, DecodingResult};
@@ -106,40 +108,6 @@ fn read_page(decoder: &mut Decoder<Cursor<&[u8]>>) -> Result<Pixels> {
     })
 }
 
-/// The decoder inverts a page that says white is zero, as some detectors' do. The stored counts
-/// are what is wanted, so the tag is made to say black.
-fn make_black_zero(file: &mut [u8]) {
-    let entry: &[u8] = match file {
-        [b'I', b'I', 42, ..] => &[6, 1, 3, 0, 1, 0, 0, 0, 0, 0],
-        _ => &[1, 6, 0, 3, 0, 0, 0, 1, 0, 0],
-    };
-    let mut directories = Vec::new();
-    if let Ok(mut decoder) = Decoder::new(Cursor::new(&*file)) {
-        directories.extend(decoder.ifd_pointer());
-        while decoder.more_images() && decoder.next_image().is_ok() {
-            directories.extend(decoder.ifd_pointer());
-        }
-    }
-    let is_little = file.starts_with(b"II");
-    for directory in directories {
-        let Some(([first, second], entries)) =
-            file.get_mut(directory.0 as usize..).and_then(<[u8]>::split_first_chunk_mut)
-        else {
-            continue;
-        };
-        let count = if is_little {
-            u16::from_le_bytes([*first, *second])
-        } else {
-            u16::from_be_bytes([*first, *second])
-        };
-        for found in
-            entries.chunks_exact_mut(12).take(count.into()).filter(|found| found.starts_with(entry))
-        {
-            found[if is_little { 8 } else { 9 }] = 1;
-        }
-    }
-}
-
 /// Reads a grey image of 8 to 64 bits. Several pages of one size and type make a 3-D array.
 pub fn read(input: impl Read, limits: &Limits) -> Result<Image> {
     let mut file = Vec::new();
@@ -148,7 +116,7 @@ pub fn read(input: impl Read, limits: &Limits) -> Result<Image> {
     {
         return Err(limits.unwrapped_exceeded());
     }
-    make_black_zero(&mut file);
+    directories::prepare(&mut file)?;
     let mut bounds = tiff::decoder::Limits::default();
     bounds.decoding_buffer_size =
         limits.array_bytes.min(file.len() as u64 * BEST_RATIO).try_into().unwrap_or(usize::MAX);
