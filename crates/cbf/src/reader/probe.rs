@@ -1,5 +1,5 @@
 use super::{Input, Options};
-use crate::source::Source;
+use crate::source::{Source, is_bare};
 use crate::{Array, Document, Result, Wrapping};
 use cbf_mime::{START_MARKER, Section};
 use std::io::{BufReader, Read};
@@ -35,8 +35,8 @@ impl Probe {
         } else {
             (input.length(), input.at(0).ok()?)
         };
-        let head =
-            read_head(stream).filter(|head| head.len() as u64 <= options.limits.header_bytes)?;
+        let head = read_head(stream)
+            .filter(|head| head.len() as u64 <= options.limits.header_bytes && is_bare(head))?;
         let data_start = head.len();
         let source = Source::new(head, input.path().map(Path::to_owned));
         let probe = Self {

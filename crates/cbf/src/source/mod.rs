@@ -5,6 +5,7 @@ mod sniff;
 mod wrapping;
 
 pub(crate) use load::Loader;
+pub(crate) use sniff::is_bare;
 pub use wrapping::Wrapping;
 
 use crate::{Error, ErrorKind, Place};

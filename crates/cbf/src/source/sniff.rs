@@ -1,6 +1,6 @@
 //! What a file's first bytes say that it is. Its name is never asked.
 
-use crate::{ErrorKind, Result};
+use crate::{ErrorKind, Result, Wrapping};
 
 const FOREIGN: [(&[u8], &str); 13] = [
     (b"II*\0", "a TIFF image; give it the extension .tif to convert it"),
@@ -27,6 +27,13 @@ pub(super) fn refuse_foreign(start: &[u8]) -> Result<()> {
             .at(Default::default())),
         None => Ok(()),
     }
+}
+
+/// Whether a file that begins so is parsed as it stands.
+pub(crate) fn is_bare(start: &[u8]) -> bool {
+    Wrapping::of_content(start) == Wrapping::None
+        && refuse_foreign(start).is_ok()
+        && utf16_order(start).is_none()
 }
 
 /// How to read a code unit, if the text is UTF-16, with a byte-order mark or without.

@@ -111,8 +111,10 @@ fn damage_is_refused_by_name_even_with_no_digest() {
 #[test]
 fn other_formats_are_told_by_name() {
     for (file, name) in [(&b"\x89HDF\r\n\x1a\n\0\0"[..], "HDF5"), (b"II*\0\x08\0\0\0", "TIFF")] {
-        let error = read(file).unwrap_err();
-        assert!(error.kind() == Malformed && error.message().contains(name), "{error}");
+        for file in [file.to_vec(), [file, b"\n", &Sample::new().bytes()].concat()] {
+            let error = read(file).unwrap_err();
+            assert!(error.kind() == Malformed && error.message().contains(name), "{error}");
+        }
     }
 }
 
