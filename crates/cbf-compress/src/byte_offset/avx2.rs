@@ -39,11 +39,30 @@ static GROUPS: [Group; 256] = {
     groups
 };
 
+/// The used bytes of four 32-bit lanes, indexed by which of them hold a 3-byte form.
+static SQUEEZES: [[u8; 16]; 16] = {
+    let mut squeezes = [[NOTHING; 16]; 16];
+    let mut escapes = 0;
+    while escapes < 16 {
+        let (mut byte, mut kept) = (0, 0);
+        while byte < 16 {
+            if byte % 4 <= 2 * (escapes >> (byte / 4) & 1) {
+                squeezes[escapes][kept] = byte as u8;
+                kept += 1;
+            }
+            byte += 1;
+        }
+        escapes += 1;
+    }
+    squeezes
+};
+
 #[target_feature(enable = "avx2,bmi1,bmi2")]
 pub(super) fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64) -> Progress {
     let mut done = Progress::default();
     let mut carry = _mm256_set1_epi32(*last as i32);
-    while let Some(window) = input[done.read..].first_chunk::<32>()
+    // A group takes at most ten bytes, so three lie within the marks. The third loads sixteen.
+    'windows: while let Some(window) = input[done.read..].first_chunk::<36>()
         && let Some(room) = output[done.written..].first_chunk_mut::<32>()
     {
         let marks = _mm256_cmpeq_epi8(load(window), _mm256_set1_epi8(ESCAPE as i8));
@@ -56,16 +75,21 @@ pub(super) fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64)
             continue;
         }
         // Two marks with a byte between them may be a longer form.
-        if marks & (marks >> 2) & 0xff != 0 {
-            break;
+        let (trouble, mut used) = (marks & (marks >> 2), Progress::default());
+        for _ in 0..3 {
+            if (trouble >> used.read) & 0xff != 0 {
+                done.advance(used);
+                break 'windows;
+            }
+            let group = &GROUPS[(marks >> used.read) as usize & 0xff];
+            let shuffle: __m128i = load(&group.shuffle);
+            let lanes = _mm_shuffle_epi8(load(&window[used.read..]), shuffle);
+            let is_short = _mm_srai_epi16::<15>(_mm_slli_epi16::<8>(shuffle));
+            let steps = _mm_blendv_epi8(lanes, _mm_srai_epi16::<8>(lanes), is_short);
+            emit_eight(_mm256_cvtepi16_epi32(steps), &mut carry, &mut room[used.written..]);
+            used.advance(Progress { read: group.bytes.into(), written: group.steps.into() });
         }
-        let group = &GROUPS[marks as usize & 0xff];
-        let shuffle: __m128i = load(&group.shuffle);
-        let lanes = _mm_shuffle_epi8(load(window), shuffle);
-        let is_short = _mm_srai_epi16::<15>(_mm_slli_epi16::<8>(shuffle));
-        let steps = _mm_blendv_epi8(lanes, _mm_srai_epi16::<8>(lanes), is_short);
-        emit_eight(_mm256_cvtepi16_epi32(steps), &mut carry, room);
-        done.advance(Progress { read: group.bytes.into(), written: group.steps.into() });
+        done.advance(used);
     }
     *last = _mm256_cvtsi256_si32(carry).into();
     done
@@ -96,14 +120,20 @@ fn emit_eight<T: Integer>(mut sums: __m256i, carry: &mut __m256i, room: &mut [T]
 #[inline]
 #[target_feature(enable = "avx2")]
 fn emit<T: Integer>(sums: __m256i, carry: &mut __m256i, room: &mut [T]) {
-    let values: [i32; 8] = bytemuck::cast(_mm256_add_epi32(sums, *carry));
+    let values = _mm256_add_epi32(sums, *carry);
     *carry = _mm256_add_epi32(*carry, _mm256_permutevar8x32_epi32(sums, _mm256_set1_epi32(7)));
-    for (element, value) in room[..8].iter_mut().zip(values) {
-        *element = T::wrap(value.into());
+    let low_bits = |mask| {
+        let kept = _mm256_and_si256(values, _mm256_set1_epi32(mask));
+        _mm_packus_epi32(_mm256_castsi256_si128(kept), _mm256_extracti128_si256::<1>(kept))
+    };
+    match T::BITS {
+        8 => store(room, _mm_cvtsi128_si64(_mm_packus_epi16(low_bits(0xff), _mm_setzero_si128()))),
+        16 => store(room, low_bits(0xffff)),
+        _ => store(room, values),
     }
 }
 
-#[target_feature(enable = "avx2,bmi1,bmi2")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub(super) fn encode<T: Integer>(run: &[T], output: &mut [u8]) -> Progress {
     let mut done = Progress::default();
     while let Some(window) = run[done.read..].first_chunk::<33>() {
@@ -117,11 +147,34 @@ pub(super) fn encode<T: Integer>(run: &[T], output: &mut [u8]) -> Progress {
             store(room, _mm256_permutevar8x32_epi32(_mm256_packs_epi16(first, second), order));
             32
         } else {
-            plain::encode(window, room)
+            [0, 8, 16, 24].into_iter().fold(0, |written, start| {
+                written + encode_mixed(&window[start..start + 9], &mut room[written..])
+            })
         };
         done.advance(Progress { read: 32, written });
     }
     done
+}
+
+/// Lays each step out in its own lane, then squeezes out the bytes that its form does not use.
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+fn encode_mixed<T: Integer>(window: &[T], room: &mut [u8]) -> usize {
+    let steps = steps(window);
+    let magnitudes = _mm256_abs_epi32(steps);
+    if _mm256_testz_si256(magnitudes, _mm256_set1_epi32(!0x7fff)) == 0 {
+        return plain::encode(window, room);
+    }
+    let is_escape = _mm256_cmpgt_epi32(magnitudes, _mm256_set1_epi32(0x7f));
+    let escaped = _mm256_or_si256(_mm256_slli_epi32::<8>(steps), _mm256_set1_epi32(ESCAPE.into()));
+    let forms: [__m128i; 2] = bytemuck::cast(_mm256_blendv_epi8(steps, escaped, is_escape));
+    let escapes = _mm256_movemask_ps(_mm256_castsi256_ps(is_escape)) as usize;
+    let mut written = 0;
+    for (forms, escapes) in forms.into_iter().zip([escapes & 15, escapes >> 4]) {
+        store(&mut room[written..], _mm_shuffle_epi8(forms, load(&SQUEEZES[escapes])));
+        written += 4 + 2 * escapes.count_ones() as usize;
+    }
+    written
 }
 
 /// The eight steps between the first nine elements.

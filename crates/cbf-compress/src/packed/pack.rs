@@ -65,13 +65,13 @@ impl<'a, T: Integer> Packer<'a, T> {
             for (lane, start) in (planned..end).step_by(SEGMENT).enumerate() {
                 let mut at = 0;
                 while at < SEGMENT && start + at < end {
-                    let width = self.planner.widths[at][lane];
+                    let (width, length) = self.planner.block(at, lane);
                     if width != self.run_width {
                         let run = &self.offsets[written..start + at];
                         self.blocks.write_run(run, self.run_width.into());
                         (written, self.run_width) = (start + at, width);
                     }
-                    at += 1 << self.planner.lengths[at][lane];
+                    at += length;
                 }
             }
             planned = end;
@@ -104,10 +104,10 @@ impl<'a, T: Integer> Packer<'a, T> {
 #[inline(always)]
 fn needed_bits<T: Integer>(offset: T) -> u8 {
     match offset.widen() {
-        0 => 0,
         // CBFlib misreads a negative 64-bit offset in any but the widest block.
         ..0 if T::BITS == 64 => 64,
-        offset => signed_width(offset) as u8,
+        // Zero needs none. As an arm of its own it would be a branch that cannot be predicted.
+        offset => signed_width(offset) as u8 - u8::from(offset == 0),
     }
 }
 

@@ -3,7 +3,7 @@
 //! It is a shortest-path search from the end of a segment to its start. Each step depends on
 //! the one before, so many segments are searched side by side, one in each vector lane.
 
-use super::LONGEST_BLOCK;
+use super::{LENGTH_BITS, LONGEST_BLOCK};
 
 /// The offsets in a segment. With this many, a cost fits sixteen bits.
 pub(super) const SEGMENT: usize = 512;
@@ -15,10 +15,8 @@ const UNREACHABLE: u16 = 50_000;
 type Lanes = [u16; LANES];
 
 pub(super) struct Planner {
-    /// The width of each offset; after `search`, that of the best block that starts there.
+    /// The width of each offset; `search` puts the best block that starts there in its place.
     pub widths: Vec<Lanes>,
-    /// The logarithm of that block's length.
-    pub lengths: Vec<Lanes>,
     /// The fewest bits from each position to the end.
     costs: Vec<Lanes>,
     /// For each length n from 1 to 64, at `n + position % n`: the widest of n offsets from there.
@@ -30,12 +28,7 @@ impl Planner {
         let mut costs = vec![[UNREACHABLE; LANES]; SEGMENT + LONGEST_BLOCK];
         costs[SEGMENT] = [0; LANES];
         let table = |length| vec![[0; LANES]; length];
-        Self {
-            widths: table(SEGMENT),
-            lengths: table(SEGMENT),
-            costs,
-            widest: table(LONGEST_BLOCK),
-        }
+        Self { widths: table(SEGMENT), costs, widest: table(LONGEST_BLOCK) }
     }
 
     #[inline(always)]
@@ -44,17 +37,18 @@ impl Planner {
         widest.fill([0; LANES]);
         for at in (0..SEGMENT).rev() {
             let mut width = self.widths[at];
-            let (mut best_cost, mut best_width, mut best_length) =
-                ([u16::MAX; LANES], width, width);
+            let (mut best_cost, mut best_block) = ([u16::MAX; LANES], [0; LANES]);
             for log in 0..8 {
                 let length = 1 << log;
                 let rest = &costs[at + length];
                 for lane in 0..LANES {
                     let cost = (width[lane] << log) + rest[lane];
-                    let better = cost <= best_cost[lane];
                     best_cost[lane] = best_cost[lane].min(cost);
-                    best_width[lane] = if better { width[lane] } else { best_width[lane] };
-                    best_length[lane] = if better { log } else { best_length[lane] };
+                    // A longer block is never narrower, so the latest of the best is the greatest.
+                    // AVX2 finds a maximum much faster than it selects.
+                    let is_best = u16::from(cost == best_cost[lane]).wrapping_neg();
+                    best_block[lane] =
+                        best_block[lane].max((width[lane] << LENGTH_BITS | log) & is_best);
                 }
                 if length < LONGEST_BLOCK {
                     let following = std::mem::replace(&mut widest[length + at % length], width);
@@ -66,7 +60,14 @@ impl Planner {
             for lane in 0..LANES {
                 costs[at][lane] = best_cost[lane] + header_bits;
             }
-            (self.widths[at], self.lengths[at]) = (best_width, best_length);
+            self.widths[at] = best_block;
         }
+    }
+
+    /// After `search`: the width and the length of the best block that starts here.
+    #[inline(always)]
+    pub fn block(&self, at: usize, lane: usize) -> (u16, usize) {
+        let block = self.widths[at][lane];
+        (block >> LENGTH_BITS, 1 << (block % (1 << LENGTH_BITS)))
     }
 }
