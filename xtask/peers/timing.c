@@ -2,7 +2,7 @@
  *
  *   timing read RUNS FILE DIGEST          into one buffer
  *   timing fresh RUNS FILE DIGEST         into a new buffer each time
- *   timing write RUNS FILE DIGEST COMPRESSION OUT
+ *   timing write RUNS FILE DIGEST COMPRESSION FOLDER    a new file each time, as in a sweep
  *   timing encode RUNS FILE DIGEST COMPRESSION
  */
 #include <cbf.h>
@@ -71,20 +71,21 @@ int main(int count, char **arguments)
     int runs = count > 4 ? atoi(arguments[2]) : 0;
     if (runs < 1 || runs > 1000 || read_frame(arguments[3], MSG_NODIGEST, &frame))
         return 1;
-    const char *out = count > 6 ? arguments[6] : NULL;
+    char name[4096];
     int flags = atoi(arguments[4]) ? MSG_DIGEST : MSG_NODIGEST;
     for (int run = 0; run < runs; run++) {
         if (!strcmp(arguments[1], "fresh")) {
             free(frame.pixels);
             frame.pixels = NULL;
         }
+        const char *out = count > 6 ? name : NULL;
+        if (out)
+            snprintf(name, sizeof name, "%s/%d.cbf", arguments[6], run);
         double start = now();
         if (count > 5 ? write_frame(out, flags, (unsigned)atoi(arguments[5]), &frame)
                       : read_frame(arguments[3], flags, &frame))
             return 1;
         times[run] = now() - start;
-        if (out)
-            remove(out);
     }
     qsort(times, (size_t)runs, sizeof *times, ascending);
     printf("%f\n", times[runs / 2]);

@@ -1,13 +1,13 @@
 """Time one job in Python, and print the median in milliseconds.
 
-timing.py JOB RUNS FILE [OUT]
+timing.py JOB RUNS FILE [FOLDER]
 """
 
+import itertools
 import statistics
 import sys
 import time
 from collections.abc import Callable
-from pathlib import Path
 
 Job = Callable[[], object]
 
@@ -17,13 +17,13 @@ def fabio_job(name: str, path: str, out: str) -> Job:
     from fabio.cbfimage import CbfImage
     from fabio.compression import compByteOffset
 
-    data = fabio.open(path).data
+    data, numbers = fabio.open(path).data, itertools.count()
     jobs: dict[str, Job] = {
         "read": lambda: CbfImage().read(path, check_MD5=False).data,
         "checked": lambda: CbfImage().read(path, check_MD5=True).data,
         "header": lambda: fabio.openheader(path).header,
         "encode": lambda: compByteOffset(data),
-        "write": lambda: CbfImage(data=data).write(out),
+        "write": lambda: CbfImage(data=data).write(f"{out}/{next(numbers)}.cbf"),
     }
     return jobs[name]
 
@@ -50,8 +50,6 @@ def main(job: str, runs: str, path: str, out: str = "") -> None:
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
-        if out:
-            Path(out).unlink()
     print(statistics.median(times[1:]) * 1e3)
 
 

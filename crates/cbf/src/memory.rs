@@ -36,6 +36,17 @@ pub(crate) fn reserve(buffer: &mut Vec<u8>, more: usize) -> Result<()> {
     Ok(())
 }
 
+/// The most that [`lead`] gives.
+pub(crate) const LEAD: usize = 128;
+
+/// How much of `buffer` to skip before reading into it from this offset of a file. On Zen 3 the
+/// kernel's copy is four times slower if its destination lies just past its source within a page,
+/// and 16 bytes into a page is where `malloc` puts a large block.
+pub(crate) fn lead(buffer: &[u8], offset: usize) -> usize {
+    let distance = buffer.as_ptr().addr().wrapping_sub(offset);
+    if distance.wrapping_add(LEAD / 2) % 4096 < LEAD { LEAD } else { 0 }
+}
+
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
 fn hint_huge_pages<T>(memory: &mut [T]) {

@@ -153,8 +153,12 @@ fn sweep(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
         Row::new("`cbf verify FOLDER`, per frame", command).beside("CBFlib", cbflib, 8.0),
         Row::new("The same on two threads", in_command("2")?).beside("one thread", command, 1.7),
         Row::new("Writing a sweep with digests, per frame", per_frame(writing))
-            .beside("CBFlib", timer.cbflib("write", 9, &inputs.frame, &[1, BYTE_OFFSET]), 5.0)
-            .beside("fabio", timer.python("fabio.write", 15, &inputs.frame), 5.0)
+            .beside(
+                "CBFlib",
+                timer.cbflib("write", SWEEP_FRAMES, &inputs.frame, &[1, BYTE_OFFSET]),
+                5.0,
+            )
+            .beside("fabio", timer.python("fabio.write", SWEEP_FRAMES, &inputs.frame), 5.0)
             .headline("Write a sweep with digests"),
     ])
 }

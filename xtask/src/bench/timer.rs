@@ -56,7 +56,8 @@ impl Timer {
     ) -> Option<f64> {
         let mut command = Command::new(program);
         command.args([job, &runs.to_string()]).arg(file).args(more.iter().map(u32::to_string));
-        command.args((job == "write").then(|| self.scratch.join("peer.cbf")));
+        let written = tempfile::tempdir_in(&self.scratch).ok()?;
+        command.args((job == "write").then_some(written.path()));
         or_skipped(job, peers::output(&mut command).and_then(|printed| Ok(printed.trim().parse()?)))
     }
 
@@ -79,10 +80,10 @@ impl Timer {
 
     /// See `timing.py`.
     pub fn python(&self, job: &str, runs: usize, file: &Path) -> Option<f64> {
-        let (runs, out) = (runs.to_string(), self.scratch.join("peer.cbf"));
+        let (runs, out) = (runs.to_string(), tempfile::tempdir_in(&self.scratch).ok()?);
         let arguments = [OsStr::new(&runs), file.as_os_str()]
             .into_iter()
-            .chain(job.ends_with("write").then_some(out.as_os_str()));
+            .chain(job.ends_with("write").then_some(out.path().as_os_str()));
         or_skipped(
             job,
             peers::python("timing.py", job, arguments).and_then(|printed| Ok(printed.parse()?)),

@@ -2,33 +2,56 @@ use super::rounds::{Block, rounds};
 use super::schedule::PREFETCH;
 use std::arch::x86_64::*;
 
+/// `LANES` is eight for each of the `VECTORS`. Without a rotation or a three-way logic instruction
+/// one vector's chain of steps leaves the processor half idle, so a second costs little.
 #[target_feature(enable = "avx2")]
-pub(super) fn compress(state: &mut [[u32; 8]; 4], lanes: [&[Block]; 8]) {
-    let add = |left, right| _mm256_add_epi32(left, right);
-    let xor = |left, right| _mm256_xor_si256(left, right);
-    let splat = |word: u32| _mm256_set1_epi32(word as i32);
-    let rotate = |words, by: u32| {
-        _mm256_or_si256(
-            _mm256_sllv_epi32(words, splat(by)),
-            _mm256_srlv_epi32(words, splat(32 - by)),
-        )
+pub(super) fn compress<const LANES: usize, const VECTORS: usize>(
+    state: &mut [[u32; LANES]; 4],
+    lanes: [&[Block]; LANES],
+) {
+    // A macro, because `array::from_fn` would not be compiled with this instruction set.
+    macro_rules! each {
+        ($at:ident => $value:expr) => {{
+            let mut vectors = [_mm256_setzero_si256(); VECTORS];
+            for $at in 0..VECTORS {
+                vectors[$at] = $value;
+            }
+            vectors
+        }};
+    }
+    type Words<const N: usize> = [__m256i; N];
+    let constant = |word: u32| _mm256_set1_epi32(word as i32);
+    let splat = |word| [constant(word); VECTORS];
+    let add = |x: Words<VECTORS>, y: Words<VECTORS>| each!(at => _mm256_add_epi32(x[at], y[at]));
+    let rotate = |words: Words<VECTORS>, by: u32| {
+        let left = each!(at => _mm256_sllv_epi32(words[at], constant(by)));
+        each!(at => _mm256_or_si256(left[at], _mm256_srlv_epi32(words[at], constant(32 - by))))
     };
-    let mix = |round, x, y, z| match round {
-        0 => [splat(0), xor(z, _mm256_and_si256(x, xor(y, z)))],
-        1 => [_mm256_andnot_si256(z, y), _mm256_and_si256(x, z)],
-        2 => [splat(0), xor(x, xor(y, z))],
-        _ => [splat(0), xor(y, _mm256_or_si256(x, xor(z, splat(u32::MAX))))],
+    let (and, xor) = (|x, y| _mm256_and_si256(x, y), |x, y| _mm256_xor_si256(x, y));
+    let or_not = |x, y| _mm256_or_si256(x, xor(y, constant(u32::MAX)));
+    let mix = |round, x: Words<VECTORS>, y: Words<VECTORS>, z: Words<VECTORS>| match round {
+        0 => [splat(0), each!(at => xor(z[at], and(x[at], xor(y[at], z[at]))))],
+        1 => [each!(at => _mm256_andnot_si256(z[at], y[at])), each!(at => and(x[at], z[at]))],
+        2 => [splat(0), each!(at => xor(x[at], xor(y[at], z[at])))],
+        _ => [splat(0), each!(at => xor(y[at], or_not(x[at], z[at])))],
     };
 
-    let mut vectors: [__m256i; 4] = bytemuck::cast(*state);
+    let mut vectors: [Words<VECTORS>; 4] = bytemuck::cast(*state);
+    let mut words = [splat(0); 16];
     for block in 0..lanes[0].len() {
-        let mut halves = [[_mm256_setzero_si256(); 8]; 2];
-        for (row, lane) in lanes.iter().enumerate() {
-            _mm_prefetch::<_MM_HINT_T1>(lane.as_ptr().wrapping_add(block + PREFETCH).cast());
-            [halves[0][row], halves[1][row]] = bytemuck::cast(lane[block]);
+        for (vector, lanes) in lanes.as_chunks::<8>().0.iter().enumerate() {
+            let mut halves = [[constant(0); 8]; 2];
+            for (row, lane) in lanes.iter().enumerate() {
+                _mm_prefetch::<_MM_HINT_T1>(lane.as_ptr().wrapping_add(block + PREFETCH).cast());
+                [halves[0][row], halves[1][row]] = bytemuck::cast(lane[block]);
+            }
+            let columns = [transpose(halves[0]), transpose(halves[1])];
+            words
+                .iter_mut()
+                .zip(columns.as_flattened())
+                .for_each(|(word, &column)| word[vector] = column);
         }
-        let words = [transpose(halves[0]), transpose(halves[1])];
-        vectors = rounds(vectors, words.as_flattened(), (add, splat, rotate), mix);
+        vectors = rounds(vectors, &words, (add, splat, rotate), mix);
     }
     *state = bytemuck::cast(vectors);
 }

@@ -48,7 +48,7 @@ impl Lanes {
         match self.0 {
             Level::Single => 1,
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => 8,
+            Level::Avx2 => 16,
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 => 16,
         }
@@ -58,9 +58,14 @@ impl Lanes {
     pub fn digests(self, messages: &[&[u8]]) -> Vec<Md5> {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 if messages.len() > 1 => schedule::digests(messages, |state, blocks| {
+            Level::Avx2 if messages.len() > 8 => schedule::digests(messages, |state, blocks| {
                 // SAFETY: this level is made only after AVX2 has been detected.
-                unsafe { avx2::compress(state, blocks) }
+                unsafe { avx2::compress::<16, 2>(state, blocks) }
+            }),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 if messages.len() > 1 => schedule::digests(messages, |state, blocks| {
+                // SAFETY: as above.
+                unsafe { avx2::compress::<8, 1>(state, blocks) }
             }),
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 if messages.len() > 1 => schedule::digests(messages, |state, blocks| {

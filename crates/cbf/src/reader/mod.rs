@@ -213,7 +213,8 @@ impl Reader {
             document.array(0).and_then(|array| array.decode_to(destination, &self.options));
         let source = document.source.clone();
         drop(document);
-        self.buffer = Arc::into_inner(source).map(|source| source.bytes).unwrap_or_default();
+        self.buffer =
+            Arc::into_inner(source).map(|source| source.bytes.into_buffer()).unwrap_or_default();
         header
     }
 }

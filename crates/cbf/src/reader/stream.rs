@@ -6,7 +6,7 @@
 
 use super::{Input, Probe};
 use crate::array::{Destination, Pieces, check_digest, hashes_beside};
-use crate::{Compression, Digest, Header};
+use crate::{Compression, Digest, Header, memory};
 use cbf_mime::Hasher;
 use std::io::Read;
 
@@ -49,7 +49,7 @@ pub(super) fn decode(
 
     let mut pieces =
         Pieces::new(info.element_type, destination.output(&info).ok()?, options.backend)?;
-    feed(input.at(section.data.start as u64).ok()?, size, chunk, |piece, carried| {
+    feed(input, section.data.start, size, chunk, |piece, carried| {
         hasher.iter_mut().for_each(|hasher| hasher.update(&piece[carried..]));
         pieces.take(piece)
     })?;
@@ -60,18 +60,20 @@ pub(super) fn decode(
     (pieces.is_done() && warnings.is_empty()).then(|| array.header_with(info))
 }
 
-/// Gives `take` the next `size` bytes, a chunk at a time. What it does not use begins the next
+/// Gives `take` `size` bytes from `offset` on, a chunk at a time. What it does not use begins the next
 /// piece, and it is told how many such bytes there are. It must use them all in the end.
 fn feed(
-    mut input: impl Read,
+    input: &Input<'_>,
+    offset: usize,
     size: usize,
     chunk: &mut Vec<u8>,
     mut take: impl FnMut(&[u8], usize) -> Option<usize>,
 ) -> Option<()> {
-    chunk.resize(LONGEST_STEP + size.min(CHUNK), 0);
-    let mut carried = 0;
+    chunk.resize(memory::LEAD + LONGEST_STEP + size.min(CHUNK), 0);
+    let lead = memory::lead(chunk, offset);
+    let (mut input, mut carried) = (input.at(offset as u64).ok()?, 0);
     for start in (0..size).step_by(CHUNK) {
-        let piece = &mut chunk[..carried + CHUNK.min(size - start)];
+        let piece = &mut chunk[lead..][..carried + CHUNK.min(size - start)];
         input.read_exact(&mut piece[carried..]).ok()?;
         let used = take(piece, carried)?;
         carried = Some(piece.len() - used).filter(|&left| left < LONGEST_STEP)?;

@@ -1,5 +1,5 @@
-use super::{Source, Wrapping, sniff};
-use crate::{Error, ErrorKind, Limits, Place, Result, memory};
+use super::{Content, Source, Wrapping, sniff};
+use crate::{Error, ErrorKind, Limits, Place, Result};
 use std::io::{self, Read};
 use std::path::Path;
 
@@ -15,25 +15,19 @@ impl Loader<'_> {
         &self,
         mut input: impl Read,
         length: Option<u64>,
-        mut buffer: Vec<u8>,
+        buffer: Vec<u8>,
     ) -> Result<Source> {
-        buffer.clear();
-        let mut read = || {
-            memory::reserve(
-                &mut buffer,
-                usize::try_from(length.unwrap_or(0)).unwrap_or(usize::MAX).saturating_add(1),
-            )?;
-            let most = length.map_or(self.limits.unwrapped_bytes, |length| {
-                length.max(self.limits.unwrapped_bytes)
-            });
-            self.append(&mut input, &mut buffer, most, Error::from)
+        let read = || {
+            let length = length.unwrap_or(0);
+            let mut bytes = Content::with_room(buffer, length.try_into().unwrap_or(usize::MAX))?;
+            let most = length.max(self.limits.unwrapped_bytes);
+            self.append(&mut input, &mut bytes, most, Error::from).map(|()| bytes)
         };
-        read().map_err(|error| error.named(self.path))?;
-        self.adopt(buffer)
+        self.adopt(read().map_err(|error| error.named(self.path))?)
     }
 
     /// Takes a file that is in memory already.
-    pub(crate) fn adopt(&self, bytes: Vec<u8>) -> Result<Source> {
+    pub(crate) fn adopt(&self, bytes: impl Into<Content>) -> Result<Source> {
         let mut source = Source::new(bytes, self.path.map(Path::to_owned));
         source.wrapping = Wrapping::of_content(&source.bytes);
         self.expose(&mut source).map_err(|error| error.named(self.path))?;
@@ -54,15 +48,16 @@ impl Loader<'_> {
         }
         sniff::refuse_foreign(&source.bytes)?;
         if let Some(order) = sniff::utf16_order(&source.bytes) {
-            (source.bytes, source.was_utf16) = (sniff::utf16_to_utf8(&source.bytes, order), true);
+            (source.bytes, source.was_utf16) =
+                (sniff::utf16_to_utf8(&source.bytes, order).into(), true);
         }
         Ok(())
     }
 
     /// Parallel compressors write many members. Whatever else follows one, such as a tape's
     /// padding, is ignored, as `gzip` ignores it.
-    fn unwrap(&self, wrapping: Wrapping, wrapped: &[u8]) -> Result<Vec<u8>> {
-        let (mut rest, mut bytes) = (wrapped, Vec::new());
+    fn unwrap(&self, wrapping: Wrapping, wrapped: &[u8]) -> Result<Content> {
+        let (mut rest, mut bytes) = (wrapped, Content::default());
         while Wrapping::of_content(rest) == wrapping {
             let outcome = self.append(
                 &mut wrapping.member(&mut rest),
@@ -79,17 +74,13 @@ impl Loader<'_> {
     fn append(
         &self,
         input: &mut dyn Read,
-        bytes: &mut Vec<u8>,
+        bytes: &mut Content,
         most: u64,
         explain: impl Fn(io::Error) -> Error,
     ) -> Result<()> {
-        let mut passes = |bytes: &mut Vec<u8>, limit: u64| {
+        let mut passes = |bytes: &mut Content, limit: u64| {
             let room = limit.saturating_add(1).saturating_sub(bytes.len() as u64);
-            input
-                .take(room)
-                .read_to_end(bytes)
-                .map(|_| bytes.len() as u64 > limit)
-                .map_err(&explain)
+            bytes.append(input.take(room)).map(|_| bytes.len() as u64 > limit).map_err(&explain)
         };
         let header_limit = self.limits.header_bytes;
         if bytes.len() as u64 <= header_limit && header_limit < most {

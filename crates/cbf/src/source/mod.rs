@@ -1,5 +1,6 @@
 //! A file → the bytes that the parser sees.
 
+mod content;
 mod load;
 mod sniff;
 mod wrapping;
@@ -9,6 +10,7 @@ pub(crate) use sniff::is_bare;
 pub use wrapping::Wrapping;
 
 use crate::{Error, ErrorKind, Place};
+use content::Content;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
@@ -18,7 +20,7 @@ const STRIDE: usize = 4096;
 /// An unwrapped file in memory.
 #[derive(Default)]
 pub(crate) struct Source {
-    pub(crate) bytes: Vec<u8>,
+    pub(crate) bytes: Content,
     pub(crate) path: Option<PathBuf>,
     pub(crate) wrapping: Wrapping,
     pub(crate) was_utf16: bool,
@@ -27,8 +29,8 @@ pub(crate) struct Source {
 }
 
 impl Source {
-    pub(crate) fn new(bytes: Vec<u8>, path: Option<PathBuf>) -> Self {
-        Self { bytes, path, ..Self::default() }
+    pub(crate) fn new(bytes: impl Into<Content>, path: Option<PathBuf>) -> Self {
+        Self { bytes: bytes.into(), path, ..Self::default() }
     }
 
     fn line_ends(&self, start: usize, end: usize) -> u64 {

@@ -45,8 +45,12 @@ impl<P: AsRef<Path>, J, I: Iterator<Item = (P, J)>> Batches<I, J> {
     }
 
     fn load(&mut self) {
-        let mut spare: Vec<_> =
-            self.lent.drain(..).filter_map(Arc::into_inner).map(|source| source.bytes).collect();
+        let mut spare: Vec<_> = self
+            .lent
+            .drain(..)
+            .filter_map(Arc::into_inner)
+            .map(|source| source.bytes.into_buffer())
+            .collect();
         let mut bytes = 0;
         while self.ready.len() < self.plan.width && bytes < MOST_BYTES {
             let Some((path, job)) = self.jobs.next() else { break };
