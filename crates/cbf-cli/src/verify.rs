@@ -2,7 +2,7 @@ use crate::Outcome;
 use crate::inputs::Inputs;
 use crate::reading::Reading;
 use crate::tally::{Tally, for_each_document};
-use cbf::{DigestState, Document, Error, Pixels, Warning};
+use cbf::{DigestState, Document, Error, Warning};
 use std::path::PathBuf;
 
 /// Checks the digests and decodes every array, for files or whole folders
@@ -23,7 +23,6 @@ pub struct Verify {
 /// What one thread keeps from file to file.
 #[derive(Default)]
 struct Checker {
-    pixels: Pixels,
     unproven: usize,
     imageless: usize,
 }
@@ -33,7 +32,7 @@ impl Checker {
         let (mut warnings, mut errors, mut is_proven) =
             (document.warnings().to_vec(), Vec::new(), true);
         for array in document.arrays() {
-            match array.decode_into_pixels(&mut self.pixels) {
+            match array.verify() {
                 Ok(header) => {
                     is_proven &=
                         header.array().is_some_and(|info| info.digest() == DigestState::Verified);

@@ -23,6 +23,10 @@ pub fn reader(input: &[u8]) {
     _ = reader.validate_from(input);
     let Ok(document) = reader.open_bytes(input) else { return assert_eq!(first, None) };
     let images = document.decode_all();
+    for (array, image) in document.arrays().zip(&images) {
+        let found = array.verify().map(|header| header.warnings().to_vec());
+        assert_eq!(found.ok().as_deref(), image.as_ref().ok().map(Image::warnings));
+    }
     images.iter().flatten().for_each(|image| _ = image.statistics());
     _ = document.header().map(|header| header.experiment().to_detector_header());
     let images: Vec<_> = images.into_iter().map(essence).collect();

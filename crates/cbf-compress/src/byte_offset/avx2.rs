@@ -68,6 +68,7 @@ pub(super) fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64)
         let marks = _mm256_cmpeq_epi8(load(window), _mm256_set1_epi8(ESCAPE as i8));
         let marks = _mm256_movemask_epi8(marks) as u32;
         if marks == 0 {
+            prefetch_beyond(room);
             for start in [0, 16] {
                 emit_sixteen(load(&window[start..]), &mut carry, &mut room[start..]);
             }
@@ -93,6 +94,16 @@ pub(super) fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64)
     }
     *last = _mm256_cvtsi256_si32(carry).into();
     done
+}
+
+/// Asks for the 32 elements that lie 2 KiB on. A frame is larger than the caches, and the
+/// processor's own prefetching falls behind.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn prefetch_beyond<T>(elements: &[T]) {
+    for line in (0..32 * size_of::<T>()).step_by(64) {
+        _mm_prefetch::<_MM_HINT_T0>(elements.as_ptr().cast::<i8>().wrapping_add(2048 + line));
+    }
 }
 
 /// Sums sixteen 1-byte steps in 16-bit lanes, which they cannot overflow.
@@ -138,6 +149,7 @@ pub(super) fn encode<T: Integer>(run: &[T], output: &mut [u8]) -> Progress {
     let mut done = Progress::default();
     while let Some(window) = run[done.read..].first_chunk::<33>() {
         let room = &mut output[done.written..];
+        prefetch_beyond(window);
         let first = _mm256_packs_epi32(steps(window), steps(&window[8..]));
         let second = _mm256_packs_epi32(steps(&window[16..]), steps(&window[24..]));
         let magnitudes = _mm256_or_si256(_mm256_abs_epi16(first), _mm256_abs_epi16(second));

@@ -1,3 +1,4 @@
+use super::pieces::skim;
 use super::{Layout, Pieces, Stored, layout};
 use crate::element::{Output, with_word};
 use crate::reader::Options;
@@ -149,14 +150,35 @@ impl<'a> Job<'a> {
     }
 
     pub(crate) fn run(&self, output: Output<'_>) -> Result<Outcome> {
+        self.judge(|| self.decompress(output))
+    }
+
+    /// As [`run`](Self::run), keeping no pixels. For byte_offset, storing them is most of the work.
+    pub(crate) fn check(&self) -> Result<Outcome> {
+        let (of, count) = (self.layout.element_type, self.shape.iter().product::<usize>());
+        let (stream, backend) = (&*self.payload.bytes, self.options.backend);
+        self.judge(|| {
+            if self.layout.codec.compression == Compression::ByteOffset
+                && of != ElementType::Bit
+                && let Some(used) =
+                    with_word!(of, W => skim::<W>(stream, count * of.words().1, backend))
+            {
+                return Ok((used, false));
+            }
+            self.decompress_as_stored(Pixels::zeroed(of, count)?.output())
+        })
+    }
+
+    /// Checks the digest and the bytes left over, around `decompress`.
+    fn judge(&self, decompress: impl FnOnce() -> Result<(usize, bool)> + Send) -> Result<Outcome> {
         let stated = self.stored.section.fields.digest;
         // Only a matching digest can clear a doubt, so then it is computed whatever the options say.
         let wants_digest = stated.is_some()
             && (self.options.digest != Digest::Skip || self.payload.doubt.is_some());
         let (decoded, found) = if !wants_digest {
-            (self.decompress(output), None)
+            (decompress(), None)
         } else if self.is_unmeasured() {
-            let decoded = self.decompress(output);
+            let decoded = decompress();
             let used = decoded.as_ref().map(|&(used, _)| Md5::of(&self.payload.bytes[..used]));
             let found = used.ok().map(|of_used| {
                 if Some(of_used) == stated { of_used } else { Md5::of(self.likely_data()) }
@@ -165,10 +187,10 @@ impl<'a> Job<'a> {
         } else if self.stored.digest.get().is_none()
             && hashes_beside(self.payload.bytes.len(), self.options)
         {
-            let (found, decoded) = parallel::join(|| self.hash(), || self.decompress(output));
+            let (found, decoded) = parallel::join(|| self.hash(), decompress);
             (decoded, Some(found))
         } else {
-            (self.decompress(output), Some(self.hash()))
+            (decompress(), Some(self.hash()))
         };
 
         let mut warnings = Vec::new();

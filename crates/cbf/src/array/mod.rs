@@ -108,10 +108,29 @@ impl<'d> Array<'d> {
         destination: &mut dyn Destination,
         options: &Options,
     ) -> Result<Header> {
+        self.work(options, |job, info| job.run(destination.output(info)?))
+    }
+
+    /// Finds every error and warning that decoding would, and keeps no pixels.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+    /// assert!(cbf::open(path)?.array(0)?.verify()?.warnings().is_empty());
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    pub fn verify(&self) -> Result<Header> {
+        self.work(&self.document.options, |job, _| job.check())
+    }
+
+    fn work(
+        &self,
+        options: &Options,
+        run: impl FnOnce(&Job<'_>, &ArrayInfo) -> Result<decode::Outcome>,
+    ) -> Result<Header> {
         let stored = &self.site.stored;
         let job = Job::prepare(stored, options)?;
         let mut info = self.describe(job.layout, job.shape.clone());
-        let outcome = destination.output(&info).and_then(|output| job.run(output));
+        let outcome = run(&job, &info);
         let outcome = outcome.map_err(|error| error.named(stored.source.path.as_deref()))?;
         info.digest = outcome.digest;
         let mut header = self.header_with(info);
@@ -134,11 +153,6 @@ impl<'d> Array<'d> {
     /// after any error the buffer is empty.
     pub fn decode_into<T: Element>(&self, pixels: &mut Vec<T>) -> Result<Header> {
         self.decode_to(pixels, &self.document.options).inspect_err(|_| pixels.clear())
-    }
-
-    /// As [`decode_into`](Self::decode_into), for a buffer that takes the type that is stored.
-    pub fn decode_into_pixels(&self, pixels: &mut Pixels) -> Result<Header> {
-        self.decode_to(pixels, &self.document.options).inspect_err(|_| *pixels = Pixels::default())
     }
 
     /// As [`decode_into`](Self::decode_into), for a buffer of exactly the right length.

@@ -3,6 +3,7 @@
 
 use crate::element::{Elements, Output, with_word};
 use crate::{Backend, ElementType, Pixels, cast};
+use cbf_compress::Integer;
 use cbf_compress::byte_offset::Decoder;
 
 /// Elements that are converted at a time, few enough to stay in the first-level cache.
@@ -61,4 +62,19 @@ impl<'a> Pieces<'a> {
     pub(crate) fn is_done(&self) -> bool {
         self.written == self.output.len() && !self.decoder.is_ambiguous()
     }
+}
+
+/// The bytes that the first `count` elements take, found without keeping them. `None` if the
+/// stream is too short or has two readings.
+pub(super) fn skim<W: Integer>(stream: &[u8], mut count: usize, backend: Backend) -> Option<usize> {
+    let (mut decoder, mut read) = (Decoder::new(backend), 0);
+    let mut scratch = [W::zeroed(); BATCH];
+    while count > 0 {
+        let done = decoder.decode(&stream[read..], &mut scratch[..count.min(BATCH)]);
+        if done.written == 0 {
+            return None;
+        }
+        (read, count) = (read + done.read, count - done.written);
+    }
+    (!decoder.is_ambiguous()).then_some(read)
 }

@@ -50,8 +50,8 @@ fn check_array(array: &Array<'_>, findings: &mut Vec<Warning>) -> Result<()> {
     let stored = &array.site.stored;
     let (fields, place) = (&stored.section.fields, stored.source.place(stored.section.start));
     findings.extend(stored.departures(|_| true));
-    match array.decode() {
-        Ok(image) => findings.extend_from_slice(&image.warnings()[array.document.cif_warnings..]),
+    match array.verify() {
+        Ok(header) => findings.extend_from_slice(&header.warnings()[array.document.cif_warnings..]),
         Err(error) => findings.push(unreadable(error)?),
     }
     if !stored.section.has_sound_header() {

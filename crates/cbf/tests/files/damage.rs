@@ -101,6 +101,8 @@ fn damage_is_refused_by_name_even_with_no_digest() {
     for (sample, kind, cause) in cases {
         let error = read(sample.bytes()).unwrap_err();
         assert_eq!(error.kind(), kind, "{error}");
+        let unkept = open(sample.bytes()).array(0).unwrap().verify().unwrap_err();
+        assert_eq!(unkept.to_string(), error.to_string());
         assert!(
             error.message().to_lowercase().contains(cause) && error.place().is_some(),
             "{error}"
