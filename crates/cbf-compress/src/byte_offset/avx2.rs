@@ -13,28 +13,30 @@ const NOTHING: u8 = 0x80;
 struct Group {
     /// Brings each step into a 16-bit lane; a 1-byte step goes in the high half, over [`NOTHING`].
     shuffle: [u8; 16],
-    bytes: u8,
     steps: u8,
+    /// The bytes by which its last step runs into the next group.
+    overhang: u8,
 }
 
-/// Indexed by which of the eight bytes equal [`ESCAPE`].
-static GROUPS: [Group; 256] = {
-    let mut groups = [Group { shuffle: [NOTHING; 16], bytes: 0, steps: 0 }; 256];
-    let mut marks = 0;
-    while marks < 256 {
-        let group = &mut groups[marks];
-        while group.bytes < 8 {
-            let (at, lane) = (group.bytes, group.steps as usize * 2);
-            if marks >> at & 1 == 1 {
+/// Indexed by the overhang of the group before, and by which of the eight bytes equal [`ESCAPE`].
+static GROUPS: [Group; 3 * 256] = {
+    let mut groups = [Group { shuffle: [NOTHING; 16], steps: 0, overhang: 0 }; 3 * 256];
+    let mut index = 0;
+    while index < groups.len() {
+        let (group, mut at) = (&mut groups[index], (index >> 8) as u8);
+        while at < 8 {
+            let lane = group.steps as usize * 2;
+            if index >> at & 1 == 1 {
                 (group.shuffle[lane], group.shuffle[lane + 1]) = (at + 1, at + 2);
-                group.bytes += 3;
+                at += 3;
             } else {
                 group.shuffle[lane + 1] = at;
-                group.bytes += 1;
+                at += 1;
             }
             group.steps += 1;
         }
-        marks += 1;
+        group.overhang = at - 8;
+        index += 1;
     }
     groups
 };
@@ -61,13 +63,13 @@ static SQUEEZES: [[u8; 16]; 16] = {
 pub(super) fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64) -> Progress {
     let mut done = Progress::default();
     let mut carry = _mm256_set1_epi32(*last as i32);
-    // A group takes at most ten bytes, so three lie within the marks. The third loads sixteen.
-    'windows: while let Some(window) = input[done.read..].first_chunk::<36>()
+    // The stride is fixed, so that finding the next marks need not wait for these.
+    let mut overhang = 0;
+    'windows: while let Some(window) = input[done.read..].first_chunk::<40>()
         && let Some(room) = output[done.written..].first_chunk_mut::<32>()
     {
-        let marks = _mm256_cmpeq_epi8(load(window), _mm256_set1_epi8(ESCAPE as i8));
-        let marks = _mm256_movemask_epi8(marks) as u32;
-        if marks == 0 {
+        let marks = marks_in(window);
+        if marks | overhang == 0 {
             prefetch_beyond(room);
             for start in [0, 16] {
                 emit_sixteen(load(&window[start..]), &mut carry, &mut room[start..]);
@@ -76,24 +78,32 @@ pub(super) fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64)
             continue;
         }
         // Two marks with a byte between them may be a longer form.
-        let (trouble, mut used) = (marks & (marks >> 2), Progress::default());
-        for _ in 0..3 {
-            if (trouble >> used.read) & 0xff != 0 {
-                done.advance(used);
+        let (trouble, mut written) = (marks & marks_in(&window[2..]), 0);
+        for start in [0, 8, 16, 24] {
+            if trouble >> start & 0xff != 0 {
+                done.advance(Progress { read: start, written });
                 break 'windows;
             }
-            let group = &GROUPS[(marks >> used.read) as usize & 0xff];
+            let group = &GROUPS[overhang << 8 | marks >> start & 0xff];
             let shuffle: __m128i = load(&group.shuffle);
-            let lanes = _mm_shuffle_epi8(load(&window[used.read..]), shuffle);
+            let lanes = _mm_shuffle_epi8(load(&window[start..]), shuffle);
             let is_short = _mm_srai_epi16::<15>(_mm_slli_epi16::<8>(shuffle));
             let steps = _mm_blendv_epi8(lanes, _mm_srai_epi16::<8>(lanes), is_short);
-            emit_eight(_mm256_cvtepi16_epi32(steps), &mut carry, &mut room[used.written..]);
-            used.advance(Progress { read: group.bytes.into(), written: group.steps.into() });
+            emit_eight(_mm256_cvtepi16_epi32(steps), &mut carry, &mut room[written..]);
+            (written, overhang) = (written + usize::from(group.steps), group.overhang.into());
         }
-        done.advance(used);
+        done.advance(Progress { read: 32, written });
     }
     *last = _mm256_cvtsi256_si32(carry).into();
-    done
+    Progress { read: done.read + overhang, ..done }
+}
+
+/// Which of 32 bytes equal [`ESCAPE`].
+#[inline]
+#[target_feature(enable = "avx2")]
+fn marks_in(bytes: &[u8]) -> usize {
+    _mm256_movemask_epi8(_mm256_cmpeq_epi8(load(bytes), _mm256_set1_epi8(ESCAPE as i8))) as u32
+        as usize
 }
 
 /// Asks for the 32 elements that lie 2 KiB on. A frame is larger than the caches, and the
