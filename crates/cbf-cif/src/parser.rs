@@ -257,9 +257,9 @@ impl<'a> Parser<'a, '_> {
                 (span.with_text(&[text.trim_ascii_end(), b"\n;"].concat()), Quoting::TextField)
             }
             TokenKind::Unclosed(quoting) => {
-                let ends_line =
-                    || memchr::memchr2(b'\r', b'\n', &self.tokens.input()[end..]).is_some();
-                self.parsed.cut_short |= self.next.is_none() && !ends_line();
+                let rest = &self.tokens.input()[end..];
+                self.parsed.cut_short |=
+                    self.next.is_none() && grammar::line_length(rest) == rest.len();
                 self.fault(token.offset, FaultKind::UnclosedQuote);
                 (span.with_text(&[text, &text[..1]].concat()), quoting)
             }

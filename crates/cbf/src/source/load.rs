@@ -88,10 +88,11 @@ impl Loader<'_> {
                 return Ok(());
             }
             sniff::refuse_foreign(bytes)?;
-            let is_opaque = Wrapping::of_content(bytes) != Wrapping::None
-                || sniff::utf16_order(bytes).is_some();
             let has = |sign: &[u8]| memchr::memmem::find(bytes, sign).is_some();
-            if !is_opaque && !has(cbf_mime::BOUNDARY.as_bytes()) && !has(&cbf_mime::START_MARKER) {
+            if sniff::is_bare(bytes)
+                && !has(cbf_mime::BOUNDARY.as_bytes())
+                && !has(&cbf_mime::START_MARKER)
+            {
                 return Err(self.limits.header_exceeded());
             }
         }
