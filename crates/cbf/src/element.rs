@@ -1,4 +1,3 @@
-use crate::Pixels;
 use std::fmt;
 
 /// The type of an array's elements. It is displayed as `i32`, `f64`, `c64` or `bit`.
@@ -27,6 +26,33 @@ pub enum ElementType {
     Complex,
     /// One bit in the file, and a `u8` of 0 or 1 in memory.
     Bit,
+}
+
+/// Pixels of any [`ElementType`].
+///
+/// ```
+/// let mask = cbf::Image::from_pixels(cbf::Pixels::Bit(vec![0, 1, 1, 0]), &[2, 2])?;
+/// assert_eq!(mask.as_slice::<u8>()?, [0, 1, 1, 0]);
+/// # Ok::<(), cbf::Error>(())
+/// ```
+#[derive(Clone, PartialEq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "they are named after Rust's types")]
+pub enum Pixels {
+    I8(Vec<i8>),
+    U8(Vec<u8>),
+    I16(Vec<i16>),
+    U16(Vec<u16>),
+    I32(Vec<i32>),
+    U32(Vec<u32>),
+    I64(Vec<i64>),
+    U64(Vec<u64>),
+    F32(Vec<f32>),
+    F64(Vec<f64>),
+    /// The real part first.
+    Complex(Vec<[f32; 2]>),
+    /// Each is 0 or 1.
+    Bit(Vec<u8>),
 }
 
 /// Evaluates an expression with a name bound to the Rust type of an [`ElementType`].
@@ -144,7 +170,7 @@ impl fmt::Display for ElementType {
 }
 
 pub(crate) mod sealed {
-    use crate::Pixels;
+    use super::Pixels;
 
     /// What the crate needs of an element. Conversions saturate.
     pub trait Sealed: bytemuck::Pod {

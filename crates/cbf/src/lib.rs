@@ -26,7 +26,6 @@
 //!
 //! The features `ndarray`, `npy`, `tiff` and `png` add views and other [`formats`].
 
-mod array;
 mod atomic;
 mod cast;
 mod document;
@@ -37,28 +36,32 @@ mod header;
 mod image;
 mod limits;
 mod memory;
+mod options;
 mod parallel;
+mod pixels;
 mod reader;
+mod section;
 mod source;
 mod sweep;
 mod validate;
 mod warning;
 mod writer;
 
-pub use array::{Array, ArrayInfo, DigestState, Direction};
 pub use atomic::replace_file;
 pub use cbf_cif as cif;
 pub use cbf_compress::{Backend, Compression};
 pub use cbf_encoding::{Encoding, WordOrder};
 pub use cbf_experiment as experiment;
 pub use cbf_experiment::{DetectorHeader, Experiment, Panel, Timestamp};
-pub use document::Document;
-pub use element::{Element, ElementType};
+pub use document::{Array, Document};
+pub use element::{Element, ElementType, Pixels};
 pub use error::{Error, ErrorKind, Place, Result};
 pub use header::Header;
-pub use image::{Image, PixelState, Pixels, Statistics, View};
+pub use image::{Image, PixelState, Statistics, View};
 pub use limits::Limits;
-pub use reader::{Digest, Reader};
+pub use options::Digest;
+pub use reader::Reader;
+pub use section::{ArrayInfo, DigestState, Direction};
 pub use source::Wrapping;
 pub use sweep::{Frames, Sweep, SweepWriter};
 pub use validate::Report;

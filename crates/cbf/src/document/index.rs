@@ -1,5 +1,5 @@
-use crate::array::Stored;
 use crate::cif::{self, Attachment, BinarySite, Block, Table};
+use crate::section::Stored;
 use std::sync::{Arc, OnceLock};
 
 /// Where a document's arrays are. An edit drops it.

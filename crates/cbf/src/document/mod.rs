@@ -1,14 +1,16 @@
 //! A whole file: its CIF, and its arrays before they are decoded.
 
+mod array;
 mod edit;
 mod index;
 mod parse;
 
+pub use array::Array;
 pub(crate) use index::{Site, ids_of, stored_in};
 
-use crate::reader::Options;
+use crate::options::Options;
 use crate::source::Source;
-use crate::{Array, ErrorKind, Header, Image, Result, Warning, Wrapping, cif, parallel};
+use crate::{Header, Warning, Wrapping, cif};
 use index::Index;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
@@ -77,58 +79,6 @@ impl Document {
 
     fn index(&self) -> &Index {
         self.index.get_or_init(|| Index::of(&self.cif))
-    }
-
-    /// The arrays, in file order.
-    pub fn arrays(&self) -> impl ExactSizeIterator<Item = Array<'_>> + Send {
-        self.index().sites.iter().enumerate().map(|(index, site)| Array {
-            document: self,
-            site,
-            index,
-        })
-    }
-
-    /// The array at this place in file order, from 0.
-    pub fn array(&self, index: usize) -> Result<Array<'_>> {
-        let sites = &self.index().sites;
-        sites.get(index).map(|site| Array { document: self, site, index }).ok_or_else(|| {
-            let cause = match sites.len() {
-                0 => "the file holds no array: it is a header alone, or incomplete".to_owned(),
-                count => format!(
-                    "there is no array {index}: they count from 0, and the file holds {count}"
-                ),
-            };
-            ErrorKind::NoArray.because(cause).named(self.path())
-        })
-    }
-
-    /// The first array that has this block name, `array_id` and `binary_id`. `None` matches any.
-    pub fn find(
-        &self,
-        block: Option<&str>,
-        array_id: Option<&str>,
-        binary_id: Option<u64>,
-    ) -> Option<Array<'_>> {
-        self.arrays().find(|array| {
-            block.is_none_or(|name| array.block_name().eq_ignore_ascii_case(name))
-                && array_id.is_none_or(|id| {
-                    array.array_id().is_some_and(|own| own.eq_ignore_ascii_case(id))
-                })
-                && binary_id.is_none_or(|id| array.binary_id() == Some(id))
-        })
-    }
-
-    /// Decodes every array, on the reader's threads. A bad one does not stop the others.
-    pub fn decode_all(&self) -> Vec<Result<Image>> {
-        let threads = parallel::thread_count(self.options.threads);
-        let options =
-            Options { threads: (threads / self.arrays().len().max(1)).max(1), ..self.options };
-        parallel::map(threads, self.arrays(), |array| array.decode_with(&options))
-    }
-
-    /// The header of the first array, or of the first block if there is no array.
-    pub fn header(&self) -> Result<Header> {
-        self.arrays().next().map_or_else(|| Ok(self.header_of_block(0)), |array| array.header())
     }
 
     pub(crate) fn header_of_block(&self, block: usize) -> Header {

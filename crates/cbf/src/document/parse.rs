@@ -1,9 +1,9 @@
 //! The bytes of a file → a document.
 
 use super::{Document, Site};
-use crate::array::{Catalogue, Layout, Settled, Stored};
 use crate::cif::{self, Attachment, BinaryFields, Block, FaultKind, TokenKind, Tokenizer};
-use crate::reader::Options;
+use crate::options::Options;
+use crate::section::{Catalogue, Layout, Settled, Stored};
 use crate::source::Source;
 use crate::{ErrorKind, Result, Warning, WarningKind, warning};
 use cbf_mime::Section;

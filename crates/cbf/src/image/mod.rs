@@ -3,15 +3,13 @@
 mod mask;
 #[cfg(feature = "ndarray")]
 mod ndarray;
-mod pixels;
 mod view;
 
 pub use mask::{PixelState, Statistics};
-pub use pixels::Pixels;
 pub use view::View;
 
 use crate::element::{Elements, Output};
-use crate::{Backend, Element, ElementType, Header, Result, Warning, cast};
+use crate::{Backend, Element, ElementType, Header, Pixels, Result, Warning, cast};
 
 /// A decoded array with its header. Pixels are in storage order.
 ///
@@ -147,5 +145,11 @@ impl Image {
     /// The statistics of the valid pixels; see [`View::statistics`].
     pub fn statistics(&self) -> Statistics {
         self.view().statistics()
+    }
+}
+
+impl<'a> From<&'a Image> for View<'a> {
+    fn from(image: &'a Image) -> Self {
+        image.view()
     }
 }

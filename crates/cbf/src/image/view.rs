@@ -1,5 +1,5 @@
 use crate::element::{Elements, Output};
-use crate::{Backend, Element, ElementType, ErrorKind, Header, Image, Result, cast, memory};
+use crate::{Backend, Element, ElementType, ErrorKind, Header, Result, cast, memory};
 
 /// Borrowed pixels with a shape, and perhaps a header: what a writer takes.
 ///
@@ -90,11 +90,5 @@ impl<'a> View<'a> {
         let mut converted = memory::zeroed(self.elements.len())?;
         cast::clamped(self.elements, Output::new(&mut converted), Backend::best())
             .map(|_| converted)
-    }
-}
-
-impl<'a> From<&'a Image> for View<'a> {
-    fn from(image: &'a Image) -> Self {
-        image.view()
     }
 }

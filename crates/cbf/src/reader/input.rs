@@ -1,4 +1,4 @@
-use super::Options;
+use crate::options::Options;
 use crate::source::Source;
 use crate::{Error, Result, Wrapping};
 use std::fs::File;

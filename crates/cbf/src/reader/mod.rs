@@ -4,53 +4,16 @@ mod input;
 mod probe;
 mod stream;
 
-use crate::array::{Destination, Slice};
-use crate::source::Loader;
-use crate::{Backend, Document, Element, Header, Image, Limits, Pixels, Result};
+use crate::options::Options;
+use crate::section::{Destination, Slice};
+use crate::{Backend, Digest, Document, Element, Header, Image, Limits, Pixels, Result};
 use input::Input;
 use probe::Probe;
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-/// What to do about an array's `Content-MD5`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Digest {
-    /// A mismatch is an error.
-    #[default]
-    Verify,
-    /// A mismatch is a warning, so that damaged pixels can be salvaged.
-    Warn,
-    /// It is not computed. That is several times faster.
-    Skip,
-}
-
-impl Digest {
-    /// The choice named `verify`, `warn` or `skip`.
-    pub fn from_name(name: &str) -> Option<Self> {
-        let choices = [("verify", Self::Verify), ("warn", Self::Warn), ("skip", Self::Skip)];
-        choices
-            .into_iter()
-            .find(|(known, _)| name.eq_ignore_ascii_case(known))
-            .map(|(_, choice)| choice)
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Options {
-    pub(crate) digest: Digest,
-    pub(crate) threads: usize,
-    pub(crate) strict: bool,
-    pub(crate) limits: Limits,
-    pub(crate) backend: Backend,
-}
-
 impl Options {
-    pub(crate) fn loader<'a>(&'a self, path: Option<&'a Path>) -> Loader<'a> {
-        Loader { limits: &self.limits, path }
-    }
-
     /// The whole of a file, read into `buffer`.
     pub(crate) fn open(&self, path: &Path, buffer: Vec<u8>) -> Result<Document> {
         let input = Input::open(path)?;

@@ -1,4 +1,5 @@
-use super::{Input, Options};
+use super::Input;
+use crate::options::Options;
 use crate::source::{Source, is_bare};
 use crate::{Array, Document, Result, Wrapping};
 use cbf_mime::{START_MARKER, Section};

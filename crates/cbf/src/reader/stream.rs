@@ -5,7 +5,7 @@
 //! general one.
 
 use super::{Input, Probe};
-use crate::array::{Destination, Pieces, check_digest, hashes_beside};
+use crate::section::{Destination, Pieces, check_digest, hashes_beside};
 use crate::{Compression, Digest, Header, memory};
 use cbf_mime::Hasher;
 use std::io::Read;

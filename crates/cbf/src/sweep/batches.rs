@@ -1,6 +1,6 @@
 //! Files → documents whose digests have been computed side by side.
 
-use crate::reader::Options;
+use crate::options::Options;
 use crate::source::Source;
 use crate::{Digest, Document, Result, parallel};
 use cbf_mime::Lanes;

@@ -57,6 +57,22 @@ impl Frames {
     }
 }
 
+impl Sweep {
+    /// The frames in order. With more than one thread, they are read ahead in the background.
+    pub fn iter(&self) -> Frames {
+        Frames::new(self)
+    }
+}
+
+impl IntoIterator for &Sweep {
+    type Item = Result<Image>;
+    type IntoIter = Frames;
+
+    fn into_iter(self) -> Frames {
+        self.iter()
+    }
+}
+
 impl Iterator for Frames {
     type Item = Result<Image>;
 

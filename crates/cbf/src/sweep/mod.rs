@@ -8,8 +8,8 @@ mod writer;
 pub use frames::Frames;
 pub use writer::SweepWriter;
 
-use crate::array::{Destination, Slice};
-use crate::reader::Options;
+use crate::options::Options;
+use crate::section::{Destination, Slice};
 use crate::{
     ArrayInfo, Document, Element, ErrorKind, Header, Image, Pixels, Reader, Result, View, parallel,
 };
@@ -162,11 +162,6 @@ impl Sweep {
         image.header().array().map_or(Ok(()), |info| self.check(info, Some(path))).map(|()| image)
     }
 
-    /// The frames in order. With more than one thread, they are read ahead in the background.
-    pub fn iter(&self) -> Frames {
-        Frames::new(self)
-    }
-
     /// Fills `stack` with the frames at these places, one after another, converting them exactly.
     /// It gives each frame's header or error; a bad frame's place holds zeros.
     pub fn read_into<T: Element>(
@@ -252,14 +247,5 @@ impl Sweep {
             Batches::new(own, plan).for_each(|(job, document)| work(&mut state, job, document));
             state
         })
-    }
-}
-
-impl IntoIterator for &Sweep {
-    type Item = Result<Image>;
-    type IntoIter = Frames;
-
-    fn into_iter(self) -> Frames {
-        self.iter()
     }
 }

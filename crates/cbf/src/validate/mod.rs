@@ -5,8 +5,8 @@ mod text;
 
 pub(crate) use text::is_magic;
 
-use crate::reader::Options;
-use crate::{Digest, Document, Error, ErrorKind, Reader, Result, Severity, Warning, WarningKind};
+use crate::options::Options;
+use crate::{Digest, Document, Reader, Result, Severity, Warning};
 use std::collections::HashSet;
 use std::io::Read;
 use std::path::Path;
@@ -45,20 +45,12 @@ impl Report {
                 text::check(&document, &mut findings);
                 structure::check(&document, &mut findings)?;
             }
-            Err(error) => findings.push(unreadable(error)?),
+            Err(error) => findings.push(structure::unreadable(error)?),
         }
         let mut seen = HashSet::new();
         findings.retain(|finding| seen.insert(finding.clone()));
         findings.sort_by_key(|finding| finding.place().offset());
         Ok(Self { findings })
-    }
-}
-
-/// An error as a finding, unless it is no fault of the file's.
-fn unreadable(error: Error) -> Result<Warning> {
-    match error.kind() {
-        ErrorKind::Io | ErrorKind::Limit => Err(error),
-        _ => Ok(WarningKind::Unreadable.error(error.place().unwrap_or_default(), error.message())),
     }
 }
 

@@ -1,9 +1,16 @@
 //! The binary sections, and their place among the categories.
 
-use super::unreadable;
 use crate::cif::Block;
-use crate::{Array, Document, Encoding, Result, Warning, WarningKind};
+use crate::{Array, Document, Encoding, Error, ErrorKind, Result, Warning, WarningKind};
 use std::collections::HashSet;
+
+/// An error as a finding, unless it is no fault of the file's.
+pub(super) fn unreadable(error: Error) -> Result<Warning> {
+    match error.kind() {
+        ErrorKind::Io | ErrorKind::Limit => Err(error),
+        _ => Ok(WarningKind::Unreadable.error(error.place().unwrap_or_default(), error.message())),
+    }
+}
 
 /// The first tag that follows the block's first binary field and stands with none.
 fn tag_after_data(block: &Block<'_>) -> Option<String> {

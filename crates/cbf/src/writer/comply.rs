@@ -1,9 +1,9 @@
 //! Makes the text of a file comply with the specification, and agree with its arrays.
 
 use super::Outgoing;
-use crate::array::{Catalogue, Description};
 use crate::cif::{self, Block, Quoting, Value};
 use crate::document::ids_of;
+use crate::section::{Catalogue, Description};
 use crate::validate::is_magic;
 use crate::{ElementType, Encoding, Result};
 use std::collections::{BTreeMap, HashSet};

@@ -1,6 +1,7 @@
 use super::Writer;
-use crate::array::{Stored, conversions_name};
+use super::original::as_it_stands;
 use crate::element::with_word;
+use crate::section::{Stored, conversions_name};
 use crate::{Compression, ElementType, Encoding, ErrorKind, Result, View, memory};
 use cbf_compress::Codec;
 use cbf_mime::{Fields, Md5};
@@ -161,7 +162,7 @@ impl<'a> Outgoing<'a> {
     ) -> io::Result<()> {
         match self
             .original
-            .and_then(|original| super::copy::as_it_stands(original, &self.fields, writer, newline))
+            .and_then(|original| as_it_stands(original, &self.fields, writer, newline))
         {
             Some(field) => output.write_all(field),
             None => self.fields.write_section(

@@ -1,24 +1,8 @@
-//! A binary section → typed elements.
-
-mod catalogue;
-mod decode;
-mod destination;
-mod info;
-mod layout;
-mod pieces;
-mod stored;
-
-pub(crate) use catalogue::{Catalogue, Description};
-pub(crate) use decode::{Job, check_digest, hashes_beside};
-pub(crate) use destination::{Destination, Slice};
-pub use info::{ArrayInfo, DigestState, Direction};
-pub(crate) use layout::{Layout, conversions_name};
-pub(crate) use pieces::Pieces;
-pub(crate) use stored::{Settled, Stored};
-
-use crate::document::Site;
-use crate::reader::Options;
-use crate::{Document, Element, Header, Image, Pixels, Result, warning};
+use super::Site;
+use crate::options::Options;
+use crate::section::{Destination, Job, Layout, Outcome, Slice};
+use crate::{ArrayInfo, DigestState, Document, Element, ErrorKind, Header, Image, Pixels, Result};
+use crate::{parallel, warning};
 
 /// One array of a [`Document`], not yet decoded.
 #[derive(Clone, Copy)]
@@ -125,7 +109,7 @@ impl<'d> Array<'d> {
     fn work(
         &self,
         options: &Options,
-        run: impl FnOnce(&Job<'_>, &ArrayInfo) -> Result<decode::Outcome>,
+        run: impl FnOnce(&Job<'_>, &ArrayInfo) -> Result<Outcome>,
     ) -> Result<Header> {
         let stored = &self.site.stored;
         let job = Job::prepare(stored, options)?;
@@ -166,5 +150,59 @@ impl<'d> Array<'d> {
 impl std::fmt::Debug for Array<'_> {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.debug_tuple("Array").field(&self.site.stored.section.fields).finish()
+    }
+}
+
+impl Document {
+    /// The arrays, in file order.
+    pub fn arrays(&self) -> impl ExactSizeIterator<Item = Array<'_>> + Send {
+        self.index().sites.iter().enumerate().map(|(index, site)| Array {
+            document: self,
+            site,
+            index,
+        })
+    }
+
+    /// The array at this place in file order, from 0.
+    pub fn array(&self, index: usize) -> Result<Array<'_>> {
+        let sites = &self.index().sites;
+        sites.get(index).map(|site| Array { document: self, site, index }).ok_or_else(|| {
+            let cause = match sites.len() {
+                0 => "the file holds no array: it is a header alone, or incomplete".to_owned(),
+                count => format!(
+                    "there is no array {index}: they count from 0, and the file holds {count}"
+                ),
+            };
+            ErrorKind::NoArray.because(cause).named(self.path())
+        })
+    }
+
+    /// The first array that has this block name, `array_id` and `binary_id`. `None` matches any.
+    pub fn find(
+        &self,
+        block: Option<&str>,
+        array_id: Option<&str>,
+        binary_id: Option<u64>,
+    ) -> Option<Array<'_>> {
+        self.arrays().find(|array| {
+            block.is_none_or(|name| array.block_name().eq_ignore_ascii_case(name))
+                && array_id.is_none_or(|id| {
+                    array.array_id().is_some_and(|own| own.eq_ignore_ascii_case(id))
+                })
+                && binary_id.is_none_or(|id| array.binary_id() == Some(id))
+        })
+    }
+
+    /// Decodes every array, on the reader's threads. A bad one does not stop the others.
+    pub fn decode_all(&self) -> Vec<Result<Image>> {
+        let threads = parallel::thread_count(self.options.threads);
+        let options =
+            Options { threads: (threads / self.arrays().len().max(1)).max(1), ..self.options };
+        parallel::map(threads, self.arrays(), |array| array.decode_with(&options))
+    }
+
+    /// The header of the first array, or of the first block if there is no array.
+    pub fn header(&self) -> Result<Header> {
+        self.arrays().next().map_or_else(|| Ok(self.header_of_block(0)), |array| array.header())
     }
 }

@@ -1,7 +1,7 @@
 use super::pieces::skim;
 use super::{Layout, Pieces, Stored, layout};
 use crate::element::{Output, with_word};
-use crate::reader::Options;
+use crate::options::Options;
 use crate::{
     Compression, Digest, DigestState, ElementType, Encoding, Error, ErrorKind, Pixels, Result,
 };

@@ -1,33 +1,8 @@
+//! Owned pixels of any type.
+
 use crate::element::sealed::Sealed;
 use crate::element::{Elements, Output, with_element};
-use crate::{ElementType, Result, memory};
-
-/// Pixels of any [`ElementType`].
-///
-/// ```
-/// let mask = cbf::Image::from_pixels(cbf::Pixels::Bit(vec![0, 1, 1, 0]), &[2, 2])?;
-/// assert_eq!(mask.as_slice::<u8>()?, [0, 1, 1, 0]);
-/// # Ok::<(), cbf::Error>(())
-/// ```
-#[derive(Clone, PartialEq)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "they are named after Rust's types")]
-pub enum Pixels {
-    I8(Vec<i8>),
-    U8(Vec<u8>),
-    I16(Vec<i16>),
-    U16(Vec<u16>),
-    I32(Vec<i32>),
-    U32(Vec<u32>),
-    I64(Vec<i64>),
-    U64(Vec<u64>),
-    F32(Vec<f32>),
-    F64(Vec<f64>),
-    /// The real part first.
-    Complex(Vec<[f32; 2]>),
-    /// Each is 0 or 1.
-    Bit(Vec<u8>),
-}
+use crate::{ElementType, Pixels, Result, memory};
 
 macro_rules! with_vector {
     ($pixels:expr, $vector:ident, $of:ident => $body:expr) => {

@@ -1,0 +1,53 @@
+//! New pixels → a document.
+
+use crate::cif::{Block, Value};
+use crate::header::DATA;
+use crate::{Document, Result, View, Writer};
+
+/// The row of a template that waits for this array.
+fn vacant_row(block: &Block<'_>, array_id: &str) -> Option<usize> {
+    let data = block.table("array_data");
+    let mut vacant = data.rows().filter(|row| row.get("data").is_none_or(Value::is_null));
+    vacant
+        .find(|row| row.text("array_id").is_none_or(|id| id.eq_ignore_ascii_case(array_id)))
+        .map(|row| row.index())
+}
+
+impl Document {
+    /// Adds an array to a block, which is made if it is new. It fills a template's empty row for
+    /// this `array_id`, or else gets a new row of `_array_data`. `writer` says how it is stored.
+    /// The image's own header is not used.
+    pub fn add_array<'a>(
+        &mut self,
+        block: &str,
+        array_id: &str,
+        image: impl Into<View<'a>>,
+        writer: &Writer,
+    ) -> Result<()> {
+        let (id, field) = (Value::new(array_id)?, writer.encode(image, 1)?);
+        let cif = self.cif_mut();
+        let block = match cif.position(block) {
+            Some(place) => &mut cif.blocks_mut()[place],
+            None => cif.add_block(block)?,
+        };
+        if let Some(row) = vacant_row(block, array_id) {
+            block.set_in_row("_array_data.array_id", row, id)?;
+            return Ok(block.set_in_row(DATA, row, field)?);
+        }
+        let binary_id = Value::new(&(block.table("array_data").rows().len() + 1).to_string())?;
+        Ok(block
+            .add_row("array_data", [("array_id", id), ("binary_id", binary_id), ("data", field)])?)
+    }
+
+    /// Puts other pixels in the place of the array at `index`. It keeps its ids.
+    pub fn replace_array<'a>(
+        &mut self,
+        index: usize,
+        image: impl Into<View<'a>>,
+        writer: &Writer,
+    ) -> Result<()> {
+        let binary_id = self.array(index)?.binary_id().unwrap_or(1);
+        self.put(index, writer.encode(image, binary_id)?);
+        Ok(())
+    }
+}
