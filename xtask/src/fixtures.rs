@@ -1,8 +1,8 @@
 //! The files of `fixtures/`; its README says what each folder is for.
 
 use crate::peers::{Exchange, Library, Method};
+use crate::shell::workspace;
 use crate::simulate::Scene;
-use crate::workspace;
 use anyhow::Result;
 use cbf::{Compression, Document, ElementType, Encoding, Header, Image, WordOrder, Writer};
 use std::path::Path;

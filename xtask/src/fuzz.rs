@@ -1,6 +1,6 @@
 //! Seeds and runs the targets of `fuzz/`.
 
-use crate::workspace;
+use crate::shell::workspace;
 use anyhow::{Result, ensure};
 use cbf::formats::{npy, tiff};
 use cbf::{Compression, Encoding, Image, Writer};

@@ -1,7 +1,6 @@
 //! `cargo xtask install-c`
 
-use crate::peers::output;
-use crate::workspace;
+use crate::shell::{output, workspace};
 use anyhow::{Context, Result};
 use serde_json::Value;
 use std::path::{Path, PathBuf};

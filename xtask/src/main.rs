@@ -8,11 +8,12 @@ mod install;
 mod interop;
 mod peers;
 mod scale;
+mod shell;
 mod simulate;
 
 use anyhow::Result;
 use clap::Parser;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
@@ -33,10 +34,6 @@ enum Task {
         #[arg(long)]
         prefix: PathBuf,
     },
-}
-
-fn workspace() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies in the workspace")
 }
 
 fn main() -> Result<()> {

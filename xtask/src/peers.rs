@@ -1,24 +1,11 @@
 //! Running other programs.
 
-use crate::workspace;
+use crate::shell::{output, workspace};
 use anyhow::{Context, Result, ensure};
 use cbf::{Compression, ElementType, Encoding, Image, Pixels, View};
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-
-/// What a command prints, if it succeeds.
-pub fn output(command: &mut Command) -> Result<String> {
-    let result =
-        command.output().with_context(|| format!("cannot run {:?}", command.get_program()))?;
-    ensure!(
-        result.status.success(),
-        "{command:?}: {}\n{}",
-        result.status,
-        String::from_utf8_lossy(&result.stderr)
-    );
-    Ok(String::from_utf8_lossy(&result.stdout).into_owned())
-}
 
 /// Runs a script of `peers/`. dxtbx and pycbf come with the system's Python, and the others with pip.
 pub fn python(

@@ -1,6 +1,6 @@
 //! `cargo xtask scale`: time and peak memory, each in a process of its own. Linux only.
 
-use crate::peers::output;
+use crate::shell::output;
 use anyhow::{Context, Result};
 use cbf::{Digest, Document, Image, Reader, Sweep, SweepWriter, View, Writer};
 use std::path::{Path, PathBuf};

@@ -1,25 +1,10 @@
 use crate::entry::Entry;
 use crate::span::Span;
-use crate::{Attachment, Column, Table, Value, escape};
+use crate::{Attachment, Block, Column, Table, Value, escape};
 use std::borrow::Cow;
 
 /// The length of `data_` and of `save_`.
 pub(crate) const HEADING: usize = 5;
-
-/// A data block or a save frame. Tags are found in any case; of a repeated tag, the first.
-///
-/// ```
-/// let parsed = cbf_cif::parse(b"data_a _cell.a 5.43 loop_ _axis.id omega phi");
-/// let block = &parsed.document.blocks()[0];
-/// assert_eq!(block.value("_cell.a").and_then(|value| value.number()), Some(5.43));
-/// assert_eq!(block.column("_axis.id").unwrap().values().len(), 2);
-/// ```
-#[derive(Clone, Debug, Default)]
-pub struct Block<'a> {
-    /// Empty where the file has no `data_`.
-    pub(crate) heading: Span<'a>,
-    pub(crate) entries: Vec<Entry<'a>>,
-}
 
 /// Where a binary field stands in its block.
 #[derive(Clone, Debug)]

@@ -1,6 +1,6 @@
 use crate::edit::check_name;
 use crate::span::Span;
-use crate::{Block, EditError, LineEnds, escape, grammar};
+use crate::{Block, EditError, escape, grammar};
 use std::borrow::Cow;
 
 /// The data blocks of a file, with the comments before and after them.
@@ -103,16 +103,6 @@ impl<'a> Document<'a> {
     pub fn first_comment(&self) -> Option<Cow<'_, str>> {
         let line = &self.head[..grammar::line_length(&self.head)];
         line.starts_with(b"#").then(|| escape::decode(line))
-    }
-
-    /// Puts a comment of one line before everything else.
-    pub fn prepend_comment(&mut self, comment: &str) -> Result<(), EditError> {
-        if !comment.starts_with('#') || !comment.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
-            return Err(EditError::Unquotable("a comment is one ASCII line that begins with `#`"));
-        }
-        let newline = self.newline(LineEnds::Kept);
-        self.head = [comment.as_bytes(), newline.as_bytes(), &self.head].concat().into();
-        Ok(())
     }
 
     /// A document that borrows nothing.

@@ -1,5 +1,23 @@
+//! A block and its entries, which hold one another.
+
+use crate::column::category_of;
 use crate::span::Span;
-use crate::{Block, Column, Value};
+use crate::{Column, Value};
+
+/// A data block or a save frame. Tags are found in any case; of a repeated tag, the first.
+///
+/// ```
+/// let parsed = cbf_cif::parse(b"data_a _cell.a 5.43 loop_ _axis.id omega phi");
+/// let block = &parsed.document.blocks()[0];
+/// assert_eq!(block.value("_cell.a").and_then(|value| value.number()), Some(5.43));
+/// assert_eq!(block.column("_axis.id").unwrap().values().len(), 2);
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Block<'a> {
+    /// Empty where the file has no `data_`.
+    pub(crate) heading: Span<'a>,
+    pub(crate) entries: Vec<Entry<'a>>,
+}
 
 /// A part of a block or a save frame.
 #[derive(Clone, Debug)]
@@ -20,12 +38,6 @@ pub(crate) struct Loop<'a> {
     pub(crate) keyword: Span<'a>,
     pub(crate) tags: Vec<Span<'a>>,
     pub(crate) values: Vec<Value<'a>>,
-}
-
-/// `array_data` for `_array_data.data`. A tag with no `.` is a category of its own.
-pub(crate) fn category_of(tag: &[u8]) -> &[u8] {
-    let name = tag.strip_prefix(b"_").unwrap_or(tag);
-    &name[..memchr::memchr(b'.', name).unwrap_or(name.len())]
 }
 
 impl<'a> Entry<'a> {

@@ -44,3 +44,29 @@ pub enum FaultKind {
     #[error("a save frame is not closed")]
     UnclosedFrame,
 }
+
+/// A change that CIF cannot hold, or that does not fit the block.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum EditError {
+    /// The text cannot be one value.
+    #[error("the value cannot be written in CIF: {0}")]
+    Unquotable(&'static str),
+    /// The text cannot be a tag or a block's name.
+    #[error(
+        "{0:?} is no name: it takes 1 to 75 visible ASCII characters, and a tag begins with `_`"
+    )]
+    BadName(String),
+    /// The tag or the name is there already.
+    #[error("{0} is there already")]
+    Taken(String),
+    /// The tag has several rows, and none was named.
+    #[error("{0} has several rows: say which one to set")]
+    ManyRows(String),
+    /// The row does not exist.
+    #[error("{0} has no row {1}")]
+    NoRow(String, usize),
+    /// The values do not fill whole rows, or the category's columns differ in length.
+    #[error("the values of {0} do not fill whole rows")]
+    Ragged(String),
+}

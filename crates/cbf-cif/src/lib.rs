@@ -17,12 +17,14 @@
 #![forbid(unsafe_code)]
 
 mod block;
+mod column;
 mod document;
 mod edit;
 mod entry;
 mod escape;
 mod fault;
 mod grammar;
+mod kind;
 mod parser;
 mod quote;
 mod repair;
@@ -33,15 +35,17 @@ mod token;
 mod value;
 mod writer;
 
-pub use block::{BinarySite, Block};
+pub use block::BinarySite;
+pub use column::Column;
 pub use document::Document;
-pub use edit::EditError;
-pub use fault::{Fault, FaultKind};
+pub use entry::Block;
+pub use fault::{EditError, Fault, FaultKind};
+pub use kind::{Quoting, TokenKind};
 pub use parser::{Parsed, parse, parse_with};
 pub use quote::IntoValue;
-pub use table::{Column, Row, Table};
-pub use token::{Attachment, BinaryFields, Token, TokenKind, Tokenizer};
-pub use value::{Quoting, Value};
+pub use table::{Row, Table};
+pub use token::{Attachment, BinaryFields, Token, Tokenizer};
+pub use value::Value;
 pub use writer::LineEnds;
 
 /// The longest line that CIF 1.1 allows.

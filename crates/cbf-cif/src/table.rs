@@ -1,61 +1,5 @@
-use crate::entry::category_of;
-use crate::{Value, escape};
+use crate::{Column, Value};
 use std::borrow::Cow;
-
-/// The values of one tag: one for an item, and one to a row in a loop.
-#[derive(Clone, Copy, Debug)]
-pub struct Column<'b> {
-    tag: &'b [u8],
-    first_tag: &'b [u8],
-    values: &'b [Value<'b>],
-    stride: usize,
-    looped: bool,
-}
-
-impl<'b> Column<'b> {
-    pub(crate) fn new(
-        [tag, first_tag]: [&'b [u8]; 2],
-        values: &'b [Value<'b>],
-        stride: usize,
-        looped: bool,
-    ) -> Self {
-        Self { tag, first_tag, values, stride, looped }
-    }
-
-    /// The tag as it is written.
-    pub fn tag(&self) -> Cow<'b, str> {
-        escape::decode(self.tag)
-    }
-
-    /// The first tag of its loop, which tells the loops of a block apart. For an item, its own.
-    pub fn first_tag(&self) -> Cow<'b, str> {
-        escape::decode(self.first_tag)
-    }
-
-    /// Whether it stands in a loop.
-    pub fn is_looped(&self) -> bool {
-        self.looped
-    }
-
-    /// The value in this row.
-    pub fn get(&self, row: usize) -> Option<&'b Value<'b>> {
-        self.values.get(row.checked_mul(self.stride)?)
-    }
-
-    /// The values, row by row.
-    pub fn values(&self) -> impl ExactSizeIterator<Item = &'b Value<'b>> + use<'b> {
-        self.values.iter().step_by(self.stride)
-    }
-
-    pub(crate) fn is_in(&self, category: &str) -> bool {
-        category_of(self.tag).eq_ignore_ascii_case(category.as_bytes())
-    }
-
-    /// What follows the category and its `.`.
-    fn name(&self) -> &'b [u8] {
-        self.tag.get(category_of(self.tag).len() + 2..).unwrap_or_default()
-    }
-}
 
 /// A category as rows, whether the file has it as a loop or as items.
 ///
@@ -112,7 +56,7 @@ impl<'b> Row<'_, 'b> {
         let columns = &self.table.columns;
         let at = columns.binary_search_by(|(name, _)| name.iter().copied().cmp(wanted())).ok()?;
         let column = columns[at].1;
-        column.get(if column.looped { self.index } else { 0 })
+        column.get(if column.is_looped() { self.index } else { 0 })
     }
 
     /// The text in this column, unless it is absent, `?` or `.`.

@@ -1,5 +1,5 @@
-use crate::Quoting;
 use crate::grammar::{self, is_eol};
+use crate::{Quoting, TokenKind};
 use std::any::Any;
 use std::sync::Arc;
 
@@ -14,30 +14,6 @@ pub trait BinaryFields {
 
     /// The offset after the field that begins at `start`, and what stands for it.
     fn claim(&mut self, input: &[u8], start: usize) -> (usize, Attachment);
-}
-
-/// The kinds of CIF token.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum TokenKind {
-    /// `data_name`
-    DataHeading,
-    /// `save_name`
-    SaveHeading,
-    /// `save_`
-    SaveEnd,
-    /// `loop_`
-    Loop,
-    /// `global_` or `stop_`, which STAR has and CIF forbids.
-    Reserved,
-    /// `_name`
-    Tag,
-    /// A value.
-    Value(Quoting),
-    /// A string or a text field that is never closed.
-    Unclosed(Quoting),
-    /// A field that [`BinaryFields`] claimed.
-    Binary,
 }
 
 /// A token with the comments and spaces around it.

@@ -1,21 +1,7 @@
 use crate::span::Span;
 use crate::text_field::TextField;
-use crate::{Attachment, escape};
+use crate::{Attachment, Quoting, escape};
 use std::borrow::Cow;
-
-/// How a value is set off from the text around it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Quoting {
-    /// `word`
-    Bare,
-    /// `'some words'`
-    Single,
-    /// `"some words"`
-    Double,
-    /// Lines between semicolons.
-    TextField,
-}
 
 /// A value as it is written, so `?` and `'?'` differ.
 ///

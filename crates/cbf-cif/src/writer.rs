@@ -1,7 +1,8 @@
-use crate::entry::{Entry, category_of};
+use crate::column::category_of;
+use crate::entry::Entry;
 use crate::grammar::{is_blank, is_eol, line_length, lines};
 use crate::span::Span;
-use crate::{Attachment, Block, Document, LONGEST_LINE, Quoting, USUAL_LINE, Value};
+use crate::{Attachment, Block, Document, EditError, LONGEST_LINE, Quoting, USUAL_LINE, Value};
 use std::io::{self, Write};
 
 /// How lines end in what is written.
@@ -33,6 +34,16 @@ impl Document<'_> {
             (LineEnds::Kept, Some(b"\r")) => "\r",
             _ => "\n",
         }
+    }
+
+    /// Puts a comment of one line before everything else.
+    pub fn prepend_comment(&mut self, comment: &str) -> Result<(), EditError> {
+        if !comment.starts_with('#') || !comment.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+            return Err(EditError::Unquotable("a comment is one ASCII line that begins with `#`"));
+        }
+        let newline = self.newline(LineEnds::Kept);
+        self.head = [comment.as_bytes(), newline.as_bytes(), &self.head].concat().into();
+        Ok(())
     }
 
     /// Writes the text. `binary` writes each binary field, from its opening `;` to its closing one.

@@ -1,6 +1,7 @@
+use crate::experiment;
+use crate::outcome::{Failure, Outcome};
 use crate::reading::{Reading, is_standard_stream};
 use crate::terminal::{self, complain, say, say_lines};
-use crate::{Failure, Outcome, experiment};
 use cbf::{DetectorHeader, Document, Wrapping, Writer};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};

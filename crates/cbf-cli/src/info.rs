@@ -1,8 +1,8 @@
 use crate::experiment::{self, figure};
 use crate::inputs::Inputs;
+use crate::outcome::{Outcome, verdict};
 use crate::reading::Reading;
 use crate::terminal::{self, error_json, say, say_field, warning_json};
-use crate::{Outcome, verdict};
 use cbf::{
     Array, ArrayInfo, DigestState, Direction, Document, Error, ErrorKind, Statistics, Warning,
 };

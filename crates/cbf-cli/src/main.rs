@@ -6,6 +6,7 @@ mod experiment;
 mod header;
 mod info;
 mod inputs;
+mod outcome;
 mod reading;
 mod tally;
 mod terminal;
@@ -13,6 +14,7 @@ mod validate;
 mod verify;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use outcome::{Failure, Outcome};
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -51,27 +53,6 @@ enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
-}
-
-/// Why a command stops early.
-enum Failure {
-    Operation(cbf::Error),
-    Usage(String),
-    /// The files were faulty, and that has been said.
-    Reported,
-}
-
-impl<E: Into<cbf::Error>> From<E> for Failure {
-    fn from(error: E) -> Self {
-        Self::Operation(error.into())
-    }
-}
-
-type Outcome<T = ()> = Result<T, Failure>;
-
-/// Success if nothing was found wrong.
-fn verdict(is_sound: bool) -> Outcome {
-    if is_sound { Ok(()) } else { Err(Failure::Reported) }
 }
 
 fn run(cli: Cli) -> Outcome {

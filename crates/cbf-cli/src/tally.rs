@@ -1,8 +1,8 @@
 //! Work on many files: the progress bar, what went wrong, and the summary.
 
+use crate::outcome::{Outcome, verdict};
 use crate::reading::{Reading, is_standard_stream};
 use crate::terminal::{self, error_json, warning_json};
-use crate::{Outcome, verdict};
 use cbf::{Document, Error, Sweep, Warning};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};

@@ -1,7 +1,7 @@
 use crate::inputs::Inputs;
+use crate::outcome::{Outcome, verdict};
 use crate::reading::{Reading, is_standard_stream};
 use crate::terminal::{self, count, error_json, say, warning_json};
-use crate::{Outcome, verdict};
 use cbf::{Report, Severity};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};

@@ -1,5 +1,5 @@
-use crate::Outcome;
 use crate::inputs::Inputs;
+use crate::outcome::Outcome;
 use crate::reading::Reading;
 use crate::tally::{Tally, for_each_document};
 use cbf::{DigestState, Document, Error, Warning};

@@ -1,5 +1,4 @@
-use crate::{Backend, Error, Integer};
-use crate::{byte_offset, canonical, nibble_offset, none, packed, preamble};
+use crate::Backend;
 
 /// A way of storing elements in bytes.
 ///
@@ -91,64 +90,4 @@ pub struct Decoded {
     pub used: usize,
     /// The stream made sense only with the byte_offset step -2<sup>31</sup> as CBFlib writes it.
     pub bare_minimum_step: bool,
-}
-
-impl Codec {
-    /// The compression with no flags and no dimensions, on the best back end.
-    pub fn new(compression: Compression) -> Self {
-        Self { compression, ..Self::default() }
-    }
-
-    /// Appends the stream for `elements` to `output`.
-    pub fn encode<T: Integer>(&self, elements: &[T], output: &mut Vec<u8>) -> Result<(), Error> {
-        let signed: &[T::Signed] = bytemuck::cast_slice(elements);
-        match self.compression {
-            Compression::None => none::encode(signed, output),
-            Compression::ByteOffset => byte_offset::encode(self.backend, elements, output),
-            Compression::NibbleOffset => nibble_offset::encode(signed, output)?,
-            Compression::Packed | Compression::PackedV2 => packed::encode(self, signed, output)?,
-            Compression::Canonical => canonical::encode(self.backend, elements, output),
-        }
-        Ok(())
-    }
-
-    /// Fills `output` from `stream`. After an error its contents mean nothing.
-    pub fn decode<T: Integer>(&self, stream: &[u8], output: &mut [T]) -> Result<Decoded, Error> {
-        let output: &mut [T::Signed] = bytemuck::cast_slice_mut(output);
-        let used = match self.compression {
-            Compression::None => none::decode(stream, self.big_endian, output)?,
-            Compression::ByteOffset => return byte_offset::decode(self.backend, stream, output),
-            Compression::NibbleOffset => nibble_offset::decode(stream, output)?,
-            Compression::Packed | Compression::PackedV2 => packed::decode(self, stream, output)?,
-            Compression::Canonical => canonical::decode(self.backend, stream, output)?,
-        };
-        Ok(Decoded { used, bare_minimum_step: false })
-    }
-
-    /// The most elements of `bits` bits that a stream of `length` bytes could hold.
-    pub fn capacity(&self, length: u64, bits: u32) -> u64 {
-        let body = length.saturating_sub(preamble::LENGTH as u64);
-        match self.compression {
-            Compression::None => length.saturating_mul(8) / u64::from(bits.max(1)),
-            Compression::ByteOffset => length,
-            Compression::NibbleOffset => length.saturating_mul(4),
-            // A block of 128 zeros takes six bits.
-            Compression::Packed | Compression::PackedV2 => {
-                (body.saturating_mul(8) / 6).saturating_mul(128)
-            }
-            Compression::Canonical => body.saturating_mul(8),
-        }
-    }
-
-    /// The number of elements, where the stream alone tells it.
-    pub fn count(&self, stream: &[u8], bits: u32) -> Option<u64> {
-        match self.compression {
-            Compression::None => Some(self.capacity(stream.len() as u64, bits)),
-            Compression::ByteOffset => byte_offset::count(stream, bits).map(|count| count as u64),
-            Compression::NibbleOffset => None,
-            Compression::Packed | Compression::PackedV2 | Compression::Canonical => {
-                preamble::stated_count(stream)
-            }
-        }
-    }
 }

@@ -22,6 +22,7 @@ mod bits;
 pub mod byte_offset;
 mod canonical;
 mod codec;
+mod dispatch;
 mod error;
 mod integer;
 mod nibble_offset;

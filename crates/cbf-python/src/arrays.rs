@@ -3,7 +3,7 @@
 use crate::errors::Result;
 use crate::header::Header;
 use cbf::{ElementType, Image, Pixels, View};
-use numpy::{IntoPyArray, PyReadonlyArray1};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
@@ -64,4 +64,13 @@ pub fn inbound(py: Python<'_>, image: Image) -> Result<Inbound<'_>> {
         };
     }
     Ok((to_numpy!(I8 U8 I16 U16 I32 U32 I64 U64 F32 F64 Bit), Header(header)))
+}
+
+/// The state of each pixel.
+#[pyfunction]
+pub fn mask<'py>(py: Python<'py>, array: Outbound<'_>) -> Result<Bound<'py, PyArray1<u8>>> {
+    let view = array.view()?;
+    Ok(py
+        .detach(|| view.mask().into_iter().map(|state| state as u8).collect::<Vec<_>>())
+        .into_pyarray(py))
 }

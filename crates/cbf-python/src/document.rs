@@ -1,7 +1,7 @@
 use crate::arrays::{Inbound, Outbound, inbound};
 use crate::errors::{Finding, Result, findings};
 use crate::header::Header;
-use crate::options::Writer;
+use crate::writer::Writer;
 use pyo3::prelude::*;
 use std::path::PathBuf;
 

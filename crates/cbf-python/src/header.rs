@@ -1,9 +1,7 @@
-use crate::arrays::Outbound;
 use crate::errors::{Finding, Result, findings};
 use crate::experiment;
 use cbf::DetectorHeader;
 use cbf::experiment::Reading;
-use numpy::{IntoPyArray, PyArray1};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -108,13 +106,5 @@ impl Header {
 
     fn set_detector_header(&mut self, text: &str) -> Result {
         Ok(self.0.set_detector_header(&DetectorHeader::parse(text))?)
-    }
-
-    #[staticmethod]
-    fn mask<'py>(py: Python<'py>, array: Outbound<'_>) -> Result<Bound<'py, PyArray1<u8>>> {
-        let view = array.view()?;
-        Ok(py
-            .detach(|| view.mask().into_iter().map(|state| state as u8).collect::<Vec<_>>())
-            .into_pyarray(py))
     }
 }

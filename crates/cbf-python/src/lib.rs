@@ -6,18 +6,21 @@ mod document;
 mod errors;
 mod experiment;
 mod header;
-mod options;
+mod reader;
 mod sweep;
+mod writer;
 
 #[pyo3::pymodule(name = "_native")]
 mod native {
     #[pymodule_export]
     use crate::{
+        arrays::mask,
         document::Document,
         experiment::Panel,
         header::Header,
-        options::{Reader, Writer},
+        reader::Reader,
         sweep::{Frames, Sweep, SweepWriter},
+        writer::Writer,
     };
 
     #[pymodule_export]

@@ -1,6 +1,7 @@
 use crate::arrays::{Inbound, Outbound, inbound, misfit, with_element};
 use crate::errors::{Finding, Result, findings};
-use crate::options::{Reader, Writer};
+use crate::reader::Reader;
+use crate::writer::Writer;
 use numpy::PyReadwriteArray1;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;

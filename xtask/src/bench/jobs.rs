@@ -3,7 +3,8 @@
 use super::inputs::{Inputs, SWEEP_FRAMES};
 use super::report::Row;
 use super::timer::{Timer, median};
-use crate::peers::{Method, output};
+use crate::peers::Method;
+use crate::shell::output;
 use anyhow::Result;
 use cbf::{Backend, Compression, Digest, Element, Reader, Sweep, SweepWriter, Writer};
 use std::io::Read;

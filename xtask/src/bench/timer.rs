@@ -1,6 +1,7 @@
 //! Medians in milliseconds, of this project and of its peers. A peer that is not installed gives none.
 
 use crate::peers::{self, Library};
+use crate::shell::output;
 use anyhow::Result;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -58,7 +59,7 @@ impl Timer {
         command.args([job, &runs.to_string()]).arg(file).args(more.iter().map(u32::to_string));
         let written = tempfile::tempdir_in(&self.scratch).ok()?;
         command.args((job == "write").then_some(written.path()));
-        or_skipped(job, peers::output(&mut command).and_then(|printed| Ok(printed.trim().parse()?)))
+        or_skipped(job, output(&mut command).and_then(|printed| Ok(printed.trim().parse()?)))
     }
 
     /// `more` is whether there is a digest, and for writing the compression; see `timing.c`.

@@ -1,6 +1,6 @@
 //! Seeded arrays, to CBFlib and back. docs/formats.md describes the defects that are left out.
 
-use super::Setup;
+use super::setup::Setup;
 use crate::peers::{Method, image_of_bits, raw};
 use anyhow::{Context, Result, ensure};
 use cbf::{Compression, ElementType, Encoding};

@@ -1,6 +1,6 @@
 //! Checks on sample files from detectors and other programs.
 
-use super::{Setup, agrees, describe, expect, panel_json, pixels_json};
+use super::setup::{Setup, agrees, describe, expect, panel_json, pixels_json};
 use crate::peers::{Method, raw};
 use anyhow::{Context, Result, ensure};
 use cbf::{Compression, Document, Encoding, Image, Writer};

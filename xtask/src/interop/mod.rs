@@ -3,11 +3,12 @@
 mod arrays;
 mod corpus;
 mod relink;
+mod setup;
 mod sweeps;
 
-use crate::peers::{self, Exchange, Library};
+use crate::peers::{Exchange, Library};
 use anyhow::{Result, ensure};
-use serde_json::{Value, json};
+use setup::Setup;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -17,24 +18,6 @@ pub struct Interop {
     /// Run only the checks whose names hold this
     #[arg(long, default_value = "")]
     only: String,
-}
-
-/// What the checks share.
-pub struct Setup<'a> {
-    scratch: &'a Path,
-    cbflib: Exchange,
-    corpus: &'a Path,
-}
-
-impl Setup<'_> {
-    fn real(&self, name: &str) -> PathBuf {
-        self.corpus.join("real").join(name)
-    }
-
-    /// The files of a corpus folder.
-    fn files(&self, folder: &str) -> Result<Vec<PathBuf>> {
-        Ok(cbf::Sweep::open(self.corpus.join(folder))?.paths().to_vec())
-    }
 }
 
 /// A check gives a line on what it did.
@@ -82,42 +65,4 @@ impl Interop {
         ensure!(failed == 0, "some exchanges failed");
         Ok(())
     }
-}
-
-fn describe(reader: &str, files: &[PathBuf]) -> Result<Value> {
-    Ok(serde_json::from_str(&peers::python("describe.py", reader, files)?)?)
-}
-
-/// As `describe.py` gives pixels.
-fn pixels_json(image: &cbf::Image) -> Result<Value> {
-    let digest = cbf_mime::Md5::of(bytemuck::cast_slice(&image.to_vec::<i32>()?));
-    Ok(json!({"shape": image.shape(), "md5": digest.to_string()}))
-}
-
-fn panel_json(panel: &cbf::Panel) -> Value {
-    json!({
-        "origin_mm": panel.origin_mm, "fast_axis": panel.fast_axis, "slow_axis": panel.slow_axis,
-        "size_px": panel.size_px, "pixel_size_mm": panel.pixel_size_mm,
-    })
-}
-
-/// Whether `found` has all that `expected` has, with numbers to 1e-4.
-fn agrees(found: &Value, expected: &Value) -> bool {
-    match (found, expected) {
-        (Value::Number(_), Value::Number(_)) => {
-            found.as_f64().zip(expected.as_f64()).is_some_and(|(a, b)| (a - b).abs() <= 1e-4)
-        }
-        (Value::Array(found), Value::Array(expected)) => {
-            found.len() == expected.len() && found.iter().zip(expected).all(|(a, b)| agrees(a, b))
-        }
-        (Value::Object(_), Value::Object(expected)) => {
-            expected.iter().all(|(key, value)| agrees(&found[key], value))
-        }
-        _ => found == expected,
-    }
-}
-
-fn expect(subject: impl std::fmt::Display, found: &Value, expected: &Value) -> Result<()> {
-    ensure!(agrees(found, expected), "{subject}:\n  found {found}\n  expected {expected}");
-    Ok(())
 }

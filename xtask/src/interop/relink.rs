@@ -1,8 +1,9 @@
 //! The same C programs, built against CBFlib and against this project's library.
 
-use super::Setup;
 use super::corpus::unwrapped;
-use crate::peers::{Library, output};
+use super::setup::Setup;
+use crate::peers::Library;
+use crate::shell::output;
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 use std::process::Command;

@@ -1,6 +1,6 @@
 //! Sweeps that are written from nothing, as DIALS and fabio see them.
 
-use super::{Setup, describe, expect, panel_json, pixels_json};
+use super::setup::{Setup, describe, expect, panel_json, pixels_json};
 use crate::simulate::Scene;
 use anyhow::Result;
 use cbf::{Experiment, Header, Image, Panel, SweepWriter};

@@ -2,11 +2,10 @@
 
 use super::format::Kind;
 use super::one::{Conversion, may_be_foreign, write_output};
-use super::usage;
 use crate::inputs::Inputs;
+use crate::outcome::{Failure, Outcome, usage, verdict};
 use crate::reading::is_standard_stream;
 use crate::tally::{Tally, for_each_document};
-use crate::{Failure, Outcome};
 use cbf::formats::npy;
 use cbf::{Image, Result, Sweep, SweepWriter, Warning};
 use std::collections::HashSet;
@@ -144,7 +143,7 @@ fn stack(conversion: &Conversion<'_>, files: &[PathBuf], output: &Path, tally: T
     let outcome = write_output(output, fill).map_err(Failure::from);
     // The summary would spoil a stack on standard output.
     let summary = if is_standard_stream(output) {
-        crate::verdict(tally.bad() == 0)
+        verdict(tally.bad() == 0)
     } else {
         tally.finish("read", &[])
     };

@@ -1,6 +1,7 @@
 //! AVX2 kernels: 32 bytes at a time, and eight at a time by table among 3-byte forms.
 
-use super::{ESCAPE, Progress, plain};
+use super::plain;
+use super::stream::{ESCAPE, Progress};
 use crate::Integer;
 use crate::backend::x86::{load, store};
 use std::arch::x86_64::*;

@@ -1,6 +1,7 @@
 //! AVX-512 kernels: 64 bytes at a time, with the 3-byte form handled in the vectors.
 
-use super::{ESCAPE, Progress, plain};
+use super::plain;
+use super::stream::{ESCAPE, Progress};
 use crate::Integer;
 use crate::backend::x86::{load, store};
 use std::arch::x86_64::*;

@@ -10,31 +10,14 @@ mod avx512;
 mod kernel;
 mod plain;
 mod portable;
+mod stream;
 #[cfg(test)]
 mod tests;
 
+pub use stream::Progress;
+
 use crate::{Backend, Decoded, Error, Integer};
 use plain::Forms;
-
-/// The byte that means "see the next size".
-const ESCAPE: u8 = 0x80;
-
-/// How far one call of [`Decoder::decode`] got.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Progress {
-    /// The bytes consumed.
-    pub read: usize,
-    /// The elements produced.
-    pub written: usize,
-}
-
-impl Progress {
-    fn advance(&mut self, by: Self) {
-        self.read += by.read;
-        self.written += by.written;
-    }
-}
 
 /// Decodes a stream piece by piece.
 ///

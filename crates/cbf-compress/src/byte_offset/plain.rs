@@ -1,6 +1,6 @@
 //! One difference at a time: the definition that every kernel is held to.
 
-use super::{ESCAPE, Progress};
+use super::stream::{ESCAPE, Progress};
 use crate::integer::{Integer, step};
 
 /// The bytes in the longest form.

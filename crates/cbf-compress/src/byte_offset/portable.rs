@@ -1,6 +1,7 @@
 //! Kernels for any processor: sixteen steps at a time while none is an escape.
 
-use super::{ESCAPE, Progress, plain};
+use super::plain;
+use super::stream::{ESCAPE, Progress};
 use crate::integer::{Integer, step};
 
 const GROUP: usize = 16;

@@ -1,46 +1,16 @@
 //! `packed` and `packed_v2`: blocks of offsets from a prediction.
 
+mod block;
 mod pack;
 mod plan;
 mod predict;
 mod unpack;
 
-use crate::{Codec, Compression, Error, Integer, preamble};
+use crate::{Codec, Error, Integer, preamble};
+use block::Widths;
 use pack::Packer;
 use predict::Grid;
 use unpack::Unpacker;
-
-/// A block holds 2^c offsets, with c in a field of this many bits.
-const LENGTH_BITS: u32 = 3;
-const LONGEST_BLOCK: usize = 128;
-
-/// The widths that a block's offsets may have.
-#[derive(Clone, Copy)]
-struct Widths {
-    by_index: [u8; 16],
-    index_bits: u32,
-}
-
-impl Widths {
-    fn new<T: Integer>(codec: &Codec) -> Self {
-        let widest = if is_linear(codec) { 65 } else { T::BITS as u8 };
-        if codec.compression == Compression::PackedV2 {
-            let by_index = [0, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, widest];
-            Self { by_index, index_bits: 4 }
-        } else {
-            let by_index = [0, 4, 5, 6, 7, 8, 16, widest, 0, 0, 0, 0, 0, 0, 0, 0];
-            Self { by_index, index_bits: 3 }
-        }
-    }
-
-    fn header_bits(&self) -> u32 {
-        LENGTH_BITS + self.index_bits
-    }
-}
-
-fn is_linear(codec: &Codec) -> bool {
-    codec.flat || codec.dimensions == [0; 3]
-}
 
 pub(crate) fn decode<T: Integer>(
     codec: &Codec,
@@ -88,6 +58,7 @@ pub(crate) fn encode<T: Integer>(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Compression;
 
     fn codec(compression: Compression, dimensions: [usize; 3]) -> Codec {
         Codec { dimensions, ..Codec::new(compression) }

@@ -1,7 +1,7 @@
 //! Offsets → blocks.
 
+use super::block::{LENGTH_BITS, LONGEST_BLOCK, Widths};
 use super::plan::{LANES, Planner, SEGMENT};
-use super::{LENGTH_BITS, LONGEST_BLOCK, Widths};
 use crate::bits::{BitWriter, mask};
 use crate::integer::{Integer, signed_width};
 

@@ -3,7 +3,7 @@
 //! It is a shortest-path search from the end of a segment to its start. Each step depends on
 //! the one before, so many segments are searched side by side, one in each vector lane.
 
-use super::{LENGTH_BITS, LONGEST_BLOCK};
+use super::block::{LENGTH_BITS, LONGEST_BLOCK};
 
 /// The offsets in a segment. With this many, a cost fits sixteen bits.
 pub(super) const SEGMENT: usize = 512;

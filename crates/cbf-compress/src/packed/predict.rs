@@ -1,6 +1,6 @@
 //! Elements ↔ offsets from their predictions, a row at a time.
 
-use super::is_linear;
+use super::block::is_linear;
 use crate::Codec;
 use crate::integer::{Integer, add, subtract};
 use std::ops::Range;

@@ -1,6 +1,6 @@
 //! Blocks → offsets.
 
-use super::{LENGTH_BITS, LONGEST_BLOCK, Widths};
+use super::block::{LENGTH_BITS, LONGEST_BLOCK, Widths};
 use crate::bits::BitReader;
 use crate::{Error, Integer};
 

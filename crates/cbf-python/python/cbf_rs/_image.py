@@ -38,7 +38,7 @@ class Image:
 
     def mask(self) -> NDArray[np.uint8]:
         """The ``PixelState`` of each pixel, so 0 where it is a measurement."""
-        return _native.Header.mask(outbound(self.data, self.header._engine)).reshape(
+        return _native.mask(outbound(self.data, self.header._engine)).reshape(
             self.data.shape
         )
 

@@ -1,0 +1,63 @@
+use crate::{Value, escape};
+use std::borrow::Cow;
+
+/// `array_data` for `_array_data.data`. A tag with no `.` is a category of its own.
+pub(crate) fn category_of(tag: &[u8]) -> &[u8] {
+    let name = tag.strip_prefix(b"_").unwrap_or(tag);
+    &name[..memchr::memchr(b'.', name).unwrap_or(name.len())]
+}
+
+/// The values of one tag: one for an item, and one to a row in a loop.
+#[derive(Clone, Copy, Debug)]
+pub struct Column<'b> {
+    tag: &'b [u8],
+    first_tag: &'b [u8],
+    values: &'b [Value<'b>],
+    stride: usize,
+    looped: bool,
+}
+
+impl<'b> Column<'b> {
+    pub(crate) fn new(
+        [tag, first_tag]: [&'b [u8]; 2],
+        values: &'b [Value<'b>],
+        stride: usize,
+        looped: bool,
+    ) -> Self {
+        Self { tag, first_tag, values, stride, looped }
+    }
+
+    /// The tag as it is written.
+    pub fn tag(&self) -> Cow<'b, str> {
+        escape::decode(self.tag)
+    }
+
+    /// The first tag of its loop, which tells the loops of a block apart. For an item, its own.
+    pub fn first_tag(&self) -> Cow<'b, str> {
+        escape::decode(self.first_tag)
+    }
+
+    /// Whether it stands in a loop.
+    pub fn is_looped(&self) -> bool {
+        self.looped
+    }
+
+    /// The value in this row.
+    pub fn get(&self, row: usize) -> Option<&'b Value<'b>> {
+        self.values.get(row.checked_mul(self.stride)?)
+    }
+
+    /// The values, row by row.
+    pub fn values(&self) -> impl ExactSizeIterator<Item = &'b Value<'b>> + use<'b> {
+        self.values.iter().step_by(self.stride)
+    }
+
+    pub(crate) fn is_in(&self, category: &str) -> bool {
+        category_of(self.tag).eq_ignore_ascii_case(category.as_bytes())
+    }
+
+    /// What follows the category and its `.`.
+    pub(crate) fn name(&self) -> &'b [u8] {
+        self.tag.get(category_of(self.tag).len() + 2..).unwrap_or_default()
+    }
+}

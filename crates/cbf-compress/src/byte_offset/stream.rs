@@ -1,0 +1,21 @@
+//! What the plain code and the kernels share.
+
+/// The byte that means "see the next size".
+pub(super) const ESCAPE: u8 = 0x80;
+
+/// How far one call of [`Decoder::decode`] got.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The bytes consumed.
+    pub read: usize,
+    /// The elements produced.
+    pub written: usize,
+}
+
+impl Progress {
+    pub(super) fn advance(&mut self, by: Self) {
+        self.read += by.read;
+        self.written += by.written;
+    }
+}
