@@ -1,4 +1,5 @@
 use crate::entry::Entry;
+use crate::index::Address;
 use crate::span::Span;
 use crate::{Attachment, Block, Column, Table, Value, escape};
 use std::borrow::Cow;
@@ -24,16 +25,19 @@ impl<'a> Block<'a> {
         escape::decode(self.heading.text().get(HEADING..).unwrap_or_default())
     }
 
-    /// The entry and the column of a tag.
-    pub(crate) fn find(&self, tag: &str) -> Option<(usize, usize)> {
+    /// The entry and the column of a tag, for edits, which would only drop an index again.
+    pub(crate) fn find(&self, tag: &str) -> Option<Address> {
         let is_it = |known: &Span<'_>| known.text().eq_ignore_ascii_case(tag.as_bytes());
-        let mut entries = self.entries.iter().enumerate();
+        let mut entries = self.entries().iter().enumerate();
         entries.find_map(|(at, entry)| Some((at, entry.tags().iter().position(is_it)?)))
     }
 
     /// The values of a tag.
     pub fn column(&self, tag: &str) -> Option<Column<'_>> {
-        self.find(tag).map(|(entry, column)| self.entries[entry].column(column))
+        let at = |(entry, column): Address| self.entries()[entry].column(column);
+        let indexed = at(self.index().address(tag.as_bytes())?);
+        // `_a` and `_a.` share a place in the index.
+        if indexed.tag().eq_ignore_ascii_case(tag) { Some(indexed) } else { self.find(tag).map(at) }
     }
 
     /// The value of an item, or the first of a looped tag.
@@ -43,19 +47,19 @@ impl<'a> Block<'a> {
 
     /// Every tag with its values, in file order.
     pub fn columns(&self) -> impl Iterator<Item = Column<'_>> {
-        self.entries
+        self.entries()
             .iter()
             .flat_map(|entry| (0..entry.tags().len()).map(|index| entry.column(index)))
     }
 
     /// A category, named without its underscore, such as `array_data`.
     pub fn table(&self, category: &str) -> Table<'_> {
-        Table::new(self.columns().filter(|column| column.is_in(category)))
+        Table::new(self.entries(), self.index().category(category.as_bytes()))
     }
 
     /// The save frames.
     pub fn frames(&self) -> impl Iterator<Item = &Block<'a>> {
-        self.entries.iter().filter_map(|entry| match entry {
+        self.entries().iter().filter_map(|entry| match entry {
             Entry::Frame(frame, _) => Some(frame),
             _ => None,
         })
@@ -63,7 +67,7 @@ impl<'a> Block<'a> {
 
     /// The binary fields, in file order.
     pub fn binaries(&self) -> impl Iterator<Item = BinarySite<'_>> {
-        self.entries.iter().flat_map(|entry| {
+        self.entries().iter().flat_map(|entry| {
             let width = entry.tags().len();
             entry.values().iter().enumerate().filter_map(move |(at, value)| {
                 let attachment = value.attachment.as_ref()?;
@@ -74,13 +78,7 @@ impl<'a> Block<'a> {
 
     /// The same fields as [`binaries`](Self::binaries), to be [replaced](Value::replace).
     pub fn binaries_mut(&mut self) -> impl Iterator<Item = &mut Value<'a>> {
-        let values = self.entries.iter_mut().flat_map(Entry::values_mut);
+        let values = self.entries_mut().iter_mut().flat_map(Entry::values_mut);
         values.filter(|value| value.attachment.is_some())
-    }
-
-    /// A block that borrows nothing.
-    pub fn into_owned(self) -> Block<'static> {
-        let entries = self.entries.into_iter().map(Entry::into_owned).collect();
-        Block { heading: self.heading.into_owned(), entries }
     }
 }

@@ -52,8 +52,8 @@ impl<'b> Column<'b> {
         self.values.iter().step_by(self.stride)
     }
 
-    pub(crate) fn is_in(&self, category: &str) -> bool {
-        category_of(self.tag).eq_ignore_ascii_case(category.as_bytes())
+    pub(crate) fn category(&self) -> &'b [u8] {
+        category_of(self.tag)
     }
 
     /// What follows the category and its `.`.

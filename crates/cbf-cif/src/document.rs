@@ -56,7 +56,7 @@ impl<'a> Document<'a> {
             return Err(EditError::Taken(name.to_owned()));
         }
         let heading = Span::new(format!("data_{name}").into_bytes());
-        self.blocks.push(Block { heading, entries: Vec::new() });
+        self.blocks.push(Block::new(heading, Vec::new()));
         Ok(self.blocks.last_mut().expect("one was just added"))
     }
 
@@ -83,8 +83,8 @@ impl<'a> Document<'a> {
         Span::from_parts(&self.head, b"", b"", false).collect_comments(&mut comments);
         if let Some(block) = self.blocks.first() {
             block.heading.collect_comments(&mut comments);
-            let count = block.find(tag).map_or(block.entries.len(), |(entry, _)| entry + 1);
-            for entry in &block.entries[..count] {
+            let count = block.find(tag).map_or(block.entries().len(), |(entry, _)| entry + 1);
+            for entry in &block.entries()[..count] {
                 let first = entry.values().first().map(|value| &value.span);
                 entry
                     .tags()

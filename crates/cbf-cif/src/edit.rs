@@ -55,34 +55,38 @@ impl<'a> Block<'a> {
     fn insert(&mut self, entry: Entry<'a>) -> usize {
         let category = category_of(entry.tags()[0].text());
         let after_kin =
-            self.entries.iter().rposition(|other| other.is_in(category) && !other.has_binary());
-        let first_image = self.entries.iter().position(Entry::has_binary);
+            self.entries().iter().rposition(|other| other.is_in(category) && !other.has_binary());
+        let first_image = self.entries().iter().position(Entry::has_binary);
         let at = match (after_kin, first_image) {
-            _ if entry.has_binary() => self.entries.len(),
+            _ if entry.has_binary() => self.entries().len(),
             (Some(kin), _) => kin + 1,
             (None, Some(image)) => {
-                let images = category_of(self.entries[image].tags()[0].text());
-                let before = self.entries[..image].iter().rposition(|other| !other.is_in(images));
+                let images = category_of(self.entries()[image].tags()[0].text());
+                let before = self.entries()[..image].iter().rposition(|other| !other.is_in(images));
                 if entry.is_in(images) { image } else { before.map_or(0, |at| at + 1) }
             }
-            (None, None) => self.entries.len(),
+            (None, None) => self.entries().len(),
         };
-        self.entries.insert(at, entry);
+        self.entries_mut().insert(at, entry);
         at
     }
 
     fn loop_of(&mut self, category: &[u8]) -> Option<&mut Loop<'a>> {
-        self.entries.iter_mut().filter(|entry| entry.is_in(category)).find_map(
-            |entry| match entry {
+        self.entries_mut().iter_mut().filter(|entry| entry.is_in(category)).find_map(|entry| {
+            match entry {
                 Entry::Loop(table) => Some(table),
                 _ => None,
-            },
-        )
+            }
+        })
+    }
+
+    fn length_of(&self, tag: &str) -> Option<usize> {
+        self.find(tag).map(|(entry, column)| self.entries()[entry].column(column).values().len())
     }
 
     /// Sets or adds an item. A new tag of a looped category gets the value in every row.
     pub fn set(&mut self, tag: &str, value: impl IntoValue) -> Result<(), EditError> {
-        match self.column(tag).map(|column| column.values().len()) {
+        match self.length_of(tag) {
             Some(0 | 1) => return self.set_in_row(tag, 0, value),
             Some(_) => return Err(EditError::ManyRows(tag.to_owned())),
             None => {}
@@ -111,8 +115,8 @@ impl<'a> Block<'a> {
         tag: &str,
         values: impl IntoIterator<Item = (usize, impl IntoValue)>,
     ) -> Result<(), EditError> {
-        let rows = match self.column(tag) {
-            Some(column) => column.values().len(),
+        let rows = match self.length_of(tag) {
+            Some(length) => length,
             None => {
                 let table = self.loop_of(category_of(tag.as_bytes()));
                 table.map_or(1, |table| table.values.len() / table.tags.len())
@@ -127,7 +131,7 @@ impl<'a> Block<'a> {
             self.set(tag, Value::unknown())?;
         }
         if let Some((entry, column)) = self.find(tag) {
-            let entry = &mut self.entries[entry];
+            let entry = &mut self.entries_mut()[entry];
             let width = entry.tags().len();
             for (row, value) in values {
                 entry.values_mut()[row * width + column].replace(value);
@@ -180,7 +184,7 @@ impl<'a> Block<'a> {
             row.retain(|(earlier, _)| !earlier.text().eq_ignore_ascii_case(tag.text()));
             row.push((tag, value.into_value()?));
         }
-        let mut entries = self.entries.iter().filter(|entry| entry.is_in(category.as_bytes()));
+        let mut entries = self.entries().iter().filter(|entry| entry.is_in(category.as_bytes()));
         let loops = entries.clone().filter(|entry| matches!(entry, Entry::Loop(_))).count();
         if row.is_empty() || loops > 1 || category.contains('.') {
             return Err(EditError::Ragged(format!("_{category}")));
@@ -208,8 +212,8 @@ impl<'a> Block<'a> {
     /// Makes one loop of a category that the block has.
     fn gather(&mut self, category: &[u8]) -> &mut Loop<'a> {
         let is_item = |entry: &Entry<'_>| matches!(entry, Entry::Item(..)) && entry.is_in(category);
-        let last = self.entries.iter().rposition(is_item).unwrap_or(0);
-        let items = self.entries.extract_if(.., |entry| is_item(entry));
+        let last = self.entries().iter().rposition(is_item).unwrap_or(0);
+        let items = self.entries_mut().extract_if(.., |entry| is_item(entry));
         let (tags, values): (Vec<_>, Vec<_>) = items
             .flat_map(|mut item| item.take_columns(|_| true))
             .map(|(tag, mut values)| (tag, values.remove(0)))
@@ -218,16 +222,16 @@ impl<'a> Block<'a> {
             Some(table) => {
                 tags.into_iter().zip(&values).for_each(|(tag, value)| table.add_column(tag, value))
             }
-            None => {
-                self.entries.insert(last + 1 - tags.len(), Entry::Loop(Loop::new(tags, values)))
-            }
+            None => self
+                .entries_mut()
+                .insert(last + 1 - tags.len(), Entry::Loop(Loop::new(tags, values))),
         }
         self.loop_of(category).expect("it was found or made")
     }
 
     fn remove_tags(&mut self, mut unwanted: impl FnMut(&[u8]) -> bool) -> bool {
         let mut found = false;
-        for mut entry in std::mem::take(&mut self.entries) {
+        for mut entry in std::mem::take(self.entries_mut()) {
             let mut comments = Vec::new();
             for (tag, values) in entry.take_columns(&mut unwanted) {
                 found = true;
@@ -242,7 +246,7 @@ impl<'a> Block<'a> {
     pub(crate) fn push_unless_empty(&mut self, entries: [Entry<'a>; 2]) {
         let is_empty =
             |entry: &Entry<'_>| matches!(entry, Entry::Comments(text) if text.is_empty());
-        self.entries.extend(entries.into_iter().filter(|entry| !is_empty(entry)));
+        self.entries_mut().extend(entries.into_iter().filter(|entry| !is_empty(entry)));
     }
 
     /// Removes an item or a column of a loop, and says whether there was one.
@@ -260,7 +264,7 @@ impl<'a> Block<'a> {
         if !(0..self.table(category).rows().len()).any(&keep) {
             self.remove_category(category);
         }
-        for mut entry in std::mem::take(&mut self.entries) {
+        for mut entry in std::mem::take(self.entries_mut()) {
             let mut comments = Vec::new();
             if entry.is_in(category.as_bytes())
                 && let Entry::Loop(table) = &mut entry
@@ -277,17 +281,17 @@ impl<'a> Block<'a> {
 
     /// Moves whatever follows the first binary field, and holds none, to before its category.
     pub fn move_binaries_last(&mut self) {
-        let Some(first) = self.entries.iter().position(Entry::has_binary) else { return };
-        let later = self.entries.extract_if(first.., |entry| !entry.has_binary());
+        let Some(first) = self.entries().iter().position(Entry::has_binary) else { return };
+        let later = self.entries_mut().extract_if(first.., |entry| !entry.has_binary());
         let later: Vec<_> = later.collect();
-        let images = category_of(self.entries[first].tags()[0].text()).to_vec();
-        let start = self.entries[..first]
+        let images = category_of(self.entries()[first].tags()[0].text()).to_vec();
+        let start = self.entries()[..first]
             .iter()
             .rposition(|entry| !entry.is_in(&images))
             .map_or(0, |at| at + 1);
         let (kin, others): (Vec<_>, Vec<_>) =
             later.into_iter().partition(|entry| entry.is_in(&images));
-        self.entries.splice(first..first, kin);
-        self.entries.splice(start..start, others);
+        self.entries_mut().splice(first..first, kin);
+        self.entries_mut().splice(start..start, others);
     }
 }

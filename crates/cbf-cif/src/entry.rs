@@ -1,8 +1,10 @@
 //! A block and its entries, which hold one another.
 
 use crate::column::category_of;
+use crate::index::Index;
 use crate::span::Span;
 use crate::{Column, Value};
+use std::sync::{Arc, OnceLock};
 
 /// A data block or a save frame. Tags are found in any case; of a repeated tag, the first.
 ///
@@ -16,7 +18,36 @@ use crate::{Column, Value};
 pub struct Block<'a> {
     /// Empty where the file has no `data_`.
     pub(crate) heading: Span<'a>,
-    pub(crate) entries: Vec<Entry<'a>>,
+    entries: Vec<Entry<'a>>,
+    index: OnceLock<Arc<Index>>,
+}
+
+impl<'a> Block<'a> {
+    pub(crate) fn new(heading: Span<'a>, entries: Vec<Entry<'a>>) -> Self {
+        Self { heading, entries, index: OnceLock::new() }
+    }
+
+    pub(crate) fn entries(&self) -> &[Entry<'a>] {
+        &self.entries
+    }
+
+    pub(crate) fn entries_mut(&mut self) -> &mut Vec<Entry<'a>> {
+        self.index.take();
+        &mut self.entries
+    }
+
+    pub(crate) fn index(&self) -> &Index {
+        let columns = self.entries.iter().enumerate().flat_map(|(at, entry)| {
+            (0..entry.tags().len()).map(move |column| ((at, column), entry.column(column)))
+        });
+        self.index.get_or_init(|| Arc::new(Index::of(columns)))
+    }
+
+    /// A block that borrows nothing.
+    pub fn into_owned(self) -> Block<'static> {
+        let entries = self.entries.into_iter().map(Entry::into_owned).collect();
+        Block { heading: self.heading.into_owned(), entries, index: self.index }
+    }
 }
 
 /// A part of a block or a save frame.

@@ -129,16 +129,13 @@ impl<'a> Parser<'a, '_> {
     fn add(&mut self, entry: Entry<'a>, scope: &mut Scope<'a>) {
         if entry.has_binary() {
             if let Some((start, tags)) = scope.repeats.take().filter(|_| scope.has_binary) {
-                let next = Block {
-                    heading: Span::default(),
-                    entries: scope.block.entries.split_off(start),
-                };
+                let next = Block::new(Span::default(), scope.block.entries_mut().split_off(start));
                 self.parsed.document.blocks.push(std::mem::replace(&mut scope.block, next));
                 scope.tags = tags;
             }
             scope.has_binary = true;
         }
-        scope.block.entries.push(entry);
+        scope.block.entries_mut().push(entry);
     }
 
     fn save_frame(&mut self, heading: &Token<'a>, outer: &mut Scope<'a>) {
@@ -151,16 +148,16 @@ impl<'a> Parser<'a, '_> {
             if entry.has_binary() {
                 // Images are looked for in blocks, so the heading is taken for a slip.
                 self.fault(heading.offset, FaultKind::ReservedWord);
-                outer.block.entries.push(Entry::Stray(Span::of(heading)));
-                outer.block.entries.append(&mut scope.block.entries);
+                outer.block.entries_mut().push(Entry::Stray(Span::of(heading)));
+                outer.block.entries_mut().append(scope.block.entries_mut());
                 if scope.tags.iter().any(|tag| outer.tags.contains(tag)) {
-                    outer.repeats.get_or_insert((outer.block.entries.len(), HashSet::new()));
+                    outer.repeats.get_or_insert((outer.block.entries().len(), HashSet::new()));
                 }
                 outer.repeats.iter_mut().for_each(|(_, tags)| tags.extend(&scope.tags));
                 outer.tags.extend(scope.tags);
                 return self.add(entry, outer);
             }
-            scope.block.entries.push(entry);
+            scope.block.entries_mut().push(entry);
         }
         let end =
             self.take_if(|kind| kind == SaveEnd).map(|end| Span::of(&end)).unwrap_or_else(|| {
@@ -168,13 +165,13 @@ impl<'a> Parser<'a, '_> {
                 Span::new(&b"save_"[..])
             });
         scope.block.heading = Span::of(heading);
-        outer.block.entries.push(Entry::Frame(scope.block, end));
+        outer.block.entries_mut().push(Entry::Frame(scope.block, end));
     }
 
     fn note_tag(&mut self, tag: &'a [u8], offset: usize, scope: &mut Scope<'a>) {
         if !scope.tags.insert(Name(tag)) {
             self.fault(offset, FaultKind::RepeatedTag);
-            scope.repeats.get_or_insert((scope.block.entries.len(), HashSet::new()));
+            scope.repeats.get_or_insert((scope.block.entries().len(), HashSet::new()));
         }
         if let Some((_, tags)) = &mut scope.repeats {
             tags.insert(Name(tag));

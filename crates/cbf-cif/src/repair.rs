@@ -121,9 +121,9 @@ fn name_distinctly(blocks: Vec<&mut Block<'_>>, keyword: &str) {
 impl Block<'_> {
     fn repair(&mut self) {
         repair_span(&mut self.heading, sound_name);
-        self.entries.iter_mut().for_each(repair_entry);
+        self.entries_mut().iter_mut().for_each(repair_entry);
         self.comment_out_extras();
-        let frames = self.entries.iter_mut().filter_map(|entry| match entry {
+        let frames = self.entries_mut().iter_mut().filter_map(|entry| match entry {
             Entry::Frame(frame, _) => Some(frame),
             _ => None,
         });
@@ -133,7 +133,7 @@ impl Block<'_> {
     fn comment_out_extras(&mut self) {
         // An image outranks any other use of its tag, and keeps its data under a new one.
         let mut seen = HashSet::new();
-        for entry in self.entries.iter_mut().filter(|entry| entry.has_binary()) {
+        for entry in self.entries_mut().iter_mut().filter(|entry| entry.has_binary()) {
             for tag in entry.tags_mut() {
                 let (stem, mut number) = (tag.text().to_vec(), seen.len());
                 while tag.text() == b"_" || !seen.insert(tag.text().to_ascii_lowercase()) {
@@ -142,7 +142,7 @@ impl Block<'_> {
                 }
             }
         }
-        for mut entry in std::mem::take(&mut self.entries) {
+        for mut entry in std::mem::take(self.entries_mut()) {
             let mut comments = Vec::new();
             if let Entry::Stray(token) = &entry {
                 comment_out(token, &mut comments);

@@ -1,5 +1,8 @@
-use crate::{Column, Value};
+use crate::entry::Entry;
+use crate::index::Category;
+use crate::{Column, Keys, Value};
 use std::borrow::Cow;
+use std::marker::PhantomData;
 
 /// A category as rows, whether the file has it as a loop or as items.
 ///
@@ -9,39 +12,57 @@ use std::borrow::Cow;
 /// let offsets: Vec<_> = axes.rows().map(|row| row.number("offset")).collect();
 /// assert_eq!(offsets, [Some(2.5), None]);
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy)]
 pub struct Table<'b> {
-    /// Sorted by name, in any case. Of a repeated tag, only the first is here.
-    columns: Vec<(Vec<u8>, Column<'b>)>,
-    length: usize,
+    entries: &'b [Entry<'b>],
+    category: Option<&'b Category>,
 }
 
 impl<'b> Table<'b> {
-    pub(crate) fn new(columns: impl Iterator<Item = Column<'b>>) -> Self {
-        let mut columns: Vec<_> =
-            columns.map(|column| (column.name().to_ascii_lowercase(), column)).collect();
-        let length = columns.iter().map(|(_, column)| column.values().len()).max().unwrap_or(0);
-        columns.sort_by(|(left, _), (right, _)| left.cmp(right));
-        columns.dedup_by(|(left, _), (right, _)| left == right);
-        Self { columns, length }
+    pub(crate) fn new(entries: &'b [Entry<'b>], category: Option<&'b Category>) -> Self {
+        Self { entries, category }
+    }
+
+    fn length(&self) -> usize {
+        self.category.map_or(0, |category| category.rows)
+    }
+
+    /// The column of this name, which is without the category, in any case.
+    pub fn column(&self, name: &str) -> Option<Column<'b>> {
+        let (entry, column) = self.category?.slot(name.as_bytes())?.address;
+        Some(self.entries[entry].column(column))
+    }
+
+    /// The rows by their values in a column. They are grouped once, until the block is edited.
+    pub fn keys(&self, name: &str) -> Option<&'b Keys> {
+        let (slot, column) = (self.category?.slot(name.as_bytes())?, self.column(name)?);
+        Some(slot.keys.get_or_init(|| Keys::of(column, self.length())))
     }
 
     /// The row of this number, from 0.
-    pub fn row(&self, index: usize) -> Option<Row<'_, 'b>> {
-        (index < self.length).then_some(Row { table: self, index })
+    pub fn row(&self, index: usize) -> Option<Row<'b, 'b>> {
+        (index < self.length()).then_some(Row { table: *self, index, lent: PhantomData })
     }
 
     /// The rows. A category that the block lacks has none.
-    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_, 'b>> + Clone {
-        (0..self.length).map(|index| Row { table: self, index })
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'b, 'b>> + Clone + use<'b> {
+        let table = *self;
+        (0..self.length()).map(move |index| Row { table, index, lent: PhantomData })
+    }
+}
+
+impl std::fmt::Debug for Table<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "Table({} rows)", self.length())
     }
 }
 
 /// A row of a [`Table`]. Its columns are named without the category, in any case.
 #[derive(Clone, Copy, Debug)]
 pub struct Row<'t, 'b> {
-    table: &'t Table<'b>,
+    table: Table<'b>,
     index: usize,
+    lent: PhantomData<&'t Table<'b>>,
 }
 
 impl<'b> Row<'_, 'b> {
@@ -52,10 +73,7 @@ impl<'b> Row<'_, 'b> {
 
     /// The value in this column. An item outside the category's loop holds for every row.
     pub fn get(&self, name: &str) -> Option<&'b Value<'b>> {
-        let wanted = || name.bytes().map(|byte| byte.to_ascii_lowercase());
-        let columns = &self.table.columns;
-        let at = columns.binary_search_by(|(name, _)| name.iter().copied().cmp(wanted())).ok()?;
-        let column = columns[at].1;
+        let column = self.table.column(name)?;
         column.get(if column.is_looped() { self.index } else { 0 })
     }
 

@@ -88,6 +88,16 @@ impl<'a> Value<'a> {
         })
     }
 
+    /// The text without spaces around it, unless it says nothing. CBFlib writes `'?'` and `'.'` for
+    /// unset values, so here these count as null in any quoting.
+    pub fn known_text(&self) -> Option<Cow<'_, str>> {
+        let trimmed: Cow<'_, str> = match self.text() {
+            Cow::Borrowed(text) => text.trim().into(),
+            Cow::Owned(text) => text.trim().to_owned().into(),
+        };
+        (!matches!(&*trimmed, "" | "?" | ".")).then_some(trimmed)
+    }
+
     /// The finite number that it states, without a standard uncertainty such as `(2)`.
     pub fn number(&self) -> Option<f64> {
         let text = self.text();

@@ -23,7 +23,7 @@ type WriteBinary<'w> = dyn FnMut(&Attachment, &mut dyn Write) -> io::Result<()> 
 impl Document<'_> {
     /// The line end that new lines get.
     pub(crate) fn newline(&self, ends: LineEnds) -> &'static str {
-        let spans = self.blocks.iter().flat_map(|block| &block.entries).flat_map(|entry| {
+        let spans = self.blocks.iter().flat_map(|block| block.entries()).flat_map(|entry| {
             let keyword = if let Entry::Loop(table) = entry { Some(&table.keyword) } else { None };
             keyword.into_iter().chain(entry.tags()).map(Span::lead)
         });
@@ -203,7 +203,7 @@ impl Writer<'_> {
             self.token(&block.heading, Gap::BlankLine, false)?;
         }
         let mut category = None;
-        for entry in &block.entries {
+        for entry in block.entries() {
             let before = std::mem::replace(
                 &mut category,
                 entry.tags().last().map(|tag| category_of(tag.text())),

@@ -1,0 +1,65 @@
+//! Where a block's categories are. It is built at the first lookup, and an edit drops it.
+
+use crate::column::category_of;
+use crate::{Column, Keys};
+use std::collections::HashMap;
+use std::sync::OnceLock;
+
+/// A column's place: its entry in the block, and its tag in that entry.
+pub(crate) type Address = (usize, usize);
+
+#[derive(Debug, Default)]
+pub(crate) struct Index {
+    /// By name in lower case.
+    categories: HashMap<Vec<u8>, Category>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Category {
+    /// Sorted by name. Of a repeated tag, only the first is here.
+    slots: Vec<Slot>,
+    pub(crate) rows: usize,
+}
+
+#[derive(Debug)]
+pub(crate) struct Slot {
+    /// In lower case.
+    name: Vec<u8>,
+    pub(crate) address: Address,
+    pub(crate) keys: OnceLock<Keys>,
+}
+
+impl Index {
+    pub(crate) fn of<'b>(columns: impl Iterator<Item = (Address, Column<'b>)>) -> Self {
+        let mut categories: HashMap<_, Category> = HashMap::new();
+        for (address, column) in columns {
+            let category = categories.entry(column.category().to_ascii_lowercase()).or_default();
+            let name = column.name().to_ascii_lowercase();
+            category.rows = category.rows.max(column.values().len());
+            category.slots.push(Slot { name, address, keys: OnceLock::new() });
+        }
+        for category in categories.values_mut() {
+            category.slots.sort_by(|left, right| left.name.cmp(&right.name));
+            category.slots.dedup_by(|left, right| left.name == right.name);
+        }
+        Self { categories }
+    }
+
+    pub(crate) fn category(&self, name: &[u8]) -> Option<&Category> {
+        self.categories.get(name).or_else(|| self.categories.get(&name.to_ascii_lowercase()))
+    }
+
+    pub(crate) fn address(&self, tag: &[u8]) -> Option<Address> {
+        let category = category_of(tag);
+        let name = tag.get(category.len() + 2..).unwrap_or_default();
+        self.category(category)?.slot(name).map(|slot| slot.address)
+    }
+}
+
+impl Category {
+    pub(crate) fn slot(&self, name: &[u8]) -> Option<&Slot> {
+        let wanted = || name.iter().map(u8::to_ascii_lowercase);
+        let found = self.slots.binary_search_by(|slot| slot.name.iter().copied().cmp(wanted()));
+        found.ok().map(|at| &self.slots[at])
+    }
+}
