@@ -1,4 +1,5 @@
 use crate::edit::check_name;
+use crate::entry::Entry;
 use crate::span::Span;
 use crate::{Block, EditError, escape, grammar};
 use std::borrow::Cow;
@@ -74,6 +75,27 @@ impl<'a> Document<'a> {
             blocks: self.blocks.get(index).cloned().into_iter().collect(),
             tail: keep(&self.tail, index + 1 >= self.blocks.len()),
         }
+    }
+
+    /// A copy with only the given rows of the given categories, in a time that does not depend on
+    /// the other rows. The comments among those go with them.
+    ///
+    /// ```
+    /// let document = cbf_cif::parse(b"data_a _cell.a 5 loop_ _axis.id x y z").document;
+    /// let part = document.with_rows(&[("axis", vec![1]), ("cell", vec![])]);
+    /// assert_eq!(part.to_bytes(), b"data_a loop_ _axis.id y");
+    /// ```
+    #[must_use]
+    pub fn with_rows(&self, kept: &[(&str, Vec<usize>)]) -> Self {
+        let reduced = |entry: &Entry<'a>| match kept.iter().find(|(name, _)| entry.is_all_of(name))
+        {
+            Some((_, rows)) => entry.with_rows(rows),
+            None => Some(entry.clone()),
+        };
+        let blocks = self.blocks.iter().map(|block| {
+            Block::new(block.heading.clone(), block.entries().iter().filter_map(reduced).collect())
+        });
+        Self { head: self.head.clone(), blocks: blocks.collect(), tail: self.tail.clone() }
     }
 
     /// The comments that stand before the first value of `tag` in the first block, or before its

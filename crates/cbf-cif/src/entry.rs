@@ -118,6 +118,21 @@ impl<'a> Entry<'a> {
         self.tags().iter().any(|tag| category_of(tag.text()).eq_ignore_ascii_case(category))
     }
 
+    pub(crate) fn is_all_of(&self, category: &str) -> bool {
+        let is_of =
+            |tag: &Span<'_>| category_of(tag.text()).eq_ignore_ascii_case(category.as_bytes());
+        !self.tags().is_empty() && self.tags().iter().all(is_of)
+    }
+
+    /// A copy with these rows alone, unless that leaves nothing.
+    pub(crate) fn with_rows(&self, rows: &[usize]) -> Option<Self> {
+        let Self::Loop(table) = self else { return (!rows.is_empty()).then(|| self.clone()) };
+        let kept = rows.iter().filter_map(|&row| table.values.chunks(table.tags.len()).nth(row));
+        let values: Vec<_> = kept.flatten().cloned().collect();
+        let (keyword, tags) = (table.keyword.clone(), table.tags.clone());
+        (!values.is_empty()).then_some(Self::Loop(Loop { keyword, tags, values }))
+    }
+
     /// Takes out the columns that `unwanted` picks, and gives each tag with its values.
     /// If no column is left, the entry becomes the comments on its `loop_`.
     pub(crate) fn take_columns(

@@ -1,5 +1,6 @@
 use crate::Token;
 use std::borrow::Cow;
+use std::num::NonZeroUsize;
 
 /// A token as it is kept: the comments and spaces before it, its text, and a comment on its line.
 #[derive(Clone, Default)]
@@ -7,6 +8,8 @@ pub(crate) struct Span<'a> {
     bytes: Cow<'a, [u8]>,
     lead: usize,
     trail: usize,
+    /// Its place in the input. No value can stand at 0, before any tag.
+    pub(crate) offset: Option<NonZeroUsize>,
     /// Made by an edit, so the writer chooses its place and its line ends.
     pub(crate) fresh: bool,
 }
@@ -19,7 +22,13 @@ impl std::fmt::Debug for Span<'_> {
 
 impl<'a> Span<'a> {
     pub(crate) fn of(token: &Token<'a>) -> Self {
-        Self { bytes: token.bytes.into(), lead: token.lead, trail: token.trail, fresh: false }
+        Self {
+            bytes: token.bytes.into(),
+            lead: token.lead,
+            trail: token.trail,
+            offset: NonZeroUsize::new(token.offset),
+            fresh: false,
+        }
     }
 
     /// Only what leads up to the token.
@@ -28,12 +37,12 @@ impl<'a> Span<'a> {
     }
 
     pub(crate) fn new(text: impl Into<Cow<'a, [u8]>>) -> Self {
-        Self { bytes: text.into(), lead: 0, trail: 0, fresh: true }
+        Self { bytes: text.into(), lead: 0, trail: 0, offset: None, fresh: true }
     }
 
     pub(crate) fn from_parts(lead: &[u8], text: &[u8], trail: &[u8], fresh: bool) -> Self {
         let bytes = [lead, text, trail].concat().into();
-        Self { bytes, lead: lead.len(), trail: trail.len(), fresh }
+        Self { bytes, lead: lead.len(), trail: trail.len(), offset: None, fresh }
     }
 
     pub(crate) fn lead(&self) -> &[u8] {

@@ -1,6 +1,6 @@
 use crate::span::Span;
 use crate::text_field::TextField;
-use crate::{Attachment, Quoting, escape};
+use crate::{Attachment, Number, Quoting, escape};
 use std::borrow::Cow;
 
 /// A value as it is written, so `?` and `'?'` differ.
@@ -100,11 +100,12 @@ impl<'a> Value<'a> {
 
     /// The finite number that it states, without a standard uncertainty such as `(2)`.
     pub fn number(&self) -> Option<f64> {
-        let text = self.text();
-        let text = text.trim();
-        let uncertain = text.strip_suffix(')').and_then(|text| text.split_once('('));
-        let digits = uncertain.map_or(text, |(digits, _)| digits);
-        digits.parse().ok().filter(|number: &f64| number.is_finite())
+        Number::parse(&self.text()).value()
+    }
+
+    /// Where it begins in the text that was parsed, unless it was made or changed since.
+    pub fn offset(&self) -> Option<usize> {
+        self.span.offset.map(usize::from)
     }
 
     /// Takes the place of this value, among its comments.
