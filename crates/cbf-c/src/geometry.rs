@@ -37,6 +37,8 @@ fn panel(block: &Block<'_>, number: usize) -> Result<Panel> {
         element.and_then(|id| frames.rows().find(|row| has(row, "detector_element_id", &id)));
     let mut selection = Selection::default();
     selection.array_id = frame.and_then(|row| row.text("array_id")).map(String::from);
+    // These calls need no size, so a description that leaves it out still serves.
+    selection.shape = vec![1, 1];
     let experiment = experiment(block, &selection);
     let is_own = |panel: &Panel| {
         selection
@@ -78,8 +80,9 @@ export! {
         if !is_listed("diffrn_scan_axis") {
             return Err(missing(format_args!("a setting of the axis {id}")));
         }
-        give(start, axes.setting(&id).unwrap_or(0.0));
-        give(increment, axes.increment(&id).unwrap_or(0.0));
+        let [setting, step] = axes.travel(&id).map_err(|error| Code::Format.because(error))?;
+        give(start, setting);
+        give(increment, step);
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 //! An experiment for people and for programs.
 
 use crate::terminal::{count, say_field};
-use cbf::{Experiment, Panel};
+use cbf::{Experiment, GoniometerAxis, Markers, Panel, Scan};
 use serde_json::{Value, json};
 use std::io;
 
@@ -38,6 +38,15 @@ pub fn print_all(experiment: &Experiment) -> io::Result<()> {
     print_main(experiment)?;
     say_field("scan range", with_unit(experiment.angle_range_deg, "deg"))?;
     say_field("rotation axis", experiment.rotation_axis.map(|axis| tuple(&axis)))?;
+    for axis in experiment.goniometer.iter().filter(|_| experiment.goniometer.len() > 1) {
+        let angle = with_unit(axis.angle_deg, "deg").unwrap_or_else(|| "an unknown angle".into());
+        let motion = if axis.is_scanned { ", scanned" } else { "" };
+        say_field(
+            "goniometer",
+            Some(format!("{} {} at {angle}{motion}", axis.name, tuple(&axis.vector))),
+        )?;
+    }
+    say_field("source", experiment.source_direction.map(|direction| tuple(&direction)))?;
     say_field("period", with_unit(experiment.exposure_period_s, "s"))?;
     say_field(
         "frame",
@@ -56,6 +65,10 @@ pub fn print_all(experiment: &Experiment) -> io::Result<()> {
     )?;
     say_field("gain", experiment.gain.map(figure))?;
     say_field("linearity", experiment.linearity.as_ref())?;
+    say_field("scaling", experiment.scaling.map(figure))?;
+    say_field("offset", experiment.offset.map(figure))?;
+    say_field("markers", experiment.markers.map(Markers::name))?;
+    say_field("underload", experiment.underload.map(figure))?;
     say_field("overload", experiment.overload.map(figure))?;
     say_field("undefined value", experiment.undefined_value.map(figure))?;
     match &experiment.panels[..] {
@@ -87,6 +100,21 @@ fn panel_json(panel: &Panel) -> Value {
     })
 }
 
+fn axis_json(axis: &GoniometerAxis) -> Value {
+    json!({"name": axis.name, "vector": axis.vector, "angle_deg": axis.angle_deg, "is_scanned": axis.is_scanned})
+}
+
+/// Frames count from 1, as in `--frame`.
+pub fn scan_json(scan: &Scan) -> Value {
+    let [start, end] = [scan.start, scan.end].map(|time| time.map(|time| time.to_string()));
+    json!({
+        "id": scan.id, "frame_count": scan.frame_count, "start": start, "end": end, "axis": scan.axis,
+        "start_angle_deg": scan.start_angle_deg, "angle_increment_deg": scan.angle_increment_deg,
+        "angle_range_deg": scan.angle_range_deg,
+        "frames": scan.frames.iter().map(|index| index + 1).collect::<Value>(),
+    })
+}
+
 pub fn to_json(experiment: &Experiment) -> Value {
     let mut object = json!({"detector": experiment.detector, "timestamp": experiment.timestamp.map(|time| time.to_string())});
     macro_rules! copy {
@@ -109,6 +137,9 @@ pub fn to_json(experiment: &Experiment) -> Value {
         sensor_thickness_mm
     );
     copy!(gain, linearity, overload, undefined_value, scan_id, frame_id, frame_number, frame_count);
+    copy!(gain_esd, scaling, offset, underload, source_direction);
+    object["markers"] = json!(experiment.markers.map(Markers::name));
+    object["goniometer"] = experiment.goniometer.iter().map(axis_json).collect();
     object["panels"] = experiment.panels.iter().map(panel_json).collect();
     object["geometry_error"] = json!(experiment.geometry_error.as_ref().map(ToString::to_string));
     object["flags"] = experiment

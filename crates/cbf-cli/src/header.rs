@@ -2,20 +2,24 @@ use crate::experiment;
 use crate::outcome::{Failure, Outcome};
 use crate::reading::{Reading, is_standard_stream};
 use crate::terminal::{self, complain, say, say_lines};
-use cbf::{DetectorHeader, Document, Wrapping, Writer};
+use cbf::{DetectorHeader, Document, Experiment, Wrapping, Writer};
 use serde_json::{Value, json};
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 /// Shows or edits the header, decoding no pixels
 #[derive(clap::Args)]
 #[command(after_help = "\
-A KEY is a keyword of the detector header, such as Wavelength, or a CIF tag, such as _diffrn.id.
-`_tag[2]` is the third row of a looped tag. A number with no unit is in the header's usual one.
+A KEY is a field of the JSON, such as distance_mm, a keyword of the detector header, such as
+Wavelength, or a CIF tag, such as _diffrn.id. A field or a keyword is set wherever the file keeps it.
+`_tag[2]` is the third row of a looped tag. A number with no unit is in the key's usual one.
 
 Examples:
   cbf header frame.cbf
   cbf header frame.cbf --get Beam_xy
   cbf header frame.cbf --set 'Detector_distance=250 mm' --set 'Beam_xy=1231.5, 1263.5'
+  cbf header frame.cbf --set beam_center_px=1231.5,1263.5
+  cbf header scan.cif --frame 20
   cbf header frame.cbf --set _diffrn.id=run7 --output copy.cbf")]
 pub struct Header {
     /// The file
@@ -32,6 +36,9 @@ pub struct Header {
     /// The array whose header is meant, from 0
     #[arg(long, value_name = "N")]
     array: Option<usize>,
+    /// The frame whose header is meant, from 1; it need not have an array
+    #[arg(long, value_name = "N", conflicts_with = "array")]
+    frame: Option<NonZeroUsize>,
     /// Print the CIF text, with `?` for the data
     #[arg(long, conflicts_with_all = ["set", "json"])]
     raw: bool,
@@ -57,7 +64,8 @@ impl Header {
                     .replace('\r', "\n"),
             )?);
         }
-        let header = match self.array.is_none() && !is_standard_stream(&self.file) {
+        let reading = &if self.get.is_some() { reading.clone() } else { reading.with_flags() };
+        let header = match !self.is_selective() && !is_standard_stream(&self.file) {
             true => reading.reader().read_header(&self.file)?,
             false => self.select(&reading.open(&self.file)?)?,
         };
@@ -68,8 +76,16 @@ impl Header {
         }
     }
 
+    fn is_selective(&self) -> bool {
+        self.array.is_some() || self.frame.is_some()
+    }
+
     fn select(&self, document: &Document) -> cbf::Result<cbf::Header> {
-        self.array.map_or_else(|| document.header(), |index| document.array(index)?.header())
+        match (self.array, self.frame) {
+            (Some(index), _) => document.array(index)?.header(),
+            (None, Some(number)) => document.frame(number.get() - 1),
+            (None, None) => document.header(),
+        }
     }
 
     fn warn(&self, message: impl std::fmt::Display) {
@@ -78,14 +94,10 @@ impl Header {
 
     fn print(&self, header: &cbf::Header) -> Outcome {
         let experiment = header.experiment();
-        experiment.flags.iter().for_each(|flag| self.warn(flag));
-        experiment
-            .geometry_error
-            .iter()
-            .for_each(|error| self.warn(format_args!("no geometry: {error}")));
         if self.json {
             let mut object = experiment::to_json(&experiment);
             object["keywords"] = header.detector_header().entries().collect();
+            object["scans"] = header.scans().iter().map(experiment::scan_json).collect();
             return Ok(terminal::say_json(&object)?);
         }
         say(self.file.display())?;
@@ -96,7 +108,7 @@ impl Header {
         let column = header
             .block()
             .column(key)
-            .filter(|column| column.values().len() > 1 && self.array.is_none());
+            .filter(|column| column.values().len() > 1 && !self.is_selective());
         let values: Vec<String> = match column {
             Some(column) => column.values().map(|value| value.text().into_owned()).collect(),
             None => header.get(key).into_iter().collect(),
@@ -120,23 +132,10 @@ impl Header {
                 "--json and the file cannot both go to standard output".into(),
             ));
         }
-        let before = self.select(&document).ok();
         for (key, value) in &self.set {
-            let is_new = !key.starts_with('_')
-                && before.as_ref().is_some_and(|header| header.get(key).is_none());
-            document
-                .set(self.array.unwrap_or(0), key, value)
-                .map_err(|error| error.in_file(&self.file))?;
-            if is_new && !DetectorHeader::knows(key) {
-                self.warn(format_args!(
-                    "{key} is not one of the detector's keywords, and gets a line of its own"
-                ));
-            }
+            self.assign(&mut document, key, value).map_err(|error| error.in_file(&self.file))?;
         }
         let after = self.select(&document).ok();
-        if let Some((before, after)) = before.as_ref().zip(after.as_ref()) {
-            self.review(before, after);
-        }
 
         let wrapping =
             if self.output.is_some() { Wrapping::of_path(output) } else { document.wrapping() };
@@ -149,25 +148,32 @@ impl Header {
     }
 
     /// Warns of an edit that may not do what was meant.
-    fn review(&self, before: &cbf::Header, after: &cbf::Header) {
+    fn assign(&self, document: &mut Document, key: &str, value: &str) -> cbf::Result<()> {
+        let before = self.select(document).ok();
+        let notes = match self.frame {
+            Some(number) => document.edit_frame(number.get() - 1, key, value)?,
+            None => document.edit(self.array.unwrap_or(0), key, value)?,
+        };
+        terminal::warn(&self.file, &notes);
+        let Some((before, after)) =
+            before.zip(self.select(document).ok()).filter(|_| notes.is_empty())
+        else {
+            return Ok(());
+        };
+        let is_known =
+            key.starts_with('_') || DetectorHeader::knows(key) || Experiment::has_field(key);
+        if !is_known && before.get(key).is_none() {
+            self.warn(format_args!(
+                "{key} is not one of the detector's keywords, and gets a line of its own"
+            ));
+        }
         let (old, new) = (before.experiment(), after.experiment());
         new.flags.iter().filter(|flag| !old.flags.contains(flag)).for_each(|flag| self.warn(flag));
-        let alone = |header: &cbf::Header| {
-            cbf::Experiment::from_detector_header(&header.detector_header(), &[])
-        };
-        let values = [&alone(before), &alone(after), &new].map(experiment::to_json);
-        for (key, value) in values[1]
-            .as_object()
-            .into_iter()
-            .flatten()
-            .filter(|(_, value)| value.is_number() || value[0].is_number())
+        if let Some(error) =
+            new.geometry_error.filter(|error| Some(error) != old.geometry_error.as_ref())
         {
-            if *value != values[0][key] && *value != values[2][key] {
-                self.warn(format_args!(
-                    "{key} stays {}, since the imgCIF categories outrank the detector header",
-                    values[2][key]
-                ));
-            }
+            self.warn(format_args!("no geometry: {error}"));
         }
+        Ok(())
     }
 }

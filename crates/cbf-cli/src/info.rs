@@ -13,7 +13,8 @@ use std::path::{Path, PathBuf};
 /// Shows each array's shape, type, storage and statistics, and the main experiment values
 #[derive(clap::Args)]
 #[command(after_help = "\
-The statistics leave out gaps (-1), bad pixels (-2), undefined pixels and overloads, and count them.
+The statistics leave out the pixels that the header marks as gaps, bad, undefined, overloaded or
+underloaded, and count them.
 
 Examples:
   cbf info frame_0001.cbf
@@ -94,11 +95,13 @@ impl Summary {
                 )
             }),
         )?;
-        let Statistics { gaps, bad, undefined, overloaded, .. } = figures;
+        let Statistics { gaps, bad, undefined, overloaded, underloaded, .. } = figures;
+        let under =
+            if *underloaded > 0 { format!(", {underloaded} underloaded") } else { String::new() };
         say_field(
             "  left out",
             Some(format!(
-                "{gaps} in gaps, {bad} bad, {undefined} undefined, {overloaded} overloaded"
+                "{gaps} in gaps, {bad} bad, {undefined} undefined, {overloaded} overloaded{under}"
             )),
         )
     }
@@ -111,6 +114,7 @@ impl Summary {
         let statistics = self.statistics.as_ref().ok().map(|figures| json!({
             "min": figures.min, "max": figures.max, "mean": figures.mean, "sum": figures.sum, "valid": figures.valid,
             "gaps": figures.gaps, "bad": figures.bad, "undefined": figures.undefined, "overloaded": figures.overloaded,
+            "underloaded": figures.underloaded,
         }));
         json!({
             "index": index, "block": self.block,
@@ -132,7 +136,7 @@ impl Info {
         errors.iter().for_each(terminal::error);
         let (mut is_sound, mut objects) = (errors.is_empty(), Vec::new());
         for path in &files {
-            is_sound &= self.report(path, reading.open(path), &mut objects)?;
+            is_sound &= self.report(path, reading.with_flags().open(path), &mut objects)?;
         }
         if self.json {
             terminal::say_json(&objects.into())?;
@@ -153,16 +157,17 @@ impl Info {
             .flat_map(Document::arrays)
             .map(|array| Summary::of(array, &mut warnings))
             .collect();
-        let experiment = document
-            .as_ref()
-            .ok()
-            .and_then(|document| document.header().ok())
-            .map(|header| header.experiment());
+        let header = document.as_ref().ok().map(Document::header);
+        let (header, refusal) =
+            header.map_or((None, None), |header| (header.as_ref().ok().cloned(), header.err()));
+        warnings.extend(header.iter().flat_map(cbf::Header::warnings).cloned());
+        let experiment = header.as_ref().map(cbf::Header::experiment);
         let errors: Vec<&Error> = document
             .as_ref()
             .err()
             .into_iter()
             .chain(arrays.iter().filter_map(|array| array.statistics.as_ref().err()))
+            .chain(refusal.iter().filter(|_| arrays.is_empty()))
             .collect();
         terminal::warn(path, &warnings);
         errors.iter().for_each(|&error| terminal::error(&error.clone().in_file(path)));

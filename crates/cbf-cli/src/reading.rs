@@ -4,14 +4,14 @@ use cbf::{Digest, Document, Limits, Reader};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::Path;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Reading", next_display_order = 100)]
 pub struct Reading {
     /// What to do about Content-MD5; `warn` and `skip` salvage damaged pixels
     #[arg(long, global = true, default_value = "verify", value_name = "HOW",
         value_parser = PossibleValuesParser::new(["verify", "warn", "skip"]).map(|name| Digest::from_name(&name).unwrap_or_default()))]
     digest: Digest,
-    /// Make every warning an error
+    /// Make every warning about an input an error
     #[arg(long, global = true)]
     strict: bool,
     /// The most threads to use [default: one for each core]
@@ -29,6 +29,8 @@ pub struct Reading {
     /// The most gzip or bzip2 wrappers around one file [default: 4]
     #[arg(long, global = true, value_name = "N")]
     nesting_limit: Option<u32>,
+    #[arg(skip)]
+    flags: bool,
 }
 
 fn size(text: &str) -> Result<u64, String> {
@@ -47,6 +49,11 @@ pub fn is_standard_stream(path: &Path) -> bool {
 }
 
 impl Reading {
+    /// For a command that shows the experiment, whose flags are then warnings.
+    pub fn with_flags(&self) -> Self {
+        Self { flags: true, ..self.clone() }
+    }
+
     pub fn limits(&self) -> Limits {
         let mut limits = Limits::default();
         limits.array_bytes = self.array_limit.unwrap_or(limits.array_bytes);
@@ -60,6 +67,7 @@ impl Reading {
         Reader::new()
             .digest(self.digest)
             .strict(self.strict)
+            .flags(self.flags)
             .threads(self.threads.unwrap_or(0))
             .limits(self.limits())
     }

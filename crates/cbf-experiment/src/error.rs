@@ -8,14 +8,20 @@ pub enum Error {
     /// This axis is used and not defined.
     #[error("the axis {0} is used, and `_axis` does not define it")]
     DanglingAxis(String),
+    /// This number is needed, and the file says that it is not known.
+    #[error("{0} is unknown")]
+    Unknown(String),
+    /// This number is needed, and cannot be read.
+    #[error("{0} cannot be read")]
+    Unreadable(String),
     /// The description is complete but makes no flat panel.
     #[error("{0}")]
     Geometry(String),
-    /// A keyword cannot take this value.
+    /// A keyword or a field cannot take this value.
     #[error("{keyword} cannot be set: {reason}")]
     #[non_exhaustive]
     BadValue {
-        /// The keyword.
+        /// The keyword or the field.
         keyword: String,
         /// What is wrong with the value.
         reason: String,
@@ -28,18 +34,8 @@ pub enum Error {
     Cif(#[from] cbf_cif::EditError),
 }
 
-/// A value that deserves a second look. It is reported as it stands, never corrected.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Flag {
-    /// The keyword or the tag.
-    pub name: String,
-    /// What is odd about its value.
-    pub reason: String,
-}
-
-impl std::fmt::Display for Flag {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "{}: {}", self.name, self.reason)
+impl Error {
+    pub(crate) fn bad_value(key: &str, reason: impl std::fmt::Display) -> Self {
+        Self::BadValue { keyword: key.to_owned(), reason: reason.to_string() }
     }
 }

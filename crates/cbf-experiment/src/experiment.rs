@@ -1,7 +1,14 @@
-use crate::{DetectorHeader, Error, Flag, Panel, Selection, Timestamp, Vector, full};
-use cbf_cif::Block;
+use crate::goniometer::principal;
+use crate::panel::nearest;
+use crate::tidy::tidy;
+use crate::vector::{add, tidied, unit};
+use crate::{Error, Flag, GoniometerAxis, Markers, Origin, Panel, Timestamp, Vector};
 
-/// What a file says of one frame. `None` means that it does not say. Pairs are (fast, slow).
+/// What is written for dxtbx where nothing saturates.
+pub(crate) const NO_OVERLOAD: f64 = i32::MAX as f64;
+
+/// What a file says of one frame. `None` means that it does not say, or that one of the
+/// `flags` or the `geometry_error` tells why not. Pairs are (fast, slow).
 ///
 /// ```
 /// let mut first = cbf_experiment::Experiment::default();
@@ -18,6 +25,8 @@ pub struct Experiment {
     pub timestamp: Option<Timestamp>,
     /// The wavelength.
     pub wavelength_angstrom: Option<f64>,
+    /// The unit vector from the sample toward the source. Where it is not stated, +Z is meant.
+    pub source_direction: Option<Vector>,
     /// The fraction of the beam that is polarized horizontally, as a detector header has it.
     pub polarization_fraction: Option<f64>,
     /// (Ip − In) / (Ip + In), as `_diffrn_radiation.polarizn_source_ratio` has it.
@@ -46,6 +55,8 @@ pub struct Experiment {
     pub angle_range_deg: Option<f64>,
     /// The scanned axis as a unit vector, with the axes that carry it at their settings.
     pub rotation_axis: Option<Vector>,
+    /// The rotation axes that carry the sample, from the base.
+    pub goniometer: Vec<GoniometerAxis>,
     /// The id of the scan.
     pub scan_id: Option<String>,
     /// The id of the frame.
@@ -56,81 +67,106 @@ pub struct Experiment {
     pub frame_count: Option<u64>,
     /// Counts per photon.
     pub gain: Option<f64>,
+    /// The standard uncertainty of the gain.
+    pub gain_esd: Option<f64>,
     /// How pixel values relate to intensity, such as `linear`.
     pub linearity: Option<String>,
+    /// The factor that the `linearity` refers to. Pixels are delivered as they are stored.
+    pub scaling: Option<f64>,
+    /// The term that the `linearity` refers to.
+    pub offset: Option<f64>,
+    /// Pixels below this value were not measured.
+    pub underload: Option<f64>,
     /// Pixels at or above this value are saturated.
     pub overload: Option<f64>,
     /// Pixels of this value were not measured.
     pub undefined_value: Option<f64>,
-    /// The panels of all the frame's arrays.
+    /// The values that mark gaps and bad pixels.
+    pub markers: Option<Markers>,
+    /// The panels of all the arrays that the detector has in this frame.
     pub panels: Vec<Panel>,
-    /// Why the imgCIF axes gave no panels or no rotation axis.
+    /// Why the imgCIF axes gave no panels, no beam or no goniometer.
     pub geometry_error: Option<Error>,
     /// The values that deserve a second look.
     pub flags: Vec<Flag>,
 }
 
 impl Experiment {
-    /// What the imgCIF categories of a block say, and where they are silent, the detector header.
-    pub fn read(block: &Block<'_>, header: &DetectorHeader, selection: &Selection) -> Self {
-        let mut experiment = full::read(block, selection);
-        let mini = Self::from_detector_header(header, &selection.shape);
-        macro_rules! fill {
-            ($($field:ident),*) => { $(experiment.$field = experiment.$field.take().or(mini.$field);)* };
-        }
-        // Broken axes may well describe a tilted detector, which the header's panel would hide.
-        if experiment.panels.is_empty() && experiment.geometry_error.is_none() {
-            experiment.panels = mini.panels;
-            experiment.distance_mm = mini.distance_mm.or(experiment.distance_mm);
-        }
-        if experiment.panels.len() <= 1 {
-            fill!(beam_center_px);
-        }
-        fill!(
-            timestamp,
-            wavelength_angstrom,
-            polarization_fraction,
-            exposure_time_s,
-            exposure_period_s
-        );
-        fill!(distance_mm, pixel_size_mm, sensor_material, sensor_thickness_mm);
-        fill!(start_angle_deg, angle_increment_deg, overload);
-        // Only the detector's own name for itself has the serial number.
-        experiment.detector = mini.detector.or(experiment.detector);
-        experiment.flags.extend(mini.flags);
-        experiment
-    }
-
-    /// The experiment so many frames later: the angle, the time and the frame number move on.
+    /// The experiment so many frames later: the angle, the time and the frame number move on. An
+    /// angle with no increment, or a time with no period or exposure, is then unknown.
     #[must_use]
     pub fn advanced(&self, frames: u64) -> Self {
-        let rotation = self.angle_increment_deg.unwrap_or(0.0) * frames as f64;
-        let delay = self.exposure_period_s.or(self.exposure_time_s).unwrap_or(0.0) * frames as f64;
+        if frames == 0 {
+            return self.clone();
+        }
+        let turned =
+            |start: Option<f64>| Some(tidy(start? + self.angle_increment_deg? * frames as f64));
+        let period = self.exposure_period_s.or(self.exposure_time_s);
+        let mut goniometer = self.goniometer.clone();
+        if let Some(axis) = goniometer.get_mut(principal(&self.goniometer))
+            && (axis.is_scanned || self.angle_increment_deg.is_some())
+        {
+            axis.angle_deg = turned(axis.angle_deg);
+        }
         Self {
-            start_angle_deg: self.start_angle_deg.map(|start| crate::tidy(start + rotation)),
-            timestamp: self.timestamp.and_then(|start| start.after(delay)),
+            start_angle_deg: turned(self.start_angle_deg),
+            goniometer,
+            timestamp: self.timestamp.and_then(|start| start.after(period? * frames as f64)),
             frame_number: self.frame_number.map(|number| number.saturating_add(frames)),
-            frame_id: self.frame_id.clone().filter(|_| frames == 0),
+            frame_id: None,
             ..self.clone()
         }
     }
 
-    /// The one panel to be written: as it is turned in `panels`, at the stated distance and beam centre.
-    pub(crate) fn single_panel(&self, size_px: [usize; 2]) -> Result<Option<Panel>, Error> {
-        match (&self.panels[..], self.distance_mm.zip(self.beam_center_px).zip(self.pixel_size_mm))
+    /// The same pixels in the same places, with the panels' origins and the beam centre at `origin`.
+    ///
+    /// Both kinds of header write these numbers unchanged, as dxtbx wants. For CBFlib's clients, give
+    /// a full description [`Origin::Center`], and a detector header [`Origin::Corner`].
+    ///
+    /// ```
+    /// use cbf_experiment::{DetectorHeader, Experiment, Origin};
+    ///
+    /// let lines = "# Pixel_size 1e-4 m x 1e-4 m\n# Detector_distance 0.1 m\n# Beam_xy (20, 10) pixels";
+    /// let mini = Experiment::from_detector_header(&DetectorHeader::parse(lines), &[30, 40]);
+    /// assert_eq!(mini.with_origin(Origin::Center).beam_center_px, Some([19.5, 9.5]));
+    /// ```
+    #[must_use]
+    pub fn with_origin(&self, origin: Origin) -> Self {
+        let panels: Vec<_> =
+            self.placed_panels().iter().map(|panel| panel.with_origin(origin)).collect();
+        let beam_center_px = match &panels[..] {
+            [panel] => panel.beam_center_px(),
+            _ => self.beam_center_px,
+        };
+        Self { panels, beam_center_px, ..self.clone() }
+    }
+
+    /// The panels to be written: turned as in `panels`, or else upright, and moved to the stated
+    /// distance. A lone panel also takes the stated beam centre and pixel size.
+    pub(crate) fn placed_panels(&self) -> Vec<Panel> {
+        let mut panels = self.panels.clone();
+        if let ([], Some(distance), Some(center), Some(pixel)) =
+            (&panels[..], self.distance_mm, self.beam_center_px, self.pixel_size_mm)
         {
-            ([], Some(((distance, center), pixel))) => {
-                Ok(Some(Panel::facing_beam(distance, center, pixel, size_px)))
+            let panel = Panel::facing_beam(distance, center, pixel, [0; 2]);
+            if self.source_direction.is_none() {
+                return vec![panel];
             }
-            ([], None) => Ok(None),
-            ([panel], _) => {
-                let pixel_size_mm = self.pixel_size_mm.unwrap_or(panel.pixel_size_mm);
-                let sized = Panel { size_px, pixel_size_mm, ..panel.clone() };
-                Ok(Some(sized.moved_to(self.distance_mm, self.beam_center_px)))
-            }
-            _ => Err(Error::Inexpressible(
-                "a new header describes one panel; for more, fill a template",
-            )),
+            panels.push(panel);
         }
+        if let Some(source) = self.source_direction.and_then(unit) {
+            panels.iter_mut().for_each(|panel| panel.source_direction = Some(source));
+        }
+        if let ([panel], Some(pixel)) = (&mut panels[..], self.pixel_size_mm) {
+            panel.pixel_size_mm = pixel;
+        }
+        if let Some(place) = nearest(&panels) {
+            let center = self.beam_center_px.filter(|_| panels.len() == 1);
+            let shift = panels[place].shift_to(self.distance_mm, center);
+            panels
+                .iter_mut()
+                .for_each(|panel| panel.origin_mm = tidied(add(panel.origin_mm, shift)));
+        }
+        panels
     }
 }

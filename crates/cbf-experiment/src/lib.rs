@@ -1,4 +1,5 @@
-//! What the header of a CBF image means: the wavelength, the detector's place and the rotation.
+//! What the header of a CBF image means: the beam, the goniometer, the scan, the panels and the
+//! pixels' states.
 //!
 //! Files say these things in a [`DetectorHeader`], in imgCIF categories, or in both.
 //! An [`Experiment`] is one model over the two.
@@ -12,29 +13,34 @@
 //! ```
 #![forbid(unsafe_code)]
 
+mod edit;
 mod error;
 mod experiment;
+mod field;
+mod flag;
 mod full;
+mod goniometer;
 mod mini;
 mod panel;
+mod pixel;
+mod read;
+mod scan;
+mod selection;
+mod tidy;
 mod timestamp;
 mod vector;
+mod window;
 
-pub use error::{Error, Flag};
+pub use edit::edit;
+pub use error::Error;
 pub use experiment::Experiment;
-pub use full::{Axes, Selection};
+pub use flag::Flag;
+pub use full::{Axes, describes_experiment};
+pub use goniometer::GoniometerAxis;
 pub use mini::{DetectorHeader, Reading};
-pub use panel::Panel;
+pub use panel::{Origin, Panel};
+pub use pixel::{Markers, NumberKind, PixelRule, PixelState};
+pub use scan::Scan;
+pub use selection::Selection;
 pub use timestamp::Timestamp;
-
-/// A point or a direction in the imgCIF laboratory frame: X along the principal goniometer
-/// axis, Z from the sample toward the source, and Y to make it right-handed.
-pub type Vector = [f64; 3];
-
-/// What is written for dxtbx where nothing saturates.
-const NO_OVERLOAD: f64 = i32::MAX as f64;
-
-/// Takes off the noise that a change of unit leaves in the last digits.
-fn tidy(value: f64) -> f64 {
-    format!("{value:.12e}").parse::<f64>().unwrap_or(value) + 0.0
-}
+pub use vector::Vector;

@@ -1,5 +1,16 @@
 use crate::Vector;
-use crate::vector::{add, cross, dot, scale, unit};
+use crate::tidy::tidy;
+use crate::vector::{X, Z, add, cross, dot, scale, subtract, tidied, unit};
+use crate::window::Window;
+
+/// The point of a panel's first pixel that its coordinates count from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// The outer corner, as in a detector header, and as dxtbx takes any origin.
+    Corner,
+    /// The centre, as the imgCIF dictionary and CBFlib have it.
+    Center,
+}
 
 /// A flat grid of pixels, placed in the laboratory frame. Pairs are (fast, slow).
 ///
@@ -11,7 +22,7 @@ use crate::vector::{add, cross, dot, scale, unit};
 /// assert_eq!(panel.position_mm([50.0, 20.0]), [0.0, 0.0, -100.0]);
 /// assert_eq!(panel.beam_center_px(), Some([50.0, 20.0]));
 /// ```
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Panel {
     /// The id of its array section, or else of its array.
@@ -33,20 +44,27 @@ pub struct Panel {
     pub pixel_size_mm: [f64; 2],
     /// Whether the pixels run against their imgCIF axis, whose increment is then negative.
     pub is_reversed: [bool; 2],
+    /// The unit vector toward the source, which the beam centre and the resolution follow. It is +Z
+    /// unless the file says otherwise, and `None` if that cannot be read.
+    pub source_direction: Option<Vector>,
     pub(crate) window: Window,
 }
 
-/// Where a panel's pixels lie in their array. Axes are counted from the fastest.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Window {
-    pub(crate) first: [usize; 3],
-    /// For the fast and the slow direction: the array's axis, and the step along it.
-    pub(crate) steps: [(usize, isize); 2],
-}
-
-impl Default for Window {
+impl Default for Panel {
     fn default() -> Self {
-        Self { first: [0; 3], steps: [(0, 1), (1, 1)] }
+        Self {
+            name: None,
+            array_id: None,
+            origin_mm: [0.0; 3],
+            origin_is_center: false,
+            fast_axis: [0.0; 3],
+            slow_axis: [0.0; 3],
+            size_px: [0; 2],
+            pixel_size_mm: [0.0; 2],
+            is_reversed: [false; 2],
+            source_direction: Some(Z),
+            window: Window::default(),
+        }
     }
 }
 
@@ -59,10 +77,10 @@ impl Panel {
         size_px: [usize; 2],
     ) -> Self {
         let [x, y] = [0, 1].map(|axis| beam_center_px[axis] * pixel_size_mm[axis]);
-        let origin_mm = [-x, y, -distance_mm].map(crate::tidy);
+        let origin_mm = [-x, y, -distance_mm].map(tidy);
         Self {
             origin_mm,
-            fast_axis: [1.0, 0.0, 0.0],
+            fast_axis: X,
             slow_axis: [0.0, -1.0, 0.0],
             size_px,
             pixel_size_mm,
@@ -83,44 +101,70 @@ impl Panel {
         )
     }
 
-    /// The resolution in ångströms of what is scattered into the pixel with these indices.
+    /// The resolution in ångströms of what is scattered into the pixel with these indices. It is NaN
+    /// if the direction of the source is not known.
     pub fn resolution_angstrom(&self, index: [usize; 2], wavelength_angstrom: f64) -> f64 {
-        let [x, y, z] = self.pixel_center_mm(index);
-        let two_theta = x.hypot(y).atan2(-z);
+        let Some(source) = self.source_direction else { return f64::NAN };
+        let ray = self.pixel_center_mm(index);
+        let across = cross(ray, source);
+        let two_theta = dot(across, across).sqrt().atan2(-dot(ray, source));
         wavelength_angstrom / (2.0 * (two_theta / 2.0).sin())
+    }
+
+    /// The unit normal that points away from the sample, or along the beam if the plane holds it.
+    pub(crate) fn normal(&self) -> Option<Vector> {
+        let normal = unit(cross(self.fast_axis, self.slow_axis))?;
+        let side = match dot(normal, self.origin_mm) {
+            side if side.abs() > 1e-9 => side,
+            _ => -dot(normal, self.source_direction.unwrap_or(Z)),
+        };
+        Some(scale(normal, side.signum()))
+    }
+
+    pub(crate) fn middle_mm(&self) -> Vector {
+        self.position_mm(self.size_px.map(|size| size as f64 / 2.0))
     }
 
     /// The distance from the sample to the panel's plane, along its normal.
     pub fn distance_mm(&self) -> f64 {
-        unit(cross(self.fast_axis, self.slow_axis))
-            .map_or(0.0, |normal| dot(normal, self.origin_mm).abs())
+        self.normal().map_or(0.0, |normal| dot(normal, self.origin_mm).abs())
     }
 
-    /// The pixel coordinates at which the Z axis meets the panel's plane, unless it runs along it.
+    /// The pixel coordinates at which the beam's line meets the panel's plane, unless it runs along it.
     pub fn beam_center_px(&self) -> Option<[f64; 2]> {
-        let ([x, y, _], fast, slow) = (self.origin_mm, self.fast_axis, self.slow_axis);
-        let determinant = fast[0] * slow[1] - fast[1] * slow[0];
-        let along = [y * slow[0] - x * slow[1], x * fast[1] - y * fast[0]];
-        let center =
-            [0, 1].map(|axis| crate::tidy(along[axis] / determinant / self.pixel_size_mm[axis]));
+        let (source, origin) = (self.source_direction?, self.origin_mm);
+        let volume = |left, right| dot(cross(left, right), source);
+        let determinant = volume(self.fast_axis, self.slow_axis);
+        let along = [volume(self.slow_axis, origin), volume(origin, self.fast_axis)];
+        let center = [0, 1].map(|axis| tidy(along[axis] / determinant / self.pixel_size_mm[axis]));
         (determinant.abs() > 1e-9 && center.iter().all(|part| part.is_finite())).then_some(center)
     }
 
-    /// The same panel, moved without turning to this distance and beam centre.
-    pub(crate) fn moved_to(
-        &self,
-        distance_mm: Option<f64>,
-        beam_center_px: Option<[f64; 2]>,
-    ) -> Self {
-        let Some(center) = self.beam_center_px().filter(|_| self.distance_mm() > 0.0) else {
-            return self.clone();
+    /// The move, without turning, that gives it this distance and beam centre.
+    pub(crate) fn shift_to(&self, distance_mm: Option<f64>, center_px: Option<[f64; 2]>) -> Vector {
+        let (old, normal) = (self.distance_mm(), self.normal().unwrap_or_default());
+        let further = distance_mm.map_or(0.0, |wanted| wanted - old);
+        let (Some(center), Some(source)) = (self.beam_center_px(), self.source_direction) else {
+            return scale(normal, further);
         };
-        let hit = scale(
-            self.position_mm(center),
-            distance_mm.map_or(1.0, |wanted| wanted / self.distance_mm()),
-        );
-        let shift = add(hit, scale(self.position_mm(beam_center_px.unwrap_or(center)), -1.0));
-        Self { origin_mm: add(self.origin_mm, shift).map(crate::tidy), ..self.clone() }
+        let along_beam = scale(source, further / dot(normal, source));
+        let across =
+            subtract(self.position_mm(center), self.position_mm(center_px.unwrap_or(center)));
+        add(along_beam, across)
+    }
+
+    /// The same pixels in the same places, with coordinates that count from `origin`.
+    #[must_use]
+    pub fn with_origin(&self, origin: Origin) -> Self {
+        let origin_is_center = origin == Origin::Center;
+        let step = (f64::from(origin_is_center) - f64::from(self.origin_is_center)) / 2.0;
+        Self { origin_mm: tidied(self.position_mm([step; 2])), origin_is_center, ..self.clone() }
+    }
+
+    /// The same panel, with its first pixel at these indices of its array: column, row and section.
+    #[must_use]
+    pub fn starting_at(&self, index: [usize; 3]) -> Self {
+        Self { window: Window { first: index, ..self.window }, ..self.clone() }
     }
 
     /// The panel's own pixels, row by row, from the elements of its array, whose shape is given
@@ -131,21 +175,22 @@ impl Panel {
 
     /// Where its [`pixels`](Self::pixels) lie among the elements of an array of this shape.
     pub fn indices(&self, shape: &[usize]) -> Option<Vec<usize>> {
-        let extent = |axis: usize| shape.iter().rev().nth(axis).copied().unwrap_or(1);
         let count = |lengths: &[usize]| {
             lengths.iter().try_fold(1usize, |count, &length| count.checked_mul(length))
         };
         let [fast, slow] = self.size_px;
         (1..=count(shape)?).contains(&count(&self.size_px)?).then_some(())?;
-        let offset = |place: [usize; 2]| {
-            let mut index = self.window.first;
-            for ((axis, step), count) in self.window.steps.into_iter().zip(place) {
-                index[axis] = index[axis].checked_add_signed(step.checked_mul(count as isize)?)?;
-            }
-            (0..3).try_rfold(0, |offset, axis| {
-                (index[axis] < extent(axis)).then(|| offset * extent(axis) + index[axis])
-            })
-        };
-        (0..slow).flat_map(|row| (0..fast).map(move |column| [column, row])).map(offset).collect()
+        let places = (0..slow).flat_map(|row| (0..fast).map(move |column| [column, row]));
+        places.map(|place| self.window.offset(place, shape)).collect()
     }
+}
+
+/// The place of the panel whose middle is nearest to the beam's line.
+pub(crate) fn nearest<'p>(panels: impl IntoIterator<Item = &'p Panel>) -> Option<usize> {
+    let off_beam = |panel: &Panel| {
+        let across = cross(panel.middle_mm(), panel.source_direction.unwrap_or(Z));
+        dot(across, across)
+    };
+    let distances = panels.into_iter().map(off_beam).enumerate();
+    distances.min_by(|(_, left), (_, right)| left.total_cmp(right)).map(|(place, _)| place)
 }

@@ -16,6 +16,28 @@ const MONTHS: [&str; 12] = [
     "december",
 ];
 const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+/// The zones whose names have one meaning, in hours ahead of UTC. BST, CST and IST have several.
+const ZONES: [(&str, i32); 19] = [
+    ("z", 0),
+    ("ut", 0),
+    ("utc", 0),
+    ("gmt", 0),
+    ("wet", 0),
+    ("west", 1),
+    ("cet", 1),
+    ("cest", 2),
+    ("eet", 2),
+    ("eest", 3),
+    ("jst", 9),
+    ("kst", 9),
+    ("aest", 10),
+    ("aedt", 11),
+    ("edt", -4),
+    ("est", -5),
+    ("mdt", -6),
+    ("pdt", -7),
+    ("pst", -8),
+];
 
 /// A date and time as a header states it. One with no zone stays without. It is displayed in ISO 8601.
 ///
@@ -31,6 +53,15 @@ pub struct Timestamp {
     offset_minutes: Option<i32>,
     /// The decimals of a second that were written.
     decimals: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Zone {
+    Unstated,
+    /// Minutes ahead of UTC.
+    Ahead(i32),
+    /// A name that is not known, or that several zones share.
+    Doubtful,
 }
 
 struct Cursor<'a>(&'a str);
@@ -74,37 +105,63 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    fn zone(&mut self) -> Option<i32> {
+    /// Minutes ahead of UTC, from `+01:00`, `-0700` or `+2`.
+    fn offset(&mut self) -> Option<i32> {
         let mut ahead = Cursor(self.0.trim_start());
-        let minutes = match (&*ahead.name(), ahead.0.chars().next()) {
-            ("z" | "utc" | "gmt", _) => 0,
-            ("", Some(sign @ ('+' | '-'))) => {
-                ahead.0 = &ahead.0[1..];
-                let digits = ahead
-                    .run(|character| character.is_ascii_digit() || character == ':')
-                    .replace(':', "");
-                let (hours, minutes) =
-                    digits.split_at_checked(2).filter(|_| matches!(digits.len(), 2 | 4))?;
-                let size = hours.parse::<i32>().ok()? * 60 + minutes.parse().unwrap_or(0);
-                if sign == '-' { -size } else { size }
-            }
+        let sign = if ahead.0.starts_with('-') { -1 } else { 1 };
+        ahead.0 = ahead.0.strip_prefix(['+', '-'])?;
+        let digits =
+            ahead.run(|character| character.is_ascii_digit() || character == ':').replace(':', "");
+        let (hours, minutes) = match digits.len() {
+            1 | 2 => (&*digits, "0"),
+            3 | 4 => digits.split_at(digits.len() - 2),
             _ => return None,
         };
-        self.0 = ahead.0;
-        Some(minutes)
+        let (hours, minutes): (i32, i32) = (hours.parse().ok()?, minutes.parse().ok()?);
+        (hours < 24 && minutes < 60).then(|| self.0 = ahead.0)?;
+        Some(sign * (hours * 60 + minutes))
+    }
+
+    /// Takes the next word, if `wanted` accepts it as it is written.
+    fn word_if(&mut self, wanted: impl Fn(&str) -> bool) -> Option<String> {
+        let mut ahead = Cursor(self.0.trim_start());
+        let word = ahead.run(|character| character.is_ascii_alphabetic());
+        wanted(word).then(|| self.0 = ahead.0)?;
+        Some(word.to_ascii_lowercase())
+    }
+
+    fn zone(&mut self) -> Zone {
+        let hours = |word: &str| {
+            ZONES.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|zone| zone.1)
+        };
+        let is_abbreviation = |word: &str| {
+            (3..=5).contains(&word.len()) && word.bytes().all(|letter| letter.is_ascii_uppercase())
+        };
+        let name = self.word_if(|word| hours(word).is_some() || is_abbreviation(word));
+        match (self.offset(), name) {
+            (Some(minutes), _) => Zone::Ahead(minutes),
+            (None, Some(name)) => {
+                hours(&name).map_or(Zone::Doubtful, |hours| Zone::Ahead(hours * 60))
+            }
+            (None, None) => Zone::Unstated,
+        }
     }
 
     /// A time of day, on some date.
-    fn time(&mut self) -> Option<Timestamp> {
+    fn time(&mut self) -> Option<(Timestamp, Zone)> {
         let (hour, (), minute) = (self.two_digits()?, self.skip(":")?, self.two_digits()?);
         // LCLS puts the zone before the seconds: `06:08Z58.401`.
-        let early_zone = self.skip("Z").map(|()| 0);
+        let early_zone = self.skip("Z").map(|()| Zone::Ahead(0));
         self.skip(":");
         let second =
             if self.0.starts_with(|c: char| c.is_ascii_digit()) { self.two_digits()? } else { 0 };
         let fraction = self.skip(".,").map_or("", |()| self.digits());
         let decimals = fraction.len().min(9);
         let nanosecond = format!("{:0<9}", &fraction[..decimals]).parse().ok()?;
+        let hour = match self.word_if(|word| ["AM", "PM"].contains(&&*word.to_ascii_uppercase())) {
+            Some(half) if hour <= 12 => hour % 12 + if half == "pm" { 12 } else { 0 },
+            _ => hour,
+        };
         let civil = DateTime::new(
             2000,
             1,
@@ -115,7 +172,9 @@ impl<'a> Cursor<'a> {
             nanosecond,
         )
         .ok()?;
-        Some(Timestamp { civil, offset_minutes: early_zone.or_else(|| self.zone()), decimals })
+        let zone = early_zone.unwrap_or_else(|| self.zone());
+        let offset_minutes = if let Zone::Ahead(minutes) = zone { Some(minutes) } else { None };
+        Some((Timestamp { civil, offset_minutes, decimals }, zone))
     }
 }
 
@@ -123,6 +182,21 @@ impl Timestamp {
     /// Reads any spelling that detectors use, such as `2011-07-22T17:33:22.529`,
     /// `2007/Jun/13 13:13:16`, `2022-11-01T16:43:30-07:00` or `Thu_Dec__4_10:23:48_1997`.
     pub fn parse(text: &str) -> Option<Self> {
+        Self::with_zone(text).map(|(time, _)| time)
+    }
+
+    /// Why a text that should be a timestamp deserves a second look.
+    pub(crate) fn objection(text: &str) -> Option<&'static str> {
+        match Self::with_zone(text) {
+            None => Some("is not a date and time"),
+            Some((_, Zone::Doubtful)) => {
+                Some("names a zone whose offset is not certain, so the time has none")
+            }
+            Some(_) => None,
+        }
+    }
+
+    fn with_zone(text: &str) -> Option<(Self, Zone)> {
         let mut text = Cursor(text.trim());
         let (year, month, day, time);
         if WEEKDAYS.contains(&&*Cursor(text.0).name()) {
@@ -136,8 +210,9 @@ impl Timestamp {
             time =
                 if text.skip(" Tt:_").is_some() { text.time()? } else { Cursor("0:0").time()? };
         }
+        let (time, zone) = time;
         let civil = time.civil.with().year(year).month(month).day(day).build().ok()?;
-        text.0.is_empty().then_some(Self { civil, ..time })
+        text.0.is_empty().then_some((Self { civil, ..time }, zone))
     }
 
     /// The date and the time as they are written, in whatever zone that is.
@@ -206,6 +281,10 @@ mod tests {
             ("2010-Dec-14T09:01:02Z", "2010-12-14T09:01:02+00:00"),
             ("Thu_Dec__4_10:23:48_1997", "1997-12-04T10:23:48"),
             ("2013-03-01T06:08Z58.401", "2013-03-01T06:08:58.401+00:00"),
+            ("2016/Mar/04 10:11:12.064 CET", "2016-03-04T10:11:12.064+01:00"),
+            ("2016/Mar/04 10:11:12 CST", "2016-03-04T10:11:12"),
+            ("2016-03-04 10:11:12 PM UTC+2", "2016-03-04T22:11:12+02:00"),
+            ("Thu Dec  4 10:23:48 PST 1997", "1997-12-04T10:23:48-08:00"),
             ("2011/7/2:17:33", "2011-07-02T17:33:00"),
             ("2012-february-29", "2012-02-29T00:00:00"),
             ("2016-12-31T23:59:60", "2016-12-31T23:59:59"),

@@ -1,7 +1,19 @@
-use crate::Vector;
+use crate::tidy::tidy;
+
+/// A point or a direction in the imgCIF laboratory frame: X along the principal goniometer
+/// axis, Z from the sample toward the source, and Y to make it right-handed.
+pub type Vector = [f64; 3];
+
+pub(crate) const X: Vector = [1.0, 0.0, 0.0];
+pub(crate) const Y: Vector = [0.0, 1.0, 0.0];
+pub(crate) const Z: Vector = [0.0, 0.0, 1.0];
 
 pub(crate) fn add(left: Vector, right: Vector) -> Vector {
     [0, 1, 2].map(|axis| left[axis] + right[axis])
+}
+
+pub(crate) fn subtract(left: Vector, right: Vector) -> Vector {
+    add(left, scale(right, -1.0))
 }
 
 pub(crate) fn scale(vector: Vector, factor: f64) -> Vector {
@@ -30,4 +42,9 @@ pub(crate) fn rotate(vector: Vector, axis: Vector, degrees: f64) -> Vector {
     let (sine, cosine) = degrees.to_radians().sin_cos();
     let along = scale(axis, dot(axis, vector) * (1.0 - cosine));
     add(add(scale(vector, cosine), scale(cross(axis, vector), sine)), along)
+}
+
+/// Takes off the noise of rotations, which leave 1e-17 for 0.
+pub(crate) fn tidied(vector: Vector) -> Vector {
+    vector.map(|part| if part.abs() < 1e-13 { 0.0 } else { tidy(part) })
 }

@@ -54,8 +54,16 @@ impl Document {
         py.detach(|| self.0.decode_all()).into_iter().map(|image| inbound(py, image?)).collect()
     }
 
-    fn set(&mut self, index: usize, key: &str, value: &str) -> Result {
-        Ok(self.0.set(index, key, value)?)
+    fn set(&mut self, index: usize, key: &str, value: &str) -> Result<Vec<Finding>> {
+        Ok(findings(&self.0.edit(index, key, value)?))
+    }
+
+    fn frame_count(&self) -> usize {
+        self.0.frame_count()
+    }
+
+    fn frame(&self, py: Python<'_>, index: usize) -> Result<Header> {
+        Ok(Header(py.detach(|| self.0.frame(index))?))
     }
 
     fn add(

@@ -1,7 +1,8 @@
 //! An experiment ↔ the fields of `cbf_rs.Experiment`.
 
+use crate::errors::{Result, unknown};
 use cbf::experiment::Vector;
-use cbf::{Experiment, Timestamp};
+use cbf::{Experiment, GoniometerAxis, Markers, Origin, Scan, Timestamp};
 use numpy::IntoPyArray;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -81,6 +82,17 @@ panel_methods! {
         array.call_method1("take", (indices.into_pyarray(array.py()),))?.call_method1("reshape", (slow, fast))
     }
 
+    /// The resolution in ångströms at the pixel with these indices.
+    fn resolution_angstrom(&self, fast: usize, slow: usize, wavelength_angstrom: f64) -> f64 {
+        self.0.resolution_angstrom([fast, slow], wavelength_angstrom)
+    }
+
+    /// The same panel, with its first pixel at this column, row and section of its array.
+    #[pyo3(signature = (column, row, section = 0))]
+    fn starting_at(&self, column: usize, row: usize, section: usize) -> Self {
+        Self(self.0.starting_at([column, row, section]))
+    }
+
     fn __copy__(&self) -> Self {
         self.clone()
     }
@@ -121,9 +133,44 @@ macro_rules! with_plain_fields {
             gain,
             linearity,
             overload,
-            undefined_value
+            undefined_value,
+            source_direction,
+            gain_esd,
+            scaling,
+            offset,
+            underload
         )
     };
+}
+
+/// The date and the time down to the microsecond, and the zone's seconds ahead of UTC.
+type Time = (i16, i8, i8, i8, i8, i8, i32, Option<i32>);
+/// The fields of `cbf_rs.GoniometerAxis`.
+type Axis = (String, Vector, Option<f64>, bool);
+
+fn time_parts(stamp: Timestamp) -> Time {
+    let time = stamp.civil();
+    (
+        time.year(),
+        time.month(),
+        time.day(),
+        time.hour(),
+        time.minute(),
+        time.second(),
+        time.subsec_nanosecond() / 1000,
+        stamp.offset_seconds(),
+    )
+}
+
+pub fn scan_to_python(py: Python<'_>, scan: Scan) -> PyResult<Bound<'_, PyDict>> {
+    let fields = PyDict::new(py);
+    macro_rules! put {
+        ($($field:ident),*) => { $(fields.set_item(stringify!($field), scan.$field)?;)* };
+    }
+    put!(id, frame_count, frames, axis, start_angle_deg, angle_increment_deg, angle_range_deg);
+    fields.set_item("start", scan.start.map(time_parts))?;
+    fields.set_item("end", scan.end.map(time_parts))?;
+    Ok(fields)
 }
 
 pub fn to_python(py: Python<'_>, experiment: Experiment) -> PyResult<Bound<'_, PyDict>> {
@@ -132,20 +179,13 @@ pub fn to_python(py: Python<'_>, experiment: Experiment) -> PyResult<Bound<'_, P
         ($($field:ident),*) => { $(fields.set_item(stringify!($field), experiment.$field)?;)* };
     }
     with_plain_fields!(put);
-    let parts = experiment.timestamp.map(|stamp| {
-        let time = stamp.civil();
-        (
-            time.year(),
-            time.month(),
-            time.day(),
-            time.hour(),
-            time.minute(),
-            time.second(),
-            time.subsec_nanosecond() / 1000,
-            stamp.offset_seconds(),
-        )
-    });
-    fields.set_item("timestamp", parts)?;
+    fields.set_item("timestamp", experiment.timestamp.map(time_parts))?;
+    fields.set_item("markers", experiment.markers.map(Markers::name))?;
+    let axis = |axis: GoniometerAxis| (axis.name, axis.vector, axis.angle_deg, axis.is_scanned);
+    fields.set_item(
+        "goniometer",
+        experiment.goniometer.into_iter().map(axis).collect::<Vec<Axis>>(),
+    )?;
     fields.set_item("panels", experiment.panels.into_iter().map(Panel).collect::<Vec<_>>())?;
     fields.set_item("geometry_error", experiment.geometry_error.map(|error| error.to_string()))?;
     fields
@@ -153,8 +193,8 @@ pub fn to_python(py: Python<'_>, experiment: Experiment) -> PyResult<Bound<'_, P
     Ok(fields)
 }
 
-/// `frames_later` among the fields moves the experiment on.
-pub fn from_python(fields: &Bound<'_, PyDict>) -> PyResult<Experiment> {
+/// `frames_later` among the fields moves the experiment on, and `origin` says where pixels count from.
+pub fn from_python(fields: &Bound<'_, PyDict>) -> Result<Experiment> {
     let (fields, mut experiment) = (fields.as_any(), Experiment::default());
     macro_rules! take {
         ($($field:ident),*) => { $(experiment.$field = fields.get_item(stringify!($field))?.extract()?;)* };
@@ -172,5 +212,25 @@ pub fn from_python(fields: &Bound<'_, PyDict>) -> PyResult<Experiment> {
         .into_iter()
         .map(|panel| panel.0)
         .collect();
-    Ok(experiment.advanced(fields.get_item("frames_later")?.extract()?))
+    for (name, vector, angle_deg, is_scanned) in
+        fields.get_item("goniometer")?.extract::<Vec<Axis>>()?
+    {
+        let mut axis = GoniometerAxis::default();
+        (axis.name, axis.vector, axis.angle_deg, axis.is_scanned) =
+            (name, vector, angle_deg, is_scanned);
+        experiment.goniometer.push(axis);
+    }
+    if let Some(name) = fields.get_item("markers")?.extract::<Option<String>>()? {
+        let choices = Markers::ALL.iter().map(|markers| markers.name());
+        experiment.markers = Some(
+            Markers::from_name(&name).ok_or_else(|| unknown("kind of markers", &name, choices))?,
+        );
+    }
+    let experiment = experiment.advanced(fields.get_item("frames_later")?.extract()?);
+    match fields.get_item("origin")?.extract::<Option<String>>()?.as_deref() {
+        None => Ok(experiment),
+        Some("corner") => Ok(experiment.with_origin(Origin::Corner)),
+        Some("center") => Ok(experiment.with_origin(Origin::Center)),
+        Some(other) => Err(unknown("origin", other, ["corner", "center"])),
+    }
 }

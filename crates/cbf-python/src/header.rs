@@ -27,11 +27,10 @@ impl Header {
         full: Option<bool>,
     ) -> Result<Self> {
         let experiment = experiment::from_python(fields)?;
-        let in_full = || cbf::Header::full(&experiment, &shape);
         Ok(Self(match full {
-            Some(true) => in_full(),
+            Some(true) => cbf::Header::full(&experiment, &shape),
             Some(false) => cbf::Header::mini(&experiment),
-            None => cbf::Header::mini(&experiment).or_else(|error| in_full().map_err(|_| error)),
+            None => cbf::Header::describing(&experiment, &shape),
         }?))
     }
 
@@ -58,6 +57,10 @@ impl Header {
         experiment::to_python(py, self.0.experiment())
     }
 
+    fn scans<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
+        self.0.scans().into_iter().map(|scan| experiment::scan_to_python(py, scan)).collect()
+    }
+
     fn keys(&self) -> Vec<String> {
         let keywords = self
             .0
@@ -77,7 +80,7 @@ impl Header {
 
     /// A keyword's number or pair, if it has one.
     fn numbers(&self, py: Python<'_>, keyword: &str) -> PyResult<Py<PyAny>> {
-        match self.0.detector_header().get(keyword) {
+        match self.0.reading(keyword) {
             Some(Reading::Number(number)) => number.into_py_any(py),
             Some(Reading::Pair([first, second])) => (first, second).into_py_any(py),
             _ => Ok(py.None()),
@@ -88,8 +91,8 @@ impl Header {
         Some(self.0.block().column(tag)?.values().map(|value| value.text().into_owned()).collect())
     }
 
-    fn set(&mut self, key: &str, value: &str) -> Result {
-        Ok(self.0.set(key, value)?)
+    fn set(&mut self, key: &str, value: &str) -> Result<Vec<Finding>> {
+        Ok(findings(&self.0.edit(key, value)?))
     }
 
     fn remove(&mut self, key: &str) -> Result<bool> {

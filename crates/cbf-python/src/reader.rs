@@ -41,7 +41,14 @@ impl Reader {
         limits.unwrapped_bytes = bounds.1.unwrap_or(limits.unwrapped_bytes);
         limits.header_bytes = bounds.2.unwrap_or(limits.header_bytes);
         limits.nesting = bounds.3.unwrap_or(limits.nesting);
-        Ok(Self(cbf::Reader::new().digest(digest).strict(strict).threads(threads).limits(limits)))
+        Ok(Self(
+            cbf::Reader::new()
+                .digest(digest)
+                .strict(strict)
+                .flags(true)
+                .threads(threads)
+                .limits(limits),
+        ))
     }
 
     fn read<'py>(&self, py: Python<'py>, source: Source) -> Result<Inbound<'py>> {

@@ -52,12 +52,14 @@ pub use cbf_cif as cif;
 pub use cbf_compress::{Backend, Compression};
 pub use cbf_encoding::{Encoding, WordOrder};
 pub use cbf_experiment as experiment;
-pub use cbf_experiment::{DetectorHeader, Experiment, Panel, Timestamp};
+pub use cbf_experiment::{
+    DetectorHeader, Experiment, GoniometerAxis, Markers, Origin, Panel, PixelState, Scan, Timestamp,
+};
 pub use document::{Array, Document};
 pub use element::{Element, ElementType, Pixels};
 pub use error::{Error, ErrorKind, Place, Result};
 pub use header::Header;
-pub use image::{Image, PixelState, Statistics, View};
+pub use image::{Image, Retype, Statistics, View};
 pub use limits::Limits;
 pub use options::Digest;
 pub use reader::Reader;

@@ -33,6 +33,7 @@ pub(crate) struct Options {
     pub(crate) digest: Digest,
     pub(crate) threads: usize,
     pub(crate) strict: bool,
+    pub(crate) flags: bool,
     pub(crate) limits: Limits,
     pub(crate) backend: Backend,
 }

@@ -34,6 +34,12 @@ pub enum WarningKind {
     Ambiguous,
     /// A file or an array that cannot be read. Only a [`Report`](crate::Report) has these.
     Unreadable,
+    /// A number of the header that cannot be read.
+    Value,
+    /// One of the [`Experiment`](crate::Experiment)'s flags; see [`Reader::flags`](crate::Reader::flags).
+    Experiment,
+    /// A note on an edit, a conversion or what is written. Strict mode does not refuse these.
+    Output,
 }
 
 impl WarningKind {
@@ -54,17 +60,30 @@ impl WarningKind {
             Self::Trailer => "trailer",
             Self::Ambiguous => "ambiguous",
             Self::Unreadable => "unreadable",
+            Self::Value => "value",
+            Self::Experiment => "experiment",
+            Self::Output => "output",
         }
     }
 
     /// A departure from the specification.
     pub(crate) fn error(self, place: Place, message: impl fmt::Display) -> Warning {
-        Warning { kind: self, severity: Severity::Error, place, message: message.to_string() }
+        Warning {
+            kind: self,
+            severity: Severity::Error,
+            place: Some(place),
+            message: message.to_string(),
+        }
     }
 
     /// Something that the specification allows.
     pub(crate) fn note(self, place: Place, message: impl fmt::Display) -> Warning {
         Warning { severity: Severity::Note, ..self.error(place, message) }
+    }
+
+    /// A note that has no one place in the file.
+    pub(crate) fn remark(self, message: impl fmt::Display) -> Warning {
+        Warning { place: None, ..self.note(Place::default(), message) }
     }
 }
 
@@ -97,7 +116,7 @@ impl Severity {
 pub struct Warning {
     kind: WarningKind,
     severity: Severity,
-    place: Place,
+    place: Option<Place>,
     message: String,
 }
 
@@ -112,9 +131,13 @@ impl Warning {
         self.severity
     }
 
-    /// Where it is.
+    /// Where it is. What concerns the whole file is at its start.
     pub fn place(&self) -> Place {
-        self.place
+        self.place.unwrap_or_default()
+    }
+
+    pub(crate) fn at(self, place: Place) -> Self {
+        Self { place: Some(place), ..self }
     }
 
     /// What is wrong, without the place.
@@ -128,20 +151,24 @@ impl Warning {
             WarningKind::Digest => ErrorKind::DigestMismatch,
             _ => ErrorKind::Malformed,
         };
-        kind.because(format_args!("{} (refused in strict mode)", self.message)).at(self.place)
+        let error = kind.because(format_args!("{} (refused in strict mode)", self.message));
+        self.place.into_iter().fold(error, Error::at)
     }
 }
 
 impl fmt::Display for Warning {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}: {}", self.place, self.message)
+        match self.place {
+            Some(place) => write!(formatter, "{place}: {}", self.message),
+            None => formatter.write_str(&self.message),
+        }
     }
 }
 
 /// In strict mode, the first warning as an error.
 pub(crate) fn refuse_if(strict: bool, warnings: &[Warning], path: Option<&Path>) -> Result<()> {
     warnings
-        .first()
-        .filter(|_| strict)
+        .iter()
+        .find(|warning| strict && warning.kind != WarningKind::Output)
         .map_or(Ok(()), |warning| Err(warning.to_error().named(path)))
 }

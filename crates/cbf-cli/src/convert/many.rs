@@ -85,8 +85,9 @@ fn frames<'a>(conversion: &'a Conversion<'_>, files: &'a [PathBuf]) -> Frames<'a
     {
         let sweep = Sweep::from_ordered_paths(files).reader(conversion.reading.reader());
         return Box::new(sweep.iter().map(|frame| {
-            let warnings = frame.iter().flat_map(Image::warnings).cloned().collect();
-            (warnings, frame.and_then(|frame| conversion.adapt(frame)))
+            let mut warnings = Vec::new();
+            let frame = frame.and_then(|frame| conversion.adapt(frame, &mut warnings));
+            (warnings, frame)
         }));
     }
     let mut first = None;

@@ -5,7 +5,7 @@ use super::format::{Format, Kind};
 use crate::reading::{Reading, is_standard_stream};
 use crate::terminal::complain;
 use cbf::formats::{npy, png, tiff};
-use cbf::{Document, Header, Image, Result, Warning, Writer};
+use cbf::{Document, Header, Image, Result, Retype, Warning, Writer};
 use std::io::{self, BufReader, Read, Write};
 use std::path::Path;
 
@@ -91,17 +91,26 @@ impl<'a> Conversion<'a> {
                 document.array(index)?.decode()?
             }
         };
-        warnings.extend_from_slice(image.warnings());
-        self.adapt(image)
+        self.adapt(image, warnings)
+    }
+
+    fn change_of_type(&self) -> Option<Retype> {
+        let is_headerless = self.format.kind == Kind::Npy;
+        Some(
+            Retype::to(self.command.element_type?)
+                .clamp(self.command.clamp)
+                .headerless(is_headerless),
+        )
     }
 
     /// Gives an image the type and the header that were asked for.
-    pub fn adapt(&self, image: Image) -> Result<Image> {
-        let image = match self.command.element_type {
-            Some(of) if self.command.clamp => image.convert_clamped(of)?,
-            Some(of) => image.convert(of)?,
-            None => image,
-        };
+    pub fn adapt(&self, mut image: Image, warnings: &mut Vec<Warning>) -> Result<Image> {
+        warnings.extend_from_slice(image.warnings());
+        if let Some(retype) = self.change_of_type() {
+            let known = image.warnings().len();
+            image = image.retype(retype)?;
+            warnings.extend_from_slice(&image.warnings()[known..]);
+        }
         Ok(self.template.iter().cloned().fold(image, Image::with_header))
     }
 
@@ -137,19 +146,18 @@ impl<'a> Conversion<'a> {
             }
             loaded => {
                 let image = self.select(input, loaded, warnings).map_err(in_input)?;
-                write_output(output, |output| self.write_image(output, &image))
+                write_output(output, |output| self.write_image(output, &image, warnings))
             }
         }
     }
 
     fn retype(&self, document: &mut Document, warnings: &mut Vec<Warning>) -> Result<()> {
         warnings.extend_from_slice(document.warnings());
-        let count = self.command.element_type.map_or(0, |_| document.arrays().len());
-        for index in 0..count {
-            let image = document.array(index)?.decode()?;
-            warnings.extend_from_slice(image.warnings());
-            let writer = self.writer_for(&image);
-            document.replace_array(index, &self.adapt(image)?, &writer)?;
+        if let Some(retype) = self.change_of_type() {
+            warnings.extend(document.retype(retype, &self.writer)?);
+        }
+        for info in document.arrays().filter_map(|array| array.info().ok()) {
+            warnings.extend(self.writer.notes(info.element_type(), Some(info.compression())));
         }
         Ok(())
     }
@@ -168,9 +176,18 @@ impl<'a> Conversion<'a> {
         })
     }
 
-    fn write_image(&self, output: &mut dyn Write, image: &Image) -> Result<()> {
+    fn write_image(
+        &self,
+        output: &mut dyn Write,
+        image: &Image,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<()> {
         match self.format.kind {
-            Kind::Cbf | Kind::Text => self.writer_for(image).write_to(output, image),
+            Kind::Cbf | Kind::Text => {
+                let writer = self.writer_for(image);
+                warnings.extend(writer.notes(image.element_type(), None));
+                writer.write_to(output, image)
+            }
             Kind::Npy => npy::write(output, image),
             Kind::Tiff => tiff::write(output, image),
             Kind::Png => {

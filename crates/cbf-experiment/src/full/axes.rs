@@ -1,71 +1,14 @@
-use super::frame::{Frame, Selection};
-use super::{allows, key};
-use crate::vector::{add, rotate, scale, unit};
-use crate::{Error, Vector};
-use cbf_cif::{Block, Row};
+//! Chains of axes, and where they put a point.
+
+use super::axis::{Axis, Motion};
+use super::description::Description;
+use super::frame::Frame;
+use crate::vector::{add, rotate, scale};
+use crate::{Error, Selection, Vector};
+use cbf_cif::Block;
 use std::collections::HashMap;
 
 const LONGEST_CHAIN: usize = 256;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) enum Motion {
-    Rotation,
-    Translation,
-    #[default]
-    Fixed,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct Axis {
-    pub(super) id: String,
-    /// It has a row in `_axis`, and is not only named by a scan.
-    pub(super) is_defined: bool,
-    pub(super) motion: Motion,
-    equipment: Option<String>,
-    depends_on: Option<String>,
-    /// `_axis.rotation_axis` and `_axis.rotation`: a further turn between it and what it depends on.
-    turn: Option<(String, f64)>,
-    vector: Option<Vector>,
-    offset: Vector,
-    pub(super) setting: Option<f64>,
-    pub(super) increment: Option<f64>,
-    pub(super) range: Option<f64>,
-}
-
-impl Axis {
-    fn defined_by(row: &Row<'_, '_>) -> Option<Self> {
-        let triple = |name: &str| {
-            [1, 2, 3].map(|index| row.number(&format!("{name}[{index}]")).unwrap_or(0.0))
-        };
-        Some(Self {
-            id: row.text("id")?.into_owned(),
-            is_defined: true,
-            motion: match key(row, "type").as_deref() {
-                Some("rotation") => Motion::Rotation,
-                Some("translation") => Motion::Translation,
-                _ => Motion::Fixed,
-            },
-            equipment: key(row, "equipment"),
-            depends_on: row.text("depends_on").map(String::from),
-            turn: row
-                .text("rotation_axis")
-                .map(|id| (id.into_owned(), row.number("rotation").unwrap_or(0.0))),
-            vector: unit(triple("vector")),
-            offset: triple("offset"),
-            ..Self::default()
-        })
-    }
-
-    /// The number in the column for this axis's kind of motion, such as `angle_start`.
-    fn stated(&self, row: &Row<'_, '_>, suffix: &str) -> Option<f64> {
-        let stem = if self.motion == Motion::Translation { "displacement" } else { "angle" };
-        row.number(&format!("{stem}{suffix}"))
-    }
-
-    fn vector(&self) -> Result<Vector, Error> {
-        self.vector.ok_or_else(|| Error::Geometry(format!("the axis {} has no direction", self.id)))
-    }
-}
 
 /// The axes of a block, at the settings of one frame.
 ///
@@ -82,57 +25,52 @@ pub struct Axes {
     by_key: HashMap<String, usize>,
 }
 
+/// The ids of the axes that the frame or its scan sets, of the first `limit` rows of each.
+pub(super) fn set_axes(frame: &Frame<'_, '_>, limit: usize) -> Vec<String> {
+    let tables = [
+        ("diffrn_scan_axis", frame.scan_key("scan_id")),
+        ("diffrn_scan_frame_axis", frame.frame_key("frame_id")),
+    ];
+    let rows = tables.into_iter().flat_map(|(category, key)| {
+        frame.description.records(category, &[key], &["axis_id"], limit)
+    });
+    rows.filter_map(|row| row.link("axis_id")).collect()
+}
+
 impl Axes {
     /// The axes for the selected frame. Their ids are found in any case.
     pub fn read(block: &Block<'_>, selection: &Selection) -> Self {
-        Self::of_frame(block, &Frame::find(block, selection))
-    }
-
-    pub(super) fn of_frame(block: &Block<'_>, frame: &Frame) -> Self {
+        let description = Description::new(block, selection.variant.as_deref());
+        let frame = Frame::find(&description, selection);
+        let defined = description.records("axis", &[], &["id"], usize::MAX);
         let mut axes = Self::default();
-        for axis in block.table("axis").rows().filter_map(|row| Axis::defined_by(&row)) {
-            axes.entry(axis);
-        }
-        let named = |row: &Row<'_, '_>| {
-            Some(Axis { id: row.text("axis_id")?.into_owned(), ..Axis::default() })
-        };
-        let frames_before = frame.number.unwrap_or(1).saturating_sub(1) as f64;
-        for row in block
-            .table("diffrn_scan_axis")
-            .rows()
-            .filter(|row| allows(row, "scan_id", frame.scan_id.as_deref()))
+        for id in
+            defined.iter().filter_map(|row| row.link("id")).chain(set_axes(&frame, usize::MAX))
         {
-            let Some(axis) = named(&row).map(|axis| axes.entry(axis)) else { continue };
-            (axis.increment, axis.range) =
-                (axis.stated(&row, "_increment"), axis.stated(&row, "_range"));
-            let stride =
-                axis.increment.unwrap_or(0.0) + axis.stated(&row, "_rstrt_incr").unwrap_or(0.0);
-            axis.setting = axis
-                .stated(&row, "_start")
-                .map(|start| crate::tidy(start + frames_before * stride));
-        }
-        for row in block
-            .table("diffrn_scan_frame_axis")
-            .rows()
-            .filter(|row| allows(row, "frame_id", frame.id.as_deref()))
-        {
-            let Some(axis) = named(&row).map(|axis| axes.entry(axis)) else { continue };
-            axis.setting = axis.stated(&row, "").or(axis.setting);
-            axis.increment = axis.stated(&row, "_increment").or(axis.increment);
+            axes.add(&frame, &id);
         }
         axes
     }
 
-    /// The axis of this id, which is added if it is new.
-    fn entry(&mut self, axis: Axis) -> &mut Axis {
-        let at = *self.by_key.entry(axis.id.to_ascii_lowercase()).or_insert(self.axes.len());
-        if at == self.axes.len() {
-            self.axes.push(axis);
-        }
-        &mut self.axes[at]
+    /// Reads an axis, and gives it if it is new.
+    fn add(&mut self, frame: &Frame<'_, '_>, id: &str) -> Option<&Axis> {
+        let at = *self.by_key.entry(id.to_ascii_lowercase()).or_insert(self.axes.len());
+        (at == self.axes.len()).then(|| self.axes.push(Axis::read(frame, id)))?;
+        self.axes.last()
     }
 
-    fn named(&self, id: &str) -> Option<&Axis> {
+    /// Reads an axis and all that it refers to. A frame needs few of a large detector's axes.
+    pub(super) fn load(&mut self, frame: &Frame<'_, '_>, id: &str) {
+        let mut wanted = vec![id.to_owned()];
+        while let Some(id) = wanted.pop() {
+            if let Some(axis) = self.add(frame, &id) {
+                wanted.extend(axis.depends_on.clone());
+                wanted.extend(axis.turn.as_ref().map(|turn| turn.about.clone()));
+            }
+        }
+    }
+
+    pub(super) fn named(&self, id: &str) -> Option<&Axis> {
         self.by_key.get(&id.to_ascii_lowercase()).map(|&at| &self.axes[at])
     }
 
@@ -149,31 +87,22 @@ impl Axes {
 
     /// The angle in degrees or the displacement in millimetres, when the frame began.
     pub fn setting(&self, id: &str) -> Option<f64> {
-        self.named(id)?.setting
+        self.named(id)?.setting.clone().ok()?
     }
 
     /// How far the axis moved during the frame.
     pub fn increment(&self, id: &str) -> Option<f64> {
-        self.named(id)?.increment
+        self.named(id)?.increment.clone().ok()?
     }
 
-    /// The goniometer axis that moves, or for a still the outermost one.
-    pub(super) fn scanned(&self) -> Option<&Axis> {
-        let candidates = || {
-            let turns_sample = |axis: &&Axis| {
-                axis.equipment.as_deref().is_none_or(|equipment| equipment == "goniometer")
-            };
-            self.axes
-                .iter()
-                .filter(turns_sample)
-                .filter(|axis| axis.motion == Motion::Rotation || !axis.is_defined)
-        };
-        let moves = |amount: Option<f64>| amount.is_some_and(|amount| amount != 0.0);
-        let is_outermost = |axis: &&Axis| axis.is_defined && axis.depends_on.is_none();
-        (candidates().find(|axis| moves(axis.increment)))
-            .or_else(|| candidates().find(|axis| moves(axis.range)))
-            .or_else(|| candidates().find(is_outermost))
-            .or_else(|| candidates().find(|axis| axis.is_defined))
+    /// The setting and the increment, with the dictionary's 0 for what the file leaves out.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such axis, or either number is unknown or unreadable.
+    pub fn travel(&self, id: &str) -> Result<[f64; 2], Error> {
+        let axis = self.named(id).ok_or_else(|| Error::DanglingAxis(id.to_owned()))?;
+        Ok([axis.setting_or_zero()?, axis.increment.clone()?.unwrap_or(0.0)])
     }
 
     /// The axis and all that carry it, innermost first.
@@ -188,39 +117,104 @@ impl Axes {
         Ok(chain)
     }
 
-    fn turned(&self, axis: &Axis, vector: Vector) -> Result<Vector, Error> {
-        let Some((id, base)) = &axis.turn else { return Ok(vector) };
-        let about = self.get(id)?;
-        Ok(rotate(vector, about.vector()?, base + about.setting.unwrap_or(0.0)))
-    }
-
     /// The unit vector of an axis in the laboratory frame.
     pub fn direction(&self, id: &str) -> Result<Vector, Error> {
-        self.chain(id)?.into_iter().try_fold(self.get(id)?.vector()?, |vector, axis| {
-            match axis.setting {
-                Some(angle) if axis.motion == Motion::Rotation && angle != 0.0 => {
-                    self.turned(axis, rotate(vector, axis.vector()?, angle))
-                }
-                _ => self.turned(axis, vector),
-            }
-        })
+        self.direction_at(id, Axis::setting_or_zero)
     }
 
-    /// Where the chain puts its zero, with some axes at the given settings in place of the frame's.
+    /// The unit vector of an axis, with the others at the given settings.
+    pub(super) fn direction_at(
+        &self,
+        id: &str,
+        setting: impl Fn(&Axis) -> Result<f64, Error>,
+    ) -> Result<Vector, Error> {
+        let chain = self.chain(id)?;
+        let vector = self.turned(&chain, chain[0].unit_vector()?, &setting)?;
+        self.carried(&chain[1..], vector, setting)
+    }
+
+    /// A direction that rides on the chain, in the laboratory frame.
+    fn carried(
+        &self,
+        chain: &[&Axis],
+        mut vector: Vector,
+        setting: impl Fn(&Axis) -> Result<f64, Error>,
+    ) -> Result<Vector, Error> {
+        for (at, axis) in chain.iter().enumerate() {
+            if axis.motion == Motion::Rotation {
+                vector = about(axis, vector, setting(axis)?)?;
+            }
+            vector = self.turned(&chain[at..], vector, &setting)?;
+        }
+        Ok(vector)
+    }
+
+    /// Where a part of the offset of the chain's first axis points, in the laboratory frame.
+    pub(super) fn offset_direction(&self, chain: &[&Axis], part: Vector) -> Result<Vector, Error> {
+        let setting = Axis::setting_or_zero;
+        let turned = if Self::turns_about_carrier(chain) {
+            self.turned(chain, part, setting)?
+        } else {
+            part
+        };
+        self.carried(&chain[1..], turned, setting)
+    }
+
+    /// Puts an axis at zero, to find the setting that it needs.
+    pub(super) fn reset(&mut self, id: &str) {
+        if let Some(&at) = self.by_key.get(&id.to_ascii_lowercase()) {
+            self.axes[at].setting = Ok(None);
+        }
+    }
+
+    /// Whether the chain's first axis is turned about one of those that carry it.
+    fn turns_about_carrier(chain: &[&Axis]) -> bool {
+        let is_it = |id: &str| chain[1..].iter().any(|carrier| carrier.id.eq_ignore_ascii_case(id));
+        chain[0].turn.as_ref().is_some_and(|turn| is_it(&turn.about))
+    }
+
+    /// Applies the turn of the chain's first axis. A carrier's setting counts further down the chain.
+    fn turned(
+        &self,
+        chain: &[&Axis],
+        vector: Vector,
+        setting: impl Fn(&Axis) -> Result<f64, Error>,
+    ) -> Result<Vector, Error> {
+        let Some(turn) = &chain[0].turn else { return Ok(vector) };
+        let axis = self.get(&turn.about)?;
+        let is_set = axis.motion == Motion::Rotation && !Self::turns_about_carrier(chain);
+        about(axis, vector, turn.angle.clone()? + if is_set { setting(axis)? } else { 0.0 })
+    }
+
+    /// Where the chain puts a point, with some axes at the given settings in place of the frame's.
     pub(super) fn position(
         &self,
         chain: &[&Axis],
-        settings: &[(&Axis, f64)],
+        mut point: Vector,
+        given: &[(&str, f64)],
     ) -> Result<Vector, Error> {
-        chain.iter().try_fold([0.0; 3], |point, &axis| {
-            let given =
-                settings.iter().find(|(other, _)| other.id == axis.id).map(|(_, setting)| *setting);
-            let moved = match (axis.motion, given.or(axis.setting).unwrap_or(0.0)) {
-                (Motion::Fixed, _) | (_, 0.0) => point,
-                (Motion::Rotation, angle) => rotate(point, axis.vector()?, angle),
-                (Motion::Translation, length) => add(point, scale(axis.vector()?, length)),
+        let setting = |axis: &Axis| match given.iter().find(|(id, _)| *id == axis.id) {
+            Some(&(_, setting)) => Ok(setting),
+            None => axis.setting_or_zero(),
+        };
+        for (at, axis) in chain.iter().enumerate() {
+            let moved = match axis.motion {
+                Motion::Fixed => point,
+                Motion::Rotation => about(axis, point, setting(axis)?)?,
+                Motion::Translation if setting(axis)? == 0.0 => point,
+                Motion::Translation => add(point, scale(axis.unit_vector()?, setting(axis)?)),
             };
-            self.turned(axis, add(moved, axis.offset))
-        })
+            // The dictionary's fifth example of AXIS turns the offset too, and its sixth does not.
+            point = match Self::turns_about_carrier(&chain[at..]) {
+                true => self.turned(&chain[at..], add(moved, axis.offset.clone()?), setting)?,
+                false => add(self.turned(&chain[at..], moved, setting)?, axis.offset.clone()?),
+            };
+        }
+        Ok(point)
     }
+}
+
+/// A turn by nothing needs no direction.
+fn about(axis: &Axis, vector: Vector, degrees: f64) -> Result<Vector, Error> {
+    Ok(if degrees == 0.0 { vector } else { rotate(vector, axis.unit_vector()?, degrees) })
 }

@@ -1,195 +1,248 @@
 //! `_array_structure_list` and its kin → panels.
 
-use super::axes::{Axes, Axis, Motion};
+use super::axes::Axes;
+use super::axis::{Axis, Motion};
+use super::description::{MOST_RIVALS, NULL, Record};
 use super::frame::Frame;
-use super::key;
-use crate::panel::Window;
-use crate::vector::{add, scale};
-use crate::{Error, Panel, Vector, tidy};
-use cbf_cif::{Block, Row, Table};
+use super::layout::Layout;
+use crate::vector::{add, cross, scale, subtract, tidied, unit};
+use crate::window::Window;
+use crate::{Error, Panel, Vector};
 use std::collections::{HashMap, HashSet};
 
-type Groups<'t, 'b> = HashMap<Option<String>, Vec<Row<'t, 'b>>>;
-pub(super) type Sizes = HashMap<(Option<String>, u64), f64>;
-
-fn group<'t, 'b>(
-    rows: impl Iterator<Item = Row<'t, 'b>>,
-    by: impl Fn(&Row<'_, '_>) -> Option<String>,
-) -> Groups<'t, 'b> {
-    let mut groups = Groups::new();
-    rows.for_each(|row| groups.entry(by(&row)).or_default().push(row));
-    groups
-}
-
-fn whole(row: &Row<'_, '_>, column: &str) -> Option<u64> {
-    row.number(column).map(|number| number as u64)
-}
-
-/// `_array_element_size` in millimetres, by array and index. Under `None` stand the first array's.
-pub(super) fn element_sizes(block: &Block<'_>) -> Sizes {
-    let mut sizes = Sizes::new();
-    for row in block.table("array_element_size").rows() {
-        if let Some((index, metres)) =
-            whole(&row, "index").zip(row.number("size").filter(|&size| size > 0.0))
-        {
-            for array in [key(&row, "array_id"), None] {
-                sizes.entry((array, index)).or_insert(tidy(metres * 1e3));
-            }
-        }
-    }
-    sizes
-}
-
-pub(super) fn element_size(sizes: &Sizes, array_id: Option<&str>, index: u64) -> Option<f64> {
-    sizes.get(&(array_id.map(str::to_ascii_lowercase), index)).copied()
-}
-
-/// What a panel is called: its section, or else its array.
-fn panel_key(row: &Row<'_, '_>) -> Option<String> {
-    key(row, "array_section_id").or_else(|| key(row, "array_id"))
-}
-
-pub(super) fn read(block: &Block<'_>, frame: &Frame, axes: &Axes) -> Result<Vec<Panel>, Error> {
-    let tables: [Table<'_>; 3] = ["", "_axis", "_section"]
-        .map(|suffix| block.table(&format!("array_structure_list{suffix}")));
-    let description = Description {
-        indices: group(tables[0].rows(), panel_key),
-        axis_sets: group(tables[1].rows(), |row| {
-            key(row, "axis_set_id").or_else(|| key(row, "axis_id"))
-        }),
-        sections: group(tables[2].rows(), |row| key(row, "id")),
-        sizes: element_sizes(block),
-        axes,
-    };
-    let own = frame.array_id.iter().map(|id| id.to_ascii_lowercase());
-    let arrays: HashSet<String> = frame.arrays.iter().cloned().chain(own).collect();
-    let is_of_frame =
-        |row: &Row<'_, '_>| key(row, "array_id").is_none_or(|id| arrays.contains(&id));
-    let takes_all = !tables[0].rows().any(|row| is_of_frame(&row));
-
-    let mut seen = HashSet::new();
-    let firsts = tables[0]
-        .rows()
-        .filter(|row| (takes_all || is_of_frame(row)) && seen.insert(panel_key(row)));
-    firsts
-        .filter_map(|row| description.panel(&description.indices[&panel_key(&row)]).transpose())
-        .collect()
-}
-
-struct Description<'t, 'b> {
-    indices: Groups<'t, 'b>,
-    axis_sets: Groups<'t, 'b>,
-    sections: Groups<'t, 'b>,
-    sizes: Sizes,
-    axes: &'t Axes,
+/// Which of the detector's arrays are read.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Scope {
+    Detector,
+    /// For going through every array of a block without reading the others each time.
+    OwnArray,
 }
 
 /// One direction of a panel.
-struct Edge<'t> {
-    axis: &'t Axis,
+pub(super) struct Edge<'d, 'b> {
+    pub(super) axis_id: String,
+    /// Its row of `_array_structure_list_axis`.
+    pub(super) row: Record<'d, 'b>,
     displacement: f64,
-    direction: Vector,
-    step: f64,
+    pub(super) step: f64,
 }
 
-impl Description<'_, '_> {
-    /// The panel of an array's or a section's rows, if they name axes.
-    fn panel(&self, rows: &[Row<'_, '_>]) -> Result<Option<Panel>, Error> {
-        let mut rows: Vec<_> =
-            rows.iter().filter(|row| row.text("axis_set_id").is_some()).collect();
-        rows.sort_by_key(|row| whole(row, "precedence").or(whole(row, "index")));
-        let [fast, slow, ..] = rows[..] else { return Ok(None) };
-        // A description that names axes and defines none has no geometry, rather than a broken one.
-        if self.axes.ids().next().is_none() {
-            return Ok(None);
+/// A panel as the rows have it, before the axes are followed.
+pub(super) struct Plan<'d, 'b> {
+    section: Option<String>,
+    pub(super) layout: Layout<'d, 'b>,
+    pub(super) edges: [Edge<'d, 'b>; 2],
+}
+
+/// The plans of the arrays and sections that the selected array's detector has in this frame.
+pub(super) fn plans<'d, 'b>(
+    frame: &Frame<'d, 'b>,
+    axes: &mut Axes,
+    scope: Scope,
+) -> Result<Vec<Plan<'d, 'b>>, Error> {
+    // A description that names axes and defines none has no geometry, rather than a broken one.
+    if frame.description.length("axis") == 0 {
+        return Ok(Vec::new());
+    }
+    let mut plans = Vec::new();
+    for (section, layout) in layouts(frame, scope)? {
+        let [fast, slow, others @ ..] = &layout.rows[..] else { continue };
+        others.iter().for_each(|row| {
+            row.flag(
+                "axis_set_id",
+                "a third axis is not applied: the panel is that of the first section",
+            )
+        });
+        let edges = [edge(frame, axes, &layout, fast, 0)?, edge(frame, axes, &layout, slow, 1)?];
+        plans.push(Plan { section, layout, edges });
+    }
+    Ok(plans)
+}
+
+/// The ids of the arrays, each with the section that the frame takes of it.
+fn wanted(frame: &Frame<'_, '_>, scope: Scope) -> Vec<(Option<String>, Option<String>)> {
+    let description = frame.description;
+    let detector =
+        frame.detector_of(&frame.data).filter(|_| description.count("diffrn_detector", "id") > 1);
+    let is_own = |part: &&Record<'_, '_>| {
+        detector
+            .as_ref()
+            .is_none_or(|own| frame.detector_of(part).is_none_or(|id| id.eq_ignore_ascii_case(own)))
+    };
+    let parts = frame.parts(scope == Scope::OwnArray);
+    let mut wanted: Vec<_> = parts
+        .iter()
+        .filter(is_own)
+        .map(|part| (part.link("array_id"), part.link("array_section_id")))
+        .collect();
+    if !frame.data.exists() {
+        wanted.push((frame.array_id.clone(), None));
+    }
+    let is_described = |id: &String| description.names("array_structure_list", "array_id", id);
+    // A lone description serves an array that goes by another id.
+    if description.count("array_structure_list", "array_id") == 1
+        && !wanted.iter().any(|(id, _)| id.as_ref().is_some_and(is_described))
+    {
+        return vec![(None, None)];
+    }
+    wanted
+}
+
+/// The rows that name axes, for each array or section, with the section's id.
+fn layouts<'d, 'b>(
+    frame: &Frame<'d, 'b>,
+    scope: Scope,
+) -> Result<Vec<(Option<String>, Layout<'d, 'b>)>, Error> {
+    let (category, description) = ("array_structure_list", frame.description);
+    let (mut groups, mut places, mut seen) =
+        (Vec::<(Option<String>, Vec<_>)>::new(), HashMap::new(), HashSet::new());
+    for (array_id, taken) in
+        wanted(frame, scope).into_iter().filter(|part| seen.insert(part.clone()))
+    {
+        let is_described = |id: &&str| description.names(category, "array_section_id", id);
+        let section =
+            taken.as_deref().map(|id| Some(id).filter(is_described).or(NULL).unwrap_or_default());
+        let keys = [("array_id", array_id.as_deref()), ("array_section_id", section)];
+        let rows = description.records(
+            category,
+            &keys,
+            &["array_id", "array_section_id", "index"],
+            usize::MAX,
+        );
+        let earlier = groups.len();
+        for row in rows.into_iter().filter(|row| row.link("axis_set_id").is_some()) {
+            if section != NULL && section.is_some() && row.link("array_section_id").is_none() {
+                continue;
+            }
+            let section = row.link("array_section_id").or_else(|| taken.clone());
+            let name = section
+                .clone()
+                .or_else(|| row.link("array_id"))
+                .map(|name| name.to_ascii_lowercase());
+            let place = *places.entry(name).or_insert(groups.len());
+            if place == groups.len() {
+                groups.push((section, Vec::new()));
+            }
+            if place >= earlier {
+                groups[place].1.push(row);
+            }
         }
-        let edges = [self.edge(fast)?, self.edge(slow)?];
-        let mut chains = [self.axes.chain(&edges[0].axis.id)?, self.axes.chain(&edges[1].axis.id)?];
-        chains.sort_by_key(Vec::len);
-        let settings = edges.each_ref().map(|edge| (edge.axis, edge.displacement));
-        let mut origin = self.axes.position(&chains[1], &settings)?;
-        for (axis, displacement) in
-            settings.into_iter().filter(|(axis, _)| chains[1].iter().all(|link| link.id != axis.id))
+    }
+    let layout = |(section, rows): (Option<String>, Vec<Record<'d, 'b>>)| {
+        let array_id = rows[0].link("array_id").or_else(|| array_of(frame, section.as_deref()?));
+        Ok((section, Layout::new(description, array_id.as_deref(), rows)?))
+    };
+    groups.into_iter().map(layout).collect()
+}
+
+fn array_of(frame: &Frame<'_, '_>, section: &str) -> Option<String> {
+    let listed = frame.description.record("array_structure_list_section", &[("id", Some(section))]);
+    listed.link("array_id").or_else(|| Some(section.split_once('(')?.0.to_owned()))
+}
+
+fn edge<'d, 'b>(
+    frame: &Frame<'d, 'b>,
+    axes: &mut Axes,
+    layout: &Layout<'_, '_>,
+    index: &Record<'_, '_>,
+    which: usize,
+) -> Result<Edge<'d, 'b>, Error> {
+    let (category, set) =
+        ("array_structure_list_axis", index.link("axis_set_id").unwrap_or_default());
+    // An axis that is in no set is a set of its own.
+    let keys = match frame.description.names(category, "axis_set_id", &set) {
+        true => [("axis_set_id", Some(&*set)), ("axis_id", None)],
+        false => [("axis_set_id", NULL), ("axis_id", Some(&*set))],
+    };
+    let mut members = frame.description.records(category, &keys, &["axis_id"], MOST_RIVALS);
+    members.retain(|row| keys[0].1 == NULL || row.link("axis_set_id").is_some());
+    let row = members.first().cloned().unwrap_or_else(|| frame.description.nothing(category));
+    let axis_id = row.link("axis_id").unwrap_or_else(|| set.clone());
+    axes.load(frame, &axis_id);
+    let axis = axes.get(&axis_id)?;
+    if members.len() > 1 || axis.motion != Motion::Translation {
+        return Err(Error::Geometry(format!(
+            "the axis set {set} is not one translation, so the panel is not flat"
+        )));
+    }
+    ["fract_displacement", "fract_displacement_increment"]
+        .into_iter()
+        .for_each(|column| row.flag_unapplied(column));
+    let step = match row.stated("displacement_increment") {
+        Ok(Some(step)) if step != 0.0 => Some(step),
+        Err(error @ Error::Unreadable(_)) => return Err(error),
+        _ => layout.element_size(which)?,
+    };
+    let step =
+        step.ok_or_else(|| Error::Geometry(format!("the axis set {set} has no pixel size")))?;
+    Ok(Edge { axis_id: axis.id.clone(), displacement: row.or_zero("displacement")?, step, row })
+}
+
+impl Plan<'_, '_> {
+    /// The chains of the two pixel axes, the longer first.
+    pub(super) fn chains<'a>(&self, axes: &'a Axes) -> Result<[Vec<&'a Axis>; 2], Error> {
+        let [fast, slow] =
+            [axes.chain(&self.edges[0].axis_id)?, axes.chain(&self.edges[1].axis_id)?];
+        Ok(if fast.len() > slow.len() { [fast, slow] } else { [slow, fast] })
+    }
+
+    /// Where the first pixel's centre is. Axes that do not carry one another each add their part.
+    fn origin(&self, axes: &Axes) -> Result<Vector, Error> {
+        let given = self.edges.each_ref().map(|edge| (&*edge.axis_id, edge.displacement));
+        let [long, short] = self.chains(axes)?;
+        let shared = long
+            .iter()
+            .rev()
+            .zip(short.iter().rev())
+            .take_while(|(left, right)| left.id == right.id)
+            .count();
+        let zero = |chain: &[&Axis]| axes.position(chain, [0.0; 3], &given);
+        Ok(add(zero(&long)?, subtract(zero(&short)?, zero(&short[short.len() - shared..])?)))
+    }
+
+    /// `shape` is that of the selected array, for a file that leaves out a dimension.
+    pub(super) fn panel(
+        &self,
+        frame: &Frame<'_, '_>,
+        axes: &Axes,
+        shape: &[usize],
+    ) -> Result<Panel, Error> {
+        let direction = |edge: &Edge<'_, '_>| {
+            Ok::<_, Error>(tidied(scale(axes.direction(&edge.axis_id)?, edge.step.signum())))
+        };
+        let (fast_axis, slow_axis) = (direction(&self.edges[0])?, direction(&self.edges[1])?);
+        let (array_id, origin) = (self.layout.array_id.clone(), self.origin(axes)?);
+        if unit(cross(fast_axis, slow_axis)).is_none()
+            || origin.iter().any(|part| !(part * part).is_finite())
         {
-            origin = add(origin, scale(self.axes.direction(&axis.id)?, displacement));
+            let [fast, slow] = self.edges.each_ref().map(|edge| &edge.axis_id);
+            return Err(Error::Geometry(format!("the axes {fast} and {slow} place no plane")));
         }
-        Ok(Some(Panel {
-            name: fast.text("array_section_id").or(fast.text("array_id")).map(String::from),
-            array_id: fast.text("array_id").map(String::from),
-            origin_mm: origin.map(tidy),
+        let (window, counts) = match &self.section {
+            Some(section) => Layout::of_array(frame.description, array_id.as_deref())?
+                .window(section, &self.layout)?,
+            None => (Window::default(), [0, 1].map(|axis| shape.iter().rev().nth(axis).copied())),
+        };
+        let size = |axis: usize| {
+            let row = &self.layout.rows[axis];
+            let stated = row.whole("dimension").or_else(|error| {
+                if matches!(error, Error::Unknown(_)) { Ok(None) } else { Err(error) }
+            })?;
+            let stated = stated.and_then(|length| usize::try_from(length).ok());
+            stated.or(counts[axis]).ok_or_else(|| Error::Unknown(row.tag("dimension")))
+        };
+        Ok(Panel {
+            name: self.section.clone().or_else(|| array_id.clone()),
+            array_id,
+            origin_mm: tidied(origin),
             origin_is_center: true,
-            fast_axis: edges[0].direction.map(tidy),
-            slow_axis: edges[1].direction.map(tidy),
-            size_px: [fast, slow].map(|row| whole(row, "dimension").unwrap_or(0) as usize),
-            pixel_size_mm: edges.each_ref().map(|edge| edge.step.abs()),
-            is_reversed: edges.each_ref().map(|edge| edge.step < 0.0),
-            window: self.window(fast, slow).unwrap_or_default(),
-        }))
-    }
-
-    fn edge(&self, index: &Row<'_, '_>) -> Result<Edge<'_>, Error> {
-        let set = index.text("axis_set_id").unwrap_or_default();
-        let members = self.axis_sets.get(&key(index, "axis_set_id")).map_or(&[][..], Vec::as_slice);
-        let member = members.first();
-        let axis =
-            self.axes.get(&member.and_then(|row| row.text("axis_id")).unwrap_or(set.clone()))?;
-        if members.len() > 1 || axis.motion != Motion::Translation {
-            return Err(Error::Geometry(format!(
-                "the axis set {set} is not one translation, so the panel is not flat"
-            )));
-        }
-        let listed =
-            || element_size(&self.sizes, index.text("array_id").as_deref(), whole(index, "index")?);
-        let step = member
-            .and_then(|row| row.number("displacement_increment"))
-            .filter(|&step| step != 0.0)
-            .or_else(listed);
-        let step =
-            step.ok_or_else(|| Error::Geometry(format!("the axis set {set} has no pixel size")))?;
-        Ok(Edge {
-            axis,
-            displacement: member.and_then(|row| row.number("displacement")).unwrap_or(0.0),
-            direction: scale(self.axes.direction(&axis.id)?, step.signum()),
-            step,
+            fast_axis,
+            slow_axis,
+            size_px: [size(0)?, size(1)?],
+            pixel_size_mm: self.edges.each_ref().map(|edge| edge.step.abs()),
+            is_reversed: self.edges.each_ref().map(|edge| edge.step < 0.0),
+            window,
+            ..Panel::default()
         })
-    }
-
-    /// The start, the end and the stride of a section along each index, from its rows or from
-    /// an id such as `ARRAY(1:194,1:185,3)`.
-    fn extents(&self, section: &str) -> Vec<(u64, [Option<f64>; 3])> {
-        if let Some(rows) = self.sections.get(&Some(section.to_owned())) {
-            let extent = |row: &Row<'_, '_>| {
-                Some((
-                    whole(row, "index")?,
-                    ["start", "end", "stride"].map(|name| row.number(name)),
-                ))
-            };
-            return rows.iter().take(3).filter_map(extent).collect();
-        }
-        let ranges = section.split_once('(').map_or("", |(_, ranges)| ranges.trim_end_matches(')'));
-        let extent =
-            |range: &str| [0, 1, 2].map(|part| range.split(':').nth(part)?.trim().parse().ok());
-        (1..=3).zip(ranges.split(',').map(extent)).collect()
-    }
-
-    fn window(&self, fast: &Row<'_, '_>, slow: &Row<'_, '_>) -> Option<Window> {
-        let section = key(fast, "array_section_id")?;
-        let array = self.indices.get(&key(fast, "array_id")).map_or(&[][..], Vec::as_slice);
-        let storage_axis = |index: u64| {
-            let row = array.iter().take(3).find(|row| whole(row, "index") == Some(index));
-            let precedence = row.and_then(|row| whole(row, "precedence")).unwrap_or(index);
-            (precedence as usize).checked_sub(1).filter(|&axis| axis < 3)
-        };
-        let (mut first, mut strides) = ([0; 3], [1; 3]);
-        for (index, [start, end, stride]) in self.extents(&section) {
-            let axis = storage_axis(index)?;
-            first[axis] = (start.unwrap_or(1.0) as usize).saturating_sub(1);
-            strides[axis] =
-                stride.unwrap_or(if end.is_some() && end < start { -1.0 } else { 1.0 }) as isize;
-        }
-        let step = |row: &Row<'_, '_>| {
-            storage_axis(whole(row, "index")?).map(|axis| (axis, strides[axis]))
-        };
-        Some(Window { first, steps: [step(fast)?, step(slow)?] })
     }
 }

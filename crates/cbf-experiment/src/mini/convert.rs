@@ -2,8 +2,11 @@
 
 use super::keywords::{SENSOR, TIMESTAMP};
 use super::{DetectorHeader, Reading};
-use crate::vector::{is_close, unit};
-use crate::{Error, Experiment, NO_OVERLOAD, Panel, tidy};
+use crate::experiment::NO_OVERLOAD;
+use crate::goniometer::principal;
+use crate::tidy::tidy;
+use crate::vector::{X, Y, Z, is_close, scale, unit};
+use crate::{Error, Experiment, Markers, Panel};
 
 impl Experiment {
     /// What a detector header says. The panel's size is the array's `shape`, slowest axis first,
@@ -25,11 +28,13 @@ impl Experiment {
             start_angle_deg: header.number("Start_angle"),
             angle_increment_deg: header.number("Angle_increment"),
             overload: header.number("Count_cutoff"),
+            markers: header.text("Detector").and_then(Markers::of_detector),
             flags: header.flags(),
             ..Self::default()
         };
         if let &[slow, fast] = shape {
-            experiment.panels.extend(experiment.single_panel([fast, slow]).ok().flatten());
+            let sized = |panel| Panel { size_px: [fast, slow], ..panel };
+            experiment.panels = experiment.placed_panels().into_iter().map(sized).collect();
         }
         experiment
     }
@@ -39,31 +44,16 @@ impl Experiment {
     ///
     /// # Errors
     ///
-    /// If the detector is not one panel square to the beam, or the rotation is not about +X.
+    /// If the detector is not one panel square to a beam along Z, or the rotation is not about +X.
     /// Only a [full description](Self::describe) can say such things.
     pub fn to_detector_header(&self) -> Result<DetectorHeader, Error> {
-        let panel = self.single_panel([0; 2])?;
-        let upright = Panel::facing_beam(1.0, [0.0; 2], [1.0; 2], [0; 2]);
-        let is_upright = |panel: &Panel| {
-            is_close(panel.fast_axis, upright.fast_axis)
-                && is_close(panel.slow_axis, upright.slow_axis)
-        };
-        if !panel.iter().all(is_upright)
-            || !self
-                .rotation_axis
-                .and_then(unit)
-                .is_none_or(|axis| is_close(axis, upright.fast_axis))
-        {
-            return Err(Error::Inexpressible(
-                "a detector header has an upright panel and a rotation about +X; write a full description",
-            ));
-        }
+        let panel = self.upright_panel()?;
         let pixel_size = panel.as_ref().map(|panel| panel.pixel_size_mm).or(self.pixel_size_mm);
         let polarization =
             self.polarization_fraction.or(self.polarization_ratio.map(|ratio| (1.0 + ratio) / 2.0));
         let sensor = self
             .sensor_thickness_mm
-            .map(|_| format!("{} sensor", self.sensor_material.as_deref().unwrap_or("Silicon")));
+            .map(|_| format!("{} sensor", self.sensor_material.as_deref().unwrap_or("unknown")));
         let number = |value: Option<f64>| value.map(Reading::Number);
         let readings = [
             ("Detector", self.detector.clone().map(Reading::Text)),
@@ -97,5 +87,52 @@ impl Experiment {
         stated.try_fold(DetectorHeader::new(), |header, (keyword, reading)| {
             header.with(keyword, reading)
         })
+    }
+
+    /// The names of the fields that are given, and that a detector header has no line for.
+    pub fn beyond_detector_header(&self) -> Vec<&'static str> {
+        let differs = |value: Option<f64>, usual: f64| value.is_some_and(|value| value != usual);
+        let fields = [
+            ("goniometer", self.goniometer.len() > 1),
+            // dxtbx fails on a sensor line with no thickness.
+            (
+                "sensor_material",
+                self.sensor_material.is_some() && self.sensor_thickness_mm.is_none(),
+            ),
+            ("polarization_norm_deg", differs(self.polarization_norm_deg, 0.0)),
+            ("gain", differs(self.gain, 1.0)),
+            ("linearity", self.linearity.as_ref().is_some_and(|name| name != "linear")),
+            ("scaling", differs(self.scaling, 1.0)),
+            ("offset", differs(self.offset, 0.0)),
+        ];
+        fields.into_iter().filter_map(|(name, is_given)| is_given.then_some(name)).collect()
+    }
+
+    fn upright_panel(&self) -> Result<Option<Panel>, Error> {
+        let mut panels = self.placed_panels();
+        let is_along = |vector: Option<_>, axis| {
+            vector.and_then(unit).is_none_or(|vector| is_close(vector, axis))
+        };
+        let is_upright = |panel: &Panel| {
+            is_close(panel.fast_axis, X)
+                && is_close(panel.slow_axis, scale(Y, -1.0))
+                && is_along(panel.source_direction, Z)
+        };
+        let is_upstream = |panel: &Panel| panel.origin_is_center && panel.origin_mm[2] > 0.0;
+        let scanned = self.goniometer.get(principal(&self.goniometer)).map(|axis| axis.vector);
+        if panels.len() > 1 {
+            return Err(Error::Inexpressible(
+                "a detector header has one panel; write a full description",
+            ));
+        }
+        if panels.iter().any(|panel| !is_upright(panel) || is_upstream(panel))
+            || !is_along(self.source_direction, Z)
+            || !is_along(self.rotation_axis.or(scanned), X)
+        {
+            return Err(Error::Inexpressible(
+                "a detector header has an upright panel, a beam along Z and a rotation about +X; write a full description",
+            ));
+        }
+        Ok(panels.pop())
     }
 }

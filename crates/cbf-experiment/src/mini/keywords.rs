@@ -1,61 +1,18 @@
 //! The keywords, in the order and the spelling of Dectris's camserver.
 
 use super::Reading;
+use super::units::{
+    COUNTS, DEGREES, METRES, MILLIMETRES, PIXELS, PLAIN, SECONDS, Unit, VOLTS, WAVES,
+};
 use std::ops::RangeInclusive;
 
-pub(super) const TIMESTAMP: &str = "Timestamp";
-pub(super) const SENSOR: &str = "Sensor";
-
-/// A kind of quantity: the spelling of its usual unit, and each unit's size in that one.
-#[derive(PartialEq)]
-pub(super) struct Unit {
-    pub(super) usual: &'static str,
-    sizes: &'static [(&'static [&'static str], f64)],
-}
-
-impl Unit {
-    /// What a value in this unit is multiplied by. With no units listed, any word is a label.
-    pub(super) fn factor(&self, word: &str) -> Option<f64> {
-        let word = word.trim_end_matches('.').to_lowercase();
-        let listed = self.sizes.iter().find(|(names, _)| names.contains(&&*word));
-        listed.map(|(_, size)| *size).or(self.sizes.is_empty().then_some(1.0))
-    }
-}
-
-const MICRONS: &[&str] = &["um", "µm", "μm", "micron", "microns"];
-const ANGSTROMS: &[&str] = &["a", "å", "ang", "angstrom", "angstroms"];
-pub(super) const METRES: Unit =
-    Unit { usual: "m", sizes: &[(&["m"], 1.0), (&["cm"], 1e-2), (&["mm"], 1e-3), (MICRONS, 1e-6)] };
-const MILLIMETRES: Unit =
-    Unit { usual: "mm", sizes: &[(&["m"], 1e3), (&["mm"], 1.0), (MICRONS, 1e-3)] };
-const WAVES: Unit = Unit {
-    usual: "A",
-    sizes: &[(ANGSTROMS, 1.0), (&["nm"], 10.0), (&["pm"], 1e-2), (&["m"], 1e10)],
-};
-const SECONDS: Unit = Unit {
-    usual: "s",
-    sizes: &[
-        (&["s", "sec", "second", "seconds"], 1.0),
-        (&["ms"], 1e-3),
-        (&["us", "µs", "μs"], 1e-6),
-        (&["ns"], 1e-9),
-    ],
-};
-const DEGREES: Unit = Unit {
-    usual: "deg.",
-    sizes: &[
-        (&["deg", "degree", "degrees", "°"], 1.0),
-        (&["rad", "radians"], 180.0 / std::f64::consts::PI),
-    ],
-};
-const VOLTS: Unit = Unit { usual: "eV", sizes: &[(&["ev"], 1.0), (&["kev"], 1e3)] };
-pub(super) const PIXELS: Unit =
-    Unit { usual: "pixels", sizes: &[(&["pixels", "pixel", "px", "bins"], 1.0)] };
-const COUNTS: Unit = Unit { usual: "counts", sizes: &[] };
-pub(super) const PLAIN: Unit = Unit { usual: "", sizes: &[] };
+pub(crate) const TIMESTAMP: &str = "Timestamp";
+pub(crate) const SENSOR: &str = "Sensor";
+pub(crate) const UNAPPLIED: &str =
+    "is not applied to the panel, since the header does not give its axis";
 
 #[derive(PartialEq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Text,
     Time,
     Number,
@@ -63,12 +20,12 @@ pub(super) enum Kind {
 }
 
 #[derive(PartialEq)]
-pub(super) struct Keyword {
-    pub(super) name: &'static str,
-    pub(super) separator: &'static str,
-    pub(super) kind: Kind,
-    pub(super) unit: &'static Unit,
-    pub(super) decimals: usize,
+pub(crate) struct Keyword {
+    pub(crate) name: &'static str,
+    pub(crate) separator: &'static str,
+    pub(crate) kind: Kind,
+    pub(crate) unit: &'static Unit,
+    pub(crate) decimals: usize,
     plausible: RangeInclusive<f64>,
 }
 
@@ -90,7 +47,7 @@ const fn angle(name: &'static str) -> Keyword {
     number(name, &DEGREES, 4, -9000.0..=1e6)
 }
 
-pub(super) static KEYWORDS: [Keyword; 46] = [
+pub(crate) static KEYWORDS: [Keyword; 46] = [
     text("Detector"),
     Keyword { kind: Kind::Time, ..text(TIMESTAMP) },
     Keyword { kind: Kind::Pair, ..number("Pixel_size", &METRES, 0, 1e-7..=1e-2) },
@@ -116,7 +73,8 @@ pub(super) static KEYWORDS: [Keyword; 46] = [
     number("Detector_Voffset", &METRES, 5, 0.0..=0.0),
     Keyword { kind: Kind::Pair, ..number("Beam_xy", &PIXELS, 2, -1e5..=1e5) },
     number("Flux", &PLAIN, 6, 0.0..=f64::MAX),
-    number("Filter_transmission", &PLAIN, 4, 0.0..=1.0),
+    // Some sites give it in per cent.
+    number("Filter_transmission", &PLAIN, 4, 0.0..=100.0),
     angle("Start_angle"),
     number("Angle_increment", &DEGREES, 4, -720.0..=720.0),
     number("Detector_2theta", &DEGREES, 4, 0.0..=0.0),
@@ -144,23 +102,38 @@ const ALIASES: [(&str, &str); 3] =
     [("Transmission", "Filter_transmission"), ("Gain", "Gain_setting"), ("Date", TIMESTAMP)];
 
 impl Keyword {
-    pub(super) fn named(name: &str) -> Option<&'static Self> {
+    pub(crate) fn named(name: &str) -> Option<&'static Self> {
         let alias = ALIASES.iter().find(|(alias, _)| alias.eq_ignore_ascii_case(name));
         let name = alias.map_or(name, |(_, name)| name);
         KEYWORDS.iter().find(|keyword| keyword.name.eq_ignore_ascii_case(name))
     }
 
-    /// Why the value deserves a second look.
-    pub(super) fn objection(&self, reading: &Reading) -> Option<&'static str> {
-        let numbers = match reading {
-            Reading::Number(number) => &[*number; 2],
-            Reading::Pair(pair) => pair,
-            _ => return None,
+    /// The keyword that is these two words with an underscore between them.
+    pub(crate) fn of_words(first: &str, second: &str) -> Option<&'static Self> {
+        let is_it = |(start, end): (&str, &str)| {
+            start.eq_ignore_ascii_case(first) && end.eq_ignore_ascii_case(second)
         };
+        let mut fitting =
+            KEYWORDS.iter().filter(|keyword| keyword.name.len() == first.len() + 1 + second.len());
+        fitting.find(|keyword| keyword.name.split_once('_').is_some_and(is_it))
+    }
+
+    pub(crate) fn is_alias(name: &str) -> bool {
+        ALIASES.iter().any(|(alias, _)| alias.eq_ignore_ascii_case(name))
+    }
+
+    /// Whether it moves the detector, about an axis that the header does not give.
+    pub(crate) fn is_unapplied(&self) -> bool {
+        self.kind == Kind::Number && self.plausible == (0.0..=0.0)
+    }
+
+    /// Why the value deserves a second look.
+    pub(crate) fn objection(&self, reading: &Reading) -> Option<&'static str> {
         let is_odd = |number| !self.plausible.contains(number) || *number == -9999.0;
-        numbers.iter().any(is_odd).then_some(match self.plausible == (0.0..=0.0) {
-            true => "is not applied to the panel, since the header does not give its axis",
-            false => "is implausible",
+        reading.numbers().iter().any(is_odd).then_some(if self.is_unapplied() {
+            UNAPPLIED
+        } else {
+            "is implausible"
         })
     }
 }

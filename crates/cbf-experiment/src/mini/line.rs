@@ -1,230 +1,136 @@
-//! One line of a detector header ↔ its value.
+//! One line of a detector header → its value.
 
-use super::keywords::{Keyword, Kind, METRES, PIXELS, PLAIN, SENSOR, TIMESTAMP, Unit};
-use super::{DetectorHeader, Reading};
-use crate::{Timestamp, tidy};
+use super::Reading;
+use super::keywords::{Keyword, Kind, SENSOR, TIMESTAMP};
+use super::units::{METRES, PIXELS, PLAIN, is_separator};
+use crate::Timestamp;
+use crate::tidy::tidy;
+use std::ops::Range;
 
-/// Dectris counts these as spaces.
-fn is_separator(character: char) -> bool {
-    character.is_whitespace() || "#:=,()".contains(character)
-}
+/// The ways in which headers say that they have no value.
+const NO_VALUE: [&str; 8] = ["", "none", "(nil)", "nil", "?", ".", "n/a", "unknown"];
 
-fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(is_separator).filter(|word| !word.is_empty())
-}
-
-pub(super) struct Line<'a> {
+#[derive(Clone)]
+pub(super) struct Line {
+    pub(super) text: String,
     pub(super) keyword: Option<&'static Keyword>,
-    first_word: &'a str,
+    first_word: Range<usize>,
     /// What follows the keyword; all of a timestamp or a sensor line.
-    pub(super) value: &'a str,
+    value: Range<usize>,
+}
+
+impl PartialEq for Line {
+    fn eq(&self, other: &Self) -> bool {
+        self.text == other.text
+    }
+}
+
+impl Eq for Line {}
+
+impl std::fmt::Debug for Line {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.text.fmt(formatter)
+    }
 }
 
 fn split_word(text: &str) -> (&str, &str) {
     let (word, rest) = text.split_at(text.find(is_separator).unwrap_or(text.len()));
-    (
-        word,
-        rest.trim_start_matches(|character: char| {
-            character.is_whitespace() || ":=".contains(character)
-        }),
-    )
+    let is_padding = |character: char| character.is_whitespace() || ":=".contains(character);
+    (word, rest.trim_start_matches(is_padding))
 }
 
-impl<'a> Line<'a> {
-    pub(super) fn parse(line: &'a str) -> Self {
-        let body = line
-            .trim_start_matches(|character: char| character == '#' || character.is_whitespace())
-            .trim_end();
+/// Whether it begins as `2011-07-22T17:33` does, even if it goes wrong later.
+fn is_like_timestamp(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'1' | b'2', _, _, b'0'..=b'9', b'-' | b'/', ..])
+        && text.contains(':')
+}
+
+impl Line {
+    pub(super) fn parse(text: impl Into<String>) -> Self {
+        let text = text.into();
+        let trimmed = text.trim_end();
+        let body = trimmed
+            .trim_start_matches(|character: char| character == '#' || character.is_whitespace());
         let (first_word, rest) = split_word(body);
         let (second_word, after_second) = split_word(rest);
-        let is_spaced = body[first_word.len()..].starts_with(' ');
+        let is_spaced = body[first_word.len()..].starts_with(' ')
+            && second_word.starts_with(char::is_alphanumeric);
         // Some sites write `Pixel size` and `Detector distance`.
-        let joined =
-            is_spaced.then(|| Keyword::named(&format!("{first_word}_{second_word}"))).flatten();
+        let joined = is_spaced.then(|| Keyword::of_words(first_word, second_word)).flatten();
         let (keyword, value) = match (joined, Keyword::named(first_word)) {
             (Some(keyword), _) => (Some(keyword), after_second),
             (_, Some(keyword)) if keyword.name != SENSOR => (Some(keyword), rest),
             _ if [first_word, second_word].iter().any(|word| word.eq_ignore_ascii_case(SENSOR)) => {
                 (Keyword::named(SENSOR), body)
             }
-            _ if Timestamp::parse(body).is_some() => (Keyword::named(TIMESTAMP), body),
+            _ if is_like_timestamp(body) || Timestamp::parse(body).is_some() => {
+                (Keyword::named(TIMESTAMP), body)
+            }
             _ => (None, rest),
         };
-        Self { keyword, first_word, value }
+        let (start, end) = (trimmed.len() - body.len(), trimmed.len());
+        let (first_word, value) = (start..start + first_word.len(), end - value.len()..end);
+        Self { text, keyword, first_word, value }
     }
 
-    pub(super) fn name(&self) -> &'a str {
-        self.keyword.map_or(self.first_word, |keyword| keyword.name)
+    pub(super) fn name(&self) -> &str {
+        self.keyword.map_or(&self.text[self.first_word.clone()], |keyword| keyword.name)
+    }
+
+    pub(super) fn value(&self) -> &str {
+        &self.text[self.value.clone()]
+    }
+
+    /// What goes before the value.
+    pub(super) fn start(&self) -> &str {
+        &self.text[..self.value.start]
+    }
+
+    /// Whether it has another name for its keyword, and so perhaps another unit.
+    pub(super) fn is_alias(&self) -> bool {
+        Keyword::is_alias(&self.text[self.first_word.clone()])
     }
 
     /// The value, nothing for a line that states none, or why it cannot be read.
     pub(super) fn read(
         &self,
-        pixel_size_m: impl FnOnce() -> Option<[f64; 2]>,
+        pixel_size_m: Option<[f64; 2]>,
     ) -> Result<Option<Reading>, &'static str> {
-        if ["", "none", "(nil)", "nil", "?", "n/a", "unknown"]
-            .contains(&&*self.value.to_ascii_lowercase())
-        {
-            return Ok(None);
-        }
-        let text = || Reading::Text(self.value.to_owned());
-        let Some(keyword) = self.keyword else {
-            return Ok(Some(
-                quantities(self.value, &PLAIN)
-                    .map_or_else(|_| text(), |[number]| Reading::Number(number)),
-            ));
-        };
-        Ok(Some(match keyword.kind {
-            Kind::Text => text(),
-            Kind::Time => {
-                Reading::Time(Timestamp::parse(self.value).ok_or("is not a date and time")?)
-            }
-            Kind::Number if keyword.name == SENSOR => {
-                let label = self.value.to_ascii_lowercase().find("thickness");
-                let Some(at) = label else { return Ok(None) };
-                Reading::Number(
-                    quantities::<1>(&self.value[at + "thickness".len()..], keyword.unit)?[0],
-                )
-            }
-            Kind::Number => Reading::Number(quantities::<1>(self.value, keyword.unit)?[0]),
-            Kind::Pair if *keyword.unit == PIXELS => {
-                Reading::Pair(quantities(self.value, &PIXELS).or_else(|reason| {
-                    let (lengths, pixel): ([f64; 2], _) =
-                        (quantities(self.value, &METRES)?, pixel_size_m());
-                    let pixel = pixel.filter(|pixel| !pixel.contains(&0.0)).ok_or(reason)?;
-                    Ok::<_, &str>([0, 1].map(|axis| tidy(lengths[axis] / pixel[axis])))
-                })?)
-            }
-            Kind::Pair => Reading::Pair(quantities(self.value, keyword.unit)?),
-        }))
+        read(self.keyword, self.value(), pixel_size_m)
     }
 }
 
-/// The number that begins a word such as `250mm`, and the rest.
-fn leading_number(word: &str) -> Option<(f64, &str)> {
-    let longest =
-        word.find(|character| !"0123456789+-.eE".contains(character)).unwrap_or(word.len());
-    let ends = [longest, word[..longest].trim_end_matches(['e', 'E']).len()];
-    ends.into_iter().find_map(|end| {
-        Some((word[..end].parse().ok().filter(|n: &f64| n.is_finite())?, &word[end..]))
+/// As [`Line::read`], for the text after a keyword. `None` is a site's own keyword.
+pub(super) fn read(
+    keyword: Option<&Keyword>,
+    text: &str,
+    pixel_size_m: Option<[f64; 2]>,
+) -> Result<Option<Reading>, &'static str> {
+    if NO_VALUE.iter().any(|word| word.eq_ignore_ascii_case(text)) {
+        return Ok(None);
+    }
+    let Some(keyword) = keyword else {
+        return Ok(Some(PLAIN.read(text).map_or_else(|_| text.into(), |[number]| number.into())));
+    };
+    Ok(Some(match keyword.kind {
+        Kind::Text => text.into(),
+        Kind::Time => Timestamp::parse(text).ok_or("is not a date and time")?.into(),
+        Kind::Number if keyword.name == SENSOR => {
+            let Some(at) = text.to_ascii_lowercase().find("thickness") else { return Ok(None) };
+            keyword.unit.read::<1>(&text[at + "thickness".len()..])?[0].into()
+        }
+        Kind::Number => keyword.unit.read::<1>(text)?[0].into(),
+        Kind::Pair if *keyword.unit == PIXELS => in_pixels(text, pixel_size_m)?.into(),
+        Kind::Pair => keyword.unit.read::<2>(text)?.into(),
+    }))
+}
+
+/// A pair of pixel coordinates, which may be given as lengths.
+fn in_pixels(text: &str, pixel_size_m: Option<[f64; 2]>) -> Result<[f64; 2], &'static str> {
+    PIXELS.read(text).or_else(|_| {
+        let lengths: [f64; 2] = METRES.read(text)?;
+        let pixel = pixel_size_m.filter(|pixel| !pixel.contains(&0.0));
+        let pixel = pixel.ok_or("is in lengths, and the pixel size is not known")?;
+        Ok([0, 1].map(|axis| tidy(lengths[axis] / pixel[axis])))
     })
-}
-
-/// Exactly `N` numbers, in the usual unit. A unit holds for the numbers since the last one.
-fn quantities<const N: usize>(text: &str, unit: &Unit) -> Result<[f64; N], &'static str> {
-    let (mut numbers, mut settled) = (Vec::new(), 0);
-    for word in words(text).filter(|word| !["x", "X", "by"].contains(word)) {
-        let label = match leading_number(word) {
-            Some((number, label)) => {
-                numbers.push(number);
-                label
-            }
-            None if numbers.is_empty() => return Err("is not a number"),
-            None => word,
-        };
-        if !label.is_empty() && settled < numbers.len() {
-            let factor = unit.factor(label).filter(|_| !label.starts_with(['.', '-', '+']));
-            let factor = factor.ok_or("has a unit that is not known")?;
-            numbers[settled..].iter_mut().for_each(|number| *number = tidy(*number * factor));
-            settled = numbers.len();
-        }
-        if settled == N {
-            break;
-        }
-    }
-    let has_comma = text
-        .as_bytes()
-        .windows(3)
-        .any(|near| near[1] == b',' && near[0].is_ascii_digit() && near[2].is_ascii_digit());
-    numbers.try_into().map_err(|_| {
-        if has_comma { "has a decimal comma" } else { "has too many or too few numbers" }
-    })
-}
-
-/// With the detector's decimals, and more where those would change the value.
-fn decimal(value: f64, decimals: usize) -> String {
-    let (value, fixed) = (tidy(value), format!("{:.decimals$}", tidy(value)));
-    match value.abs() {
-        ..1e16 if fixed.parse() == Ok(value) => fixed,
-        1e-5..1e16 => value.to_string(),
-        _ => format!("{value:e}"),
-    }
-}
-
-/// The line that gives `name` this value in `header`.
-pub(super) fn write(
-    header: &DetectorHeader,
-    name: &str,
-    value: Reading,
-) -> Result<String, &'static str> {
-    let Some(keyword) = Keyword::named(name) else {
-        return write_site_keyword(header, name, &value);
-    };
-    let (name, separator, unit) = (keyword.name, keyword.separator, keyword.unit.usual);
-    let line = match (&keyword.kind, value) {
-        (_, Reading::Number(a) | Reading::Pair([a, _])) if !a.is_finite() => {
-            return Err("the value is not finite");
-        }
-        (_, Reading::Pair([_, b])) if !b.is_finite() => return Err("the value is not finite"),
-        (Kind::Text, Reading::Text(text)) if text.trim().is_empty() => {
-            format!("{name}{separator}(nil)")
-        }
-        (Kind::Text, Reading::Text(text)) => format!("{name}{separator}{}", text.trim()),
-        (Kind::Number, Reading::Text(text))
-            if name == SENSOR && Line::parse(&text).keyword == Some(keyword) =>
-        {
-            Line::parse(&text).read(|| None)?;
-            text
-        }
-        (_, Reading::Text(text)) => {
-            let text = if name == SENSOR { format!("thickness {text}") } else { text };
-            let given = Line { keyword: Some(keyword), first_word: name, value: text.trim() };
-            return write(
-                header,
-                name,
-                given.read(|| header.pair("Pixel_size"))?.ok_or("the value is empty")?,
-            );
-        }
-        (Kind::Time, Reading::Time(time)) => time.to_string(),
-        (Kind::Number, Reading::Number(thickness)) if name == SENSOR => {
-            let material = header.sensor_material().unwrap_or("Silicon");
-            format!("{material} sensor, thickness {} m", decimal(thickness, keyword.decimals))
-        }
-        (Kind::Number, Reading::Number(number)) => {
-            format!("{name}{separator}{} {unit}", decimal(number, keyword.decimals))
-        }
-        (Kind::Pair, Reading::Pair(size)) if *keyword.unit == METRES => {
-            let [fast, slow] = size.map(|metres| tidy(metres * 1e6));
-            format!("{name} {fast}e-6 m x {slow}e-6 m")
-        }
-        (Kind::Pair, Reading::Pair(pair)) => {
-            let [first, second] = pair.map(|number| decimal(number, keyword.decimals));
-            format!("{name} ({first}, {second}) {unit}")
-        }
-        _ => return Err("the value is not of the keyword's kind"),
-    };
-    Ok(format!("# {}", line.trim_end()))
-}
-
-fn write_site_keyword(
-    header: &DetectorHeader,
-    name: &str,
-    value: &Reading,
-) -> Result<String, &'static str> {
-    let value = match value {
-        Reading::Number(number) => decimal(*number, 0),
-        Reading::Pair([first, second]) => {
-            format!("({}, {})", decimal(*first, 0), decimal(*second, 0))
-        }
-        Reading::Text(text) if text.trim().is_empty() => "(nil)".to_owned(),
-        Reading::Text(text) => text.trim().to_owned(),
-        Reading::Time(time) => time.to_string(),
-    };
-    let known = header.find(name).filter(|(_, line)| !line.value.is_empty());
-    let start = known.and_then(|(at, line)| header.lines[at].trim_end().strip_suffix(line.value));
-    let line = start.map_or_else(|| format!("# {name} {value}"), |start| format!("{start}{value}"));
-    match !name.is_empty() && Line::parse(&line).name().eq_ignore_ascii_case(name) {
-        true => Ok(line),
-        false => Err("a keyword is one word, and the line may not read as another keyword's"),
-    }
 }

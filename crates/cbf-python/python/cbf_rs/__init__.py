@@ -19,7 +19,7 @@ from ._errors import (
     UnsupportedError,
     UsageError,
 )
-from ._experiment import Experiment
+from ._experiment import Experiment, GoniometerAxis, Scan
 from ._header import Header
 from ._image import Image, PixelState, Report, read, read_header, validate, write
 from ._native import VERSION, Panel
@@ -35,6 +35,7 @@ __all__ = [
     "FileError",
     "FileWarning",
     "Finding",
+    "GoniometerAxis",
     "Header",
     "Image",
     "IncompleteError",
@@ -45,6 +46,7 @@ __all__ = [
     "Panel",
     "PixelState",
     "Report",
+    "Scan",
     "Sweep",
     "SweepWriter",
     "UnsupportedError",

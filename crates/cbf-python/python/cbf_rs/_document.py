@@ -75,11 +75,25 @@ class Document:
 
     def header(self, index: int | None = None) -> Header:
         """A copy of an array's header: by default the first array's, or else the first block's."""
-        return Header._of(self._engine.header(None if index is None else self._place(index)))
+        return self._arrived(self._engine.header(None if index is None else self._place(index)))
+
+    @property
+    def frame_count(self) -> int:
+        """How many frames the file describes, with arrays or without."""
+        return self._engine.frame_count()
+
+    def frame(self, index: int) -> Header:
+        """A copy of the header of the frame at this place, from 0. It need not have an array."""
+        return self._arrived(self._engine.frame(range(self.frame_count)[index]))
+
+    def _arrived(self, engine: _native.Header) -> Header:
+        """The file's own warnings were issued when it was opened, so only the flags are."""
+        warn(self._name, (finding for finding in engine.warnings() if finding[1] == "experiment"))
+        return Header._of(engine)
 
     def set(self, key: str, value: Any, index: int = 0) -> None:
-        """Set a keyword or a tag in the header of the array at ``index``."""
-        self._engine.set(self._place(index), key, as_text(value))
+        """Set a field, a keyword or a tag in the header of the array at ``index``."""
+        warn(self._name, self._engine.set(self._place(index), key, as_text(value)))
 
     def add(
         self,
@@ -127,7 +141,7 @@ def open(
 
 
 def edit_header(path: Path, values: Mapping[str, Any], *, output: Target | None = None) -> None:
-    """Set keywords and tags, in place or in ``output``. Nothing else in the file changes."""
+    """Set fields, keywords and tags, in place or in ``output``. Nothing else changes."""
     document = open(path)
     for key, value in values.items():
         document.set(key, value)

@@ -94,12 +94,14 @@ class Finding(NamedTuple):
     message: str
 
     def __str__(self) -> str:
+        if self.line is None and self.offset == 0 and self.kind in ("experiment", "output"):
+            return self.message
         place = f"byte {self.offset}" if self.line is None else f"line {self.line}"
         return f"{place}: {self.message}"
 
 
 class FileWarning(UserWarning):
-    """Something is wrong with a file whose pixels could be read."""
+    """Something is wrong with a file whose pixels could be read, or odd in an edit."""
 
 
 def warn(name: str | None, findings: Iterable[RawFinding | str]) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 
 from . import _native
 from ._arrays import DTYPES
-from ._errors import Finding, UsageError
-from ._experiment import Experiment, from_engine, to_engine
+from ._errors import Finding, UsageError, warn
+from ._experiment import Experiment, Origin, Scan, from_engine, scan_from_engine, to_engine
 
 
 def as_text(value: object) -> str:
@@ -24,8 +24,10 @@ class Header(MutableMapping[str, Any]):
 
     A key is a keyword of the detector header, such as ``"Wavelength"``, or a CIF tag, such as
     ``"_diffrn.id"``, in any case. A keyword gives a float or a pair of floats in the header's usual
-    unit (m, s, A, deg.) where it has one, and else its text. A tag gives its first value as text.
-    A value may be set with a unit: ``header["Detector_distance"] = "250 mm"``.
+    unit (m, s, A, deg.) where it has one, and else its text. A tag gives this array's value as
+    text. A value may be set with a unit: ``header["Detector_distance"] = "250 mm"``. The fields of
+    ``Experiment``, such as ``"distance_mm"``, are keys too. A field or a keyword is set wherever
+    the header keeps that value.
     """
 
     _engine: _native.Header
@@ -51,11 +53,20 @@ class Header(MutableMapping[str, Any]):
         return text if numbers is None else numbers
 
     def __setitem__(self, key: str, value: Any) -> None:
-        self._engine.set(key, as_text(value))
+        warn(None, self._engine.set(key, as_text(value)))
 
     def __delitem__(self, key: str) -> None:
         if not self._engine.remove(key):
             raise KeyError(key)
+
+    def pop(self, key: str, /, *default: Any) -> Any:
+        """Remove a keyword's line or a tag, and give its value. A field cannot be removed."""
+        value = self.get(key)
+        if self._engine.remove(key):
+            return value
+        if not default:
+            raise KeyError(key)
+        return default[0]
 
     def __iter__(self) -> Iterator[str]:
         return iter(dict.fromkeys(self._engine.keys()))
@@ -100,6 +111,11 @@ class Header(MutableMapping[str, Any]):
         return from_engine(self._engine.experiment())
 
     @property
+    def scans(self) -> list[Scan]:
+        """The scans of the header's block."""
+        return [scan_from_engine(fields) for fields in self._engine.scans()]
+
+    @property
     def warnings(self) -> list[Finding]:
         """What was wrong with the file."""
         return [Finding(*fields) for fields in self._engine.warnings()]
@@ -138,15 +154,20 @@ def for_writing(
     experiment: Experiment | None,
     shape: tuple[int, ...],
     full: bool | None,
+    origin: Origin | None,
     frames_later: int = 0,
 ) -> _native.Header | None:
     """The header that is given, or the experiment's with the given values set on top."""
     if experiment is None:
+        if origin is not None:
+            raise UsageError("origin applies to an experiment, and none is given")
         return None if header is None else Header(header)._engine
     if isinstance(header, Header | str):
         raise UsageError(
             "give a whole header or an experiment; a dict of values can go with either"
         )
-    made = Header._of(_native.Header.describing(to_engine(experiment, frames_later), shape, full))
+    fields = to_engine(experiment, frames_later, origin)
+    made = Header._of(_native.Header.describing(fields, shape, full))
+    warn(None, made._engine.warnings())
     made.update(header or {})
     return made._engine

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._arrays import Array, outbound
 from ._errors import Finding, warn
-from ._experiment import Experiment
+from ._experiment import Experiment, Origin
 from ._header import Header, HeaderLike, for_writing
 from ._options import Digest, Limits, Source, Target, deliver, path_of, reader, resolve
 
@@ -22,6 +22,7 @@ class PixelState(IntEnum):
     BAD = 2
     UNDEFINED = 3
     OVERLOADED = 4
+    UNDERLOADED = 5
 
 
 @dataclass(eq=False)
@@ -82,6 +83,7 @@ def write(
     header: HeaderLike | None = None,
     experiment: Experiment | None = None,
     full: bool | None = None,
+    origin: Origin | None = None,
     digest: bool = True,
     flat: bool | None = None,
     uncorrelated_sections: bool | None = None,
@@ -94,14 +96,15 @@ def write(
 
     ``header`` is a ``Header``, a dict of keywords and tags, or the lines of a detector header.
     ``experiment`` becomes a detector header, or a full imgCIF description if it needs one;
-    ``full`` makes that choice.
+    ``full`` makes that choice. ``origin="center"`` keeps a full description's pixels in place by
+    the dictionary's convention, which CBFlib follows; the default suits dxtbx.
     """
     if isinstance(array, Image):
         header = array.header if header is None and experiment is None else header
         array = array.data
     data = np.asarray(array)
     writer = _native.Writer(compression, encoding, digest, flat, uncorrelated_sections)
-    engine = for_writing(header, experiment, data.shape, full)
+    engine = for_writing(header, experiment, data.shape, full, origin)
     deliver(path, writer.write(path_of(path), outbound(data, engine)))
 
 

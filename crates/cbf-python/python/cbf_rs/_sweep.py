@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from . import _native
 from ._arrays import DTYPES, Array, outbound, type_name
 from ._errors import UsageError, warn
-from ._experiment import Experiment
+from ._experiment import Experiment, Origin
 from ._header import HeaderLike, for_writing
 from ._image import Image, arrived
 from ._options import Digest, Limits, Path, reader
@@ -178,6 +178,7 @@ class SweepWriter:
         *,
         experiment: Experiment | None = None,
         full: bool | None = None,
+        origin: Origin | None = None,
         first_number: int = 1,
         compression: str | None = None,
         encoding: str | None = None,
@@ -187,11 +188,12 @@ class SweepWriter:
         writer = _native.Writer(compression, encoding, digest, None, None)
         self._engine = _native.SweepWriter(os.path.abspath(template), writer, first_number, threads)
         self._experiment, self._full, self._count = experiment, full, 0
+        self._origin = origin
 
     def write(self, array: ArrayLike, header: HeaderLike | None = None) -> str:
         """Add the next frame, and give the name that it will have."""
         data = np.asarray(array)
-        engine = for_writing(header, self._experiment, data.shape, self._full, self._count)
+        engine = for_writing(header, self._experiment, data.shape, self._full, self._origin, self._count)
         frame = outbound(data, engine)
         self._count += 1
         return self._engine.push(frame)

@@ -55,6 +55,7 @@ impl<'d> Array<'d> {
             array_id: self.site.array_id.clone(),
             binary_id: self.binary_id(),
             mime_id: section.fields.id,
+            other_fields: section.fields.others.clone(),
             element_type: layout.element_type,
             codec: layout.codec,
             encoding: section.fields.encoding,
@@ -73,7 +74,8 @@ impl<'d> Array<'d> {
     pub(crate) fn header_with(&self, info: ArrayInfo) -> Header {
         let mut header = self.document.header_of_block(self.site.block);
         header.warnings.extend(self.site.stored.warnings());
-        Header { row: self.site.row, array: Some(info), ..header }
+        (header.row, header.array) = (self.site.row, Some(info));
+        header
     }
 
     /// Fails if its section is cut short or its MIME header is faulty. No pixels are decoded.
@@ -84,7 +86,7 @@ impl<'d> Array<'d> {
 
     /// Its header. No pixels are decoded.
     pub fn header(&self) -> Result<Header> {
-        self.info().map(|info| self.header_with(info))
+        self.document.reviewed(self.header_with(self.info()?))
     }
 
     pub(crate) fn decode_to(
@@ -120,7 +122,7 @@ impl<'d> Array<'d> {
         let mut header = self.header_with(info);
         header.warnings.extend(outcome.warnings);
         warning::refuse_if(options.strict, &header.warnings, stored.source.path.as_deref())?;
-        Ok(header)
+        self.document.reviewed(header)
     }
 
     pub(crate) fn decode_with(&self, options: &Options) -> Result<Image> {
@@ -203,6 +205,8 @@ impl Document {
 
     /// The header of the first array, or of the first block if there is no array.
     pub fn header(&self) -> Result<Header> {
-        self.arrays().next().map_or_else(|| Ok(self.header_of_block(0)), |array| array.header())
+        self.arrays()
+            .next()
+            .map_or_else(|| self.reviewed(self.header_of_block(0)), |array| array.header())
     }
 }

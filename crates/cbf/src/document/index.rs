@@ -1,4 +1,5 @@
 use crate::cif::{self, Attachment, BinarySite, Block, Table};
+use crate::header::Shared;
 use crate::section::Stored;
 use std::sync::{Arc, OnceLock};
 
@@ -7,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 pub(super) struct Index {
     pub(super) sites: Vec<Site>,
     /// For each block, what the headers of its arrays share.
-    pub(super) headers: Vec<OnceLock<Arc<cif::Document<'static>>>>,
+    pub(super) headers: Vec<OnceLock<Arc<Shared>>>,
 }
 
 #[derive(Clone, Debug)]

@@ -2,15 +2,17 @@
 
 mod array;
 mod edit;
+mod frames;
 mod index;
 mod parse;
 
 pub use array::Array;
 pub(crate) use index::{Site, ids_of, stored_in};
 
+use crate::header::Shared;
 use crate::options::Options;
 use crate::source::Source;
-use crate::{Header, Warning, Wrapping, cif};
+use crate::{Header, Result, Warning, Wrapping, cif, warning};
 use index::Index;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
@@ -82,12 +84,23 @@ impl Document {
     }
 
     pub(crate) fn header_of_block(&self, block: usize) -> Header {
-        let share = || Header::share(self.cif.extract(block));
-        let cif = self
+        let share = || Shared::of_block(&self.cif, block);
+        let shared = self
             .index()
             .headers
             .get(block)
             .map_or_else(share, |shared| shared.get_or_init(share).clone());
-        Header { cif, row: 0, array: None, warnings: self.warnings[..self.cif_warnings].to_vec() }
+        let mut header = Header::sharing(shared);
+        header.warnings = self.warnings[..self.cif_warnings].to_vec();
+        header
+    }
+
+    /// The header with its flags, if they were asked for.
+    pub(crate) fn reviewed(&self, mut header: Header) -> Result<Header> {
+        if self.options.flags {
+            header.add_flags(&self.source);
+            warning::refuse_if(self.options.strict, &header.warnings, self.path())?;
+        }
+        Ok(header)
     }
 }

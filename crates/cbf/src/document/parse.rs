@@ -5,12 +5,15 @@ use crate::cif::{self, Attachment, BinaryFields, Block, FaultKind, TokenKind, To
 use crate::options::Options;
 use crate::section::{Catalogue, Layout, Settled, Stored};
 use crate::source::Source;
-use crate::{ErrorKind, Result, Warning, WarningKind, warning};
+use crate::{ErrorKind, Result, Warning, WarningKind, header, warning};
 use cbf_mime::Section;
 use std::sync::{Arc, OnceLock};
 
 /// Past this, a document's list of warnings says nothing new. Each array still has its own.
 const MOST_WARNINGS: usize = 400;
+
+/// Each header of the file carries these. A frame's flags name its own in any case.
+const MOST_UNREADABLE: usize = 100;
 
 struct Sections<'a> {
     source: &'a Arc<Source>,
@@ -149,6 +152,12 @@ impl Document {
         }
         let mut warnings: Vec<_> =
             parsed.faults.iter().map(|fault| cif_warning(&source, fault)).collect();
+        let numbers = parsed
+            .document
+            .blocks()
+            .iter()
+            .flat_map(|block| header::unreadable_numbers(block, &source));
+        warnings.extend(numbers.take(MOST_UNREADABLE));
         let (cif_warnings, cut_short, cif) =
             (warnings.len(), parsed.cut_short, parsed.document.into_owned());
         let document = Self {
@@ -162,7 +171,7 @@ impl Document {
         document.settle_layouts(cut_short);
 
         let of_arrays = document.index().sites.iter().flat_map(|site| site.stored.warnings());
-        warnings.extend(of_arrays.take(MOST_WARNINGS - cif_warnings));
+        warnings.extend(of_arrays.take(MOST_WARNINGS.saturating_sub(cif_warnings)));
         warning::refuse_if(options.strict, &warnings, document.path())?;
         Ok(Self { warnings, ..document })
     }

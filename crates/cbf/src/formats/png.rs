@@ -59,7 +59,7 @@ fn bin(image: View<'_>, columns: usize, side: usize) -> Vec<Dot> {
             PixelState::Valid => Dot::Count(value as f32),
             PixelState::Overloaded => Dot::Overload,
             PixelState::Bad => Dot::Bad,
-            PixelState::Gap | PixelState::Undefined => Dot::Gap,
+            _ => Dot::Gap,
         };
         if let Some(slot) = places.next().map(|place| &mut dots[place]).filter(|slot| dot > **slot)
         {

@@ -3,13 +3,14 @@
 mod mask;
 #[cfg(feature = "ndarray")]
 mod ndarray;
+mod retype;
 mod view;
 
-pub use mask::{PixelState, Statistics};
+pub use mask::Statistics;
+pub use retype::Retype;
 pub use view::View;
 
-use crate::element::{Elements, Output};
-use crate::{Backend, Element, ElementType, Header, Pixels, Result, Warning, cast};
+use crate::{Element, ElementType, Header, PixelState, Pixels, Result, Warning};
 
 /// A decoded array with its header. Pixels are in storage order.
 ///
@@ -116,24 +117,21 @@ impl Image {
         T::unwrap(self.pixels).or_else(|pixels| View::of(pixels.elements(), &self.shape)?.to_vec())
     }
 
-    /// The same image with pixels of another type. It is an error if a value would change.
+    /// The same image with pixels of another type. It is an error if a value would change, other
+    /// than a marker that the new type has too; see [`Retype`].
     pub fn convert(self, to: ElementType) -> Result<Self> {
-        self.retyped(to, cast::exact)
+        self.retype(Retype::to(to))
     }
 
     /// As [`convert`](Self::convert), with the nearest values.
     pub fn convert_clamped(self, to: ElementType) -> Result<Self> {
-        self.retyped(to, cast::clamped)
+        self.retype(Retype::to(to).clamp(true))
     }
 
-    fn retyped<R>(
-        self,
-        to: ElementType,
-        fill: fn(Elements<'_>, Output<'_>, Backend) -> Result<R>,
-    ) -> Result<Self> {
-        let mut pixels = Pixels::zeroed(to, self.pixels.elements().len())?;
-        fill(self.pixels.elements(), pixels.output(), Backend::best())?;
-        View::of(pixels.elements(), &self.shape)?;
+    /// The same image with pixels of another type. Notes on what it loses join its warnings.
+    pub fn retype(mut self, retype: Retype) -> Result<Self> {
+        let (pixels, notes) = retype.apply(self.view())?;
+        self.header.warnings.extend(notes);
         Ok(Self { pixels, ..self })
     }
 

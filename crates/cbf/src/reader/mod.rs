@@ -76,6 +76,14 @@ impl Reader {
         self
     }
 
+    /// Makes the [`Experiment`](crate::Experiment)'s flags and its geometry error warnings of each
+    /// header, so that strict mode refuses them too. Each header is then interpreted as it is read.
+    #[must_use]
+    pub fn flags(mut self, flags: bool) -> Self {
+        self.options.flags = flags;
+        self
+    }
+
     /// Sets the bounds on memory.
     #[must_use]
     pub fn limits(mut self, limits: Limits) -> Self {

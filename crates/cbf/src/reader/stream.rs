@@ -57,7 +57,8 @@ pub(super) fn decode(
     info.digest =
         check_digest(&array.site.stored, hasher.map(Hasher::finish), options, &mut warnings)
             .ok()?;
-    (pieces.is_done() && warnings.is_empty()).then(|| array.header_with(info))
+    (pieces.is_done() && warnings.is_empty())
+        .then(|| probe.document.reviewed(array.header_with(info)).ok())?
 }
 
 /// Gives `take` `size` bytes from `offset` on, a chunk at a time. What it does not use begins the next

@@ -1,6 +1,7 @@
 //! What `_array_structure` and `_array_structure_list` say of a block's arrays.
 
 use crate::cif::{Block, Row};
+use crate::experiment::Selection;
 use crate::{Compression, Direction};
 use std::collections::HashMap;
 
@@ -58,6 +59,20 @@ fn key(id: Option<&str>) -> String {
     id.unwrap_or_default().to_ascii_lowercase()
 }
 
+/// A category's rows, without those that a better variant has the same `keys` as.
+fn best_rows<'b>(
+    block: &'b Block<'_>,
+    category: &'static str,
+    keys: &[&str],
+) -> impl Iterator<Item = Row<'b, 'b>> {
+    let table = block.table(category);
+    let best =
+        table.column("variant").map(|_| Selection::default().best_rows(block, category, keys));
+    table.rows().filter(move |row| {
+        best.as_ref().is_none_or(|best| best.binary_search(&row.index()).is_ok())
+    })
+}
+
 impl Catalogue {
     pub(crate) fn of(block: &Block<'_>) -> Self {
         let mut arrays: HashMap<String, Description> = HashMap::new();
@@ -65,7 +80,7 @@ impl Catalogue {
         let short = |row: &Row<'_, '_>, name| {
             row.text(name).map(|text| text.trim().chars().take(60).collect())
         };
-        for row in block.table("array_structure").rows() {
+        for row in best_rows(block, "array_structure", &["id"]) {
             arrays.entry(key(row.text("id").as_deref())).or_insert_with(|| Description {
                 row: Some(row.index()),
                 element_type: short(&row, "encoding_type"),
@@ -82,7 +97,10 @@ impl Catalogue {
             row.text("array_section_id").is_none_or(|id| Some(id) == row.text("array_id"))
         };
         let only = arrays.keys().next().filter(|_| arrays.len() == 1).cloned();
-        for row in block.table("array_structure_list").rows().filter(is_whole_array) {
+        for row in
+            best_rows(block, "array_structure_list", &["array_id", "array_section_id", "index"])
+                .filter(is_whole_array)
+        {
             let id =
                 row.text("array_id").map(|id| key(Some(&id))).or(only.clone()).unwrap_or_default();
             let axes = &mut arrays.entry(id).or_default().axes;

@@ -51,6 +51,8 @@ pub struct ArrayInfo {
     pub(crate) array_id: Option<String>,
     pub(crate) binary_id: Option<u64>,
     pub(crate) mime_id: Option<u64>,
+    /// The MIME fields that the specification does not have.
+    pub(crate) other_fields: Vec<(String, String)>,
     pub(crate) shape: Vec<usize>,
     pub(crate) directions: Vec<Direction>,
     pub(crate) element_type: ElementType,

@@ -57,7 +57,7 @@ impl Report {
 impl Reader {
     /// Everything is to be seen, and nothing to stop the reading.
     fn for_validation(&self) -> Self {
-        Options { digest: Digest::Warn, strict: false, ..self.options }.into()
+        Options { digest: Digest::Warn, strict: false, flags: false, ..self.options }.into()
     }
 
     /// Lists each of a file's departures from the specification. Every array is decoded.

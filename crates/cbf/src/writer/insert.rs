@@ -1,8 +1,9 @@
 //! New pixels → a document.
 
+use super::Outgoing;
 use crate::cif::{Block, Value};
 use crate::header::DATA;
-use crate::{Document, Result, View, Writer};
+use crate::{Document, Result, Retype, View, Warning, Writer};
 
 /// The row of a template that waits for this array.
 fn vacant_row(block: &Block<'_>, array_id: &str) -> Option<usize> {
@@ -47,7 +48,23 @@ impl Document {
         writer: &Writer,
     ) -> Result<()> {
         let binary_id = self.array(index)?.binary_id().unwrap_or(1);
-        self.put(index, writer.encode(image, binary_id)?);
+        self.put(index, [writer.encode(image, binary_id)?]);
         Ok(())
+    }
+
+    /// Gives every array another type. Each keeps its ids, its other MIME fields, and its compression
+    /// unless `writer` has one. It gives the warnings of decoding, and the notes on what is lost.
+    pub fn retype(&mut self, retype: Retype, writer: &Writer) -> Result<Vec<Warning>> {
+        let (mut fields, mut warnings) = (Vec::new(), Vec::new());
+        for array in self.arrays() {
+            let (image, stored) = (array.decode()?.retype(retype)?, &array.site.stored);
+            warnings.extend_from_slice(&image.warnings()[self.cif_warnings..]);
+            let old = (&stored.section.fields, stored.layout()?.codec);
+            let mut outgoing = Outgoing::encode(image.view(), writer, Some(old), Vec::new())?;
+            outgoing.fields.id = array.binary_id().or(Some(1));
+            fields.push(writer.field_of(outgoing)?);
+        }
+        self.put(0, fields);
+        Ok(warnings)
     }
 }

@@ -4,6 +4,7 @@ mod choices;
 mod comply;
 mod copy;
 mod insert;
+mod notes;
 mod original;
 mod outgoing;
 
@@ -13,7 +14,7 @@ use crate::cif::{self, LineEnds, Value};
 use crate::header::DATA;
 use crate::section::Stored;
 use crate::source::Source;
-use crate::{Document, Encoding, Result, View, Warning, replace_file};
+use crate::{Document, Encoding, Header, Result, View, Warning, replace_file};
 use outgoing::Outgoing;
 use std::io::{BufWriter, Write};
 use std::path::Path;
@@ -74,6 +75,10 @@ impl Writer {
     pub fn encode<'a>(&self, image: impl Into<View<'a>>, binary_id: u64) -> Result<Value<'static>> {
         let mut array = Outgoing::encode(image.into(), self, None, Vec::new())?;
         array.fields.id = Some(binary_id);
+        self.field_of(array)
+    }
+
+    fn field_of(&self, mut array: Outgoing<'_>) -> Result<Value<'static>> {
         array.add_digest();
         let mut field = Vec::with_capacity(array.payload.len() + (8 << 10));
         array.write(self, comply::newline([&array]), &mut field)?;
@@ -82,19 +87,20 @@ impl Writer {
 
     /// Compresses an image into `buffer`, and puts it in its row of its header.
     pub(crate) fn draft(&self, image: View<'_>, buffer: Vec<u8>) -> Result<Draft<'static>> {
-        let header = image.header.cloned().unwrap_or_default();
-        let mut cif = Arc::unwrap_or_clone(header.cif);
+        let blank = Header::new();
+        let header = image.header.unwrap_or(&blank);
+        let mut cif = header.alone()?;
         let block = &mut cif.blocks_mut()[0];
-        let rows = block.table("array_data").rows().len();
-        if rows > 1 {
-            block.retain_rows("array_data", |row| row == header.row.min(rows - 1));
-        }
         block.binaries_mut().for_each(|other| other.replace(Value::unknown()));
         if block.column(DATA).is_some_and(|column| column.get(0).is_none()) {
             block.remove_category("array_data");
         }
         block.set_in_row(DATA, 0, Value::binary(Arc::new(())))?;
-        Ok(Draft { cif, arrays: vec![Outgoing::encode(image, self, None, buffer)?] })
+        let mut array = Outgoing::encode(image, self, None, buffer)?;
+        array.fields.id = header.needed_binary_id();
+        array.fields.others =
+            header.array().map(|old| old.other_fields.clone()).unwrap_or_default();
+        Ok(Draft { cif, arrays: vec![array] })
     }
 
     pub(crate) fn finish(

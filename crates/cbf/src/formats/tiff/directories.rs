@@ -1,15 +1,18 @@
 //! What must be done to a TIFF's directories before the decoder sees them.
 
+use super::header::{CIF_TAG, Fields};
 use crate::{ErrorKind, Result};
 
 const BIG_TIFF: usize = 43;
 const PHOTOMETRIC_INTERPRETATION: usize = 262;
+const IMAGE_DESCRIPTION: usize = 270;
 const SHORT: usize = 3;
 
 /// The decoder allocates by each field's count, so a count that the file cannot hold is refused.
 /// It also inverts the values of a page whose zero is white, so each zero is made black.
-/// Whatever else is wrong is left for the decoder to name.
-pub(super) fn prepare(file: &mut [u8]) -> Result<()> {
+/// Whatever else is wrong is left for the decoder to name. It gives the first page's header, since
+/// the decoder takes only ASCII.
+pub(super) fn prepare(file: &mut [u8]) -> Result<Fields> {
     let is_little = file.starts_with(b"II");
     let number = |file: &[u8], at: usize, size: usize| {
         let bytes = file.get(at..)?.get(..size)?.iter();
@@ -20,6 +23,7 @@ pub(super) fn prepare(file: &mut [u8]) -> Result<()> {
     let damaged = |cause| ErrorKind::Malformed.because(format_args!("TIFF: {cause}"));
     let (word, counter) = if number(file, 2, 2) == Some(BIG_TIFF) { (8, 8) } else { (4, 2) };
     let (field_size, mut link, mut unvisited) = (4 + 2 * word, word, file.len());
+    let (mut header, first_page) = (Fields::default(), number(file, word, word));
 
     while let Some(directory) = number(file, link, word).filter(|&offset| offset > 0)
         && let Some(fields) = number(file, directory, counter)
@@ -40,11 +44,27 @@ pub(super) fn prepare(file: &mut [u8]) -> Result<()> {
                 [PHOTOMETRIC_INTERPRETATION, SHORT, 1, 0] => {
                     file[value + usize::from(!is_little)] = 1
                 }
+                [tag, _, count, _]
+                    if Some(directory) == first_page
+                        && [IMAGE_DESCRIPTION, CIF_TAG.into()].contains(&tag) =>
+                {
+                    let start = if count > word { number(file, value, word) } else { Some(value) };
+                    let bytes =
+                        start.and_then(|start| file.get(start..)?.get(..count)).unwrap_or_default();
+                    let slot = if tag == IMAGE_DESCRIPTION {
+                        &mut header.description
+                    } else {
+                        &mut header.cif
+                    };
+                    if slot.is_empty() {
+                        *slot = bytes.to_vec();
+                    }
+                }
                 _ => {}
             }
         }
     }
-    Ok(())
+    Ok(header)
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Grey TIFF files, with their values kept. The detector header goes in the image description,
-//! where a PILATUS puts it, and a 3-D array has a page for each section.
+//! where a PILATUS puts it, and a header that says more goes whole in a private field. A 3-D array
+//! has a page for each section.
 //!
 //! ```
 //! let (image, mut file) = (cbf::Image::from_vec(vec![-1, 0, 1 << 20, 3], &[2, 2])?, Vec::new());
@@ -9,8 +10,10 @@
 //! ```
 
 mod directories;
+mod header;
 
-use crate::{DetectorHeader, ElementType, Error, ErrorKind, Image, Limits, Pixels, Result, View};
+use crate::{ElementType, Error, ErrorKind, Image, Limits, Pixels, Result, View};
+use header::{CIF_TAG, Fields};
 use std::io::{Cursor, Read, Write};
 use tiff::decoder::{Decoder, DecodingResult};
 use tiff::encoder::{TiffEncoder, TiffValue, colortype};
@@ -35,7 +38,7 @@ fn explain(error: TiffError) -> Error {
 fn encode<C: colortype::ColorType>(
     image: View<'_>,
     [width, height]: [u32; 2],
-    description: &str,
+    fields: &Fields,
 ) -> tiff::TiffResult<Vec<u8>>
 where
     C::Inner: bytemuck::Pod,
@@ -43,10 +46,15 @@ where
 {
     let mut file = Cursor::new(Vec::new());
     let mut encoder = TiffEncoder::new(&mut file)?;
-    for section in image.elements.typed::<C::Inner>().chunks(width as usize * height as usize) {
+    let description = String::from_utf8_lossy(&fields.description);
+    let sections = image.elements.typed::<C::Inner>().chunks(width as usize * height as usize);
+    for (place, section) in sections.enumerate() {
         let mut page = encoder.new_image::<C>(width, height)?;
         if !description.is_empty() {
-            page.encoder().write_tag(Tag::ImageDescription, description)?;
+            page.encoder().write_tag(Tag::ImageDescription, &*description)?;
+        }
+        if place == 0 && !fields.cif.is_empty() {
+            page.encoder().write_tag(Tag::Unknown(CIF_TAG), &fields.cif[..])?;
         }
         // Crystallography programs expect one strip, as detectors write it.
         page.rows_per_strip(height)?;
@@ -66,9 +74,7 @@ pub fn write<'a>(mut output: impl Write, image: impl Into<View<'a>>) -> Result<(
         return Err(ErrorKind::Unsupported
             .because(format_args!("TIFF cannot hold the shape {:?}", image.shape)));
     };
-    let lines = image.header.map(|header| header.detector_header().to_string()).unwrap_or_default();
-    let visible =
-        |line: &str| line.replace(|character: char| !character.is_ascii_graphic(), " ") + "\r\n";
+    let fields = image.header.map(Fields::of).transpose()?.unwrap_or_default();
     let encode = match image.element_type() {
         ElementType::I8 => encode::<colortype::GrayI8>,
         ElementType::U8 | ElementType::Bit => encode::<colortype::Gray8>,
@@ -86,10 +92,7 @@ pub fn write<'a>(mut output: impl Write, image: impl Into<View<'a>>) -> Result<(
             );
         }
     };
-    Ok(output.write_all(
-        &encode(image, [width, height], &lines.lines().map(visible).collect::<String>())
-            .map_err(explain)?,
-    )?)
+    Ok(output.write_all(&encode(image, [width, height], &fields).map_err(explain)?)?)
 }
 
 fn read_page(decoder: &mut Decoder<Cursor<&[u8]>>) -> Result<Pixels> {
@@ -116,13 +119,15 @@ pub fn read(input: impl Read, limits: &Limits) -> Result<Image> {
     {
         return Err(limits.unwrapped_exceeded());
     }
-    directories::prepare(&mut file)?;
+    let fields = directories::prepare(&mut file)?;
+    if (fields.cif.len() + fields.description.len()) as u64 > limits.header_bytes {
+        return Err(limits.header_exceeded());
+    }
     let mut bounds = tiff::decoder::Limits::default();
     bounds.decoding_buffer_size =
         limits.array_bytes.min(file.len() as u64 * BEST_RATIO).try_into().unwrap_or(usize::MAX);
     bounds.intermediate_buffer_size = bounds.decoding_buffer_size;
     let mut decoder = Decoder::new(Cursor::new(&*file)).map_err(explain)?.with_limits(bounds);
-    let description = decoder.get_tag_ascii_string(Tag::ImageDescription).unwrap_or_default();
     let (width, height) = decoder.dimensions().map_err(explain)?;
 
     let mut pages: Vec<Pixels> = Vec::new();
@@ -161,10 +166,6 @@ pub fn read(input: impl Read, limits: &Limits) -> Result<Image> {
     for page in pages.iter().map(|page| page.elements().bytes) {
         rest.write_all(page)?;
     }
-    let mut image = Image::from_pixels(pixels, &shape[usize::from(pages.len() == 1)..])?;
-    let header = DetectorHeader::parse(description.trim_end_matches(['\0', '\r', '\n']));
-    if header.is_recognised() {
-        image.header_mut().set_detector_header(&header)?;
-    }
-    Ok(image)
+    Ok(Image::from_pixels(pixels, &shape[usize::from(pages.len() == 1)..])?
+        .with_header(fields.to_header()?))
 }

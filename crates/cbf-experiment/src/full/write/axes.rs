@@ -1,0 +1,111 @@
+//! The axes of the goniometer, the beam and the detector.
+
+use super::rows::{ARM, row};
+use super::tiling::Tile;
+use crate::goniometer::{at_zero, principal};
+use crate::vector::{X, Z, is_close, scale, subtract, tidied, unit};
+use crate::{Error, Experiment, GoniometerAxis, Vector};
+use cbf_cif::{Block, EditError};
+use std::collections::HashSet;
+
+/// The translation that holds the distance.
+pub(super) struct Arm {
+    pub(super) direction: Vector,
+    pub(super) length: f64,
+}
+
+struct AxisRow<'a> {
+    id: &'a str,
+    motion: &'a str,
+    equipment: &'a str,
+    depends_on: Option<&'a str>,
+    vector: Vector,
+    offset: Vector,
+    /// The level of a detector of several panels, by which dxtbx groups them.
+    component: Option<&'a str>,
+}
+
+impl<'a> AxisRow<'a> {
+    fn new(id: &'a str, motion: &'a str, equipment: &'a str, vector: Vector) -> Self {
+        Self { id, motion, equipment, depends_on: None, vector, offset: [0.0; 3], component: None }
+    }
+
+    fn add_to(&self, block: &mut Block<'_>) -> Result<(), EditError> {
+        let ([x, y, z], [dx, dy, dz]) = (tidied(self.vector), tidied(self.offset));
+        row!(block, "axis", "id": self.id, "type": self.motion, "equipment": self.equipment, "depends_on": self.depends_on,
+            "vector[1]": x, "vector[2]": y, "vector[3]": z, "offset[1]": dx, "offset[2]": dy, "offset[3]": dz);
+        Ok(())
+    }
+}
+
+/// The goniometer to be written. The start angle and the rotation axis outrank its scanned axis's own.
+pub(super) fn goniometer(experiment: &Experiment) -> Result<Vec<GoniometerAxis>, Error> {
+    let mut axes = experiment.goniometer.clone();
+    if axes.is_empty() {
+        axes.push(GoniometerAxis::new("GONIOMETER_OMEGA", X, 0.0));
+    }
+    let no_direction = Error::Inexpressible("an axis of the goniometer has no direction");
+    for axis in &mut axes {
+        axis.vector = unit(axis.vector).ok_or(no_direction.clone())?;
+    }
+    let place = principal(&axes);
+    let direction =
+        experiment.rotation_axis.map(|given| unit(given).ok_or(no_direction)).transpose()?;
+    let stated = direction.and_then(|direction| at_zero(&axes[..place], direction));
+    let axis = &mut axes[place];
+    axis.vector = stated.filter(|&stated| !is_close(stated, axis.vector)).unwrap_or(axis.vector);
+    axis.angle_deg = experiment.start_angle_deg.or(axis.angle_deg).or(Some(0.0));
+    Ok(axes)
+}
+
+pub(super) fn describe(
+    block: &mut Block<'_>,
+    goniometer: &[GoniometerAxis],
+    arm: &Arm,
+    tiles: &[Tile],
+) -> Result<(), Error> {
+    let mut rows = Vec::new();
+    let carriers = [None].into_iter().chain(goniometer.iter().map(|axis| Some(&*axis.name)));
+    for (axis, depends_on) in goniometer.iter().zip(carriers) {
+        rows.push(AxisRow {
+            depends_on,
+            ..AxisRow::new(&axis.name, "rotation", "goniometer", axis.vector)
+        });
+    }
+    let source = tiles[0]
+        .panel
+        .source_direction
+        .ok_or(Error::Unknown("the direction of the source".into()))?;
+    rows.push(AxisRow::new("SOURCE", "general", "source", unit(source).unwrap_or(Z)));
+    let slide = |id, vector| AxisRow::new(id, "translation", "detector", vector);
+    rows.push(AxisRow { component: Some("detector_arm"), ..slide(ARM, arm.direction) });
+    for Tile { panel, edges: [fast, slow], .. } in tiles {
+        let offset = subtract(panel.origin_mm, scale(arm.direction, arm.length));
+        let component = Some("detector_module");
+        rows.push(AxisRow {
+            depends_on: Some(ARM),
+            offset,
+            component,
+            ..slide(fast, panel.fast_axis)
+        });
+        rows.push(AxisRow { depends_on: Some(fast), component, ..slide(slow, panel.slow_axis) });
+    }
+
+    let mut seen = HashSet::new();
+    let is_name = |id: &str| {
+        !["", "?", "."].contains(&id) && id.chars().all(|letter| letter.is_ascii_graphic())
+    };
+    if !rows.iter().all(|row| is_name(row.id) && seen.insert(row.id.to_ascii_lowercase())) {
+        return Err(Error::Inexpressible(
+            "each axis of the goniometer needs a name of its own, in one ASCII word",
+        ));
+    }
+    rows.iter().try_for_each(|row| row.add_to(block))?;
+    if tiles.len() > 1 {
+        block.set_rows(
+            "_axis.equipment_component",
+            rows.iter().map(|row| row.component).enumerate(),
+        )?;
+    }
+    Ok(())
+}

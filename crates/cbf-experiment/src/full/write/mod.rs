@@ -1,0 +1,98 @@
+//! Experiment → the categories of a full imgCIF description.
+
+mod array;
+mod axes;
+mod rows;
+mod scan;
+mod tiling;
+
+use super::read::SENSOR_LABEL;
+use crate::panel::nearest;
+use crate::tidy::tidy;
+use crate::{Error, Experiment, GoniometerAxis};
+use axes::Arm;
+use cbf_cif::{Block, EditError, Value};
+use rows::{ARM, ARRAY, DETECTOR, DIFFRN, known, row};
+use tiling::Tile;
+
+const GONIOMETER: &str = "GONIOMETER";
+
+impl Experiment {
+    /// Fills an empty block with a full imgCIF description of one frame, whose array has this
+    /// shape, slowest axis first. `_array_data.data` is left `?`.
+    ///
+    /// Panels are turned as in `panels`, or else upright, and several become sections of the array.
+    /// Their origins are written unchanged, which is how dxtbx reads them; see
+    /// [`with_origin`](Self::with_origin). What is not given is `?`, but for what dxtbx needs: a
+    /// rotation about +X from 0 by 0, a gain of 1, and the largest 32-bit integer for the overload.
+    ///
+    /// # Errors
+    ///
+    /// If the experiment places no panel, or its panels do not fit the shape.
+    pub fn describe(&self, block: &mut Block<'_>, shape: &[usize]) -> Result<(), Error> {
+        let panels = self.placed_panels();
+        let nearest = nearest(&panels).ok_or(Error::Inexpressible(
+            "a full description needs a panel, or the distance, the beam centre and the pixel size",
+        ))?;
+        let normals: Option<Vec<_>> = panels.iter().map(|panel| panel.normal()).collect();
+        let normals = normals.ok_or(Error::Inexpressible("the panel's two axes are parallel"))?;
+        let arm = Arm { direction: normals[nearest], length: tidy(panels[nearest].distance_mm()) };
+        let (tiles, goniometer) = (tiling::tiles(panels, shape)?, axes::goniometer(self)?);
+
+        self.describe_beam(block)?;
+        self.describe_detector(block, &tiles)?;
+        self.describe_measurement(block, &goniometer, arm.length)?;
+        scan::describe(block, self, &goniometer, arm.length)?;
+        axes::describe(block, &goniometer, &arm, &tiles)?;
+        array::describe_structure(block, &tiles, shape)?;
+        Ok(array::describe_values(block, self)?)
+    }
+
+    fn describe_beam(&self, block: &mut Block<'_>) -> Result<(), EditError> {
+        let ratio = self
+            .polarization_ratio
+            .or(self.polarization_fraction.map(|fraction| tidy(2.0 * fraction - 1.0)));
+        block.set("_diffrn.id", DIFFRN)?;
+        row!(block, "diffrn_source", "diffrn_id": DIFFRN, "source": Value::unknown(), "type": Value::unknown());
+        row!(block, "diffrn_radiation", "diffrn_id": DIFFRN, "wavelength_id": "WAVELENGTH1");
+        if let Some(ratio) = ratio {
+            block.set("_diffrn_radiation.polarizn_source_ratio", ratio)?;
+        }
+        if let Some(norm) = self.polarization_norm_deg.or(ratio.map(|_| 0.0)) {
+            block.set("_diffrn_radiation.polarizn_source_norm", norm)?;
+        }
+        row!(block, "diffrn_radiation_wavelength", "id": "WAVELENGTH1", "wavelength": known(self.wavelength_angstrom)?, "wt": 1);
+        Ok(())
+    }
+
+    fn describe_detector(&self, block: &mut Block<'_>, tiles: &[Tile]) -> Result<(), EditError> {
+        row!(block, "diffrn_detector", "diffrn_id": DIFFRN, "id": DETECTOR, "type": known(self.detector.as_deref())?,
+            "number_of_axes": 1, "layer_thickness": self.sensor_thickness_mm);
+        if let Some(material) = &self.sensor_material {
+            block.set("_diffrn_detector.details", format!("{material} {SENSOR_LABEL}"))?;
+        }
+        row!(block, "diffrn_detector_axis", "detector_id": DETECTOR, "axis_id": ARM);
+        for tile in tiles {
+            row!(block, "diffrn_detector_element", "id": &*tile.element, "detector_id": DETECTOR);
+            row!(block, "diffrn_data_frame", "id": scan::frame_id(self), "detector_element_id": &*tile.element, "array_id": ARRAY, "binary_id": 1);
+        }
+        let sections =
+            tiles.iter().enumerate().filter_map(|(row, tile)| Some((row, tile.section()?)));
+        block.set_rows("_diffrn_data_frame.array_section_id", sections)
+    }
+
+    fn describe_measurement(
+        &self,
+        block: &mut Block<'_>,
+        goniometer: &[GoniometerAxis],
+        distance: f64,
+    ) -> Result<(), EditError> {
+        let method = self.angle_increment_deg.filter(|&step| step != 0.0).map(|_| "rotation");
+        row!(block, "diffrn_measurement", "diffrn_id": DIFFRN, "id": GONIOMETER, "number_of_axes": goniometer.len(),
+            "method": known(method)?, "sample_detector_distance": distance);
+        for axis in goniometer {
+            row!(block, "diffrn_measurement_axis", "measurement_id": GONIOMETER, "axis_id": &*axis.name);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,21 @@
+//! The ids of a written description, and its rows.
+
+use cbf_cif::{EditError, IntoValue, Value};
+
+pub(super) const DIFFRN: &str = "DS1";
+pub(super) const DETECTOR: &str = "DETECTOR";
+pub(super) const ARRAY: &str = "ARRAY1";
+pub(super) const ARM: &str = "DETECTOR_Z";
+
+/// Adds a row. `None` becomes `.`.
+macro_rules! row {
+    ($block:expr, $category:literal, $($column:literal: $value:expr),* $(,)?) => {
+        $block.add_row($category, [$(($column, cbf_cif::IntoValue::into_value($value)?)),*])?
+    };
+}
+pub(super) use row;
+
+/// The value, or `?`.
+pub(super) fn known(value: Option<impl IntoValue>) -> Result<Value<'static>, EditError> {
+    value.map_or(Ok(Value::unknown()), IntoValue::into_value)
+}

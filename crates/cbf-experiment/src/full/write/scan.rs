@@ -1,0 +1,53 @@
+//! The scan, and the one frame of it that is written.
+
+use super::rows::{ARM, DIFFRN, known, row};
+use crate::goniometer::principal;
+use crate::tidy::tidy;
+use crate::{Experiment, GoniometerAxis};
+use cbf_cif::{Block, EditError};
+
+pub(super) fn frame_id(experiment: &Experiment) -> &str {
+    experiment.frame_id.as_deref().unwrap_or("FRAME1")
+}
+
+pub(super) fn describe(
+    block: &mut Block<'_>,
+    experiment: &Experiment,
+    goniometer: &[GoniometerAxis],
+    distance: f64,
+) -> Result<(), EditError> {
+    let (scan, frame) = (experiment.scan_id.as_deref().unwrap_or("SCAN1"), frame_id(experiment));
+    let number = experiment.frame_number.unwrap_or(1).max(1);
+    // Unless its length is known, the scan is this frame alone.
+    let (count, before) = experiment
+        .frame_count
+        .filter(|&count| count >= number)
+        .map_or((1, 0.0), |count| (count, (number - 1) as f64));
+
+    let (exposure, time) = (experiment.exposure_time_s, experiment.timestamp);
+    let period = experiment.exposure_period_s.or(exposure);
+    let frames_later =
+        |frames: f64| if frames == 0.0 { time } else { time?.after(period? * frames) };
+    let date = |frames: f64| known(frames_later(frames).map(|time| time.to_string()));
+    row!(block, "diffrn_scan", "id": scan, "diffrn_id": DIFFRN, "frame_id_start": frame, "frame_id_end": frame, "frames": count,
+        "date_start": date(-before)?, "date_end_estimated": date(count as f64 - before)?);
+    row!(block, "diffrn_scan_frame", "frame_id": frame, "frame_number": number, "integration_time": known(exposure)?,
+        "time_period": experiment.exposure_period_s, "scan_id": scan, "date": date(0.0)?);
+
+    for (place, axis) in goniometer.iter().enumerate() {
+        let is_principal = place == principal(goniometer);
+        let step = experiment.angle_increment_deg.filter(|_| is_principal).unwrap_or(0.0);
+        let range = experiment
+            .angle_range_deg
+            .filter(|_| is_principal)
+            .unwrap_or(tidy(step * count as f64));
+        row!(block, "diffrn_scan_axis", "scan_id": scan, "diffrn_id": DIFFRN, "axis_id": &*axis.name,
+            "angle_start": known(axis.angle_deg.map(|angle| tidy(angle - step * before)))?, "angle_range": range, "angle_increment": step,
+            "displacement_start": 0, "displacement_range": 0, "displacement_increment": 0);
+        row!(block, "diffrn_scan_frame_axis", "frame_id": frame, "axis_id": &*axis.name, "angle": known(axis.angle_deg)?, "displacement": 0);
+    }
+    row!(block, "diffrn_scan_axis", "scan_id": scan, "diffrn_id": DIFFRN, "axis_id": ARM, "angle_start": 0, "angle_range": 0,
+        "angle_increment": 0, "displacement_start": distance, "displacement_range": 0, "displacement_increment": 0);
+    row!(block, "diffrn_scan_frame_axis", "frame_id": frame, "axis_id": ARM, "angle": 0, "displacement": distance);
+    Ok(())
+}

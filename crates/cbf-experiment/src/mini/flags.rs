@@ -1,0 +1,51 @@
+//! What is odd in a detector header.
+
+use super::DetectorHeader;
+use super::keywords::{Keyword, Kind};
+use super::line::Line;
+use crate::flag::quoted;
+use crate::{Flag, Timestamp};
+use std::collections::HashSet;
+
+fn flag(line: &Line, reason: &str) -> Flag {
+    Flag::new(line.name(), format!("{} {reason}", quoted(line.value()))).on(&line.text)
+}
+
+impl DetectorHeader {
+    fn known_lines(&self) -> impl Iterator<Item = (&'static Keyword, &Line)> {
+        let known = self.lines.iter().filter_map(|line| Some((line.keyword?, line)));
+        known.filter(|(keyword, _)| keyword.kind != Kind::Text)
+    }
+
+    /// The values that are unreadable, implausible, contradicted or not applied.
+    pub fn flags(&self) -> Vec<Flag> {
+        let (pixel_size, mut seen, mut flags) =
+            (self.pair("Pixel_size"), HashSet::new(), Vec::new());
+        let mut repeated = Vec::new();
+        for (keyword, line) in self.known_lines() {
+            let objection = match line.read(pixel_size) {
+                Err(reason) => Some(reason),
+                Ok(None) => None,
+                Ok(Some(_)) if keyword.kind == Kind::Time => Timestamp::objection(line.value()),
+                Ok(Some(reading)) => keyword.objection(&reading),
+            };
+            flags.extend(objection.map(|reason| flag(line, reason)));
+            if !seen.insert(keyword.name) && !repeated.contains(&keyword.name) {
+                repeated.push(keyword.name);
+            }
+        }
+        let contradictions = repeated.into_iter().filter_map(|name| self.contradiction(name));
+        flags.extend(
+            contradictions
+                .map(|line| flag(line, "contradicts an earlier line, so neither is taken")),
+        );
+        flags
+    }
+
+    /// Those of the [`flags`](Self::flags) that are of numbers which cannot be read.
+    pub fn unreadable_numbers(&self) -> impl Iterator<Item = Flag> {
+        let pixel_size = self.pair("Pixel_size");
+        let numeric = self.known_lines().filter(|(keyword, _)| keyword.kind != Kind::Time);
+        numeric.filter_map(move |(_, line)| Some(flag(line, line.read(pixel_size).err()?)))
+    }
+}

@@ -1,0 +1,172 @@
+//! Which pixels are measurements. The manual has the rule as a table.
+
+/// What a pixel's value means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[repr(u8)]
+pub enum PixelState {
+    /// A measurement.
+    Valid = 0,
+    /// Between a detector's modules, by the header's [`Markers`].
+    Gap = 1,
+    /// Flagged by the detector, by the header's [`Markers`].
+    Bad = 2,
+    /// The header's undefined value, XDS's -3, or not a finite number.
+    Undefined = 3,
+    /// At or above the header's overload or count cutoff.
+    Overloaded = 4,
+    /// Below the header's underload.
+    Underloaded = 5,
+}
+
+/// The values with which a program marks pixels that it did not measure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Markers {
+    /// There are none: -1 and -2 are counts.
+    None,
+    /// -1 is a gap and -2 a bad pixel, and so are the same bits in a `u32`.
+    Pilatus,
+    /// As `Pilatus`, and all ones in a `u8` or a `u16` is a gap.
+    Eiger,
+    /// As `Pilatus`, and -3 is undefined.
+    Xds,
+}
+
+impl Markers {
+    /// Every kind.
+    pub const ALL: &[Self] = &[Self::None, Self::Pilatus, Self::Eiger, Self::Xds];
+
+    /// `none`, `pilatus`, `eiger` or `xds`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::None => "none",
+            Self::Pilatus => "pilatus",
+            Self::Eiger => "eiger",
+            Self::Xds => "xds",
+        }
+    }
+
+    /// The markers of this [name](Self::name), in any case.
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|known| known.name().eq_ignore_ascii_case(name))
+    }
+
+    /// Those of the detector that a text names, if it is one of Dectris's.
+    pub(crate) fn of_detector(text: &str) -> Option<Self> {
+        let text = text.to_ascii_lowercase();
+        let known =
+            [("eiger", Self::Eiger), ("pilatus", Self::Pilatus), ("dectris", Self::Pilatus)];
+        known.into_iter().find(|(word, _)| text.contains(word)).map(|(_, markers)| markers)
+    }
+
+    /// Those of the program that wrote a file, by what the file calls it and its detector.
+    pub(crate) fn infer(producer: &str, detector: Option<&str>) -> Option<Self> {
+        let words: Vec<_> = producer.split(|letter: char| !letter.is_ascii_alphabetic()).collect();
+        let has = |wanted: &str| words.iter().any(|word| word.eq_ignore_ascii_case(wanted));
+        (has("XDS").then_some(Self::Xds))
+            .or_else(|| Self::of_detector(detector?))
+            .or_else(|| Self::of_detector(producer))
+            .or((has("SLS") || has("SSRL")).then_some(Self::Pilatus))
+            .or(detector.map(|_| Self::None))
+    }
+
+    /// The values of a gap, of a bad pixel and of an untrusted one.
+    fn values(self, kind: NumberKind) -> [Option<f64>; 3] {
+        let all_ones = |bits| 2f64.powi(bits) - 1.0;
+        match (self, kind) {
+            (Self::None, _) => [None; 3],
+            (_, NumberKind::Signed) => {
+                [Some(-1.0), Some(-2.0), (self == Self::Xds).then_some(-3.0)]
+            }
+            (_, NumberKind::Unsigned(32)) => [Some(all_ones(32)), Some(all_ones(32) - 1.0), None],
+            (Self::Eiger, NumberKind::Unsigned(bits @ (8 | 16))) => {
+                [Some(all_ones(bits.into())), None, None]
+            }
+            _ => [None; 3],
+        }
+    }
+}
+
+/// As much of an element type as bears on the meaning of its values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NumberKind {
+    /// A signed integer.
+    Signed,
+    /// An unsigned integer of so many bits.
+    Unsigned(u8),
+    /// A real number, or the magnitude of a complex one.
+    Real,
+}
+
+/// What a header says of its pixels' values.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Bounds {
+    pub(crate) markers: Option<Markers>,
+    pub(crate) undefined: Option<f64>,
+    pub(crate) underload: Option<f64>,
+    pub(crate) overload: Option<f64>,
+}
+
+/// Gives the state of each value of one array. By default every finite value is valid.
+#[derive(Clone, Copy, Debug)]
+pub struct PixelRule {
+    // A NaN is neither equal, less nor greater, so it stands for none.
+    gap: f64,
+    bad: f64,
+    untrusted: f64,
+    undefined: f64,
+    underload: f64,
+    overload: f64,
+}
+
+impl Default for PixelRule {
+    fn default() -> Self {
+        Self::new(Bounds::default(), NumberKind::Real)
+    }
+}
+
+impl PixelRule {
+    pub(crate) fn new(bounds: Bounds, kind: NumberKind) -> Self {
+        let is_admitted =
+            |marker: f64| marker < 0.0 && bounds.underload.is_some_and(|least| least <= marker);
+        let markers = bounds.markers.unwrap_or(Markers::None).values(kind);
+        let [gap, bad, untrusted] =
+            markers.map(|marker| marker.filter(|&marker| !is_admitted(marker)).unwrap_or(f64::NAN));
+        Self {
+            gap,
+            bad,
+            untrusted,
+            undefined: bounds.undefined.unwrap_or(f64::NAN),
+            underload: bounds.underload.unwrap_or(f64::NAN),
+            // ELDICO writes a cutoff of 0 for none.
+            overload: bounds.overload.filter(|&overload| overload > 0.0).unwrap_or(f64::NAN),
+        }
+    }
+
+    /// What a stored value means.
+    #[inline]
+    pub fn state(&self, value: f64) -> PixelState {
+        match value {
+            _ if value == self.gap => PixelState::Gap,
+            _ if value == self.bad => PixelState::Bad,
+            _ if value == self.undefined || value == self.untrusted || !value.is_finite() => {
+                PixelState::Undefined
+            }
+            _ if value >= self.overload => PixelState::Overloaded,
+            _ if value < self.underload => PixelState::Underloaded,
+            _ => PixelState::Valid,
+        }
+    }
+
+    /// The value that marks a gap or a bad pixel, if the type has one.
+    pub fn marker(&self, state: PixelState) -> Option<f64> {
+        let value = match state {
+            PixelState::Gap => self.gap,
+            PixelState::Bad => self.bad,
+            _ => return None,
+        };
+        (!value.is_nan()).then_some(value)
+    }
+}

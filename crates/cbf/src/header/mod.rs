@@ -1,0 +1,15 @@
+//! What a file says around one array.
+
+mod alone;
+mod contents;
+mod findings;
+mod model;
+mod shared;
+mod subject;
+mod tags;
+
+pub(crate) use findings::unreadable_numbers;
+pub use model::Header;
+pub(crate) use shared::Shared;
+pub(crate) use subject::Subject;
+pub(crate) use tags::DATA;

@@ -1,0 +1,31 @@
+//! The text that the headers of a block's arrays share.
+
+use super::contents;
+use crate::DetectorHeader;
+use crate::cif::{self, Value};
+use std::sync::{Arc, OnceLock};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Shared {
+    /// One block, with `?` for its binary fields.
+    pub(super) cif: cif::Document<'static>,
+    /// Finding it takes a pass over the block, which each array should not make again.
+    pub(super) commented: OnceLock<DetectorHeader>,
+}
+
+impl Shared {
+    pub(crate) fn of_block(document: &cif::Document<'static>, block: usize) -> Arc<Self> {
+        let (mut cif, holder) = (document.extract(block), contents::holder(document, block));
+        match cif.blocks_mut().first_mut() {
+            Some(own) => {
+                own.binaries_mut().for_each(|value| value.replace(Value::unknown()));
+                if holder != block {
+                    // It fails only for a scattered `_array_data`, whose arrays then have no such header.
+                    _ = contents::inherit(own, &document.blocks()[holder], 0);
+                }
+            }
+            None => _ = cif.add_block("image"),
+        }
+        Arc::new(Self { cif, commented: OnceLock::new() })
+    }
+}

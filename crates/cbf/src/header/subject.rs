@@ -1,0 +1,88 @@
+//! One array or frame of a document, whose header is read or edited.
+
+use super::contents::{self, CONTENTS, CONVENTION};
+use super::tags::{looped_category, set_value};
+use crate::cif::{self, Quoting, Value};
+use crate::experiment::{self, Selection};
+use crate::{DetectorHeader, Result, Warning, WarningKind};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Subject {
+    pub(crate) block: usize,
+    /// The array's row of `_array_data`.
+    pub(crate) row: usize,
+    /// What is known without the CIF: the array's ids and shape, or the frame's place.
+    pub(crate) known: Selection,
+}
+
+impl Subject {
+    pub(crate) fn selection(&self, cif: &cif::Document<'_>) -> Selection {
+        let (block, mut selection) = (&cif.blocks()[self.block], self.known.clone());
+        let row = block.table("array_data").row(self.row);
+        selection.variant =
+            row.and_then(|row| Some(row.get("variant")?.known_text()?.into_owned()));
+        let holder = &cif.blocks()[contents::holder(cif, self.block)];
+        let convention =
+            contents::convention(block, self.row).or_else(|| contents::convention(holder, 0));
+        let magic = cif.first_comment().filter(|line| line.starts_with("###"));
+        let names = [convention.as_deref(), magic.as_deref()].map(Option::unwrap_or_default);
+        selection.producer =
+            Some(names.map(|name| name.chars().take(200).collect::<String>()).join(" "));
+        selection
+    }
+
+    fn detector_header(&self, cif: &cif::Document<'_>, holder: usize) -> DetectorHeader {
+        match contents::stated(&cif.blocks()[holder], self.row) {
+            Some((_, text)) => DetectorHeader::parse(&text.text()),
+            None if holder == 0 => contents::commented(cif),
+            None => DetectorHeader::new(),
+        }
+    }
+
+    /// See [`Header::edit`](super::Header::edit).
+    pub(crate) fn edit(
+        &self,
+        cif: &mut cif::Document<'_>,
+        key: &str,
+        text: &str,
+    ) -> Result<Vec<Warning>> {
+        if key.starts_with('_') {
+            return self.edit_tag(cif, key, text);
+        }
+        let (holder, selection) = (contents::holder(cif, self.block), self.selection(cif));
+        let old = self.detector_header(cif, holder);
+        let mut header = old.clone();
+        let block = &mut cif.blocks_mut()[self.block];
+        let flags = experiment::edit(block, &mut header, &selection, key, text)?;
+        let is_mini = !experiment::describes_experiment(block) && holder == self.block;
+        if header != old {
+            contents::write(&mut cif.blocks_mut()[holder], self.row, &header, is_mini)?;
+        }
+        Ok(flags.iter().map(|flag| WarningKind::Output.remark(flag)).collect())
+    }
+
+    fn edit_tag(&self, cif: &mut cif::Document<'_>, tag: &str, text: &str) -> Result<Vec<Warning>> {
+        // Readers of mini CBFs look for these two in the detector's own spelling.
+        let value = match &*tag.to_ascii_lowercase() {
+            CONTENTS => Value::quoted(text, Quoting::TextField),
+            CONVENTION => Value::quoted(text, Quoting::Double),
+            _ => Value::new(text),
+        }?;
+        let selection = self.selection(cif);
+        let block = &mut cif.blocks_mut()[self.block];
+        match looped_category(block, tag)
+            .and_then(|category| selection.rows(block, category))
+            .as_deref()
+        {
+            Some(&[row]) => {
+                set_value(block, self.row, &format!("{tag}[{row}]"), value)?;
+                Ok(vec![
+                    WarningKind::Output.remark(format_args!(
+                        "{tag}: only row {row} is set, which is this frame's"
+                    )),
+                ])
+            }
+            _ => set_value(block, self.row, tag, value).map(|()| Vec::new()),
+        }
+    }
+}

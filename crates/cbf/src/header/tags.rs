@@ -1,0 +1,52 @@
+//! The values of CIF tags, for the array in one row of `_array_data`.
+
+use crate::cif::{Block, Value};
+use crate::{ErrorKind, Result};
+
+pub(crate) const DATA: &str = "_array_data.data";
+
+/// The row that a tag has for the array in `row`, if the tag is of `_array_data`.
+pub(super) fn own_row(block: &Block<'_>, row: usize, tag: &str) -> Option<usize> {
+    let is_own =
+        tag.get(..12).is_some_and(|category| category.eq_ignore_ascii_case("_array_data."));
+    let is_looped =
+        || block.column(tag).or(block.column(DATA)).is_some_and(|column| column.get(row).is_some());
+    (is_own && is_looped()).then_some(row)
+}
+
+/// `_tag[2]` as the tag and the row. A real tag may end so too, as `_axis.vector[2]` does.
+fn split_row<'k>(block: &Block<'_>, key: &'k str) -> Option<(&'k str, usize)> {
+    let (tag, row) = key.strip_suffix(']')?.rsplit_once('[')?;
+    (block.column(key).is_none() && block.column(tag).is_some()).then_some((tag, row.parse().ok()?))
+}
+
+/// The category of a tag that has several rows.
+pub(super) fn looped_category<'t>(block: &Block<'_>, tag: &'t str) -> Option<&'t str> {
+    block.column(tag).filter(|column| column.values().len() > 1)?;
+    Some(tag.strip_prefix('_')?.split_once('.')?.0)
+}
+
+pub(super) fn value<'b>(block: &'b Block<'_>, row: usize, key: &str) -> Option<&'b Value<'b>> {
+    let (tag, row) = split_row(block, key).unwrap_or((key, own_row(block, row, key).unwrap_or(0)));
+    block.column(tag)?.get(row)
+}
+
+pub(super) fn set_value(
+    block: &mut Block<'_>,
+    row: usize,
+    key: &str,
+    value: Value<'_>,
+) -> Result<()> {
+    let place = split_row(block, key).or_else(|| Some((key, own_row(block, row, key)?)));
+    let old = block
+        .column(place.map_or(key, |(tag, _)| tag))
+        .and_then(|column| column.get(place.map_or(0, |(_, row)| row)));
+    if old.is_some_and(|old| old.attachment().is_some()) {
+        return Err(ErrorKind::Usage
+            .because(format_args!("{key} holds the pixels, which a header edit may not replace")));
+    }
+    Ok(match place {
+        Some((tag, row)) => block.set_in_row(tag, row, value),
+        None => block.set(key, value),
+    }?)
+}
