@@ -71,6 +71,7 @@ def by_dxtbx(path: str) -> Facts:
     data = image.get_raw_data()
     parts = data if isinstance(data, tuple) else (data,)
     return {
+        "panels": panels(image.get_detector()),
         "detector": image.get_detector().to_dict(),
         "pixels": [pixels(part.as_numpy_array()) for part in parts if part is not None],
     }
@@ -85,6 +86,7 @@ def as_sweep(paths: list[str]) -> Facts:
         "wavelength_angstrom": experiment.beam.get_wavelength(),
         "panels": panels(experiment.detector),
         "rotation_axis": experiment.goniometer.get_rotation_axis(),
+        "goniometer": experiment.goniometer.to_dict(),
         "oscillation": scan.get_oscillation(),
         "exposure_time_s": scan.get_exposure_times()[0],
         "pixels": [pixels(frames.get_raw_data(n)[0].as_numpy_array()) for n in range(len(frames))],

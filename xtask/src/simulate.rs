@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use cbf::experiment::Vector;
-use cbf::{Experiment, Header, Image, Panel, Timestamp};
+use cbf::{Experiment, GoniometerAxis, Header, Image, Panel, Timestamp};
 use fastrand::Rng;
 
 /// A PILATUS module and the gap after it, in pixels (fast, slow).
@@ -127,4 +127,34 @@ fn poisson(random: &mut Rng, mean: f64) -> f64 {
     let products =
         std::iter::successors(Some(random.f64()), |product| Some(product * random.f64()));
     products.take_while(|&product| product > (-mean).exp()).count() as f64
+}
+
+/// Three panels of this size in a row, the outer ones turned toward the sample.
+pub fn three_panels(size_px: [usize; 2]) -> Experiment {
+    let panel = |degrees: f64| {
+        let (mut panel, (sine, cosine)) = (
+            Panel::facing_beam(100.0, [3.0, 2.0], [0.172; 2], size_px),
+            degrees.to_radians().sin_cos(),
+        );
+        let swing = |[x, y, z]: [f64; 3]| [x * cosine + z * sine, y, z * cosine - x * sine];
+        (panel.origin_mm, panel.fast_axis) = (swing(panel.origin_mm), swing(panel.fast_axis));
+        panel
+    };
+    let mut experiment = Scene::SMALL.experiment();
+    (experiment.distance_mm, experiment.beam_center_px) = (None, None);
+    experiment.panels = [-25.0, 0.0, 25.0].map(panel).into();
+    experiment
+}
+
+/// A scan about phi, which omega and kappa have turned out of the horizontal.
+pub fn kappa_scan() -> Experiment {
+    let mut experiment = Scene::SMALL.experiment();
+    experiment.goniometer = vec![
+        GoniometerAxis::new("OMEGA", [1.0, 0.0, 0.0], 30.0),
+        GoniometerAxis::new("KAPPA", [0.6, 0.0, 0.8], 35.0),
+        GoniometerAxis::new("PHI", [1.0, 0.0, 0.0], -20.0).scanned(),
+    ];
+    (experiment.start_angle_deg, experiment.rotation_axis) = (Some(-20.0), None);
+    (experiment.frame_number, experiment.frame_count) = (Some(1), Some(3));
+    experiment
 }

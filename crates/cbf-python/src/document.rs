@@ -1,8 +1,10 @@
 use crate::arrays::{Inbound, Outbound, inbound};
 use crate::errors::{Finding, Result, findings};
+use crate::experiment;
 use crate::header::Header;
 use crate::writer::Writer;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 use std::path::PathBuf;
 
 #[pyclass(module = "cbf_rs._native")]
@@ -13,6 +15,17 @@ impl Document {
     #[new]
     fn new() -> Self {
         Self(cbf::Document::new())
+    }
+
+    #[staticmethod]
+    fn of_panels(
+        fields: &Bound<'_, PyDict>,
+        arrays: Vec<Outbound<'_>>,
+        writer: &Writer,
+    ) -> Result<Self> {
+        let experiment = experiment::from_python(fields)?;
+        let views = arrays.iter().map(Outbound::view).collect::<Result<Vec<_>>>()?;
+        Ok(Self(fields.py().detach(|| cbf::Document::of_panels(&experiment, &views, &writer.0))?))
     }
 
     /// Each array's block, `array_id` and `binary_id`.

@@ -1,7 +1,7 @@
 //! Whole files.
 
 use cbf::formats::{npy, png, tiff};
-use cbf::{Digest, Image, Limits, Reader, Writer};
+use cbf::{Digest, Header, View, Image, Limits, Reader, Severity, Warning, WarningKind, Writer};
 
 /// Small, so that the fuzzer's own bound on memory means something.
 fn limits() -> Limits {
@@ -16,6 +16,15 @@ fn essence(image: cbf::Result<Image>) -> Option<Vec<u8>> {
     npy::write(&mut bytes, &image.ok()?).ok().map(|()| bytes)
 }
 
+/// Whatever a header says can be read, written anew, taken apart and edited, or is refused.
+fn interpret(mut header: Header) {
+    _ = (header.scans(), Header::describing(&header.experiment(), header.shape()));
+    _ = View::new(&[0], &[1]).and_then(|view| Writer::new().write_to(std::io::sink(), view.with_header(&header)));
+    for (key, value) in [("distance_mm", "80"), ("pixel_size_mm", "0.1, 0.2"), ("angle_increment_deg", "2"), ("overload", "9")] {
+        _ = header.set(key, value);
+    }
+}
+
 /// Every way of reading agrees, and what is written complies and has the same pixels.
 pub fn reader(input: &[u8]) {
     let mut reader = Reader::new().digest(Digest::Skip).threads(1).limits(limits());
@@ -28,14 +37,16 @@ pub fn reader(input: &[u8]) {
         assert_eq!(found.ok().as_deref(), image.as_ref().ok().map(Image::warnings));
     }
     images.iter().flatten().for_each(|image| _ = image.statistics());
-    _ = document.header().map(|header| header.experiment().to_detector_header());
+    _ = document.frame(input.len() % 3).map(interpret);
     let images: Vec<_> = images.into_iter().map(essence).collect();
     assert_eq!(first, images.first().cloned().flatten());
 
     let mut written = Vec::new();
     if Writer::new().text(input.len() % 2 == 1).write_document_to(&mut written, &document).is_ok() {
         let report = reader.validate_from(&written[..]).unwrap();
-        assert!(report.complies(), "{report:?}");
+        // A writer keeps an unreadable number, since nothing says what it should be.
+        let is_kept = |finding: &Warning| finding.severity() == Severity::Note || finding.kind() == WarningKind::Value;
+        assert!(report.findings().iter().all(is_kept), "{report:?}");
         let copies = reader.open_bytes(written).unwrap().decode_all();
         assert_eq!(copies.into_iter().map(essence).collect::<Vec<_>>(), images);
     }

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod corpus;
+mod geometry;
 mod relink;
 mod setup;
 mod sweeps;
@@ -23,9 +24,12 @@ pub struct Interop {
 /// A check gives a line on what it did.
 type Check = fn(&Setup<'_>) -> Result<String>;
 
-const WITHOUT_CORPUS: [(&str, Check); 4] = [
+const WITHOUT_CORPUS: [(&str, Check); 7] = [
     ("arrays", arrays::both_ways),
     ("sweeps", sweeps::load_in_dxtbx),
+    ("many panels", geometry::many_panels),
+    ("kappa scan", geometry::kappa_scan),
+    ("centered origin", geometry::centered_origin),
     ("relink: building", relink::building),
     ("relink: memory", relink::memory),
 ];

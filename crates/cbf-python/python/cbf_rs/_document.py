@@ -1,7 +1,7 @@
 """Files of many arrays, and edits."""
 
 import operator
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import outbound
 from ._errors import Finding, NoArrayError, warn
+from ._experiment import Experiment, Origin, to_engine
 from ._header import Header, as_text
 from ._image import Image, arrived
 from ._options import Digest, Limits, Path, Source, Target, deliver, path_of, reader, resolve
@@ -24,6 +25,22 @@ class Document:
     def __init__(self) -> None:
         self._engine = _native.Document()
         self._name: str | None = None
+
+    @classmethod
+    def of_panels(
+        cls,
+        experiment: Experiment,
+        arrays: Iterable[ArrayLike],
+        *,
+        origin: Origin | None = None,
+        compression: str | None = None,
+    ) -> "Document":
+        """One frame with an array for each panel: the form in which dxtbx reads several panels."""
+        document = cls()
+        document._engine = _native.Document.of_panels(
+            to_engine(experiment, 0, origin), list(map(outbound, arrays)), _stored_as(compression)
+        )
+        return document
 
     def __len__(self) -> int:
         return self._engine.count()

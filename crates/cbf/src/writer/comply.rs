@@ -37,6 +37,12 @@ pub(super) fn comply(cif: &mut cif::Document<'_>, arrays: &mut [Outgoing<'_>]) -
         let own = rest.split_off_mut(..ids.len()).unwrap_or_default();
         number(block, own, &ids)?;
         describe(block, own, &ids)?;
+        // dxtbx cannot shape the arrays of a detector of several elements without a third dimension.
+        if block.table("diffrn_detector_element").rows().len() > 1 {
+            own.iter_mut()
+                .filter(|array| array.shape.len() == 2)
+                .for_each(|array| array.fields.dimensions[2] = 1);
+        }
         if is_cbf {
             block.move_binaries_last();
         }

@@ -3,7 +3,9 @@
 use super::Outgoing;
 use crate::cif::{Block, Value};
 use crate::header::DATA;
-use crate::{Document, Result, Retype, View, Warning, Writer};
+use crate::{
+    Compression, Document, ElementType, Experiment, Result, Retype, View, Warning, Writer,
+};
 
 /// The row of a template that waits for this array.
 fn vacant_row(block: &Block<'_>, array_id: &str) -> Option<usize> {
@@ -15,6 +17,28 @@ fn vacant_row(block: &Block<'_>, array_id: &str) -> Option<usize> {
 }
 
 impl Document {
+    /// One frame with a full description, and an array for each panel, or for each array that the
+    /// panels name; see [`Experiment::describe_arrays`]. This is the form in which dxtbx reads
+    /// several panels. It takes any byte_offset file for one panel, so integers are packed unless
+    /// `writer` says otherwise.
+    pub fn of_panels(
+        experiment: &Experiment,
+        arrays: &[View<'_>],
+        writer: &Writer,
+    ) -> Result<Self> {
+        let mut document = Self::new();
+        let block = document.cif_mut().add_block("image")?;
+        experiment.describe_arrays(block, &arrays.iter().map(View::shape).collect::<Vec<_>>())?;
+        for (row, &array) in arrays.iter().enumerate() {
+            use ElementType::{Bit, Complex, F32, F64};
+            let is_integer = !matches!(array.element_type(), F32 | F64 | Complex | Bit);
+            let usual = if is_integer { Compression::Packed } else { Compression::None };
+            let writer = writer.clone().compression(writer.compression.unwrap_or(usual));
+            block.set_in_row(DATA, row, writer.encode(array, row as u64 + 1)?)?;
+        }
+        Ok(document)
+    }
+
     /// Adds an array to a block, which is made if it is new. It fills a template's empty row for
     /// this `array_id`, or else gets a new row of `_array_data`. `writer` says how it is stored.
     /// The image's own header is not used.

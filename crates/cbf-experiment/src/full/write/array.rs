@@ -1,52 +1,70 @@
-//! The categories that describe the array.
+//! The categories that describe an array.
 
-use super::rows::{ARRAY, known, row};
-use super::tiling::Tile;
-use crate::Experiment;
-use crate::Markers;
+use super::rows::{known, row};
+use super::tiling::{Sheet, Tile};
 use crate::experiment::NO_OVERLOAD;
 use crate::full::read::MARKERS_LABEL;
 use crate::tidy::tidy;
-use cbf_cif::{Block, EditError, Value};
+use crate::{Experiment, Markers};
+use cbf_cif::{Block, EditError, IntoValue, Value};
 
-pub(super) fn describe_structure(
-    block: &mut Block<'_>,
-    tiles: &[Tile],
-    shape: &[usize],
-) -> Result<(), EditError> {
-    let has_sections = tiles[0].section().is_some();
-    for (index, &dimension) in (1..).zip(shape.iter().rev()).filter(|_| has_sections) {
-        row!(block, "array_structure_list", "array_id": ARRAY, "array_section_id": None::<&str>, "index": index,
-            "dimension": dimension, "precedence": index, "direction": "increasing", "axis_set_id": None::<&str>);
-    }
-    for (tile, edge) in tiles.iter().flat_map(|tile| [(tile, 0), (tile, 1)]) {
-        let (axis, size) = (&*tile.edges[edge], tile.panel.size_px[edge]);
-        match tile.section() {
-            Some(section) => {
-                row!(block, "array_structure_list", "array_id": ARRAY, "array_section_id": section,
-                "index": tile.panel.window.steps[edge].0 + 1, "dimension": size, "precedence": edge + 1, "direction": "increasing", "axis_set_id": axis)
-            }
-            None => {
-                row!(block, "array_structure_list", "array_id": ARRAY, "index": edge + 1, "dimension": size,
-                "precedence": edge + 1, "direction": "increasing", "axis_set_id": axis)
-            }
+pub(super) fn describe_structure(block: &mut Block<'_>, sheets: &[Sheet]) -> Result<(), EditError> {
+    let has_sections = sheets.iter().any(|sheet| sheet.tiles[0].section.is_some());
+    let list = |block: &mut Block<'_>,
+                array: &str,
+                section: Option<&str>,
+                [index, dimension, precedence]: [usize; 3],
+                axis: Option<&str>| {
+        let mut cells = vec![("array_id", array.into_value()?)];
+        cells.extend(has_sections.then_some(("array_section_id", section.into_value()?)));
+        cells.extend([
+            ("index", index.into_value()?),
+            ("dimension", dimension.into_value()?),
+            ("precedence", precedence.into_value()?),
+        ]);
+        cells.extend([
+            ("direction", "increasing".into_value()?),
+            ("axis_set_id", axis.into_value()?),
+        ]);
+        block.add_row("array_structure_list", cells)
+    };
+    for sheet in sheets.iter().filter(|sheet| sheet.tiles[0].section.is_some()) {
+        for (index, &dimension) in (1..).zip(sheet.shape.iter().rev()) {
+            list(block, &sheet.id, None, [index, dimension, index], None)?;
         }
-        row!(block, "array_structure_list_axis", "axis_set_id": axis, "axis_id": axis, "displacement": 0,
-            "displacement_increment": tile.panel.pixel_size_mm[edge]);
     }
-    for tile in tiles {
+    for (sheet, tile) in
+        sheets.iter().flat_map(|sheet| sheet.tiles.iter().map(move |tile| (sheet, tile)))
+    {
+        for (edge, axis) in tile.edges.iter().enumerate() {
+            let index = tile.section.as_ref().map_or(edge, |_| tile.panel.window.steps[edge].0) + 1;
+            list(
+                block,
+                &sheet.id,
+                tile.section.as_deref(),
+                [index, tile.panel.size_px[edge], edge + 1],
+                Some(axis),
+            )?;
+            row!(block, "array_structure_list_axis", "axis_set_id": &**axis, "axis_id": &**axis, "displacement": 0,
+                "displacement_increment": tile.panel.pixel_size_mm[edge]);
+        }
         for (index, &[start, end, stride]) in (1..).zip(&tile.extents) {
-            row!(block, "array_structure_list_section", "id": tile.section(), "array_id": ARRAY, "index": index,
+            row!(block, "array_structure_list_section", "id": tile.section.as_deref(), "array_id": &*sheet.id, "index": index,
                 "start": start, "end": end, "stride": stride);
         }
     }
-    let sizes = tiles[0].panel.pixel_size_mm;
-    let is_uniform = |tile: &Tile| {
+    sheets.iter().try_for_each(|sheet| describe_element_size(block, sheet))
+}
+
+/// An array has one only if all its panels agree on it.
+fn describe_element_size(block: &mut Block<'_>, sheet: &Sheet) -> Result<(), EditError> {
+    let sizes = sheet.tiles[0].panel.pixel_size_mm;
+    let agrees = |tile: &Tile| {
         tile.panel.pixel_size_mm == sizes
-            && (!has_sections || tile.panel.window.steps == [(0, 1), (1, 1)])
+            && (tile.section.is_none() || tile.panel.window.steps == [(0, 1), (1, 1)])
     };
-    for (index, size) in (1..).zip(sizes).filter(|_| tiles.iter().all(is_uniform)) {
-        row!(block, "array_element_size", "array_id": ARRAY, "index": index, "size": tidy(size / 1e3));
+    for (index, size) in (1..).zip(sizes).filter(|_| sheet.tiles.iter().all(agrees)) {
+        row!(block, "array_element_size", "array_id": &*sheet.id, "index": index, "size": tidy(size / 1e3));
     }
     Ok(())
 }
@@ -54,10 +72,15 @@ pub(super) fn describe_structure(
 pub(super) fn describe_values(
     block: &mut Block<'_>,
     experiment: &Experiment,
+    sheets: &[Sheet],
 ) -> Result<(), EditError> {
-    row!(block, "array_intensities", "array_id": ARRAY, "binary_id": 1, "linearity": known(experiment.linearity.as_deref())?,
-        "gain": experiment.gain.unwrap_or(1.0), "gain_esd": known(experiment.gain_esd)?,
-        "overload": experiment.overload.unwrap_or(NO_OVERLOAD), "undefined_value": experiment.undefined_value);
+    for sheet in sheets {
+        row!(block, "array_intensities", "array_id": &*sheet.id, "binary_id": sheet.binary_id, "linearity": known(experiment.linearity.as_deref())?,
+            "gain": experiment.gain.unwrap_or(1.0), "gain_esd": known(experiment.gain_esd)?,
+            "overload": experiment.overload.unwrap_or(NO_OVERLOAD), "undefined_value": experiment.undefined_value);
+        row!(block, "array_structure", "id": &*sheet.id, "encoding_type": Value::unknown(),
+            "compression_type": Value::unknown(), "byte_order": "little_endian");
+    }
     for (column, value) in [
         ("underload", experiment.underload),
         ("scaling", experiment.scaling),
@@ -71,9 +94,13 @@ pub(super) fn describe_values(
     if let Some(markers) = experiment.markers.filter(|&markers| Some(markers) != implied) {
         block.set("_array_intensities.details", format!("{MARKERS_LABEL}{}", markers.name()))?;
     }
-    row!(block, "array_structure", "id": ARRAY, "encoding_type": Value::unknown(),
-        "compression_type": Value::unknown(), "byte_order": "little_endian");
-    block.set("_array_data.array_id", ARRAY)?;
-    block.set("_array_data.binary_id", 1)?;
-    block.set("_array_data.data", Value::unknown())
+    if let [sheet] = sheets {
+        block.set("_array_data.array_id", &*sheet.id)?;
+        block.set("_array_data.binary_id", 1)?;
+        return block.set("_array_data.data", Value::unknown());
+    }
+    for sheet in sheets {
+        row!(block, "array_data", "array_id": &*sheet.id, "binary_id": sheet.binary_id, "data": Value::unknown());
+    }
+    Ok(())
 }

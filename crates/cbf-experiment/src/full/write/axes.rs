@@ -62,7 +62,7 @@ pub(super) fn describe(
     block: &mut Block<'_>,
     goniometer: &[GoniometerAxis],
     arm: &Arm,
-    tiles: &[Tile],
+    tiles: &[&Tile],
 ) -> Result<(), Error> {
     let mut rows = Vec::new();
     let carriers = [None].into_iter().chain(goniometer.iter().map(|axis| Some(&*axis.name)));
@@ -82,13 +82,12 @@ pub(super) fn describe(
     for Tile { panel, edges: [fast, slow], .. } in tiles {
         let offset = subtract(panel.origin_mm, scale(arm.direction, arm.length));
         let component = Some("detector_module");
-        rows.push(AxisRow {
-            depends_on: Some(ARM),
-            offset,
-            component,
-            ..slide(fast, panel.fast_axis)
-        });
-        rows.push(AxisRow { depends_on: Some(fast), component, ..slide(slow, panel.slow_axis) });
+        let (fast, slow) = (slide(fast, panel.fast_axis), slide(slow, panel.slow_axis));
+        // Of several panels, dxtbx wants each fast axis to ride on its slow one.
+        let (outer, inner) = if tiles.len() == 1 { (fast, slow) } else { (slow, fast) };
+        let depends_on = Some(outer.id);
+        rows.push(AxisRow { depends_on: Some(ARM), offset, component, ..outer });
+        rows.push(AxisRow { depends_on, component, ..inner });
     }
 
     let mut seen = HashSet::new();

@@ -12,8 +12,8 @@ use crate::tidy::tidy;
 use crate::{Error, Experiment, GoniometerAxis};
 use axes::Arm;
 use cbf_cif::{Block, EditError, Value};
-use rows::{ARM, ARRAY, DETECTOR, DIFFRN, known, row};
-use tiling::Tile;
+use rows::{ARM, DETECTOR, DIFFRN, known, row};
+use tiling::Sheet;
 
 const GONIOMETER: &str = "GONIOMETER";
 
@@ -22,6 +22,8 @@ impl Experiment {
     /// shape, slowest axis first. `_array_data.data` is left `?`.
     ///
     /// Panels are turned as in `panels`, or else upright, and several become sections of the array.
+    /// Those of several arrays follow one another in it; if it is too small for that, each of those
+    /// arrays is described with this shape.
     /// Their origins are written unchanged, which is how dxtbx reads them; see
     /// [`with_origin`](Self::with_origin). What is not given is `?`, but for what dxtbx needs: a
     /// rotation about +X from 0 by 0, a gain of 1, and the largest 32-bit integer for the overload.
@@ -30,22 +32,52 @@ impl Experiment {
     ///
     /// If the experiment places no panel, or its panels do not fit the shape.
     pub fn describe(&self, block: &mut Block<'_>, shape: &[usize]) -> Result<(), Error> {
+        let mut groups = tiling::by_array(self.placed_panels());
+        if let Some(stack) = tiling::stacked(&groups, shape).filter(|_| groups.len() > 1) {
+            groups = vec![stack];
+        }
+        let shapes = vec![shape; groups.len()];
+        self.describe_sheets(block, &tiling::sheets(groups, &shapes)?)
+    }
+
+    /// As [`describe`](Self::describe), for a frame of several arrays: one for each panel, or for
+    /// each `array_id` that the panels name. Each gets a row of `_array_data`.
+    pub fn describe_arrays(&self, block: &mut Block<'_>, shapes: &[&[usize]]) -> Result<(), Error> {
         let panels = self.placed_panels();
-        let nearest = nearest(&panels).ok_or(Error::Inexpressible(
+        let mut groups = tiling::by_array(panels.clone());
+        if groups.len() != shapes.len() {
+            groups = panels.into_iter().map(|panel| vec![panel]).collect();
+        }
+        if groups.len() != shapes.len() && !groups.is_empty() {
+            return Err(Error::Inexpressible(
+                "there must be an array for each panel, or for each array that the panels name",
+            ));
+        }
+        self.describe_sheets(block, &tiling::sheets(groups, shapes)?)
+    }
+
+    fn describe_sheets(&self, block: &mut Block<'_>, sheets: &[Sheet]) -> Result<(), Error> {
+        let tiles: Vec<_> = sheets.iter().flat_map(|sheet| &sheet.tiles).collect();
+        let nearest = nearest(tiles.iter().map(|tile| &tile.panel)).ok_or(Error::Inexpressible(
             "a full description needs a panel, or the distance, the beam centre and the pixel size",
         ))?;
-        let normals: Option<Vec<_>> = panels.iter().map(|panel| panel.normal()).collect();
+        let normals: Option<Vec<_>> = tiles.iter().map(|tile| tile.panel.normal()).collect();
         let normals = normals.ok_or(Error::Inexpressible("the panel's two axes are parallel"))?;
-        let arm = Arm { direction: normals[nearest], length: tidy(panels[nearest].distance_mm()) };
-        let (tiles, goniometer) = (tiling::tiles(panels, shape)?, axes::goniometer(self)?);
+        let arm =
+            Arm { direction: normals[nearest], length: tidy(tiles[nearest].panel.distance_mm()) };
+        let goniometer = axes::goniometer(self)?;
+        // Of several panels, dxtbx asks for the setting of each pixel axis too.
+        let edges = tiles.iter().filter(|_| tiles.len() > 1).flat_map(|tile| &tile.edges);
+        let slides: Vec<_> =
+            [(ARM, arm.length)].into_iter().chain(edges.map(|edge| (&**edge, 0.0))).collect();
 
         self.describe_beam(block)?;
-        self.describe_detector(block, &tiles)?;
+        self.describe_detector(block, sheets)?;
         self.describe_measurement(block, &goniometer, arm.length)?;
-        scan::describe(block, self, &goniometer, arm.length)?;
+        scan::describe(block, self, &goniometer, &slides)?;
         axes::describe(block, &goniometer, &arm, &tiles)?;
-        array::describe_structure(block, &tiles, shape)?;
-        Ok(array::describe_values(block, self)?)
+        array::describe_structure(block, sheets)?;
+        Ok(array::describe_values(block, self, sheets)?)
     }
 
     fn describe_beam(&self, block: &mut Block<'_>) -> Result<(), EditError> {
@@ -65,20 +97,19 @@ impl Experiment {
         Ok(())
     }
 
-    fn describe_detector(&self, block: &mut Block<'_>, tiles: &[Tile]) -> Result<(), EditError> {
+    fn describe_detector(&self, block: &mut Block<'_>, sheets: &[Sheet]) -> Result<(), EditError> {
         row!(block, "diffrn_detector", "diffrn_id": DIFFRN, "id": DETECTOR, "type": known(self.detector.as_deref())?,
             "number_of_axes": 1, "layer_thickness": self.sensor_thickness_mm);
         if let Some(material) = &self.sensor_material {
             block.set("_diffrn_detector.details", format!("{material} {SENSOR_LABEL}"))?;
         }
         row!(block, "diffrn_detector_axis", "detector_id": DETECTOR, "axis_id": ARM);
-        for tile in tiles {
-            row!(block, "diffrn_detector_element", "id": &*tile.element, "detector_id": DETECTOR);
-            row!(block, "diffrn_data_frame", "id": scan::frame_id(self), "detector_element_id": &*tile.element, "array_id": ARRAY, "binary_id": 1);
+        for sheet in sheets {
+            row!(block, "diffrn_detector_element", "id": &*sheet.element, "detector_id": DETECTOR);
+            row!(block, "diffrn_data_frame", "id": scan::frame_id(self), "detector_element_id": &*sheet.element,
+                "array_id": &*sheet.id, "binary_id": sheet.binary_id);
         }
-        let sections =
-            tiles.iter().enumerate().filter_map(|(row, tile)| Some((row, tile.section()?)));
-        block.set_rows("_diffrn_data_frame.array_section_id", sections)
+        Ok(())
     }
 
     fn describe_measurement(

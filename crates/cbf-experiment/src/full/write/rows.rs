@@ -4,7 +4,6 @@ use cbf_cif::{EditError, IntoValue, Value};
 
 pub(super) const DIFFRN: &str = "DS1";
 pub(super) const DETECTOR: &str = "DETECTOR";
-pub(super) const ARRAY: &str = "ARRAY1";
 pub(super) const ARM: &str = "DETECTOR_Z";
 
 /// Adds a row. `None` becomes `.`.

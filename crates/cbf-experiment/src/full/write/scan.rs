@@ -1,6 +1,6 @@
 //! The scan, and the one frame of it that is written.
 
-use super::rows::{ARM, DIFFRN, known, row};
+use super::rows::{DIFFRN, known, row};
 use crate::goniometer::principal;
 use crate::tidy::tidy;
 use crate::{Experiment, GoniometerAxis};
@@ -10,11 +10,12 @@ pub(super) fn frame_id(experiment: &Experiment) -> &str {
     experiment.frame_id.as_deref().unwrap_or("FRAME1")
 }
 
+/// `slides` are the translations, with their settings.
 pub(super) fn describe(
     block: &mut Block<'_>,
     experiment: &Experiment,
     goniometer: &[GoniometerAxis],
-    distance: f64,
+    slides: &[(&str, f64)],
 ) -> Result<(), EditError> {
     let (scan, frame) = (experiment.scan_id.as_deref().unwrap_or("SCAN1"), frame_id(experiment));
     let number = experiment.frame_number.unwrap_or(1).max(1);
@@ -46,8 +47,10 @@ pub(super) fn describe(
             "displacement_start": 0, "displacement_range": 0, "displacement_increment": 0);
         row!(block, "diffrn_scan_frame_axis", "frame_id": frame, "axis_id": &*axis.name, "angle": known(axis.angle_deg)?, "displacement": 0);
     }
-    row!(block, "diffrn_scan_axis", "scan_id": scan, "diffrn_id": DIFFRN, "axis_id": ARM, "angle_start": 0, "angle_range": 0,
-        "angle_increment": 0, "displacement_start": distance, "displacement_range": 0, "displacement_increment": 0);
-    row!(block, "diffrn_scan_frame_axis", "frame_id": frame, "axis_id": ARM, "angle": 0, "displacement": distance);
+    for &(axis, length) in slides {
+        row!(block, "diffrn_scan_axis", "scan_id": scan, "diffrn_id": DIFFRN, "axis_id": axis, "angle_start": 0, "angle_range": 0,
+            "angle_increment": 0, "displacement_start": length, "displacement_range": 0, "displacement_increment": 0);
+        row!(block, "diffrn_scan_frame_axis", "frame_id": frame, "axis_id": axis, "angle": 0, "displacement": length);
+    }
     Ok(())
 }

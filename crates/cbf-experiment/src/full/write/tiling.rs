@@ -1,78 +1,141 @@
-//! Gives each panel its place in the one array that is written.
+//! Gives each panel its place in the arrays that are written.
 
 use crate::window::Window;
 use crate::{Error, Panel};
+use std::collections::{HashMap, HashSet};
+
+/// An array, which is one element of the detector.
+pub(super) struct Sheet {
+    pub(super) id: String,
+    pub(super) element: String,
+    pub(super) binary_id: usize,
+    pub(super) shape: Vec<usize>,
+    pub(super) tiles: Vec<Tile>,
+}
 
 /// A panel with its ids.
 pub(super) struct Tile {
     pub(super) panel: Panel,
-    pub(super) element: String,
     /// The ids of its fast and its slow axis.
     pub(super) edges: [String; 2],
-    /// Along each of the array's axes, fastest first: its first and last index from 1, and its
-    /// stride. A panel that is the whole array has none.
+    /// A panel that is the whole array has none.
+    pub(super) section: Option<String>,
+    /// Along each of the array's axes, fastest first: its first and last index from 1, and its stride.
     pub(super) extents: Vec<[usize; 3]>,
 }
 
-impl Tile {
-    pub(super) fn section(&self) -> Option<String> {
-        let range = |&[start, end, stride]: &[usize; 3]| match stride {
-            1 => format!("{start}:{end}"),
-            _ => format!("{start}:{end}:{stride}"),
+const MISFIT: Error = Error::Inexpressible("a panel has no pixels, or does not fit in its array");
+
+/// The panels of each array, in the order in which they first name it.
+pub(super) fn by_array(panels: Vec<Panel>) -> Vec<Vec<Panel>> {
+    let (mut groups, mut places) = (Vec::<Vec<Panel>>::new(), HashMap::new());
+    for panel in panels {
+        let place = *places.entry(panel.array_id.clone()).or_insert(groups.len());
+        groups.resize_with(groups.len().max(place + 1), Vec::new);
+        groups[place].push(panel);
+    }
+    groups
+}
+
+/// The panels of several arrays in one of this shape, each array after the last along the slowest
+/// axis. `None` if they do not fit.
+pub(super) fn stacked(groups: &[Vec<Panel>], shape: &[usize]) -> Option<Vec<Panel>> {
+    let (slowest, mut start, mut stack) =
+        (shape.len().checked_sub(1).filter(|&axis| axis < 3)?, 0, Vec::new());
+    for group in groups {
+        let mut end = start;
+        for panel in group {
+            let mut panel = in_array_order(panel.clone());
+            panel.window.first[slowest] = panel.window.first[slowest].checked_add(start)?;
+            end = end.max(extents(&panel, shape)?[slowest][1]);
+            stack.push(panel);
+        }
+        start = end;
+    }
+    Some(stack)
+}
+
+/// `groups` has the panels of each array, and `shapes` their shapes.
+pub(super) fn sheets(groups: Vec<Vec<Panel>>, shapes: &[&[usize]]) -> Result<Vec<Sheet>, Error> {
+    let (array_count, panel_count) = (groups.len(), groups.iter().map(Vec::len).sum::<usize>());
+    let mut names = Names::default();
+    let (mut sheets, mut numbers) = (Vec::new(), 1..);
+    for ((binary_id, group), &shape) in (1..).zip(groups).zip(shapes) {
+        let id = names.claim(
+            group[0].array_id.as_deref().filter(|_| array_count > 1),
+            format!("ARRAY{binary_id}"),
+        );
+        let mut tiles = Vec::new();
+        for ((panel, extents), number) in placed(group, shape)?.into_iter().zip(&mut numbers) {
+            let stem =
+                if panel_count == 1 { "ELEMENT".to_owned() } else { format!("PANEL{number}") };
+            let own_name = panel.name.as_deref().filter(|_| panel.name != panel.array_id);
+            let section = (!extents.is_empty()).then(|| names.claim(own_name, stem.clone()));
+            tiles.push(Tile {
+                edges: ["X", "Y"].map(|edge| format!("{stem}_{edge}")),
+                section,
+                extents,
+                panel,
+            });
+        }
+        sheets.push(Sheet {
+            id,
+            element: format!("ELEMENT{binary_id}"),
+            binary_id,
+            shape: shape.to_vec(),
+            tiles,
+        });
+    }
+    Ok(sheets)
+}
+
+/// The ids of arrays and sections, which must differ.
+#[derive(Default)]
+struct Names(HashSet<String>);
+
+impl Names {
+    /// The wanted name, unless it is taken or is no plain word: a range in it would now be wrong.
+    fn claim(&mut self, wanted: Option<&str>, mut otherwise: String) -> String {
+        let is_word = |name: &&str| {
+            !name.is_empty()
+                && name
+                    .chars()
+                    .all(|letter| letter.is_ascii_alphanumeric() || "_-".contains(letter))
         };
-        let ranges: Vec<_> = self.extents.iter().map(range).collect();
-        (!ranges.is_empty()).then(|| format!("{}({})", super::rows::ARRAY, ranges.join(",")))
+        if let Some(name) =
+            wanted.filter(is_word).filter(|name| self.0.insert(name.to_ascii_lowercase()))
+        {
+            return name.to_owned();
+        }
+        while !self.0.insert(otherwise.to_ascii_lowercase()) {
+            otherwise.push('_');
+        }
+        otherwise
     }
 }
 
-/// Panels keep the places that they have in their array. If they have none, or come from several
-/// arrays, they follow one another along the slowest axis.
-pub(super) fn tiles(mut panels: Vec<Panel>, shape: &[usize]) -> Result<Vec<Tile>, Error> {
-    if let ([panel], &[slow, fast]) = (&mut panels[..], shape)
-        && (panel.window == Window::default()
-            || panel.size_px == [fast, slow]
-            || extents(panel, shape).is_none())
+type Placed = (Panel, Vec<[usize; 3]>);
+
+/// Each panel with its extents. Panels that have no places of their own follow one another.
+fn placed(mut panels: Vec<Panel>, shape: &[usize]) -> Result<Vec<Placed>, Error> {
+    let is_unplaced = panels.iter().all(|panel| panel.window == Window::default());
+    if let ([panel], &[slow, fast]) = (&panels[..], shape)
+        && (is_unplaced || panel.size_px == [fast, slow] || extents(panel, shape).is_none())
     {
-        let (panel, edges) = (
-            Panel { size_px: [fast, slow], ..panel.clone() },
-            ["ELEMENT_X", "ELEMENT_Y"].map(String::from),
-        );
-        return Ok(vec![Tile { panel, element: "ELEMENT1".into(), edges, extents: Vec::new() }]);
+        return Ok(vec![(Panel { size_px: [fast, slow], ..panel.clone() }, Vec::new())]);
     }
-    if !(2..=3).contains(&shape.len())
-        || (panels.len() == 1 && panels[0].window == Window::default())
-    {
+    if !(2..=3).contains(&shape.len()) || (is_unplaced && panels.len() == 1) {
         return Err(Error::Inexpressible(
             "a panel's array has two axes, and that of several panels two or three",
         ));
     }
-    let is_unplaced = panels.iter().all(|panel| panel.window == Window::default());
-    if is_unplaced || panels.iter().any(|panel| panel.array_id != panels[0].array_id) {
-        let mut first = [0; 3];
-        for panel in &mut panels {
-            panel.window = Window { first, ..Window::default() };
-            first[shape.len() - 1] +=
-                if shape.len() == 2 { panel.size_px[1].min(shape[0]) } else { 1 };
-        }
+    if is_unplaced {
+        panels = stacked(&panels.into_iter().map(|panel| vec![panel]).collect::<Vec<_>>(), shape)
+            .ok_or(MISFIT)?;
     }
-    let tile = |(number, panel): (usize, Panel)| {
-        let panel = in_array_order(panel);
-        let extents = extents(&panel, shape)
-            .ok_or(Error::Inexpressible("a panel has no pixels, or does not fit in the array"))?;
-        let element = format!("ELEMENT{number}");
-        Ok(Tile {
-            edges: ["X", "Y"].map(|edge| format!("{element}_{edge}")),
-            element,
-            panel,
-            extents,
-        })
-    };
-    let tiles: Vec<Tile> = (1..).zip(panels).map(tile).collect::<Result<_, Error>>()?;
-    let places: std::collections::HashSet<_> = tiles.iter().map(|tile| &tile.extents).collect();
-    if places.len() < tiles.len() {
-        return Err(Error::Inexpressible("two panels have the same place in the array"));
-    }
-    Ok(tiles)
+    let with_extents =
+        |panel: Panel| extents(&panel, shape).map(|extents| (panel, extents)).ok_or(MISFIT);
+    panels.into_iter().map(in_array_order).map(with_extents).collect()
 }
 
 /// The same pixels in the same places, counted in the directions of the array, as a section's are.

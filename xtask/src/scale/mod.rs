@@ -1,5 +1,7 @@
 //! `cargo xtask scale`: time and peak memory, each in a process of its own. Linux only.
 
+mod frames;
+
 use crate::shell::output;
 use anyhow::{Context, Result};
 use cbf::{Digest, Document, Image, Reader, Sweep, SweepWriter, View, Writer};
@@ -133,6 +135,7 @@ impl Scale {
             let (time, memory) = measure(if path.is_dir() { "sweep" } else { "copy" }, &path)?;
             println!("| {subject} | {count} | {time:.1} | {memory:.1} |");
         }
-        Ok(())
+        println!();
+        frames::report()
     }
 }
