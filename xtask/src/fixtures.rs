@@ -2,7 +2,7 @@
 
 use crate::peers::{Exchange, Library, Method};
 use crate::shell::workspace;
-use crate::simulate::Scene;
+use crate::simulate::{self, Scene};
 use anyhow::Result;
 use cbf::{Compression, Document, ElementType, Encoding, Header, Image, WordOrder, Writer};
 use std::path::Path;
@@ -30,6 +30,32 @@ fn unless_present(path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Resul
     std::fs::create_dir_all(path.parent().unwrap_or(path))?;
     println!("{}", path.display());
     write(path)
+}
+
+/// The kinds of header that came after the first folder.
+fn write_descriptions(folder: &Path) -> Result<()> {
+    let (image, writer) = (pattern(ElementType::I32, &[5, 7])?, Writer::new().padding(0));
+    let panels = simulate::three_panels([7, 5]);
+    let kappa =
+        image.clone().with_header(Header::full(&simulate::kappa_scan().advanced(1), &[5, 7])?);
+    unless_present(&folder.join("kappa.cbf"), |path| Ok(writer.write(path, &kappa)?))?;
+    unless_present(&folder.join("kappa.tif"), |path| {
+        Ok(cbf::formats::tiff::write(std::fs::File::create(path)?, &kappa)?)
+    })?;
+    unless_present(&folder.join("sections.cbf"), |path| {
+        let header = Header::full(&panels, &[3, 5, 7])?;
+        Ok(writer.write(path, &pattern(ElementType::I32, &[3, 5, 7])?.with_header(header))?)
+    })?;
+    unless_present(&folder.join("panels.cbf"), |path| {
+        Ok(writer
+            .write_document(path, &Document::of_panels(&panels, &[image.view(); 3], &writer)?)
+            .map(drop)?)
+    })?;
+    unless_present(&folder.join("counts.cbf"), |path| {
+        let mut experiment = Scene::SMALL.experiment();
+        (experiment.markers, experiment.underload) = (Some(cbf::Markers::None), Some(-1.0));
+        Ok(writer.write(path, image.view().with_header(&Header::mini(&experiment)?))?)
+    })
 }
 
 pub fn write_missing() -> Result<()> {
@@ -76,6 +102,7 @@ pub fn write_missing() -> Result<()> {
         let header = Header::full(&Scene::SMALL.experiment(), &[5, 7])?;
         Ok(cbf::write(path, &pattern(ElementType::I32, &[5, 7])?.with_header(header))?)
     })?;
+    write_descriptions(&folder.join("written-2"))?;
     unless_present(&ours.join("types.cbf"), |path| {
         let (mut document, writer) = (Document::new(), Writer::new().padding(0));
         for &of in ElementType::ALL {

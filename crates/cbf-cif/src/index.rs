@@ -58,6 +58,10 @@ impl Index {
 
 impl Category {
     pub(crate) fn slot(&self, name: &[u8]) -> Option<&Slot> {
+        // Real categories have few columns, and most differ from the name in length.
+        if self.slots.len() <= 32 {
+            return self.slots.iter().find(|slot| slot.name.eq_ignore_ascii_case(name));
+        }
         let wanted = || name.iter().map(u8::to_ascii_lowercase);
         let found = self.slots.binary_search_by(|slot| slot.name.iter().copied().cmp(wanted()));
         found.ok().map(|at| &self.slots[at])

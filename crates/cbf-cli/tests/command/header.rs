@@ -57,3 +57,31 @@ fn a_refused_edit_leaves_the_file() {
     folder.cbf(1, "header frame.cbf --set Wavelength=1 --set _array_data.data=x");
     assert!(folder.get("frame.cbf") == before);
 }
+
+#[test]
+fn a_frame_is_chosen_got_and_set_by_its_number() {
+    let folder = Folder::new();
+    folder.put("scan.cif", "data_a _diffrn_scan.frames 9 _diffrn_scan_axis.axis_id phi _diffrn_scan_axis.angle_increment 2\n");
+    assert_eq!(
+        folder.cbf(0, "header scan.cif --frame 4 --get start_angle_deg --json").json()["values"],
+        json!(["6"])
+    );
+    assert_eq!(folder.cbf(0, "header scan.cif --json").json()["scans"][0]["frames"][8], 9);
+    folder.cbf(0, "header scan.cif --set start_angle_deg=10");
+    assert_eq!(folder.cbf(0, "header scan.cif --frame 4 --json").json()["start_angle_deg"], 16.0);
+    folder.cbf(1, "header scan.cif --frame 10");
+    folder.cbf(2, "header scan.cif --frame 0");
+}
+
+#[test]
+fn strict_refuses_flags_and_not_notes() {
+    let folder = Folder::new();
+    folder.cbf(0, "convert --strict frame.cbf real.cbf --type f32");
+    folder.cbf(0, "header --strict frame.cbf --set distance_mm=0.09");
+    assert_eq!(
+        folder.cbf(0, "info frame.cbf --json").json()[0]["warnings"][0]["kind"],
+        "experiment"
+    );
+    folder.cbf(1, "info --strict frame.cbf");
+    folder.cbf(1, "header --strict frame.cbf");
+}

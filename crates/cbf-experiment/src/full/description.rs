@@ -65,6 +65,9 @@ impl<'b> Description<'b> {
     /// The rows that contradict no key, in every variant. It looks at no more than `limit`.
     pub(super) fn rows(&self, category: &str, keys: &[Key<'_>], limit: usize) -> Vec<Row<'b, 'b>> {
         let table = self.block.table(category);
+        if table.rows().len() == 0 {
+            return Vec::new();
+        }
         let lists = keys.iter().filter_map(|&(column, id)| {
             let (id, keys) = (id?, table.keys(column)?);
             Some((keys.rows(id), keys.unkeyed()))
@@ -76,7 +79,11 @@ impl<'b> Description<'b> {
             };
         numbers.sort_unstable();
         let agrees = |row: &Row<'_, '_>, &(column, id): &Key<'_>| {
-            id.zip(text(row, column)).is_none_or(|(id, stated)| stated.eq_ignore_ascii_case(id))
+            id.is_none_or(|id| {
+                row.get(column)
+                    .and_then(Value::known_text)
+                    .is_none_or(|stated| stated.eq_ignore_ascii_case(id))
+            })
         };
         let rows = numbers.into_iter().filter_map(|number| table.row(number));
         rows.filter(|row| keys.iter().all(|key| agrees(row, key))).collect()
@@ -114,8 +121,11 @@ impl<'b> Description<'b> {
                 keys.iter().filter(|(column, id)| id.is_some() && text(row, column).is_none());
             Some((self.rank(row)?, unstated.count()))
         };
-        let best = rows.iter().filter_map(merit).min();
-        rows.retain(|row| best.is_some() && merit(row) == best);
+        if rows.len() > 1 {
+            let best = rows.iter().filter_map(merit).min();
+            rows.retain(|row| merit(row) == best);
+        }
+        rows.retain(|row| self.rank(row).is_some());
         rows.truncate(MOST_RIVALS);
         Record { description: self, category, rows }
     }
@@ -230,11 +240,12 @@ impl<'b> Record<'_, 'b> {
 
     /// An id that only leads to other rows, so that rivals deserve no flag.
     pub(super) fn link(&self, column: &str) -> Option<String> {
-        let id = text(self.rows.first()?, column)?;
+        let (first, rivals) = self.rows.split_first()?;
+        let id = text(first, column)?;
         let is_same = |row: &Row<'_, '_>| {
             text(row, column).is_some_and(|other| other.eq_ignore_ascii_case(&id))
         };
-        self.rows.iter().all(is_same).then_some(id)
+        rivals.iter().all(is_same).then_some(id)
     }
 
     /// The tag, with the axis that the row is about, for an error.

@@ -1,4 +1,4 @@
-use super::Input;
+use super::input::Input;
 use crate::options::Options;
 use crate::source::{Source, is_bare};
 use crate::{Array, Document, Result, Wrapping};

@@ -4,7 +4,8 @@
 //! This path only succeeds or declines. What it declines is read again, and explained, by the
 //! general one.
 
-use super::{Input, Probe};
+use super::input::Input;
+use super::probe::Probe;
 use crate::section::{Destination, Pieces, check_digest, hashes_beside};
 use crate::{Compression, Digest, Header, memory};
 use cbf_mime::Hasher;

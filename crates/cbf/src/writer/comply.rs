@@ -1,6 +1,6 @@
 //! Makes the text of a file comply with the specification, and agree with its arrays.
 
-use super::Outgoing;
+use super::outgoing::Outgoing;
 use crate::cif::{self, Block, Quoting, Value};
 use crate::document::ids_of;
 use crate::section::{Catalogue, Description};

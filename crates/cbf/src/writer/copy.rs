@@ -1,6 +1,7 @@
 //! The arrays of a document, changed no more than they must be.
 
-use super::{Outgoing, Writer};
+use super::Writer;
+use super::outgoing::Outgoing;
 use crate::cif::{self, LineEnds};
 use crate::document::stored_in;
 use crate::options::Options;

@@ -1,6 +1,6 @@
 //! New pixels → a document.
 
-use super::Outgoing;
+use super::outgoing::Outgoing;
 use crate::cif::{Block, Value};
 use crate::header::DATA;
 use crate::{

@@ -75,3 +75,51 @@ fn both_kinds_of_header_give_the_experiment() {
     let full = cbf::read(fixture("written-1/full.cbf.bz2")).unwrap();
     assert_eq!(full.as_slice::<i32>().unwrap(), pattern(35));
 }
+
+#[test]
+fn a_goniometer_is_read_from_cbf_and_tiff() {
+    let mut images = vec![cbf::read(fixture("written-2/kappa.cbf")).unwrap()];
+    #[cfg(feature = "tiff")]
+    images.push(
+        cbf::formats::tiff::read(
+            &std::fs::read(fixture("written-2/kappa.tif")).unwrap()[..],
+            &Default::default(),
+        )
+        .unwrap(),
+    );
+    for image in images.drain(..) {
+        let found = image.header().experiment();
+        let angles: Vec<_> = found
+            .goniometer
+            .iter()
+            .map(|axis| (axis.angle_deg.unwrap(), axis.is_scanned))
+            .collect();
+        assert_eq!(angles, [(30.0, false), (35.0, false), (-19.5, true)]);
+        assert_eq!((found.frame_number, found.frame_count), (Some(2), Some(3)));
+        assert_eq!(image.as_slice::<i32>().unwrap(), pattern(35));
+    }
+}
+
+#[test]
+fn several_panels_are_read_from_sections_and_from_arrays() {
+    for (name, start) in [("sections", 70), ("panels", 0)] {
+        let document = cbf::open(fixture(&format!("written-2/{name}.cbf"))).unwrap();
+        let image = document.arrays().last().unwrap().decode().unwrap();
+        let panels = image.header().experiment().panels;
+        assert_eq!((panels.len(), panels[1].origin_mm), (3, [-0.516, 0.344, -100.0]));
+        assert_eq!(
+            panels[2].pixels(image.as_slice::<i32>().unwrap(), image.shape()).unwrap(),
+            pattern(start + 35)[start as usize..]
+        );
+    }
+}
+
+#[test]
+fn a_stated_pixel_rule_outranks_the_detectors() {
+    let figures = cbf::read(fixture("written-2/counts.cbf")).unwrap().statistics();
+    let below = pattern(35).into_iter().filter(|&value| value < -1).count() as u64;
+    assert_eq!(
+        (figures.gaps, figures.bad, figures.underloaded, figures.min),
+        (0, 0, below, Some(-1.0))
+    );
+}

@@ -6,6 +6,7 @@ mod dialects;
 mod editing;
 mod fixtures;
 mod limits;
+mod meaning;
 mod round_trip;
 mod support;
 mod sweeps;
