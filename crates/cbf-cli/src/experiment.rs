@@ -149,3 +149,10 @@ pub fn to_json(experiment: &Experiment) -> Value {
         .collect();
     object
 }
+
+/// A member of the JSON, such as `panels`, on one line.
+pub fn json_text(experiment: &Experiment, key: &str) -> Option<String> {
+    let value =
+        to_json(experiment).get_mut(key).map(Value::take).filter(|value| !value.is_null())?;
+    Some(value.as_str().map_or_else(|| value.to_string(), String::from))
+}

@@ -111,7 +111,11 @@ impl Header {
             .filter(|column| column.values().len() > 1 && !self.is_selective());
         let values: Vec<String> = match column {
             Some(column) => column.values().map(|value| value.text().into_owned()).collect(),
-            None => header.get(key).into_iter().collect(),
+            None => header
+                .get(key)
+                .or_else(|| experiment::json_text(&header.experiment(), key))
+                .into_iter()
+                .collect(),
         };
         if values.is_empty() {
             complain("error", format_args!("{}: the header has no {key}", self.file.display()));

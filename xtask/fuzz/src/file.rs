@@ -1,7 +1,7 @@
 //! Whole files.
 
 use cbf::formats::{npy, png, tiff};
-use cbf::{Digest, Header, View, Image, Limits, Reader, Severity, Warning, WarningKind, Writer};
+use cbf::{Digest, Header, Image, Limits, Reader, Severity, View, Warning, WarningKind, Writer};
 
 /// Small, so that the fuzzer's own bound on memory means something.
 fn limits() -> Limits {
@@ -19,8 +19,14 @@ fn essence(image: cbf::Result<Image>) -> Option<Vec<u8>> {
 /// Whatever a header says can be read, written anew, taken apart and edited, or is refused.
 fn interpret(mut header: Header) {
     _ = (header.scans(), Header::describing(&header.experiment(), header.shape()));
-    _ = View::new(&[0], &[1]).and_then(|view| Writer::new().write_to(std::io::sink(), view.with_header(&header)));
-    for (key, value) in [("distance_mm", "80"), ("pixel_size_mm", "0.1, 0.2"), ("angle_increment_deg", "2"), ("overload", "9")] {
+    _ = View::new(&[0], &[1])
+        .and_then(|view| Writer::new().write_to(std::io::sink(), view.with_header(&header)));
+    for (key, value) in [
+        ("distance_mm", "80"),
+        ("pixel_size_mm", "0.1, 0.2"),
+        ("angle_increment_deg", "2"),
+        ("overload", "9"),
+    ] {
         _ = header.set(key, value);
     }
 }
@@ -45,7 +51,9 @@ pub fn reader(input: &[u8]) {
     if Writer::new().text(input.len() % 2 == 1).write_document_to(&mut written, &document).is_ok() {
         let report = reader.validate_from(&written[..]).unwrap();
         // A writer keeps an unreadable number, since nothing says what it should be.
-        let is_kept = |finding: &Warning| finding.severity() == Severity::Note || finding.kind() == WarningKind::Value;
+        let is_kept = |finding: &Warning| {
+            finding.severity() == Severity::Note || finding.kind() == WarningKind::Value
+        };
         assert!(report.findings().iter().all(is_kept), "{report:?}");
         let copies = reader.open_bytes(written).unwrap().decode_all();
         assert_eq!(copies.into_iter().map(essence).collect::<Vec<_>>(), images);

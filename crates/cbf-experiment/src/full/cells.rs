@@ -18,7 +18,11 @@ impl<'d, 'b> Cells<'d, 'b> {
     }
 
     pub(super) fn stated(&self) -> Stated {
-        self.0.iter().fold(Ok(None), |found, cell| or_else(found, || cell.row.stated(cell.column)))
+        let mut found = Ok(None);
+        for cell in &self.0 {
+            found = or_else(found, || cell.row.stated(cell.column));
+        }
+        found
     }
 
     pub(super) fn number(&self) -> Option<f64> {

@@ -20,8 +20,11 @@ pub(super) fn read(
     let mut axes = Axes::default();
     let mut errors = Vec::new();
     let source = source_direction(frame, &mut axes);
-    let panels = plans(frame, &mut axes, scope)
-        .and_then(|plans| plans.iter().map(|plan| plan.panel(frame, &axes, shape)).collect());
+    let plans =
+        plans(frame, &mut axes, scope).map_err(|error| errors.push(error)).unwrap_or_default();
+    experiment.pixel_size_mm =
+        plans.first().map(|plan| plan.edges.each_ref().map(|edge| edge.step.abs()));
+    let panels: Result<_, _> = plans.iter().map(|plan| plan.panel(frame, &axes, shape)).collect();
     experiment.panels = panels.map_err(|error| errors.push(error)).unwrap_or_default();
     for panel in &mut experiment.panels {
         panel.source_direction = source.clone().ok().map(|stated| stated.unwrap_or(Z));
@@ -133,7 +136,7 @@ fn flag_place(frame: &Frame<'_, '_>, panel: &Panel) {
 fn read_without_panels(frame: &Frame<'_, '_>, is_garbled: bool, experiment: &mut Experiment) {
     let layout = Layout::of_array(frame.description, described_array(frame).as_deref()).ok();
     let size = |axis| layout.as_ref()?.element_size(axis).ok()?;
-    experiment.pixel_size_mm = size(0).zip(size(1)).map(Into::into);
+    experiment.pixel_size_mm = experiment.pixel_size_mm.or_else(|| Some([size(0)?, size(1)?]));
     if is_garbled {
         return;
     }

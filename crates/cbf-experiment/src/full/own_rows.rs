@@ -5,14 +5,17 @@ use super::frame::Frame;
 use crate::Selection;
 use cbf_cif::{Block, Document, EditError, Row};
 
-/// The categories that have rows for each array, frame or scan.
-const DIVIDED: [&str; 13] = [
+/// The categories that have rows for each array, detector, frame or scan.
+const DIVIDED: [&str; 16] = [
     "array_element_size",
     "array_intensities",
     "array_structure",
     "array_structure_list",
     "array_structure_list_section",
     "diffrn_data_frame",
+    "diffrn_detector",
+    "diffrn_detector_axis",
+    "diffrn_detector_element",
     "diffrn_frame_data",
     "diffrn_scan",
     "diffrn_scan_axis",
@@ -33,6 +36,8 @@ fn divided_rows(frame: &Frame<'_, '_>, category: &str) -> Option<Vec<usize>> {
         description.rows(category, keys, usize::MAX).iter().map(Row::index).collect::<Vec<_>>()
     };
     let of_frame = |keys: &[Key<'_>]| if frame.index.is_some() { rows(keys) } else { Vec::new() };
+    let detector =
+        || frame.detector().link("id").filter(|_| description.count("diffrn_detector", "id") > 1);
     Some(match category {
         "array_structure" => rows(&[array("id")]),
         "array_element_size" | "array_structure_list" | "array_structure_list_section" => {
@@ -47,6 +52,19 @@ fn divided_rows(frame: &Frame<'_, '_>, category: &str) -> Option<Vec<usize>> {
         },
         "diffrn_data_frame" | "diffrn_frame_data" => {
             of_frame(&[frame.frame_key("id"), array("array_id")])
+        }
+        "diffrn_detector" => rows(&[("id", detector().as_deref())]),
+        "diffrn_detector_axis" => rows(&[("detector_id", detector().as_deref())]),
+        "diffrn_detector_element" => {
+            let parts = frame.parts(true);
+            let mut own: Vec<_> = parts
+                .iter()
+                .filter_map(|part| part.link("detector_element_id"))
+                .flat_map(|id| rows(&[("id", Some(&id))]))
+                .collect();
+            own.sort_unstable();
+            own.dedup();
+            Some(own).filter(|own| !own.is_empty())?
         }
         "diffrn_scan" => rows(&[frame.scan_key("id")]),
         "diffrn_scan_axis" | "diffrn_scan_collection" => rows(&[frame.scan_key("scan_id")]),

@@ -3,7 +3,7 @@
 use super::contents::{self, CONTENTS, CONVENTION};
 use super::tags::{looped_category, set_value};
 use crate::cif::{self, Quoting, Value};
-use crate::experiment::{self, Selection};
+use crate::experiment::{self, NumberKind, PixelRule, PixelState, Selection};
 use crate::{DetectorHeader, Result, Warning, WarningKind};
 
 #[derive(Clone, Debug, Default)]
@@ -55,10 +55,28 @@ impl Subject {
         let block = &mut cif.blocks_mut()[self.block];
         let flags = experiment::edit(block, &mut header, &selection, key, text)?;
         let is_mini = !experiment::describes_experiment(block) && holder == self.block;
-        if header != old {
-            contents::write(&mut cif.blocks_mut()[holder], self.row, &header, is_mini)?;
+        let mut notes: Vec<_> = flags.iter().map(|flag| WarningKind::Output.remark(flag)).collect();
+        if header == old {
+            return Ok(notes);
         }
-        Ok(flags.iter().map(|flag| WarningKind::Output.remark(flag)).collect())
+        let had_markers = self.has_markers(cif, &old);
+        contents::write(&mut cif.blocks_mut()[holder], self.row, &header, is_mini)?;
+        // Pixels that come from a file had their meaning already.
+        if !had_markers && !self.known.shape.is_empty() && self.has_markers(cif, &header) {
+            let note = "with this detector header, -1 and -2 mark gaps and bad pixels; set markers to none if they are counts";
+            notes.push(WarningKind::Output.remark(format_args!("{key}: {note}")));
+        }
+        Ok(notes)
+    }
+
+    fn has_markers(&self, cif: &cif::Document<'_>, header: &DetectorHeader) -> bool {
+        let rule = PixelRule::read(
+            &cif.blocks()[self.block],
+            header,
+            &self.selection(cif),
+            NumberKind::Signed,
+        );
+        rule.marker(PixelState::Gap).is_some()
     }
 
     fn edit_tag(&self, cif: &mut cif::Document<'_>, tag: &str, text: &str) -> Result<Vec<Warning>> {
