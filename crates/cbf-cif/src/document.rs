@@ -123,8 +123,13 @@ impl<'a> Document<'a> {
 
     /// The first line, if it is a comment.
     pub fn first_comment(&self) -> Option<Cow<'_, str>> {
-        let line = &self.head[..grammar::line_length(&self.head)];
-        line.starts_with(b"#").then(|| escape::decode(line))
+        self.leading_comments().next()
+    }
+
+    /// The first lines, for as long as they are comments.
+    pub fn leading_comments(&self) -> impl Iterator<Item = Cow<'_, str>> {
+        let lines = grammar::lines(&self.head).map(|(line, _)| line);
+        lines.take_while(|line| line.starts_with(b"#")).map(escape::decode)
     }
 
     /// A document that borrows nothing.

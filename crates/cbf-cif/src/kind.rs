@@ -20,7 +20,7 @@ pub enum TokenKind {
     Value(Quoting),
     /// A string or a text field that is never closed.
     Unclosed(Quoting),
-    /// A field that [`BinaryFields`] claimed.
+    /// A field that [`BinaryFields`](crate::BinaryFields) claimed.
     Binary,
 }
 

@@ -3,7 +3,7 @@
 /// The byte that means "see the next size".
 pub(super) const ESCAPE: u8 = 0x80;
 
-/// How far one call of [`Decoder::decode`] got.
+/// How far one call of [`Decoder::decode`](super::Decoder::decode) got.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Progress {

@@ -99,7 +99,9 @@ def from_engine(fields: dict[str, Any]) -> Experiment:
 
 
 def scan_from_engine(fields: dict[str, Any]) -> Scan:
-    return Scan(**fields | {name: _time(fields[name]) for name in ("start", "end")})
+    for name in ("start", "end"):
+        fields[name] = _time(fields[name])
+    return Scan(**fields)
 
 
 def to_engine(experiment: Experiment, frames_later: int, origin: Origin | None) -> dict[str, Any]:

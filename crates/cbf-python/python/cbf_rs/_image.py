@@ -39,9 +39,7 @@ class Image:
 
     def mask(self) -> NDArray[np.uint8]:
         """The ``PixelState`` of each pixel, so 0 where it is a measurement."""
-        return _native.mask(outbound(self.data, self.header._engine)).reshape(
-            self.data.shape
-        )
+        return _native.mask(outbound(self.data, self.header._engine)).reshape(self.data.shape)
 
 
 def arrived(flat: Array, engine: _native.Header, name: str | None) -> Image:

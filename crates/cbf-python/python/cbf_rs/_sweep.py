@@ -193,7 +193,9 @@ class SweepWriter:
     def write(self, array: ArrayLike, header: HeaderLike | None = None) -> str:
         """Add the next frame, and give the name that it will have."""
         data = np.asarray(array)
-        engine = for_writing(header, self._experiment, data.shape, self._full, self._origin, self._count)
+        engine = for_writing(
+            header, self._experiment, data.shape, self._full, self._origin, self._count
+        )
         frame = outbound(data, engine)
         self._count += 1
         return self._engine.push(frame)

@@ -24,10 +24,15 @@ impl Subject {
         let holder = &cif.blocks()[contents::holder(cif, self.block)];
         let convention =
             contents::convention(block, self.row).or_else(|| contents::convention(holder, 0));
-        let magic = cif.first_comment().filter(|line| line.starts_with("###"));
-        let names = [convention.as_deref(), magic.as_deref()].map(Option::unwrap_or_default);
-        selection.producer =
-            Some(names.map(|name| name.chars().take(200).collect::<String>()).join(" "));
+        // The writer puts its own first line above one that does not comply, such as XDS's.
+        let magic = cif.leading_comments().take(2).filter(|line| line.starts_with("###"));
+        let shortened = |name: &str| name.chars().take(200).collect::<String>();
+        let names = convention
+            .as_deref()
+            .map(shortened)
+            .into_iter()
+            .chain(magic.map(|line| shortened(&line)));
+        selection.producer = Some(names.collect::<Vec<_>>().join(" "));
         selection
     }
 
