@@ -46,7 +46,10 @@ impl Index {
     }
 
     pub(crate) fn category(&self, name: &[u8]) -> Option<&Category> {
-        self.categories.get(name).or_else(|| self.categories.get(&name.to_ascii_lowercase()))
+        match name.iter().any(u8::is_ascii_uppercase) {
+            true => self.categories.get(&name.to_ascii_lowercase()),
+            false => self.categories.get(name),
+        }
     }
 
     pub(crate) fn address(&self, tag: &[u8]) -> Option<Address> {

@@ -59,6 +59,9 @@ impl Number {
         }
         let (mantissa, rest) = text.split_at(end);
         let (number, rest) = match exponent(after_uncertainty(rest).unwrap_or(rest)) {
+            Some((_, after)) if rest.starts_with(['e', 'E']) => {
+                (text[..text.len() - after.len()].parse().ok()?, after)
+            }
             Some((power, rest)) => (format!("{mantissa}e{power}").parse::<f64>().ok()?, rest),
             None => (mantissa.parse().ok()?, rest),
         };

@@ -56,9 +56,16 @@ pub(crate) fn without_comments(body: &str) -> String {
         }
         outside && depth == 0
     };
-    let text: String =
-        body.chars().map(|character| if is_kept(character) { character } else { ' ' }).collect();
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
+    let mut text = String::with_capacity(body.len());
+    for character in body.chars() {
+        if is_kept(character) && !character.is_whitespace() {
+            text.push(character);
+        } else if !text.is_empty() && !text.ends_with(' ') {
+            text.push(' ');
+        }
+    }
+    text.truncate(text.trim_end().len());
+    text
 }
 
 /// `token / quoted-string`, where single quotes count too and the closing quote may be missing.

@@ -45,7 +45,9 @@ impl DetectorHeader {
     /// Those of the [`flags`](Self::flags) that are of numbers which cannot be read.
     pub fn unreadable_numbers(&self) -> impl Iterator<Item = Flag> {
         let pixel_size = self.pair("Pixel_size");
-        let numeric = self.known_lines().filter(|(keyword, _)| keyword.kind != Kind::Time);
+        let numeric = self
+            .known_lines()
+            .filter(|(keyword, _)| matches!(keyword.kind, Kind::Number | Kind::Pair));
         numeric.filter_map(move |(_, line)| Some(flag(line, line.read(pixel_size).err()?)))
     }
 }

@@ -34,13 +34,10 @@ impl DetectorHeader {
 
     /// Takes any text. A line that cannot be understood is kept.
     pub fn parse(text: &str) -> Self {
-        Self {
-            lines: text
-                .replace("\r\n", "\n")
-                .split_terminator(['\n', '\r'])
-                .map(Line::parse)
-                .collect(),
+        if text.contains('\r') {
+            return Self::parse(&text.replace("\r\n", "\n").replace('\r', "\n"));
         }
+        Self { lines: text.split_terminator('\n').map(Line::parse).collect() }
     }
 
     /// Whether any line has one of the detector's keywords.

@@ -35,7 +35,7 @@ impl std::fmt::Debug for Line {
 
 fn split_word(text: &str) -> (&str, &str) {
     let (word, rest) = text.split_at(text.find(is_separator).unwrap_or(text.len()));
-    let is_padding = |character: char| character.is_whitespace() || ":=".contains(character);
+    let is_padding = |character: char| matches!(character, ':' | '=') || character.is_whitespace();
     (word, rest.trim_start_matches(is_padding))
 }
 
@@ -53,8 +53,8 @@ impl Line {
             .trim_start_matches(|character: char| character == '#' || character.is_whitespace());
         let (first_word, rest) = split_word(body);
         let (second_word, after_second) = split_word(rest);
-        let is_spaced = body[first_word.len()..].starts_with(' ')
-            && second_word.starts_with(char::is_alphanumeric);
+        let is_spaced =
+            body[first_word.len()..].starts_with(' ') && second_word.ends_with(char::is_alphabetic);
         // Some sites write `Pixel size` and `Detector distance`.
         let joined = is_spaced.then(|| Keyword::of_words(first_word, second_word)).flatten();
         let (keyword, value) = match (joined, Keyword::named(first_word)) {

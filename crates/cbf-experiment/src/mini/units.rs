@@ -13,6 +13,9 @@ pub(crate) struct Unit {
 impl Unit {
     /// What a value in this unit is multiplied by. With no units listed, any word is a label.
     fn factor(&self, word: &str) -> Option<f64> {
+        if word == self.usual {
+            return Some(1.0);
+        }
         let word = word.trim_end_matches('.').to_lowercase();
         let listed = self.sizes.iter().find(|(names, _)| names.contains(&&*word));
         listed.map(|(_, size)| *size).or(self.sizes.is_empty().then_some(1.0))
@@ -53,7 +56,7 @@ pub(crate) const PLAIN: Unit = Unit { usual: "", sizes: &[] };
 
 /// Dectris counts these as spaces.
 pub(super) fn is_separator(character: char) -> bool {
-    character.is_whitespace() || "#:=,()".contains(character)
+    matches!(character, '#' | ':' | '=' | ',' | '(' | ')') || character.is_whitespace()
 }
 
 /// A number with the letters that touch it, or a word alone.
@@ -85,6 +88,9 @@ fn has_decimal_comma(text: &str, wanted: usize) -> bool {
 impl Unit {
     /// Where any word is a label, one that goes on with the number, as in `1O00` or `2 x10^9`, is none.
     fn accepts(&self, word: &Word<'_>) -> Option<f64> {
+        if !self.sizes.is_empty() {
+            return self.factor(word.label);
+        }
         let is_touching = word.number.is_some() && ![self.usual, "%"].contains(&word.label);
         let is_numeric = word
             .label
@@ -93,7 +99,7 @@ impl Unit {
         let is_junk = is_numeric
             || (is_touching
                 && word.label.contains(|letter: char| !letter.is_alphabetic() && letter != '/'));
-        self.factor(word.label).filter(|_| !(self.sizes.is_empty() && is_junk))
+        self.factor(word.label).filter(|_| !is_junk)
     }
 
     /// Exactly `N` numbers, in the usual unit. A unit holds for the numbers since the last one.

@@ -32,11 +32,12 @@ pub(super) fn holder(cif: &cif::Document<'_>, block: usize) -> usize {
     let blocks = cif.blocks();
     let is_only_header =
         |earlier: &Block<'_>| earlier.column(DATA).is_none() && stated(earlier, 0).is_some();
-    let is_bare =
-        blocks.get(block).is_some_and(|own| stated(own, 0).is_none() && own.column(DATA).is_some());
+    let is_bare = || {
+        blocks.get(block).is_some_and(|own| stated(own, 0).is_none() && own.column(DATA).is_some())
+    };
     block
         .checked_sub(1)
-        .filter(|&earlier| is_bare && is_only_header(&blocks[earlier]))
+        .filter(|&earlier| is_bare() && is_only_header(&blocks[earlier]))
         .unwrap_or(block)
 }
 
