@@ -14,7 +14,8 @@ pub fn figure(value: f64) -> String {
 }
 
 fn tuple(values: &[f64]) -> String {
-    let rounded = values.iter().map(|value| figure((value * 1e6).round() / 1e6));
+    let rounded =
+        values.iter().map(|value| figure(value.trunc() + (value.fract() * 1e6).round() / 1e6));
     format!("({})", rounded.collect::<Vec<_>>().join(", "))
 }
 

@@ -46,6 +46,7 @@ fn odd_values_are_flagged_and_never_corrected() {
         ("# Wavelength 0,979 A", "Wavelength", None, "decimal comma"),
         ("# Detector_distance 3 furlongs", "Detector_distance", None, "unit"),
         ("# Exposure_time nan s", "Exposure_time", None, "not a number"),
+        ("# Detector_distance 1e308 m", "Detector_distance", None, "too large"),
     ] {
         let header = DetectorHeader::parse(line);
         assert_eq!(header.number(keyword), value, "{line}");

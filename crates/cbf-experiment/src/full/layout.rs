@@ -79,11 +79,11 @@ impl<'d, 'b> Layout<'d, 'b> {
 
     /// In millimetres. fit2d writes 0 for none.
     pub(super) fn element_size(&self, axis: usize) -> Result<Option<f64>, Error> {
-        Ok(self
-            .size_row(axis)
-            .stated("size")?
-            .filter(|&size| size > 0.0)
-            .map(|metres| tidy(metres * 1e3)))
+        let metres = self.size_row(axis).stated("size")?.filter(|&size| size > 0.0);
+        match metres.map(|metres| tidy(metres * 1e3)) {
+            Some(f64::INFINITY) => Err(Error::Geometry("an element size is too large".into())),
+            size => Ok(size),
+        }
     }
 
     /// Where a section of this array lies, and its size if that is stated. `own` has its two indices.

@@ -22,6 +22,9 @@ impl Unit {
     }
 }
 
+/// Up to this, a change of unit or a product of two quantities stays finite.
+const LARGEST: f64 = 1e100;
+
 const MICRONS: &[&str] = &["um", "µm", "μm", "micron", "microns"];
 const ANGSTROMS: &[&str] = &["a", "å", "ang", "angstrom", "angstroms"];
 pub(crate) const METRES: Unit =
@@ -125,8 +128,9 @@ impl Unit {
                 break;
             }
         }
+        let is_too_large = |number: &f64| !self.sizes.is_empty() && number.abs() > LARGEST;
         match <[f64; N]>::try_from(numbers) {
-            Ok(numbers) if numbers.iter().any(|number| !number.is_finite()) => Err("is too large"),
+            Ok(numbers) if numbers.iter().any(is_too_large) => Err("is too large"),
             Ok(numbers) if N == 1 || !has_decimal_comma(text, N) => Ok(numbers),
             _ if has_decimal_comma(text, N) => Err("has a decimal comma"),
             _ => Err("has too many or too few numbers"),
