@@ -252,3 +252,34 @@ fn an_edit_that_cannot_hold_is_refused() {
         assert!(matches!(edited(CIF, 1, key, value), Err(Error::BadValue { .. })), "{key}");
     }
 }
+
+#[test]
+fn the_pixel_size_outlives_an_unknown_distance() {
+    let found = read(&changed("z . . 100", "z . . ?"));
+    assert_eq!((found.distance_mm, found.pixel_size_mm), (None, Some([0.5; 2])));
+}
+
+#[test]
+fn the_core_dictionarys_wavelength_is_audited() {
+    let document = cbf_cif::parse(b"data_a _diffrn_radiation_wavelength 0,97").document;
+    let flags: Vec<_> = Flag::unreadable_numbers(&document.blocks()[0]).collect();
+    assert_eq!(names(&flags), ["_diffrn_radiation_wavelength"]);
+}
+
+#[test]
+fn an_array_takes_only_its_own_detector() {
+    let cif = "data_a loop_ _diffrn_detector.id near far
+        loop_ _diffrn_detector_axis.detector_id _diffrn_detector_axis.axis_id near z1 far z2
+        loop_ _diffrn_detector_element.id _diffrn_detector_element.detector_id e1 near e2 far
+        loop_ _diffrn_data_frame.id _diffrn_data_frame.detector_element_id
+        _diffrn_data_frame.array_id _diffrn_data_frame.binary_id f1 e1 a 1 f2 e2 a 2";
+    let part = binary(2).extract(&cbf_cif::parse(cif.as_bytes()).document, &[]).unwrap();
+    for (tag, own) in [
+        ("_diffrn_detector.id", "far"),
+        ("_diffrn_detector_axis.axis_id", "z2"),
+        ("_diffrn_detector_element.id", "e2"),
+    ] {
+        let values = part.blocks()[0].column(tag).unwrap().values();
+        assert_eq!(values.map(|value| value.text()).collect::<Vec<_>>(), [own], "{tag}");
+    }
+}

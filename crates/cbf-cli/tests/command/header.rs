@@ -38,6 +38,13 @@ fn what_a_file_does_not_say_is_null() {
 }
 
 #[test]
+fn any_member_of_the_json_can_be_had_alone() {
+    let folder = Folder::new();
+    let whole = folder.cbf(0, "header frame.cbf --json").json();
+    assert_eq!(folder.cbf(0, "header frame.cbf --get panels").json(), whole["panels"]);
+}
+
+#[test]
 fn an_edit_decodes_no_pixels_and_changes_nothing_else() {
     let folder = Folder::new();
     folder.put("damaged.cbf", folder.damaged());

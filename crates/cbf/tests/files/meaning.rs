@@ -50,6 +50,14 @@ fn a_mended_first_line_still_names_the_program() {
 }
 
 #[test]
+fn an_edit_that_turns_counts_into_markers_says_so() {
+    let mut image = read(Sample::new().bytes()).unwrap();
+    let notes = image.header_mut().edit("Detector", "PILATUS 6M").unwrap();
+    assert!(notes.iter().any(|note| note.message().contains("-1 and -2")), "{notes:?}");
+    assert!(image.header_mut().edit("Wavelength", "1").unwrap().is_empty());
+}
+
+#[test]
 fn a_change_of_type_keeps_the_states_or_names_them() {
     let image = with_values(&[-1, -2, 70_000, 5], &[("Detector", "EIGER2 4M")]);
     let wide = image.clone().convert(ElementType::U32).unwrap();
