@@ -14,6 +14,7 @@ pub fn figure(value: f64) -> String {
 }
 
 fn tuple(values: &[f64]) -> String {
+    // Only the fraction is scaled, so that a huge value stays finite.
     let rounded =
         values.iter().map(|value| figure(value.trunc() + (value.fract() * 1e6).round() / 1e6));
     format!("({})", rounded.collect::<Vec<_>>().join(", "))

@@ -4,8 +4,8 @@ use super::description::not_a_number;
 use crate::Flag;
 use cbf_cif::{Block, Number};
 
-/// The items of type `int` or `float` in `cif_img.dic` that describe the experiment. The empty
-/// name after `wt` is the core dictionary's `_diffrn_radiation_wavelength`.
+/// The items of type `int` or `float` in `cif_img.dic` that describe the experiment. The name
+/// `.` is the category's own as a tag, as in the core dictionary's `_diffrn_radiation_wavelength`.
 const NUMERIC: [(&str, &str); 18] = [
     ("array_element_size", "index size"),
     (
@@ -30,7 +30,7 @@ const NUMERIC: [(&str, &str); 18] = [
          polarisn_norm polarisn_ratio polarizn_source_norm polarizn_source_ratio polarizn_Stokes_I \
          polarizn_Stokes_Q polarizn_Stokes_U polarizn_Stokes_V",
     ),
-    ("diffrn_radiation_wavelength", "value wavelength wt "),
+    ("diffrn_radiation_wavelength", "value wavelength wt ."),
     ("diffrn_scan", "frames integration_time time_period time_rstrt_incr"),
     (
         "diffrn_scan_axis",
@@ -64,11 +64,9 @@ impl Flag {
             NUMERIC.into_iter().map(|(category, names)| (category, block.table(category), names));
         let columns = tables.filter(|(_, table, _)| table.rows().len() > 0).flat_map(
             |(category, table, names)| {
-                names.split(' ').filter_map(move |name| {
-                    Some((
-                        format!("_{category}.{name}").trim_end_matches('.').to_owned(),
-                        table.column(name)?,
-                    ))
+                names.split(' ').filter_map(move |name| match name {
+                    "." => table.column("").map(|column| (format!("_{category}"), column)),
+                    _ => table.column(name).map(|column| (format!("_{category}.{name}"), column)),
                 })
             },
         );

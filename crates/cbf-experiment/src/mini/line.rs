@@ -55,7 +55,7 @@ impl Line {
         let (second_word, after_second) = split_word(rest);
         let is_spaced =
             body[first_word.len()..].starts_with(' ') && second_word.ends_with(char::is_alphabetic);
-        // Some sites write `Pixel size` and `Detector distance`.
+        // Some sites write `Pixel size` and `Detector distance`. Every keyword ends in a letter.
         let joined = is_spaced.then(|| Keyword::of_words(first_word, second_word)).flatten();
         let (keyword, value) = match (joined, Keyword::named(first_word)) {
             (Some(keyword), _) => (Some(keyword), after_second),

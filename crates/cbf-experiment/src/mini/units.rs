@@ -11,14 +11,14 @@ pub(crate) struct Unit {
 }
 
 impl Unit {
-    /// What a value in this unit is multiplied by. With no units listed, any word is a label.
+    /// What a value in this unit is multiplied by, if the unit is listed.
     fn factor(&self, word: &str) -> Option<f64> {
         if word == self.usual {
             return Some(1.0);
         }
         let word = word.trim_end_matches('.').to_lowercase();
         let listed = self.sizes.iter().find(|(names, _)| names.contains(&&*word));
-        listed.map(|(_, size)| *size).or(self.sizes.is_empty().then_some(1.0))
+        listed.map(|(_, size)| *size)
     }
 }
 
@@ -89,7 +89,8 @@ fn has_decimal_comma(text: &str, wanted: usize) -> bool {
 }
 
 impl Unit {
-    /// Where any word is a label, one that goes on with the number, as in `1O00` or `2 x10^9`, is none.
+    /// The factor of a word's unit. With no units listed, any word is a label, but for one that goes
+    /// on with the number, as in `1O00` or `2 x10^9`.
     fn accepts(&self, word: &Word<'_>) -> Option<f64> {
         if !self.sizes.is_empty() {
             return self.factor(word.label);
@@ -102,7 +103,7 @@ impl Unit {
         let is_junk = is_numeric
             || (is_touching
                 && word.label.contains(|letter: char| !letter.is_alphabetic() && letter != '/'));
-        self.factor(word.label).filter(|_| !is_junk)
+        (!is_junk).then_some(1.0)
     }
 
     /// Exactly `N` numbers, in the usual unit. A unit holds for the numbers since the last one.

@@ -5,6 +5,7 @@ use super::tags::{looped_category, set_value};
 use crate::cif::{self, Quoting, Value};
 use crate::experiment::{self, NumberKind, PixelRule, PixelState, Selection};
 use crate::{DetectorHeader, Result, Warning, WarningKind};
+use std::borrow::Cow;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Subject {
@@ -26,13 +27,9 @@ impl Subject {
             contents::convention(block, self.row).or_else(|| contents::convention(holder, 0));
         // The writer puts its own first line above one that does not comply, such as XDS's.
         let magic = cif.leading_comments().take(2).filter(|line| line.starts_with("###"));
-        let shortened = |name: &str| name.chars().take(200).collect::<String>();
-        let names = convention
-            .as_deref()
-            .map(shortened)
-            .into_iter()
-            .chain(magic.map(|line| shortened(&line)));
-        selection.producer = Some(names.collect::<Vec<_>>().join(" "));
+        let names = convention.map(Cow::from).into_iter().chain(magic);
+        let shortened: Vec<String> = names.map(|name| name.chars().take(200).collect()).collect();
+        selection.producer = Some(shortened.join(" "));
         selection
     }
 
@@ -64,24 +61,17 @@ impl Subject {
         if header == old {
             return Ok(notes);
         }
-        let had_markers = self.has_markers(cif, &old);
-        contents::write(&mut cif.blocks_mut()[holder], self.row, &header, is_mini)?;
         // Pixels that come from a file had their meaning already.
-        if !had_markers && !self.known.shape.is_empty() && self.has_markers(cif, &header) {
+        let has_plain_counts =
+            !self.known.shape.is_empty() && !has_markers(block, &old, &selection);
+        contents::write(&mut cif.blocks_mut()[holder], self.row, &header, is_mini)?;
+        // The writing may have added a convention, which the selection names.
+        if has_plain_counts && has_markers(&cif.blocks()[self.block], &header, &self.selection(cif))
+        {
             let note = "with this detector header, -1 and -2 mark gaps and bad pixels; set markers to none if they are counts";
             notes.push(WarningKind::Output.remark(format_args!("{key}: {note}")));
         }
         Ok(notes)
-    }
-
-    fn has_markers(&self, cif: &cif::Document<'_>, header: &DetectorHeader) -> bool {
-        let rule = PixelRule::read(
-            &cif.blocks()[self.block],
-            header,
-            &self.selection(cif),
-            NumberKind::Signed,
-        );
-        rule.marker(PixelState::Gap).is_some()
     }
 
     fn edit_tag(&self, cif: &mut cif::Document<'_>, tag: &str, text: &str) -> Result<Vec<Warning>> {
@@ -108,4 +98,8 @@ impl Subject {
             _ => set_value(block, self.row, tag, value).map(|()| Vec::new()),
         }
     }
+}
+
+fn has_markers(block: &cif::Block<'_>, header: &DetectorHeader, selection: &Selection) -> bool {
+    PixelRule::read(block, header, selection, NumberKind::Signed).marker(PixelState::Gap).is_some()
 }
