@@ -143,6 +143,12 @@ impl Error {
         path.into_iter().fold(self, Self::in_file)
     }
 
+    /// Names the step that failed, where the cause alone would not.
+    pub(crate) fn while_doing(mut self, step: &str) -> Self {
+        self.0.cause = format!("{step} failed: {}", self.0.cause);
+        self
+    }
+
     pub(crate) fn at(mut self, place: Place) -> Self {
         self.0.place.get_or_insert(place);
         self

@@ -26,7 +26,6 @@
 //!
 //! The features `ndarray`, `npy`, `tiff` and `png` add views and other [`formats`].
 
-mod atomic;
 mod cast;
 mod document;
 mod element;
@@ -37,6 +36,7 @@ mod image;
 mod limits;
 mod memory;
 mod options;
+mod output;
 mod parallel;
 mod pixels;
 mod reader;
@@ -47,7 +47,6 @@ mod validate;
 mod warning;
 mod writer;
 
-pub use atomic::replace_file;
 pub use cbf_cif as cif;
 pub use cbf_compress::{Backend, Compression};
 pub use cbf_encoding::{Encoding, WordOrder};
@@ -62,6 +61,7 @@ pub use header::Header;
 pub use image::{Image, Retype, Statistics, View};
 pub use limits::Limits;
 pub use options::Digest;
+pub use output::replace_file;
 pub use reader::Reader;
 pub use section::{ArrayInfo, DigestState, Direction};
 pub use source::Wrapping;

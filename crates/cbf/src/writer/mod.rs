@@ -12,6 +12,7 @@ pub use choices::Writer;
 
 use crate::cif::{self, LineEnds, Value};
 use crate::header::DATA;
+use crate::output::Replacement;
 use crate::section::Stored;
 use crate::source::Source;
 use crate::{Document, Encoding, Header, Result, View, Warning, replace_file};
@@ -41,14 +42,16 @@ impl Writer {
     }
 
     /// Writes a document. An array whose compression stays is checked, and copied without recoding.
-    /// It gives the warnings that the checks found.
+    /// It gives the warnings that the checks found, and notes on the file that it replaces.
     pub fn write_document(
         &self,
         path: impl AsRef<Path>,
         document: &Document,
     ) -> Result<Vec<Warning>> {
         let writer = self.for_path(path.as_ref());
-        replace_file(path, |output| writer.write_document_to(output, document))
+        let fill = |output: &mut dyn Write| writer.write_document_to(output, document);
+        let (warnings, notes) = Replacement::default().write(path.as_ref(), fill)?;
+        Ok([warnings, notes].concat())
     }
 
     /// As [`write_document`](Self::write_document), to a stream.

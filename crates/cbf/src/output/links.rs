@@ -1,0 +1,48 @@
+//! Where a path leads.
+
+use std::fs;
+use std::path::{Component, Path, PathBuf};
+
+/// The path, and each that its symbolic links lead on to. The last need not exist.
+fn chain(path: &Path) -> impl Iterator<Item = PathBuf> {
+    let next = |path: &PathBuf| Some(path.parent()?.join(fs::read_link(path).ok()?));
+    std::iter::successors(Some(path.to_owned()), next).take(64)
+}
+
+pub(super) fn follow(path: &Path) -> PathBuf {
+    chain(path).last().unwrap_or_default()
+}
+
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// As `canonicalize`, for a path that need not exist yet.
+pub(crate) fn real_path(path: &Path) -> PathBuf {
+    if let Ok(real) = path.canonicalize() {
+        return real;
+    }
+    let mut real = std::env::current_dir().unwrap_or_default();
+    for part in follow(path).components() {
+        match part {
+            Component::CurDir => {}
+            Component::ParentDir => _ = real.pop(),
+            _ => real.push(part),
+        }
+        real = real.canonicalize().unwrap_or(real);
+    }
+    real
+}
+
+/// The number of the open file that a name such as `/dev/stdout` or `/dev/fd/3` stands for.
+pub(crate) fn descriptor(path: &Path) -> Option<u32> {
+    let number_of = |link: PathBuf| {
+        let number = link.file_name()?.to_str()?.parse().ok()?;
+        let folder = folder_of(&link).canonicalize().ok()?;
+        let is_table = ["/dev/fd", "/proc/thread-self/fd"]
+            .iter()
+            .any(|table| Path::new(table).canonicalize().is_ok_and(|table| table == folder));
+        is_table.then_some(number)
+    };
+    chain(path).find_map(number_of)
+}

@@ -1,0 +1,11 @@
+//! Writing a file so that no one sees a part of it, and nothing else is lost.
+
+mod links;
+#[cfg(target_os = "linux")]
+mod nameless;
+mod replace;
+mod system;
+
+pub(crate) use links::{descriptor, folder_of, real_path};
+pub use replace::replace_file;
+pub(crate) use replace::{Replacement, exists_already};

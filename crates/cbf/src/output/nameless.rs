@@ -1,0 +1,21 @@
+//! A file with no name vanishes with its process, so that even a kill leaves nothing behind.
+
+use rustix::fs::{AtFlags, CWD, Mode, OFlags};
+use std::fs::File;
+use std::os::fd::AsRawFd;
+use std::path::{Path, PathBuf};
+
+fn handle(file: &File) -> PathBuf {
+    format!("/proc/self/fd/{}", file.as_raw_fd()).into()
+}
+
+/// `None` where the file system, or a missing `/proc`, does not allow it.
+pub(super) fn create(folder: &Path) -> Option<File> {
+    let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
+    let file = File::from(rustix::fs::open(folder, flags, Mode::from(0o666)).ok()?);
+    handle(&file).exists().then_some(file)
+}
+
+pub(super) fn link(file: &File, name: &Path) -> std::io::Result<()> {
+    Ok(rustix::fs::linkat(CWD, handle(file), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
+}

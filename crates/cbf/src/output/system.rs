@@ -1,0 +1,80 @@
+//! The calls that can fail after every write has succeeded. Tests put faults in their place.
+
+use std::fs::{File, Metadata, OpenOptions, Permissions};
+use std::io;
+use std::path::Path;
+
+#[derive(Clone, Copy)]
+pub(super) struct System {
+    pub(super) create_nameless: fn(&Path) -> Option<File>,
+    pub(super) set_owner: fn(&File, &Metadata) -> io::Result<()>,
+    pub(super) set_permissions: fn(&File, Permissions) -> io::Result<()>,
+    pub(super) sync: fn(&File) -> io::Result<()>,
+    pub(super) close: fn(File) -> io::Result<()>,
+    pub(super) link: fn(&File, &Path) -> io::Result<()>,
+}
+
+impl Default for System {
+    fn default() -> Self {
+        #[cfg(target_os = "linux")]
+        let (create_nameless, link) = (super::nameless::create, super::nameless::link);
+        #[cfg(not(target_os = "linux"))]
+        let (create_nameless, link) =
+            (|_: &Path| None, |_: &File, _: &Path| Err(io::ErrorKind::Unsupported.into()));
+        Self {
+            create_nameless,
+            set_owner,
+            set_permissions: File::set_permissions,
+            sync: File::sync_all,
+            close,
+            link,
+        }
+    }
+}
+
+/// Dropping a file ignores the error, and on NFS a full disk shows only here.
+#[cfg(unix)]
+fn close(file: File) -> io::Result<()> {
+    Ok(nix::unistd::close(file)?)
+}
+
+#[cfg(not(unix))]
+fn close(file: File) -> io::Result<()> {
+    file.sync_all()
+}
+
+/// The group comes first, since a member may set it without the right to give the file away.
+#[cfg(unix)]
+fn set_owner(file: &File, like: &Metadata) -> io::Result<()> {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    let own = file.metadata()?;
+    let group = if own.gid() == like.gid() { Ok(()) } else { fchown(file, None, Some(like.gid())) };
+    let user = if own.uid() == like.uid() { Ok(()) } else { fchown(file, Some(like.uid()), None) };
+    group.and(user)
+}
+
+#[cfg(not(unix))]
+fn set_owner(_file: &File, _like: &Metadata) -> io::Result<()> {
+    Ok(())
+}
+
+/// How many other names the file has.
+pub(super) fn other_links(facts: &Metadata) -> u64 {
+    #[cfg(unix)]
+    return std::os::unix::fs::MetadataExt::nlink(facts).saturating_sub(1);
+    #[cfg(not(unix))]
+    return 0;
+}
+
+/// The standard streams are shared with the shell, place and all. Others can only be appended to.
+pub(super) fn open_descriptor(number: u32, path: &Path) -> io::Result<File> {
+    #[cfg(unix)]
+    use std::os::fd::AsFd;
+    match number {
+        #[cfg(unix)]
+        1 => io::stdout().as_fd().try_clone_to_owned().map(File::from),
+        #[cfg(unix)]
+        2 => io::stderr().as_fd().try_clone_to_owned().map(File::from),
+        _ => OpenOptions::new().append(true).open(path),
+    }
+}
