@@ -118,6 +118,54 @@ impl Experiment {
         }
     }
 
+    /// The experiment of this frame and a later one together: the exposures and the rotations add
+    /// up, and the pixels' bounds are the wider ones. All else is this frame's.
+    #[must_use]
+    pub fn followed_by(&self, later: &Self) -> Self {
+        let total = |own: Option<f64>, other: Option<f64>| Some(tidy(own? + other?));
+        let either = |own: Option<f64>, other, wider: fn(f64, f64) -> f64| {
+            own.into_iter().chain(other).reduce(wider)
+        };
+        Self {
+            exposure_time_s: total(self.exposure_time_s, later.exposure_time_s),
+            exposure_period_s: total(self.exposure_period_s, later.exposure_period_s),
+            angle_increment_deg: total(self.angle_increment_deg, later.angle_increment_deg),
+            overload: either(self.overload, later.overload, f64::max),
+            underload: either(self.underload, later.underload, f64::min),
+            ..self.clone()
+        }
+    }
+
+    /// The experiment of a rectangle of the pixels, which stay where they are.
+    ///
+    /// ```
+    /// let mut whole = cbf_experiment::Experiment::default();
+    /// whole.beam_center_px = Some([50.5, 20.0]);
+    /// assert_eq!(whole.cropped([40, 25], [8, 8])?.beam_center_px, Some([10.5, -5.0]));
+    /// # Ok::<(), cbf_experiment::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If there are several panels.
+    pub fn cropped(&self, first_px: [usize; 2], size_px: [usize; 2]) -> Result<Self, Error> {
+        if self.panels.len() > 1 {
+            return Err(Error::Inexpressible("the detector has several panels"));
+        }
+        let first = first_px.map(|index| index as f64);
+        let part = |panel: &Panel| Panel {
+            origin_mm: tidied(panel.position_mm(first)),
+            size_px,
+            ..panel.clone()
+        };
+        let moved = |center: [f64; 2]| [0, 1].map(|axis| tidy(center[axis] - first[axis]));
+        Ok(Self {
+            panels: self.panels.iter().map(part).collect(),
+            beam_center_px: self.beam_center_px.map(moved),
+            ..self.clone()
+        })
+    }
+
     /// The same pixels in the same places, with the panels' origins and the beam centre at `origin`.
     ///
     /// Both kinds of header write these numbers unchanged, as dxtbx wants. For CBFlib's clients, give

@@ -108,7 +108,7 @@ impl Field {
             Kind::Pair(unit) => Ok(unit.read::<2>(numbers)?.into()),
             Kind::Time => Ok(Timestamp::parse(text).ok_or("is not a date and time")?.into()),
             Kind::Text if self.name == "markers" => Ok(Markers::from_name(text)
-                .ok_or("is not none, pilatus, eiger or xds")?
+                .ok_or("is not none, pilatus, eiger, xds or real")?
                 .name()
                 .into()),
             Kind::Text if self.name == "sensor_material" && text.contains([' ', ',', ';']) => {

@@ -13,6 +13,7 @@
 //! ```
 #![forbid(unsafe_code)]
 
+mod change;
 mod edit;
 mod error;
 mod experiment;
@@ -31,6 +32,7 @@ mod timestamp;
 mod vector;
 mod window;
 
+pub use change::Change;
 pub use edit::edit;
 pub use error::Error;
 pub use experiment::Experiment;

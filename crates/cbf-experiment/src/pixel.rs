@@ -31,19 +31,22 @@ pub enum Markers {
     Eiger,
     /// As `Pilatus`, and -3 is undefined.
     Xds,
+    /// As `Pilatus`, and in real numbers too, as in the mean of a detector's frames.
+    Real,
 }
 
 impl Markers {
     /// Every kind.
-    pub const ALL: &[Self] = &[Self::None, Self::Pilatus, Self::Eiger, Self::Xds];
+    pub const ALL: &[Self] = &[Self::None, Self::Pilatus, Self::Eiger, Self::Xds, Self::Real];
 
-    /// `none`, `pilatus`, `eiger` or `xds`.
+    /// `none`, `pilatus`, `eiger`, `xds` or `real`.
     pub fn name(self) -> &'static str {
         match self {
             Self::None => "none",
             Self::Pilatus => "pilatus",
             Self::Eiger => "eiger",
             Self::Xds => "xds",
+            Self::Real => "real",
         }
     }
 
@@ -76,7 +79,7 @@ impl Markers {
         let all_ones = |bits| 2f64.powi(bits) - 1.0;
         match (self, kind) {
             (Self::None, _) => [None; 3],
-            (_, NumberKind::Signed) => {
+            (_, NumberKind::Signed) | (Self::Real, NumberKind::Real) => {
                 [Some(-1.0), Some(-2.0), (self == Self::Xds).then_some(-3.0)]
             }
             (_, NumberKind::Unsigned(32)) => [Some(all_ones(32)), Some(all_ones(32) - 1.0), None],

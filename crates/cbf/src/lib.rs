@@ -58,7 +58,7 @@ pub use document::{Array, Document};
 pub use element::{Element, ElementType, Pixels};
 pub use error::{Error, ErrorKind, Place, Result};
 pub use header::Header;
-pub use image::{Image, Retype, Statistics, View};
+pub use image::{Image, Region, Retype, Statistics, View};
 pub use limits::Limits;
 pub use options::Digest;
 pub use output::replace_file;

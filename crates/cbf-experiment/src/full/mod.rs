@@ -18,7 +18,7 @@ mod scans;
 mod write;
 
 pub use axes::Axes;
-pub(crate) use edit::{Changes, Target, changes};
+pub(crate) use edit::{Changes, Target, changes, crop, renumber, withdraw};
 pub(crate) use panels::Scope;
 pub use read::describes_experiment;
 pub(crate) use read::{read, read_bounds};

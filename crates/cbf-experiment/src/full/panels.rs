@@ -23,13 +23,13 @@ pub(super) struct Edge<'d, 'b> {
     pub(super) axis_id: String,
     /// Its row of `_array_structure_list_axis`.
     pub(super) row: Record<'d, 'b>,
-    displacement: f64,
+    pub(super) displacement: f64,
     pub(super) step: f64,
 }
 
 /// A panel as the rows have it, before the axes are followed.
 pub(super) struct Plan<'d, 'b> {
-    section: Option<String>,
+    pub(super) section: Option<String>,
     pub(super) layout: Layout<'d, 'b>,
     pub(super) edges: [Edge<'d, 'b>; 2],
 }

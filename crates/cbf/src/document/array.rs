@@ -74,7 +74,8 @@ impl<'d> Array<'d> {
     pub(crate) fn header_with(&self, info: ArrayInfo) -> Header {
         let mut header = self.document.header_of_block(self.site.block);
         header.warnings.extend(self.site.stored.warnings());
-        (header.row, header.array) = (self.site.row, Some(info));
+        (header.row, header.shape) = (self.site.row, info.shape.clone());
+        header.array = Some(info);
         header
     }
 

@@ -1,6 +1,7 @@
 //! What a file says around one array.
 
 mod alone;
+mod change;
 mod contents;
 mod findings;
 mod model;

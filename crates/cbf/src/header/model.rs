@@ -24,6 +24,8 @@ pub struct Header {
     /// The frame's place in its block, if it was chosen by that and has no array.
     pub(crate) frame: Option<usize>,
     pub(crate) array: Option<ArrayInfo>,
+    /// That of the pixels, which may be cropped or of another format.
+    pub(crate) shape: Vec<usize>,
     pub(crate) warnings: Vec<Warning>,
 }
 
@@ -40,7 +42,7 @@ impl Header {
     }
 
     pub(crate) fn sharing(shared: Arc<Shared>) -> Self {
-        Self { shared, row: 0, frame: None, array: None, warnings: Vec::new() }
+        Self { shared, row: 0, frame: None, array: None, shape: Vec::new(), warnings: Vec::new() }
     }
 
     /// The header of a mini CBF, as a PILATUS would write it; see [`Experiment::to_detector_header`].
@@ -88,7 +90,12 @@ impl Header {
 
     /// The shape that the array had, slowest axis first. It is empty if there was none.
     pub fn shape(&self) -> &[usize] {
-        self.array.as_ref().map_or(&[], ArrayInfo::shape)
+        &self.shape
+    }
+
+    /// For pixels other than those that it was read with.
+    pub(crate) fn with_shape(self, shape: &[usize]) -> Self {
+        Self { shape: shape.to_vec(), ..self }
     }
 
     /// What was wrong with the file, and then the notes on what has been done to the header.
@@ -117,8 +124,8 @@ impl Header {
         known.frame_index = self.frame;
         if let Some(array) = &self.array {
             (known.array_id, known.binary_id) = (array.array_id.clone(), array.binary_id);
-            known.shape = array.shape().to_vec();
         }
+        known.shape = self.shape.clone();
         Subject { block: 0, row: self.row, known }
     }
 

@@ -26,6 +26,10 @@ impl Shared {
             }
             None => _ = cif.add_block("image"),
         }
+        Self::of(cif)
+    }
+
+    pub(super) fn of(cif: cif::Document<'static>) -> Arc<Self> {
         Arc::new(Self { cif, commented: OnceLock::new() })
     }
 }

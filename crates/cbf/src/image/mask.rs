@@ -26,6 +26,25 @@ pub struct Statistics {
     pub sum: f64,
 }
 
+impl Statistics {
+    /// The statistics of both images together.
+    pub(crate) fn with(self, other: Self) -> Self {
+        let (valid, sum) = (self.valid + other.valid, self.sum + other.sum);
+        Self {
+            valid,
+            gaps: self.gaps + other.gaps,
+            bad: self.bad + other.bad,
+            undefined: self.undefined + other.undefined,
+            overloaded: self.overloaded + other.overloaded,
+            underloaded: self.underloaded + other.underloaded,
+            min: self.min.into_iter().chain(other.min).reduce(f64::min),
+            max: self.max.into_iter().chain(other.max).reduce(f64::max),
+            mean: (valid > 0).then(|| sum / valid as f64),
+            sum,
+        }
+    }
+}
+
 impl View<'_> {
     /// What its values would mean in elements of this type.
     pub(super) fn rule(&self, of: ElementType) -> PixelRule {

@@ -1,11 +1,13 @@
 //! Arrays in memory.
 
+mod crop;
 mod mask;
 #[cfg(feature = "ndarray")]
 mod ndarray;
 mod retype;
 mod view;
 
+pub use crop::Region;
 pub use mask::Statistics;
 pub use retype::Retype;
 pub use view::View;
@@ -133,6 +135,13 @@ impl Image {
         let (pixels, notes) = retype.apply(self.view())?;
         self.header.warnings.extend(notes);
         Ok(Self { pixels, ..self })
+    }
+
+    /// A rectangle of the image, with a header that leaves each pixel where it was in the laboratory.
+    /// It is an error if the header cannot, as for an array of several panels.
+    pub fn crop(&self, region: &Region) -> Result<Self> {
+        let (pixels, shape) = region.cut(self.view())?;
+        Ok(Self::decoded(pixels, region.describe(&self.header, &self.shape)?.with_shape(&shape)))
     }
 
     /// What each pixel means; see [`View::mask`].

@@ -123,6 +123,7 @@ fn new_row(frame: &Frame<'_, '_>, category: &str) -> NewRow {
             vec![("id", frame.of_diffrn("diffrn_radiation").link("wavelength_id"))]
         }
         "diffrn_detector" => vec![diffrn, ("id", frame.detector_of(&frame.data))],
+        "array_structure_list_axis" => Vec::new(),
         _ => vec![diffrn],
     };
     let unknown: &[&str] =

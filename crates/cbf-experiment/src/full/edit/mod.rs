@@ -1,10 +1,12 @@
 //! A field's new value → the cells that hold it.
 
 mod changes;
+mod crop;
 mod placement;
 mod settings;
 
 pub(crate) use changes::Changes;
+pub(crate) use crop::crop;
 
 use super::axes::Axes;
 use super::axis::Axis;
@@ -14,7 +16,7 @@ use super::frame::Frame;
 use super::goniometer::Mount;
 use super::listing::Listing;
 use super::read::{MARKERS_LABEL, SENSOR_LABEL, sensor_material};
-use crate::{Error, Flag, Reading, Selection};
+use crate::{Error, Experiment, Flag, Reading, Selection};
 use cbf_cif::Block;
 use changes::spelled;
 use settings::{leads_scan, set_increment, set_setting};
@@ -78,6 +80,29 @@ pub(crate) fn changes(
         changes.note = OF_ONE_FRAME.contains(&name).then(|| Flag::new(name, reason));
     }
     Ok(changes)
+}
+
+/// What makes the categories say that a plain field is unknown.
+pub(crate) fn withdraw(block: &Block<'_>, selection: &Selection, name: &'static str) -> Changes {
+    let description = Description::new(block, selection.variant.as_deref());
+    let (frame, mut changes) = (Frame::find(&description, selection), Changes::default());
+    let (cells, unknown) = plain(&frame, name, &"?".into());
+    cells.0.iter().for_each(|cell| _ = changes.replace(&cell.row, cell.column, &unknown));
+    changes
+}
+
+/// What gives the frame another number, and its scan another length, where they are stated.
+pub(crate) fn renumber(block: &Block<'_>, selection: &Selection, wanted: &Experiment) -> Changes {
+    let description = Description::new(block, selection.variant.as_deref());
+    let (frame, mut changes) = (Frame::find(&description, selection), Changes::default());
+    let cells = [
+        (frame.own("diffrn_scan_frame", None), "frame_number", wanted.frame_number),
+        (frame.scan(), "frames", wanted.frame_count),
+    ];
+    for (row, column, count) in cells {
+        count.map(|count| changes.replace(&row, column, &count.to_string()));
+    }
+    changes
 }
 
 fn axis_with(frame: &Frame<'_, '_>, word: &str) -> Option<Axis> {

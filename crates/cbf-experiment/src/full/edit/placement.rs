@@ -66,7 +66,7 @@ pub(super) fn set_beam_center(
     Ok(())
 }
 
-fn shift_reference_center(
+pub(super) fn shift_reference_center(
     changes: &mut Changes,
     frame: &Frame<'_, '_>,
     shift_px: [f64; 2],

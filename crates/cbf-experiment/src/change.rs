@@ -1,0 +1,187 @@
+//! What a job does to a frame, done to its header: to the model, and then wherever the file keeps it.
+
+use crate::field::Field;
+use crate::full;
+use crate::tidy::{is_same, tidy};
+use crate::vector::is_close;
+use crate::{DetectorHeader, Error, Experiment, Reading, Selection, edit};
+use cbf_cif::Block;
+
+/// How a new frame comes from the one that a header describes.
+///
+/// ```
+/// use cbf_experiment::{Change, DetectorHeader};
+///
+/// let mut document = cbf_cif::parse(b"data_a").document;
+/// let mut header = DetectorHeader::parse("# Start_angle 10 deg.\n# Angle_increment 0.5 deg.");
+/// Change::Later(3).apply(&mut document.blocks_mut()[0], &mut header, &Default::default())?;
+/// assert_eq!(header.number("Start_angle"), Some(11.5));
+/// # Ok::<(), cbf_experiment::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Change<'a> {
+    /// It is so many frames later; see [`Experiment::advanced`].
+    Later(u64),
+    /// It is a rectangle of the pixels, with this first pixel and size; see [`Experiment::cropped`].
+    Cropped([usize; 2], [usize; 2]),
+    /// It stands for so many frames, and has this experiment's angles, times and pixel bounds.
+    Merged(u64, &'a Experiment),
+}
+
+/// The fields that differ among the frames of a scan, or after merging. The increment comes before
+/// the angle and the range, which a full description counts by it.
+const RESTATED: [&str; 10] = [
+    "exposure_time_s",
+    "exposure_period_s",
+    "timestamp",
+    "angle_increment_deg",
+    "start_angle_deg",
+    "angle_range_deg",
+    "overload",
+    "underload",
+    "undefined_value",
+    "markers",
+];
+
+/// The detector header's own motions, which are not in the model: each setting with its step.
+const MOTIONS: [(&str, &str); 5] = [
+    ("Omega", "Omega_increment"),
+    ("Kappa", "Kappa_increment"),
+    ("Phi", "Phi_increment"),
+    ("Chi", "Chi_increment"),
+    ("Start_position", "Position_increment"),
+];
+
+impl Change<'_> {
+    /// Makes a block of one frame, and its detector header, describe the new frame.
+    ///
+    /// # Errors
+    ///
+    /// If they cannot be made to. They may then be changed in part.
+    pub fn apply(
+        self,
+        block: &mut Block<'_>,
+        header: &mut DetectorHeader,
+        selection: &Selection,
+    ) -> Result<(), Error> {
+        let old = Experiment::read(block, header, selection);
+        match self {
+            Self::Later(frames) => {
+                move_settings(header, frames as f64)?;
+                restate(block, header, selection, &old.advanced(frames))
+            }
+            Self::Cropped(first, size) => {
+                let wanted = old.cropped(first, size)?;
+                crop(block, header, selection, first, size)?;
+                check_panel(&Experiment::read(block, header, selection), &wanted)
+            }
+            Self::Merged(frames, wanted) => {
+                MOTIONS.iter().try_for_each(|(_, step)| scale(header, step, frames as f64))?;
+                let longer = wanted.exposure_time_s.zip(old.exposure_time_s);
+                if let Some((new, old)) = longer.filter(|&(_, old)| old > 0.0) {
+                    scale(header, "Shutter_time", new / old)?;
+                }
+                restate(block, header, selection, wanted)
+            }
+        }
+    }
+}
+
+/// A number of the detector header, unless it is the placeholder.
+fn stated(header: &DetectorHeader, keyword: &str) -> Option<f64> {
+    header.number(keyword).filter(|&number| number != -9999.0)
+}
+
+fn scale(header: &mut DetectorHeader, keyword: &str, factor: f64) -> Result<(), Error> {
+    match stated(header, keyword).filter(|&old| old * factor != old) {
+        Some(old) => header.set(keyword, old * factor),
+        None => Ok(()),
+    }
+}
+
+fn move_settings(header: &mut DetectorHeader, frames: f64) -> Result<(), Error> {
+    for (setting, step) in MOTIONS {
+        let is_scanned =
+            header.text("Oscillation_axis").is_some_and(|axis| axis.eq_ignore_ascii_case(setting));
+        let step =
+            stated(header, step).or(stated(header, "Angle_increment").filter(|_| is_scanned));
+        if let Some((start, step)) = stated(header, setting).zip(step.filter(|&step| step != 0.0)) {
+            header.set(setting, start + step * frames)?;
+        }
+    }
+    Ok(())
+}
+
+fn agrees(found: Option<&Reading>, wanted: Option<&Reading>) -> bool {
+    match (found, wanted) {
+        (Some(&Reading::Number(found)), Some(&Reading::Number(wanted))) => is_same(found, wanted),
+        _ => found == wanted,
+    }
+}
+
+fn restate(
+    block: &mut Block<'_>,
+    header: &mut DetectorHeader,
+    selection: &Selection,
+    wanted: &Experiment,
+) -> Result<(), Error> {
+    full::renumber(block, selection, wanted).apply(block)?;
+    let mut found = Experiment::read(block, header, selection);
+    for field in RESTATED.into_iter().filter_map(Field::named) {
+        let value = (field.get)(wanted);
+        // A detector header beside the categories has its own line, even where they have moved on.
+        let line = field.keyword().and_then(|keyword| header.get(keyword.name));
+        let is_line_stale = matches!(line, Some(Reading::Number(_)))
+            && !agrees(line.as_ref(), value.as_ref())
+            && field.name.contains("angle");
+        if agrees((field.get)(&found).as_ref(), value.as_ref()) && !is_line_stale {
+            continue;
+        }
+        match &value {
+            Some(value) => _ = edit(block, header, selection, field.name, &value.to_string())?,
+            None => {
+                field.keyword().map(|keyword| header.remove(keyword.name));
+                full::withdraw(block, selection, field.name).apply(block)?;
+            }
+        }
+        found = Experiment::read(block, header, selection);
+        if !agrees((field.get)(&found).as_ref(), value.as_ref()) {
+            return Err(Error::bad_value(
+                field.name,
+                "the header would go on saying another value",
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn crop(
+    block: &mut Block<'_>,
+    header: &mut DetectorHeader,
+    selection: &Selection,
+    first: [usize; 2],
+    size: [usize; 2],
+) -> Result<(), Error> {
+    let keyword = "Beam_xy";
+    match header.pair(keyword) {
+        Some(center) if first != [0; 2] => {
+            header.set(keyword, [0, 1].map(|axis| tidy(center[axis] - first[axis] as f64)))?
+        }
+        None if header.flags().iter().any(|flag| flag.name == keyword) => {
+            return Err(Error::Unreadable(keyword.into()));
+        }
+        _ => {}
+    }
+    full::crop(block, selection, first, size)?.apply(block)
+}
+
+/// So that no odd description takes a crop and puts the pixels elsewhere.
+fn check_panel(found: &Experiment, wanted: &Experiment) -> Result<(), Error> {
+    let origin = |experiment: &Experiment| experiment.panels.first().map(|panel| panel.origin_mm);
+    match (origin(found), origin(wanted)) {
+        (Some(found), Some(wanted)) if is_close(found, wanted) => Ok(()),
+        (_, None) => Ok(()),
+        _ => Err(Error::Inexpressible("the description would put the pixels elsewhere")),
+    }
+}

@@ -1,0 +1,36 @@
+//! The header of a frame that is made from another.
+
+use super::contents;
+use super::model::Header;
+use super::shared::Shared;
+use crate::Result;
+use crate::experiment::{Change, describes_experiment};
+
+impl Header {
+    /// The header so many frames later: the angles, the time and the frame's number move on, and
+    /// all else stays as it is written. See [`Experiment::advanced`](crate::Experiment::advanced).
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+    /// let third = cbf::read_header(path)?.advanced(2)?;
+    /// assert_eq!(third.get("Start_angle").as_deref(), Some("31.0000 deg."));
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    pub fn advanced(&self, frames: u64) -> Result<Self> {
+        if frames == 0 { Ok(self.clone()) } else { self.changed(Change::Later(frames)) }
+    }
+
+    /// Of a block with many frames it has this one's rows alone, so that no other is misdescribed.
+    pub(crate) fn changed(&self, change: Change<'_>) -> Result<Self> {
+        let shared = Shared::of(self.alone()?);
+        let mut new = Self { shared, row: 0, frame: None, ..self.clone() };
+        let (old_lines, selection) = (new.detector_header(), new.selection());
+        let (mut lines, block) = (old_lines.clone(), new.block_mut());
+        change.apply(block, &mut lines, &selection)?;
+        if lines != old_lines {
+            let is_mini = !describes_experiment(block);
+            contents::write(block, 0, &lines, is_mini)?;
+        }
+        Ok(new)
+    }
+}

@@ -1,0 +1,61 @@
+//! A rectangle of an image.
+
+use crate::experiment::Change;
+use crate::{ErrorKind, Header, Pixels, Result, View};
+use std::ops::Range;
+
+/// A rectangle of pixels, counted from 0 with the ends excluded.
+///
+/// ```
+/// let mut image = cbf::Image::from_vec((0..12).collect(), &[3, 4])?;
+/// image.header_mut().set("Beam_xy", "2, 1")?;
+/// let part = image.crop(&cbf::Region::new(1..3, 1..3))?;
+/// assert_eq!(part.as_slice::<i32>()?, [5, 6, 9, 10]);
+/// assert_eq!(part.header().experiment().beam_center_px, Some([1.0, 0.0]));
+/// # Ok::<(), cbf::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Region {
+    fast: Range<usize>,
+    slow: Range<usize>,
+}
+
+impl Region {
+    /// These columns of these rows, in every section of a 3-D array.
+    pub fn new(fast: Range<usize>, slow: Range<usize>) -> Self {
+        Self { fast, slow }
+    }
+
+    /// The pixels inside it, and their shape.
+    pub(crate) fn cut(&self, image: View<'_>) -> Result<(Pixels, Vec<usize>)> {
+        let Self { fast, slow } = self;
+        let &[ref sections @ .., rows, columns] = image.shape else {
+            return Err(ErrorKind::Usage.because("only an image with rows can be cropped"));
+        };
+        if fast.is_empty() || slow.is_empty() || fast.end > columns || slow.end > rows {
+            return Err(ErrorKind::Usage.because(format_args!(
+                "the region {}:{},{}:{} is not within the image's 0:{columns},0:{rows} (fast, slow)",
+                fast.start, fast.end, slow.start, slow.end
+            )));
+        }
+        let shape = [sections, &[slow.len(), fast.len()]].concat();
+        let mut pixels = Pixels::zeroed(image.element_type(), shape.iter().product())?;
+        let size = image.element_type().size();
+        let all_rows = image.elements.bytes.chunks(columns * size).zip((0..rows).cycle());
+        let kept_rows = all_rows.filter(|(_, row)| slow.contains(row));
+        for (to, (from, _)) in pixels.output().bytes.chunks_mut(fast.len() * size).zip(kept_rows) {
+            to.copy_from_slice(&from[fast.start * size..fast.end * size]);
+        }
+        Ok((pixels, shape))
+    }
+
+    /// The header of those pixels. `shape` is that of the whole image.
+    pub(crate) fn describe(&self, header: &Header, shape: &[usize]) -> Result<Header> {
+        let Self { fast, slow } = self;
+        let change = Change::Cropped([fast.start, slow.start], [fast.len(), slow.len()]);
+        let whole = header.clone().with_shape(shape);
+        whole
+            .changed(change)
+            .map_err(|error| error.while_doing("moving the geometry with the crop"))
+    }
+}
