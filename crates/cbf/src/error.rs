@@ -143,6 +143,12 @@ impl Error {
         path.into_iter().fold(self, Self::in_file)
     }
 
+    /// Names the frame at this place of a file that has many.
+    pub(crate) fn in_frame(mut self, index: usize) -> Self {
+        self.0.cause = format!("frame {}: {}", index + 1, self.0.cause);
+        self
+    }
+
     /// Names the step that failed, where the cause alone would not.
     pub(crate) fn while_doing(mut self, step: &str) -> Self {
         self.0.cause = format!("{step} failed: {}", self.0.cause);

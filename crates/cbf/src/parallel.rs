@@ -41,7 +41,12 @@ where
     let share = || {
         std::iter::from_fn(|| take(&queue)).map(|(at, item)| (at, work(item))).collect::<Vec<_>>()
     };
-    let mut results: Vec<_> = on_each(threads, share).into_iter().flatten().collect();
+    in_order(on_each(threads, share))
+}
+
+/// The results of all threads, by the place that each comes with.
+pub(crate) fn in_order<R>(shares: Vec<Vec<(usize, R)>>) -> Vec<R> {
+    let mut results: Vec<_> = shares.into_iter().flatten().collect();
     results.sort_unstable_by_key(|(at, _)| *at);
     results.into_iter().map(|(_, result)| result).collect()
 }

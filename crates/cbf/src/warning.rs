@@ -40,6 +40,10 @@ pub enum WarningKind {
     Experiment,
     /// A note on an edit, a conversion or what is written. Strict mode does not refuse these.
     Output,
+    /// Frames of a [`Sweep`](crate::Sweep) that are missing, or that its template passes over.
+    Numbering,
+    /// Files or frames of a [`Sweep`](crate::Sweep) that do not belong with the others.
+    Mixture,
 }
 
 impl WarningKind {
@@ -63,6 +67,8 @@ impl WarningKind {
             Self::Value => "value",
             Self::Experiment => "experiment",
             Self::Output => "output",
+            Self::Numbering => "numbering",
+            Self::Mixture => "mixture",
         }
     }
 

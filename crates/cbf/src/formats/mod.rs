@@ -3,7 +3,14 @@
 
 #[cfg(feature = "npy")]
 pub mod npy;
+mod pages;
 #[cfg(feature = "png")]
 pub mod png;
+#[cfg(any(feature = "npy", feature = "tiff"))]
+mod store;
 #[cfg(feature = "tiff")]
 pub mod tiff;
+
+pub(crate) use pages::{Kind, Pages};
+#[cfg(any(feature = "npy", feature = "tiff"))]
+pub(crate) use store::Store;

@@ -7,9 +7,12 @@
 //! # Ok::<(), cbf::Error>(())
 //! ```
 
-use crate::{ElementType, ErrorKind, Image, Limits, Pixels, Result, View};
+use super::pages::{Kind, Pages};
+use super::store::Store;
+use crate::{ElementType, ErrorKind, Header, Image, Limits, Pixels, Result, View};
 use npyz::{DType, Endianness, NpyHeader, Order, WriteOptions, WriterBuilder};
 use std::io::{self, Read, Write};
+use std::sync::OnceLock;
 
 /// Far more than a plain array needs, and little enough to be safe to parse.
 const LONGEST_HEADER: usize = 4096;
@@ -50,10 +53,14 @@ fn malformed(cause: impl std::fmt::Display) -> crate::Error {
     ErrorKind::Malformed.because(format_args!("this is not a .npy file of a plain array: {cause}"))
 }
 
+fn incomplete() -> crate::Error {
+    ErrorKind::Incomplete.because("the .npy file is incomplete")
+}
+
 fn read_more(input: &mut impl Read, bytes: &mut Vec<u8>, count: usize) -> Result<()> {
     match input.take(count as u64).read_to_end(bytes)? == count {
         true => Ok(()),
-        false => Err(ErrorKind::Incomplete.because("the .npy file is incomplete")),
+        false => Err(incomplete()),
     }
 }
 
@@ -86,36 +93,134 @@ fn read_header(input: &mut impl Read) -> Result<NpyHeader> {
     NpyHeader::from_reader(io::Cursor::new(&bytes)).map_err(malformed)
 }
 
-/// Reads an array in either byte order, and in C or Fortran order.
-pub fn read(mut input: impl Read, limits: &Limits) -> Result<Image> {
-    let header = read_header(&mut input)?;
-    let DType::Plain(dtype) = header.dtype() else { return Err(malformed("its type is compound")) };
-    let name = dtype.to_string();
-    let unknown = || {
-        ErrorKind::Unsupported.because(format_args!("CBF has no element type for NumPy's {name}"))
-    };
-    let of =
-        *ElementType::ALL.iter().find(|&&known| code(known) == name[1..]).ok_or_else(unknown)?;
-    let count = limits.admit(header.len(), of.size())?;
-    let shape: Vec<usize> = header.shape().iter().map(|&length| length as usize).collect();
+/// What a file's header says of its elements.
+struct Layout {
+    kind: Kind,
+    is_swapped: bool,
+    /// For Fortran's order: the elements from one index to the next, on each axis.
+    strides: Option<Vec<u64>>,
+}
 
-    // Read first, so that a short file earns no more memory than it has bytes.
-    let mut bytes = Vec::new();
-    read_more(&mut input, &mut bytes, count * of.size())?;
-    if ![Endianness::of_machine(), Endianness::Irrelevant].contains(&dtype.endianness()) {
-        bytes.chunks_mut(of.size() / of.words().1).for_each(<[u8]>::reverse);
+impl Layout {
+    fn read(input: &mut impl Read) -> Result<Self> {
+        let header = read_header(input)?;
+        let DType::Plain(dtype) = header.dtype() else {
+            return Err(malformed("its type is compound"));
+        };
+        let name = dtype.to_string();
+        let unknown = || {
+            ErrorKind::Unsupported
+                .because(format_args!("CBF has no element type for NumPy's {name}"))
+        };
+        let of = *ElementType::ALL
+            .iter()
+            .find(|&&known| code(known) == name[1..])
+            .ok_or_else(unknown)?;
+        let shape: Vec<usize> = header.shape().iter().map(|&length| length as usize).collect();
+        Ok(Self {
+            kind: Kind { of, shape: if shape.is_empty() { vec![1] } else { shape } },
+            is_swapped: ![Endianness::of_machine(), Endianness::Irrelevant]
+                .contains(&dtype.endianness()),
+            strides: (header.order() == Order::Fortran).then(|| header.strides().to_vec()),
+        })
     }
-    let mut pixels = Pixels::zeroed(of, count)?;
-    if header.order() == Order::Fortran {
-        for (place, element) in pixels.output().bytes.chunks_mut(of.size()).enumerate() {
-            let axes = shape.iter().zip(header.strides()).rev();
+
+    fn count(&self) -> u64 {
+        self.kind.shape.iter().map(|&length| length as u64).product()
+    }
+
+    /// The next `count` elements, which in Fortran's order must be all.
+    fn read_elements(&self, mut input: impl Read, count: u64, limits: &Limits) -> Result<Pixels> {
+        let Kind { of, shape } = &self.kind;
+        let (count, size) = (limits.admit(count, of.size())?, of.size());
+        // Read first, so that a short file earns no more memory than it has bytes.
+        let mut bytes = Vec::new();
+        read_more(&mut input, &mut bytes, count * size)?;
+        if self.is_swapped {
+            bytes.chunks_mut(size / of.words().1).for_each(<[u8]>::reverse);
+        }
+        let mut pixels = Pixels::zeroed(*of, count)?;
+        let Some(strides) = &self.strides else {
+            pixels.output().bytes.copy_from_slice(&bytes);
+            return Ok(pixels);
+        };
+        for (place, element) in pixels.output().bytes.chunks_mut(size).enumerate() {
+            let axes = shape.iter().zip(strides).rev();
             let (_, from) = axes.fold((place, 0), |(rest, from), (length, &stride)| {
                 (rest / length, from + rest % length * stride as usize)
             });
-            element.copy_from_slice(&bytes[from * of.size()..][..of.size()]);
+            element.copy_from_slice(&bytes[from * size..][..size]);
         }
-    } else {
-        pixels.output().bytes.copy_from_slice(&bytes);
+        Ok(pixels)
     }
-    Image::from_pixels(pixels, if shape.is_empty() { &[1] } else { &shape })
+}
+
+/// Reads an array in either byte order, and in C or Fortran order. A [`Sweep`](crate::Sweep) reads
+/// a stack one frame at a time.
+pub fn read(mut input: impl Read, limits: &Limits) -> Result<Image> {
+    let layout = Layout::read(&mut input)?;
+    Image::from_pixels(layout.read_elements(input, layout.count(), limits)?, &layout.kind.shape)
+}
+
+/// An array of three axes or more is a stack of frames.
+pub(crate) struct NpyPages {
+    store: Store,
+    layout: Layout,
+    /// Where the elements begin.
+    start: u64,
+    limits: Limits,
+    /// In Fortran's order each frame is spread over the whole file, which is then read once.
+    reordered: OnceLock<Result<Pixels>>,
+}
+
+impl NpyPages {
+    pub(crate) fn open(store: Store, limits: &Limits) -> Result<Self> {
+        let mut input = store.at(0).take(store.len());
+        let (layout, room) = (Layout::read(&mut input)?, input.limit());
+        drop(input);
+        if layout.count().saturating_mul(layout.kind.of.size() as u64) > room {
+            return Err(incomplete());
+        }
+        let start = store.len() - room;
+        Ok(Self { store, layout, start, limits: *limits, reordered: OnceLock::new() })
+    }
+}
+
+impl Pages for NpyPages {
+    fn stacked(&self) -> Option<usize> {
+        let shape = &self.layout.kind.shape;
+        (shape.len() > 2 && !shape.contains(&0)).then(|| shape[0])
+    }
+
+    fn kind(&self, _page: usize) -> Result<Kind> {
+        let Kind { of, shape } = &self.layout.kind;
+        Ok(Kind { of: *of, shape: shape[usize::from(self.stacked().is_some())..].to_vec() })
+    }
+
+    fn header(&self, _page: usize) -> Result<Header> {
+        Ok(Header::new())
+    }
+
+    fn pixels(&self, page: usize) -> Result<Pixels> {
+        let Some(pages) = self.stacked() else { return self.all_pixels() };
+        let (of, count) = (self.layout.kind.of, self.layout.count() / pages as u64);
+        let offset = page as u64 * count * of.size() as u64;
+        if self.layout.strides.is_none() {
+            let input = self.store.at(self.start + offset);
+            return self.layout.read_elements(input, count, &self.limits);
+        }
+        let all =
+            self.reordered.get_or_init(|| self.all_pixels()).as_ref().map_err(Clone::clone)?;
+        let mut pixels = Pixels::zeroed(of, count as usize)?;
+        (&all.elements().bytes[offset as usize..]).read_exact(pixels.output().bytes)?;
+        Ok(pixels)
+    }
+
+    fn all_pixels(&self) -> Result<Pixels> {
+        self.layout.read_elements(self.store.at(self.start), self.layout.count(), &self.limits)
+    }
+
+    fn limits(&self) -> Limits {
+        self.limits
+    }
 }

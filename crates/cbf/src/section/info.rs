@@ -64,6 +64,24 @@ pub struct ArrayInfo {
 }
 
 impl ArrayInfo {
+    /// For an array of another format.
+    pub(crate) fn plain(element_type: ElementType, shape: Vec<usize>) -> Self {
+        Self {
+            array_id: None,
+            binary_id: None,
+            mime_id: None,
+            other_fields: Vec::new(),
+            directions: vec![Direction::Increasing; shape.len()],
+            shape,
+            element_type,
+            codec: Codec::new(Compression::None),
+            encoding: Encoding::Binary,
+            stored_bytes: None,
+            padding: 0,
+            digest: DigestState::Absent,
+        }
+    }
+
     /// The length of each axis, slowest first. A third dimension of 0 or 1 is dropped.
     pub fn shape(&self) -> &[usize] {
         &self.shape

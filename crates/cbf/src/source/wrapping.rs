@@ -29,6 +29,15 @@ impl Wrapping {
         }
     }
 
+    /// What it adds to a name.
+    pub(crate) fn suffix(self) -> &'static str {
+        match self {
+            Self::None => "",
+            Self::Gzip => ".gz",
+            Self::Bzip2 => ".bz2",
+        }
+    }
+
     /// A file cut within its magic number counts, so that it is found to be incomplete.
     pub(crate) fn of_content(start: &[u8]) -> Self {
         match start {

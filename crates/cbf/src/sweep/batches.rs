@@ -1,11 +1,12 @@
-//! Files → documents whose digests have been computed side by side.
+//! Files → frames whose digests have been computed side by side.
 
+use super::Members;
+use crate::frame_file::Frame;
 use crate::options::Options;
 use crate::source::Source;
-use crate::{Digest, Document, Result, parallel};
+use crate::{Digest, Result, parallel};
 use cbf_mime::Lanes;
 use std::collections::VecDeque;
-use std::path::Path;
 use std::sync::Arc;
 
 /// A batch ends early once it has this many bytes.
@@ -21,10 +22,11 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub(super) fn new(files: usize, options: Options) -> Self {
+    pub(super) fn new(files: usize, members: &Members, options: Options) -> Self {
         let available = parallel::thread_count(options.threads);
         let threads = available.min(files).max(1);
-        let lanes = if options.digest == Digest::Skip { 1 } else { Lanes::best().width() };
+        let hashes = options.digest != Digest::Skip && members.has_digests();
+        let lanes = if hashes { Lanes::best().width() } else { 1 };
         // Batches of equal size, as many for each thread.
         let width = files.div_ceil(files.div_ceil(lanes * threads).max(1) * threads).max(1);
         Self { threads, width, options: Options { threads: available / threads, ..options } }
@@ -32,16 +34,18 @@ impl Plan {
 }
 
 pub(super) struct Batches<I, J> {
+    members: Members,
+    /// Each after its frame's place.
     jobs: I,
     plan: Plan,
-    ready: VecDeque<(J, Result<Document>)>,
+    ready: VecDeque<(J, Result<Frame>)>,
     /// The last batch's files, whose memory is used again if no one has kept them.
     lent: Vec<Arc<Source>>,
 }
 
-impl<P: AsRef<Path>, J, I: Iterator<Item = (P, J)>> Batches<I, J> {
-    pub(super) fn new(jobs: I, plan: Plan) -> Self {
-        Self { jobs, plan, ready: VecDeque::new(), lent: Vec::new() }
+impl<J, I: Iterator<Item = (usize, J)>> Batches<I, J> {
+    pub(super) fn new(members: Members, jobs: I, plan: Plan) -> Self {
+        Self { members, jobs, plan, ready: VecDeque::new(), lent: Vec::new() }
     }
 
     fn load(&mut self) {
@@ -53,17 +57,20 @@ impl<P: AsRef<Path>, J, I: Iterator<Item = (P, J)>> Batches<I, J> {
             .collect();
         let mut bytes = 0;
         while self.ready.len() < self.plan.width && bytes < MOST_BYTES {
-            let Some((path, job)) = self.jobs.next() else { break };
-            let document = self.plan.options.open(path.as_ref(), spare.pop().unwrap_or_default());
-            if let Ok(document) = &document {
+            let Some((index, job)) = self.jobs.next() else { break };
+            let frame =
+                self.members.open(index, &self.plan.options, spare.pop().unwrap_or_default());
+            let is_own = |frame: &&Frame| frame.part.is_none();
+            if let Some(document) =
+                frame.iter().find(is_own).and_then(|frame| frame.file.document())
+            {
                 bytes += document.source.bytes.capacity();
                 self.lent.push(document.source.clone());
             }
-            self.ready.push_back((job, document));
+            self.ready.push_back((job, frame));
         }
         if self.plan.options.digest != Digest::Skip {
-            let arrays =
-                self.ready.iter().flat_map(|(_, document)| document).flat_map(Document::arrays);
+            let arrays = self.ready.iter().flat_map(|(_, frame)| frame).flat_map(Frame::arrays);
             let hashable = arrays
                 .map(|array| &array.site.stored)
                 .filter_map(|stored| Some((&stored.digest, stored.hashable()?)));
@@ -79,8 +86,8 @@ impl<P: AsRef<Path>, J, I: Iterator<Item = (P, J)>> Batches<I, J> {
     }
 }
 
-impl<P: AsRef<Path>, J, I: Iterator<Item = (P, J)>> Iterator for Batches<I, J> {
-    type Item = (J, Result<Document>);
+impl<J, I: Iterator<Item = (usize, J)>> Iterator for Batches<I, J> {
+    type Item = (J, Result<Frame>);
 
     fn next(&mut self) -> Option<Self::Item> {
         if self.ready.is_empty() {

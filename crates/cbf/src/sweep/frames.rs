@@ -1,7 +1,8 @@
-use super::Sweep;
 use super::batches::{Batches, Plan};
+use super::{Members, Sweep};
+use crate::frame_file::Frame;
 use crate::{Image, Pixels, Result};
-use std::sync::mpsc;
+use std::sync::{Arc, mpsc};
 use std::thread::{self, JoinHandle};
 
 /// The frames of a [`Sweep`], in order. Dropping it stops its threads.
@@ -13,25 +14,24 @@ pub struct Frames {
     places: std::ops::Range<usize>,
 }
 
+/// What gives the image of the frame at a place.
+type Maker = Arc<dyn Fn(usize, Frame) -> Result<Image> + Send + Sync>;
+
 fn share(
-    sweep: &Sweep,
+    members: &Members,
     plan: Plan,
     turn: usize,
+    make: Maker,
 ) -> impl Iterator<Item = Result<Image>> + Send + use<> {
-    let (sweep, paths) = (sweep.clone(), sweep.paths.clone());
-    let own = (0..paths.len()).filter(move |place| place / plan.width % plan.threads == turn);
-    Batches::new(own.map(move |place| (paths[place].clone(), ())), plan).map(
-        move |((), document)| {
-            let mut pixels = Pixels::default();
-            sweep.decode(document, &mut pixels).map(|header| Image::decoded(pixels, header))
-        },
-    )
+    let own = (0..members.len()).filter(move |place| place / plan.width % plan.threads == turn);
+    let frames = Batches::new(members.clone(), own.map(|place| (place, place)), plan);
+    frames.map(move |(place, frame)| make(place, frame?))
 }
 
 impl Frames {
-    pub(super) fn new(sweep: &Sweep) -> Self {
-        _ = sweep.info();
-        let plan = Plan::new(sweep.len(), sweep.options);
+    pub(crate) fn new(sweep: &Sweep, make: Maker) -> Self {
+        let members = sweep.members();
+        let plan = Plan::new(sweep.len(), members, sweep.options);
         let mut frames = Self {
             shares: Vec::new(),
             helpers: Vec::new(),
@@ -40,7 +40,7 @@ impl Frames {
         };
         for turn in 0..plan.threads {
             let (sender, receiver) = mpsc::sync_channel(1);
-            let mut own = share(sweep, plan, turn);
+            let mut own = share(members, plan, turn, make.clone());
             let read_ahead = move || _ = own.try_for_each(|frame| sender.send(frame).ok());
             match (plan.threads > 1)
                 .then(|| thread::Builder::new().spawn(read_ahead).ok())
@@ -50,7 +50,7 @@ impl Frames {
                     frames.helpers.push(helper);
                     frames.shares.push(Box::new(receiver.into_iter()));
                 }
-                None => frames.shares.push(Box::new(share(sweep, plan, turn))),
+                None => frames.shares.push(Box::new(share(members, plan, turn, make.clone()))),
             }
         }
         frames
@@ -60,7 +60,13 @@ impl Frames {
 impl Sweep {
     /// The frames in order. With more than one thread, they are read ahead in the background.
     pub fn iter(&self) -> Frames {
-        Frames::new(self)
+        _ = self.info();
+        let sweep = self.clone();
+        let make = move |_, frame: Frame| {
+            let mut pixels = Pixels::default();
+            sweep.decode(&frame, &mut pixels).map(|header| Image::decoded(pixels, header))
+        };
+        Frames::new(self, Arc::new(make))
     }
 }
 

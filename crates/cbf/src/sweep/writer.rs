@@ -1,5 +1,5 @@
 use super::batches::MOST_BYTES;
-use super::paths::Template;
+use crate::names::Template;
 use crate::writer::Draft;
 use crate::{ErrorKind, Result, View, Writer, parallel, replace_file};
 use cbf_mime::Lanes;

@@ -1,70 +1,160 @@
-//! What must be done to a TIFF's directories before the decoder sees them.
+//! A TIFF's directories, which are looked at before the decoder sees them.
 
 use super::header::{CIF_TAG, Fields};
-use crate::{ErrorKind, Result};
+use crate::formats::store::Store;
+use crate::{Error, ErrorKind, Limits, Result};
+use std::io::Read;
 
-const BIG_TIFF: usize = 43;
-const PHOTOMETRIC_INTERPRETATION: usize = 262;
-const IMAGE_DESCRIPTION: usize = 270;
-const SHORT: usize = 3;
+const BIG_TIFF: u64 = 43;
+const PHOTOMETRIC_INTERPRETATION: u64 = 262;
+const IMAGE_DESCRIPTION: u64 = 270;
+const SHORT: u64 = 3;
 
-/// The decoder allocates by each field's count, so a count that the file cannot hold is refused.
-/// It also inverts the values of a page whose zero is white, so each zero is made black.
-/// Whatever else is wrong is left for the decoder to name. It gives the first page's header, since
-/// the decoder takes only ASCII.
-pub(super) fn prepare(file: &mut [u8]) -> Result<Fields> {
-    let is_little = file.starts_with(b"II");
-    let number = |file: &[u8], at: usize, size: usize| {
-        let bytes = file.get(at..)?.get(..size)?.iter();
+pub(super) fn incomplete() -> Error {
+    ErrorKind::Incomplete.because("the TIFF file is incomplete")
+}
+
+fn damaged(cause: &str) -> Error {
+    ErrorKind::Malformed.because(format_args!("TIFF: {cause}"))
+}
+
+/// Bytes that the decoder is shown in place of the file's.
+pub(super) struct Patch {
+    pub(super) offset: u64,
+    pub(super) bytes: Vec<u8>,
+}
+
+struct Field {
+    tag: u64,
+    kind: u64,
+    count: u64,
+    /// Where its value is, or the offset of a value that is longer than a word.
+    slot: u64,
+}
+
+pub(super) struct Directories {
+    pub(super) store: Store,
+    is_little: bool,
+    /// The bytes of an offset.
+    word: u64,
+    /// Where each page's directory is.
+    offsets: Vec<u64>,
+}
+
+impl Directories {
+    pub(super) fn find(store: Store) -> Result<Self> {
+        let mut found = Self { store, is_little: false, word: 4, offsets: Vec::new() };
+        found.is_little = match &found.bytes(0, 2)?[..] {
+            order @ (b"II" | b"MM") => order == b"II",
+            _ => return Err(damaged("it does not begin like one")),
+        };
+        found.word = if found.number(2, 2)? == BIG_TIFF { 8 } else { 4 };
+        let (mut link, mut unvisited) = (found.word, found.store.len());
+        while let offset @ 1.. = found.number(link, found.word)? {
+            link = found.span(offset)?.end;
+            unvisited = unvisited
+                .checked_sub(link - offset)
+                .ok_or_else(|| damaged("its pages never end"))?;
+            found.offsets.push(offset);
+        }
+        if found.offsets.is_empty() { Err(damaged("it has no pages")) } else { Ok(found) }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.offsets.len()
+    }
+
+    /// Fewer than `count` are an error.
+    fn bytes(&self, offset: u64, count: u64) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.store.at(offset).take(count).read_to_end(&mut bytes)?;
+        if bytes.len() as u64 == count { Ok(bytes) } else { Err(incomplete()) }
+    }
+
+    fn decode(&self, bytes: &[u8]) -> u64 {
         let shift_in = |number: u64, byte: &u8| number << 8 | u64::from(*byte);
-        let number = if is_little { bytes.rfold(0, shift_in) } else { bytes.fold(0, shift_in) };
-        Some(usize::try_from(number).unwrap_or(usize::MAX))
-    };
-    let damaged = |cause| ErrorKind::Malformed.because(format_args!("TIFF: {cause}"));
-    let (word, counter) = if number(file, 2, 2) == Some(BIG_TIFF) { (8, 8) } else { (4, 2) };
-    let (field_size, mut link, mut unvisited) = (4 + 2 * word, word, file.len());
-    let (mut header, first_page) = (Fields::default(), number(file, word, word));
-
-    while let Some(directory) = number(file, link, word).filter(|&offset| offset > 0)
-        && let Some(fields) = number(file, directory, counter)
-        && fields <= (file.len() - directory - counter) / field_size
-    {
-        link = directory + counter + fields * field_size;
-        unvisited = unvisited
-            .checked_sub(link - directory)
-            .ok_or_else(|| damaged("its pages never end"))?;
-        for field in (directory + counter..link).step_by(field_size) {
-            let value = field + 4 + word;
-            match [(field, 2), (field + 2, 2), (field + 4, word), (value, 2)]
-                .map(|(at, size)| number(file, at, size).unwrap_or(0))
-            {
-                [_, _, count, _] if count > file.len() => {
-                    return Err(damaged("a field has more values than the file has bytes"));
-                }
-                [PHOTOMETRIC_INTERPRETATION, SHORT, 1, 0] => {
-                    file[value + usize::from(!is_little)] = 1
-                }
-                [tag, _, count, _]
-                    if Some(directory) == first_page
-                        && [IMAGE_DESCRIPTION, CIF_TAG.into()].contains(&tag) =>
-                {
-                    let start = if count > word { number(file, value, word) } else { Some(value) };
-                    let bytes =
-                        start.and_then(|start| file.get(start..)?.get(..count)).unwrap_or_default();
-                    let slot = if tag == IMAGE_DESCRIPTION {
-                        &mut header.description
-                    } else {
-                        &mut header.cif
-                    };
-                    if slot.is_empty() {
-                        *slot = bytes.to_vec();
-                    }
-                }
-                _ => {}
-            }
+        if self.is_little {
+            bytes.iter().rfold(0, shift_in)
+        } else {
+            bytes.iter().fold(0, shift_in)
         }
     }
-    Ok(header)
+
+    fn encode(&self, number: u64, size: u64) -> Vec<u8> {
+        let mut bytes = number.to_le_bytes()[..size as usize].to_vec();
+        if !self.is_little {
+            bytes.reverse();
+        }
+        bytes
+    }
+
+    fn number(&self, offset: u64, size: u64) -> Result<u64> {
+        Ok(self.decode(&self.bytes(offset, size)?))
+    }
+
+    fn field_size(&self) -> u64 {
+        4 + 2 * self.word
+    }
+
+    /// Where the fields of a directory lie. The link to the next follows them.
+    fn span(&self, directory: u64) -> Result<std::ops::Range<u64>> {
+        let counter = if self.word == 8 { 8 } else { 2 };
+        let length = self.number(directory, counter)?.saturating_mul(self.field_size());
+        let start = directory + counter;
+        if length <= self.store.len() - start {
+            Ok(start..start + length)
+        } else {
+            Err(incomplete())
+        }
+    }
+
+    /// The decoder allocates by each field's count, so a count that the file cannot hold is refused.
+    fn fields(&self, page: usize) -> Result<Vec<Field>> {
+        let (span, word) = (self.span(self.offsets[page])?, self.word as usize);
+        let bytes = self.bytes(span.start, span.end - span.start)?;
+        let size = self.field_size() as usize;
+        let field = |(bytes, offset): (&[u8], u64)| {
+            let [tag, kind, count] = [0..2, 2..4, 4..4 + word].map(|at| self.decode(&bytes[at]));
+            match count > self.store.len() {
+                true => Err(damaged("a field has more values than the file has bytes")),
+                false => Ok(Field { tag, kind, count, slot: offset + 4 + self.word }),
+            }
+        };
+        bytes.chunks(size).zip(span.step_by(size)).map(field).collect()
+    }
+
+    /// What makes a page the file's first. The decoder inverts the values of a page whose zero is
+    /// white, so its zero is made black too.
+    pub(super) fn patches(&self, page: usize) -> Result<Vec<Patch>> {
+        let first = Patch { offset: self.word, bytes: self.encode(self.offsets[page], self.word) };
+        let mut patches = vec![first];
+        for field in self.fields(page)? {
+            if (field.tag, field.kind, field.count) == (PHOTOMETRIC_INTERPRETATION, SHORT, 1)
+                && self.number(field.slot, 2)? == 0
+            {
+                patches.push(Patch { offset: field.slot, bytes: self.encode(1, 2) });
+            }
+        }
+        Ok(patches)
+    }
+
+    /// A page's header as it is stored, since the decoder takes only ASCII.
+    pub(super) fn header(&self, page: usize, limits: &Limits) -> Result<Fields> {
+        let fields = self.fields(page)?;
+        let [description, cif] = [IMAGE_DESCRIPTION, CIF_TAG.into()]
+            .map(|tag| fields.iter().find(|field| field.tag == tag && field.count > 0));
+        if description.iter().chain(&cif).map(|field| field.count).sum::<u64>()
+            > limits.header_bytes
+        {
+            return Err(limits.header_exceeded());
+        }
+        let text = |field: Option<&Field>| match field {
+            None => Ok(Vec::new()),
+            Some(field) if field.count <= self.word => self.bytes(field.slot, field.count),
+            Some(field) => self.bytes(self.number(field.slot, self.word)?, field.count),
+        };
+        Ok(Fields { description: text(description)?, cif: text(cif)? })
+    }
 }
 
 #[cfg(test)]

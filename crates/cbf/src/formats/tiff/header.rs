@@ -8,6 +8,9 @@ pub(super) const CIF_TAG: u16 = 65_116;
 /// What that field begins with, since other programs use the number for other things.
 const CIF_LABEL: &[u8] = b"imgCIF\n";
 
+const OF_ONE_FRAME: [&str; 7] =
+    ["Timestamp", "Start_angle", "Omega", "Kappa", "Phi", "Chi", "Start_position"];
+
 #[derive(Default)]
 pub(super) struct Fields {
     /// The detector header, where a PILATUS puts it.
@@ -70,5 +73,28 @@ impl Fields {
             header.set_detector_header(&lines)?;
         }
         Ok(header)
+    }
+
+    /// The header of a page after the first. One that says nothing has the first's detector
+    /// header, without the lines that hold for the first frame alone.
+    pub(super) fn to_later_header(&self, first: &Self) -> Result<Header> {
+        if self.description == first.description && self.cif.is_empty() {
+            return first.to_header();
+        }
+        let mut header = self.to_header()?;
+        let mut lines = first.to_header()?.detector_header();
+        if self.cif.is_empty() && !header.detector_header().is_recognised() && lines.is_recognised()
+        {
+            OF_ONE_FRAME.iter().for_each(|keyword| _ = lines.remove(keyword));
+            header.set_detector_header(&lines)?;
+        }
+        Ok(header)
+    }
+
+    /// A value of the description, if ImageJ wrote it.
+    pub(super) fn of_imagej(&self, key: &str) -> Option<&str> {
+        let lines = self.description.strip_prefix(b"ImageJ=")?.split(|byte| b"\n\0".contains(byte));
+        let mut texts = lines.filter_map(|line| str::from_utf8(line).ok());
+        texts.find_map(|line| Some(line.strip_prefix(key)?.strip_prefix('=')?.trim()))
     }
 }

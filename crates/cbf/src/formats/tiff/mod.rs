@@ -10,30 +10,20 @@
 //! ```
 
 mod directories;
+mod disguise;
 mod header;
+mod pages;
 
-use crate::{ElementType, Error, ErrorKind, Image, Limits, Pixels, Result, View};
+pub(crate) use pages::TiffPages;
+
+use super::pages::Pages;
+use super::store::Store;
+use crate::{ElementType, ErrorKind, Image, Limits, Result, View};
 use header::{CIF_TAG, Fields};
+use pages::explain;
 use std::io::{Cursor, Read, Write};
-use tiff::decoder::{Decoder, DecodingResult};
 use tiff::encoder::{TiffEncoder, TiffValue, colortype};
 use tiff::tags::Tag;
-use tiff::{ColorType, TiffError};
-
-/// Deflate, the best of TIFF's compressions, shrinks nothing further than this.
-const BEST_RATIO: u64 = 4096;
-
-fn explain(error: TiffError) -> Error {
-    let kind = match &error {
-        TiffError::IoError(cause) if cause.kind() == std::io::ErrorKind::UnexpectedEof => {
-            return ErrorKind::Incomplete.because("the TIFF file is incomplete");
-        }
-        TiffError::UnsupportedError(_) => ErrorKind::Unsupported,
-        TiffError::LimitsExceeded => ErrorKind::Limit,
-        _ => ErrorKind::Malformed,
-    };
-    kind.because(format_args!("TIFF: {error}"))
-}
 
 fn encode<C: colortype::ColorType>(
     image: View<'_>,
@@ -95,77 +85,8 @@ pub fn write<'a>(mut output: impl Write, image: impl Into<View<'a>>) -> Result<(
     Ok(output.write_all(&encode(image, [width, height], &fields).map_err(explain)?)?)
 }
 
-fn read_page(decoder: &mut Decoder<Cursor<&[u8]>>) -> Result<Pixels> {
-    Ok(match decoder.read_image().map_err(explain)? {
-        DecodingResult::I8(page) => Pixels::I8(page),
-        DecodingResult::U8(page) => Pixels::U8(page),
-        DecodingResult::I16(page) => Pixels::I16(page),
-        DecodingResult::U16(page) => Pixels::U16(page),
-        DecodingResult::I32(page) => Pixels::I32(page),
-        DecodingResult::U32(page) => Pixels::U32(page),
-        DecodingResult::I64(page) => Pixels::I64(page),
-        DecodingResult::U64(page) => Pixels::U64(page),
-        DecodingResult::F16(page) => Pixels::F32(page.into_iter().map(f32::from).collect()),
-        DecodingResult::F32(page) => Pixels::F32(page),
-        DecodingResult::F64(page) => Pixels::F64(page),
-    })
-}
-
-/// Reads a grey image of 8 to 64 bits. Several pages of one size and type make a 3-D array.
+/// Reads a grey image of 8 to 64 bits. Several pages of one size and type make a 3-D array, and
+/// so does a stack of ImageJ's. A [`Sweep`](crate::Sweep) reads them one at a time.
 pub fn read(input: impl Read, limits: &Limits) -> Result<Image> {
-    let mut file = Vec::new();
-    if input.take(limits.unwrapped_bytes.saturating_add(1)).read_to_end(&mut file)? as u64
-        > limits.unwrapped_bytes
-    {
-        return Err(limits.unwrapped_exceeded());
-    }
-    let fields = directories::prepare(&mut file)?;
-    if (fields.cif.len() + fields.description.len()) as u64 > limits.header_bytes {
-        return Err(limits.header_exceeded());
-    }
-    let mut bounds = tiff::decoder::Limits::default();
-    bounds.decoding_buffer_size =
-        limits.array_bytes.min(file.len() as u64 * BEST_RATIO).try_into().unwrap_or(usize::MAX);
-    bounds.intermediate_buffer_size = bounds.decoding_buffer_size;
-    let mut decoder = Decoder::new(Cursor::new(&*file)).map_err(explain)?.with_limits(bounds);
-    let (width, height) = decoder.dimensions().map_err(explain)?;
-
-    let mut pages: Vec<Pixels> = Vec::new();
-    loop {
-        let unlike = || {
-            ErrorKind::Unsupported.because(
-                "only a TIFF whose pages are grey, of 8 to 64 bits, and all alike can be read",
-            )
-        };
-        let ColorType::Gray(bits @ (8 | 16 | 32 | 64)) = decoder.colortype().map_err(explain)?
-        else {
-            return Err(unlike());
-        };
-        let count = (u64::from(width) * u64::from(height)).saturating_mul(pages.len() as u64 + 1);
-        let earned = Limits {
-            array_bytes: limits.array_bytes.min(file.len() as u64 * BEST_RATIO),
-            ..*limits
-        };
-        earned.admit(count, usize::from(bits / 8))?;
-        let is_same_size = decoder.dimensions().map_err(explain)? == (width, height);
-        pages.push(is_same_size.then(|| read_page(&mut decoder)).ok_or_else(unlike)??);
-        if pages[0].element_type() != pages[pages.len() - 1].element_type() {
-            return Err(unlike());
-        }
-        if !decoder.more_images() {
-            break;
-        }
-        decoder.next_image().map_err(explain)?;
-    }
-    let shape = [pages.len(), height as usize, width as usize];
-    let mut pixels = Pixels::zeroed(
-        pages[0].element_type(),
-        pages.iter().map(|page| page.elements().len()).sum(),
-    )?;
-    let mut rest = pixels.output().bytes;
-    for page in pages.iter().map(|page| page.elements().bytes) {
-        rest.write_all(page)?;
-    }
-    Ok(Image::from_pixels(pixels, &shape[usize::from(pages.len() == 1)..])?
-        .with_header(fields.to_header()?))
+    TiffPages::open(Store::of_stream(input, limits)?, limits)?.image(None)
 }

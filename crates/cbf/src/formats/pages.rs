@@ -1,0 +1,66 @@
+//! What a format other than CBF must tell of its frames, to be a data set.
+
+use crate::{ElementType, ErrorKind, Header, Image, Limits, Pixels, Result};
+use std::io::Write;
+
+/// The type and the shape, in which the frames of a data set agree.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Kind {
+    pub(crate) of: ElementType,
+    pub(crate) shape: Vec<usize>,
+}
+
+impl std::fmt::Display for Kind {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "the shape {:?} and the type {}", self.shape, self.of)
+    }
+}
+
+pub(crate) trait Pages: Send + Sync {
+    /// How many lie along the file's first axis. `None` if it is one image, which is page 0.
+    fn stacked(&self) -> Option<usize>;
+
+    fn kind(&self, page: usize) -> Result<Kind>;
+
+    fn header(&self, page: usize) -> Result<Header>;
+
+    fn pixels(&self, page: usize) -> Result<Pixels>;
+
+    /// The bounds on an array of this file.
+    fn limits(&self) -> Limits;
+
+    /// Of a page, or for `None` of all the pages as one array.
+    fn kind_of(&self, page: Option<usize>) -> Result<Kind> {
+        let mut kind = self.kind(page.unwrap_or(0))?;
+        kind.shape.splice(..0, self.stacked().filter(|_| page.is_none()));
+        Ok(kind)
+    }
+
+    /// The pixels of all the pages, one after another.
+    fn all_pixels(&self) -> Result<Pixels> {
+        let Some(count) = self.stacked() else { return self.pixels(0) };
+        let first = self.kind(0)?;
+        let lengths = first.shape.iter().map(|&length| length as u64);
+        let total = lengths.fold(count as u64, u64::saturating_mul);
+        let mut pixels = Pixels::zeroed(first.of, self.limits().admit(total, first.of.size())?)?;
+        let mut rest = pixels.output().bytes;
+        for page in 0..count {
+            if self.kind(page)? != first {
+                return Err(ErrorKind::Unsupported.because(format_args!(
+                    "page {} is unlike the first, so the pages are not one array",
+                    page + 1
+                )));
+            }
+            rest.write_all(self.pixels(page)?.elements().bytes)?;
+        }
+        Ok(pixels)
+    }
+
+    /// A page, or for `None` all the pages as one array.
+    fn image(&self, page: Option<usize>) -> Result<Image> {
+        let pixels = page.map_or_else(|| self.all_pixels(), |page| self.pixels(page))?;
+        let shape = self.kind_of(page)?.shape;
+        let header = self.header(page.unwrap_or(0))?.with_shape(&shape);
+        Ok(Image::from_pixels(pixels, &shape)?.with_header(header))
+    }
+}

@@ -1,0 +1,158 @@
+//! A TIFF's pages, each read alone.
+
+use super::directories::{Directories, incomplete};
+use super::disguise::Disguise;
+use super::header::Fields;
+use crate::formats::pages::{Kind, Pages};
+use crate::formats::store::Store;
+use crate::{ElementType, Error, ErrorKind, Header, Limits, Pixels, Result, WarningKind};
+use std::ops::Range;
+use tiff::decoder::{Decoder, DecodingResult};
+use tiff::tags::Tag;
+use tiff::{ColorType, TiffError};
+
+/// Deflate, the best of TIFF's compressions, shrinks nothing further than this.
+const BEST_RATIO: u64 = 4096;
+
+pub(super) fn explain(error: TiffError) -> Error {
+    let kind = match &error {
+        TiffError::IoError(cause) if cause.kind() == std::io::ErrorKind::UnexpectedEof => {
+            return incomplete();
+        }
+        TiffError::UnsupportedError(_) => ErrorKind::Unsupported,
+        TiffError::LimitsExceeded => ErrorKind::Limit,
+        _ => ErrorKind::Malformed,
+    };
+    kind.because(format_args!("TIFF: {error}"))
+}
+
+pub(crate) struct TiffPages {
+    directories: Directories,
+    limits: Limits,
+    first: Fields,
+    /// ImageJ may describe a stack's first page alone: its pixels, and how many such follow on.
+    undescribed: Option<(Range<u64>, usize)>,
+}
+
+impl TiffPages {
+    pub(crate) fn open(store: Store, limits: &Limits) -> Result<Self> {
+        let earned = limits.array_bytes.min(store.len().saturating_mul(BEST_RATIO));
+        let (directories, limits) =
+            (Directories::find(store)?, Limits { array_bytes: earned, ..*limits });
+        let first = directories.header(0, &limits)?;
+        let mut pages = Self { directories, limits, first, undescribed: None };
+        let stated = pages.first.of_imagej("images").and_then(|count| count.parse().ok());
+        if let Some(count) = stated.filter(|&count| count > pages.directories.len()) {
+            pages.undescribed = Some((pages.first_pixels(count)?, count));
+        }
+        Ok(pages)
+    }
+
+    /// Where the first page's pixels are, if the file has room for `count` such in a row.
+    fn first_pixels(&self, count: usize) -> Result<Range<u64>> {
+        let (kind, mut decoder) = (self.kind(0)?, self.decoder(0)?);
+        let size = (kind.shape.iter().product::<usize>() * kind.of.size()) as u64;
+        let [offsets, lengths] =
+            [Tag::StripOffsets, Tag::StripByteCounts].map(|tag| decoder.get_tag_u64_vec(tag));
+        let (offsets, lengths) = (offsets.map_err(explain)?, lengths.map_err(explain)?);
+        let start = offsets.first().copied().unwrap_or(0);
+        let follow_on = |end: u64, (&offset, &length): (&u64, &u64)| {
+            end.checked_add(length).filter(|_| offset == end)
+        };
+        let is_one_piece = offsets.iter().zip(&lengths).try_fold(start, follow_on).is_some();
+        let is_plain = decoder.get_tag_u32(Tag::Compression).unwrap_or(1) == 1;
+        let end = size.saturating_mul(count as u64).saturating_add(start);
+        let is_there = self.directories.len() == 1 && end <= self.directories.store.len();
+        match is_one_piece && is_plain && is_there {
+            true => Ok(start..start + size),
+            false => Err(ErrorKind::Incomplete.because(format_args!(
+                "the TIFF file is incomplete: ImageJ's description promises {count} images"
+            ))),
+        }
+    }
+
+    fn decoder(&self, page: usize) -> Result<Decoder<Disguise<'_>>> {
+        let (directory, moved) = match &self.undescribed {
+            Some((pixels, _)) => (0, (pixels.clone(), (pixels.end - pixels.start) * page as u64)),
+            None => (page, (0..0, 0)),
+        };
+        let patches = self.directories.patches(directory)?;
+        let mut bounds = tiff::decoder::Limits::default();
+        bounds.decoding_buffer_size = self.limits.array_bytes.try_into().unwrap_or(usize::MAX);
+        bounds.intermediate_buffer_size = bounds.decoding_buffer_size;
+        let decoder = Decoder::new(Disguise::new(&self.directories.store, patches, moved));
+        Ok(decoder.map_err(explain)?.with_limits(bounds))
+    }
+
+    fn kind_in(&self, decoder: &mut Decoder<Disguise<'_>>) -> Result<Kind> {
+        use ElementType::*;
+        let (width, height) = decoder.dimensions().map_err(explain)?;
+        let formats = decoder.find_tag_unsigned_vec::<u16>(Tag::SampleFormat).map_err(explain)?;
+        let format = formats.and_then(|formats| formats.first().copied()).unwrap_or(1);
+        let of = match (format, decoder.colortype().map_err(explain)?) {
+            (1, ColorType::Gray(8)) => U8,
+            (1, ColorType::Gray(16)) => U16,
+            (1, ColorType::Gray(32)) => U32,
+            (1, ColorType::Gray(64)) => U64,
+            (2, ColorType::Gray(8)) => I8,
+            (2, ColorType::Gray(16)) => I16,
+            (2, ColorType::Gray(32)) => I32,
+            (2, ColorType::Gray(64)) => I64,
+            (3, ColorType::Gray(16 | 32)) => F32,
+            (3, ColorType::Gray(64)) => F64,
+            _ => {
+                let cause = "only a TIFF whose pages are grey, of 8 to 64 bits, can be read";
+                return Err(ErrorKind::Unsupported.because(cause));
+            }
+        };
+        self.limits.admit(u64::from(width) * u64::from(height), of.size())?;
+        Ok(Kind { of, shape: vec![height as usize, width as usize] })
+    }
+}
+
+impl Pages for TiffPages {
+    fn stacked(&self) -> Option<usize> {
+        let count = self.undescribed.as_ref().map_or(self.directories.len(), |(_, count)| *count);
+        (count > 1).then_some(count)
+    }
+
+    fn kind(&self, page: usize) -> Result<Kind> {
+        self.kind_in(&mut self.decoder(page)?)
+    }
+
+    fn header(&self, page: usize) -> Result<Header> {
+        let mut header = match page {
+            0 => self.first.to_header()?,
+            _ if self.undescribed.is_some() => Fields::default().to_later_header(&self.first)?,
+            _ => self.directories.header(page, &self.limits)?.to_later_header(&self.first)?,
+        };
+        if self.first.of_imagej("cf").is_some() {
+            let note =
+                "ImageJ's calibration is not applied: pixels are delivered as they are stored";
+            header.warnings.push(WarningKind::Experiment.remark(note));
+        }
+        Ok(header)
+    }
+
+    fn pixels(&self, page: usize) -> Result<Pixels> {
+        let mut decoder = self.decoder(page)?;
+        self.kind_in(&mut decoder)?;
+        Ok(match decoder.read_image().map_err(explain)? {
+            DecodingResult::I8(page) => Pixels::I8(page),
+            DecodingResult::U8(page) => Pixels::U8(page),
+            DecodingResult::I16(page) => Pixels::I16(page),
+            DecodingResult::U16(page) => Pixels::U16(page),
+            DecodingResult::I32(page) => Pixels::I32(page),
+            DecodingResult::U32(page) => Pixels::U32(page),
+            DecodingResult::I64(page) => Pixels::I64(page),
+            DecodingResult::U64(page) => Pixels::U64(page),
+            DecodingResult::F16(page) => Pixels::F32(page.into_iter().map(f32::from).collect()),
+            DecodingResult::F32(page) => Pixels::F32(page),
+            DecodingResult::F64(page) => Pixels::F64(page),
+        })
+    }
+
+    fn limits(&self) -> Limits {
+        self.limits
+    }
+}

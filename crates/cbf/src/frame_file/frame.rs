@@ -1,0 +1,86 @@
+use super::open::{Content, FrameFile};
+use crate::options::Options;
+use crate::section::Destination;
+use crate::source::Source;
+use crate::{Array, ArrayInfo, Error, ErrorKind, Header, Image, Result, cast, warning};
+
+/// One frame, not yet decoded.
+#[derive(Clone)]
+pub(crate) struct Frame {
+    pub(crate) file: FrameFile,
+    /// Its array or page. `None` where the file is the frame: its first array, or all its pages.
+    pub(crate) part: Option<usize>,
+    pub(crate) options: Options,
+}
+
+impl Frame {
+    /// Another array of a file that is a frame.
+    pub(crate) fn with_array(self, index: usize) -> Result<Self> {
+        match (&self.file.content, self.part) {
+            (Content::Document(_), None) => Ok(Self { part: Some(index), ..self }),
+            _ if index == 0 => Ok(self),
+            _ => Err(self.blame(
+                ErrorKind::NoArray.because(format_args!("there is no array {index}: it holds 1")),
+            )),
+        }
+    }
+
+    /// The arrays of a CBF that belong to it.
+    pub(crate) fn arrays(&self) -> impl Iterator<Item = Array<'_>> {
+        self.file.document().into_iter().flat_map(|document| {
+            let places = self.part.map_or(0..document.arrays().len(), |part| part..part + 1);
+            places.filter_map(|index| document.array(index).ok())
+        })
+    }
+
+    pub(crate) fn blame(&self, error: Error) -> Error {
+        self.file.blame(error, self.part)
+    }
+
+    pub(crate) fn info(&self) -> Result<ArrayInfo> {
+        self.file.info_of(self.part)
+    }
+
+    pub(crate) fn header(&self) -> Result<Header> {
+        match (&self.file.content, self.part) {
+            (Content::Document(document), None) => document.header(),
+            (Content::Document(document), Some(index)) => document.array(index)?.header(),
+            (Content::Pages(pages, _), page) => {
+                let header = pages.header(page.unwrap_or(0)).map_err(|error| self.blame(error))?;
+                self.reviewed(header.with_shape(self.info()?.shape()))
+            }
+        }
+    }
+
+    pub(crate) fn image(&self) -> Result<Image> {
+        match &self.file.content {
+            Content::Document(document) => {
+                document.array(self.part.unwrap_or(0))?.decode_with(&self.options)
+            }
+            Content::Pages(pages, _) => {
+                let image = pages.image(self.part).map_err(|error| self.blame(error))?;
+                let (pixels, header) = image.into_parts();
+                Ok(Image::decoded(pixels, self.reviewed(header)?))
+            }
+        }
+    }
+
+    pub(crate) fn decode_to(&self, to: &mut dyn Destination) -> Result<Header> {
+        if let Some(document) = self.file.document() {
+            return document.array(self.part.unwrap_or(0))?.decode_to(to, &self.options);
+        }
+        let (pixels, header) = self.image()?.into_parts();
+        let outcome =
+            cast::exact(pixels.elements(), to.output(&self.info()?)?, self.options.backend);
+        outcome.map(|()| header).map_err(|error| self.blame(error))
+    }
+
+    /// The header of a page with its flags, if they were asked for.
+    fn reviewed(&self, mut header: Header) -> Result<Header> {
+        if self.options.flags {
+            header.add_flags(&Source::default());
+        }
+        warning::refuse_if(self.options.strict, header.warnings(), Some(self.file.path()))?;
+        Ok(header)
+    }
+}

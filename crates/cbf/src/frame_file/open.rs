@@ -1,0 +1,200 @@
+use crate::formats::Pages;
+use crate::options::Options;
+use crate::{ArrayInfo, Document, Error, ErrorKind, FileType, Format, Limits, Reader, Result};
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+/// A file of one frame or many, in any format that can be read. Of a `.npy` or TIFF file only the
+/// layout has been read. [`Sweep::from`](crate::Sweep) gives its frames.
+///
+/// ```
+/// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/written-1/types.cbf");
+/// let file = cbf::Reader::new().open_any(path)?;
+/// assert_eq!(file.document().map(|document| document.arrays().len()), Some(12));
+/// assert_eq!(cbf::Sweep::from(file).len(), 12);
+/// # Ok::<(), cbf::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct FrameFile {
+    pub(super) content: Content,
+    pub(super) path: Option<Arc<Path>>,
+    pub(crate) options: Options,
+}
+
+#[derive(Clone)]
+pub(super) enum Content {
+    Document(Arc<Document>),
+    Pages(Arc<dyn Pages>, Format),
+}
+
+/// Only a name, or a stream's lack of one, lets a file be another format: a TIFF under a CBF's
+/// name is a mistake to be reported.
+pub(crate) fn may_be_foreign(path: &Path) -> bool {
+    FileType::of_path(path)
+        .is_some_and(|found| matches!(found.format(), Format::Npy | Format::Tiff))
+}
+
+/// A file that can be read at any place, or else a stream.
+#[cfg_attr(not(any(feature = "npy", feature = "tiff")), allow(dead_code))]
+enum Access<R> {
+    Random(File, u64),
+    Once(R),
+}
+
+#[cfg(any(feature = "npy", feature = "tiff"))]
+impl<R: Read> Access<R> {
+    fn into_store(self, limits: &Limits) -> Result<crate::formats::Store> {
+        let unwrapped_bytes = limits.unwrapped_bytes.max(limits.array_bytes);
+        match self {
+            Self::Random(file, length) => Ok(crate::formats::Store::File(file.into(), length)),
+            Self::Once(stream) => {
+                crate::formats::Store::of_stream(stream, &Limits { unwrapped_bytes, ..*limits })
+            }
+        }
+    }
+}
+
+#[cfg_attr(not(any(feature = "npy", feature = "tiff")), allow(unused_variables))]
+fn pages(format: Format, access: Access<impl Read>, limits: &Limits) -> Result<Arc<dyn Pages>> {
+    match format {
+        #[cfg(feature = "npy")]
+        Format::Npy => {
+            Ok(Arc::new(crate::formats::npy::NpyPages::open(access.into_store(limits)?, limits)?))
+        }
+        #[cfg(feature = "tiff")]
+        Format::Tiff => {
+            Ok(Arc::new(crate::formats::tiff::TiffPages::open(access.into_store(limits)?, limits)?))
+        }
+        _ => Err(ErrorKind::Unsupported
+            .because(format_args!("the crate was built without its feature `{}`", format.name()))),
+    }
+}
+
+/// The first bytes, and the format that they name if it is one that has pages.
+fn sniff(input: impl Read) -> Result<(Vec<u8>, Option<Format>)> {
+    let mut start = Vec::new();
+    input.take(4).read_to_end(&mut start)?;
+    let format = Format::of_magic(&start).filter(|&format| format != Format::Png);
+    Ok((start, format))
+}
+
+impl Options {
+    /// `buffer` is for a CBF.
+    pub(crate) fn open_any(&self, path: &Path, buffer: Vec<u8>) -> Result<FrameFile> {
+        let open_cbf = |buffer| Ok(Content::Document(Arc::new(self.open(path, buffer)?)));
+        let content = || {
+            if !may_be_foreign(path) {
+                return open_cbf(buffer);
+            }
+            let file = File::open(path)?;
+            let facts = file.metadata()?;
+            if !facts.is_file() {
+                return self.content_of(file);
+            }
+            let Some(format) = sniff(&file)?.1 else { return open_cbf(buffer) };
+            let access = Access::<File>::Random(file, facts.len());
+            Ok(Content::Pages(pages(format, access, &self.limits)?, format))
+        };
+        let content = content().map_err(|error: Error| error.in_file(path))?;
+        Ok(FrameFile { content, path: Some(path.into()), options: *self })
+    }
+
+    fn content_of(&self, mut stream: impl Read) -> Result<Content> {
+        let (start, format) = sniff(&mut stream)?;
+        let whole = start.chain(stream);
+        Ok(match format {
+            Some(format) => {
+                Content::Pages(pages(format, Access::Once(whole), &self.limits)?, format)
+            }
+            None => Content::Document(Arc::new(Reader::from(*self).open_from(whole)?)),
+        })
+    }
+}
+
+impl Reader {
+    /// A CBF, an imgCIF, or by its name and with its feature a `.npy` or TIFF file.
+    pub fn open_any(&self, path: impl AsRef<Path>) -> Result<FrameFile> {
+        self.options.open_any(path.as_ref(), Vec::new())
+    }
+
+    /// As [`open_any`](Self::open_any), for a stream, which is read to its end.
+    pub fn open_any_from(&self, stream: impl Read) -> Result<FrameFile> {
+        Ok(FrameFile {
+            content: self.options.content_of(stream)?,
+            path: None,
+            options: self.options,
+        })
+    }
+}
+
+impl FrameFile {
+    /// Its name, or `-` for a stream.
+    pub fn path(&self) -> &Path {
+        self.path.as_deref().unwrap_or(Path::new("-"))
+    }
+
+    /// All of it, if it is a CBF or an imgCIF.
+    pub fn document(&self) -> Option<&Document> {
+        if let Content::Document(document) = &self.content { Some(document) } else { None }
+    }
+
+    /// Its format. A document with no binary array counts as imgCIF.
+    pub fn format(&self) -> Format {
+        let is_binary = |array: crate::Array<'_>| {
+            array.site.stored.section.fields.encoding == crate::Encoding::Binary
+        };
+        match &self.content {
+            Content::Document(document) if document.arrays().any(is_binary) => Format::Cbf,
+            Content::Document(_) => Format::ImgCif,
+            Content::Pages(_, format) => *format,
+        }
+    }
+
+    /// The shape and the type of its first array. All the pages of a stack are one array.
+    pub fn info(&self) -> Result<ArrayInfo> {
+        self.info_of(None)
+    }
+
+    pub(super) fn info_of(&self, part: Option<usize>) -> Result<ArrayInfo> {
+        match &self.content {
+            Content::Document(document) => document.array(part.unwrap_or(0))?.info(),
+            Content::Pages(pages, _) => {
+                let kind = pages.kind_of(part).map_err(|error| self.blame(error, part))?;
+                Ok(ArrayInfo::plain(kind.of, kind.shape))
+            }
+        }
+    }
+
+    /// How many arrays or pages it has, if it is a stack of them.
+    pub(crate) fn stacked(&self) -> Option<usize> {
+        match &self.content {
+            Content::Document(document) => Some(document.arrays().len()).filter(|&count| count > 1),
+            Content::Pages(pages, _) => pages.stacked(),
+        }
+    }
+
+    /// Names the file, and the frame if it is one of many.
+    pub(super) fn blame(&self, error: Error, part: Option<usize>) -> Error {
+        part.into_iter().fold(error, Error::in_frame).in_file(self.path())
+    }
+
+    pub(crate) fn into_document(self) -> Result<Document> {
+        match self.content {
+            Content::Document(document) => Ok(Arc::unwrap_or_clone(document)),
+            Content::Pages(_, format) => Err(ErrorKind::Unsupported
+                .because(format_args!(
+                    "this is not a CBF, but a {} file; convert it first",
+                    format.name()
+                ))
+                .named(self.path.as_deref())),
+        }
+    }
+}
+
+impl std::fmt::Debug for FrameFile {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_tuple("FrameFile").field(&self.path()).field(&self.format()).finish()
+    }
+}

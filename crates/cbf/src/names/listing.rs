@@ -1,0 +1,154 @@
+//! A folder, a template or a list → the names of its files.
+
+use super::name::{Name, Namer};
+use super::template::Template;
+use crate::{ErrorKind, FileType, Format, Result, Warning, WarningKind};
+use std::fs::{self, DirEntry, ReadDir};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// More than this are not gaps in one data set, and their names alone would fill memory.
+const MOST_MISSING: u64 = 100_000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Origin {
+    Folder,
+    /// Its missing frames have names too.
+    Template,
+    List,
+    /// One file, which may hold many frames.
+    Lone,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Listing {
+    pub(crate) names: Arc<Vec<Name>>,
+    pub(crate) origin: Origin,
+    /// About files that were left out, and may have been meant.
+    pub(crate) passed_over: Option<Warning>,
+}
+
+impl Listing {
+    fn new(names: Vec<Name>, origin: Origin) -> Self {
+        Self { names: Arc::new(names), origin, passed_over: None }
+    }
+
+    pub(crate) fn of_paths(paths: impl IntoIterator<Item = PathBuf>) -> Self {
+        let mut namer = Namer::default();
+        Self::new(paths.into_iter().map(|path| namer.name(path)).collect(), Origin::List)
+    }
+
+    pub(crate) fn sorted(mut self) -> Self {
+        Arc::make_mut(&mut self.names).sort_unstable_by(Name::compare);
+        self
+    }
+
+    pub(crate) fn with_names(&self, names: Vec<Name>) -> Self {
+        Self { names: Arc::new(names), ..self.clone() }
+    }
+
+    pub(crate) fn find(path: &Path) -> Result<Self> {
+        match (fs::metadata(path), Template::parse(path)) {
+            (Ok(facts), _) if facts.is_dir() => Self::of_folder(path),
+            (Ok(_), _) => Ok(Self { origin: Origin::Lone, ..Self::of_paths([path.to_owned()]) }),
+            (Err(_), Some(template)) => Self::of_template(template),
+            (Err(error), None) => Err(error.into()),
+        }
+    }
+
+    /// A folder's frames are of one format: the first of CBF, TIFF and NumPy that has numbered
+    /// files, since masks and corrections lie beside frames in any format.
+    fn of_folder(folder: &Path) -> Result<Self> {
+        let (mut namer, mut found) = (Namer::default(), [Vec::new(), Vec::new(), Vec::new()]);
+        for entry in entries(folder)? {
+            let entry = entry?;
+            if let Some(rank) = rank(&entry) {
+                found[rank].push(namer.name(folder.join(entry.file_name())));
+            }
+        }
+        let first_frame = |names: &[Name]| {
+            names.iter().filter(|name| name.number().is_some()).min_by(|a, b| a.compare(b)).cloned()
+        };
+        let rank = (found.iter().position(|names| first_frame(names).is_some()))
+            .or_else(|| found.iter().position(|names| !names.is_empty()))
+            .ok_or_else(|| not_found(None))?;
+        let mut listing = Self::new(std::mem::take(&mut found[rank]), Origin::Folder).sorted();
+        let others = found[..rank].iter().flatten().min_by(|a, b| a.compare(b)).cloned();
+        listing.passed_over = others.or_else(|| first_frame(&found.concat())).map(|name| {
+            WarningKind::Mixture.remark(format_args!(
+                "{}: passed over, with any others that are not in the format of the folder's frames",
+                name.path().display()
+            ))
+        });
+        Ok(listing)
+    }
+
+    fn of_template(template: Template) -> Result<Self> {
+        let (mut numbers, mut others) = (Vec::new(), Vec::new());
+        let (mut namer, family) = (Namer::default(), template.family());
+        for entry in entries(&template.folder)? {
+            let name = entry?.file_name();
+            match template.number(&name) {
+                Some(number) => numbers.push(number),
+                None if name.as_encoded_bytes().starts_with(&template.before) => {
+                    let name = namer.name(template.folder.join(name));
+                    if matches!(&name, Name::Numbered(own, _) if own.family() == family) {
+                        others.push(name);
+                    }
+                }
+                None => {}
+            }
+        }
+        numbers.sort_unstable();
+        others.retain(|name| name.number().is_some_and(|it| numbers.binary_search(&it).is_err()));
+        let passed_over = describe_passed_over(&others);
+        let Some((&first, &last)) = numbers.first().zip(numbers.last()) else {
+            return Err(not_found(passed_over).into());
+        };
+        if last - first > numbers.len() as u64 + MOST_MISSING {
+            let cause = format_args!(
+                "the numbers run from {first} to {last}, with more missing than the limit of {MOST_MISSING}"
+            );
+            return Err(ErrorKind::Limit.because(cause));
+        }
+        let template = Arc::new(template);
+        let names = (first..=last).map(|number| Name::Numbered(template.clone(), number));
+        let passed_over = passed_over.map(|message| WarningKind::Numbering.remark(message));
+        Ok(Self { passed_over, ..Self::new(names.collect(), Origin::Template) })
+    }
+}
+
+fn entries(folder: &Path) -> io::Result<ReadDir> {
+    fs::read_dir(if folder.as_os_str().is_empty() { Path::new(".") } else { folder })
+}
+
+/// Hidden files are left out, such as the `._` companions that macOS makes.
+fn rank(entry: &DirEntry) -> Option<usize> {
+    let name = entry.file_name();
+    let rank = match FileType::of_path(&name)?.format() {
+        Format::Cbf | Format::ImgCif => 0,
+        Format::Tiff if cfg!(feature = "tiff") => 1,
+        Format::Npy if cfg!(feature = "npy") => 2,
+        _ => return None,
+    };
+    let is_file = entry.file_type().is_ok_and(|kind| kind.is_file()) || !entry.path().is_dir();
+    (is_file && !name.as_encoded_bytes().starts_with(b".")).then_some(rank)
+}
+
+fn describe_passed_over(names: &[Name]) -> Option<String> {
+    let first = names.iter().min_by(|left, right| left.compare(right))?;
+    let Name::Numbered(template, _) = first else { return None };
+    let more =
+        if names.len() > 1 { format!(" and {} more", names.len() - 1) } else { String::new() };
+    Some(format!(
+        "{}{more}: passed over, for other padding or wrapping than the template's; see {}",
+        first.path().display(),
+        template.pattern().display()
+    ))
+}
+
+fn not_found(hint: Option<String>) -> io::Error {
+    let hint = hint.map(|hint| format!(" ({hint})")).unwrap_or_default();
+    io::Error::new(io::ErrorKind::NotFound, format!("no CBF or imgCIF files were found{hint}"))
+}

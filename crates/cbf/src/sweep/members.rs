@@ -1,0 +1,87 @@
+//! Where a sweep's frames lie. A new kind of source is added here, and serves every job.
+
+use crate::frame_file::{Frame, may_be_foreign};
+use crate::names::{Listing, Name};
+use crate::options::Options;
+use crate::{FrameFile, Header, Reader, Result};
+use std::ops::Range;
+use std::path::PathBuf;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Members {
+    /// Each file is a frame.
+    Files(Listing),
+    /// An open file is the one frame.
+    Whole(FrameFile),
+    /// These arrays or pages of an open file are the frames.
+    Parts(FrameFile, Range<usize>),
+}
+
+impl Members {
+    pub(super) fn of_file(file: FrameFile) -> Self {
+        match file.stacked() {
+            Some(count) => Self::Parts(file, 0..count),
+            None => Self::Whole(file),
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::Files(listing) => listing.names.len(),
+            Self::Whole(_) => 1,
+            Self::Parts(_, range) => range.len(),
+        }
+    }
+
+    /// The files' names, if each is a frame.
+    pub(crate) fn names(&self) -> &[Name] {
+        if let Self::Files(listing) = self { &listing.names } else { &[] }
+    }
+
+    pub(crate) fn path(&self, index: usize) -> PathBuf {
+        match self {
+            Self::Files(listing) => listing.names[index].path(),
+            Self::Whole(file) | Self::Parts(file, _) => file.path().to_owned(),
+        }
+    }
+
+    pub(crate) fn number(&self, index: usize) -> Option<u64> {
+        match self {
+            Self::Files(listing) => listing.names[index].number(),
+            Self::Whole(file) => Listing::of_paths([file.path().into()]).names[0].number(),
+            Self::Parts(_, range) => Some((range.start + index + 1) as u64),
+        }
+    }
+
+    /// Whether the frames may have digests, which are cheaper many at a time.
+    pub(super) fn has_digests(&self) -> bool {
+        match self {
+            Self::Files(listing) => {
+                listing.names.last().is_some_and(|it| !may_be_foreign(&it.path()))
+            }
+            Self::Whole(file) | Self::Parts(file, _) => file.document().is_some(),
+        }
+    }
+
+    /// `buffer` is for a file that must be read.
+    pub(crate) fn open(&self, index: usize, options: &Options, buffer: Vec<u8>) -> Result<Frame> {
+        let (file, part) = match self {
+            Self::Files(_) => (options.open_any(&self.path(index), buffer)?, None),
+            Self::Whole(file) => (file.clone(), None),
+            Self::Parts(file, range) => (file.clone(), Some(range.start + index)),
+        };
+        Ok(Frame { file, part, options: *options })
+    }
+
+    /// The file of a frame that is a CBF to itself, of which a reader need not read all.
+    pub(super) fn own_cbf(&self, index: usize) -> Option<PathBuf> {
+        self.names().get(index).map(Name::path).filter(|path| !may_be_foreign(path))
+    }
+
+    pub(super) fn header(&self, index: usize, options: &Options) -> Result<Header> {
+        match self.own_cbf(index) {
+            Some(path) => Reader::from(*options).read_header(path),
+            None => self.open(index, options, Vec::new())?.header(),
+        }
+    }
+}

@@ -1,0 +1,160 @@
+use super::members::Members;
+use crate::names::{Listing, Origin};
+use crate::options::Options;
+use crate::{ArrayInfo, ErrorKind, FrameFile, Reader, Result};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+/// The frames of a data set, read many at a time so that checking their digests costs little.
+///
+/// A frame that is missing, damaged, or of another shape or type than the others is an error
+/// that names it, and the rest go on. Each thread holds one file open, and in memory at most 16
+/// files or 128 MiB and one file more, with one decoded frame; [`iter`](Self::iter) holds two.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let template = folder.path().join("run_####.cbf");
+/// let mut writer = cbf::SweepWriter::new(&template)?;
+/// for count in 0..3 {
+///     writer.push(cbf::View::new(&[count; 6], &[2, 3])?)?;
+/// }
+/// writer.finish()?;
+///
+/// let sweep = cbf::Sweep::open(&template)?.reader(cbf::Reader::new().threads(2));
+/// let sums = sweep.iter().map(|frame| Ok(frame?.statistics().sum));
+/// assert_eq!(sums.collect::<cbf::Result<Vec<_>>>()?, [0.0, 6.0, 12.0]);
+///
+/// let mut stack = vec![0f32; 2 * 6];
+/// assert!(sweep.read_into(1..3, &mut stack)?.iter().all(Result::is_ok));
+/// assert_eq!(stack[6], 2.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Sweep {
+    given: Members,
+    /// A lone file is looked into only when it must be, since the reader's options come later.
+    inside: OnceLock<Option<Members>>,
+    pub(crate) options: Options,
+    /// How many frames of the data set come before the first, if some have been picked.
+    pub(crate) skipped: Option<u64>,
+    pub(super) usual: OnceLock<ArrayInfo>,
+    paths: OnceLock<Arc<[PathBuf]>>,
+}
+
+impl Sweep {
+    fn new(given: Members, options: Options) -> Self {
+        let (inside, usual, paths) = Default::default();
+        Self { given, inside, options, skipped: None, usual, paths }
+    }
+
+    /// The frames of a folder, of a template or of one file, in numeric order.
+    ///
+    /// | Of | The frames are |
+    /// |---|---|
+    /// | A folder | Its CBF and imgCIF files, or else its TIFF or `.npy` files |
+    /// | `run_####.cbf` or `run_????.cbf` | Those from the least number found to the greatest, missing or not |
+    /// | A file | Its arrays, its pages, or what lies along the first of three axes of a `.npy` file |
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let listing = Listing::find(path.as_ref()).map_err(|error| error.in_file(path))?;
+        Ok(Self::new(Members::Files(listing), Options::default()))
+    }
+
+    /// These files in numeric order, so that `run_2` comes before `run_10`. Each is one frame.
+    pub fn from_paths(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        let listing = Listing::of_paths(paths.into_iter().map(Into::into));
+        Self::new(Members::Files(listing.sorted()), Options::default())
+    }
+
+    /// These files in this order.
+    pub fn from_ordered_paths(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        let listing = Listing::of_paths(paths.into_iter().map(Into::into));
+        Self::new(Members::Files(listing), Options::default())
+    }
+
+    /// Whether [`open`](Self::open) takes a path for a template: its name has `#` or `?`, and no
+    /// file has that name.
+    pub fn is_template(path: impl AsRef<Path>) -> bool {
+        crate::names::Template::parse(path.as_ref()).is_some() && !path.as_ref().exists()
+    }
+
+    /// Takes a reader's options: the digest, the threads, strictness and the limits.
+    #[must_use]
+    pub fn reader(self, reader: Reader) -> Self {
+        Self { skipped: self.skipped, ..Self::new(self.given, reader.options) }
+    }
+
+    /// Other frames of the same data set.
+    pub(super) fn with_members(&self, members: Members) -> Self {
+        Self { skipped: self.skipped, ..Self::new(members, self.options) }
+    }
+
+    pub(crate) fn members(&self) -> &Members {
+        // A file of one frame is read anew each time, since a detector may still be writing it.
+        let look_inside = || {
+            let Members::Files(Listing { origin: Origin::Lone, .. }) = &self.given else {
+                return None;
+            };
+            let path = Some(self.given.path(0)).filter(|path| path.is_file())?;
+            let file = self.options.open_any(&path, Vec::new()).ok()?;
+            file.stacked().map(|_| Members::of_file(file))
+        };
+        self.inside.get_or_init(look_inside).as_ref().unwrap_or(&self.given)
+    }
+
+    /// The same files, each as one frame: its first array, or all its pages together. Jobs on
+    /// these keep every array of a file.
+    #[must_use]
+    pub fn whole_files(&self) -> Self {
+        self.with_members(match &self.given {
+            Members::Files(listing) if listing.origin == Origin::Lone => {
+                Members::Files(Listing { origin: Origin::List, ..listing.clone() })
+            }
+            Members::Parts(file, _) => Members::Whole(file.clone()),
+            other => other.clone(),
+        })
+    }
+
+    /// The number of frames.
+    pub fn len(&self) -> usize {
+        self.members().len()
+    }
+
+    /// Whether there are no frames.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The file of each frame. Unlike [`path`](Self::path), this keeps them all in memory.
+    pub fn paths(&self) -> &[PathBuf] {
+        self.paths.get_or_init(|| (0..self.len()).map(|index| self.members().path(index)).collect())
+    }
+
+    /// The file of the frame at this place, from 0.
+    pub fn path(&self, index: usize) -> Result<PathBuf> {
+        self.check_place(index).map(|()| self.members().path(index))
+    }
+
+    /// The number of the frame at this place: the one in its file's name, or in a file of many
+    /// frames its place there, from 1.
+    pub fn number(&self, index: usize) -> Option<u64> {
+        self.check_place(index).ok().and_then(|()| self.members().number(index))
+    }
+
+    /// Whether the frames are the arrays or the pages of one file.
+    pub fn is_stack(&self) -> bool {
+        matches!(self.members(), Members::Parts(..))
+    }
+
+    pub(super) fn check_place(&self, index: usize) -> Result<()> {
+        let cause = format_args!("there is no frame {index} in a sweep of {}", self.len());
+        if index < self.len() { Ok(()) } else { Err(ErrorKind::Usage.because(cause)) }
+    }
+}
+
+/// The frames of a file that is open already, with the options that it was opened with.
+impl From<FrameFile> for Sweep {
+    fn from(file: FrameFile) -> Self {
+        let options = file.options;
+        Self::new(Members::of_file(file), options)
+    }
+}

@@ -1,0 +1,198 @@
+//! A sweep's frames, headers and files, read on its threads.
+
+use super::Sweep;
+use super::batches::{Batches, Plan};
+use super::usual::kind;
+use crate::frame_file::Frame;
+use crate::section::{Destination, Slice};
+use crate::{
+    Document, Element, ErrorKind, FrameFile, Header, Image, Pixels, Reader, Result, Statistics,
+    View, parallel,
+};
+use std::ops::Range;
+use std::sync::Mutex;
+
+/// What is given in order is worked on so many at a time, for each thread.
+const ROUND: usize = 32;
+
+impl Sweep {
+    pub(crate) fn decode(&self, frame: &Frame, to: &mut dyn Destination) -> Result<Header> {
+        self.check(kind(&frame.info()?)).map_err(|error| frame.blame(error))?;
+        frame.decode_to(to)
+    }
+
+    /// The frame at this place, from 0.
+    pub fn read(&self, index: usize) -> Result<Image> {
+        let path = self.path(index)?;
+        let image = match self.members().own_cbf(index) {
+            Some(path) => Reader::from(self.options).read(path)?,
+            None => self.members().open(index, &self.options, Vec::new())?.image()?,
+        };
+        self.info()?;
+        let own = crate::formats::Kind { of: image.element_type(), shape: image.shape().to_vec() };
+        self.check(own).map(|()| image).map_err(|error| error.in_file(path))
+    }
+
+    /// The header of the frame at this place. No pixels are decoded.
+    pub fn header(&self, index: usize) -> Result<Header> {
+        self.check_place(index)?;
+        self.members().header(index, &self.options)
+    }
+
+    /// Each frame's header, in order. They are read on the threads, a few dozen at a time.
+    pub fn headers(&self) -> impl Iterator<Item = Result<Header>> {
+        let threads = parallel::thread_count(self.options.threads);
+        self.rounds()
+            .flat_map(move |round| parallel::map(threads, round, |index| self.header(index)))
+    }
+
+    fn rounds(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        let (count, size) =
+            (self.len(), parallel::thread_count(self.options.threads).saturating_mul(ROUND));
+        (0..count).step_by(size).map(move |start| start..count.min(start.saturating_add(size)))
+    }
+
+    /// Fills `stack` with the frames at these places, one after another, converting them exactly.
+    /// It gives each frame's header or error; a bad frame's place holds zeros.
+    pub fn read_into<T: Element>(
+        &self,
+        indices: impl IntoIterator<Item = usize>,
+        stack: &mut [T],
+    ) -> Result<Vec<Result<Header>>> {
+        let checked = indices.into_iter().map(|index| self.check_place(index).map(|()| index));
+        let indices = checked.collect::<Result<Vec<_>>>()?;
+        let frame = self.info()?.element_count();
+        if frame == 0 || indices.len().checked_mul(frame) != Some(stack.len()) {
+            let cause = format_args!(
+                "the buffer holds {} elements, not {} frames of {frame}",
+                stack.len(),
+                indices.len()
+            );
+            return Err(ErrorKind::Usage.because(cause));
+        }
+        Ok(self.map(indices.into_iter().zip(stack.chunks_mut(frame)), |pixels, frame| {
+            let outcome = frame.and_then(|frame| self.decode(&frame, &mut Slice(pixels)));
+            outcome.inspect_err(|_| pixels.fill(T::default()))
+        }))
+    }
+
+    /// Calls `visit` with each frame's place and its pixels, on the threads and in no fixed order.
+    /// This is the fastest way through a sweep, since each thread decodes into one buffer.
+    pub fn for_each(&self, visit: impl Fn(usize, Result<View<'_>>) + Sync) {
+        self.for_each_with(|| (), |(), index, frame| visit(index, frame));
+    }
+
+    /// As [`for_each`](Self::for_each), with a state for each thread, which is given back.
+    pub(crate) fn for_each_with<S: Send>(
+        &self,
+        start: impl Fn() -> S + Sync,
+        visit: impl Fn(&mut S, usize, Result<View<'_>>) + Sync,
+    ) -> Vec<S> {
+        _ = self.info();
+        let start = || (start(), Pixels::default());
+        let states = self.for_each_frame(start, |(state, pixels), index, frame| {
+            match frame.and_then(|frame| self.decode(&frame, pixels)) {
+                Ok(header) => {
+                    let (elements, shape) = (pixels.elements(), header.shape());
+                    visit(state, index, Ok(View { elements, shape, header: Some(&header) }))
+                }
+                Err(error) => visit(state, index, Err(error)),
+            }
+        });
+        states.into_iter().map(|(state, _)| state).collect()
+    }
+
+    /// The statistics of all the frames together, or the error of the first bad one.
+    pub fn statistics(&self) -> Result<Statistics> {
+        let start = || (Statistics::default(), None);
+        let shares = self.for_each_with(start, |(total, failure), index, frame| match frame {
+            Ok(frame) => *total = total.with(frame.statistics()),
+            Err(error) => _ = failure.get_or_insert((index, error)),
+        });
+        let (totals, failures): (Vec<_>, Vec<_>) = shares.into_iter().unzip();
+        match failures.into_iter().flatten().min_by_key(|(index, _)| *index) {
+            Some((_, error)) => Err(error),
+            None => Ok(totals.into_iter().fold(Statistics::default(), Statistics::with)),
+        }
+    }
+
+    /// As [`for_each`](Self::for_each), for [whole files](Self::whole_files) of any shapes, not yet
+    /// decoded. Each thread has a state of its own from `start`, such as a buffer, and they are given back.
+    pub fn for_each_file<S: Send>(
+        &self,
+        start: impl Fn() -> S + Sync,
+        visit: impl Fn(&mut S, usize, Result<FrameFile>) + Sync,
+    ) -> Vec<S> {
+        let visit = |state: &mut S, index, frame: Result<Frame>| {
+            visit(state, index, frame.map(|frame| frame.file))
+        };
+        self.whole_files().for_each_frame(start, visit)
+    }
+
+    /// As [`for_each_file`](Self::for_each_file), where a file of another format than CIF is an error.
+    pub fn for_each_document<S: Send>(
+        &self,
+        start: impl Fn() -> S + Sync,
+        visit: impl Fn(&mut S, usize, Result<Document>) + Sync,
+    ) -> Vec<S> {
+        self.for_each_file(start, |state, index, file| {
+            visit(state, index, file.and_then(FrameFile::into_document))
+        })
+    }
+
+    /// What `work` makes of each [whole file](Self::whole_files) and its place, in order. They are
+    /// worked on on the threads, a few dozen at a time.
+    pub fn map_files<R: Send, F: Fn(usize, Result<FrameFile>) -> R + Sync>(
+        &self,
+        work: F,
+    ) -> impl Iterator<Item = R> + use<R, F> {
+        let files = self.whole_files();
+        files.rounds().flat_map(move |round| {
+            let jobs = round.map(|index| (index, index));
+            files.map(jobs, |index, frame| work(index, frame.map(|frame| frame.file)))
+        })
+    }
+
+    pub(crate) fn for_each_frame<S: Send>(
+        &self,
+        start: impl Fn() -> S + Sync,
+        visit: impl Fn(&mut S, usize, Result<Frame>) + Sync,
+    ) -> Vec<S> {
+        self.share((0..self.len()).map(|index| (index, index)), start, visit)
+    }
+
+    /// What `work` makes of each job, in their order. A job comes after its frame's place.
+    fn map<J, R: Send>(
+        &self,
+        jobs: impl ExactSizeIterator<Item = (usize, J)> + Send,
+        work: impl Fn(J, Result<Frame>) -> R + Sync,
+    ) -> Vec<R> {
+        let turns = jobs.enumerate().map(|(turn, (index, job))| (index, (turn, job)));
+        let shares = self.share(turns, Vec::new, |results, (turn, job), frame| {
+            results.push((turn, work(job, frame)));
+        });
+        parallel::in_order(shares)
+    }
+
+    /// Shares the jobs out among the threads, a batch at a time.
+    fn share<J, S: Send>(
+        &self,
+        jobs: impl ExactSizeIterator<Item = (usize, J)> + Send,
+        start: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, J, Result<Frame>) + Sync,
+    ) -> Vec<S> {
+        let plan = Plan::new(jobs.len(), self.members(), self.options);
+        let queue = Mutex::new(jobs);
+        parallel::on_each(plan.threads, || {
+            let mut state = start();
+            let next_batch = || {
+                queue.lock().map_or(Vec::new(), |mut jobs| jobs.by_ref().take(plan.width).collect())
+            };
+            let own =
+                std::iter::repeat_with(next_batch).take_while(|batch| !batch.is_empty()).flatten();
+            let frames = Batches::new(self.members().clone(), own, plan);
+            frames.for_each(|(job, frame)| work(&mut state, job, frame));
+            state
+        })
+    }
+}

@@ -1,0 +1,130 @@
+//! Whether a sweep's files are one whole run.
+
+use super::{Members, Sweep};
+use crate::Warning;
+use crate::names::{Listing, Name, Origin, Series, Survey};
+use std::collections::HashSet;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+
+/// The files of a [`Sweep`] whose names differ only in their numbers and their wrapping.
+///
+/// ```
+/// let sweep = cbf::Sweep::from_paths(["a_8.cbf", "a_9.cbf.gz", "a_12.cbf", "b_001.cbf"]);
+/// let runs = sweep.runs();
+/// assert_eq!(runs[0].template().to_str(), Some("a_#.cbf"));
+/// assert_eq!((runs[0].numbers(), runs[0].gaps()), (8..=12, &[10..=11][..]));
+/// assert_eq!(runs[1].sweep().len(), 1);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Run {
+    template: PathBuf,
+    numbers: RangeInclusive<u64>,
+    gaps: Vec<RangeInclusive<u64>>,
+    sweep: Sweep,
+}
+
+impl Run {
+    /// The name of its first file, with `#` for the number.
+    pub fn template(&self) -> &Path {
+        &self.template
+    }
+
+    /// From its first frame's number to its last's.
+    pub fn numbers(&self) -> RangeInclusive<u64> {
+        self.numbers.clone()
+    }
+
+    /// The numbers between those that have no file.
+    pub fn gaps(&self) -> &[RangeInclusive<u64>] {
+        &self.gaps
+    }
+
+    /// Its frames, each once.
+    pub fn sweep(&self) -> &Sweep {
+        &self.sweep
+    }
+
+    /// The angles at which its first frame begins and its last ends, if their headers say.
+    pub fn angles_deg(&self) -> Option<[f64; 2]> {
+        let experiment = |index| Some(self.sweep.header(index).ok()?.experiment());
+        let after_last = experiment(self.sweep.len() - 1)?.advanced(1);
+        Some([experiment(0)?.start_angle_deg?, after_last.start_angle_deg?])
+    }
+}
+
+impl Sweep {
+    fn listing(&self) -> Option<&Listing> {
+        if let Members::Files(listing) = self.members() { Some(listing) } else { None }
+    }
+
+    /// The runs that its files are of. XDS's files, and those without numbers, are of none.
+    pub fn runs(&self) -> Vec<Run> {
+        let Some(listing) = self.listing() else { return Vec::new() };
+        let exists = |name: &&Name| listing.origin != Origin::Template || name.path().exists();
+        let names: Vec<_> = listing.names.iter().filter(exists).cloned().collect();
+        let run = |series: Series| {
+            let (numbers, gaps) = (series.span(), series.gaps().collect());
+            let own =
+                Listing { origin: Origin::List, passed_over: None, names: series.frames.into() };
+            let sweep = self.with_members(Members::Files(own));
+            Run { template: series.template.pattern(), numbers, gaps, sweep }
+        };
+        Survey::of(&names).runs.into_iter().map(run).collect()
+    }
+
+    /// The first name of each gap in the numbering of a run.
+    pub fn gaps(&self) -> impl Iterator<Item = PathBuf> {
+        Survey::of(self.members().names()).first_of_each_gap().into_iter()
+    }
+
+    /// What keeps its files from being one whole run, judged by their names. Each warning names
+    /// the odd files, and is of the kind [`Mixture`](crate::WarningKind::Mixture) or
+    /// [`Numbering`](crate::WarningKind::Numbering).
+    pub fn warnings(&self) -> Vec<Warning> {
+        let mut warnings = Survey::of(self.members().names()).warnings();
+        warnings.extend(self.listing().and_then(|listing| listing.passed_over.clone()));
+        warnings
+    }
+
+    /// Without the files of a folder that are known not to be further frames: XDS's, and those of
+    /// a frame that is there already. [`warnings`](Self::warnings) names them.
+    #[must_use]
+    pub fn tidied(&self) -> Self {
+        self.without(|survey| {
+            survey.copies.into_iter().map(|(_, copy)| copy).chain(survey.of_xds).collect()
+        })
+    }
+
+    /// Without XDS's files, if it is a folder.
+    pub(crate) fn without_corrections(&self) -> Self {
+        self.without(|survey| survey.of_xds)
+    }
+
+    fn without(&self, unwanted: fn(Survey) -> Vec<Name>) -> Self {
+        let Some(listing) = self.listing().filter(|listing| listing.origin == Origin::Folder)
+        else {
+            return self.clone();
+        };
+        let unwanted: HashSet<_> =
+            unwanted(Survey::of(&listing.names)).iter().map(Name::path).collect();
+        if unwanted.is_empty() {
+            return self.clone();
+        }
+        let kept = listing.names.iter().filter(|name| !unwanted.contains(&name.path()));
+        self.with_members(Members::Files(listing.with_names(kept.cloned().collect())))
+    }
+
+    /// How many frames each is from the data set's first. Missing frames count, within one run.
+    pub(crate) fn steps(&self) -> impl Fn(usize) -> u64 + Send + Sync + use<> {
+        let (members, skipped) = (self.members().clone(), self.skipped.unwrap_or(0));
+        let first = match &Survey::of(members.names()).runs[..] {
+            [run] if run.frames.len() == members.len() => Some(*run.span().start()),
+            _ => None,
+        };
+        move |index| {
+            let by_number = first.and_then(|first| Some(members.number(index)? - first));
+            skipped.saturating_add(by_number.unwrap_or(index as u64))
+        }
+    }
+}
