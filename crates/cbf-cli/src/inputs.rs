@@ -1,63 +1,184 @@
-//! Files, folders and templates on the command line → files.
+//! Files, folders and templates on the command line → sweeps.
 
-use crate::reading::is_standard_stream;
+use crate::outcome::{Outcome, usage};
+use crate::reading::{Reading, is_standard_stream};
 use crate::terminal;
-use cbf::Sweep;
+use cbf::{FileType, FrameFile, Sweep, WarningKind};
+use std::ops::Bound;
 use std::path::{Path, PathBuf};
 
 /// Whether the path stands for a data set, and not for one file.
 pub fn is_set(path: &Path) -> bool {
-    let is_template = path.file_name().is_some_and(|name| name.as_encoded_bytes().contains(&b'#'))
-        && !path.exists();
-    !is_standard_stream(path) && (path.is_dir() || is_template)
+    !is_standard_stream(path) && (path.is_dir() || Sweep::is_template(path))
+}
+
+/// The choice of frames.
+#[derive(clap::Args)]
+pub struct Choice {
+    /// Take the frames with these numbers, both included; either may be left out, as in 101-
+    #[arg(long, value_name = "A-B", value_parser = numbers, allow_hyphen_values = true)]
+    pub frames: Option<(Bound<u64>, Bound<u64>)>,
+}
+
+fn numbers(text: &str) -> Result<(Bound<u64>, Bound<u64>), &'static str> {
+    let end = |text: &str| match text.trim() {
+        "" => Ok(Bound::Unbounded),
+        number => {
+            number.parse().map(Bound::Included).map_err(|_| "it takes frame numbers, such as 1-90")
+        }
+    };
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    match (end(first)?, end(last)?) {
+        (Bound::Included(first), Bound::Included(last)) if first > last => {
+            Err("the first is after the last")
+        }
+        ends => Ok(ends),
+    }
+}
+
+impl Choice {
+    /// All the arguments as one data set. A shell puts run_10 before run_2, which `sorts` puts right.
+    pub fn sweep(&self, arguments: &[PathBuf], reading: &Reading, sorts: bool) -> Outcome<Sweep> {
+        let sweep = match arguments {
+            [set] if is_set(set) => Sweep::open(set)?.reader(reading.reader()),
+            [file] => Sweep::from(reading.open_any(file)?),
+            _ if arguments.iter().any(|path| is_standard_stream(path)) => {
+                return usage("standard input is read alone");
+            }
+            _ => {
+                let mut paths = Vec::new();
+                for path in arguments {
+                    match is_set(path) {
+                        true => paths.extend_from_slice(Sweep::open(path)?.paths()),
+                        false => paths.push(path.clone()),
+                    }
+                }
+                if sorts { Sweep::from_paths(paths) } else { Sweep::from_ordered_paths(paths) }
+                    .reader(reading.reader())
+            }
+        };
+        Ok(match self.frames {
+            Some(numbers) => sweep.select(numbers)?,
+            None => sweep,
+        })
+    }
+}
+
+pub fn warn_of_numbering(sweep: &Sweep) {
+    let warnings = sweep.warnings().into_iter().filter(|it| it.kind() == WarningKind::Numbering);
+    warnings.for_each(|warning| terminal::warn_of_set(&warning));
+}
+
+/// Files that are dealt with one by one.
+pub enum Group {
+    /// A folder or a template.
+    Set(Sweep),
+    Named(Sweep),
+    StandardInput,
+}
+
+impl Group {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Set(sweep) | Self::Named(sweep) => sweep.len(),
+            Self::StandardInput => 1,
+        }
+    }
+
+    pub fn path(&self, index: usize) -> PathBuf {
+        match self {
+            Self::Set(sweep) | Self::Named(sweep) => sweep.path(index).unwrap_or_default(),
+            Self::StandardInput => "-".into(),
+        }
+    }
+
+    /// What `work` makes of each file, in order.
+    pub fn map<'a, R: Send + 'a>(
+        &'a self,
+        reading: &Reading,
+        work: impl Fn(PathBuf, cbf::Result<FrameFile>) -> R + Sync + 'a,
+    ) -> Box<dyn Iterator<Item = R> + 'a> {
+        match self {
+            Self::Set(sweep) | Self::Named(sweep) => {
+                Box::new(sweep.map_files(move |index, file| work(self.path(index), file)))
+            }
+            Self::StandardInput => {
+                Box::new([work(self.path(0), reading.open_any(&self.path(0)))].into_iter())
+            }
+        }
+    }
+
+    pub fn is_of_cbf(&self) -> bool {
+        !matches!(self, Self::Set(_))
+            || FileType::of_path(self.path(0)).is_none_or(|it| it.format().is_cif())
+    }
 }
 
 /// The files that were found, and why some of the arguments gave none.
 #[derive(Default)]
 pub struct Inputs {
-    pub files: Vec<PathBuf>,
+    pub groups: Vec<Group>,
     pub errors: Vec<cbf::Error>,
 }
 
 impl Inputs {
-    /// A folder's files are in numeric order, followed by those of the folders in it if `descend` is set.
-    pub fn find(arguments: &[PathBuf], descend: bool) -> Self {
+    /// A folder's files are in numeric order. If `descend` is set, the CBF files of the folders in it follow.
+    pub fn find(arguments: &[PathBuf], reading: &Reading, descend: bool) -> Self {
         let mut inputs = Self::default();
-        for argument in arguments {
-            let before = inputs.files.len();
-            if !is_set(argument) {
-                inputs.files.push(argument.clone());
-            } else if let Err(error) = inputs.add_set(argument, descend)
-                && (inputs.files.len() == before || !is_not_found(&error))
-            {
-                inputs.errors.push(error);
+        let is_file = |path: &PathBuf| !is_set(path) && !is_standard_stream(path);
+        for paths in arguments.chunk_by(|left, right| is_file(left) && is_file(right)) {
+            match &paths[0] {
+                set if is_set(set) => inputs.add_set(set, reading, descend),
+                path if is_standard_stream(path) => inputs.groups.push(Group::StandardInput),
+                _ => inputs
+                    .groups
+                    .push(Group::Named(Sweep::from_ordered_paths(paths).reader(reading.reader()))),
+            }
+        }
+        for group in &inputs.groups {
+            if let Group::Set(sweep) = group {
+                warn_of_numbering(sweep);
             }
         }
         inputs
     }
 
-    fn add_set(&mut self, set: &Path, descend: bool) -> cbf::Result<()> {
-        let found = Sweep::open(set).map(|sweep| {
-            for gap in sweep.gaps() {
-                terminal::complain(
-                    "warning",
-                    format_args!("{}: missing from the numbering", gap.display()),
-                );
-            }
-            self.files.extend_from_slice(sweep.paths());
-        });
-        // Links are not followed, since they can make a circle.
-        let is_folder = |entry: &std::fs::DirEntry| {
-            descend && entry.file_type().is_ok_and(|kind| kind.is_dir())
-        };
-        let entries = std::fs::read_dir(set).into_iter().flatten().flatten();
-        for inner in Sweep::from_paths(entries.filter(is_folder).map(|entry| entry.path())).paths()
-        {
-            let failure = self.add_set(inner, descend).err();
-            self.errors.extend(failure.filter(|error| !is_not_found(error)));
-        }
-        found
+    pub fn len(&self) -> usize {
+        self.groups.iter().map(Group::len).sum()
     }
+
+    fn add_set(&mut self, set: &Path, reading: &Reading, descend: bool) {
+        let open =
+            |set: &Path| Sweep::open(set).map(|sweep| Group::Set(sweep.reader(reading.reader())));
+        let mut inner = Vec::new();
+        for folder in descend.then(|| folders_in(set)).into_iter().flatten() {
+            match open(&folder) {
+                Ok(group) => inner.extend(Some(group).filter(Group::is_of_cbf)),
+                Err(error) => self.errors.extend(Some(error).filter(|error| !is_not_found(error))),
+            }
+        }
+        match open(set) {
+            Ok(own) => {
+                self.groups.extend(Some(own).filter(|own| own.is_of_cbf() || inner.is_empty()))
+            }
+            Err(error) => {
+                self.errors.extend(Some(error).filter(|it| inner.is_empty() || !is_not_found(it)))
+            }
+        }
+        self.groups.append(&mut inner);
+    }
+}
+
+/// At any depth, each before its own. Links are not followed, since they can make a circle.
+fn folders_in(folder: &Path) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    let folders = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()));
+    let sorted = Sweep::from_paths(folders.map(|entry| entry.path()));
+    sorted
+        .paths()
+        .iter()
+        .flat_map(|inner| [vec![inner.clone()], folders_in(inner)].concat())
+        .collect()
 }
 
 fn is_not_found(error: &cbf::Error) -> bool {

@@ -3,10 +3,14 @@
 
 mod convert;
 mod experiment;
+mod form;
 mod header;
 mod info;
 mod inputs;
+mod merge;
 mod outcome;
+mod outputs;
+mod pack;
 mod reading;
 mod tally;
 mod terminal;
@@ -14,11 +18,11 @@ mod validate;
 mod verify;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use outcome::{Failure, Outcome};
+use outcome::{Failure, Outcome, is_closed_pipe};
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-/// Inspects, checks and converts CBF and imgCIF files.
+/// Inspects, checks, converts, merges and archives CBF and imgCIF files.
 #[derive(Parser)]
 #[command(
     name = "cbf",
@@ -29,6 +33,8 @@ Examples:
   cbf convert frame_0001.cbf frame.png        Look at it
   cbf header frame_0001.cbf --get Wavelength  Ask for one value
   cbf verify data/                            Check a whole data set
+  cbf merge data/ sum.cbf                     Sum its frames
+  cbf pack data/ archive/ --to bz2            Archive it
 
 `-` stands for standard input or output.
 The status is 0 for success, 1 for a faulty file or a failed operation, and 2 for wrong usage."
@@ -44,7 +50,10 @@ struct Cli {
 enum Command {
     Info(info::Info),
     Convert(convert::Convert),
-    Header(header::Header),
+    Header(header::HeaderCommand),
+    Merge(merge::Merge),
+    Pack(pack::Pack),
+    Unpack(pack::Unpack),
     Verify(verify::Verify),
     Validate(validate::Validate),
     /// Prints a completion script for a shell
@@ -60,6 +69,9 @@ fn run(cli: Cli) -> Outcome {
         Command::Info(command) => command.run(&cli.reading),
         Command::Convert(command) => command.run(&cli.reading),
         Command::Header(command) => command.run(&cli.reading),
+        Command::Merge(command) => command.run(&cli.reading),
+        Command::Pack(command) => command.run(&cli.reading),
+        Command::Unpack(command) => command.run(&cli.reading),
         Command::Verify(command) => command.run(&cli.reading),
         Command::Validate(command) => command.run(&cli.reading),
         Command::Completions { shell } => {
@@ -72,9 +84,6 @@ fn run(cli: Cli) -> Outcome {
 }
 
 fn main() -> ExitCode {
-    let is_closed_pipe = |error: &cbf::Error| {
-        error.io_error().is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
-    };
     match run(Cli::parse()).and_then(|()| Ok(io::stdout().flush()?)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure::Operation(error)) if is_closed_pipe(&error) => ExitCode::SUCCESS,

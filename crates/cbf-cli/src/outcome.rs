@@ -22,3 +22,8 @@ pub fn verdict(is_sound: bool) -> Outcome {
 pub fn usage<T>(message: impl Into<String>) -> Outcome<T> {
     Err(Failure::Usage(message.into()))
 }
+
+/// Whoever reads the output has seen enough, which is no failure.
+pub fn is_closed_pipe(error: &cbf::Error) -> bool {
+    error.io_error().is_some_and(|cause| cause.kind() == std::io::ErrorKind::BrokenPipe)
+}

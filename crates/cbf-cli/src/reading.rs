@@ -1,6 +1,6 @@
 //! The options of reading, which every command shares.
 
-use cbf::{Digest, Document, Limits, Reader};
+use cbf::{Digest, FrameFile, Header, Limits, Reader, Sweep};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::Path;
 
@@ -54,7 +54,7 @@ impl Reading {
         Self { flags: true, ..self.clone() }
     }
 
-    pub fn limits(&self) -> Limits {
+    fn limits(&self) -> Limits {
         let mut limits = Limits::default();
         limits.array_bytes = self.array_limit.unwrap_or(limits.array_bytes);
         limits.unwrapped_bytes = self.unwrapped_limit.unwrap_or(limits.unwrapped_bytes);
@@ -72,13 +72,22 @@ impl Reading {
             .limits(self.limits())
     }
 
-    pub fn open(&self, path: &Path) -> cbf::Result<Document> {
+    pub fn open_any(&self, path: &Path) -> cbf::Result<FrameFile> {
         match is_standard_stream(path) {
             true => self
                 .reader()
-                .open_from(std::io::stdin().lock())
+                .open_any_from(std::io::stdin().lock())
                 .map_err(|error| error.in_file(path)),
-            false => self.reader().open(path),
+            false => self.reader().open_any(path),
+        }
+    }
+
+    /// The header of a file's first frame.
+    pub fn open_header(&self, path: &Path) -> cbf::Result<Header> {
+        let is_cbf = cbf::FileType::of_path(path).is_none_or(|named| named.format().is_cif());
+        match is_cbf && !is_standard_stream(path) {
+            true => self.reader().read_header(path),
+            false => Sweep::from(self.open_any(path)?).header(0),
         }
     }
 }

@@ -1,45 +1,102 @@
 //! Work on many files: the progress bar, what went wrong, and the summary.
 
-use crate::outcome::{Outcome, verdict};
-use crate::reading::{Reading, is_standard_stream};
+use crate::outcome::{Failure, Outcome, is_closed_pipe, verdict};
 use crate::terminal::{self, error_json, warning_json};
-use cbf::{Document, Error, Sweep, Warning};
-use indicatif::{ProgressBar, ProgressStyle};
+use cbf::jobs::{Pass, Progress};
+use cbf::{Error, ErrorKind, Warning};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use serde_json::{Value, json};
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 #[derive(Default)]
 struct Counts {
     files: usize,
     bad: usize,
     warned: usize,
+    /// Whether the job has got past its checks.
+    is_working: bool,
     /// For `--json`: each file with something to say, and its place in the order.
     problems: Vec<(usize, Value)>,
+    /// For `--json`: what concerns no one file.
+    warnings: Vec<Value>,
 }
 
 pub struct Tally {
     bar: ProgressBar,
     counts: Mutex<Counts>,
     json: bool,
+    noun: &'static str,
 }
 
 impl Tally {
-    /// The bar is drawn only on a terminal. `errors` are of arguments that gave no files.
+    /// `errors` are of arguments that gave no files. A job says for itself how many there are.
     pub fn new(files: usize, errors: Vec<Error>, json: bool) -> Self {
-        let bar = if files > 1 { ProgressBar::new(files as u64) } else { ProgressBar::hidden() };
-        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {eta} left");
-        bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-        let tally = Self { bar, counts: Mutex::default(), json };
+        let tally =
+            Self { bar: ProgressBar::hidden(), counts: Mutex::default(), json, noun: "file" };
         for error in errors {
             tally.record(0, error.path().unwrap_or(Path::new("")), &[], vec![error.clone()]);
         }
+        tally.begin("", files);
         tally
+    }
+
+    /// Counts frames, where they are not files.
+    pub fn of_frames(self, are_frames: bool) -> Self {
+        Self { noun: if are_frames { "frame" } else { "file" }, ..self }
+    }
+
+    /// The bar is drawn only on a terminal.
+    fn begin(&self, pass: &'static str, total: usize) {
+        if total > 1 {
+            let template =
+                format!("{pass}{{wide_bar}} {{pos}}/{{len}} {}s, {{eta}} left", self.noun);
+            self.bar.set_style(
+                ProgressStyle::with_template(&template)
+                    .unwrap_or_else(|_| ProgressStyle::default_bar()),
+            );
+            self.bar.reset();
+            self.bar.set_length(total as u64);
+            self.bar.set_draw_target(ProgressDrawTarget::stderr());
+        }
+    }
+
+    fn counts(&self) -> MutexGuard<'_, Counts> {
+        self.counts.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Prints with the bar out of the way.
+    pub fn aside<R>(&self, print: impl FnOnce() -> R) -> R {
+        self.bar.suspend(print)
+    }
+
+    pub fn listen(&self, progress: Progress<'_>) {
+        match progress {
+            Progress::Begins(pass, total) => {
+                let mut counts = self.counts();
+                (counts.files, counts.bad, counts.is_working) = (0, 0, pass == Pass::Working);
+                self.begin(if counts.is_working { "" } else { "checking " }, total);
+            }
+            Progress::Step { index, path, warnings, error, .. } => {
+                let error = error.filter(|error| !is_closed_pipe(error));
+                self.record(index, path, warnings, error.into_iter().cloned().collect());
+                let counts = self.counts();
+                // The question whether to replace a frame follows the checks.
+                if !counts.is_working && self.bar.length() == Some(counts.files as u64) {
+                    self.bar.finish_and_clear();
+                }
+            }
+            Progress::Warning(warning) => {
+                self.aside(|| terminal::warn_of_set(warning));
+                self.counts().warnings.extend(self.json.then(|| warning_json(warning)));
+            }
+            _ => {}
+        }
     }
 
     pub fn record(&self, place: usize, path: &Path, warnings: &[Warning], errors: Vec<Error>) {
         let warnings = terminal::distinct(warnings);
-        let mut counts = self.counts.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut counts = self.counts();
         counts.files += 1;
         counts.bad += usize::from(!errors.is_empty());
         counts.warned += usize::from(!warnings.is_empty());
@@ -61,14 +118,30 @@ impl Tally {
     }
 
     pub fn bad(&self) -> usize {
-        self.counts.lock().unwrap_or_else(PoisonError::into_inner).bad
+        self.counts().bad
+    }
+
+    /// Ends a job, with a summary if it got to work and there is a word for what was `done`.
+    pub fn conclude(self, outcome: cbf::Result<()>, done: Option<&str>) -> Outcome {
+        self.bar.finish_and_clear();
+        let is_working = self.counts().is_working;
+        let summary = match done.filter(|_| is_working) {
+            Some(done) => self.finish(done, &[]),
+            None => verdict(self.bad() == 0),
+        };
+        match outcome {
+            Err(error) if error.kind() == ErrorKind::Usage && !is_working => {
+                Err(Failure::Usage(error.to_string()))
+            }
+            other => other.map_err(Failure::from).and(summary),
+        }
     }
 
     /// Prints the summary. `done` is what a good file was, and `more` are further counts with
     /// their JSON keys and their wording.
     pub fn finish(self, done: &str, more: &[(&str, usize, &str)]) -> Outcome {
         self.bar.finish_and_clear();
-        let Counts { files, bad, warned, mut problems } =
+        let Counts { files, bad, warned, mut problems, warnings, .. } =
             self.counts.into_inner().unwrap_or_else(PoisonError::into_inner);
         if self.json {
             problems.sort_by_key(|(place, _)| *place);
@@ -76,6 +149,7 @@ impl Tally {
                 json!({"files": files, "good": files - bad, "bad": bad, "with_warnings": warned});
             more.iter().for_each(|&(key, count, _)| summary[key] = count.into());
             summary["problems"] = problems.into_iter().map(|(_, problem)| problem).collect();
+            summary["warnings"] = warnings.into();
             terminal::say_json(&summary)?;
         } else {
             let notes = more
@@ -88,27 +162,10 @@ impl Tally {
                 .collect();
             terminal::say(format_args!(
                 "{}: {} {done}, {bad} bad{notes}",
-                terminal::count(files, "file"),
+                terminal::count(files, self.noun),
                 files - bad
             ))?;
         }
         verdict(bad == 0)
     }
-}
-
-/// Opens the files on all threads, with their digests checked side by side; see [`Sweep::for_each_document`].
-pub fn for_each_document<S: Send>(
-    files: &[PathBuf],
-    reading: &Reading,
-    start: impl Fn() -> S + Sync,
-    visit: impl Fn(&mut S, usize, cbf::Result<Document>) + Sync,
-) -> Vec<S> {
-    let (piped, named): (Vec<_>, Vec<_>) =
-        (0..files.len()).partition(|&place| is_standard_stream(&files[place]));
-    let sweep = Sweep::from_ordered_paths(named.iter().map(|&place| &files[place]))
-        .reader(reading.reader());
-    let mut states = sweep
-        .for_each_document(start, |state, index, document| visit(state, named[index], document));
-    piped.into_iter().for_each(|place| visit(&mut states[0], place, reading.open(&files[place])));
-    states
 }

@@ -38,6 +38,42 @@ pub fn say_json(value: &Value) -> io::Result<()> {
     say_lines(&format!("{value:#}"))
 }
 
+/// A JSON list that is printed as it grows.
+#[derive(Default)]
+pub struct JsonList {
+    /// It waits to learn whether a comma follows.
+    last: Option<String>,
+}
+
+impl JsonList {
+    pub fn push(&mut self, item: &Value) -> io::Result<()> {
+        let lines: Vec<_> = format!("{item:#}").lines().map(|line| format!("  {line}")).collect();
+        say_lines(&self.last.replace(lines.join("\n")).map_or("[".into(), |earlier| earlier + ","))
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        say_lines(&self.last.map_or("[]".into(), |last| last + "\n]"))
+    }
+}
+
+/// Anything but a yes is a no.
+pub fn ask(question: impl Display) -> bool {
+    _ = write!(io::stderr(), "{} [y/N] ", defuse(&question.to_string()));
+    let mut answer = String::new();
+    _ = io::stdin().read_line(&mut answer);
+    ["y", "yes"].contains(&&*answer.trim().to_ascii_lowercase())
+}
+
+/// The options that are the way out of what the library says.
+fn hint(message: &str) -> &'static str {
+    let hints = [
+        ("the stack is not written", "; --skip-bad leaves them out"),
+        ("only one whole run", "; name one run by a template, or give --allow-mixture"),
+        ("arrays the first is taken", "; --array picks another, and --frames 1- takes all"),
+    ];
+    hints.into_iter().find(|(sign, _)| message.contains(sign)).map_or("", |(_, hint)| hint)
+}
+
 /// A labelled value in a list, unless there is none.
 pub fn say_field(label: &str, value: Option<impl Display>) -> io::Result<()> {
     value.map_or(Ok(()), |value| say(format_args!("  {label:<16}{value}")))
@@ -59,7 +95,7 @@ pub fn error(error: &Error) {
                 .find(|name| error.message().contains(&format!("{name} limit")));
             named.map(|name| format!(" (--{name}-limit)")).unwrap_or_default()
         }
-        _ => String::new(),
+        _ => hint(error.message()).to_owned(),
     };
     complain("error", format_args!("{error}{hint}"));
 }
@@ -72,8 +108,16 @@ pub fn distinct<'w>(warnings: impl IntoIterator<Item = &'w Warning>) -> Vec<Warn
 
 pub fn warn<'w>(path: &Path, warnings: impl IntoIterator<Item = &'w Warning>) {
     for warning in distinct(warnings) {
-        complain("warning", format_args!("{}: {warning}", path.display()));
+        complain(
+            "warning",
+            format_args!("{}: {warning}{}", path.display(), hint(warning.message())),
+        );
     }
+}
+
+/// For a warning that names its own files.
+pub fn warn_of_set(warning: &Warning) {
+    complain("warning", warning);
 }
 
 pub fn warning_json(warning: &Warning) -> Value {

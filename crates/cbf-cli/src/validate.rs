@@ -1,7 +1,7 @@
 use crate::inputs::Inputs;
 use crate::outcome::{Outcome, verdict};
 use crate::reading::{Reading, is_standard_stream};
-use crate::terminal::{self, count, error_json, say, warning_json};
+use crate::terminal::{self, JsonList, count, error_json, say, warning_json};
 use cbf::{Report, Severity};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
@@ -43,10 +43,12 @@ fn print(path: &Path, report: &Report) -> std::io::Result<()> {
 
 impl Validate {
     pub fn run(&self, reading: &Reading) -> Outcome {
-        let Inputs { files, errors } = Inputs::find(&self.files, true);
+        let Inputs { groups, errors } = Inputs::find(&self.files, reading, true);
+        let files = groups.iter().flat_map(|group| (0..group.len()).map(|index| group.path(index)));
         errors.iter().for_each(terminal::error);
-        let (mut all_comply, mut objects) = (errors.is_empty(), Vec::new());
-        for path in &files {
+        let (mut all_comply, mut objects) = (errors.is_empty(), JsonList::default());
+        for path in files {
+            let path = path.as_path();
             let report = match is_standard_stream(path) {
                 true => reading.reader().validate_from(std::io::stdin().lock()),
                 false => reading.reader().validate(path),
@@ -62,11 +64,11 @@ impl Validate {
                 let findings: Value =
                     report.iter().flat_map(Report::findings).map(warning_json).collect();
                 let error = report.as_ref().err().map(error_json);
-                objects.push(json!({"file": path.to_string_lossy(), "complies": complies, "findings": findings, "error": error}));
+                objects.push(&json!({"file": path.to_string_lossy(), "complies": complies, "findings": findings, "error": error}))?;
             }
         }
         if self.json {
-            terminal::say_json(&objects.into())?;
+            objects.finish()?;
         }
         verdict(all_comply)
     }

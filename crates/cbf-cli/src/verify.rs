@@ -1,8 +1,8 @@
-use crate::inputs::Inputs;
+use crate::inputs::{Group, Inputs};
 use crate::outcome::Outcome;
 use crate::reading::Reading;
-use crate::tally::{Tally, for_each_document};
-use cbf::{DigestState, Document, Error, Warning};
+use crate::tally::Tally;
+use cbf::{DigestState, Document, Error, FrameFile, Sweep, Warning};
 use std::path::PathBuf;
 
 /// Checks the digests and decodes every array, for files or whole folders
@@ -28,7 +28,20 @@ struct Checker {
 }
 
 impl Checker {
-    fn check(&mut self, document: &Document) -> (Vec<Warning>, Vec<Error>) {
+    fn check(&mut self, file: cbf::Result<FrameFile>) -> (Vec<Warning>, Vec<Error>) {
+        let file = match file {
+            Ok(file) => file,
+            Err(error) => return (Vec::new(), vec![error]),
+        };
+        if let Some(document) = file.document() {
+            return self.check_arrays(document);
+        }
+        let errors: Vec<_> = Sweep::from(file).iter().filter_map(Result::err).collect();
+        self.unproven += usize::from(errors.is_empty());
+        (Vec::new(), errors)
+    }
+
+    fn check_arrays(&mut self, document: &Document) -> (Vec<Warning>, Vec<Error>) {
         let (mut warnings, mut errors, mut is_proven) =
             (document.warnings().to_vec(), Vec::new(), true);
         for array in document.arrays() {
@@ -61,16 +74,26 @@ impl Checker {
 
 impl Verify {
     pub fn run(&self, reading: &Reading) -> Outcome {
-        let Inputs { files, errors } = Inputs::find(&self.paths, true);
-        let tally = Tally::new(files.len(), errors, self.json);
-        let checkers =
-            for_each_document(&files, reading, Checker::default, |checker, place, document| {
-                let (warnings, errors) = document.map_or_else(
-                    |error| (Vec::new(), vec![error]),
-                    |document| checker.check(&document),
-                );
-                tally.record(place, &files[place], &warnings, errors);
-            });
+        let inputs = Inputs::find(&self.paths, reading, true);
+        let tally = Tally::new(inputs.len(), inputs.errors, self.json);
+        let (mut checkers, mut earlier) = (Vec::new(), 0);
+        for group in &inputs.groups {
+            let visit = |checker: &mut Checker, index, file| {
+                let (warnings, errors) = checker.check(file);
+                tally.record(earlier + index, &group.path(index), &warnings, errors);
+            };
+            match group {
+                Group::Set(sweep) | Group::Named(sweep) => {
+                    checkers.extend(sweep.for_each_file(Checker::default, visit))
+                }
+                Group::StandardInput => {
+                    let mut checker = Checker::default();
+                    visit(&mut checker, 0, reading.open_any(&group.path(0)));
+                    checkers.push(checker);
+                }
+            }
+            earlier += group.len();
+        }
         let total = |count: fn(&Checker) -> usize| checkers.iter().map(count).sum();
         tally.finish(
             "ok",

@@ -118,24 +118,6 @@ impl Experiment {
         }
     }
 
-    /// The experiment of this frame and a later one together: the exposures and the rotations add
-    /// up, and the pixels' bounds are the wider ones. All else is this frame's.
-    #[must_use]
-    pub fn followed_by(&self, later: &Self) -> Self {
-        let total = |own: Option<f64>, other: Option<f64>| Some(tidy(own? + other?));
-        let either = |own: Option<f64>, other, wider: fn(f64, f64) -> f64| {
-            own.into_iter().chain(other).reduce(wider)
-        };
-        Self {
-            exposure_time_s: total(self.exposure_time_s, later.exposure_time_s),
-            exposure_period_s: total(self.exposure_period_s, later.exposure_period_s),
-            angle_increment_deg: total(self.angle_increment_deg, later.angle_increment_deg),
-            overload: either(self.overload, later.overload, f64::max),
-            underload: either(self.underload, later.underload, f64::min),
-            ..self.clone()
-        }
-    }
-
     /// The experiment of a rectangle of the pixels, which stay where they are.
     ///
     /// ```

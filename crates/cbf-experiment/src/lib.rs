@@ -27,6 +27,7 @@ mod pixel;
 mod read;
 mod scan;
 mod selection;
+mod sequence;
 mod tidy;
 mod timestamp;
 mod vector;

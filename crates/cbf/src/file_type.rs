@@ -1,6 +1,6 @@
 //! What a file's name, or its first bytes, say that it is.
 
-use crate::Wrapping;
+use crate::{Error, ErrorKind, Wrapping};
 use std::path::Path;
 
 /// A format that frames are read from or written to.
@@ -44,6 +44,11 @@ impl Format {
             Self::Tiff => "tiff",
             Self::Png => "png",
         }
+    }
+
+    pub(crate) fn not_built(self) -> Error {
+        let cause = format_args!("the crate was built without its feature `{}`", self.name());
+        ErrorKind::Unsupported.because(cause)
     }
 
     /// One of the formats other than CIF, by a file's first four bytes.

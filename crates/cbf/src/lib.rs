@@ -19,6 +19,7 @@
 //! | Get the wavelength, the distance or the angles | [`read_header`], [`Header`], [`Experiment`] |
 //! | Read or edit a file of many arrays | [`open`], [`Document`] |
 //! | Go through a data set | [`Sweep`], [`SweepWriter`] |
+//! | Convert, edit, merge or archive one | [`jobs`] |
 //! | Check a file against the specification | [`validate()`] |
 //!
 //! Sound pixels are delivered whatever else is wrong with a file, with a [`Warning`] for each
@@ -35,6 +36,7 @@ pub mod formats;
 mod frame_file;
 mod header;
 mod image;
+pub mod jobs;
 mod limits;
 mod memory;
 mod names;

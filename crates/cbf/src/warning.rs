@@ -146,6 +146,11 @@ impl Warning {
         Self { place: Some(place), ..self }
     }
 
+    /// The same warning, with a message that names its file and its place.
+    pub(crate) fn about(&self, path: &Path) -> Self {
+        Self { place: None, message: format!("{}: {self}", path.display()), ..*self }
+    }
+
     /// What is wrong, without the place.
     pub fn message(&self) -> &str {
         &self.message

@@ -11,6 +11,6 @@ mod store;
 #[cfg(feature = "tiff")]
 pub mod tiff;
 
-pub(crate) use pages::{Kind, Pages};
+pub(crate) use pages::Pages;
 #[cfg(any(feature = "npy", feature = "tiff"))]
 pub(crate) use store::Store;

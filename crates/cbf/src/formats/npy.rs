@@ -7,8 +7,9 @@
 //! # Ok::<(), cbf::Error>(())
 //! ```
 
-use super::pages::{Kind, Pages};
+use super::pages::Pages;
 use super::store::Store;
+use crate::section::Kind;
 use crate::{ElementType, ErrorKind, Header, Image, Limits, Pixels, Result, View};
 use npyz::{DType, Endianness, NpyHeader, Order, WriteOptions, WriterBuilder};
 use std::io::{self, Read, Write};

@@ -1,20 +1,8 @@
 //! What a format other than CBF must tell of its frames, to be a data set.
 
-use crate::{ElementType, ErrorKind, Header, Image, Limits, Pixels, Result};
+use crate::section::Kind;
+use crate::{ErrorKind, Header, Image, Limits, Pixels, Result};
 use std::io::Write;
-
-/// The type and the shape, in which the frames of a data set agree.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Kind {
-    pub(crate) of: ElementType,
-    pub(crate) shape: Vec<usize>,
-}
-
-impl std::fmt::Display for Kind {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "the shape {:?} and the type {}", self.shape, self.of)
-    }
-}
 
 pub(crate) trait Pages: Send + Sync {
     /// How many lie along the file's first axis. `None` if it is one image, which is page 0.

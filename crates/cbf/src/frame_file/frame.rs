@@ -14,13 +14,15 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
-    /// Another array of a file that is a frame.
-    pub(crate) fn with_array(self, index: usize) -> Result<Self> {
+    /// Another array of a file that is a frame, if one is named.
+    pub(crate) fn with_array(self, index: Option<usize>) -> Result<Self> {
+        let Some(index) = index else { return Ok(self) };
         match (&self.file.content, self.part) {
             (Content::Document(_), None) => Ok(Self { part: Some(index), ..self }),
             _ if index == 0 => Ok(self),
             _ => Err(self.blame(
-                ErrorKind::NoArray.because(format_args!("there is no array {index}: it holds 1")),
+                ErrorKind::NoArray
+                    .because(format_args!("there is no array {index}: the file holds 1")),
             )),
         }
     }

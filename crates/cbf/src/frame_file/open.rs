@@ -67,8 +67,7 @@ fn pages(format: Format, access: Access<impl Read>, limits: &Limits) -> Result<A
         Format::Tiff => {
             Ok(Arc::new(crate::formats::tiff::TiffPages::open(access.into_store(limits)?, limits)?))
         }
-        _ => Err(ErrorKind::Unsupported
-            .because(format_args!("the crate was built without its feature `{}`", format.name()))),
+        _ => Err(format.not_built()),
     }
 }
 
@@ -135,6 +134,10 @@ impl FrameFile {
         self.path.as_deref().unwrap_or(Path::new("-"))
     }
 
+    pub(crate) fn is_stream(&self) -> bool {
+        self.path.is_none()
+    }
+
     /// All of it, if it is a CBF or an imgCIF.
     pub fn document(&self) -> Option<&Document> {
         if let Content::Document(document) = &self.content { Some(document) } else { None }
@@ -177,6 +180,7 @@ impl FrameFile {
 
     /// Names the file, and the frame if it is one of many.
     pub(super) fn blame(&self, error: Error, part: Option<usize>) -> Error {
+        let part = part.filter(|_| error.path().is_none() && self.stacked().is_some());
         part.into_iter().fold(error, Error::in_frame).in_file(self.path())
     }
 

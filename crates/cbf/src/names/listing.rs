@@ -19,6 +19,8 @@ pub(crate) enum Origin {
     List,
     /// One file, which may hold many frames.
     Lone,
+    /// One file, taken as one frame.
+    Whole,
 }
 
 #[derive(Clone, Debug)]
@@ -34,9 +36,13 @@ impl Listing {
         Self { names: Arc::new(names), origin, passed_over: None }
     }
 
+    pub(crate) fn of_names(names: Vec<Name>) -> Self {
+        Self::new(names, Origin::List)
+    }
+
     pub(crate) fn of_paths(paths: impl IntoIterator<Item = PathBuf>) -> Self {
         let mut namer = Namer::default();
-        Self::new(paths.into_iter().map(|path| namer.name(path)).collect(), Origin::List)
+        Self::of_names(paths.into_iter().map(|path| namer.name(path)).collect())
     }
 
     pub(crate) fn sorted(mut self) -> Self {

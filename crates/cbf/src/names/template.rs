@@ -1,4 +1,5 @@
 use crate::file_type::stem;
+use crate::{ErrorKind, Result};
 use std::ffi::{OsStr, OsString};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -47,6 +48,11 @@ impl Template {
         let name = path.file_name()?.as_encoded_bytes();
         let last = |mark: u8| stretches(name, |&byte| byte == mark).pop();
         Self::around(path, last(b'#').or_else(|| last(b'?'))?)
+    }
+
+    pub(crate) fn required(path: &Path) -> Result<Self> {
+        let cause = "a template needs `#` for the frame's number, as in run_####.cbf";
+        Self::parse(path).ok_or_else(|| ErrorKind::Usage.because(cause).in_file(path))
     }
 
     /// A frame's template and number. The number ends the name, or else is its longest, as in

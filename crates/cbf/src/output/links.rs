@@ -22,8 +22,12 @@ pub(crate) fn real_path(path: &Path) -> PathBuf {
     if let Ok(real) = path.canonicalize() {
         return real;
     }
+    let path = follow(path);
+    if let (Ok(folder), Some(name)) = (folder_of(&path).canonicalize(), path.file_name()) {
+        return folder.join(name);
+    }
     let mut real = std::env::current_dir().unwrap_or_default();
-    for part in follow(path).components() {
+    for part in path.components() {
         match part {
             Component::CurDir => {}
             Component::ParentDir => _ = real.pop(),

@@ -1,3 +1,4 @@
+use super::Kind;
 use crate::{Compression, ElementType, Encoding};
 use cbf_compress::Codec;
 
@@ -85,6 +86,10 @@ impl ArrayInfo {
     /// The length of each axis, slowest first. A third dimension of 0 or 1 is dropped.
     pub fn shape(&self) -> &[usize] {
         &self.shape
+    }
+
+    pub(crate) fn kind(&self) -> Kind {
+        Kind { of: self.element_type, shape: self.shape.clone() }
     }
 
     /// The number of elements.

@@ -57,7 +57,7 @@ impl Wrapping {
     }
 
     /// An error of [`member`](Self::member) on bytes in memory.
-    pub(super) fn explain(self, error: io::Error) -> Error {
+    pub(crate) fn explain(self, error: io::Error) -> Error {
         let name = if self == Self::Gzip { "gzip" } else { "bzip2" };
         match error.kind() {
             io::ErrorKind::UnexpectedEof => ErrorKind::Incomplete

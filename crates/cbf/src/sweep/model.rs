@@ -107,7 +107,7 @@ impl Sweep {
     pub fn whole_files(&self) -> Self {
         self.with_members(match &self.given {
             Members::Files(listing) if listing.origin == Origin::Lone => {
-                Members::Files(Listing { origin: Origin::List, ..listing.clone() })
+                Members::Files(Listing { origin: Origin::Whole, ..listing.clone() })
             }
             Members::Parts(file, _) => Members::Whole(file.clone()),
             other => other.clone(),
@@ -143,6 +143,25 @@ impl Sweep {
     /// Whether the frames are the arrays or the pages of one file.
     pub fn is_stack(&self) -> bool {
         matches!(self.members(), Members::Parts(..))
+    }
+
+    /// Whether it is one file that is one frame, and not a data set that happens to have one.
+    pub(crate) fn is_one_image(&self) -> bool {
+        self.skipped.is_none()
+            && match self.members() {
+                Members::Files(listing) => matches!(listing.origin, Origin::Lone | Origin::Whole),
+                other => matches!(other, Members::Whole(_)),
+            }
+    }
+
+    pub(crate) fn is_stream(&self) -> bool {
+        matches!(self.members(), Members::Whole(file) | Members::Parts(file, _) if file.is_stream())
+    }
+
+    /// Outputs count from 1, but frames that were picked keep their numbers.
+    pub(crate) fn output_number(&self, index: usize) -> u64 {
+        let own = self.skipped.and_then(|_| self.number(index));
+        own.unwrap_or(self.skipped.unwrap_or(0).saturating_add(index as u64 + 1))
     }
 
     pub(super) fn check_place(&self, index: usize) -> Result<()> {

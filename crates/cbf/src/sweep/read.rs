@@ -2,9 +2,8 @@
 
 use super::Sweep;
 use super::batches::{Batches, Plan};
-use super::usual::kind;
 use crate::frame_file::Frame;
-use crate::section::{Destination, Slice};
+use crate::section::{Destination, Kind, Slice};
 use crate::{
     Document, Element, ErrorKind, FrameFile, Header, Image, Pixels, Reader, Result, Statistics,
     View, parallel,
@@ -17,7 +16,7 @@ const ROUND: usize = 32;
 
 impl Sweep {
     pub(crate) fn decode(&self, frame: &Frame, to: &mut dyn Destination) -> Result<Header> {
-        self.check(kind(&frame.info()?)).map_err(|error| frame.blame(error))?;
+        self.check(&frame.info()?.kind()).map_err(|error| frame.blame(error))?;
         frame.decode_to(to)
     }
 
@@ -29,8 +28,8 @@ impl Sweep {
             None => self.members().open(index, &self.options, Vec::new())?.image()?,
         };
         self.info()?;
-        let own = crate::formats::Kind { of: image.element_type(), shape: image.shape().to_vec() };
-        self.check(own).map(|()| image).map_err(|error| error.in_file(path))
+        let own = Kind { of: image.element_type(), shape: image.shape().to_vec() };
+        self.check(&own).map(|()| image).map_err(|error| error.in_file(path))
     }
 
     /// The header of the frame at this place. No pixels are decoded.
@@ -83,7 +82,7 @@ impl Sweep {
     }
 
     /// As [`for_each`](Self::for_each), with a state for each thread, which is given back.
-    pub(crate) fn for_each_with<S: Send>(
+    fn for_each_with<S: Send>(
         &self,
         start: impl Fn() -> S + Sync,
         visit: impl Fn(&mut S, usize, Result<View<'_>>) + Sync,

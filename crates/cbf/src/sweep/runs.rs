@@ -58,6 +58,10 @@ impl Sweep {
         if let Members::Files(listing) = self.members() { Some(listing) } else { None }
     }
 
+    pub(crate) fn is_list(&self) -> bool {
+        self.listing().is_some_and(|listing| listing.origin == Origin::List)
+    }
+
     /// The runs that its files are of. XDS's files, and those without numbers, are of none.
     pub fn runs(&self) -> Vec<Run> {
         let Some(listing) = self.listing() else { return Vec::new() };
@@ -65,9 +69,7 @@ impl Sweep {
         let names: Vec<_> = listing.names.iter().filter(exists).cloned().collect();
         let run = |series: Series| {
             let (numbers, gaps) = (series.span(), series.gaps().collect());
-            let own =
-                Listing { origin: Origin::List, passed_over: None, names: series.frames.into() };
-            let sweep = self.with_members(Members::Files(own));
+            let sweep = self.with_members(Members::Files(Listing::of_names(series.frames)));
             Run { template: series.template.pattern(), numbers, gaps, sweep }
         };
         Survey::of(&names).runs.into_iter().map(run).collect()
@@ -85,6 +87,11 @@ impl Sweep {
         let mut warnings = Survey::of(self.members().names()).warnings();
         warnings.extend(self.listing().and_then(|listing| listing.passed_over.clone()));
         warnings
+    }
+
+    /// The warning, if any, that a folder also has files of another format than its frames'.
+    pub(crate) fn other_formats(&self) -> Option<&Warning> {
+        self.listing().filter(|listing| listing.origin == Origin::Folder)?.passed_over.as_ref()
     }
 
     /// Without the files of a folder that are known not to be further frames: XDS's, and those of

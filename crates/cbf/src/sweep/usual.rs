@@ -1,77 +1,82 @@
 //! The shape and the type that a sweep's frames must have, so that the odd one is blamed.
 
-use super::Sweep;
-use crate::formats::Kind;
-use crate::names::{Name, Survey};
+use super::{Members, Sweep};
+use crate::names::{Listing, Survey};
+use crate::section::Kind;
 use crate::{ArrayInfo, ErrorKind, Reader, Result};
 
 /// The places that vote, in eighths of the way through. They are spread, since odd frames cluster.
 const VOTERS: [usize; 9] = [0, 4, 8, 2, 6, 1, 3, 5, 7];
 
-pub(crate) fn kind(info: &ArrayInfo) -> Kind {
-    Kind { of: info.element_type, shape: info.shape.clone() }
+/// Each kind with its votes. The leader is first, and of equals the earlier.
+#[derive(Default)]
+struct Poll(Vec<(ArrayInfo, usize)>);
+
+impl Poll {
+    fn add(&mut self, info: ArrayInfo) {
+        match self.0.iter_mut().find(|(known, _)| known.kind() == info.kind()) {
+            Some((_, votes)) => *votes += 1,
+            None => self.0.push((info, 1)),
+        }
+        self.0.sort_by_key(|(_, votes)| std::cmp::Reverse(*votes));
+    }
+
+    fn votes(&self, rank: usize) -> usize {
+        self.0.get(rank).map_or(0, |(_, votes)| *votes)
+    }
 }
 
 impl Sweep {
     /// The shape and the type that every frame must have: those of most, by a few headers of the
     /// longest run. A frame of another format counts as an uncompressed binary array.
     pub fn info(&self) -> Result<&ArrayInfo> {
-        if let Some(info) = self.usual.get() {
-            return Ok(info);
+        match self.usual.get() {
+            Some(info) => Ok(info),
+            None => self.usual_of(None).map(|info| self.usual.get_or_init(|| info)),
         }
-        let survey = Survey::of(self.members().names());
-        let longest = survey.runs.iter().rev().max_by_key(|run| run.frames.len());
-        let longest = longest.map(|run| &*run.frames).filter(|frames| frames.len() > 1);
-        let voters = longest.filter(|frames| frames.len() < self.len()).map(|frames| {
-            Self::from_ordered_paths(frames.iter().map(Name::path)).reader(self.options.into())
-        });
-        let info = voters.and_then(|voters| voters.vote().ok()).map_or_else(|| self.vote(), Ok)?;
-        Ok(self.usual.get_or_init(|| info))
     }
 
-    /// It ends once a kind leads by two. A tie goes to the earlier.
-    fn vote(&self) -> Result<ArrayInfo> {
-        let (mut votes, mut asked, mut first_error) =
-            (Vec::<(ArrayInfo, usize)>::new(), Vec::new(), None);
-        let spread =
-            VOTERS.map(|eighths| (self.len() * eighths / 8).min(self.len().saturating_sub(1)));
-        for (turn, index) in spread.into_iter().chain(0..self.len()).enumerate() {
-            let count = |rank: usize| votes.get(rank).map_or(0, |(_, count)| *count);
-            if self.is_empty() || count(0) >= count(1) + 2 || (turn >= VOTERS.len() && count(0) > 0)
-            {
-                break;
-            }
-            if asked.contains(&index) {
-                continue;
-            }
-            asked.extend((turn < VOTERS.len()).then_some(index));
-            match self.info_at(index) {
-                Ok(info) => match votes.iter_mut().find(|(known, _)| kind(known) == kind(&info)) {
-                    Some((_, count)) => *count += 1,
-                    None => votes.push((info, 1)),
-                },
-                Err(error) => _ = first_error.get_or_insert(error),
-            }
-            votes.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
-        }
-        let no_frames = || ErrorKind::NoArray.because("the sweep has no frames");
-        votes.into_iter().next().map(|(info, _)| info).ok_or(first_error.unwrap_or_else(no_frames))
+    /// As [`info`](Self::info), for another array of each file if one is named.
+    pub(crate) fn usual_of(&self, array: Option<usize>) -> Result<ArrayInfo> {
+        let runs = Survey::of(self.members().names()).runs.into_iter().map(|run| run.frames);
+        let longest =
+            runs.rev().max_by_key(Vec::len).filter(|run| (2..self.len()).contains(&run.len()));
+        let voters = longest.map(|run| self.with_members(Members::Files(Listing::of_names(run))));
+        voters.and_then(|voters| voters.poll(array).ok()).map_or_else(|| self.poll(array), Ok)
     }
 
-    fn info_at(&self, index: usize) -> Result<ArrayInfo> {
-        let Some(path) = self.members().own_cbf(index) else {
-            return self.members().open(index, &self.options, Vec::new())?.info();
+    /// It ends once a kind leads by two. If no voter can be read, the first frame that can decides.
+    fn poll(&self, array: Option<usize>) -> Result<ArrayInfo> {
+        let Some(last) = self.len().checked_sub(1) else {
+            return Err(ErrorKind::NoArray.because("the sweep has no frames"));
+        };
+        let (mut poll, mut asked) = (Poll::default(), Vec::new());
+        for index in VOTERS.map(|eighths| (self.len() * eighths / 8).min(last)) {
+            if poll.votes(0) < poll.votes(1) + 2 && !asked.contains(&index) {
+                asked.push(index);
+                self.info_at(index, array).into_iter().for_each(|info| poll.add(info));
+            }
+        }
+        let leader = poll.0.into_iter().next().map(|(info, _)| info);
+        let others = (0..=last).filter(|index| !asked.contains(index));
+        let found = leader.or_else(|| others.flat_map(|index| self.info_at(index, array)).next());
+        found.map_or_else(|| self.info_at(0, array), Ok)
+    }
+
+    fn info_at(&self, index: usize, array: Option<usize>) -> Result<ArrayInfo> {
+        let Some(path) = self.members().own_cbf(index).filter(|_| array.unwrap_or(0) == 0) else {
+            return self
+                .members()
+                .open(index, &self.options, Vec::new())?
+                .with_array(array)?
+                .info();
         };
         let no_array = || ErrorKind::NoArray.because("the file holds no array").in_file(&path);
         Reader::from(self.options).read_header(&path)?.array.ok_or_else(no_array)
     }
 
-    /// Checks a frame against the others. Where no header can be read, there is nothing to differ from.
-    pub(crate) fn check(&self, own: Kind) -> Result<()> {
-        match self.usual.get().map(kind).filter(|usual| *usual != own) {
-            Some(usual) => Err(ErrorKind::Malformed
-                .because(format_args!("the frame has {own}, and the sweep has {usual}"))),
-            None => Ok(()),
-        }
+    /// Checks a frame against the others.
+    pub(super) fn check(&self, own: &Kind) -> Result<()> {
+        own.check_against(self.usual.get().map(ArrayInfo::kind).as_ref())
     }
 }

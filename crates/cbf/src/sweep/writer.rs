@@ -1,7 +1,7 @@
 use super::batches::MOST_BYTES;
 use crate::names::Template;
 use crate::writer::Draft;
-use crate::{ErrorKind, Result, View, Writer, parallel, replace_file};
+use crate::{Result, View, Writer, parallel, replace_file};
 use cbf_mime::Lanes;
 use std::path::{Path, PathBuf};
 
@@ -23,12 +23,7 @@ impl SweepWriter {
     /// Frames will be named after a template such as `run_####.cbf`, from 1 on.
     pub fn new(template: impl AsRef<Path>) -> Result<Self> {
         let path = template.as_ref();
-        let no_place = || {
-            ErrorKind::Usage
-                .because("a template needs `#` for the frame's number, as in run_####.cbf")
-                .in_file(path)
-        };
-        let template = Template::parse(path).ok_or_else(no_place)?;
+        let template = Template::required(path)?;
         let writer = Writer::new().for_path(path);
         Ok(Self {
             template,

@@ -1,4 +1,4 @@
-use crate::{Backend, Compression, Encoding, WordOrder, Wrapping};
+use crate::{ArrayInfo, Backend, Compression, Encoding, FileType, Format, WordOrder, Wrapping};
 use std::path::Path;
 
 /// Writes images and documents that comply with the specification.
@@ -125,15 +125,21 @@ impl Writer {
         Self { backend, ..self }
     }
 
+    /// The same choices, with an array's old compression if they name none.
+    pub(crate) fn or_as_stored(self, old: &ArrayInfo) -> Self {
+        if self.compression.is_some() {
+            return self;
+        }
+        self.compression(old.compression())
+            .flat(old.is_flat())
+            .uncorrelated_sections(old.has_uncorrelated_sections())
+    }
+
     /// The same choices, with those that a file's name makes.
     pub(crate) fn for_path(&self, path: &Path) -> Self {
         let wrapping = Wrapping::of_path(path);
-        let inner = if wrapping == Wrapping::None { path.into() } else { path.with_extension("") };
-        let is_text = match inner.extension().map(|extension| extension.to_ascii_lowercase()) {
-            Some(extension) if extension == "icf" || extension == "cif" => Some(true),
-            Some(extension) if extension == "cbf" => Some(false),
-            _ => None,
-        };
+        let format = FileType::of_path(path).map(FileType::format).filter(|format| format.is_cif());
+        let is_text = format.map(|format| format == Format::ImgCif);
         Self {
             is_text: self.is_text.or(is_text),
             wrapping: self.wrapping.or(Some(wrapping)),

@@ -3,8 +3,9 @@
 use super::directories::{Directories, incomplete};
 use super::disguise::Disguise;
 use super::header::Fields;
-use crate::formats::pages::{Kind, Pages};
+use crate::formats::pages::Pages;
 use crate::formats::store::Store;
+use crate::section::Kind;
 use crate::{ElementType, Error, ErrorKind, Header, Limits, Pixels, Result, WarningKind};
 use std::ops::Range;
 use tiff::decoder::{Decoder, DecodingResult};

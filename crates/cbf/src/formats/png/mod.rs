@@ -14,12 +14,18 @@
 //! # Ok::<(), cbf::Error>(())
 //! ```
 
+mod glyphs;
+mod overlay;
+
+pub use overlay::Overlay;
+
 use crate::{ErrorKind, PixelState, Result, View};
+use overlay::Canvas;
 use std::io::Write;
 
-/// The palette has these greys, from white to black, and then the marks.
-const GREYS: u8 = 253;
-const MARKS: [[u8; 3]; 3] = [[198, 216, 236], [40, 110, 255], [235, 20, 20]];
+/// The palette has greys from white to black, and then these: for a gap, a bad pixel, an overload,
+/// and the overlay if there is one.
+const MARKS: [[u8; 3]; 4] = [[198, 216, 236], [40, 110, 255], [235, 20, 20], [0, 150, 60]];
 /// Enough for percentiles, however large the frame.
 const SAMPLES: usize = 1 << 20;
 
@@ -32,11 +38,14 @@ pub struct Style {
     pub binning: usize,
     /// The values that are white and black. By default they are chosen from the valid pixels.
     pub range: Option<[f64; 2]>,
+    /// Whether the greys follow the logarithm of the counts above white. Black is then the greatest
+    /// count by default, so that strong spots differ too. By default the scale is linear.
+    pub is_logarithmic: bool,
 }
 
 impl Default for Style {
     fn default() -> Self {
-        Self { binning: 1, range: None }
+        Self { binning: 1, range: None, is_logarithmic: false }
     }
 }
 
@@ -71,7 +80,7 @@ fn bin(image: View<'_>, columns: usize, side: usize) -> Vec<Dot> {
 
 /// White just under the background, and black a little over its brightest part, so that weak
 /// spots are dark and the few strong ones do not set the scale.
-fn choose_range(dots: &[Dot]) -> [f64; 2] {
+fn choose_range(dots: &[Dot], is_logarithmic: bool) -> [f64; 2] {
     let count =
         |dot: &Dot| if let Dot::Count(count) = dot { Some(f64::from(*count)) } else { None };
     let mut counts: Vec<f64> =
@@ -85,40 +94,71 @@ fn choose_range(dots: &[Dot]) -> [f64; 2] {
     // In a sparse frame a single photon is noise, and should be grey.
     let floor = if counts.iter().all(|count| count.fract() == 0.0) { white + 4.0 } else { white };
     let greatest = dots.iter().filter_map(count).fold(white, f64::max);
-    [white, if black.max(floor) > white { black.max(floor).min(greatest) } else { greatest }]
+    [
+        white,
+        if black.max(floor) > white && !is_logarithmic {
+            black.max(floor).min(greatest)
+        } else {
+            greatest
+        },
+    ]
+}
+
+/// How dark a count is, from 0 to 1.
+fn darkness(count: f64, [white, black]: [f64; 2], is_logarithmic: bool) -> f64 {
+    let share = ((count - white) / (black - white)).clamp(0.0, 1.0);
+    // A count's worth, or less for values that are not counts.
+    let steps = (black - white).abs().max(100.0);
+    if is_logarithmic { (share * steps).ln_1p() / steps.ln_1p() } else { share }
 }
 
 /// Draws an image.
 pub fn write<'a>(output: impl Write, image: impl Into<View<'a>>, style: &Style) -> Result<()> {
+    write_with(output, image, style, &Overlay::default())
+}
+
+/// Draws an image with an overlay, in green. It is an error if the header lacks the geometry.
+pub fn write_with<'a>(
+    output: impl Write,
+    image: impl Into<View<'a>>,
+    style: &Style,
+    overlay: &Overlay,
+) -> Result<()> {
     let image = image.into();
     if style.binning == 0 || image.elements.len() == 0 {
         return Err(ErrorKind::Usage.because("a picture needs pixels, and a binning of at least 1"));
     }
     let columns = image.shape[image.shape.len() - 1];
     let dots = bin(image, columns, style.binning);
-    let [white, black] = style.range.unwrap_or_else(|| choose_range(&dots));
+    let range = style.range.unwrap_or_else(|| choose_range(&dots, style.is_logarithmic));
+    let has_overlay = *overlay != Overlay::default();
+    let marks = &MARKS[..3 + usize::from(has_overlay)];
+    let black = u8::MAX - marks.len() as u8;
     let shade = |dot: &Dot| match *dot {
-        Dot::Count(count) => (((f64::from(count) - white) / (black - white)).clamp(0.0, 1.0)
-            * f64::from(GREYS - 1))
-        .round() as u8,
-        Dot::Gap => GREYS,
-        Dot::Bad => GREYS + 1,
-        Dot::Overload => GREYS + 2,
+        Dot::Count(count) => {
+            (darkness(count.into(), range, style.is_logarithmic) * f64::from(black)).round() as u8
+        }
+        Dot::Gap => black + 1,
+        Dot::Bad => black + 2,
+        Dot::Overload => black + 3,
     };
-    let greys =
-        (0..u32::from(GREYS)).map(|step| [(255 - step * 255 / u32::from(GREYS - 1)) as u8; 3]);
+    let greys = (0..=u32::from(black)).map(|step| [(255 - step * 255 / u32::from(black)) as u8; 3]);
 
-    let width = columns.div_ceil(style.binning);
+    let (width, binning) = (columns.div_ceil(style.binning), style.binning);
+    let mut dots: Vec<_> = dots.iter().map(shade).collect();
+    if has_overlay {
+        overlay.draw(image, &mut Canvas { dots: &mut dots, width, binning, ink: u8::MAX })?;
+    }
     let [Ok(width), Ok(height)] = [width, dots.len() / width].map(u32::try_from) else {
         return Err(ErrorKind::Unsupported.because("the image is too large for PNG; bin it"));
     };
     let mut encoder = png::Encoder::new(output, width, height);
     encoder.set_color(png::ColorType::Indexed);
-    encoder.set_palette(greys.chain(MARKS).flatten().collect::<Vec<_>>());
+    encoder.set_palette(greys.chain(marks.iter().copied()).flatten().collect::<Vec<_>>());
     encoder.set_filter(png::Filter::NoFilter);
     let draw = || {
         let mut writer = encoder.write_header()?;
-        writer.write_image_data(&dots.iter().map(shade).collect::<Vec<_>>())?;
+        writer.write_image_data(&dots)?;
         writer.finish()
     };
     draw().map_err(|error| match error {

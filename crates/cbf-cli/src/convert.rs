@@ -1,0 +1,105 @@
+use crate::form::Form;
+use crate::inputs::{Choice, is_set};
+use crate::outcome::{Failure, Outcome, usage};
+use crate::outputs::{Care, is_template};
+use crate::reading::Reading;
+use crate::tally::Tally;
+use cbf::{FileType, Format};
+use std::path::PathBuf;
+
+/// Converts among CBF, imgCIF, NumPy and TIFF files, stacks, splits and crops them, or draws a PNG
+#[derive(clap::Args)]
+#[command(
+    override_usage = "cbf convert [OPTIONS] <IN>... <OUT>",
+    after_help = "\
+OUT's extension sets the format: .cbf, .icf or .cif (each also with .gz or .bz2), .npy, .tif or .png.
+With no --array, CBF to CBF keeps every array and the whole header. What is written complies with
+the specification, and an existing file is replaced only whole.
+
+IN may be several files, a folder or a template. OUT is then a folder, a template, or one .npy stack.
+One file of many frames is split by a template.
+
+Examples:
+  cbf convert frame.cbf frame.png --bin 2 --rings
+  cbf convert frame.cbf small.cbf --compression packed_v2
+  cbf convert frame.tif frame.cbf --template other.cbf
+  cbf convert data/ middle/ --frames 1-90 --crop 1000:1500,1000:1500
+  cbf convert 'data/run_####.cbf' stack.npy
+  cbf convert stack.npy 'new/run_####.cbf' --template data/run_0001.cbf
+  gzip -dc frame.cbf.gz | cbf convert - - --to npy > frame.npy"
+)]
+pub struct Convert {
+    /// What to read, and last where to write
+    #[arg(required = true, num_args = 1.., value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    choice: Choice,
+    /// Take only this array, from 0 in file order
+    #[arg(long, value_name = "N")]
+    array: Option<usize>,
+    /// Give the first frame this file's header; its angle and time move on for each later one
+    #[arg(long, value_name = "FILE")]
+    template: Option<PathBuf>,
+    /// Leave bad frames out of a stack, which otherwise is not written
+    #[arg(long)]
+    skip_bad: bool,
+    /// Print the summary and each problem as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    care: Care,
+    #[command(flatten)]
+    form: Form,
+}
+
+impl Convert {
+    pub fn run(&self, reading: &Reading) -> Outcome {
+        let Some((output, inputs @ [first, ..])) = self.paths.split_last() else {
+            return usage("convert takes an IN and an OUT");
+        };
+        let is_picture =
+            |path: &&PathBuf| FileType::of_path(path).is_some_and(|it| it.format() == Format::Png);
+        if let Some(picture) = inputs.iter().find(is_picture) {
+            let path = picture.display();
+            return usage(format!(
+                "{path}: a PNG is a picture without the counts, and cannot be converted"
+            ));
+        }
+        let is_one_file = inputs.len() == 1 && !is_set(first) && self.choice.frames.is_none();
+        // Wrong usage is told before any file is read.
+        let mut target = self.care.target(output, !is_one_file)?;
+        let mut conversion =
+            self.form.conversion(output, &target, self.json)?.skip_bad(self.skip_bad);
+        if let Some(template) = &self.template {
+            if conversion.file_type().format() == Format::Npy {
+                return usage("--template gives a header, which a .npy file cannot hold");
+            }
+            conversion = conversion.template(reading.open_header(template)?);
+        }
+        conversion =
+            self.array.into_iter().fold(conversion, |conversion, index| conversion.array(index));
+
+        let mut sweep = match self.choice.sweep(inputs, reading, true) {
+            Err(Failure::Operation(error)) if self.json => {
+                return Tally::new(0, vec![error], true).finish("converted", &[]);
+            }
+            found => found?,
+        };
+        if is_one_file && is_template(output, sweep.is_stack()) && self.array.is_none() {
+            target = self.care.target(output, true)?;
+        } else if is_one_file {
+            sweep = sweep.whole_files();
+        }
+        if sweep.len() > 1 {
+            target = self.template.iter().fold(target, |target, template| target.sparing(template));
+        }
+
+        let tally = Tally::new(0, Vec::new(), self.json).of_frames(sweep.is_stack());
+        let outcome = sweep.convert(&conversion, &target, |progress| tally.listen(progress));
+        // The summary would spoil a file on standard output.
+        let is_quiet =
+            target.is_standard_output() || (is_one_file && target.is_one_file() && !self.json);
+        let done = if target.is_one_file() && sweep.len() > 1 { "read" } else { "converted" };
+        tally.conclude(outcome.map(drop), (!is_quiet).then_some(done))
+    }
+}

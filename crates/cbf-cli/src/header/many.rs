@@ -1,0 +1,131 @@
+//! The headers of many frames, printed as they are read.
+
+use super::table::Table;
+use super::{HeaderCommand, one};
+use crate::outcome::{Outcome, verdict};
+use crate::tally::Tally;
+use crate::terminal::{JsonList, complain, error_json};
+use cbf::{Header, Sweep};
+use serde_json::{Map, Value, json};
+use std::io;
+
+/// The columns of a table for which none is asked.
+const USUAL: [&str; 7] = [
+    "start_angle_deg",
+    "angle_increment_deg",
+    "exposure_time_s",
+    "wavelength_angstrom",
+    "distance_mm",
+    "beam_center_px",
+    "timestamp",
+];
+
+/// Which frame a header is of. Only a stack's frames need their numbers.
+struct Label {
+    file: String,
+    frame: Option<u64>,
+}
+
+impl Label {
+    fn on(&self, object: Value) -> Value {
+        let mut labelled = Map::from_iter([("file".into(), json!(self.file))]);
+        labelled.extend(self.frame.map(|number| ("frame".into(), json!(number))));
+        labelled.extend(object.as_object().cloned().unwrap_or_default());
+        labelled.into()
+    }
+}
+
+enum Listing {
+    Json(JsonList),
+    Table(Table),
+}
+
+impl HeaderCommand {
+    fn keys(&self) -> Vec<&str> {
+        if self.get.is_empty() {
+            USUAL.into()
+        } else {
+            self.get.iter().map(String::as_str).collect()
+        }
+    }
+
+    pub(super) fn show_many(&self, sweep: &Sweep) -> Outcome {
+        let headers: Box<dyn Iterator<Item = cbf::Result<Header>>> = match self.is_selective() {
+            true => Box::new(sweep.map_files(|_, file| self.select(file?))),
+            false => Box::new(sweep.headers()),
+        };
+        let mut listing = match self.json {
+            true => Listing::Json(JsonList::default()),
+            false => {
+                let headings = ["file"]
+                    .into_iter()
+                    .chain(self.keys())
+                    .chain(sweep.is_stack().then_some("frame"));
+                Listing::Table(Table::new(headings.map(String::from).collect(), self.csv))
+            }
+        };
+        let (tally, mut absences) =
+            (Tally::new(sweep.len(), Vec::new(), false), vec![0; self.get.len()]);
+        for (index, header) in headers.enumerate() {
+            let path = sweep.path(index)?;
+            let frame = sweep.number(index).filter(|_| sweep.is_stack());
+            let label = Label { file: path.to_string_lossy().into_owned(), frame };
+            let warnings = header.as_ref().map_or(&[][..], Header::warnings);
+            tally.record(
+                index,
+                &path,
+                warnings,
+                header.as_ref().err().into_iter().cloned().collect(),
+            );
+            for (key, count) in self.get.iter().zip(&mut absences) {
+                *count += usize::from(
+                    header.as_ref().is_ok_and(|header| one::value(header, key).is_none()),
+                );
+            }
+            tally.aside(|| self.list(&mut listing, &label, &header))?;
+        }
+        let read = sweep.len() - tally.bad();
+        let outcome = tally.conclude(Ok(()), None);
+        match listing {
+            Listing::Json(list) => list.finish()?,
+            Listing::Table(table) => table.finish()?,
+        }
+        outcome.and(self.report_absences(&absences, read))
+    }
+
+    fn list(
+        &self,
+        listing: &mut Listing,
+        label: &Label,
+        header: &cbf::Result<Header>,
+    ) -> io::Result<()> {
+        match (listing, header) {
+            (Listing::Json(list), Err(error)) => {
+                list.push(&label.on(json!({"error": error_json(error)})))
+            }
+            (Listing::Json(list), Ok(header)) if self.get.is_empty() => {
+                list.push(&label.on(one::to_json(header)))
+            }
+            (Listing::Json(list), Ok(header)) => self.get.iter().try_for_each(|key| {
+                list.push(&label.on(json!({"key": key, "values": self.values(header, key)})))
+            }),
+            (Listing::Table(table), header) => {
+                let values =
+                    self.keys().into_iter().map(|key| one::value(header.as_ref().ok()?, key));
+                let frame = label.frame.map(|number| Some(number.to_string()));
+                table.push(
+                    [Some(label.file.clone())].into_iter().chain(values).chain(frame).collect(),
+                )
+            }
+        }
+    }
+
+    /// A key that no header has is an error, as it is for one file.
+    fn report_absences(&self, absences: &[usize], read: usize) -> Outcome {
+        for (key, &count) in self.get.iter().zip(absences).filter(|&(_, &count)| count > 0) {
+            let label = if count == read { "error" } else { "warning" };
+            complain(label, format_args!("{count} of the {read} headers have no {key}"));
+        }
+        verdict(!absences.contains(&read))
+    }
+}

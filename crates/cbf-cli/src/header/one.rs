@@ -1,0 +1,107 @@
+//! The header of one frame.
+
+use super::HeaderCommand;
+use crate::experiment;
+use crate::outcome::{Outcome, verdict};
+use crate::reading::Reading;
+use crate::terminal::{self, complain, say, say_lines};
+use cbf::{Document, FrameFile, Header, Sweep};
+use serde_json::{Value, json};
+use std::path::Path;
+
+pub(super) fn to_json(header: &Header) -> Value {
+    let mut object = experiment::to_json(&header.experiment());
+    object["keywords"] = header.detector_header().entries().collect();
+    object["scans"] = header.scans().iter().map(experiment::scan_json).collect();
+    object
+}
+
+/// The frame's own value of a tag, a keyword or a member of the JSON.
+pub(super) fn value(header: &Header, key: &str) -> Option<String> {
+    header.get(key).or_else(|| experiment::json_text(&header.experiment(), key))
+}
+
+impl HeaderCommand {
+    pub(super) fn is_selective(&self) -> bool {
+        self.array.is_some() || self.frame.is_some()
+    }
+
+    /// The header that `--array` or `--frame` means, or else the first.
+    pub(super) fn select(&self, file: FrameFile) -> cbf::Result<Header> {
+        if let Some(document) = file.document() {
+            return self.select_in(document);
+        }
+        let (sweep, number) = (
+            Sweep::from(file),
+            self.frame.map_or(self.array.unwrap_or(0).saturating_add(1), usize::from) as u64,
+        );
+        if number == 1 { sweep.header(0) } else { sweep.select(number..=number)?.header(0) }
+    }
+
+    pub(super) fn select_in(&self, document: &Document) -> cbf::Result<Header> {
+        match (self.array, self.frame) {
+            (Some(index), _) => document.array(index)?.header(),
+            (None, Some(number)) => document.frame(number.get() - 1),
+            (None, None) => document.header(),
+        }
+    }
+
+    /// Of a looped tag it is every row, unless a frame was chosen.
+    pub(super) fn values(&self, header: &Header, key: &str) -> Vec<String> {
+        match header
+            .block()
+            .column(key)
+            .filter(|column| column.values().len() > 1 && !self.is_selective())
+        {
+            Some(column) => column.values().map(|value| value.text().into_owned()).collect(),
+            None => value(header, key).into_iter().collect(),
+        }
+    }
+
+    pub(super) fn show_raw(&self, path: &Path, reading: &Reading) -> Outcome {
+        let file = reading.open_any(path)?;
+        let text = match file.document() {
+            Some(document) => String::from_utf8_lossy(&document.cif().to_bytes()).into_owned(),
+            None => self.select(file)?.detector_header().to_string(),
+        };
+        Ok(say_lines(&text.replace("\r\n", "\n").replace('\r', "\n"))?)
+    }
+
+    pub(super) fn show_one(&self, path: &Path, reading: &Reading) -> Outcome {
+        let header = match self.is_selective() {
+            true => self.select(reading.open_any(path)?)?,
+            false => reading.open_header(path)?,
+        };
+        terminal::warn(path, header.warnings());
+        if !self.get.is_empty() {
+            return self.print_values(path, &header);
+        }
+        if self.json {
+            return Ok(terminal::say_json(&to_json(&header))?);
+        }
+        say(path.display())?;
+        Ok(experiment::print_all(&header.experiment())?)
+    }
+
+    /// Nothing is printed if a key is absent, since the lines would then be taken for other keys'.
+    fn print_values(&self, path: &Path, header: &Header) -> Outcome {
+        let found: Vec<_> = self.get.iter().map(|key| (key, self.values(header, key))).collect();
+        let absent: Vec<_> = found.iter().filter(|(_, values)| values.is_empty()).collect();
+        for (key, _) in &absent {
+            complain("error", format_args!("{}: the header has no {key}", path.display()));
+        }
+        verdict(absent.is_empty())?;
+        if !self.json {
+            return Ok(found
+                .iter()
+                .try_for_each(|(_, values)| say_lines(&(values.join("\n") + "\n")))?);
+        }
+        let mut objects: Vec<_> =
+            found.iter().map(|(key, values)| json!({"key": key, "values": values})).collect();
+        Ok(terminal::say_json(&if objects.len() == 1 {
+            objects.remove(0)
+        } else {
+            objects.into()
+        })?)
+    }
+}

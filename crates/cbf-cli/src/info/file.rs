@@ -1,0 +1,72 @@
+//! As much as could be learned of one file.
+
+use super::array::Summary;
+use crate::experiment;
+use crate::terminal::{self, error_json, say, say_field, warning_json};
+use cbf::{Error, Experiment, Format, FrameFile, Sweep, Warning};
+use serde_json::{Value, json};
+use std::io;
+use std::path::PathBuf;
+
+pub(super) struct Report {
+    pub(super) path: PathBuf,
+    /// Or why it could not be opened.
+    format: cbf::Result<Format>,
+    arrays: Vec<Summary>,
+    /// That of the first frame.
+    experiment: Option<cbf::Result<Experiment>>,
+    pub(super) warnings: Vec<Warning>,
+}
+
+impl Report {
+    pub(super) fn of(path: PathBuf, file: cbf::Result<FrameFile>) -> Self {
+        let format = file.as_ref().map(FrameFile::format).map_err(Clone::clone);
+        let mut report =
+            Self { path, format, arrays: Vec::new(), experiment: None, warnings: Vec::new() };
+        let Ok(file) = file else { return report };
+        match file.document() {
+            Some(document) => {
+                report.warnings.extend_from_slice(document.warnings());
+                report.arrays.extend(
+                    document.arrays().map(|array| Summary::of(array, &mut report.warnings)),
+                );
+            }
+            None => report.arrays.push(Summary::of_pages(&file)),
+        }
+        let header = Sweep::from(file).header(0);
+        report.warnings.extend(header.iter().flat_map(cbf::Header::warnings).cloned());
+        Self { experiment: Some(header.map(|header| header.experiment())), ..report }
+    }
+
+    pub(super) fn errors(&self) -> Vec<Error> {
+        let of_arrays = self.arrays.iter().filter_map(|array| array.statistics.as_ref().err());
+        let of_header = self.experiment.iter().filter_map(|found| found.as_ref().err());
+        let all = self.format.as_ref().err().into_iter().chain(of_arrays);
+        all.chain(of_header.filter(|_| self.arrays.is_empty())).cloned().collect()
+    }
+
+    fn experiment(&self) -> Option<&Experiment> {
+        self.experiment.as_ref()?.as_ref().ok()
+    }
+
+    pub(super) fn to_json(&self) -> Value {
+        json!({
+            "file": self.path.to_string_lossy(),
+            "format": self.format.as_ref().ok().map(|format| format.name()),
+            "arrays": self.arrays.iter().enumerate().map(|(index, array)| array.to_json(index)).collect::<Value>(),
+            "experiment": self.experiment().map(experiment::to_json),
+            "warnings": terminal::distinct(&self.warnings).iter().map(warning_json).collect::<Value>(),
+            "error": self.format.as_ref().err().map(error_json),
+        })
+    }
+
+    pub(super) fn print(&self) -> io::Result<()> {
+        if self.format.is_err() {
+            return Ok(());
+        }
+        say(self.path.display())?;
+        say_field("arrays", self.arrays.is_empty().then_some("none"))?;
+        self.arrays.iter().enumerate().try_for_each(|(index, array)| array.print(index))?;
+        self.experiment().map_or(Ok(()), experiment::print_main)
+    }
+}

@@ -1,0 +1,81 @@
+mod array;
+mod file;
+
+use crate::experiment::figure;
+use crate::inputs::{Group, Inputs};
+use crate::outcome::Outcome;
+use crate::reading::Reading;
+use crate::tally::Tally;
+use crate::terminal::{JsonList, count, say, warn_of_set};
+use cbf::{Run, WarningKind};
+use file::Report;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+/// Shows each array's shape, type, storage and statistics, and the main experiment values
+#[derive(clap::Args)]
+#[command(after_help = "\
+The statistics leave out the pixels that the header marks as gaps, bad, undefined, overloaded or
+underloaded, and count them. A folder or a template ends with a line for each of its runs.
+
+Examples:
+  cbf info frame_0001.cbf
+  cbf info --json run_*.cbf.gz
+  cbf info data/ | tail")]
+pub struct Info {
+    /// Files, folders or templates
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Print a JSON list, with an object for each file
+    #[arg(long)]
+    json: bool,
+}
+
+fn span(numbers: &RangeInclusive<u64>) -> String {
+    let (first, last) = (numbers.start(), numbers.end());
+    if first == last { first.to_string() } else { format!("{first}-{last}") }
+}
+
+fn describe(run: &Run) -> String {
+    let gaps = match run.gaps() {
+        [] => "no gaps".to_owned(),
+        gaps => format!("missing {}", gaps.iter().map(span).collect::<Vec<_>>().join(" ")),
+    };
+    let angles = match run.angles_deg() {
+        Some([start, end]) => format!("{} to {} deg", figure(start), figure(end)),
+        None => "angles unknown".to_owned(),
+    };
+    let frames = count(run.sweep().len(), "frame");
+    format!("{}: {frames}, {}, {gaps}, {angles}", run.template().display(), span(&run.numbers()))
+}
+
+impl Info {
+    pub fn run(&self, reading: &Reading) -> Outcome {
+        let reading = &reading.with_flags();
+        let inputs = Inputs::find(&self.files, reading, false);
+        let (tally, mut list) =
+            (Tally::new(inputs.len(), inputs.errors, false), JsonList::default());
+        for group in &inputs.groups {
+            for (index, report) in group.map(reading, Report::of).enumerate() {
+                tally.record(index, &report.path, &report.warnings, report.errors());
+                tally.aside(|| {
+                    if self.json { list.push(&report.to_json()) } else { report.print() }
+                })?;
+            }
+        }
+        let outcome = tally.conclude(Ok(()), None);
+        if self.json {
+            list.finish()?;
+        }
+        for group in &inputs.groups {
+            let Group::Set(sweep) = group else { continue };
+            sweep
+                .warnings()
+                .iter()
+                .filter(|it| it.kind() == WarningKind::Mixture)
+                .for_each(warn_of_set);
+            sweep.runs().iter().filter(|_| !self.json).try_for_each(|run| say(describe(run)))?;
+        }
+        outcome
+    }
+}

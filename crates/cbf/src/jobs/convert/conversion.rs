@@ -1,0 +1,241 @@
+//! One frame → the bytes of one file.
+
+#[cfg(feature = "png")]
+use crate::formats::png;
+use crate::frame_file::Frame;
+use crate::{
+    Document, Error, ErrorKind, FileType, Format, Header, Image, Region, Result, Retype, Warning,
+    WarningKind, Writer,
+};
+use std::borrow::Cow;
+use std::io::Write;
+
+/// What [`Sweep::convert`](crate::Sweep::convert) makes of each frame. The type is changed first,
+/// then the header is replaced, and then the frame is cropped.
+///
+/// ```
+/// use cbf::jobs::{Conversion, Target};
+/// use cbf::{FileType, Region, Sweep};
+///
+/// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+/// # let folder = tempfile::tempdir()?;
+/// let conversion = Conversion::to(FileType::CBF).crop(Region::new(200..300, 250..350));
+/// let summary = Sweep::open(path)?.convert(&conversion, &Target::folder(folder.path()), |_| {})?;
+/// assert_eq!(summary.failed, 0);
+/// assert_eq!(cbf::read(folder.path().join("frame_0001.cbf"))?.shape(), [100, 100]);
+/// # Ok::<(), cbf::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Conversion {
+    pub(in crate::jobs) file_type: FileType,
+    writer: Writer,
+    pub(super) array: Option<usize>,
+    pub(super) retype: Option<Retype>,
+    pub(super) template: Option<Header>,
+    region: Option<Region>,
+    pub(super) skips_bad: bool,
+    #[cfg(feature = "png")]
+    picture: (png::Style, png::Overlay),
+}
+
+/// What is ready to be written.
+pub(in crate::jobs) enum Product<'a> {
+    Document(Cow<'a, Document>),
+    Image(Image),
+}
+
+impl Conversion {
+    /// To files of this type. A file that stays CBF or imgCIF keeps every array and all its header.
+    pub fn to(file_type: FileType) -> Self {
+        Self {
+            file_type,
+            writer: Writer::new(),
+            array: None,
+            retype: None,
+            template: None,
+            region: None,
+            skips_bad: false,
+            #[cfg(feature = "png")]
+            picture: Default::default(),
+        }
+    }
+
+    /// Takes a writer's choices for CBF and imgCIF. An array keeps its compression unless they name one.
+    #[must_use]
+    pub fn writer(self, writer: Writer) -> Self {
+        Self { writer, ..self }
+    }
+
+    /// Takes only this array of each file, from 0.
+    #[must_use]
+    pub fn array(self, index: usize) -> Self {
+        Self { array: Some(index), ..self }
+    }
+
+    /// Changes the type of the elements.
+    #[must_use]
+    pub fn retype(self, retype: Retype) -> Self {
+        Self { retype: Some(retype.headerless(self.format() == Format::Npy)), ..self }
+    }
+
+    /// Gives the data set's first frame this header, which [moves on](Header::advanced) for each later one.
+    #[must_use]
+    pub fn template(self, header: Header) -> Self {
+        Self { template: Some(header), ..self }
+    }
+
+    /// Keeps a rectangle of each frame; see [`Image::crop`].
+    #[must_use]
+    pub fn crop(self, region: Region) -> Self {
+        Self { region: Some(region), ..self }
+    }
+
+    /// Leaves bad frames out of a stack, which otherwise is not written.
+    #[must_use]
+    pub fn skip_bad(self, skips_bad: bool) -> Self {
+        Self { skips_bad, ..self }
+    }
+
+    /// Sets how a PNG is drawn.
+    #[cfg(feature = "png")]
+    #[must_use]
+    pub fn picture(self, style: png::Style, overlay: png::Overlay) -> Self {
+        Self { picture: (style, overlay), ..self }
+    }
+
+    /// The type of the files that it makes.
+    pub fn file_type(&self) -> FileType {
+        self.file_type
+    }
+
+    pub(super) fn format(&self) -> Format {
+        self.file_type.format()
+    }
+
+    fn keeps_geometry(&self) -> bool {
+        match self.format() {
+            #[cfg(feature = "png")]
+            Format::Png => self.picture.1 != png::Overlay::default(),
+            format => format != Format::Npy,
+        }
+    }
+
+    /// `step` is how many frames it is from the first.
+    pub(super) fn make<'f>(
+        &self,
+        frame: &'f Frame,
+        step: u64,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Product<'f>> {
+        let whole = frame.file.document().filter(|_| frame.part.is_none());
+        let keeps_all = self.format().is_cif() && self.array.is_none() && self.template.is_none();
+        match whole.filter(|_| keeps_all) {
+            Some(document) if self.region.is_none() => self.whole(document, warnings),
+            Some(document) if document.arrays().len() > 1 => Err(ErrorKind::Unsupported.because(
+                "a file of many arrays is not cropped whole: pick one, or split it by a template",
+            )),
+            _ => {
+                let image = self.image(frame.clone(), step)?;
+                warnings.extend_from_slice(image.warnings());
+                Ok(Product::Image(image))
+            }
+        }
+    }
+
+    fn whole<'d>(
+        &self,
+        document: &'d Document,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Product<'d>> {
+        warnings.extend_from_slice(document.warnings());
+        let mut document = Cow::Borrowed(document);
+        if let Some(retype) = self.retype {
+            warnings.extend(document.to_mut().retype(retype, &self.cif_writer())?);
+        }
+        for info in document.arrays().filter_map(|array| array.info().ok()) {
+            warnings.extend(self.writer.notes(info.element_type(), Some(info.compression())));
+        }
+        Ok(Product::Document(document))
+    }
+
+    /// The frame's one image, with all its warnings.
+    pub(super) fn image(&self, frame: Frame, step: u64) -> Result<Image> {
+        let count =
+            if frame.part.is_none() && self.array.is_none() { frame.arrays().count() } else { 1 };
+        let mut image = frame.with_array(self.array)?.image()?;
+        if count > 1 {
+            let note = format_args!("of its {count} arrays the first is taken");
+            image.header_mut().warnings.push(WarningKind::Output.remark(note));
+        }
+        self.adapt(image, step)
+    }
+
+    /// Gives an image the type, the header and the size that were asked for.
+    pub(in crate::jobs) fn adapt(&self, mut image: Image, step: u64) -> Result<Image> {
+        if let Some(retype) = self.retype {
+            image = image.retype(retype)?;
+        }
+        if let Some(template) = &self.template {
+            let mut header = template.advanced(step)?.with_shape(image.shape());
+            header.warnings = image.warnings().to_vec();
+            image = image.with_header(header);
+        }
+        match &self.region {
+            Some(region) if self.keeps_geometry() => image.crop(region),
+            Some(region) => {
+                let (pixels, shape) = region.cut(image.view())?;
+                Ok(Image::decoded(pixels, image.into_parts().1.with_shape(&shape)))
+            }
+            None => Ok(image),
+        }
+    }
+
+    fn cif_writer(&self) -> Writer {
+        self.writer
+            .clone()
+            .text(self.format() == Format::ImgCif)
+            .wrapping(self.file_type.wrapping())
+    }
+
+    /// `blame` names the input, for the errors that are not the output's.
+    pub(in crate::jobs) fn write(
+        &self,
+        product: &Product<'_>,
+        output: &mut dyn Write,
+        warnings: &mut Vec<Warning>,
+        blame: impl Fn(Error) -> Error,
+    ) -> Result<()> {
+        let document = match product {
+            Product::Document(document) => document,
+            Product::Image(image) => return self.write_image(image, output, warnings),
+        };
+        let outcome = self.cif_writer().write_document_to(output, document);
+        warnings
+            .extend(outcome.map_err(|it| if it.io_error().is_some() { it } else { blame(it) })?);
+        Ok(())
+    }
+
+    fn write_image(
+        &self,
+        image: &Image,
+        output: &mut dyn Write,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<()> {
+        match self.format() {
+            Format::Cbf | Format::ImgCif => {
+                let old = image.header().array().filter(|_| self.template.is_none());
+                let writer = old.into_iter().fold(self.cif_writer(), Writer::or_as_stored);
+                warnings.extend(writer.notes(image.element_type(), None));
+                writer.write_to(output, image)
+            }
+            #[cfg(feature = "npy")]
+            Format::Npy => crate::formats::npy::write(output, image),
+            #[cfg(feature = "tiff")]
+            Format::Tiff => crate::formats::tiff::write(output, image),
+            #[cfg(feature = "png")]
+            Format::Png => png::write_with(output, image, &self.picture.0, &self.picture.1),
+            #[allow(unreachable_patterns, reason = "it is reached without a feature")]
+            format => Err(format.not_built()),
+        }
+    }
+}

@@ -1,0 +1,71 @@
+use super::Conversion;
+use crate::jobs::guard::{Guard, Licence};
+use crate::jobs::progress::{Ledger, Listener};
+use crate::jobs::target::renamed;
+use crate::jobs::{Pass, Progress, Summary, Target};
+use crate::{ErrorKind, Format, Result, Sweep, WarningKind, warning};
+use std::io::Write;
+
+impl Sweep {
+    /// Writes each frame to a file of its own, or all of them to one `.npy` stack. It goes on past a
+    /// bad frame, but writes no stack then. An error is a refusal, or a stack that is not written.
+    ///
+    /// Where frames are stacked, numbered or given a header, a folder is [tidied](Self::tidied) first.
+    pub fn convert(
+        &self,
+        conversion: &Conversion,
+        target: &Target,
+        progress: impl Fn(Progress<'_>) + Sync,
+    ) -> Result<Summary> {
+        let is_one_run = !target.is_folder() || conversion.template.is_some();
+        // Files that were named one by one, and stay apart, need not be a run.
+        let found = if is_one_run || !self.is_list() { self.warnings() } else { Vec::new() };
+        let mixtures: Vec<_> =
+            found.iter().filter(|it| it.kind() == WarningKind::Mixture).cloned().collect();
+        warning::refuse_if(self.options.strict && is_one_run, &mixtures, None)?;
+        found.iter().for_each(|warning| progress(Progress::Warning(warning)));
+
+        let sweep = if is_one_run { self.tidied() } else { self.clone() };
+        if sweep.len() < self.len() {
+            let note =
+                format_args!("{} of the files named above are left out", self.len() - sweep.len());
+            progress(Progress::Warning(&WarningKind::Mixture.remark(note)));
+        }
+        if sweep.is_empty() {
+            return Err(ErrorKind::NoArray.because("the sweep has no frames"));
+        }
+        match target.is_one_file() && conversion.format() == Format::Npy && !sweep.is_one_image() {
+            true => super::stack::write(&sweep, conversion, target, &progress),
+            false => sweep.convert_each(conversion, target, &progress),
+        }
+    }
+
+    fn convert_each(
+        &self,
+        conversion: &Conversion,
+        target: &Target,
+        progress: Listener<'_>,
+    ) -> Result<Summary> {
+        target.admit(self.len(), ", or to one .npy stack")?;
+        let output = |index: usize| {
+            let (input, part) =
+                (self.members().path(index), self.number(index).filter(|_| self.is_stack()));
+            target.path(self.output_number(index), || renamed(&input, part, conversion.file_type))
+        };
+        let licence = if self.is_stack() { Licence::NoInput } else { Licence::OwnInput };
+        let guard = Guard { sweep: self, target, licence, file_type: Some(conversion.file_type) };
+        guard.prepare((0..self.len()).map(|index| (index, output(index))))?;
+
+        let (ledger, steps) = (Ledger::begin(progress, Pass::Working, self.len()), self.steps());
+        self.for_each_step(&ledger, |index, frame, warnings| {
+            let frame = frame?;
+            let blame = |error| frame.blame(error);
+            let product = conversion.make(&frame, steps(index), warnings).map_err(blame)?;
+            let fill = |output: &mut dyn Write| conversion.write(&product, output, warnings, blame);
+            let notes = target.write(output(index).as_deref(), fill)?;
+            warnings.extend(notes);
+            Ok(())
+        });
+        Ok(ledger.summary())
+    }
+}

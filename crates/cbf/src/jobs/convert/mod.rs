@@ -1,0 +1,8 @@
+//! Frames → files of any format.
+
+mod conversion;
+mod job;
+mod stack;
+
+pub use conversion::Conversion;
+pub(super) use conversion::Product;

@@ -1,0 +1,155 @@
+//! Refuses a job that would lose a file, before it writes anything.
+
+use super::target::Target;
+use crate::names::are_siblings;
+use crate::output::{descriptor, exists_already, real_path};
+use crate::{Error, ErrorKind, FileType, Format, Result, Sweep, Wrapping};
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::hash::BuildHasher;
+use std::io::{BufReader, Read};
+use std::path::{Path, PathBuf};
+
+/// Paths by their hashes alone, so that each takes eight bytes. A clash could only refuse a job.
+#[derive(Default)]
+pub(super) struct PathSet(HashSet<u64>);
+
+impl PathSet {
+    /// Says whether the path is new.
+    pub(super) fn insert(&mut self, path: &Path) -> bool {
+        self.0.insert(self.0.hasher().hash_one(path))
+    }
+
+    pub(super) fn contains(&self, path: &Path) -> bool {
+        self.0.contains(&self.0.hasher().hash_one(path))
+    }
+
+    /// The real paths of a sweep's files.
+    pub(super) fn of_inputs(sweep: &Sweep) -> Self {
+        let (mut inputs, files) = (Self::default(), sweep.whole_files());
+        (0..files.len())
+            .for_each(|index| _ = inputs.insert(&real_path(&files.members().path(index))));
+        inputs
+    }
+}
+
+pub(super) fn needed_by_another(input: &Path, output: &Path) -> Error {
+    ErrorKind::Usage.because(format_args!(
+        "{} would become {}, which another file needs",
+        input.display(),
+        output.display()
+    ))
+}
+
+/// What an output may take the place of.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Licence {
+    /// Its own input, since it is made from all of that file and from no other.
+    OwnInput,
+    NoInput,
+    /// Nor another frame of its input's run, whatever the caller would answer.
+    NoFrameOfTheRun,
+}
+
+pub(super) struct Guard<'a> {
+    pub(super) sweep: &'a Sweep,
+    pub(super) target: &'a Target,
+    pub(super) licence: Licence,
+    /// What is written, unless that is of the input's own type.
+    pub(super) file_type: Option<FileType>,
+}
+
+impl Guard<'_> {
+    /// Checks each output, which comes after the place of a frame that it is made from, and then
+    /// makes the target's folder.
+    pub(super) fn prepare(
+        &self,
+        plan: impl Iterator<Item = (usize, Option<PathBuf>)>,
+    ) -> Result<()> {
+        let (mut inputs, mut outputs) = (PathSet::of_inputs(self.sweep), PathSet::default());
+        self.target.spared.iter().for_each(|path| _ = inputs.insert(&real_path(path)));
+        let mut siblings = Vec::new();
+        for (index, output) in plan {
+            let Some(output) = output.filter(|output| descriptor(output).is_none()) else {
+                continue;
+            };
+            let (input, real) = (self.sweep.members().path(index), real_path(&output));
+            let is_input = inputs.contains(&real);
+            let is_in_place = is_input && real == real_path(&input);
+            if !outputs.insert(&real)
+                || (is_input && !is_in_place && self.licence == Licence::OwnInput)
+            {
+                return Err(needed_by_another(&input, &output));
+            }
+            if is_input && self.licence != Licence::OwnInput {
+                return Err(refusal(&output, "it is an input, and would be replaced"));
+            }
+            if fs::metadata(&output).is_ok_and(|facts| facts.is_file()) {
+                self.check_existing(&output, is_in_place)?;
+                siblings.extend((!is_in_place && are_siblings(&input, &output)).then_some(output));
+            }
+        }
+        siblings.iter().try_for_each(|sibling| self.check_sibling(sibling))?;
+        self.target.make_folder()
+    }
+
+    fn check_existing(&self, output: &Path, is_in_place: bool) -> Result<()> {
+        if self.target.no_clobber {
+            return Err(exists_already().in_file(output));
+        }
+        let Some(new) = self.file_type else { return Ok(()) };
+        let form = |file_type: FileType| (file_type.format(), file_type.wrapping());
+        let belies_name = FileType::of_path(output).is_some_and(|named| form(named) != form(new));
+        if new.format().is_cif() && (!belies_name || is_in_place) {
+            return Ok(());
+        }
+        let is_lost = match content(output).map_err(|error| error.in_file(output))? {
+            Content::Empty => false,
+            Content::Known(old, _) if old.is_cif() && !new.format().is_cif() => true,
+            Content::Known(format, wrapping) => belies_name && (format, wrapping) != form(new),
+            Content::Unknown => belies_name,
+        };
+        let cause = format!("it is of another format, and is not replaced by a {new} file");
+        if is_lost { Err(refusal(output, &cause)) } else { Ok(()) }
+    }
+
+    fn check_sibling(&self, output: &Path) -> Result<()> {
+        let is_confirmed = || self.target.confirm.as_ref().is_none_or(|ask| ask(output));
+        match self.licence != Licence::NoFrameOfTheRun && is_confirmed() {
+            true => Ok(()),
+            false => Err(refusal(output, "it is a frame of the input's run, and is not replaced")),
+        }
+    }
+}
+
+fn refusal(output: &Path, cause: &str) -> Error {
+    ErrorKind::Usage.because(cause).in_file(output)
+}
+
+enum Content {
+    Empty,
+    Known(Format, Wrapping),
+    Unknown,
+}
+
+/// What a file is by its beginning. A damaged CBF is still a CBF.
+fn content(path: &Path) -> Result<Content> {
+    const ENOUGH: u64 = 1 << 20;
+    let (mut file, mut start) = (File::open(path)?, Vec::new());
+    if file.by_ref().take(4).read_to_end(&mut start)? == 0 {
+        return Ok(Content::Empty);
+    }
+    if let Some(format) = Format::of_magic(&start) {
+        return Ok(Content::Known(format, Wrapping::None));
+    }
+    let (wrapping, mut head) = (Wrapping::of_content(&start), Vec::new());
+    _ = wrapping.member(BufReader::new(start.chain(file))).take(ENOUGH).read_to_end(&mut head);
+    let has = |sign: &[u8]| memchr::memmem::find(&head, sign).is_some();
+    Ok(if has(&cbf_mime::START_MARKER) {
+        Content::Known(Format::Cbf, wrapping)
+    } else if has(cbf_mime::BOUNDARY.as_bytes()) || has(b"###CBF") {
+        Content::Known(Format::ImgCif, wrapping)
+    } else {
+        Content::Unknown
+    })
+}

@@ -1,0 +1,213 @@
+use super::checks::{check_headers, check_names};
+use super::totals::Totals;
+use super::{Combine, Merge};
+use crate::frame_file::Frame;
+use crate::jobs::convert::Product;
+use crate::jobs::guard::{Guard, Licence};
+use crate::jobs::progress::{Ledger, Listener};
+use crate::jobs::target::renamed;
+use crate::jobs::{Conversion, Pass, Progress, Target};
+use crate::{Error, ErrorKind, Image, Pixels, Result, Sweep, View, WarningKind};
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A sweep's frames in groups of one size. Each thread totals the frames that it reads, and the one
+/// that brings a group's last finishes it.
+struct Groups<'a> {
+    sweep: &'a Sweep,
+    how: Combine,
+    size: usize,
+    count: usize,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    /// The groups that some thread has yet to bring its part of.
+    waiting: HashMap<usize, Totals>,
+    spoilt: HashSet<usize>,
+    first_error: Option<Error>,
+}
+
+type Sink<'a> = &'a (dyn Fn(usize, Image) -> Result<()> + Sync);
+
+impl<'a> Groups<'a> {
+    fn new(sweep: &'a Sweep, merge: &Merge, progress: Listener<'_>) -> Result<Self> {
+        check_names(sweep, merge, progress)?;
+        let size = merge.every.unwrap_or(sweep.len());
+        if !(1..=sweep.len()).contains(&size) {
+            let cause = format_args!("{} frames make no group of {size}", sweep.len());
+            return Err(ErrorKind::Usage.because(cause));
+        }
+        Ok(Self { sweep, how: merge.how, size, count: sweep.len() / size, state: Mutex::default() })
+    }
+
+    fn run(&self, progress: Listener<'_>, sink: Sink<'_>) -> Result<()> {
+        let used = self.size * self.count;
+        if let left @ 1.. = self.sweep.len() - used {
+            let number =
+                self.sweep.number(used).map(|it| format!(" (frame {it})")).unwrap_or_default();
+            progress(Progress::Warning(&WarningKind::Numbering.remark(format_args!(
+                "frames left over, and not merged: {left}, from {}{number} on",
+                self.sweep.members().path(used).display()
+            ))));
+        }
+        let ledger = Ledger::begin(progress, Pass::Working, used);
+        let start = || (Pixels::default(), None);
+        let ends = self.sweep.for_each_frame(start, |(pixels, own), index, frame| {
+            if index >= used {
+                return;
+            }
+            let (group, path) = (index / self.size, self.sweep.members().path(index));
+            self.bring(own.take_if(|own: &mut Totals| own.earliest.0 / self.size != group), sink);
+            ledger.step(index, &path, |warnings| {
+                let found = frame.and_then(|frame| self.take(&frame, index, pixels, own));
+                found
+                    .map(|found| warnings.extend(found))
+                    .inspect_err(|error| self.spoil(group, error.clone().in_file(&path)))
+            });
+            self.bring(own.take_if(|_| (index + 1) % self.size == 0), sink);
+        });
+        ends.into_iter().for_each(|(_, own)| self.bring(own, sink));
+
+        let State { spoilt, first_error, .. } = std::mem::take(&mut *lock(&self.state));
+        let step = format!("making {} of the {} merged frames", spoilt.len(), self.count);
+        first_error.map_or(Ok(()), |error| {
+            Err(error.while_doing(if self.count > 1 { &step } else { "merging" }))
+        })
+    }
+
+    /// Adds a frame to a thread's own totals, and gives its warnings.
+    fn take(
+        &self,
+        frame: &Frame,
+        index: usize,
+        pixels: &mut Pixels,
+        own: &mut Option<Totals>,
+    ) -> Result<Vec<crate::Warning>> {
+        if let count @ 2.. = frame.arrays().count() {
+            let cause = format_args!("it holds {count} arrays, and only frames of one are merged");
+            return Err(ErrorKind::Unsupported.because(cause));
+        }
+        let header = self.sweep.decode(frame, pixels)?;
+        let view = View::of(pixels.elements(), header.shape())?;
+        match own {
+            Some(totals) => totals.add(view, &header),
+            None => *own = Some(Totals::of(self.how, index, view, &header)?),
+        }
+        Ok(header.warnings)
+    }
+
+    fn spoil(&self, group: usize, error: Error) {
+        let mut state = lock(&self.state);
+        state.waiting.remove(&group);
+        state.spoilt.insert(group);
+        state.first_error.get_or_insert(error);
+    }
+
+    fn bring(&self, part: Option<Totals>, sink: Sink<'_>) {
+        let Some(part) = part else { return };
+        let (group, mut state) = (part.earliest.0 / self.size, lock(&self.state));
+        if state.spoilt.contains(&group) {
+            return;
+        }
+        let totals = state.waiting.remove(&group).into_iter().fold(part, Totals::with);
+        if totals.count < self.size {
+            state.waiting.insert(group, totals);
+            return;
+        }
+        drop(state);
+        let first = self.sweep.members().path(group * self.size);
+        if let Err(error) = totals.finish(group, self.count).and_then(|image| sink(group, image)) {
+            self.spoil(group, error.in_file(first));
+        }
+    }
+}
+
+impl Sweep {
+    /// All the frames as one image, with a header that says so.
+    ///
+    /// A pixel that is a gap, bad, undefined, overloaded or underloaded in any frame is so in the
+    /// result. It is an error if the files are not [one whole run](Self::warnings), or if a frame is
+    /// bad. The image has the first of the warnings, such as for angles that do not follow on.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let mut frame = cbf::Image::from_vec(vec![-1, 2, 3, 900], &[2, 2])?;
+    /// # frame.header_mut().set("Count_cutoff", "900")?;
+    /// # (1..=3).try_for_each(|number| cbf::write(folder.path().join(format!("{number}.cbf")), &frame))?;
+    /// let sum = cbf::Sweep::open(&folder)?.merge(cbf::jobs::Combine::Sum)?;
+    /// assert_eq!(sum.as_slice::<i32>()?, [-1, 6, 9, 2700]);
+    /// assert_eq!(sum.statistics().overloaded, 1);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    pub fn merge(&self, how: Combine) -> Result<Image> {
+        const MOST_WARNINGS: usize = 100;
+        let (warnings, merged) = (Mutex::new(Vec::new()), Mutex::new(None));
+        let progress = |event: Progress<'_>| {
+            let mut kept = lock(&warnings);
+            let room = MOST_WARNINGS.saturating_sub(kept.len());
+            match event {
+                Progress::Step { path, warnings, .. } => {
+                    kept.extend(warnings.iter().take(room).map(|it| it.about(path)))
+                }
+                Progress::Warning(warning) => kept.push(warning.clone()),
+                Progress::Begins(..) => {}
+            }
+        };
+        let groups = Groups::new(self, &Merge::new(how), &progress)?;
+        check_headers(self, &progress)?;
+        groups.run(&progress, &|_, image| {
+            *lock(&merged) = Some(image);
+            Ok(())
+        })?;
+        let mut image =
+            lock(&merged).take().expect("a run without an error has finished its group");
+        image.header_mut().warnings.splice(..0, lock(&warnings).drain(..));
+        Ok(image)
+    }
+
+    /// As [`merge`](Self::merge), in groups and to files. It gives the number of files. A frame
+    /// that is missing is refused before any is written, and a damaged one costs its own group's.
+    pub fn merge_to(
+        &self,
+        merge: &Merge,
+        conversion: &Conversion,
+        target: &Target,
+        progress: impl Fn(Progress<'_>) + Sync,
+    ) -> Result<usize> {
+        let groups = Groups::new(self, merge, &progress)?;
+        target.admit(groups.count, "")?;
+        let file_type = conversion.file_type;
+        let output = |group: usize| {
+            let number = group as u64 + 1;
+            target.path(number, || renamed(Path::new("merged"), Some(number), file_type))
+        };
+        check_headers(self, &progress)?;
+        let guard = Guard {
+            sweep: self,
+            target,
+            licence: Licence::NoFrameOfTheRun,
+            file_type: Some(file_type),
+        };
+        guard.prepare((0..groups.count).map(|group| (group * groups.size, output(group))))?;
+
+        groups.run(&progress, &|group, image| {
+            let (image, path) = (conversion.adapt(image, group as u64)?, output(group));
+            let mut warnings = image.warnings().to_vec();
+            let notes = target.write(path.as_deref(), |output| {
+                conversion.write(&Product::Image(image), output, &mut warnings, |error| error)
+            })?;
+            let name = path.unwrap_or("-".into());
+            let all = warnings.iter().map(|warning| warning.about(&name)).chain(notes);
+            all.for_each(|warning| progress(Progress::Warning(&warning)));
+            Ok(())
+        })?;
+        Ok(groups.count)
+    }
+}

@@ -1,0 +1,9 @@
+//! Many frames → their sum, their mean or their maximum.
+
+mod checks;
+mod choices;
+mod job;
+mod result;
+mod totals;
+
+pub use choices::{Combine, Merge};

@@ -1,0 +1,125 @@
+//! The totals of a group → an image whose header and marks mean what they should.
+
+use super::Combine;
+use super::totals::{BY_RANK, Total, Totals, Values, with_values};
+use crate::element::with_element;
+use crate::experiment::{Change, PixelRule};
+use crate::{
+    Element, ElementType, ErrorKind, Experiment, Image, Markers, PixelState, Pixels, Result,
+    WarningKind,
+};
+
+/// What stands for an undefined pixel, where the frames' own value could be a sum of counts.
+const UNDEFINED: f64 = i32::MIN as f64;
+
+impl Totals {
+    /// `place` is the group's among `groups`, from 0.
+    pub(super) fn finish(self, place: usize, groups: usize) -> Result<Image> {
+        let of = self.result_type()?;
+        let experiment = self.result_experiment(of, place as u64, groups as u64);
+        let mut header = self.earliest.1.changed(Change::Merged(self.count as u64, &experiment))?;
+        let (rule, mut pixels) = (header.pixel_rule(of), Pixels::zeroed(of, self.ranks.len())?);
+        let mut output = pixels.output();
+        let misread = with_values!(&self.values, totals => with_element!(of, T => {
+            self.fill::<_, T>(totals, output.typed(), &rule, &experiment)
+        }));
+        let notes = [
+            (self.how == Combine::Sum && of == ElementType::I64 && self.of.size() < 8)
+                .then(|| "the sums pass the greatest i32, so they are i64, which many programs cannot read".to_owned()),
+            (misread > 0).then(|| format!("{misread} merged pixels have values that the header gives another meaning")),
+        ];
+        header.warnings =
+            notes.into_iter().flatten().map(|note| WarningKind::Output.remark(note)).collect();
+        Ok(Image::decoded(pixels, header))
+    }
+
+    fn result_type(&self) -> Result<ElementType> {
+        let greatest = with_values!(&self.values, totals => {
+            let valid = totals.iter().zip(&self.ranks).filter(|&(_, &rank)| rank == 0);
+            valid.map(|(total, _)| total.whole().unsigned_abs()).max().unwrap_or(0)
+        });
+        match (self.how, &self.values) {
+            (Combine::Max, _) => Ok(self.of),
+            (Combine::Mean, _) | (_, Values::Real(_)) => Ok(ElementType::F64),
+            // The greatest value of the type is kept for the cutoff.
+            (_, Values::Narrow(_)) if greatest < i32::MAX as u128 => Ok(ElementType::I32),
+            _ if greatest < i64::MAX as u128 => Ok(ElementType::I64),
+            _ => {
+                Err(ErrorKind::Unsupported.because("the sums pass the greatest i64; take the mean"))
+            }
+        }
+    }
+
+    fn result_experiment(&self, of: ElementType, place: u64, groups: u64) -> Experiment {
+        let (mut merged, count) = (self.experiment.clone(), self.count as f64);
+        if self.how == Combine::Sum {
+            let most = if of == ElementType::I32 { f64::from(i32::MAX) } else { f64::MAX };
+            merged.overload = merged.overload.map(|cutoff| (cutoff * count).min(most));
+            merged.underload = merged.underload.map(|least| (least * count).max(-most));
+        } else {
+            merged.exposure_time_s = merged.exposure_time_s.map(|total| total / count);
+        }
+        if self.how != Combine::Max {
+            merged.undefined_value =
+                merged.undefined_value.map(|old| if old < 0.0 { old } else { UNDEFINED });
+        }
+        if of == ElementType::F64
+            && self.earliest.1.pixel_rule(self.of).marker(PixelState::Gap).is_some()
+        {
+            merged.markers = Some(Markers::Real);
+        }
+        // Some detectors describe each frame as a scan of its own.
+        let frames = if merged.frame_count == Some(1) { 1 } else { groups };
+        merged.frame_number = merged.frame_number.map(|_| place + 1);
+        merged.frame_count = merged.frame_count.map(|_| frames);
+        if let (Some(range), Some(step)) = (&mut merged.angle_range_deg, merged.angle_increment_deg)
+        {
+            *range = step * frames as f64;
+        }
+        merged
+    }
+
+    /// It gives the count of pixels that will be read with another state than they have.
+    fn fill<A: Total, T: Element>(
+        &self,
+        totals: &[A],
+        pixels: &mut [T],
+        rule: &PixelRule,
+        experiment: &Experiment,
+    ) -> usize {
+        let marks = BY_RANK.map(|state| mark::<T>(state, rule, experiment));
+        let mut misread = 0;
+        for ((pixel, &total), &rank) in pixels.iter_mut().zip(totals).zip(&self.ranks) {
+            let value = match self.how {
+                Combine::Mean => T::from_f64(total.real() / self.count as f64),
+                _ if T::IS_REAL => T::from_f64(total.real()),
+                _ => T::from_i128(total.whole()),
+            };
+            let state = BY_RANK[usize::from(rank)];
+            let is_own_mark = self.how == Combine::Max && rule.state(value.to_f64()) == state;
+            *pixel = marks[usize::from(rank)].filter(|_| !is_own_mark).unwrap_or(value);
+            misread += usize::from(rule.state(pixel.to_f64()) != state);
+        }
+        misread
+    }
+}
+
+/// A value that is read as this state.
+fn mark<T: Element>(state: PixelState, rule: &PixelRule, experiment: &Experiment) -> Option<T> {
+    let candidates: Vec<f64> = match state {
+        PixelState::Valid => Vec::new(),
+        PixelState::Overloaded => {
+            experiment.overload.iter().flat_map(|&cutoff| [cutoff, cutoff.ceil()]).collect()
+        }
+        // The first few values below may be markers.
+        PixelState::Underloaded => experiment
+            .underload
+            .iter()
+            .flat_map(|&least| (1..6).map(move |step| least.ceil() - f64::from(step)))
+            .collect(),
+        PixelState::Undefined if T::IS_REAL => vec![f64::NAN],
+        PixelState::Undefined => experiment.undefined_value.into_iter().chain([-3.0]).collect(),
+        _ => rule.marker(state).into_iter().collect(),
+    };
+    candidates.into_iter().map(T::from_f64).find(|value| rule.state(value.to_f64()) == state)
+}

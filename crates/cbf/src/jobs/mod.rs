@@ -1,0 +1,24 @@
+//! The daily jobs on a data set. Each is a call on a [`Sweep`](crate::Sweep), runs on its threads,
+//! and tells its [`Progress`] as it goes.
+//!
+//! | To | Call |
+//! |---|---|
+//! | Convert, stack, split, crop or draw | [`Sweep::convert`](crate::Sweep::convert) |
+//! | Edit the headers | [`Sweep::edit`](crate::Sweep::edit) |
+//! | Sum or average | [`Sweep::merge`](crate::Sweep::merge), [`Sweep::merge_to`](crate::Sweep::merge_to) |
+//! | Archive | [`Sweep::pack`](crate::Sweep::pack), [`Packing::tree`] |
+
+mod convert;
+mod edit;
+mod guard;
+mod merge;
+mod pack;
+mod progress;
+mod target;
+
+pub use convert::Conversion;
+pub use edit::Edit;
+pub use merge::{Combine, Merge};
+pub use pack::Packing;
+pub use progress::{Pass, Progress, Summary};
+pub use target::Target;
