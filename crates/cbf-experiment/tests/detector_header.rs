@@ -101,3 +101,12 @@ fn a_header_comes_back_from_its_experiment() {
     experiment.rotation_axis = Some([0.0, 1.0, 0.0]);
     assert!(experiment.to_detector_header().is_err());
 }
+
+#[test]
+fn a_text_keeps_a_sign_that_it_begins_with() {
+    let lines =
+        "# Comment: =1+1\n# Note = :-)\n# Site: = 4\n# Flat_field =a\n# N_excluded_pixels: =3";
+    let header = DetectorHeader::parse(lines);
+    let texts: Vec<_> = header.entries().map(|(_, text)| text).collect();
+    assert_eq!(texts, ["=1+1", ":-)", "4", "a", "3"]);
+}

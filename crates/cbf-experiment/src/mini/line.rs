@@ -39,6 +39,14 @@ fn split_word(text: &str) -> (&str, &str) {
     (word, rest.trim_start_matches(is_padding))
 }
 
+/// How many signs at the end of a line's start belong to its text, as in `Comment: =1+1`. They
+/// touch the text, and stand apart from a separator before them.
+fn signs_of_value(start: &str) -> usize {
+    let before = start.trim_end_matches([':', '=']);
+    let is_apart = before.ends_with(char::is_whitespace) && before.trim_end().ends_with([':', '=']);
+    if is_apart { start.len() - before.len() } else { 0 }
+}
+
 /// Whether it begins as `2011-07-22T17:33` does, even if it goes wrong later.
 fn is_like_timestamp(text: &str) -> bool {
     matches!(text.as_bytes(), [b'1' | b'2', _, _, b'0'..=b'9', b'-' | b'/', ..])
@@ -69,7 +77,10 @@ impl Line {
             _ => (None, rest),
         };
         let (start, end) = (trimmed.len() - body.len(), trimmed.len());
-        let (first_word, value) = (start..start + first_word.len(), end - value.len()..end);
+        let is_text = keyword.is_none_or(|keyword| keyword.kind == Kind::Text);
+        let own_signs = if is_text { signs_of_value(&body[..body.len() - value.len()]) } else { 0 };
+        let (first_word, value) =
+            (start..start + first_word.len(), end - value.len() - own_signs..end);
         Self { text, keyword, first_word, value }
     }
 
