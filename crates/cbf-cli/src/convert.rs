@@ -37,9 +37,6 @@ pub struct Convert {
     /// Take only this array, from 0 in file order
     #[arg(long, value_name = "N")]
     array: Option<usize>,
-    /// Give the first frame this file's header; its angle and time move on for each later one
-    #[arg(long, value_name = "FILE")]
-    template: Option<PathBuf>,
     /// Leave bad frames out of a stack, which otherwise is not written
     #[arg(long)]
     skip_bad: bool,
@@ -69,13 +66,7 @@ impl Convert {
         // Wrong usage is told before any file is read.
         let mut target = self.care.target(output, !is_one_file)?;
         let mut conversion =
-            self.form.conversion(output, &target, self.json)?.skip_bad(self.skip_bad);
-        if let Some(template) = &self.template {
-            if conversion.file_type().format() == Format::Npy {
-                return usage("--template gives a header, which a .npy file cannot hold");
-            }
-            conversion = conversion.template(reading.open_header(template)?);
-        }
+            self.form.conversion(output, &target, self.json, reading)?.skip_bad(self.skip_bad);
         conversion =
             self.array.into_iter().fold(conversion, |conversion, index| conversion.array(index));
 
@@ -91,7 +82,7 @@ impl Convert {
             sweep = sweep.whole_files();
         }
         if sweep.len() > 1 {
-            target = self.template.iter().fold(target, |target, template| target.sparing(template));
+            target = self.form.spare_template(target);
         }
 
         let tally = Tally::new(0, Vec::new(), self.json).of_frames(sweep.is_stack());

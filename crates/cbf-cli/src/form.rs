@@ -1,6 +1,7 @@
 //! The options that say what is made of a frame, which `convert` and `merge` share.
 
 use crate::outcome::{Outcome, usage};
+use crate::reading::Reading;
 use cbf::formats::png::{Overlay, Style};
 use cbf::jobs::{Conversion, Target};
 use cbf::{
@@ -9,7 +10,7 @@ use cbf::{
 };
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::io::IsTerminal;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const EXTENSIONS: &str =
     "the extension must be cbf, icf or cif (each also with .gz or .bz2), npy, tif or png";
@@ -28,6 +29,9 @@ pub struct Form {
     /// Keep these columns and rows, from 0 with the ends excluded; the geometry moves with them
     #[arg(long, value_name = "F0:F1,S0:S1", value_parser = region)]
     crop: Option<Region>,
+    /// Give the first frame this file's header; its angle and time move on for each later one
+    #[arg(long, value_name = "FILE")]
+    template: Option<PathBuf>,
     #[command(flatten)]
     storage: Storage,
     #[command(flatten)]
@@ -66,7 +70,7 @@ struct Picture {
     /// The values that are white and black [default: from the valid pixels]
     #[arg(long, value_name = "WHITE,BLACK", value_parser = range, allow_hyphen_values = true)]
     range: Option<[f64; 2]>,
-    /// Use a logarithmic scale, up to the greatest count
+    /// Use a logarithmic scale, on which strong spots differ too
     #[arg(long)]
     log: bool,
     /// Draw resolution rings: four round ones, or those given in angstroms as --rings=3.9,2.25
@@ -120,6 +124,7 @@ impl Form {
         output: &Path,
         target: &Target,
         prints_json: bool,
+        reading: &Reading,
     ) -> Outcome<Conversion> {
         let is_nameless = target.is_folder() || target.is_standard_output();
         let named = if is_nameless { Some(FileType::CBF) } else { FileType::of_path(output) };
@@ -132,7 +137,13 @@ impl Form {
             Conversion::to(file_type).writer(self.storage.writer()).picture(style, overlay);
         let retype = self.element_type.map(|to| Retype::to(to).clamp(self.clamp));
         let conversion = retype.into_iter().fold(conversion, Conversion::retype);
-        Ok(self.crop.iter().cloned().fold(conversion, Conversion::crop))
+        let conversion = self.crop.iter().cloned().fold(conversion, Conversion::crop);
+        let template = self.template.as_ref().map(|path| reading.open_header(path)).transpose()?;
+        Ok(template.into_iter().fold(conversion, Conversion::template))
+    }
+
+    pub fn spare_template(&self, target: Target) -> Target {
+        self.template.iter().fold(target, |target, template| target.sparing(template))
     }
 
     /// Refuses options that would do nothing.

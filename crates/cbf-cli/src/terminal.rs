@@ -67,6 +67,7 @@ pub fn ask(question: impl Display) -> bool {
 /// The options that are the way out of what the library says.
 fn hint(message: &str) -> &'static str {
     let hints = [
+        ("they are summed as counts", "; --template gives the frames a header"),
         ("the stack is not written", "; --skip-bad leaves them out"),
         ("only one whole run", "; name one run by a template, or give --allow-mixture"),
         ("arrays the first is taken", "; --array picks another, and --frames 1- takes all"),
@@ -117,7 +118,7 @@ pub fn warn<'w>(path: &Path, warnings: impl IntoIterator<Item = &'w Warning>) {
 
 /// For a warning that names its own files.
 pub fn warn_of_set(warning: &Warning) {
-    complain("warning", warning);
+    complain("warning", format_args!("{warning}{}", hint(warning.message())));
 }
 
 pub fn warning_json(warning: &Warning) -> Value {

@@ -20,6 +20,15 @@ impl Header {
         if frames == 0 { Ok(self.clone()) } else { self.changed(Change::Later(frames)) }
     }
 
+    /// As a template for the frame that is so many later, and was read with the header `own`.
+    pub(crate) fn standing_in_for(&self, own: &Self, frames: u64) -> Result<Self> {
+        Ok(Self {
+            warnings: own.warnings.clone(),
+            shape: own.shape.clone(),
+            ..self.advanced(frames)?
+        })
+    }
+
     /// Of a block with many frames it has this one's rows alone, so that no other is misdescribed.
     pub(crate) fn changed(&self, change: Change<'_>) -> Result<Self> {
         let shared = Shared::of(self.alone()?);

@@ -181,8 +181,9 @@ fn temporary<R>(
 fn losses(path: &Path, old: &Metadata, has_owner: bool) -> Vec<Warning> {
     let (path, links) = (path.display(), system::other_links(old));
     let notes = [
-        (links > 0)
-            .then(|| format!("{path} had other hard links ({links}), which keep the old content")),
+        (links > 0).then(|| {
+            format!("the old {path} has other hard links ({links}), which keep the old content")
+        }),
         (!has_owner).then(|| format!("{path} could not keep its owner or its group")),
     ];
     notes.into_iter().flatten().map(|note| WarningKind::Output.remark(note)).collect()

@@ -29,6 +29,9 @@ const MARKS: [[u8; 3]; 4] = [[198, 216, 236], [40, 110, 255], [235, 20, 20], [0,
 /// Enough for percentiles, however large the frame.
 const SAMPLES: usize = 1 << 20;
 
+/// How many times further a logarithmic scale reaches. Up to a hot pixel, all else would be pale.
+const LOGARITHMIC_REACH: f64 = 20.0;
+
 /// How a picture is drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -38,8 +41,8 @@ pub struct Style {
     pub binning: usize,
     /// The values that are white and black. By default they are chosen from the valid pixels.
     pub range: Option<[f64; 2]>,
-    /// Whether the greys follow the logarithm of the counts above white. Black is then the greatest
-    /// count by default, so that strong spots differ too. By default the scale is linear.
+    /// Whether the greys follow the logarithm of the counts above white. It then reaches 20 times
+    /// as far unless there is a `range`, so that strong spots differ too. By default the scale is linear.
     pub is_logarithmic: bool,
 }
 
@@ -94,14 +97,8 @@ fn choose_range(dots: &[Dot], is_logarithmic: bool) -> [f64; 2] {
     // In a sparse frame a single photon is noise, and should be grey.
     let floor = if counts.iter().all(|count| count.fract() == 0.0) { white + 4.0 } else { white };
     let greatest = dots.iter().filter_map(count).fold(white, f64::max);
-    [
-        white,
-        if black.max(floor) > white && !is_logarithmic {
-            black.max(floor).min(greatest)
-        } else {
-            greatest
-        },
-    ]
+    let span = (black.max(floor) - white) * if is_logarithmic { LOGARITHMIC_REACH } else { 1.0 };
+    [white, if span > 0.0 { (white + span).min(greatest) } else { greatest }]
 }
 
 /// How dark a count is, from 0 to 1.

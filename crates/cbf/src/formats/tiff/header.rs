@@ -91,6 +91,19 @@ impl Fields {
         Ok(header)
     }
 
+    /// How many images ImageJ's description counts, or that of a stack which tifffile has truncated.
+    pub(super) fn image_count(&self) -> Option<usize> {
+        if let Some(count) = self.of_imagej("images") {
+            return count.parse().ok();
+        }
+        let text = str::from_utf8(&self.description)
+            .ok()
+            .filter(|it| it.contains(r#""truncated": true"#))?;
+        let shape = text.split_once(r#""shape": ["#)?.1.split_once(']')?.0;
+        let mut outer = shape.rsplit(',').skip(2);
+        outer.try_fold(1usize, |count, length| count.checked_mul(length.trim().parse().ok()?))
+    }
+
     /// A value of the description, if ImageJ wrote it.
     pub(super) fn of_imagej(&self, key: &str) -> Option<&str> {
         let lines = self.description.strip_prefix(b"ImageJ=")?.split(|byte| b"\n\0".contains(byte));

@@ -42,7 +42,7 @@ impl TiffPages {
             (Directories::find(store)?, Limits { array_bytes: earned, ..*limits });
         let first = directories.header(0, &limits)?;
         let mut pages = Self { directories, limits, first, undescribed: None };
-        let stated = pages.first.of_imagej("images").and_then(|count| count.parse().ok());
+        let stated = pages.first.image_count();
         if let Some(count) = stated.filter(|&count| count > pages.directories.len()) {
             pages.undescribed = Some((pages.first_pixels(count)?, count));
         }
@@ -67,7 +67,7 @@ impl TiffPages {
         match is_one_piece && is_plain && is_there {
             true => Ok(start..start + size),
             false => Err(ErrorKind::Incomplete.because(format_args!(
-                "the TIFF file is incomplete: ImageJ's description promises {count} images"
+                "the TIFF file is incomplete: its description promises {count} images"
             ))),
         }
     }

@@ -31,7 +31,7 @@ pub struct Conversion {
     writer: Writer,
     pub(super) array: Option<usize>,
     pub(super) retype: Option<Retype>,
-    pub(super) template: Option<Header>,
+    pub(in crate::jobs) template: Option<Header>,
     region: Option<Region>,
     pub(super) skips_bad: bool,
     #[cfg(feature = "png")]
@@ -78,7 +78,8 @@ impl Conversion {
         Self { retype: Some(retype.headerless(self.format() == Format::Npy)), ..self }
     }
 
-    /// Gives the data set's first frame this header, which [moves on](Header::advanced) for each later one.
+    /// Gives the data set's first frame this header, which [moves on](Header::advanced) for each later
+    /// one. Frames that are merged get it beforehand.
     #[must_use]
     pub fn template(self, header: Header) -> Self {
         Self { template: Some(header), ..self }
@@ -101,11 +102,6 @@ impl Conversion {
     #[must_use]
     pub fn picture(self, style: png::Style, overlay: png::Overlay) -> Self {
         Self { picture: (style, overlay), ..self }
-    }
-
-    /// The type of the files that it makes.
-    pub fn file_type(&self) -> FileType {
-        self.file_type
     }
 
     pub(super) fn format(&self) -> Format {
@@ -176,8 +172,7 @@ impl Conversion {
             image = image.retype(retype)?;
         }
         if let Some(template) = &self.template {
-            let mut header = template.advanced(step)?.with_shape(image.shape());
-            header.warnings = image.warnings().to_vec();
+            let header = template.standing_in_for(image.header(), step)?;
             image = image.with_header(header);
         }
         match &self.region {

@@ -7,7 +7,7 @@ use crate::jobs::guard::{Guard, Licence};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::target::renamed;
 use crate::jobs::{Conversion, Pass, Progress, Target};
-use crate::{Error, ErrorKind, Image, Pixels, Result, Sweep, View, WarningKind};
+use crate::{Error, ErrorKind, Header, Image, Pixels, Result, Sweep, View, Warning, WarningKind};
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -23,6 +23,8 @@ struct Groups<'a> {
     how: Combine,
     size: usize,
     count: usize,
+    template: Option<Header>,
+    steps: Box<dyn Fn(usize) -> u64 + Sync>,
     state: Mutex<State>,
 }
 
@@ -44,7 +46,15 @@ impl<'a> Groups<'a> {
             let cause = format_args!("{} frames make no group of {size}", sweep.len());
             return Err(ErrorKind::Usage.because(cause));
         }
-        Ok(Self { sweep, how: merge.how, size, count: sweep.len() / size, state: Mutex::default() })
+        Ok(Self {
+            sweep,
+            how: merge.how,
+            size,
+            count: sweep.len() / size,
+            template: None,
+            steps: Box::new(sweep.steps()),
+            state: Mutex::default(),
+        })
     }
 
     fn run(&self, progress: Listener<'_>, sink: Sink<'_>) -> Result<()> {
@@ -89,12 +99,15 @@ impl<'a> Groups<'a> {
         index: usize,
         pixels: &mut Pixels,
         own: &mut Option<Totals>,
-    ) -> Result<Vec<crate::Warning>> {
+    ) -> Result<Vec<Warning>> {
         if let count @ 2.. = frame.arrays().count() {
             let cause = format_args!("it holds {count} arrays, and only frames of one are merged");
             return Err(ErrorKind::Unsupported.because(cause));
         }
-        let header = self.sweep.decode(frame, pixels)?;
+        let mut header = self.sweep.decode(frame, pixels)?;
+        if let Some(template) = &self.template {
+            header = template.standing_in_for(&header, (self.steps)(index))?;
+        }
         let view = View::of(pixels.elements(), header.shape())?;
         match own {
             Some(totals) => totals.add(view, &header),
@@ -181,7 +194,9 @@ impl Sweep {
         target: &Target,
         progress: impl Fn(Progress<'_>) + Sync,
     ) -> Result<usize> {
-        let groups = Groups::new(self, merge, &progress)?;
+        let mut conversion = conversion.clone();
+        let groups =
+            Groups { template: conversion.template.take(), ..Groups::new(self, merge, &progress)? };
         target.admit(groups.count, "")?;
         let file_type = conversion.file_type;
         let output = |group: usize| {
@@ -198,7 +213,7 @@ impl Sweep {
         guard.prepare((0..groups.count).map(|group| (group * groups.size, output(group))))?;
 
         groups.run(&progress, &|group, image| {
-            let (image, path) = (conversion.adapt(image, group as u64)?, output(group));
+            let (image, path) = (conversion.adapt(image, 0)?, output(group));
             let mut warnings = image.warnings().to_vec();
             let notes = target.write(path.as_deref(), |output| {
                 conversion.write(&Product::Image(image), output, &mut warnings, |error| error)

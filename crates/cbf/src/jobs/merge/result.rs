@@ -6,7 +6,7 @@ use crate::element::with_element;
 use crate::experiment::{Change, PixelRule};
 use crate::{
     Element, ElementType, ErrorKind, Experiment, Image, Markers, PixelState, Pixels, Result,
-    WarningKind,
+    Warning, WarningKind,
 };
 
 /// What stands for an undefined pixel, where the frames' own value could be a sum of counts.
@@ -23,14 +23,30 @@ impl Totals {
         let misread = with_values!(&self.values, totals => with_element!(of, T => {
             self.fill::<_, T>(totals, output.typed(), &rule, &experiment)
         }));
-        let notes = [
-            (self.how == Combine::Sum && of == ElementType::I64 && self.of.size() < 8)
-                .then(|| "the sums pass the greatest i32, so they are i64, which many programs cannot read".to_owned()),
-            (misread > 0).then(|| format!("{misread} merged pixels have values that the header gives another meaning")),
-        ];
-        header.warnings =
-            notes.into_iter().flatten().map(|note| WarningKind::Output.remark(note)).collect();
+        header.warnings = self.notes(of, misread);
         Ok(Image::decoded(pixels, header))
+    }
+
+    fn notes(&self, of: ElementType, misread: usize) -> Vec<Warning> {
+        let mut notes = Vec::new();
+        if self.how == Combine::Sum && of == ElementType::I64 && self.of.size() < 8 {
+            notes.push(
+                "the sums pass the greatest i32, so they are i64, which many programs cannot read"
+                    .into(),
+            );
+        }
+        if misread > 0 {
+            notes.push(format!(
+                "{misread} merged pixels have values that the header gives another meaning"
+            ));
+        }
+        if let (Values::Narrow(totals), Combine::Sum, None) =
+            (&self.values, self.how, self.experiment.markers)
+            && totals.contains(&-(self.count as i64))
+        {
+            notes.push("no header says that -1 and -2 mark gaps and bad pixels, so they are summed as counts".into());
+        }
+        notes.into_iter().map(|note| WarningKind::Output.remark(note)).collect()
     }
 
     fn result_type(&self) -> Result<ElementType> {
@@ -61,7 +77,7 @@ impl Totals {
         }
         if self.how != Combine::Max {
             merged.undefined_value =
-                merged.undefined_value.map(|old| if old < 0.0 { old } else { UNDEFINED });
+                merged.undefined_value.map(|old| if old <= 0.0 { old } else { UNDEFINED });
         }
         if of == ElementType::F64
             && self.earliest.1.pixel_rule(self.of).marker(PixelState::Gap).is_some()
