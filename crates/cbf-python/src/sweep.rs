@@ -23,14 +23,33 @@ impl Sweep {
         Self(cbf::Sweep::from_ordered_paths(paths).reader(reader.0.clone()))
     }
 
+    /// The frames of a folder, a template or one file.
     #[staticmethod]
-    fn find(py: Python<'_>, folder_or_template: PathBuf) -> Result<Vec<OsString>> {
-        Ok(names(&py.detach(|| cbf::Sweep::open(folder_or_template))?))
+    fn open(py: Python<'_>, source: PathBuf, reader: &Reader) -> Result<Self> {
+        // Counting the frames reads a lone file, which is done here without the interpreter's lock.
+        let open = || {
+            cbf::Sweep::open(source)
+                .map(|it| it.reader(reader.0.clone()))
+                .inspect(|it| _ = it.len())
+        };
+        Ok(Self(py.detach(open)?))
+    }
+
+    fn paths(&self) -> Vec<OsString> {
+        names(&self.0)
+    }
+
+    fn is_stack(&self) -> bool {
+        self.0.is_stack()
     }
 
     #[staticmethod]
     fn sort(paths: Vec<PathBuf>) -> Vec<OsString> {
         names(&cbf::Sweep::from_paths(paths))
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings().iter().map(ToString::to_string).collect()
     }
 
     fn gaps(&self) -> Vec<OsString> {

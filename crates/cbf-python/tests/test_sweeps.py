@@ -95,3 +95,17 @@ def test_the_hdf5_example_maps_gaps(root, tmp_path, monkeypatch, dtype):
     sweep = cbf_rs.Sweep("x_###.cbf")
     np.testing.assert_array_equal(sweep, np.where(stack == stack.max(), -1, STACK[:3]))
     assert sweep.read(2).experiment.start_angle_deg == 5.2
+
+
+def test_a_stack_is_a_sweep_and_survives_pickling(tmp_path):
+    np.save(tmp_path / "stack.npy", STACK)
+    sweep = cbf_rs.Sweep(tmp_path / "stack.npy")
+    for copy in (sweep, pickle.loads(pickle.dumps(sweep))):
+        np.testing.assert_array_equal(copy[:], STACK)
+        np.testing.assert_array_equal(copy[7], STACK[7])
+
+
+def test_two_runs_in_a_folder_are_pointed_out(template):
+    cbf_rs.write(template.parent / "other_1.cbf", STACK[0])
+    with pytest.warns(UserWarning, match="other_#.cbf.*run_#.cbf"):
+        assert len(cbf_rs.Sweep(template.parent)) == 41

@@ -1,4 +1,4 @@
-"""Data sets: one frame to a file."""
+"""Data sets of many frames."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -34,13 +34,15 @@ class _Images(Iterator[Image]):
 
 
 class Sweep:
-    """The frames of a folder, of a template such as ``run_####.cbf`` or of a list of paths.
+    """The frames of a folder, a template such as ``run_####.cbf``, a stack or a list of paths.
 
     They are in numeric order, and act as one read-only array whose first axis is the frame:
     ``sweep[10:20, :100]`` reads ten files. It can be pickled, so ``dask.array.from_array(sweep)``
     spreads it over a cluster. A frame that is missing, damaged, or unlike the first raises an error
     that names it; an iterator goes on with the next. The options are those of ``read``.
     """
+
+    _is_stack = False
 
     def __init__(
         self,
@@ -51,20 +53,24 @@ class Sweep:
         threads: int = 0,
         limits: Limits | None = None,
     ) -> None:
-        if isinstance(source, str | os.PathLike):
-            paths = _native.Sweep.find(os.path.abspath(source))
-        else:
-            paths = _native.Sweep.sort([os.path.abspath(path) for path in source])
-        self.paths: tuple[str, ...] = tuple(paths)
         self._options = (digest, strict, threads, limits)
-        warn(None, (f"{path}: missing from the numbering" for path in self._engine.gaps()))
+        if isinstance(source, str | os.PathLike):
+            self._engine = _native.Sweep.open(os.path.abspath(source), reader(*self._options))
+            self.paths: tuple[str, ...] = tuple(self._engine.paths())
+            self._is_stack = self._engine.is_stack()
+            warn(None, self._engine.warnings())
+        else:
+            self.paths = tuple(_native.Sweep.sort([os.path.abspath(path) for path in source]))
+            warn(None, (f"{path}: missing from the numbering" for path in self._engine.gaps()))
 
     @cached_property
     def _engine(self) -> _native.Sweep:
+        if self._is_stack:
+            return _native.Sweep.open(self.paths[0], reader(*self._options))
         return _native.Sweep(self.paths, reader(*self._options))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"paths": self.paths, "_options": self._options}
+        return {"paths": self.paths, "_options": self._options, "_is_stack": self._is_stack}
 
     def __len__(self) -> int:
         return len(self.paths)
