@@ -32,6 +32,8 @@ pub struct Conversion {
     pub(super) array: Option<usize>,
     pub(super) retype: Option<Retype>,
     pub(in crate::jobs) template: Option<Header>,
+    /// Whether an image is the array that its header was read with, whose compression it then keeps.
+    pub(in crate::jobs) is_own_array: bool,
     region: Option<Region>,
     pub(super) skips_bad: bool,
     #[cfg(feature = "png")]
@@ -53,6 +55,7 @@ impl Conversion {
             array: None,
             retype: None,
             template: None,
+            is_own_array: true,
             region: None,
             skips_bad: false,
             #[cfg(feature = "png")]
@@ -82,7 +85,7 @@ impl Conversion {
     /// one. Frames that are merged get it beforehand.
     #[must_use]
     pub fn template(self, header: Header) -> Self {
-        Self { template: Some(header), ..self }
+        Self { template: Some(header), is_own_array: false, ..self }
     }
 
     /// Keeps a rectangle of each frame; see [`Image::crop`].
@@ -218,7 +221,7 @@ impl Conversion {
     ) -> Result<()> {
         match self.format() {
             Format::Cbf | Format::ImgCif => {
-                let old = image.header().array().filter(|_| self.template.is_none());
+                let old = image.header().array().filter(|_| self.is_own_array);
                 let writer = old.into_iter().fold(self.cif_writer(), Writer::or_as_stored);
                 warnings.extend(writer.notes(image.element_type(), None));
                 writer.write_to(output, image)

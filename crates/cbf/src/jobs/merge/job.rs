@@ -195,6 +195,7 @@ impl Sweep {
         progress: impl Fn(Progress<'_>) + Sync,
     ) -> Result<usize> {
         let mut conversion = conversion.clone();
+        conversion.is_own_array = false;
         let groups =
             Groups { template: conversion.template.take(), ..Groups::new(self, merge, &progress)? };
         target.admit(groups.count, "")?;
