@@ -2,6 +2,7 @@
 
 mod api;
 mod damage;
+mod datasets;
 mod dialects;
 mod editing;
 mod fixtures;
