@@ -4,7 +4,8 @@ use crate::peers::{Exchange, Library, Method};
 use crate::shell::workspace;
 use crate::simulate::{self, Scene};
 use anyhow::Result;
-use cbf::{Compression, Document, ElementType, Encoding, Header, Image, WordOrder, Writer};
+use cbf::jobs::Combine;
+use cbf::{Compression, Document, ElementType, Encoding, Header, Image, Sweep, WordOrder, Writer};
 use std::path::Path;
 
 /// The tests have the same formula.
@@ -103,6 +104,10 @@ pub fn write_missing() -> Result<()> {
         Ok(cbf::write(path, &pattern(ElementType::I32, &[5, 7])?.with_header(header))?)
     })?;
     write_descriptions(&folder.join("written-2"))?;
+    unless_present(&folder.join("written-3/mean.cbf"), |path| {
+        let mean = Sweep::open(ours.join("mini.cbf.gz"))?.merge(Combine::Mean)?;
+        Ok(Writer::new().padding(0).write(path, &mean)?)
+    })?;
     unless_present(&ours.join("types.cbf"), |path| {
         let (mut document, writer) = (Document::new(), Writer::new().padding(0));
         for &of in ElementType::ALL {

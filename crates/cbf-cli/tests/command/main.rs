@@ -1,7 +1,9 @@
 //! The command as a user runs it.
 
 mod convert;
+mod datasets;
 mod header;
+mod pictures;
 mod reports;
 #[cfg(unix)]
 mod shell;

@@ -1,4 +1,5 @@
 use crate::support::{Folder, PROGRAM, Run, workspace};
+use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
@@ -7,6 +8,17 @@ fn script(folder: &Folder, status: i32, script: &str) -> Run {
     let own = Path::new(PROGRAM).parent().unwrap().display();
     let path = format!("{own}:{}", std::env::var("PATH").unwrap());
     folder.expect(status, Command::new("sh").args(["-ec", script]).env("PATH", path))
+}
+
+/// A test that needs another program is skipped without it, except in the whole gate.
+fn is_installed(program: &str) -> bool {
+    let is_there = Command::new(program).arg("--help").output().is_ok();
+    if !is_there {
+        assert!(std::env::var_os("CBF_REQUIRE_SHARED").is_none(), "{program} is not installed");
+        // Written directly, since the harness hides what a passing test prints.
+        _ = writeln!(std::io::stderr(), "skipped: {program} is not installed");
+    }
+    is_there
 }
 
 #[test]
@@ -66,4 +78,50 @@ fn a_full_disk_or_a_kill_loses_nothing() {
     assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 1);
     script(&folder, 1, &format!("{in_place} || exit 1"));
     assert!(folder.get("frame.cbf") == before);
+}
+
+#[test]
+fn standard_output_by_its_name_is_written_to_and_not_replaced() {
+    let folder = Folder::new();
+    let between = "{ echo before; cbf convert frame.cbf /dev/stdout --to icf; echo after; } > log";
+    script(&folder, 0, between);
+    let log = String::from_utf8(folder.get("log")).unwrap();
+    assert!(log.starts_with("before\n###CBF") && log.ends_with("\nafter\n"));
+}
+
+#[test]
+fn another_link_to_a_replaced_file_gets_a_warning() {
+    let folder = Folder::new();
+    let run = script(&folder, 0, "ln frame.cbf twin.cbf; cbf header frame.cbf --set Tau=0");
+    assert!(run.errors.contains("hard link"), "{}", run.errors);
+    assert!(folder.get("twin.cbf") != folder.get("frame.cbf"));
+}
+
+#[test]
+fn the_systems_own_tools_open_what_is_packed() {
+    for (wrapper, tool) in [("gz", "gzip"), ("bz2", "bzip2")] {
+        if is_installed(tool) {
+            let packing = format!("cbf pack frame.cbf out --to {wrapper}");
+            let comparing = format!("{tool} -dc out/frame.cbf.{wrapper} | cmp - frame.cbf");
+            script(&Folder::new(), 0, &format!("{packing}; {comparing}"));
+        }
+    }
+}
+
+/// The `script` of util-linux gives a command a terminal.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_terminal_is_asked_before_a_sibling_is_replaced() {
+    if !is_installed("script") {
+        return;
+    }
+    let folder = Folder::new();
+    folder.put("run_1.cbf", folder.get("frame.cbf"));
+    folder.put("run_2.cbf", folder.damaged());
+    for (answer, status) in [("", 2), ("n", 2), ("y", 0)] {
+        let line =
+            format!("echo {answer} | script -qec 'cbf convert run_1.cbf run_2.cbf' /dev/null");
+        assert!(script(&folder, status, &line).out.contains("Replace it?"));
+        assert_eq!(folder.get("run_2.cbf") == folder.damaged(), answer != "y");
+    }
 }

@@ -123,3 +123,12 @@ fn a_stated_pixel_rule_outranks_the_detectors() {
         (0, 0, below, Some(-1.0))
     );
 }
+
+#[test]
+fn a_mean_keeps_its_marks_as_real_numbers() {
+    let mean = cbf::read(fixture("written-3/mean.cbf")).unwrap();
+    let up_to_cutoff = pattern(70).into_iter().map(|value| f64::from(value.min(1_048_500)));
+    assert_eq!(mean.as_slice::<f64>().unwrap(), up_to_cutoff.collect::<Vec<_>>());
+    let figures = mean.statistics();
+    assert_eq!((figures.gaps, figures.bad, figures.overloaded), (6, 4, 3));
+}

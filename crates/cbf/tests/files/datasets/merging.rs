@@ -109,7 +109,8 @@ fn angles_that_do_not_follow_on_are_reported() {
 
 #[test]
 fn anything_but_one_whole_run_is_refused_before_a_file_is_written() {
-    let spoilers: [(&str, fn(&Folder, &str)); 5] = [
+    type Spoil = fn(&Folder, &str);
+    let spoilers: [(&str, Spoil); 5] = [
         ("run_003.cbf", |folder, name| std::fs::remove_file(folder.path(name)).unwrap()),
         ("run_001.cbf", |folder, name| folder.write(name, &frame(1, &[0; 8]))),
         ("run_002.cbf.gz", |folder, name| folder.put(name, gzip(&folder.get("data/run_002.cbf")))),
