@@ -60,8 +60,16 @@ pub fn reader(input: &[u8]) {
     }
 }
 
-/// A NumPy or TIFF file is refused, or can be drawn.
+/// A NumPy or TIFF file is refused, or can be drawn. Its frames are read one by one too.
 pub fn formats(input: &[u8]) {
+    if let Ok(file) = cbf::Reader::new().threads(1).limits(limits()).open_any_from(input) {
+        let sweep = cbf::Sweep::from(file);
+        for index in (0..sweep.len()).rev().take(4) {
+            if let Ok(frame) = sweep.read(index) {
+                assert_eq!(sweep.header(index).unwrap().shape(), frame.shape());
+            }
+        }
+    }
     for image in [npy::read(input, &limits()), tiff::read(input, &limits())].iter().flatten() {
         let drawn = png::write(std::io::sink(), image, &png::Style::default());
         assert_eq!(drawn.is_ok(), !image.shape().contains(&0));

@@ -3,6 +3,7 @@
 mod arrays;
 mod corpus;
 mod geometry;
+mod jobs;
 mod relink;
 mod setup;
 mod sweeps;
@@ -33,12 +34,13 @@ const WITHOUT_CORPUS: [(&str, Check); 7] = [
     ("relink: building", relink::building),
     ("relink: memory", relink::memory),
 ];
-const WITH_CORPUS: [(&str, Check); 6] = [
+const WITH_CORPUS: [(&str, Check); 7] = [
     ("rewritten frames", corpus::rewritten_frames),
     ("compliance", corpus::compliance),
     ("sizes", corpus::sizes),
     ("experiments", corpus::experiments),
     ("geometry", corpus::geometry),
+    ("jobs", jobs::merged_and_cropped),
     ("relink: corpus", relink::corpus),
 ];
 
