@@ -76,7 +76,7 @@ fn write_scan(count: usize, path: &Path) -> Result<()> {
     Ok(writer.write_document(path, &document).map(drop)?)
 }
 
-fn build_command() -> Result<PathBuf> {
+pub(super) fn build_command() -> Result<PathBuf> {
     let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
     output(cargo.current_dir(workspace()).args(["build", "--release", "--package", "cbf-cli"]))?;
     let target =

@@ -1,6 +1,8 @@
 //! `cargo xtask scale`: time and peak memory, each in a process of its own. Linux only.
 
 mod frames;
+mod jobs;
+mod status;
 
 use crate::shell::output;
 use anyhow::{Context, Result};
@@ -13,15 +15,9 @@ pub struct Scale {
     /// Do one job on one path, and print its milliseconds and the kibibytes that it added
     #[arg(long, hide = true, num_args = 2)]
     measure: Vec<PathBuf>,
-}
-
-fn status_kib(field: &str) -> Result<u64> {
-    let status = std::fs::read_to_string("/proc/self/status")?;
-    let line = status
-        .lines()
-        .find_map(|line| line.strip_prefix(field))
-        .context("the system does not say")?;
-    Ok(line.trim().trim_end_matches(" kB").parse()?)
+    /// Measure only the memory of the jobs on data sets
+    #[arg(long)]
+    jobs: bool,
 }
 
 fn do_job(job: &str, path: &Path) -> Result<()> {
@@ -29,7 +25,7 @@ fn do_job(job: &str, path: &Path) -> Result<()> {
     if job == "read" {
         pixels = vec![1i32; cbf::read_header(path)?.shape().iter().product()];
     }
-    let (before, start) = (status_kib("VmRSS:")?, std::time::Instant::now());
+    let (before, start) = (status::kib_of("self", "VmRSS:")?, std::time::Instant::now());
     match job {
         "read" => drop(Reader::new().digest(Digest::Skip).threads(1).read_into(path, &mut pixels)?),
         "sweep" => Sweep::open(path)?
@@ -44,7 +40,7 @@ fn do_job(job: &str, path: &Path) -> Result<()> {
     println!(
         "{} {}",
         start.elapsed().as_secs_f64() * 1e3,
-        status_kib("VmHWM:")?.saturating_sub(before)
+        status::kib_of("self", "VmHWM:")?.saturating_sub(before)
     );
     Ok(())
 }
@@ -117,6 +113,9 @@ impl Scale {
         if let [job, path] = &self.measure[..] {
             return do_job(&job.to_string_lossy(), path);
         }
+        if self.jobs {
+            return jobs::report();
+        }
         println!("| What grows | Count | ms | Peak MiB |\n|---|--:|--:|--:|");
         let subjects: [(&str, &[usize]); 5] = [
             ("pixels", &[6_000_000, 60_000_000]),
@@ -136,6 +135,8 @@ impl Scale {
             println!("| {subject} | {count} | {time:.1} | {memory:.1} |");
         }
         println!();
-        frames::report()
+        frames::report()?;
+        println!();
+        jobs::report()
     }
 }

@@ -1,0 +1,77 @@
+//! The peak memory of the command's jobs on a folder of frames, and on one of ten times as many.
+
+use super::frames::build_command;
+use crate::simulate::Scene;
+use anyhow::{Context, Result, ensure};
+use cbf::{Header, SweepWriter, View};
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+const COUNTS: [u64; 2] = [1000, 10_000];
+/// The most that a further frame may add, in bytes: room for its number and its name's hash.
+const MOST_PER_FRAME: f64 = 100.0;
+
+/// Each is run beside the folder `data`, and what it writes is removed.
+const COMMANDS: [&str; 8] = [
+    "merge data out/sum.cbf",
+    "merge data out/ --every 5",
+    "header data --csv",
+    "pack data out --to gz",
+    "header data --json",
+    "header data --set distance_mm=80 --output out/",
+    "convert data out/stack.npy",
+    "info data",
+];
+
+fn write_frames(count: u64, folder: &Path) -> Result<()> {
+    std::fs::create_dir(folder)?;
+    let (mut writer, first) =
+        (SweepWriter::new(folder.join("run_#####.cbf"))?, Scene::SMALL.experiment());
+    let pixels: Vec<i32> = (0..10_000).map(|index| index * index % 37).collect();
+    for number in 0..count {
+        writer.push(
+            View::new(&pixels, &[100, 100])?.with_header(&Header::mini(&first.advanced(number))?),
+        )?;
+    }
+    Ok(writer.finish()?)
+}
+
+/// The least of three, in kibibytes. The system's count for a child that has ended includes its
+/// parent's memory, so the count is read while the child lives, and the last reading is taken.
+fn peak_kib(program: &Path, folder: &Path, line: &str) -> Result<u64> {
+    (0..3).try_fold(u64::MAX, |least, _| {
+        std::fs::create_dir(folder.join("out"))?;
+        let mut command = Command::new(program);
+        command.current_dir(folder).args(line.split(' ')).args(["--threads", "2"]);
+        let (mut child, mut peak) = (command.stdout(Stdio::null()).spawn()?, None);
+        while child.try_wait()?.is_none() {
+            peak = super::status::kib_of(&child.id().to_string(), "VmHWM:").ok().or(peak);
+            std::thread::sleep(std::time::Duration::from_micros(200));
+        }
+        ensure!(child.wait()?.success(), "`cbf {line}` failed");
+        std::fs::remove_dir_all(folder.join("out"))?;
+        Ok(least.min(peak.context("the command ended before it was measured")?))
+    })
+}
+
+pub fn report() -> Result<()> {
+    let (program, folders) = (build_command()?, [tempfile::tempdir()?, tempfile::tempdir()?]);
+    for (count, folder) in COUNTS.into_iter().zip(&folders) {
+        write_frames(count, &folder.path().join("data"))?;
+    }
+    let [few, many] = COUNTS;
+    println!(
+        "| `cbf` | Peak MiB for {few} frames | For {many} | Bytes a frame |\n|---|--:|--:|--:|"
+    );
+    let mut worst = 0f64;
+    for line in COMMANDS {
+        let [small, large] =
+            folders.each_ref().map(|folder| peak_kib(&program, folder.path(), line));
+        let (small, large) = (small? as f64, large? as f64);
+        let per_frame = ((large - small) * 1024.0 / (many - few) as f64).max(0.0);
+        println!("| `{line}` | {:.1} | {:.1} | {per_frame:.0} |", small / 1024.0, large / 1024.0);
+        worst = worst.max(per_frame);
+    }
+    ensure!(worst <= MOST_PER_FRAME, "memory grew by {worst:.0} bytes a frame");
+    Ok(())
+}
