@@ -69,7 +69,10 @@ fn seed_all() -> Result<()> {
         Writer::new().compression(compression).padding(0).write_to(&mut file, &rows)?;
         seed_layers(&file, &cbf::Reader::new().read_bytes(&file)?)?;
     }
-    for image in cbf::open(fixtures.join("written-1/types.cbf"))?.decode_all() {
+    let stack = cbf::read(fixtures.join("written-1/none.cbf"));
+    for image in
+        cbf::open(fixtures.join("written-1/types.cbf"))?.decode_all().into_iter().chain([stack])
+    {
         let (image, mut numpy, mut tagged) = (image?, Vec::new(), Vec::new());
         npy::write(&mut numpy, &image)?;
         seed("formats", &numpy)?;
