@@ -49,10 +49,11 @@ impl Outbound<'_> {
     }
 }
 
-/// A flat array that owns the pixels, and their header.
-pub type Inbound<'py> = (Bound<'py, PyAny>, Header);
+/// A flat array that owns the pixels, the name of their type, their shape and their header.
+pub type Inbound<'py> = (Bound<'py, PyAny>, &'static str, Vec<usize>, Header);
 
 pub fn inbound(py: Python<'_>, image: Image) -> Result<Inbound<'_>> {
+    let (name, shape) = (image.element_type().name(), image.shape().to_vec());
     let (pixels, header) = image.into_parts();
     macro_rules! to_numpy {
         ($($variant:ident)*) => {
@@ -63,7 +64,7 @@ pub fn inbound(py: Python<'_>, image: Image) -> Result<Inbound<'_>> {
             }
         };
     }
-    Ok((to_numpy!(I8 U8 I16 U16 I32 U32 I64 U64 F32 F64 Bit), Header(header)))
+    Ok((to_numpy!(I8 U8 I16 U16 I32 U32 I64 U64 F32 F64 Bit), name, shape, Header(header)))
 }
 
 /// The state of each pixel.

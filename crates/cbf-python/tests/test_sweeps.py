@@ -97,12 +97,15 @@ def test_the_hdf5_example_maps_gaps(root, tmp_path, monkeypatch, dtype):
     assert sweep.read(2).experiment.start_angle_deg == 5.2
 
 
-def test_a_stack_is_a_sweep_and_survives_pickling(tmp_path):
-    np.save(tmp_path / "stack.npy", STACK)
+@pytest.mark.parametrize("dtype", ["int32", "bool", "complex64"])
+def test_a_stack_is_a_sweep_and_survives_pickling(tmp_path, dtype):
+    stack = STACK.astype(dtype)
+    np.save(tmp_path / "stack.npy", stack)
     sweep = cbf_rs.Sweep(tmp_path / "stack.npy")
     for copy in (sweep, pickle.loads(pickle.dumps(sweep))):
-        np.testing.assert_array_equal(copy[:], STACK)
-        np.testing.assert_array_equal(copy[7], STACK[7])
+        np.testing.assert_array_equal(copy[:], stack, strict=True)
+        np.testing.assert_array_equal(copy[7], stack[7], strict=True)
+        np.testing.assert_array_equal(list(copy), stack, strict=True)
 
 
 def test_two_runs_in_a_folder_are_pointed_out(template):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Array, outbound
+from ._arrays import DTYPES, Array, outbound
 from ._errors import Finding, warn
 from ._experiment import Experiment, Origin
 from ._header import Header, HeaderLike, for_writing
@@ -42,11 +42,12 @@ class Image:
         return _native.mask(outbound(self.data, self.header._engine)).reshape(self.data.shape)
 
 
-def arrived(flat: Array, engine: _native.Header, name: str | None) -> Image:
+def arrived(
+    flat: Array, of: str, shape: list[int], engine: _native.Header, name: str | None
+) -> Image:
     """The image that the engine has decoded. Its warnings are issued."""
     warn(name, engine.warnings())
-    header = Header._of(engine)
-    return Image(flat.view(header.dtype or flat.dtype).reshape(header.shape or -1), header)
+    return Image(flat.view(DTYPES[of]).reshape(shape), Header._of(engine))
 
 
 def read(

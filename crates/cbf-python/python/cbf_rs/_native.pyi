@@ -9,7 +9,7 @@ from ._errors import RawFinding
 
 VERSION: str
 
-_Inbound = tuple[Array, Header]
+_Inbound = tuple[Array, str, list[int], Header]
 _Vector = tuple[float, float, float]
 
 def mask(array: Outbound) -> NDArray[np.uint8]: ...

@@ -38,8 +38,8 @@ class Sweep:
 
     They are in numeric order, and act as one read-only array whose first axis is the frame:
     ``sweep[10:20, :100]`` reads ten files. It can be pickled, so ``dask.array.from_array(sweep)``
-    spreads it over a cluster. A frame that is missing, damaged, or unlike the first raises an error
-    that names it; an iterator goes on with the next. The options are those of ``read``.
+    spreads it over a cluster. A frame that is missing, damaged, or unlike the others raises an
+    error that names it; an iterator goes on with the next. The options are those of ``read``.
     """
 
     _is_stack = False
