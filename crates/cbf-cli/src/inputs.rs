@@ -1,9 +1,9 @@
 //! Files, folders and templates on the command line → sweeps.
 
 use crate::outcome::{Outcome, usage};
-use crate::reading::{Reading, is_standard_stream};
+use crate::reading::{Reading, is_named_as_cbf, is_standard_stream};
 use crate::terminal;
-use cbf::{FileType, FrameFile, Sweep, WarningKind};
+use cbf::{FrameFile, Sweep, WarningKind};
 use std::ops::Bound;
 use std::path::{Path, PathBuf};
 
@@ -109,8 +109,7 @@ impl Group {
     }
 
     pub fn is_of_cbf(&self) -> bool {
-        !matches!(self, Self::Set(_))
-            || FileType::of_path(self.path(0)).is_none_or(|it| it.format().is_cif())
+        !matches!(self, Self::Set(_)) || is_named_as_cbf(&self.path(0))
     }
 }
 

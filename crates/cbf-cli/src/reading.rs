@@ -1,6 +1,6 @@
 //! The options of reading, which every command shares.
 
-use cbf::{Digest, FrameFile, Header, Limits, Reader, Sweep};
+use cbf::{Digest, FileType, FrameFile, Header, Limits, Reader, Sweep};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::Path;
 
@@ -48,6 +48,11 @@ pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
+/// A name that says nothing counts as a CBF's.
+pub fn is_named_as_cbf(path: &Path) -> bool {
+    FileType::of_path(path).is_none_or(|named| named.format().is_cif())
+}
+
 impl Reading {
     /// For a command that shows the experiment, whose flags are then warnings.
     pub fn with_flags(&self) -> Self {
@@ -84,8 +89,7 @@ impl Reading {
 
     /// The header of a file's first frame.
     pub fn open_header(&self, path: &Path) -> cbf::Result<Header> {
-        let is_cbf = cbf::FileType::of_path(path).is_none_or(|named| named.format().is_cif());
-        match is_cbf && !is_standard_stream(path) {
+        match is_named_as_cbf(path) && !is_standard_stream(path) {
             true => self.reader().read_header(path),
             false => Sweep::from(self.open_any(path)?).header(0),
         }

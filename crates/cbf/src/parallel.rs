@@ -1,7 +1,7 @@
 //! Threads that last for one call. If the system refuses one, the work is done on fewer.
 
 use std::panic::resume_unwind;
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 /// `setting`, or for 0 the number of cores.
@@ -23,6 +23,11 @@ pub(crate) fn on_each<R: Send>(threads: usize, work: impl Fn() -> R + Sync) -> V
             .map(|helper| helper.join().unwrap_or_else(|panic| resume_unwind(panic)));
         [own].into_iter().chain(theirs).collect()
     })
+}
+
+/// Locks even after another thread's panic, which is passed on when that thread is joined.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The next item of a queue that threads share.

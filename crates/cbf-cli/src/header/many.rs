@@ -41,8 +41,9 @@ enum Listing {
 }
 
 impl HeaderCommand {
+    /// The keys whose values are looked up. JSON without `--get` has the whole header instead.
     fn keys(&self) -> Vec<&str> {
-        if self.get.is_empty() {
+        if self.get.is_empty() && !self.json {
             USUAL.into()
         } else {
             self.get.iter().map(String::as_str).collect()
@@ -54,12 +55,13 @@ impl HeaderCommand {
             true => Box::new(sweep.map_files(|_, file| self.select(file?))),
             false => Box::new(sweep.headers()),
         };
+        let keys = self.keys();
         let mut listing = match self.json {
             true => Listing::Json(JsonList::default()),
             false => {
                 let headings = ["file"]
                     .into_iter()
-                    .chain(self.keys())
+                    .chain(keys.iter().copied())
                     .chain(sweep.is_stack().then_some("frame"));
                 Listing::Table(Table::new(headings.map(String::from).collect(), self.csv))
             }
@@ -77,12 +79,12 @@ impl HeaderCommand {
                 warnings,
                 header.as_ref().err().into_iter().cloned().collect(),
             );
-            for (key, count) in self.get.iter().zip(&mut absences) {
-                *count += usize::from(
-                    header.as_ref().is_ok_and(|header| one::value(header, key).is_none()),
-                );
+            let values: Vec<_> =
+                keys.iter().map(|key| one::value(header.as_ref().ok()?, key)).collect();
+            for (value, count) in values.iter().zip(&mut absences) {
+                *count += usize::from(header.is_ok() && value.is_none());
             }
-            tally.aside(|| self.list(&mut listing, &label, &header))?;
+            tally.aside(|| self.list(&mut listing, &label, &header, values))?;
         }
         let read = sweep.len() - tally.bad();
         let outcome = tally.conclude(Ok(()), None);
@@ -98,6 +100,7 @@ impl HeaderCommand {
         listing: &mut Listing,
         label: &Label,
         header: &cbf::Result<Header>,
+        values: Vec<Option<String>>,
     ) -> io::Result<()> {
         match (listing, header) {
             (Listing::Json(list), Err(error)) => {
@@ -109,9 +112,7 @@ impl HeaderCommand {
             (Listing::Json(list), Ok(header)) => self.get.iter().try_for_each(|key| {
                 list.push(&label.on(json!({"key": key, "values": self.values(header, key)})))
             }),
-            (Listing::Table(table), header) => {
-                let values =
-                    self.keys().into_iter().map(|key| one::value(header.as_ref().ok()?, key));
+            (Listing::Table(table), _) => {
                 let frame = label.frame.map(|number| Some(number.to_string()));
                 table.push(
                     [Some(label.file.clone())].into_iter().chain(values).chain(frame).collect(),

@@ -1,9 +1,10 @@
 //! A file whose parts are read when they are needed, from any thread.
 
+use crate::parallel::lock;
 use crate::{Limits, Result};
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 pub(crate) enum Store {
     /// With its length when it was opened.
@@ -33,7 +34,7 @@ impl Store {
         match self {
             _ if offset >= self.len() => Ok(0),
             Self::File(file, _) => {
-                let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
+                let mut file = lock(file);
                 file.seek(SeekFrom::Start(offset))?;
                 file.read(buffer)
             }

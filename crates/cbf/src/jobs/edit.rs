@@ -4,6 +4,7 @@ use super::guard::{Guard, Licence};
 use super::progress::{Ledger, Listener};
 use super::{Pass, Progress, Summary, Target};
 use crate::frame_file::Frame;
+use crate::parallel::lock;
 use crate::sweep::Members;
 use crate::{
     DetectorHeader, Digest, Document, Error, ErrorKind, Experiment, Header, Reader, Result, Sweep,
@@ -14,7 +15,7 @@ use std::fs::OpenOptions;
 use std::io::{self, Write};
 use std::ops::Range;
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 /// Values to be set in a header, each as by [`Header::edit`]. The pixels' bytes are not touched.
 ///
@@ -149,7 +150,7 @@ impl Editor<'_> {
         let mut document = frame?.file.into_document()?;
         let arrays = self.arrays.clone().unwrap_or(0..document.arrays().len());
         let notes = self.edit.apply_to(arrays, &mut document)?;
-        let mut told = self.told.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut told = lock(&self.told);
         for note in notes {
             if !told.contains(&note) {
                 if told.len() < Self::MOST_REMEMBERED {

@@ -7,14 +7,11 @@ use crate::jobs::guard::{Guard, Licence};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::target::renamed;
 use crate::jobs::{Conversion, Pass, Progress, Target};
+use crate::parallel::lock;
 use crate::{Error, ErrorKind, Header, Image, Pixels, Result, Sweep, View, Warning, WarningKind};
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
+use std::sync::Mutex;
 
 /// A sweep's frames in groups of one size. Each thread totals the frames that it reads, and the one
 /// that brings a group's last finishes it.
