@@ -65,6 +65,12 @@ impl Subject {
     }
 }
 
+/// Such a note does not hold when the other frames follow.
+fn says_one_frame_is_set(note: &Warning) -> bool {
+    let endings = ["and a frame with its own value keeps that", "is set, which is this frame's"];
+    endings.iter().any(|ending| note.message().ends_with(ending))
+}
+
 fn doubts(key: &str, before: &Header, after: &Header) -> Vec<Warning> {
     let is_known = key.starts_with('_') || DetectorHeader::knows(key) || Experiment::has_field(key);
     let unknown = (!is_known && before.get(key).is_none()).then(|| {
@@ -125,10 +131,7 @@ impl Edit {
                     other.set(document, key, value)?;
                 }
             }
-            // A note that one frame alone is set does not hold when the others follow.
-            notes.extend(
-                own.into_iter().filter(|note| is_alone || !note.message().contains("frame")),
-            );
+            notes.extend(own.into_iter().filter(|note| is_alone || !says_one_frame_is_set(note)));
         }
         Ok(notes)
     }

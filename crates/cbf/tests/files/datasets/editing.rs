@@ -1,5 +1,5 @@
 use super::support::*;
-use crate::support::{Sample, bzip2, written};
+use crate::support::{Sample, bzip2, fixture, written};
 use cbf::jobs::{Edit, Target};
 use cbf::{Wrapping, Writer};
 
@@ -70,4 +70,15 @@ fn only_the_selected_frames_of_a_joined_file_are_edited() {
     let later = folder.sweep("joined.cbf").select(2..).unwrap();
     assert_eq!(later.edit(&edit, None, |_| {}).unwrap().failed, 0);
     assert_eq!(distances(&folder, "joined.cbf"), [100.0, 200.0, 200.0].map(Some));
+}
+
+#[test]
+fn editing_all_arrays_withholds_only_the_notes_that_one_alone_is_set() {
+    let mut panels = cbf::open(fixture("written-2/panels.cbf")).unwrap();
+    let tag = Edit::new().set("_array_intensities.gain", "2");
+    assert_says(&tag.clone().array(0).apply(&mut panels).unwrap()[0], &["only row"]);
+    assert_eq!(tag.apply(&mut panels).unwrap(), []);
+
+    let notes = Edit::new().set("frame_rate", "5").apply(&mut panels).unwrap();
+    assert_says(format!("{notes:?}"), &["frame_rate: no category holds it"]);
 }
