@@ -163,6 +163,14 @@ impl Error {
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
+        let error = match error.downcast() {
+            // A reader of this crate has sent it through `io::Read`.
+            Ok(own) => return own,
+            Err(error) => error,
+        };
+        if error.kind() == io::ErrorKind::OutOfMemory && error.raw_os_error().is_none() {
+            return ErrorKind::Limit.because("the system's memory limit leaves no room for it");
+        }
         let mut wrapped = ErrorKind::Io.because(&error);
         wrapped.0.io = Some(Arc::new(error));
         wrapped

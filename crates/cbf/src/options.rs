@@ -40,6 +40,6 @@ pub(crate) struct Options {
 
 impl Options {
     pub(crate) fn loader<'a>(&'a self, path: Option<&'a Path>) -> Loader<'a> {
-        Loader { limits: &self.limits, path }
+        Loader { limits: &self.limits, threads: self.threads, path }
     }
 }

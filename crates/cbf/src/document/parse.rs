@@ -4,7 +4,7 @@ use super::{Document, Site};
 use crate::cif::{self, Attachment, BinaryFields, Block, FaultKind, TokenKind, Tokenizer};
 use crate::options::Options;
 use crate::section::{Catalogue, Layout, Settled, Stored};
-use crate::source::Source;
+use crate::source::{HeaderSize, Source};
 use crate::{ErrorKind, Result, Warning, WarningKind, header, warning};
 use cbf_mime::Section;
 use std::sync::{Arc, OnceLock};
@@ -17,8 +17,6 @@ const MOST_UNREADABLE: usize = 100;
 
 struct Sections<'a> {
     source: &'a Arc<Source>,
-    /// The bytes of data so far, which do not count toward the header limit.
-    data: u64,
 }
 
 impl BinaryFields for Sections<'_> {
@@ -28,29 +26,14 @@ impl BinaryFields for Sections<'_> {
 
     fn claim(&mut self, _input: &[u8], start: usize) -> (usize, Attachment) {
         let stored = Stored::scan(self.source, start);
-        self.data += stored.section.end.saturating_sub(stored.section.data.start) as u64;
         (stored.section.end, Arc::new(stored))
     }
 }
 
-/// Measures the header without keeping any of it.
-fn check_header_size(source: &Arc<Source>, options: &Options) -> Result<()> {
-    let (length, limit) = (source.bytes.len() as u64, options.limits.header_bytes);
-    if length <= limit {
-        return Ok(());
-    }
-    let (mut sections, mut in_fields) = (Sections { source, data: 0 }, 0);
-    for token in Tokenizer::new(&source.bytes).with_binary(&mut sections) {
-        if (token.offset() as u64).saturating_sub(in_fields) > limit {
-            return Err(source.locate(options.limits.header_exceeded(), token.offset()));
-        }
-        if token.kind() == TokenKind::Binary {
-            in_fields += token.text().len().saturating_sub(1024) as u64;
-        }
-    }
-    match length - sections.data > limit {
-        true => Err(options.limits.header_exceeded().named(source.path.as_deref())),
-        false => Ok(()),
+fn check_header_size(source: &Source, options: &Options) -> Result<()> {
+    match HeaderSize::of(&source.bytes, options.limits.header_bytes) {
+        HeaderSize::Over(offset) => Err(source.locate(options.limits.header_exceeded(), offset)),
+        HeaderSize::Within { .. } => Ok(()),
     }
 }
 
@@ -145,7 +128,7 @@ impl Document {
     pub(crate) fn parse(source: Arc<Source>, options: Options) -> Result<Self> {
         check_header_size(&source, &options)?;
         let parsed = cif::parse_with(
-            Tokenizer::new(&source.bytes).with_binary(&mut Sections { source: &source, data: 0 }),
+            Tokenizer::new(&source.bytes).with_binary(&mut Sections { source: &source }),
         );
         if parsed.document.blocks().iter().all(|block| block.binaries().next().is_none()) {
             check_imageless(&source, parsed.cut_short)?;

@@ -4,10 +4,11 @@ use super::target::Target;
 use crate::names::are_siblings;
 use crate::output::{descriptor, exists_already, real_path};
 use crate::{Error, ErrorKind, FileType, Format, Result, Sweep, Wrapping};
+use cbf_wrapper::{Crew, Unwrapper};
 use std::collections::HashSet;
 use std::fs::{self, File};
 use std::hash::BuildHasher;
-use std::io::{BufReader, Read};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// Paths by their hashes alone, so that each takes eight bytes. A clash could only refuse a job.
@@ -143,7 +144,11 @@ fn content(path: &Path) -> Result<Content> {
         return Ok(Content::Known(format, Wrapping::None));
     }
     let (wrapping, mut head) = (Wrapping::of_content(&start), Vec::new());
-    _ = wrapping.member(BufReader::new(start.chain(file))).take(ENOUGH).read_to_end(&mut head);
+    let mut plain: Box<dyn Read> = Box::new(start.chain(file));
+    if let Some(wrapper) = wrapping.wrapper() {
+        plain = Box::new(Unwrapper::new(wrapper, plain, Crew::ALONE));
+    }
+    _ = plain.take(ENOUGH).read_to_end(&mut head);
     let has = |sign: &[u8]| memchr::memmem::find(&head, sign).is_some();
     Ok(if has(&cbf_mime::START_MARKER) {
         Content::Known(Format::Cbf, wrapping)

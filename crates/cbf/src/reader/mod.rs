@@ -17,7 +17,9 @@ impl Options {
     /// The whole of a file, read into `buffer`.
     pub(crate) fn open(&self, path: &Path, buffer: Vec<u8>) -> Result<Document> {
         let input = Input::open(path)?;
-        if input.length().is_some_and(|length| length > self.limits.header_bytes) {
+        if input.length().is_some_and(|length| length > self.limits.header_bytes)
+            && input.is_plain()
+        {
             Probe::of(&input, self).map_or(Ok(()), |probe| probe.refuse_early())?;
         }
         self.open_input(&input, buffer)
@@ -139,8 +141,8 @@ impl Reader {
 
     /// The header of a file's first array, or of its first block if it has no array.
     ///
-    /// Of a detector's frame, plain or in gzip, only the beginning is read. Other files are
-    /// read whole, since text may follow their data.
+    /// Of a detector's frame only the beginning is read, and in bzip2 the last block too. Other files
+    /// are read whole, since text may follow their data.
     pub fn read_header(&self, path: impl AsRef<Path>) -> Result<Header> {
         let input = Input::open(path.as_ref())?;
         match Probe::of(&input, &self.options).filter(Probe::is_whole_header) {

@@ -1,9 +1,11 @@
 use super::input::Input;
 use crate::options::Options;
-use crate::source::{Source, is_bare};
+use crate::source::{Content, Source, is_bare};
 use crate::{Array, Document, Result, Wrapping};
-use cbf_mime::{START_MARKER, Section};
-use std::io::{BufReader, Read};
+use cbf_mime::{BOUNDARY, START_MARKER, Section};
+use cbf_wrapper::{Crew, Ends, Unwrapper, Wrapper};
+use memchr::memmem;
+use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -12,39 +14,45 @@ const READS: [u64; 3] = [4 << 10, 32 << 10, 256 << 10];
 /// Line ends, the closing boundary and the `;`, with too little to spare for another item.
 const TRAILER: u64 = 31 + 1 + 12;
 
+/// What is known of an unwrapped file without reading it.
+enum Extent {
+    Plain(u64),
+    /// The lowest 32 bits of its length, if the gzip file is whole.
+    Gzip(u64),
+    /// Its length, roughly. It ends with the trailer of a section that began long before.
+    Bzip2(u64),
+}
+
 /// A file as far as its first binary data.
 pub(super) struct Probe {
     /// Its only array has a sound header, a known size, and no data.
     pub(super) document: Document,
-    /// The length of the unwrapped file, if it is known.
-    length: Option<u64>,
-    /// Only the length's lowest 32 bits are known, and only if the gzip file is whole.
-    is_wrapped: bool,
+    extent: Extent,
 }
 
 impl Probe {
     /// `None` for anything unusual, which is left to the reading of the whole file.
     pub(super) fn of(input: &Input<'_>, options: &Options) -> Option<Self> {
-        let is_wrapped =
-            input.wrapping().filter(|&wrapping| wrapping != Wrapping::Bzip2)? == Wrapping::Gzip;
-        let (length, stream) = if is_wrapped {
-            let stated = u32::from_le_bytes(input.bytes_at(input.length()?.checked_sub(4)?)?);
-            (
-                Some(stated.into()),
-                Wrapping::Gzip.member(BufReader::with_capacity(2048, input.at(0).ok()?)),
-            )
-        } else {
-            (input.length(), input.at(0).ok()?)
+        let (length, wrapping) = (input.length()?, input.wrapping()?);
+        let (extent, head) = match wrapping {
+            Wrapping::None => (Extent::Plain(length), read_head(input.at(0).ok()?)?),
+            Wrapping::Gzip => {
+                let stated = u32::from_le_bytes(input.bytes_at(length.checked_sub(4)?)?);
+                let plain = Unwrapper::new(Wrapper::Gzip, input.at(0).ok()?, Crew::ALONE);
+                (Extent::Gzip(stated.into()), read_head(plain)?)
+            }
+            Wrapping::Bzip2 => {
+                let ends =
+                    read_ends(input, options).filter(|ends| closes_long_section(&ends.end))?;
+                (Extent::Bzip2(ends.likely_length), read_head(&ends.start[..])?)
+            }
         };
-        let head = read_head(stream)
-            .filter(|head| head.len() as u64 <= options.limits.header_bytes && is_bare(head))?;
+        if head.len() as u64 > options.limits.header_bytes || !is_bare(&head) {
+            return None;
+        }
         let data_start = head.len();
         let source = Source::new(head, input.path().map(Path::to_owned));
-        let probe = Self {
-            document: Document::parse(Arc::new(source), *options).ok()?,
-            length,
-            is_wrapped,
-        };
+        let probe = Self { document: Document::parse(Arc::new(source), *options).ok()?, extent };
         let section = &probe.document.array(0).ok()?.site.stored.section;
         (section.data.start == data_start && section.has_sound_header() && section.size().is_some())
             .then_some(probe)
@@ -62,31 +70,35 @@ impl Probe {
         (self.section().data.start as u64).saturating_add(self.section().size().unwrap_or(0))
     }
 
-    /// The bytes after the data, unless the file ends before them.
+    /// The bytes after the data, if that is known and the file does not end before them.
     pub(super) fn tail_length(&self) -> Option<u64> {
-        self.length?.checked_sub(self.data_end())
+        let (Extent::Plain(length) | Extent::Gzip(length)) = self.extent else { return None };
+        length.checked_sub(self.data_end())
     }
 
     /// Whether the rest of the file is too short to hold anything but these data and their trailer.
     fn is_alone(&self) -> bool {
         let room = self.section().fields.padding.min(64 << 10) + TRAILER;
-        self.tail_length().is_some_and(|tail| tail <= room)
+        match self.extent {
+            Extent::Bzip2(likely) => likely - likely / 8 <= self.data_end().saturating_add(room),
+            _ => self.tail_length().is_some_and(|tail| tail <= room),
+        }
     }
 
     /// Whether reading on could add nothing to the header.
     pub(super) fn is_whole_header(&self) -> bool {
         let is_described =
             self.array().site.stored.layout().is_ok_and(|layout| layout.shape.is_some());
-        is_described && (self.is_alone() || (self.tail_length().is_none() && !self.is_wrapped))
+        let is_cut_short = matches!(self.extent, Extent::Plain(_)) && self.tail_length().is_none();
+        is_described && (self.is_alone() || is_cut_short)
     }
 
     /// Refuses a large file without reading it, if its header says enough.
     pub(super) fn refuse_early(&self) -> Result<()> {
         let (stored, limits) = (&self.array().site.stored, &self.document.options.limits);
-        let Some(length) =
-            self.length.filter(|&length| !self.is_wrapped && length > limits.header_bytes)
-        else {
-            return Ok(());
+        let length = match self.extent {
+            Extent::Plain(length) if length > limits.header_bytes => length,
+            _ => return Ok(()),
         };
         let at_start = |error| stored.source.locate(error, stored.section.start);
         if self.tail_length().is_none() {
@@ -112,10 +124,23 @@ fn read_head(mut stream: impl Read) -> Option<Vec<u8>> {
         let more = total - head.len() as u64;
         head.reserve_exact(more as usize);
         stream.by_ref().take(more).read_to_end(&mut head).ok()?;
-        if let Some(marker) = memchr::memmem::find(&head, &START_MARKER) {
+        if let Some(marker) = memmem::find(&head, &START_MARKER) {
             head.truncate(marker + START_MARKER.len());
             return Some(head);
         }
     }
     None
+}
+
+/// Only a file that could be a frame is held in memory for this.
+fn read_ends(input: &Input<'_>, options: &Options) -> Option<Ends> {
+    let length = input.length().filter(|&length| length <= options.limits.header_bytes)?;
+    let file = Content::read(input.at(0).ok()?, length).ok()?;
+    Ends::of(&file, READS[READS.len() - 1] as usize)
+}
+
+fn closes_long_section(end: &[u8]) -> bool {
+    let Some(boundary) = memmem::find(end, BOUNDARY.as_bytes()) else { return false };
+    let is_filler = |byte: &&u8| **byte == 0 || byte.is_ascii_whitespace();
+    end[boundary + BOUNDARY.len()..].iter().filter(|byte| !is_filler(byte)).eq(b"--;")
 }

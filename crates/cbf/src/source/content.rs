@@ -1,5 +1,7 @@
 use crate::{Result, memory};
-use std::io::{self, Read};
+use std::io::Read;
+
+const LEAST_GROWTH: u64 = 16 << 10;
 
 /// The bytes of a file, at the place in their buffer that the system fills fastest.
 #[derive(Default)]
@@ -10,7 +12,8 @@ pub(crate) struct Content {
 
 impl Content {
     /// No bytes yet, and room in `buffer` for a file of this length.
-    pub(super) fn with_room(mut buffer: Vec<u8>, length: usize) -> Result<Self> {
+    pub(super) fn with_room(mut buffer: Vec<u8>, length: u64) -> Result<Self> {
+        let length = usize::try_from(length).unwrap_or(usize::MAX);
         buffer.clear();
         // One byte more lets a read find the end without growing the buffer.
         memory::reserve(&mut buffer, length.saturating_add(memory::LEAD + 1))?;
@@ -19,8 +22,38 @@ impl Content {
         Ok(Self { buffer, lead })
     }
 
-    pub(super) fn append(&mut self, mut input: impl Read) -> io::Result<usize> {
-        input.read_to_end(&mut self.buffer)
+    /// Up to `length` bytes.
+    pub(crate) fn read(mut input: impl Read, length: u64) -> Result<Self> {
+        let mut content = Self::with_room(Vec::new(), length)?;
+        content.fill_to(length, length, &mut input).map(|_| content)
+    }
+
+    /// Reads until there are `length` bytes, and says whether there are. When the buffer is full it
+    /// grows to the `likely` length, or else doubles.
+    pub(super) fn fill_to(
+        &mut self,
+        length: u64,
+        likely: u64,
+        input: &mut dyn Read,
+    ) -> Result<bool> {
+        while let wanted @ 1.. = length.saturating_sub(self.len() as u64) {
+            if self.buffer.len() == self.buffer.capacity() {
+                let have = self.len() as u64;
+                let more = if likely > have { likely - have } else { have.min(wanted) };
+                let more = more.max(LEAST_GROWTH);
+                memory::reserve(&mut self.buffer, more.try_into().unwrap_or(usize::MAX))?;
+            }
+            let room = wanted.min((self.buffer.capacity() - self.buffer.len()) as u64);
+            if (input.take(room).read_to_end(&mut self.buffer)? as u64) < room {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Gives back what was reserved for a guess, but for a little that the next frame may need.
+    pub(super) fn shrink(&mut self) {
+        self.buffer.shrink_to(self.buffer.len() + self.buffer.len() / 32);
     }
 
     pub(crate) fn capacity(&self) -> usize {

@@ -1,11 +1,15 @@
-use super::{Content, Source, Wrapping, sniff};
+use super::{Content, HeaderSize, Layer, Source, Wrapping, peek, sniff};
 use crate::{Error, ErrorKind, Limits, Place, Result};
 use std::io::{self, Read};
 use std::path::Path;
 
+/// About the most that a wrapper shrinks a noisy frame by.
+const LIKELY_GROWTH: u64 = 4;
+
 /// Reads whole files within the limits.
 pub(crate) struct Loader<'a> {
     pub(crate) limits: &'a Limits,
+    pub(crate) threads: usize,
     pub(crate) path: Option<&'a Path>,
 }
 
@@ -13,89 +17,119 @@ impl Loader<'_> {
     /// Reads `input` into `buffer`. `length` is known for a regular file.
     pub(crate) fn load(
         &self,
-        mut input: impl Read,
+        input: impl Read,
         length: Option<u64>,
         buffer: Vec<u8>,
     ) -> Result<Source> {
-        let read = || {
-            let length = length.unwrap_or(0);
-            let mut bytes = Content::with_room(buffer, length.try_into().unwrap_or(usize::MAX))?;
-            let most = length.max(self.limits.unwrapped_bytes);
-            self.append(&mut input, &mut bytes, most, Error::from).map(|()| bytes)
+        let read = || match length {
+            Some(length) => self.read_file(input, length, buffer),
+            None => self.read_stream(input, buffer),
         };
-        self.adopt(read().map_err(|error| error.named(self.path))?)
+        read()
+            .and_then(|(wrapping, bytes)| self.expose(wrapping, bytes))
+            .map_err(|error| error.named(self.path))
     }
 
     /// Takes a file that is in memory already.
-    pub(crate) fn adopt(&self, bytes: impl Into<Content>) -> Result<Source> {
-        let mut source = Source::new(bytes, self.path.map(Path::to_owned));
-        source.wrapping = Wrapping::of_content(&source.bytes);
-        self.expose(&mut source).map_err(|error| error.named(self.path))?;
-        Ok(source)
+    pub(crate) fn adopt(&self, bytes: Vec<u8>) -> Result<Source> {
+        match Wrapping::of_content(&bytes) {
+            Wrapping::None => {
+                self.expose(Wrapping::None, bytes.into()).map_err(|error| error.named(self.path))
+            }
+            _ => self.load(&bytes[..], Some(bytes.len() as u64), Vec::new()),
+        }
     }
 
-    fn expose(&self, source: &mut Source) -> Result<()> {
-        let mut depth = 0;
-        while let wrapping @ (Wrapping::Gzip | Wrapping::Bzip2) =
-            Wrapping::of_content(&source.bytes)
-        {
-            if depth == self.limits.nesting {
-                return Err(ErrorKind::Limit.because(format_args!(
-                    "the file is wrapped deeper than the nesting limit of {depth}"
-                )));
-            }
-            (source.bytes, depth) = (self.unwrap(wrapping, &source.bytes)?, depth + 1);
+    fn read_file(
+        &self,
+        input: impl Read,
+        length: u64,
+        buffer: Vec<u8>,
+    ) -> Result<(Wrapping, Content)> {
+        let (wrapping, mut input) = peek(input)?;
+        if wrapping != Wrapping::None {
+            let likely = length.saturating_mul(LIKELY_GROWTH).min(self.limits.header_bytes);
+            return self.unwrap(&mut input, 0, likely, buffer);
         }
-        sniff::refuse_foreign(&source.bytes)?;
-        if let Some(order) = sniff::utf16_order(&source.bytes) {
-            (source.bytes, source.was_utf16) =
-                (sniff::utf16_to_utf8(&source.bytes, order).into(), true);
+        let mut bytes = Content::with_room(buffer, length)?;
+        // It may be growing, or be one of the system's files that state no length.
+        let most = length.max(self.limits.unwrapped_bytes);
+        self.fill(&mut bytes, &mut input.take(most.saturating_add(1)), length)?;
+        if bytes.len() as u64 > most {
+            Err(self.limits.unwrapped_exceeded())
+        } else {
+            Ok((wrapping, bytes))
+        }
+    }
+
+    fn read_stream(&self, input: impl Read, buffer: Vec<u8>) -> Result<(Wrapping, Content)> {
+        let mut stream = Layer::of_stream(input, self.limits);
+        let found = self.unwrap(&mut stream, 0, 0, buffer)?;
+        io::copy(&mut stream, &mut io::sink())?;
+        Ok(found)
+    }
+
+    /// The bytes inside all the wrappers of an input that lies inside `depth` others, and the first of
+    /// those. What follows a wrapper, such as a tape's padding, is ignored, as `gzip` ignores it.
+    fn unwrap(
+        &self,
+        input: &mut dyn Read,
+        depth: u32,
+        likely: u64,
+        buffer: Vec<u8>,
+    ) -> Result<(Wrapping, Content)> {
+        let (wrapping, mut input) = peek(input)?;
+        let Some(wrapper) = wrapping.wrapper() else {
+            let mut bytes = Content::with_room(buffer, 0)?;
+            let before = bytes.capacity();
+            self.fill(&mut bytes, &mut input, likely)?;
+            if bytes.capacity() > before {
+                bytes.shrink();
+            }
+            return Ok((wrapping, bytes));
+        };
+        if depth == self.limits.nesting {
+            return Err(ErrorKind::Limit.because(format_args!(
+                "the file is wrapped deeper than the nesting limit of {depth}"
+            )));
+        }
+        let mut layer = Layer::inside(wrapper, input, self.limits, self.threads);
+        let (_, bytes) = self.unwrap(&mut layer, depth + 1, likely, buffer)?;
+        // The checksum of an outer wrapper comes after whatever follows an inner one.
+        let most = self.limits.header_bytes;
+        if io::copy(&mut layer.take(most.saturating_add(1)), &mut io::sink())? > most {
+            return Err(self.header_exceeded(bytes.len()));
+        }
+        Ok((wrapping, bytes))
+    }
+
+    /// Reads all of `input`, but stops as soon as the header limit must have been passed.
+    fn fill(&self, bytes: &mut Content, input: &mut dyn Read, likely: u64) -> Result<()> {
+        let mut allowed = self.limits.header_bytes;
+        while bytes.fill_to(allowed.saturating_add(1), likely, input)? {
+            sniff::refuse_foreign(bytes)?;
+            let converted = sniff::as_utf8(bytes)?;
+            let text = converted.as_deref().unwrap_or(bytes);
+            allowed = match HeaderSize::of_beginning(text, self.limits.header_bytes) {
+                HeaderSize::Over(offset) => return Err(self.header_exceeded(offset)),
+                // Each look begins at the start, so they must grow apart.
+                HeaderSize::Within { length } => length.max(bytes.len() as u64 / 2 * 3 + 1),
+            };
         }
         Ok(())
     }
 
-    /// Parallel compressors write many members. Whatever else follows one, such as a tape's
-    /// padding, is ignored, as `gzip` ignores it.
-    fn unwrap(&self, wrapping: Wrapping, wrapped: &[u8]) -> Result<Content> {
-        let (mut rest, mut bytes) = (wrapped, Content::default());
-        while Wrapping::of_content(rest) == wrapping {
-            let outcome = self.append(
-                &mut wrapping.member(&mut rest),
-                &mut bytes,
-                self.limits.unwrapped_bytes,
-                |error| wrapping.explain(error),
-            );
-            outcome.map_err(|error| error.at(Place { offset: bytes.len() as u64, line: None }))?;
-        }
-        Ok(bytes)
+    fn header_exceeded(&self, offset: usize) -> Error {
+        self.limits.header_exceeded().at(Place { offset: offset as u64, line: None })
     }
 
-    /// Stops early at a file that has shown no image by the time that it passes the header limit.
-    fn append(
-        &self,
-        input: &mut dyn Read,
-        bytes: &mut Content,
-        most: u64,
-        explain: impl Fn(io::Error) -> Error,
-    ) -> Result<()> {
-        let mut passes = |bytes: &mut Content, limit: u64| {
-            let room = limit.saturating_add(1).saturating_sub(bytes.len() as u64);
-            bytes.append(input.take(room)).map(|_| bytes.len() as u64 > limit).map_err(&explain)
-        };
-        let header_limit = self.limits.header_bytes;
-        if bytes.len() as u64 <= header_limit && header_limit < most {
-            if !passes(bytes, header_limit)? {
-                return Ok(());
-            }
-            sniff::refuse_foreign(bytes)?;
-            let has = |sign: &[u8]| memchr::memmem::find(bytes, sign).is_some();
-            if sniff::is_bare(bytes)
-                && !has(cbf_mime::BOUNDARY.as_bytes())
-                && !has(&cbf_mime::START_MARKER)
-            {
-                return Err(self.limits.header_exceeded());
-            }
-        }
-        if passes(bytes, most)? { Err(self.limits.unwrapped_exceeded()) } else { Ok(()) }
+    fn expose(&self, wrapping: Wrapping, bytes: Content) -> Result<Source> {
+        sniff::refuse_foreign(&bytes)?;
+        let converted = sniff::as_utf8(&bytes)?;
+        let was_utf16 = converted.is_some();
+        let mut source =
+            Source::new(converted.map_or(bytes, Content::from), self.path.map(Path::to_owned));
+        (source.wrapping, source.was_utf16) = (wrapping, was_utf16);
+        Ok(source)
     }
 }

@@ -1,16 +1,21 @@
 //! A file → the bytes that the parser sees.
 
 mod content;
+mod header_size;
+mod layer;
 mod load;
 mod sniff;
 mod wrapping;
 
+pub(crate) use content::Content;
+pub(crate) use header_size::HeaderSize;
+pub(crate) use layer::{Layer, peek};
 pub(crate) use load::Loader;
 pub(crate) use sniff::is_bare;
 pub use wrapping::Wrapping;
 
 use crate::{Error, ErrorKind, Place};
-use content::Content;
+
 use std::path::PathBuf;
 use std::sync::OnceLock;
 

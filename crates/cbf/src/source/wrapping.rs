@@ -1,5 +1,6 @@
-use crate::{Error, ErrorKind, Result};
-use std::io::{self, BufRead, Read, Write};
+use crate::Result;
+use cbf_wrapper::Wrapper;
+use std::io::Write;
 use std::path::Path;
 
 /// A general-purpose compression around a whole file.
@@ -38,36 +39,16 @@ impl Wrapping {
         }
     }
 
-    /// A file cut within its magic number counts, so that it is found to be incomplete.
     pub(crate) fn of_content(start: &[u8]) -> Self {
-        match start {
-            [0x1f] | [0x1f, 0x8b, ..] => Self::Gzip,
-            [b'B'] | [b'B', b'Z'] | [b'B', b'Z', b'h', ..] => Self::Bzip2,
-            _ => Self::None,
-        }
+        let found = Wrapper::of_content(start);
+        [Self::Gzip, Self::Bzip2].into_iter().find(|it| it.wrapper() == found).unwrap_or_default()
     }
 
-    /// Reads one member, and leaves `input` just after it.
-    pub(crate) fn member<'a>(self, input: impl BufRead + 'a) -> Box<dyn Read + 'a> {
+    pub(crate) fn wrapper(self) -> Option<Wrapper> {
         match self {
-            Self::None => Box::new(input),
-            Self::Gzip => Box::new(flate2::bufread::GzDecoder::new(input)),
-            Self::Bzip2 => Box::new(bzip2::bufread::BzDecoder::new(input)),
-        }
-    }
-
-    /// An error of [`member`](Self::member) on bytes in memory.
-    pub(crate) fn explain(self, error: io::Error) -> Error {
-        let name = if self == Self::Gzip { "gzip" } else { "bzip2" };
-        match error.kind() {
-            io::ErrorKind::UnexpectedEof => ErrorKind::Incomplete
-                .because(format_args!("the file is incomplete: its {name} stream is truncated")),
-            io::ErrorKind::OutOfMemory => {
-                ErrorKind::Limit.because("the system's memory limit leaves no room to unwrap it")
-            }
-            _ => {
-                ErrorKind::Malformed.because(format_args!("its {name} stream is damaged: {error}"))
-            }
+            Self::None => None,
+            Self::Gzip => Some(Wrapper::Gzip),
+            Self::Bzip2 => Some(Wrapper::Bzip2),
         }
     }
 
@@ -77,20 +58,9 @@ impl Wrapping {
         output: &mut dyn Write,
         fill: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<()> {
-        match self {
-            Self::None => fill(output)?,
-            Self::Gzip => {
-                let mut encoder =
-                    flate2::write::GzEncoder::new(&mut *output, flate2::Compression::default());
-                fill(&mut encoder)?;
-                encoder.finish()?;
-            }
-            Self::Bzip2 => {
-                let mut encoder =
-                    bzip2::write::BzEncoder::new(&mut *output, bzip2::Compression::best());
-                fill(&mut encoder)?;
-                encoder.finish()?;
-            }
+        match self.wrapper() {
+            Some(wrapper) => wrapper.wrap(&mut *output, fill)?,
+            None => fill(output)?,
         }
         Ok(output.flush()?)
     }

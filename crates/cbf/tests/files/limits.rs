@@ -1,5 +1,6 @@
 use crate::support::*;
 use cbf::{ErrorKind, Limits, Reader};
+use std::io::Read;
 
 fn within(change: impl FnOnce(&mut Limits), file: &[u8]) -> Result<(), ErrorKind> {
     let mut limits = Limits::default();
@@ -49,4 +50,60 @@ fn sizes_that_overflow_are_refused() {
     assert_eq!(refusal(read(dimensions.bytes())), ErrorKind::Limit);
     let size = Sample::new().with("Size: 20", &format!("Size: {huge}"));
     assert!(matches!(refusal(read(size.bytes())), ErrorKind::Incomplete | ErrorKind::Malformed));
+}
+
+/// Counts what is read of it.
+struct Endless<'a>(&'a mut usize, &'a [u8]);
+
+impl Read for Endless<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        let count = (&self.1[*self.0 % self.1.len()..]).read(buffer)?;
+        *self.0 += count;
+        Ok(count)
+    }
+}
+
+#[test]
+fn filler_after_a_frame_is_refused_long_before_its_end() {
+    let mut limits = Limits::default();
+    limits.header_bytes = 100_000;
+    let frame = std::fs::read(fixture("frame_0001.cbf")).unwrap();
+    let without_trailer = &frame[..frame.len() - 45];
+    let wrappers: [fn(&[u8]) -> Vec<u8>; 3] = [<[u8]>::to_vec, gzip, bzip2];
+    for (wrap, frame) in
+        wrappers.into_iter().flat_map(|wrap| [(wrap, &*frame), (wrap, without_trailer)])
+    {
+        for filler in [&b"\0"[..], b" ", b"a b\n", b"# comment\n"] {
+            let (start, filler, mut read) = (wrap(frame), wrap(&filler.repeat(50_000)), 0);
+            let stream = start.chain(Endless(&mut read, &filler));
+            let error = Reader::new().threads(1).limits(limits).read_from(stream).unwrap_err();
+            assert!(error.message().contains("raise the header limit"), "{error}");
+            assert!(read < 2 << 20, "{read}");
+        }
+    }
+}
+
+#[test]
+fn filler_between_two_wrappers_counts_toward_the_header_limit() {
+    let file = gzip(&[gzip(&Sample::new().bytes()), vec![0; 500_000]].concat());
+    assert_eq!(within(|_| {}, &file), Ok(()));
+    assert_eq!(within(|limits| limits.header_bytes = 10_000, &file), Err(ErrorKind::Limit));
+}
+
+#[test]
+fn data_far_beyond_the_header_limit_are_unwrapped() {
+    let frame = std::fs::read(fixture("frame_0001.cbf")).unwrap();
+    let mut text = Vec::new();
+    cbf::Writer::new().text(true).write_to(&mut text, &read(&frame).unwrap()).unwrap();
+    for file in [frame.repeat(3), text.repeat(3)] {
+        for wrapped in [gzip(&file), bzip2(&file)] {
+            assert_eq!(within(|limits| limits.header_bytes = 10_000, &wrapped), Ok(()));
+        }
+    }
+}
+
+#[test]
+fn a_size_that_boasts_hides_no_text_from_the_header_limit() {
+    let file = Sample::new().with("Size: 20", "Size: 90000000").after(&"_a b\r\n".repeat(9000));
+    assert_eq!(within(|limits| limits.header_bytes = 10_000, &file.bytes()), Err(ErrorKind::Limit));
 }

@@ -12,4 +12,5 @@ mod round_trip;
 mod support;
 mod sweeps;
 mod validation;
+mod wrapped;
 mod writing;

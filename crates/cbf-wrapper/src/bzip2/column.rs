@@ -1,0 +1,139 @@
+//! A block's symbols → the last column of its sorted rotations.
+
+use super::bits::{Bits, peek};
+use super::code::{Code, TABLE_BITS, Word};
+use super::front::{self, Back, Front, NEAR};
+use super::header::Symbols;
+use crate::Fault;
+
+/// The longest block, at level 9.
+const LONGEST: usize = 900_000;
+/// A power of two above the longest block, so that a mask does for a check of bounds.
+pub(super) const ROWS: usize = 1 << 20;
+/// The symbols that share a selector.
+const GROUP: usize = 50;
+/// The words that one [`peek`] is sure to hold, if the table has them.
+const BURST: usize = 57 / TABLE_BITS;
+/// A symbol writes so many rows whatever its count, and the next one writes over those to spare.
+const STROKE: usize = 4;
+/// A row has its byte in the low bits, and above them how often that byte has come before.
+const ONE_MORE: u32 = 1 << 8;
+
+pub(super) const TOO_LONG: Fault = Fault::Damaged("a block is longer than its level allows");
+
+pub(super) struct Column {
+    pub(super) rows: Box<[u32; ROWS + STROKE]>,
+    pub(super) length: usize,
+    /// For each byte, the row that its next occurrence gets.
+    next: [u32; 256],
+}
+
+/// What changes with every symbol, and belongs in registers.
+#[derive(Clone, Copy)]
+struct Cursor {
+    position: usize,
+    front: Front,
+    length: usize,
+    /// How many digits have come in a row.
+    digits: u8,
+}
+
+impl Column {
+    pub(super) fn new() -> Result<Self, Fault> {
+        let rows = bytemuck::try_zeroed_slice_box(ROWS + STROKE).ok();
+        let rows = rows.and_then(|rows| rows.try_into().ok()).ok_or(Fault::OutOfMemory)?;
+        Ok(Self { rows, length: 0, next: [0; 256] })
+    }
+
+    /// For each byte, the first of the rotations that begin with it.
+    pub(super) fn starts(&self) -> [u32; 256] {
+        let mut total = 0;
+        self.next.map(|next| {
+            let start = total;
+            total += next / ONE_MORE;
+            start
+        })
+    }
+
+    /// Reads up to the end of the block.
+    pub(super) fn read(&mut self, bits: &mut Bits<'_>, symbols: &Symbols) -> Result<(), Fault> {
+        self.next = std::array::from_fn(|byte| byte as u32);
+        let (front, mut back) = front::list(&symbols.alphabet);
+        let mut cursor = Cursor { position: bits.position, front, length: 0, digits: 0 };
+        for &selector in &symbols.selectors {
+            let code = &symbols.codes[usize::from(selector)];
+            let outcome = self.read_group(bits.input, code, &mut cursor, &mut back);
+            (bits.position, self.length) = (cursor.position, cursor.length);
+            bits.check_end()?;
+            match outcome? {
+                _ if self.length > LONGEST => return Err(TOO_LONG),
+                Group::Last => return Ok(()),
+                Group::Full => {}
+            }
+        }
+        Err(Fault::Damaged("a block has too few selectors"))
+    }
+
+    #[inline(always)]
+    fn read_group(
+        &mut self,
+        input: &[u8],
+        code: &Code,
+        cursor: &mut Cursor,
+        back: &mut Back,
+    ) -> Result<Group, Fault> {
+        for _ in 0..GROUP / BURST {
+            let mut bits = peek(input, cursor.position);
+            for _ in 0..BURST {
+                let mut word = code.look_up(bits);
+                bits <<= word.length;
+                cursor.position += usize::from(word.length);
+                if usize::from(word.place) < NEAR {
+                    let byte = cursor.front.bring_near(word.place.into());
+                    self.write(byte, word, cursor)?;
+                    continue;
+                }
+                if word.length == 0 {
+                    word = (code.search(peek(input, cursor.position)))
+                        .ok_or(Fault::Damaged("a block has bits that are no word of its code"))?;
+                    cursor.position += usize::from(word.length);
+                    bits = peek(input, cursor.position);
+                }
+                let byte = match word.place.into() {
+                    _ if word.weight == 0 => return Ok(Group::Last),
+                    place @ ..NEAR => cursor.front.bring_near(place),
+                    place => cursor.front.bring_far(place, back),
+                };
+                self.write(byte, word, cursor)?;
+            }
+        }
+        Ok(Group::Full)
+    }
+
+    /// A digit counts twice as much as the one before it, and is written as it comes.
+    #[inline(always)]
+    fn write(&mut self, byte: u8, word: Word, cursor: &mut Cursor) -> Result<(), Fault> {
+        let count = usize::from(word.weight) << (cursor.digits & word.digit_mask);
+        cursor.digits = (cursor.digits + 1) & word.digit_mask;
+        let first = self.next[usize::from(byte)];
+        number(&mut self.rows[cursor.length % ROWS..][..STROKE], first);
+        if count > STROKE {
+            number(self.rows.get_mut(cursor.length..cursor.length + count).ok_or(TOO_LONG)?, first);
+        }
+        self.next[usize::from(byte)] = first + count as u32 * ONE_MORE;
+        cursor.length += count;
+        Ok(())
+    }
+}
+
+enum Group {
+    Full,
+    Last,
+}
+
+#[inline(always)]
+fn number(rows: &mut [u32], first: u32) {
+    for (index, row) in rows.iter_mut().enumerate() {
+        *row = first + index as u32 * ONE_MORE;
+    }
+}

@@ -1,0 +1,89 @@
+//! What stands between a block's marker and its symbols.
+
+use super::bits::Bits;
+use super::code::{Code, LONGEST};
+use crate::Fault;
+
+pub(super) struct Header {
+    pub(super) checksum: u32,
+    pub(super) is_randomised: bool,
+    /// The row of the text itself among its sorted rotations.
+    pub(super) origin: usize,
+    pub(super) symbols: Symbols,
+}
+
+/// How a block's symbols are read.
+pub(super) struct Symbols {
+    /// The bytes that occur, in order.
+    pub(super) alphabet: Vec<u8>,
+    /// Which code each group of symbols uses.
+    pub(super) selectors: Vec<u8>,
+    pub(super) codes: Vec<Code>,
+}
+
+impl Header {
+    pub(super) fn read(bits: &mut Bits<'_>) -> Result<Self, Fault> {
+        let checksum = bits.take(32)? as u32;
+        let is_randomised = bits.flag()?;
+        let origin = bits.take(24)? as usize;
+        let alphabet = alphabet(bits)?;
+        let code_count = bits.take(3)? as u8;
+        if alphabet.is_empty() || !(2..=6).contains(&code_count) {
+            return Err(Fault::Damaged("a block has no bytes, or a wrong number of codes"));
+        }
+        let selectors = selectors(bits, code_count)?;
+        // Two digits and the end, and a move for each byte but the front one.
+        let symbols = 3 + alphabet.len() - 1;
+        let codes = (0..code_count).map(|_| code(bits, symbols)).collect::<Result<_, _>>()?;
+        Ok(Self {
+            checksum,
+            is_randomised,
+            origin,
+            symbols: Symbols { alphabet, selectors, codes },
+        })
+    }
+}
+
+/// A bit for each sixteen bytes, and for each one that is set, a bit for each byte.
+fn alphabet(bits: &mut Bits<'_>) -> Result<Vec<u8>, Fault> {
+    let set_in = |map: u64| (0..16).filter(move |at: &u8| map << at & 0x8000 != 0);
+    let mut bytes = Vec::new();
+    for high in set_in(bits.take(16)?) {
+        bytes.extend(set_in(bits.take(16)?).map(|low| 16 * high + low));
+    }
+    Ok(bytes)
+}
+
+/// Each is a place in a move-to-front list of the codes, in unary.
+fn selectors(bits: &mut Bits<'_>, code_count: u8) -> Result<Vec<u8>, Fault> {
+    let mut recent: Vec<_> = (0..code_count).collect();
+    let count = bits.take(15)?;
+    let mut next = || {
+        let mut place = 0;
+        while bits.flag()? {
+            place += 1;
+            if place == recent.len() {
+                return Err(Fault::Damaged("a block selects a code that it does not have"));
+            }
+            recent.swap(0, place);
+        }
+        Ok(recent[0])
+    };
+    (0..count).map(|_| next()).collect()
+}
+
+/// Each length is the one before, moved up or down a step at a time.
+fn code(bits: &mut Bits<'_>, symbols: usize) -> Result<Code, Fault> {
+    let (mut lengths, mut length) = (Vec::with_capacity(symbols), bits.take(5)? as u8);
+    while lengths.len() < symbols {
+        if !(1..=LONGEST).contains(&length.into()) {
+            return Err(Fault::Damaged("a code has a word of no allowed length"));
+        }
+        match bits.flag()? {
+            false => lengths.push(length),
+            true if bits.flag()? => length -= 1,
+            true => length += 1,
+        }
+    }
+    Ok(Code::new(&lengths))
+}

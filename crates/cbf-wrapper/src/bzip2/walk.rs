@@ -1,0 +1,167 @@
+//! The inverse of the Burrows-Wheeler transform.
+//!
+//! Each row leads to the row of the byte before it in the text, which is anywhere in megabytes of
+//! them. So the chain is cut at evenly spaced rows, and many stretches are followed at once: their
+//! cache misses then overlap. The stretches are put in order afterwards.
+
+use super::column::{Column, ROWS};
+use crate::Fault;
+use std::ops::Range;
+
+const LANES: usize = 32;
+/// The bytes of a lane. It is no power of two, so that the lanes do not share a set of the cache.
+const LANE: usize = ROWS / LANES + 320;
+/// The rows from one cut to the next.
+const SPACING: usize = 256;
+
+/// The text from one cut back to the next that the chain meets.
+#[derive(Clone, Default)]
+struct Stretch {
+    /// Its end, in the lanes.
+    late: Range<usize>,
+    /// Its beginning, in the leftovers, if the lanes stopped before it was done.
+    early: Range<usize>,
+    before: usize,
+}
+
+pub(super) struct Walker {
+    lanes: Box<[u8; LANES * LANE]>,
+    leftovers: Vec<u8>,
+    stretches: Vec<Stretch>,
+}
+
+struct Chain<'a> {
+    column: &'a Column,
+    starts: [u32; 256],
+    origin: usize,
+}
+
+/// Where a lane is.
+#[derive(Clone, Copy)]
+struct Unfinished {
+    stretch: usize,
+    row: usize,
+}
+
+impl Chain<'_> {
+    /// A row's byte, and the row before it.
+    #[inline(always)]
+    fn step(&self, row: usize) -> (u8, usize) {
+        let entry = self.column.rows[row % ROWS];
+        (entry as u8, (self.starts[usize::from(entry as u8)] + (entry >> 8)) as usize)
+    }
+
+    #[inline(always)]
+    fn is_cut(&self, row: usize) -> bool {
+        row % SPACING == self.origin % SPACING
+    }
+
+    fn cuts(&self) -> usize {
+        (self.column.length - self.origin % SPACING).div_ceil(SPACING)
+    }
+
+    fn begin(&self, stretch: usize) -> Unfinished {
+        Unfinished { stretch, row: stretch * SPACING + self.origin % SPACING }
+    }
+}
+
+impl Walker {
+    pub(super) fn new() -> Result<Self, Fault> {
+        let lanes = bytemuck::try_zeroed_slice_box(LANES * LANE).ok();
+        let lanes = lanes.and_then(|lanes| lanes.try_into().ok()).ok_or(Fault::OutOfMemory)?;
+        Ok(Self { lanes, leftovers: Vec::new(), stretches: Vec::new() })
+    }
+
+    /// Puts in `text` the rotation that is at the row `origin`.
+    pub(super) fn restore(
+        &mut self,
+        column: &Column,
+        origin: usize,
+        text: &mut Vec<u8>,
+    ) -> Result<(), Fault> {
+        if origin >= column.length {
+            return Err(Fault::Damaged("a block begins past its own end"));
+        }
+        let chain = Chain { column, starts: column.starts(), origin };
+        self.stretches.clear();
+        self.stretches.try_reserve(chain.cuts())?;
+        self.stretches.resize(chain.cuts(), Stretch::default());
+        self.leftovers.clear();
+        self.leftovers.try_reserve(column.length)?;
+        text.try_reserve(column.length.saturating_sub(text.len()))?;
+        text.resize(column.length, 0);
+
+        let unfinished = match chain.cuts() {
+            few @ ..LANES => (0..few).map(|stretch| chain.begin(stretch)).collect(),
+            _ => self.follow_together(&chain),
+        };
+        unfinished.into_iter().for_each(|rest| self.follow_alone(&chain, rest));
+        self.gather(origin / SPACING, text);
+        Ok(())
+    }
+
+    /// Fills the lanes from their ends, until one finds no stretch left to begin. No row is met
+    /// twice, so they have the room.
+    fn follow_together(&mut self, chain: &Chain<'_>) -> Vec<Unfinished> {
+        let mut waiting = LANES..chain.cuts();
+        let mut current: [_; LANES] = std::array::from_fn(Some);
+        let mut rows: [_; LANES] = std::array::from_fn(|lane| chain.begin(lane).row);
+        let mut ends = [LANE; LANES];
+        for at in (0..LANE).rev() {
+            let mut has_cut = false;
+            for (lane, row) in rows.iter_mut().enumerate() {
+                (self.lanes[lane * LANE + at], *row) = chain.step(*row);
+                has_cut |= chain.is_cut(*row);
+            }
+            if !has_cut {
+                continue;
+            }
+            for lane in 0..LANES {
+                let Some(stretch) = current[lane].map(|it| &mut self.stretches[it]) else {
+                    continue;
+                };
+                stretch.late = lane * LANE + at..lane * LANE + ends[lane];
+                if chain.is_cut(rows[lane]) {
+                    stretch.before = rows[lane] / SPACING;
+                    (current[lane], ends[lane]) = (waiting.next(), at);
+                    rows[lane] = current[lane].map_or(0, |next| chain.begin(next).row);
+                }
+            }
+            if current.contains(&None) {
+                break;
+            }
+        }
+        let lanes = current.into_iter().zip(rows);
+        lanes.filter_map(|(stretch, row)| Some(Unfinished { stretch: stretch?, row })).collect()
+    }
+
+    fn follow_alone(&mut self, chain: &Chain<'_>, Unfinished { stretch, mut row }: Unfinished) {
+        let start = self.leftovers.len();
+        loop {
+            let (byte, before) = chain.step(row);
+            self.leftovers.push(byte);
+            row = before;
+            if chain.is_cut(row) {
+                break;
+            }
+        }
+        self.leftovers[start..].reverse();
+        self.stretches[stretch].early = start..self.leftovers.len();
+        self.stretches[stretch].before = row / SPACING;
+    }
+
+    /// The chain of a text that repeats itself is short, and is gone round many times.
+    fn gather(&self, last: usize, mut text: &mut [u8]) {
+        let mut stretch = &self.stretches[last];
+        while !text.is_empty() {
+            for part in [&self.lanes[stretch.late.clone()], &self.leftovers[stretch.early.clone()]]
+            {
+                let count = part.len().min(text.len());
+                let (rest, end) = text.split_at_mut(text.len() - count);
+                end.copy_from_slice(&part[part.len() - count..]);
+                text = rest;
+            }
+            stretch = &self.stretches[stretch.before];
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Counts of symbols → a Huffman code (RFC 1951 section 3.2.2).
+
+use super::bits::Word;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// A word of at most `longest` bits for each symbol that occurs. At least two must.
+pub(super) fn words<const N: usize>(mut counts: [u32; N], longest: u32) -> [Word; N] {
+    loop {
+        let lengths = depths(&counts);
+        if lengths.iter().all(|&length| length <= longest) {
+            return in_order(lengths, longest);
+        }
+        // Counts that differ less make a flatter tree.
+        counts = counts.map(|count| count.div_ceil(4));
+    }
+}
+
+fn depths<const N: usize>(counts: &[u32; N]) -> [u32; N] {
+    let occurring = (0..N).filter(|&symbol| counts[symbol] > 0);
+    let mut roots: BinaryHeap<_> =
+        occurring.map(|symbol| Reverse((counts[symbol], symbol))).collect();
+    // The nodes that join others are numbered from `N` on.
+    let mut children = Vec::new();
+    while let (Some(Reverse(least)), Some(Reverse(next))) = (roots.pop(), roots.pop()) {
+        roots.push(Reverse((least.0 + next.0, N + children.len())));
+        children.push([least.1, next.1]);
+    }
+    let mut depths = vec![0; N + children.len()];
+    for (node, pair) in children.into_iter().enumerate().rev() {
+        pair.into_iter().for_each(|child| depths[child] = depths[N + node] + 1);
+    }
+    std::array::from_fn(|symbol| depths[symbol])
+}
+
+/// Shorter words come first, and a word is written from its most significant bit.
+fn in_order<const N: usize>(lengths: [u32; N], longest: u32) -> [Word; N] {
+    let (mut words, mut next) = ([Word::default(); N], 0u32);
+    for length in 1..=longest {
+        next <<= 1;
+        for symbol in (0..N).filter(|&symbol| lengths[symbol] == length) {
+            words[symbol] = Word { bits: next.reverse_bits() >> (32 - length), length };
+            next += 1;
+        }
+    }
+    words
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_words_are_those_of_the_specification() {
+        let spelled = in_order([3, 3, 3, 3, 3, 2, 4, 4], 4).map(|Word { bits, length }| {
+            (0..length).map(|at| (bits >> at & 1).to_string()).collect::<String>()
+        });
+        assert_eq!(spelled, ["010", "011", "100", "101", "110", "00", "1110", "1111"]);
+    }
+
+    #[test]
+    fn a_code_that_is_shortened_stays_complete() {
+        let words = words::<19>(std::array::from_fn(|symbol| 1 << symbol), 7);
+        assert_eq!(words.iter().map(|word| 128 >> word.length).sum::<u32>(), 128);
+    }
+}

@@ -1,0 +1,115 @@
+//! Plain bytes → one member. Each stretch is deflated as noise, unless a trial shows that zlib's
+//! search does better, as it does for text and for sparse frames.
+
+use super::noise::{self, BLOCK, LAST_BLOCK};
+use flate2::{Compress, Compression, Crc, FlushCompress};
+use std::io::{self, Write};
+use std::ops::Range;
+
+/// Deflate, with no name, no time and no system (RFC 1952 section 2.3).
+const HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
+const STRETCH: usize = 8 * BLOCK;
+const SAMPLE: usize = 16 << 10;
+/// How far back a copy can reach.
+const HISTORY: usize = 32 << 10;
+
+pub(crate) struct Encoder<W> {
+    output: W,
+    /// The end of the last stretch, and from `start` on this one.
+    plain: Vec<u8>,
+    start: usize,
+    packed: Vec<u8>,
+    checksum: Crc,
+    zlib: Compress,
+    /// The bytes that stretches of noise have saved so far, which a later one may spend.
+    saved: usize,
+}
+
+impl<W: Write> Encoder<W> {
+    pub(crate) fn new(output: W) -> Self {
+        let zlib = Compress::new(Compression::default(), false);
+        let (packed, checksum) = (HEADER.into(), Crc::new());
+        Self { output, plain: Vec::new(), start: 0, packed, checksum, zlib, saved: 0 }
+    }
+
+    pub(crate) fn finish(mut self) -> io::Result<()> {
+        self.pack_stretch()?;
+        self.packed.extend(LAST_BLOCK);
+        self.packed.extend(self.checksum.sum().to_le_bytes());
+        self.packed.extend(self.checksum.amount().to_le_bytes());
+        self.output.write_all(&self.packed)
+    }
+
+    fn pack_stretch(&mut self) -> io::Result<()> {
+        let (stretch, before) = (self.start..self.plain.len(), self.packed.len());
+        self.checksum.update(&self.plain[stretch.clone()]);
+        if stretch.len() < 2 * SAMPLE || !self.pack_as_noise(stretch.clone())? {
+            self.packed.truncate(before);
+            self.pack_by_search(stretch)?;
+        }
+        self.plain.drain(..self.plain.len().saturating_sub(HISTORY));
+        self.start = self.plain.len();
+        Ok(())
+    }
+
+    /// Says whether that is the way to keep. A search takes twenty times as long, so it must gain something.
+    fn pack_as_noise(&mut self, stretch: Range<usize>) -> io::Result<bool> {
+        let mut blocks = Vec::new();
+        for start in stretch.clone().step_by(BLOCK) {
+            let (end, before) = (stretch.end.min(start + BLOCK), self.packed.len());
+            noise::append_block(&self.plain[start..end], &mut self.packed)?;
+            blocks.push((self.packed.len() - before, end));
+        }
+        // A sample from a gap would show nothing, so it is from a block of middling size.
+        blocks.sort_unstable();
+        let (_, end) = blocks[blocks.len() / 2];
+        let as_noise: usize = blocks.iter().map(|(size, _)| size).sum();
+        let by_search = (as_noise as f64 * self.try_search(end - SAMPLE..end)?) as usize;
+
+        // A large frame begins at its edge, where counts are fewest, and makes up for that later.
+        let tolerance = by_search / if stretch == (0..STRETCH) { 16 } else { 64 };
+        let is_kept = as_noise <= by_search + tolerance + self.saved;
+        if is_kept {
+            self.saved = (self.saved + by_search).saturating_sub(as_noise);
+        }
+        Ok(is_kept)
+    }
+
+    /// The size of a sample by search, as a share of its size as noise.
+    fn try_search(&mut self, sample: Range<usize>) -> io::Result<f64> {
+        let before = self.packed.len();
+        noise::append_block(&self.plain[sample.clone()], &mut self.packed)?;
+        let as_noise = self.packed.drain(before..).len();
+        self.pack_by_search(sample)?;
+        Ok(self.packed.drain(before..).len() as f64 / as_noise as f64)
+    }
+
+    /// It ends on a whole byte, as a block of noise does.
+    fn pack_by_search(&mut self, part: Range<usize>) -> io::Result<()> {
+        self.zlib.reset();
+        self.zlib.set_dictionary(&self.plain[part.start.saturating_sub(HISTORY)..part.start])?;
+        // Twice the room that zlib documents for data that do not shrink, so one call takes all.
+        self.packed.try_reserve(part.len() + part.len() / 4 + 256)?;
+        self.zlib.compress_vec(&self.plain[part], &mut self.packed, FlushCompress::Sync)?;
+        Ok(())
+    }
+}
+
+impl<W: Write> Write for Encoder<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.plain.len() == self.start + STRETCH {
+            self.pack_stretch()?;
+            self.output.write_all(&self.packed)?;
+            self.packed.clear();
+        }
+        let taken = &bytes[..bytes.len().min(self.start + STRETCH - self.plain.len())];
+        self.plain.try_reserve(taken.len())?;
+        self.plain.extend_from_slice(taken);
+        Ok(taken.len())
+    }
+
+    /// A member is of no use until it is finished, so nothing is cut short for this.
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
+    }
+}

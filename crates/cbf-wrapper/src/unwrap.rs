@@ -1,0 +1,54 @@
+use crate::window::Window;
+use crate::{Crew, Fault, Wrapper, bzip2, gzip};
+use std::io::{self, Read};
+
+enum Decoder {
+    Gzip(gzip::Decoder),
+    Bzip2(bzip2::Decoder),
+    Failed(Fault),
+}
+
+/// Reads the plain bytes of a wrapped input, and checks every checksum. It goes on through all the
+/// members or streams that follow one another, as parallel compressors write them, and ends before
+/// anything else, such as a tape's padding. A [`Fault`] is given again by every later read.
+pub struct Unwrapper<R> {
+    window: Window<R>,
+    decoder: Decoder,
+}
+
+impl<R: Read> Unwrapper<R> {
+    /// `input` needs no buffer. The blocks of bzip2 are shared out among the `crew`.
+    pub fn new(wrapper: Wrapper, input: R, crew: Crew) -> Self {
+        let decoder = match wrapper {
+            Wrapper::Gzip => Decoder::Gzip(gzip::Decoder::default()),
+            Wrapper::Bzip2 => Decoder::Bzip2(bzip2::Decoder::new(crew)),
+        };
+        Self { window: Window::new(input), decoder }
+    }
+
+    /// What follows the wrapped bytes, once they have been read to their end.
+    pub fn into_rest(self) -> impl Read {
+        self.window.into_rest()
+    }
+}
+
+impl<R: Read> Read for Unwrapper<R> {
+    fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        let outcome = match &mut self.decoder {
+            _ if output.is_empty() => Ok(0),
+            Decoder::Gzip(decoder) => decoder.read(&mut self.window, output),
+            Decoder::Bzip2(decoder) => decoder.read(&mut self.window, output),
+            Decoder::Failed(fault) => Err((*fault).into()),
+        };
+        if let Some(fault) = outcome.as_ref().err().and_then(Fault::of) {
+            self.decoder = Decoder::Failed(fault);
+        }
+        outcome
+    }
+}
+
+impl<R> std::fmt::Debug for Unwrapper<R> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Unwrapper").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,77 @@
+//! The bytes of a file outside its arrays' data, measured without keeping any of them.
+
+use crate::cif::{Attachment, BinaryFields, TokenKind, Tokenizer};
+use cbf_mime::{ErrorKind, Section};
+use std::sync::Arc;
+
+/// More than a section's line ends and closing boundary.
+const TRAILER: u64 = 64;
+/// More than an ordinary section has outside its data.
+const FRAMING: usize = 1024;
+
+pub(crate) enum HeaderSize {
+    /// They pass the limit by this offset.
+    Over(usize),
+    /// They cannot pass it before the file has this length.
+    Within { length: u64 },
+}
+
+struct Sections {
+    /// Whether the file may go on, so that its last section has data yet to bring.
+    goes_on: bool,
+    /// The bytes of data and padding.
+    data: u64,
+}
+
+impl BinaryFields for Sections {
+    fn begins(&self, rest: &[u8], inside_text: bool) -> bool {
+        Section::begins(rest, inside_text)
+    }
+
+    fn claim(&mut self, input: &[u8], start: usize) -> (usize, Attachment) {
+        let section = Section::scan(input, start);
+        let (end, data) = match section.error.as_ref().map(|error| &error.kind) {
+            Some(ErrorKind::DataCutShort { size: Some(size), .. }) if self.goes_on => {
+                (input.len(), *size)
+            }
+            Some(_) => (section.end, section.end.saturating_sub(section.data.start) as u64),
+            None => (section.end, section.data.len() as u64),
+        };
+        let declared = data.saturating_add(section.fields.padding).saturating_add(TRAILER);
+        // A section with no trailer takes in the filler after it, which is no part of its data.
+        let present = end.saturating_sub(section.data.start) as u64;
+        let own = if self.goes_on && end == input.len() { declared } else { declared.min(present) };
+        self.data = self.data.saturating_add(own);
+        (end, Arc::new(()))
+    }
+}
+
+impl HeaderSize {
+    pub(crate) fn of(file: &[u8], limit: u64) -> Self {
+        Self::measure(file, limit, false)
+    }
+
+    /// For as much of a file as has been read.
+    pub(super) fn of_beginning(bytes: &[u8], limit: u64) -> Self {
+        Self::measure(bytes, limit, true)
+    }
+
+    fn measure(bytes: &[u8], limit: u64, goes_on: bool) -> Self {
+        if bytes.len() as u64 <= limit {
+            return Self::Within { length: limit };
+        }
+        let (mut sections, mut in_fields) = (Sections { goes_on, data: 0 }, 0);
+        for token in Tokenizer::new(bytes).with_binary(&mut sections) {
+            if token.offset().saturating_sub(in_fields) as u64 > limit {
+                return Self::Over(token.offset());
+            }
+            if token.kind() == TokenKind::Binary {
+                in_fields += token.text().len().saturating_sub(FRAMING);
+            }
+        }
+        match sections.data.saturating_add(limit) {
+            length if bytes.len() as u64 > length => Self::Over(length as usize),
+            length => Self::Within { length },
+        }
+    }
+}
