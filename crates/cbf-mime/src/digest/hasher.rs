@@ -1,54 +1,50 @@
 use super::Md5;
-use super::rounds::{Block, INITIAL, final_blocks, rounds};
+#[cfg(target_arch = "x86_64")]
+use super::chain::Chain;
+use md5::Digest;
 
 /// Computes an [`Md5`] piece by piece.
 #[derive(Clone, Debug)]
-pub struct Hasher {
-    state: [u32; 4],
-    length: u64,
-    /// Less than a block.
-    pending: Vec<u8>,
+pub struct Hasher(Engine);
+
+#[derive(Clone, Debug)]
+enum Engine {
+    Portable(md5::Md5),
+    #[cfg(target_arch = "x86_64")]
+    Chain(Chain),
 }
 
 impl Default for Hasher {
     fn default() -> Self {
-        Self { state: INITIAL, length: 0, pending: Vec::new() }
+        #[cfg(target_arch = "x86_64")]
+        return Self(Engine::Chain(Chain::default()));
+        #[cfg(not(target_arch = "x86_64"))]
+        Self::portable()
     }
-}
-
-fn compress(state: &mut [u32; 4], blocks: &[Block]) {
-    // `x` is the newest word, so each function uses it as late as it can.
-    let mix = |round, x: u32, y: u32, z: u32| match round {
-        0 => [0, z ^ (x & (y ^ z))],
-        1 => [y & !z, x & z],
-        2 => [0, x ^ (y ^ z)],
-        _ => [0, y ^ (x | !z)],
-    };
-    *state = blocks.iter().fold(*state, |state, block| {
-        let words = bytemuck::cast::<_, [u32; 16]>(*block).map(u32::from_le);
-        rounds(state, &words, (u32::wrapping_add, |word| word, u32::rotate_left), mix)
-    });
 }
 
 impl Hasher {
+    /// The `md-5` crate's, which is the default on all but x86-64.
+    pub fn portable() -> Self {
+        Self(Engine::Portable(md5::Md5::new()))
+    }
+
     /// Takes the next piece.
     pub fn update(&mut self, piece: &[u8]) {
-        self.length = self.length.wrapping_add(piece.len() as u64);
-        let (filler, rest) = piece.split_at(piece.len().min((64 - self.pending.len()) % 64));
-        self.pending.extend_from_slice(filler);
-        if self.pending.len() == 64 {
-            compress(&mut self.state, self.pending.as_chunks().0);
-            self.pending.clear();
+        match &mut self.0 {
+            Engine::Portable(engine) => engine.update(piece),
+            #[cfg(target_arch = "x86_64")]
+            Engine::Chain(engine) => engine.update(piece),
         }
-        let (blocks, tail) = rest.as_chunks();
-        compress(&mut self.state, blocks);
-        self.pending.extend_from_slice(tail);
     }
 
     /// The digest of all the pieces.
-    pub fn finish(mut self) -> Md5 {
-        compress(&mut self.state, final_blocks(&self.pending, self.length).as_chunks().0);
-        Md5(bytemuck::cast(self.state.map(u32::to_le_bytes)))
+    pub fn finish(self) -> Md5 {
+        Md5(match self.0 {
+            Engine::Portable(engine) => engine.finalize().into(),
+            #[cfg(target_arch = "x86_64")]
+            Engine::Chain(engine) => engine.finalize(),
+        })
     }
 }
 
@@ -65,17 +61,14 @@ impl Md5 {
 mod tests {
     use super::*;
 
+    /// RFC 1321 appendix A.5.
     #[test]
-    fn pieces_of_any_size_agree_with_the_reference() {
-        let bytes: Vec<u8> = (0..=255).cycle().step_by(7).take(300).collect();
-        for (length, piece) in
-            (0..300).flat_map(|length| [1, 13, 64, 65, 300].map(|piece| (length, piece)))
-        {
-            let mut hasher = Hasher::default();
-            bytes[..length].chunks(piece).for_each(|piece| hasher.update(piece));
+    fn each_engine_gives_the_digest_of_the_specification() {
+        for mut hasher in [Hasher::portable(), Hasher::default()] {
+            (0..8).for_each(|_| hasher.update(b"1234567890"));
             assert_eq!(
-                hasher.finish().0,
-                <[u8; 16]>::from(<md5::Md5 as md5::Digest>::digest(&bytes[..length]))
+                Some(hasher.finish()),
+                Md5::from_hexadecimal("57edf4a22be3c955ac49da2e2107b67a")
             );
         }
     }

@@ -1,12 +1,15 @@
-//! `Content-MD5`. Checking it takes several times as long as decoding, so it has kernels of its
-//! own. The tests hold them to the `md-5` crate.
+//! `Content-MD5`. Checking it takes several times as long as decoding, so x86-64 has kernels of its
+//! own. The `md-5` crate serves other processors, and the tests hold the kernels to it.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(target_arch = "x86_64")]
+mod chain;
 mod hasher;
 mod lanes;
+#[cfg(target_arch = "x86_64")]
 mod rounds;
 #[cfg(target_arch = "x86_64")]
 mod schedule;
