@@ -1,6 +1,6 @@
-use crate::inputs::Inputs;
+use crate::inputs::{Group, Inputs};
 use crate::outcome::{Outcome, verdict};
-use crate::reading::{Reading, is_standard_stream};
+use crate::reading::Reading;
 use crate::terminal::{self, JsonList, count, error_json, say, warning_json};
 use cbf::{Report, Severity};
 use serde_json::{Value, json};
@@ -41,22 +41,26 @@ fn print(path: &Path, report: &Report) -> std::io::Result<()> {
     }
 }
 
+fn reports(group: &Group, reading: &Reading) -> Box<dyn Iterator<Item = cbf::Result<Report>>> {
+    match group {
+        Group::Set(sweep) | Group::Named(sweep) => Box::new(sweep.validate()),
+        Group::StandardInput => {
+            Box::new([reading.reader().validate_from(std::io::stdin().lock())].into_iter())
+        }
+    }
+}
+
 impl Validate {
     pub fn run(&self, reading: &Reading) -> Outcome {
         let Inputs { groups, errors } = Inputs::find(&self.files, reading, true);
-        let files = groups.iter().flat_map(|group| (0..group.len()).map(|index| group.path(index)));
+        let paths = groups.iter().flat_map(|group| (0..group.len()).map(|index| group.path(index)));
         errors.iter().for_each(terminal::error);
         let (mut all_comply, mut objects) = (errors.is_empty(), JsonList::default());
-        for path in files {
-            let path = path.as_path();
-            let report = match is_standard_stream(path) {
-                true => reading.reader().validate_from(std::io::stdin().lock()),
-                false => reading.reader().validate(path),
-            };
+        for (path, report) in paths.zip(groups.iter().flat_map(|group| reports(group, reading))) {
             let complies = report.as_ref().is_ok_and(Report::complies);
             all_comply &= complies;
             match &report {
-                Ok(report) if !self.json => print(path, report)?,
+                Ok(report) if !self.json => print(&path, report)?,
                 Ok(_) => {}
                 Err(error) => terminal::error(error),
             }

@@ -1,5 +1,7 @@
 //! Which pixels are measurements. The manual has the rule as a table.
 
+use std::ops::RangeInclusive;
+
 /// What a pixel's value means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -161,6 +163,29 @@ impl PixelRule {
             _ if value < self.underload => PixelState::Underloaded,
             _ => PixelState::Valid,
         }
+    }
+
+    /// The widest range of valid values that has this one, if it is valid. A loop over many pixels
+    /// need not ask for the state of those within it.
+    ///
+    /// ```
+    /// let rule = cbf_experiment::PixelRule::default();
+    /// assert_eq!(rule.valid_around(7.0), Some(f64::MIN..=f64::MAX));
+    /// assert_eq!(rule.valid_around(f64::NAN), None);
+    /// ```
+    pub fn valid_around(&self, value: f64) -> Option<RangeInclusive<f64>> {
+        if self.state(value) != PixelState::Valid {
+            return None;
+        }
+        let (mut least, mut greatest) = (f64::MIN.max(self.underload), f64::MAX);
+        for other in [self.gap, self.bad, self.untrusted, self.undefined, self.overload] {
+            if other < value {
+                least = least.max(other.next_up());
+            } else {
+                greatest = greatest.min(other.next_down());
+            }
+        }
+        Some(least..=greatest)
     }
 
     /// The value that marks a gap or a bad pixel, if the type has one.

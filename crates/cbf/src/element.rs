@@ -247,6 +247,9 @@ element!(
     |value| [value as f32, 0.0]
 );
 
+/// The elements that are worked on at a time, few enough to stay in the first-level cache.
+pub(crate) const PIECE: usize = 4096;
+
 /// Borrowed elements of any type. The bytes are aligned for it.
 #[derive(Clone, Copy)]
 pub(crate) struct Elements<'a> {
@@ -271,6 +274,12 @@ impl<'a> Elements<'a> {
 
     pub(crate) fn typed<T: bytemuck::Pod>(&self) -> &'a [T] {
         bytemuck::cast_slice(self.bytes)
+    }
+
+    /// Those from `start` on, a [`PIECE`] at a time, each after the place of its first.
+    pub(crate) fn pieces(self, start: usize) -> impl Iterator<Item = (usize, Self)> {
+        let pieces = self.bytes[start * self.of.size()..].chunks(PIECE * self.of.size());
+        (start..).step_by(PIECE).zip(pieces.map(move |bytes| Self { bytes, ..self }))
     }
 }
 

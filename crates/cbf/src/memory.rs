@@ -27,10 +27,18 @@ pub(crate) fn refit<T: Pod>(buffer: &mut Vec<T>, count: usize) -> Result<()> {
     Ok(())
 }
 
-/// Makes room for `more` bytes. A buffer that must grow gets some to spare for the next frame.
-pub(crate) fn reserve(buffer: &mut Vec<u8>, more: usize) -> Result<()> {
+/// No elements yet, and room for so many.
+pub(crate) fn room_for<T>(count: usize) -> Result<Vec<T>> {
+    let mut buffer = Vec::new();
+    reserve(&mut buffer, count).map(|()| buffer)
+}
+
+/// Makes room for `more` elements. A buffer that must grow gets some to spare for the next frame.
+pub(crate) fn reserve<T>(buffer: &mut Vec<T>, more: usize) -> Result<()> {
     if buffer.capacity() - buffer.len() < more {
-        buffer.try_reserve_exact(more.saturating_add(more / 32)).map_err(|_| exhausted(more, 1))?;
+        buffer
+            .try_reserve_exact(more.saturating_add(more / 32))
+            .map_err(|_| exhausted(more, size_of::<T>()))?;
         hint_huge_pages(buffer.spare_capacity_mut());
     }
     Ok(())

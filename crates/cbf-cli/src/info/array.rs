@@ -17,16 +17,14 @@ pub(super) struct Summary {
 
 impl Summary {
     pub(super) fn of(array: Array<'_>, warnings: &mut Vec<Warning>) -> Self {
-        let image = array.decode();
-        warnings.extend(image.iter().flat_map(|image| image.warnings()).cloned());
-        let info = image
-            .as_ref()
-            .map_or_else(|_| array.info().ok(), |image| image.header().array().cloned());
-        Self {
-            block: Some(array.block_name()),
-            info,
-            statistics: image.map(|image| image.statistics()),
-        }
+        let (statistics, info) = match array.statistics() {
+            Ok((statistics, header)) => {
+                warnings.extend_from_slice(header.warnings());
+                (Ok(statistics), header.array().cloned())
+            }
+            Err(error) => (Err(error), array.info().ok()),
+        };
+        Self { block: Some(array.block_name()), info, statistics }
     }
 
     /// All the pages of a stack, read one at a time.

@@ -1,8 +1,8 @@
 use super::Site;
 use crate::options::Options;
-use crate::section::{Destination, Job, Layout, Outcome, Slice};
+use crate::section::{Destination, Job, Layout, Outcome, Slice, Visitor};
 use crate::{ArrayInfo, DigestState, Document, Element, ErrorKind, Header, Image, Pixels, Result};
-use crate::{parallel, warning};
+use crate::{ElementType, Statistics, parallel, warning};
 
 /// One array of a [`Document`], not yet decoded.
 #[derive(Clone, Copy)]
@@ -107,6 +107,42 @@ impl<'d> Array<'d> {
     /// ```
     pub fn verify(&self) -> Result<Header> {
         self.work(&self.document.options, |job, _| job.check())
+    }
+
+    /// The [statistics](crate::View::statistics) of its pixels, and its header as decoding gives it.
+    /// It is faster than decoding, since no pixels are kept.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+    /// let (statistics, _header) = cbf::open(path)?.array(0)?.statistics()?;
+    /// assert_eq!(statistics, cbf::read(path)?.statistics());
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    pub fn statistics(&self) -> Result<(Statistics, Header)> {
+        self.statistics_with(&self.document.options)
+    }
+
+    pub(crate) fn statistics_with(&self, options: &Options) -> Result<(Statistics, Header)> {
+        let mut statistics = Statistics::default();
+        let header = self.skim(options, |header, of| {
+            let (rule, statistics) = (header.pixel_rule(of), &mut statistics);
+            Ok(Box::new(move |_, piece| {
+                statistics.add(piece, &rule, options.backend);
+                Ok(())
+            }))
+        })?;
+        Ok((statistics, header))
+    }
+
+    /// Shows the elements to what `begin` makes of the header and the type, once the size has been checked.
+    pub(crate) fn skim<'v>(
+        &self,
+        options: &Options,
+        begin: impl FnOnce(&Header, ElementType) -> Result<Box<Visitor<'v>>>,
+    ) -> Result<Header> {
+        self.work(options, |job, info| {
+            job.skim(&mut *begin(&self.header_with(info.clone()), info.element_type)?)
+        })
     }
 
     fn work(

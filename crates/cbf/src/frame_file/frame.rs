@@ -1,8 +1,9 @@
 use super::open::{Content, FrameFile};
 use crate::options::Options;
-use crate::section::Destination;
+use crate::section::{Destination, Visitor};
 use crate::source::Source;
-use crate::{Array, ArrayInfo, Error, ErrorKind, Header, Image, Result, cast, warning};
+use crate::{Array, ArrayInfo, ElementType, Error, ErrorKind, Header, Image, Result, Statistics};
+use crate::{cast, warning};
 
 /// One frame, not yet decoded.
 #[derive(Clone)]
@@ -75,6 +76,29 @@ impl Frame {
         let outcome =
             cast::exact(pixels.elements(), to.output(&self.info()?)?, self.options.backend);
         outcome.map(|()| header).map_err(|error| self.blame(error))
+    }
+
+    /// As [`Array::skim`].
+    pub(crate) fn skim<'v>(
+        &self,
+        begin: impl FnOnce(&Header, ElementType) -> Result<Box<Visitor<'v>>>,
+    ) -> Result<Header> {
+        if let Some(document) = self.file.document() {
+            return document.array(self.part.unwrap_or(0))?.skim(&self.options, begin);
+        }
+        let (pixels, header) = self.image()?.into_parts();
+        let mut visit = begin(&header, pixels.element_type())?;
+        pixels.elements().pieces(0).try_for_each(|(start, piece)| visit(start, piece))?;
+        Ok(header)
+    }
+
+    pub(crate) fn statistics(&self) -> Result<Statistics> {
+        match self.file.document() {
+            Some(document) => {
+                Ok(document.array(self.part.unwrap_or(0))?.statistics_with(&self.options)?.0)
+            }
+            None => Ok(self.image()?.statistics()),
+        }
     }
 
     /// The header of a page with its flags, if they were asked for.

@@ -8,11 +8,11 @@ mod retype;
 mod view;
 
 pub use crop::Region;
-pub use mask::Statistics;
+
 pub use retype::Retype;
 pub use view::View;
 
-use crate::{Element, ElementType, Header, PixelState, Pixels, Result, Warning};
+use crate::{Element, ElementType, Header, PixelState, Pixels, Result, Statistics, Warning};
 
 /// A decoded array with its header. Pixels are in storage order.
 ///

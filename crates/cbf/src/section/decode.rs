@@ -1,5 +1,5 @@
-use super::pieces::skim;
-use super::{Layout, Pieces, Stored, layout};
+use super::pieces::{Skimmed, skim};
+use super::{Layout, Pieces, Stored, Visitor, layout};
 use crate::element::{Output, with_word};
 use crate::options::Options;
 use crate::{
@@ -154,19 +154,31 @@ impl<'a> Job<'a> {
     }
 
     /// As [`run`](Self::run), keeping no pixels. For byte_offset, storing them is most of the work.
-    pub(crate) fn check(&self) -> Result<Outcome> {
+    /// What `visit` has been shown means nothing after an error.
+    pub(crate) fn skim(&self, visit: &mut Visitor<'_>) -> Result<Outcome> {
         let (of, count) = (self.layout.element_type, self.shape.iter().product::<usize>());
         let (stream, backend) = (&*self.payload.bytes, self.options.backend);
         self.judge(|| {
-            if self.layout.codec.compression == Compression::ByteOffset
-                && of != ElementType::Bit
-                && let Some(used) =
-                    with_word!(of, W => skim::<W>(stream, count * of.words().1, backend))
-            {
-                return Ok((used, false));
-            }
-            self.decompress_as_stored(Pixels::zeroed(of, count)?.output())
+            let skimmed = match self.layout.codec.compression {
+                Compression::ByteOffset if of != ElementType::Bit => {
+                    with_word!(of, W => skim::<W>(stream, (of, count), backend, visit))?
+                }
+                _ => Skimmed::Only(0),
+            };
+            let shown = match skimmed {
+                Skimmed::All(used) => return Ok((used, false)),
+                Skimmed::Only(shown) => shown,
+            };
+            let mut pixels = Pixels::zeroed(of, count)?;
+            let decoded = self.decompress_as_stored(pixels.output())?;
+            pixels.elements().pieces(shown).try_for_each(|(start, piece)| visit(start, piece))?;
+            Ok(decoded)
         })
+    }
+
+    /// As [`skim`](Self::skim), with no use for the pixels.
+    pub(crate) fn check(&self) -> Result<Outcome> {
+        self.skim(&mut |_, _| Ok(()))
     }
 
     /// Checks the digest and the bytes left over, around `decompress`.

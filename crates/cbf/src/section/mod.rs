@@ -15,5 +15,5 @@ pub(crate) use destination::{Destination, Slice};
 pub use info::{ArrayInfo, DigestState, Direction};
 pub(crate) use kind::Kind;
 pub(crate) use layout::{Layout, conversions_name};
-pub(crate) use pieces::Pieces;
+pub(crate) use pieces::{Pieces, Visitor};
 pub(crate) use stored::{Settled, Stored};

@@ -1,13 +1,21 @@
 //! byte_offset piece by piece, so that neither the file nor an array of the stored type need be
 //! whole in memory.
 
-use crate::element::{Elements, Output, with_word};
-use crate::{Backend, ElementType, Pixels, cast};
+use crate::element::{Elements, Output, PIECE, with_word};
+use crate::{Backend, ElementType, Pixels, Result, cast};
 use cbf_compress::Integer;
 use cbf_compress::byte_offset::Decoder;
 
-/// Elements that are converted at a time, few enough to stay in the first-level cache.
-const BATCH: usize = 4096;
+/// Is shown an array's elements in order, a piece at a time, each after the place of its first.
+pub(crate) type Visitor<'a> = dyn FnMut(usize, Elements<'_>) -> Result<()> + Send + 'a;
+
+/// How far [`skim`] got.
+pub(super) enum Skimmed {
+    /// With the bytes that the elements took.
+    All(usize),
+    /// After so many elements the stream is too short, or has two readings.
+    Only(usize),
+}
 
 pub(crate) struct Pieces<'a> {
     decoder: Decoder,
@@ -22,7 +30,7 @@ pub(crate) struct Pieces<'a> {
 impl<'a> Pieces<'a> {
     pub(crate) fn new(stored: ElementType, output: Output<'a>, backend: Backend) -> Option<Self> {
         let scratch =
-            (stored != output.of).then(|| Pixels::zeroed(stored, BATCH)).transpose().ok()?;
+            (stored != output.of).then(|| Pixels::zeroed(stored, PIECE)).transpose().ok()?;
         let pieces =
             Self { decoder: Decoder::new(backend), backend, stored, output, written: 0, scratch };
         (stored != ElementType::Complex).then_some(pieces)
@@ -35,7 +43,7 @@ impl<'a> Pieces<'a> {
         loop {
             let mut scratch = self.scratch.as_mut().map(Pixels::output);
             let mut room = match &mut scratch {
-                Some(scratch) => scratch.part(0..BATCH.min(count - self.written)),
+                Some(scratch) => scratch.part(0..PIECE.min(count - self.written)),
                 None => self.output.part(self.written..count),
             };
             let done = with_word!(self.stored, W => self.decoder.decode::<W>(&piece[read..], room.typed()));
@@ -64,17 +72,23 @@ impl<'a> Pieces<'a> {
     }
 }
 
-/// The bytes that the first `count` elements take, found without keeping them. `None` if the
-/// stream is too short or has two readings.
-pub(super) fn skim<W: Integer>(stream: &[u8], mut count: usize, backend: Backend) -> Option<usize> {
+/// Shows the first `count` elements to `visit`, and keeps none.
+pub(super) fn skim<W: Integer>(
+    stream: &[u8],
+    (of, count): (ElementType, usize),
+    backend: Backend,
+    visit: &mut Visitor<'_>,
+) -> Result<Skimmed> {
     let (mut decoder, mut read) = (Decoder::new(backend), 0);
-    let mut scratch = [W::zeroed(); BATCH];
-    while count > 0 {
-        let done = decoder.decode(&stream[read..], &mut scratch[..count.min(BATCH)]);
-        if done.written == 0 {
-            return None;
+    let mut scratch = vec![W::zeroed(); PIECE.min(count) * of.words().1];
+    for start in (0..count).step_by(PIECE) {
+        let words = &mut scratch[..PIECE.min(count - start) * of.words().1];
+        let done = decoder.decode(&stream[read..], words);
+        if done.written < words.len() || decoder.is_ambiguous() {
+            return Ok(Skimmed::Only(start));
         }
-        (read, count) = (read + done.read, count - done.written);
+        read += done.read;
+        visit(start, Elements { of, bytes: bytemuck::cast_slice(words) })?;
     }
-    (!decoder.is_ambiguous()).then_some(read)
+    Ok(Skimmed::All(read))
 }

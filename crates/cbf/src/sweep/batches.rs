@@ -41,25 +41,23 @@ pub(super) struct Batches<I, J> {
     ready: VecDeque<(J, Result<Frame>)>,
     /// The last batch's files, whose memory is used again if no one has kept them.
     lent: Vec<Arc<Source>>,
+    /// Memory for the first batch, and once the jobs have ended, that of the last.
+    pub(super) spare: Vec<Vec<u8>>,
 }
 
 impl<J, I: Iterator<Item = (usize, J)>> Batches<I, J> {
     pub(super) fn new(members: Members, jobs: I, plan: Plan) -> Self {
-        Self { members, jobs, plan, ready: VecDeque::new(), lent: Vec::new() }
+        Self { members, jobs, plan, ready: VecDeque::new(), lent: Vec::new(), spare: Vec::new() }
     }
 
     fn load(&mut self) {
-        let mut spare: Vec<_> = self
-            .lent
-            .drain(..)
-            .filter_map(Arc::into_inner)
-            .map(|source| source.bytes.into_buffer())
-            .collect();
+        let returned = self.lent.drain(..).filter_map(Arc::into_inner);
+        self.spare.extend(returned.map(|source| source.bytes.into_buffer()));
         let mut bytes = 0;
         while self.ready.len() < self.plan.width && bytes < MOST_BYTES {
             let Some((index, job)) = self.jobs.next() else { break };
             let frame =
-                self.members.open(index, &self.plan.options, spare.pop().unwrap_or_default());
+                self.members.open(index, &self.plan.options, self.spare.pop().unwrap_or_default());
             let is_own = |frame: &&Frame| frame.part.is_none();
             if let Some(document) =
                 frame.iter().find(is_own).and_then(|frame| frame.file.document())
@@ -68,6 +66,9 @@ impl<J, I: Iterator<Item = (usize, J)>> Batches<I, J> {
                 self.lent.push(document.source.clone());
             }
             self.ready.push_back((job, frame));
+        }
+        if !self.ready.is_empty() {
+            self.spare.clear();
         }
         if self.plan.options.digest != Digest::Skip {
             let arrays = self.ready.iter().flat_map(|(_, frame)| frame).flat_map(Frame::arrays);

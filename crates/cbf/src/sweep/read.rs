@@ -5,8 +5,8 @@ use super::batches::{Batches, Plan};
 use crate::frame_file::Frame;
 use crate::section::{Destination, Kind, Slice};
 use crate::{
-    Document, Element, ErrorKind, FrameFile, Header, Image, Pixels, Reader, Result, Statistics,
-    View, parallel,
+    Document, Element, ErrorKind, FrameFile, Header, Image, Pixels, Reader, Report, Result,
+    Statistics, View, parallel,
 };
 use std::ops::Range;
 use std::sync::Mutex;
@@ -14,9 +14,16 @@ use std::sync::Mutex;
 /// What is given in order is worked on so many at a time, for each thread.
 const ROUND: usize = 32;
 
+/// The buffers that each thread had in one round, for the next.
+type Spare = Mutex<Vec<Vec<Vec<u8>>>>;
+
 impl Sweep {
-    pub(crate) fn decode(&self, frame: &Frame, to: &mut dyn Destination) -> Result<Header> {
-        self.check(&frame.info()?.kind()).map_err(|error| frame.blame(error))?;
+    pub(crate) fn check_frame(&self, frame: &Frame) -> Result<()> {
+        self.check(&frame.info()?.kind()).map_err(|error| frame.blame(error))
+    }
+
+    pub(super) fn decode(&self, frame: &Frame, to: &mut dyn Destination) -> Result<Header> {
+        self.check_frame(frame)?;
         frame.decode_to(to)
     }
 
@@ -69,44 +76,41 @@ impl Sweep {
             );
             return Err(ErrorKind::Usage.because(cause));
         }
-        Ok(self.map(indices.into_iter().zip(stack.chunks_mut(frame)), |pixels, frame| {
-            let outcome = frame.and_then(|frame| self.decode(&frame, &mut Slice(pixels)));
-            outcome.inspect_err(|_| pixels.fill(T::default()))
-        }))
+        Ok(self.map(
+            indices.into_iter().zip(stack.chunks_mut(frame)),
+            &Spare::default(),
+            |pixels, frame| {
+                let outcome = frame.and_then(|frame| self.decode(&frame, &mut Slice(pixels)));
+                outcome.inspect_err(|_| pixels.fill(T::default()))
+            },
+        ))
     }
 
     /// Calls `visit` with each frame's place and its pixels, on the threads and in no fixed order.
     /// This is the fastest way through a sweep, since each thread decodes into one buffer.
     pub fn for_each(&self, visit: impl Fn(usize, Result<View<'_>>) + Sync) {
-        self.for_each_with(|| (), |(), index, frame| visit(index, frame));
-    }
-
-    /// As [`for_each`](Self::for_each), with a state for each thread, which is given back.
-    fn for_each_with<S: Send>(
-        &self,
-        start: impl Fn() -> S + Sync,
-        visit: impl Fn(&mut S, usize, Result<View<'_>>) + Sync,
-    ) -> Vec<S> {
         _ = self.info();
-        let start = || (start(), Pixels::default());
-        let states = self.for_each_frame(start, |(state, pixels), index, frame| {
+        self.for_each_frame(Pixels::default, |pixels, index, frame| {
             match frame.and_then(|frame| self.decode(&frame, pixels)) {
                 Ok(header) => {
                     let (elements, shape) = (pixels.elements(), header.shape());
-                    visit(state, index, Ok(View { elements, shape, header: Some(&header) }))
+                    visit(index, Ok(View { elements, shape, header: Some(&header) }))
                 }
-                Err(error) => visit(state, index, Err(error)),
+                Err(error) => visit(index, Err(error)),
             }
         });
-        states.into_iter().map(|(state, _)| state).collect()
     }
 
     /// The statistics of all the frames together, or the error of the first bad one.
     pub fn statistics(&self) -> Result<Statistics> {
+        _ = self.info();
         let start = || (Statistics::default(), None);
-        let shares = self.for_each_with(start, |(total, failure), index, frame| match frame {
-            Ok(frame) => *total = total.with(frame.statistics()),
-            Err(error) => _ = failure.get_or_insert((index, error)),
+        let shares = self.for_each_frame(start, |(total, failure), index, frame| {
+            match frame.and_then(|frame| self.check_frame(&frame).and_then(|()| frame.statistics()))
+            {
+                Ok(own) => *total = total.with(own),
+                Err(error) => _ = failure.get_or_insert((index, error)),
+            }
         });
         let (totals, failures): (Vec<_>, Vec<_>) = shares.into_iter().unzip();
         match failures.into_iter().flatten().min_by_key(|(index, _)| *index) {
@@ -145,10 +149,21 @@ impl Sweep {
         &self,
         work: F,
     ) -> impl Iterator<Item = R> + use<R, F> {
-        let files = self.whole_files();
+        let (files, spare) = (self.whole_files(), Spare::default());
         files.rounds().flat_map(move |round| {
             let jobs = round.map(|index| (index, index));
-            files.map(jobs, |index, frame| work(index, frame.map(|frame| frame.file)))
+            files.map(jobs, &spare, |index, frame| work(index, frame.map(|frame| frame.file)))
+        })
+    }
+
+    /// What [`Reader::validate`] gives for each [whole file](Self::whole_files), in order.
+    pub fn validate(&self) -> impl Iterator<Item = Result<Report>> + use<> {
+        let options = self.options.for_validation();
+        self.clone().reader(options.into()).map_files(move |_, file| {
+            let mut document = file.and_then(FrameFile::into_document);
+            // A file that was open already has the options of then.
+            document.iter_mut().for_each(|document| document.options = options);
+            Report::of(document)
         })
     }
 
@@ -157,17 +172,18 @@ impl Sweep {
         start: impl Fn() -> S + Sync,
         visit: impl Fn(&mut S, usize, Result<Frame>) + Sync,
     ) -> Vec<S> {
-        self.share((0..self.len()).map(|index| (index, index)), start, visit)
+        self.share((0..self.len()).map(|index| (index, index)), &Spare::default(), start, visit)
     }
 
     /// What `work` makes of each job, in their order. A job comes after its frame's place.
     fn map<J, R: Send>(
         &self,
         jobs: impl ExactSizeIterator<Item = (usize, J)> + Send,
+        spare: &Spare,
         work: impl Fn(J, Result<Frame>) -> R + Sync,
     ) -> Vec<R> {
         let turns = jobs.enumerate().map(|(turn, (index, job))| (index, (turn, job)));
-        let shares = self.share(turns, Vec::new, |results, (turn, job), frame| {
+        let shares = self.share(turns, spare, Vec::new, |results, (turn, job), frame| {
             results.push((turn, work(job, frame)));
         });
         parallel::in_order(shares)
@@ -177,6 +193,7 @@ impl Sweep {
     fn share<J, S: Send>(
         &self,
         jobs: impl ExactSizeIterator<Item = (usize, J)> + Send,
+        spare: &Spare,
         start: impl Fn() -> S + Sync,
         work: impl Fn(&mut S, J, Result<Frame>) + Sync,
     ) -> Vec<S> {
@@ -189,8 +206,10 @@ impl Sweep {
             };
             let own =
                 std::iter::repeat_with(next_batch).take_while(|batch| !batch.is_empty()).flatten();
-            let frames = Batches::new(self.members().clone(), own, plan);
-            frames.for_each(|(job, frame)| work(&mut state, job, frame));
+            let mut frames = Batches::new(self.members().clone(), own, plan);
+            frames.spare = parallel::lock(spare).pop().unwrap_or_default();
+            frames.by_ref().for_each(|(job, frame)| work(&mut state, job, frame));
+            parallel::lock(spare).push(frames.spare);
             state
         })
     }

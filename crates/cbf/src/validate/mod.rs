@@ -37,7 +37,7 @@ impl Report {
         self.findings.iter().all(|finding| finding.severity() == Severity::Note)
     }
 
-    fn of(opened: Result<Document>) -> Result<Self> {
+    pub(crate) fn of(opened: Result<Document>) -> Result<Self> {
         let mut findings = Vec::new();
         match opened {
             Ok(document) => {
@@ -54,20 +54,22 @@ impl Report {
     }
 }
 
-impl Reader {
+impl Options {
     /// Everything is to be seen, and nothing to stop the reading.
-    fn for_validation(&self) -> Self {
-        Options { digest: Digest::Warn, strict: false, flags: false, ..self.options }.into()
+    pub(crate) fn for_validation(self) -> Self {
+        Self { digest: Digest::Warn, strict: false, flags: false, ..self }
     }
+}
 
+impl Reader {
     /// Lists each of a file's departures from the specification. Every array is decoded.
     /// It is an error only if the system or a limit keeps the file from being read.
     pub fn validate(&self, path: impl AsRef<Path>) -> Result<Report> {
-        Report::of(self.for_validation().open(path))
+        Report::of(Self::from(self.options.for_validation()).open(path))
     }
 
     /// As [`validate`](Self::validate), for a stream, which is read to its end.
     pub fn validate_from(&self, stream: impl Read) -> Result<Report> {
-        Report::of(self.for_validation().open_from(stream))
+        Report::of(Self::from(self.options.for_validation()).open_from(stream))
     }
 }

@@ -5,7 +5,7 @@ use super::outgoing::Outgoing;
 use crate::cif::{self, LineEnds};
 use crate::document::stored_in;
 use crate::options::Options;
-use crate::section::{Destination, Job, Stored};
+use crate::section::{Job, Stored};
 use crate::{
     Array, Compression, DigestState, Document, ErrorKind, Pixels, Result, View, Warning, parallel,
     warning,
@@ -68,20 +68,21 @@ fn is_same_stream(old: Codec, new: Codec) -> bool {
 fn one<'a>(array: Array<'a>, writer: &Writer, options: &'a Options) -> Result<Checked<'a>> {
     let stored: &Stored = &array.site.stored;
     let (fields, job) = (&stored.section.fields, Job::prepare(stored, options)?);
-    let mut pixels = Pixels::default();
-    let outcome =
-        job.run(Destination::output(&mut pixels, &array.describe(job.layout, job.shape.clone()))?)?;
-    warning::refuse_if(options.strict, &outcome.warnings, stored.source.path.as_deref())?;
-
     let (element_type, old) = (job.layout.element_type, job.layout.codec);
     let codec = writer.codec_for(element_type, &job.shape, Some(old));
-    if outcome.is_nonstandard || !is_same_stream(old, codec) {
+    let refuse = |warnings: &[Warning]| {
+        warning::refuse_if(options.strict, warnings, stored.source.path.as_deref())
+    };
+    let checked = is_same_stream(old, codec).then(|| job.check()).transpose()?;
+    let Some(outcome) = checked.filter(|outcome| !outcome.is_nonstandard) else {
+        let mut pixels = Pixels::zeroed(element_type, job.shape.iter().product())?;
+        let warnings = job.run(pixels.output())?.warnings;
+        refuse(&warnings)?;
         let image = View::of(pixels.elements(), &job.shape)?;
-        return Ok((
-            Outgoing::encode(image, writer, Some((fields, old)), Vec::new())?,
-            outcome.warnings,
-        ));
-    }
+        return Ok((Outgoing::encode(image, writer, Some((fields, old)), Vec::new())?, warnings));
+    };
+    refuse(&outcome.warnings)?;
+
     // CBFlib decodes the unused bytes of byte_offset too, past the end of its caller's array.
     let keeps_rest = stored.section.size().is_some()
         && outcome.warnings.is_empty()

@@ -13,6 +13,7 @@ mod directories;
 mod disguise;
 mod header;
 mod pages;
+mod passes;
 
 pub(crate) use pages::TiffPages;
 
@@ -21,21 +22,22 @@ use super::store::Store;
 use crate::{ElementType, ErrorKind, Image, Limits, Result, View};
 use header::{CIF_TAG, Fields};
 use pages::explain;
-use std::io::{Cursor, Read, Write};
+use passes::Pass;
+use std::io::{Read, Write};
 use tiff::encoder::{TiffEncoder, TiffValue, colortype};
 use tiff::tags::Tag;
 
 fn encode<C: colortype::ColorType>(
+    file: &mut Pass<'_>,
     image: View<'_>,
     [width, height]: [u32; 2],
     fields: &Fields,
-) -> tiff::TiffResult<Vec<u8>>
+) -> tiff::TiffResult<()>
 where
     C::Inner: bytemuck::Pod,
     [C::Inner]: TiffValue,
 {
-    let mut file = Cursor::new(Vec::new());
-    let mut encoder = TiffEncoder::new(&mut file)?;
+    let mut encoder = TiffEncoder::new(file)?;
     let description = String::from_utf8_lossy(&fields.description);
     let sections = image.elements.typed::<C::Inner>().chunks(width as usize * height as usize);
     for (place, section) in sections.enumerate() {
@@ -50,7 +52,7 @@ where
         page.rows_per_strip(height)?;
         page.write_data(section)?;
     }
-    Ok(file.into_inner())
+    Ok(())
 }
 
 /// Writes an image without compression. 1-bit elements become bytes.
@@ -82,7 +84,11 @@ pub fn write<'a>(mut output: impl Write, image: impl Into<View<'a>>) -> Result<(
             );
         }
     };
-    Ok(output.write_all(&encode(image, [width, height], &fields).map_err(explain)?)?)
+    let outcome = passes::write(&mut output, |file| encode(file, image, [width, height], &fields));
+    outcome.map_err(|error| match error {
+        tiff::TiffError::IoError(error) => error.into(),
+        other => explain(other),
+    })
 }
 
 /// Reads a grey image of 8 to 64 bits. Several pages of one size and type make a 3-D array, and

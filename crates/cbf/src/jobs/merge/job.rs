@@ -8,7 +8,7 @@ use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::target::renamed;
 use crate::jobs::{Conversion, Pass, Progress, Target};
 use crate::parallel::lock;
-use crate::{Error, ErrorKind, Header, Image, Pixels, Result, Sweep, View, Warning, WarningKind};
+use crate::{Error, ErrorKind, Header, Image, Result, Sweep, Warning, WarningKind};
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Mutex;
@@ -65,22 +65,27 @@ impl<'a> Groups<'a> {
             ))));
         }
         let ledger = Ledger::begin(progress, Pass::Working, used);
-        let start = || (Pixels::default(), None);
-        let ends = self.sweep.for_each_frame(start, |(pixels, own), index, frame| {
-            if index >= used {
-                return;
-            }
-            let (group, path) = (index / self.size, self.sweep.members().path(index));
-            self.bring(own.take_if(|own: &mut Totals| own.earliest.0 / self.size != group), sink);
-            ledger.step(index, &path, |warnings| {
-                let found = frame.and_then(|frame| self.take(&frame, index, pixels, own));
-                found
-                    .map(|found| warnings.extend(found))
-                    .inspect_err(|error| self.spoil(group, error.clone().in_file(&path)))
-            });
-            self.bring(own.take_if(|_| (index + 1) % self.size == 0), sink);
-        });
-        ends.into_iter().for_each(|(_, own)| self.bring(own, sink));
+        let ends = self.sweep.for_each_frame(
+            || None,
+            |own, index, frame| {
+                if index >= used {
+                    return;
+                }
+                let (group, path) = (index / self.size, self.sweep.members().path(index));
+                self.bring(
+                    own.take_if(|own: &mut Totals| own.earliest.0 / self.size != group),
+                    sink,
+                );
+                ledger.step(index, &path, |warnings| {
+                    let found = frame.and_then(|frame| self.take(&frame, index, own));
+                    found
+                        .map(|found| warnings.extend(found))
+                        .inspect_err(|error| self.spoil(group, error.clone().in_file(&path)))
+                });
+                self.bring(own.take_if(|_| (index + 1) % self.size == 0), sink);
+            },
+        );
+        ends.into_iter().for_each(|own| self.bring(own, sink));
 
         let State { spoilt, first_error, .. } = std::mem::take(&mut *lock(&self.state));
         let step = format!("making {} of the {} merged frames", spoilt.len(), self.count);
@@ -90,27 +95,28 @@ impl<'a> Groups<'a> {
     }
 
     /// Adds a frame to a thread's own totals, and gives its warnings.
-    fn take(
-        &self,
-        frame: &Frame,
-        index: usize,
-        pixels: &mut Pixels,
-        own: &mut Option<Totals>,
-    ) -> Result<Vec<Warning>> {
+    fn take(&self, frame: &Frame, index: usize, own: &mut Option<Totals>) -> Result<Vec<Warning>> {
         if let count @ 2.. = frame.arrays().count() {
             let cause = format_args!("it holds {count} arrays, and only frames of one are merged");
             return Err(ErrorKind::Unsupported.because(cause));
         }
-        let mut header = self.sweep.decode(frame, pixels)?;
-        if let Some(template) = &self.template {
-            header = template.standing_in_for(&header, (self.steps)(index))?;
-        }
-        let view = View::of(pixels.elements(), header.shape())?;
-        match own {
-            Some(totals) => totals.add(view, &header),
-            None => *own = Some(Totals::of(self.how, index, view, &header)?),
-        }
-        Ok(header.warnings)
+        self.sweep.check_frame(frame)?;
+        let in_effect = |header: Header| match &self.template {
+            Some(template) => template.standing_in_for(&header, (self.steps)(index)),
+            None => Ok(header),
+        };
+        let header = frame.skim(|header, of| {
+            let header = in_effect(header.clone())?;
+            let rule = header.pixel_rule(of);
+            let totals = match own.take() {
+                Some(totals) => own.insert(totals.followed_by(&header)),
+                None => {
+                    own.insert(Totals::new(self.how, of, (index, header), frame.options.backend)?)
+                }
+            };
+            Ok(Box::new(move |start, piece| totals.take(start, piece, &rule)))
+        })?;
+        Ok(in_effect(header)?.warnings)
     }
 
     fn spoil(&self, group: usize, error: Error) {
@@ -126,14 +132,16 @@ impl<'a> Groups<'a> {
         if state.spoilt.contains(&group) {
             return;
         }
-        let totals = state.waiting.remove(&group).into_iter().fold(part, Totals::with);
-        if totals.count < self.size {
-            state.waiting.insert(group, totals);
-            return;
-        }
+        let totals = match state.waiting.remove(&group).into_iter().try_fold(part, Totals::with) {
+            Ok(totals) if totals.count < self.size => {
+                return drop(state.waiting.insert(group, totals));
+            }
+            other => other,
+        };
         drop(state);
         let first = self.sweep.members().path(group * self.size);
-        if let Err(error) = totals.finish(group, self.count).and_then(|image| sink(group, image)) {
+        let image = totals.and_then(|totals| totals.finish(group, self.count));
+        if let Err(error) = image.and_then(|image| sink(group, image)) {
             self.spoil(group, error.in_file(first));
         }
     }

@@ -5,5 +5,6 @@ mod choices;
 mod job;
 mod result;
 mod totals;
+mod values;
 
 pub use choices::{Combine, Merge};

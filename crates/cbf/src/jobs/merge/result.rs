@@ -1,9 +1,11 @@
 //! The totals of a group → an image whose header and marks mean what they should.
 
 use super::Combine;
-use super::totals::{BY_RANK, Total, Totals, Values, with_values};
+use super::totals::{BY_RANK, Totals, rank};
+use super::values::{Total, Values, with_values};
 use crate::element::with_element;
 use crate::experiment::{Change, PixelRule};
+use crate::stretches::Stretches;
 use crate::{
     Element, ElementType, ErrorKind, Experiment, Image, Markers, PixelState, Pixels, Result,
     Warning, WarningKind,
@@ -20,9 +22,11 @@ impl Totals {
         let mut header = self.earliest.1.changed(Change::Merged(self.count as u64, &experiment))?;
         let (rule, mut pixels) = (header.pixel_rule(of), Pixels::zeroed(of, self.ranks.len())?);
         let mut output = pixels.output();
-        let misread = with_values!(&self.values, totals => with_element!(of, T => {
-            self.fill::<_, T>(totals, output.typed(), &rule, &experiment)
-        }));
+        let misread = with_element!(of, T => {
+            with_values!(&self.values, totals => self.fill::<_, T>(totals, output.typed()));
+            self.put_marks::<T>(output.typed(), &rule, &experiment);
+            self.count_misread::<T>(output.typed(), &rule)
+        });
         header.warnings = self.notes(of, misread);
         Ok(Image::decoded(pixels, header))
     }
@@ -40,26 +44,39 @@ impl Totals {
                 "{misread} merged pixels have values that the header gives another meaning"
             ));
         }
-        if let (Values::Narrow(totals), Combine::Sum, None) =
-            (&self.values, self.how, self.experiment.markers)
-            && totals.contains(&-(self.count as i64))
+        let has_sum_of_gaps = || with_values!(&self.values, totals => totals.contains(&Total::of(-(self.count as i64))));
+        if self.how == Combine::Sum
+            && self.experiment.markers.is_none()
+            && self.is_narrow()
+            && has_sum_of_gaps()
         {
             notes.push("no header says that -1 and -2 mark gaps and bad pixels, so they are summed as counts".into());
         }
         notes.into_iter().map(|note| WarningKind::Output.remark(note)).collect()
     }
 
+    /// Whether the frames have integers of up to 32 bits.
+    fn is_narrow(&self) -> bool {
+        matches!(self.values, Values::Small(_) | Values::Narrow(_))
+    }
+
+    /// Whether the magnitude of each valid pixel's total is below `limit`.
+    #[inline(always)]
+    fn stay_below(&self, limit: i128) -> bool {
+        let is_below = |total: i128| (-limit < total) & (total < limit);
+        with_values!(&self.values, totals => {
+            let pairs = totals.iter().zip(&self.ranks);
+            pairs.fold(true, |all, (total, &rank)| all & ((rank != 0) | is_below(total.whole())))
+        })
+    }
+
     fn result_type(&self) -> Result<ElementType> {
-        let greatest = with_values!(&self.values, totals => {
-            let valid = totals.iter().zip(&self.ranks).filter(|&(_, &rank)| rank == 0);
-            valid.map(|(total, _)| total.whole().unsigned_abs()).max().unwrap_or(0)
-        });
         match (self.how, &self.values) {
             (Combine::Max, _) => Ok(self.of),
             (Combine::Mean, _) | (_, Values::Real(_)) => Ok(ElementType::F64),
             // The greatest value of the type is kept for the cutoff.
-            (_, Values::Narrow(_)) if greatest < i32::MAX as u128 => Ok(ElementType::I32),
-            _ if greatest < i64::MAX as u128 => Ok(ElementType::I64),
+            _ if self.is_narrow() && self.stay_below(i32::MAX.into()) => Ok(ElementType::I32),
+            _ if self.stay_below(i64::MAX.into()) => Ok(ElementType::I64),
             _ => {
                 Err(ErrorKind::Unsupported.because("the sums pass the greatest i64; take the mean"))
             }
@@ -95,28 +112,36 @@ impl Totals {
         merged
     }
 
-    /// It gives the count of pixels that will be read with another state than they have.
-    fn fill<A: Total, T: Element>(
-        &self,
-        totals: &[A],
-        pixels: &mut [T],
-        rule: &PixelRule,
-        experiment: &Experiment,
-    ) -> usize {
-        let marks = BY_RANK.map(|state| mark::<T>(state, rule, experiment));
-        let mut misread = 0;
-        for ((pixel, &total), &rank) in pixels.iter_mut().zip(totals).zip(&self.ranks) {
-            let value = match self.how {
-                Combine::Mean => T::from_f64(total.real() / self.count as f64),
-                _ if T::IS_REAL => T::from_f64(total.real()),
-                _ => T::from_i128(total.whole()),
-            };
-            let state = BY_RANK[usize::from(rank)];
-            let is_own_mark = self.how == Combine::Max && rule.state(value.to_f64()) == state;
-            *pixel = marks[usize::from(rank)].filter(|_| !is_own_mark).unwrap_or(value);
-            misread += usize::from(rule.state(pixel.to_f64()) != state);
+    fn fill<A: Total, T: Element>(&self, totals: &[A], pixels: &mut [T]) {
+        let (pairs, count) = (pixels.iter_mut().zip(totals), self.count as f64);
+        match self.how {
+            Combine::Mean => {
+                pairs.for_each(|(pixel, total)| *pixel = T::from_f64(total.real() / count))
+            }
+            _ if T::IS_REAL => pairs.for_each(|(pixel, total)| *pixel = T::from_f64(total.real())),
+            _ => pairs.for_each(|(pixel, total)| *pixel = T::from_i128(total.whole())),
         }
-        misread
+    }
+
+    fn put_marks<T: Element>(&self, pixels: &mut [T], rule: &PixelRule, experiment: &Experiment) {
+        let marks = BY_RANK.map(|state| mark::<T>(state, rule, experiment));
+        for (pixel, &rank) in pixels.iter_mut().zip(&self.ranks).filter(|&(_, &rank)| rank != 0) {
+            let state = BY_RANK[usize::from(rank)];
+            let is_own_mark = self.how == Combine::Max && rule.state(pixel.to_f64()) == state;
+            *pixel = marks[usize::from(rank)].filter(|_| !is_own_mark).unwrap_or(*pixel);
+        }
+    }
+
+    /// The pixels that will be read with another state than they have.
+    fn count_misread<T: Element>(&self, pixels: &[T], rule: &PixelRule) -> usize {
+        let mut count = 0;
+        for (state, stretch) in Stretches::new(pixels, rule) {
+            let (ranks, read) = (&self.ranks[stretch], rank(state));
+            if ranks.iter().fold(false, |any, &rank| any | (rank != read)) {
+                count += ranks.iter().filter(|&&rank| rank != read).count();
+            }
+        }
+        count
     }
 }
 

@@ -1,11 +1,11 @@
 //! What is kept of the frames of one group, as they come in any order.
 
 use super::Combine;
-use crate::element::with_element;
+use super::values::Values;
+use crate::element::{Elements, with_element};
 use crate::experiment::PixelRule;
-use crate::{
-    Element, ElementType, ErrorKind, Experiment, Header, PixelState, Result, View, memory,
-};
+use crate::stretches::Stretches;
+use crate::{Backend, Element, ElementType, Experiment, Header, PixelState, Result, memory};
 
 /// A pixel takes the last of these that it has in any frame.
 pub(super) const BY_RANK: [PixelState; 6] = [
@@ -17,7 +17,7 @@ pub(super) const BY_RANK: [PixelState; 6] = [
     PixelState::Gap,
 ];
 
-fn rank(state: PixelState) -> u8 {
+pub(super) fn rank(state: PixelState) -> u8 {
     match state {
         PixelState::Valid => 0,
         PixelState::Underloaded => 1,
@@ -27,58 +27,6 @@ fn rank(state: PixelState) -> u8 {
         _ => 3,
     }
 }
-
-/// A number wide enough for the sum of any count of frames.
-pub(super) trait Total: bytemuck::Pod + PartialOrd + std::ops::Add<Output = Self> {
-    const LEAST: Self;
-    fn of<T: Element>(pixel: T) -> Self;
-    fn real(self) -> f64;
-    fn whole(self) -> i128;
-}
-
-macro_rules! total {
-    ($($type:ty: $convert:ident),*) => {$(
-        impl Total for $type {
-            const LEAST: Self = Self::MIN;
-
-            #[inline(always)]
-            fn of<T: Element>(pixel: T) -> Self {
-                pixel.$convert() as Self
-            }
-
-            #[inline(always)]
-            fn real(self) -> f64 {
-                self as f64
-            }
-
-            #[inline(always)]
-            fn whole(self) -> i128 {
-                self as i128
-            }
-        }
-    )*};
-}
-
-total!(i64: to_i128, i128: to_i128, f64: to_f64);
-
-pub(super) enum Values {
-    Narrow(Vec<i64>),
-    Wide(Vec<i128>),
-    Real(Vec<f64>),
-}
-
-/// Evaluates an expression with a name bound to the vector of some [`Values`].
-macro_rules! with_values {
-    ($values:expr, $vector:ident => $body:expr) => {
-        match $values {
-            Values::Narrow($vector) => $body,
-            Values::Wide($vector) => $body,
-            Values::Real($vector) => $body,
-        }
-    };
-}
-
-pub(super) use with_values;
 
 pub(super) struct Totals {
     pub(super) how: Combine,
@@ -91,88 +39,66 @@ pub(super) struct Totals {
     /// The earliest frame's place in the sweep, and its header.
     pub(super) earliest: (usize, Header),
     pub(super) experiment: Experiment,
-}
-
-fn start<A: Total>(how: Combine, count: usize) -> Result<Vec<A>> {
-    let mut values = memory::zeroed(count)?;
-    if how == Combine::Max {
-        values.fill(A::LEAST);
-    }
-    Ok(values)
-}
-
-#[inline(always)]
-fn combine<A: Total>(how: Combine, totals: &mut [A], more: impl Iterator<Item = A>) {
-    let pairs = totals.iter_mut().zip(more);
-    match how {
-        Combine::Max => {
-            pairs.for_each(|(total, new)| *total = if new > *total { new } else { *total })
-        }
-        _ => pairs.for_each(|(total, new)| *total = *total + new),
-    }
-}
-
-/// The value of a pixel that is marked does not matter, so every value is taken.
-fn take<A: Total, T: Element>(
-    how: Combine,
-    totals: &mut [A],
-    ranks: &mut [u8],
-    pixels: &[T],
-    rule: &PixelRule,
-) {
-    combine(how, totals, pixels.iter().map(|&pixel| A::of(pixel)));
-    for (worst, pixel) in ranks.iter_mut().zip(pixels) {
-        *worst = rank(rule.state(pixel.to_f64())).max(*worst);
-    }
+    pub(super) backend: Backend,
 }
 
 impl Totals {
-    /// The totals of one frame.
-    pub(super) fn of(how: Combine, index: usize, frame: View<'_>, header: &Header) -> Result<Self> {
-        let (of, count) = (frame.element_type(), frame.elements.len());
-        let values = match of {
-            ElementType::Complex => {
-                return Err(ErrorKind::Unsupported.because("complex pixels cannot be merged"));
+    /// Begins with the frame of this place and header, whose pixels are yet to be [taken](Self::take).
+    pub(super) fn new(
+        how: Combine,
+        of: ElementType,
+        earliest: (usize, Header),
+        backend: Backend,
+    ) -> Result<Self> {
+        let (pixels, experiment) = (earliest.1.shape().iter().product(), earliest.1.experiment());
+        let (values, ranks) = (Values::new(how, of, pixels)?, memory::zeroed(pixels)?);
+        Ok(Self { how, of, values, ranks, count: 1, earliest, experiment, backend })
+    }
+
+    /// Goes on to a later frame of the same shape and type.
+    pub(super) fn followed_by(self, header: &Header) -> Self {
+        let experiment = self.experiment.followed_by(&header.experiment());
+        Self { count: self.count + 1, experiment, ..self }
+    }
+
+    /// Takes a frame's pixels from the place `start` on.
+    pub(super) fn take(
+        &mut self,
+        start: usize,
+        piece: Elements<'_>,
+        rule: &PixelRule,
+    ) -> Result<()> {
+        with_element!(self.of, T => {
+            self.backend.run(#[inline(always)] || self.take_typed::<T>(start, piece.typed(), rule))
+        })
+    }
+
+    /// The value of a pixel that is marked does not matter, so every value is taken.
+    #[inline(always)]
+    fn take_typed<T: Element>(
+        &mut self,
+        start: usize,
+        pixels: &[T],
+        rule: &PixelRule,
+    ) -> Result<()> {
+        for (state, stretch) in Stretches::new(pixels, rule) {
+            if state != PixelState::Valid {
+                let (ranks, rank) = (&mut self.ranks[start..][stretch], rank(state));
+                ranks.iter_mut().for_each(|worst| *worst = rank.max(*worst));
             }
-            ElementType::F32 | ElementType::F64 => Values::Real(start(how, count)?),
-            ElementType::I64 | ElementType::U64 => Values::Wide(start(how, count)?),
-            _ => Values::Narrow(start(how, count)?),
-        };
-        let (ranks, earliest) = (memory::zeroed(count)?, (index, header.clone()));
-        let mut totals =
-            Self { how, of, values, ranks, count: 1, earliest, experiment: header.experiment() };
-        totals.take_pixels(frame, header);
-        Ok(totals)
-    }
-
-    /// Takes a later frame of the same shape and type.
-    pub(super) fn add(&mut self, frame: View<'_>, header: &Header) {
-        self.take_pixels(frame, header);
-        (self.count, self.experiment) =
-            (self.count + 1, self.experiment.followed_by(&header.experiment()));
-    }
-
-    fn take_pixels(&mut self, frame: View<'_>, header: &Header) {
-        let (rule, ranks) = (header.pixel_rule(self.of), &mut self.ranks);
-        with_values!(&mut self.values, totals => with_element!(self.of, T => {
-            take::<_, T>(self.how, totals, ranks, frame.elements.typed(), &rule)
-        }));
+        }
+        self.values.take(self.how, start, pixels)
     }
 
     /// The totals of both, which are of one group.
-    pub(super) fn with(self, other: Self) -> Self {
+    pub(super) fn with(self, other: Self) -> Result<Self> {
         let (mut earlier, later) =
             if self.earliest.0 < other.earliest.0 { (self, other) } else { (other, self) };
-        with_values!(&mut earlier.values, totals => {
-            let more: &[u8] = with_values!(&later.values, more => bytemuck::cast_slice(more));
-            combine(earlier.how, totals, bytemuck::cast_slice(more).iter().copied())
-        });
-        earlier
-            .ranks
-            .iter_mut()
-            .zip(later.ranks)
-            .for_each(|(worst, rank)| *worst = rank.max(*worst));
+        earlier.values.join(earlier.how, &later.values)?;
+        for (worst, rank) in earlier.ranks.iter_mut().zip(later.ranks) {
+            *worst = rank.max(*worst);
+        }
         let experiment = earlier.experiment.followed_by(&later.experiment);
-        Self { count: earlier.count + later.count, experiment, ..earlier }
+        Ok(Self { count: earlier.count + later.count, experiment, ..earlier })
     }
 }

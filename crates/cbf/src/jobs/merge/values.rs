@@ -1,0 +1,142 @@
+//! Each pixel's sum or maximum so far.
+
+use super::Combine;
+use crate::{Element, ElementType, ErrorKind, Result, memory};
+
+/// A number that pixels are totalled in.
+pub(super) trait Total: bytemuck::Pod + PartialOrd + std::ops::Add<Output = Self> {
+    const LEAST: Self;
+    fn of<T: Element>(pixel: T) -> Self;
+    fn real(self) -> f64;
+    fn whole(self) -> i128;
+}
+
+macro_rules! total {
+    ($($type:ty: $convert:ident),*) => {$(
+        impl Total for $type {
+            const LEAST: Self = Self::MIN;
+
+            #[inline(always)]
+            fn of<T: Element>(pixel: T) -> Self {
+                pixel.$convert() as Self
+            }
+
+            #[inline(always)]
+            fn real(self) -> f64 {
+                self as f64
+            }
+
+            #[inline(always)]
+            fn whole(self) -> i128 {
+                self as i128
+            }
+        }
+    )*};
+}
+
+total!(i32: to_i128, i64: to_i128, i128: to_i128, f64: to_f64);
+
+pub(super) enum Values {
+    /// They become `Narrow` before one would overflow. Until then each frame moves half the memory.
+    Small(Vec<i32>),
+    Narrow(Vec<i64>),
+    Wide(Vec<i128>),
+    Real(Vec<f64>),
+}
+
+/// Evaluates an expression with a name bound to the vector of some [`Values`].
+macro_rules! with_values {
+    ($values:expr, $vector:ident => $body:expr) => {
+        match $values {
+            Values::Small($vector) => $body,
+            Values::Narrow($vector) => $body,
+            Values::Wide($vector) => $body,
+            Values::Real($vector) => $body,
+        }
+    };
+}
+
+pub(super) use with_values;
+
+fn start<A: Total>(how: Combine, count: usize) -> Result<Vec<A>> {
+    let mut values = memory::zeroed(count)?;
+    if how == Combine::Max {
+        values.fill(A::LEAST);
+    }
+    Ok(values)
+}
+
+#[inline(always)]
+fn combine<A: Total>(how: Combine, totals: &mut [A], more: impl Iterator<Item = A>) {
+    let pairs = totals.iter_mut().zip(more);
+    match how {
+        Combine::Max => {
+            pairs.for_each(|(total, new)| *total = if new > *total { new } else { *total })
+        }
+        _ => pairs.for_each(|(total, new)| *total = *total + new),
+    }
+}
+
+/// Whether each of `pixels` can be added to its total.
+#[inline(always)]
+fn have_room<T: Element>(totals: &[i32], pixels: &[T]) -> bool {
+    let mut signs = 0;
+    for (&total, pixel) in totals.iter().zip(pixels) {
+        let value = pixel.to_i128() as i32;
+        let sum = total.wrapping_add(value);
+        signs |=
+            (total ^ sum) & (value ^ sum) | if T::TYPE == ElementType::U32 { value } else { 0 };
+    }
+    signs >= 0
+}
+
+impl Values {
+    /// Those of no frames, for `count` pixels of a type.
+    pub(super) fn new(how: Combine, of: ElementType, count: usize) -> Result<Self> {
+        Ok(match of {
+            ElementType::Complex => {
+                return Err(ErrorKind::Unsupported.because("complex pixels cannot be merged"));
+            }
+            ElementType::F32 | ElementType::F64 => Self::Real(start(how, count)?),
+            ElementType::I64 | ElementType::U64 => Self::Wide(start(how, count)?),
+            _ => Self::Small(start(how, count)?),
+        })
+    }
+
+    fn widen(&mut self) -> Result<()> {
+        if let Self::Small(small) = self {
+            let mut narrow = memory::zeroed(small.len())?;
+            combine(Combine::Sum, &mut narrow, small.iter().map(|&total| i64::from(total)));
+            *self = Self::Narrow(narrow);
+        }
+        Ok(())
+    }
+
+    /// Takes in the pixels from the place `start` on.
+    #[inline(always)]
+    pub(super) fn take<T: Element>(
+        &mut self,
+        how: Combine,
+        start: usize,
+        pixels: &[T],
+    ) -> Result<()> {
+        if matches!(self, Self::Small(totals) if !have_room(&totals[start..], pixels)) {
+            self.widen()?;
+        }
+        with_values!(self, totals => {
+            combine(how, &mut totals[start..], pixels.iter().map(|&pixel| Total::of(pixel)))
+        });
+        Ok(())
+    }
+
+    /// Takes in those of other frames of the same kind.
+    pub(super) fn join(&mut self, how: Combine, other: &Self) -> Result<()> {
+        if let Self::Small(more) = other {
+            return self.take(how, 0, more);
+        }
+        self.widen()?;
+        let more: &[u8] = with_values!(other, more => bytemuck::cast_slice(more));
+        with_values!(self, totals => combine(how, totals, bytemuck::cast_slice(more).iter().copied()));
+        Ok(())
+    }
+}
