@@ -19,7 +19,7 @@ impl Crew {
     pub const ALONE: Self =
         Self { size: 1, run: |tasks| tasks.into_iter().for_each(|task| task()) };
 
-    /// Each task takes 7 MiB, and few frames have more blocks.
+    /// Each task takes 6 MiB, and few frames have more blocks.
     const LARGEST: usize = 16;
 
     /// `run` is given at most `size` tasks at a time, and returns when it has run them all.

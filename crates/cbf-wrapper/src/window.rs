@@ -3,6 +3,9 @@
 use crate::Fault;
 use std::io::{self, Read};
 
+/// The buffer grows past this only by what the input really has.
+const LARGEST_GUESS: usize = 4 << 20;
+
 pub(crate) struct Window<R> {
     input: R,
     buffer: Vec<u8>,
@@ -24,7 +27,7 @@ impl<R: Read> Window<R> {
         if self.bytes().len() < wanted && !self.has_ended {
             self.buffer.drain(..std::mem::take(&mut self.used));
             let more = wanted + spare - self.buffer.len();
-            self.buffer.try_reserve(more).map_err(Fault::from)?;
+            self.buffer.try_reserve(more.min(LARGEST_GUESS)).map_err(Fault::from)?;
             self.has_ended =
                 (&mut self.input).take(more as u64).read_to_end(&mut self.buffer)? < more;
         }

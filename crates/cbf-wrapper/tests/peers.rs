@@ -84,6 +84,13 @@ proptest! {
     }
 
     #[test]
+    fn the_last_bytes_are_found_wherever_runs_are_cut(plain in plain(40_000), level in 1..=2u32) {
+        let ends = Ends::of(&peer_wrap(Wrapper::Bzip2, &plain, level), 100);
+        prop_assert_eq!(ends.is_none(), plain.is_empty());
+        prop_assert!(ends.iter().all(|ends| plain.starts_with(&ends.start) && plain.ends_with(&ends.end)));
+    }
+
+    #[test]
     fn every_prefix_is_truncated(plain in plain(200), level in 1..=9u32) {
         for wrapper in BOTH {
             let file = peer_wrap(wrapper, &plain, level);
@@ -204,7 +211,7 @@ fn the_ends_are_those_of_the_whole() {
     let plain = noise(450_000, 255, 6);
     let file = peer_wrap(Wrapper::Bzip2, &plain, 1);
     let ends = Ends::of(&file, 20_000).unwrap();
-    assert!(ends.start == plain[..20_000] && ends.end == plain[430_000..]);
+    assert!(ends.start == plain[..20_000] && ends.end.len() > 30_000 && plain.ends_with(&ends.end));
     assert!(ends.likely_length.abs_diff(450_000) < 100);
     assert!(Ends::of(&file[..file.len() - 1], 9).is_none());
     assert!(Ends::of(&[&file[..], &[0]].concat(), 9).is_none());

@@ -3,43 +3,44 @@
 
 use super::block::Block;
 use super::markers;
+use super::workspace::Workspace;
 use crate::{Crew, Fault, Task};
 use std::collections::VecDeque;
+use std::sync::Mutex;
 
 struct Guess {
     /// The bits of the whole input before its marker.
     start: u64,
-    block: Block,
-    /// The count of its bits.
-    outcome: Result<usize, Fault>,
+    outcome: Result<Block, Fault>,
 }
 
 pub(super) struct Ahead {
     crew: Crew,
+    workspaces: Vec<Workspace>,
     guesses: VecDeque<Guess>,
-    spare: Vec<Block>,
+    spare_texts: Vec<Vec<u8>>,
 }
 
 impl Ahead {
     pub(super) fn new(crew: Crew) -> Self {
-        Self { crew, guesses: VecDeque::new(), spare: Vec::new() }
+        Self { crew, workspaces: Vec::new(), guesses: VecDeque::new(), spare_texts: Vec::new() }
     }
 
-    /// How many blocks it decodes at once.
-    pub(super) fn width(&self) -> usize {
-        self.crew.size
+    /// How many blocks it decodes at a time. A new thread can wait for a core as long as a block
+    /// takes, so each gets several.
+    pub(super) fn depth(&self) -> usize {
+        if self.crew.size > 1 { (4 * self.crew.size).min(32) } else { 1 }
     }
 
-    /// The block at the bit `start` of `input`, before which lie `skipped` bits, and its length in bits.
+    /// The block at the bit `start` of `input`, before which lie `skipped` bits.
     pub(super) fn block(
         &mut self,
         input: &[u8],
         start: usize,
         skipped: u64,
-    ) -> Result<(Block, usize), Fault> {
-        let wanted = skipped + start as u64;
-        if self.guesses.front().is_some_and(|guess| guess.start != wanted) {
-            // Chance does this once in 30 TB. A file made to do it would waste a block's work on each.
+    ) -> Result<Block, Fault> {
+        if self.guesses.front().is_some_and(|guess| guess.start != skipped + start as u64) {
+            // Chance does this once in 30 TB. A file made to do it would waste work on every block.
             self.crew = Crew::ALONE;
             self.guesses.clear();
         }
@@ -47,29 +48,34 @@ impl Ahead {
         if self.guesses.front().is_none_or(|guess| guess.outcome.is_err()) {
             self.guess(input, start, skipped)?;
         }
-        let Guess { block, outcome, .. } = self.guesses.pop_front().expect("one has been made");
-        outcome.map(|bits| (block, bits))
+        self.guesses.pop_front().expect("one has been made").outcome
     }
 
     /// Takes back a block's memory.
     pub(super) fn recycle(&mut self, block: Block) {
-        self.spare.push(block);
+        self.spare_texts.push(block.text);
     }
 
     fn guess(&mut self, input: &[u8], start: usize, skipped: u64) -> Result<(), Fault> {
-        self.spare.extend(self.guesses.drain(..).map(|guess| guess.block));
         let later = markers::find(markers::BLOCK, input).filter(|&later| later > start);
-        for start in [start].into_iter().chain(later).take(self.crew.size) {
-            let block = match self.spare.pop().map_or_else(Block::new, Ok) {
-                Err(_) if !self.guesses.is_empty() => break,
-                block => block?,
-            };
-            let start = skipped + start as u64;
-            self.guesses.push_back(Guess { start, block, outcome: Err(Fault::Truncated) });
+        let starts = [start].into_iter().chain(later).take(self.depth());
+        let untried =
+            |start| Guess { start: skipped + start as u64, outcome: Err(Fault::Truncated) };
+        self.guesses = starts.map(untried).collect();
+
+        let workers = self.crew.size.min(self.guesses.len());
+        while self.workspaces.len() < workers {
+            self.workspaces.push(Workspace::new()?);
         }
-        let tasks = self.guesses.iter_mut().map(|guess| -> Task<'_> {
-            let start = (guess.start - skipped) as usize;
-            Box::new(move || guess.outcome = guess.block.decode(input, start))
+        let texts = self.spare_texts.drain(..).chain(std::iter::repeat_with(Vec::new));
+        let queue = Mutex::new(self.guesses.iter_mut().zip(texts));
+        let next = || queue.lock().ok()?.next();
+        let tasks = self.workspaces[..workers].iter_mut().map(|workspace| -> Task<'_> {
+            Box::new(move || {
+                while let Some((guess, text)) = next() {
+                    guess.outcome = workspace.decode(input, (guess.start - skipped) as usize, text);
+                }
+            })
         });
         (self.crew.run)(tasks.collect());
         Ok(())

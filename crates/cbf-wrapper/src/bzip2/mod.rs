@@ -18,6 +18,7 @@ mod randomised;
 mod runs;
 mod stream;
 mod walk;
+mod workspace;
 
 pub use ends::Ends;
 pub(crate) use stream::Decoder;

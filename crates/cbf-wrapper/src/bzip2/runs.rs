@@ -60,3 +60,9 @@ fn repeat(room: &mut [u8], byte: u8, more: u8) -> usize {
     }
     count
 }
+
+/// Text that was cut anywhere, from a byte on that is neither a count nor inside a run.
+pub(super) fn from_sure_start(text: &[u8]) -> &[u8] {
+    let found = text.windows(3).position(|bytes| bytes[0] != bytes[1] && bytes[1] != bytes[2]);
+    found.map_or(&[], |at| &text[at + 2..])
+}

@@ -89,10 +89,10 @@ impl Decoder {
         match bits.take(markers::BITS)? {
             markers::BLOCK => {
                 let block = self.decode_block(window)?;
-                if block.text_length() > stream.level * 100_000 {
+                if block.text.len() > stream.level * 100_000 {
                     return Err(TOO_LONG.into());
                 }
-                let checksum = stream.checksum.rotate_left(1) ^ block.checksum();
+                let checksum = stream.checksum.rotate_left(1) ^ block.checksum;
                 self.block = Some(block);
                 Ok(Some(Stream { checksum, ..stream }))
             }
@@ -107,14 +107,14 @@ impl Decoder {
     }
 
     fn decode_block(&mut self, window: &mut Window<impl Read>) -> io::Result<Block> {
-        let (start, usual) = (self.bit(), self.ahead.width() * BLOCK_BYTES);
+        let (start, usual) = (self.bit(), self.ahead.depth() * BLOCK_BYTES);
         for wanted in [usual, MOST_BLOCK_BYTES] {
-            let input = window.fill(wanted, usual / 2)?;
+            let input = window.fill(wanted, usual / 4)?;
             match self.ahead.block(input, start, self.position - start as u64) {
                 Err(Fault::Truncated) if !window.has_ended() => {}
                 outcome => {
-                    let (block, bits) = outcome?;
-                    self.advance(window, bits);
+                    let block = outcome?;
+                    self.advance(window, block.bits);
                     return Ok(block);
                 }
             }

@@ -44,10 +44,14 @@ struct Unfinished {
 }
 
 impl Chain<'_> {
-    /// A row's byte, and the row before it.
     #[inline(always)]
-    fn step(&self, row: usize) -> (u8, usize) {
-        let entry = self.column.rows[row % ROWS];
+    fn entry(&self, row: usize) -> u32 {
+        self.column.rows[row % ROWS]
+    }
+
+    /// The byte of a row's entry, and the row before it.
+    #[inline(always)]
+    fn step(&self, entry: u32) -> (u8, usize) {
         (entry as u8, (self.starts[usize::from(entry as u8)] + (entry >> 8)) as usize)
     }
 
@@ -65,6 +69,16 @@ impl Chain<'_> {
     }
 }
 
+/// Up to `count` bytes at the end of the rotation that is at the row `origin`.
+pub(super) fn last_bytes(column: &Column, origin: usize, count: usize) -> Vec<u8> {
+    let (chain, mut row) = (Chain { column, starts: column.starts(), origin }, origin);
+    let mut bytes = vec![0; count.min(column.length)];
+    for byte in bytes.iter_mut().rev() {
+        (*byte, row) = chain.step(chain.entry(row));
+    }
+    bytes
+}
+
 impl Walker {
     pub(super) fn new() -> Result<Self, Fault> {
         let lanes = bytemuck::try_zeroed_slice_box(LANES * LANE).ok();
@@ -79,9 +93,6 @@ impl Walker {
         origin: usize,
         text: &mut Vec<u8>,
     ) -> Result<(), Fault> {
-        if origin >= column.length {
-            return Err(Fault::Damaged("a block begins past its own end"));
-        }
         let chain = Chain { column, starts: column.starts(), origin };
         self.stretches.clear();
         self.stretches.try_reserve(chain.cuts())?;
@@ -106,11 +117,14 @@ impl Walker {
         let mut waiting = LANES..chain.cuts();
         let mut current: [_; LANES] = std::array::from_fn(Some);
         let mut rows: [_; LANES] = std::array::from_fn(|lane| chain.begin(lane).row);
+        // Each is loaded a round before it is used, so that no step waits for memory.
+        let mut entries = rows.map(|row| chain.entry(row));
         let mut ends = [LANE; LANES];
         for at in (0..LANE).rev() {
             let mut has_cut = false;
             for (lane, row) in rows.iter_mut().enumerate() {
-                (self.lanes[lane * LANE + at], *row) = chain.step(*row);
+                (self.lanes[lane * LANE + at], *row) = chain.step(entries[lane]);
+                entries[lane] = chain.entry(*row);
                 has_cut |= chain.is_cut(*row);
             }
             if !has_cut {
@@ -125,6 +139,7 @@ impl Walker {
                     stretch.before = rows[lane] / SPACING;
                     (current[lane], ends[lane]) = (waiting.next(), at);
                     rows[lane] = current[lane].map_or(0, |next| chain.begin(next).row);
+                    entries[lane] = chain.entry(rows[lane]);
                 }
             }
             if current.contains(&None) {
@@ -138,7 +153,7 @@ impl Walker {
     fn follow_alone(&mut self, chain: &Chain<'_>, Unfinished { stretch, mut row }: Unfinished) {
         let start = self.leftovers.len();
         loop {
-            let (byte, before) = chain.step(row);
+            let (byte, before) = chain.step(chain.entry(row));
             self.leftovers.push(byte);
             row = before;
             if chain.is_cut(row) {

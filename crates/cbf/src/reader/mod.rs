@@ -141,7 +141,7 @@ impl Reader {
 
     /// The header of a file's first array, or of its first block if it has no array.
     ///
-    /// Of a detector's frame only the beginning is read, and in bzip2 the last block too. Other files
+    /// Of a detector's frame only the beginning is read, and in bzip2 a little of the end. Other files
     /// are read whole, since text may follow their data.
     pub fn read_header(&self, path: impl AsRef<Path>) -> Result<Header> {
         let input = Input::open(path.as_ref())?;
