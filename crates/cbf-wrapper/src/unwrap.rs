@@ -20,7 +20,7 @@ impl<R: Read> Unwrapper<R> {
     /// `input` needs no buffer. The blocks of bzip2 are shared out among the `crew`.
     pub fn new(wrapper: Wrapper, input: R, crew: Crew) -> Self {
         let decoder = match wrapper {
-            Wrapper::Gzip => Decoder::Gzip(gzip::Decoder::default()),
+            Wrapper::Gzip => gzip::Decoder::new().map_or_else(Decoder::Failed, Decoder::Gzip),
             Wrapper::Bzip2 => Decoder::Bzip2(bzip2::Decoder::new(crew)),
         };
         Self { window: Window::new(input), decoder }

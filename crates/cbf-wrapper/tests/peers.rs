@@ -22,7 +22,7 @@ fn peer_wrap(wrapper: Wrapper, plain: &[u8], level: u32) -> Vec<u8> {
     match wrapper {
         Wrapper::Gzip => flate2::read::GzEncoder::new(plain, flate2::Compression::new(level))
             .read_to_end(&mut file),
-        _ => bzip2::read::BzEncoder::new(plain, bzip2::Compression::new(level))
+        _ => bzip2::read::BzEncoder::new(plain, bzip2::Compression::new(level.max(1)))
             .read_to_end(&mut file),
     }
     .unwrap();
@@ -73,7 +73,7 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 48, failure_persistence: None, ..Default::default() })]
 
     #[test]
-    fn streams_of_every_level_are_read_one_after_another(streams in vec((plain(70_000), 1..=9u32), 1..4)) {
+    fn streams_of_every_level_are_read_one_after_another(streams in vec((plain(70_000), 0..=9u32), 1..4)) {
         let expected: Vec<u8> = streams.iter().flat_map(|(plain, _)| plain).copied().collect();
         for wrapper in BOTH {
             let file: Vec<u8> = streams.iter().flat_map(|(plain, level)| peer_wrap(wrapper, plain, *level)).collect();
@@ -91,7 +91,7 @@ proptest! {
     }
 
     #[test]
-    fn every_prefix_is_truncated(plain in plain(200), level in 1..=9u32) {
+    fn every_prefix_is_truncated(plain in plain(200), level in 0..=9u32) {
         for wrapper in BOTH {
             let file = peer_wrap(wrapper, &plain, level);
             for length in 1..file.len() {
@@ -101,9 +101,9 @@ proptest! {
     }
 
     #[test]
-    fn damage_is_judged_as_the_peers_judge_it(plain in plain(3000), bits in vec((any::<usize>(), 0..300usize), 30)) {
+    fn damage_is_judged_as_the_peers_judge_it(plain in plain(3000), level in 0..=9u32, bits in vec((any::<usize>(), 0..300usize), 30)) {
         for wrapper in BOTH {
-            let sound = peer_wrap(wrapper, &plain, 1).repeat(2);
+            let sound = peer_wrap(wrapper, &plain, level).repeat(2);
             for (crew, bit) in bits.iter().flat_map(|&(far, near)| crews().into_iter().zip([far, near])) {
                 let mut file = sound.clone();
                 file[bit / 8 % sound.len()] ^= 1 << (bit % 8);
@@ -116,6 +116,7 @@ proptest! {
     fn the_peers_read_what_is_written(plain in plain(300_000), piece in 1000..2_000_000usize) {
         let file = wrap(Wrapper::Gzip, &plain, piece);
         prop_assert!(peer_unwrap(Wrapper::Gzip, &file).as_ref() == Some(&plain));
+        prop_assert!(unwrap(Wrapper::Gzip, &file, Crew::ALONE).as_ref() == Ok(&plain));
         prop_assert!(file == wrap(Wrapper::Gzip, &plain, usize::MAX));
 
         let (mut stream, mut back) = (Vec::new(), Vec::new());
@@ -215,4 +216,35 @@ fn the_ends_are_those_of_the_whole() {
     assert!(ends.likely_length.abs_diff(450_000) < 100);
     assert!(Ends::of(&file[..file.len() - 1], 9).is_none());
     assert!(Ends::of(&[&file[..], &[0]].concat(), 9).is_none());
+}
+
+#[test]
+fn every_field_of_a_gzip_header_is_passed_over() {
+    let builder = flate2::GzBuilder::new().extra([7; 5000]).filename("frame.cbf").comment("a note");
+    let mut file = Vec::new();
+    builder.read(&b"frame"[..], Default::default()).read_to_end(&mut file).unwrap();
+    assert_eq!(unwrap(Wrapper::Gzip, &file, Crew::ALONE).unwrap(), b"frame");
+
+    let (length, mut checksum) = (10 + 5002 + 10 + 7, flate2::Crc::new());
+    file[3] |= 2;
+    checksum.update(&file[..length]);
+    file.splice(length..length, (checksum.sum() as u16).to_le_bytes());
+    assert_eq!(unwrap(Wrapper::Gzip, &file, Crew::ALONE).unwrap(), b"frame");
+    file[100] ^= 1;
+    assert!(matches!(unwrap(Wrapper::Gzip, &file, Crew::ALONE), Err(Fault::Damaged(_))));
+}
+
+#[test]
+fn reads_of_any_size_give_the_same_bytes_and_a_fault_stays() {
+    let plain = [noise(200_000, 5, 7), b"text ".repeat(9000)].concat();
+    for (wrapper, size) in BOTH.into_iter().flat_map(|it| [(it, 1), (it, 333)]) {
+        let file = peer_wrap(wrapper, &plain, 1);
+        let mut unwrapper = Unwrapper::new(wrapper, &file[..file.len() - 1], Crew::ALONE);
+        let (mut piece, mut back) = (vec![0; size], Vec::new());
+        while let Ok(count @ 1..) = unwrapper.read(&mut piece) {
+            back.extend_from_slice(&piece[..count]);
+        }
+        assert!(back == plain);
+        assert_eq!(Fault::of(&unwrapper.read(&mut piece).unwrap_err()), Some(Fault::Truncated));
+    }
 }

@@ -1,11 +1,9 @@
 //! gzip (RFC 1952), and the deflate format within it (RFC 1951).
 
-mod bits;
-mod code;
-mod encode;
-mod inflate;
-mod noise;
+mod format;
+mod read;
+mod write;
 
-pub(crate) use encode::Encoder;
-pub(crate) use inflate::Decoder;
-pub use noise::deflate_noise;
+pub(crate) use read::Decoder;
+pub(crate) use write::Encoder;
+pub use write::deflate_noise;

@@ -4,6 +4,7 @@
 
 use super::bits::{SLACK, Word, Writer};
 use super::code;
+use crate::gzip::format::{END_OF_BLOCK, LENGTH_ORDER, LONGEST_COPY, SHORTEST_COPY, SYMBOLS};
 use std::io;
 use std::ops::Range;
 
@@ -11,13 +12,6 @@ use std::ops::Range;
 pub(super) const BLOCK: usize = 128 << 10;
 /// One less than the format allows, so that four words can be written at once.
 const LONGEST_WORD: u32 = 14;
-/// RFC 1951 section 3.2.5.
-const END_OF_BLOCK: usize = 256;
-const SYMBOLS: usize = 286;
-const COPY: Range<usize> = 3..259;
-/// RFC 1951 section 3.2.7.
-const LENGTH_ORDER: [usize; 19] =
-    [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 /// More than a block's header and its end can take.
 const OVERHEAD: usize = 320;
 /// A block with fixed codes that holds nothing, and is marked as the last.
@@ -83,16 +77,16 @@ fn copies_in(bytes: &[u8]) -> Vec<Range<usize>> {
         let start = at - bytes[done..at].iter().rev().take_while(is_same).count();
         done = whole + bytes[whole..].iter().take_while(is_same).count();
         let pieces =
-            (start + 1..done).step_by(COPY.end - 1).map(|at| at..done.min(at + COPY.end - 1));
-        copies.extend(pieces.filter(|piece| COPY.contains(&piece.len())));
+            (start + 1..done).step_by(LONGEST_COPY).map(|at| at..done.min(at + LONGEST_COPY));
+        copies.extend(pieces.filter(|piece| piece.len() >= SHORTEST_COPY));
     }
     copies
 }
 
 /// The symbol and the extra bits of a copy's length.
 fn spell_length(length: usize) -> (usize, Word) {
-    let excess = length - COPY.start;
-    if length + 1 == COPY.end {
+    let excess = length - SHORTEST_COPY;
+    if length == LONGEST_COPY {
         return (SYMBOLS - 1, Word::default());
     }
     let extra = (excess | 4).ilog2() - 2;

@@ -2,6 +2,7 @@
 //! search does better, as it does for text and for sparse frames.
 
 use super::noise::{self, BLOCK, LAST_BLOCK};
+use crate::gzip::format::HISTORY;
 use flate2::{Compress, Compression, Crc, FlushCompress};
 use std::io::{self, Write};
 use std::ops::Range;
@@ -10,8 +11,6 @@ use std::ops::Range;
 const HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
 const STRETCH: usize = 8 * BLOCK;
 const SAMPLE: usize = 16 << 10;
-/// How far back a copy can reach.
-const HISTORY: usize = 32 << 10;
 
 pub(crate) struct Encoder<W> {
     output: W,

@@ -1,0 +1,7 @@
+mod bits;
+mod code;
+mod encode;
+mod noise;
+
+pub(crate) use encode::Encoder;
+pub use noise::deflate_noise;
