@@ -9,34 +9,35 @@ use std::arch::x86_64::*;
 /// A shuffle index that gives a zero byte.
 const NOTHING: u8 = 0x80;
 
-/// The steps that start in eight bytes.
-#[derive(Clone, Copy)]
-struct Group {
-    /// Brings each step into a 16-bit lane; a 1-byte step goes in the high half, over [`NOTHING`].
-    shuffle: [u8; 16],
-    steps: u8,
-    /// The bytes by which its last step runs into the next group.
-    overhang: u8,
+/// The steps that start in eight bytes. A group is known by which of its bytes equal [`ESCAPE`], and
+/// by its overhang: the bytes at its start that belong to the last step of the group before.
+#[repr(C, align(32))]
+struct Groups {
+    /// Brings each step into the high end of a 32-bit lane. A lane's lowest byte is also the shift
+    /// that brings the step down, which drops whatever that byte has fetched.
+    shuffles: [[[[u8; 4]; 8]; 256]; 4],
+    /// An overhang is at most 2. The last row of each table spares a check of bounds.
+    steps: [[u8; 256]; 4],
+    /// The next group's overhang, in two bits for each of this one's. So no load waits for an overhang.
+    overhangs: [u8; 256],
 }
 
-/// Indexed by the overhang of the group before, and by which of the eight bytes equal [`ESCAPE`].
-static GROUPS: [Group; 3 * 256] = {
-    let mut groups = [Group { shuffle: [NOTHING; 16], steps: 0, overhang: 0 }; 3 * 256];
+static GROUPS: Groups = {
+    let empty = [[[[24, NOTHING, NOTHING, NOTHING]; 8]; 256]; 4];
+    let mut groups = Groups { shuffles: empty, steps: [[0; 256]; 4], overhangs: [0; 256] };
     let mut index = 0;
-    while index < groups.len() {
-        let (group, mut at) = (&mut groups[index], (index >> 8) as u8);
+    while index < 3 * 256 {
+        let (overhang, marks) = (index / 256, index % 256);
+        let (mut at, mut steps) = (overhang as u8, 0);
         while at < 8 {
-            let lane = group.steps as usize * 2;
-            if index >> at & 1 == 1 {
-                (group.shuffle[lane], group.shuffle[lane + 1]) = (at + 1, at + 2);
-                at += 3;
-            } else {
-                group.shuffle[lane + 1] = at;
-                at += 1;
-            }
-            group.steps += 1;
+            (groups.shuffles[overhang][marks][steps], at) = match marks >> at & 1 {
+                1 => ([16, NOTHING, at + 1, at + 2], at + 3),
+                _ => ([24, NOTHING, NOTHING, at], at + 1),
+            };
+            steps += 1;
         }
-        group.overhang = at - 8;
+        groups.steps[overhang][marks] = steps as u8;
+        groups.overhangs[marks] |= (at - 8) << (2 * overhang);
         index += 1;
     }
     groups
@@ -70,8 +71,8 @@ pub(super) fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64)
         && let Some(room) = output[done.written..].first_chunk_mut::<32>()
     {
         let marks = marks_in(window);
+        prefetch_beyond(room);
         if marks | overhang == 0 {
-            prefetch_beyond(room);
             for start in [0, 16] {
                 emit_sixteen(load(&window[start..]), &mut carry, &mut room[start..]);
             }
@@ -80,19 +81,26 @@ pub(super) fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64)
         }
         // Two marks with a byte between them may be a longer form.
         let (trouble, mut written) = (marks & marks_in(&window[2..]), 0);
+        // Else the compiler pieces each group's bytes together from registers, in place of one load.
+        let window = std::hint::black_box(window);
+        let mut half = _mm256_castsi256_si128(carry);
         for start in [0, 8, 16, 24] {
             if trouble >> start & 0xff != 0 {
                 done.advance(Progress { read: start, written });
+                carry = _mm256_set_m128i(half, half);
                 break 'windows;
             }
-            let group = &GROUPS[overhang << 8 | marks >> start & 0xff];
-            let shuffle: __m128i = load(&group.shuffle);
-            let lanes = _mm_shuffle_epi8(load(&window[start..]), shuffle);
-            let is_short = _mm_srai_epi16::<15>(_mm_slli_epi16::<8>(shuffle));
-            let steps = _mm_blendv_epi8(lanes, _mm_srai_epi16::<8>(lanes), is_short);
-            emit_eight(_mm256_cvtepi16_epi32(steps), &mut carry, &mut room[written..]);
-            (written, overhang) = (written + usize::from(group.steps), group.overhang.into());
+            let marks = marks >> start & 0xff;
+            let shuffle: __m256i = load(&GROUPS.shuffles[overhang][marks]);
+            let lanes =
+                _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load(&window[start..])), shuffle);
+            let steps =
+                _mm256_srav_epi32(lanes, _mm256_and_si256(shuffle, _mm256_set1_epi32(0xff)));
+            emit_eight(steps, &mut half, &mut room[written..]);
+            written += usize::from(GROUPS.steps[overhang][marks]);
+            overhang = usize::from(GROUPS.overhangs[marks]) >> (2 * overhang) & 3;
         }
+        carry = _mm256_set_m128i(half, half);
         done.advance(Progress { read: 32, written });
     }
     *last = _mm256_cvtsi256_si32(carry).into();
@@ -131,19 +139,32 @@ fn emit_sixteen<T: Integer>(bytes: __m128i, carry: &mut __m256i, room: &mut [T])
 
 #[inline]
 #[target_feature(enable = "avx2")]
-fn emit_eight<T: Integer>(mut sums: __m256i, carry: &mut __m256i, room: &mut [T]) {
+fn emit_eight<T: Integer>(mut sums: __m256i, carry: &mut __m128i, room: &mut [T]) {
     sums = _mm256_add_epi32(sums, _mm256_slli_si256::<4>(sums));
     sums = _mm256_add_epi32(sums, _mm256_slli_si256::<8>(sums));
-    let totals = _mm256_shuffle_epi32::<0xff>(sums);
-    emit(_mm256_add_epi32(sums, _mm256_permute2x128_si256::<0x08>(totals, totals)), carry, room);
+    // Moves between the halves are slow, so each half is finished alone.
+    let low = _mm_add_epi32(_mm256_castsi256_si128(sums), *carry);
+    let high = _mm_add_epi32(_mm256_extracti128_si256::<1>(sums), _mm_shuffle_epi32::<0xff>(low));
+    *carry = _mm_shuffle_epi32::<0xff>(high);
+    if T::BITS == 32 {
+        store(room, low);
+        store(&mut room[4..], high);
+    } else {
+        put(_mm256_set_m128i(high, low), room);
+    }
 }
 
 /// Stores `carry + sums`, and leaves the last of them in every lane of `carry`.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn emit<T: Integer>(sums: __m256i, carry: &mut __m256i, room: &mut [T]) {
-    let values = _mm256_add_epi32(sums, *carry);
+    put(_mm256_add_epi32(sums, *carry), room);
     *carry = _mm256_add_epi32(*carry, _mm256_permutevar8x32_epi32(sums, _mm256_set1_epi32(7)));
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn put<T: Integer>(values: __m256i, room: &mut [T]) {
     let low_bits = |mask| {
         let kept = _mm256_and_si256(values, _mm256_set1_epi32(mask));
         _mm_packus_epi32(_mm256_castsi256_si128(kept), _mm256_extracti128_si256::<1>(kept))
