@@ -177,6 +177,7 @@ pub(crate) mod sealed {
         const IS_REAL: bool;
         fn to_f64(self) -> f64;
         fn to_i128(self) -> i128;
+        fn is_within(self, ends: [Self; 2]) -> bool;
         fn from_f64(value: f64) -> Self;
         fn from_i128(value: i128) -> Self;
         fn wrap(elements: Vec<Self>) -> Pixels;
@@ -207,6 +208,11 @@ macro_rules! element {
             #[inline(always)]
             fn to_i128(self) -> i128 {
                 $number(self) as i128
+            }
+
+            #[inline(always)]
+            fn is_within(self, [least, greatest]: [Self; 2]) -> bool {
+                ($number(least) <= $number(self)) & ($number(self) <= $number(greatest))
             }
 
             #[inline(always)]

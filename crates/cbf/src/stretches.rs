@@ -1,6 +1,7 @@
 //! Pixels → stretches of one state. Nearly all of a frame is long stretches of valid pixels, whose
 //! ends are found by vector comparisons, and which need no further test.
 
+use crate::element::sealed::Sealed;
 use crate::experiment::PixelRule;
 use crate::{Element, PixelState};
 use std::ops::{Range, RangeInclusive};
@@ -24,7 +25,9 @@ fn passing<T: Copy>(pixels: &[T], test: impl Fn(T) -> bool) -> usize {
     let mut count = 0;
     for group in pixels.as_chunks::<GROUP>().0 {
         if !group.iter().fold(true, |all, &pixel| all & test(pixel)) {
-            break;
+            let failure = |at: usize| u32::from(!test(group[at])) << at;
+            return count
+                + (0..GROUP).fold(0, |all, at| all | failure(at)).trailing_zeros() as usize;
         }
         count += GROUP;
     }
@@ -38,13 +41,11 @@ impl<'a, T: Element> Stretches<'a, T> {
 
     #[inline(always)]
     fn valid_among(&self, pixels: &[T]) -> usize {
-        let (values, [least, greatest]) = &self.valid;
+        let (values, ends) = self.valid.clone();
         if T::IS_REAL {
-            let (least, greatest) = (*values.start(), *values.end());
-            passing(pixels, |pixel| (least <= pixel.to_f64()) & (pixel.to_f64() <= greatest))
+            passing(pixels, |pixel| pixel.to_f64().is_within([*values.start(), *values.end()]))
         } else {
-            let (least, greatest) = (least.to_i128(), greatest.to_i128());
-            passing(pixels, |pixel| (least <= pixel.to_i128()) & (pixel.to_i128() <= greatest))
+            passing(pixels, |pixel| pixel.is_within(ends))
         }
     }
 }
