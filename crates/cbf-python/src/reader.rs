@@ -1,8 +1,9 @@
-use crate::arrays::{Inbound, inbound};
+use crate::arrays::{Inbound, inbound, misfit};
 use crate::document::Document;
 use crate::errors::{Finding, Result, findings, unknown};
 use crate::header::Header;
-use cbf::{Digest, Limits};
+use cbf::{Digest, ElementType, Image, Limits};
+use numpy::PyReadwriteArray1;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use std::path::PathBuf;
@@ -57,6 +58,27 @@ impl Reader {
             Source::Path(path) => self.0.clone().read(path),
         });
         inbound(py, image?)
+    }
+
+    /// As `read`, into `spare` if that is just what the array needs.
+    fn read_reusing<'py>(
+        &self,
+        py: Python<'py>,
+        path: PathBuf,
+        mut spare: PyReadwriteArray1<'py, i32>,
+    ) -> Result<Inbound<'py>> {
+        let buffer = spare.as_slice_mut().map_err(misfit)?;
+        match py.detach(|| self.0.clone().read_into_or_new(path, buffer))? {
+            (header, Some(pixels)) => {
+                inbound(py, Image::from_pixels(pixels, header.shape())?.with_header(header))
+            }
+            (header, None) => Ok((
+                spare.as_any().clone(),
+                ElementType::I32.name(),
+                header.shape().to_vec(),
+                Header(header),
+            )),
+        }
     }
 
     fn read_header(&self, py: Python<'_>, source: Source) -> Result<Header> {

@@ -153,3 +153,21 @@ def test_other_threads_run_meanwhile(frame, tmp_path):
     feeder.start()
     assert cbf_rs.read(pipe).data.shape == (619, 487)
     feeder.join()
+
+
+def test_memory_is_used_again_only_when_nothing_refers_to_it(tmp_path):
+    for value in (1, 2):
+        cbf_rs.write(tmp_path / f"{value}.cbf", np.full((600, 500), value, "i4"))
+    cbf_rs.write(tmp_path / "real.cbf", np.full((600, 500), 3, "f4"))
+    holders = [lambda data: data[5:, ::2].T, lambda data: memoryview(data), lambda data: data.flat]
+    for hold in holders:
+        held = hold(cbf_rs.read(tmp_path / "1.cbf").data)
+        assert all((cbf_rs.read(tmp_path / "2.cbf").data == 2).all() for _ in range(3))
+        assert (np.array(held) == 1).all()
+
+    address = cbf_rs.read(tmp_path / "1.cbf").data.ctypes.data
+    again = cbf_rs.read(tmp_path / "2.cbf").data
+    assert (again.ctypes.data, again.flags.writeable, again.sum()) == (address, True, 600_000)
+    del again
+    real = cbf_rs.read(tmp_path / "real.cbf").data
+    assert (real.dtype, real.shape, real.sum()) == (np.float32, (600, 500), 900_000)

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native
+from . import _native, _spare
 from ._arrays import DTYPES, Array, outbound
 from ._errors import Finding, warn
 from ._experiment import Experiment, Origin
@@ -63,7 +63,12 @@ def read(
     gzip and bzip2 are unwrapped. ``digest="warn"`` salvages damaged pixels, and ``"skip"`` is
     several times faster. ``strict`` makes every warning an error. ``threads=0`` allows all cores.
     """
-    return arrived(*reader(digest, strict, threads, limits).read(resolve(source)), path_of(source))
+    engine, resolved = reader(digest, strict, threads, limits), resolve(source)
+    if isinstance(resolved, str) and (spare := _spare.take()) is not None:
+        flat, of, shape, header = engine.read_reusing(resolved, spare)
+    else:
+        flat, of, shape, header = engine.read(resolved)
+    return arrived(_spare.lend(flat), of, shape, header, path_of(source))
 
 
 def read_header(source: Source, *, strict: bool = False, limits: Limits | None = None) -> Header:

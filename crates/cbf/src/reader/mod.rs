@@ -5,7 +5,7 @@ mod probe;
 mod stream;
 
 use crate::options::Options;
-use crate::section::{Destination, Slice};
+use crate::section::{Destination, Offer, Slice};
 use crate::{Backend, Digest, Document, Element, Header, Image, Limits, Pixels, Result};
 use input::Input;
 use probe::Probe;
@@ -137,6 +137,27 @@ impl Reader {
         let outcome =
             Input::open(path.as_ref()).and_then(|input| self.decode(&input, &mut Slice(pixels)));
         outcome.inspect_err(|_| pixels.fill(T::default()))
+    }
+
+    /// As [`read_into_slice`](Self::read_into_slice) if the array has the buffer's type and length.
+    /// Any other array is decoded as it is stored, into new pixels, which are given.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+    /// let mut reader = cbf::Reader::new();
+    /// assert!(reader.read_into_or_new(path, &mut vec![0i32; 619 * 487])?.1.is_none());
+    /// assert!(reader.read_into_or_new(path, &mut vec![0f32; 619 * 487])?.1.is_some());
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    pub fn read_into_or_new<T: Element>(
+        &mut self,
+        path: impl AsRef<Path>,
+        buffer: &mut [T],
+    ) -> Result<(Header, Option<Pixels>)> {
+        let mut offer = Offer { buffer, instead: None };
+        let outcome = Input::open(path.as_ref()).and_then(|input| self.decode(&input, &mut offer));
+        let header = outcome.inspect_err(|_| offer.buffer.fill(T::default()))?;
+        Ok((header, offer.instead))
     }
 
     /// The header of a file's first array, or of its first block if it has no array.

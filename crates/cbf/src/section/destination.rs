@@ -37,3 +37,19 @@ impl<T: Element> Destination for Slice<'_, T> {
         }
     }
 }
+
+/// A buffer if the array has its type and length, and else new pixels.
+pub(crate) struct Offer<'a, T> {
+    pub(crate) buffer: &'a mut [T],
+    pub(crate) instead: Option<Pixels>,
+}
+
+impl<T: Element> Destination for Offer<'_, T> {
+    fn output(&mut self, info: &ArrayInfo) -> Result<Output<'_>> {
+        if (info.element_type, info.element_count()) == (T::TYPE, self.buffer.len()) {
+            self.instead = None;
+            return Ok(Output::new(self.buffer));
+        }
+        Destination::output(self.instead.get_or_insert_default(), info)
+    }
+}

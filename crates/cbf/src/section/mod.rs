@@ -11,7 +11,7 @@ mod stored;
 
 pub(crate) use catalogue::{Catalogue, Description};
 pub(crate) use decode::{Job, Outcome, check_digest, hashes_beside};
-pub(crate) use destination::{Destination, Slice};
+pub(crate) use destination::{Destination, Offer, Slice};
 pub use info::{ArrayInfo, DigestState, Direction};
 pub(crate) use kind::Kind;
 pub(crate) use layout::{Layout, conversions_name};
