@@ -3,7 +3,7 @@
 use crate::shell::workspace;
 use anyhow::{Result, ensure};
 use cbf::formats::{npy, tiff};
-use cbf::{Compression, Encoding, Image, Writer};
+use cbf::{Compression, Encoding, Image, Wrapping, Writer};
 use cbf_mime::{BOUNDARY, Md5, Section};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -68,6 +68,12 @@ fn seed_all() -> Result<()> {
         let mut file = Vec::new();
         Writer::new().compression(compression).padding(0).write_to(&mut file, &rows)?;
         seed_layers(&file, &cbf::Reader::new().read_bytes(&file)?)?;
+    }
+    for (target, wrapping) in [("gzip", Wrapping::Gzip), ("bzip2", Wrapping::Bzip2)] {
+        let mut file = Vec::new();
+        Writer::new().wrapping(wrapping).write_to(&mut file, &rows)?;
+        seed(target, &file)?;
+        seed(target, &file.repeat(2))?;
     }
     let stack = cbf::read(fixtures.join("written-1/none.cbf"));
     for image in

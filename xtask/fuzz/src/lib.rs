@@ -3,3 +3,4 @@
 pub mod file;
 pub mod stream;
 pub mod text;
+pub mod wrapper;
