@@ -1,4 +1,4 @@
-/* Times one job through CBFlib's interface, and prints the median in milliseconds.
+/* Times one job through CBFlib's interface, and prints its best time in milliseconds.
  *
  *   timing read RUNS FILE DIGEST          into one buffer
  *   timing fresh RUNS FILE DIGEST         into a new buffer each time
@@ -88,6 +88,6 @@ int main(int count, char **arguments)
         times[run] = now() - start;
     }
     qsort(times, (size_t)runs, sizeof *times, ascending);
-    printf("%f\n", times[runs / 2]);
+    printf("%f\n", times[0]);
     return 0;
 }

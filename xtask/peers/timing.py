@@ -1,10 +1,9 @@
-"""Time one job in Python, and print the median in milliseconds.
+"""Time one job in Python, and print its best time in milliseconds.
 
 timing.py JOB RUNS FILE [FOLDER]
 """
 
 import itertools
-import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -21,6 +20,7 @@ def fabio_job(name: str, path: str, out: str) -> Job:
     jobs: dict[str, Job] = {
         "read": lambda: CbfImage().read(path, check_MD5=False).data,
         "checked": lambda: CbfImage().read(path, check_MD5=True).data,
+        "open": lambda: fabio.open(path).data,
         "header": lambda: fabio.openheader(path).header,
         "encode": lambda: compByteOffset(data),
         "write": lambda: CbfImage(data=data).write(f"{out}/{next(numbers)}.cbf"),
@@ -50,7 +50,7 @@ def main(job: str, runs: str, path: str, out: str = "") -> None:
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
-    print(statistics.median(times[1:]) * 1e3)
+    print(min(times) * 1e3)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,11 @@ pub fn python(
     job: &str,
     arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
 ) -> Result<String> {
+    let printed = output(python_command(script, job).args(arguments))?;
+    Ok(printed.lines().last().unwrap_or_default().to_owned())
+}
+
+pub fn python_command(script: &str, job: &str) -> Command {
     let is_of_system = ["dxtbx", "sweep", "pycbf"].contains(&job);
     let (variable, usual) = if is_of_system {
         ("CBF_SYSTEM_PYTHON", "/usr/bin/python3")
@@ -20,9 +25,8 @@ pub fn python(
         ("CBF_PYTHON", "python3")
     };
     let mut command = Command::new(std::env::var_os(variable).unwrap_or(usual.into()));
-    let printed =
-        output(command.arg(workspace().join("xtask/peers").join(script)).arg(job).args(arguments))?;
-    Ok(printed.lines().last().unwrap_or_default().to_owned())
+    command.arg(workspace().join("xtask/peers").join(script)).arg(job);
+    command
 }
 
 /// A library with CBFlib's interface.

@@ -1,16 +1,20 @@
 //! The headline rows as bars: each job's times, on the scale of its slowest.
 
 use super::report::{Row, figure};
+use std::collections::HashSet;
 
 const LEFT: f64 = 270.0;
 const LONGEST: f64 = 330.0;
 const BAR: usize = 17;
-const COLOURS: [(&str, &str); 3] =
-    [("cbf", "#0b7a5c"), ("CBFlib", "#8d99a6"), ("fabio", "#c3cad1")];
+const COLOURS: [(&str, &str); 4] =
+    [("cbf", "#0b7a5c"), ("CBFlib", "#8d99a6"), ("bzip2", "#8d99a6"), ("fabio", "#c3cad1")];
 
 pub fn draw(rows: &[Row]) -> String {
     let (mut shapes, mut top) = (String::new(), 44);
-    for (label, row, ours) in rows.iter().filter_map(|row| Some((row.headline?, row, row.ours?))) {
+    let mut drawn = HashSet::new();
+    let headlines = rows.iter().filter_map(|row| Some((row.headline?, row, row.ours?)));
+    // A job that is timed on several frames is shown for the first.
+    for (label, row, ours) in headlines.filter(|(label, ..)| drawn.insert(*label)) {
         let time_of = |name| {
             if name == "cbf" {
                 Some(ours)

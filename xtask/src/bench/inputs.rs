@@ -1,12 +1,59 @@
+use crate::shell::output;
 use crate::simulate::Scene;
 use anyhow::Result;
 use cbf::{Compression, Sweep, Wrapping, Writer};
+use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 /// Enough that setting up the buffers counts for as little as in a real data set.
 pub const SWEEP_FRAMES: usize = 256;
 
-/// Unwrapped files, fresh in the page cache.
+/// A frame in a folder of its own: as `frame.cbf`, wrapped by `gzip` and by `bzip2`, and as the sweeps
+/// `plain`, `gzip` and `bzip2`.
+pub struct Specimen {
+    pub name: &'static str,
+    pub folder: PathBuf,
+    pub has_goals: bool,
+    /// Whether those programs are installed.
+    pub is_wrapped: bool,
+}
+
+impl Specimen {
+    pub const FRAMES: usize = 64;
+    pub const BZIP2_FRAMES: usize = 16;
+
+    fn prepare(name: &'static str, frame: &Path, has_goals: bool) -> Result<Self> {
+        let folder = frame.with_extension("sweeps");
+        fs::create_dir(&folder)?;
+        let own = folder.join("frame.cbf");
+        fs::copy(frame, &own)?;
+        repeat(&own, &folder.join("plain"), "cbf", Self::FRAMES)?;
+        let wraps = |program| output(Command::new(program).arg("--keep").arg(&own)).is_ok();
+        let is_wrapped = wraps("gzip") && wraps("bzip2");
+        if is_wrapped {
+            repeat(&folder.join("frame.cbf.gz"), &folder.join("gzip"), "cbf.gz", Self::FRAMES)?;
+            repeat(
+                &folder.join("frame.cbf.bz2"),
+                &folder.join("bzip2"),
+                "cbf.bz2",
+                Self::BZIP2_FRAMES,
+            )?;
+        }
+        Ok(Self { name, folder, has_goals, is_wrapped })
+    }
+}
+
+/// Copies, since links would share their pages in the cache.
+fn repeat(frame: &Path, folder: &Path, extension: &str, count: usize) -> Result<()> {
+    fs::create_dir(folder)?;
+    for number in 1..=count {
+        fs::copy(frame, folder.join(format!("frame_{number}.{extension}")))?;
+    }
+    Ok(())
+}
+
+/// Files that are fresh in the page cache.
 pub struct Inputs {
     pub scratch: PathBuf,
     pub frame: PathBuf,
@@ -14,6 +61,7 @@ pub struct Inputs {
     pub bright: PathBuf,
     pub huge: PathBuf,
     pub sweep: PathBuf,
+    pub specimens: Vec<Specimen>,
     pub cif: PathBuf,
 }
 
@@ -41,7 +89,10 @@ impl Inputs {
             }
             anyhow::Ok(path)
         };
-        let inputs = Self {
+        let faint =
+            provide("faint", named("pilatus6m_2019"), Scene { background: 1.0, ..Scene::LARGE })?;
+        let mut inputs = Self {
+            specimens: Vec::new(),
             frame: provide("frame", named("pilatus6m_2007").or(real.first()), Scene::LARGE)?,
             bright: provide(
                 "bright",
@@ -58,6 +109,11 @@ impl Inputs {
             scratch: scratch.to_owned(),
         };
         inputs.derive()?;
+        inputs.specimens = vec![
+            Specimen::prepare("6M", &inputs.frame, true)?,
+            Specimen::prepare("Faint 6M", &faint, true)?,
+            Specimen::prepare("Bright 2M", &inputs.bright, false)?,
+        ];
         Ok(inputs)
     }
 
@@ -68,10 +124,7 @@ impl Inputs {
 
     fn derive(&self) -> Result<()> {
         let image = cbf::read(&self.frame)?;
-        std::fs::create_dir(&self.sweep)?;
-        for number in 0..SWEEP_FRAMES {
-            std::fs::copy(&self.frame, self.sweep.join(format!("frame_{number}.cbf")))?;
-        }
+        repeat(&self.frame, &self.sweep, "cbf", SWEEP_FRAMES)?;
         for &compression in Compression::ALL {
             Writer::new()
                 .compression(compression)
@@ -92,7 +145,7 @@ impl Inputs {
                 "save_item{number}\n_item.description\n;\n{prose};\nloop_ _item.name _item.code 'a b' yes c no\nsave_\n"
             )
         };
-        Ok(std::fs::write(
+        Ok(fs::write(
             self.variant("text.cif"),
             format!("data_text\n{}", (0..900).map(definition).collect::<String>()),
         )?)

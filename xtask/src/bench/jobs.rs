@@ -1,20 +1,28 @@
 //! What is timed. All of it goes through the public API, on one thread unless it says otherwise.
 
+use super::commands;
 use super::inputs::{Inputs, SWEEP_FRAMES};
 use super::report::Row;
-use super::timer::{Timer, median};
+use super::timer::{Timer, Written, best};
 use crate::peers::Method;
 use crate::shell::output;
 use anyhow::Result;
 use cbf::{Backend, Compression, Digest, Element, Reader, Sweep, SweepWriter, Writer};
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
 type Group = fn(&Inputs, &Timer) -> Result<Vec<Row>>;
 
-pub const GROUPS: [(&str, Group); 5] =
-    [("frame", frame), ("sweep", sweep), ("codecs", codecs), ("text", text), ("fronts", fronts)];
+pub const GROUPS: [(&str, Group); 7] = [
+    ("frame", frame),
+    ("sweep", sweep),
+    ("wrappers", commands::wrappers),
+    ("jobs", commands::jobs),
+    ("codecs", codecs),
+    ("text", text),
+    ("fronts", fronts),
+];
 
 const BYTE_OFFSET: u32 = 0x70;
 
@@ -24,13 +32,13 @@ fn unchecked() -> Reader {
 
 fn read_into<T: Element>(mut reader: Reader, runs: usize, path: &Path) -> Result<f64> {
     let mut pixels: Vec<T> = Vec::new();
-    median(runs, || Ok(reader.read_into(path, &mut pixels)?))
+    best(runs, || Ok(reader.read_into(path, &mut pixels)?))
 }
 
 /// Reading the file through a buffer that fits the cache, and filling the output.
 fn floor(path: &Path, count: usize) -> Result<f64> {
     let (mut chunk, mut pixels) = (vec![0; 128 << 10], vec![0i32; count]);
-    median(101, || {
+    best(101, || {
         let mut file = std::fs::File::open(path)?;
         while file.read(&mut chunk)? > 0 {}
         std::hint::black_box(&mut pixels).fill(chunk[0].into());
@@ -38,19 +46,10 @@ fn floor(path: &Path, count: usize) -> Result<f64> {
     })
 }
 
-/// Removes what a run has written, outside its timing.
-struct Written(PathBuf);
-
-impl Drop for Written {
-    fn drop(&mut self) {
-        _ = std::fs::remove_file(&self.0).or_else(|_| std::fs::remove_dir_all(&self.0));
-    }
-}
-
 fn frame(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
     let (path, image, mut rows) = (&inputs.frame, cbf::read(&inputs.frame)?, Vec::new());
     let (cbflib, fabio) =
-        (timer.cbflib("read", 15, path, &[0]), timer.python("fabio.read", 21, path));
+        (timer.cbflib("read", 15, path, &[0]), timer.python("fabio.read", 15, path));
     let (cbflib_encoding, fabio_encoding) = (
         timer.cbflib("encode", 9, path, &[0, BYTE_OFFSET]),
         timer.python("fabio.encode", 15, path),
@@ -66,14 +65,14 @@ fn frame(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
             read_into::<i32>(unchecked().backend(backend), 101, path)?,
         );
         let row = row.beside("CBFlib", cbflib, goal(12.0)).beside("fabio", fabio, goal(4.0));
-        rows.push(match goal(0.5) {
+        rows.push(match goal(2.0) {
             Some(goal) => row
-                .beside("floor", floor(path, image.shape().iter().product())?, goal)
+                .within("floor", floor(path, image.shape().iter().product())?, goal)
                 .headline("Read, PILATUS 6M"),
             None => row,
         });
         let writer = Writer::new().digest(false).backend(backend);
-        let encoding = median(31, || Ok(writer.write_to(std::io::sink(), &image)?))?;
+        let encoding = best(31, || Ok(writer.write_to(std::io::sink(), &image)?))?;
         rows.push(
             Row::new(format!("6M, encoding, {name}"), encoding)
                 .beside("CBFlib", cbflib_encoding, goal(4.0))
@@ -98,15 +97,21 @@ fn frame(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
         "6M, digest checked, two threads",
         read_into::<i32>(Reader::new().threads(2), 31, path)?,
     );
-    let hashing = median(31, || Ok(cbf_mime::Md5::of(&bytes[..size])))?;
-    rows.push(checked.beside("CBFlib", timer.cbflib("read", 15, path, &[1]), 3.0).beside(
+    let hashing = best(31, || Ok(cbf_mime::Md5::of(&bytes[..size])))?;
+    rows.push(checked.beside("CBFlib", timer.cbflib("read", 15, path, &[1]), 3.0).within(
         "hashing alone",
         hashing,
-        1.0 / 1.15,
+        1.15,
     ));
+    let portable = best(15, || {
+        let mut hasher = cbf_mime::Hasher::portable();
+        hasher.update(&bytes[..size]);
+        Ok(hasher.finish())
+    })?;
+    rows.push(Row::new("6M, hashing alone", hashing).beside("`md-5`", portable, None));
 
     let huge =
-        Row::new("EIGER 16M into a new array", median(15, || Ok(unchecked().read(&inputs.huge)?))?);
+        Row::new("EIGER 16M into a new array", best(15, || Ok(unchecked().read(&inputs.huge)?))?);
     let huge = huge.beside("CBFlib", timer.cbflib("fresh", 7, &inputs.huge, &[0]), 4.0);
     rows.push(
         huge.beside("fabio", timer.python("fabio.read", 7, &inputs.huge), 4.0)
@@ -119,7 +124,7 @@ fn sweep(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
     let per_frame = |total: f64| total / SWEEP_FRAMES as f64;
     let in_library = |threads| {
         let sweep = Sweep::open(&inputs.sweep)?.reader(Reader::new().threads(threads));
-        median(3, || {
+        best(3, || {
             sweep.for_each(|_, frame| _ = frame.expect("the frames are sound"));
             Ok(())
         })
@@ -127,13 +132,13 @@ fn sweep(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
     };
     let program = crate::install::build("cbf-cli")?.remove(0);
     let in_command = |threads: &str| {
-        median(5, || {
+        best(5, || {
             output(Command::new(&program).args(["verify", "--threads", threads]).arg(&inputs.sweep))
         })
         .map(per_frame)
     };
     let (image, folder) = (cbf::read(&inputs.frame)?, inputs.variant("written"));
-    let writing = median(5, || {
+    let writing = best(5, || {
         std::fs::create_dir(&folder)?;
         let mut writer = SweepWriter::new(folder.join("#.cbf"))?.threads(1);
         (0..SWEEP_FRAMES).try_for_each(|_| writer.push(&image).map(drop))?;
@@ -148,10 +153,12 @@ fn sweep(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
     Ok(vec![
         Row::new("Sweep of 6M, digests checked, per frame", library)
             .beside("CBFlib", cbflib, 8.0)
-            .beside("fabio", fabio, None)
-            .headline("Read a sweep, digests checked"),
+            .beside("fabio", fabio, None),
         Row::new("The same on two threads", in_library(2)?).beside("one thread", library, 1.7),
-        Row::new("`cbf verify FOLDER`, per frame", command).beside("CBFlib", cbflib, 8.0),
+        Row::new("`cbf verify FOLDER`, per frame", command)
+            .beside("CBFlib", cbflib, 8.0)
+            .beside("fabio", fabio, None)
+            .headline("Verify a plain sweep"),
         Row::new("The same on two threads", in_command("2")?).beside("one thread", command, 1.7),
         Row::new("Writing a sweep with digests, per frame", per_frame(writing))
             .beside(
@@ -188,7 +195,7 @@ fn codecs(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
         } else {
             reading
         });
-        let writing = median(11, || {
+        let writing = best(11, || {
             Ok(method.writer().digest(false).write(&out, &image).map(|()| Written(out.clone()))?)
         })?;
         let cbflib = timer.cbflib("write", 5, &inputs.frame, &[0, method.code()]);
@@ -204,13 +211,13 @@ fn codecs(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
 fn text(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
     let (base64, wrapped) = (inputs.variant("base64.icf"), inputs.variant("frame.cbf.gz"));
     let header = |work, path: &Path| {
-        anyhow::Ok(Row::new(work, median(501, || Ok(cbf::read_header(path)?))?).beside(
+        anyhow::Ok(Row::new(work, best(501, || Ok(cbf::read_header(path)?))?).beside(
             "fabio",
             timer.python("fabio.header", 101, path),
             5.0,
         ))
     };
-    let parsing = median(51, || Ok(cbf::cif::parse(&std::fs::read(&inputs.cif)?).faults.len()))?;
+    let parsing = best(51, || Ok(cbf::cif::parse(&std::fs::read(&inputs.cif)?).faults.len()))?;
     Ok(vec![
         Row::new("Base64 imgCIF, 6M, reading", read_into::<i32>(unchecked(), 31, &base64)?).beside(
             "CBFlib",
@@ -229,7 +236,7 @@ fn text(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
 
 fn fronts(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
     let in_python = |work, job: &str, goal| {
-        let time = |library| timer.python(&format!("{library}.{job}"), 31, &inputs.frame);
+        let time = |library| timer.python(&format!("{library}.{job}"), 15, &inputs.frame);
         Row::new(work, time("cbf_rs")).beside("fabio", time("fabio"), goal)
     };
     let in_c = |work, digest, goal| {

@@ -1,6 +1,7 @@
 //! `cargo xtask bench`
 
 mod chart;
+mod commands;
 mod inputs;
 mod jobs;
 mod report;
@@ -19,10 +20,10 @@ pub struct Bench {
     /// Draw the headline ratios in this SVG file
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
-    /// Run only the groups whose names hold this: frame, sweep, codecs, text or fronts
+    /// Run only the groups whose names hold this: frame, sweep, wrappers, jobs, codecs, text or fronts
     #[arg(long, default_value = "")]
     only: String,
-    /// How often everything is measured; each figure is the best of its medians
+    /// How often everything is measured; each figure is its best
     #[arg(long, default_value_t = 3)]
     rounds: usize,
 }

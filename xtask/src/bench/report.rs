@@ -10,7 +10,8 @@ pub struct Row {
 pub struct Other {
     pub name: &'static str,
     pub time: Option<f64>,
-    /// The least ratio of this time to ours that is wanted.
+    /// Whether it is a floor, so that the ratio is of our time to this, and the less the better.
+    is_floor: bool,
     goal: Option<f64>,
 }
 
@@ -25,7 +26,12 @@ impl Row {
         time: impl Into<Option<f64>>,
         goal: impl Into<Option<f64>>,
     ) -> Self {
-        self.others.push(Other { name, time: time.into(), goal: goal.into() });
+        self.others.push(Other { name, time: time.into(), is_floor: false, goal: goal.into() });
+        self
+    }
+
+    pub fn within(mut self, name: &'static str, floor: f64, goal: impl Into<Option<f64>>) -> Self {
+        self.others.push(Other { name, time: Some(floor), is_floor: true, goal: goal.into() });
         self
     }
 
@@ -50,33 +56,40 @@ pub fn figure(value: f64) -> String {
     format!("{value:.*}", (2.0 - value.log10().floor()).clamp(0.0, 4.0) as usize)
 }
 
-fn compare(ours: Option<f64>, other: &Other) -> String {
-    let Some((ours, time)) = ours.zip(other.time) else { return format!("{} skipped", other.name) };
-    let (ratio, is_floor) = (time / ours, other.goal.is_some_and(|goal| goal < 1.0));
-    let shown = |ratio: f64| {
-        if is_floor {
-            format!("within {}x", figure(1.0 / ratio))
-        } else {
-            format!("{}x", figure(ratio))
-        }
-    };
-    let goal = other.goal.map(|goal| {
-        let wanted = (100.0 * if is_floor { 1.0 / goal } else { goal }).round() / 100.0;
-        format!(" (goal {wanted}x{})", if ratio < goal { ", missed" } else { "" })
-    });
-    format!("{} {} ms: **{}**{}", other.name, figure(time), shown(ratio), goal.unwrap_or_default())
+impl Other {
+    fn ratio(&self, ours: Option<f64>) -> Option<f64> {
+        let (ours, time) = ours.zip(self.time)?;
+        Some(if self.is_floor { ours / time } else { time / ours })
+    }
+
+    fn compare(&self, ours: Option<f64>) -> String {
+        let Some((ratio, time)) = self.ratio(ours).zip(self.time) else {
+            return format!("{} skipped", self.name);
+        };
+        let within = if self.is_floor { "within " } else { "" };
+        format!("{} {} ms: **{within}{}x**", self.name, figure(time), figure(ratio))
+    }
+
+    fn missed_goal(&self, ours: Option<f64>) -> Option<f64> {
+        let ratio = self.ratio(ours)?;
+        self.goal.filter(|&goal| if self.is_floor { ratio > goal } else { ratio < goal })
+    }
 }
 
-/// A Markdown table.
+/// A Markdown table, and then the goals that were missed.
 pub fn print(rows: &[Row]) {
     println!("| Work | ms | Beside |\n|---|--:|---|");
     for row in rows {
-        let others: Vec<_> = row.others.iter().map(|other| compare(row.ours, other)).collect();
-        println!(
-            "| {} | {} | {} |",
-            row.work,
-            row.ours.map_or("skipped".into(), figure),
-            others.join("; ")
-        );
+        let others: Vec<_> = row.others.iter().map(|other| other.compare(row.ours)).collect();
+        let ours = row.ours.map_or("skipped".into(), figure);
+        println!("| {} | {ours} | {} |", row.work, others.join("; "));
+    }
+    println!();
+    for row in rows {
+        for other in &row.others {
+            if let Some(goal) = other.missed_goal(row.ours) {
+                println!("Missed the goal of {goal}x: {}, {}", row.work, other.compare(row.ours));
+            }
+        }
     }
 }

@@ -1,25 +1,37 @@
-//! Medians in milliseconds, of this project and of its peers. A peer that is not installed gives none.
+//! Best times in milliseconds, of this project and of its peers. A peer that is not installed gives none.
 
 use crate::peers::{self, Library};
 use crate::shell::output;
 use anyhow::Result;
-use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
 use std::time::Instant;
 
-/// After one run to warm up. What a run gives is dropped outside the timing.
-pub fn median<R>(runs: usize, mut work: impl FnMut() -> Result<R>) -> Result<f64> {
-    let mut times = Vec::new();
+/// Whether glibc's allocator keeps freed memory decides a third to two thirds of a peer's time, and
+/// by default depends on what the process did before. So a program is timed both ways.
+const ALLOCATORS: [&str; 2] =
+    ["", "glibc.malloc.mmap_threshold=1073741824:glibc.malloc.trim_threshold=1073741824"];
+
+/// The best of so many runs and one more. What a run gives is dropped outside the timing.
+pub fn best<R>(runs: usize, mut work: impl FnMut() -> Result<R>) -> Result<f64> {
+    let mut best = f64::INFINITY;
     for _ in 0..=runs {
         let start = Instant::now();
         let result = std::hint::black_box(work()?);
-        times.push(start.elapsed().as_secs_f64() * 1e3);
+        best = best.min(start.elapsed().as_secs_f64() * 1e3);
         drop(result);
     }
-    times[1..].sort_by(f64::total_cmp);
-    Ok(times[1 + runs / 2])
+    Ok(best)
+}
+
+/// Removes what a run has written, outside its timing.
+pub struct Written(pub PathBuf);
+
+impl Drop for Written {
+    fn drop(&mut self) {
+        _ = std::fs::remove_file(&self.0).or_else(|_| std::fs::remove_dir_all(&self.0));
+    }
 }
 
 fn or_skipped<T>(name: &str, outcome: Result<T>) -> Option<T> {
@@ -55,11 +67,24 @@ impl Timer {
         file: &Path,
         more: &[u32],
     ) -> Option<f64> {
-        let mut command = Command::new(program);
-        command.args([job, &runs.to_string()]).arg(file).args(more.iter().map(u32::to_string));
-        let written = tempfile::tempdir_in(&self.scratch).ok()?;
-        command.args((job == "write").then_some(written.path()));
-        or_skipped(job, output(&mut command).and_then(|printed| Ok(printed.trim().parse()?)))
+        self.printed_by(job, || {
+            let mut command = Command::new(program);
+            command.args([job, &runs.to_string()]).arg(file).args(more.iter().map(u32::to_string));
+            command
+        })
+    }
+
+    /// The better of the times that a program prints. One that writes is given a folder.
+    fn printed_by(&self, job: &str, command: impl Fn() -> Command) -> Option<f64> {
+        let time = |allocator: &str| {
+            let (mut command, written) = (command(), tempfile::tempdir_in(&self.scratch)?);
+            command
+                .env("GLIBC_TUNABLES", allocator)
+                .args(job.ends_with("write").then_some(written.path()));
+            anyhow::Ok(output(&mut command)?.lines().last().unwrap_or_default().parse()?)
+        };
+        let better = |best: f64, allocator| time(allocator).map(|time| best.min(time));
+        or_skipped(job, ALLOCATORS.into_iter().try_fold(f64::INFINITY, better))
     }
 
     /// `more` is whether there is a digest, and for writing the compression; see `timing.c`.
@@ -81,13 +106,10 @@ impl Timer {
 
     /// See `timing.py`.
     pub fn python(&self, job: &str, runs: usize, file: &Path) -> Option<f64> {
-        let (runs, out) = (runs.to_string(), tempfile::tempdir_in(&self.scratch).ok()?);
-        let arguments = [OsStr::new(&runs), file.as_os_str()]
-            .into_iter()
-            .chain(job.ends_with("write").then_some(out.path().as_os_str()));
-        or_skipped(
-            job,
-            peers::python("timing.py", job, arguments).and_then(|printed| Ok(printed.parse()?)),
-        )
+        self.printed_by(job, || {
+            let mut command = peers::python_command("timing.py", job);
+            command.arg(runs.to_string()).arg(file);
+            command
+        })
     }
 }
