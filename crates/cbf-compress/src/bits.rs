@@ -1,5 +1,7 @@
 //! Fields of bits, least significant first, moved a word at a time.
 
+use crate::Error;
+
 /// The bits that one [`BitReader::peek`] is sure to give.
 pub(crate) const PEEK_BITS: u32 = 57;
 
@@ -78,11 +80,23 @@ pub(crate) struct BitWriter<'a> {
     output: &'a mut Vec<u8>,
     pending: u64,
     pending_bits: u32,
+    /// Whether the output could not grow, which only [`finish`](Self::finish) reports.
+    has_failed: bool,
 }
 
 impl<'a> BitWriter<'a> {
     pub fn new(output: &'a mut Vec<u8>) -> Self {
-        Self { output, pending: 0, pending_bits: 0 }
+        Self { output, pending: 0, pending_bits: 0, has_failed: false }
+    }
+
+    #[inline(always)]
+    fn append(&mut self, bytes: &[u8]) {
+        let has_room = self.output.capacity() - self.output.len() >= bytes.len();
+        if has_room || (!self.has_failed && self.output.try_reserve(bytes.len()).is_ok()) {
+            self.output.extend_from_slice(bytes);
+        } else {
+            self.has_failed = true;
+        }
     }
 
     /// `field` has no bits above `width`, which is at most 64.
@@ -91,7 +105,7 @@ impl<'a> BitWriter<'a> {
         self.pending |= field << self.pending_bits;
         let total = self.pending_bits + width;
         if total >= 64 {
-            self.output.extend_from_slice(&self.pending.to_le_bytes());
+            self.append(&self.pending.to_le_bytes());
             self.pending = field >> 1 >> (63 - self.pending_bits);
         }
         self.pending_bits = total % 64;
@@ -108,9 +122,10 @@ impl<'a> BitWriter<'a> {
     }
 
     #[inline(always)]
-    pub fn finish(self) {
+    pub fn finish(mut self) -> Result<(), Error> {
         let bytes = self.pending.to_le_bytes();
-        self.output.extend_from_slice(&bytes[..self.pending_bits.div_ceil(8) as usize]);
+        self.append(&bytes[..self.pending_bits.div_ceil(8) as usize]);
+        if self.has_failed { Err(Error::OutOfMemory) } else { Ok(()) }
     }
 }
 
@@ -133,7 +148,7 @@ mod tests {
                 writer.unsigned(0, offset);
                 writer.signed(least, width);
                 writer.signed(!least, width);
-                writer.finish();
+                writer.finish().unwrap();
 
                 let mut reader = BitReader::new(&bytes);
                 reader.skip(offset);

@@ -13,11 +13,14 @@ impl Codec {
     pub fn encode<T: Integer>(&self, elements: &[T], output: &mut Vec<u8>) -> Result<(), Error> {
         let signed: &[T::Signed] = bytemuck::cast_slice(elements);
         match self.compression {
-            Compression::None => none::encode(signed, output),
-            Compression::ByteOffset => byte_offset::encode(self.backend, elements, output),
+            Compression::None => {
+                output.try_reserve(size_of_val(elements))?;
+                none::encode(signed, output)
+            }
+            Compression::ByteOffset => byte_offset::encode(self.backend, elements, output)?,
             Compression::NibbleOffset => nibble_offset::encode(signed, output)?,
             Compression::Packed | Compression::PackedV2 => packed::encode(self, signed, output)?,
-            Compression::Canonical => canonical::encode(self.backend, elements, output),
+            Compression::Canonical => canonical::encode(self.backend, elements, output)?,
         }
         Ok(())
     }

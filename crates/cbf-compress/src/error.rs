@@ -25,4 +25,13 @@ pub enum Error {
     /// The elements have no lossless form in this compression.
     #[error("{0}")]
     Unrepresentable(&'static str),
+    /// The system refused the memory.
+    #[error("the system's memory limit leaves no room for the data")]
+    OutOfMemory,
+}
+
+impl From<std::collections::TryReserveError> for Error {
+    fn from(_: std::collections::TryReserveError) -> Self {
+        Self::OutOfMemory
+    }
 }

@@ -121,8 +121,7 @@ pub(crate) fn encode<T: Integer>(elements: &[T], output: &mut Vec<u8>) -> Result
             bits.signed(step, LADDER[needed.max(rung)]);
         }
     }
-    bits.finish();
-    Ok(())
+    bits.finish()
 }
 
 fn lowest_rung(step: i64) -> Result<usize, Error> {

@@ -48,6 +48,8 @@ pub enum ErrorKind {
     WrongSize { present: u64, size: u64 },
     #[error(transparent)]
     Text(cbf_encoding::Error),
+    #[error("the system's memory limit leaves no room for the data")]
+    OutOfMemory,
 }
 
 fn of_size(size: Option<u64>) -> String {

@@ -58,8 +58,9 @@ impl Section {
 
     fn decode(&self, text: &[u8], order: WordOrder) -> Result<Payload<'static>, Error> {
         let size = self.size();
-        let capacity = self.fields.encoding.capacity(text.len()) as u64;
-        let mut bytes = Vec::with_capacity(size.unwrap_or(0).min(capacity) as usize + 64);
+        let mut bytes = Vec::new();
+        (bytes.try_reserve_exact(self.fields.encoding.capacity(text.len()).saturating_add(64)))
+            .map_err(|_| ErrorKind::OutOfMemory.at(self.data.start))?;
         let outcome = self.fields.encoding.decode(text, order, &mut bytes);
         let present = bytes.len() as u64;
         if self.open_ended && (outcome.is_err() || size.is_some_and(|size| present < size)) {

@@ -82,7 +82,10 @@ impl Fields {
             output.write_all(payload)?;
             io::copy(&mut io::repeat(0).take(self.padding), output)?;
         } else {
+            // With its line ends, no encoding takes more for each byte.
+            let growth = if self.encoding == Encoding::Base64 { 2 } else { 5 };
             let mut text = Vec::new();
+            text.try_reserve(payload.len().saturating_mul(growth))?;
             self.encoding.encode(payload, order, newline, &mut text);
             output.write_all(&text)?;
         }

@@ -27,6 +27,15 @@ pub(crate) fn refit<T: Pod>(buffer: &mut Vec<T>, count: usize) -> Result<()> {
     Ok(())
 }
 
+/// Asks for the memory beforehand, for code that would abort if it were refused.
+pub(crate) fn check_room(bytes: usize) -> Result<()> {
+    let mut trial = Vec::<u8>::new();
+    trial.try_reserve_exact(bytes).map_err(|_| exhausted(bytes, 1))?;
+    // Else the compiler leaves the allocation out.
+    std::hint::black_box(&mut trial);
+    Ok(())
+}
+
 /// No elements yet, and room for so many.
 pub(crate) fn room_for<T>(count: usize) -> Result<Vec<T>> {
     let mut buffer = Vec::new();

@@ -70,3 +70,72 @@ impl<T: Element> Iterator for Stretches<'_, T> {
         Some((state, start..self.done))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::element::{Elements, with_element};
+    use crate::{Backend, ElementType, Header, Statistics};
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+
+    /// Each pixel by the rule alone is what the stretches and the statistics are held to.
+    fn check<T: Element>(pixels: &[T], rule: &PixelRule) {
+        let states: Vec<_> = pixels.iter().map(|pixel| rule.state(pixel.to_f64())).collect();
+        let found =
+            Stretches::new(pixels, rule).flat_map(|(state, places)| places.map(move |_| state));
+        assert_eq!(found.collect::<Vec<_>>(), states);
+
+        let count = |wanted| states.iter().filter(|&&state| state == wanted).count() as u64;
+        let valid = || {
+            pixels.iter().map(|it| it.to_f64()).filter(|&it| rule.state(it) == PixelState::Valid)
+        };
+        let sum = valid().fold(0.0, |sum, value| sum + value);
+        let expected = Statistics {
+            valid: count(PixelState::Valid),
+            gaps: count(PixelState::Gap),
+            bad: count(PixelState::Bad),
+            undefined: count(PixelState::Undefined),
+            overloaded: count(PixelState::Overloaded),
+            underloaded: count(PixelState::Underloaded),
+            min: valid().reduce(f64::min),
+            max: valid().reduce(f64::max),
+            mean: valid().next().map(|_| sum / valid().count() as f64),
+            sum,
+        };
+        for backend in Backend::available() {
+            let mut statistics = Statistics::default();
+            pixels.chunks(150).for_each(|it| statistics.add(Elements::new(it), rule, backend));
+            assert_eq!(statistics, expected);
+        }
+    }
+
+    fn value() -> impl Strategy<Value = f64> {
+        let edges =
+            vec![255.0, 65535.0, 4294967294.0, 4294967295.0, 1e19, -1e19, 2f64.powi(53), f64::NAN];
+        prop_oneof![4 => (-8..24).prop_map(|halves| f64::from(halves) / 2.0), 1 => prop::sample::select(edges)]
+    }
+
+    proptest! {
+        #[test]
+        fn stretches_agree_with_the_rule_for_every_type(
+            runs in vec((value(), prop_oneof![Just(1), 1..80usize]), 0..20),
+            detector in prop::sample::select(vec!["PILATUS 6M", "EIGER 4M", "CCD"]),
+            bounds in [value(), value(), value()],
+        ) {
+            let mut header = Header::new();
+            header.set("Detector", detector).unwrap();
+            for (key, bound) in ["overload", "underload", "undefined_value"].into_iter().zip(bounds) {
+                if bound.is_finite() {
+                    header.set(&format!("_array_intensities.{key}"), &bound.to_string()).unwrap();
+                }
+            }
+            for &of in ElementType::ALL {
+                with_element!(of, T => {
+                    let pixels = runs.iter().flat_map(|&(value, count)| vec![T::from_f64(value); count]);
+                    check::<T>(&pixels.collect::<Vec<_>>(), &header.pixel_rule(of));
+                });
+            }
+        }
+    }
+}

@@ -125,3 +125,44 @@ fn a_terminal_is_asked_before_a_sibling_is_replaced() {
         assert_eq!(folder.get("run_2.cbf") == folder.damaged(), answer != "y");
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_cap_on_memory_gives_an_error_and_no_abort() {
+    let folder = Folder::new();
+    let noise = (0..4_000_000u32).map(|at| (at.wrapping_mul(0x9e37_79b9) >> 8) as i32).collect();
+    cbf::write(folder.path("noise.cbf"), &cbf::Image::from_vec(noise, &[2000, 2000]).unwrap())
+        .unwrap();
+    folder.put(
+        "wordy.cbf",
+        [folder.get("frame.cbf"), b"loop_ _a.b".into(), b" c".repeat(100_000)].concat(),
+    );
+    script(&folder, 0, "for to in icf tif cbf.gz; do cbf convert noise.cbf big.$to; done");
+    let commands = [
+        "info big.icf",
+        "info big.tif",
+        "info big.cbf.gz",
+        "info wordy.cbf",
+        "convert big.tif out.icf",
+        "convert big.tif out.cbf --compression packed",
+        "convert big.tif out.png",
+    ];
+    for command in commands {
+        let mut refusals = 0;
+        for cap in (32..).step_by(6) {
+            let capped =
+                format!("ulimit -v {}; cbf {command} --threads 1 >&2 || echo $?", cap << 10);
+            let run = script(&folder, 0, &capped);
+            if run.out.is_empty() {
+                break;
+            }
+            assert!(
+                run.out == "1\n" && run.errors.contains("memory limit"),
+                "{capped}: {}",
+                run.errors
+            );
+            refusals += 1;
+        }
+        assert!(refusals > 0, "{command}");
+    }
+}

@@ -136,11 +136,15 @@ pub(crate) fn count(stream: &[u8], bits: u32) -> Option<usize> {
     attempt(false).or_else(|| attempt(true).filter(|_| bits >= 32))
 }
 
-pub(crate) fn encode<T: Integer>(backend: Backend, elements: &[T], output: &mut Vec<u8>) {
+pub(crate) fn encode<T: Integer>(
+    backend: Backend,
+    elements: &[T],
+    output: &mut Vec<u8>,
+) -> Result<(), Error> {
     // Small enough for the bytes to stay in the first-level cache until they are appended.
     const CHUNK: usize = 1024;
-    let Some(&first) = elements.first() else { return };
-    output.reserve(elements.len() + elements.len() / 32);
+    let Some(&first) = elements.first() else { return Ok(()) };
+    output.try_reserve(elements.len() + elements.len() / 32)?;
     let mut scratch = [0; CHUNK * plain::LONGEST + 64];
 
     let length = plain::encode(&[T::wrap(0), first], &mut scratch);
@@ -149,6 +153,8 @@ pub(crate) fn encode<T: Integer>(backend: Backend, elements: &[T], output: &mut 
         let run = &elements[start..elements.len().min(start + CHUNK + 1)];
         let fast = kernel::encode(backend, run, &mut scratch);
         let length = fast.written + plain::encode(&run[fast.read..], &mut scratch[fast.written..]);
+        output.try_reserve(length)?;
         output.extend_from_slice(&scratch[..length]);
     }
+    Ok(())
 }

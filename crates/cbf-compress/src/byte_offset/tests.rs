@@ -50,7 +50,7 @@ fn assert_codes_as_plain<T: Integer>(steps: &[i64]) {
     let expected = plain_stream(&elements);
     for backend in Backend::available() {
         let mut stream = Vec::new();
-        encode(backend, &elements, &mut stream);
+        encode(backend, &elements, &mut stream).unwrap();
         assert_eq!(stream, expected, "{backend:?}");
         let mut decoded = vec![T::wrap(1); elements.len()];
         assert_eq!(decode(backend, &stream, &mut decoded).unwrap().used, stream.len());

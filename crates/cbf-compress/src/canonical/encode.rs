@@ -1,7 +1,7 @@
 use super::code::{Code, optimal_lengths};
 use crate::bits::BitWriter;
 use crate::integer::{Integer, signed_width, step};
-use crate::{Backend, preamble};
+use crate::{Backend, Error, preamble};
 
 const DIRECT_BITS: u32 = 8;
 const STOP: usize = 1 << DIRECT_BITS;
@@ -9,7 +9,11 @@ const STOP: usize = 1 << DIRECT_BITS;
 const SYMBOLS: usize = 512;
 const CHUNK: usize = 1024;
 
-pub(crate) fn encode<T: Integer>(backend: Backend, elements: &[T], output: &mut Vec<u8>) {
+pub(crate) fn encode<T: Integer>(
+    backend: Backend,
+    elements: &[T],
+    output: &mut Vec<u8>,
+) -> Result<(), Error> {
     backend.run(
         #[inline(always)]
         || {
@@ -23,9 +27,9 @@ pub(crate) fn encode<T: Integer>(backend: Backend, elements: &[T], output: &mut 
             let code = Code::new(&lengths).expect("Huffman lengths make a prefix code");
             let mut words = [(0, 0); SYMBOLS];
             code.words().for_each(|(symbol, word, length)| words[symbol] = (word, length));
-            write_words(elements, &words, output);
+            write_words(elements, &words, output)
         },
-    );
+    )
 }
 
 struct Survey<T> {
@@ -65,7 +69,11 @@ impl<T: Integer> Survey<T> {
 }
 
 #[inline(always)]
-fn write_words<T: Integer>(elements: &[T], words: &[(u64, u32); SYMBOLS], output: &mut Vec<u8>) {
+fn write_words<T: Integer>(
+    elements: &[T],
+    words: &[(u64, u32); SYMBOLS],
+    output: &mut Vec<u8>,
+) -> Result<(), Error> {
     let mut bits = BitWriter::new(output);
     let mut buffer = [0; CHUNK];
     for start in (0..elements.len()).step_by(CHUNK) {
@@ -95,7 +103,7 @@ fn write_words<T: Integer>(elements: &[T], words: &[(u64, u32); SYMBOLS], output
         }
     }
     bits.unsigned(words[STOP].0, words[STOP].1);
-    bits.finish();
+    bits.finish()
 }
 
 /// The symbols of the chunk of elements at `start`.

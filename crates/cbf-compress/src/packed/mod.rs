@@ -24,7 +24,9 @@ pub(crate) fn decode<T: Integer>(
         #[inline(always)]
         || {
             // A row is restored as soon as it is unpacked, while it is still in the cache.
-            let mut pools = vec![T::wrap(0); grid.row_length];
+            let mut pools = Vec::new();
+            pools.try_reserve_exact(grid.row_length)?;
+            pools.resize(grid.row_length, T::wrap(0));
             for row in grid.rows() {
                 unpacker.fill(output, row.end)?;
                 grid.restore(output, row, &mut pools);
@@ -46,13 +48,12 @@ pub(crate) fn encode<T: Integer>(
         || {
             let mut packer = Packer::new(Widths::new::<T>(codec), output);
             for row in grid.rows() {
-                grid.offsets(elements, row.clone(), packer.room(row.len()));
+                grid.offsets(elements, row.clone(), packer.room(row.len())?);
                 packer.pack_whole_batches();
             }
-            packer.finish();
+            packer.finish()
         },
-    );
-    Ok(())
+    )
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use super::block::{LENGTH_BITS, LONGEST_BLOCK, Widths};
 use super::plan::{LANES, Planner, SEGMENT};
+use crate::Error;
 use crate::bits::{BitWriter, mask};
 use crate::integer::{Integer, signed_width};
 
@@ -36,10 +37,11 @@ impl<'a, T: Integer> Packer<'a, T> {
 
     /// Space for the next offsets.
     #[inline(always)]
-    pub fn room(&mut self, length: usize) -> &mut [T] {
+    pub fn room(&mut self, length: usize) -> Result<&mut [T], Error> {
+        self.offsets.try_reserve(length)?;
         let start = self.offsets.len();
         self.offsets.resize(start + length, T::wrap(0));
-        &mut self.offsets[start..]
+        Ok(&mut self.offsets[start..])
     }
 
     #[inline(always)]
@@ -48,10 +50,10 @@ impl<'a, T: Integer> Packer<'a, T> {
     }
 
     #[inline(always)]
-    pub fn finish(mut self) {
+    pub fn finish(mut self) -> Result<(), Error> {
         self.pack_while(1);
         self.blocks.write_run(&self.offsets, self.run_width.into());
-        self.blocks.bits.finish();
+        self.blocks.bits.finish()
     }
 
     /// Packs batches while at least `least` offsets are unplanned. Neighbouring blocks of one

@@ -1,12 +1,13 @@
 //! The bytes of a file → a document.
 
 use super::{Document, Site};
-use crate::cif::{self, Attachment, BinaryFields, Block, FaultKind, TokenKind, Tokenizer};
+use crate::cif::{self, Attachment, BinaryFields, Block, FaultKind, Token, TokenKind, Tokenizer};
 use crate::options::Options;
 use crate::section::{Catalogue, Layout, Settled, Stored};
 use crate::source::{HeaderSize, Source};
-use crate::{ErrorKind, Result, Warning, WarningKind, header, warning};
+use crate::{ErrorKind, Result, Warning, WarningKind, header, memory, warning};
 use cbf_mime::Section;
+use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 /// Past this, a document's list of warnings says nothing new. Each array still has its own.
@@ -15,8 +16,13 @@ const MOST_WARNINGS: usize = 400;
 /// Each header of the file carries these. A frame's flags name its own in any case.
 const MOST_UNREADABLE: usize = 100;
 
+/// Its document takes a few megabytes at most.
+const SMALL_FILE: usize = 16 << 10;
+
 struct Sections<'a> {
     source: &'a Arc<Source>,
+    /// Those that an earlier pass has measured, by where they begin.
+    known: HashMap<usize, Arc<Stored>>,
 }
 
 impl BinaryFields for Sections<'_> {
@@ -25,9 +31,28 @@ impl BinaryFields for Sections<'_> {
     }
 
     fn claim(&mut self, _input: &[u8], start: usize) -> (usize, Attachment) {
-        let stored = Stored::scan(self.source, start);
-        (stored.section.end, Arc::new(stored))
+        let scan = || Arc::new(Stored::scan(self.source, start));
+        let stored = self.known.entry(start).or_insert_with(scan);
+        (stored.section.end, stored.clone())
     }
+}
+
+/// A document is many small allocations, and a refusal of one would abort. So about the most that
+/// it and its headers can take is asked for first.
+fn check_memory(sections: &mut Sections<'_>) -> Result<()> {
+    let source = sections.source;
+    if source.bytes.len() < SMALL_FILE {
+        return Ok(());
+    }
+    let lines = |text: &[u8]| memchr::memchr_iter(b'\n', text).count();
+    let cost = |token: Token<'_>| match token.kind() {
+        TokenKind::Binary => 4096,
+        TokenKind::Value(_) => 320 + 4 * token.text().len() + 160 * lines(token.text()),
+        _ => 800,
+    };
+    let costs = Tokenizer::new(&source.bytes).with_binary(sections).map(cost);
+    memory::check_room(costs.fold(0, usize::saturating_add))
+        .map_err(|error| error.named(source.path.as_deref()))
 }
 
 fn check_header_size(source: &Source, options: &Options) -> Result<()> {
@@ -127,9 +152,9 @@ fn cif_warning(source: &Source, fault: &cif::Fault) -> Warning {
 impl Document {
     pub(crate) fn parse(source: Arc<Source>, options: Options) -> Result<Self> {
         check_header_size(&source, &options)?;
-        let parsed = cif::parse_with(
-            Tokenizer::new(&source.bytes).with_binary(&mut Sections { source: &source }),
-        );
+        let mut sections = Sections { source: &source, known: HashMap::new() };
+        check_memory(&mut sections)?;
+        let parsed = cif::parse_with(Tokenizer::new(&source.bytes).with_binary(&mut sections));
         if parsed.document.blocks().iter().all(|block| block.binaries().next().is_none()) {
             check_imageless(&source, parsed.cut_short)?;
         }

@@ -291,6 +291,7 @@ impl<'a> Job<'a> {
                 self.stored.section.data.start,
                 error,
             )),
+            Err(error @ cbf_compress::Error::OutOfMemory) => Err(ErrorKind::Limit.because(error)),
             Err(error) => Err(self.fault(error)),
         }
     }

@@ -53,7 +53,7 @@ impl Stored {
         let kind = match error.kind {
             HeaderCutShort | DataCutShort { .. } => ErrorKind::Incomplete,
             Unsupported { .. } => ErrorKind::Unsupported,
-            HeaderTooLong => ErrorKind::Limit,
+            HeaderTooLong | OutOfMemory => ErrorKind::Limit,
             _ => ErrorKind::Malformed,
         };
         self.source.error(kind, error.offset, error)

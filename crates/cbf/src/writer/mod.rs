@@ -15,7 +15,7 @@ use crate::header::DATA;
 use crate::output::Replacement;
 use crate::section::Stored;
 use crate::source::Source;
-use crate::{Document, Encoding, Header, Result, View, Warning, replace_file};
+use crate::{Document, Encoding, Header, Result, View, Warning, memory, replace_file};
 use outgoing::Outgoing;
 use std::io::{BufWriter, Write};
 use std::path::Path;
@@ -83,7 +83,7 @@ impl Writer {
 
     fn field_of(&self, mut array: Outgoing<'_>) -> Result<Value<'static>> {
         array.add_digest();
-        let mut field = Vec::with_capacity(array.payload.len() + (8 << 10));
+        let mut field = memory::room_for(array.payload.len() + (8 << 10))?;
         array.write(self, comply::newline([&array]), &mut field)?;
         Ok(Value::binary(Arc::new(Stored::scan(&Arc::new(Source::new(field, None)), 0))))
     }

@@ -135,8 +135,10 @@ impl<'a> Outgoing<'a> {
             )?;
             let outcome =
                 with_word!(element_type, W => codec.encode::<W>(elements.typed(), &mut buffer));
-            outcome.map_err(|error| {
-                ErrorKind::Unsupported.because(format_args!("{error}; choose another compression"))
+            outcome.map_err(|error| match error {
+                cbf_compress::Error::OutOfMemory => ErrorKind::Limit.because(error),
+                _ => ErrorKind::Unsupported
+                    .because(format_args!("{error}; choose another compression")),
             })?;
         }
         Ok(Self::new(

@@ -101,3 +101,18 @@ fn the_callers_mistakes_are_told_from_the_files() {
     assert_eq!(missing.io_error().unwrap().kind(), std::io::ErrorKind::NotFound);
     assert!(missing.to_string().starts_with("no such frame.cbf: "));
 }
+
+#[test]
+fn an_arrays_statistics_are_those_of_its_pixels() {
+    // The last step takes the longest form, so the pieces before it are followed by a whole decoding.
+    let pixels = (0..10_000).map(|at| if at == 9000 { 1i64 << 40 } else { at % 300 - 2 }).collect();
+    let late = written(&cbf::Writer::new(), &cbf::Image::from_vec(pixels, &[100, 100]).unwrap());
+    for file in [late, std::fs::read(fixture("written-1/types.cbf")).unwrap()] {
+        for array in open(file).arrays() {
+            let ((statistics, header), image) =
+                (array.statistics().unwrap(), array.decode().unwrap());
+            assert_eq!(statistics, image.statistics());
+            assert_eq!(header.array(), image.header().array());
+        }
+    }
+}

@@ -69,7 +69,7 @@ fn filler_after_a_frame_is_refused_long_before_its_end() {
     limits.header_bytes = 100_000;
     let frame = std::fs::read(fixture("frame_0001.cbf")).unwrap();
     let without_trailer = &frame[..frame.len() - 45];
-    let wrappers: [fn(&[u8]) -> Vec<u8>; 3] = [<[u8]>::to_vec, gzip, bzip2];
+    let wrappers = [<[u8]>::to_vec, gzip, bzip2];
     for (wrap, frame) in
         wrappers.into_iter().flat_map(|wrap| [(wrap, &*frame), (wrap, without_trailer)])
     {

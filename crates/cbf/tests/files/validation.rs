@@ -63,3 +63,23 @@ fn faulty_sections_do_not_comply() {
         );
     }
 }
+
+#[test]
+fn a_sweep_is_validated_as_its_files_are() {
+    let (folder, sound) =
+        (tempfile::tempdir().unwrap(), std::fs::read(fixture("frame_0001.cbf")).unwrap());
+    let mut damaged = sound.clone();
+    damaged[10_000] ^= 1;
+    let files = [&sound[..], &damaged, &sound[..5000], b"data_a\n_tag"].repeat(20);
+    let paths: Vec<_> =
+        (0..=files.len()).map(|number| folder.path().join(format!("{number}.cbf"))).collect();
+    paths.iter().zip(files).for_each(|(path, bytes)| std::fs::write(path, bytes).unwrap());
+
+    let reader = cbf::Reader::new().strict(true).threads(2);
+    let shown = |report: cbf::Result<cbf::Report>| report.map_err(|error| error.to_string());
+    let expected: Vec<_> = paths.iter().map(|path| shown(reader.validate(path))).collect();
+    assert_eq!(
+        cbf::Sweep::from_paths(paths).reader(reader).validate().map(shown).collect::<Vec<_>>(),
+        expected
+    );
+}

@@ -11,14 +11,14 @@ fn header_with(after: &[u8], change: impl FnOnce(&mut Vec<u8>)) -> cbf::Result<c
     cbf::read_header(&path)
 }
 
-fn damage_middle(file: &mut Vec<u8>) {
+fn damage_middle(file: &mut [u8]) {
     let middle = file.len() / 2;
     file[middle] ^= 1;
 }
 
 #[test]
 fn a_bzip2_frame_gives_its_header_from_its_ends() {
-    let header = header_with(b"", damage_middle).unwrap();
+    let header = header_with(b"", |file| damage_middle(file)).unwrap();
     assert_eq!(
         header.experiment(),
         cbf::read_header(fixture("frame_0001.cbf")).unwrap().experiment()

@@ -5,6 +5,7 @@ use super::disguise::Disguise;
 use super::header::Fields;
 use crate::formats::pages::Pages;
 use crate::formats::store::Store;
+use crate::memory;
 use crate::section::Kind;
 use crate::{ElementType, Error, ErrorKind, Header, Limits, Pixels, Result, WarningKind};
 use std::ops::Range;
@@ -137,7 +138,9 @@ impl Pages for TiffPages {
 
     fn pixels(&self, page: usize) -> Result<Pixels> {
         let mut decoder = self.decoder(page)?;
-        self.kind_in(&mut decoder)?;
+        let Kind { of, shape } = self.kind_in(&mut decoder)?;
+        // The crate may need as much again, for a strip that it decodes.
+        memory::check_room((shape.iter().product::<usize>() * of.size()).saturating_mul(2))?;
         Ok(match decoder.read_image().map_err(explain)? {
             DecodingResult::I8(page) => Pixels::I8(page),
             DecodingResult::U8(page) => Pixels::U8(page),

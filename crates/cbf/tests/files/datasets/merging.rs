@@ -160,3 +160,24 @@ fn no_frame_of_the_run_is_replaced_by_a_sum() {
     }
     assert!(folder.contents("") == before);
 }
+
+#[test]
+fn a_sum_that_overflows_late_keeps_the_earlier_pixels_on_any_threads() {
+    let folder = Folder::new();
+    let pixels = |number: i32| {
+        (0..10_000)
+            .map(move |at| if (at, number / 2) == (9000, 1) { i32::MAX - 9 } else { at + number })
+    };
+    for number in 0..6 {
+        let image = Image::from_vec(pixels(number).collect(), &[100, 100]).unwrap();
+        folder.write(&format!("data/run_{number}.cbf"), &image);
+    }
+    let mut expected: Vec<i64> = (0..10_000).map(|at| 6 * at + 15).collect();
+    expected[9000] = 2 * i64::from(i32::MAX - 9) + 4 * 9000 + 10;
+    for threads in [1, 2, 3] {
+        let sweep = folder.sweep("data").reader(Reader::new().threads(threads));
+        assert!(sweep.merge(Combine::Sum).unwrap().as_slice::<i64>().unwrap() == expected);
+    }
+    let unsigned = merged(Combine::Max, &[&[1u32, 3_000_000_000], &[2, 5]], 4e9);
+    assert_eq!(unsigned.as_slice::<u32>().unwrap(), [2, 3_000_000_000]);
+}
