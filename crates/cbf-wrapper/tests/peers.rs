@@ -85,7 +85,7 @@ proptest! {
 
     #[test]
     fn the_last_bytes_are_found_wherever_runs_are_cut(plain in plain(40_000), level in 1..=2u32) {
-        let ends = Ends::of(&peer_wrap(Wrapper::Bzip2, &plain, level), 100);
+        let ends = Ends::of(&peer_wrap(Wrapper::Bzip2, &plain, level), 100, Crew::ALONE);
         prop_assert_eq!(ends.is_none(), plain.is_empty());
         prop_assert!(ends.iter().all(|ends| plain.starts_with(&ends.start) && plain.ends_with(&ends.end)));
     }
@@ -178,7 +178,7 @@ fn a_marker_inside_a_block_is_not_taken_for_one() {
     for crew in crews() {
         assert!(unwrap(Wrapper::Bzip2, &file, crew).as_ref() == Ok(&plain));
     }
-    assert!(Ends::of(&file, 10).is_none());
+    assert!(Ends::of(&file, 10, Crew::ALONE).is_none());
 }
 
 /// Randomising leaves the first 617 bytes of a block as they are.
@@ -211,11 +211,11 @@ fn what_follows_the_streams_is_left_unread() {
 fn the_ends_are_those_of_the_whole() {
     let plain = noise(450_000, 255, 6);
     let file = peer_wrap(Wrapper::Bzip2, &plain, 1);
-    let ends = Ends::of(&file, 20_000).unwrap();
-    assert!(ends.start == plain[..20_000] && ends.end.len() > 30_000 && plain.ends_with(&ends.end));
+    let ends = Ends::of(&file, 20_000, Crew::ALONE).unwrap();
+    assert!(ends.start == plain[..20_000] && ends.end.len() > 8000 && plain.ends_with(&ends.end));
     assert!(ends.likely_length.abs_diff(450_000) < 100);
-    assert!(Ends::of(&file[..file.len() - 1], 9).is_none());
-    assert!(Ends::of(&[&file[..], &[0]].concat(), 9).is_none());
+    assert!(Ends::of(&file[..file.len() - 1], 9, Crew::ALONE).is_none());
+    assert!(Ends::of(&[&file[..], &[0]].concat(), 9, Crew::ALONE).is_none());
 }
 
 #[test]

@@ -2,6 +2,9 @@
 
 use crate::{ErrorKind, Result};
 use bytemuck::Pod;
+use std::ops::Range;
+
+const HUGE_PAGE: usize = 2 << 20;
 
 fn exhausted(count: usize, size: usize) -> crate::Error {
     ErrorKind::Limit.because(format_args!(
@@ -15,6 +18,13 @@ pub(crate) fn zeroed<T: Pod>(count: usize) -> Result<Vec<T>> {
         bytemuck::try_zeroed_vec(count).map_err(|()| exhausted(count, size_of::<T>()))?;
     hint_huge_pages(&mut buffer);
     Ok(buffer)
+}
+
+/// Zeros, and the range of `length` of them that lies wholly in huge pages.
+pub(crate) fn in_huge_pages(length: usize) -> Result<(Vec<u8>, Range<usize>)> {
+    let buffer = zeroed::<u8>(length.saturating_add(2 * HUGE_PAGE))?;
+    let start = buffer.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
+    Ok((buffer, start..start + length))
 }
 
 /// Gives `buffer` this length, in place if it has the room. What it held means nothing afterwards.
@@ -66,8 +76,7 @@ pub(crate) fn lead(buffer: &[u8], offset: usize) -> usize {
 
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
-fn hint_huge_pages<T>(memory: &mut [T]) {
-    const HUGE_PAGE: usize = 2 << 20;
+pub(crate) fn hint_huge_pages<T>(memory: &mut [T]) {
     let start = memory.as_mut_ptr().cast::<u8>();
     let skipped = start.align_offset(HUGE_PAGE);
     let length = size_of_val(memory).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
@@ -79,4 +88,4 @@ fn hint_huge_pages<T>(memory: &mut [T]) {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn hint_huge_pages<T>(_memory: &mut [T]) {}
+pub(crate) fn hint_huge_pages<T>(_memory: &mut [T]) {}

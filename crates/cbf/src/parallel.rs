@@ -3,6 +3,7 @@
 use std::panic::resume_unwind;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
+use std::time::Duration;
 
 /// `setting`, or for 0 the number of cores.
 pub(crate) fn thread_count(setting: usize) -> usize {
@@ -12,10 +13,16 @@ pub(crate) fn thread_count(setting: usize) -> usize {
     }
 }
 
+/// Linux can leave a new thread on its parent's core for milliseconds, but gives a waking one an idle core.
+fn on_own_core<R>(work: impl FnOnce() -> R) -> R {
+    thread::sleep(Duration::from_micros(20));
+    work()
+}
+
 /// Runs `work` on the caller's thread and on `threads - 1` others, and gives what each returned.
 pub(crate) fn on_each<R: Send>(threads: usize, work: impl Fn() -> R + Sync) -> Vec<R> {
     thread::scope(|scope| {
-        let spawn = |_| thread::Builder::new().spawn_scoped(scope, &work).ok();
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, || on_own_core(&work)).ok();
         let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
         let own = work();
         let theirs = helpers

@@ -31,7 +31,9 @@ pub fn check(wrapper: Wrapper, input: &[u8]) {
         assert_eq!(outcome, is_sound);
         assert!(!is_sound || plain == expected);
     }
-    if let Some(ends) = Ends::of(input, 100).filter(|_| is_sound && wrapper == Wrapper::Bzip2) {
+    if let Some(ends) =
+        Ends::of(input, 100, Crew::ALONE).filter(|_| is_sound && wrapper == Wrapper::Bzip2)
+    {
         assert!(expected.starts_with(&ends.start));
     }
 

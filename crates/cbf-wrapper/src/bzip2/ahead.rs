@@ -41,7 +41,7 @@ impl Ahead {
     ) -> Result<Block, Fault> {
         if self.guesses.front().is_some_and(|guess| guess.start != skipped + start as u64) {
             // Chance does this once in 30 TB. A file made to do it would waste work on every block.
-            self.crew = Crew::ALONE;
+            self.crew.size = 1;
             self.guesses.clear();
         }
         // A guess may have run past the input that there was then.
@@ -65,7 +65,7 @@ impl Ahead {
 
         let workers = self.crew.size.min(self.guesses.len());
         while self.workspaces.len() < workers {
-            self.workspaces.push(Workspace::new()?);
+            self.workspaces.push(Workspace::new(self.crew)?);
         }
         let texts = self.spare_texts.drain(..).chain(std::iter::repeat_with(Vec::new));
         let queue = Mutex::new(self.guesses.iter_mut().zip(texts));

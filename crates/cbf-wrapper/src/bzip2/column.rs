@@ -21,8 +21,10 @@ const ONE_MORE: u32 = 1 << 8;
 
 pub(super) const TOO_LONG: Fault = Fault::Damaged("a block is longer than its level allows");
 
-pub(super) struct Column {
-    pub(super) rows: Box<[u32; ROWS + STROKE]>,
+pub(super) type Rows = [u32; ROWS + STROKE];
+
+pub(super) struct Column<'a> {
+    pub(super) rows: &'a mut Rows,
     pub(super) length: usize,
     /// For each byte, the row that its next occurrence gets.
     next: [u32; 256],
@@ -38,11 +40,9 @@ struct Cursor {
     digits: u8,
 }
 
-impl Column {
-    pub(super) fn new() -> Result<Self, Fault> {
-        let rows = bytemuck::try_zeroed_slice_box(ROWS + STROKE).ok();
-        let rows = rows.and_then(|rows| rows.try_into().ok()).ok_or(Fault::OutOfMemory)?;
-        Ok(Self { rows, length: 0, next: [0; 256] })
+impl<'a> Column<'a> {
+    pub(super) fn new(rows: &'a mut Rows) -> Self {
+        Self { rows, length: 0, next: std::array::from_fn(|byte| byte as u32) }
     }
 
     /// For each byte, the first of the rotations that begin with it.
@@ -57,7 +57,6 @@ impl Column {
 
     /// Reads up to the end of the block.
     pub(super) fn read(&mut self, bits: &mut Bits<'_>, symbols: &Symbols) -> Result<(), Fault> {
-        self.next = std::array::from_fn(|byte| byte as u32);
         let (front, mut back) = front::list(&symbols.alphabet);
         let mut cursor = Cursor { position: bits.position, front, length: 0, digits: 0 };
         for &selector in &symbols.selectors {

@@ -2,18 +2,18 @@ use super::bits::peek;
 use super::block::PIECE;
 use super::workspace::Workspace;
 use super::{markers, runs};
-use crate::Wrapper;
+use crate::{Crew, Wrapper};
 
 /// How much of the last block's text is looked at.
-const GLIMPSE: usize = 32 << 10;
+const GLIMPSE: usize = 8 << 10;
 
 /// The beginning and the end of a bzip2 file, had for little more than the work of one block.
 ///
 /// ```
-/// # use cbf_wrapper::{Ends, Wrapper};
+/// # use cbf_wrapper::{Crew, Ends, Wrapper};
 /// let mut file = Vec::new();
 /// Wrapper::Bzip2.wrap(&mut file, |plain| plain.write_all(b"a short text"))?;
-/// let ends = Ends::of(&file, 7).expect("the file is whole");
+/// let ends = Ends::of(&file, 7, Crew::ALONE).expect("the file is whole");
 /// assert!(ends.start == b"a short" && ends.end.ends_with(b"text"));
 /// # Ok::<(), std::io::Error>(())
 /// ```
@@ -31,13 +31,13 @@ pub struct Ends {
 impl Ends {
     /// With up to `count` bytes of the beginning. `None` unless the file begins and ends with a
     /// block, and nothing follows its last stream.
-    pub fn of(file: &[u8], count: usize) -> Option<Self> {
+    pub fn of(file: &[u8], count: usize, crew: Crew) -> Option<Self> {
         Wrapper::of_content(file).filter(|&found| found == Wrapper::Bzip2)?;
         let mut starts = markers::find(markers::BLOCK, file);
         let first = starts.next().filter(|&first| first == markers::STREAM_HEADER_BITS)?;
         let (earlier, last) = starts.fold((0, first), |(earlier, _), start| (earlier + 1, start));
 
-        let mut workspace = Workspace::new().ok()?;
+        let mut workspace = Workspace::new(crew).ok()?;
         let glimpse =
             workspace.glimpse(file, last, GLIMPSE).filter(|it| is_trailer(file, it.end))?;
         let mut block = workspace.decode(file, first, Vec::new()).ok()?;

@@ -1,6 +1,6 @@
 //! What stands between a block's marker and its symbols.
 
-use super::bits::Bits;
+use super::bits::{Bits, peek};
 use super::code::{Code, LONGEST};
 use crate::Fault;
 
@@ -56,18 +56,18 @@ fn alphabet(bits: &mut Bits<'_>) -> Result<Vec<u8>, Fault> {
 
 /// Each is a place in a move-to-front list of the codes, in unary.
 fn selectors(bits: &mut Bits<'_>, code_count: u8) -> Result<Vec<u8>, Fault> {
-    let mut recent: Vec<_> = (0..code_count).collect();
+    // Four bits for each code, the front lowest.
+    let mut recent: u32 = 0x54_3210;
     let count = bits.take(15)?;
     let mut next = || {
-        let mut place = 0;
-        while bits.flag()? {
-            place += 1;
-            if place == recent.len() {
-                return Err(Fault::Damaged("a block selects a code that it does not have"));
-            }
-            recent.swap(0, place);
+        let place = peek(bits.input, bits.position).leading_ones();
+        if place >= code_count.into() {
+            return Err(Fault::Damaged("a block selects a code that it does not have"));
         }
-        Ok(recent[0])
+        bits.take(place as usize + 1)?;
+        let (code, nearer) = (recent >> (4 * place) & 0xf, (1 << (4 * place)) - 1);
+        recent = recent & !(nearer << 4 | 0xf) | (recent & nearer) << 4 | code;
+        Ok(code as u8)
     };
     (0..count).map(|_| next()).collect()
 }

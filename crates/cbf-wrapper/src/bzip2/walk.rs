@@ -24,14 +24,16 @@ struct Stretch {
     before: usize,
 }
 
-pub(super) struct Walker {
-    lanes: Box<[u8; LANES * LANE]>,
+pub(super) type Lanes = [u8; LANES * LANE];
+
+pub(super) struct Walker<'a> {
+    lanes: &'a mut Lanes,
     leftovers: Vec<u8>,
     stretches: Vec<Stretch>,
 }
 
 struct Chain<'a> {
-    column: &'a Column,
+    column: &'a Column<'a>,
     starts: [u32; 256],
     origin: usize,
 }
@@ -70,7 +72,7 @@ impl Chain<'_> {
 }
 
 /// Up to `count` bytes at the end of the rotation that is at the row `origin`.
-pub(super) fn last_bytes(column: &Column, origin: usize, count: usize) -> Vec<u8> {
+pub(super) fn last_bytes(column: &Column<'_>, origin: usize, count: usize) -> Vec<u8> {
     let (chain, mut row) = (Chain { column, starts: column.starts(), origin }, origin);
     let mut bytes = vec![0; count.min(column.length)];
     for byte in bytes.iter_mut().rev() {
@@ -79,25 +81,21 @@ pub(super) fn last_bytes(column: &Column, origin: usize, count: usize) -> Vec<u8
     bytes
 }
 
-impl Walker {
-    pub(super) fn new() -> Result<Self, Fault> {
-        let lanes = bytemuck::try_zeroed_slice_box(LANES * LANE).ok();
-        let lanes = lanes.and_then(|lanes| lanes.try_into().ok()).ok_or(Fault::OutOfMemory)?;
-        Ok(Self { lanes, leftovers: Vec::new(), stretches: Vec::new() })
+impl<'a> Walker<'a> {
+    pub(super) fn new(lanes: &'a mut Lanes) -> Self {
+        Self { lanes, leftovers: Vec::new(), stretches: Vec::new() }
     }
 
     /// Puts in `text` the rotation that is at the row `origin`.
     pub(super) fn restore(
-        &mut self,
-        column: &Column,
+        mut self,
+        column: &Column<'_>,
         origin: usize,
         text: &mut Vec<u8>,
     ) -> Result<(), Fault> {
         let chain = Chain { column, starts: column.starts(), origin };
-        self.stretches.clear();
         self.stretches.try_reserve(chain.cuts())?;
         self.stretches.resize(chain.cuts(), Stretch::default());
-        self.leftovers.clear();
         self.leftovers.try_reserve(column.length)?;
         text.try_reserve(column.length.saturating_sub(text.len()))?;
         text.resize(column.length, 0);

@@ -1,5 +1,6 @@
 //! gzip (RFC 1952), and the deflate format within it (RFC 1951).
 
+mod checksum;
 mod format;
 mod read;
 mod write;

@@ -1,7 +1,7 @@
 use super::input::Input;
 use crate::options::Options;
-use crate::source::{Content, Source, is_bare};
-use crate::{Array, Document, Result, Wrapping};
+use crate::source::{Source, is_bare};
+use crate::{Array, Document, Result, Wrapping, memory};
 use cbf_mime::{BOUNDARY, START_MARKER, Section};
 use cbf_wrapper::{Crew, Ends, Unwrapper, Wrapper};
 use memchr::memmem;
@@ -9,8 +9,12 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-/// The first read holds a detector header, and the last the longest of real full descriptions.
-const READS: [u64; 3] = [4 << 10, 32 << 10, 256 << 10];
+/// It holds the longest of real full descriptions.
+const LONGEST_HEAD: usize = 256 << 10;
+/// The first read holds a detector header.
+const READS: &[usize] = &[4 << 10, 32 << 10, LONGEST_HEAD];
+/// Inflating the pixels after a header costs more than the header.
+const GZIP_READS: &[usize] = &[1536, 2 << 10, 3 << 10, 8 << 10, 32 << 10, LONGEST_HEAD];
 /// Line ends, the closing boundary and the `;`, with too little to spare for another item.
 const TRAILER: u64 = 31 + 1 + 12;
 
@@ -35,16 +39,16 @@ impl Probe {
     pub(super) fn of(input: &Input<'_>, options: &Options) -> Option<Self> {
         let (length, wrapping) = (input.length()?, input.wrapping()?);
         let (extent, head) = match wrapping {
-            Wrapping::None => (Extent::Plain(length), read_head(input.at(0).ok()?)?),
+            Wrapping::None => (Extent::Plain(length), read_head(input.at(0).ok()?, READS)?),
             Wrapping::Gzip => {
                 let stated = u32::from_le_bytes(input.bytes_at(length.checked_sub(4)?)?);
                 let plain = Unwrapper::new(Wrapper::Gzip, input.at(0).ok()?, Crew::ALONE);
-                (Extent::Gzip(stated.into()), read_head(plain)?)
+                (Extent::Gzip(stated.into()), read_head(plain, GZIP_READS)?)
             }
             Wrapping::Bzip2 => {
                 let ends =
                     read_ends(input, options).filter(|ends| closes_long_section(&ends.end))?;
-                (Extent::Bzip2(ends.likely_length), read_head(&ends.start[..])?)
+                (Extent::Bzip2(ends.likely_length), read_head(&ends.start[..], READS)?)
             }
         };
         if head.len() as u64 > options.limits.header_bytes || !is_bare(&head) {
@@ -118,12 +122,12 @@ impl Probe {
 }
 
 /// The bytes up to and with the first start marker.
-fn read_head(mut stream: impl Read) -> Option<Vec<u8>> {
+fn read_head(mut stream: impl Read, totals: &[usize]) -> Option<Vec<u8>> {
     let mut head = Vec::new();
-    for total in READS {
-        let more = total - head.len() as u64;
-        head.reserve_exact(more as usize);
-        stream.by_ref().take(more).read_to_end(&mut head).ok()?;
+    for total in totals {
+        let more = total - head.len();
+        head.reserve_exact(more);
+        stream.by_ref().take(more as u64).read_to_end(&mut head).ok()?;
         if let Some(marker) = memmem::find(&head, &START_MARKER) {
             head.truncate(marker + START_MARKER.len());
             return Some(head);
@@ -135,8 +139,10 @@ fn read_head(mut stream: impl Read) -> Option<Vec<u8>> {
 /// Only a file that could be a frame is held in memory for this.
 fn read_ends(input: &Input<'_>, options: &Options) -> Option<Ends> {
     let length = input.length().filter(|&length| length <= options.limits.header_bytes)?;
-    let file = Content::read(input.at(0).ok()?, length).ok()?;
-    Ends::of(&file, READS[READS.len() - 1] as usize)
+    let (mut buffer, room) = memory::in_huge_pages(length.try_into().ok()?).ok()?;
+    let file = &mut buffer[room];
+    input.at(0).ok()?.read_exact(file).ok()?;
+    Ends::of(file, LONGEST_HEAD, Crew::ALONE.page_hint(memory::hint_huge_pages))
 }
 
 fn closes_long_section(end: &[u8]) -> bool {

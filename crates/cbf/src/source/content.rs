@@ -22,12 +22,6 @@ impl Content {
         Ok(Self { buffer, lead })
     }
 
-    /// Up to `length` bytes.
-    pub(crate) fn read(mut input: impl Read, length: u64) -> Result<Self> {
-        let mut content = Self::with_room(Vec::new(), length)?;
-        content.fill_to(length, length, &mut input).map(|_| content)
-    }
-
     /// Reads until there are `length` bytes, and says whether there are. When the buffer is full it
     /// grows to the `likely` length, or else doubles.
     pub(super) fn fill_to(

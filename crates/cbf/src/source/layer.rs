@@ -1,7 +1,7 @@
 //! The bytes of a stream, or those inside one wrapper, within the limit on them.
 
 use super::Wrapping;
-use crate::{Error, ErrorKind, Limits, Place, parallel};
+use crate::{Error, ErrorKind, Limits, Place, memory, parallel};
 use cbf_wrapper::{Crew, Fault, Task, Unwrapper, Wrapper};
 use std::io::{self, Read};
 
@@ -49,7 +49,8 @@ impl<'a, R: Read> Layer<'a, R> {
 impl<'a, R: Read> Layer<'a, Unwrapper<R>> {
     /// `threads` is the reader's setting.
     pub(crate) fn inside(wrapper: Wrapper, input: R, limits: &'a Limits, threads: usize) -> Self {
-        let crew = Crew::new(parallel::thread_count(threads), run_side_by_side);
+        let crew = Crew::new(parallel::thread_count(threads), run_side_by_side)
+            .page_hint(memory::hint_huge_pages);
         Self {
             input: Unwrapper::new(wrapper, input, crew),
             wrapper: Some(wrapper),

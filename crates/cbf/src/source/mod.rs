@@ -7,7 +7,6 @@ mod load;
 mod sniff;
 mod wrapping;
 
-pub(crate) use content::Content;
 pub(crate) use header_size::HeaderSize;
 pub(crate) use layer::{Layer, peek};
 pub(crate) use load::Loader;
@@ -16,6 +15,7 @@ pub use wrapping::Wrapping;
 
 use crate::{Error, ErrorKind, Place};
 
+use content::Content;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 

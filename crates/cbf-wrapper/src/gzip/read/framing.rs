@@ -1,8 +1,8 @@
 //! What stands before and after a member's deflate stream (RFC 1952 section 2.3).
 
 use crate::Fault;
+use crate::gzip::checksum::Checksum;
 use crate::window::Window;
-use flate2::Crc;
 use std::io::{self, Read};
 
 const DEFLATE: u8 = 8;
@@ -16,7 +16,7 @@ pub(super) const FIRST_READ: usize = 2 << 10;
 
 struct Fields<'a, R> {
     window: &'a mut Window<R>,
-    checksum: Crc,
+    checksum: Checksum,
 }
 
 impl<R: Read> Fields<'_, R> {
@@ -29,7 +29,7 @@ impl<R: Read> Fields<'_, R> {
 }
 
 pub(super) fn skip_header(window: &mut Window<impl Read>) -> io::Result<()> {
-    let mut fields = Fields { window, checksum: Crc::new() };
+    let mut fields = Fields { window, checksum: Checksum::default() };
     let [_, _, method, flags, ..] = fields.take::<10>()?;
     if method != DEFLATE || flags & RESERVED != 0 {
         return Err(Fault::Damaged("its header names a method or a flag that gzip lacks").into());
@@ -47,13 +47,13 @@ pub(super) fn skip_header(window: &mut Window<impl Read>) -> io::Result<()> {
     Ok(())
 }
 
-pub(super) fn check_trailer(window: &mut Window<impl Read>, plain: &Crc) -> io::Result<()> {
-    let mut fields = Fields { window, checksum: Crc::new() };
+pub(super) fn check_trailer(window: &mut Window<impl Read>, plain: &Checksum) -> io::Result<()> {
+    let mut fields = Fields { window, checksum: Checksum::default() };
     match [fields.take()?, fields.take()?].map(u32::from_le_bytes) {
         [sum, _] if sum != plain.sum() => {
             Err(Fault::Damaged("it does not match its checksum").into())
         }
-        [_, length] if length != plain.amount() => {
+        [_, length] if length != plain.length() => {
             Err(Fault::Damaged("it does not match its stated length").into())
         }
         _ => Ok(()),

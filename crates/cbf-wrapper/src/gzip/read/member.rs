@@ -4,9 +4,9 @@ use super::bits::Bits;
 use super::blocks::Blocks;
 use super::framing::{self, FIRST_READ};
 use super::history::{CAPACITY, History};
+use crate::gzip::checksum::Checksum;
 use crate::window::Window;
 use crate::{Fault, Wrapper};
-use flate2::Crc;
 use std::io::{self, Read};
 
 /// Each read is twice the last, up to this. A header then costs little, and a frame few calls.
@@ -15,7 +15,7 @@ const LONGEST_READ: usize = 64 << 10;
 #[derive(Default)]
 struct Member {
     blocks: Blocks,
-    checksum: Crc,
+    checksum: Checksum,
     /// The used bits of the window's first byte.
     bit: usize,
 }

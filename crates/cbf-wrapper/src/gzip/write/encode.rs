@@ -2,8 +2,9 @@
 //! search does better, as it does for text and for sparse frames.
 
 use super::noise::{self, BLOCK, LAST_BLOCK};
+use crate::gzip::checksum::Checksum;
 use crate::gzip::format::HISTORY;
-use flate2::{Compress, Compression, Crc, FlushCompress};
+use flate2::{Compress, Compression, FlushCompress};
 use std::io::{self, Write};
 use std::ops::Range;
 
@@ -18,7 +19,7 @@ pub(crate) struct Encoder<W> {
     plain: Vec<u8>,
     start: usize,
     packed: Vec<u8>,
-    checksum: Crc,
+    checksum: Checksum,
     zlib: Compress,
     /// The bytes that stretches of noise have saved so far, which a later one may spend.
     saved: usize,
@@ -27,7 +28,7 @@ pub(crate) struct Encoder<W> {
 impl<W: Write> Encoder<W> {
     pub(crate) fn new(output: W) -> Self {
         let zlib = Compress::new(Compression::default(), false);
-        let (packed, checksum) = (HEADER.into(), Crc::new());
+        let (packed, checksum) = (HEADER.into(), Checksum::default());
         Self { output, plain: Vec::new(), start: 0, packed, checksum, zlib, saved: 0 }
     }
 
@@ -35,7 +36,7 @@ impl<W: Write> Encoder<W> {
         self.pack_stretch()?;
         self.packed.extend(LAST_BLOCK);
         self.packed.extend(self.checksum.sum().to_le_bytes());
-        self.packed.extend(self.checksum.amount().to_le_bytes());
+        self.packed.extend(self.checksum.length().to_le_bytes());
         self.output.write_all(&self.packed)
     }
 
