@@ -133,8 +133,13 @@ fn emit_sixteen<T: Integer>(bytes: __m128i, carry: &mut __m256i, room: &mut [T])
     sums = _mm256_add_epi16(sums, _mm256_slli_si256::<2>(sums));
     sums = _mm256_add_epi16(sums, _mm256_slli_si256::<4>(sums));
     sums = _mm256_add_epi16(sums, _mm256_slli_si256::<8>(sums));
-    emit(_mm256_cvtepi16_epi32(_mm256_castsi256_si128(sums)), carry, room);
-    emit(_mm256_cvtepi16_epi32(_mm256_extracti128_si256::<1>(sums)), carry, &mut room[8..]);
+    for (start, half) in
+        [(0, _mm256_castsi256_si128(sums)), (8, _mm256_extracti128_si256::<1>(sums))]
+    {
+        put(_mm256_add_epi32(_mm256_cvtepi16_epi32(half), *carry), &mut room[start..]);
+        let total = _mm_srai_epi32::<16>(_mm_shuffle_epi32::<0xff>(half));
+        *carry = _mm256_add_epi32(*carry, _mm256_set_m128i(total, total));
+    }
 }
 
 #[inline]
@@ -152,14 +157,6 @@ fn emit_eight<T: Integer>(mut sums: __m256i, carry: &mut __m128i, room: &mut [T]
     } else {
         put(_mm256_set_m128i(high, low), room);
     }
-}
-
-/// Stores `carry + sums`, and leaves the last of them in every lane of `carry`.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn emit<T: Integer>(sums: __m256i, carry: &mut __m256i, room: &mut [T]) {
-    put(_mm256_add_epi32(sums, *carry), room);
-    *carry = _mm256_add_epi32(*carry, _mm256_permutevar8x32_epi32(sums, _mm256_set1_epi32(7)));
 }
 
 #[inline]

@@ -2,10 +2,11 @@
 
 use super::Combine;
 use super::values::Values;
-use crate::element::{Elements, with_element};
+use crate::element::{Elements, PIECE, with_element};
 use crate::experiment::PixelRule;
 use crate::stretches::Stretches;
 use crate::{Backend, Element, ElementType, Experiment, Header, PixelState, Result, memory};
+use std::ops::Range;
 
 /// A pixel takes the last of these that it has in any frame.
 pub(super) const BY_RANK: [PixelState; 6] = [
@@ -28,6 +29,11 @@ pub(super) fn rank(state: PixelState) -> u8 {
     }
 }
 
+/// The stretches of a piece that are not valid, each with its rank.
+type Marks = Vec<(Range<usize>, u8)>;
+
+const MOST_KNOWN_MARKS: usize = 64;
+
 pub(super) struct Totals {
     pub(super) how: Combine,
     /// The frames' own type.
@@ -39,7 +45,11 @@ pub(super) struct Totals {
     /// The earliest frame's place in the sweep, and its header.
     pub(super) earliest: (usize, Header),
     pub(super) experiment: Experiment,
-    pub(super) backend: Backend,
+    backend: Backend,
+    /// Those of the piece at hand.
+    marks: Marks,
+    /// For each piece, marks that its ranks have taken.
+    known_marks: Vec<Marks>,
 }
 
 impl Totals {
@@ -52,7 +62,19 @@ impl Totals {
     ) -> Result<Self> {
         let (pixels, experiment) = (earliest.1.shape().iter().product(), earliest.1.experiment());
         let (values, ranks) = (Values::new(how, of, pixels)?, memory::zeroed(pixels)?);
-        Ok(Self { how, of, values, ranks, count: 1, earliest, experiment, backend })
+        let known_marks = vec![Marks::new(); usize::div_ceil(pixels, PIECE)];
+        Ok(Self {
+            how,
+            of,
+            values,
+            ranks,
+            count: 1,
+            earliest,
+            experiment,
+            backend,
+            marks: Marks::new(),
+            known_marks,
+        })
     }
 
     /// Goes on to a later frame of the same shape and type.
@@ -81,13 +103,28 @@ impl Totals {
         pixels: &[T],
         rule: &PixelRule,
     ) -> Result<()> {
+        self.marks.clear();
         for (state, stretch) in Stretches::new(pixels, rule) {
             if state != PixelState::Valid {
-                let (ranks, rank) = (&mut self.ranks[start..][stretch], rank(state));
-                ranks.iter_mut().for_each(|worst| *worst = rank.max(*worst));
+                self.marks.push((stretch, rank(state)));
             }
         }
+        self.take_marks(start);
         self.values.take(self.how, start, pixels)
+    }
+
+    /// A piece's marks are nearly always those of the frame before, and then its ranks stay out of the cache.
+    fn take_marks(&mut self, start: usize) {
+        let known = &mut self.known_marks[start / PIECE];
+        if *known == self.marks {
+            return;
+        }
+        for (stretch, rank) in self.marks.iter().cloned() {
+            self.ranks[start..][stretch].iter_mut().for_each(|worst| *worst = rank.max(*worst));
+        }
+        if self.marks.len() <= MOST_KNOWN_MARKS {
+            known.clone_from(&self.marks);
+        }
     }
 
     /// The totals of both, which are of one group.

@@ -77,15 +77,21 @@ fn combine<A: Total>(how: Combine, totals: &mut [A], more: impl Iterator<Item = 
     }
 }
 
-/// Whether each of `pixels` can be added to its total.
+/// Adds each pixel to its total and says so, or else changes nothing, since one would overflow.
 #[inline(always)]
-fn have_room<T: Element>(totals: &[i32], pixels: &[T]) -> bool {
-    let mut signs = 0;
-    for (&total, pixel) in totals.iter().zip(pixels) {
-        let value = pixel.to_i128() as i32;
+fn try_add<T: Element>(totals: &mut [i32], pixels: &[T]) -> bool {
+    let (value_of, mut signs) = (|pixel: &T| pixel.to_i128() as i32, 0);
+    for (total, value) in totals.iter_mut().zip(pixels.iter().map(value_of)) {
         let sum = total.wrapping_add(value);
         signs |=
-            (total ^ sum) & (value ^ sum) | if T::TYPE == ElementType::U32 { value } else { 0 };
+            (*total ^ sum) & (value ^ sum) | if T::TYPE == ElementType::U32 { value } else { 0 };
+        *total = sum;
+    }
+    if signs < 0 {
+        totals
+            .iter_mut()
+            .zip(pixels)
+            .for_each(|(total, pixel)| *total = total.wrapping_sub(value_of(pixel)));
     }
     signs >= 0
 }
@@ -120,8 +126,12 @@ impl Values {
         start: usize,
         pixels: &[T],
     ) -> Result<()> {
-        if matches!(self, Self::Small(totals) if !have_room(&totals[start..], pixels)) {
-            self.widen()?;
+        if let Self::Small(totals) = self {
+            match how {
+                Combine::Max if T::TYPE != ElementType::U32 => {}
+                _ if how != Combine::Max && try_add(&mut totals[start..], pixels) => return Ok(()),
+                _ => self.widen()?,
+            }
         }
         with_values!(self, totals => {
             combine(how, &mut totals[start..], pixels.iter().map(|&pixel| Total::of(pixel)))
