@@ -29,7 +29,7 @@ pub(super) fn rank(state: PixelState) -> u8 {
     }
 }
 
-/// The stretches of a piece that are not valid, each with its rank.
+/// The stretches of a piece that are not valid, each with its place in the frame and its rank.
 type Marks = Vec<(Range<usize>, u8)>;
 
 const MOST_KNOWN_MARKS: usize = 64;
@@ -106,7 +106,7 @@ impl Totals {
         self.marks.clear();
         for (state, stretch) in Stretches::new(pixels, rule) {
             if state != PixelState::Valid {
-                self.marks.push((stretch, rank(state)));
+                self.marks.push((start + stretch.start..start + stretch.end, rank(state)));
             }
         }
         self.take_marks(start);
@@ -120,7 +120,7 @@ impl Totals {
             return;
         }
         for (stretch, rank) in self.marks.iter().cloned() {
-            self.ranks[start..][stretch].iter_mut().for_each(|worst| *worst = rank.max(*worst));
+            self.ranks[stretch].iter_mut().for_each(|worst| *worst = rank.max(*worst));
         }
         if self.marks.len() <= MOST_KNOWN_MARKS {
             known.clone_from(&self.marks);
