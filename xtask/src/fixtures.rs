@@ -5,7 +5,9 @@ use crate::shell::workspace;
 use crate::simulate::{self, Scene};
 use anyhow::Result;
 use cbf::jobs::Combine;
-use cbf::{Compression, Document, ElementType, Encoding, Header, Image, Sweep, WordOrder, Writer};
+use cbf::{
+    Compression, Document, ElementType, Encoding, Header, Image, Region, Sweep, WordOrder, Writer,
+};
 use std::path::Path;
 
 /// The tests have the same formula.
@@ -107,6 +109,12 @@ pub fn write_missing() -> Result<()> {
     unless_present(&folder.join("written-3/mean.cbf"), |path| {
         let mean = Sweep::open(ours.join("mini.cbf.gz"))?.merge(Combine::Mean)?;
         Ok(Writer::new().padding(0).write(path, &mean)?)
+    })?;
+    unless_present(&folder.join("written-4/noise.cbf.gz"), |path| {
+        // A fainter frame would be left to zlib's search.
+        let frame = Scene { background: 200.0, ..Scene::SMALL }.frame(0)?;
+        let top = frame.crop(&Region::new(0..487, 0..80))?;
+        Ok(Writer::new().padding(0).write(path, &top)?)
     })?;
     unless_present(&ours.join("types.cbf"), |path| {
         let (mut document, writer) = (Document::new(), Writer::new().padding(0));

@@ -132,3 +132,11 @@ fn a_mean_keeps_its_marks_as_real_numbers() {
     let figures = mean.statistics();
     assert_eq!((figures.gaps, figures.bad, figures.overloaded), (6, 4, 3));
 }
+
+#[test]
+fn a_frame_deflated_as_noise_opens() {
+    let top = cbf::read(fixture("written-4/noise.cbf.gz")).unwrap();
+    assert_eq!(top.shape(), [80, 487]);
+    // As fabio reads it.
+    assert_eq!(top.as_slice::<i32>().unwrap().iter().sum::<i32>(), 967_116);
+}
