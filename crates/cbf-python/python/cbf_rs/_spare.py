@@ -27,7 +27,7 @@ def lend(flat: Array) -> Array:
     """The same pixels, in an array whose end makes them spare."""
     if flat.dtype != np.int32 or flat.nbytes not in _WORTH_KEEPING:
         return flat
-    # A view's base is the first array whose own base is no array, so every view keeps this one alive.
+    # A view's base is the first array whose own base is no array, so each view keeps this alive.
     lent = np.frombuffer(flat.data, flat.dtype)
     weakref.finalize(lent, _spare.append, flat)
     return lent
