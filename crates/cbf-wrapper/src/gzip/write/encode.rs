@@ -12,6 +12,8 @@ use std::ops::Range;
 const HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
 const STRETCH: usize = 8 * BLOCK;
 const SAMPLE: usize = 16 << 10;
+/// A frame's header gets a code of its own. In that of its pixels it would be slow to read.
+const LEAD: usize = 2 << 10;
 
 pub(crate) struct Encoder<W> {
     output: W,
@@ -55,8 +57,12 @@ impl<W: Write> Encoder<W> {
     /// Says whether that is the way to keep. A search takes twenty times as long, so it must gain something.
     fn pack_as_noise(&mut self, stretch: Range<usize>) -> io::Result<bool> {
         let mut blocks = Vec::new();
-        for start in stretch.clone().step_by(BLOCK) {
+        for mut start in stretch.clone().step_by(BLOCK) {
             let (end, before) = (stretch.end.min(start + BLOCK), self.packed.len());
+            if start == 0 {
+                noise::append_block(&self.plain[..LEAD], &mut self.packed)?;
+                start = LEAD;
+            }
             noise::append_block(&self.plain[start..end], &mut self.packed)?;
             blocks.push((self.packed.len() - before, end));
         }
