@@ -118,7 +118,9 @@ impl Binary {
         } else {
             let mut image = array.decode()?;
             if let Ok(pairs) = image.as_slice::<[f32; 2]>() {
-                image = cbf::Image::from_vec(pairs.as_flattened().to_vec(), &[2 * pairs.len()])?;
+                let shape = [2 * pairs.len()];
+                image =
+                    cbf::Image::from_vec(image.into_vec::<[f32; 2]>()?.into_flattened(), &shape)?;
             }
             let nearest = image.to_vec_clamped::<T>()?;
             room[..count].copy_from_slice(&nearest[..count]);
@@ -147,7 +149,9 @@ impl Binary {
 /// The first elements of an image, as a type that holds any of them.
 fn first(image: &cbf::Image, count: usize) -> cbf::Result<cbf::Image> {
     fn of_type<T: Element>(image: &cbf::Image, count: usize) -> cbf::Result<cbf::Image> {
-        cbf::Image::from_vec(image.to_vec::<T>()?[..count].to_vec(), &[count])
+        let mut elements = image.to_vec::<T>()?;
+        elements.truncate(count);
+        cbf::Image::from_vec(elements, &[count])
     }
     match image.element_type() {
         ElementType::I64 => of_type::<i64>(image, count),

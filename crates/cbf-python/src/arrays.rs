@@ -71,7 +71,6 @@ pub fn inbound(py: Python<'_>, image: Image) -> Result<Inbound<'_>> {
 #[pyfunction]
 pub fn mask<'py>(py: Python<'py>, array: Outbound<'_>) -> Result<Bound<'py, PyArray1<u8>>> {
     let view = array.view()?;
-    Ok(py
-        .detach(|| view.mask().into_iter().map(|state| state as u8).collect::<Vec<_>>())
-        .into_pyarray(py))
+    let as_bytes = |mask: Vec<_>| mask.into_iter().map(|state| state as u8).collect::<Vec<_>>();
+    Ok(py.detach(|| view.try_mask().map(as_bytes))?.into_pyarray(py))
 }

@@ -3,7 +3,7 @@
 use crate::element::with_element;
 use crate::experiment::PixelRule;
 use crate::stretches::Stretches;
-use crate::{Backend, ElementType, PixelState, Statistics, View};
+use crate::{Backend, ElementType, PixelState, Result, Statistics, View, memory};
 
 impl View<'_> {
     /// What its values would mean in elements of this type.
@@ -23,8 +23,22 @@ impl View<'_> {
     /// # Ok::<(), cbf::Error>(())
     /// ```
     pub fn mask(&self) -> Vec<PixelState> {
-        let (rule, mut mask) =
-            (self.rule(self.elements.of), Vec::with_capacity(self.elements.len()));
+        self.mask_in(Vec::with_capacity(self.elements.len()))
+    }
+
+    /// As [`mask`](Self::mask), with an error and no abort if the system refuses the memory.
+    ///
+    /// ```
+    /// let view = cbf::View::new(&[7.0, f32::NAN], &[2])?;
+    /// assert_eq!(view.try_mask()?, [cbf::PixelState::Valid, cbf::PixelState::Undefined]);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    pub fn try_mask(&self) -> Result<Vec<PixelState>> {
+        memory::room_for(self.elements.len()).map(|room| self.mask_in(room))
+    }
+
+    fn mask_in(&self, mut mask: Vec<PixelState>) -> Vec<PixelState> {
+        let rule = self.rule(self.elements.of);
         with_element!(self.elements.of, T => Backend::best().run(#[inline(always)] || {
             for (state, stretch) in Stretches::<T>::new(self.elements.typed(), &rule) {
                 mask.resize(stretch.end, state);
