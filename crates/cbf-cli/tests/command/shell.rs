@@ -137,6 +137,11 @@ fn a_cap_on_memory_gives_an_error_and_no_abort() {
         "wordy.cbf",
         [folder.get("frame.cbf"), b"loop_ _a.b".into(), b" c".repeat(100_000)].concat(),
     );
+    let (mut many, writer) = (cbf::Document::new(), cbf::Writer::new().padding(0));
+    for _ in 0..4000 {
+        many.add_array("scan", "a", cbf::View::new(&[1; 4], &[2, 2]).unwrap(), &writer).unwrap();
+    }
+    writer.write_document(folder.path("many.cbf"), &many).unwrap();
     script(&folder, 0, "for to in icf tif cbf.gz; do cbf convert noise.cbf big.$to; done");
     let commands = [
         "info big.icf",
@@ -146,6 +151,8 @@ fn a_cap_on_memory_gives_an_error_and_no_abort() {
         "convert big.tif out.icf",
         "convert big.tif out.cbf --compression packed",
         "convert big.tif out.png",
+        "convert many.cbf out.cbf --type i16",
+        "header wordy.cbf --set distance_mm=80 --output edited.cbf",
     ];
     for command in commands {
         let mut refusals = 0;

@@ -59,6 +59,7 @@ impl Document {
     }
 
     fn edit_subject(&mut self, subject: &Subject, key: &str, value: &str) -> Result<Vec<Warning>> {
+        self.check_room_for_copy()?;
         if self.cif.blocks().is_empty() {
             self.cif_mut().add_block("image")?;
         }

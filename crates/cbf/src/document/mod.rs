@@ -45,6 +45,8 @@ pub struct Document {
     /// The warnings about the CIF come first, and concern every array.
     warnings: Vec<Warning>,
     pub(crate) cif_warnings: usize,
+    /// About the most memory that it took to read.
+    footprint: usize,
 }
 
 impl Document {

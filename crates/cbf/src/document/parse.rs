@@ -38,11 +38,11 @@ impl BinaryFields for Sections<'_> {
 }
 
 /// A document is many small allocations, and a refusal of one would abort. So about the most that
-/// it and its headers can take is asked for first.
-fn check_memory(sections: &mut Sections<'_>) -> Result<()> {
+/// it and its headers can take is asked for first. It is 0 where that is not worth asking.
+fn footprint(sections: &mut Sections<'_>) -> usize {
     let source = sections.source;
     if source.bytes.len() < SMALL_FILE {
-        return Ok(());
+        return 0;
     }
     let lines = |text: &[u8]| memchr::memchr_iter(b'\n', text).count();
     let cost = |token: Token<'_>| match token.kind() {
@@ -51,8 +51,11 @@ fn check_memory(sections: &mut Sections<'_>) -> Result<()> {
         _ => 800,
     };
     let costs = Tokenizer::new(&source.bytes).with_binary(sections).map(cost);
-    memory::check_room(costs.fold(0, usize::saturating_add))
-        .map_err(|error| error.named(source.path.as_deref()))
+    costs.fold(0, usize::saturating_add)
+}
+
+fn check_room(footprint: usize, source: &Source) -> Result<()> {
+    memory::check_room(footprint).map_err(|error| error.named(source.path.as_deref()))
 }
 
 fn check_header_size(source: &Source, options: &Options) -> Result<()> {
@@ -153,7 +156,8 @@ impl Document {
     pub(crate) fn parse(source: Arc<Source>, options: Options) -> Result<Self> {
         check_header_size(&source, &options)?;
         let mut sections = Sections { source: &source, known: HashMap::new() };
-        check_memory(&mut sections)?;
+        let footprint = footprint(&mut sections);
+        check_room(footprint, &source)?;
         let parsed = cif::parse_with(Tokenizer::new(&source.bytes).with_binary(&mut sections));
         if parsed.document.blocks().iter().all(|block| block.binaries().next().is_none()) {
             check_imageless(&source, parsed.cut_short)?;
@@ -175,6 +179,7 @@ impl Document {
             source,
             warnings: Vec::new(),
             cif_warnings,
+            footprint,
         };
         document.settle_layouts(cut_short);
 
@@ -182,6 +187,11 @@ impl Document {
         warnings.extend(of_arrays.take(MOST_WARNINGS.saturating_sub(cif_warnings)));
         warning::refuse_if(options.strict, &warnings, document.path())?;
         Ok(Self { warnings, ..document })
+    }
+
+    /// For work that builds as much again as the document, such as an edit that is read back.
+    pub(crate) fn check_room_for_copy(&self) -> Result<()> {
+        check_room(self.footprint, &self.source)
     }
 
     fn settle_layouts(&self, cut_short: bool) {

@@ -186,7 +186,8 @@ impl FrameFile {
 
     pub(crate) fn into_document(self) -> Result<Document> {
         match self.content {
-            Content::Document(document) => Ok(Arc::unwrap_or_clone(document)),
+            Content::Document(document) => Arc::try_unwrap(document)
+                .or_else(|shared| shared.check_room_for_copy().map(|()| Document::clone(&shared))),
             Content::Pages(_, format) => Err(ErrorKind::Unsupported
                 .because(format_args!(
                     "this is not a CBF, but a {} file; convert it first",

@@ -79,6 +79,7 @@ impl Document {
     /// Gives every array another type. Each keeps its ids, its other MIME fields, and its compression
     /// unless `writer` has one. It gives the warnings of decoding, and the notes on what is lost.
     pub fn retype(&mut self, retype: Retype, writer: &Writer) -> Result<Vec<Warning>> {
+        self.check_room_for_copy()?;
         let (mut fields, mut warnings) = (Vec::new(), Vec::new());
         for array in self.arrays() {
             let (image, stored) = (array.decode()?.retype(retype)?, &array.site.stored);

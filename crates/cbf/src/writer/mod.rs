@@ -68,6 +68,7 @@ impl Writer {
                 .wrap(output, |output| copy::verbatim(document, output))
                 .map(|()| Vec::new());
         }
+        document.check_room_for_copy()?;
         let (arrays, warnings): (_, Vec<_>) = copy::all(document, self)?.into_iter().unzip();
         self.finish(&mut Draft { cif: document.cif().clone(), arrays }, output)?;
         Ok(warnings.concat())
@@ -85,6 +86,8 @@ impl Writer {
         array.add_digest();
         let mut field = memory::room_for(array.payload.len() + (8 << 10))?;
         array.write(self, comply::newline([&array]), &mut field)?;
+        // The room for a header would be most of a small array.
+        field.shrink_to_fit();
         Ok(Value::binary(Arc::new(Stored::scan(&Arc::new(Source::new(field, None)), 0))))
     }
 
