@@ -40,7 +40,7 @@ macro_rules! with_type {
 }
 
 pub(crate) struct Binary {
-    document: Arc<Document>,
+    pub(crate) document: Arc<Document>,
     index: usize,
     pub(crate) value: Value<'static>,
     /// The dimensions and the padding that the caller gave, which are given back unchanged.

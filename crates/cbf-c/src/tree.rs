@@ -86,6 +86,12 @@ impl Block {
 }
 
 pub(crate) fn to_document(tree: &Tree) -> Result<Document> {
+    // An array keeps the document that it was read with, so this one is a second.
+    let columns = tree.iter().flat_map(|block| &block.children).flat_map(|it| &it.children);
+    let mut cells = columns.flat_map(|column| &column.children);
+    if let Some(Cell::Binary(binary)) = cells.find(|cell| matches!(cell, Cell::Binary(_))) {
+        binary.document.check_room_for_copy()?;
+    }
     let mut document = Document::new();
     for (place, block) in tree.iter().enumerate() {
         let name = block

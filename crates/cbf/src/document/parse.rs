@@ -190,7 +190,8 @@ impl Document {
     }
 
     /// For work that builds as much again as the document, such as an edit that is read back.
-    pub(crate) fn check_room_for_copy(&self) -> Result<()> {
+    #[doc(hidden)]
+    pub fn check_room_for_copy(&self) -> Result<()> {
         check_room(self.footprint, &self.source)
     }
 
