@@ -19,6 +19,7 @@
 
 mod backend;
 mod bits;
+pub mod bitshuffle;
 pub mod byte_offset;
 mod canonical;
 mod codec;
