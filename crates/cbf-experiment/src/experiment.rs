@@ -173,7 +173,8 @@ impl Experiment {
 
     /// The panels to be written: turned as in `panels`, or else upright, and moved to the stated
     /// distance. A lone panel also takes the stated beam centre and pixel size.
-    pub(crate) fn placed_panels(&self) -> Vec<Panel> {
+    #[doc(hidden)]
+    pub fn placed_panels(&self) -> Vec<Panel> {
         let mut panels = self.panels.clone();
         if let ([], Some(distance), Some(center), Some(pixel)) =
             (&panels[..], self.distance_mm, self.beam_center_px, self.pixel_size_mm)

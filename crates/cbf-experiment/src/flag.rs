@@ -12,7 +12,8 @@ pub struct Flag {
 }
 
 impl Flag {
-    pub(crate) fn new(name: impl Into<String>, reason: impl Into<String>) -> Self {
+    /// A flag on the value of this name.
+    pub fn new(name: impl Into<String>, reason: impl Into<String>) -> Self {
         Self { name: name.into(), reason: reason.into(), offset: None, line: None }
     }
 

@@ -41,7 +41,7 @@ impl GoniometerAxis {
 }
 
 /// The place of the axis that an experiment's angles refer to: the scanned one, or else the base.
-pub(crate) fn principal(goniometer: &[GoniometerAxis]) -> usize {
+pub fn principal(goniometer: &[GoniometerAxis]) -> usize {
     goniometer.iter().position(|axis| axis.is_scanned).unwrap_or(0)
 }
 

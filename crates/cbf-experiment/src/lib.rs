@@ -21,6 +21,8 @@ mod field;
 mod flag;
 mod full;
 mod goniometer;
+#[allow(missing_docs, reason = "it is internal")]
+mod mask;
 mod mini;
 mod panel;
 mod pixel;
@@ -30,6 +32,7 @@ mod selection;
 mod sequence;
 mod tidy;
 mod timestamp;
+#[allow(missing_docs, reason = "its functions are internal")]
 mod vector;
 mod window;
 
@@ -47,3 +50,14 @@ pub use scan::Scan;
 pub use selection::Selection;
 pub use timestamp::Timestamp;
 pub use vector::Vector;
+
+/// What the workspace's other crates share with this one. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::full::written_goniometer;
+    pub use crate::goniometer::principal;
+    pub use crate::mask::Mask;
+    pub use crate::panel::nearest;
+    pub use crate::tidy::tidy;
+    pub use crate::vector::{X, Y, Z, add, cross, dot, is_close, rotate, scale, tidied, unit};
+}

@@ -167,6 +167,12 @@ impl Panel {
         Self { window: Window { first: index, ..self.window }, ..self.clone() }
     }
 
+    /// Whether its pixels are those of an array of this shape, all of them and in their order.
+    #[doc(hidden)]
+    pub fn fills(&self, [slow, fast]: [usize; 2]) -> bool {
+        self.size_px == [fast, slow] && self.window == Window::default()
+    }
+
     /// The panel's own pixels, row by row, from the elements of its array, whose shape is given
     /// slowest axis first. `None` if the array is too small for it.
     pub fn pixels<T: Copy>(&self, elements: &[T], shape: &[usize]) -> Option<Vec<T>> {
@@ -186,7 +192,7 @@ impl Panel {
 }
 
 /// The place of the panel whose middle is nearest to the beam's line.
-pub(crate) fn nearest<'p>(panels: impl IntoIterator<Item = &'p Panel>) -> Option<usize> {
+pub fn nearest<'p>(panels: impl IntoIterator<Item = &'p Panel>) -> Option<usize> {
     let off_beam = |panel: &Panel| {
         let across = cross(panel.middle_mm(), panel.source_direction.unwrap_or(Z));
         dot(across, across)

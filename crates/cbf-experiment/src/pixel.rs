@@ -150,6 +150,13 @@ impl PixelRule {
         }
     }
 
+    /// The same rule, where a mask beside the pixels tells the gaps and the bad pixels.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_markers(self) -> Self {
+        Self { gap: f64::NAN, bad: f64::NAN, ..self }
+    }
+
     /// What a stored value means.
     #[inline]
     pub fn state(&self, value: f64) -> PixelState {

@@ -1,5 +1,5 @@
 /// Takes off the noise that a change of unit leaves in the last digits.
-pub(crate) fn tidy(value: f64) -> f64 {
+pub fn tidy(value: f64) -> f64 {
     format!("{value:.12e}").parse::<f64>().unwrap_or(value) + 0.0
 }
 

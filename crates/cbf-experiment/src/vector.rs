@@ -4,11 +4,11 @@ use crate::tidy::tidy;
 /// axis, Z from the sample toward the source, and Y to make it right-handed.
 pub type Vector = [f64; 3];
 
-pub(crate) const X: Vector = [1.0, 0.0, 0.0];
-pub(crate) const Y: Vector = [0.0, 1.0, 0.0];
-pub(crate) const Z: Vector = [0.0, 0.0, 1.0];
+pub const X: Vector = [1.0, 0.0, 0.0];
+pub const Y: Vector = [0.0, 1.0, 0.0];
+pub const Z: Vector = [0.0, 0.0, 1.0];
 
-pub(crate) fn add(left: Vector, right: Vector) -> Vector {
+pub fn add(left: Vector, right: Vector) -> Vector {
     [0, 1, 2].map(|axis| left[axis] + right[axis])
 }
 
@@ -16,35 +16,35 @@ pub(crate) fn subtract(left: Vector, right: Vector) -> Vector {
     add(left, scale(right, -1.0))
 }
 
-pub(crate) fn scale(vector: Vector, factor: f64) -> Vector {
+pub fn scale(vector: Vector, factor: f64) -> Vector {
     vector.map(|part| part * factor)
 }
 
-pub(crate) fn dot(left: Vector, right: Vector) -> f64 {
+pub fn dot(left: Vector, right: Vector) -> f64 {
     (0..3).map(|axis| left[axis] * right[axis]).sum()
 }
 
-pub(crate) fn cross([a, b, c]: Vector, [x, y, z]: Vector) -> Vector {
+pub fn cross([a, b, c]: Vector, [x, y, z]: Vector) -> Vector {
     [b * z - c * y, c * x - a * z, a * y - b * x]
 }
 
-pub(crate) fn unit(vector: Vector) -> Option<Vector> {
+pub fn unit(vector: Vector) -> Option<Vector> {
     let length = dot(vector, vector).sqrt();
     (length > 1e-12 && length.is_finite()).then(|| scale(vector, length.recip()))
 }
 
-pub(crate) fn is_close(left: Vector, right: Vector) -> bool {
+pub fn is_close(left: Vector, right: Vector) -> bool {
     (0..3).all(|axis| (left[axis] - right[axis]).abs() < 1e-6)
 }
 
 /// A right-handed rotation about the unit vector `axis`, by Rodrigues's formula.
-pub(crate) fn rotate(vector: Vector, axis: Vector, degrees: f64) -> Vector {
+pub fn rotate(vector: Vector, axis: Vector, degrees: f64) -> Vector {
     let (sine, cosine) = degrees.to_radians().sin_cos();
     let along = scale(axis, dot(axis, vector) * (1.0 - cosine));
     add(add(scale(vector, cosine), scale(cross(axis, vector), sine)), along)
 }
 
 /// Takes off the noise of rotations, which leave 1e-17 for 0.
-pub(crate) fn tidied(vector: Vector) -> Vector {
+pub fn tidied(vector: Vector) -> Vector {
     vector.map(|part| if part.abs() < 1e-13 { 0.0 } else { tidy(part) })
 }

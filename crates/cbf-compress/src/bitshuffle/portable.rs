@@ -5,7 +5,8 @@ use std::array::from_fn;
 /// Transposes a square of 8 x 8 bits, by swapping the corners of squares of 2, 4 and 8.
 fn transposed(square: [u8; 8]) -> [u8; 8] {
     let mut bits = u64::from_le_bytes(square);
-    for (shift, corners) in [(7, 0x00aa_00aa_00aa_00aa), (14, 0xcccc_0000_cccc), (28, 0xf0f0_f0f0)] {
+    for (shift, corners) in [(7, 0x00aa_00aa_00aa_00aa), (14, 0xcccc_0000_cccc), (28, 0xf0f0_f0f0)]
+    {
         let differing = (bits ^ (bits >> shift)) & corners;
         bits ^= differing ^ (differing << shift);
     }

@@ -22,3 +22,4 @@ pub(crate) use edit::{Changes, Target, changes, crop, renumber, withdraw};
 pub(crate) use panels::Scope;
 pub use read::describes_experiment;
 pub(crate) use read::{read, read_bounds};
+pub use write::written_goniometer;

@@ -39,7 +39,7 @@ impl<'a> AxisRow<'a> {
 }
 
 /// The goniometer to be written. The start angle and the rotation axis outrank its scanned axis's own.
-pub(super) fn goniometer(experiment: &Experiment) -> Result<Vec<GoniometerAxis>, Error> {
+pub fn written_goniometer(experiment: &Experiment) -> Result<Vec<GoniometerAxis>, Error> {
     let mut axes = experiment.goniometer.clone();
     if axes.is_empty() {
         axes.push(GoniometerAxis::new("GONIOMETER_OMEGA", X, 0.0));

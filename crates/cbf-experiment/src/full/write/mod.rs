@@ -11,6 +11,7 @@ use crate::panel::nearest;
 use crate::tidy::tidy;
 use crate::{Error, Experiment, GoniometerAxis};
 use axes::Arm;
+pub use axes::written_goniometer;
 use cbf_cif::{Block, EditError, Value};
 use rows::{ARM, DETECTOR, DIFFRN, known, row};
 use tiling::Sheet;
@@ -65,7 +66,7 @@ impl Experiment {
         let normals = normals.ok_or(Error::Inexpressible("the panel's two axes are parallel"))?;
         let arm =
             Arm { direction: normals[nearest], length: tidy(tiles[nearest].panel.distance_mm()) };
-        let goniometer = axes::goniometer(self)?;
+        let goniometer = written_goniometer(self)?;
         // Of several panels, dxtbx asks for the setting of each pixel axis too.
         let edges = tiles.iter().filter(|_| tiles.len() > 1).flat_map(|tile| &tile.edges);
         let slides: Vec<_> =

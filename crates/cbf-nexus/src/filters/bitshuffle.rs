@@ -1,0 +1,157 @@
+//! Filter 32008: blocks whose bits are transposed, and then perhaps compressed.
+
+use super::Sink;
+use super::blocks::{Blocks, check};
+use crate::error::{malformed, unsupported};
+use crate::{ErrorKind, Result, memory};
+use cbf_compress::Backend;
+use cbf_compress::bitshuffle::{shuffle, unshuffle};
+use ruzstd::decoding::FrameDecoder;
+
+const USUAL_BLOCK_BYTES: usize = 8192;
+/// Zstandard asks every decoder to allow this much.
+const LEAST_WINDOW: u64 = 8 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Packing {
+    /// With the elements of a block, since no framing tells them.
+    None(usize),
+    Lz4,
+    Zstandard,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bitshuffle {
+    /// The bytes of an element.
+    size: usize,
+    pub(super) packing: Packing,
+}
+
+/// The bytes of each block. A block has a multiple of eight elements, so up to seven are in none.
+fn block_lengths(total: usize, block: usize, size: usize) -> impl Iterator<Item = usize> {
+    let end = total - total % (8 * size);
+    (0..end).step_by(block).map(move |start| block.min(end - start))
+}
+
+impl Bitshuffle {
+    /// The parameters are two version numbers, the size of an element, the elements of a block and
+    /// the compression.
+    pub(super) fn new(parameters: &[u32]) -> Result<Self> {
+        let parameter = |place: usize| parameters.get(place).map_or(0, |&it| it as usize);
+        let size @ 1..=16 = parameter(2) else {
+            return malformed("the bitshuffle filter does not give the size of a number");
+        };
+        let packing = match (parameter(4), parameter(3)) {
+            (0, 0) => Packing::None(USUAL_BLOCK_BYTES / size / 8 * 8),
+            (0, block) => Packing::None(block),
+            (2, _) => Packing::Lz4,
+            (3, _) => Packing::Zstandard,
+            (other, _) => {
+                return unsupported(format_args!("bitshuffle's compression {other} is unknown"));
+            }
+        };
+        Ok(Self { size, packing })
+    }
+
+    pub(super) fn decode(
+        self,
+        chunk: &[u8],
+        total: usize,
+        sink: &mut dyn Sink,
+        backend: Backend,
+    ) -> Result<()> {
+        let mut blocks = match self.packing {
+            Packing::None(_) if chunk.len() != total => {
+                return malformed(format_args!("the chunk has {} bytes, not {total}", chunk.len()));
+            }
+            Packing::None(count) => Blocks { size: count.saturating_mul(self.size), rest: chunk },
+            _ => Blocks::new(chunk, total)?,
+        };
+        if !blocks.size.is_multiple_of(8 * self.size) {
+            return malformed(format_args!(
+                "a block of {} bytes is no multiple of 8 elements",
+                blocks.size
+            ));
+        }
+        let mut scratch = memory::zeroed(blocks.size.min(total))?;
+        let mut zstandard = FrameDecoder::new();
+        zstandard.set_max_window_size(LEAST_WINDOW.max(scratch.len() as u64));
+        for length in block_lengths(total, blocks.size, self.size) {
+            let rows = &mut scratch[..length];
+            match self.packing {
+                Packing::None(_) => {
+                    rows.copy_from_slice(&blocks.rest[..length]);
+                    blocks.rest = &blocks.rest[length..];
+                }
+                Packing::Lz4 => {
+                    check(lz4_flex::block::decompress_into(blocks.take()?, rows), length)?
+                }
+                Packing::Zstandard => check(zstandard.decode_all(blocks.take()?, rows), length)?,
+            }
+            unshuffle(backend, self.size, rows, sink.room(length)?);
+        }
+        match blocks.rest.get(..total % (8 * self.size)) {
+            Some(last) => sink.room(last.len()).map(|room| room.copy_from_slice(last)),
+            None => malformed("the chunk ends before its last elements"),
+        }
+    }
+}
+
+/// A chunk of bitshuffle with LZ4, as an EIGER writes it. An element has 1, 2, 4 or 8 bytes.
+pub fn pack(mut elements: &[u8], size: usize, backend: Backend) -> Result<Vec<u8>> {
+    const MOST_PACKED: usize = lz4_flex::block::get_maximum_output_size(USUAL_BLOCK_BYTES);
+    let (mut rows, mut packed) = ([0; USUAL_BLOCK_BYTES], [0; MOST_PACKED]);
+    let mut chunk = Vec::from((elements.len() as u64).to_be_bytes());
+    chunk.extend((USUAL_BLOCK_BYTES as u32).to_be_bytes());
+    for length in block_lengths(elements.len(), USUAL_BLOCK_BYTES, size) {
+        shuffle(backend, size, &elements[..length], &mut rows[..length]);
+        elements = &elements[length..];
+        let written = lz4_flex::block::compress_into(&rows[..length], &mut packed)
+            .map_err(|fault| ErrorKind::Limit.because(fault))?;
+        // With room for the last elements too.
+        chunk
+            .try_reserve(4 + written + 8 * size)
+            .map_err(|fault| ErrorKind::Limit.because(fault))?;
+        chunk.extend((written as u32).to_be_bytes());
+        chunk.extend_from_slice(&packed[..written]);
+    }
+    chunk.extend_from_slice(elements);
+    Ok(chunk)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn decoded(size: usize, chunk: &[u8], total: usize, backend: Backend) -> Result<Vec<u8>> {
+        let (filter, mut output) = (Bitshuffle { size, packing: Packing::Lz4 }, vec![0; total]);
+        filter.decode(chunk, total, &mut &mut output[..], backend).map(|()| output)
+    }
+
+    #[test]
+    fn a_short_block_and_three_elements_after_it() {
+        let mut chunk = vec![0, 0, 0, 0, 0, 0, 0, 22, 0, 0, 0x20, 0, 0, 0, 0, 16];
+        chunk.extend([0x40, 0xaa, 0xcc, 0xf0, 0, 1, 0, 0x80, 0x80, 0, 0, 0, 0, 0, 0, 0]);
+        chunk.extend([9, 0, 0xff, 0xff, 2, 1]);
+        let expected = [0u16, 1, 2, 3, 4, 5, 6, 263, 9, 65535, 258].map(u16::to_le_bytes);
+        assert_eq!(decoded(2, &chunk, 22, Backend::best()).unwrap(), expected.concat());
+        for end in 0..chunk.len() {
+            assert!(decoded(2, &chunk[..end], 22, Backend::best()).is_err());
+        }
+    }
+
+    #[test]
+    fn what_is_packed_comes_back_on_every_back_end() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for size in [1, 2, 4, 8] {
+            for count in [0, 7, 8, 9, 1023, 1024, 8192, 8199, 20_003] {
+                let elements: Vec<u8> = (0..count * size).map(|_| random.u8(..9)).collect();
+                let chunk = pack(&elements, size, Backend::PORTABLE).unwrap();
+                for backend in Backend::available() {
+                    assert!(pack(&elements, size, backend).unwrap() == chunk);
+                    assert!(decoded(size, &chunk, elements.len(), backend).unwrap() == elements);
+                }
+            }
+        }
+    }
+}

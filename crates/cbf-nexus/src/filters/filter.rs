@@ -1,0 +1,85 @@
+use super::bitshuffle::{Bitshuffle, Packing};
+use super::blocks::Blocks;
+use super::{Sink, lz4, standard};
+use crate::Result;
+use crate::error::{malformed, unsupported};
+use cbf_compress::Backend;
+
+/// One step of a dataset's pipeline.
+#[derive(Clone, Copy, Debug)]
+pub struct Filter(Method);
+
+#[derive(Clone, Copy, Debug)]
+enum Method {
+    Zlib,
+    /// With the bytes of an element.
+    Shuffle(usize),
+    Fletcher,
+    Lz4,
+    Bitshuffle(Bitshuffle),
+}
+
+impl Filter {
+    /// The filter of this number in HDF5's register. `name` is what the file calls it.
+    pub fn new(id: u16, parameters: &[u32], name: Option<&str>) -> Result<Self> {
+        Ok(Self(match (id, parameters) {
+            (1, _) => Method::Zlib,
+            (2, &[size @ 1..=u32::MAX, ..]) => Method::Shuffle(size as usize),
+            (2, _) => return malformed("the shuffle filter does not give the size of a number"),
+            (3, _) => Method::Fletcher,
+            (32004, _) => Method::Lz4,
+            (32008, _) => Method::Bitshuffle(Bitshuffle::new(parameters)?),
+            _ => {
+                let name = name.map(|name| format!(" ({name:.80})")).unwrap_or_default();
+                return unsupported(format_args!("the filter {id}{name} is unknown"));
+            }
+        }))
+    }
+
+    /// The most bytes that one stored byte can decode to.
+    pub(super) fn most_growth(self) -> usize {
+        match self.0 {
+            Method::Zlib => 1032,
+            Method::Lz4 | Method::Bitshuffle(Bitshuffle { packing: Packing::Lz4, .. }) => 255,
+            Method::Bitshuffle(Bitshuffle { packing: Packing::Zstandard, .. }) => 1 << 15,
+            _ => 1,
+        }
+    }
+
+    /// The bytes that it appends, or `None` if it compresses.
+    pub(super) fn overhead(self) -> Option<usize> {
+        let bytes = if matches!(self.0, Method::Fletcher) { 4 } else { 0 };
+        (self.most_growth() == 1).then_some(bytes)
+    }
+
+    /// Refuses a chunk whose length or framing shows that it does not decode to `total` bytes.
+    pub(super) fn check(self, chunk: &[u8], total: usize) -> Result<()> {
+        match (self.0, self.overhead()) {
+            (_, Some(more)) if chunk.len().checked_sub(more) != Some(total) => {
+                malformed(format_args!("a chunk of {} bytes cannot hold {total}", chunk.len()))
+            }
+            (Method::Lz4 | Method::Bitshuffle(_), None) => Blocks::new(chunk, total).map(drop),
+            _ => Ok(()),
+        }
+    }
+
+    /// Gives `sink` the `total` bytes that `chunk` must decode to.
+    pub fn decode(
+        self,
+        chunk: &[u8],
+        total: usize,
+        sink: &mut dyn Sink,
+        backend: Backend,
+    ) -> Result<()> {
+        self.check(chunk, total)?;
+        match self.0 {
+            Method::Zlib => standard::inflate(chunk, sink.room(total)?),
+            Method::Shuffle(size) => {
+                sink.room(total).map(|room| standard::unshuffle(size, chunk, room))
+            }
+            Method::Fletcher => standard::check_sum(chunk, sink.room(total)?),
+            Method::Lz4 => lz4::decode(chunk, total, sink),
+            Method::Bitshuffle(filter) => filter.decode(chunk, total, sink, backend),
+        }
+    }
+}

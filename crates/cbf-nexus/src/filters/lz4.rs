@@ -1,0 +1,38 @@
+//! Filter 32004: blocks of LZ4.
+
+use super::Sink;
+use super::blocks::{Blocks, check};
+use crate::Result;
+
+pub(super) fn decode(chunk: &[u8], total: usize, sink: &mut dyn Sink) -> Result<()> {
+    let mut blocks = Blocks::new(chunk, total)?;
+    for start in (0..total).step_by(blocks.size) {
+        let size = blocks.size.min(total - start);
+        let (block, room) = (blocks.take()?, sink.room(size)?);
+        // A block that would not shrink is stored as it is.
+        if block.len() == size {
+            room.copy_from_slice(block);
+        } else {
+            check(lz4_flex::block::decompress_into(block, room), size)?;
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_packed_block_and_a_raw_one() {
+        let mut chunk = vec![0, 0, 0, 0, 0, 0, 0, 38, 0, 0, 0, 32, 0, 0, 0, 12];
+        chunk.extend([0x2f, 7, 0, 2, 0, 6, 0x50, 0, 7, 0, 7, 0, 0, 0, 0, 6, 1, 0, 2, 0, 3, 0]);
+        let mut output = [0; 38];
+        decode(&chunk, 38, &mut &mut output[..]).unwrap();
+        assert_eq!(output[..], [&[7, 0].repeat(16)[..], &[1, 0, 2, 0, 3, 0]].concat());
+        for end in 0..chunk.len() {
+            assert!(decode(&chunk[..end], 38, &mut &mut output[..]).is_err());
+        }
+        assert!(decode(&chunk, 32, &mut &mut output[..]).is_err());
+    }
+}

@@ -1,0 +1,26 @@
+//! A chunk's stored bytes ↔ its elements.
+//!
+//! ```
+//! use cbf_compress::Backend;
+//! use cbf_nexus::filters::{Filter, pack};
+//!
+//! let (pixels, mut back) = ([7; 64], [0; 64]);
+//! let chunk = pack(&pixels, 2, Backend::best())?;
+//! let filter = Filter::new(32008, &[0, 4, 2, 0, 2], None)?;
+//! filter.decode(&chunk, 64, &mut &mut back[..], Backend::best())?;
+//! assert_eq!(back, pixels);
+//! # Ok::<(), cbf_nexus::Error>(())
+//! ```
+
+mod bitshuffle;
+mod blocks;
+mod chunk;
+mod filter;
+mod lz4;
+mod sink;
+mod standard;
+
+pub use bitshuffle::pack;
+pub(crate) use chunk::Chunk;
+pub use filter::Filter;
+pub use sink::Sink;

@@ -1,0 +1,37 @@
+//! The way into `rust-hdf5`.
+
+use crate::{Error, ErrorKind, Result};
+use rust_hdf5::Hdf5Error;
+use std::io::ErrorKind::{InvalidData, InvalidInput};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// Makes a call, whose panic is an error like any other. The file may be unusable after one.
+pub(crate) fn guarded<T>(call: impl FnOnce() -> rust_hdf5::Result<T>) -> Result<T> {
+    match catch_unwind(AssertUnwindSafe(call)) {
+        Ok(outcome) => outcome.map_err(translated),
+        Err(_) => Err(ErrorKind::Malformed.because("the file's HDF5 structure is damaged")),
+    }
+}
+
+fn translated(error: Hdf5Error) -> Error {
+    let text = error.to_string();
+    match error {
+        Hdf5Error::Io(cause) if !matches!(cause.kind(), InvalidData | InvalidInput) => cause.into(),
+        Hdf5Error::Unsupported(cause) => ErrorKind::Unsupported.because(cause),
+        // These two have no variants of their own.
+        _ if text.ends_with("has not been written") => {
+            ErrorKind::Incomplete.because("its chunk has not been written")
+        }
+        _ if text.contains("truncated") => ErrorKind::Incomplete.because(text),
+        _ => ErrorKind::Malformed.because(text),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_panic_is_an_error() {
+        let error = super::guarded::<()>(|| std::panic::resume_unwind(Box::new(()))).unwrap_err();
+        assert_eq!(error.kind, crate::ErrorKind::Malformed);
+    }
+}

@@ -1,0 +1,25 @@
+//! HDF5 files → objects, values and the planes of arrays. Nothing here knows NeXus.
+
+mod array;
+mod datatype;
+mod files;
+mod guard;
+mod mapping;
+mod node;
+mod plane;
+mod recent;
+mod search;
+mod selection;
+mod stored;
+mod tiles;
+mod unwritten;
+mod values;
+
+pub(crate) use array::{Array, Arrays};
+pub(crate) use datatype::of_number;
+pub(crate) use files::Files;
+pub use files::{Options, has_signature};
+pub(crate) use guard::guarded;
+pub(crate) use node::Node;
+pub use plane::Plane;
+pub(crate) use values::Numbers;

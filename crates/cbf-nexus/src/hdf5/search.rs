@@ -1,0 +1,64 @@
+//! The name in a link → a file. A master comes from elsewhere, so it may not lead just anywhere.
+
+use crate::{Error, ErrorKind, Result};
+use std::path::{Component, Path, PathBuf};
+
+pub(super) struct Search {
+    /// The master's folder as it was named, and that of the real file if the master is a symbolic link.
+    folders: Vec<PathBuf>,
+    root: Option<PathBuf>,
+    /// The real paths of all three.
+    allowed: Vec<PathBuf>,
+}
+
+impl Search {
+    pub(super) fn new(master: &Path, root: Option<&Path>) -> Self {
+        let real = master.is_symlink().then(|| master.canonicalize().ok()).flatten();
+        let masters = [master].into_iter().chain(real.as_deref());
+        let folders: Vec<_> = masters.filter_map(Path::parent).map(Path::to_owned).collect();
+        let all = folders.iter().map(PathBuf::as_path).chain(root);
+        let allowed =
+            all.filter_map(|folder| Path::new(".").join(folder).canonicalize().ok()).collect();
+        Self { folders, root: root.map(Path::to_owned), allowed }
+    }
+
+    /// Where to look, in order.
+    fn candidates(&self, name: &str) -> Vec<PathBuf> {
+        let path = Path::new(name);
+        let stays_inside =
+            path.components().all(|it| matches!(it, Component::Normal(_) | Component::CurDir));
+        // The name may have been written on Windows.
+        let near = match stays_inside && !name.contains('\\') {
+            true => path,
+            false => Path::new(name.rsplit(['/', '\\']).next().unwrap_or(name)),
+        };
+        let beside = self.folders.iter().map(|folder| folder.join(near));
+        let further = self.root.iter().flat_map(|root| {
+            let as_written = self.folders.iter().map(|folder| folder.join(path));
+            as_written.chain([root.join(near)])
+        });
+        beside.chain(further).collect()
+    }
+
+    fn is_allowed(&self, path: &Path) -> bool {
+        path.canonicalize().is_ok_and(|real| self.allowed.iter().any(|it| real.starts_with(it)))
+    }
+
+    pub(super) fn find(&self, name: &str) -> Result<PathBuf> {
+        let candidates = self.candidates(name);
+        if let Some(found) = candidates.iter().find(|path| self.is_allowed(path)) {
+            return Ok(found.clone());
+        }
+        let first = candidates.first().map_or(Path::new(name), PathBuf::as_path);
+        let advice = "name a folder that holds it as the external root (--external-root)";
+        let error = match std::fs::metadata(first) {
+            Ok(_) => ErrorKind::Io(std::io::ErrorKind::PermissionDenied)
+                .because(format_args!("it is a link out of the master's folder; {advice}")),
+            Err(error) if first.ends_with(name) => Error::from(error),
+            Err(error) => ErrorKind::Io(error.kind()).because(format_args!(
+                "{error}; the master calls it {name}: move it here, or {advice}"
+            )),
+        };
+        Err(error.in_file(first))
+    }
+}

@@ -1,0 +1,146 @@
+//! A value from the first of its places that can be read, or a flag that says why there is none.
+
+use super::series::Series;
+use super::units::Unit;
+use crate::hdf5::{Arrays, Node, Numbers};
+use crate::places::{Group, Places, inside};
+use crate::{Error, Result};
+use cbf_experiment::Flag;
+
+/// A path from a group.
+pub(super) type Place<'a> = (&'a Group, &'a str);
+
+pub(crate) struct Fields<'a> {
+    pub(super) places: &'a Places,
+    pub(super) arrays: &'a Arrays,
+    pub(super) flags: Vec<Flag>,
+    pub(super) frame_count: usize,
+    /// The bytes that the header's values may still take.
+    allowance: u64,
+    /// DECTRIS's dialect before NXmx, whose lengths are all in metres.
+    is_old: bool,
+}
+
+impl<'a> Fields<'a> {
+    pub(crate) fn new(places: &'a Places, arrays: &'a Arrays) -> Self {
+        let is_old = matches!(inside(&places.entry, "definition", &arrays.files), Ok(None));
+        let allowance = arrays.files.options.header_bytes;
+        Self { places, arrays, flags: Vec::new(), frame_count: 1, allowance, is_old }
+    }
+
+    /// The frames that the detector was told to take.
+    pub(crate) fn stated_count(&mut self) -> Option<u64> {
+        let specific = &self.places.specific;
+        let mut count = |name| self.number(name, &[(specific, name)]).filter(|&count| count >= 1.0);
+        let stated =
+            count("nimages").map(|images| (images * count("ntrigger").unwrap_or(1.0)) as u64);
+        // At Diamond `ntrigger` lies in the meta file, and is not needed.
+        self.flags.clear();
+        stated
+    }
+
+    pub(super) fn flag(&mut self, name: &str, reason: impl ToString) {
+        self.flags.push(Flag::new(name, reason.to_string()));
+    }
+
+    pub(super) fn explain(&self, error: &Error) -> String {
+        error.seen_from(&self.arrays.files.master.path)
+    }
+
+    pub(super) fn find(&self, (group, path): Place<'_>) -> Result<Option<Node>> {
+        inside(group, path, &self.arrays.files)
+    }
+
+    /// `read` gives `None` for a value that is not set.
+    pub(super) fn first<T>(
+        &mut self,
+        name: &str,
+        places: &[Place<'_>],
+        mut read: impl FnMut(&mut Self, &Node) -> Result<Option<T>>,
+    ) -> Option<T> {
+        let mut fault = None;
+        for &place in places {
+            match self.find(place).and_then(|node| node.map_or(Ok(None), |node| read(self, &node)))
+            {
+                Ok(None) => {}
+                Ok(found) => return found,
+                Err(error) => _ = fault.get_or_insert(error),
+            }
+        }
+        self.flag(name, self.explain(&fault?));
+        None
+    }
+
+    pub(super) fn text(&mut self, name: &str, places: &[Place<'_>]) -> Option<String> {
+        self.first(name, places, |_, node| {
+            let words = |text: &String| text.split(char::is_control).collect::<Vec<_>>().join(" ");
+            Ok(node.texts()?.first().map(words).filter(|text| !text.is_empty()))
+        })
+    }
+
+    pub(super) fn numbers(&mut self, node: &Node) -> Result<Numbers> {
+        self.arrays.numbers(node, self.allowance).inspect(|it| self.allowance -= it.bytes() as u64)
+    }
+
+    /// So many numbers as they are written.
+    pub(super) fn list<const N: usize>(&mut self, node: &Node) -> Result<[f64; N]> {
+        self.numbers(node)?
+            .exactly()
+            .map_or_else(|| node.fault(format_args!("it is not {N} numbers")), Ok)
+    }
+
+    pub(super) fn number(&mut self, name: &str, places: &[Place<'_>]) -> Option<f64> {
+        self.first(name, places, |fields, node| Ok(Some(fields.list::<1>(node)?[0])))
+    }
+
+    /// A dataset's values in `unit`. Where it names none, `inherited` is the factor, if there is one.
+    pub(super) fn series(
+        &mut self,
+        node: &Node,
+        unit: Unit,
+        inherited: Option<f64>,
+    ) -> Result<Series> {
+        let unscaled = Series::new(self.numbers(node)?, 1.0);
+        let factor = match (node.text_of("units")?, inherited, unit) {
+            _ if unscaled.is_zero() && unit != Unit::Degree => 1.0,
+            (Some(name), _, _) => match unit.per(&name) {
+                Some(factor) => factor,
+                None => return node.fault(format_args!("its unit {name:.80} is unknown here")),
+            },
+            (None, Some(factor), _) => factor,
+            (None, None, Unit::Millimetre) if self.is_old => 1e3,
+            (None, None, Unit::Millimetre) => return node.fault("it is a length with no unit"),
+            (None, None, Unit::Angstrom | Unit::Degree) if !self.is_old && !unscaled.is_zero() => {
+                let usual = if unit == Unit::Degree { "degrees" } else { "angstroms" };
+                self.flag(node.name(), format_args!("it has no unit, and is taken as {usual}"));
+                1.0
+            }
+            (None, None, _) => 1.0,
+        };
+        Ok(Series { factor, ..unscaled })
+    }
+
+    /// As [`series`](Self::series), for a field in which 0 means that it is not set.
+    pub(super) fn plain(&mut self, node: &Node, unit: Unit) -> Result<Option<Series>> {
+        let series = self.series(node, unit, None)?;
+        let length = series.numbers.len();
+        match series.at(0) {
+            _ if series.varies && length != self.frame_count => {
+                node.fault(format_args!("it has {length} values for {} frames", self.frame_count))
+            }
+            None if !series.varies => node.fault("it is not a number"),
+            _ if series.is_zero() => Ok(None),
+            _ if series.varies => Ok(Some(series)),
+            _ => Ok(Some(Series { numbers: series.numbers.first_only(), ..series })),
+        }
+    }
+
+    pub(super) fn quantity(
+        &mut self,
+        name: &str,
+        unit: Unit,
+        places: &[Place<'_>],
+    ) -> Option<Series> {
+        self.first(name, places, |fields, node| fields.plain(node, unit))
+    }
+}

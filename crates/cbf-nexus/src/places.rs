@@ -1,0 +1,64 @@
+//! The groups of a master: by their usual names, or else by their classes.
+
+use crate::Result;
+use crate::hdf5::{Files, Node};
+
+/// A group that is absent is `None`, and one that cannot be read is an error.
+pub(crate) type Group = Result<Option<Node>>;
+
+pub(crate) struct Places {
+    pub(crate) root: Node,
+    pub(crate) entry: Group,
+    pub(crate) data: Group,
+    pub(crate) instrument: Group,
+    pub(crate) detector: Group,
+    /// `detectorSpecific`, which DECTRIS adds to the detector.
+    pub(crate) specific: Group,
+    pub(crate) sample: Group,
+}
+
+/// The members of a group that are of a NeXus class, in the order of their names.
+pub(crate) fn of_class(parent: &Node, class: &str, files: &Files) -> Result<Vec<Node>> {
+    let mut names = parent.members()?;
+    names.sort_by_key(|name| (name.len(), name.clone()));
+    let members = names.iter().filter_map(|name| parent.find(name, files).ok()?);
+    let is_of_class =
+        |node: &Node| node.text_of("NX_class").is_ok_and(|it| it.as_deref() == Some(class));
+    Ok(members.filter(is_of_class).collect())
+}
+
+/// What a path leads to from a group.
+pub(crate) fn inside(group: &Group, path: &str, files: &Files) -> Group {
+    group.clone()?.map_or(Ok(None), |group| group.find(path, files))
+}
+
+pub(crate) fn subgroup(parent: &Group, name: &str, class: &str, files: &Files) -> Group {
+    let Some(parent) = parent.clone()? else { return Ok(None) };
+    match parent.find(name, files)?.filter(Node::is_group) {
+        Some(group) => Ok(Some(group)),
+        None => Ok(of_class(&parent, class, files)?.into_iter().next()),
+    }
+}
+
+impl Places {
+    pub(crate) fn new(files: &Files) -> Self {
+        let root = Node::root(&files.master);
+        let entry = subgroup(&Ok(Some(root.clone())), "entry", "NXentry", files);
+        let instrument = subgroup(&entry, "instrument", "NXinstrument", files);
+        let detector = subgroup(&instrument, "detector", "NXdetector", files);
+        Self {
+            data: subgroup(&entry, "data", "NXdata", files),
+            specific: inside(&detector, "detectorSpecific", files),
+            sample: subgroup(&entry, "sample", "NXsample", files),
+            root,
+            entry,
+            instrument,
+            detector,
+        }
+    }
+
+    /// The groups that are there, of those that hold the frames and the detector's values.
+    pub(crate) fn with_links(&self) -> impl Iterator<Item = &Node> {
+        [&self.entry, &self.data, &self.detector, &self.specific].into_iter().flatten().flatten()
+    }
+}

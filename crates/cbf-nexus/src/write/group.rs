@@ -1,0 +1,85 @@
+//! NeXus's groups, fields and attributes. Texts have fixed lengths, since some readers take no others.
+
+use cbf_experiment::Vector;
+use rust_hdf5::{DatatypeMessage, H5Dataset, H5Group, H5Type, Result};
+
+fn fixed(text: &str) -> (DatatypeMessage, Vec<u8>) {
+    let bytes = [text.as_bytes(), &[0]].concat();
+    match text.is_ascii() {
+        true => (DatatypeMessage::fixed_string(bytes.len() as u32), bytes),
+        false => (DatatypeMessage::fixed_string_utf8(bytes.len() as u32), bytes),
+    }
+}
+
+pub(super) struct Group(pub(super) H5Group);
+
+pub(super) struct Field(pub(super) H5Dataset);
+
+impl Group {
+    pub(super) fn group(&self, name: &str, class: &str) -> Result<Self> {
+        Self(self.0.create_group(name)?).with("NX_class", class)
+    }
+
+    pub(super) fn with(self, attribute: &str, text: &str) -> Result<Self> {
+        let (datatype, bytes) = fixed(text);
+        self.0.set_attr_typed(attribute, datatype, bytes).map(|()| self)
+    }
+
+    pub(super) fn text(&self, name: &str, text: &str) -> Result<()> {
+        let (datatype, bytes) = fixed(text);
+        self.0.new_dataset::<u8>().datatype(datatype).scalar().create(name)?.write_raw_bytes(&bytes)
+    }
+
+    pub(super) fn array<T: H5Type>(
+        &self,
+        name: &str,
+        shape: &[usize],
+        values: &[T],
+    ) -> Result<Field> {
+        let shape: Vec<_> = shape.iter().map(|&length| length as u64).collect();
+        let dataset = match shape.is_empty() {
+            true => self.0.new_dataset::<T>().scalar().create(name)?,
+            false => self.0.new_dataset::<T>().shape(shape).create(name)?,
+        };
+        dataset.write_raw(values).map(|()| Field(dataset))
+    }
+
+    pub(super) fn list<T: H5Type>(&self, name: &str, values: &[T]) -> Result<Field> {
+        self.array(name, &[values.len()], values)
+    }
+
+    /// A scalar or a list, and nothing if there are no values.
+    pub(super) fn quantity(&self, name: &str, values: &[f64], units: &str) -> Result<()> {
+        match values.len() {
+            0 => Ok(()),
+            1 => self.array(name, &[], values)?.with("units", units).map(drop),
+            _ => self.list(name, values)?.with("units", units).map(drop),
+        }
+    }
+
+    /// An integer if the value is one, as NXmx has the bounds of pixels.
+    pub(super) fn count(&self, name: &str, value: f64) -> Result<()> {
+        match value as i64 {
+            whole if whole as f64 == value => self.array(name, &[], &[whole]).map(drop),
+            _ => self.array(name, &[], &[value]).map(drop),
+        }
+    }
+}
+
+impl Field {
+    pub(super) fn with(self, attribute: &str, text: &str) -> Result<Self> {
+        let (datatype, bytes) = fixed(text);
+        self.0.set_attr_typed(attribute, datatype, bytes).map(|()| self)
+    }
+
+    pub(super) fn with_vector(self, attribute: &str, vector: Vector) -> Result<Self> {
+        self.0.new_attr::<f64>().shape([3]).create(attribute)?.write_array(&vector).map(|()| self)
+    }
+
+    /// Makes it an axis in degrees or millimetres. The vector is in McStas's frame.
+    pub(super) fn axis(self, is_rotation: bool, vector: Vector, depends_on: &str) -> Result<Self> {
+        let (motion, units) = if is_rotation { ("rotation", "deg") } else { ("translation", "mm") };
+        let axis = self.with("transformation_type", motion)?.with("units", units)?;
+        axis.with("depends_on", depends_on)?.with_vector("vector", vector)
+    }
+}

@@ -1,0 +1,189 @@
+//! What the frames' experiments have in common, and what moves from frame to frame.
+
+use crate::error::unsupported;
+use crate::{Result, mcstas};
+use cbf_experiment::internal::{Z, is_close, principal, written_goniometer};
+use cbf_experiment::{Experiment, GoniometerAxis, Panel};
+
+/// A value for each frame. While they are all the same, only one is kept.
+#[derive(Clone, Default)]
+pub(super) struct Track {
+    /// One that is not known is NaN.
+    values: Vec<f64>,
+    count: usize,
+}
+
+impl Track {
+    fn push(&mut self, value: Option<f64>) {
+        let value = value.unwrap_or(f64::NAN);
+        if !matches!(self.values[..], [same] if same.to_bits() == value.to_bits()) {
+            self.values = self.for_each_frame();
+            self.values.push(value);
+        }
+        self.count += 1;
+    }
+
+    /// One value, one for each frame, or none if none is known.
+    pub(super) fn values(&self) -> &[f64] {
+        if matches!(self.values[..], [only] if only.is_nan()) { &[] } else { &self.values }
+    }
+
+    pub(super) fn varies(&self) -> bool {
+        self.values.len() > 1
+    }
+
+    pub(super) fn for_each_frame(&mut self) -> Vec<f64> {
+        let mut values = std::mem::take(&mut self.values);
+        values.resize(self.count, values.first().copied().unwrap_or(f64::NAN));
+        values
+    }
+}
+
+/// Where a frame's pixels and sample are.
+pub(super) struct Setting {
+    pub(super) panel: Option<Panel>,
+    pub(super) goniometer: Vec<GoniometerAxis>,
+}
+
+impl Setting {
+    fn of(experiment: &Experiment, shape: [usize; 2]) -> Result<Self> {
+        let mut panels = experiment.placed_panels();
+        match &experiment.panels[..] {
+            [_, _, ..] => {
+                return unsupported(format_args!(
+                    "the detector has {} panels, and NXmx is written only for one",
+                    panels.len()
+                ));
+            }
+            [panel] if !panel.fills(shape) => {
+                return unsupported(
+                    "the panel is not the whole array, and NXmx is written only for such",
+                );
+            }
+            _ if experiment.source_direction.is_some_and(|source| !is_close(source, Z)) => {
+                return unsupported("the beam is not along Z, as it is in NXmx");
+            }
+            _ => {}
+        }
+        let mut goniometer = Vec::new();
+        if experiment.start_angle_deg.is_some() || !experiment.goniometer.is_empty() {
+            goniometer = written_goniometer(experiment).or_else(unsupported)?;
+            let place = principal(&goniometer);
+            let own = experiment.goniometer.get(place);
+            goniometer[place].angle_deg =
+                experiment.start_angle_deg.or(own.and_then(|it| it.angle_deg));
+            goniometer[place].name = own.map_or("omega", |axis| &axis.name).to_owned();
+        }
+        Ok(Self { panel: panels.pop().filter(|_| experiment.geometry_error.is_none()), goniometer })
+    }
+
+    /// What differs, of all that NXmx has once for a data set.
+    fn difference(&self, other: &Self) -> Option<&'static str> {
+        let are_alike = |(own, other): (&Panel, &Panel)| {
+            is_close(own.fast_axis, other.fast_axis)
+                && is_close(own.slow_axis, other.slow_axis)
+                && own.pixel_size_mm == other.pixel_size_mm
+        };
+        let is_same_axis =
+            |(own, other): (&GoniometerAxis, &GoniometerAxis)| is_close(own.vector, other.vector);
+        if self.panel.is_some() != other.panel.is_some()
+            || !self.panel.iter().zip(&other.panel).all(are_alike)
+        {
+            return Some("the panel's tilt or pixel size");
+        }
+        let is_same = self.goniometer.len() == other.goniometer.len()
+            && self.goniometer.iter().zip(&other.goniometer).all(is_same_axis);
+        (!is_same).then_some("the goniometer")
+    }
+}
+
+pub(super) struct Log {
+    pub(super) shape: [usize; 2],
+    pub(super) first: Experiment,
+    pub(super) setting: Setting,
+    pub(super) wavelength: Track,
+    pub(super) exposure_time: Track,
+    pub(super) exposure_period: Track,
+    pub(super) overload: Track,
+    /// The panel's origin, in McStas's frame.
+    pub(super) origin: [Track; 3],
+    /// For each axis of the goniometer.
+    pub(super) angles: Vec<Track>,
+    pub(super) step: Track,
+}
+
+impl Log {
+    pub(super) fn new(first: &Experiment, shape: [usize; 2]) -> Result<Self> {
+        let setting = Setting::of(first, shape)?;
+        let (wavelength, exposure_time, exposure_period, overload, origin, step) =
+            Default::default();
+        let (first, angles) = (first.clone(), vec![Track::default(); setting.goniometer.len()]);
+        Ok(Self {
+            shape,
+            first,
+            setting,
+            wavelength,
+            exposure_time,
+            exposure_period,
+            overload,
+            origin,
+            angles,
+            step,
+        })
+    }
+
+    pub(super) fn push(&mut self, experiment: &Experiment) -> Result<()> {
+        let setting = Setting::of(experiment, self.shape)?;
+        if let Some(part) = self.setting.difference(&setting) {
+            return unsupported(format_args!(
+                "{part} is not the first frame's, and an NXmx file has only one"
+            ));
+        }
+        self.wavelength.push(experiment.wavelength_angstrom);
+        self.exposure_time.push(experiment.exposure_time_s);
+        self.exposure_period.push(experiment.exposure_period_s);
+        self.overload.push(experiment.overload);
+        self.step.push(experiment.angle_increment_deg);
+        let origin = setting.panel.map(|panel| mcstas::turned(panel.origin_mm));
+        (0..3).for_each(|axis| self.origin[axis].push(origin.map(|origin| origin[axis])));
+        self.angles
+            .iter_mut()
+            .zip(setting.goniometer)
+            .for_each(|(track, axis)| track.push(axis.angle_deg));
+        Ok(())
+    }
+
+    /// What the file lacks, or has in a form that few programs read.
+    pub(super) fn notes(&self) -> Vec<String> {
+        let first = &self.first;
+        let left_out = first.beyond_detector_header().into_iter();
+        let left_out =
+            left_out.filter(|name| ["gain", "linearity", "scaling", "offset"].contains(name));
+        let mut notes: Vec<_> =
+            left_out.map(|name| format!("{name} is left out of the NXmx file")).collect();
+        let needed = [
+            ("wavelength", first.wavelength_angstrom.is_some()),
+            ("panel", self.setting.panel.is_some()),
+            ("sensor material", first.sensor_material.is_some()),
+            ("sensor thickness", first.sensor_thickness_mm.is_some()),
+        ];
+        let absent: Vec<_> =
+            needed.iter().filter(|(_, is_known)| !is_known).map(|(name, _)| *name).collect();
+        if !absent.is_empty() {
+            notes.push(format!(
+                "the frames state no {}, so dxtbx will not open the NXmx file",
+                absent.join(", ")
+            ));
+        }
+        let tracks = [
+            ("wavelength", self.wavelength.varies()),
+            ("exposure", self.exposure_time.varies() || self.exposure_period.varies()),
+            ("cutoff", self.overload.varies()),
+            ("panel's place", self.origin.iter().any(Track::varies)),
+        ];
+        for (name, _) in tracks.into_iter().filter(|&(_, varies)| varies) {
+            notes.push(format!("the {name} differs among the frames; the NXmx file has each one's, and other programs may not read that"));
+        }
+        notes
+    }
+}
