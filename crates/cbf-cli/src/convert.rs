@@ -5,18 +5,19 @@ use crate::outputs::{Care, is_template};
 use crate::reading::Reading;
 use crate::tally::Tally;
 use cbf::{FileType, Format};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-/// Converts among CBF, imgCIF, NumPy and TIFF files, stacks, splits and crops them, or draws a PNG
+/// Converts among CBF, imgCIF, HDF5, NumPy and TIFF files, stacks, splits and crops them, or draws a PNG
 #[derive(clap::Args)]
 #[command(
     override_usage = "cbf convert [OPTIONS] <IN>... <OUT>",
     after_help = "\
-OUT's extension sets the format: .cbf, .icf or .cif (each also with .gz or .bz2), .npy, .tif or .png.
+OUT's extension sets the format: .cbf, .icf or .cif (each also with .gz or .bz2), .nxs, .npy, .tif or .png.
 With no --array, CBF to CBF keeps every array and the whole header. What is written complies with
 the specification, and an existing file is replaced only whole.
 
-IN may be several files, a folder or a template. OUT is then a folder, a template, or one .npy stack.
+IN may be several files, a folder, a template, an EIGER master or an NXmx file. OUT is then a folder,
+a template, one .npy stack or one .nxs file.
 One file of many frames is split by a template.
 
 Examples:
@@ -24,6 +25,8 @@ Examples:
   cbf convert frame.cbf small.cbf --compression packed_v2
   cbf convert frame.tif frame.cbf --template other.cbf
   cbf convert data/ middle/ --frames 1-90 --crop 1000:1500,1000:1500
+  cbf convert lyso_master.h5 'lyso_#####.cbf'
+  cbf convert data/ run.nxs
   cbf convert 'data/run_####.cbf' stack.npy
   cbf convert stack.npy 'new/run_####.cbf' --template data/run_0001.cbf
   gzip -dc frame.cbf.gz | cbf convert - - --to npy > frame.npy"
@@ -54,15 +57,16 @@ impl Convert {
         let Some((output, inputs @ [first, ..])) = self.paths.split_last() else {
             return usage("convert takes an IN and an OUT");
         };
-        let is_picture =
-            |path: &&PathBuf| FileType::of_path(path).is_some_and(|it| it.format() == Format::Png);
-        if let Some(picture) = inputs.iter().find(is_picture) {
+        let is_of =
+            |path: &Path, format| FileType::of_path(path).is_some_and(|it| it.format() == format);
+        if let Some(picture) = inputs.iter().find(|path| is_of(path, Format::Png)) {
             let path = picture.display();
             return usage(format!(
                 "{path}: a PNG is a picture without the counts, and cannot be converted"
             ));
         }
-        let is_one_file = inputs.len() == 1 && !is_set(first) && self.choice.frames.is_none();
+        let is_data_set = is_set(first) || is_of(first, Format::Nexus);
+        let is_one_file = inputs.len() == 1 && !is_data_set && self.choice.frames.is_none();
         // Wrong usage is told before any file is read.
         let mut target = self.care.target(output, !is_one_file)?;
         let mut conversion =
@@ -78,7 +82,9 @@ impl Convert {
         };
         if is_one_file && is_template(output, sweep.is_stack()) && self.array.is_none() {
             target = self.care.target(output, true)?;
-        } else if is_one_file {
+        } else if is_one_file
+            && (conversion.file_type().format() != Format::Nexus || self.array.is_some())
+        {
             sweep = sweep.whole_files();
         }
         if sweep.len() > 1 {

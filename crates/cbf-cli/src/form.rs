@@ -1,6 +1,7 @@
 //! The options that say what is made of a frame, which `convert` and `merge` share.
 
 use crate::outcome::{Outcome, usage};
+use crate::outputs::refuse_terminal;
 use crate::reading::Reading;
 use cbf::formats::png::{Overlay, Style};
 use cbf::jobs::{Conversion, Target};
@@ -9,11 +10,10 @@ use cbf::{
     Writer,
 };
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 const EXTENSIONS: &str =
-    "the extension must be cbf, icf or cif (each also with .gz or .bz2), npy, tif or png";
+    "the extension must be cbf, icf or cif (each also with .gz or .bz2), nxs, h5, npy, tif or png";
 
 #[derive(clap::Args)]
 pub struct Form {
@@ -161,10 +161,8 @@ impl Form {
             usage("--flat and --uncorrelated-sections need --compression packed or packed_v2")
         } else if target.is_standard_output() && prints_json {
             usage("--json and the file cannot both go to standard output")
-        } else if target.is_standard_output() && is_binary && std::io::stdout().is_terminal() {
-            usage(
-                "binary data are not written to a terminal; redirect the output, or give --to icf",
-            )
+        } else if target.is_standard_output() && is_binary {
+            refuse_terminal("give --to icf")
         } else {
             Ok(())
         }

@@ -147,8 +147,9 @@ impl Inputs {
     }
 
     fn add_set(&mut self, set: &Path, reading: &Reading, descend: bool) {
-        let open =
-            |set: &Path| Sweep::open(set).map(|sweep| Group::Set(sweep.reader(reading.reader())));
+        let open = |set: &Path| {
+            Sweep::open(set).map(|sweep| Group::Set(sweep.reader(reading.reader()).whole_files()))
+        };
         let mut inner = Vec::new();
         for folder in descend.then(|| folders_in(set)).into_iter().flatten() {
             match open(&folder) {

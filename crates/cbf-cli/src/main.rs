@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod convert;
+mod eiger2cbf;
 mod experiment;
 mod form;
 mod header;
@@ -22,7 +23,7 @@ use outcome::{Failure, Outcome, is_closed_pipe};
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-/// Inspects, checks, converts, merges and archives CBF and imgCIF files.
+/// Inspects, checks, converts, merges and archives CBF, imgCIF and EIGER HDF5 files.
 #[derive(Parser)]
 #[command(
     name = "cbf",
@@ -33,6 +34,7 @@ Examples:
   cbf convert frame_0001.cbf frame.png        Look at it
   cbf header frame_0001.cbf --get Wavelength  Ask for one value
   cbf verify data/                            Check a whole data set
+  cbf convert x_master.h5 'x_#####.cbf'       Turn an EIGER data set into CBF files
   cbf merge data/ sum.cbf                     Sum its frames
   cbf pack data/ archive/ --to bz2            Archive it
 
@@ -56,6 +58,7 @@ enum Command {
     Unpack(pack::Unpack),
     Verify(verify::Verify),
     Validate(validate::Validate),
+    Eiger2cbf(eiger2cbf::Eiger2cbf),
     /// Prints a completion script for a shell
     #[command(after_help = "Example:\n  source <(cbf completions bash)")]
     Completions {
@@ -74,6 +77,7 @@ fn run(cli: Cli) -> Outcome {
         Command::Unpack(command) => command.run(&cli.reading),
         Command::Verify(command) => command.run(&cli.reading),
         Command::Validate(command) => command.run(&cli.reading),
+        Command::Eiger2cbf(command) => command.run(&cli.reading),
         Command::Completions { shell } => {
             // The generator panics if its output is closed.
             let mut script = Vec::new();
@@ -84,14 +88,19 @@ fn run(cli: Cli) -> Outcome {
 }
 
 fn main() -> ExitCode {
-    match run(Cli::parse()).and_then(|()| Ok(io::stdout().flush()?)) {
+    let cli = Cli::parse_from(eiger2cbf::under_own_name(std::env::args_os()));
+    let failure = match cli.command {
+        Command::Eiger2cbf(_) => ExitCode::from(eiger2cbf::FAILURE),
+        _ => ExitCode::FAILURE,
+    };
+    match run(cli).and_then(|()| Ok(io::stdout().flush()?)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure::Operation(error)) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(Failure::Operation(error)) => {
             terminal::error(&error);
-            ExitCode::FAILURE
+            failure
         }
-        Err(Failure::Reported) => ExitCode::FAILURE,
+        Err(Failure::Reported) => failure,
         Err(Failure::Usage(message)) => {
             terminal::complain("error", message);
             ExitCode::from(2)

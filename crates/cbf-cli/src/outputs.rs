@@ -1,6 +1,6 @@
 //! The last argument of a command → where its files go.
 
-use crate::outcome::Outcome;
+use crate::outcome::{Outcome, usage};
 use crate::reading::is_standard_stream;
 use crate::terminal;
 use cbf::Sweep;
@@ -26,6 +26,16 @@ fn is_folder(output: &Path, is_many: bool) -> bool {
 pub fn is_template(output: &Path, is_many: bool) -> bool {
     let name = output.file_name().unwrap_or_default().to_string_lossy();
     Sweep::is_template(output) && (is_many || name.contains("##") || name.contains("??"))
+}
+
+/// For binary data that go to standard output.
+pub fn refuse_terminal(advice: &str) -> Outcome {
+    match std::io::stdout().is_terminal() {
+        true => usage(format!(
+            "binary data are not written to a terminal; redirect the output, or {advice}"
+        )),
+        false => Ok(()),
+    }
 }
 
 impl Care {

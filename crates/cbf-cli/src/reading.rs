@@ -2,7 +2,7 @@
 
 use cbf::{Digest, FileType, FrameFile, Header, Limits, Reader, Sweep};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Reading", next_display_order = 100)]
@@ -29,6 +29,9 @@ pub struct Reading {
     /// The most gzip or bzip2 wrappers around one file [default: 4]
     #[arg(long, global = true, value_name = "N")]
     nesting_limit: Option<u32>,
+    /// Let the links of an HDF5 master lead below this folder too, and look for their files in it
+    #[arg(long, global = true, value_name = "DIR")]
+    external_root: Option<PathBuf>,
     #[arg(skip)]
     flags: bool,
 }
@@ -69,12 +72,13 @@ impl Reading {
     }
 
     pub fn reader(&self) -> Reader {
-        Reader::new()
+        let reader = Reader::new()
             .digest(self.digest)
             .strict(self.strict)
             .flags(self.flags)
             .threads(self.threads.unwrap_or(0))
-            .limits(self.limits())
+            .limits(self.limits());
+        self.external_root.iter().fold(reader, Reader::external_root)
     }
 
     pub fn open_any(&self, path: &Path) -> cbf::Result<FrameFile> {

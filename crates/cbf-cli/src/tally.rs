@@ -6,7 +6,7 @@ use cbf::jobs::{Pass, Progress};
 use cbf::{Error, ErrorKind, Warning};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use serde_json::{Value, json};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 #[derive(Default)]
@@ -16,6 +16,8 @@ struct Counts {
     warned: usize,
     /// Whether the job has got past its checks.
     is_working: bool,
+    /// The last file with warnings, and those. Each frame of a master has them, and they are told once.
+    told: (PathBuf, Vec<Warning>),
     /// For `--json`: each file with something to say, and its place in the order.
     problems: Vec<(usize, Value)>,
     /// For `--json`: what concerns no one file.
@@ -101,8 +103,13 @@ impl Tally {
         counts.bad += usize::from(!errors.is_empty());
         counts.warned += usize::from(!warnings.is_empty());
         if !errors.is_empty() || !warnings.is_empty() {
+            let told = (path.to_owned(), warnings.clone());
+            let is_new = self.noun != "frame" || counts.told != told;
+            if !warnings.is_empty() {
+                counts.told = told;
+            }
             self.bar.suspend(|| {
-                terminal::warn(path, &warnings);
+                terminal::warn(path, if is_new { &warnings[..] } else { &[] });
                 errors.iter().for_each(|error| terminal::error(&error.clone().in_file(path)));
             });
             if self.json {

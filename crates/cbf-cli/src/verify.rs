@@ -36,9 +36,17 @@ impl Checker {
         if let Some(document) = file.document() {
             return self.check_arrays(document);
         }
-        let errors: Vec<_> = Sweep::from(file).iter().filter_map(Result::err).collect();
+        let (mut warnings, mut errors) = (Vec::new(), Vec::new());
+        for frame in Sweep::from(file).verify() {
+            match frame {
+                // The frames of a master all have its warnings.
+                Ok(own) if warnings.ends_with(&own) => {}
+                Ok(own) => warnings.extend(own),
+                Err(error) => errors.push(error),
+            }
+        }
         self.unproven += usize::from(errors.is_empty());
-        (Vec::new(), errors)
+        (warnings, errors)
     }
 
     fn check_arrays(&mut self, document: &Document) -> (Vec<Warning>, Vec<Error>) {

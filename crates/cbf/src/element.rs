@@ -282,6 +282,13 @@ impl<'a> Elements<'a> {
         bytemuck::cast_slice(self.bytes)
     }
 
+    pub(crate) fn part(self, range: std::ops::Range<usize>) -> Self {
+        Self {
+            bytes: &self.bytes[range.start * self.of.size()..range.end * self.of.size()],
+            ..self
+        }
+    }
+
     /// Those from `start` on, a [`PIECE`] at a time, each after the place of its first.
     pub(crate) fn pieces(self, start: usize) -> impl Iterator<Item = (usize, Self)> {
         let pieces = self.bytes[start * self.of.size()..].chunks(PIECE * self.of.size());

@@ -17,9 +17,11 @@ pub enum Format {
     Tiff,
     /// `.png`, with the feature `png`. It is only written.
     Png,
+    /// `.h5`, `.hdf5` or `.nxs`, with the feature `nexus`: EIGER HDF5, and NXmx.
+    Nexus,
 }
 
-const EXTENSIONS: [(&str, Format); 7] = [
+const EXTENSIONS: [(&str, Format); 10] = [
     ("cbf", Format::Cbf),
     ("icf", Format::ImgCif),
     ("cif", Format::ImgCif),
@@ -27,6 +29,9 @@ const EXTENSIONS: [(&str, Format); 7] = [
     ("tif", Format::Tiff),
     ("tiff", Format::Tiff),
     ("png", Format::Png),
+    ("h5", Format::Nexus),
+    ("hdf5", Format::Nexus),
+    ("nxs", Format::Nexus),
 ];
 
 impl Format {
@@ -35,7 +40,7 @@ impl Format {
         matches!(self, Self::Cbf | Self::ImgCif)
     }
 
-    /// `cbf`, `imgcif`, `npy`, `tiff` or `png`.
+    /// `cbf`, `imgcif`, `npy`, `tiff`, `png` or `nexus`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Cbf => "cbf",
@@ -43,6 +48,7 @@ impl Format {
             Self::Npy => "npy",
             Self::Tiff => "tiff",
             Self::Png => "png",
+            Self::Nexus => "nexus",
         }
     }
 
@@ -57,6 +63,7 @@ impl Format {
             [0x93, b'N', b'U', b'M', ..] => Some(Self::Npy),
             [b'I', b'I', b'*' | b'+', 0, ..] | [b'M', b'M', 0, b'*' | b'+', ..] => Some(Self::Tiff),
             [0x89, b'P', b'N', b'G', ..] => Some(Self::Png),
+            [0x89, b'H', b'D', b'F', ..] => Some(Self::Nexus),
             _ => None,
         }
     }

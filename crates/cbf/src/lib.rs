@@ -25,7 +25,8 @@
 //! Sound pixels are delivered whatever else is wrong with a file, with a [`Warning`] for each
 //! departure. Doubtful pixels are an [`Error`].
 //!
-//! The features `ndarray`, `npy`, `tiff` and `png` add views and other [`formats`].
+//! The features `ndarray`, `npy`, `tiff` and `png` add views and other [`formats`]. With `nexus`, an
+//! EIGER master or an NXmx file is a [`Sweep`], and a sweep can be written as NXmx.
 
 mod cast;
 mod document;

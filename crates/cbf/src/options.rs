@@ -3,6 +3,7 @@
 use crate::source::Loader;
 use crate::{Backend, Limits};
 use std::path::Path;
+use std::sync::Arc;
 
 /// What to do about an array's `Content-MD5`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -28,7 +29,7 @@ impl Digest {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Options {
     pub(crate) digest: Digest,
     pub(crate) threads: usize,
@@ -36,6 +37,8 @@ pub(crate) struct Options {
     pub(crate) flags: bool,
     pub(crate) limits: Limits,
     pub(crate) backend: Backend,
+    #[cfg_attr(not(feature = "nexus"), allow(dead_code))]
+    pub(crate) external_root: Option<Arc<Path>>,
 }
 
 impl Options {

@@ -61,7 +61,7 @@ impl Statistics {
         }
     }
 
-    fn count_of(&mut self, state: PixelState) -> &mut u64 {
+    pub(crate) fn count_of(&mut self, state: PixelState) -> &mut u64 {
         match state {
             PixelState::Valid => &mut self.valid,
             PixelState::Gap => &mut self.gaps,

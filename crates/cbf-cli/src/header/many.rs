@@ -66,8 +66,10 @@ impl HeaderCommand {
                 Listing::Table(Table::new(headings.map(String::from).collect(), self.csv))
             }
         };
-        let (tally, mut absences) =
-            (Tally::new(sweep.len(), Vec::new(), false), vec![0; self.get.len()]);
+        let (tally, mut absences) = (
+            Tally::new(sweep.len(), Vec::new(), false).of_frames(sweep.is_stack()),
+            vec![0; self.get.len()],
+        );
         for (index, header) in headers.enumerate() {
             let path = sweep.path(index)?;
             let frame = sweep.number(index).filter(|_| sweep.is_stack());

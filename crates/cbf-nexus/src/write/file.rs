@@ -58,13 +58,9 @@ impl Writer {
         Ok(Self { frames, entry, file, log, mask: None, written: 0, count })
     }
 
-    /// Checks a frame's experiment against the first's, and notes what differs. [`push`](Self::push) follows.
-    pub fn describe(&mut self, experiment: &Experiment) -> Result<()> {
-        self.log.push(experiment)
-    }
-
     /// Adds a frame that [`pack`](crate::filters::pack) has compressed. `marked` is what its values mark.
-    pub fn push(&mut self, chunk: &[u8], marked: Mask) -> Result<()> {
+    pub fn push(&mut self, chunk: &[u8], experiment: &Experiment, marked: Mask) -> Result<()> {
+        self.log.push(experiment)?;
         self.mask = Some(self.mask.take().map_or(marked.clone(), |mask| mask.shared_with(&marked)));
         self.written += 1;
         guarded(|| self.frames.write_chunk_raw_at(&[self.written as u64 - 1, 0, 0], chunk, 0))

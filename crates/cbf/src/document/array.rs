@@ -235,8 +235,10 @@ impl Document {
     /// Decodes every array, on the reader's threads. A bad one does not stop the others.
     pub fn decode_all(&self) -> Vec<Result<Image>> {
         let threads = parallel::thread_count(self.options.threads);
-        let options =
-            Options { threads: (threads / self.arrays().len().max(1)).max(1), ..self.options };
+        let options = Options {
+            threads: (threads / self.arrays().len().max(1)).max(1),
+            ..self.options.clone()
+        };
         parallel::map(threads, self.arrays(), |array| array.decode_with(&options))
     }
 

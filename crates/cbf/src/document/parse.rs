@@ -185,7 +185,7 @@ impl Document {
 
         let of_arrays = document.index().sites.iter().flat_map(|site| site.stored.warnings());
         warnings.extend(of_arrays.take(MOST_WARNINGS.saturating_sub(cif_warnings)));
-        warning::refuse_if(options.strict, &warnings, document.path())?;
+        warning::refuse_if(document.options.strict, &warnings, document.path())?;
         Ok(Self { warnings, ..document })
     }
 

@@ -1,6 +1,8 @@
 //! Images in other formats, each behind the feature of its name. To write one to a path, use
 //! [`replace_file`](crate::replace_file).
 
+#[cfg(feature = "nexus")]
+pub(crate) mod nexus;
 #[cfg(feature = "npy")]
 pub mod npy;
 mod pages;
@@ -11,6 +13,6 @@ mod store;
 #[cfg(feature = "tiff")]
 pub mod tiff;
 
-pub(crate) use pages::Pages;
+pub(crate) use pages::{Begin, Pages};
 #[cfg(any(feature = "npy", feature = "tiff"))]
 pub(crate) use store::Store;

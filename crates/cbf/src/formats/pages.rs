@@ -1,8 +1,16 @@
 //! What a format other than CBF must tell of its frames, to be a data set.
 
-use crate::section::Kind;
-use crate::{ErrorKind, Header, Image, Limits, Pixels, Result};
+use crate::section::{Destination, Kind, Visitor};
+use crate::{
+    ArrayInfo, Backend, ElementType, ErrorKind, Header, Image, Limits, Pixels, Result, Warning,
+    cast,
+};
 use std::io::Write;
+use std::path::PathBuf;
+
+/// Is given a header and a type, and gives what is to be shown the pixels.
+pub(crate) type Begin<'b, 'v> =
+    Box<dyn FnOnce(&Header, ElementType) -> Result<Box<Visitor<'v>>> + 'b>;
 
 pub(crate) trait Pages: Send + Sync {
     /// How many lie along the file's first axis. `None` if it is one image, which is page 0.
@@ -50,5 +58,44 @@ pub(crate) trait Pages: Send + Sync {
         let shape = self.kind_of(page)?.shape;
         let header = self.header(page.unwrap_or(0))?.with_shape(&shape);
         Ok(Image::from_pixels(pixels, &shape)?.with_header(header))
+    }
+
+    /// The header that [`image`](Self::image) would have.
+    fn header_of(&self, page: Option<usize>) -> Result<Header> {
+        Ok(self.header(page.unwrap_or(0))?.with_shape(&self.kind_of(page)?.shape))
+    }
+
+    fn decode_to(
+        &self,
+        page: Option<usize>,
+        to: &mut dyn Destination,
+        backend: Backend,
+    ) -> Result<Header> {
+        let (pixels, header) = self.image(page)?.into_parts();
+        let info = ArrayInfo::plain(pixels.element_type(), header.shape().to_vec());
+        cast::exact(pixels.elements(), to.output(&info)?, backend).map(|()| header)
+    }
+
+    /// As [`image`](Self::image), with any mask beside the pixels put into their values.
+    fn marked(&self, page: Option<usize>) -> Result<Image> {
+        self.image(page)
+    }
+
+    /// Shows the [`marked`](Self::marked) pixels piece by piece.
+    fn skim(&self, page: Option<usize>, begin: Begin<'_, '_>) -> Result<Header> {
+        let (pixels, header) = self.marked(page)?.into_parts();
+        let mut visit = begin(&header, pixels.element_type())?;
+        pixels.elements().pieces(0).try_for_each(|(start, piece)| visit(start, piece))?;
+        Ok(header)
+    }
+
+    /// Decodes the pixels, and gives only the warnings.
+    fn verify(&self, page: Option<usize>) -> Result<Vec<Warning>> {
+        Ok(self.image(page)?.into_parts().1.warnings)
+    }
+
+    /// The files beside this one that its frames need.
+    fn other_files(&self) -> Vec<PathBuf> {
+        Vec::new()
     }
 }

@@ -1,9 +1,10 @@
 use super::open::{Content, FrameFile};
+use crate::formats::Pages;
 use crate::options::Options;
 use crate::section::{Destination, Visitor};
 use crate::source::Source;
 use crate::{Array, ArrayInfo, ElementType, Error, ErrorKind, Header, Image, Result, Statistics};
-use crate::{cast, warning};
+use crate::{Format, Warning, warning};
 
 /// One frame, not yet decoded.
 #[derive(Clone)]
@@ -40,69 +41,110 @@ impl Frame {
         self.file.blame(error, self.part)
     }
 
+    /// Whether it is a detector's stored values, which a CBF has as `i32` with marks.
+    pub(crate) fn is_of_hdf5(&self) -> bool {
+        matches!(self.file.content, Content::Pages(_, Format::Nexus))
+    }
+
+    /// Its array or page. A data set of many frames is never taken for one image.
+    fn page(&self) -> Result<Option<usize>> {
+        match self.file.stacked().filter(|_| self.part.is_none() && self.is_of_hdf5()) {
+            None => Ok(self.part),
+            Some(1) => Ok(Some(0)),
+            Some(count) => Err(self.blame(ErrorKind::Unsupported.because(format_args!(
+                "it is a data set of {count} frames, and not one frame of another; give it alone, or its master"
+            )))),
+        }
+    }
+
     pub(crate) fn info(&self) -> Result<ArrayInfo> {
-        self.file.info_of(self.part)
+        self.file.info_of(self.page()?)
     }
 
     pub(crate) fn header(&self) -> Result<Header> {
         match (&self.file.content, self.part) {
             (Content::Document(document), None) => document.header(),
             (Content::Document(document), Some(index)) => document.array(index)?.header(),
-            (Content::Pages(pages, _), page) => {
-                let header = pages.header(page.unwrap_or(0)).map_err(|error| self.blame(error))?;
-                self.reviewed(header.with_shape(self.info()?.shape()))
-            }
+            (Content::Pages(pages, _), page) => self.reviewed(pages.header_of(page)),
         }
     }
 
+    /// Its values as they are stored.
     pub(crate) fn image(&self) -> Result<Image> {
+        self.image_by(|pages, page| pages.image(page))
+    }
+
+    /// With any mask beside the pixels put into their values.
+    pub(crate) fn marked_image(&self) -> Result<Image> {
+        self.image_by(|pages, page| pages.marked(page))
+    }
+
+    fn image_by(&self, read: fn(&dyn Pages, Option<usize>) -> Result<Image>) -> Result<Image> {
         match &self.file.content {
             Content::Document(document) => {
                 document.array(self.part.unwrap_or(0))?.decode_with(&self.options)
             }
             Content::Pages(pages, _) => {
-                let image = pages.image(self.part).map_err(|error| self.blame(error))?;
+                let image = read(&**pages, self.page()?).map_err(|error| self.blame(error))?;
                 let (pixels, header) = image.into_parts();
-                Ok(Image::decoded(pixels, self.reviewed(header)?))
+                Ok(Image::decoded(pixels, self.reviewed(Ok(header))?))
             }
         }
     }
 
     pub(crate) fn decode_to(&self, to: &mut dyn Destination) -> Result<Header> {
-        if let Some(document) = self.file.document() {
-            return document.array(self.part.unwrap_or(0))?.decode_to(to, &self.options);
+        match &self.file.content {
+            Content::Document(document) => {
+                document.array(self.part.unwrap_or(0))?.decode_to(to, &self.options)
+            }
+            Content::Pages(pages, _) => {
+                self.reviewed(pages.decode_to(self.page()?, to, self.options.backend))
+            }
         }
-        let (pixels, header) = self.image()?.into_parts();
-        let outcome =
-            cast::exact(pixels.elements(), to.output(&self.info()?)?, self.options.backend);
-        outcome.map(|()| header).map_err(|error| self.blame(error))
     }
 
-    /// As [`Array::skim`].
+    /// As [`Array::skim`], for the [marked](Self::marked_image) pixels.
     pub(crate) fn skim<'v>(
         &self,
         begin: impl FnOnce(&Header, ElementType) -> Result<Box<Visitor<'v>>>,
     ) -> Result<Header> {
-        if let Some(document) = self.file.document() {
-            return document.array(self.part.unwrap_or(0))?.skim(&self.options, begin);
+        match &self.file.content {
+            Content::Document(document) => {
+                document.array(self.part.unwrap_or(0))?.skim(&self.options, begin)
+            }
+            Content::Pages(pages, _) => self.reviewed(pages.skim(self.page()?, Box::new(begin))),
         }
-        let (pixels, header) = self.image()?.into_parts();
-        let mut visit = begin(&header, pixels.element_type())?;
-        pixels.elements().pieces(0).try_for_each(|(start, piece)| visit(start, piece))?;
-        Ok(header)
     }
 
     pub(crate) fn statistics(&self) -> Result<Statistics> {
-        match self.file.document() {
-            Some(document) => {
-                Ok(document.array(self.part.unwrap_or(0))?.statistics_with(&self.options)?.0)
-            }
-            None => Ok(self.image()?.statistics()),
+        if let Some(document) = self.file.document() {
+            return Ok(document.array(self.part.unwrap_or(0))?.statistics_with(&self.options)?.0);
         }
+        let (mut statistics, backend) = (Statistics::default(), self.options.backend);
+        let total = &mut statistics;
+        self.skim(|header, of| {
+            let rule = header.pixel_rule(of);
+            Ok(Box::new(move |_, piece| {
+                total.add(piece, &rule, backend);
+                Ok(())
+            }))
+        })?;
+        Ok(statistics)
+    }
+
+    /// Decodes it, keeps no pixels, and gives its warnings.
+    pub(crate) fn verify(&self) -> Result<Vec<Warning>> {
+        let Content::Pages(pages, _) = &self.file.content else {
+            return Ok(self.skim(|_, _| Ok(Box::new(|_, _| Ok(()))))?.warnings);
+        };
+        let warnings = pages.verify(self.page()?).map_err(|error| self.blame(error))?;
+        warning::refuse_if(self.options.strict, &warnings, Some(self.file.path()))
+            .map(|()| warnings)
     }
 
     /// The header of a page with its flags, if they were asked for.
-    fn reviewed(&self, mut header: Header) -> Result<Header> {
+    fn reviewed(&self, header: Result<Header>) -> Result<Header> {
+        let mut header = header.map_err(|error| self.blame(error))?;
         if self.options.flags {
             header.add_flags(&Source::default());
         }

@@ -6,7 +6,7 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-/// A file of one frame or many, in any format that can be read. Of a `.npy` or TIFF file only the
+/// A file of one frame or many, in any format that can be read. Of a `.npy`, TIFF or HDF5 file only the
 /// layout has been read. [`Sweep::from`](crate::Sweep) gives its frames.
 ///
 /// ```
@@ -33,7 +33,7 @@ pub(super) enum Content {
 /// name is a mistake to be reported.
 pub(crate) fn may_be_foreign(path: &Path) -> bool {
     FileType::of_path(path)
-        .is_some_and(|found| matches!(found.format(), Format::Npy | Format::Tiff))
+        .is_some_and(|found| matches!(found.format(), Format::Npy | Format::Tiff | Format::Nexus))
 }
 
 /// A file that can be read at any place, or else a stream.
@@ -67,6 +67,9 @@ fn pages(format: Format, access: Access<impl Read>, limits: &Limits) -> Result<A
         Format::Tiff => {
             Ok(Arc::new(crate::formats::tiff::TiffPages::open(access.into_store(limits)?, limits)?))
         }
+        #[cfg(feature = "nexus")]
+        Format::Nexus => Err(ErrorKind::Unsupported
+            .because("this is not a CBF: it is an HDF5 file, which is read by its name and not from a stream")),
         _ => Err(format.not_built()),
     }
 }
@@ -92,12 +95,20 @@ impl Options {
             if !facts.is_file() {
                 return self.content_of(file);
             }
-            let Some(format) = sniff(&file)?.1 else { return open_cbf(buffer) };
+            let format = sniff(&file)?.1;
+            #[cfg(feature = "nexus")]
+            if format == Some(Format::Nexus)
+                || (format.is_none() && cbf_nexus::has_signature(&file))
+            {
+                let frames = crate::formats::nexus::NexusFrames::open(path, self)?;
+                return Ok(Content::Pages(Arc::new(frames), Format::Nexus));
+            }
+            let Some(format) = format else { return open_cbf(buffer) };
             let access = Access::<File>::Random(file, facts.len());
             Ok(Content::Pages(pages(format, access, &self.limits)?, format))
         };
         let content = content().map_err(|error: Error| error.in_file(path))?;
-        Ok(FrameFile { content, path: Some(path.into()), options: *self })
+        Ok(FrameFile { content, path: Some(path.into()), options: self.clone() })
     }
 
     fn content_of(&self, mut stream: impl Read) -> Result<Content> {
@@ -107,13 +118,13 @@ impl Options {
             Some(format) => {
                 Content::Pages(pages(format, Access::Once(whole), &self.limits)?, format)
             }
-            None => Content::Document(Arc::new(Reader::from(*self).open_from(whole)?)),
+            None => Content::Document(Arc::new(Reader::from(self.clone()).open_from(whole)?)),
         })
     }
 }
 
 impl Reader {
-    /// A CBF, an imgCIF, or by its name and with its feature a `.npy` or TIFF file.
+    /// A CBF, an imgCIF, or by its name and with its feature a `.npy`, TIFF or HDF5 file.
     pub fn open_any(&self, path: impl AsRef<Path>) -> Result<FrameFile> {
         self.options.open_any(path.as_ref(), Vec::new())
     }
@@ -123,7 +134,7 @@ impl Reader {
         Ok(FrameFile {
             content: self.options.content_of(stream)?,
             path: None,
-            options: self.options,
+            options: self.options.clone(),
         })
     }
 }
@@ -178,8 +189,13 @@ impl FrameFile {
         }
     }
 
+    /// The files beside it that its frames need.
+    pub(crate) fn other_files(&self) -> Vec<std::path::PathBuf> {
+        if let Content::Pages(pages, _) = &self.content { pages.other_files() } else { Vec::new() }
+    }
+
     /// Names the file, and the frame if it is one of many.
-    pub(super) fn blame(&self, error: Error, part: Option<usize>) -> Error {
+    pub(crate) fn blame(&self, error: Error, part: Option<usize>) -> Error {
         let part = part.filter(|_| error.path().is_none() && self.stacked().is_some());
         part.into_iter().fold(error, Error::in_frame).in_file(self.path())
     }

@@ -25,6 +25,7 @@ impl Header {
         Ok(Self {
             warnings: own.warnings.clone(),
             shape: own.shape.clone(),
+            mask: own.mask.clone(),
             ..self.advanced(frames)?
         })
     }

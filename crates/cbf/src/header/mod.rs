@@ -4,6 +4,7 @@ mod alone;
 mod change;
 mod contents;
 mod findings;
+mod flat;
 mod model;
 mod shared;
 mod subject;

@@ -2,6 +2,7 @@ use super::shared::Shared;
 use super::subject::Subject;
 use super::{contents, tags};
 use crate::cif::{self, Block};
+use crate::experiment::internal::Mask;
 use crate::experiment::{NumberKind, PixelRule, Reading, Scan, Selection};
 use crate::{ArrayInfo, DetectorHeader, ElementType, Experiment, Result, Warning, WarningKind};
 use std::sync::Arc;
@@ -27,6 +28,8 @@ pub struct Header {
     /// That of the pixels, which may be cropped or of another format.
     pub(crate) shape: Vec<usize>,
     pub(crate) warnings: Vec<Warning>,
+    /// That of an HDF5 data set, if the pixels are its stored values.
+    pub(crate) mask: Option<Arc<Mask>>,
 }
 
 impl Default for Header {
@@ -42,7 +45,15 @@ impl Header {
     }
 
     pub(crate) fn sharing(shared: Arc<Shared>) -> Self {
-        Self { shared, row: 0, frame: None, array: None, shape: Vec::new(), warnings: Vec::new() }
+        Self {
+            shared,
+            row: 0,
+            frame: None,
+            array: None,
+            shape: Vec::new(),
+            warnings: Vec::new(),
+            mask: None,
+        }
     }
 
     /// The header of a mini CBF, as a PILATUS would write it; see [`Experiment::to_detector_header`].
@@ -98,6 +109,18 @@ impl Header {
         Self { shape: shape.to_vec(), ..self }
     }
 
+    /// For pixels that have their marks in their values.
+    pub(crate) fn without_mask(self) -> Self {
+        Self { mask: None, ..self }
+    }
+
+    /// Until it is edited, its experiment is this one, of which its text says as much as it can.
+    #[cfg(feature = "nexus")]
+    pub(crate) fn standing_for(mut self, experiment: Experiment) -> Self {
+        Arc::make_mut(&mut self.shared).stated = Some(experiment);
+        self
+    }
+
     /// What was wrong with the file, and then the notes on what has been done to the header.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
@@ -116,6 +139,7 @@ impl Header {
     fn cif_mut(&mut self) -> &mut cif::Document<'static> {
         let shared = Arc::make_mut(&mut self.shared);
         shared.commented.take();
+        shared.stated = None;
         &mut shared.cif
     }
 
@@ -205,7 +229,8 @@ impl Header {
 
     /// What the header says of the array's frame.
     pub fn experiment(&self) -> Experiment {
-        Experiment::read(self.block(), &self.detector_header(), &self.selection())
+        let read = || Experiment::read(self.block(), &self.detector_header(), &self.selection());
+        self.shared.stated.clone().unwrap_or_else(read)
     }
 
     /// The scans of the header's block, with their frames.
@@ -213,7 +238,8 @@ impl Header {
         Scan::read_all(self.block())
     }
 
-    /// What the values of the array mean, if its elements are of this type.
+    /// What the values of the array mean, if its elements are of this type. The mask of an HDF5
+    /// frame is no part of it; [`Image::mask`](crate::Image::mask) applies both.
     pub fn pixel_rule(&self, of: ElementType) -> PixelRule {
         use ElementType::*;
         let kind = match of {
@@ -222,6 +248,12 @@ impl Header {
             Bit => NumberKind::Unsigned(1),
             F32 | F64 | Complex => NumberKind::Real,
         };
-        PixelRule::read(self.block(), &self.detector_header(), &self.selection(), kind)
+        let rule = PixelRule::read(self.block(), &self.detector_header(), &self.selection(), kind);
+        // Beside a mask, all ones is a saturated pixel.
+        if self.mask.is_some() && kind != NumberKind::Signed {
+            rule.without_markers()
+        } else {
+            rule
+        }
     }
 }

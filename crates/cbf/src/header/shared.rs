@@ -1,8 +1,8 @@
 //! The text that the headers of a block's arrays share.
 
 use super::contents;
-use crate::DetectorHeader;
 use crate::cif::{self, Value};
+use crate::{DetectorHeader, Experiment};
 use std::sync::{Arc, OnceLock};
 
 #[derive(Clone, Debug)]
@@ -11,6 +11,8 @@ pub(crate) struct Shared {
     pub(super) cif: cif::Document<'static>,
     /// Finding it takes a pass over the block, which each array should not make again.
     pub(super) commented: OnceLock<DetectorHeader>,
+    /// What a file of another format said, if the text was made from that.
+    pub(super) stated: Option<Experiment>,
 }
 
 impl Shared {
@@ -30,6 +32,6 @@ impl Shared {
     }
 
     pub(super) fn of(cif: cif::Document<'static>) -> Arc<Self> {
-        Arc::new(Self { cif, commented: OnceLock::new() })
+        Arc::new(Self { cif, commented: OnceLock::new(), stated: None })
     }
 }

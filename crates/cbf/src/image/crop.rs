@@ -53,7 +53,9 @@ impl Region {
     pub(crate) fn describe(&self, header: &Header, shape: &[usize]) -> Result<Header> {
         let Self { fast, slow } = self;
         let change = Change::Cropped([fast.start, slow.start], [fast.len(), slow.len()]);
-        let whole = header.clone().with_shape(shape);
+        let mut whole = header.clone().with_shape(shape);
+        let mask = whole.mask.filter(|mask| mask.shape() == shape);
+        whole.mask = mask.map(|mask| mask.cropped(fast.clone(), slow.clone()).into());
         whole
             .changed(change)
             .map_err(|error| error.while_doing("moving the geometry with the crop"))

@@ -2,8 +2,10 @@
 
 use crate::element::with_element;
 use crate::experiment::PixelRule;
+use crate::experiment::internal::Mask;
 use crate::stretches::Stretches;
 use crate::{Backend, ElementType, PixelState, Result, Statistics, View, memory};
+use std::ops::Range;
 
 impl View<'_> {
     /// What its values would mean in elements of this type.
@@ -11,7 +13,16 @@ impl View<'_> {
         self.header.map(|header| header.pixel_rule(of)).unwrap_or_default()
     }
 
-    /// What each pixel means, by its value and the header.
+    /// The mask of the HDF5 data set that its header was read from, if that fits it.
+    pub(super) fn own_mask(&self) -> Option<&Mask> {
+        self.header?.mask.as_deref().filter(|mask| mask.shape() == self.shape)
+    }
+
+    fn masked_runs(&self) -> impl Iterator<Item = (Range<usize>, PixelState)> {
+        self.own_mask().into_iter().flat_map(|mask| mask.runs().iter().cloned())
+    }
+
+    /// What each pixel means, by its value and the header, which for an HDF5 frame has the pixel mask.
     ///
     /// ```
     /// use cbf::PixelState::*;
@@ -44,14 +55,20 @@ impl View<'_> {
                 mask.resize(stretch.end, state);
             }
         }));
+        self.masked_runs().for_each(|(run, state)| mask[run].fill(state));
         mask
     }
 
     /// The statistics of the pixels that the [`mask`](Self::mask) calls valid.
     pub fn statistics(&self) -> Statistics {
         let (rule, backend) = (self.rule(self.elements.of), Backend::best());
-        let mut statistics = Statistics::default();
-        self.elements.pieces(0).for_each(|(_, piece)| statistics.add(piece, &rule, backend));
+        let (mut statistics, mut done, end) = (Statistics::default(), 0, self.elements.len());
+        for (run, state) in self.masked_runs().chain([(end..end, PixelState::Gap)]) {
+            let unmasked = self.elements.part(done..run.start);
+            unmasked.pieces(0).for_each(|(_, piece)| statistics.add(piece, &rule, backend));
+            *statistics.count_of(state) += run.len() as u64;
+            done = run.end;
+        }
         statistics
     }
 }

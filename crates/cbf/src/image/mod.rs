@@ -1,6 +1,7 @@
 //! Arrays in memory.
 
 mod crop;
+mod marking;
 mod mask;
 #[cfg(feature = "ndarray")]
 mod ndarray;
@@ -8,11 +9,14 @@ mod retype;
 mod view;
 
 pub use crop::Region;
-
+#[cfg(feature = "nexus")]
+pub(crate) use marking::Marking;
 pub use retype::Retype;
 pub use view::View;
 
-use crate::{Element, ElementType, Header, PixelState, Pixels, Result, Statistics, Warning};
+use crate::{
+    Backend, Element, ElementType, Header, PixelState, Pixels, Result, Statistics, Warning,
+};
 
 /// A decoded array with its header. Pixels are in storage order.
 ///
@@ -45,6 +49,17 @@ impl Image {
     /// For pixels that were decoded to fit their header.
     pub(crate) fn decoded(pixels: Pixels, header: Header) -> Self {
         Self { pixels, shape: header.shape().to_vec(), header }
+    }
+
+    /// If the view's header has a mask for it, its pixels with that put into their values.
+    pub(crate) fn marked(view: View<'_>) -> Result<Option<Self>> {
+        let Some(header) = view.header.filter(|_| view.own_mask().is_some()) else {
+            return Ok(None);
+        };
+        let marking = marking::Marking::new(header, view.element_type(), Backend::best());
+        let mut pixels = Pixels::zeroed(marking.to, view.elements.len())?;
+        marking.apply(0, view.elements, pixels.output())?;
+        Ok(Some(Self::decoded(pixels, header.clone().without_mask().with_shape(view.shape))))
     }
 
     /// Gives it another header, which may be a template.
@@ -132,6 +147,9 @@ impl Image {
 
     /// The same image with pixels of another type. Notes on what it loses join its warnings.
     pub fn retype(mut self, retype: Retype) -> Result<Self> {
+        if retype.has_room_for_marks() {
+            self = Self::marked(self.view())?.unwrap_or(self);
+        }
         let (pixels, notes) = retype.apply(self.view())?;
         self.header.warnings.extend(notes);
         Ok(Self { pixels, ..self })

@@ -61,14 +61,18 @@ impl Retype {
         Self { headerless, ..self }
     }
 
+    pub(super) fn has_room_for_marks(self) -> bool {
+        use ElementType::{I8, I16, I32, I64};
+        matches!(self.to, I8 | I16 | I32 | I64)
+    }
+
     /// The new pixels, and the notes on what they lose.
     pub(crate) fn apply(self, image: View<'_>) -> Result<(Pixels, Vec<Warning>)> {
-        use ElementType::{F64, I8, I16, I32, I64};
         let from = image.elements;
-        let is_marked = !self.headerless || matches!(self.to, I8 | I16 | I32 | I64);
+        let is_marked = !self.headerless || self.has_room_for_marks();
         let rules = Rules {
             old: image.rule(from.of),
-            new: image.rule(if is_marked { self.to } else { F64 }),
+            new: image.rule(if is_marked { self.to } else { ElementType::F64 }),
             headerless: self.headerless,
         };
         let mut pixels = Pixels::zeroed(self.to, from.len())?;

@@ -197,7 +197,7 @@ impl Sweep {
         let arrays =
             if let Members::Parts(_, range) = self.members() { Some(range.clone()) } else { None };
         let files = self.without_corrections().whole_files();
-        let files = files.reader(Reader::from(self.options).digest(Digest::Skip));
+        let files = files.reader(Reader::from(self.options.clone()).digest(Digest::Skip));
         files.edit_files(&Editor { edit, arrays, told: Mutex::default() }, target, &progress)
     }
 

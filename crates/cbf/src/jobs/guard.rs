@@ -3,7 +3,7 @@
 use super::target::Target;
 use crate::names::are_siblings;
 use crate::output::{descriptor, exists_already, real_path};
-use crate::{Error, ErrorKind, FileType, Format, Result, Sweep, Wrapping};
+use crate::{Error, ErrorKind, FileType, Format, FrameFile, Result, Sweep, Wrapping};
 use cbf_wrapper::{Crew, Unwrapper};
 use std::collections::HashSet;
 use std::fs::{self, File};
@@ -30,6 +30,7 @@ impl PathSet {
         let (mut inputs, files) = (Self::default(), sweep.whole_files());
         (0..files.len())
             .for_each(|index| _ = inputs.insert(&real_path(&files.members().path(index))));
+        sweep.members().other_files().iter().for_each(|path| _ = inputs.insert(&real_path(path)));
         inputs
     }
 }
@@ -87,6 +88,7 @@ impl Guard<'_> {
             }
             if fs::metadata(&output).is_ok_and(|facts| facts.is_file()) {
                 self.check_existing(&output, is_in_place)?;
+                self.check_master(&output, &inputs)?;
                 siblings.extend((!is_in_place && are_siblings(&input, &output)).then_some(output));
             }
         }
@@ -112,6 +114,23 @@ impl Guard<'_> {
         };
         let cause = format!("it is of another format, and is not replaced by a {new} file");
         if is_lost { Err(refusal(output, &cause)) } else { Ok(()) }
+    }
+
+    /// A shell puts a master after its data files, where it would be taken for the output.
+    fn check_master(&self, output: &Path, inputs: &PathSet) -> Result<()> {
+        let is_hdf5 =
+            FileType::of_path(output).is_some_and(|named| named.format() == Format::Nexus);
+        let old = is_hdf5.then(|| self.sweep.options.open_any(output, Vec::new()).ok()).flatten();
+        match old
+            .iter()
+            .flat_map(FrameFile::other_files)
+            .any(|path| inputs.contains(&real_path(&path)))
+        {
+            true => {
+                Err(refusal(output, "it is a master of the input's frames, and is not replaced"))
+            }
+            false => Ok(()),
+        }
     }
 
     fn check_sibling(&self, output: &Path) -> Result<()> {

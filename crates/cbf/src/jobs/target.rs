@@ -2,6 +2,7 @@ use crate::file_type::stem;
 use crate::names::{Template, to_name};
 use crate::output::{Replacement, descriptor, folder_of};
 use crate::{Error, ErrorKind, FileType, Result, Warning};
+use std::ffi::OsStr;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -55,6 +56,12 @@ impl Target {
     /// [selected](crate::Sweep::select) keep their numbers.
     pub fn template(path: impl AsRef<Path>) -> Result<Self> {
         Template::required(path.as_ref()).map(Place::Template).map(Self::at)
+    }
+
+    /// As [`template`](Self::template), for names that are a prefix, so many digits and an extension.
+    /// The prefix may have any characters, or none.
+    pub fn numbered(prefix: impl AsRef<OsStr>, digits: usize, file_type: FileType) -> Self {
+        Self::at(Place::Template(Template::after(prefix.as_ref(), digits, &file_type.to_string())))
     }
 
     /// Refuses to replace any file.
@@ -125,6 +132,23 @@ impl Target {
             return outcome.map(|()| Vec::new()).map_err(|error| error.in_file("-"));
         };
         Ok(Replacement::default().no_clobber(self.no_clobber).write(path, fill)?.1)
+    }
+
+    /// As [`write`](Self::write), with a name by which `fill` opens the new file. Its notes come first.
+    #[cfg(feature = "nexus")]
+    pub(super) fn write_by_name(
+        &self,
+        path: Option<&Path>,
+        fill: impl FnOnce(&crate::output::Alias) -> Result<Vec<Warning>>,
+    ) -> Result<Vec<Warning>> {
+        let Some(path) = path else {
+            let mut notes = Vec::new();
+            self.write(None, |output| crate::output::spooled(output, fill).map(|own| notes = own))?;
+            return Ok(notes);
+        };
+        let (own, notes) =
+            Replacement::default().no_clobber(self.no_clobber).write_by_name(path, fill)?;
+        Ok([own, notes].concat())
     }
 
     /// An error unless it has room for so many files.

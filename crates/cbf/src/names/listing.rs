@@ -76,9 +76,11 @@ impl Listing {
         let first_frame = |names: &[Name]| {
             names.iter().filter(|name| name.number().is_some()).min_by(|a, b| a.compare(b)).cloned()
         };
-        let rank = (found.iter().position(|names| first_frame(names).is_some()))
-            .or_else(|| found.iter().position(|names| !names.is_empty()))
-            .ok_or_else(|| not_found(None))?;
+        let numbered = found.iter().position(|names| first_frame(names).is_some());
+        let Some(rank) = numbered.or_else(|| found.iter().position(|names| !names.is_empty()))
+        else {
+            return Self::of_masters(folder);
+        };
         let mut listing = Self::new(std::mem::take(&mut found[rank]), Origin::Folder).sorted();
         let others = found[..rank].iter().flatten().min_by(|a, b| a.compare(b)).cloned();
         listing.passed_over = others.or_else(|| first_frame(&found.concat())).map(|name| {
@@ -88,6 +90,25 @@ impl Listing {
             ))
         });
         Ok(listing)
+    }
+
+    /// The DECTRIS masters of a folder, and the `.nxs` files that are not their twins. One alone is
+    /// the folder's data set.
+    fn of_masters(folder: &Path) -> Result<Self> {
+        let is_master = |path: &PathBuf| {
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            let has_twin = |stem| folder.join(format!("{stem}_master.h5")).is_file();
+            let is_named_so = name.ends_with("_master.h5")
+                || name.strip_suffix(".nxs").is_some_and(|stem| !has_twin(stem));
+            cfg!(feature = "nexus") && is_named_so && !name.starts_with('.') && path.is_file()
+        };
+        let paths = entries(folder)?.flatten().map(|entry| folder.join(entry.file_name()));
+        let masters = Self::of_paths(paths.filter(is_master)).sorted();
+        match masters.names.len() {
+            0 => Err(not_found(None).into()),
+            1 => Ok(Self { origin: Origin::Lone, ..masters }),
+            _ => Ok(masters),
+        }
     }
 
     fn of_template(template: Template) -> Result<Self> {

@@ -50,6 +50,18 @@ impl Template {
         Self::around(path, last(b'#').or_else(|| last(b'?'))?)
     }
 
+    pub(crate) fn after(prefix: &OsStr, digits: usize, suffix: &str) -> Self {
+        let prefix = prefix.as_encoded_bytes();
+        let last_separator = prefix.iter().rposition(|&byte| std::path::is_separator(byte.into()));
+        let (folder, before) = prefix.split_at(last_separator.map_or(0, |at| at + 1));
+        Self {
+            folder: to_name(folder.into()).into(),
+            before: before.into(),
+            digits,
+            after: suffix.into(),
+        }
+    }
+
     pub(crate) fn required(path: &Path) -> Result<Self> {
         let cause = "a template needs `#` for the frame's number, as in run_####.cbf";
         Self::parse(path).ok_or_else(|| ErrorKind::Usage.because(cause).in_file(path))

@@ -70,13 +70,35 @@ impl<'a> Replacement<'a> {
         path: &Path,
         fill: impl FnOnce(&File) -> Result<T>,
     ) -> Result<(T, Vec<Warning>)> {
-        self.open_and_fill(path, fill).map_err(|error| error.in_file(path))
+        self.open_and_fill(path, |file, _| fill(file)).map_err(|error| error.in_file(path))
     }
 
+    /// As [`write`](Self::write), with a name by which `fill` opens the new file.
+    #[cfg(feature = "nexus")]
+    pub(crate) fn write_by_name<T>(
+        &self,
+        path: &Path,
+        fill: impl FnOnce(&super::Alias) -> Result<T>,
+    ) -> Result<(T, Vec<Warning>)> {
+        use super::alias::{Alias, spooled};
+        let outcome = self.open_and_fill(path, |mut file, name| {
+            let nameless = || {
+                Alias::of_nameless(file, folder_of(&links::follow(path)))
+                    .filter(|_| descriptor(path).is_none())
+            };
+            match name.map(Alias::of_named).or_else(nameless) {
+                Some(alias) => fill(&alias),
+                None => spooled(&mut file, fill),
+            }
+        });
+        outcome.map_err(|error| error.in_file(path))
+    }
+
+    /// `fill` gets the file, with its temporary name if it has one.
     fn open_and_fill<T>(
         &self,
         path: &Path,
-        fill: impl FnOnce(&File) -> Result<T>,
+        fill: impl FnOnce(&File, Option<&Path>) -> Result<T>,
     ) -> Result<(T, Vec<Warning>)> {
         let stream = match descriptor(path) {
             Some(number) => system::open_descriptor(number, path)?,
@@ -93,7 +115,7 @@ impl<'a> Replacement<'a> {
                 pipe_or_device => pipe_or_device?,
             },
         };
-        let value = fill(&stream)?;
+        let value = fill(&stream, None)?;
         self.close(stream).map(|()| (value, Vec::new()))
     }
 
@@ -101,7 +123,7 @@ impl<'a> Replacement<'a> {
         &self,
         path: &Path,
         old: Option<&Metadata>,
-        fill: impl FnOnce(&File) -> Result<T>,
+        fill: impl FnOnce(&File, Option<&Path>) -> Result<T>,
     ) -> Result<(T, Vec<Warning>)> {
         if self.no_clobber && old.is_some() {
             return Err(exists_already());
@@ -114,7 +136,7 @@ impl<'a> Replacement<'a> {
         };
         let model = self.original.or(old);
         let has_owner = model.map_or(Ok(true), |model| self.imitate(&file, model))?;
-        let value = fill(&file)?;
+        let value = fill(&file, name.as_deref())?;
         // After a power cut the name must not lead to data that never reached the disk.
         if model.is_some() {
             (self.system.sync)(&file).map_err(failed("flushing it to the disk"))?;

@@ -26,7 +26,7 @@ impl Options {
     }
 
     fn open_input(&self, input: &Input<'_>, buffer: Vec<u8>) -> Result<Document> {
-        Document::parse(Arc::new(input.load(self, buffer)?), *self)
+        Document::parse(Arc::new(input.load(self, buffer)?), self.clone())
     }
 }
 
@@ -90,6 +90,14 @@ impl Reader {
     #[must_use]
     pub fn limits(mut self, limits: Limits) -> Self {
         self.options.limits = limits;
+        self
+    }
+
+    /// Lets the links of an HDF5 master lead to files below this folder, and looks for their names
+    /// in it. Otherwise they are looked for only in and below the master's own.
+    #[must_use]
+    pub fn external_root(mut self, folder: impl AsRef<Path>) -> Self {
+        self.options.external_root = Some(folder.as_ref().into());
         self
     }
 
@@ -179,14 +187,17 @@ impl Reader {
 
     /// As [`open`](Self::open), for a file that is in memory.
     pub fn open_bytes(&self, bytes: impl Into<Vec<u8>>) -> Result<Document> {
-        Document::parse(Arc::new(self.options.loader(None).adopt(bytes.into())?), self.options)
+        Document::parse(
+            Arc::new(self.options.loader(None).adopt(bytes.into())?),
+            self.options.clone(),
+        )
     }
 
     /// As [`open`](Self::open), for a stream, which is read to its end.
     pub fn open_from(&self, stream: impl Read) -> Result<Document> {
         Document::parse(
             Arc::new(self.options.loader(None).load(stream, None, Vec::new())?),
-            self.options,
+            self.options.clone(),
         )
     }
 
@@ -222,7 +233,7 @@ impl From<Options> for Reader {
 /// The copy has the options and none of the buffers.
 impl Clone for Reader {
     fn clone(&self) -> Self {
-        self.options.into()
+        self.options.clone().into()
     }
 }
 

@@ -56,7 +56,8 @@ impl Probe {
         }
         let data_start = head.len();
         let source = Source::new(head, input.path().map(Path::to_owned));
-        let probe = Self { document: Document::parse(Arc::new(source), *options).ok()?, extent };
+        let probe =
+            Self { document: Document::parse(Arc::new(source), options.clone()).ok()?, extent };
         let section = &probe.document.array(0).ok()?.site.stored.section;
         (section.data.start == data_start && section.has_sound_header() && section.size().is_some())
             .then_some(probe)

@@ -13,7 +13,7 @@ use std::sync::Arc;
 pub(super) const MOST_BYTES: usize = 128 << 20;
 
 /// How a number of files is spread over threads and vector lanes.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Plan {
     pub(super) threads: usize,
     pub(super) width: usize,
@@ -22,14 +22,18 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub(super) fn new(files: usize, members: &Members, options: Options) -> Self {
+    pub(super) fn new(files: usize, members: &Members, options: &Options) -> Self {
         let available = parallel::thread_count(options.threads);
         let threads = available.min(files).max(1);
         let hashes = options.digest != Digest::Skip && members.has_digests();
         let lanes = if hashes { Lanes::best().width() } else { 1 };
         // Batches of equal size, as many for each thread.
         let width = files.div_ceil(files.div_ceil(lanes * threads).max(1) * threads).max(1);
-        Self { threads, width, options: Options { threads: available / threads, ..options } }
+        Self {
+            threads,
+            width,
+            options: Options { threads: available / threads, ..options.clone() },
+        }
     }
 }
 

@@ -53,6 +53,23 @@ impl Members {
         }
     }
 
+    /// Names a frame's file, and the frame if that has many.
+    #[cfg(feature = "nexus")]
+    pub(crate) fn blame(&self, error: crate::Error, index: usize) -> crate::Error {
+        match self {
+            Self::Parts(file, range) => file.blame(error, Some(range.start + index)),
+            _ => error.in_file(self.path(index)),
+        }
+    }
+
+    /// The files that the frames need, beside those that they have as their paths.
+    pub(crate) fn other_files(&self) -> Vec<PathBuf> {
+        match self {
+            Self::Files(_) => Vec::new(),
+            Self::Whole(file) | Self::Parts(file, _) => file.other_files(),
+        }
+    }
+
     /// Whether the frames may have digests, which are cheaper many at a time.
     pub(super) fn has_digests(&self) -> bool {
         match self {
@@ -70,7 +87,7 @@ impl Members {
             Self::Whole(file) => (file.clone(), None),
             Self::Parts(file, range) => (file.clone(), Some(range.start + index)),
         };
-        Ok(Frame { file, part, options: *options })
+        Ok(Frame { file, part, options: options.clone() })
     }
 
     /// The file of a frame that is a CBF to itself, of which a reader need not read all.
@@ -80,7 +97,7 @@ impl Members {
 
     pub(super) fn header(&self, index: usize, options: &Options) -> Result<Header> {
         match self.own_cbf(index) {
-            Some(path) => Reader::from(*options).read_header(path),
+            Some(path) => Reader::from(options.clone()).read_header(path),
             None => self.open(index, options, Vec::new())?.header(),
         }
     }

@@ -1,5 +1,6 @@
 //! A data set: numbered frames, each with pixels and a header, wherever they lie.
 
+mod ahead;
 mod batches;
 mod frames;
 mod members;
@@ -10,6 +11,7 @@ mod select;
 mod usual;
 mod writer;
 
+pub(crate) use ahead::Ahead;
 pub use frames::Frames;
 pub(crate) use members::Members;
 pub use model::Sweep;

@@ -51,9 +51,10 @@ impl Sweep {
     ///
     /// | Of | The frames are |
     /// |---|---|
-    /// | A folder | Its CBF and imgCIF files, or else its TIFF or `.npy` files |
+    /// | A folder | Its CBF and imgCIF files, or else its TIFF or `.npy` files, or else those of its one master |
     /// | `run_####.cbf` or `run_????.cbf` | Those from the least number found to the greatest, missing or not |
     /// | A file | Its arrays, its pages, or what lies along the first of three axes of a `.npy` file |
+    /// | An EIGER master, a data file or an NXmx file | Its frames with their stored values, wherever they are linked from |
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let listing = Listing::find(path.as_ref()).map_err(|error| error.in_file(path))?;
         Ok(Self::new(Members::Files(listing), Options::default()))
@@ -85,7 +86,7 @@ impl Sweep {
 
     /// Other frames of the same data set.
     pub(super) fn with_members(&self, members: Members) -> Self {
-        Self { skipped: self.skipped, ..Self::new(members, self.options) }
+        Self { skipped: self.skipped, ..Self::new(members, self.options.clone()) }
     }
 
     pub(crate) fn members(&self) -> &Members {
@@ -140,7 +141,7 @@ impl Sweep {
         self.check_place(index).ok().and_then(|()| self.members().number(index))
     }
 
-    /// Whether the frames are the arrays or the pages of one file.
+    /// Whether the frames are the arrays or the pages of one file, or those of a master.
     pub fn is_stack(&self) -> bool {
         matches!(self.members(), Members::Parts(..))
     }
@@ -173,7 +174,7 @@ impl Sweep {
 /// The frames of a file that is open already, with the options that it was opened with.
 impl From<FrameFile> for Sweep {
     fn from(file: FrameFile) -> Self {
-        let options = file.options;
+        let options = file.options.clone();
         Self::new(Members::of_file(file), options)
     }
 }

@@ -6,7 +6,7 @@ use crate::frame_file::Frame;
 use crate::section::{Destination, Kind, Slice};
 use crate::{
     Document, Element, ErrorKind, FrameFile, Header, Image, Pixels, Reader, Report, Result,
-    Statistics, View, parallel,
+    Statistics, View, Warning, parallel,
 };
 use std::ops::Range;
 use std::sync::Mutex;
@@ -31,7 +31,7 @@ impl Sweep {
     pub fn read(&self, index: usize) -> Result<Image> {
         let path = self.path(index)?;
         let image = match self.members().own_cbf(index) {
-            Some(path) => Reader::from(self.options).read(path)?,
+            Some(path) => Reader::from(self.options.clone()).read(path)?,
             None => self.members().open(index, &self.options, Vec::new())?.image()?,
         };
         self.info()?;
@@ -101,6 +101,23 @@ impl Sweep {
         });
     }
 
+    /// Decodes each frame and keeps no pixels. It gives each one's warnings or error, in order.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+    /// assert!(cbf::Sweep::open(path)?.verify().all(|frame| frame.is_ok()));
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    pub fn verify(&self) -> impl Iterator<Item = Result<Vec<Warning>>> {
+        _ = self.info();
+        let spare = Spare::default();
+        self.rounds().flat_map(move |round| {
+            self.map(round.map(|index| (index, ())), &spare, |(), frame| {
+                frame.and_then(|frame| self.check_frame(&frame).and_then(|()| frame.verify()))
+            })
+        })
+    }
+
     /// The statistics of all the frames together, or the error of the first bad one.
     pub fn statistics(&self) -> Result<Statistics> {
         _ = self.info();
@@ -159,10 +176,10 @@ impl Sweep {
     /// What [`Reader::validate`] gives for each [whole file](Self::whole_files), in order.
     pub fn validate(&self) -> impl Iterator<Item = Result<Report>> + use<> {
         let options = self.options.for_validation();
-        self.clone().reader(options.into()).map_files(move |_, file| {
+        self.clone().reader(options.clone().into()).map_files(move |_, file| {
             let mut document = file.and_then(FrameFile::into_document);
             // A file that was open already has the options of then.
-            document.iter_mut().for_each(|document| document.options = options);
+            document.iter_mut().for_each(|document| document.options = options.clone());
             Report::of(document)
         })
     }
@@ -197,7 +214,7 @@ impl Sweep {
         start: impl Fn() -> S + Sync,
         work: impl Fn(&mut S, J, Result<Frame>) + Sync,
     ) -> Vec<S> {
-        let plan = Plan::new(jobs.len(), self.members(), self.options);
+        let plan = Plan::new(jobs.len(), self.members(), &self.options);
         let queue = Mutex::new(jobs);
         parallel::on_each(plan.threads, || {
             let mut state = start();
@@ -206,7 +223,7 @@ impl Sweep {
             };
             let own =
                 std::iter::repeat_with(next_batch).take_while(|batch| !batch.is_empty()).flatten();
-            let mut frames = Batches::new(self.members().clone(), own, plan);
+            let mut frames = Batches::new(self.members().clone(), own, plan.clone());
             frames.spare = parallel::lock(spare).pop().unwrap_or_default();
             frames.by_ref().for_each(|(job, frame)| work(&mut state, job, frame));
             parallel::lock(spare).push(frames.spare);

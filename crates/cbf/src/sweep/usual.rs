@@ -72,7 +72,7 @@ impl Sweep {
                 .info();
         };
         let no_array = || ErrorKind::NoArray.because("the file holds no array").in_file(&path);
-        Reader::from(self.options).read_header(&path)?.array.ok_or_else(no_array)
+        Reader::from(self.options.clone()).read_header(&path)?.array.ok_or_else(no_array)
     }
 
     /// Checks a frame against the others.

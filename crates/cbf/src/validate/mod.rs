@@ -56,8 +56,8 @@ impl Report {
 
 impl Options {
     /// Everything is to be seen, and nothing to stop the reading.
-    pub(crate) fn for_validation(self) -> Self {
-        Self { digest: Digest::Warn, strict: false, flags: false, ..self }
+    pub(crate) fn for_validation(&self) -> Self {
+        Self { digest: Digest::Warn, strict: false, flags: false, ..self.clone() }
     }
 }
 

@@ -15,7 +15,7 @@ use crate::header::DATA;
 use crate::output::Replacement;
 use crate::section::Stored;
 use crate::source::Source;
-use crate::{Document, Encoding, Header, Result, View, Warning, memory, replace_file};
+use crate::{Document, Encoding, Header, Image, Result, View, Warning, memory, replace_file};
 use outgoing::Outgoing;
 use std::io::{BufWriter, Write};
 use std::path::Path;
@@ -93,6 +93,8 @@ impl Writer {
 
     /// Compresses an image into `buffer`, and puts it in its row of its header.
     pub(crate) fn draft(&self, image: View<'_>, buffer: Vec<u8>) -> Result<Draft<'static>> {
+        let marked = Image::marked(image)?;
+        let image = marked.as_ref().map_or(image, Image::view);
         let blank = Header::new();
         let header = image.header.unwrap_or(&blank);
         let mut cif = header.alone()?;

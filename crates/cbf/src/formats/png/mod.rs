@@ -22,7 +22,7 @@ mod scale;
 
 pub use overlay::Overlay;
 
-use crate::{ErrorKind, Result, View, memory};
+use crate::{ErrorKind, Image, Result, View, memory};
 use dots::Dot;
 use overlay::Canvas;
 use std::io::Write;
@@ -91,6 +91,8 @@ pub fn write_with<'a>(
     overlay: &Overlay,
 ) -> Result<()> {
     let image = image.into();
+    let marked = Image::marked(image)?;
+    let image = marked.as_ref().map_or(image, Image::view);
     if style.binning == 0 || image.elements.len() == 0 {
         return Err(ErrorKind::Usage.because("a picture needs pixels, and a binning of at least 1"));
     }

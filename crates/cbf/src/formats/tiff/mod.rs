@@ -58,6 +58,8 @@ where
 /// Writes an image without compression. 1-bit elements become bytes.
 pub fn write<'a>(mut output: impl Write, image: impl Into<View<'a>>) -> Result<()> {
     let image = image.into();
+    let marked = Image::marked(image)?;
+    let image = marked.as_ref().map_or(image, Image::view);
     let extent =
         |axis: usize| u32::try_from(image.shape.iter().rev().nth(axis).copied().unwrap_or(1)).ok();
     let fits =

@@ -4,8 +4,8 @@
 use crate::formats::png;
 use crate::frame_file::Frame;
 use crate::{
-    Document, Error, ErrorKind, FileType, Format, Header, Image, Region, Result, Retype, Warning,
-    WarningKind, Writer,
+    Document, ElementType, Error, ErrorKind, FileType, Format, Header, Image, Pixels, Region,
+    Result, Retype, Warning, WarningKind, Writer,
 };
 use std::borrow::Cow;
 use std::io::Write;
@@ -36,6 +36,7 @@ pub struct Conversion {
     pub(in crate::jobs) is_own_array: bool,
     region: Option<Region>,
     pub(super) skips_bad: bool,
+    is_as_eiger2cbf: bool,
     #[cfg(feature = "png")]
     picture: (png::Style, png::Overlay),
 }
@@ -58,6 +59,7 @@ impl Conversion {
             is_own_array: true,
             region: None,
             skips_bad: false,
+            is_as_eiger2cbf: false,
             #[cfg(feature = "png")]
             picture: Default::default(),
         }
@@ -100,11 +102,23 @@ impl Conversion {
         Self { skips_bad, ..self }
     }
 
+    /// Writes headers as eiger2cbf does: always a detector header, of the convention `SLS_1.0`, in the
+    /// block `image_1`. A tilt is then left out, with a warning.
+    #[must_use]
+    pub fn as_eiger2cbf(self) -> Self {
+        Self { is_as_eiger2cbf: true, ..self }
+    }
+
     /// Sets how a PNG is drawn.
     #[cfg(feature = "png")]
     #[must_use]
     pub fn picture(self, style: png::Style, overlay: png::Overlay) -> Self {
         Self { picture: (style, overlay), ..self }
+    }
+
+    /// The type of the files that it makes.
+    pub fn file_type(&self) -> FileType {
+        self.file_type
     }
 
     pub(super) fn format(&self) -> Format {
@@ -127,7 +141,8 @@ impl Conversion {
         warnings: &mut Vec<Warning>,
     ) -> Result<Product<'f>> {
         let whole = frame.file.document().filter(|_| frame.part.is_none());
-        let keeps_all = self.format().is_cif() && self.array.is_none() && self.template.is_none();
+        let keeps_header = self.template.is_none() && !self.is_as_eiger2cbf;
+        let keeps_all = self.format().is_cif() && self.array.is_none() && keeps_header;
         match whole.filter(|_| keeps_all) {
             Some(document) if self.region.is_none() => self.whole(document, warnings),
             Some(document) if document.arrays().len() > 1 => Err(ErrorKind::Unsupported.because(
@@ -161,12 +176,28 @@ impl Conversion {
     pub(super) fn image(&self, frame: Frame, step: u64) -> Result<Image> {
         let count =
             if frame.part.is_none() && self.array.is_none() { frame.arrays().count() } else { 1 };
-        let mut image = frame.with_array(self.array)?.image()?;
+        let mut image = self.pixels_of(&frame.with_array(self.array)?)?;
         if count > 1 {
             let note = format_args!("of its {count} arrays the first is taken");
             image.header_mut().warnings.push(WarningKind::Output.remark(note));
         }
         self.adapt(image, step)
+    }
+
+    /// A `.npy` file gets the stored values. All else has a header, which tells what marks mean.
+    fn pixels_of(&self, frame: &Frame) -> Result<Image> {
+        if self.format() == Format::Npy {
+            return frame.image();
+        }
+        let image = frame.marked_image()?;
+        let wants_i32 = frame.is_of_hdf5() && self.format().is_cif() && self.retype.is_none();
+        if wants_i32
+            && image.element_type() == ElementType::I64
+            && let Ok(narrow) = image.to_vec()
+        {
+            return Ok(Image::decoded(Pixels::I32(narrow), image.into_parts().1));
+        }
+        Ok(image)
     }
 
     /// Gives an image the type, the header and the size that were asked for.
@@ -177,6 +208,9 @@ impl Conversion {
         if let Some(template) = &self.template {
             let header = template.standing_in_for(image.header(), step)?;
             image = image.with_header(header);
+        }
+        if self.is_as_eiger2cbf {
+            *image.header_mut() = image.header().in_eiger2cbf_form()?;
         }
         match &self.region {
             Some(region) if self.keeps_geometry() => image.crop(region),
@@ -232,6 +266,13 @@ impl Conversion {
             Format::Tiff => crate::formats::tiff::write(output, image),
             #[cfg(feature = "png")]
             Format::Png => png::write_with(output, image, &self.picture.0, &self.picture.1),
+            #[cfg(feature = "nexus")]
+            Format::Nexus => crate::output::spooled(output, |name| {
+                use crate::formats::nexus::{Packed, Stack};
+                let mut stack = Stack::new(name, 1);
+                stack.push(Packed::of(image.clone(), self.retype.is_some())?, |error| error)?;
+                stack.finish().map(|notes| warnings.extend(notes))
+            }),
             #[allow(unreachable_patterns, reason = "it is reached without a feature")]
             format => Err(format.not_built()),
         }

@@ -7,7 +7,7 @@ use crate::{ErrorKind, Format, Result, Sweep, WarningKind, warning};
 use std::io::Write;
 
 impl Sweep {
-    /// Writes each frame to a file of its own, or all of them to one `.npy` stack. It goes on past a
+    /// Writes each frame to a file of its own, or all of them to one `.npy` or NXmx stack. It goes on past a
     /// bad frame, but writes no stack then. An error is a refusal, or a stack that is not written.
     ///
     /// Where frames are stacked, numbered or given a header, a folder is [tidied](Self::tidied) first.
@@ -34,7 +34,11 @@ impl Sweep {
         if sweep.is_empty() {
             return Err(ErrorKind::NoArray.because("the sweep has no frames"));
         }
-        match target.is_one_file() && conversion.format() == Format::Npy && !sweep.is_one_image() {
+        let is_stack = match conversion.format() {
+            Format::Npy => !sweep.is_one_image(),
+            format => format == Format::Nexus,
+        };
+        match target.is_one_file() && is_stack {
             true => super::stack::write(&sweep, conversion, target, &progress),
             false => sweep.convert_each(conversion, target, &progress),
         }
@@ -46,7 +50,7 @@ impl Sweep {
         target: &Target,
         progress: Listener<'_>,
     ) -> Result<Summary> {
-        target.admit(self.len(), ", or to one .npy stack")?;
+        target.admit(self.len(), ", or to one .npy stack or .nxs file")?;
         let output = |index: usize| {
             let (input, part) =
                 (self.members().path(index), self.number(index).filter(|_| self.is_stack()));

@@ -11,7 +11,7 @@ use std::io::{self, BufWriter, Read, Seek, Write};
 
 pub(super) struct Copier<'a> {
     pub(super) entry: &'a Entry,
-    pub(super) options: &'a Options,
+    pub(super) limits: &'a Limits,
     pub(super) no_clobber: bool,
 }
 
@@ -28,17 +28,12 @@ impl Copier<'_> {
     fn read_source(&self, output: &mut dyn Write) -> Result<Md5> {
         let blame = |error: Error| error.in_file(&self.entry.source);
         let file = File::open(&self.entry.source).map_err(|error| blame(error.into()))?;
-        pass_on(
-            file,
-            (self.entry.action == Action::Unwrap).then_some(&self.options.limits),
-            output,
-            blame,
-        )
+        pass_on(file, (self.entry.action == Action::Unwrap).then_some(self.limits), output, blame)
     }
 
     /// The digest of the plain bytes that an output holds.
     fn read_output(&self, file: impl Read) -> Result<Md5> {
-        let limits = Limits { unwrapped_bytes: self.entry.facts.len(), ..self.options.limits };
+        let limits = Limits { unwrapped_bytes: self.entry.facts.len(), ..*self.limits };
         let is_wrapped = matches!(self.entry.action, Action::Wrap(_));
         pass_on(file, is_wrapped.then_some(&limits), &mut io::sink(), |error| error)
     }
@@ -76,7 +71,7 @@ impl Copier<'_> {
         if self.no_clobber {
             return Err(exists_already().in_file(output));
         }
-        let lenient = Options { strict: false, ..*self.options };
+        let lenient = Options { limits: *self.limits, ..Options::default() };
         let [old, new] = [output, source].map(|path| lenient.open(path, Vec::new()).ok());
         let Some(old) = old.as_ref() else { return Ok(()) };
         let Some(old_sections) = sections(old) else { return Ok(()) };

@@ -1,9 +1,9 @@
 use super::copy::Copier;
 use super::entries::{Action, Entry};
+use crate::Limits;
 use crate::jobs::guard::{PathSet, needed_by_another};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::{Pass, Progress, Summary};
-use crate::options::Options;
 use crate::output::{folder_of, real_path};
 use crate::{Error, ErrorKind, Reader, Result, Sweep, Warning, Wrapping, parallel};
 use std::path::{Path, PathBuf};
@@ -29,7 +29,8 @@ use std::sync::Mutex;
 #[derive(Clone, Copy, Debug)]
 pub struct Packing {
     action: Action,
-    options: Options,
+    threads: usize,
+    limits: Limits,
     no_clobber: bool,
 }
 
@@ -52,13 +53,13 @@ impl Packing {
 
     /// Unpacks: it takes one wrapper off each frame.
     pub fn unwrap() -> Self {
-        Self { action: Action::Unwrap, options: Options::default(), no_clobber: false }
+        Self { action: Action::Unwrap, threads: 0, limits: Limits::default(), no_clobber: false }
     }
 
     /// Takes a reader's threads and limits.
     #[must_use]
     pub fn reader(self, reader: Reader) -> Self {
-        Self { options: reader.options, ..self }
+        Self { threads: reader.options.threads, limits: reader.options.limits, ..self }
     }
 
     /// Refuses to replace any file.
@@ -96,7 +97,7 @@ impl Packing {
 
         let ledger = Ledger::begin(progress, Pass::Working, count);
         let queue = Mutex::new(walk(false).filter(|entry| !is_folder(entry)).enumerate());
-        parallel::on_each(parallel::thread_count(self.options.threads).min(count), || {
+        parallel::on_each(parallel::thread_count(self.threads).min(count), || {
             while let Some((index, entry)) = parallel::take(&queue) {
                 let path = entry
                     .as_ref()
@@ -113,7 +114,7 @@ impl Packing {
     }
 
     fn copier<'a>(&'a self, entry: &'a Entry) -> Copier<'a> {
-        Copier { entry, options: &self.options, no_clobber: self.no_clobber }
+        Copier { entry, limits: &self.limits, no_clobber: self.no_clobber }
     }
 
     /// Refuses what would lose a file, and counts all but the folders.

@@ -1,0 +1,95 @@
+//! The arguments of eiger2cbf, which are also those of DECTRIS's H5ToXds.
+
+use crate::outcome::{Failure, Outcome, usage, verdict};
+use crate::outputs::refuse_terminal;
+use crate::reading::Reading;
+use crate::tally::Tally;
+use crate::terminal::{self, say};
+use cbf::jobs::{Conversion, Progress, Target};
+use cbf::{FileType, Sweep};
+use std::ffi::{OsStr, OsString};
+use std::path::Path;
+
+/// That program's status for any failure.
+pub const FAILURE: u8 = 255;
+
+const USAGE: &str = "\
+Usage:
+  eiger2cbf MASTER               Prints the number of frames
+  eiger2cbf MASTER N OUT         Writes frame N, from 1, to the file OUT
+  eiger2cbf MASTER N             Writes frame N to standard output
+  eiger2cbf MASTER N:M PREFIX    Writes frames N to M to PREFIX000001.cbf and so on";
+
+/// Turns EIGER frames into CBF files, with the arguments of eiger2cbf and H5ToXds
+#[derive(clap::Args)]
+#[command(after_help = format!("{USAGE}
+
+The command does the same when a link to it is called eiger2cbf or H5ToXds.
+The status is 255 for a failure."))]
+pub struct Eiger2cbf {
+    /// The master, the frames and the output
+    #[arg(value_name = "ARGUMENT", allow_negative_numbers = true)]
+    arguments: Vec<OsString>,
+    /// Print no warnings, as under the name H5ToXds
+    #[arg(long)]
+    quiet: bool,
+}
+
+/// The command line, with the subcommand that the program's name stands for.
+pub fn under_own_name(mut arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
+    let program = arguments.next().unwrap_or_default();
+    let name = Path::new(&program).file_stem().unwrap_or_default().to_ascii_lowercase();
+    let start: Vec<OsString> = match name.to_str() {
+        Some("eiger2cbf") => ["cbf", "eiger2cbf"].map(Into::into).into(),
+        Some("h5toxds") => ["cbf", "eiger2cbf", "--quiet"].map(Into::into).into(),
+        _ => vec![program],
+    };
+    start.into_iter().chain(arguments).collect()
+}
+
+fn numbers(text: &OsStr) -> Option<(u64, u64)> {
+    let text = text.to_str()?;
+    let (first, last) = text.split_once(':').unwrap_or((text, text));
+    Some((first.trim().parse().ok()?, last.trim().parse().ok()?))
+}
+
+impl Eiger2cbf {
+    pub fn run(&self, reading: &Reading) -> Outcome {
+        let ([master] | [master, _] | [master, _, _]) = &self.arguments[..] else {
+            say(USAGE)?;
+            return Err(Failure::Reported);
+        };
+        let sweep = Sweep::from(reading.open_any(Path::new(master))?);
+        let Some(frames) = self.arguments.get(1) else { return Ok(say(sweep.len())?) };
+        let Some((first, last)) = numbers(frames) else {
+            return usage(format!(
+                "{}: it takes a frame's number, or two as in 1:100",
+                frames.display()
+            ));
+        };
+        let target = match (self.arguments.get(2), first == last) {
+            (Some(output), true) => Target::file(output),
+            (Some(prefix), false) => Target::numbered(prefix, 6, FileType::CBF),
+            (None, true) => refuse_terminal("name a file").map(|()| Target::standard_output())?,
+            (None, false) => return usage("a range of frames needs a prefix for their files"),
+        };
+        let sweep = sweep.select(first..=last).map_err(|error| error.in_file(master))?;
+        // A failure leaves no output, so no file of a range is written before all its frames are known to be good.
+        if sweep.len() > 1 {
+            sweep.verify().try_for_each(|frame| frame.map(drop))?;
+        }
+        self.convert(&sweep, &target)
+    }
+
+    fn convert(&self, sweep: &Sweep, target: &Target) -> Outcome {
+        let tally = Tally::new(0, Vec::new(), false).of_frames(true);
+        let listen = |progress: Progress<'_>| match progress {
+            _ if !self.quiet => tally.listen(progress),
+            Progress::Step { error: Some(error), .. } => terminal::error(error),
+            _ => {}
+        };
+        let summary =
+            sweep.convert(&Conversion::to(FileType::CBF).as_eiger2cbf(), target, listen)?;
+        tally.conclude(Ok(()), None).and(verdict(summary.failed == 0))
+    }
+}

@@ -1,0 +1,53 @@
+//! A frame's experiment → the header that a CBF of it has.
+
+use crate::experiment::internal::{X, is_close, principal};
+use crate::{ElementType, Experiment, Header, Result, Warning, WarningKind};
+
+/// What a saturated pixel is in a CBF, where the detector stores all ones for it.
+fn saturated(of: ElementType) -> Option<f64> {
+    match of {
+        ElementType::U8 => Some(u8::MAX.into()),
+        ElementType::U16 => Some(u16::MAX.into()),
+        ElementType::U32 => Some(i32::MAX.into()),
+        ElementType::U64 => Some(i64::MAX as f64),
+        _ => None,
+    }
+}
+
+/// The values that could not be read, or are doubtful.
+pub(super) fn warnings(experiment: &Experiment) -> Vec<Warning> {
+    let no_geometry = experiment.geometry_error.iter().map(|error| format!("no geometry: {error}"));
+    let messages = experiment.flags.iter().map(ToString::to_string).chain(no_geometry);
+    messages.map(|message| WarningKind::Experiment.remark(message)).collect()
+}
+
+/// The same, without what changes nothing and would keep it from a detector header.
+fn simplified(experiment: &Experiment, of: Option<ElementType>) -> Experiment {
+    let (mut simple, spindle) = (experiment.clone(), principal(&experiment.goniometer));
+    let mut others =
+        experiment.goniometer.iter().enumerate().filter(|(place, _)| *place != spindle);
+    if others.all(|(_, axis)| axis.angle_deg == Some(0.0))
+        && simple.rotation_axis.is_some_and(|axis| is_close(axis, X))
+    {
+        simple.goniometer.clear();
+    }
+    if of.and_then(saturated).is_some() {
+        simple.underload = simple.underload.filter(|&least| least > 0.0);
+    }
+    simple
+}
+
+/// `of` is the type of the stored pixels, if they have been read.
+pub(super) fn describing(
+    mut experiment: Experiment,
+    shape: &[usize],
+    of: Option<ElementType>,
+) -> Result<Header> {
+    experiment.overload =
+        experiment.overload.into_iter().chain(of.and_then(saturated)).reduce(f64::min);
+    let simple = simplified(&experiment, of);
+    let mut header = Header::describing(&simple, shape).or_else(|_| Header::flattened(&simple))?;
+    header.warnings.splice(..0, warnings(&experiment));
+    experiment.flags.extend(header.detector_header().flags());
+    Ok(header.with_shape(shape).standing_for(experiment))
+}

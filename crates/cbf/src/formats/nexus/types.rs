@@ -1,0 +1,42 @@
+//! The other crate's types ↔ this one's.
+
+use crate::section::Kind;
+use crate::{ElementType, Error, ErrorKind, Result};
+use cbf_nexus::{Class, Layout, Number};
+
+pub(super) fn element_type(number: Number) -> ElementType {
+    use ElementType::*;
+    let by_size = match number.class {
+        Class::Signed => [I8, I16, I32, I64],
+        Class::Unsigned => [U8, U16, U32, U64],
+        Class::Real => [F32, F32, F32, F64],
+    };
+    by_size[number.size.ilog2() as usize]
+}
+
+pub(super) fn kind(layout: Layout) -> Kind {
+    Kind { of: element_type(layout.number), shape: layout.shape.into() }
+}
+
+pub(super) fn layout(of: ElementType, shape: &[usize]) -> Result<Layout> {
+    let numbers = [Class::Signed, Class::Unsigned, Class::Real]
+        .map(|class| Number { class, size: of.size() });
+    match (numbers.into_iter().find(|&number| element_type(number) == of), shape) {
+        (Some(number), &[rows @ 1..=usize::MAX, columns @ 1..=usize::MAX]) => Ok(Layout { number, shape: [rows, columns] }),
+        _ => Err(ErrorKind::Unsupported.because(format_args!(
+            "NXmx is written only for frames of one panel, with rows and columns of real numbers, and not for {shape:?} of {of}"
+        ))),
+    }
+}
+
+/// Not `From`, which would make the other crate's type public.
+pub(super) fn error(error: cbf_nexus::Error) -> Error {
+    let own = match error.kind {
+        cbf_nexus::ErrorKind::Io(kind) => std::io::Error::new(kind, error.cause).into(),
+        cbf_nexus::ErrorKind::Incomplete => ErrorKind::Incomplete.because(error.cause),
+        cbf_nexus::ErrorKind::Malformed => ErrorKind::Malformed.because(error.cause),
+        cbf_nexus::ErrorKind::Unsupported => ErrorKind::Unsupported.because(error.cause),
+        cbf_nexus::ErrorKind::Limit => ErrorKind::Limit.because(error.cause),
+    };
+    own.named(error.path.as_deref())
+}
