@@ -28,6 +28,31 @@ def fabio_job(name: str, path: str, out: str) -> Job:
     return jobs[name]
 
 
+def h5py_job(name: str, path: str, out: str) -> Job:
+    """All the frames of a DECTRIS master. Each is read into one buffer."""
+    import h5py
+    import hdf5plugin  # noqa: F401
+    import numpy as np
+    from fabio.cbfimage import CbfImage
+
+    numbers = itertools.count()
+
+    def run() -> None:
+        with h5py.File(path) as master:
+            mask = master["entry/instrument/detector/detectorSpecific/pixel_mask"][()]
+            gaps, bad = (np.flatnonzero(mask & bits) for bits in (1, 0xFFFE))
+            for frames in master["entry/data"].values():
+                frame = np.empty(frames.shape[1:], frames.dtype)
+                for place in range(len(frames)):
+                    frames.read_direct(frame, place)
+                    if name == "write":
+                        counts = frame.view(np.int32)
+                        counts.reshape(-1)[bad], counts.reshape(-1)[gaps] = -2, -1
+                        CbfImage(data=counts).write(f"{out}/{next(numbers)}.cbf")
+
+    return run
+
+
 def gemmi_job(_name: str, path: str, _out: str) -> Job:
     import gemmi
 
@@ -44,7 +69,8 @@ def cbf_job(name: str, path: str, _out: str) -> Job:
 
 def main(job: str, runs: str, path: str, out: str = "") -> None:
     library, name = job.split(".")
-    work = {"fabio": fabio_job, "gemmi": gemmi_job, "cbf_rs": cbf_job}[library](name, path, out)
+    jobs = {"fabio": fabio_job, "gemmi": gemmi_job, "h5py": h5py_job, "cbf_rs": cbf_job}
+    work = jobs[library](name, path, out)
     times = []
     for _ in range(int(runs) + 1):
         start = time.perf_counter()
