@@ -39,8 +39,9 @@ def h5py_job(name: str, path: str, out: str) -> Job:
 
     def run() -> None:
         with h5py.File(path) as master:
-            mask = master["entry/instrument/detector/detectorSpecific/pixel_mask"][()]
-            gaps, bad = (np.flatnonzero(mask & bits) for bits in (1, 0xFFFE))
+            if name == "write":
+                mask = master["entry/instrument/detector/detectorSpecific/pixel_mask"][()]
+                gaps, bad = (np.flatnonzero(mask & bits) for bits in (1, 0xFFFE))
             for frames in master["entry/data"].values():
                 frame = np.empty(frames.shape[1:], frames.dtype)
                 for place in range(len(frames)):

@@ -11,16 +11,18 @@ pub(crate) fn zeroed<T: bytemuck::Pod>(count: usize) -> Result<Vec<T>> {
     })
 }
 
-/// Bytes that are aligned for any number.
-#[derive(Default)]
+/// Bytes that are aligned for any number, and for a vector not to straddle cache lines.
 pub(crate) struct Aligned {
-    words: Vec<u64>,
-    length: usize,
+    bytes: Vec<u8>,
+    aligned: std::ops::Range<usize>,
 }
 
 impl Aligned {
     pub(crate) fn zeroed(length: usize) -> Result<Self> {
-        Ok(Self { words: zeroed(length.div_ceil(8))?, length })
+        const LINE: usize = 64;
+        let bytes = zeroed::<u8>(length.saturating_add(LINE))?;
+        let start = bytes.as_ptr().addr().wrapping_neg() % LINE;
+        Ok(Self { bytes, aligned: start..start + length })
     }
 }
 
@@ -28,12 +30,12 @@ impl std::ops::Deref for Aligned {
     type Target = [u8];
 
     fn deref(&self) -> &[u8] {
-        &bytemuck::cast_slice(&self.words)[..self.length]
+        &self.bytes[self.aligned.clone()]
     }
 }
 
 impl std::ops::DerefMut for Aligned {
     fn deref_mut(&mut self) -> &mut [u8] {
-        &mut bytemuck::cast_slice_mut(&mut self.words)[..self.length]
+        &mut self.bytes[self.aligned.clone()]
     }
 }

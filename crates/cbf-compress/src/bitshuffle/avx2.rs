@@ -1,18 +1,23 @@
-//! AVX2 kernels: 32 columns at a time, as a vector for each of the `N` rows. Each gives the number
-//! of columns that it has done.
+//! AVX2 kernels: 32 columns at a time, which are a tile of 256 elements. Each gives the number of
+//! columns that it has done.
+//!
+//! Between the rows and the elements lies a square of eight vectors for each byte of an element. Its
+//! low lanes have that byte of the tile's first half in order, and its high lanes of the second.
 
 use crate::backend::x86::{load, store};
 use std::arch::x86_64::*;
 
 const WIDTH: usize = 32;
 
+type Square = [__m256i; 8];
+
 #[target_feature(enable = "avx2")]
 pub(super) fn shuffle(size: usize, elements: &[u8], rows: &mut [u8]) -> usize {
     match size {
-        1 => shuffle_rows::<8>(elements, rows),
-        2 => shuffle_rows::<16>(elements, rows),
-        4 => shuffle_rows::<32>(elements, rows),
-        8 => shuffle_rows::<64>(elements, rows),
+        1 => shuffle_sized::<1>(elements, rows),
+        2 => shuffle_sized::<2>(elements, rows),
+        4 => shuffle_sized::<4>(elements, rows),
+        8 => shuffle_sized::<8>(elements, rows),
         _ => 0,
     }
 }
@@ -20,10 +25,10 @@ pub(super) fn shuffle(size: usize, elements: &[u8], rows: &mut [u8]) -> usize {
 #[target_feature(enable = "avx2")]
 pub(super) fn unshuffle(size: usize, rows: &[u8], elements: &mut [u8]) -> usize {
     match size {
-        1 => unshuffle_rows::<8>(rows, elements),
-        2 => unshuffle_rows::<16>(rows, elements),
-        4 => unshuffle_rows::<32>(rows, elements),
-        8 => unshuffle_rows::<64>(rows, elements),
+        1 => unshuffle_sized::<1>(rows, elements),
+        2 => unshuffle_sized::<2>(rows, elements),
+        4 => unshuffle_sized::<4>(rows, elements),
+        8 => unshuffle_sized::<8>(rows, elements),
         _ => 0,
     }
 }
@@ -31,7 +36,7 @@ pub(super) fn unshuffle(size: usize, rows: &[u8], elements: &mut [u8]) -> usize 
 /// Swaps two corners of each square with sides of twice `SHIFT`. `kept` has the lower bits of those.
 #[target_feature(enable = "avx2")]
 #[inline]
-fn swap_corners<const SHIFT: i32>(square: &mut [__m256i; 8], kept: i8) {
+fn swap_corners<const SHIFT: i32>(square: &mut Square, kept: i8) {
     for low in (0..8).filter(|row| row & SHIFT as usize == 0) {
         let high = low + SHIFT as usize;
         let differing = _mm256_xor_si256(_mm256_srli_epi64::<SHIFT>(square[low]), square[high]);
@@ -44,23 +49,25 @@ fn swap_corners<const SHIFT: i32>(square: &mut [__m256i; 8], kept: i8) {
 /// Transposes the square of 8 x 8 bits that the vectors have in each byte.
 #[target_feature(enable = "avx2")]
 #[inline]
-fn transpose_bits(square: &mut [__m256i; 8]) {
+fn transpose_bits(square: &mut Square) {
     swap_corners::<1>(square, 0x55);
     swap_corners::<2>(square, 0x33);
     swap_corners::<4>(square, 0x0f);
 }
 
 /// Riffles the bytes of the first half of the vectors with those of the second, in each lane. That
-/// rotates the bits of a byte's index by one, so riffling again and again transposes.
+/// rotates the bits of a byte's index by one, so doing it several `times` transposes.
 #[target_feature(enable = "avx2")]
 #[inline]
-fn riffled<const N: usize>(vectors: [__m256i; N]) -> [__m256i; N] {
-    let mut mixed = vectors;
-    for pair in 0..N / 2 {
-        mixed[2 * pair] = _mm256_unpacklo_epi8(vectors[pair], vectors[pair + N / 2]);
-        mixed[2 * pair + 1] = _mm256_unpackhi_epi8(vectors[pair], vectors[pair + N / 2]);
+fn riffled<const N: usize>(mut vectors: [__m256i; N], times: u32) -> [__m256i; N] {
+    for _ in 0..times {
+        let before = vectors;
+        for pair in 0..N / 2 {
+            vectors[2 * pair] = _mm256_unpacklo_epi8(before[pair], before[pair + N / 2]);
+            vectors[2 * pair + 1] = _mm256_unpackhi_epi8(before[pair], before[pair + N / 2]);
+        }
     }
-    mixed
+    vectors
 }
 
 /// The low lanes of both vectors, and their high lanes.
@@ -74,46 +81,89 @@ fn by_lane(first: __m256i, second: __m256i) -> (__m256i, __m256i) {
 }
 
 #[target_feature(enable = "avx2")]
-fn shuffle_rows<const N: usize>(elements: &[u8], rows: &mut [u8]) -> usize {
-    let (size, columns) = (N / 8, rows.len() / N);
-    for (tile, column) in elements.chunks_exact(N * WIDTH).zip((0..).step_by(WIDTH)) {
-        let mut vectors = [_mm256_setzero_si256(); N];
-        for pair in 0..N / 2 {
-            (vectors[2 * pair], vectors[2 * pair + 1]) =
-                by_lane(load(&tile[pair * WIDTH..]), load(&tile[(pair + N / 2) * WIDTH..]));
-        }
-        let vectors = riffled(riffled(riffled(riffled(vectors))));
-        for byte in 0..size {
-            let mut square = std::array::from_fn(|element| vectors[element * size + byte]);
-            transpose_bits(&mut square);
-            for (bit, row) in square.into_iter().enumerate() {
-                store(&mut rows[(8 * byte + bit) * columns + column..], row);
+fn shuffle_sized<const SIZE: usize>(elements: &[u8], rows: &mut [u8]) -> usize {
+    let columns = rows.len() / (8 * SIZE);
+    let mut squares = [[_mm256_setzero_si256(); 8]; SIZE];
+    for (tile, column) in elements.chunks_exact(8 * SIZE * WIDTH).zip((0..).step_by(WIDTH)) {
+        let (first_half, second_half) = tile.split_at(tile.len() / 2);
+        for quarter in 0..4 {
+            let mut parts = [[_mm256_setzero_si256(); SIZE]; 2];
+            for (pair, vectors) in parts.as_flattened_mut().chunks_exact_mut(2).enumerate() {
+                let at = (quarter * SIZE + pair) * WIDTH;
+                (vectors[0], vectors[1]) =
+                    by_lane(load(&first_half[at..]), load(&second_half[at..]));
             }
+            for (place, part) in (2 * quarter..).zip(parts) {
+                squares
+                    .iter_mut()
+                    .zip(riffled(part, 4))
+                    .for_each(|(square, bytes)| square[place] = bytes);
+            }
+        }
+        for (square, own_rows) in squares.iter().zip(rows.chunks_exact_mut(8 * columns)) {
+            let mut square = riffled(*square, 4);
+            transpose_bits(&mut square);
+            (0..8).for_each(|bit| store(&mut own_rows[bit * columns + column..], square[bit]));
         }
     }
     columns / WIDTH * WIDTH
 }
 
+/// Fills a square for each tile from the eight rows of one byte, which begin at the first of them.
 #[target_feature(enable = "avx2")]
-fn unshuffle_rows<const N: usize>(rows: &[u8], elements: &mut [u8]) -> usize {
-    let (size, columns) = (N / 8, rows.len() / N);
-    for (tile, column) in elements.chunks_exact_mut(N * WIDTH).zip((0..).step_by(WIDTH)) {
-        let mut vectors = [_mm256_setzero_si256(); N];
-        for byte in 0..size {
-            let mut square = [_mm256_setzero_si256(); 8];
-            for (bit, row) in square.iter_mut().enumerate() {
-                *row = load(&rows[(8 * byte + bit) * columns + column..]);
-            }
-            transpose_bits(&mut square);
-            (0..8).for_each(|element| vectors[element * size + byte] = square[element]);
+fn squares_of(rows: &[u8], columns: usize, squares: &mut [Square]) {
+    let rows: [&[[u8; WIDTH]]; 8] =
+        std::array::from_fn(|bit| &rows[bit * columns..].as_chunks().0[..squares.len()]);
+    for (tile, square) in squares.iter_mut().enumerate() {
+        let mut bits = [_mm256_setzero_si256(); 8];
+        for bit in 0..8 {
+            bits[bit] = load(&rows[bit][tile]);
         }
-        for _ in 0..N.ilog2() {
-            vectors = riffled(vectors);
+        transpose_bits(&mut bits);
+        *square = riffled(bits, 3);
+    }
+}
+
+/// Interleaves the squares of an element's bytes.
+#[target_feature(enable = "avx2")]
+#[inline]
+fn fill_tile<const SIZE: usize>(squares: [&Square; SIZE], tile: &mut [u8]) {
+    let (first_half, second_half) = tile.split_at_mut(4 * SIZE * WIDTH);
+    for quarter in 0..4 {
+        let mut parts = [[_mm256_setzero_si256(); SIZE]; 2];
+        for (place, part) in (2 * quarter..).zip(&mut parts) {
+            *part = riffled(squares.map(|square| square[place]), SIZE.ilog2());
         }
-        for pair in 0..N / 2 {
-            let (low, high) = by_lane(vectors[2 * pair], vectors[2 * pair + 1]);
-            store(&mut tile[pair * WIDTH..], low);
-            store(&mut tile[(pair + N / 2) * WIDTH..], high);
+        for (pair, vectors) in parts.as_flattened().chunks_exact(2).enumerate() {
+            let (at, (low, high)) =
+                ((quarter * SIZE + pair) * WIDTH, by_lane(vectors[0], vectors[1]));
+            store(&mut first_half[at..], low);
+            store(&mut second_half[at..], high);
+        }
+    }
+}
+
+#[target_feature(enable = "avx2")]
+fn unshuffle_sized<const SIZE: usize>(rows: &[u8], elements: &mut [u8]) -> usize {
+    /// The tiles that are worked on together.
+    const GROUP: usize = 4;
+    let (columns, tile_bytes) = (rows.len() / (8 * SIZE), 8 * SIZE * WIDTH);
+    let rows_of = |byte: usize| &rows[byte * 8 * columns..][..8 * columns];
+    // The high bytes of a pixel are mostly alike: all zeros, or in a gap all ones.
+    let mut first_alike = [0; SIZE];
+    for byte in 1..SIZE {
+        first_alike[byte] =
+            if rows_of(byte) == rows_of(byte - 1) { first_alike[byte - 1] } else { byte };
+    }
+    let mut squares = [[[_mm256_setzero_si256(); 8]; GROUP]; SIZE];
+    for (group, column) in elements.chunks_mut(GROUP * tile_bytes).zip((0..).step_by(GROUP * WIDTH))
+    {
+        let tiles = group.chunks_exact_mut(tile_bytes);
+        for byte in (0..SIZE).filter(|&byte| first_alike[byte] == byte) {
+            squares_of(&rows_of(byte)[column..], columns, &mut squares[byte][..tiles.len()]);
+        }
+        for (place, tile) in tiles.enumerate() {
+            fill_tile(first_alike.map(|byte| &squares[byte][place]), tile);
         }
     }
     columns / WIDTH * WIDTH

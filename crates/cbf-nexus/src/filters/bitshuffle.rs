@@ -1,9 +1,10 @@
 //! Filter 32008: blocks whose bits are transposed, and then perhaps compressed.
 
-use super::Sink;
 use super::blocks::{Blocks, check};
+use super::{Sink, lz4_block};
 use crate::error::{malformed, unsupported};
-use crate::{ErrorKind, Result, memory};
+use crate::memory::Aligned;
+use crate::{ErrorKind, Result};
 use cbf_compress::Backend;
 use cbf_compress::bitshuffle::{shuffle, unshuffle};
 use ruzstd::decoding::FrameDecoder;
@@ -73,25 +74,26 @@ impl Bitshuffle {
                 blocks.size
             ));
         }
-        let mut scratch = memory::zeroed(blocks.size.min(total))?;
+        let mut scratch = Aligned::zeroed(blocks.size.min(total) + lz4_block::STRIDE)?;
         let mut zstandard = FrameDecoder::new();
         zstandard.set_max_window_size(LEAST_WINDOW.max(scratch.len() as u64));
         for length in block_lengths(total, blocks.size, self.size) {
-            let rows = &mut scratch[..length];
             match self.packing {
                 Packing::None(_) => {
-                    rows.copy_from_slice(&blocks.rest[..length]);
+                    scratch[..length].copy_from_slice(&blocks.rest[..length]);
                     blocks.rest = &blocks.rest[length..];
                 }
                 Packing::Lz4 => {
-                    check(lz4_flex::block::decompress_into(blocks.take()?, rows), length)?
+                    check(lz4_block::decode(blocks.take()?, &mut scratch, backend), length)?
                 }
-                Packing::Zstandard => check(zstandard.decode_all(blocks.take()?, rows), length)?,
+                Packing::Zstandard => {
+                    check(zstandard.decode_all(blocks.take()?, &mut scratch), length)?
+                }
             }
-            unshuffle(backend, self.size, rows, sink.room(length)?);
+            unshuffle(backend, self.size, &scratch[..length], sink.room(length)?);
         }
         match blocks.rest.get(..total % (8 * self.size)) {
-            Some(last) => sink.room(last.len()).map(|room| room.copy_from_slice(last)),
+            Some(last) => sink.put(last),
             None => malformed("the chunk ends before its last elements"),
         }
     }

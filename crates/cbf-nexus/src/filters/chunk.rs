@@ -43,7 +43,7 @@ impl Chunk {
 
     pub(crate) fn decode(&self, sink: &mut dyn Sink, backend: Backend) -> Result<()> {
         let Some((&(last, total), earlier)) = self.steps.split_last() else {
-            return sink.room(self.stored.len()).map(|room| room.copy_from_slice(&self.stored));
+            return sink.put(&self.stored);
         };
         let mut halfway: Option<Vec<u8>> = None;
         for &(filter, length) in earlier {

@@ -78,7 +78,7 @@ impl Filter {
                 sink.room(total).map(|room| standard::unshuffle(size, chunk, room))
             }
             Method::Fletcher => standard::check_sum(chunk, sink.room(total)?),
-            Method::Lz4 => lz4::decode(chunk, total, sink),
+            Method::Lz4 => lz4::decode(chunk, total, sink, backend),
             Method::Bitshuffle(filter) => filter.decode(chunk, total, sink, backend),
         }
     }

@@ -17,6 +17,7 @@ mod blocks;
 mod chunk;
 mod filter;
 mod lz4;
+pub mod lz4_block;
 mod sink;
 mod standard;
 

@@ -1,9 +1,11 @@
 //! A plane of any dataset → the dataset that holds its bytes.
 
+use super::chunked::TileCache;
 use super::mapping::Mapping;
 use super::recent::Recent;
 use super::selection::Planes;
-use super::stored::{Stored, TileCache, split};
+use super::shape::split;
+use super::stored::Stored;
 use super::{Files, Node, Plane};
 use crate::{ErrorKind, Layout, Result};
 use rust_hdf5::StorageLayout;
@@ -24,7 +26,9 @@ impl Array {
         let dataset = node.dataset()?;
         Ok(match node.call(|| dataset.storage_layout())? {
             StorageLayout::Virtual => Self::Virtual(Mapping::open(node, &dataset)?.into()),
-            _ => Self::Stored(Stored::open(node, dataset)?.into()),
+            _ => {
+                Self::Stored(Stored::open(node, dataset).map_err(|error| node.blame(error))?.into())
+            }
         })
     }
 

@@ -1,6 +1,8 @@
 //! HDF5 files → objects, values and the planes of arrays. Nothing here knows NeXus.
 
 mod array;
+mod chunked;
+mod contiguous;
 mod datatype;
 mod files;
 mod guard;
@@ -10,6 +12,7 @@ mod plane;
 mod recent;
 mod search;
 mod selection;
+mod shape;
 mod stored;
 mod tiles;
 mod unwritten;

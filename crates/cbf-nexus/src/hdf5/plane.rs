@@ -1,22 +1,29 @@
 //! The bytes of one frame → its elements, whole or piece by piece.
 
 use super::Node;
+use super::contiguous::Contiguous;
 use super::datatype::Element;
 use crate::filters::{Chunk, Sink};
 use crate::memory::Aligned;
 use crate::{Layout, Result};
 use cbf_compress::Backend;
+use std::sync::Arc;
 
 /// Enough that a call for each piece costs little, and few enough to stay in the cache.
-const PIECE_BYTES: usize = 16 << 10;
+const PIECE_BYTES: usize = 8 << 10;
 
-/// A frame whose bytes have been read, and are enough to earn its memory.
+/// A frame whose bytes have been found, and are enough to earn its memory.
 pub struct Plane {
     pub(super) node: Node,
     pub(super) element: Element,
     pub(super) shape: [usize; 2],
-    pub(super) content: Chunk,
-    pub(super) backend: Backend,
+    pub(super) content: Content,
+}
+
+pub(super) enum Content {
+    Chunk(Chunk, Backend),
+    /// With the plane's indices.
+    Rows(Arc<Contiguous>, Vec<u64>),
 }
 
 /// Gathers blocks, and passes on their whole elements.
@@ -45,7 +52,7 @@ impl Sink for Pieces<'_> {
         let start = self.filled;
         self.filled += length;
         if self.filled > self.buffer.len() {
-            let mut larger = Aligned::zeroed(self.filled.max(PIECE_BYTES))?;
+            let mut larger = Aligned::zeroed(self.filled)?;
             larger[..start].copy_from_slice(&self.buffer[..start]);
             self.buffer = larger;
         }
@@ -59,20 +66,30 @@ impl Plane {
         Layout { number: self.element.number, shape: self.shape }
     }
 
+    fn pour(&self, sink: &mut dyn Sink) -> Result<()> {
+        let outcome = match &self.content {
+            Content::Chunk(chunk, backend) => chunk.decode(sink, *backend),
+            Content::Rows(dataset, at) => dataset.read(at, sink),
+        };
+        outcome.map_err(|error| self.node.blame(error))
+    }
+
     /// Fills `output`, which has [its bytes](Layout::bytes), with little-endian elements.
     pub fn decode(&self, output: &mut [u8]) -> Result<()> {
-        self.content
-            .decode(&mut &mut *output, self.backend)
-            .map_err(|error| self.node.blame(error))?;
+        self.pour(&mut &mut *output)?;
         self.element.make_little_endian(output);
         Ok(())
     }
 
     /// Shows the same elements to `visit` in order, some at a time and aligned, and keeps none.
     pub fn skim(&self, visit: &mut dyn FnMut(&[u8])) -> Result<()> {
-        let mut pieces =
-            Pieces { buffer: Aligned::default(), filled: 0, element: self.element, visit };
-        self.content.decode(&mut pieces, self.backend).map_err(|error| self.node.blame(error))?;
+        let mut pieces = Pieces {
+            buffer: Aligned::zeroed(PIECE_BYTES)?,
+            filled: 0,
+            element: self.element,
+            visit,
+        };
+        self.pour(&mut pieces)?;
         pieces.flush();
         Ok(())
     }

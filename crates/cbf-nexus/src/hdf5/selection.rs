@@ -1,6 +1,6 @@
 //! The planes that a selection picks, counted in their order.
 
-use super::stored::split;
+use super::shape::split;
 use crate::Result;
 use crate::error::{malformed, unsupported};
 use rust_hdf5::{Hyperslab, HyperslabBlock, RegularHyperslab, Selection};

@@ -77,13 +77,13 @@ pub(crate) trait Pages: Send + Sync {
     }
 
     /// As [`image`](Self::image), with any mask beside the pixels put into their values.
-    fn marked(&self, page: Option<usize>) -> Result<Image> {
+    fn marked(&self, page: Option<usize>, _spare: Pixels) -> Result<Image> {
         self.image(page)
     }
 
     /// Shows the [`marked`](Self::marked) pixels piece by piece.
     fn skim(&self, page: Option<usize>, begin: Begin<'_, '_>) -> Result<Header> {
-        let (pixels, header) = self.marked(page)?.into_parts();
+        let (pixels, header) = self.marked(page, Pixels::default())?.into_parts();
         let mut visit = begin(&header, pixels.element_type())?;
         pixels.elements().pieces(0).try_for_each(|(start, piece)| visit(start, piece))?;
         Ok(header)

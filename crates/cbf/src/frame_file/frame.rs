@@ -4,7 +4,7 @@ use crate::options::Options;
 use crate::section::{Destination, Visitor};
 use crate::source::Source;
 use crate::{Array, ArrayInfo, ElementType, Error, ErrorKind, Header, Image, Result, Statistics};
-use crate::{Format, Warning, warning};
+use crate::{Format, Pixels, Warning, warning};
 
 /// One frame, not yet decoded.
 #[derive(Clone)]
@@ -74,12 +74,15 @@ impl Frame {
         self.image_by(|pages, page| pages.image(page))
     }
 
-    /// With any mask beside the pixels put into their values.
-    pub(crate) fn marked_image(&self) -> Result<Image> {
-        self.image_by(|pages, page| pages.marked(page))
+    /// With any mask beside the pixels put into their values. `spare` is memory that it may use.
+    pub(crate) fn marked_image(&self, spare: Pixels) -> Result<Image> {
+        self.image_by(|pages, page| pages.marked(page, spare))
     }
 
-    fn image_by(&self, read: fn(&dyn Pages, Option<usize>) -> Result<Image>) -> Result<Image> {
+    fn image_by(
+        &self,
+        read: impl FnOnce(&dyn Pages, Option<usize>) -> Result<Image>,
+    ) -> Result<Image> {
         match &self.file.content {
             Content::Document(document) => {
                 document.array(self.part.unwrap_or(0))?.decode_with(&self.options)

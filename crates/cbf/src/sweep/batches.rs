@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 /// A batch ends early once it has this many bytes.
-pub(super) const MOST_BYTES: usize = 128 << 20;
+pub(crate) const MOST_BYTES: usize = 128 << 20;
 
 /// How a number of files is spread over threads and vector lanes.
 #[derive(Clone)]

@@ -67,8 +67,7 @@ impl SweepWriter {
         self.next_number = self.next_number.wrapping_add(1);
         let draft = self.writer.draft(frame.into(), self.spare.pop().unwrap_or_default());
         self.waiting.push((path.clone(), draft.map_err(|error| error.in_file(&path))?));
-        let bytes: usize =
-            self.waiting.iter().map(|(_, draft)| draft.arrays[0].payload.len()).sum();
+        let bytes: usize = self.waiting.iter().map(|(_, draft)| draft.payload_bytes()).sum();
         if self.waiting.len() / self.threads >= Lanes::best().width()
             || bytes / self.threads >= MOST_BYTES
         {
@@ -83,8 +82,7 @@ impl SweepWriter {
         let outcomes = parallel::map(self.threads, self.waiting.chunks_mut(share), |batch| {
             write_batch(&self.writer, batch)
         });
-        let arrays = self.waiting.drain(..).flat_map(|(_, draft)| draft.arrays);
-        self.spare.extend(arrays.map(|array| array.payload.into_owned()));
+        self.spare.extend(self.waiting.drain(..).flat_map(|(_, draft)| draft.into_payloads()));
         outcomes.into_iter().flatten().collect()
     }
 
@@ -95,16 +93,7 @@ impl SweepWriter {
 }
 
 fn write_batch(writer: &Writer, batch: &mut [(PathBuf, Draft<'_>)]) -> Vec<Result<()>> {
-    let arrays = batch
-        .iter_mut()
-        .flat_map(|(_, draft)| &mut draft.arrays)
-        .filter(|array| array.wants_digest);
-    let (slots, payloads): (Vec<_>, Vec<_>) =
-        arrays.map(|array| (&mut array.fields.digest, &*array.payload)).unzip();
-    slots
-        .into_iter()
-        .zip(Lanes::best().digests(&payloads))
-        .for_each(|(slot, digest)| *slot = Some(digest));
+    Draft::add_digests(batch.iter_mut().map(|(_, draft)| draft));
     batch
         .iter_mut()
         .map(|(path, draft)| replace_file(path, |output| writer.finish(draft, output)))

@@ -16,6 +16,7 @@ use crate::output::Replacement;
 use crate::section::Stored;
 use crate::source::Source;
 use crate::{Document, Encoding, Header, Image, Result, View, Warning, memory, replace_file};
+use cbf_mime::Lanes;
 use outgoing::Outgoing;
 use std::io::{BufWriter, Write};
 use std::path::Path;
@@ -24,7 +25,32 @@ use std::sync::Arc;
 /// A file that only waits for its digests.
 pub(crate) struct Draft<'a> {
     cif: cif::Document<'static>,
-    pub(crate) arrays: Vec<Outgoing<'a>>,
+    arrays: Vec<Outgoing<'a>>,
+}
+
+impl<'a> Draft<'a> {
+    /// Hashes the arrays of all of them side by side.
+    pub(crate) fn add_digests<'d>(drafts: impl Iterator<Item = &'d mut Self>)
+    where
+        'a: 'd,
+    {
+        let arrays = drafts.flat_map(|draft| &mut draft.arrays).filter(|array| array.wants_digest);
+        let (slots, payloads): (Vec<_>, Vec<_>) =
+            arrays.map(|array| (&mut array.fields.digest, &*array.payload)).unzip();
+        slots
+            .into_iter()
+            .zip(Lanes::best().digests(&payloads))
+            .for_each(|(slot, digest)| *slot = Some(digest));
+    }
+
+    pub(crate) fn payload_bytes(&self) -> usize {
+        self.arrays.iter().map(|array| array.payload.len()).sum()
+    }
+
+    /// Its memory, for another draft.
+    pub(crate) fn into_payloads(self) -> impl Iterator<Item = Vec<u8>> {
+        self.arrays.into_iter().map(|array| array.payload.into_owned())
+    }
 }
 
 impl Writer {

@@ -140,14 +140,13 @@ impl Pages for NexusFrames {
         cast::exact(stored.elements(), output.part(0..output.len()), backend).map(|()| header)
     }
 
-    fn marked(&self, page: Option<usize>) -> Result<Image> {
+    fn marked(&self, page: Option<usize>, mut pixels: Pixels) -> Result<Image> {
         let frame = page.unwrap_or(0);
         let (plane, kind, header) = self.read(frame)?;
         let marking = Marking::new(&header, kind.of, self.backend);
-        let count =
-            self.limits.admit(kind.shape.iter().product::<usize>() as u64, marking.to.size())?;
-        let mut pixels = Pixels::zeroed(marking.to, count)?;
-        let mut output = pixels.output();
+        let info = ArrayInfo::plain(marking.to, kind.shape);
+        self.limits.admit(info.element_count() as u64, marking.to.size())?;
+        let mut output = Destination::output(&mut pixels, &info)?;
         pieces(&plane, frame, |start, piece| {
             marking.apply(start, piece, output.part(start..start + piece.len()))
         })?;

@@ -133,11 +133,12 @@ impl Conversion {
         }
     }
 
-    /// `step` is how many frames it is from the first.
+    /// `step` is how many frames it is from the first. `spare` is memory that it may use.
     pub(super) fn make<'f>(
         &self,
         frame: &'f Frame,
         step: u64,
+        spare: Pixels,
         warnings: &mut Vec<Warning>,
     ) -> Result<Product<'f>> {
         let whole = frame.file.document().filter(|_| frame.part.is_none());
@@ -149,7 +150,7 @@ impl Conversion {
                 "a file of many arrays is not cropped whole: pick one, or split it by a template",
             )),
             _ => {
-                let image = self.image(frame.clone(), step)?;
+                let image = self.image(frame.clone(), step, spare)?;
                 warnings.extend_from_slice(image.warnings());
                 Ok(Product::Image(image))
             }
@@ -173,10 +174,10 @@ impl Conversion {
     }
 
     /// The frame's one image, with all its warnings.
-    pub(super) fn image(&self, frame: Frame, step: u64) -> Result<Image> {
+    pub(super) fn image(&self, frame: Frame, step: u64, spare: Pixels) -> Result<Image> {
         let count =
             if frame.part.is_none() && self.array.is_none() { frame.arrays().count() } else { 1 };
-        let mut image = self.pixels_of(&frame.with_array(self.array)?)?;
+        let mut image = self.pixels_of(&frame.with_array(self.array)?, spare)?;
         if count > 1 {
             let note = format_args!("of its {count} arrays the first is taken");
             image.header_mut().warnings.push(WarningKind::Output.remark(note));
@@ -185,11 +186,11 @@ impl Conversion {
     }
 
     /// A `.npy` file gets the stored values. All else has a header, which tells what marks mean.
-    fn pixels_of(&self, frame: &Frame) -> Result<Image> {
+    fn pixels_of(&self, frame: &Frame, spare: Pixels) -> Result<Image> {
         if self.format() == Format::Npy {
             return frame.image();
         }
-        let image = frame.marked_image()?;
+        let image = frame.marked_image(spare)?;
         let wants_i32 = frame.is_of_hdf5() && self.format().is_cif() && self.retype.is_none();
         if wants_i32
             && image.element_type() == ElementType::I64
@@ -229,6 +230,14 @@ impl Conversion {
             .wrapping(self.file_type.wrapping())
     }
 
+    /// The writer of an image as CBF or imgCIF. Its notes are added to `warnings`.
+    pub(super) fn writer_for(&self, image: &Image, warnings: &mut Vec<Warning>) -> Writer {
+        let old = image.header().array().filter(|_| self.is_own_array);
+        let writer = old.into_iter().fold(self.cif_writer(), Writer::or_as_stored);
+        warnings.extend(writer.notes(image.element_type(), None));
+        writer
+    }
+
     /// `blame` names the input, for the errors that are not the output's.
     pub(in crate::jobs) fn write(
         &self,
@@ -255,10 +264,7 @@ impl Conversion {
     ) -> Result<()> {
         match self.format() {
             Format::Cbf | Format::ImgCif => {
-                let old = image.header().array().filter(|_| self.is_own_array);
-                let writer = old.into_iter().fold(self.cif_writer(), Writer::or_as_stored);
-                warnings.extend(writer.notes(image.element_type(), None));
-                writer.write_to(output, image)
+                self.writer_for(image, warnings).write_to(output, image)
             }
             #[cfg(feature = "npy")]
             Format::Npy => crate::formats::npy::write(output, image),

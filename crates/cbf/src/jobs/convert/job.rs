@@ -1,10 +1,10 @@
 use super::Conversion;
+use super::desk::{Desk, Order};
 use crate::jobs::guard::{Guard, Licence};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::target::renamed;
 use crate::jobs::{Pass, Progress, Summary, Target};
-use crate::{ErrorKind, Format, Result, Sweep, WarningKind, warning};
-use std::io::Write;
+use crate::{ErrorKind, Format, Result, Sweep, WarningKind, parallel, warning};
 
 impl Sweep {
     /// Writes each frame to a file of its own, or all of them to one `.npy` or NXmx stack. It goes on past a
@@ -61,15 +61,17 @@ impl Sweep {
         guard.prepare((0..self.len()).map(|index| (index, output(index))))?;
 
         let (ledger, steps) = (Ledger::begin(progress, Pass::Working, self.len()), self.steps());
-        self.for_each_step(&ledger, |index, frame, warnings| {
-            let frame = frame?;
-            let blame = |error| frame.blame(error);
-            let product = conversion.make(&frame, steps(index), warnings).map_err(blame)?;
-            let fill = |output: &mut dyn Write| conversion.write(&product, output, warnings, blame);
-            let notes = target.write(output(index).as_deref(), fill)?;
-            warnings.extend(notes);
-            Ok(())
-        });
+        let order = Order {
+            sweep: self,
+            conversion,
+            target,
+            ledger: &ledger,
+            output: &output,
+            steps: &steps,
+        };
+        let desks = self
+            .for_each_frame(Desk::default, |desk, index, frame| desk.take(&order, index, frame));
+        parallel::map(desks.len(), desks.into_iter(), |mut desk| desk.flush(&order));
         Ok(ledger.summary())
     }
 }

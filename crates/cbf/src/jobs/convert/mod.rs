@@ -1,6 +1,7 @@
 //! Frames → files of any format.
 
 mod conversion;
+mod desk;
 mod job;
 mod stack;
 

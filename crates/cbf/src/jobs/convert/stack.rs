@@ -7,7 +7,7 @@ use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::{Pass, Progress, Summary, Target};
 use crate::section::Kind;
 use crate::sweep::Ahead;
-use crate::{ErrorKind, Format, Image, Result, Sweep, Warning};
+use crate::{ErrorKind, Format, Image, Pixels, Result, Sweep, Warning};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -37,7 +37,7 @@ fn frames<T: Send + 'static>(
             usual.as_ref().filter(|_| conversion.retype.is_some()).map_or(own.of, |usual| usual.of);
         let image = Kind { of, ..own }
             .check_against(usual.as_ref())
-            .and_then(|()| conversion.image(frame.clone(), steps(index)));
+            .and_then(|()| conversion.image(frame.clone(), steps(index), Pixels::default()));
         image.and_then(&finish).map_err(|error| frame.blame(error))
     };
     Ahead::new(sweep, Arc::new(make))

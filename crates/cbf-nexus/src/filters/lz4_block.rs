@@ -1,0 +1,137 @@
+//! One block of LZ4 → its bytes.
+//!
+//! Most of a frame is matches that overlap their own source, which `lz4_flex` copies a byte at a
+//! time. Here all is copied in strides, past its end where there is room. `lz4_flex` is the oracle.
+
+use cbf_compress::Backend;
+
+/// The bytes that are copied at once. So many to spare in the output save time.
+pub(super) const STRIDE: usize = 32;
+const SHORTEST_MATCH: usize = 4;
+
+/// Fills the start of `output`, and gives how much. The rest of it then means nothing.
+pub fn decode(block: &[u8], output: &mut [u8], backend: Backend) -> Result<usize, &'static str> {
+    let outcome = backend.run(
+        #[inline(always)]
+        || sequences(block, output),
+    );
+    outcome.ok_or("a length or an offset leads out of it")
+}
+
+/// A length of 15 goes on in the next bytes, up to the first that is not 255.
+#[inline(always)]
+fn length(nibble: u8, input: &mut &[u8]) -> Option<usize> {
+    let (mut total, mut goes_on) = (usize::from(nibble), nibble == 15);
+    while goes_on {
+        let more = *input.split_off_first()?;
+        (total, goes_on) = (total.checked_add(more.into())?, more == u8::MAX);
+    }
+    Some(total)
+}
+
+/// Each is a token, literals, and but for the last a match.
+#[inline(always)]
+fn sequences(mut input: &[u8], output: &mut [u8]) -> Option<usize> {
+    let mut written = 0;
+    loop {
+        let token = *input.split_off_first()?;
+        let literals = length(token >> 4, &mut input)?;
+        let room = output.get_mut(written..)?;
+        match (input.first_chunk::<STRIDE>(), room.first_chunk_mut()) {
+            (Some(from), Some(to)) if literals <= STRIDE => *to = *from,
+            _ => room.get_mut(..literals)?.copy_from_slice(input.get(..literals)?),
+        }
+        (input, written) = (&input[literals..], written + literals);
+        let Some((&offset, rest)) = input.split_first_chunk() else {
+            return input.is_empty().then_some(written);
+        };
+        input = rest;
+        let count = length(token & 15, &mut input)?.checked_add(SHORTEST_MATCH)?;
+        repeat(output, written, u16::from_le_bytes(offset).into(), count)?;
+        written += count;
+    }
+}
+
+/// Writes `count` bytes at `at`, each the same as the one that is `offset` before it.
+#[inline(always)]
+fn repeat(output: &mut [u8], at: usize, offset: usize, count: usize) -> Option<()> {
+    let start = at.checked_sub(offset).filter(|_| offset > 0)?;
+    let Some(span) = output.get_mut(start..at.checked_add(count)?.checked_add(STRIDE)?) else {
+        return output.get_mut(start..at + count).map(|span| double(span, offset));
+    };
+    if offset >= count.min(STRIDE) {
+        let mut rest = span;
+        while rest.len() > offset + STRIDE {
+            rest.copy_within(..STRIDE, offset);
+            rest = &mut rest[STRIDE..];
+        }
+    } else if offset <= 8 && offset.is_power_of_two() {
+        const SPREAD: [u64; 4] = [0x0101_0101_0101_0101, 0x0001_0001_0001_0001, 0x1_0000_0001, 1];
+        let period = u64::from_le_bytes(*span.first_chunk()?) & (u64::MAX >> (64 - 8 * offset));
+        let word = (period * SPREAD[offset.trailing_zeros() as usize]).to_le_bytes();
+        let stride: [u8; STRIDE] = bytemuck::cast([word; STRIDE / 8]);
+        span[offset..].as_chunks_mut().0.fill(stride);
+    } else {
+        double(&mut span[..offset + count], offset);
+    }
+    Some(())
+}
+
+/// Fills `span` with copies of its first `filled` bytes.
+fn double(span: &mut [u8], mut filled: usize) {
+    while filled < span.len() {
+        let count = filled.min(span.len() - filled);
+        span.copy_within(..count, filled);
+        filled += count;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn by_oracle(block: &[u8], room: usize) -> Option<Vec<u8>> {
+        lz4_flex::block::decompress(block, room).ok()
+    }
+
+    fn check(block: &[u8], room: usize) {
+        for backend in Backend::available() {
+            let mut output = vec![7; room];
+            let found =
+                decode(block, &mut output, backend).ok().map(|length| output[..length].to_vec());
+            assert_eq!(found, by_oracle(block, room), "{block:?} into {room}");
+        }
+    }
+
+    #[test]
+    fn every_offset_and_length_with_any_room_to_spare() {
+        for (offset, count) in
+            (0..70u8).flat_map(|offset| (0..100u8).map(move |count| (offset, count)))
+        {
+            let mut block: Vec<u8> =
+                [0xf0 | count.min(15), 50].into_iter().chain(100..165).collect();
+            block.extend([offset, 0].into_iter().chain(count.checked_sub(15)).chain([0x10, 1]));
+            [69, 70, 71, 100, 101, 102, 140]
+                .into_iter()
+                .for_each(|room| check(&block, room + usize::from(count)));
+        }
+    }
+
+    #[test]
+    fn a_changed_block_gets_the_oracles_verdict() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for _ in 0..3000 {
+            let mut plain = Vec::new();
+            while plain.len() < 500 {
+                let period: Vec<u8> = (0..random.usize(1..40)).map(|_| random.u8(..3)).collect();
+                plain.extend(period.iter().cycle().take(random.usize(..120)));
+            }
+            let mut block = lz4_flex::block::compress(&plain);
+            check(&block, plain.len());
+            let at = random.usize(..block.len());
+            block[at] = random.u8(..);
+            check(&block, plain.len() + 50);
+            check(&block[..at], plain.len());
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! One thread's frames → files. New CBFs wait for one another, since digests cost little side by side.
+
+use super::{Conversion, Product};
+use crate::frame_file::Frame;
+use crate::jobs::Target;
+use crate::jobs::progress::Ledger;
+use crate::sweep::MOST_BYTES;
+use crate::writer::Draft;
+use crate::{Pixels, Result, Sweep, Warning, Writer};
+use cbf_mime::Lanes;
+use std::io::Write;
+use std::path::PathBuf;
+
+/// What the threads of a conversion share.
+pub(super) struct Order<'a> {
+    pub(super) sweep: &'a Sweep,
+    pub(super) conversion: &'a Conversion,
+    pub(super) target: &'a Target,
+    pub(super) ledger: &'a Ledger<'a>,
+    /// The output of the frame at a place.
+    pub(super) output: &'a (dyn Fn(usize) -> Option<PathBuf> + Sync),
+    pub(super) steps: &'a (dyn Fn(usize) -> u64 + Sync),
+}
+
+struct Waiting {
+    index: usize,
+    writer: Writer,
+    draft: Draft<'static>,
+    warnings: Vec<Warning>,
+}
+
+#[derive(Default)]
+pub(super) struct Desk {
+    waiting: Vec<Waiting>,
+    /// Memory that is used again: of the last frame, and of the drafts that have been written.
+    pixels: Pixels,
+    payloads: Vec<Vec<u8>>,
+}
+
+impl Desk {
+    pub(super) fn take(&mut self, order: &Order<'_>, index: usize, frame: Result<Frame>) {
+        let mut warnings = Vec::new();
+        match frame.and_then(|frame| self.write_or_draft(order, index, &frame, &mut warnings)) {
+            Ok(Some((writer, draft))) => {
+                self.waiting.push(Waiting { index, writer, draft, warnings })
+            }
+            done => order.tell(index, warnings, done.map(drop)),
+        }
+        let bytes: usize = self.waiting.iter().map(|it| it.draft.payload_bytes()).sum();
+        if self.waiting.len() >= Lanes::best().width() || bytes >= MOST_BYTES {
+            self.flush(order);
+        }
+    }
+
+    fn write_or_draft(
+        &mut self,
+        order: &Order<'_>,
+        index: usize,
+        frame: &Frame,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Option<(Writer, Draft<'static>)>> {
+        let (conversion, path, blame) =
+            (order.conversion, (order.output)(index), |error| frame.blame(error));
+        let spare = std::mem::take(&mut self.pixels);
+        let product =
+            conversion.make(frame, (order.steps)(index), spare, warnings).map_err(blame)?;
+        let draft = match &product {
+            Product::Image(image) if conversion.format().is_cif() => {
+                let writer = conversion.writer_for(image, warnings);
+                let draft = writer.draft(image.view(), self.payloads.pop().unwrap_or_default());
+                Some((writer, draft.map_err(|error| error.named(path.as_deref()))?))
+            }
+            _ => {
+                let fill =
+                    |output: &mut dyn Write| conversion.write(&product, output, warnings, blame);
+                let notes = order.target.write(path.as_deref(), fill)?;
+                warnings.extend(notes);
+                None
+            }
+        };
+        if let Product::Image(image) = product
+            && frame.is_of_hdf5()
+        {
+            self.pixels = image.into_parts().0;
+        }
+        Ok(draft)
+    }
+
+    pub(super) fn flush(&mut self, order: &Order<'_>) {
+        Draft::add_digests(self.waiting.iter_mut().map(|it| &mut it.draft));
+        for Waiting { index, writer, mut draft, mut warnings } in self.waiting.drain(..) {
+            let notes = order
+                .target
+                .write((order.output)(index).as_deref(), |it| writer.finish(&mut draft, it));
+            let outcome = notes.map(|notes| warnings.extend(notes));
+            order.tell(index, warnings, outcome);
+            self.payloads.extend(draft.into_payloads());
+        }
+    }
+}
+
+impl Order<'_> {
+    fn tell(&self, index: usize, warnings: Vec<Warning>, outcome: Result<()>) {
+        self.ledger.step(index, &self.sweep.members().path(index), |told| {
+            *told = warnings;
+            outcome
+        });
+    }
+}
