@@ -112,12 +112,14 @@ fn shuffle_sized<const SIZE: usize>(elements: &[u8], rows: &mut [u8]) -> usize {
 /// Fills a square for each tile from the eight rows of one byte, which begin at the first of them.
 #[target_feature(enable = "avx2")]
 fn squares_of(rows: &[u8], columns: usize, squares: &mut [Square]) {
-    let rows: [&[[u8; WIDTH]]; 8] =
-        std::array::from_fn(|bit| &rows[bit * columns..].as_chunks().0[..squares.len()]);
+    let mut vectors: [&[[u8; WIDTH]]; 8] = [&[]; 8];
+    for (bit, row) in vectors.iter_mut().enumerate() {
+        *row = &rows[bit * columns..].as_chunks().0[..squares.len()];
+    }
     for (tile, square) in squares.iter_mut().enumerate() {
         let mut bits = [_mm256_setzero_si256(); 8];
         for bit in 0..8 {
-            bits[bit] = load(&rows[bit][tile]);
+            bits[bit] = load(&vectors[bit][tile]);
         }
         transpose_bits(&mut bits);
         *square = riffled(bits, 3);

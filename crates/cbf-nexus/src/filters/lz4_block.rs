@@ -7,6 +7,8 @@ use cbf_compress::Backend;
 
 /// The bytes that are copied at once. So many to spare in the output save time.
 pub(super) const STRIDE: usize = 32;
+/// The bytes of a row in bitshuffle's usual block of 32-bit pixels. Most of its rows repeat the one before.
+const ROW: usize = 256;
 const SHORTEST_MATCH: usize = 4;
 
 /// Fills the start of `output`, and gives how much. The rest of it then means nothing.
@@ -59,12 +61,10 @@ fn repeat(output: &mut [u8], at: usize, offset: usize, count: usize) -> Option<(
     let Some(span) = output.get_mut(start..at.checked_add(count)?.checked_add(STRIDE)?) else {
         return output.get_mut(start..at + count).map(|span| double(span, offset));
     };
-    if offset >= count.min(STRIDE) {
-        let mut rest = span;
-        while rest.len() > offset + STRIDE {
-            rest.copy_within(..STRIDE, offset);
-            rest = &mut rest[STRIDE..];
-        }
+    if offset == ROW && count > 2 * ROW {
+        repeat_row(span);
+    } else if offset >= count.min(STRIDE) {
+        stride_through(span, offset);
     } else if offset <= 8 && offset.is_power_of_two() {
         const SPREAD: [u64; 4] = [0x0101_0101_0101_0101, 0x0001_0001_0001_0001, 0x1_0000_0001, 1];
         let period = u64::from_le_bytes(*span.first_chunk()?) & (u64::MAX >> (64 - 8 * offset));
@@ -75,6 +75,28 @@ fn repeat(output: &mut [u8], at: usize, offset: usize, count: usize) -> Option<(
         double(&mut span[..offset + count], offset);
     }
     Some(())
+}
+
+/// Fills `span` from `offset` on, but for its last stride, which is to spare.
+#[inline(always)]
+fn stride_through(mut span: &mut [u8], offset: usize) {
+    while span.len() > offset + STRIDE {
+        span.copy_within(..STRIDE, offset);
+        span = &mut span[STRIDE..];
+    }
+}
+
+/// As [`stride_through`] with an offset of [`ROW`], from registers and with aligned stores.
+#[inline(always)]
+fn repeat_row(span: &mut [u8]) {
+    stride_through(&mut span[..ROW + 2 * STRIDE], ROW);
+    let skipped = span.as_ptr().addr().wrapping_neg() % STRIDE;
+    let span = &mut span[skipped..];
+    let (rows, rest) = span.as_chunks_mut::<ROW>();
+    let (row, rest) = (rows[0], rest.len());
+    rows[1..].fill(row);
+    let last = span.len() - rest - ROW;
+    stride_through(&mut span[last..], ROW);
 }
 
 /// Fills `span` with copies of its first `filled` bytes.
@@ -114,6 +136,18 @@ mod tests {
             [69, 70, 71, 100, 101, 102, 140]
                 .into_iter()
                 .for_each(|room| check(&block, room + usize::from(count)));
+        }
+    }
+
+    #[test]
+    fn rows_repeat_from_every_alignment() {
+        for (literals, count) in
+            (0..40).flat_map(|more| (0..=255).step_by(15).map(move |it| (more, it)))
+        {
+            let mut block = vec![0xff, 255, literals];
+            block.extend((0..270 + usize::from(literals)).map(|at| (at * at / 3) as u8));
+            block.extend([0, 1, 255, 255, count.min(254), 0x10, 1]);
+            check(&block, 1200);
         }
     }
 
