@@ -1,7 +1,7 @@
 """Print, as JSON, what another program makes of some files.
 
-describe.py fabio|gemmi|pycbf|dxtbx FILE...     a list, with an entry for each file
-describe.py sweep FILE...                       the files as one sweep in dxtbx
+describe.py fabio|gemmi|h5py|pycbf|dxtbx FILE...    a list, with an entry for each file
+describe.py sweep FILE...                           the files as one sweep in dxtbx
 """
 
 import base64
@@ -35,6 +35,14 @@ def by_gemmi(path: str) -> Facts:
     blocks = gemmi.cif.read_file(path)
     fields = [value for block in blocks for value in block.find_values("_array_data.data")]
     return {"arrays": sum(value.startswith(";") for value in fields)}
+
+
+def by_h5py(path: str) -> Facts:
+    import h5py
+    import hdf5plugin  # noqa: F401
+
+    with h5py.File(path) as file:
+        return {"pixels": [pixels(frame) for frame in file["entry/data/data"]]}
 
 
 def by_pycbf(path: str) -> Facts:
@@ -77,6 +85,13 @@ def by_dxtbx(path: str) -> Facts:
     }
 
 
+def trusted(frames: Any, place: int) -> Facts:
+    """With -1 for each pixel that dxtbx does not use, whatever it holds."""
+    counts = frames.get_raw_data(place)[0].as_numpy_array().astype("<i4")
+    counts[~frames.get_mask(place)[0].as_numpy_array()] = -1
+    return pixels(counts)
+
+
 def as_sweep(paths: list[str]) -> Facts:
     from dxtbx.model.experiment_list import ExperimentListFactory
 
@@ -90,11 +105,18 @@ def as_sweep(paths: list[str]) -> Facts:
         "oscillation": scan.get_oscillation(),
         "exposure_time_s": scan.get_exposure_times()[0],
         "pixels": [pixels(frames.get_raw_data(n)[0].as_numpy_array()) for n in range(len(frames))],
+        "trusted": [trusted(frames, place) for place in range(len(frames))],
     }
 
 
 def main(reader: str, paths: list[str]) -> None:
-    readers = {"fabio": by_fabio, "gemmi": by_gemmi, "pycbf": by_pycbf, "dxtbx": by_dxtbx}
+    readers = {
+        "fabio": by_fabio,
+        "gemmi": by_gemmi,
+        "h5py": by_h5py,
+        "pycbf": by_pycbf,
+        "dxtbx": by_dxtbx,
+    }
     facts = as_sweep(paths) if reader == "sweep" else [readers[reader](path) for path in paths]
     # The last line, since some of these programs print too.
     print("\n" + json.dumps(facts))

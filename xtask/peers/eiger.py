@@ -90,7 +90,7 @@ def axis(group: Any, path: str, value: Any, vector: Any, depends_on: str, units:
 
 def diamond(master: Path, frames: Any, mask: Any, two_theta: float, chi: float) -> None:
     """A virtual dataset whose frames alternate between two files, and a scan of omega."""
-    with h5py.File(master, "w", libver="latest") as file:
+    with h5py.File(master, "w") as file:
         detector, center = common(file, frames.shape[1:], len(frames))
         put(file, "entry/definition", "NXmx")
         put(file, "entry/start_time", "2020-01-01T00:00:00Z")

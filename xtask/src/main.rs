@@ -6,6 +6,7 @@ mod fixtures;
 mod fuzz;
 mod install;
 mod interop;
+mod jobs;
 mod peers;
 mod scale;
 mod shell;

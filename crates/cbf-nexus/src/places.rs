@@ -3,6 +3,9 @@
 use crate::Result;
 use crate::hdf5::{Files, Node};
 
+/// The attribute of a text that this project has written only because another program needs one.
+pub(crate) const PLACEHOLDER: &str = "placeholder";
+
 /// A group that is absent is `None`, and one that cannot be read is an error.
 pub(crate) type Group = Result<Option<Node>>;
 

@@ -63,6 +63,7 @@ pub struct Inputs {
     pub sweep: PathBuf,
     pub specimens: Vec<Specimen>,
     pub cif: PathBuf,
+    pub master: Option<PathBuf>,
 }
 
 impl Inputs {
@@ -93,6 +94,7 @@ impl Inputs {
             provide("faint", named("pilatus6m_2019"), Scene { background: 1.0, ..Scene::LARGE })?;
         let mut inputs = Self {
             specimens: Vec::new(),
+            master: None,
             frame: provide("frame", named("pilatus6m_2007").or(real.first()), Scene::LARGE)?,
             bright: provide(
                 "bright",
@@ -115,6 +117,33 @@ impl Inputs {
             Specimen::prepare("Bright 2M", &inputs.bright, false)?,
         ];
         Ok(inputs)
+    }
+
+    /// Has h5py write a master with so many frames, if that is installed.
+    pub fn add_master(&mut self, data_file: Option<&Path>, frames: usize) -> Result<()> {
+        let (generated, master) =
+            (self.scratch.join("frame.nxs"), self.scratch.join("eiger_master.h5"));
+        eprintln!("eiger: {}", data_file.map_or("generated".into(), |it| it.display().to_string()));
+        if data_file.is_none() {
+            let frame = self.scratch.join("eiger.cbf");
+            cbf::write(
+                &frame,
+                &Scene { modules: [4, 11], background: 30.0, ..Scene::LARGE }.frame(0)?,
+            )?;
+            crate::jobs::to_nxmx(&Sweep::open(frame)?, &generated)?;
+        }
+        let count = frames.to_string();
+        match crate::peers::python(
+            "eiger.py",
+            "repeat",
+            [data_file.unwrap_or(&generated), &master, Path::new(&count)],
+        ) {
+            Ok(_) => self.master = Some(master),
+            Err(error) => {
+                eprintln!("skipped eiger: {}", error.to_string().lines().last().unwrap_or_default())
+            }
+        }
+        Ok(())
     }
 
     /// The main frame in another form.

@@ -1,9 +1,9 @@
 //! What is timed. All of it goes through the public API, on one thread unless it says otherwise.
 
-use super::commands;
 use super::inputs::{Inputs, SWEEP_FRAMES};
 use super::report::Row;
 use super::timer::{Timer, Written, best};
+use super::{commands, eiger};
 use crate::peers::Method;
 use crate::shell::output;
 use anyhow::Result;
@@ -14,11 +14,12 @@ use std::process::Command;
 
 type Group = fn(&Inputs, &Timer) -> Result<Vec<Row>>;
 
-pub const GROUPS: [(&str, Group); 7] = [
+pub const GROUPS: [(&str, Group); 8] = [
     ("frame", frame),
     ("sweep", sweep),
     ("wrappers", commands::wrappers),
     ("jobs", commands::jobs),
+    ("eiger", eiger::rows),
     ("codecs", codecs),
     ("text", text),
     ("fronts", fronts),

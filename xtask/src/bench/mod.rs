@@ -2,6 +2,7 @@
 
 mod chart;
 mod commands;
+mod eiger;
 mod inputs;
 mod jobs;
 mod report;
@@ -17,10 +18,13 @@ pub struct Bench {
     /// A large CIF file to parse, such as cif_img.dic
     #[arg(long, value_name = "FILE")]
     cif: Option<PathBuf>,
+    /// An EIGER data file, whose first frame is repeated behind a master; without one, a frame is generated
+    #[arg(long, value_name = "FILE")]
+    eiger: Option<PathBuf>,
     /// Draw the headline ratios in this SVG file
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
-    /// Run only the groups whose names hold this: frame, sweep, wrappers, jobs, codecs, text or fronts
+    /// Run only the groups whose names hold this: frame, sweep, wrappers, jobs, eiger, codecs, text or fronts
     #[arg(long, default_value = "")]
     only: String,
     /// How often everything is measured; each figure is its best
@@ -31,8 +35,11 @@ pub struct Bench {
 impl Bench {
     pub fn run(&self) -> Result<()> {
         let scratch = tempfile::tempdir()?;
-        let inputs =
+        let mut inputs =
             inputs::Inputs::prepare(self.folder.as_deref(), self.cif.as_deref(), scratch.path())?;
+        if "eiger".contains(&self.only) {
+            inputs.add_master(self.eiger.as_deref(), eiger::FRAMES)?;
+        }
         let timer = timer::Timer::new(scratch.path());
         let mut rows = Vec::new();
         for (name, group) in jobs::GROUPS.iter().filter(|(name, _)| name.contains(&self.only)) {

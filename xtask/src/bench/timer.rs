@@ -108,7 +108,8 @@ impl Timer {
     pub fn python(&self, job: &str, runs: usize, file: &Path) -> Option<f64> {
         self.printed_by(job, || {
             let mut command = peers::python_command("timing.py", job);
-            command.arg(runs.to_string()).arg(file);
+            // Else bitshuffle would take every core.
+            command.env("OMP_NUM_THREADS", "1").arg(runs.to_string()).arg(file);
             command
         })
     }

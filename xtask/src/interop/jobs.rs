@@ -1,7 +1,7 @@
 //! Real frames that have been moved on, merged and cropped, as DIALS sees them.
 
 use super::setup::{Setup, describe, expect, pixels_json};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use cbf::jobs::{Combine, Conversion, Merge, Target};
 use cbf::{FileType, Image, Region, Sweep};
 use serde_json::{Value, json};
@@ -43,7 +43,7 @@ pub fn merged_and_cropped(setup: &Setup<'_>) -> Result<String> {
         let source = setup.real(name);
         let moving_on = Conversion::to(FileType::CBF).template(cbf::read_header(&source)?);
         let copies = Sweep::from_ordered_paths([&source; 4]);
-        ensure!(copies.convert(&moving_on, &Target::template(&fine)?, |_| {})?.failed == 0);
+        crate::jobs::convert(&copies, &moving_on, &Target::template(&fine)?)?;
         let fine = Sweep::open(fine)?;
         let whole = describe("sweep", fine.paths())?;
 

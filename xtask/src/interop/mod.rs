@@ -4,6 +4,7 @@ mod arrays;
 mod corpus;
 mod geometry;
 mod jobs;
+mod nexus;
 mod relink;
 mod setup;
 mod sweeps;
@@ -25,22 +26,25 @@ pub struct Interop {
 /// A check gives a line on what it did.
 type Check = fn(&Setup<'_>) -> Result<String>;
 
-const WITHOUT_CORPUS: [(&str, Check); 7] = [
+const WITHOUT_CORPUS: [(&str, Check); 9] = [
     ("arrays", arrays::both_ways),
     ("sweeps", sweeps::load_in_dxtbx),
     ("many panels", geometry::many_panels),
     ("kappa scan", geometry::kappa_scan),
     ("centered origin", geometry::centered_origin),
+    ("nexus: masters", nexus::masters_to_cbf),
+    ("nexus: simulated", nexus::simulated_to_nxmx),
     ("relink: building", relink::building),
     ("relink: memory", relink::memory),
 ];
-const WITH_CORPUS: [(&str, Check); 7] = [
+const WITH_CORPUS: [(&str, Check); 8] = [
     ("rewritten frames", corpus::rewritten_frames),
     ("compliance", corpus::compliance),
     ("sizes", corpus::sizes),
     ("experiments", corpus::experiments),
     ("geometry", corpus::geometry),
     ("jobs", jobs::merged_and_cropped),
+    ("nexus: real frames", nexus::real_to_nxmx),
     ("relink: corpus", relink::corpus),
 ];
 

@@ -17,7 +17,7 @@ fn upright(experiment: &Experiment) -> Panel {
 }
 
 /// A detector swung upward by 20 degrees, and a slanting rotation axis.
-fn tilted() -> Experiment {
+pub fn tilted() -> Experiment {
     let mut experiment = Scene::SMALL.experiment();
     let (mut panel, (sine, cosine)) = (upright(&experiment), 20f64.to_radians().sin_cos());
     let swing = |[x, y, z]: [f64; 3]| [x, y * cosine - z * sine, y * sine + z * cosine];

@@ -148,7 +148,7 @@ fn fill_tile<const SIZE: usize>(squares: [&Square; SIZE], tile: &mut [u8]) {
 #[target_feature(enable = "avx2")]
 fn unshuffle_sized<const SIZE: usize>(rows: &[u8], elements: &mut [u8]) -> usize {
     /// The tiles that are worked on together.
-    const GROUP: usize = 4;
+    const GROUP: usize = 2;
     let (columns, tile_bytes) = (rows.len() / (8 * SIZE), 8 * SIZE * WIDTH);
     let rows_of = |byte: usize| &rows[byte * 8 * columns..][..8 * columns];
     // The high bytes of a pixel are mostly alike: all zeros, or in a gap all ones.

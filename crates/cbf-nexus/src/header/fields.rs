@@ -3,7 +3,7 @@
 use super::series::Series;
 use super::units::Unit;
 use crate::hdf5::{Arrays, Node, Numbers};
-use crate::places::{Group, Places, inside};
+use crate::places::{Group, PLACEHOLDER, Places, inside};
 use crate::{Error, Result};
 use cbf_experiment::Flag;
 
@@ -74,7 +74,8 @@ impl<'a> Fields<'a> {
     pub(super) fn text(&mut self, name: &str, places: &[Place<'_>]) -> Option<String> {
         self.first(name, places, |_, node| {
             let words = |text: &String| text.split(char::is_control).collect::<Vec<_>>().join(" ");
-            Ok(node.texts()?.first().map(words).filter(|text| !text.is_empty()))
+            let is_stated = node.text_of(PLACEHOLDER)?.is_none();
+            Ok(node.texts()?.first().map(words).filter(|text| is_stated && !text.is_empty()))
         })
     }
 

@@ -3,6 +3,7 @@
 use super::group::Group;
 use super::log::Log;
 use crate::mcstas;
+use crate::places::PLACEHOLDER;
 use cbf_experiment::internal::{Mask, X, Y, Z, principal, tidy};
 use cbf_experiment::{Experiment, Markers, Panel, PixelState};
 use rust_hdf5::Result;
@@ -19,7 +20,10 @@ pub(super) fn describe(
     header: &str,
 ) -> Result<()> {
     entry.text("definition", "NXmx")?;
-    log.first.timestamp.iter().try_for_each(|time| entry.text("start_time", &time.to_string()))?;
+    log.first
+        .timestamp
+        .iter()
+        .try_for_each(|time| entry.text("start_time", &time.to_string()).map(drop))?;
     let instrument = entry.group("instrument", "NXinstrument")?;
     describe_beam(&instrument.group("beam", "NXbeam")?, &log)?;
 
@@ -75,12 +79,21 @@ fn describe_identity(detector: &Group, experiment: &Experiment) -> Result<()> {
     let texts = [
         ("description", parts.map(|(model, _)| model).or(name)),
         ("serial_number", parts.map(|(_, serial)| serial)),
-        ("sensor_material", experiment.sensor_material.as_deref()),
     ];
     for (name, text) in texts {
-        text.iter().try_for_each(|text| detector.text(name, text))?;
+        text.iter().try_for_each(|text| detector.text(name, text).map(drop))?;
     }
-    detector.quantity("sensor_thickness", metres(experiment.sensor_thickness_mm).as_slice(), "m")
+    // dxtbx refuses a file without these two. A thickness of 0 means that it is not set.
+    let material =
+        detector.text("sensor_material", experiment.sensor_material.as_deref().unwrap_or("Si"))?;
+    if experiment.sensor_material.is_none() {
+        material.with(PLACEHOLDER, "the frames do not state it")?;
+    }
+    detector.quantity(
+        "sensor_thickness",
+        &[metres(experiment.sensor_thickness_mm).unwrap_or(0.0)],
+        "m",
+    )
 }
 
 fn metres(millimetres: Option<f64>) -> Option<f64> {
@@ -99,7 +112,7 @@ fn describe_values(detector: &Group, specific: &Group, log: &Log) -> Result<()> 
         .undefined_value
         .iter()
         .try_for_each(|&value| specific.count("undefined_value", value))?;
-    specific.text("markers", log.first.markers.unwrap_or(Markers::None).name())
+    specific.text("markers", log.first.markers.unwrap_or(Markers::None).name()).map(drop)
 }
 
 fn describe_geometry(detector: &Group, log: &Log) -> Result<()> {
@@ -174,5 +187,5 @@ fn describe_sample(sample: &Group, log: &mut Log) -> Result<()> {
         }
         carrier = format!("{SAMPLE_AXES}/{name}");
     }
-    sample.text("depends_on", &carrier)
+    sample.text("depends_on", &carrier).map(drop)
 }

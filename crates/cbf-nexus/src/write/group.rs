@@ -25,9 +25,10 @@ impl Group {
         self.0.set_attr_typed(attribute, datatype, bytes).map(|()| self)
     }
 
-    pub(super) fn text(&self, name: &str, text: &str) -> Result<()> {
+    pub(super) fn text(&self, name: &str, text: &str) -> Result<Field> {
         let (datatype, bytes) = fixed(text);
-        self.0.new_dataset::<u8>().datatype(datatype).scalar().create(name)?.write_raw_bytes(&bytes)
+        let dataset = self.0.new_dataset::<u8>().datatype(datatype).scalar().create(name)?;
+        dataset.write_raw_bytes(&bytes).map(|()| Field(dataset))
     }
 
     pub(super) fn array<T: H5Type>(

@@ -161,19 +161,23 @@ impl Log {
             left_out.filter(|name| ["gain", "linearity", "scaling", "offset"].contains(name));
         let mut notes: Vec<_> =
             left_out.map(|name| format!("{name} is left out of the NXmx file")).collect();
-        let needed = [
-            ("wavelength", first.wavelength_angstrom.is_some()),
-            ("panel", self.setting.panel.is_some()),
-            ("sensor material", first.sensor_material.is_some()),
-            ("sensor thickness", first.sensor_thickness_mm.is_some()),
+        let no_dxtbx = "so dxtbx will not open the NXmx file";
+        let needs = [
+            ("wavelength", first.wavelength_angstrom.is_some(), no_dxtbx),
+            ("panel", self.setting.panel.is_some(), no_dxtbx),
+            (
+                "sensor material",
+                first.sensor_material.is_some(),
+                "so the NXmx file has Si as a placeholder",
+            ),
+            (
+                "sensor thickness",
+                first.sensor_thickness_mm.is_some(),
+                "so the NXmx file has 0 for it, and DIALS needs more",
+            ),
         ];
-        let absent: Vec<_> =
-            needed.iter().filter(|(_, is_known)| !is_known).map(|(name, _)| *name).collect();
-        if !absent.is_empty() {
-            notes.push(format!(
-                "the frames state no {}, so dxtbx will not open the NXmx file",
-                absent.join(", ")
-            ));
+        for (name, _, outcome) in needs.into_iter().filter(|&(_, is_known, _)| !is_known) {
+            notes.push(format!("the frames state no {name}, {outcome}"));
         }
         let tracks = [
             ("wavelength", self.wavelength.varies()),
