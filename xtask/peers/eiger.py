@@ -13,7 +13,6 @@ import hdf5plugin
 import numpy as np
 
 PIXEL_M, DISTANCE_M, STEP_DEG, START_DEG = 75e-6, 0.1525, 0.25, 12.5
-FRAMES_IN_A_FILE = 25
 
 
 def put(group: Any, path: str, value: Any, **attributes: Any) -> Any:
@@ -51,7 +50,7 @@ def common(file: Any, shape: tuple[int, ...], count: int) -> tuple[Any, Any]:
     return detector, center
 
 
-def dectris(master: Path, first: Any, chunks: list[bytes], mask: Any) -> None:
+def dectris(master: Path, first: Any, chunks: list[bytes], mask: Any, in_a_file: int) -> None:
     """The dialect before NXmx. `first` is the frame that the first chunk holds."""
     with h5py.File(master, "w") as file:
         detector, center = common(file, first.shape, len(chunks))
@@ -66,10 +65,10 @@ def dectris(master: Path, first: Any, chunks: list[bytes], mask: Any) -> None:
         # dxtbx starts every scan of this dialect at 0.
         put(file, "entry/sample/goniometer/omega", STEP_DEG * np.arange(len(chunks)), units="deg")
         put(file, "entry/sample/goniometer/omega_range_average", STEP_DEG, units="deg")
-        for number, start in enumerate(range(0, len(chunks), FRAMES_IN_A_FILE), 1):
+        for number, start in enumerate(range(0, len(chunks), in_a_file), 1):
             name = master.name.replace("master", f"data_{number:06}")
             file[f"entry/data/data_{number:06}"] = h5py.ExternalLink(name, "/entry/data/data")
-            own = chunks[start : start + FRAMES_IN_A_FILE]
+            own = chunks[start : start + in_a_file]
             with h5py.File(master.with_name(name), "w") as data_file:
                 frames = stack(data_file, "entry/data/data", (len(own), *first.shape), first.dtype)
                 frames.attrs.update(image_nr_low=start + 1, image_nr_high=start + len(own))
@@ -80,6 +79,13 @@ def dectris(master: Path, first: Any, chunks: list[bytes], mask: Any) -> None:
 def stack(file: Any, path: str, shape: tuple[int, ...], dtype: Any) -> Any:
     bitshuffle = hdf5plugin.Bitshuffle()
     return file.create_dataset(path, shape, dtype, chunks=(1, *shape[1:]), **bitshuffle)
+
+
+def packed(frames: Any) -> list[bytes]:
+    with h5py.File("memory", "w", driver="core", backing_store=False) as file:
+        stored = stack(file, "data", frames.shape, frames.dtype)
+        stored[...] = frames
+        return [stored.id.read_direct_chunk((place, 0, 0))[1] for place in range(len(frames))]
 
 
 def axis(group: Any, path: str, value: Any, vector: Any, depends_on: str, units: str) -> Any:
@@ -129,11 +135,7 @@ def masters(folder: str) -> None:
     mask = np.zeros(frames.shape[1:], np.uint32)
     mask[514:551], mask[7, 9], mask[700, 20] = 1, 2, 16
     frames[:, mask != 0] = 0xFFFF
-    with h5py.File("memory", "w", driver="core", backing_store=False) as file:
-        packed = stack(file, "data", frames.shape, frames.dtype)
-        packed[...] = frames
-        chunks = [packed.id.read_direct_chunk((place, 0, 0))[1] for place in range(len(frames))]
-    dectris(Path(folder, "dectris_master.h5"), frames[0], chunks, mask)
+    dectris(Path(folder, "dectris_master.h5"), frames[0], packed(frames), mask, 3)
     diamond(Path(folder, "upright.nxs"), frames, mask, two_theta=0, chi=0)
     diamond(Path(folder, "tilted.nxs"), frames, mask, two_theta=20, chi=30)
 
@@ -143,7 +145,7 @@ def repeat(data_file: str, master: str, count: str) -> None:
         frames = file["entry/data/data"]
         first, chunk = frames[0], frames.id.read_direct_chunk((0, 0, 0))[1]
     mask = (first == np.array(-1).astype(first.dtype)).astype(np.uint32)
-    dectris(Path(master), first, [chunk] * int(count), mask)
+    dectris(Path(master), first, [chunk] * int(count), mask, 25)
 
 
 if __name__ == "__main__":

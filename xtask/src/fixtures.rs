@@ -4,9 +4,10 @@ use crate::peers::{Exchange, Library, Method};
 use crate::shell::workspace;
 use crate::simulate::{self, Scene};
 use anyhow::Result;
-use cbf::jobs::Combine;
+use cbf::jobs::{Combine, Conversion, Target};
 use cbf::{
-    Compression, Document, ElementType, Encoding, Header, Image, Region, Sweep, WordOrder, Writer,
+    Compression, Document, ElementType, Encoding, FileType, Header, Image, Region, Sweep,
+    WordOrder, Writer,
 };
 use std::path::Path;
 
@@ -115,6 +116,21 @@ pub fn write_missing() -> Result<()> {
         let frame = Scene { background: 200.0, ..Scene::SMALL }.frame(0)?;
         let top = frame.crop(&Region::new(0..487, 0..80))?;
         Ok(Writer::new().padding(0).write(path, &top)?)
+    })?;
+    unless_present(&folder.join("h5py"), |path| {
+        std::fs::create_dir(path)?;
+        crate::peers::python("hdf5_fixtures.py", "write", [path]).map(drop)
+    })?;
+    unless_present(&folder.join("written-5/tilted.nxs"), |path| {
+        crate::jobs::to_nxmx(&Sweep::open(folder.join("h5py/tilted.nxs"))?, path)
+    })?;
+    unless_present(&folder.join("written-5/eiger2cbf.cbf"), |path| {
+        let second = Sweep::open(folder.join("h5py/run_master.h5"))?.select(2..=2)?;
+        crate::jobs::convert(
+            &second,
+            &Conversion::to(FileType::CBF).as_eiger2cbf(),
+            &Target::file(path),
+        )
     })?;
     unless_present(&ours.join("types.cbf"), |path| {
         let (mut document, writer) = (Document::new(), Writer::new().padding(0));

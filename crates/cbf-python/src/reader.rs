@@ -52,6 +52,10 @@ impl Reader {
         ))
     }
 
+    fn with_external_root(&self, folder: PathBuf) -> Self {
+        Self(self.0.clone().external_root(folder))
+    }
+
     fn read<'py>(&self, py: Python<'py>, source: Source) -> Result<Inbound<'py>> {
         let image = py.detach(|| match &source {
             Source::Bytes(bytes) => self.0.clone().read_bytes(bytes),

@@ -1,9 +1,6 @@
 import pickle
-import runpy
-import sys
 
 import dask.array
-import h5py
 import numpy as np
 import pytest
 from dask.distributed import Client, LocalCluster
@@ -70,7 +67,7 @@ def test_bad_frames_are_named_and_the_rest_go_on(template):
         cbf_rs.Sweep(template.parent)
 
 
-def test_dask_spreads_a_sweep_over_a_cluster(template):
+def test_dask_spreads_a_sweep_over_a_cluster(template, root):
     quiet = {"dashboard_address": None, "worker_dashboard_address": None}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **quiet) as cluster,
@@ -80,21 +77,8 @@ def test_dask_spreads_a_sweep_over_a_cluster(template):
         np.testing.assert_array_equal(dask.array.from_array(sweep).compute(), STACK)
         total = dask.array.from_array(sweep, chunks=(7, -1, -1)).sum(axis=0).compute()
         np.testing.assert_array_equal(total, STACK.sum(axis=0))
-
-
-@pytest.mark.parametrize("dtype", [np.uint16, np.uint32])
-def test_the_hdf5_example_maps_gaps(root, tmp_path, monkeypatch, dtype):
-    stack = STACK[:3].astype(dtype)
-    stack[:, 2] = np.iinfo(dtype).max
-    with h5py.File(tmp_path / "a.h5", "w") as file:
-        file["data"] = stack
-    monkeypatch.chdir(tmp_path)
-    arguments = "example a.h5 data x_###.cbf --wavelength 1 --distance 99 --beam 2 3 --start 5"
-    monkeypatch.setattr(sys, "argv", arguments.split())
-    runpy.run_path(str(root / "crates/cbf-python/examples/hdf5_to_cbf.py"), run_name="__main__")
-    sweep = cbf_rs.Sweep("x_###.cbf")
-    np.testing.assert_array_equal(sweep, np.where(stack == stack.max(), -1, STACK[:3]))
-    assert sweep.read(2).experiment.start_angle_deg == 5.2
+        master = cbf_rs.Sweep(root / "fixtures/h5py/run_master.h5")
+        np.testing.assert_array_equal(dask.array.from_array(master).compute(), master[:])
 
 
 @pytest.mark.parametrize("dtype", ["int32", "bool", "complex64"])

@@ -2,6 +2,7 @@
 
 mod convert;
 mod datasets;
+mod eiger;
 mod header;
 mod pictures;
 mod reports;

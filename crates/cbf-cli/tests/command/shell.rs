@@ -23,7 +23,7 @@ fn is_installed(program: &str) -> bool {
 
 #[test]
 fn the_examples_of_the_manual_run() {
-    let folder = Folder::new();
+    let folder = crate::eiger::with_masters();
     folder.put("fixtures/frame_0001.cbf", folder.get("frame.cbf"));
     let page = std::fs::read_to_string(workspace().join("docs/command.md")).unwrap();
     let examples: Vec<_> =

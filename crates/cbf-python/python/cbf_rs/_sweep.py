@@ -36,6 +36,9 @@ class _Images(Iterator[Image]):
 class Sweep:
     """The frames of a folder, a template such as ``run_####.cbf``, a stack or a list of paths.
 
+    An EIGER master or an NXmx file is one too. Its frames have their stored values, and an image's
+    ``mask`` has the file's pixel mask. Its links may also lead below ``external_root``.
+
     They are in numeric order, and act as one read-only array whose first axis is the frame:
     ``sweep[10:20, :100]`` reads ten files. It can be pickled, so ``dask.array.from_array(sweep)``
     spreads it over a cluster. A frame that is missing, damaged, or unlike the others raises an
@@ -43,6 +46,7 @@ class Sweep:
     """
 
     _is_stack = False
+    _external_root: str | None = None
 
     def __init__(
         self,
@@ -52,10 +56,13 @@ class Sweep:
         strict: bool = False,
         threads: int = 0,
         limits: Limits | None = None,
+        external_root: Path | None = None,
     ) -> None:
         self._options = (digest, strict, threads, limits)
+        if external_root is not None:
+            self._external_root = os.path.abspath(external_root)
         if isinstance(source, str | os.PathLike):
-            self._engine = _native.Sweep.open(os.path.abspath(source), reader(*self._options))
+            self._engine = _native.Sweep.open(os.path.abspath(source), self._reader())
             self.paths: tuple[str, ...] = tuple(self._engine.paths())
             self._is_stack = self._engine.is_stack()
             warn(None, self._engine.warnings())
@@ -63,14 +70,19 @@ class Sweep:
             self.paths = tuple(_native.Sweep.sort([os.path.abspath(path) for path in source]))
             warn(None, (f"{path}: missing from the numbering" for path in self._engine.gaps()))
 
+    def _reader(self) -> _native.Reader:
+        plain, root = reader(*self._options), self._external_root
+        return plain if root is None else plain.with_external_root(root)
+
     @cached_property
     def _engine(self) -> _native.Sweep:
         if self._is_stack:
-            return _native.Sweep.open(self.paths[0], reader(*self._options))
-        return _native.Sweep(self.paths, reader(*self._options))
+            return _native.Sweep.open(self.paths[0], self._reader())
+        return _native.Sweep(self.paths, self._reader())
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"paths": self.paths, "_options": self._options, "_is_stack": self._is_stack}
+        kept = ("paths", "_options", "_is_stack", "_external_root")
+        return {name: getattr(self, name) for name in kept}
 
     def __len__(self) -> int:
         return len(self.paths)

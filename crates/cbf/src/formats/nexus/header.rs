@@ -1,7 +1,7 @@
 //! A frame's experiment → the header that a CBF of it has.
 
 use crate::experiment::internal::{X, is_close, principal};
-use crate::{ElementType, Experiment, Header, Result, Warning, WarningKind};
+use crate::{ElementType, Experiment, Header, Markers, Result, Warning, WarningKind};
 
 /// What a saturated pixel is in a CBF, where the detector stores all ones for it.
 fn saturated(of: ElementType) -> Option<f64> {
@@ -37,6 +37,15 @@ fn simplified(experiment: &Experiment, of: Option<ElementType>) -> Experiment {
     simple
 }
 
+/// dxtbx trusts only what is above the undefined value, which it would take to be 0.
+fn full(experiment: &Experiment, shape: &[usize]) -> Result<Header> {
+    let mut stated = experiment.clone();
+    if stated.markers != Some(Markers::None) {
+        stated.undefined_value.get_or_insert(-1.0);
+    }
+    Header::full(&stated, shape)
+}
+
 /// `of` is the type of the stored pixels, if they have been read.
 pub(super) fn describing(
     mut experiment: Experiment,
@@ -46,7 +55,9 @@ pub(super) fn describing(
     experiment.overload =
         experiment.overload.into_iter().chain(of.and_then(saturated)).reduce(f64::min);
     let simple = simplified(&experiment, of);
-    let mut header = Header::describing(&simple, shape).or_else(|_| Header::flattened(&simple))?;
+    let mini = Header::mini(&simple).ok().filter(|mini| mini.warnings.is_empty());
+    let mut header =
+        mini.map_or_else(|| full(&simple, shape).or_else(|_| Header::flattened(&simple)), Ok)?;
     header.warnings.splice(..0, warnings(&experiment));
     experiment.flags.extend(header.detector_header().flags());
     Ok(header.with_shape(shape).standing_for(experiment))

@@ -5,7 +5,10 @@ use crate::element::with_element;
 use crate::experiment::internal::Mask;
 use crate::output::Alias;
 use crate::stretches::Stretches;
-use crate::{Backend, ElementType, ErrorKind, Experiment, Image, Result, Warning, WarningKind};
+use crate::{
+    Backend, DetectorHeader, ElementType, ErrorKind, Experiment, Image, Result, Warning,
+    WarningKind,
+};
 use cbf_nexus::{Layout, Writer};
 
 /// A frame that is ready for the file. Threads can make these side by side.
@@ -14,7 +17,7 @@ pub(crate) struct Packed {
     chunk: Vec<u8>,
     marked: Mask,
     experiment: Experiment,
-    detector_header: String,
+    detector_header: DetectorHeader,
     pub(crate) warnings: Vec<Warning>,
 }
 
@@ -38,7 +41,7 @@ impl Packed {
             chunk: cbf_nexus::filters::pack(elements.bytes, of.size(), backend)
                 .map_err(types::error)?,
             experiment: header.experiment(),
-            detector_header: header.detector_header().to_string(),
+            detector_header: header.detector_header(),
             warnings: header.warnings().to_vec(),
             layout,
             marked,
@@ -46,12 +49,22 @@ impl Packed {
     }
 }
 
+/// Some sites say in free text that their spindle is not the usual one, which no program reads.
+fn other_spindle(header: &DetectorHeader) -> Option<String> {
+    let text = header.text("Oscillation_axis")?;
+    let is_other =
+        ["SLOW", "-FAST", "CCW"].iter().any(|word| text.to_ascii_uppercase().contains(word));
+    is_other.then(|| {
+        format!("Oscillation_axis {text} is not applied; check the rotation axis of the NXmx file")
+    })
+}
+
 /// A file of so many frames. It is begun with the first.
 pub(crate) struct Stack<'a> {
     file: &'a Alias,
     count: usize,
     /// With the first frame's layout and detector header.
-    begun: Option<(Writer, Layout, String)>,
+    begun: Option<(Writer, Layout, DetectorHeader)>,
 }
 
 impl<'a> Stack<'a> {
@@ -88,7 +101,8 @@ impl<'a> Stack<'a> {
     pub(crate) fn finish(self) -> Result<Vec<Warning>> {
         let (writer, _, detector_header) =
             self.begun.ok_or_else(|| ErrorKind::NoArray.because("there are no frames"))?;
-        let notes = writer.finish(&detector_header).map_err(types::error)?;
+        let mut notes = writer.finish(&detector_header.to_string()).map_err(types::error)?;
+        notes.extend(other_spindle(&detector_header));
         Ok(notes.into_iter().map(|note| WarningKind::Output.remark(note)).collect())
     }
 }

@@ -2,7 +2,11 @@
 
 mod converting;
 mod editing;
+#[cfg(feature = "nexus")]
+mod hdf5;
 mod merging;
+#[cfg(feature = "nexus")]
+mod nxmx;
 #[cfg(unix)]
 mod packing;
 mod runs;
