@@ -102,8 +102,9 @@ impl Linked {
 
     /// The master's count, unless the files hold more. `last` is what [`last`](Self::last) gave.
     pub(super) fn count(&self, stated: Option<u64>, last: Option<&Array>, arrays: &Arrays) -> u64 {
-        let end =
-            last.and_then(|last| first_number(last)?.checked_sub(1)?.checked_add(frames_in(last)));
+        // Where each file counts from 1, the last one says nothing of the others.
+        let before = |last| first_number(last)?.checked_sub(1).filter(|&frames| frames > 0);
+        let end = last.and_then(|last| before(last)?.checked_add(frames_in(last)));
         match stated {
             Some(count) if last.is_none() || end == Some(count) => count,
             Some(count) => self.survey(u64::MAX, arrays, Survey::end).max(count),

@@ -59,6 +59,10 @@ pub(super) fn describing(
     let mut header =
         mini.map_or_else(|| full(&simple, shape).or_else(|_| Header::flattened(&simple)), Ok)?;
     header.warnings.splice(..0, warnings(&experiment));
+    let written = header.experiment();
+    // What the text adds must stay in step with it, when frames are merged.
+    experiment.angle_range_deg = written.angle_range_deg;
+    experiment.undefined_value = experiment.undefined_value.or(written.undefined_value);
     experiment.flags.extend(header.detector_header().flags());
     Ok(header.with_shape(shape).standing_for(experiment))
 }
