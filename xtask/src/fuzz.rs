@@ -3,7 +3,7 @@
 use crate::shell::workspace;
 use anyhow::{Result, ensure};
 use cbf::formats::{npy, tiff};
-use cbf::{Compression, Encoding, Image, Wrapping, Writer};
+use cbf::{Backend, Compression, Encoding, Image, Wrapping, Writer};
 use cbf_mime::{BOUNDARY, Md5, Section};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -51,6 +51,17 @@ fn seed_layers(file: &[u8], image: &Image) -> Result<()> {
     seed(compression.name(), &[&[flags], &dimensions[..], &file[section.data]].concat())
 }
 
+/// A chunk of bitshuffle has the framing of LZ4's, so it serves both.
+fn seed_hdf5(pixels: &[i32]) -> Result<()> {
+    for (choice, size) in [1, 2, 4, 8].into_iter().enumerate() {
+        let chunk = cbf_nexus::filters::pack(bytemuck::cast_slice(pixels), size, Backend::best())?;
+        seed("bitshuffle", &[&[choice as u8], &chunk[..]].concat())?;
+        seed("lz4", &chunk)?;
+    }
+    let files = files_in(&workspace().join("fixtures/h5py"))?;
+    files.iter().try_for_each(|path| seed("hdf5", &std::fs::read(path)?))
+}
+
 fn seed_all() -> Result<()> {
     let fixtures = workspace().join("fixtures");
     for path in
@@ -64,6 +75,7 @@ fn seed_all() -> Result<()> {
     // Rows of a frame are long enough for the vector kernels.
     let frame = cbf::read(fixtures.join("frame_0001.cbf"))?;
     let rows = Image::from_vec(frame.as_slice::<i32>()?[150_000..][..1000].to_vec(), &[4, 250])?;
+    seed_hdf5(&frame.as_slice::<i32>()?[150_000..][..2500])?;
     for &compression in Compression::ALL {
         let mut file = Vec::new();
         Writer::new().compression(compression).padding(0).write_to(&mut file, &rows)?;

@@ -4,7 +4,7 @@ use cbf::formats::{npy, png, tiff};
 use cbf::{Digest, Header, Image, Limits, Reader, Severity, View, Warning, WarningKind, Writer};
 
 /// Small, so that the fuzzer's own bound on memory means something.
-fn limits() -> Limits {
+pub(crate) fn limits() -> Limits {
     let mut limits = Limits::default();
     (limits.array_bytes, limits.unwrapped_bytes) = (1 << 20, 1 << 20);
     limits

@@ -1,6 +1,7 @@
 //! What must hold for any input. `cargo xtask fuzz` seeds and runs the targets.
 
 pub mod file;
+pub mod hdf5;
 pub mod stream;
 pub mod text;
 pub mod wrapper;

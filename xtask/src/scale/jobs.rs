@@ -11,8 +11,8 @@ const COUNTS: [u64; 2] = [1000, 10_000];
 /// The most that a further frame may add, in bytes: room for its number and its name's hash.
 const MOST_PER_FRAME: f64 = 100.0;
 
-/// Each is run beside the folder `data`, and what it writes is removed.
-const COMMANDS: [&str; 8] = [
+/// Each is run beside the folder `data` and its frames in `data.nxs`, and what it writes is removed.
+const COMMANDS: [&str; 11] = [
     "merge data out/sum.cbf",
     "merge data out/ --every 5",
     "header data --csv",
@@ -21,6 +21,9 @@ const COMMANDS: [&str; 8] = [
     "header data --set distance_mm=80 --output out/",
     "convert data out/stack.npy",
     "info data",
+    "convert data out/stack.nxs",
+    "convert data.nxs out/run_#####.cbf",
+    "verify data.nxs",
 ];
 
 fn write_frames(count: u64, folder: &Path) -> Result<()> {
@@ -58,6 +61,10 @@ pub fn report() -> Result<()> {
     let (program, folders) = (build_command()?, [tempfile::tempdir()?, tempfile::tempdir()?]);
     for (count, folder) in COUNTS.into_iter().zip(&folders) {
         write_frames(count, &folder.path().join("data"))?;
+        let mut stack = Command::new(&program);
+        ensure!(
+            stack.current_dir(folder).args(["convert", "data", "data.nxs"]).status()?.success()
+        );
     }
     let [few, many] = COUNTS;
     println!(
