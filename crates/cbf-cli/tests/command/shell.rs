@@ -23,13 +23,15 @@ fn is_installed(program: &str) -> bool {
 
 #[test]
 fn the_examples_of_the_manual_run() {
-    let folder = crate::eiger::with_masters();
-    folder.put("fixtures/frame_0001.cbf", folder.get("frame.cbf"));
-    let page = std::fs::read_to_string(workspace().join("docs/command.md")).unwrap();
-    let examples: Vec<_> =
-        page.split("```").filter_map(|block| block.strip_prefix("sh\n")).collect();
-    assert!(examples.len() > 3);
-    examples.iter().for_each(|example| _ = script(&folder, 0, example));
+    for page in ["docs/command.md", "docs/hdf5.md"] {
+        let folder = crate::eiger::with_masters();
+        folder.put("fixtures/frame_0001.cbf", folder.get("frame.cbf"));
+        let page = std::fs::read_to_string(workspace().join(page)).unwrap();
+        let examples: Vec<_> =
+            page.split("```").filter_map(|block| block.strip_prefix("sh\n")).collect();
+        assert!(examples.len() > 1);
+        examples.iter().for_each(|example| _ = script(&folder, 0, example));
+    }
 }
 
 #[test]
