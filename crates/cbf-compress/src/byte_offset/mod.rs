@@ -7,6 +7,7 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod encoder;
 mod kernel;
 mod plain;
 mod portable;
@@ -14,6 +15,7 @@ mod stream;
 #[cfg(test)]
 mod tests;
 
+pub use encoder::Encoder;
 pub use stream::Progress;
 
 use crate::{Backend, Decoded, Error, Integer};
@@ -141,20 +143,5 @@ pub(crate) fn encode<T: Integer>(
     elements: &[T],
     output: &mut Vec<u8>,
 ) -> Result<(), Error> {
-    // Small enough for the bytes to stay in the first-level cache until they are appended.
-    const CHUNK: usize = 1024;
-    let Some(&first) = elements.first() else { return Ok(()) };
-    output.try_reserve(elements.len() + elements.len() / 32)?;
-    let mut scratch = [0; CHUNK * plain::LONGEST + 64];
-
-    let length = plain::encode(&[T::wrap(0), first], &mut scratch);
-    output.extend_from_slice(&scratch[..length]);
-    for start in (0..elements.len() - 1).step_by(CHUNK) {
-        let run = &elements[start..elements.len().min(start + CHUNK + 1)];
-        let fast = kernel::encode(backend, run, &mut scratch);
-        let length = fast.written + plain::encode(&run[fast.read..], &mut scratch[fast.written..]);
-        output.try_reserve(length)?;
-        output.extend_from_slice(&scratch[..length]);
-    }
-    Ok(())
+    Encoder::new(backend).encode(elements, output)
 }

@@ -52,6 +52,9 @@ fn assert_codes_as_plain<T: Integer>(steps: &[i64]) {
         let mut stream = Vec::new();
         encode(backend, &elements, &mut stream).unwrap();
         assert_eq!(stream, expected, "{backend:?}");
+        let (mut encoder, mut by_pieces) = (Encoder::new(backend), Vec::new());
+        elements.chunks(37).for_each(|piece| encoder.encode(piece, &mut by_pieces).unwrap());
+        assert_eq!(by_pieces, expected, "{backend:?}");
         let mut decoded = vec![T::wrap(1); elements.len()];
         assert_eq!(decode(backend, &stream, &mut decoded).unwrap().used, stream.len());
         assert_eq!(decoded, elements, "{backend:?}");

@@ -9,7 +9,6 @@ mod retype;
 mod view;
 
 pub use crop::Region;
-#[cfg(feature = "nexus")]
 pub(crate) use marking::Marking;
 pub use retype::Retype;
 pub use view::View;
@@ -56,7 +55,7 @@ impl Image {
         let Some(header) = view.header.filter(|_| view.own_mask().is_some()) else {
             return Ok(None);
         };
-        let marking = marking::Marking::new(header, view.element_type(), Backend::best());
+        let mut marking = Marking::new(header, view.element_type(), Backend::best());
         let mut pixels = Pixels::zeroed(marking.to, view.elements.len())?;
         marking.apply(0, view.elements, pixels.output())?;
         Ok(Some(Self::decoded(pixels, header.clone().without_mask().with_shape(view.shape))))

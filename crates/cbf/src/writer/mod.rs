@@ -7,8 +7,10 @@ mod insert;
 mod notes;
 mod original;
 mod outgoing;
+mod pieces;
 
 pub use choices::Writer;
+pub(crate) use pieces::Steps;
 
 use crate::cif::{self, LineEnds, Value};
 use crate::header::DATA;
@@ -29,6 +31,21 @@ pub(crate) struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
+    /// Puts an array in its row of its header.
+    fn of(mut array: Outgoing<'a>, header: &Header) -> Result<Self> {
+        let mut cif = header.alone()?;
+        let block = &mut cif.blocks_mut()[0];
+        block.binaries_mut().for_each(|other| other.replace(Value::unknown()));
+        if block.column(DATA).is_some_and(|column| column.get(0).is_none()) {
+            block.remove_category("array_data");
+        }
+        block.set_in_row(DATA, 0, Value::binary(Arc::new(())))?;
+        array.fields.id = header.needed_binary_id();
+        array.fields.others =
+            header.array().map(|old| old.other_fields.clone()).unwrap_or_default();
+        Ok(Self { cif, arrays: vec![array] })
+    }
+
     /// Hashes the arrays of all of them side by side.
     pub(crate) fn add_digests<'d>(drafts: impl Iterator<Item = &'d mut Self>)
     where
@@ -117,24 +134,16 @@ impl Writer {
         Ok(Value::binary(Arc::new(Stored::scan(&Arc::new(Source::new(field, None)), 0))))
     }
 
-    /// Compresses an image into `buffer`, and puts it in its row of its header.
+    /// Compresses an image into `buffer`.
     pub(crate) fn draft(&self, image: View<'_>, buffer: Vec<u8>) -> Result<Draft<'static>> {
         let marked = Image::marked(image)?;
         let image = marked.as_ref().map_or(image, Image::view);
-        let blank = Header::new();
-        let header = image.header.unwrap_or(&blank);
-        let mut cif = header.alone()?;
-        let block = &mut cif.blocks_mut()[0];
-        block.binaries_mut().for_each(|other| other.replace(Value::unknown()));
-        if block.column(DATA).is_some_and(|column| column.get(0).is_none()) {
-            block.remove_category("array_data");
-        }
-        block.set_in_row(DATA, 0, Value::binary(Arc::new(())))?;
-        let mut array = Outgoing::encode(image, self, None, buffer)?;
-        array.fields.id = header.needed_binary_id();
-        array.fields.others =
-            header.array().map(|old| old.other_fields.clone()).unwrap_or_default();
-        Ok(Draft { cif, arrays: vec![array] })
+        let array = Outgoing::encode(image, self, None, buffer)?;
+        Draft::of(array, image.header.unwrap_or(&Header::new()))
+    }
+
+    pub(crate) fn draft_of_steps(&self, steps: Steps, header: &Header) -> Result<Draft<'static>> {
+        Draft::of(steps.finish(self), header)
     }
 
     pub(crate) fn finish(

@@ -143,7 +143,7 @@ impl Pages for NexusFrames {
     fn marked(&self, page: Option<usize>, mut pixels: Pixels) -> Result<Image> {
         let frame = page.unwrap_or(0);
         let (plane, kind, header) = self.read(frame)?;
-        let marking = Marking::new(&header, kind.of, self.backend);
+        let mut marking = Marking::new(&header, kind.of, self.backend);
         let info = ArrayInfo::plain(marking.to, kind.shape);
         self.limits.admit(info.element_count() as u64, marking.to.size())?;
         let mut output = Destination::output(&mut pixels, &info)?;
@@ -156,8 +156,8 @@ impl Pages for NexusFrames {
     fn skim(&self, page: Option<usize>, begin: Begin<'_, '_>) -> Result<Header> {
         let frame = page.unwrap_or(0);
         let (plane, kind, header) = self.read(frame)?;
-        let (marking, marked) =
-            (Marking::new(&header, kind.of, self.backend), header.clone().without_mask());
+        let mut marking = Marking::new(&header, kind.of, self.backend);
+        let marked = header.clone().without_mask();
         let (mut visit, mut scratch) =
             (begin(&marked, marking.to)?, Pixels::zeroed(marking.to, PIECE)?);
         pieces(&plane, frame, |start, piece| {

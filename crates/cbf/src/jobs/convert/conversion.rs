@@ -3,6 +3,8 @@
 #[cfg(feature = "png")]
 use crate::formats::png;
 use crate::frame_file::Frame;
+use crate::image::Marking;
+use crate::writer::{Draft, Steps};
 use crate::{
     Document, ElementType, Error, ErrorKind, FileType, Format, Header, Image, Pixels, Region,
     Result, Retype, Warning, WarningKind, Writer,
@@ -206,13 +208,7 @@ impl Conversion {
         if let Some(retype) = self.retype {
             image = image.retype(retype)?;
         }
-        if let Some(template) = &self.template {
-            let header = template.standing_in_for(image.header(), step)?;
-            image = image.with_header(header);
-        }
-        if self.is_as_eiger2cbf {
-            *image.header_mut() = image.header().in_eiger2cbf_form()?;
-        }
+        self.adapt_header(image.header_mut(), step)?;
         match &self.region {
             Some(region) if self.keeps_geometry() => image.crop(region),
             Some(region) => {
@@ -221,6 +217,49 @@ impl Conversion {
             }
             None => Ok(image),
         }
+    }
+
+    fn adapt_header(&self, header: &mut Header, step: u64) -> Result<()> {
+        if let Some(template) = &self.template {
+            *header = template.standing_in_for(header, step)?;
+        }
+        if self.is_as_eiger2cbf {
+            *header = header.in_eiger2cbf_form()?;
+        }
+        Ok(())
+    }
+
+    /// Where an HDF5 frame is only marked and compressed, that is done while each piece is in the cache.
+    pub(super) fn steps_for(&self, frame: &Frame) -> Option<Steps> {
+        let keeps_pixels = self.retype.is_none() && self.region.is_none() && self.array.is_none();
+        if !(keeps_pixels && self.format().is_cif() && frame.is_of_hdf5()) {
+            return None;
+        }
+        let info = frame
+            .info()
+            .ok()
+            .filter(|it| Marking::type_for(it.element_type()) == ElementType::I32)?;
+        self.writer.steps(info.shape())
+    }
+
+    /// `steps` is what [`steps_for`](Self::steps_for) gave, and `buffer` is memory that it may use.
+    pub(super) fn draft_by_pieces(
+        &self,
+        (frame, step): (&Frame, u64),
+        mut steps: Steps,
+        buffer: Vec<u8>,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<(Writer, Draft<'static>)> {
+        let growing = &mut steps;
+        let mut header = frame.skim(|_, _| {
+            growing.begin(buffer)?;
+            Ok(Box::new(|_, piece| growing.push(piece)))
+        })?;
+        self.adapt_header(&mut header, step)?;
+        warnings.extend_from_slice(header.warnings());
+        let writer = self.cif_writer();
+        let draft = writer.draft_of_steps(steps, &header)?;
+        Ok((writer, draft))
     }
 
     fn cif_writer(&self) -> Writer {

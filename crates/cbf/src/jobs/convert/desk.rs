@@ -61,9 +61,14 @@ impl Desk {
     ) -> Result<Option<(Writer, Draft<'static>)>> {
         let (conversion, path, blame) =
             (order.conversion, (order.output)(index), |error| frame.blame(error));
+        let step = (order.steps)(index);
+        if let Some(steps) = conversion.steps_for(frame) {
+            let buffer = self.payloads.pop().unwrap_or_default();
+            let drafted = conversion.draft_by_pieces((frame, step), steps, buffer, warnings);
+            return drafted.map(Some).map_err(blame);
+        }
         let spare = std::mem::take(&mut self.pixels);
-        let product =
-            conversion.make(frame, (order.steps)(index), spare, warnings).map_err(blame)?;
+        let product = conversion.make(frame, step, spare, warnings).map_err(blame)?;
         let draft = match &product {
             Product::Image(image) if conversion.format().is_cif() => {
                 let writer = conversion.writer_for(image, warnings);

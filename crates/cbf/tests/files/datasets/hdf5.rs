@@ -76,7 +76,7 @@ fn the_mask_reaches_all_that_is_made_of_a_frame() {
         assert_eq!(sweep.merge(Combine::Sum).unwrap().mask(), written.mask());
         assert_eq!(image.crop(&Region::new(2..5, 0..1)).unwrap().mask(), [Bad, Overloaded, Valid]);
         folder.write("own.cbf", &image);
-        assert!(folder.read("own.cbf").pixels() == written.pixels());
+        assert!(folder.get("own.cbf") == folder.get("out/4.cbf"));
         assert!(image.convert(ElementType::I32).unwrap().pixels() == written.pixels());
     }
 }
