@@ -49,6 +49,8 @@ def lone_files(folder: Path) -> None:
         file.create_dataset("data", SHAPE, "u2", chunks=whole)[:2] = pattern()[:2]
     with h5py.File(folder / "no_storage.h5", "w") as file:
         file.create_dataset("data", SHAPE, "u2")
+    with h5py.File(folder / "scan.h5", "w") as file:
+        file["entry/data/data"] = np.arange(5)
 
 
 def channels(master: Path) -> None:

@@ -108,6 +108,10 @@ impl Group {
         }
     }
 
+    fn has(&self, master: &Path) -> bool {
+        !self.is_of_cbf() && (0..self.len()).any(|index| self.path(index) == master)
+    }
+
     pub fn is_of_cbf(&self) -> bool {
         !matches!(self, Self::Set(_)) || is_named_as_cbf(&self.path(0))
     }
@@ -120,14 +124,24 @@ pub struct Inputs {
     pub errors: Vec<cbf::Error>,
 }
 
+/// What a folder stands for, after its own frames.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reach {
+    NoMore,
+    /// The CBF files of the folders in it.
+    Below,
+    /// Those, and the masters at any depth.
+    WithMasters,
+}
+
 impl Inputs {
-    /// A folder's files are in numeric order. If `descend` is set, the CBF files of the folders in it follow.
-    pub fn find(arguments: &[PathBuf], reading: &Reading, descend: bool) -> Self {
+    /// A folder's files are in numeric order.
+    pub fn find(arguments: &[PathBuf], reading: &Reading, reach: Reach) -> Self {
         let mut inputs = Self::default();
         let is_file = |path: &PathBuf| !is_set(path) && !is_standard_stream(path);
         for paths in arguments.chunk_by(|left, right| is_file(left) && is_file(right)) {
             match &paths[0] {
-                set if is_set(set) => inputs.add_set(set, reading, descend),
+                set if is_set(set) => inputs.add_set(set, reading, reach),
                 path if is_standard_stream(path) => inputs.groups.push(Group::StandardInput),
                 _ => inputs
                     .groups
@@ -146,21 +160,31 @@ impl Inputs {
         self.groups.iter().map(Group::len).sum()
     }
 
-    fn add_set(&mut self, set: &Path, reading: &Reading, descend: bool) {
+    fn add_set(&mut self, set: &Path, reading: &Reading, reach: Reach) {
         let open = |set: &Path| {
             Sweep::open(set).map(|sweep| Group::Set(sweep.reader(reading.reader()).whole_files()))
         };
         let mut inner = Vec::new();
-        for folder in descend.then(|| folders_in(set)).into_iter().flatten() {
-            match open(&folder) {
+        let folders = if reach == Reach::NoMore { Vec::new() } else { folders_in(set) };
+        for folder in &folders {
+            match open(folder) {
                 Ok(group) => inner.extend(Some(group).filter(Group::is_of_cbf)),
                 Err(error) => self.errors.extend(Some(error).filter(|error| !is_not_found(error))),
             }
         }
-        match open(set) {
-            Ok(own) => {
-                self.groups.extend(Some(own).filter(|own| own.is_of_cbf() || inner.is_empty()))
-            }
+        let own = open(set).map(|own| Some(own).filter(|own| own.is_of_cbf() || inner.is_empty()));
+        if reach == Reach::WithMasters {
+            // A folder that cannot be listed has its error already.
+            let folders = [set].into_iter().chain(folders.iter().map(PathBuf::as_path));
+            let masters = folders.flat_map(Sweep::masters_in).flatten();
+            let is_own = |path: &PathBuf| matches!(&own, Ok(Some(own)) if own.has(path));
+            let masters = Sweep::from_ordered_paths(masters.filter(|path| !is_own(path)));
+            inner.extend(
+                (!masters.is_empty()).then(|| Group::Named(masters.reader(reading.reader()))),
+            );
+        }
+        match own {
+            Ok(own) => self.groups.extend(own),
             Err(error) => {
                 self.errors.extend(Some(error).filter(|it| inner.is_empty() || !is_not_found(it)))
             }

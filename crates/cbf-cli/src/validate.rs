@@ -1,4 +1,4 @@
-use crate::inputs::{Group, Inputs};
+use crate::inputs::{Group, Inputs, Reach};
 use crate::outcome::{Outcome, verdict};
 use crate::reading::Reading;
 use crate::terminal::{self, JsonList, count, error_json, say, warning_json};
@@ -52,7 +52,7 @@ fn reports(group: &Group, reading: &Reading) -> Box<dyn Iterator<Item = cbf::Res
 
 impl Validate {
     pub fn run(&self, reading: &Reading) -> Outcome {
-        let Inputs { groups, errors } = Inputs::find(&self.files, reading, true);
+        let Inputs { groups, errors } = Inputs::find(&self.files, reading, Reach::Below);
         let paths = groups.iter().flat_map(|group| (0..group.len()).map(|index| group.path(index)));
         errors.iter().for_each(terminal::error);
         let (mut all_comply, mut objects) = (errors.is_empty(), JsonList::default());

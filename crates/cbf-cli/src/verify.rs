@@ -1,4 +1,4 @@
-use crate::inputs::{Group, Inputs};
+use crate::inputs::{Group, Inputs, Reach};
 use crate::outcome::Outcome;
 use crate::reading::Reading;
 use crate::tally::Tally;
@@ -82,7 +82,7 @@ impl Checker {
 
 impl Verify {
     pub fn run(&self, reading: &Reading) -> Outcome {
-        let inputs = Inputs::find(&self.paths, reading, true);
+        let inputs = Inputs::find(&self.paths, reading, Reach::WithMasters);
         let tally = Tally::new(inputs.len(), inputs.errors, self.json);
         let (mut checkers, mut earlier) = (Vec::new(), 0);
         for group in &inputs.groups {

@@ -13,6 +13,8 @@ pub enum ErrorKind {
     Incomplete,
     /// The file is damaged.
     Malformed,
+    /// The file is sound, and of another kind than frames.
+    NoFrames,
     /// It needs something that this crate, or NXmx, lacks.
     Unsupported,
     /// It would take more than is allowed.

@@ -2,7 +2,7 @@ mod array;
 mod file;
 
 use crate::experiment::figure;
-use crate::inputs::{Group, Inputs};
+use crate::inputs::{Group, Inputs, Reach};
 use crate::outcome::Outcome;
 use crate::reading::Reading;
 use crate::tally::Tally;
@@ -52,7 +52,7 @@ fn describe(run: &Run) -> String {
 impl Info {
     pub fn run(&self, reading: &Reading) -> Outcome {
         let reading = &reading.with_flags();
-        let inputs = Inputs::find(&self.files, reading, false);
+        let inputs = Inputs::find(&self.files, reading, Reach::NoMore);
         let (tally, mut list) =
             (Tally::new(inputs.len(), inputs.errors, false), JsonList::default());
         for group in &inputs.groups {

@@ -34,6 +34,24 @@ fn a_master_is_a_data_set_to_every_command() {
 }
 
 #[test]
+fn the_masters_of_a_tree_are_verified_and_never_passed_over_in_silence() {
+    let folder = with_masters();
+    for (tree, count) in [("fixtures/h5py", 3), ("fixtures", 3), (".", 4)] {
+        assert!(
+            folder.cbf(0, &format!("verify {tree}")).out.starts_with(&format!("{count} files"))
+        );
+    }
+    folder.put("fixtures/h5py/snapshot.cbf", folder.get("frame.cbf"));
+    let run = folder.cbf(0, "convert fixtures/h5py tiffs --to tif");
+    assert!(run.errors.contains("channels.nxs: passed over"), "{}", run.errors);
+    // NeXus files of other kinds lie in such trees too.
+    folder.put("fixtures/scan.nxs", folder.get("fixtures/h5py/scan.h5"));
+    std::fs::remove_file(folder.path("fixtures/h5py/run_data_000002.h5")).unwrap();
+    let run = folder.cbf(1, "verify fixtures");
+    assert!(run.out.starts_with("4 files: 3 ok") && run.errors.contains("000002.h5: frame 3"));
+}
+
+#[test]
 fn eiger2cbf_takes_each_form_of_its_arguments() {
     let folder = with_masters();
     assert_eq!(folder.cbf(0, &format!("eiger2cbf {MASTER}")).out, "5\n");

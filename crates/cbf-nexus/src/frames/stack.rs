@@ -1,5 +1,4 @@
 use super::linked::Linked;
-use crate::error::unsupported;
 use crate::hdf5::{Array, Arrays, Node};
 use crate::places::{Places, inside};
 use crate::{ErrorKind, Result};
@@ -61,9 +60,9 @@ impl Holder {
                 return Self::one(&node);
             }
         }
-        unsupported(
+        Err(ErrorKind::NoFrames.because(
             "it has no frames: neither /entry/data/data, nor /entry/data/data_000001, nor /data",
-        )
+        ))
     }
 
     fn one(node: &Node) -> Result<Self> {
@@ -71,7 +70,10 @@ impl Holder {
         match array.shape() {
             [0, _, _, ..] => Err(node.blame(ErrorKind::Incomplete.because("it has no frames yet"))),
             shape if (2..=4).contains(&shape.len()) => Ok(Self::One(array.into())),
-            shape => node.fault(format_args!("the shape {shape:?} is not that of frames")),
+            shape => Err(node.blame(
+                ErrorKind::NoFrames
+                    .because(format_args!("the shape {shape:?} is not that of frames")),
+            )),
         }
     }
 }

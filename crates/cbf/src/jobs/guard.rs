@@ -88,7 +88,9 @@ impl Guard<'_> {
             }
             if fs::metadata(&output).is_ok_and(|facts| facts.is_file()) {
                 self.check_existing(&output, is_in_place)?;
-                self.check_master(&output, &inputs)?;
+                if !is_in_place {
+                    self.check_master(&output, &inputs)?;
+                }
                 siblings.extend((!is_in_place && are_siblings(&input, &output)).then_some(output));
             }
         }

@@ -79,10 +79,18 @@ impl Listing {
         let numbered = found.iter().position(|names| first_frame(names).is_some());
         let Some(rank) = numbered.or_else(|| found.iter().position(|names| !names.is_empty()))
         else {
-            return Self::of_masters(folder);
+            let masters = Self::of_masters(folder)?;
+            return match masters.names.len() {
+                0 => Err(not_found(None).into()),
+                1 => Ok(Self { origin: Origin::Lone, ..masters }),
+                _ => Ok(masters),
+            };
         };
         let mut listing = Self::new(std::mem::take(&mut found[rank]), Origin::Folder).sorted();
         let others = found[..rank].iter().flatten().min_by(|a, b| a.compare(b)).cloned();
+        // Numbered frames beside a master are its own, converted. A lone CBF there is a snapshot.
+        let master = || Self::of_masters(folder).ok()?.names.first().cloned();
+        let others = others.or_else(|| numbered.is_none().then(master).flatten());
         listing.passed_over = others.or_else(|| first_frame(&found.concat())).map(|name| {
             WarningKind::Mixture.remark(format_args!(
                 "{}: passed over, with any others that are not in the format of the folder's frames",
@@ -92,9 +100,8 @@ impl Listing {
         Ok(listing)
     }
 
-    /// The DECTRIS masters of a folder, and the `.nxs` files that are not their twins. One alone is
-    /// the folder's data set.
-    fn of_masters(folder: &Path) -> Result<Self> {
+    /// The DECTRIS masters of a folder, and the `.nxs` files that are not their twins.
+    pub(crate) fn of_masters(folder: &Path) -> Result<Self> {
         let is_master = |path: &PathBuf| {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             let has_twin = |stem| folder.join(format!("{stem}_master.h5")).is_file();
@@ -103,12 +110,7 @@ impl Listing {
             cfg!(feature = "nexus") && is_named_so && !name.starts_with('.') && path.is_file()
         };
         let paths = entries(folder)?.flatten().map(|entry| folder.join(entry.file_name()));
-        let masters = Self::of_paths(paths.filter(is_master)).sorted();
-        match masters.names.len() {
-            0 => Err(not_found(None).into()),
-            1 => Ok(Self { origin: Origin::Lone, ..masters }),
-            _ => Ok(masters),
-        }
+        Ok(Self::of_paths(paths.filter(is_master)).sorted())
     }
 
     fn of_template(template: Template) -> Result<Self> {

@@ -6,10 +6,7 @@ const FOREIGN: [(&[u8], &str); 13] = [
     (b"II*\0", "a TIFF image; give it the extension .tif to convert it"),
     (b"MM\0*", "a TIFF image; give it the extension .tif to convert it"),
     (b"II+\0", "a BigTIFF image; give it the extension .tif to convert it"),
-    (
-        b"\x89HDF\r\n",
-        "an HDF5 file; open it as a sweep or convert it, under the extension .h5 or .nxs",
-    ),
+    (b"\x89HDF\r\n", "an HDF5 file; unwrapped, it can be converted or opened as a sweep"),
     (b"\x93NUMPY", "a NumPy array; give it the extension .npy to convert it"),
     (b"\x89PNG", "a PNG picture"),
     (b"\xff\xd8\xff", "a JPEG picture"),

@@ -60,6 +60,20 @@ impl Sweep {
         Ok(Self::new(Members::Files(listing), Options::default()))
     }
 
+    /// The data sets of HDF5 in a folder, each of which can be [opened](Self::open): its files named
+    /// `*_master.h5`, and its other `.nxs` files unless they are of another kind than frames.
+    #[cfg(feature = "nexus")]
+    pub fn masters_in(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
+        let listing =
+            Listing::of_masters(folder.as_ref()).map_err(|error| error.in_file(folder))?;
+        let is_other = |path: &Path| {
+            let is_refused = |error: crate::Error| error.kind() == crate::ErrorKind::NoArray;
+            path.extension() == Some("nxs".as_ref())
+                && Reader::new().open_any(path).is_err_and(is_refused)
+        };
+        Ok(listing.names.iter().map(|name| name.path()).filter(|path| !is_other(path)).collect())
+    }
+
     /// These files in numeric order, so that `run_2` comes before `run_10`. Each is one frame.
     pub fn from_paths(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         let listing = Listing::of_paths(paths.into_iter().map(Into::into));

@@ -36,6 +36,7 @@ pub(super) fn error(error: cbf_nexus::Error) -> Error {
         cbf_nexus::ErrorKind::Incomplete => ErrorKind::Incomplete.because(error.cause),
         cbf_nexus::ErrorKind::Malformed => ErrorKind::Malformed.because(error.cause),
         cbf_nexus::ErrorKind::Unsupported => ErrorKind::Unsupported.because(error.cause),
+        cbf_nexus::ErrorKind::NoFrames => ErrorKind::NoArray.because(error.cause),
         cbf_nexus::ErrorKind::Limit => ErrorKind::Limit.because(error.cause),
     };
     own.named(error.path.as_deref())
