@@ -1,6 +1,7 @@
 //! The peak memory of the command's jobs on a folder of frames, and on one of ten times as many.
 
 use super::frames::build_command;
+use crate::shell::output;
 use crate::simulate::Scene;
 use anyhow::{Context, Result, ensure};
 use cbf::{Header, SweepWriter, View};
@@ -10,6 +11,8 @@ use std::process::{Command, Stdio};
 const COUNTS: [u64; 2] = [1000, 10_000];
 /// The most that a further frame may add, in bytes: room for its number and its name's hash.
 const MOST_PER_FRAME: f64 = 100.0;
+/// Writing NXmx adds its angles and its entry in the chunks' index, which come last in the file.
+const MOST_PER_NXMX_FRAME: f64 = 400.0;
 
 /// Each is run beside the folder `data` and its frames in `data.nxs`, and what it writes is removed.
 const COMMANDS: [&str; 11] = [
@@ -28,8 +31,9 @@ const COMMANDS: [&str; 11] = [
 
 fn write_frames(count: u64, folder: &Path) -> Result<()> {
     std::fs::create_dir(folder)?;
-    let (mut writer, first) =
+    let (mut writer, mut first) =
         (SweepWriter::new(folder.join("run_#####.cbf"))?, Scene::SMALL.experiment());
+    first.sensor_material = Some("Silicon".into());
     let pixels: Vec<i32> = (0..10_000).map(|index| index * index % 37).collect();
     for number in 0..count {
         writer.push(
@@ -62,23 +66,22 @@ pub fn report() -> Result<()> {
     for (count, folder) in COUNTS.into_iter().zip(&folders) {
         write_frames(count, &folder.path().join("data"))?;
         let mut stack = Command::new(&program);
-        ensure!(
-            stack.current_dir(folder).args(["convert", "data", "data.nxs"]).status()?.success()
-        );
+        output(stack.current_dir(folder).args(["convert", "data", "data.nxs"]))?;
     }
     let [few, many] = COUNTS;
     println!(
         "| `cbf` | Peak MiB for {few} frames | For {many} | Bytes a frame |\n|---|--:|--:|--:|"
     );
-    let mut worst = 0f64;
+    let mut growing = Vec::new();
     for line in COMMANDS {
         let [small, large] =
             folders.each_ref().map(|folder| peak_kib(&program, folder.path(), line));
         let (small, large) = (small? as f64, large? as f64);
         let per_frame = ((large - small) * 1024.0 / (many - few) as f64).max(0.0);
         println!("| `{line}` | {:.1} | {:.1} | {per_frame:.0} |", small / 1024.0, large / 1024.0);
-        worst = worst.max(per_frame);
+        let most = if line.ends_with("stack.nxs") { MOST_PER_NXMX_FRAME } else { MOST_PER_FRAME };
+        growing.extend((per_frame > most).then_some(line));
     }
-    ensure!(worst <= MOST_PER_FRAME, "memory grew by {worst:.0} bytes a frame");
+    ensure!(growing.is_empty(), "memory grew with the frames in {growing:?}");
     Ok(())
 }
