@@ -24,7 +24,7 @@ def pattern() -> Any:
 
 
 def mask() -> Any:
-    """A gap, a dead pixel and one that the user has masked. The fourth is saturated, and not masked."""
+    """A gap, a dead pixel and one that the user has masked. The fourth is only saturated."""
     bits = np.zeros(SHAPE[1:], np.uint32)
     bits.flat[:5] = 1, 2, 1 << 8, 0, 1 << 31
     return bits

@@ -1,6 +1,7 @@
 import pickle
 import shutil
 
+import dask.array
 import h5py
 import hdf5plugin  # noqa: F401
 import numpy as np
@@ -22,6 +23,7 @@ def test_a_master_gives_what_h5py_gives(folder):
         np.testing.assert_array_equal(copy[:], stored, strict=True)
         np.testing.assert_array_equal(list(copy), stored, strict=True)
     np.testing.assert_array_equal(sweep.read_into(np.empty(sweep.shape, "f4")), stored)
+    np.testing.assert_array_equal(dask.array.from_array(sweep).max(axis=0), stored.max(axis=0))
     assert sweep.read(3).experiment.start_angle_deg == 0.75
 
 
@@ -35,7 +37,7 @@ def test_the_pixel_mask_goes_with_a_frame(folder):
 def test_a_data_file_elsewhere_is_an_error_until_its_root_is_named(folder, tmp_path):
     shutil.move(folder / "run_data_000002.h5", tmp_path)
     sweep = cbf_rs.Sweep(folder / "run_master.h5")
-    with pytest.raises(cbf_rs.Error, match="run_data_000002.h5: frame 3"):
+    with pytest.raises(cbf_rs.Error, match=r"run_data_000002\.h5: frame 3"):
         sweep[:]
     found = cbf_rs.Sweep(folder / "run_master.h5", external_root=tmp_path)
     assert pickle.loads(pickle.dumps(found))[2:4].shape == (2, 9, 11)

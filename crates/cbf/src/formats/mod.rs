@@ -13,6 +13,8 @@ mod store;
 #[cfg(feature = "tiff")]
 pub mod tiff;
 
-pub(crate) use pages::{Begin, Pages};
+#[cfg(feature = "nexus")]
+use pages::Begin;
+pub(crate) use pages::Pages;
 #[cfg(any(feature = "npy", feature = "tiff"))]
 pub(crate) use store::Store;

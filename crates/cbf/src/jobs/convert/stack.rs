@@ -7,7 +7,7 @@ use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::{Pass, Progress, Summary, Target};
 use crate::section::Kind;
 use crate::sweep::Ahead;
-use crate::{ErrorKind, Format, Image, Pixels, Result, Sweep, Warning};
+use crate::{Format, Image, Pixels, Result, Sweep, Warning};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -70,9 +70,8 @@ impl Stacking<'_> {
         }
         match self.ledger.summary().done == self.count && self.count > 0 {
             true => Ok(()),
-            false => {
-                Err(ErrorKind::Malformed.because("the stack is not written, since frames are bad"))
-            }
+            false => Err(crate::ErrorKind::Malformed
+                .because("the stack is not written, since frames are bad")),
         }
     }
 
