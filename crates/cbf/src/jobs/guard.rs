@@ -90,8 +90,8 @@ impl Guard<'_> {
                 self.check_existing(&output, is_in_place)?;
                 if !is_in_place {
                     self.check_master(&output, &inputs)?;
+                    siblings.extend(are_siblings(&input, &output).then_some(output));
                 }
-                siblings.extend((!is_in_place && are_siblings(&input, &output)).then_some(output));
             }
         }
         siblings.iter().try_for_each(|sibling| self.check_sibling(sibling))?;

@@ -55,14 +55,18 @@ pub(super) fn describing(
     experiment.overload =
         experiment.overload.into_iter().chain(of.and_then(saturated)).reduce(f64::min);
     let simple = simplified(&experiment, of);
-    let mini = Header::mini(&simple).ok().filter(|mini| mini.warnings.is_empty());
-    let mut header =
-        mini.map_or_else(|| full(&simple, shape).or_else(|_| Header::flattened(&simple)), Ok)?;
+    let mut header = match Header::mini(&simple) {
+        Ok(mini) if mini.warnings.is_empty() => mini,
+        _ => {
+            let header = full(&simple, shape).or_else(|_| Header::flattened(&simple))?;
+            let written = header.experiment();
+            // What a full description adds must stay in step with it, when frames are merged.
+            experiment.angle_range_deg = written.angle_range_deg;
+            experiment.undefined_value = experiment.undefined_value.or(written.undefined_value);
+            header
+        }
+    };
     header.warnings.splice(..0, warnings(&experiment));
-    let written = header.experiment();
-    // What the text adds must stay in step with it, when frames are merged.
-    experiment.angle_range_deg = written.angle_range_deg;
-    experiment.undefined_value = experiment.undefined_value.or(written.undefined_value);
     experiment.flags.extend(header.detector_header().flags());
     Ok(header.with_shape(shape).standing_for(experiment))
 }
