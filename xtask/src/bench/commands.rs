@@ -20,22 +20,23 @@ const JOBS: [(&str, &str, f64); 7] = [
     ("to PNG", "convert plain out/#.png", 16.0),
 ];
 
-struct Runner<'a> {
+/// The command, in a folder.
+pub struct Runner<'a> {
     program: PathBuf,
-    specimen: &'a Specimen,
+    folder: &'a Path,
 }
 
 impl<'a> Runner<'a> {
-    fn new(specimen: &'a Specimen) -> Result<Self> {
-        Ok(Self { program: crate::install::build("cbf-cli")?.remove(0), specimen })
+    pub fn new(folder: &'a Path) -> Result<Self> {
+        Ok(Self { program: crate::install::build("cbf-cli")?.remove(0), folder })
     }
 
     /// Runs a command that may write into the folder `out`, which is removed outside the timing.
     fn run(&self, arguments: &str) -> Result<Written> {
-        let written = Written(self.specimen.folder.join("out"));
+        let written = Written(self.folder.join("out"));
         fs::create_dir(&written.0)?;
         let mut command = Command::new(&self.program);
-        command.current_dir(&self.specimen.folder).args(arguments.split(' '));
+        command.current_dir(self.folder).args(arguments.split(' '));
         // A detector's own files have small faults, for which `validate` fails.
         match arguments.starts_with("validate") {
             true => drop(command.output()?),
@@ -44,21 +45,23 @@ impl<'a> Runner<'a> {
         Ok(written)
     }
 
-    fn time(&self, runs: usize, arguments: &str) -> Result<f64> {
+    pub fn time(&self, runs: usize, arguments: &str) -> Result<f64> {
         best(runs, || self.run(arguments))
     }
 
     fn per_frame(&self, arguments: &str, frames: usize) -> Result<f64> {
         Ok(self.time(2, &format!("{arguments} --threads 1"))? / frames as f64)
     }
+}
 
+impl Specimen {
     /// A goal is for the 6M frames alone.
     fn goal(&self, goal: f64) -> Option<f64> {
-        self.specimen.has_goals.then_some(goal)
+        self.has_goals.then_some(goal)
     }
 
     fn row(&self, work: &str, time: f64) -> Row {
-        Row::new(format!("{}, {work}", self.specimen.name), time)
+        Row::new(format!("{}, {work}", self.name), time)
     }
 }
 
@@ -72,7 +75,7 @@ fn peer(arguments: [&str; 2], input: &Path, to: Option<&Path>) -> Result<f64> {
 }
 
 fn wrapped(specimen: &Specimen, timer: &Timer) -> Result<Vec<Row>> {
-    let (cbf, path) = (Runner::new(specimen)?, |name| specimen.folder.join(name));
+    let (cbf, path) = (Runner::new(&specimen.folder)?, |name| specimen.folder.join(name));
     let (gzip_file, bzip2_file) = (path("frame.cbf.gz"), path("frame.cbf.bz2"));
     let bzip2 = peer(["bzip2", "-dc"], &bzip2_file, None)?;
     let gzip = peer(["gzip", "-c"], &path("frame.cbf"), Some(&path("peer.gz")))?;
@@ -82,30 +85,36 @@ fn wrapped(specimen: &Specimen, timer: &Timer) -> Result<Vec<Row>> {
     drop(written);
 
     Ok(vec![
-        cbf.row("`verify`, gzip sweep", cbf.per_frame("verify gzip", Specimen::FRAMES)?)
-            .beside("fabio", timer.python("fabio.open", 9, &gzip_file), cbf.goal(3.2))
+        specimen
+            .row("`verify`, gzip sweep", cbf.per_frame("verify gzip", Specimen::FRAMES)?)
+            .beside("fabio", timer.python("fabio.open", 9, &gzip_file), specimen.goal(3.2))
             .headline("Verify a gzip sweep"),
-        cbf.row("`verify`, bzip2 sweep", cbf.per_frame("verify bzip2", Specimen::BZIP2_FRAMES)?)
-            .beside("bzip2", bzip2, cbf.goal(3.0))
+        specimen
+            .row("`verify`, bzip2 sweep", cbf.per_frame("verify bzip2", Specimen::BZIP2_FRAMES)?)
+            .beside("bzip2", bzip2, specimen.goal(3.0))
             .beside("fabio", timer.python("fabio.open", 2, &bzip2_file), None)
             .headline("Verify a bzip2 sweep"),
-        cbf.row(
-            "`verify`, one bzip2 frame, two threads",
-            cbf.time(9, "verify frame.cbf.bz2 --threads 2")?,
-        )
-        .beside("bzip2", bzip2, cbf.goal(4.5)),
-        cbf.row("`header`, one bzip2 frame", cbf.time(15, "header frame.cbf.bz2 --threads 1")?)
-            .beside("bzip2", bzip2, cbf.goal(15.0)),
-        cbf.row(
-            &format!("writing a gzip sweep, {share:.1}% of `gzip`'s size"),
-            cbf.per_frame("convert plain out/#.cbf.gz", Specimen::FRAMES)?,
-        )
-        .beside("gzip", gzip, cbf.goal(10.0)),
-        cbf.row(
-            "`pack --to gz`, read back and flushed",
-            cbf.per_frame("pack plain out --to gz", Specimen::FRAMES)?,
-        )
-        .beside("gzip", gzip, None),
+        specimen
+            .row(
+                "`verify`, one bzip2 frame, two threads",
+                cbf.time(9, "verify frame.cbf.bz2 --threads 2")?,
+            )
+            .beside("bzip2", bzip2, specimen.goal(4.5)),
+        specimen
+            .row("`header`, one bzip2 frame", cbf.time(15, "header frame.cbf.bz2 --threads 1")?)
+            .beside("bzip2", bzip2, specimen.goal(15.0)),
+        specimen
+            .row(
+                &format!("writing a gzip sweep, {share:.1}% of `gzip`'s size"),
+                cbf.per_frame("convert plain out/#.cbf.gz", Specimen::FRAMES)?,
+            )
+            .beside("gzip", gzip, specimen.goal(10.0)),
+        specimen
+            .row(
+                "`pack --to gz`, read back and flushed",
+                cbf.per_frame("pack plain out --to gz", Specimen::FRAMES)?,
+            )
+            .beside("gzip", gzip, None),
     ])
 }
 
@@ -123,13 +132,13 @@ pub fn wrappers(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
 pub fn jobs(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
     for specimen in &inputs.specimens {
-        let cbf = Runner::new(specimen)?;
+        let cbf = Runner::new(&specimen.folder)?;
         let verify = cbf.time(9, "verify plain --threads 1")? / Specimen::FRAMES as f64;
         let cbflib = timer.cbflib("read", 15, &specimen.folder.join("frame.cbf"), &[1]);
-        rows.push(cbf.row("`verify`", verify).beside("CBFlib", cbflib, None));
+        rows.push(specimen.row("`verify`", verify).beside("CBFlib", cbflib, None));
         for (work, arguments, most) in JOBS {
-            let row = cbf.row(work, cbf.per_frame(arguments, Specimen::FRAMES)?);
-            rows.push(row.within("`verify`", verify, cbf.goal(most)));
+            let row = specimen.row(work, cbf.per_frame(arguments, Specimen::FRAMES)?);
+            rows.push(row.within("`verify`", verify, specimen.goal(most)));
         }
     }
     Ok(rows)

@@ -8,6 +8,7 @@ use std::process::Command;
 
 /// Enough that setting up the buffers counts for as little as in a real data set.
 pub const SWEEP_FRAMES: usize = 256;
+pub const MASTER: &str = "eiger_master.h5";
 
 /// A frame in a folder of its own: as `frame.cbf`, wrapped by `gzip` and by `bzip2`, and as the sweeps
 /// `plain`, `gzip` and `bzip2`.
@@ -121,8 +122,7 @@ impl Inputs {
 
     /// Has h5py write a master with so many frames, if that is installed.
     pub fn add_master(&mut self, data_file: Option<&Path>, frames: usize) -> Result<()> {
-        let (generated, master) =
-            (self.scratch.join("frame.nxs"), self.scratch.join("eiger_master.h5"));
+        let (generated, master) = (self.scratch.join("frame.nxs"), self.scratch.join(MASTER));
         eprintln!("eiger: {}", data_file.map_or("generated".into(), |it| it.display().to_string()));
         if data_file.is_none() {
             let frame = self.scratch.join("eiger.cbf");
