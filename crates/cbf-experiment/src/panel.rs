@@ -106,9 +106,10 @@ impl Panel {
     pub fn resolution_angstrom(&self, index: [usize; 2], wavelength_angstrom: f64) -> f64 {
         let Some(source) = self.source_direction else { return f64::NAN };
         let ray = self.pixel_center_mm(index);
-        let across = cross(ray, source);
-        let two_theta = dot(across, across).sqrt().atan2(-dot(ray, source));
-        wavelength_angstrom / (2.0 * (two_theta / 2.0).sin())
+        // The unit vectors of the ray and of the beam are 2 sin θ apart.
+        let direction = |vector: Vector| vector.map(|part| part / dot(vector, vector).sqrt());
+        let chord = add(direction(ray), direction(source));
+        wavelength_angstrom / dot(chord, chord).sqrt()
     }
 
     /// The unit normal that points away from the sample, or along the beam if the plane holds it.
@@ -173,6 +174,26 @@ impl Panel {
         self.size_px == [fast, slow] && self.window == Window::default()
     }
 
+    /// Where the pixel with these indices lies among the elements of an array of this shape.
+    #[doc(hidden)]
+    #[inline]
+    pub fn offset(&self, index: [usize; 2], shape: &[usize]) -> Option<usize> {
+        self.window.offset(index, shape)
+    }
+
+    /// The indices of its first pixel in its array, and for each direction the array's axis and the step.
+    #[doc(hidden)]
+    pub fn window(&self) -> ([usize; 3], [(usize, isize); 2]) {
+        (self.window.first, self.window.steps)
+    }
+
+    /// The same panel with another [`window`](Self::window), unless that names a fourth axis.
+    #[doc(hidden)]
+    pub fn with_window(self, first: [usize; 3], steps: [(usize, isize); 2]) -> Option<Self> {
+        let is_sound = steps.iter().all(|&(axis, _)| axis < first.len());
+        is_sound.then_some(Self { window: Window { first, steps }, ..self })
+    }
+
     /// The panel's own pixels, row by row, from the elements of its array, whose shape is given
     /// slowest axis first. `None` if the array is too small for it.
     pub fn pixels<T: Copy>(&self, elements: &[T], shape: &[usize]) -> Option<Vec<T>> {
@@ -187,7 +208,7 @@ impl Panel {
         let [fast, slow] = self.size_px;
         (1..=count(shape)?).contains(&count(&self.size_px)?).then_some(())?;
         let places = (0..slow).flat_map(|row| (0..fast).map(move |column| [column, row]));
-        places.map(|place| self.window.offset(place, shape)).collect()
+        places.map(|place| self.offset(place, shape)).collect()
     }
 }
 

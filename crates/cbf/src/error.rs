@@ -25,6 +25,8 @@ pub enum ErrorKind {
     NoArray,
     /// The caller's mistake, such as a shape that does not fit or a conversion that is not exact.
     Usage,
+    /// The caller has stopped the work through a [`Monitor`](crate::Monitor).
+    Stopped,
 }
 
 impl ErrorKind {
@@ -39,6 +41,7 @@ impl ErrorKind {
             Self::Limit => "limit",
             Self::NoArray => "no_array",
             Self::Usage => "usage",
+            Self::Stopped => "stopped",
         }
     }
 

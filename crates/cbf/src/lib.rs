@@ -40,6 +40,7 @@ mod image;
 pub mod jobs;
 mod limits;
 mod memory;
+mod monitor;
 mod names;
 mod options;
 mod output;
@@ -70,6 +71,7 @@ pub use frame_file::FrameFile;
 pub use header::Header;
 pub use image::{Image, Region, Retype, View};
 pub use limits::Limits;
+pub use monitor::Monitor;
 pub use options::Digest;
 pub use output::replace_file;
 pub use reader::Reader;
@@ -82,6 +84,12 @@ pub use warning::{Severity, Warning, WarningKind};
 pub use writer::Writer;
 
 use std::path::Path;
+
+/// What the fronts share with this crate. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::header::{ArraySnapshot, Snapshot};
+}
 
 /// The manual's examples run as tests.
 #[cfg(doctest)]

@@ -1,5 +1,6 @@
 //! The choices of reading, which every layer follows.
 
+use crate::monitor::Watched;
 use crate::source::Loader;
 use crate::{Backend, Limits};
 use std::path::Path;
@@ -37,6 +38,7 @@ pub(crate) struct Options {
     pub(crate) flags: bool,
     pub(crate) limits: Limits,
     pub(crate) backend: Backend,
+    pub(crate) watched: Watched,
     #[cfg_attr(not(feature = "nexus"), allow(dead_code))]
     pub(crate) external_root: Option<Arc<Path>>,
 }

@@ -47,6 +47,28 @@ pub enum WarningKind {
 }
 
 impl WarningKind {
+    pub(crate) const ALL: &[Self] = &[
+        Self::Magic,
+        Self::LineEnd,
+        Self::LineLength,
+        Self::CharacterSet,
+        Self::Syntax,
+        Self::Repeated,
+        Self::Order,
+        Self::MimeHeader,
+        Self::Description,
+        Self::Size,
+        Self::Digest,
+        Self::Trailer,
+        Self::Ambiguous,
+        Self::Unreadable,
+        Self::Value,
+        Self::Experiment,
+        Self::Output,
+        Self::Numbering,
+        Self::Mixture,
+    ];
+
     /// A name for programs, such as `line_end`.
     pub fn name(self) -> &'static str {
         match self {
@@ -140,6 +162,10 @@ impl Warning {
     /// Where it is. What concerns the whole file is at its start.
     pub fn place(&self) -> Place {
         self.place.unwrap_or_default()
+    }
+
+    pub(crate) fn own_place(&self) -> Option<Place> {
+        self.place
     }
 
     pub(crate) fn at(self, place: Place) -> Self {

@@ -1,6 +1,6 @@
 use super::Site;
 use crate::options::Options;
-use crate::section::{Destination, Job, Layout, Outcome, Slice, Visitor};
+use crate::section::{Destination, Job, Layout, Outcome, Slice, Stored, Visitor};
 use crate::{ArrayInfo, DigestState, Document, Element, ErrorKind, Header, Image, Pixels, Result};
 use crate::{ElementType, Statistics, parallel, warning};
 
@@ -83,6 +83,14 @@ impl<'d> Array<'d> {
     pub fn check_framing(&self) -> Result<()> {
         let stored = &self.site.stored;
         stored.section.error.as_ref().map_or(Ok(()), |error| Err(stored.explain(error)))
+    }
+
+    /// The unwrapped file as far as its binary field, and then that field as far as its data.
+    #[doc(hidden)]
+    pub fn preceding_bytes(&self) -> [&'d [u8]; 2] {
+        let Stored { source, section, .. } = &*self.site.stored;
+        [0..section.start, section.start..section.data.start]
+            .map(|range| source.bytes.get(range).unwrap_or_default())
     }
 
     /// Its header. No pixels are decoded.

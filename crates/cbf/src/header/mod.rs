@@ -7,11 +7,14 @@ mod findings;
 mod flat;
 mod model;
 mod shared;
+#[allow(missing_docs, reason = "it is internal")]
+mod snapshot;
 mod subject;
 mod tags;
 
 pub(crate) use findings::unreadable_numbers;
 pub use model::Header;
 pub(crate) use shared::Shared;
+pub use snapshot::{ArraySnapshot, Snapshot};
 pub(crate) use subject::Subject;
 pub(crate) use tags::DATA;

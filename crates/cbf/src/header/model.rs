@@ -4,7 +4,9 @@ use super::{contents, tags};
 use crate::cif::{self, Block};
 use crate::experiment::internal::Mask;
 use crate::experiment::{NumberKind, PixelRule, Reading, Scan, Selection};
-use crate::{ArrayInfo, DetectorHeader, ElementType, Experiment, Result, Warning, WarningKind};
+use crate::{
+    ArrayInfo, DetectorHeader, ElementType, Experiment, Panel, Result, Warning, WarningKind,
+};
 use std::sync::Arc;
 
 /// What a file says around one array: its CIF block, how the array was stored, and any warnings.
@@ -231,6 +233,16 @@ impl Header {
     pub fn experiment(&self) -> Experiment {
         let read = || Experiment::read(self.block(), &self.detector_header(), &self.selection());
         self.shared.stated.clone().unwrap_or_else(read)
+    }
+
+    /// The panels whose pixels are in the header's own array.
+    pub(crate) fn own_panels(&self) -> Vec<Panel> {
+        let mut panels = self.experiment().panels;
+        let has_many_arrays = panels.iter().any(|panel| panel.array_id != panels[0].array_id);
+        if let Some(own) = self.array().and_then(ArrayInfo::array_id).filter(|_| has_many_arrays) {
+            panels.retain(|it| it.array_id.as_ref().is_some_and(|id| id.eq_ignore_ascii_case(own)));
+        }
+        panels
     }
 
     /// The scans of the header's block, with their frames.

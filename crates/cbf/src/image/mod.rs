@@ -1,10 +1,12 @@
 //! Arrays in memory.
 
 mod crop;
+mod exclude;
 mod marking;
 mod mask;
 #[cfg(feature = "ndarray")]
 mod ndarray;
+mod resolution;
 mod retype;
 mod view;
 

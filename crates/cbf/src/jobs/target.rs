@@ -64,6 +64,32 @@ impl Target {
         Self::at(Place::Template(Template::after(prefix.as_ref(), digits, &file_type.to_string())))
     }
 
+    /// What a name means to a person. It is a folder if it is one or ends with a separator, or if
+    /// there may be many outputs and it is new and has no extension. Else it is a template or a file.
+    /// For one output, a lone `#` is part of a name, as in `lyso#2.cbf`.
+    ///
+    /// ```
+    /// use cbf::jobs::Target;
+    ///
+    /// assert!(Target::of_path("sums", true).is_folder());
+    /// assert!(Target::of_path("lyso#2.cbf", true).is_template());
+    /// assert!(Target::of_path("lyso#2.cbf", false).is_one_file());
+    /// ```
+    pub fn of_path(path: impl AsRef<Path>, is_many: bool) -> Self {
+        let path = path.as_ref();
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let template = Template::parse(path)
+            .filter(|_| !path.exists() && (is_many || name.contains("##") || name.contains("??")));
+        let last = path.as_os_str().as_encoded_bytes().last();
+        let has_slash = last.is_some_and(|&last| std::path::is_separator(last.into()));
+        match template {
+            _ if has_slash || path.is_dir() => Self::folder(path),
+            Some(template) => Self::at(Place::Template(template)),
+            None if is_many && path.extension().is_none() && !path.exists() => Self::folder(path),
+            None => Self::file(path),
+        }
+    }
+
     /// Refuses to replace any file.
     #[must_use]
     pub fn no_clobber(self, no_clobber: bool) -> Self {
@@ -92,6 +118,11 @@ impl Target {
     /// Whether it is a folder.
     pub fn is_folder(&self) -> bool {
         matches!(self.place, Place::Folder(_))
+    }
+
+    /// Whether it is a template.
+    pub fn is_template(&self) -> bool {
+        matches!(self.place, Place::Template(_))
     }
 
     /// Whether it is standard output, by that or by a name such as `/dev/stdout`.

@@ -173,10 +173,16 @@ impl Reader {
     /// Of a detector's frame only the beginning is read, and in bzip2 a little of the end. Other files
     /// are read whole, since text may follow their data.
     pub fn read_header(&self, path: impl AsRef<Path>) -> Result<Header> {
+        self.open_head(path)?.header()
+    }
+
+    /// As much of a file as [`read_header`](Self::read_header) reads. Its arrays may lack their data.
+    #[doc(hidden)]
+    pub fn open_head(&self, path: impl AsRef<Path>) -> Result<Document> {
         let input = Input::open(path.as_ref())?;
         match Probe::of(&input, &self.options).filter(Probe::is_whole_header) {
-            Some(probe) => probe.document.header(),
-            None => self.options.open_input(&input, Vec::new())?.header(),
+            Some(probe) => Ok(probe.document),
+            None => self.options.open_input(&input, Vec::new()),
         }
     }
 

@@ -17,6 +17,9 @@ pub enum DigestState {
 }
 
 impl DigestState {
+    pub(crate) const ALL: &[Self] =
+        &[Self::Absent, Self::Unchecked, Self::Verified, Self::Mismatch];
+
     /// `absent`, `unchecked`, `verified` or `mismatch`.
     pub fn name(self) -> &'static str {
         match self {

@@ -98,6 +98,8 @@ impl<J, I: Iterator<Item = (usize, J)>> Iterator for Batches<I, J> {
         if self.ready.is_empty() {
             self.load();
         }
-        self.ready.pop_front()
+        let ((job, frame), watched) = (self.ready.pop_front()?, &self.plan.options.watched);
+        watched.count_frame();
+        Some((job, watched.check().and(frame)))
     }
 }

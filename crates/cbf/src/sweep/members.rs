@@ -82,6 +82,7 @@ impl Members {
 
     /// `buffer` is for a file that must be read.
     pub(crate) fn open(&self, index: usize, options: &Options, buffer: Vec<u8>) -> Result<Frame> {
+        options.watched.check()?;
         let (file, part) = match self {
             Self::Files(_) => (options.open_any(&self.path(index), buffer)?, None),
             Self::Whole(file) => (file.clone(), None),
@@ -96,6 +97,7 @@ impl Members {
     }
 
     pub(super) fn header(&self, index: usize, options: &Options) -> Result<Header> {
+        options.watched.check()?;
         match self.own_cbf(index) {
             Some(path) => Reader::from(options.clone()).read_header(path),
             None => self.open(index, options, Vec::new())?.header(),

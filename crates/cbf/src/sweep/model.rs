@@ -1,7 +1,8 @@
 use super::members::Members;
+use crate::monitor::Watched;
 use crate::names::{Listing, Origin};
 use crate::options::Options;
-use crate::{ArrayInfo, ErrorKind, FrameFile, Reader, Result};
+use crate::{ArrayInfo, ErrorKind, FrameFile, Monitor, Reader, Result};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -95,7 +96,15 @@ impl Sweep {
     /// Takes a reader's options: the digest, the threads, strictness and the limits.
     #[must_use]
     pub fn reader(self, reader: Reader) -> Self {
-        Self { skipped: self.skipped, ..Self::new(self.given, reader.options) }
+        let options = Options { watched: self.options.watched, ..reader.options };
+        Self { skipped: self.skipped, ..Self::new(self.given, options) }
+    }
+
+    /// Lets another thread follow and stop its calls and its jobs.
+    #[must_use]
+    pub fn monitor(mut self, monitor: &Monitor) -> Self {
+        self.options.watched = Watched::by(monitor);
+        self
     }
 
     /// Other frames of the same data set.

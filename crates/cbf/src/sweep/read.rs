@@ -30,6 +30,7 @@ impl Sweep {
     /// The frame at this place, from 0.
     pub fn read(&self, index: usize) -> Result<Image> {
         let path = self.path(index)?;
+        self.options.watched.check()?;
         let image = match self.members().own_cbf(index) {
             Some(path) => Reader::from(self.options.clone()).read(path)?,
             None => self.members().open(index, &self.options, Vec::new())?.image()?,
@@ -59,7 +60,8 @@ impl Sweep {
     }
 
     /// Fills `stack` with the frames at these places, one after another, converting them exactly.
-    /// It gives each frame's header or error; a bad frame's place holds zeros.
+    /// It gives each frame's header or error; a bad frame's place holds zeros. If it is
+    /// [stopped](Self::monitor), the call as a whole fails.
     pub fn read_into<T: Element>(
         &self,
         indices: impl IntoIterator<Item = usize>,
@@ -76,14 +78,14 @@ impl Sweep {
             );
             return Err(ErrorKind::Usage.because(cause));
         }
-        Ok(self.map(
-            indices.into_iter().zip(stack.chunks_mut(frame)),
-            &Spare::default(),
-            |pixels, frame| {
-                let outcome = frame.and_then(|frame| self.decode(&frame, &mut Slice(pixels)));
-                outcome.inspect_err(|_| pixels.fill(T::default()))
-            },
-        ))
+        let watched = &self.options.watched;
+        let places = indices.into_iter().zip(stack.chunks_mut(frame));
+        let outcomes = self.map(places, &Spare::default(), |pixels, frame| {
+            watched.check()?;
+            let outcome = frame.and_then(|frame| self.decode(&frame, &mut Slice(pixels)));
+            outcome.inspect_err(|_| pixels.fill(T::default()))
+        });
+        watched.check().map(|()| outcomes)
     }
 
     /// Calls `visit` with each frame's place and its pixels, on the threads and in no fixed order.

@@ -2,7 +2,6 @@ use super::batches::MOST_BYTES;
 use crate::names::Template;
 use crate::writer::Draft;
 use crate::{Result, View, Writer, parallel, replace_file};
-use cbf_mime::Lanes;
 use std::path::{Path, PathBuf};
 
 /// Writes numbered frames, many at a time so that their digests cost little; see [`Sweep`](super::Sweep).
@@ -68,7 +67,7 @@ impl SweepWriter {
         let draft = self.writer.draft(frame.into(), self.spare.pop().unwrap_or_default());
         self.waiting.push((path.clone(), draft.map_err(|error| error.in_file(&path))?));
         let bytes: usize = self.waiting.iter().map(|(_, draft)| draft.payload_bytes()).sum();
-        if self.waiting.len() / self.threads >= Lanes::best().width()
+        if self.waiting.len() / self.threads >= self.writer.batch_width()
             || bytes / self.threads >= MOST_BYTES
         {
             self.flush()?;

@@ -1,4 +1,7 @@
-use crate::{ArrayInfo, Backend, Compression, Encoding, FileType, Format, WordOrder, Wrapping};
+use crate::monitor::Watched;
+use crate::{
+    ArrayInfo, Backend, Compression, Encoding, FileType, Format, Monitor, WordOrder, Wrapping,
+};
 use std::path::Path;
 
 /// Writes images and documents that comply with the specification.
@@ -29,6 +32,7 @@ pub struct Writer {
     pub(super) wrapping: Option<Wrapping>,
     pub(super) verbatim: bool,
     pub(super) backend: Backend,
+    pub(super) watched: Watched,
 }
 
 impl Default for Writer {
@@ -52,6 +56,7 @@ impl Writer {
             wrapping: None,
             verbatim: false,
             backend: Backend::best(),
+            watched: Watched::default(),
         }
     }
 
@@ -123,6 +128,23 @@ impl Writer {
     #[must_use]
     pub fn backend(self, backend: Backend) -> Self {
         Self { backend, ..self }
+    }
+
+    /// Lets another thread stop it. The file that it would have replaced then stays.
+    #[must_use]
+    pub fn monitor(self, monitor: &Monitor) -> Self {
+        Self { watched: Watched::by(monitor), ..self }
+    }
+
+    /// The same choices, with a sweep's monitor if they have none.
+    pub(crate) fn or_watched(self, watched: &Watched) -> Self {
+        Self { watched: self.watched.or(watched), ..self }
+    }
+
+    /// How many frames wait for one another, since digests cost little side by side. Beside bzip2
+    /// they cost little anyway, and a batch would keep the caller for seconds.
+    pub(crate) fn batch_width(&self) -> usize {
+        if self.wrapping == Some(Wrapping::Bzip2) { 1 } else { cbf_mime::Lanes::best().width() }
     }
 
     /// The same choices, with an array's old compression if they name none.

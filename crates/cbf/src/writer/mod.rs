@@ -108,7 +108,7 @@ impl Writer {
             return self
                 .wrapping
                 .unwrap_or_default()
-                .wrap(output, |output| copy::verbatim(document, output))
+                .wrap(&mut self.watched.output(output), |output| copy::verbatim(document, output))
                 .map(|()| Vec::new());
         }
         document.check_room_for_copy()?;
@@ -127,6 +127,7 @@ impl Writer {
 
     fn field_of(&self, mut array: Outgoing<'_>) -> Result<Value<'static>> {
         array.add_digest();
+        self.watched.check()?;
         let mut field = memory::room_for(array.payload.len() + (8 << 10))?;
         array.write(self, comply::newline([&array]), &mut field)?;
         // The room for a header would be most of a small array.
@@ -159,7 +160,7 @@ impl Writer {
         let newline = if is_text { comply::NATIVE } else { comply::newline(&*arrays) };
         let ends = if newline == "\n" { LineEnds::Lf } else { LineEnds::CrLf };
         let mut arrays = arrays.iter();
-        self.wrapping.unwrap_or_default().wrap(output, |output| {
+        self.wrapping.unwrap_or_default().wrap(&mut self.watched.output(output), |output| {
             Ok(cif.write(output, ends, |_, output| {
                 arrays.next().map_or(Ok(()), |array| array.write(self, newline, output))
             })?)

@@ -187,14 +187,7 @@ impl Overlay {
 
 /// The panels whose pixels are in the header's own array.
 fn shown_panels(header: &Header, binning: usize) -> Vec<Shown> {
-    let (mut panels, shape) = (header.experiment().panels, header.shape());
-    let own = header.array().and_then(|array| array.array_id());
-    if let Some(own) =
-        own.filter(|_| panels.iter().any(|panel| panel.array_id != panels[0].array_id))
-    {
-        panels
-            .retain(|panel| panel.array_id.as_ref().is_some_and(|id| id.eq_ignore_ascii_case(own)));
-    }
+    let (panels, shape) = (header.own_panels(), header.shape());
     // Sections that overlap could ask for the array's memory many times over.
     let mut room: usize = shape.iter().product();
     let show = |panel: Panel| {

@@ -7,7 +7,7 @@ use crate::image::Marking;
 use crate::writer::{Draft, Steps};
 use crate::{
     Document, ElementType, Error, ErrorKind, FileType, Format, Header, Image, Pixels, Region,
-    Result, Retype, Warning, WarningKind, Writer,
+    Result, Retype, Sweep, Warning, WarningKind, Writer,
 };
 use std::borrow::Cow;
 use std::io::Write;
@@ -121,6 +121,11 @@ impl Conversion {
     /// The type of the files that it makes.
     pub fn file_type(&self) -> FileType {
         self.file_type
+    }
+
+    /// The same, stopped when a sweep is.
+    pub(in crate::jobs) fn for_sweep(&self, sweep: &Sweep) -> Self {
+        self.clone().writer(self.writer.clone().or_watched(&sweep.options.watched))
     }
 
     pub(super) fn format(&self) -> Format {

@@ -17,6 +17,7 @@ impl Sweep {
         target: &Target,
         progress: impl Fn(Progress<'_>) + Sync,
     ) -> Result<Summary> {
+        let conversion = &conversion.for_sweep(self);
         let is_one_run = !target.is_folder() || conversion.template.is_some();
         // Files that were named one by one, and stay apart, need not be a run.
         let found = if is_one_run || !self.is_list() { self.warnings() } else { Vec::new() };

@@ -3,6 +3,7 @@
 mod conversion;
 mod desk;
 mod job;
+mod single;
 mod stack;
 
 pub use conversion::Conversion;

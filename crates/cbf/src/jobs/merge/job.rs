@@ -199,7 +199,7 @@ impl Sweep {
         target: &Target,
         progress: impl Fn(Progress<'_>) + Sync,
     ) -> Result<usize> {
-        let mut conversion = conversion.clone();
+        let mut conversion = conversion.for_sweep(self);
         conversion.is_own_array = false;
         let groups =
             Groups { template: conversion.template.take(), ..Groups::new(self, merge, &progress)? };

@@ -4,8 +4,9 @@ use crate::Limits;
 use crate::jobs::guard::{PathSet, needed_by_another};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::{Pass, Progress, Summary};
+use crate::monitor::Watched;
 use crate::output::{folder_of, real_path};
-use crate::{Error, ErrorKind, Reader, Result, Sweep, Warning, Wrapping, parallel};
+use crate::{Error, ErrorKind, Monitor, Reader, Result, Sweep, Warning, Wrapping, parallel};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
@@ -75,10 +76,21 @@ impl Packing {
         output: impl AsRef<Path>,
         progress: impl Fn(Progress<'_>) + Sync,
     ) -> Result<Summary> {
+        self.monitored_tree(input, output, &Monitor::new(), progress)
+    }
+
+    /// As [`tree`](Self::tree), where another thread can stop it.
+    pub fn monitored_tree(
+        &self,
+        input: impl AsRef<Path>,
+        output: impl AsRef<Path>,
+        monitor: &Monitor,
+        progress: impl Fn(Progress<'_>) + Sync,
+    ) -> Result<Summary> {
         let (input, output, action) = (input.as_ref(), output.as_ref(), self.action);
         let walk: Walk<'_> =
             &|folders_last| Box::new(Entry::of_tree(input, action, output, folders_last));
-        self.run(walk, &Inputs::Tree(real_path(input)), output, &progress)
+        self.run(walk, &Inputs::Tree(real_path(input)), output, &Watched::by(monitor), &progress)
     }
 
     fn run(
@@ -86,9 +98,11 @@ impl Packing {
         walk: Walk<'_>,
         inputs: &Inputs,
         output: &Path,
+        watched: &Watched,
         progress: Listener<'_>,
     ) -> Result<Summary> {
         let count = self.check(walk, inputs)?;
+        watched.check()?;
         let folders = |last| walk(last).flatten().filter(|entry| entry.facts.is_dir());
         let blame = |entry: &Entry, error: Error| error.in_file(&entry.output);
         folders(false)
@@ -103,6 +117,7 @@ impl Packing {
                     .as_ref()
                     .map_or_else(|error| error.path().unwrap_or(output), |it| &it.source);
                 ledger.step(index, path, |warnings| {
+                    watched.check()?;
                     let entry = entry.as_ref().map_err(Clone::clone)?;
                     self.copy(entry, inputs).map(|notes| warnings.extend(notes))
                 });
@@ -175,6 +190,12 @@ impl Sweep {
         let entry =
             move |index| Entry::of_file(files.members().path(index), packing.action, folder);
         let walk: Walk<'_> = &|_| Box::new((0..files.len()).map(entry));
-        packing.run(walk, &Inputs::Files(PathSet::of_inputs(self)), folder, &progress)
+        packing.run(
+            walk,
+            &Inputs::Files(PathSet::of_inputs(self)),
+            folder,
+            &self.options.watched,
+            &progress,
+        )
     }
 }

@@ -1,0 +1,29 @@
+//! An image in memory → one file of any format.
+
+use super::{Conversion, Product};
+use crate::jobs::Target;
+use crate::{Image, Result, Warning};
+use std::path::Path;
+
+impl Conversion {
+    /// Writes one image as it would a frame, and gives the notes on what that loses or replaces.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("part.cbf");
+    /// let conversion = cbf::jobs::Conversion::to(cbf::FileType::CBF).crop(cbf::Region::new(1..3, 0..1));
+    /// assert!(conversion.save(&path, cbf::Image::from_vec(vec![7, 8, 9], &[1, 3])?)?.is_empty());
+    /// assert_eq!(cbf::read(&path)?.as_slice::<i32>()?, [8, 9]);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    pub fn save(&self, path: impl AsRef<Path>, mut image: Image) -> Result<Vec<Warning>> {
+        let path = path.as_ref();
+        image.header_mut().warnings.clear();
+        let image = self.adapt(image, 0).map_err(|error| error.in_file(path))?;
+        let mut notes = image.warnings().to_vec();
+        let replaced = Target::file(path).write(Some(path), |output| {
+            self.write(&Product::Image(image), output, &mut notes, |error| error)
+        })?;
+        Ok([notes, replaced].concat())
+    }
+}

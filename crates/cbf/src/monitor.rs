@@ -1,0 +1,98 @@
+//! One thread's view of another's long call.
+
+use crate::{ErrorKind, Result};
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+/// Lets one thread follow and stop the calls that another makes on a [`Sweep`](crate::Sweep) or a
+/// [`Writer`](crate::Writer). Its clones are the same monitor.
+///
+/// Once it is stopped, each frame or file that is not yet done fails at once, with the kind
+/// [`Stopped`](ErrorKind::Stopped). No file is left half written.
+///
+/// ```
+/// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+/// let monitor = cbf::Monitor::new();
+/// let sweep = cbf::Sweep::open(path)?.monitor(&monitor);
+/// assert!(sweep.statistics().is_ok());
+/// assert_eq!(monitor.frames(), 1);
+///
+/// monitor.stop();
+/// assert_eq!(sweep.statistics().unwrap_err().kind(), cbf::ErrorKind::Stopped);
+/// # Ok::<(), cbf::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Monitor(Arc<State>);
+
+#[derive(Debug, Default)]
+struct State {
+    is_stopped: AtomicBool,
+    frames: AtomicUsize,
+}
+
+impl Monitor {
+    /// One that has seen nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Stops the calls that it is given to, now and later.
+    pub fn stop(&self) {
+        self.0.is_stopped.store(true, Relaxed);
+    }
+
+    /// How many frames the threads of its sweeps have taken up. Reading a header does not count.
+    pub fn frames(&self) -> usize {
+        self.0.frames.load(Relaxed)
+    }
+}
+
+/// A monitor, if the caller has given one.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Watched(Option<Monitor>);
+
+impl Watched {
+    pub(crate) fn by(monitor: &Monitor) -> Self {
+        Self(Some(monitor.clone()))
+    }
+
+    /// This monitor, or else that one.
+    pub(crate) fn or(&self, other: &Self) -> Self {
+        Self(self.0.clone().or_else(|| other.0.clone()))
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        match self.0.as_ref().is_some_and(|monitor| monitor.0.is_stopped.load(Relaxed)) {
+            true => Err(ErrorKind::Stopped.because("the caller has stopped the work")),
+            false => Ok(()),
+        }
+    }
+
+    pub(crate) fn count_frame(&self) {
+        if let Some(monitor) = &self.0 {
+            monitor.0.frames.fetch_add(1, Relaxed);
+        }
+    }
+
+    /// An output that fails once the monitor is stopped.
+    pub(crate) fn output<W: Write>(&self, output: W) -> impl Write {
+        Stoppable { watched: self, output }
+    }
+}
+
+struct Stoppable<'a, W> {
+    watched: &'a Watched,
+    output: W,
+}
+
+impl<W: Write> Write for Stoppable<'_, W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.watched.check().map_err(io::Error::other)?;
+        self.output.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
+    }
+}
