@@ -60,9 +60,12 @@ def gemmi_job(_name: str, path: str, _out: str) -> Job:
     return lambda: gemmi.cif.read_file(path)
 
 
-def cbf_job(name: str, path: str, _out: str) -> Job:
+def cbf_job(name: str, path: str, out: str) -> Job:
     import cbf_rs
 
+    if name == "open":
+        cbf_rs.fabio.register()
+        return fabio_job(name, path, out)
     if name == "checked":
         return lambda: cbf_rs.read(path).data
     return lambda: cbf_rs.read(path, digest="skip").data

@@ -1,9 +1,10 @@
 use crate::form::Form;
 use crate::inputs::{Choice, is_set};
 use crate::outcome::{Failure, Outcome, usage};
-use crate::outputs::{Care, is_template};
+use crate::outputs::Care;
 use crate::reading::Reading;
 use crate::tally::Tally;
+use cbf::jobs::Target;
 use cbf::{FileType, Format};
 use std::path::{Path, PathBuf};
 
@@ -68,7 +69,7 @@ impl Convert {
         let is_data_set = is_set(first) || is_of(first, Format::Nexus);
         let is_one_file = inputs.len() == 1 && !is_data_set && self.choice.frames.is_none();
         // Wrong usage is told before any file is read.
-        let mut target = self.care.target(output, !is_one_file)?;
+        let mut target = self.care.target(output, !is_one_file);
         let mut conversion =
             self.form.conversion(output, &target, self.json, reading)?.skip_bad(self.skip_bad);
         conversion =
@@ -80,8 +81,11 @@ impl Convert {
             }
             found => found?,
         };
-        if is_one_file && is_template(output, sweep.is_stack()) && self.array.is_none() {
-            target = self.care.target(output, true)?;
+        if is_one_file
+            && Target::of_path(output, sweep.is_stack()).is_template()
+            && self.array.is_none()
+        {
+            target = self.care.target(output, true);
         } else if is_one_file
             && (conversion.file_type().format() != Format::Nexus || self.array.is_some())
         {

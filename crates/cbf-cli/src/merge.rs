@@ -51,7 +51,7 @@ impl Merge {
         let Some((output, inputs @ [_, ..])) = self.paths.split_last() else {
             return usage("merge takes an IN and an OUT");
         };
-        let target = self.form.spare_template(self.care.target(output, self.every.is_some())?);
+        let target = self.form.spare_template(self.care.target(output, self.every.is_some()));
         let conversion = self.form.conversion(output, &target, self.json, reading)?;
         let mut merge = cbf::jobs::Merge::new(self.how).allow_mixture(self.allow_mixture);
         merge = self.every.into_iter().fold(merge, |merge, every| merge.every(every.get()));

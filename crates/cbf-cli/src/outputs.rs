@@ -3,7 +3,6 @@
 use crate::outcome::{Outcome, usage};
 use crate::reading::is_standard_stream;
 use crate::terminal;
-use cbf::Sweep;
 use cbf::jobs::Target;
 use std::io::IsTerminal;
 use std::path::Path;
@@ -14,18 +13,6 @@ pub struct Care {
     /// Refuse to replace any file
     #[arg(short, long)]
     pub no_clobber: bool,
-}
-
-fn is_folder(output: &Path, is_many: bool) -> bool {
-    let last = output.as_os_str().as_encoded_bytes().last();
-    let has_slash = last.is_some_and(|&last| std::path::is_separator(last.into()));
-    has_slash || output.is_dir() || (is_many && output.extension().is_none() && !output.exists())
-}
-
-/// Whether a name is a template. For one frame, a lone `#` is part of a name, as in `lyso#2.cbf`.
-pub fn is_template(output: &Path, is_many: bool) -> bool {
-    let name = output.file_name().unwrap_or_default().to_string_lossy();
-    Sweep::is_template(output) && (is_many || name.contains("##") || name.contains("??"))
 }
 
 /// For binary data that go to standard output.
@@ -40,14 +27,10 @@ pub fn refuse_terminal(advice: &str) -> Outcome {
 
 impl Care {
     /// `is_many` says whether there may be many outputs.
-    pub fn target(&self, output: &Path, is_many: bool) -> Outcome<Target> {
-        let target = match output {
-            _ if is_standard_stream(output) => Target::standard_output(),
-            _ if is_folder(output, is_many && !is_template(output, is_many)) => {
-                Target::folder(output)
-            }
-            _ if is_template(output, is_many) => Target::template(output)?,
-            _ => Target::file(output),
+    pub fn target(&self, output: &Path, is_many: bool) -> Target {
+        let target = match is_standard_stream(output) {
+            true => Target::standard_output(),
+            false => Target::of_path(output, is_many),
         };
         let target = target.no_clobber(self.no_clobber);
         let can_ask = std::io::stdin().is_terminal() && std::io::stderr().is_terminal();
@@ -57,6 +40,6 @@ impl Care {
                 path.display()
             ))
         };
-        Ok(if can_ask { target.confirm(ask) } else { target })
+        if can_ask { target.confirm(ask) } else { target }
     }
 }

@@ -89,12 +89,14 @@ impl Panel {
     }
 
     /// The point at these pixel coordinates, which count from the origin.
+    #[inline]
     pub fn position_mm(&self, [fast, slow]: [f64; 2]) -> Vector {
         let along_row = scale(self.fast_axis, fast * self.pixel_size_mm[0]);
         add(add(self.origin_mm, along_row), scale(self.slow_axis, slow * self.pixel_size_mm[1]))
     }
 
     /// The centre of the pixel with these indices, whichever kind the origin is.
+    #[inline]
     pub fn pixel_center_mm(&self, index: [usize; 2]) -> Vector {
         self.position_mm(
             index.map(|index| index as f64 + if self.origin_is_center { 0.0 } else { 0.5 }),
@@ -103,6 +105,7 @@ impl Panel {
 
     /// The resolution in ångströms of what is scattered into the pixel with these indices. It is NaN
     /// if the direction of the source is not known.
+    #[inline]
     pub fn resolution_angstrom(&self, index: [usize; 2], wavelength_angstrom: f64) -> f64 {
         let Some(source) = self.source_direction else { return f64::NAN };
         let ray = self.pixel_center_mm(index);
@@ -176,7 +179,6 @@ impl Panel {
 
     /// Where the pixel with these indices lies among the elements of an array of this shape.
     #[doc(hidden)]
-    #[inline]
     pub fn offset(&self, index: [usize; 2], shape: &[usize]) -> Option<usize> {
         self.window.offset(index, shape)
     }

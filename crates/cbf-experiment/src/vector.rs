@@ -8,6 +8,7 @@ pub const X: Vector = [1.0, 0.0, 0.0];
 pub const Y: Vector = [0.0, 1.0, 0.0];
 pub const Z: Vector = [0.0, 0.0, 1.0];
 
+#[inline]
 pub fn add(left: Vector, right: Vector) -> Vector {
     [0, 1, 2].map(|axis| left[axis] + right[axis])
 }
@@ -16,10 +17,12 @@ pub(crate) fn subtract(left: Vector, right: Vector) -> Vector {
     add(left, scale(right, -1.0))
 }
 
+#[inline]
 pub fn scale(vector: Vector, factor: f64) -> Vector {
     vector.map(|part| part * factor)
 }
 
+#[inline]
 pub fn dot(left: Vector, right: Vector) -> f64 {
     (0..3).map(|axis| left[axis] * right[axis]).sum()
 }

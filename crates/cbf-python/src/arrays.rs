@@ -3,7 +3,7 @@
 use crate::errors::Result;
 use crate::header::Header;
 use cbf::{ElementType, Image, Pixels, View};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
@@ -49,6 +49,15 @@ impl Outbound<'_> {
     }
 }
 
+/// A copy that the library can take for its own.
+pub fn owned(view: View<'_>) -> Result<Image> {
+    let image = match view.element_type() {
+        ElementType::Bit => Image::from_pixels(Pixels::Bit(view.to_vec()?), view.shape()),
+        of => with_element!(of.name(), T => Image::from_vec(view.to_vec::<T>()?, view.shape())),
+    }?;
+    Ok(image.with_header(view.header().cloned().unwrap_or_default()))
+}
+
 /// A flat array that owns the pixels, the name of their type, their shape and their header.
 pub type Inbound<'py> = (Bound<'py, PyAny>, &'static str, Vec<usize>, Header);
 
@@ -65,12 +74,4 @@ pub fn inbound(py: Python<'_>, image: Image) -> Result<Inbound<'_>> {
         };
     }
     Ok((to_numpy!(I8 U8 I16 U16 I32 U32 I64 U64 F32 F64 Bit), name, shape, Header(header)))
-}
-
-/// The state of each pixel.
-#[pyfunction]
-pub fn mask<'py>(py: Python<'py>, array: Outbound<'_>) -> Result<Bound<'py, PyArray1<u8>>> {
-    let view = array.view()?;
-    let as_bytes = |mask: Vec<_>| mask.into_iter().map(|state| state as u8).collect::<Vec<_>>();
-    Ok(py.detach(|| view.try_mask().map(as_bytes))?.into_pyarray(py))
 }

@@ -23,7 +23,7 @@ impl Document {
         arrays: Vec<Outbound<'_>>,
         writer: &Writer,
     ) -> Result<Self> {
-        let experiment = experiment::from_python(fields)?;
+        let experiment = experiment::changed(fields)?;
         let views = arrays.iter().map(Outbound::view).collect::<Result<Vec<_>>>()?;
         Ok(Self(fields.py().detach(|| cbf::Document::of_panels(&experiment, &views, &writer.0))?))
     }
@@ -69,6 +69,20 @@ impl Document {
 
     fn set(&mut self, index: usize, key: &str, value: &str) -> Result<Vec<Finding>> {
         Ok(findings(&self.0.edit(index, key, value)?))
+    }
+
+    fn set_in_frame(&mut self, index: usize, key: &str, value: &str) -> Result<Vec<Finding>> {
+        Ok(findings(&self.0.edit_frame(index, key, value)?))
+    }
+
+    /// The unwrapped file as far as the first array's data.
+    fn head(&self) -> Result<Vec<u8>> {
+        Ok(self.0.array(0)?.preceding_bytes().concat())
+    }
+
+    fn mime_header(&self, index: usize) -> Result<&[u8]> {
+        let [_, own] = self.0.array(index)?.preceding_bytes();
+        Ok(own)
     }
 
     fn frame_count(&self) -> usize {

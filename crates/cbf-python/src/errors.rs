@@ -48,6 +48,17 @@ pub fn unknown(what: &str, name: &str, choices: impl IntoIterator<Item = &'stati
     .into()
 }
 
+/// The choice that has this name.
+pub fn chosen<T: Copy>(
+    what: &str,
+    name: &str,
+    all: &[T],
+    name_of: fn(T) -> &'static str,
+) -> Result<T> {
+    let found = all.iter().copied().find(|&known| name_of(known) == name);
+    found.ok_or_else(|| unknown(what, name, all.iter().copied().map(name_of)))
+}
+
 /// The fields of `cbf_rs.Finding`.
 pub type Finding = (&'static str, &'static str, Option<u64>, u64, String);
 

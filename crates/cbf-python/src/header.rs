@@ -1,16 +1,15 @@
 use crate::errors::{Finding, Result, findings};
-use crate::experiment;
+use crate::{experiment, snapshot};
 use cbf::DetectorHeader;
+use cbf::cif::Column;
 use cbf::experiment::Reading;
+use cbf::internal::ArraySnapshot;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 #[pyclass(module = "cbf_rs._native")]
 pub struct Header(pub cbf::Header);
-
-/// The shape, the type, the compression, the encoding and the digest's state.
-type Storage = (Vec<usize>, &'static str, &'static str, &'static str, &'static str);
 
 #[pymethods]
 impl Header {
@@ -26,7 +25,7 @@ impl Header {
         shape: Vec<usize>,
         full: Option<bool>,
     ) -> Result<Self> {
-        let experiment = experiment::from_python(fields)?;
+        let experiment = experiment::changed(fields)?;
         Ok(Self(match full {
             Some(true) => cbf::Header::full(&experiment, &shape),
             Some(false) => cbf::Header::mini(&experiment),
@@ -38,15 +37,24 @@ impl Header {
         Self(self.0.clone())
     }
 
-    fn storage(&self) -> Option<Storage> {
-        let info = self.0.array()?;
-        Some((
-            info.shape().to_vec(),
-            info.element_type().name(),
-            info.compression().name(),
-            info.encoding().name(),
-            info.digest().name(),
-        ))
+    fn snapshot<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        snapshot::to_python(py, &self.0)
+    }
+
+    #[staticmethod]
+    fn restore(fields: &Bound<'_, PyAny>) -> Result<Self> {
+        snapshot::from_python(fields).map(Self)
+    }
+
+    fn advanced(&self, frames: u64) -> Result<Self> {
+        Ok(Self(self.0.advanced(frames)?))
+    }
+
+    fn storage<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyDict>>> {
+        self.0
+            .array()
+            .map(|info| snapshot::array_to_python(py, ArraySnapshot::of(info)))
+            .transpose()
     }
 
     fn warnings(&self) -> Vec<Finding> {
@@ -89,6 +97,25 @@ impl Header {
 
     fn column(&self, tag: &str) -> Option<Vec<String>> {
         Some(self.0.block().column(tag)?.values().map(|value| value.text().into_owned()).collect())
+    }
+
+    /// Each column of a category, by its name without that. An item beside a loop holds for every row.
+    fn table(&self, category: &str) -> Vec<(String, Vec<Option<String>>)> {
+        let block = self.0.block();
+        let column = |tag: &str| {
+            let (own, name) = tag.strip_prefix('_')?.split_once('.')?;
+            let rows = block.table(category).rows();
+            let values = rows.map(|row| Some(row.get(name)?.text().into_owned()));
+            own.eq_ignore_ascii_case(category).then(|| (name.to_owned(), values.collect()))
+        };
+        block.columns().filter_map(|it| column(&it.tag())).collect()
+    }
+
+    /// Each loop's tags.
+    fn loops(&self) -> Vec<Vec<String>> {
+        let looped: Vec<_> = self.0.block().columns().filter(Column::is_looped).collect();
+        let loops = looped.chunk_by(|left, right| left.first_tag() == right.first_tag());
+        loops.map(|columns| columns.iter().map(|it| it.tag().into_owned()).collect()).collect()
     }
 
     fn set(&mut self, key: &str, value: &str) -> Result<Vec<Finding>> {

@@ -2,27 +2,46 @@
 #![cfg(feature = "extension")]
 
 mod arrays;
+mod conversion;
 mod document;
 mod errors;
 mod experiment;
+mod fields;
 mod header;
+mod image;
+mod jobs;
+mod panel;
 mod reader;
+mod snapshot;
 mod sweep;
+mod sweep_writer;
+mod watch;
 mod writer;
 
 #[pyo3::pymodule(name = "_native")]
 mod native {
     #[pymodule_export]
     use crate::{
-        arrays::mask,
+        conversion::Conversion,
         document::Document,
-        experiment::Panel,
+        experiment::change_experiment,
         header::Header,
-        reader::Reader,
-        sweep::{Frames, Sweep, SweepWriter},
+        image::{convert, crop, draw, exclude, mask, resolution_map, statistics},
+        jobs::{convert_sweep, edit, merge, merge_to, pack},
+        panel::{Panel, restore_panel},
+        reader::{Reader, is_foreign},
+        sweep::{Frames, Sweep},
+        sweep_writer::SweepWriter,
+        watch::Watch,
         writer::Writer,
     };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Runs the `cbf` command, and gives its status.
+    #[pyo3::pyfunction]
+    fn command(arguments: Vec<std::ffi::OsString>) -> u8 {
+        cbf_cli::main(arguments.into_iter())
+    }
 }

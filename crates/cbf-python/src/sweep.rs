@@ -1,16 +1,31 @@
-use crate::arrays::{Inbound, Outbound, inbound, misfit, with_element};
+use crate::arrays::{Inbound, inbound, misfit, with_element};
 use crate::errors::{Finding, Result, findings};
+use crate::header::Header;
+use crate::image;
 use crate::reader::Reader;
-use crate::writer::Writer;
+use crate::watch::Watch;
+use cbf::Monitor;
 use numpy::PyReadwriteArray1;
-use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 use std::ffi::OsString;
+use std::ops::Bound::{Included, Unbounded};
 use std::path::PathBuf;
 use std::sync::Mutex;
 
+/// A run's template, its first and last numbers, those of each gap, its angles, and its files.
+type Run = (OsString, (u64, u64), Vec<(u64, u64)>, Option<(f64, f64)>, Vec<OsString>);
+
 #[pyclass(frozen, module = "cbf_rs._native")]
 pub struct Sweep(cbf::Sweep);
+
+impl Sweep {
+    /// A copy for one call. What the frames have in common is settled first, so that it is kept.
+    pub fn watched(&self, watch: &Watch) -> cbf::Sweep {
+        _ = self.0.info();
+        self.0.clone().monitor(&watch.monitor)
+    }
+}
 
 fn names(sweep: &cbf::Sweep) -> Vec<OsString> {
     sweep.paths().iter().cloned().map(PathBuf::into_os_string).collect()
@@ -48,6 +63,39 @@ impl Sweep {
         names(&cbf::Sweep::from_paths(paths))
     }
 
+    #[staticmethod]
+    fn masters_in(py: Python<'_>, folder: PathBuf) -> Result<Vec<OsString>> {
+        let masters = py.detach(|| cbf::Sweep::masters_in(folder))?;
+        Ok(masters.into_iter().map(PathBuf::into_os_string).collect())
+    }
+
+    fn numbers(&self) -> Vec<Option<u64>> {
+        (0..self.0.len()).map(|index| self.0.number(index)).collect()
+    }
+
+    fn select(&self, first: Option<u64>, last: Option<u64>) -> Result<Self> {
+        Ok(Self(
+            self.0.select((first.map_or(Unbounded, Included), last.map_or(Unbounded, Included)))?,
+        ))
+    }
+
+    fn tidied(&self) -> Self {
+        Self(self.0.tidied())
+    }
+
+    fn whole_files(&self) -> Self {
+        Self(self.0.whole_files())
+    }
+
+    fn runs(&self, py: Python<'_>) -> Vec<Run> {
+        let plain = |run: &cbf::Run| {
+            let gaps = run.gaps().iter().map(|gap| gap.clone().into_inner()).collect();
+            let (template, angles) = (run.template().into(), run.angles_deg().map(Into::into));
+            (template, run.numbers().into_inner(), gaps, angles, names(run.sweep()))
+        };
+        py.detach(|| self.0.runs().iter().map(plain).collect())
+    }
+
     fn warnings(&self) -> Vec<String> {
         self.0.warnings().iter().map(ToString::to_string).collect()
     }
@@ -72,58 +120,78 @@ impl Sweep {
         indices: Vec<usize>,
         mut bytes: PyReadwriteArray1<'_, u8>,
         name: &str,
+        watch: &Watch,
     ) -> Result<Vec<Vec<Finding>>> {
         let bytes = bytes.as_slice_mut().map_err(misfit)?;
         let outcomes = with_element!(name, T => {
             let stack: &mut [T] = bytemuck::try_cast_slice_mut(bytes).map_err(misfit)?;
-            py.detach(|| self.0.read_into(indices, stack))?
+            py.detach(|| self.watched(watch).read_into(indices, stack))?
         });
         outcomes.into_iter().map(|header| Ok(findings(header?.warnings()))).collect()
     }
 
     fn frames(&self, py: Python<'_>) -> Frames {
-        Frames(Mutex::new(py.detach(|| self.0.iter())))
+        let watch = Watch::default();
+        Frames {
+            frames: Mutex::new(py.detach(|| self.watched(&watch).iter())),
+            monitor: watch.monitor,
+        }
+    }
+
+    fn header(&self, py: Python<'_>, index: usize) -> Result<Header> {
+        Ok(Header(py.detach(|| self.0.header(index))?))
+    }
+
+    /// Calls `visit` with each header in order, or with `None` where the watch is told of an error.
+    fn visit_headers(&self, py: Python<'_>, visit: Py<PyAny>, watch: &Watch) -> Result {
+        py.detach(|| {
+            let sweep = self.0.clone().monitor(&watch.monitor);
+            for header in watch.follow(&sweep, sweep.headers(), cbf::Header::warnings) {
+                let header = header?.map(Header);
+                Python::attach(|py| visit.call1(py, (header,)).map(drop))?;
+            }
+            Ok(())
+        })
+    }
+
+    /// The watch is told what is wrong with each frame.
+    fn verify(&self, py: Python<'_>, watch: &Watch) -> Result {
+        py.detach(|| {
+            let sweep = self.watched(watch);
+            Ok(watch
+                .follow(&sweep, sweep.verify(), Vec::as_slice)
+                .try_for_each(|it| it.map(drop))?)
+        })
+    }
+
+    fn validate(&self, py: Python<'_>, watch: &Watch) -> Result<Vec<(bool, Vec<Finding>)>> {
+        let plain = |report: cbf::Result<cbf::Report>| {
+            report.map(|it| (it.complies(), findings(it.findings())))
+        };
+        Ok(py.detach(|| self.watched(watch).validate().map(plain).collect::<cbf::Result<_>>())?)
+    }
+
+    fn statistics<'py>(&self, py: Python<'py>, watch: &Watch) -> Result<Bound<'py, PyDict>> {
+        Ok(image::figures(py, py.detach(|| self.watched(watch).statistics())?)?)
     }
 }
 
 #[pyclass(frozen, module = "cbf_rs._native")]
-pub struct Frames(Mutex<cbf::Frames>);
+pub struct Frames {
+    frames: Mutex<cbf::Frames>,
+    monitor: Monitor,
+}
+
+/// Dropping the frames waits for their threads, which would otherwise finish their batches.
+impl Drop for Frames {
+    fn drop(&mut self) {
+        self.monitor.stop();
+    }
+}
 
 #[pymethods]
 impl Frames {
     fn next<'py>(&self, py: Python<'py>) -> Result<Option<Inbound<'py>>> {
-        py.detach(|| self.0.lock().ok()?.next()).map(|image| inbound(py, image?)).transpose()
-    }
-}
-
-#[pyclass(frozen, module = "cbf_rs._native")]
-pub struct SweepWriter(Mutex<cbf::SweepWriter>);
-
-impl SweepWriter {
-    fn with<R: Send>(
-        &self,
-        py: Python<'_>,
-        work: impl FnOnce(&mut cbf::SweepWriter) -> cbf::Result<R> + Send,
-    ) -> Result<R> {
-        let outcome = py.detach(|| self.0.lock().ok().map(|mut writer| work(&mut writer)));
-        Ok(outcome.ok_or_else(|| PyRuntimeError::new_err("an earlier call failed half-way"))??)
-    }
-}
-
-#[pymethods]
-impl SweepWriter {
-    #[new]
-    fn new(template: PathBuf, writer: &Writer, first_number: u64, threads: usize) -> Result<Self> {
-        let numbered = cbf::SweepWriter::new(template)?.first_number(first_number);
-        Ok(Self(Mutex::new(numbered.writer(writer.0.clone()).threads(threads))))
-    }
-
-    fn push(&self, py: Python<'_>, array: Outbound<'_>) -> Result<OsString> {
-        let view = array.view()?;
-        self.with(py, |writer| writer.push(view)).map(PathBuf::into_os_string)
-    }
-
-    fn flush(&self, py: Python<'_>) -> Result {
-        self.with(py, cbf::SweepWriter::flush)
+        py.detach(|| self.frames.lock().ok()?.next()).map(|image| inbound(py, image?)).transpose()
     }
 }

@@ -1,6 +1,7 @@
 use crate::arrays::Outbound;
-use crate::errors::{Result, unknown};
-use cbf::{Compression, Encoding};
+use crate::errors::{Finding, Result, chosen, findings, unknown};
+use crate::watch::Watch;
+use cbf::{Compression, ElementType, Encoding, WordOrder};
 use pyo3::prelude::*;
 use std::path::PathBuf;
 
@@ -10,12 +11,18 @@ pub struct Writer(pub cbf::Writer);
 #[pymethods]
 impl Writer {
     #[new]
+    #[pyo3(signature = (
+        *, compression = None, encoding = None, digest = true, flat = None, uncorrelated_sections = None,
+        padding = None, specification_order = false
+    ))]
     fn new(
         compression: Option<&str>,
         encoding: Option<&str>,
         digest: bool,
         flat: Option<bool>,
-        uncorrelated: Option<bool>,
+        uncorrelated_sections: Option<bool>,
+        padding: Option<u16>,
+        specification_order: bool,
     ) -> Result<Self> {
         let mut writer = cbf::Writer::new().digest(digest);
         if let Some(name) = compression {
@@ -32,7 +39,23 @@ impl Writer {
             );
         }
         writer = flat.into_iter().fold(writer, cbf::Writer::flat);
-        Ok(Self(uncorrelated.into_iter().fold(writer, cbf::Writer::uncorrelated_sections)))
+        writer = uncorrelated_sections.into_iter().fold(writer, cbf::Writer::uncorrelated_sections);
+        writer = padding.into_iter().fold(writer, cbf::Writer::padding);
+        Ok(Self(if specification_order {
+            writer.word_order(WordOrder::Specification)
+        } else {
+            writer
+        }))
+    }
+
+    fn watched(&self, watch: &Watch) -> Self {
+        Self(self.0.clone().monitor(&watch.monitor))
+    }
+
+    /// What other programs will make of pixels of this type.
+    fn notes(&self, element_type: &str) -> Result<Vec<Finding>> {
+        let of = chosen("element type", element_type, ElementType::ALL, ElementType::name)?;
+        Ok(findings(&self.0.notes(of, None)))
     }
 
     /// With no path, it gives the file.

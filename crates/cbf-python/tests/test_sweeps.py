@@ -1,4 +1,6 @@
+import os
 import pickle
+import tracemalloc
 
 import dask.array
 import numpy as np
@@ -96,3 +98,15 @@ def test_two_runs_in_a_folder_are_pointed_out(template):
     cbf_rs.write(template.parent / "other_1.cbf", STACK[0])
     with pytest.warns(UserWarning, match="other_#.cbf.*run_#.cbf"):
         assert len(cbf_rs.Sweep(template.parent)) == 41
+
+
+def test_some_pixels_of_every_frame_take_little_memory(tmp_path):
+    cbf_rs.write(tmp_path / "frame", np.arange(250_000, dtype="i4").reshape(500, 500))
+    for number in range(400):
+        os.link(tmp_path / "frame", tmp_path / f"run_{number}.cbf")
+    sweep = cbf_rs.Sweep(tmp_path / "run_#.cbf")
+    tracemalloc.start()
+    series = sweep[:, [1, 2], 5]
+    most = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert series.tolist() == [[505, 1005]] * 400 and most < 100 * 1_000_000

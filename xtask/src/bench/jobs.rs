@@ -1,6 +1,6 @@
 //! What is timed. All of it goes through the public API, on one thread unless it says otherwise.
 
-use super::inputs::{Inputs, SWEEP_FRAMES};
+use super::inputs::{Inputs, SWEEP_FRAMES, Specimen};
 use super::report::Row;
 use super::timer::{Timer, Written, best};
 use super::{commands, eiger};
@@ -247,10 +247,24 @@ fn fronts(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
             goal,
         )
     };
-    Ok(vec![
+    let under_fabio = |work: String, file: &Path, goal| {
+        let time = |library| timer.python(&format!("{library}.open"), 5, file);
+        Row::new(work, time("cbf_rs")).beside("fabio alone", time("fabio"), goal)
+    };
+    let mut rows = vec![
         in_python("Python, 6M, `read`", "read", 4.0),
         in_python("Python, 6M, `read`, digest checked, two threads", "checked", 1.5),
+        under_fabio("`fabio.open`, 6M, digest checked, two threads".into(), &inputs.frame, None),
+    ];
+    for Specimen { name, folder, .. } in
+        inputs.specimens.iter().filter(|it| it.is_wrapped && it.has_goals)
+    {
+        let work = format!("`fabio.open`, {name} in bzip2, digest checked, two threads");
+        rows.push(under_fabio(work, &folder.join("frame.cbf.bz2"), Some(2.5)));
+    }
+    rows.extend([
         in_c("C, 6M, reading", 0, 8.0),
         in_c("C, 6M, reading, digest checked, two threads", 1, 2.5),
-    ])
+    ]);
+    Ok(rows)
 }

@@ -11,8 +11,7 @@ use cbf::{Document, Sweep};
 impl HeaderCommand {
     pub(super) fn edit(&self, sweep: &Sweep, reading: &Reading) -> Outcome {
         let is_one_file = self.is_one_file();
-        let target =
-            self.output.as_ref().map(|path| self.care.target(path, !is_one_file)).transpose()?;
+        let target = self.output.as_ref().map(|path| self.care.target(path, !is_one_file));
         let is_piped = target
             .as_ref()
             .map_or(is_standard_stream(&self.paths[0]), |it| it.is_standard_output());

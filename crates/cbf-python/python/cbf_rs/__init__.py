@@ -2,9 +2,11 @@
 
 ``read`` and ``write`` handle one image, ``open`` a file of many arrays, and ``Sweep`` a data set.
 Sound pixels are delivered whatever else is wrong with a file, with a ``FileWarning`` for each
-departure. Doubtful pixels raise an ``Error``. The GIL is released while files are worked on.
+departure. Doubtful pixels raise an ``Error``. The GIL is released while files are worked on, and
+Ctrl-C stops a long call. ``cbf_rs.fabio.register()`` makes fabio read through this package.
 """
 
+from . import fabio as fabio
 from ._document import Document, edit_header, open
 from ._errors import (
     DigestError,
@@ -20,13 +22,17 @@ from ._errors import (
     UsageError,
 )
 from ._experiment import Experiment, GoniometerAxis, Scan
-from ._header import Header
-from ._image import Image, PixelState, Report, read, read_header, validate, write
+from ._files import read, read_header, validate, write
+from ._header import Header, Storage
+from ._image import Image, PixelState, Report, Statistics
+from ._jobs import pack, unpack
 from ._native import VERSION, Panel
-from ._options import Limits
-from ._sweep import Sweep, SweepWriter
+from ._options import Limits, Picture
+from ._sweep import Run, Sweep
+from ._sweep_writer import SweepWriter
 
 __version__ = VERSION
+# `fabio` is left out, so that `import *` does not hide fabio itself.
 __all__ = [
     "DigestError",
     "Document",
@@ -44,17 +50,23 @@ __all__ = [
     "MalformedError",
     "NoArrayError",
     "Panel",
+    "Picture",
     "PixelState",
     "Report",
+    "Run",
     "Scan",
+    "Statistics",
+    "Storage",
     "Sweep",
     "SweepWriter",
     "UnsupportedError",
     "UsageError",
     "edit_header",
     "open",
+    "pack",
     "read",
     "read_header",
+    "unpack",
     "validate",
     "write",
 ]

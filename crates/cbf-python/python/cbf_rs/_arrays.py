@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _native
-from ._errors import UnsupportedError
+from ._errors import UnsupportedError, UsageError
 
 Array = NDArray[Any]
+Region = tuple[slice, slice]
 Outbound = tuple[NDArray[np.uint8], str, tuple[int, ...], _native.Header | None]
 
 DTYPES: dict[str, np.dtype[Any]] = {
@@ -30,9 +31,45 @@ def type_name(dtype: DTypeLike) -> str:
     raise UnsupportedError(f"CBF has no element type for {given}; it has {choices}")
 
 
-def outbound(array: ArrayLike, header: _native.Header | None = None) -> Outbound:
-    """An array as bytes, copied only if it is strided, misaligned or byte-swapped."""
+def as_array(given: ArrayLike) -> Array:
+    """An array that keeps any mask, also of the frames in a list."""
+    if isinstance(given, list | tuple) and any(map(_is_masked_array, given)):
+        return np.ma.stack(given)
+    array = np.asanyarray(given)
+    return array if _is_masked_array(array) else np.asarray(array)
+
+
+def _is_masked_array(given: object) -> bool:
+    # Naming `np.ma` imports it, which plain arrays need not wait for.
+    return type(given) is not np.ndarray and hasattr(given, "filled") and np.ma.isMaskedArray(given)
+
+
+def has_masked_pixels(array: Array) -> bool:
+    return _is_masked_array(array) and bool(np.ma.is_masked(array))
+
+
+def unmasked(array: ArrayLike, header: _native.Header | None = None) -> Outbound:
+    """An array's values as bytes, copied only if it is strided, misaligned or byte-swapped."""
     given = np.asarray(array)
     name = type_name(given.dtype)
     plain = np.require(given, DTYPES[name], ["C", "A"])
     return plain.reshape(-1).view(np.uint8), name, plain.shape, header
+
+
+def outbound(array: ArrayLike, header: _native.Header | None = None) -> Outbound:
+    """As ``unmasked``, with masked pixels marked in a copy, whose header tells the marks."""
+    given = as_array(array)
+    if not has_masked_pixels(given):
+        return unmasked(given, header)
+    excluded = np.ascontiguousarray(np.ma.getmaskarray(given)).reshape(-1)
+    flat, name, shape, marked = _native.exclude(unmasked(given, header), excluded)
+    return flat.view(np.uint8), name, tuple(shape), marked
+
+
+def bounds(region: Region, shape: tuple[int, ...]) -> tuple[tuple[int, int], tuple[int, int]]:
+    """The start and the end of the rows, and those of the columns."""
+    is_pair = isinstance(region, tuple) and [type(part) for part in region] == [slice, slice]
+    if not is_pair or len(shape) < 2 or any(part.step not in (None, 1) for part in region):
+        raise UsageError("a region is an image's rows and columns, as in np.s_[10:20, 30:40]")
+    rows, columns = region
+    return rows.indices(shape[-2])[:2], columns.indices(shape[-1])[:2]

@@ -7,16 +7,18 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import outbound
+from ._arrays import as_array, has_masked_pixels, outbound, unmasked
+from ._calls import reading, size_of, writing
+from ._conversion import warn_of_type
 from ._errors import Finding, NoArrayError, warn
 from ._experiment import Experiment, Origin, to_engine
-from ._header import Header, as_text
+from ._header import Header, as_text, edits
 from ._image import Image, arrived
 from ._options import Digest, Limits, Path, Source, Target, deliver, path_of, reader, resolve
 
 
 def _stored_as(compression: str | None) -> _native.Writer:
-    return _native.Writer(compression, None, True, None, None)
+    return _native.Writer(compression=compression)
 
 
 class Document:
@@ -25,6 +27,7 @@ class Document:
     def __init__(self) -> None:
         self._engine = _native.Document()
         self._name: str | None = None
+        self._size: float = 0
 
     @classmethod
     def of_panels(
@@ -36,10 +39,14 @@ class Document:
         compression: str | None = None,
     ) -> "Document":
         """One frame with an array for each panel: the form in which dxtbx reads several panels."""
-        document = cls()
+        document, panels = cls(), list(map(as_array, arrays))
         document._engine = _native.Document.of_panels(
-            to_engine(experiment, 0, origin), list(map(outbound, arrays)), _stored_as(compression)
+            to_engine(experiment, 0, origin), list(map(unmasked, panels)), _stored_as(compression)
         )
+        document._size = sum(panel.nbytes for panel in panels)
+        for place, panel in enumerate(panels):
+            if has_masked_pixels(panel):
+                document._put(place, panel, Header._of(document._engine.header(place)).compression)
         return document
 
     def __len__(self) -> int:
@@ -52,11 +59,25 @@ class Document:
         return place + len(self) if place < 0 else place
 
     def __getitem__(self, index: int) -> Image:
-        return arrived(*self._engine.decode(self._place(index)), self._name)
+        place = self._place(index)
+        return arrived(*reading(self._size, lambda: self._engine.decode(place)), self._name)
 
     def __setitem__(self, index: int, array: ArrayLike) -> None:
         """Put other pixels in an array's place. It keeps its ids."""
-        self._engine.replace(self._place(index), outbound(array), _stored_as(None))
+        self._put(self._place(index), array, None)
+
+    def _put(self, place: int, array: ArrayLike, compression: str | None) -> None:
+        """The header gets what it needs to tell the marks of masked pixels."""
+        data, writer = as_array(array), _stored_as(compression)
+        old = self._engine.header(place) if has_masked_pixels(data) else None
+        pixels = outbound(data, old)
+        warn_of_type(writer, data)
+        writing(data.nbytes, writer, lambda own: self._engine.replace(place, pixels, own))
+        self._size += data.nbytes
+        if old is not None and (new := pixels[-1]) is not None:
+            for field in ("markers", "undefined_value"):
+                if new.text(field) != old.text(field):
+                    self.set(field, new.text(field), place)
 
     def __delitem__(self, index: int) -> None:
         self._engine.remove(self._place(index))
@@ -88,7 +109,8 @@ class Document:
 
     def read_all(self) -> list[Image]:
         """Decode every array, in parallel."""
-        return [arrived(*decoded, self._name) for decoded in self._engine.decode_all()]
+        every = reading(self._size, self._engine.decode_all)
+        return [arrived(*decoded, self._name) for decoded in every]
 
     def header(self, index: int | None = None) -> Header:
         """A copy of an array's header: by default the first array's, or else the first block's."""
@@ -112,6 +134,11 @@ class Document:
         """Set a field, a keyword or a tag in the header of the array at ``index``."""
         warn(self._name, self._engine.set(self._place(index), key, as_text(value)))
 
+    def set_in_frame(self, key: str, value: Any, index: int) -> None:
+        """As ``set``, for the frame at this place, which need not have an array."""
+        place = range(self.frame_count)[index]
+        warn(self._name, self._engine.set_in_frame(place, key, as_text(value)))
+
     def add(
         self,
         array: ArrayLike,
@@ -121,7 +148,15 @@ class Document:
         compression: str | None = None,
     ) -> None:
         """Add an array, or fill a template's empty row of this id. A new block is made."""
-        self._engine.add(block, array_id, outbound(array), _stored_as(compression))
+        data, writer = as_array(array), _stored_as(compression)
+        pixels, before = outbound(data), self.ids if has_masked_pixels(data) else None
+        warn_of_type(writer, data)
+        writing(data.nbytes, writer, lambda own: self._engine.add(block, array_id, pixels, own))
+        self._size += data.nbytes
+        if before is not None:
+            # Only now has it a header, which decides the marks.
+            changed = (old != new for old, new in zip([*before, None], self.ids, strict=True))
+            self._put(list(changed).index(True), data, compression)
 
     def write(
         self,
@@ -135,8 +170,9 @@ class Document:
 
         With ``verbatim``, nothing is repaired and no array is decoded or checked.
         """
-        writer = _native.Writer(compression, encoding, True, None, None)
-        content, findings = self._engine.write(path_of(path), writer, verbatim)
+        writer, name = _native.Writer(compression=compression, encoding=encoding), path_of(path)
+        size = max(self._size, size_of(name))
+        content, findings = writing(size, writer, lambda it: self._engine.write(name, it, verbatim))
         warn(self._name, findings)
         deliver(path, content)
 
@@ -150,9 +186,13 @@ def open(
     limits: Limits | None = None,
 ) -> Document:
     """Read a whole file, with the options of ``read``. Its arrays are decoded on demand."""
-    document = Document()
-    document._engine = reader(digest, strict, threads, limits).open(resolve(source))
-    document._name = path_of(source)
+    document, engine, resolved = (
+        Document(),
+        reader(digest, strict, threads, limits),
+        resolve(source),
+    )
+    document._name, document._size = path_of(source), size_of(resolved)
+    document._engine = reading(document._size, lambda: engine.open(resolved))
     warn(document._name, document._engine.warnings())
     return document
 
@@ -160,6 +200,6 @@ def open(
 def edit_header(path: Path, values: Mapping[str, Any], *, output: Target | None = None) -> None:
     """Set fields, keywords and tags, in place or in ``output``. Nothing else changes."""
     document = open(path)
-    for key, value in values.items():
+    for key, value in edits(values, lambda: Header._of(document._engine.header(None))):
         document.set(key, value)
     document.write(path if output is None else output, verbatim=True)

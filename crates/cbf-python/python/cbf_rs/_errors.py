@@ -17,7 +17,11 @@ class Error(Exception):
     offset: int | None = None
 
     def __str__(self) -> str:
-        return str(self.args[-1])
+        return str(self.args[-1]) if self.args else ""
+
+    def __repr__(self) -> str:
+        public = next(kind for kind in type(self).__mro__ if not kind.__name__.startswith("_"))
+        return f"{public.__name__}({str(self)!r})"
 
 
 class FileError(Error, OSError):

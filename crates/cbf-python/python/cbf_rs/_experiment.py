@@ -1,9 +1,12 @@
 """What a header means."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta, timezone
 from typing import Any, Literal, NamedTuple
 
+from . import _native, _pyfai
+from ._arrays import Region, bounds
+from ._errors import UnsupportedError, UsageError
 from ._native import Panel
 
 Origin = Literal["corner", "center"]
@@ -33,7 +36,7 @@ class Scan:
     angle_range_deg: float | None
 
 
-@dataclass(kw_only=True)
+@dataclass(kw_only=True, repr=False)
 class Experiment:
     """What a file says of one frame. ``None`` means that it does not say.
 
@@ -77,6 +80,57 @@ class Experiment:
     panels: list[Panel] = field(default_factory=list)
     geometry_error: str | None = None
     flags: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        every = {name: repr(value) for name, value in vars(self).items()}
+        texts = {name: text for name, text in every.items() if text not in ("None", "[]")}
+        if len(self.panels) > 2:
+            texts["panels"] = f"<{len(self.panels)} panels>"
+        return f"Experiment({', '.join(f'{name}={text}' for name, text in texts.items())})"
+
+    def _changed(
+        self,
+        frames_later: int = 0,
+        origin: Origin | None = None,
+        crop: tuple[tuple[int, int], tuple[int, int]] | None = None,
+    ) -> "Experiment":
+        fields = _native.change_experiment(to_engine(self, frames_later, origin), crop)
+        changed = from_engine(fields)
+        return replace(changed, flags=list(self.flags), geometry_error=self.geometry_error)
+
+    def advanced(self, frames: int) -> "Experiment":
+        """The experiment so many frames later: the angle, the time and the number move on."""
+        return self._changed(frames_later=frames)
+
+    def with_origin(self, origin: Origin) -> "Experiment":
+        """The same pixels in the same places, counted from the first's corner or its centre."""
+        return self._changed(origin=origin)
+
+    def cropped(self, region: Region) -> "Experiment":
+        """The experiment of some rows and columns of its one panel, as ``np.s_[10:20, 30:40]``."""
+        if not self.panels:
+            raise UsageError("the experiment has no panel to crop")
+        (top, bottom), (left, right) = bounds(region, self.panels[0].size_px[::-1])
+        if bottom <= top or right <= left:
+            raise UsageError("the region is empty")
+        return self._changed(crop=((left, top), (right - left, bottom - top)))
+
+    def to_pyfai(self, panel: int | None = None) -> Any:
+        """A pyFAI ``AzimuthalIntegrator`` with the same scattering angle at each pixel.
+
+        Of several panels it is for the one at the place ``panel``, and takes ``Panel.pixels``.
+        A distance, a beam centre or a pixel size that has been changed here counts.
+        """
+        panels = self.with_origin("corner").panels
+        if not panels or any(it.distance_mm == 0 or not it.source_direction for it in panels):
+            reason = self.geometry_error or "it needs a distance, a beam centre and a pixel size"
+            raise UnsupportedError(f"the experiment does not place the detector: {reason}")
+        if panel is None and (len(panels) > 1 or not panels[0]._is_in_array_order()):
+            raise UsageError(
+                f"the pixels lie in sections: name one of the {len(panels)} panels, as in "
+                "to_pyfai(panel=0), and integrate its pixels(data)"
+            )
+        return _pyfai.integrator(panels[panel or 0], self.wavelength_angstrom)
 
 
 def _time(parts: tuple[Any, ...] | None) -> datetime | None:

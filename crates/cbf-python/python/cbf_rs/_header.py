@@ -1,15 +1,21 @@
 """A header as a mapping."""
 
-from collections.abc import Iterator, Mapping, MutableMapping
+from collections.abc import Callable, Iterator, Mapping, MutableMapping
+from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 
-from . import _native
+from . import _display, _native
 from ._arrays import DTYPES
 from ._errors import Finding, UsageError, warn
 from ._experiment import Experiment, Origin, Scan, from_engine, scan_from_engine, to_engine
+
+_LOOPS_ARE_LOST = (
+    "a dict has only one row of each loop, so the description of the axes is lost; "
+    "give the Header itself, or header | {key: value}"
+)
 
 
 def as_text(value: object) -> str:
@@ -17,6 +23,35 @@ def as_text(value: object) -> str:
     if isinstance(value, tuple | list | np.ndarray):
         return ", ".join(map(str, value))
     return value.isoformat() if isinstance(value, datetime) else str(value)
+
+
+def edits(values: Mapping[str, Any], now: Callable[[], "Header"]) -> Iterator[tuple[str, Any]]:
+    """The values to set, each before the next is asked for. ``now`` gives the header so far.
+
+    The dict of a header says most things twice: by a keyword, and in the detector header's text or
+    a tag. So the tags are set first, and then only the keywords that differ from them.
+    """
+    if not any(key.lower().startswith("_array_data.header_content") for key in values):
+        yield from values.items()
+        return
+    for are_tags in (True, False):
+        header = now()
+        own = [(key, value) for key, value in values.items() if key.startswith("_") == are_tags]
+        yield from [(key, value) for key, value in own if not header._says(key, value)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Storage:
+    """How a file holds an array. ``decreasing`` is, for each axis, whether its index runs down."""
+
+    array_id: str | None
+    binary_id: int | None
+    stored_bytes: int | None
+    padding: int
+    big_endian: bool
+    flat: bool
+    uncorrelated_sections: bool
+    decreasing: list[bool]
 
 
 class Header(MutableMapping[str, Any]):
@@ -40,6 +75,18 @@ class Header(MutableMapping[str, Any]):
                 self._engine.set_detector_header(values)
         elif not isinstance(values, Header):
             self.update(values)
+
+    @classmethod
+    def describing(
+        cls,
+        experiment: Experiment,
+        shape: tuple[int, ...],
+        *,
+        full: bool | None = None,
+        origin: Origin | None = None,
+    ) -> "Header":
+        """The header that ``write`` makes of an experiment, for an array of this shape."""
+        return _described(to_engine(experiment, 0, origin), shape, full)
 
     @classmethod
     def _of(cls, engine: _native.Header) -> "Header":
@@ -68,6 +115,27 @@ class Header(MutableMapping[str, Any]):
             raise KeyError(key)
         return default[0]
 
+    def _says(self, key: str, value: Any) -> bool:
+        return key in self and as_text(value) in (as_text(self[key]), self.text(key))
+
+    def update(self, values: Any = (), /, **more: Any) -> None:
+        """Set these values. A keyword wins over the same one in a detector header's text."""
+        given = dict(values, **more)
+        if "_axis.id" in map(str.lower, given) and "_axis.id" not in self:
+            warn(None, [_LOOPS_ARE_LOST])
+        for key, value in edits(given, lambda: self):
+            self[key] = value
+
+    def __or__(self, values: Mapping[str, Any]) -> "Header":
+        """A copy with these values set. Unlike a dict, it keeps every row of a full description."""
+        edited = self.copy()
+        edited.update(values)
+        return edited
+
+    def __ior__(self, values: Mapping[str, Any]) -> "Header":
+        self.update(values)
+        return self
+
     def __iter__(self) -> Iterator[str]:
         return iter(dict.fromkeys(self._engine.keys()))
 
@@ -75,7 +143,34 @@ class Header(MutableMapping[str, Any]):
         return len(set(self._engine.keys()))
 
     def __repr__(self) -> str:
-        return f"<Header of {len(self)} keywords and tags>"
+        facts = [f"{len(self)} keywords and tags", *_display.outline(self.experiment)]
+        return f"<Header of {', '.join(facts)}>"
+
+    def _repr_html_(self) -> str:
+        loops = {tuple(tags): self._rows(tags) for tags in self._engine.loops()}
+        loops = {tags: rows for tags, rows in loops.items() if len(rows) > 1}
+        looped = {tag for tags in loops for tag in tags}
+        items = [(key, self._engine.text(key) or "") for key in self if key not in looped]
+        tables = (_display.table(tags, rows, _display.MOST_ROWS) for tags, rows in loops.items())
+        return _display.table(("Key", "Value"), items) + "".join(tables)
+
+    def _rows(self, tags: list[str]) -> list[tuple[str, ...]]:
+        return list(zip(*map(self.column, tags), strict=False))
+
+    def _contents(self) -> dict[str, object]:
+        return {key.lower(): self._engine.column(key) or self._engine.text(key) for key in self}
+
+    def __eq__(self, other: object) -> bool:
+        """Two headers are equal if they have the same keys and values, in every row."""
+        if isinstance(other, Header):
+            return self._contents() == other._contents()
+        return super().__eq__(other)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self._engine.snapshot()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._engine = _native.Header.restore(state)
 
     def copy(self) -> "Header":
         """A header that can be edited apart from this one."""
@@ -100,6 +195,20 @@ class Header(MutableMapping[str, Any]):
             raise KeyError(tag)
         return values
 
+    def table(self, category: str) -> dict[str, list[str | None]]:
+        """The columns of a category such as ``"_axis"``, by their short names: ready for pandas.
+
+        Values are text, as for ``column``. ``None`` is where a column is shorter than the others.
+        """
+        columns = dict(self._engine.table(category.removeprefix("_").removesuffix(".")))
+        if not columns:
+            raise KeyError(category)
+        return columns
+
+    def advanced(self, frames: int) -> "Header":
+        """The header so many frames later: the angles, the time and the number move on."""
+        return Header._of(self._engine.advanced(frames))
+
     @property
     def detector_header(self) -> str:
         """The lines of the detector header."""
@@ -120,33 +229,52 @@ class Header(MutableMapping[str, Any]):
         """What was wrong with the file."""
         return [Finding(*fields) for fields in self._engine.warnings()]
 
+    def _stored(self, name: str) -> str | None:
+        storage = self._engine.storage()
+        return None if storage is None else str(storage[name])
+
     @property
     def shape(self) -> tuple[int, ...] | None:
         """The shape of the array that the header was read with."""
-        return (storage := self._engine.storage()) and tuple(storage[0])
+        storage = self._engine.storage()
+        return None if storage is None else tuple(storage["shape"])
 
     @property
     def dtype(self) -> np.dtype[Any] | None:
         """The type of that array."""
-        return (storage := self._engine.storage()) and DTYPES[storage[1]]
+        return DTYPES.get(self._stored("element_type") or "")
 
     @property
     def compression(self) -> str | None:
         """How that array was compressed."""
-        return (storage := self._engine.storage()) and storage[2]
+        return self._stored("compression")
 
     @property
     def encoding(self) -> str | None:
         """Its transfer encoding."""
-        return (storage := self._engine.storage()) and storage[3]
+        return self._stored("encoding")
 
     @property
     def digest(self) -> str | None:
         """The state of its digest: "verified", "mismatch", "unchecked" or "absent"."""
-        return (storage := self._engine.storage()) and storage[4]
+        return self._stored("digest")
+
+    @property
+    def storage(self) -> Storage | None:
+        """The rest of how that array was stored."""
+        found = self._engine.storage()
+        if found is None:
+            return None
+        return Storage(**{field.name: found[field.name] for field in fields(Storage)})
 
 
 HeaderLike = Mapping[str, Any] | str
+
+
+def _described(values: dict[str, Any], shape: tuple[int, ...], full: bool | None) -> Header:
+    engine = _native.Header.describing(values, shape, full)
+    warn(None, engine.warnings())
+    return Header._of(engine)
 
 
 def for_writing(
@@ -166,8 +294,6 @@ def for_writing(
         raise UsageError(
             "give a whole header or an experiment; a dict of values can go with either"
         )
-    fields = to_engine(experiment, frames_later, origin)
-    made = Header._of(_native.Header.describing(fields, shape, full))
-    warn(None, made._engine.warnings())
+    made = _described(to_engine(experiment, frames_later, origin), shape, full)
     made.update(header or {})
     return made._engine

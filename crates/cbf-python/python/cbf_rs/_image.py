@@ -1,17 +1,35 @@
-"""One image in, one image out."""
+"""What is had from one file: an image, its figures, and a report."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import DTypeLike, NDArray
 
-from . import _native, _spare
-from ._arrays import DTYPES, Array, outbound
-from ._errors import Finding, warn
-from ._experiment import Experiment, Origin
-from ._header import Header, HeaderLike, for_writing
-from ._options import Digest, Limits, Source, Target, deliver, path_of, reader, resolve
+from . import _display, _native
+from ._arrays import (
+    DTYPES,
+    Array,
+    Outbound,
+    Region,
+    bounds,
+    has_masked_pixels,
+    outbound,
+    type_name,
+    unmasked,
+)
+from ._calls import reading
+from ._errors import Finding, RawFinding, warn
+from ._experiment import Experiment
+from ._header import Header
+from ._options import Picture
+
+T = TypeVar("T")
+# The most dots along a side of a notebook's picture.
+_NOTEBOOK_DOTS = 900
 
 
 class PixelState(IntEnum):
@@ -25,9 +43,28 @@ class PixelState(IntEnum):
     UNDERLOADED = 5
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, kw_only=True)
+class Statistics:
+    """The valid pixels in figures, and the others in counts."""
+
+    valid: int
+    gaps: int
+    bad: int
+    undefined: int
+    overloaded: int
+    underloaded: int
+    min: float | None
+    max: float | None
+    mean: float | None
+    sum: float
+
+
+@dataclass(eq=False, repr=False)
 class Image:
-    """An array of the stored type, slowest axis first, with its header."""
+    """An array of the stored type, slowest axis first, with its header.
+
+    Two are equal if their pixels, types, states and headers are. As a key, each is only itself.
+    """
 
     data: Array
     header: Header
@@ -39,7 +76,79 @@ class Image:
 
     def mask(self) -> NDArray[np.uint8]:
         """The ``PixelState`` of each pixel, so 0 where it is a measurement."""
-        return _native.mask(outbound(self.data, self.header._engine)).reshape(self.data.shape)
+        states = self._ask(_native.mask, self._values()).reshape(self.data.shape)
+        if has_masked_pixels(self.data):
+            states[np.ma.getmaskarray(self.data) & (states == PixelState.VALID)] = PixelState.BAD
+        return states
+
+    def masked(self) -> "np.ma.MaskedArray[Any, Any]":
+        """The same pixels, with all masked that are not valid."""
+        return np.ma.MaskedArray(self.data, self.mask() != PixelState.VALID)
+
+    def statistics(self) -> Statistics:
+        """The figures of the valid pixels."""
+        return Statistics(**self._ask(_native.statistics, self._marked()))
+
+    def resolution_map(self) -> NDArray[np.float64]:
+        """The resolution in angstroms at each pixel, and NaN at one that no panel has."""
+        return self._ask(_native.resolution_map, self._values()).reshape(self.data.shape)
+
+    def crop(self, region: Region) -> "Image":
+        """Some rows and columns, as ``np.s_[10:20, 30:40]``. The geometry moves with them."""
+        rectangle = bounds(region, self.data.shape)
+        return self._made(*self._ask(_native.crop, self._marked(), rectangle))
+
+    def astype(self, dtype: DTypeLike, *, clamp: bool = False) -> "Image":
+        """The image in another type, with that type's markers for gaps and bad pixels.
+
+        It is an error if a count would change, unless ``clamp`` asks for the nearest value.
+        """
+        return self._made(*self._ask(_native.convert, self._marked(), type_name(dtype), clamp))
+
+    def png(self, picture: Picture | None = None) -> bytes:
+        """A picture to be judged by eye: gaps are pale blue, bad pixels blue and overloads red."""
+        return self._ask(_native.draw, self._marked(), picture or Picture())
+
+    def _ask(self, function: Callable[..., T], *arguments: object) -> T:
+        return reading(self.data.nbytes, lambda: function(*arguments))
+
+    def _values(self) -> Outbound:
+        return unmasked(self.data, self.header._engine)
+
+    def _marked(self) -> Outbound:
+        return outbound(self.data, self.header._engine)
+
+    def _made(self, flat: Array, of: str, shape: list[int], engine: _native.Header) -> "Image":
+        """An image that was made from this one. Only the new warnings are issued."""
+        warn(None, engine.warnings()[len(self.header.warnings) :])
+        return _assembled(flat, of, shape, engine)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Image):
+            return NotImplemented
+        return (
+            self.data.dtype == other.data.dtype
+            and self.header == other.header
+            and np.array_equal(self.data, other.data, equal_nan=self.data.dtype.kind in "fc")
+            and np.array_equal(self.mask(), other.mask())
+        )
+
+    __hash__ = object.__hash__
+
+    def __repr__(self) -> str:
+        facts = [f"shape {self.data.shape}", str(self.data.dtype)]
+        return f"<Image of {', '.join(facts + _display.outline(self.experiment))}>"
+
+    def _repr_png_(self) -> bytes | None:
+        if self.data.ndim < 2 or not self.data.size:
+            return None
+        columns = self.data.shape[-1]
+        longest = max(columns, self.data.size // columns)
+        return self.png(Picture(binning=math.ceil(longest / _NOTEBOOK_DOTS)))
+
+
+def _assembled(flat: Array, of: str, shape: list[int], engine: _native.Header) -> Image:
+    return Image(flat.view(DTYPES[of]).reshape(shape), Header._of(engine))
 
 
 def arrived(
@@ -47,69 +156,7 @@ def arrived(
 ) -> Image:
     """The image that the engine has decoded. Its warnings are issued."""
     warn(name, engine.warnings())
-    return Image(flat.view(DTYPES[of]).reshape(shape), Header._of(engine))
-
-
-def read(
-    source: Source,
-    digest: Digest = "verify",
-    *,
-    strict: bool = False,
-    threads: int = 0,
-    limits: Limits | None = None,
-) -> Image:
-    """Read the first array of a path, of bytes or of a binary file object.
-
-    gzip and bzip2 are unwrapped. ``digest="warn"`` salvages damaged pixels, and ``"skip"`` is
-    several times faster. ``strict`` makes every warning an error. ``threads=0`` allows all cores.
-    """
-    engine, resolved = reader(digest, strict, threads, limits), resolve(source)
-    if isinstance(resolved, str) and (spare := _spare.take()) is not None:
-        flat, of, shape, header = engine.read_reusing(resolved, spare)
-    else:
-        flat, of, shape, header = engine.read(resolved)
-    return arrived(_spare.lend(flat), of, shape, header, path_of(source))
-
-
-def read_header(source: Source, *, strict: bool = False, limits: Limits | None = None) -> Header:
-    """Read the header of the first array, and none of its pixels."""
-    engine = reader("skip", strict, 1, limits).read_header(resolve(source))
-    warn(path_of(source), engine.warnings())
-    return Header._of(engine)
-
-
-def write(
-    path: Target,
-    array: ArrayLike | Image,
-    *,
-    compression: str | None = None,
-    encoding: str | None = None,
-    header: HeaderLike | None = None,
-    experiment: Experiment | None = None,
-    full: bool | None = None,
-    origin: Origin | None = None,
-    digest: bool = True,
-    flat: bool | None = None,
-    uncorrelated_sections: bool | None = None,
-) -> None:
-    """Write an array of 1 to 3 axes, or an ``Image``, to a path or a binary file object.
-
-    The array may have any strides and byte order. By default it is written as a detector would
-    write it. A name that ends in ``.icf`` or ``.cif`` gives Base64, and ``.gz`` or ``.bz2`` after
-    it wraps the file. An existing file is replaced only whole.
-
-    ``header`` is a ``Header``, a dict of keywords and tags, or the lines of a detector header.
-    ``experiment`` becomes a detector header, or a full imgCIF description if it needs one;
-    ``full`` makes that choice. ``origin="center"`` keeps a full description's pixels in place by
-    the dictionary's convention, which CBFlib follows; the default suits dxtbx.
-    """
-    if isinstance(array, Image):
-        header = array.header if header is None and experiment is None else header
-        array = array.data
-    data = np.asarray(array)
-    writer = _native.Writer(compression, encoding, digest, flat, uncorrelated_sections)
-    engine = for_writing(header, experiment, data.shape, full, origin)
-    deliver(path, writer.write(path_of(path), outbound(data, engine)))
+    return _assembled(flat, of, shape, engine)
 
 
 @dataclass(frozen=True)
@@ -119,8 +166,6 @@ class Report:
     complies: bool
     findings: list[Finding]
 
-
-def validate(source: Source, *, limits: Limits | None = None) -> Report:
-    """List each departure from the specification. Every array is decoded."""
-    complies, findings = reader("warn", False, 0, limits).validate(resolve(source))
-    return Report(complies, [Finding(*fields) for fields in findings])
+    @classmethod
+    def _of(cls, complies: bool, findings: list[RawFinding]) -> "Report":
+        return cls(complies, [Finding(*fields) for fields in findings])

@@ -1,6 +1,7 @@
 """Sources, targets and options, as the engine takes them."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from typing import BinaryIO, Literal
 
@@ -24,6 +25,22 @@ class Limits:
     unwrapped_bytes: int | None = None
     header_bytes: int | None = None
     nesting: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Picture:
+    """How a PNG is drawn.
+
+    A dot shows the greatest of ``binning`` x ``binning`` pixels, so that spots survive. ``range``
+    is the values that are white and black, by default from the valid pixels. ``rings`` are
+    resolutions in angstroms, or ``True`` for four round ones.
+    """
+
+    binning: int = 1
+    range: tuple[float, float] | None = None
+    log: bool = False
+    rings: bool | Sequence[float] = False
+    beam_center: bool = False
 
 
 def reader(digest: Digest, strict: bool, threads: int, limits: Limits | None) -> _native.Reader:

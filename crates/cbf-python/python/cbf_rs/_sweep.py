@@ -1,39 +1,40 @@
-"""Data sets of many frames."""
+"""Data sets of many frames, and the jobs on them."""
+
+from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
-from functools import cached_property
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from . import _jobs, _native
+from ._calls import Progress, watched
+from ._conversion import Form, Output, conversion, output
+from ._errors import Error, warn
+from ._header import as_text
+from ._image import Image, Report, Statistics, arrived
+from ._options import Path
+from ._stack import Stack
+from ._table import USUAL_KEYS, Table
 
-from . import _native
-from ._arrays import DTYPES, Array, outbound, type_name
-from ._errors import UsageError, warn
-from ._experiment import Experiment, Origin
-from ._header import HeaderLike, for_writing
-from ._image import Image, arrived
-from ._options import Digest, Limits, Path, reader
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
-# The frames that are whole in memory while a region is cut from each.
-_BLOCK = 32
-
-
-class _Images(Iterator[Image]):
-    """Unlike a generator, it goes on after an error."""
-
-    def __init__(self, frames: _native.Frames, paths: Iterable[str]) -> None:
-        self._frames, self._paths = frames, iter(paths)
-
-    def __next__(self) -> Image:
-        path, decoded = next(self._paths), self._frames.next()
-        if decoded is None:
-            raise StopIteration
-        return arrived(*decoded, path)
+How = Literal["sum", "mean", "max"]
 
 
-class Sweep:
+@dataclass(frozen=True)
+class Run:
+    """The files whose names differ only in their numbers. Each pair is a first and a last."""
+
+    template: str
+    numbers: tuple[int, int]
+    gaps: list[tuple[int, int]]
+    angles_deg: tuple[float, float] | None
+    sweep: Sweep
+
+
+class Sweep(Stack):
     """The frames of a folder, a template such as ``run_####.cbf``, a stack or a list of paths.
 
     An EIGER master or an NXmx file is one too. Its frames have their stored values, and an image's
@@ -42,188 +43,136 @@ class Sweep:
     They are in numeric order, and act as one read-only array whose first axis is the frame:
     ``sweep[10:20, :100]`` reads ten files. It can be pickled, so ``dask.array.from_array(sweep)``
     spreads it over a cluster. A frame that is missing, damaged, or unlike the others raises an
-    error that names it; an iterator goes on with the next. The options are those of ``read``.
+    error that names it; an iterator goes on with the next, and a job does the rest first.
+    The options are those of ``read``.
+
+    ``progress=True`` shows a long call's progress, and a function is called with the steps done
+    and the steps in all. Ctrl-C stops the call, and leaves no file half written.
     """
-
-    _is_stack = False
-    _external_root: str | None = None
-
-    def __init__(
-        self,
-        source: Path | Iterable[Path],
-        digest: Digest = "verify",
-        *,
-        strict: bool = False,
-        threads: int = 0,
-        limits: Limits | None = None,
-        external_root: Path | None = None,
-    ) -> None:
-        self._options = (digest, strict, threads, limits)
-        if external_root is not None:
-            self._external_root = os.path.abspath(external_root)
-        if isinstance(source, str | os.PathLike):
-            self._engine = _native.Sweep.open(os.path.abspath(source), self._reader())
-            self.paths: tuple[str, ...] = tuple(self._engine.paths())
-            self._is_stack = self._engine.is_stack()
-            warn(None, self._engine.warnings())
-        else:
-            self.paths = tuple(_native.Sweep.sort([os.path.abspath(path) for path in source]))
-            warn(None, (f"{path}: missing from the numbering" for path in self._engine.gaps()))
-
-    def _reader(self) -> _native.Reader:
-        plain, root = reader(*self._options), self._external_root
-        return plain if root is None else plain.with_external_root(root)
-
-    @cached_property
-    def _engine(self) -> _native.Sweep:
-        if self._is_stack:
-            return _native.Sweep.open(self.paths[0], self._reader())
-        return _native.Sweep(self.paths, self._reader())
-
-    def __getstate__(self) -> dict[str, Any]:
-        kept = ("paths", "_options", "_is_stack", "_external_root")
-        return {name: getattr(self, name) for name in kept}
-
-    def __len__(self) -> int:
-        return len(self.paths)
 
     def __repr__(self) -> str:
-        return f"<Sweep of {len(self)} frames>"
+        start = f" from {self.paths[0]!r}" if self.paths else ""
+        return f"<Sweep of {len(self)} frames{start}>"
 
-    @property
-    def shape(self) -> tuple[int, ...]:
-        """The number of frames, and then the shape of each."""
-        return (len(self), *self._engine.info()[0])
+    @staticmethod
+    def masters_in(folder: Path) -> list[str]:
+        """The EIGER masters and the NXmx files of a folder, each of which is a sweep."""
+        return _native.Sweep.masters_in(os.fsdecode(folder))
 
-    @property
-    def ndim(self) -> int:
-        """The number of axes."""
-        return len(self.shape)
+    def runs(self) -> list[Run]:
+        """The runs that its files are of. XDS's files, and those without numbers, are of none."""
+        return [
+            Run(template, numbers, gaps, angles, self._with(paths))
+            for template, numbers, gaps, angles, paths in self._engine.runs()
+        ]
 
-    @property
-    def dtype(self) -> np.dtype[Any]:
-        """The type that the frames store."""
-        return DTYPES[self._engine.info()[1]]
+    def table(
+        self, *keys: str, skip_bad: bool = False, progress: Progress = False
+    ) -> dict[str, list[Any]]:
+        """A column for each field, keyword or tag, ready for pandas. Only headers are read.
 
-    @property
-    def chunks(self) -> tuple[int, ...]:
-        """One frame: the least that can be read. Dask aligns its chunks with this."""
-        return (1, *self.shape[1:])
+        With no keys, it has the angles, the exposure, the beam and the time. A value that a header
+        lacks is ``None``, with a warning, and with ``skip_bad`` so is all of a bad frame's row.
+        """
+        table, engine = Table(keys or USUAL_KEYS), self._engine
+        _jobs.run(lambda watch: engine.visit_headers(table.add, watch), progress, skip_bad)
+        warn(None, table.absences())
+        return table.columns
 
-    def read(self, index: int) -> Image:
-        """One frame with its header."""
-        place = range(len(self))[index]
-        return arrived(*self._engine.read(place), self.paths[place])
+    def statistics(self, *, progress: Progress = False) -> Statistics:
+        """The figures of all the frames together. No pixels are kept."""
+        return Statistics(**watched(self._engine.statistics, progress, len(self)))
 
-    def images(self) -> Iterator[Image]:
-        """The frames with their headers, in order, read ahead in the background."""
-        return _Images(self._engine.frames(), self.paths)
+    def verify(self, *, progress: Progress = False) -> list[Error]:
+        """Decode every frame and check its digest. It gives the error of each bad one."""
+        watch = _native.Watch()
+        watched(self._engine.verify, progress, watch=watch)
+        warn(None, watch.notes())
+        return watch.errors()
 
-    def __iter__(self) -> Iterator[Array]:
-        return map(lambda image: image.data, self.images())
+    def validate(self, *, progress: Progress = False) -> list[Report]:
+        """Each file's departures from the specification."""
+        reports = watched(self._engine.validate, progress, len(self._engine.whole_files().paths()))
+        return [Report._of(*report) for report in reports]
 
-    def read_into(self, out: Array, indices: Iterable[int] | None = None) -> Array:
-        """Fill a C-contiguous array with these frames, or with all, converting them exactly."""
-        everything = range(len(self))
-        places = list(everything) if indices is None else [everything[index] for index in indices]
-        if (
-            out.shape != (len(places), *self.shape[1:])
-            or not out.flags.carray
-            or not out.dtype.isnative
-        ):
-            raise UsageError("the array must be writable, C-contiguous, and shaped as the frames")
-        if out.dtype == bool and self.dtype != bool:
-            raise UsageError(f"{self.dtype} cannot be read as bool")
-        if out.size:
-            found = self._engine.read_into(
-                places, out.reshape(-1).view(np.uint8), type_name(out.dtype)
-            )
-            for place, findings in zip(places, found, strict=True):
-                warn(self.paths[place], findings)
-        return out
+    def merge(self, how: How = "sum", *, progress: Progress = False) -> Image:
+        """All the frames as one image, whose header has their angles and their exposure together.
 
-    def _stack(self, places: Array) -> Array:
-        return self.read_into(np.empty((len(places), *self.shape[1:]), self.dtype), places.tolist())
+        A pixel that is marked in any frame is marked in it. The files must be one whole run.
+        """
+        engine = self._engine
+        merged = watched(lambda watch: _native.merge(engine, how, watch), progress, len(self))
+        return arrived(*merged, None)
 
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
-        if copy is False:
-            raise UsageError("a sweep is on disk, so it must be read into a new array")
-        return np.asarray(self[:], dtype)
-
-    def __getitem__(self, key: Any) -> Any:
-        parts = key if isinstance(key, tuple) else (key,)
-        first, rest = parts[0] if parts else Ellipsis, parts[1:]
-        if isinstance(first, slice) and all(isinstance(part, slice | int) for part in rest):
-            return self._region(np.arange(len(self))[first], rest)
-        if isinstance(first, int | np.integer) and not isinstance(first, bool) and not rest:
-            return self.read(int(first)).data
-        return self._gather(key)
-
-    def _region(self, places: Array, region: tuple[slice | int, ...]) -> Array:
-        shape = np.broadcast_to(False, self.shape[1:])[region].shape
-        if shape == self.shape[1:]:
-            return self._stack(places)[(slice(None), *region)]
-        out = np.empty((len(places), *shape), self.dtype)
-        for start in range(0, len(places) if out.size else 0, _BLOCK):
-            block = slice(start, start + _BLOCK)
-            out[block] = self._stack(places[block])[(slice(None), *region)]
-        return out
-
-    def _gather(self, key: Any) -> Any:
-        """Any index at all: NumPy says which frame, and which place in it, each element is from."""
-        count, *frame = self.shape
-        numbers = np.arange(count).reshape(count, *(1 for _ in frame))
-        offsets = np.arange(np.prod(frame), dtype=np.uint32 if np.prod(frame) < 2**32 else np.intp)
-        frames = np.asarray(np.broadcast_to(numbers, self.shape)[key])
-        wanted = np.broadcast_to(offsets.reshape(frame), self.shape)[key]
-        needed = np.zeros(count, bool)
-        needed[frames] = True
-        stack = self._stack(np.flatnonzero(needed)).reshape(-1, offsets.size)
-        return stack[(np.cumsum(needed) - 1)[frames], wanted]
-
-
-class SweepWriter:
-    """Writes frames named after a template such as ``run_####.cbf``. Use it in a ``with`` block.
-
-    ``experiment`` is that of the first frame; the angle and the time move on for each later one.
-    The other options are those of ``write``. Frames are written in batches, so that their digests
-    cost little, and the last batch when the block ends.
-    """
-
-    def __init__(
+    def merge_to(
         self,
-        template: Path,
+        target: Path,
+        how: How = "sum",
         *,
-        experiment: Experiment | None = None,
-        full: bool | None = None,
-        origin: Origin | None = None,
-        first_number: int = 1,
-        compression: str | None = None,
-        encoding: str | None = None,
-        digest: bool = True,
-        threads: int = 0,
-    ) -> None:
-        writer = _native.Writer(compression, encoding, digest, None, None)
-        self._engine = _native.SweepWriter(os.path.abspath(template), writer, first_number, threads)
-        self._experiment, self._full, self._count = experiment, full, 0
-        self._origin = origin
+        every: int | None = None,
+        allow_mixture: bool = False,
+        no_clobber: bool = False,
+        progress: Progress = False,
+        **form: Unpack[Form],
+    ) -> int:
+        """As ``merge``, to a file, or ``every`` so many frames to a template or a folder.
 
-    def write(self, array: ArrayLike, header: HeaderLike | None = None) -> str:
-        """Add the next frame, and give the name that it will have."""
-        data = np.asarray(array)
-        engine = for_writing(
-            header, self._experiment, data.shape, self._full, self._origin, self._count
+        It gives the number of files. The other options are those of ``convert``.
+        """
+        place, merging = output(target, every is not None, no_clobber), (how, every, allow_mixture)
+        engine, made = self._engine, self._conversion(place, False, form)
+        return _jobs.run(lambda it: _native.merge_to(engine, merging, made, place, it), progress)
+
+    def convert(
+        self,
+        target: Path,
+        *,
+        skip_bad: bool = False,
+        no_clobber: bool = False,
+        progress: Progress = False,
+        **form: Unpack[Form],
+    ) -> int:
+        """Write the frames to a folder or a template, or to one ``.npy`` or ``.nxs`` stack.
+
+        The format is that of the name, or the extension ``to``. ``dtype`` and ``clamp`` are as for
+        ``Image.astype``, and ``crop`` as for ``Image.crop``. ``template`` is a header for the first
+        frame, which moves on for the others. ``array`` picks one of each file, and ``picture`` is
+        for PNG. The choices of how an array is stored are those of ``write``.
+
+        It gives the number of frames. With ``skip_bad`` a bad one is left out with a warning.
+        """
+        place = output(target, len(self) > 1, no_clobber)
+        engine, made = self._engine, self._conversion(place, skip_bad, form)
+        return _jobs.run(
+            lambda watch: _native.convert_sweep(engine, made, place, watch), progress, skip_bad
         )
-        frame = outbound(data, engine)
-        self._count += 1
-        return self._engine.push(frame)
 
-    def close(self) -> None:
-        """Write the frames that are waiting."""
-        self._engine.flush()
+    def _conversion(self, place: Output, skip_bad: bool, form: Form) -> _native.Conversion:
+        return conversion(place, self.shape[1:] if "crop" in form else (), skip_bad, **form)
 
-    def __enter__(self) -> "SweepWriter":
-        return self
+    def edit(
+        self,
+        values: Mapping[str, Any],
+        target: Path | None = None,
+        *,
+        no_clobber: bool = False,
+        progress: Progress = False,
+    ) -> int:
+        """Set fields, keywords and tags in every header, in place or in a folder or a template.
 
-    def __exit__(self, *exception: object) -> None:
-        self.close()
+        The edits are tried on all the files before one is changed. It gives the number of files.
+        """
+        engine, texts = self._engine, [(key, as_text(value)) for key, value in values.items()]
+        place = None if target is None else output(target, len(self) > 1, no_clobber)
+        return _jobs.run(lambda watch: _native.edit(engine, texts, place, watch), progress)
+
+    def pack(
+        self,
+        folder: Path,
+        to: _jobs.Wrapper = "gz",
+        *,
+        no_clobber: bool = False,
+        progress: Progress = False,
+    ) -> int:
+        """As ``cbf_rs.pack``, for its own files alone."""
+        return _jobs.copy(self._engine, folder, to, no_clobber, self._reader(), progress)

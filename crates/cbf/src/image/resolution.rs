@@ -41,9 +41,15 @@ impl View<'_> {
         map.resize(self.elements.len(), f64::NAN);
         for panel in &panels {
             let [fast, slow] = panel.size_px;
-            for pixel in (0..slow).flat_map(|row| (0..fast).map(move |column| [column, row])) {
-                let place = panel.offset(pixel, self.shape).ok_or_else(misfit)?;
-                map[place] = panel.resolution_angstrom(pixel, wavelength);
+            let Some(last) = fast.checked_sub(1) else { continue };
+            for row in 0..slow {
+                let place = |column| panel.offset([column, row], self.shape).ok_or_else(misfit);
+                let (start, end) = (place(0)?, place(last)?);
+                let step = (end as isize - start as isize) / last.max(1) as isize;
+                for column in 0..fast {
+                    map[start.wrapping_add_signed(step * column as isize)] =
+                        panel.resolution_angstrom([column, row], wavelength);
+                }
             }
         }
         Ok(map)

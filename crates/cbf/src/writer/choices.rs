@@ -32,7 +32,7 @@ pub struct Writer {
     pub(super) wrapping: Option<Wrapping>,
     pub(super) verbatim: bool,
     pub(super) backend: Backend,
-    pub(super) watched: Watched,
+    pub(crate) watched: Watched,
 }
 
 impl Default for Writer {

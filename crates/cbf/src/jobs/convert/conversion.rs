@@ -30,7 +30,7 @@ use std::io::Write;
 #[derive(Clone, Debug)]
 pub struct Conversion {
     pub(in crate::jobs) file_type: FileType,
-    writer: Writer,
+    pub(super) writer: Writer,
     pub(super) array: Option<usize>,
     pub(super) retype: Option<Retype>,
     pub(in crate::jobs) template: Option<Header>,

@@ -22,7 +22,8 @@ impl Conversion {
         let image = self.adapt(image, 0).map_err(|error| error.in_file(path))?;
         let mut notes = image.warnings().to_vec();
         let replaced = Target::file(path).write(Some(path), |output| {
-            self.write(&Product::Image(image), output, &mut notes, |error| error)
+            let mut output = self.writer.watched.output(output);
+            self.write(&Product::Image(image), &mut output, &mut notes, |error| error)
         })?;
         Ok([notes, replaced].concat())
     }

@@ -1,0 +1,112 @@
+//! The `cbf` command, as a function that its own program and the Python package both call.
+#![forbid(unsafe_code)]
+
+mod convert;
+mod eiger2cbf;
+mod experiment;
+mod form;
+mod header;
+mod info;
+mod inputs;
+mod merge;
+mod outcome;
+mod outputs;
+mod pack;
+mod reading;
+mod tally;
+mod terminal;
+mod validate;
+mod verify;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use outcome::{Failure, Outcome, is_closed_pipe};
+use std::ffi::OsString;
+use std::io::{self, Write};
+
+/// Inspects, checks, converts, merges and archives CBF, imgCIF and EIGER HDF5 files.
+#[derive(Parser)]
+#[command(
+    name = "cbf",
+    version,
+    after_help = "\
+Examples:
+  cbf info frame_0001.cbf                     What is in it?
+  cbf convert frame_0001.cbf frame.png        Look at it
+  cbf header frame_0001.cbf --get Wavelength  Ask for one value
+  cbf verify data/                            Check a whole data set
+  cbf convert x_master.h5 'x_#####.cbf'       Turn an EIGER data set into CBF files
+  cbf merge data/ sum.cbf                     Sum its frames
+  cbf pack data/ archive/ --to bz2            Archive it
+
+`-` stands for standard input or output.
+The status is 0 for success, 1 for a faulty file or a failed operation, and 2 for wrong usage."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    reading: reading::Reading,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Info(info::Info),
+    Convert(convert::Convert),
+    Header(header::HeaderCommand),
+    Merge(merge::Merge),
+    Pack(pack::Pack),
+    Unpack(pack::Unpack),
+    Verify(verify::Verify),
+    Validate(validate::Validate),
+    Eiger2cbf(eiger2cbf::Eiger2cbf),
+    /// Prints a completion script for a shell
+    #[command(after_help = "Example:\n  source <(cbf completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+fn run(cli: Cli) -> Outcome {
+    match cli.command {
+        Command::Info(command) => command.run(&cli.reading),
+        Command::Convert(command) => command.run(&cli.reading),
+        Command::Header(command) => command.run(&cli.reading),
+        Command::Merge(command) => command.run(&cli.reading),
+        Command::Pack(command) => command.run(&cli.reading),
+        Command::Unpack(command) => command.run(&cli.reading),
+        Command::Verify(command) => command.run(&cli.reading),
+        Command::Validate(command) => command.run(&cli.reading),
+        Command::Eiger2cbf(command) => command.run(&cli.reading),
+        Command::Completions { shell } => {
+            // The generator panics if its output is closed.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "cbf", &mut script);
+            Ok(io::stdout().write_all(&script)?)
+        }
+    }
+}
+
+/// Runs a command line, whose first word is the program's name, and gives the status. It is all that
+/// a process should do: it takes the standard streams, and ends the process after help or wrong usage.
+#[doc(hidden)]
+pub fn main(arguments: impl Iterator<Item = OsString>) -> u8 {
+    let cli = Cli::parse_from(eiger2cbf::under_own_name(arguments));
+    let failure = match cli.command {
+        Command::Eiger2cbf(_) => eiger2cbf::FAILURE,
+        _ => 1,
+    };
+    match run(cli).and_then(|()| Ok(io::stdout().flush()?)) {
+        Ok(()) => 0,
+        Err(Failure::Operation(error)) if is_closed_pipe(&error) => 0,
+        Err(Failure::Operation(error)) => {
+            terminal::error(&error);
+            failure
+        }
+        Err(Failure::Reported) => failure,
+        Err(Failure::Usage(message)) => {
+            terminal::complain("error", message);
+            2
+        }
+    }
+}

@@ -1,0 +1,91 @@
+"""What is made of a frame, as the engine takes it."""
+
+import os
+from typing import TypedDict
+
+from numpy.typing import DTypeLike
+
+from . import _native
+from ._arrays import Array, Outbound, Region, bounds, type_name
+from ._errors import RawFinding, warn
+from ._header import Header, HeaderLike
+from ._options import Path, Picture
+
+# A path, whether there may be many outputs, and whether no file may be replaced.
+Output = tuple[str, bool, bool]
+
+
+class Form(TypedDict, total=False):
+    """The options of ``Sweep.convert`` and ``Sweep.merge_to``."""
+
+    to: str
+    dtype: DTypeLike
+    clamp: bool
+    crop: Region
+    template: HeaderLike
+    array: int
+    picture: Picture
+    compression: str
+    encoding: str
+    digest: bool
+    flat: bool
+    uncorrelated_sections: bool
+    padding: int
+    specification_order: bool
+
+
+def output(path: Path, is_many: bool, no_clobber: bool) -> Output:
+    # Unlike `abspath`, this keeps the last separator, which says that it is a folder.
+    return os.path.join(os.getcwd(), os.fsdecode(path)), is_many, no_clobber
+
+
+def conversion(
+    place: Output,
+    shape: tuple[int, ...] = (),
+    skip_bad: bool = False,
+    *,
+    to: str | None = None,
+    dtype: DTypeLike | None = None,
+    clamp: bool = False,
+    crop: Region | None = None,
+    template: HeaderLike | None = None,
+    array: int | None = None,
+    picture: Picture | None = None,
+    compression: str | None = None,
+    encoding: str | None = None,
+    digest: bool = True,
+    flat: bool | None = None,
+    uncorrelated_sections: bool | None = None,
+    padding: int | None = None,
+    specification_order: bool = False,
+) -> _native.Conversion:
+    """``shape`` is that of a frame, from which a crop's ends may count."""
+    writer = _native.Writer(
+        compression=compression,
+        encoding=encoding,
+        digest=digest,
+        flat=flat,
+        uncorrelated_sections=uncorrelated_sections,
+        padding=padding,
+        specification_order=specification_order,
+    )
+    changes = {
+        "retype": None if dtype is None else (type_name(dtype), clamp),
+        "crop": None if crop is None else bounds(crop, shape),
+        "template": None if template is None else Header(template)._engine,
+        "array": array,
+        "picture": picture,
+        "skip_bad": skip_bad,
+    }
+    return _native.Conversion(place, to, writer, changes)
+
+
+def save(path: str, frame: Outbound, watch: _native.Watch) -> list[RawFinding]:
+    """Write one frame in the format that the name gives."""
+    return conversion((path, False, False)).save(path, frame, watch)
+
+
+def warn_of_type(writer: _native.Writer, data: Array) -> None:
+    """Warn if other programs will misread such pixels."""
+    ways = 'use image.astype("int32"), a name that ends in .tif or .npy, or cbf_rs.fabio.register()'
+    warn(None, (f"{note[-1]}: {ways}" for note in writer.notes(type_name(data.dtype))))

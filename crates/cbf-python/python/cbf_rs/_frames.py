@@ -1,0 +1,152 @@
+"""Where a data set's frames are, and each of them with its header."""
+
+import math
+import os
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any, TypeVar
+
+from . import _native
+from ._arrays import Array
+from ._calls import Call, needs_thread, reading, size_of
+from ._errors import warn
+from ._header import Header
+from ._image import Image, arrived
+from ._options import Digest, Limits, Path, reader
+
+_Self = TypeVar("_Self", bound="Frames")
+_Decoded = tuple[Array, str, list[int], _native.Header]
+
+
+class _Images(Iterator[Image]):
+    """Unlike a generator, it goes on after an error, and after Ctrl-C with no frame lost."""
+
+    def __init__(self, frames: _native.Frames, paths: tuple[str, ...]) -> None:
+        self._frames, self._paths, self._place = frames, paths, 0
+        self._pending: Call[_Decoded | None] | None = None
+
+    def __next__(self) -> Image:
+        if self._place == len(self._paths):
+            raise StopIteration
+        path = self._paths[self._place]
+        if self._pending is None and needs_thread(size_of(path)):
+            self._pending = Call(self._frames.next)
+        if self._pending is not None:
+            self._pending.wait()
+        call, self._pending, self._place = self._pending, None, self._place + 1
+        decoded = self._frames.next() if call is None else call.result()
+        if decoded is None:
+            raise StopIteration
+        return arrived(*decoded, path)
+
+    def __length_hint__(self) -> int:
+        return len(self._paths) - self._place
+
+
+class Frames:
+    """The base of ``Sweep``. It pickles as its paths and its options."""
+
+    _is_stack = False
+    _external_root: str | None = None
+    # For frames that were picked: those of the whole, and the engine's method with its arguments.
+    _origin: "tuple[Frames, str, tuple[int | None, ...]] | None" = None
+
+    def __init__(
+        self,
+        source: Path | Iterable[Path],
+        digest: Digest = "verify",
+        *,
+        strict: bool = False,
+        threads: int = 0,
+        limits: Limits | None = None,
+        external_root: Path | None = None,
+    ) -> None:
+        self._options = (digest, strict, threads, limits)
+        if external_root is not None:
+            self._external_root = os.path.abspath(external_root)
+        if isinstance(source, str | os.PathLike):
+            self._engine = self._open(os.path.abspath(source))
+            self.paths: tuple[str, ...] = tuple(self._engine.paths())
+            self._is_stack = self._engine.is_stack()
+            warn(None, self._engine.warnings())
+        else:
+            self.paths = tuple(_native.Sweep.sort([os.path.abspath(path) for path in source]))
+            warn(None, (f"{path}: missing from the numbering" for path in self._engine.gaps()))
+
+    def _reader(self) -> _native.Reader:
+        plain, root = reader(*self._options), self._external_root
+        return plain if root is None else plain.with_external_root(root)
+
+    def _open(self, path: str) -> _native.Sweep:
+        own = self._reader()
+        return reading(math.inf, lambda: _native.Sweep.open(path, own))
+
+    @cached_property
+    def _engine(self) -> _native.Sweep:
+        if self._origin is not None:
+            whole, method, arguments = self._origin
+            picked: _native.Sweep = getattr(whole._engine, method)(*arguments)
+            return picked
+        if self._is_stack:
+            return self._open(self.paths[0])
+        return _native.Sweep(self.paths, self._reader())
+
+    def __getstate__(self) -> dict[str, Any]:
+        kept = ("paths", "_options", "_is_stack", "_external_root", "_origin")
+        return {name: getattr(self, name) for name in kept}
+
+    def _with(self: _Self, paths: Iterable[str]) -> _Self:
+        """Other files, with the same options."""
+        other = type(self).__new__(type(self))
+        other._options, other._external_root = self._options, self._external_root
+        other.paths = tuple(paths)
+        return other
+
+    def _picked(self: _Self, method: str, *arguments: int | None) -> _Self:
+        other = self._with(())
+        other._origin = (self, method, arguments)
+        other.paths = tuple(other._engine.paths())
+        return other
+
+    def select(self: _Self, first: int | None = None, last: int | None = None) -> _Self:
+        """The frames with these ``numbers``, both included. In outputs they keep their numbers."""
+        return self._picked("select", first, last)
+
+    def whole_files(self: _Self) -> _Self:
+        """The same files, each as one frame. A job on them keeps every array of a file."""
+        return self._picked("whole_files")
+
+    def tidied(self: _Self) -> _Self:
+        """A folder's frames without XDS's files, and without a second copy of a frame."""
+        paths = self._engine.tidied().paths()
+        return self if len(paths) == len(self) else self._with(paths)
+
+    def __len__(self) -> int:
+        return len(self.paths)
+
+    @property
+    def numbers(self) -> list[int | None]:
+        """Each frame's number: the one in its file's name, or its place in a stack, from 1."""
+        return self._engine.numbers()
+
+    def read(self, index: int) -> Image:
+        """One frame with its header."""
+        place, engine = range(len(self))[index], self._engine
+        path = self.paths[place]
+        return arrived(*reading(size_of(path), lambda: engine.read(place)), path)
+
+    def images(self) -> Iterator[Image]:
+        """The frames with their headers, in order, read ahead in the background."""
+        return _Images(reading(math.inf, self._engine.frames), self.paths)
+
+    def header(self, index: int) -> Header:
+        """One frame's header. No pixels are read."""
+        place, engine = range(len(self))[index], self._engine
+        path = self.paths[place]
+        found = reading(size_of(path), lambda: engine.header(place))
+        warn(path, found.warnings())
+        return Header._of(found)
+
+    def headers(self) -> Iterator[Header]:
+        """Each frame's header, in order. It goes on after an error."""
+        return map(self.header, range(len(self)))

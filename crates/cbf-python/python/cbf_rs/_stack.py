@@ -1,0 +1,116 @@
+"""A data set as one read-only array, whose first axis is the frame."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ._arrays import DTYPES, Array, type_name
+from ._calls import Progress, watched
+from ._errors import UsageError, warn
+from ._frames import Frames
+
+# The frames that are whole in memory while a region is cut from each.
+_BLOCK = 32
+
+
+class Stack(Frames):
+    """The base of ``Sweep`` that NumPy and Dask see."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of frames, and then the shape of each."""
+        return (len(self), *self._engine.info()[0])
+
+    @property
+    def ndim(self) -> int:
+        """The number of axes."""
+        return len(self.shape)
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """The type that the frames store."""
+        return DTYPES[self._engine.info()[1]]
+
+    @property
+    def chunks(self) -> tuple[int, ...]:
+        """One frame: the least that can be read. Dask aligns its chunks with this."""
+        return (1, *self.shape[1:])
+
+    def __iter__(self) -> Iterator[Array]:
+        return map(lambda image: image.data, self.images())
+
+    def read_into(
+        self, out: Array, indices: Iterable[int] | None = None, *, progress: Progress = False
+    ) -> Array:
+        """Fill a C-contiguous array with these frames, or with all, converting them exactly."""
+        everything = range(len(self))
+        places = list(everything) if indices is None else [everything[index] for index in indices]
+        if (
+            out.shape != (len(places), *self.shape[1:])
+            or not out.flags.carray
+            or not out.dtype.isnative
+        ):
+            raise UsageError("the array must be writable, C-contiguous, and shaped as the frames")
+        if out.dtype == bool and self.dtype != bool:
+            raise UsageError(f"{self.dtype} cannot be read as bool")
+        if out.size:
+            engine, flat, name = self._engine, out.reshape(-1).view(np.uint8), type_name(out.dtype)
+            found = watched(
+                lambda watch: engine.read_into(places, flat, name, watch), progress, len(places)
+            )
+            for place, findings in zip(places, found, strict=True):
+                warn(self.paths[place], findings)
+        return out
+
+    def to_array(self, dtype: DTypeLike | None = None, *, progress: Progress = False) -> Array:
+        """All the frames in a new array, of their own type or converted exactly."""
+        out = np.empty(self.shape, self.dtype if dtype is None else dtype)
+        return self.read_into(out, progress=progress)
+
+    def _stack(self, places: Array) -> Array:
+        return self.read_into(np.empty((len(places), *self.shape[1:]), self.dtype), places.tolist())
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        if copy is False:
+            raise UsageError("a sweep is on disk, so it must be read into a new array")
+        return np.asarray(self[:], dtype)
+
+    def __getitem__(self, key: Any) -> Any:
+        parts = key if isinstance(key, tuple) else (key,)
+        first, rest = parts[0] if parts else Ellipsis, parts[1:]
+        if isinstance(first, slice) and all(isinstance(part, slice | int) for part in rest):
+            return self._region(np.arange(len(self))[first], rest)
+        if isinstance(first, int | np.integer) and not isinstance(first, bool) and not rest:
+            return self.read(int(first)).data
+        return self._gather(key)
+
+    def _region(self, places: Array, region: tuple[slice | int, ...]) -> Array:
+        shape = np.broadcast_to(False, self.shape[1:])[region].shape
+        if shape == self.shape[1:]:
+            return self._stack(places)[(slice(None), *region)]
+        out = np.empty((len(places), *shape), self.dtype)
+        for start in range(0, len(places) if out.size else 0, _BLOCK):
+            block = slice(start, start + _BLOCK)
+            out[block] = self._stack(places[block])[(slice(None), *region)]
+        return out
+
+    def _gather(self, key: Any) -> Any:
+        """Any index at all: NumPy says which frame, and which place in it, each element is from."""
+        count, *frame = self.shape
+        numbers = np.arange(count).reshape(count, *(1 for _ in frame))
+        offsets = np.arange(np.prod(frame), dtype=np.uint32 if np.prod(frame) < 2**32 else np.intp)
+        frames = np.asarray(np.broadcast_to(numbers, self.shape)[key])
+        wanted = np.asarray(np.broadcast_to(offsets.reshape(frame), self.shape)[key])
+        needed = np.zeros(count, bool)
+        needed[frames] = True
+        places, turns = np.flatnonzero(needed), np.asarray((np.cumsum(needed) - 1)[frames])
+        out = np.empty(frames.shape, self.dtype)
+        # Each block takes a pass over the result, so it is at least as large.
+        step = max(_BLOCK, out.size // offsets.size)
+        for start in range(0, len(places), step):
+            block = self._stack(places[start : start + step]).reshape(-1, offsets.size)
+            own = (start <= turns) & (turns < start + step)
+            out[own] = block[turns[own] - start, wanted[own]]
+        return out[()]

@@ -1,0 +1,50 @@
+"""The values of many headers, as columns."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+from . import _native
+from ._experiment import Experiment
+from ._header import Header
+
+USUAL_KEYS = (
+    "start_angle_deg",
+    "angle_increment_deg",
+    "exposure_time_s",
+    "wavelength_angstrom",
+    "distance_mm",
+    "beam_center_px",
+    "timestamp",
+)
+_FIELDS = frozenset(field.name for field in fields(Experiment))
+
+
+class Table:
+    """Takes in one header after another, and keeps only the values."""
+
+    def __init__(self, keys: Sequence[str]) -> None:
+        self.columns: dict[str, list[Any]] = {key: [] for key in keys}
+        self._needs_experiment = not _FIELDS.isdisjoint(keys)
+        self._read = 0
+
+    def add(self, engine: _native.Header | None) -> None:
+        """A frame that cannot be read has no header, and a row of ``None``."""
+        row = {} if engine is None else self._row(Header._of(engine))
+        self._read += engine is not None
+        for key, column in self.columns.items():
+            column.append(row.get(key))
+
+    def _row(self, header: Header) -> dict[str, Any]:
+        """A field has its own type, such as a ``datetime``, where the header would give text."""
+        known = vars(header.experiment) if self._needs_experiment else {}
+        return {key: known[key] if key in known else header.get(key) for key in self.columns}
+
+    def absences(self) -> list[str]:
+        """A note for each key that some headers lack."""
+        stated = {key: len(column) - column.count(None) for key, column in self.columns.items()}
+        return [
+            f"{self._read - count} of the {self._read} headers have no {key}"
+            for key, count in stated.items()
+            if count < self._read
+        ]

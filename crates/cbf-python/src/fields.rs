@@ -1,0 +1,15 @@
+//! A struct's fields ↔ the items of a dict, by their names.
+
+macro_rules! put_fields {
+    ($from:ident => $dict:ident: $($field:ident),*) => {
+        $($dict.set_item(stringify!($field), $from.$field)?;)*
+    };
+}
+
+macro_rules! take_fields {
+    ($dict:ident => $to:ident: $($field:ident),*) => {
+        $($to.$field = $dict.get_item(stringify!($field))?.extract()?;)*
+    };
+}
+
+pub(crate) use {put_fields, take_fields};

@@ -1,0 +1,40 @@
+use crate::arrays::Outbound;
+use crate::errors::Result;
+use crate::writer::Writer;
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+#[pyclass(frozen, module = "cbf_rs._native")]
+pub struct SweepWriter(Mutex<cbf::SweepWriter>);
+
+impl SweepWriter {
+    fn with<R: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&mut cbf::SweepWriter) -> cbf::Result<R> + Send,
+    ) -> Result<R> {
+        let outcome = py.detach(|| self.0.lock().ok().map(|mut writer| work(&mut writer)));
+        Ok(outcome.ok_or_else(|| PyRuntimeError::new_err("an earlier call failed half-way"))??)
+    }
+}
+
+#[pymethods]
+impl SweepWriter {
+    #[new]
+    fn new(template: PathBuf, writer: &Writer, first_number: u64, threads: usize) -> Result<Self> {
+        let numbered = cbf::SweepWriter::new(template)?.first_number(first_number);
+        Ok(Self(Mutex::new(numbered.writer(writer.0.clone()).threads(threads))))
+    }
+
+    fn push(&self, py: Python<'_>, array: Outbound<'_>) -> Result<OsString> {
+        let view = array.view()?;
+        self.with(py, |writer| writer.push(view)).map(PathBuf::into_os_string)
+    }
+
+    fn flush(&self, py: Python<'_>) -> Result {
+        self.with(py, cbf::SweepWriter::flush)
+    }
+}

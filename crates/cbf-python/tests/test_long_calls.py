@@ -1,0 +1,118 @@
+"""Each call here would take minutes, or never end, if it were not stopped."""
+
+import bz2
+import os
+import signal
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import cbf_rs
+
+FRAMES = 20_000
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """Many links to one small frame, which a long comment makes slow to unwrap."""
+    folder = tmp_path_factory.mktemp("long")
+    cbf_rs.write(plain := folder / "plain", np.ones((2, 2), "i4"))
+    noise = np.random.default_rng(1).integers(97, 123, (20_000, 78), "u1")
+    noise[:, 0], noise[:, -1] = ord("#"), ord("\n")
+    (folder / "frame").write_bytes(bz2.compress(plain.read_bytes() + noise.tobytes()))
+    (folder / "run").mkdir()
+    for number in range(FRAMES):
+        os.link(folder / "frame", folder / f"run/run_{number:05}.cbf.bz2")
+    return folder / "run"
+
+
+def interrupt(call):
+    """Presses Ctrl-C during a call, and gives the threads that are left."""
+    before = set(threading.enumerate())
+    timer = threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT])
+    with pytest.raises(KeyboardInterrupt):
+        timer.start()
+        call()
+    return set(threading.enumerate()) - before
+
+
+def assert_ended(threads):
+    for thread in threads:
+        thread.join(20)
+        assert not thread.is_alive()
+
+
+CALLS = {
+    "index": lambda sweep, out: sweep[:],
+    "iterate": lambda sweep, out: sum(sweep),
+    "table": lambda sweep, out: sweep.table("Tau"),
+    "statistics": lambda sweep, out: sweep.statistics(),
+    "verify": lambda sweep, out: sweep.verify(),
+    "validate": lambda sweep, out: sweep.validate(),
+    "merge": lambda sweep, out: sweep.merge(),
+    "merge_to": lambda sweep, out: sweep.merge_to(out / "sum.cbf"),
+    "stack": lambda sweep, out: sweep.convert(out / "stack.npy"),
+    "convert": lambda sweep, out: sweep.convert(out, to="cbf.bz2"),
+    "edit": lambda sweep, out: sweep.edit({"Tau": 0}, out),
+    "unpack": lambda sweep, out: cbf_rs.unpack(os.path.dirname(sweep.paths[0]), out),
+}
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_ctrl_c_stops_a_call_on_a_sweep(folder, tmp_path, name):
+    sweep = cbf_rs.Sweep(folder)
+    assert_ended(interrupt(lambda: CALLS[name](sweep, tmp_path)))
+    left = list(tmp_path.iterdir())
+    assert len(left) < (FRAMES if name in ("convert", "unpack") else 1)
+    assert all(cbf_rs.read(path).data.sum() == 4 for path in left)
+    assert sweep[0].sum() == 4
+
+
+def test_ctrl_c_leaves_the_old_file(tmp_path):
+    noise = np.random.default_rng(1).integers(0, 2**31, (5000, 5000), "i4")
+    (path := tmp_path / "a.cbf.bz2").write_bytes(b"old")
+    assert_ended(interrupt(lambda: cbf_rs.write(path, noise)))
+    assert list(tmp_path.iterdir()) == [path] and path.read_bytes() == b"old"
+
+
+@pytest.mark.parametrize("read", [cbf_rs.read, cbf_rs.read_header, cbf_rs.open, cbf_rs.validate])
+def test_ctrl_c_ends_the_wait_for_a_pipe(tmp_path, frame, read):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    waiting = interrupt(lambda: read(pipe))
+    pipe.write_bytes(frame.read_bytes())
+    assert_ended(waiting)
+
+
+def test_an_interrupted_iterator_loses_no_frame(run):
+    paths, first = run.paths[:2], run.read(0)
+    sweep = cbf_rs.Sweep(paths, threads=1)
+    frames, content = sweep.images(), Path(paths[0]).read_bytes()
+    os.unlink(paths[0])
+    os.mkfifo(paths[0])
+    interrupt(lambda: next(frames))
+    Path(paths[0]).write_bytes(content)
+    assert list(frames) == [first, run.read(1)]
+
+
+def test_progress_comes_on_the_callers_thread_and_can_stop_the_call(folder):
+    seen = []
+
+    def look(done, total):
+        seen.append((threading.current_thread(), total))
+        if done > 0:
+            raise TimeoutError
+
+    with pytest.raises(TimeoutError):
+        cbf_rs.Sweep(folder).statistics(progress=look)
+    assert set(seen) == {(threading.current_thread(), FRAMES)}
+
+
+def test_progress_ends_at_the_total(run, tmp_path, capsys):
+    calls = [run.to_array, run.table, run.statistics, run.verify, run.validate, run.merge]
+    for call in [*calls, lambda **how: run.convert(tmp_path / "copy", **how)]:
+        call(progress=True)
+        assert capsys.readouterr().err.endswith("#] 6/6\n")
+        call()
+        assert capsys.readouterr() == ("", "")
