@@ -47,6 +47,12 @@ def run(frame, tmp_path):
     return cbf_rs.Sweep(tmp_path / "run")
 
 
+@pytest.fixture(autouse=True)
+def fabio_stays_a_peer():
+    yield
+    cbf_rs.fabio.unregister()
+
+
 @pytest.fixture
 def no_warnings():
     with warnings.catch_warnings():

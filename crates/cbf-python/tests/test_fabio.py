@@ -23,8 +23,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::cbf_rs.FileWarning")
 @pytest.fixture(autouse=True)
 def registered():
     cbf_rs.fabio.register()
-    yield
-    cbf_rs.fabio.unregister()
 
 
 def answers(corpus):
@@ -132,6 +130,8 @@ def test_every_kind_of_source_and_series_opens(run, tmp_path):
     stream = gzip.GzipFile(fileobj=io.BytesIO(gzip.compress(content)))
     for source in (tmp_path / "a.cbf.bz2", tmp_path / "nameless", io.BytesIO(content), stream):
         np.testing.assert_array_equal(fabio.open(source).data, run[0])
+    (embedded := io.BytesIO(b"\xff" * 9 + content)).seek(9)
+    np.testing.assert_array_equal(fabio.factory("cbfimage").read(embedded).data, run[0])
     first = fabio.open(run.paths[0])
     np.testing.assert_array_equal([first.next().data, first.getframe(3).data], run[1:3])
     with fabio.open_series(first_filename=run.paths[0]) as series:

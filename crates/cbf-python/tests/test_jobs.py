@@ -93,6 +93,8 @@ def test_a_job_does_the_rest_and_then_raises(run, tmp_path):
 
 def test_every_header_is_edited(run, tmp_path):
     assert run.edit({"beam_center_px": (1, 2)}, tmp_path / "edited") == 6
+    assert run.select(2, 2).edit({"Tau": 0}, tmp_path / "one") == 1
+    assert (tmp_path / "one/run_0002.cbf").exists()
     assert cbf_rs.Sweep(tmp_path / "edited").table("Beam_xy") == {"Beam_xy": [(1, 2)] * 6}
     with pytest.warns(cbf_rs.FileWarning, match="did you mean") as issued:
         run.edit({"Wavelenght": 1})

@@ -72,6 +72,11 @@ def test_every_writer_keeps_a_mask(tmp_path):
         writer.write(given)
     assert_masked_alike(cbf_rs.read(tmp_path / "run_1.cbf"), given)
 
+    cbf_rs.write(tmp_path / "a.tif", given)
+    assert_masked_alike(cbf_rs.read(tmp_path / "a.tif"), given)
+    with pytest.warns(cbf_rs.FileWarning, match="will be read as counts"):
+        cbf_rs.write(tmp_path / "a.npy", given)
+
     document = cbf_rs.Document()
     document.add(negative, "plain")
     document.add(given, "added")

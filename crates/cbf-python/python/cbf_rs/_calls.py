@@ -51,8 +51,9 @@ class Call(Generic[T]):
         self._ended = threading.Event()
         self._results: list[T] = []
         self._errors: list[BaseException] = []
+        self._thread = threading.Thread(target=self._run, args=(work,), name="cbf_rs", daemon=True)
         try:
-            threading.Thread(target=self._run, args=(work,), name="cbf_rs", daemon=True).start()
+            self._thread.start()
         except RuntimeError:  # The system, or an interpreter that is ending, has refused a thread.
             self._run(work)
 
@@ -76,6 +77,8 @@ class Call(Generic[T]):
     def result(self) -> T:
         """What it gave or raised, once only: nothing here may keep a frame's memory."""
         self.wait()
+        if self._thread.is_alive():
+            self._thread.join()  # A fork that follows must find no thread.
         if self._errors:
             raise self._errors.pop()
         return self._results.pop()

@@ -13,6 +13,10 @@ from ._options import Path, Picture
 
 # A path, whether there may be many outputs, and whether no file may be replaced.
 Output = tuple[str, bool, bool]
+_WAYS_OUT = (
+    "That takes astype, or a name that ends in .tif or .npy. "
+    "After cbf_rs.fabio.register(), fabio reads them as they are."
+)
 
 
 class Form(TypedDict, total=False):
@@ -87,5 +91,5 @@ def save(path: str, frame: Outbound, watch: _native.Watch) -> list[RawFinding]:
 
 def warn_of_type(writer: _native.Writer, data: Array) -> None:
     """Warn if other programs will misread such pixels."""
-    ways = 'use image.astype("int32"), a name that ends in .tif or .npy, or cbf_rs.fabio.register()'
-    warn(None, (f"{note[-1]}: {ways}" for note in writer.notes(type_name(data.dtype))))
+    notes = writer.notes(type_name(data.dtype))
+    warn(None, (f"{message}. {_WAYS_OUT}" for *_, message in notes))

@@ -18,11 +18,8 @@ from ._options import reader, resolve
 
 
 def _source(given: Any) -> str | bytes:
-    if isinstance(given, bytes):
-        return os.fsdecode(given)
-    if hasattr(given, "seekable") and given.seekable():
-        given.seek(0)
-    return resolve(given)
+    """To fabio, bytes are a file's name."""
+    return os.fsdecode(given) if isinstance(given, bytes) else resolve(given)
 
 
 def _is_fabios_kind(header: Header) -> bool:
@@ -74,6 +71,7 @@ class CbfImage(cbfimage.CbfImage):  # type: ignore[misc]
             self._describe(document, header, 0)
             if document.count() > 1:
                 self._arrays, self._nframes = document, document.count()
+        self._shape, self._dtype = header.shape, header.dtype
         is_path = isinstance(source, str | bytes | os.PathLike)
         self.filename = os.fsdecode(source) if is_path else getattr(source, "name", "stream")
         self.filenumber = fabioutils.extract_filenumber(self.filename) if is_path else None
@@ -88,7 +86,7 @@ class CbfImage(cbfimage.CbfImage):  # type: ignore[misc]
 
     def _describe(self, document: _native.Document, header: Header, index: int) -> None:
         items = _fabio_header.items(header)
-        self._own_header, self._shape, self._dtype = header, header.shape, header.dtype
+        self._own_header = header
         self.header, self.cif = self.check_header(items), cbfimage.CIF()
         for tag, value in items.items():
             self.cif[tag] = value

@@ -3,7 +3,7 @@
 from numpy.typing import ArrayLike
 
 from . import _native, _spare
-from ._arrays import Array, as_array, outbound
+from ._arrays import Array, as_array, has_masked_pixels, outbound
 from ._calls import reading, size_of, watched, writing
 from ._conversion import save, warn_of_type
 from ._errors import UsageError, warn
@@ -96,6 +96,8 @@ def write(
     if name is not None and _native.is_foreign(name):
         if compression or encoding:
             raise UsageError(f"{name}: compression and encoding are for CBF and imgCIF")
+        if name.lower().endswith(".npy") and has_masked_pixels(data) and data.dtype.kind in "iu":
+            warn(name, ["with no header, the marks of the masked pixels will be read as counts"])
         warn(name, watched(lambda watch: save(name, frame, watch)))
     else:
         warn_of_type(writer, data)

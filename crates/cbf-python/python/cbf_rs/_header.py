@@ -158,7 +158,7 @@ class Header(MutableMapping[str, Any]):
         return list(zip(*map(self.column, tags), strict=False))
 
     def _contents(self) -> dict[str, object]:
-        return {key.lower(): self._engine.column(key) or self._engine.text(key) for key in self}
+        return {key.lower(): self._engine.column(key) or self.get(key) for key in self}
 
     def __eq__(self, other: object) -> bool:
         """Two headers are equal if they have the same keys and values, in every row."""

@@ -141,7 +141,7 @@ class Sweep(Stack):
 
         It gives the number of frames. With ``skip_bad`` a bad one is left out with a warning.
         """
-        place = output(target, len(self) > 1, no_clobber)
+        place = output(target, True, no_clobber)
         engine, made = self._engine, self._conversion(place, skip_bad, form)
         return _jobs.run(
             lambda watch: _native.convert_sweep(engine, made, place, watch), progress, skip_bad
@@ -163,7 +163,7 @@ class Sweep(Stack):
         The edits are tried on all the files before one is changed. It gives the number of files.
         """
         engine, texts = self._engine, [(key, as_text(value)) for key, value in values.items()]
-        place = None if target is None else output(target, len(self) > 1, no_clobber)
+        place = None if target is None else output(target, True, no_clobber)
         return _jobs.run(lambda watch: _native.edit(engine, texts, place, watch), progress)
 
     def pack(

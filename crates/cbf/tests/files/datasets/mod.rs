@@ -12,4 +12,5 @@ mod packing;
 mod runs;
 #[cfg(all(feature = "npy", feature = "tiff"))]
 mod stacks;
+mod stopping;
 mod support;
