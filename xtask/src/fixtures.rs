@@ -133,7 +133,7 @@ pub fn write_missing() -> Result<()> {
         )
     })?;
     unless_present(&folder.join("pickled/images.pickle"), |path| {
-        crate::peers::python("pickles.py", "write", [folder, path]).map(drop)
+        crate::peers::python("pickles.py", "write", [&*folder, path]).map(drop)
     })?;
     unless_present(&ours.join("types.cbf"), |path| {
         let (mut document, writer) = (Document::new(), Writer::new().padding(0));
