@@ -33,6 +33,13 @@ def test_a_keyword_wins_wherever_a_dict_is_taken(frame, tmp_path):
     assert header["Wavelength"] == cbf_rs.Header(values)["Wavelength"] == 2
 
 
+def test_the_keywords_of_a_dict_reach_the_categories(frame):
+    header = cbf_rs.read_header(frame)
+    full = cbf_rs.Header.describing(header.experiment, header.shape, full=True)
+    full.update(dict(header | {"Wavelength": 2.0}))
+    assert float(full["_diffrn_radiation_wavelength.wavelength"]) == full["Wavelength"] == 2
+
+
 def test_a_full_description_survives_or_is_missed(frame, tmp_path):
     image = cbf_rs.read(frame)
     full = cbf_rs.Header.describing(image.experiment, image.data.shape, full=True)

@@ -10,9 +10,10 @@ from . import _native
 from ._arrays import as_array, has_masked_pixels, outbound, unmasked
 from ._calls import reading, size_of, writing
 from ._conversion import warn_of_type
+from ._edits import as_text, edits
 from ._errors import Finding, NoArrayError, warn
 from ._experiment import Experiment, Origin, to_engine
-from ._header import Header, as_text, edits
+from ._header import Header
 from ._image import Image, arrived
 from ._options import Digest, Limits, Path, Source, Target, deliver, path_of, reader, resolve
 
@@ -200,6 +201,6 @@ def open(
 def edit_header(path: Path, values: Mapping[str, Any], *, output: Target | None = None) -> None:
     """Set fields, keywords and tags, in place or in ``output``. Nothing else changes."""
     document = open(path)
-    for key, value in edits(values, lambda: Header._of(document._engine.header(None))):
+    for key, value in edits(values, lambda: document._engine.header(None)):
         document.set(key, value)
     document.write(path if output is None else output, verbatim=True)

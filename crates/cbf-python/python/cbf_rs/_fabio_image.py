@@ -10,6 +10,7 @@ from fabio import cbfimage, fabioimage, fabioutils
 from . import _fabio_header, _native
 from ._arrays import DTYPES
 from ._calls import reading, size_of
+from ._edits import says
 from ._errors import warn
 from ._fabio_header import CONTENTS, DATA
 from ._files import write
@@ -155,6 +156,6 @@ class CbfImage(cbfimage.CbfImage):  # type: ignore[misc]
             tags[CONTENTS] = str(self.pilatus_headers)
         for tag, value in tags.items():
             text = value.decode("latin-1") if isinstance(value, bytes) else value
-            if not header._says(tag, text):
+            if not says(header._engine, tag, text):
                 header[tag] = text
         write(fname, data, header=header)

@@ -1,14 +1,14 @@
 """A header as a mapping."""
 
-from collections.abc import Callable, Iterator, Mapping, MutableMapping
+from collections.abc import Iterator, Mapping, MutableMapping
 from dataclasses import dataclass, fields
-from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from . import _display, _native
 from ._arrays import DTYPES
+from ._edits import as_text, edits
 from ._errors import Finding, UsageError, warn
 from ._experiment import Experiment, Origin, Scan, from_engine, scan_from_engine, to_engine
 
@@ -16,28 +16,6 @@ _LOOPS_ARE_LOST = (
     "a dict has only one row of each loop, so the description of the axes is lost; "
     "give the Header itself, or header | {key: value}"
 )
-
-
-def as_text(value: object) -> str:
-    """A value as a header spells it."""
-    if isinstance(value, tuple | list | np.ndarray):
-        return ", ".join(map(str, value))
-    return value.isoformat() if isinstance(value, datetime) else str(value)
-
-
-def edits(values: Mapping[str, Any], now: Callable[[], "Header"]) -> Iterator[tuple[str, Any]]:
-    """The values to set, each before the next is asked for. ``now`` gives the header so far.
-
-    The dict of a header says most things twice: by a keyword, and in the detector header's text or
-    a tag. So the tags are set first, and then only the keywords that differ from them.
-    """
-    if not any(key.lower().startswith("_array_data.header_content") for key in values):
-        yield from values.items()
-        return
-    for are_tags in (True, False):
-        header = now()
-        own = [(key, value) for key, value in values.items() if key.startswith("_") == are_tags]
-        yield from [(key, value) for key, value in own if not header._says(key, value)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,15 +93,12 @@ class Header(MutableMapping[str, Any]):
             raise KeyError(key)
         return default[0]
 
-    def _says(self, key: str, value: Any) -> bool:
-        return key in self and as_text(value) in (as_text(self[key]), self.text(key))
-
     def update(self, values: Any = (), /, **more: Any) -> None:
         """Set these values. A keyword wins over the same one in a detector header's text."""
         given = dict(values, **more)
         if "_axis.id" in map(str.lower, given) and "_axis.id" not in self:
             warn(None, [_LOOPS_ARE_LOST])
-        for key, value in edits(given, lambda: self):
+        for key, value in edits(given, lambda: self._engine):
             self[key] = value
 
     def __or__(self, values: Mapping[str, Any]) -> "Header":

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, Literal
 from . import _jobs, _native
 from ._calls import Progress, watched
 from ._conversion import Form, Output, conversion, output
+from ._edits import as_text
 from ._errors import Error, warn
-from ._header import as_text
 from ._image import Image, Report, Statistics, arrived
 from ._options import Path
 from ._stack import Stack

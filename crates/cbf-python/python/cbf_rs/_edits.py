@@ -1,0 +1,44 @@
+"""The values of a dict, as edits of a header."""
+
+from collections.abc import Callable, Iterator, Mapping
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from . import _native
+
+
+def as_text(value: object) -> str:
+    """A value as a header spells it."""
+    if isinstance(value, tuple | list | np.ndarray):
+        return ", ".join(map(str, value))
+    return value.isoformat() if isinstance(value, datetime) else str(value)
+
+
+def says(header: _native.Header, key: str, value: object) -> bool:
+    """Whether it has this value, as text or as numbers."""
+    numbers = None if key.startswith("_") else header.numbers(key)
+    text = as_text(value)
+    return text == header.text(key) or (numbers is not None and text == as_text(numbers))
+
+
+def edits(
+    values: Mapping[str, Any], now: Callable[[], _native.Header]
+) -> Iterator[tuple[str, Any]]:
+    """The values to set, each before the next is asked for. ``now`` gives the header so far.
+
+    The dict of a header says most things twice: by a keyword, and in the detector header's text or
+    a tag. So the tags are set first, and then the keywords that are new or that they contradict.
+    """
+    if not any(key.lower().startswith("_array_data.header_content") for key in values):
+        yield from values.items()
+        return
+    before = now().copy()
+    changed = {key: value for key, value in values.items() if not says(before, key, value)}
+    yield from ((key, value) for key, value in changed.items() if key.startswith("_"))
+    after = now().copy()
+    for key, value in values.items():
+        replaces = key in changed and before.text(key) is not None
+        if not key.startswith("_") and (replaces or not says(after, key, value)):
+            yield key, value
