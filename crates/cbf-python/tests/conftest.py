@@ -1,4 +1,5 @@
 import os
+import signal
 import warnings
 from pathlib import Path
 
@@ -51,6 +52,14 @@ def run(frame, tmp_path):
 def fabio_stays_a_peer():
     yield
     cbf_rs.fabio.unregister()
+
+
+@pytest.fixture
+def ctrl_c():
+    """A process that a script starts in the background ignores it, and so would its children."""
+    old = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, old)
 
 
 @pytest.fixture

@@ -11,6 +11,8 @@ import pytest
 
 import cbf_rs
 
+pytestmark = pytest.mark.usefixtures("ctrl_c")
+
 FRAMES = 20_000
 
 
@@ -32,9 +34,12 @@ def interrupt(call):
     """Presses Ctrl-C during a call, and gives the threads that are left."""
     before = set(threading.enumerate())
     timer = threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT])
-    with pytest.raises(KeyboardInterrupt):
-        timer.start()
-        call()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            timer.start()
+            call()
+    finally:
+        timer.cancel()
     return set(threading.enumerate()) - before
 
 

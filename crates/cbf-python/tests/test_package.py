@@ -33,7 +33,7 @@ def test_the_command_does_not_wait_for_numpy():
     assert imports.stdout.startswith(b"cbf ") and b"numpy" not in imports.stderr
 
 
-def test_ctrl_c_ends_the_command(tmp_path):
+def test_ctrl_c_ends_the_command(tmp_path, ctrl_c):
     os.mkfifo(pipe := tmp_path / "pipe")
     with subprocess.Popen([COMMAND, "info", pipe]) as command, pipe.open("wb"):
         command.send_signal(signal.SIGINT)
