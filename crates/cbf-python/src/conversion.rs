@@ -3,7 +3,6 @@
 use crate::arrays::{Outbound, owned};
 use crate::errors::{Finding, Result, chosen, findings, unknown};
 use crate::header::Header;
-use crate::watch::Watch;
 use crate::writer::Writer;
 use cbf::formats::png::{Overlay, Style};
 use cbf::jobs::Target;
@@ -117,16 +116,17 @@ impl Conversion {
         made = changes.template.iter().fold(made, |made, header| made.template(header.0.clone()));
         Ok(Self(changes.array.into_iter().fold(made, cbf::jobs::Conversion::array)))
     }
+}
 
-    fn save(
-        &self,
-        py: Python<'_>,
-        path: PathBuf,
-        array: Outbound<'_>,
-        watch: &Watch,
-    ) -> Result<Vec<Finding>> {
-        let view = array.view()?;
-        let conversion = self.0.clone().writer(cbf::Writer::new().monitor(&watch.monitor));
-        py.detach(|| Ok(findings(&conversion.save(path, owned(view)?)?)))
-    }
+/// Writes one image in the format that its name gives.
+#[pyfunction]
+pub fn save(
+    py: Python<'_>,
+    path: PathBuf,
+    array: Outbound<'_>,
+    writer: &Writer,
+) -> Result<Vec<Finding>> {
+    let (view, file_type) = (array.view()?, Output(path.clone(), false, false).file_type(None)?);
+    let conversion = cbf::jobs::Conversion::to(file_type).writer(writer.0.clone());
+    py.detach(|| Ok(findings(&conversion.save(path, owned(view)?)?)))
 }

@@ -22,7 +22,7 @@ mod writer;
 mod native {
     #[pymodule_export]
     use crate::{
-        conversion::Conversion,
+        conversion::{Conversion, save},
         document::Document,
         experiment::change_experiment,
         header::Header,
@@ -38,6 +38,9 @@ mod native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const USUAL_COLUMNS: [&str; 7] = cbf::internal::USUAL_COLUMNS;
 
     /// Runs the `cbf` command, and gives its status.
     #[pyo3::pyfunction]

@@ -24,6 +24,13 @@ impl Reader {
             Source::Path(path) => self.0.open(path),
         }
     }
+
+    fn head_of(&self, source: &Source) -> cbf::Result<cbf::Document> {
+        match source {
+            Source::Bytes(_) => self.open_source(source),
+            Source::Path(path) => self.0.open_head(path),
+        }
+    }
 }
 
 #[pymethods]
@@ -98,11 +105,10 @@ impl Reader {
 
     fn read_header(&self, py: Python<'_>, source: Source) -> Result<Header> {
         Ok(Header(py.detach(|| match &source {
-            Source::Bytes(_) => self.open_source(&source)?.header(),
             Source::Path(path) if is_foreign(path.clone()) => {
                 cbf::Sweep::from(self.0.open_any(path)?).header(0)
             }
-            Source::Path(path) => self.0.read_header(path),
+            _ => self.head_of(&source)?.header(),
         })?))
     }
 
@@ -112,10 +118,7 @@ impl Reader {
 
     /// As `open`, for the headers alone.
     fn open_head(&self, py: Python<'_>, source: Source) -> Result<Document> {
-        Ok(Document(py.detach(|| match &source {
-            Source::Bytes(_) => self.open_source(&source),
-            Source::Path(path) => self.0.open_head(path),
-        })?))
+        Ok(Document(py.detach(|| self.head_of(&source))?))
     }
 
     fn validate(&self, py: Python<'_>, source: Source) -> Result<(bool, Vec<Finding>)> {

@@ -20,9 +20,8 @@ type Run = (OsString, (u64, u64), Vec<(u64, u64)>, Option<(f64, f64)>, Vec<OsStr
 pub struct Sweep(cbf::Sweep);
 
 impl Sweep {
-    /// A copy for one call. What the frames have in common is settled first, so that it is kept.
+    /// A copy for one call.
     pub fn watched(&self, watch: &Watch) -> cbf::Sweep {
-        _ = self.0.info();
         self.0.clone().monitor(&watch.monitor)
     }
 }
@@ -145,7 +144,7 @@ impl Sweep {
     /// Calls `visit` with each header in order, or with `None` where the watch is told of an error.
     fn visit_headers(&self, py: Python<'_>, visit: Py<PyAny>, watch: &Watch) -> Result {
         py.detach(|| {
-            let sweep = self.0.clone().monitor(&watch.monitor);
+            let sweep = self.watched(watch);
             for header in watch.follow(&sweep, sweep.headers(), cbf::Header::warnings) {
                 let header = header?.map(Header);
                 Python::attach(|py| visit.call1(py, (header,)).map(drop))?;

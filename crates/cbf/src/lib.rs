@@ -89,6 +89,17 @@ use std::path::Path;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::header::{ArraySnapshot, Snapshot};
+
+    /// The columns of a table of headers for which none is asked.
+    pub const USUAL_COLUMNS: [&str; 7] = [
+        "start_angle_deg",
+        "angle_increment_deg",
+        "exposure_time_s",
+        "wavelength_angstrom",
+        "distance_mm",
+        "beam_center_px",
+        "timestamp",
+    ];
 }
 
 /// The manual's examples run as tests.

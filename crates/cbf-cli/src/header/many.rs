@@ -5,20 +5,10 @@ use super::{HeaderCommand, one};
 use crate::outcome::{Outcome, verdict};
 use crate::tally::Tally;
 use crate::terminal::{JsonList, complain, error_json};
+use cbf::internal::USUAL_COLUMNS;
 use cbf::{Header, Sweep};
 use serde_json::{Map, Value, json};
 use std::io;
-
-/// The columns of a table for which none is asked.
-const USUAL: [&str; 7] = [
-    "start_angle_deg",
-    "angle_increment_deg",
-    "exposure_time_s",
-    "wavelength_angstrom",
-    "distance_mm",
-    "beam_center_px",
-    "timestamp",
-];
 
 /// Which frame a header is of. Only a stack's frames need their numbers.
 struct Label {
@@ -44,7 +34,7 @@ impl HeaderCommand {
     /// The keys whose values are looked up. JSON without `--get` has the whole header instead.
     fn keys(&self) -> Vec<&str> {
         if self.get.is_empty() && !self.json {
-            USUAL.into()
+            USUAL_COLUMNS.into()
         } else {
             self.get.iter().map(String::as_str).collect()
         }

@@ -10,6 +10,7 @@ from ._errors import UnsupportedError, UsageError
 
 Array = NDArray[Any]
 Region = tuple[slice, slice]
+Inbound = tuple[Array, str, list[int], _native.Header]
 Outbound = tuple[NDArray[np.uint8], str, tuple[int, ...], _native.Header | None]
 
 DTYPES: dict[str, np.dtype[Any]] = {
@@ -29,6 +30,11 @@ def type_name(dtype: DTypeLike) -> str:
             return name
     choices = ", ".join(map(str, DTYPES.values()))
     raise UnsupportedError(f"CBF has no element type for {given}; it has {choices}")
+
+
+def shaped(flat: Array, of: str, shape: list[int]) -> Array:
+    """The engine's flat array in its type and its shape, with no copy."""
+    return flat.view(DTYPES[of]).reshape(shape)
 
 
 def as_array(given: ArrayLike) -> Array:

@@ -1,13 +1,13 @@
 """What is made of a frame, as the engine takes it."""
 
 import os
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from numpy.typing import DTypeLike
 
 from . import _native
-from ._arrays import Array, Outbound, Region, bounds, type_name
-from ._errors import RawFinding, warn
+from ._arrays import Array, Region, bounds, type_name
+from ._errors import warn
 from ._header import Header, HeaderLike
 from ._options import Path, Picture
 
@@ -45,8 +45,8 @@ def output(path: Path, is_many: bool, no_clobber: bool) -> Output:
 
 def conversion(
     place: Output,
-    shape: tuple[int, ...] = (),
-    skip_bad: bool = False,
+    shape: tuple[int, ...],
+    skip_bad: bool,
     *,
     to: str | None = None,
     dtype: DTypeLike | None = None,
@@ -55,24 +55,10 @@ def conversion(
     template: HeaderLike | None = None,
     array: int | None = None,
     picture: Picture | None = None,
-    compression: str | None = None,
-    encoding: str | None = None,
-    digest: bool = True,
-    flat: bool | None = None,
-    uncorrelated_sections: bool | None = None,
-    padding: int | None = None,
-    specification_order: bool = False,
+    **storage: Any,
 ) -> _native.Conversion:
     """``shape`` is that of a frame, from which a crop's ends may count."""
-    writer = _native.Writer(
-        compression=compression,
-        encoding=encoding,
-        digest=digest,
-        flat=flat,
-        uncorrelated_sections=uncorrelated_sections,
-        padding=padding,
-        specification_order=specification_order,
-    )
+    writer = _native.Writer(**storage)
     changes = {
         "retype": None if dtype is None else (type_name(dtype), clamp),
         "crop": None if crop is None else bounds(crop, shape),
@@ -82,11 +68,6 @@ def conversion(
         "skip_bad": skip_bad,
     }
     return _native.Conversion(place, to, writer, changes)
-
-
-def save(path: str, frame: Outbound, watch: _native.Watch) -> list[RawFinding]:
-    """Write one frame in the format that the name gives."""
-    return conversion((path, False, False)).save(path, frame, watch)
 
 
 def warn_of_type(writer: _native.Writer, data: Array) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from fabio import cbfimage, fabioimage, fabioutils
 
 from . import _fabio_header, _native
-from ._arrays import DTYPES
+from ._arrays import shaped
 from ._calls import reading, size_of
 from ._edits import says
 from ._errors import warn
@@ -54,7 +54,9 @@ class CbfImage(cbfimage.CbfImage):  # type: ignore[misc]
                 f"of its {document.count()} arrays the first is taken; cbf_rs.open gives them all"
             )
             warn(self.filename, [note])
-        self._take_array(document, (frame or 0) if self.nframes > 1 else 0)
+        if frame and self._arrays is not None:
+            self._take_header(document, fname, frame)
+        self._take_array(document)
         return self
 
     def readheader(self, filename: Any) -> None:
@@ -64,12 +66,14 @@ class CbfImage(cbfimage.CbfImage):  # type: ignore[misc]
             reading(size_of(source), lambda: self.trusting.open_head(source)), filename
         )
 
-    def _take_header(self, document: _native.Document, source: Any) -> None:
-        header = Header._of(document.header(None))
+    def _take_header(self, document: _native.Document, source: Any, index: int = 0) -> None:
+        if index and not 0 <= index < document.count():
+            raise IndexError(f"there is no frame {index} among {document.count()}")
+        header = Header._of(document.header(index or None))
         self.header, self.cif, self.pilatus_headers = self.check_header(), cbfimage.CIF(), None
-        self._own_header, self._arrays, self._nframes, self.currentframe = None, None, 1, 0
-        if not (_is_fabios_kind(header) and self._parse_as_fabio(document.head())):
-            self._describe(document, header, 0)
+        self._own_header, self._arrays, self._nframes, self.currentframe = None, None, 1, index
+        if index or not (_is_fabios_kind(header) and self._parse_as_fabio(document.head())):
+            self._describe(document, header, index)
             if document.count() > 1:
                 self._arrays, self._nframes = document, document.count()
         self._shape, self._dtype = header.shape, header.dtype
@@ -104,15 +108,11 @@ class CbfImage(cbfimage.CbfImage):  # type: ignore[misc]
             warn(None, [f"pilatus_headers is None, since fabio cannot parse them: {error!r}"])
             return None
 
-    def _take_array(self, document: _native.Document, index: int) -> None:
-        if not 0 <= index < self.nframes:
-            raise IndexError(f"there is no frame {index} among {self.nframes}")
-        flat, of, shape, engine = document.decode(index)
+    def _take_array(self, document: _native.Document) -> None:
+        flat, of, shape, engine = document.decode(self.currentframe)
         # The experiment's flags are about values that fabio's programs do not get from here.
         warn(self.filename, (found for found in engine.warnings() if found[1] != "experiment"))
-        if index > 0:
-            self._describe(document, Header._of(engine), index)
-        self.data, self.currentframe = flat.view(DTYPES[of]).reshape(shape), index
+        self.data = shaped(flat, of, shape)
         self._shape = self._dtype = None
         self.resetvals()
 
@@ -121,8 +121,8 @@ class CbfImage(cbfimage.CbfImage):  # type: ignore[misc]
         if self._arrays is None:
             return super().getframe(num)
         other = type(self)()
-        other._take_header(self._arrays, self.filename)
-        other._take_array(self._arrays, num)
+        other._take_header(self._arrays, self.filename, num)
+        other._take_array(self._arrays)
         return other
 
     def _get_frame(self, num: int) -> Any:

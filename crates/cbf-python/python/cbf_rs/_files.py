@@ -1,11 +1,13 @@
 """One image in, one image out."""
 
+import math
+
 from numpy.typing import ArrayLike
 
 from . import _native, _spare
-from ._arrays import Array, as_array, has_masked_pixels, outbound
-from ._calls import reading, size_of, watched, writing
-from ._conversion import save, warn_of_type
+from ._arrays import Inbound, as_array, has_masked_pixels, outbound
+from ._calls import reading, size_of, writing
+from ._conversion import warn_of_type
 from ._errors import UsageError, warn
 from ._experiment import Experiment, Origin
 from ._header import Header, HeaderLike, for_writing
@@ -13,9 +15,7 @@ from ._image import Image, Report, arrived
 from ._options import Digest, Limits, Source, Target, deliver, path_of, reader, resolve
 
 
-def _decode(
-    engine: _native.Reader, source: str | bytes
-) -> tuple[Array, str, list[int], _native.Header]:
+def _decode(engine: _native.Reader, source: str | bytes) -> Inbound:
     if isinstance(source, bytes):
         return engine.read(source)
     if _native.is_foreign(source):
@@ -98,7 +98,7 @@ def write(
             raise UsageError(f"{name}: compression and encoding are for CBF and imgCIF")
         if name.lower().endswith(".npy") and has_masked_pixels(data) and data.dtype.kind in "iu":
             warn(name, ["with no header, the marks of the masked pixels will be read as counts"])
-        warn(name, watched(lambda watch: save(name, frame, watch)))
+        warn(name, writing(math.inf, writer, lambda own: _native.save(name, frame, own)))
     else:
         warn_of_type(writer, data)
         size = max(data.nbytes, size_of(name))

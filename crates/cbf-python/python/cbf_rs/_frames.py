@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from . import _native
-from ._arrays import Array
+from ._arrays import Inbound
 from ._calls import Call, needs_thread, reading, size_of
 from ._errors import warn
 from ._header import Header
@@ -15,7 +15,6 @@ from ._image import Image, arrived
 from ._options import Digest, Limits, Path, reader
 
 _Self = TypeVar("_Self", bound="Frames")
-_Decoded = tuple[Array, str, list[int], _native.Header]
 
 
 class _Images(Iterator[Image]):
@@ -23,7 +22,7 @@ class _Images(Iterator[Image]):
 
     def __init__(self, frames: _native.Frames, paths: tuple[str, ...]) -> None:
         self._frames, self._paths, self._place = frames, paths, 0
-        self._pending: Call[_Decoded | None] | None = None
+        self._pending: Call[Inbound | None] | None = None
 
     def __next__(self) -> Image:
         if self._place == len(self._paths):

@@ -11,13 +11,13 @@ from numpy.typing import DTypeLike, NDArray
 
 from . import _display, _native
 from ._arrays import (
-    DTYPES,
     Array,
     Outbound,
     Region,
     bounds,
     has_masked_pixels,
     outbound,
+    shaped,
     type_name,
     unmasked,
 )
@@ -148,7 +148,7 @@ class Image:
 
 
 def _assembled(flat: Array, of: str, shape: list[int], engine: _native.Header) -> Image:
-    return Image(flat.view(DTYPES[of]).reshape(shape), Header._of(engine))
+    return Image(shaped(flat, of, shape), Header._of(engine))
 
 
 def arrived(

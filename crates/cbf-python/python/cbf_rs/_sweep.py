@@ -15,7 +15,7 @@ from ._errors import Error, warn
 from ._image import Image, Report, Statistics, arrived
 from ._options import Path
 from ._stack import Stack
-from ._table import USUAL_KEYS, Table
+from ._table import Table
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -74,7 +74,7 @@ class Sweep(Stack):
         With no keys, it has the angles, the exposure, the beam and the time. A value that a header
         lacks is ``None``, with a warning, and with ``skip_bad`` so is all of a bad frame's row.
         """
-        table, engine = Table(keys or USUAL_KEYS), self._engine
+        table, engine = Table(keys or _native.USUAL_COLUMNS), self._engine
         _jobs.run(lambda watch: engine.visit_headers(table.add, watch), progress, skip_bad)
         warn(None, table.absences())
         return table.columns

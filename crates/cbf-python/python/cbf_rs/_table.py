@@ -8,15 +8,6 @@ from . import _native
 from ._experiment import Experiment
 from ._header import Header
 
-USUAL_KEYS = (
-    "start_angle_deg",
-    "angle_increment_deg",
-    "exposure_time_s",
-    "wavelength_angstrom",
-    "distance_mm",
-    "beam_center_px",
-    "timestamp",
-)
 _FIELDS = frozenset(field.name for field in fields(Experiment))
 
 

@@ -235,9 +235,8 @@ impl Header {
         self.shared.stated.clone().unwrap_or_else(read)
     }
 
-    /// The panels whose pixels are in the header's own array.
-    pub(crate) fn own_panels(&self) -> Vec<Panel> {
-        let mut panels = self.experiment().panels;
+    /// Those of its experiment's panels whose pixels are in the header's own array.
+    pub(crate) fn own_panels(&self, mut panels: Vec<Panel>) -> Vec<Panel> {
         let has_many_arrays = panels.iter().any(|panel| panel.array_id != panels[0].array_id);
         if let Some(own) = self.array().and_then(ArrayInfo::array_id).filter(|_| has_many_arrays) {
             panels.retain(|it| it.array_id.as_ref().is_some_and(|id| id.eq_ignore_ascii_case(own)));

@@ -14,7 +14,8 @@ impl View<'_> {
     /// ```
     pub fn resolution_map(&self) -> Result<Vec<f64>> {
         let header = self.header.cloned().unwrap_or_default().with_shape(self.shape);
-        let (experiment, panels) = (header.experiment(), header.own_panels());
+        let experiment = header.experiment();
+        let panels = header.own_panels(experiment.panels);
         let lacks = |what: &str| {
             let reason = experiment.geometry_error.as_ref().map(|error| format!(": {error}"));
             ErrorKind::Unsupported.because(format_args!(

@@ -1,7 +1,7 @@
 //! Resolution rings and the beam centre, drawn by the header's geometry.
 
 use super::glyphs;
-use crate::{ErrorKind, Header, Panel, Result, View};
+use crate::{ErrorKind, Panel, Result, View};
 
 /// What is drawn over a picture. By default nothing is.
 ///
@@ -166,13 +166,15 @@ impl Overlay {
                 "the picture's marks need {what}, which the header does not give"
             ))
         };
-        let panels = shown_panels(&header, canvas.binning);
+        let experiment = header.experiment();
+        let panels =
+            shown_panels(header.own_panels(experiment.panels), image.shape, canvas.binning);
         if panels.is_empty() {
             return Err(lacks("the detector's place"));
         }
         if let Some(rings) = &self.rings {
             let wavelength =
-                header.experiment().wavelength_angstrom.ok_or_else(|| lacks("the wavelength"))?;
+                experiment.wavelength_angstrom.ok_or_else(|| lacks("the wavelength"))?;
             let rings = if rings.is_empty() { &choose_rings(&panels, wavelength) } else { rings };
             draw_rings(&panels, wavelength, rings, canvas);
         }
@@ -185,9 +187,8 @@ impl Overlay {
     }
 }
 
-/// The panels whose pixels are in the header's own array.
-fn shown_panels(header: &Header, binning: usize) -> Vec<Shown> {
-    let (panels, shape) = (header.own_panels(), header.shape());
+/// The panels that fit an array of this shape.
+fn shown_panels(panels: Vec<Panel>, shape: &[usize], binning: usize) -> Vec<Shown> {
     // Sections that overlap could ask for the array's memory many times over.
     let mut room: usize = shape.iter().product();
     let show = |panel: Panel| {
