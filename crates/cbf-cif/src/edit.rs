@@ -18,7 +18,7 @@ pub(crate) fn check_name(name: &str) -> Result<(), EditError> {
     }
 }
 
-fn new_tag<'a>(tag: &str) -> Result<Span<'a>, EditError> {
+pub(crate) fn new_tag<'a>(tag: &str) -> Result<Span<'a>, EditError> {
     check_name(tag)?;
     match tag.len() > 1 && tag.starts_with('_') {
         true => Ok(Span::new(tag.as_bytes().to_vec())),
@@ -27,16 +27,19 @@ fn new_tag<'a>(tag: &str) -> Result<Span<'a>, EditError> {
 }
 
 impl<'a> Loop<'a> {
-    fn new(tags: Vec<Span<'a>>, values: Vec<Value<'a>>) -> Self {
+    pub(crate) fn new(tags: Vec<Span<'a>>, values: Vec<Value<'a>>) -> Self {
         Self { keyword: Span::new(&b"loop_"[..]), tags, values }
     }
 
     /// Adds a column that has `value` in every row. It goes before a last column of binary
     /// fields, since readers of CBF want the ids first.
     fn add_column(&mut self, tag: Span<'a>, value: &Value<'a>) {
+        let ends_in_binary = self.values.last().is_some_and(|last| last.attachment.is_some());
+        self.insert_column(self.tags.len() - usize::from(ends_in_binary), tag, value);
+    }
+
+    pub(crate) fn insert_column(&mut self, at: usize, tag: Span<'a>, value: &Value<'a>) {
         let width = self.tags.len();
-        let at =
-            width - usize::from(self.values.last().is_some_and(|last| last.attachment.is_some()));
         let mut old = std::mem::take(&mut self.values).into_iter();
         for _ in 0..old.len() / width {
             self.values.extend(old.by_ref().take(at).chain([value.clone()]));

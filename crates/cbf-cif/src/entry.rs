@@ -37,10 +37,7 @@ impl<'a> Block<'a> {
     }
 
     pub(crate) fn index(&self) -> &Index {
-        let columns = self.entries.iter().enumerate().flat_map(|(at, entry)| {
-            (0..entry.tags().len()).map(move |column| ((at, column), entry.column(column)))
-        });
-        self.index.get_or_init(|| Arc::new(Index::of(columns)))
+        self.index.get_or_init(|| Arc::new(Index::of(self.addressed_columns())))
     }
 
     /// A block that borrows nothing.

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use std::sync::OnceLock;
 
 /// A column's place: its entry in the block, and its tag in that entry.
-pub(crate) type Address = (usize, usize);
+pub type Address = (usize, usize);
 
 #[derive(Debug, Default)]
 pub(crate) struct Index {

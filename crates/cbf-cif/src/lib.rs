@@ -16,6 +16,7 @@
 //! ```
 #![forbid(unsafe_code)]
 
+mod address;
 mod block;
 mod column;
 mod document;
@@ -52,6 +53,13 @@ pub use table::{Row, Table};
 pub use token::{Attachment, BinaryFields, Token, Tokenizer};
 pub use value::Value;
 pub use writer::LineEnds;
+
+/// What the workspace's other crates share with this one. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::address::Shift;
+    pub use crate::index::Address;
+}
 
 /// The longest line that CIF 1.1 allows.
 pub const LONGEST_LINE: usize = 2048;

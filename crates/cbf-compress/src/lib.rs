@@ -35,3 +35,5 @@ pub use backend::Backend;
 pub use codec::{Codec, Compression, Decoded};
 pub use error::Error;
 pub use integer::Integer;
+#[doc(hidden)]
+pub use preamble::stated_range;

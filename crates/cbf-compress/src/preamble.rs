@@ -20,3 +20,9 @@ pub(crate) fn strip(stream: &[u8], expected: usize) -> Result<&[u8], Error> {
         _ => Err(Error::TooShort { expected }),
     }
 }
+
+/// The least and the greatest element that a canonical stream states. Its writer may leave both 0.
+pub fn stated_range(stream: &[u8]) -> Option<[i64; 2]> {
+    let word = |at: usize| Some(i64::from_le_bytes(*stream.get(at..)?.first_chunk()?));
+    Some([word(8)?, word(16)?]).filter(|&ends| ends != [0; 2])
+}

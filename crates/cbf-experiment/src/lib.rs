@@ -54,7 +54,7 @@ pub use vector::Vector;
 /// What the workspace's other crates share with this one. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::full::written_goniometer;
+    pub use crate::full::{Pose, Surface, travel, wavelength, written_goniometer};
     pub use crate::goniometer::principal;
     pub use crate::mask::Mask;
     pub use crate::panel::nearest;

@@ -220,6 +220,12 @@ impl Timestamp {
         self.civil
     }
 
+    /// The seconds from 1970 to the [`civil`](Self::civil) time, whatever its zone.
+    #[doc(hidden)]
+    pub fn civil_seconds(&self) -> f64 {
+        self.civil.duration_since(DateTime::constant(1970, 1, 1, 0, 0, 0, 0)).as_secs_f64()
+    }
+
     /// How far the zone is ahead of UTC, if one is stated.
     pub fn offset_seconds(&self) -> Option<i32> {
         self.offset_minutes.map(|minutes| minutes * 60)

@@ -29,6 +29,9 @@
 //! EIGER master or an NXmx file is a [`Sweep`], and a sweep can be written as NXmx.
 
 mod cast;
+#[cfg(feature = "cursor")]
+#[doc(hidden)]
+pub mod cursor;
 mod document;
 mod element;
 mod error;

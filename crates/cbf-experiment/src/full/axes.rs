@@ -53,7 +53,7 @@ impl Axes {
     }
 
     /// Reads an axis, and gives it if it is new.
-    fn add(&mut self, frame: &Frame<'_, '_>, id: &str) -> Option<&Axis> {
+    pub(super) fn add(&mut self, frame: &Frame<'_, '_>, id: &str) -> Option<&Axis> {
         let at = *self.by_key.entry(id.to_ascii_lowercase()).or_insert(self.axes.len());
         (at == self.axes.len()).then(|| self.axes.push(Axis::read(frame, id)))?;
         self.axes.last()

@@ -116,6 +116,11 @@ impl Axis {
                 .for_each(|column| scan.flag_unapplied(column));
         }
         let (stem, increment) = (motion.stem(), format!("{}_increment", motion.stem()));
+        let actual = || or_else(own.stated(stem), || scanned_setting(frame, id, &scan, stem));
+        let setting = match frame.description.is_reference {
+            true => reference_setting([&own, &scan], motion, actual),
+            false => actual(),
+        };
         Self {
             id: row.link("id").unwrap_or_else(|| id.to_owned()),
             is_defined: row.exists(),
@@ -124,7 +129,7 @@ impl Axis {
             turn,
             vector: in_laboratory("vector"),
             offset: in_laboratory("offset"),
-            setting: or_else(own.stated(stem), || scanned_setting(frame, id, &scan, stem)),
+            setting,
             increment: or_else(own.stated(&increment), || scan.stated(&increment)),
             range: scan.stated(&format!("{stem}_range")),
         }
@@ -154,6 +159,17 @@ impl Axis {
     pub(super) fn has_range(&self) -> bool {
         matches!(self.range, Ok(Some(range)) if range != 0.0)
     }
+}
+
+/// The rows are the frame's and the scan's. Where they state none, an angle is 0 and a displacement stays.
+fn reference_setting(
+    [own, scan]: [&Record<'_, '_>; 2],
+    motion: Motion,
+    actual: impl FnOnce() -> Stated,
+) -> Stated {
+    let column = format!("reference_{}", motion.stem());
+    let stated = or_else(own.stated(&column), || scan.stated(&column));
+    or_else(stated, || if motion == Motion::Translation { actual() } else { Ok(Some(0.0)) })
 }
 
 /// Where the scan has taken an axis by this frame.

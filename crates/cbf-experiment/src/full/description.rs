@@ -29,12 +29,15 @@ pub(super) fn not_a_number(tag: &str, value: &Value<'_>) -> Flag {
 pub(super) struct Description<'b> {
     pub(super) block: &'b Block<'b>,
     variant: Option<String>,
+    /// Whether axes are read at their reference settings.
+    pub(super) is_reference: bool,
     flags: RefCell<Vec<Flag>>,
 }
 
 impl<'b> Description<'b> {
     pub(super) fn new(block: &'b Block<'b>, variant: Option<&str>) -> Self {
-        Self { block, variant: variant.map(String::from), flags: RefCell::default() }
+        let variant = variant.map(String::from);
+        Self { block, variant, is_reference: false, flags: RefCell::default() }
     }
 
     pub(super) fn flag(&self, flag: Flag) {

@@ -2,7 +2,7 @@
 
 use super::axes::Axes;
 use super::axis::{Axis, Motion};
-use super::description::{MOST_RIVALS, NULL, Record};
+use super::description::{MOST_RIVALS, NULL, Record, or_else};
 use super::frame::Frame;
 use super::layout::Layout;
 use crate::vector::{add, cross, scale, subtract, tidied, unit};
@@ -175,7 +175,13 @@ fn edge<'d, 'b>(
     };
     let step =
         step.ok_or_else(|| Error::Geometry(format!("the axis set {set} has no pixel size")))?;
-    Ok(Edge { axis_id: axis.id.clone(), displacement: row.or_zero("displacement")?, step, row })
+    let reference = if frame.description.is_reference {
+        row.stated("reference_displacement")
+    } else {
+        Ok(None)
+    };
+    let displacement = or_else(reference, || row.stated("displacement"))?.unwrap_or(0.0);
+    Ok(Edge { axis_id: axis.id.clone(), displacement, step, row })
 }
 
 impl Plan<'_, '_> {

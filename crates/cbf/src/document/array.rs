@@ -106,6 +106,14 @@ impl<'d> Array<'d> {
         self.work(options, |job, info| job.run(destination.output(info)?))
     }
 
+    /// Decodes it and builds no header, which would copy its block.
+    #[cfg(feature = "cursor")]
+    pub(crate) fn decode_bare(&self, destination: &mut dyn Destination) -> Result<()> {
+        let job = Job::prepare(&self.site.stored, &self.document.options)?;
+        let outcome = job.run(destination.output(&self.describe(job.layout, job.shape.clone()))?);
+        outcome.map(drop).map_err(|error| error.named(self.document.path()))
+    }
+
     /// Finds every error and warning that decoding would, and keeps no pixels.
     ///
     /// ```

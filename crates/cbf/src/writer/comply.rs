@@ -35,10 +35,13 @@ pub(super) fn comply(cif: &mut cif::Document<'_>, arrays: &mut [Outgoing<'_>]) -
         let data = block.table("array_data");
         let ids: Vec<_> = block.binaries().map(|site| ids_of(&data, &site)).collect();
         let own = rest.split_off_mut(..ids.len()).unwrap_or_default();
-        number(block, own, &ids)?;
+        let is_as_given = own.iter().any(|array| array.is_as_given);
+        if !is_as_given {
+            number(block, own, &ids)?;
+        }
         describe(block, own, &ids)?;
         // dxtbx cannot shape the arrays of a detector of several elements without a third dimension.
-        if block.table("diffrn_detector_element").rows().len() > 1 {
+        if !is_as_given && block.table("diffrn_detector_element").rows().len() > 1 {
             own.iter_mut()
                 .filter(|array| array.shape.len() == 2)
                 .for_each(|array| array.fields.dimensions[2] = 1);
@@ -132,6 +135,12 @@ impl Corrections {
                 .then_some("flat")
                 .or(array.codec.uncorrelated_sections.then_some("uncorrelated_sections"));
             self.note(FLAG, row, flag, description.flag.as_deref() == flag);
+        }
+        let listed = description.dimensions().into_iter().flatten();
+        if array.fields.dimensions == [0; 3]
+            && listed.fold(1, u64::saturating_mul) == array.shape.iter().product::<usize>() as u64
+        {
+            return;
         }
         // A list with too few axes cannot be put right, only withdrawn.
         let has_room =

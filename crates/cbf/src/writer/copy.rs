@@ -54,7 +54,7 @@ pub(super) fn all<'a>(document: &'a Document, writer: &Writer) -> Result<Vec<Che
 }
 
 /// Whether a stream in the old codec means the same in the new.
-fn is_same_stream(old: Codec, new: Codec) -> bool {
+pub(super) fn is_same_stream(old: Codec, new: Codec) -> bool {
     let grid = |codec: Codec| {
         (!codec.flat && codec.dimensions != [0; 3])
             .then(|| (codec.dimensions.map(|length| length.max(1)), codec.uncorrelated_sections))

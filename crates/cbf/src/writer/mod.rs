@@ -1,5 +1,7 @@
 //! Images and documents → files.
 
+#[cfg(feature = "cursor")]
+mod as_given;
 mod choices;
 mod comply;
 mod copy;
@@ -9,6 +11,8 @@ mod original;
 mod outgoing;
 mod pieces;
 
+#[cfg(feature = "cursor")]
+pub(crate) use as_given::Given;
 pub use choices::Writer;
 pub(crate) use pieces::Steps;
 
@@ -125,14 +129,18 @@ impl Writer {
         self.field_of(array)
     }
 
-    fn field_of(&self, mut array: Outgoing<'_>) -> Result<Value<'static>> {
+    fn field_of(&self, array: Outgoing<'_>) -> Result<Value<'static>> {
+        Ok(Value::binary(Arc::new(self.section_of(array)?)))
+    }
+
+    fn section_of(&self, mut array: Outgoing<'_>) -> Result<Stored> {
         array.add_digest();
         self.watched.check()?;
         let mut field = memory::room_for(array.payload.len() + (8 << 10))?;
         array.write(self, comply::newline([&array]), &mut field)?;
         // The room for a header would be most of a small array.
         field.shrink_to_fit();
-        Ok(Value::binary(Arc::new(Stored::scan(&Arc::new(Source::new(field, None)), 0))))
+        Ok(Stored::scan(&Arc::new(Source::new(field, None)), 0))
     }
 
     /// Compresses an image into `buffer`.

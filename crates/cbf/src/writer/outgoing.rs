@@ -21,6 +21,8 @@ pub(crate) struct Outgoing<'a> {
     pub(super) shape: Vec<usize>,
     /// The section that it comes from, if that is sound and could be copied as it stands.
     pub(super) original: Option<&'a Stored>,
+    /// Its id and its dimensions are a caller's choice, and stay whatever the text says.
+    pub(super) is_as_given: bool,
 }
 
 impl Writer {
@@ -100,6 +102,7 @@ impl<'a> Outgoing<'a> {
             codec,
             shape: shape.to_vec(),
             original: None,
+            is_as_given: false,
         }
     }
 

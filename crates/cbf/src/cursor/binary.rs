@@ -1,0 +1,197 @@
+//! Values that are arrays. Their elements cross to C as bytes, since C names a type at run time.
+
+use super::codes::{self, is_real, is_signed};
+use super::failure::{Code, Failure, Result};
+use crate::cif::Value;
+use crate::document::{Site, stored_in};
+use crate::element::{Elements, Output};
+use crate::section::{Destination, Job};
+use crate::writer::Given;
+use crate::{
+    Array, ArrayInfo, Backend, Compression, Document, ElementType, Pixels, View, Writer, cast,
+};
+
+pub struct Binary<'c> {
+    document: &'c Document,
+    site: Site,
+}
+
+/// What a MIME header says. A complex element counts as its two reals.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Parameters {
+    pub compression: u32,
+    pub id: i32,
+    pub of: ElementType,
+    pub is_signed: bool,
+    pub is_real: bool,
+    pub count: usize,
+    /// Fastest first, and 0 where none is stated.
+    pub dimensions: [usize; 3],
+    pub padding: usize,
+}
+
+/// An array as a caller gives it.
+#[derive(Clone, Copy)]
+pub struct NewArray<'a> {
+    pub compression: u32,
+    pub id: i32,
+    pub of: ElementType,
+    pub bytes: &'a [u8],
+    /// Fastest first, and 0 where none is to be stated.
+    pub dimensions: [usize; 3],
+    pub padding: usize,
+}
+
+impl Destination for Output<'_> {
+    fn output(&mut self, _: &ArrayInfo) -> crate::Result<Output<'_>> {
+        Ok(self.part(0..self.len()))
+    }
+}
+
+fn is_aligned(bytes: &[u8], of: ElementType) -> bool {
+    bytes.as_ptr().addr().is_multiple_of(of.size())
+}
+
+/// The type that C sees.
+fn shown(of: ElementType) -> ElementType {
+    if of == ElementType::Complex { ElementType::F32 } else { of.in_memory() }
+}
+
+pub(super) fn elements_of(pixels: &Pixels) -> Elements<'_> {
+    Elements { of: shown(pixels.element_type()), ..pixels.elements() }
+}
+
+/// Fills `room` with the nearest values of its type, and says so if they are not the same.
+pub(super) fn deliver(
+    from: Elements<'_>,
+    of: ElementType,
+    room: &mut [u8],
+) -> Result<Option<Failure>> {
+    if !is_aligned(room, of) {
+        let mut aligned = Pixels::zeroed(of, from.len())?;
+        let overflow = deliver(from, of, aligned.output().bytes)?;
+        room.copy_from_slice(aligned.elements().bytes);
+        return Ok(overflow);
+    }
+    let changed = cast::clamped(from, Output { of, bytes: room }, Backend::best())?;
+    // Rounding to a real is expected, and is no overflow.
+    Ok(changed.filter(|_| !is_real(of)).map(|index| {
+        let message = format!("element {index} does not fit {of}; the nearest values were given");
+        Code::Overflow.because(message)
+    }))
+}
+
+impl<'c> Binary<'c> {
+    pub(super) fn of(document: &'c Document, value: &Value<'_>) -> Option<Self> {
+        let stored = stored_in(value.attachment()?)?;
+        let site = Site { stored, block: 0, row: 0, array_id: None, binary_id: None };
+        Some(Self { document, site })
+    }
+
+    fn array(&self) -> Array<'_> {
+        Array { document: self.document, site: &self.site, index: 0 }
+    }
+
+    /// Slowest axis first.
+    pub(super) fn shape(&self) -> Result<Vec<usize>> {
+        Ok(self.array().info()?.shape)
+    }
+
+    pub fn parameters(&self) -> Result<Parameters> {
+        let (layout, fields) = (self.site.stored.layout()?, &self.site.stored.section.fields);
+        let count: usize = match &layout.shape {
+            Some(shape) => shape.iter().product(),
+            None => self.shape()?.iter().product(),
+        };
+        let of = shown(layout.element_type);
+        Ok(Parameters {
+            compression: codes::compression_code(layout.codec),
+            id: fields.id.unwrap_or(0) as i32,
+            of,
+            is_signed: is_signed(of),
+            is_real: is_real(of),
+            count: count.saturating_mul(layout.element_type.words().1),
+            dimensions: layout.codec.dimensions,
+            padding: fields.padding as usize,
+        })
+    }
+
+    /// For a caller who will make room for the elements: the data can hold them, within the limits.
+    pub fn checked_parameters(&self) -> Result<Parameters> {
+        Job::prepare(&self.site.stored, &self.document.options)?;
+        self.parameters()
+    }
+
+    /// The least and the greatest element. CBFlib tells these for canonical alone, whose stream
+    /// holds them, and otherwise gives zeros.
+    pub fn range(&self) -> Result<[i32; 2]> {
+        let (stored, layout) = (&self.site.stored, self.site.stored.layout()?);
+        if layout.codec.compression != Compression::Canonical || is_real(layout.element_type) {
+            return Ok([0; 2]);
+        }
+        let payload = stored.section.payload(&stored.source.bytes).ok();
+        let stated = payload.and_then(|payload| cbf_compress::stated_range(&payload.bytes));
+        let ends = match stated.filter(|_| layout.element_type.size() < 8) {
+            Some(ends) => ends,
+            None => {
+                let pixels = self.decode()?;
+                let values =
+                    View::of(pixels.elements(), &self.shape()?)?.to_vec_clamped::<i64>()?;
+                [values.iter().min(), values.iter().max()].map(|end| end.copied().unwrap_or(0))
+            }
+        };
+        Ok(ends.map(|end| end.clamp(i32::MIN.into(), i32::MAX.into()) as i32))
+    }
+
+    pub(super) fn decode(&self) -> Result<Pixels> {
+        let mut pixels = Pixels::default();
+        self.array().decode_bare(&mut pixels)?;
+        Ok(pixels)
+    }
+
+    /// Fills `room` with the first elements, of which there must be enough. What it gives is a
+    /// failure in spite of which they were delivered.
+    pub fn read(&self, of: ElementType, room: &mut [u8]) -> Result<Option<Failure>> {
+        let (stored, count) = (self.parameters()?, room.len() / of.size());
+        if self.site.stored.layout()?.element_type == of
+            && count == stored.count
+            && is_aligned(room, of)
+        {
+            let outcome = self.array().decode_bare(&mut Output { of, bytes: room });
+            return Ok(outcome.map(|()| None).inspect_err(|_| room.fill(0))?);
+        }
+        deliver(elements_of(&self.decode()?).part(0..count), of, room)
+    }
+}
+
+impl Parameters {
+    /// For a caller who asks for so many elements. CrystFEL asks for as many as there are bytes,
+    /// which CBFlib allows of byte_offset.
+    pub fn shortfall(&self, asked: usize) -> Option<Failure> {
+        (asked > self.count && self.compression != codes::CBF_BYTE_OFFSET)
+            .then(|| Code::EndOfData.because(format!("the array has only {} elements", self.count)))
+    }
+}
+
+impl NewArray<'_> {
+    pub(super) fn to_pixels(self) -> Result<Pixels> {
+        let mut pixels = Pixels::zeroed(self.of, self.bytes.len() / self.of.size())?;
+        pixels.output().bytes.copy_from_slice(self.bytes);
+        Ok(pixels)
+    }
+
+    pub(super) fn encode(self) -> Result<Value<'static>> {
+        if !self.bytes.len().is_multiple_of(self.of.size()) {
+            return Err(Code::Argument.because("the bytes are not whole elements"));
+        }
+        if !is_aligned(self.bytes, self.of) && !self.bytes.is_empty() {
+            return NewArray { bytes: self.to_pixels()?.elements().bytes, ..self }.encode();
+        }
+        let codec = codes::codec(self.compression)?;
+        let writer = Writer::new().compression(codec.compression).flat(codec.flat);
+        let writer = writer.uncorrelated_sections(codec.uncorrelated_sections);
+        let (id, padding) = (self.id.max(0) as u64, self.padding as u64);
+        let given = Given { id, dimensions: self.dimensions, padding };
+        Ok(writer.encode_as_given(Elements { of: self.of, bytes: self.bytes }, &given)?)
+    }
+}

@@ -1,0 +1,105 @@
+//! Reading and writing whole files.
+
+use super::codes::{self, MSG_DIGESTNOW, MSG_DIGESTWARN, MSG_NODIGEST};
+use super::failure::{Code, Failure, Result};
+use super::outline::{Cell, split_tag};
+use super::state::{Aliases, Cursor, Level};
+use crate::{Document, ErrorKind, Reader, Warning, cif, replace_file};
+use std::io::{Read, Write};
+use std::path::Path;
+
+/// Where a file comes from. gzip and bzip2 are unwrapped.
+pub enum Input<'a> {
+    Bytes(Vec<u8>),
+    Stream(&'a mut dyn Read),
+    Path(&'a Path),
+}
+
+fn open(input: Input<'_>, flags: u32) -> Result<Document> {
+    let reader = Reader::new().digest(codes::digest(flags)?);
+    match input {
+        Input::Bytes(bytes) => Ok(reader.open_bytes(bytes)?),
+        Input::Stream(stream) => Ok(reader.open_from(stream)?),
+        Input::Path(path) => reader.open(path).map_err(|error| with_io_as(Code::FileOpen, error)),
+    }
+}
+
+fn with_io_as(code: Code, error: crate::Error) -> Failure {
+    if error.kind() == ErrorKind::Io { code.because(error.to_string()) } else { error.into() }
+}
+
+/// Gives all the warnings of the file.
+fn check(document: &Document, flags: u32) -> Result<Vec<Warning>> {
+    let mut warnings = document.warnings().to_vec();
+    for array in document.arrays() {
+        if flags & (MSG_DIGESTNOW | MSG_DIGESTWARN) != 0 {
+            let found = array.verify()?.warnings.into_iter();
+            warnings.extend(found.filter(|warning| !document.warnings().contains(warning)));
+        }
+        // Drivers poll a file that is being written, and expect the read itself to fail.
+        match array.check_framing() {
+            Err(error) if error.kind() == ErrorKind::Incomplete => return Err(error.into()),
+            _ => {}
+        }
+    }
+    Ok(warnings)
+}
+
+impl Aliases {
+    fn root_of(&self, tag: &str) -> Option<String> {
+        let moved = split_tag(tag).and_then(|(category, column)| {
+            Some(format!("_{}.{column}", self.categories.get(&category.to_ascii_lowercase())?))
+        });
+        self.tags.get(&moved.as_deref().unwrap_or(tag).to_ascii_lowercase()).cloned().or(moved)
+    }
+}
+
+impl Cursor {
+    /// Replaces what it holds, even if it fails, and gives the warnings.
+    pub fn read(&mut self, input: Input<'_>, flags: u32) -> Result<Vec<Warning>> {
+        self.take(Document::new());
+        let document = open(input, flags)?;
+        let warnings = check(&document, flags)?;
+        self.take(document);
+        Ok(warnings)
+    }
+
+    /// Reads with no digests, and goes to the first block.
+    pub fn read_template(&mut self, input: Input<'_>) -> Result<Vec<Warning>> {
+        let warnings = self.read(input, MSG_NODIGEST)?;
+        self.select(Level::Block, 0).map(|()| warnings)
+    }
+
+    /// The text as it is to be written.
+    fn settled(&self) -> Result<cif::Document<'static>> {
+        let categories = self.parts.iter().flat_map(|part| &part.outline.categories);
+        for cell in categories.flat_map(|it| &it.columns).flat_map(|column| &column.cells) {
+            if let Cell::Unwritable(plain) = cell {
+                plain.to_value()?;
+            }
+        }
+        self.document.check_room_for_copy()?;
+        let mut text = self.document.cif().clone();
+        for block in text.blocks_mut() {
+            block.settle(|tag| self.aliases.root_of(tag))?;
+        }
+        Ok(text)
+    }
+
+    pub fn write(&self, output: impl Write, form: u32, flags: u32, encodings: u32) -> Result {
+        let writer = codes::writer(form, flags, encodings)?;
+        let outcome = writer.write_as_given(output, &self.document, self.settled()?);
+        outcome.map_err(|error| with_io_as(Code::FileWrite, error))
+    }
+
+    /// As [`write`](Self::write). An existing file is replaced only whole.
+    pub fn write_path(&self, path: &Path, form: u32, flags: u32, encodings: u32) -> Result {
+        let (writer, text) = (codes::writer(form, flags, encodings)?, self.settled()?);
+        let mut code = Code::FileOpen;
+        let outcome = replace_file(path, |output| {
+            code = Code::FileWrite;
+            writer.write_as_given(output, &self.document, text)
+        });
+        outcome.map_err(|error| with_io_as(code, error))
+    }
+}

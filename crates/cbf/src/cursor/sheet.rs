@@ -1,0 +1,136 @@
+//! Reading a block by the names of its categories and columns, with no cursor moved.
+
+use super::binary::Binary;
+use super::failure::{Code, Failure, Result};
+use super::outline::{Category, Cell, Column, Outline, is_named};
+use super::plain::{Plain, from_c};
+use crate::Document;
+use crate::cif::{Block, Number};
+use std::ffi::CStr;
+
+#[derive(Clone, Copy)]
+pub(super) struct Sheet<'c> {
+    pub(super) document: &'c Document,
+    pub(super) block: &'c Block<'static>,
+    pub(super) outline: &'c Outline,
+}
+
+/// A category.
+#[derive(Clone, Copy)]
+pub(super) struct Table<'c> {
+    sheet: Sheet<'c>,
+    category: &'c Category,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Row<'c> {
+    table: Table<'c>,
+    pub(super) index: usize,
+}
+
+impl<'c> Sheet<'c> {
+    pub(super) fn find(self, category: &str) -> Option<Table<'c>> {
+        let place = self.outline.position(category.as_bytes())?;
+        Some(Table { sheet: self, category: &self.outline.categories[place] })
+    }
+
+    pub(super) fn table(self, category: &str) -> Result<Table<'c>> {
+        self.find(category).ok_or_else(|| Failure::missing("category", category.as_bytes()))
+    }
+
+    /// A category that the block lacks has none.
+    pub(super) fn rows(self, category: &str) -> impl Iterator<Item = Row<'c>> + use<'c> {
+        self.find(category).into_iter().flat_map(Table::rows)
+    }
+
+    /// The rows that have this id in a column, in any case.
+    pub(super) fn rows_with<'i>(
+        self,
+        category: &str,
+        column: &str,
+        id: &'i CStr,
+    ) -> impl Iterator<Item = Row<'c>> + use<'c, 'i> {
+        let keys = self.find(category).and_then(|table| Some((table, table.column(column)?)));
+        keys.into_iter().flat_map(move |(table, keys)| {
+            let is_it = move |own: &Plain| is_named(&own.text, id.to_bytes());
+            table.rows().filter(move |row| row.in_column(keys).is_some_and(is_it))
+        })
+    }
+
+    pub(super) fn row_with(self, category: &str, column: &str, id: &CStr) -> Result<Row<'c>> {
+        let missing = || {
+            let message = ["no _", category, ".", column, " is ", &from_c(id)];
+            Code::NotFound.because(message.concat())
+        };
+        self.rows_with(category, column, id).next().ok_or_else(missing)
+    }
+
+    pub(super) fn row(self, category: &str, index: usize) -> Result<Row<'c>> {
+        let table = self.table(category)?;
+        let row = (index < table.len()).then_some(Row { table, index });
+        row.ok_or_else(|| Failure::missing("such row of", category.as_bytes()))
+    }
+}
+
+impl<'c> Table<'c> {
+    pub(super) fn len(self) -> usize {
+        self.category.rows()
+    }
+
+    fn rows(self) -> impl Iterator<Item = Row<'c>> {
+        (0..self.len()).map(move |index| Row { table: self, index })
+    }
+
+    fn column(self, name: &str) -> Option<&'c Column> {
+        self.category.position(name.as_bytes()).map(|place| &self.category.columns[place])
+    }
+}
+
+impl<'c> Row<'c> {
+    /// An item outside the category's loop holds for every row.
+    fn in_column(self, column: &'c Column) -> Option<&'c Plain> {
+        let block = self.table.sheet.block;
+        let is_shared = self.index >= column.cells.len() && block.is_item(column.address);
+        column.plain(block, if is_shared { 0 } else { self.index })
+    }
+
+    pub(super) fn plain(self, column: &str) -> Option<&'c Plain> {
+        self.in_column(self.table.column(column)?)
+    }
+
+    /// The text, unless it is absent or says nothing.
+    pub(super) fn known(self, column: &str) -> Option<&'c CStr> {
+        self.plain(column)?.known()
+    }
+
+    /// Whether it has this word in a column, in any case.
+    pub(super) fn has(self, column: &str, word: &CStr) -> bool {
+        self.known(column).is_some_and(|own| is_named(own, word.to_bytes()))
+    }
+
+    fn failure(self, code: Code, column: &str, fault: &str) -> Failure {
+        code.because(["_", &from_c(&self.table.category.name), ".", column, fault].concat())
+    }
+
+    pub(super) fn text(self, column: &str) -> Result<&'c CStr> {
+        self.known(column).ok_or_else(|| self.failure(Code::NotFound, column, " is not given"))
+    }
+
+    pub(super) fn number(self, column: &str) -> Result<f64> {
+        let number = Number::parse(&from_c(self.text(column)?)).value();
+        number.ok_or_else(|| self.failure(Code::Format, column, " is not a number"))
+    }
+
+    /// For the items whose default in the dictionary is 0, which `.` stands for.
+    pub(super) fn number_or_default(self, column: &str) -> Result<f64> {
+        let is_default = self.plain(column).is_some_and(|plain| plain.text.to_bytes() == b".");
+        if is_default { Ok(0.0) } else { self.number(column) }
+    }
+
+    pub(super) fn binary(self, column: &str) -> Option<Binary<'c>> {
+        let (column, Sheet { document, block, .. }) =
+            (self.table.column(column)?, self.table.sheet);
+        matches!(column.cells.get(self.index)?, Cell::Array).then_some(())?;
+        Binary::of(document, block.value_at(column.address, self.index))
+    }
+}

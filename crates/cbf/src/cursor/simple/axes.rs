@@ -1,0 +1,160 @@
+//! The rows of `_axis`, and their settings.
+
+use super::goniometer::Goniometer;
+use super::scene::{Scene, kept, slots};
+use crate::cursor::editor::{Content, Editor};
+use crate::cursor::failure::{Code, Result};
+use crate::cursor::plain::{Plain, from_c, spelled};
+use crate::cursor::sheet::{Row, Sheet};
+use crate::experiment::Vector;
+use crate::experiment::internal::{travel, unit};
+use std::collections::HashSet;
+use std::ffi::CStr;
+
+const SCAN: &str = "diffrn_scan_axis";
+const FRAME: &str = "diffrn_scan_frame_axis";
+
+/// In the order of `cbf_axis_type`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum AxisType {
+    Rotation,
+    Translation,
+    General,
+}
+
+impl AxisType {
+    pub fn name(self) -> &'static CStr {
+        [c"rotation", c"translation", c"general"][self as usize]
+    }
+
+    fn of(axis: Row<'_>) -> Result<Self> {
+        let name = axis.text("type")?;
+        let is_it = |known: &Self| known.name().to_bytes().eq_ignore_ascii_case(name.to_bytes());
+        let known = [Self::Rotation, Self::Translation, Self::General].into_iter().find(is_it);
+        known.ok_or_else(|| Code::Format.because(format!("{name:?} is no type of axis")))
+    }
+}
+
+fn row<'c>(sheet: Sheet<'c>, id: &CStr) -> Result<Row<'c>> {
+    sheet.row_with("axis", "id", id)
+}
+
+/// What the columns of its settings begin with.
+fn stem(axis: Row<'_>) -> Result<&'static str> {
+    match AxisType::of(axis) {
+        Ok(AxisType::Rotation) => Ok("angle"),
+        Ok(AxisType::Translation) => Ok("displacement"),
+        _ => Err(Code::Format.because("the axis does not move")),
+    }
+}
+
+fn triple(axis: Row<'_>, [x, y, z]: [&str; 3]) -> Result<Vector> {
+    Ok([axis.number_or_default(x)?, axis.number_or_default(y)?, axis.number_or_default(z)?])
+}
+
+impl<'c> Scene<'c> {
+    pub fn axis_type(self, id: &CStr) -> Result<AxisType> {
+        AxisType::of(row(self.sheet, id)?)
+    }
+
+    /// `.` if it stands on the floor.
+    pub fn axis_depends_on(self, id: &CStr) -> Result<&'c CStr> {
+        Ok(row(self.sheet, id)?.known("depends_on").unwrap_or(c"."))
+    }
+
+    /// `.` if it has none.
+    pub fn axis_equipment_component(self, id: &CStr) -> Result<&'c CStr> {
+        Ok(row(self.sheet, id)?.known("equipment_component").unwrap_or(c"."))
+    }
+
+    /// As it is stated, of any length.
+    pub fn axis_vector(self, id: &CStr) -> Result<Vector> {
+        triple(row(self.sheet, id)?, ["vector[1]", "vector[2]", "vector[3]"])
+    }
+
+    pub fn axis_offset(self, id: &CStr) -> Result<Vector> {
+        triple(row(self.sheet, id)?, ["offset[1]", "offset[2]", "offset[3]"])
+    }
+
+    /// The start and the increment.
+    pub fn axis_setting(self, id: &CStr) -> Result<[f64; 2]> {
+        let axis = row(self.sheet, id)?;
+        let travels = slots(&self.model.travels, || self.sheet.rows("axis").count());
+        let read = || {
+            stem(axis)?;
+            self.sheet.row_with(SCAN, "axis_id", id)?;
+            Ok(travel(self.sheet.block, &from_c(id))?)
+        };
+        kept(&travels[axis.index], read).copied()
+    }
+
+    /// The axes that the measurement lists, or else those of the goniometer, and then their carriers.
+    fn mount(self) -> Result<Vec<Row<'c>>> {
+        let listed =
+            self.sheet.rows("diffrn_measurement_axis").filter_map(|it| it.known("axis_id"));
+        let mut axes = listed.map(|id| row(self.sheet, id)).collect::<Result<Vec<_>>>()?;
+        if axes.is_empty() {
+            axes.extend(self.sheet.rows_with("axis", "equipment", c"goniometer"));
+        }
+        let (mut seen, mut next) = (HashSet::<_>::from_iter(axes.iter().map(|it| it.index)), 0);
+        while let Some(axis) = axes.get(next) {
+            let carrier = axis.known("depends_on").map(|id| row(self.sheet, id)).transpose()?;
+            axes.extend(carrier.filter(|carrier| seen.insert(carrier.index)));
+            next += 1;
+        }
+        Ok(axes)
+    }
+
+    fn read_goniometer(self) -> Result<Goniometer> {
+        let mount = self.mount()?;
+        if mount.is_empty() {
+            return Err(Code::NotFound.because("the block has no goniometer"));
+        }
+        let rotations = mount.iter().filter(|axis| axis.has("type", AxisType::Rotation.name()));
+        let mut first = None;
+        for id in rotations.filter_map(|axis| axis.known("id")) {
+            match self.axis_setting(id) {
+                Ok(range @ [_, increment]) if increment != 0.0 => {
+                    let axis = self.axis_vector(id).ok().and_then(unit);
+                    return Ok(Goniometer { range: Ok(range), axis });
+                }
+                // An axis whose increment cannot be read may be the one that turns.
+                Err(failure) if failure.status != Code::NotFound as i32 => return Err(failure),
+                range => _ = first.get_or_insert(range),
+            }
+        }
+        let no_rotation = || Err(Code::NotFound.because("the goniometer has no rotation"));
+        Ok(Goniometer { range: first.unwrap_or_else(no_rotation), axis: None })
+    }
+
+    pub fn goniometer(self) -> Result<&'c Goniometer> {
+        kept(&self.model.goniometer, || self.read_goniometer())
+    }
+}
+
+impl Editor<'_> {
+    /// Where the column is new, the other axes keep the dictionary's default.
+    fn set_of_axis(&mut self, category: &str, column: &str, id: &CStr, text: &str) {
+        let is_new = self.sheet().rows(category).all(|row| row.plain(column).is_none());
+        let own = self.require_row(category, "axis_id", id);
+        for row in (0..self.sheet().rows(category).count()).filter(|_| is_new) {
+            self.set(category, column, row, Content::Text(Plain::inapplicable()));
+        }
+        self.set(category, column, own, text);
+    }
+
+    /// As in CBFlib, the scan's range becomes the increment.
+    pub fn set_axis_setting(&mut self, id: &CStr, start: f64, increment: f64) -> Result {
+        let stem = stem(row(self.sheet(), id)?)?;
+        let (start, increment) = (spelled(start)?, spelled(increment)?);
+        let step = format!("{stem}_increment");
+        self.set_of_axis(FRAME, stem, id, &start);
+        if self.sheet().row_with(FRAME, "axis_id", id)?.known(&step).is_some() {
+            self.set_of_axis(FRAME, &step, id, &increment);
+        }
+        self.set_of_axis(SCAN, &format!("{stem}_start"), id, &start);
+        self.set_of_axis(SCAN, &format!("{stem}_range"), id, &increment);
+        self.set_of_axis(SCAN, &step, id, &increment);
+        Ok(())
+    }
+}

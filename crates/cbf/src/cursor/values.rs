@@ -1,0 +1,127 @@
+//! The value at the cursor.
+
+use super::binary::{Binary, NewArray};
+use super::editor::Content;
+use super::failure::{Code, Failure, Result};
+use super::outline::{Cell, Column};
+use super::plain::{Plain, from_c};
+use super::state::{Cursor, Level};
+use std::borrow::Cow;
+use std::ffi::{CStr, CString};
+
+/// The longest beginning of `text` that is a number, as `strtod` finds it in the C locale, and the rest.
+fn leading<T: std::str::FromStr + Default>(text: &str) -> (T, &str) {
+    let start = text.trim_start();
+    let mut candidates =
+        (1..=start.len().min(400)).rev().filter_map(|end| start.split_at_checked(end));
+    candidates
+        .find_map(|(digits, rest)| Some((digits.parse().ok()?, rest)))
+        .unwrap_or((T::default(), text))
+}
+
+fn no_column() -> Failure {
+    Code::Argument.because("there is no current column")
+}
+
+impl Cursor {
+    #[inline]
+    fn cell(&self) -> Result<(&Column, &Cell)> {
+        let column = self.column().map_err(|_| no_column())?;
+        let cell = column.cells.get(self.place.row);
+        Ok((column, cell.ok_or_else(|| Code::NotFound.because("there is no current row"))?))
+    }
+
+    /// `None` for a value that was never set.
+    #[inline]
+    fn plain(&self) -> Result<Option<&Plain>> {
+        match self.cell()? {
+            (_, Cell::Array) => Err(Code::Binary.because("the value is an array")),
+            (column, _) => Ok(column.plain(self.sheet()?.block, self.place.row)),
+        }
+    }
+
+    /// The column grows to reach the current row.
+    fn put(&mut self, content: Content) -> Result {
+        let [_, Some(category), Some(column)] = self.place.path else { return Err(no_column()) };
+        let row = self.place.row;
+        self.editor().map(|mut editor| editor.put(category, column, row, content))
+    }
+
+    #[inline]
+    pub fn value(&self) -> Result<Option<&CStr>> {
+        Ok(self.plain()?.map(|plain| &*plain.text))
+    }
+
+    pub fn set_value(&mut self, text: Option<CString>) -> Result {
+        self.put(text.map_or(Content::Unset, |text| Content::Text(Plain::new(text))))
+    }
+
+    /// The value, which is first set if it is not.
+    pub fn require_value(&mut self, default: Option<CString>) -> Result<Option<&CStr>> {
+        if matches!(self.cell(), Err(_) | Ok((_, Cell::Unset))) {
+            self.set_value(default)?;
+        }
+        self.value()
+    }
+
+    #[inline]
+    pub fn type_of_value(&self) -> Result<Option<&'static CStr>> {
+        match self.cell()? {
+            (_, Cell::Array) => Ok(Some(c"bnry")),
+            _ => Ok(self.plain()?.and_then(Plain::type_name)),
+        }
+    }
+
+    pub fn set_type_of_value(&mut self, name: &CStr) -> Result {
+        let unset = || Code::Argument.because("the value is not set");
+        self.plain()?.ok_or_else(unset)?;
+        let [category, column] = [Level::Category, Level::Column].map(|it| self.place.at(it));
+        let (row, editor) = (self.place.row, self.editor()?);
+        // The string is moved and not copied, since the caller may hold it.
+        let cell = &mut editor.outline.categories[category?].columns[column?].cells[row];
+        let mut plain = match std::mem::take(cell) {
+            Cell::Text(plain) => plain.into_inner().ok_or_else(unset)?,
+            Cell::Unwritable(plain) => plain,
+            Cell::Unset | Cell::Array => return Err(unset()),
+        };
+        let outcome = plain.set_type(name);
+        self.put(Content::Text(plain)).and(outcome)
+    }
+
+    fn text(&self) -> Result<Cow<'_, str>> {
+        Ok(self.value()?.map_or("".into(), from_c))
+    }
+
+    /// What `atoi` makes of the value, and a failure in spite of which that is given.
+    pub fn integer_value(&self) -> Result<(i32, Option<Failure>)> {
+        let (wide, _) = leading::<i128>(&self.text()?);
+        let nearest = wide.clamp(i32::MIN.into(), i32::MAX.into());
+        let overflow = || Code::Overflow.because(format!("{wide} does not fit an int"));
+        Ok((nearest as i32, (nearest != wide).then(overflow)))
+    }
+
+    /// What `strtod` makes of the value, and a failure in spite of which that is given.
+    pub fn real_value(&self) -> Result<(f64, Option<Failure>)> {
+        let text = self.text()?;
+        let (number, rest) = leading(&text);
+        let is_whole = rest.is_empty() || rest.starts_with(' ') || matches!(&*text, "?" | ".");
+        let fault = || Code::Format.because([&*text, " is not just a number"].concat());
+        Ok((number, (!is_whole).then(fault)))
+    }
+
+    pub fn binary(&self) -> Result<Binary<'_>> {
+        let value = match (self.cell(), self.sheet()) {
+            (Ok((column, _)), Ok(sheet)) => {
+                Some(sheet.block.value_at(column.address, self.place.row))
+            }
+            _ => None,
+        };
+        let binary = value.and_then(|value| Binary::of(&self.document, value));
+        binary.ok_or_else(|| Code::Ascii.because("the cursor is not at an array"))
+    }
+
+    /// The elements are compressed at once.
+    pub fn set_array(&mut self, array: NewArray<'_>) -> Result {
+        self.put(Content::Array(array.encode()?))
+    }
+}
