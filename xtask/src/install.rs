@@ -6,6 +6,9 @@ use serde_json::Value;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+const SONAME: &str = "libcbf.so.1";
+const ARCHIVE: &str = "libcbf_c.a";
+
 /// Builds a package for release, and gives the files that it made.
 pub fn build(package: &str) -> Result<Vec<PathBuf>> {
     let mut cargo = Command::new(env!("CARGO"));
@@ -31,10 +34,56 @@ fn place(folder: &Path, name: &std::ffi::OsStr, content: &[u8]) -> Result<()> {
     Ok(cbf::replace_file(folder.join(name), |output| Ok(output.write_all(content)?))?)
 }
 
-pub fn install(prefix: &Path) -> Result<()> {
+/// The calls, and nothing of Rust's own.
+const EXPORTS: &str = "{ global: cbf_*; MD5*; set_*_messages_enabled; local: *; };";
+
+/// The shared library under CBFlib's soname. It is linked from the static one, since another soname
+/// would have cargo build the whole library again.
+fn link_as_cbflib(archive: &Path) -> Result<Vec<u8>> {
+    let scratch = tempfile::tempdir()?;
+    let (script, library) = (scratch.path().join("exports"), scratch.path().join(SONAME));
+    std::fs::write(&script, EXPORTS)?;
+    let mut linker = Command::new(std::env::var_os("CC").unwrap_or("cc".into()));
+    linker.args(["-shared", "-o"]).arg(&library).arg(format!("-Wl,-soname,{SONAME}"));
+    linker.args(["-Xlinker", "--version-script", "-Xlinker"]).arg(&script);
+    linker.arg("-Wl,--gc-sections,--strip-debug,-z,defs,--whole-archive").arg(archive);
+    output(linker.args(["-Wl,--no-whole-archive", "-lpthread", "-ldl", "-lm"]))?;
+    Ok(std::fs::read(library)?)
+}
+
+/// The name is replaced in one step, as a file is.
+fn link(folder: &Path, name: &str, target: &str) -> Result<()> {
+    let scratch = tempfile::tempdir_in(folder)?;
+    let new = scratch.path().join(name);
+    #[cfg(unix)]
+    std::os::unix::fs::symlink(target, &new)?;
+    #[cfg(not(unix))]
+    std::fs::copy(folder.join(target), &new)?;
+    Ok(std::fs::rename(new, folder.join(name))?)
+}
+
+fn install_as_cbflib(prefix: &Path) -> Result<()> {
+    let folder = prefix.join("lib");
+    // A link that CBFlib's own installation left is replaced, and not written through.
+    if folder.join(SONAME).is_symlink() {
+        std::fs::remove_file(folder.join(SONAME))?;
+    }
+    place(&folder, SONAME.as_ref(), &link_as_cbflib(&folder.join(ARCHIVE))?)?;
+    // areaDetector links `cbfad`, and mxio opens the older soname.
+    for name in ["libcbf.so", "libcbfad.so", "libcbf.so.0"] {
+        link(&folder, name, SONAME)?;
+    }
+    for name in ["libcbf.a", "libcbfad.a"] {
+        link(&folder, name, ARCHIVE)?;
+    }
+    place(&prefix.join("include"), "cbf_ad.h".as_ref(), b"#include \"cbflib/cbf.h\"\n")
+}
+
+pub fn install(prefix: &Path, as_cbflib: bool) -> Result<()> {
     let prefix = std::path::absolute(prefix)?;
-    let headers = ["cbf.h", "cbf_simple.h"]
-        .map(|name| (workspace().join("crates/cbf-c/include/cbflib").join(name), "include/cbflib"));
+    let headers = std::fs::read_dir(workspace().join("crates/cbf-c/include/cbflib"))?;
+    let headers = headers.collect::<Result<Vec<_>, _>>()?;
+    let headers = headers.iter().map(|header| (header.path(), "include/cbflib"));
     for (file, folder) in build("cbf-c")?.into_iter().map(|library| (library, "lib")).chain(headers)
     {
         place(&prefix.join(folder), file.file_name().unwrap_or_default(), &std::fs::read(&file)?)?;
@@ -46,5 +95,6 @@ pub fn install(prefix: &Path) -> Result<()> {
         prefix.display().to_string().replace(' ', "\\ "),
         env!("CARGO_PKG_VERSION"),
     );
-    place(&prefix.join("lib/pkgconfig"), "cbf_c.pc".as_ref(), description.as_bytes())
+    place(&prefix.join("lib/pkgconfig"), "cbf_c.pc".as_ref(), description.as_bytes())?;
+    if as_cbflib { install_as_cbflib(&prefix) } else { Ok(()) }
 }

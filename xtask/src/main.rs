@@ -34,6 +34,9 @@ enum Task {
         /// The folder that gets `lib` and `include`
         #[arg(long)]
         prefix: PathBuf,
+        /// Also install under CBFlib's names: -lcbf, -lcbfad and libcbf.so.1
+        #[arg(long)]
+        as_cbflib: bool,
     },
 }
 
@@ -44,8 +47,7 @@ fn main() -> Result<()> {
         Task::Scale(task) => task.run(),
         Task::Fuzz(task) => task.run(),
         Task::Fixtures => fixtures::write_missing(),
-        Task::InstallC { prefix } => {
-            install::install(&prefix).inspect(|()| println!("installed in {}", prefix.display()))
-        }
+        Task::InstallC { prefix, as_cbflib } => install::install(&prefix, as_cbflib)
+            .inspect(|()| println!("installed in {}", prefix.display())),
     }
 }

@@ -144,9 +144,8 @@ fn modules_import_one_way() {
     let xtask = Path::new(env!("CARGO_MANIFEST_DIR"));
     let crates =
         std::fs::read_dir(xtask.join("../crates")).unwrap().map(|entry| entry.unwrap().path());
-    // The handle of the C front and its calls still know each other.
-    let folders = crates.filter(|folder| !folder.ends_with("cbf-c")).chain([xtask.to_owned()]);
-    let found: Vec<_> = folders
+    let found: Vec<_> = crates
+        .chain([xtask.to_owned()])
         .map(|folder| (circles(imports(&folder.join("src"))), folder))
         .filter(|(names, _)| !names.is_empty())
         .collect();

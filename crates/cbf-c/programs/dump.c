@@ -1,31 +1,5 @@
 /* Prints all that the interface tells of a file: dump FILE */
 #include "show.h"
-#include <math.h>
-
-static void dump_category(cbf_handle cbf)
-{
-    unsigned columns = 0, rows = 0;
-    const char *name, *type;
-    MUST(cbf_category_name(cbf, &name) || cbf_count_columns(cbf, &columns) || cbf_count_rows(cbf, &rows));
-    printf("category %s, %u by %u\n", or_null(name), columns, rows);
-    for (int status = cbf_rewind_column(cbf); !status; status = cbf_next_column(cbf)) {
-        MUST(cbf_column_name(cbf, &name));
-        printf(" column %s\n", name);
-        for (unsigned row = 0; row < rows; row++) {
-            MUST(cbf_select_row(cbf, row) || cbf_get_typeofvalue(cbf, &type));
-            if (type && !strcmp(type, "bnry"))
-                show_array(cbf);
-            else
-                show_value(cbf);
-        }
-    }
-}
-
-/* To five decimals, and with no negative zero. */
-static double rounded(double value)
-{
-    return round(value * 1e5) / 1e5 + 0.0;
-}
 
 static void dump_axes(cbf_handle cbf)
 {
@@ -75,7 +49,7 @@ int main(int count, char **arguments)
         MUST(cbf_count_categories(cbf, &categories));
         printf("block %s, %u categories\n", or_null(name), categories);
         for (int status = cbf_rewind_category(cbf); !status; status = cbf_next_category(cbf))
-            dump_category(cbf);
+            show_category(cbf);
         SHOW(cbf_get_wavelength(cbf, &wavelength));
         printf("  %.5f\n", wavelength);
         dump_axes(cbf);

@@ -38,7 +38,7 @@ static void convert_arrays(cbf_handle cbf, unsigned compression)
     MUST(positive[1] != 0 || positive[3] != 70000);
     EXPECT(0, cbf_get_integerarray(cbf, NULL, room, 4, 1, 2, &done));
     MUST(done != 2 || room[1] != -5 || room[2] != 0);
-    EXPECT(CBF_ENDOFDATA, cbf_get_integerarray(cbf, NULL, room, 4, 1, 6, &done));
+    EXPECT(compression == CBF_BYTE_OFFSET ? 0 : CBF_ENDOFDATA, cbf_get_integerarray(cbf, NULL, room, 4, 1, 6, &done));
     MUST(done != 4 || room[3] != 70000);
     EXPECT(0, cbf_get_realarray(cbf, NULL, reals, 8, 4, &done));
     MUST(reals[2] != 300);

@@ -4,6 +4,7 @@
 
 #include <cbf.h>
 #include <cbf_simple.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -92,6 +93,73 @@ static inline void show_array(cbf_handle cbf)
     SHOW(cbf_get_realarray(cbf, &id, elements, size, count, &done));
     printf("  %zu of %zu x %zu, %llx\n", done, fast, mid, hash(elements, count * size));
     free(elements);
+}
+
+static inline void show_category(cbf_handle cbf)
+{
+    unsigned columns = 0, rows = 0;
+    const char *name, *type;
+    MUST(cbf_category_name(cbf, &name) || cbf_count_columns(cbf, &columns) || cbf_count_rows(cbf, &rows));
+    printf("category %s, %u by %u\n", or_null(name), columns, rows);
+    for (int status = cbf_rewind_column(cbf); !status; status = cbf_next_column(cbf)) {
+        MUST(cbf_column_name(cbf, &name));
+        printf(" column %s\n", name);
+        for (unsigned row = 0; row < rows; row++) {
+            MUST(cbf_select_row(cbf, row) || cbf_get_typeofvalue(cbf, &type));
+            if (type && !strcmp(type, "bnry"))
+                show_array(cbf);
+            else
+                show_value(cbf);
+        }
+    }
+}
+
+/* To five decimals, and with no negative zero. */
+static inline double rounded(double value)
+{
+    return round(value * 1e5) / 1e5 + 0.0;
+}
+
+/* Prints a call with its status, and if it succeeds with the first `count` of `numbers`. */
+#define SHOW_NUMBERS(call, numbers, count) show_numbers(#call, (call), numbers, count)
+
+static inline void show_numbers(const char *call, int status, const double *numbers, int count)
+{
+    printf("%s -> %d", call, status);
+    for (int at = 0; !status && at < count; at++)
+        printf(" %.5f", rounded(numbers[at]));
+    putchar('\n');
+}
+
+/* As SHOW_NUMBERS, for one string. */
+#define SHOW_TEXT(call, text) show_text(#call, (call), &(text))
+
+static inline void show_text(const char *call, int status, const char *const *text)
+{
+    printf("%s -> %d [%s]\n", call, status, status ? "" : or_null(*text));
+}
+
+static inline void show_named(cbf_handle cbf, const char *category)
+{
+    MUST(cbf_find_category(cbf, category));
+    show_category(cbf);
+}
+
+static inline cbf_handle opened(const char *path)
+{
+    cbf_handle cbf;
+    FILE *file = fopen(path, "rb");
+    MUST(file ? cbf_make_handle(&cbf) : CBF_FILEOPEN);
+    MUST(cbf_set_cbf_logfile(cbf, NULL) || cbf_read_widefile(cbf, file, MSG_DIGEST));
+    return cbf;
+}
+
+/* Writes the handle, frees it, and gives another with the file. */
+static inline cbf_handle reopened(cbf_handle cbf, const char *path, int flags)
+{
+    remove(path); /* CBFlib may still be reading the old one. */
+    MUST(cbf_write_widefile(cbf, fopen(path, "w+b"), 1, CBF, MIME_HEADERS | flags, 0) || cbf_free_handle(cbf));
+    return opened(path);
 }
 
 #endif

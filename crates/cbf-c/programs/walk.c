@@ -10,13 +10,14 @@ static unsigned next_random(unsigned below)
 
 #define CHOICE(number, call) case number: SHOW(call); break
 
-static void step(cbf_handle cbf)
+/* The first 36 choices neither require nor remove. */
+static void step(cbf_handle cbf, unsigned choices)
 {
-    const char *names[] = {"a", "A", "b", "c"}, *name = names[next_random(4)];
+    const char *names[] = {"a", "A", "b", "c"}, *name = names[next_random(4)], *text;
     char tag[8];
     unsigned number = next_random(3), count = 99;
     snprintf(tag, sizeof tag, "_%s.%s", name, names[next_random(4)]);
-    switch (next_random(36)) {
+    switch (next_random(choices)) {
         CHOICE(0, cbf_new_datablock(cbf, name));
         CHOICE(1, cbf_rewind_datablock(cbf));
         CHOICE(2, cbf_next_datablock(cbf));
@@ -43,6 +44,14 @@ static void step(cbf_handle cbf)
         CHOICE(29, cbf_select_row(cbf, number));
         CHOICE(30, cbf_count_rows(cbf, &count));
         CHOICE(31, cbf_find_tag(cbf, tag));
+        CHOICE(36, cbf_require_category(cbf, name));
+        case 37: CHOICE(38, cbf_require_column(cbf, name));
+        CHOICE(39, cbf_column_name(cbf, &text) || cbf_require_row(cbf, name));
+        CHOICE(40, cbf_require_value(cbf, &text, name));
+        /* Where a column is short, CBFlib removes the row and yet reports CBF_NOTFOUND. */
+        CHOICE(41, cbf_remove_row(cbf) & ~CBF_NOTFOUND);
+        CHOICE(42, number ? 0 : cbf_remove_category(cbf));
+        CHOICE(43, number ? 0 : cbf_force_new_datablock(cbf, name));
         default: SHOW(cbf_set_value(cbf, name));
     }
     printf("  with %s, %s or %u; count %u\n", name, tag, number, count);
@@ -52,11 +61,14 @@ static void step(cbf_handle cbf)
 
 int main(void)
 {
-    for (int walk = 0; walk < 60; walk++) {
+    const char start[] = "data_a _b.a 1 loop_ _a.a _a.b a b c a b c _b.c A data_c loop_ _c.c 1 2\n";
+    for (int walk = 0; walk < 180; walk++) {
         cbf_handle cbf;
-        MUST(cbf_make_handle(&cbf));
+        MUST(cbf_make_handle(&cbf) || cbf_set_cbf_logfile(cbf, NULL));
+        if (walk >= 120)
+            MUST(cbf_read_buffered_file(cbf, NULL, 0, start, sizeof start - 1) || cbf_rewind_row(cbf));
         for (int steps = 0; steps < 400; steps++)
-            step(cbf);
+            step(cbf, walk < 60 ? 36 : 44);
         MUST(cbf_free_handle(cbf));
     }
     return 0;

@@ -8,9 +8,16 @@
 #ifndef CBF_H
 #define CBF_H
 
+/* CBFlib's header brings all of these, and its clients count on that. */
+#include <inttypes.h>
 #include <limits.h>
+#include <stdarg.h>
+#include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/types.h>
+
+#include "md5.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -37,6 +44,7 @@ extern "C" {
 #define CBF_UNDEFINED 0x00010000
 #define CBF_NOTIMPLEMENTED 0x00020000
 #define CBF_NOCOMPRESSION 0x00040000
+#define CBF_H5ERROR 0x00080000
 
 /* Compressions, and the flags of the two packed ones. */
 #define CBF_INTEGER 0x0010
@@ -65,6 +73,7 @@ extern "C" {
 #define PAD_1K 0x0020
 #define PAD_2K 0x0040
 #define PAD_4K 0x0080
+#define CBF_PARSE_WIDE 0x4000 /* lines of any length are always read */
 #define HDR_DEFAULT (MIME_HEADERS | MSG_NODIGEST)
 
 /* The form of a written file. */
@@ -96,11 +105,30 @@ extern "C" {
     }
 #define cbf_failnez(call) cbf_onfailnez(call, (void)0)
 
+#define CBF_UNUSED(name) ((void)(name))
+
+/* What stands between these has an array of zeros, and is passed over if there is no room for it.
+ * They need "cbf_alloc.h". */
+#define CBF_START_ARRAY(type, name, count)                                                         \
+    {                                                                                              \
+        type *name;                                                                                \
+        if (!cbf_alloc((void **)&(name), NULL, sizeof(type), (count))) {
+#define CBF_END_ARRAY(name)                                                                        \
+            cbf_free((void **)&(name), NULL);                                                      \
+        }                                                                                          \
+    }
+
 typedef struct cbf_handle_struct cbf_handle_struct;
 typedef cbf_handle_struct *cbf_handle;
 
 int cbf_make_handle(cbf_handle *handle);
 int cbf_free_handle(cbf_handle handle);
+
+/* A few words on a status. */
+const char *cbf_strerror(const int status);
+
+/* "little_endian" or "big_endian", which is not to be changed or freed. */
+int cbf_get_local_integer_byte_order(char **order);
 
 /* Not in CBFlib: the cause and the place of the handle's last failure, or "" if there was none.
  * It lasts until the next failure. */
@@ -108,6 +136,10 @@ const char *cbf_last_error_message(cbf_handle handle);
 
 /* Where reading logs its warnings and errors: standard error at first, and nowhere if null. */
 int cbf_set_cbf_logfile(cbf_handle handle, FILE *log);
+
+/* Switch those for the whole process, as in areaDetector's CBFlib. They are on at first. */
+void set_warning_messages_enabled(int is_enabled);
+void set_error_messages_enabled(int is_enabled);
 
 /* Reading replaces what the handle holds. The library closes the stream, even after a failure:
  * when the handle is freed or is handed another. The buffer is copied, and the stream, which may
@@ -125,6 +157,22 @@ int cbf_new_datablock(cbf_handle handle, const char *name);
 int cbf_new_category(cbf_handle handle, const char *name);
 int cbf_new_column(cbf_handle handle, const char *name);
 int cbf_new_row(cbf_handle handle);
+
+/* Adds a block whatever its name. In a file, a repeated name gets a number. */
+int cbf_force_new_datablock(cbf_handle handle, const char *name);
+
+/* As finding, but what is not found is added. */
+int cbf_require_category(cbf_handle handle, const char *name);
+int cbf_require_column(cbf_handle handle, const char *name);
+int cbf_require_row(cbf_handle handle, const char *value);
+
+/* After these no category is current, and the row's number is the same. */
+int cbf_remove_category(cbf_handle handle);
+int cbf_remove_row(cbf_handle handle);
+
+/* The handle then writes this category, or this tag, under the name `root`. */
+int cbf_set_category_root(cbf_handle handle, const char *name, const char *root);
+int cbf_set_tag_root(cbf_handle handle, const char *tag, const char *root);
 
 int cbf_find_datablock(cbf_handle handle, const char *name);
 int cbf_find_category(cbf_handle handle, const char *name);
@@ -163,6 +211,7 @@ int cbf_row_number(cbf_handle handle, unsigned int *row);
  * or `.`) or "bnry". */
 int cbf_get_value(cbf_handle handle, const char **value);
 int cbf_set_value(cbf_handle handle, const char *value);
+int cbf_require_value(cbf_handle handle, const char **value, const char *if_not_set);
 int cbf_get_typeofvalue(cbf_handle handle, const char **type);
 int cbf_set_typeofvalue(cbf_handle handle, const char *type);
 int cbf_get_integervalue(cbf_handle handle, int *number);
@@ -191,14 +240,16 @@ int cbf_get_realarrayparameters_wdims(cbf_handle handle, unsigned int *compressi
                                       size_t *size, size_t *count, const char **byte_order,
                                       size_t *fast, size_t *mid, size_t *slow, size_t *padding);
 
-/* Reads at most `count` elements of `size` bytes. `id` and `count_read` may be null. */
+/* Reads at most `count` elements of `size` bytes. `id` and `count_read` may be null. To ask for more
+ * than there are is CBF_ENDOFDATA, except with byte offset. */
 int cbf_get_integerarray(cbf_handle handle, int *id, void *elements, size_t size, int is_signed,
                          size_t count, size_t *count_read);
 int cbf_get_realarray(cbf_handle handle, int *id, void *elements, size_t size, size_t count,
                       size_t *count_read);
 
 /* The elements are compressed at once. Dimensions other than 0 must multiply to `count`, and the
- * byte order is "little_endian". */
+ * byte order is "little_endian". The id, the dimensions and the padding are written as given, and
+ * the PAD_ flags serve arrays whose padding is 0. */
 int cbf_set_integerarray(cbf_handle handle, unsigned int compression, int id, void *elements,
                          size_t size, int is_signed, size_t count);
 int cbf_set_integerarray_wdims(cbf_handle handle, unsigned int compression, int id, void *elements,

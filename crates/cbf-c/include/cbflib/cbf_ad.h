@@ -1,0 +1,2 @@
+/* The name under which areaDetector includes "cbf.h". */
+#include "cbf.h"

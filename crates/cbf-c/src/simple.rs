@@ -1,0 +1,182 @@
+//! The calls of `cbf_simple.h` that take a handle.
+
+use crate::boundary::{
+    Out, Text, check_reserved, despite, give, give_each, give_only, required, span,
+};
+use crate::handle::{Handle, export_cursor, on_handle};
+use crate::memory::allocated;
+use cbf::ElementType;
+use cbf::cursor::{Cursor, Datestamp, NewArray, Result, element_type};
+use std::ffi::{c_char, c_int, c_uint, c_void};
+
+type Name<'a> = Out<'a, *const c_char>;
+type Number<'a> = Out<'a, f64>;
+
+/// # Safety
+///
+/// `pixels` is null, or has room for an image of this size.
+unsafe fn get_image(
+    cursor: &Cursor,
+    element: c_uint,
+    pixels: *mut c_void,
+    of: ElementType,
+    [fast, slow]: [usize; 2],
+) -> Result {
+    // SAFETY: the caller vouches for the room, and `span` for the rest. No byte is read before it
+    // has been written.
+    let room = unsafe { span(pixels, of, fast.saturating_mul(slow))?.as_mut() };
+    despite(cursor.scene()?.read_image(element as usize, [fast, slow], of, room)?)
+}
+
+export_cursor! {
+    fn cbf_get_wavelength(cursor, wavelength: Number<'_>) { give_only(wavelength, cursor.scene()?.wavelength()?) }
+    fn cbf_set_wavelength(cursor, wavelength: f64) { cursor.editor()?.set_wavelength(wavelength) }
+    fn cbf_set_diffrn_id(cursor, id: Text) { cursor.editor()?.set_diffrn_id(&required(id.copied())?) }
+
+    fn cbf_get_polarization(cursor, ratio: Number<'_>, norm: Number<'_>) {
+        give_each([ratio, norm], cursor.scene()?.polarization()?)
+    }
+
+    fn cbf_get_integration_time(cursor, reserved: c_uint, time: Number<'_>) {
+        check_reserved(reserved)?;
+        give_only(time, cursor.scene()?.integration_time()?)
+    }
+
+    fn cbf_set_integration_time(cursor, reserved: c_uint, time: f64) {
+        check_reserved(reserved)?;
+        cursor.require_block()?.editor()?.set_integration_time(time)
+    }
+
+    fn cbf_get_timestamp(cursor, reserved: c_uint, time: Number<'_>, zone: Out<'_, c_int>) {
+        check_reserved(reserved)?;
+        let (seconds, minutes) = cursor.scene()?.timestamp()?;
+        give(time, seconds);
+        give(zone, minutes);
+        Ok(())
+    }
+
+    fn cbf_set_datestamp(cursor, reserved: c_uint, year: c_int, month: c_int, day: c_int, hour: c_int,
+        minute: c_int, second: f64, zone: c_int, precision: f64) {
+        check_reserved(reserved)?;
+        let date = Datestamp { fields: [year, month, day, hour, minute], second, zone, precision };
+        cursor.require_block()?.editor()?.set_datestamp(date)
+    }
+
+    fn cbf_count_elements(cursor, count: Out<'_, c_uint>) { give_only(count, cursor.scene()?.count_elements()? as c_uint) }
+
+    fn cbf_get_element_id(cursor, element: c_uint, id: Name<'_>) {
+        give_only(id, cursor.scene()?.element_id(element as usize)?.as_ptr())
+    }
+
+    fn cbf_get_detector_id(cursor, element: c_uint, id: Name<'_>) {
+        give_only(id, cursor.scene()?.detector_id(element as usize)?.as_ptr())
+    }
+
+    fn cbf_get_array_id(cursor, element: c_uint, id: Name<'_>) {
+        give_only(id, cursor.scene()?.array_id(element as usize)?.as_ptr())
+    }
+
+    fn cbf_get_overload(cursor, element: c_uint, overload: Number<'_>) {
+        give_only(overload, cursor.scene()?.overload(element as usize)?)
+    }
+
+    fn cbf_get_pixel_size(cursor, element: c_uint, axis: c_int, size: Number<'_>) {
+        give_only(size, cursor.scene()?.pixel_size_mm(element as usize, axis)?)
+    }
+
+    fn cbf_set_pixel_size(cursor, element: c_uint, axis: c_int, size: f64) {
+        cursor.editor()?.set_pixel_size_mm(element as usize, axis, size)
+    }
+
+    fn cbf_set_bin_sizes(cursor, element: c_uint, slow: f64, fast: f64) {
+        cursor.editor()?.set_bin_sizes(element as usize, [fast, slow])
+    }
+
+    fn cbf_get_image_size(cursor, reserved: c_uint, element: c_uint, slow: Out<'_, usize>, fast: Out<'_, usize>) {
+        check_reserved(reserved)?;
+        give_each([fast, slow], cursor.scene()?.image_size(element as usize)?)
+    }
+
+    fn cbf_get_image(cursor, reserved: c_uint, element: c_uint, pixels: *mut c_void, size: usize, is_signed: c_int,
+        slow: usize, fast: usize) {
+        check_reserved(reserved)?;
+        // SAFETY: by the crate's contract.
+        unsafe { get_image(cursor, element, pixels, element_type(size, Some(is_signed != 0))?, [fast, slow]) }
+    }
+
+    fn cbf_get_real_image(cursor, reserved: c_uint, element: c_uint, pixels: *mut c_void, size: usize,
+        slow: usize, fast: usize) {
+        check_reserved(reserved)?;
+        // SAFETY: by the crate's contract.
+        unsafe { get_image(cursor, element, pixels, element_type(size, None)?, [fast, slow]) }
+    }
+
+    fn cbf_set_image(cursor, reserved: c_uint, element: c_uint, compression: c_uint, pixels: *const c_void,
+        size: usize, is_signed: c_int, slow: usize, fast: usize) {
+        check_reserved(reserved)?;
+        let of = element_type(size, Some(is_signed != 0))?;
+        // SAFETY: by the crate's contract it holds an image of this size, and `span` vouches for the rest.
+        let bytes = unsafe { span(pixels, of, fast.saturating_mul(slow))?.as_ref() };
+        let image = NewArray { compression, id: 0, of, bytes, dimensions: [fast, slow, 0], padding: 0 };
+        cursor.editor()?.set_image(element as usize, image)
+    }
+
+    fn cbf_get_axis_type(cursor, axis: Text, kind: Out<'_, c_int>) {
+        give_only(kind, cursor.scene()?.axis_type(axis.required()?)? as c_int)
+    }
+
+    fn cbf_get_axis_depends_on(cursor, axis: Text, carrier: Name<'_>) {
+        give_only(carrier, cursor.scene()?.axis_depends_on(axis.required()?)?.as_ptr())
+    }
+
+    fn cbf_get_axis_equipment_component(cursor, axis: Text, component: Name<'_>) {
+        give_only(component, cursor.scene()?.axis_equipment_component(axis.required()?)?.as_ptr())
+    }
+
+    fn cbf_get_axis_vector(cursor, axis: Text, x: Number<'_>, y: Number<'_>, z: Number<'_>) {
+        give_each([x, y, z], cursor.scene()?.axis_vector(axis.required()?)?)
+    }
+
+    fn cbf_get_axis_offset(cursor, axis: Text, x: Number<'_>, y: Number<'_>, z: Number<'_>) {
+        give_each([x, y, z], cursor.scene()?.axis_offset(axis.required()?)?)
+    }
+
+    fn cbf_get_axis_setting(cursor, reserved: c_uint, axis: Text, start: Number<'_>, increment: Number<'_>) {
+        check_reserved(reserved)?;
+        give_each([start, increment], cursor.scene()?.axis_setting(axis.required()?)?)
+    }
+
+    fn cbf_set_axis_setting(cursor, reserved: c_uint, axis: Text, start: f64, increment: f64) {
+        check_reserved(reserved)?;
+        cursor.editor()?.set_axis_setting(&required(axis.copied())?, start, increment)
+    }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn cbf_set_minicbf_header(
+    from: *mut Handle,
+    to: *mut Handle,
+    log: Out<'_, *mut c_char>,
+) -> c_int {
+    let (mut header, mut lines) = (None, Vec::new());
+    // SAFETY: by the crate's contract it is null or a handle, and the borrow ends with this call.
+    let mut status = on_handle(unsafe { from.as_mut() }, |from| {
+        let outcome = from.cursor.scene().and_then(|scene| scene.mini_header());
+        let mini =
+            outcome.inspect_err(|failure| lines.push(format!("error: {}", failure.message)))?;
+        lines.extend(mini.notes.iter().map(|note| format!("warning: {note}")));
+        header = Some(mini);
+        Ok(())
+    });
+    if let Some(header) = header {
+        // SAFETY: as above, so it may be the same handle.
+        let to = unsafe { to.as_mut() };
+        status = on_handle(to, |to| {
+            to.cursor.require_block()?.editor().map(|mut it| it.set_mini_header(&header))
+        });
+    }
+    let text: String =
+        lines.iter().map(|line| format!("cbf_set_minicbf_header: {line}\n")).collect();
+    log.map(|log| log.write(allocated(&text)));
+    status
+}
