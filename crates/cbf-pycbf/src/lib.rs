@@ -1,0 +1,20 @@
+//! The module `pycbf`, as dxtbx and DIALS use it. A method is the C call without the handle,
+//! `reserved` and the places for results.
+#![cfg(feature = "extension")]
+#![forbid(unsafe_code)]
+#![allow(clippy::too_many_arguments, reason = "the signatures are CBFlib's")]
+
+mod convert;
+mod geometry;
+mod handle;
+
+use pyo3::prelude::*;
+
+/// CBFlib's Python interface, as dxtbx and DIALS use it.
+#[pymodule]
+fn pycbf(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<handle::Handle>()?;
+    module.add_class::<geometry::Detector>()?;
+    module.add_class::<geometry::Goniometer>()?;
+    cbf::cursor::CONSTANTS.iter().try_for_each(|&(name, value)| module.add(name, value))
+}
