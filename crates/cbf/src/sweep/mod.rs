@@ -2,6 +2,7 @@
 
 mod ahead;
 mod batches;
+mod counts;
 mod frames;
 mod members;
 mod model;

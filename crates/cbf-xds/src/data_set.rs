@@ -1,0 +1,145 @@
+//! The data set that is open.
+
+use crate::failure::{Failure, Result, flag, report};
+use cbf::{ErrorKind, Reader, Sweep, Warning, WarningKind};
+use std::ffi::c_int;
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+pub(crate) struct DataSet {
+    sweep: Sweep,
+    /// Slow, then fast.
+    shape: [usize; 2],
+    pixel_bytes: usize,
+    /// A sweep repeats its warnings in every frame, so each kind is shown once.
+    shown: Mutex<Vec<WarningKind>>,
+}
+
+pub(crate) struct Header {
+    /// Fast, then slow.
+    pub(crate) size: [c_int; 2],
+    pub(crate) pixel_bytes: c_int,
+    pub(crate) pixel_size_mm: Option<[f64; 2]>,
+    pub(crate) frames: c_int,
+}
+
+/// XDS is meant to turn `x_??????.h5` into the master's name, but one build does not.
+fn path_of(name: &[u8]) -> PathBuf {
+    let name =
+        name.strip_suffix(b"??????.h5").map_or(name.into(), |it| [it, b"master.h5"].concat());
+    #[cfg(unix)]
+    return <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(name).into();
+    #[cfg(not(unix))]
+    return String::from_utf8_lossy(&name).into_owned().into();
+}
+
+impl DataSet {
+    pub(crate) fn open(name: &[u8]) -> Result<Self> {
+        let (path, unopened) = (path_of(name), |error| Failure::new(flag::NO_DATA_SET, error));
+        // The host has a thread for each processor already.
+        let sweep = Sweep::open(&path).map_err(unopened)?.reader(Reader::new().threads(1));
+        let info = sweep.info().map_err(unopened)?;
+        let &[slow, fast] = info.shape() else {
+            let message =
+                format!("{}: the frames have the shape {:?}", path.display(), info.shape());
+            return Err(Failure::new(flag::NO_DATA_SET, message));
+        };
+        let pixel_bytes = info.element_type().size();
+        Ok(Self { sweep, shape: [slow, fast], pixel_bytes, shown: Mutex::default() })
+    }
+
+    pub(crate) fn header(&self) -> Result<Header> {
+        let whole = |count: usize| {
+            c_int::try_from(count)
+                .map_err(|_| Failure::new(flag::NO_PARAMETERS, "a size is too large"))
+        };
+        let first = (0..self.sweep.len()).find_map(|index| self.sweep.header(index).ok());
+        Ok(Header {
+            size: [whole(self.shape[1])?, whole(self.shape[0])?],
+            pixel_bytes: whole(self.pixel_bytes)?,
+            pixel_size_mm: first.and_then(|header| header.experiment().pixel_size_mm),
+            frames: whole(self.sweep.len())?,
+        })
+    }
+
+    /// The number of pixels, if this is the size of the frames.
+    pub(crate) fn check_size(&self, [fast, slow]: [c_int; 2]) -> Result<usize> {
+        let [rows, columns] = self.shape;
+        if [usize::try_from(slow), usize::try_from(fast)] == [Ok(rows), Ok(columns)] {
+            return Ok(rows * columns);
+        }
+        let message =
+            format!("the frames have NX={columns} NY={rows}, and not NX={fast} NY={slow}");
+        Err(Failure::new(flag::NO_FRAME, message))
+    }
+
+    /// After a failure every pixel is a gap.
+    pub(crate) fn read(&self, number: c_int, pixels: &mut [i32]) -> Result {
+        let failure = |flag, cause: &dyn std::fmt::Display| {
+            Failure::new(flag, format_args!("frame {number}: {cause}"))
+        };
+        let outcome = match u64::try_from(number) {
+            Err(_) => Err(failure(flag::NO_FRAME, &"no number is negative")),
+            Ok(number) => {
+                self.sweep.read_counts(number, pixels).map_err(|error| match error.kind() {
+                    ErrorKind::DigestMismatch => failure(flag::WRONG_DIGEST, &error),
+                    ErrorKind::Unsupported => failure(flag::UNSUPPORTED_TYPE, &error),
+                    _ => failure(flag::NO_FRAME, &error),
+                })
+            }
+        };
+        let warnings = outcome.inspect_err(|_| pixels.fill(-1))?;
+        warnings.iter().for_each(|warning| self.show(number, warning));
+        Ok(())
+    }
+
+    fn show(&self, number: c_int, warning: &Warning) {
+        let mut shown = self.shown.lock().unwrap_or_else(PoisonError::into_inner);
+        if !shown.contains(&warning.kind()) {
+            shown.push(warning.kind());
+            report("warning", format_args!("frame {number}, and maybe others: {warning}"));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use cbf::{Element, View};
+    use std::path::Path;
+
+    fn write<T: Element>(folder: &Path, number: u32, pixels: [T; 2]) {
+        let path = folder.join(format!("run_{number:03}.cbf"));
+        cbf::write(path, View::new(&pixels, &[1, 2]).unwrap()).unwrap();
+    }
+
+    fn open(folder: &Path) -> DataSet {
+        DataSet::open(folder.join("run_???.cbf").as_os_str().as_encoded_bytes()).ok().unwrap()
+    }
+
+    fn read(data_set: &DataSet, number: c_int) -> std::result::Result<[i32; 2], c_int> {
+        let mut pixels = [7; 2];
+        let outcome = data_set.read(number, &mut pixels).map_err(|failure| failure.flag);
+        assert!(outcome.is_ok() || pixels == [-1; 2]);
+        outcome.map(|()| pixels)
+    }
+
+    #[test]
+    fn frames_may_arrive_after_the_opening() {
+        let folder = tempfile::tempdir().unwrap();
+        write(folder.path(), 0, [3u16, 60_000]);
+        let data_set = open(folder.path());
+        assert_eq!([-1, 0, 1].map(|it| read(&data_set, it)), [Err(-2), Ok([3, 60_000]), Err(-2)]);
+        write(folder.path(), 1, [4u16, 5]);
+        assert_eq!(read(&data_set, 1), Ok([4, 5]));
+        assert!(data_set.check_size([2, 1]).is_ok() && data_set.check_size([1, 2]).is_err());
+    }
+
+    #[test]
+    fn what_is_no_count_is_refused() {
+        let folders = [(); 2].map(|()| tempfile::tempdir().unwrap());
+        write(folders[0].path(), 1, [0.5f32, 2.0]);
+        write(folders[1].path(), 1, [1i64, 1 << 40]);
+        assert_eq!(folders.map(|folder| read(&open(folder.path()), 1)), [Err(-3); 2]);
+    }
+}

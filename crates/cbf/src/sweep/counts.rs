@@ -1,0 +1,74 @@
+//! Frames as integration programs take them: by number, as 32-bit counts with -1 and -2 for marks.
+
+use super::{Members, Sweep};
+use crate::element::{Elements, Output};
+use crate::image::Marking;
+use crate::names::{Listing, Name, Origin};
+use crate::section::Kind;
+use crate::{Backend, ElementType, Error, ErrorKind, Header, Reader, Result, Warning, cast};
+
+/// Puts stored elements, from the place `start` on, among the counts.
+fn to_counts(
+    header: &Header,
+    start: usize,
+    stored: Elements<'_>,
+    counts: &mut [i32],
+    backend: Backend,
+) -> Result<()> {
+    use ElementType::{Complex, F32, F64, U8, U16, U32};
+    let output = Output::new(&mut counts[start..start + stored.len()]);
+    let unfit = |cause: &dyn std::fmt::Display| {
+        ErrorKind::Unsupported.because(format_args!("the pixels are not 32-bit counts: {cause}"))
+    };
+    match stored.of {
+        U8 | U16 | U32 => Marking::new(header, stored.of, backend).apply(start, stored, output),
+        F32 | F64 | Complex => Err(unfit(&format_args!("they are {}", stored.of))),
+        _ => cast::exact(stored, output, backend).map_err(|error| unfit(&error)),
+    }
+}
+
+impl Sweep {
+    /// Frames among which is the one of this number, and its place there.
+    fn numbered(&self, number: u64) -> Result<(Members, usize)> {
+        // A detector may have written more of a template's frames since it was opened.
+        if let Members::Files(listing @ Listing { origin: Origin::Template, .. }) = self.members()
+            && let Some(Name::Numbered(template, _)) = listing.names.first()
+        {
+            let name = Name::Numbered(template.clone(), number);
+            return Ok((Members::Files(listing.with_names(vec![name])), 0));
+        }
+        let is_it = |&index: &usize| self.number(index).unwrap_or(index as u64 + 1) == number;
+        let absent = || {
+            let cause = format_args!("no frame has this number; there are {}", self.len());
+            ErrorKind::NoArray.because(cause).named(self.path(0).ok().as_deref())
+        };
+        Ok((self.members().clone(), (0..self.len()).find(is_it).ok_or_else(absent)?))
+    }
+
+    /// Fills `counts` with the frame of this [number](Self::number), masked as for CBF output, and
+    /// gives its warnings. It may change in any release.
+    #[doc(hidden)]
+    pub fn read_counts(&self, number: u64, counts: &mut [i32]) -> Result<Vec<Warning>> {
+        if self.info()?.element_count() != counts.len() {
+            return Err(ErrorKind::Usage.because("the buffer is not of the frames' size"));
+        }
+        let ((members, index), backend) = (self.numbered(number)?, self.options.backend);
+        let Some(path) = members.own_cbf(index) else {
+            let frame = members.open(index, &self.options, Vec::new())?;
+            self.check_frame(&frame)?;
+            let header = frame.skim(|header, _| {
+                let header = header.clone();
+                Ok(Box::new(move |start, piece| to_counts(&header, start, piece, counts, backend)))
+            });
+            return header.map(|header| header.warnings).map_err(|error| frame.blame(error));
+        };
+        let (header, other) = Reader::from(self.options.clone()).read_into_or_new(&path, counts)?;
+        let of = other.as_ref().map_or(ElementType::I32, |pixels| pixels.element_type());
+        let in_file = |error: Error| error.in_file(&path);
+        self.check(&Kind { of, shape: header.shape().to_vec() }).map_err(in_file)?;
+        if let Some(pixels) = other {
+            to_counts(&header, 0, pixels.elements(), counts, backend).map_err(in_file)?;
+        }
+        Ok(header.warnings)
+    }
+}
