@@ -3,6 +3,7 @@
 use crate::shell::{output, workspace};
 use anyhow::{Context, Result, ensure};
 use cbf::{Compression, ElementType, Encoding, Image, Pixels, View};
+use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -13,18 +14,24 @@ pub fn python(
     job: &str,
     arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
 ) -> Result<String> {
-    let printed = output(python_command(script, job).args(arguments))?;
-    Ok(printed.lines().last().unwrap_or_default().to_owned())
+    last_line(python_command(script, job).args(arguments))
 }
 
-pub fn python_command(script: &str, job: &str) -> Command {
-    let is_of_system = ["dxtbx", "sweep", "pycbf"].contains(&job);
+fn last_line(command: &mut Command) -> Result<String> {
+    Ok(output(command)?.lines().last().unwrap_or_default().to_owned())
+}
+
+fn interpreter(is_of_system: bool) -> Command {
     let (variable, usual) = if is_of_system {
         ("CBF_SYSTEM_PYTHON", "/usr/bin/python3")
     } else {
         ("CBF_PYTHON", "python3")
     };
-    let mut command = Command::new(std::env::var_os(variable).unwrap_or(usual.into()));
+    Command::new(std::env::var_os(variable).unwrap_or(usual.into()))
+}
+
+pub fn python_command(script: &str, job: &str) -> Command {
+    let mut command = interpreter(["dxtbx", "sweep", "pycbf"].contains(&job));
     command.arg(workspace().join("xtask/peers").join(script)).arg(job);
     command
 }
@@ -39,7 +46,10 @@ pub enum Library {
 impl Library {
     pub fn ours(scratch: &Path) -> Result<Self> {
         let prefix = scratch.join("prefix");
-        crate::install::install(&prefix).map(|()| Self::Ours(prefix))
+        if !prefix.exists() {
+            crate::install::install(&prefix, true)?;
+        }
+        Ok(Self::Ours(prefix))
     }
 
     /// Builds a C file of the workspace in `scratch`.
@@ -65,9 +75,60 @@ impl Library {
         };
         let program =
             scratch.join(Path::new(source).with_extension(suffix).file_name().unwrap_or_default());
-        let mut compiler = Command::new("cc");
-        compiler.args(["-O2", "-g", "-pthread", "-o"]).arg(&program).arg(workspace().join(source));
-        output(compiler.args(flags.split_whitespace()).arg("-lm")).map(|_| program)
+        compile(source, &program, &flags).map(|()| program)
+    }
+}
+
+/// Builds a C file of the workspace.
+pub fn compile(source: &str, program: &Path, flags: &str) -> Result<()> {
+    let mut compiler = Command::new("cc");
+    compiler.args(["-O2", "-g", "-pthread", "-o"]).arg(program).arg(workspace().join(source));
+    output(compiler.args(flags.split_whitespace()).arg("-lm")).map(drop)
+}
+
+/// The dynamic symbols that this option of `nm` picks.
+pub fn symbols(file: &Path, option: &str) -> Result<BTreeSet<String>> {
+    let listing = output(Command::new("nm").args(["--dynamic", option]).arg(file))?;
+    Ok(listing.lines().filter_map(|line| line.split(' ').next_back()).map(String::from).collect())
+}
+
+/// A module `pycbf`, for the system's Python.
+pub enum Pycbf {
+    Cbflib,
+    /// This project's, installed in a folder.
+    Ours(PathBuf),
+}
+
+impl Pycbf {
+    pub fn ours(scratch: &Path) -> Result<Self> {
+        let folder = scratch.join("pycbf");
+        if !folder.exists() {
+            let mut pip = interpreter(false);
+            pip.args(["-m", "pip", "install", "--quiet", "--target"]).arg(&folder);
+            output(pip.arg(workspace().join("crates/cbf-pycbf")))?;
+        }
+        Ok(Self::Ours(folder))
+    }
+
+    /// Whether this is the module that was imported from a file.
+    pub fn has(&self, file: &Path) -> bool {
+        match self {
+            Self::Cbflib => file.ends_with("pycbf.py"),
+            Self::Ours(folder) => file.starts_with(folder),
+        }
+    }
+
+    /// The last line of a job of `peers/dials.py`.
+    pub fn run(
+        &self,
+        job: &str,
+        arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
+    ) -> Result<String> {
+        let mut command = interpreter(true);
+        if let Self::Ours(folder) = self {
+            command.env("PYTHONPATH", folder);
+        }
+        last_line(command.arg(workspace().join("xtask/peers/dials.py")).arg(job).args(arguments))
     }
 }
 

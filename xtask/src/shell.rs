@@ -20,3 +20,17 @@ pub fn output(command: &mut Command) -> Result<String> {
     );
     Ok(String::from_utf8_lossy(&result.stdout).into_owned())
 }
+
+/// Runs a program under valgrind, for which any error or leak is a failure.
+pub fn under_valgrind(program: &Path) -> Command {
+    let mut command = Command::new("valgrind");
+    command
+        .args([
+            "--quiet",
+            "--error-exitcode=9",
+            "--leak-check=full",
+            "--errors-for-leak-kinds=definite,indirect",
+        ])
+        .arg(program);
+    command
+}

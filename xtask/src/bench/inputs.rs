@@ -57,6 +57,8 @@ fn repeat(frame: &Path, folder: &Path, extension: &str, count: usize) -> Result<
 /// Files that are fresh in the page cache.
 pub struct Inputs {
     pub scratch: PathBuf,
+    /// The folder of real frames.
+    pub real: Option<PathBuf>,
     pub frame: PathBuf,
     /// A quarter of its steps need more than a byte.
     pub bright: PathBuf,
@@ -110,6 +112,7 @@ impl Inputs {
             sweep: scratch.join("sweep"),
             cif: cif.map_or(scratch.join("text.cif"), Path::to_owned),
             scratch: scratch.to_owned(),
+            real: folder.map(Path::to_owned),
         };
         inputs.derive()?;
         inputs.specimens = vec![

@@ -3,7 +3,7 @@
 use super::inputs::{Inputs, SWEEP_FRAMES, Specimen};
 use super::report::Row;
 use super::timer::{Timer, Written, best};
-use super::{commands, eiger};
+use super::{clients, commands, eiger};
 use crate::peers::Method;
 use crate::shell::output;
 use anyhow::Result;
@@ -14,7 +14,7 @@ use std::process::Command;
 
 type Group = fn(&Inputs, &Timer) -> Result<Vec<Row>>;
 
-pub const GROUPS: [(&str, Group); 8] = [
+pub const GROUPS: [(&str, Group); 9] = [
     ("frame", frame),
     ("sweep", sweep),
     ("wrappers", commands::wrappers),
@@ -23,6 +23,7 @@ pub const GROUPS: [(&str, Group); 8] = [
     ("codecs", codecs),
     ("text", text),
     ("fronts", fronts),
+    ("clients", clients::rows),
 ];
 
 const BYTE_OFFSET: u32 = 0x70;

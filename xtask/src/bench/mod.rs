@@ -1,6 +1,7 @@
 //! `cargo xtask bench`
 
 mod chart;
+mod clients;
 mod commands;
 mod eiger;
 mod inputs;
@@ -24,7 +25,7 @@ pub struct Bench {
     /// Draw the headline ratios in this SVG file
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
-    /// Run only the groups whose names hold this: frame, sweep, wrappers, jobs, eiger, codecs, text or fronts
+    /// Run only the groups whose names hold this: frame, sweep, wrappers, jobs, eiger, codecs, text, fronts or clients
     #[arg(long, default_value = "")]
     only: String,
     /// How often everything is measured; each figure is its best

@@ -34,7 +34,7 @@ impl Drop for Written {
     }
 }
 
-fn or_skipped<T>(name: &str, outcome: Result<T>) -> Option<T> {
+pub fn or_skipped<T>(name: &str, outcome: Result<T>) -> Option<T> {
     outcome
         .inspect_err(|error| {
             eprintln!("skipped {name}: {}", error.to_string().lines().last().unwrap_or_default())

@@ -2,12 +2,14 @@
 
 mod arrays;
 mod corpus;
+mod dials;
 mod geometry;
 mod jobs;
 mod nexus;
 mod relink;
 mod setup;
 mod sweeps;
+mod xds;
 
 use crate::peers::{Exchange, Library};
 use anyhow::{Result, ensure};
@@ -26,7 +28,7 @@ pub struct Interop {
 /// A check gives a line on what it did.
 type Check = fn(&Setup<'_>) -> Result<String>;
 
-const WITHOUT_CORPUS: [(&str, Check); 9] = [
+const WITHOUT_CORPUS: [(&str, Check); 12] = [
     ("arrays", arrays::both_ways),
     ("sweeps", sweeps::load_in_dxtbx),
     ("many panels", geometry::many_panels),
@@ -36,8 +38,11 @@ const WITHOUT_CORPUS: [(&str, Check); 9] = [
     ("nexus: simulated", nexus::simulated_to_nxmx),
     ("relink: building", relink::building),
     ("relink: memory", relink::memory),
+    ("relink: clients", relink::clients),
+    ("relink: names", relink::names),
+    ("xds", xds::under_host),
 ];
-const WITH_CORPUS: [(&str, Check); 8] = [
+const WITH_CORPUS: [(&str, Check); 11] = [
     ("rewritten frames", corpus::rewritten_frames),
     ("compliance", corpus::compliance),
     ("sizes", corpus::sizes),
@@ -46,6 +51,9 @@ const WITH_CORPUS: [(&str, Check); 8] = [
     ("jobs", jobs::merged_and_cropped),
     ("nexus: real frames", nexus::real_to_nxmx),
     ("relink: corpus", relink::corpus),
+    ("relink: queries", relink::queries),
+    ("dials: models", dials::same_models),
+    ("dials: writers", dials::writers),
 ];
 
 impl Interop {

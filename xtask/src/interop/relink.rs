@@ -2,14 +2,20 @@
 
 use super::corpus::unwrapped;
 use super::setup::Setup;
-use crate::peers::Library;
-use crate::shell::output;
+use crate::peers::{Library, compile, symbols};
+use crate::shell::{output, under_valgrind, workspace};
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+const PROGRAMS: &str = "crates/cbf-c/programs";
+
+fn source(name: &str) -> String {
+    format!("{PROGRAMS}/{name}.c")
+}
+
 fn build_both(setup: &Setup<'_>, name: &str) -> Result<[PathBuf; 2]> {
-    let source = format!("crates/cbf-c/programs/{name}.c");
+    let source = source(name);
     Ok([
         Library::Cbflib.build(&source, setup.scratch)?,
         Library::ours(setup.scratch)?.build(&source, setup.scratch)?,
@@ -70,29 +76,79 @@ pub fn corpus(setup: &Setup<'_>) -> Result<String> {
     ))
 }
 
-/// Runs a program under valgrind, for which any error or leak is a failure.
-fn under_valgrind(program: &Path) -> Command {
-    let mut command = Command::new("valgrind");
-    command
-        .args([
-            "--quiet",
-            "--error-exitcode=9",
-            "--leak-check=full",
-            "--errors-for-leak-kinds=definite,indirect",
-        ])
-        .arg(program);
-    command
-}
-
 pub fn memory(setup: &Setup<'_>) -> Result<String> {
     let library = Library::ours(setup.scratch)?;
-    let build =
-        |name: &str| library.build(&format!("crates/cbf-c/programs/{name}.c"), setup.scratch);
+    let build = |name: &str| library.build(&source(name), setup.scratch);
     let [binary, text] =
         ["cbf", "icf"].map(|extension| setup.scratch.join("cycled").with_extension(extension));
     output(under_valgrind(&build("build")?).args([&binary, &text]))?;
     output(under_valgrind(&build("dump")?).arg(&binary))?;
+    output(&mut under_valgrind(&build("walk")?))?;
     output(under_valgrind(&build("misuse")?).arg(&binary))?;
     Ok(output(under_valgrind(&build("cycles")?).arg(setup.scratch))?.trim().to_owned()
         + ", clean under valgrind")
+}
+
+/// This library's side runs under valgrind.
+fn compare_runs(programs: &[PathBuf; 2], arguments: &[&Path]) -> Result<usize> {
+    let theirs = output(Command::new(&programs[0]).args(arguments))?;
+    let ours = output(under_valgrind(&programs[1]).args(arguments))?;
+    compare(arguments.first().unwrap_or(&&*programs[1]), &theirs, &ours)
+}
+
+pub fn clients(setup: &Setup<'_>) -> Result<String> {
+    let (out, mut lines) = (setup.scratch.join("client.cbf"), 0);
+    for name in ["edits", "habits", "utilities"] {
+        lines += compare_runs(&build_both(setup, name)?, &[&out])?;
+    }
+    let departures = Library::ours(setup.scratch)?.build(&source("departures"), setup.scratch)?;
+    output(under_valgrind(&departures).arg(&out))?;
+    Ok(format!("{lines} lines are the same, and clean under valgrind"))
+}
+
+pub fn queries(setup: &Setup<'_>) -> Result<String> {
+    let (programs, mut lines, mut files) = (build_both(setup, "queries")?, 0, 0);
+    for path in setup.files("real")? {
+        let copy = unwrapped(setup, &path)?;
+        let theirs = output(Command::new(&programs[0]).arg(&copy));
+        if theirs.is_ok_and(|printed| printed.contains("element 0")) {
+            (lines, files) = (lines + compare_runs(&programs, &[&copy])?, files + 1);
+        }
+    }
+    ensure!(files >= 8, "CBFlib finds a detector in only {files} files");
+    Ok(format!("{lines} lines on {files} full files are the same, and clean under valgrind"))
+}
+
+/// Under CBFlib's names, programs link and load; and the programs here leave no call unused.
+pub fn names(setup: &Setup<'_>) -> Result<String> {
+    let (library, out) = (Library::ours(setup.scratch)?, setup.scratch.join("named.cbf"));
+    let Library::Ours(prefix) = &library else { unreachable!("it is ours") };
+    let (folder, program) = (prefix.join("lib"), setup.scratch.join("named"));
+    let run =
+        |program: &Path| output(Command::new(program).env("LD_LIBRARY_PATH", &folder).arg(&out));
+    for name in ["-lcbf", "-lcbfad", "-l:libcbf.so.0", "-l:libcbf.a"] {
+        let flags =
+            format!("-I{0}/include -I{0}/include/cbflib -L{0}/lib {name} -ldl", prefix.display());
+        compile(&source("departures"), &program, &flags)?;
+        run(&program)?;
+    }
+    // It was linked with CBFlib, and only the loader is told of this library.
+    let [theirs, _] = build_both(setup, "edits")?;
+    compare(&theirs, &output(Command::new(&theirs).arg(&out))?, &run(&theirs)?)?;
+    ensure!(std::fs::read(&out)?.starts_with(b"###CBF: VERSION 1.5\r"), "the loader took CBFlib");
+
+    let mut unused = symbols(&folder.join("libcbf.so.1"), "--defined-only")?;
+    ensure!(
+        unused == symbols(&folder.join("libcbf_c.so"), "--defined-only")?,
+        "the exports differ"
+    );
+    let count = unused.len();
+    for entry in std::fs::read_dir(workspace().join(PROGRAMS))? {
+        if let Some(name) = entry?.file_name().to_string_lossy().strip_suffix(".c") {
+            let used = symbols(&library.build(&source(name), setup.scratch)?, "--undefined-only")?;
+            unused.retain(|symbol| !used.contains(symbol));
+        }
+    }
+    ensure!(unused.is_empty(), "no program calls {unused:?}");
+    Ok(format!("{count} calls are exported under each name, and all are used"))
 }
