@@ -57,10 +57,8 @@ impl<'a> Block<'a> {
         matches!(self.entries()[entry], Entry::Item(..))
     }
 
-    pub fn replace_at(&mut self, (entry, column): Address, row: usize, value: Value<'_>) {
-        let entry = &mut self.entries_mut()[entry];
-        let width = entry.tags().len();
-        entry.values_mut()[row * width + column].replace(value);
+    pub fn replace_at(&mut self, address: Address, row: usize, value: Value<'_>) {
+        self.value_mut(address, row).replace(value);
     }
 
     /// Takes the columns out, and gives them in the order of their addresses.

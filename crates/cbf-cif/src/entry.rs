@@ -1,7 +1,7 @@
 //! A block and its entries, which hold one another.
 
 use crate::column::category_of;
-use crate::index::Index;
+use crate::index::{Address, Index};
 use crate::span::Span;
 use crate::{Column, Value};
 use std::sync::{Arc, OnceLock};
@@ -34,6 +34,17 @@ impl<'a> Block<'a> {
     pub(crate) fn entries_mut(&mut self) -> &mut Vec<Entry<'a>> {
         self.index.take();
         &mut self.entries
+    }
+
+    /// The index outlasts a change of one value, but for the keys of its column.
+    pub(crate) fn value_mut(&mut self, (entry, column): Address, row: usize) -> &mut Value<'a> {
+        let entry = &mut self.entries[entry];
+        match self.index.get_mut().and_then(Arc::get_mut) {
+            Some(index) => index.forget_keys(entry.column(column)),
+            None => _ = self.index.take(),
+        }
+        let width = entry.tags().len();
+        &mut entry.values_mut()[row * width + column]
     }
 
     pub(crate) fn index(&self) -> &Index {

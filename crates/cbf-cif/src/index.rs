@@ -52,6 +52,14 @@ impl Index {
         }
     }
 
+    pub(crate) fn forget_keys(&mut self, column: Column<'_>) {
+        let category = self.categories.get_mut(&column.category().to_ascii_lowercase());
+        let slots = category.into_iter().flat_map(|category| &mut category.slots);
+        slots
+            .filter(|slot| slot.name.eq_ignore_ascii_case(column.name()))
+            .for_each(|slot| _ = slot.keys.take());
+    }
+
     pub(crate) fn address(&self, tag: &[u8]) -> Option<Address> {
         let category = category_of(tag);
         let name = tag.get(category.len() + 2..).unwrap_or_default();

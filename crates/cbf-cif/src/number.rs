@@ -43,7 +43,8 @@ fn exponent(text: &str) -> Option<(&str, &str)> {
 impl Number {
     /// Reads the whole text, but for spaces around it.
     pub fn parse(text: &str) -> Self {
-        match (text.trim(), Self::leading(text.trim())) {
+        let text = text.trim();
+        match (text, Self::leading(text)) {
             ("" | "?" | ".", _) => Self::Unknown,
             (_, Some((number, ""))) => Self::Value(number),
             _ => Self::Unreadable,

@@ -71,7 +71,9 @@ impl Code {
 impl Failure {
     /// Clients look for names that they expect to lack, so this is kept cheap.
     pub(super) fn missing(kind: &str, name: &[u8]) -> Self {
-        Code::NotFound.because(["there is no ", kind, " ", &String::from_utf8_lossy(name)].concat())
+        let mut message = String::with_capacity(64);
+        message.extend(["there is no ", kind, " ", str::from_utf8(name).unwrap_or("of that name")]);
+        Code::NotFound.because(message)
     }
 
     /// The names of its codes, such as `CBF_NOTFOUND`.

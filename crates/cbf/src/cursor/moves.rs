@@ -53,6 +53,7 @@ impl Cursor {
         self.select(level, self.place.at(level)? + 1)
     }
 
+    #[inline(always)]
     pub(super) fn position(&self, level: Level, name: &CStr) -> Result<Option<usize>> {
         let name = name.to_bytes();
         Ok(match level {
@@ -62,10 +63,12 @@ impl Cursor {
         })
     }
 
+    #[inline(always)]
     pub fn find(&mut self, level: Level, name: &CStr) -> Result {
         let kind = ["data block", "category", "column"][level as usize];
         let place = self.position(level, name)?;
-        self.select(level, place.ok_or_else(|| Failure::missing(kind, name.to_bytes()))?)?;
+        let place = place.ok_or_else(|| Failure::missing(kind, name.to_bytes()))?;
+        self.place.go_to(level, Some(place));
         if level == Level::Category {
             self.rewind_row();
         }

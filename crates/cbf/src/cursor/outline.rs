@@ -40,8 +40,12 @@ pub(super) enum Cell {
     Array,
 }
 
+/// Names of one length mostly differ at their ends, so the comparison begins there.
+#[inline]
 pub(super) fn is_named(own: &CStr, name: &[u8]) -> bool {
-    own.to_bytes().eq_ignore_ascii_case(name)
+    let (own, mut pairs) = (own.to_bytes(), own.to_bytes().iter().zip(name).rev());
+    own.len() == name.len()
+        && pairs.all(|(own, other)| own == other || own.eq_ignore_ascii_case(other))
 }
 
 /// The category and the column, if the tag has both.
@@ -76,6 +80,7 @@ impl Category {
         self.columns.iter().map(|column| column.cells.len()).max().unwrap_or(0)
     }
 
+    #[inline]
     pub(super) fn position(&self, name: &[u8]) -> Option<usize> {
         self.columns.iter().position(|column| is_named(&column.name, name))
     }
@@ -103,6 +108,7 @@ impl Outline {
         Self { categories }
     }
 
+    #[inline]
     pub(super) fn position(&self, name: &[u8]) -> Option<usize> {
         self.categories.iter().position(|category| is_named(&category.name, name))
     }

@@ -116,15 +116,24 @@ impl<'c> Row<'c> {
         self.known(column).ok_or_else(|| self.failure(Code::NotFound, column, " is not given"))
     }
 
+    fn number_in(self, plain: Option<&Plain>, column: &str) -> Result<f64> {
+        match plain.map_or(Number::Unknown, |plain| Number::parse(&from_c(&plain.text))) {
+            Number::Value(number) => Ok(number),
+            Number::Unknown => Err(self.failure(Code::NotFound, column, " is not given")),
+            Number::Unreadable => Err(self.failure(Code::Format, column, " is not a number")),
+        }
+    }
+
     pub(super) fn number(self, column: &str) -> Result<f64> {
-        let number = Number::parse(&from_c(self.text(column)?)).value();
-        number.ok_or_else(|| self.failure(Code::Format, column, " is not a number"))
+        self.number_in(self.plain(column), column)
     }
 
     /// For the items whose default in the dictionary is 0, which `.` stands for.
     pub(super) fn number_or_default(self, column: &str) -> Result<f64> {
-        let is_default = self.plain(column).is_some_and(|plain| plain.text.to_bytes() == b".");
-        if is_default { Ok(0.0) } else { self.number(column) }
+        match self.plain(column) {
+            Some(plain) if plain.text.to_bytes() == b"." => Ok(0.0),
+            plain => self.number_in(plain, column),
+        }
     }
 
     pub(super) fn binary(self, column: &str) -> Option<Binary<'c>> {

@@ -10,10 +10,12 @@ use std::borrow::Cow;
 use std::ffi::{CStr, CString};
 
 /// The longest beginning of `text` that is a number, as `strtod` finds it in the C locale, and the rest.
-fn leading<T: std::str::FromStr + Default>(text: &str) -> (T, &str) {
+/// Besides digits, a number may have the characters of `others`.
+fn leading<'t, T: std::str::FromStr + Default>(text: &'t str, others: &[u8]) -> (T, &'t str) {
     let start = text.trim_start();
-    let mut candidates =
-        (1..=start.len().min(400)).rev().filter_map(|end| start.split_at_checked(end));
+    let is_part = |byte: &u8| byte.is_ascii_digit() || others.contains(&byte.to_ascii_lowercase());
+    let longest = start.bytes().take(400).take_while(is_part).count();
+    let mut candidates = (1..=longest).rev().map(|end| start.split_at(end));
     candidates
         .find_map(|(digits, rest)| Some((digits.parse().ok()?, rest)))
         .unwrap_or((T::default(), text))
@@ -94,7 +96,7 @@ impl Cursor {
 
     /// What `atoi` makes of the value, and a failure in spite of which that is given.
     pub fn integer_value(&self) -> Result<(i32, Option<Failure>)> {
-        let (wide, _) = leading::<i128>(&self.text()?);
+        let (wide, _) = leading::<i128>(&self.text()?, b"+-");
         let nearest = wide.clamp(i32::MIN.into(), i32::MAX.into());
         let overflow = || Code::Overflow.because(format!("{wide} does not fit an int"));
         Ok((nearest as i32, (nearest != wide).then(overflow)))
@@ -103,7 +105,7 @@ impl Cursor {
     /// What `strtod` makes of the value, and a failure in spite of which that is given.
     pub fn real_value(&self) -> Result<(f64, Option<Failure>)> {
         let text = self.text()?;
-        let (number, rest) = leading(&text);
+        let (number, rest) = leading(&text, b"+-.einfaty");
         let is_whole = rest.is_empty() || rest.starts_with(' ') || matches!(&*text, "?" | ".");
         let fault = || Code::Format.because([&*text, " is not just a number"].concat());
         Ok((number, (!is_whole).then(fault)))

@@ -5,7 +5,7 @@ use super::scene::{Scene, kept, slots};
 use crate::cursor::editor::{Content, Editor};
 use crate::cursor::failure::{Code, Result};
 use crate::cursor::plain::{Plain, from_c, spelled};
-use crate::cursor::sheet::{Row, Sheet};
+use crate::cursor::sheet::{Row, Sheet, Table};
 use crate::experiment::Vector;
 use crate::experiment::internal::{travel, unit};
 use std::collections::HashSet;
@@ -13,6 +13,8 @@ use std::ffi::CStr;
 
 const SCAN: &str = "diffrn_scan_axis";
 const FRAME: &str = "diffrn_scan_frame_axis";
+/// Each axis of a goniometer is searched for, so a file may not have any number.
+const MOST_MOUNTED: usize = 256;
 
 /// In the order of `cbf_axis_type`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,7 +81,7 @@ impl<'c> Scene<'c> {
     /// The start and the increment.
     pub fn axis_setting(self, id: &CStr) -> Result<[f64; 2]> {
         let axis = row(self.sheet, id)?;
-        let travels = slots(&self.model.travels, || self.sheet.rows("axis").count());
+        let travels = slots(&self.model.travels, || self.sheet.find("axis").map_or(0, Table::len));
         let read = || {
             stem(axis)?;
             self.sheet.row_with(SCAN, "axis_id", id)?;
@@ -92,12 +94,19 @@ impl<'c> Scene<'c> {
     fn mount(self) -> Result<Vec<Row<'c>>> {
         let listed =
             self.sheet.rows("diffrn_measurement_axis").filter_map(|it| it.known("axis_id"));
-        let mut axes = listed.map(|id| row(self.sheet, id)).collect::<Result<Vec<_>>>()?;
+        let mut axes = listed
+            .take(MOST_MOUNTED + 1)
+            .map(|id| row(self.sheet, id))
+            .collect::<Result<Vec<_>>>()?;
         if axes.is_empty() {
             axes.extend(self.sheet.rows_with("axis", "equipment", c"goniometer"));
         }
         let (mut seen, mut next) = (HashSet::<_>::from_iter(axes.iter().map(|it| it.index)), 0);
         while let Some(axis) = axes.get(next) {
+            if axes.len() > MOST_MOUNTED {
+                return Err(Code::Format
+                    .because(format!("the goniometer has more than {MOST_MOUNTED} axes")));
+            }
             let carrier = axis.known("depends_on").map(|id| row(self.sheet, id)).transpose()?;
             axes.extend(carrier.filter(|carrier| seen.insert(carrier.index)));
             next += 1;
@@ -135,10 +144,11 @@ impl<'c> Scene<'c> {
 impl Editor<'_> {
     /// Where the column is new, the other axes keep the dictionary's default.
     fn set_of_axis(&mut self, category: &str, column: &str, id: &CStr, text: &str) {
-        let is_new = self.sheet().rows(category).all(|row| row.plain(column).is_none());
         let own = self.require_row(category, "axis_id", id);
-        for row in (0..self.sheet().rows(category).count()).filter(|_| is_new) {
-            self.set(category, column, row, Content::Text(Plain::inapplicable()));
+        if self.sheet().rows(category).all(|row| row.plain(column).is_none()) {
+            for row in 0..self.sheet().rows(category).count() {
+                self.set(category, column, row, Content::Text(Plain::inapplicable()));
+            }
         }
         self.set(category, column, own, text);
     }

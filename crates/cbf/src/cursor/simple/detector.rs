@@ -3,7 +3,6 @@
 use super::Pose;
 use super::element::Element;
 use crate::cursor::failure::{Code, Result};
-use crate::cursor::outline::is_named;
 use crate::cursor::plain::{from_c, to_c};
 use crate::cursor::sheet::Sheet;
 use crate::experiment::Vector;
@@ -33,6 +32,7 @@ impl std::ops::Deref for Detector {
 }
 
 /// The place, from the fastest, of the axis of this number: 1 is the fastest, and -1 the slowest.
+#[inline]
 pub(super) fn axis_place(number: i32, count: usize) -> Option<usize> {
     let place = (number.unsigned_abs() as usize).checked_sub(1).filter(|&place| place < count)?;
     Some(if number > 0 { place } else { count - 1 - place })
@@ -54,8 +54,8 @@ impl Detector {
     pub(super) fn read(sheet: Sheet<'_>, element: &Element, pose: Pose) -> Result<Vec<Self>> {
         let array_id = element.array_id.as_deref().map(from_c);
         let is_own = |surface: &Surface| {
-            let name = surface.panel.name.as_deref().unwrap_or_default().as_bytes();
-            element.sections.is_empty() || element.sections.iter().any(|own| is_named(own, name))
+            let name = surface.panel.name.as_deref().unwrap_or_default().to_ascii_lowercase();
+            element.sections.is_empty() || element.sections.contains(&name)
         };
         let surfaces = Surface::read(sheet.block, array_id.as_deref(), pose)?;
         Ok(surfaces.into_iter().filter(is_own).map(Self::new).collect())

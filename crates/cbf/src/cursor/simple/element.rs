@@ -1,7 +1,9 @@
 //! Which rows belong to an element of the detector.
 
 use crate::cursor::outline::is_named;
+use crate::cursor::plain::from_c;
 use crate::cursor::sheet::{Row, Sheet};
+use std::collections::HashSet;
 use std::ffi::{CStr, CString};
 
 pub(super) const ELEMENTS: &str = "diffrn_detector_element";
@@ -15,8 +17,8 @@ pub(super) struct Element {
     /// Its first row of [`FRAMES`].
     pub(super) frame_row: Option<usize>,
     pub(super) array_id: Option<CString>,
-    /// The sections that its rows of [`FRAMES`] name.
-    pub(super) sections: Vec<CString>,
+    /// The sections that its rows of [`FRAMES`] name, in lower case.
+    pub(super) sections: HashSet<String>,
     /// Whether it is read in parts of its array.
     pub(super) has_sections: bool,
     /// Its row of [`DATA`], which may still wait for the array.
@@ -68,9 +70,9 @@ impl Element {
         let section_of = |row: &Row<'_>| {
             let is_part =
                 |section: &&CStr| array_id.is_none_or(|id| !is_named(section, id.to_bytes()));
-            row.known("array_section_id").filter(is_part).map(CString::from)
+            row.known("array_section_id").filter(is_part).map(|id| from_c(id).to_ascii_lowercase())
         };
-        let sections: Vec<_> = frames.iter().filter_map(section_of).collect();
+        let sections: HashSet<_> = frames.iter().filter_map(section_of).collect();
         let mut listed = array_id
             .into_iter()
             .flat_map(|id| sheet.rows_with("array_structure_list", "array_id", id));
