@@ -4,6 +4,7 @@ use crate::peers::{Exchange, Library, Method};
 use crate::shell::workspace;
 use crate::simulate::{self, Scene};
 use anyhow::Result;
+use cbf::cursor::{Cursor, Level, NewArray};
 use cbf::jobs::{Combine, Conversion, Target};
 use cbf::{
     Compression, Document, ElementType, Encoding, FileType, Header, Image, Region, Sweep,
@@ -12,9 +13,12 @@ use cbf::{
 use std::path::Path;
 
 /// The tests have the same formula.
+fn value_at(index: i64) -> i64 {
+    if index % 11 == 7 { index.pow(4) } else { index * index % 23 - 2 }
+}
+
 fn pattern(of: ElementType, shape: &[usize]) -> Result<Image> {
-    let value = |index: i64| if index % 11 == 7 { index.pow(4) } else { index * index % 23 - 2 };
-    let values = (0..shape.iter().product::<usize>() as i64).map(value);
+    let values = (0..shape.iter().product::<usize>() as i64).map(value_at);
     Ok(match of {
         ElementType::Bit => Image::from_pixels(
             cbf::Pixels::Bit(values.map(|value| (value & 1) as u8).collect()),
@@ -60,6 +64,29 @@ fn write_descriptions(folder: &Path) -> Result<()> {
         (experiment.markers, experiment.underload) = (Some(cbf::Markers::None), Some(-1.0));
         Ok(writer.write(path, image.view().with_header(&Header::mini(&experiment)?))?)
     })
+}
+
+/// As the C library and pycbf write: one id twice, no dimensions, a third of 1, and own paddings.
+fn write_as_given(path: &Path) -> cbf::cursor::Result {
+    const BYTE_OFFSET: u32 = 0x70;
+    let (mut cursor, values) = (Cursor::default(), (0..35).map(value_at));
+    let bytes: Vec<_> = values.flat_map(|value| (value as i32).to_ne_bytes()).collect();
+    cursor.add(Level::Block, c"given")?;
+    cursor.add(Level::Category, c"array_data")?;
+    cursor.add(Level::Column, c"data")?;
+    for (dimensions, padding) in [([0; 3], 0), ([7, 5, 1], 3), ([7, 5, 0], 0)] {
+        let (compression, of) = (BYTE_OFFSET, ElementType::I32);
+        cursor.add_row()?;
+        cursor.set_array(NewArray {
+            compression,
+            id: 0,
+            of,
+            bytes: &bytes,
+            dimensions,
+            padding,
+        })?;
+    }
+    cursor.write_path(path, 0, 0, 0)
 }
 
 pub fn write_missing() -> Result<()> {
@@ -131,6 +158,9 @@ pub fn write_missing() -> Result<()> {
             &Conversion::to(FileType::CBF).as_eiger2cbf(),
             &Target::file(path),
         )
+    })?;
+    unless_present(&folder.join("written-6/as_given.cbf"), |path| {
+        write_as_given(path).map_err(|failure| anyhow::anyhow!("{failure:?}"))
     })?;
     unless_present(&folder.join("pickled/images.pickle"), |path| {
         crate::peers::python("pickles.py", "write", [&*folder, path]).map(drop)

@@ -140,3 +140,14 @@ fn a_frame_deflated_as_noise_opens() {
     // As fabio reads it.
     assert_eq!(top.as_slice::<i32>().unwrap().iter().sum::<i32>(), 967_116);
 }
+
+#[test]
+fn arrays_that_were_written_as_a_c_program_gave_them_open() {
+    let document = cbf::open(fixture("written-6/as_given.cbf")).unwrap();
+    let images: Vec<_> = document.arrays().map(|array| array.decode().unwrap()).collect();
+    assert_eq!(
+        images.iter().map(|it| it.shape()).collect::<Vec<_>>(),
+        [&[35][..], &[5, 7], &[5, 7]]
+    );
+    assert!(images.iter().all(|image| image.as_slice::<i32>().unwrap() == pattern(35)));
+}
