@@ -56,7 +56,7 @@ fn step(cursor: &mut Cursor, choice: u8, name: &CStr, number: usize) -> Result {
         4 => cursor.next_row(),
         5 => cursor.select_row(number % 3),
         6 => cursor.remove_row(),
-        7 if number % 3 == 0 => cursor.remove_category(),
+        7 if number.is_multiple_of(3) => cursor.remove_category(),
         8 => cursor.set_value(None),
         9 => cursor.set_type_of_value(c"dblq"),
         _ => cursor.set_value(Some(CString::new(format!("value {number}")).unwrap())),
