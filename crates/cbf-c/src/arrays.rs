@@ -57,8 +57,10 @@ unsafe fn get_array(
     done: Out<'_, usize>,
 ) -> Result {
     let binary = cursor.binary()?;
-    let (stated, of) = (binary.parameters()?, of?);
+    let stated = binary.parameters()?;
+    // CBFlib gives the id even when it refuses the type.
     give(id, stated.id);
+    let of = of?;
     span(elements, of, count)?;
     // SAFETY: the caller vouches for the room, and `span` for the rest. No byte is read before it
     // has been written.
