@@ -3,8 +3,6 @@
 
 #include "template.h"
 
-#define EXPECT(status, call) MUST((call) != (status))
-
 static int counts[COUNT] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11};
 
 static void put_array(cbf_handle cbf, size_t fast, size_t slow)

@@ -1,8 +1,6 @@
 /* Where this library follows CBFlib's manual and CBFlib does not, or crashes: misuse FILE */
 #include "show.h"
 
-#define EXPECT(status, call) MUST((call) != (status))
-
 static void pass_nulls(cbf_handle cbf)
 {
     double number;

@@ -95,6 +95,8 @@ static inline void show_array(cbf_handle cbf)
     free(elements);
 }
 
+#define EXPECT(status, call) MUST((call) != (status))
+
 static inline void show_category(cbf_handle cbf)
 {
     unsigned columns = 0, rows = 0;

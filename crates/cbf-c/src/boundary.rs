@@ -32,6 +32,8 @@ impl Text {
 /// A place for a result, which the caller may not have initialised.
 pub(crate) type Out<'a, T> = Option<&'a mut MaybeUninit<T>>;
 
+pub(crate) type Number<'a> = Out<'a, f64>;
+
 /// Gives a result to a caller who wants it.
 pub(crate) fn give<T>(place: Out<'_, T>, value: T) {
     place.map(|place| place.write(value));

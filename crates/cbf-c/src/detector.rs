@@ -1,6 +1,6 @@
 //! Detectors and goniometers, which may outlive their handles.
 
-use crate::boundary::{Out, check_reserved, export_free, give_each, give_only, required};
+use crate::boundary::{Number, Out, check_reserved, export_free, give_each, give_only, required};
 use crate::handle::{Handle, Link, export, on_handle};
 use cbf::cursor::{self, Goniometer, Pose, Result};
 use std::ffi::{c_char, c_int, c_uint};
@@ -13,7 +13,6 @@ struct Detector {
 }
 
 type Given<'a> = Option<&'a Detector>;
-type Number<'a> = Out<'a, f64>;
 
 fn construct(
     handle: &Handle,

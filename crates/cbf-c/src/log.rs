@@ -32,7 +32,7 @@ impl Log {
     }
 
     fn write(&mut self, label: &str, message: &dyn Display) {
-        let line = format!("cbf: {label}: {message}").replace(char::is_control, " ") + "\n";
+        let line = cbf::internal::log_line(format_args!("cbf: {label}: {message}"));
         _ = match self {
             Self::StandardError => io::stderr().write_all(line.as_bytes()),
             Self::Stream(stream) => stream.write_all(line.as_bytes()),

@@ -1,7 +1,7 @@
 //! The calls of `cbf_simple.h` that take a handle.
 
 use crate::boundary::{
-    Out, Text, check_reserved, despite, give, give_each, give_only, required, span,
+    Number, Out, Text, check_reserved, despite, give, give_each, give_only, required, span,
 };
 use crate::handle::{Handle, export_cursor, on_handle};
 use crate::memory::allocated;
@@ -10,7 +10,6 @@ use cbf::cursor::{Cursor, Datestamp, NewArray, Result, element_type};
 use std::ffi::{c_char, c_int, c_uint, c_void};
 
 type Name<'a> = Out<'a, *const c_char>;
-type Number<'a> = Out<'a, f64>;
 
 /// # Safety
 ///

@@ -2,7 +2,7 @@
 //! builds a block, that may have loops with no rows and tags that CIF forbids; [`Block::settle`]
 //! ends this. Every call panics on an address or a row that the block does not have.
 
-use crate::edit::new_tag;
+use crate::edit::{LONGEST_NAME, new_tag};
 use crate::entry::{Entry, Loop};
 use crate::index::Address;
 use crate::span::Span;
@@ -39,7 +39,7 @@ impl<'a> Block<'a> {
     /// What cannot stand in a name becomes `_`. Other blocks may have the same.
     pub fn set_name(&mut self, name: &str) {
         let name = name.replace(|character: char| !character.is_ascii_graphic(), "_");
-        self.heading = self.heading.with_text(format!("data_{name:.75}").as_bytes());
+        self.heading = self.heading.with_text(format!("data_{name:.LONGEST_NAME$}").as_bytes());
     }
 
     pub fn addressed_columns(&self) -> impl Iterator<Item = (Address, Column<'_>)> {

@@ -7,7 +7,7 @@ use crate::span::Span;
 use crate::{Block, EditError, IntoValue, Value};
 
 /// CIF 1.1's limit on tags and block names.
-const LONGEST_NAME: usize = 75;
+pub(crate) const LONGEST_NAME: usize = 75;
 
 pub(crate) fn check_name(name: &str) -> Result<(), EditError> {
     match (1..=LONGEST_NAME).contains(&name.len())

@@ -21,7 +21,7 @@ impl Handle {
         input: impl FnOnce() -> Input<'a> + Send,
     ) -> Result {
         for warning in py.detach(|| self.0.read(input(), flags))? {
-            let line = format!("cbf: warning: {warning}").replace(char::is_control, " ") + "\n";
+            let line = cbf::internal::log_line(format_args!("cbf: warning: {warning}"));
             // Like CBFlib's messages, these are no reason to fail.
             _ = py.import("sys")?.getattr("stderr")?.call_method1("write", (line,));
         }

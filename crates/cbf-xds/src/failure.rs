@@ -29,6 +29,6 @@ impl Failure {
 
 /// One line in one write, so that those of several threads do not mix.
 pub(crate) fn report(label: &str, message: impl Display) {
-    let line = format!("cbf-xds: {label}: {message}").replace(char::is_control, " ") + "\n";
+    let line = cbf::internal::log_line(format_args!("cbf-xds: {label}: {message}"));
     _ = std::io::stderr().write_all(line.as_bytes());
 }

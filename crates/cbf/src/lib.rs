@@ -93,6 +93,11 @@ use std::path::Path;
 pub mod internal {
     pub use crate::header::{ArraySnapshot, Snapshot};
 
+    /// One line of a log, whatever a file has put into its text.
+    pub fn log_line(text: std::fmt::Arguments<'_>) -> String {
+        text.to_string().replace(char::is_control, " ") + "\n"
+    }
+
     /// The columns of a table of headers for which none is asked.
     pub const USUAL_COLUMNS: [&str; 7] = [
         "start_angle_deg",

@@ -27,6 +27,13 @@ impl Pixels {
         })
     }
 
+    /// A copy of elements, which need not be aligned.
+    pub(crate) fn copied(elements: Elements<'_>) -> Result<Self> {
+        let mut pixels = Self::zeroed(elements.of, elements.len())?;
+        pixels.output().bytes.copy_from_slice(elements.bytes);
+        Ok(pixels)
+    }
+
     /// Their type.
     pub fn element_type(&self) -> ElementType {
         self.elements().of

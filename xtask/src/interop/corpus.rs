@@ -7,7 +7,7 @@ use cbf::{Compression, Document, Encoding, Image, Writer};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
-fn name_of(path: &Path) -> String {
+pub fn name_of(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 

@@ -1,6 +1,6 @@
 //! dxtbx on CBFlib's pycbf and on this project's.
 
-use super::corpus::unwrapped;
+use super::corpus::{name_of, unwrapped};
 use super::setup::Setup;
 use crate::peers::Pycbf;
 use anyhow::{Result, ensure};
@@ -47,7 +47,7 @@ fn full_files(setup: &Setup<'_>) -> Result<Vec<PathBuf>> {
     for path in setup.files("real")? {
         let has_axes =
             |it: &cbf::Document| it.cif().blocks().iter().any(|it| it.column("_axis.id").is_some());
-        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let name = name_of(&path);
         match cbf::open(&path) {
             Ok(document) if has_axes(&document) && name.contains("_0001.") => {
                 // Wrapped files take another way through dxtbx.

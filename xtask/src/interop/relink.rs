@@ -1,6 +1,6 @@
 //! The same C programs, built against CBFlib and against this project's library.
 
-use super::corpus::unwrapped;
+use super::corpus::{name_of, unwrapped};
 use super::setup::Setup;
 use crate::peers::{Library, compile, symbols};
 use crate::shell::{output, under_valgrind, workspace};
@@ -64,7 +64,7 @@ pub fn corpus(setup: &Setup<'_>) -> Result<String> {
         let copy = unwrapped(setup, &path)?;
         // A file that CBFlib cannot open is a difference by design.
         if output(Command::new(&dumps[0]).arg(&copy)).is_err() {
-            refused.push(copy.file_name().unwrap_or_default().to_string_lossy().into_owned());
+            refused.push(name_of(&copy));
             continue;
         }
         (lines, files) = (lines + compare_dumps(&dumps, &copy)?, files + 1);
@@ -89,17 +89,16 @@ pub fn memory(setup: &Setup<'_>) -> Result<String> {
         + ", clean under valgrind")
 }
 
-/// This library's side runs under valgrind.
-fn compare_runs(programs: &[PathBuf; 2], arguments: &[&Path]) -> Result<usize> {
-    let theirs = output(Command::new(&programs[0]).args(arguments))?;
-    let ours = output(under_valgrind(&programs[1]).args(arguments))?;
-    compare(arguments.first().unwrap_or(&&*programs[1]), &theirs, &ours)
+/// Runs this library's side under valgrind, and compares it with what CBFlib's has printed.
+fn compare_run(printed: &str, ours: &Path, file: &Path) -> Result<usize> {
+    compare(file, printed, &output(under_valgrind(ours).arg(file))?)
 }
 
 pub fn clients(setup: &Setup<'_>) -> Result<String> {
     let (out, mut lines) = (setup.scratch.join("client.cbf"), 0);
     for name in ["edits", "habits", "utilities"] {
-        lines += compare_runs(&build_both(setup, name)?, &[&out])?;
+        let [theirs, ours] = build_both(setup, name)?;
+        lines += compare_run(&output(Command::new(theirs).arg(&out))?, &ours, &out)?;
     }
     let departures = Library::ours(setup.scratch)?.build(&source("departures"), setup.scratch)?;
     output(under_valgrind(&departures).arg(&out))?;
@@ -107,12 +106,13 @@ pub fn clients(setup: &Setup<'_>) -> Result<String> {
 }
 
 pub fn queries(setup: &Setup<'_>) -> Result<String> {
-    let (programs, mut lines, mut files) = (build_both(setup, "queries")?, 0, 0);
+    let ([theirs, ours], mut lines, mut files) = (build_both(setup, "queries")?, 0, 0);
     for path in setup.files("real")? {
         let copy = unwrapped(setup, &path)?;
-        let theirs = output(Command::new(&programs[0]).arg(&copy));
-        if theirs.is_ok_and(|printed| printed.contains("element 0")) {
-            (lines, files) = (lines + compare_runs(&programs, &[&copy])?, files + 1);
+        if let Ok(printed) = output(Command::new(&theirs).arg(&copy))
+            && printed.contains("element 0")
+        {
+            (lines, files) = (lines + compare_run(&printed, &ours, &copy)?, files + 1);
         }
     }
     ensure!(files >= 8, "CBFlib finds a detector in only {files} files");

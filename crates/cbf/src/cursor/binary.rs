@@ -173,11 +173,9 @@ impl Parameters {
     }
 }
 
-impl NewArray<'_> {
-    pub(super) fn to_pixels(self) -> Result<Pixels> {
-        let mut pixels = Pixels::zeroed(self.of, self.bytes.len() / self.of.size())?;
-        pixels.output().bytes.copy_from_slice(self.bytes);
-        Ok(pixels)
+impl<'a> NewArray<'a> {
+    pub(super) fn elements(self) -> Elements<'a> {
+        Elements { of: self.of, bytes: self.bytes }
     }
 
     pub(super) fn encode(self) -> Result<Value<'static>> {
@@ -185,13 +183,14 @@ impl NewArray<'_> {
             return Err(Code::Argument.because("the bytes are not whole elements"));
         }
         if !is_aligned(self.bytes, self.of) && !self.bytes.is_empty() {
-            return NewArray { bytes: self.to_pixels()?.elements().bytes, ..self }.encode();
+            let aligned = Pixels::copied(self.elements())?;
+            return NewArray { bytes: aligned.elements().bytes, ..self }.encode();
         }
         let codec = codes::codec(self.compression)?;
         let writer = Writer::new().compression(codec.compression).flat(codec.flat);
         let writer = writer.uncorrelated_sections(codec.uncorrelated_sections);
         let (id, padding) = (self.id.max(0) as u64, self.padding as u64);
         let given = Given { id, dimensions: self.dimensions, padding };
-        Ok(writer.encode_as_given(Elements { of: self.of, bytes: self.bytes }, &given)?)
+        Ok(writer.encode_as_given(self.elements(), &given)?)
     }
 }

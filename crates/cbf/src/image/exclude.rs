@@ -31,8 +31,7 @@ impl View<'_> {
         let marked = Image::marked(*self)?;
         let view = marked.as_ref().map_or(*self, Image::view);
         let (of, header) = (view.element_type(), view.header.cloned().unwrap_or_default());
-        let mut pixels = Pixels::zeroed(of, excluded.len())?;
-        pixels.output().bytes.copy_from_slice(view.elements.bytes);
+        let mut pixels = Pixels::copied(view.elements)?;
         let header = with_element!(of, T => {
             Exclusion::<T> { pixels: pixels.output().typed(), excluded, of }.mark(header)
         })?;

@@ -23,7 +23,7 @@ impl Editor<'_> {
         lengths: [Option<f64>; 2],
     ) -> Result {
         let (detector, element) = self.ask(|scene| {
-            Ok((scene.detector(number, pose)?.clone(), scene.element(number).0.element.clone()))
+            Ok((scene.detector(number, pose)?.clone(), scene.element(number).clone()))
         })?;
         let ([old, _], surface) = (detector.beam_center()?, &detector.surface);
         let change = |axis: usize| {

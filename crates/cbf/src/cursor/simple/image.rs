@@ -48,13 +48,13 @@ impl<'c> Scene<'c> {
 
     /// Of the element's array, fastest first.
     fn dimensions(self, number: usize) -> Result<&'c [usize]> {
-        let own = self.element(number).0;
+        let own = self.known_of(number);
         Ok(kept(&own.dimensions, || self.read_dimensions(&own.element))?)
     }
 
     /// Of a section, if the element's array has any.
     pub fn image_size(self, number: usize) -> Result<[usize; 2]> {
-        if self.element(number).0.element.has_sections {
+        if self.element(number).has_sections {
             return Ok(self.detector(number, Pose::Actual)?.surface.panel.size_px);
         }
         match *self.dimensions(number)? {
@@ -65,7 +65,7 @@ impl<'c> Scene<'c> {
     }
 
     fn window(self, number: usize) -> Result<Window<'c>> {
-        let (element, size) = (&self.element(number).0.element, self.image_size(number)?);
+        let (element, size) = (self.element(number), self.image_size(number)?);
         let (section, axes) = if element.has_sections {
             let panel = &self.detector(number, Pose::Actual)?.surface.panel;
             (Some(panel), panel.window().1.map(|(axis, _)| axis))
@@ -77,7 +77,7 @@ impl<'c> Scene<'c> {
 
     /// The element's whole array, and where the window's pixels are in it.
     fn located(self, number: usize, window: &Window<'_>) -> Result<(&'c Pixels, Vec<usize>)> {
-        let own = self.element(number).0;
+        let own = self.known_of(number);
         let pixels = kept(&own.pixels, || self.binary(&own.element)?.decode())?;
         if pixels.element_type() == ElementType::Complex {
             return Err(Code::Argument.because("the array is complex"));
@@ -96,7 +96,7 @@ impl<'c> Scene<'c> {
     ) -> Result<Option<Failure>> {
         let window = self.window(number)?;
         window.check_size(size)?;
-        let binary = self.binary(&self.element(number).0.element)?;
+        let binary = self.binary(self.element(number))?;
         if window.is_plain() && binary.parameters()?.count == room.len() / of.size() {
             return binary.read(of, room);
         }
@@ -119,7 +119,7 @@ impl<'c> Scene<'c> {
         number: usize,
         image: NewArray<'_>,
     ) -> Result<Option<(Pixels, [usize; 3])>> {
-        let (element, [fast, slow, _]) = (&self.element(number).0.element, image.dimensions);
+        let (element, [fast, slow, _]) = (self.element(number), image.dimensions);
         let (mut array, places, dimensions) = if element.has_sections {
             let window = self.window(number)?;
             window.check_size([fast, slow])?;
@@ -134,7 +134,7 @@ impl<'c> Scene<'c> {
             if window.is_plain() {
                 return Ok(None);
             }
-            (image.to_pixels()?, window.places(&[slow, fast])?, image.dimensions)
+            (Pixels::copied(image.elements())?, window.places(&[slow, fast])?, image.dimensions)
         };
         transfer(image.bytes, array.output().bytes, image.of.size(), (0..).zip(places));
         Ok(Some((array, dimensions)))
@@ -177,7 +177,7 @@ impl Editor<'_> {
     /// The image has two dimensions. It gets the binary id of its row, and not its own.
     pub fn set_image(&mut self, number: usize, image: NewArray<'_>) -> Result {
         let (element, description, whole) = self.ask(|scene| {
-            let element = &scene.element(number).0.element;
+            let element = scene.element(number);
             if element.data_row.is_none() {
                 scene.array_id(number)?;
             }

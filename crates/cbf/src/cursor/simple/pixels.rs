@@ -21,7 +21,7 @@ impl<'c> Scene<'c> {
     }
 
     pub fn element_id(self, number: usize) -> Result<&'c CStr> {
-        self.sheet.row(ELEMENTS, self.element(number).0.element.index)?.text("id")
+        self.sheet.row(ELEMENTS, self.element(number).index)?.text("id")
     }
 
     /// As in CBFlib, this number does not go round.
@@ -29,8 +29,9 @@ impl<'c> Scene<'c> {
         self.sheet.row(ELEMENTS, number)?.text("detector_id")
     }
 
+    /// From the block and not the [`Element`], since the string must outlast an edit.
     pub fn array_id(self, number: usize) -> Result<&'c CStr> {
-        let Element { frame_row, data_row, .. } = self.element(number).0.element;
+        let Element { frame_row, data_row, .. } = *self.element(number);
         let found = match frame_row {
             Some(row) => array_of(self.sheet, self.sheet.row(FRAMES, row)?),
             None => data_row.and_then(|row| self.sheet.row(DATA, row).ok()?.known("array_id")),
@@ -49,7 +50,7 @@ impl<'c> Scene<'c> {
 
     /// The `index` of the axis of this number: 1 is the fastest, and -1 the slowest.
     fn index_of(self, number: usize, axis: i32) -> Result<f64> {
-        let axes = self.description(&self.element(number).0.element).map_or(&[][..], |it| &it.axes);
+        let axes = self.description(self.element(number)).map_or(&[][..], |it| &it.axes);
         let missing = || Code::NotFound.because("`_array_structure_list` has no such axis");
         let place = axis_place(axis, axes.len()).ok_or_else(missing)?;
         self.sheet.row("array_structure_list", axes[place].row)?.number("index")

@@ -52,25 +52,32 @@ impl<'c> Scene<'c> {
         Self { sheet, model }
     }
 
-    /// Numbers go through the elements, and then round again for each further section. This gives
-    /// the element and the round.
-    pub(super) fn element(self, number: usize) -> (&'c Kept, usize) {
-        let elements = slots(&self.model.elements, || Element::count(self.sheet));
-        let (index, round) = (number % elements.len(), number / elements.len());
+    fn elements(self) -> &'c [OnceLock<Kept>] {
+        slots(&self.model.elements, || Element::count(self.sheet))
+    }
+
+    /// Numbers go through the elements, and then round again for each further section.
+    pub(super) fn known_of(self, number: usize) -> &'c Kept {
+        let elements = self.elements();
+        let index = number % elements.len();
         let read = || Kept {
             element: Element::read(self.sheet, index),
             detectors: Default::default(),
             dimensions: OnceLock::new(),
             pixels: OnceLock::new(),
         };
-        (elements[index].get_or_init(read), round)
+        elements[index].get_or_init(read)
+    }
+
+    pub(super) fn element(self, number: usize) -> &'c Element {
+        &self.known_of(number).element
     }
 
     pub fn detector(self, number: usize, pose: super::Pose) -> Result<&'c Detector> {
-        let (Kept { element, detectors, .. }, round) = self.element(number);
+        let Kept { element, detectors, .. } = self.known_of(number);
         let panels = kept(&detectors[pose as usize], || Detector::read(self.sheet, element, pose))?;
         let whole = panels.first().filter(|first| !first.surface.is_section);
         let missing = || Failure::missing("detector element", number.to_string().as_bytes());
-        whole.or(panels.get(round)).ok_or_else(missing)
+        whole.or_else(|| panels.get(number / self.elements().len())).ok_or_else(missing)
     }
 }
