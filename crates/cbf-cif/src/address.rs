@@ -2,11 +2,11 @@
 //! builds a block, that may have loops with no rows and tags that CIF forbids; [`Block::settle`]
 //! ends this. Every call panics on an address or a row that the block does not have.
 
-use crate::edit::{LONGEST_NAME, new_tag};
+use crate::edit::new_tag;
 use crate::entry::{Entry, Loop};
 use crate::index::Address;
 use crate::span::Span;
-use crate::{Block, Column, Document, EditError, Value, escape};
+use crate::{Block, Column, Document, EditError, LONGEST_NAME, Value, escape, name};
 use std::collections::HashSet;
 
 /// What an edit did to the addresses of the columns that it left in place.
@@ -30,7 +30,7 @@ impl Shift {
 impl Document<'_> {
     /// Appends an empty block with no name.
     pub fn push_block(&mut self) {
-        self.blocks.push(Block::default());
+        self.blocks.push(Block::new(Span::default(), Vec::new(), self.version()));
     }
 }
 
@@ -162,11 +162,11 @@ impl<'a> Block<'a> {
 
     fn check_new_tags(&self) -> Result<(), EditError> {
         let tags = || self.entries().iter().flat_map(Entry::tags);
-        let key = |tag: &Span<'_>| tag.text().to_ascii_lowercase();
+        let key = |tag: &Span<'_>| name::key(tag.text());
         let mut taken: HashSet<_> = tags().filter(|tag| !tag.fresh).map(key).collect();
         for tag in tags().filter(|tag| tag.fresh) {
             let name = escape::decode(tag.text());
-            new_tag(&name)?;
+            new_tag(&name, self.version)?;
             if !taken.insert(key(tag)) {
                 return Err(EditError::Taken(name.into_owned()));
             }

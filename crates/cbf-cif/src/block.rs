@@ -1,7 +1,7 @@
 use crate::entry::Entry;
 use crate::index::Address;
 use crate::span::Span;
-use crate::{Attachment, Block, Column, Table, Value, escape};
+use crate::{Attachment, Block, Column, Table, Value, Version, escape, name};
 use std::borrow::Cow;
 
 /// The length of `data_` and of `save_`.
@@ -25,9 +25,14 @@ impl<'a> Block<'a> {
         escape::decode(self.heading.text().get(HEADING..).unwrap_or_default())
     }
 
+    /// The syntax in which its edits are spelled: that of its document.
+    pub fn version(&self) -> Version {
+        self.version
+    }
+
     /// The entry and the column of a tag, for edits, which would only drop an index again.
     pub(crate) fn find(&self, tag: &str) -> Option<Address> {
-        let is_it = |known: &Span<'_>| known.text().eq_ignore_ascii_case(tag.as_bytes());
+        let is_it = |known: &Span<'_>| name::same(known.text(), tag.as_bytes());
         let mut entries = self.entries().iter().enumerate();
         entries.find_map(|(at, entry)| Some((at, entry.tags().iter().position(is_it)?)))
     }
@@ -63,6 +68,14 @@ impl<'a> Block<'a> {
             Entry::Frame(frame, _) => Some(frame),
             _ => None,
         })
+    }
+
+    pub(crate) fn fits_cif1(&self) -> bool {
+        let fits = |name: &str| name::check(name, Version::Cif1).is_ok();
+        let is_plain = |column: Column<'_>| {
+            fits(&column.tag()) && column.values().all(|value| !value.quoting.is_compound())
+        };
+        fits(&self.name()) && self.columns().all(is_plain) && self.frames().all(Self::fits_cif1)
     }
 
     /// The binary fields, in file order.

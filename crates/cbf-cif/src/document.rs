@@ -1,7 +1,6 @@
-use crate::edit::check_name;
 use crate::entry::Entry;
 use crate::span::Span;
-use crate::{Block, EditError, escape, grammar};
+use crate::{Block, EditError, Version, escape, grammar, name, version};
 use std::borrow::Cow;
 
 /// The data blocks of a file, with the comments before and after them.
@@ -25,6 +24,12 @@ impl<'a> Document<'a> {
         Self::default()
     }
 
+    /// The syntax that its first line chooses. A new document is CIF 1.1, unless it is
+    /// [given](Self::prepend_comment) the first line `#\#CIF_2.0`.
+    pub fn version(&self) -> Version {
+        Version::of(&self.head)
+    }
+
     /// The blocks, in file order.
     pub fn blocks(&self) -> &[Block<'a>] {
         &self.blocks
@@ -37,7 +42,7 @@ impl<'a> Document<'a> {
 
     /// The place of the first block of this name, in any case.
     pub fn position(&self, name: &str) -> Option<usize> {
-        self.blocks.iter().position(|block| block.name().eq_ignore_ascii_case(name))
+        self.blocks.iter().position(|block| name::same(block.name().as_bytes(), name.as_bytes()))
     }
 
     /// The first block of this name, in any case.
@@ -52,12 +57,12 @@ impl<'a> Document<'a> {
 
     /// Appends an empty block, whose name must be new.
     pub fn add_block(&mut self, name: &str) -> Result<&mut Block<'a>, EditError> {
-        check_name(name)?;
+        name::check(name, self.version())?;
         if self.position(name).is_some() {
             return Err(EditError::Taken(name.to_owned()));
         }
         let heading = Span::new(format!("data_{name}").into_bytes());
-        self.blocks.push(Block::new(heading, Vec::new()));
+        self.blocks.push(Block::new(heading, Vec::new(), self.version()));
         Ok(self.blocks.last_mut().expect("one was just added"))
     }
 
@@ -70,8 +75,12 @@ impl<'a> Document<'a> {
     /// and the last those that close it.
     pub fn extract(&self, index: usize) -> Self {
         let keep = |text: &Cow<'a, [u8]>, kept| if kept { text.clone() } else { Cow::default() };
+        let head = match self.version() {
+            Version::Cif2 if index > 0 => format!("{}\n", version::MAGIC).into_bytes().into(),
+            _ => keep(&self.head, index == 0),
+        };
         Self {
-            head: keep(&self.head, index == 0),
+            head,
             blocks: self.blocks.get(index).cloned().into_iter().collect(),
             tail: keep(&self.tail, index + 1 >= self.blocks.len()),
         }
@@ -93,7 +102,8 @@ impl<'a> Document<'a> {
             None => Some(entry.clone()),
         };
         let blocks = self.blocks.iter().map(|block| {
-            Block::new(block.heading.clone(), block.entries().iter().filter_map(reduced).collect())
+            let entries = block.entries().iter().filter_map(reduced).collect();
+            Block::new(block.heading.clone(), entries, block.version)
         });
         Self { head: self.head.clone(), blocks: blocks.collect(), tail: self.tail.clone() }
     }
@@ -128,8 +138,30 @@ impl<'a> Document<'a> {
 
     /// The first lines, for as long as they are comments.
     pub fn leading_comments(&self) -> impl Iterator<Item = Cow<'_, str>> {
-        let lines = grammar::lines(&self.head).map(|(line, _)| line);
+        let lines = grammar::lines(&self.head[self.mark_length()..]).map(|(line, _)| line);
         lines.take_while(|line| line.starts_with(b"#")).map(escape::decode)
+    }
+
+    /// The length of the byte-order mark before its first line, where CIF allows that.
+    pub(crate) fn mark_length(&self) -> usize {
+        let mark = grammar::BYTE_ORDER_MARK;
+        if self.version() == Version::Cif2 && self.head.starts_with(mark) { mark.len() } else { 0 }
+    }
+
+    /// Makes it CIF 1.1, unless it has a list, a table or a name that only CIF 2 can hold.
+    #[doc(hidden)]
+    pub fn prefer_cif1(&mut self) {
+        if self.version() == Version::Cif2 && self.blocks.iter().all(Block::fits_cif1) {
+            let later = self.head[self.mark_length() + version::MAGIC.len()..].trim_ascii_start();
+            self.head = later.to_vec().into();
+            self.spread_version();
+        }
+    }
+
+    /// Tells the blocks what the first line says.
+    pub(crate) fn spread_version(&mut self) {
+        let version = self.version();
+        self.blocks.iter_mut().for_each(|block| block.version = version);
     }
 
     /// A document that borrows nothing.

@@ -4,22 +4,10 @@
 use crate::column::category_of;
 use crate::entry::{Entry, Loop};
 use crate::span::Span;
-use crate::{Block, EditError, IntoValue, Value};
+use crate::{Block, EditError, IntoValue, Value, Version, name};
 
-/// CIF 1.1's limit on tags and block names.
-pub(crate) const LONGEST_NAME: usize = 75;
-
-pub(crate) fn check_name(name: &str) -> Result<(), EditError> {
-    match (1..=LONGEST_NAME).contains(&name.len())
-        && name.bytes().all(|byte| byte.is_ascii_graphic())
-    {
-        true => Ok(()),
-        false => Err(EditError::BadName(name.to_owned())),
-    }
-}
-
-pub(crate) fn new_tag<'a>(tag: &str) -> Result<Span<'a>, EditError> {
-    check_name(tag)?;
+pub(crate) fn new_tag<'a>(tag: &str, version: Version) -> Result<Span<'a>, EditError> {
+    name::check(tag, version)?;
     match tag.len() > 1 && tag.starts_with('_') {
         true => Ok(Span::new(tag.as_bytes().to_vec())),
         false => Err(EditError::BadName(tag.to_owned())),
@@ -49,7 +37,7 @@ impl<'a> Loop<'a> {
     }
 
     fn position(&self, tag: &[u8]) -> Option<usize> {
-        self.tags.iter().position(|known| known.text().eq_ignore_ascii_case(tag))
+        self.tags.iter().position(|known| name::same(known.text(), tag))
     }
 }
 
@@ -94,7 +82,7 @@ impl<'a> Block<'a> {
             Some(_) => return Err(EditError::ManyRows(tag.to_owned())),
             None => {}
         }
-        let (span, value) = (new_tag(tag)?, value.into_value()?);
+        let (span, value) = (new_tag(tag, self.version)?, value.spelled_in(self.version)?);
         match self.loop_of(category_of(tag.as_bytes())) {
             Some(table) => table.add_column(span, &value),
             None => _ = self.insert(Entry::Item(span, value)),
@@ -126,7 +114,7 @@ impl<'a> Block<'a> {
             }
         };
         let checked = values.into_iter().map(|(row, value)| match row < rows {
-            true => Ok((row, value.into_value()?)),
+            true => Ok((row, value.spelled_in(self.version)?)),
             false => Err(EditError::NoRow(tag.to_owned(), row)),
         });
         let values = checked.collect::<Result<Vec<_>, _>>()?;
@@ -164,9 +152,10 @@ impl<'a> Block<'a> {
             if self.find(tag).is_some() || table.position(tag.as_bytes()).is_some() {
                 return Err(EditError::Taken((*tag).to_owned()));
             }
-            table.tags.push(new_tag(tag)?);
+            table.tags.push(new_tag(tag, self.version)?);
         }
-        table.values = values.into_iter().map(IntoValue::into_value).collect::<Result<_, _>>()?;
+        let values = values.into_iter().map(|value| value.spelled_in(self.version));
+        table.values = values.collect::<Result<_, _>>()?;
         if table.values.is_empty() || table.values.len().checked_rem(tags.len()) != Some(0) {
             return Err(EditError::Ragged(tags.join(" ")));
         }
@@ -183,9 +172,9 @@ impl<'a> Block<'a> {
     ) -> Result<(), EditError> {
         let mut row: Vec<(Span<'a>, Value<'a>)> = Vec::new();
         for (name, value) in cells {
-            let tag = new_tag(&format!("_{category}.{name}"))?;
-            row.retain(|(earlier, _)| !earlier.text().eq_ignore_ascii_case(tag.text()));
-            row.push((tag, value.into_value()?));
+            let tag = new_tag(&format!("_{category}.{name}"), self.version)?;
+            row.retain(|(earlier, _)| !name::same(earlier.text(), tag.text()));
+            row.push((tag, value.spelled_in(self.version)?));
         }
         let mut entries = self.entries().iter().filter(|entry| entry.is_in(category.as_bytes()));
         let loops = entries.clone().filter(|entry| matches!(entry, Entry::Loop(_))).count();
@@ -254,12 +243,12 @@ impl<'a> Block<'a> {
 
     /// Removes an item or a column of a loop, and says whether there was one.
     pub fn remove(&mut self, tag: &str) -> bool {
-        self.remove_tags(|known| known.eq_ignore_ascii_case(tag.as_bytes()))
+        self.remove_tags(|known| name::same(known, tag.as_bytes()))
     }
 
     /// Removes all the items and columns of a category, and says whether there were any.
     pub fn remove_category(&mut self, category: &str) -> bool {
-        self.remove_tags(|tag| category_of(tag).eq_ignore_ascii_case(category.as_bytes()))
+        self.remove_tags(|tag| name::same(category_of(tag), category.as_bytes()))
     }
 
     /// Keeps the rows of a category whose numbers `keep` accepts. With its last row a category goes.

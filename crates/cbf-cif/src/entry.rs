@@ -3,7 +3,7 @@
 use crate::column::category_of;
 use crate::index::{Address, Index};
 use crate::span::Span;
-use crate::{Column, Value};
+use crate::{Column, Value, Version, name};
 use std::sync::{Arc, OnceLock};
 
 /// A data block or a save frame. Tags are found in any case; of a repeated tag, the first.
@@ -18,13 +18,15 @@ use std::sync::{Arc, OnceLock};
 pub struct Block<'a> {
     /// Empty where the file has no `data_`.
     pub(crate) heading: Span<'a>,
+    /// That of its document, in which edits are spelled.
+    pub(crate) version: Version,
     entries: Vec<Entry<'a>>,
     index: OnceLock<Arc<Index>>,
 }
 
 impl<'a> Block<'a> {
-    pub(crate) fn new(heading: Span<'a>, entries: Vec<Entry<'a>>) -> Self {
-        Self { heading, entries, index: OnceLock::new() }
+    pub(crate) fn new(heading: Span<'a>, entries: Vec<Entry<'a>>, version: Version) -> Self {
+        Self { heading, version, entries, index: OnceLock::new() }
     }
 
     pub(crate) fn entries(&self) -> &[Entry<'a>] {
@@ -54,7 +56,7 @@ impl<'a> Block<'a> {
     /// A block that borrows nothing.
     pub fn into_owned(self) -> Block<'static> {
         let entries = self.entries.into_iter().map(Entry::into_owned).collect();
-        Block { heading: self.heading.into_owned(), entries, index: self.index }
+        Block { heading: self.heading.into_owned(), entries, ..self }
     }
 }
 
@@ -123,12 +125,11 @@ impl<'a> Entry<'a> {
     }
 
     pub(crate) fn is_in(&self, category: &[u8]) -> bool {
-        self.tags().iter().any(|tag| category_of(tag.text()).eq_ignore_ascii_case(category))
+        self.tags().iter().any(|tag| name::same(category_of(tag.text()), category))
     }
 
     pub(crate) fn is_all_of(&self, category: &str) -> bool {
-        let is_of =
-            |tag: &Span<'_>| category_of(tag.text()).eq_ignore_ascii_case(category.as_bytes());
+        let is_of = |tag: &Span<'_>| name::same(category_of(tag.text()), category.as_bytes());
         !self.tags().is_empty() && self.tags().iter().all(is_of)
     }
 

@@ -1,13 +1,9 @@
-//! CIF 1.1 is ASCII. Any other character is written as `&#xE9;`, so that it can be read back.
+//! A character that a version of CIF lacks is written as `&#xE9;`, so that it can be read back.
 
+use crate::Version;
 use std::borrow::Cow;
-use std::fmt::Write;
 
-const OPENING: &str = "&#x";
-
-pub(crate) fn is_legal(byte: u8) -> bool {
-    matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r')
-}
+pub(crate) const OPENING: &str = "&#x";
 
 /// UTF-8 where the bytes are that, and Latin-1 elsewhere.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
@@ -24,18 +20,18 @@ pub(crate) fn escaped(character: char) -> String {
 }
 
 /// Escapes the characters of text from a file, in which escapes may already stand.
-pub(crate) fn escape_illegal(text: &str) -> String {
-    text.chars().fold(String::with_capacity(text.len()), |mut ascii, character| {
-        match u8::try_from(character).is_ok_and(is_legal) {
-            true => ascii.push(character),
-            false => _ = write!(ascii, "{}", escaped(character)),
+pub(crate) fn escape_illegal(text: &str, version: Version) -> String {
+    text.chars().fold(String::with_capacity(text.len()), |mut legal, character| {
+        match version.allows(character) {
+            true => legal.push(character),
+            false => legal.push_str(&escaped(character)),
         }
-        ascii
+        legal
     })
 }
 
 /// Escapes a user's text, so that [`unescape`] gives it back.
-pub(crate) fn escape(text: &str) -> String {
+pub(crate) fn escape(text: &str, version: Version) -> String {
     let mut literal = String::with_capacity(text.len());
     for (at, character) in text.char_indices() {
         match character {
@@ -43,7 +39,7 @@ pub(crate) fn escape(text: &str) -> String {
             _ => literal.push(character),
         }
     }
-    escape_illegal(&literal)
+    escape_illegal(&literal, version)
 }
 
 /// The character that `text` begins with, if it is escaped, and the escape's length.
@@ -51,7 +47,7 @@ fn leading_escape(text: &str) -> Option<(char, usize)> {
     let rest = text.strip_prefix(OPENING)?;
     let digits = rest.bytes().take(7).position(|byte| !byte.is_ascii_hexdigit())?;
     let character = char::from_u32(u32::from_str_radix(&rest[..digits], 16).ok()?)?;
-    let needs_it = matches!(character, '&' | ';') || !u8::try_from(character).is_ok_and(is_legal);
+    let needs_it = matches!(character, '&' | ';') || !Version::Cif1.allows(character);
     (rest[digits..].starts_with(';') && needs_it).then_some((character, OPENING.len() + digits + 1))
 }
 

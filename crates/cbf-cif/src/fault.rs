@@ -1,4 +1,4 @@
-/// A place where text departs from CIF 1.1.
+/// A place where text departs from its version of CIF.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Fault {
@@ -9,7 +9,7 @@ pub struct Fault {
 }
 
 /// The faults that the parser recovers from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the messages say it")]
 pub enum FaultKind {
@@ -43,6 +43,29 @@ pub enum FaultKind {
     ShortLoop,
     #[error("a save frame is not closed")]
     UnclosedFrame,
+    #[error("a save frame has the name of an earlier one")]
+    RepeatedFrame,
+    #[error("a triple-quoted string is not closed; it ends before the next tag")]
+    UnclosedTripleQuote,
+    #[error("a value has no white space after it; in CIF 2 the first matching quote ends a string")]
+    TextAfterValue,
+    #[error("a value that holds `[`, `]`, `{{` or `}}` is not quoted")]
+    UnquotedBracket,
+    #[error("a list or a table is not closed; it is read as text, up to the next tag")]
+    UnclosedBracket,
+    #[error("a list or a table is closed by the other's bracket; it is read as text")]
+    WrongBracket,
+    #[error("a value of a table has no quoted key with a colon; the table is read as text")]
+    KeylessValue,
+    #[error("a key has no value, or stands in a list; the whole is read as text")]
+    StrayKey,
+    #[error("a key is repeated in its table, which is read as text")]
+    RepeatedKey,
+    #[error(
+        "lists and tables are nested beyond the limit of {}; they are read as text",
+        crate::DEEPEST_NESTING
+    )]
+    TooDeep,
 }
 
 /// A change that CIF cannot hold, or that does not fit the block.
@@ -54,7 +77,7 @@ pub enum EditError {
     Unquotable(&'static str),
     /// The text cannot be a tag or a block's name.
     #[error(
-        "{0:?} is no name: it takes 1 to 75 visible ASCII characters, and a tag begins with `_`"
+        "{0:?} is no name: it takes visible characters, in CIF 1.1 at most 75 and all ASCII, and a tag begins with `_`"
     )]
     BadName(String),
     /// The tag or the name is there already.

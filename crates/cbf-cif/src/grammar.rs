@@ -1,4 +1,4 @@
-//! The lexical productions of CIF 1.1, named as its specification names them.
+//! The lexical productions of CIF 1.1 and 2.0, named as their specifications name them.
 
 use crate::TokenKind;
 use nom::branch::alt;
@@ -98,7 +98,20 @@ pub(crate) fn quoted_string(input: &[u8]) -> Result<usize, usize> {
     Err(input.len())
 }
 
-/// Whether CIF 1.1 forbids an `<UnquotedString>` to begin so.
+/// CIF 2's `quoted-string`, which its first matching quote closes. As [`quoted_string`] otherwise.
+pub(crate) fn delimited_string(input: &[u8]) -> Result<usize, usize> {
+    match memchr::memchr3_iter(input[0], b'\n', b'\r', input).nth(1) {
+        Some(at) if !is_eol(input[at]) => Ok(at + 1),
+        end => Err(end.unwrap_or(input.len())),
+    }
+}
+
+/// CIF 2's `{restrict-char}`: the non-blank characters up to any bracket or brace.
+pub(crate) fn restrict_chars(input: &[u8]) -> &[u8] {
+    matched(take_till1(|byte| is_blank(byte) || b"[]{}".contains(&byte)).parse(input))
+}
+
+/// Whether CIF forbids an `<UnquotedString>` to begin so.
 pub(crate) fn is_reserved_start(byte: u8) -> bool {
     matches!(byte, b'$' | b'[' | b']')
 }

@@ -1,7 +1,7 @@
 //! Where a block's categories are. It is built at the first lookup, and an edit drops it.
 
 use crate::column::category_of;
-use crate::{Column, Keys};
+use crate::{Column, Keys, name};
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
@@ -33,8 +33,8 @@ impl Index {
     pub(crate) fn of<'b>(columns: impl Iterator<Item = (Address, Column<'b>)>) -> Self {
         let mut categories: HashMap<_, Category> = HashMap::new();
         for (address, column) in columns {
-            let category = categories.entry(column.category().to_ascii_lowercase()).or_default();
-            let name = column.name().to_ascii_lowercase();
+            let category = categories.entry(name::key(column.category())).or_default();
+            let name = name::key(column.name());
             category.rows = category.rows.max(column.values().len());
             category.slots.push(Slot { name, address, keys: OnceLock::new() });
         }
@@ -46,17 +46,17 @@ impl Index {
     }
 
     pub(crate) fn category(&self, name: &[u8]) -> Option<&Category> {
-        match name.iter().any(u8::is_ascii_uppercase) {
-            true => self.categories.get(&name.to_ascii_lowercase()),
+        match name.iter().any(|byte| byte.is_ascii_uppercase() || !byte.is_ascii()) {
+            true => self.categories.get(&name::key(name)),
             false => self.categories.get(name),
         }
     }
 
     pub(crate) fn forget_keys(&mut self, column: Column<'_>) {
-        let category = self.categories.get_mut(&column.category().to_ascii_lowercase());
+        let category = self.categories.get_mut(&name::key(column.category()));
         let slots = category.into_iter().flat_map(|category| &mut category.slots);
         slots
-            .filter(|slot| slot.name.eq_ignore_ascii_case(column.name()))
+            .filter(|slot| name::same(&slot.name, column.name()))
             .for_each(|slot| _ = slot.keys.take());
     }
 
@@ -69,6 +69,7 @@ impl Index {
 
 impl Category {
     pub(crate) fn slot(&self, name: &[u8]) -> Option<&Slot> {
+        let name = &*name::normal(name);
         // Real categories have few columns, and most differ from the name in length.
         if self.slots.len() <= 32 {
             return self.slots.iter().find(|slot| slot.name.eq_ignore_ascii_case(name));

@@ -1,5 +1,7 @@
 //! The kinds of token and of value.
 
+use crate::FaultKind;
+
 /// The kinds of CIF token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -18,10 +20,16 @@ pub enum TokenKind {
     Tag,
     /// A value.
     Value(Quoting),
-    /// A string or a text field that is never closed.
+    /// A string, a text field, a list or a table that is never closed.
     Unclosed(Quoting),
     /// A field that [`BinaryFields`](crate::BinaryFields) claimed.
     Binary,
+}
+
+impl TokenKind {
+    pub(crate) fn is_value(self) -> bool {
+        matches!(self, Self::Value(_) | Self::Unclosed(_) | Self::Binary)
+    }
 }
 
 /// How a value is set off from the text around it.
@@ -36,4 +44,44 @@ pub enum Quoting {
     Double,
     /// Lines between semicolons.
     TextField,
+    /// `'''some lines'''`, in CIF 2.
+    TripleSingle,
+    /// `"""some lines"""`, in CIF 2.
+    TripleDouble,
+    /// `[some values]`, in CIF 2.
+    List,
+    /// `{'key':value}`, in CIF 2.
+    Table,
+}
+
+impl Quoting {
+    /// What stands on each side of a string. The other kinds have nothing.
+    pub(crate) fn delimiter(self) -> &'static [u8] {
+        match self {
+            Self::Single => b"'",
+            Self::Double => b"\"",
+            Self::TripleSingle => b"'''",
+            Self::TripleDouble => b"\"\"\"",
+            Self::Bare | Self::TextField | Self::List | Self::Table => b"",
+        }
+    }
+
+    /// `raw` without its [delimiters](Self::delimiter).
+    pub(crate) fn inside(self, raw: &[u8]) -> &[u8] {
+        &raw[self.delimiter().len()..raw.len() - self.delimiter().len()]
+    }
+
+    pub(crate) fn is_compound(self) -> bool {
+        matches!(self, Self::List | Self::Table)
+    }
+
+    /// The fault of such a value that is never closed.
+    pub(crate) fn unclosed(self) -> FaultKind {
+        match self {
+            Self::Bare | Self::Single | Self::Double => FaultKind::UnclosedQuote,
+            Self::TextField => FaultKind::UnclosedTextField,
+            Self::TripleSingle | Self::TripleDouble => FaultKind::UnclosedTripleQuote,
+            Self::List | Self::Table => FaultKind::UnclosedBracket,
+        }
+    }
 }

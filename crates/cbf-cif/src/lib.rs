@@ -1,4 +1,4 @@
-//! CIF 1.1 text ↔ tokens ↔ document.
+//! CIF text ↔ tokens ↔ document, in the [`Version`] that the first line chooses.
 //!
 //! A [`Document`] borrows from its input and keeps every comment and space, so what is not
 //! edited is written back as it was. Parsing never fails: it recovers at the next tag, loop or
@@ -17,8 +17,10 @@
 #![forbid(unsafe_code)]
 
 mod address;
+mod binary;
 mod block;
 mod column;
+mod compound;
 mod document;
 mod edit;
 mod entry;
@@ -26,32 +28,39 @@ mod escape;
 mod fault;
 mod grammar;
 mod index;
+mod into_value;
 mod keys;
 mod kind;
+mod mend;
+mod name;
 mod number;
 mod parser;
 mod quote;
 mod repair;
+mod scan;
 mod span;
 mod table;
 mod text_field;
 mod token;
 mod value;
+mod version;
 mod writer;
 
+pub use binary::{Attachment, BinaryFields};
 pub use block::BinarySite;
 pub use column::Column;
 pub use document::Document;
 pub use entry::Block;
 pub use fault::{EditError, Fault, FaultKind};
+pub use into_value::IntoValue;
 pub use keys::Keys;
 pub use kind::{Quoting, TokenKind};
 pub use number::Number;
 pub use parser::{Parsed, parse, parse_with};
-pub use quote::IntoValue;
 pub use table::{Row, Table};
-pub use token::{Attachment, BinaryFields, Token, Tokenizer};
+pub use token::{Token, Tokenizer};
 pub use value::Value;
+pub use version::Version;
 pub use writer::LineEnds;
 
 /// What the workspace's other crates share with this one. It may change in any release.
@@ -61,7 +70,11 @@ pub mod internal {
     pub use crate::index::Address;
 }
 
-/// The longest line that CIF 1.1 allows.
+/// The longest line that CIF allows.
 pub const LONGEST_LINE: usize = 2048;
 /// The longest line that the CBF specification recommends.
 pub const USUAL_LINE: usize = 80;
+/// The longest tag or block name that CIF 1.1 allows.
+pub const LONGEST_NAME: usize = 75;
+/// How many lists and tables may lie one inside another. A deeper value is a fault, and is text.
+pub const DEEPEST_NESTING: usize = 64;

@@ -1,9 +1,9 @@
 use crate::entry::{Entry, Loop};
+use crate::name::Name;
 use crate::span::Span;
 use crate::{Block, Document, Fault, FaultKind, Quoting, Token, TokenKind, Tokenizer, Value};
-use crate::{block, grammar};
+use crate::{USUAL_LINE, Version, block, compound, grammar};
 use std::collections::HashSet;
-use std::hash::{Hash, Hasher};
 
 /// More say nothing new, and a file of noise would have one for each word.
 const MOST_FAULTS: usize = 200;
@@ -16,8 +16,10 @@ const BINARY_TAG: &[u8] = b"_array_data.data";
 pub struct Parsed<'a> {
     /// All that could be made of the text.
     pub document: Document<'a>,
-    /// The first 200 faults.
+    /// The first 200 faults, and after them the first of each other kind.
     pub faults: Vec<Fault>,
+    /// How many more there are.
+    pub unlisted_faults: usize,
     /// The text ends inside an item, a loop or a save frame.
     pub cut_short: bool,
 }
@@ -32,7 +34,7 @@ pub fn parse_with<'a>(mut tokens: Tokenizer<'a, '_>) -> Parsed<'a> {
     let mut parsed = Parsed::default();
     parsed.document.head = tokens.white_space().into();
     let next = tokens.next();
-    let mut parser = Parser { tokens, next, parsed, names: HashSet::new() };
+    let mut parser = Parser { tokens, next, parsed, names: HashSet::new(), kinds: HashSet::new() };
     while parser.next.is_some() {
         parser.data_block();
     }
@@ -40,32 +42,12 @@ pub fn parse_with<'a>(mut tokens: Tokenizer<'a, '_>) -> Parsed<'a> {
     parser.parsed
 }
 
-/// A tag or a heading, which is the same in any case.
-#[derive(Clone, Copy, Eq)]
-struct Name<'a>(&'a [u8]);
-
-impl PartialEq for Name<'_> {
-    fn eq(&self, other: &Self) -> bool {
-        self.0.eq_ignore_ascii_case(other.0)
-    }
-}
-
-impl Hash for Name<'_> {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        for part in self.0.chunks(32) {
-            let mut lower = [0; 32];
-            lower[..part.len()].copy_from_slice(part);
-            lower.make_ascii_lowercase();
-            state.write(&lower[..part.len()]);
-        }
-    }
-}
-
 /// A block or a frame while it is being filled.
 #[derive(Default)]
 struct Scope<'a> {
     block: Block<'a>,
     tags: HashSet<Name<'a>>,
+    frames: HashSet<Name<'a>>,
     has_binary: bool,
     /// Since the last binary field: the first entry with a repeated tag, and the tags from there on.
     repeats: Option<(usize, HashSet<Name<'a>>)>,
@@ -76,10 +58,7 @@ struct Parser<'a, 'b> {
     next: Option<Token<'a>>,
     parsed: Parsed<'a>,
     names: HashSet<Name<'a>>,
-}
-
-fn is_value(kind: TokenKind) -> bool {
-    matches!(kind, TokenKind::Value(_) | TokenKind::Unclosed(_) | TokenKind::Binary)
+    kinds: HashSet<FaultKind>,
 }
 
 impl<'a> Parser<'a, '_> {
@@ -90,9 +69,17 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn fault(&mut self, offset: usize, kind: FaultKind) {
-        if self.parsed.faults.len() < MOST_FAULTS {
+        if self.kinds.insert(kind) || self.parsed.faults.len() < MOST_FAULTS {
             self.parsed.faults.push(Fault { offset, kind });
+        } else {
+            self.parsed.unlisted_faults += 1;
         }
+    }
+
+    fn scope(&self) -> Scope<'a> {
+        let mut scope = Scope::default();
+        scope.block.version = self.tokens.version();
+        scope
     }
 
     /// A fault that the end of the input may have caused.
@@ -102,7 +89,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn data_block(&mut self) {
-        let mut scope = Scope::default();
+        let mut scope = self.scope();
         if let Some(heading) = self.take_if(|kind| kind == TokenKind::DataHeading) {
             if heading.text().len() == block::HEADING {
                 self.unfinished(heading.offset, FaultKind::NamelessBlock);
@@ -129,7 +116,8 @@ impl<'a> Parser<'a, '_> {
     fn add(&mut self, entry: Entry<'a>, scope: &mut Scope<'a>) {
         if entry.has_binary() {
             if let Some((start, tags)) = scope.repeats.take().filter(|_| scope.has_binary) {
-                let next = Block::new(Span::default(), scope.block.entries_mut().split_off(start));
+                let entries = scope.block.entries_mut().split_off(start);
+                let next = Block::new(Span::default(), entries, scope.block.version);
                 self.parsed.document.blocks.push(std::mem::replace(&mut scope.block, next));
                 scope.tags = tags;
             }
@@ -140,7 +128,7 @@ impl<'a> Parser<'a, '_> {
 
     fn save_frame(&mut self, heading: &Token<'a>, outer: &mut Scope<'a>) {
         use TokenKind::{DataHeading, SaveEnd, SaveHeading};
-        let mut scope = Scope::default();
+        let mut scope = self.scope();
         while let Some(token) =
             self.take_if(|kind| !matches!(kind, DataHeading | SaveHeading | SaveEnd))
         {
@@ -164,6 +152,9 @@ impl<'a> Parser<'a, '_> {
                 self.unfinished(heading.offset, FaultKind::UnclosedFrame);
                 Span::new(&b"save_"[..])
             });
+        if !outer.frames.insert(Name(heading.text())) {
+            self.fault(heading.offset, FaultKind::RepeatedFrame);
+        }
         scope.block.heading = Span::of(heading);
         outer.block.entries_mut().push(Entry::Frame(scope.block, end));
     }
@@ -190,8 +181,10 @@ impl<'a> Parser<'a, '_> {
         match token.kind {
             TokenKind::Tag => {
                 let tag = self.tag(&token, scope);
-                let value =
-                    self.take_if(is_value).map(|value| self.value(value)).unwrap_or_else(|| {
+                let value = self
+                    .take_if(TokenKind::is_value)
+                    .map(|value| self.value(value))
+                    .unwrap_or_else(|| {
                         self.unfinished(token.offset, FaultKind::MissingValue);
                         Value::unknown()
                     });
@@ -205,7 +198,7 @@ impl<'a> Parser<'a, '_> {
             }
             kind => {
                 let fault =
-                    if is_value(kind) { FaultKind::StrayValue } else { FaultKind::ReservedWord };
+                    if kind.is_value() { FaultKind::StrayValue } else { FaultKind::ReservedWord };
                 self.unfinished(token.offset, fault);
                 Entry::Stray(Span::of(&token))
             }
@@ -221,7 +214,7 @@ impl<'a> Parser<'a, '_> {
             self.unfinished(keyword.offset, FaultKind::EmptyLoop);
             return Entry::Stray(table.keyword);
         }
-        while let Some(value) = self.take_if(is_value) {
+        while let Some(value) = self.take_if(TokenKind::is_value) {
             table.values.push(self.value(value));
         }
         if table.values.is_empty() {
@@ -236,32 +229,71 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn value(&mut self, token: Token<'a>) -> Value<'a> {
-        let (text, span) = (token.text(), Span::of(&token));
-        let end = token.offset + text.len();
         let (span, quoting) = match token.kind {
-            TokenKind::Value(quoting) => {
-                let runs_on =
-                    self.tokens.input().get(end).is_some_and(|&next| !grammar::is_blank(next));
-                if runs_on {
-                    self.fault(end, FaultKind::TextAfterField);
-                } else if grammar::is_reserved_start(text[0]) {
-                    self.fault(token.offset, FaultKind::UnquotedValue);
-                }
-                (span, quoting)
-            }
-            TokenKind::Unclosed(Quoting::TextField) => {
-                self.unfinished(token.offset, FaultKind::UnclosedTextField);
-                (span.with_text(&[text.trim_ascii_end(), b"\n;"].concat()), Quoting::TextField)
-            }
-            TokenKind::Unclosed(quoting) => {
-                let rest = &self.tokens.input()[end..];
-                self.parsed.cut_short |=
-                    self.next.is_none() && grammar::line_length(rest) == rest.len();
-                self.fault(token.offset, FaultKind::UnclosedQuote);
-                (span.with_text(&[text, &text[..1]].concat()), quoting)
-            }
+            TokenKind::Value(quoting) => (Span::of(&token), self.closed_value(&token, quoting)),
+            TokenKind::Unclosed(quoting) => self.unclosed_value(&token, quoting),
             _ => (Span::before(&token), Quoting::TextField),
         };
-        Value { span, quoting, attachment: token.attachment }
+        Value { span, quoting, version: self.tokens.version(), attachment: token.attachment }
+    }
+
+    /// The quoting that it is read with.
+    fn closed_value(&mut self, token: &Token<'a>, quoting: Quoting) -> Quoting {
+        let text = token.text();
+        let end = token.offset + text.len();
+        if self.tokens.input().get(end).is_some_and(|&next| !grammar::is_blank(next)) {
+            let is_field = quoting == Quoting::TextField;
+            self.fault(
+                end,
+                if is_field { FaultKind::TextAfterField } else { FaultKind::TextAfterValue },
+            );
+        }
+        match quoting {
+            Quoting::Bare if grammar::is_reserved_start(text[0]) => {
+                self.fault(token.offset, FaultKind::UnquotedValue)
+            }
+            Quoting::Bare
+                if self.tokens.version() == Version::Cif2
+                    && grammar::restrict_chars(text) != text =>
+            {
+                self.fault(token.offset, FaultKind::UnquotedBracket)
+            }
+            Quoting::List | Quoting::Table if !self.check_compound(token) => return Quoting::Bare,
+            _ => {}
+        }
+        quoting
+    }
+
+    /// Whether a list or a table is sound inside.
+    fn check_compound(&mut self, token: &Token<'a>) -> bool {
+        let mut is_sound = true;
+        compound::check(token.text(), |offset, kind| {
+            is_sound = false;
+            self.fault(token.offset + offset, kind);
+        });
+        is_sound
+    }
+
+    fn unclosed_value(&mut self, token: &Token<'a>, quoting: Quoting) -> (Span<'a>, Quoting) {
+        let (text, span) = (token.text(), Span::of(token));
+        let rest = &self.tokens.input()[token.offset + text.len()..];
+        let is_one_line = matches!(quoting, Quoting::Single | Quoting::Double);
+        self.parsed.cut_short |=
+            self.next.is_none() && (!is_one_line || grammar::line_length(rest) == rest.len());
+        self.fault(token.offset, quoting.unclosed());
+        match quoting {
+            Quoting::TextField => {
+                (span.with_text(&[text.trim_ascii_end(), b"\n;"].concat()), quoting)
+            }
+            Quoting::TripleSingle | Quoting::TripleDouble => {
+                let closed = Version::Cif2.spell(&text[3..], quoting, USUAL_LINE);
+                (span.with_text(closed.raw()), closed.quoting)
+            }
+            Quoting::List | Quoting::Table => {
+                self.check_compound(token);
+                (span, Quoting::Bare)
+            }
+            _ => (span.with_text(&[text, &text[..1]].concat()), quoting),
+        }
     }
 }

@@ -2,14 +2,14 @@
 
 use crate::grammar::{self, lines};
 use crate::text_field::{self, TextField};
-use crate::{EditError, LONGEST_LINE, Quoting, USUAL_LINE, Value, escape};
+use crate::{EditError, LONGEST_LINE, Quoting, USUAL_LINE, Value, Version, escape};
 use std::collections::HashMap;
 
 /// Other readers find an image by this, wherever it stands.
 const MIME_BOUNDARY: &str = "--CIF-BINARY-FORMAT-SECTION--";
 
-fn check(text: &str) -> Result<(), EditError> {
-    if text.contains("\n;") || text.contains("\r;") {
+fn check(text: &str, version: Version) -> Result<(), EditError> {
+    if version == Version::Cif1 && (text.contains("\n;") || text.contains("\r;")) {
         return Err(EditError::Unquotable("a line that begins with `;` would end the value"));
     }
     match text.to_ascii_uppercase().contains(MIME_BOUNDARY) {
@@ -19,62 +19,113 @@ fn check(text: &str) -> Result<(), EditError> {
 }
 
 impl Quoting {
-    /// Whether `ascii` can stand so, unfolded, in a line of `width`.
-    fn suits(self, ascii: &[u8], width: usize) -> bool {
-        let between = |quote| {
-            ascii.len() + 2 <= width
-                && !ascii.iter().any(|&byte| byte == quote || grammar::is_eol(byte))
-        };
+    /// Whether `legal` can stand so, unfolded, in lines of `width`.
+    fn suits(self, legal: &[u8], width: usize, version: Version) -> bool {
+        let delimiter = self.delimiter();
+        let fits = |line: &[u8]| line.len() + 2 * delimiter.len() <= width;
         match self {
-            Self::Bare => {
-                let opens_well =
-                    |&first| !b"#'\";".contains(&first) && !grammar::is_reserved_start(first);
-                ascii.first().is_some_and(opens_well)
-                    && ascii.len() <= width
-                    && grammar::non_blank_chars(ascii) == ascii
-                    && !matches!(ascii, b"?" | b".")
-                    // Some readers take any word that begins like a keyword for one.
-                    && (0..=ascii.len().min(7)).all(|end| grammar::structure(&ascii[..end]).is_none())
+            Self::Bare => fits(legal) && is_word(legal, version),
+            Self::Single | Self::Double => {
+                fits(legal) && !legal.iter().any(|&it| it == delimiter[0] || grammar::is_eol(it))
             }
-            Self::Single => between(b'\''),
-            Self::Double => between(b'"'),
+            Self::TripleSingle | Self::TripleDouble => {
+                version == Version::Cif2
+                    && lines(legal).all(|(line, _)| fits(line))
+                    && legal.last() != delimiter.last()
+                    && memchr::memmem::find(legal, delimiter).is_none()
+            }
             Self::TextField => true,
+            Self::List | Self::Table => false,
         }
     }
 }
 
-impl Value<'_> {
-    /// `ascii` in the preferred quoting if that can hold it, or else in the plainest that can.
-    pub(crate) fn from_ascii(ascii: &[u8], preferred: Quoting, width: usize) -> Self {
-        let quoting = [preferred, Quoting::Single, Quoting::Double]
-            .into_iter()
-            .find(|quoting| quoting.suits(ascii, width))
-            .unwrap_or(Quoting::TextField);
+/// Whether text means itself with no quotes.
+fn is_word(text: &[u8], version: Version) -> bool {
+    let opens_well = |&first| !b"#'\";".contains(&first) && !grammar::is_reserved_start(first);
+    let word = match version {
+        Version::Cif1 => grammar::non_blank_chars(text),
+        Version::Cif2 => grammar::restrict_chars(text),
+    };
+    text.first().is_some_and(opens_well)
+        && word == text
+        && !matches!(text, b"?" | b".")
+        // Some readers take any word that begins like a keyword for one.
+        && (0..=text.len().min(7)).all(|end| grammar::structure(&text[..end]).is_none())
+}
+
+impl Version {
+    /// `legal` in the preferred quoting if that can hold it, or else in the plainest that can.
+    pub(crate) fn spell(self, legal: &[u8], preferred: Quoting, width: usize) -> Value<'static> {
+        use Quoting::{Double, Single, TextField, TripleDouble, TripleSingle};
+        let mut choices = [preferred, Single, Double, TripleSingle, TripleDouble].into_iter();
+        let quoting = choices.find(|quoting| quoting.suits(legal, width, self));
         let raw = match quoting {
-            Quoting::Bare => ascii.to_vec(),
-            Quoting::Single => [b"'", ascii, b"'"].concat(),
-            Quoting::Double => [b"\"", ascii, b"\""].concat(),
-            Quoting::TextField => text_field::build(ascii, width),
+            // Only in a folded field do other readers find no line end before the text.
+            None if self == Self::Cif2 => text_field::build(legal, 0, self),
+            None | Some(TextField) => text_field::build(legal, width, self),
+            Some(quoting) => [quoting.delimiter(), legal, quoting.delimiter()].concat(),
         };
-        Self::from_raw(raw, quoting)
+        Value { version: self, ..Value::from_raw(raw, quoting.unwrap_or(TextField)) }
+    }
+
+    fn quote(self, text: &str, how: Quoting, width: usize) -> Result<Value<'static>, EditError> {
+        check(text, self)?;
+        Ok(self.spell(escape::escape(text, self).as_bytes(), how, width))
+    }
+
+    /// As [`Value::new`], in this version. CIF 2 holds any line, and needs no escape for `é`.
+    ///
+    /// ```
+    /// assert_eq!(cbf_cif::Version::Cif2.value("é[1]")?.raw(), "'é[1]'".as_bytes());
+    /// # Ok::<(), cbf_cif::EditError>(())
+    /// ```
+    pub fn value(self, text: &str) -> Result<Value<'static>, EditError> {
+        self.quote(text, Quoting::Bare, USUAL_LINE)
+    }
+
+    /// As [`Value::quoted`], in this version.
+    pub fn quoted(self, text: &str, quoting: Quoting) -> Result<Value<'static>, EditError> {
+        self.quote(text, quoting, LONGEST_LINE)
+    }
+}
+
+impl Value<'_> {
+    /// Its spelling in another version, if that may differ. CIF 1.1 has a list or a table as text.
+    pub(crate) fn respelled(&self, version: Version) -> Option<Value<'static>> {
+        if self.version == version || self.attachment.is_some() || self.is_null() {
+            return None;
+        }
+        let (raw, content) = (self.raw(), self.content());
+        let is_plain = || {
+            raw.is_ascii() && memchr::memmem::find(&content, escape::OPENING.as_bytes()).is_none()
+        };
+        if self.quoting == Quoting::TextField
+            && is_plain()
+            && TextField::new(raw, version).content() == content
+        {
+            return None;
+        }
+        let legal = escape::escape(&self.text(), version);
+        let other = version.spell(legal.as_bytes(), self.quoting, LONGEST_LINE);
+        Some(Value { span: self.span.with_text(other.raw()), ..other })
     }
 
     /// The value whose [`text`](Self::text) this is, quoted and folded to 80 columns as needed.
-    /// Characters that CIF lacks are escaped, as `&#xE9;` for `é`.
+    /// Characters that CIF lacks are escaped, as `&#xE9;` for `é`. It is spelled in CIF 1.1, and
+    /// a document of CIF 2 writes it in its own way.
     ///
     /// # Errors
     ///
     /// If a later line begins with `;`, or the text holds the MIME boundary.
     pub fn new(text: &str) -> Result<Self, EditError> {
-        check(text)?;
-        Ok(Self::from_ascii(escape::escape(text).as_bytes(), Quoting::Bare, USUAL_LINE))
+        Version::Cif1.value(text)
     }
 
     /// As [`new`](Self::new), but in this quoting where possible, and folded only beyond 2048
     /// columns, since readers of detector headers do not unfold.
     pub fn quoted(text: &str, quoting: Quoting) -> Result<Self, EditError> {
-        check(text)?;
-        Ok(Self::from_ascii(escape::escape(text).as_bytes(), quoting, LONGEST_LINE))
+        Version::Cif1.quoted(text, quoting)
     }
 
     /// A text field whose first line stands just after its `;`, where the text allows that.
@@ -89,11 +140,15 @@ impl Value<'_> {
 
     /// A text field in which the lines that this value already has keep their bytes.
     pub fn edited(&self, text: &str) -> Result<Value<'static>, EditError> {
-        let anew = Value::quoted(text, Quoting::TextField)?;
+        let version = self.version;
+        let anew = version.quoted(text, Quoting::TextField)?;
         if self.quoting != Quoting::TextField || self.raw().is_empty() {
             return Ok(anew);
         }
-        let old = TextField::new(self.raw());
+        let old = TextField::new(self.raw(), version);
+        if old.prefix > 0 || TextField::new(anew.raw(), version).prefix > 0 {
+            return Ok(anew);
+        }
         let known: HashMap<String, &[u8]> = old
             .lines()
             .map(|(written, line)| (escape::unescape(escape::decode(&line)).into_owned(), written))
@@ -103,56 +158,12 @@ impl Value<'_> {
             let line = escape::decode(line);
             match known.get(&*line) {
                 Some(written) => field.written(written),
-                None => field.line(escape::escape(&line).as_bytes()),
+                None => field.line(escape::escape(&line, version).as_bytes()),
             }
         }
-        let edited = Value::from_raw(field.finish(), Quoting::TextField);
+        let edited = Value { version, ..Value::from_raw(field.finish(), Quoting::TextField) };
         let longest = |value: &Value<'_>| lines(value.raw()).map(|(line, _)| line.len()).max();
         let fits = longest(&edited) <= longest(self).max(Some(LONGEST_LINE));
         Ok(if fits && edited.text() == anew.text() { edited } else { anew })
-    }
-}
-
-mod sealed {
-    pub trait Sealed {}
-}
-
-/// What can be given as a value: a string, a number or a [`Value`]. `None` is `.`.
-pub trait IntoValue: sealed::Sealed {
-    /// The value, unless CIF cannot hold it.
-    fn into_value(self) -> Result<Value<'static>, EditError>;
-}
-
-macro_rules! into_value {
-    ($($type:ty),* => |$self:ident| $value:expr) => {$(
-        impl sealed::Sealed for $type {}
-
-        impl IntoValue for $type {
-            fn into_value($self) -> Result<Value<'static>, EditError> {
-                $value
-            }
-        }
-    )*};
-}
-
-into_value!(&str, &String => |self| Value::new(self));
-into_value!(String => |self| Value::new(&self));
-into_value!(i32, u32, i64, u64, usize => |self| Value::new(&self.to_string()));
-into_value!(Value<'_>, &Value<'_> => |self| {
-    let attachment = self.attachment.clone();
-    Ok(Value { attachment, ..Value::from_raw(self.raw().to_vec(), self.quoting) })
-});
-into_value!(f64 => |self| match self.abs() {
-    0.0 => Value::new("0"),
-    1e-5..1e16 => Value::new(&self.to_string()),
-    size if size.is_finite() => Value::new(&format!("{self:e}")),
-    _ => Err(EditError::Unquotable("CIF has no infinity or NaN")),
-});
-
-impl<T: IntoValue> sealed::Sealed for Option<T> {}
-
-impl<T: IntoValue> IntoValue for Option<T> {
-    fn into_value(self) -> Result<Value<'static>, EditError> {
-        self.map_or(Ok(Value::inapplicable()), T::into_value)
     }
 }

@@ -1,20 +1,5 @@
-use crate::grammar::{self, is_eol};
-use crate::{Quoting, TokenKind};
-use std::any::Any;
-use std::sync::Arc;
-
-/// What the caller keeps in a binary value in place of its text.
-pub type Attachment = Arc<dyn Any + Send + Sync>;
-
-/// Knows the text fields that hold binary data, whose bytes can look like any CIF.
-pub trait BinaryFields {
-    /// Whether a binary field begins with `rest`, which starts at a `;` or, in a file that has
-    /// lost it, at a `-`. `inside_text` says that a text field is open.
-    fn begins(&self, rest: &[u8], inside_text: bool) -> bool;
-
-    /// The offset after the field that begins at `start`, and what stands for it.
-    fn claim(&mut self, input: &[u8], start: usize) -> (usize, Attachment);
-}
+use crate::scan::Scanner;
+use crate::{Attachment, BinaryFields, TokenKind, Version, grammar};
 
 /// A token with the comments and spaces around it.
 #[derive(Clone, Debug)]
@@ -45,7 +30,7 @@ impl<'a> Token<'a> {
     }
 }
 
-/// Splits CIF text into tokens, allocating nothing.
+/// Splits CIF text into tokens, allocating nothing. A whole list or table of CIF 2 is one.
 ///
 /// ```
 /// use cbf_cif::{Quoting, TokenKind, Tokenizer};
@@ -55,6 +40,7 @@ impl<'a> Token<'a> {
 /// ```
 pub struct Tokenizer<'a, 'b> {
     input: &'a [u8],
+    version: Version,
     at: usize,
     binary: Option<&'b mut dyn BinaryFields>,
 }
@@ -62,7 +48,7 @@ pub struct Tokenizer<'a, 'b> {
 impl<'a, 'b> Tokenizer<'a, 'b> {
     /// A tokenizer for which every text field is text.
     pub fn new(input: &'a [u8]) -> Self {
-        Self { input, at: 0, binary: None }
+        Self { input, version: Version::of(input), at: 0, binary: None }
     }
 
     /// Lets `fields` claim the binary fields.
@@ -82,48 +68,12 @@ impl<'a, 'b> Tokenizer<'a, 'b> {
         self.input
     }
 
-    fn begins_binary(&self, at: usize, inside_text: bool) -> bool {
-        matches!(self.input[at], b';' | b'-')
-            && self
-                .binary
-                .as_ref()
-                .is_some_and(|fields| fields.begins(&self.input[at..], inside_text))
+    pub(crate) fn version(&self) -> Version {
+        self.version
     }
 
-    fn text_token(&self, start: usize) -> (TokenKind, usize) {
-        let rest = &self.input[start..];
-        let quoted = |quoting| match grammar::quoted_string(rest) {
-            Ok(length) => (TokenKind::Value(quoting), length),
-            Err(length) => (TokenKind::Unclosed(quoting), length),
-        };
-        match rest[0] {
-            b';' if start == 0 || is_eol(self.input[start - 1]) => self.text_field(start),
-            b'\'' => quoted(Quoting::Single),
-            b'"' => quoted(Quoting::Double),
-            _ => {
-                let word = grammar::non_blank_chars(rest);
-                (grammar::structure(word).unwrap_or(TokenKind::Value(Quoting::Bare)), word.len())
-            }
-        }
-    }
-
-    fn text_field(&self, start: usize) -> (TokenKind, usize) {
-        let rest = &self.input[start..];
-        let line_starts = || memchr::memchr2_iter(b'\n', b'\r', rest).map(|end| end + 1);
-        for line in line_starts().take_while(|&line| line < rest.len()) {
-            if self.begins_binary(start + line, rest[line] != b';') {
-                // The field has run into the image, so it really ended before some tag.
-                let opens_structure =
-                    |at: usize| grammar::structure(grammar::non_blank_chars(&rest[at..]));
-                let end = line_starts().find(|&at| at == line || opens_structure(at).is_some());
-                let text = rest[..end.unwrap_or(line)].trim_ascii_end();
-                return (TokenKind::Unclosed(Quoting::TextField), text.len());
-            }
-            if rest[line] == b';' {
-                return (TokenKind::Value(Quoting::TextField), line + 1);
-            }
-        }
-        (TokenKind::Unclosed(Quoting::TextField), rest.len())
+    fn scanner(&self) -> Scanner<'a, '_> {
+        Scanner { input: self.input, version: self.version, binary: self.binary.as_deref() }
     }
 }
 
@@ -136,14 +86,14 @@ impl<'a> Iterator for Tokenizer<'a, '_> {
         if offset == self.input.len() {
             return None;
         }
-        let is_binary = self.begins_binary(offset, false);
+        let is_binary = self.scanner().begins_binary(offset, false);
         let (kind, end, attachment) = match &mut self.binary {
             Some(fields) if is_binary => {
                 let (end, attachment) = fields.claim(self.input, offset);
                 (TokenKind::Binary, end.clamp(offset + 1, self.input.len()), Some(attachment))
             }
             _ => {
-                let (kind, length) = self.text_token(offset);
+                let (kind, length) = self.scanner().token(offset);
                 (kind, offset + length, None)
             }
         };

@@ -1,6 +1,7 @@
+use crate::grammar::lines;
 use crate::span::Span;
 use crate::text_field::TextField;
-use crate::{Attachment, Number, Quoting, escape};
+use crate::{Attachment, Number, Quoting, Version, compound, escape};
 use std::borrow::Cow;
 
 /// A value as it is written, so `?` and `'?'` differ.
@@ -17,12 +18,14 @@ use std::borrow::Cow;
 pub struct Value<'a> {
     pub(crate) span: Span<'a>,
     pub(crate) quoting: Quoting,
+    /// The syntax that it is spelled in, which need not be its document's.
+    pub(crate) version: Version,
     pub(crate) attachment: Option<Attachment>,
 }
 
 impl<'a> Value<'a> {
     pub(crate) fn from_raw(raw: impl Into<Cow<'a, [u8]>>, quoting: Quoting) -> Self {
-        Self { span: Span::new(raw), quoting, attachment: None }
+        Self { span: Span::new(raw), quoting, version: Version::Cif1, attachment: None }
     }
 
     /// `?`
@@ -57,7 +60,7 @@ impl<'a> Value<'a> {
 
     /// Whether it is a text field with lines, none of which stands just after its `;`.
     pub fn opens_with_line_break(&self) -> bool {
-        let mut lines = crate::grammar::lines(self.raw());
+        let mut lines = lines(self.raw());
         let is_bare =
             lines.next().is_some_and(|(first, _)| matches!(first.trim_ascii_end(), b";" | b";\\"));
         self.quoting == Quoting::TextField && is_bare && lines.nth(1).is_some()
@@ -73,14 +76,18 @@ impl<'a> Value<'a> {
         let raw = self.raw();
         match self.quoting {
             _ if raw.is_empty() => raw.into(),
-            Quoting::Bare => raw.into(),
-            Quoting::Single | Quoting::Double => raw[1..raw.len() - 1].into(),
-            Quoting::TextField => TextField::new(raw).content(),
+            Quoting::TextField => TextField::new(raw, self.version).content(),
+            Quoting::Bare if self.version == Version::Cif1 => raw.into(),
+            quoting if memchr::memchr(b'\r', raw).is_none() => quoting.inside(raw).into(),
+            quoting => {
+                let lines: Vec<_> = lines(quoting.inside(raw)).map(|(line, _)| line).collect();
+                lines.join(&b'\n').into()
+            }
         }
     }
 
     /// The text: without quotes and folds, with `\n` between lines, decoded from UTF-8 or
-    /// Latin-1, and with the escapes of [`Value::new`] undone.
+    /// Latin-1, and with the escapes of [`Value::new`] undone. A list or a table is as it is written.
     pub fn text(&self) -> Cow<'_, str> {
         escape::unescape(match self.content() {
             Cow::Borrowed(bytes) => escape::decode(bytes),
@@ -96,6 +103,36 @@ impl<'a> Value<'a> {
             Cow::Owned(text) => text.trim().to_owned().into(),
         };
         (!matches!(&*trimmed, "" | "?" | ".")).then_some(trimmed)
+    }
+
+    /// The values of a list, if it is one.
+    ///
+    /// ```
+    /// let parsed = cbf_cif::parse(b"#\\#CIF_2.0\ndata_a _axes {'omega':[1 0 0] 'phi':?}");
+    /// let axes = parsed.document.blocks()[0].value("_axes").unwrap();
+    /// let (name, vector) = axes.entries().unwrap().next().unwrap();
+    /// let vector: Option<Vec<f64>> = vector.items().unwrap().map(|part| part.number()).collect();
+    /// assert_eq!((&*name, vector), ("omega", Some(vec![1.0, 0.0, 0.0])));
+    /// ```
+    pub fn items(&self) -> Option<impl Iterator<Item = Value<'_>>> {
+        (self.quoting == Quoting::List).then(|| self.members())
+    }
+
+    /// The keys and the values of a table in file order, if it is one.
+    pub fn entries(&self) -> Option<impl Iterator<Item = (String, Value<'_>)>> {
+        let mut members = (self.quoting == Quoting::Table).then(|| self.members())?;
+        Some(std::iter::from_fn(move || {
+            Some((members.next()?.text().into_owned(), members.next()?))
+        }))
+    }
+
+    fn members(&self) -> impl Iterator<Item = Value<'_>> {
+        compound::members(self.raw()).map(|(quoting, place)| {
+            let offset = self.span.offset.map(|offset| offset.saturating_add(place.start));
+            let mut member = Value::from_raw(&self.raw()[place], quoting);
+            (member.version, member.span.offset) = (Version::Cif2, offset);
+            member
+        })
     }
 
     /// The finite number that it states, without a standard uncertainty such as `(2)`.

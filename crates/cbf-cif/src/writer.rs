@@ -2,7 +2,9 @@ use crate::column::category_of;
 use crate::entry::Entry;
 use crate::grammar::{is_blank, is_eol, line_length, lines};
 use crate::span::Span;
-use crate::{Attachment, Block, Document, EditError, LONGEST_LINE, Quoting, USUAL_LINE, Value};
+use crate::{
+    Attachment, Block, Document, EditError, LONGEST_LINE, Quoting, USUAL_LINE, Value, Version,
+};
 use std::io::{self, Write};
 
 /// How lines end in what is written.
@@ -36,13 +38,20 @@ impl Document<'_> {
         }
     }
 
-    /// Puts a comment of one line before everything else.
+    /// Puts a comment of one line before everything else, but after the first line of CIF 2.
     pub fn prepend_comment(&mut self, comment: &str) -> Result<(), EditError> {
         if !comment.starts_with('#') || !comment.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
             return Err(EditError::Unquotable("a comment is one ASCII line that begins with `#`"));
         }
         let newline = self.newline(LineEnds::Kept);
-        self.head = [comment.as_bytes(), newline.as_bytes(), &self.head].concat().into();
+        let (comment, newline) = (comment.as_bytes(), newline.as_bytes());
+        let head = match (self.version(), self.head.split_at(line_length(&self.head))) {
+            (Version::Cif1, _) => [comment, newline, &self.head].concat(),
+            (Version::Cif2, (first, [])) => [first, newline, comment, newline].concat(),
+            (Version::Cif2, (first, later)) => [first, newline, comment, later].concat(),
+        };
+        self.head = head.into();
+        self.spread_version();
         Ok(())
     }
 
@@ -56,6 +65,7 @@ impl Document<'_> {
         let mut writer = Writer {
             output,
             binary: &mut binary,
+            version: self.version(),
             newline: self.newline(ends),
             tidy: ends != LineEnds::Kept,
             column: 0,
@@ -100,6 +110,7 @@ enum State {
 struct Writer<'w> {
     output: &'w mut dyn Write,
     binary: &'w mut WriteBinary<'w>,
+    version: Version,
     newline: &'static str,
     tidy: bool,
     column: usize,
@@ -115,7 +126,7 @@ impl Writer<'_> {
         for (line, end) in lines(text) {
             self.output.write_all(line)?;
             if !line.is_empty() {
-                (self.column, self.breaks) = (self.column + line.len(), 0);
+                (self.column, self.breaks) = (self.column + self.version.columns(line), 0);
             }
             if !end.is_empty() {
                 self.output.write_all(if fresh || self.tidy {
@@ -127,6 +138,10 @@ impl Writer<'_> {
             }
         }
         Ok(())
+    }
+
+    fn first_width(&self, text: &[u8]) -> usize {
+        self.version.columns(&text[..line_length(text)])
     }
 
     fn gap(&mut self, gap: Gap) -> io::Result<()> {
@@ -142,7 +157,7 @@ impl Writer<'_> {
     /// Writes spaces and comments.
     fn space(&mut self, text: &[u8], fresh: bool) -> io::Result<()> {
         let Some(&first) = text.first() else { return Ok(()) };
-        let too_long = self.tidy && self.column + line_length(text) > LONGEST_LINE;
+        let too_long = self.tidy && self.column + self.first_width(text) > LONGEST_LINE;
         if too_long || (self.state == State::Token && !is_blank(first) && (self.tidy || self.fresh))
         {
             self.gap(Gap::Line)?;
@@ -156,7 +171,7 @@ impl Writer<'_> {
 
     /// Writes what goes before a token's text.
     fn lead(&mut self, span: &Span<'_>, gap: Gap, is_field: bool) -> io::Result<()> {
-        let width = line_length(span.text());
+        let width = self.first_width(span.text());
         let limit = match (span.fresh, self.tidy) {
             (true, _) => USUAL_LINE,
             (false, true) => LONGEST_LINE,
@@ -188,6 +203,8 @@ impl Writer<'_> {
     }
 
     fn value(&mut self, value: &Value<'_>, gap: Gap) -> io::Result<()> {
+        let respelled = value.respelled(self.version);
+        let value = respelled.as_ref().unwrap_or(value);
         let is_field = value.quoting == Quoting::TextField;
         let Some(attachment) = &value.attachment else {
             return self.token(&value.span, gap, is_field);

@@ -13,7 +13,7 @@ fn faults_of(cif: &str) -> Vec<FaultKind> {
 
 #[test]
 fn every_construct_is_read_with_every_line_end() {
-    let cif = "#\\#CIF_2.0\nDATA_a # first\n_One 'it's' _two \"a b\"\nLOOP_ _x.a _x.b 1 ? '?' .\n\
+    let cif = "#\\#CIF_1.1\nDATA_a # first\n_One 'it's' _two \"a b\"\nLOOP_ _x.a _x.b 1 ? '?' .\n\
                save_f _one\n;\nline 1\n ;line 2\n;\nsave_\n_three a#b\ndata_b\n";
     for end in ["\n", "\r", "\r\n"] {
         let cif = cif.replace('\n', end);

@@ -1,0 +1,123 @@
+//! One token or stretch of space → one that is sound in a version of CIF.
+
+use crate::grammar::{self, lines};
+use crate::span::Span;
+use crate::version::continues_character;
+use crate::{LONGEST_LINE, Quoting, USUAL_LINE, Value, Version, compound, escape, name};
+
+pub(crate) fn to_legal(text: &[u8], version: Version) -> Vec<u8> {
+    escape::escape_illegal(&escape::decode(text), version).into_bytes()
+}
+
+/// The longest beginning of legal text that has whole characters and at most so many bytes.
+fn beginning(legal: &[u8], most: usize) -> &[u8] {
+    let is_between = |&cut: &usize| !legal.get(cut).is_some_and(|&it| continues_character(it));
+    &legal[..(0..=most.min(legal.len())).rfind(is_between).unwrap_or(0)]
+}
+
+/// As [`sound_space`], with a first line that chooses the same version as before.
+pub(crate) fn sound_head(head: &[u8], version: Version) -> Vec<u8> {
+    let sound = sound_space(head, version);
+    match version {
+        _ if Version::of(&sound) == version => sound,
+        Version::Cif1 => [b"\n", &sound[..]].concat(),
+        Version::Cif2 => [crate::version::MAGIC.as_bytes(), b"\n", &sound].concat(),
+    }
+}
+
+/// Spaces and comments, with only spaces and tabs between the comments.
+pub(crate) fn sound_space(text: &[u8], version: Version) -> Vec<u8> {
+    let is_space = |byte: &&u8| matches!(byte, b' ' | b'\t');
+    let mut sound = Vec::new();
+    for (line, end) in lines(text) {
+        let (indent, comment) = line.split_at(memchr::memchr(b'#', line).unwrap_or(line.len()));
+        let comment = to_legal(comment, version);
+        if indent.len() + version.columns(&comment) <= LONGEST_LINE {
+            sound.extend(indent.iter().filter(is_space));
+            // A NUL may be all that parts a comment from the token before it.
+            if !comment.is_empty()
+                && indent.iter().any(|it| grammar::is_blank(*it) && !is_space(&it))
+            {
+                sound.push(b' ');
+            }
+            sound.extend(comment);
+        } else {
+            let mut rest = comment.get(1..).unwrap_or_default();
+            while let piece @ [_, ..] = beginning(rest, USUAL_LINE - 1) {
+                sound.extend(b"\n#".iter().chain(piece));
+                rest = &rest[piece.len()..];
+            }
+        }
+        sound.extend_from_slice(end);
+    }
+    sound
+}
+
+pub(crate) fn repair_span(
+    span: &mut Span<'_>,
+    version: Version,
+    text: fn(&[u8], Version) -> Vec<u8>,
+) {
+    if !version.holds(span.bytes()) {
+        let (lead, trail) = (sound_space(span.lead(), version), sound_space(span.trail(), version));
+        *span = Span::from_parts(&lead, &text(span.text(), version), &trail, span.fresh);
+    }
+}
+
+/// A name that no line can hold keeps its beginning.
+pub(crate) fn sound_name(name: &[u8], version: Version) -> Vec<u8> {
+    let legal = to_legal(name, version);
+    match version.columns(&legal) > name::LONGEST_WRITTEN {
+        true => beginning(&legal, name::LONGEST_WRITTEN).to_vec(),
+        false => legal,
+    }
+}
+
+/// A list or a table with a line for each of its parts, if it is not sound as it stands.
+fn sound_compound(raw: &[u8], version: Version) -> Vec<u8> {
+    if version.holds(raw) {
+        return raw.to_vec();
+    }
+    let (mut sound, mut end) = (Vec::new(), 0);
+    for (_, place) in compound::parts(raw) {
+        if place.start > 0 {
+            sound.push(b'\n');
+            sound.extend(sound_space(&raw[end..place.start], version).trim_ascii_start());
+        }
+        end = place.end;
+        let is_field = raw[place.start] == b';' && grammar::is_eol(raw[place.start - 1]);
+        sound.extend((raw[place.start] == b';' && !is_field).then_some(b' '));
+        sound.extend(to_legal(&raw[place], version));
+    }
+    sound
+}
+
+pub(crate) fn repair_value(value: &mut Value<'_>, version: Version) {
+    if let Some(respelled) = value.respelled(version) {
+        *value = respelled;
+    }
+    let is_compound = value.quoting.is_compound();
+    repair_span(&mut value.span, version, if is_compound { sound_compound } else { to_legal });
+    let span = &mut value.span;
+    if span.trail().starts_with(b"#") {
+        // Only a value with a closing mark can have a comment straight after it.
+        *span =
+            Span::from_parts(span.lead(), span.text(), &[b" ", span.trail()].concat(), span.fresh);
+    }
+    if is_misread(value, version) || !version.holds(value.raw()) {
+        value.replace(version.spell(&value.content(), Quoting::Single, USUAL_LINE));
+    }
+}
+
+fn is_misread(value: &Value<'_>, version: Version) -> bool {
+    let raw = value.raw();
+    let mut has_fault = false;
+    if value.quoting.is_compound() {
+        // Two keys may have become the same by their escapes.
+        compound::check(raw, |_, _| has_fault = true);
+    } else if value.quoting == Quoting::Bare {
+        has_fault = grammar::is_reserved_start(raw[0])
+            || (version == Version::Cif2 && grammar::restrict_chars(raw) != raw);
+    }
+    has_fault
+}
