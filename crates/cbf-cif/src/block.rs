@@ -25,6 +25,11 @@ impl<'a> Block<'a> {
         escape::decode(self.heading.text().get(HEADING..).unwrap_or_default())
     }
 
+    /// Where its heading begins in the text that was parsed, or 0 if it was made since.
+    pub fn offset(&self) -> usize {
+        self.heading.offset.map_or(0, usize::from)
+    }
+
     /// The syntax in which its edits are spelled: that of its document.
     pub fn version(&self) -> Version {
         self.version

@@ -1,3 +1,4 @@
+use crate::span::Span;
 use crate::{Value, escape};
 use std::borrow::Cow;
 
@@ -10,8 +11,8 @@ pub(crate) fn category_of(tag: &[u8]) -> &[u8] {
 /// The values of one tag: one for an item, and one to a row in a loop.
 #[derive(Clone, Copy, Debug)]
 pub struct Column<'b> {
-    tag: &'b [u8],
-    first_tag: &'b [u8],
+    tag: &'b Span<'b>,
+    first_tag: &'b Span<'b>,
     values: &'b [Value<'b>],
     stride: usize,
     looped: bool,
@@ -19,7 +20,7 @@ pub struct Column<'b> {
 
 impl<'b> Column<'b> {
     pub(crate) fn new(
-        [tag, first_tag]: [&'b [u8]; 2],
+        [tag, first_tag]: [&'b Span<'b>; 2],
         values: &'b [Value<'b>],
         stride: usize,
         looped: bool,
@@ -29,12 +30,17 @@ impl<'b> Column<'b> {
 
     /// The tag as it is written.
     pub fn tag(&self) -> Cow<'b, str> {
-        escape::decode(self.tag)
+        escape::decode(self.tag.text())
     }
 
     /// The first tag of its loop, which tells the loops of a block apart. For an item, its own.
     pub fn first_tag(&self) -> Cow<'b, str> {
-        escape::decode(self.first_tag)
+        escape::decode(self.first_tag.text())
+    }
+
+    /// Where its tag begins in the text that was parsed, or 0 if it was made since.
+    pub fn offset(&self) -> usize {
+        self.tag.offset.map_or(0, usize::from)
     }
 
     /// Whether it stands in a loop.
@@ -53,11 +59,11 @@ impl<'b> Column<'b> {
     }
 
     pub(crate) fn category(&self) -> &'b [u8] {
-        category_of(self.tag)
+        category_of(self.tag.text())
     }
 
     /// What follows the category and its `.`.
     pub(crate) fn name(&self) -> &'b [u8] {
-        self.tag.get(category_of(self.tag).len() + 2..).unwrap_or_default()
+        self.tag.text().get(category_of(self.tag.text()).len() + 2..).unwrap_or_default()
     }
 }

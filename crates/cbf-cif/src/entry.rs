@@ -117,7 +117,7 @@ impl<'a> Entry<'a> {
     pub(crate) fn column(&self, index: usize) -> Column<'_> {
         let values = self.values().get(index..).unwrap_or_default();
         let looped = matches!(self, Self::Loop(_));
-        Column::new([index, 0].map(|at| self.tags()[at].text()), values, self.tags().len(), looped)
+        Column::new([index, 0].map(|at| &self.tags()[at]), values, self.tags().len(), looped)
     }
 
     pub(crate) fn has_binary(&self) -> bool {

@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod convert;
+mod describe;
 mod eiger2cbf;
 mod experiment;
 mod form;
@@ -37,6 +38,7 @@ Examples:
   cbf convert x_master.h5 'x_#####.cbf'       Turn an EIGER data set into CBF files
   cbf merge data/ sum.cbf                     Sum its frames
   cbf pack data/ archive/ --to bz2            Archive it
+  cbf describe data/ scans.cif                Describe it for a deposit
 
 `-` stands for standard input or output.
 The status is 0 for success, 1 for a faulty file or a failed operation, and 2 for wrong usage."
@@ -56,6 +58,7 @@ enum Command {
     Merge(merge::Merge),
     Pack(pack::Pack),
     Unpack(pack::Unpack),
+    Describe(describe::Describe),
     Verify(verify::Verify),
     Validate(validate::Validate),
     Eiger2cbf(eiger2cbf::Eiger2cbf),
@@ -75,6 +78,7 @@ fn run(cli: Cli) -> Outcome {
         Command::Merge(command) => command.run(&cli.reading),
         Command::Pack(command) => command.run(&cli.reading),
         Command::Unpack(command) => command.run(&cli.reading),
+        Command::Describe(command) => command.run(&cli.reading),
         Command::Verify(command) => command.run(&cli.reading),
         Command::Validate(command) => command.run(&cli.reading),
         Command::Eiger2cbf(command) => command.run(&cli.reading),

@@ -1,6 +1,6 @@
 //! The options of reading, which every command shares.
 
-use cbf::{Digest, FileType, FrameFile, Header, Limits, Reader, Sweep};
+use cbf::{Dictionary, Digest, FileType, FrameFile, Header, Limits, Reader, Sweep};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::{Path, PathBuf};
 
@@ -20,7 +20,7 @@ pub struct Reading {
     /// The largest decoded array, such as 500M or 8G [default: 2G]
     #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
     array_limit: Option<u64>,
-    /// The largest unwrapped gzip or bzip2 file, or stream [default: 2G]
+    /// The largest unwrapped gzip or bzip2 file, file in an archive, or stream [default: 2G]
     #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
     unwrapped_limit: Option<u64>,
     /// The most text outside a file's arrays [default: 32M]
@@ -29,11 +29,13 @@ pub struct Reading {
     /// The most gzip or bzip2 wrappers around one file [default: 4]
     #[arg(long, global = true, value_name = "N")]
     nesting_limit: Option<u32>,
-    /// Let the links of an HDF5 master lead below this folder too, and look for their files in it
+    /// Let a description or an HDF5 master lead below this folder too, and look for its files in it
     #[arg(long, global = true, value_name = "DIR")]
     external_root: Option<PathBuf>,
     #[arg(skip)]
     flags: bool,
+    #[arg(skip)]
+    dictionary: Option<Dictionary>,
 }
 
 fn size(text: &str) -> Result<u64, String> {
@@ -62,6 +64,10 @@ impl Reading {
         Self { flags: true, ..self.clone() }
     }
 
+    pub fn with_dictionary(&self, dictionary: Option<Dictionary>) -> Self {
+        Self { dictionary, ..self.clone() }
+    }
+
     fn limits(&self) -> Limits {
         let mut limits = Limits::default();
         limits.array_bytes = self.array_limit.unwrap_or(limits.array_bytes);
@@ -78,6 +84,7 @@ impl Reading {
             .flags(self.flags)
             .threads(self.threads.unwrap_or(0))
             .limits(self.limits());
+        let reader = self.dictionary.iter().fold(reader, Reader::dictionary);
         self.external_root.iter().fold(reader, Reader::external_root)
     }
 

@@ -2,7 +2,7 @@ use crate::inputs::{Group, Inputs, Reach};
 use crate::outcome::{Outcome, verdict};
 use crate::reading::Reading;
 use crate::terminal::{self, JsonList, count, error_json, say, warning_json};
-use cbf::{Report, Severity};
+use cbf::{Dictionary, Report, Severity};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
@@ -13,6 +13,7 @@ The status is 1 if a file does not comply. Notes are advice, and do not count.
 
 Examples:
   cbf validate frame.cbf
+  cbf validate scans.cif --dictionary cif_img.dic
   cbf convert frame.cbf sound.cbf    Writes a file that complies")]
 pub struct Validate {
     /// Files, folders or templates
@@ -21,6 +22,9 @@ pub struct Validate {
     /// Print a JSON list, with an object for each file
     #[arg(long)]
     json: bool,
+    /// Check against a DDL2 dictionary too, such as cif_img.dic
+    #[arg(long, value_name = "FILE")]
+    dictionary: Option<PathBuf>,
 }
 
 fn print(path: &Path, report: &Report) -> std::io::Result<()> {
@@ -52,6 +56,8 @@ fn reports(group: &Group, reading: &Reading) -> Box<dyn Iterator<Item = cbf::Res
 
 impl Validate {
     pub fn run(&self, reading: &Reading) -> Outcome {
+        let reading =
+            &reading.with_dictionary(self.dictionary.as_ref().map(Dictionary::open).transpose()?);
         let Inputs { groups, errors } = Inputs::find(&self.files, reading, Reach::Below);
         let paths = groups.iter().flat_map(|group| (0..group.len()).map(|index| group.path(index)));
         errors.iter().for_each(terminal::error);

@@ -2,7 +2,7 @@ use crate::inputs::{Group, Inputs, Reach};
 use crate::outcome::Outcome;
 use crate::reading::Reading;
 use crate::tally::Tally;
-use cbf::{DigestState, Document, Error, FrameFile, Sweep, Warning};
+use cbf::{DigestState, Document, Error, ErrorKind, FrameFile, Sweep, Warning};
 use std::path::PathBuf;
 
 /// Checks the digests and decodes every array, for files or whole folders
@@ -10,7 +10,8 @@ use std::path::PathBuf;
 #[command(after_help = "\
 Examples:
   cbf verify data/
-  cbf verify 'data/run_####.cbf'    Reports missing frames too")]
+  cbf verify 'data/run_####.cbf'    Reports missing frames too
+  cbf verify scans.cif --external-root downloads/")]
 pub struct Verify {
     /// Files, folders (with the folders in them) or templates
     #[arg(required = true, value_name = "PATH")]
@@ -52,8 +53,8 @@ impl Checker {
     fn check_arrays(&mut self, document: &Document) -> (Vec<Warning>, Vec<Error>) {
         let (mut warnings, mut errors, mut is_proven) =
             (document.warnings().to_vec(), Vec::new(), true);
-        for array in document.arrays() {
-            match array.verify() {
+        for outcome in document.verify_all() {
+            match outcome {
                 Ok(header) => {
                     is_proven &=
                         header.array().is_some_and(|info| info.digest() == DigestState::Verified);
@@ -68,6 +69,11 @@ impl Checker {
                 Err(error) => errors.push(error),
             }
         }
+        // All the frames of a missing archive have one cause.
+        let is_same = |left: &Error, right: &Error| {
+            (left.path(), left.message()) == (right.path(), right.message())
+        };
+        errors.dedup_by(|later, earlier| later.kind() == ErrorKind::Io && is_same(later, earlier));
         // A template says that it has no data. A frame that was cut short says nothing.
         let is_template =
             document.cif().blocks().iter().any(|block| block.value("_array_data.data").is_some());

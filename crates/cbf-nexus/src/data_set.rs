@@ -2,7 +2,7 @@ use crate::frames::Stack;
 use crate::hdf5::{Arrays, Files};
 use crate::header::{Description, Fields};
 use crate::places::Places;
-use crate::{ErrorKind, Layout, Masking, Options, Plane, Result, mask};
+use crate::{ErrorKind, Layout, Masking, Options, Origin, Plane, Result, mask};
 use cbf_experiment::Experiment;
 use std::path::{Path, PathBuf};
 
@@ -20,16 +20,25 @@ pub struct DataSet {
 impl DataSet {
     /// Reads the header. The data files need not be there.
     pub fn open(path: &Path, options: Options) -> Result<Self> {
+        Self::open_at(Origin::Path(path.to_owned()), None, options)
+    }
+
+    /// As [`open`](Self::open). If a dataset is named, the frames are those of that alone.
+    pub fn open_at(origin: Origin, dataset: Option<&str>, options: Options) -> Result<Self> {
+        let arrays = Arrays::new(Files::new(origin, options)?);
+        let path = arrays.files.master.path.clone();
         let open = || {
-            let arrays = Arrays::new(Files::new(path, options)?);
             let places = Places::new(&arrays.files);
             let mut fields = Fields::new(&places, &arrays);
-            let stack = Stack::find(&places, fields.stated_count(), &arrays)?;
+            let stack = match dataset {
+                Some(dataset) => Stack::at(&places.root.require(dataset, &arrays.files)?),
+                None => Stack::find(&places, fields.stated_count(), &arrays),
+            }?;
             let description = Description::read(fields, &stack);
             let data_set = Self { arrays, places, stack, description };
             data_set.check_count().map(|()| data_set)
         };
-        open().map_err(|error| error.in_file(path))
+        open().map_err(|error| error.in_file(&path))
     }
 
     fn check_count(&self) -> Result<()> {
@@ -78,6 +87,15 @@ impl DataSet {
             )),
             _ => Ok(plane),
         }
+    }
+
+    /// The file and the dataset that hold a frame's bytes, and its place there.
+    pub fn whereabouts(&self, frame: usize) -> Result<(PathBuf, String, usize)> {
+        let (array, at) = self.stack.locate(frame as u64, &self.arrays)?;
+        let (node, at) = self.arrays.source(&array, &at)?;
+        // It fails for a dataset whose frames cannot be named by their places alone.
+        Stack::at(&node)?;
+        Ok((node.file.path.clone(), node.path, at.first().map_or(0, |&place| place as usize)))
     }
 
     /// Reads the mask for frames of this shape.

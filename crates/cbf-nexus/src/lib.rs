@@ -22,7 +22,7 @@ mod write;
 
 pub use data_set::DataSet;
 pub use error::{Error, ErrorKind, Result};
-pub use hdf5::{Options, Plane, has_signature};
+pub use hdf5::{Lender, Loan, Options, Origin, Plane, has_signature};
 pub use layout::{Class, Layout, Number};
 pub use mask::Masking;
 pub use write::Writer;

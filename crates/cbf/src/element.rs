@@ -125,6 +125,11 @@ impl ElementType {
         self.names().1
     }
 
+    /// That name, if `_array_structure.encoding_type` may have it. A MIME header may have any.
+    pub(crate) fn dictionary_name(self) -> Option<&'static str> {
+        (!matches!(self, Self::I64 | Self::U64)).then(|| self.cif_name())
+    }
+
     /// The bytes that an element takes in memory.
     pub fn size(self) -> usize {
         with_element!(self, T => size_of::<T>())

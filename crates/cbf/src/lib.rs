@@ -20,21 +20,24 @@
 //! | Read or edit a file of many arrays | [`open`], [`Document`] |
 //! | Go through a data set | [`Sweep`], [`SweepWriter`] |
 //! | Convert, edit, merge or archive one | [`jobs`] |
-//! | Check a file against the specification | [`validate()`] |
+//! | Check a file against the specification, or a dictionary | [`validate()`], [`Dictionary`] |
 //!
 //! Sound pixels are delivered whatever else is wrong with a file, with a [`Warning`] for each
 //! departure. Doubtful pixels are an [`Error`].
 //!
 //! The features `ndarray`, `npy`, `tiff` and `png` add views and other [`formats`]. With `nexus`, an
-//! EIGER master or an NXmx file is a [`Sweep`], and a sweep can be written as NXmx.
+//! EIGER master or an NXmx file is a [`Sweep`], and a sweep can be written as NXmx. With
+//! `archives`, the [external arrays](Array::is_external) of a description may lie in ZIP and tar files.
 
 mod cast;
 #[cfg(feature = "cursor")]
 #[doc(hidden)]
 pub mod cursor;
+mod dictionary;
 mod document;
 mod element;
 mod error;
+mod external;
 mod file_type;
 pub mod formats;
 mod frame_file;
@@ -66,6 +69,7 @@ pub use cbf_experiment as experiment;
 pub use cbf_experiment::{
     DetectorHeader, Experiment, GoniometerAxis, Markers, Origin, Panel, PixelState, Scan, Timestamp,
 };
+pub use dictionary::Dictionary;
 pub use document::{Array, Document};
 pub use element::{Element, ElementType, Pixels};
 pub use error::{Error, ErrorKind, Place, Result};

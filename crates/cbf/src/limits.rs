@@ -12,7 +12,7 @@ use crate::{Error, ErrorKind, Result};
 pub struct Limits {
     /// The bytes of one decoded array. By default 2 GiB.
     pub array_bytes: u64,
-    /// The bytes of an unwrapped gzip or bzip2 file, or of a stream. By default 2 GiB.
+    /// The bytes of an unwrapped gzip or bzip2 file, of a file in an archive, or of a stream. By default 2 GiB.
     pub unwrapped_bytes: u64,
     /// The bytes of a file outside its arrays' data. By default 32 MiB.
     pub header_bytes: u64,
@@ -34,6 +34,12 @@ impl Limits {
         bytes.and_then(|bytes| isize::try_from(bytes).ok()).map(|_| count as usize).ok_or_else(
             || exceeded(&format!("an array of {count} elements"), self.array_bytes, "array"),
         )
+    }
+
+    /// Whether a wrapper may lie inside so many others.
+    pub(crate) fn admit_wrapper(&self, depth: u32) -> Result<()> {
+        let cause = format_args!("the file is wrapped deeper than the nesting limit of {depth}");
+        if depth < self.nesting { Ok(()) } else { Err(ErrorKind::Limit.because(cause)) }
     }
 
     pub(crate) fn header_exceeded(&self) -> Error {

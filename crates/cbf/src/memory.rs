@@ -4,6 +4,9 @@ use crate::{ErrorKind, Result};
 use bytemuck::Pod;
 use std::ops::Range;
 
+/// A batch of files, whose digests are computed side by side, ends early once it has this many bytes.
+pub(crate) const BATCH_BYTES: usize = 128 << 20;
+
 const HUGE_PAGE: usize = 2 << 20;
 
 fn exhausted(count: usize, size: usize) -> crate::Error {

@@ -2,7 +2,7 @@
 
 use crate::monitor::Watched;
 use crate::source::Loader;
-use crate::{Backend, Limits};
+use crate::{Backend, Dictionary, Limits};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -39,8 +39,10 @@ pub(crate) struct Options {
     pub(crate) limits: Limits,
     pub(crate) backend: Backend,
     pub(crate) watched: Watched,
-    #[cfg_attr(not(feature = "nexus"), allow(dead_code))]
     pub(crate) external_root: Option<Arc<Path>>,
+    pub(crate) dictionary: Option<Dictionary>,
+    /// A header that is cut short is opened all the same, so that its other faults are found.
+    pub(crate) is_validating: bool,
 }
 
 impl Options {

@@ -44,6 +44,12 @@ pub enum WarningKind {
     Numbering,
     /// Files or frames of a [`Sweep`](crate::Sweep) that do not belong with the others.
     Mixture,
+    /// An id that points nowhere. Only a [`Report`](crate::Report) has this kind and the next two.
+    Link,
+    /// Axes or arrays that disagree.
+    Meaning,
+    /// A departure from a [`Dictionary`](crate::Dictionary).
+    Dictionary,
 }
 
 impl WarningKind {
@@ -67,6 +73,9 @@ impl WarningKind {
         Self::Output,
         Self::Numbering,
         Self::Mixture,
+        Self::Link,
+        Self::Meaning,
+        Self::Dictionary,
     ];
 
     /// A name for programs, such as `line_end`.
@@ -91,6 +100,9 @@ impl WarningKind {
             Self::Output => "output",
             Self::Numbering => "numbering",
             Self::Mixture => "mixture",
+            Self::Link => "link",
+            Self::Meaning => "meaning",
+            Self::Dictionary => "dictionary",
         }
     }
 

@@ -3,7 +3,8 @@
 use crate::experiment::figure;
 use crate::terminal::{error_json, say_field};
 use cbf::{
-    Array, ArrayInfo, DigestState, Direction, ErrorKind, FrameFile, Statistics, Sweep, Warning,
+    Array, ArrayInfo, DigestState, Direction, ErrorKind, FrameFile, Header, Statistics, Sweep,
+    Warning,
 };
 use serde_json::{Value, json};
 use std::io;
@@ -11,29 +12,51 @@ use std::io;
 pub(super) struct Summary {
     /// `None` for a format other than CIF, whose storage is not described.
     block: Option<String>,
+    is_external: bool,
     info: Option<ArrayInfo>,
     pub(super) statistics: cbf::Result<Statistics>,
 }
 
 impl Summary {
-    pub(super) fn of(array: Array<'_>, warnings: &mut Vec<Warning>) -> Self {
-        let (statistics, info) = match array.statistics() {
+    pub(super) fn of(
+        array: Array<'_>,
+        outcome: cbf::Result<(Statistics, Header)>,
+        warnings: &mut Vec<Warning>,
+    ) -> Self {
+        let (statistics, info) = match outcome {
             Ok((statistics, header)) => {
                 warnings.extend_from_slice(header.warnings());
                 (Ok(statistics), header.array().cloned())
             }
+            // An archive may have gone past its file by now.
+            Err(error) if array.is_external() => (Err(error), None),
             Err(error) => (Err(error), array.info().ok()),
         };
-        Self { block: Some(array.block_name()), info, statistics }
+        Self { block: Some(array.block_name()), is_external: array.is_external(), info, statistics }
     }
 
     /// All the pages of a stack, read one at a time.
     pub(super) fn of_pages(file: &FrameFile) -> Self {
         Self {
             block: None,
+            is_external: false,
             info: file.info().ok(),
             statistics: Sweep::from(file.clone()).statistics(),
         }
+    }
+
+    /// Why an external array's file is not at hand. A description is of use without its frames.
+    pub(super) fn absence(&self) -> Option<&cbf::Error> {
+        self.statistics
+            .as_ref()
+            .err()
+            .filter(|error| self.is_external && error.kind() == ErrorKind::Io)
+    }
+
+    /// Its info, if that is of a binary section.
+    fn stored(&self) -> Option<&ArrayInfo> {
+        let is_section = |info: &&ArrayInfo| !self.is_external || info.stored_bytes().is_some();
+        self.info.as_ref().filter(|_| self.block.is_some()).filter(is_section)
     }
 
     fn digest(&self, info: &ArrayInfo) -> &'static str {
@@ -55,8 +78,9 @@ impl Summary {
         let (of, compression, encoding) =
             (info.element_type(), info.compression(), info.encoding());
         let storage = format!(", {compression}{flags}, {encoding}, digest {}", self.digest(info));
-        let storage = if self.block.is_some() { &storage } else { "" };
-        say_field(&label, Some(format!("{} {of}{storage}", shape.join(" x "))))?;
+        let storage = if self.stored().is_some() { &storage } else { "" };
+        let place = if self.is_external { ", external" } else { "" };
+        say_field(&label, Some(format!("{} {of}{storage}{place}", shape.join(" x "))))?;
         let ids = |(block, id)| {
             format!("block {block}, array {id}, binary {}", info.binary_id().unwrap_or(1))
         };
@@ -87,8 +111,7 @@ impl Summary {
     }
 
     pub(super) fn to_json(&self, index: usize) -> Value {
-        let info = self.info.as_ref();
-        let stored = info.filter(|_| self.block.is_some());
+        let (info, stored) = (self.info.as_ref(), self.stored());
         let direction = |direction: &Direction| {
             if *direction == Direction::Decreasing { "decreasing" } else { "increasing" }
         };
@@ -98,7 +121,7 @@ impl Summary {
             "underloaded": figures.underloaded,
         }));
         json!({
-            "index": index, "block": self.block,
+            "index": index, "block": self.block, "external": self.is_external,
             "array_id": info.and_then(ArrayInfo::array_id), "binary_id": info.and_then(ArrayInfo::binary_id),
             "shape": info.map(ArrayInfo::shape), "type": info.map(|info| info.element_type().name()),
             "directions": info.map(|info| info.directions().iter().map(direction).collect::<Value>()),

@@ -2,7 +2,7 @@
 
 use super::array::Summary;
 use crate::experiment;
-use crate::terminal::{self, error_json, say, say_field, warning_json};
+use crate::terminal::{self, count, error_json, say, say_field, warning_json};
 use cbf::{Error, Experiment, Format, FrameFile, Sweep, Warning};
 use serde_json::{Value, json};
 use std::io;
@@ -27,9 +27,9 @@ impl Report {
         match file.document() {
             Some(document) => {
                 report.warnings.extend_from_slice(document.warnings());
-                report.arrays.extend(
-                    document.arrays().map(|array| Summary::of(array, &mut report.warnings)),
-                );
+                let arrays = document.arrays().zip(document.all_statistics());
+                let summary = |(array, outcome)| Summary::of(array, outcome, &mut report.warnings);
+                report.arrays.extend(arrays.map(summary));
             }
             None => report.arrays.push(Summary::of_pages(&file)),
         }
@@ -39,7 +39,8 @@ impl Report {
     }
 
     pub(super) fn errors(&self) -> Vec<Error> {
-        let of_arrays = self.arrays.iter().filter_map(|array| array.statistics.as_ref().err());
+        let present = self.arrays.iter().filter(|array| array.absence().is_none());
+        let of_arrays = present.filter_map(|array| array.statistics.as_ref().err());
         let of_header = self.experiment.iter().filter_map(|found| found.as_ref().err());
         let all = self.format.as_ref().err().into_iter().chain(of_arrays);
         all.chain(of_header.filter(|_| self.arrays.is_empty())).cloned().collect()
@@ -66,7 +67,11 @@ impl Report {
         }
         say(self.path.display())?;
         say_field("arrays", self.arrays.is_empty().then_some("none"))?;
-        self.arrays.iter().enumerate().try_for_each(|(index, array)| array.print(index))?;
+        let mut present = self.arrays.iter().enumerate().filter(|(_, it)| it.absence().is_none());
+        present.try_for_each(|(index, array)| array.print(index))?;
+        let absent: Vec<_> = self.arrays.iter().filter_map(Summary::absence).collect();
+        let reason = |first| format!("{}; {first}", count(absent.len(), "external array"));
+        say_field("not at hand", absent.first().map(reason))?;
         self.experiment().map_or(Ok(()), experiment::print_main)
     }
 }

@@ -69,7 +69,9 @@ impl<'d, 'b> Frame<'d, 'b> {
         };
         let own = description.record(category, &[array, ("binary_id", self.binary_id.as_deref())]);
         own.or(|| lone(&[array])).or(|| {
-            if description.length("array_data") == 1 {
+            if description.length("array_data") == 1
+                || description.count("array_data", "array_id") == 1
+            {
                 lone(&[])
             } else {
                 description.nothing(category)

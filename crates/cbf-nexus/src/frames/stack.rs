@@ -37,7 +37,7 @@ impl Holder {
         for (data, name) in data.iter().flat_map(|data| names.clone().map(move |name| (data, name)))
         {
             match data.find(name, files) {
-                Ok(Some(node)) => return Self::one(&node),
+                Ok(Some(node)) => return Self::one(&node).map(Self::One),
                 Ok(None) => {}
                 Err(error) if error.path.as_ref() == Some(&data.file.path) => return Err(error),
                 Err(_) => {
@@ -57,7 +57,7 @@ impl Holder {
         }
         for group in [&places.detector, &places.entry, &Ok(Some(places.root.clone()))] {
             if let Some(node) = inside(group, "data", files)?.filter(|node| !node.is_group()) {
-                return Self::one(&node);
+                return Self::one(&node).map(Self::One);
             }
         }
         Err(ErrorKind::NoFrames.because(
@@ -65,11 +65,11 @@ impl Holder {
         ))
     }
 
-    fn one(node: &Node) -> Result<Self> {
+    fn one(node: &Node) -> Result<Arc<Array>> {
         let array = Array::open(node)?;
         match array.shape() {
             [0, _, _, ..] => Err(node.blame(ErrorKind::Incomplete.because("it has no frames yet"))),
-            shape if (2..=4).contains(&shape.len()) => Ok(Self::One(array.into())),
+            shape if (2..=4).contains(&shape.len()) => Ok(array.into()),
             shape => Err(node.blame(
                 ErrorKind::NoFrames
                     .because(format_args!("the shape {shape:?} is not that of frames")),
@@ -116,6 +116,21 @@ impl Stack {
             _ => Channel::default(),
         };
         Ok(Self { shape: lengths.last_chunk().copied(), holder, count, channel })
+    }
+
+    /// The frames of one dataset, whatever else its file holds.
+    pub(crate) fn at(node: &Node) -> Result<Self> {
+        let array = Holder::one(node)?;
+        let count = match *array.shape() {
+            [_, 2..=u64::MAX, _, _] => {
+                let cause = "it has several channels, so a number does not name one frame";
+                return Err(node.blame(ErrorKind::Unsupported.because(cause)));
+            }
+            [count, _, _, ..] => count,
+            _ => 1,
+        };
+        let shape = array.shape().last_chunk().copied();
+        Ok(Self { shape, holder: Holder::One(array), count, channel: Channel::default() })
     }
 
     /// The files that a virtual dataset names.

@@ -109,6 +109,11 @@ impl Arrays {
         self.locate(array, at, 0)?.0.layout(&self.files.options)
     }
 
+    /// The dataset that holds a plane's bytes, and the plane's indices there.
+    pub(crate) fn source(&self, array: &Array, at: &[u64]) -> Result<(Node, Vec<u64>)> {
+        self.locate(array, at, 0).map(|(stored, at)| (stored.node.clone(), at))
+    }
+
     pub(crate) fn plane(&self, array: &Array, at: &[u64]) -> Result<Plane> {
         let (stored, at) = self.locate(array, at, 0)?;
         stored.plane(&at, &self.files.options, &self.tiles)

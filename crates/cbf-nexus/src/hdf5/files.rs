@@ -51,6 +51,30 @@ pub fn has_signature(mut file: &std::fs::File) -> bool {
     starts.any(|start| start == *b"\x89HDF\r\n\x1a\n")
 }
 
+/// A file that has no path of its own, such as one in an archive.
+pub struct Loan {
+    /// What messages call it.
+    pub name: PathBuf,
+    /// A copy, which is dropped as soon as it is open.
+    pub copy: Box<dyn AsRef<Path>>,
+}
+
+/// Gives the file that a link names.
+pub type Lender = Box<dyn Fn(&str) -> Result<Loan> + Send + Sync>;
+
+/// Where a master and its other files come from.
+pub enum Origin {
+    /// The disk.
+    Path(PathBuf),
+    /// The caller.
+    Lent(Loan, Lender),
+}
+
+enum Others {
+    Found(Search),
+    Lent(Lender),
+}
+
 pub(crate) struct File {
     pub(crate) path: PathBuf,
     pub(crate) length: u64,
@@ -58,7 +82,11 @@ pub(crate) struct File {
 }
 
 impl File {
-    fn open(path: &Path) -> Result<Self> {
+    fn borrow(Loan { name, copy }: Loan) -> Result<Self> {
+        Self::open((*copy).as_ref(), &name)
+    }
+
+    fn open(path: &Path, name: &Path) -> Result<Self> {
         let open = || {
             let facts = std::fs::metadata(path)?;
             // Opening a pipe would wait for ever.
@@ -66,31 +94,40 @@ impl File {
                 return unsupported("it is not a regular file");
             }
             let inner = guarded(|| H5File::options().no_locking().open(path))?;
-            Ok(Self { path: path.to_owned(), length: facts.len(), inner })
+            Ok(Self { path: name.to_owned(), length: facts.len(), inner })
         };
-        open().map_err(|error| error.in_file(path))
+        open().map_err(|error| error.in_file(name))
     }
 }
 
 pub(crate) struct Files {
     pub(crate) master: Arc<File>,
     pub(crate) options: Options,
-    search: Search,
+    others: Others,
     open: Recent<String, File, 8>,
 }
 
 impl Files {
-    pub(crate) fn new(master: &Path, options: Options) -> Result<Self> {
-        let search = Search::new(master, options.external_root.as_deref());
-        Ok(Self { master: Arc::new(File::open(master)?), options, search, open: Recent::default() })
+    pub(crate) fn new(origin: Origin, options: Options) -> Result<Self> {
+        let (master, others) = match origin {
+            Origin::Path(path) => {
+                let search = Search::new(&path, options.external_root.as_deref());
+                (File::open(&path, &path)?, Others::Found(search))
+            }
+            Origin::Lent(loan, lender) => (File::borrow(loan)?, Others::Lent(lender)),
+        };
+        Ok(Self { master: Arc::new(master), options, others, open: Recent::default() })
     }
 
-    /// The path of the file that a link names.
-    pub(crate) fn find(&self, name: &str) -> Result<PathBuf> {
-        self.search.find(name)
+    /// The path of the file that a link names, if it has one.
+    pub(crate) fn find(&self, name: &str) -> Option<PathBuf> {
+        if let Others::Found(search) = &self.others { search.find(name).ok() } else { None }
     }
 
     pub(super) fn open(&self, name: &str) -> Result<Arc<File>> {
-        self.open.get(name.to_owned(), || File::open(&self.find(name)?))
+        self.open.get(name.to_owned(), || match &self.others {
+            Others::Found(search) => search.find(name).and_then(|path| File::open(&path, &path)),
+            Others::Lent(lend) => File::borrow(lend(name)?),
+        })
     }
 }

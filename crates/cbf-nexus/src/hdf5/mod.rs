@@ -21,7 +21,7 @@ mod values;
 pub(crate) use array::{Array, Arrays};
 pub(crate) use datatype::of_number;
 pub(crate) use files::Files;
-pub use files::{Options, has_signature};
+pub use files::{Lender, Loan, Options, Origin, has_signature};
 pub(crate) use guard::guarded;
 pub(crate) use node::Node;
 pub use plane::Plane;

@@ -3,17 +3,16 @@
 use super::codes::{self, is_real, is_signed};
 use super::failure::{Code, Failure, Result};
 use crate::cif::Value;
-use crate::document::{Site, stored_in};
+use crate::document::stored_in;
 use crate::element::{Elements, Output};
-use crate::section::{Destination, Job};
+use crate::section::{Destination, Job, Stored};
 use crate::writer::Given;
-use crate::{
-    Array, ArrayInfo, Backend, Compression, Document, ElementType, Pixels, View, Writer, cast,
-};
+use crate::{ArrayInfo, Backend, Compression, Document, ElementType, Pixels, View, Writer, cast};
+use std::sync::Arc;
 
 pub struct Binary<'c> {
     document: &'c Document,
-    site: Site,
+    stored: Arc<Stored>,
 }
 
 /// What a MIME header says. A complex element counts as its two reals.
@@ -83,22 +82,23 @@ pub(super) fn deliver(
 
 impl<'c> Binary<'c> {
     pub(super) fn of(document: &'c Document, value: &Value<'_>) -> Option<Self> {
-        let stored = stored_in(value.attachment()?)?;
-        let site = Site { stored, block: 0, row: 0, array_id: None, binary_id: None };
-        Some(Self { document, site })
-    }
-
-    fn array(&self) -> Array<'_> {
-        Array { document: self.document, site: &self.site, index: 0 }
+        Some(Self { document, stored: stored_in(value.attachment()?)? })
     }
 
     /// Slowest axis first.
     pub(super) fn shape(&self) -> Result<Vec<usize>> {
-        Ok(self.array().info()?.shape)
+        Ok(Job::shape_of(&self.stored, &self.document.options)?)
+    }
+
+    /// It builds no header, which would copy the block.
+    fn decode_to(&self, destination: &mut dyn Destination) -> crate::Result<()> {
+        let job = Job::prepare(&self.stored, &self.document.options)?;
+        let info = ArrayInfo::plain(job.layout.element_type, job.shape.clone());
+        job.run(destination.output(&info)?).map(drop).map_err(|it| it.named(self.document.path()))
     }
 
     pub fn parameters(&self) -> Result<Parameters> {
-        let (layout, fields) = (self.site.stored.layout()?, &self.site.stored.section.fields);
+        let (layout, fields) = (self.stored.layout()?, &self.stored.section.fields);
         let count: usize = match &layout.shape {
             Some(shape) => shape.iter().product(),
             None => self.shape()?.iter().product(),
@@ -118,14 +118,14 @@ impl<'c> Binary<'c> {
 
     /// For a caller who will make room for the elements: the data can hold them, within the limits.
     pub fn checked_parameters(&self) -> Result<Parameters> {
-        Job::prepare(&self.site.stored, &self.document.options)?;
+        Job::prepare(&self.stored, &self.document.options)?;
         self.parameters()
     }
 
     /// The least and the greatest element. CBFlib tells these for canonical alone, whose stream
     /// holds them, and otherwise gives zeros.
     pub fn range(&self) -> Result<[i32; 2]> {
-        let (stored, layout) = (&self.site.stored, self.site.stored.layout()?);
+        let (stored, layout) = (&self.stored, self.stored.layout()?);
         if layout.codec.compression != Compression::Canonical || is_real(layout.element_type) {
             return Ok([0; 2]);
         }
@@ -145,7 +145,7 @@ impl<'c> Binary<'c> {
 
     pub(super) fn decode(&self) -> Result<Pixels> {
         let mut pixels = Pixels::default();
-        self.array().decode_bare(&mut pixels)?;
+        self.decode_to(&mut pixels)?;
         Ok(pixels)
     }
 
@@ -153,11 +153,9 @@ impl<'c> Binary<'c> {
     /// failure in spite of which they were delivered.
     pub fn read(&self, of: ElementType, room: &mut [u8]) -> Result<Option<Failure>> {
         let (stored, count) = (self.parameters()?, room.len() / of.size());
-        if self.site.stored.layout()?.element_type == of
-            && count == stored.count
-            && is_aligned(room, of)
+        if self.stored.layout()?.element_type == of && count == stored.count && is_aligned(room, of)
         {
-            let outcome = self.array().decode_bare(&mut Output { of, bytes: room });
+            let outcome = self.decode_to(&mut Output { of, bytes: room });
             return Ok(outcome.map(|()| None).inspect_err(|_| room.fill(0))?);
         }
         deliver(elements_of(&self.decode()?).part(0..count), of, room)

@@ -31,7 +31,7 @@ fn with_io_as(code: Code, error: crate::Error) -> Failure {
 /// Gives all the warnings of the file.
 fn check(document: &Document, flags: u32) -> Result<Vec<Warning>> {
     let mut warnings = document.warnings().to_vec();
-    for array in document.arrays() {
+    for (array, _) in document.sections() {
         if flags & (MSG_DIGESTNOW | MSG_DIGESTWARN) != 0 {
             let found = array.verify()?.warnings.into_iter();
             warnings.extend(found.filter(|warning| !document.warnings().contains(warning)));

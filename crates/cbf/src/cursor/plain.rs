@@ -14,6 +14,14 @@ const TYPES: [(&CStr, Option<Quoting>); 5] = [
     (c"text", Some(Quoting::TextField)),
 ];
 
+/// Those that are only read.
+const CIF2_TYPES: [(&CStr, Option<Quoting>); 4] = [
+    (c"tsqs", Some(Quoting::TripleSingle)),
+    (c"tdqs", Some(Quoting::TripleDouble)),
+    (c"bkts", Some(Quoting::List)),
+    (c"brcs", Some(Quoting::Table)),
+];
+
 #[derive(Clone)]
 pub(super) struct Plain {
     /// Of a text field, all that follows the `;`, so usually a line break first.
@@ -77,7 +85,11 @@ impl Plain {
     }
 
     pub(super) fn type_name(&self) -> Option<&'static CStr> {
-        TYPES.iter().find(|(_, quoting)| *quoting == self.quoting).map(|(name, _)| *name)
+        TYPES
+            .iter()
+            .chain(&CIF2_TYPES)
+            .find(|(_, quoting)| *quoting == self.quoting)
+            .map(|(name, _)| *name)
     }
 
     /// The string stays where it is.

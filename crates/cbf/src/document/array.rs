@@ -1,8 +1,16 @@
 use super::Site;
+use crate::external::Data;
+use crate::formats::Pages;
 use crate::options::Options;
 use crate::section::{Destination, Job, Layout, Outcome, Slice, Stored, Visitor};
-use crate::{ArrayInfo, DigestState, Document, Element, ErrorKind, Header, Image, Pixels, Result};
-use crate::{ElementType, Statistics, parallel, warning};
+use crate::{ArrayInfo, DigestState, Document, Element, Header, Image, Pixels, Result};
+use crate::{ElementType, Statistics, Warning, warning};
+
+/// What is to be decoded.
+enum Task<'a> {
+    Section(&'a Job<'a>, &'a ArrayInfo),
+    Page(&'a dyn Pages, usize),
+}
 
 /// One array of a [`Document`], not yet decoded.
 #[derive(Clone, Copy)]
@@ -35,22 +43,40 @@ impl<'d> Array<'d> {
 
     /// Its `_array_data.binary_id`, or else its `X-Binary-ID`.
     pub fn binary_id(&self) -> Option<u64> {
-        self.site.binary_id.or(self.site.stored.section.fields.id)
+        self.site.binary_id.or_else(|| self.site.stored()?.section.fields.id)
     }
 
-    /// Its shape and type, and how it is stored. No pixels are decoded.
+    /// Its shape and type, and how it is stored. No pixels are decoded, but an
+    /// [external](Self::is_external) array's file is opened.
     pub fn info(&self) -> Result<ArrayInfo> {
-        let stored = &self.site.stored;
-        let layout = stored.layout()?;
-        let shape = layout.shape.clone().map_or_else(
-            || Job::prepare(stored, &self.document.options).map(|job| job.shape),
-            Ok,
-        )?;
-        Ok(self.describe(layout, shape))
+        self.info_with(&self.document.options)
     }
 
-    pub(crate) fn describe(&self, layout: &Layout, shape: Vec<usize>) -> ArrayInfo {
-        let section = &self.site.stored.section;
+    pub(crate) fn info_with(&self, options: &Options) -> Result<ArrayInfo> {
+        self.info_of(&self.data(options)?, options)
+    }
+
+    pub(super) fn info_of(&self, data: &Data, options: &Options) -> Result<ArrayInfo> {
+        let info = match data {
+            Data::Section(stored) => {
+                self.describe(stored, stored.layout()?, Job::shape_of(stored, options)?)
+            }
+            Data::Page(page) => {
+                let kind = page.ask(|pages, index| pages.kind(index))?;
+                let (array_id, binary_id) = (self.site.array_id.clone(), self.binary_id());
+                ArrayInfo { array_id, binary_id, ..ArrayInfo::plain(kind.of, kind.shape) }
+            }
+        };
+        self.as_described(info, data)
+    }
+
+    pub(crate) fn describe(
+        &self,
+        stored: &Stored,
+        layout: &Layout,
+        shape: Vec<usize>,
+    ) -> ArrayInfo {
+        let section = &stored.section;
         ArrayInfo {
             array_id: self.site.array_id.clone(),
             binary_id: self.binary_id(),
@@ -71,31 +97,58 @@ impl<'d> Array<'d> {
         }
     }
 
-    pub(crate) fn header_with(&self, info: ArrayInfo) -> Header {
+    /// A header with nothing of how the array is stored.
+    pub(super) fn bare_header(&self, shape: Vec<usize>) -> Header {
         let mut header = self.document.header_of_block(self.site.block);
-        header.warnings.extend(self.site.stored.warnings());
-        (header.row, header.shape) = (self.site.row, info.shape.clone());
+        (header.row, header.shape) = (self.site.row, shape);
+        header
+    }
+
+    pub(crate) fn header_with(&self, info: ArrayInfo, data: &Data) -> Header {
+        let mut header = self.bare_header(info.shape.clone());
+        header.warnings.extend(self.type_warning(info.element_type));
+        self.add_warnings(&mut header, data.stored().into_iter().flat_map(Stored::warnings), data);
         header.array = Some(info);
         header
     }
 
+    /// The warnings of another file name that, since their places are its own.
+    fn add_warnings(
+        &self,
+        header: &mut Header,
+        warnings: impl Iterator<Item = Warning>,
+        data: &Data,
+    ) {
+        match data.file().filter(|_| self.is_external()) {
+            Some(file) => header.warnings.extend(warnings.map(|warning| warning.about(file))),
+            None => header.warnings.extend(warnings),
+        }
+    }
+
     /// Fails if its section is cut short or its MIME header is faulty. No pixels are decoded.
     pub fn check_framing(&self) -> Result<()> {
-        let stored = &self.site.stored;
+        let Data::Section(stored) = self.data(&self.document.options)? else { return Ok(()) };
         stored.section.error.as_ref().map_or(Ok(()), |error| Err(stored.explain(error)))
     }
 
     /// The unwrapped file as far as its binary field, and then that field as far as its data.
     #[doc(hidden)]
     pub fn preceding_bytes(&self) -> [&'d [u8]; 2] {
-        let Stored { source, section, .. } = &*self.site.stored;
+        let Some(Stored { source, section, .. }) = self.site.stored().map(AsRef::as_ref) else {
+            return [&[]; 2];
+        };
         [0..section.start, section.start..section.data.start]
             .map(|range| source.bytes.get(range).unwrap_or_default())
     }
 
-    /// Its header. No pixels are decoded.
+    /// Its header. No pixels are decoded. An [external](Self::is_external) array's file need not be
+    /// there, and its header does not say how it is stored.
     pub fn header(&self) -> Result<Header> {
-        self.document.reviewed(self.header_with(self.info()?))
+        let options = &self.document.options;
+        self.document.reviewed(match self.is_external() {
+            true => self.bare_header(self.described_shape().unwrap_or_default()),
+            false => self.header_with(self.info()?, &self.data(options)?),
+        })
     }
 
     pub(crate) fn decode_to(
@@ -103,15 +156,12 @@ impl<'d> Array<'d> {
         destination: &mut dyn Destination,
         options: &Options,
     ) -> Result<Header> {
-        self.work(options, |job, info| job.run(destination.output(info)?))
-    }
-
-    /// Decodes it and builds no header, which would copy its block.
-    #[cfg(feature = "cursor")]
-    pub(crate) fn decode_bare(&self, destination: &mut dyn Destination) -> Result<()> {
-        let job = Job::prepare(&self.site.stored, &self.document.options)?;
-        let outcome = job.run(destination.output(&self.describe(job.layout, job.shape.clone()))?);
-        outcome.map(drop).map_err(|error| error.named(self.document.path()))
+        self.work(options, |task, _| match task {
+            Task::Section(job, info) => job.run(destination.output(info)?).map(Some),
+            Task::Page(pages, index) => {
+                pages.decode_to(Some(index), destination, options.backend).map(|_| None)
+            }
+        })
     }
 
     /// Finds every error and warning that decoding would, and keeps no pixels.
@@ -122,7 +172,14 @@ impl<'d> Array<'d> {
     /// # Ok::<(), cbf::Error>(())
     /// ```
     pub fn verify(&self) -> Result<Header> {
-        self.work(&self.document.options, |job, _| job.check())
+        self.verify_with(&self.document.options)
+    }
+
+    pub(super) fn verify_with(&self, options: &Options) -> Result<Header> {
+        self.work(options, |task, _| match task {
+            Task::Section(job, _) => job.check().map(Some),
+            Task::Page(pages, index) => pages.verify(Some(index)).map(|_| None),
+        })
     }
 
     /// The [statistics](crate::View::statistics) of its pixels, and its header as decoding gives it.
@@ -156,25 +213,44 @@ impl<'d> Array<'d> {
         options: &Options,
         begin: impl FnOnce(&Header, ElementType) -> Result<Box<Visitor<'v>>>,
     ) -> Result<Header> {
-        self.work(options, |job, info| {
-            job.skim(&mut *begin(&self.header_with(info.clone()), info.element_type)?)
+        self.work(options, |task, header| match task {
+            Task::Section(job, info) => job.skim(&mut *begin(header, info.element_type)?).map(Some),
+            Task::Page(pages, index) => {
+                let pixels = pages.pixels(index)?;
+                let mut visit = begin(header, pixels.element_type())?;
+                let mut pieces = pixels.elements().pieces(0);
+                pieces.try_for_each(|(start, piece)| visit(start, piece)).map(|()| None)
+            }
         })
     }
 
+    /// `run` is given the header as it is known before decoding.
     fn work(
         &self,
         options: &Options,
-        run: impl FnOnce(&Job<'_>, &ArrayInfo) -> Result<Outcome>,
+        run: impl FnOnce(Task<'_>, &Header) -> Result<Option<Outcome>>,
     ) -> Result<Header> {
-        let stored = &self.site.stored;
-        let job = Job::prepare(stored, options)?;
-        let mut info = self.describe(job.layout, job.shape.clone());
-        let outcome = run(&job, &info);
-        let outcome = outcome.map_err(|error| error.named(stored.source.path.as_deref()))?;
-        info.digest = outcome.digest;
-        let mut header = self.header_with(info);
-        header.warnings.extend(outcome.warnings);
-        warning::refuse_if(options.strict, &header.warnings, stored.source.path.as_deref())?;
+        let data = self.data(options)?;
+        let (mut header, outcome);
+        match &data {
+            Data::Section(stored) => {
+                let job = Job::prepare(stored, options)?;
+                let info = self.describe(stored, job.layout, job.shape.clone());
+                let info = self.as_described(info, &data)?;
+                header = self.header_with(info.clone(), &data);
+                outcome =
+                    run(Task::Section(&job, &info), &header).map_err(|it| it.named(data.file()))?;
+            }
+            Data::Page(page) => {
+                header = self.header_with(self.info_of(&data, options)?, &data);
+                outcome = page.ask(|pages, index| run(Task::Page(pages, index), &header))?;
+            }
+        }
+        if let Some((outcome, info)) = outcome.zip(header.array.as_mut()) {
+            info.digest = outcome.digest;
+            self.add_warnings(&mut header, outcome.warnings.into_iter(), &data);
+        }
+        warning::refuse_if(options.strict, &header.warnings, self.document.path())?;
         self.document.reviewed(header)
     }
 
@@ -204,64 +280,7 @@ impl<'d> Array<'d> {
 
 impl std::fmt::Debug for Array<'_> {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.debug_tuple("Array").field(&self.site.stored.section.fields).finish()
-    }
-}
-
-impl Document {
-    /// The arrays, in file order.
-    pub fn arrays(&self) -> impl ExactSizeIterator<Item = Array<'_>> + Send {
-        self.index().sites.iter().enumerate().map(|(index, site)| Array {
-            document: self,
-            site,
-            index,
-        })
-    }
-
-    /// The array at this place in file order, from 0.
-    pub fn array(&self, index: usize) -> Result<Array<'_>> {
-        let sites = &self.index().sites;
-        sites.get(index).map(|site| Array { document: self, site, index }).ok_or_else(|| {
-            let cause = match sites.len() {
-                0 => "the file holds no array: it is a header alone, or incomplete".to_owned(),
-                count => format!(
-                    "there is no array {index}: they count from 0, and the file holds {count}"
-                ),
-            };
-            ErrorKind::NoArray.because(cause).named(self.path())
-        })
-    }
-
-    /// The first array that has this block name, `array_id` and `binary_id`. `None` matches any.
-    pub fn find(
-        &self,
-        block: Option<&str>,
-        array_id: Option<&str>,
-        binary_id: Option<u64>,
-    ) -> Option<Array<'_>> {
-        self.arrays().find(|array| {
-            block.is_none_or(|name| array.block_name().eq_ignore_ascii_case(name))
-                && array_id.is_none_or(|id| {
-                    array.array_id().is_some_and(|own| own.eq_ignore_ascii_case(id))
-                })
-                && binary_id.is_none_or(|id| array.binary_id() == Some(id))
-        })
-    }
-
-    /// Decodes every array, on the reader's threads. A bad one does not stop the others.
-    pub fn decode_all(&self) -> Vec<Result<Image>> {
-        let threads = parallel::thread_count(self.options.threads);
-        let options = Options {
-            threads: (threads / self.arrays().len().max(1)).max(1),
-            ..self.options.clone()
-        };
-        parallel::map(threads, self.arrays(), |array| array.decode_with(&options))
-    }
-
-    /// The header of the first array, or of the first block if there is no array.
-    pub fn header(&self) -> Result<Header> {
-        self.arrays()
-            .next()
-            .map_or_else(|| self.reviewed(self.header_of_block(0)), |array| array.header())
+        let fields = self.site.stored().map(|stored| &stored.section.fields);
+        formatter.debug_tuple("Array").field(&self.index).field(&fields).finish()
     }
 }

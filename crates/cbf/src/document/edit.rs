@@ -3,31 +3,59 @@
 use super::frames::Frame;
 use super::{Document, stored_in};
 use crate::cif::{Block, Value};
+use crate::external::{CATEGORY, POINTER, rows_with_links};
 use crate::header::{DATA, Subject};
 use crate::{Result, Warning};
+use std::collections::BTreeMap;
 use std::sync::Arc;
+
+/// Gives rows of `_array_data` data in the place of their pointers.
+fn take_in(block: &mut Block<'_>, rows: Vec<(usize, Value<'_>)>) -> Result<()> {
+    block.set_rows(POINTER, rows.iter().map(|&(row, _)| (row, Value::inapplicable())))?;
+    block.set_rows(DATA, rows)?;
+    if rows_with_links(block).next().is_none() {
+        block.remove(POINTER);
+        block.remove_category(CATEGORY);
+    }
+    Ok(())
+}
 
 impl Document {
     /// Removes the array at `index` with its row of `_array_data`. The only row of a block stays,
     /// with `?` for its data, since it holds the detector header.
     pub fn remove_array(&mut self, index: usize) -> Result<()> {
         let site = self.array(index)?.site.clone();
-        let data =
-            self.cif.blocks()[site.block].column(DATA).filter(|column| column.values().len() > 1);
-        let own = data.and_then(|column| stored_in(column.get(site.row)?.attachment()?));
-        self.put(index, [Value::unknown()]);
-        if own.is_some_and(|own| Arc::ptr_eq(&own, &site.stored)) {
+        let block = &self.cif.blocks()[site.block];
+        let in_row = block.column(DATA).and_then(|it| stored_in(it.get(site.row)?.attachment()?));
+        let is_of_row =
+            site.stored().is_none_or(|own| in_row.is_some_and(|it| Arc::ptr_eq(&it, own)));
+        let rows = block.column(DATA).or(block.column(POINTER)).map_or(0, |it| it.values().len());
+        self.put(vec![(index, Value::unknown())])?;
+        if is_of_row && rows > 1 {
             self.cif_mut().blocks_mut()[site.block]
                 .retain_rows("array_data", |row| row != site.row);
         }
         Ok(())
     }
 
-    /// Replaces the fields of the arrays from `index` on.
-    pub(crate) fn put<'v>(&mut self, index: usize, values: impl IntoIterator<Item = Value<'v>>) {
-        let fields = self.cif_mut().blocks_mut().iter_mut().flat_map(Block::binaries_mut);
-        let arrays = fields.filter(|field| field.attachment().and_then(stored_in).is_some());
-        arrays.skip(index).zip(values).for_each(|(field, value)| field.replace(value));
+    /// Replaces the fields of the arrays at these places, which ascend. They are then not external.
+    pub(crate) fn put(&mut self, fields: Vec<(usize, Value<'_>)>) -> Result<()> {
+        let sections: Vec<_> = self.sections().map(|(array, _)| array.index).collect();
+        let (mut of_sections, mut of_rows) = (BTreeMap::new(), BTreeMap::<_, Vec<_>>::new());
+        for (index, value) in fields {
+            let site = self.array(index)?.site;
+            match sections.binary_search(&index) {
+                Ok(place) => _ = of_sections.insert(place, value),
+                Err(_) => of_rows.entry(site.block).or_default().push((site.row, value)),
+            }
+        }
+        let blocks = self.cif_mut().blocks_mut();
+        let binaries = blocks.iter_mut().flat_map(Block::binaries_mut);
+        let arrays = binaries.filter(|field| field.attachment().and_then(stored_in).is_some());
+        for (place, field) in arrays.enumerate() {
+            of_sections.remove(&place).into_iter().for_each(|value| field.replace(value));
+        }
+        of_rows.into_iter().try_for_each(|(block, rows)| take_in(&mut blocks[block], rows))
     }
 
     /// As [`edit`](Self::edit), with the notes added to the [`warnings`](Self::warnings).

@@ -16,13 +16,8 @@ impl Array<'_> {
     pub(super) fn subject(&self) -> Subject {
         let mut known = Selection::default();
         (known.array_id, known.binary_id) = (self.site.array_id.clone(), self.binary_id());
-        known.shape = self
-            .site
-            .stored
-            .layout()
-            .ok()
-            .and_then(|layout| layout.shape.clone())
-            .unwrap_or_default();
+        let stored = || self.site.stored()?.layout().ok()?.shape.clone();
+        known.shape = stored().or_else(|| self.described_shape()).unwrap_or_default();
         Subject { block: self.site.block, row: self.site.row, known }
     }
 }
@@ -59,8 +54,14 @@ impl Document {
                     return Ok(arrays.nth(place).map_or(Frame::Described(block, 0), Frame::Stored));
                 }
                 None => {
-                    return Ok(arrays
-                        .find(is_of_frame)
+                    // Where each frame has one array, that is nearly always at the frame's place.
+                    let likely = self
+                        .array(index)
+                        .ok()
+                        .filter(|it| it.site.block == block && held == listed);
+                    return Ok(likely
+                        .filter(is_of_frame)
+                        .or_else(|| arrays.find(is_of_frame))
                         .map_or(Frame::Described(block, place), Frame::Stored));
                 }
             }

@@ -1,6 +1,7 @@
 use crate::cif::{self, Attachment, BinarySite, Block, Table};
-use crate::header::Shared;
-use crate::section::Stored;
+use crate::external::{Externals, rows_with_links};
+use crate::header::{Shared, array_ids};
+use crate::section::{Catalogue, Description, Stored};
 use std::sync::{Arc, OnceLock};
 
 /// Where a document's arrays are. An edit drops it.
@@ -9,16 +10,32 @@ pub(super) struct Index {
     pub(super) sites: Vec<Site>,
     /// For each block, what the headers of its arrays share.
     pub(super) headers: Vec<OnceLock<Arc<Shared>>>,
+    /// It is made when the first external pixels are asked for.
+    pub(super) externals: OnceLock<Arc<Externals>>,
+}
+
+/// Where an array's pixels are.
+#[derive(Clone, Debug)]
+pub(crate) enum Home {
+    Here(Arc<Stored>),
+    /// In the file that its row points to. The categories may describe them.
+    External(Option<Box<Description>>),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Site {
-    pub(crate) stored: Arc<Stored>,
+    pub(crate) home: Home,
     pub(crate) block: usize,
     /// Its row of `_array_data`, or 0 if it is under another tag.
     pub(crate) row: usize,
     pub(crate) array_id: Option<String>,
     pub(crate) binary_id: Option<u64>,
+}
+
+impl Site {
+    pub(crate) fn stored(&self) -> Option<&Arc<Stored>> {
+        if let Home::Here(stored) = &self.home { Some(stored) } else { None }
+    }
 }
 
 pub(crate) fn stored_in(attachment: &Attachment) -> Option<Arc<Stored>> {
@@ -33,25 +50,43 @@ pub(crate) fn ids_of(
     let row = data
         .row(site.row)
         .filter(|_| site.column.tag().eq_ignore_ascii_case(crate::header::DATA))?;
-    // One long id outside the loop would otherwise be copied for every row.
-    let array_id = row
-        .get("array_id")
-        .filter(|id| id.raw().len() <= cif::LONGEST_LINE)
-        .and_then(|_| row.text("array_id"));
-    let binary_id = row
-        .get("binary_id")
-        .filter(|id| id.raw().len() <= 32)
-        .and_then(|id| id.text().parse().ok());
-    Some((site.row, array_id.map(String::from), binary_id))
+    let (array_id, binary_id) = array_ids(&row);
+    Some((site.row, array_id, binary_id))
 }
 
+fn external_sites(block: &Block<'_>, place: usize) -> Vec<Site> {
+    let rows: Vec<_> = rows_with_links(block).collect();
+    let Some(first) = rows.first() else { return Vec::new() };
+    let (catalogue, first_id) = (Catalogue::of(block), array_ids(first).0);
+    // A lone description serves arrays that all go by another id.
+    let lone = catalogue.only().filter(|_| rows.iter().all(|row| array_ids(row).0 == first_id));
+    let site = |row: &cif::Row<'_, '_>| {
+        let (array_id, binary_id) = array_ids(row);
+        let described = catalogue.find(array_id.as_deref()).or(lone).cloned().map(Box::new);
+        Site {
+            home: Home::External(described),
+            block: place,
+            row: row.index(),
+            array_id,
+            binary_id,
+        }
+    };
+    rows.iter().map(site).collect()
+}
+
+/// The binary fields keep their order, and the external arrays stand among them by their rows.
 fn sites_of(block: &Block<'_>, place: usize) -> Vec<Site> {
     let data = block.table("array_data");
-    let site = |binary: BinarySite<'_>| {
+    let (mut sites, mut external) =
+        (Vec::new(), external_sites(block, place).into_iter().peekable());
+    for binary in block.binaries() {
         let (row, array_id, binary_id) = ids_of(&data, &binary).unwrap_or_default();
-        Some(Site { stored: stored_in(binary.attachment)?, block: place, row, array_id, binary_id })
-    };
-    block.binaries().filter_map(site).collect()
+        sites.extend(std::iter::from_fn(|| external.next_if(|site| site.row < row)));
+        let home = stored_in(binary.attachment).map(Home::Here);
+        sites.extend(home.map(|home| Site { home, block: place, row, array_id, binary_id }));
+    }
+    sites.extend(external);
+    sites
 }
 
 impl Index {
@@ -62,6 +97,10 @@ impl Index {
             .enumerate()
             .flat_map(|(place, block)| sites_of(block, place))
             .collect();
-        Self { sites, headers: vec![OnceLock::new(); cif.blocks().len()] }
+        Self {
+            sites,
+            headers: vec![OnceLock::new(); cif.blocks().len()],
+            externals: OnceLock::new(),
+        }
     }
 }

@@ -1,13 +1,15 @@
 //! A whole file: its CIF, and its arrays before they are decoded.
 
 mod array;
+mod arrays;
 mod edit;
+mod external;
 mod frames;
 mod index;
 mod parse;
 
 pub use array::Array;
-pub(crate) use index::{Site, ids_of, stored_in};
+pub(crate) use index::{Home, Site, ids_of, stored_in};
 
 use crate::header::Shared;
 use crate::options::Options;
@@ -18,7 +20,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 /// All of a file: its blocks, and its arrays, which are decoded on demand. What is not edited is
-/// written back as it was.
+/// written back as it was. The arrays of an imgCIF description are [external](Array::is_external).
 ///
 /// ```
 /// use cbf::{Document, View, Writer};

@@ -117,8 +117,13 @@ struct Ending {
     has_description: bool,
 }
 
-fn settle(site: &Site, catalogue: &Catalogue, is_alone: bool, ending: Option<Ending>) -> Settled {
-    let fields = &site.stored.section.fields;
+fn settle(
+    (site, stored): (&Site, &Stored),
+    catalogue: &Catalogue,
+    is_alone: bool,
+    ending: Option<Ending>,
+) -> Settled {
+    let fields = &stored.section.fields;
     let own = catalogue.find(site.array_id.as_deref());
     let description = own.or(catalogue.only().filter(|_| is_alone));
     let layout = Layout::new(fields, description, own.is_some());
@@ -146,10 +151,21 @@ fn settle(site: &Site, catalogue: &Catalogue, is_alone: bool, ending: Option<End
     }
 }
 
-fn cif_warning(source: &Source, fault: &cif::Fault) -> Warning {
-    let is_repeat = matches!(fault.kind, FaultKind::RepeatedTag | FaultKind::RepeatedBlock);
-    if is_repeat { WarningKind::Repeated } else { WarningKind::Syntax }
+fn cif_warnings(source: &Source, parsed: &cif::Parsed<'_>) -> Vec<Warning> {
+    use FaultKind::{RepeatedBlock, RepeatedFrame, RepeatedKey, RepeatedTag};
+    let warning = |fault: &cif::Fault| {
+        match fault.kind {
+            RepeatedTag | RepeatedBlock | RepeatedFrame | RepeatedKey => WarningKind::Repeated,
+            _ => WarningKind::Syntax,
+        }
         .error(source.place(fault.offset), fault.kind)
+    };
+    let mut warnings: Vec<_> = parsed.faults.iter().map(warning).collect();
+    if let (Some(last), more @ 1..) = (warnings.last(), parsed.unlisted_faults) {
+        let message = format_args!("there are {more} more faults of the same kinds");
+        warnings.push(WarningKind::Syntax.error(last.place(), message));
+    }
+    warnings
 }
 
 impl Document {
@@ -159,11 +175,20 @@ impl Document {
         let footprint = footprint(&mut sections);
         check_room(footprint, &source)?;
         let parsed = cif::parse_with(Tokenizer::new(&source.bytes).with_binary(&mut sections));
-        if parsed.document.blocks().iter().all(|block| block.binaries().next().is_none()) {
-            check_imageless(&source, parsed.cut_short)?;
+        let mut warnings = cif_warnings(&source, &parsed);
+        let blocks = parsed.document.blocks();
+        if blocks.iter().all(|block| block.binaries().next().is_none())
+            && let Err(error) = check_imageless(&source, parsed.cut_short)
+        {
+            let is_cif = error.kind() == ErrorKind::Incomplete
+                || blocks.iter().any(|it| !it.name().is_empty());
+            if !(options.is_validating && is_cif) {
+                return Err(error);
+            }
+            warnings.push(
+                WarningKind::Unreadable.error(error.place().unwrap_or_default(), error.message()),
+            );
         }
-        let mut warnings: Vec<_> =
-            parsed.faults.iter().map(|fault| cif_warning(&source, fault)).collect();
         let numbers = parsed
             .document
             .blocks()
@@ -183,7 +208,7 @@ impl Document {
         };
         document.settle_layouts(cut_short);
 
-        let of_arrays = document.index().sites.iter().flat_map(|site| site.stored.warnings());
+        let of_arrays = document.sections().flat_map(|(_, stored)| stored.warnings());
         warnings.extend(of_arrays.take(MOST_WARNINGS.saturating_sub(cif_warnings)));
         warning::refuse_if(document.options.strict, &warnings, document.path())?;
         Ok(Self { warnings, ..document })
@@ -197,21 +222,23 @@ impl Document {
 
     fn settle_layouts(&self, cut_short: bool) {
         let (blocks, mut catalogue) = (self.cif.blocks(), Catalogue::default());
-        for sites in self.index().sites.chunk_by(|left, right| left.block == right.block) {
-            let block = &blocks[sites[0].block];
+        let sites: Vec<_> = self.sections().map(|(array, stored)| (array.site, stored)).collect();
+        for sites in sites.chunk_by(|(left, _), (right, _)| left.block == right.block) {
+            let (first, _) = sites[0];
+            let block = &blocks[first.block];
             // A block with no heading was split off at a repeated image, and shares its description.
             match Catalogue::of(block) {
                 own if own.is_empty() && block.name().is_empty() => {}
                 own => catalogue = own,
             }
-            let is_last = sites[0].block + 1 == blocks.len();
+            let is_last = first.block + 1 == blocks.len();
             let needs_it =
-                sites.iter().any(|site| Layout::needs_description(&site.stored.section.fields));
+                sites.iter().any(|(_, stored)| Layout::needs_description(&stored.section.fields));
             let ending = (is_last && needs_it)
                 .then(|| Ending { cut_short, has_description: describes_after_data(block) });
-            let is_alone = sites.iter().all(|site| site.array_id == sites[0].array_id);
-            for site in sites {
-                site.stored.settled.get_or_init(|| settle(site, &catalogue, is_alone, ending));
+            let is_alone = sites.iter().all(|(site, _)| site.array_id == first.array_id);
+            for &(site, stored) in sites {
+                stored.settled.get_or_init(|| settle((site, stored), &catalogue, is_alone, ending));
             }
         }
     }

@@ -8,7 +8,8 @@ pub mod npy;
 mod pages;
 #[cfg(feature = "png")]
 pub mod png;
-#[cfg(any(feature = "npy", feature = "tiff"))]
+#[cfg(any(feature = "archives", feature = "npy", feature = "tiff"))]
+#[cfg_attr(not(feature = "tiff"), allow(dead_code))]
 mod store;
 #[cfg(feature = "tiff")]
 pub mod tiff;
@@ -16,5 +17,7 @@ pub mod tiff;
 #[cfg(feature = "nexus")]
 use pages::Begin;
 pub(crate) use pages::Pages;
-#[cfg(any(feature = "npy", feature = "tiff"))]
+#[cfg(any(feature = "archives", feature = "npy", feature = "tiff"))]
 pub(crate) use store::Store;
+#[cfg(feature = "archives")]
+pub(crate) use store::StoreReader;

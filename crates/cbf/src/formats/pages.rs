@@ -94,6 +94,11 @@ pub(crate) trait Pages: Send + Sync {
         Ok(self.image(page)?.into_parts().1.warnings)
     }
 
+    /// The file, the dataset and the place in that, from 0, where a page of HDF5 has its bytes.
+    fn whereabouts(&self, _page: usize) -> Result<Option<(PathBuf, String, usize)>> {
+        Ok(None)
+    }
+
     /// The files beside this one that its frames need.
     fn other_files(&self) -> Vec<PathBuf> {
         Vec::new()

@@ -1,7 +1,8 @@
 use super::open::{Content, FrameFile};
+use crate::external::Hold;
 use crate::formats::Pages;
 use crate::options::Options;
-use crate::section::{Destination, Visitor};
+use crate::section::{Destination, Stored, Visitor};
 use crate::source::Source;
 use crate::{Array, ArrayInfo, ElementType, Error, ErrorKind, Header, Image, Result, Statistics};
 use crate::{Format, Pixels, Warning, warning};
@@ -13,6 +14,8 @@ pub(crate) struct Frame {
     /// Its array or page. `None` where the file is the frame: its first array, or all its pages.
     pub(crate) part: Option<usize>,
     pub(crate) options: Options,
+    /// The file that has its pixels, if it is of a description and about to be read.
+    pub(crate) hold: Option<Hold>,
 }
 
 impl Frame {
@@ -37,6 +40,12 @@ impl Frame {
         })
     }
 
+    /// The binary sections that it has, in its file or in the one that it holds.
+    pub(crate) fn sections(&self) -> impl Iterator<Item = &Stored> {
+        let own = self.arrays().filter_map(|array| array.site.stored().map(AsRef::as_ref));
+        own.chain(self.hold.iter().filter_map(|hold| hold.data.stored()))
+    }
+
     pub(crate) fn blame(&self, error: Error) -> Error {
         self.file.blame(error, self.part)
     }
@@ -57,8 +66,16 @@ impl Frame {
         }
     }
 
+    /// As [`Pages::whereabouts`].
+    pub(crate) fn whereabouts(&self) -> Result<Option<(std::path::PathBuf, String, usize)>> {
+        match &self.file.content {
+            Content::Document(_) => Ok(None),
+            Content::Pages(pages, _) => pages.whereabouts(self.page()?.unwrap_or(0)),
+        }
+    }
+
     pub(crate) fn info(&self) -> Result<ArrayInfo> {
-        self.file.info_of(self.page()?)
+        self.file.info_of(self.page()?, &self.options)
     }
 
     pub(crate) fn header(&self) -> Result<Header> {

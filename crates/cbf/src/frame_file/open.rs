@@ -156,11 +156,11 @@ impl FrameFile {
 
     /// Its format. A document with no binary array counts as imgCIF.
     pub fn format(&self) -> Format {
-        let is_binary = |array: crate::Array<'_>| {
-            array.site.stored.section.fields.encoding == crate::Encoding::Binary
+        let is_binary = |document: &Document| {
+            document.sections().any(|(_, it)| it.section.fields.encoding == crate::Encoding::Binary)
         };
         match &self.content {
-            Content::Document(document) if document.arrays().any(is_binary) => Format::Cbf,
+            Content::Document(document) if is_binary(document) => Format::Cbf,
             Content::Document(_) => Format::ImgCif,
             Content::Pages(_, format) => *format,
         }
@@ -168,12 +168,12 @@ impl FrameFile {
 
     /// The shape and the type of its first array. All the pages of a stack are one array.
     pub fn info(&self) -> Result<ArrayInfo> {
-        self.info_of(None)
+        self.info_of(None, &self.options)
     }
 
-    pub(super) fn info_of(&self, part: Option<usize>) -> Result<ArrayInfo> {
+    pub(super) fn info_of(&self, part: Option<usize>, options: &Options) -> Result<ArrayInfo> {
         match &self.content {
-            Content::Document(document) => document.array(part.unwrap_or(0))?.info(),
+            Content::Document(document) => document.array(part.unwrap_or(0))?.info_with(options),
             Content::Pages(pages, _) => {
                 let kind = pages.kind_of(part).map_err(|error| self.blame(error, part))?;
                 Ok(ArrayInfo::plain(kind.of, kind.shape))
@@ -191,7 +191,10 @@ impl FrameFile {
 
     /// The files beside it that its frames need.
     pub(crate) fn other_files(&self) -> Vec<std::path::PathBuf> {
-        if let Content::Pages(pages, _) = &self.content { pages.other_files() } else { Vec::new() }
+        match &self.content {
+            Content::Document(document) => document.external_files(&self.options),
+            Content::Pages(pages, _) => pages.other_files(),
+        }
     }
 
     /// Names the file, and the frame if it is one of many.

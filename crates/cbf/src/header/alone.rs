@@ -12,7 +12,8 @@ impl Header {
             return Ok(self.shared.cif.clone());
         }
         let row = self.row.min(rows.saturating_sub(1));
-        let mut cif = self.selection().extract(&self.shared.cif, &[("array_data", vec![row])])?;
+        let kept = [("array_data", vec![row]), ("array_data_external_data", Vec::new())];
+        let mut cif = self.selection().extract(&self.shared.cif, &kept)?;
         let block = &mut cif.blocks_mut()[0];
         // A loop that mixes categories has kept all its rows.
         if block.table("array_data").rows().len() > 1 {

@@ -145,11 +145,19 @@ impl Header {
         &mut shared.cif
     }
 
+    /// Its row of `_array_data`, if that points to external pixels.
+    pub(crate) fn pointing_row(&self) -> Option<cif::Row<'_, '_>> {
+        let row = self.block().table("array_data").row(self.row)?;
+        row.get("external_data_id").is_some_and(|id| !id.is_null()).then_some(row)
+    }
+
     fn subject(&self) -> Subject {
         let mut known = Selection::default();
         known.frame_index = self.frame;
         if let Some(array) = &self.array {
             (known.array_id, known.binary_id) = (array.array_id.clone(), array.binary_id);
+        } else if let Some(row) = self.pointing_row().filter(|_| self.frame.is_none()) {
+            (known.array_id, known.binary_id) = tags::array_ids(&row);
         }
         known.shape = self.shape.clone();
         Subject { block: 0, row: self.row, known }
@@ -238,8 +246,9 @@ impl Header {
     /// Those of its experiment's panels whose pixels are in the header's own array.
     pub(crate) fn own_panels(&self, mut panels: Vec<Panel>) -> Vec<Panel> {
         let has_many_arrays = panels.iter().any(|panel| panel.array_id != panels[0].array_id);
-        if let Some(own) = self.array().and_then(ArrayInfo::array_id).filter(|_| has_many_arrays) {
-            panels.retain(|it| it.array_id.as_ref().is_some_and(|id| id.eq_ignore_ascii_case(own)));
+        if let Some(own) = has_many_arrays.then(|| self.subject().known.array_id).flatten() {
+            panels
+                .retain(|it| it.array_id.as_ref().is_some_and(|id| id.eq_ignore_ascii_case(&own)));
         }
         panels
     }

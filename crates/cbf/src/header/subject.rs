@@ -2,7 +2,7 @@
 
 use super::contents::{self, CONTENTS, CONVENTION};
 use super::tags::{looped_category, set_value};
-use crate::cif::{self, Quoting, Value};
+use crate::cif::{self, Quoting};
 use crate::experiment::{self, NumberKind, PixelRule, PixelState, Selection};
 use crate::{DetectorHeader, Result, Warning, WarningKind};
 use std::borrow::Cow;
@@ -77,9 +77,9 @@ impl Subject {
     fn edit_tag(&self, cif: &mut cif::Document<'_>, tag: &str, text: &str) -> Result<Vec<Warning>> {
         // Readers of mini CBFs look for these two in the detector's own spelling.
         let value = match &*tag.to_ascii_lowercase() {
-            CONTENTS => Value::quoted(text, Quoting::TextField),
-            CONVENTION => Value::quoted(text, Quoting::Double),
-            _ => Value::new(text),
+            CONTENTS => cif.version().quoted(text, Quoting::TextField),
+            CONVENTION => cif.version().quoted(text, Quoting::Double),
+            _ => cif.version().value(text),
         }?;
         let selection = self.selection(cif);
         let block = &mut cif.blocks_mut()[self.block];

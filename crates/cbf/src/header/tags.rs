@@ -1,9 +1,23 @@
 //! The values of CIF tags, for the array in one row of `_array_data`.
 
-use crate::cif::{Block, Value};
+use crate::cif::{self, Block, Row, Value};
 use crate::{ErrorKind, Result};
 
 pub(crate) const DATA: &str = "_array_data.data";
+
+/// The `array_id` and the `binary_id` of a row of `_array_data`.
+pub(crate) fn array_ids(row: &Row<'_, '_>) -> (Option<String>, Option<u64>) {
+    // One long id outside the loop would otherwise be copied for every row.
+    let array_id = row
+        .get("array_id")
+        .filter(|id| id.raw().len() <= cif::LONGEST_LINE)
+        .and_then(|_| row.text("array_id"));
+    let binary_id = row
+        .get("binary_id")
+        .filter(|id| id.raw().len() <= 32)
+        .and_then(|id| id.text().parse().ok());
+    (array_id.map(String::from), binary_id)
+}
 
 /// The row that a tag has for the array in `row`, if the tag is of `_array_data`.
 pub(super) fn own_row(block: &Block<'_>, row: usize, tag: &str) -> Option<usize> {

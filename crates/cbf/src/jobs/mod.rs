@@ -6,9 +6,11 @@
 //! | Convert, stack, split, crop or draw | [`Sweep::convert`](crate::Sweep::convert) |
 //! | Edit the headers | [`Sweep::edit`](crate::Sweep::edit) |
 //! | Sum or average | [`Sweep::merge`](crate::Sweep::merge), [`Sweep::merge_to`](crate::Sweep::merge_to) |
+//! | Describe for a deposit | [`Sweep::describe`](crate::Sweep::describe) |
 //! | Archive | [`Sweep::pack`](crate::Sweep::pack), [`Packing::tree`] |
 
 mod convert;
+mod describe;
 mod edit;
 mod guard;
 mod merge;
@@ -17,6 +19,7 @@ mod progress;
 mod target;
 
 pub use convert::Conversion;
+pub use describe::Deposit;
 pub use edit::Edit;
 pub use merge::{Combine, Merge};
 pub use pack::Packing;

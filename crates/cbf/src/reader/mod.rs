@@ -93,8 +93,8 @@ impl Reader {
         self
     }
 
-    /// Lets the links of an HDF5 master lead to files below this folder, and looks for their names
-    /// in it. Otherwise they are looked for only in and below the master's own.
+    /// Lets an imgCIF description or an HDF5 master lead to files below this folder, and looks in it
+    /// for the files that they name. Otherwise those must lie in or below the file's own folder.
     #[must_use]
     pub fn external_root(mut self, folder: impl AsRef<Path>) -> Self {
         self.options.external_root = Some(folder.as_ref().into());

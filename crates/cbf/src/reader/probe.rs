@@ -1,5 +1,6 @@
 use super::input::Input;
 use crate::options::Options;
+use crate::section::Stored;
 use crate::source::{Source, is_bare};
 use crate::{Array, Document, Result, Wrapping, memory};
 use cbf_mime::{BOUNDARY, START_MARKER, Section};
@@ -58,7 +59,7 @@ impl Probe {
         let source = Source::new(head, input.path().map(Path::to_owned));
         let probe =
             Self { document: Document::parse(Arc::new(source), options.clone()).ok()?, extent };
-        let section = &probe.document.array(0).ok()?.site.stored.section;
+        let section = &probe.document.array(0).ok()?.site.stored()?.section;
         (section.data.start == data_start && section.has_sound_header() && section.size().is_some())
             .then_some(probe)
     }
@@ -67,8 +68,12 @@ impl Probe {
         self.document.arrays().next().expect("a probe has an array")
     }
 
+    pub(super) fn stored(&self) -> &Arc<Stored> {
+        self.array().site.stored().expect("a probe's array is its own")
+    }
+
     pub(super) fn section(&self) -> &Section {
-        &self.array().site.stored.section
+        &self.stored().section
     }
 
     pub(super) fn data_end(&self) -> u64 {
@@ -92,15 +97,14 @@ impl Probe {
 
     /// Whether reading on could add nothing to the header.
     pub(super) fn is_whole_header(&self) -> bool {
-        let is_described =
-            self.array().site.stored.layout().is_ok_and(|layout| layout.shape.is_some());
+        let is_described = self.stored().layout().is_ok_and(|layout| layout.shape.is_some());
         let is_cut_short = matches!(self.extent, Extent::Plain(_)) && self.tail_length().is_none();
         is_described && (self.is_alone() || is_cut_short)
     }
 
     /// Refuses a large file without reading it, if its header says enough.
     pub(super) fn refuse_early(&self) -> Result<()> {
-        let (stored, limits) = (&self.array().site.stored, &self.document.options.limits);
+        let (stored, limits) = (self.stored(), &self.document.options.limits);
         let length = match self.extent {
             Extent::Plain(length) if length > limits.header_bytes => length,
             _ => return Ok(()),

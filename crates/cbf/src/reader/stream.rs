@@ -6,6 +6,7 @@
 
 use super::input::Input;
 use super::probe::Probe;
+use crate::external::Data;
 use crate::section::{Destination, Pieces, check_digest, hashes_beside};
 use crate::{Compression, Digest, Header, memory};
 use cbf_mime::Hasher;
@@ -24,13 +25,12 @@ pub(super) fn decode(
     chunk: &mut Vec<u8>,
 ) -> Option<Header> {
     let (array, section, options) = (probe.array(), probe.section(), &probe.document.options);
-    let layout = array
-        .site
-        .stored
+    let stored = probe.stored();
+    let layout = stored
         .layout()
         .ok()
         .filter(|layout| layout.codec.compression == Compression::ByteOffset)?;
-    let mut info = array.describe(layout, layout.shape.clone()?);
+    let mut info = array.describe(stored, layout, layout.shape.clone()?);
     let size =
         usize::try_from(section.size()?).ok().filter(|&size| info.element_count() <= size)?;
     let mut hasher =
@@ -55,11 +55,10 @@ pub(super) fn decode(
         pieces.take(piece)
     })?;
     let mut warnings = Vec::new();
-    info.digest =
-        check_digest(&array.site.stored, hasher.map(Hasher::finish), options, &mut warnings)
-            .ok()?;
-    (pieces.is_done() && warnings.is_empty())
-        .then(|| probe.document.reviewed(array.header_with(info)).ok())?
+    info.digest = check_digest(stored, hasher.map(Hasher::finish), options, &mut warnings).ok()?;
+    (pieces.is_done() && warnings.is_empty()).then(|| {
+        probe.document.reviewed(array.header_with(info, &Data::Section(stored.clone()))).ok()
+    })?
 }
 
 /// Gives `take` `size` bytes from `offset` on, a chunk at a time. What it does not use begins the next

@@ -61,6 +61,12 @@ pub(crate) struct Outcome {
 }
 
 impl<'a> Job<'a> {
+    /// The shape that is stated, or else the one that the data turn out to have.
+    pub(crate) fn shape_of(stored: &'a Stored, options: &'a Options) -> Result<Vec<usize>> {
+        let found = || Self::prepare(stored, options).map(|job| job.shape);
+        stored.layout()?.shape.clone().map_or_else(found, Ok)
+    }
+
     pub(crate) fn prepare(stored: &'a Stored, options: &'a Options) -> Result<Self> {
         let layout = stored.layout()?;
         let admit = |shape: &[usize]| {

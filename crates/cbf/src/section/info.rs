@@ -86,6 +86,12 @@ impl ArrayInfo {
         }
     }
 
+    /// Whether it says nothing of a binary section, as for an array of another format.
+    pub(crate) fn is_plain(&self) -> bool {
+        (self.stored_bytes, self.mime_id, self.codec.dimensions) == (None, None, [0; 3])
+            && self.codec.compression == Compression::None
+    }
+
     /// The length of each axis, slowest first. A third dimension of 0 or 1 is dropped.
     pub fn shape(&self) -> &[usize] {
         &self.shape

@@ -9,7 +9,7 @@ mod layout;
 mod pieces;
 mod stored;
 
-pub(crate) use catalogue::{Catalogue, Description};
+pub(crate) use catalogue::{Axis, Catalogue, Description};
 pub(crate) use decode::{Job, Outcome, check_digest, hashes_beside};
 pub(crate) use destination::{Destination, Offer, Slice};
 pub use info::{ArrayInfo, DigestState, Direction};

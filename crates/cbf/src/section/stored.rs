@@ -1,7 +1,8 @@
 use super::Layout;
+use crate::options::Options;
 use crate::source::Source;
-use crate::{Error, ErrorKind, Result, Warning, WarningKind};
-use cbf_mime::{FaultKind, Md5, Section};
+use crate::{Digest, Error, ErrorKind, Result, Warning, WarningKind};
+use cbf_mime::{FaultKind, Lanes, Md5, Section};
 use std::sync::{Arc, OnceLock};
 
 /// A binary section in its file: what a binary value of a document stands for.
@@ -60,12 +61,25 @@ impl Stored {
     }
 
     /// The data, if they are the payload as they stand and have a digest to check.
-    pub(crate) fn hashable(&self) -> Option<&[u8]> {
+    fn hashable(&self) -> Option<&[u8]> {
         let Section { fields, error, data, .. } = &self.section;
         let is_plain = fields.encoding == crate::Encoding::Binary
             && self.section.size().is_some()
             && error.is_none();
         (is_plain && fields.digest.is_some()).then(|| &self.source.bytes[data.clone()])
+    }
+
+    /// Computes the digests of several side by side, which costs little more than one.
+    pub(crate) fn hash_together<'s>(sections: impl Iterator<Item = &'s Self>, options: &Options) {
+        let wanted =
+            sections.filter(|it| options.digest != Digest::Skip && it.digest.get().is_none());
+        let hashable = wanted.filter_map(|stored| Some((&stored.digest, stored.hashable()?)));
+        let (slots, payloads): (Vec<_>, Vec<_>) = hashable.unzip();
+        // A lone payload is better hashed beside its decoding.
+        if payloads.len() > 1 {
+            let digests = Lanes::best().digests(&payloads);
+            slots.into_iter().zip(digests).for_each(|(slot, digest)| _ = slot.set(digest));
+        }
     }
 
     /// What a reader is told. What ordinary writers do every day is left to validation.

@@ -17,16 +17,16 @@ fn run_side_by_side(tasks: Vec<Task<'_>>) {
 }
 
 /// Its errors are this crate's, which `Error::from` takes out of the `io::Error` again.
-pub(crate) struct Layer<'a, R> {
+pub(crate) struct Layer<R> {
     input: R,
     wrapper: Option<Wrapper>,
-    limits: &'a Limits,
+    limits: Limits,
     count: u64,
 }
 
-impl<'a, R: Read> Layer<'a, R> {
-    pub(super) fn of_stream(input: R, limits: &'a Limits) -> Self {
-        Self { input, wrapper: None, limits, count: 0 }
+impl<R: Read> Layer<R> {
+    pub(crate) fn of_stream(input: R, limits: &Limits) -> Self {
+        Self { input, wrapper: None, limits: *limits, count: 0 }
     }
 
     fn explain(&self, error: io::Error) -> io::Error {
@@ -46,15 +46,15 @@ impl<'a, R: Read> Layer<'a, R> {
     }
 }
 
-impl<'a, R: Read> Layer<'a, Unwrapper<R>> {
+impl<R: Read> Layer<Unwrapper<R>> {
     /// `threads` is the reader's setting.
-    pub(crate) fn inside(wrapper: Wrapper, input: R, limits: &'a Limits, threads: usize) -> Self {
+    pub(crate) fn inside(wrapper: Wrapper, input: R, limits: &Limits, threads: usize) -> Self {
         let crew = Crew::new(parallel::thread_count(threads), run_side_by_side)
             .page_hint(memory::hint_huge_pages);
         Self {
             input: Unwrapper::new(wrapper, input, crew),
             wrapper: Some(wrapper),
-            limits,
+            limits: *limits,
             count: 0,
         }
     }
@@ -65,7 +65,7 @@ impl<'a, R: Read> Layer<'a, Unwrapper<R>> {
     }
 }
 
-impl<R: Read> Read for Layer<'_, R> {
+impl<R: Read> Read for Layer<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.input.read(buffer).map_err(|error| self.explain(error))?;
         self.count += length as u64;

@@ -1,5 +1,5 @@
 use super::{Content, HeaderSize, Layer, Source, Wrapping, peek, sniff};
-use crate::{Error, ErrorKind, Limits, Place, Result};
+use crate::{Error, Limits, Place, Result};
 use std::io::{self, Read};
 use std::path::Path;
 
@@ -88,11 +88,7 @@ impl Loader<'_> {
             }
             return Ok((wrapping, bytes));
         };
-        if depth == self.limits.nesting {
-            return Err(ErrorKind::Limit.because(format_args!(
-                "the file is wrapped deeper than the nesting limit of {depth}"
-            )));
-        }
+        self.limits.admit_wrapper(depth)?;
         let mut layer = Layer::inside(wrapper, input, self.limits, self.threads);
         let (_, bytes) = self.unwrap(&mut layer, depth + 1, likely, buffer)?;
         // The checksum of an outer wrapper comes after whatever follows an inner one.

@@ -3,14 +3,12 @@
 use super::Members;
 use crate::frame_file::Frame;
 use crate::options::Options;
+use crate::section::Stored;
 use crate::source::Source;
-use crate::{Digest, Result, parallel};
+use crate::{Digest, Result, memory, parallel};
 use cbf_mime::Lanes;
 use std::collections::VecDeque;
 use std::sync::Arc;
-
-/// A batch ends early once it has this many bytes.
-pub(crate) const MOST_BYTES: usize = 128 << 20;
 
 /// How a number of files is spread over threads and vector lanes.
 #[derive(Clone)]
@@ -58,10 +56,10 @@ impl<J, I: Iterator<Item = (usize, J)>> Batches<I, J> {
         let returned = self.lent.drain(..).filter_map(Arc::into_inner);
         self.spare.extend(returned.map(|source| source.bytes.into_buffer()));
         let mut bytes = 0;
-        while self.ready.len() < self.plan.width && bytes < MOST_BYTES {
+        while self.ready.len() < self.plan.width && bytes < memory::BATCH_BYTES {
             let Some((index, job)) = self.jobs.next() else { break };
             let frame =
-                self.members.open(index, &self.plan.options, self.spare.pop().unwrap_or_default());
+                self.members.load(index, &self.plan.options, self.spare.pop().unwrap_or_default());
             let is_own = |frame: &&Frame| frame.part.is_none();
             if let Some(document) =
                 frame.iter().find(is_own).and_then(|frame| frame.file.document())
@@ -69,25 +67,15 @@ impl<J, I: Iterator<Item = (usize, J)>> Batches<I, J> {
                 bytes += document.source.bytes.capacity();
                 self.lent.push(document.source.clone());
             }
+            bytes +=
+                frame.iter().flat_map(|frame| &frame.hold).map(|hold| hold.size).sum::<usize>();
             self.ready.push_back((job, frame));
         }
         if !self.ready.is_empty() {
             self.spare.clear();
         }
-        if self.plan.options.digest != Digest::Skip {
-            let arrays = self.ready.iter().flat_map(|(_, frame)| frame).flat_map(Frame::arrays);
-            let hashable = arrays
-                .map(|array| &array.site.stored)
-                .filter_map(|stored| Some((&stored.digest, stored.hashable()?)));
-            let (slots, payloads): (Vec<_>, Vec<_>) = hashable.unzip();
-            // A lone payload is better hashed beside its decoding.
-            if payloads.len() > 1 {
-                slots
-                    .into_iter()
-                    .zip(Lanes::best().digests(&payloads))
-                    .for_each(|(slot, digest)| _ = slot.set(digest));
-            }
-        }
+        let sections = self.ready.iter().flat_map(|(_, frame)| frame).flat_map(Frame::sections);
+        Stored::hash_together(sections, &self.plan.options);
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::frame_file::{Frame, may_be_foreign};
 use crate::names::{Listing, Name};
 use crate::options::Options;
-use crate::{FrameFile, Header, Reader, Result};
+use crate::{Document, FrameFile, Header, Reader, Result};
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -88,7 +88,22 @@ impl Members {
             Self::Whole(file) => (file.clone(), None),
             Self::Parts(file, range) => (file.clone(), Some(range.start + index)),
         };
-        Ok(Frame { file, part, options: options.clone() })
+        Ok(Frame { file, part, options: options.clone(), hold: None })
+    }
+
+    /// As [`open`](Self::open), for one of many frames whose pixels will be read.
+    pub(super) fn load(&self, index: usize, options: &Options, buffer: Vec<u8>) -> Result<Frame> {
+        let frame = self.open(index, options, buffer)?;
+        let hold = match (self, frame.arrays().next()) {
+            (Self::Parts(_, range), Some(array)) => array.hold(range, options)?,
+            _ => None,
+        };
+        Ok(Frame { hold, ..frame })
+    }
+
+    /// Whether the frames are those of a description.
+    pub(super) fn are_external(&self) -> bool {
+        matches!(self, Self::Parts(file, _) if file.document().is_some_and(Document::has_external_arrays))
     }
 
     /// The file of a frame that is a CBF to itself, of which a reader need not read all.

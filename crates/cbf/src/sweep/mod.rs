@@ -13,7 +13,6 @@ mod usual;
 mod writer;
 
 pub(crate) use ahead::Ahead;
-pub(crate) use batches::MOST_BYTES;
 pub use frames::Frames;
 pub(crate) use members::Members;
 pub use model::Sweep;

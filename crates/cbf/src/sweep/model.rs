@@ -55,6 +55,7 @@ impl Sweep {
     /// | A folder | Its CBF and imgCIF files, or else its TIFF or `.npy` files, or else those of its one master |
     /// | `run_####.cbf` or `run_????.cbf` | Those from the least number found to the greatest, missing or not |
     /// | A file | Its arrays, its pages, or what lies along the first of three axes of a `.npy` file |
+    /// | An imgCIF description | The [external](crate::Array::is_external) arrays that it points to, with its headers |
     /// | An EIGER master, a data file or an NXmx file | Its frames with their stored values, wherever they are linked from |
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let listing = Listing::find(path.as_ref()).map_err(|error| error.in_file(path))?;

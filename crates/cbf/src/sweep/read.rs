@@ -19,7 +19,20 @@ type Spare = Mutex<Vec<Vec<Vec<u8>>>>;
 
 impl Sweep {
     pub(crate) fn check_frame(&self, frame: &Frame) -> Result<()> {
+        let document = frame.file.document().filter(|_| frame.part.is_none());
+        let count = document.filter(|it| it.has_external_arrays()).map(|it| it.arrays().len());
+        self.check_not_described(count).map_err(|error| frame.blame(error))?;
         self.check(&frame.info()?.kind()).map_err(|error| frame.blame(error))
+    }
+
+    /// `count` is how many frames a file describes, if it is a description that stands as one frame.
+    fn check_not_described(&self, count: Option<usize>) -> Result<()> {
+        match count.filter(|_| !self.is_one_image() && !self.is_stack()) {
+            Some(count @ 2..) => Err(ErrorKind::Unsupported.because(format_args!(
+                "it describes a data set of {count} frames, and is not one frame of another; give it alone"
+            ))),
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn decode(&self, frame: &Frame, to: &mut dyn Destination) -> Result<Header> {
@@ -37,7 +50,12 @@ impl Sweep {
         };
         self.info()?;
         let own = Kind { of: image.element_type(), shape: image.shape().to_vec() };
-        self.check(&own).map(|()| image).map_err(|error| error.in_file(path))
+        let rows = image.header().block().table("array_data").rows().len();
+        let described = self.check_not_described(image.header().pointing_row().map(|_| rows));
+        described
+            .and_then(|()| self.check(&own))
+            .map(|()| image)
+            .map_err(|error| error.in_file(path))
     }
 
     /// The header of the frame at this place. No pixels are decoded.

@@ -3,6 +3,7 @@
 use super::{Members, Sweep};
 use crate::Warning;
 use crate::names::{Listing, Name, Origin, Series, Survey};
+use crate::{FileType, Format};
 use std::collections::HashSet;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
@@ -94,13 +95,23 @@ impl Sweep {
         self.listing().filter(|listing| listing.origin == Origin::Folder)?.passed_over.as_ref()
     }
 
-    /// Without the files of a folder that are known not to be further frames: XDS's, and those of
-    /// a frame that is there already. [`warnings`](Self::warnings) names them.
+    /// Without the files of a folder that are known not to be further frames: XDS's, descriptions,
+    /// and those of a frame that is there already. [`warnings`](Self::warnings) names them.
     #[must_use]
     pub fn tidied(&self) -> Self {
         self.without(|survey| {
-            survey.copies.into_iter().map(|(_, copy)| copy).chain(survey.of_xds).collect()
+            let lone = survey.runs.into_iter().filter(|run| run.frames.len() == 1);
+            let odd = lone.flat_map(|run| run.frames).chain(survey.unnumbered);
+            let descriptions =
+                odd.filter(|name| self.len() > 1 && self.is_description(&name.path()));
+            let copies = survey.copies.into_iter().map(|(_, copy)| copy);
+            copies.chain(survey.of_xds).chain(descriptions).collect()
         })
+    }
+
+    fn is_description(&self, path: &Path) -> bool {
+        FileType::of_path(path).is_some_and(|named| named.format() == Format::ImgCif)
+            && self.options.open(path, Vec::new()).is_ok_and(|it| it.has_external_arrays())
     }
 
     /// Without XDS's files, if it is a folder.
@@ -108,7 +119,7 @@ impl Sweep {
         self.without(|survey| survey.of_xds)
     }
 
-    fn without(&self, unwanted: fn(Survey) -> Vec<Name>) -> Self {
+    fn without(&self, unwanted: impl FnOnce(Survey) -> Vec<Name>) -> Self {
         let Some(listing) = self.listing().filter(|listing| listing.origin == Origin::Folder)
         else {
             return self.clone();

@@ -51,7 +51,12 @@ impl Sweep {
             return Err(ErrorKind::NoArray.because("the sweep has no frames"));
         };
         let (mut poll, mut asked) = (Poll::default(), Vec::new());
-        for index in VOTERS.map(|eighths| (self.len() * eighths / 8).min(last)) {
+        let voters = match self.members().are_external() {
+            // An archive would have to be read through for a far one.
+            true => std::array::from_fn(|place| place.min(last)),
+            false => VOTERS.map(|eighths| (self.len() * eighths / 8).min(last)),
+        };
+        for index in voters {
             if poll.votes(0) < poll.votes(1) + 2 && !asked.contains(&index) {
                 asked.push(index);
                 self.info_at(index, array).into_iter().for_each(|info| poll.add(info));
@@ -67,7 +72,7 @@ impl Sweep {
         let Some(path) = self.members().own_cbf(index).filter(|_| array.unwrap_or(0) == 0) else {
             return self
                 .members()
-                .open(index, &self.options, Vec::new())?
+                .load(index, &self.options, Vec::new())?
                 .with_array(array)?
                 .info();
         };

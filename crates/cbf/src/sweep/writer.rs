@@ -1,4 +1,4 @@
-use super::batches::MOST_BYTES;
+use crate::memory::BATCH_BYTES;
 use crate::names::Template;
 use crate::writer::Draft;
 use crate::{Result, View, Writer, parallel, replace_file};
@@ -68,7 +68,7 @@ impl SweepWriter {
         self.waiting.push((path.clone(), draft.map_err(|error| error.in_file(&path))?));
         let bytes: usize = self.waiting.iter().map(|(_, draft)| draft.payload_bytes()).sum();
         if self.waiting.len() / self.threads >= self.writer.batch_width()
-            || bytes / self.threads >= MOST_BYTES
+            || bytes / self.threads >= BATCH_BYTES
         {
             self.flush()?;
         }

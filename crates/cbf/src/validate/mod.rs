@@ -1,12 +1,17 @@
 //! A file against the specification.
 
+mod axes;
+mod defined;
+mod findings;
+mod links;
 mod structure;
 mod text;
 
 pub(crate) use text::is_magic;
 
 use crate::options::Options;
-use crate::{Digest, Document, Reader, Result, Severity, Warning};
+use crate::{Dictionary, Digest, Document, Reader, Result, Severity, Warning};
+use findings::Findings;
 use std::collections::HashSet;
 use std::io::Read;
 use std::path::Path;
@@ -27,7 +32,7 @@ pub struct Report {
 }
 
 impl Report {
-    /// The departures. Of each kind of faulty line, the first twenty are listed and the rest counted.
+    /// The departures. Of those from one rule, the first twenty are listed and the rest counted.
     pub fn findings(&self) -> &[Warning] {
         &self.findings
     }
@@ -38,15 +43,10 @@ impl Report {
     }
 
     pub(crate) fn of(opened: Result<Document>) -> Result<Self> {
-        let mut findings = Vec::new();
-        match opened {
-            Ok(document) => {
-                findings.extend_from_slice(&document.warnings()[..document.cif_warnings]);
-                text::check(&document, &mut findings);
-                structure::check(&document, &mut findings)?;
-            }
-            Err(error) => findings.push(structure::unreadable(error)?),
-        }
+        let mut findings = match opened {
+            Ok(document) => check(&document)?,
+            Err(error) => vec![structure::unreadable(error)?],
+        };
         let mut seen = HashSet::new();
         findings.retain(|finding| seen.insert(finding.clone()));
         findings.sort_by_key(|finding| finding.place().offset());
@@ -54,15 +54,46 @@ impl Report {
     }
 }
 
+fn check(document: &Document) -> Result<Vec<Warning>> {
+    let list = document.warnings()[..document.cif_warnings].to_vec();
+    if document.source.bytes.is_empty() {
+        return Ok(if text::is_plain_cif(document) { Vec::new() } else { list });
+    }
+    let mut findings = Findings { source: &document.source, list };
+    text::check(document, &mut findings);
+    structure::check(document, &mut findings.list)?;
+    for block in document.cif().blocks() {
+        links::check(block, &mut findings);
+        axes::check(block, &mut findings);
+        if let Some(Dictionary(definitions)) = &document.options.dictionary {
+            defined::check(block, definitions, &mut findings);
+        }
+    }
+    Ok(findings.list)
+}
+
 impl Options {
     /// Everything is to be seen, and nothing to stop the reading.
     pub(crate) fn for_validation(&self) -> Self {
-        Self { digest: Digest::Warn, strict: false, flags: false, ..self.clone() }
+        Self {
+            digest: Digest::Warn,
+            strict: false,
+            flags: false,
+            is_validating: true,
+            ..self.clone()
+        }
     }
 }
 
 impl Reader {
-    /// Lists each of a file's departures from the specification. Every array is decoded.
+    /// Makes [`validate`](Self::validate) check against a dictionary too.
+    #[must_use]
+    pub fn dictionary(mut self, dictionary: &Dictionary) -> Self {
+        self.options.dictionary = Some(dictionary.clone());
+        self
+    }
+
+    /// Lists each of a file's departures from the specification. Every array that is in it is decoded.
     /// It is an error only if the system or a limit keeps the file from being read.
     pub fn validate(&self, path: impl AsRef<Path>) -> Result<Report> {
         Report::of(Self::from(self.options.for_validation()).open(path))

@@ -1,6 +1,7 @@
 //! The binary sections, and their place among the categories.
 
 use crate::cif::Block;
+use crate::section::Stored;
 use crate::{Array, Document, Encoding, Error, ErrorKind, Result, Warning, WarningKind};
 use std::collections::HashSet;
 
@@ -23,38 +24,37 @@ fn tag_after_data(block: &Block<'_>) -> Option<String> {
 }
 
 pub(super) fn check(document: &Document, findings: &mut Vec<Warning>) -> Result<()> {
-    let arrays: Vec<_> = document.arrays().collect();
-    let encoding = |array: &Array<'_>| array.site.stored.section.fields.encoding;
-    let is_cbf = arrays.iter().any(|array| encoding(array) == Encoding::Binary);
-    for arrays in arrays.chunk_by(|left, right| left.site.block == right.site.block) {
-        let place = |array: &Array<'_>| document.source.place(array.site.stored.section.start);
-        if let Some(tag) = tag_after_data(&document.cif().blocks()[arrays[0].site.block]) {
+    let sections: Vec<_> = document.sections().collect();
+    let is_cbf = sections.iter().any(|(_, it)| it.section.fields.encoding == Encoding::Binary);
+    for sections in sections.chunk_by(|(left, _), (right, _)| left.site.block == right.site.block) {
+        let place = |stored: &Stored| document.source.place(stored.section.start);
+        let (first, first_stored) = sections[0];
+        if let Some(tag) = tag_after_data(&document.cif().blocks()[first.site.block]) {
             let make = if is_cbf { WarningKind::error } else { WarningKind::note };
             findings.push(make(
                 WarningKind::Order,
-                place(&arrays[0]),
+                place(first_stored),
                 format!("{tag} follows these data, and belongs before them"),
             ));
         }
         let mut ids = HashSet::new();
-        for array in arrays {
+        for (array, stored) in sections {
             if !ids.insert((
                 array.array_id().map(str::to_ascii_lowercase),
                 array.binary_id().unwrap_or(1),
             )) {
                 findings.push(WarningKind::Repeated.error(
-                    place(array),
+                    place(stored),
                     "an earlier array of this block has the same array and binary ids",
                 ));
             }
-            check_array(array, findings)?;
+            check_array(array, stored, findings)?;
         }
     }
     Ok(())
 }
 
-fn check_array(array: &Array<'_>, findings: &mut Vec<Warning>) -> Result<()> {
-    let stored = &array.site.stored;
+fn check_array(array: &Array<'_>, stored: &Stored, findings: &mut Vec<Warning>) -> Result<()> {
     let (fields, place) = (&stored.section.fields, stored.source.place(stored.section.start));
     findings.extend(stored.departures(|_| true));
     match array.verify() {

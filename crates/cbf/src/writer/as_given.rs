@@ -70,8 +70,10 @@ impl Writer {
         text: cif::Document<'static>,
     ) -> Result<()> {
         let mut arrays = Vec::new();
-        for ((mut array, _), own) in copy::all(document, self)?.into_iter().zip(document.arrays()) {
-            array.restate(&own.site.stored)?;
+        for ((mut array, _), (_, own)) in
+            copy::all(document, self)?.into_iter().zip(document.sections())
+        {
+            array.restate(own)?;
             arrays.push(array);
         }
         self.finish(&mut Draft { cif: text, arrays }, &mut BufWriter::new(output))

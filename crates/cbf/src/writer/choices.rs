@@ -42,6 +42,11 @@ impl Default for Writer {
 }
 
 impl Writer {
+    /// Whether it has been told how arrays are to be stored.
+    pub(crate) fn names_storage(&self) -> bool {
+        self.compression.is_some() || self.encoding.is_some()
+    }
+
     /// A writer with the defaults.
     pub fn new() -> Self {
         Self {
@@ -149,7 +154,7 @@ impl Writer {
 
     /// The same choices, with an array's old compression if they name none.
     pub(crate) fn or_as_stored(self, old: &ArrayInfo) -> Self {
-        if self.compression.is_some() {
+        if self.compression.is_some() || old.is_plain() {
             return self;
         }
         self.compression(old.compression())

@@ -27,7 +27,11 @@ pub(super) fn newline<'a, 'b: 'a>(
 pub(super) fn comply(cif: &mut cif::Document<'_>, arrays: &mut [Outgoing<'_>]) -> Result<()> {
     let is_cbf = arrays.iter().any(|array| array.fields.encoding == Encoding::Binary);
     cif.repair();
-    if !cif.first_comment().is_some_and(|line| is_magic(line.as_bytes())) {
+    // CIF 2 has its own first line, and with no array it needs no other.
+    let is_cif2 = cif.version() == cif::Version::Cif2;
+    let has_magic =
+        cif.leading_comments().nth(is_cif2.into()).is_some_and(|it| is_magic(it.as_bytes()));
+    if !(has_magic || (is_cif2 && arrays.is_empty())) {
         cif.prepend_comment(MAGIC)?;
     }
     let mut rest = arrays;
@@ -113,7 +117,7 @@ impl Corrections {
             self.note(
                 "_array_structure.encoding_type",
                 row,
-                Some(array.element_type.cif_name()),
+                array.element_type.dictionary_name(),
                 stated_type == Some(array.element_type),
             );
             let compression = array.codec.compression;

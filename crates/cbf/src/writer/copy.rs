@@ -7,8 +7,7 @@ use crate::document::stored_in;
 use crate::options::Options;
 use crate::section::{Job, Stored};
 use crate::{
-    Array, Compression, DigestState, Document, ErrorKind, Pixels, Result, View, Warning, parallel,
-    warning,
+    Compression, DigestState, Document, ErrorKind, Pixels, Result, View, Warning, parallel, warning,
 };
 use cbf_compress::Codec;
 use std::borrow::Cow;
@@ -19,7 +18,7 @@ type Checked<'a> = (Outgoing<'a>, Vec<Warning>);
 
 fn check_fields(document: &Document) -> Result<()> {
     let fields = document.cif().blocks().iter().flat_map(cif::Block::binaries).count();
-    match fields == document.arrays().len() {
+    match fields == document.sections().count() {
         true => Ok(()),
         false => Err(ErrorKind::Usage
             .because("a binary value must come from a file or from `Writer::encode`")),
@@ -29,7 +28,7 @@ fn check_fields(document: &Document) -> Result<()> {
 /// Writes the text as it is, and each section byte for byte.
 pub(super) fn verbatim(document: &Document, output: &mut dyn Write) -> Result<()> {
     check_fields(document)?;
-    for array in document.arrays() {
+    for (array, _) in document.sections() {
         // Its writer may still be at work, and would go on writing to a file that has been replaced.
         let error = array.check_framing().err();
         error.filter(|error| error.kind() == ErrorKind::Incomplete).map_or(Ok(()), Err)?;
@@ -43,12 +42,10 @@ pub(super) fn verbatim(document: &Document, output: &mut dyn Write) -> Result<()
 
 pub(super) fn all<'a>(document: &'a Document, writer: &Writer) -> Result<Vec<Checked<'a>>> {
     check_fields(document)?;
-    let threads = if document.arrays().len() > 1 {
-        parallel::thread_count(document.options.threads)
-    } else {
-        1
-    };
-    parallel::map(threads, document.arrays(), |array| one(array, writer, &document.options))
+    let sections: Vec<_> = document.sections().map(|(_, stored)| stored).collect();
+    let threads =
+        if sections.len() > 1 { parallel::thread_count(document.options.threads) } else { 1 };
+    parallel::map(threads, sections.into_iter(), |stored| one(stored, writer, &document.options))
         .into_iter()
         .collect()
 }
@@ -65,8 +62,7 @@ pub(super) fn is_same_stream(old: Codec, new: Codec) -> bool {
 }
 
 /// Each array is decoded, since only that shows that it is sound and where its stream ends.
-fn one<'a>(array: Array<'a>, writer: &Writer, options: &'a Options) -> Result<Checked<'a>> {
-    let stored: &Stored = &array.site.stored;
+fn one<'a>(stored: &'a Stored, writer: &Writer, options: &'a Options) -> Result<Checked<'a>> {
     let (fields, job) = (&stored.section.fields, Job::prepare(stored, options)?);
     let (element_type, old) = (job.layout.element_type, job.layout.codec);
     let codec = writer.codec_for(element_type, &job.shape, Some(old));

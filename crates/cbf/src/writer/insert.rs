@@ -2,15 +2,20 @@
 
 use super::outgoing::Outgoing;
 use crate::cif::{Block, Value};
+use crate::external::rows_with_links;
 use crate::header::DATA;
 use crate::{
-    Compression, Document, ElementType, Experiment, Result, Retype, View, Warning, Writer,
+    Array, Compression, Document, ElementType, ErrorKind, Experiment, Image, Result, Retype, View,
+    Warning, Writer,
 };
+use std::collections::HashSet;
 
 /// The row of a template that waits for this array.
 fn vacant_row(block: &Block<'_>, array_id: &str) -> Option<usize> {
     let data = block.table("array_data");
-    let mut vacant = data.rows().filter(|row| row.get("data").is_none_or(Value::is_null));
+    let external: HashSet<_> = rows_with_links(block).map(|row| row.index()).collect();
+    let empty = data.rows().filter(|row| row.get("data").is_none_or(Value::is_null));
+    let mut vacant = empty.filter(|row| !external.contains(&row.index()));
     vacant
         .find(|row| row.text("array_id").is_none_or(|id| id.eq_ignore_ascii_case(array_id)))
         .map(|row| row.index())
@@ -72,24 +77,46 @@ impl Document {
         writer: &Writer,
     ) -> Result<()> {
         let binary_id = self.array(index)?.binary_id().unwrap_or(1);
-        self.put(index, [writer.encode(image, binary_id)?]);
-        Ok(())
+        self.put(vec![(index, writer.encode(image, binary_id)?)])
     }
 
     /// Gives every array another type. Each keeps its ids, its other MIME fields, and its compression
     /// unless `writer` has one. It gives the warnings of decoding, and the notes on what is lost.
     pub fn retype(&mut self, retype: Retype, writer: &Writer) -> Result<Vec<Warning>> {
+        self.recode(writer, |array| array.decode()?.retype(retype).map(Some))
+    }
+
+    /// Takes the pixels of its [external](Array::is_external) arrays in, so that it needs no other
+    /// file. All of them are then in memory, within the unwrapped limit. It gives the warnings of decoding.
+    pub fn embed(&mut self, writer: &Writer) -> Result<Vec<Warning>> {
+        self.recode(writer, |array| array.is_external().then(|| array.decode()).transpose())
+    }
+
+    /// Gives each array the image that `make` has for it, if any.
+    fn recode(
+        &mut self,
+        writer: &Writer,
+        make: impl Fn(&Array<'_>) -> Result<Option<Image>>,
+    ) -> Result<Vec<Warning>> {
         self.check_room_for_copy()?;
-        let (mut fields, mut warnings) = (Vec::new(), Vec::new());
+        let (mut fields, mut warnings, mut taken_in) = (Vec::new(), Vec::new(), 0);
         for array in self.arrays() {
-            let (image, stored) = (array.decode()?.retype(retype)?, &array.site.stored);
+            let hold = array.hold(&(0..self.arrays().len()), &self.options)?;
+            let Some(image) = make(&array)? else { continue };
             warnings.extend_from_slice(&image.warnings()[self.cif_warnings..]);
-            let old = (&stored.section.fields, stored.layout()?.codec);
-            let mut outgoing = Outgoing::encode(image.view(), writer, Some(old), Vec::new())?;
+            let stored =
+                hold.as_ref().map_or(array.site.stored().map(AsRef::as_ref), |it| it.data.stored());
+            let old = stored.map(|it| it.layout().map(|layout| (&it.section.fields, layout.codec)));
+            let mut outgoing =
+                Outgoing::encode(image.view(), writer, old.transpose()?, Vec::new())?;
             outgoing.fields.id = array.binary_id().or(Some(1));
-            fields.push(writer.field_of(outgoing)?);
+            taken_in += hold.map_or(0, |_| outgoing.payload.len() as u64);
+            if taken_in > self.options.limits.unwrapped_bytes {
+                let cause = "its frames are too many for one file: give each a file of its own, or raise the unwrapped limit";
+                return Err(ErrorKind::Limit.because(cause).named(self.path()));
+            }
+            fields.push((array.index(), writer.field_of(outgoing)?));
         }
-        self.put(0, fields);
-        Ok(warnings)
+        self.put(fields).map(|()| warnings)
     }
 }

@@ -4,6 +4,7 @@ mod array;
 mod axes;
 mod rows;
 mod scan;
+mod series;
 mod tiling;
 
 use super::read::SENSOR_LABEL;
@@ -14,6 +15,7 @@ use axes::Arm;
 pub use axes::written_goniometer;
 use cbf_cif::{Block, EditError, Value};
 use rows::{ARM, DETECTOR, DIFFRN, known, row};
+use scan::Settings;
 use tiling::Sheet;
 
 const GONIOMETER: &str = "GONIOMETER";
@@ -33,12 +35,16 @@ impl Experiment {
     ///
     /// If the experiment places no panel, or its panels do not fit the shape.
     pub fn describe(&self, block: &mut Block<'_>, shape: &[usize]) -> Result<(), Error> {
+        self.describe_sheets(block, &self.sheets(shape)?)
+    }
+
+    fn sheets(&self, shape: &[usize]) -> Result<Vec<Sheet>, Error> {
         let mut groups = tiling::by_array(self.placed_panels());
         if let Some(stack) = tiling::stacked(&groups, shape).filter(|_| groups.len() > 1) {
             groups = vec![stack];
         }
         let shapes = vec![shape; groups.len()];
-        self.describe_sheets(block, &tiling::sheets(groups, &shapes)?)
+        tiling::sheets(groups, &shapes)
     }
 
     /// As [`describe`](Self::describe), for a frame of several arrays: one for each panel, or for
@@ -57,7 +63,7 @@ impl Experiment {
         self.describe_sheets(block, &tiling::sheets(groups, shapes)?)
     }
 
-    fn describe_sheets(&self, block: &mut Block<'_>, sheets: &[Sheet]) -> Result<(), Error> {
+    fn placement(&self, sheets: &[Sheet]) -> Result<(Arm, Settings), Error> {
         let tiles: Vec<_> = sheets.iter().flat_map(|sheet| &sheet.tiles).collect();
         let nearest = nearest(tiles.iter().map(|tile| &tile.panel)).ok_or(Error::Inexpressible(
             "a full description needs a panel, or the distance, the beam centre and the pixel size",
@@ -69,14 +75,21 @@ impl Experiment {
         let goniometer = written_goniometer(self)?;
         // Of several panels, dxtbx asks for the setting of each pixel axis too.
         let edges = tiles.iter().filter(|_| tiles.len() > 1).flat_map(|tile| &tile.edges);
-        let slides: Vec<_> =
-            [(ARM, arm.length)].into_iter().chain(edges.map(|edge| (&**edge, 0.0))).collect();
+        let slides =
+            [(ARM.to_owned(), arm.length)].into_iter().chain(edges.map(|edge| (edge.clone(), 0.0)));
+        let settings = Settings { goniometer, slides: slides.collect() };
+        Ok((arm, settings))
+    }
 
+    fn describe_sheets(&self, block: &mut Block<'_>, sheets: &[Sheet]) -> Result<(), Error> {
+        let (arm, settings) = self.placement(sheets)?;
+        let tiles: Vec<_> = sheets.iter().flat_map(|sheet| &sheet.tiles).collect();
         self.describe_beam(block)?;
         self.describe_detector(block, sheets)?;
-        self.describe_measurement(block, &goniometer, arm.length)?;
-        scan::describe(block, self, &goniometer, &slides)?;
-        axes::describe(block, &goniometer, &arm, &tiles)?;
+        self.describe_measurement(block, &settings.goniometer, arm.length)?;
+        scan::describe_scan(block, self, &settings, scan::frame_id(self))?;
+        scan::describe_frame(block, self, &settings)?;
+        axes::describe(block, &settings.goniometer, &arm, &tiles)?;
         array::describe_structure(block, sheets)?;
         Ok(array::describe_values(block, self, sheets)?)
     }

@@ -1,4 +1,4 @@
-//! The scan, and the one frame of it that is written.
+//! A scan, and a frame of it.
 
 use super::rows::{DIFFRN, known, row};
 use crate::goniometer::principal;
@@ -6,34 +6,46 @@ use crate::tidy::tidy;
 use crate::{Experiment, GoniometerAxis};
 use cbf_cif::{Block, EditError};
 
+/// Where all the axes stand in one frame.
+pub(super) struct Settings {
+    pub(super) goniometer: Vec<GoniometerAxis>,
+    /// The translations, by their ids.
+    pub(super) slides: Vec<(String, f64)>,
+}
+
 pub(super) fn frame_id(experiment: &Experiment) -> &str {
     experiment.frame_id.as_deref().unwrap_or("FRAME1")
 }
 
-/// `slides` are the translations, with their settings.
-pub(super) fn describe(
+fn scan_id(experiment: &Experiment) -> &str {
+    experiment.scan_id.as_deref().unwrap_or("SCAN1")
+}
+
+fn frame_number(experiment: &Experiment) -> u64 {
+    experiment.frame_number.unwrap_or(1).max(1)
+}
+
+/// `experiment` is of the first of its frames that is written, and `last` the id of the last.
+pub(super) fn describe_scan(
     block: &mut Block<'_>,
     experiment: &Experiment,
-    goniometer: &[GoniometerAxis],
-    slides: &[(&str, f64)],
+    Settings { goniometer, slides }: &Settings,
+    last: &str,
 ) -> Result<(), EditError> {
-    let (scan, frame) = (experiment.scan_id.as_deref().unwrap_or("SCAN1"), frame_id(experiment));
-    let number = experiment.frame_number.unwrap_or(1).max(1);
+    let (scan, number) = (scan_id(experiment), frame_number(experiment));
     // Unless its length is known, the scan is this frame alone.
     let (count, before) = experiment
         .frame_count
         .filter(|&count| count >= number)
         .map_or((1, 0.0), |count| (count, (number - 1) as f64));
 
-    let (exposure, time) = (experiment.exposure_time_s, experiment.timestamp);
-    let period = experiment.exposure_period_s.or(exposure);
+    let time = experiment.timestamp;
+    let period = experiment.exposure_period_s.or(experiment.exposure_time_s);
     let frames_later =
         |frames: f64| if frames == 0.0 { time } else { time?.after(period? * frames) };
     let date = |frames: f64| known(frames_later(frames).map(|time| time.to_string()));
-    row!(block, "diffrn_scan", "id": scan, "diffrn_id": DIFFRN, "frame_id_start": frame, "frame_id_end": frame, "frames": count,
-        "date_start": date(-before)?, "date_end_estimated": date(count as f64 - before)?);
-    row!(block, "diffrn_scan_frame", "frame_id": frame, "frame_number": number, "integration_time": known(exposure)?,
-        "time_period": experiment.exposure_period_s, "scan_id": scan, "date": date(0.0)?);
+    row!(block, "diffrn_scan", "id": scan, "diffrn_id": DIFFRN, "frame_id_start": frame_id(experiment), "frame_id_end": last,
+        "frames": count, "date_start": date(-before)?, "date_end_estimated": date(count as f64 - before)?);
 
     for (place, axis) in goniometer.iter().enumerate() {
         let is_principal = place == principal(goniometer);
@@ -45,12 +57,28 @@ pub(super) fn describe(
         row!(block, "diffrn_scan_axis", "scan_id": scan, "diffrn_id": DIFFRN, "axis_id": &*axis.name,
             "angle_start": known(axis.angle_deg.map(|angle| tidy(angle - step * before)))?, "angle_range": range, "angle_increment": step,
             "displacement_start": 0, "displacement_range": 0, "displacement_increment": 0);
+    }
+    for (axis, length) in slides {
+        row!(block, "diffrn_scan_axis", "scan_id": scan, "diffrn_id": DIFFRN, "axis_id": axis, "angle_start": 0, "angle_range": 0,
+            "angle_increment": 0, "displacement_start": *length, "displacement_range": 0, "displacement_increment": 0);
+    }
+    Ok(())
+}
+
+pub(super) fn describe_frame(
+    block: &mut Block<'_>,
+    experiment: &Experiment,
+    Settings { goniometer, slides }: &Settings,
+) -> Result<(), EditError> {
+    let (frame, date) = (frame_id(experiment), experiment.timestamp.map(|time| time.to_string()));
+    row!(block, "diffrn_scan_frame", "frame_id": frame, "frame_number": frame_number(experiment),
+        "integration_time": known(experiment.exposure_time_s)?, "time_period": experiment.exposure_period_s,
+        "scan_id": scan_id(experiment), "date": known(date)?);
+    for axis in goniometer {
         row!(block, "diffrn_scan_frame_axis", "frame_id": frame, "axis_id": &*axis.name, "angle": known(axis.angle_deg)?, "displacement": 0);
     }
-    for &(axis, length) in slides {
-        row!(block, "diffrn_scan_axis", "scan_id": scan, "diffrn_id": DIFFRN, "axis_id": axis, "angle_start": 0, "angle_range": 0,
-            "angle_increment": 0, "displacement_start": length, "displacement_range": 0, "displacement_increment": 0);
-        row!(block, "diffrn_scan_frame_axis", "frame_id": frame, "axis_id": axis, "angle": 0, "displacement": length);
+    for (axis, length) in slides {
+        row!(block, "diffrn_scan_frame_axis", "frame_id": frame, "axis_id": axis, "angle": 0, "displacement": *length);
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use crate::section::{Destination, Kind};
 use crate::{
     ArrayInfo, Backend, Error, Header, Image, Limits, Pixels, Result, Warning, WarningKind, cast,
 };
-use cbf_nexus::{DataSet, Masking, Plane};
+use cbf_nexus::{DataSet, Masking, Origin, Plane};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -45,6 +45,15 @@ fn pieces(
 
 impl NexusFrames {
     pub(crate) fn open(path: &Path, options: &Options) -> Result<Self> {
+        Self::open_at(Origin::Path(path.to_owned()), None, options)
+    }
+
+    /// For a description, whose header counts. So the file's mask does not.
+    pub(crate) fn bare(origin: Origin, dataset: Option<&str>, options: &Options) -> Result<Self> {
+        Ok(Self { mask: (None, None).into(), ..Self::open_at(origin, dataset, options)? })
+    }
+
+    fn open_at(origin: Origin, dataset: Option<&str>, options: &Options) -> Result<Self> {
         let Options { limits, backend, .. } = *options;
         let options = cbf_nexus::Options {
             array_bytes: limits.array_bytes,
@@ -52,7 +61,7 @@ impl NexusFrames {
             external_root: options.external_root.as_deref().map(Path::to_owned),
             backend,
         };
-        let data_set = DataSet::open(path, options).map_err(types::error)?;
+        let data_set = DataSet::open_at(origin, dataset, options).map_err(types::error)?;
         Ok(Self { data_set, limits, backend, mask: OnceLock::new() })
     }
 
@@ -111,6 +120,10 @@ impl Pages for NexusFrames {
 
     fn limits(&self) -> Limits {
         self.limits
+    }
+
+    fn whereabouts(&self, page: usize) -> Result<Option<(PathBuf, String, usize)>> {
+        self.data_set.whereabouts(page).map(Some).map_err(of_frame(page))
     }
 
     fn other_files(&self) -> Vec<PathBuf> {

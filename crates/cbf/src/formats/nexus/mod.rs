@@ -2,8 +2,11 @@
 
 mod frames;
 mod header;
+mod loan;
 mod types;
 mod write;
 
+pub(crate) use cbf_nexus::Origin;
 pub(crate) use frames::NexusFrames;
+pub(crate) use loan::{lender, loan};
 pub(crate) use write::{Packed, Stack};

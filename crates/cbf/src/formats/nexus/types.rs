@@ -41,3 +41,14 @@ pub(super) fn error(error: cbf_nexus::Error) -> Error {
     };
     own.named(error.path.as_deref())
 }
+
+pub(super) fn their_error(error: &Error) -> cbf_nexus::Error {
+    let kind = match (error.io_error(), error.kind()) {
+        (Some(cause), _) => cbf_nexus::ErrorKind::Io(cause.kind()),
+        (_, ErrorKind::Incomplete) => cbf_nexus::ErrorKind::Incomplete,
+        (_, ErrorKind::Malformed) => cbf_nexus::ErrorKind::Malformed,
+        (_, ErrorKind::Limit) => cbf_nexus::ErrorKind::Limit,
+        _ => cbf_nexus::ErrorKind::Unsupported,
+    };
+    cbf_nexus::Error { kind, cause: error.message().into(), path: error.path().map(Into::into) }
+}

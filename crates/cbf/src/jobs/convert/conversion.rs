@@ -51,6 +51,7 @@ pub(in crate::jobs) enum Product<'a> {
 
 impl Conversion {
     /// To files of this type. A file that stays CBF or imgCIF keeps every array and all its header.
+    /// A description stays one as imgCIF, unless a type or a storage is chosen, and else takes its pixels in.
     pub fn to(file_type: FileType) -> Self {
         Self {
             file_type,
@@ -174,7 +175,14 @@ impl Conversion {
         if let Some(retype) = self.retype {
             warnings.extend(document.to_mut().retype(retype, &self.cif_writer())?);
         }
-        for info in document.arrays().filter_map(|array| array.info().ok()) {
+        let wants_pixels = self.format() == Format::Cbf || self.writer.names_storage();
+        if wants_pixels && document.has_external_arrays() {
+            warnings.extend(document.to_mut().embed(&self.cif_writer())?);
+        } else if document.has_relative_links() {
+            let note = "it stays a description, which finds its frames only from their folder";
+            warnings.push(WarningKind::Output.remark(note));
+        }
+        for info in document.sections().filter_map(|(array, _)| array.info().ok()) {
             warnings.extend(self.writer.notes(info.element_type(), Some(info.compression())));
         }
         Ok(Product::Document(document))

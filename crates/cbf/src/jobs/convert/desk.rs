@@ -4,7 +4,7 @@ use super::{Conversion, Product};
 use crate::frame_file::Frame;
 use crate::jobs::Target;
 use crate::jobs::progress::Ledger;
-use crate::sweep::MOST_BYTES;
+use crate::memory::BATCH_BYTES;
 use crate::writer::Draft;
 use crate::{Pixels, Result, Sweep, Warning, Writer};
 use cbf_mime::Lanes;
@@ -47,7 +47,7 @@ impl Desk {
             done => order.tell(index, warnings, done.map(drop)),
         }
         let bytes: usize = self.waiting.iter().map(|it| it.draft.payload_bytes()).sum();
-        if self.waiting.len() >= Lanes::best().width() || bytes >= MOST_BYTES {
+        if self.waiting.len() >= Lanes::best().width() || bytes >= BATCH_BYTES {
             self.flush(order);
         }
     }

@@ -58,6 +58,10 @@ fn remark(frame: Option<&str>, message: impl std::fmt::Display) -> Warning {
 }
 
 fn check_kind(header: &Header, usual: &Kind) -> Result<()> {
+    // A description need not state the shape, which is then checked as the frame is read.
+    if header.shape().is_empty() && header.pointing_row().is_some() {
+        return Ok(());
+    }
     let of = header.array().map_or(usual.of, |array| array.element_type());
     Kind { of, shape: header.shape().to_vec() }.check_against(Some(usual))
 }

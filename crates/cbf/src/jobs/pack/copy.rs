@@ -17,8 +17,7 @@ pub(super) struct Copier<'a> {
 
 /// The bytes of each array as it is stored, if none is cut short.
 fn sections(document: &Document) -> Option<Vec<&[u8]>> {
-    let stored = document.arrays().map(|array| {
-        let stored = &array.site.stored;
+    let stored = document.sections().map(|(array, stored)| {
         array.check_framing().ok().map(|()| &stored.source.bytes[stored.section.data.clone()])
     });
     stored.collect::<Option<Vec<_>>>().filter(|sections| !sections.is_empty())

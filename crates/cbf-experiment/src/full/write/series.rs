@@ -1,0 +1,140 @@
+//! The frames of a data set → one description of them all.
+
+use super::rows::row;
+use super::scan::{self, Settings};
+use crate::goniometer::principal;
+use crate::{Error, Experiment, Panel, Reading};
+use cbf_cif::{Block, Value};
+
+/// What [`Experiment::describe`] writes for its one frame.
+const OF_ONE_FRAME: [&str; 6] = [
+    "array_data",
+    "diffrn_data_frame",
+    "diffrn_scan",
+    "diffrn_scan_axis",
+    "diffrn_scan_frame",
+    "diffrn_scan_frame_axis",
+];
+
+/// The fields that tell where each ray falls, and what its pixel means.
+const VITAL: [&str; 9] = [
+    "wavelength_angstrom",
+    "distance_mm",
+    "beam_center_px",
+    "pixel_size_mm",
+    "start_angle_deg",
+    "angle_increment_deg",
+    "exposure_time_s",
+    "overload",
+    "gain",
+];
+
+/// Far below what a header rounds by, and far above what the arithmetic loses.
+const TOLERANCE: f64 = 1e-6;
+
+type Frame = (Experiment, Settings);
+
+/// Whether a frame is of the same scan as the one before.
+fn goes_on((before, old): &Frame, (frame, new): &Frame) -> bool {
+    let resting = |settings: &Settings| {
+        let scanned = principal(&settings.goniometer);
+        let axes = settings.goniometer.iter().enumerate();
+        axes.map(|(place, axis)| (place != scanned).then_some(axis.angle_deg)).collect::<Vec<_>>()
+    };
+    before.breaks_before(frame).is_empty()
+        && before.angle_increment_deg == frame.angle_increment_deg
+        && (resting(old), &old.slides) == (resting(new), &new.slides)
+}
+
+fn agree(given: &[f64], read: &[f64]) -> bool {
+    let is_close =
+        |(given, read): (&f64, &f64)| (given - read).abs() <= TOLERANCE * given.abs().max(1.0);
+    given.is_empty() || (given.len() == read.len() && given.iter().zip(read).all(is_close))
+}
+
+#[doc(hidden)]
+impl Experiment {
+    /// Fills an empty block with a description of frames of one array, which has this shape. The first
+    /// gives the beam and the detector. Each has a row of `_array_data`, whose binary id is its place
+    /// from 1, and a new scan begins wherever a frame does not go on from the one before.
+    pub fn describe_series(
+        frames: &[Self],
+        block: &mut Block<'_>,
+        shape: &[usize],
+    ) -> Result<(), Error> {
+        let first = frames.first().ok_or(Error::Inexpressible("there are no frames"))?;
+        let [sheet] = &first.sheets(shape)?[..] else {
+            return Err(Error::Inexpressible("a frame has several arrays"));
+        };
+        first.describe(block, shape)?;
+        OF_ONE_FRAME.into_iter().for_each(|category| _ = block.remove_category(category));
+        block.remove("_array_intensities.binary_id");
+        if frames.iter().any(|frame| frame.distance_mm != first.distance_mm) {
+            block.remove("_diffrn_measurement.sample_detector_distance");
+        }
+
+        let placed = |(frame, number): (&Self, usize)| {
+            let (_, settings) = frame.placement(&frame.sheets(shape)?)?;
+            Ok((Self { frame_id: Some(format!("FRAME{number}")), ..frame.clone() }, settings))
+        };
+        let mut frames =
+            frames.iter().zip(1..).map(placed).collect::<Result<Vec<Frame>, Error>>()?;
+        for (frames, number) in frames.chunk_by_mut(goes_on).zip(1..) {
+            describe_scan(block, frames, &format!("SCAN{number}"))?;
+        }
+        for ((frame, _), binary_id) in frames.iter().zip(1usize..) {
+            row!(block, "diffrn_data_frame", "id": scan::frame_id(frame), "detector_element_id": &*sheet.element,
+                "array_id": &*sheet.id, "binary_id": binary_id);
+        }
+        for binary_id in 1..=frames.len() {
+            row!(block, "array_data", "array_id": &*sheet.id, "binary_id": binary_id, "data": Value::inapplicable());
+        }
+        Ok(())
+    }
+
+    /// The first of the things that it states and that have not come back from a description.
+    pub fn lost_in(&self, read: &Self) -> Option<&'static str> {
+        let numbers = |of: &Self, name| {
+            of.field(name).as_ref().map_or(Vec::new(), |it| Reading::numbers(it).to_vec())
+        };
+        let vectors = |of: &Self| {
+            let of_panel = |panel: Panel| [panel.origin_mm, panel.fast_axis, panel.slow_axis];
+            let axes = of.goniometer.iter().filter(|_| !self.goniometer.is_empty());
+            [
+                (
+                    "panels",
+                    of.placed_panels().into_iter().flat_map(of_panel).flatten().collect::<Vec<_>>(),
+                ),
+                ("rotation_axis", of.rotation_axis.into_iter().flatten().collect()),
+                ("source_direction", of.source_direction.into_iter().flatten().collect()),
+                (
+                    "goniometer",
+                    axes.flat_map(|axis| {
+                        axis.vector.into_iter().chain(axis.angle_deg.or(Some(0.0)))
+                    })
+                    .collect(),
+                ),
+            ]
+        };
+        let field =
+            VITAL.into_iter().find(|name| !agree(&numbers(self, name), &numbers(read, name)));
+        let mut pairs = vectors(self).into_iter().zip(vectors(read));
+        field.or_else(|| {
+            pairs.find(|((_, given), (_, read))| !agree(given, read)).map(|((name, _), _)| name)
+        })
+    }
+}
+
+fn describe_scan(block: &mut Block<'_>, frames: &mut [Frame], id: &str) -> Result<(), Error> {
+    let count = frames.len() as u64;
+    for ((frame, _), number) in frames.iter_mut().zip(1..) {
+        (frame.scan_id, frame.angle_range_deg) = (Some(id.to_owned()), None);
+        (frame.frame_number, frame.frame_count) = (Some(number), Some(count));
+    }
+    if let Some(((first, settings), (last, _))) = frames.first().zip(frames.last()) {
+        scan::describe_scan(block, first, settings, scan::frame_id(last))?;
+    }
+    Ok(frames
+        .iter()
+        .try_for_each(|(frame, settings)| scan::describe_frame(block, frame, settings))?)
+}

@@ -1,0 +1,24 @@
+use crate::options::Options;
+use crate::{Error, Format};
+use std::io;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+/// One file that is asked of an archive.
+#[derive(Clone, Copy)]
+pub(in crate::external) struct Request<'a> {
+    pub(in crate::external) name: &'a str,
+    pub(in crate::external) format: Format,
+    /// The places of the arrays that will be asked for too.
+    pub(in crate::external) wanted: &'a Range<usize>,
+    pub(in crate::external) options: &'a Options,
+}
+
+/// What messages call a file in an archive.
+pub(super) fn shown(archive: &Path, name: &str) -> PathBuf {
+    format!("{}/{name}", archive.display()).into()
+}
+
+pub(super) fn no_such_member() -> Error {
+    io::Error::new(io::ErrorKind::NotFound, "the archive has no such file").into()
+}

@@ -1,0 +1,158 @@
+//! A link → a file on this machine. A description comes from elsewhere, so it may not lead just anywhere.
+
+use super::link::Link;
+use super::uri::Uri;
+use crate::{Error, ErrorKind, Result, Wrapping};
+use std::collections::{HashMap, HashSet};
+use std::io;
+use std::path::{Component, Path, PathBuf};
+
+const ADVICE: &str = "name a folder that holds it as the external root (--external-root)";
+
+/// For each path below the external root, how many of a description's files it could stand for.
+#[derive(Default)]
+pub(super) struct Claims(HashMap<String, usize>);
+
+impl Claims {
+    pub(super) fn of<'a>(links: impl Iterator<Item = &'a Link>) -> Self {
+        let (mut claims, mut seen) = (HashMap::new(), HashSet::new());
+        let mut claim = |path: &str| *claims.entry(path.to_owned()).or_default() += 1;
+        for link in links {
+            if seen.insert((&link.uri, None)) {
+                Uri::parse(&link.uri).endings().for_each(&mut claim);
+            }
+            link.member
+                .iter()
+                .filter(|&it| seen.insert((&link.uri, Some(it))))
+                .for_each(|it| claim(it));
+        }
+        Self(claims)
+    }
+}
+
+pub(super) struct Found {
+    pub(super) path: PathBuf,
+    /// The link's member, unless that has been unpacked to the path.
+    pub(super) member: Option<String>,
+}
+
+pub(super) struct Search<'a> {
+    /// The description's folder as it was named, and that of the real file if it is a symbolic link.
+    folders: Vec<PathBuf>,
+    root: Option<&'a Path>,
+}
+
+fn refusal(kind: io::ErrorKind, cause: std::fmt::Arguments<'_>) -> Error {
+    io::Error::new(kind, cause.to_string()).into()
+}
+
+/// The file, or what `cbf pack` makes of it.
+fn existing(path: &Path) -> Option<PathBuf> {
+    let wrapped = [Wrapping::None, Wrapping::Gzip, Wrapping::Bzip2].into_iter().map(|wrapping| {
+        let mut name = path.as_os_str().to_owned();
+        name.push(wrapping.suffix());
+        PathBuf::from(name)
+    });
+    wrapped.into_iter().find(|path| path.exists())
+}
+
+fn stays_inside(path: &Path) -> bool {
+    path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
+}
+
+impl<'a> Search<'a> {
+    /// A description that comes from a stream has no folder.
+    pub(super) fn new(description: Option<&Path>, root: Option<&'a Path>) -> Self {
+        let real = description.filter(|it| it.is_symlink()).and_then(|it| it.canonicalize().ok());
+        let files = description.into_iter().chain(real.as_deref()).filter(|file| file.is_file());
+        Self { folders: files.filter_map(Path::parent).map(Path::to_owned).collect(), root }
+    }
+
+    fn allowed(&self) -> impl Iterator<Item = &Path> {
+        self.folders.iter().map(PathBuf::as_path).chain(self.root)
+    }
+
+    /// Links are followed before a path is judged.
+    fn allows(&self, path: &Path) -> bool {
+        let mut folders = self.allowed().flat_map(|it| Path::new(".").join(it).canonicalize());
+        path.canonicalize().is_ok_and(|real| folders.any(|folder| real.starts_with(folder)))
+    }
+
+    fn admitted(&self, path: &Path) -> Option<PathBuf> {
+        existing(path).filter(|path| self.allows(path))
+    }
+
+    pub(super) fn find(&self, link: &Link, claims: &Claims) -> Result<Found> {
+        let uri = Uri::parse(&link.uri);
+        let places: Vec<_> = match &uri {
+            Uri::Relative(path) => self.allowed().map(|folder| folder.join(path)).collect(),
+            Uri::Absolute(path) => vec![path.into()],
+            Uri::Address(_) => Vec::new(),
+        };
+        let own = places.iter().find_map(|path| self.admitted(path));
+        let found = match own.map(|path| Found { path, member: link.member.clone() }) {
+            None => self.stand_in(link, &uri, claims)?,
+            found => found,
+        };
+        match found {
+            // Opening a pipe would wait for ever.
+            Some(Found { path, .. }) if !path.is_file() => {
+                Err(ErrorKind::Unsupported.because("it is not a regular file").in_file(path))
+            }
+            Some(found) => Ok(found),
+            None => Err(self.explain(link, &uri, &places)),
+        }
+    }
+
+    /// What lies below the external root in the place of a file: a copy, or an archive's members.
+    fn stand_in(&self, link: &Link, uri: &Uri, claims: &Claims) -> Result<Option<Found>> {
+        let Some(root) = self.root else { return Ok(None) };
+        let is_foreign = !matches!(uri, Uri::Relative(_));
+        let copies =
+            uri.endings().filter(|_| is_foreign).map(|name| (name, link.member.as_deref()));
+        for (name, member) in copies.chain(link.member.as_deref().map(|name| (name, None))) {
+            let Some(path) = self.admitted(&root.join(name)).filter(|it| !it.is_dir()) else {
+                continue;
+            };
+            if let Some(count @ 2..) = claims.0.get(name) {
+                return Err(ErrorKind::Usage.because(format_args!(
+                    "{} could be any of {count} files of the description, such as that of {}; keep their folders apart as their addresses do",
+                    path.display(),
+                    link.uri
+                )));
+            }
+            return Ok(Some(Found { path, member: member.map(String::from) }));
+        }
+        Ok(None)
+    }
+
+    fn explain(&self, link: &Link, parsed: &Uri, places: &[PathBuf]) -> Error {
+        use io::ErrorKind::{NotFound, PermissionDenied};
+        let uri = &link.uri;
+        let leaves = !stays_inside(Path::new(parsed.path()));
+        match (places.first(), self.root) {
+            (Some(path), _) if leaves || existing(path).is_some() => refusal(
+                PermissionDenied,
+                format_args!("{uri} is no file in or below the description's folder; {ADVICE}"),
+            ),
+            (Some(path), _) => refusal(
+                NotFound,
+                format_args!("the description names this file, and it is not there"),
+            )
+            .in_file(path),
+            (None, Some(root)) => refusal(
+                NotFound,
+                format_args!(
+                    "the pixels are at {uri}, which is never fetched, and no copy is in {} (--external-root)",
+                    root.display()
+                ),
+            ),
+            (None, None) => refusal(
+                NotFound,
+                format_args!(
+                    "the pixels are at {uri}, which is never fetched; get a copy, and {ADVICE}"
+                ),
+            ),
+        }
+    }
+}

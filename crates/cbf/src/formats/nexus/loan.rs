@@ -1,0 +1,30 @@
+//! An HDF5 file that is in memory → a path, which is all that `rust-hdf5` opens.
+
+use super::types;
+use crate::{ErrorKind, Result};
+use cbf_nexus::{Lender, Loan};
+use std::io::Write;
+use std::path::PathBuf;
+
+/// Linux keeps this folder in memory. An open file outlasts its name there.
+const MEMORY: &str = "/dev/shm";
+
+/// With no `bytes`, it is the file of that name.
+pub(crate) fn loan(name: PathBuf, bytes: Option<&[u8]>) -> Result<Loan> {
+    let Some(bytes) = bytes else { return Ok(Loan { copy: Box::new(name.clone()), name }) };
+    let copy = tempfile::NamedTempFile::new_in(MEMORY)
+        .and_then(|mut copy| copy.write_all(bytes).map(|()| copy));
+    match copy {
+        Ok(copy) => Ok(Loan { name, copy: Box::new(copy) }),
+        Err(error) => Err(ErrorKind::Unsupported
+            .because(format_args!(
+                "HDF5 that is wrapped or in an archive is read through {MEMORY}, which failed ({}); unpack it, and name its folder as the external root (--external-root)",
+                error.kind()
+            ))
+            .in_file(name)),
+    }
+}
+
+pub(crate) fn lender(lend: impl Fn(&str) -> Result<Loan> + Send + Sync + 'static) -> Lender {
+    Box::new(move |name| lend(name).map_err(|error| types::their_error(&error)))
+}
