@@ -17,6 +17,7 @@
 #![forbid(unsafe_code)]
 
 mod address;
+mod assemble;
 mod binary;
 mod block;
 mod column;

@@ -227,7 +227,10 @@ impl Writer<'_> {
             );
             match entry {
                 Entry::Item(tag, value) => {
-                    let same_group = before == category && value.attachment.is_none();
+                    // A tag with no category begins no group of its own in text that was read.
+                    let is_loose =
+                        tag.fresh && before.is_some() && !self.fresh && !tag.text().contains(&b'.');
+                    let same_group = (before == category || is_loose) && value.attachment.is_none();
                     self.token(tag, if same_group { Gap::Line } else { Gap::BlankLine }, false)?;
                     self.value(value, Gap::Space)?;
                 }

@@ -241,6 +241,20 @@ proptest! {
     }
 
     #[test]
+    fn any_list_or_table_is_made_sound(key in "[a'\" \n]{0,9}", texts in prop::collection::vec(awkward_text(), 0..6)) {
+        let Ok(table) = Value::table([(&*key, Value::list(&texts).unwrap())]) else {
+            prop_assert!(key.contains('\'') && key.contains('"'));
+            return Ok(());
+        };
+        let mut document = parse(OPENING.as_bytes()).document;
+        document.blocks_mut()[0].set("_a", table).unwrap();
+        let written = document.to_bytes();
+        assert_sound(&written);
+        let items: String = texts.iter().map(|it| format!("<{}>", it.replace("\r\n", "\n").replace('\r', "\n"))).collect();
+        prop_assert_eq!(outline(parse(&written).document.blocks()[0].value("_a").unwrap()), format!("{{{key}=[{items}]}}"));
+    }
+
+    #[test]
     fn any_text_can_be_repaired(text in awkward_text()) {
         let cif = format!("{OPENING}_z {text}");
         let parsed = parse(cif.as_bytes());

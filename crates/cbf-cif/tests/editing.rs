@@ -17,6 +17,12 @@ fn a_new_item_joins_its_category_and_takes_the_files_line_ends() {
 }
 
 #[test]
+fn a_new_tag_with_no_category_adds_its_own_line_alone() {
+    let result = edited("data_a\n_x 1\n\n", |block| block.set("_y", 2).unwrap());
+    assert_eq!(result, "data_a\n_x 1\n_y 2\n\n");
+}
+
+#[test]
 fn comments_outlive_what_is_removed() {
     let cif = "data_a\n# about x\n_x.a 1\nloop_ _y.a _y.b\n1 2 # first\n3 4\n";
     let result = edited(cif, |block| {

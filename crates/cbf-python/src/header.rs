@@ -1,12 +1,14 @@
 use crate::errors::{Finding, Result, findings};
-use crate::{experiment, snapshot};
+use crate::{experiment, snapshot, values};
 use cbf::DetectorHeader;
-use cbf::cif::Column;
+use cbf::cif::{Column, Version};
 use cbf::experiment::Reading;
 use cbf::internal::ArraySnapshot;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+
+type Cell<'py> = Option<Bound<'py, PyAny>>;
 
 #[pyclass(module = "cbf_rs._native")]
 pub struct Header(pub cbf::Header);
@@ -95,20 +97,42 @@ impl Header {
         }
     }
 
-    fn column(&self, tag: &str) -> Option<Vec<String>> {
-        Some(self.0.block().column(tag)?.values().map(|value| value.text().into_owned()).collect())
+    fn value<'py>(&self, py: Python<'py>, tag: &str) -> PyResult<Cell<'py>> {
+        self.0.value(tag).map(|value| values::to_python(py, value)).transpose()
+    }
+
+    fn is_cif2(&self) -> bool {
+        self.0.block().version() == Version::Cif2
+    }
+
+    fn set_value(&mut self, tag: &str, tree: &Bound<'_, PyAny>) -> Result<Vec<Finding>> {
+        Ok(findings(&self.0.set_value(tag, values::from_python(tree, 0)?)?))
+    }
+
+    fn column<'py>(&self, py: Python<'py>, tag: &str) -> PyResult<Option<Vec<Bound<'py, PyAny>>>> {
+        let column = self.0.block().column(tag);
+        column.map(|it| it.values().map(|value| values::to_python(py, value)).collect()).transpose()
     }
 
     /// Each column of a category, by its name without that. An item beside a loop holds for every row.
-    fn table(&self, category: &str) -> Vec<(String, Vec<Option<String>>)> {
-        let block = self.0.block();
-        let column = |tag: &str| {
-            let (own, name) = tag.strip_prefix('_')?.split_once('.')?;
-            let rows = block.table(category).rows();
-            let values = rows.map(|row| Some(row.get(name)?.text().into_owned()));
-            own.eq_ignore_ascii_case(category).then(|| (name.to_owned(), values.collect()))
-        };
-        block.columns().filter_map(|it| column(&it.tag())).collect()
+    fn table<'py>(
+        &self,
+        py: Python<'py>,
+        category: &str,
+    ) -> PyResult<Vec<(String, Vec<Cell<'py>>)>> {
+        let (block, mut columns) = (self.0.block(), Vec::new());
+        for tag in block.columns().map(|column| column.tag()) {
+            let parts = tag.strip_prefix('_').and_then(|it| it.split_once('.'));
+            let Some((_, name)) = parts.filter(|(own, _)| own.eq_ignore_ascii_case(category))
+            else {
+                continue;
+            };
+            let cells = block.table(category).rows().map(|row| row.get(name));
+            let cells =
+                cells.map(|cell| cell.map(|value| values::to_python(py, value)).transpose());
+            columns.push((name.to_owned(), cells.collect::<PyResult<_>>()?));
+        }
+        Ok(columns)
     }
 
     /// Each loop's tags.

@@ -7,7 +7,7 @@ use crate::reader::Reader;
 use crate::sweep::Sweep;
 use crate::watch::Watch;
 use cbf::Wrapping;
-use cbf::jobs::{Combine, Edit, Merge, Packing};
+use cbf::jobs::{Combine, Deposit, Edit, Merge, Packing};
 use pyo3::prelude::*;
 use std::path::PathBuf;
 
@@ -71,6 +71,21 @@ pub fn edit(
     let edit = values.into_iter().fold(Edit::new(), |edit, (key, value)| edit.set(key, value));
     let target = output.as_ref().map(Output::target);
     Ok(py.detach(|| sweep.watched(watch).edit(&edit, target.as_ref(), |it| watch.listen(it)))?.done)
+}
+
+#[pyfunction]
+pub fn describe(
+    py: Python<'_>,
+    sweep: &Sweep,
+    address: Option<String>,
+    inside: String,
+    output: Output,
+    watch: &Watch,
+) -> Result {
+    let deposit = address.map_or_else(Deposit::in_place, Deposit::at).inside(inside);
+    Ok(py.detach(|| {
+        sweep.watched(watch).describe(&deposit, &output.target(), |it| watch.listen(it))
+    })?)
 }
 
 /// A folder with all that is in it, or the files of a sweep.

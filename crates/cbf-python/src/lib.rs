@@ -15,6 +15,7 @@ mod reader;
 mod snapshot;
 mod sweep;
 mod sweep_writer;
+mod values;
 mod watch;
 mod writer;
 
@@ -27,7 +28,7 @@ mod native {
         experiment::change_experiment,
         header::Header,
         image::{convert, crop, draw, exclude, mask, resolution_map, statistics},
-        jobs::{convert_sweep, edit, merge, merge_to, pack},
+        jobs::{convert_sweep, describe, edit, merge, merge_to, pack},
         panel::{Panel, restore_panel},
         reader::{Reader, is_foreign},
         sweep::{Frames, Sweep},

@@ -63,6 +63,10 @@ impl Reader {
         Self(self.0.clone().external_root(folder))
     }
 
+    fn with_dictionary(&self, py: Python<'_>, path: PathBuf) -> Result<Self> {
+        Ok(Self(self.0.clone().dictionary(&py.detach(|| cbf::Dictionary::open(path))?)))
+    }
+
     fn read<'py>(&self, py: Python<'py>, source: Source) -> Result<Inbound<'py>> {
         let image = py.detach(|| match &source {
             Source::Bytes(bytes) => self.0.clone().read_bytes(bytes),

@@ -163,11 +163,17 @@ impl Sweep {
         })
     }
 
-    fn validate(&self, py: Python<'_>, watch: &Watch) -> Result<Vec<(bool, Vec<Finding>)>> {
+    fn validate(
+        &self,
+        py: Python<'_>,
+        reader: &Reader,
+        watch: &Watch,
+    ) -> Result<Vec<(bool, Vec<Finding>)>> {
         let plain = |report: cbf::Result<cbf::Report>| {
             report.map(|it| (it.complies(), findings(it.findings())))
         };
-        Ok(py.detach(|| self.watched(watch).validate().map(plain).collect::<cbf::Result<_>>())?)
+        let sweep = self.watched(watch).reader(reader.0.clone());
+        Ok(py.detach(|| sweep.validate().map(plain).collect::<cbf::Result<_>>())?)
     }
 
     fn statistics<'py>(&self, py: Python<'py>, watch: &Watch) -> Result<Bound<'py, PyDict>> {

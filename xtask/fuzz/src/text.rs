@@ -3,22 +3,39 @@
 use cbf::{Encoding, WordOrder, cif};
 use cbf_mime::{Lanes, Md5, Section};
 
-/// Text is written back as it was, and has no faults once it is repaired.
-pub fn cif(input: &[u8]) {
-    let mut parsed = cif::parse(input);
-    if parsed.faults.is_empty() && !parsed.cut_short {
-        assert_eq!(parsed.document.to_bytes(), input);
-    }
-    parsed.document.repair();
-    let repaired = parsed.document.to_bytes();
-    assert_eq!(cif::parse(&repaired).faults, []);
+/// Goes through a value's lists and tables, which must lie within the limit.
+fn walk(value: &cif::Value<'_>, depth: usize) {
+    assert!(depth <= cif::DEEPEST_NESTING);
+    _ = value.text();
+    value.items().into_iter().flatten().for_each(|item| walk(&item, depth + 1));
+    value.entries().into_iter().flatten().for_each(|(_, inner)| walk(&inner, depth + 1));
+}
 
-    let (text, mut document) = (String::from_utf8_lossy(input), cif::Document::new());
-    if document.add_block("a").unwrap().set("_tag", &*text).is_ok() {
-        let written = document.to_bytes();
-        let parsed = cif::parse(&written);
-        assert_eq!((parsed.faults.len(), parsed.document.blocks().len()), (0, 1));
-        assert_eq!(parsed.document.blocks()[0].columns().count(), 1);
+/// In either version, text is written back as it was, has no faults once it is repaired, and is
+/// one value when it is set.
+pub fn cif(input: &[u8]) {
+    for opening in ["", "#\\#CIF_2.0\n"] {
+        let whole = [opening.as_bytes(), input].concat();
+        let mut parsed = cif::parse(&whole);
+        if parsed.faults.is_empty() && !parsed.cut_short {
+            assert_eq!(parsed.document.to_bytes(), whole);
+        }
+        let columns = parsed.document.blocks().iter().flat_map(cif::Block::columns);
+        columns.flat_map(|column| column.values()).for_each(|value| walk(value, 0));
+        parsed.document.repair();
+        let repaired = parsed.document.to_bytes();
+        assert_eq!(cif::Version::of(&repaired), cif::Version::of(&whole));
+        assert_eq!(cif::parse(&repaired).faults, []);
+
+        let text = String::from_utf8_lossy(input).replace("\r\n", "\n").replace('\r', "\n");
+        let mut document = cif::parse(opening.as_bytes()).document;
+        if document.add_block("a").unwrap().set("_tag", &text).is_ok() {
+            let written = document.to_bytes();
+            let parsed = cif::parse(&written);
+            assert_eq!((parsed.faults.len(), parsed.document.blocks().len()), (0, 1));
+            assert_eq!(parsed.document.blocks()[0].columns().count(), 1);
+            assert_eq!(parsed.document.blocks()[0].value("_tag").unwrap().text(), text);
+        }
     }
 }
 

@@ -185,11 +185,12 @@ def open(
     strict: bool = False,
     threads: int = 0,
     limits: Limits | None = None,
+    external_root: Path | None = None,
 ) -> Document:
     """Read a whole file, with the options of ``read``. Its arrays are decoded on demand."""
     document, engine, resolved = (
         Document(),
-        reader(digest, strict, threads, limits),
+        reader(digest, strict, threads, limits, external_root),
         resolve(source),
     )
     document._name, document._size = path_of(source), size_of(resolved)

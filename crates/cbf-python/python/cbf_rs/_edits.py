@@ -16,6 +16,15 @@ def as_text(value: object) -> str:
     return value.isoformat() if isinstance(value, datetime) else str(value)
 
 
+def as_tree(value: object) -> Any:
+    """A list or a table of CIF 2, with text or ``None`` at its leaves."""
+    if isinstance(value, Mapping):
+        return {str(key): as_tree(inner) for key, inner in value.items()}
+    if isinstance(value, tuple | list | np.ndarray):
+        return list(map(as_tree, value))
+    return None if value is None else as_text(value)
+
+
 def says(header: _native.Header, key: str, value: object) -> bool:
     """Whether it has this value, as text or as numbers."""
     numbers = None if key.startswith("_") else header.numbers(key)

@@ -12,7 +12,7 @@ from ._errors import UsageError, warn
 from ._experiment import Experiment, Origin
 from ._header import Header, HeaderLike, for_writing
 from ._image import Image, Report, arrived
-from ._options import Digest, Limits, Source, Target, deliver, path_of, reader, resolve
+from ._options import Digest, Limits, Path, Source, Target, deliver, path_of, reader, resolve, with_dictionary
 
 
 def _decode(engine: _native.Reader, source: str | bytes) -> Inbound:
@@ -31,14 +31,16 @@ def read(
     strict: bool = False,
     threads: int = 0,
     limits: Limits | None = None,
+    external_root: Path | None = None,
 ) -> Image:
     """Read the first array of a path, of bytes or of a binary file object.
 
     gzip and bzip2 are unwrapped. ``digest="warn"`` salvages damaged pixels, and ``"skip"`` is
     several times faster. ``strict`` makes every warning an error. ``threads=0`` allows all cores.
     By its name, a path may also be of a TIFF or a ``.npy`` file, or an HDF5 file's first frame.
+    The frames that a description points to may also lie below ``external_root``.
     """
-    engine, resolved = reader(digest, strict, threads, limits), resolve(source)
+    engine, resolved = reader(digest, strict, threads, limits, external_root), resolve(source)
     flat, of, shape, header = reading(size_of(resolved), lambda: _decode(engine, resolved))
     return arrived(_spare.lend(flat), of, shape, header, path_of(source))
 
@@ -105,7 +107,13 @@ def write(
         deliver(path, writing(size, writer, lambda own: own.write(name, frame)))
 
 
-def validate(source: Source, *, limits: Limits | None = None) -> Report:
-    """List each departure from the specification. Every array is decoded."""
-    engine, resolved = reader("warn", False, 0, limits), resolve(source)
+def validate(
+    source: Source, *, limits: Limits | None = None, dictionary: Path | None = None
+) -> Report:
+    """List each departure from the specification, and from a DDL2 dictionary if one is named.
+
+    Every array that is in the file is decoded.
+    """
+    engine = with_dictionary(reader("warn", False, 0, limits), dictionary)
+    resolved = resolve(source)
     return Report._of(*reading(size_of(resolved), lambda: engine.validate(resolved)))

@@ -73,8 +73,7 @@ class Frames:
             warn(None, (f"{path}: missing from the numbering" for path in self._engine.gaps()))
 
     def _reader(self) -> _native.Reader:
-        plain, root = reader(*self._options), self._external_root
-        return plain if root is None else plain.with_external_root(root)
+        return reader(*self._options, self._external_root)
 
     def _open(self, path: str) -> _native.Sweep:
         own = self._reader()
@@ -116,7 +115,7 @@ class Frames:
         return self._picked("whole_files")
 
     def tidied(self: _Self) -> _Self:
-        """A folder's frames without XDS's files, and without a second copy of a frame."""
+        """A folder's frames without XDS's files, descriptions, and second copies of frames."""
         paths = self._engine.tidied().paths()
         return self if len(paths) == len(self) else self._with(paths)
 

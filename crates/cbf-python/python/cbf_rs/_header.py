@@ -8,7 +8,7 @@ import numpy as np
 
 from . import _display, _native
 from ._arrays import DTYPES
-from ._edits import as_text, edits
+from ._edits import as_text, as_tree, edits
 from ._errors import Finding, UsageError, warn
 from ._experiment import Experiment, Origin, Scan, from_engine, scan_from_engine, to_engine
 
@@ -41,6 +41,8 @@ class Header(MutableMapping[str, Any]):
     text. A value may be set with a unit: ``header["Detector_distance"] = "250 mm"``. The fields of
     ``Experiment``, such as ``"distance_mm"``, are keys too. A field or a keyword is set wherever
     the header keeps that value.
+
+    In CIF 2 a tag's value may be a ``list`` or a ``dict``, with text at its leaves.
     """
 
     _engine: _native.Header
@@ -74,11 +76,15 @@ class Header(MutableMapping[str, Any]):
 
     def __getitem__(self, key: str) -> Any:
         text = self.text(key)
-        numbers = None if key.startswith("_") else self._engine.numbers(key)
-        return text if numbers is None else numbers
+        value = self._engine.value(key) if key.startswith("_") else self._engine.numbers(key)
+        return text if value is None else value
 
     def __setitem__(self, key: str, value: Any) -> None:
-        warn(None, self._engine.set(key, as_text(value)))
+        tree = as_tree(value) if key.startswith("_") and self._engine.is_cif2() else None
+        if isinstance(tree, list | dict):
+            warn(None, self._engine.set_value(key, tree))
+        else:
+            warn(None, self._engine.set(key, as_text(value)))
 
     def __delitem__(self, key: str) -> None:
         if not self._engine.remove(key):
@@ -130,7 +136,7 @@ class Header(MutableMapping[str, Any]):
         return _display.table(("Key", "Value"), items) + "".join(tables)
 
     def _rows(self, tags: list[str]) -> list[tuple[str, ...]]:
-        return list(zip(*map(self.column, tags), strict=False))
+        return list(zip(*(map(str, self.column(tag)) for tag in tags), strict=False))
 
     def _contents(self) -> dict[str, object]:
         return {key.lower(): self._engine.column(key) or self.get(key) for key in self}
@@ -163,17 +169,17 @@ class Header(MutableMapping[str, Any]):
             raise KeyError(key)
         return text
 
-    def column(self, tag: str) -> list[str]:
+    def column(self, tag: str) -> list[Any]:
         """All the values of a looped tag."""
         values = self._engine.column(tag)
         if values is None:
             raise KeyError(tag)
         return values
 
-    def table(self, category: str) -> dict[str, list[str | None]]:
+    def table(self, category: str) -> dict[str, list[Any]]:
         """The columns of a category such as ``"_axis"``, by their short names: ready for pandas.
 
-        Values are text, as for ``column``. ``None`` is where a column is shorter than the others.
+        Values are as for ``column``. ``None`` is where a column is shorter than the others.
         """
         columns = dict(self._engine.table(category.removeprefix("_").removesuffix(".")))
         if not columns:

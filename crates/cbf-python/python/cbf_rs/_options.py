@@ -43,8 +43,21 @@ class Picture:
     beam_center: bool = False
 
 
-def reader(digest: Digest, strict: bool, threads: int, limits: Limits | None) -> _native.Reader:
-    return _native.Reader(digest, strict, threads, astuple(limits) if limits else (None,) * 4)
+def reader(
+    digest: Digest,
+    strict: bool,
+    threads: int,
+    limits: Limits | None,
+    external_root: Path | None = None,
+) -> _native.Reader:
+    plain = _native.Reader(digest, strict, threads, astuple(limits) if limits else (None,) * 4)
+    if external_root is None:
+        return plain
+    return plain.with_external_root(os.path.abspath(external_root))
+
+
+def with_dictionary(engine: _native.Reader, dictionary: Path | None) -> _native.Reader:
+    return engine if dictionary is None else engine.with_dictionary(os.fsdecode(dictionary))
 
 
 def path_of(place: Source | Target) -> str | None:

@@ -13,7 +13,7 @@ from ._conversion import Form, Output, conversion, output
 from ._edits import as_text
 from ._errors import Error, warn
 from ._image import Image, Report, Statistics, arrived
-from ._options import Path
+from ._options import Path, with_dictionary
 from ._stack import Stack
 from ._table import Table
 
@@ -38,7 +38,8 @@ class Sweep(Stack):
     """The frames of a folder, a template such as ``run_####.cbf``, a stack or a list of paths.
 
     An EIGER master or an NXmx file is one too. Its frames have their stored values, and an image's
-    ``mask`` has the file's pixel mask. Its links may also lead below ``external_root``.
+    ``mask`` has the file's pixel mask. Its links may also lead below ``external_root``, and so
+    may those of an imgCIF description.
 
     They are in numeric order, and act as one read-only array whose first axis is the frame:
     ``sweep[10:20, :100]`` reads ten files. It can be pickled, so ``dask.array.from_array(sweep)``
@@ -90,9 +91,13 @@ class Sweep(Stack):
         warn(None, watch.notes())
         return watch.errors()
 
-    def validate(self, *, progress: Progress = False) -> list[Report]:
-        """Each file's departures from the specification."""
-        reports = watched(self._engine.validate, progress, len(self._engine.whole_files().paths()))
+    def validate(
+        self, *, dictionary: Path | None = None, progress: Progress = False
+    ) -> list[Report]:
+        """Each file's departures from the specification, and from a dictionary if one is named."""
+        engine, reader = self._engine, with_dictionary(self._reader(), dictionary)
+        count = len(engine.whole_files().paths())
+        reports = watched(lambda watch: engine.validate(reader, watch), progress, count)
         return [Report._of(*report) for report in reports]
 
     def merge(self, how: How = "sum", *, progress: Progress = False) -> Image:
@@ -165,6 +170,23 @@ class Sweep(Stack):
         engine, texts = self._engine, [(key, as_text(value)) for key, value in values.items()]
         place = None if target is None else output(target, True, no_clobber)
         return _jobs.run(lambda watch: _native.edit(engine, texts, place, watch), progress)
+
+    def describe(
+        self,
+        target: Path,
+        address: str | None = None,
+        *,
+        inside: str = "",
+        no_clobber: bool = False,
+        progress: Progress = False,
+    ) -> None:
+        """Write one imgCIF description, which points to the frames where they will lie.
+
+        ``address`` is that of their folder or of an archive, and ``inside`` their folder in that.
+        With no address it points to them where they are, in or below its own folder.
+        """
+        engine, place = self._engine, output(target, False, no_clobber)
+        _jobs.run(lambda watch: _native.describe(engine, address, inside, place, watch), progress)
 
     def pack(
         self,

@@ -17,6 +17,7 @@ fn class<'a>(construct: &'a str, pattern: &mut String) -> Option<&'a str> {
             '[' if rest.starts_with("[:") && rest.contains(":]") => rest.find(":]")? + 2,
             '\\' if rest[1..].starts_with(['n', 't', 'r']) => 2,
             '-' if !is_first && !rest[1..].starts_with(']') => 1,
+            _ if letter.is_ascii_alphanumeric() => 1,
             _ => {
                 pattern.push_str(&format!("\\x{{{:x}}}", u32::from(letter)));
                 rest = &rest[letter.len_utf8()..];
@@ -67,6 +68,7 @@ mod tests {
             let pattern = super::compile(construct, false).unwrap();
             assert!(pattern.is_match(matched) && !pattern.is_match(unmatched), "{construct}");
         }
+        assert!(super::compile("[_a-z]+", true).unwrap().is_match("A_b"));
         assert!(super::compile("[a", false).is_none());
     }
 }

@@ -173,13 +173,7 @@ impl Header {
     /// array and frame. A keyword that the detector header lacks is looked up in the categories.
     pub fn get(&self, key: &str) -> Option<String> {
         if key.starts_with('_') {
-            let own = tags::looped_category(self.block(), key)
-                .and_then(|category| self.selection().rows(self.block(), category));
-            let value = match own {
-                Some(rows) => self.block().column(key)?.get(*rows.first()?),
-                None => tags::value(self.block(), self.row, key),
-            };
-            return Some(value?.text().into_owned());
+            return Some(self.value(key)?.text().into_owned());
         }
         let text = |header: DetectorHeader| header.text(key).map(String::from);
         text(self.detector_header()).or_else(|| match self.field(key)? {
@@ -188,6 +182,21 @@ impl Header {
             }
             value => Some(value.to_string()),
         })
+    }
+
+    /// As [`get`](Self::get) for a tag, as it is written. A list or a table of CIF 2 can be walked.
+    pub fn value(&self, tag: &str) -> Option<&cif::Value<'_>> {
+        let own = tags::looped_category(self.block(), tag)
+            .and_then(|category| self.selection().rows(self.block(), category));
+        match own {
+            Some(rows) => self.block().column(tag)?.get(*rows.first()?),
+            None => tags::value(self.block(), self.row, tag),
+        }
+    }
+
+    /// As [`edit`](Self::edit) for a tag, with a value that may be a list or a table.
+    pub fn set_value(&mut self, tag: &str, value: cif::Value<'_>) -> Result<Vec<Warning>> {
+        self.subject().set_tag(self.cif_mut(), tag, value)
     }
 
     /// As [`get`](Self::get) for a keyword or a field, as a number where it is one.

@@ -81,6 +81,15 @@ impl Subject {
             CONVENTION => cif.version().quoted(text, Quoting::Double),
             _ => cif.version().value(text),
         }?;
+        self.set_tag(cif, tag, value)
+    }
+
+    pub(super) fn set_tag(
+        &self,
+        cif: &mut cif::Document<'_>,
+        tag: &str,
+        value: cif::Value<'_>,
+    ) -> Result<Vec<Warning>> {
         let selection = self.selection(cif);
         let block = &mut cif.blocks_mut()[self.block];
         match looped_category(block, tag)

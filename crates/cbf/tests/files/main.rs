@@ -6,6 +6,7 @@ mod datasets;
 mod dialects;
 mod editing;
 mod fixtures;
+mod judging;
 mod limits;
 mod meaning;
 mod round_trip;

@@ -1,7 +1,11 @@
 //! Whole data sets: where their frames lie, and the jobs on them.
 
+#[cfg(feature = "archives")]
+mod archives;
 mod converting;
+mod describing;
 mod editing;
+mod external;
 #[cfg(feature = "nexus")]
 mod hdf5;
 mod merging;
