@@ -4,8 +4,9 @@ use crate::peers::{Exchange, Library, Method};
 use crate::shell::workspace;
 use crate::simulate::{self, Scene};
 use anyhow::Result;
+use cbf::cif::Value;
 use cbf::cursor::{Cursor, Level, NewArray};
-use cbf::jobs::{Combine, Conversion, Target};
+use cbf::jobs::{Combine, Conversion, Deposit, Target};
 use cbf::{
     Compression, Document, ElementType, Encoding, FileType, Header, Image, Region, Sweep,
     WordOrder, Writer,
@@ -89,6 +90,17 @@ fn write_as_given(path: &Path) -> cbf::cursor::Result {
     cursor.write_path(path, 0, 0, 0)
 }
 
+fn write_cif2(path: &Path) -> Result<()> {
+    let (mut document, writer) = (Document::new(), Writer::new().padding(0));
+    document.cif_mut().prepend_comment("#\\#CIF_2.0")?;
+    let block = document.cif_mut().add_block("größe")?;
+    block.set("_note.axes", Value::table([("ω", Value::list([1, 0, 0])?)])?)?;
+    block.set("_note.lines", "0.98 Å\n;a[1]")?;
+    block.set("_note.quotes", "'''\n;\"\"\"")?;
+    document.add_array("größe", "counts", &pattern(ElementType::I32, &[5, 7])?, &writer)?;
+    Ok(writer.write_document(path, &document).map(drop)?)
+}
+
 pub fn write_missing() -> Result<()> {
     let (folder, scratch) = (workspace().join("fixtures"), tempfile::tempdir()?);
     unless_present(&folder.join("frame_0001.cbf"), |path| {
@@ -162,6 +174,12 @@ pub fn write_missing() -> Result<()> {
     unless_present(&folder.join("written-6/as_given.cbf"), |path| {
         write_as_given(path).map_err(|failure| anyhow::anyhow!("{failure:?}"))
     })?;
+    unless_present(&folder.join("written-7/description.cif"), |path| {
+        let (master, deposit) =
+            (folder.join("h5py/tilted.nxs"), Deposit::at("https://archive.invalid/7/"));
+        Ok(Sweep::open(master)?.describe(&deposit, &Target::file(path), |_| {})?)
+    })?;
+    unless_present(&folder.join("written-7/cif2.cbf"), write_cif2)?;
     unless_present(&folder.join("pickled/images.pickle"), |path| {
         crate::peers::python("pickles.py", "write", [&*folder, path]).map(drop)
     })?;

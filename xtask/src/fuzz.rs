@@ -1,6 +1,6 @@
 //! Seeds and runs the targets of `fuzz/`.
 
-use crate::shell::workspace;
+use crate::shell::{output, workspace};
 use anyhow::{Result, ensure};
 use cbf::formats::{npy, tiff};
 use cbf::{Backend, Compression, Encoding, Image, Wrapping, Writer};
@@ -62,8 +62,39 @@ fn seed_hdf5(pixels: &[i32]) -> Result<()> {
     files.iter().try_for_each(|path| seed("hdf5", &std::fs::read(path)?))
 }
 
+const DICTIONARY: &str = "data_d _a.b x loop_ _a.c 1 2
+loop_ _item_type_list.code _item_type_list.primitive_code _item_type_list.construct w uchar '[]a-z\\t]+' n numb '-?[0-9]*'
+save_a _category.id a _category_key.name '_a.c' save_
+save__a.b _item.name '_a.b' _item.mandatory_code yes _item_type.code w _item_enumeration.value x
+_item_linked.child_name '_a.c' _item_linked.parent_name '_a.b' save_
+save__a.c _item.name '_a.c' _item_type.code n _item_range.minimum 0 _item_range.maximum 2 save_
+";
+
+fn seed_descriptions(fixtures: &Path) -> Result<()> {
+    seed("dictionary", DICTIONARY.as_bytes())?;
+    for file in files_in(&fixtures.join("written-7"))?.into_iter().map(std::fs::read) {
+        let file = file?;
+        ["cif", "reader"].into_iter().try_for_each(|target| seed(target, &file))?;
+    }
+    let scratch = tempfile::tempdir()?;
+    for (name, source) in [
+        ("a.cbf", "written-1/none.cbf"),
+        ("b.cbf", "written-1/mini.cbf.gz"),
+        ("c.tif", "written-2/kappa.tif"),
+    ] {
+        std::fs::copy(fixtures.join(source), scratch.path().join(name))?;
+    }
+    for maker in ["tar cf", "tar czf", "tar cjf", "python3 -m zipfile -c"] {
+        let line = format!("{maker} archive a.cbf b.cbf c.tif");
+        output(Command::new("sh").args(["-c", &line]).current_dir(scratch.path()))?;
+        seed("archive", &std::fs::read(scratch.path().join("archive"))?)?;
+    }
+    Ok(())
+}
+
 fn seed_all() -> Result<()> {
     let fixtures = workspace().join("fixtures");
+    seed_descriptions(&fixtures)?;
     for path in
         [files_in(&fixtures.join("written-1"))?, files_in(&fixtures.join("cbflib"))?].concat()
     {

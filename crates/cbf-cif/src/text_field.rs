@@ -5,6 +5,9 @@ use crate::version::continues_character;
 use crate::{USUAL_LINE, Version, escape};
 use std::borrow::Cow;
 
+/// What is written before each line. PyCifRW knows no prefix of one character.
+const PREFIX: &[u8] = b"> ";
+
 /// A text field as it is written.
 pub(crate) struct TextField<'a> {
     /// From the first line of content to the last, without the last line's end.
@@ -93,7 +96,7 @@ impl Builder {
 
     /// CIF 2's way to hold lines that begin with `;`.
     fn prefixed(folded: bool) -> Self {
-        let raw = if folded { b";>\\\\".to_vec() } else { b";>\\".to_vec() };
+        let raw = [b";", PREFIX, &b"\\".repeat(1 + usize::from(folded))].concat();
         Self { raw, folded, prefixed: true }
     }
 
@@ -101,7 +104,7 @@ impl Builder {
     pub(crate) fn written(&mut self, line: &[u8]) {
         self.raw.push(b'\n');
         match line.strip_prefix(b";") {
-            _ if self.prefixed => self.raw.push(b'>'),
+            _ if self.prefixed => self.raw.extend_from_slice(PREFIX),
             // Only a first line that is not folded has a place for this character.
             Some(_) if self.raw == b";\n" => self.raw.truncate(1),
             Some(rest) => {
@@ -144,7 +147,7 @@ pub(crate) fn has_closing_line(text: &[u8]) -> bool {
 /// The field for `legal`, folded if a line is longer than `limit`.
 pub(crate) fn build(legal: &[u8], limit: usize, version: Version) -> Vec<u8> {
     let prefixed = version == Version::Cif2 && has_closing_line(legal);
-    let opening = usize::from(prefixed || legal.starts_with(b";"));
+    let opening = if prefixed { PREFIX.len() } else { legal.starts_with(b";").into() };
     let folded = lines(legal).any(|(line, _)| line.len() + opening > limit);
     let mut field = if prefixed { Builder::prefixed(folded) } else { Builder::new(folded) };
     if !legal.is_empty() {

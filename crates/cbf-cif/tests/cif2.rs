@@ -131,7 +131,7 @@ fn an_edit_is_spelled_in_the_files_own_version() {
         ("\u{7}", Some("&#x7;"), "&#x7;"),
         ("a\nb", Some(";\na\nb\n;"), "'''a\nb'''"),
         ("a\n;b", None, "'''a\n;b'''"),
-        ("'''\n;\"\"\"", None, ";>\\\\\n>'''\n>;\"\"\"\n;"),
+        ("'''\n;\"\"\"", None, ";> \\\\\n> '''\n> ;\"\"\"\n;"),
     ] {
         for (opening, expected) in [("data_a", in_cif1), (OPENING, Some(in_cif2))] {
             let mut document = parse(opening.as_bytes()).document;

@@ -17,8 +17,8 @@ OUT's extension sets the format: .cbf, .icf or .cif (each also with .gz or .bz2)
 With no --array, CBF to CBF keeps every array and the whole header. What is written complies with
 the specification, and an existing file is replaced only whole.
 
-IN may be several files, a folder, a template, an EIGER master or an NXmx file. OUT is then a folder,
-a template, one .npy stack or one .nxs file.
+IN may be several files, a folder, a template, an imgCIF description, an EIGER master or an NXmx file.
+OUT is then a folder, a template, one .npy stack or one .nxs file.
 One file of many frames is split by a template.
 
 Examples:
@@ -81,6 +81,10 @@ impl Convert {
             }
             found => found?,
         };
+        // Like a master, a description is a data set wherever the output can take many frames.
+        let takes_many = target.is_folder() || conversion.file_type().format() == Format::Npy;
+        let is_one_file =
+            is_one_file && !(sweep.is_external() && takes_many && self.array.is_none());
         if is_one_file
             && Target::of_path(output, sweep.is_stack()).is_template()
             && self.array.is_none()

@@ -50,9 +50,12 @@ pub fn reader(input: &[u8]) {
     let mut written = Vec::new();
     if Writer::new().text(input.len() % 2 == 1).write_document_to(&mut written, &document).is_ok() {
         let report = reader.validate_from(&written[..]).unwrap();
-        // A writer keeps an unreadable number, since nothing says what it should be.
+        // A writer keeps these faults, since nothing says what should be there instead.
         let is_kept = |finding: &Warning| {
-            finding.severity() == Severity::Note || finding.kind() == WarningKind::Value
+            use WarningKind::{Link, Meaning, Value};
+            finding.severity() == Severity::Note
+                || matches!(finding.kind(), Link | Meaning | Value)
+                || finding.message().starts_with("a name is longer")
         };
         assert!(report.findings().iter().all(is_kept), "{report:?}");
         let copies = reader.open_bytes(written).unwrap().decode_all();

@@ -1,5 +1,6 @@
 //! What must hold for any input. `cargo xtask fuzz` seeds and runs the targets.
 
+pub mod description;
 pub mod file;
 pub mod hdf5;
 pub mod stream;

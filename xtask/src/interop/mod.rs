@@ -1,7 +1,9 @@
 //! `cargo xtask interop`
 
 mod arrays;
+mod cif2;
 mod corpus;
+mod descriptions;
 mod dials;
 mod geometry;
 mod jobs;
@@ -18,7 +20,7 @@ use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Interop {
-    /// A folder of sample files, with `real` and `dialects` in it
+    /// A folder of sample files, with `real` and `dialects` in it, and `cases` and `spec` beside it
     corpus: Option<PathBuf>,
     /// Run only the checks whose names hold this
     #[arg(long, default_value = "")]
@@ -28,12 +30,13 @@ pub struct Interop {
 /// A check gives a line on what it did.
 type Check = fn(&Setup<'_>) -> Result<String>;
 
-const WITHOUT_CORPUS: [(&str, Check); 12] = [
+const WITHOUT_CORPUS: [(&str, Check); 13] = [
     ("arrays", arrays::both_ways),
     ("sweeps", sweeps::load_in_dxtbx),
     ("many panels", geometry::many_panels),
     ("kappa scan", geometry::kappa_scan),
     ("centered origin", geometry::centered_origin),
+    ("imgcif: edits", cif2::edits),
     ("nexus: masters", nexus::masters_to_cbf),
     ("nexus: simulated", nexus::simulated_to_nxmx),
     ("relink: building", relink::building),
@@ -42,13 +45,16 @@ const WITHOUT_CORPUS: [(&str, Check); 12] = [
     ("relink: names", relink::names),
     ("xds", xds::under_host),
 ];
-const WITH_CORPUS: [(&str, Check); 11] = [
+const WITH_CORPUS: [(&str, Check); 14] = [
     ("rewritten frames", corpus::rewritten_frames),
     ("compliance", corpus::compliance),
     ("sizes", corpus::sizes),
     ("experiments", corpus::experiments),
     ("geometry", corpus::geometry),
     ("jobs", jobs::merged_and_cropped),
+    ("imgcif: public files", cif2::public_files),
+    ("imgcif: descriptions", descriptions::followed),
+    ("imgcif: dictionary", descriptions::against_dictionary),
     ("nexus: real frames", nexus::real_to_nxmx),
     ("relink: corpus", relink::corpus),
     ("relink: queries", relink::queries),

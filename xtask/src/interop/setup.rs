@@ -26,6 +26,10 @@ pub fn describe(reader: &str, files: &[PathBuf]) -> Result<Value> {
     Ok(serde_json::from_str(&peers::python("describe.py", reader, files)?)?)
 }
 
+pub fn imgcif(job: &str, files: &[PathBuf]) -> Result<Value> {
+    Ok(serde_json::from_str(&peers::python("imgcif.py", job, files)?)?)
+}
+
 /// As `describe.py` gives pixels.
 pub fn pixels_json(image: &cbf::Image) -> Result<Value> {
     let digest = cbf_mime::Md5::of(bytemuck::cast_slice(&image.to_vec::<i32>()?));

@@ -85,7 +85,7 @@ pub(super) fn build_command() -> Result<PathBuf> {
 }
 
 /// The best of five, in milliseconds.
-fn time(program: &Path, folder: &Path, line: &str) -> Result<f64> {
+pub(super) fn time(program: &Path, folder: &Path, line: &str) -> Result<f64> {
     (0..5).try_fold(f64::MAX, |best, _| {
         let (mut command, start) = (Command::new(program), Instant::now());
         output(command.current_dir(folder).args(line.split(' ')).stdout(Stdio::null()))?;
@@ -98,16 +98,21 @@ pub fn report() -> Result<()> {
     for (count, folder) in COUNTS.into_iter().zip(&folders) {
         write_scan(count, &folder.path().join("scan.cif"))?;
     }
-    println!(
-        "| `cbf` | ms for {} frames | ms for {} | Growth |\n|---|--:|--:|--:|",
-        COUNTS[0], COUNTS[1]
-    );
+    compare(COUNTS, &COMMANDS, |at, line| {
+        time(&program, folders[at].path(), &line.replace("LAST", &COUNTS[at].to_string()))
+    })
+}
+
+/// Prints each command's time for the fewer frames and for the more, which `time` is given as 0 and 1.
+pub(super) fn compare(
+    [few, many]: [usize; 2],
+    lines: &[&str],
+    time: impl Fn(usize, &str) -> Result<f64>,
+) -> Result<()> {
+    println!("| `cbf` | ms for {few} frames | ms for {many} | Growth |\n|---|--:|--:|--:|");
     let mut worst = 0f64;
-    for line in COMMANDS {
-        let [few, many] = [0, 1].map(|at| {
-            time(&program, folders[at].path(), &line.replace("LAST", &COUNTS[at].to_string()))
-        });
-        let (few, many) = (few?, many?);
+    for line in lines {
+        let (few, many) = (time(0, line)?, time(1, line)?);
         println!("| `{line}` | {few:.0} | {many:.0} | {:.1} |", many / few);
         worst = worst.max(many / few);
     }

@@ -1,5 +1,6 @@
 //! `cargo xtask scale`: time and peak memory, each in a process of its own. Linux only.
 
+mod descriptions;
 mod frames;
 mod jobs;
 mod status;
@@ -18,6 +19,9 @@ pub struct Scale {
     /// Measure only the memory of the jobs on data sets
     #[arg(long)]
     jobs: bool,
+    /// Measure only descriptions and their archives
+    #[arg(long)]
+    descriptions: bool,
 }
 
 fn do_job(job: &str, path: &Path) -> Result<()> {
@@ -116,6 +120,9 @@ impl Scale {
         if self.jobs {
             return jobs::report();
         }
+        if self.descriptions {
+            return descriptions::report();
+        }
         println!("| What grows | Count | ms | Peak MiB |\n|---|--:|--:|--:|");
         let subjects: [(&str, &[usize]); 5] = [
             ("pixels", &[6_000_000, 60_000_000]),
@@ -136,6 +143,8 @@ impl Scale {
         }
         println!();
         frames::report()?;
+        println!();
+        descriptions::report()?;
         println!();
         jobs::report()
     }

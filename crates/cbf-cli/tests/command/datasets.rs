@@ -111,3 +111,21 @@ fn a_slip_of_the_shell_or_no_clobber_replaces_nothing() {
     // Without a terminal nobody can be asked.
     folder.cbf(0, "convert data/run_0001.cbf data/run_0002.cbf");
 }
+
+#[test]
+fn a_description_is_a_data_set_and_is_of_use_without_its_frames() {
+    let folder = Folder::new();
+    (1..=3).for_each(|number| folder.put(&format!("data/f_{number}.cbf"), folder.get("frame.cbf")));
+    folder.cbf(0, "describe data data/scans.cif");
+    folder.cbf(0, "convert data/scans.cif stack.npy");
+    assert!(folder.get("stack.npy").len() > 3 * 4 * 619 * 487);
+    for (input, output) in [("data/scans.cif", "split/"), ("data", "copies/")] {
+        folder.cbf(0, &format!("convert {input} {output}"));
+        assert_eq!(std::fs::read_dir(folder.path(output)).unwrap().count(), 3);
+    }
+
+    folder.cbf(0, "describe data far.cif --address https://archive.invalid/d.zip --inside data");
+    assert!(folder.cbf(0, "info far.cif").out.contains("3 external arrays"));
+    assert_eq!(folder.cbf(1, "verify far.cif").errors.lines().count(), 1);
+    folder.cbf(0, "verify far.cif --external-root .");
+}

@@ -38,7 +38,7 @@ impl Document {
         self.index().externals.get_or_init(|| {
             let arrays = self.arrays().filter(Array::is_external);
             let links = arrays.filter_map(|array| Some((array.index, array.link().ok()?)));
-            Externals::new(self.path(), links.collect(), sections_of).into()
+            Externals::new(self.path(), links.collect(), sections_of, self.options.threads).into()
         })
     }
 

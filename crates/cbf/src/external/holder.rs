@@ -12,6 +12,7 @@ use crate::{Error, ErrorKind, Format, Result};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// Gives the binary sections of a CBF. What that points to in turn is not followed.
 pub(crate) type Parse = fn(Arc<Source>, &Options) -> Result<Vec<Arc<Stored>>>;
@@ -108,8 +109,17 @@ impl std::fmt::Debug for Externals {
 
 impl Externals {
     /// Each link comes after the place of its array.
-    pub(crate) fn new(description: Option<&Path>, links: Vec<(usize, Link)>, parse: Parse) -> Self {
-        Self { shelf: Shelf::new(description, links).into(), open: Recent::default(), parse }
+    pub(crate) fn new(
+        description: Option<&Path>,
+        links: Vec<(usize, Link)>,
+        parse: Parse,
+        threads: usize,
+    ) -> Self {
+        Self {
+            shelf: Shelf::new(description, links, threads).into(),
+            open: Recent::default(),
+            parse,
+        }
     }
 
     pub(crate) fn files(&self, options: &Options) -> Vec<PathBuf> {
@@ -123,12 +133,15 @@ impl Externals {
         wanted: &Range<usize>,
         options: &Options,
     ) -> Result<Hold> {
-        let slot =
-            self.open.slot((Link { index: 0, ..link.clone() }, options.external_root.clone()));
+        let slot = self.open.slot(
+            (Link { index: 0, ..link.clone() }, options.external_root.clone()),
+            options.limits.unwrapped_bytes,
+        );
         let holder = slot.get(|| {
             let contents = self.shelf.fetch(link, wanted, options)?;
             let (file, size): (Arc<Path>, _) = (contents.name().into(), contents.size());
             let arrays = self.arrays(link, contents, options).map_err(|it| it.in_file(&file))?;
+            slot.bytes.store(size, Relaxed);
             Ok(Arc::new(Holder { file, size, arrays }))
         })?;
         Ok(Hold { data: holder.data(link.index)?, size: holder.size, _slot: slot })

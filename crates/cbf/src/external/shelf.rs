@@ -20,6 +20,9 @@ pub(super) struct Shelf {
     /// The sound ones, each after the place of its array.
     links: Vec<(usize, Link)>,
     claims: Claims,
+    /// Those of the whole document. The threads that wait for an archive leave their cores to it.
+    #[cfg_attr(not(feature = "archives"), allow(dead_code))]
+    threads: usize,
     /// For each archive's URI, its places in `links`.
     #[cfg(feature = "archives")]
     members: HashMap<String, Vec<usize>>,
@@ -28,7 +31,11 @@ pub(super) struct Shelf {
 }
 
 impl Shelf {
-    pub(super) fn new(description: Option<&Path>, links: Vec<(usize, Link)>) -> Self {
+    pub(super) fn new(
+        description: Option<&Path>,
+        links: Vec<(usize, Link)>,
+        threads: usize,
+    ) -> Self {
         #[cfg(feature = "archives")]
         let mut members = HashMap::<_, Vec<_>>::new();
         #[cfg(feature = "archives")]
@@ -39,6 +46,7 @@ impl Shelf {
             description: description.map(Path::to_owned),
             claims: Claims::of(links.iter().map(|(_, link)| link)),
             links,
+            threads,
             #[cfg(feature = "archives")]
             members,
             #[cfg(feature = "archives")]
@@ -64,8 +72,9 @@ impl Shelf {
             Some(name) => {
                 let places = self.members.get(&link.uri).into_iter().flatten();
                 let open = || Archive::open(&path, places.map(|&it| &self.links[it])).map(Arc::new);
-                let slot = self.archives.slot((link.uri.clone(), path.clone()));
-                slot.get(open)?.read(Request { name: &name, format: link.format, wanted, options })
+                let slot = self.archives.slot((link.uri.clone(), path.clone()), u64::MAX);
+                let (format, threads) = (link.format, self.threads);
+                slot.get(open)?.read(Request { name: &name, format, wanted, options, threads })
             }
             #[cfg(not(feature = "archives"))]
             Some(_) => {

@@ -3,7 +3,7 @@
 use crate::frame_file::{Frame, may_be_foreign};
 use crate::names::{Listing, Name};
 use crate::options::Options;
-use crate::{Document, FrameFile, Header, Reader, Result};
+use crate::{FrameFile, Header, Reader, Result};
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -99,11 +99,6 @@ impl Members {
             _ => None,
         };
         Ok(Frame { hold, ..frame })
-    }
-
-    /// Whether the frames are those of a description.
-    pub(super) fn are_external(&self) -> bool {
-        matches!(self, Self::Parts(file, _) if file.document().is_some_and(Document::has_external_arrays))
     }
 
     /// The file of a frame that is a CBF to itself, of which a reader need not read all.

@@ -2,7 +2,7 @@ use super::members::Members;
 use crate::monitor::Watched;
 use crate::names::{Listing, Origin};
 use crate::options::Options;
-use crate::{ArrayInfo, ErrorKind, FrameFile, Monitor, Reader, Result};
+use crate::{ArrayInfo, Document, ErrorKind, FrameFile, Monitor, Reader, Result};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -168,6 +168,13 @@ impl Sweep {
     /// Whether the frames are the arrays or the pages of one file, or those of a master.
     pub fn is_stack(&self) -> bool {
         matches!(self.members(), Members::Parts(..))
+    }
+
+    /// Whether the frames are those that an imgCIF description points to.
+    pub fn is_external(&self) -> bool {
+        let is_description =
+            |file: &FrameFile| file.document().is_some_and(Document::has_external_arrays);
+        matches!(self.members(), Members::Parts(file, _) if is_description(file))
     }
 
     /// Whether it is one file that is one frame, and not a data set that happens to have one.

@@ -99,14 +99,20 @@ impl Sweep {
     /// and those of a frame that is there already. [`warnings`](Self::warnings) names them.
     #[must_use]
     pub fn tidied(&self) -> Self {
-        self.without(|survey| {
+        let copies_and_corrections = |survey: Survey| {
+            survey.copies.into_iter().map(|(_, copy)| copy).chain(survey.of_xds).collect()
+        };
+        self.without_descriptions().without(copies_and_corrections)
+    }
+
+    /// Without the descriptions beside the frames, if it is a folder.
+    pub(crate) fn without_descriptions(&self) -> Self {
+        let frames = self.without(|survey| {
             let lone = survey.runs.into_iter().filter(|run| run.frames.len() == 1);
             let odd = lone.flat_map(|run| run.frames).chain(survey.unnumbered);
-            let descriptions =
-                odd.filter(|name| self.len() > 1 && self.is_description(&name.path()));
-            let copies = survey.copies.into_iter().map(|(_, copy)| copy);
-            copies.chain(survey.of_xds).chain(descriptions).collect()
-        })
+            odd.filter(|name| self.is_description(&name.path())).collect()
+        });
+        if frames.is_empty() { self.clone() } else { frames }
     }
 
     fn is_description(&self, path: &Path) -> bool {

@@ -51,7 +51,7 @@ impl Sweep {
             return Err(ErrorKind::NoArray.because("the sweep has no frames"));
         };
         let (mut poll, mut asked) = (Poll::default(), Vec::new());
-        let voters = match self.members().are_external() {
+        let voters = match self.is_external() {
             // An archive would have to be read through for a far one.
             true => std::array::from_fn(|place| place.min(last)),
             false => VOTERS.map(|eighths| (self.len() * eighths / 8).min(last)),

@@ -117,6 +117,7 @@ impl Document {
             }
             fields.push((array.index(), writer.field_of(outgoing)?));
         }
+        self.check_room_for_copy()?;
         self.put(fields).map(|()| warnings)
     }
 }

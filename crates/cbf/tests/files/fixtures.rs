@@ -151,3 +151,31 @@ fn arrays_that_were_written_as_a_c_program_gave_them_open() {
     );
     assert!(images.iter().all(|image| image.as_slice::<i32>().unwrap() == pattern(35)));
 }
+
+#[test]
+fn cif2_keeps_its_lists_its_lines_and_its_letters() {
+    let image = cbf::Reader::new().strict(true).read(fixture("written-7/cif2.cbf")).unwrap();
+    assert_eq!(image.as_slice::<i32>().unwrap(), pattern(35));
+    let (key, list) =
+        image.header().value("_note.axes").unwrap().entries().unwrap().next().unwrap();
+    assert_eq!((&*key, list.items().unwrap().count()), ("ω", 3));
+    let texts = ["_note.lines", "_note.quotes"].map(|tag| image.header().get(tag).unwrap());
+    assert_eq!(texts, ["0.98 Å\n;a[1]", "'''\n;\"\"\""]);
+}
+
+#[cfg(feature = "nexus")]
+#[test]
+fn a_description_leads_to_its_masters_frames() {
+    let reader = cbf::Reader::new().strict(true).external_root(fixture("h5py"));
+    let images = reader.open(fixture("written-7/description.cif")).unwrap().decode_all();
+    let master = cbf::Sweep::open(fixture("h5py/tilted.nxs")).unwrap();
+    assert_eq!(images.len(), 5);
+    for (read, given) in images.into_iter().zip(master.iter()) {
+        let [read, given] = [read, given].map(|image| {
+            let (image, found) =
+                image.map(|it| (it.to_vec::<u16>().unwrap(), it.header().experiment())).unwrap();
+            (image, found.start_angle_deg, found.distance_mm)
+        });
+        assert_eq!(read, given);
+    }
+}

@@ -1,10 +1,11 @@
 //! The frames of a data set → one description of them all.
 
-use super::rows::row;
+use super::rows::{known, row};
 use super::scan::{self, Settings};
+use crate::experiment::NO_OVERLOAD;
 use crate::goniometer::principal;
 use crate::{Error, Experiment, Panel, Reading};
-use cbf_cif::{Block, Value};
+use cbf_cif::{Block, EditError, Value};
 
 /// What [`Experiment::describe`] writes for its one frame.
 const OF_ONE_FRAME: [&str; 6] = [
@@ -63,12 +64,12 @@ impl Experiment {
         shape: &[usize],
     ) -> Result<(), Error> {
         let first = frames.first().ok_or(Error::Inexpressible("there are no frames"))?;
+        first.describe(block, shape)?;
         let [sheet] = &first.sheets(shape)?[..] else {
             return Err(Error::Inexpressible("a frame has several arrays"));
         };
-        first.describe(block, shape)?;
         OF_ONE_FRAME.into_iter().for_each(|category| _ = block.remove_category(category));
-        block.remove("_array_intensities.binary_id");
+        describe_intensities(block, frames)?;
         if frames.iter().any(|frame| frame.distance_mm != first.distance_mm) {
             block.remove("_diffrn_measurement.sample_detector_distance");
         }
@@ -123,6 +124,36 @@ impl Experiment {
             pairs.find(|((_, given), (_, read))| !agree(given, read)).map(|((name, _), _)| name)
         })
     }
+}
+
+/// The first frame's row serves them all, unless their gains or their overloads differ.
+fn describe_intensities(block: &mut Block<'_>, frames: &[Experiment]) -> Result<(), EditError> {
+    // Detectors write 0 for an uncertainty that they do not know, which the dictionary refuses.
+    block
+        .set("_array_intensities.gain_esd", known(frames[0].gain_esd.filter(|&esd| esd != 0.0))?)?;
+    if frames.iter().all(|it| (it.gain, it.overload) == (frames[0].gain, frames[0].overload)) {
+        block.remove("_array_intensities.binary_id");
+        return Ok(());
+    }
+    let first: Vec<_> = block
+        .columns()
+        .filter_map(|it| {
+            Some((it.tag().strip_prefix("_array_intensities.")?.to_owned(), it.get(0)?))
+        })
+        .map(|(column, value)| (column, value.clone().into_owned()))
+        .collect();
+    for _ in 1..frames.len() {
+        block
+            .add_row("array_intensities", first.iter().map(|(column, value)| (&**column, value)))?;
+    }
+    let rows = || frames.iter().enumerate();
+    block.set_rows("_array_intensities.binary_id", rows().map(|(row, _)| (row, row + 1)))?;
+    block.set_rows(
+        "_array_intensities.gain",
+        rows().map(|(row, it)| (row, it.gain.unwrap_or(1.0))),
+    )?;
+    let overloads = rows().map(|(row, it)| (row, it.overload.unwrap_or(NO_OVERLOAD)));
+    block.set_rows("_array_intensities.overload", overloads)
 }
 
 fn describe_scan(block: &mut Block<'_>, frames: &mut [Frame], id: &str) -> Result<(), Error> {

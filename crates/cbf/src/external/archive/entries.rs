@@ -1,7 +1,6 @@
 //! One pass through a tar archive, plain or wrapped.
 
 use crate::external::link::member_name;
-use crate::options::Options;
 use crate::source::{Layer, peek};
 use crate::{Error, ErrorKind, Limits, Result};
 use std::fs::File;
@@ -53,20 +52,20 @@ fn explain(error: io::Error) -> Error {
 }
 
 impl Entries {
-    pub(super) fn open(path: &Path, options: &Options) -> Result<Self> {
+    pub(super) fn open(path: &Path, limits: &Limits, threads: usize) -> Result<Self> {
         let file = File::open(path)?;
         let earned = file.metadata()?.len().saturating_mul(LIKELY_RATIO);
         let (wrapping, file) = peek(file)?;
         // The limit is on each file, since a whole data set is far beyond it.
-        let endless = Limits { unwrapped_bytes: u64::MAX, ..options.limits };
+        let endless = Limits { unwrapped_bytes: u64::MAX, ..*limits };
         let stream: Box<dyn Read + Send> = match wrapping.wrapper() {
             Some(wrapper) => {
-                options.limits.admit_wrapper(0)?;
-                Box::new(BufReader::new(Layer::inside(wrapper, file, &endless, options.threads)))
+                limits.admit_wrapper(0)?;
+                Box::new(BufReader::new(Layer::inside(wrapper, file, &endless, threads)))
             }
             None => Box::new(BufReader::new(file)),
         };
-        let allowance = earned.saturating_add(options.limits.unwrapped_bytes);
+        let allowance = earned.saturating_add(limits.unwrapped_bytes);
         Ok(Self { stream, unread: 0, padding: 0, allowance })
     }
 

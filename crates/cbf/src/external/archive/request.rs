@@ -12,6 +12,8 @@ pub(in crate::external) struct Request<'a> {
     /// The places of the arrays that will be asked for too.
     pub(in crate::external) wanted: &'a Range<usize>,
     pub(in crate::external) options: &'a Options,
+    /// For the wrapper of a tar archive.
+    pub(in crate::external) threads: usize,
 }
 
 /// What messages call a file in an archive.

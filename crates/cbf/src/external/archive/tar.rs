@@ -108,7 +108,7 @@ impl Tar {
 
     /// If the file that is asked for has had its turn, the others will have theirs again.
     fn begin_pass(&mut self, request: Request<'_>, is_again: bool) -> Result<()> {
-        let entries = Entries::open(&self.path, request.options);
+        let entries = Entries::open(&self.path, &request.options.limits, request.threads);
         self.entries = Some(entries.map_err(|error| error.in_file(&self.path))?);
         self.pass += 1;
         self.ahead = self.members.len();

@@ -26,7 +26,7 @@ impl Sweep {
         warning::refuse_if(self.options.strict && is_one_run, &mixtures, None)?;
         found.iter().for_each(|warning| progress(Progress::Warning(warning)));
 
-        let sweep = if is_one_run { self.tidied() } else { self.clone() };
+        let sweep = if is_one_run { self.tidied() } else { self.without_descriptions() };
         if sweep.len() < self.len() {
             let note =
                 format_args!("{} of the files named above are left out", self.len() - sweep.len());

@@ -67,6 +67,10 @@ impl Deposit {
         Self { folder: folder.into(), ..self }
     }
 
+    pub(super) fn is_in_place(&self) -> bool {
+        self.address.is_none()
+    }
+
     /// The folder that the files' paths count from. `files` are [`absolute`].
     pub(super) fn base<'a>(
         &self,
@@ -77,9 +81,8 @@ impl Deposit {
             None => absolute(output.unwrap_or(Path::new("-"))),
             Some(_) => files.clone().next().map(Path::to_owned).unwrap_or_default(),
         };
-        let holds_all = |folder: &&Path| {
-            self.address.is_none() || files.clone().all(|it| it.starts_with(folder))
-        };
+        let holds_all =
+            |folder: &&Path| self.is_in_place() || files.clone().all(|it| it.starts_with(folder));
         inner.ancestors().skip(1).find(holds_all).map(Path::to_owned).unwrap_or_default()
     }
 

@@ -3,6 +3,7 @@ use super::rows::{self, Whereabouts};
 use crate::jobs::guard::{Guard, Licence};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::{Pass, Progress, Target};
+use crate::output::real_path;
 use crate::section::Kind;
 use crate::{
     ArrayInfo, Document, ErrorKind, Experiment, FileType, Format, Header, Result, Sweep,
@@ -32,7 +33,7 @@ impl Sweep {
     /// Writes one imgCIF description of all the frames, which holds no pixels and points to the
     /// files where they will lie. A folder is [tidied](Self::tidied) first.
     ///
-    /// Angles, times and the distance may change from frame to frame, and where they jump a new scan
+    /// Angles, times, the distance, the gain and the overload may change from frame to frame, and where they jump a new scan
     /// begins. Nothing is written unless every frame reads back from it with its own geometry.
     pub fn describe(
         &self,
@@ -97,7 +98,7 @@ impl Sweep {
         let (experiments, places) = self.survey_frames(progress)?;
         let (usual, first) = (self.info()?, self.members().path(0));
         let mut document = Document::new();
-        let block = document.cif_mut().add_block("data_set")?;
+        let block = document.cif_mut().add_block("scans")?;
         Experiment::describe_series(&experiments, block, usual.shape())
             .map_err(|error| ErrorKind::Unsupported.because(error).in_file(&first))?;
         rows::point(block, usual)?;
@@ -107,6 +108,16 @@ impl Sweep {
         let base = deposit.base(places.iter().map(|place| &*place.file).chain([&*master]), output);
         for (id, place) in (1..).zip(&places) {
             place.add_row(block, id, deposit.locate(&place.file, &base)?)?;
+        }
+        if let Some(link) = places
+            .iter()
+            .find(|it| deposit.is_in_place() && !real_path(&it.file).starts_with(&base))
+        {
+            let note = format_args!(
+                "{}: it is a link out of the description's folder, so reading needs --external-root",
+                link.file.display()
+            );
+            progress(Progress::Warning(&WarningKind::Output.remark(note)));
         }
         for (array, given) in document.arrays().zip(&experiments) {
             if let Some(name) = given.lost_in(&array.header()?.experiment()) {

@@ -18,7 +18,10 @@ fn changed(number: u64, change: impl FnOnce(&mut Experiment)) -> Image {
 #[test]
 fn it_gives_each_frames_pixels_and_geometry_and_splits_scans_where_they_jump() {
     let folder = Folder::with_run([1, 2, 4]);
-    folder.write("data/run_005.cbf.gz", &changed(5, |own| own.distance_mm = Some(150.0)));
+    folder.write(
+        "data/run_005.cbf.gz",
+        &changed(5, |own| (own.distance_mm, own.overload) = (Some(150.0), Some(900.0))),
+    );
     describe(&folder, "data", &Deposit::in_place(), "scans.cif").unwrap();
 
     let described = folder.sweep("scans.cif").reader(Reader::new().strict(true).flags(true));

@@ -229,7 +229,7 @@ fn pages_of_tiff_and_hdf5_are_read_plain_or_wrapped() {
     }
     let rows = [
         "TIFF stack.tif . 2",
-        "HDF5 lz4.h5 /entry/data/data 4",
+        "HDF5 lz4.h5 data 4",
         "HDF5 run_master.h5 /entry/data/data_000002 2",
         "HDF5 run_master.h5 . 4",
     ];
