@@ -25,7 +25,7 @@ def frames(tmp_path):
     (tmp_path / "data").mkdir()
     with cbf_rs.SweepWriter(tmp_path / "data/run_#.cbf", experiment=experiment) as writer:
         for frame in stack:
-            writer.push(frame)
+            writer.write(frame)
     return stack
 
 
