@@ -51,6 +51,11 @@ fn matched<'a>(result: Parsed<'a>) -> &'a [u8] {
 
 /// `<WhiteSpace>`, comments included, or nothing.
 pub(crate) fn white_space(input: &[u8]) -> &[u8] {
+    // Most of it is blanks alone, which need no choice at each step.
+    let blanks = input.iter().take_while(|&&byte| is_blank(byte)).count();
+    if !matches!(input.get(blanks), Some(b'#' | 0xef)) {
+        return &input[..blanks];
+    }
     let part = alt((take_while1(is_blank), comment, tag(BYTE_ORDER_MARK)));
     matched(recognize(many0_count(part)).parse(input))
 }

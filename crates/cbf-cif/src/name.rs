@@ -10,11 +10,14 @@ use unicode_normalization::UnicodeNormalization;
 pub(crate) const LONGEST_WRITTEN: usize = LONGEST_LINE - 16;
 
 /// A name with only the case of its ASCII letters left to ignore: Unicode's canonical caseless form.
+#[inline]
 pub(crate) fn normal(name: &[u8]) -> Cow<'_, [u8]> {
-    if name.is_ascii() {
-        return name.into();
-    }
-    escape::decode(name).nfd().default_case_fold().nfd().collect::<String>().into_bytes().into()
+    if name.is_ascii() { name.into() } else { caseless(name).into() }
+}
+
+#[cold]
+fn caseless(name: &[u8]) -> Vec<u8> {
+    escape::decode(name).nfd().default_case_fold().nfd().collect::<String>().into_bytes()
 }
 
 /// What all the spellings of a name share.

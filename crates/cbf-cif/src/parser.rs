@@ -77,7 +77,8 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn scope(&self) -> Scope<'a> {
-        let mut scope = Scope::default();
+        // Growing would hash a save frame's few tags again and again.
+        let mut scope = Scope { tags: HashSet::with_capacity(14), ..Scope::default() };
         scope.block.version = self.tokens.version();
         scope
     }

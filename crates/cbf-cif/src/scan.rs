@@ -101,7 +101,9 @@ impl Scanner<'_, '_> {
 
     fn text_field(&self, start: usize) -> (TokenKind, usize) {
         let rest = &self.input[start..];
-        let length = line_starts(rest).find_map(|line| match rest[line] {
+        // Only a line that begins with one of these can end it, and they are rarer than line ends.
+        let marks = memchr::memchr2_iter(b';', b'-', rest).skip(1);
+        let length = marks.filter(|&at| is_eol(rest[at - 1])).find_map(|line| match rest[line] {
             _ if self.line_begins_binary(start + line) => Some(Err(before_structure(rest, line))),
             b';' => Some(Ok(line + 1)),
             _ => None,
