@@ -2,7 +2,7 @@ use crate::inputs::{Group, Inputs, Reach};
 use crate::outcome::Outcome;
 use crate::reading::Reading;
 use crate::tally::Tally;
-use cbf::{DigestState, Document, Error, ErrorKind, FrameFile, Sweep, Warning};
+use cbf::{Array, ArrayInfo, DigestState, Document, Error, ErrorKind, FrameFile, Sweep, Warning};
 use std::path::PathBuf;
 
 /// Checks the digests and decodes every array, for files or whole folders
@@ -53,18 +53,16 @@ impl Checker {
     fn check_arrays(&mut self, document: &Document) -> (Vec<Warning>, Vec<Error>) {
         let (mut warnings, mut errors, mut is_proven) =
             (document.warnings().to_vec(), Vec::new(), true);
-        for outcome in document.verify_all() {
+        let check = |array: &Array<'_>| {
+            let header = array.verify()?;
+            let own = header.warnings().iter().filter(|it| !document.warnings().contains(it));
+            Ok((header.array().map(ArrayInfo::digest), own.cloned().collect::<Vec<_>>()))
+        };
+        for outcome in document.map_arrays(check) {
             match outcome {
-                Ok(header) => {
-                    is_proven &=
-                        header.array().is_some_and(|info| info.digest() == DigestState::Verified);
-                    warnings.extend(
-                        header
-                            .warnings()
-                            .iter()
-                            .filter(|warning| !document.warnings().contains(warning))
-                            .cloned(),
-                    );
+                Ok((digest, own)) => {
+                    is_proven &= digest == Some(DigestState::Verified);
+                    warnings.extend(own);
                 }
                 Err(error) => errors.push(error),
             }

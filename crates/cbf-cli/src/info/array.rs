@@ -3,11 +3,13 @@
 use crate::experiment::figure;
 use crate::terminal::{error_json, say_field};
 use cbf::{
-    Array, ArrayInfo, DigestState, Direction, ErrorKind, FrameFile, Header, Statistics, Sweep,
+    Array, ArrayInfo, DigestState, Direction, Document, ErrorKind, FrameFile, Statistics, Sweep,
     Warning,
 };
 use serde_json::{Value, json};
 use std::io;
+
+type Findings = (Statistics, Option<ArrayInfo>, Vec<Warning>);
 
 pub(super) struct Summary {
     /// `None` for a format other than CIF, whose storage is not described.
@@ -18,15 +20,22 @@ pub(super) struct Summary {
 }
 
 impl Summary {
-    pub(super) fn of(
-        array: Array<'_>,
-        outcome: cbf::Result<(Statistics, Header)>,
-        warnings: &mut Vec<Warning>,
-    ) -> Self {
+    /// Each array's, with their own warnings added to the document's.
+    pub(super) fn of_arrays(document: &Document, warnings: &mut Vec<Warning>) -> Vec<Self> {
+        let outcomes = document.map_arrays(|array| {
+            let (statistics, header) = array.statistics()?;
+            let own = header.warnings().iter().filter(|it| !document.warnings().contains(it));
+            Ok((statistics, header.array().cloned(), own.cloned().collect()))
+        });
+        let summary = |(array, outcome)| Self::of(array, outcome, warnings);
+        document.arrays().zip(outcomes).map(summary).collect()
+    }
+
+    fn of(array: Array<'_>, outcome: cbf::Result<Findings>, warnings: &mut Vec<Warning>) -> Self {
         let (statistics, info) = match outcome {
-            Ok((statistics, header)) => {
-                warnings.extend_from_slice(header.warnings());
-                (Ok(statistics), header.array().cloned())
+            Ok((statistics, info, own)) => {
+                warnings.extend(own);
+                (Ok(statistics), info)
             }
             // An archive may have gone past its file by now.
             Err(error) if array.is_external() => (Err(error), None),

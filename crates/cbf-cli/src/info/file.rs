@@ -27,9 +27,7 @@ impl Report {
         match file.document() {
             Some(document) => {
                 report.warnings.extend_from_slice(document.warnings());
-                let arrays = document.arrays().zip(document.all_statistics());
-                let summary = |(array, outcome)| Summary::of(array, outcome, &mut report.warnings);
-                report.arrays.extend(arrays.map(summary));
+                report.arrays = Summary::of_arrays(document, &mut report.warnings);
             }
             None => report.arrays.push(Summary::of_pages(&file)),
         }

@@ -4,7 +4,7 @@ use super::{Array, Document};
 use crate::external::Hold;
 use crate::options::Options;
 use crate::section::Stored;
-use crate::{ErrorKind, Header, Image, Result, Statistics, memory, parallel};
+use crate::{ErrorKind, Header, Image, Result, memory, parallel};
 use cbf_mime::Lanes;
 use std::ops::Range;
 
@@ -77,21 +77,27 @@ impl Document {
 
     /// Decodes every array, on the reader's threads. A bad one does not stop the others.
     pub fn decode_all(&self) -> Vec<Result<Image>> {
-        self.map_arrays(Array::decode_with)
+        self.work_on_all(Array::decode_with)
     }
 
-    /// As [`decode_all`](Self::decode_all), with [`Array::verify`].
-    pub fn verify_all(&self) -> Vec<Result<Header>> {
-        self.map_arrays(Array::verify_with)
-    }
-
-    /// As [`decode_all`](Self::decode_all), with [`Array::statistics`].
-    pub fn all_statistics(&self) -> Vec<Result<(Statistics, Header)>> {
-        self.map_arrays(Array::statistics_with)
+    /// What `work` makes of each array, on the reader's threads. It is the fast way through
+    /// [external](Array::is_external) arrays, and one whose file cannot be opened has that error.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/written-1/types.cbf");
+    /// let outcomes = cbf::open(path)?.map_arrays(|array| array.verify().map(drop));
+    /// assert!(outcomes.iter().all(Result::is_ok));
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    pub fn map_arrays<R: Send>(
+        &self,
+        work: impl Fn(&Array<'_>) -> Result<R> + Sync,
+    ) -> Vec<Result<R>> {
+        self.work_on_all(|array, _| work(array))
     }
 
     /// External arrays are fetched a few at a time, so that their digests are computed side by side.
-    pub(crate) fn map_arrays<'d, R: Send>(
+    fn work_on_all<'d, R: Send>(
         &'d self,
         work: impl Fn(&Array<'d>, &Options) -> Result<R> + Sync,
     ) -> Vec<Result<R>> {

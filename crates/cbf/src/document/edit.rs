@@ -3,8 +3,8 @@
 use super::frames::Frame;
 use super::{Document, stored_in};
 use crate::cif::{Block, Value};
-use crate::external::{CATEGORY, POINTER, rows_with_links};
-use crate::header::{DATA, Subject};
+use crate::external::rows_with_links;
+use crate::header::{DATA, EXTERNAL, POINTER, Subject};
 use crate::{Result, Warning};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -15,7 +15,7 @@ fn take_in(block: &mut Block<'_>, rows: Vec<(usize, Value<'_>)>) -> Result<()> {
     block.set_rows(DATA, rows)?;
     if rows_with_links(block).next().is_none() {
         block.remove(POINTER);
-        block.remove_category(CATEGORY);
+        block.remove_category(EXTERNAL);
     }
     Ok(())
 }

@@ -1,7 +1,8 @@
 //! The arrays of a description, whose pixels are in other files.
 
 use super::{Array, Document, Home};
-use crate::external::{Data, Externals, Hold, Link, POINTER, Uri};
+use crate::external::{Data, Externals, Hold, Link, Uri};
+use crate::header::POINTER;
 use crate::options::Options;
 use crate::section::{Axis, Description, Stored};
 use crate::source::Source;
@@ -34,17 +35,32 @@ impl Document {
         links.any(|link| matches!(Uri::parse(&link.uri), Uri::Relative(_)))
     }
 
-    fn externals(&self) -> &Externals {
-        self.index().externals.get_or_init(|| {
-            let arrays = self.arrays().filter(Array::is_external);
-            let links = arrays.filter_map(|array| Some((array.index, array.link().ok()?)));
-            Externals::new(self.path(), links.collect(), sections_of, self.options.threads).into()
-        })
+    /// Each sound link, after the place of its array.
+    fn links(&self) -> Result<Vec<(usize, Link)>> {
+        // Many rows may share one long address, which each link has a copy of.
+        const MOST_GROWTH: usize = 16;
+        let (mut links, mut room) =
+            (Vec::new(), MOST_GROWTH * self.source.bytes.len() + (16 << 20));
+        for array in self.arrays().filter(Array::is_external) {
+            let Ok(link) = array.link() else { continue };
+            let too_many =
+                || ErrorKind::Limit.because("its rows repeat more addresses than its size allows");
+            room = room.checked_sub(link.size()).ok_or_else(too_many)?;
+            links.push((array.index, link));
+        }
+        Ok(links)
+    }
+
+    fn externals(&self) -> Result<Arc<Externals>> {
+        let make = || {
+            Ok(Externals::new(self.path(), self.links()?, sections_of, self.options.threads).into())
+        };
+        self.index().externals.get_or_init(make).clone()
     }
 
     /// The files and the archives that its external arrays are in, as far as they are there.
     pub(crate) fn external_files(&self, options: &Options) -> Vec<PathBuf> {
-        self.externals().files(options)
+        self.externals().map_or(Vec::new(), |externals| externals.files(options))
     }
 }
 
@@ -87,7 +103,7 @@ impl Array<'_> {
     }
 
     fn fetch(&self, wanted: &Range<usize>, options: &Options) -> Result<Hold> {
-        let hold = self.document.externals().hold(&self.link()?, wanted, options);
+        let hold = self.document.externals().and_then(|it| it.hold(&self.link()?, wanted, options));
         hold.map_err(|error| self.blame(error))
     }
 

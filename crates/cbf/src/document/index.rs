@@ -2,6 +2,7 @@ use crate::cif::{self, Attachment, BinarySite, Block, Table};
 use crate::external::{Externals, rows_with_links};
 use crate::header::{Shared, array_ids};
 use crate::section::{Catalogue, Description, Stored};
+use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 /// Where a document's arrays are. An edit drops it.
@@ -11,7 +12,7 @@ pub(super) struct Index {
     /// For each block, what the headers of its arrays share.
     pub(super) headers: Vec<OnceLock<Arc<Shared>>>,
     /// It is made when the first external pixels are asked for.
-    pub(super) externals: OnceLock<Arc<Externals>>,
+    pub(super) externals: OnceLock<crate::Result<Arc<Externals>>>,
 }
 
 /// Where an array's pixels are.
@@ -19,7 +20,7 @@ pub(super) struct Index {
 pub(crate) enum Home {
     Here(Arc<Stored>),
     /// In the file that its row points to. The categories may describe them.
-    External(Option<Box<Description>>),
+    External(Option<Arc<Description>>),
 }
 
 #[derive(Clone, Debug)]
@@ -55,14 +56,19 @@ pub(crate) fn ids_of(
 }
 
 fn external_sites(block: &Block<'_>, place: usize) -> Vec<Site> {
-    let rows: Vec<_> = rows_with_links(block).collect();
-    let Some(first) = rows.first() else { return Vec::new() };
-    let (catalogue, first_id) = (Catalogue::of(block), array_ids(first).0);
+    /// One id outside the loop is copied for every row, however short the rows are.
+    const LONGEST_ID: usize = 128;
+    let mut ids = rows_with_links(block).map(|row| array_ids(&row).0);
+    let Some(first_id) = ids.next() else { return Vec::new() };
+    let (catalogue, mut shared) = (Catalogue::of(block), HashMap::new());
     // A lone description serves arrays that all go by another id.
-    let lone = catalogue.only().filter(|_| rows.iter().all(|row| array_ids(row).0 == first_id));
-    let site = |row: &cif::Row<'_, '_>| {
-        let (array_id, binary_id) = array_ids(row);
-        let described = catalogue.find(array_id.as_deref()).or(lone).cloned().map(Box::new);
+    let lone = catalogue.only().filter(|_| ids.all(|id| id == first_id));
+    let site = |row: cif::Row<'_, '_>| {
+        let (array_id, binary_id) = array_ids(&row);
+        let described = catalogue.find(array_id.as_deref()).or(lone).map(|own| {
+            shared.entry(std::ptr::from_ref(own)).or_insert_with(|| Arc::new(own.clone())).clone()
+        });
+        let array_id = array_id.filter(|id| id.len() <= LONGEST_ID);
         Site {
             home: Home::External(described),
             block: place,
@@ -71,7 +77,7 @@ fn external_sites(block: &Block<'_>, place: usize) -> Vec<Site> {
             binary_id,
         }
     };
-    rows.iter().map(site).collect()
+    rows_with_links(block).map(site).collect()
 }
 
 /// The binary fields keep their order, and the external arrays stand among them by their rows.

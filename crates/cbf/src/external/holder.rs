@@ -57,6 +57,7 @@ impl Data {
 
 enum Arrays {
     Sections(Vec<Arc<Stored>>),
+    #[cfg_attr(not(any(feature = "tiff", feature = "nexus")), allow(dead_code))]
     Pages(Arc<dyn Pages>),
 }
 

@@ -1,10 +1,8 @@
 //! What a description says of where an array lies.
 
 use crate::cif::{Block, Row, Value};
+use crate::header::{EXTERNAL, POINTER};
 use crate::{ErrorKind, FileType, Format, Result};
-
-pub(crate) const CATEGORY: &str = "array_data_external_data";
-pub(crate) const POINTER: &str = "_array_data.external_data_id";
 
 /// One text outside the loop is copied for every row, and no system has longer paths.
 const LONGEST_FIELD: usize = 4096;
@@ -27,7 +25,7 @@ pub(crate) fn rows_with_links<'b>(block: &'b Block<'_>) -> impl Iterator<Item = 
     let data = block.table("array_data");
     // The pointer is implicit, which leaves no doubt only between two lone rows.
     let is_implied = block.column(POINTER).is_none()
-        && [data.rows().len(), block.table(CATEGORY).rows().len()] == [1, 1];
+        && [data.rows().len(), block.table(EXTERNAL).rows().len()] == [1, 1];
     let points = move |row: &Row<'_, '_>| {
         is_implied || row.get("external_data_id").is_some_and(|id| !id.is_null())
     };
@@ -60,7 +58,7 @@ fn format_of(stated: Option<&str>, file: &str) -> Result<Format> {
         "TIFF" | "TIF" => Ok(Format::Tiff),
         "HDF5" => Ok(Format::Nexus),
         _ => Err(ErrorKind::Unsupported.because(format_args!(
-            "{file} has the format {name:.40}, and external pixels are read only from CBF, TIFF and HDF5"
+            "{file:.300} has the format {name:.40}, and external pixels are read only from CBF, TIFF and HDF5"
         ))),
     }
 }
@@ -69,10 +67,11 @@ fn member_of(row: &Row<'_, '_>, uri: &str) -> Result<Option<String>> {
     let is_known = |name: &str| ["ZIP", "TGZ", "TBZ", "TAR"].contains(&&*name.to_ascii_uppercase());
     match (field(row, "archive_format")?, field(row, "archive_path")?) {
         (Some(name), _) if !is_known(&name) => Err(ErrorKind::Unsupported.because(format_args!(
-            "{uri} is an archive of the format {name:.40}, and only ZIP, TGZ and TBZ are read"
+            "{uri:.300} is an archive of the format {name:.40}, and only ZIP, TGZ and TBZ are read"
         ))),
-        (Some(_), None) => Err(ErrorKind::Malformed
-            .because(format_args!("{uri} is an archive, and no archive_path names a file in it"))),
+        (Some(_), None) => Err(ErrorKind::Malformed.because(format_args!(
+            "{uri:.300} is an archive, and no archive_path names a file in it"
+        ))),
         (_, path) => Ok(path.as_deref().map(member_name)),
     }
 }
@@ -91,7 +90,7 @@ fn index_of(frame: &str) -> Result<usize> {
 impl Link {
     /// The row that a row of `_array_data` points to.
     pub(crate) fn row<'b>(block: &'b Block<'_>, data: &Row<'_, '_>) -> Result<Row<'b, 'b>> {
-        let (table, id) = (block.table(CATEGORY), field(data, "external_data_id")?);
+        let (table, id) = (block.table(EXTERNAL), field(data, "external_data_id")?);
         let rows = match id.as_deref().zip(table.keys("id")) {
             Some((id, keys)) => keys.rows(id),
             None if table.rows().len() == 1 => &[0],
@@ -101,7 +100,7 @@ impl Link {
         found.ok_or_else(|| {
             let (id, count) = (id.unwrap_or_default(), rows.len());
             ErrorKind::Malformed.because(format_args!(
-                "{POINTER} is {id:.60}, which {count} rows of _{CATEGORY} have"
+                "{POINTER} is {id:.60}, which {count} rows of _{EXTERNAL} have"
             ))
         })
     }
@@ -118,6 +117,11 @@ impl Link {
             member,
             uri,
         })
+    }
+
+    /// About the memory that it takes.
+    pub(crate) fn size(&self) -> usize {
+        self.uri.len() + self.member.iter().chain(&self.dataset).map(String::len).sum::<usize>()
     }
 
     /// The file of this name, beside the link's own.

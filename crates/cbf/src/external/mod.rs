@@ -13,5 +13,5 @@ mod shelf;
 mod uri;
 
 pub(crate) use holder::{Data, Externals, Hold};
-pub(crate) use link::{CATEGORY, Link, POINTER, rows_with_links};
+pub(crate) use link::{Link, rows_with_links};
 pub(crate) use uri::{Uri, encode_path};

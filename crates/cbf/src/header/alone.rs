@@ -2,6 +2,7 @@
 
 use super::contents;
 use super::model::Header;
+use super::tags::{EXTERNAL, POINTER};
 use crate::{Result, cif};
 
 impl Header {
@@ -12,7 +13,7 @@ impl Header {
             return Ok(self.shared.cif.clone());
         }
         let row = self.row.min(rows.saturating_sub(1));
-        let kept = [("array_data", vec![row]), ("array_data_external_data", Vec::new())];
+        let kept = [("array_data", vec![row]), (EXTERNAL, Vec::new())];
         let mut cif = self.selection().extract(&self.shared.cif, &kept)?;
         let block = &mut cif.blocks_mut()[0];
         // A loop that mixes categories has kept all its rows.
@@ -20,6 +21,17 @@ impl Header {
             block.retain_rows("array_data", |other| other == row);
         }
         contents::inherit(block, self.block(), row)?;
+        Ok(cif)
+    }
+
+    /// As [`alone`](Self::alone), for a file that has the pixels, and so points to no other.
+    pub(crate) fn beside_pixels(&self) -> Result<cif::Document<'static>> {
+        let mut cif = self.alone()?;
+        let block = &mut cif.blocks_mut()[0];
+        if self.block().column(POINTER).is_some() || self.block().table(EXTERNAL).rows().len() > 0 {
+            block.remove(POINTER);
+            block.remove_category(EXTERNAL);
+        }
         Ok(cif)
     }
 

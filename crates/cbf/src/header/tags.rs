@@ -4,6 +4,9 @@ use crate::cif::{self, Block, Row, Value};
 use crate::{ErrorKind, Result};
 
 pub(crate) const DATA: &str = "_array_data.data";
+/// The category that says where external pixels lie, and the tag that points to its rows.
+pub(crate) const EXTERNAL: &str = "array_data_external_data";
+pub(crate) const POINTER: &str = "_array_data.external_data_id";
 
 /// The `array_id` and the `binary_id` of a row of `_array_data`.
 pub(crate) fn array_ids(row: &Row<'_, '_>) -> (Option<String>, Option<u64>) {

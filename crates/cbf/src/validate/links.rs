@@ -2,8 +2,9 @@
 
 use super::findings::{Findings, at, shown};
 use crate::Severity::{Error, Note};
-use crate::cif::{Block, Keys, Value};
-use crate::external::{CATEGORY, Link, POINTER, rows_with_links};
+use crate::cif::{Block, Keys, Row, Value};
+use crate::external::{Link, rows_with_links};
+use crate::header::{EXTERNAL, POINTER};
 use crate::{ErrorKind, Severity, WarningKind};
 
 /// Tags whose values are ids of something.
@@ -121,24 +122,29 @@ pub(super) fn check(block: &Block<'_>, findings: &mut Findings<'_>) {
 
 /// No other file is opened: that is for `verify`.
 fn check_external(block: &Block<'_>, findings: &mut Findings<'_>) {
-    let (mut faults, mut unread) = (Vec::new(), Vec::new());
-    for row in rows_with_links(block) {
+    let fault = |row: Row<'_, '_>| {
         let own = Link::row(block, &row);
         let value = own.iter().find_map(|own| own.get("uri")).or(row.get("external_data_id"));
-        if let Err(error) = own.and_then(|own| Link::of(&own)) {
-            let breach = (value.and_then(Value::offset).unwrap_or(0), error.message().to_owned());
-            if error.kind() == ErrorKind::Malformed { &mut faults } else { &mut unread }
-                .push(breach);
-        }
+        let offset = value.and_then(Value::offset).unwrap_or(0);
+        own.and_then(|own| Link::of(&own)).err().map(|error| (offset, error))
+    };
+    // What this library does not read may yet be sound.
+    for (severity, is_malformed) in [(Error, true), (Note, false)] {
+        let faults = rows_with_links(block).filter_map(fault);
+        let faults =
+            faults.filter(|(_, error)| (error.kind() == ErrorKind::Malformed) == is_malformed);
+        findings.add_all(
+            WarningKind::Link,
+            severity,
+            faults.map(|(at, error)| (at, error.message().into())),
+        );
     }
-    findings.add_all(WarningKind::Link, Error, faults);
-    findings.add_all(WarningKind::Link, Note, unread);
 
     let rows = block.table("array_data").rows();
     let with_data = rows.filter(|row| row.get("data").and_then(Value::attachment).is_some());
     let pointers =
         with_data.filter_map(|row| row.get("external_data_id")).filter(|it| !it.is_null());
     let remark =
-        format_args!("the row has data of its own, which count, and not those of _{CATEGORY}");
+        format_args!("the row has data of its own, which count, and not those of _{EXTERNAL}");
     findings.add_all(WarningKind::Link, Note, pointers.map(|value| at(value, POINTER, remark)));
 }

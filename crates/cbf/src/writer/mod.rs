@@ -17,7 +17,6 @@ pub use choices::Writer;
 pub(crate) use pieces::Steps;
 
 use crate::cif::{self, LineEnds, Value};
-use crate::external::{CATEGORY, POINTER};
 use crate::header::DATA;
 use crate::output::Replacement;
 use crate::section::Stored;
@@ -38,17 +37,12 @@ pub(crate) struct Draft<'a> {
 impl<'a> Draft<'a> {
     /// Puts an array in its row of its header.
     fn of(mut array: Outgoing<'a>, header: &Header) -> Result<Self> {
-        let mut cif = header.alone()?;
-        let is_of_description = header.block().table(CATEGORY).rows().len() > 0;
-        // Such a frame is a new file, and the programs that read CBF know it by its first line.
-        if is_of_description && array.fields.encoding == Encoding::Binary {
+        let mut cif = header.beside_pixels()?;
+        // A frame of a description is a new file, and the programs that read CBF know it by its first line.
+        if header.pointing_row().is_some() && array.fields.encoding == Encoding::Binary {
             cif.prefer_cif1();
         }
         let block = &mut cif.blocks_mut()[0];
-        if is_of_description {
-            block.remove(POINTER);
-            block.remove_category(CATEGORY);
-        }
         block.binaries_mut().for_each(|other| other.replace(Value::unknown()));
         if block.column(DATA).is_some_and(|column| column.get(0).is_none()) {
             block.remove_category("array_data");

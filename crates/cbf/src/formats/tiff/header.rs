@@ -50,7 +50,7 @@ impl Fields {
             || plain.detector_header() != header.detector_header()
             || plain.experiment().markers != header.experiment().markers;
         if says_more {
-            let mut cif = header.alone()?;
+            let mut cif = header.beside_pixels()?;
             if let Some(id) = header.needed_binary_id() {
                 cif.blocks_mut()[0].set("_array_data.binary_id", id)?;
             }

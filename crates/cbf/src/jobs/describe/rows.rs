@@ -2,7 +2,7 @@
 
 use super::deposit::{Location, absolute};
 use crate::cif::{Block, Quoting, Value};
-use crate::external::{CATEGORY, POINTER};
+use crate::header::{EXTERNAL, POINTER};
 use crate::sweep::Members;
 use crate::{ArrayInfo, ErrorKind, FileType, Format, Result, Sweep, Wrapping};
 use std::path::PathBuf;
@@ -71,7 +71,7 @@ impl Whereabouts {
         // Few readers would unfold a long address.
         let stated = cells.into_iter().filter_map(|(column, text)| Some((column, text?)));
         let values = stated.map(|(column, text)| Ok((column, Value::quoted(text, Quoting::Bare)?)));
-        Ok(block.add_row(CATEGORY, values.collect::<Result<Vec<_>>>()?)?)
+        Ok(block.add_row(EXTERNAL, values.collect::<Result<Vec<_>>>()?)?)
     }
 }
 

@@ -65,7 +65,7 @@ fn each_bad_frame_is_named_and_the_others_are_read() {
     folder.write("data/run_002.cbf", &cbf::Image::from_vec(vec![2; 6], &[3, 2]).unwrap());
     folder.damage("data/run_003.cbf");
     let by_sweep: Vec<_> = folder.sweep("d.cif").verify().map(Result::err).collect();
-    let by_document = cbf::open(folder.path("d.cif")).unwrap().verify_all();
+    let by_document = cbf::open(folder.path("d.cif")).unwrap().map_arrays(|array| array.verify());
     for errors in [by_sweep, by_document.into_iter().map(Result::err).collect()] {
         let [None, Some(shape), Some(digest), None, Some(absent)] = &errors[..] else {
             panic!("{errors:?}")
@@ -197,6 +197,33 @@ fn external_arrays_are_replaced_removed_and_joined_like_any_other() {
     document.remove_array(0).unwrap();
     Writer::new().write_document(folder.path("mixed.cif"), &document).unwrap();
     assert_eq!(firsts(&Sweep::open(folder.path("mixed.cif")).unwrap()), [9, 3, 9]);
+}
+
+#[test]
+fn a_long_address_is_not_copied_for_countless_rows() {
+    let rows = "1 ".repeat(20_000);
+    let uri = "x".repeat(4000);
+    let text = format!(
+        "data_a _array_data_external_data.uri {uri} loop_ _array_data.external_data_id {rows}"
+    );
+    let document = Reader::new().open_bytes(text).unwrap();
+    assert_eq!(document.array(0).unwrap().decode().unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[cfg(feature = "tiff")]
+#[test]
+fn its_header_serves_as_a_template_and_in_a_tiff_and_points_nowhere_then() {
+    let folder = of_run();
+    let template = Conversion::to(FileType::CBF).template(folder.sweep("d.cif").header(1).unwrap());
+    let target = Target::template(folder.path("out/#.cbf")).unwrap();
+    assert_eq!(folder.sweep("data").convert(&template, &target, |_| {}).unwrap().failed, 0);
+    assert_eq!(start_angles(&folder.sweep("out")), [92.0, 94.0, 96.0]);
+    let mut tiff = Vec::new();
+    cbf::formats::tiff::write(&mut tiff, &folder.sweep("d.cif").read(1).unwrap()).unwrap();
+    assert!(folder.get("out/3.cbf").starts_with(b"###CBF"));
+    for file in [tiff, folder.get("out/3.cbf")] {
+        assert_eq!(memchr::memmem::find(&file, b"external"), None);
+    }
 }
 
 #[test]
