@@ -17,7 +17,7 @@ fn beginning(legal: &[u8], most: usize) -> &[u8] {
 
 /// As [`sound_space`], with a first line that chooses the same version as before.
 pub(crate) fn sound_head(head: &[u8], version: Version) -> Vec<u8> {
-    let sound = sound_space(head, version);
+    let sound = sound_space(head.strip_prefix(grammar::BYTE_ORDER_MARK).unwrap_or(head), version);
     match version {
         _ if Version::of(&sound) == version => sound,
         Version::Cif1 => [b"\n", &sound[..]].concat(),
@@ -34,10 +34,8 @@ pub(crate) fn sound_space(text: &[u8], version: Version) -> Vec<u8> {
         let comment = to_legal(comment, version);
         if indent.len() + version.columns(&comment) <= LONGEST_LINE {
             sound.extend(indent.iter().filter(is_space));
-            // A NUL may be all that parts a comment from the token before it.
-            if !comment.is_empty()
-                && indent.iter().any(|it| grammar::is_blank(*it) && !is_space(&it))
-            {
+            // A NUL or a byte-order mark may be all that parts a comment from the token before it.
+            if !comment.is_empty() && !indent.iter().all(|byte| is_space(&byte)) {
                 sound.push(b' ');
             }
             sound.extend(comment);

@@ -97,7 +97,8 @@ fn the_imgcif_dictionary_parses() {
 
 #[test]
 fn what_fuzzing_found_is_repaired() {
-    for text in [&b"data_a _a\n;text\n;# comment"[..], b"_a\0# 0\n%", b"_i\nD\0# E"] {
+    let marked = b"data_a _a\n;\n;\xef\xbb\xbf# c\n_b 1";
+    for text in [&b"data_a _a\n;text\n;# comment"[..], marked, b"_a\0# 0\n%", b"_i\nD\0# E"] {
         let mut document = cbf_cif::parse(text).document;
         document.repair();
         assert_eq!(cbf_cif::parse(&document.to_bytes()).faults, [], "{}", text.escape_ascii());
