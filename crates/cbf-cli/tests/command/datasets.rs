@@ -124,6 +124,10 @@ fn a_description_is_a_data_set_and_is_of_use_without_its_frames() {
         assert_eq!(std::fs::read_dir(folder.path(output)).unwrap().count(), 3);
     }
 
+    assert_eq!(folder.cbf(0, "convert data/scans.cif data/copy.icf").errors, "");
+    assert!(folder.cbf(0, "convert data/scans.cif moved.cif").errors.contains("another folder"));
+    std::fs::remove_file(folder.path("data/copy.icf")).unwrap();
+
     folder.cbf(0, "describe data far.cif --address https://archive.invalid/d.zip --inside data");
     assert!(folder.cbf(0, "info far.cif").out.contains("3 external arrays"));
     assert_eq!(folder.cbf(1, "verify far.cif").errors.lines().count(), 1);

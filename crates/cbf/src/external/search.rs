@@ -140,6 +140,10 @@ impl<'a> Search<'a> {
                 format_args!("the description names this file, and it is not there"),
             )
             .in_file(path),
+            (None, _) if matches!(parsed, Uri::Relative(_)) => refusal(
+                NotFound,
+                format_args!("a stream has no folder in which to look for {uri}; {ADVICE}"),
+            ),
             (None, Some(root)) => refusal(
                 NotFound,
                 format_args!(

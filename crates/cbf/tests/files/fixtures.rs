@@ -156,6 +156,7 @@ fn arrays_that_were_written_as_a_c_program_gave_them_open() {
 fn cif2_keeps_its_lists_its_lines_and_its_letters() {
     let image = cbf::Reader::new().strict(true).read(fixture("written-7/cif2.cbf")).unwrap();
     assert_eq!(image.as_slice::<i32>().unwrap(), pattern(35));
+    assert!(cbf::validate(fixture("written-7/cif2.cbf")).unwrap().complies());
     let (key, list) =
         image.header().value("_note.axes").unwrap().entries().unwrap().next().unwrap();
     assert_eq!((&*key, list.items().unwrap().count()), ("ω", 3));

@@ -178,9 +178,10 @@ impl Conversion {
         let wants_pixels = self.format() == Format::Cbf || self.writer.names_storage();
         if wants_pixels && document.has_external_arrays() {
             warnings.extend(document.to_mut().embed(&self.cif_writer())?);
-        } else if document.has_relative_links() {
-            let note = "it stays a description, which finds its frames only from their folder";
-            warnings.push(WarningKind::Output.remark(note));
+            // As for one frame of it, since the programs that read CBF know it by its first line.
+            if self.format() == Format::Cbf {
+                document.to_mut().cif_mut().prefer_cif1();
+            }
         }
         for info in document.sections().filter_map(|(array, _)| array.info().ok()) {
             warnings.extend(self.writer.notes(info.element_type(), Some(info.compression())));

@@ -5,11 +5,12 @@ use crate::frame_file::Frame;
 use crate::jobs::Target;
 use crate::jobs::progress::Ledger;
 use crate::memory::BATCH_BYTES;
+use crate::output::{folder_of, real_path};
 use crate::writer::Draft;
-use crate::{Pixels, Result, Sweep, Warning, Writer};
+use crate::{Document, Pixels, Result, Sweep, Warning, WarningKind, Writer};
 use cbf_mime::Lanes;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// What the threads of a conversion share.
 pub(super) struct Order<'a> {
@@ -35,6 +36,16 @@ pub(super) struct Desk {
     /// Memory that is used again: of the last frame, and of the drafts that have been written.
     pixels: Pixels,
     payloads: Vec<Vec<u8>>,
+}
+
+/// A description that goes to another folder leaves its frames behind.
+fn note_on_links(document: &Document, output: &Path) -> Option<Warning> {
+    let folder = |file: &Path| real_path(folder_of(file));
+    let is_lost =
+        document.has_relative_links() && document.path().map(folder) != Some(folder(output));
+    let note =
+        "it stays a description, whose paths now start from another folder; move its frames too";
+    is_lost.then(|| WarningKind::Output.remark(note))
 }
 
 impl Desk {
@@ -69,6 +80,9 @@ impl Desk {
         }
         let spare = std::mem::take(&mut self.pixels);
         let product = conversion.make(frame, step, spare, warnings).map_err(blame)?;
+        if let Product::Document(document) = &product {
+            warnings.extend(path.as_deref().and_then(|path| note_on_links(document, path)));
+        }
         let draft = match &product {
             Product::Image(image) if conversion.format().is_cif() => {
                 let writer = conversion.writer_for(image, warnings);

@@ -11,11 +11,13 @@ use crate::{
 };
 use std::path::Path;
 
+const DESCRIBED: &str = "it is a description already";
+
 /// A frame's experiment, if a description can stand for its header.
 fn experiment_of(header: &Header, usual: &ArrayInfo) -> Result<Experiment> {
     let refuse = |cause: &str| Err(ErrorKind::Unsupported.because(cause));
     if header.pointing_row().is_some() {
-        return refuse("it is a description already");
+        return refuse(DESCRIBED);
     }
     let of = header.array().map_or(usual.element_type(), ArrayInfo::element_type);
     Kind { of, shape: header.shape().to_vec() }.check_against(Some(&usual.kind()))?;
@@ -50,6 +52,9 @@ impl Sweep {
         {
             return Err(ErrorKind::Usage
                 .because("a description is of named files, and is one .cif or .icf file"));
+        }
+        if self.is_external() {
+            return Err(ErrorKind::Unsupported.because(DESCRIBED).in_file(self.members().path(0)));
         }
         self.warnings().iter().for_each(|warning| progress(Progress::Warning(warning)));
         let sweep = self.tidied();

@@ -182,7 +182,7 @@ fn as_imgcif_it_stays_a_description_and_as_cbf_it_takes_its_pixels_in() {
     }
     assert_eq!(folder.get("copy.cif"), folder.get("d.cif"));
     std::fs::remove_dir_all(folder.path("data")).unwrap();
-    assert!(folder.get("whole.cbf").starts_with(b"#\\#CIF_2.0\r\n###CBF: VERSION"));
+    assert!(folder.get("whole.cbf").starts_with(b"###CBF: VERSION"));
     assert_eq!(firsts(&folder.sweep("whole.cbf")), [1, 2, 3]);
     assert!(cbf::validate(folder.path("whole.cbf")).unwrap().complies());
 }
