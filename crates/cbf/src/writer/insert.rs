@@ -116,8 +116,9 @@ impl Document {
                 return Err(ErrorKind::Limit.because(cause).named(self.path()));
             }
             fields.push((array.index(), writer.field_of(outgoing)?));
+            // Padded fields of tiny arrays can add up to more than the document.
+            self.check_room_for_copy()?;
         }
-        self.check_room_for_copy()?;
         self.put(fields).map(|()| warnings)
     }
 }
