@@ -28,7 +28,7 @@ impl From<Failure> for PyErr {
         };
         Python::attach(|py| {
             let (line, offset) = error.place().map(|place| (place.line(), place.offset())).unzip();
-            let number = error.io_error().and_then(std::io::Error::raw_os_error);
+            let number = error.io_error().and_then(errno_of);
             let path = error.path().map(std::path::Path::as_os_str);
             let facts =
                 (error.kind().name(), error.to_string(), path, line.flatten(), offset, number);
@@ -37,6 +37,17 @@ impl From<Failure> for PyErr {
             made.map_or_else(|failure| failure, PyErr::from_value)
         })
     }
+}
+
+/// Python tells a missing or forbidden file by its `errno`, which the library's own refusals lack.
+fn errno_of(error: &std::io::Error) -> Option<i32> {
+    const ENOENT: i32 = 2;
+    const EACCES: i32 = 13;
+    error.raw_os_error().or(match error.kind() {
+        std::io::ErrorKind::NotFound => Some(ENOENT),
+        std::io::ErrorKind::PermissionDenied => Some(EACCES),
+        _ => None,
+    })
 }
 
 /// A name that is none of the choices.

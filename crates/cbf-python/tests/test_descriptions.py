@@ -4,9 +4,10 @@ import pickle
 import tarfile
 import zipfile
 
-import cbf_rs
 import numpy as np
 import pytest
+
+import cbf_rs
 
 CIF2 = "#\\#CIF_2.0\ndata_a\n_t.table {'a':1 'b':[2 'x y']}\nloop_ _v.id _v.vector\nω [1 0] φ []\n"
 

@@ -12,7 +12,18 @@ from ._errors import UsageError, warn
 from ._experiment import Experiment, Origin
 from ._header import Header, HeaderLike, for_writing
 from ._image import Image, Report, arrived
-from ._options import Digest, Limits, Path, Source, Target, deliver, path_of, reader, resolve, with_dictionary
+from ._options import (
+    Digest,
+    Limits,
+    Path,
+    Source,
+    Target,
+    deliver,
+    path_of,
+    reader,
+    resolve,
+    with_dictionary,
+)
 
 
 def _decode(engine: _native.Reader, source: str | bytes) -> Inbound:
