@@ -2,6 +2,7 @@
 
 use super::external::description;
 use super::support::{Folder, assert_says, firsts, frame};
+use crate::support::{bzip2, gzip};
 use cbf::{ErrorKind, Limits, Reader, Sweep};
 use std::io::Write;
 
@@ -24,16 +25,6 @@ fn tar(files: &Files) -> Vec<u8> {
         archive.append_data(&mut header, name, &bytes[..]).unwrap();
     }
     archive.into_inner().unwrap()
-}
-
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut wrapped = flate2::write::GzEncoder::new(Vec::new(), Default::default());
-    wrapped.write_all(bytes).and_then(|()| wrapped.finish()).unwrap()
-}
-
-fn bzip2(bytes: &[u8]) -> Vec<u8> {
-    let mut wrapped = bzip2::write::BzEncoder::new(Vec::new(), Default::default());
-    wrapped.write_all(bytes).and_then(|()| wrapped.finish()).unwrap()
 }
 
 fn zip(files: &Files) -> Vec<u8> {

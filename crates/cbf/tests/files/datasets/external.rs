@@ -239,7 +239,7 @@ fn a_type_that_the_description_misstates_is_a_warning() {
 #[test]
 fn pages_of_tiff_and_hdf5_are_read_plain_or_wrapped() {
     use super::hdf5::{copies, stored};
-    use std::io::Write;
+    use crate::support::gzip;
 
     let folder = copies();
     let mut tiff = Vec::new();
@@ -250,9 +250,7 @@ fn pages_of_tiff_and_hdf5_are_read_plain_or_wrapped() {
     .unwrap();
     folder.put("stack.tif", tiff);
     for name in ["stack.tif", "lz4.h5", "run_master.h5"] {
-        let mut wrapped = flate2::write::GzEncoder::new(Vec::new(), Default::default());
-        wrapped.write_all(&folder.get(name)).unwrap();
-        folder.put(&format!("{name}.gz"), wrapped.finish().unwrap());
+        folder.put(&format!("{name}.gz"), gzip(&folder.get(name)));
     }
     let rows = [
         "TIFF stack.tif . 2",
