@@ -2,7 +2,7 @@
 
 use crate::grammar::{self, lines};
 use crate::span::Span;
-use crate::version::continues_character;
+use crate::version::cuts;
 use crate::{LONGEST_LINE, Quoting, USUAL_LINE, Value, Version, compound, escape, name};
 
 pub(crate) fn to_legal(text: &[u8], version: Version) -> Vec<u8> {
@@ -11,8 +11,7 @@ pub(crate) fn to_legal(text: &[u8], version: Version) -> Vec<u8> {
 
 /// The longest beginning of legal text that has whole characters and at most so many bytes.
 fn beginning(legal: &[u8], most: usize) -> &[u8] {
-    let is_between = |&cut: &usize| !legal.get(cut).is_some_and(|&it| continues_character(it));
-    &legal[..(0..=most.min(legal.len())).rfind(is_between).unwrap_or(0)]
+    &legal[..cuts(legal, most).next().unwrap_or(0)]
 }
 
 /// As [`sound_space`], with a first line that chooses the same version as before.

@@ -1,7 +1,7 @@
 //! Semicolon text fields, and CIF's protocols for folding their lines and for prefixing them.
 
 use crate::grammar::lines;
-use crate::version::continues_character;
+use crate::version::cuts;
 use crate::{USUAL_LINE, Version, escape};
 use std::borrow::Cow;
 
@@ -121,9 +121,7 @@ impl Builder {
             |line: &[u8]| line.len() > USUAL_LINE || line.trim_ascii_end().ends_with(b"\\");
         while self.folded && is_open(line) {
             let most = line.len().min(USUAL_LINE - 1);
-            let is_between =
-                |cut: &usize| !line.get(*cut).is_some_and(|&it| continues_character(it));
-            let mut cuts = (1..=most).rev().filter(is_between);
+            let mut cuts = cuts(line, most);
             let best = cuts.clone().find(|&cut| line.get(cut) != Some(&b';'));
             let cut = best.or(cuts.next()).unwrap_or(most);
             self.written(&line[..cut]);

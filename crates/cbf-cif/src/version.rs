@@ -77,6 +77,12 @@ impl Version {
 }
 
 /// Whether a byte of UTF-8 is a later one of its character.
-pub(crate) fn continues_character(byte: u8) -> bool {
+fn continues_character(byte: u8) -> bool {
     byte & 0xc0 == 0x80
+}
+
+/// The places from `most` down to 1 where UTF-8 can be cut between two characters.
+pub(crate) fn cuts(text: &[u8], most: usize) -> impl Iterator<Item = usize> + Clone {
+    let is_between = |&cut: &usize| !text.get(cut).is_some_and(|&it| continues_character(it));
+    (1..=most.min(text.len())).rev().filter(is_between)
 }
