@@ -55,8 +55,7 @@ impl Checker {
             (document.warnings().to_vec(), Vec::new(), true);
         let check = |array: &Array<'_>| {
             let header = array.verify()?;
-            let own = header.warnings().iter().filter(|it| !document.warnings().contains(it));
-            Ok((header.array().map(ArrayInfo::digest), own.cloned().collect::<Vec<_>>()))
+            Ok((header.array().map(ArrayInfo::digest), document.further_warnings(&header)))
         };
         for outcome in document.map_arrays(check) {
             match outcome {

@@ -24,8 +24,7 @@ impl Summary {
     pub(super) fn of_arrays(document: &Document, warnings: &mut Vec<Warning>) -> Vec<Self> {
         let outcomes = document.map_arrays(|array| {
             let (statistics, header) = array.statistics()?;
-            let own = header.warnings().iter().filter(|it| !document.warnings().contains(it));
-            Ok((statistics, header.array().cloned(), own.cloned().collect()))
+            Ok((statistics, header.array().cloned(), document.further_warnings(&header)))
         });
         let summary = |(array, outcome)| Self::of(array, outcome, warnings);
         document.arrays().zip(outcomes).map(summary).collect()

@@ -33,8 +33,7 @@ fn check(document: &Document, flags: u32) -> Result<Vec<Warning>> {
     let mut warnings = document.warnings().to_vec();
     for (array, _) in document.sections() {
         if flags & (MSG_DIGESTNOW | MSG_DIGESTWARN) != 0 {
-            let found = array.verify()?.warnings.into_iter();
-            warnings.extend(found.filter(|warning| !document.warnings().contains(warning)));
+            warnings.extend(document.further_warnings(&array.verify()?));
         }
         // Drivers poll a file that is being written, and expect the read itself to fail.
         match array.check_framing() {

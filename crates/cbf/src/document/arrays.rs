@@ -4,7 +4,7 @@ use super::{Array, Document};
 use crate::external::Hold;
 use crate::options::Options;
 use crate::section::Stored;
-use crate::{ErrorKind, Header, Image, Result, memory, parallel};
+use crate::{Encoding, ErrorKind, Header, Image, Result, memory, parallel};
 use cbf_mime::Lanes;
 use std::ops::Range;
 
@@ -43,6 +43,11 @@ impl Document {
     /// The arrays that are in the file itself, each with its binary section.
     pub(crate) fn sections(&self) -> impl Iterator<Item = (Array<'_>, &Stored)> + Send {
         self.arrays().filter_map(|array| Some((array, &**array.site.stored()?)))
+    }
+
+    /// Whether an array has no transfer encoding, which makes the file a CBF and not an imgCIF.
+    pub(crate) fn is_cbf(&self) -> bool {
+        self.sections().any(|(_, stored)| stored.section.fields.encoding == Encoding::Binary)
     }
 
     /// The array at this place in file order, from 0.

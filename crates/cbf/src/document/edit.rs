@@ -4,7 +4,7 @@ use super::frames::Frame;
 use super::{Document, stored_in};
 use crate::cif::{Block, Value};
 use crate::external::rows_with_links;
-use crate::header::{DATA, EXTERNAL, POINTER, Subject};
+use crate::header::{DATA, POINTER, Subject, remove_pointers};
 use crate::{Result, Warning};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -14,8 +14,7 @@ fn take_in(block: &mut Block<'_>, rows: Vec<(usize, Value<'_>)>) -> Result<()> {
     block.set_rows(POINTER, rows.iter().map(|&(row, _)| (row, Value::inapplicable())))?;
     block.set_rows(DATA, rows)?;
     if rows_with_links(block).next().is_none() {
-        block.remove(POINTER);
-        block.remove_category(EXTERNAL);
+        remove_pointers(block);
     }
     Ok(())
 }

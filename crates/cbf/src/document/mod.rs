@@ -72,6 +72,12 @@ impl Document {
         &self.warnings
     }
 
+    /// The warnings of an array's header that are not among the document's own.
+    #[doc(hidden)]
+    pub fn further_warnings(&self, header: &Header) -> Vec<Warning> {
+        header.warnings().iter().filter(|it| !self.warnings.contains(it)).cloned().collect()
+    }
+
     /// The blocks, items and loops.
     pub fn cif(&self) -> &cif::Document<'static> {
         &self.cif

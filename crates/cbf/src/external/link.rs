@@ -1,7 +1,7 @@
 //! What a description says of where an array lies.
 
 use crate::cif::{Block, Row, Value};
-use crate::header::{EXTERNAL, POINTER};
+use crate::header::{EXTERNAL, POINTER, pointer_in};
 use crate::{ErrorKind, FileType, Format, Result};
 
 /// One text outside the loop is copied for every row, and no system has longer paths.
@@ -26,9 +26,7 @@ pub(crate) fn rows_with_links<'b>(block: &'b Block<'_>) -> impl Iterator<Item = 
     // The pointer is implicit, which leaves no doubt only between two lone rows.
     let is_implied = block.column(POINTER).is_none()
         && [data.rows().len(), block.table(EXTERNAL).rows().len()] == [1, 1];
-    let points = move |row: &Row<'_, '_>| {
-        is_implied || row.get("external_data_id").is_some_and(|id| !id.is_null())
-    };
+    let points = move |row: &Row<'_, '_>| is_implied || pointer_in(row).is_some();
     data.rows().filter(points).filter(|row| row.get("data").and_then(Value::attachment).is_none())
 }
 

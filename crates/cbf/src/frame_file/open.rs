@@ -156,11 +156,8 @@ impl FrameFile {
 
     /// Its format. A document with no binary array counts as imgCIF.
     pub fn format(&self) -> Format {
-        let is_binary = |document: &Document| {
-            document.sections().any(|(_, it)| it.section.fields.encoding == crate::Encoding::Binary)
-        };
         match &self.content {
-            Content::Document(document) if is_binary(document) => Format::Cbf,
+            Content::Document(document) if document.is_cbf() => Format::Cbf,
             Content::Document(_) => Format::ImgCif,
             Content::Pages(_, format) => *format,
         }

@@ -2,7 +2,7 @@
 
 use super::contents;
 use super::model::Header;
-use super::tags::{EXTERNAL, POINTER};
+use super::tags::{EXTERNAL, POINTER, remove_pointers};
 use crate::{Result, cif};
 
 impl Header {
@@ -27,10 +27,8 @@ impl Header {
     /// As [`alone`](Self::alone), for a file that has the pixels, and so points to no other.
     pub(crate) fn beside_pixels(&self) -> Result<cif::Document<'static>> {
         let mut cif = self.alone()?;
-        let block = &mut cif.blocks_mut()[0];
         if self.block().column(POINTER).is_some() || self.block().table(EXTERNAL).rows().len() > 0 {
-            block.remove(POINTER);
-            block.remove_category(EXTERNAL);
+            remove_pointers(&mut cif.blocks_mut()[0]);
         }
         Ok(cif)
     }

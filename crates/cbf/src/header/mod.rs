@@ -17,4 +17,4 @@ pub use model::Header;
 pub(crate) use shared::Shared;
 pub use snapshot::{ArraySnapshot, Snapshot};
 pub(crate) use subject::Subject;
-pub(crate) use tags::{DATA, EXTERNAL, POINTER, array_ids};
+pub(crate) use tags::{DATA, EXTERNAL, POINTER, array_ids, pointer_in, remove_pointers};

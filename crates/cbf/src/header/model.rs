@@ -148,7 +148,7 @@ impl Header {
     /// Its row of `_array_data`, if that points to external pixels.
     pub(crate) fn pointing_row(&self) -> Option<cif::Row<'_, '_>> {
         let row = self.block().table("array_data").row(self.row)?;
-        row.get("external_data_id").is_some_and(|id| !id.is_null()).then_some(row)
+        tags::pointer_in(&row).map(|_| row)
     }
 
     fn subject(&self) -> Subject {

@@ -8,6 +8,17 @@ pub(crate) const DATA: &str = "_array_data.data";
 pub(crate) const EXTERNAL: &str = "array_data_external_data";
 pub(crate) const POINTER: &str = "_array_data.external_data_id";
 
+/// What a row of `_array_data` has for [`POINTER`], unless that is `?` or `.`.
+pub(crate) fn pointer_in<'b>(row: &Row<'b, '_>) -> Option<&'b Value<'b>> {
+    row.get("external_data_id").filter(|id| !id.is_null())
+}
+
+/// Removes all that says where external pixels lie.
+pub(crate) fn remove_pointers(block: &mut Block<'_>) {
+    block.remove(POINTER);
+    block.remove_category(EXTERNAL);
+}
+
 /// The `array_id` and the `binary_id` of a row of `_array_data`.
 pub(crate) fn array_ids(row: &Row<'_, '_>) -> (Option<String>, Option<u64>) {
     // One long id outside the loop would otherwise be copied for every row.

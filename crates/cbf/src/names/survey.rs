@@ -3,7 +3,7 @@
 use super::name::Name;
 use super::template::Template;
 use crate::file_type::stem;
-use crate::output::{folder_of, real_path};
+use crate::output::in_real_folder;
 use crate::{Warning, WarningKind};
 use std::collections::{BTreeSet, HashMap};
 use std::ops::RangeInclusive;
@@ -68,8 +68,7 @@ fn length(number: u64) -> usize {
 /// Whether two files are frames of one run.
 pub(crate) fn are_siblings(left: &Path, right: &Path) -> bool {
     let family = |path: &Path| {
-        let name = real_path(folder_of(path)).join(path.file_name()?);
-        Template::of_frame(&name).map(|(template, _)| template.family())
+        Template::of_frame(&in_real_folder(path)).map(|(template, _)| template.family())
     };
     family(left).is_some_and(|left| Some(left) == family(right))
 }

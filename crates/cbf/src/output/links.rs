@@ -38,6 +38,11 @@ pub(crate) fn real_path(path: &Path) -> PathBuf {
     real
 }
 
+/// As [`real_path`], but a file that is a link keeps its own name.
+pub(crate) fn in_real_folder(file: &Path) -> PathBuf {
+    file.file_name().map_or_else(|| real_path(file), |name| real_path(folder_of(file)).join(name))
+}
+
 /// The number of the open file that a name such as `/dev/stdout` or `/dev/fd/3` stands for.
 pub(crate) fn descriptor(path: &Path) -> Option<u32> {
     let number_of = |link: PathBuf| {

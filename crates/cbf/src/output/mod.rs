@@ -10,6 +10,6 @@ mod system;
 
 #[cfg(feature = "nexus")]
 pub(crate) use alias::{Alias, spooled};
-pub(crate) use links::{descriptor, folder_of, real_path};
+pub(crate) use links::{descriptor, folder_of, in_real_folder, real_path};
 pub use replace::replace_file;
 pub(crate) use replace::{Replacement, exists_already};

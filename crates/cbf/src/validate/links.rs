@@ -4,7 +4,7 @@ use super::findings::{Findings, at, shown};
 use crate::Severity::{Error, Note};
 use crate::cif::{Block, Keys, Row, Value};
 use crate::external::{Link, rows_with_links};
-use crate::header::{EXTERNAL, POINTER};
+use crate::header::{EXTERNAL, POINTER, pointer_in};
 use crate::{ErrorKind, Severity, WarningKind};
 
 /// Tags whose values are ids of something.
@@ -142,8 +142,7 @@ fn check_external(block: &Block<'_>, findings: &mut Findings<'_>) {
 
     let rows = block.table("array_data").rows();
     let with_data = rows.filter(|row| row.get("data").and_then(Value::attachment).is_some());
-    let pointers =
-        with_data.filter_map(|row| row.get("external_data_id")).filter(|it| !it.is_null());
+    let pointers = with_data.filter_map(|row| pointer_in(&row));
     let remark =
         format_args!("the row has data of its own, which count, and not those of _{EXTERNAL}");
     findings.add_all(WarningKind::Link, Note, pointers.map(|value| at(value, POINTER, remark)));

@@ -25,7 +25,7 @@ fn tag_after_data(block: &Block<'_>) -> Option<String> {
 
 pub(super) fn check(document: &Document, findings: &mut Vec<Warning>) -> Result<()> {
     let sections: Vec<_> = document.sections().collect();
-    let is_cbf = sections.iter().any(|(_, it)| it.section.fields.encoding == Encoding::Binary);
+    let is_cbf = document.is_cbf();
     for sections in sections.chunk_by(|(left, _), (right, _)| left.site.block == right.site.block) {
         let place = |stored: &Stored| document.source.place(stored.section.start);
         let (first, first_stored) = sections[0];

@@ -119,7 +119,7 @@ fn long_names<'b>(block: &'b Block<'_>) -> impl Iterator<Item = usize> + 'b {
 
 fn check_lines(document: &Document, is_plain: bool, findings: &mut Findings<'_>) {
     let (bytes, version) = (&document.source.bytes, document.cif().version());
-    let is_cbf = document.sections().any(|(_, it)| it.section.fields.encoding == Encoding::Binary);
+    let is_cbf = document.is_cbf();
     let mut end = match is_cbf {
         true => Rule::new(
             WarningKind::LineEnd,

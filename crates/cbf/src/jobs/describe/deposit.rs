@@ -1,7 +1,7 @@
 //! Where a data set will lie, and so what a description calls each of its files.
 
 use crate::external::{Uri, encode_path};
-use crate::output::real_path;
+use crate::output::in_real_folder;
 use crate::{ErrorKind, Result};
 use std::path::{Path, PathBuf};
 
@@ -43,12 +43,6 @@ pub(super) struct Location {
     pub(super) archive: Option<(&'static str, String)>,
 }
 
-/// Its folder's links are followed, and its own name stays.
-pub(super) fn absolute(file: &Path) -> PathBuf {
-    let folder = Path::new(".").join(file.parent().unwrap_or(Path::new("")));
-    real_path(&folder).join(file.file_name().unwrap_or_default())
-}
-
 impl Deposit {
     /// Where they are now, which is in or below the description's folder.
     pub fn in_place() -> Self {
@@ -71,14 +65,14 @@ impl Deposit {
         self.address.is_none()
     }
 
-    /// The folder that the files' paths count from. `files` are [`absolute`].
+    /// The folder that the files' paths count from. `files` are each [`in_real_folder`].
     pub(super) fn base<'a>(
         &self,
         files: impl Iterator<Item = &'a Path> + Clone,
         output: Option<&Path>,
     ) -> PathBuf {
         let inner = match self.address {
-            None => absolute(output.unwrap_or(Path::new("-"))),
+            None => in_real_folder(output.unwrap_or(Path::new("-"))),
             Some(_) => files.clone().next().map(Path::to_owned).unwrap_or_default(),
         };
         let holds_all =

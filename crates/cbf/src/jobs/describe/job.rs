@@ -1,9 +1,9 @@
-use super::deposit::{Deposit, absolute};
+use super::deposit::Deposit;
 use super::rows::{self, Whereabouts};
 use crate::jobs::guard::{Guard, Licence};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::{Pass, Progress, Target};
-use crate::output::real_path;
+use crate::output::{in_real_folder, real_path};
 use crate::section::Kind;
 use crate::{
     ArrayInfo, Document, ErrorKind, Experiment, FileType, Format, Header, Result, Sweep,
@@ -109,7 +109,7 @@ impl Sweep {
         rows::point(block, usual)?;
 
         // A master counts too, since its data files may all be in a folder below it.
-        let master = absolute(&first);
+        let master = in_real_folder(&first);
         let base = deposit.base(places.iter().map(|place| &*place.file).chain([&*master]), output);
         for (id, place) in (1..).zip(&places) {
             place.add_row(block, id, deposit.locate(&place.file, &base)?)?;

@@ -1,8 +1,9 @@
 //! Where each frame's bytes are now → the rows that point to them.
 
-use super::deposit::{Location, absolute};
+use super::deposit::Location;
 use crate::cif::{Block, Quoting, Value};
 use crate::header::{EXTERNAL, POINTER};
+use crate::output::in_real_folder;
 use crate::sweep::Members;
 use crate::{ArrayInfo, ErrorKind, FileType, Format, Result, Sweep, Wrapping};
 use std::path::PathBuf;
@@ -24,7 +25,7 @@ impl Whereabouts {
             Members::Files(_) => FileType::of_path(&path).map_or(Format::Cbf, FileType::format),
         };
         let frame = sweep.number(index).filter(|_| sweep.is_stack()).map(|number| number as usize);
-        let own = Self { file: absolute(&path), format: "CBF", dataset: None, frame };
+        let own = Self { file: in_real_folder(&path), format: "CBF", dataset: None, frame };
         let refusal = || {
             ErrorKind::Unsupported.because("a description points only to CBF, TIFF and HDF5 files")
         };
@@ -35,7 +36,7 @@ impl Whereabouts {
                 let found = members.open(index, &sweep.options, Vec::new())?.whereabouts()?;
                 let (file, dataset, place) = found.ok_or_else(refusal)?;
                 Ok(Self {
-                    file: absolute(&file),
+                    file: in_real_folder(&file),
                     format: "HDF5",
                     dataset: Some(dataset),
                     frame: Some(place + 1),

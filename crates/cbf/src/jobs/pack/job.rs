@@ -5,7 +5,7 @@ use crate::jobs::guard::{PathSet, needed_by_another};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::{Pass, Progress, Summary};
 use crate::monitor::Watched;
-use crate::output::{folder_of, real_path};
+use crate::output::{in_real_folder, real_path};
 use crate::{Error, ErrorKind, Monitor, Reader, Result, Sweep, Warning, Wrapping, parallel};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
@@ -138,9 +138,9 @@ impl Packing {
         for entry in walk(false) {
             count += usize::from(!is_folder(&entry));
             let Ok(entry) = entry else { continue };
-            let real = match entry.output.file_name().filter(|_| entry.facts.is_symlink()) {
-                Some(name) => real_path(folder_of(&entry.output)).join(name),
-                None => real_path(&entry.output),
+            let real = match entry.facts.is_symlink() {
+                true => in_real_folder(&entry.output),
+                false => real_path(&entry.output),
             };
             let is_input = match inputs {
                 Inputs::Tree(root) => real.starts_with(root),
