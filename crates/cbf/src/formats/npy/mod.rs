@@ -7,16 +7,18 @@
 //! # Ok::<(), cbf::Error>(())
 //! ```
 
+mod header;
+
 use super::pages::Pages;
 use super::store::Store;
 use crate::section::Kind;
 use crate::{ElementType, ErrorKind, Header, Image, Limits, Pixels, Result, View};
-use npyz::{DType, Endianness, NpyHeader, Order, WriteOptions, WriterBuilder};
-use std::io::{self, Read, Write};
+use header::{NpyHeader, incomplete, take};
+use std::io::{Read, Write};
 use std::sync::OnceLock;
 
-/// Far more than a plain array needs, and little enough to be safe to parse.
-const LONGEST_HEADER: usize = 4096;
+/// The marks of the machine's byte order, and of the other.
+const ORDERS: [&str; 2] = if cfg!(target_endian = "little") { ["<", ">"] } else { [">", "<"] };
 
 fn code(of: ElementType) -> String {
     let letter = if of == ElementType::Bit { "b" } else { &of.name()[..1] };
@@ -31,18 +33,10 @@ pub fn write<'a>(mut output: impl Write, image: impl Into<View<'a>>) -> Result<(
 }
 
 /// Begins a file whose elements will follow by [`write_elements`], such as a stack of frames.
-pub fn write_header(output: impl Write, of: ElementType, shape: &[usize]) -> Result<()> {
-    let order = if of.size() == 1 { Endianness::Irrelevant } else { Endianness::of_machine() };
-    let dtype = format!("{}{}", order.to_str(), code(of))
-        .parse()
-        .map_err(|error| ErrorKind::Unsupported.because(error))?;
-    let shape: Vec<u64> = shape.iter().map(|&length| length as u64).collect();
-    WriteOptions::new_header_only()
-        .dtype(DType::Plain(dtype))
-        .shape(&shape)
-        .writer(output)
-        .write_header_only()?;
-    Ok(())
+pub fn write_header(mut output: impl Write, of: ElementType, shape: &[usize]) -> Result<()> {
+    let descr = format!("{}{}", if of.size() == 1 { "|" } else { ORDERS[0] }, code(of));
+    let header = NpyHeader { descr, fortran_order: false, shape: shape.into() };
+    Ok(output.write_all(&header.to_bytes()?)?)
 }
 
 /// Writes an image's elements alone.
@@ -50,79 +44,28 @@ pub fn write_elements<'a>(mut output: impl Write, image: impl Into<View<'a>>) ->
     Ok(output.write_all(image.into().elements.bytes)?)
 }
 
-fn malformed(cause: impl std::fmt::Display) -> crate::Error {
-    ErrorKind::Malformed.because(format_args!("this is not a .npy file of a plain array: {cause}"))
-}
-
-fn incomplete() -> crate::Error {
-    ErrorKind::Incomplete.because("the .npy file is incomplete")
-}
-
-fn read_more(input: &mut impl Read, bytes: &mut Vec<u8>, count: usize) -> Result<()> {
-    match input.take(count as u64).read_to_end(bytes)? == count {
-        true => Ok(()),
-        false => Err(incomplete()),
-    }
-}
-
-/// The crate that parses the header trusts its length, its nesting and its numbers.
-fn read_header(input: &mut impl Read) -> Result<NpyHeader> {
-    let mut bytes = Vec::new();
-    read_more(input, &mut bytes, 12)?;
-    let (start, length) = match bytes[..] {
-        [0x93, b'N', b'U', b'M', b'P', b'Y', 1, _, a, b, ..] => {
-            (10, u32::from_le_bytes([a, b, 0, 0]) as usize)
-        }
-        [0x93, b'N', b'U', b'M', b'P', b'Y', _, _, a, b, c, d] => {
-            (12, u32::from_le_bytes([a, b, c, d]) as usize)
-        }
-        _ => return Err(malformed("it does not begin like one")),
-    };
-    if !(2..=LONGEST_HEADER).contains(&length) {
-        return Err(malformed("its header is too long or too short"));
-    }
-    read_more(input, &mut bytes, start + length - 12)?;
-    let text = String::from_utf8_lossy(&bytes[start..]);
-    let mut numbers = text
-        .split(|character: char| !character.is_ascii_digit())
-        .filter(|digits| !digits.is_empty());
-    let product = numbers
-        .try_fold(1u64, |product, digits| product.checked_mul(digits.parse::<u64>().ok()?.max(1)));
-    if text.matches(['(', '[', '{']).count() > 2 || product.is_none() {
-        return Err(malformed("its type is compound, or its shape is past any limit"));
-    }
-    NpyHeader::from_reader(io::Cursor::new(&bytes)).map_err(malformed)
-}
-
 /// What a file's header says of its elements.
 struct Layout {
     kind: Kind,
     is_swapped: bool,
     /// For Fortran's order: the elements from one index to the next, on each axis.
-    strides: Option<Vec<u64>>,
+    strides: Option<Vec<usize>>,
 }
 
 impl Layout {
     fn read(input: &mut impl Read) -> Result<Self> {
-        let header = read_header(input)?;
-        let DType::Plain(dtype) = header.dtype() else {
-            return Err(malformed("its type is compound"));
-        };
-        let name = dtype.to_string();
+        let NpyHeader { descr, fortran_order, shape } = NpyHeader::read(input)?;
         let unknown = || {
             ErrorKind::Unsupported
-                .because(format_args!("CBF has no element type for NumPy's {name}"))
+                .because(format_args!("CBF has no element type for NumPy's {descr}"))
         };
-        let of = *ElementType::ALL
-            .iter()
-            .find(|&&known| code(known) == name[1..])
-            .ok_or_else(unknown)?;
-        let shape: Vec<usize> = header.shape().iter().map(|&length| length as usize).collect();
+        let name = descr.strip_prefix(['<', '>', '|', '=']).unwrap_or(&descr);
+        let of = *ElementType::ALL.iter().find(|&&it| code(it) == name).ok_or_else(unknown)?;
+        let strides = (0..shape.len()).map(|axis| shape[..axis].iter().product());
         Ok(Self {
+            is_swapped: descr.starts_with(ORDERS[1]),
+            strides: fortran_order.then(|| strides.collect()),
             kind: Kind { of, shape: if shape.is_empty() { vec![1] } else { shape } },
-            is_swapped: ![Endianness::of_machine(), Endianness::Irrelevant]
-                .contains(&dtype.endianness()),
-            strides: (header.order() == Order::Fortran).then(|| header.strides().to_vec()),
         })
     }
 
@@ -134,9 +77,7 @@ impl Layout {
     fn read_elements(&self, mut input: impl Read, count: u64, limits: &Limits) -> Result<Pixels> {
         let Kind { of, shape } = &self.kind;
         let (count, size) = (limits.admit(count, of.size())?, of.size());
-        // Read first, so that a short file earns no more memory than it has bytes.
-        let mut bytes = Vec::new();
-        read_more(&mut input, &mut bytes, count * size)?;
+        let mut bytes = take(&mut input, count * size)?;
         if self.is_swapped {
             bytes.chunks_mut(size / of.words().1).for_each(<[u8]>::reverse);
         }
@@ -148,7 +89,7 @@ impl Layout {
         for (place, element) in pixels.output().bytes.chunks_mut(size).enumerate() {
             let axes = shape.iter().zip(strides).rev();
             let (_, from) = axes.fold((place, 0), |(rest, from), (length, &stride)| {
-                (rest / length, from + rest % length * stride as usize)
+                (rest / length, from + rest % length * stride)
             });
             element.copy_from_slice(&bytes[from * size..][..size]);
         }
