@@ -20,6 +20,8 @@ pub(crate) enum Level {
     Avx2,
     #[cfg(target_arch = "x86_64")]
     Avx512,
+    #[cfg(target_arch = "aarch64")]
+    Neon,
 }
 
 impl Backend {
@@ -39,11 +41,13 @@ impl Backend {
             x86::has_avx2().then_some(Level::Avx2),
             #[cfg(target_arch = "x86_64")]
             x86::has_avx512().then_some(Level::Avx512),
+            #[cfg(target_arch = "aarch64")]
+            has_neon().then_some(Level::Neon),
         ];
         levels.into_iter().flatten().map(Self)
     }
 
-    /// `portable`, `avx2` or `avx512`.
+    /// `portable`, `avx2`, `avx512` or `neon`.
     pub fn name(self) -> &'static str {
         match self.0 {
             Level::Portable => "portable",
@@ -51,11 +55,20 @@ impl Backend {
             Level::Avx2 => "avx2",
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 => "avx512",
+            #[cfg(target_arch = "aarch64")]
+            Level::Neon => "neon",
         }
     }
 
     pub(crate) fn level(self) -> Level {
         self.0
+    }
+
+    /// Whether a NEON kernel of another crate may be called.
+    #[doc(hidden)]
+    #[cfg(target_arch = "aarch64")]
+    pub fn is_neon(self) -> bool {
+        self.0 == Level::Neon
     }
 
     /// Runs `work`, compiled for this back end as far as it is inlined.
@@ -70,6 +83,9 @@ impl Backend {
             // SAFETY: this level is made only after `has_avx512` has found its features.
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 => unsafe { x86::with_avx512(work) },
+            // The compiler uses NEON in all code for these targets.
+            #[cfg(target_arch = "aarch64")]
+            Level::Neon => work(),
         }
     }
 }
@@ -80,9 +96,14 @@ impl Default for Backend {
     }
 }
 
+/// The kernels take a lane's first byte for its lowest.
+#[cfg(target_arch = "aarch64")]
+fn has_neon() -> bool {
+    cfg!(target_endian = "little") && std::arch::is_aarch64_feature_detected!("neon")
+}
+
 #[cfg(target_arch = "x86_64")]
-pub(crate) mod x86 {
-    use bytemuck::Pod;
+mod x86 {
     use std::is_x86_feature_detected as has;
 
     pub(super) fn has_avx2() -> bool {
@@ -105,17 +126,5 @@ pub(crate) mod x86 {
     #[target_feature(enable = "avx512vnni,bmi1,bmi2,lzcnt,popcnt")]
     pub(super) fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
         work()
-    }
-
-    /// A vector from the start of a slice, with the bounds checked.
-    #[inline(always)]
-    pub(crate) fn load<V: Pod, T: Pod>(from: &[T]) -> V {
-        bytemuck::pod_read_unaligned(&bytemuck::cast_slice(from)[..size_of::<V>()])
-    }
-
-    /// A vector to the start of a slice, with the bounds checked.
-    #[inline(always)]
-    pub(crate) fn store<V: Pod, T: Pod>(to: &mut [T], vector: V) {
-        bytemuck::cast_slice_mut(to)[..size_of::<V>()].copy_from_slice(bytemuck::bytes_of(&vector));
     }
 }

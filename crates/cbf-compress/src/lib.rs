@@ -30,6 +30,8 @@ mod nibble_offset;
 mod none;
 mod packed;
 mod preamble;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod vector;
 
 pub use backend::Backend;
 pub use codec::{Codec, Compression, Decoded};

@@ -104,9 +104,13 @@ mod tests {
             sum,
         };
         for backend in Backend::available() {
-            let mut statistics = Statistics::default();
-            pixels.chunks(150).for_each(|it| statistics.add(Elements::new(it), rule, backend));
-            assert_eq!(statistics, expected);
+            for length in [150, 2000] {
+                let mut statistics = Statistics::default();
+                pixels
+                    .chunks(length)
+                    .for_each(|it| statistics.add(Elements::new(it), rule, backend));
+                assert_eq!(statistics, expected);
+            }
         }
     }
 

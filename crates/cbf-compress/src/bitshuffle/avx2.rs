@@ -4,34 +4,12 @@
 //! Between the rows and the elements lies a square of eight vectors for each byte of an element. Its
 //! low lanes have that byte of the tile's first half in order, and its high lanes of the second.
 
-use crate::backend::x86::{load, store};
+use crate::vector::{load, store};
 use std::arch::x86_64::*;
 
 const WIDTH: usize = 32;
 
 type Square = [__m256i; 8];
-
-#[target_feature(enable = "avx2")]
-pub(super) fn shuffle(size: usize, elements: &[u8], rows: &mut [u8]) -> usize {
-    match size {
-        1 => shuffle_sized::<1>(elements, rows),
-        2 => shuffle_sized::<2>(elements, rows),
-        4 => shuffle_sized::<4>(elements, rows),
-        8 => shuffle_sized::<8>(elements, rows),
-        _ => 0,
-    }
-}
-
-#[target_feature(enable = "avx2")]
-pub(super) fn unshuffle(size: usize, rows: &[u8], elements: &mut [u8]) -> usize {
-    match size {
-        1 => unshuffle_sized::<1>(rows, elements),
-        2 => unshuffle_sized::<2>(rows, elements),
-        4 => unshuffle_sized::<4>(rows, elements),
-        8 => unshuffle_sized::<8>(rows, elements),
-        _ => 0,
-    }
-}
 
 /// Swaps two corners of each square with sides of twice `SHIFT`. `kept` has the lower bits of those.
 #[target_feature(enable = "avx2")]
@@ -81,7 +59,7 @@ fn by_lane(first: __m256i, second: __m256i) -> (__m256i, __m256i) {
 }
 
 #[target_feature(enable = "avx2")]
-fn shuffle_sized<const SIZE: usize>(elements: &[u8], rows: &mut [u8]) -> usize {
+pub(super) fn shuffle<const SIZE: usize>(elements: &[u8], rows: &mut [u8]) -> usize {
     let columns = rows.len() / (8 * SIZE);
     let mut squares = [[_mm256_setzero_si256(); 8]; SIZE];
     for (tile, column) in elements.chunks_exact(8 * SIZE * WIDTH).zip((0..).step_by(WIDTH)) {
@@ -146,7 +124,7 @@ fn fill_tile<const SIZE: usize>(squares: [&Square; SIZE], tile: &mut [u8]) {
 }
 
 #[target_feature(enable = "avx2")]
-fn unshuffle_sized<const SIZE: usize>(rows: &[u8], elements: &mut [u8]) -> usize {
+pub(super) fn unshuffle<const SIZE: usize>(rows: &[u8], elements: &mut [u8]) -> usize {
     /// The tiles that are worked on together.
     const GROUP: usize = 2;
     let (columns, tile_bytes) = (rows.len() / (8 * SIZE), 8 * SIZE * WIDTH);

@@ -17,12 +17,35 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod portable;
 #[cfg(test)]
 mod tests;
 
 use crate::Backend;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use crate::backend::Level;
+
+/// The columns that a back end's kernel of this name has done, if it has one for the size.
+macro_rules! columns_done {
+    ($backend:expr, $kernel:ident($size:expr, $from:expr, $to:expr)) => {
+        columns_done!($backend, $kernel, $size, $from, $to, 1 2 4 8)
+    };
+    ($backend:expr, $kernel:ident, $size:expr, $from:expr, $to:expr, $($known:literal)*) => {
+        match ($backend.level(), $size) {
+            $(
+                // SAFETY: both levels are made only after AVX2 has been detected.
+                #[cfg(target_arch = "x86_64")]
+                (Level::Avx2 | Level::Avx512, $known) => unsafe { avx2::$kernel::<$known>($from, $to) },
+                // SAFETY: this level is made only after NEON has been detected.
+                #[cfg(target_arch = "aarch64")]
+                (Level::Neon, $known) => unsafe { neon::$kernel::<$known>($from, $to) },
+            )*
+            _ => 0,
+        }
+    };
+}
 
 /// Turns `elements` of `size` bytes each into `rows`.
 ///
@@ -31,23 +54,13 @@ use crate::backend::Level;
 /// Unless both have one length, which is that of a multiple of eight elements.
 pub fn shuffle(backend: Backend, size: usize, elements: &[u8], rows: &mut [u8]) {
     assert!(elements.len() == rows.len() && rows.len().is_multiple_of(8 * size));
-    let done = match backend.level() {
-        Level::Portable => 0,
-        // SAFETY: both levels are made only after AVX2 has been detected.
-        #[cfg(target_arch = "x86_64")]
-        Level::Avx2 | Level::Avx512 => unsafe { avx2::shuffle(size, elements, rows) },
-    };
+    let done = columns_done!(backend, shuffle(size, elements, rows));
     portable::shuffle(size, done, elements, rows);
 }
 
 /// The reverse of [`shuffle`], with the same condition.
 pub fn unshuffle(backend: Backend, size: usize, rows: &[u8], elements: &mut [u8]) {
     assert!(elements.len() == rows.len() && rows.len().is_multiple_of(8 * size));
-    let done = match backend.level() {
-        Level::Portable => 0,
-        // SAFETY: both levels are made only after AVX2 has been detected.
-        #[cfg(target_arch = "x86_64")]
-        Level::Avx2 | Level::Avx512 => unsafe { avx2::unshuffle(size, rows, elements) },
-    };
+    let done = columns_done!(backend, unshuffle(size, rows, elements));
     portable::unshuffle(size, done, rows, elements);
 }

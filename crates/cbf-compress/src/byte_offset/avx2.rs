@@ -3,7 +3,7 @@
 use super::plain;
 use super::stream::{ESCAPE, Progress};
 use crate::Integer;
-use crate::backend::x86::{load, store};
+use crate::vector::{load, store};
 use std::arch::x86_64::*;
 
 /// A shuffle index that gives a zero byte.

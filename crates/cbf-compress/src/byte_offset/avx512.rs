@@ -3,7 +3,7 @@
 use super::plain;
 use super::stream::{ESCAPE, Progress};
 use crate::Integer;
-use crate::backend::x86::{load, store};
+use crate::vector::{load, store};
 use std::arch::x86_64::*;
 
 /// Table `q` weighs bytes `4q..4q + 4` of sixteen: a lane takes those up to its own.

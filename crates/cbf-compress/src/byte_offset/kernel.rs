@@ -1,6 +1,8 @@
 //! Calls the kernel of a back end. The vector kernels work in 32-bit lanes.
 #![allow(unsafe_code)]
 
+#[cfg(target_arch = "aarch64")]
+use super::neon;
 use super::{Progress, portable};
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512};
@@ -22,6 +24,9 @@ pub(super) fn decode<T: Integer>(
         // SAFETY: as above.
         #[cfg(target_arch = "x86_64")]
         Level::Avx2 if T::BITS <= 32 => unsafe { avx2::decode(input, output, last) },
+        // SAFETY: as above.
+        #[cfg(target_arch = "aarch64")]
+        Level::Neon if T::BITS <= 32 => unsafe { neon::decode(input, output, last) },
         _ => portable::decode(input, output, last),
     }
 }
@@ -37,6 +42,9 @@ pub(super) fn encode<T: Integer>(backend: Backend, run: &[T], output: &mut [u8])
         // SAFETY: as above.
         #[cfg(target_arch = "x86_64")]
         Level::Avx2 if T::BITS <= 32 => unsafe { avx2::encode(run, output) },
+        // SAFETY: as above.
+        #[cfg(target_arch = "aarch64")]
+        Level::Neon if T::BITS <= 32 => unsafe { neon::encode(run, output) },
         _ => portable::encode(run, output),
     }
 }

@@ -9,6 +9,8 @@ mod avx2;
 mod avx512;
 mod encoder;
 mod kernel;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod plain;
 mod portable;
 mod stream;

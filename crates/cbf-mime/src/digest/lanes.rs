@@ -4,6 +4,8 @@
 
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512, schedule};
+#[cfg(target_arch = "aarch64")]
+use super::{neon, schedule};
 use crate::Md5;
 
 /// A way of hashing many messages. A value exists only if this processor can run it.
@@ -23,6 +25,8 @@ enum Level {
     Avx2,
     #[cfg(target_arch = "x86_64")]
     Avx512,
+    #[cfg(target_arch = "aarch64")]
+    Neon,
 }
 
 impl Lanes {
@@ -34,6 +38,8 @@ impl Lanes {
             is_x86_feature_detected!("avx2").then_some(Level::Avx2),
             #[cfg(target_arch = "x86_64")]
             is_x86_feature_detected!("avx512f").then_some(Level::Avx512),
+            #[cfg(target_arch = "aarch64")]
+            neon::is_available().then_some(Level::Neon),
         ];
         levels.into_iter().flatten().map(Self)
     }
@@ -51,6 +57,8 @@ impl Lanes {
             Level::Avx2 => 16,
             #[cfg(target_arch = "x86_64")]
             Level::Avx512 => 16,
+            #[cfg(target_arch = "aarch64")]
+            Level::Neon => 16,
         }
     }
 
@@ -71,6 +79,17 @@ impl Lanes {
             Level::Avx512 if messages.len() > 1 => schedule::digests(messages, |state, blocks| {
                 // SAFETY: this level is made only after AVX-512F has been detected.
                 unsafe { avx512::compress(state, blocks) }
+            }),
+            #[cfg(target_arch = "aarch64")]
+            Level::Neon if messages.len() > 8 => schedule::digests(messages, |state, blocks| {
+                // SAFETY: this level is made only after NEON has been detected.
+                unsafe { neon::compress::<16, 4>(state, blocks) }
+            }),
+            // With fewer, the longer steps of a vector would cost more than its lanes save.
+            #[cfg(target_arch = "aarch64")]
+            Level::Neon if messages.len() > 2 => schedule::digests(messages, |state, blocks| {
+                // SAFETY: as above.
+                unsafe { neon::compress::<8, 2>(state, blocks) }
             }),
             _ => messages.iter().map(|message| Md5::of(message)).collect(),
         }

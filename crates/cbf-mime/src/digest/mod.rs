@@ -1,5 +1,5 @@
-//! `Content-MD5`. Checking it takes several times as long as decoding, so x86-64 has kernels of its
-//! own. The `md-5` crate serves other processors, and the tests hold the kernels to it.
+//! `Content-MD5`. Checking it takes several times as long as decoding, so x86-64 and 64-bit ARM have
+//! kernels of their own. The `md-5` crate serves otherwise, and the tests hold the kernels to it.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -9,9 +9,11 @@ mod avx512;
 mod chain;
 mod hasher;
 mod lanes;
-#[cfg(target_arch = "x86_64")]
+#[cfg(target_arch = "aarch64")]
+mod neon;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod rounds;
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod schedule;
 mod value;
 

@@ -1,5 +1,4 @@
-//! Pixels → figures.
-
+use super::totals::Totals;
 use crate::element::{Elements, with_element};
 use crate::experiment::PixelRule;
 use crate::stretches::Stretches;
@@ -47,18 +46,63 @@ impl Statistics {
 
     /// Takes in more pixels, few enough to stay in the cache.
     pub(crate) fn add(&mut self, piece: Elements<'_>, rule: &PixelRule, backend: Backend) {
-        with_element!(piece.of, T => backend.run(#[inline(always)] || self.add_typed::<T>(piece.typed(), rule)));
+        with_element!(piece.of, T => backend.run(#[inline(always)] || match Totals::suit::<T>() {
+            true => self.add_integers::<T>(piece.typed(), rule, backend),
+            false => self.add_others::<T>(piece.typed(), rule),
+        }));
         self.mean = (self.valid > 0).then(|| self.sum / self.valid as f64);
     }
 
     #[inline(always)]
-    fn add_typed<T: Element>(&mut self, pixels: &[T], rule: &PixelRule) {
+    #[cfg_attr(not(target_arch = "aarch64"), expect(unused_variables))]
+    fn add_integers<T: Element>(&mut self, pixels: &[T], rule: &PixelRule, backend: Backend) {
+        let mut totals = Totals::NONE;
+        #[cfg(target_arch = "aarch64")]
+        let found = super::neon::totals(backend, pixels, rule, |others| {
+            self.sort_out(others, rule, &mut totals)
+        });
+        #[cfg(not(target_arch = "aarch64"))]
+        let found = None;
+        match found {
+            Some(found) => totals = totals.with(found),
+            None => self.sort_out(pixels, rule, &mut totals),
+        }
+        if totals.count > 0 {
+            self.valid += totals.count;
+            self.sum += totals.sum as f64;
+            self.include(totals.least as f64, totals.greatest as f64);
+        }
+    }
+
+    /// Adds the valid pixels to `totals`, and counts the others.
+    #[inline(always)]
+    fn sort_out<T: Element>(&mut self, pixels: &[T], rule: &PixelRule, totals: &mut Totals) {
+        for (state, stretch) in Stretches::new(pixels, rule) {
+            match state {
+                PixelState::Valid => *totals = totals.with(Totals::of(&pixels[stretch])),
+                _ => *self.count_of(state) += stretch.len() as u64,
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_others<T: Element>(&mut self, pixels: &[T], rule: &PixelRule) {
         for (state, stretch) in Stretches::new(pixels, rule) {
             *self.count_of(state) += stretch.len() as u64;
             if state == PixelState::Valid {
-                self.add_valid(&pixels[stretch]);
+                let (mut min, mut max) = (f64::INFINITY, f64::NEG_INFINITY);
+                for value in pixels[stretch].iter().map(|pixel| pixel.to_f64()) {
+                    (min, max, self.sum) = (min.min(value), max.max(value), self.sum + value);
+                }
+                self.include(min, max);
             }
         }
+    }
+
+    #[inline(always)]
+    fn include(&mut self, min: f64, max: f64) {
+        self.min = Some(self.min.map_or(min, |own| own.min(min)));
+        self.max = Some(self.max.map_or(max, |own| own.max(max)));
     }
 
     pub(crate) fn count_of(&mut self, state: PixelState) -> &mut u64 {
@@ -70,29 +114,5 @@ impl Statistics {
             PixelState::Underloaded => &mut self.underloaded,
             _ => &mut self.undefined,
         }
-    }
-
-    #[inline(always)]
-    fn add_valid<T: Element>(&mut self, pixels: &[T]) {
-        let mut min = self.min.unwrap_or(f64::INFINITY);
-        let mut max = self.max.unwrap_or(f64::NEG_INFINITY);
-        if T::IS_REAL || size_of::<T>() > 4 {
-            for value in pixels.iter().map(|pixel| pixel.to_f64()) {
-                (min, max, self.sum) = (min.min(value), max.max(value), self.sum + value);
-            }
-        } else {
-            // Less the type's least value, every type of integer has the order of `u32`.
-            let base = T::from_i128(i128::MIN).to_i128() as i64;
-            let (mut least, mut greatest, mut sum) = (u32::MAX, 0, 0);
-            for pixel in pixels {
-                let excess = (pixel.to_i128() as i64 - base) as u32;
-                (least, greatest, sum) =
-                    (least.min(excess), greatest.max(excess), sum + i64::from(excess));
-            }
-            min = min.min((base + i64::from(least)) as f64);
-            max = max.max((base + i64::from(greatest)) as f64);
-            self.sum += (base * pixels.len() as i64 + sum) as f64;
-        }
-        (self.min, self.max) = (Some(min), Some(max));
     }
 }
