@@ -29,7 +29,7 @@ fn granted(block: *mut c_void, count: usize) -> Result<*mut c_void> {
 /// The block is null, or is from `malloc` and is not used again.
 unsafe fn release(block: Option<&mut *mut c_void>, count: Out<'_, usize>) -> Result {
     // SAFETY: the caller vouches for the block.
-    unsafe { libc::free(std::mem::replace(required(block)?, null_mut())) };
+    unsafe { libc::free(std::mem::take(required(block)?)) };
     give(count, 0);
     Ok(())
 }

@@ -4,6 +4,7 @@ use crate::outcome::{Failure, Outcome, usage};
 use crate::outputs::Care;
 use crate::reading::Reading;
 use crate::tally::Tally;
+use crate::wildcards;
 use cbf::jobs::Target;
 use cbf::{FileType, Format};
 use std::path::{Path, PathBuf};
@@ -55,7 +56,8 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(&self, reading: &Reading) -> Outcome {
-        let Some((output, inputs @ [first, ..])) = self.paths.split_last() else {
+        let paths = wildcards::expand_inputs(&self.paths);
+        let Some((output, inputs @ [first, ..])) = paths.split_last() else {
             return usage("convert takes an IN and an OUT");
         };
         let is_of =

@@ -3,6 +3,7 @@ use crate::outcome::{Outcome, usage};
 use crate::outputs::Care;
 use crate::reading::Reading;
 use crate::tally::Tally;
+use crate::wildcards;
 use cbf::jobs::Deposit;
 use std::path::PathBuf;
 
@@ -38,7 +39,8 @@ pub struct Describe {
 
 impl Describe {
     pub fn run(&self, reading: &Reading) -> Outcome {
-        let Some((output, inputs @ [_, ..])) = self.paths.split_last() else {
+        let paths = wildcards::expand_inputs(&self.paths);
+        let Some((output, inputs @ [_, ..])) = paths.split_last() else {
             return usage("describe takes an IN and an OUT");
         };
         let deposit = self.address.as_ref().map_or_else(Deposit::in_place, Deposit::at);

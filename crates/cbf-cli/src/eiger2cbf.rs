@@ -5,6 +5,7 @@ use crate::outputs::refuse_terminal;
 use crate::reading::Reading;
 use crate::tally::Tally;
 use crate::terminal::{self, say};
+use crate::wildcards;
 use cbf::jobs::{Conversion, Progress, Target};
 use cbf::{FileType, Sweep};
 use std::ffi::{OsStr, OsString};
@@ -59,7 +60,8 @@ impl Eiger2cbf {
             say(USAGE)?;
             return Err(Failure::Reported);
         };
-        let sweep = Sweep::from(reading.open_any(Path::new(master))?);
+        let master = wildcards::expand_one(Path::new(master))?;
+        let sweep = Sweep::from(reading.open_any(&master)?);
         let Some(frames) = self.arguments.get(1) else { return Ok(say(sweep.len())?) };
         let Some((first, last)) = numbers(frames) else {
             return usage(format!(

@@ -18,18 +18,14 @@ mod tally;
 mod terminal;
 mod validate;
 mod verify;
+mod wildcards;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use outcome::{Failure, Outcome, is_closed_pipe};
 use std::ffi::OsString;
 use std::io::{self, Write};
 
-/// Inspects, checks, converts, merges and archives CBF, imgCIF and EIGER HDF5 files.
-#[derive(Parser)]
-#[command(
-    name = "cbf",
-    version,
-    after_help = "\
+const AFTER_HELP: &str = "\
 Examples:
   cbf info frame_0001.cbf                     What is in it?
   cbf convert frame_0001.cbf frame.png        Look at it
@@ -41,8 +37,16 @@ Examples:
   cbf describe data/ scans.cif                Describe it for a deposit
 
 `-` stands for standard input or output.
-The status is 0 for success, 1 for a faulty file or a failed operation, and 2 for wrong usage."
-)]
+The status is 0 for success, 1 for a faulty file or a failed operation, and 2 for wrong usage.";
+
+fn after_help() -> String {
+    let backends: Vec<_> = cbf::Backend::available().map(cbf::Backend::name).collect();
+    format!("{AFTER_HELP}\nBack ends on this processor: {}", backends.join(", "))
+}
+
+/// Inspects, checks, converts, merges and archives CBF, imgCIF and EIGER HDF5 files.
+#[derive(Parser)]
+#[command(name = "cbf", version, after_help = after_help())]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -74,7 +78,7 @@ fn run(cli: Cli) -> Outcome {
     match cli.command {
         Command::Info(command) => command.run(&cli.reading),
         Command::Convert(command) => command.run(&cli.reading),
-        Command::Header(command) => command.run(&cli.reading),
+        Command::Header(command) => command.expanded().run(&cli.reading),
         Command::Merge(command) => command.run(&cli.reading),
         Command::Pack(command) => command.run(&cli.reading),
         Command::Unpack(command) => command.run(&cli.reading),
@@ -89,6 +93,12 @@ fn run(cli: Cli) -> Outcome {
             Ok(io::stdout().write_all(&script)?)
         }
     }
+}
+
+/// The commands and their options, from which the manual pages are made.
+#[doc(hidden)]
+pub fn definition() -> clap::Command {
+    Cli::command().after_help(AFTER_HELP)
 }
 
 /// Runs a command line, whose first word is the program's name, and gives the status. It is all that

@@ -4,6 +4,7 @@ use crate::outcome::{Outcome, usage};
 use crate::outputs::Care;
 use crate::reading::Reading;
 use crate::tally::Tally;
+use crate::wildcards;
 use cbf::jobs::Combine;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -48,7 +49,8 @@ pub struct Merge {
 
 impl Merge {
     pub fn run(&self, reading: &Reading) -> Outcome {
-        let Some((output, inputs @ [_, ..])) = self.paths.split_last() else {
+        let paths = wildcards::expand_inputs(&self.paths);
+        let Some((output, inputs @ [_, ..])) = paths.split_last() else {
             return usage("merge takes an IN and an OUT");
         };
         let target = self.form.spare_template(self.care.target(output, self.every.is_some()));

@@ -2,6 +2,7 @@ use crate::outcome::{Outcome, usage};
 use crate::outputs::Care;
 use crate::reading::{Reading, is_standard_stream};
 use crate::tally::Tally;
+use crate::wildcards;
 use cbf::jobs::{Packing, Progress};
 use cbf::{Sweep, Wrapping};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -67,9 +68,10 @@ impl Trees {
         let packing = packing.reader(reading.reader()).no_clobber(self.care.no_clobber);
         let tally = Tally::new(0, Vec::new(), self.json);
         let listen = |progress: Progress<'_>| tally.listen(progress);
-        let outcome = match self.input.is_dir() {
-            true => packing.tree(&self.input, &self.output, listen),
-            false => Sweep::open(&self.input)?.pack(&packing, &self.output, listen),
+        let input = wildcards::expand_one(&self.input)?;
+        let outcome = match input.is_dir() {
+            true => packing.tree(&input, &self.output, listen),
+            false => Sweep::open(&input)?.pack(&packing, &self.output, listen),
         };
         tally.conclude(outcome.map(drop), Some(done))
     }

@@ -2,6 +2,7 @@ use crate::inputs::{Group, Inputs, Reach};
 use crate::outcome::{Outcome, verdict};
 use crate::reading::Reading;
 use crate::terminal::{self, JsonList, count, error_json, say, warning_json};
+use crate::wildcards;
 use cbf::{Dictionary, Report, Severity};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
@@ -58,7 +59,8 @@ impl Validate {
     pub fn run(&self, reading: &Reading) -> Outcome {
         let reading =
             &reading.with_dictionary(self.dictionary.as_ref().map(Dictionary::open).transpose()?);
-        let Inputs { groups, errors } = Inputs::find(&self.files, reading, Reach::Below);
+        let Inputs { groups, errors } =
+            Inputs::find(&wildcards::expand(&self.files), reading, Reach::Below);
         let paths = groups.iter().flat_map(|group| (0..group.len()).map(|index| group.path(index)));
         errors.iter().for_each(terminal::error);
         let (mut all_comply, mut objects) = (errors.is_empty(), JsonList::default());

@@ -2,6 +2,7 @@ use crate::inputs::{Group, Inputs, Reach};
 use crate::outcome::Outcome;
 use crate::reading::Reading;
 use crate::tally::Tally;
+use crate::wildcards;
 use cbf::{Array, ArrayInfo, DigestState, Document, Error, ErrorKind, FrameFile, Sweep, Warning};
 use std::path::PathBuf;
 
@@ -85,7 +86,7 @@ impl Checker {
 
 impl Verify {
     pub fn run(&self, reading: &Reading) -> Outcome {
-        let inputs = Inputs::find(&self.paths, reading, Reach::WithMasters);
+        let inputs = Inputs::find(&wildcards::expand(&self.paths), reading, Reach::WithMasters);
         let tally = Tally::new(inputs.len(), inputs.errors, self.json);
         let (mut checkers, mut earlier) = (Vec::new(), 0);
         for group in &inputs.groups {

@@ -43,7 +43,8 @@ impl From<Failure> for PyErr {
 fn errno_of(error: &std::io::Error) -> Option<i32> {
     const ENOENT: i32 = 2;
     const EACCES: i32 = 13;
-    error.raw_os_error().or(match error.kind() {
+    // The codes of Windows are not errno's.
+    error.raw_os_error().filter(|_| !cfg!(windows)).or(match error.kind() {
         std::io::ErrorKind::NotFound => Some(ENOENT),
         std::io::ErrorKind::PermissionDenied => Some(EACCES),
         _ => None,

@@ -174,7 +174,10 @@ impl From<io::Error> for Error {
         if error.kind() == io::ErrorKind::OutOfMemory && error.raw_os_error().is_none() {
             return ErrorKind::Limit.because("the system's memory limit leaves no room for it");
         }
-        let mut wrapped = ErrorKind::Io.because(&error);
+        let mut wrapped = match crate::windows::explain(&error) {
+            Some(cause) => ErrorKind::Io.because(cause),
+            None => ErrorKind::Io.because(&error),
+        };
         wrapped.0.io = Some(Arc::new(error));
         wrapped
     }

@@ -60,6 +60,7 @@ mod stretches;
 mod sweep;
 mod validate;
 mod warning;
+mod windows;
 mod writer;
 
 pub use cbf_cif as cif;

@@ -2,6 +2,7 @@ use crate::inputs::{Choice, is_set};
 use crate::outcome::Outcome;
 use crate::outputs::Care;
 use crate::reading::Reading;
+use crate::wildcards;
 use cbf::Sweep;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -64,6 +65,10 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 }
 
 impl HeaderCommand {
+    pub fn expanded(self) -> Self {
+        Self { paths: wildcards::expand(&self.paths), ..self }
+    }
+
     pub(super) fn is_one_file(&self) -> bool {
         self.paths.len() == 1 && !is_set(&self.paths[0]) && self.choice.frames.is_none()
     }

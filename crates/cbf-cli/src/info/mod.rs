@@ -7,6 +7,7 @@ use crate::outcome::Outcome;
 use crate::reading::Reading;
 use crate::tally::Tally;
 use crate::terminal::{JsonList, count, say, warn_of_set};
+use crate::wildcards;
 use cbf::{Run, WarningKind};
 use file::Report;
 use std::ops::RangeInclusive;
@@ -52,7 +53,7 @@ fn describe(run: &Run) -> String {
 impl Info {
     pub fn run(&self, reading: &Reading) -> Outcome {
         let reading = &reading.with_flags();
-        let inputs = Inputs::find(&self.files, reading, Reach::NoMore);
+        let inputs = Inputs::find(&wildcards::expand(&self.files), reading, Reach::NoMore);
         let (tally, mut list) =
             (Tally::new(inputs.len(), inputs.errors, false), JsonList::default());
         for group in &inputs.groups {

@@ -83,13 +83,16 @@ fn a_failure_of_eiger2cbf_leaves_no_output() {
     assert!(!folder.path("out000001.cbf").exists());
 }
 
-#[cfg(unix)]
 #[test]
 fn under_the_name_h5toxds_success_is_silent() {
     let folder = with_masters();
     for (name, is_silent) in [("H5ToXds", true), ("eiger2cbf", false)] {
-        std::os::unix::fs::symlink(crate::support::PROGRAM, folder.path(name)).unwrap();
-        let mut command = std::process::Command::new(folder.path(name));
+        let path = folder.path(name).with_extension(std::env::consts::EXE_EXTENSION);
+        #[cfg(unix)]
+        std::os::unix::fs::symlink(crate::support::PROGRAM, &path).unwrap();
+        #[cfg(not(unix))]
+        std::fs::copy(crate::support::PROGRAM, &path).unwrap();
+        let mut command = crate::support::launch(&path);
         let run = folder.expect(0, command.args(["fixtures/h5py/tilted.nxs", "2", "frame.tmp"]));
         assert_eq!((run.out.is_empty(), run.errors.is_empty()), (true, is_silent));
         assert_eq!(folder.image("frame.tmp").statistics().bad, 2);

@@ -9,3 +9,5 @@ mod reports;
 #[cfg(unix)]
 mod shell;
 mod support;
+#[cfg(windows)]
+mod windows;

@@ -4,6 +4,23 @@ use tempfile::TempDir;
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_cbf");
 
+/// The words that go before the program, where an emulator must start it.
+pub fn runner() -> String {
+    std::env::var("CBF_RUNNER").unwrap_or_default()
+}
+
+pub fn launch(path: &Path) -> Command {
+    let runner = runner();
+    let mut words = runner.split_whitespace().map(Path::new).chain([path]);
+    let mut command = Command::new(words.next().unwrap());
+    command.args(words);
+    command
+}
+
+pub fn program() -> Command {
+    launch(Path::new(PROGRAM))
+}
+
 pub fn workspace() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
@@ -67,6 +84,6 @@ impl Folder {
     /// Runs `cbf` with arguments that are split at spaces, and checks its status.
     #[track_caller]
     pub fn cbf(&self, status: i32, arguments: &str) -> Run {
-        self.expect(status, Command::new(PROGRAM).args(arguments.split(' ')))
+        self.expect(status, program().args(arguments.split(' ')))
     }
 }

@@ -32,9 +32,12 @@ impl Search {
             true => path,
             false => Path::new(name.rsplit(['/', '\\']).next().unwrap_or(name)),
         };
+        // Even looking for it would have Windows call the other machine.
+        let is_remote =
+            cfg!(windows) && matches!(name.as_bytes(), [b'/' | b'\\', b'/' | b'\\' | b'?', ..]);
         let beside = self.folders.iter().map(|folder| folder.join(near));
         let further = self.root.iter().flat_map(|root| {
-            let as_written = self.folders.iter().map(|folder| folder.join(path));
+            let as_written = self.folders.iter().filter(|_| !is_remote).map(|it| it.join(path));
             as_written.chain([root.join(near)])
         });
         beside.chain(further).collect()

@@ -55,6 +55,10 @@ impl Uri {
     fn local(path: &str) -> Self {
         let path = path.replace('\\', "/");
         match path.as_bytes() {
+            // Even looking for it would have Windows call that machine.
+            [b'/', b'/', ..] | [b'/', b'?', b'?', b'/', ..] if cfg!(windows) => {
+                Self::Address(split_host(&path).1.to_owned())
+            }
             [b'/', _, b':', b'/', ..] => Self::Absolute(path[1..].to_owned()),
             [b'/', ..] | [_, b':', b'/', ..] => Self::Absolute(path),
             _ => Self::Relative(path),

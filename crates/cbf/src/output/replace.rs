@@ -107,12 +107,14 @@ impl<'a> Replacement<'a> {
                 Err(error) if error.kind() == io::ErrorKind::NotFound => {
                     return self.replace(path, None, fill);
                 }
-                Ok(old) if old.metadata()?.is_file() => {
-                    let facts = old.metadata()?;
-                    drop(old);
-                    return self.replace(path, Some(&facts), fill);
-                }
-                pipe_or_device => pipe_or_device?,
+                Err(error) => return Err(error.into()),
+                Ok(old) => match system::regular_facts(&old)? {
+                    Some(facts) => {
+                        drop(old);
+                        return self.replace(path, Some(&facts), fill);
+                    }
+                    None => old,
+                },
             },
         };
         let value = fill(&stream, None)?;
@@ -184,10 +186,12 @@ impl<'a> Replacement<'a> {
         self.rename(name, target)
     }
 
-    fn rename(&self, name: TempPath, target: &Path) -> Result<()> {
-        let outcome =
-            if self.no_clobber { name.persist_noclobber(target) } else { name.persist(target) };
-        outcome.map_err(|refusal| failed("giving it its name")(refusal.error))
+    fn rename(&self, mut name: TempPath, target: &Path) -> Result<()> {
+        let outcome = match self.no_clobber {
+            true => name.persist_noclobber(target).map_err(|refusal| refusal.error),
+            false => system::rename(&name, target).map(|()| name.disable_cleanup(true)),
+        };
+        outcome.map_err(failed("giving it its name"))
     }
 }
 

@@ -1,8 +1,10 @@
 //! The calls that can fail after every write has succeeded. Tests put faults in their place.
 
-use std::fs::{File, Metadata, OpenOptions, Permissions};
+use crate::windows;
+use std::fs::{self, File, Metadata, OpenOptions, Permissions};
 use std::io;
 use std::path::Path;
+use std::time::Duration;
 
 #[derive(Clone, Copy)]
 pub(super) struct System {
@@ -38,9 +40,37 @@ fn close(file: File) -> io::Result<()> {
     Ok(nix::unistd::close(file)?)
 }
 
+/// Closing tells nothing there, so only a flush shows that a network drive is full.
 #[cfg(not(unix))]
 fn close(file: File) -> io::Result<()> {
-    file.sync_all()
+    regular_facts(&file)?.map_or(Ok(()), |_| file.sync_all())
+}
+
+/// `None` for a pipe or a device, of which Windows has no facts.
+pub(super) fn regular_facts(file: &File) -> io::Result<Option<Metadata>> {
+    match file.metadata() {
+        Ok(facts) => Ok(Some(facts).filter(Metadata::is_file)),
+        Err(error) => match windows::code(&error) {
+            Some(windows::INVALID_FUNCTION | windows::INVALID_PARAMETER) => Ok(None),
+            _ => Err(error),
+        },
+    }
+}
+
+/// Windows denies it while a program has either file open, as a virus scanner does for a moment.
+pub(super) fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    let is_held = |error: &io::Error| {
+        matches!(windows::code(error), Some(windows::ACCESS_DENIED | windows::SHARING_VIOLATION))
+    };
+    for pause in [0, 10, 50, 200] {
+        std::thread::sleep(Duration::from_millis(pause));
+        match fs::rename(from, to) {
+            Err(error) if is_held(&error) => {}
+            outcome => return outcome,
+        }
+    }
+    // The right to write it has been proved, so that is not what was denied.
+    Err(io::Error::from_raw_os_error(windows::SHARING_VIOLATION))
 }
 
 /// The group comes first, since a member may set it without the right to give the file away.
@@ -59,6 +89,7 @@ fn set_owner(_file: &File, _like: &Metadata) -> io::Result<()> {
 }
 
 /// How many other names the file has.
+#[cfg_attr(not(unix), allow(unused_variables))]
 pub(super) fn other_links(facts: &Metadata) -> u64 {
     #[cfg(unix)]
     return std::os::unix::fs::MetadataExt::nlink(facts).saturating_sub(1);

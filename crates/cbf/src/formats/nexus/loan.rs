@@ -6,19 +6,22 @@ use cbf_nexus::{Lender, Loan};
 use std::io::Write;
 use std::path::PathBuf;
 
-/// Linux keeps this folder in memory. An open file outlasts its name there.
-const MEMORY: &str = "/dev/shm";
+/// Linux has one that it keeps in memory. An open file outlasts its name there.
+fn folder() -> PathBuf {
+    if cfg!(target_os = "linux") { "/dev/shm".into() } else { std::env::temp_dir() }
+}
 
 /// With no `bytes`, it is the file of that name.
 pub(crate) fn loan(name: PathBuf, bytes: Option<&[u8]>) -> Result<Loan> {
     let Some(bytes) = bytes else { return Ok(Loan { copy: Box::new(name.clone()), name }) };
-    let copy = tempfile::NamedTempFile::new_in(MEMORY)
+    let copy = tempfile::NamedTempFile::new_in(folder())
         .and_then(|mut copy| copy.write_all(bytes).map(|()| copy));
     match copy {
         Ok(copy) => Ok(Loan { name, copy: Box::new(copy) }),
         Err(error) => Err(ErrorKind::Unsupported
             .because(format_args!(
-                "HDF5 that is wrapped or in an archive is read through {MEMORY}, which failed ({}); unpack it, and name its folder as the external root (--external-root)",
+                "HDF5 that is wrapped or in an archive is read through {}, which failed ({}); unpack it, and name its folder as the external root (--external-root)",
+                folder().display(),
                 error.kind()
             ))
             .in_file(name)),

@@ -20,8 +20,7 @@ impl Entry {
             use std::os::unix::fs::{MetadataExt, chown};
             _ = chown(&self.output, Some(self.facts.uid()), Some(self.facts.gid()));
         }
-        let (accessed, modified) = times(&self.facts);
-        filetime::set_file_times(&self.output, accessed, modified)?;
+        set_times(&self.output, &self.facts)?;
         Ok(fs::set_permissions(&self.output, self.facts.permissions())?)
     }
 
@@ -47,7 +46,7 @@ impl Entry {
     pub(super) fn copy_link(&self, root: &Path) -> Result<Option<Warning>> {
         let text = fs::read_link(&self.source)?;
         if !fs::read_link(&self.output).is_ok_and(|old| old == text) {
-            symlink(&text, &self.output)?;
+            symlink(&text, &self.output, &self.facts)?;
         }
         let (accessed, modified) = times(&self.facts);
         filetime::set_symlink_file_times(&self.output, accessed, modified)?;
@@ -56,9 +55,35 @@ impl Entry {
     }
 }
 
-fn symlink(text: &Path, link: &Path) -> io::Result<()> {
-    #[cfg(unix)]
-    return std::os::unix::fs::symlink(text, link);
-    #[cfg(windows)]
-    return std::os::windows::fs::symlink_file(text, link);
+#[cfg(not(windows))]
+fn set_times(path: &Path, like: &Metadata) -> io::Result<()> {
+    let (accessed, modified) = times(like);
+    filetime::set_file_times(path, accessed, modified)
+}
+
+/// The file may be read-only, so no more is asked for than this needs.
+#[cfg(windows)]
+fn set_times(path: &Path, like: &Metadata) -> io::Result<()> {
+    use std::os::windows::fs::OpenOptionsExt;
+    const FILE_WRITE_ATTRIBUTES: u32 = 0x100;
+    /// Without it no folder opens.
+    const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x200_0000;
+    let mut options = fs::OpenOptions::new();
+    options.access_mode(FILE_WRITE_ATTRIBUTES).custom_flags(FILE_FLAG_BACKUP_SEMANTICS);
+    let (accessed, modified) = times(like);
+    filetime::set_file_handle_times(&options.open(path)?, Some(accessed), Some(modified))
+}
+
+#[cfg(not(windows))]
+fn symlink(text: &Path, link: &Path, _like: &Metadata) -> io::Result<()> {
+    std::os::unix::fs::symlink(text, link)
+}
+
+#[cfg(windows)]
+fn symlink(text: &Path, link: &Path, like: &Metadata) -> io::Result<()> {
+    use std::os::windows::fs::{FileTypeExt, symlink_dir, symlink_file};
+    match like.file_type().is_symlink_dir() {
+        true => symlink_dir(text, link),
+        false => symlink_file(text, link),
+    }
 }

@@ -151,7 +151,7 @@ fn a_hard_link_is_followed_and_a_symbolic_one_is_not() {
     assert_eq!(failures(&folder.sweep("d.cif")), [(1, ErrorKind::Unsupported)]);
 }
 
-#[cfg(all(feature = "nexus", target_os = "linux"))]
+#[cfg(feature = "nexus")]
 #[test]
 fn a_master_in_an_archive_finds_its_data_files_there() {
     use super::hdf5::{copies, stored};

@@ -235,7 +235,7 @@ fn a_type_that_the_description_misstates_is_a_warning() {
     assert_eq!(folder.read("d.cif").warnings()[0].kind(), WarningKind::Description);
 }
 
-#[cfg(all(feature = "nexus", feature = "tiff", target_os = "linux"))]
+#[cfg(all(feature = "nexus", feature = "tiff"))]
 #[test]
 fn pages_of_tiff_and_hdf5_are_read_plain_or_wrapped() {
     use super::hdf5::{copies, stored};

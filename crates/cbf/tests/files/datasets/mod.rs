@@ -11,7 +11,6 @@ mod hdf5;
 mod merging;
 #[cfg(feature = "nexus")]
 mod nxmx;
-#[cfg(unix)]
 mod packing;
 mod runs;
 #[cfg(all(feature = "npy", feature = "tiff"))]

@@ -3,7 +3,8 @@ use crate::support::{gzip, refusal};
 use cbf::jobs::{Packing, Summary};
 use cbf::{ErrorKind, Wrapping};
 use filetime::FileTime;
-use std::fs::{self, Permissions};
+use std::fs;
+#[cfg(unix)]
 use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 
 /// Each with its permissions and the second of its last change.
@@ -21,11 +22,16 @@ fn visit() -> Folder {
     folder.put("data/log.txt.gz", gzip(b"a log"));
     folder.put("data/xds/run.sh", "xds_par");
     fs::create_dir(folder.path("data/empty")).unwrap();
+    #[cfg(unix)]
     symlink("xds", folder.path("data/latest")).unwrap();
     for (name, mode, second) in MARKED {
         let path = folder.path("data").join(name);
-        fs::set_permissions(&path, Permissions::from_mode(mode)).unwrap();
-        filetime::set_file_mtime(&path, FileTime::from_unix_time(second, 5)).unwrap();
+        filetime::set_file_mtime(&path, FileTime::from_unix_time(second, 500)).unwrap();
+        let mut permissions = fs::metadata(&path).unwrap().permissions();
+        permissions.set_readonly(mode & 0o200 == 0);
+        #[cfg(unix)]
+        permissions.set_mode(mode);
+        fs::set_permissions(&path, permissions).unwrap();
     }
     folder
 }
@@ -45,13 +51,15 @@ fn a_tree_comes_back_with_its_bytes_links_times_and_permissions() {
         assert_eq!(Packing::unwrap().tree(archive, &back, |_| {}).unwrap().failed, 0);
 
         assert!(folder.contents("data") == before && folder.contents("back") == before);
+        #[cfg(unix)]
         assert_eq!(fs::read_link(back.join("latest")).unwrap().to_str(), Some("xds"));
         for (name, mode, second) in MARKED {
             let facts = fs::metadata(back.join(name)).unwrap();
-            assert_eq!(
-                (facts.mode() & 0o777, facts.mtime(), facts.mtime_nsec()),
-                (mode, second, 5)
-            );
+            let modified = FileTime::from_last_modification_time(&facts);
+            assert_eq!(modified, FileTime::from_unix_time(second, 500));
+            assert_eq!(facts.permissions().readonly(), mode & 0o200 == 0);
+            #[cfg(unix)]
+            assert_eq!(facts.mode() & 0o777, mode);
         }
     }
 }
@@ -61,7 +69,11 @@ fn a_second_run_keeps_what_is_sound_and_makes_the_rest() {
     let (folder, log) = (visit(), Log::default());
     assert_eq!(pack(&folder, "archive", &log).unwrap().failed, 0);
     let whole = folder.contents("archive");
-    let inode = || fs::metadata(folder.path("archive/run_001.cbf.gz")).unwrap().ino();
+    let facts = || fs::metadata(folder.path("archive/run_001.cbf.gz")).unwrap();
+    #[cfg(unix)]
+    let inode = || facts().ino();
+    #[cfg(not(unix))]
+    let inode = || facts().created().unwrap();
     let kept = inode();
     fs::remove_file(folder.path("archive/run_002.cbf.gz")).unwrap();
     folder.put("archive/run_003.cbf.gz", &whole["run_003.cbf.gz"][..100]);
@@ -75,9 +87,11 @@ fn a_second_run_keeps_what_is_sound_and_makes_the_rest() {
 fn neither_the_input_nor_another_data_set_is_replaced() {
     let folder = visit();
     folder.write("other/run_002.cbf.gz", &frame(2, &[77; 6]));
+    #[cfg(unix)]
     symlink("data", folder.path("alias")).unwrap();
+    let aliased = if cfg!(unix) { "alias/archive" } else { "DATA/archive" };
     let before = folder.contents("");
-    for output in ["data", "data/archive", "alias/archive", "other"] {
+    for output in ["data", "data/archive", aliased, "other"] {
         assert_eq!(refusal(pack(&folder, output, &Log::default())), ErrorKind::Usage, "{output}");
         assert!(folder.contents("") == before, "{output}");
     }

@@ -1,0 +1,101 @@
+//! `*` and `?` in the names of inputs, which the shells of Windows leave to each program.
+
+use crate::outcome::{Outcome, usage};
+use cbf::Sweep;
+use std::ffi::OsStr;
+use std::path::{Component, Path, PathBuf};
+use wildmatch::WildMatch;
+
+/// The arguments as a Unix shell would have given them.
+pub fn expand(arguments: &[PathBuf]) -> Vec<PathBuf> {
+    match cfg!(windows) {
+        true => arguments.iter().flat_map(|pattern| matches(pattern)).collect(),
+        false => arguments.to_vec(),
+    }
+}
+
+/// For arguments of which the last is the output.
+pub fn expand_inputs(arguments: &[PathBuf]) -> Vec<PathBuf> {
+    let (inputs, output) = arguments.split_at(arguments.len().saturating_sub(1));
+    [&expand(inputs), output].concat()
+}
+
+/// For an argument that stands alone.
+pub fn expand_one(argument: &Path) -> Outcome<PathBuf> {
+    match &expand(&[argument.into()])[..] {
+        [path] => Ok(path.clone()),
+        many => {
+            usage(format!("{} matches {} names, and one is taken", argument.display(), many.len()))
+        }
+    }
+}
+
+fn has(name: &OsStr, mark: u8) -> bool {
+    name.as_encoded_bytes().contains(&mark)
+}
+
+/// A pattern that matches nothing stays, and is reported like any missing file.
+fn matches(pattern: &Path) -> Vec<PathBuf> {
+    // A prefix such as `\\?\C:` has no wildcard.
+    let is_wild =
+        |part| matches!(part, Component::Normal(name) if has(name, b'*') || has(name, b'?'));
+    if !pattern.components().any(is_wild) {
+        return vec![pattern.into()];
+    }
+    let mut found = vec![PathBuf::new()];
+    for part in pattern.components() {
+        let step = |folder: &PathBuf| match folder.join(part) {
+            path if is_wild(part) && !has_frames(&path) => matches_in(folder, part.as_os_str()),
+            path => vec![path],
+        };
+        found = found.iter().flat_map(step).collect();
+    }
+    found.retain(|path| path.exists() || has_frames(path));
+    if found.is_empty() { vec![pattern.into()] } else { found }
+}
+
+/// XDS's templates have `?` too. As a template it also tells of the frames that are missing.
+fn has_frames(path: &Path) -> bool {
+    Sweep::is_template(path) && Sweep::open(path).is_ok()
+}
+
+/// Case does not count, and a hidden name is matched only by a pattern that begins with a dot.
+fn matches_in(folder: &Path, pattern: &OsStr) -> Vec<PathBuf> {
+    let pattern = pattern.to_string_lossy();
+    let matcher = WildMatch::new_case_insensitive(&pattern);
+    let is_match =
+        |name: &str| matcher.matches(name) && (pattern.starts_with('.') || !name.starts_with('.'));
+    let entries = std::fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
+    let names = entries.map(|entry| entry.file_name());
+    let paths = names.filter(|name| is_match(&name.to_string_lossy())).map(|it| folder.join(it));
+    Sweep::from_paths(paths).paths().to_vec()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn patterns_give_names_and_templates_stay() {
+        let folder = tempfile::tempdir().unwrap();
+        for name in ["a/x_10.cbf", "a/x_09.cbf", "a/._x_09.cbf", "b[1]/x_01.CBF", "b[1]/é_a.cbf"] {
+            let path = folder.path().join(name);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, "").unwrap();
+        }
+        for (pattern, expected) in [
+            ("*/x*.cbf", &["a/x_09.cbf", "a/x_10.cbf", "b[1]/x_01.CBF"][..]),
+            ("a/*", &["a/x_09.cbf", "a/x_10.cbf"]),
+            ("a/.*", &["a/._x_09.cbf"]),
+            ("b[1]/É_?.cbf", &["b[1]/é_a.cbf"]),
+            ("*/é_a.cbf", &["b[1]/é_a.cbf"]),
+            ("a/x_??.cbf", &["a/x_??.cbf"]),
+            ("?/x_##.cbf", &["a/x_##.cbf"]),
+            ("a/?_1?.cbf", &["a/x_10.cbf"]),
+            ("c/*.cbf", &["c/*.cbf"]),
+        ] {
+            let expected: Vec<_> = expected.iter().map(|name| folder.path().join(name)).collect();
+            assert_eq!(matches(&folder.path().join(pattern)), expected, "{pattern}");
+        }
+    }
+}
