@@ -1,32 +1,12 @@
 //! `cargo xtask install-c`
 
-use crate::shell::{output, workspace};
+use crate::shell::{output, release, workspace};
 use anyhow::{Context, Result};
-use serde_json::Value;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
 const SONAME: &str = "libcbf.so.1";
 const ARCHIVE: &str = "libcbf_c.a";
-
-/// Builds a package for release, and gives the files that it made.
-pub fn build(package: &str) -> Result<Vec<PathBuf>> {
-    let mut cargo = Command::new(env!("CARGO"));
-    cargo.current_dir(workspace()).args([
-        "build",
-        "--release",
-        "--message-format=json-render-diagnostics",
-        "--package",
-        package,
-    ]);
-    let messages = output(&mut cargo)?;
-    let mut artifacts =
-        messages.lines().rev().filter_map(|line| serde_json::from_str::<Value>(line).ok());
-    let files = artifacts
-        .find_map(|message| message["filenames"].as_array().cloned())
-        .context("cargo built nothing")?;
-    Ok(files.iter().filter_map(Value::as_str).map(PathBuf::from).collect())
-}
 
 /// A program that is running keeps the old library, since each file is replaced and not rewritten.
 fn place(folder: &Path, name: &std::ffi::OsStr, content: &[u8]) -> Result<()> {
@@ -84,7 +64,8 @@ pub fn install(prefix: &Path, as_cbflib: bool) -> Result<()> {
     let headers = std::fs::read_dir(workspace().join("crates/cbf-c/include/cbflib"))?;
     let headers = headers.collect::<Result<Vec<_>, _>>()?;
     let headers = headers.iter().map(|header| (header.path(), "include/cbflib"));
-    for (file, folder) in build("cbf-c")?.into_iter().map(|library| (library, "lib")).chain(headers)
+    for (file, folder) in
+        release("cbf-c")?.into_iter().map(|library| (library, "lib")).chain(headers)
     {
         place(&prefix.join(folder), file.file_name().unwrap_or_default(), &std::fs::read(&file)?)?;
     }

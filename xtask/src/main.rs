@@ -2,6 +2,8 @@
 #![forbid(unsafe_code)]
 
 mod bench;
+mod cross;
+mod dist;
 mod fixtures;
 mod fuzz;
 mod install;
@@ -11,6 +13,7 @@ mod peers;
 mod scale;
 mod shell;
 mod simulate;
+mod tour;
 
 use anyhow::Result;
 use clap::Parser;
@@ -27,6 +30,12 @@ enum Task {
     Scale(scale::Scale),
     /// Seeds the fuzz targets from the fixtures, and runs them under AddressSanitizer
     Fuzz(fuzz::Fuzz),
+    /// Builds for another platform, and runs the tests and the command in an emulator
+    Cross(cross::Cross),
+    /// Counts the instructions for a pixel in the NEON kernels, beside those of the portable code
+    Instructions(cross::Instructions),
+    /// Builds the packages in target/dist, and installs and runs each outside the checkout
+    Dist(dist::Dist),
     /// Writes the fixtures that are missing; those that exist are kept for good
     Fixtures,
     /// Installs the C libraries, their headers and a pkg-config file
@@ -46,6 +55,9 @@ fn main() -> Result<()> {
         Task::Interop(task) => task.run(),
         Task::Scale(task) => task.run(),
         Task::Fuzz(task) => task.run(),
+        Task::Cross(task) => task.run(),
+        Task::Instructions(task) => task.run(),
+        Task::Dist(task) => task.run(),
         Task::Fixtures => fixtures::write_missing(),
         Task::InstallC { prefix, as_cbflib } => install::install(&prefix, as_cbflib)
             .inspect(|()| println!("installed in {}", prefix.display())),

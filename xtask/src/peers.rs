@@ -21,7 +21,7 @@ fn last_line(command: &mut Command) -> Result<String> {
     Ok(output(command)?.lines().last().unwrap_or_default().to_owned())
 }
 
-fn interpreter(is_of_system: bool) -> Command {
+pub fn interpreter(is_of_system: bool) -> Command {
     let (variable, usual) = if is_of_system {
         ("CBF_SYSTEM_PYTHON", "/usr/bin/python3")
     } else {

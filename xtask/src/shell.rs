@@ -1,7 +1,8 @@
 //! The workspace, and the commands that are run in it.
 
 use anyhow::{Context, Result, ensure};
-use std::path::Path;
+use serde_json::Value;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 pub fn workspace() -> &'static Path {
@@ -19,6 +20,52 @@ pub fn output(command: &mut Command) -> Result<String> {
         String::from_utf8_lossy(&result.stderr)
     );
     Ok(String::from_utf8_lossy(&result.stdout).into_owned())
+}
+
+/// Lets a command print, and fails if it does.
+pub fn run(command: &mut Command) -> Result<()> {
+    let status =
+        command.status().with_context(|| format!("cannot run {:?}", command.get_program()))?;
+    ensure!(status.success(), "{command:?}: {status}");
+    Ok(())
+}
+
+/// What a command of cargo's has built and said.
+pub struct Build {
+    /// The files that it made last.
+    pub files: Vec<PathBuf>,
+    pub warnings: String,
+}
+
+pub fn build(cargo: &mut Command) -> Result<Build> {
+    let result = cargo.arg("--message-format=json").output().context("cannot run cargo")?;
+    let mut build = Build { files: Vec::new(), warnings: String::new() };
+    let lines = String::from_utf8_lossy(&result.stdout);
+    for message in lines.lines().filter_map(|line| serde_json::from_str::<Value>(line).ok()) {
+        build.warnings.extend(message["message"]["rendered"].as_str());
+        if let Some(files) = message["filenames"].as_array() {
+            build.files = files.iter().filter_map(Value::as_str).map(PathBuf::from).collect();
+        }
+    }
+    let said = String::from_utf8_lossy(&result.stderr);
+    ensure!(result.status.success(), "{cargo:?}: {}\n{said}{}", result.status, build.warnings);
+    Ok(build)
+}
+
+/// Builds a package for release, and gives the files that it made.
+pub fn release(package: &str) -> Result<Vec<PathBuf>> {
+    Ok(build(cargo().args(["build", "--release", "--package", package]))?.files)
+}
+
+/// This machine's target.
+pub fn host() -> Result<String> {
+    Ok(output(Command::new("rustc").args(["--print", "host-tuple"]))?.trim().into())
+}
+
+pub fn cargo() -> Command {
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.current_dir(workspace());
+    cargo
 }
 
 /// Runs a program under valgrind, for which any error or leak is a failure.

@@ -28,7 +28,7 @@ pub struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     pub fn new(folder: &'a Path) -> Result<Self> {
-        Ok(Self { program: crate::install::build("cbf-cli")?.remove(0), folder })
+        Ok(Self { program: crate::shell::release("cbf-cli")?.remove(0), folder })
     }
 
     /// Runs a command that may write into the folder `out`, which is removed outside the timing.

@@ -132,7 +132,7 @@ fn sweep(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
         })
         .map(per_frame)
     };
-    let program = crate::install::build("cbf-cli")?.remove(0);
+    let program = crate::shell::release("cbf-cli")?.remove(0);
     let in_command = |threads: &str| {
         best(5, || {
             output(Command::new(&program).args(["verify", "--threads", threads]).arg(&inputs.sweep))

@@ -1,0 +1,73 @@
+//! `cargo xtask cross`
+
+use super::platform::{Emulator, Platform, build_folder};
+use super::purity;
+use super::toolchain::Toolchain;
+use crate::shell::{host, run, workspace};
+use crate::tour;
+use anyhow::{Result, ensure};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+/// All but the tasks, and the Python modules, which need the platform's Python.
+const PRODUCT: &str =
+    "--workspace --exclude xtask --exclude kernels --exclude cbf-python --exclude cbf-pycbf";
+/// The crates with vector kernels. That of `cbf` is tested in `stretches`.
+const KERNELS: &str = "--lib --package cbf-compress --package cbf-mime --package cbf-encoding";
+
+#[derive(clap::Args)]
+pub struct Cross {
+    target: Platform,
+    /// Only a short run of the command, and on ARM the tests of the vector kernels
+    #[arg(long)]
+    short: bool,
+    /// Also score the command on the corpus and the cases in this folder of sample files
+    #[arg(long, value_name = "FOLDER")]
+    samples: Option<PathBuf>,
+}
+
+impl Cross {
+    pub fn run(&self) -> Result<()> {
+        [self.target.target(), host()?].iter().try_for_each(|target| purity::check(target))?;
+        let toolchain = Toolchain::find(self.target, if self.short { "quick" } else { "dev" })?;
+        if !self.short || self.target == Platform::Mac {
+            toolchain
+                .lint(&format!("{PRODUCT}{}", if self.short { "" } else { " --all-targets" }))?;
+        }
+        if let Some(emulator) = Emulator::of(self.target)? {
+            self.emulate(&toolchain, &emulator)?;
+        }
+        println!("{}: passed, with no warnings and no C in any dependency", self.target.target());
+        Ok(())
+    }
+
+    fn emulate(&self, toolchain: &Toolchain, emulator: &Emulator) -> Result<()> {
+        if !self.short {
+            toolchain.test(&format!("{PRODUCT} --tests"), &[], emulator)?;
+        } else if self.target == Platform::Arm {
+            toolchain.test(KERNELS, &[], emulator)?;
+            toolchain.test("--lib --package cbf", &["stretches"], emulator)?;
+        }
+        let program = toolchain.program("cbf-cli")?;
+        let report = tour::of_command(|| emulator.command(&[], &program))?;
+        println!("{}: {report}", self.target.target());
+        ensure!(self.target != Platform::Arm || report.contains("neon"), "NEON was not tested");
+        self.samples.iter().try_for_each(|samples| score(samples, &program, emulator))
+    }
+}
+
+fn score(samples: &Path, program: &Path, emulator: &Emulator) -> Result<()> {
+    // The scripts take one program.
+    let launcher = build_folder().join("cbf");
+    std::fs::write(&launcher, format!("#!/bin/sh\nexec {} \"$CBF\" \"$@\"\n", emulator.words))?;
+    run(Command::new("chmod").arg("+x").arg(&launcher))?;
+    let (samples, mut failures) = (std::path::absolute(samples)?, Vec::new());
+    for (script, kind) in [("check_corpus.py", "corpus"), ("check_cases.py", "cases")] {
+        let folders = std::fs::read_dir(samples.join(kind))?.flatten().map(|entry| entry.path());
+        let mut python = crate::peers::interpreter(false);
+        python.current_dir(workspace()).arg(samples.join("tools").join(script)).arg(&launcher);
+        python.args(folders.filter(|path| path.is_dir())).env("CBF", program);
+        failures.extend(run(python.envs(emulator.environment.clone())).err());
+    }
+    failures.into_iter().next().map_or(Ok(()), Err)
+}

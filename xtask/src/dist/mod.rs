@@ -1,0 +1,7 @@
+//! The packages that users install.
+
+mod archive;
+mod python;
+mod task;
+
+pub use task::Dist;
