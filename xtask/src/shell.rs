@@ -5,6 +5,10 @@ use serde_json::Value;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+/// All but the tasks, and the Python modules, which need a Python and are maturin's to build.
+pub const PRODUCT: &str =
+    "--workspace --exclude xtask --exclude kernels --exclude cbf-python --exclude cbf-pycbf";
+
 pub fn workspace() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies in the workspace")
 }

@@ -4,6 +4,11 @@ use cbf::cursor::{Code, Result};
 use std::io::{self, Read, Write};
 use std::ptr::NonNull;
 
+// The `libc` crate lacks it on Windows.
+unsafe extern "C" {
+    fn clearerr(stream: *mut libc::FILE);
+}
+
 /// A stream from the caller, which by the crate's contract is open.
 #[derive(Clone, Copy, PartialEq)]
 #[repr(transparent)]
@@ -46,7 +51,7 @@ impl Read for Stream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         // SAFETY: the stream is open, and the length is the buffer's.
         let (count, has_failed) = unsafe {
-            libc::clearerr(self.0.as_ptr());
+            clearerr(self.0.as_ptr());
             (
                 libc::fread(buffer.as_mut_ptr().cast(), 1, buffer.len(), self.0.as_ptr()),
                 libc::ferror(self.0.as_ptr()) != 0,

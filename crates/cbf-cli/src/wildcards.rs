@@ -39,7 +39,7 @@ fn matches(pattern: &Path) -> Vec<PathBuf> {
     // A prefix such as `\\?\C:` has no wildcard.
     let is_wild =
         |part| matches!(part, Component::Normal(name) if has(name, b'*') || has(name, b'?'));
-    if !pattern.components().any(is_wild) {
+    if !pattern.components().any(is_wild) || has_frames(pattern) {
         return vec![pattern.into()];
     }
     let mut found = vec![PathBuf::new()];

@@ -20,9 +20,12 @@ fn fixture(name: &str) -> Cursor {
     read(std::fs::read(format!("{}/../../fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap())
 }
 
+/// With the system's line ends as `\n`.
 fn written(cursor: &Cursor) -> Result<String> {
-    let mut text = Vec::new();
-    cursor.write(&mut text, CIF, 0, 0).map(|()| String::from_utf8(text).unwrap())
+    let (mut text, native) = (Vec::new(), if cfg!(windows) { "\r\n" } else { "\n" });
+    cursor
+        .write(&mut text, CIF, 0, 0)
+        .map(|()| String::from_utf8(text).unwrap().replace(native, "\n"))
 }
 
 /// The known values of the first block, by category, column and row.

@@ -3,15 +3,12 @@
 use super::platform::{Emulator, Platform, build_folder};
 use super::purity;
 use super::toolchain::Toolchain;
-use crate::shell::{host, run, workspace};
+use crate::shell::{PRODUCT, host, run, workspace};
 use crate::tour;
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-/// All but the tasks, and the Python modules, which need the platform's Python.
-const PRODUCT: &str =
-    "--workspace --exclude xtask --exclude kernels --exclude cbf-python --exclude cbf-pycbf";
 /// The crates with vector kernels. That of `cbf` is tested in `stretches`.
 const KERNELS: &str = "--lib --package cbf-compress --package cbf-mime --package cbf-encoding";
 

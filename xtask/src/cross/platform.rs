@@ -38,6 +38,8 @@ impl Platform {
     }
 }
 
+const WINE: &str = "wine";
+
 /// What runs a platform's programs.
 pub struct Emulator {
     /// The words that go before a program.
@@ -73,9 +75,9 @@ impl Emulator {
             // Wine takes the encoding of file names from the locale.
             ("LC_ALL", "C.UTF-8".into()),
         ];
-        let wine = Self { words: "wine", environment };
+        let wine = Self { words: WINE, environment };
         // Else it starts its services for every program, which takes seconds, and they hold its pipes.
-        let start = "mkdir -p \"$WINEPREFIX\"; wineserver -p60; wine wineboot";
+        let start = "mkdir -p \"$WINEPREFIX\"; wineserver -p; wine wineboot";
         let start = format!("({start}) </dev/null >/dev/null 2>&1");
         output(Command::new("sh").args(["-c", &start]).envs(wine.environment.clone()))
             .context("Wine does not start")?;
@@ -87,5 +89,13 @@ impl Emulator {
         let mut command = Command::new(words.next().unwrap_or_default());
         command.args(words).args(options).arg(program).envs(self.environment.clone());
         command
+    }
+}
+
+impl Drop for Emulator {
+    fn drop(&mut self) {
+        if self.words == WINE {
+            _ = Command::new("wineserver").arg("-k").envs(self.environment.clone()).output();
+        }
     }
 }

@@ -2,21 +2,8 @@
 
 use super::{archive, python};
 use crate::cross::Platform;
-use crate::shell::{cargo, run, workspace};
+use crate::shell::{PRODUCT, cargo, run, workspace};
 use anyhow::Result;
-
-/// Those that another crate or a person can take from a registry.
-const CRATES: [&str; 9] = [
-    "cbf-wrapper",
-    "cbf-cif",
-    "cbf-encoding",
-    "cbf-compress",
-    "cbf-mime",
-    "cbf-experiment",
-    "cbf-nexus",
-    "cbf",
-    "cbf-cli",
-];
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Part {
@@ -51,9 +38,10 @@ impl Dist {
             python::make_and_try(&folder)?;
         }
         if wants(Part::Crates) {
-            let packages = CRATES.into_iter().flat_map(|name| ["--package", name]);
-            run(cargo().args(["package", "--allow-dirty", "--all-features"]).args(packages))?;
-            println!("{} crates are packaged, and each builds from its package", CRATES.len());
+            run(cargo()
+                .args(["package", "--allow-dirty", "--all-features"])
+                .args(PRODUCT.split(' ')))?;
+            println!("each crate is packaged, and builds from its package");
         }
         Ok(())
     }

@@ -60,7 +60,7 @@ fn both_separators_lead_to_one_file() {
     assert!(String::from_utf8(folder.get("a/scans.cif")).unwrap().contains("b/c/%E7%BB%93"));
     folder.cbf(0, "verify a/scans.cif");
     let before = folder.get("Größe/结晶_02.cbf");
-    folder.cbf(1, r"merge Größe/结晶_##.cbf .\größe\结晶_02.CBF");
+    folder.cbf(2, r"merge Größe/结晶_##.cbf .\größe\结晶_02.CBF");
     assert!(folder.get("Größe/结晶_02.cbf") == before);
 }
 

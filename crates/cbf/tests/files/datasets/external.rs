@@ -84,6 +84,7 @@ fn no_path_leaves_the_allowed_folders() {
         assert_eq!(first_pixel(&folder, "uri", uri, None).unwrap(), 7, "{uri}");
     }
     let absolute = format!("file://{}", folder.path("data/run_007.cbf").display());
+    #[cfg_attr(not(unix), allow(unused_mut))]
     let mut outside = vec!["../data/run_007.cbf", "%2E%2E%2Fdata/run_007.cbf", &absolute];
     #[cfg(unix)]
     {
@@ -180,7 +181,9 @@ fn as_imgcif_it_stays_a_description_and_as_cbf_it_takes_its_pixels_in() {
         );
         assert_eq!(summary.unwrap().failed, 0);
     }
-    assert_eq!(folder.get("copy.cif"), folder.get("d.cif"));
+    let text = |name| String::from_utf8(folder.get(name)).unwrap();
+    let native = if cfg!(windows) { "\r\n" } else { "\n" };
+    assert_eq!(text("copy.cif"), text("d.cif").replace('\n', native));
     std::fs::remove_dir_all(folder.path("data")).unwrap();
     assert!(folder.get("whole.cbf").starts_with(b"###CBF: VERSION"));
     assert_eq!(firsts(&folder.sweep("whole.cbf")), [1, 2, 3]);
