@@ -13,7 +13,7 @@ unsafe fn compare(left: *const c_char, right: *const c_char, count: usize) -> c_
     for at in 0..count {
         let read = |text: *const c_char| {
             // SAFETY: neither has ended before this place.
-            if text.is_null() { 0 } else { unsafe { *text.add(at) as u8 } }
+            if text.is_null() { 0 } else { unsafe { *text.add(at).cast::<u8>() } }
         };
         let [own, other] = [left, right].map(|text| c_int::from(read(text).to_ascii_uppercase()));
         if own != other || own == 0 {

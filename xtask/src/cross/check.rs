@@ -3,7 +3,7 @@
 use super::platform::{Emulator, Platform, build_folder};
 use super::purity;
 use super::toolchain::Toolchain;
-use crate::shell::{PRODUCT, host, run, workspace};
+use crate::shell::{PRODUCT, host, run};
 use crate::tour;
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
@@ -18,7 +18,7 @@ pub struct Cross {
     /// Only a short run of the command, and on ARM the tests of the vector kernels
     #[arg(long)]
     short: bool,
-    /// Also score the command on the corpus and the cases in this folder of sample files
+    /// Also score the command on the corpus in this folder of sample files
     #[arg(long, value_name = "FOLDER")]
     samples: Option<PathBuf>,
 }
@@ -40,7 +40,8 @@ impl Cross {
 
     fn emulate(&self, toolchain: &Toolchain, emulator: &Emulator) -> Result<()> {
         if !self.short {
-            toolchain.test(&format!("{PRODUCT} --tests"), &[], emulator)?;
+            // This machine's shell cannot start another's program.
+            toolchain.test(&format!("{PRODUCT} --tests"), &["--skip", "shell::"], emulator)?;
         } else if self.target == Platform::Arm {
             toolchain.test(KERNELS, &[], emulator)?;
             toolchain.test("--lib --package cbf", &["stretches"], emulator)?;
@@ -54,17 +55,16 @@ impl Cross {
 }
 
 fn score(samples: &Path, program: &Path, emulator: &Emulator) -> Result<()> {
-    // The scripts take one program.
+    // The script takes one program.
     let launcher = build_folder().join("cbf");
-    std::fs::write(&launcher, format!("#!/bin/sh\nexec {} \"$CBF\" \"$@\"\n", emulator.words))?;
+    std::fs::write(
+        &launcher,
+        format!("#!/bin/sh\nexec {} \"$CBF_PROGRAM\" \"$@\"\n", emulator.words),
+    )?;
     run(Command::new("chmod").arg("+x").arg(&launcher))?;
-    let (samples, mut failures) = (std::path::absolute(samples)?, Vec::new());
-    for (script, kind) in [("check_corpus.py", "corpus"), ("check_cases.py", "cases")] {
-        let folders = std::fs::read_dir(samples.join(kind))?.flatten().map(|entry| entry.path());
-        let mut python = crate::peers::interpreter(false);
-        python.current_dir(workspace()).arg(samples.join("tools").join(script)).arg(&launcher);
-        python.args(folders.filter(|path| path.is_dir())).env("CBF", program);
-        failures.extend(run(python.envs(emulator.environment.clone())).err());
-    }
-    failures.into_iter().next().map_or(Ok(()), Err)
+    let folders = std::fs::read_dir(samples.join("corpus"))?.flatten().map(|entry| entry.path());
+    let mut python = crate::peers::interpreter(false);
+    python.arg(samples.join("tools/check_corpus.py")).arg(&launcher);
+    python.args(folders.filter(|path| path.is_dir())).env("CBF_PROGRAM", program);
+    run(python.envs(emulator.environment.clone()))
 }

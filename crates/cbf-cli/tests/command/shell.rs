@@ -1,20 +1,12 @@
-use crate::support::{Folder, PROGRAM, Run, program, runner, workspace};
+use crate::support::{Folder, PROGRAM, Run, workspace};
 use std::io::Write;
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 #[track_caller]
 fn script(folder: &Folder, status: i32, script: &str) -> Run {
-    // A file and not a function, so that other programs can run it too.
-    let own = tempfile::tempdir().unwrap();
-    let make = "printf '#!/bin/sh\nexec %s \"%s\" \"$@\"' \"$1\" \"$2\" > \"$0\"; chmod +x \"$0\"";
-    folder.expect(
-        0,
-        Command::new("sh")
-            .args(["-ec", make])
-            .arg(own.path().join("cbf"))
-            .args([&runner(), PROGRAM]),
-    );
-    let path = format!("{}:{}", own.path().display(), std::env::var("PATH").unwrap());
+    let own = Path::new(PROGRAM).parent().unwrap().display();
+    let path = format!("{own}:{}", std::env::var("PATH").unwrap());
     folder.expect(status, Command::new("sh").args(["-ec", script]).env("PATH", path))
 }
 
@@ -67,7 +59,7 @@ fn a_closed_pipe_ends_quietly() {
     ] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        let mut command = program();
+        let mut command = Command::new(PROGRAM);
         command.args(arguments.split(' ')).stdout(Stdio::from(writer));
         assert_eq!(folder.expect(0, &mut command).errors, "", "{arguments}");
     }

@@ -4,13 +4,9 @@ use tempfile::TempDir;
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_cbf");
 
-/// The words that go before the program, where an emulator must start it.
-pub fn runner() -> String {
-    std::env::var("CBF_RUNNER").unwrap_or_default()
-}
-
+/// `CBF_RUNNER` has the words that go before a program, where an emulator must start it.
 pub fn launch(path: &Path) -> Command {
-    let runner = runner();
+    let runner = std::env::var("CBF_RUNNER").unwrap_or_default();
     let mut words = runner.split_whitespace().map(Path::new).chain([path]);
     let mut command = Command::new(words.next().unwrap());
     command.args(words);
