@@ -141,6 +141,24 @@ proptest! {
     }
 
     #[test]
+    fn a_faint_background_with_spots(
+        mut values in prop::collection::vec(-3i64..=124, 0..1500),
+        spots in prop::collection::vec((0..1500usize, prop_oneof![
+            -6i64..0,
+            122i64..132,
+            (8..32u32).prop_map(|bit| 2i64.pow(bit) + 5),
+            prop::sample::select(&EDGES[..]),
+        ]), 0..8),
+    ) {
+        for (place, spot) in spots {
+            values.get_mut(place).into_iter().for_each(|value| *value = spot);
+        }
+        let before = std::iter::once(&0).chain(&values);
+        let steps: Vec<_> = values.iter().zip(before).map(|(to, from)| to.wrapping_sub(*from)).collect();
+        assert_every_type_codes_as_plain(&steps);
+    }
+
+    #[test]
     fn arbitrary_streams(
         stream in prop::collection::vec(
             prop_oneof![6 => any::<u8>(), 1 => Just(ESCAPE), 1 => Just(0)], 0..600),

@@ -53,8 +53,10 @@ struct Cursor {
 pub fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64) -> Progress {
     let mut done = Progress::default();
     let mut cursor = Cursor { carry: vdupq_n_s32(*last as i32), next: 0 };
+    let mut marks = 0;
     loop {
-        if cursor.next == 0 {
+        // A window that ends without marks leaves no overhang, and the next may well have no escapes.
+        if marks >> 48 == 0 {
             let (rest, room) = (&input[done.read..], &mut output[done.written..]);
             let count = decode_bytes(rest, room, &mut cursor.carry);
             done.advance(Progress { read: count, written: count });
@@ -62,7 +64,7 @@ pub fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64) -> Pro
         let Some(window) = input[done.read..].first_chunk() else { break };
         let Some(room) = output[done.written..].first_chunk_mut() else { break };
         // A longer form has two marks with a byte between them.
-        let marks = marks_in(window);
+        marks = marks_in(window);
         let part = match marks & marks >> 2 {
             0 => decode_groups::<T, false>(window, marks, room, &mut cursor),
             _ => decode_groups::<T, true>(window, marks, room, &mut cursor),

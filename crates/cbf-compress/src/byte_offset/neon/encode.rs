@@ -7,6 +7,10 @@ use crate::vector::{load, store};
 use std::arch::aarch64::*;
 use std::array::from_fn;
 
+/// Between faint elements every step fits a byte. They are a detector's markers and its background.
+const LEAST_FAINT: i32 = -3;
+const GREATEST_FAINT: i32 = LEAST_FAINT + 0x7f;
+
 /// For each choice of escapes among eight steps, where the bytes of their forms lie in 16-bit lanes.
 /// [`ESCAPE`] lies beyond them, so a lookup leaves it as it is.
 static FORMS: [[u8; 32]; 256] = {
@@ -32,7 +36,10 @@ static FORMS: [[u8; 32]; 256] = {
 #[target_feature(enable = "neon")]
 pub fn encode<T: Integer>(run: &[T], output: &mut [u8]) -> Progress {
     let mut done = Progress::default();
-    while let Some(window) = run[done.read..].first_chunk::<65>() {
+    loop {
+        let count = encode_faint(&run[done.read..], &mut output[done.written..]);
+        done.advance(Progress { read: count, written: count });
+        let Some(window) = run[done.read..].first_chunk::<65>() else { break };
         let room = &mut output[done.written..];
         let mut steps = [vdupq_n_s16(0); 8];
         for (group, steps) in steps.iter_mut().enumerate() {
@@ -58,6 +65,41 @@ pub fn encode<T: Integer>(run: &[T], output: &mut [u8]) -> Progress {
         done.advance(Progress { read: 64, written });
     }
     done
+}
+
+/// Encodes up to the first 64 elements of which one is not faint, and gives their number. Narrowing
+/// comes first here, so that one subtraction gives sixteen steps.
+#[inline]
+#[target_feature(enable = "neon")]
+fn encode_faint<T: Integer>(run: &[T], output: &mut [u8]) -> usize {
+    let is_faint = |element: &T| (LEAST_FAINT..=GREATEST_FAINT).contains(&(element.widen() as i32));
+    let Some((first, elements)) = run.split_first().filter(|it| T::BITS == 32 && is_faint(it.0))
+    else {
+        return 0;
+    };
+    let (mut latest, mut count) = (vdupq_n_s8(first.widen() as i8), 0);
+    for (elements, room) in elements.as_chunks::<64>().0.iter().zip(output.as_chunks_mut::<64>().0)
+    {
+        let [a, b, c, d] = from_fn(|quarter| clamped_bytes(&elements[16 * quarter..]));
+        let least = vdupq_n_s8(LEAST_FAINT as i8);
+        let [e, f, g, h] = [a, b, c, d].map(|it| vreinterpretq_u8_s8(vsubq_s8(it, least)));
+        if vmaxvq_u8(vorrq_u8(vorrq_u8(e, f), vorrq_u8(g, h))) > 0x7f {
+            break;
+        }
+        let pairs = [(latest, a), (a, b), (b, c), (c, d)];
+        store(room, pairs.map(|(before, it)| vsubq_s8(it, vextq_s8::<15>(before, it))));
+        (latest, count) = (d, count + 64);
+    }
+    count
+}
+
+/// The first sixteen elements of 32 bits, each clamped to eight.
+#[inline]
+#[target_feature(enable = "neon")]
+fn clamped_bytes<T: Integer>(elements: &[T]) -> int8x16_t {
+    let int32x4x4_t(a, b, c, d) = load(elements);
+    let [low, high] = [(a, b), (c, d)].map(|(low, high)| vqmovn_high_s32(vqmovn_s32(low), high));
+    vqmovn_high_s16(vqmovn_s16(low), high)
 }
 
 /// Whether each step fits three bytes, and has not been clamped.
