@@ -1,3 +1,5 @@
+#[cfg(target_arch = "aarch64")]
+use super::neon::Others;
 use super::totals::Totals;
 use crate::element::{Elements, with_element};
 use crate::experiment::PixelRule;
@@ -58,8 +60,12 @@ impl Statistics {
     fn add_integers<T: Element>(&mut self, pixels: &[T], rule: &PixelRule, backend: Backend) {
         let mut totals = Totals::NONE;
         #[cfg(target_arch = "aarch64")]
-        let found = super::neon::totals(backend, pixels, rule, |others| {
-            self.sort_out(others, rule, &mut totals)
+        let found = super::neon::totals(backend, pixels, rule, |others| match others {
+            Others::Any(pixels) => self.sort_out(pixels, rule, &mut totals),
+            Others::Alike(pixel, count) => match rule.state(pixel.to_f64()) {
+                PixelState::Valid => totals = totals.with(Totals::of(&[pixel]).times(count)),
+                state => *self.count_of(state) += count,
+            },
         });
         #[cfg(not(target_arch = "aarch64"))]
         let found = None;

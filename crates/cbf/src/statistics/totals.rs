@@ -40,6 +40,12 @@ impl Totals {
         Self { least: self.least + offset, greatest: self.greatest + offset, sum, ..self }
     }
 
+    /// As if each pixel came so often.
+    #[cfg(target_arch = "aarch64")]
+    pub fn times(self, factor: u64) -> Self {
+        Self { count: self.count * factor, sum: self.sum * factor as i64, ..self }
+    }
+
     #[inline(always)]
     pub fn with(self, other: Self) -> Self {
         Self {
