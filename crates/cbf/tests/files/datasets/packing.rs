@@ -7,6 +7,9 @@ use std::fs;
 #[cfg(unix)]
 use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 
+/// NTFS counts in hundreds of them.
+const NANOSECONDS: u32 = if cfg!(windows) { 500 } else { 5 };
+
 /// Each with its permissions and the second of its last change.
 const MARKED: [(&str, u32, i64); 4] = [
     ("run_001.cbf", 0o440, 1_000_000_000),
@@ -26,7 +29,7 @@ fn visit() -> Folder {
     symlink("xds", folder.path("data/latest")).unwrap();
     for (name, mode, second) in MARKED {
         let path = folder.path("data").join(name);
-        filetime::set_file_mtime(&path, FileTime::from_unix_time(second, 500)).unwrap();
+        filetime::set_file_mtime(&path, FileTime::from_unix_time(second, NANOSECONDS)).unwrap();
         let mut permissions = fs::metadata(&path).unwrap().permissions();
         permissions.set_readonly(mode & 0o200 == 0);
         #[cfg(unix)]
@@ -56,7 +59,7 @@ fn a_tree_comes_back_with_its_bytes_links_times_and_permissions() {
         for (name, mode, second) in MARKED {
             let facts = fs::metadata(back.join(name)).unwrap();
             let modified = FileTime::from_last_modification_time(&facts);
-            assert_eq!(modified, FileTime::from_unix_time(second, 500));
+            assert_eq!(modified, FileTime::from_unix_time(second, NANOSECONDS));
             assert_eq!(facts.permissions().readonly(), mode & 0o200 == 0);
             #[cfg(unix)]
             assert_eq!(facts.mode() & 0o777, mode);
