@@ -25,6 +25,9 @@ pub struct Interop {
     /// Run only the checks whose names hold this
     #[arg(long, default_value = "")]
     only: String,
+    /// Host this build of the XDS plugin, and make none for release
+    #[arg(long, value_name = "FILE")]
+    plugin: Option<PathBuf>,
 }
 
 /// A check gives a line on what it did.
@@ -70,6 +73,7 @@ impl Interop {
             scratch: scratch.path(),
             cbflib,
             corpus: self.corpus.as_deref().unwrap_or(Path::new("")),
+            plugin: self.plugin.as_deref(),
         };
         let (mut passed, mut failed, mut skipped) = (0, 0, 0);
         let checks = WITHOUT_CORPUS

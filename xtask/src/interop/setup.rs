@@ -9,6 +9,8 @@ pub struct Setup<'a> {
     pub scratch: &'a Path,
     pub cbflib: Exchange,
     pub corpus: &'a Path,
+    /// The XDS plugin, if it is built already.
+    pub plugin: Option<&'a Path>,
 }
 
 impl Setup<'_> {

@@ -134,7 +134,10 @@ fn master(host: &Host, folder: &Path) -> Result<()> {
 }
 
 pub fn under_host(setup: &Setup<'_>) -> Result<String> {
-    let plugin = crate::shell::release("cbf-xds")?.remove(0);
+    let plugin = match setup.plugin {
+        Some(plugin) => std::path::absolute(plugin)?,
+        None => crate::shell::release("cbf-xds")?.remove(0),
+    };
     let exported = symbols(&plugin, "--defined-only")?;
     ensure!(exported.iter().eq(CALLS), "the plugin exports {exported:?}");
     let program = setup.scratch.join("host");
