@@ -19,6 +19,12 @@ pub(crate) struct Stretches<'a, T> {
     valid: (RangeInclusive<f64>, [T; 2]),
 }
 
+/// The least and the greatest integer pixel among the values.
+#[inline(always)]
+pub(crate) fn integer_ends<T: Element>(values: &RangeInclusive<f64>) -> [T; 2] {
+    [values.start().ceil(), values.end().floor()].map(T::from_f64)
+}
+
 /// How many pixels from the first on pass a test.
 #[inline(always)]
 fn passing<T: Copy>(pixels: &[T], test: impl Fn(T) -> bool) -> usize {
@@ -60,7 +66,7 @@ impl<T: Element> Iterator for Stretches<'_, T> {
         if !self.valid.0.contains(&value)
             && let Some(values) = self.rule.valid_around(value)
         {
-            let ends = [values.start().ceil(), values.end().floor()].map(T::from_f64);
+            let ends = integer_ends(&values);
             self.valid = (values, ends);
         }
         self.done += 1 + match state {

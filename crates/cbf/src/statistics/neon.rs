@@ -3,6 +3,7 @@
 
 use super::totals::Totals;
 use crate::experiment::PixelRule;
+use crate::stretches::integer_ends;
 use crate::{Backend, Element};
 use bytemuck::{Pod, cast, cast_slice, pod_read_unaligned};
 use std::arch::aarch64::*;
@@ -29,7 +30,7 @@ pub(super) fn totals<T: Element>(
     }
     let valid_around = |&pixel: &T| Some((pixel, rule.valid_around(pixel.to_f64())?));
     let (sample, values) = pixels.iter().step_by(GROUP).find_map(valid_around)?;
-    let ends = [values.start().ceil(), values.end().floor()].map(T::from_f64);
+    let ends = integer_ends(&values);
     let (groups, rest) = pixels.as_chunks();
     pass_on(Others::Any(rest));
     // SAFETY: a back end is NEON only if the processor has it.
