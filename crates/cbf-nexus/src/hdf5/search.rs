@@ -65,3 +65,22 @@ impl Search {
         Err(error.in_file(first))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_link_is_not_followed_to_a_share_on_windows() {
+        let search = Search::new(Path::new("visit/master.h5"), Some(Path::new("root")));
+        let near = ["visit/data.h5", "root/data.h5"].map(PathBuf::from);
+        for name in [r"\\host\share\data.h5", "//host/share/data.h5", r"\??\UNC\host\data.h5"] {
+            let mut expected = near.to_vec();
+            if !cfg!(windows) {
+                expected.insert(1, Path::new("visit").join(name));
+            }
+            assert_eq!(search.candidates(name), expected, "{name}");
+        }
+        assert!(search.candidates("/disk/data.h5").contains(&"/disk/data.h5".into()));
+    }
+}
