@@ -53,7 +53,7 @@ impl Format {
     }
 
     pub(crate) fn not_built(self) -> Error {
-        let cause = format_args!("the crate was built without its feature `{}`", self.name());
+        let cause = format!("the crate was built without its feature `{}`", self.name());
         ErrorKind::Unsupported.because(cause)
     }
 

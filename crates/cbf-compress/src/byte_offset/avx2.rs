@@ -119,9 +119,12 @@ fn marks_in(bytes: &[u8]) -> usize {
 /// processor's own prefetching falls behind.
 #[inline]
 #[target_feature(enable = "avx2")]
+#[allow(unsafe_code, unused_unsafe, reason = "Rust 1.89 has the hint as unsafe")]
 fn prefetch_beyond<T>(elements: &[T]) {
     for line in (0..32 * size_of::<T>()).step_by(64) {
-        _mm_prefetch::<_MM_HINT_T0>(elements.as_ptr().cast::<i8>().wrapping_add(2048 + line));
+        let address = elements.as_ptr().cast::<i8>().wrapping_add(2048 + line);
+        // SAFETY: the hint faults at no address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(address) }
     }
 }
 

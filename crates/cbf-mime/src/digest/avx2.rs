@@ -1,5 +1,5 @@
+use super::prefetch::prefetch_beyond;
 use super::rounds::{Block, rounds};
-use super::schedule::PREFETCH;
 use std::arch::x86_64::*;
 
 /// `LANES` is eight for each of the `VECTORS`. Without a rotation or a three-way logic instruction
@@ -42,7 +42,7 @@ pub(super) fn compress<const LANES: usize, const VECTORS: usize>(
         for (vector, lanes) in lanes.as_chunks::<8>().0.iter().enumerate() {
             let mut halves = [[constant(0); 8]; 2];
             for (row, lane) in lanes.iter().enumerate() {
-                _mm_prefetch::<_MM_HINT_T1>(lane.as_ptr().wrapping_add(block + PREFETCH).cast());
+                prefetch_beyond(lane, block);
                 [halves[0][row], halves[1][row]] = bytemuck::cast(lane[block]);
             }
             let columns = [transpose(halves[0]), transpose(halves[1])];

@@ -1,5 +1,5 @@
+use super::prefetch::prefetch_beyond;
 use super::rounds::{Block, rounds};
-use super::schedule::PREFETCH;
 use std::arch::x86_64::*;
 
 #[target_feature(enable = "avx512f")]
@@ -18,7 +18,7 @@ pub(super) fn compress(state: &mut [[u32; 16]; 4], lanes: [&[Block]; 16]) {
     for block in 0..lanes[0].len() {
         let mut rows = [_mm512_setzero_si512(); 16];
         for (row, lane) in rows.iter_mut().zip(&lanes) {
-            _mm_prefetch::<_MM_HINT_T1>(lane.as_ptr().wrapping_add(block + PREFETCH).cast());
+            prefetch_beyond(lane, block);
             *row = bytemuck::cast(lane[block]);
         }
         let words = transpose(rows);

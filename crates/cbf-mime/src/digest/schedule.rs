@@ -3,11 +3,6 @@
 use super::Md5;
 use super::rounds::{Block, INITIAL, final_blocks};
 
-/// How many blocks ahead each lane's data are asked for. The processor's own prefetching does
-/// not keep up with so many streams.
-#[cfg(target_arch = "x86_64")]
-pub(super) const PREFETCH: usize = 8;
-
 struct Job<'a> {
     message: usize,
     /// Never empty.

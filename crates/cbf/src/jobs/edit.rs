@@ -191,7 +191,7 @@ impl Sweep {
         let is_angle =
             |key: &str| ["start_angle_deg", "start_angle"].contains(&&*key.to_ascii_lowercase());
         if self.len() > 1 && edit.settings.iter().any(|(key, _)| is_angle(key)) {
-            let note = format_args!("all {} frames get the same start angle", self.len());
+            let note = format!("all {} frames get the same start angle", self.len());
             progress(Progress::Warning(&WarningKind::Output.remark(note)));
         }
         let arrays =

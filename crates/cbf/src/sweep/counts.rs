@@ -39,7 +39,7 @@ impl Sweep {
         }
         let is_it = |&index: &usize| self.number(index).unwrap_or(index as u64 + 1) == number;
         let absent = || {
-            let cause = format_args!("no frame has this number; there are {}", self.len());
+            let cause = format!("no frame has this number; there are {}", self.len());
             ErrorKind::NoArray.because(cause).named(self.path(0).ok().as_deref())
         };
         Ok((self.members().clone(), (0..self.len()).find(is_it).ok_or_else(absent)?))

@@ -29,7 +29,7 @@ impl Sweep {
         let sweep = if is_one_run { self.tidied() } else { self.without_descriptions() };
         if sweep.len() < self.len() {
             let note =
-                format_args!("{} of the files named above are left out", self.len() - sweep.len());
+                format!("{} of the files named above are left out", self.len() - sweep.len());
             progress(Progress::Warning(&WarningKind::Mixture.remark(note)));
         }
         if sweep.is_empty() {

@@ -118,7 +118,7 @@ impl Sweep {
             .iter()
             .find(|it| deposit.is_in_place() && !real_path(&it.file).starts_with(&base))
         {
-            let note = format_args!(
+            let note = format!(
                 "{}: it is a link out of the description's folder, so reading needs --external-root",
                 link.file.display()
             );

@@ -91,8 +91,7 @@ impl Copier<'_> {
         if !exists || !self.is_done()? {
             if exists {
                 self.check_replaceable()?;
-                let note =
-                    format_args!("{} held something else, and is replaced", output.display());
+                let note = format!("{} held something else, and is replaced", output.display());
                 notes.push(WarningKind::Output.remark(note));
             }
             let replacement =
