@@ -36,6 +36,15 @@ impl<'a> Loop<'a> {
         self.tags.insert(at, tag);
     }
 
+    /// A whole row, with these cells in their columns and `?` in the others.
+    fn arrange(&self, cells: Vec<(Span<'a>, Value<'a>)>) -> Vec<Value<'a>> {
+        let mut row = vec![Value::unknown(); self.tags.len()];
+        for (tag, value) in cells {
+            row[self.position(tag.text()).expect("every column is there")] = value;
+        }
+        row
+    }
+
     fn position(&self, tag: &[u8]) -> Option<usize> {
         self.tags.iter().position(|known| name::same(known.text(), tag))
     }
@@ -121,11 +130,9 @@ impl<'a> Block<'a> {
         if self.find(tag).is_none() && !values.is_empty() {
             self.set(tag, Value::unknown())?;
         }
-        if let Some((entry, column)) = self.find(tag) {
-            let entry = &mut self.entries_mut()[entry];
-            let width = entry.tags().len();
+        if let Some(address) = self.find(tag) {
             for (row, value) in values {
-                entry.values_mut()[row * width + column].replace(value);
+                self.value_mut(address, row).replace(value);
             }
         }
         Ok(())
@@ -186,19 +193,30 @@ impl<'a> Block<'a> {
             self.insert(Entry::Loop(Loop::new(tags, values)));
             return Ok(());
         }
+        if let Some((entry, table)) = self.only_loop_of(category.as_bytes())
+            && row.iter().all(|(tag, _)| table.position(tag.text()).is_some())
+        {
+            let values = table.arrange(row);
+            self.append_row(entry, values);
+            return Ok(());
+        }
         let table = self.gather(category.as_bytes());
         for (tag, _) in &row {
             if table.position(tag.text()).is_none() {
                 table.add_column(tag.clone(), &Value::unknown());
             }
         }
-        let start = table.values.len();
-        table.values.resize(start + table.tags.len(), Value::unknown());
-        for (tag, value) in row {
-            let column = table.position(tag.text()).expect("every column is there");
-            table.values[start + column] = value;
-        }
+        let values = table.arrange(row);
+        table.values.extend(values);
         Ok(())
+    }
+
+    /// The loop that holds all of a category and nothing else, after its place among the entries.
+    fn only_loop_of(&self, category: &[u8]) -> Option<(usize, &Loop<'a>)> {
+        let mut own = self.entries().iter().enumerate().filter(|(_, entry)| entry.is_in(category));
+        let (Some((at, Entry::Loop(table))), None) = (own.next(), own.next()) else { return None };
+        let is_own = |tag: &Span<'_>| name::same(category_of(tag.text()), category);
+        table.tags.iter().all(is_own).then_some((at, table))
     }
 
     /// Makes one loop of a category that the block has.

@@ -22,11 +22,24 @@ pub struct Block<'a> {
     pub(crate) version: Version,
     entries: Vec<Entry<'a>>,
     index: OnceLock<Arc<Index>>,
+    /// During [`try_edit`](Self::try_edit), how to undo each change so far.
+    journal: Option<Vec<Undo<'a>>>,
+}
+
+/// How to undo one change of a block.
+#[derive(Clone, Debug)]
+enum Undo<'a> {
+    /// Put a value back, at this index among those of an entry.
+    Value { entry: usize, index: usize, old: Value<'a> },
+    /// Remove the last row of a loop.
+    Row { entry: usize },
+    /// Put all the entries back. That also undoes every later change.
+    Entries(Vec<Entry<'a>>),
 }
 
 impl<'a> Block<'a> {
     pub(crate) fn new(heading: Span<'a>, entries: Vec<Entry<'a>>, version: Version) -> Self {
-        Self { heading, version, entries, index: OnceLock::new() }
+        Self { heading, version, entries, index: OnceLock::new(), journal: None }
     }
 
     pub(crate) fn entries(&self) -> &[Entry<'a>] {
@@ -34,19 +47,88 @@ impl<'a> Block<'a> {
     }
 
     pub(crate) fn entries_mut(&mut self) -> &mut Vec<Entry<'a>> {
+        self.record(|entries| Undo::Entries(entries.to_vec()));
         self.index.take();
         &mut self.entries
     }
 
     /// The index outlasts a change of one value, but for the keys of its column.
     pub(crate) fn value_mut(&mut self, (entry, column): Address, row: usize) -> &mut Value<'a> {
+        let index = row * self.entries[entry].tags().len() + column;
+        self.record(|all| Undo::Value { entry, index, old: all[entry].values()[index].clone() });
         let entry = &mut self.entries[entry];
         match self.index.get_mut().and_then(Arc::get_mut) {
             Some(index) => index.forget_keys(entry.column(column)),
             None => _ = self.index.take(),
         }
-        let width = entry.tags().len();
-        &mut entry.values_mut()[row * width + column]
+        &mut entry.values_mut()[index]
+    }
+
+    /// Appends a whole row to the loop that is all of its category. The index is kept up to date, so
+    /// that adding a row for each frame does not index every earlier row again.
+    pub(crate) fn append_row(&mut self, entry: usize, row: Vec<Value<'a>>) {
+        self.record(|_| Undo::Row { entry });
+        if let Entry::Loop(table) = &mut self.entries[entry] {
+            table.values.extend(row);
+        }
+        let entry = &self.entries[entry];
+        match self.index.get_mut().and_then(Arc::get_mut) {
+            Some(index) => index.add_last_row(|column| entry.column(column)),
+            None => _ = self.index.take(),
+        }
+    }
+
+    fn record(&mut self, undo: impl FnOnce(&[Entry<'a>]) -> Undo<'a>) {
+        if let Some(journal) = &mut self.journal
+            && !matches!(journal.last(), Some(Undo::Entries(_)))
+        {
+            journal.push(undo(&self.entries));
+        }
+    }
+
+    /// Makes several changes as one: if `edit` fails, the items and loops are as they were before.
+    /// Setting values and adding rows cost no copy of the block.
+    ///
+    /// ```
+    /// let mut document = cbf_cif::parse(b"data_a _cell.a 5.43").document;
+    /// let outcome = document.blocks_mut()[0].try_edit(|block| {
+    ///     block.set("_cell.a", "6")?;
+    ///     block.set("no tag", "7")
+    /// });
+    /// assert!(outcome.is_err() && document.to_bytes().starts_with(b"data_a _cell.a 5.43"));
+    /// ```
+    pub fn try_edit<T, E>(&mut self, edit: impl FnOnce(&mut Self) -> Result<T, E>) -> Result<T, E> {
+        let outer = self.journal.replace(Vec::new());
+        let outcome = edit(self);
+        let journal = std::mem::replace(&mut self.journal, outer).unwrap_or_default();
+        if outcome.is_err() {
+            journal.into_iter().rev().for_each(|undo| self.undo(undo));
+        } else {
+            journal.into_iter().for_each(|undo| self.record(|_| undo));
+        }
+        outcome
+    }
+
+    fn undo(&mut self, undo: Undo<'a>) {
+        match undo {
+            Undo::Value { entry, index, old } => {
+                let width = self.entries[entry].tags().len();
+                // Undoing is no change to be recorded in an outer edit.
+                let outer = self.journal.take();
+                *self.value_mut((entry, index % width), index / width) = old;
+                self.journal = outer;
+            }
+            Undo::Row { entry } => {
+                if let Entry::Loop(table) = &mut self.entries[entry] {
+                    table.values.truncate(table.values.len() - table.tags.len());
+                }
+                self.index.take();
+            }
+            Undo::Entries(entries) => {
+                self.entries = entries;
+                self.index.take();
+            }
+        }
     }
 
     pub(crate) fn index(&self) -> &Index {
@@ -56,7 +138,8 @@ impl<'a> Block<'a> {
     /// A block that borrows nothing.
     pub fn into_owned(self) -> Block<'static> {
         let entries = self.entries.into_iter().map(Entry::into_owned).collect();
-        Block { heading: self.heading.into_owned(), entries, ..self }
+        let (version, index) = (self.version, self.index);
+        Block { heading: self.heading.into_owned(), version, entries, index, journal: None }
     }
 }
 
@@ -190,5 +273,45 @@ impl<'a> Entry<'a> {
             Self::Stray(token) => Entry::Stray(token.into_owned()),
             Self::Comments(comments) => Entry::Comments(comments),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Block, EditError};
+
+    const TEXT: &[u8] = b"data_a _cell.a 5 # kept\nloop_ _row.id _row.x\na 1\nb   '2'\n";
+
+    fn rows_of(block: &Block<'_>, id: &str) -> Vec<usize> {
+        block.table("row").keys("id").unwrap().rows(id).to_vec()
+    }
+
+    #[test]
+    fn the_index_follows_added_rows_and_changed_keys() {
+        let mut document = crate::parse(TEXT).document;
+        let block = &mut document.blocks_mut()[0];
+        assert_eq!(rows_of(block, "a"), [0]);
+        block.add_row("row", [("id", "A")]).unwrap();
+        assert_eq!((rows_of(block, "a"), block.table("row").rows().len()), (vec![0, 2], 3));
+        block.set_in_row("_row.id", 0, "b").unwrap();
+        assert_eq!([rows_of(block, "a"), rows_of(block, "b")], [vec![2], vec![0, 1]]);
+    }
+
+    #[test]
+    fn a_failed_edit_is_undone_to_the_byte_with_the_edits_inside_it() {
+        let mut document = crate::parse(TEXT).document;
+        let outcome = document.blocks_mut()[0].try_edit(|block| {
+            block.set_in_row("_row.id", 1, "two words")?;
+            block.try_edit(|block| block.add_row("row", [("id", "c")]))?;
+            block.set("_row.y", "a new column")?;
+            block.set("_cell.a", "6")?;
+            assert_eq!(rows_of(block, "c"), [2]);
+            Err::<(), _>(EditError::BadName(String::new()))
+        });
+        assert!(outcome.is_err() && document.to_bytes() == TEXT);
+        assert_eq!(
+            [rows_of(&document.blocks()[0], "b"), rows_of(&document.blocks()[0], "c")],
+            [vec![1], vec![]]
+        );
     }
 }

@@ -60,6 +60,20 @@ impl Index {
             .for_each(|slot| _ = slot.keys.take());
     }
 
+    /// Takes in the row that has just been appended to a category's only loop, whose columns `column` gives.
+    pub(crate) fn add_last_row<'b>(&mut self, column: impl Fn(usize) -> Column<'b>) {
+        let Some(category) = self.categories.get_mut(&name::key(column(0).category())) else {
+            return;
+        };
+        let row = category.rows;
+        category.rows += 1;
+        for slot in &mut category.slots {
+            if let Some(keys) = slot.keys.get_mut() {
+                keys.add_row(column(slot.address.1), row);
+            }
+        }
+    }
+
     pub(crate) fn address(&self, tag: &[u8]) -> Option<Address> {
         let category = category_of(tag);
         let name = tag.get(category.len() + 2..).unwrap_or_default();

@@ -20,11 +20,15 @@ impl Keys {
     pub(crate) fn of(column: Column<'_>, rows: usize) -> Self {
         let mut keys = Self::default();
         if column.is_looped() {
-            (0..rows).for_each(|row| keys.group(column, row).push(row));
+            (0..rows).for_each(|row| keys.add_row(column, row));
         } else {
             keys.group(column, 0).extend(0..rows);
         }
         keys
+    }
+
+    pub(crate) fn add_row(&mut self, column: Column<'_>, row: usize) {
+        self.group(column, row).push(row);
     }
 
     fn group(&mut self, column: Column<'_>, row: usize) -> &mut Vec<usize> {

@@ -72,15 +72,16 @@ pub fn edit(
     let prefers_line = request.header.is_some()
         && if header.is_recognised() { request.wants_line } else { !describes_experiment(block) };
     let may_add = !prefers_line && (describes_experiment(block) || request.header.is_none());
-    let is_in_categories =
-        match edited_block(block, selection, &request.targets, may_add, &mut notes) {
-            Ok(edited) => edited.map(|edited| *block = edited).is_some(),
-            Err(error) if prefers_line => {
-                notes.push(Flag::new(key, format!("only the detector header is changed: {error}")));
-                false
-            }
-            Err(error) => return Err(Error::bad_value(key, error)),
-        };
+    let is_in_categories = match block
+        .try_edit(|block| set_targets(block, selection, &request.targets, may_add, &mut notes))
+    {
+        Ok(is_set) => is_set,
+        Err(error) if prefers_line => {
+            notes.push(Flag::new(key, format!("only the detector header is changed: {error}")));
+            false
+        }
+        Err(error) => return Err(Error::bad_value(key, error)),
+    };
 
     let objection = request.keyword.zip(request.header.as_ref()).and_then(|(keyword, edited)| {
         keyword
@@ -174,15 +175,15 @@ impl Request {
     }
 }
 
-/// A copy of the block with the values set, or `None` if it has no place for them.
-fn edited_block<'a>(
-    block: &Block<'a>,
+/// Sets the values in the block's categories, and says whether those have a place for any.
+fn set_targets(
+    block: &mut Block<'_>,
     selection: &Selection,
     targets: &[(Target, Reading)],
     may_add: bool,
     notes: &mut Vec<Flag>,
-) -> Result<Option<Block<'a>>, Error> {
-    let mut edited: Option<Block<'a>> = None;
+) -> Result<bool, Error> {
+    let mut is_set = false;
     let mut targets = targets.to_vec();
     // As in a detector header, a new pixel size leaves the beam on the same pixel.
     if targets.iter().any(|(target, _)| *target == Target::Field("pixel_size_mm")) {
@@ -191,17 +192,16 @@ fn edited_block<'a>(
         targets.extend(center.map(|center| (Target::Field("beam_center_px"), center.into())));
     }
     for (target, value) in &targets {
-        let changes: Changes =
-            full::changes(edited.as_ref().unwrap_or(block), selection, *target, value)?;
+        let changes: Changes = full::changes(block, selection, *target, value)?;
         if changes.is_empty() || !(may_add || changes.is_kept) {
             continue;
         }
         notes.extend(changes.note.clone());
-        let block = edited.get_or_insert_with(|| block.clone());
+        is_set = true;
         changes.apply(block)?;
         check(block, selection, *target, value)?;
     }
-    Ok(edited)
+    Ok(is_set)
 }
 
 /// Reads the value back, so that no odd description takes an edit and goes on saying something else.

@@ -50,8 +50,16 @@ impl Experiment {
                 flags.push(Flag::new("start_angle_deg", reason));
             }
         }
+        flags.extend(self.changes_in(next));
+        flags
+    }
+
+    /// What should stay the same through a run and differs in a later frame: the wavelength, the
+    /// distance, the beam centre or the angle's increment. Each flag has the field's name.
+    pub fn changes_in(&self, later: &Self) -> Vec<Flag> {
+        let mut flags = Vec::new();
         for (name, share) in STEADY {
-            let Some((old, new)) = self.field(name).zip(next.field(name)) else { continue };
+            let Some((old, new)) = self.field(name).zip(later.field(name)) else { continue };
             let differs = |(old, new): (&f64, &f64)| (old - new).abs() > share * old.abs();
             if old.numbers().iter().zip(new.numbers()).any(differs) {
                 flags.push(Flag::new(name, format!("it changes from {old} to {new}")));
