@@ -103,6 +103,12 @@ impl DataSet {
         mask::find(&self.places, self.stack.channel.name.as_deref(), shape, &self.arrays)
     }
 
+    /// Whether opening it anew may give more, because a file has arrived or changed since it was looked
+    /// for. It looks at the master, at the file that an error has named, and at a few others in turn.
+    pub fn is_outdated(&self, at_fault: Option<&Path>) -> bool {
+        self.arrays.files.have_changed(at_fault)
+    }
+
     /// The data and meta files that it names, and that are there.
     pub fn other_files(&self) -> Vec<PathBuf> {
         let mut names = self.stack.source_files();

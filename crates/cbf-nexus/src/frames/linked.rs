@@ -1,142 +1,171 @@
 //! A DECTRIS master's links, `data_000001` and so on, each to the next few frames.
 
+use super::data_file::{CopyFinder, DataFile, each_counts_from_one};
+use super::placement::{Link, Placement, Position};
 use crate::hdf5::{Array, Arrays, Node};
-use crate::{Error, ErrorKind, Result};
-use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use crate::{ErrorKind, Result};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// The frames of a data file, from 0, or why they are not known.
-type Span = Result<Range<u64>>;
+/// A place in the numbering of the links.
+enum Slot {
+    /// The link of this name.
+    Present(String),
+    /// The master lacks so many links, from this number on.
+    Absent { first: u64, count: u64 },
+}
 
-/// The files that have been looked into, from the first on.
+/// What is known of the data files. They are opened only as far as a frame needs, for as long as each
+/// says that it begins where the last one ends. At the first that does not, all are opened.
 #[derive(Default)]
 struct Survey {
-    spans: Vec<Span>,
-    /// For each, the end of the frames that are placed so far.
-    ends: Vec<u64>,
-    /// The number of the data set's first frame, if the first file has told it.
-    base: Option<u64>,
+    /// For each of those first files, the number of its last frame.
+    regular_ends: Vec<u64>,
+    all: Option<Placement>,
+    each_counts_from_one: bool,
 }
 
 pub(crate) struct Linked {
     group: Node,
-    names: Vec<String>,
+    slots: Vec<Slot>,
+    /// The number of frames that the master gives.
+    stated: Option<u64>,
     survey: Mutex<Survey>,
 }
 
-fn frames_in(array: &Array) -> u64 {
-    if let [frames, _, _, ..] = array.shape() { *frames } else { 1 }
-}
-
-/// The number that a data file gives its first frame.
-fn first_number(array: &Array) -> Option<u64> {
-    array.node().numbers_of("image_nr_low").ok()?.map(|[low]| low as u64)
-}
-
-impl Survey {
-    fn end(&self) -> u64 {
-        self.ends.last().copied().unwrap_or(0)
-    }
-
-    /// A file follows on from the one before, unless it says that it begins later. After one that
-    /// cannot be read, only its own word can place it.
-    fn add(&mut self, array: Result<Arc<Array>>) {
-        let span = array.and_then(|array| {
-            let number = first_number(&array);
-            if self.spans.is_empty() {
-                self.base = number;
-            }
-            let stated = number.and_then(|number| number.checked_sub(self.base.unwrap_or(1)));
-            let start = match self.spans.last() {
-                Some(Err(error)) => stated.filter(|&it| it > self.end()).ok_or(error.clone())?,
-                _ => stated.unwrap_or(0).max(self.end()),
-            };
-            Ok(start..start.saturating_add(frames_in(&array)))
-        });
-        self.ends.push(span.as_ref().map_or(self.end(), |span| span.end));
-        self.spans.push(span);
-    }
-
-    /// Of the files after the last that ends before `frame`, the unreadable one that should hold it.
-    fn culprit(&self, frame: u64, usual_length: u64) -> Option<&Error> {
-        let next = self.ends.partition_point(|&end| end <= frame);
-        let first = self.spans[..next].iter().rposition(Result::is_ok).map_or(0, |last| last + 1);
-        let start = first.checked_sub(1).map_or(0, |last| self.ends[last]);
-        let ahead = usize::try_from((frame - start) / usual_length.max(1)).unwrap_or(usize::MAX);
-        self.spans[first..next].iter().take(ahead.saturating_add(1)).next_back()?.as_ref().err()
-    }
-}
-
 impl Linked {
-    pub(super) fn new(group: Node, names: Vec<String>) -> Self {
-        Self { group, names, survey: Mutex::default() }
+    fn new(group: Node, slots: Vec<Slot>, stated: Option<u64>) -> Self {
+        Self { group, slots, stated, survey: Mutex::default() }
     }
 
-    /// The numbered links of a group, if it has any.
-    pub(super) fn find(group: &Node) -> Result<Option<Self>> {
-        let number = |name: &String| name.strip_prefix("data_")?.parse::<u64>().ok();
-        let mut names = group.members()?;
-        names.retain(|name| number(name).is_some());
-        names.sort_by_key(number);
-        Ok((!names.is_empty()).then(|| Self::new(group.clone(), names)))
+    /// One link, which leads nowhere as yet.
+    pub(super) fn of_one(group: Node, name: &str, stated: Option<u64>) -> Self {
+        Self::new(group, vec![Slot::Present(name.to_owned())], stated)
     }
 
-    fn open(&self, link: usize, arrays: &Arrays) -> Result<Arc<Array>> {
-        arrays.open(&self.group, ".", &format!("{}/{}", self.group.path, self.names[link]))
+    /// The numbered links of a group, if it has any. Early firmware counts them from 0.
+    pub(super) fn find(group: &Node, stated: Option<u64>) -> Result<Option<Self>> {
+        let numbered =
+            |name: String| Some((name.strip_prefix("data_")?.parse::<u64>().ok()?, name));
+        let mut links: Vec<_> = group.members()?.into_iter().filter_map(numbered).collect();
+        links.sort();
+        let (mut slots, mut expected) = (Vec::new(), 1);
+        for (number, name) in links {
+            if number > expected {
+                slots.push(Slot::Absent { first: expected, count: number - expected });
+            }
+            slots.push(Slot::Present(name));
+            expected = number.saturating_add(1);
+        }
+        Ok((!slots.is_empty()).then(|| Self::new(group.clone(), slots, stated)))
+    }
+
+    fn open(&self, slot: usize, arrays: &Arrays) -> Result<Arc<Array>> {
+        match &self.slots[slot] {
+            Slot::Present(name) => {
+                arrays.open(&self.group, ".", &format!("{}/{name}", self.group.path))
+            }
+            Slot::Absent { first, .. } => Err(self.group.blame(
+                ErrorKind::Malformed.because(format_args!("it has no link data_{first:06}")),
+            )),
+        }
     }
 
     /// The dataset of the last file that can be read. There may be links to files that were never begun.
     pub(super) fn last(&self, arrays: &Arrays) -> Option<Arc<Array>> {
-        (0..self.names.len()).rev().find_map(|link| self.open(link, arrays).ok())
+        (0..self.slots.len()).rev().find_map(|slot| self.open(slot, arrays).ok())
     }
 
-    /// Looks into the files up to the one that has this frame.
-    fn survey<R>(&self, frame: u64, arrays: &Arrays, read: impl FnOnce(&Survey) -> R) -> R {
-        let mut survey = self.survey.lock().unwrap_or_else(PoisonError::into_inner);
-        while survey.end() <= frame && survey.spans.len() < self.names.len() {
-            let array = self.open(survey.spans.len(), arrays);
-            survey.add(array);
+    fn link(&self, slot: usize, arrays: &Arrays) -> Link {
+        match (self.open(slot, arrays), &self.slots[slot]) {
+            (Ok(array), _) => Link::Readable(DataFile::of(&array)),
+            (Err(error), &Slot::Absent { count, .. }) => Link::Absent { count, error },
+            (Err(error), Slot::Present(_)) => Link::Unreadable(error),
         }
-        read(&survey)
+    }
+
+    fn survey(&self) -> MutexGuard<'_, Survey> {
+        self.survey.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Opens all the files, unless that has been done.
+    fn place_all<'s>(&self, survey: &'s mut Survey, arrays: &Arrays) -> &'s Placement {
+        survey.all.get_or_insert_with(|| {
+            let mut links: Vec<_> = (0..self.slots.len()).map(|it| self.link(it, arrays)).collect();
+            let numbers: Vec<_> = links.iter().map(Link::first_number).collect();
+            if each_counts_from_one(&numbers) {
+                survey.each_counts_from_one = true;
+                self.disregard_numbers(&mut links, arrays);
+            }
+            Placement::of(&links, self.stated)
+        })
+    }
+
+    /// Lets each file follow on from the one before, unless it is a copy of an earlier one.
+    fn disregard_numbers(&self, links: &mut [Link], arrays: &Arrays) {
+        let mut copies = CopyFinder::default();
+        for (slot, link) in links.iter_mut().enumerate() {
+            let Link::Readable(file) = link else { continue };
+            file.first_number = None;
+            if let Ok(array) = self.open(slot, arrays)
+                && let Some(error) = copies.check(&array, arrays)
+            {
+                *link = Link::Misplaced { frames: file.frames, error };
+            }
+        }
+    }
+
+    /// Whether the files were found to number their frames so that their order cannot be checked.
+    pub(super) fn is_order_unchecked(&self) -> bool {
+        self.survey().each_counts_from_one
     }
 
     /// The master's count, unless the files hold more. `last` is what [`last`](Self::last) gave.
-    pub(super) fn count(&self, stated: Option<u64>, last: Option<&Array>, arrays: &Arrays) -> u64 {
-        // Where each file counts from 1, the last one says nothing of the others.
-        let before = |last| first_number(last)?.checked_sub(1).filter(|&frames| frames > 0);
-        let end = last.and_then(|last| before(last)?.checked_add(frames_in(last)));
-        match stated {
-            Some(count) if last.is_none() || end == Some(count) => count,
-            Some(count) => self.survey(u64::MAX, arrays, Survey::end).max(count),
-            // A last file that cannot be read stands for a frame, so that it is not passed over.
-            None => self.survey(u64::MAX, arrays, |survey| {
-                survey.end().saturating_add(survey.spans.last().is_some_and(Result::is_err).into())
-            }),
+    pub(super) fn count(&self, last: Option<&Array>, arrays: &Arrays) -> u64 {
+        let last = last.map(DataFile::of);
+        // A last file that begins with 1 says nothing of the others.
+        let ends_with = |file: &DataFile, count: u64| {
+            file.first_number
+                .is_some_and(|it| it > 1 && (it - 1).saturating_add(file.frames) == count)
+        };
+        if let Some(count) = self.stated
+            && last.is_none_or(|last| ends_with(&last, count))
+        {
+            return count;
         }
+        let mut survey = self.survey();
+        let placement = self.place_all(&mut survey, arrays);
+        match self.stated {
+            Some(count) => placement.count.max(count),
+            // A last file that cannot be read stands for a frame, so that it is not passed over.
+            None => placement.count.saturating_add(placement.is_open_ended.into()),
+        }
+    }
+
+    fn position(&self, frame: u64, arrays: &Arrays) -> Result<Position> {
+        let mut survey = self.survey();
+        while survey.all.is_none() {
+            let ends = &mut survey.regular_ends;
+            let link = ends.partition_point(|&end| end <= frame);
+            let start = ends[..link].last().copied().unwrap_or(0);
+            if link < ends.len() {
+                return Ok(Position { link, frame: frame - start });
+            }
+            if link == self.slots.len() {
+                break;
+            }
+            match self.link(link, arrays) {
+                Link::Readable(file) if file.first_number == start.checked_add(1) => {
+                    ends.push(start.saturating_add(file.frames));
+                }
+                _ => break,
+            }
+        }
+        self.place_all(&mut survey, arrays).locate(frame)
     }
 
     /// The dataset that has a frame, and the frame's place in it.
     pub(super) fn locate(&self, frame: u64, arrays: &Arrays) -> Result<(Arc<Array>, u64)> {
-        let (link, start) = self.survey(frame, arrays, |survey| {
-            let link = survey.ends.partition_point(|&end| end <= frame);
-            if let Some(Ok(span)) =
-                survey.spans.get(link).filter(|it| it.iter().any(|it| it.contains(&frame)))
-            {
-                return Ok((link, Some(span.start)));
-            }
-            let usual_length =
-                survey.spans.iter().flatten().next().map_or(u64::MAX, |it| it.end - it.start);
-            survey
-                .culprit(frame, usual_length)
-                .map_or(Ok((link.saturating_sub(1), None)), |it| Err(it.clone()))
-        })?;
-        let array = self.open(link, arrays)?;
-        match start {
-            Some(start) => Ok((array, frame - start)),
-            None => Err(array.node().blame(ErrorKind::Incomplete.because(format_args!(
-                "it ends before the frame, after {} of its own",
-                frames_in(&array)
-            )))),
-        }
+        let position = self.position(frame, arrays)?;
+        Ok((self.open(position.link, arrays)?, position.frame))
     }
 }

@@ -1,4 +1,5 @@
 use super::linked::Linked;
+use super::sources::SourceCheck;
 use crate::hdf5::{Array, Arrays, Node};
 use crate::places::{Places, inside};
 use crate::{ErrorKind, Result};
@@ -21,6 +22,7 @@ pub(crate) struct Channel {
 /// The frames of a data set.
 pub(crate) struct Stack {
     holder: Holder,
+    sources: SourceCheck,
     pub(crate) count: u64,
     /// A frame's rows and columns, if a dataset that has them can be opened.
     pub(crate) shape: Option<[u64; 2]>,
@@ -29,7 +31,7 @@ pub(crate) struct Stack {
 
 impl Holder {
     /// The one dataset comes first, since only its mapping has the order of the numbered files.
-    fn find(places: &Places, arrays: &Arrays) -> Result<Self> {
+    fn find(places: &Places, stated: Option<u64>, arrays: &Arrays) -> Result<Self> {
         let (files, data) = (&arrays.files, places.data.clone()?);
         let signal = data.as_ref().map(|data| data.text_of("signal")).transpose()?.flatten();
         let names = signal.iter().map(String::as_str).chain(["data"]);
@@ -41,14 +43,13 @@ impl Holder {
                 Ok(None) => {}
                 Err(error) if error.path.as_ref() == Some(&data.file.path) => return Err(error),
                 Err(_) => {
-                    _ = dead_link
-                        .get_or_insert_with(|| Linked::new(data.clone(), vec![name.to_owned()]))
+                    _ = dead_link.get_or_insert_with(|| Linked::of_one(data.clone(), name, stated))
                 }
             }
         }
         // Early firmware has the links in the entry.
         for group in data.iter().chain(&places.entry.clone()?) {
-            if let Some(linked) = Linked::find(group)? {
+            if let Some(linked) = Linked::find(group, stated)? {
                 return Ok(Self::Linked(linked));
             }
         }
@@ -99,7 +100,7 @@ impl Channel {
 impl Stack {
     /// `stated` is the number of frames that the header gives.
     pub(crate) fn find(places: &Places, stated: Option<u64>, arrays: &Arrays) -> Result<Self> {
-        let holder = Holder::find(places, arrays)?;
+        let holder = Holder::find(places, stated, arrays)?;
         let (sample, count) = match &holder {
             Holder::One(array) => (
                 Some(array.clone()),
@@ -107,7 +108,7 @@ impl Stack {
             ),
             Holder::Linked(linked) => {
                 let last = linked.last(arrays);
-                (last.clone(), linked.count(stated, last.as_deref(), arrays).max(1))
+                (last.clone(), linked.count(last.as_deref(), arrays).max(1))
             }
         };
         let lengths = sample.as_deref().map_or(&[][..], Array::shape);
@@ -115,7 +116,8 @@ impl Stack {
             [_, channels, _, _] => Channel::find(places, channels, arrays)?,
             _ => Channel::default(),
         };
-        Ok(Self { shape: lengths.last_chunk().copied(), holder, count, channel })
+        let shape = lengths.last_chunk().copied();
+        Ok(Self { shape, holder, sources: SourceCheck::default(), count, channel })
     }
 
     /// The frames of one dataset, whatever else its file holds.
@@ -130,7 +132,13 @@ impl Stack {
             _ => 1,
         };
         let shape = array.shape().last_chunk().copied();
-        Ok(Self { shape, holder: Holder::One(array), count, channel: Channel::default() })
+        let (sources, channel) = (SourceCheck::default(), Channel::default());
+        Ok(Self { shape, holder: Holder::One(array), sources, count, channel })
+    }
+
+    /// Whether the data files number their frames so that their order cannot be checked.
+    pub(crate) fn is_order_unchecked(&self) -> bool {
+        matches!(&self.holder, Holder::Linked(linked) if linked.is_order_unchecked())
     }
 
     /// The files that a virtual dataset names.
@@ -144,11 +152,14 @@ impl Stack {
             Holder::One(array) => (array.clone(), frame),
             Holder::Linked(linked) => linked.locate(frame, arrays)?,
         };
-        match array.shape().len() {
-            rank @ 2..=4 => Ok((array, [place, self.channel.index][..rank - 2].to_vec())),
-            _ => array
-                .node()
-                .fault(format_args!("the shape {:?} is not that of frames", array.shape())),
+        let rank @ 2..=4 = array.shape().len() else {
+            let cause = format_args!("the shape {:?} is not that of frames", array.shape());
+            return array.node().fault(cause);
+        };
+        let at = [place, self.channel.index][..rank - 2].to_vec();
+        if let Holder::One(_) = self.holder {
+            self.sources.check(&array, &at, arrays)?;
         }
+        Ok((array, at))
     }
 }

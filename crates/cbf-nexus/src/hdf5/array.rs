@@ -46,6 +46,11 @@ impl Array {
         }
     }
 
+    /// How many datasets it is mapped from.
+    pub(crate) fn source_count(&self) -> usize {
+        if let Self::Virtual(mapping) = self { mapping.sources.len() } else { 0 }
+    }
+
     /// The other files that it is mapped from.
     pub(crate) fn source_files(&self) -> Vec<String> {
         let Self::Virtual(mapping) = self else { return Vec::new() };
@@ -77,6 +82,13 @@ impl Arrays {
             let file = if file == "." { from.file.clone() } else { self.files.open(file)? };
             Array::open(&Node::root(&file).require(path, &self.files)?)
         })
+    }
+
+    /// One of the datasets that a virtual dataset is mapped from. Any other is its own source.
+    pub(crate) fn open_source(&self, array: &Array, index: usize) -> Result<Arc<Array>> {
+        let Array::Virtual(mapping) = array else { return Ok(array.clone().into()) };
+        let source = &mapping.sources[index];
+        self.open(&mapping.node, &source.file, &source.path)
     }
 
     fn locate(&self, array: &Array, at: &[u64], nesting: u32) -> Result<(Arc<Stored>, Vec<u64>)> {

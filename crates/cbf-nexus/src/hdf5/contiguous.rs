@@ -1,24 +1,22 @@
 //! A plane of a dataset that has no chunks, read a band of rows at a time.
 
+use super::allocation::is_allocated;
 use super::datatype::Element;
-use super::files::File;
-use super::{guarded, unwritten};
+use super::{Node, guarded};
 use crate::filters::Sink;
 use crate::{ErrorKind, Result};
 use rust_hdf5::H5Dataset;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 /// Few enough to stay in the cache.
 const BAND_BYTES: u64 = 128 << 10;
-/// A longer file is not searched for the sake of a mask or a list, which may well be all zero.
-const LONGEST_SEARCHED: u64 = 16 << 20;
 
 pub(super) struct Contiguous {
-    pub(super) file: Arc<File>,
+    pub(super) node: Node,
     pub(super) dataset: H5Dataset,
     pub(super) shape: Vec<u64>,
     pub(super) element: Element,
-    pub(super) is_unwritten: OnceLock<bool>,
+    pub(super) is_allocated: OnceLock<bool>,
 }
 
 impl Contiguous {
@@ -52,19 +50,25 @@ impl Contiguous {
     pub(super) fn check(&self, at: &[u64]) -> Result<()> {
         let size = self.element.number.size;
         let total = self.shape.iter().copied().fold(size as u64, u64::saturating_mul);
-        let is_worth_a_search =
-            total > size as u64 && (!at.is_empty() || self.file.length <= LONGEST_SEARCHED);
+        // An unwritten dataset reads as one value throughout, so any other needs no further look.
         let may_be_fill = || {
             self.bands(at)
                 .all(|band| band.is_ok_and(|it| it.starts_with(it.get(size..).unwrap_or_default())))
         };
-        let is_declared = || unwritten::is_declared(&self.file.path, total).unwrap_or(true);
-        match total > self.file.length
-            || (is_worth_a_search && may_be_fill() && *self.is_unwritten.get_or_init(is_declared))
-        {
-            true => Err(ErrorKind::Incomplete.because("it has not been written")),
-            false => Ok(()),
+        let is_known = self.is_allocated.get() == Some(&true);
+        let is_doubtful = || !is_known && total > size as u64 && may_be_fill();
+        if total > self.node.file.length || (is_doubtful() && !self.is_allocated()?) {
+            return Err(ErrorKind::Incomplete.because("it has not been written"));
         }
+        Ok(())
+    }
+
+    fn is_allocated(&self) -> Result<bool> {
+        if let Some(&known) = self.is_allocated.get() {
+            return Ok(known);
+        }
+        let found = is_allocated(&self.node.file, &self.node.path)?;
+        Ok(*self.is_allocated.get_or_init(|| found))
     }
 
     pub(super) fn read(&self, at: &[u64], sink: &mut dyn Sink) -> Result<()> {

@@ -1,15 +1,17 @@
 //! A master, and the files that it leads to.
 
 use super::guarded;
+use super::history::{History, Sighting, is_same};
 use super::recent::Recent;
 use super::search::Search;
 use crate::error::unsupported;
 use crate::{ErrorKind, Result};
 use cbf_compress::Backend;
 use rust_hdf5::H5File;
-use std::io::{Read, Seek, SeekFrom};
+use std::fs::Metadata;
+use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// What a file may make the reader do.
 #[derive(Clone, Debug)]
@@ -38,14 +40,26 @@ impl Options {
     }
 }
 
+/// Fills `buffer` from `offset` on. The file's own position is not used, since forked processes share it.
+pub(super) fn read_exact_at(
+    file: &std::fs::File,
+    offset: u64,
+    buffer: &mut [u8],
+) -> io::Result<()> {
+    #[cfg(unix)]
+    return std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset);
+    #[cfg(windows)]
+    return match std::os::windows::fs::FileExt::seek_read(file, buffer, offset)? {
+        count if count == buffer.len() => Ok(()),
+        _ => Err(io::ErrorKind::UnexpectedEof.into()),
+    };
+}
+
 /// Whether a file is HDF5. The signature may follow a user's block of 512 bytes, or of twice that, and so on.
-pub fn has_signature(mut file: &std::fs::File) -> bool {
+pub fn has_signature(file: &std::fs::File) -> bool {
     let bytes_at = |offset| {
         let mut bytes = [0; 8];
-        file.seek(SeekFrom::Start(offset))
-            .and_then(|_| file.read_exact(&mut bytes))
-            .ok()
-            .map(|()| bytes)
+        read_exact_at(file, offset, &mut bytes).ok().map(|()| bytes)
     };
     let mut starts = [0].into_iter().chain((9..63).map(|power| 1 << power)).map_while(bytes_at);
     starts.any(|start| start == *b"\x89HDF\r\n\x1a\n")
@@ -79,6 +93,10 @@ pub(crate) struct File {
     pub(crate) path: PathBuf,
     pub(crate) length: u64,
     pub(super) inner: H5File,
+    /// The same file, for the bytes that `rust-hdf5` does not show.
+    pub(super) raw: std::fs::File,
+    /// How it was just before it was opened.
+    metadata: Metadata,
 }
 
 impl File {
@@ -93,8 +111,9 @@ impl File {
             if !facts.is_file() {
                 return unsupported("it is not a regular file");
             }
+            let raw = std::fs::File::open(path)?;
             let inner = guarded(|| H5File::options().no_locking().open(path))?;
-            Ok(Self { path: name.to_owned(), length: facts.len(), inner })
+            Ok(Self { path: name.to_owned(), length: facts.len(), inner, raw, metadata: facts })
         };
         open().map_err(|error| error.in_file(name))
     }
@@ -105,6 +124,7 @@ pub(crate) struct Files {
     pub(crate) options: Options,
     others: Others,
     open: Recent<String, File, 8>,
+    history: Mutex<History>,
 }
 
 impl Files {
@@ -116,7 +136,8 @@ impl Files {
             }
             Origin::Lent(loan, lender) => (File::borrow(loan)?, Others::Lent(lender)),
         };
-        Ok(Self { master: Arc::new(master), options, others, open: Recent::default() })
+        let (open, history) = (Recent::default(), Mutex::default());
+        Ok(Self { master: Arc::new(master), options, others, open, history })
     }
 
     /// The path of the file that a link names, if it has one.
@@ -126,8 +147,36 @@ impl Files {
 
     pub(super) fn open(&self, name: &str) -> Result<Arc<File>> {
         self.open.get(name.to_owned(), || match &self.others {
-            Others::Found(search) => search.find(name).and_then(|path| File::open(&path, &path)),
+            Others::Found(search) => self.open_on_disk(name, search),
             Others::Lent(lend) => File::borrow(lend(name)?),
         })
+    }
+
+    fn open_on_disk(&self, name: &str, search: &Search) -> Result<File> {
+        let found = search.find(name);
+        let metadata = found.as_ref().ok().and_then(|path| std::fs::metadata(path).ok());
+        let outcome = found.and_then(|path| File::open(&path, &path));
+        let path = match &outcome {
+            Ok(file) => &file.path,
+            Err(error) => error.path.as_deref().unwrap_or(Path::new(name)),
+        };
+        self.history().add(Sighting { name: name.to_owned(), metadata }, path, outcome.is_err());
+        outcome
+    }
+
+    fn history(&self) -> MutexGuard<'_, History> {
+        self.history.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Whether the master, the file at fault, or one of a few others has changed since it was looked for.
+    pub(crate) fn have_changed(&self, at_fault: Option<&Path>) -> bool {
+        let Others::Found(search) = &self.others else { return false };
+        let master = std::fs::metadata(&self.master.path).ok();
+        let suspects = self.history().suspects(at_fault);
+        !is_same(Some(&self.master.metadata), master.as_ref())
+            || suspects.iter().any(|earlier| {
+                let now = search.find(&earlier.name).ok().and_then(|it| std::fs::metadata(it).ok());
+                !is_same(earlier.metadata.as_ref(), now.as_ref())
+            })
     }
 }

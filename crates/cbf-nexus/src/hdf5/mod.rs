@@ -1,11 +1,13 @@
 //! HDF5 files → objects, values and the planes of arrays. Nothing here knows NeXus.
 
+mod allocation;
 mod array;
 mod chunked;
 mod contiguous;
 mod datatype;
 mod files;
 mod guard;
+mod history;
 mod mapping;
 mod node;
 mod plane;
@@ -15,7 +17,6 @@ mod selection;
 mod shape;
 mod stored;
 mod tiles;
-mod unwritten;
 mod values;
 
 pub(crate) use array::{Array, Arrays};
@@ -23,6 +24,7 @@ pub(crate) use datatype::of_number;
 pub(crate) use files::Files;
 pub use files::{Lender, Loan, Options, Origin, has_signature};
 pub(crate) use guard::guarded;
-pub(crate) use node::Node;
+pub(crate) use node::{Member, Node};
 pub use plane::Plane;
+pub(crate) use search::name_beside_master;
 pub(crate) use values::Numbers;

@@ -17,6 +17,15 @@ pub(crate) struct Node {
     pub(crate) path: String,
 }
 
+/// What a name of a group stands for, without following any link to another file.
+pub(crate) enum Member {
+    Own(Node),
+    /// A link into the file of this name.
+    External(String),
+    /// Another name for something that has its own too.
+    Alias,
+}
+
 impl Node {
     pub(crate) fn root(file: &Arc<File>) -> Self {
         Self { file: file.clone(), path: String::new() }
@@ -69,10 +78,20 @@ impl Node {
         })
     }
 
+    pub(crate) fn member(&self, name: &str) -> Result<Member> {
+        Ok(match self.link(name)? {
+            Some(LinkClass::Hard) => {
+                Member::Own(Self { file: self.file.clone(), path: format!("{}/{name}", self.path) })
+            }
+            Some(LinkClass::External { file, .. }) => Member::External(file),
+            _ => Member::Alias,
+        })
+    }
+
     /// The files that a group's external links name.
     pub(crate) fn linked_files(&self) -> Vec<String> {
-        let file = |name: &String| match self.link(name) {
-            Ok(Some(LinkClass::External { file, .. })) => Some(file),
+        let file = |name: &String| match self.member(name) {
+            Ok(Member::External(file)) => Some(file),
             _ => None,
         };
         self.members().iter().flatten().filter_map(file).collect()

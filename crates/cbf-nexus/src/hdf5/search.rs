@@ -11,6 +11,18 @@ pub(super) struct Search {
     allowed: Vec<PathBuf>,
 }
 
+/// Where the file of a link is looked for first, from the master's folder.
+pub(crate) fn name_beside_master(name: &str) -> &Path {
+    let path = Path::new(name);
+    let stays_inside =
+        path.components().all(|it| matches!(it, Component::Normal(_) | Component::CurDir));
+    // The name may have been written on Windows.
+    if stays_inside && !name.contains('\\') {
+        return path;
+    }
+    Path::new(name.rsplit(['/', '\\']).next().unwrap_or(name))
+}
+
 impl Search {
     pub(super) fn new(master: &Path, root: Option<&Path>) -> Self {
         let real = master.is_symlink().then(|| master.canonicalize().ok()).flatten();
@@ -25,13 +37,7 @@ impl Search {
     /// Where to look, in order.
     fn candidates(&self, name: &str) -> Vec<PathBuf> {
         let path = Path::new(name);
-        let stays_inside =
-            path.components().all(|it| matches!(it, Component::Normal(_) | Component::CurDir));
-        // The name may have been written on Windows.
-        let near = match stays_inside && !name.contains('\\') {
-            true => path,
-            false => Path::new(name.rsplit(['/', '\\']).next().unwrap_or(name)),
-        };
+        let near = name_beside_master(name);
         // Even looking for it would have Windows call the other machine.
         let is_remote =
             cfg!(windows) && matches!(name.as_bytes(), [b'/' | b'\\', b'/' | b'\\' | b'?', ..]);

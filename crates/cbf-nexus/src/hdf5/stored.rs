@@ -39,10 +39,9 @@ impl Stored {
             }
             Some(chunk) => Storage::Chunked(Chunked::new(node, dataset, chunk)?),
             None => {
-                let (file, shape, is_unwritten) =
-                    (node.file.clone(), shape.clone(), OnceLock::new());
+                let (node, shape, is_allocated) = (node.clone(), shape.clone(), OnceLock::new());
                 Storage::Contiguous(
-                    Contiguous { file, dataset, shape, element, is_unwritten }.into(),
+                    Contiguous { node, dataset, shape, element, is_allocated }.into(),
                 )
             }
         };

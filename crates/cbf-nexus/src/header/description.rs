@@ -148,6 +148,10 @@ impl Description {
         (steady.timestamp, steady.frame_count) = (fields.start_time(), Some(stack.count));
         fields.pixel_bounds(&mut steady);
         fields.flag_the_rest(stack);
+        if stack.is_order_unchecked() {
+            let reason = "every data file says that it begins with frame 1, so they are taken in the order of the master's links, which cannot be checked";
+            fields.flag("image_nr_low", reason);
+        }
         let cutoffs = [
             (detector, "saturation_value"),
             (specific, "countrate_correction_count_cutoff"),

@@ -71,6 +71,82 @@ fn each_frame_is_in_its_place_or_blames_the_file_that_should_have_it() {
     }
 }
 
+/// The files of five frames and some odd ones, in a new folder. `a` has the frames 1 and 2, and so on.
+fn numbered_files() -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let files: [(&str, &[u8], Option<f64>); 15] = [
+        ("a", &[1, 2], Some(1.0)),
+        ("b", &[3, 4], Some(3.0)),
+        ("c", &[5, 6], Some(5.0)),
+        ("d", &[7], Some(7.0)),
+        ("a2", &[1, 2], Some(1.0)),
+        ("b2", &[3, 4], Some(3.0)),
+        ("mute_a", &[1, 2], None),
+        ("mute_short", &[3], None),
+        ("mute_c", &[5, 6], None),
+        ("zero_a", &[1, 2], Some(0.0)),
+        ("zero_b", &[3, 4], Some(2.0)),
+        ("zero_c", &[5, 6], Some(4.0)),
+        ("late_a", &[1, 2], Some(101.0)),
+        ("late_b", &[3, 4], Some(103.0)),
+        ("late_c", &[5, 6], Some(105.0)),
+    ];
+    for (name, values, first) in files {
+        data_file(&folder.path().join(name), values, first);
+    }
+    folder
+}
+
+#[test]
+fn no_frame_ever_has_anothers_number() {
+    let folder = numbered_files();
+    // An empty name stands for a link that the master lacks.
+    let cases: [(&[&str], u64, &str); 19] = [
+        (&["b", "a", "c"], 6, "b b a a 5 6"),
+        (&["a", "c", "b"], 6, "1 2 c c b b"),
+        (&["c", "b", "a"], 6, "c c 3 4 a a"),
+        (&["a", "a2", "c"], 6, "1 2 a2 a2 5 6"),
+        (&["b2", "b", "c"], 6, "b2 b2 3 4 5 6"),
+        (&["a", "b", "b2"], 6, "1 2 3 4 b2 b2"),
+        (&["a", "b", "b2"], 2, "1 2 3 4 b2 b2"),
+        (&["a", "a2"], 4, "1 2 a2 a2"),
+        (&["b", "c", "x"], 6, "b b 3 4 5 6"),
+        (&["", "b", "c"], 6, "x_master.h5 x_master.h5 3 4 5 6"),
+        (&["a", "", "", "d"], 7, "1 2 x_master.h5 x_master.h5 x_master.h5 x_master.h5 7"),
+        (&["", "mute_c"], 4, "x_master.h5 x_master.h5 x_master.h5 x_master.h5"),
+        (&["mute_a", "mute_short", "mute_c"], 6, "1 2 3 mute_short 5 6"),
+        (
+            &["mute_a", "mute_short", "mute_c"],
+            7,
+            "1 2 3 mute_short mute_short mute_short mute_short",
+        ),
+        (&["mute_a", "mute_short", "mute_c"], 5, "1 2 3 5 6"),
+        (&["zero_a", "zero_b", "zero_c"], 6, "1 2 3 4 5 6"),
+        (&["x", "zero_b", "zero_c"], 6, "x x 3 4 5 6"),
+        (&["late_a", "late_b", "late_c"], 6, "1 2 3 4 5 6"),
+        (&["x", "late_b", "late_c"], 6, "x x 3 4 5 6"),
+    ];
+    for (names, count, expected) in cases {
+        let path = folder.path().join("x_master.h5");
+        Builder::create(&path, |file| {
+            file.put(&format!("{D}/detectorSpecific/nimages"), &[count]);
+            for (number, name) in (1..).zip(names).filter(|(_, name)| !name.is_empty()) {
+                let (group, link) = (file.group("entry/data"), format!("data_{number:06}"));
+                group.create_external_link(&link, name, "entry/data/data").unwrap();
+            }
+        });
+        assert_eq!(frames(&open(&path, None).unwrap()), expected, "{names:?}");
+    }
+}
+
+#[test]
+fn files_that_all_begin_with_frame_1_are_flagged() {
+    let folder = numbered_files();
+    data_file(&folder.path().join("anew"), &[3, 4], Some(1.0));
+    let data_set = open(&master(folder.path(), "entry/data", &["a", "anew"], 4), None).unwrap();
+    assert!(data_set.experiment(0).flags.iter().any(|flag| flag.name == "image_nr_low"));
+}
+
 #[test]
 fn a_link_leaves_the_masters_folder_only_for_the_external_root() {
     let visit = tempfile::tempdir().unwrap();

@@ -1,0 +1,243 @@
+//! Whether a contiguous dataset was ever written.
+//!
+//! `rust-hdf5` gives the fill value if not, and has no call that tells. The answer is in the layout
+//! message of the dataset's object header, so that header is found here, with the crate's decoders.
+//! The names of the structures are those of the HDF5 File Format Specification.
+
+use super::files::{File, read_exact_at};
+use super::guarded;
+use rust_hdf5::format::btree_v1::BTreeV1Node;
+use rust_hdf5::format::dense_link::read_dense_links;
+use rust_hdf5::format::local_heap::{LocalHeapHeader, local_heap_get_bytes};
+use rust_hdf5::format::messages::link::{LinkMessage, LinkTarget};
+use rust_hdf5::format::messages::link_info::LinkInfoMessage;
+use rust_hdf5::format::object_header::ObjectHeader;
+use rust_hdf5::format::superblock::{SuperblockV0V1, SuperblockV2V3, symbol_table_entry_size};
+use rust_hdf5::format::symbol_table::SymbolTableNode;
+use rust_hdf5::format::{BlockReader, FormatContext, FormatError, FormatResult, UNDEF_ADDR};
+
+// The types of the header messages that are needed.
+const LINK_INFO: u16 = 0x02;
+const LINK: u16 = 0x06;
+const LAYOUT: u16 = 0x08;
+const CONTINUATION: u16 = 0x10;
+const SYMBOL_TABLE: u16 = 0x11;
+
+/// It holds any of the structures that have a fixed size.
+const SMALL_BLOCK: u64 = 512;
+
+/// Whether the dataset at a path of hard links has room in its file for its elements.
+pub(super) fn is_allocated(file: &File, path: &str) -> crate::Result<bool> {
+    let find = || {
+        let (mut reader, mut address) = RawReader::at_root(file)?;
+        for name in path.split('/').filter(|name| !name.is_empty()) {
+            address = reader.member(address, name)?;
+        }
+        let messages = reader.messages(address)?;
+        let layout = messages.iter().find(|message| message.kind == LAYOUT);
+        reader.has_address(&layout.ok_or_else(|| damaged("a dataset has no layout"))?.data)
+    };
+    guarded(|| Ok(find()?))
+}
+
+fn damaged(cause: &str) -> FormatError {
+    FormatError::InvalidData(cause.to_owned())
+}
+
+/// The little-endian number in these bytes of `data`.
+fn number(data: &[u8], start: usize, size: usize) -> FormatResult<u64> {
+    let bytes = data.get(start..start + size).ok_or_else(|| damaged("a message is cut short"))?;
+    Ok(bytes.iter().rfold(0, |number, &byte| number << 8 | u64::from(byte)))
+}
+
+struct Message {
+    kind: u16,
+    data: Vec<u8>,
+}
+
+struct RawReader<'a> {
+    file: &'a File,
+    /// Addresses count from the end of the user's block.
+    base: u64,
+    sizes: FormatContext,
+    /// How many more bytes may be read. It ends the search in a file whose structures form a circle.
+    allowance: u64,
+}
+
+impl BlockReader for RawReader<'_> {
+    fn read_block(&mut self, address: u64, length: u64) -> FormatResult<Vec<u8>> {
+        let offset = address.saturating_add(self.base);
+        let length = length.min(self.file.length.saturating_sub(offset));
+        let left = self.allowance.checked_sub(length.max(SMALL_BLOCK));
+        self.allowance = left.ok_or_else(|| damaged("its structures go round in a circle"))?;
+        let unreadable = |error: &dyn std::fmt::Display| damaged(&error.to_string());
+        let mut block = crate::memory::zeroed(length as usize).map_err(|it| unreadable(&it))?;
+        read_exact_at(&self.file.raw, offset, &mut block).map_err(|it| unreadable(&it))?;
+        Ok(block)
+    }
+}
+
+impl<'a> RawReader<'a> {
+    /// A reader, and the address of the root group.
+    fn at_root(file: &'a File) -> FormatResult<(Self, u64)> {
+        const VERSION_OFFSET: usize = 8;
+        const MOST_METADATA: u64 = 256 << 20;
+        let allowance = file.length.saturating_mul(8).min(MOST_METADATA) + (1 << 20);
+        let (base, sizes) = (file.inner.userblock_size(), FormatContext::default_v3());
+        let mut reader = Self { file, base, sizes, allowance };
+        let block = reader.read_block(0, SMALL_BLOCK)?;
+        let (sizeof_addr, sizeof_size, root) = if number(&block, VERSION_OFFSET, 1)? < 2 {
+            let old = SuperblockV0V1::decode(&block)?;
+            (old.sizeof_offsets, old.sizeof_lengths, old.root_symbol_table_entry.obj_header_addr)
+        } else {
+            let new = SuperblockV2V3::decode(&block)?;
+            (new.sizeof_offsets, new.sizeof_lengths, new.root_group_object_header_address)
+        };
+        reader.sizes = FormatContext { sizeof_addr, sizeof_size };
+        Ok((reader, root))
+    }
+
+    fn address_size(&self) -> usize {
+        self.sizes.sizeof_addr.into()
+    }
+
+    fn length_size(&self) -> usize {
+        self.sizes.sizeof_size.into()
+    }
+
+    /// Decodes a structure that tells its own length, by reading more until it is all there.
+    fn decode<T>(
+        &mut self,
+        address: u64,
+        decode: impl Fn(&[u8]) -> FormatResult<T>,
+    ) -> FormatResult<T> {
+        let mut length = SMALL_BLOCK;
+        loop {
+            let block = self.read_block(address, length)?;
+            match decode(&block) {
+                Err(FormatError::BufferTooShort { needed, .. }) if block.len() as u64 == length => {
+                    length = (needed as u64).max(2 * length);
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+
+    /// All the messages of the object header at an address.
+    fn messages(&mut self, address: u64) -> FormatResult<Vec<Message>> {
+        const TRACKS_CREATION_ORDER: u8 = 0x04;
+        let is_version_2 = self.read_block(address, 4)? == b"OHDR";
+        let (header, _) = self.decode(address, ObjectHeader::decode_any)?;
+        let first =
+            header.messages.into_iter().map(|it| Message { kind: it.msg_type, data: it.data });
+        let (mut messages, mut next) = (first.collect::<Vec<_>>(), 0);
+        while let Some(Message { kind, data }) = messages.get(next) {
+            next += 1;
+            if *kind != CONTINUATION {
+                continue;
+            }
+            let address = number(data, 0, self.address_size())?;
+            let length = number(data, self.address_size(), self.length_size())?;
+            let block = self.read_block(address, length)?;
+            if is_version_2 {
+                // The messages lie between a signature and a checksum.
+                let inside = block.get(4..block.len().saturating_sub(4)).unwrap_or_default();
+                let prefix = if header.flags & TRACKS_CREATION_ORDER == 0 { 4 } else { 6 };
+                split_messages(inside, 1, prefix, &mut messages)?;
+            } else {
+                split_messages(&block, 2, 8, &mut messages)?;
+            }
+        }
+        Ok(messages)
+    }
+
+    /// The address of a member of the group at an address. A group lists them in one of three ways.
+    fn member(&mut self, group: u64, name: &str) -> FormatResult<u64> {
+        for Message { kind, data } in self.messages(group)? {
+            let links = match kind {
+                SYMBOL_TABLE => return self.member_in_table(&data, name),
+                LINK => {
+                    LinkMessage::decode(&data, &self.sizes).into_iter().map(|it| it.0).collect()
+                }
+                LINK_INFO => {
+                    let ((info, _), sizes) =
+                        (LinkInfoMessage::decode(&data, &self.sizes)?, self.sizes);
+                    if info.fractal_heap_address == UNDEF_ADDR {
+                        continue;
+                    }
+                    read_dense_links(&info, &sizes, self)?.whole()?
+                }
+                _ => continue,
+            };
+            for link in links.iter().filter(|link| link.name == name) {
+                if let LinkTarget::Hard { address } = link.target {
+                    return Ok(address);
+                }
+            }
+        }
+        Err(damaged("a group lacks a link that it lists"))
+    }
+
+    /// An old group has its names in a local heap, and its members in the leaves of a B-tree.
+    fn member_in_table(&mut self, message: &[u8], name: &str) -> FormatResult<u64> {
+        let (addresses, lengths) = (self.address_size(), self.length_size());
+        let heap = number(message, addresses, addresses)?;
+        let heap = self.decode(heap, |it| LocalHeapHeader::decode(it, addresses, lengths))?;
+        let names = self.read_block(heap.data_addr, heap.data_size)?;
+        let mut nodes = vec![number(message, 0, addresses)?];
+        while let Some(address) = nodes.pop() {
+            let node =
+                self.decode(address, |it| BTreeV1Node::decode(it, addresses, lengths, u16::MAX))?;
+            if node.level > 0 {
+                nodes.extend(node.children);
+                continue;
+            }
+            for leaf in node.children {
+                let count = number(&self.read_block(leaf, 8)?, 6, 2)?;
+                let size = 8 + count * symbol_table_entry_size(addresses, lengths) as u64;
+                let block = self.read_block(leaf, size)?;
+                for entry in SymbolTableNode::decode(&block, addresses, lengths, u16::MAX)?.entries
+                {
+                    if local_heap_get_bytes(&names, entry.name_offset)? == name.as_bytes() {
+                        return Ok(entry.obj_header_addr);
+                    }
+                }
+            }
+        }
+        Err(damaged("a group lacks a link that it lists"))
+    }
+
+    /// Whether a layout message gives the elements a place. An undefined address has every bit set.
+    fn has_address(&self, layout: &[u8]) -> FormatResult<bool> {
+        const CONTIGUOUS: u64 = 1;
+        let (class_offset, address_offset) =
+            if number(layout, 0, 1)? < 3 { (2, 8) } else { (1, 2) };
+        if number(layout, class_offset, 1)? != CONTIGUOUS {
+            return Ok(true);
+        }
+        let address = layout.iter().skip(address_offset).take(self.address_size());
+        Ok(address.copied().any(|byte| byte != u8::MAX))
+    }
+}
+
+/// Each message begins with its type, in `kind_size` bytes, and then its length, in two. Its data
+/// follow `prefix` bytes after its start.
+fn split_messages(
+    mut block: &[u8],
+    kind_size: usize,
+    prefix: usize,
+    messages: &mut Vec<Message>,
+) -> FormatResult<()> {
+    while block.len() >= prefix {
+        let kind = number(block, 0, kind_size)? as u16;
+        let length = number(block, kind_size, 2)? as usize;
+        let (data, rest) = block[prefix..]
+            .split_at_checked(length)
+            .ok_or_else(|| damaged("a message is cut short"))?;
+        if [LINK_INFO, LINK, LAYOUT, CONTINUATION, SYMBOL_TABLE].contains(&kind) {
+            messages.push(Message { kind, data: data.to_vec() });
+        }
+        block = rest;
+    }
+    Ok(())
+}

@@ -1,0 +1,77 @@
+//! All that an HDF5 file holds and links to, whatever its layout, for one who copies or replaces it.
+
+use crate::hdf5::{Array, Files, Member, Node, name_beside_master};
+use crate::{ErrorKind, Options, Origin, Result};
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+/// Hard links can make a circle of groups, in which the search would never end.
+const MOST_DEPTH: usize = 32;
+const MOST_OBJECTS: usize = 1_000_000;
+/// A dataset with fewer rows or columns is a matrix or a table of vectors, unless it has more axes.
+const LEAST_IMAGE_SIDE: u64 = 5;
+
+/// A file that an external link or a virtual dataset names.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct LinkedFile {
+    /// Where it is looked for first, from the folder of the file that names it.
+    pub name: PathBuf,
+    /// Where it is.
+    pub path: PathBuf,
+}
+
+/// What a file holds and links to.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Inventory {
+    /// The linked files that are there.
+    pub linked_files: BTreeSet<LinkedFile>,
+    /// The paths of its own datasets that may be images. Masks and flat fields are left out.
+    pub images: Vec<String>,
+}
+
+impl Inventory {
+    /// Goes through every group of a file. No pixels are read, and no other file is opened.
+    pub fn of(path: &Path, options: Options) -> Result<Self> {
+        let files = Files::new(Origin::Path(path.to_owned()), options)?;
+        let (mut inventory, mut names) = (Self::default(), BTreeSet::new());
+        let (mut groups, mut count) = (vec![Node::root(&files.master)], 0);
+        while let Some(group) = groups.pop() {
+            let members = group.members()?;
+            count += members.len();
+            if count > MOST_OBJECTS || group.path.matches('/').count() > MOST_DEPTH {
+                let cause = "its groups are too many or too deep to go through, or form a circle";
+                return Err(ErrorKind::Limit.because(cause).in_file(path));
+            }
+            for name in members {
+                match group.member(&name)? {
+                    Member::External(file) => _ = names.insert(file),
+                    Member::Own(node) if node.is_group() => groups.push(node),
+                    // A dataset that cannot be opened as numbers is a text, or of a compound type.
+                    Member::Own(node) => match Array::open(&node) {
+                        Ok(array @ Array::Virtual(_)) => names.extend(array.source_files()),
+                        Ok(array) if may_be_images(&name, array.shape()) => {
+                            inventory.images.push(node.path);
+                        }
+                        _ => {}
+                    },
+                    Member::Alias => {}
+                }
+            }
+        }
+        for name in names {
+            if let Some(path) = files.find(&name) {
+                let name = name_beside_master(&name).to_owned();
+                inventory.linked_files.insert(LinkedFile { name, path });
+            }
+        }
+        Ok(inventory)
+    }
+}
+
+fn may_be_images(name: &str, shape: &[u64]) -> bool {
+    let is_correction = ["mask", "flatfield"].iter().any(|word| name.contains(word));
+    let is_large = shape.len() > 2 || shape.iter().all(|&length| length >= LEAST_IMAGE_SIDE);
+    shape.len() >= 2 && !shape.contains(&0) && is_large && !is_correction
+}
