@@ -92,6 +92,14 @@ impl Group {
         }
     }
 
+    /// The files as a sweep. That of standard input has none, and only the options.
+    pub fn sweep(&self, reading: &Reading) -> Sweep {
+        match self {
+            Self::Set(sweep) | Self::Named(sweep) => sweep.clone(),
+            Self::StandardInput => Sweep::from_paths([""; 0]).reader(reading.reader()),
+        }
+    }
+
     /// What `work` makes of each file, in order.
     pub fn map<'a, R: Send + 'a>(
         &'a self,
@@ -122,6 +130,8 @@ impl Group {
 pub struct Inputs {
     pub groups: Vec<Group>,
     pub errors: Vec<cbf::Error>,
+    /// How many sound HDF5 files of the folders hold no frames.
+    pub without_frames: usize,
 }
 
 /// What a folder stands for, after its own frames.
@@ -130,8 +140,8 @@ pub enum Reach {
     NoMore,
     /// The CBF files of the folders in it.
     Below,
-    /// Those, and the masters at any depth.
-    WithMasters,
+    /// Those, and the HDF5 files at any depth.
+    WithHdf5,
 }
 
 impl Inputs {
@@ -173,15 +183,16 @@ impl Inputs {
             }
         }
         let own = open(set).map(|own| Some(own).filter(|own| own.is_of_cbf() || inner.is_empty()));
-        if reach == Reach::WithMasters {
-            // A folder that cannot be listed has its error already.
+        if reach == Reach::WithHdf5 {
             let folders = [set].into_iter().chain(folders.iter().map(PathBuf::as_path));
-            let masters = folders.flat_map(Sweep::masters_in).flatten();
+            let found = cbf::internal::hdf5_files_in(folders, &reading.reader());
+            self.without_frames += found.without_frames.len();
             let is_own = |path: &PathBuf| matches!(&own, Ok(Some(own)) if own.has(path));
-            let masters = Sweep::from_ordered_paths(masters.filter(|path| !is_own(path)));
-            inner.extend(
-                (!masters.is_empty()).then(|| Group::Named(masters.reader(reading.reader()))),
-            );
+            let files =
+                Sweep::from_ordered_paths(found.to_check.into_iter().filter(|it| !is_own(it)));
+            if !files.is_empty() {
+                inner.push(Group::Named(files.reader(reading.reader())));
+            }
         }
         match own {
             Ok(own) => self.groups.extend(own),

@@ -13,6 +13,8 @@ use std::path::PathBuf;
 #[command(after_help = "\
 Other files, links, times and permissions are copied as they are, and `cbf unpack` gives all of it
 back byte for byte. Each output is checked, and IN is never changed. If it is interrupted, run it again.
+A damaged frame is copied with a warning. A file in OUT that holds frames is never replaced by other
+frames, and any other file only by a newer one.
 
 Example:
   cbf pack visit/ archive/ --to bz2")]
@@ -35,7 +37,7 @@ pub struct Unpack {
 
 #[derive(clap::Args)]
 struct Trees {
-    /// A folder with the folders in it, a template or a file
+    /// A folder with the folders in it, a template, or a file with all that its frames need
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// The folder for the copy
@@ -71,7 +73,9 @@ impl Trees {
         let input = wildcards::expand_one(&self.input)?;
         let outcome = match input.is_dir() {
             true => packing.tree(&input, &self.output, listen),
-            false => Sweep::open(&input)?.pack(&packing, &self.output, listen),
+            false => {
+                Sweep::open(&input)?.reader(reading.reader()).pack(&packing, &self.output, listen)
+            }
         };
         tally.conclude(outcome.map(drop), Some(done))
     }

@@ -14,6 +14,8 @@ struct Counts {
     files: usize,
     bad: usize,
     warned: usize,
+    /// Whether strict mode has refused a data set as a whole.
+    is_set_refused: bool,
     /// Whether the job has got past its checks.
     is_working: bool,
     /// The last file with warnings, and those. Each frame of a master has them, and they are told once.
@@ -124,8 +126,30 @@ impl Tally {
         self.bar.inc(1);
     }
 
+    /// Tells what a check of a whole data set has found.
+    pub fn record_for_set(&self, outcome: cbf::Result<Vec<Warning>>) {
+        match outcome {
+            Ok(warnings) => warnings.iter().for_each(|it| self.listen(Progress::Warning(it))),
+            Err(error) => {
+                self.aside(|| terminal::error(&error));
+                let mut counts = self.counts();
+                counts.is_set_refused = true;
+                if self.json {
+                    let problem =
+                        json!({"file": null, "errors": [error_json(&error)], "warnings": []});
+                    counts.problems.push((usize::MAX, problem));
+                }
+            }
+        }
+    }
+
     pub fn bad(&self) -> usize {
         self.counts().bad
+    }
+
+    fn is_sound(&self) -> bool {
+        let counts = self.counts();
+        counts.bad == 0 && !counts.is_set_refused
     }
 
     /// Ends a job, with a summary if it got to work and there is a word for what was `done`.
@@ -134,7 +158,7 @@ impl Tally {
         let is_working = self.counts().is_working;
         let summary = match done.filter(|_| is_working) {
             Some(done) => self.finish(done, &[]),
-            None => verdict(self.bad() == 0),
+            None => verdict(self.is_sound()),
         };
         match outcome {
             Err(error) if error.kind() == ErrorKind::Usage && !is_working => {
@@ -148,6 +172,7 @@ impl Tally {
     /// their JSON keys and their wording.
     pub fn finish(self, done: &str, more: &[(&str, usize, &str)]) -> Outcome {
         self.bar.finish_and_clear();
+        let is_sound = self.is_sound();
         let Counts { files, bad, warned, mut problems, warnings, .. } =
             self.counts.into_inner().unwrap_or_else(PoisonError::into_inner);
         if self.json {
@@ -173,6 +198,6 @@ impl Tally {
                 files - bad
             ))?;
         }
-        verdict(bad == 0)
+        verdict(is_sound)
     }
 }

@@ -59,7 +59,7 @@ impl Validate {
     pub fn run(&self, reading: &Reading) -> Outcome {
         let reading =
             &reading.with_dictionary(self.dictionary.as_ref().map(Dictionary::open).transpose()?);
-        let Inputs { groups, errors } =
+        let Inputs { groups, errors, .. } =
             Inputs::find(&wildcards::expand(&self.files), reading, Reach::Below);
         let paths = groups.iter().flat_map(|group| (0..group.len()).map(|index| group.path(index)));
         errors.iter().for_each(terminal::error);

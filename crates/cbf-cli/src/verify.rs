@@ -3,6 +3,7 @@ use crate::outcome::Outcome;
 use crate::reading::Reading;
 use crate::tally::Tally;
 use crate::wildcards;
+use cbf::internal::Shapes;
 use cbf::{Array, ArrayInfo, DigestState, Document, Error, ErrorKind, FrameFile, Sweep, Warning};
 use std::path::PathBuf;
 
@@ -86,11 +87,15 @@ impl Checker {
 
 impl Verify {
     pub fn run(&self, reading: &Reading) -> Outcome {
-        let inputs = Inputs::find(&wildcards::expand(&self.paths), reading, Reach::WithMasters);
+        let inputs = Inputs::find(&wildcards::expand(&self.paths), reading, Reach::WithHdf5);
         let tally = Tally::new(inputs.len(), inputs.errors, self.json);
         let (mut checkers, mut earlier) = (Vec::new(), 0);
         for group in &inputs.groups {
-            let visit = |checker: &mut Checker, index, file| {
+            let shapes = Shapes::default();
+            let visit = |checker: &mut Checker, index, file: cbf::Result<FrameFile>| {
+                if let Ok(file) = &file {
+                    shapes.add(index, file);
+                }
                 let (warnings, errors) = checker.check(file);
                 tally.record(earlier + index, &group.path(index), &warnings, errors);
             };
@@ -104,6 +109,7 @@ impl Verify {
                     checkers.push(checker);
                 }
             }
+            tally.record_for_set(shapes.warnings(&group.sweep(reading)));
             earlier += group.len();
         }
         let total = |count: fn(&Checker) -> usize| checkers.iter().map(count).sum();
@@ -112,6 +118,7 @@ impl Verify {
             &[
                 ("without_digest", total(|checker| checker.unproven), "not confirmed by a digest"),
                 ("without_array", total(|checker| checker.imageless), "with no array"),
+                ("without_frames", inputs.without_frames, "more in HDF5 with no frames"),
             ],
         )
     }

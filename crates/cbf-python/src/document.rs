@@ -120,6 +120,10 @@ impl Document {
         Ok(self.0.remove_array(index)?)
     }
 
+    fn write_back(&self, py: Python<'_>, writer: &Writer) -> Result<Vec<Finding>> {
+        Ok(findings(&py.detach(|| writer.0.write_back(&self.0))?))
+    }
+
     /// With no path, it gives the file. In place, the wrapping stays whatever the name.
     fn write(
         &self,

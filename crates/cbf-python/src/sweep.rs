@@ -99,6 +99,11 @@ impl Sweep {
         self.0.warnings().iter().map(ToString::to_string).collect()
     }
 
+    fn changes(&self, py: Python<'_>, watch: &Watch) -> Result<Vec<String>> {
+        let warnings = py.detach(|| self.watched(watch).changes())?;
+        Ok(warnings.iter().map(ToString::to_string).collect())
+    }
+
     fn gaps(&self) -> Vec<OsString> {
         self.0.gaps().map(PathBuf::into_os_string).collect()
     }

@@ -1,5 +1,5 @@
 use crate::arrays::Outbound;
-use crate::errors::Result;
+use crate::errors::{Finding, Result, findings};
 use crate::writer::Writer;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -34,7 +34,12 @@ impl SweepWriter {
         self.with(py, |writer| writer.push(view)).map(PathBuf::into_os_string)
     }
 
-    fn flush(&self, py: Python<'_>) -> Result {
-        self.with(py, cbf::SweepWriter::flush)
+    fn next_number(&self, py: Python<'_>) -> Result<u64> {
+        self.with(py, |writer| Ok(writer.next_number()))
+    }
+
+    /// Writes the frames that are waiting, and gives the warnings so far.
+    fn flush(&self, py: Python<'_>) -> Result<Vec<Finding>> {
+        self.with(py, |writer| writer.flush().map(|()| findings(&writer.warnings())))
     }
 }

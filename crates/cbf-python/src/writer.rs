@@ -58,12 +58,18 @@ impl Writer {
         Ok(findings(&self.0.notes(of, None)))
     }
 
-    /// With no path, it gives the file.
-    fn write(&self, py: Python<'_>, path: Option<PathBuf>, array: Outbound<'_>) -> Result<Vec<u8>> {
+    /// With no path, it gives the file. With one, it gives the warnings.
+    fn write(
+        &self,
+        py: Python<'_>,
+        path: Option<PathBuf>,
+        array: Outbound<'_>,
+    ) -> Result<(Vec<u8>, Vec<Finding>)> {
         let (view, mut file) = (array.view()?, Vec::new());
-        py.detach(|| {
-            path.map_or_else(|| self.0.write_to(&mut file, view), |path| self.0.write(path, view))
+        let warnings = py.detach(|| match path {
+            Some(path) => self.0.write_with_warnings(path, view),
+            None => self.0.write_to(&mut file, view).map(|()| Vec::new()),
         })?;
-        Ok(file)
+        Ok((file, findings(&warnings)))
     }
 }

@@ -136,6 +136,21 @@ mod tests {
     }
 
     #[test]
+    fn a_data_file_may_arrive_after_its_frames_were_asked_for() {
+        let (folder, fixtures) = (tempfile::tempdir().unwrap(), Path::new("../../fixtures/h5py"));
+        let copy =
+            |name: &str| std::fs::copy(fixtures.join(name), folder.path().join(name)).unwrap();
+        _ = ["run_master.h5", "run_data_000001.h5"].map(copy);
+        let name = folder.path().join("run_??????.h5");
+        let data_set = DataSet::open(name.as_os_str().as_encoded_bytes()).ok().unwrap();
+        let mut pixels = [0; 99];
+        assert!(data_set.read(5, &mut pixels).is_err());
+        copy("run_data_000003.h5");
+        assert!(data_set.read(5, &mut pixels).is_ok());
+        assert_eq!(pixels[..5], [-1, -2, -2, 0xffff, 4 * 4 + 31 * 4]);
+    }
+
+    #[test]
     fn what_is_no_count_is_refused() {
         let folders = [(); 2].map(|()| tempfile::tempdir().unwrap());
         write(folders[0].path(), 1, [0.5f32, 2.0]);

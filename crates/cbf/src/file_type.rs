@@ -1,6 +1,6 @@
 //! What a file's name, or its first bytes, say that it is.
 
-use crate::{Error, ErrorKind, Wrapping};
+use crate::{Error, ErrorKind, Result, Warning, WarningKind, Wrapping};
 use std::path::Path;
 
 /// A format that frames are read from or written to.
@@ -33,6 +33,95 @@ const EXTENSIONS: [(&str, Format); 10] = [
     ("hdf5", Format::Nexus),
     ("nxs", Format::Nexus),
 ];
+
+/// The extensions of the image formats that are neither read nor written, but for mar345's, which
+/// end in a size.
+const OTHER_EXTENSIONS: [(&str, ImageKind); 23] = [
+    ("cxi", ImageKind::Frames),
+    ("dm3", ImageKind::Frames),
+    ("dm4", ImageKind::Frames),
+    ("edf", ImageKind::Frames),
+    ("esperanto", ImageKind::Frames),
+    ("fits", ImageKind::Frames),
+    ("gfrm", ImageKind::Frames),
+    ("hdf", ImageKind::Frames),
+    ("img", ImageKind::Frames),
+    ("mccd", ImageKind::Frames),
+    ("mrc", ImageKind::Frames),
+    ("msk", ImageKind::Frames),
+    ("npz", ImageKind::Frames),
+    ("nx5", ImageKind::Frames),
+    ("osc", ImageKind::Frames),
+    ("rodhypix", ImageKind::Frames),
+    ("sfrm", ImageKind::Frames),
+    ("smv", ImageKind::Frames),
+    ("bmp", ImageKind::Picture),
+    ("gif", ImageKind::Picture),
+    ("jpeg", ImageKind::Picture),
+    ("jpg", ImageKind::Picture),
+    ("pgm", ImageKind::Picture),
+];
+
+/// What the files of an image format other than CBF and imgCIF hold.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum ImageKind {
+    /// A detector's counts.
+    Frames,
+    /// A drawing or a photograph.
+    Picture,
+}
+
+impl ImageKind {
+    /// It is `None` for the name of a CBF or an imgCIF, and for a name that tells no image format.
+    /// The extensions of wrappers are passed over.
+    pub(crate) fn of_path(path: &Path) -> Option<Self> {
+        let name = unwrapped(path.file_name()?.as_encoded_bytes());
+        match split_extension(name) {
+            Some((_, (_, Format::Cbf | Format::ImgCif))) => return None,
+            Some((_, (_, Format::Png))) => return Some(Self::Picture),
+            Some(_) => return Some(Self::Frames),
+            None => {}
+        }
+        let digits = name.iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
+        if digits == 4 && before(&name[..name.len() - digits], "mar").is_some() {
+            return Some(Self::Frames);
+        }
+        let mut others = OTHER_EXTENSIONS.into_iter();
+        others.find(|(extension, _)| before(name, extension).is_some()).map(|(_, kind)| kind)
+    }
+}
+
+/// Whether a name is that of a ZIP or a tar archive, however that is compressed.
+pub(crate) fn is_named_as_archive(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    let mut extensions = name.split('.').skip(1);
+    extensions.any(|it| ["zip", "tar", "tgz", "tbz", "tbz2", "txz", "7z"].contains(&it))
+}
+
+/// Refuses a name under which other programs would expect another image format than CBF.
+pub(crate) fn check_name_of_cbf(path: &Path) -> Result<()> {
+    if ImageKind::of_path(path).is_none() {
+        return Ok(());
+    }
+    let way_out = if FileType::of_path(path).is_some() {
+        "name it .cbf, or convert the frames to write that format"
+    } else {
+        "that format is not written, so name it .cbf"
+    };
+    let cause = format_args!("its extension is that of another image format than CBF; {way_out}");
+    Err(ErrorKind::Usage.because(cause).in_file(path))
+}
+
+/// A warning for a name that stands for another image format than the one that was asked for.
+pub(crate) fn misleading_name(path: &Path, written: FileType) -> Option<Warning> {
+    let is_misleading = match FileType::of_path(path).map(FileType::format) {
+        Some(named) => named != written.format && !(named.is_cif() && written.format.is_cif()),
+        None => ImageKind::of_path(path).is_some(),
+    };
+    let path = path.display();
+    let message = format_args!("{path} is written as {written}, though its name says otherwise");
+    is_misleading.then(|| WarningKind::Output.remark(message))
+}
 
 impl Format {
     /// Whether it is CBF or imgCIF.

@@ -39,6 +39,8 @@ mod element;
 mod error;
 mod external;
 mod file_type;
+mod file_version;
+mod fork;
 pub mod formats;
 mod frame_file;
 mod header;
@@ -97,6 +99,9 @@ use std::path::Path;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::header::{ArraySnapshot, Snapshot};
+    pub use crate::sweep::Shapes;
+    #[cfg(feature = "nexus")]
+    pub use crate::sweep::hdf5_files_in;
 
     /// One line of a log, whatever a file has put into its text.
     pub fn log_line(text: std::fmt::Arguments<'_>) -> String {
@@ -152,7 +157,8 @@ pub fn open(path: impl AsRef<Path>) -> Result<Document> {
 /// Writes an image with its header as a detector would: byte_offset, binary, with a digest.
 ///
 /// A name that ends in `.icf` or `.cif` gives Base64, and `.gz` or `.bz2` after it wraps the
-/// file. An existing file is replaced only whole. [`Writer`] has the other choices.
+/// file. The name of another image format, such as `x.tif`, is refused; [`jobs::Conversion::save`]
+/// writes those. An existing file is replaced only whole. [`Writer`] has the other choices.
 pub fn write<'a>(path: impl AsRef<Path>, image: impl Into<View<'a>>) -> Result<()> {
     Writer::new().write(path, image)
 }

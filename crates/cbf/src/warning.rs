@@ -32,7 +32,7 @@ pub enum WarningKind {
     Trailer,
     /// The data can be read in two ways, and the likelier was taken.
     Ambiguous,
-    /// A file or an array that cannot be read. Only a [`Report`](crate::Report) has these.
+    /// A file or an array that cannot be read. Only a [`Report`](crate::Report) and packing have these.
     Unreadable,
     /// A number of the header that cannot be read.
     Value,

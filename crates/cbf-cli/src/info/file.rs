@@ -16,13 +16,21 @@ pub(super) struct Report {
     /// That of the first frame.
     experiment: Option<cbf::Result<Experiment>>,
     pub(super) warnings: Vec<Warning>,
+    /// What changes from frame to frame, in a file of many.
+    pub(super) changes: cbf::Result<Vec<Warning>>,
 }
 
 impl Report {
     pub(super) fn of(path: PathBuf, file: cbf::Result<FrameFile>) -> Self {
         let format = file.as_ref().map(FrameFile::format).map_err(Clone::clone);
-        let mut report =
-            Self { path, format, arrays: Vec::new(), experiment: None, warnings: Vec::new() };
+        let mut report = Self {
+            path,
+            format,
+            arrays: Vec::new(),
+            experiment: None,
+            warnings: Vec::new(),
+            changes: Ok(Vec::new()),
+        };
         let Ok(file) = file else { return report };
         match file.document() {
             Some(document) => {
@@ -31,7 +39,11 @@ impl Report {
             }
             None => report.arrays.push(Summary::of_pages(&file)),
         }
-        let header = Sweep::from(file).header(0);
+        let frames = Sweep::from(file);
+        if frames.is_stack() {
+            report.changes = frames.changes();
+        }
+        let header = frames.header(0);
         report.warnings.extend(header.iter().flat_map(cbf::Header::warnings).cloned());
         Self { experiment: Some(header.map(|header| header.experiment())), ..report }
     }

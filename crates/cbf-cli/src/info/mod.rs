@@ -18,6 +18,7 @@ use std::path::PathBuf;
 #[command(after_help = "\
 The statistics leave out the pixels that the header marks as gaps, bad, undefined, overloaded or
 underloaded, and count them. A folder or a template ends with a line for each of its runs.
+A run whose distance, wavelength or beam centre changes part of the way through gets a warning.
 
 Examples:
   cbf info frame_0001.cbf
@@ -62,6 +63,10 @@ impl Info {
                 tally.aside(|| {
                     if self.json { list.push(&report.to_json()) } else { report.print() }
                 })?;
+                tally.record_for_set(report.changes);
+            }
+            if group.len() > 1 {
+                tally.record_for_set(group.sweep(reading).changes());
             }
         }
         let outcome = tally.conclude(Ok(()), None);

@@ -6,6 +6,7 @@ mod eiger;
 mod header;
 mod pictures;
 mod reports;
+mod safety;
 #[cfg(unix)]
 mod shell;
 mod support;

@@ -1,6 +1,7 @@
 """Files of many arrays, and edits."""
 
 import operator
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -200,8 +201,14 @@ def open(
 
 
 def edit_header(path: Path, values: Mapping[str, Any], *, output: Target | None = None) -> None:
-    """Set fields, keywords and tags, in place or in ``output``. Nothing else changes."""
+    """Set fields, keywords and tags, in place or in ``output``. Nothing else changes.
+
+    A file is not replaced if its pixels are incomplete, or if it changes during the call.
+    """
     document = open(path)
     for key, value in edits(values, lambda: document._engine.header(None)):
         document.set(key, value)
-    document.write(path if output is None else output, verbatim=True)
+    if output is None or os.path.realpath(path_of(output) or "") == os.path.realpath(path):
+        warn(None, writing(document._size, _native.Writer(), document._engine.write_back))
+    else:
+        document.write(output, verbatim=True)

@@ -84,8 +84,9 @@ def write(
 
     The array may have any strides and byte order. By default it is written as a detector would
     write it. A name that ends in ``.icf`` or ``.cif`` gives Base64, and ``.gz`` or ``.bz2`` after
-    it wraps the file. ``.tif``, ``.npy``, ``.nxs`` and ``.png`` give those formats. An existing
-    file is replaced only whole. The masked pixels of a masked array are written as bad pixels.
+    it wraps the file. ``.tif``, ``.npy``, ``.nxs`` and ``.png`` give those formats, and the
+    name of any other image format is refused. An existing file is replaced only whole. The masked
+    pixels of a masked array are written as bad pixels.
 
     ``header`` is a ``Header``, a dict of keywords and tags, or the lines of a detector header.
     ``experiment`` becomes a detector header, or a full imgCIF description if it needs one;
@@ -115,7 +116,9 @@ def write(
     else:
         warn_of_type(writer, data)
         size = max(data.nbytes, size_of(name))
-        deliver(path, writing(size, writer, lambda own: own.write(name, frame)))
+        content, findings = writing(size, writer, lambda own: own.write(name, frame))
+        warn(None, findings)
+        deliver(path, content)
 
 
 def validate(

@@ -3,7 +3,6 @@
 import math
 import os
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from typing import Any, TypeVar
 
 from . import _native
@@ -20,14 +19,20 @@ _Self = TypeVar("_Self", bound="Frames")
 class _Images(Iterator[Image]):
     """Unlike a generator, it goes on after an error, and after Ctrl-C with no frame lost."""
 
-    def __init__(self, frames: _native.Frames, paths: tuple[str, ...]) -> None:
-        self._frames, self._paths, self._place = frames, paths, 0
+    def __init__(self, sweep: _native.Sweep, paths: tuple[str, ...]) -> None:
+        self._sweep, self._paths, self._place = sweep, paths, 0
+        self._frames = reading(math.inf, sweep.frames)
+        self._process = os.getpid()
         self._pending: Call[Inbound | None] | None = None
 
     def __next__(self) -> Image:
         if self._place == len(self._paths):
             raise StopIteration
-        path = self._paths[self._place]
+        place, path = self._place, self._paths[self._place]
+        if os.getpid() != self._process:
+            # The threads that read ahead stayed in the parent, so this process reads for itself.
+            self._place += 1
+            return arrived(*reading(size_of(path), lambda: self._sweep.read(place)), path)
         if self._pending is None and needs_thread(size_of(path)):
             self._pending = Call(self._frames.next)
         if self._pending is not None:
@@ -45,6 +50,7 @@ class _Images(Iterator[Image]):
 class Frames:
     """The base of ``Sweep``. It pickles as its paths and its options."""
 
+    _opened: _native.Sweep | None = None
     _is_stack = False
     _external_root: str | None = None
     # For frames that were picked: those of the whole, and the engine's method with its arguments.
@@ -64,7 +70,7 @@ class Frames:
         if external_root is not None:
             self._external_root = os.path.abspath(external_root)
         if isinstance(source, str | os.PathLike):
-            self._engine = self._open(os.path.abspath(source))
+            self._opened = self._open(os.path.abspath(source))
             self.paths: tuple[str, ...] = tuple(self._engine.paths())
             self._is_stack = self._engine.is_stack()
             warn(None, self._engine.warnings())
@@ -79,8 +85,14 @@ class Frames:
         own = self._reader()
         return reading(math.inf, lambda: _native.Sweep.open(path, own))
 
-    @cached_property
+    @property
     def _engine(self) -> _native.Sweep:
+        # Before Python 3.12, `cached_property` takes a lock, which a fork can leave held for ever.
+        if self._opened is None:
+            self._opened = self._reopen()
+        return self._opened
+
+    def _reopen(self) -> _native.Sweep:
         if self._origin is not None:
             whole, method, arguments = self._origin
             picked: _native.Sweep = getattr(whole._engine, method)(*arguments)
@@ -135,7 +147,7 @@ class Frames:
 
     def images(self) -> Iterator[Image]:
         """The frames with their headers, in order, read ahead in the background."""
-        return _Images(reading(math.inf, self._engine.frames), self.paths)
+        return _Images(self._engine, self.paths)
 
     def header(self, index: int) -> Header:
         """One frame's header. No pixels are read."""

@@ -67,6 +67,10 @@ class Sweep(Stack):
             for template, numbers, gaps, angles, paths in self._engine.runs()
         ]
 
+    def changes(self) -> list[str]:
+        """A message for each run whose distance, wavelength or beam centre changes within it."""
+        return watched(self._engine.changes)
+
     def table(
         self, *keys: str, skip_bad: bool = False, progress: Progress = False
     ) -> dict[str, list[Any]]:
@@ -85,7 +89,7 @@ class Sweep(Stack):
         return Statistics(**watched(self._engine.statistics, progress, len(self)))
 
     def verify(self, *, progress: Progress = False) -> list[Error]:
-        """Decode every frame and check its digest. It gives the error of each bad one."""
+        """Decode every array of every frame, and give the error of each bad frame."""
         watch = _native.Watch()
         watched(self._engine.verify, progress, watch=watch)
         warn(None, watch.notes())

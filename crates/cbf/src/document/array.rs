@@ -172,7 +172,11 @@ impl<'d> Array<'d> {
     /// # Ok::<(), cbf::Error>(())
     /// ```
     pub fn verify(&self) -> Result<Header> {
-        self.work(&self.document.options, |task, _| match task {
+        self.verify_with(&self.document.options)
+    }
+
+    pub(crate) fn verify_with(&self, options: &Options) -> Result<Header> {
+        self.work(options, |task, _| match task {
             Task::Section(job, _) => job.check().map(Some),
             Task::Page(pages, index) => pages.verify(Some(index)).map(|_| None),
         })

@@ -7,6 +7,7 @@ use crate::external::rows_with_links;
 use crate::header::{DATA, POINTER, Subject, remove_pointers};
 use crate::{Result, Warning};
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Gives rows of `_array_data` data in the place of their pointers.
@@ -83,6 +84,28 @@ impl Document {
             }
         };
         self.edit_subject(&subject, key, value)
+    }
+
+    /// Edits the header of each of these arrays whose value is not yet that of the array `model`.
+    ///
+    /// The arrays are looked up once, before the first edit, so the time is linear in their number.
+    pub(crate) fn edit_like(
+        &mut self,
+        model: usize,
+        arrays: Range<usize>,
+        key: &str,
+        value: &str,
+    ) -> Result<()> {
+        self.check_room_for_copy()?;
+        let wanted = self.array(model)?.subject().get(&self.cif, key);
+        let subjects: Result<Vec<_>> = arrays.map(|at| Ok(self.array(at)?.subject())).collect();
+        for subject in subjects? {
+            // What the arrays share is set already.
+            if subject.get(&self.cif, key) != wanted {
+                subject.edit(self.cif_mut(), key, value)?;
+            }
+        }
+        Ok(())
     }
 
     fn edit_subject(&mut self, subject: &Subject, key: &str, value: &str) -> Result<Vec<Warning>> {

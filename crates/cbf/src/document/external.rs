@@ -1,14 +1,13 @@
 //! The arrays of a description, whose pixels are in other files.
 
 use super::{Array, Document, Home};
-use crate::external::{Data, Externals, Hold, Link, Uri};
+use crate::external::{Data, ExternalFile, Externals, Hold, Link, Uri};
 use crate::header::POINTER;
 use crate::options::Options;
 use crate::section::{Axis, Description, Stored};
 use crate::source::Source;
 use crate::{ArrayInfo, ElementType, Error, ErrorKind, Result, Warning, WarningKind};
 use std::ops::Range;
-use std::path::PathBuf;
 use std::sync::Arc;
 
 /// The header of such a file does not count, so strict mode does not refuse it.
@@ -59,7 +58,7 @@ impl Document {
     }
 
     /// The files and the archives that its external arrays are in, as far as they are there.
-    pub(crate) fn external_files(&self, options: &Options) -> Vec<PathBuf> {
+    pub(crate) fn external_files(&self, options: &Options) -> Vec<ExternalFile> {
         self.externals().map_or(Vec::new(), |externals| externals.files(options))
     }
 }
@@ -100,6 +99,12 @@ impl Array<'_> {
     /// Opens its file, if it is external. `wanted` are the places of the arrays that will be read too.
     pub(crate) fn hold(&self, wanted: &Range<usize>, options: &Options) -> Result<Option<Hold>> {
         self.is_external().then(|| self.fetch(wanted, options)).transpose()
+    }
+
+    /// Fails if the file or the archive of an external array is not there. It is not opened.
+    pub(crate) fn find_file(&self) -> Result<()> {
+        let (externals, options) = (self.document.externals()?, &self.document.options);
+        externals.find(&self.link()?, options).map_err(|error| self.blame(error))
     }
 
     fn fetch(&self, wanted: &Range<usize>, options: &Options) -> Result<Hold> {

@@ -2,6 +2,7 @@
 
 mod array;
 mod arrays;
+mod complete;
 mod edit;
 mod external;
 mod frames;

@@ -3,6 +3,7 @@
 use super::contents::Contents;
 use super::link::Link;
 use super::recent::{Recent, Slot};
+use super::search::ExternalFile;
 use super::shelf::Shelf;
 use crate::formats::Pages;
 use crate::options::Options;
@@ -10,7 +11,7 @@ use crate::section::Stored;
 use crate::source::Source;
 use crate::{Error, ErrorKind, Format, Result};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -123,8 +124,13 @@ impl Externals {
         }
     }
 
-    pub(crate) fn files(&self, options: &Options) -> Vec<PathBuf> {
+    pub(crate) fn files(&self, options: &Options) -> Vec<ExternalFile> {
         self.shelf.files(options)
+    }
+
+    /// Fails if the file or the archive of a link is not there.
+    pub(crate) fn find(&self, link: &Link, options: &Options) -> Result<()> {
+        self.shelf.find(link, options).map(drop)
     }
 
     /// `wanted` are the places of the arrays that the caller is going through, if any.
@@ -138,8 +144,9 @@ impl Externals {
             (Link { index: 0, ..link.clone() }, options.external_root.clone()),
             options.limits.unwrapped_bytes,
         );
-        let holder = slot.get(|| {
-            let contents = self.shelf.fetch(link, wanted, options)?;
+        let find = || self.shelf.find(link, options);
+        let holder = slot.get(find, |found| {
+            let contents = self.shelf.fetch(link, found, wanted, options)?;
             let (file, size): (Arc<Path>, _) = (contents.name().into(), contents.size());
             let arrays = self.arrays(link, contents, options).map_err(|it| it.in_file(&file))?;
             slot.bytes.store(size, Relaxed);

@@ -14,4 +14,5 @@ mod uri;
 
 pub(crate) use holder::{Data, Externals, Hold};
 pub(crate) use link::{Link, rows_with_links};
+pub(crate) use search::ExternalFile;
 pub(crate) use uri::{Uri, encode_path};

@@ -34,8 +34,11 @@ pub(super) fn hdf5(
         Contents::Disk(path) => Origin::Path(path),
         contents => {
             let (link, shelf, options) = (link.clone(), shelf.clone(), options.clone());
-            let beside =
-                move |name: &str| borrow(shelf.fetch(&link.beside(name), &(0..0), &options)?);
+            let beside = move |name: &str| {
+                let link = link.beside(name);
+                let found = shelf.find(&link, &options)?;
+                borrow(shelf.fetch(&link, found, &(0..0), &options)?)
+            };
             Origin::Lent(borrow(contents)?, lender(beside))
         }
     };

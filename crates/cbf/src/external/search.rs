@@ -36,6 +36,21 @@ pub(super) struct Found {
     pub(super) member: Option<String>,
 }
 
+/// A file or an archive that a description needs.
+pub(crate) struct ExternalFile {
+    pub(crate) path: PathBuf,
+    /// Its path from the description's folder, or else from the external root.
+    pub(crate) name: PathBuf,
+    /// Whether the description finds it by that name beside itself, with no external root.
+    pub(crate) is_found_by_name: bool,
+}
+
+impl AsRef<Path> for Found {
+    fn as_ref(&self) -> &Path {
+        &self.path
+    }
+}
+
 pub(super) struct Search<'a> {
     /// The description's folder as it was named, and that of the real file if it is a symbolic link.
     folders: Vec<PathBuf>,
@@ -102,6 +117,15 @@ impl<'a> Search<'a> {
             Some(found) => Ok(found),
             None => Err(self.explain(link, &uri, &places)),
         }
+    }
+
+    pub(super) fn external_file(&self, link: &Link, found: Found) -> ExternalFile {
+        let Found { path, member } = found;
+        let inside = |folder: &Path| path.strip_prefix(folder).ok().filter(|it| stays_inside(it));
+        let name = self.allowed().find_map(inside).or(path.file_name().map(Path::new));
+        let is_found_by_name = member == link.member
+            && matches!(Uri::parse(&link.uri), Uri::Relative(own) if stays_inside(own.as_ref()));
+        ExternalFile { name: name.unwrap_or(&path).to_owned(), path, is_found_by_name }
     }
 
     /// What lies below the external root in the place of a file: a copy, or an archive's members.

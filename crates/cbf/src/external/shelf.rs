@@ -6,7 +6,7 @@ use super::contents::Contents;
 use super::link::Link;
 #[cfg(feature = "archives")]
 use super::recent::Recent;
-use super::search::{Claims, Found, Search};
+use super::search::{Claims, ExternalFile, Found, Search};
 use crate::Result;
 use crate::options::Options;
 use std::collections::HashSet;
@@ -58,23 +58,29 @@ impl Shelf {
         Search::new(self.description.as_deref(), options.external_root.as_deref())
     }
 
+    pub(super) fn find(&self, link: &Link, options: &Options) -> Result<Found> {
+        self.search(options).find(link, &self.claims)
+    }
+
     /// `wanted` are the arrays that are to be read, whose files a tar archive keeps as it passes them.
     pub(super) fn fetch(
         &self,
         link: &Link,
+        Found { path, member }: Found,
         wanted: &Range<usize>,
         options: &Options,
     ) -> Result<Contents> {
-        let Found { path, member } = self.search(options).find(link, &self.claims)?;
         match member {
             None => Contents::of_file(&path, link.format, options),
             #[cfg(feature = "archives")]
             Some(name) => {
                 let places = self.members.get(&link.uri).into_iter().flatten();
-                let open = || Archive::open(&path, places.map(|&it| &self.links[it])).map(Arc::new);
+                let links = places.map(|&it| &self.links[it]);
                 let slot = self.archives.slot((link.uri.clone(), path.clone()), u64::MAX);
                 let (format, threads) = (link.format, self.threads);
-                slot.get(open)?.read(Request { name: &name, format, wanted, options, threads })
+                let open = |path: &Path| Archive::open(path, links.clone()).map(Arc::new);
+                let request = Request { name: &name, format, wanted, options, threads };
+                slot.read(&path, open, |archive| archive.read(request))
             }
             #[cfg(not(feature = "archives"))]
             Some(_) => {
@@ -85,12 +91,17 @@ impl Shelf {
     }
 
     /// Those of the files and the archives that are there.
-    pub(super) fn files(&self, options: &Options) -> Vec<PathBuf> {
+    pub(super) fn files(&self, options: &Options) -> Vec<ExternalFile> {
         let (search, mut seen) = (self.search(options), HashSet::new());
-        let distinct = self.links.iter().filter(|(_, link)| seen.insert((&link.uri, &link.member)));
-        let found = distinct.flat_map(|(_, link)| search.find(link, &self.claims));
-        let mut paths: Vec<_> = found.map(|found| found.path).collect();
-        paths.dedup();
-        paths
+        let mut files = Vec::new();
+        for (_, link) in &self.links {
+            if seen.insert((&link.uri, &link.member))
+                && let Ok(found) = search.find(link, &self.claims)
+            {
+                files.push(search.external_file(link, found));
+            }
+        }
+        files.dedup_by(|later, earlier| later.path == earlier.path);
+        files
     }
 }

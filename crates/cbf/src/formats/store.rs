@@ -1,16 +1,17 @@
 //! A file whose parts are read when they are needed, from any thread.
+//!
+//! Every read names its offset, because forked processes share a file's position.
 
-use crate::parallel::lock;
 use crate::{Limits, Result};
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Deref;
 use std::path::Path;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 pub(crate) enum Store {
     /// With its length when it was opened.
-    File(Mutex<File>, u64),
+    File(File, u64),
     Memory(Arc<Vec<u8>>),
 }
 
@@ -18,7 +19,7 @@ impl Store {
     pub(crate) fn open(path: &Path) -> Result<Self> {
         let file = File::open(path)?;
         let length = file.metadata()?.len();
-        Ok(Self::File(file.into(), length))
+        Ok(Self::File(file, length))
     }
 
     /// A stream can be read only once, so all of it is kept.
@@ -41,11 +42,12 @@ impl Store {
     pub(crate) fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
         match self {
             _ if offset >= self.len() => Ok(0),
-            Self::File(file, _) => {
-                let mut file = lock(file);
-                file.seek(SeekFrom::Start(offset))?;
-                file.read(buffer)
-            }
+            #[cfg(unix)]
+            Self::File(file, _) => std::os::unix::fs::FileExt::read_at(file, buffer, offset),
+            #[cfg(windows)]
+            Self::File(file, _) => std::os::windows::fs::FileExt::seek_read(file, buffer, offset),
+            #[cfg(not(any(unix, windows)))]
+            Self::File(..) => Err(io::ErrorKind::Unsupported.into()),
             Self::Memory(bytes) => (&bytes[offset as usize..]).read(buffer),
         }
     }

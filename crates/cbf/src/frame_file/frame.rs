@@ -5,7 +5,8 @@ use crate::options::Options;
 use crate::section::{Destination, Stored, Visitor};
 use crate::source::Source;
 use crate::{Array, ArrayInfo, ElementType, Error, ErrorKind, Header, Image, Result, Statistics};
-use crate::{Format, Pixels, Warning, warning};
+use crate::{Document, Format, Pixels, Warning, warning};
+use std::collections::HashSet;
 
 /// One frame, not yet decoded.
 #[derive(Clone)]
@@ -16,6 +17,22 @@ pub(crate) struct Frame {
     pub(crate) options: Options,
     /// The file that has its pixels, if it is of a description and about to be read.
     pub(crate) hold: Option<Hold>,
+}
+
+impl FrameFile {
+    /// Each of its arrays or pages as a frame. A header alone has none.
+    pub(crate) fn frames(&self) -> impl Iterator<Item = Frame> {
+        let parts = match self.document() {
+            Some(document) => Some(document.arrays().len()),
+            None => self.stacked(),
+        };
+        (0..parts.unwrap_or(1)).map(move |index| Frame {
+            file: self.clone(),
+            part: parts.map(|_| index),
+            options: self.options.clone(),
+            hold: None,
+        })
+    }
 }
 
 impl Frame {
@@ -152,14 +169,28 @@ impl Frame {
         Ok(statistics)
     }
 
-    /// Decodes it, keeps no pixels, and gives its warnings.
+    /// Decodes every array of it, keeps no pixels, and gives its warnings.
     pub(crate) fn verify(&self) -> Result<Vec<Warning>> {
-        let Content::Pages(pages, _) = &self.file.content else {
-            return Ok(self.skim(|_, _| Ok(Box::new(|_, _| Ok(()))))?.warnings);
+        let pages = match &self.file.content {
+            Content::Document(document) => return self.verify_arrays(document),
+            Content::Pages(pages, _) => pages,
         };
         let warnings = pages.verify(self.page()?).map_err(|error| self.blame(error))?;
         warning::refuse_if(self.options.strict, &warnings, Some(self.file.path()))
             .map(|()| warnings)
+    }
+
+    fn verify_arrays(&self, document: &Document) -> Result<Vec<Warning>> {
+        let first = document.array(self.part.unwrap_or(0))?;
+        let mut warnings = first.verify_with(&self.options)?.warnings;
+        // The warnings about the file's text come with each of its arrays.
+        let mut known: HashSet<_> = warnings.iter().cloned().collect();
+        for array in self.arrays().skip(1) {
+            self.options.watched.check()?;
+            let own = array.verify_with(&self.options)?.warnings;
+            warnings.extend(own.into_iter().filter(|warning| known.insert(warning.clone())));
+        }
+        Ok(warnings)
     }
 
     /// The header of a page with its flags, if they were asked for.

@@ -1,3 +1,4 @@
+use crate::file_version::FileVersion;
 use crate::formats::Pages;
 use crate::options::Options;
 use crate::{ArrayInfo, Document, Error, ErrorKind, FileType, Format, Limits, Reader, Result};
@@ -20,6 +21,8 @@ use std::sync::Arc;
 pub struct FrameFile {
     pub(super) content: Content,
     pub(super) path: Option<Arc<Path>>,
+    /// That of the file when it was opened. A stream has none.
+    pub(crate) version: Option<FileVersion>,
     pub(crate) options: Options,
 }
 
@@ -48,7 +51,7 @@ impl<R: Read> Access<R> {
     fn into_store(self, limits: &Limits) -> Result<crate::formats::Store> {
         let unwrapped_bytes = limits.unwrapped_bytes.max(limits.array_bytes);
         match self {
-            Self::Random(file, length) => Ok(crate::formats::Store::File(file.into(), length)),
+            Self::Random(file, length) => Ok(crate::formats::Store::File(file, length)),
             Self::Once(stream) => {
                 crate::formats::Store::of_stream(stream, &Limits { unwrapped_bytes, ..*limits })
             }
@@ -86,6 +89,7 @@ impl Options {
     /// `buffer` is for a CBF.
     pub(crate) fn open_any(&self, path: &Path, buffer: Vec<u8>) -> Result<FrameFile> {
         let open_cbf = |buffer| Ok(Content::Document(Arc::new(self.open(path, buffer)?)));
+        let mut version = None;
         let content = || {
             if !may_be_foreign(path) {
                 return open_cbf(buffer);
@@ -95,6 +99,7 @@ impl Options {
             if !facts.is_file() {
                 return self.content_of(file);
             }
+            version = Some(FileVersion::of(&facts));
             let format = sniff(&file)?.1;
             #[cfg(feature = "nexus")]
             if format == Some(Format::Nexus)
@@ -108,7 +113,19 @@ impl Options {
             Ok(Content::Pages(pages(format, access, &self.limits)?, format))
         };
         let content = content().map_err(|error: Error| error.in_file(path))?;
-        Ok(FrameFile { content, path: Some(path.into()), options: self.clone() })
+        if let Content::Document(document) = &content {
+            version = document.source.version;
+        }
+        Ok(FrameFile { content, path: Some(path.into()), version, options: self.clone() })
+    }
+
+    /// One dataset of an HDF5 file, as frames with their stored values.
+    #[cfg(feature = "nexus")]
+    pub(crate) fn open_dataset(&self, path: &Path, dataset: &str) -> Result<FrameFile> {
+        use crate::formats::nexus::{NexusFrames, Origin};
+        let frames = NexusFrames::bare(Origin::Path(path.to_owned()), Some(dataset), self)?;
+        let content = Content::Pages(Arc::new(frames), Format::Nexus);
+        Ok(FrameFile { content, path: Some(path.into()), version: None, options: self.clone() })
     }
 
     fn content_of(&self, mut stream: impl Read) -> Result<Content> {
@@ -134,6 +151,7 @@ impl Reader {
         Ok(FrameFile {
             content: self.options.content_of(stream)?,
             path: None,
+            version: None,
             options: self.options.clone(),
         })
     }
@@ -147,6 +165,14 @@ impl FrameFile {
 
     pub(crate) fn is_stream(&self) -> bool {
         self.path.is_none()
+    }
+
+    /// Whether a copy of it exists, as one does for each frame that is being read.
+    pub(crate) fn is_shared(&self) -> bool {
+        match &self.content {
+            Content::Document(document) => Arc::strong_count(document) > 1,
+            Content::Pages(pages, _) => Arc::strong_count(pages) > 1,
+        }
     }
 
     /// All of it, if it is a CBF or an imgCIF.
@@ -186,10 +212,17 @@ impl FrameFile {
         }
     }
 
+    /// Whether some of its frames are in several arrays, such as a detector's panels.
+    pub(crate) fn has_frames_in_parts(&self) -> bool {
+        self.document().is_some_and(|document| document.frame_count() < document.arrays().len())
+    }
+
     /// The files beside it that its frames need.
     pub(crate) fn other_files(&self) -> Vec<std::path::PathBuf> {
         match &self.content {
-            Content::Document(document) => document.external_files(&self.options),
+            Content::Document(document) => {
+                document.external_files(&self.options).into_iter().map(|file| file.path).collect()
+            }
             Content::Pages(pages, _) => pages.other_files(),
         }
     }

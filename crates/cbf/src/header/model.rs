@@ -1,5 +1,5 @@
 use super::shared::Shared;
-use super::subject::Subject;
+use super::subject::{Subject, text_of};
 use super::{contents, tags};
 use crate::cif::{self, Block};
 use crate::experiment::internal::Mask;
@@ -175,23 +175,12 @@ impl Header {
         if key.starts_with('_') {
             return Some(self.value(key)?.text().into_owned());
         }
-        let text = |header: DetectorHeader| header.text(key).map(String::from);
-        text(self.detector_header()).or_else(|| match self.field(key)? {
-            value if DetectorHeader::knows(key) && key != "gain" => {
-                text(DetectorHeader::new().with(key, value).ok()?)
-            }
-            value => Some(value.to_string()),
-        })
+        text_of(key, &self.detector_header(), || self.experiment())
     }
 
     /// As [`get`](Self::get) for a tag, as it is written. A list or a table of CIF 2 can be walked.
     pub fn value(&self, tag: &str) -> Option<&cif::Value<'_>> {
-        let own = tags::looped_category(self.block(), tag)
-            .and_then(|category| self.selection().rows(self.block(), category));
-        match own {
-            Some(rows) => self.block().column(tag)?.get(*rows.first()?),
-            None => tags::value(self.block(), self.row, tag),
-        }
+        self.subject().value(&self.shared.cif, tag)
     }
 
     /// As [`edit`](Self::edit) for a tag, with a value that may be a list or a table.

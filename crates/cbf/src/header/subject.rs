@@ -1,10 +1,10 @@
 //! One array or frame of a document, whose header is read or edited.
 
 use super::contents::{self, CONTENTS, CONVENTION};
-use super::tags::{looped_category, set_value};
+use super::tags::{self, looped_category, set_value};
 use crate::cif::{self, Quoting};
 use crate::experiment::{self, NumberKind, PixelRule, PixelState, Selection};
-use crate::{DetectorHeader, Result, Warning, WarningKind};
+use crate::{DetectorHeader, Experiment, Result, Warning, WarningKind};
 use std::borrow::Cow;
 
 #[derive(Clone, Debug, Default)]
@@ -38,6 +38,31 @@ impl Subject {
             Some((_, text)) => DetectorHeader::parse(&text.text()),
             None if holder == 0 => contents::commented(cif),
             None => DetectorHeader::new(),
+        }
+    }
+
+    /// See [`Header::get`](super::Header::get). Unlike a header, this needs no copy of the block.
+    pub(crate) fn get(&self, cif: &cif::Document<'_>, key: &str) -> Option<String> {
+        if key.starts_with('_') {
+            return Some(self.value(cif, key)?.text().into_owned());
+        }
+        let lines = self.detector_header(cif, contents::holder(cif, self.block));
+        let block = &cif.blocks()[self.block];
+        text_of(key, &lines, || Experiment::read(block, &lines, &self.selection(cif)))
+    }
+
+    /// See [`Header::value`](super::Header::value).
+    pub(super) fn value<'c>(
+        &self,
+        cif: &'c cif::Document<'_>,
+        tag: &str,
+    ) -> Option<&'c cif::Value<'c>> {
+        let block = &cif.blocks()[self.block];
+        let own = looped_category(block, tag)
+            .and_then(|category| self.selection(cif).rows(block, category));
+        match own {
+            Some(rows) => block.column(tag)?.get(*rows.first()?),
+            None => tags::value(block, self.row, tag),
         }
     }
 
@@ -107,6 +132,25 @@ impl Subject {
             _ => set_value(block, self.row, tag, value).map(|()| Vec::new()),
         }
     }
+}
+
+/// The text of a keyword in the detector header, or else of that keyword or field in the experiment.
+pub(super) fn text_of(
+    key: &str,
+    lines: &DetectorHeader,
+    experiment: impl FnOnce() -> Experiment,
+) -> Option<String> {
+    if let Some(text) = lines.text(key) {
+        return Some(text.to_owned());
+    }
+    if !Experiment::has_field(key) {
+        return None;
+    }
+    let value = experiment().field(key)?;
+    if DetectorHeader::knows(key) && key != "gain" {
+        return DetectorHeader::new().with(key, value).ok()?.text(key).map(String::from);
+    }
+    Some(value.to_string())
 }
 
 fn has_markers(block: &cif::Block<'_>, header: &DetectorHeader, selection: &Selection) -> bool {

@@ -3,6 +3,7 @@
 use super::guard::{Guard, Licence};
 use super::progress::{Ledger, Listener};
 use super::{Pass, Progress, Summary, Target};
+use crate::file_type::check_name_of_cbf;
 use crate::frame_file::Frame;
 use crate::parallel::lock;
 use crate::sweep::Members;
@@ -118,18 +119,12 @@ impl Edit {
 
     fn apply_to(&self, arrays: Range<usize>, document: &mut Document) -> Result<Vec<Warning>> {
         let first = self.only.unwrap_or(Subject::Array(arrays.start));
-        let others = arrays.skip(1).map(Subject::Array).filter(|_| self.only.is_none());
+        let is_alone = self.only.is_some() || arrays.len() < 2;
         let mut notes = Vec::new();
         for (key, value) in &self.settings {
             let own = first.set(document, key, value)?;
-            let wanted = first.header(document).and_then(|header| header.get(key));
-            let mut is_alone = true;
-            for other in others.clone() {
-                is_alone = false;
-                // What the arrays share is set already.
-                if other.header(document).and_then(|header| header.get(key)) != wanted {
-                    other.set(document, key, value)?;
-                }
+            if !is_alone {
+                document.edit_like(arrays.start, arrays.start + 1..arrays.end, key, value)?;
             }
             notes.extend(own.into_iter().filter(|note| is_alone || !says_one_frame_is_set(note)));
         }
@@ -149,8 +144,8 @@ impl Editor<'_> {
     /// The same note on each of thousands of frames would hide any other.
     const MOST_REMEMBERED: usize = 100;
 
-    fn edited(&self, frame: Result<Frame>, warnings: &mut Vec<Warning>) -> Result<Document> {
-        let mut document = frame?.file.into_document()?;
+    fn edited(&self, frame: Frame, warnings: &mut Vec<Warning>) -> Result<Document> {
+        let mut document = frame.file.into_document()?;
         let arrays = self.arrays.clone().unwrap_or(0..document.arrays().len());
         let notes = self.edit.apply_to(arrays, &mut document)?;
         let mut told = lock(&self.told);
@@ -181,6 +176,9 @@ impl Sweep {
     /// Edits every frame's header, in place unless there is a target. Each file is replaced whole,
     /// and only after the edits have been tried on all. XDS's files in a folder are left alone.
     /// An error means that nothing has changed.
+    ///
+    /// A frame whose pixels are missing or incomplete is refused, since a detector may still be writing
+    /// it. A lone file may be a header alone. A file that has changed since it was read is not replaced.
     pub fn edit(
         &self,
         edit: &Edit,
@@ -201,14 +199,25 @@ impl Sweep {
         files.edit_files(&Editor { edit, arrays, told: Mutex::default() }, target, &progress)
     }
 
+    /// Refuses a frame of a data set whose pixels are not all there.
+    fn checked_for_edit(&self, index: usize, frame: Frame) -> Result<Frame> {
+        self.check_has_pixels(index, &frame)?;
+        if let Some(document) = frame.file.document()
+            && !self.is_one_image()
+        {
+            document.check_complete()?;
+        }
+        Ok(frame)
+    }
+
     fn edit_files(
         &self,
         editor: &Editor<'_>,
         given: Option<&Target>,
         progress: Listener<'_>,
     ) -> Result<Summary> {
-        let in_place = Target::standard_output();
-        let target = given.unwrap_or(&in_place);
+        let no_target = Target::standard_output();
+        let target = given.unwrap_or(&no_target);
         given.map_or(Ok(()), |target| target.admit(self.len(), ""))?;
         let output = |index: usize| {
             let input = self.members().path(index);
@@ -220,9 +229,18 @@ impl Sweep {
                 None => Some(input),
             }
         };
+        for index in 0..self.len() {
+            // A CBF that has another format's extension already may keep it.
+            if let Some(output) = output(index)
+                && output.extension() != self.members().path(index).extension()
+            {
+                check_name_of_cbf(&output)?;
+            }
+        }
         if self.len() > 1 {
             let ledger = Ledger::begin(progress, Pass::Checking, self.len());
             self.for_each_step(&ledger, |index, frame, warnings| {
+                let frame = self.checked_for_edit(index, frame?)?;
                 write(&editor.edited(frame, warnings)?, Wrapping::None, io::sink())?;
                 output(index).map_or(Ok(()), |path| check_right(&path))
             });
@@ -233,18 +251,21 @@ impl Sweep {
                 )));
             }
         }
-        let guard = Guard { sweep: self, target, licence: Licence::OwnInput, file_type: None };
-        guard.prepare((0..self.len()).map(|index| (index, output(index))))?;
+        let guard =
+            Guard { sweep: self, target, licence: Licence::OwnInput, file_type: None, progress };
+        let in_place = guard.prepare((0..self.len()).map(|index| (index, output(index))))?;
 
         let ledger = Ledger::begin(progress, Pass::Working, self.len());
         self.for_each_step(&ledger, |index, frame, warnings| {
-            let (document, path) = (editor.edited(frame, warnings)?, output(index));
+            let (frame, path) = (self.checked_for_edit(index, frame?)?, output(index));
+            let replaced = in_place.version(path.as_deref(), &frame)?;
+            let document = editor.edited(frame, warnings)?;
             warnings.splice(..0, document.warnings().iter().cloned());
             let named = path.as_deref().map_or(Wrapping::None, Wrapping::of_path);
             let wrapping = if given.is_some() { named } else { document.wrapping() };
-            warnings.extend(
-                target.write(path.as_deref(), |output| write(&document, wrapping, output))?,
-            );
+            warnings.extend(target.write_over(path.as_deref(), replaced, |output| {
+                write(&document, wrapping, output)
+            })?);
             Ok(())
         });
         Ok(ledger.summary())

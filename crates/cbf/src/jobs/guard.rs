@@ -1,14 +1,18 @@
 //! Refuses a job that would lose a file, before it writes anything.
 
+use super::Progress;
+use super::content::{Content, content};
+use super::progress::Listener;
 use super::target::Target;
-use crate::names::are_siblings;
+use crate::file_type::misleading_name;
+use crate::file_version::FileVersion;
+use crate::frame_file::Frame;
+use crate::names::{WrittenRuns, are_siblings};
 use crate::output::{descriptor, exists_already, real_path};
-use crate::{Error, ErrorKind, FileType, Format, FrameFile, Result, Sweep, Wrapping};
-use cbf_wrapper::{Crew, Unwrapper};
+use crate::{Error, ErrorKind, FileType, Format, FrameFile, Result, Sweep};
 use std::collections::HashSet;
-use std::fs::{self, File};
+use std::fs;
 use std::hash::BuildHasher;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// Paths by their hashes alone, so that each takes eight bytes. A clash could only refuse a job.
@@ -59,18 +63,41 @@ pub(super) struct Guard<'a> {
     pub(super) licence: Licence,
     /// What is written, unless that is of the input's own type.
     pub(super) file_type: Option<FileType>,
+    pub(super) progress: Listener<'a>,
+}
+
+/// The outputs of a job that take the places of their own inputs.
+pub(super) struct InPlace(PathSet);
+
+impl InPlace {
+    /// The version of a frame's file, if `output` replaces that file. It fails if a detector may
+    /// still be writing it.
+    pub(super) fn version(
+        &self,
+        output: Option<&Path>,
+        frame: &Frame,
+    ) -> Result<Option<FileVersion>> {
+        if !output.is_some_and(|output| self.0.contains(output)) {
+            return Ok(None);
+        }
+        if let Some(document) = frame.file.document() {
+            document.check_complete()?;
+        }
+        Ok(frame.file.version)
+    }
 }
 
 impl Guard<'_> {
     /// Checks each output, which comes after the place of a frame that it is made from, and then
-    /// makes the target's folder.
+    /// makes the target's folder. It warns of older frames that the outputs will stand among.
     pub(super) fn prepare(
         &self,
         plan: impl Iterator<Item = (usize, Option<PathBuf>)>,
-    ) -> Result<()> {
+    ) -> Result<InPlace> {
         let (mut inputs, mut outputs) = (PathSet::of_inputs(self.sweep), PathSet::default());
         self.target.spared.iter().for_each(|path| _ = inputs.insert(&real_path(path)));
-        let mut siblings = Vec::new();
+        let (mut in_place, mut runs) = (PathSet::default(), WrittenRuns::default());
+        let (mut siblings, mut name_warning) = (Vec::new(), None);
         for (index, output) in plan {
             let Some(output) = output.filter(|output| descriptor(output).is_none()) else {
                 continue;
@@ -86,6 +113,14 @@ impl Guard<'_> {
             if is_input && self.licence != Licence::OwnInput {
                 return Err(refusal(&output, "it is an input, and would be replaced"));
             }
+            if is_in_place {
+                in_place.insert(&output);
+            } else {
+                self.target.add_to_runs(&output, &mut runs);
+                if let (None, Some(file_type)) = (&name_warning, self.file_type) {
+                    name_warning = misleading_name(&output, file_type);
+                }
+            }
             if fs::metadata(&output).is_ok_and(|facts| facts.is_file()) {
                 self.check_existing(&output, is_in_place)?;
                 if !is_in_place {
@@ -95,7 +130,18 @@ impl Guard<'_> {
             }
         }
         siblings.iter().try_for_each(|sibling| self.check_sibling(sibling))?;
-        self.target.make_folder()
+        self.target.make_folder()?;
+
+        // Frames that were picked may continue an earlier job, which has written those before them.
+        let is_picked = self.sweep.skipped.is_some();
+        let leftovers = runs.warnings(|file| {
+            let is_of_job = |real: PathBuf| outputs.contains(&real) || inputs.contains(&real);
+            (file.is_after_last || !is_picked) && !is_of_job(real_path(file.path))
+        });
+        for warning in name_warning.iter().chain(&leftovers) {
+            (self.progress)(Progress::Warning(warning));
+        }
+        Ok(InPlace(in_place))
     }
 
     fn check_existing(&self, output: &Path, is_in_place: bool) -> Result<()> {
@@ -112,7 +158,7 @@ impl Guard<'_> {
             Content::Empty => false,
             Content::Known(old, _) if old.is_cif() && !new.format().is_cif() => true,
             Content::Known(format, wrapping) => belies_name && (format, wrapping) != form(new),
-            Content::Unknown => belies_name,
+            Content::OtherFrames | Content::Unknown => belies_name,
         };
         let cause = format!("it is of another format, and is not replaced by a {new} file");
         if is_lost { Err(refusal(output, &cause)) } else { Ok(()) }
@@ -146,36 +192,4 @@ impl Guard<'_> {
 
 fn refusal(output: &Path, cause: &str) -> Error {
     ErrorKind::Usage.because(cause).in_file(output)
-}
-
-enum Content {
-    Empty,
-    Known(Format, Wrapping),
-    Unknown,
-}
-
-/// What a file is by its beginning. A damaged CBF is still a CBF.
-fn content(path: &Path) -> Result<Content> {
-    const ENOUGH: u64 = 1 << 20;
-    let (mut file, mut start) = (File::open(path)?, Vec::new());
-    if file.by_ref().take(4).read_to_end(&mut start)? == 0 {
-        return Ok(Content::Empty);
-    }
-    if let Some(format) = Format::of_magic(&start) {
-        return Ok(Content::Known(format, Wrapping::None));
-    }
-    let (wrapping, mut head) = (Wrapping::of_content(&start), Vec::new());
-    let mut plain: Box<dyn Read> = Box::new(start.chain(file));
-    if let Some(wrapper) = wrapping.wrapper() {
-        plain = Box::new(Unwrapper::new(wrapper, plain, Crew::ALONE));
-    }
-    _ = plain.take(ENOUGH).read_to_end(&mut head);
-    let has = |sign: &[u8]| memchr::memmem::find(&head, sign).is_some();
-    Ok(if has(&cbf_mime::START_MARKER) {
-        Content::Known(Format::Cbf, wrapping)
-    } else if has(cbf_mime::BOUNDARY.as_bytes()) || has(b"###CBF") {
-        Content::Known(Format::ImgCif, wrapping)
-    } else {
-        Content::Unknown
-    })
 }

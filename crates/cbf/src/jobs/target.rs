@@ -1,5 +1,6 @@
 use crate::file_type::stem;
-use crate::names::{Template, to_name};
+use crate::file_version::FileVersion;
+use crate::names::{Template, WrittenRuns, to_name};
 use crate::output::{Replacement, descriptor, folder_of};
 use crate::{Error, ErrorKind, FileType, Result, Warning};
 use std::ffi::OsStr;
@@ -143,6 +144,19 @@ impl Target {
         }
     }
 
+    /// Takes note of an output, so that older frames beside it can be found.
+    pub(super) fn add_to_runs(&self, output: &Path, runs: &mut WrittenRuns) {
+        match &self.place {
+            Place::File(_) | Place::StandardOutput => {}
+            Place::Folder(_) => runs.add_path(output),
+            Place::Template(template) => {
+                if let Some(number) = output.file_name().and_then(|name| template.number(name)) {
+                    runs.add(template, number);
+                }
+            }
+        }
+    }
+
     pub(super) fn make_folder(&self) -> Result<()> {
         let Some(first) = self.path(1, || "first".into()).filter(|_| !self.is_one_file()) else {
             return Ok(());
@@ -157,12 +171,24 @@ impl Target {
         path: Option<&Path>,
         fill: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<Vec<Warning>> {
+        self.write_over(path, None, fill)
+    }
+
+    /// As [`write`](Self::write). An output that takes its own input's place comes with the version
+    /// that was read, and replaces no other.
+    pub(super) fn write_over(
+        &self,
+        path: Option<&Path>,
+        input: Option<FileVersion>,
+        fill: impl FnOnce(&mut dyn Write) -> Result<()>,
+    ) -> Result<Vec<Warning>> {
         let Some(path) = path else {
             let mut output = io::stdout().lock();
             let outcome = fill(&mut output).and_then(|()| Ok(output.flush()?));
             return outcome.map(|()| Vec::new()).map_err(|error| error.in_file("-"));
         };
-        Ok(Replacement::default().no_clobber(self.no_clobber).write(path, fill)?.1)
+        let replacement = Replacement::default().no_clobber(self.no_clobber).only_version(input);
+        Ok(replacement.write(path, fill)?.1)
     }
 
     /// As [`write`](Self::write), with a name by which `fill` opens the new file. Its notes come first.

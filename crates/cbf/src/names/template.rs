@@ -97,7 +97,7 @@ impl Template {
         self.folder.join(to_name(self.with(&"#".repeat(self.digits))))
     }
 
-    pub(super) fn number(&self, name: &OsStr) -> Option<u64> {
+    pub(crate) fn number(&self, name: &OsStr) -> Option<u64> {
         let name = name.as_encoded_bytes();
         let digits = name.strip_prefix(&*self.before)?.strip_suffix(&*self.after)?;
         str::from_utf8(digits).ok()?.parse().ok().filter(|&number| self.name(number) == name)

@@ -2,14 +2,22 @@
 
 #[cfg(feature = "nexus")]
 mod alias;
+mod attributes;
+mod extended;
+#[cfg(test)]
+mod fault_tests;
 mod links;
 #[cfg(target_os = "linux")]
 mod nameless;
 mod replace;
 mod system;
+mod unchanged;
+mod unsupported;
 
 #[cfg(feature = "nexus")]
-pub(crate) use alias::{Alias, spooled};
+pub(crate) use alias::{Alias, ScratchFile, spooled};
+pub(crate) use attributes::Attributes;
 pub(crate) use links::{descriptor, folder_of, in_real_folder, real_path};
 pub use replace::replace_file;
 pub(crate) use replace::{Replacement, exists_already};
+pub(crate) use unsupported::is_refused_by_file_system;

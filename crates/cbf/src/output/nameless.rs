@@ -10,9 +10,9 @@ pub(super) fn handle(file: &File) -> PathBuf {
 }
 
 /// `None` where the file system, or a missing `/proc`, does not allow it.
-pub(super) fn create(folder: &Path) -> Option<File> {
+pub(super) fn create(folder: &Path, mode: u32) -> Option<File> {
     let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
-    let file = File::from(rustix::fs::open(folder, flags, Mode::from(0o666)).ok()?);
+    let file = File::from(rustix::fs::open(folder, flags, Mode::from(mode)).ok()?);
     handle(&file).exists().then_some(file)
 }
 

@@ -1,14 +1,21 @@
+//! Writing a file whole or not at all.
+
+use super::attributes::{Attributes, Loss};
 use super::links::{self, descriptor, folder_of};
-use super::system::{self, System};
+use super::system::{self, System, failed};
+use super::unchanged;
+use super::unsupported::is_refused_by_file_system;
+use crate::file_version::FileVersion;
 use crate::{Error, Result, Warning, WarningKind};
-use std::fs::{self, File, Metadata, OpenOptions};
-use std::io::{self, BufWriter, Write};
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
-use tempfile::TempPath;
+use tempfile::{PathPersistError, TempPath};
 
 /// Writes a file whole or not at all. If `fill` fails or the process dies, the old file stays
-/// as it was. Symbolic links are followed, and permissions are kept, with the owner and the group
-/// where the system allows. A pipe, a device, or a name such as `/dev/stdout` is written to.
+/// as it was. Symbolic links are followed, and permissions are kept, with the owner, the group,
+/// the access list and the extended attributes, where the system allows. A pipe, a device, or a name
+/// such as `/dev/stdout` is written to.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -32,22 +39,40 @@ pub(crate) fn exists_already() -> Error {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Replacement<'a> {
     no_clobber: bool,
-    /// The file that it is a copy of, whose owner and permissions it takes.
-    original: Option<&'a Metadata>,
+    /// Those of the file that it is a copy of.
+    original: Option<&'a Attributes>,
+    /// The only version of the old file that may be replaced.
+    expected: Option<FileVersion>,
     system: System,
 }
 
-fn failed(step: &str) -> impl Fn(io::Error) -> Error {
-    move |error| Error::from(error).while_doing(step)
+/// A file that is being written, and does not have its own name yet.
+struct NewFile {
+    file: File,
+    /// It has none where the system can make a file without any name.
+    temporary_name: Option<TempPath>,
+    losses: Vec<Loss>,
 }
 
 impl<'a> Replacement<'a> {
+    #[cfg(test)]
+    pub(super) fn on(system: System) -> Self {
+        Self { system, ..Self::default() }
+    }
+
     pub(crate) fn no_clobber(self, no_clobber: bool) -> Self {
         Self { no_clobber, ..self }
     }
 
-    pub(crate) fn copy_of(self, original: &'a Metadata) -> Self {
+    /// Makes the new file as private as its original from the start. The caller then
+    /// [gives it the rest](Attributes::give_to_copy).
+    pub(crate) fn copy_of(self, original: &'a Attributes) -> Self {
         Self { original: Some(original), ..self }
+    }
+
+    /// Refuses to replace any other version of the file than this one, if one is given.
+    pub(crate) fn only_version(self, expected: Option<FileVersion>) -> Self {
+        Self { expected, ..self }
     }
 
     /// As [`replace_file`], with notes on what the old file had and the new one lacks.
@@ -111,7 +136,7 @@ impl<'a> Replacement<'a> {
                 Ok(old) => match system::regular_facts(&old)? {
                     Some(facts) => {
                         drop(old);
-                        return self.replace(path, Some(&facts), fill);
+                        return self.replace(path, Some(&Attributes::of(path, facts)), fill);
                     }
                     None => old,
                 },
@@ -124,74 +149,174 @@ impl<'a> Replacement<'a> {
     fn replace<T>(
         &self,
         path: &Path,
-        old: Option<&Metadata>,
+        old: Option<&Attributes>,
         fill: impl FnOnce(&File, Option<&Path>) -> Result<T>,
     ) -> Result<(T, Vec<Warning>)> {
         if self.no_clobber && old.is_some() {
             return Err(exists_already());
         }
-        let target = links::follow(path);
-        let (file, name) = match (self.system.create_nameless)(folder_of(&target)) {
-            Some(file) => (file, None),
-            None => temporary(&target, |name| File::create_new(name))
-                .map(|(file, name)| (file, Some(name)))?,
+        if self.expected.is_some() && self.expected != old.map(|old| FileVersion::of(&old.metadata))
+        {
+            return Err(unchanged::has_changed());
+        }
+        let (target, model) = (links::follow(path), self.original.or(old));
+        let mut new = match (self.system.create_nameless)(folder_of(&target), first_mode(model)) {
+            Some(file) => self.begin(file, None, model)?,
+            None => self.begin_named(&target, model)?,
         };
-        let model = self.original.or(old);
-        let has_owner = model.map_or(Ok(true), |model| self.imitate(&file, model))?;
-        let value = fill(&file, name.as_deref())?;
-        // After a power cut the name must not lead to data that never reached the disk.
-        if model.is_some() {
-            (self.system.sync)(&file).map_err(failed("flushing it to the disk"))?;
+        let value = fill(&new.file, new.temporary_name.as_deref())?;
+        self.flush(&mut new, model)?;
+        let mut losses = self.give_name(new, &target, old.is_some(), model)?;
+        if self.original.is_some() {
+            // What a copy lacks is told when it gets the rest of its attributes.
+            losses.retain(|loss| *loss == Loss::Flush);
         }
-        match name {
-            Some(name) => self.close(file).and_then(|()| self.rename(name, &target))?,
-            None => self.link(file, &target, old.is_some())?,
+
+        let mut notes = Vec::new();
+        if let Some(links @ 1..) = old.map(|old| system::other_links(&old.metadata)) {
+            notes.push(WarningKind::Output.remark(format_args!(
+                "the old {} has other hard links ({links}), which keep the old content",
+                path.display()
+            )));
         }
-        let has_owner = has_owner || self.original.is_some();
-        Ok((value, old.map(|old| losses(path, old, has_owner)).unwrap_or_default()))
+        notes.extend(losses.iter().map(|loss| loss.warning(path)));
+        Ok((value, notes))
     }
 
-    /// Says whether the system let the file have the model's owner and group.
-    fn imitate(&self, file: &File, model: &Metadata) -> Result<bool> {
-        use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-        let has_owner = match (self.system.set_owner)(file, model) {
-            Ok(()) => true,
-            Err(error) if matches!(error.kind(), PermissionDenied | InvalidInput | Unsupported) => {
-                false
-            }
-            Err(error) => return Err(failed("setting its owner")(error)),
+    /// Gives an empty file the attributes of its model, before there is anything in it to read.
+    fn begin(
+        &self,
+        file: File,
+        temporary_name: Option<TempPath>,
+        model: Option<&Attributes>,
+    ) -> Result<NewFile> {
+        let losses = match model {
+            Some(model) => model.give_to(&file, &self.system)?,
+            None => Vec::new(),
         };
-        (self.system.set_permissions)(file, model.permissions())
-            .map_err(failed("setting its permissions"))?;
-        Ok(has_owner)
+        Ok(NewFile { file, temporary_name, losses })
+    }
+
+    fn begin_named(&self, target: &Path, model: Option<&Attributes>) -> Result<NewFile> {
+        let mut options = OpenOptions::new();
+        options.read(true).write(true).create_new(true);
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, first_mode(model));
+        let (file, name) = temporary(target, |name| options.open(name))?;
+        self.begin(file, Some(name), model)
+    }
+
+    /// After a power cut, a name that led to sound data must not lead to data that never reached the disk.
+    fn flush(&self, new: &mut NewFile, model: Option<&Attributes>) -> Result<()> {
+        if model.is_none() {
+            return Ok(());
+        }
+        if let Some(old) = self.expected {
+            unchanged::date_after(&new.file, old);
+        }
+        match (self.system.sync)(&new.file) {
+            Ok(()) => {}
+            Err(error) if is_refused_by_file_system(&error) => new.losses.push(Loss::Flush),
+            Err(error) => return Err(failed("flushing it to the disk")(error)),
+        }
+        Ok(())
     }
 
     fn close(&self, file: File) -> Result<()> {
         (self.system.close)(file).map_err(failed("closing it"))
     }
 
-    /// Gives a nameless file its name. It must be open for that, so a twin is closed first.
-    fn link(&self, file: File, target: &Path, replaces: bool) -> Result<()> {
-        let link = |name: &Path| (self.system.link)(&file, name);
-        self.close(file.try_clone()?)?;
-        match (!replaces).then(|| link(target)) {
-            Some(Ok(())) => return self.close(file).inspect_err(|_| _ = fs::remove_file(target)),
-            Some(Err(error)) if error.kind() != io::ErrorKind::AlreadyExists => {
-                return Err(failed("giving it its name")(error));
-            }
-            _ => {}
+    /// Closes a finished file and names it `target`. It returns what the file lacks.
+    fn give_name(
+        &self,
+        new: NewFile,
+        target: &Path,
+        replaces: bool,
+        model: Option<&Attributes>,
+    ) -> Result<Vec<Loss>> {
+        let NewFile { mut file, temporary_name, losses } = new;
+        if let Some(name) = temporary_name {
+            self.close(file)?;
+            return self.rename(name, target).map(|()| losses);
         }
-        let ((), name) = temporary(target, link).map_err(failed("giving it its name"))?;
-        self.close(file)?;
-        self.rename(name, target)
+        // A nameless file must be open to be linked, so a twin is closed to learn of late errors.
+        self.close(file.try_clone()?)?;
+        match self.link(&file, target, replaces) {
+            Ok(None) => self.close(file).inspect_err(|_| _ = fs::remove_file(target))?,
+            Ok(Some(name)) => self.close(file).and_then(|()| self.rename(name, target))?,
+            Err(error) if cannot_link(&error) => {
+                let mut copy = self.begin_named(target, model)?;
+                file.rewind()?;
+                io::copy(&mut file, &mut copy.file)?;
+                self.flush(&mut copy, model)?;
+                return self.give_name(copy, target, replaces, model);
+            }
+            Err(error) => return Err(failed("giving it its name")(error)),
+        }
+        Ok(losses)
     }
 
-    fn rename(&self, mut name: TempPath, target: &Path) -> Result<()> {
-        let outcome = match self.no_clobber {
-            true => name.persist_noclobber(target).map_err(|refusal| refusal.error),
-            false => system::rename(&name, target).map(|()| name.disable_cleanup(true)),
+    /// Links a nameless file to `target` if that name is free, and else to a temporary name, which it returns.
+    fn link(&self, file: &File, target: &Path, replaces: bool) -> io::Result<Option<TempPath>> {
+        let link = |name: &Path| (self.system.link)(file, name);
+        if !replaces {
+            match link(target) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+                outcome => return outcome.map(|()| None),
+            }
+        }
+        temporary(target, link).map(|((), name)| Some(name))
+    }
+
+    fn rename(&self, name: TempPath, target: &Path) -> Result<()> {
+        let rename = || {
+            let outcome = if self.no_clobber {
+                self.rename_to_free_name(name, target)
+            } else {
+                rename_over(name, target)
+            };
+            outcome.map_err(failed("giving it its name"))
         };
-        outcome.map_err(failed("giving it its name"))
+        match self.expected {
+            Some(version) => unchanged::replace_if_unchanged(target, version, rename),
+            None => rename(),
+        }
+    }
+
+    fn rename_to_free_name(&self, name: TempPath, target: &Path) -> io::Result<()> {
+        let Err(PathPersistError { error, path: name }) = (self.system.rename_new)(name, target)
+        else {
+            return Ok(());
+        };
+        if !cannot_link(&error) {
+            return Err(error);
+        }
+        // Without links, the only way to claim a name that is free is to make an empty file of it.
+        File::create_new(target)?;
+        rename_over(name, target).inspect_err(|_| _ = fs::remove_file(target))
+    }
+}
+
+fn rename_over(mut name: TempPath, target: &Path) -> io::Result<()> {
+    system::rename(&name, target)?;
+    name.disable_cleanup(true);
+    Ok(())
+}
+
+/// Whether the error says that this file system, or this `/proc`, makes no links.
+fn cannot_link(error: &io::Error) -> bool {
+    use io::ErrorKind::{CrossesDevices, NotFound, TooManyLinks};
+    is_refused_by_file_system(error)
+        || matches!(error.kind(), CrossesDevices | NotFound | TooManyLinks)
+}
+
+/// The Unix mode that a file is made with. It lets in no one whom the model keeps out, even where
+/// permissions cannot be changed afterwards.
+fn first_mode(model: Option<&Attributes>) -> u32 {
+    match model.map(Attributes::permissions_without_list) {
+        #[cfg(unix)]
+        Some(permissions) => std::os::unix::fs::PermissionsExt::mode(&permissions) & 0o777 | 0o600,
+        _ => 0o666,
     }
 }
 
@@ -202,100 +327,4 @@ fn temporary<R>(
 ) -> io::Result<(R, TempPath)> {
     let mut names = tempfile::Builder::new();
     Ok(names.prefix(".cbf-").suffix(".part").make_in(folder_of(target), make)?.into_parts())
-}
-
-fn losses(path: &Path, old: &Metadata, has_owner: bool) -> Vec<Warning> {
-    let (path, links) = (path.display(), system::other_links(old));
-    let notes = [
-        (links > 0).then(|| {
-            format!("the old {path} has other hard links ({links}), which keep the old content")
-        }),
-        (!has_owner).then(|| format!("{path} could not keep its owner or its group")),
-    ];
-    notes.into_iter().flatten().map(|note| WarningKind::Output.remark(note)).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn full() -> io::Result<()> {
-        Err(io::ErrorKind::StorageFull.into())
-    }
-
-    fn write(system: System, path: &Path) -> Result<Vec<Warning>> {
-        let replacement = Replacement { system, ..Replacement::default() };
-        replacement.write(path, |output| Ok(output.write_all(b"new")?)).map(|((), notes)| notes)
-    }
-
-    /// With nameless files, and as on a file system that has none.
-    fn systems() -> [System; 2] {
-        [System::default(), System { create_nameless: |_| None, ..System::default() }]
-    }
-
-    #[test]
-    fn a_late_fault_is_an_error_and_leaves_what_was_there() {
-        for sound in systems() {
-            let has_link = (sound.create_nameless)(&std::env::temp_dir()).is_some();
-            // Each with whether it is met for a new file, and for one that replaces another.
-            let faults = [
-                ("closing", System { close: |_| full(), ..sound }, [true; 2]),
-                ("its name", System { link: |_, _| full(), ..sound }, [has_link; 2]),
-                ("flushing", System { sync: |_| full(), ..sound }, [false, true]),
-                ("permissions", System { set_permissions: |_, _| full(), ..sound }, [false, true]),
-                ("owner", System { set_owner: |_, _| full(), ..sound }, [false, true]),
-            ];
-            for (step, system, is_met) in faults {
-                for old in [0, 1].into_iter().filter(|&old| is_met[old]) {
-                    let folder = tempfile::tempdir().unwrap();
-                    let path = folder.path().join("frame");
-                    (0..old).for_each(|_| fs::write(&path, "old").unwrap());
-                    let error = write(system, &path).unwrap_err();
-                    assert!(error.message().contains(step), "{error}");
-                    assert_eq!(error.path(), Some(&*path));
-                    assert_eq!(error.io_error().unwrap().kind(), io::ErrorKind::StorageFull);
-                    assert_eq!(fs::read_dir(&folder).unwrap().count(), old);
-                    assert_eq!(fs::read(&path).ok(), (old == 1).then(|| b"old".to_vec()));
-                }
-            }
-        }
-    }
-
-    #[test]
-    fn an_owner_that_cannot_be_kept_is_a_note() {
-        let old = tempfile::NamedTempFile::new().unwrap().into_temp_path();
-        let set_owner = |_: &File, _: &Metadata| Err(io::ErrorKind::PermissionDenied.into());
-        let notes = write(System { set_owner, ..System::default() }, &old).unwrap();
-        assert!(notes[0].message().ends_with("could not keep its owner or its group"));
-        assert_eq!(fs::read(&old).unwrap(), b"new");
-    }
-
-    #[test]
-    fn no_clobber_spares_a_file_that_appears_meanwhile() {
-        for system in systems() {
-            let folder = tempfile::tempdir().unwrap();
-            let path = folder.path().join("frame");
-            let replacement = Replacement { system, ..Replacement::default() }.no_clobber(true);
-            replacement.write(&path, |_| Ok(fs::write(&path, "rival")?)).unwrap_err();
-            assert_eq!(fs::read(&path).unwrap(), b"rival");
-            assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
-        }
-    }
-
-    #[cfg(unix)]
-    #[test]
-    fn the_owner_is_kept_and_other_links_are_pointed_out() {
-        use std::os::unix::fs::{MetadataExt, chown};
-        let folder = tempfile::tempdir().unwrap();
-        let [path, twin] = ["frame", "twin"].map(|name| folder.path().join(name));
-        fs::write(&path, "old").unwrap();
-        fs::hard_link(&path, &twin).unwrap();
-        if chown(&path, Some(1234), Some(5678)).is_err() {
-            eprintln!("skipped in part: only root can give a file to another owner");
-        }
-        let notes = write(System::default(), &path).unwrap();
-        assert!(notes[0].message().contains("other hard links (1)"));
-        let owner = |path| fs::metadata(path).map(|facts| (facts.uid(), facts.gid())).unwrap();
-        assert_eq!((owner(&path), fs::read(&twin).unwrap()), (owner(&twin), b"old".to_vec()));
-    }
 }

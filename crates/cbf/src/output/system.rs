@@ -1,19 +1,28 @@
 //! The calls that can fail after every write has succeeded. Tests put faults in their place.
 
-use crate::windows;
+use super::extended;
+use crate::{Error, windows};
+use filetime::FileTime;
+use std::ffi::OsStr;
 use std::fs::{self, File, Metadata, OpenOptions, Permissions};
 use std::io;
 use std::path::Path;
 use std::time::Duration;
+use tempfile::{PathPersistError, TempPath};
 
 #[derive(Clone, Copy)]
 pub(super) struct System {
-    pub(super) create_nameless: fn(&Path) -> Option<File>,
+    /// Makes a file with no name in a folder, with the permissions of this Unix mode.
+    pub(super) create_nameless: fn(&Path, u32) -> Option<File>,
     pub(super) set_owner: fn(&File, &Metadata) -> io::Result<()>,
     pub(super) set_permissions: fn(&File, Permissions) -> io::Result<()>,
+    pub(super) set_attribute: fn(&File, &OsStr, Option<&[u8]>) -> io::Result<()>,
+    pub(super) set_times: fn(&File, &Metadata) -> io::Result<()>,
     pub(super) sync: fn(&File) -> io::Result<()>,
     pub(super) close: fn(File) -> io::Result<()>,
     pub(super) link: fn(&File, &Path) -> io::Result<()>,
+    /// Renames a file, unless the new name is taken.
+    pub(super) rename_new: fn(TempPath, &Path) -> Result<(), PathPersistError>,
 }
 
 impl Default for System {
@@ -22,16 +31,47 @@ impl Default for System {
         let (create_nameless, link) = (super::nameless::create, super::nameless::link);
         #[cfg(not(target_os = "linux"))]
         let (create_nameless, link) =
-            (|_: &Path| None, |_: &File, _: &Path| Err(io::ErrorKind::Unsupported.into()));
+            (|_: &Path, _| None, |_: &File, _: &Path| Err(io::ErrorKind::Unsupported.into()));
         Self {
             create_nameless,
             set_owner,
             set_permissions: File::set_permissions,
+            set_attribute: extended::set,
+            set_times,
             sync: File::sync_all,
             close,
             link,
+            rename_new: |from, to| from.persist_noclobber(to),
         }
     }
+}
+
+/// Names the step of writing that failed.
+pub(super) fn failed(step: &str) -> impl Fn(io::Error) -> Error {
+    move |error| Error::from(error).while_doing(step)
+}
+
+fn set_times(file: &File, like: &Metadata) -> io::Result<()> {
+    let accessed = FileTime::from_last_access_time(like);
+    let modified = FileTime::from_last_modification_time(like);
+    filetime::set_file_handle_times(file, Some(accessed), Some(modified))
+}
+
+/// Opens a file or a folder, which may be read-only, to change its attributes.
+pub(super) fn open_for_attributes(path: &Path) -> io::Result<File> {
+    let mut options = OpenOptions::new();
+    #[cfg(windows)]
+    {
+        use std::os::windows::fs::OpenOptionsExt;
+        const FILE_READ_ATTRIBUTES: u32 = 0x80;
+        const FILE_WRITE_ATTRIBUTES: u32 = 0x100;
+        /// Without it no folder opens.
+        const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x200_0000;
+        options
+            .access_mode(FILE_READ_ATTRIBUTES | FILE_WRITE_ATTRIBUTES)
+            .custom_flags(FILE_FLAG_BACKUP_SEMANTICS);
+    }
+    options.read(true).open(path)
 }
 
 /// Dropping a file ignores the error, and on NFS a full disk shows only here.
@@ -43,7 +83,10 @@ fn close(file: File) -> io::Result<()> {
 /// Closing tells nothing there, so only a flush shows that a network drive is full.
 #[cfg(not(unix))]
 fn close(file: File) -> io::Result<()> {
-    regular_facts(&file)?.map_or(Ok(()), |_| file.sync_all())
+    match regular_facts(&file)?.map_or(Ok(()), |_| file.sync_all()) {
+        Err(error) if super::unsupported::is_refused_by_file_system(&error) => Ok(()),
+        outcome => outcome,
+    }
 }
 
 /// `None` for a pipe or a device, of which Windows has no facts.

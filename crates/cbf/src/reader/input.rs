@@ -1,3 +1,4 @@
+use crate::file_version::FileVersion;
 use crate::options::Options;
 use crate::source::Source;
 use crate::{Error, Result, Wrapping};
@@ -12,6 +13,7 @@ pub(super) enum Input<'a> {
         file: File,
         path: &'a Path,
         length: Option<u64>,
+        version: FileVersion,
     },
     Bytes(&'a [u8]),
 }
@@ -21,7 +23,8 @@ impl<'a> Input<'a> {
         let open = || {
             let file = File::open(path)?;
             let facts = file.metadata()?;
-            Ok(Self::File { file, path, length: facts.is_file().then_some(facts.len()) })
+            let length = facts.is_file().then_some(facts.len());
+            Ok(Self::File { file, path, length, version: FileVersion::of(&facts) })
         };
         open().map_err(|error: Error| error.in_file(path))
     }
@@ -37,7 +40,8 @@ impl<'a> Input<'a> {
         }
     }
 
-    /// Reads from `offset` on.
+    /// Reads from `offset` on. It may move the file's position, since an input lasts for one call and
+    /// so is never shared with a forked process.
     pub(super) fn at(&self, offset: u64) -> io::Result<Box<dyn Read + '_>> {
         match self {
             Self::File { length: None, .. } => Err(io::ErrorKind::NotSeekable.into()),
@@ -65,13 +69,14 @@ impl<'a> Input<'a> {
 
     pub(super) fn load(&self, options: &Options, buffer: Vec<u8>) -> Result<Source> {
         let loader = options.loader(self.path());
-        match self {
-            Self::File { file, length: None, .. } => loader.load(file, None, buffer),
-            _ => loader.load(
-                self.at(0).map_err(|error| Error::from(error).named(self.path()))?,
-                self.length(),
-                buffer,
-            ),
+        if let Self::File { file, length: None, .. } = self {
+            return loader.load(file, None, buffer);
         }
+        let input = self.at(0).map_err(|error| Error::from(error).named(self.path()))?;
+        let mut source = loader.load(input, self.length(), buffer)?;
+        if let Self::File { version, .. } = self {
+            source.version = Some(*version);
+        }
+        Ok(source)
     }
 }

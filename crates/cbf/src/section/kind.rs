@@ -1,7 +1,7 @@
 use crate::{ElementType, ErrorKind, Result};
 
 /// The type and the shape, in which the frames of a data set agree.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Kind {
     pub(crate) of: ElementType,
     pub(crate) shape: Vec<usize>,

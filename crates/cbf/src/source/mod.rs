@@ -13,6 +13,7 @@ pub(crate) use load::Loader;
 pub(crate) use sniff::is_bare;
 pub use wrapping::Wrapping;
 
+use crate::file_version::FileVersion;
 use crate::{Error, ErrorKind, Place};
 
 use content::Content;
@@ -27,6 +28,8 @@ const STRIDE: usize = 4096;
 pub(crate) struct Source {
     pub(crate) bytes: Content,
     pub(crate) path: Option<PathBuf>,
+    /// That of the file when its reading began, if all of a regular file was read.
+    pub(crate) version: Option<FileVersion>,
     pub(crate) wrapping: Wrapping,
     pub(crate) was_utf16: bool,
     /// Where binary data first begin, and the lines before each stride up to there.

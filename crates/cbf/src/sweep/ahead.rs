@@ -3,6 +3,7 @@
 use super::batches::{Batches, Plan};
 use super::{Members, Sweep};
 use crate::Result;
+use crate::fork::Process;
 use crate::frame_file::Frame;
 use std::sync::{Arc, mpsc};
 use std::thread::{self, JoinHandle};
@@ -12,6 +13,8 @@ pub(crate) struct Ahead<T> {
     /// Each has every n-th batch.
     shares: Vec<Box<dyn Iterator<Item = Result<T>> + Send>>,
     helpers: Vec<JoinHandle<()>>,
+    /// The process that has those threads.
+    process: Process,
     width: usize,
     pub(super) places: std::ops::Range<usize>,
 }
@@ -38,6 +41,7 @@ impl<T: Send + 'static> Ahead<T> {
         let mut frames = Self {
             shares: Vec::new(),
             helpers: Vec::new(),
+            process: Process::current(),
             width: plan.width,
             places: 0..sweep.len(),
         };
@@ -65,6 +69,11 @@ impl<T> Iterator for Ahead<T> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let turn = self.places.next()? / self.width % self.shares.len();
+        if !self.helpers.is_empty()
+            && let Err(error) = self.process.check_current("the iterator over the frames")
+        {
+            return Some(Err(error));
+        }
         self.shares[turn].next()
     }
 
@@ -75,7 +84,27 @@ impl<T> Iterator for Ahead<T> {
 
 impl<T> Drop for Ahead<T> {
     fn drop(&mut self) {
+        if !self.process.is_current() {
+            // The threads stayed in the parent, so neither they nor their channels may be waited for.
+            std::mem::forget(std::mem::take(&mut self.shares));
+            std::mem::forget(std::mem::take(&mut self.helpers));
+        }
         self.shares.clear();
         self.helpers.drain(..).for_each(|helper| _ = helper.join());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{ErrorKind, Reader};
+
+    #[test]
+    fn after_a_fork_the_threads_are_not_waited_for() {
+        let sweep = Sweep::from_paths(["1.cbf", "2.cbf"]).reader(Reader::new().threads(2));
+        let mut frames = Ahead::new(&sweep, Arc::new(|_, _| Ok(())));
+        frames.process = Process::other();
+        let kinds: Vec<_> = frames.map(|frame| frame.unwrap_err().kind()).collect();
+        assert_eq!(kinds, [ErrorKind::Usage; 2]);
     }
 }

@@ -4,6 +4,8 @@ use crate::{Image, Pixels, Result};
 use std::sync::Arc;
 
 /// The frames of a [`Sweep`], in order. Dropping it stops its threads.
+///
+/// A forked process does not get those threads, so there each remaining frame is an error.
 pub struct Frames(Ahead<Image>);
 
 impl Sweep {

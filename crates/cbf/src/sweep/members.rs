@@ -1,9 +1,10 @@
 //! Where a sweep's frames lie. A new kind of source is added here, and serves every job.
 
+use super::open_file::OpenFile;
 use crate::frame_file::{Frame, may_be_foreign};
-use crate::names::{Listing, Name};
+use crate::names::{Listing, Name, Origin};
 use crate::options::Options;
-use crate::{FrameFile, Header, Reader, Result};
+use crate::{ErrorKind, FrameFile, Header, Reader, Result};
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -12,13 +13,14 @@ pub(crate) enum Members {
     /// Each file is a frame.
     Files(Listing),
     /// An open file is the one frame.
-    Whole(FrameFile),
+    Whole(OpenFile),
     /// These arrays or pages of an open file are the frames.
-    Parts(FrameFile, Range<usize>),
+    Parts(OpenFile, Range<usize>),
 }
 
 impl Members {
     pub(super) fn of_file(file: FrameFile) -> Self {
+        let file = OpenFile::new(file);
         match file.stacked() {
             Some(count) => Self::Parts(file, 0..count),
             None => Self::Whole(file),
@@ -66,7 +68,9 @@ impl Members {
     pub(crate) fn other_files(&self) -> Vec<PathBuf> {
         match self {
             Self::Files(_) => Vec::new(),
-            Self::Whole(file) | Self::Parts(file, _) => file.other_files(),
+            Self::Whole(file) | Self::Parts(file, _) => {
+                file.for_reading().map_or(Vec::new(), |file| file.other_files())
+            }
         }
     }
 
@@ -84,9 +88,20 @@ impl Members {
     pub(crate) fn open(&self, index: usize, options: &Options, buffer: Vec<u8>) -> Result<Frame> {
         options.watched.check()?;
         let (file, part) = match self {
-            Self::Files(_) => (options.open_any(&self.path(index), buffer)?, None),
-            Self::Whole(file) => (file.clone(), None),
-            Self::Parts(file, range) => (file.clone(), Some(range.start + index)),
+            Self::Files(listing) => {
+                let file = options.open_any(&self.path(index), buffer)?;
+                // A sweep takes a lone file for one frame if it could not look into it.
+                if listing.origin == Origin::Lone
+                    && file.stacked() > Some(1)
+                    && file.path().is_file()
+                {
+                    let cause = "it was not yet whole when its frames were counted; open it again";
+                    return Err(ErrorKind::Incomplete.because(cause).in_file(file.path()));
+                }
+                (file, None)
+            }
+            Self::Whole(file) => (file.for_reading()?, None),
+            Self::Parts(file, range) => (file.for_reading()?, Some(range.start + index)),
         };
         Ok(Frame { file, part, options: options.clone(), hold: None })
     }

@@ -2,19 +2,27 @@
 
 mod ahead;
 mod batches;
+mod changes;
 mod counts;
 mod frames;
+#[cfg(feature = "nexus")]
+mod hdf5_files;
 mod members;
 mod model;
+mod open_file;
 mod read;
 mod runs;
 mod select;
+mod shapes;
 mod usual;
 mod writer;
 
 pub(crate) use ahead::Ahead;
 pub use frames::Frames;
+#[cfg(feature = "nexus")]
+pub use hdf5_files::hdf5_files_in;
 pub(crate) use members::Members;
 pub use model::Sweep;
 pub use runs::Run;
+pub use shapes::Shapes;
 pub use writer::SweepWriter;

@@ -25,6 +25,16 @@ impl Sweep {
         self.check(&frame.info()?.kind()).map_err(|error| frame.blame(error))
     }
 
+    /// Fails for a file of a data set that has a header and no pixels. A lone file may be like that.
+    pub(crate) fn check_has_pixels(&self, index: usize, frame: &Frame) -> Result<()> {
+        match frame.file.document() {
+            Some(document) if !self.is_one_image() => {
+                document.check_has_pixels(self.number(index).is_some())
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// `count` is how many frames a file describes, if it is a description that stands as one frame.
     fn check_not_described(&self, count: Option<usize>) -> Result<()> {
         match count.filter(|_| !self.is_one_image() && !self.is_stack()) {
@@ -121,7 +131,8 @@ impl Sweep {
         });
     }
 
-    /// Decodes each frame and keeps no pixels. It gives each one's warnings or error, in order.
+    /// Decodes each frame and keeps no pixels. It gives each one's warnings or error, in order. Where a
+    /// frame is a file of several arrays, such as a detector's quadrants, all of them are checked.
     ///
     /// ```
     /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");

@@ -1,6 +1,7 @@
 //! Some frames of a sweep, by their numbers.
 
 use super::{Members, Sweep};
+use crate::frame_file::may_be_foreign;
 use crate::names::{Listing, Origin};
 use crate::{ErrorKind, Result};
 use std::ops::{Bound, RangeBounds};
@@ -17,6 +18,13 @@ impl Sweep {
     /// ```
     pub fn select(&self, numbers: impl RangeBounds<u64>) -> Result<Self> {
         let members = self.members();
+        // A lone file that cannot be opened counts as one frame, though it may be meant to have many.
+        if let Members::Files(Listing { origin: Origin::Lone, .. }) = members
+            && members.path(0).is_file()
+            && may_be_foreign(&members.path(0))
+        {
+            members.open(0, &self.options, Vec::new())?;
+        }
         let is_numbered = (0..self.len()).any(|index| members.number(index).is_some());
         let number =
             |index| if is_numbered { members.number(index) } else { Some(index as u64 + 1) };

@@ -1,14 +1,22 @@
+use crate::file_type::check_name_of_cbf;
+use crate::fork::Process;
 use crate::memory::BATCH_BYTES;
-use crate::names::Template;
+use crate::names::{Template, WrittenRuns};
+use crate::output::Replacement;
 use crate::writer::Draft;
-use crate::{Result, View, Writer, parallel, replace_file};
+use crate::{Result, View, Warning, Writer, parallel};
 use std::path::{Path, PathBuf};
+
+/// A file system that lacks something lacks it for every frame.
+const MOST_WARNINGS: usize = 100;
 
 /// Writes numbered frames, many at a time so that their digests cost little; see [`Sweep`](super::Sweep).
 ///
 /// For each thread, at most 16 compressed frames or 128 MiB wait in memory. A file that cannot be
 /// written is an error of the call that was writing its batch, and the others are still written.
 /// Dropping the writer writes what is waiting, but only [`finish`](Self::finish) reports a failure.
+///
+/// A forked process cannot use its parent's writer, since both would write the same numbers.
 pub struct SweepWriter {
     template: Template,
     writer: Writer,
@@ -16,13 +24,19 @@ pub struct SweepWriter {
     next_number: u64,
     waiting: Vec<(PathBuf, Draft<'static>)>,
     spare: Vec<Vec<u8>>,
+    last_pushed: Option<u64>,
+    /// What the files that were replaced could not keep.
+    losses: Vec<Warning>,
+    process: Process,
 }
 
 impl SweepWriter {
-    /// Frames will be named after a template such as `run_####.cbf`, from 1 on.
+    /// Frames will be named after a template such as `run_####.cbf`, from 1 on. They are CBF or
+    /// imgCIF, so the extension of another image format is refused.
     pub fn new(template: impl AsRef<Path>) -> Result<Self> {
         let path = template.as_ref();
         let template = Template::required(path)?;
+        check_name_of_cbf(path)?;
         let writer = Writer::new().for_path(path);
         Ok(Self {
             template,
@@ -31,6 +45,9 @@ impl SweepWriter {
             next_number: 1,
             waiting: Vec::new(),
             spare: Vec::new(),
+            last_pushed: None,
+            losses: Vec::new(),
+            process: Process::current(),
         })
     }
 
@@ -55,6 +72,11 @@ impl SweepWriter {
         self
     }
 
+    /// The number that the next frame will have.
+    pub fn next_number(&self) -> u64 {
+        self.next_number
+    }
+
     /// The name of the frame of this number.
     pub fn path(&self, number: u64) -> PathBuf {
         self.template.path(number)
@@ -62,7 +84,9 @@ impl SweepWriter {
 
     /// Compresses the next frame, with its header, and gives the name that it will have.
     pub fn push<'a>(&mut self, frame: impl Into<View<'a>>) -> Result<PathBuf> {
+        self.process.check_current("the sweep writer")?;
         let path = self.template.path(self.next_number);
+        self.last_pushed = Some(self.next_number);
         self.next_number = self.next_number.wrapping_add(1);
         let draft = self.writer.draft(frame.into(), self.spare.pop().unwrap_or_default());
         self.waiting.push((path.clone(), draft.map_err(|error| error.in_file(&path))?));
@@ -77,12 +101,30 @@ impl SweepWriter {
 
     /// Writes the frames that are waiting.
     pub fn flush(&mut self) -> Result<()> {
+        if !self.process.is_current() {
+            // The frames that are waiting are the parent's, which will write them itself.
+            return Ok(());
+        }
         let share = self.waiting.len().div_ceil(self.threads).max(1);
         let outcomes = parallel::map(self.threads, self.waiting.chunks_mut(share), |batch| {
             write_batch(&self.writer, batch)
         });
         self.spare.extend(self.waiting.drain(..).flat_map(|(_, draft)| draft.into_payloads()));
-        outcomes.into_iter().flatten().collect()
+        for losses in outcomes.into_iter().flatten() {
+            self.losses.extend(losses?);
+            self.losses.truncate(MOST_WARNINGS);
+        }
+        Ok(())
+    }
+
+    /// The first hundred warnings on what replaced files could not keep, and one if the template has
+    /// older frames beyond the last that was pushed. Ask after the last [`flush`](Self::flush).
+    pub fn warnings(&self) -> Vec<Warning> {
+        let mut written = WrittenRuns::default();
+        if let Some(number) = self.last_pushed {
+            written.add(&self.template, number);
+        }
+        [self.losses.clone(), written.warnings(|file| file.is_after_last)].concat()
     }
 
     /// Writes the frames that are waiting, and ends the sweep.
@@ -91,12 +133,13 @@ impl SweepWriter {
     }
 }
 
-fn write_batch(writer: &Writer, batch: &mut [(PathBuf, Draft<'_>)]) -> Vec<Result<()>> {
+fn write_batch(writer: &Writer, batch: &mut [(PathBuf, Draft<'_>)]) -> Vec<Result<Vec<Warning>>> {
     Draft::add_digests(batch.iter_mut().map(|(_, draft)| draft));
-    batch
-        .iter_mut()
-        .map(|(path, draft)| replace_file(path, |output| writer.finish(draft, output)))
-        .collect()
+    let write = |(path, draft): &mut (PathBuf, Draft<'_>)| {
+        let ((), losses) = Replacement::default().write(path, |it| writer.finish(draft, it))?;
+        Ok(losses)
+    };
+    batch.iter_mut().map(write).collect()
 }
 
 impl Drop for SweepWriter {
@@ -108,5 +151,22 @@ impl Drop for SweepWriter {
 impl std::fmt::Debug for SweepWriter {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.debug_tuple("SweepWriter").field(&self.template.path(self.next_number)).finish()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_forked_process_writes_neither_new_frames_nor_its_parents() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut writer = SweepWriter::new(folder.path().join("#.cbf")).unwrap().threads(2);
+        let frame = View::new(&[1], &[1, 1]).unwrap();
+        writer.push(frame).unwrap();
+        writer.process = Process::other();
+        assert!(writer.push(frame).unwrap_err().message().contains("forked"));
+        drop(writer);
+        assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 0);
     }
 }

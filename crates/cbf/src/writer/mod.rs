@@ -5,6 +5,7 @@ mod as_given;
 mod choices;
 mod comply;
 mod copy;
+mod in_place;
 mod insert;
 mod notes;
 mod original;
@@ -17,11 +18,12 @@ pub use choices::Writer;
 pub(crate) use pieces::Steps;
 
 use crate::cif::{self, LineEnds, Value};
+use crate::file_type::check_name_of_cbf;
 use crate::header::DATA;
-use crate::output::Replacement;
+use crate::output::{Replacement, real_path};
 use crate::section::Stored;
 use crate::source::Source;
-use crate::{Document, Encoding, Header, Image, Result, View, Warning, memory, replace_file};
+use crate::{Document, Encoding, Header, Image, Result, View, Warning, memory};
 use cbf_mime::Lanes;
 use outgoing::Outgoing;
 use std::io::{BufWriter, Write};
@@ -80,11 +82,27 @@ impl<'a> Draft<'a> {
 
 impl Writer {
     /// Writes an image with its header.
+    ///
+    /// A name such as `x.tif` or `x.edf`, which stands for another image format, is refused.
+    /// [`Conversion::save`](crate::jobs::Conversion::save) writes the other formats.
     pub fn write<'a>(&self, path: impl AsRef<Path>, image: impl Into<View<'a>>) -> Result<()> {
-        let writer = self.for_path(path.as_ref());
-        replace_file(path, |output| {
+        self.write_with_warnings(path, image).map(drop)
+    }
+
+    /// As [`write`](Self::write). It also gives a warning for each thing that the old file had and
+    /// the new one could not keep, such as an access list.
+    pub fn write_with_warnings<'a>(
+        &self,
+        path: impl AsRef<Path>,
+        image: impl Into<View<'a>>,
+    ) -> Result<Vec<Warning>> {
+        let path = path.as_ref();
+        check_name_of_cbf(path)?;
+        let writer = self.for_path(path);
+        let ((), warnings) = Replacement::default().write(path, |output| {
             writer.finish(&mut writer.draft(image.into(), Vec::new())?, output)
-        })
+        })?;
+        Ok(warnings)
     }
 
     /// As [`write`](Self::write), to a stream.
@@ -99,6 +117,10 @@ impl Writer {
         path: impl AsRef<Path>,
         document: &Document,
     ) -> Result<Vec<Warning>> {
+        // A CBF that has another format's name already may keep it.
+        if document.path().map(real_path) != Some(real_path(path.as_ref())) {
+            check_name_of_cbf(path.as_ref())?;
+        }
         let writer = self.for_path(path.as_ref());
         let fill = |output: &mut dyn Write| writer.write_document_to(output, document);
         let (warnings, notes) = Replacement::default().write(path.as_ref(), fill)?;

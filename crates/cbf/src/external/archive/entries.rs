@@ -1,9 +1,9 @@
 //! One pass through a tar archive, plain or wrapped.
 
 use crate::external::link::member_name;
+use crate::formats::{Store, StoreReader};
 use crate::source::{Layer, peek};
 use crate::{Error, ErrorKind, Limits, Result};
-use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::path::Path;
 use tar::EntryType;
@@ -53,9 +53,9 @@ fn explain(error: io::Error) -> Error {
 
 impl Entries {
     pub(super) fn open(path: &Path, limits: &Limits, threads: usize) -> Result<Self> {
-        let file = File::open(path)?;
-        let earned = file.metadata()?.len().saturating_mul(LIKELY_RATIO);
-        let (wrapping, file) = peek(file)?;
+        let store = Store::open(path)?;
+        let earned = store.len().saturating_mul(LIKELY_RATIO);
+        let (wrapping, file) = peek(StoreReader::new(Box::new(store), 0))?;
         // The limit is on each file, since a whole data set is far beyond it.
         let endless = Limits { unwrapped_bytes: u64::MAX, ..*limits };
         let stream: Box<dyn Read + Send> = match wrapping.wrapper() {

@@ -1,12 +1,13 @@
 //! An HDF5 file that is in memory → a path, which is all that `rust-hdf5` opens.
 
 use super::types;
+use crate::output::ScratchFile;
 use crate::{ErrorKind, Result};
 use cbf_nexus::{Lender, Loan};
 use std::io::Write;
 use std::path::PathBuf;
 
-/// Linux has one that it keeps in memory. An open file outlasts its name there.
+/// The folder for the copies. Linux has one that it keeps in memory.
 fn folder() -> PathBuf {
     if cfg!(target_os = "linux") { "/dev/shm".into() } else { std::env::temp_dir() }
 }
@@ -14,8 +15,10 @@ fn folder() -> PathBuf {
 /// With no `bytes`, it is the file of that name.
 pub(crate) fn loan(name: PathBuf, bytes: Option<&[u8]>) -> Result<Loan> {
     let Some(bytes) = bytes else { return Ok(Loan { copy: Box::new(name.clone()), name }) };
-    let copy = tempfile::NamedTempFile::new_in(folder())
-        .and_then(|mut copy| copy.write_all(bytes).map(|()| copy));
+    let copy = ScratchFile::new_in(&folder()).and_then(|mut copy| {
+        copy.file.write_all(bytes)?;
+        copy.into_path()
+    });
     match copy {
         Ok(copy) => Ok(Loan { name, copy: Box::new(copy) }),
         Err(error) => Err(ErrorKind::Unsupported

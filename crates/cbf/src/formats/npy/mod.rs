@@ -11,11 +11,12 @@ mod header;
 
 use super::pages::Pages;
 use super::store::Store;
+use crate::parallel::lock;
 use crate::section::Kind;
 use crate::{ElementType, ErrorKind, Header, Image, Limits, Pixels, Result, View};
 use header::{NpyHeader, incomplete, take};
 use std::io::{Read, Write};
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex};
 
 /// The marks of the machine's byte order, and of the other.
 const ORDERS: [&str; 2] = if cfg!(target_endian = "little") { ["<", ">"] } else { [">", "<"] };
@@ -112,7 +113,7 @@ pub(crate) struct NpyPages {
     start: u64,
     limits: Limits,
     /// In Fortran's order each frame is spread over the whole file, which is then read once.
-    reordered: OnceLock<Result<Pixels>>,
+    reordered: Mutex<Option<Arc<Pixels>>>,
 }
 
 impl NpyPages {
@@ -124,7 +125,16 @@ impl NpyPages {
             return Err(incomplete());
         }
         let start = store.len() - room;
-        Ok(Self { store, layout, start, limits: *limits, reordered: OnceLock::new() })
+        Ok(Self { store, layout, start, limits: *limits, reordered: Mutex::default() })
+    }
+
+    /// A failure is not kept, so that a later read can try again.
+    fn reordered(&self) -> Result<Arc<Pixels>> {
+        let mut reordered = lock(&self.reordered);
+        match &*reordered {
+            Some(pixels) => Ok(pixels.clone()),
+            None => Ok(reordered.insert(Arc::new(self.all_pixels()?)).clone()),
+        }
     }
 }
 
@@ -151,8 +161,7 @@ impl Pages for NpyPages {
             let input = self.store.at(self.start + offset);
             return self.layout.read_elements(input, count, &self.limits);
         }
-        let all =
-            self.reordered.get_or_init(|| self.all_pixels()).as_ref().map_err(Clone::clone)?;
+        let all = self.reordered()?;
         let mut pixels = Pixels::zeroed(of, count as usize)?;
         (&all.elements().bytes[offset as usize..]).read_exact(pixels.output().bytes)?;
         Ok(pixels)

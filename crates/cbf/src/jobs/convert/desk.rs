@@ -1,8 +1,10 @@
 //! One thread's frames → files. New CBFs wait for one another, since digests cost little side by side.
 
 use super::{Conversion, Product};
+use crate::file_version::FileVersion;
 use crate::frame_file::Frame;
 use crate::jobs::Target;
+use crate::jobs::guard::InPlace;
 use crate::jobs::progress::Ledger;
 use crate::memory::BATCH_BYTES;
 use crate::output::{folder_of, real_path};
@@ -17,6 +19,7 @@ pub(super) struct Order<'a> {
     pub(super) sweep: &'a Sweep,
     pub(super) conversion: &'a Conversion,
     pub(super) target: &'a Target,
+    pub(super) in_place: &'a InPlace,
     pub(super) ledger: &'a Ledger<'a>,
     /// The output of the frame at a place.
     pub(super) output: &'a (dyn Fn(usize) -> Option<PathBuf> + Sync),
@@ -25,6 +28,8 @@ pub(super) struct Order<'a> {
 
 struct Waiting {
     index: usize,
+    /// That of the input, if the output takes its place.
+    replaced: Option<FileVersion>,
     writer: Writer,
     draft: Draft<'static>,
     warnings: Vec<Warning>,
@@ -51,9 +56,14 @@ fn note_on_links(document: &Document, output: &Path) -> Option<Warning> {
 impl Desk {
     pub(super) fn take(&mut self, order: &Order<'_>, index: usize, frame: Result<Frame>) {
         let mut warnings = Vec::new();
-        match frame.and_then(|frame| self.write_or_draft(order, index, &frame, &mut warnings)) {
+        let mut replaced = None;
+        let drafted = frame.and_then(|frame| {
+            replaced = order.replaced_version(index, &frame)?;
+            self.write_or_draft(order, index, &frame, replaced, &mut warnings)
+        });
+        match drafted {
             Ok(Some((writer, draft))) => {
-                self.waiting.push(Waiting { index, writer, draft, warnings })
+                self.waiting.push(Waiting { index, replaced, writer, draft, warnings })
             }
             done => order.tell(index, warnings, done.map(drop)),
         }
@@ -68,6 +78,7 @@ impl Desk {
         order: &Order<'_>,
         index: usize,
         frame: &Frame,
+        replaced: Option<FileVersion>,
         warnings: &mut Vec<Warning>,
     ) -> Result<Option<(Writer, Draft<'static>)>> {
         let (conversion, path, blame) =
@@ -92,7 +103,7 @@ impl Desk {
             _ => {
                 let fill =
                     |output: &mut dyn Write| conversion.write(&product, output, warnings, blame);
-                let notes = order.target.write(path.as_deref(), fill)?;
+                let notes = order.target.write_over(path.as_deref(), replaced, fill)?;
                 warnings.extend(notes);
                 None
             }
@@ -107,10 +118,10 @@ impl Desk {
 
     pub(super) fn flush(&mut self, order: &Order<'_>) {
         Draft::add_digests(self.waiting.iter_mut().map(|it| &mut it.draft));
-        for Waiting { index, writer, mut draft, mut warnings } in self.waiting.drain(..) {
-            let notes = order
-                .target
-                .write((order.output)(index).as_deref(), |it| writer.finish(&mut draft, it));
+        for Waiting { index, replaced, writer, mut draft, mut warnings } in self.waiting.drain(..) {
+            let notes = order.target.write_over((order.output)(index).as_deref(), replaced, |it| {
+                writer.finish(&mut draft, it)
+            });
             let outcome = notes.map(|notes| warnings.extend(notes));
             order.tell(index, warnings, outcome);
             self.payloads.extend(draft.into_payloads());
@@ -119,6 +130,15 @@ impl Desk {
 }
 
 impl Order<'_> {
+    /// The version of a frame's file, if its output takes that file's place.
+    fn replaced_version(&self, index: usize, frame: &Frame) -> Result<Option<FileVersion>> {
+        let version = self.in_place.version((self.output)(index).as_deref(), frame)?;
+        if version.is_some() {
+            self.sweep.check_has_pixels(index, frame)?;
+        }
+        Ok(version)
+    }
+
     fn tell(&self, index: usize, warnings: Vec<Warning>, outcome: Result<()>) {
         self.ledger.step(index, &self.sweep.members().path(index), |told| {
             *told = warnings;

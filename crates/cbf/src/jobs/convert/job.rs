@@ -58,14 +58,16 @@ impl Sweep {
             target.path(self.output_number(index), || renamed(&input, part, conversion.file_type))
         };
         let licence = if self.is_stack() { Licence::NoInput } else { Licence::OwnInput };
-        let guard = Guard { sweep: self, target, licence, file_type: Some(conversion.file_type) };
-        guard.prepare((0..self.len()).map(|index| (index, output(index))))?;
+        let guard =
+            Guard { sweep: self, target, licence, file_type: Some(conversion.file_type), progress };
+        let in_place = guard.prepare((0..self.len()).map(|index| (index, output(index))))?;
 
         let (ledger, steps) = (Ledger::begin(progress, Pass::Working, self.len()), self.steps());
         let order = Order {
             sweep: self,
             conversion,
             target,
+            in_place: &in_place,
             ledger: &ledger,
             output: &output,
             steps: &steps,

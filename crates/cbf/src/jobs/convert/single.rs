@@ -1,6 +1,7 @@
 //! An image in memory → one file of any format.
 
 use super::{Conversion, Product};
+use crate::file_type::misleading_name;
 use crate::jobs::Target;
 use crate::{Image, Result, Warning};
 use std::path::Path;
@@ -21,6 +22,7 @@ impl Conversion {
         image.header_mut().warnings.clear();
         let image = self.adapt(image, 0).map_err(|error| error.in_file(path))?;
         let mut notes = image.warnings().to_vec();
+        notes.extend(misleading_name(path, self.file_type));
         let replaced = Target::file(path).write(Some(path), |output| {
             let mut output = self.writer.watched.output(output);
             self.write(&Product::Image(image), &mut output, &mut notes, |error| error)

@@ -125,8 +125,13 @@ pub(super) fn write(
     progress: Listener<'_>,
 ) -> Result<Summary> {
     let (path, skips) = (target.path(1, PathBuf::new), conversion.skips_bad);
-    let guard =
-        Guard { sweep, target, licence: Licence::NoInput, file_type: Some(conversion.file_type) };
+    let guard = Guard {
+        sweep,
+        target,
+        licence: Licence::NoInput,
+        file_type: Some(conversion.file_type),
+        progress,
+    };
     guard.prepare([(0, path.clone())].into_iter())?;
     let count = if skips { count_good(sweep, conversion, progress) } else { sweep.len() };
 

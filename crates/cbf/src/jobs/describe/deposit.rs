@@ -1,8 +1,9 @@
 //! Where a data set will lie, and so what a description calls each of its files.
 
 use crate::external::{Uri, encode_path};
+use crate::file_type::ImageKind;
 use crate::output::in_real_folder;
-use crate::{ErrorKind, Result};
+use crate::{ErrorKind, FileType, Result};
 use std::path::{Path, PathBuf};
 
 /// Each ending of an archive's name, with its `archive_format`.
@@ -14,6 +15,44 @@ const ARCHIVES: [(&str, &str); 6] = [
     (".tbz2", "TBZ"),
     (".tar.bz2", "TBZ"),
 ];
+
+/// The extensions of the archives and the wrappers for which the dictionary has no `archive_format`.
+const OTHER_ARCHIVES: [&str; 19] = [
+    "7z", "bz2", "cab", "cpio", "gz", "iso", "lz", "lz4", "lzma", "rar", "tar", "taz", "tb2",
+    "tlz", "txz", "tzst", "xz", "z", "zst",
+];
+
+/// The names that an address may give to what it leads to, in lower case: the end of its path, and
+/// the values of its query. One that ends in `/` is a folder, and has an empty name.
+fn names_in(address: &str) -> Vec<String> {
+    let lower = address.to_ascii_lowercase();
+    let uri = Uri::parse(&lower);
+    // Zenodo's interface for programs puts `/content` after a file's name.
+    let path = uri.path().strip_suffix("/content").unwrap_or(uri.path());
+    let query = lower.split_once('?').map_or("", |(_, query)| query);
+    let values = query.split(['&', '#']).filter_map(|pair| Some(pair.split_once('=')?.1));
+    let names = [path].into_iter().chain(values);
+    names.map(|name| name.rsplit('/').next().unwrap_or(name).to_owned()).collect()
+}
+
+/// Refuses an address that is taken for a folder, if its name says that it is a file.
+fn check_is_folder(address: &str) -> Result<()> {
+    for name in names_in(address) {
+        let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
+        let cause = if FileType::of_path(&name).is_some()
+            || ImageKind::of_path(name.as_ref()).is_some()
+        {
+            "is one file, and not the one that holds the frames; give the address of their folder"
+        } else if OTHER_ARCHIVES.contains(&extension) {
+            "is an archive that imgCIF has no name for; deposit a .zip, .tar.gz or .tar.bz2 archive"
+        } else {
+            continue;
+        };
+        return Err(ErrorKind::Usage
+            .because(format_args!("{address} {cause}, or if it is a folder, end it with /")));
+    }
+    Ok(())
+}
 
 /// Where the files will lie that [`Sweep::describe`](crate::Sweep::describe) points to.
 ///
@@ -50,7 +89,8 @@ impl Deposit {
     }
 
     /// At a URI, which may be relative to the description. It is that of their folder, or of an archive
-    /// if it ends in `.zip`, `.tgz`, `.tar.gz`, `.tbz`, `.tbz2` or `.tar.bz2`.
+    /// if it ends in `.zip`, `.tgz`, `.tar.gz`, `.tbz`, `.tbz2` or `.tar.bz2`. The job refuses an
+    /// archive of another kind, such as `.tar` or `.tar.xz`, since imgCIF has no name for it.
     pub fn at(address: impl Into<String>) -> Self {
         Self { address: Some(address.into()), ..Self::default() }
     }
@@ -92,9 +132,9 @@ impl Deposit {
         let Some(address) = self.address.as_deref().filter(|address| !address.is_empty()) else {
             return Ok(Location { uri: encode_path(parts), archive: None });
         };
-        let (address, path) =
-            (address.replace(' ', "%20"), Uri::parse(address).path().to_ascii_lowercase());
-        if let Some((_, format)) = ARCHIVES.into_iter().find(|(ending, _)| path.ends_with(ending)) {
+        let (address, names) = (address.replace(' ', "%20"), names_in(address));
+        let is_named = |ending: &str| names.iter().any(|name| name.ends_with(ending));
+        if let Some((_, format)) = ARCHIVES.into_iter().find(|(ending, _)| is_named(ending)) {
             return Ok(Location {
                 uri: address,
                 archive: Some((format, parts.collect::<Vec<_>>().join("/"))),
@@ -103,8 +143,10 @@ impl Deposit {
         let (folder, query) = address.split_at(address.find('?').unwrap_or(address.len()));
         // The address of a lone file may be given whole.
         let name = encode_path(parts);
-        let folder =
-            folder.strip_suffix(&name).filter(|rest| rest.ends_with('/')).unwrap_or(folder);
+        let folder = match folder.strip_suffix(&name) {
+            Some(rest) if rest.ends_with('/') => rest,
+            _ => check_is_folder(&address).map(|()| folder)?,
+        };
         Ok(Location {
             uri: format!("{}/{name}{query}", folder.trim_end_matches('/')),
             archive: None,

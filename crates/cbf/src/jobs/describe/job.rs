@@ -58,8 +58,13 @@ impl Sweep {
         }
         self.warnings().iter().for_each(|warning| progress(Progress::Warning(warning)));
         let sweep = self.tidied();
-        let guard =
-            Guard { sweep: &sweep, target, licence: Licence::NoFrameOfTheRun, file_type: None };
+        let guard = Guard {
+            sweep: &sweep,
+            target,
+            licence: Licence::NoFrameOfTheRun,
+            file_type: None,
+            progress: &progress,
+        };
         guard.prepare([(0, output.clone())].into_iter().filter(|_| !sweep.is_empty()))?;
 
         let document = sweep.description(deposit, output.as_deref(), &progress)?;

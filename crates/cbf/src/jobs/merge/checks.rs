@@ -10,7 +10,7 @@ use crate::{ErrorKind, Experiment, Header, Result, Sweep, Warning, WarningKind};
 pub(super) fn check_names(sweep: &Sweep, merge: &Merge, progress: Listener<'_>) -> Result<()> {
     let mut warnings = sweep.warnings();
     if let Members::Parts(file, _) = sweep.members()
-        && file.document().is_some_and(|it| it.frame_count() < it.arrays().len())
+        && file.has_frames_in_parts()
     {
         let path = file.path().display();
         warnings.push(

@@ -30,7 +30,8 @@ struct State {
     /// The groups that some thread has yet to bring its part of.
     waiting: HashMap<usize, Totals>,
     spoilt: HashSet<usize>,
-    first_error: Option<Error>,
+    /// That of the earliest frame, after its index, so that the order of the threads does not matter.
+    first_error: Option<(usize, Error)>,
 }
 
 type Sink<'a> = &'a (dyn Fn(usize, Image) -> Result<()> + Sync);
@@ -80,7 +81,7 @@ impl<'a> Groups<'a> {
                     let found = frame.and_then(|frame| self.take(&frame, index, own));
                     found
                         .map(|found| warnings.extend(found))
-                        .inspect_err(|error| self.spoil(group, error.clone().in_file(&path)))
+                        .inspect_err(|error| self.spoil(index, error.clone().in_file(&path)))
                 });
                 self.bring(own.take_if(|_| (index + 1) % self.size == 0), sink);
             },
@@ -89,7 +90,7 @@ impl<'a> Groups<'a> {
 
         let State { spoilt, first_error, .. } = std::mem::take(&mut *lock(&self.state));
         let step = format!("making {} of the {} merged frames", spoilt.len(), self.count);
-        first_error.map_or(Ok(()), |error| {
+        first_error.map_or(Ok(()), |(_, error)| {
             Err(error.while_doing(if self.count > 1 { &step } else { "merging" }))
         })
     }
@@ -119,11 +120,14 @@ impl<'a> Groups<'a> {
         Ok(in_effect(header)?.warnings)
     }
 
-    fn spoil(&self, group: usize, error: Error) {
-        let mut state = lock(&self.state);
+    /// Gives up the group of the frame at this index.
+    fn spoil(&self, index: usize, error: Error) {
+        let (group, mut state) = (index / self.size, lock(&self.state));
         state.waiting.remove(&group);
         state.spoilt.insert(group);
-        state.first_error.get_or_insert(error);
+        if state.first_error.as_ref().is_none_or(|(earliest, _)| index < *earliest) {
+            state.first_error = Some((index, error));
+        }
     }
 
     fn bring(&self, part: Option<Totals>, sink: Sink<'_>) {
@@ -142,7 +146,7 @@ impl<'a> Groups<'a> {
         let first = self.sweep.members().path(group * self.size);
         let image = totals.and_then(|totals| totals.finish(group, self.count));
         if let Err(error) = image.and_then(|image| sink(group, image)) {
-            self.spoil(group, error.in_file(first));
+            self.spoil(group * self.size, error.in_file(first));
         }
     }
 }
@@ -215,6 +219,7 @@ impl Sweep {
             target,
             licence: Licence::NoFrameOfTheRun,
             file_type: Some(file_type),
+            progress: &progress,
         };
         guard.prepare((0..groups.count).map(|group| (group * groups.size, output(group))))?;
 

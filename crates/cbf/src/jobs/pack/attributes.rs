@@ -1,27 +1,16 @@
 //! Folders, links, times and permissions.
 
 use super::entries::Entry;
-use crate::output::{folder_of, real_path};
+use crate::output::{Attributes, folder_of, is_refused_by_file_system, real_path};
 use crate::{Result, Warning, WarningKind};
 use filetime::FileTime;
 use std::fs::{self, Metadata};
 use std::io;
 use std::path::Path;
 
-fn times(facts: &Metadata) -> (FileTime, FileTime) {
-    (FileTime::from_last_access_time(facts), FileTime::from_last_modification_time(facts))
-}
-
 impl Entry {
-    /// Gives the output the source's permissions and times, and its owner where the system allows.
-    pub(super) fn copy_attributes(&self) -> Result<()> {
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{MetadataExt, chown};
-            _ = chown(&self.output, Some(self.facts.uid()), Some(self.facts.gid()));
-        }
-        set_times(&self.output, &self.facts)?;
-        Ok(fs::set_permissions(&self.output, self.facts.permissions())?)
+    pub(super) fn attributes(&self) -> Attributes {
+        Attributes::of(&self.source, self.facts.clone())
     }
 
     /// A new folder is as private as its source from the start, and its owner may fill it.
@@ -37,41 +26,34 @@ impl Entry {
     }
 
     /// A folder that holds other things too is not the source's copy, and stays as it is.
-    pub(super) fn finish_folder(&self) -> Result<()> {
+    pub(super) fn finish_folder(&self) -> Result<Vec<Warning>> {
         let count = |folder: &Path| fs::read_dir(folder).map(Iterator::count);
-        if count(&self.output)? <= count(&self.source)? { self.copy_attributes() } else { Ok(()) }
+        if count(&self.output)? > count(&self.source)? {
+            return Ok(Vec::new());
+        }
+        self.attributes().give_to_copy(&self.output)
     }
 
     /// Makes the same symbolic link, with a note if it leads out of the tree at `root`.
-    pub(super) fn copy_link(&self, root: &Path) -> Result<Option<Warning>> {
+    pub(super) fn copy_link(&self, root: &Path) -> Result<Vec<Warning>> {
         let text = fs::read_link(&self.source)?;
         if !fs::read_link(&self.output).is_ok_and(|old| old == text) {
             symlink(&text, &self.output, &self.facts)?;
         }
-        let (accessed, modified) = times(&self.facts);
-        filetime::set_symlink_file_times(&self.output, accessed, modified)?;
-        let note = "it is a link out of the tree, and what it leads to is not copied";
-        Ok((!real_path(&self.source).starts_with(root)).then(|| WarningKind::Output.remark(note)))
+        let mut notes = Vec::new();
+        let accessed = FileTime::from_last_access_time(&self.facts);
+        let modified = FileTime::from_last_modification_time(&self.facts);
+        match filetime::set_symlink_file_times(&self.output, accessed, modified) {
+            Err(error) if is_refused_by_file_system(&error) => {
+                notes.push("the copy of this link could not keep its times");
+            }
+            outcome => outcome?,
+        }
+        if !real_path(&self.source).starts_with(root) {
+            notes.push("it is a link out of the tree, and what it leads to is not copied");
+        }
+        Ok(notes.into_iter().map(|note| WarningKind::Output.remark(note)).collect())
     }
-}
-
-#[cfg(not(windows))]
-fn set_times(path: &Path, like: &Metadata) -> io::Result<()> {
-    let (accessed, modified) = times(like);
-    filetime::set_file_times(path, accessed, modified)
-}
-
-/// The file may be read-only, so no more is asked for than this needs.
-#[cfg(windows)]
-fn set_times(path: &Path, like: &Metadata) -> io::Result<()> {
-    use std::os::windows::fs::OpenOptionsExt;
-    const FILE_WRITE_ATTRIBUTES: u32 = 0x100;
-    /// Without it no folder opens.
-    const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x200_0000;
-    let mut options = fs::OpenOptions::new();
-    options.access_mode(FILE_WRITE_ATTRIBUTES).custom_flags(FILE_FLAG_BACKUP_SEMANTICS);
-    let (accessed, modified) = times(like);
-    filetime::set_file_handle_times(&options.open(path)?, Some(accessed), Some(modified))
 }
 
 #[cfg(not(windows))]

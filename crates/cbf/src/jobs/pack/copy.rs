@@ -1,54 +1,85 @@
 //! One file of a tree → its checked copy.
 
 use super::entries::{Action, Entry};
-use super::streams::pass_on;
+use super::replace_rule::{OldOutput, Refusal};
+use super::streams::{Checksum, Comparison, Overlap, pass_on};
+use crate::file_version::FileVersion;
 use crate::options::Options;
-use crate::output::{Replacement, exists_already};
-use crate::{Document, Error, ErrorKind, Limits, Result, Warning, WarningKind};
-use cbf_mime::Md5;
-use std::fs::{self, File};
+use crate::output::{Replacement, exists_already, folder_of};
+use crate::{Error, ErrorKind, Limits, Result, Warning, WarningKind, Wrapping};
+use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, Read, Seek, Write};
+use std::path::Path;
 
 pub(super) struct Copier<'a> {
     pub(super) entry: &'a Entry,
-    pub(super) limits: &'a Limits,
+    pub(super) options: &'a Options,
     pub(super) no_clobber: bool,
 }
 
-/// The bytes of each array as it is stored, if none is cut short.
-fn sections(document: &Document) -> Option<Vec<&[u8]>> {
-    let stored = document.sections().map(|(array, stored)| {
-        array.check_framing().ok().map(|()| &stored.source.bytes[stored.section.data.clone()])
-    });
-    stored.collect::<Option<Vec<_>>>().filter(|sections| !sections.is_empty())
+/// What is to be done about a file that is in the output's place.
+enum Verdict {
+    /// It is the source's copy already.
+    Keep,
+    Replace,
+    Refuse(Refusal),
+}
+
+fn open(path: &Path) -> Result<File> {
+    File::open(path).map_err(|error| Error::from(error).in_file(path))
 }
 
 impl Copier<'_> {
-    fn read_source(&self, output: &mut dyn Write) -> Result<Md5> {
-        let blame = |error: Error| error.in_file(&self.entry.source);
-        let file = File::open(&self.entry.source).map_err(|error| blame(error.into()))?;
-        pass_on(file, (self.entry.action == Action::Unwrap).then_some(self.limits), output, blame)
+    fn read_source(&self, output: &mut dyn Write) -> Result<Checksum> {
+        let Entry { source, action, .. } = self.entry;
+        let limits = (*action == Action::Unwrap).then_some(&self.options.limits);
+        pass_on(open(source)?, limits, output, |error| error.in_file(source))
     }
 
-    /// The digest of the plain bytes that an output holds.
-    fn read_output(&self, file: impl Read) -> Result<Md5> {
-        let limits = Limits { unwrapped_bytes: self.entry.facts.len(), ..*self.limits };
+    /// Passes on the plain bytes that an output holds.
+    fn read_output(&self, file: impl Read, to: &mut dyn Write) -> Result<Checksum> {
+        // No bound is needed: the output is the job's own, or is read only while it agrees with the source.
+        let limits = Limits { unwrapped_bytes: u64::MAX, ..self.options.limits };
         let is_wrapped = matches!(self.entry.action, Action::Wrap(_));
-        pass_on(file, is_wrapped.then_some(&limits), &mut io::sink(), |error| error)
+        pass_on(file, is_wrapped.then_some(&limits), to, |error| error.in_file(&self.entry.output))
     }
 
-    /// Whether an earlier run has made the output.
-    fn is_done(&self) -> Result<bool> {
-        let Ok(found) =
-            File::open(&self.entry.output).map_err(Error::from).and_then(|it| self.read_output(it))
-        else {
-            return Ok(false);
-        };
-        Ok(found == self.read_source(&mut io::sink())?)
+    /// How the plain bytes of the output stand to those of the source. At most one of the two is wrapped.
+    fn compare(&self) -> Result<Overlap> {
+        if !matches!(self.entry.action, Action::Wrap(_)) {
+            let mut comparison = Comparison::with(open(&self.entry.output)?);
+            if let Err(error) = self.read_source(&mut comparison) {
+                return comparison.settled().map(Overlap::reversed).ok_or(error);
+            }
+            return Ok(comparison.finish()?.reversed());
+        }
+        let mut comparison = Comparison::with(open(&self.entry.source)?);
+        let outcome = self.read_output(open(&self.entry.output)?, &mut comparison);
+        match (outcome, comparison.settled()) {
+            (_, Some(overlap)) => Ok(overlap),
+            (Ok(_), None) => Ok(comparison.finish()?),
+            (Err(error), None) => match error.kind() {
+                ErrorKind::Incomplete => Ok(Overlap::Shorter),
+                ErrorKind::Malformed => Ok(Overlap::Different),
+                _ => Err(error),
+            },
+        }
     }
 
-    /// Refuses an output that is there, unless it is the source's copy or may give way to it.
-    /// One that has the source's time is likely to be that copy, and is left until it is met.
+    fn judge(&self, old: &Metadata) -> Result<Verdict> {
+        let overlap = self.compare()?;
+        if overlap == Overlap::Same {
+            return Ok(Verdict::Keep);
+        }
+        if self.no_clobber {
+            return Err(exists_already().in_file(&self.entry.output));
+        }
+        let output = OldOutput { entry: self.entry, metadata: old, overlap, options: self.options };
+        Ok(output.refusal()?.map_or(Verdict::Replace, Verdict::Refuse))
+    }
+
+    /// Fails if what is in the output's place is a reason not to begin the job. An output that has
+    /// the source's time is likely to be its copy, and is left until it is met.
     pub(super) fn check_early(&self) -> Result<()> {
         let Ok(old) = fs::metadata(&self.entry.output) else { return Ok(()) };
         if !old.is_file() {
@@ -56,73 +87,75 @@ impl Copier<'_> {
                 .because("it is there, and is not a file")
                 .in_file(&self.entry.output));
         }
-        let is_likely_done = old.modified().ok() == self.entry.facts.modified().ok();
-        if is_likely_done || self.is_done().unwrap_or(true) {
-            Ok(())
-        } else {
-            self.check_replaceable()
+        if old.modified().ok() == self.entry.facts.modified().ok() {
+            return Ok(());
         }
-    }
-
-    /// A whole frame is the only copy of something if its pixels are others, or it has been edited since.
-    fn check_replaceable(&self) -> Result<()> {
-        let Entry { source, output, facts, .. } = self.entry;
-        if self.no_clobber {
-            return Err(exists_already().in_file(output));
-        }
-        let lenient = Options { limits: *self.limits, ..Options::default() };
-        let [old, new] = [output, source].map(|path| lenient.open(path, Vec::new()).ok());
-        let Some(old) = old.as_ref() else { return Ok(()) };
-        let Some(old_sections) = sections(old) else { return Ok(()) };
-        let is_cut_short =
-            new.as_ref().is_some_and(|new| new.source.bytes.starts_with(&old.source.bytes));
-        let is_newer = fs::metadata(output)?.modified().ok() > facts.modified().ok();
-        match is_cut_short || (!is_newer && new.as_ref().and_then(sections) == Some(old_sections)) {
-            true => Ok(()),
-            false => Err(ErrorKind::Usage
-                .because("it holds another frame, or a later edit of this one, and is not replaced")
-                .in_file(output)),
+        match self.judge(&old) {
+            Ok(Verdict::Refuse(refusal)) if refusal.stops_job() => Err(refusal.error(self.entry)),
+            Err(error) if is_taken(&error) => Err(error),
+            // Any other failure is that of one file, and is told when the job meets it.
+            _ => Ok(()),
         }
     }
 
     pub(super) fn copy(&self) -> Result<Vec<Warning>> {
-        let (output, mut notes) = (&self.entry.output, Vec::new());
-        let exists = output.exists();
-        if !exists || !self.is_done()? {
-            if exists {
-                self.check_replaceable()?;
-                let note = format!("{} held something else, and is replaced", output.display());
-                notes.push(WarningKind::Output.remark(note));
-            }
-            let replacement =
-                Replacement::default().no_clobber(self.no_clobber).copy_of(&self.entry.facts);
-            notes.extend(replacement.write_file(output, |file| self.fill_and_check(file))?.1);
+        match self.copy_once() {
+            // Another job has made the output meanwhile, and it is judged like any that was there.
+            Err(error) if is_taken(&error) && !self.no_clobber => self.copy_once(),
+            outcome => outcome,
         }
-        self.entry.copy_attributes().map(|()| notes).map_err(|error| error.in_file(output))
+    }
+
+    fn copy_once(&self) -> Result<Vec<Warning>> {
+        let (output, attributes) = (&self.entry.output, self.entry.attributes());
+        let mut notes = Vec::new();
+        let replacement = match fs::metadata(output) {
+            Err(_) => {
+                // The files that a master or a description needs may lie in folders below it.
+                fs::create_dir_all(folder_of(output))
+                    .map_err(|error| Error::from(error).in_file(output))?;
+                Some(Replacement::default().no_clobber(true))
+            }
+            Ok(old) => match self.judge(&old)? {
+                Verdict::Keep => None,
+                Verdict::Refuse(refusal) => return Err(refusal.error(self.entry)),
+                Verdict::Replace => {
+                    let note = format!("{} held something else, and is replaced", output.display());
+                    notes.push(WarningKind::Output.remark(note));
+                    Some(Replacement::default().only_version(Some(FileVersion::of(&old))))
+                }
+            },
+        };
+        if let Some(replacement) = replacement {
+            let fill = |file: &File| self.fill_and_check(file);
+            notes.extend(replacement.copy_of(&attributes).write_file(output, fill)?.1);
+        }
+        notes.extend(attributes.give_to_copy(output).map_err(|error| error.in_file(output))?);
+        Ok(notes)
     }
 
     fn fill_and_check(&self, mut file: &File) -> Result<()> {
-        let wrapping = if let Action::Wrap(wrapping) = self.entry.action {
-            wrapping
-        } else {
-            Default::default()
-        };
+        let wrapping =
+            if let Action::Wrap(wrapping) = self.entry.action { wrapping } else { Wrapping::None };
         let mut wanted = None;
         wrapping.wrap(&mut BufWriter::with_capacity(64 << 10, file), |output| {
-            self.read_source(output).map(|digest| wanted = Some(digest))
+            self.read_source(output).map(|checksum| wanted = Some(checksum))
         })?;
-        let (before, now) = (&self.entry.facts, fs::metadata(&self.entry.source)?);
-        if (before.len(), before.modified().ok()) != (now.len(), now.modified().ok()) {
+        if FileVersion::of_path(&self.entry.source) != Some(FileVersion::of(&self.entry.facts)) {
             return Err(ErrorKind::Incomplete
                 .because("it changed while it was read")
                 .in_file(&self.entry.source));
         }
         file.rewind()?;
-        match Some(self.read_output(file)?) == wanted {
-            true => Ok(()),
-            false => {
-                Err(ErrorKind::DigestMismatch.because("it does not read back as it was written"))
-            }
+        if Some(self.read_output(file, &mut io::sink())?) != wanted {
+            return Err(
+                ErrorKind::DigestMismatch.because("it does not read back as it was written")
+            );
         }
+        Ok(())
     }
+}
+
+fn is_taken(error: &Error) -> bool {
+    error.io_error().is_some_and(|cause| cause.kind() == io::ErrorKind::AlreadyExists)
 }

@@ -47,11 +47,21 @@ impl Entry {
         Self { source, facts, action, output }
     }
 
-    /// A file that was named. If it is a link, what that leads to is meant.
-    pub(super) fn of_file(source: PathBuf, action: Action, folder: &Path) -> Result<Self> {
-        let facts = fs::metadata(&source).map_err(|error| Error::from(error).in_file(&source))?;
-        let name = PathBuf::from(source.file_name().unwrap_or_default());
-        Ok(Self::new(source, facts, &name, action, folder))
+    /// A file that was named, and whose copy has this `name` before any wrapping. If it is a link,
+    /// what that leads to is meant.
+    pub(super) fn of_file(
+        source: &Path,
+        name: &Path,
+        action: Action,
+        folder: &Path,
+    ) -> Result<Self> {
+        let facts = fs::metadata(source).map_err(|error| Error::from(error).in_file(source))?;
+        Ok(Self::new(source.to_owned(), facts, name, action, folder))
+    }
+
+    /// Of the source and the output, the one with fewer wrappers.
+    pub(super) fn plainer_path(&self) -> &Path {
+        if self.action == Action::Unwrap { &self.output } else { &self.source }
     }
 
     /// All of a tree, with each folder before or after what is in it. Links are not followed.

@@ -36,7 +36,7 @@ fn zip(files: &Files) -> Vec<u8> {
     archive.finish().unwrap().into_inner()
 }
 
-fn each_kind(files: &Files) -> [Vec<u8>; 4] {
+pub(super) fn each_kind(files: &Files) -> [Vec<u8>; 4] {
     [zip(files), tar(files), gzip(&tar(files)), bzip2(&tar(files))]
 }
 

@@ -15,7 +15,7 @@ pub(super) fn stored(frame: usize) -> Vec<i32> {
 }
 
 /// The same, with its mask applied.
-pub(super) fn marked(frame: usize) -> Vec<i32> {
+pub fn marked(frame: usize) -> Vec<i32> {
     [&[-1, -2, -2], &stored(frame)[3..]].concat()
 }
 

@@ -7,12 +7,13 @@ mod describing;
 mod editing;
 mod external;
 #[cfg(feature = "nexus")]
-mod hdf5;
+pub mod hdf5;
 mod merging;
 #[cfg(feature = "nexus")]
 mod nxmx;
 mod packing;
 mod runs;
+mod safety;
 #[cfg(all(feature = "npy", feature = "tiff"))]
 mod stacks;
 mod stopping;

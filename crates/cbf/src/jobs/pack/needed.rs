@@ -1,0 +1,96 @@
+//! The files that a sweep's frames need beside its own: a master's data files, and a description's frames.
+
+use crate::jobs::guard::PathSet;
+use crate::output::in_real_folder;
+use crate::{FileType, Format, Sweep, Warning, WarningKind};
+use std::path::{Path, PathBuf};
+
+/// A file, and where its copy must lie for the copy of its master or description to find it.
+pub(super) struct NeededFile {
+    pub(super) path: PathBuf,
+    /// From the output folder.
+    pub(super) name: PathBuf,
+}
+
+#[derive(Default)]
+pub(super) struct NeededFiles {
+    pub(super) files: Vec<NeededFile>,
+    pub(super) warnings: Vec<Warning>,
+    /// Each file that is copied already, together with its name.
+    known: PathSet,
+}
+
+impl NeededFiles {
+    /// `files` are a sweep's [whole files](Sweep::whole_files). Those that cannot be opened need nothing
+    /// here, and are warned of when they are copied.
+    pub(super) fn of(files: &Sweep) -> Self {
+        let mut needed = Self::default();
+        let format_of = |path: &Path| FileType::of_path(path).map(FileType::format);
+        // To open every frame of a run for links that no detector writes would double the reading.
+        let may_have_links = |path: &PathBuf| {
+            files.len() == 1 || matches!(format_of(path), Some(Format::ImgCif | Format::Nexus))
+        };
+        let own = || (0..files.len()).map(|index| files.members().path(index));
+        if !own().any(|path| may_have_links(&path)) {
+            return needed;
+        }
+        for path in own() {
+            needed.is_new(&path, Path::new(path.file_name().unwrap_or_default()));
+        }
+        for path in own().filter(may_have_links) {
+            needed.add_links_of(&path, Path::new(""), files);
+        }
+        // A description may point to a master, and a data file may be a virtual dataset in turn.
+        let mut next = 0;
+        while let Some(NeededFile { path, name }) = needed.files.get(next) {
+            next += 1;
+            if format_of(path) == Some(Format::Nexus) && name.components().count() < MOST_DEPTH {
+                let (path, folder) = (path.clone(), name.parent().unwrap_or(name).to_owned());
+                needed.add_links_of(&path, &folder, files);
+            }
+        }
+        needed
+    }
+
+    fn is_new(&mut self, path: &Path, name: &Path) -> bool {
+        self.known.insert(&in_real_folder(path).join(name))
+    }
+
+    fn add(&mut self, path: PathBuf, name: PathBuf) {
+        if self.is_new(&path, &name) {
+            self.files.push(NeededFile { path, name });
+        }
+    }
+
+    /// `folder` is where the copy of the file at `path` lies, from the output folder.
+    fn add_links_of(&mut self, path: &Path, folder: &Path, sweep: &Sweep) {
+        let options = &sweep.options;
+        let Ok(file) = options.open_any(path, Vec::new()) else { return };
+        if let Some(document) = file.document() {
+            let externals = document.external_files(options);
+            if let Some(far) = externals.iter().find(|external| !external.is_found_by_name) {
+                self.warnings.push(WarningKind::Output.remark(format_args!(
+                    "{}: {} is copied too, but the description names it by an address or a path that does not lead to the copy",
+                    path.display(),
+                    far.path.display()
+                )));
+            }
+            externals.into_iter().for_each(|it| self.add(it.path, folder.join(it.name)));
+            return;
+        }
+        #[cfg(feature = "nexus")]
+        if let Ok(inventory) = crate::formats::nexus::inventory(path, options) {
+            let linked = inventory.linked_files.into_iter();
+            return linked.for_each(|it| self.add(it.path, folder.join(it.name)));
+        }
+        // Where some group cannot be read, the links beside the frames are still known.
+        for other in file.other_files() {
+            let below = path.parent().and_then(|own| other.strip_prefix(own).ok());
+            let name = below.or(other.file_name().map(Path::new)).unwrap_or(&other).to_owned();
+            self.add(other, folder.join(name));
+        }
+    }
+}
+
+/// Links to folders can lead round in a circle, and give the same file ever longer names.
+const MOST_DEPTH: usize = 16;

@@ -1,0 +1,143 @@
+//! What a file has beside its bytes, and giving that to another file.
+
+use super::extended::{self, ACCESS_LIST, Attribute, DEFAULT_LIST};
+use super::system::{self, System, failed};
+use super::unsupported::is_refused_by_file_system;
+use crate::{Result, Warning, WarningKind};
+use std::fs::{File, Metadata, Permissions};
+use std::io;
+use std::path::Path;
+
+/// A file's owner, permissions, times, access list and extended attributes.
+pub(crate) struct Attributes {
+    pub(super) metadata: Metadata,
+    extended: io::Result<Vec<Attribute>>,
+}
+
+/// Something that the system did not let a new file have.
+#[derive(PartialEq)]
+pub(super) enum Loss {
+    Owner,
+    Permissions,
+    Times,
+    AccessList,
+    /// An extended attribute, by its name.
+    Attribute(String),
+    /// The extended attributes could not even be listed.
+    AllAttributes,
+    /// The access list that the folder gave to the new file could not be removed.
+    InheritedList,
+    /// The file's bytes are not known to have reached the disk.
+    Flush,
+}
+
+impl Loss {
+    pub(super) fn warning(&self, path: &Path) -> Warning {
+        let what = match self {
+            Self::Owner => "could not keep its owner or its group",
+            Self::Permissions => "could not keep its permissions",
+            Self::Times => "could not keep its times",
+            Self::AccessList => "could not keep its access list",
+            Self::Attribute(name) => &format!("could not keep its extended attribute {name}"),
+            Self::AllAttributes => "could not keep its extended attributes, if it had any",
+            Self::InheritedList => "has its folder's access list, which it did not have before",
+            Self::Flush => "is written, but its file system cannot flush it to the disk",
+        };
+        WarningKind::Output.remark(format_args!("{} {what}", path.display()))
+    }
+}
+
+impl Attributes {
+    /// Those of the file at `path`, whose `metadata` the caller has read already.
+    pub(crate) fn of(path: &Path, metadata: Metadata) -> Self {
+        Self { metadata, extended: extended::read_all(path) }
+    }
+
+    fn find(&self, name: &str) -> Option<&Attribute> {
+        self.extended.iter().flatten().find(|attribute| attribute.name == name)
+    }
+
+    /// The permissions that give no one more than before, for a file that lacks the access list.
+    ///
+    /// Where there is a list, the bits of the group stand for the most that any entry may give, and
+    /// the group's own rights are in the list.
+    pub(super) fn permissions_without_list(&self) -> Permissions {
+        #[cfg(unix)]
+        if let Some(list) = self.find(ACCESS_LIST) {
+            use std::os::unix::fs::PermissionsExt;
+            let rights = list.value.as_deref().ok().and_then(extended::rights_of_group);
+            let withheld = (0o7 & !rights.unwrap_or(0)) << 3;
+            return Permissions::from_mode(self.metadata.permissions().mode() & !withheld);
+        }
+        self.metadata.permissions()
+    }
+
+    /// Gives a file all of these but the times, and returns what the system did not allow.
+    pub(super) fn give_to(&self, file: &File, system: &System) -> Result<Vec<Loss>> {
+        let mut losses = Vec::new();
+        match (system.set_owner)(file, &self.metadata) {
+            Ok(()) => {}
+            Err(error) if is_refused_by_file_system(&error) => losses.push(Loss::Owner),
+            Err(error) => return Err(failed("setting its owner")(error)),
+        }
+        losses.extend(self.give_extended_to(file, system));
+
+        let permissions = if losses.contains(&Loss::AccessList) {
+            self.permissions_without_list()
+        } else {
+            self.metadata.permissions()
+        };
+        match (system.set_permissions)(file, permissions.clone()) {
+            Err(error) if !is_refused_by_file_system(&error) => {
+                return Err(failed("setting its permissions")(error));
+            }
+            // Some file systems accept the call and change nothing, so only the result counts.
+            _ if file.metadata()?.permissions() != permissions => losses.push(Loss::Permissions),
+            _ => {}
+        }
+        Ok(losses)
+    }
+
+    fn give_extended_to(&self, file: &File, system: &System) -> Vec<Loss> {
+        let Ok(attributes) = &self.extended else { return vec![Loss::AllAttributes] };
+        let mut losses = Vec::new();
+        for Attribute { name, value } in attributes {
+            let set = |value: &Vec<u8>| (system.set_attribute)(file, name, Some(value)).is_ok();
+            if value.as_ref().is_ok_and(set) {
+                continue;
+            }
+            losses.push(if name == ACCESS_LIST {
+                Loss::AccessList
+            } else {
+                Loss::Attribute(name.to_string_lossy().into_owned())
+            });
+        }
+        // A new file takes a list from its folder, which may let in people whom the old one kept out.
+        let lists: &[&str] =
+            if self.metadata.is_dir() { &[ACCESS_LIST, DEFAULT_LIST] } else { &[ACCESS_LIST] };
+        for name in lists.iter().filter(|name| self.find(name).is_none()) {
+            if (system.set_attribute)(file, name.as_ref(), None).is_err() {
+                losses.push(Loss::InheritedList);
+            }
+        }
+        losses
+    }
+
+    /// Gives all of these to a copy of the file or the folder, and warns of what is not kept. The
+    /// owner is no cause for a warning, since a copy belongs to whoever makes it unless that is root.
+    pub(crate) fn give_to_copy(&self, copy: &Path) -> Result<Vec<Warning>> {
+        self.give_to_copy_on(copy, &System::default())
+    }
+
+    pub(super) fn give_to_copy_on(&self, copy: &Path, system: &System) -> Result<Vec<Warning>> {
+        let file = system::open_for_attributes(copy)?;
+        let mut losses = self.give_to(&file, system)?;
+        match (system.set_times)(&file, &self.metadata) {
+            Ok(()) => {}
+            Err(error) if is_refused_by_file_system(&error) => losses.push(Loss::Times),
+            Err(error) => return Err(failed("setting its times")(error)),
+        }
+        losses.retain(|loss| *loss != Loss::Owner);
+        Ok(losses.iter().map(|loss| loss.warning(copy)).collect())
+    }
+}

@@ -1,0 +1,112 @@
+//! The files of a run whose shape or type is not that of most, for one who checks files one by one.
+
+use super::Sweep;
+use crate::names::Survey;
+use crate::parallel::lock;
+use crate::section::Kind;
+use crate::{Document, FrameFile, Result, Warning, WarningKind, warning};
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+/// More odd frames than this in one run are counted, and not named.
+const MOST_NAMED: usize = 10;
+
+/// What the frames of a run have in common.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct FileShape {
+    first_array: Kind,
+    arrays: usize,
+}
+
+impl std::fmt::Display for FileShape {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.arrays {
+            1 => write!(formatter, "{}", self.first_array),
+            count => write!(formatter, "{count} arrays, the first with {}", self.first_array),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Seen {
+    /// Each shape once, with the indices of the files that have it.
+    files: HashMap<FileShape, Vec<usize>>,
+    /// On the odd frames inside files of many.
+    warnings: Vec<Warning>,
+}
+
+/// Takes down the shape of each file of a sweep while its threads open them anyway.
+#[derive(Default)]
+pub struct Shapes(Mutex<Seen>);
+
+impl Shapes {
+    /// Takes down the file at this index of the sweep.
+    pub fn add(&self, index: usize, file: &FrameFile) {
+        let inside = file.document().map_or(Vec::new(), odd_frames_inside);
+        lock(&self.0).warnings.extend(inside);
+        // The last stack of a scan is often shorter, and a description's frames may be far away.
+        let arrays = match file.document() {
+            Some(document) if !document.has_external_arrays() => document.arrays().len(),
+            None if file.stacked().is_none() => 1,
+            _ => return,
+        };
+        if let Ok(info) = file.info() {
+            let shape = FileShape { first_array: info.kind(), arrays };
+            lock(&self.0).files.entry(shape).or_default().push(index);
+        }
+    }
+
+    /// A warning for each file that is unlike most of its run. In strict mode the first is an error.
+    pub fn warnings(self, sweep: &Sweep) -> Result<Vec<Warning>> {
+        let Seen { files, mut warnings } = std::mem::take(&mut *lock(&self.0));
+        if files.len() > 1 {
+            let mut shapes = HashMap::<PathBuf, _>::new();
+            for (shape, indices) in &files {
+                shapes.extend(indices.iter().map(|&index| (sweep.members().path(index), shape)));
+            }
+            for run in Survey::of(sweep.members().names()).runs {
+                let paths = run.frames.iter().map(|name| name.path());
+                let frames = paths
+                    .filter_map(|path| Some((path.display().to_string(), *shapes.get(&path)?)));
+                warnings.extend(odd_frames(frames.collect()));
+            }
+        }
+        warning::refuse_if(sweep.options.strict, &warnings, None).map(|()| warnings)
+    }
+}
+
+/// Each frame comes after the words that name it. Of two shapes that are equally common, the earlier
+/// is the usual one.
+fn odd_frames<S: Eq + std::hash::Hash + std::fmt::Display>(
+    frames: Vec<(String, S)>,
+) -> Vec<Warning> {
+    let mut counts = HashMap::<&S, usize>::new();
+    for (_, shape) in &frames {
+        *counts.entry(shape).or_default() += 1;
+    }
+    let shapes = frames.iter().map(|(_, shape)| shape);
+    let Some(usual) = shapes.rev().max_by_key(|shape| counts[shape]) else { return Vec::new() };
+    let odd = frames.iter().filter(|(_, shape)| shape != usual);
+    let mut messages: Vec<_> = odd
+        .take(MOST_NAMED)
+        .map(|(name, shape)| format!("{name}: the frame has {shape}, and its run has {usual}"))
+        .collect();
+    if let more @ 1.. = frames.len() - counts[usual] - messages.len() {
+        messages.push(format!("{more} more frames of that run are unlike the others"));
+    }
+    messages.into_iter().map(|message| WarningKind::Mixture.remark(message)).collect()
+}
+
+/// Arrays are frames of one run only where they have one id. Others may be panels, or a mask.
+fn odd_frames_inside(document: &Document) -> Vec<Warning> {
+    let first_id = document.arrays().next().map(|array| array.array_id());
+    if document.arrays().len() < 2 || document.arrays().any(|it| Some(it.array_id()) != first_id) {
+        return Vec::new();
+    }
+    let path = document.path().unwrap_or(Path::new("-")).display();
+    let frames = document.sections().filter_map(|(array, _)| {
+        Some((format!("{path}: frame {}", array.index() + 1), array.info().ok()?.kind()))
+    });
+    odd_frames(frames.collect())
+}
