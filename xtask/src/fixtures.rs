@@ -3,7 +3,7 @@
 use crate::peers::{Exchange, Library, Method};
 use crate::shell::workspace;
 use crate::simulate::{self, Scene};
-use anyhow::Result;
+use anyhow::{Context, Result};
 use cbf::cif::Value;
 use cbf::cursor::{Cursor, Level, NewArray};
 use cbf::jobs::{Combine, Conversion, Deposit, Target};
@@ -101,6 +101,26 @@ fn write_cif2(path: &Path) -> Result<()> {
     Ok(writer.write_document(path, &document).map(drop)?)
 }
 
+/// The output formats that the earlier folders lack, all made from `written-5/tilted.nxs`.
+fn write_other_formats(fixtures: &Path) -> Result<()> {
+    let frames = Sweep::open(fixtures.join("written-5/tilted.nxs"))?;
+    let first = frames.select(1..=1)?;
+    let outputs = [
+        ("stack.npy", &frames),
+        ("frame.tif", &first),
+        ("frame.png", &first),
+        ("frame.icf.gz", &first),
+        ("frame.cif.bz2", &first),
+    ];
+    for (name, sweep) in outputs {
+        unless_present(&fixtures.join("written-8").join(name), |path| {
+            let file_type = FileType::of_path(path).context("the name has no format")?;
+            crate::jobs::convert(sweep, &Conversion::to(file_type), &Target::file(path))
+        })?;
+    }
+    Ok(())
+}
+
 pub fn write_missing() -> Result<()> {
     let (folder, scratch) = (workspace().join("fixtures"), tempfile::tempdir()?);
     unless_present(&folder.join("frame_0001.cbf"), |path| {
@@ -180,6 +200,7 @@ pub fn write_missing() -> Result<()> {
         Ok(Sweep::open(master)?.describe(&deposit, &Target::file(path), |_| {})?)
     })?;
     unless_present(&folder.join("written-7/cif2.cbf"), write_cif2)?;
+    write_other_formats(&folder)?;
     unless_present(&folder.join("pickled/images.pickle"), |path| {
         crate::peers::python("pickles.py", "write", [&*folder, path]).map(drop)
     })?;

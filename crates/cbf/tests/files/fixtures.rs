@@ -180,3 +180,29 @@ fn a_description_leads_to_its_masters_frames() {
         assert_eq!(read, given);
     }
 }
+
+#[cfg(all(feature = "nexus", feature = "npy", feature = "tiff"))]
+#[test]
+fn the_other_output_formats_give_the_frames_of_their_nxmx_file() {
+    use crate::datasets::hdf5::marked;
+    for (name, count) in
+        [("stack.npy", 5), ("frame.tif", 1), ("frame.icf.gz", 1), ("frame.cif.bz2", 1)]
+    {
+        let sweep = Sweep::open(fixture("written-8").join(name)).unwrap();
+        let sweep = sweep.reader(Reader::new().strict(true));
+        let frames = sweep.iter().map(|frame| frame.unwrap().to_vec::<i32>().unwrap());
+        assert!(frames.eq((0..count).map(marked)), "{name}");
+        let angle = sweep.header(0).unwrap().experiment().start_angle_deg;
+        assert_eq!(angle, (count == 1).then_some(12.5), "{name}");
+    }
+}
+
+#[cfg(feature = "png")]
+#[test]
+fn a_released_picture_opens_in_the_png_crate() {
+    let bytes = std::fs::read(fixture("written-8/frame.png")).unwrap();
+    let mut picture = png::Decoder::new(std::io::Cursor::new(bytes)).read_info().unwrap();
+    let mut dots = vec![0; picture.output_buffer_size().unwrap()];
+    let found = picture.next_frame(&mut dots).unwrap();
+    assert_eq!((found.width, found.height), (11, 9));
+}
