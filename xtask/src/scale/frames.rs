@@ -13,12 +13,15 @@ const COUNTS: [usize; 2] = [2000, 20_000];
 const MOST_GROWTH: f64 = 15.0;
 
 /// Each is run in the folder of `scan.cif`. `LAST` is the number of the last frame.
-const COMMANDS: [&str; 12] = [
+const COMMANDS: [&str; 15] = [
     "info scan.cif",
     "info scan.cif --json",
     "header scan.cif --json",
     "header scan.cif --frame LAST",
     "header scan.cif --frame LAST --set distance_mm=80 --output out.cif",
+    "header scan.cif --frames 1- --set distance_mm=80 --output out.cif",
+    "header scan.cif --frames 2- --set distance_mm=80 --output out.cif",
+    "header scan.cif --frames 1- --set exposure_time_s=2 --set overload=900 --output out.cif",
     "verify scan.cif",
     "validate scan.cif",
     "convert scan.cif out.cbf",

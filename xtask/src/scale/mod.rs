@@ -19,6 +19,9 @@ pub struct Scale {
     /// Measure only the memory of the jobs on data sets
     #[arg(long)]
     jobs: bool,
+    /// Measure only the commands on one file of many frames
+    #[arg(long)]
+    frames: bool,
     /// Measure only descriptions and their archives
     #[arg(long)]
     descriptions: bool,
@@ -119,6 +122,9 @@ impl Scale {
         }
         if self.jobs {
             return jobs::report();
+        }
+        if self.frames {
+            return frames::report();
         }
         if self.descriptions {
             return descriptions::report();

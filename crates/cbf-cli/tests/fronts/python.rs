@@ -1,0 +1,34 @@
+//! Each job through the Python package, by way of `run_jobs.py`.
+
+use crate::jobs::{ADDRESS, JOBS, Outcome};
+use crate::rust;
+use crate::sources::Source;
+use serde_json::{Value, json};
+use std::ffi::OsStr;
+use std::process::Command;
+
+/// The outcome of each job, from one start of the interpreter.
+pub fn run_all(python: &OsStr, source: &Source) -> Vec<Outcome> {
+    // Python raises a job's first error and warns of the others, so Rust's tell which warnings are errors.
+    let known = JOBS.map(|job| rust::run(source, job).errors);
+    let jobs = JOBS.map(|job| json!({"name": format!("{job:?}"), "output": source.output_of(job)}));
+    let request = json!({
+        "paths": source.paths, "first_number": source.first_number(), "address": ADDRESS, "jobs": jobs,
+    });
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fronts/run_jobs.py");
+    let run = Command::new(python).arg(script).arg(request.to_string()).output().unwrap();
+    assert!(run.status.success(), "{source}: {}", String::from_utf8_lossy(&run.stderr));
+
+    let results: Vec<Value> = serde_json::from_slice(&run.stdout).unwrap();
+    let texts = |list: &Value| serde_json::from_value::<Vec<String>>(list.clone()).unwrap();
+    let mut outcomes = Vec::new();
+    for ((job, result), known) in JOBS.into_iter().zip(results).zip(known) {
+        let mut errors = texts(&result["errors"]);
+        if !errors.is_empty() {
+            errors.extend(texts(&result["warnings"]).into_iter().filter(|it| known.contains(it)));
+        }
+        let errors = errors.into_iter().collect();
+        outcomes.push(Outcome::collect(result["answer"].clone(), errors, &source.folder_for(job)));
+    }
+    outcomes
+}
