@@ -60,6 +60,11 @@ impl Report {
         self.experiment.as_ref()?.as_ref().ok()
     }
 
+    /// The values that should be the same in all the frames of a run.
+    pub(super) fn setup(&self) -> Option<impl PartialEq + use<>> {
+        self.experiment().map(|it| (it.distance_mm, it.wavelength_angstrom, it.beam_center_px))
+    }
+
     pub(super) fn to_json(&self) -> Value {
         json!({
             "file": self.path.to_string_lossy(),

@@ -58,14 +58,17 @@ impl Info {
         let (tally, mut list) =
             (Tally::new(inputs.len(), inputs.errors, false), JsonList::default());
         for group in &inputs.groups {
+            let (mut first_setup, mut is_uniform) = (None, true);
             for (index, report) in group.map(reading, Report::of).enumerate() {
+                is_uniform &= *first_setup.get_or_insert(report.setup()) == report.setup();
                 tally.record(index, &report.path, &report.warnings, report.errors());
                 tally.aside(|| {
                     if self.json { list.push(&report.to_json()) } else { report.print() }
                 })?;
                 tally.record_for_set(report.changes);
             }
-            if group.len() > 1 {
+            // Finding the changes reads each header again, which in bzip2 is a quarter of the work.
+            if !is_uniform {
                 tally.record_for_set(group.sweep(reading).changes());
             }
         }

@@ -101,6 +101,12 @@ impl Array<'_> {
         self.is_external().then(|| self.fetch(wanted, options)).transpose()
     }
 
+    /// Whether its pixels are named by an address on another machine.
+    pub(crate) fn is_remote(&self) -> bool {
+        self.is_external()
+            && self.link().is_ok_and(|link| matches!(Uri::parse(&link.uri), Uri::Address(_)))
+    }
+
     /// Fails if the file or the archive of an external array is not there. It is not opened.
     pub(crate) fn find_file(&self) -> Result<()> {
         let (externals, options) = (self.document.externals()?, &self.document.options);

@@ -1,6 +1,6 @@
 //! Where the beam or the detector changes part of the way through a run.
 
-use super::{Members, Sweep};
+use super::{Members, Run, Sweep};
 use crate::{Experiment, Result, Warning, WarningKind, warning};
 
 /// The fields that programs read from a run's first frame alone, and apply to all.
@@ -64,7 +64,13 @@ impl Sweep {
     pub fn changes(&self) -> Result<Vec<Warning>> {
         let warnings: Vec<_> = match self.members() {
             Members::Files(_) => {
-                self.runs().iter().flat_map(|run| run.sweep().changes_in_one_run()).collect()
+                // A pipe can be read only once, and its caller wants the pixels.
+                let is_regular = |run: &&Run| run.sweep().members().path(0).is_file();
+                let runs = self.runs();
+                runs.iter()
+                    .filter(is_regular)
+                    .flat_map(|run| run.sweep().changes_in_one_run())
+                    .collect()
             }
             Members::Parts(file, _) if !file.has_frames_in_parts() => self.changes_in_one_run(),
             _ => Vec::new(),

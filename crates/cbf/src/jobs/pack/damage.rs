@@ -17,6 +17,8 @@ pub(super) struct Faults {
     pub(super) damage: Option<Error>,
     /// In finding the pixels that a master or a description has in other files.
     pub(super) absence: Option<Error>,
+    /// In finding the pixels that a description has on another machine.
+    pub(super) remote: Option<Error>,
 }
 
 impl Faults {
@@ -54,6 +56,9 @@ impl Faults {
                 Ok(true) => {}
                 Ok(false) if self.damage.is_some() => {}
                 Ok(false) => self.damage = frame.verify().err().filter(is_damage),
+                Err(error) if frame.arrays().any(|array| array.is_remote()) => {
+                    self.remote.get_or_insert(error);
+                }
                 Err(error) => _ = self.absence.get_or_insert(error),
             }
         }

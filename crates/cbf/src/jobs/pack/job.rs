@@ -217,15 +217,13 @@ impl<'a> Job<'a> {
 
     /// Warns if a file that has been copied is damaged, or lacks the files of its frames.
     fn check_frames(&self, entry: &Entry, warnings: &mut Vec<Warning>) -> Result<()> {
-        let own = Faults::of(entry.plainer_path(), &self.options)?;
-        // The files that an output needs may not have been unpacked yet.
-        let absence = match own.absence {
-            Some(_) if entry.action == Action::Unwrap => {
-                Faults::of(&entry.source, &self.options)?.absence
-            }
-            absence => absence,
-        };
-        if let Some(error) = own.damage {
+        let mut faults = Faults::of(entry.plainer_path(), &self.options)?;
+        let damage = faults.damage.take();
+        if entry.action == Action::Unwrap && (faults.absence.is_some() || faults.remote.is_some()) {
+            // The files that an output needs may not have been unpacked yet.
+            faults = Faults::of(&entry.source, &self.options)?;
+        }
+        if let Some(error) = damage {
             let message = format!("it is copied, but it is damaged: {}", error.message());
             if self.packing.strict {
                 return Err(error
@@ -234,18 +232,18 @@ impl<'a> Job<'a> {
             }
             warnings.push(WarningKind::Unreadable.remark(message));
         }
+
+        // One who names a master or a description wants its frames. A tree is copied as it is, and a
+        // description in it may well point to where the frames will be deposited.
+        let is_named = matches!(self.inputs, Inputs::Files(_));
+        let absence = if is_named { faults.absence.or(faults.remote) } else { faults.absence };
         let Some(error) = absence else { return Ok(()) };
-        // A tree is copied as it is, and a description in it may well point to another machine. But
-        // one who names a master or a description wants its frames.
-        if self.packing.strict || matches!(self.inputs, Inputs::Files(_)) {
-            return Err(
-                error.while_doing(&format!("copying the frames of {}", entry.source.display()))
-            );
+        if is_named || self.packing.strict {
+            let step = format!("copying the frames of {}", entry.source.display());
+            return Err(error.while_doing(&step));
         }
-        warnings.push(
-            WarningKind::Output
-                .remark(format_args!("it is copied without some of its frames: {error}")),
-        );
+        let message = format_args!("it is copied without some of its frames: {error}");
+        warnings.push(WarningKind::Output.remark(message));
         Ok(())
     }
 }

@@ -168,6 +168,21 @@ fn a_description_is_packed_with_its_frames_in_their_folders() {
 }
 
 #[test]
+fn a_description_of_a_deposit_is_packed_in_its_tree_and_fails_alone() {
+    let (folder, log) = (Folder::with_run(1..=2), Log::default());
+    let deposit = Deposit::at("https://archive.invalid/7/");
+    folder
+        .sweep("data")
+        .describe(&deposit, &Target::file(folder.path("data/all.cif")), |_| {})
+        .unwrap();
+    let packing = Packing::wrap(Wrapping::Gzip);
+    let summary = packing.tree(folder.path("data"), folder.path("tree"), log.listener()).unwrap();
+    assert_eq!((summary.done, log.text()), (3, String::new()));
+    assert_eq!(pack(&folder.sweep("data/all.cif"), &folder, &log), 1);
+    assert_says(log.text(), &["which is never fetched"]);
+}
+
+#[test]
 fn a_damaged_frame_is_packed_with_a_warning() {
     let (folder, log) = (Folder::with_run(1..=4), Log::default());
     folder.damage("data/run_002.cbf");
