@@ -11,6 +11,7 @@ mod interop;
 mod jobs;
 mod peers;
 mod scale;
+mod semver;
 mod shell;
 mod simulate;
 mod tour;
@@ -36,6 +37,8 @@ enum Task {
     Instructions(cross::Instructions),
     /// Builds the packages in target/dist, and installs and runs each outside the checkout
     Dist(dist::Dist),
+    /// Checks that every library keeps the public API of the last release
+    Semver,
     /// Writes the fixtures that are missing; those that exist are kept for good
     Fixtures,
     /// Installs the C libraries, their headers and a pkg-config file
@@ -58,6 +61,7 @@ fn main() -> Result<()> {
         Task::Cross(task) => task.run(),
         Task::Instructions(task) => task.run(),
         Task::Dist(task) => task.run(),
+        Task::Semver => semver::check(),
         Task::Fixtures => fixtures::write_missing(),
         Task::InstallC { prefix, as_cbflib } => install::install(&prefix, as_cbflib)
             .inspect(|()| println!("installed in {}", prefix.display())),
