@@ -46,6 +46,22 @@ fn verify_warns_of_the_odd_frame_of_a_run_and_not_of_another_run() {
 }
 
 #[test]
+fn verify_warns_of_an_odd_frame_inside_a_file_but_not_of_a_collection() {
+    let folder = Folder::new();
+    folder.cbf(0, "convert frame.cbf small.cbf --crop 0:9,0:9");
+    let [usual, small] = ["frame.cbf", "small.cbf"].map(|name| folder.get(name));
+    folder.put("three.cbf", [&usual[..], &small, &usual].concat());
+    folder.put("two.cbf", [usual, small].concat());
+    assert!(
+        folder
+            .cbf(0, "verify three.cbf")
+            .errors
+            .contains("frame 2: the frame has the shape [9, 9]")
+    );
+    assert!(!folder.cbf(0, "verify two.cbf").errors.contains("the frame has"));
+}
+
+#[test]
 fn verify_covers_an_hdf5_file_of_any_name_and_depth() {
     let folder = with_run();
     folder.cbf(0, "convert data/run_1.cbf one.h5");

@@ -6,6 +6,7 @@ use crate::parallel::lock;
 use crate::section::Kind;
 use crate::{Document, FrameFile, Result, Warning, WarningKind, warning};
 use std::collections::HashMap;
+use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
@@ -69,36 +70,39 @@ impl Shapes {
                 let paths = run.frames.iter().map(|name| name.path());
                 let frames = paths
                     .filter_map(|path| Some((path.display().to_string(), *shapes.get(&path)?)));
-                warnings.extend(odd_frames(frames.collect()));
+                warnings.extend(odd_frames(&frames.collect::<Vec<_>>()));
             }
         }
         warning::refuse_if(sweep.options.strict, &warnings, None).map(|()| warnings)
     }
 }
 
-/// Each frame comes after the words that name it. Of two shapes that are equally common, the earlier
-/// is the usual one.
-fn odd_frames<S: Eq + std::hash::Hash + std::fmt::Display>(
-    frames: Vec<(String, S)>,
-) -> Vec<Warning> {
+/// The commonest shape, and how many have it. Of two that are equally common, it is the earlier.
+fn usual_shape<S: Eq + Hash>(frames: &[(String, S)]) -> Option<(&S, usize)> {
     let mut counts = HashMap::<&S, usize>::new();
-    for (_, shape) in &frames {
+    for (_, shape) in frames {
         *counts.entry(shape).or_default() += 1;
     }
-    let shapes = frames.iter().map(|(_, shape)| shape);
-    let Some(usual) = shapes.rev().max_by_key(|shape| counts[shape]) else { return Vec::new() };
+    let counted = frames.iter().map(|(_, shape)| (shape, counts[shape]));
+    counted.rev().max_by_key(|(_, count)| *count)
+}
+
+/// Each frame comes after the words that name it.
+fn odd_frames<S: Eq + Hash + std::fmt::Display>(frames: &[(String, S)]) -> Vec<Warning> {
+    let Some((usual, count)) = usual_shape(frames) else { return Vec::new() };
     let odd = frames.iter().filter(|(_, shape)| shape != usual);
     let mut messages: Vec<_> = odd
         .take(MOST_NAMED)
         .map(|(name, shape)| format!("{name}: the frame has {shape}, and its run has {usual}"))
         .collect();
-    if let more @ 1.. = frames.len() - counts[usual] - messages.len() {
+    if let more @ 1.. = frames.len() - count - messages.len() {
         messages.push(format!("{more} more frames of that run are unlike the others"));
     }
     messages.into_iter().map(|message| WarningKind::Mixture.remark(message)).collect()
 }
 
-/// Arrays are frames of one run only where they have one id. Others may be panels, or a mask.
+/// Arrays are frames of one run only where they have one id, and most are alike. Others may be panels,
+/// a mask, or just a collection.
 fn odd_frames_inside(document: &Document) -> Vec<Warning> {
     let first_id = document.arrays().next().map(|array| array.array_id());
     if document.arrays().len() < 2 || document.arrays().any(|it| Some(it.array_id()) != first_id) {
@@ -108,5 +112,7 @@ fn odd_frames_inside(document: &Document) -> Vec<Warning> {
     let frames = document.sections().filter_map(|(array, _)| {
         Some((format!("{path}: frame {}", array.index() + 1), array.info().ok()?.kind()))
     });
-    odd_frames(frames.collect())
+    let frames: Vec<_> = frames.collect();
+    let has_majority = usual_shape(&frames).is_some_and(|(_, count)| 2 * count > frames.len());
+    if has_majority { odd_frames(&frames) } else { Vec::new() }
 }
