@@ -153,7 +153,7 @@ impl Stack {
             Holder::Linked(linked) => linked.locate(frame, arrays)?,
         };
         let rank @ 2..=4 = array.shape().len() else {
-            let cause = format_args!("the shape {:?} is not that of frames", array.shape());
+            let cause = format!("the shape {:?} is not that of frames", array.shape());
             return array.node().fault(cause);
         };
         let at = [place, self.channel.index][..rank - 2].to_vec();
