@@ -96,7 +96,9 @@ impl Group {
     pub fn sweep(&self, reading: &Reading) -> Sweep {
         match self {
             Self::Set(sweep) | Self::Named(sweep) => sweep.clone(),
-            Self::StandardInput => Sweep::from_paths([""; 0]).reader(reading.reader()),
+            Self::StandardInput => {
+                Sweep::from_paths(Vec::<PathBuf>::new()).reader(reading.reader())
+            }
         }
     }
 

@@ -60,7 +60,12 @@ impl Info {
         for group in &inputs.groups {
             let (mut first_setup, mut is_uniform) = (None, true);
             for (index, report) in group.map(reading, Report::of).enumerate() {
-                is_uniform &= *first_setup.get_or_insert(report.setup()) == report.setup();
+                let setup = report.setup();
+                match &first_setup {
+                    None => first_setup = Some(setup),
+                    Some(first) if *first != setup => is_uniform = false,
+                    Some(_) => {}
+                }
                 tally.record(index, &report.path, &report.warnings, report.errors());
                 tally.aside(|| {
                     if self.json { list.push(&report.to_json()) } else { report.print() }

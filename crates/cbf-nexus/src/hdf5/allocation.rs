@@ -23,7 +23,7 @@ const LAYOUT: u16 = 0x08;
 const CONTINUATION: u16 = 0x10;
 const SYMBOL_TABLE: u16 = 0x11;
 
-/// It holds any of the structures that have a fixed size.
+/// A read of so many bytes takes in any of the structures that have a fixed size.
 const SMALL_BLOCK: u64 = 512;
 
 /// Whether the dataset at a path of hard links has room in its file for its elements.
@@ -160,8 +160,8 @@ impl<'a> RawReader<'a> {
                     LinkMessage::decode(&data, &self.sizes).into_iter().map(|it| it.0).collect()
                 }
                 LINK_INFO => {
-                    let ((info, _), sizes) =
-                        (LinkInfoMessage::decode(&data, &self.sizes)?, self.sizes);
+                    let sizes = self.sizes;
+                    let (info, _) = LinkInfoMessage::decode(&data, &sizes)?;
                     if info.fractal_heap_address == UNDEF_ADDR {
                         continue;
                     }
@@ -193,6 +193,7 @@ impl<'a> RawReader<'a> {
                 continue;
             }
             for leaf in node.children {
+                // A leaf begins with eight bytes, of which the last two count its entries.
                 let count = number(&self.read_block(leaf, 8)?, 6, 2)?;
                 let size = 8 + count * symbol_table_entry_size(addresses, lengths) as u64;
                 let block = self.read_block(leaf, size)?;

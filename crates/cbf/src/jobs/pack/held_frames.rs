@@ -19,7 +19,7 @@ pub(super) enum Held {
     Nothing,
     Frames(Stacks),
     /// It is of a format that has frames, and too damaged to be opened.
-    Wreck,
+    TooDamaged,
     /// It may hold frames, which cannot be read here.
     Unknown,
 }
@@ -41,7 +41,7 @@ impl Held {
         Ok(match open_stacks(path, options) {
             Ok(stacks) if stacks.is_empty() => Self::Nothing,
             Ok(stacks) => Self::Frames(stacks),
-            Err(error) if is_damage(&error) => Self::Wreck,
+            Err(error) if is_damage(&error) => Self::TooDamaged,
             Err(_) => Self::Unknown,
         })
     }

@@ -35,7 +35,7 @@ impl NeededFiles {
             return needed;
         }
         for path in own() {
-            needed.is_new(&path, Path::new(path.file_name().unwrap_or_default()));
+            needed.remember(&path, Path::new(path.file_name().unwrap_or_default()));
         }
         for path in own().filter(may_have_links) {
             needed.add_links_of(&path, Path::new(""), files);
@@ -52,12 +52,13 @@ impl NeededFiles {
         needed
     }
 
-    fn is_new(&mut self, path: &Path, name: &Path) -> bool {
+    /// Remembers a file under this name, and says whether it was not yet known.
+    fn remember(&mut self, path: &Path, name: &Path) -> bool {
         self.known.insert(&in_real_folder(path).join(name))
     }
 
     fn add(&mut self, path: PathBuf, name: PathBuf) {
-        if self.is_new(&path, &name) {
+        if self.remember(&path, &name) {
             self.files.push(NeededFile { path, name });
         }
     }
@@ -81,7 +82,8 @@ impl NeededFiles {
         #[cfg(feature = "nexus")]
         if let Ok(inventory) = crate::formats::nexus::inventory(path, options) {
             let linked = inventory.linked_files.into_iter();
-            return linked.for_each(|it| self.add(it.path, folder.join(it.name)));
+            linked.for_each(|it| self.add(it.path, folder.join(it.name)));
+            return;
         }
         // Where some group cannot be read, the links beside the frames are still known.
         for other in file.other_files() {

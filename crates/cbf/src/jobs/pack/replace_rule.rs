@@ -62,22 +62,22 @@ impl OldOutput<'_> {
     pub(super) fn refusal(&self) -> Result<Option<Refusal>> {
         let old = Held::by(&self.entry.output, self.options)?;
         let new = Held::by(&self.entry.source, self.options)?;
-        let source_age = self.entry.facts.modified().ok().cmp(&self.metadata.modified().ok());
-        let unless_newer = (source_age != Ordering::Greater).then_some(Refusal::NotNewer);
+        let source_time = self.entry.facts.modified().ok().cmp(&self.metadata.modified().ok());
+        let unless_newer = (source_time != Ordering::Greater).then_some(Refusal::NotNewer);
         Ok(match (old, new, self.overlap) {
             (Held::Nothing, Held::Nothing, _) => unless_newer,
             // The source has every byte of it, as after a copy that was interrupted.
             (_, _, Overlap::Shorter) => None,
             (Held::Nothing, Held::Frames(_), _) if self.is_failed_frame()? => None,
             (Held::Nothing, ..) => unless_newer,
-            (_, _, Overlap::Longer) | (Held::Frames(_), Held::Wreck, _) => {
+            (_, _, Overlap::Longer) | (Held::Frames(_), Held::TooDamaged, _) => {
                 Some(Refusal::DamagedSource)
             }
             (Held::Unknown, ..) | (_, Held::Unknown, _) => Some(Refusal::CannotCompare),
-            (Held::Wreck, new, _) => self.refusal_for_wreck(&new)?,
+            (Held::TooDamaged, new, _) => self.refusal_if_too_damaged(&new)?,
             (Held::Frames(_), Held::Nothing, _) => Some(Refusal::OtherFrames),
             (Held::Frames(old), Held::Frames(new), _) => match effect_of_replacing(&old, &new)? {
-                Effect::Keeps if source_age == Ordering::Less => Some(Refusal::LaterEdit),
+                Effect::Keeps if source_time == Ordering::Less => Some(Refusal::LaterEdit),
                 Effect::Keeps | Effect::Repairs => None,
                 Effect::Changes => Some(Refusal::OtherFrames),
                 Effect::Damages => Some(Refusal::DamagedSource),
@@ -95,12 +95,12 @@ impl OldOutput<'_> {
     }
 
     /// A file that cannot be opened gives way to a sound one, unless it shows that it was another file.
-    fn refusal_for_wreck(&self, new: &Held) -> Result<Option<Refusal>> {
+    fn refusal_if_too_damaged(&self, new: &Held) -> Result<Option<Refusal>> {
         let is_wrapped = matches!(self.entry.action, Action::Wrap(_));
         let is_sound = match new {
             Held::Frames(_) => Faults::of(&self.entry.source, self.options)?.damage.is_none(),
             Held::Nothing => is_wrapped && is_text_cif(&self.entry.source),
-            Held::Wreck | Held::Unknown => false,
+            Held::TooDamaged | Held::Unknown => false,
         };
         if !is_sound {
             return Ok(Some(Refusal::DamagedSource));
