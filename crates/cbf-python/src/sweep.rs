@@ -137,6 +137,7 @@ impl Sweep {
     fn frames(&self, py: Python<'_>) -> Frames {
         let watch = Watch::default();
         Frames {
+            sweep: self.0.clone(),
             frames: Mutex::new(py.detach(|| self.watched(&watch).iter())),
             monitor: watch.monitor,
         }
@@ -186,8 +187,10 @@ impl Sweep {
     }
 }
 
+/// A sweep's frames, which are read ahead of the caller.
 #[pyclass(frozen, module = "cbf_rs._native")]
 pub struct Frames {
+    sweep: cbf::Sweep,
     frames: Mutex<cbf::Frames>,
     monitor: Monitor,
 }
@@ -199,9 +202,19 @@ impl Drop for Frames {
     }
 }
 
+impl Frames {
+    /// Takes a frame from those that are read ahead. Returns `None` if they have passed it.
+    fn take(&self, index: usize) -> Option<cbf::Result<cbf::Image>> {
+        let mut frames = self.frames.lock().ok()?;
+        let next_index = self.sweep.len() - frames.len();
+        frames.nth(index.checked_sub(next_index)?)
+    }
+}
+
 #[pymethods]
 impl Frames {
-    fn next<'py>(&self, py: Python<'py>) -> Result<Option<Inbound<'py>>> {
-        py.detach(|| self.frames.lock().ok()?.next()).map(|image| inbound(py, image?)).transpose()
+    /// Ctrl-C can drop a frame on its way to the caller, who then asks for it again.
+    fn read<'py>(&self, py: Python<'py>, index: usize) -> Result<Inbound<'py>> {
+        inbound(py, py.detach(|| self.take(index).unwrap_or_else(|| self.sweep.read(index)))?)
     }
 }

@@ -1,8 +1,10 @@
 """Each call here would take minutes, or never end, if it were not stopped."""
 
 import bz2
+import itertools
 import os
 import signal
+import sys
 import threading
 from pathlib import Path
 
@@ -45,7 +47,9 @@ def interrupt(call):
 
 def assert_ended(threads):
     for thread in threads:
-        thread.join(20)
+        # A thread that Ctrl-C caught as it was starting cannot be joined.
+        if thread.is_alive():
+            thread.join(20)
         assert not thread.is_alive()
 
 
@@ -99,6 +103,67 @@ def test_an_interrupted_iterator_loses_no_frame(run):
     interrupt(lambda: next(frames))
     Path(paths[0]).write_bytes(content)
     assert list(frames) == [first, run.read(1)]
+
+
+def next_with_ctrl_c(frames, step):
+    """Presses Ctrl-C at the nth call or return inside `next`. Returns None if it was pressed."""
+    steps = itertools.count()
+
+    def press(frame, event, _):
+        is_delivery = frame.f_code.co_name == "__next__" and event == "return"
+        is_ours = frame.f_globals["__name__"].startswith("cbf_rs.")
+        is_start = frame.f_code is threading.Thread.start.__code__ and event == "return"
+        if (is_ours or is_start) and not is_delivery and next(steps) == step:
+            raise KeyboardInterrupt
+
+    sys.setprofile(press)
+    try:
+        return next(frames)
+    except KeyboardInterrupt:
+        return None
+    finally:
+        sys.setprofile(None)
+
+
+# A wrapped frame is read on a thread of its own, and a small plain one is not.
+@pytest.mark.parametrize("extension", ["cbf", "cbf.gz"])
+def test_ctrl_c_at_any_step_of_an_iterator_loses_no_frame(tmp_path, extension):
+    for number in range(3):
+        cbf_rs.write(tmp_path / f"run_{number}.{extension}", np.full((2, 2), number, "i4"))
+    sweep = cbf_rs.Sweep(tmp_path)
+    for step in itertools.count():
+        frames = sweep.images()
+        if next_with_ctrl_c(frames, step) is not None:
+            break
+        assert [image.data[0, 0] for image in frames] == [0, 1, 2], f"step {step}"
+    assert step > 10
+
+
+def test_ctrl_c_that_upsets_the_start_of_a_thread_is_raised(run, monkeypatch):
+    start = threading.Thread.start
+
+    def upset(thread):
+        start(thread)
+        try:
+            raise KeyboardInterrupt
+        finally:
+            threading.Lock().release()
+
+    monkeypatch.setattr(threading.Thread, "start", upset)
+    with pytest.raises(KeyboardInterrupt):
+        run.statistics()
+
+
+def test_a_call_that_is_refused_a_thread_still_works(run, monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    expected = run.statistics()
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    try:
+        raise KeyboardInterrupt
+    except KeyboardInterrupt:
+        assert run.statistics() == expected
 
 
 def test_progress_comes_on_the_callers_thread_and_can_stop_the_call(folder):

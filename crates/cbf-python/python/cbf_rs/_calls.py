@@ -48,13 +48,22 @@ class Call(Generic[T]):
     """Work that has been started. If the wait for it is interrupted, it can be waited for again."""
 
     def __init__(self, work: Callable[[], T]) -> None:
-        self._ended = threading.Event()
+        # This is not an Event, whose own lock may stay held if Ctrl-C comes at the wrong moment.
+        self._running = threading.Lock()
+        self._running.acquire()
+        self._has_ended = False
         self._results: list[T] = []
         self._errors: list[BaseException] = []
         self._thread = threading.Thread(target=self._run, args=(work,), name="cbf_rs", daemon=True)
+        being_handled = sys.exc_info()[1]
         try:
             self._thread.start()
-        except RuntimeError:  # The system, or an interpreter that is ending, has refused a thread.
+        except RuntimeError as error:
+            interrupt = error.__context__
+            if interrupt is not None and interrupt is not being_handled:
+                # Ctrl-C has upset a lock inside `start`. The thread exists, and has the work.
+                raise interrupt from None
+            # The system, or an interpreter that is ending, has refused a thread.
             self._run(work)
 
     def _run(self, work: Callable[[], T]) -> None:
@@ -62,17 +71,21 @@ class Call(Generic[T]):
             self._results.append(work())
         except BaseException as error:
             self._errors.append(error)
-        self._ended.set()
+        self._has_ended = True
+        self._running.release()
+
+    def _ends_within(self, seconds: float) -> bool:
+        return self._has_ended or self._running.acquire(timeout=seconds)
 
     def wait(self, tick: Callable[[], object] = lambda: None) -> None:
         """Wait for its end."""
-        while not self._ended.wait(_TICK_S):
+        while not self._ends_within(_TICK_S):
             tick()
 
     def give_up(self, watch: _native.Watch) -> None:
         """Stop the work that this watch is given to."""
         watch.stop()
-        self._ended.wait(_GRACE_S)
+        self._ends_within(_GRACE_S)
 
     def result(self) -> T:
         """What it gave or raised, once only: nothing here may keep a frame's memory."""

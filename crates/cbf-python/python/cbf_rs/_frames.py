@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any, TypeVar
 
 from . import _native
@@ -23,25 +24,36 @@ class _Images(Iterator[Image]):
         self._sweep, self._paths, self._place = sweep, paths, 0
         self._frames = reading(math.inf, sweep.frames)
         self._process = os.getpid()
-        self._pending: Call[Inbound | None] | None = None
+        self._pending: Call[Inbound] | None = None
 
     def __next__(self) -> Image:
         if self._place == len(self._paths):
             raise StopIteration
         place, path = self._place, self._paths[self._place]
+        # Only a frame or its error moves the iterator on. After Ctrl-C, that frame is still next.
+        try:
+            image = arrived(*self._read(place, path), path)
+        except Exception:
+            # A signal handler's exception during the wait says nothing about the frame.
+            if self._pending is None:
+                self._place += 1
+            raise
+        self._place += 1
+        return image
+
+    def _read(self, place: int, path: str) -> Inbound:
         if os.getpid() != self._process:
             # The threads that read ahead stayed in the parent, so this process reads for itself.
-            self._place += 1
-            return arrived(*reading(size_of(path), lambda: self._sweep.read(place)), path)
-        if self._pending is None and needs_thread(size_of(path)):
-            self._pending = Call(self._frames.next)
-        if self._pending is not None:
-            self._pending.wait()
-        call, self._pending, self._place = self._pending, None, self._place + 1
-        decoded = self._frames.next() if call is None else call.result()
-        if decoded is None:
-            raise StopIteration
-        return arrived(*decoded, path)
+            self._pending = None
+            return reading(size_of(path), lambda: self._sweep.read(place))
+        if self._pending is None:
+            if not needs_thread(size_of(path)):
+                return self._frames.read(place)
+            self._pending = Call(partial(self._frames.read, place))
+        # An interrupted wait is taken up again, since a pipe cannot be read twice.
+        self._pending.wait()
+        call, self._pending = self._pending, None
+        return call.result()
 
     def __length_hint__(self) -> int:
         return len(self._paths) - self._place

@@ -240,7 +240,7 @@ class Document:
 
 @final
 class Frames:
-    def next(self) -> Inbound | None: ...
+    def read(self, index: int) -> Inbound: ...
 
 @final
 class Sweep:
