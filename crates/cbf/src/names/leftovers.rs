@@ -1,6 +1,7 @@
 //! The frames that lie beside a job's outputs under the same template, and that it did not write.
 
 use super::template::Template;
+use crate::output::dot_if_empty;
 use crate::{Warning, WarningKind};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fs;
@@ -58,9 +59,8 @@ impl WrittenRuns {
         let folders: BTreeSet<_> = self.0.keys().map(|template| &template.folder).collect();
         let mut leftovers = BTreeMap::<PathBuf, Leftovers>::new();
         for folder in folders {
-            let listed = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
             // A folder that cannot be listed is new, or its outputs will have errors of their own.
-            let Ok(entries) = fs::read_dir(listed) else { continue };
+            let Ok(entries) = fs::read_dir(dot_if_empty(folder)) else { continue };
             for path in entries.flatten().map(|entry| folder.join(entry.file_name())) {
                 let Some((run, number)) = self.find(&path) else { continue };
                 if is_leftover(Neighbour { path: &path, is_after_last: number > run.last_number }) {

@@ -2,6 +2,7 @@
 
 use super::name::{Name, Namer};
 use super::template::Template;
+use crate::output::dot_if_empty;
 use crate::{ErrorKind, FileType, Format, Result, Warning, WarningKind};
 use std::fs::{self, DirEntry, ReadDir};
 use std::io;
@@ -149,7 +150,7 @@ impl Listing {
 }
 
 fn entries(folder: &Path) -> io::Result<ReadDir> {
-    fs::read_dir(if folder.as_os_str().is_empty() { Path::new(".") } else { folder })
+    fs::read_dir(dot_if_empty(folder))
 }
 
 /// Hidden files are left out, such as the `._` companions that macOS makes.

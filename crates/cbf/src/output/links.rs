@@ -13,8 +13,13 @@ pub(super) fn follow(path: &Path) -> PathBuf {
     chain(path).last().unwrap_or_default()
 }
 
+/// The parent of a bare file name is the empty path, which the system knows only as `.`.
+pub(crate) fn dot_if_empty(folder: &Path) -> &Path {
+    if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
+}
+
 pub(crate) fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    dot_if_empty(path.parent().unwrap_or(Path::new("")))
 }
 
 /// As `canonicalize`, for a path that need not exist yet.

@@ -17,7 +17,7 @@ mod unsupported;
 #[cfg(feature = "nexus")]
 pub(crate) use alias::{Alias, ScratchFile, spooled};
 pub(crate) use attributes::Attributes;
-pub(crate) use links::{descriptor, folder_of, in_real_folder, real_path};
+pub(crate) use links::{descriptor, dot_if_empty, folder_of, in_real_folder, real_path};
 pub use replace::replace_file;
 pub(crate) use replace::{Replacement, exists_already};
 pub(crate) use unsupported::is_refused_by_file_system;
