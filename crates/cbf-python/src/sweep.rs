@@ -207,7 +207,10 @@ impl Frames {
     fn take(&self, index: usize) -> Option<cbf::Result<cbf::Image>> {
         let mut frames = self.frames.lock().ok()?;
         let next_index = self.sweep.len() - frames.len();
-        frames.nth(index.checked_sub(next_index)?)
+        if index < next_index {
+            return None;
+        }
+        frames.nth(index - next_index)
     }
 }
 

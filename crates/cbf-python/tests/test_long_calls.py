@@ -139,17 +139,17 @@ def test_ctrl_c_at_any_step_of_an_iterator_loses_no_frame(tmp_path, extension):
     assert step > 10
 
 
-def test_ctrl_c_that_upsets_the_start_of_a_thread_is_raised(run, monkeypatch):
+def test_ctrl_c_is_raised_even_if_thread_start_hides_it_in_a_runtime_error(run, monkeypatch):
     start = threading.Thread.start
 
-    def upset(thread):
+    def interrupted_start(thread):
         start(thread)
         try:
             raise KeyboardInterrupt
         finally:
             threading.Lock().release()
 
-    monkeypatch.setattr(threading.Thread, "start", upset)
+    monkeypatch.setattr(threading.Thread, "start", interrupted_start)
     with pytest.raises(KeyboardInterrupt):
         run.statistics()
 

@@ -48,7 +48,8 @@ class Call(Generic[T]):
     """Work that has been started. If the wait for it is interrupted, it can be waited for again."""
 
     def __init__(self, work: Callable[[], T]) -> None:
-        # This is not an Event, whose own lock may stay held if Ctrl-C comes at the wrong moment.
+        # This lock is held until the work ends. An Event would not do, since Ctrl-C can leave its
+        # inner lock held, and the next wait would then hang.
         self._running = threading.Lock()
         self._running.acquire()
         self._has_ended = False
@@ -61,7 +62,8 @@ class Call(Generic[T]):
         except RuntimeError as error:
             interrupt = error.__context__
             if interrupt is not None and interrupt is not being_handled:
-                # Ctrl-C has upset a lock inside `start`. The thread exists, and has the work.
+                # Ctrl-C came while `start` waited for the new thread, and made it release a lock
+                # twice. That thread does the work, so it must not be done here too.
                 raise interrupt from None
             # The system, or an interpreter that is ending, has refused a thread.
             self._run(work)

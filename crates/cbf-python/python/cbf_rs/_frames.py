@@ -34,7 +34,7 @@ class _Images(Iterator[Image]):
         try:
             image = arrived(*self._read(place, path), path)
         except Exception:
-            # A signal handler's exception during the wait says nothing about the frame.
+            # If a read is still pending, a signal handler raised this, and the frame may be sound.
             if self._pending is None:
                 self._place += 1
             raise
