@@ -1,4 +1,5 @@
-//! No two modules of a crate import each other, directly or through others.
+//! No two modules of a crate import each other, directly or through others, and the folders of `cbf`
+//! keep their order.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -7,6 +8,13 @@ use syn::{Item, UseTree};
 
 type Name = Vec<String>;
 type Graph = BTreeMap<Name, BTreeSet<Name>>;
+
+/// The folders of `cbf`. Each imports only from those of earlier rows.
+const FOLDERS_OF_CBF: [&[&str]; 7] =
+    [&["base"], &["io"], &["array"], &["file"], &["formats"], &["sweep"], &["cursor", "jobs"]];
+
+/// The imports that still go against that order.
+const EXCEPTIONS: [[&str; 2]; 2] = [["base", "file"], ["file", "formats"]];
 
 /// What one file names.
 #[derive(Default)]
@@ -99,6 +107,12 @@ fn imports(source: &Path) -> Graph {
             .filter_map(|path| resolve(&modules, name, path))
             .filter(|target| target != name)
         {
+            if EXCEPTIONS.iter().any(|[from, to]| {
+                name.first().is_some_and(|it| it == from)
+                    && target.first().is_some_and(|it| it == to)
+            }) {
+                continue;
+            }
             let shared = name.iter().zip(&target).take_while(|(left, right)| left == right).count();
             if let (Some(from), Some(to)) = (name.get(..=shared), target.get(..=shared)) {
                 let whole = |folder: &[String]| [folder, &["*".to_owned()]].concat();
@@ -150,4 +164,24 @@ fn modules_import_one_way() {
         .filter(|(names, _)| !names.is_empty())
         .collect();
     assert_eq!(found, []);
+}
+
+#[test]
+fn the_folders_of_cbf_keep_their_order() {
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates/cbf/src");
+    let row_of = |folder: &str| {
+        let row = FOLDERS_OF_CBF.iter().position(|row| row.contains(&folder));
+        row.unwrap_or_else(|| panic!("{folder} is not one of the folders of cbf"))
+    };
+    let mut breaches = Vec::new();
+    for (module, targets) in imports(&source) {
+        for target in targets {
+            // The root passes names on, and is in no folder.
+            let (Some(from), Some(to)) = (module.first(), target.first()) else { continue };
+            if from != to && row_of(from) <= row_of(to) {
+                breaches.push(format!("{} imports {}", module.join("::"), target.join("::")));
+            }
+        }
+    }
+    assert_eq!(breaches, [""; 0]);
 }

@@ -29,42 +29,24 @@
 //! EIGER master or an NXmx file is a [`Sweep`], and a sweep can be written as NXmx. With
 //! `archives`, the [external arrays](Array::is_external) of a description may lie in ZIP and tar files.
 
-mod cast;
+mod array;
+mod base;
 #[cfg(feature = "cursor")]
 #[doc(hidden)]
 pub mod cursor;
-mod dictionary;
-mod document;
-mod element;
-mod error;
-mod external;
-mod file_type;
-mod file_version;
-mod fork;
+mod file;
 pub mod formats;
-mod frame_file;
-mod header;
-mod image;
+mod io;
 pub mod jobs;
-mod limits;
-mod memory;
-mod monitor;
-mod names;
-mod options;
-mod output;
-mod parallel;
-mod pixels;
-mod reader;
-mod section;
-mod source;
-mod statistics;
-mod stretches;
 mod sweep;
-mod validate;
-mod warning;
-mod windows;
-mod writer;
 
+pub use array::element::{Element, ElementType, Pixels};
+pub use array::statistics::Statistics;
+pub use base::error::{Error, ErrorKind, Place, Result};
+pub use base::limits::Limits;
+pub use base::monitor::Monitor;
+pub use base::options::Digest;
+pub use base::warning::{Severity, Warning, WarningKind};
 pub use cbf_cif as cif;
 pub use cbf_compress::{Backend, Compression};
 pub use cbf_encoding::{Encoding, WordOrder};
@@ -72,33 +54,26 @@ pub use cbf_experiment as experiment;
 pub use cbf_experiment::{
     DetectorHeader, Experiment, GoniometerAxis, Markers, Origin, Panel, PixelState, Scan, Timestamp,
 };
-pub use dictionary::Dictionary;
-pub use document::{Array, Document};
-pub use element::{Element, ElementType, Pixels};
-pub use error::{Error, ErrorKind, Place, Result};
-pub use file_type::{FileType, Format};
-pub use frame_file::FrameFile;
-pub use header::Header;
-pub use image::{Image, Region, Retype, View};
-pub use limits::Limits;
-pub use monitor::Monitor;
-pub use options::Digest;
-pub use output::replace_file;
-pub use reader::Reader;
-pub use section::{ArrayInfo, DigestState, Direction};
-pub use source::Wrapping;
-pub use statistics::Statistics;
+pub use file::dictionary::Dictionary;
+pub use file::document::{Array, Document};
+pub use file::header::Header;
+pub use file::image::{Image, Region, Retype, View};
+pub use file::reader::Reader;
+pub use file::section::{ArrayInfo, DigestState, Direction};
+pub use file::source::Wrapping;
+pub use file::validate::Report;
+pub use file::writer::Writer;
+pub use formats::file_type::{FileType, Format};
+pub use formats::frame_file::FrameFile;
+pub use io::output::replace_file;
 pub use sweep::{Frames, Run, Sweep, SweepWriter};
-pub use validate::Report;
-pub use warning::{Severity, Warning, WarningKind};
-pub use writer::Writer;
 
 use std::path::Path;
 
 /// What the fronts share with this crate. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::header::{ArraySnapshot, Snapshot};
+    pub use crate::file::header::{ArraySnapshot, Snapshot};
     pub use crate::sweep::Shapes;
     #[cfg(feature = "nexus")]
     pub use crate::sweep::hdf5_files_in;

@@ -2,12 +2,13 @@
 
 use super::codes::{self, is_real, is_signed};
 use super::failure::{Code, Failure, Result};
+use crate::array::cast;
+use crate::array::element::{Elements, Output};
 use crate::cif::Value;
-use crate::document::stored_in;
-use crate::element::{Elements, Output};
-use crate::section::{Destination, Job, Stored};
-use crate::writer::Given;
-use crate::{ArrayInfo, Backend, Compression, Document, ElementType, Pixels, View, Writer, cast};
+use crate::file::document::stored_in;
+use crate::file::section::{Destination, Job, Stored};
+use crate::file::writer::Given;
+use crate::{ArrayInfo, Backend, Compression, Document, ElementType, Pixels, View, Writer};
 use std::sync::Arc;
 
 pub struct Binary<'c> {

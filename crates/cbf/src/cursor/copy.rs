@@ -6,7 +6,7 @@ use super::failure::Result;
 use super::plain::from_c;
 use super::sheet::Sheet;
 use super::state::Cursor;
-use crate::section::Catalogue;
+use crate::file::section::Catalogue;
 use std::ffi::CStr;
 
 /// How arrays are copied.

@@ -2,7 +2,7 @@
 
 use super::codes::{self, is_real, is_signed};
 use super::failure::{Code, Result};
-use crate::section::Layout;
+use crate::file::section::Layout;
 use cbf_mime::{BOUNDARY, Fields, START_MARKER, Section};
 use std::io::Read;
 

@@ -1,6 +1,8 @@
 //! Images in other formats, each behind the feature of its name. To write one to a path, use
 //! [`replace_file`](crate::replace_file).
 
+pub(crate) mod file_type;
+pub(crate) mod frame_file;
 #[cfg(feature = "nexus")]
 pub(crate) mod nexus;
 #[cfg(feature = "npy")]

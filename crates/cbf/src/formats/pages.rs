@@ -1,9 +1,9 @@
 //! What a format other than CBF must tell of its frames, to be a data set.
 
-use crate::section::{Destination, Kind, Visitor};
+use crate::array::cast;
+use crate::file::section::{Destination, Kind, Visitor};
 use crate::{
     ArrayInfo, Backend, ElementType, ErrorKind, Header, Image, Limits, Pixels, Result, Warning,
-    cast,
 };
 use std::io::Write;
 use std::path::PathBuf;

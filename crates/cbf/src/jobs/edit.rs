@@ -3,9 +3,9 @@
 use super::guard::{Guard, Licence};
 use super::progress::{Ledger, Listener};
 use super::{Pass, Progress, Summary, Target};
-use crate::file_type::check_name_of_cbf;
-use crate::frame_file::Frame;
-use crate::parallel::lock;
+use crate::base::parallel::lock;
+use crate::formats::file_type::check_name_of_cbf;
+use crate::formats::frame_file::Frame;
 use crate::sweep::Members;
 use crate::{
     DetectorHeader, Digest, Document, Error, ErrorKind, Experiment, Header, Reader, Result, Sweep,

@@ -1,7 +1,7 @@
-use crate::file_type::stem;
-use crate::file_version::FileVersion;
-use crate::names::{Template, WrittenRuns, to_name};
-use crate::output::{Replacement, descriptor, folder_of};
+use crate::formats::file_type::stem;
+use crate::io::file_version::FileVersion;
+use crate::io::output::{Replacement, descriptor, folder_of};
+use crate::sweep::names::{Template, WrittenRuns, to_name};
 use crate::{Error, ErrorKind, FileType, Result, Warning};
 use std::ffi::OsStr;
 use std::io::{self, Write};
@@ -196,11 +196,13 @@ impl Target {
     pub(super) fn write_by_name(
         &self,
         path: Option<&Path>,
-        fill: impl FnOnce(&crate::output::Alias) -> Result<Vec<Warning>>,
+        fill: impl FnOnce(&crate::io::output::Alias) -> Result<Vec<Warning>>,
     ) -> Result<Vec<Warning>> {
         let Some(path) = path else {
             let mut notes = Vec::new();
-            self.write(None, |output| crate::output::spooled(output, fill).map(|own| notes = own))?;
+            self.write(None, |output| {
+                crate::io::output::spooled(output, fill).map(|own| notes = own)
+            })?;
             return Ok(notes);
         };
         let (own, notes) =

@@ -3,8 +3,8 @@
 use super::batches::{Batches, Plan};
 use super::{Members, Sweep};
 use crate::Result;
-use crate::fork::Process;
-use crate::frame_file::Frame;
+use crate::base::fork::Process;
+use crate::formats::frame_file::Frame;
 use std::sync::{Arc, mpsc};
 use std::thread::{self, JoinHandle};
 

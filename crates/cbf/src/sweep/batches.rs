@@ -1,11 +1,12 @@
 //! Files → frames whose digests have been computed side by side.
 
 use super::Members;
-use crate::frame_file::Frame;
-use crate::options::Options;
-use crate::section::Stored;
-use crate::source::Source;
-use crate::{Digest, Result, memory, parallel};
+use crate::base::options::Options;
+use crate::base::{memory, parallel};
+use crate::file::section::Stored;
+use crate::file::source::Source;
+use crate::formats::frame_file::Frame;
+use crate::{Digest, Result};
 use cbf_mime::Lanes;
 use std::collections::VecDeque;
 use std::sync::Arc;

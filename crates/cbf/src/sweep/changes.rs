@@ -1,7 +1,8 @@
 //! Where the beam or the detector changes part of the way through a run.
 
 use super::{Members, Run, Sweep};
-use crate::{Experiment, Result, Warning, WarningKind, warning};
+use crate::base::warning;
+use crate::{Experiment, Result, Warning, WarningKind};
 
 /// The fields that programs read from a run's first frame alone, and apply to all.
 const WATCHED: [&str; 3] = ["distance_mm", "wavelength_angstrom", "beam_center_px"];

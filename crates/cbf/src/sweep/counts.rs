@@ -1,11 +1,12 @@
 //! Frames as integration programs take them: by number, as 32-bit counts with -1 and -2 for marks.
 
 use super::{Members, Sweep};
-use crate::element::{Elements, Output};
-use crate::image::Marking;
-use crate::names::{Listing, Name, Origin};
-use crate::section::Kind;
-use crate::{Backend, ElementType, Error, ErrorKind, Header, Reader, Result, Warning, cast};
+use crate::array::cast;
+use crate::array::element::{Elements, Output};
+use crate::file::image::Marking;
+use crate::file::section::Kind;
+use crate::sweep::names::{Listing, Name, Origin};
+use crate::{Backend, ElementType, Error, ErrorKind, Header, Reader, Result, Warning};
 
 /// Puts stored elements, from the place `start` on, among the counts.
 fn to_counts(

@@ -1,7 +1,7 @@
 //! The HDF5 files to check in a tree of folders, so that each frame is covered.
 
-use crate::names::Listing;
-use crate::output::real_path;
+use crate::io::output::real_path;
+use crate::sweep::names::Listing;
 use crate::{ErrorKind, FileType, Format, Reader, Result};
 use std::collections::HashSet;
 use std::fs;

@@ -1,9 +1,9 @@
 //! Where a sweep's frames lie. A new kind of source is added here, and serves every job.
 
 use super::open_file::OpenFile;
-use crate::frame_file::{Frame, may_be_foreign};
-use crate::names::{Listing, Name, Origin};
-use crate::options::Options;
+use crate::base::options::Options;
+use crate::formats::frame_file::{Frame, may_be_foreign};
+use crate::sweep::names::{Listing, Name, Origin};
 use crate::{ErrorKind, FrameFile, Header, Reader, Result};
 use std::ops::Range;
 use std::path::PathBuf;

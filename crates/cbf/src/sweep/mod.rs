@@ -9,6 +9,7 @@ mod frames;
 mod hdf5_files;
 mod members;
 mod model;
+pub(crate) mod names;
 mod open_file;
 mod read;
 mod runs;

@@ -1,7 +1,7 @@
 use super::members::Members;
-use crate::monitor::Watched;
-use crate::names::{Listing, Origin};
-use crate::options::Options;
+use crate::base::monitor::Watched;
+use crate::base::options::Options;
+use crate::sweep::names::{Listing, Origin};
 use crate::{ArrayInfo, Document, ErrorKind, FrameFile, Monitor, Reader, Result};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -91,7 +91,7 @@ impl Sweep {
     /// Whether [`open`](Self::open) takes a path for a template: its name has `#` or `?`, and no
     /// file has that name.
     pub fn is_template(path: impl AsRef<Path>) -> bool {
-        crate::names::Template::parse(path.as_ref()).is_some() && !path.as_ref().exists()
+        crate::sweep::names::Template::parse(path.as_ref()).is_some() && !path.as_ref().exists()
     }
 
     /// Takes a reader's options: the digest, the threads, strictness and the limits.

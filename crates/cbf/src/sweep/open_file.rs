@@ -1,6 +1,6 @@
 //! The open file that holds a sweep's frames, shared by the sweep's copies and threads.
 
-use crate::fork::PerProcess;
+use crate::base::fork::PerProcess;
 use crate::{ErrorKind, FrameFile, Result};
 use std::sync::Arc;
 

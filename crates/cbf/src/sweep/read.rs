@@ -2,11 +2,12 @@
 
 use super::Sweep;
 use super::batches::{Batches, Plan};
-use crate::frame_file::Frame;
-use crate::section::{Destination, Kind, Slice};
+use crate::base::parallel;
+use crate::file::section::{Destination, Kind, Slice};
+use crate::formats::frame_file::Frame;
 use crate::{
     Document, Element, ErrorKind, FrameFile, Header, Image, Pixels, Reader, Report, Result,
-    Statistics, View, Warning, parallel,
+    Statistics, View, Warning,
 };
 use std::ops::Range;
 use std::sync::Mutex;

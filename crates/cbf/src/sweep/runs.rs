@@ -2,7 +2,7 @@
 
 use super::{Members, Sweep};
 use crate::Warning;
-use crate::names::{Listing, Name, Origin, Series, Survey};
+use crate::sweep::names::{Listing, Name, Origin, Series, Survey};
 use crate::{FileType, Format};
 use std::collections::HashSet;
 use std::ops::RangeInclusive;

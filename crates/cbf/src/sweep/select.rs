@@ -1,8 +1,8 @@
 //! Some frames of a sweep, by their numbers.
 
 use super::{Members, Sweep};
-use crate::frame_file::may_be_foreign;
-use crate::names::{Listing, Origin};
+use crate::formats::frame_file::may_be_foreign;
+use crate::sweep::names::{Listing, Origin};
 use crate::{ErrorKind, Result};
 use std::ops::{Bound, RangeBounds};
 

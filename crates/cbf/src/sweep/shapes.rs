@@ -1,10 +1,11 @@
 //! The files of a run whose shape or type is not that of most, for one who checks files one by one.
 
 use super::Sweep;
-use crate::names::Survey;
-use crate::parallel::lock;
-use crate::section::Kind;
-use crate::{Document, FrameFile, Result, Warning, WarningKind, warning};
+use crate::base::parallel::lock;
+use crate::base::warning;
+use crate::file::section::Kind;
+use crate::sweep::names::Survey;
+use crate::{Document, FrameFile, Result, Warning, WarningKind};
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::path::{Path, PathBuf};

@@ -1,8 +1,8 @@
 //! The shape and the type that a sweep's frames must have, so that the odd one is blamed.
 
 use super::{Members, Sweep};
-use crate::names::{Listing, Survey};
-use crate::section::Kind;
+use crate::file::section::Kind;
+use crate::sweep::names::{Listing, Survey};
 use crate::{ArrayInfo, ErrorKind, Reader, Result};
 
 /// The places that vote, in eighths of the way through. They are spread, since odd frames cluster.

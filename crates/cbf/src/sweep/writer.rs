@@ -1,10 +1,11 @@
-use crate::file_type::check_name_of_cbf;
-use crate::fork::Process;
-use crate::memory::BATCH_BYTES;
-use crate::names::{Template, WrittenRuns};
-use crate::output::Replacement;
-use crate::writer::Draft;
-use crate::{Result, View, Warning, Writer, parallel};
+use crate::base::fork::Process;
+use crate::base::memory::BATCH_BYTES;
+use crate::base::parallel;
+use crate::file::writer::Draft;
+use crate::formats::file_type::check_name_of_cbf;
+use crate::io::output::Replacement;
+use crate::sweep::names::{Template, WrittenRuns};
+use crate::{Result, View, Warning, Writer};
 use std::path::{Path, PathBuf};
 
 /// A file system that lacks something lacks it for every frame.

@@ -9,7 +9,7 @@ use crate::cursor::codes;
 use crate::cursor::editor::{Content, Editor};
 use crate::cursor::failure::{Code, Failure, Result};
 use crate::cursor::plain::Plain;
-use crate::section::Description;
+use crate::file::section::Description;
 use crate::{Direction, ElementType, Pixels};
 
 const STRUCTURE: &str = "array_structure";

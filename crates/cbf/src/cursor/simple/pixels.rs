@@ -8,7 +8,7 @@ use crate::cursor::failure::{Code, Result};
 use crate::cursor::plain::{from_c, spelled, to_c};
 use crate::cursor::sheet::Row;
 use crate::experiment::internal::tidy;
-use crate::section::{Catalogue, Description};
+use crate::file::section::{Catalogue, Description};
 use std::ffi::{CStr, CString};
 
 const SIZES: &str = "array_element_size";

@@ -4,7 +4,7 @@ use super::goniometer::Goniometer;
 use crate::Pixels;
 use crate::cursor::failure::{Failure, Result};
 use crate::cursor::sheet::Sheet;
-use crate::section::Catalogue;
+use crate::file::section::Catalogue;
 use std::sync::OnceLock;
 
 /// A block, with what has been worked out of it.

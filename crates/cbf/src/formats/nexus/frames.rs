@@ -1,11 +1,12 @@
 use super::live::{LiveDataSet, Recipe, Snapshot};
 use super::{header, types};
-use crate::element::{Elements, PIECE};
+use crate::array::cast;
+use crate::array::element::{Elements, PIECE};
+use crate::base::options::Options;
+use crate::file::image::Marking;
+use crate::file::section::{Destination, Kind};
 use crate::formats::{Begin, Pages};
-use crate::image::Marking;
-use crate::options::Options;
-use crate::section::{Destination, Kind};
-use crate::{ArrayInfo, Backend, Error, Header, Image, Limits, Pixels, Result, Warning, cast};
+use crate::{ArrayInfo, Backend, Error, Header, Image, Limits, Pixels, Result, Warning};
 use cbf_nexus::{Inventory, Origin, Plane};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -109,7 +110,7 @@ impl NexusFrames {
     }
 }
 
-/// [`Frame`](crate::frame_file::Frame) never asks for all the pages as one image, so `None` is the first.
+/// [`Frame`](crate::formats::frame_file::Frame) never asks for all the pages as one image, so `None` is the first.
 impl Pages for NexusFrames {
     fn stacked(&self) -> Option<usize> {
         Some(self.frame_count)

@@ -4,8 +4,8 @@
 //! looked at again, and if one has changed, the data set is opened anew.
 
 use super::types;
+use crate::base::parallel::lock;
 use crate::experiment::internal::Mask;
-use crate::parallel::lock;
 use crate::{Result, Warning, WarningKind};
 use cbf_nexus::{DataSet, Masking, Origin, Plane};
 use std::path::{Path, PathBuf};

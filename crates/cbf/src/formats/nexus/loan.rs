@@ -1,7 +1,7 @@
 //! An HDF5 file that is in memory → a path, which is all that `rust-hdf5` opens.
 
 use super::types;
-use crate::output::ScratchFile;
+use crate::io::output::ScratchFile;
 use crate::{ErrorKind, Result};
 use cbf_nexus::{Lender, Loan};
 use std::io::Write;

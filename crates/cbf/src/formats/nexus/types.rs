@@ -1,6 +1,6 @@
 //! The other crate's types ↔ this one's.
 
-use crate::section::Kind;
+use crate::file::section::Kind;
 use crate::{ElementType, Error, ErrorKind, Result};
 use cbf_nexus::{Class, Layout, Number};
 

@@ -1,10 +1,10 @@
 //! Images → one NXmx file.
 
 use super::types;
-use crate::element::with_element;
+use crate::array::element::with_element;
+use crate::array::stretches::Stretches;
 use crate::experiment::internal::Mask;
-use crate::output::Alias;
-use crate::stretches::Stretches;
+use crate::io::output::Alias;
 use crate::{
     Backend, DetectorHeader, ElementType, ErrorKind, Experiment, Image, Result, Warning,
     WarningKind,

@@ -11,8 +11,8 @@ mod header;
 
 use super::pages::Pages;
 use super::store::Store;
-use crate::parallel::lock;
-use crate::section::Kind;
+use crate::base::parallel::lock;
+use crate::file::section::Kind;
 use crate::{ElementType, ErrorKind, Header, Image, Limits, Pixels, Result, View};
 use header::{NpyHeader, incomplete, take};
 use std::io::{Read, Write};

@@ -1,9 +1,10 @@
 //! Pixels → what each dot of a picture shows.
 
-use crate::element::with_element;
+use crate::array::element::with_element;
+use crate::array::stretches::Stretches;
+use crate::base::memory;
 use crate::experiment::PixelRule;
-use crate::stretches::Stretches;
-use crate::{Backend, Element, PixelState, Result, View, memory};
+use crate::{Backend, Element, PixelState, Result, View};
 
 /// A count, or one of the marks. The greatest of a dot's pixels wins: an overload, then a count, then a mark.
 pub(super) type Dot = f32;

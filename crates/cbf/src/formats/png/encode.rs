@@ -1,6 +1,7 @@
 //! Indices into a palette → a file.
 
-use crate::{ErrorKind, Result, memory};
+use crate::base::memory;
+use crate::{ErrorKind, Result};
 use std::io::Write;
 
 /// Deflate with a window of 32 KiB, and no dictionary (RFC 1950 section 2.2).

@@ -22,7 +22,8 @@ mod scale;
 
 pub use overlay::Overlay;
 
-use crate::{ErrorKind, Image, Result, View, memory};
+use crate::base::memory;
+use crate::{ErrorKind, Image, Result, View};
 use dots::Dot;
 use overlay::Canvas;
 use std::io::Write;

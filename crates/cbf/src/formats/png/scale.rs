@@ -1,7 +1,8 @@
 //! Counts → greys.
 
 use super::dots::{Dot, is_count};
-use crate::{Result, memory};
+use crate::Result;
+use crate::base::memory;
 
 /// Enough for percentiles, however large the frame.
 const SAMPLES: usize = 1 << 20;

@@ -1,6 +1,6 @@
 //! A header ↔ the two fields of a TIFF that hold it.
 
-use crate::header::Shared;
+use crate::file::header::Shared;
 use crate::{DetectorHeader, Header, Result, cif};
 
 /// One of the numbers that TIFF leaves to any program.

@@ -3,10 +3,10 @@
 use super::directories::{Directories, incomplete};
 use super::disguise::Disguise;
 use super::header::Fields;
+use crate::base::memory;
+use crate::file::section::Kind;
 use crate::formats::pages::Pages;
 use crate::formats::store::Store;
-use crate::memory;
-use crate::section::Kind;
 use crate::{ElementType, Error, ErrorKind, Header, Limits, Pixels, Result, WarningKind};
 use std::ops::Range;
 use tiff::decoder::{Decoder, DecodingResult};

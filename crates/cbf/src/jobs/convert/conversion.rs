@@ -1,10 +1,10 @@
 //! One frame → the bytes of one file.
 
+use crate::file::image::Marking;
+use crate::file::writer::{Draft, Steps};
+use crate::formats::frame_file::Frame;
 #[cfg(feature = "png")]
 use crate::formats::png;
-use crate::frame_file::Frame;
-use crate::image::Marking;
-use crate::writer::{Draft, Steps};
 use crate::{
     Document, ElementType, Error, ErrorKind, FileType, Format, Header, Image, Pixels, Region,
     Result, Retype, Sweep, Warning, WarningKind, Writer,
@@ -326,7 +326,7 @@ impl Conversion {
             #[cfg(feature = "png")]
             Format::Png => png::write_with(output, image, &self.picture.0, &self.picture.1),
             #[cfg(feature = "nexus")]
-            Format::Nexus => crate::output::spooled(output, |name| {
+            Format::Nexus => crate::io::output::spooled(output, |name| {
                 use crate::formats::nexus::{Packed, Stack};
                 let mut stack = Stack::new(name, 1);
                 stack.push(Packed::of(image.clone(), self.retype.is_some())?, |error| error)?;

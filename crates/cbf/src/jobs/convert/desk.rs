@@ -1,14 +1,14 @@
 //! One thread's frames → files. New CBFs wait for one another, since digests cost little side by side.
 
 use super::{Conversion, Product};
-use crate::file_version::FileVersion;
-use crate::frame_file::Frame;
+use crate::base::memory::BATCH_BYTES;
+use crate::file::writer::Draft;
+use crate::formats::frame_file::Frame;
+use crate::io::file_version::FileVersion;
+use crate::io::output::{folder_of, real_path};
 use crate::jobs::Target;
 use crate::jobs::guard::InPlace;
 use crate::jobs::progress::Ledger;
-use crate::memory::BATCH_BYTES;
-use crate::output::{folder_of, real_path};
-use crate::writer::Draft;
 use crate::{Document, Pixels, Result, Sweep, Warning, WarningKind, Writer};
 use cbf_mime::Lanes;
 use std::io::Write;

@@ -1,10 +1,11 @@
 use super::Conversion;
 use super::desk::{Desk, Order};
+use crate::base::{parallel, warning};
 use crate::jobs::guard::{Guard, Licence};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::target::renamed;
 use crate::jobs::{Pass, Progress, Summary, Target};
-use crate::{ErrorKind, Format, Result, Sweep, WarningKind, parallel, warning};
+use crate::{ErrorKind, Format, Result, Sweep, WarningKind};
 
 impl Sweep {
     /// Writes each frame to a file of its own, or all of them to one `.npy` or NXmx stack. It goes on past a

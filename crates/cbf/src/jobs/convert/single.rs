@@ -1,7 +1,7 @@
 //! An image in memory → one file of any format.
 
 use super::{Conversion, Product};
-use crate::file_type::misleading_name;
+use crate::formats::file_type::misleading_name;
 use crate::jobs::Target;
 use crate::{Image, Result, Warning};
 use std::path::Path;

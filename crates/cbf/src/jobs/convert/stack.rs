@@ -1,11 +1,11 @@
 //! Many frames → one `.npy` or NXmx file, streamed.
 
 use super::Conversion;
-use crate::frame_file::Frame;
+use crate::file::section::Kind;
+use crate::formats::frame_file::Frame;
 use crate::jobs::guard::{Guard, Licence};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::{Pass, Progress, Summary, Target};
-use crate::section::Kind;
 use crate::sweep::Ahead;
 use crate::{Format, Image, Pixels, Result, Sweep, Warning};
 use std::path::{Path, PathBuf};

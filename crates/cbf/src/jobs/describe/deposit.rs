@@ -1,8 +1,8 @@
 //! Where a data set will lie, and so what a description calls each of its files.
 
-use crate::external::{Uri, encode_path};
-use crate::file_type::ImageKind;
-use crate::output::in_real_folder;
+use crate::file::external::{Uri, encode_path};
+use crate::formats::file_type::ImageKind;
+use crate::io::output::in_real_folder;
 use crate::{ErrorKind, FileType, Result};
 use std::path::{Path, PathBuf};
 

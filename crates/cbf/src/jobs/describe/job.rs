@@ -1,10 +1,10 @@
 use super::deposit::Deposit;
 use super::rows::{self, Whereabouts};
+use crate::file::section::Kind;
+use crate::io::output::{in_real_folder, real_path};
 use crate::jobs::guard::{Guard, Licence};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::{Pass, Progress, Target};
-use crate::output::{in_real_folder, real_path};
-use crate::section::Kind;
 use crate::{
     ArrayInfo, Document, ErrorKind, Experiment, FileType, Format, Header, Result, Sweep,
     WarningKind, Wrapping, Writer,

@@ -2,8 +2,8 @@
 
 use super::deposit::Location;
 use crate::cif::{Block, Quoting, Value};
-use crate::header::{EXTERNAL, POINTER};
-use crate::output::in_real_folder;
+use crate::file::header::{EXTERNAL, POINTER};
+use crate::io::output::in_real_folder;
 use crate::sweep::Members;
 use crate::{ArrayInfo, ErrorKind, FileType, Format, Result, Sweep, Wrapping};
 use std::path::PathBuf;

@@ -1,9 +1,9 @@
 //! Whether frames belong together, by their names and their headers.
 
 use super::Merge;
+use crate::file::section::Kind;
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::{Pass, Progress};
-use crate::section::Kind;
 use crate::sweep::Members;
 use crate::{ErrorKind, Experiment, Header, Result, Sweep, Warning, WarningKind};
 

@@ -1,13 +1,13 @@
 use super::checks::{check_headers, check_names};
 use super::totals::Totals;
 use super::{Combine, Merge};
-use crate::frame_file::Frame;
+use crate::base::parallel::lock;
+use crate::formats::frame_file::Frame;
 use crate::jobs::convert::Product;
 use crate::jobs::guard::{Guard, Licence};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::target::renamed;
 use crate::jobs::{Conversion, Pass, Progress, Target};
-use crate::parallel::lock;
 use crate::{Error, ErrorKind, Header, Image, Result, Sweep, Warning, WarningKind};
 use std::collections::{HashMap, HashSet};
 use std::path::Path;

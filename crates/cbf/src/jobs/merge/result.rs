@@ -3,9 +3,9 @@
 use super::Combine;
 use super::totals::{BY_RANK, Totals, rank};
 use super::values::{Total, Values, with_values};
-use crate::element::with_element;
+use crate::array::element::with_element;
+use crate::array::stretches::Stretches;
 use crate::experiment::{Change, PixelRule};
-use crate::stretches::Stretches;
 use crate::{
     Element, ElementType, ErrorKind, Experiment, Image, Markers, PixelState, Pixels, Result,
     Warning, WarningKind,

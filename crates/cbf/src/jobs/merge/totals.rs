@@ -2,10 +2,11 @@
 
 use super::Combine;
 use super::values::Values;
-use crate::element::{Elements, PIECE, with_element};
+use crate::array::element::{Elements, PIECE, with_element};
+use crate::array::stretches::Stretches;
+use crate::base::memory;
 use crate::experiment::PixelRule;
-use crate::stretches::Stretches;
-use crate::{Backend, Element, ElementType, Experiment, Header, PixelState, Result, memory};
+use crate::{Backend, Element, ElementType, Experiment, Header, PixelState, Result};
 use std::ops::Range;
 
 /// A pixel takes the last of these that it has in any frame.

@@ -1,7 +1,8 @@
 //! Each pixel's sum or maximum so far.
 
 use super::Combine;
-use crate::{Element, ElementType, ErrorKind, Result, memory};
+use crate::base::memory;
+use crate::{Element, ElementType, ErrorKind, Result};
 
 /// A number that pixels are totalled in.
 pub(super) trait Total: bytemuck::Pod + PartialOrd + std::ops::Add<Output = Self> {

@@ -1,7 +1,7 @@
 //! Folders, links, times and permissions.
 
 use super::entries::Entry;
-use crate::output::{Attributes, folder_of, is_refused_by_file_system, real_path};
+use crate::io::output::{Attributes, folder_of, is_refused_by_file_system, real_path};
 use crate::{Result, Warning, WarningKind};
 use filetime::FileTime;
 use std::fs::{self, Metadata};

@@ -3,9 +3,9 @@
 use super::entries::{Action, Entry};
 use super::replace_rule::{OldOutput, Refusal};
 use super::streams::{Checksum, Comparison, Overlap, pass_on};
-use crate::file_version::FileVersion;
-use crate::options::Options;
-use crate::output::{Replacement, exists_already, folder_of};
+use crate::base::options::Options;
+use crate::io::file_version::FileVersion;
+use crate::io::output::{Replacement, exists_already, folder_of};
 use crate::{Error, ErrorKind, Limits, Result, Warning, WarningKind, Wrapping};
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, Read, Seek, Write};

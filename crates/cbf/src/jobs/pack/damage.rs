@@ -1,7 +1,7 @@
 //! Whether the frames of a file that is copied are sound.
 
-use crate::frame_file::Frame;
-use crate::options::Options;
+use crate::base::options::Options;
+use crate::formats::frame_file::Frame;
 use crate::{Error, ErrorKind, FileType, Format, FrameFile, Result};
 use std::path::Path;
 

@@ -1,11 +1,11 @@
 //! The frames that a file holds, and whether another file has them all.
 
 use super::damage::is_damage;
-use crate::file_type::{ImageKind, is_named_as_archive};
-use crate::frame_file::{Frame, may_be_foreign};
+use crate::base::options::Options;
+use crate::file::section::Stored;
+use crate::formats::file_type::{ImageKind, is_named_as_archive};
+use crate::formats::frame_file::{Frame, may_be_foreign};
 use crate::jobs::content::{Content, content};
-use crate::options::Options;
-use crate::section::Stored;
 use crate::{Error, ErrorKind, FileType, Format, FrameFile, Image, Result};
 use std::collections::BTreeMap;
 use std::path::Path;

@@ -2,16 +2,17 @@ use super::copy::Copier;
 use super::damage::Faults;
 use super::entries::{Action, Entry};
 use super::needed::NeededFiles;
+use crate::base::monitor::Watched;
+use crate::base::options::Options;
+use crate::base::parallel;
+use crate::io::output::{in_real_folder, real_path};
 use crate::jobs::guard::{PathSet, needed_by_another};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::{Pass, Progress, Summary};
-use crate::monitor::Watched;
-use crate::names::WrittenRuns;
-use crate::options::Options;
-use crate::output::{in_real_folder, real_path};
+use crate::sweep::names::WrittenRuns;
 use crate::{
     Digest, Error, ErrorKind, FileType, Limits, Monitor, Reader, Result, Sweep, Warning,
-    WarningKind, Wrapping, parallel,
+    WarningKind, Wrapping,
 };
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;

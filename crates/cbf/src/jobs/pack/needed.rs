@@ -1,7 +1,7 @@
 //! The files that a sweep's frames need beside its own: a master's data files, and a description's frames.
 
+use crate::io::output::in_real_folder;
 use crate::jobs::guard::PathSet;
-use crate::output::in_real_folder;
 use crate::{FileType, Format, Sweep, Warning, WarningKind};
 use std::path::{Path, PathBuf};
 

@@ -1,0 +1,7 @@
+//! Pixels with no header: element types, buffers, casts and statistics.
+
+pub(crate) mod cast;
+pub(crate) mod element;
+pub(crate) mod pixels;
+pub(crate) mod statistics;
+pub(crate) mod stretches;

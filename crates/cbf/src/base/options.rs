@@ -1,0 +1,52 @@
+//! The choices of reading, which every layer follows.
+
+use crate::base::monitor::Watched;
+use crate::file::source::Loader;
+use crate::{Backend, Dictionary, Limits};
+use std::path::Path;
+use std::sync::Arc;
+
+/// What to do about an array's `Content-MD5`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Digest {
+    /// A mismatch is an error.
+    #[default]
+    Verify,
+    /// A mismatch is a warning, so that damaged pixels can be salvaged.
+    Warn,
+    /// It is not computed. That is several times faster.
+    Skip,
+}
+
+impl Digest {
+    /// The choice named `verify`, `warn` or `skip`.
+    pub fn from_name(name: &str) -> Option<Self> {
+        let choices = [("verify", Self::Verify), ("warn", Self::Warn), ("skip", Self::Skip)];
+        choices
+            .into_iter()
+            .find(|(known, _)| name.eq_ignore_ascii_case(known))
+            .map(|(_, choice)| choice)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Options {
+    pub(crate) digest: Digest,
+    pub(crate) threads: usize,
+    pub(crate) strict: bool,
+    pub(crate) flags: bool,
+    pub(crate) limits: Limits,
+    pub(crate) backend: Backend,
+    pub(crate) watched: Watched,
+    pub(crate) external_root: Option<Arc<Path>>,
+    pub(crate) dictionary: Option<Dictionary>,
+    /// A header that is cut short is opened all the same, so that its other faults are found.
+    pub(crate) is_validating: bool,
+}
+
+impl Options {
+    pub(crate) fn loader<'a>(&'a self, path: Option<&'a Path>) -> Loader<'a> {
+        Loader { limits: &self.limits, threads: self.threads, path }
+    }
+}

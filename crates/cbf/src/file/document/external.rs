@@ -1,0 +1,165 @@
+//! The arrays of a description, whose pixels are in other files.
+
+use super::{Array, Document, Home};
+use crate::base::options::Options;
+use crate::file::external::{Data, ExternalFile, Externals, Hold, Link, Uri};
+use crate::file::header::POINTER;
+use crate::file::section::{Axis, Description, Stored};
+use crate::file::source::Source;
+use crate::{ArrayInfo, ElementType, Error, ErrorKind, Result, Warning, WarningKind};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The header of such a file does not count, so strict mode does not refuse it.
+fn sections_of(source: Arc<Source>, options: &Options) -> Result<Vec<Arc<Stored>>> {
+    let document = Document::parse(source, Options { strict: false, ..options.clone() })?;
+    Ok(document.arrays().filter_map(|array| array.site.stored().cloned()).collect())
+}
+
+/// A shape without the axes of one element that come first, as a MIME header drops them.
+fn trimmed(mut shape: &[usize]) -> &[usize] {
+    while let [1, rest @ ..] = shape {
+        shape = rest;
+    }
+    shape
+}
+
+impl Document {
+    pub(crate) fn has_external_arrays(&self) -> bool {
+        self.arrays().any(|array| array.is_external())
+    }
+
+    pub(crate) fn has_relative_links(&self) -> bool {
+        let mut links = self.arrays().filter(Array::is_external).flat_map(|array| array.link());
+        links.any(|link| matches!(Uri::parse(&link.uri), Uri::Relative(_)))
+    }
+
+    /// Each sound link, after the place of its array.
+    fn links(&self) -> Result<Vec<(usize, Link)>> {
+        // Many rows may share one long address, which each link has a copy of.
+        const MOST_GROWTH: usize = 16;
+        let (mut links, mut room) =
+            (Vec::new(), MOST_GROWTH * self.source.bytes.len() + (16 << 20));
+        for array in self.arrays().filter(Array::is_external) {
+            let Ok(link) = array.link() else { continue };
+            let too_many =
+                || ErrorKind::Limit.because("its rows repeat more addresses than its size allows");
+            room = room.checked_sub(link.size()).ok_or_else(too_many)?;
+            links.push((array.index, link));
+        }
+        Ok(links)
+    }
+
+    fn externals(&self) -> Result<Arc<Externals>> {
+        let make = || {
+            Ok(Externals::new(self.path(), self.links()?, sections_of, self.options.threads).into())
+        };
+        self.index().externals.get_or_init(make).clone()
+    }
+
+    /// The files and the archives that its external arrays are in, as far as they are there.
+    pub(crate) fn external_files(&self, options: &Options) -> Vec<ExternalFile> {
+        self.externals().map_or(Vec::new(), |externals| externals.files(options))
+    }
+}
+
+impl Array<'_> {
+    /// Whether its pixels are in another file, which `_array_data_external_data` names. That file is
+    /// looked for in and below the description's folder, and the [external
+    /// root](crate::Reader::external_root). No connection is ever opened.
+    ///
+    /// ```
+    /// let text = "data_a _array_data.external_data_id 1 _array_data_external_data.id 1
+    ///     _array_data_external_data.uri https://archive.invalid/frame_0001.cbf\n";
+    /// # let downloads = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures");
+    /// let document = cbf::Reader::new().external_root(downloads).open_bytes(text)?;
+    /// assert!(document.array(0)?.is_external());
+    /// assert_eq!(document.array(0)?.decode()?.shape(), [619, 487]);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    pub fn is_external(&self) -> bool {
+        self.site.stored().is_none()
+    }
+
+    pub(crate) fn link(&self) -> Result<Link> {
+        let block = &self.document.cif().blocks()[self.site.block];
+        let row = block.table("array_data").row(self.site.row).expect("a site is of a row");
+        Link::row(block, &row).and_then(|row| Link::of(&row)).map_err(|error| self.blame(error))
+    }
+
+    /// Names the description and the array's row, unless another file is at fault.
+    fn blame(&self, error: Error) -> Error {
+        let column = self.document.cif().blocks()[self.site.block].column(POINTER);
+        match column.and_then(|column| column.get(self.site.row)?.offset()) {
+            Some(offset) if error.path().is_none() => self.document.source.locate(error, offset),
+            _ => error.named(self.document.path()),
+        }
+    }
+
+    /// Opens its file, if it is external. `wanted` are the places of the arrays that will be read too.
+    pub(crate) fn hold(&self, wanted: &Range<usize>, options: &Options) -> Result<Option<Hold>> {
+        self.is_external().then(|| self.fetch(wanted, options)).transpose()
+    }
+
+    /// Whether its pixels are named by an address on another machine.
+    pub(crate) fn is_remote(&self) -> bool {
+        self.is_external()
+            && self.link().is_ok_and(|link| matches!(Uri::parse(&link.uri), Uri::Address(_)))
+    }
+
+    /// Fails if the file or the archive of an external array is not there. It is not opened.
+    pub(crate) fn find_file(&self) -> Result<()> {
+        let (externals, options) = (self.document.externals()?, &self.document.options);
+        externals.find(&self.link()?, options).map_err(|error| self.blame(error))
+    }
+
+    fn fetch(&self, wanted: &Range<usize>, options: &Options) -> Result<Hold> {
+        let hold = self.document.externals().and_then(|it| it.hold(&self.link()?, wanted, options));
+        hold.map_err(|error| self.blame(error))
+    }
+
+    pub(super) fn data(&self, options: &Options) -> Result<Data> {
+        match self.site.stored() {
+            Some(stored) => Ok(Data::Section(stored.clone())),
+            None => self.fetch(&(0..0), options).map(|hold| hold.data),
+        }
+    }
+
+    fn description(&self) -> Option<&Description> {
+        if let Home::External(described) = &self.site.home { described.as_deref() } else { None }
+    }
+
+    /// What the categories say of an external array, slowest axis first.
+    pub(super) fn described_shape(&self) -> Option<Vec<usize>> {
+        let lengths = self.description()?.dimensions()?.into_iter().rev();
+        let mut shape: Vec<_> = lengths.map(|it| it.try_into().unwrap_or(usize::MAX)).collect();
+        shape.drain(..(shape.len() - trimmed(&shape).len()).min(shape.len().saturating_sub(2)));
+        Some(shape)
+    }
+
+    /// Gives an external array the directions of its description, if it has that one's shape.
+    pub(super) fn as_described(&self, mut info: ArrayInfo, data: &Data) -> Result<ArrayInfo> {
+        if let Some(shape) = self.described_shape().filter(|it| trimmed(it) != trimmed(&info.shape))
+        {
+            let cause = format_args!(
+                "it has the shape {:?}, and its description says {shape:?}",
+                info.shape
+            );
+            return Err(ErrorKind::Malformed.because(cause).named(data.file()));
+        }
+        if self.is_external() {
+            let axes = self.description().map_or(&[][..], |description| &description.axes);
+            let direction =
+                |axis| axes.get(axis).map_or(Default::default(), |it: &Axis| it.direction);
+            info.directions = (0..info.shape.len()).rev().map(direction).collect();
+        }
+        Ok(info)
+    }
+
+    /// The pixels are as their own file has them, whatever type the description names.
+    pub(super) fn type_warning(&self, found: ElementType) -> Option<Warning> {
+        let stated = ElementType::from_cif_name(self.description()?.element_type.as_deref()?)?;
+        let message = format_args!("the pixels are {found}, and their description says {stated}");
+        (stated != found).then(|| WarningKind::Description.remark(message))
+    }
+}

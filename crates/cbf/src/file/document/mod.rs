@@ -1,0 +1,118 @@
+//! A whole file: its CIF, and its arrays before they are decoded.
+
+mod array;
+mod arrays;
+mod complete;
+mod edit;
+mod external;
+mod frames;
+mod index;
+mod parse;
+
+pub use array::Array;
+pub(crate) use index::{Home, Site, ids_of, stored_in};
+
+use crate::base::options::Options;
+use crate::base::warning;
+use crate::file::header::Shared;
+use crate::file::source::Source;
+use crate::{Header, Result, Warning, Wrapping, cif};
+use index::Index;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+/// All of a file: its blocks, and its arrays, which are decoded on demand. What is not edited is
+/// written back as it was. The arrays of an imgCIF description are [external](Array::is_external).
+///
+/// ```
+/// use cbf::{Document, View, Writer};
+///
+/// let mut document = Document::new();
+/// document.cif_mut().add_block("scan")?.set("_diffrn.id", "run 7")?;
+/// document.add_array("scan", "counts", View::new(&[1, 2, 3, 4], &[2, 2])?, &Writer::new())?;
+/// document.add_array("scan", "flat", View::new(&[0.5f32; 4], &[2, 2])?, &Writer::new())?;
+/// let mut file = Vec::new();
+/// Writer::new().write_document_to(&mut file, &document)?;
+///
+/// let document = cbf::Reader::new().open_bytes(file)?;
+/// assert_eq!(document.arrays().len(), 2);
+/// let flat = document.find(Some("scan"), Some("flat"), None).unwrap();
+/// assert_eq!(flat.decode()?.as_slice::<f32>()?, [0.5; 4]);
+/// # Ok::<(), cbf::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Document {
+    cif: cif::Document<'static>,
+    index: OnceLock<Index>,
+    pub(crate) options: Options,
+    pub(crate) source: Arc<Source>,
+    /// The warnings about the CIF come first, and concern every array.
+    warnings: Vec<Warning>,
+    pub(crate) cif_warnings: usize,
+    /// About the most memory that it took to read.
+    footprint: usize,
+}
+
+impl Document {
+    /// A document with no blocks.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The file that it was read from.
+    pub fn path(&self) -> Option<&Path> {
+        self.source.path.as_deref()
+    }
+
+    /// What was around that file.
+    pub fn wrapping(&self) -> Wrapping {
+        self.source.wrapping
+    }
+
+    /// What was wrong with the text and the framing. Decoding an array may find more.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// The warnings of an array's header that are not among the document's own.
+    #[doc(hidden)]
+    pub fn further_warnings(&self, header: &Header) -> Vec<Warning> {
+        header.warnings().iter().filter(|it| !self.warnings.contains(it)).cloned().collect()
+    }
+
+    /// The blocks, items and loops.
+    pub fn cif(&self) -> &cif::Document<'static> {
+        &self.cif
+    }
+
+    /// The blocks, items and loops, to be edited. An array goes with the value that holds it.
+    pub fn cif_mut(&mut self) -> &mut cif::Document<'static> {
+        self.index = OnceLock::new();
+        &mut self.cif
+    }
+
+    fn index(&self) -> &Index {
+        self.index.get_or_init(|| Index::of(&self.cif))
+    }
+
+    pub(crate) fn header_of_block(&self, block: usize) -> Header {
+        let share = || Shared::of_block(&self.cif, block);
+        let shared = self
+            .index()
+            .headers
+            .get(block)
+            .map_or_else(share, |shared| shared.get_or_init(share).clone());
+        let mut header = Header::sharing(shared);
+        header.warnings = self.warnings[..self.cif_warnings].to_vec();
+        header
+    }
+
+    /// The header with its flags, if they were asked for.
+    pub(crate) fn reviewed(&self, mut header: Header) -> Result<Header> {
+        if self.options.flags {
+            header.add_flags(&self.source);
+            warning::refuse_if(self.options.strict, &header.warnings, self.path())?;
+        }
+        Ok(header)
+    }
+}

@@ -1,0 +1,135 @@
+//! One pass through a tar archive, plain or wrapped.
+
+use crate::file::external::link::member_name;
+use crate::file::source::{Layer, peek};
+use crate::formats::{Store, StoreReader};
+use crate::{Error, ErrorKind, Limits, Result};
+use std::io::{self, BufReader, Read};
+use std::path::Path;
+use tar::EntryType;
+
+/// Each file is padded to whole blocks.
+const BLOCK: u64 = 512;
+/// The most bytes of one file's headers, which are held in memory.
+const LONGEST_HEADERS: u64 = 1 << 20;
+/// More than real data shrink by. What a description does not name may be so many times the
+/// archive's size, beyond the unwrapped limit.
+const LIKELY_RATIO: u64 = 100;
+
+pub(super) enum Nature {
+    File,
+    /// A hard link to an earlier file.
+    Alias(String),
+    Other,
+}
+
+pub(super) struct Entry {
+    pub(super) name: String,
+    pub(super) size: u64,
+    pub(super) nature: Nature,
+}
+
+pub(super) struct Entries {
+    stream: Box<dyn Read + Send>,
+    /// What is left of the current file, and its padding.
+    unread: u64,
+    padding: u64,
+    /// How many more bytes may go by that no one has asked for.
+    allowance: u64,
+}
+
+fn cut_short() -> Error {
+    ErrorKind::Incomplete.because("the archive is incomplete: it ends inside a file")
+}
+
+/// The wrapper's errors and the system's stay as they are, and the rest are the tar crate's.
+fn explain(error: io::Error) -> Error {
+    let error = Error::from(error);
+    match error.io_error().filter(|cause| cause.raw_os_error().is_none()) {
+        Some(_) => ErrorKind::Malformed.because("it is no ZIP or tar archive, or a damaged one"),
+        None => error,
+    }
+}
+
+impl Entries {
+    pub(super) fn open(path: &Path, limits: &Limits, threads: usize) -> Result<Self> {
+        let store = Store::open(path)?;
+        let earned = store.len().saturating_mul(LIKELY_RATIO);
+        let (wrapping, file) = peek(StoreReader::new(Box::new(store), 0))?;
+        // The limit is on each file, since a whole data set is far beyond it.
+        let endless = Limits { unwrapped_bytes: u64::MAX, ..*limits };
+        let stream: Box<dyn Read + Send> = match wrapping.wrapper() {
+            Some(wrapper) => {
+                limits.admit_wrapper(0)?;
+                Box::new(BufReader::new(Layer::inside(wrapper, file, &endless, threads)))
+            }
+            None => Box::new(BufReader::new(file)),
+        };
+        let allowance = earned.saturating_add(limits.unwrapped_bytes);
+        Ok(Self { stream, unread: 0, padding: 0, allowance })
+    }
+
+    fn spend(&mut self, bytes: u64) -> Result<()> {
+        let cause = "what the archive holds beside the frames is over the limit; if it is trusted, raise the unwrapped limit";
+        self.allowance =
+            self.allowance.checked_sub(bytes).ok_or(ErrorKind::Limit.because(cause))?;
+        Ok(())
+    }
+
+    /// Lets the current file go by for free, since the description names it.
+    pub(super) fn excuse(&mut self) {
+        self.allowance = self.allowance.saturating_add(self.unread + self.padding + 4 * BLOCK);
+    }
+
+    fn skip(&mut self, bytes: u64) -> Result<u64> {
+        Ok(io::copy(&mut self.stream.by_ref().take(bytes), &mut io::sink())?)
+    }
+
+    /// `None` at the end, once the wrapper's checksum has been checked.
+    pub(super) fn next(&mut self) -> Result<Option<Entry>> {
+        let rest = self.unread.saturating_add(self.padding);
+        self.spend(rest)?;
+        if self.skip(rest)? < rest {
+            return Err(cut_short());
+        }
+        let mut headers = self.stream.by_ref().take(LONGEST_HEADERS);
+        let entry = Self::parse(&mut headers).map_err(explain)?;
+        let used = LONGEST_HEADERS - headers.limit();
+        self.spend(used)?;
+        self.unread = entry.as_ref().map_or(0, |entry| entry.size);
+        self.padding = self.unread.wrapping_neg() % BLOCK;
+        if entry.is_none() {
+            let rest = self.skip(self.allowance.saturating_add(1))?;
+            self.spend(rest)?;
+        }
+        Ok(entry)
+    }
+
+    /// The crate's iterator borrows its archive, so each file's headers get one of their own.
+    fn parse(headers: impl Read) -> io::Result<Option<Entry>> {
+        let mut archive = tar::Archive::new(headers);
+        let Some(entry) = archive.entries()?.next().transpose()? else { return Ok(None) };
+        let name = |path: &[u8]| member_name(&String::from_utf8_lossy(path));
+        let (nature, size) = match entry.header().entry_type() {
+            EntryType::Regular | EntryType::Continuous => (Nature::File, entry.size()),
+            EntryType::Link => {
+                (Nature::Alias(name(&entry.link_name_bytes().unwrap_or_default())), entry.size())
+            }
+            _ => (Nature::Other, entry.header().entry_size()?),
+        };
+        Ok(Some(Entry { name: name(&entry.path_bytes()), size, nature }))
+    }
+}
+
+/// Reads the current file.
+impl Read for Entries {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.stream.by_ref().take(self.unread).read(buffer)?;
+        if count == 0 && self.unread > 0 && !buffer.is_empty() {
+            return Err(io::Error::other(cut_short()));
+        }
+        self.unread -= count as u64;
+        self.allowance = self.allowance.saturating_sub(count as u64);
+        Ok(count)
+    }
+}

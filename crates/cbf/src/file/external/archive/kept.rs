@@ -1,0 +1,68 @@
+//! The files of a tar archive that are in memory: those that came before their turn, and the last few.
+
+use crate::Result;
+use crate::file::external::contents::Contents;
+use std::collections::{BTreeSet, HashMap, VecDeque};
+
+/// The bytes of the files that stay after their turn, in case they are asked for again.
+const RECENT_BYTES: u64 = 32 << 20;
+
+#[derive(Default)]
+pub(super) struct Kept {
+    files: HashMap<String, Result<Contents>>,
+    /// Those that have yet to be asked for, by the place of their first array.
+    early: BTreeSet<(usize, String)>,
+    early_bytes: u64,
+    /// The others, oldest first.
+    recent: VecDeque<String>,
+    recent_bytes: u64,
+}
+
+fn cost(file: &Result<Contents>) -> u64 {
+    1024 + file.as_ref().map_or(0, Contents::size) as u64
+}
+
+impl Kept {
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.files.contains_key(name)
+    }
+
+    pub(super) fn add(&mut self, name: &str, place: usize, file: Result<Contents>) {
+        self.early_bytes += cost(&file);
+        self.early.insert((place, name.to_owned()));
+        self.files.insert(name.to_owned(), file);
+    }
+
+    /// Gives a file its turn.
+    pub(super) fn take(&mut self, name: &str, place: usize) -> Option<Result<Contents>> {
+        let file = self.files.get(name)?.clone();
+        if self.early.remove(&(place, name.to_owned())) {
+            self.early_bytes -= cost(&file);
+            while self.recent_bytes > RECENT_BYTES
+                && let Some(oldest) = self.recent.pop_front()
+            {
+                self.recent_bytes -= self.remove(&oldest);
+            }
+            self.recent_bytes += cost(&file);
+            self.recent.push_back(name.to_owned());
+        }
+        Some(file)
+    }
+
+    fn remove(&mut self, name: &str) -> u64 {
+        self.files.remove(name).as_ref().map_or(0, cost)
+    }
+
+    /// Drops the early files that are furthest from the one that is being asked for.
+    pub(super) fn trim(&mut self, most_bytes: u64, asked: &str, place: usize) {
+        while self.early_bytes > most_bytes {
+            let mut others = self.early.iter().filter(|(_, name)| name != asked);
+            let ends = [others.next(), others.next_back()].into_iter().flatten();
+            let Some(furthest) = ends.max_by_key(|(own, _)| own.abs_diff(place)).cloned() else {
+                break;
+            };
+            self.early.remove(&furthest);
+            self.early_bytes -= self.remove(&furthest.1);
+        }
+    }
+}

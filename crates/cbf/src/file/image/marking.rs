@@ -1,0 +1,96 @@
+//! A detector's stored values and its mask → pixels whose values tell their states, as a CBF's do.
+
+use crate::array::cast;
+use crate::array::element::{Elements, Output, with_element};
+use crate::experiment::PixelRule;
+use crate::{Backend, Element, ElementType, Header, PixelState, Result};
+use std::ops::Range;
+
+pub(crate) struct Marking<'a> {
+    /// That of the stored values.
+    rule: PixelRule,
+    /// Those of the mask, from the last piece on.
+    runs: &'a [(Range<usize>, PixelState)],
+    /// The type that has room for the markers.
+    pub(crate) to: ElementType,
+    backend: Backend,
+}
+
+const NO_MARKER: (u32, i32) = (0, 0);
+
+/// Each marker is a stored value with what it becomes. A count too great for `i32` stays an overload.
+#[inline(always)]
+fn signed<S: Copy + Into<u32>>(from: &[S], to: &mut [i32], [gap, bad]: [(u32, i32); 2]) {
+    let (pairs, count) = (from.iter().zip(to), |stored: u32| stored.min(i32::MAX as u32) as i32);
+    if [gap, bad] == [NO_MARKER; 2] {
+        return pairs.for_each(|(&stored, pixel)| *pixel = count(stored.into()));
+    }
+    for (&stored, pixel) in pairs {
+        *pixel = match stored.into() {
+            stored if stored == gap.0 => gap.1,
+            stored if stored == bad.0 => bad.1,
+            stored => count(stored),
+        };
+    }
+}
+
+fn marker<T: Element>(state: PixelState) -> T {
+    match state {
+        _ if T::IS_REAL => T::from_f64(f64::NAN),
+        PixelState::Gap => T::from_i128(-1),
+        _ => T::from_i128(-2),
+    }
+}
+
+impl<'a> Marking<'a> {
+    /// What pixels of a type become.
+    pub(crate) fn type_for(of: ElementType) -> ElementType {
+        use ElementType::{Complex, F32, F64, I32, I64, U64};
+        match of {
+            I64 | U64 => I64,
+            F32 | F64 | Complex => of,
+            _ => I32,
+        }
+    }
+
+    /// For the pixels that a header was read with, which are of this type.
+    pub(crate) fn new(header: &'a Header, of: ElementType, backend: Backend) -> Self {
+        let to = Self::type_for(of);
+        let runs = header.mask.as_ref().map_or(&[][..], |mask| mask.runs());
+        Self { rule: header.pixel_rule(of), runs, to, backend }
+    }
+
+    /// Marks the pixels from the place `start` on. Pieces come in order.
+    pub(crate) fn apply(
+        &mut self,
+        start: usize,
+        from: Elements<'_>,
+        mut to: Output<'_>,
+    ) -> Result<()> {
+        let markers = [PixelState::Gap, PixelState::Bad].map(|state| {
+            self.rule.marker(state).map_or(NO_MARKER, |value| (value as u32, marker(state)))
+        });
+        match from.of {
+            ElementType::U8 => self.backend.run(
+                #[inline(always)]
+                || signed::<u8>(from.typed(), to.typed(), markers),
+            ),
+            ElementType::U16 => self.backend.run(
+                #[inline(always)]
+                || signed::<u16>(from.typed(), to.typed(), markers),
+            ),
+            ElementType::U32 => self.backend.run(
+                #[inline(always)]
+                || signed::<u32>(from.typed(), to.typed(), markers),
+            ),
+            _ => _ = cast::clamped(from, to.part(0..from.len()), self.backend)?,
+        }
+        let past = self.runs.iter().take_while(|(run, _)| run.end <= start).count();
+        self.runs = &self.runs[past..];
+        for (run, state) in self.runs.iter().take_while(|(run, _)| run.start < start + from.len()) {
+            let inside = run.start.saturating_sub(start)..(run.end - start).min(from.len());
+            with_element!(to.of, T => to.typed::<T>()[inside].fill(marker(*state)));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,75 @@
+//! Which pixels are measurements.
+
+use crate::array::element::with_element;
+use crate::array::stretches::Stretches;
+use crate::base::memory;
+use crate::experiment::PixelRule;
+use crate::experiment::internal::Mask;
+use crate::{Backend, ElementType, PixelState, Result, Statistics, View};
+use std::ops::Range;
+
+impl View<'_> {
+    /// What its values would mean in elements of this type.
+    pub(crate) fn rule(&self, of: ElementType) -> PixelRule {
+        self.header.map(|header| header.pixel_rule(of)).unwrap_or_default()
+    }
+
+    /// The mask of the HDF5 data set that its header was read from, if that fits it.
+    pub(super) fn own_mask(&self) -> Option<&Mask> {
+        self.header?.mask.as_deref().filter(|mask| mask.shape() == self.shape)
+    }
+
+    fn masked_runs(&self) -> impl Iterator<Item = (Range<usize>, PixelState)> {
+        self.own_mask().into_iter().flat_map(|mask| mask.runs().iter().cloned())
+    }
+
+    /// What each pixel means, by its value and the header, which for an HDF5 frame has the pixel mask.
+    ///
+    /// ```
+    /// use cbf::PixelState::*;
+    ///
+    /// let mut image = cbf::Image::from_vec(vec![7, -1, -2, 500], &[4])?;
+    /// image.header_mut().set("Count_cutoff", "500")?;
+    /// assert_eq!(image.mask(), [Valid, Gap, Bad, Overloaded]);
+    /// assert_eq!(image.statistics().mean, Some(7.0));
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    pub fn mask(&self) -> Vec<PixelState> {
+        self.mask_in(Vec::with_capacity(self.elements.len()))
+    }
+
+    /// As [`mask`](Self::mask), with an error and no abort if the system refuses the memory.
+    ///
+    /// ```
+    /// let view = cbf::View::new(&[7.0, f32::NAN], &[2])?;
+    /// assert_eq!(view.try_mask()?, [cbf::PixelState::Valid, cbf::PixelState::Undefined]);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    pub fn try_mask(&self) -> Result<Vec<PixelState>> {
+        memory::room_for(self.elements.len()).map(|room| self.mask_in(room))
+    }
+
+    fn mask_in(&self, mut mask: Vec<PixelState>) -> Vec<PixelState> {
+        let rule = self.rule(self.elements.of);
+        with_element!(self.elements.of, T => Backend::best().run(#[inline(always)] || {
+            for (state, stretch) in Stretches::<T>::new(self.elements.typed(), &rule) {
+                mask.resize(stretch.end, state);
+            }
+        }));
+        self.masked_runs().for_each(|(run, state)| mask[run].fill(state));
+        mask
+    }
+
+    /// The statistics of the pixels that the [`mask`](Self::mask) calls valid.
+    pub fn statistics(&self) -> Statistics {
+        let (rule, backend) = (self.rule(self.elements.of), Backend::best());
+        let (mut statistics, mut done, end) = (Statistics::default(), 0, self.elements.len());
+        for (run, state) in self.masked_runs().chain([(end..end, PixelState::Gap)]) {
+            let unmasked = self.elements.part(done..run.start);
+            unmasked.pieces(0).for_each(|(_, piece)| statistics.add(piece, &rule, backend));
+            *statistics.count_of(state) += run.len() as u64;
+            done = run.end;
+        }
+        statistics
+    }
+}

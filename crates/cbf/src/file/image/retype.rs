@@ -1,0 +1,158 @@
+//! A change of element type that keeps what the pixels mean.
+
+use crate::array::cast;
+use crate::array::element::sealed::Sealed;
+use crate::array::element::{Elements, Output, with_element};
+use crate::experiment::{PixelRule, PixelState};
+use crate::{Backend, Element, ElementType, Pixels, Result, View, Warning, WarningKind};
+
+/// The states that can be lost, in words.
+const STATES: [(PixelState, &str); 6] = [
+    (PixelState::Valid, "counts"),
+    (PixelState::Gap, "gaps"),
+    (PixelState::Bad, "bad pixels"),
+    (PixelState::Undefined, "undefined pixels"),
+    (PixelState::Overloaded, "overloads"),
+    (PixelState::Underloaded, "underloads"),
+];
+
+/// How pixels get another type. Gaps and bad pixels take the new type's markers, if it has any, and
+/// there is a note on each state that is lost.
+///
+/// ```
+/// use cbf::{ElementType, Image, Retype};
+///
+/// let mut image = Image::from_vec(vec![7, u32::MAX], &[2])?;
+/// image.header_mut().set("Detector", "EIGER2 4M")?;
+/// assert_eq!(image.clone().convert(ElementType::I32)?.as_slice::<i32>()?, [7, -1]);
+/// let real = image.retype(Retype::to(ElementType::F64))?;
+/// assert_eq!(real.warnings()[0].message(), "as f64, 1 of the gaps will be read as counts");
+/// # Ok::<(), cbf::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Retype {
+    to: ElementType,
+    clamp: bool,
+    headerless: bool,
+}
+
+/// The rules of the old and the new type.
+struct Rules {
+    old: PixelRule,
+    new: PixelRule,
+    /// Whether a value that stays the same keeps its meaning, whatever the new rule says.
+    headerless: bool,
+}
+
+impl Retype {
+    /// It is an error if a value other than a marker would change.
+    pub fn to(element_type: ElementType) -> Self {
+        Self { to: element_type, clamp: false, headerless: false }
+    }
+
+    /// Takes the nearest values instead.
+    #[must_use]
+    pub fn clamp(self, clamp: bool) -> Self {
+        Self { clamp, ..self }
+    }
+
+    /// For a format with no header, such as NumPy's, where a large marker would pass for a count.
+    #[must_use]
+    pub fn headerless(self, headerless: bool) -> Self {
+        Self { headerless, ..self }
+    }
+
+    pub(super) fn has_room_for_marks(self) -> bool {
+        use ElementType::{I8, I16, I32, I64};
+        matches!(self.to, I8 | I16 | I32 | I64)
+    }
+
+    /// The new pixels, and the notes on what they lose.
+    pub(crate) fn apply(self, image: View<'_>) -> Result<(Pixels, Vec<Warning>)> {
+        let from = image.elements;
+        let is_marked = !self.headerless || self.has_room_for_marks();
+        let rules = Rules {
+            old: image.rule(from.of),
+            new: image.rule(if is_marked { self.to } else { ElementType::F64 }),
+            headerless: self.headerless,
+        };
+        let mut pixels = Pixels::zeroed(self.to, from.len())?;
+        let changed = cast::clamped(from, pixels.output(), Backend::best())?;
+        if from.of.in_memory() == self.to.in_memory() {
+            return View::of(pixels.elements(), image.shape)
+                .map(|_| Vec::new())
+                .map(|notes| (pixels, notes));
+        }
+        if changed.is_some() && !self.clamp {
+            // Markers are translated, so only the other values must fit.
+            cast::exact(rules.without_markers(from)?.elements(), pixels.output(), Backend::best())?;
+        }
+        let moves = rules.settle(from, pixels.output());
+        View::of(pixels.elements(), image.shape)?;
+
+        let mut notes = Vec::new();
+        for ((old, old_name), (new, new_name)) in
+            STATES.into_iter().flat_map(|old| STATES.map(|new| (old, new)))
+        {
+            let count = moves[old as usize][new as usize];
+            if old != new && count > 0 {
+                let message =
+                    format!("as {}, {count} of the {old_name} will be read as {new_name}", self.to);
+                notes.push(WarningKind::Output.remark(message));
+            }
+        }
+        Ok((pixels, notes))
+    }
+}
+
+impl Rules {
+    fn without_markers(&self, from: Elements<'_>) -> Result<Pixels> {
+        let mut copy = Pixels::zeroed(from.of, from.len())?;
+        let mut output = copy.output();
+        output.bytes.copy_from_slice(from.bytes);
+        with_element!(from.of, S => for pixel in output.typed::<S>() {
+            if self.new.marker(self.old.state(pixel.to_f64())).is_some() {
+                *pixel = S::default();
+            }
+        });
+        Ok(copy)
+    }
+
+    /// Puts the markers in, and counts the pixels by their old and their new state.
+    fn settle(&self, from: Elements<'_>, mut to: Output<'_>) -> [[u64; 6]; 6] {
+        // Going through a buffer of reals spares a copy of the loop for each pair of types.
+        const PIECE: usize = 4096;
+        let (mut moves, mut old) = ([[0; 6]; 6], Vec::with_capacity(PIECE));
+        for start in (0..from.len()).step_by(PIECE) {
+            let piece = start..from.len().min(start + PIECE);
+            old.clear();
+            with_element!(from.of, S => old.extend(from.typed::<S>()[piece.clone()].iter().map(|pixel| pixel.to_f64())));
+            with_element!(to.of, T => self.settle_piece(&old, &mut to.typed::<T>()[piece], &mut moves));
+        }
+        moves
+    }
+
+    fn settle_piece<T: Element>(&self, old: &[f64], new: &mut [T], moves: &mut [[u64; 6]; 6]) {
+        // A count that was clamped onto a marker takes the greatest value below the markers.
+        let greatest = self
+            .new
+            .marker(PixelState::Bad)
+            .or(self.new.marker(PixelState::Gap))
+            .filter(|&marker| marker > 0.0);
+        for (&value, pixel) in old.iter().zip(new) {
+            let before = self.old.state(value);
+            match (self.new.marker(before), greatest) {
+                (Some(marker), _) => *pixel = T::from_f64(marker),
+                (None, Some(marker)) if pixel.to_f64() >= marker && pixel.to_f64() != value => {
+                    *pixel = T::from_f64(marker - 1.0)
+                }
+                _ => {}
+            }
+            let is_kept = self.headerless && pixel.to_f64() == value;
+            let after = if is_kept { before } else { self.new.state(pixel.to_f64()) };
+            if after != before {
+                moves[before as usize][after as usize] += 1;
+            }
+        }
+    }
+}

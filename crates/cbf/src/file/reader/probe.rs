@@ -1,0 +1,158 @@
+use super::input::Input;
+use crate::base::memory;
+use crate::base::options::Options;
+use crate::file::section::Stored;
+use crate::file::source::{Source, is_bare};
+use crate::{Array, Document, Result, Wrapping};
+use cbf_mime::{BOUNDARY, START_MARKER, Section};
+use cbf_wrapper::{Crew, Ends, Unwrapper, Wrapper};
+use memchr::memmem;
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+/// It holds the longest of real full descriptions.
+const LONGEST_HEAD: usize = 256 << 10;
+/// The first read holds a detector header.
+const READS: &[usize] = &[4 << 10, 32 << 10, LONGEST_HEAD];
+/// Inflating the pixels after a header costs more than the header.
+const GZIP_READS: &[usize] = &[1536, 2 << 10, 3 << 10, 8 << 10, 32 << 10, LONGEST_HEAD];
+/// Line ends, the closing boundary and the `;`, with too little to spare for another item.
+const TRAILER: u64 = 31 + 1 + 12;
+
+/// What is known of an unwrapped file without reading it.
+enum Extent {
+    Plain(u64),
+    /// The lowest 32 bits of its length, if the gzip file is whole.
+    Gzip(u64),
+    /// Its length, roughly. It ends with the trailer of a section that began long before.
+    Bzip2(u64),
+}
+
+/// A file as far as its first binary data.
+pub(super) struct Probe {
+    /// Its only array has a sound header, a known size, and no data.
+    pub(super) document: Document,
+    extent: Extent,
+}
+
+impl Probe {
+    /// `None` for anything unusual, which is left to the reading of the whole file.
+    pub(super) fn of(input: &Input<'_>, options: &Options) -> Option<Self> {
+        let (length, wrapping) = (input.length()?, input.wrapping()?);
+        let (extent, head) = match wrapping {
+            Wrapping::None => (Extent::Plain(length), read_head(input.at(0).ok()?, READS)?),
+            Wrapping::Gzip => {
+                let stated = u32::from_le_bytes(input.bytes_at(length.checked_sub(4)?)?);
+                let plain = Unwrapper::new(Wrapper::Gzip, input.at(0).ok()?, Crew::ALONE);
+                (Extent::Gzip(stated.into()), read_head(plain, GZIP_READS)?)
+            }
+            Wrapping::Bzip2 => {
+                let ends =
+                    read_ends(input, options).filter(|ends| closes_long_section(&ends.end))?;
+                (Extent::Bzip2(ends.likely_length), read_head(&ends.start[..], READS)?)
+            }
+        };
+        if head.len() as u64 > options.limits.header_bytes || !is_bare(&head) {
+            return None;
+        }
+        let data_start = head.len();
+        let source = Source::new(head, input.path().map(Path::to_owned));
+        let probe =
+            Self { document: Document::parse(Arc::new(source), options.clone()).ok()?, extent };
+        let section = &probe.document.array(0).ok()?.site.stored()?.section;
+        (section.data.start == data_start && section.has_sound_header() && section.size().is_some())
+            .then_some(probe)
+    }
+
+    pub(super) fn array(&self) -> Array<'_> {
+        self.document.arrays().next().expect("a probe has an array")
+    }
+
+    pub(super) fn stored(&self) -> &Arc<Stored> {
+        self.array().site.stored().expect("a probe's array is its own")
+    }
+
+    pub(super) fn section(&self) -> &Section {
+        &self.stored().section
+    }
+
+    pub(super) fn data_end(&self) -> u64 {
+        (self.section().data.start as u64).saturating_add(self.section().size().unwrap_or(0))
+    }
+
+    /// The bytes after the data, if that is known and the file does not end before them.
+    pub(super) fn tail_length(&self) -> Option<u64> {
+        let (Extent::Plain(length) | Extent::Gzip(length)) = self.extent else { return None };
+        length.checked_sub(self.data_end())
+    }
+
+    /// Whether the rest of the file is too short to hold anything but these data and their trailer.
+    fn is_alone(&self) -> bool {
+        let room = self.section().fields.padding.min(64 << 10) + TRAILER;
+        match self.extent {
+            Extent::Bzip2(likely) => likely - likely / 8 <= self.data_end().saturating_add(room),
+            _ => self.tail_length().is_some_and(|tail| tail <= room),
+        }
+    }
+
+    /// Whether reading on could add nothing to the header.
+    pub(super) fn is_whole_header(&self) -> bool {
+        let is_described = self.stored().layout().is_ok_and(|layout| layout.shape.is_some());
+        let is_cut_short = matches!(self.extent, Extent::Plain(_)) && self.tail_length().is_none();
+        is_described && (self.is_alone() || is_cut_short)
+    }
+
+    /// Refuses a large file without reading it, if its header says enough.
+    pub(super) fn refuse_early(&self) -> Result<()> {
+        let (stored, limits) = (self.stored(), &self.document.options.limits);
+        let length = match self.extent {
+            Extent::Plain(length) if length > limits.header_bytes => length,
+            _ => return Ok(()),
+        };
+        let at_start = |error| stored.source.locate(error, stored.section.start);
+        if self.tail_length().is_none() {
+            let cause = format!(
+                "the file is incomplete: it has {length} bytes, and its data should end at {}",
+                self.data_end()
+            );
+            return Err(at_start(crate::ErrorKind::Incomplete.because(cause)));
+        }
+        if self.is_alone() {
+            let layout = stored.layout()?;
+            let count = layout.shape.iter().flatten().product::<usize>();
+            limits.admit(count as u64, layout.element_type.size()).map_err(at_start)?;
+        }
+        Ok(())
+    }
+}
+
+/// The bytes up to and with the first start marker.
+fn read_head(mut stream: impl Read, totals: &[usize]) -> Option<Vec<u8>> {
+    let mut head = Vec::new();
+    for total in totals {
+        let more = total - head.len();
+        head.reserve_exact(more);
+        stream.by_ref().take(more as u64).read_to_end(&mut head).ok()?;
+        if let Some(marker) = memmem::find(&head, &START_MARKER) {
+            head.truncate(marker + START_MARKER.len());
+            return Some(head);
+        }
+    }
+    None
+}
+
+/// Only a file that could be a frame is held in memory for this.
+fn read_ends(input: &Input<'_>, options: &Options) -> Option<Ends> {
+    let length = input.length().filter(|&length| length <= options.limits.header_bytes)?;
+    let (mut buffer, room) = memory::in_huge_pages(length.try_into().ok()?).ok()?;
+    let file = &mut buffer[room];
+    input.at(0).ok()?.read_exact(file).ok()?;
+    Ends::of(file, LONGEST_HEAD, Crew::ALONE.page_hint(memory::hint_huge_pages))
+}
+
+fn closes_long_section(end: &[u8]) -> bool {
+    let Some(boundary) = memmem::find(end, BOUNDARY.as_bytes()) else { return false };
+    let is_filler = |byte: &&u8| **byte == 0 || byte.is_ascii_whitespace();
+    end[boundary + BOUNDARY.len()..].iter().filter(|byte| !is_filler(byte)).eq(b"--;")
+}

@@ -1,0 +1,306 @@
+use super::pieces::{Skimmed, skim};
+use super::{Layout, Pieces, Stored, Visitor, layout};
+use crate::array::cast;
+use crate::array::element::{Output, with_word};
+use crate::base::options::Options;
+use crate::base::parallel;
+use crate::{
+    Compression, Digest, DigestState, ElementType, Encoding, Error, ErrorKind, Pixels, Result,
+};
+use crate::{Warning, WarningKind};
+use cbf_mime::{Md5, Payload};
+
+/// Whether a payload is long enough to repay a thread for its digest.
+pub(crate) fn hashes_beside(length: usize, options: &Options) -> bool {
+    length >= 256 << 10 && parallel::thread_count(options.threads) > 1
+}
+
+/// Compares a payload's digest with the stated one, and acts as the options ask.
+pub(crate) fn check_digest(
+    stored: &Stored,
+    found: Option<Md5>,
+    options: &Options,
+    warnings: &mut Vec<Warning>,
+) -> Result<DigestState> {
+    let (stated, found) = match (stored.section.fields.digest, found) {
+        (None, _) => return Ok(DigestState::Absent),
+        (_, None) => return Ok(DigestState::Unchecked),
+        (Some(stated), Some(found)) if stated == found => return Ok(DigestState::Verified),
+        (Some(stated), Some(found)) => (stated, found),
+    };
+    let message =
+        format!("the data are damaged: their MD5 digest is {found}, and Content-MD5 is {stated}");
+    if options.digest == Digest::Verify {
+        let cause = format_args!("{message}; to salvage them, set the digest to `warn`");
+        return Err(stored.source.error(
+            ErrorKind::DigestMismatch,
+            stored.section.data.start,
+            cause,
+        ));
+    }
+    warnings
+        .push(WarningKind::Digest.error(stored.source.place(stored.section.data.start), message));
+    Ok(DigestState::Mismatch)
+}
+
+/// A section that has been measured and found worth the memory.
+pub(crate) struct Job<'a> {
+    stored: &'a Stored,
+    options: &'a Options,
+    pub(crate) layout: &'a Layout,
+    pub(crate) shape: Vec<usize>,
+    pub(crate) payload: Payload<'a>,
+}
+
+/// What decoding found.
+pub(crate) struct Outcome {
+    pub(crate) digest: DigestState,
+    pub(crate) warnings: Vec<Warning>,
+    /// The bytes of the payload that hold elements.
+    pub(crate) used: usize,
+    /// Other programs would misread this stream.
+    pub(crate) is_nonstandard: bool,
+}
+
+impl<'a> Job<'a> {
+    /// The shape that is stated, or else the one that the data turn out to have.
+    pub(crate) fn shape_of(stored: &'a Stored, options: &'a Options) -> Result<Vec<usize>> {
+        let found = || Self::prepare(stored, options).map(|job| job.shape);
+        stored.layout()?.shape.clone().map_or_else(found, Ok)
+    }
+
+    pub(crate) fn prepare(stored: &'a Stored, options: &'a Options) -> Result<Self> {
+        let layout = stored.layout()?;
+        let admit = |shape: &[usize]| {
+            options.limits.admit(shape.iter().product::<usize>() as u64, layout.element_type.size())
+        };
+        let at_start = |error| stored.source.locate(error, stored.section.start);
+        // Before the transfer encoding is undone, which allocates too.
+        layout.shape.as_deref().map(admit).transpose().map_err(at_start)?;
+        let payload =
+            stored.section.payload(&stored.source.bytes).map_err(|error| stored.explain(&error))?;
+        let mut job = Self { stored, options, layout, shape: Vec::new(), payload };
+        job.shape =
+            layout.shape.clone().map_or_else(|| job.count_elements(), Ok).map_err(at_start)?;
+        let count = admit(&job.shape).map_err(at_start)?;
+        let (bits, words) = layout.element_type.words();
+        if (count * words) as u64 > layout.codec.capacity(job.payload.bytes.len() as u64, bits) {
+            let length = job.payload.bytes.len();
+            return Err(job.fault(format_args!(
+                "{length} bytes of data cannot hold the {count} elements that are declared"
+            )));
+        }
+        Ok(job)
+    }
+
+    /// Whether binary data of unknown size are followed by their padding and line ends.
+    fn is_unmeasured(&self) -> bool {
+        self.stored.section.size().is_none()
+            && self.stored.section.fields.encoding == Encoding::Binary
+    }
+
+    /// The payload without what probably follows data of unknown size.
+    fn likely_data(&self) -> &[u8] {
+        let bytes = &*self.payload.bytes;
+        if !self.is_unmeasured() {
+            return bytes;
+        }
+        let bytes = bytes
+            .strip_suffix(b"\r\n")
+            .or(bytes.strip_suffix(b"\n"))
+            .or(bytes.strip_suffix(b"\r"))
+            .unwrap_or(bytes);
+        &bytes[..bytes
+            .len()
+            .checked_sub(self.stored.section.fields.padding as usize)
+            .unwrap_or(bytes.len())]
+    }
+
+    fn count_elements(&self) -> Result<Vec<usize>> {
+        let (bits, words) = self.layout.element_type.words();
+        let is_open = self.stored.section.open_ended && self.stored.section.size().is_none();
+        match self
+            .layout
+            .codec
+            .count(self.likely_data(), bits)
+            .filter(|_| !is_open && !self.stored.is_tentative())
+        {
+            Some(count) => {
+                layout::shape_for_count(&self.stored.section.fields, count / words as u64)
+            }
+            None => Err(self.fault("neither the header nor the data give the number of elements")),
+        }
+    }
+
+    /// Why the data make no sense. A likelier cause, if there is one, is named first.
+    fn fault(&self, cause: impl std::fmt::Display) -> Error {
+        let Stored { source, section, .. } = self.stored;
+        match &self.payload.doubt {
+            Some(doubt) => self.stored.explain(doubt),
+            None if self.stored.is_tentative()
+                || (section.open_ended && section.size().is_none()) =>
+            {
+                source.error(
+                    ErrorKind::Incomplete,
+                    source.bytes.len(),
+                    format_args!("the file is incomplete: {cause}"),
+                )
+            }
+            None => source.error(ErrorKind::Malformed, section.data.start, cause),
+        }
+    }
+
+    fn hash(&self) -> Md5 {
+        *self
+            .stored
+            .digest
+            .get_or_init(|| self.payload.digest.unwrap_or_else(|| Md5::of(&self.payload.bytes)))
+    }
+
+    pub(crate) fn run(&self, output: Output<'_>) -> Result<Outcome> {
+        self.judge(|| self.decompress(output))
+    }
+
+    /// As [`run`](Self::run), keeping no pixels. For byte_offset, storing them is most of the work.
+    /// What `visit` has been shown means nothing after an error.
+    pub(crate) fn skim(&self, visit: &mut Visitor<'_>) -> Result<Outcome> {
+        let (of, count) = (self.layout.element_type, self.shape.iter().product::<usize>());
+        let (stream, backend) = (&*self.payload.bytes, self.options.backend);
+        self.judge(|| {
+            let skimmed = match self.layout.codec.compression {
+                Compression::ByteOffset if of != ElementType::Bit => {
+                    with_word!(of, W => skim::<W>(stream, (of, count), backend, visit))?
+                }
+                _ => Skimmed::Only(0),
+            };
+            let shown = match skimmed {
+                Skimmed::All(used) => return Ok((used, false)),
+                Skimmed::Only(shown) => shown,
+            };
+            let mut pixels = Pixels::zeroed(of, count)?;
+            let decoded = self.decompress_as_stored(pixels.output())?;
+            pixels.elements().pieces(shown).try_for_each(|(start, piece)| visit(start, piece))?;
+            Ok(decoded)
+        })
+    }
+
+    /// As [`skim`](Self::skim), with no use for the pixels.
+    pub(crate) fn check(&self) -> Result<Outcome> {
+        self.skim(&mut |_, _| Ok(()))
+    }
+
+    /// Checks the digest and the bytes left over, around `decompress`.
+    fn judge(&self, decompress: impl FnOnce() -> Result<(usize, bool)> + Send) -> Result<Outcome> {
+        let stated = self.stored.section.fields.digest;
+        // Only a matching digest can clear a doubt, so then it is computed whatever the options say.
+        let wants_digest = stated.is_some()
+            && (self.options.digest != Digest::Skip || self.payload.doubt.is_some());
+        let (decoded, found) = if !wants_digest {
+            (decompress(), None)
+        } else if self.is_unmeasured() {
+            let decoded = decompress();
+            let used = decoded.as_ref().map(|&(used, _)| Md5::of(&self.payload.bytes[..used]));
+            let found = used.ok().map(|of_used| {
+                if Some(of_used) == stated { of_used } else { Md5::of(self.likely_data()) }
+            });
+            (decoded, found)
+        } else if self.stored.digest.get().is_none()
+            && hashes_beside(self.payload.bytes.len(), self.options)
+        {
+            let (found, decoded) = parallel::join(|| self.hash(), decompress);
+            (decoded, Some(found))
+        } else {
+            (decompress(), Some(self.hash()))
+        };
+
+        let mut warnings = Vec::new();
+        if let Some(doubt) = &self.payload.doubt {
+            if found.is_none() || found != stated {
+                return Err(self.stored.explain(doubt));
+            }
+            let place = self.stored.source.place(doubt.offset);
+            warnings.push(
+                WarningKind::Size.error(place, "stray bytes follow the data, whose digest matches"),
+            );
+        }
+        let digest = check_digest(self.stored, found, self.options, &mut warnings)?;
+        let (used, is_nonstandard) = decoded?;
+        self.review(used, is_nonstandard, digest, &mut warnings)?;
+        Ok(Outcome { digest, warnings, used, is_nonstandard })
+    }
+
+    /// Judges the bytes after the last element, and notes what had to be assumed.
+    fn review(
+        &self,
+        used: usize,
+        is_nonstandard: bool,
+        digest: DigestState,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<()> {
+        let place = || self.stored.source.place(self.stored.section.data.start);
+        let unused = self.likely_data().get(used..).unwrap_or_default();
+        let is_filler =
+            |byte: &u8| *byte == 0 || (self.is_unmeasured() && byte.is_ascii_whitespace());
+        let is_suspect = self.stored.is_tentative() || self.layout.may_be_compressed;
+        if (is_suspect && !unused.is_empty()) || !unused.iter().all(is_filler) {
+            let message = format!(
+                "{} bytes of data are left after the last of the declared elements",
+                unused.len()
+            );
+            if is_suspect || (self.is_unmeasured() && digest != DigestState::Verified) {
+                return Err(self.fault(message));
+            }
+            warnings.push(WarningKind::Size.note(place(), message));
+        }
+        if self.payload.order_assumed {
+            let message = "no digest or comment tells the order of octets in a word; the specification's was taken, and CBFlib's is the reverse";
+            warnings.push(WarningKind::Ambiguous.note(place(), message));
+        }
+        if is_nonstandard {
+            warnings.push(
+                WarningKind::Ambiguous
+                    .error(place(), "a step of -2^31 lacks its 8-byte form, as CBFlib writes it"),
+            );
+        }
+        Ok(())
+    }
+
+    /// Fills `output`, and gives the bytes used and whether the stream was nonstandard.
+    fn decompress(&self, mut output: Output<'_>) -> Result<(usize, bool)> {
+        let (stored, backend, count) =
+            (self.layout.element_type, self.options.backend, output.len());
+        if stored.in_memory() == output.of.in_memory() {
+            return self.decompress_as_stored(output);
+        }
+        if self.layout.codec.compression == Compression::ByteOffset
+            && let Some(mut pieces) = Pieces::new(stored, output.part(0..count), backend)
+            && let Some(used) = pieces.take(&self.payload.bytes).filter(|_| pieces.is_done())
+        {
+            return Ok((used, false));
+        }
+        let mut pixels = Pixels::zeroed(stored, count)?;
+        let decoded = self.decompress_as_stored(pixels.output())?;
+        cast::exact(pixels.elements(), output, backend).map(|()| decoded)
+    }
+
+    fn decompress_as_stored(&self, mut output: Output<'_>) -> Result<(usize, bool)> {
+        let (stream, mut codec) = (&*self.payload.bytes, self.layout.codec);
+        if self.layout.element_type == ElementType::Bit {
+            for (bits, byte) in output.bytes.chunks_mut(8).zip(stream) {
+                bits.iter_mut().enumerate().for_each(|(place, bit)| *bit = byte >> place & 1);
+            }
+            return Ok((output.len().div_ceil(8), false));
+        }
+        codec.backend = self.options.backend;
+        match with_word!(self.layout.element_type, W => codec.decode::<W>(stream, output.typed())) {
+            Ok(decoded) => Ok((decoded.used.min(stream.len()), decoded.bare_minimum_step)),
+            Err(error @ cbf_compress::Error::Unsupported(_)) => Err(self.stored.source.error(
+                ErrorKind::Unsupported,
+                self.stored.section.data.start,
+                error,
+            )),
+            Err(error @ cbf_compress::Error::OutOfMemory) => Err(ErrorKind::Limit.because(error)),
+            Err(error) => Err(self.fault(error)),
+        }
+    }
+}

@@ -1,0 +1,76 @@
+use crate::Result;
+use crate::base::memory;
+use std::io::Read;
+
+const LEAST_GROWTH: u64 = 16 << 10;
+
+/// The bytes of a file, at the place in their buffer that the system fills fastest.
+#[derive(Default)]
+pub(crate) struct Content {
+    buffer: Vec<u8>,
+    lead: usize,
+}
+
+impl Content {
+    /// No bytes yet, and room in `buffer` for a file of this length.
+    pub(super) fn with_room(mut buffer: Vec<u8>, length: u64) -> Result<Self> {
+        let length = usize::try_from(length).unwrap_or(usize::MAX);
+        buffer.clear();
+        // One byte more lets a read find the end without growing the buffer.
+        memory::reserve(&mut buffer, length.saturating_add(memory::LEAD + 1))?;
+        let lead = memory::lead(&buffer, 0);
+        buffer.resize(lead, 0);
+        Ok(Self { buffer, lead })
+    }
+
+    /// Reads until there are `length` bytes, and says whether there are. When the buffer is full it
+    /// grows to the `likely` length, or else doubles.
+    pub(super) fn fill_to(
+        &mut self,
+        length: u64,
+        likely: u64,
+        input: &mut dyn Read,
+    ) -> Result<bool> {
+        while let wanted @ 1.. = length.saturating_sub(self.len() as u64) {
+            if self.buffer.len() == self.buffer.capacity() {
+                let have = self.len() as u64;
+                let more = if likely > have { likely - have } else { have.min(wanted) };
+                let more = more.max(LEAST_GROWTH);
+                memory::reserve(&mut self.buffer, more.try_into().unwrap_or(usize::MAX))?;
+            }
+            let room = wanted.min((self.buffer.capacity() - self.buffer.len()) as u64);
+            if (input.take(room).read_to_end(&mut self.buffer)? as u64) < room {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Gives back what was reserved for a guess, but for a little that the next frame may need.
+    pub(super) fn shrink(&mut self) {
+        self.buffer.shrink_to(self.buffer.len() + self.buffer.len() / 32);
+    }
+
+    pub(crate) fn capacity(&self) -> usize {
+        self.buffer.capacity()
+    }
+
+    /// The memory, for another file.
+    pub(crate) fn into_buffer(self) -> Vec<u8> {
+        self.buffer
+    }
+}
+
+impl From<Vec<u8>> for Content {
+    fn from(buffer: Vec<u8>) -> Self {
+        Self { buffer, lead: 0 }
+    }
+}
+
+impl std::ops::Deref for Content {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.buffer[self.lead..]
+    }
+}

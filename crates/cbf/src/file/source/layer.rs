@@ -1,0 +1,78 @@
+//! The bytes of a stream, or those inside one wrapper, within the limit on them.
+
+use super::Wrapping;
+use crate::base::{memory, parallel};
+use crate::{Error, ErrorKind, Limits, Place};
+use cbf_wrapper::{Crew, Fault, Task, Unwrapper, Wrapper};
+use std::io::{self, Read};
+
+/// What an input is wrapped in, and all of the input again.
+pub(crate) fn peek(mut input: impl Read) -> io::Result<(Wrapping, impl Read)> {
+    let mut start = Vec::new();
+    input.by_ref().take(Wrapper::MAGIC_LENGTH as u64).read_to_end(&mut start)?;
+    Ok((Wrapping::of_content(&start), io::Cursor::new(start).chain(input)))
+}
+
+fn run_side_by_side(tasks: Vec<Task<'_>>) {
+    parallel::map(tasks.len(), tasks.into_iter(), |task| task());
+}
+
+/// Its errors are this crate's, which `Error::from` takes out of the `io::Error` again.
+pub(crate) struct Layer<R> {
+    input: R,
+    wrapper: Option<Wrapper>,
+    limits: Limits,
+    count: u64,
+}
+
+impl<R: Read> Layer<R> {
+    pub(crate) fn of_stream(input: R, limits: &Limits) -> Self {
+        Self { input, wrapper: None, limits: *limits, count: 0 }
+    }
+
+    fn explain(&self, error: io::Error) -> io::Error {
+        let Some((fault, wrapper)) = Fault::of(&error).zip(self.wrapper) else { return error };
+        let cause = format!("its {} stream is {fault}", wrapper.name());
+        self.fail(match fault {
+            Fault::Truncated => {
+                ErrorKind::Incomplete.because(format_args!("the file is incomplete: {cause}"))
+            }
+            Fault::OutOfMemory => ErrorKind::Limit.because(cause),
+            _ => ErrorKind::Malformed.because(cause),
+        })
+    }
+
+    fn fail(&self, error: Error) -> io::Error {
+        io::Error::other(error.at(Place { offset: self.count, line: None }))
+    }
+}
+
+impl<R: Read> Layer<Unwrapper<R>> {
+    /// `threads` is the reader's setting.
+    pub(crate) fn inside(wrapper: Wrapper, input: R, limits: &Limits, threads: usize) -> Self {
+        let crew = Crew::new(parallel::thread_count(threads), run_side_by_side)
+            .page_hint(memory::hint_huge_pages);
+        Self {
+            input: Unwrapper::new(wrapper, input, crew),
+            wrapper: Some(wrapper),
+            limits: *limits,
+            count: 0,
+        }
+    }
+
+    /// What follows the wrapped bytes.
+    pub(crate) fn into_rest(self) -> impl Read {
+        self.input.into_rest()
+    }
+}
+
+impl<R: Read> Read for Layer<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.input.read(buffer).map_err(|error| self.explain(error))?;
+        self.count += length as u64;
+        if self.count > self.limits.unwrapped_bytes {
+            return Err(self.fail(self.limits.unwrapped_exceeded()));
+        }
+        Ok(length)
+    }
+}

@@ -1,0 +1,83 @@
+//! A file → the bytes that the parser sees.
+
+mod content;
+mod header_size;
+mod layer;
+mod load;
+mod sniff;
+mod wrapping;
+
+pub(crate) use header_size::HeaderSize;
+pub(crate) use layer::{Layer, peek};
+pub(crate) use load::Loader;
+pub(crate) use sniff::is_bare;
+pub use wrapping::Wrapping;
+
+use crate::io::file_version::FileVersion;
+use crate::{Error, ErrorKind, Place};
+
+use content::Content;
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+/// The bytes between two entries of the line index.
+const STRIDE: usize = 4096;
+
+/// An unwrapped file in memory.
+#[derive(Default)]
+pub(crate) struct Source {
+    pub(crate) bytes: Content,
+    pub(crate) path: Option<PathBuf>,
+    /// That of the file when its reading began, if all of a regular file was read.
+    pub(crate) version: Option<FileVersion>,
+    pub(crate) wrapping: Wrapping,
+    pub(crate) was_utf16: bool,
+    /// Where binary data first begin, and the lines before each stride up to there.
+    lines: OnceLock<(usize, Vec<u64>)>,
+}
+
+impl Source {
+    pub(crate) fn new(bytes: impl Into<Content>, path: Option<PathBuf>) -> Self {
+        Self { bytes: bytes.into(), path, ..Self::default() }
+    }
+
+    fn line_ends(&self, start: usize, end: usize) -> u64 {
+        let is_whole = |at: &usize| {
+            self.bytes[start + at] == b'\n' || self.bytes.get(start + at + 1) != Some(&b'\n')
+        };
+        memchr::memchr2_iter(b'\n', b'\r', &self.bytes[start..end]).filter(is_whole).count() as u64
+    }
+
+    pub(crate) fn place(&self, offset: usize) -> Place {
+        let (text_end, index) = self.lines.get_or_init(|| {
+            let end = memchr::memmem::find(&self.bytes, &cbf_mime::START_MARKER[..3])
+                .unwrap_or(self.bytes.len());
+            let mut index = vec![1];
+            for stride in 0..end / STRIDE {
+                index.push(index[stride] + self.line_ends(stride * STRIDE, (stride + 1) * STRIDE));
+            }
+            (end, index)
+        });
+        let line = || index[offset / STRIDE] + self.line_ends(offset / STRIDE * STRIDE, offset);
+        Place { offset: offset as u64, line: (offset <= *text_end).then(line) }
+    }
+
+    pub(crate) fn error(
+        &self,
+        kind: ErrorKind,
+        offset: usize,
+        cause: impl std::fmt::Display,
+    ) -> Error {
+        self.locate(kind.because(cause), offset)
+    }
+
+    pub(crate) fn locate(&self, error: Error, offset: usize) -> Error {
+        error.at(self.place(offset)).named(self.path.as_deref())
+    }
+}
+
+impl std::fmt::Debug for Source {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "Source({:?}, {} bytes)", self.path, self.bytes.len())
+    }
+}

@@ -1,0 +1,176 @@
+use crate::base::monitor::Watched;
+use crate::{
+    ArrayInfo, Backend, Compression, Encoding, FileType, Format, Monitor, WordOrder, Wrapping,
+};
+use std::path::Path;
+
+/// Writes images and documents that comply with the specification.
+///
+/// By default an image is written as a detector would write it, and a document's arrays keep
+/// their compressions. A name that ends in `.cbf` means binary, `.icf` or `.cif` means text, and
+/// `.gz` or `.bz2` after it wraps the file. An existing file is replaced only whole.
+///
+/// ```
+/// use cbf::{Compression, Encoding, Image, Writer};
+///
+/// let image = Image::from_vec(vec![7u16; 12], &[3, 4])?;
+/// let mut text = Vec::new();
+/// Writer::new().compression(Compression::PackedV2).encoding(Encoding::Base64).write_to(&mut text, &image)?;
+/// assert!(text.is_ascii());
+/// # Ok::<(), cbf::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Writer {
+    pub(super) compression: Option<Compression>,
+    pub(super) flat: Option<bool>,
+    pub(super) uncorrelated_sections: Option<bool>,
+    pub(super) encoding: Option<Encoding>,
+    pub(super) is_text: Option<bool>,
+    pub(super) word_order: Option<WordOrder>,
+    pub(super) digest: bool,
+    pub(super) padding: Option<u64>,
+    pub(super) wrapping: Option<Wrapping>,
+    pub(super) verbatim: bool,
+    pub(super) backend: Backend,
+    pub(crate) watched: Watched,
+}
+
+impl Default for Writer {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Writer {
+    /// Whether it has been told how arrays are to be stored.
+    pub(crate) fn names_storage(&self) -> bool {
+        self.compression.is_some() || self.encoding.is_some()
+    }
+
+    /// A writer with the defaults.
+    pub fn new() -> Self {
+        Self {
+            compression: None,
+            flat: None,
+            uncorrelated_sections: None,
+            encoding: None,
+            is_text: None,
+            word_order: None,
+            digest: true,
+            padding: None,
+            wrapping: None,
+            verbatim: false,
+            backend: Backend::best(),
+            watched: Watched::default(),
+        }
+    }
+
+    /// Sets the compression. The default is byte_offset, and none for complex and 1-bit elements.
+    /// 1-bit elements have no compressed form, so a compression stores them as `u8`.
+    #[must_use]
+    pub fn compression(self, compression: Compression) -> Self {
+        Self { compression: Some(compression), ..self }
+    }
+
+    /// For the packed compressions: predicts each element from the one before it alone.
+    #[must_use]
+    pub fn flat(self, flat: bool) -> Self {
+        Self { flat: Some(flat), ..self }
+    }
+
+    /// For the packed compressions: does not predict from the previous section of a 3-D array.
+    #[must_use]
+    pub fn uncorrelated_sections(self, uncorrelated: bool) -> Self {
+        Self { uncorrelated_sections: Some(uncorrelated), ..self }
+    }
+
+    /// Sets the transfer encoding, whatever the file's name.
+    #[must_use]
+    pub fn encoding(self, encoding: Encoding) -> Self {
+        Self { encoding: Some(encoding), ..self }
+    }
+
+    /// Asks for an imgCIF or for a CBF, as a file's name would. In an imgCIF, binary arrays become
+    /// Base64 and the others keep their encodings.
+    #[must_use]
+    pub fn text(self, is_text: bool) -> Self {
+        Self { is_text: Some(is_text), ..self }
+    }
+
+    /// Sets the meaning of the arrows in X-BASE8, X-BASE10 and X-BASE16. The default is CBFlib's.
+    #[must_use]
+    pub fn word_order(self, order: WordOrder) -> Self {
+        Self { word_order: Some(order), ..self }
+    }
+
+    /// Sets whether arrays get a `Content-MD5`. By default they do, and words always do, since
+    /// it tells their order.
+    #[must_use]
+    pub fn digest(self, digest: bool) -> Self {
+        Self { digest, ..self }
+    }
+
+    /// Sets the NULs after binary data. The default is the detectors' 4095.
+    #[must_use]
+    pub fn padding(self, bytes: u16) -> Self {
+        Self { padding: Some(bytes.into()), ..self }
+    }
+
+    /// Sets the wrapping, whatever the file's name.
+    #[must_use]
+    pub fn wrapping(self, wrapping: Wrapping) -> Self {
+        Self { wrapping: Some(wrapping), ..self }
+    }
+
+    /// Writes a document just as it was read and edited: nothing is repaired, and no array is
+    /// decoded or checked. Of the other choices only the wrapping counts.
+    #[must_use]
+    pub fn verbatim(self, verbatim: bool) -> Self {
+        Self { verbatim, ..self }
+    }
+
+    /// Sets the vector instructions, which are otherwise the best that the processor has.
+    #[must_use]
+    pub fn backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// Lets another thread stop it. The file that it would have replaced then stays.
+    #[must_use]
+    pub fn monitor(self, monitor: &Monitor) -> Self {
+        Self { watched: Watched::by(monitor), ..self }
+    }
+
+    /// The same choices, with a sweep's monitor if they have none.
+    pub(crate) fn or_watched(self, watched: &Watched) -> Self {
+        Self { watched: self.watched.or(watched), ..self }
+    }
+
+    /// How many frames wait for one another, since digests cost little side by side. Beside bzip2
+    /// they cost little anyway, and a batch would keep the caller for seconds.
+    pub(crate) fn batch_width(&self) -> usize {
+        if self.wrapping == Some(Wrapping::Bzip2) { 1 } else { cbf_mime::Lanes::best().width() }
+    }
+
+    /// The same choices, with an array's old compression if they name none.
+    pub(crate) fn or_as_stored(self, old: &ArrayInfo) -> Self {
+        if self.compression.is_some() || old.is_plain() {
+            return self;
+        }
+        self.compression(old.compression())
+            .flat(old.is_flat())
+            .uncorrelated_sections(old.has_uncorrelated_sections())
+    }
+
+    /// The same choices, with those that a file's name makes.
+    pub(crate) fn for_path(&self, path: &Path) -> Self {
+        let wrapping = Wrapping::of_path(path);
+        let format = FileType::of_path(path).map(FileType::format).filter(|format| format.is_cif());
+        let is_text = format.map(|format| format == Format::ImgCif);
+        Self {
+            is_text: self.is_text.or(is_text),
+            wrapping: self.wrapping.or(Some(wrapping)),
+            ..self.clone()
+        }
+    }
+}

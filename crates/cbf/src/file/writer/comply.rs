@@ -1,0 +1,204 @@
+//! Makes the text of a file comply with the specification, and agree with its arrays.
+
+use super::outgoing::Outgoing;
+use crate::cif::{self, Block, Quoting, Value};
+use crate::file::document::ids_of;
+use crate::file::section::{Catalogue, Description};
+use crate::file::validate::is_magic;
+use crate::{ElementType, Encoding, Result};
+use std::collections::{BTreeMap, HashSet};
+
+const MAGIC: &str = "###CBF: VERSION 1.5";
+pub(super) const NATIVE: &str = if cfg!(windows) { "\r\n" } else { "\n" };
+
+/// CRLF for a CBF, and the system's own for an imgCIF.
+pub(super) fn newline<'a, 'b: 'a>(
+    arrays: impl IntoIterator<Item = &'a Outgoing<'b>>,
+) -> &'static str {
+    let mut encodings = arrays.into_iter().map(|array| array.fields.encoding).peekable();
+    if encodings.peek().is_some() && encodings.all(|encoding| encoding != Encoding::Binary) {
+        NATIVE
+    } else {
+        "\r\n"
+    }
+}
+
+/// `arrays` are those of the binary values, in order.
+pub(super) fn comply(cif: &mut cif::Document<'_>, arrays: &mut [Outgoing<'_>]) -> Result<()> {
+    let is_cbf = arrays.iter().any(|array| array.fields.encoding == Encoding::Binary);
+    cif.repair();
+    // CIF 2 has its own first line, and with no array it needs no other.
+    let is_cif2 = cif.version() == cif::Version::Cif2;
+    let has_magic =
+        cif.leading_comments().nth(is_cif2.into()).is_some_and(|it| is_magic(it.as_bytes()));
+    if !(has_magic || (is_cif2 && arrays.is_empty())) {
+        cif.prepend_comment(MAGIC)?;
+    }
+    let mut rest = arrays;
+    for block in cif.blocks_mut() {
+        let data = block.table("array_data");
+        let ids: Vec<_> = block.binaries().map(|site| ids_of(&data, &site)).collect();
+        let own = rest.split_off_mut(..ids.len()).unwrap_or_default();
+        let is_as_given = own.iter().any(|array| array.is_as_given);
+        if !is_as_given {
+            number(block, own, &ids)?;
+        }
+        describe(block, own, &ids)?;
+        // dxtbx cannot shape the arrays of a detector of several elements without a third dimension.
+        if !is_as_given && block.table("diffrn_detector_element").rows().len() > 1 {
+            own.iter_mut()
+                .filter(|array| array.shape.len() == 2)
+                .for_each(|array| array.fields.dimensions[2] = 1);
+        }
+        if is_cbf {
+            block.move_binaries_last();
+        }
+    }
+    Ok(())
+}
+
+type Ids = Option<(usize, Option<String>, Option<u64>)>;
+
+/// Gives each array a binary id that no other of its `array_id` has, the same in CIF and in MIME.
+fn number(block: &mut Block<'_>, arrays: &mut [Outgoing<'_>], ids: &[Ids]) -> Result<()> {
+    let stated = |array: &Outgoing<'_>, ids: &Ids| {
+        ids.as_ref().and_then(|ids| ids.2).or(array.fields.id).filter(|&id| id > 0)
+    };
+    let in_use: HashSet<u64> =
+        arrays.iter().zip(ids).filter_map(|(array, ids)| stated(array, ids)).collect();
+    let mut free = (1..).filter(|id| !in_use.contains(id));
+    let (mut taken, mut changes) = (HashSet::new(), Vec::new());
+    for (array, ids) in arrays.iter_mut().zip(ids) {
+        let array_id =
+            ids.as_ref().and_then(|ids| ids.1.as_ref()).map(|id| id.to_ascii_lowercase());
+        array.fields.id =
+            stated(array, ids).filter(|&id| taken.insert((array_id, id))).or_else(|| free.next());
+        changes.extend(
+            ids.iter().filter(|ids| ids.2 != array.fields.id).map(|ids| (ids.0, array.fields.id)),
+        );
+    }
+    const TAG: &str = "_array_data.binary_id";
+    let rows = block.table("array_data").rows().len();
+    match block.column(TAG).map(|column| column.values().len()) {
+        Some(length) if length == rows => block.set_rows(TAG, changes)?,
+        // One item cannot number several rows.
+        Some(_) => _ = block.remove(TAG),
+        None => {}
+    }
+    Ok(())
+}
+
+/// For each tag and row, what the arrays that share that row say. `None` where they differ.
+#[derive(Default)]
+struct Corrections(BTreeMap<&'static str, BTreeMap<usize, Correction>>);
+
+struct Correction {
+    value: Option<String>,
+    is_needed: bool,
+}
+
+impl Corrections {
+    fn note(&mut self, tag: &'static str, row: usize, value: Option<&str>, agrees: bool) {
+        let value = value.map(String::from);
+        let entry = self
+            .0
+            .entry(tag)
+            .or_default()
+            .entry(row)
+            .or_insert(Correction { value: value.clone(), is_needed: false });
+        entry.value = entry.value.take().filter(|earlier| Some(earlier) == value.as_ref());
+        entry.is_needed |= !agrees;
+    }
+
+    fn compare(&mut self, description: &Description, array: &Outgoing<'_>) {
+        if let Some(row) = description.row {
+            let stated_type =
+                description.element_type.as_deref().and_then(ElementType::from_cif_name);
+            self.note(
+                "_array_structure.encoding_type",
+                row,
+                array.element_type.dictionary_name(),
+                stated_type == Some(array.element_type),
+            );
+            let compression = array.codec.compression;
+            self.note(
+                "_array_structure.compression_type",
+                row,
+                Some(compression.name()),
+                description.names(compression) == Some(true),
+            );
+            self.note(
+                "_array_structure.byte_order",
+                row,
+                Some("little_endian"),
+                description.is_big_endian() == Some(false),
+            );
+            let flag = array
+                .codec
+                .flat
+                .then_some("flat")
+                .or(array.codec.uncorrelated_sections.then_some("uncorrelated_sections"));
+            self.note(FLAG, row, flag, description.flag.as_deref() == flag);
+        }
+        let listed = description.dimensions().into_iter().flatten();
+        if array.fields.dimensions == [0; 3]
+            && listed.fold(1, u64::saturating_mul) == array.shape.iter().product::<usize>() as u64
+        {
+            return;
+        }
+        // A list with too few axes cannot be put right, only withdrawn.
+        let has_room =
+            array.shape.iter().rev().skip(description.axes.len()).all(|&length| length == 1);
+        let lengths = array.shape.iter().rev().copied().chain(std::iter::repeat(1));
+        for (axis, length) in description.axes.iter().zip(lengths) {
+            let value = has_room.then(|| length.to_string());
+            self.note(
+                "_array_structure_list.dimension",
+                axis.row,
+                value.as_deref(),
+                has_room && axis.length == Some(length as u64),
+            );
+        }
+    }
+}
+
+const FLAG: &str = "_array_structure.compression_type_flag";
+
+/// Makes `_array_structure` and `_array_structure_list` say what the MIME headers say.
+fn describe(block: &mut Block<'_>, arrays: &[Outgoing<'_>], ids: &[Ids]) -> Result<()> {
+    let (catalogue, mut corrections) = (Catalogue::of(block), Corrections::default());
+    for (array, ids) in arrays.iter().zip(ids) {
+        if let Some(description) = catalogue.find(ids.as_ref().and_then(|ids| ids.1.as_deref())) {
+            corrections.compare(description, array);
+        }
+    }
+    for (tag, rows) in corrections.0 {
+        let length = block.column(tag).map(|column| column.values().len());
+        let category_rows = block.table(&tag[1..tag.find('.').unwrap_or(1)]).rows().len();
+        let needed: Vec<_> =
+            rows.into_iter().filter(|(_, correction)| correction.is_needed).collect();
+        // The dictionary's default compression is none, so silence on it would disagree too.
+        let must_be_said = (tag == FLAG || tag.ends_with("compression_type"))
+            && needed.iter().any(|(_, correction)| correction.value.is_some());
+        if !needed.is_empty() && length.is_some_and(|length| length < category_rows) {
+            block.remove(tag);
+        } else if length.is_some() || must_be_said {
+            let value = |text: Option<String>| {
+                text.map_or(Ok(Value::inapplicable()), |text| {
+                    Value::quoted(
+                        &text,
+                        if text.contains(' ') { Quoting::Double } else { Quoting::Bare },
+                    )
+                })
+            };
+            let values =
+                needed.into_iter().map(|(row, correction)| Ok((row, value(correction.value)?)));
+            match block.set_rows(tag, values.collect::<Result<Vec<_>>>()?) {
+                // A category that is scattered over loops of unequal length has no place for a new column.
+                Err(cif::EditError::NoRow(..)) if length.is_none() => {}
+                outcome => outcome?,
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,204 @@
+//! Images and documents → files.
+
+#[cfg(feature = "cursor")]
+mod as_given;
+mod choices;
+mod comply;
+mod copy;
+mod in_place;
+mod insert;
+mod notes;
+mod original;
+mod outgoing;
+mod pieces;
+
+#[cfg(feature = "cursor")]
+pub(crate) use as_given::Given;
+pub use choices::Writer;
+pub(crate) use pieces::Steps;
+
+use crate::base::memory;
+use crate::cif::{self, LineEnds, Value};
+use crate::file::header::DATA;
+use crate::file::section::Stored;
+use crate::file::source::Source;
+use crate::formats::file_type::check_name_of_cbf;
+use crate::io::output::{Replacement, real_path};
+use crate::{Document, Encoding, Header, Image, Result, View, Warning};
+use cbf_mime::Lanes;
+use outgoing::Outgoing;
+use std::io::{BufWriter, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+/// A file that only waits for its digests.
+pub(crate) struct Draft<'a> {
+    cif: cif::Document<'static>,
+    arrays: Vec<Outgoing<'a>>,
+}
+
+impl<'a> Draft<'a> {
+    /// Puts an array in its row of its header.
+    fn of(mut array: Outgoing<'a>, header: &Header) -> Result<Self> {
+        let mut cif = header.beside_pixels()?;
+        // A frame of a description is a new file, and the programs that read CBF know it by its first line.
+        if header.pointing_row().is_some() && array.fields.encoding == Encoding::Binary {
+            cif.prefer_cif1();
+        }
+        let block = &mut cif.blocks_mut()[0];
+        block.binaries_mut().for_each(|other| other.replace(Value::unknown()));
+        if block.column(DATA).is_some_and(|column| column.get(0).is_none()) {
+            block.remove_category("array_data");
+        }
+        block.set_in_row(DATA, 0, Value::binary(Arc::new(())))?;
+        array.fields.id = header.needed_binary_id();
+        array.fields.others =
+            header.array().map(|old| old.other_fields.clone()).unwrap_or_default();
+        Ok(Self { cif, arrays: vec![array] })
+    }
+
+    /// Hashes the arrays of all of them side by side.
+    pub(crate) fn add_digests<'d>(drafts: impl Iterator<Item = &'d mut Self>)
+    where
+        'a: 'd,
+    {
+        let arrays = drafts.flat_map(|draft| &mut draft.arrays).filter(|array| array.wants_digest);
+        let (slots, payloads): (Vec<_>, Vec<_>) =
+            arrays.map(|array| (&mut array.fields.digest, &*array.payload)).unzip();
+        slots
+            .into_iter()
+            .zip(Lanes::best().digests(&payloads))
+            .for_each(|(slot, digest)| *slot = Some(digest));
+    }
+
+    pub(crate) fn payload_bytes(&self) -> usize {
+        self.arrays.iter().map(|array| array.payload.len()).sum()
+    }
+
+    /// Its memory, for another draft.
+    pub(crate) fn into_payloads(self) -> impl Iterator<Item = Vec<u8>> {
+        self.arrays.into_iter().map(|array| array.payload.into_owned())
+    }
+}
+
+impl Writer {
+    /// Writes an image with its header.
+    ///
+    /// A name such as `x.tif` or `x.edf`, which stands for another image format, is refused.
+    /// [`Conversion::save`](crate::jobs::Conversion::save) writes the other formats.
+    pub fn write<'a>(&self, path: impl AsRef<Path>, image: impl Into<View<'a>>) -> Result<()> {
+        self.write_with_warnings(path, image).map(drop)
+    }
+
+    /// As [`write`](Self::write). It also gives a warning for each thing that the old file had and
+    /// the new one could not keep, such as an access list.
+    pub fn write_with_warnings<'a>(
+        &self,
+        path: impl AsRef<Path>,
+        image: impl Into<View<'a>>,
+    ) -> Result<Vec<Warning>> {
+        let path = path.as_ref();
+        check_name_of_cbf(path)?;
+        let writer = self.for_path(path);
+        let ((), warnings) = Replacement::default().write(path, |output| {
+            writer.finish(&mut writer.draft(image.into(), Vec::new())?, output)
+        })?;
+        Ok(warnings)
+    }
+
+    /// As [`write`](Self::write), to a stream.
+    pub fn write_to<'a>(&self, output: impl Write, image: impl Into<View<'a>>) -> Result<()> {
+        self.finish(&mut self.draft(image.into(), Vec::new())?, &mut BufWriter::new(output))
+    }
+
+    /// Writes a document. An array whose compression stays is checked, and copied without recoding.
+    /// It gives the warnings that the checks found, and notes on the file that it replaces.
+    pub fn write_document(
+        &self,
+        path: impl AsRef<Path>,
+        document: &Document,
+    ) -> Result<Vec<Warning>> {
+        // A CBF that has another format's name already may keep it.
+        if document.path().map(real_path) != Some(real_path(path.as_ref())) {
+            check_name_of_cbf(path.as_ref())?;
+        }
+        let writer = self.for_path(path.as_ref());
+        let fill = |output: &mut dyn Write| writer.write_document_to(output, document);
+        let (warnings, notes) = Replacement::default().write(path.as_ref(), fill)?;
+        Ok([warnings, notes].concat())
+    }
+
+    /// As [`write_document`](Self::write_document), to a stream.
+    pub fn write_document_to(
+        &self,
+        output: impl Write,
+        document: &Document,
+    ) -> Result<Vec<Warning>> {
+        let output = &mut BufWriter::new(output);
+        if self.verbatim {
+            return self
+                .wrapping
+                .unwrap_or_default()
+                .wrap(&mut self.watched.output(output), |output| copy::verbatim(document, output))
+                .map(|()| Vec::new());
+        }
+        document.check_room_for_copy()?;
+        let (arrays, warnings): (_, Vec<_>) = copy::all(document, self)?.into_iter().unzip();
+        self.finish(&mut Draft { cif: document.cif().clone(), arrays }, output)?;
+        Ok(warnings.concat())
+    }
+
+    /// An array as a CIF value, which can be put under any tag of a [`Document`]. It is written
+    /// with this binary id, unless its row states another or the id is taken.
+    pub fn encode<'a>(&self, image: impl Into<View<'a>>, binary_id: u64) -> Result<Value<'static>> {
+        let mut array = Outgoing::encode(image.into(), self, None, Vec::new())?;
+        array.fields.id = Some(binary_id);
+        self.field_of(array)
+    }
+
+    fn field_of(&self, array: Outgoing<'_>) -> Result<Value<'static>> {
+        Ok(Value::binary(Arc::new(self.section_of(array)?)))
+    }
+
+    fn section_of(&self, mut array: Outgoing<'_>) -> Result<Stored> {
+        array.add_digest();
+        self.watched.check()?;
+        let mut field = memory::room_for(array.payload.len() + (8 << 10))?;
+        array.write(self, comply::newline([&array]), &mut field)?;
+        // The room for a header would be most of a small array.
+        field.shrink_to_fit();
+        Ok(Stored::scan(&Arc::new(Source::new(field, None)), 0))
+    }
+
+    /// Compresses an image into `buffer`.
+    pub(crate) fn draft(&self, image: View<'_>, buffer: Vec<u8>) -> Result<Draft<'static>> {
+        let marked = Image::marked(image)?;
+        let image = marked.as_ref().map_or(image, Image::view);
+        let array = Outgoing::encode(image, self, None, buffer)?;
+        Draft::of(array, image.header.unwrap_or(&Header::new()))
+    }
+
+    pub(crate) fn draft_of_steps(&self, steps: Steps, header: &Header) -> Result<Draft<'static>> {
+        Draft::of(steps.finish(self), header)
+    }
+
+    pub(crate) fn finish(
+        &self,
+        Draft { cif, arrays }: &mut Draft<'_>,
+        output: &mut dyn Write,
+    ) -> Result<()> {
+        arrays.iter_mut().for_each(Outgoing::add_digest);
+        comply::comply(cif, arrays)?;
+        let is_text = arrays.is_empty()
+            && self.encoding.map(|encoding| encoding != Encoding::Binary).or(self.is_text)
+                == Some(true);
+        let newline = if is_text { comply::NATIVE } else { comply::newline(&*arrays) };
+        let ends = if newline == "\n" { LineEnds::Lf } else { LineEnds::CrLf };
+        let mut arrays = arrays.iter();
+        self.wrapping.unwrap_or_default().wrap(&mut self.watched.output(output), |output| {
+            Ok(cif.write(output, ends, |_, output| {
+                arrays.next().map_or(Ok(()), |array| array.write(self, newline, output))
+            })?)
+        })
+    }
+}

@@ -1,0 +1,103 @@
+//! The frames that lie beside a job's outputs under the same template, and that it did not write.
+
+use super::template::Template;
+use crate::io::output::dot_if_empty;
+use crate::{Warning, WarningKind};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+/// The runs that a job writes, each by its template without the padding.
+#[derive(Default)]
+pub(crate) struct WrittenRuns(HashMap<Template, WrittenRun>);
+
+struct WrittenRun {
+    template: Template,
+    last_number: u64,
+}
+
+/// A file that has the name of a frame of a run that is written.
+pub(crate) struct Neighbour<'a> {
+    pub(crate) path: &'a Path,
+    /// Whether its number is greater than that of every output of the run.
+    pub(crate) is_after_last: bool,
+}
+
+fn unpadded(template: &Template) -> Template {
+    Template { digits: 0, ..template.clone() }
+}
+
+impl WrittenRuns {
+    /// Takes note of an output, if its name has a number.
+    pub(crate) fn add_path(&mut self, output: &Path) {
+        if let Some((template, number)) = Template::of_frame(output) {
+            self.add(&template, number);
+        }
+    }
+
+    /// Takes note of the output that has this number in a template.
+    pub(crate) fn add(&mut self, template: &Template, number: u64) {
+        let new = || WrittenRun { template: template.clone(), last_number: number };
+        let run = self.0.entry(unpadded(template)).or_insert_with(new);
+        run.template.digits = run.template.digits.min(template.digits);
+        run.last_number = run.last_number.max(number);
+    }
+
+    /// The run that a file is a frame of, and its number there.
+    fn find(&self, path: &Path) -> Option<(&WrittenRun, u64)> {
+        let run = if self.0.len() == 1 {
+            // A template that the user gave may have its number where no name would suggest it.
+            self.0.values().next()?
+        } else {
+            self.0.get(&unpadded(&Template::of_frame(path)?.0))?
+        };
+        Some((run, run.template.number(path.file_name()?)?))
+    }
+
+    /// A warning for each run that has files which `is_leftover` accepts.
+    pub(crate) fn warnings(&self, is_leftover: impl Fn(Neighbour<'_>) -> bool) -> Vec<Warning> {
+        let folders: BTreeSet<_> = self.0.keys().map(|template| &template.folder).collect();
+        let mut leftovers = BTreeMap::<PathBuf, Leftovers>::new();
+        for folder in folders {
+            // A folder that cannot be listed is new, or its outputs will have errors of their own.
+            let Ok(entries) = fs::read_dir(dot_if_empty(folder)) else { continue };
+            for path in entries.flatten().map(|entry| folder.join(entry.file_name())) {
+                let Some((run, number)) = self.find(&path) else { continue };
+                if is_leftover(Neighbour { path: &path, is_after_last: number > run.last_number }) {
+                    leftovers.entry(run.template.pattern()).or_default().add(number, path);
+                }
+            }
+        }
+        leftovers.iter().map(|(pattern, found)| found.warning(pattern)).collect()
+    }
+}
+
+/// The leftovers of one run.
+#[derive(Default)]
+struct Leftovers {
+    count: usize,
+    least_number: u64,
+    /// The one that has that number.
+    first: PathBuf,
+}
+
+impl Leftovers {
+    fn add(&mut self, number: u64, path: PathBuf) {
+        if self.count == 0 || number < self.least_number {
+            (self.least_number, self.first) = (number, path);
+        }
+        self.count += 1;
+    }
+
+    fn warning(&self, pattern: &Path) -> Warning {
+        let (first, pattern) = (self.first.display(), pattern.display());
+        WarningKind::Output.remark(match self.count - 1 {
+            0 => format!(
+                "{first} is left from before, and will pass for a frame of {pattern}; remove it unless it belongs there"
+            ),
+            more => format!(
+                "{first} and {more} more are left from before, and will pass for frames of {pattern}; remove them unless they belong there"
+            ),
+        })
+    }
+}

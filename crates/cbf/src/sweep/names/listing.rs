@@ -1,0 +1,184 @@
+//! A folder, a template or a list → the names of its files.
+
+use super::name::{Name, Namer};
+use super::template::Template;
+use crate::io::output::dot_if_empty;
+use crate::{ErrorKind, FileType, Format, Result, Warning, WarningKind};
+use std::fs::{self, DirEntry, ReadDir};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// More than this are not gaps in one data set, and their names alone would fill memory.
+const MOST_MISSING: u64 = 100_000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Origin {
+    Folder,
+    /// Its missing frames have names too.
+    Template,
+    List,
+    /// One file, which may hold many frames.
+    Lone,
+    /// One file, taken as one frame.
+    Whole,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Listing {
+    pub(crate) names: Arc<Vec<Name>>,
+    pub(crate) origin: Origin,
+    /// About files that were left out, and may have been meant.
+    pub(crate) passed_over: Option<Warning>,
+}
+
+impl Listing {
+    fn new(names: Vec<Name>, origin: Origin) -> Self {
+        Self { names: Arc::new(names), origin, passed_over: None }
+    }
+
+    pub(crate) fn of_names(names: Vec<Name>) -> Self {
+        Self::new(names, Origin::List)
+    }
+
+    pub(crate) fn of_paths(paths: impl IntoIterator<Item = PathBuf>) -> Self {
+        let mut namer = Namer::default();
+        Self::of_names(paths.into_iter().map(|path| namer.name(path)).collect())
+    }
+
+    pub(crate) fn sorted(mut self) -> Self {
+        Arc::make_mut(&mut self.names).sort_unstable_by(Name::compare);
+        self
+    }
+
+    pub(crate) fn with_names(&self, names: Vec<Name>) -> Self {
+        Self { names: Arc::new(names), ..self.clone() }
+    }
+
+    pub(crate) fn find(path: &Path) -> Result<Self> {
+        match (fs::metadata(path), Template::parse(path)) {
+            (Ok(facts), _) if facts.is_dir() => Self::of_folder(path),
+            (Ok(_), _) => Ok(Self { origin: Origin::Lone, ..Self::of_paths([path.to_owned()]) }),
+            (Err(_), Some(template)) => Self::of_template(template),
+            (Err(error), None) => Err(error.into()),
+        }
+    }
+
+    /// A folder's frames are of one format: the first of CBF, TIFF and NumPy that has numbered
+    /// files, since masks and corrections lie beside frames in any format.
+    fn of_folder(folder: &Path) -> Result<Self> {
+        let (mut namer, mut found) = (Namer::default(), [Vec::new(), Vec::new(), Vec::new()]);
+        for entry in entries(folder)? {
+            let entry = entry?;
+            if let Some(rank) = rank(&entry) {
+                found[rank].push(namer.name(folder.join(entry.file_name())));
+            }
+        }
+        let first_frame = |names: &[Name]| {
+            names.iter().filter(|name| name.number().is_some()).min_by(|a, b| a.compare(b)).cloned()
+        };
+        let numbered = found.iter().position(|names| first_frame(names).is_some());
+        let Some(rank) = numbered.or_else(|| found.iter().position(|names| !names.is_empty()))
+        else {
+            let masters = Self::of_masters(folder)?;
+            return match masters.names.len() {
+                0 => Err(not_found(None).into()),
+                1 => Ok(Self { origin: Origin::Lone, ..masters }),
+                _ => Ok(masters),
+            };
+        };
+        let mut listing = Self::new(std::mem::take(&mut found[rank]), Origin::Folder).sorted();
+        let others = found[..rank].iter().flatten().min_by(|a, b| a.compare(b)).cloned();
+        // Numbered frames beside a master are its own, converted. A lone CBF there is a snapshot.
+        let master = || Self::of_masters(folder).ok()?.names.first().cloned();
+        let others = others.or_else(|| numbered.is_none().then(master).flatten());
+        listing.passed_over = others.or_else(|| first_frame(&found.concat())).map(|name| {
+            WarningKind::Mixture.remark(format_args!(
+                "{}: passed over, with any others that are not in the format of the folder's frames",
+                name.path().display()
+            ))
+        });
+        Ok(listing)
+    }
+
+    /// The DECTRIS masters of a folder, and the `.nxs` files that are not their twins.
+    pub(crate) fn of_masters(folder: &Path) -> Result<Self> {
+        let is_master = |path: &PathBuf| {
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            let has_twin = |stem| folder.join(format!("{stem}_master.h5")).is_file();
+            let is_named_so = name.ends_with("_master.h5")
+                || name.strip_suffix(".nxs").is_some_and(|stem| !has_twin(stem));
+            cfg!(feature = "nexus") && is_named_so && !name.starts_with('.') && path.is_file()
+        };
+        let paths = entries(folder)?.flatten().map(|entry| folder.join(entry.file_name()));
+        Ok(Self::of_paths(paths.filter(is_master)).sorted())
+    }
+
+    fn of_template(template: Template) -> Result<Self> {
+        let (mut numbers, mut others) = (Vec::new(), Vec::new());
+        let (mut namer, family) = (Namer::default(), template.family());
+        for entry in entries(&template.folder)? {
+            let name = entry?.file_name();
+            match template.number(&name) {
+                Some(number) => numbers.push(number),
+                None if name.as_encoded_bytes().starts_with(&template.before) => {
+                    let name = namer.name(template.folder.join(name));
+                    if matches!(&name, Name::Numbered(own, _) if own.family() == family) {
+                        others.push(name);
+                    }
+                }
+                None => {}
+            }
+        }
+        numbers.sort_unstable();
+        others.retain(|name| name.number().is_some_and(|it| numbers.binary_search(&it).is_err()));
+        let passed_over = describe_passed_over(&others);
+        let Some((&first, &last)) = numbers.first().zip(numbers.last()) else {
+            return Err(not_found(passed_over).into());
+        };
+        if last - first > numbers.len() as u64 + MOST_MISSING {
+            let cause = format_args!(
+                "the numbers run from {first} to {last}, with more missing than the limit of {MOST_MISSING}"
+            );
+            return Err(ErrorKind::Limit.because(cause));
+        }
+        let template = Arc::new(template);
+        let names = (first..=last).map(|number| Name::Numbered(template.clone(), number));
+        let passed_over = passed_over.map(|message| WarningKind::Numbering.remark(message));
+        Ok(Self { passed_over, ..Self::new(names.collect(), Origin::Template) })
+    }
+}
+
+fn entries(folder: &Path) -> io::Result<ReadDir> {
+    fs::read_dir(dot_if_empty(folder))
+}
+
+/// Hidden files are left out, such as the `._` companions that macOS makes.
+fn rank(entry: &DirEntry) -> Option<usize> {
+    let name = entry.file_name();
+    let rank = match FileType::of_path(&name)?.format() {
+        Format::Cbf | Format::ImgCif => 0,
+        Format::Tiff if cfg!(feature = "tiff") => 1,
+        Format::Npy if cfg!(feature = "npy") => 2,
+        _ => return None,
+    };
+    let is_file = entry.file_type().is_ok_and(|kind| kind.is_file()) || !entry.path().is_dir();
+    (is_file && !name.as_encoded_bytes().starts_with(b".")).then_some(rank)
+}
+
+fn describe_passed_over(names: &[Name]) -> Option<String> {
+    let first = names.iter().min_by(|left, right| left.compare(right))?;
+    let Name::Numbered(template, _) = first else { return None };
+    let more =
+        if names.len() > 1 { format!(" and {} more", names.len() - 1) } else { String::new() };
+    Some(format!(
+        "{}{more}: passed over, for other padding or wrapping than the template's; see {}",
+        first.path().display(),
+        template.pattern().display()
+    ))
+}
+
+fn not_found(hint: Option<String>) -> io::Error {
+    let hint = hint.map(|hint| format!(" ({hint})")).unwrap_or_default();
+    io::Error::new(io::ErrorKind::NotFound, format!("no CBF or imgCIF files were found{hint}"))
+}
