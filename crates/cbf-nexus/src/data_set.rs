@@ -109,10 +109,16 @@ impl DataSet {
         self.arrays.files.have_changed(at_fault)
     }
 
-    /// The data and meta files that it names, and that are there.
-    pub fn other_files(&self) -> Vec<PathBuf> {
+    /// The data and meta files that it names, as its links call them. A name may come more than once.
+    pub fn linked_names(&self) -> Vec<String> {
         let mut names = self.stack.source_files();
         names.extend(self.places.with_links().flat_map(|group| group.linked_files()));
+        names
+    }
+
+    /// The data and meta files that it names, and that are there.
+    pub fn other_files(&self) -> Vec<PathBuf> {
+        let names = self.linked_names();
         let mut paths: Vec<_> =
             names.iter().flat_map(|name| self.arrays.files.find(name)).collect();
         paths.sort();

@@ -1,7 +1,8 @@
 //! All that an HDF5 file holds and links to, whatever its layout, for one who copies or replaces it.
 
-use crate::hdf5::{Array, Files, Member, Node, name_beside_master};
+use crate::hdf5::{Array, Files, Member, Node};
 use crate::{ErrorKind, Options, Origin, Result};
+use cbf_files::name_beside;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
@@ -62,7 +63,7 @@ impl Inventory {
         }
         for name in names {
             if let Some(path) = files.find(&name) {
-                let name = name_beside_master(&name).to_owned();
+                let name = name_beside(&name).to_owned();
                 inventory.linked_files.insert(LinkedFile { name, path });
             }
         }

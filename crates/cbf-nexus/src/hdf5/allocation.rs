@@ -4,8 +4,9 @@
 //! message of the dataset's object header, so that header is found here, with the crate's decoders.
 //! The names of the structures are those of the HDF5 File Format Specification.
 
-use super::files::{File, read_exact_at};
+use super::files::File;
 use super::guarded;
+use cbf_files::read_exact_at;
 use rust_hdf5::format::btree_v1::BTreeV1Node;
 use rust_hdf5::format::dense_link::read_dense_links;
 use rust_hdf5::format::local_heap::{LocalHeapHeader, local_heap_get_bytes};

@@ -2,12 +2,12 @@
 
 use super::chunked::TileCache;
 use super::mapping::Mapping;
-use super::recent::Recent;
 use super::selection::Planes;
 use super::shape::split;
 use super::stored::Stored;
 use super::{Files, Node, Plane};
 use crate::{ErrorKind, Layout, Result};
+use cbf_files::Cache;
 use rust_hdf5::StorageLayout;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -67,20 +67,20 @@ impl Array {
 pub(crate) struct Arrays {
     pub(crate) files: Files,
     /// By the file that leads to each, and its file's name and its path there.
-    open: Recent<(PathBuf, String, String), Array, 16>,
+    open: Cache<(PathBuf, String, String), Arc<Array>, 16>,
     tiles: TileCache,
 }
 
 impl Arrays {
     pub(crate) fn new(files: Files) -> Self {
-        Self { files, open: Recent::default(), tiles: TileCache::default() }
+        Self { files, open: Cache::default(), tiles: TileCache::default() }
     }
 
     /// The dataset at an absolute path in a file, which as `.` is the one that `from` is in.
     pub(crate) fn open(&self, from: &Node, file: &str, path: &str) -> Result<Arc<Array>> {
         self.open.get((from.file.path.clone(), file.to_owned(), path.to_owned()), || {
             let file = if file == "." { from.file.clone() } else { self.files.open(file)? };
-            Array::open(&Node::root(&file).require(path, &self.files)?)
+            Array::open(&Node::root(&file).require(path, &self.files)?).map(Arc::new)
         })
     }
 

@@ -1,18 +1,19 @@
 //! A plane of a dataset that is stored in chunks.
 
-use super::recent::Recent;
 use super::shape::split;
 use super::tiles::Tiles;
 use super::{Node, Options, guarded};
 use crate::error::malformed;
 use crate::filters::{Chunk, Filter};
 use crate::{Layout, Result};
+use cbf_files::Cache;
 use rust_hdf5::H5Dataset;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// Chunks of several planes, by their dataset and place, so that each plane need not decode them again.
 #[derive(Default)]
-pub(super) struct TileCache(Recent<(PathBuf, String, Vec<u64>), Tiles, 4>);
+pub(super) struct TileCache(Cache<(PathBuf, String, Vec<u64>), Arc<Tiles>, 4>);
 
 pub(super) struct Chunked {
     node: Node,
@@ -59,7 +60,7 @@ impl Chunked {
             true => decode()?.into(),
             false => cache.0.get(
                 (self.node.file.path.clone(), self.node.path.clone(), place.clone()),
-                decode,
+                || decode().map(Arc::new),
             )?,
         };
         let depth =

@@ -1,15 +1,13 @@
 //! A master, and the files that it leads to.
 
 use super::guarded;
-use super::history::{History, Sighting, is_same};
-use super::recent::Recent;
+use super::history::{History, Sighting};
 use super::search::Search;
 use crate::error::unsupported;
 use crate::{ErrorKind, Result};
 use cbf_compress::Backend;
+use cbf_files::{Cache, FileVersion, read_exact_at};
 use rust_hdf5::H5File;
-use std::fs::Metadata;
-use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -38,21 +36,6 @@ impl Options {
             "an array of the shape {lengths:?} is over the limit of {limit} bytes; if the file is trusted, raise the array limit"
         )))
     }
-}
-
-/// Fills `buffer` from `offset` on. The file's own position is not used, since forked processes share it.
-pub(super) fn read_exact_at(
-    file: &std::fs::File,
-    offset: u64,
-    buffer: &mut [u8],
-) -> io::Result<()> {
-    #[cfg(unix)]
-    return std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset);
-    #[cfg(windows)]
-    return match std::os::windows::fs::FileExt::seek_read(file, buffer, offset)? {
-        count if count == buffer.len() => Ok(()),
-        _ => Err(io::ErrorKind::UnexpectedEof.into()),
-    };
 }
 
 /// Whether a file is HDF5. The signature may follow a user's block of 512 bytes, or of twice that, and so on.
@@ -96,7 +79,7 @@ pub(crate) struct File {
     /// The same file, for the bytes that `rust-hdf5` does not show.
     pub(super) raw: std::fs::File,
     /// How it was just before it was opened.
-    metadata: Metadata,
+    version: FileVersion,
 }
 
 impl File {
@@ -113,7 +96,13 @@ impl File {
             }
             let raw = std::fs::File::open(path)?;
             let inner = guarded(|| H5File::options().no_locking().open(path))?;
-            Ok(Self { path: name.to_owned(), length: facts.len(), inner, raw, metadata: facts })
+            Ok(Self {
+                path: name.to_owned(),
+                length: facts.len(),
+                inner,
+                raw,
+                version: FileVersion::of(&facts),
+            })
         };
         open().map_err(|error| error.in_file(name))
     }
@@ -123,7 +112,7 @@ pub(crate) struct Files {
     pub(crate) master: Arc<File>,
     pub(crate) options: Options,
     others: Others,
-    open: Recent<String, File, 8>,
+    open: Cache<String, Arc<File>, 8>,
     history: Mutex<History>,
 }
 
@@ -136,7 +125,7 @@ impl Files {
             }
             Origin::Lent(loan, lender) => (File::borrow(loan)?, Others::Lent(lender)),
         };
-        let (open, history) = (Recent::default(), Mutex::default());
+        let (open, history) = (Cache::default(), Mutex::default());
         Ok(Self { master: Arc::new(master), options, others, open, history })
     }
 
@@ -146,21 +135,22 @@ impl Files {
     }
 
     pub(super) fn open(&self, name: &str) -> Result<Arc<File>> {
-        self.open.get(name.to_owned(), || match &self.others {
+        let open = || match &self.others {
             Others::Found(search) => self.open_on_disk(name, search),
             Others::Lent(lend) => File::borrow(lend(name)?),
-        })
+        };
+        self.open.get(name.to_owned(), || open().map(Arc::new))
     }
 
     fn open_on_disk(&self, name: &str, search: &Search) -> Result<File> {
         let found = search.find(name);
-        let metadata = found.as_ref().ok().and_then(|path| std::fs::metadata(path).ok());
+        let version = found.as_deref().ok().and_then(FileVersion::of_path);
         let outcome = found.and_then(|path| File::open(&path, &path));
         let path = match &outcome {
             Ok(file) => &file.path,
             Err(error) => error.path.as_deref().unwrap_or(Path::new(name)),
         };
-        self.history().add(Sighting { name: name.to_owned(), metadata }, path, outcome.is_err());
+        self.history().add(Sighting { name: name.to_owned(), version }, path, outcome.is_err());
         outcome
     }
 
@@ -171,12 +161,11 @@ impl Files {
     /// Whether the master, the file at fault, or one of a few others has changed since it was looked for.
     pub(crate) fn have_changed(&self, at_fault: Option<&Path>) -> bool {
         let Others::Found(search) = &self.others else { return false };
-        let master = std::fs::metadata(&self.master.path).ok();
         let suspects = self.history().suspects(at_fault);
-        !is_same(Some(&self.master.metadata), master.as_ref())
+        FileVersion::of_path(&self.master.path) != Some(self.master.version)
             || suspects.iter().any(|earlier| {
-                let now = search.find(&earlier.name).ok().and_then(|it| std::fs::metadata(it).ok());
-                !is_same(earlier.metadata.as_ref(), now.as_ref())
+                let path = search.find(&earlier.name).ok();
+                path.as_deref().and_then(FileVersion::of_path) != earlier.version
             })
     }
 }

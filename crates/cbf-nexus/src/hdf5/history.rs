@@ -1,27 +1,15 @@
 //! How each linked file was when it was first looked for, so that a later change can be noticed.
 
+use cbf_files::FileVersion;
 use std::collections::{HashMap, HashSet};
-use std::fs::Metadata;
 use std::path::{Path, PathBuf};
-
-/// Whether two looks at a name have found the same file, unchanged, or else both no file.
-pub(super) fn is_same(earlier: Option<&Metadata>, now: Option<&Metadata>) -> bool {
-    let (Some(earlier), Some(now)) = (earlier, now) else {
-        return earlier.is_none() && now.is_none();
-    };
-    #[cfg(unix)]
-    if std::os::unix::fs::MetadataExt::ino(earlier) != std::os::unix::fs::MetadataExt::ino(now) {
-        return false;
-    }
-    earlier.len() == now.len() && earlier.modified().ok() == now.modified().ok()
-}
 
 #[derive(Clone)]
 pub(super) struct Sighting {
     /// The file's name in its link.
     pub(super) name: String,
     /// There is none if the file was missing.
-    pub(super) metadata: Option<Metadata>,
+    pub(super) version: Option<FileVersion>,
 }
 
 #[derive(Default)]

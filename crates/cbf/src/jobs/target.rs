@@ -1,8 +1,8 @@
 use crate::formats::file_type::stem;
-use crate::io::file_version::FileVersion;
 use crate::io::output::{Replacement, descriptor, folder_of};
 use crate::sweep::names::{Template, WrittenRuns, to_name};
 use crate::{Error, ErrorKind, FileType, Result, Warning};
+use cbf_files::FileVersion;
 use std::ffi::OsStr;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};

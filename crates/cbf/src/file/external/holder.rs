@@ -2,18 +2,17 @@
 
 use super::contents::Contents;
 use super::link::Link;
-use super::recent::{Recent, Slot};
 use super::search::ExternalFile;
 use super::shelf::Shelf;
 use crate::base::options::Options;
 use crate::file::section::Stored;
 use crate::file::source::Source;
 use crate::formats::Pages;
+use crate::io::file_cache::{CacheEntry, FileCache};
 use crate::{Error, ErrorKind, Format, Result};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 /// Gives the binary sections of a CBF. What that points to in turn is not followed.
 pub(crate) type Parse = fn(Arc<Source>, &Options) -> Result<Vec<Arc<Stored>>>;
@@ -92,14 +91,14 @@ pub(crate) struct Hold {
     pub(crate) data: Data,
     /// The memory that the file takes.
     pub(crate) size: usize,
-    _slot: Arc<Slot<Arc<Holder>>>,
+    _slot: CacheEntry<Arc<Holder>>,
 }
 
 /// The way to the pixels of one description. Threads may share it.
 pub(crate) struct Externals {
     shelf: Arc<Shelf>,
     /// By a link to the file's first array, and the root that it was found by.
-    open: Recent<(Link, Option<Arc<Path>>), Arc<Holder>>,
+    open: FileCache<(Link, Option<Arc<Path>>), Arc<Holder>>,
     parse: Parse,
 }
 
@@ -119,7 +118,7 @@ impl Externals {
     ) -> Self {
         Self {
             shelf: Shelf::new(description, links, threads).into(),
-            open: Recent::default(),
+            open: FileCache::default(),
             parse,
         }
     }
@@ -140,7 +139,7 @@ impl Externals {
         wanted: &Range<usize>,
         options: &Options,
     ) -> Result<Hold> {
-        let slot = self.open.slot(
+        let slot = self.open.entry(
             (Link { index: 0, ..link.clone() }, options.external_root.clone()),
             options.limits.unwrapped_bytes,
         );
@@ -149,7 +148,7 @@ impl Externals {
             let contents = self.shelf.fetch(link, found, wanted, options)?;
             let (file, size): (Arc<Path>, _) = (contents.name().into(), contents.size());
             let arrays = self.arrays(link, contents, options).map_err(|it| it.in_file(&file))?;
-            slot.bytes.store(size, Relaxed);
+            slot.set_bytes(size);
             Ok(Arc::new(Holder { file, size, arrays }))
         })?;
         Ok(Hold { data: holder.data(link.index)?, size: holder.size, _slot: slot })

@@ -7,7 +7,6 @@ mod holder;
 mod link;
 #[cfg(any(feature = "tiff", feature = "nexus"))]
 mod pages;
-mod recent;
 mod search;
 mod shelf;
 mod uri;

@@ -1,13 +1,12 @@
-//! A link → a file on this machine. A description comes from elsewhere, so it may not lead just anywhere.
+//! A link → a file on this machine, in the allowed folders.
 
 use super::link::Link;
 use super::uri::Uri;
 use crate::{Error, ErrorKind, Result, Wrapping};
+use cbf_files::{AllowedFolders, EXTERNAL_ROOT_ADVICE as ADVICE, stays_inside};
 use std::collections::{HashMap, HashSet};
 use std::io;
-use std::path::{Component, Path, PathBuf};
-
-const ADVICE: &str = "name a folder that holds it as the external root (--external-root)";
+use std::path::{Path, PathBuf};
 
 /// For each path below the external root, how many of a description's files it could stand for.
 #[derive(Default)]
@@ -51,10 +50,8 @@ impl AsRef<Path> for Found {
     }
 }
 
-pub(super) struct Search<'a> {
-    /// The description's folder as it was named, and that of the real file if it is a symbolic link.
-    folders: Vec<PathBuf>,
-    root: Option<&'a Path>,
+pub(super) struct Search {
+    folders: AllowedFolders,
 }
 
 fn refusal(kind: io::ErrorKind, cause: std::fmt::Arguments<'_>) -> Error {
@@ -71,36 +68,20 @@ fn existing(path: &Path) -> Option<PathBuf> {
     wrapped.into_iter().find(|path| path.exists())
 }
 
-fn stays_inside(path: &Path) -> bool {
-    path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
-}
-
-impl<'a> Search<'a> {
-    /// A description that comes from a stream has no folder.
-    pub(super) fn new(description: Option<&Path>, root: Option<&'a Path>) -> Self {
-        let real = description.filter(|it| it.is_symlink()).and_then(|it| it.canonicalize().ok());
-        let files = description.into_iter().chain(real.as_deref()).filter(|file| file.is_file());
-        Self { folders: files.filter_map(Path::parent).map(Path::to_owned).collect(), root }
-    }
-
-    fn allowed(&self) -> impl Iterator<Item = &Path> {
-        self.folders.iter().map(PathBuf::as_path).chain(self.root)
-    }
-
-    /// Links are followed before a path is judged.
-    fn allows(&self, path: &Path) -> bool {
-        let mut folders = self.allowed().flat_map(|it| Path::new(".").join(it).canonicalize());
-        path.canonicalize().is_ok_and(|real| folders.any(|folder| real.starts_with(folder)))
+impl Search {
+    /// A description that comes from a stream or a pipe has no folder.
+    pub(super) fn new(description: Option<&Path>, root: Option<&Path>) -> Self {
+        Self { folders: AllowedFolders::new(description.filter(|path| path.is_file()), root) }
     }
 
     fn admitted(&self, path: &Path) -> Option<PathBuf> {
-        existing(path).filter(|path| self.allows(path))
+        existing(path).filter(|path| self.folders.allows(path))
     }
 
     pub(super) fn find(&self, link: &Link, claims: &Claims) -> Result<Found> {
         let uri = Uri::parse(&link.uri);
         let places: Vec<_> = match &uri {
-            Uri::Relative(path) => self.allowed().map(|folder| folder.join(path)).collect(),
+            Uri::Relative(path) => self.folders.iter().map(|folder| folder.join(path)).collect(),
             Uri::Absolute(path) => vec![path.into()],
             Uri::Address(_) => Vec::new(),
         };
@@ -122,7 +103,7 @@ impl<'a> Search<'a> {
     pub(super) fn external_file(&self, link: &Link, found: Found) -> ExternalFile {
         let Found { path, member } = found;
         let inside = |folder: &Path| path.strip_prefix(folder).ok().filter(|it| stays_inside(it));
-        let name = self.allowed().find_map(inside).or(path.file_name().map(Path::new));
+        let name = self.folders.iter().find_map(inside).or(path.file_name().map(Path::new));
         let is_found_by_name = member == link.member
             && matches!(Uri::parse(&link.uri), Uri::Relative(own) if stays_inside(own.as_ref()));
         ExternalFile { name: name.unwrap_or(&path).to_owned(), path, is_found_by_name }
@@ -130,7 +111,7 @@ impl<'a> Search<'a> {
 
     /// What lies below the external root in the place of a file: a copy, or an archive's members.
     fn stand_in(&self, link: &Link, uri: &Uri, claims: &Claims) -> Result<Option<Found>> {
-        let Some(root) = self.root else { return Ok(None) };
+        let Some(root) = self.folders.root() else { return Ok(None) };
         let is_foreign = !matches!(uri, Uri::Relative(_));
         let copies =
             uri.endings().filter(|_| is_foreign).map(|name| (name, link.member.as_deref()));
@@ -154,7 +135,7 @@ impl<'a> Search<'a> {
         use io::ErrorKind::{NotFound, PermissionDenied};
         let uri = &link.uri;
         let leaves = !stays_inside(Path::new(parsed.path()));
-        match (places.first(), self.root) {
+        match (places.first(), self.folders.root()) {
             (Some(path), _) if leaves || existing(path).is_some() => refusal(
                 PermissionDenied,
                 format_args!("{uri} is no file in or below the description's folder; {ADVICE}"),

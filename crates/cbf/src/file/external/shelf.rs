@@ -4,11 +4,11 @@
 use super::archive::{Archive, Request};
 use super::contents::Contents;
 use super::link::Link;
-#[cfg(feature = "archives")]
-use super::recent::Recent;
 use super::search::{Claims, ExternalFile, Found, Search};
 use crate::Result;
 use crate::base::options::Options;
+#[cfg(feature = "archives")]
+use crate::io::file_cache::FileCache;
 use std::collections::HashSet;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -27,7 +27,7 @@ pub(super) struct Shelf {
     #[cfg(feature = "archives")]
     members: HashMap<String, Vec<usize>>,
     #[cfg(feature = "archives")]
-    archives: Recent<(String, PathBuf), Arc<Archive>>,
+    archives: FileCache<(String, PathBuf), Arc<Archive>>,
 }
 
 impl Shelf {
@@ -50,11 +50,11 @@ impl Shelf {
             #[cfg(feature = "archives")]
             members,
             #[cfg(feature = "archives")]
-            archives: Recent::default(),
+            archives: FileCache::default(),
         }
     }
 
-    fn search<'a>(&self, options: &'a Options) -> Search<'a> {
+    fn search(&self, options: &Options) -> Search {
         Search::new(self.description.as_deref(), options.external_root.as_deref())
     }
 
@@ -76,7 +76,7 @@ impl Shelf {
             Some(name) => {
                 let places = self.members.get(&link.uri).into_iter().flatten();
                 let links = places.map(|&it| &self.links[it]);
-                let slot = self.archives.slot((link.uri.clone(), path.clone()), u64::MAX);
+                let slot = self.archives.entry((link.uri.clone(), path.clone()), u64::MAX);
                 let (format, threads) = (link.format, self.threads);
                 let open = |path: &Path| Archive::open(path, links.clone()).map(Arc::new);
                 let request = Request { name: &name, format, wanted, options, threads };

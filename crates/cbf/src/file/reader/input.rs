@@ -1,7 +1,7 @@
 use crate::base::options::Options;
 use crate::file::source::Source;
-use crate::io::file_version::FileVersion;
 use crate::{Error, Result, Wrapping};
+use cbf_files::FileVersion;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;

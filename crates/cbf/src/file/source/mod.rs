@@ -13,8 +13,8 @@ pub(crate) use load::Loader;
 pub(crate) use sniff::is_bare;
 pub use wrapping::Wrapping;
 
-use crate::io::file_version::FileVersion;
 use crate::{Error, ErrorKind, Place};
+use cbf_files::FileVersion;
 
 use content::Content;
 use std::path::PathBuf;

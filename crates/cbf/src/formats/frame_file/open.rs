@@ -1,7 +1,7 @@
 use crate::base::options::Options;
 use crate::formats::Pages;
-use crate::io::file_version::FileVersion;
 use crate::{ArrayInfo, Document, Error, ErrorKind, FileType, Format, Limits, Reader, Result};
+use cbf_files::FileVersion;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;

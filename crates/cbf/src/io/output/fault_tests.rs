@@ -3,8 +3,8 @@
 use super::attributes::Attributes;
 use super::replace::Replacement;
 use super::system::System;
-use crate::io::file_version::FileVersion;
 use crate::{ErrorKind, Result, Warning};
+use cbf_files::FileVersion;
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::Path;

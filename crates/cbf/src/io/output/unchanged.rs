@@ -1,7 +1,7 @@
 //! Replacing a file only if it is still the one that was read.
 
-use crate::io::file_version::FileVersion;
 use crate::{Error, ErrorKind, Result};
+use cbf_files::FileVersion;
 use std::fs::File;
 use std::path::Path;
 use std::time::Duration;
@@ -56,7 +56,7 @@ fn lock(path: &Path) -> Result<Option<File>> {
 /// again. A file that is replaced twice within one step could otherwise pass for unchanged.
 pub(super) fn date_after(new: &File, old: FileVersion) {
     let own = new.metadata().and_then(|metadata| metadata.modified());
-    if let (Ok(own), Some(old)) = (own, old.modified)
+    if let (Ok(own), Some(old)) = (own, old.modified())
         && old.duration_since(own).is_ok_and(|lead| lead < Duration::from_secs(1))
     {
         // Where times cannot be set, the length and the inode still tell nearly every change.

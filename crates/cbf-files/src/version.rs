@@ -9,15 +9,16 @@ use std::time::SystemTime;
 /// The time of the last change of status is left out, since it also changes when another hard link
 /// to the file is replaced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct FileVersion {
+pub struct FileVersion {
     length: u64,
-    pub(crate) modified: Option<SystemTime>,
+    modified: Option<SystemTime>,
     #[cfg(unix)]
     inode: u64,
 }
 
 impl FileVersion {
-    pub(crate) fn of(metadata: &Metadata) -> Self {
+    /// The version of the file that has this metadata.
+    pub fn of(metadata: &Metadata) -> Self {
         Self {
             length: metadata.len(),
             modified: metadata.modified().ok(),
@@ -27,7 +28,12 @@ impl FileVersion {
     }
 
     /// The version of the file that has this name now, if there is one.
-    pub(crate) fn of_path(path: &Path) -> Option<Self> {
+    pub fn of_path(path: &Path) -> Option<Self> {
         fs::metadata(path).ok().map(|metadata| Self::of(&metadata))
+    }
+
+    /// When the file was last written to, if the system tells.
+    pub fn modified(self) -> Option<SystemTime> {
+        self.modified
     }
 }

@@ -1,0 +1,105 @@
+//! Where the links of a master or a description may lead.
+//!
+//! Such a file comes from elsewhere. If its links could lead anywhere, converting it could copy any of
+//! the user's files into an output.
+
+use std::path::{Component, Path, PathBuf};
+
+/// What to tell a user whose file is outside the allowed folders.
+pub const EXTERNAL_ROOT_ADVICE: &str =
+    "name a folder that holds it as the external root (--external-root)";
+
+/// The folders in and below which a file's links may lead: its own, and the external root.
+#[derive(Debug)]
+pub struct AllowedFolders {
+    own: Vec<PathBuf>,
+    root: Option<PathBuf>,
+    /// The real paths of all of them.
+    real: Vec<PathBuf>,
+}
+
+impl AllowedFolders {
+    /// `file` is the one that has the links. A stream has no path, and so no folder of its own.
+    pub fn new(file: Option<&Path>, external_root: Option<&Path>) -> Self {
+        let mut own = Vec::new();
+        if let Some(file) = file {
+            own.extend(file.parent().map(Path::to_owned));
+            if file.is_symlink()
+                && let Ok(target) = file.canonicalize()
+            {
+                own.extend(target.parent().map(Path::to_owned));
+            }
+        }
+        let all = own.iter().map(PathBuf::as_path).chain(external_root);
+        // The folder of a bare file name is the empty path, which the system knows only as `.`.
+        let real = all.flat_map(|folder| Path::new(".").join(folder).canonicalize()).collect();
+        Self { own, root: external_root.map(Path::to_owned), real }
+    }
+
+    /// The file's folder as it was named, and that of its target if it is a symbolic link.
+    pub fn own(&self) -> &[PathBuf] {
+        &self.own
+    }
+
+    /// The external root, if there is one.
+    pub fn root(&self) -> Option<&Path> {
+        self.root.as_deref()
+    }
+
+    /// The file's own folders, and then the external root.
+    pub fn iter(&self) -> impl Iterator<Item = &Path> {
+        self.own.iter().map(PathBuf::as_path).chain(self.root())
+    }
+
+    /// Whether a path exists, and lies inside the folders once its symbolic links are followed.
+    pub fn allows(&self, path: &Path) -> bool {
+        path.canonicalize().is_ok_and(|real| self.real.iter().any(|it| real.starts_with(it)))
+    }
+}
+
+/// Whether a path is relative and has no `..`.
+pub fn stays_inside(path: &Path) -> bool {
+    path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
+}
+
+/// Where the file that a link names is looked for first, from the folder of the file that has the link.
+/// Of a name that would leave that folder, only the last part counts.
+pub fn name_beside(name: &str) -> &Path {
+    // The name may have been written on Windows.
+    if stays_inside(Path::new(name)) && !name.contains('\\') {
+        return Path::new(name);
+    }
+    Path::new(name.rsplit(['/', '\\']).next().unwrap_or(name))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::fs;
+
+    #[test]
+    fn only_the_own_folder_and_the_root_are_allowed() {
+        let top = tempfile::tempdir().unwrap();
+        let path = |name: &str| top.path().join(name);
+        for name in ["visit/master", "visit/deep/data", "visit2/data", "root/data"] {
+            fs::create_dir_all(path(name).parent().unwrap()).unwrap();
+            fs::write(path(name), "").unwrap();
+        }
+        let folders = AllowedFolders::new(Some(&path("visit/master")), Some(&path("root")));
+        for (name, is_allowed) in [
+            ("visit/deep/data", true),
+            ("root/data", true),
+            ("visit2/data", false),
+            ("visit/../visit2/data", false),
+            ("visit/absent", false),
+        ] {
+            assert_eq!(folders.allows(&path(name)), is_allowed, "{name}");
+        }
+        #[cfg(unix)]
+        {
+            std::os::unix::fs::symlink(path("visit2/data"), path("visit/link")).unwrap();
+            assert!(!folders.allows(&path("visit/link")));
+        }
+        assert!(!AllowedFolders::new(None, None).allows(&path("visit/master")));
+    }
+}
