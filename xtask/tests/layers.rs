@@ -13,9 +13,6 @@ type Graph = BTreeMap<Name, BTreeSet<Name>>;
 const FOLDERS_OF_CBF: [&[&str]; 7] =
     [&["base"], &["io"], &["array"], &["file"], &["formats"], &["sweep"], &["cursor", "jobs"]];
 
-/// The imports that still go against that order.
-const EXCEPTIONS: [[&str; 2]; 2] = [["base", "file"], ["file", "formats"]];
-
 /// What one file names.
 #[derive(Default)]
 struct Module {
@@ -107,12 +104,6 @@ fn imports(source: &Path) -> Graph {
             .filter_map(|path| resolve(&modules, name, path))
             .filter(|target| target != name)
         {
-            if EXCEPTIONS.iter().any(|[from, to]| {
-                name.first().is_some_and(|it| it == from)
-                    && target.first().is_some_and(|it| it == to)
-            }) {
-                continue;
-            }
             let shared = name.iter().zip(&target).take_while(|(left, right)| left == right).count();
             if let (Some(from), Some(to)) = (name.get(..=shared), target.get(..=shared)) {
                 let whole = |folder: &[String]| [folder, &["*".to_owned()]].concat();

@@ -100,9 +100,9 @@ impl Reading {
 
     /// The header of a file's first frame.
     pub fn open_header(&self, path: &Path) -> cbf::Result<Header> {
-        match is_named_as_cbf(path) && !is_standard_stream(path) {
-            true => self.reader().read_header(path),
-            false => Sweep::from(self.open_any(path)?).header(0),
+        if is_standard_stream(path) {
+            return Sweep::from(self.open_any(path)?).header(0);
         }
+        self.reader().any_format(true).read_header(path)
     }
 }

@@ -30,11 +30,11 @@ mod native {
         image::{convert, crop, draw, exclude, mask, resolution_map, statistics},
         jobs::{convert_sweep, describe, edit, merge, merge_to, pack},
         panel::{Panel, restore_panel},
-        reader::{Reader, is_foreign},
+        reader::Reader,
         sweep::{Frames, Sweep},
         sweep_writer::SweepWriter,
         watch::Watch,
-        writer::Writer,
+        writer::{Writer, names_other_format},
     };
 
     #[pymodule_export]

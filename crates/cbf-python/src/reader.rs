@@ -2,7 +2,7 @@ use crate::arrays::{Inbound, inbound, misfit};
 use crate::document::Document;
 use crate::errors::{Finding, Result, findings, unknown};
 use crate::header::Header;
-use cbf::{Digest, ElementType, FileType, Format, Image, Limits};
+use cbf::{Digest, ElementType, Image, Limits};
 use numpy::PyReadwriteArray1;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -22,13 +22,6 @@ impl Reader {
         match source {
             Source::Bytes(bytes) => self.0.open_bytes(&**bytes),
             Source::Path(path) => self.0.open(path),
-        }
-    }
-
-    fn head_of(&self, source: &Source) -> cbf::Result<cbf::Document> {
-        match source {
-            Source::Bytes(_) => self.open_source(source),
-            Source::Path(path) => self.0.open_head(path),
         }
     }
 }
@@ -51,6 +44,7 @@ impl Reader {
         limits.nesting = bounds.3.unwrap_or(limits.nesting);
         Ok(Self(
             cbf::Reader::new()
+                .any_format(true)
                 .digest(digest)
                 .strict(strict)
                 .flags(true)
@@ -96,23 +90,10 @@ impl Reader {
         }
     }
 
-    /// A `.npy` or a TIFF file whole, or the first frame of an HDF5 file.
-    fn read_any<'py>(&self, py: Python<'py>, path: PathBuf) -> Result<Inbound<'py>> {
-        let read = || {
-            let file = self.0.open_any(path)?;
-            let is_data_set = file.format() == Format::Nexus;
-            let frames = cbf::Sweep::from(file);
-            if is_data_set { frames.read(0) } else { frames.whole_files().read(0) }
-        };
-        inbound(py, py.detach(read)?)
-    }
-
     fn read_header(&self, py: Python<'_>, source: Source) -> Result<Header> {
         Ok(Header(py.detach(|| match &source {
-            Source::Path(path) if is_foreign(path.clone()) => {
-                cbf::Sweep::from(self.0.open_any(path)?).header(0)
-            }
-            _ => self.head_of(&source)?.header(),
+            Source::Bytes(bytes) => cbf::Sweep::from(self.0.open_any_from(&**bytes)?).header(0),
+            Source::Path(path) => self.0.read_header(path),
         })?))
     }
 
@@ -122,7 +103,10 @@ impl Reader {
 
     /// As `open`, for the headers alone.
     fn open_head(&self, py: Python<'_>, source: Source) -> Result<Document> {
-        Ok(Document(py.detach(|| self.head_of(&source))?))
+        Ok(Document(py.detach(|| match &source {
+            Source::Bytes(_) => self.open_source(&source),
+            Source::Path(path) => self.0.open_head(path),
+        })?))
     }
 
     fn validate(&self, py: Python<'_>, source: Source) -> Result<(bool, Vec<Finding>)> {
@@ -132,10 +116,4 @@ impl Reader {
         })?;
         Ok((report.complies(), findings(report.findings())))
     }
-}
-
-/// Whether a name is that of another format than CBF and imgCIF.
-#[pyfunction]
-pub fn is_foreign(path: PathBuf) -> bool {
-    FileType::of_path(path).is_some_and(|named| !named.format().is_cif())
 }

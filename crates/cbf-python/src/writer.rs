@@ -73,3 +73,9 @@ impl Writer {
         Ok((file, findings(&warnings)))
     }
 }
+
+/// Whether an output's name asks for another format than CBF and imgCIF.
+#[pyfunction]
+pub fn names_other_format(path: PathBuf) -> bool {
+    cbf::FileType::of_path(path).is_some_and(|named| !named.format().is_cif())
+}

@@ -54,6 +54,7 @@ mod sweep;
 
 pub use array::element::{Element, ElementType, Pixels};
 pub use array::statistics::Statistics;
+pub use base::dictionary::Dictionary;
 pub use base::error::{Error, ErrorKind, Place, Result};
 pub use base::limits::Limits;
 pub use base::monitor::Monitor;
@@ -66,18 +67,18 @@ pub use cbf_experiment as experiment;
 pub use cbf_experiment::{
     DetectorHeader, Experiment, GoniometerAxis, Markers, Origin, Panel, PixelState, Scan, Timestamp,
 };
-pub use file::dictionary::Dictionary;
 pub use file::document::{Array, Document};
 pub use file::header::Header;
 pub use file::image::{Image, Region, Retype, View};
-pub use file::reader::Reader;
 pub use file::section::{ArrayInfo, DigestState, Direction};
-pub use file::source::Wrapping;
 pub use file::validate::Report;
 pub use file::writer::Writer;
-pub use formats::file_type::{FileType, Format};
+pub use formats::file_type::FileType;
 pub use formats::frame_file::FrameFile;
+pub use formats::reader::Reader;
+pub use formats::table::Format;
 pub use io::output::replace_file;
+pub use io::wrapping::Wrapping;
 pub use sweep::{Frames, Run, Sweep, SweepWriter};
 
 use std::path::Path;

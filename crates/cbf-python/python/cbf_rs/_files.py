@@ -29,8 +29,6 @@ from ._options import (
 def _decode(engine: _native.Reader, source: str | bytes) -> Inbound:
     if isinstance(source, bytes):
         return engine.read(source)
-    if _native.is_foreign(source):
-        return engine.read_any(source)
     spare = _spare.take()
     return engine.read(source) if spare is None else engine.read_reusing(source, spare)
 
@@ -48,7 +46,7 @@ def read(
 
     gzip and bzip2 are unwrapped. ``digest="warn"`` salvages damaged pixels, and ``"skip"`` is
     several times faster. ``strict`` makes every warning an error. ``threads=0`` allows all cores.
-    By its name, a path may also be of a TIFF or a ``.npy`` file, or an HDF5 file's first frame.
+    The content tells the format. A TIFF or ``.npy`` file is read whole, and HDF5 gives frame 1.
     The frames that a description points to may also lie below ``external_root``.
     """
     engine, resolved = reader(digest, strict, threads, limits, external_root), resolve(source)
@@ -107,7 +105,7 @@ def write(
         specification_order=specification_order,
     )
     frame = outbound(data, for_writing(header, experiment, data.shape, full, origin))
-    if name is not None and _native.is_foreign(name):
+    if name is not None and _native.names_other_format(name):
         if compression or encoding:
             raise UsageError(f"{name}: compression and encoding are for CBF and imgCIF")
         if name.lower().endswith(".npy") and has_masked_pixels(data) and data.dtype.kind in "iu":

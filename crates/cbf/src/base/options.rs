@@ -1,7 +1,6 @@
 //! The choices of reading, which every layer follows.
 
 use crate::base::monitor::Watched;
-use crate::file::source::Loader;
 use crate::{Backend, Dictionary, Limits};
 use std::path::Path;
 use std::sync::Arc;
@@ -43,10 +42,4 @@ pub(crate) struct Options {
     pub(crate) dictionary: Option<Dictionary>,
     /// A header that is cut short is opened all the same, so that its other faults are found.
     pub(crate) is_validating: bool,
-}
-
-impl Options {
-    pub(crate) fn loader<'a>(&'a self, path: Option<&'a Path>) -> Loader<'a> {
-        Loader { limits: &self.limits, threads: self.threads, path }
-    }
 }

@@ -106,6 +106,12 @@ impl WarningKind {
         }
     }
 
+    /// Whether it concerns how an array is stored, and not the text around it.
+    pub(crate) fn is_about_pixels(self) -> bool {
+        use WarningKind::{Ambiguous, Description, Digest, MimeHeader, Size, Trailer};
+        matches!(self, MimeHeader | Description | Size | Digest | Trailer | Ambiguous)
+    }
+
     /// A departure from the specification.
     pub(crate) fn error(self, place: Place, message: impl fmt::Display) -> Warning {
         Warning {

@@ -1,5 +1,6 @@
 //! Values that are arrays. Their elements cross to C as bytes, since C names a type at run time.
 
+use super::as_given::Given;
 use super::codes::{self, is_real, is_signed};
 use super::failure::{Code, Failure, Result};
 use crate::array::cast;
@@ -7,7 +8,6 @@ use crate::array::element::{Elements, Output};
 use crate::cif::Value;
 use crate::file::document::stored_in;
 use crate::file::section::{Destination, Job, Stored};
-use crate::file::writer::Given;
 use crate::{ArrayInfo, Backend, Compression, Document, ElementType, Pixels, View, Writer};
 use std::sync::Arc;
 
@@ -40,12 +40,6 @@ pub struct NewArray<'a> {
     /// Fastest first, and 0 where none is to be stated.
     pub dimensions: [usize; 3],
     pub padding: usize,
-}
-
-impl Destination for Output<'_> {
-    fn output(&mut self, _: &ArrayInfo) -> crate::Result<Output<'_>> {
-        Ok(self.part(0..self.len()))
-    }
 }
 
 fn is_aligned(bytes: &[u8], of: ElementType) -> bool {

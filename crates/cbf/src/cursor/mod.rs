@@ -2,6 +2,7 @@
 //! [`Document`](crate::Document). It may change in any release.
 #![allow(missing_docs, reason = "the C headers describe the calls")]
 
+mod as_given;
 mod binary;
 mod building;
 mod codes;

@@ -4,6 +4,7 @@
 pub(crate) mod dictionary;
 pub(crate) mod document;
 pub(crate) mod external;
+pub(crate) mod frame_source;
 pub(crate) mod header;
 pub(crate) mod image;
 pub(crate) mod reader;

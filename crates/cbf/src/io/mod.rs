@@ -1,4 +1,11 @@
 //! Bytes on their way in and out: where they are, their wrappers, and replacing a file whole.
 
+pub(crate) mod bytes;
+pub(crate) mod extensions;
 pub(crate) mod file_cache;
+pub(crate) mod layer;
+pub(crate) mod load;
+pub(crate) mod neighbours;
 pub(crate) mod output;
+pub(crate) mod storage;
+pub(crate) mod wrapping;

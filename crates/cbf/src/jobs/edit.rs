@@ -5,7 +5,7 @@ use super::progress::{Ledger, Listener};
 use super::{Pass, Progress, Summary, Target};
 use crate::base::parallel::lock;
 use crate::formats::file_type::check_name_of_cbf;
-use crate::formats::frame_file::Frame;
+use crate::formats::frame::Frame;
 use crate::sweep::Members;
 use crate::{
     DetectorHeader, Digest, Document, Error, ErrorKind, Experiment, Header, Reader, Result, Sweep,

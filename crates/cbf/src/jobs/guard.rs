@@ -1,14 +1,16 @@
 //! Refuses a job that would lose a file, before it writes anything.
 
 use super::Progress;
-use super::content::{Content, content};
 use super::progress::Listener;
 use super::target::Target;
+use crate::formats::content::{Content, content};
 use crate::formats::file_type::misleading_name;
-use crate::formats::frame_file::Frame;
+use crate::formats::frame::Frame;
+use crate::formats::open::Opener;
+use crate::formats::table::Holds;
 use crate::io::output::{descriptor, exists_already, real_path};
 use crate::sweep::names::{WrittenRuns, are_siblings};
-use crate::{Error, ErrorKind, FileType, Format, FrameFile, Result, Sweep};
+use crate::{Error, ErrorKind, FileType, Format, Result, Sweep};
 use cbf_files::FileVersion;
 use std::collections::HashSet;
 use std::fs;
@@ -83,7 +85,7 @@ impl InPlace {
         if let Some(document) = frame.file.document() {
             document.check_complete()?;
         }
-        Ok(frame.file.version)
+        Ok(frame.file.version())
     }
 }
 
@@ -166,19 +168,17 @@ impl Guard<'_> {
 
     /// A shell puts a master after its data files, where it would be taken for the output.
     fn check_master(&self, output: &Path, inputs: &PathSet) -> Result<()> {
-        let is_hdf5 =
-            FileType::of_path(output).is_some_and(|named| named.format() == Format::Nexus);
-        let old = is_hdf5.then(|| self.sweep.options.open_any(output, Vec::new()).ok()).flatten();
-        match old
-            .iter()
-            .flat_map(FrameFile::other_files)
-            .any(|path| inputs.contains(&real_path(&path)))
-        {
-            true => {
-                Err(refusal(output, "it is a master of the input's frames, and is not replaced"))
-            }
-            false => Ok(()),
+        if Format::of_name(output).is_none_or(|named| named.spec().holds != Holds::DataSet) {
+            return Ok(());
         }
+        let Ok(old) = Opener::new(&self.sweep.options).open_path(output) else { return Ok(()) };
+        if old.other_files().iter().any(|path| inputs.contains(&real_path(path))) {
+            return Err(refusal(
+                output,
+                "it is a master of the input's frames, and is not replaced",
+            ));
+        }
+        Ok(())
     }
 
     fn check_sibling(&self, output: &Path) -> Result<()> {

@@ -9,7 +9,6 @@
 //! | Describe for a deposit | [`Sweep::describe`](crate::Sweep::describe) |
 //! | Archive | [`Sweep::pack`](crate::Sweep::pack), [`Packing::tree`] |
 
-mod content;
 mod convert;
 mod describe;
 mod edit;

@@ -1,6 +1,6 @@
 //! What a job tells its caller.
 
-use crate::formats::frame_file::Frame;
+use crate::formats::frame::Frame;
 use crate::{Error, Result, Sweep, Warning};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};

@@ -192,7 +192,6 @@ impl Target {
     }
 
     /// As [`write`](Self::write), with a name by which `fill` opens the new file. Its notes come first.
-    #[cfg(feature = "nexus")]
     pub(super) fn write_by_name(
         &self,
         path: Option<&Path>,

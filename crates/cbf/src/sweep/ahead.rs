@@ -4,7 +4,7 @@ use super::batches::{Batches, Plan};
 use super::{Members, Sweep};
 use crate::Result;
 use crate::base::fork::Process;
-use crate::formats::frame_file::Frame;
+use crate::formats::frame::Frame;
 use std::sync::{Arc, mpsc};
 use std::thread::{self, JoinHandle};
 

@@ -4,12 +4,11 @@ use super::Members;
 use crate::base::options::Options;
 use crate::base::{memory, parallel};
 use crate::file::section::Stored;
-use crate::file::source::Source;
-use crate::formats::frame_file::Frame;
+use crate::formats::frame::Frame;
+use crate::io::bytes::FileBytes;
 use crate::{Digest, Result};
 use cbf_mime::Lanes;
 use std::collections::VecDeque;
-use std::sync::Arc;
 
 /// How a number of files is spread over threads and vector lanes.
 #[derive(Clone)]
@@ -43,7 +42,7 @@ pub(super) struct Batches<I, J> {
     plan: Plan,
     ready: VecDeque<(J, Result<Frame>)>,
     /// The last batch's files, whose memory is used again if no one has kept them.
-    lent: Vec<Arc<Source>>,
+    lent: Vec<FileBytes>,
     /// Memory for the first batch, and once the jobs have ended, that of the last.
     pub(super) spare: Vec<Vec<u8>>,
 }
@@ -54,22 +53,20 @@ impl<J, I: Iterator<Item = (usize, J)>> Batches<I, J> {
     }
 
     fn load(&mut self) {
-        let returned = self.lent.drain(..).filter_map(Arc::into_inner);
-        self.spare.extend(returned.map(|source| source.bytes.into_buffer()));
+        self.spare.extend(self.lent.drain(..).filter_map(FileBytes::into_buffer));
         let mut bytes = 0;
         while self.ready.len() < self.plan.width && bytes < memory::BATCH_BYTES {
             let Some((index, job)) = self.jobs.next() else { break };
-            let frame =
-                self.members.load(index, &self.plan.options, self.spare.pop().unwrap_or_default());
-            let is_own = |frame: &&Frame| frame.part.is_none();
-            if let Some(document) =
-                frame.iter().find(is_own).and_then(|frame| frame.file.document())
-            {
-                bytes += document.source.bytes.capacity();
-                self.lent.push(document.source.clone());
+            let buffer = self.spare.pop().unwrap_or_default();
+            let frame = self.members.open(index, &self.plan.options, buffer);
+            let frame = frame.and_then(|frame| self.members.with_linked(frame));
+            if let Ok(frame) = &frame {
+                if frame.part.is_none() {
+                    bytes += frame.file.storage.bytes_in_memory();
+                    self.lent.extend(frame.file.storage.in_memory().cloned());
+                }
+                bytes += frame.linked.as_ref().map_or(0, |linked| linked.bytes_in_memory());
             }
-            bytes +=
-                frame.iter().flat_map(|frame| &frame.hold).map(|hold| hold.size).sum::<usize>();
             self.ready.push_back((job, frame));
         }
         if !self.ready.is_empty() {

@@ -1,12 +1,14 @@
 //! Frames as integration programs take them: by number, as 32-bit counts with -1 and -2 for marks.
 
+use super::members::Route;
 use super::{Members, Sweep};
 use crate::array::cast;
 use crate::array::element::{Elements, Output};
+use crate::array::frame_type::FrameType;
 use crate::file::image::Marking;
-use crate::file::section::Kind;
+use crate::file::section::Offer;
 use crate::sweep::names::{Listing, Name, Origin};
-use crate::{Backend, ElementType, Error, ErrorKind, Header, Reader, Result, Warning};
+use crate::{Backend, ElementType, Error, ErrorKind, Header, Pixels, Result, Warning};
 
 /// Puts stored elements, from the place `start` on, among the counts.
 fn to_counts(
@@ -54,22 +56,35 @@ impl Sweep {
             return Err(ErrorKind::Usage.because("the buffer is not of the frames' size"));
         }
         let ((members, index), backend) = (self.numbered(number)?, self.options.backend);
-        let Some(path) = members.own_cbf(index) else {
-            let frame = members.open(index, &self.options, Vec::new())?;
-            self.check_frame(&frame)?;
-            let header = frame.skim(|header, _| {
-                let header = header.clone();
-                Ok(Box::new(move |start, piece| to_counts(&header, start, piece, counts, backend)))
-            });
-            return header.map(|header| header.warnings).map_err(|error| frame.blame(error));
+        // The frame is decoded straight into `counts` if it is of their type, as a detector's is.
+        let mut offer = Offer { buffer: &mut *counts, instead: None };
+        let route = members.try_quick(index, &self.options, |opener, file| {
+            opener.decode_streaming(file, &mut offer, &mut Vec::new())
+        });
+        let (route, other_pixels) = (route?, offer.instead);
+        let with_location = |error: Error| members.with_location(error, index);
+        let header = match route {
+            Route::Quick(header) => {
+                let element_type =
+                    other_pixels.as_ref().map_or(ElementType::I32, Pixels::element_type);
+                self.check(&FrameType { element_type, shape: header.shape().to_vec() })
+                    .map_err(with_location)?;
+                if let Some(pixels) = other_pixels {
+                    to_counts(&header, 0, pixels.elements(), counts, backend)
+                        .map_err(with_location)?;
+                }
+                header
+            }
+            Route::General(frame) => {
+                self.check_frame(&frame)?;
+                frame.visit_pixels(Box::new(|header, _| {
+                    let header = header.clone();
+                    Ok(Box::new(move |start, piece| {
+                        to_counts(&header, start, piece, counts, backend)
+                    }))
+                }))?
+            }
         };
-        let (header, other) = Reader::from(self.options.clone()).read_into_or_new(&path, counts)?;
-        let of = other.as_ref().map_or(ElementType::I32, |pixels| pixels.element_type());
-        let in_file = |error: Error| error.in_file(&path);
-        self.check(&Kind { of, shape: header.shape().to_vec() }).map_err(in_file)?;
-        if let Some(pixels) = other {
-            to_counts(&header, 0, pixels.elements(), counts, backend).map_err(in_file)?;
-        }
         Ok(header.warnings)
     }
 }

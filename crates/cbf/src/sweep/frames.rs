@@ -1,5 +1,5 @@
 use super::{Ahead, Sweep};
-use crate::formats::frame_file::Frame;
+use crate::formats::frame::Frame;
 use crate::{Image, Pixels, Result};
 use std::sync::Arc;
 

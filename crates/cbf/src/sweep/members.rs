@@ -2,11 +2,14 @@
 
 use super::open_file::OpenFile;
 use crate::base::options::Options;
-use crate::formats::frame_file::{Frame, may_be_foreign};
+use crate::formats::frame::Frame;
+use crate::formats::open::Opener;
+use crate::io::storage::Storage;
 use crate::sweep::names::{Listing, Name, Origin};
-use crate::{ErrorKind, FrameFile, Header, Reader, Result};
+use crate::{Error, ErrorKind, Format, FrameFile, Header, Result};
 use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Members {
@@ -18,13 +21,18 @@ pub(crate) enum Members {
     Parts(OpenFile, Range<usize>),
 }
 
+/// How a frame is read that is asked for alone.
+pub(crate) enum Route<T> {
+    /// What a quick route has made of it.
+    Quick(T),
+    General(Frame),
+}
+
 impl Members {
     pub(super) fn of_file(file: FrameFile) -> Self {
         let file = OpenFile::new(file);
-        match file.stacked() {
-            Some(count) => Self::Parts(file, 0..count),
-            None => Self::Whole(file),
-        }
+        let count = file.frame_count();
+        if file.is_stack() { Self::Parts(file, 0..count) } else { Self::Whole(file) }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -56,10 +64,9 @@ impl Members {
     }
 
     /// Names a frame's file, and the frame if that has many.
-    #[cfg(feature = "nexus")]
-    pub(crate) fn blame(&self, error: crate::Error, index: usize) -> crate::Error {
+    pub(crate) fn with_location(&self, error: Error, index: usize) -> Error {
         match self {
-            Self::Parts(file, range) => file.blame(error, Some(range.start + index)),
+            Self::Parts(file, range) => file.with_location(error, Some(range.start + index)),
             _ => error.in_file(self.path(index)),
         }
     }
@@ -77,55 +84,80 @@ impl Members {
     /// Whether the frames may have digests, which are cheaper many at a time.
     pub(super) fn has_digests(&self) -> bool {
         match self {
-            Self::Files(listing) => {
-                listing.names.last().is_some_and(|it| !may_be_foreign(&it.path()))
-            }
+            Self::Files(listing) => listing
+                .names
+                .last()
+                .is_some_and(|it| Format::of_name(&it.path()).is_none_or(Format::is_cif)),
             Self::Whole(file) | Self::Parts(file, _) => file.document().is_some(),
         }
     }
 
-    /// `buffer` is for a file that must be read.
+    /// `buffer` is for a file that must be loaded.
     pub(crate) fn open(&self, index: usize, options: &Options, buffer: Vec<u8>) -> Result<Frame> {
         options.watched.check()?;
-        let (file, part) = match self {
-            Self::Files(listing) => {
-                let file = options.open_any(&self.path(index), buffer)?;
-                // A sweep takes a lone file for one frame if it could not look into it.
-                if listing.origin == Origin::Lone
-                    && file.stacked() > Some(1)
-                    && file.path().is_file()
-                {
-                    let cause = "it was not yet whole when its frames were counted; open it again";
-                    return Err(ErrorKind::Incomplete.because(cause).in_file(file.path()));
-                }
-                (file, None)
+        match self {
+            Self::Files(_) => {
+                let storage = Opener::new(options).loader().open(&self.path(index))?;
+                self.open_own_file(storage, options, buffer)
             }
-            Self::Whole(file) => (file.for_reading()?, None),
-            Self::Parts(file, range) => (file.for_reading()?, Some(range.start + index)),
-        };
-        Ok(Frame { file, part, options: options.clone(), hold: None })
+            Self::Whole(file) => Ok(file.for_reading()?.into_frame(None, options)),
+            Self::Parts(file, range) => {
+                Ok(file.for_reading()?.into_frame(Some(range.start + index), options))
+            }
+        }
     }
 
-    /// As [`open`](Self::open), for one of many frames whose pixels will be read.
-    pub(super) fn load(&self, index: usize, options: &Options, buffer: Vec<u8>) -> Result<Frame> {
-        let frame = self.open(index, options, buffer)?;
-        let hold = match (self, frame.arrays().next()) {
-            (Self::Parts(_, range), Some(array)) => array.hold(range, options)?,
-            _ => None,
-        };
-        Ok(Frame { hold, ..frame })
+    /// The frame that is a file of its own, and has these bytes.
+    fn open_own_file(
+        &self,
+        storage: Arc<dyn Storage>,
+        options: &Options,
+        buffer: Vec<u8>,
+    ) -> Result<Frame> {
+        let file = Opener::new(options).open(storage, buffer)?;
+        // A sweep takes a lone file for one frame if it could not look into it.
+        let is_lone = matches!(self, Self::Files(Listing { origin: Origin::Lone, .. }));
+        if is_lone && file.frame_count() > 1 && file.version().is_some() {
+            let cause = "it was not yet whole when its frames were counted; open it again";
+            return Err(ErrorKind::Incomplete.because(cause).in_file(file.path()));
+        }
+        Ok(file.into_frame(None, options))
     }
 
-    /// The file of a frame that is a CBF to itself, of which a reader need not read all.
-    pub(super) fn own_cbf(&self, index: usize) -> Option<PathBuf> {
-        self.names().get(index).map(Name::path).filter(|path| !may_be_foreign(path))
+    /// Offers a frame's file to one of the quick routes, and opens the frame if that declines.
+    pub(crate) fn try_quick<T>(
+        &self,
+        index: usize,
+        options: &Options,
+        quick: impl FnOnce(Opener<'_>, &dyn Storage) -> Result<Option<T>>,
+    ) -> Result<Route<T>> {
+        if !matches!(self, Self::Files(_)) {
+            return self.open(index, options, Vec::new()).map(Route::General);
+        }
+        options.watched.check()?;
+        let opener = Opener::new(options);
+        let storage = opener.loader().open(&self.path(index))?;
+        match quick(opener, &*storage)? {
+            Some(found) => Ok(Route::Quick(found)),
+            None => self.open_own_file(storage, options, Vec::new()).map(Route::General),
+        }
     }
 
     pub(super) fn header(&self, index: usize, options: &Options) -> Result<Header> {
-        options.watched.check()?;
-        match self.own_cbf(index) {
-            Some(path) => Reader::from(options.clone()).read_header(path),
-            None => self.open(index, options, Vec::new())?.header(),
+        match self.try_quick(index, options, |opener, file| Ok(opener.read_head_only(file)))? {
+            Route::Quick(document) => document.header(),
+            Route::General(frame) => frame.header(),
         }
+    }
+
+    /// Opens the file that a description's frame points to, as one of many that will be read.
+    pub(super) fn with_linked(&self, frame: Frame) -> Result<Frame> {
+        let linked = match (self, frame.arrays().next()) {
+            (Self::Parts(_, range), Some(array)) => {
+                array.open_if_external(range, &frame.options)?
+            }
+            _ => None,
+        };
+        Ok(Frame { linked, ..frame })
     }
 }

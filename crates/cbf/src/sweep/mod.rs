@@ -22,7 +22,7 @@ pub(crate) use ahead::Ahead;
 pub use frames::Frames;
 #[cfg(feature = "nexus")]
 pub use hdf5_files::hdf5_files_in;
-pub(crate) use members::Members;
+pub(crate) use members::{Members, Route};
 pub use model::Sweep;
 pub use runs::Run;
 pub use shapes::Shapes;

@@ -1,6 +1,7 @@
 use super::members::Members;
 use crate::base::monitor::Watched;
 use crate::base::options::Options;
+use crate::formats::open::Opener;
 use crate::sweep::names::{Listing, Origin};
 use crate::{ArrayInfo, Document, ErrorKind, FrameFile, Monitor, Reader, Result};
 use std::path::{Path, PathBuf};
@@ -120,8 +121,8 @@ impl Sweep {
                 return None;
             };
             let path = Some(self.given.path(0)).filter(|path| path.is_file())?;
-            let file = self.options.open_any(&path, Vec::new()).ok()?;
-            file.stacked().map(|_| Members::of_file(file))
+            let file = Opener::new(&self.options).open_path(&path).ok()?;
+            file.is_stack().then(|| Members::of_file(file))
         };
         self.inside.get_or_init(look_inside).as_ref().unwrap_or(&self.given)
     }

@@ -22,11 +22,11 @@ impl OpenFile {
 /// A thread that was reading the file during the fork may have held its locks, so then the forked
 /// process opens it again.
 fn after_fork(inherited: &FrameFile) -> Result<FrameFile> {
-    if !inherited.is_shared() || inherited.is_stream() {
+    if !inherited.is_shared() {
         return Ok(inherited.clone());
     }
-    let reopened = inherited.options.open_any(inherited.path(), Vec::new())?;
-    if reopened.stacked() < inherited.stacked() {
+    let reopened = inherited.reopen(&inherited.options)?;
+    if reopened.frame_count() < inherited.frame_count() {
         let cause = "it has lost frames since the parent of this process opened it; open it again";
         return Err(ErrorKind::Incomplete.because(cause).in_file(inherited.path()));
     }

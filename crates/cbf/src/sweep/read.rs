@@ -2,12 +2,15 @@
 
 use super::Sweep;
 use super::batches::{Batches, Plan};
+use super::members::Route;
+use crate::array::frame_type::FrameType;
 use crate::base::parallel;
-use crate::file::section::{Destination, Kind, Slice};
-use crate::formats::frame_file::Frame;
+use crate::file::frame_source::Values;
+use crate::file::section::{Destination, Slice};
+use crate::formats::frame::Frame;
 use crate::{
-    Document, Element, ErrorKind, FrameFile, Header, Image, Pixels, Reader, Report, Result,
-    Statistics, View, Warning,
+    Document, Element, ErrorKind, FrameFile, Header, Image, Pixels, Report, Result, Statistics,
+    View, Warning,
 };
 use std::ops::Range;
 use std::sync::Mutex;
@@ -22,8 +25,8 @@ impl Sweep {
     pub(crate) fn check_frame(&self, frame: &Frame) -> Result<()> {
         let document = frame.file.document().filter(|_| frame.part.is_none());
         let count = document.filter(|it| it.has_external_arrays()).map(|it| it.arrays().len());
-        self.check_not_described(count).map_err(|error| frame.blame(error))?;
-        self.check(&frame.info()?.kind()).map_err(|error| frame.blame(error))
+        self.check_not_described(count).map_err(|error| frame.with_location(error))?;
+        self.check(&frame.info()?.frame_type()).map_err(|error| frame.with_location(error))
     }
 
     /// Fails for a file of a data set that has a header and no pixels. A lone file may be like that.
@@ -48,19 +51,22 @@ impl Sweep {
 
     pub(super) fn decode(&self, frame: &Frame, to: &mut dyn Destination) -> Result<Header> {
         self.check_frame(frame)?;
-        frame.decode_to(to)
+        frame.decode_to(Values::Stored, to)
     }
 
     /// The frame at this place, from 0.
     pub fn read(&self, index: usize) -> Result<Image> {
         let path = self.path(index)?;
-        self.options.watched.check()?;
-        let image = match self.members().own_cbf(index) {
-            Some(path) => Reader::from(self.options.clone()).read(path)?,
-            None => self.members().open(index, &self.options, Vec::new())?.image()?,
+        let mut pixels = Pixels::default();
+        let route = self.members().try_quick(index, &self.options, |opener, file| {
+            opener.decode_streaming(file, &mut pixels, &mut Vec::new())
+        });
+        let image = match route? {
+            Route::Quick(header) => Image::decoded(pixels, header),
+            Route::General(frame) => frame.image(Values::Stored, pixels)?,
         };
         self.info()?;
-        let own = Kind { of: image.element_type(), shape: image.shape().to_vec() };
+        let own = FrameType { element_type: image.element_type(), shape: image.shape().to_vec() };
         let rows = image.header().block().table("array_data").rows().len();
         let described = self.check_not_described(image.header().pointing_row().map(|_| rows));
         described
@@ -205,7 +211,7 @@ impl Sweep {
         })
     }
 
-    /// What [`Reader::validate`] gives for each [whole file](Self::whole_files), in order.
+    /// What [`Reader::validate`](crate::Reader::validate) gives for each [whole file](Self::whole_files), in order.
     pub fn validate(&self) -> impl Iterator<Item = Result<Report>> + use<> {
         let options = self.options.for_validation();
         self.clone().reader(options.clone().into()).map_files(move |_, file| {

@@ -3,7 +3,7 @@
 use super::{Members, Sweep};
 use crate::Warning;
 use crate::sweep::names::{Listing, Name, Origin, Series, Survey};
-use crate::{FileType, Format};
+use crate::{FileType, Format, Reader};
 use std::collections::HashSet;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
@@ -117,7 +117,9 @@ impl Sweep {
 
     fn is_description(&self, path: &Path) -> bool {
         FileType::of_path(path).is_some_and(|named| named.format() == Format::ImgCif)
-            && self.options.open(path, Vec::new()).is_ok_and(|it| it.has_external_arrays())
+            && Reader::from(self.options.clone())
+                .open(path)
+                .is_ok_and(|it| it.has_external_arrays())
     }
 
     /// Without XDS's files, if it is a folder.

@@ -1,7 +1,6 @@
 //! Some frames of a sweep, by their numbers.
 
 use super::{Members, Sweep};
-use crate::formats::frame_file::may_be_foreign;
 use crate::sweep::names::{Listing, Origin};
 use crate::{ErrorKind, Result};
 use std::ops::{Bound, RangeBounds};
@@ -21,7 +20,6 @@ impl Sweep {
         // A lone file that cannot be opened counts as one frame, though it may be meant to have many.
         if let Members::Files(Listing { origin: Origin::Lone, .. }) = members
             && members.path(0).is_file()
-            && may_be_foreign(&members.path(0))
         {
             members.open(0, &self.options, Vec::new())?;
         }

@@ -1,9 +1,9 @@
 //! The files of a run whose shape or type is not that of most, for one who checks files one by one.
 
 use super::Sweep;
+use crate::array::frame_type::FrameType;
 use crate::base::parallel::lock;
 use crate::base::warning;
-use crate::file::section::Kind;
 use crate::sweep::names::Survey;
 use crate::{Document, FrameFile, Result, Warning, WarningKind};
 use std::collections::HashMap;
@@ -17,7 +17,7 @@ const MOST_NAMED: usize = 10;
 /// What the frames of a run have in common.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct FileShape {
-    first_array: Kind,
+    first_array: FrameType,
     arrays: usize,
 }
 
@@ -50,11 +50,11 @@ impl Shapes {
         // The last stack of a scan is often shorter, and a description's frames may be far away.
         let arrays = match file.document() {
             Some(document) if !document.has_external_arrays() => document.arrays().len(),
-            None if file.stacked().is_none() => 1,
+            None if !file.is_stack() => 1,
             _ => return,
         };
         if let Ok(info) = file.info() {
-            let shape = FileShape { first_array: info.kind(), arrays };
+            let shape = FileShape { first_array: info.frame_type(), arrays };
             lock(&self.0).files.entry(shape).or_default().push(index);
         }
     }
@@ -111,7 +111,7 @@ fn odd_frames_inside(document: &Document) -> Vec<Warning> {
     }
     let path = document.path().unwrap_or(Path::new("-")).display();
     let frames = document.sections().filter_map(|(array, _)| {
-        Some((format!("{path}: frame {}", array.index() + 1), array.info().ok()?.kind()))
+        Some((format!("{path}: frame {}", array.index() + 1), array.info().ok()?.frame_type()))
     });
     let frames: Vec<_> = frames.collect();
     let has_majority = usual_shape(&frames).is_some_and(|(_, count)| 2 * count > frames.len());

@@ -1,9 +1,12 @@
 //! The shape and the type that a sweep's frames must have, so that the odd one is blamed.
 
+use super::members::Route;
 use super::{Members, Sweep};
-use crate::file::section::Kind;
+use crate::array::frame_type::FrameType;
+use crate::formats::open::Opener;
+use crate::io::storage::Storage;
 use crate::sweep::names::{Listing, Survey};
-use crate::{ArrayInfo, ErrorKind, Reader, Result};
+use crate::{ArrayInfo, ErrorKind, Result};
 
 /// The places that vote, in eighths of the way through. They are spread, since odd frames cluster.
 const VOTERS: [usize; 9] = [0, 4, 8, 2, 6, 1, 3, 5, 7];
@@ -14,7 +17,7 @@ struct Poll(Vec<(ArrayInfo, usize)>);
 
 impl Poll {
     fn add(&mut self, info: ArrayInfo) {
-        match self.0.iter_mut().find(|(known, _)| known.kind() == info.kind()) {
+        match self.0.iter_mut().find(|(known, _)| known.frame_type() == info.frame_type()) {
             Some((_, votes)) => *votes += 1,
             None => self.0.push((info, 1)),
         }
@@ -69,19 +72,17 @@ impl Sweep {
     }
 
     fn info_at(&self, index: usize, array: Option<usize>) -> Result<ArrayInfo> {
-        let Some(path) = self.members().own_cbf(index).filter(|_| array.unwrap_or(0) == 0) else {
-            return self
-                .members()
-                .load(index, &self.options, Vec::new())?
-                .with_array(array)?
-                .info();
+        let read_head = |opener: Opener<'_>, file: &dyn Storage| {
+            Ok(if array.unwrap_or(0) == 0 { opener.read_head_only(file) } else { None })
         };
-        let no_array = || ErrorKind::NoArray.because("the file holds no array").in_file(&path);
-        Reader::from(self.options.clone()).read_header(&path)?.array.ok_or_else(no_array)
+        match self.members().try_quick(index, &self.options, read_head)? {
+            Route::Quick(document) => document.array(0)?.info(),
+            Route::General(frame) => self.members().with_linked(frame)?.with_array(array)?.info(),
+        }
     }
 
     /// Checks a frame against the others.
-    pub(super) fn check(&self, own: &Kind) -> Result<()> {
-        own.check_against(self.usual.get().map(ArrayInfo::kind).as_ref())
+    pub(super) fn check(&self, own: &FrameType) -> Result<()> {
+        own.check_against(self.usual.get().map(ArrayInfo::frame_type).as_ref())
     }
 }

@@ -1,10 +1,12 @@
 //! The save frames of a dictionary → its definitions.
 
-use super::model::{Definitions, Dictionary, Item, Primitive, Type};
 use super::{pattern, slips};
+use crate::base::dictionary::{Definitions, Dictionary, Item, Primitive, Type};
+use crate::base::options::Options;
 use crate::cif::{self, Block, Row};
-use crate::file::source::{Loader, Source};
-use crate::{Error, ErrorKind, Limits, Result};
+use crate::file::source::{Source, allowance_of_cif};
+use crate::io::load::Loader;
+use crate::{Error, ErrorKind, Result};
 use std::collections::HashMap;
 use std::fs::File;
 use std::path::Path;
@@ -123,11 +125,12 @@ impl Definitions {
 }
 
 impl Dictionary {
-    /// Reads one, which may be wrapped in gzip or bzip2, within the default [`Limits`].
+    /// Reads one, which may be wrapped in gzip or bzip2, within the default [`Limits`](crate::Limits).
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let (path, limits) = (path.as_ref(), &Limits::default());
+        let path = path.as_ref();
         let file = File::open(path).map_err(|error| Error::from(error).in_file(path))?;
-        Self::of(&Loader { limits, threads: 1, path: Some(path) }.load(file, None, Vec::new())?)
+        let loader = Loader::new(&Options { threads: 1, ..Options::default() }, allowance_of_cif);
+        Self::of(&Source::of(&*loader.load_stream(file, Some(path))?)?)
     }
 
     /// As [`open`](Self::open), for its text.

@@ -1,6 +1,6 @@
 //! Where the rules of `cif_img.dic` refuse what its own text allows, the text counts.
 
-use super::model::Definitions;
+use crate::base::dictionary::Definitions;
 
 /// Its dates may have no offset, or `Z`.
 pub(super) fn mended_construct(construct: &str) -> String {

@@ -1,17 +1,10 @@
 use super::Site;
+use crate::Statistics;
 use crate::base::options::Options;
 use crate::base::warning;
-use crate::file::external::Data;
-use crate::file::section::{Destination, Job, Layout, Outcome, Slice, Stored, Visitor};
-use crate::formats::Pages;
+use crate::file::frame_source::{BeginVisit, FrameSource, Request, Verified, adding_to};
+use crate::file::section::{Destination, Job, Layout, Outcome, Slice, Stored};
 use crate::{ArrayInfo, DigestState, Document, Element, Header, Image, Pixels, Result};
-use crate::{ElementType, Statistics, Warning};
-
-/// What is to be decoded.
-enum Task<'a> {
-    Section(&'a Job<'a>, &'a ArrayInfo),
-    Page(&'a dyn Pages, usize),
-}
 
 /// One array of a [`Document`], not yet decoded.
 #[derive(Clone, Copy)]
@@ -54,21 +47,12 @@ impl<'d> Array<'d> {
     }
 
     pub(crate) fn info_with(&self, options: &Options) -> Result<ArrayInfo> {
-        self.info_of(&self.data(options)?, options)
-    }
-
-    pub(super) fn info_of(&self, data: &Data, options: &Options) -> Result<ArrayInfo> {
-        let info = match data {
-            Data::Section(stored) => {
-                self.describe(stored, stored.layout()?, Job::shape_of(stored, options)?)
+        match self.site.stored() {
+            Some(stored) => {
+                Ok(self.describe(stored, stored.layout()?, Job::shape_of(stored, options)?))
             }
-            Data::Page(page) => {
-                let kind = page.ask(|pages, index| pages.kind(index))?;
-                let (array_id, binary_id) = (self.site.array_id.clone(), self.binary_id());
-                ArrayInfo { array_id, binary_id, ..ArrayInfo::plain(kind.of, kind.shape) }
-            }
-        };
-        self.as_described(info, data)
+            None => self.linked_info(&self.linked_frame(options)?, options),
+        }
     }
 
     pub(crate) fn describe(
@@ -105,31 +89,26 @@ impl<'d> Array<'d> {
         header
     }
 
-    pub(crate) fn header_with(&self, info: ArrayInfo, data: &Data) -> Header {
+    /// The header as it is known before decoding.
+    pub(crate) fn header_with(&self, info: ArrayInfo) -> Header {
         let mut header = self.bare_header(info.shape.clone());
         header.warnings.extend(self.type_warning(info.element_type));
-        self.add_warnings(&mut header, data.stored().into_iter().flat_map(Stored::warnings), data);
+        if let Some(stored) = self.site.stored() {
+            header.warnings.extend(stored.warnings());
+        }
         header.array = Some(info);
         header
     }
 
-    /// The warnings of another file name that, since their places are its own.
-    fn add_warnings(
-        &self,
-        header: &mut Header,
-        warnings: impl Iterator<Item = Warning>,
-        data: &Data,
-    ) {
-        match data.file().filter(|_| self.is_external()) {
-            Some(file) => header.warnings.extend(warnings.map(|warning| warning.about(file))),
-            None => header.warnings.extend(warnings),
-        }
-    }
-
     /// Fails if its section is cut short or its MIME header is faulty. No pixels are decoded.
     pub fn check_framing(&self) -> Result<()> {
-        let Data::Section(stored) = self.data(&self.document.options)? else { return Ok(()) };
-        stored.section.error.as_ref().map_or(Ok(()), |error| Err(stored.explain(error)))
+        match self.site.stored() {
+            Some(stored) => stored.check_framing(),
+            None => {
+                let frame = self.linked_frame(&self.document.options)?;
+                frame.section().map_or(Ok(()), Stored::check_framing)
+            }
+        }
     }
 
     /// The unwrapped file as far as its binary field, and then that field as far as its data.
@@ -145,11 +124,12 @@ impl<'d> Array<'d> {
     /// Its header. No pixels are decoded. An [external](Self::is_external) array's file need not be
     /// there, and its header does not say how it is stored.
     pub fn header(&self) -> Result<Header> {
-        let options = &self.document.options;
-        self.document.reviewed(match self.is_external() {
-            true => self.bare_header(self.described_shape().unwrap_or_default()),
-            false => self.header_with(self.info()?, &self.data(options)?),
-        })
+        let header = if self.is_external() {
+            self.bare_header(self.described_shape().unwrap_or_default())
+        } else {
+            self.header_with(self.info()?)
+        };
+        self.document.reviewed(header)
     }
 
     pub(crate) fn decode_to(
@@ -157,12 +137,13 @@ impl<'d> Array<'d> {
         destination: &mut dyn Destination,
         options: &Options,
     ) -> Result<Header> {
-        self.work(options, |task, _| match task {
-            Task::Section(job, info) => job.run(destination.output(info)?).map(Some),
-            Task::Page(pages, index) => {
-                pages.decode_to(Some(index), destination, options.backend).map(|_| None)
-            }
-        })
+        match self.site.stored() {
+            Some(stored) => self
+                .read_section(stored, options, |job, info, _| job.run(destination.output(info)?)),
+            None => self.read_linked(options, |source, index, request, _| {
+                source.decode(index, request, destination).map(Verified::from)
+            }),
+        }
     }
 
     /// Finds every error and warning that decoding would, and keeps no pixels.
@@ -177,10 +158,12 @@ impl<'d> Array<'d> {
     }
 
     pub(crate) fn verify_with(&self, options: &Options) -> Result<Header> {
-        self.work(options, |task, _| match task {
-            Task::Section(job, _) => job.check().map(Some),
-            Task::Page(pages, index) => pages.verify(Some(index)).map(|_| None),
-        })
+        match self.site.stored() {
+            Some(stored) => self.read_section(stored, options, |job, _, _| job.check()),
+            None => self.read_linked(options, |source, index, request, _| {
+                source.verify(index, request.options)
+            }),
+        }
     }
 
     /// The [statistics](crate::View::statistics) of its pixels, and its header as decoding gives it.
@@ -193,64 +176,71 @@ impl<'d> Array<'d> {
     /// # Ok::<(), cbf::Error>(())
     /// ```
     pub fn statistics(&self) -> Result<(Statistics, Header)> {
-        self.statistics_with(&self.document.options)
-    }
-
-    pub(crate) fn statistics_with(&self, options: &Options) -> Result<(Statistics, Header)> {
-        let mut statistics = Statistics::default();
-        let header = self.skim(options, |header, of| {
-            let (rule, statistics) = (header.pixel_rule(of), &mut statistics);
-            Ok(Box::new(move |_, piece| {
-                statistics.add(piece, &rule, options.backend);
-                Ok(())
-            }))
-        })?;
+        let (mut statistics, options) = (Statistics::default(), &self.document.options);
+        let header = self.visit_pixels(options, adding_to(&mut statistics, options.backend))?;
         Ok((statistics, header))
     }
 
-    /// Shows the elements to what `begin` makes of the header and the type, once the size has been checked.
-    pub(crate) fn skim<'v>(
+    /// Shows the elements to the visitor that `begin` returns, once their size has been checked.
+    pub(crate) fn visit_pixels(
         &self,
         options: &Options,
-        begin: impl FnOnce(&Header, ElementType) -> Result<Box<Visitor<'v>>>,
+        begin: BeginVisit<'_, '_>,
     ) -> Result<Header> {
-        self.work(options, |task, header| match task {
-            Task::Section(job, info) => job.skim(&mut *begin(header, info.element_type)?).map(Some),
-            Task::Page(pages, index) => {
-                let pixels = pages.pixels(index)?;
-                let mut visit = begin(header, pixels.element_type())?;
-                let mut pieces = pixels.elements().pieces(0);
-                pieces.try_for_each(|(start, piece)| visit(start, piece)).map(|()| None)
-            }
-        })
+        match self.site.stored() {
+            Some(stored) => self.read_section(stored, options, |job, info, header| {
+                job.skim(&mut *begin(header, info.element_type)?)
+            }),
+            None => self.read_linked(options, |source, index, request, header| {
+                // It is the description's header that says what the pixels mean.
+                let begin = Box::new(|_: &Header, element_type| begin(header, element_type));
+                source.visit_pixels(index, request, begin).map(Verified::from)
+            }),
+        }
     }
 
-    /// `run` is given the header as it is known before decoding.
-    fn work(
+    /// Has `run` decode the array's own section. It is given the header as it is known before that.
+    fn read_section(
+        &self,
+        stored: &Stored,
+        options: &Options,
+        run: impl FnOnce(&Job<'_>, &ArrayInfo, &Header) -> Result<Outcome>,
+    ) -> Result<Header> {
+        let job = Job::prepare(stored, options)?;
+        let info = self.describe(stored, job.layout, job.shape.clone());
+        let header = self.header_with(info.clone());
+        let outcome = run(&job, &info, &header)
+            .map_err(|error| error.named(stored.source.path.as_deref()))?;
+        self.conclude(
+            header,
+            Verified { digest: outcome.digest, warnings: outcome.warnings },
+            options,
+        )
+    }
+
+    /// As [`read_section`](Self::read_section), for the frame that an external array points to.
+    fn read_linked(
         &self,
         options: &Options,
-        run: impl FnOnce(Task<'_>, &Header) -> Result<Option<Outcome>>,
+        run: impl FnOnce(&dyn FrameSource, usize, Request<'_>, &Header) -> Result<Verified>,
     ) -> Result<Header> {
-        let data = self.data(options)?;
-        let (mut header, outcome);
-        match &data {
-            Data::Section(stored) => {
-                let job = Job::prepare(stored, options)?;
-                let info = self.describe(stored, job.layout, job.shape.clone());
-                let info = self.as_described(info, &data)?;
-                header = self.header_with(info.clone(), &data);
-                outcome =
-                    run(Task::Section(&job, &info), &header).map_err(|it| it.named(data.file()))?;
-            }
-            Data::Page(page) => {
-                header = self.header_with(self.info_of(&data, options)?, &data);
-                outcome = page.ask(|pages, index| run(Task::Page(pages, index), &header))?;
-            }
+        let frame = self.linked_frame(options)?;
+        let header = self.header_with(self.linked_info(&frame, options)?);
+        let Verified { digest, warnings } = frame.read(options, |source, index, options| {
+            run(source, index, Request::stored(options), &header)
+        })?;
+        // The other file's header does not count. The rest name that file, since their places are in it.
+        let about_pixels = warnings.iter().filter(|warning| warning.kind().is_about_pixels());
+        let warnings = about_pixels.map(|warning| warning.about(frame.path())).collect();
+        self.conclude(header, Verified { digest, warnings }, options)
+    }
+
+    /// Adds to a header what decoding has found.
+    fn conclude(&self, mut header: Header, found: Verified, options: &Options) -> Result<Header> {
+        if let Some(info) = &mut header.array {
+            info.digest = found.digest;
         }
-        if let Some((outcome, info)) = outcome.zip(header.array.as_mut()) {
-            info.digest = outcome.digest;
-            self.add_warnings(&mut header, outcome.warnings.into_iter(), &data);
-        }
+        header.warnings.extend(found.warnings);
         warning::refuse_if(options.strict, &header.warnings, self.document.path())?;
         self.document.reviewed(header)
     }

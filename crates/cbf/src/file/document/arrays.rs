@@ -3,7 +3,7 @@
 use super::{Array, Document};
 use crate::base::options::Options;
 use crate::base::{memory, parallel};
-use crate::file::external::Hold;
+use crate::file::external::LinkedFrame;
 use crate::file::section::Stored;
 use crate::{Encoding, ErrorKind, Header, Image, Result};
 use cbf_mime::Lanes;
@@ -14,20 +14,17 @@ fn hold_some(
     arrays: &[Array<'_>],
     wanted: &Range<usize>,
     options: &Options,
-) -> Vec<Result<Option<Hold>>> {
+) -> Vec<Result<Option<LinkedFrame>>> {
     let (mut holds, mut bytes) = (Vec::new(), 0);
     for array in arrays {
-        let hold = array.hold(wanted, options);
-        bytes += hold.iter().flatten().map(|hold| hold.size).sum::<usize>();
+        let hold = array.open_if_external(wanted, options);
+        bytes += hold.iter().flatten().map(|hold| hold.bytes_in_memory()).sum::<usize>();
         holds.push(hold);
         if bytes >= memory::BATCH_BYTES {
             break;
         }
     }
-    Stored::hash_together(
-        holds.iter().flatten().flatten().filter_map(|it| it.data.stored()),
-        options,
-    );
+    Stored::hash_together(holds.iter().flatten().flatten().filter_map(|it| it.section()), options);
     holds
 }
 

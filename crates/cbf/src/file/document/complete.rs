@@ -6,7 +6,8 @@
 use super::{Array, Document};
 use crate::base::options::Options;
 use crate::file::section::Stored;
-use crate::{Digest, DigestState, Error, ErrorKind, FileType, Format, Result};
+use crate::io::extensions::has_extension;
+use crate::{Digest, DigestState, Error, ErrorKind, Result};
 
 fn unfinished(cause: impl std::fmt::Display) -> Error {
     ErrorKind::Incomplete.because(format_args!(
@@ -24,9 +25,7 @@ impl Document {
             None if bytes.ends_with(&[0]) && self.arrays().len() == 0 => {
                 Err(unfinished("it has no pixels, and ends in zeros"))
             }
-            None if bytes.is_empty() && self.is_named_as(Format::Cbf) => {
-                Err(unfinished("it is empty"))
-            }
+            None if bytes.is_empty() && self.is_named_as_cbf() => Err(unfinished("it is empty")),
             None => Ok(()),
         };
         outcome.map_err(|error| error.named(self.path()))
@@ -37,15 +36,15 @@ impl Document {
     pub(crate) fn check_has_pixels(&self, is_numbered: bool) -> Result<()> {
         let is_template =
             self.cif.blocks().iter().any(|it| it.value(crate::file::header::DATA).is_some());
-        let needs_pixels = is_numbered || (self.is_named_as(Format::Cbf) && !is_template);
+        let needs_pixels = is_numbered || (self.is_named_as_cbf() && !is_template);
         if needs_pixels && self.arrays().len() == 0 {
             return Err(unfinished("it has no pixels").named(self.path()));
         }
         Ok(())
     }
 
-    fn is_named_as(&self, format: Format) -> bool {
-        self.path().and_then(FileType::of_path).is_some_and(|named| named.format() == format)
+    fn is_named_as_cbf(&self) -> bool {
+        self.path().is_some_and(|path| has_extension(path, "cbf"))
     }
 
     fn check_last_array(&self, array: Array<'_>, stored: &Stored) -> Result<()> {

@@ -1,20 +1,14 @@
 //! The arrays of a description, whose pixels are in other files.
 
+use super::index::Index;
 use super::{Array, Document, Home};
 use crate::base::options::Options;
-use crate::file::external::{Data, ExternalFile, Externals, Hold, Link, Uri};
+use crate::file::external::{ExternalFile, Externals, Link, LinkedFrame, Uri};
 use crate::file::header::POINTER;
-use crate::file::section::{Axis, Description, Stored};
-use crate::file::source::Source;
+use crate::file::section::{Axis, Description};
 use crate::{ArrayInfo, ElementType, Error, ErrorKind, Result, Warning, WarningKind};
 use std::ops::Range;
 use std::sync::Arc;
-
-/// The header of such a file does not count, so strict mode does not refuse it.
-fn sections_of(source: Arc<Source>, options: &Options) -> Result<Vec<Arc<Stored>>> {
-    let document = Document::parse(source, Options { strict: false, ..options.clone() })?;
-    Ok(document.arrays().filter_map(|array| array.site.stored().cloned()).collect())
-}
 
 /// A shape without the axes of one element that come first, as a MIME header drops them.
 fn trimmed(mut shape: &[usize]) -> &[usize] {
@@ -27,6 +21,15 @@ fn trimmed(mut shape: &[usize]) -> &[usize] {
 impl Document {
     pub(crate) fn has_external_arrays(&self) -> bool {
         self.arrays().any(|array| array.is_external())
+    }
+
+    /// Makes its arrays only those that it holds itself, for a file whose links are not followed.
+    pub(crate) fn hide_external_arrays(&mut self) {
+        if self.has_external_arrays() {
+            let mut index = Index::of(&self.cif);
+            index.sites.retain(|site| site.stored().is_some());
+            self.index = index.into();
+        }
     }
 
     pub(crate) fn has_relative_links(&self) -> bool {
@@ -52,7 +55,13 @@ impl Document {
 
     fn externals(&self) -> Result<Arc<Externals>> {
         let make = || {
-            Ok(Externals::new(self.path(), self.links()?, sections_of, self.options.threads).into())
+            Ok(Externals::new(
+                self.path(),
+                self.links()?,
+                self.linked_formats,
+                self.options.threads,
+            )
+            .into())
         };
         self.index().externals.get_or_init(make).clone()
     }
@@ -84,11 +93,12 @@ impl Array<'_> {
     pub(crate) fn link(&self) -> Result<Link> {
         let block = &self.document.cif().blocks()[self.site.block];
         let row = block.table("array_data").row(self.site.row).expect("a site is of a row");
-        Link::row(block, &row).and_then(|row| Link::of(&row)).map_err(|error| self.blame(error))
+        let link = Link::row(block, &row).and_then(|row| self.document.linked_formats.link(&row));
+        link.map_err(|error| self.with_location(error))
     }
 
     /// Names the description and the array's row, unless another file is at fault.
-    fn blame(&self, error: Error) -> Error {
+    fn with_location(&self, error: Error) -> Error {
         let column = self.document.cif().blocks()[self.site.block].column(POINTER);
         match column.and_then(|column| column.get(self.site.row)?.offset()) {
             Some(offset) if error.path().is_none() => self.document.source.locate(error, offset),
@@ -96,9 +106,13 @@ impl Array<'_> {
         }
     }
 
-    /// Opens its file, if it is external. `wanted` are the places of the arrays that will be read too.
-    pub(crate) fn hold(&self, wanted: &Range<usize>, options: &Options) -> Result<Option<Hold>> {
-        self.is_external().then(|| self.fetch(wanted, options)).transpose()
+    /// Opens its file, if it is external. `wanted` are the indices of the arrays that will be read too.
+    pub(crate) fn open_if_external(
+        &self,
+        wanted: &Range<usize>,
+        options: &Options,
+    ) -> Result<Option<LinkedFrame>> {
+        self.is_external().then(|| self.open_among(wanted, options)).transpose()
     }
 
     /// Whether its pixels are named by an address on another machine.
@@ -110,19 +124,17 @@ impl Array<'_> {
     /// Fails if the file or the archive of an external array is not there. It is not opened.
     pub(crate) fn find_file(&self) -> Result<()> {
         let (externals, options) = (self.document.externals()?, &self.document.options);
-        externals.find(&self.link()?, options).map_err(|error| self.blame(error))
+        externals.find(&self.link()?, options).map_err(|error| self.with_location(error))
     }
 
-    fn fetch(&self, wanted: &Range<usize>, options: &Options) -> Result<Hold> {
-        let hold = self.document.externals().and_then(|it| it.hold(&self.link()?, wanted, options));
-        hold.map_err(|error| self.blame(error))
+    fn open_among(&self, wanted: &Range<usize>, options: &Options) -> Result<LinkedFrame> {
+        let open = || self.document.externals()?.frame(&self.link()?, wanted, options);
+        open().map_err(|error| self.with_location(error))
     }
 
-    pub(super) fn data(&self, options: &Options) -> Result<Data> {
-        match self.site.stored() {
-            Some(stored) => Ok(Data::Section(stored.clone())),
-            None => self.fetch(&(0..0), options).map(|hold| hold.data),
-        }
+    /// The frame that an external array points to.
+    pub(super) fn linked_frame(&self, options: &Options) -> Result<LinkedFrame> {
+        self.open_among(&(0..0), options)
     }
 
     fn description(&self) -> Option<&Description> {
@@ -137,23 +149,27 @@ impl Array<'_> {
         Some(shape)
     }
 
-    /// Gives an external array the directions of its description, if it has that one's shape.
-    pub(super) fn as_described(&self, mut info: ArrayInfo, data: &Data) -> Result<ArrayInfo> {
-        if let Some(shape) = self.described_shape().filter(|it| trimmed(it) != trimmed(&info.shape))
+    /// How an external array is stored, with the ids and the directions of its description. It fails if
+    /// the description has another shape.
+    pub(super) fn linked_info(&self, frame: &LinkedFrame, options: &Options) -> Result<ArrayInfo> {
+        let info = frame.read(options, |source, index, options| source.info(index, options))?;
+        if let Some(shape) = self.described_shape()
+            && trimmed(&shape) != trimmed(&info.shape)
         {
             let cause = format_args!(
                 "it has the shape {:?}, and its description says {shape:?}",
                 info.shape
             );
-            return Err(ErrorKind::Malformed.because(cause).named(data.file()));
+            return Err(ErrorKind::Malformed.because(cause).in_file(frame.path()));
         }
-        if self.is_external() {
-            let axes = self.description().map_or(&[][..], |description| &description.axes);
-            let direction =
-                |axis| axes.get(axis).map_or(Default::default(), |it: &Axis| it.direction);
-            info.directions = (0..info.shape.len()).rev().map(direction).collect();
-        }
-        Ok(info)
+        let axes = self.description().map_or(&[][..], |description| &description.axes);
+        let direction = |axis| axes.get(axis).map_or(Default::default(), |it: &Axis| it.direction);
+        Ok(ArrayInfo {
+            array_id: self.site.array_id.clone(),
+            binary_id: self.binary_id(),
+            directions: (0..info.shape.len()).rev().map(direction).collect(),
+            ..info
+        })
     }
 
     /// The pixels are as their own file has them, whatever type the description names.

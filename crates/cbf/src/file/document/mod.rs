@@ -5,6 +5,7 @@ mod arrays;
 mod complete;
 mod edit;
 mod external;
+mod frame_source;
 mod frames;
 mod index;
 mod parse;
@@ -14,6 +15,7 @@ pub(crate) use index::{Home, Site, ids_of, stored_in};
 
 use crate::base::options::Options;
 use crate::base::warning;
+use crate::file::external::LinkedFormats;
 use crate::file::header::Shared;
 use crate::file::source::Source;
 use crate::{Header, Result, Warning, Wrapping, cif};
@@ -46,6 +48,7 @@ pub struct Document {
     index: OnceLock<Index>,
     pub(crate) options: Options,
     pub(crate) source: Arc<Source>,
+    pub(crate) linked_formats: LinkedFormats,
     /// The warnings about the CIF come first, and concern every array.
     warnings: Vec<Warning>,
     pub(crate) cif_warnings: usize,

@@ -4,6 +4,7 @@ use super::{Document, Site};
 use crate::base::options::Options;
 use crate::base::{memory, warning};
 use crate::cif::{self, Attachment, BinaryFields, Block, FaultKind, Token, TokenKind, Tokenizer};
+use crate::file::external::LinkedFormats;
 use crate::file::header;
 use crate::file::section::{Catalogue, Layout, Settled, Stored};
 use crate::file::source::{HeaderSize, Source};
@@ -204,6 +205,7 @@ impl Document {
             index: OnceLock::new(),
             options,
             source,
+            linked_formats: LinkedFormats::default(),
             warnings: Vec::new(),
             cif_warnings,
             footprint,

@@ -2,15 +2,15 @@
 
 use crate::cif::{Block, Row, Value};
 use crate::file::header::{EXTERNAL, POINTER, pointer_in};
-use crate::{ErrorKind, FileType, Format, Result};
+use crate::{ErrorKind, Result};
 
 /// One text outside the loop is copied for every row, and no system has longer paths.
 const LONGEST_FIELD: usize = 4096;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Link {
-    /// CBF, TIFF or HDF5.
-    pub(crate) format: Format,
+    /// The format's name, if the description states one.
+    pub(crate) format: Option<String>,
     pub(crate) uri: String,
     /// The file's path in the archive that the URI names, if it names one.
     pub(crate) member: Option<String>,
@@ -42,23 +42,6 @@ fn field(row: &Row<'_, '_>, name: &str) -> Result<Option<String>> {
 pub(super) fn member_name(path: &str) -> String {
     let parts = path.split(['/', '\\']).filter(|part| !["", "."].contains(part));
     parts.collect::<Vec<_>>().join("/")
-}
-
-fn format_of(stated: Option<&str>, file: &str) -> Result<Format> {
-    let Some(name) = stated else {
-        let named = FileType::of_path(file).map(FileType::format);
-        return Ok(named
-            .filter(|it| matches!(it, Format::Tiff | Format::Nexus))
-            .unwrap_or(Format::Cbf));
-    };
-    match &*name.to_ascii_uppercase() {
-        "CBF" | "IMGCIF" => Ok(Format::Cbf),
-        "TIFF" | "TIF" => Ok(Format::Tiff),
-        "HDF5" => Ok(Format::Nexus),
-        _ => Err(ErrorKind::Unsupported.because(format_args!(
-            "{file:.300} has the format {name:.40}, and external pixels are read only from CBF, TIFF and HDF5"
-        ))),
-    }
 }
 
 fn member_of(row: &Row<'_, '_>, uri: &str) -> Result<Option<String>> {
@@ -104,12 +87,12 @@ impl Link {
     }
 
     /// `file_compression` is not asked, since a file's first bytes tell how it is wrapped.
-    pub(crate) fn of(row: &Row<'_, '_>) -> Result<Self> {
+    pub(super) fn of(row: &Row<'_, '_>) -> Result<Self> {
         let no_uri = || ErrorKind::Malformed.because("the external data have no uri");
         let uri = field(row, "uri")?.ok_or_else(no_uri)?;
         let member = member_of(row, &uri)?;
         Ok(Self {
-            format: format_of(field(row, "format")?.as_deref(), member.as_ref().unwrap_or(&uri))?,
+            format: field(row, "format")?,
             dataset: field(row, "path")?,
             index: field(row, "frame")?.as_deref().map_or(Ok(0), index_of)?,
             member,
@@ -119,11 +102,11 @@ impl Link {
 
     /// About the memory that it takes.
     pub(crate) fn size(&self) -> usize {
-        self.uri.len() + self.member.iter().chain(&self.dataset).map(String::len).sum::<usize>()
+        let texts = self.member.iter().chain(&self.dataset).chain(&self.format);
+        self.uri.len() + texts.map(String::len).sum::<usize>()
     }
 
     /// The file of this name, beside the link's own.
-    #[cfg(feature = "nexus")]
     pub(super) fn beside(&self, name: &str) -> Self {
         let name = name.rsplit(['/', '\\']).next().unwrap_or(name);
         let with = |path: &str, name: &str| {
@@ -131,7 +114,7 @@ impl Link {
         };
         match &self.member {
             Some(member) => Self { member: Some(with(member, name)), ..self.clone() },
-            None => Self { uri: with(&self.uri, &super::encode_path([name])), ..self.clone() },
+            None => Self { uri: with(&self.uri, &super::uri::encode_path([name])), ..self.clone() },
         }
     }
 }

@@ -1,17 +1,16 @@
 //! A row of `_array_data_external_data` → the array in another file that it names.
 
-#[cfg(feature = "archives")]
+#[cfg_attr(not(feature = "archives"), path = "no_archives.rs")]
 mod archive;
-mod contents;
-mod holder;
+mod files;
+mod frames;
 mod link;
-#[cfg(any(feature = "tiff", feature = "nexus"))]
-mod pages;
+mod linked_formats;
 mod search;
-mod shelf;
 mod uri;
 
-pub(crate) use holder::{Data, Externals, Hold};
+pub(crate) use frames::{Externals, LinkedFrame};
 pub(crate) use link::{Link, rows_with_links};
+pub(crate) use linked_formats::{LinkedFormats, LinkedSource};
 pub(crate) use search::ExternalFile;
 pub(crate) use uri::{Uri, encode_path};

@@ -2,7 +2,8 @@
 
 use super::link::Link;
 use super::uri::Uri;
-use crate::{Error, ErrorKind, Result, Wrapping};
+use crate::io::neighbours::plain_or_wrapped;
+use crate::{Error, ErrorKind, Result};
 use cbf_files::{AllowedFolders, EXTERNAL_ROOT_ADVICE as ADVICE, stays_inside};
 use std::collections::{HashMap, HashSet};
 use std::io;
@@ -58,16 +59,6 @@ fn refusal(kind: io::ErrorKind, cause: std::fmt::Arguments<'_>) -> Error {
     io::Error::new(kind, cause.to_string()).into()
 }
 
-/// The file, or what `cbf pack` makes of it.
-fn existing(path: &Path) -> Option<PathBuf> {
-    let wrapped = [Wrapping::None, Wrapping::Gzip, Wrapping::Bzip2].into_iter().map(|wrapping| {
-        let mut name = path.as_os_str().to_owned();
-        name.push(wrapping.suffix());
-        PathBuf::from(name)
-    });
-    wrapped.into_iter().find(|path| path.exists())
-}
-
 impl Search {
     /// A description that comes from a stream or a pipe has no folder.
     pub(super) fn new(description: Option<&Path>, root: Option<&Path>) -> Self {
@@ -75,7 +66,7 @@ impl Search {
     }
 
     fn admitted(&self, path: &Path) -> Option<PathBuf> {
-        existing(path).filter(|path| self.folders.allows(path))
+        plain_or_wrapped(path).filter(|path| self.folders.allows(path))
     }
 
     pub(super) fn find(&self, link: &Link, claims: &Claims) -> Result<Found> {
@@ -136,7 +127,7 @@ impl Search {
         let uri = &link.uri;
         let leaves = !stays_inside(Path::new(parsed.path()));
         match (places.first(), self.folders.root()) {
-            (Some(path), _) if leaves || existing(path).is_some() => refusal(
+            (Some(path), _) if leaves || plain_or_wrapped(path).is_some() => refusal(
                 PermissionDenied,
                 format_args!("{uri} is no file in or below the description's folder; {ADVICE}"),
             ),

@@ -4,7 +4,7 @@ use super::tags::{DATA, set_value, value};
 use crate::cif::{self, Block, Quoting, Value};
 use crate::{DetectorHeader, Result};
 
-pub(super) const CONVENTION: &str = "_array_data.header_convention";
+pub(crate) const CONVENTION: &str = "_array_data.header_convention";
 pub(super) const CONTENTS: &str = "_array_data.header_contents";
 /// Old versions of fabio left out the last letter.
 pub(super) const SPELLINGS: [&str; 2] = [CONTENTS, "_array_data.header_content"];

@@ -4,7 +4,6 @@ mod alone;
 mod change;
 mod contents;
 mod findings;
-mod flat;
 mod model;
 mod shared;
 #[allow(missing_docs, reason = "it is internal")]
@@ -12,6 +11,7 @@ mod snapshot;
 mod subject;
 mod tags;
 
+pub(crate) use contents::CONVENTION;
 pub(crate) use findings::unreadable_numbers;
 pub use model::Header;
 pub(crate) use shared::Shared;

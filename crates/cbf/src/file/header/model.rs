@@ -30,7 +30,7 @@ pub struct Header {
     /// That of the pixels, which may be cropped or of another format.
     pub(crate) shape: Vec<usize>,
     pub(crate) warnings: Vec<Warning>,
-    /// That of an HDF5 data set, if the pixels are its stored values.
+    /// The detector mask, if the file keeps it beside the pixels and those are its stored values.
     pub(crate) mask: Option<Arc<Mask>>,
 }
 
@@ -117,7 +117,6 @@ impl Header {
     }
 
     /// Until it is edited, its experiment is this one, of which its text says as much as it can.
-    #[cfg(feature = "nexus")]
     pub(crate) fn standing_for(mut self, experiment: Experiment) -> Self {
         Arc::make_mut(&mut self.shared).stated = Some(experiment);
         self

@@ -31,7 +31,7 @@ impl Shared {
         Self::of(cif)
     }
 
-    pub(super) fn of(cif: cif::Document<'static>) -> Arc<Self> {
+    pub(crate) fn of(cif: cif::Document<'static>) -> Arc<Self> {
         Arc::new(Self { cif, commented: OnceLock::new(), stated: None })
     }
 }

@@ -1,8 +1,10 @@
-use super::input::Input;
+//! A CBF as far as its first binary data.
+
 use crate::base::memory;
 use crate::base::options::Options;
 use crate::file::section::Stored;
-use crate::file::source::{Source, is_bare};
+use crate::file::source::{Source, is_utf16};
+use crate::io::storage::Storage;
 use crate::{Array, Document, Result, Wrapping};
 use cbf_mime::{BOUNDARY, START_MARKER, Section};
 use cbf_wrapper::{Crew, Ends, Unwrapper, Wrapper};
@@ -19,6 +21,31 @@ const READS: &[usize] = &[4 << 10, 32 << 10, LONGEST_HEAD];
 const GZIP_READS: &[usize] = &[1536, 2 << 10, 3 << 10, 8 << 10, 32 << 10, LONGEST_HEAD];
 /// Line ends, the closing boundary and the `;`, with too little to spare for another item.
 const TRAILER: u64 = 31 + 1 + 12;
+
+/// Says whether a file that begins so may be a CIF. An archive, for one, can have a whole CBF inside it.
+pub(crate) type IsCif = fn(&[u8]) -> bool;
+
+/// A file's text up to its data, if that is all of its header. The document's array lacks its data.
+pub(crate) fn read_head_only(
+    storage: &dyn Storage,
+    options: &Options,
+    is_cif: IsCif,
+) -> Option<Document> {
+    let probe = Probe::of(storage, options, is_cif)?;
+    probe.is_whole_header().then_some(probe.document)
+}
+
+/// Refuses a large file without reading it, if its header says enough.
+pub(crate) fn refuse_before_loading(
+    storage: &dyn Storage,
+    options: &Options,
+    is_cif: IsCif,
+) -> Result<()> {
+    if storage.len() <= options.limits.header_bytes || storage.wrapping() != Wrapping::None {
+        return Ok(());
+    }
+    Probe::of(storage, options, is_cif).map_or(Ok(()), |probe| probe.refuse_early())
+}
 
 /// What is known of an unwrapped file without reading it.
 enum Extent {
@@ -38,26 +65,29 @@ pub(super) struct Probe {
 
 impl Probe {
     /// `None` for anything unusual, which is left to the reading of the whole file.
-    pub(super) fn of(input: &Input<'_>, options: &Options) -> Option<Self> {
-        let (length, wrapping) = (input.length()?, input.wrapping()?);
-        let (extent, head) = match wrapping {
-            Wrapping::None => (Extent::Plain(length), read_head(input.at(0).ok()?, READS)?),
+    pub(super) fn of(storage: &dyn Storage, options: &Options, is_cif: IsCif) -> Option<Self> {
+        if storage.in_memory().is_some() {
+            return None;
+        }
+        let length = storage.len();
+        let (extent, head) = match storage.wrapping() {
+            Wrapping::None => (Extent::Plain(length), read_head(storage.at(0), READS, is_cif)?),
             Wrapping::Gzip => {
-                let stated = u32::from_le_bytes(input.bytes_at(length.checked_sub(4)?)?);
-                let plain = Unwrapper::new(Wrapper::Gzip, input.at(0).ok()?, Crew::ALONE);
-                (Extent::Gzip(stated.into()), read_head(plain, GZIP_READS)?)
+                let stated = u32::from_le_bytes(storage.bytes_at(length.checked_sub(4)?)?);
+                let plain = Unwrapper::new(Wrapper::Gzip, storage.at(0), Crew::ALONE);
+                (Extent::Gzip(stated.into()), read_head(plain, GZIP_READS, is_cif)?)
             }
             Wrapping::Bzip2 => {
                 let ends =
-                    read_ends(input, options).filter(|ends| closes_long_section(&ends.end))?;
-                (Extent::Bzip2(ends.likely_length), read_head(&ends.start[..], READS)?)
+                    read_ends(storage, options).filter(|ends| closes_long_section(&ends.end))?;
+                (Extent::Bzip2(ends.likely_length), read_head(&ends.start[..], READS, is_cif)?)
             }
         };
-        if head.len() as u64 > options.limits.header_bytes || !is_bare(&head) {
+        if head.len() as u64 > options.limits.header_bytes {
             return None;
         }
         let data_start = head.len();
-        let source = Source::new(head, input.path().map(Path::to_owned));
+        let source = Source::new(head, storage.name().map(Path::to_owned));
         let probe =
             Self { document: Document::parse(Arc::new(source), options.clone()).ok()?, extent };
         let section = &probe.document.array(0).ok()?.site.stored()?.section;
@@ -97,7 +127,7 @@ impl Probe {
     }
 
     /// Whether reading on could add nothing to the header.
-    pub(super) fn is_whole_header(&self) -> bool {
+    fn is_whole_header(&self) -> bool {
         let is_described = self.stored().layout().is_ok_and(|layout| layout.shape.is_some());
         let is_cut_short = matches!(self.extent, Extent::Plain(_)) && self.tail_length().is_none();
         is_described && (self.is_alone() || is_cut_short)
@@ -127,13 +157,16 @@ impl Probe {
     }
 }
 
-/// The bytes up to and with the first start marker.
-fn read_head(mut stream: impl Read, totals: &[usize]) -> Option<Vec<u8>> {
+/// The bytes up to and with the first start marker, if they can be parsed as they stand.
+fn read_head(mut stream: impl Read, totals: &[usize], is_cif: IsCif) -> Option<Vec<u8>> {
     let mut head = Vec::new();
     for total in totals {
         let more = total - head.len();
         head.reserve_exact(more);
         stream.by_ref().take(more as u64).read_to_end(&mut head).ok()?;
+        if Wrapping::of_content(&head) != Wrapping::None || is_utf16(&head) || !is_cif(&head) {
+            return None;
+        }
         if let Some(marker) = memmem::find(&head, &START_MARKER) {
             head.truncate(marker + START_MARKER.len());
             return Some(head);
@@ -143,11 +176,11 @@ fn read_head(mut stream: impl Read, totals: &[usize]) -> Option<Vec<u8>> {
 }
 
 /// Only a file that could be a frame is held in memory for this.
-fn read_ends(input: &Input<'_>, options: &Options) -> Option<Ends> {
-    let length = input.length().filter(|&length| length <= options.limits.header_bytes)?;
+fn read_ends(storage: &dyn Storage, options: &Options) -> Option<Ends> {
+    let length = Some(storage.len()).filter(|&length| length <= options.limits.header_bytes)?;
     let (mut buffer, room) = memory::in_huge_pages(length.try_into().ok()?).ok()?;
     let file = &mut buffer[room];
-    input.at(0).ok()?.read_exact(file).ok()?;
+    storage.at(0).read_exact(file).ok()?;
     Ends::of(file, LONGEST_HEAD, Crew::ALONE.page_hint(memory::hint_huge_pages))
 }
 

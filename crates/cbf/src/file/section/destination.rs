@@ -1,11 +1,34 @@
+use crate::array::cast;
 use crate::array::element::Output;
 use crate::base::memory;
-use crate::{ArrayInfo, Element, ErrorKind, Pixels, Result};
+use crate::{ArrayInfo, Backend, Element, ErrorKind, Pixels, Result};
 
 /// Where decoded elements go.
 pub(crate) trait Destination {
     /// Room for the array, whose size has been checked.
     fn output(&mut self, info: &ArrayInfo) -> Result<Output<'_>>;
+
+    /// Has `decode` fill room of the array's own type, whatever type the caller has asked for.
+    fn fill(
+        &mut self,
+        info: &ArrayInfo,
+        backend: Backend,
+        decode: &mut dyn FnMut(Output<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let output = self.output(info)?;
+        if output.of == info.element_type {
+            return decode(output);
+        }
+        // The array is converted whole, so that an error can name the pixel that does not fit.
+        let mut whole = Pixels::zeroed(info.element_type, output.len())?;
+        decode(whole.output())?;
+        cast::exact(whole.elements(), output, backend)
+    }
+
+    /// Takes an array that a decoder has put into a buffer of its own.
+    fn take(&mut self, pixels: Pixels, info: &ArrayInfo, backend: Backend) -> Result<()> {
+        cast::exact(pixels.elements(), self.output(info)?, backend)
+    }
 }
 
 /// It takes the type that is stored.
@@ -17,6 +40,18 @@ impl Destination for Pixels {
             *self = Self::zeroed(info.element_type, info.element_count())?;
         }
         Ok(Pixels::output(self))
+    }
+
+    fn take(&mut self, pixels: Pixels, _: &ArrayInfo, _: Backend) -> Result<()> {
+        *self = pixels;
+        Ok(())
+    }
+}
+
+/// Room that has the array's length already.
+impl Destination for Output<'_> {
+    fn output(&mut self, _: &ArrayInfo) -> Result<Output<'_>> {
+        Ok(self.part(0..self.len()))
     }
 }
 
@@ -45,12 +80,26 @@ pub(crate) struct Offer<'a, T> {
     pub(crate) instead: Option<Pixels>,
 }
 
+impl<T: Element> Offer<'_, T> {
+    fn fits(&self, info: &ArrayInfo) -> bool {
+        (info.element_type, info.element_count()) == (T::TYPE, self.buffer.len())
+    }
+}
+
 impl<T: Element> Destination for Offer<'_, T> {
     fn output(&mut self, info: &ArrayInfo) -> Result<Output<'_>> {
-        if (info.element_type, info.element_count()) == (T::TYPE, self.buffer.len()) {
+        if self.fits(info) {
             self.instead = None;
             return Ok(Output::new(self.buffer));
         }
         Destination::output(self.instead.get_or_insert_default(), info)
+    }
+
+    fn take(&mut self, pixels: Pixels, info: &ArrayInfo, backend: Backend) -> Result<()> {
+        if self.fits(info) {
+            return cast::exact(pixels.elements(), self.output(info)?, backend);
+        }
+        self.instead = Some(pixels);
+        Ok(())
     }
 }

@@ -1,4 +1,4 @@
-use super::Kind;
+use crate::array::frame_type::FrameType;
 use crate::{Compression, ElementType, Encoding};
 use cbf_compress::Codec;
 
@@ -97,8 +97,8 @@ impl ArrayInfo {
         &self.shape
     }
 
-    pub(crate) fn kind(&self) -> Kind {
-        Kind { of: self.element_type, shape: self.shape.clone() }
+    pub(crate) fn frame_type(&self) -> FrameType {
+        FrameType { element_type: self.element_type, shape: self.shape.clone() }
     }
 
     /// The number of elements.

@@ -45,6 +45,11 @@ impl Stored {
             .map_err(|error| self.source.locate(error.clone(), self.section.start))
     }
 
+    /// Fails if the section is cut short or its MIME header is faulty.
+    pub(crate) fn check_framing(&self) -> Result<()> {
+        self.section.error.as_ref().map_or(Ok(()), |error| Err(self.explain(error)))
+    }
+
     pub(crate) fn is_tentative(&self) -> bool {
         self.settled.get().is_some_and(|settled| settled.is_tentative)
     }

@@ -1,6 +1,8 @@
 //! The bytes of a file outside its arrays' data, measured without keeping any of them.
 
+use super::utf16;
 use crate::cif::{Attachment, BinaryFields, TokenKind, Tokenizer};
+use crate::{Limits, Place, Result};
 use cbf_mime::{ErrorKind, Section};
 use std::sync::Arc;
 
@@ -46,14 +48,22 @@ impl BinaryFields for Sections {
     }
 }
 
+/// The [allowance](crate::io::load::Allowance) of a CIF: it may grow until its text outside the
+/// arrays' data must have passed the header limit.
+pub(crate) fn allowance_of_cif(beginning: &[u8], limits: &Limits) -> Result<u64> {
+    let converted = utf16::as_utf8(beginning)?;
+    let text = converted.as_deref().unwrap_or(beginning);
+    match HeaderSize::measure(text, limits.header_bytes, true) {
+        HeaderSize::Within { length } => Ok(length),
+        HeaderSize::Over(offset) => {
+            Err(limits.header_exceeded().at(Place { offset: offset as u64, line: None }))
+        }
+    }
+}
+
 impl HeaderSize {
     pub(crate) fn of(file: &[u8], limit: u64) -> Self {
         Self::measure(file, limit, false)
-    }
-
-    /// For as much of a file as has been read.
-    pub(super) fn of_beginning(bytes: &[u8], limit: u64) -> Self {
-        Self::measure(bytes, limit, true)
     }
 
     fn measure(bytes: &[u8], limit: u64, goes_on: bool) -> Self {

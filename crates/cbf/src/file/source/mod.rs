@@ -1,22 +1,15 @@
 //! A file → the bytes that the parser sees.
 
-mod content;
 mod header_size;
-mod layer;
-mod load;
-mod sniff;
-mod wrapping;
+mod utf16;
 
-pub(crate) use header_size::HeaderSize;
-pub(crate) use layer::{Layer, peek};
-pub(crate) use load::Loader;
-pub(crate) use sniff::is_bare;
-pub use wrapping::Wrapping;
+pub(crate) use header_size::{HeaderSize, allowance_of_cif};
+pub(crate) use utf16::is_utf16;
 
-use crate::{Error, ErrorKind, Place};
+use crate::io::bytes::FileBytes;
+use crate::io::storage::{Identity, Storage};
+use crate::{Error, ErrorKind, Place, Result, Wrapping};
 use cbf_files::FileVersion;
-
-use content::Content;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
@@ -26,7 +19,7 @@ const STRIDE: usize = 4096;
 /// An unwrapped file in memory.
 #[derive(Default)]
 pub(crate) struct Source {
-    pub(crate) bytes: Content,
+    pub(crate) bytes: FileBytes,
     pub(crate) path: Option<PathBuf>,
     /// That of the file when its reading began, if all of a regular file was read.
     pub(crate) version: Option<FileVersion>,
@@ -37,8 +30,18 @@ pub(crate) struct Source {
 }
 
 impl Source {
-    pub(crate) fn new(bytes: impl Into<Content>, path: Option<PathBuf>) -> Self {
+    pub(crate) fn new(bytes: impl Into<FileBytes>, path: Option<PathBuf>) -> Self {
         Self { bytes: bytes.into(), path, ..Self::default() }
+    }
+
+    /// The text of a storage that has been loaded. The two share their bytes.
+    pub(crate) fn of(storage: &dyn Storage) -> Result<Self> {
+        let bytes = storage.in_memory().expect("text is loaded before it is parsed").clone();
+        let converted = utf16::as_utf8(&bytes).map_err(|error| error.named(storage.name()))?;
+        let was_utf16 = converted.is_some();
+        let Identity { name, version, wrapping } = storage.identity().clone();
+        let text = converted.map_or(bytes, FileBytes::from);
+        Ok(Self { version, wrapping, was_utf16, ..Self::new(text, name) })
     }
 
     fn line_ends(&self, start: usize, end: usize) -> u64 {

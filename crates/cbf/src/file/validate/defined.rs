@@ -3,8 +3,8 @@
 use super::findings::{Findings, at, shown};
 use crate::Severity::{Error, Note};
 use crate::WarningKind::Dictionary;
+use crate::base::dictionary::{Definitions, Item, Primitive};
 use crate::cif::{Block, Column, Value};
-use crate::file::dictionary::{Definitions, Item, Primitive};
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 

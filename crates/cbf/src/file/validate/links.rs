@@ -3,7 +3,7 @@
 use super::findings::{Findings, at, shown};
 use crate::Severity::{Error, Note};
 use crate::cif::{Block, Keys, Row, Value};
-use crate::file::external::{Link, rows_with_links};
+use crate::file::external::{Link, LinkedFormats, rows_with_links};
 use crate::file::header::{EXTERNAL, POINTER, pointer_in};
 use crate::{ErrorKind, Severity, WarningKind};
 
@@ -117,16 +117,19 @@ pub(super) fn check(block: &Block<'_>, findings: &mut Findings<'_>) {
             findings.add_all(WarningKind::Link, severity, values.filter(dangles).map(breach));
         }
     }
-    check_external(block, findings);
 }
 
 /// No other file is opened: that is for `verify`.
-fn check_external(block: &Block<'_>, findings: &mut Findings<'_>) {
+pub(super) fn check_external(
+    block: &Block<'_>,
+    formats: &LinkedFormats,
+    findings: &mut Findings<'_>,
+) {
     let fault = |row: Row<'_, '_>| {
         let own = Link::row(block, &row);
         let value = own.iter().find_map(|own| own.get("uri")).or(row.get("external_data_id"));
         let offset = value.and_then(Value::offset).unwrap_or(0);
-        own.and_then(|own| Link::of(&own)).err().map(|error| (offset, error))
+        own.and_then(|own| formats.link(&own)).err().map(|error| (offset, error))
     };
     // What this library does not read may yet be sound.
     for (severity, is_malformed) in [(Error, true), (Note, false)] {

@@ -10,11 +10,9 @@ mod text;
 pub(crate) use text::is_magic;
 
 use crate::base::options::Options;
-use crate::{Dictionary, Digest, Document, Reader, Result, Severity, Warning};
+use crate::{Dictionary, Digest, Document, Result, Severity, Warning};
 use findings::Findings;
 use std::collections::HashSet;
-use std::io::Read;
-use std::path::Path;
 
 /// A file's departures from the specification, in file order.
 ///
@@ -64,6 +62,7 @@ fn check(document: &Document) -> Result<Vec<Warning>> {
     structure::check(document, &mut findings.list)?;
     for block in document.cif().blocks() {
         links::check(block, &mut findings);
+        links::check_external(block, &document.linked_formats, &mut findings);
         axes::check(block, &mut findings);
         if let Some(Dictionary(definitions)) = &document.options.dictionary {
             defined::check(block, definitions, &mut findings);
@@ -82,25 +81,5 @@ impl Options {
             is_validating: true,
             ..self.clone()
         }
-    }
-}
-
-impl Reader {
-    /// Makes [`validate`](Self::validate) check against a dictionary too.
-    #[must_use]
-    pub fn dictionary(mut self, dictionary: &Dictionary) -> Self {
-        self.options.dictionary = Some(dictionary.clone());
-        self
-    }
-
-    /// Lists each of a file's departures from the specification. Every array that is in it is decoded.
-    /// It is an error only if the system or a limit keeps the file from being read.
-    pub fn validate(&self, path: impl AsRef<Path>) -> Result<Report> {
-        Report::of(Self::from(self.options.for_validation()).open(path))
-    }
-
-    /// As [`validate`](Self::validate), for a stream, which is read to its end.
-    pub fn validate_from(&self, stream: impl Read) -> Result<Report> {
-        Report::of(Self::from(self.options.for_validation()).open_from(stream))
     }
 }

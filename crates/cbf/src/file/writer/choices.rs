@@ -1,8 +1,5 @@
 use crate::base::monitor::Watched;
-use crate::{
-    ArrayInfo, Backend, Compression, Encoding, FileType, Format, Monitor, WordOrder, Wrapping,
-};
-use std::path::Path;
+use crate::{ArrayInfo, Backend, Compression, Encoding, Monitor, WordOrder, Wrapping};
 
 /// Writes images and documents that comply with the specification.
 ///
@@ -22,7 +19,7 @@ use std::path::Path;
 #[derive(Clone, Debug)]
 pub struct Writer {
     pub(super) compression: Option<Compression>,
-    pub(super) flat: Option<bool>,
+    pub(crate) flat: Option<bool>,
     pub(super) uncorrelated_sections: Option<bool>,
     pub(super) encoding: Option<Encoding>,
     pub(super) is_text: Option<bool>,
@@ -162,11 +159,8 @@ impl Writer {
             .uncorrelated_sections(old.has_uncorrelated_sections())
     }
 
-    /// The same choices, with those that a file's name makes.
-    pub(crate) fn for_path(&self, path: &Path) -> Self {
-        let wrapping = Wrapping::of_path(path);
-        let format = FileType::of_path(path).map(FileType::format).filter(|format| format.is_cif());
-        let is_text = format.map(|format| format == Format::ImgCif);
+    /// The same choices, with these where it has none.
+    pub(crate) fn or_form(&self, is_text: Option<bool>, wrapping: Wrapping) -> Self {
         Self {
             is_text: self.is_text.or(is_text),
             wrapping: self.wrapping.or(Some(wrapping)),

@@ -23,8 +23,21 @@ pub(super) fn newline<'a, 'b: 'a>(
     }
 }
 
+/// What is done about the binary ids and the dimensions in the MIME headers.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Numbering {
+    /// The ids are made unique, and the dimensions are those that other programs need.
+    Repaired,
+    /// The caller has chosen them, and they stay whatever the text says.
+    Kept,
+}
+
 /// `arrays` are those of the binary values, in order.
-pub(super) fn comply(cif: &mut cif::Document<'_>, arrays: &mut [Outgoing<'_>]) -> Result<()> {
+pub(super) fn comply(
+    cif: &mut cif::Document<'_>,
+    arrays: &mut [Outgoing<'_>],
+    numbering: Numbering,
+) -> Result<()> {
     let is_cbf = arrays.iter().any(|array| array.fields.encoding == Encoding::Binary);
     cif.repair();
     // CIF 2 has its own first line, and with no array it needs no other.
@@ -39,13 +52,14 @@ pub(super) fn comply(cif: &mut cif::Document<'_>, arrays: &mut [Outgoing<'_>]) -
         let data = block.table("array_data");
         let ids: Vec<_> = block.binaries().map(|site| ids_of(&data, &site)).collect();
         let own = rest.split_off_mut(..ids.len()).unwrap_or_default();
-        let is_as_given = own.iter().any(|array| array.is_as_given);
-        if !is_as_given {
+        if numbering == Numbering::Repaired {
             number(block, own, &ids)?;
         }
         describe(block, own, &ids)?;
         // dxtbx cannot shape the arrays of a detector of several elements without a third dimension.
-        if !is_as_given && block.table("diffrn_detector_element").rows().len() > 1 {
+        if numbering == Numbering::Repaired
+            && block.table("diffrn_detector_element").rows().len() > 1
+        {
             own.iter_mut()
                 .filter(|array| array.shape.len() == 2)
                 .for_each(|array| array.fields.dimensions[2] = 1);

@@ -39,18 +39,21 @@ pub(super) fn verbatim(document: &Document, output: &mut dyn Write) -> Result<()
     })?)
 }
 
-pub(super) fn all<'a>(document: &'a Document, writer: &Writer) -> Result<Vec<Checked<'a>>> {
-    check_fields(document)?;
-    let sections: Vec<_> = document.sections().map(|(_, stored)| stored).collect();
-    let threads =
-        if sections.len() > 1 { parallel::thread_count(document.options.threads) } else { 1 };
-    parallel::map(threads, sections.into_iter(), |stored| one(stored, writer, &document.options))
-        .into_iter()
-        .collect()
+impl Writer {
+    /// Each array that a document holds itself, checked, and recoded if this writer asks for that.
+    pub(crate) fn copy_arrays<'a>(&self, document: &'a Document) -> Result<Vec<Checked<'a>>> {
+        check_fields(document)?;
+        let sections: Vec<_> = document.sections().map(|(_, stored)| stored).collect();
+        let threads =
+            if sections.len() > 1 { parallel::thread_count(document.options.threads) } else { 1 };
+        parallel::map(threads, sections.into_iter(), |stored| one(stored, self, &document.options))
+            .into_iter()
+            .collect()
+    }
 }
 
 /// Whether a stream in the old codec means the same in the new.
-pub(super) fn is_same_stream(old: Codec, new: Codec) -> bool {
+pub(crate) fn is_same_stream(old: Codec, new: Codec) -> bool {
     let grid = |codec: Codec| {
         (!codec.flat && codec.dimensions != [0; 3])
             .then(|| (codec.dimensions.map(|length| length.max(1)), codec.uncorrelated_sections))

@@ -101,16 +101,16 @@ impl Document {
         self.check_room_for_copy()?;
         let (mut fields, mut warnings, mut taken_in) = (Vec::new(), Vec::new(), 0);
         for array in self.arrays() {
-            let hold = array.hold(&(0..self.arrays().len()), &self.options)?;
+            let linked = array.open_if_external(&(0..self.arrays().len()), &self.options)?;
             let Some(image) = make(&array)? else { continue };
             warnings.extend_from_slice(&image.warnings()[self.cif_warnings..]);
             let stored =
-                hold.as_ref().map_or(array.site.stored().map(AsRef::as_ref), |it| it.data.stored());
+                linked.as_ref().map_or(array.site.stored().map(AsRef::as_ref), |it| it.section());
             let old = stored.map(|it| it.layout().map(|layout| (&it.section.fields, layout.codec)));
             let mut outgoing =
                 Outgoing::encode(image.view(), writer, old.transpose()?, Vec::new())?;
             outgoing.fields.id = array.binary_id().or(Some(1));
-            taken_in += hold.map_or(0, |_| outgoing.payload.len() as u64);
+            taken_in += linked.map_or(0, |_| outgoing.payload.len() as u64);
             if taken_in > self.options.limits.unwrapped_bytes {
                 let cause = "its frames are too many for one file: give each a file of its own, or raise the unwrapped limit";
                 return Err(ErrorKind::Limit.because(cause).named(self.path()));

@@ -1,7 +1,5 @@
 //! Images and documents → files.
 
-#[cfg(feature = "cursor")]
-mod as_given;
 mod choices;
 mod comply;
 mod copy;
@@ -12,9 +10,10 @@ mod original;
 mod outgoing;
 mod pieces;
 
-#[cfg(feature = "cursor")]
-pub(crate) use as_given::Given;
 pub use choices::Writer;
+pub(crate) use comply::Numbering;
+pub(crate) use copy::is_same_stream;
+pub(crate) use outgoing::Outgoing;
 pub(crate) use pieces::Steps;
 
 use crate::base::memory;
@@ -22,22 +21,28 @@ use crate::cif::{self, LineEnds, Value};
 use crate::file::header::DATA;
 use crate::file::section::Stored;
 use crate::file::source::Source;
-use crate::formats::file_type::check_name_of_cbf;
-use crate::io::output::{Replacement, real_path};
 use crate::{Document, Encoding, Header, Image, Result, View, Warning};
 use cbf_mime::Lanes;
-use outgoing::Outgoing;
 use std::io::{BufWriter, Write};
-use std::path::Path;
 use std::sync::Arc;
 
 /// A file that only waits for its digests.
 pub(crate) struct Draft<'a> {
     cif: cif::Document<'static>,
     arrays: Vec<Outgoing<'a>>,
+    numbering: Numbering,
 }
 
 impl<'a> Draft<'a> {
+    /// `arrays` are those of the binary values of `cif`, in order.
+    pub(crate) fn new(
+        cif: cif::Document<'static>,
+        arrays: Vec<Outgoing<'a>>,
+        numbering: Numbering,
+    ) -> Self {
+        Self { cif, arrays, numbering }
+    }
+
     /// Puts an array in its row of its header.
     fn of(mut array: Outgoing<'a>, header: &Header) -> Result<Self> {
         let mut cif = header.beside_pixels()?;
@@ -54,7 +59,7 @@ impl<'a> Draft<'a> {
         array.fields.id = header.needed_binary_id();
         array.fields.others =
             header.array().map(|old| old.other_fields.clone()).unwrap_or_default();
-        Ok(Self { cif, arrays: vec![array] })
+        Ok(Self::new(cif, vec![array], Numbering::Repaired))
     }
 
     /// Hashes the arrays of all of them side by side.
@@ -82,50 +87,9 @@ impl<'a> Draft<'a> {
 }
 
 impl Writer {
-    /// Writes an image with its header.
-    ///
-    /// A name such as `x.tif` or `x.edf`, which stands for another image format, is refused.
-    /// [`Conversion::save`](crate::jobs::Conversion::save) writes the other formats.
-    pub fn write<'a>(&self, path: impl AsRef<Path>, image: impl Into<View<'a>>) -> Result<()> {
-        self.write_with_warnings(path, image).map(drop)
-    }
-
-    /// As [`write`](Self::write). It also gives a warning for each thing that the old file had and
-    /// the new one could not keep, such as an access list.
-    pub fn write_with_warnings<'a>(
-        &self,
-        path: impl AsRef<Path>,
-        image: impl Into<View<'a>>,
-    ) -> Result<Vec<Warning>> {
-        let path = path.as_ref();
-        check_name_of_cbf(path)?;
-        let writer = self.for_path(path);
-        let ((), warnings) = Replacement::default().write(path, |output| {
-            writer.finish(&mut writer.draft(image.into(), Vec::new())?, output)
-        })?;
-        Ok(warnings)
-    }
-
     /// As [`write`](Self::write), to a stream.
     pub fn write_to<'a>(&self, output: impl Write, image: impl Into<View<'a>>) -> Result<()> {
         self.finish(&mut self.draft(image.into(), Vec::new())?, &mut BufWriter::new(output))
-    }
-
-    /// Writes a document. An array whose compression stays is checked, and copied without recoding.
-    /// It gives the warnings that the checks found, and notes on the file that it replaces.
-    pub fn write_document(
-        &self,
-        path: impl AsRef<Path>,
-        document: &Document,
-    ) -> Result<Vec<Warning>> {
-        // A CBF that has another format's name already may keep it.
-        if document.path().map(real_path) != Some(real_path(path.as_ref())) {
-            check_name_of_cbf(path.as_ref())?;
-        }
-        let writer = self.for_path(path.as_ref());
-        let fill = |output: &mut dyn Write| writer.write_document_to(output, document);
-        let (warnings, notes) = Replacement::default().write(path.as_ref(), fill)?;
-        Ok([warnings, notes].concat())
     }
 
     /// As [`write_document`](Self::write_document), to a stream.
@@ -143,8 +107,8 @@ impl Writer {
                 .map(|()| Vec::new());
         }
         document.check_room_for_copy()?;
-        let (arrays, warnings): (_, Vec<_>) = copy::all(document, self)?.into_iter().unzip();
-        self.finish(&mut Draft { cif: document.cif().clone(), arrays }, output)?;
+        let (arrays, warnings): (_, Vec<_>) = self.copy_arrays(document)?.into_iter().unzip();
+        self.finish(&mut Draft::new(document.cif().clone(), arrays, Numbering::Repaired), output)?;
         Ok(warnings.concat())
     }
 
@@ -160,7 +124,7 @@ impl Writer {
         Ok(Value::binary(Arc::new(self.section_of(array)?)))
     }
 
-    fn section_of(&self, mut array: Outgoing<'_>) -> Result<Stored> {
+    pub(crate) fn section_of(&self, mut array: Outgoing<'_>) -> Result<Stored> {
         array.add_digest();
         self.watched.check()?;
         let mut field = memory::room_for(array.payload.len() + (8 << 10))?;
@@ -184,11 +148,11 @@ impl Writer {
 
     pub(crate) fn finish(
         &self,
-        Draft { cif, arrays }: &mut Draft<'_>,
+        Draft { cif, arrays, numbering }: &mut Draft<'_>,
         output: &mut dyn Write,
     ) -> Result<()> {
         arrays.iter_mut().for_each(Outgoing::add_digest);
-        comply::comply(cif, arrays)?;
+        comply::comply(cif, arrays, *numbering)?;
         let is_text = arrays.is_empty()
             && self.encoding.map(|encoding| encoding != Encoding::Binary).or(self.is_text)
                 == Some(true);

@@ -18,12 +18,10 @@ pub(crate) struct Outgoing<'a> {
     pub(crate) payload: Cow<'a, [u8]>,
     pub(crate) wants_digest: bool,
     pub(super) element_type: ElementType,
-    pub(super) codec: Codec,
+    pub(crate) codec: Codec,
     pub(super) shape: Vec<usize>,
     /// The section that it comes from, if that is sound and could be copied as it stands.
-    pub(super) original: Option<&'a Stored>,
-    /// Its id and its dimensions are a caller's choice, and stay whatever the text says.
-    pub(super) is_as_given: bool,
+    pub(crate) original: Option<&'a Stored>,
 }
 
 impl Writer {
@@ -103,12 +101,11 @@ impl<'a> Outgoing<'a> {
             codec,
             shape: shape.to_vec(),
             original: None,
-            is_as_given: false,
         }
     }
 
     /// Compresses an image into `buffer`.
-    pub(super) fn encode(
+    pub(crate) fn encode(
         image: View<'_>,
         writer: &Writer,
         old: Option<(&Fields, Codec)>,

@@ -1,42 +1,34 @@
+//! An HDF5 file as a source of frames.
+
 use super::live::{LiveDataSet, Recipe, Snapshot};
+use super::origin::origin_of;
 use super::{header, types};
-use crate::array::cast;
 use crate::array::element::{Elements, PIECE};
+use crate::array::frame_type::FrameType;
 use crate::base::options::Options;
+use crate::file::frame_source::{BeginVisit, DataLocation, FrameSource, Request, Values, Verified};
 use crate::file::image::Marking;
-use crate::file::section::{Destination, Kind};
-use crate::formats::{Begin, Pages};
-use crate::{ArrayInfo, Backend, Error, Header, Image, Limits, Pixels, Result, Warning};
-use cbf_nexus::{Inventory, Origin, Plane};
-use std::path::{Path, PathBuf};
+use crate::file::section::Destination;
+use crate::formats::reader_spec::{OpenRequest, Purpose};
+use crate::io::neighbours::Neighbours;
+use crate::io::storage::Storage;
+use crate::{ArrayInfo, DigestState, Error, Header, Pixels, Result};
+use cbf_nexus::Plane;
+use std::collections::BTreeSet;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 /// A master, a lone data file or an NXmx file.
-pub(crate) struct NexusFrames {
+pub(super) struct NexusFrames {
     data_set: LiveDataSet,
     /// It stays as it was at the opening, whatever arrives later.
     frame_count: usize,
-    limits: Limits,
-    backend: Backend,
+    neighbours: Arc<dyn Neighbours>,
 }
 
 /// The error may name another file than the master, so the frame is named here.
 fn of_frame(frame: usize) -> impl Fn(cbf_nexus::Error) -> Error {
     move |error| types::error(error).in_frame(frame)
-}
-
-fn their_options(options: &Options) -> cbf_nexus::Options {
-    cbf_nexus::Options {
-        array_bytes: options.limits.array_bytes,
-        header_bytes: options.limits.header_bytes,
-        external_root: options.external_root.as_deref().map(Path::to_owned),
-        backend: options.backend,
-    }
-}
-
-/// All that an HDF5 file holds and links to.
-pub(crate) fn inventory(path: &Path, options: &Options) -> Result<Inventory> {
-    Inventory::of(path, their_options(options)).map_err(types::error)
 }
 
 /// A frame's bytes, not yet decoded.
@@ -53,8 +45,33 @@ impl StoredFrame {
         of_frame(self.index)(error)
     }
 
-    fn decode(&self, output: &mut [u8]) -> Result<()> {
-        self.plane.decode(output).map_err(|error| self.failure(error))
+    fn frame_type(&self) -> FrameType {
+        types::frame_type(self.plane.layout())
+    }
+
+    fn decode_stored(&self, options: &Options, to: &mut dyn Destination) -> Result<()> {
+        let FrameType { element_type, shape } = self.frame_type();
+        to.fill(&ArrayInfo::plain(element_type, shape), options.backend, &mut |output| {
+            self.plane.decode(output.bytes).map_err(|error| self.failure(error))
+        })
+    }
+
+    /// `header` is that of the stored values, and has the mask.
+    fn decode_marked(
+        &self,
+        header: &Header,
+        options: &Options,
+        to: &mut dyn Destination,
+    ) -> Result<()> {
+        let FrameType { element_type, shape } = self.frame_type();
+        let mut marking = Marking::new(header, element_type, options.backend);
+        let info = ArrayInfo::plain(marking.to, shape);
+        options.limits.admit(info.element_count() as u64, marking.to.size())?;
+        to.fill(&info, options.backend, &mut |mut output| {
+            self.pieces(|start, piece| {
+                marking.apply(start, piece, output.part(start..start + piece.len()))
+            })
+        })
     }
 
     /// Shows the stored elements to `visit`, a [`PIECE`] at most at a time, until it fails.
@@ -74,22 +91,18 @@ impl StoredFrame {
 }
 
 impl NexusFrames {
-    pub(crate) fn open(path: &Path, options: &Options) -> Result<Self> {
-        let recipe = Recipe { dataset: None, options: their_options(options), uses_mask: true };
-        Self::open_by(Origin::Path(path.to_owned()), recipe, options)
-    }
-
-    /// For a description, whose header counts. So the file's mask does not.
-    pub(crate) fn bare(origin: Origin, dataset: Option<&str>, options: &Options) -> Result<Self> {
-        let dataset = dataset.map(String::from);
-        let recipe = Recipe { dataset, options: their_options(options), uses_mask: false };
-        Self::open_by(origin, recipe, options)
-    }
-
-    fn open_by(origin: Origin, recipe: Recipe, options: &Options) -> Result<Self> {
-        let data_set = LiveDataSet::open(origin, recipe)?;
+    pub(super) fn open(storage: &dyn Storage, request: &OpenRequest<'_>) -> Result<Self> {
+        let options = types::their_options(request.options);
+        let recipe = match request.purpose {
+            Purpose::Frames => Recipe { dataset: None, options, uses_mask: true },
+            Purpose::StoredPixels { dataset } => {
+                Recipe { dataset: dataset.map(String::from), options, uses_mask: false }
+            }
+        };
+        let neighbours = request.neighbours.clone();
+        let data_set = LiveDataSet::open(origin_of(storage, neighbours.clone())?, recipe)?;
         let frame_count = data_set.latest().data_set.frame_count();
-        Ok(Self { data_set, frame_count, limits: options.limits, backend: options.backend })
+        Ok(Self { data_set, frame_count, neighbours })
     }
 
     fn stored(&self, index: usize) -> Result<StoredFrame> {
@@ -98,93 +111,71 @@ impl NexusFrames {
     }
 
     /// A frame's bytes, and the header of its stored values.
-    fn read(&self, frame: usize) -> Result<(StoredFrame, Kind, Header)> {
+    fn read(&self, frame: usize) -> Result<(StoredFrame, Header)> {
         let stored = self.stored(frame)?;
-        let (kind, found) =
-            (types::kind(stored.plane.layout()), stored.snapshot.mask(&stored.plane));
+        let FrameType { element_type, shape } = stored.frame_type();
         let experiment = stored.snapshot.data_set.experiment(frame);
-        let mut header = header::describing(experiment, &kind.shape, Some(kind.of))?;
+        let mut header = header::describing(experiment, &shape, Some(element_type))?;
+        let found = stored.snapshot.mask(&stored.plane);
         header.mask.clone_from(&found.mask);
         header.warnings.extend(found.warning.clone());
-        Ok((stored, kind, header))
+        Ok((stored, header))
     }
 }
 
-/// [`Frame`](crate::formats::frame_file::Frame) never asks for all the pages as one image, so `None` is the first.
-impl Pages for NexusFrames {
-    fn stacked(&self) -> Option<usize> {
-        Some(self.frame_count)
+impl FrameSource for NexusFrames {
+    fn frame_count(&self) -> usize {
+        self.frame_count
     }
 
-    fn kind(&self, page: usize) -> Result<Kind> {
-        let (layout, _) = self.data_set.ask(|it| it.layout(page)).map_err(of_frame(page))?;
-        Ok(types::kind(layout))
+    fn is_stack(&self) -> bool {
+        true
     }
 
-    fn header(&self, page: usize) -> Result<Header> {
+    fn needs_marking(&self) -> bool {
+        true
+    }
+
+    fn info(&self, frame: usize, _: &Options) -> Result<ArrayInfo> {
+        let (layout, _) = self.data_set.ask(|it| it.layout(frame)).map_err(of_frame(frame))?;
+        let FrameType { element_type, shape } = types::frame_type(layout);
+        Ok(ArrayInfo::plain(element_type, shape))
+    }
+
+    fn header(&self, frame: usize, _: &Options) -> Result<Header> {
         let data_set = &self.data_set.latest().data_set;
         let shape = data_set.shape().map_or(Vec::new(), Vec::from);
-        header::describing(data_set.experiment(page), &shape, None)
+        header::describing(data_set.experiment(frame), &shape, None)
     }
 
-    fn header_of(&self, page: Option<usize>) -> Result<Header> {
-        self.header(page.unwrap_or(0))
-    }
-
-    fn pixels(&self, page: usize) -> Result<Pixels> {
-        self.image(Some(page)).map(|image| image.into_parts().0)
-    }
-
-    fn limits(&self) -> Limits {
-        self.limits
-    }
-
-    fn whereabouts(&self, page: usize) -> Result<Option<(PathBuf, String, usize)>> {
-        let (found, _) = self.data_set.ask(|it| it.whereabouts(page)).map_err(of_frame(page))?;
-        Ok(Some(found))
-    }
-
-    fn other_files(&self) -> Vec<PathBuf> {
-        self.data_set.latest().data_set.other_files()
-    }
-
-    fn image(&self, page: Option<usize>) -> Result<Image> {
-        let mut pixels = Pixels::default();
-        self.decode_to(page, &mut pixels, self.backend).map(|header| Image::decoded(pixels, header))
-    }
-
-    fn decode_to(
+    fn decode(
         &self,
-        page: Option<usize>,
+        frame: usize,
+        request: Request<'_>,
         to: &mut dyn Destination,
-        backend: Backend,
     ) -> Result<Header> {
-        let (stored, kind, header) = self.read(page.unwrap_or(0))?;
-        let mut output = to.output(&ArrayInfo::plain(kind.of, kind.shape))?;
-        if output.of == kind.of {
-            return stored.decode(output.bytes).map(|()| header);
+        let (stored, header) = self.read(frame)?;
+        if request.values == Values::Stored {
+            stored.decode_stored(request.options, to)?;
+            return Ok(header);
         }
-        // Whole, so that an error can name the pixel that does not fit.
-        let mut whole = Pixels::zeroed(kind.of, output.len())?;
-        stored.decode(whole.output().bytes)?;
-        cast::exact(whole.elements(), output.part(0..output.len()), backend).map(|()| header)
+        stored.decode_marked(&header, request.options, to)?;
+        Ok(header.without_mask())
     }
 
-    fn marked(&self, page: Option<usize>, mut pixels: Pixels) -> Result<Image> {
-        let (stored, kind, header) = self.read(page.unwrap_or(0))?;
-        let mut marking = Marking::new(&header, kind.of, self.backend);
-        let info = ArrayInfo::plain(marking.to, kind.shape);
-        self.limits.admit(info.element_count() as u64, marking.to.size())?;
-        let mut output = Destination::output(&mut pixels, &info)?;
-        stored.pieces(|start, piece| {
-            marking.apply(start, piece, output.part(start..start + piece.len()))
-        })?;
-        Ok(Image::decoded(pixels, header.without_mask()))
-    }
-
-    fn skim(&self, page: Option<usize>, begin: Begin<'_, '_>) -> Result<Header> {
-        let (stored, kind, header) = self.read(page.unwrap_or(0))?;
-        let mut marking = Marking::new(&header, kind.of, self.backend);
+    fn visit_pixels(
+        &self,
+        frame: usize,
+        request: Request<'_>,
+        begin: BeginVisit<'_, '_>,
+    ) -> Result<Header> {
+        let (stored, header) = self.read(frame)?;
+        let element_type = stored.frame_type().element_type;
+        if request.values == Values::Stored {
+            stored.pieces(begin(&header, element_type)?)?;
+            return Ok(header);
+        }
+        let mut marking = Marking::new(&header, element_type, request.options.backend);
         let marked = header.clone().without_mask();
         let (mut visit, mut scratch) =
             (begin(&marked, marking.to)?, Pixels::zeroed(marking.to, PIECE)?);
@@ -195,11 +186,26 @@ impl Pages for NexusFrames {
         Ok(marked)
     }
 
-    fn verify(&self, page: Option<usize>) -> Result<Vec<Warning>> {
-        let stored = self.stored(page.unwrap_or(0))?;
+    fn verify(&self, frame: usize, _: &Options) -> Result<Verified> {
+        let stored = self.stored(frame)?;
         stored.plane.skim(&mut |_| {}).map_err(|error| stored.failure(error))?;
         let mut warnings = header::warnings(&stored.snapshot.data_set.experiment(stored.index));
         warnings.extend(stored.snapshot.mask(&stored.plane).warning.clone());
-        Ok(warnings)
+        Ok(Verified { digest: DigestState::Absent, warnings })
+    }
+
+    fn location(&self, frame: usize) -> Result<Option<DataLocation>> {
+        let (found, _) = self.data_set.ask(|it| it.whereabouts(frame)).map_err(of_frame(frame))?;
+        let (file, dataset, index) = found;
+        Ok(Some(DataLocation { file, dataset, index }))
+    }
+
+    fn files(&self, _: &Options) -> Vec<PathBuf> {
+        let data_set = &self.data_set.latest().data_set;
+        if self.data_set.is_on_disk() {
+            return data_set.other_files();
+        }
+        let names = BTreeSet::from_iter(data_set.linked_names());
+        names.iter().filter_map(|name| self.neighbours.path(name)).collect()
     }
 }

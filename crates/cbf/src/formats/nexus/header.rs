@@ -1,6 +1,7 @@
 //! A frame's experiment → the header that a CBF of it has.
 
 use crate::experiment::internal::{X, is_close, principal};
+use crate::formats::flat_header::flat_header;
 use crate::{ElementType, Experiment, Header, Markers, Result, Warning, WarningKind};
 
 /// What a saturated pixel is in a CBF, where the detector stores all ones for it.
@@ -58,7 +59,7 @@ pub(super) fn describing(
     let mut header = match Header::mini(&simple) {
         Ok(mini) if mini.warnings.is_empty() => mini,
         _ => {
-            let header = full(&simple, shape).or_else(|_| Header::flattened(&simple))?;
+            let header = full(&simple, shape).or_else(|_| flat_header(&simple))?;
             let written = header.experiment();
             // What a full description adds must stay in step with it, when frames are merged.
             experiment.angle_range_deg = written.angle_range_deg;

@@ -73,7 +73,7 @@ impl Recipe {
 }
 
 pub(super) struct LiveDataSet {
-    /// A master that was in an archive has none, and is never opened again.
+    /// A master that was wrapped, in an archive or in a stream has none, and is never opened again.
     path: Option<PathBuf>,
     recipe: Recipe,
     latest: Mutex<Arc<Snapshot>>,
@@ -83,6 +83,10 @@ impl LiveDataSet {
     pub(super) fn open(origin: Origin, recipe: Recipe) -> Result<Self> {
         let path = if let Origin::Path(path) = &origin { Some(path.clone()) } else { None };
         Ok(Self { path, latest: Mutex::new(Arc::new(recipe.open(origin)?)), recipe })
+    }
+
+    pub(super) fn is_on_disk(&self) -> bool {
+        self.path.is_some()
     }
 
     pub(super) fn latest(&self) -> Arc<Snapshot> {

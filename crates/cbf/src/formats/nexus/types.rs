@@ -1,8 +1,10 @@
 //! The other crate's types ↔ this one's.
 
-use crate::file::section::Kind;
+use crate::array::frame_type::FrameType;
+use crate::base::options::Options;
 use crate::{ElementType, Error, ErrorKind, Result};
 use cbf_nexus::{Class, Layout, Number};
+use std::path::Path;
 
 pub(super) fn element_type(number: Number) -> ElementType {
     use ElementType::*;
@@ -14,8 +16,8 @@ pub(super) fn element_type(number: Number) -> ElementType {
     by_size[number.size.ilog2() as usize]
 }
 
-pub(super) fn kind(layout: Layout) -> Kind {
-    Kind { of: element_type(layout.number), shape: layout.shape.into() }
+pub(super) fn frame_type(layout: Layout) -> FrameType {
+    FrameType { element_type: element_type(layout.number), shape: layout.shape.into() }
 }
 
 pub(super) fn layout(of: ElementType, shape: &[usize]) -> Result<Layout> {
@@ -51,4 +53,13 @@ pub(super) fn their_error(error: &Error) -> cbf_nexus::Error {
         _ => cbf_nexus::ErrorKind::Unsupported,
     };
     cbf_nexus::Error { kind, cause: error.message().into(), path: error.path().map(Into::into) }
+}
+
+pub(super) fn their_options(options: &Options) -> cbf_nexus::Options {
+    cbf_nexus::Options {
+        array_bytes: options.limits.array_bytes,
+        header_bytes: options.limits.header_bytes,
+        external_root: options.external_root.as_deref().map(Path::to_owned),
+        backend: options.backend,
+    }
 }

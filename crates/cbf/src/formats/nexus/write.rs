@@ -4,49 +4,61 @@ use super::types;
 use crate::array::element::with_element;
 use crate::array::stretches::Stretches;
 use crate::experiment::internal::Mask;
-use crate::io::output::Alias;
+use crate::formats::writer_spec::{EncodedFrame, OutputSettings, StackWriter};
+use crate::io::output::{Alias, spooled};
 use crate::{
-    Backend, DetectorHeader, ElementType, ErrorKind, Experiment, Image, Result, Warning,
+    Backend, DetectorHeader, ElementType, Error, ErrorKind, Experiment, Image, Result, Warning,
     WarningKind,
 };
 use cbf_nexus::{Layout, Writer};
+use std::io::Write;
 
 /// A frame that is ready for the file. Threads can make these side by side.
-pub(crate) struct Packed {
+struct NxmxFrame {
     layout: Layout,
     chunk: Vec<u8>,
     marked: Mask,
     experiment: Experiment,
     detector_header: DetectorHeader,
-    pub(crate) warnings: Vec<Warning>,
 }
 
-impl Packed {
-    /// Unless `keeps_type` is set, small integers become `i32`, the one type whose markers mean the
-    /// same with a mask and without.
-    pub(crate) fn of(mut image: Image, keeps_type: bool) -> Result<Self> {
-        use ElementType::{Bit, I8, I16, I32, U8, U16, U32};
-        if !keeps_type && matches!(image.element_type(), Bit | I8 | U8 | I16 | U16 | U32) {
-            image = image
-                .convert(I32)
-                .map_err(|error| error.while_doing("making the pixels i32 for NXmx"))?;
-        }
-        let (of, header, backend) = (image.element_type(), image.header(), Backend::best());
-        let (layout, elements) = (types::layout(of, image.shape())?, image.pixels().elements());
-        let (mut marked, rule) = (Mask::new(layout.shape), header.pixel_rule(of));
-        with_element!(of, T => backend.run(#[inline(always)] || {
-            Stretches::<T>::new(elements.typed(), &rule).for_each(|(state, run)| marked.mark(run, state))
-        }));
-        Ok(Self {
-            chunk: cbf_nexus::filters::pack(elements.bytes, of.size(), backend)
-                .map_err(types::error)?,
-            experiment: header.experiment(),
-            detector_header: header.detector_header(),
-            warnings: header.warnings().to_vec(),
-            layout,
-            marked,
-        })
+/// Unless the user has chosen their type, small integers become `i32`, the one type whose markers mean
+/// the same with a mask and without.
+pub(super) fn encode(mut image: Image, settings: &OutputSettings) -> Result<EncodedFrame> {
+    use ElementType::{Bit, I8, I16, I32, U8, U16, U32};
+    if !settings.keeps_type && matches!(image.element_type(), Bit | I8 | U8 | I16 | U16 | U32) {
+        image = image
+            .convert(I32)
+            .map_err(|error| error.while_doing("making the pixels i32 for NXmx"))?;
     }
+    let (of, header, backend) = (image.element_type(), image.header(), Backend::best());
+    let (layout, elements) = (types::layout(of, image.shape())?, image.pixels().elements());
+    let (mut marked, rule) = (Mask::new(layout.shape), header.pixel_rule(of));
+    with_element!(of, T => backend.run(#[inline(always)] || {
+        Stretches::<T>::new(elements.typed(), &rule).for_each(|(state, run)| marked.mark(run, state))
+    }));
+    let frame = NxmxFrame {
+        chunk: cbf_nexus::filters::pack(elements.bytes, of.size(), backend)
+            .map_err(types::error)?,
+        experiment: header.experiment(),
+        detector_header: header.detector_header(),
+        layout,
+        marked,
+    };
+    Ok(EncodedFrame::new(frame, header.warnings().to_vec()))
+}
+
+/// A file of one frame.
+pub(super) fn write_image(
+    image: &Image,
+    settings: &OutputSettings,
+    output: &mut dyn Write,
+) -> Result<Vec<Warning>> {
+    spooled(output, |file| {
+        let mut stack = Box::new(NxmxStack::new(file, 1));
+        stack.push(encode(image.clone(), settings)?, &|error| error)?;
+        stack.finish()
+    })
 }
 
 /// Some sites say in free text that their spindle is not the usual one, which no program reads.
@@ -60,46 +72,41 @@ fn other_spindle(header: &DetectorHeader) -> Option<String> {
 }
 
 /// A file of so many frames. It is begun with the first.
-pub(crate) struct Stack<'a> {
+pub(super) struct NxmxStack<'a> {
     file: &'a Alias,
     count: usize,
-    /// With the first frame's layout and detector header.
-    begun: Option<(Writer, Layout, DetectorHeader)>,
+    /// With the first frame's detector header.
+    begun: Option<(Writer, DetectorHeader)>,
 }
 
-impl<'a> Stack<'a> {
-    pub(crate) fn new(file: &'a Alias, count: usize) -> Self {
+impl<'a> NxmxStack<'a> {
+    pub(super) fn new(file: &'a Alias, count: usize) -> Self {
         Self { file, count, begun: None }
     }
+}
 
-    /// `blame` names the frame, if it is at fault and not the output.
-    pub(crate) fn push(
-        &mut self,
-        frame: Packed,
-        blame: impl Fn(crate::Error) -> crate::Error,
-    ) -> Result<()> {
-        let sorted = |error: cbf_nexus::Error| match error.kind {
-            cbf_nexus::ErrorKind::Unsupported => blame(types::error(error)),
+impl StackWriter for NxmxStack<'_> {
+    fn push(&mut self, frame: EncodedFrame, name_frame: &dyn Fn(Error) -> Error) -> Result<()> {
+        let frame: NxmxFrame = frame.into_data();
+        let explain = |error: cbf_nexus::Error| match error.kind {
+            cbf_nexus::ErrorKind::Unsupported => name_frame(types::error(error)),
             _ => types::error(error),
         };
-        let (writer, layout, _) = match &mut self.begun {
+        let (writer, _) = match &mut self.begun {
             Some(begun) => begun,
             none => {
                 let create = |path: &_| {
                     Writer::create(path, frame.layout, self.count, &frame.experiment)
-                        .map_err(sorted)
+                        .map_err(explain)
                 };
-                let writer = self.file.open(create)?;
-                none.insert((writer, frame.layout, frame.detector_header))
+                none.insert((self.file.open(create)?, frame.detector_header))
             }
         };
-        types::kind(frame.layout).check_against(Some(&types::kind(*layout))).map_err(&blame)?;
-        writer.push(&frame.chunk, &frame.experiment, frame.marked).map_err(sorted)
+        writer.push(&frame.chunk, &frame.experiment, frame.marked).map_err(explain)
     }
 
-    /// It gives notes on what the file lacks.
-    pub(crate) fn finish(self) -> Result<Vec<Warning>> {
-        let (writer, _, detector_header) =
+    fn finish(self: Box<Self>) -> Result<Vec<Warning>> {
+        let (writer, detector_header) =
             self.begun.ok_or_else(|| ErrorKind::NoArray.because("there are no frames"))?;
         let mut notes = writer.finish(&detector_header.to_string()).map_err(types::error)?;
         notes.extend(other_spindle(&detector_header));

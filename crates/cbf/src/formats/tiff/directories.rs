@@ -1,9 +1,10 @@
 //! A TIFF's directories, which are looked at before the decoder sees them.
 
 use super::header::{CIF_TAG, Fields};
-use crate::formats::store::Store;
+use crate::io::storage::Storage;
 use crate::{Error, ErrorKind, Limits, Result};
 use std::io::Read;
+use std::sync::Arc;
 
 const BIG_TIFF: u64 = 43;
 const PHOTOMETRIC_INTERPRETATION: u64 = 262;
@@ -33,7 +34,7 @@ struct Field {
 }
 
 pub(super) struct Directories {
-    pub(super) store: Store,
+    pub(super) storage: Arc<dyn Storage>,
     is_little: bool,
     /// The bytes of an offset.
     word: u64,
@@ -42,14 +43,14 @@ pub(super) struct Directories {
 }
 
 impl Directories {
-    pub(super) fn find(store: Store) -> Result<Self> {
-        let mut found = Self { store, is_little: false, word: 4, offsets: Vec::new() };
+    pub(super) fn find(storage: Arc<dyn Storage>) -> Result<Self> {
+        let mut found = Self { storage, is_little: false, word: 4, offsets: Vec::new() };
         found.is_little = match &found.bytes(0, 2)?[..] {
             order @ (b"II" | b"MM") => order == b"II",
             _ => return Err(damaged("it does not begin like one")),
         };
         found.word = if found.number(2, 2)? == BIG_TIFF { 8 } else { 4 };
-        let (mut link, mut unvisited) = (found.word, found.store.len());
+        let (mut link, mut unvisited) = (found.word, found.storage.len());
         while let offset @ 1.. = found.number(link, found.word)? {
             link = found.span(offset)?.end;
             unvisited = unvisited
@@ -67,7 +68,7 @@ impl Directories {
     /// Fewer than `count` are an error.
     fn bytes(&self, offset: u64, count: u64) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        self.store.at(offset).take(count).read_to_end(&mut bytes)?;
+        self.storage.at(offset).take(count).read_to_end(&mut bytes)?;
         if bytes.len() as u64 == count { Ok(bytes) } else { Err(incomplete()) }
     }
 
@@ -101,7 +102,7 @@ impl Directories {
         let counter = if self.word == 8 { 8 } else { 2 };
         let length = self.number(directory, counter)?.saturating_mul(self.field_size());
         let start = directory + counter;
-        if length <= self.store.len() - start {
+        if length <= self.storage.len() - start {
             Ok(start..start + length)
         } else {
             Err(incomplete())
@@ -115,7 +116,7 @@ impl Directories {
         let size = self.field_size() as usize;
         let field = |(bytes, offset): (&[u8], u64)| {
             let [tag, kind, count] = [0..2, 2..4, 4..4 + word].map(|at| self.decode(&bytes[at]));
-            match count > self.store.len() {
+            match count > self.storage.len() {
                 true => Err(damaged("a field has more values than the file has bytes")),
                 false => Ok(Field { tag, kind, count, slot: offset + 4 + self.word }),
             }

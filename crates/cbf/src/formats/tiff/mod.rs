@@ -10,22 +10,38 @@
 //! ```
 
 mod directories;
-mod disguise;
 mod header;
 mod pages;
 mod passes;
+mod patched_reader;
 
-pub(crate) use pages::TiffPages;
-
-use super::pages::Pages;
-use super::store::Store;
-use crate::{ElementType, ErrorKind, Image, Limits, Result, View};
+use super::all_frames::AllFrames;
+use super::reader_spec::ReaderSpec;
+use super::writer_spec::WriterSpec;
+use crate::base::options::Options;
+use crate::file::frame_source::{Request, Values};
+use crate::io::load::{ANY_LENGTH, Loader};
+use crate::{ElementType, ErrorKind, Image, Limits, Pixels, Result, View};
 use header::{CIF_TAG, Fields};
-use pages::explain;
+use pages::{TiffPages, explain};
 use passes::Pass;
 use std::io::{Read, Write};
+use std::sync::Arc;
 use tiff::encoder::{TiffEncoder, TiffValue, colortype};
 use tiff::tags::Tag;
+
+pub(super) const READER: ReaderSpec = ReaderSpec {
+    needs_memory: false,
+    open: |storage, request| Ok(Arc::new(TiffPages::open(storage, &request.options.limits)?)),
+    inventory: None,
+};
+
+pub(super) const WRITER: WriterSpec = WriterSpec {
+    values: Values::Marked,
+    uses_geometry: |_| true,
+    write_image: |image, _, output| write(output, image).map(|()| Vec::new()),
+    stack: None,
+};
 
 fn encode<C: colortype::ColorType>(
     file: &mut Pass<'_>,
@@ -96,5 +112,10 @@ pub fn write<'a>(mut output: impl Write, image: impl Into<View<'a>>) -> Result<(
 /// Reads a grey image of 8 to 64 bits. Several pages of one size and type make a 3-D array, and
 /// so does a stack of ImageJ's. A [`Sweep`](crate::Sweep) reads them one at a time.
 pub fn read(input: impl Read, limits: &Limits) -> Result<Image> {
-    TiffPages::open(Store::of_stream(input, limits)?, limits)?.image(None)
+    let options = Options { limits: *limits, ..Options::default() };
+    let storage = Loader::new(&options, ANY_LENGTH).load_stream(input, None)?;
+    let all_pages = AllFrames::of(Arc::new(TiffPages::open(storage, limits)?));
+    let mut pixels = Pixels::default();
+    let header = all_pages.decode(0, Request::stored(&options), &mut pixels)?;
+    Ok(Image::decoded(pixels, header))
 }

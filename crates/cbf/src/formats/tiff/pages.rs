@@ -1,14 +1,19 @@
 //! A TIFF's pages, each read alone.
 
 use super::directories::{Directories, incomplete};
-use super::disguise::Disguise;
 use super::header::Fields;
+use super::patched_reader::PatchedReader;
+use crate::array::frame_type::FrameType;
 use crate::base::memory;
-use crate::file::section::Kind;
-use crate::formats::pages::Pages;
-use crate::formats::store::Store;
-use crate::{ElementType, Error, ErrorKind, Header, Limits, Pixels, Result, WarningKind};
+use crate::base::options::Options;
+use crate::file::frame_source::{FrameSource, Request};
+use crate::file::section::Destination;
+use crate::io::storage::Storage;
+use crate::{
+    ArrayInfo, ElementType, Error, ErrorKind, Header, Limits, Pixels, Result, View, WarningKind,
+};
 use std::ops::Range;
+use std::sync::Arc;
 use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::Tag;
 use tiff::{ColorType, TiffError};
@@ -28,7 +33,7 @@ pub(super) fn explain(error: TiffError) -> Error {
     kind.because(format_args!("TIFF: {error}"))
 }
 
-pub(crate) struct TiffPages {
+pub(super) struct TiffPages {
     directories: Directories,
     limits: Limits,
     first: Fields,
@@ -37,10 +42,10 @@ pub(crate) struct TiffPages {
 }
 
 impl TiffPages {
-    pub(crate) fn open(store: Store, limits: &Limits) -> Result<Self> {
-        let earned = limits.array_bytes.min(store.len().saturating_mul(BEST_RATIO));
+    pub(super) fn open(storage: Arc<dyn Storage>, limits: &Limits) -> Result<Self> {
+        let earned = limits.array_bytes.min(storage.len().saturating_mul(BEST_RATIO));
         let (directories, limits) =
-            (Directories::find(store)?, Limits { array_bytes: earned, ..*limits });
+            (Directories::find(storage)?, Limits { array_bytes: earned, ..*limits });
         let first = directories.header(0, &limits)?;
         let mut pages = Self { directories, limits, first, undescribed: None };
         let stated = pages.first.image_count();
@@ -52,8 +57,9 @@ impl TiffPages {
 
     /// Where the first page's pixels are, if the file has room for `count` such in a row.
     fn first_pixels(&self, count: usize) -> Result<Range<u64>> {
-        let (kind, mut decoder) = (self.kind(0)?, self.decoder(0)?);
-        let size = (kind.shape.iter().product::<usize>() * kind.of.size()) as u64;
+        let mut decoder = self.decoder(0)?;
+        let first = self.frame_type_in(&mut decoder)?;
+        let size = (first.shape.iter().product::<usize>() * first.element_type.size()) as u64;
         let [offsets, lengths] =
             [Tag::StripOffsets, Tag::StripByteCounts].map(|tag| decoder.get_tag_u64_vec(tag));
         let (offsets, lengths) = (offsets.map_err(explain)?, lengths.map_err(explain)?);
@@ -64,7 +70,7 @@ impl TiffPages {
         let is_one_piece = offsets.iter().zip(&lengths).try_fold(start, follow_on).is_some();
         let is_plain = decoder.get_tag_u32(Tag::Compression).unwrap_or(1) == 1;
         let end = size.saturating_mul(count as u64).saturating_add(start);
-        let is_there = self.directories.len() == 1 && end <= self.directories.store.len();
+        let is_there = self.directories.len() == 1 && end <= self.directories.storage.len();
         match is_one_piece && is_plain && is_there {
             true => Ok(start..start + size),
             false => Err(ErrorKind::Incomplete.because(format_args!(
@@ -73,7 +79,7 @@ impl TiffPages {
         }
     }
 
-    fn decoder(&self, page: usize) -> Result<Decoder<Disguise<'_>>> {
+    fn decoder(&self, page: usize) -> Result<Decoder<PatchedReader<'_>>> {
         let (directory, moved) = match &self.undescribed {
             Some((pixels, _)) => (0, (pixels.clone(), (pixels.end - pixels.start) * page as u64)),
             None => (page, (0..0, 0)),
@@ -82,11 +88,11 @@ impl TiffPages {
         let mut bounds = tiff::decoder::Limits::default();
         bounds.decoding_buffer_size = self.limits.array_bytes.try_into().unwrap_or(usize::MAX);
         bounds.intermediate_buffer_size = bounds.decoding_buffer_size;
-        let decoder = Decoder::new(Disguise::new(&self.directories.store, patches, moved));
+        let decoder = Decoder::new(PatchedReader::new(&*self.directories.storage, patches, moved));
         Ok(decoder.map_err(explain)?.with_limits(bounds))
     }
 
-    fn kind_in(&self, decoder: &mut Decoder<Disguise<'_>>) -> Result<Kind> {
+    fn frame_type_in(&self, decoder: &mut Decoder<PatchedReader<'_>>) -> Result<FrameType> {
         use ElementType::*;
         let (width, height) = decoder.dimensions().map_err(explain)?;
         let formats = decoder.find_tag_unsigned_vec::<u16>(Tag::SampleFormat).map_err(explain)?;
@@ -108,21 +114,11 @@ impl TiffPages {
             }
         };
         self.limits.admit(u64::from(width) * u64::from(height), of.size())?;
-        Ok(Kind { of, shape: vec![height as usize, width as usize] })
-    }
-}
-
-impl Pages for TiffPages {
-    fn stacked(&self) -> Option<usize> {
-        let count = self.undescribed.as_ref().map_or(self.directories.len(), |(_, count)| *count);
-        (count > 1).then_some(count)
+        Ok(FrameType { element_type: of, shape: vec![height as usize, width as usize] })
     }
 
-    fn kind(&self, page: usize) -> Result<Kind> {
-        self.kind_in(&mut self.decoder(page)?)
-    }
-
-    fn header(&self, page: usize) -> Result<Header> {
+    /// A page's header, which does not know its shape yet.
+    fn stated_header(&self, page: usize) -> Result<Header> {
         let mut header = match page {
             0 => self.first.to_header()?,
             _ if self.undescribed.is_some() => Fields::default().to_later_header(&self.first)?,
@@ -135,13 +131,38 @@ impl Pages for TiffPages {
         }
         Ok(header)
     }
+}
 
-    fn pixels(&self, page: usize) -> Result<Pixels> {
+impl FrameSource for TiffPages {
+    fn frame_count(&self) -> usize {
+        self.undescribed.as_ref().map_or(self.directories.len(), |(_, count)| *count)
+    }
+
+    fn most_bytes(&self) -> u64 {
+        self.limits.array_bytes
+    }
+
+    fn info(&self, page: usize, _: &Options) -> Result<ArrayInfo> {
+        let FrameType { element_type, shape } = self.frame_type_in(&mut self.decoder(page)?)?;
+        Ok(ArrayInfo::plain(element_type, shape))
+    }
+
+    fn header(&self, page: usize, options: &Options) -> Result<Header> {
+        Ok(self.stated_header(page)?.with_shape(self.info(page, options)?.shape()))
+    }
+
+    fn decode(
+        &self,
+        page: usize,
+        request: Request<'_>,
+        to: &mut dyn Destination,
+    ) -> Result<Header> {
         let mut decoder = self.decoder(page)?;
-        let Kind { of, shape } = self.kind_in(&mut decoder)?;
+        let FrameType { element_type, shape } = self.frame_type_in(&mut decoder)?;
+        let info = ArrayInfo::plain(element_type, shape);
         // The crate may need as much again, for a strip that it decodes.
-        memory::check_room((shape.iter().product::<usize>() * of.size()).saturating_mul(2))?;
-        Ok(match decoder.read_image().map_err(explain)? {
+        memory::check_room((info.element_count() * element_type.size()).saturating_mul(2))?;
+        let pixels = match decoder.read_image().map_err(explain)? {
             DecodingResult::I8(page) => Pixels::I8(page),
             DecodingResult::U8(page) => Pixels::U8(page),
             DecodingResult::I16(page) => Pixels::I16(page),
@@ -153,10 +174,10 @@ impl Pages for TiffPages {
             DecodingResult::F16(page) => Pixels::F32(page.into_iter().map(f32::from).collect()),
             DecodingResult::F32(page) => Pixels::F32(page),
             DecodingResult::F64(page) => Pixels::F64(page),
-        })
-    }
-
-    fn limits(&self) -> Limits {
-        self.limits
+        };
+        // The decoder's word on the number of pixels is not taken on trust.
+        View::of(pixels.elements(), info.shape())?;
+        to.take(pixels, &info, request.options.backend)?;
+        Ok(self.stated_header(page)?.with_shape(info.shape()))
     }
 }

@@ -1,6 +1,5 @@
 //! Writing a file so that no one sees a part of it, and nothing else is lost.
 
-#[cfg(feature = "nexus")]
 mod alias;
 mod attributes;
 mod extended;
@@ -14,7 +13,6 @@ mod system;
 mod unchanged;
 mod unsupported;
 
-#[cfg(feature = "nexus")]
 pub(crate) use alias::{Alias, ScratchFile, spooled};
 pub(crate) use attributes::Attributes;
 pub(crate) use links::{descriptor, dot_if_empty, folder_of, in_real_folder, real_path};

@@ -99,7 +99,6 @@ impl<'a> Replacement<'a> {
     }
 
     /// As [`write`](Self::write), with a name by which `fill` opens the new file.
-    #[cfg(feature = "nexus")]
     pub(crate) fn write_by_name<T>(
         &self,
         path: &Path,

@@ -155,7 +155,6 @@ pub(super) fn open_descriptor(number: u32, path: &Path) -> io::Result<File> {
 }
 
 /// A name that leads to a nameless file while it is open.
-#[cfg(feature = "nexus")]
 #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
 pub(super) fn handle(file: &File) -> Option<std::path::PathBuf> {
     #[cfg(target_os = "linux")]

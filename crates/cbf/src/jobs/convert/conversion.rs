@@ -1,10 +1,10 @@
 //! One frame → the bytes of one file.
 
+use crate::file::frame_source::Values;
 use crate::file::image::Marking;
 use crate::file::writer::{Draft, Steps};
-use crate::formats::frame_file::Frame;
-#[cfg(feature = "png")]
-use crate::formats::png;
+use crate::formats::frame::Frame;
+use crate::formats::writer_spec::{OutputSettings, WriterSpec};
 use crate::{
     Document, ElementType, Error, ErrorKind, FileType, Format, Header, Image, Pixels, Region,
     Result, Retype, Sweep, Warning, WarningKind, Writer,
@@ -38,9 +38,9 @@ pub struct Conversion {
     pub(in crate::jobs) is_own_array: bool,
     region: Option<Region>,
     pub(super) skips_bad: bool,
-    is_as_eiger2cbf: bool,
-    #[cfg(feature = "png")]
-    picture: (png::Style, png::Overlay),
+    /// Makes each frame's header anew, for programs that read only one form of it.
+    pub(super) rewrite_header: Option<fn(&Header) -> Result<Header>>,
+    pub(super) settings: OutputSettings,
 }
 
 /// What is ready to be written.
@@ -62,9 +62,8 @@ impl Conversion {
             is_own_array: true,
             region: None,
             skips_bad: false,
-            is_as_eiger2cbf: false,
-            #[cfg(feature = "png")]
-            picture: Default::default(),
+            rewrite_header: None,
+            settings: OutputSettings::default(),
         }
     }
 
@@ -82,8 +81,10 @@ impl Conversion {
 
     /// Changes the type of the elements.
     #[must_use]
-    pub fn retype(self, retype: Retype) -> Self {
-        Self { retype: Some(retype.headerless(self.format() == Format::Npy)), ..self }
+    pub fn retype(mut self, retype: Retype) -> Self {
+        self.retype = Some(retype.headerless(self.values() == Values::Stored));
+        self.settings.keeps_type = true;
+        self
     }
 
     /// Gives the data set's first frame this header, which [moves on](Header::advanced) for each later
@@ -105,18 +106,16 @@ impl Conversion {
         Self { skips_bad, ..self }
     }
 
-    /// Writes headers as eiger2cbf does: always a detector header, of the convention `SLS_1.0`, in the
-    /// block `image_1`. A tilt is then left out, with a warning.
-    #[must_use]
-    pub fn as_eiger2cbf(self) -> Self {
-        Self { is_as_eiger2cbf: true, ..self }
-    }
-
     /// Sets how a PNG is drawn.
     #[cfg(feature = "png")]
     #[must_use]
-    pub fn picture(self, style: png::Style, overlay: png::Overlay) -> Self {
-        Self { picture: (style, overlay), ..self }
+    pub fn picture(
+        mut self,
+        style: crate::formats::png::Style,
+        overlay: crate::formats::png::Overlay,
+    ) -> Self {
+        self.settings.picture = (style, overlay);
+        self
     }
 
     /// The type of the files that it makes.
@@ -133,12 +132,17 @@ impl Conversion {
         self.file_type.format()
     }
 
+    /// It is `None` for CBF and imgCIF, which have the marked values and the geometry.
+    fn writer_spec(&self) -> Option<&'static WriterSpec> {
+        self.format().spec().writer.as_ref()
+    }
+
+    fn values(&self) -> Values {
+        self.writer_spec().map_or(Values::Marked, |spec| spec.values)
+    }
+
     fn keeps_geometry(&self) -> bool {
-        match self.format() {
-            #[cfg(feature = "png")]
-            Format::Png => self.picture.1 != png::Overlay::default(),
-            format => format != Format::Npy,
-        }
+        self.writer_spec().is_none_or(|spec| (spec.uses_geometry)(&self.settings))
     }
 
     /// `step` is how many frames it is from the first. `spare` is memory that it may use.
@@ -150,7 +154,7 @@ impl Conversion {
         warnings: &mut Vec<Warning>,
     ) -> Result<Product<'f>> {
         let whole = frame.file.document().filter(|_| frame.part.is_none());
-        let keeps_header = self.template.is_none() && !self.is_as_eiger2cbf;
+        let keeps_header = self.template.is_none() && self.rewrite_header.is_none();
         let keeps_all = self.format().is_cif() && self.array.is_none() && keeps_header;
         match whole.filter(|_| keeps_all) {
             Some(document) if self.region.is_none() => self.whole(document, warnings),
@@ -201,13 +205,10 @@ impl Conversion {
         self.adapt(image, step)
     }
 
-    /// A `.npy` file gets the stored values. All else has a header, which tells what marks mean.
     fn pixels_of(&self, frame: &Frame, spare: Pixels) -> Result<Image> {
-        if self.format() == Format::Npy {
-            return frame.image();
-        }
-        let image = frame.marked_image(spare)?;
-        let wants_i32 = frame.is_of_hdf5() && self.format().is_cif() && self.retype.is_none();
+        let image = frame.image(self.values(), spare)?;
+        // Marking makes `i64` of `u64`, and few programs read a CBF of that.
+        let wants_i32 = frame.needs_marking() && self.format().is_cif() && self.retype.is_none();
         if wants_i32
             && image.element_type() == ElementType::I64
             && let Ok(narrow) = image.to_vec()
@@ -237,16 +238,16 @@ impl Conversion {
         if let Some(template) = &self.template {
             *header = template.standing_in_for(header, step)?;
         }
-        if self.is_as_eiger2cbf {
-            *header = header.in_eiger2cbf_form()?;
+        if let Some(rewrite) = self.rewrite_header {
+            *header = rewrite(header)?;
         }
         Ok(())
     }
 
-    /// Where an HDF5 frame is only marked and compressed, that is done while each piece is in the cache.
+    /// Where a frame is only marked and compressed, that is done while each piece is in the cache.
     pub(super) fn steps_for(&self, frame: &Frame) -> Option<Steps> {
         let keeps_pixels = self.retype.is_none() && self.region.is_none() && self.array.is_none();
-        if !(keeps_pixels && self.format().is_cif() && frame.is_of_hdf5()) {
+        if !(keeps_pixels && self.format().is_cif() && frame.needs_marking()) {
             return None;
         }
         let info = frame
@@ -265,10 +266,10 @@ impl Conversion {
         warnings: &mut Vec<Warning>,
     ) -> Result<(Writer, Draft<'static>)> {
         let growing = &mut steps;
-        let mut header = frame.skim(|_, _| {
+        let mut header = frame.visit_pixels(Box::new(|_, _| {
             growing.begin(buffer)?;
             Ok(Box::new(|_, piece| growing.push(piece)))
-        })?;
+        }))?;
         self.adapt_header(&mut header, step)?;
         warnings.extend_from_slice(header.warnings());
         let writer = self.cif_writer();
@@ -315,25 +316,10 @@ impl Conversion {
         output: &mut dyn Write,
         warnings: &mut Vec<Warning>,
     ) -> Result<()> {
-        match self.format() {
-            Format::Cbf | Format::ImgCif => {
-                self.writer_for(image, warnings).write_to(output, image)
-            }
-            #[cfg(feature = "npy")]
-            Format::Npy => crate::formats::npy::write(output, image),
-            #[cfg(feature = "tiff")]
-            Format::Tiff => crate::formats::tiff::write(output, image),
-            #[cfg(feature = "png")]
-            Format::Png => png::write_with(output, image, &self.picture.0, &self.picture.1),
-            #[cfg(feature = "nexus")]
-            Format::Nexus => crate::io::output::spooled(output, |name| {
-                use crate::formats::nexus::{Packed, Stack};
-                let mut stack = Stack::new(name, 1);
-                stack.push(Packed::of(image.clone(), self.retype.is_some())?, |error| error)?;
-                stack.finish().map(|notes| warnings.extend(notes))
-            }),
-            #[allow(unreachable_patterns, reason = "it is reached without a feature")]
-            format => Err(format.not_built()),
+        if self.format().is_cif() {
+            return self.writer_for(image, warnings).write_to(output, image);
         }
+        warnings.extend((self.format().writer()?.write_image)(image, &self.settings, output)?);
+        Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use super::{Conversion, Product};
 use crate::base::memory::BATCH_BYTES;
 use crate::file::writer::Draft;
-use crate::formats::frame_file::Frame;
+use crate::formats::frame::Frame;
 use crate::io::output::{folder_of, real_path};
 use crate::jobs::Target;
 use crate::jobs::guard::InPlace;
@@ -82,7 +82,7 @@ impl Desk {
         warnings: &mut Vec<Warning>,
     ) -> Result<Option<(Writer, Draft<'static>)>> {
         let (conversion, path, blame) =
-            (order.conversion, (order.output)(index), |error| frame.blame(error));
+            (order.conversion, (order.output)(index), |error| frame.with_location(error));
         let step = (order.steps)(index);
         if let Some(steps) = conversion.steps_for(frame) {
             let buffer = self.payloads.pop().unwrap_or_default();
@@ -108,9 +108,7 @@ impl Desk {
                 None
             }
         };
-        if let Product::Image(image) = product
-            && frame.is_of_hdf5()
-        {
+        if let Product::Image(image) = product {
             self.pixels = image.into_parts().0;
         }
         Ok(draft)

@@ -1,11 +1,12 @@
 use super::Conversion;
 use super::desk::{Desk, Order};
 use crate::base::{parallel, warning};
+use crate::formats::table::Holds;
 use crate::jobs::guard::{Guard, Licence};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::target::renamed;
 use crate::jobs::{Pass, Progress, Summary, Target};
-use crate::{ErrorKind, Format, Result, Sweep, WarningKind};
+use crate::{ErrorKind, Result, Sweep, WarningKind};
 
 impl Sweep {
     /// Writes each frame to a file of its own, or all of them to one `.npy` or NXmx stack. It goes on past a
@@ -19,6 +20,9 @@ impl Sweep {
         progress: impl Fn(Progress<'_>) + Sync,
     ) -> Result<Summary> {
         let conversion = &conversion.for_sweep(self);
+        if !conversion.format().is_cif() {
+            conversion.format().writer()?;
+        }
         let is_one_run = !target.is_folder() || conversion.template.is_some();
         // Files that were named one by one, and stay apart, need not be a run.
         let found = if is_one_run || !self.is_list() { self.warnings() } else { Vec::new() };
@@ -36,13 +40,15 @@ impl Sweep {
         if sweep.is_empty() {
             return Err(ErrorKind::NoArray.because("the sweep has no frames"));
         }
-        let is_stack = match conversion.format() {
-            Format::Npy => !sweep.is_one_image(),
-            format => format == Format::Nexus,
-        };
-        match target.is_one_file() && is_stack {
-            true => super::stack::write(&sweep, conversion, target, &progress),
-            false => sweep.convert_each(conversion, target, &progress),
+        let spec = conversion.format().spec();
+        // A file that is a data set is written as one even for a single image.
+        let is_many = !sweep.is_one_image() || spec.holds == Holds::DataSet;
+        let stack = spec.writer.as_ref().and_then(|writer| writer.stack.as_ref());
+        match stack {
+            Some(stack) if is_many && target.is_one_file() => {
+                super::stack::write(&sweep, conversion, stack, target, &progress)
+            }
+            _ => sweep.convert_each(conversion, target, &progress),
         }
     }
 

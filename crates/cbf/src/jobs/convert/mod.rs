@@ -2,6 +2,7 @@
 
 mod conversion;
 mod desk;
+mod eiger2cbf;
 mod job;
 mod single;
 mod stack;

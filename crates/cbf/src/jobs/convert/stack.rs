@@ -1,22 +1,21 @@
-//! Many frames → one `.npy` or NXmx file, streamed.
+//! Many frames → one file, streamed.
 
 use super::Conversion;
-use crate::file::section::Kind;
-use crate::formats::frame_file::Frame;
+use crate::array::frame_type::FrameType;
+use crate::formats::frame::Frame;
+use crate::formats::writer_spec::{BeginStack, StackSpec, StackWriter};
 use crate::jobs::guard::{Guard, Licence};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::{Pass, Progress, Summary, Target};
 use crate::sweep::Ahead;
-use crate::{Format, Image, Pixels, Result, Sweep, Warning};
+use crate::{ErrorKind, Image, Pixels, Result, Sweep, Warning};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-#[cfg_attr(not(any(feature = "npy", feature = "nexus")), allow(dead_code))]
 struct Stacking<'a> {
     sweep: &'a Sweep,
     conversion: &'a Conversion,
-    target: &'a Target,
-    path: Option<&'a Path>,
+    spec: &'static StackSpec,
     /// The frames that the file will have.
     count: usize,
     ledger: Ledger<'a>,
@@ -29,16 +28,18 @@ fn frames<T: Send + 'static>(
     finish: impl Fn(Image) -> Result<T> + Send + Sync + 'static,
 ) -> Ahead<T> {
     let (steps, conversion) = (sweep.steps(), conversion.clone());
-    let usual = sweep.usual_of(conversion.array).ok().map(|info| info.kind());
+    let usual = sweep.usual_of(conversion.array).ok().map(|info| info.frame_type());
     let make = move |index, frame: Frame| {
-        let own = frame.clone().with_array(conversion.array)?.info()?.kind();
+        let own = frame.clone().with_array(conversion.array)?.info()?.frame_type();
         // Frames that are to get one type need not have one.
-        let of =
-            usual.as_ref().filter(|_| conversion.retype.is_some()).map_or(own.of, |usual| usual.of);
-        let image = Kind { of, ..own }
+        let of = usual
+            .as_ref()
+            .filter(|_| conversion.retype.is_some())
+            .map_or(own.element_type, |usual| usual.element_type);
+        let image = FrameType { element_type: of, ..own }
             .check_against(usual.as_ref())
             .and_then(|()| conversion.image(frame.clone(), steps(index), Pixels::default()));
-        image.and_then(&finish).map_err(|error| frame.blame(error))
+        image.and_then(&finish).map_err(|error| frame.with_location(error))
     };
     Ahead::new(sweep, Arc::new(make))
 }
@@ -53,66 +54,42 @@ fn count_good(sweep: &Sweep, conversion: &Conversion, progress: Listener<'_>) ->
 }
 
 impl Stacking<'_> {
-    /// Tells of each frame, and gives `append` the good ones with their places.
-    #[cfg(any(feature = "npy", feature = "nexus"))]
-    fn gather<T>(
-        &self,
-        frames: Ahead<T>,
-        warnings_of: fn(&T) -> &[Warning],
-        mut append: impl FnMut(usize, T) -> Result<()>,
-    ) -> Result<()> {
+    /// Tells of each frame, gives the good ones to `stack`, and returns the notes on the file.
+    fn fill(&self, mut stack: Box<dyn StackWriter + '_>) -> Result<Vec<Warning>> {
+        let (encode, settings) = (self.spec.encode, self.conversion.settings.clone());
+        let members = self.sweep.members();
+        let frames = frames(self.sweep, self.conversion, move |image| encode(image, &settings));
         for (index, frame) in frames.enumerate() {
-            let frame = self.ledger.step(index, &self.sweep.members().path(index), |warnings| {
-                frame.inspect(|frame| warnings.extend_from_slice(warnings_of(frame)))
+            let frame = self.ledger.step(index, &members.path(index), |warnings| {
+                frame.inspect(|frame| warnings.extend_from_slice(&frame.warnings))
             });
-            let is_wanted = self.conversion.skips_bad || self.ledger.summary().failed == 0;
-            frame.filter(|_| is_wanted).map_or(Ok(()), |frame| append(index, frame))?;
+            if let Some(frame) = frame
+                && (self.conversion.skips_bad || self.ledger.summary().failed == 0)
+            {
+                stack.push(frame, &|error| members.with_location(error, index))?;
+            }
         }
-        match self.ledger.summary().done == self.count && self.count > 0 {
-            true => Ok(()),
-            false => Err(crate::ErrorKind::Malformed
-                .because("the stack is not written, since frames are bad")),
+        if self.ledger.summary().done != self.count || self.count == 0 {
+            return Err(
+                ErrorKind::Malformed.because("the stack is not written, since frames are bad")
+            );
         }
+        stack.finish()
     }
 
-    #[cfg(feature = "npy")]
-    fn as_npy(&self) -> Result<Vec<Warning>> {
-        use crate::formats::npy;
-        self.target.write(self.path, |output| {
-            self.gather(frames(self.sweep, self.conversion, Ok), Image::warnings, |_, frame| {
-                if self.ledger.summary().done == 1 {
-                    let shape = [&[self.count], frame.shape()].concat();
-                    npy::write_header(&mut *output, frame.element_type(), &shape)?;
-                }
-                npy::write_elements(&mut *output, &frame)
-            })
-        })
-    }
-
-    #[cfg(feature = "nexus")]
-    fn as_nexus(&self) -> Result<Vec<Warning>> {
-        use crate::formats::nexus::{Packed, Stack};
-        let keeps_type = self.conversion.retype.is_some();
-        self.target.write_by_name(self.path, |name| {
-            let packed =
-                frames(self.sweep, self.conversion, move |image| Packed::of(image, keeps_type));
-            let mut stack = Stack::new(name, self.count);
-            self.gather(
-                packed,
-                |frame| &frame.warnings,
-                |index, frame| stack.push(frame, |error| self.sweep.members().blame(error, index)),
-            )?;
-            stack.finish()
-        })
-    }
-
-    fn run(&self) -> Result<Vec<Warning>> {
-        match self.conversion.format() {
-            #[cfg(feature = "npy")]
-            Format::Npy => self.as_npy(),
-            #[cfg(feature = "nexus")]
-            Format::Nexus => self.as_nexus(),
-            format => Err(Format::not_built(format)),
+    fn write(&self, target: &Target, path: Option<&Path>) -> Result<Vec<Warning>> {
+        match self.spec.begin {
+            BeginStack::ByName(begin) => {
+                target.write_by_name(path, |file| self.fill(begin(file, self.count)))
+            }
+            BeginStack::OnStream(begin) => {
+                let mut own_notes = Vec::new();
+                let notes = target.write(path, |output| {
+                    own_notes = self.fill(begin(output, self.count))?;
+                    Ok(())
+                })?;
+                Ok([own_notes, notes].concat())
+            }
         }
     }
 }
@@ -121,6 +98,7 @@ impl Stacking<'_> {
 pub(super) fn write(
     sweep: &Sweep,
     conversion: &Conversion,
+    spec: &'static StackSpec,
     target: &Target,
     progress: Listener<'_>,
 ) -> Result<Summary> {
@@ -136,7 +114,10 @@ pub(super) fn write(
     let count = if skips { count_good(sweep, conversion, progress) } else { sweep.len() };
 
     let ledger = Ledger::begin(progress, Pass::Working, sweep.len());
-    let stacking = Stacking { sweep, conversion, target, path: path.as_deref(), count, ledger };
-    stacking.run()?.iter().for_each(|note| progress(Progress::Warning(note)));
+    let stacking = Stacking { sweep, conversion, spec, count, ledger };
+    stacking
+        .write(target, path.as_deref())?
+        .iter()
+        .for_each(|note| progress(Progress::Warning(note)));
     Ok(stacking.ledger.summary())
 }

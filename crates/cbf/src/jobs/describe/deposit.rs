@@ -1,7 +1,7 @@
 //! Where a data set will lie, and so what a description calls each of its files.
 
 use crate::file::external::{Uri, encode_path};
-use crate::formats::file_type::ImageKind;
+use crate::formats::file_type::is_named_as_other_image;
 use crate::io::output::in_real_folder;
 use crate::{ErrorKind, FileType, Result};
 use std::path::{Path, PathBuf};
@@ -39,8 +39,7 @@ fn names_in(address: &str) -> Vec<String> {
 fn check_is_folder(address: &str) -> Result<()> {
     for name in names_in(address) {
         let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
-        let cause = if FileType::of_path(&name).is_some()
-            || ImageKind::of_path(name.as_ref()).is_some()
+        let cause = if FileType::of_path(&name).is_some() || is_named_as_other_image(name.as_ref())
         {
             "is one file, and not the one that holds the frames; give the address of their folder"
         } else if OTHER_ARCHIVES.contains(&extension) {

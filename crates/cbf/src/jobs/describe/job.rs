@@ -1,12 +1,13 @@
 use super::deposit::Deposit;
-use super::rows::{self, Whereabouts};
-use crate::file::section::Kind;
+use super::rows::{self, FrameLocation};
+use crate::array::frame_type::FrameType;
+use crate::file::frame_source::Values;
 use crate::io::output::{in_real_folder, real_path};
 use crate::jobs::guard::{Guard, Licence};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::{Pass, Progress, Target};
 use crate::{
-    ArrayInfo, Document, ErrorKind, Experiment, FileType, Format, Header, Result, Sweep,
+    ArrayInfo, Document, ErrorKind, Experiment, FileType, Format, Header, Pixels, Result, Sweep,
     WarningKind, Wrapping, Writer,
 };
 use std::path::Path;
@@ -20,7 +21,8 @@ fn experiment_of(header: &Header, usual: &ArrayInfo) -> Result<Experiment> {
         return refuse(DESCRIBED);
     }
     let of = header.array().map_or(usual.element_type(), ArrayInfo::element_type);
-    Kind { of, shape: header.shape().to_vec() }.check_against(Some(&usual.kind()))?;
+    FrameType { element_type: of, shape: header.shape().to_vec() }
+        .check_against(Some(&usual.frame_type()))?;
     let experiment = header.experiment();
     match (&experiment.geometry_error, &experiment.panels[..]) {
         (Some(error), _) => refuse(&format!("it has no geometry: {error}")),
@@ -79,13 +81,16 @@ impl Sweep {
         Ok(())
     }
 
-    fn survey_frames(&self, progress: Listener<'_>) -> Result<(Vec<Experiment>, Vec<Whereabouts>)> {
+    fn survey_frames(
+        &self,
+        progress: Listener<'_>,
+    ) -> Result<(Vec<Experiment>, Vec<FrameLocation>)> {
         let (usual, ledger) = (self.info()?, Ledger::begin(progress, Pass::Working, self.len()));
         let step = |(index, header): (usize, Result<Header>)| {
             ledger.step(index, &self.members().path(index), |warnings| {
                 let header = header?;
                 warnings.extend_from_slice(header.warnings());
-                Ok((experiment_of(&header, usual)?, Whereabouts::of(self, index)?))
+                Ok((experiment_of(&header, usual)?, FrameLocation::of(self, index)?))
             })
         };
         let frames = self.headers().enumerate().filter_map(step).unzip();
@@ -144,9 +149,18 @@ impl Sweep {
     }
 
     fn note_on_mask(&self) -> Option<crate::Warning> {
-        let frame =
-            self.members().open(0, &self.options, Vec::new()).ok().filter(|it| it.is_of_hdf5())?;
+        let frame = self
+            .members()
+            .open(0, &self.options, Vec::new())
+            .ok()
+            .filter(|it| it.needs_marking())?;
         let note = "imgCIF has no place for the master's pixel mask, so only the pixels' own values mark gaps and bad pixels; deposit the master too";
-        frame.image().ok()?.header().mask.as_ref().map(|_| WarningKind::Output.remark(note))
+        frame
+            .image(Values::Stored, Pixels::default())
+            .ok()?
+            .header()
+            .mask
+            .as_ref()
+            .map(|_| WarningKind::Output.remark(note))
     }
 }

@@ -2,13 +2,14 @@
 
 use super::deposit::Location;
 use crate::cif::{Block, Quoting, Value};
+use crate::file::frame_source::DataLocation;
 use crate::file::header::{EXTERNAL, POINTER};
 use crate::io::output::in_real_folder;
-use crate::sweep::Members;
-use crate::{ArrayInfo, ErrorKind, FileType, Format, Result, Sweep, Wrapping};
+use crate::sweep::Route;
+use crate::{ArrayInfo, ErrorKind, Format, Result, Sweep, Wrapping};
 use std::path::PathBuf;
 
-pub(super) struct Whereabouts {
+pub(super) struct FrameLocation {
     pub(super) file: PathBuf,
     format: &'static str,
     dataset: Option<String>,
@@ -16,33 +17,31 @@ pub(super) struct Whereabouts {
     frame: Option<usize>,
 }
 
-impl Whereabouts {
+impl FrameLocation {
     /// A master's frame is named by its data file, which is all that a reader then needs.
     pub(super) fn of(sweep: &Sweep, index: usize) -> Result<Self> {
-        let (members, path) = (sweep.members(), sweep.members().path(index));
-        let format = match members {
-            Members::Whole(file) | Members::Parts(file, _) => file.format(),
-            Members::Files(_) => FileType::of_path(&path).map_or(Format::Cbf, FileType::format),
+        let members = sweep.members();
+        // The pixels of a detector's own CBF need not be loaded to know that it is one.
+        let route = members
+            .try_quick(index, &sweep.options, |opener, file| Ok(opener.read_head_only(file)));
+        let frame = match route? {
+            Route::Quick(_) => None,
+            Route::General(frame) => Some(frame),
         };
-        let frame = sweep.number(index).filter(|_| sweep.is_stack()).map(|number| number as usize);
-        let own = Self { file: in_real_folder(&path), format: "CBF", dataset: None, frame };
-        let refusal = || {
-            ErrorKind::Unsupported.because("a description points only to CBF, TIFF and HDF5 files")
+        let format = frame.as_ref().map_or(Format::Cbf, |frame| frame.file.format());
+        let Some(&format) = format.spec().imgcif_names.first() else {
+            let known = Format::list_of_imgcif_names();
+            return Err(ErrorKind::Unsupported
+                .because(format_args!("a description points only to {known} files")));
         };
-        match format {
-            Format::Cbf | Format::ImgCif => Ok(own),
-            Format::Tiff => Ok(Self { format: "TIFF", ..own }),
-            _ => {
-                let found = members.open(index, &sweep.options, Vec::new())?.whereabouts()?;
-                let (file, dataset, place) = found.ok_or_else(refusal)?;
-                Ok(Self {
-                    file: in_real_folder(&file),
-                    format: "HDF5",
-                    dataset: Some(dataset),
-                    frame: Some(place + 1),
-                })
-            }
+        if let Some(frame) = &frame
+            && let Some(DataLocation { file, dataset, index }) = frame.location()?
+        {
+            let (dataset, frame) = (Some(dataset), Some(index + 1));
+            return Ok(Self { file: in_real_folder(&file), format, dataset, frame });
         }
+        let frame = frame.and_then(|frame| frame.part).map(|index| index + 1);
+        Ok(Self { file: in_real_folder(&members.path(index)), format, dataset: None, frame })
     }
 
     /// Adds the row of this id, with the columns that it needs.

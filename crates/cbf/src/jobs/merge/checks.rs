@@ -1,7 +1,7 @@
 //! Whether frames belong together, by their names and their headers.
 
 use super::Merge;
-use crate::file::section::Kind;
+use crate::array::frame_type::FrameType;
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::{Pass, Progress};
 use crate::sweep::Members;
@@ -33,7 +33,7 @@ pub(super) fn check_names(sweep: &Sweep, merge: &Merge, progress: Listener<'_>) 
 
 /// Refuses a frame that is missing or unlike the others, before any is read.
 pub(super) fn check_headers(sweep: &Sweep, progress: Listener<'_>) -> Result<()> {
-    let usual = sweep.info()?.kind();
+    let usual = sweep.info()?.frame_type();
     let (ledger, mut last) = (Ledger::begin(progress, Pass::Checking, sweep.len()), None);
     let mut first_error = None;
     for (index, header) in sweep.headers().enumerate() {
@@ -57,11 +57,11 @@ fn remark(frame: Option<&str>, message: impl std::fmt::Display) -> Warning {
     WarningKind::Mixture.remark(format_args!("{}{message}", frame.unwrap_or_default()))
 }
 
-fn check_kind(header: &Header, usual: &Kind) -> Result<()> {
+fn check_kind(header: &Header, usual: &FrameType) -> Result<()> {
     // A description need not state the shape, which is then checked as the frame is read.
     if header.shape().is_empty() && header.pointing_row().is_some() {
         return Ok(());
     }
-    let of = header.array().map_or(usual.of, |array| array.element_type());
-    Kind { of, shape: header.shape().to_vec() }.check_against(Some(usual))
+    let of = header.array().map_or(usual.element_type, |array| array.element_type());
+    FrameType { element_type: of, shape: header.shape().to_vec() }.check_against(Some(usual))
 }

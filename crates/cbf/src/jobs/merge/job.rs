@@ -2,7 +2,7 @@ use super::checks::{check_headers, check_names};
 use super::totals::Totals;
 use super::{Combine, Merge};
 use crate::base::parallel::lock;
-use crate::formats::frame_file::Frame;
+use crate::formats::frame::Frame;
 use crate::jobs::convert::Product;
 use crate::jobs::guard::{Guard, Licence};
 use crate::jobs::progress::{Ledger, Listener};
@@ -106,7 +106,7 @@ impl<'a> Groups<'a> {
             Some(template) => template.standing_in_for(&header, (self.steps)(index)),
             None => Ok(header),
         };
-        let header = frame.skim(|header, of| {
+        let header = frame.visit_pixels(Box::new(|header, of| {
             let header = in_effect(header.clone())?;
             let rule = header.pixel_rule(of);
             let totals = match own.take() {
@@ -116,7 +116,7 @@ impl<'a> Groups<'a> {
                 }
             };
             Ok(Box::new(move |start, piece| totals.take(start, piece, &rule)))
-        })?;
+        }))?;
         Ok(in_effect(header)?.warnings)
     }
 

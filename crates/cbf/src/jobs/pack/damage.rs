@@ -1,7 +1,8 @@
 //! Whether the frames of a file that is copied are sound.
 
 use crate::base::options::Options;
-use crate::formats::frame_file::Frame;
+use crate::formats::frame::Frame;
+use crate::formats::open::Opener;
 use crate::{Error, ErrorKind, FileType, Format, FrameFile, Result};
 use std::path::Path;
 
@@ -25,11 +26,11 @@ impl Faults {
     /// Decodes the file's own frames, if its name is that of a format that is read.
     pub(super) fn of(path: &Path, options: &Options) -> Result<Self> {
         let format = FileType::of_path(path).map(FileType::format);
-        if format.is_none_or(|format| format == Format::Png) {
+        if format.is_none_or(|format| format.reader().is_err()) {
             return Ok(Self::default());
         }
         let mut faults = Self::default();
-        match options.open_any(path, Vec::new()) {
+        match Opener::new(options).open_path(path) {
             Ok(file) if file.frames().next().is_none() => {
                 // A `.cif` may be a structure or a dictionary, but any other name promises pixels.
                 let checked = match (file.document(), format) {
@@ -72,8 +73,8 @@ fn locate_elsewhere(frame: &Frame) -> Result<bool> {
     if let Some(array) = frame.arrays().next() {
         return if array.is_external() { array.find_file().map(|()| true) } else { Ok(false) };
     }
-    match frame.whereabouts() {
-        Ok(Some((path, ..))) => Ok(path != frame.file.path()),
+    match frame.location() {
+        Ok(Some(location)) => Ok(location.file != frame.file.path()),
         Err(error)
             if error.path() != Some(frame.file.path())
                 && error.kind() != ErrorKind::Unsupported =>

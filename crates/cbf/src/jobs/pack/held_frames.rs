@@ -2,11 +2,16 @@
 
 use super::damage::is_damage;
 use crate::base::options::Options;
+use crate::file::frame_source::Values;
 use crate::file::section::Stored;
-use crate::formats::file_type::{ImageKind, is_named_as_archive};
-use crate::formats::frame_file::{Frame, may_be_foreign};
-use crate::jobs::content::{Content, content};
-use crate::{Error, ErrorKind, FileType, Format, FrameFile, Image, Result};
+use crate::formats::content::{Content, content};
+use crate::formats::frame::Frame;
+use crate::formats::open::Opener;
+use crate::formats::reader_spec::Purpose;
+use crate::formats::table::Holds;
+use crate::formats::unread::{Unread, is_named_as_archive};
+use crate::io::storage::DiskFile;
+use crate::{Error, ErrorKind, FileType, Format, FrameFile, Image, Pixels, Result, Wrapping};
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -26,19 +31,25 @@ pub(super) enum Held {
 
 impl Held {
     pub(super) fn by(path: &Path, options: &Options) -> Result<Self> {
-        let is_named_as_read = FileType::of_path(path).is_some_and(|it| it.format() != Format::Png);
-        let is_named_as_frames =
-            ImageKind::of_path(path) == Some(ImageKind::Frames) || is_named_as_archive(path);
-        match content(path).map_err(|error| error.in_file(path))? {
-            Content::Empty | Content::Known(Format::Png, _) => return Ok(Self::Nothing),
+        let has_frames = |format: Format| format.spec().holds != Holds::Picture;
+        let is_named_as_read = FileType::of_path(path).is_some_and(|it| has_frames(it.format()));
+        let is_named_as_frames = Format::of_name(path).is_some_and(has_frames)
+            || Unread::of_image_name(path) == Some(Unread::Frames)
+            || is_named_as_archive(path);
+        let format = match content(path).map_err(|error| error.in_file(path))? {
+            Content::Empty => return Ok(Self::Nothing),
+            Content::Known(format, _) if !has_frames(format) => return Ok(Self::Nothing),
             _ if is_named_as_archive(path) && !is_named_as_read => return Ok(Self::Unknown),
-            Content::Known(format, _) if format.is_cif() || may_be_foreign(path) => {}
+            // Only a file without wrappers can be searched for all its datasets.
+            Content::Known(format, wrapping) if format.is_cif() || wrapping == Wrapping::None => {
+                format
+            }
             Content::Known(..) | Content::OtherFrames => return Ok(Self::Unknown),
-            Content::Unknown if is_named_as_read => {}
+            Content::Unknown if is_named_as_read => Format::of_content(&DiskFile::open(path)?),
             Content::Unknown if is_named_as_frames => return Ok(Self::Unknown),
             Content::Unknown => return Ok(Self::Nothing),
-        }
-        Ok(match open_stacks(path, options) {
+        };
+        Ok(match open_stacks(path, format, options) {
             Ok(stacks) if stacks.is_empty() => Self::Nothing,
             Ok(stacks) => Self::Frames(stacks),
             Err(error) if is_damage(&error) => Self::TooDamaged,
@@ -47,28 +58,22 @@ impl Held {
     }
 }
 
-fn open_stacks(path: &Path, options: &Options) -> Result<Stacks> {
-    let mut stacks = Stacks::new();
-    let is_hdf5 = match options.open_any(path, Vec::new()) {
-        Ok(file) => {
-            let is_hdf5 = file.format() == Format::Nexus;
-            if file.document().is_none_or(|document| document.sections().next().is_some()) {
-                stacks.insert(String::new(), file);
-            }
-            is_hdf5
-        }
-        Err(error) if error.kind() == ErrorKind::NoArray => true,
+fn open_stacks(path: &Path, format: Format, options: &Options) -> Result<Stacks> {
+    let (mut stacks, opener) = (Stacks::new(), Opener::new(options));
+    match opener.open_path(path) {
+        Ok(file) if file.document().is_some_and(|it| it.sections().next().is_none()) => {}
+        Ok(file) => _ = stacks.insert(String::new(), file),
+        // Its frames may all be in an unusual place.
+        Err(error) if error.kind() == ErrorKind::NoArray => {}
         Err(error) => return Err(error),
-    };
-    if is_hdf5 {
-        // An HDF5 file may have the frames of further detectors, or have them all in an unusual place.
-        #[cfg(feature = "nexus")]
-        for dataset in crate::formats::nexus::inventory(path, options)?.images {
-            let file = options
-                .open_dataset(path, &dataset)
-                .map_err(|error| ErrorKind::Unsupported.because(error.message()))?;
-            stacks.insert(dataset, file);
-        }
+    }
+    let Some(inventory) = format.reader()?.inventory else { return Ok(stacks) };
+    for dataset in inventory(path, options)?.datasets {
+        let file = opener
+            .purpose(Purpose::StoredPixels { dataset: Some(&dataset) })
+            .open_path(path)
+            .map_err(|error| ErrorKind::Unsupported.because(error.message()))?;
+        stacks.insert(dataset, file);
     }
     Ok(stacks)
 }
@@ -109,7 +114,8 @@ pub(super) fn effect_of_replacing(old: &Stacks, new: &Stacks) -> Result<Effect> 
 fn effect_on_frame(old: &Frame, new: &Frame) -> Effect {
     let sections = old.sections().next().zip(new.sections().next());
     let is_stored_alike = sections.is_some_and(|(old, new)| payload(old) == payload(new));
-    match (old.image(), new.image()) {
+    let image = |frame: &Frame| frame.image(Values::Stored, Pixels::default());
+    match (image(old), image(new)) {
         (Ok(old), Ok(new)) if have_same_pixels(&old, &new) => Effect::Keeps,
         (Ok(_), Ok(_)) => Effect::Changes,
         (Ok(_), Err(error)) if is_damage(&error) => Effect::Damages,

@@ -1,19 +1,16 @@
 //! The files that a sweep's frames need beside its own: a master's data files, and a description's frames.
 
+use crate::formats::open::Opener;
+use crate::formats::reader_spec::NeededFile;
+use crate::formats::table::Holds;
 use crate::io::output::in_real_folder;
 use crate::jobs::guard::PathSet;
-use crate::{FileType, Format, Sweep, Warning, WarningKind};
+use crate::{Format, Sweep, Warning, WarningKind};
 use std::path::{Path, PathBuf};
-
-/// A file, and where its copy must lie for the copy of its master or description to find it.
-pub(super) struct NeededFile {
-    pub(super) path: PathBuf,
-    /// From the output folder.
-    pub(super) name: PathBuf,
-}
 
 #[derive(Default)]
 pub(super) struct NeededFiles {
+    /// Their names are from the output folder.
     pub(super) files: Vec<NeededFile>,
     pub(super) warnings: Vec<Warning>,
     /// Each file that is copied already, together with its name.
@@ -25,10 +22,13 @@ impl NeededFiles {
     /// here, and are warned of when they are copied.
     pub(super) fn of(files: &Sweep) -> Self {
         let mut needed = Self::default();
-        let format_of = |path: &Path| FileType::of_path(path).map(FileType::format);
+        let is_named_as_data_set =
+            |path: &Path| Format::of_name(path).is_some_and(|it| it.spec().holds == Holds::DataSet);
         // To open every frame of a run for links that no detector writes would double the reading.
         let may_have_links = |path: &PathBuf| {
-            files.len() == 1 || matches!(format_of(path), Some(Format::ImgCif | Format::Nexus))
+            files.len() == 1
+                || Format::of_name(path) == Some(Format::ImgCif)
+                || is_named_as_data_set(path)
         };
         let own = || (0..files.len()).map(|index| files.members().path(index));
         if !own().any(|path| may_have_links(&path)) {
@@ -44,7 +44,7 @@ impl NeededFiles {
         let mut next = 0;
         while let Some(NeededFile { path, name }) = needed.files.get(next) {
             next += 1;
-            if format_of(path) == Some(Format::Nexus) && name.components().count() < MOST_DEPTH {
+            if is_named_as_data_set(path) && name.components().count() < MOST_DEPTH {
                 let (path, folder) = (path.clone(), name.parent().unwrap_or(name).to_owned());
                 needed.add_links_of(&path, &folder, files);
             }
@@ -66,7 +66,7 @@ impl NeededFiles {
     /// `folder` is where the copy of the file at `path` lies, from the output folder.
     fn add_links_of(&mut self, path: &Path, folder: &Path, sweep: &Sweep) {
         let options = &sweep.options;
-        let Ok(file) = options.open_any(path, Vec::new()) else { return };
+        let Ok(file) = Opener::new(options).open_path(path) else { return };
         if let Some(document) = file.document() {
             let externals = document.external_files(options);
             if let Some(far) = externals.iter().find(|external| !external.is_found_by_name) {
@@ -79,8 +79,10 @@ impl NeededFiles {
             externals.into_iter().for_each(|it| self.add(it.path, folder.join(it.name)));
             return;
         }
-        #[cfg(feature = "nexus")]
-        if let Ok(inventory) = crate::formats::nexus::inventory(path, options) {
+        if let Some(take_inventory) =
+            file.format().reader().ok().and_then(|reader| reader.inventory)
+            && let Ok(inventory) = take_inventory(path, options)
+        {
             let linked = inventory.linked_files.into_iter();
             linked.for_each(|it| self.add(it.path, folder.join(it.name)));
             return;

@@ -8,7 +8,7 @@ use super::entries::{Action, Entry};
 use super::held_frames::{Effect, Held, effect_of_replacing};
 use super::streams::Overlap;
 use crate::base::options::Options;
-use crate::jobs::content::{Content, content};
+use crate::formats::content::{Content, content};
 use crate::{Error, ErrorKind, FileType, Format, Result};
 use std::cmp::Ordering;
 use std::fs::Metadata;

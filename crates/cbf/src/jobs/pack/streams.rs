@@ -1,6 +1,6 @@
 //! A file's plain bytes, in pieces: copied, summed up, or compared with another's.
 
-use crate::file::source::{Layer, peek};
+use crate::io::layer::{Layer, peek};
 use crate::{Error, ErrorKind, Limits, Result};
 use std::io::{self, BufReader, Read, Write};
 

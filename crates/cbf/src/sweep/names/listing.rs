@@ -2,8 +2,9 @@
 
 use super::name::{Name, Namer};
 use super::template::Template;
+use crate::formats::table::{FORMATS, Holds};
 use crate::io::output::dot_if_empty;
-use crate::{ErrorKind, FileType, Format, Result, Warning, WarningKind};
+use crate::{ErrorKind, Format, Result, Warning, WarningKind};
 use std::fs::{self, DirEntry, ReadDir};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -64,21 +65,21 @@ impl Listing {
         }
     }
 
-    /// A folder's frames are of one format: the first of CBF, TIFF and NumPy that has numbered
+    /// A folder's frames are of one format: the first in the table that has numbered
     /// files, since masks and corrections lie beside frames in any format.
     fn of_folder(folder: &Path) -> Result<Self> {
-        let (mut namer, mut found) = (Namer::default(), [Vec::new(), Vec::new(), Vec::new()]);
+        let (mut namer, mut found) = (Namer::default(), vec![Vec::new(); FORMATS.len()]);
         for entry in entries(folder)? {
             let entry = entry?;
-            if let Some(rank) = rank(&entry) {
-                found[rank].push(namer.name(folder.join(entry.file_name())));
+            if let Some(row) = format_of_frame(&entry).map(Format::row) {
+                found[row].push(namer.name(folder.join(entry.file_name())));
             }
         }
         let first_frame = |names: &[Name]| {
             names.iter().filter(|name| name.number().is_some()).min_by(|a, b| a.compare(b)).cloned()
         };
         let numbered = found.iter().position(|names| first_frame(names).is_some());
-        let Some(rank) = numbered.or_else(|| found.iter().position(|names| !names.is_empty()))
+        let Some(row) = numbered.or_else(|| found.iter().position(|names| !names.is_empty()))
         else {
             let masters = Self::of_masters(folder)?;
             return match masters.names.len() {
@@ -87,8 +88,8 @@ impl Listing {
                 _ => Ok(masters),
             };
         };
-        let mut listing = Self::new(std::mem::take(&mut found[rank]), Origin::Folder).sorted();
-        let others = found[..rank].iter().flatten().min_by(|a, b| a.compare(b)).cloned();
+        let mut listing = Self::new(std::mem::take(&mut found[row]), Origin::Folder).sorted();
+        let others = found[..row].iter().flatten().min_by(|a, b| a.compare(b)).cloned();
         // Numbered frames beside a master are its own, converted. A lone CBF there is a snapshot.
         let master = || Self::of_masters(folder).ok()?.names.first().cloned();
         let others = others.or_else(|| numbered.is_none().then(master).flatten());
@@ -108,7 +109,10 @@ impl Listing {
             let has_twin = |stem| folder.join(format!("{stem}_master.h5")).is_file();
             let is_named_so = name.ends_with("_master.h5")
                 || name.strip_suffix(".nxs").is_some_and(|stem| !has_twin(stem));
-            cfg!(feature = "nexus") && is_named_so && !name.starts_with('.') && path.is_file()
+            Format::Nexus.reader().is_ok()
+                && is_named_so
+                && !name.starts_with('.')
+                && path.is_file()
         };
         let paths = entries(folder)?.flatten().map(|entry| folder.join(entry.file_name()));
         Ok(Self::of_paths(paths.filter(is_master)).sorted())
@@ -153,17 +157,21 @@ fn entries(folder: &Path) -> io::Result<ReadDir> {
     fs::read_dir(dot_if_empty(folder))
 }
 
-/// Hidden files are left out, such as the `._` companions that macOS makes.
-fn rank(entry: &DirEntry) -> Option<usize> {
+/// The format of an entry that may be one of a folder's frames. CBF and imgCIF count as one.
+fn format_of_frame(entry: &DirEntry) -> Option<Format> {
     let name = entry.file_name();
-    let rank = match FileType::of_path(&name)?.format() {
-        Format::Cbf | Format::ImgCif => 0,
-        Format::Tiff if cfg!(feature = "tiff") => 1,
-        Format::Npy if cfg!(feature = "npy") => 2,
-        _ => return None,
-    };
-    let is_file = entry.file_type().is_ok_and(|kind| kind.is_file()) || !entry.path().is_dir();
-    (is_file && !name.as_encoded_bytes().starts_with(b".")).then_some(rank)
+    let format = Format::of_name(Path::new(&name))?;
+    // The files of HDF5 are found through their masters.
+    let is_frame =
+        matches!(format.spec().holds, Holds::Arrays | Holds::Pages) && format.reader().is_ok();
+    let is_file = || entry.file_type().is_ok_and(|kind| kind.is_file()) || !entry.path().is_dir();
+    // The `._` companions that macOS makes are among the hidden files.
+    let is_hidden = name.as_encoded_bytes().starts_with(b".");
+    (is_frame && !is_hidden && is_file()).then_some(if format.is_cif() {
+        Format::Cbf
+    } else {
+        format
+    })
 }
 
 fn describe_passed_over(names: &[Name]) -> Option<String> {

@@ -107,7 +107,7 @@ impl Template {
     pub(super) fn family(&self) -> Self {
         // A wrapper's extension needs something before it.
         let name = [b"0", &*self.after].concat();
-        let after = crate::formats::file_type::unwrapped(&name)[1..].to_vec();
+        let after = crate::io::extensions::unwrapped(&name)[1..].to_vec();
         Self { digits: 0, after, ..self.clone() }
     }
 }

@@ -1,8 +1,8 @@
 //! One pass through a tar archive, plain or wrapped.
 
 use crate::file::external::link::member_name;
-use crate::file::source::{Layer, peek};
-use crate::formats::{Store, StoreReader};
+use crate::io::layer::{Layer, peek};
+use crate::io::storage::{DiskFile, Storage, StorageReader};
 use crate::{Error, ErrorKind, Limits, Result};
 use std::io::{self, BufReader, Read};
 use std::path::Path;
@@ -53,9 +53,9 @@ fn explain(error: io::Error) -> Error {
 
 impl Entries {
     pub(super) fn open(path: &Path, limits: &Limits, threads: usize) -> Result<Self> {
-        let store = Store::open(path)?;
-        let earned = store.len().saturating_mul(LIKELY_RATIO);
-        let (wrapping, file) = peek(StoreReader::new(Box::new(store), 0))?;
+        let file = DiskFile::open(path)?;
+        let earned = file.len().saturating_mul(LIKELY_RATIO);
+        let (wrapping, file) = peek(StorageReader::new(Box::new(file), 0))?;
         // The limit is on each file, since a whole data set is far beyond it.
         let endless = Limits { unwrapped_bytes: u64::MAX, ..*limits };
         let stream: Box<dyn Read + Send> = match wrapping.wrapper() {

@@ -1,15 +1,16 @@
 //! The files of a tar archive that are in memory: those that came before their turn, and the last few.
 
 use crate::Result;
-use crate::file::external::contents::Contents;
+use crate::io::storage::Storage;
 use std::collections::{BTreeSet, HashMap, VecDeque};
+use std::sync::Arc;
 
 /// The bytes of the files that stay after their turn, in case they are asked for again.
 const RECENT_BYTES: u64 = 32 << 20;
 
 #[derive(Default)]
 pub(super) struct Kept {
-    files: HashMap<String, Result<Contents>>,
+    files: HashMap<String, Result<Arc<dyn Storage>>>,
     /// Those that have yet to be asked for, by the place of their first array.
     early: BTreeSet<(usize, String)>,
     early_bytes: u64,
@@ -18,8 +19,8 @@ pub(super) struct Kept {
     recent_bytes: u64,
 }
 
-fn cost(file: &Result<Contents>) -> u64 {
-    1024 + file.as_ref().map_or(0, Contents::size) as u64
+fn cost(file: &Result<Arc<dyn Storage>>) -> u64 {
+    1024 + file.as_ref().map_or(0, |file| file.bytes_in_memory()) as u64
 }
 
 impl Kept {
@@ -27,14 +28,14 @@ impl Kept {
         self.files.contains_key(name)
     }
 
-    pub(super) fn add(&mut self, name: &str, place: usize, file: Result<Contents>) {
+    pub(super) fn add(&mut self, name: &str, place: usize, file: Result<Arc<dyn Storage>>) {
         self.early_bytes += cost(&file);
         self.early.insert((place, name.to_owned()));
         self.files.insert(name.to_owned(), file);
     }
 
     /// Gives a file its turn.
-    pub(super) fn take(&mut self, name: &str, place: usize) -> Option<Result<Contents>> {
+    pub(super) fn take(&mut self, name: &str, place: usize) -> Option<Result<Arc<dyn Storage>>> {
         let file = self.files.get(name)?.clone();
         if self.early.remove(&(place, name.to_owned())) {
             self.early_bytes -= cost(&file);

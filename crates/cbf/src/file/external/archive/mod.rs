@@ -1,11 +1,10 @@
 //! The files inside a ZIP or a tar archive. Nothing is unpacked to the disk.
 
+mod archives;
 mod entries;
 mod kept;
-mod kind;
 mod request;
 mod tar;
 mod zip;
 
-pub(super) use kind::Archive;
-pub(super) use request::Request;
+pub(super) use archives::Archives;

@@ -1,19 +1,20 @@
+use crate::Error;
 use crate::base::options::Options;
-use crate::{Error, Format};
+use crate::io::load::Loader;
 use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 /// One file that is asked of an archive.
 #[derive(Clone, Copy)]
-pub(in crate::file::external) struct Request<'a> {
-    pub(in crate::file::external) name: &'a str,
-    pub(in crate::file::external) format: Format,
+pub(super) struct Request<'a> {
+    pub(super) name: &'a str,
     /// The places of the arrays that will be asked for too.
-    pub(in crate::file::external) wanted: &'a Range<usize>,
-    pub(in crate::file::external) options: &'a Options,
+    pub(super) wanted: &'a Range<usize>,
+    pub(super) options: &'a Options,
+    pub(super) loader: &'a Loader,
     /// For the wrapper of a tar archive.
-    pub(in crate::file::external) threads: usize,
+    pub(super) threads: usize,
 }
 
 /// What messages call a file in an archive.

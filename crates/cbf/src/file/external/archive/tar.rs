@@ -6,18 +6,18 @@
 use super::entries::{Entries, Entry, Nature};
 use super::kept::Kept;
 use super::request::{Request, no_such_member, shown};
-use crate::file::external::contents::Contents;
 use crate::file::external::link::Link;
-use crate::{Error, ErrorKind, Format, Result};
+use crate::io::storage::Storage;
+use crate::{Error, ErrorKind, Result};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// An archive of this size is read to its end at once, where gzip has its only checksum.
 const SMALL_ARCHIVE: u64 = 16 << 20;
 
 /// A file that has been named. Passes count from 1.
 struct Member {
-    format: Format,
     /// The places of its first array and of its last.
     places: [usize; 2],
     named_in_pass: usize,
@@ -53,18 +53,17 @@ impl Tar {
             Self { path, is_small, members, entries: None, pass: 0, ahead: 0, kept, damage: None };
         for (place, link) in links {
             if let Some(name) = &link.member {
-                tar.member(name, link.format, *place).places[1] = *place;
+                tar.member(name, *place).places[1] = *place;
             }
         }
         tar
     }
 
     /// A link of the archive's or of an HDF5 file's may name one that the description does not.
-    fn member(&mut self, name: &str, format: Format, place: usize) -> &mut Member {
+    fn member(&mut self, name: &str, place: usize) -> &mut Member {
         self.members.entry(name.to_owned()).or_insert_with(|| {
             self.ahead += 1;
             Member {
-                format,
                 places: [place; 2],
                 named_in_pass: self.pass,
                 met_in_pass: 0,
@@ -75,23 +74,23 @@ impl Tar {
         })
     }
 
-    pub(super) fn read(&mut self, request: Request<'_>) -> Result<Contents> {
+    pub(super) fn read(&mut self, request: Request<'_>) -> Result<Arc<dyn Storage>> {
         let found = self.find(request);
-        match self.member(request.name, request.format, 0).alias.clone() {
+        match self.member(request.name, 0).alias.clone() {
             Some(name) => self.find(Request { name: &name, ..request }),
             None => found,
         }
     }
 
-    fn find(&mut self, request: Request<'_>) -> Result<Contents> {
-        let place = self.member(request.name, request.format, 0).places[0];
+    fn find(&mut self, request: Request<'_>) -> Result<Arc<dyn Storage>> {
+        let place = self.member(request.name, 0).places[0];
         loop {
             self.damage.clone().map_or(Ok(()), Err)?;
             let member = &self.members[request.name];
             let is_here = self.kept.has(request.name) || member.alias.is_some();
             let must_finish = self.entries.is_some() && (self.is_small || self.ahead == 0);
             if is_here && !must_finish {
-                self.member(request.name, request.format, 0).is_delivered = true;
+                self.member(request.name, 0).is_delivered = true;
                 let not_a_file = || Err(ErrorKind::Unsupported.because("it is a link to a link"));
                 return self.kept.take(request.name, place).unwrap_or_else(not_a_file);
             }
@@ -160,12 +159,7 @@ impl Tar {
             _ if self.kept.has(name) || !(is_wanted || name == request.name) => return,
             Nature::Other => Err(ErrorKind::Unsupported.because("it is not a regular file")),
             Nature::File if !fits => Err(limits.unwrapped_exceeded()),
-            Nature::File => Contents::of_stream(
-                entries,
-                &shown(&self.path, name),
-                member.format,
-                request.options,
-            ),
+            Nature::File => request.loader.load_stream(entries, Some(&shown(&self.path, name))),
         };
         self.kept.add(name, first, file);
         self.kept.trim(limits.unwrapped_bytes, request.name, place);

@@ -1,9 +1,8 @@
 //! A ZIP archive, whose files any number of threads can read in any order.
 
 use super::request::{Request, no_such_member};
-use crate::file::external::contents::Contents;
 use crate::file::external::link::member_name;
-use crate::formats::{Store, StoreReader};
+use crate::io::storage::{DiskFile, Storage, StorageReader};
 use crate::{Error, ErrorKind, Result};
 use std::collections::HashMap;
 use std::io;
@@ -13,7 +12,7 @@ use zip::ZipArchive;
 use zip::result::ZipError;
 
 pub(super) struct Zip {
-    archive: ZipArchive<StoreReader<Arc<Store>>>,
+    archive: ZipArchive<StorageReader<Arc<DiskFile>>>,
     places: HashMap<String, usize>,
 }
 
@@ -35,14 +34,14 @@ fn blame_archive(error: Error) -> Error {
 }
 
 impl Zip {
-    pub(super) fn open(store: Store) -> Result<Self> {
-        let archive = ZipArchive::new(StoreReader::new(Arc::new(store), 0)).map_err(explain)?;
+    pub(super) fn open(file: DiskFile) -> Result<Self> {
+        let archive = ZipArchive::new(StorageReader::new(Arc::new(file), 0)).map_err(explain)?;
         let named = |place| Some((member_name(&archive.name_for_index(place)?.ok()?), place));
         Ok(Self { places: (0..archive.len()).filter_map(named).collect(), archive })
     }
 
-    pub(super) fn read(&self, request: Request<'_>, shown: &Path) -> Result<Contents> {
-        let Request { name, format, options, .. } = request;
+    pub(super) fn read(&self, request: Request<'_>, shown: &Path) -> Result<Arc<dyn Storage>> {
+        let Request { name, options, loader, .. } = request;
         let (place, mut archive) = (self.places.get(name), self.archive.clone());
         let file = archive.by_index(*place.ok_or_else(no_such_member)?).map_err(explain)?;
         if !file.is_file() {
@@ -51,6 +50,6 @@ impl Zip {
         if file.size() > options.limits.unwrapped_bytes {
             return Err(options.limits.unwrapped_exceeded());
         }
-        Contents::of_stream(file, shown, format, options).map_err(blame_archive)
+        loader.load_stream(file, Some(shown)).map_err(blame_archive)
     }
 }

@@ -1,17 +1,19 @@
+//! A file in memory, in a buffer that the next file can use again.
+
 use crate::Result;
 use crate::base::memory;
 use std::io::Read;
+use std::sync::Arc;
 
 const LEAST_GROWTH: u64 = 16 << 10;
 
-/// The bytes of a file, at the place in their buffer that the system fills fastest.
-#[derive(Default)]
-pub(crate) struct Content {
+/// A file that is being read, at the place in its buffer that the system fills fastest.
+pub(super) struct GrowingBytes {
     buffer: Vec<u8>,
     lead: usize,
 }
 
-impl Content {
+impl GrowingBytes {
     /// No bytes yet, and room in `buffer` for a file of this length.
     pub(super) fn with_room(mut buffer: Vec<u8>, length: u64) -> Result<Self> {
         let length = usize::try_from(length).unwrap_or(usize::MAX);
@@ -51,23 +53,49 @@ impl Content {
         self.buffer.shrink_to(self.buffer.len() + self.buffer.len() / 32);
     }
 
+    pub(super) fn capacity(&self) -> usize {
+        self.buffer.capacity()
+    }
+
+    pub(super) fn finish(self) -> FileBytes {
+        FileBytes { buffer: Arc::new(self.buffer), lead: self.lead }
+    }
+}
+
+impl std::ops::Deref for GrowingBytes {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.buffer[self.lead..]
+    }
+}
+
+/// All the bytes of a file. Its clones share them.
+#[derive(Clone, Default)]
+pub(crate) struct FileBytes {
+    buffer: Arc<Vec<u8>>,
+    lead: usize,
+}
+
+impl FileBytes {
+    /// The memory that they take.
     pub(crate) fn capacity(&self) -> usize {
         self.buffer.capacity()
     }
 
-    /// The memory, for another file.
-    pub(crate) fn into_buffer(self) -> Vec<u8> {
-        self.buffer
+    /// The memory, for another file, unless a clone still uses it.
+    pub(crate) fn into_buffer(self) -> Option<Vec<u8>> {
+        Arc::into_inner(self.buffer)
     }
 }
 
-impl From<Vec<u8>> for Content {
+impl From<Vec<u8>> for FileBytes {
     fn from(buffer: Vec<u8>) -> Self {
-        Self { buffer, lead: 0 }
+        Self { buffer: Arc::new(buffer), lead: 0 }
     }
 }
 
-impl std::ops::Deref for Content {
+impl std::ops::Deref for FileBytes {
     type Target = [u8];
 
     fn deref(&self) -> &[u8] {

@@ -1,13 +1,11 @@
 //! Arrays whose ids, dimensions and padding are written as their caller gave them. CBFlib's clients
 //! tell a third dimension of 1 from none, and look arrays up by ids that need not differ.
 
-use super::copy::{self, is_same_stream};
-use super::outgoing::Outgoing;
-use super::{Draft, Writer};
 use crate::array::element::Elements;
 use crate::cif::{self, Value};
 use crate::file::section::Stored;
-use crate::{Document, Encoding, Result, View};
+use crate::file::writer::{Draft, Numbering, Outgoing, is_same_stream};
+use crate::{Document, Encoding, Result, View, Writer};
 use std::io::{BufWriter, Write};
 use std::sync::Arc;
 
@@ -15,11 +13,11 @@ use std::sync::Arc;
 const MOST_PADDING: u64 = 1 << 24;
 
 /// What a MIME header is to state.
-pub(crate) struct Given {
-    pub(crate) id: u64,
+pub(super) struct Given {
+    pub(super) id: u64,
     /// Fastest first, and 0 where none is to be stated.
-    pub(crate) dimensions: [usize; 3],
-    pub(crate) padding: u64,
+    pub(super) dimensions: [usize; 3],
+    pub(super) padding: u64,
 }
 
 impl Outgoing<'_> {
@@ -34,14 +32,14 @@ impl Outgoing<'_> {
         if given.padding > 0 && self.fields.encoding == Encoding::Binary {
             self.fields.padding = given.padding.min(MOST_PADDING);
         }
-        (self.original, self.is_as_given) = (None, true);
+        self.original = None;
         Ok(())
     }
 }
 
 impl Writer {
     /// As [`encode`](Self::encode). A dimension of 0 before the last that is stated counts as 1.
-    pub(crate) fn encode_as_given(
+    pub(super) fn encode_as_given(
         &self,
         elements: Elements<'_>,
         given: &Given,
@@ -63,7 +61,7 @@ impl Writer {
     }
 
     /// Writes `text`, which has the binary values of `document`.
-    pub(crate) fn write_as_given(
+    pub(super) fn write_as_given(
         &self,
         output: impl Write,
         document: &Document,
@@ -71,11 +69,11 @@ impl Writer {
     ) -> Result<()> {
         let mut arrays = Vec::new();
         for ((mut array, _), (_, own)) in
-            copy::all(document, self)?.into_iter().zip(document.sections())
+            self.copy_arrays(document)?.into_iter().zip(document.sections())
         {
             array.restate(own)?;
             arrays.push(array);
         }
-        self.finish(&mut Draft { cif: text, arrays }, &mut BufWriter::new(output))
+        self.finish(&mut Draft::new(text, arrays, Numbering::Kept), &mut BufWriter::new(output))
     }
 }

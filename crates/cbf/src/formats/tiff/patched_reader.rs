@@ -1,29 +1,33 @@
 //! A TIFF as the decoder is shown it: with the wanted page first, so that none before it is read.
 
 use super::directories::Patch;
-use crate::formats::store::{Store, StoreReader};
+use crate::io::storage::{Storage, StorageReader};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
-pub(super) struct Disguise<'a> {
-    reader: StoreReader<&'a Store>,
+pub(super) struct PatchedReader<'a> {
+    reader: StorageReader<&'a dyn Storage>,
     patches: Vec<Patch>,
     /// What begins in this range is read from so much further on.
     moved: (Range<u64>, u64),
 }
 
-impl<'a> Disguise<'a> {
-    pub(super) fn new(store: &'a Store, patches: Vec<Patch>, moved: (Range<u64>, u64)) -> Self {
-        Self { reader: StoreReader::new(store, 0), patches, moved }
+impl<'a> PatchedReader<'a> {
+    pub(super) fn new(
+        storage: &'a dyn Storage,
+        patches: Vec<Patch>,
+        moved: (Range<u64>, u64),
+    ) -> Self {
+        Self { reader: StorageReader::new(storage, 0), patches, moved }
     }
 }
 
-impl Read for Disguise<'_> {
+impl Read for PatchedReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let (range, distance) = &self.moved;
-        let StoreReader { store, offset: start } = self.reader;
+        let StorageReader { storage, offset: start } = self.reader;
         let from = start + if range.contains(&start) { *distance } else { 0 };
-        let count = store.read_at(from, buffer)?;
+        let count = storage.read_at(from, buffer)?;
         for (offset, &byte) in
             self.patches.iter().flat_map(|patch| (patch.offset..).zip(&patch.bytes))
         {
@@ -36,7 +40,7 @@ impl Read for Disguise<'_> {
     }
 }
 
-impl Seek for Disguise<'_> {
+impl Seek for PatchedReader<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.reader.seek(to)
     }

@@ -1,3 +1,5 @@
+//! What a dictionary defines. It is among the options of reading, and `file::dictionary` reads it.
+
 use regex_lite::Regex;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;

@@ -1,6 +1,6 @@
 //! The bytes of a stream, or those inside one wrapper, within the limit on them.
 
-use super::Wrapping;
+use super::wrapping::Wrapping;
 use crate::base::{memory, parallel};
 use crate::{Error, ErrorKind, Limits, Place};
 use cbf_wrapper::{Crew, Fault, Task, Unwrapper, Wrapper};

@@ -1,0 +1,54 @@
+//! A document as a source of frames, one for each array.
+
+use super::Document;
+use crate::base::options::Options;
+use crate::file::frame_source::{BeginVisit, FrameSource, Request, Verified};
+use crate::file::section::{Destination, Stored};
+use crate::{ArrayInfo, Header, Result};
+use std::path::PathBuf;
+
+/// The values of a CBF have their marks already, so both kinds of request give the same.
+impl FrameSource for Document {
+    fn frame_count(&self) -> usize {
+        self.arrays().len()
+    }
+
+    fn info(&self, frame: usize, options: &Options) -> Result<ArrayInfo> {
+        self.array(frame)?.info_with(options)
+    }
+
+    fn header(&self, frame: usize, _: &Options) -> Result<Header> {
+        // A file with no array has a header too.
+        if frame == 0 { Document::header(self) } else { self.array(frame)?.header() }
+    }
+
+    fn decode(
+        &self,
+        frame: usize,
+        request: Request<'_>,
+        to: &mut dyn Destination,
+    ) -> Result<Header> {
+        self.array(frame)?.decode_to(to, request.options)
+    }
+
+    fn visit_pixels(
+        &self,
+        frame: usize,
+        request: Request<'_>,
+        begin: BeginVisit<'_, '_>,
+    ) -> Result<Header> {
+        self.array(frame)?.visit_pixels(request.options, begin)
+    }
+
+    fn verify(&self, frame: usize, options: &Options) -> Result<Verified> {
+        self.array(frame)?.verify_with(options).map(Verified::from)
+    }
+
+    fn files(&self, options: &Options) -> Vec<PathBuf> {
+        self.external_files(options).into_iter().map(|file| file.path).collect()
+    }
+
+    fn section(&self, frame: usize) -> Option<&Stored> {
+        Some(self.index().sites.get(frame)?.stored()?)
+    }
+}

@@ -1,0 +1,30 @@
+//! What stands for the archives in a build without their feature.
+
+use super::link::Link;
+use crate::base::options::Options;
+use crate::io::load::Allowance;
+use crate::io::storage::Storage;
+use crate::{ErrorKind, Result};
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+pub(super) struct Archives;
+
+impl Archives {
+    pub(super) fn new(_: &Arc<[(usize, Link)]>, _: Allowance, _threads: usize) -> Self {
+        Self
+    }
+
+    pub(super) fn read(
+        &self,
+        _: &Link,
+        path: &Path,
+        _member: &str,
+        _wanted: &Range<usize>,
+        _: &Options,
+    ) -> Result<Arc<dyn Storage>> {
+        let cause = "the crate was built without its feature `archives`";
+        Err(ErrorKind::Unsupported.because(cause).in_file(path))
+    }
+}

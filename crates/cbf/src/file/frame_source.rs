@@ -1,0 +1,140 @@
+//! What an open file of any format tells of its frames.
+//!
+//! It is here, and not with the formats, because a description's arrays may lie in a file of any of them.
+
+use super::section::{Destination, Stored, Visitor};
+use crate::base::options::Options;
+use crate::{
+    ArrayInfo, Backend, DigestState, ElementType, Header, Pixels, Result, Statistics, Warning,
+};
+use std::any::Any;
+use std::path::PathBuf;
+
+/// The frames of one open file, counted from 0. Threads may share it.
+///
+/// A format needs only the first four methods. The others have defaults that are right for any, and
+/// that a format overrides where it can do better.
+pub(crate) trait FrameSource: Any + Send + Sync {
+    fn frame_count(&self) -> usize;
+
+    /// A frame's shape and stored type. No pixels are decoded.
+    fn info(&self, frame: usize, options: &Options) -> Result<ArrayInfo>;
+
+    /// A frame's header, with its shape. No pixels are decoded.
+    fn header(&self, frame: usize, options: &Options) -> Result<Header>;
+
+    /// Decodes a frame, and returns its header with all the warnings.
+    fn decode(
+        &self,
+        frame: usize,
+        request: Request<'_>,
+        to: &mut dyn Destination,
+    ) -> Result<Header>;
+
+    /// Shows a frame's pixels piece by piece, and keeps none.
+    fn visit_pixels(
+        &self,
+        frame: usize,
+        request: Request<'_>,
+        begin: BeginVisit<'_, '_>,
+    ) -> Result<Header> {
+        let mut pixels = Pixels::default();
+        let header = self.decode(frame, request, &mut pixels)?;
+        let mut visit = begin(&header, pixels.element_type())?;
+        pixels.elements().pieces(0).try_for_each(|(start, piece)| visit(start, piece))?;
+        Ok(header)
+    }
+
+    /// Finds every error and warning that decoding a frame would.
+    fn verify(&self, frame: usize, options: &Options) -> Result<Verified> {
+        self.decode(frame, Request::stored(options), &mut Pixels::default()).map(Verified::from)
+    }
+
+    /// Whether the frames lie along an axis of their own, as they may even if there is only one.
+    fn is_stack(&self) -> bool {
+        self.frame_count() > 1
+    }
+
+    /// Whether [`Values::Marked`] are other than the stored values, as where a mask lies beside them.
+    fn needs_marking(&self) -> bool {
+        false
+    }
+
+    /// The most bytes that all its frames together can have, for a file of its size.
+    fn most_bytes(&self) -> u64 {
+        u64::MAX
+    }
+
+    /// The other files that its frames need, as far as they are there.
+    fn files(&self, _options: &Options) -> Vec<PathBuf> {
+        Vec::new()
+    }
+
+    /// Where a frame's bytes are, for a format that keeps its frames in named datasets.
+    fn location(&self, _frame: usize) -> Result<Option<DataLocation>> {
+        Ok(None)
+    }
+
+    /// A frame's binary section, if it has one in this file. Those of a batch are hashed side by side.
+    fn section(&self, _frame: usize) -> Option<&Stored> {
+        None
+    }
+}
+
+/// Which values of a frame are wanted.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Values {
+    /// As the file has them. The header then has the mask, if there is one.
+    Stored,
+    /// With gaps and bad pixels marked in the values themselves, as a CBF has them.
+    Marked,
+}
+
+/// How a frame is to be decoded.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub(crate) values: Values,
+    pub(crate) options: &'a Options,
+}
+
+impl<'a> Request<'a> {
+    pub(crate) fn stored(options: &'a Options) -> Self {
+        Self { values: Values::Stored, options }
+    }
+}
+
+/// Called once a frame's header and type are known. Returns the visitor that receives its pixels.
+pub(crate) type BeginVisit<'b, 'v> =
+    Box<dyn FnOnce(&Header, ElementType) -> Result<Box<Visitor<'v>>> + 'b>;
+
+/// A visit that adds a frame's pixels to `statistics`.
+pub(crate) fn adding_to(statistics: &mut Statistics, backend: Backend) -> BeginVisit<'_, '_> {
+    Box::new(move |header, element_type| {
+        let rule = header.pixel_rule(element_type);
+        Ok(Box::new(move |_, piece| {
+            statistics.add(piece, &rule, backend);
+            Ok(())
+        }))
+    })
+}
+
+/// What decoding a sound frame has found.
+pub(crate) struct Verified {
+    pub(crate) digest: DigestState,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+impl From<Header> for Verified {
+    fn from(header: Header) -> Self {
+        let digest = header.array().map_or(DigestState::Absent, ArrayInfo::digest);
+        Self { digest, warnings: header.warnings }
+    }
+}
+
+/// The dataset that holds a frame's bytes.
+pub(crate) struct DataLocation {
+    pub(crate) file: PathBuf,
+    pub(crate) dataset: String,
+    /// The frame's index in that dataset.
+    pub(crate) index: usize,
+}

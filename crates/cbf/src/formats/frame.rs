@@ -1,0 +1,170 @@
+//! One frame of an open file, not yet decoded.
+
+use super::all_frames::AllFrames;
+use super::frame_file::FrameFile;
+use super::table::Holds;
+use crate::base::options::Options;
+use crate::base::warning;
+use crate::file::external::LinkedFrame;
+use crate::file::frame_source::{
+    BeginVisit, DataLocation, FrameSource, Request, Values, adding_to,
+};
+use crate::file::section::{Destination, Stored};
+use crate::file::source::Source;
+use crate::{
+    Array, ArrayInfo, Error, ErrorKind, Header, Image, Pixels, Result, Statistics, Warning,
+};
+use std::collections::HashSet;
+use std::ops::Range;
+
+#[derive(Clone)]
+pub(crate) struct Frame {
+    pub(crate) file: FrameFile,
+    /// Its array or page. It is `None` where the file is taken whole; see [`Holds`].
+    pub(crate) part: Option<usize>,
+    pub(crate) options: Options,
+    /// The file that has its pixels, if it is of a description and about to be read.
+    pub(crate) linked: Option<LinkedFrame>,
+}
+
+impl FrameFile {
+    pub(crate) fn into_frame(self, part: Option<usize>, options: &Options) -> Frame {
+        Frame { file: self, part, options: options.clone(), linked: None }
+    }
+
+    /// Each of its arrays or pages as a frame. A header alone has none.
+    pub(crate) fn frames(&self) -> impl Iterator<Item = Frame> {
+        (0..self.frame_count()).map(|index| self.clone().into_frame(Some(index), &self.options))
+    }
+}
+
+impl Frame {
+    /// Another array or page of a file that is taken whole, if one is named.
+    pub(crate) fn with_array(self, index: Option<usize>) -> Result<Self> {
+        let Some(index) = index else { return Ok(self) };
+        let count = if self.part.is_none() { self.file.frame_count() } else { 1 };
+        // A file with no array has its own error, which says why that may be.
+        if index >= count.max(1) {
+            let cause = format_args!(
+                "there is no array {index}: they count from 0, and the file holds {count}"
+            );
+            return Err(self.with_location(ErrorKind::NoArray.because(cause)));
+        }
+        Ok(Self { part: self.part.or(Some(index)), ..self })
+    }
+
+    /// The indices of the arrays that belong to it. A CBF that is taken whole may have several.
+    fn indices(&self) -> Range<usize> {
+        match self.part {
+            Some(part) => part..part + 1,
+            None if self.file.holds() == Holds::Arrays => 0..self.file.frame_count(),
+            None => 0..1,
+        }
+    }
+
+    /// The arrays of a CBF that belong to it.
+    pub(crate) fn arrays(&self) -> impl Iterator<Item = Array<'_>> {
+        let document = self.file.document();
+        self.indices().filter_map(move |index| document?.array(index).ok())
+    }
+
+    /// The binary sections that it has, in its file or in the linked one.
+    pub(crate) fn sections(&self) -> impl Iterator<Item = &Stored> {
+        let own = self.indices().filter_map(|index| self.file.source.section(index));
+        own.chain(self.linked.as_ref().and_then(LinkedFrame::section))
+    }
+
+    /// Names its file in an error, and itself if it is one of many there.
+    pub(crate) fn with_location(&self, error: Error) -> Error {
+        self.file.with_location(error, self.part)
+    }
+
+    /// As [`FrameSource::needs_marking`].
+    pub(crate) fn needs_marking(&self) -> bool {
+        self.file.source.needs_marking()
+    }
+
+    /// Makes a call on the source that has this frame, with the frame's index there.
+    fn read<T>(&self, call: impl FnOnce(&dyn FrameSource, usize) -> Result<T>) -> Result<T> {
+        let source = &self.file.source;
+        let outcome = match (self.part, self.file.holds()) {
+            (Some(index), _) => call(&**source, index),
+            (None, Holds::Pages) => call(&*AllFrames::of(source.clone()), 0),
+            (None, Holds::DataSet) if source.frame_count() > 1 => {
+                Err(ErrorKind::Unsupported.because(format_args!(
+                    "it is a data set of {} frames, and not one frame of another; give it alone, or its master",
+                    source.frame_count()
+                )))
+            }
+            (None, _) => call(&**source, 0),
+        };
+        outcome.map_err(|error| self.with_location(error))
+    }
+
+    /// As [`FrameSource::location`].
+    pub(crate) fn location(&self) -> Result<Option<DataLocation>> {
+        self.read(|source, index| source.location(index))
+    }
+
+    pub(crate) fn info(&self) -> Result<ArrayInfo> {
+        self.read(|source, index| source.info(index, &self.options))
+    }
+
+    /// A data set that is taken whole has no pixels of its own, but it has its first frame's header.
+    pub(crate) fn header(&self) -> Result<Header> {
+        if self.part.is_none() && self.file.holds() == Holds::DataSet {
+            return Self { part: Some(0), ..self.clone() }.header();
+        }
+        self.reviewed(self.read(|source, index| source.header(index, &self.options))?)
+    }
+
+    pub(crate) fn decode_to(&self, values: Values, to: &mut dyn Destination) -> Result<Header> {
+        let request = Request { values, options: &self.options };
+        self.reviewed(self.read(|source, index| source.decode(index, request, to))?)
+    }
+
+    /// `spare` is memory that it may use.
+    pub(crate) fn image(&self, values: Values, mut spare: Pixels) -> Result<Image> {
+        let header = self.decode_to(values, &mut spare)?;
+        Ok(Image::decoded(spare, header))
+    }
+
+    /// Shows the marked values piece by piece, and keeps none.
+    pub(crate) fn visit_pixels(&self, begin: BeginVisit<'_, '_>) -> Result<Header> {
+        let request = Request { values: Values::Marked, options: &self.options };
+        self.reviewed(self.read(|source, index| source.visit_pixels(index, request, begin))?)
+    }
+
+    pub(crate) fn statistics(&self) -> Result<Statistics> {
+        let mut statistics = Statistics::default();
+        self.visit_pixels(adding_to(&mut statistics, self.options.backend))?;
+        Ok(statistics)
+    }
+
+    /// Decodes every array of it, keeps no pixels, and gives its warnings.
+    pub(crate) fn verify(&self) -> Result<Vec<Warning>> {
+        let mut warnings = self.read(|source, index| source.verify(index, &self.options))?.warnings;
+        // The warnings about the file's text come with each of its arrays.
+        let mut known: HashSet<_> = warnings.iter().cloned().collect();
+        for index in self.indices().skip(1) {
+            self.options.watched.check()?;
+            let own = self.file.source.verify(index, &self.options)?.warnings;
+            warnings.extend(own.into_iter().filter(|warning| known.insert(warning.clone())));
+        }
+        warning::refuse_if(self.options.strict, &warnings, self.file.storage.name())?;
+        Ok(warnings)
+    }
+
+    /// The header with its flags, if they were asked for. Strict mode refuses its warnings.
+    fn reviewed(&self, mut header: Header) -> Result<Header> {
+        // A document has done this itself, since only it knows the line of each value.
+        if self.file.document().is_some() {
+            return Ok(header);
+        }
+        if self.options.flags {
+            header.add_flags(&Source::default());
+        }
+        warning::refuse_if(self.options.strict, header.warnings(), self.file.storage.name())?;
+        Ok(header)
+    }
+}

@@ -1,0 +1,127 @@
+//! An open file of frames, in any format.
+
+use super::all_frames::AllFrames;
+use super::table::{Format, Holds};
+use crate::base::options::Options;
+use crate::file::frame_source::FrameSource;
+use crate::io::storage::Storage;
+use crate::{ArrayInfo, Document, Error, ErrorKind, Result};
+use cbf_files::FileVersion;
+use std::any::Any;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// A file of one frame or many, in any format that can be read. Of a `.npy`, TIFF or HDF5 file only the
+/// layout has been read. [`Sweep::from`](crate::Sweep) gives its frames.
+///
+/// ```
+/// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/written-1/types.cbf");
+/// let file = cbf::Reader::new().open_any(path)?;
+/// assert_eq!(file.document().map(|document| document.arrays().len()), Some(12));
+/// assert_eq!(cbf::Sweep::from(file).len(), 12);
+/// # Ok::<(), cbf::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct FrameFile {
+    pub(super) source: Arc<dyn FrameSource>,
+    /// Its bytes, without their wrappers.
+    pub(crate) storage: Arc<dyn Storage>,
+    /// As it was recognised. An imgCIF is recognised as a CBF.
+    pub(super) format: Format,
+    pub(crate) options: Options,
+}
+
+impl FrameFile {
+    /// Its name, or `-` for a stream.
+    pub fn path(&self) -> &Path {
+        self.storage.name().unwrap_or(Path::new("-"))
+    }
+
+    /// All of it, if it is a CBF or an imgCIF.
+    pub fn document(&self) -> Option<&Document> {
+        (&*self.source as &dyn Any).downcast_ref()
+    }
+
+    /// Its format. A document with no binary array counts as imgCIF.
+    pub fn format(&self) -> Format {
+        match self.document() {
+            Some(document) if !document.is_cbf() => Format::ImgCif,
+            _ => self.format,
+        }
+    }
+
+    /// The shape and the type of its first array. All the pages of a stack are one array.
+    pub fn info(&self) -> Result<ArrayInfo> {
+        let source = match self.holds() {
+            Holds::Arrays => self.source.clone(),
+            _ => AllFrames::of(self.source.clone()),
+        };
+        source.info(0, &self.options).map_err(|error| self.with_location(error, None))
+    }
+
+    pub(crate) fn holds(&self) -> Holds {
+        self.format.spec().holds
+    }
+
+    pub(crate) fn is_stream(&self) -> bool {
+        self.storage.name().is_none()
+    }
+
+    /// That of the file when it was opened. A stream has none.
+    pub(crate) fn version(&self) -> Option<FileVersion> {
+        self.storage.identity().version
+    }
+
+    /// Whether a copy of it exists, as one does for each frame that is being read.
+    pub(crate) fn is_shared(&self) -> bool {
+        Arc::strong_count(&self.source) > 1
+    }
+
+    pub(crate) fn frame_count(&self) -> usize {
+        self.source.frame_count()
+    }
+
+    pub(crate) fn is_stack(&self) -> bool {
+        self.source.is_stack()
+    }
+
+    /// Whether some of its frames are in several arrays, such as a detector's panels.
+    pub(crate) fn has_frames_in_parts(&self) -> bool {
+        self.document().is_some_and(|document| document.frame_count() < document.arrays().len())
+    }
+
+    /// The files beside it that its frames need.
+    pub(crate) fn other_files(&self) -> Vec<PathBuf> {
+        self.source.files(&self.options)
+    }
+
+    /// Names the file, and the frame if it is one of many, unless the error names a file already.
+    pub(crate) fn with_location(&self, mut error: Error, frame: Option<usize>) -> Error {
+        if let Some(frame) = frame
+            && error.path().is_none()
+            && self.is_stack()
+        {
+            error = error.in_frame(frame);
+        }
+        error.named(self.storage.name())
+    }
+
+    pub(crate) fn into_document(self) -> Result<Document> {
+        let source: Arc<dyn Any + Send + Sync> = self.source;
+        let Ok(document) = source.downcast::<Document>() else {
+            let title = self.format.spec().title;
+            let cause = format_args!("this is not a CBF, but {title}; convert it first");
+            return Err(ErrorKind::Unsupported.because(cause).named(self.storage.name()));
+        };
+        Arc::try_unwrap(document).or_else(|shared| {
+            shared.check_room_for_copy()?;
+            Ok(Document::clone(&shared))
+        })
+    }
+}
+
+impl std::fmt::Debug for FrameFile {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_tuple("FrameFile").field(&self.path()).field(&self.format()).finish()
+    }
+}

@@ -1,0 +1,56 @@
+//! What a format's module provides for reading.
+
+use crate::Result;
+use crate::base::options::Options;
+use crate::file::external::LinkedFormats;
+use crate::file::frame_source::FrameSource;
+use crate::io::neighbours::Neighbours;
+use crate::io::storage::Storage;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub(crate) struct ReaderSpec {
+    /// Whether the whole file is loaded first, so that `open` finds it [in memory](Storage::in_memory).
+    pub(crate) needs_memory: bool,
+    pub(crate) open: Open,
+    /// For a format whose files can hold more than the frames that they open as.
+    pub(crate) inventory: Option<fn(&Path, &Options) -> Result<Inventory>>,
+}
+
+/// Opens a file whose wrappers have been taken off.
+type Open = fn(Arc<dyn Storage>, &OpenRequest<'_>) -> Result<Arc<dyn FrameSource>>;
+
+/// How a file is to be opened. Most formats need only the options.
+pub(crate) struct OpenRequest<'a> {
+    pub(crate) options: &'a Options,
+    pub(crate) purpose: Purpose<'a>,
+    pub(crate) neighbours: Arc<dyn Neighbours>,
+    pub(crate) linked_formats: LinkedFormats,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) enum Purpose<'a> {
+    /// Its frames, with all that it says about them.
+    #[default]
+    Frames,
+    /// Only the values that it stores, as when a description points to it. Its mask does not count,
+    /// and its own external arrays are not followed.
+    StoredPixels {
+        /// The one that has them, in a format that has datasets.
+        dataset: Option<&'a str>,
+    },
+}
+
+/// All that a file holds and links to, for one who copies or replaces it.
+pub(crate) struct Inventory {
+    pub(crate) linked_files: Vec<NeededFile>,
+    /// Each dataset that may be images.
+    pub(crate) datasets: Vec<String>,
+}
+
+/// A file that another links to.
+pub(crate) struct NeededFile {
+    pub(crate) path: PathBuf,
+    /// Where it must lie for the link to find it, from a folder above it.
+    pub(crate) name: PathBuf,
+}

@@ -1,0 +1,175 @@
+//! Files and streams → memory, without their wrappers and within the limits.
+
+use super::bytes::GrowingBytes;
+use super::layer::{Layer, peek};
+use super::storage::{DiskFile, Identity, MemoryFile, Storage, open_with_metadata};
+use super::wrapping::Wrapping;
+use crate::base::options::Options;
+use crate::{Limits, Place, Result};
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::Arc;
+
+/// About the most that a wrapper shrinks a noisy frame by.
+const LIKELY_GROWTH: u64 = 4;
+
+/// Is called with the bytes so far once they pass the header limit. It returns the length up to which
+/// they may grow before it is called again, or refuses the file. So an input that cannot be a sound
+/// file, such as `/dev/zero`, is not read to its end.
+pub(crate) type Allowance = fn(&[u8], &Limits) -> Result<u64>;
+
+/// The allowance of a file whose beginning says nothing about its length.
+pub(crate) const ANY_LENGTH: Allowance = |_, _| Ok(u64::MAX);
+
+/// Reads the plain bytes of a file. It returns their number, or `None` if it has stopped before the end.
+type ReadPlain<'r> = &'r mut dyn FnMut(&mut dyn Read) -> Result<Option<u64>>;
+
+/// The first bytes of a file, inside its wrappers.
+pub(crate) struct Beginning {
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) wrapping: Wrapping,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Loader {
+    pub(crate) limits: Limits,
+    /// The reader's setting, for the wrappers.
+    threads: usize,
+    allowance: Allowance,
+}
+
+impl Loader {
+    pub(crate) fn new(options: &Options, allowance: Allowance) -> Self {
+        Self { limits: options.limits, threads: options.threads, allowance }
+    }
+
+    /// A regular file stays on the disk. A pipe or a device can be read only once, so it is loaded.
+    pub(crate) fn open(&self, path: &Path) -> Result<Arc<dyn Storage>> {
+        let (file, metadata) = open_with_metadata(path)?;
+        if metadata.is_file() {
+            return Ok(Arc::new(DiskFile::new(file, &metadata, path)));
+        }
+        self.load_stream(file, Some(path))
+    }
+
+    /// What is inside a storage's wrappers. One that has none is returned as it is. `buffer` is taken
+    /// only if it is needed.
+    pub(crate) fn unwrapped(
+        &self,
+        storage: Arc<dyn Storage>,
+        buffer: &mut Vec<u8>,
+    ) -> Result<Arc<dyn Storage>> {
+        if storage.wrapping() == Wrapping::None {
+            return Ok(storage);
+        }
+        self.load(&*storage, std::mem::take(buffer))
+    }
+
+    /// Reads all of a storage into `buffer`.
+    pub(crate) fn load(&self, storage: &dyn Storage, buffer: Vec<u8>) -> Result<Arc<dyn Storage>> {
+        let load = || {
+            let (wrapping, mut input) = peek(storage.read_all()?)?;
+            let bytes = if wrapping == Wrapping::None {
+                self.read_plain(&mut input, storage.len(), buffer)?
+            } else {
+                let likely = storage.len().saturating_mul(LIKELY_GROWTH);
+                self.read_inner(&mut input, likely.min(self.limits.header_bytes), buffer)?
+            };
+            let identity = Identity { wrapping, ..storage.identity().clone() };
+            Ok(MemoryFile { bytes: bytes.finish(), identity })
+        };
+        shared(load(), storage.name())
+    }
+
+    /// Reads a stream to its end, which is also where an archive checks its member.
+    pub(crate) fn load_stream(
+        &self,
+        input: impl Read,
+        name: Option<&Path>,
+    ) -> Result<Arc<dyn Storage>> {
+        let load = || {
+            let (wrapping, mut stream) = peek(Layer::of_stream(input, &self.limits))?;
+            let bytes = self.read_inner(&mut stream, 0, Vec::new())?;
+            io::copy(&mut stream, &mut io::sink())?;
+            let identity = Identity { name: name.map(Path::to_owned), version: None, wrapping };
+            Ok(MemoryFile { bytes: bytes.finish(), identity })
+        };
+        shared(load(), name)
+    }
+
+    /// At most `length` of the first bytes. Of a damaged file it is as many as can be read.
+    pub(crate) fn beginning(&self, storage: &dyn Storage, length: u64) -> Beginning {
+        let mut bytes = Vec::new();
+        _ = self.unwrap(&mut storage.at(0), 0, &mut |plain| {
+            plain.take(length).read_to_end(&mut bytes)?;
+            Ok(None)
+        });
+        Beginning { bytes, wrapping: storage.wrapping() }
+    }
+
+    fn read_plain(
+        &self,
+        input: &mut dyn Read,
+        length: u64,
+        buffer: Vec<u8>,
+    ) -> Result<GrowingBytes> {
+        let mut bytes = GrowingBytes::with_room(buffer, length)?;
+        // It may be growing, or be one of the system's files that state no length.
+        let most = length.max(self.limits.unwrapped_bytes);
+        self.fill(&mut bytes, &mut input.take(most.saturating_add(1)), length)?;
+        if bytes.len() as u64 > most {
+            return Err(self.limits.unwrapped_exceeded());
+        }
+        Ok(bytes)
+    }
+
+    /// The bytes inside any wrappers, of which there will `likely` be so many.
+    fn read_inner(
+        &self,
+        input: &mut dyn Read,
+        likely: u64,
+        buffer: Vec<u8>,
+    ) -> Result<GrowingBytes> {
+        let mut bytes = GrowingBytes::with_room(buffer, 0)?;
+        let first_capacity = bytes.capacity();
+        self.unwrap(input, 0, &mut |plain| {
+            self.fill(&mut bytes, plain, likely)?;
+            Ok(Some(bytes.len() as u64))
+        })?;
+        if bytes.capacity() > first_capacity {
+            bytes.shrink();
+        }
+        Ok(bytes)
+    }
+
+    /// Takes every wrapper off an input that lies inside `depth` others, and gives `read` what is
+    /// left. What follows a wrapper, such as a tape's padding, is ignored, as `gzip` ignores it.
+    fn unwrap(&self, input: &mut dyn Read, depth: u32, read: ReadPlain<'_>) -> Result<Option<u64>> {
+        let (wrapping, mut input) = peek(input)?;
+        let Some(wrapper) = wrapping.wrapper() else { return read(&mut input) };
+        self.limits.admit_wrapper(depth)?;
+        let mut layer = Layer::inside(wrapper, input, &self.limits, self.threads);
+        let Some(length) = self.unwrap(&mut layer, depth + 1, read)? else { return Ok(None) };
+        // The checksum of an outer wrapper comes after whatever follows an inner one.
+        let most = self.limits.header_bytes;
+        if io::copy(&mut layer.take(most.saturating_add(1)), &mut io::sink())? > most {
+            return Err(self.limits.header_exceeded().at(Place { offset: length, line: None }));
+        }
+        Ok(Some(length))
+    }
+
+    /// Reads all of `input`, unless its allowance refuses it first.
+    fn fill(&self, bytes: &mut GrowingBytes, input: &mut dyn Read, likely: u64) -> Result<()> {
+        let mut allowed = self.limits.header_bytes;
+        while bytes.fill_to(allowed.saturating_add(1), likely, input)? {
+            // Each look begins at the start, so they must grow apart.
+            let least = bytes.len() as u64 / 2 * 3 + 1;
+            allowed = (self.allowance)(bytes, &self.limits)?.max(least);
+        }
+        Ok(())
+    }
+}
+
+fn shared(loaded: Result<MemoryFile>, name: Option<&Path>) -> Result<Arc<dyn Storage>> {
+    Ok(Arc::new(loaded.map_err(|error| error.named(name))?))
+}

@@ -1,0 +1,227 @@
+//! Where a file's bytes are: on a disk, or in memory.
+//!
+//! Files are never mapped, since another process may truncate them.
+
+use super::bytes::FileBytes;
+use super::wrapping::Wrapping;
+use crate::{Error, Result};
+use cbf_files::FileVersion;
+use cbf_wrapper::Wrapper;
+use std::fs::{File, Metadata};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Deref;
+use std::path::{Path, PathBuf};
+
+/// The bytes of one file, which any number of threads and forked processes can read at once.
+pub(crate) trait Storage: Send + Sync {
+    /// Its length when it was opened.
+    fn len(&self) -> u64;
+
+    /// Reads some bytes from `offset` on, and returns their number. That is 0 at the end.
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize>;
+
+    /// All the bytes in one pass. It is asked for only while the file is being opened, and so before
+    /// anyone shares it.
+    fn read_all(&self) -> io::Result<Box<dyn Read + '_>> {
+        Ok(Box::new(StorageReader::new(self, 0)))
+    }
+
+    /// Where the bytes have come from.
+    fn identity(&self) -> &Identity {
+        &NAMELESS
+    }
+
+    /// A path that opens these very bytes, if there is one.
+    fn local_path(&self) -> Option<&Path> {
+        None
+    }
+
+    /// The bytes, if they are in memory and can be shared.
+    fn in_memory(&self) -> Option<&FileBytes> {
+        None
+    }
+}
+
+/// Where a storage's bytes have come from.
+#[derive(Clone, Default)]
+pub(crate) struct Identity {
+    /// What messages call it. A stream has no name.
+    pub(crate) name: Option<PathBuf>,
+    /// That of a regular file, from when it was opened.
+    pub(crate) version: Option<FileVersion>,
+    /// The outermost of the wrappers that have been taken off.
+    pub(crate) wrapping: Wrapping,
+}
+
+static NAMELESS: Identity = Identity { name: None, version: None, wrapping: Wrapping::None };
+
+impl dyn Storage + '_ {
+    pub(crate) fn name(&self) -> Option<&Path> {
+        self.identity().name.as_deref()
+    }
+
+    /// Reads from `offset` on.
+    pub(crate) fn at(&self, offset: u64) -> StorageReader<&Self> {
+        StorageReader::new(self, offset)
+    }
+
+    /// The `N` bytes at `offset`, if they can be read.
+    pub(crate) fn bytes_at<const N: usize>(&self, offset: u64) -> Option<[u8; N]> {
+        let mut bytes = [0; N];
+        self.at(offset).read_exact(&mut bytes).ok()?;
+        Some(bytes)
+    }
+
+    /// The wrapper that is still around its bytes.
+    pub(crate) fn wrapping(&self) -> Wrapping {
+        let start = self.bytes_at::<{ Wrapper::MAGIC_LENGTH }>(0);
+        start.map_or(Wrapping::None, |start| Wrapping::of_content(&start))
+    }
+
+    /// The memory that it takes.
+    pub(crate) fn bytes_in_memory(&self) -> usize {
+        self.in_memory().map_or(0, FileBytes::capacity)
+    }
+}
+
+/// A regular file.
+pub(crate) struct DiskFile {
+    file: File,
+    length: u64,
+    identity: Identity,
+}
+
+impl DiskFile {
+    pub(crate) fn open(path: &Path) -> Result<Self> {
+        let (file, metadata) = open_with_metadata(path)?;
+        Ok(Self::new(file, &metadata, path))
+    }
+
+    pub(super) fn new(file: File, metadata: &Metadata, path: &Path) -> Self {
+        let identity = Identity {
+            name: Some(path.to_owned()),
+            version: Some(FileVersion::of(metadata)),
+            wrapping: Wrapping::None,
+        };
+        Self { file, length: metadata.len(), identity }
+    }
+}
+
+pub(super) fn open_with_metadata(path: &Path) -> Result<(File, Metadata)> {
+    let with_path = |error: io::Error| Error::from(error).in_file(path);
+    let file = File::open(path).map_err(with_path)?;
+    let metadata = file.metadata().map_err(with_path)?;
+    Ok((file, metadata))
+}
+
+impl Storage for DiskFile {
+    fn len(&self) -> u64 {
+        self.length
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        if offset >= self.length {
+            return Ok(0);
+        }
+        cbf_files::read_at(&self.file, offset, buffer)
+    }
+
+    /// A `File` fills a buffer that has not been zeroed first, and reads on if the file has grown.
+    fn read_all(&self) -> io::Result<Box<dyn Read + '_>> {
+        (&self.file).rewind()?;
+        Ok(Box::new(&self.file))
+    }
+
+    fn identity(&self) -> &Identity {
+        &self.identity
+    }
+
+    fn local_path(&self) -> Option<&Path> {
+        self.identity.name.as_deref()
+    }
+}
+
+/// A file that has been read whole, unwrapped, or taken from a stream or an archive.
+pub(crate) struct MemoryFile {
+    pub(crate) bytes: FileBytes,
+    pub(crate) identity: Identity,
+}
+
+impl From<Vec<u8>> for MemoryFile {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self { bytes: bytes.into(), identity: Identity::default() }
+    }
+}
+
+impl Storage for MemoryFile {
+    fn len(&self) -> u64 {
+        self.bytes.len() as u64
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        BorrowedBytes(&self.bytes).read_at(offset, buffer)
+    }
+
+    fn read_all(&self) -> io::Result<Box<dyn Read + '_>> {
+        Ok(Box::new(&*self.bytes))
+    }
+
+    fn identity(&self) -> &Identity {
+        &self.identity
+    }
+
+    fn in_memory(&self) -> Option<&FileBytes> {
+        Some(&self.bytes)
+    }
+}
+
+/// Bytes that belong to the caller.
+pub(crate) struct BorrowedBytes<'a>(pub(crate) &'a [u8]);
+
+impl Storage for BorrowedBytes<'_> {
+    fn len(&self) -> u64 {
+        self.0.len() as u64
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        let start = offset.min(self.len()) as usize;
+        (&self.0[start..]).read(buffer)
+    }
+
+    fn read_all(&self) -> io::Result<Box<dyn Read + '_>> {
+        Ok(Box::new(self.0))
+    }
+}
+
+/// A position in a storage, which is borrowed or shared.
+#[derive(Clone)]
+pub(crate) struct StorageReader<S> {
+    pub(crate) storage: S,
+    pub(crate) offset: u64,
+}
+
+impl<S> StorageReader<S> {
+    pub(crate) fn new(storage: S, offset: u64) -> Self {
+        Self { storage, offset }
+    }
+}
+
+impl<S: Deref<Target: Storage>> Read for StorageReader<S> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.storage.read_at(self.offset, buffer)?;
+        self.offset += count as u64;
+        Ok(count)
+    }
+}
+
+impl<S: Deref<Target: Storage>> Seek for StorageReader<S> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let offset = match to {
+            SeekFrom::Start(offset) => Some(offset),
+            SeekFrom::Current(step) => self.offset.checked_add_signed(step),
+            SeekFrom::End(step) => self.storage.len().checked_add_signed(step),
+        };
+        self.offset = offset.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.offset)
+    }
+}
