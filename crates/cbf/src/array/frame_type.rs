@@ -1,21 +1,10 @@
-use crate::{ElementType, ErrorKind, Result};
+use crate::ElementType;
 
 /// The type and the shape, in which the frames of a data set agree.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct FrameType {
     pub(crate) element_type: ElementType,
     pub(crate) shape: Vec<usize>,
-}
-
-impl FrameType {
-    /// Where no frame's header can be read, there is nothing to differ from.
-    pub(crate) fn check_against(&self, usual: Option<&Self>) -> Result<()> {
-        match usual.filter(|&usual| usual != self) {
-            Some(usual) => Err(ErrorKind::Malformed
-                .because(format_args!("the frame has {self}, and the sweep has {usual}"))),
-            None => Ok(()),
-        }
-    }
 }
 
 impl std::fmt::Display for FrameType {

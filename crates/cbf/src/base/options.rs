@@ -43,3 +43,27 @@ pub(crate) struct Options {
     /// A header that is cut short is opened all the same, so that its other faults are found.
     pub(crate) is_validating: bool,
 }
+
+impl Options {
+    /// Whether a file that is opened with either is read in the same way. A monitor changes nothing.
+    pub(crate) fn has_same_choices(&self, other: &Self) -> bool {
+        let Self {
+            digest,
+            threads,
+            strict,
+            flags,
+            limits,
+            backend,
+            watched: _,
+            external_root,
+            dictionary,
+            is_validating,
+        } = other;
+        let address = |dictionary: &Dictionary| Arc::as_ptr(&dictionary.0);
+        (self.digest, self.threads, self.strict, self.flags) == (*digest, *threads, *strict, *flags)
+            && (self.limits, self.backend, self.is_validating)
+                == (*limits, *backend, *is_validating)
+            && self.external_root == *external_root
+            && self.dictionary.as_ref().map(address) == dictionary.as_ref().map(address)
+    }
+}

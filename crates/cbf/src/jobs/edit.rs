@@ -8,8 +8,8 @@ use crate::formats::file_type::check_name_of_cbf;
 use crate::formats::frame::Frame;
 use crate::sweep::Members;
 use crate::{
-    DetectorHeader, Digest, Document, Error, ErrorKind, Experiment, Header, Reader, Result, Sweep,
-    Warning, WarningKind, Wrapping, Writer,
+    DetectorHeader, Document, Error, ErrorKind, Experiment, Header, Result, Sweep, Warning,
+    WarningKind, Wrapping, Writer,
 };
 use std::collections::HashSet;
 use std::fs::OpenOptions;
@@ -195,7 +195,6 @@ impl Sweep {
         let arrays =
             if let Members::Parts(_, range) = self.members() { Some(range.clone()) } else { None };
         let files = self.without_corrections().whole_files();
-        let files = files.reader(Reader::from(self.options.clone()).digest(Digest::Skip));
         files.edit_files(&Editor { edit, arrays, told: Mutex::default() }, target, &progress)
     }
 

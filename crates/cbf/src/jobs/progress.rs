@@ -1,6 +1,7 @@
 //! What a job tells its caller.
 
 use crate::formats::frame::Frame;
+use crate::sweep::Needs;
 use crate::{Error, Result, Sweep, Warning};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -84,7 +85,7 @@ impl<'a> Ledger<'a> {
 }
 
 impl Sweep {
-    /// Makes a step of each frame, on the threads.
+    /// Makes a step of each frame, on the threads. It is for work that decodes no pixels.
     pub(super) fn for_each_step(
         &self,
         ledger: &Ledger<'_>,
@@ -94,6 +95,6 @@ impl Sweep {
             ledger
                 .step(index, &self.members().path(index), |warnings| work(index, frame, warnings));
         };
-        self.for_each_frame(|| (), step);
+        self.driver(Needs::Text).for_each(|| (), step);
     }
 }

@@ -4,11 +4,10 @@ use super::members::Route;
 use super::{Members, Sweep};
 use crate::array::cast;
 use crate::array::element::{Elements, Output};
-use crate::array::frame_type::FrameType;
 use crate::file::image::Marking;
 use crate::file::section::Offer;
 use crate::sweep::names::{Listing, Name, Origin};
-use crate::{Backend, ElementType, Error, ErrorKind, Header, Pixels, Result, Warning};
+use crate::{Backend, ElementType, Error, ErrorKind, Header, Result, Warning};
 
 /// Puts stored elements, from the place `start` on, among the counts.
 fn to_counts(
@@ -65,10 +64,7 @@ impl Sweep {
         let with_location = |error: Error| members.with_location(error, index);
         let header = match route {
             Route::Quick(header) => {
-                let element_type =
-                    other_pixels.as_ref().map_or(ElementType::I32, Pixels::element_type);
-                self.check(&FrameType { element_type, shape: header.shape().to_vec() })
-                    .map_err(with_location)?;
+                self.usual_frame().check_header(&header).map_err(with_location)?;
                 if let Some(pixels) = other_pixels {
                     to_counts(&header, 0, pixels.elements(), counts, backend)
                         .map_err(with_location)?;
@@ -76,7 +72,7 @@ impl Sweep {
                 header
             }
             Route::General(frame) => {
-                self.check_frame(&frame)?;
+                self.usual_frame().check_frame(&frame)?;
                 frame.visit_pixels(Box::new(|header, _| {
                     let header = header.clone();
                     Ok(Box::new(move |start, piece| {

@@ -1,23 +1,18 @@
-use super::{Ahead, Sweep};
-use crate::formats::frame::Frame;
+use super::Sweep;
+use super::driver::ReadAhead;
+use crate::file::frame_source::Values;
 use crate::{Image, Pixels, Result};
-use std::sync::Arc;
 
 /// The frames of a [`Sweep`], in order. Dropping it stops its threads.
 ///
 /// A forked process does not get those threads, so there each remaining frame is an error.
-pub struct Frames(Ahead<Image>);
+pub struct Frames(ReadAhead<Image>);
 
 impl Sweep {
     /// The frames in order. With more than one thread, they are read ahead in the background.
     pub fn iter(&self) -> Frames {
-        _ = self.info();
-        let sweep = self.clone();
-        let make = move |_, frame: Frame| {
-            let mut pixels = Pixels::default();
-            sweep.decode(&frame, &mut pixels).map(|header| Image::decoded(pixels, header))
-        };
-        Frames(Ahead::new(self, Arc::new(make)))
+        let driver = self.driver_of_alike();
+        Frames(driver.read_ahead(|_, frame| frame?.image(Values::Stored, Pixels::default())))
     }
 }
 
@@ -46,6 +41,6 @@ impl ExactSizeIterator for Frames {}
 
 impl std::fmt::Debug for Frames {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.debug_tuple("Frames").field(&self.0.places).finish()
+        formatter.debug_tuple("Frames").field(&self.0.indices).finish()
     }
 }

@@ -35,6 +35,15 @@ impl Members {
         if file.is_stack() { Self::Parts(file, 0..count) } else { Self::Whole(file) }
     }
 
+    /// The same frames, where a file that is open already follows these options.
+    pub(super) fn with_options(&self, options: &Options) -> Self {
+        match self {
+            Self::Files(_) => self.clone(),
+            Self::Whole(file) => Self::Whole(file.with_options(options)),
+            Self::Parts(file, range) => Self::Parts(file.with_options(options), range.clone()),
+        }
+    }
+
     pub(crate) fn len(&self) -> usize {
         match self {
             Self::Files(listing) => listing.names.len(),

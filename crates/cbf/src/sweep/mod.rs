@@ -1,12 +1,14 @@
 //! A data set: numbered frames, each with pixels and a header, wherever they lie.
 
-mod ahead;
-mod batches;
+mod alike;
+mod arrays;
 mod changes;
 mod counts;
+mod driver;
 mod frames;
 #[cfg(feature = "nexus")]
 mod hdf5_files;
+mod inputs;
 mod members;
 mod model;
 pub(crate) mod names;
@@ -18,10 +20,12 @@ mod shapes;
 mod usual;
 mod writer;
 
-pub(crate) use ahead::Ahead;
+pub(crate) use alike::UsualFrame;
+pub(crate) use driver::ReadAhead;
 pub use frames::Frames;
 #[cfg(feature = "nexus")]
 pub use hdf5_files::hdf5_files_in;
+pub(crate) use inputs::Needs;
 pub(crate) use members::{Members, Route};
 pub use model::Sweep;
 pub use runs::Run;

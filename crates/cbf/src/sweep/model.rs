@@ -95,11 +95,12 @@ impl Sweep {
         crate::sweep::names::Template::parse(path.as_ref()).is_some() && !path.as_ref().exists()
     }
 
-    /// Takes a reader's options: the digest, the threads, strictness and the limits.
+    /// Takes a reader's options: the digest, the threads, strictness and the limits. They also hold for
+    /// a file that is open already.
     #[must_use]
     pub fn reader(self, reader: Reader) -> Self {
         let options = Options { watched: self.options.watched, ..reader.options };
-        Self { skipped: self.skipped, ..Self::new(self.given, options) }
+        Self { skipped: self.skipped, ..Self::new(self.given.with_options(&options), options) }
     }
 
     /// Lets another thread follow and stop its calls and its jobs.

@@ -1,34 +1,62 @@
 //! The open file that holds a sweep's frames, shared by the sweep's copies and threads.
 
 use crate::base::fork::PerProcess;
+use crate::base::options::Options;
 use crate::{ErrorKind, FrameFile, Result};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// It dereferences to the file as it was opened, for the questions that take no lock.
 #[derive(Clone)]
-pub(crate) struct OpenFile(Arc<PerProcess<FrameFile>>);
+pub(crate) struct OpenFile {
+    original: Arc<PerProcess<FrameFile>>,
+    /// It is there if the sweep has been given other options than the file was opened with.
+    reopened: Option<Arc<Reopened>>,
+}
+
+struct Reopened {
+    options: Options,
+    /// It is opened at the first read, since setting the options cannot fail.
+    file: PerProcess<OnceLock<Result<FrameFile>>>,
+}
 
 impl OpenFile {
     pub(super) fn new(file: FrameFile) -> Self {
-        Self(Arc::new(PerProcess::new(file)))
+        Self { original: Arc::new(PerProcess::new(file)), reopened: None }
+    }
+
+    /// The same file, as it is with these options. Limits and strictness apply while a file is opened.
+    pub(super) fn with_options(&self, options: &Options) -> Self {
+        let reopened =
+            || Arc::new(Reopened { options: options.clone(), file: PerProcess::default() });
+        let differs = !options.has_same_choices(&self.options);
+        Self { original: self.original.clone(), reopened: differs.then(reopened) }
     }
 
     /// The file to read frames from.
     pub(crate) fn for_reading(&self) -> Result<FrameFile> {
-        self.0.get(after_fork).cloned()
+        if let Some(reopened) = &self.reopened {
+            let file = reopened.file.get_or_default();
+            return file.get_or_init(|| reopen(self, &reopened.options)).clone();
+        }
+        self.original.get(after_fork).cloned()
     }
 }
 
 /// A thread that was reading the file during the fork may have held its locks, so then the forked
 /// process opens it again.
 fn after_fork(inherited: &FrameFile) -> Result<FrameFile> {
-    if !inherited.is_shared() {
-        return Ok(inherited.clone());
+    if inherited.is_shared() {
+        reopen(inherited, &inherited.options)
+    } else {
+        Ok(inherited.clone())
     }
-    let reopened = inherited.reopen(&inherited.options)?;
-    if reopened.frame_count() < inherited.frame_count() {
-        let cause = "it has lost frames since the parent of this process opened it; open it again";
-        return Err(ErrorKind::Incomplete.because(cause).in_file(inherited.path()));
+}
+
+fn reopen(file: &FrameFile, options: &Options) -> Result<FrameFile> {
+    let reopened = file.reopen(options)?;
+    if reopened.frame_count() < file.frame_count() {
+        let cause = "it has lost frames since they were counted; open it again";
+        return Err(ErrorKind::Incomplete.because(cause).in_file(file.path()));
     }
     Ok(reopened)
 }
@@ -37,12 +65,12 @@ impl std::ops::Deref for OpenFile {
     type Target = FrameFile;
 
     fn deref(&self) -> &FrameFile {
-        self.0.original()
+        self.original.original()
     }
 }
 
 impl std::fmt::Debug for OpenFile {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.0.original().fmt(formatter)
+        self.original.original().fmt(formatter)
     }
 }

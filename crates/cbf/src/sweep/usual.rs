@@ -2,7 +2,6 @@
 
 use super::members::Route;
 use super::{Members, Sweep};
-use crate::array::frame_type::FrameType;
 use crate::formats::open::Opener;
 use crate::io::storage::Storage;
 use crate::sweep::names::{Listing, Survey};
@@ -79,10 +78,5 @@ impl Sweep {
             Route::Quick(document) => document.array(0)?.info(),
             Route::General(frame) => self.members().with_linked(frame)?.with_array(array)?.info(),
         }
-    }
-
-    /// Checks a frame against the others.
-    pub(super) fn check(&self, own: &FrameType) -> Result<()> {
-        own.check_against(self.usual.get().map(ArrayInfo::frame_type).as_ref())
     }
 }

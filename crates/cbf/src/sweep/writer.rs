@@ -1,7 +1,6 @@
 use crate::base::fork::Process;
-use crate::base::memory::BATCH_BYTES;
 use crate::base::parallel;
-use crate::file::writer::Draft;
+use crate::file::writer::DraftBatch;
 use crate::formats::file_type::check_name_of_cbf;
 use crate::io::output::Replacement;
 use crate::sweep::names::{Template, WrittenRuns};
@@ -23,8 +22,7 @@ pub struct SweepWriter {
     writer: Writer,
     threads: usize,
     next_number: u64,
-    waiting: Vec<(PathBuf, Draft<'static>)>,
-    spare: Vec<Vec<u8>>,
+    waiting: DraftBatch<PathBuf>,
     last_pushed: Option<u64>,
     /// What the files that were replaced could not keep.
     losses: Vec<Warning>,
@@ -44,8 +42,7 @@ impl SweepWriter {
             writer,
             threads: parallel::thread_count(0),
             next_number: 1,
-            waiting: Vec::new(),
-            spare: Vec::new(),
+            waiting: DraftBatch::default(),
             last_pushed: None,
             losses: Vec::new(),
             process: Process::current(),
@@ -89,12 +86,9 @@ impl SweepWriter {
         let path = self.template.path(self.next_number);
         self.last_pushed = Some(self.next_number);
         self.next_number = self.next_number.wrapping_add(1);
-        let draft = self.writer.draft(frame.into(), self.spare.pop().unwrap_or_default());
-        self.waiting.push((path.clone(), draft.map_err(|error| error.in_file(&path))?));
-        let bytes: usize = self.waiting.iter().map(|(_, draft)| draft.payload_bytes()).sum();
-        if self.waiting.len() / self.threads >= self.writer.batch_width()
-            || bytes / self.threads >= BATCH_BYTES
-        {
+        let draft = self.writer.draft(frame.into(), self.waiting.buffer());
+        self.waiting.push(path.clone(), draft.map_err(|error| error.in_file(&path))?);
+        if self.waiting.is_full(self.threads, self.writer.batch_width()) {
             self.flush()?;
         }
         Ok(path)
@@ -106,13 +100,12 @@ impl SweepWriter {
             // The frames that are waiting are the parent's, which will write them itself.
             return Ok(());
         }
-        let share = self.waiting.len().div_ceil(self.threads).max(1);
-        let outcomes = parallel::map(self.threads, self.waiting.chunks_mut(share), |batch| {
-            write_batch(&self.writer, batch)
+        let outcomes = self.waiting.flush(self.threads, |path, draft| {
+            Replacement::default().write(path, |output| self.writer.finish(draft, output))
         });
-        self.spare.extend(self.waiting.drain(..).flat_map(|(_, draft)| draft.into_payloads()));
-        for losses in outcomes.into_iter().flatten() {
-            self.losses.extend(losses?);
+        for outcome in outcomes {
+            let ((), losses) = outcome?;
+            self.losses.extend(losses);
             self.losses.truncate(MOST_WARNINGS);
         }
         Ok(())
@@ -132,15 +125,6 @@ impl SweepWriter {
     pub fn finish(mut self) -> Result<()> {
         self.flush()
     }
-}
-
-fn write_batch(writer: &Writer, batch: &mut [(PathBuf, Draft<'_>)]) -> Vec<Result<Vec<Warning>>> {
-    Draft::add_digests(batch.iter_mut().map(|(_, draft)| draft));
-    let write = |(path, draft): &mut (PathBuf, Draft<'_>)| {
-        let ((), losses) = Replacement::default().write(path, |it| writer.finish(draft, it))?;
-        Ok(losses)
-    };
-    batch.iter_mut().map(write).collect()
 }
 
 impl Drop for SweepWriter {

@@ -1,7 +1,6 @@
 use super::Layout;
-use crate::base::options::Options;
 use crate::file::source::Source;
-use crate::{Digest, Error, ErrorKind, Result, Warning, WarningKind};
+use crate::{Error, ErrorKind, Result, Warning, WarningKind};
 use cbf_mime::{FaultKind, Lanes, Md5, Section};
 use std::sync::{Arc, OnceLock};
 
@@ -75,9 +74,8 @@ impl Stored {
     }
 
     /// Computes the digests of several side by side, which costs little more than one.
-    pub(crate) fn hash_together<'s>(sections: impl Iterator<Item = &'s Self>, options: &Options) {
-        let wanted =
-            sections.filter(|it| options.digest != Digest::Skip && it.digest.get().is_none());
+    pub(crate) fn hash_together<'s>(sections: impl Iterator<Item = &'s Self>) {
+        let wanted = sections.filter(|it| it.digest.get().is_none());
         let hashable = wanted.filter_map(|stored| Some((&stored.digest, stored.hashable()?)));
         let (slots, payloads): (Vec<_>, Vec<_>) = hashable.unzip();
         // A lone payload is better hashed beside its decoding.

@@ -1,5 +1,6 @@
 //! Images and documents → files.
 
+mod batch;
 mod choices;
 mod comply;
 mod copy;
@@ -10,6 +11,7 @@ mod original;
 mod outgoing;
 mod pieces;
 
+pub(crate) use batch::DraftBatch;
 pub use choices::Writer;
 pub(crate) use comply::Numbering;
 pub(crate) use copy::is_same_stream;
@@ -63,7 +65,7 @@ impl<'a> Draft<'a> {
     }
 
     /// Hashes the arrays of all of them side by side.
-    pub(crate) fn add_digests<'d>(drafts: impl Iterator<Item = &'d mut Self>)
+    fn add_digests<'d>(drafts: impl Iterator<Item = &'d mut Self>)
     where
         'a: 'd,
     {
@@ -76,12 +78,12 @@ impl<'a> Draft<'a> {
             .for_each(|(slot, digest)| *slot = Some(digest));
     }
 
-    pub(crate) fn payload_bytes(&self) -> usize {
+    fn payload_bytes(&self) -> usize {
         self.arrays.iter().map(|array| array.payload.len()).sum()
     }
 
     /// Its memory, for another draft.
-    pub(crate) fn into_payloads(self) -> impl Iterator<Item = Vec<u8>> {
+    fn into_payloads(self) -> impl Iterator<Item = Vec<u8>> {
         self.arrays.into_iter().map(|array| array.payload.into_owned())
     }
 }

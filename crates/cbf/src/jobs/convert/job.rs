@@ -1,11 +1,12 @@
 use super::Conversion;
-use super::desk::{Desk, Order};
+use super::worker::{ConvertContext, ConvertWorker};
 use crate::base::{parallel, warning};
 use crate::formats::table::Holds;
 use crate::jobs::guard::{Guard, Licence};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::target::renamed;
 use crate::jobs::{Pass, Progress, Summary, Target};
+use crate::sweep::Needs;
 use crate::{ErrorKind, Result, Sweep, WarningKind};
 
 impl Sweep {
@@ -70,7 +71,7 @@ impl Sweep {
         let in_place = guard.prepare((0..self.len()).map(|index| (index, output(index))))?;
 
         let (ledger, steps) = (Ledger::begin(progress, Pass::Working, self.len()), self.steps());
-        let order = Order {
+        let context = ConvertContext {
             sweep: self,
             conversion,
             target,
@@ -79,9 +80,11 @@ impl Sweep {
             output: &output,
             steps: &steps,
         };
-        let desks = self
-            .for_each_frame(Desk::default, |desk, index, frame| desk.take(&order, index, frame));
-        parallel::map(desks.len(), desks.into_iter(), |mut desk| desk.flush(&order));
+        let workers =
+            self.driver(Needs::Pixels).for_each(ConvertWorker::default, |worker, index, frame| {
+                worker.take(&context, index, frame)
+            });
+        parallel::map(workers.len(), workers.into_iter(), |mut worker| worker.flush(&context));
         Ok(ledger.summary())
     }
 }

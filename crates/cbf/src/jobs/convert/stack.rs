@@ -1,16 +1,13 @@
 //! Many frames → one file, streamed.
 
 use super::Conversion;
-use crate::array::frame_type::FrameType;
-use crate::formats::frame::Frame;
 use crate::formats::writer_spec::{BeginStack, StackSpec, StackWriter};
 use crate::jobs::guard::{Guard, Licence};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::{Pass, Progress, Summary, Target};
-use crate::sweep::Ahead;
+use crate::sweep::{Needs, ReadAhead};
 use crate::{ErrorKind, Image, Pixels, Result, Sweep, Warning};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 struct Stacking<'a> {
     sweep: &'a Sweep,
@@ -26,22 +23,14 @@ fn frames<T: Send + 'static>(
     sweep: &Sweep,
     conversion: &Conversion,
     finish: impl Fn(Image) -> Result<T> + Send + Sync + 'static,
-) -> Ahead<T> {
+) -> ReadAhead<T> {
     let (steps, conversion) = (sweep.steps(), conversion.clone());
-    let usual = sweep.usual_of(conversion.array).ok().map(|info| info.frame_type());
-    let make = move |index, frame: Frame| {
-        let own = frame.clone().with_array(conversion.array)?.info()?.frame_type();
-        // Frames that are to get one type need not have one.
-        let of = usual
-            .as_ref()
-            .filter(|_| conversion.retype.is_some())
-            .map_or(own.element_type, |usual| usual.element_type);
-        let image = FrameType { element_type: of, ..own }
-            .check_against(usual.as_ref())
-            .and_then(|()| conversion.image(frame.clone(), steps(index), Pixels::default()));
+    let usual = sweep.usual_array(conversion.array, conversion.retype.is_some());
+    sweep.driver(Needs::PixelsLike(usual)).read_ahead(move |index, frame| {
+        let frame = frame?;
+        let image = conversion.image(frame.clone(), steps(index), Pixels::default());
         image.and_then(&finish).map_err(|error| frame.with_location(error))
-    };
-    Ahead::new(sweep, Arc::new(make))
+    })
 }
 
 /// The header needs the count first, so to leave bad frames out they are all read twice.

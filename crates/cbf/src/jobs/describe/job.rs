@@ -1,28 +1,26 @@
 use super::deposit::Deposit;
 use super::rows::{self, FrameLocation};
-use crate::array::frame_type::FrameType;
 use crate::file::frame_source::Values;
 use crate::io::output::{in_real_folder, real_path};
 use crate::jobs::guard::{Guard, Licence};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::{Pass, Progress, Target};
+use crate::sweep::UsualFrame;
 use crate::{
-    ArrayInfo, Document, ErrorKind, Experiment, FileType, Format, Header, Pixels, Result, Sweep,
-    WarningKind, Wrapping, Writer,
+    Document, ErrorKind, Experiment, FileType, Format, Header, Pixels, Result, Sweep, WarningKind,
+    Wrapping, Writer,
 };
 use std::path::Path;
 
 const DESCRIBED: &str = "it is a description already";
 
 /// A frame's experiment, if a description can stand for its header.
-fn experiment_of(header: &Header, usual: &ArrayInfo) -> Result<Experiment> {
+fn experiment_of(header: &Header, usual: &UsualFrame) -> Result<Experiment> {
     let refuse = |cause: &str| Err(ErrorKind::Unsupported.because(cause));
     if header.pointing_row().is_some() {
         return refuse(DESCRIBED);
     }
-    let of = header.array().map_or(usual.element_type(), ArrayInfo::element_type);
-    FrameType { element_type: of, shape: header.shape().to_vec() }
-        .check_against(Some(&usual.frame_type()))?;
+    usual.check_header(header)?;
     let experiment = header.experiment();
     match (&experiment.geometry_error, &experiment.panels[..]) {
         (Some(error), _) => refuse(&format!("it has no geometry: {error}")),
@@ -85,7 +83,9 @@ impl Sweep {
         &self,
         progress: Listener<'_>,
     ) -> Result<(Vec<Experiment>, Vec<FrameLocation>)> {
-        let (usual, ledger) = (self.info()?, Ledger::begin(progress, Pass::Working, self.len()));
+        self.info()?;
+        let (usual, ledger) =
+            (&self.usual_frame(), Ledger::begin(progress, Pass::Working, self.len()));
         let step = |(index, header): (usize, Result<Header>)| {
             ledger.step(index, &self.members().path(index), |warnings| {
                 let header = header?;

@@ -1,11 +1,10 @@
 //! Whether frames belong together, by their names and their headers.
 
 use super::Merge;
-use crate::array::frame_type::FrameType;
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::{Pass, Progress};
 use crate::sweep::Members;
-use crate::{ErrorKind, Experiment, Header, Result, Sweep, Warning, WarningKind};
+use crate::{ErrorKind, Experiment, Result, Sweep, Warning, WarningKind};
 
 pub(super) fn check_names(sweep: &Sweep, merge: &Merge, progress: Listener<'_>) -> Result<()> {
     let mut warnings = sweep.warnings();
@@ -33,13 +32,14 @@ pub(super) fn check_names(sweep: &Sweep, merge: &Merge, progress: Listener<'_>) 
 
 /// Refuses a frame that is missing or unlike the others, before any is read.
 pub(super) fn check_headers(sweep: &Sweep, progress: Listener<'_>) -> Result<()> {
-    let usual = sweep.info()?.frame_type();
+    sweep.info()?;
+    let usual = sweep.usual_frame();
     let (ledger, mut last) = (Ledger::begin(progress, Pass::Checking, sweep.len()), None);
     let mut first_error = None;
     for (index, header) in sweep.headers().enumerate() {
         let path = sweep.members().path(index);
         last = ledger.step(index, &path, |warnings| {
-            let checked = header.and_then(|header| check_kind(&header, &usual).map(|()| header));
+            let checked = header.and_then(|header| usual.check_header(&header).map(|()| header));
             let header = checked
                 .inspect_err(|error| _ = first_error.get_or_insert(error.clone().in_file(&path)))?;
             let experiment = header.experiment();
@@ -55,13 +55,4 @@ pub(super) fn check_headers(sweep: &Sweep, progress: Listener<'_>) -> Result<()>
 
 fn remark(frame: Option<&str>, message: impl std::fmt::Display) -> Warning {
     WarningKind::Mixture.remark(format_args!("{}{message}", frame.unwrap_or_default()))
-}
-
-fn check_kind(header: &Header, usual: &FrameType) -> Result<()> {
-    // A description need not state the shape, which is then checked as the frame is read.
-    if header.shape().is_empty() && header.pointing_row().is_some() {
-        return Ok(());
-    }
-    let of = header.array().map_or(usual.element_type, |array| array.element_type());
-    FrameType { element_type: of, shape: header.shape().to_vec() }.check_against(Some(usual))
 }

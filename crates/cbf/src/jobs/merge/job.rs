@@ -66,7 +66,7 @@ impl<'a> Groups<'a> {
             ))));
         }
         let ledger = Ledger::begin(progress, Pass::Working, used);
-        let ends = self.sweep.for_each_frame(
+        let ends = self.sweep.driver_of_alike().for_each(
             || None,
             |own, index, frame| {
                 if index >= used {
@@ -101,7 +101,6 @@ impl<'a> Groups<'a> {
             let cause = format_args!("it holds {count} arrays, and only frames of one are merged");
             return Err(ErrorKind::Unsupported.because(cause));
         }
-        self.sweep.check_frame(frame)?;
         let in_effect = |header: Header| match &self.template {
             Some(template) => template.standing_in_for(&header, (self.steps)(index)),
             None => Ok(header),

@@ -1,8 +1,7 @@
 //! One thread's frames → files. New CBFs wait for one another, since digests cost little side by side.
 
 use super::{Conversion, Product};
-use crate::base::memory::BATCH_BYTES;
-use crate::file::writer::Draft;
+use crate::file::writer::{Draft, DraftBatch};
 use crate::formats::frame::Frame;
 use crate::io::output::{folder_of, real_path};
 use crate::jobs::Target;
@@ -15,7 +14,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 /// What the threads of a conversion share.
-pub(super) struct Order<'a> {
+pub(super) struct ConvertContext<'a> {
     pub(super) sweep: &'a Sweep,
     pub(super) conversion: &'a Conversion,
     pub(super) target: &'a Target,
@@ -26,21 +25,20 @@ pub(super) struct Order<'a> {
     pub(super) steps: &'a (dyn Fn(usize) -> u64 + Sync),
 }
 
+/// What is needed to write a draft.
 struct Waiting {
     index: usize,
     /// That of the input, if the output takes its place.
     replaced: Option<FileVersion>,
     writer: Writer,
-    draft: Draft<'static>,
     warnings: Vec<Warning>,
 }
 
 #[derive(Default)]
-pub(super) struct Desk {
-    waiting: Vec<Waiting>,
-    /// Memory that is used again: of the last frame, and of the drafts that have been written.
+pub(super) struct ConvertWorker {
+    waiting: DraftBatch<Waiting>,
+    /// The memory of the last frame, which the next uses again.
     pixels: Pixels,
-    payloads: Vec<Vec<u8>>,
 }
 
 /// A description that goes to another folder leaves its frames behind.
@@ -53,39 +51,43 @@ fn note_on_links(document: &Document, output: &Path) -> Option<Warning> {
     is_lost.then(|| WarningKind::Output.remark(note))
 }
 
-impl Desk {
-    pub(super) fn take(&mut self, order: &Order<'_>, index: usize, frame: Result<Frame>) {
+impl ConvertWorker {
+    pub(super) fn take(
+        &mut self,
+        context: &ConvertContext<'_>,
+        index: usize,
+        frame: Result<Frame>,
+    ) {
         let mut warnings = Vec::new();
         let mut replaced = None;
         let drafted = frame.and_then(|frame| {
-            replaced = order.replaced_version(index, &frame)?;
-            self.write_or_draft(order, index, &frame, replaced, &mut warnings)
+            replaced = context.replaced_version(index, &frame)?;
+            self.write_or_draft(context, index, &frame, replaced, &mut warnings)
         });
         match drafted {
             Ok(Some((writer, draft))) => {
-                self.waiting.push(Waiting { index, replaced, writer, draft, warnings })
+                self.waiting.push(Waiting { index, replaced, writer, warnings }, draft)
             }
-            done => order.tell(index, warnings, done.map(drop)),
+            done => context.tell(index, warnings, done.map(drop)),
         }
-        let bytes: usize = self.waiting.iter().map(|it| it.draft.payload_bytes()).sum();
-        if self.waiting.len() >= Lanes::best().width() || bytes >= BATCH_BYTES {
-            self.flush(order);
+        if self.waiting.is_full(1, Lanes::best().width()) {
+            self.flush(context);
         }
     }
 
     fn write_or_draft(
         &mut self,
-        order: &Order<'_>,
+        context: &ConvertContext<'_>,
         index: usize,
         frame: &Frame,
         replaced: Option<FileVersion>,
         warnings: &mut Vec<Warning>,
     ) -> Result<Option<(Writer, Draft<'static>)>> {
         let (conversion, path, blame) =
-            (order.conversion, (order.output)(index), |error| frame.with_location(error));
-        let step = (order.steps)(index);
+            (context.conversion, (context.output)(index), |error| frame.with_location(error));
+        let step = (context.steps)(index);
         if let Some(steps) = conversion.steps_for(frame) {
-            let buffer = self.payloads.pop().unwrap_or_default();
+            let buffer = self.waiting.buffer();
             let drafted = conversion.draft_by_pieces((frame, step), steps, buffer, warnings);
             return drafted.map(Some).map_err(blame);
         }
@@ -97,13 +99,13 @@ impl Desk {
         let draft = match &product {
             Product::Image(image) if conversion.format().is_cif() => {
                 let writer = conversion.writer_for(image, warnings);
-                let draft = writer.draft(image.view(), self.payloads.pop().unwrap_or_default());
+                let draft = writer.draft(image.view(), self.waiting.buffer());
                 Some((writer, draft.map_err(|error| error.named(path.as_deref()))?))
             }
             _ => {
                 let fill =
                     |output: &mut dyn Write| conversion.write(&product, output, warnings, blame);
-                let notes = order.target.write_over(path.as_deref(), replaced, fill)?;
+                let notes = context.target.write_over(path.as_deref(), replaced, fill)?;
                 warnings.extend(notes);
                 None
             }
@@ -114,20 +116,19 @@ impl Desk {
         Ok(draft)
     }
 
-    pub(super) fn flush(&mut self, order: &Order<'_>) {
-        Draft::add_digests(self.waiting.iter_mut().map(|it| &mut it.draft));
-        for Waiting { index, replaced, writer, mut draft, mut warnings } in self.waiting.drain(..) {
-            let notes = order.target.write_over((order.output)(index).as_deref(), replaced, |it| {
-                writer.finish(&mut draft, it)
-            });
+    pub(super) fn flush(&mut self, context: &ConvertContext<'_>) {
+        self.waiting.flush(1, |Waiting { index, replaced, writer, warnings }, draft| {
+            let path = (context.output)(*index);
+            let notes = context
+                .target
+                .write_over(path.as_deref(), *replaced, |it| writer.finish(draft, it));
             let outcome = notes.map(|notes| warnings.extend(notes));
-            order.tell(index, warnings, outcome);
-            self.payloads.extend(draft.into_payloads());
-        }
+            context.tell(*index, std::mem::take(warnings), outcome);
+        });
     }
 }
 
-impl Order<'_> {
+impl ConvertContext<'_> {
     /// The version of a frame's file, if its output takes that file's place.
     fn replaced_version(&self, index: usize, frame: &Frame) -> Result<Option<FileVersion>> {
         let version = self.in_place.version((self.output)(index).as_deref(), frame)?;

@@ -1,0 +1,82 @@
+//! One thread's items, loaded a batch at a time so that their digests are computed side by side.
+
+use super::input::{BatchMemory, Input};
+use crate::base::memory::BATCH_BYTES;
+use crate::base::options::Options;
+use crate::base::parallel;
+use crate::file::section::Stored;
+use crate::{Digest, Result};
+use cbf_mime::Lanes;
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+/// How a number of items is spread over threads and vector lanes.
+#[derive(Clone)]
+pub(super) struct Plan {
+    pub(super) threads: usize,
+    /// The most items of a batch.
+    pub(super) width: usize,
+    hashes: bool,
+    /// For each item. Threads that no item of their own keeps busy are left to it.
+    options: Options,
+}
+
+impl Plan {
+    pub(super) fn new(count: usize, input: &impl Input, options: &Options) -> Self {
+        let available = parallel::thread_count(options.threads);
+        let threads = available.min(count).max(1);
+        let hashes = options.digest != Digest::Skip && input.has_digests();
+        let lanes = if hashes { Lanes::best().width() } else { 1 };
+        // The batches are of equal size, and each thread gets as many.
+        let batches_per_thread = count.div_ceil(lanes * threads).max(1);
+        let width = count.div_ceil(batches_per_thread * threads).max(1);
+        let options = Options { threads: available / threads, ..options.clone() };
+        Self { threads, width, hashes, options }
+    }
+}
+
+/// Gives each job with its item. A job is whatever the caller needs beside that, such as a buffer.
+pub(super) struct Batches<I: Input, J, Jobs> {
+    input: Arc<I>,
+    /// Each after its item's index.
+    jobs: Jobs,
+    plan: Plan,
+    ready: VecDeque<(J, Result<I::Item>)>,
+    pub(super) memory: BatchMemory,
+}
+
+impl<I: Input, J, Jobs: Iterator<Item = (usize, J)>> Batches<I, J, Jobs> {
+    pub(super) fn new(input: Arc<I>, jobs: Jobs, plan: Plan, memory: BatchMemory) -> Self {
+        Self { input, jobs, plan, ready: VecDeque::new(), memory }
+    }
+
+    fn load(&mut self) {
+        self.memory.begin_batch();
+        while self.ready.len() < self.plan.width && self.memory.bytes() < BATCH_BYTES {
+            let Some((index, job)) = self.jobs.next() else { break };
+            let item = self.input.load(index, &self.plan.options, &mut self.memory);
+            self.ready.push_back((job, item));
+        }
+        // Once the jobs have ended, the buffers are kept for the next round.
+        if !self.ready.is_empty() {
+            self.memory.free_spare();
+        }
+        if self.plan.hashes {
+            Stored::hash_together(
+                self.ready.iter().flat_map(|(_, item)| item).flat_map(I::sections),
+            );
+        }
+    }
+}
+
+impl<I: Input, J, Jobs: Iterator<Item = (usize, J)>> Iterator for Batches<I, J, Jobs> {
+    type Item = (J, Result<I::Item>);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.ready.is_empty() {
+            self.load();
+        }
+        let (job, item) = self.ready.pop_front()?;
+        Some((job, self.input.hand_over(item, &self.plan.options)))
+    }
+}
