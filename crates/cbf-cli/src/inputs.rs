@@ -49,7 +49,7 @@ impl Choice {
                 let mut paths = Vec::new();
                 for path in arguments {
                     match is_set(path) {
-                        true => paths.extend_from_slice(Sweep::open(path)?.paths()),
+                        true => paths.extend_from_slice(Sweep::open(path)?.whole_files().paths()),
                         false => paths.push(path.clone()),
                     }
                 }
@@ -155,9 +155,9 @@ impl Inputs {
             match &paths[0] {
                 set if is_set(set) => inputs.add_set(set, reading, reach),
                 path if is_standard_stream(path) => inputs.groups.push(Group::StandardInput),
-                _ => inputs
-                    .groups
-                    .push(Group::Named(Sweep::from_ordered_paths(paths).reader(reading.reader()))),
+                _ => inputs.groups.push(Group::Named(
+                    Sweep::from_ordered_paths(paths).reader(reading.reader()).whole_files(),
+                )),
             }
         }
         for group in &inputs.groups {
@@ -192,8 +192,8 @@ impl Inputs {
             let is_own = |path: &PathBuf| matches!(&own, Ok(Some(own)) if own.has(path));
             let files =
                 Sweep::from_ordered_paths(found.to_check.into_iter().filter(|it| !is_own(it)));
-            if !files.is_empty() {
-                inner.push(Group::Named(files.reader(reading.reader())));
+            if !files.whole_files().is_empty() {
+                inner.push(Group::Named(files.reader(reading.reader()).whole_files()));
             }
         }
         match own {
@@ -210,7 +210,7 @@ impl Inputs {
 fn folders_in(folder: &Path) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
     let folders = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()));
-    let sorted = Sweep::from_paths(folders.map(|entry| entry.path()));
+    let sorted = Sweep::from_paths(folders.map(|entry| entry.path())).whole_files();
     sorted
         .paths()
         .iter()

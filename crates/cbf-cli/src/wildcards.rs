@@ -68,7 +68,7 @@ fn matches_in(folder: &Path, pattern: &OsStr) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
     let names = entries.map(|entry| entry.file_name());
     let paths = names.filter(|name| is_match(&name.to_string_lossy())).map(|it| folder.join(it));
-    Sweep::from_paths(paths).paths().to_vec()
+    Sweep::from_paths(paths).whole_files().paths().to_vec()
 }
 
 #[cfg(test)]

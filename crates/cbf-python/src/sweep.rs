@@ -33,8 +33,12 @@ fn names(sweep: &cbf::Sweep) -> Vec<OsString> {
 #[pymethods]
 impl Sweep {
     #[new]
-    fn new(paths: Vec<PathBuf>, reader: &Reader) -> Self {
-        Self(cbf::Sweep::from_ordered_paths(paths).reader(reader.0.clone()))
+    fn new(py: Python<'_>, paths: Vec<PathBuf>, reader: &Reader, looks_inside: bool) -> Self {
+        let sweep = cbf::Sweep::from_ordered_paths(paths).reader(reader.0.clone());
+        let sweep = if looks_inside { sweep } else { sweep.whole_files() };
+        // Counting the frames may read files, which is done here without the interpreter's lock.
+        py.detach(|| sweep.len());
+        Self(sweep)
     }
 
     /// The frames of a folder, a template or one file.
@@ -59,7 +63,7 @@ impl Sweep {
 
     #[staticmethod]
     fn sort(paths: Vec<PathBuf>) -> Vec<OsString> {
-        names(&cbf::Sweep::from_paths(paths))
+        names(&cbf::Sweep::from_paths(paths).whole_files())
     }
 
     #[staticmethod]
@@ -90,7 +94,7 @@ impl Sweep {
         let plain = |run: &cbf::Run| {
             let gaps = run.gaps().iter().map(|gap| gap.clone().into_inner()).collect();
             let (template, angles) = (run.template().into(), run.angles_deg().map(Into::into));
-            (template, run.numbers().into_inner(), gaps, angles, names(run.sweep()))
+            (template, run.numbers().into_inner(), gaps, angles, names(&run.sweep().whole_files()))
         };
         py.detach(|| self.0.runs().iter().map(plain).collect())
     }

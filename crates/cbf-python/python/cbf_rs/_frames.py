@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
@@ -64,6 +64,8 @@ class Frames:
 
     _opened: _native.Sweep | None = None
     _is_stack = False
+    # Those of a stack, each once. Older pickles lack them, and their stacks are of one file.
+    _files: tuple[str, ...] = ()
     _external_root: str | None = None
     # For frames that were picked: those of the whole, and the engine's method with its arguments.
     _origin: "tuple[Frames, str, tuple[int | None, ...]] | None" = None
@@ -82,13 +84,21 @@ class Frames:
         if external_root is not None:
             self._external_root = os.path.abspath(external_root)
         if isinstance(source, str | os.PathLike):
-            self._opened = self._open(os.path.abspath(source))
-            self.paths: tuple[str, ...] = tuple(self._engine.paths())
-            self._is_stack = self._engine.is_stack()
+            self._take(self._open(os.path.abspath(source)))
             warn(None, self._engine.warnings())
         else:
-            self.paths = tuple(_native.Sweep.sort([os.path.abspath(path) for path in source]))
+            self._take(self._join(_native.Sweep.sort([os.path.abspath(path) for path in source])))
             warn(None, (f"{path}: missing from the numbering" for path in self._engine.gaps()))
+
+    def _take(self, engine: _native.Sweep) -> None:
+        self._opened, self._is_stack = engine, engine.is_stack()
+        self.paths: tuple[str, ...] = tuple(engine.paths())
+        if self._is_stack:
+            self._files = tuple(engine.whole_files().paths())
+
+    def _join(self, files: Sequence[str]) -> _native.Sweep:
+        own = self._reader()
+        return reading(math.inf, lambda: _native.Sweep(files, own, True))
 
     def _reader(self) -> _native.Reader:
         return reader(*self._options, self._external_root)
@@ -109,12 +119,14 @@ class Frames:
             whole, method, arguments = self._origin
             picked: _native.Sweep = getattr(whole._engine, method)(*arguments)
             return picked
+        if len(self._files) > 1:
+            return self._join(self._files)
         if self._is_stack:
             return self._open(self.paths[0])
-        return _native.Sweep(self.paths, self._reader())
+        return _native.Sweep(self.paths, self._reader(), False)
 
     def __getstate__(self) -> dict[str, Any]:
-        kept = ("paths", "_options", "_is_stack", "_external_root", "_origin")
+        kept = ("paths", "_options", "_is_stack", "_files", "_external_root", "_origin")
         return {name: getattr(self, name) for name in kept}
 
     def _with(self: _Self, paths: Iterable[str]) -> _Self:
@@ -122,6 +134,13 @@ class Frames:
         other = type(self).__new__(type(self))
         other._options, other._external_root = self._options, self._external_root
         other.paths = tuple(paths)
+        return other
+
+    def _of_run(self: _Self, files: Sequence[str]) -> _Self:
+        """Some of its files, each with as many frames as it has here."""
+        other = self._with(files)
+        if self._engine.is_stack():
+            other._take(self._join(files))
         return other
 
     def _picked(self: _Self, method: str, *arguments: int | None) -> _Self:

@@ -37,6 +37,8 @@ class Run:
 class Sweep(Stack):
     """The frames of a folder, a template such as ``run_####.cbf``, a stack or a list of paths.
 
+    Files that each hold many frames are one data set, whose frames are numbered from 1.
+
     An EIGER master or an NXmx file is one too. Its frames have their stored values, and an image's
     ``mask`` has the file's pixel mask. Its links may also lead below ``external_root``, and so
     may those of an imgCIF description.
@@ -63,7 +65,7 @@ class Sweep(Stack):
     def runs(self) -> list[Run]:
         """The runs that its files are of. XDS's files, and those without numbers, are of none."""
         return [
-            Run(template, numbers, gaps, angles, self._with(paths))
+            Run(template, numbers, gaps, angles, self._of_run(paths))
             for template, numbers, gaps, angles, paths in self._engine.runs()
         ]
 

@@ -55,6 +55,11 @@ pub(crate) trait FrameSource: Any + Send + Sync {
         self.frame_count() > 1
     }
 
+    /// Whether it is sure to hold several frames of a scan, and not the parts of one frame.
+    fn holds_many_frames(&self) -> bool {
+        self.frame_count() > 1
+    }
+
     /// Whether [`Values::Marked`] are other than the stored values, as where a mask lies beside them.
     fn needs_marking(&self) -> bool {
         false

@@ -85,6 +85,10 @@ impl FrameFile {
         self.source.is_stack()
     }
 
+    pub(crate) fn holds_many_frames(&self) -> bool {
+        self.source.holds_many_frames()
+    }
+
     /// Whether some of its frames are in several arrays, such as a detector's panels.
     pub(crate) fn has_frames_in_parts(&self) -> bool {
         self.document().is_some_and(|document| document.frame_count() < document.arrays().len())

@@ -135,8 +135,8 @@ impl Edit {
 /// The edits of one job, and the notes on them that have been told.
 struct Editor<'a> {
     edit: &'a Edit,
-    /// The arrays that are the sweep's frames, if they are in one file.
-    arrays: Option<Range<usize>>,
+    /// The sweep's frames, which may be only some of a file's arrays.
+    frames: &'a Members,
     told: Mutex<HashSet<Warning>>,
 }
 
@@ -144,9 +144,9 @@ impl Editor<'_> {
     /// The same note on each of thousands of frames would hide any other.
     const MOST_REMEMBERED: usize = 100;
 
-    fn edited(&self, frame: Frame, warnings: &mut Vec<Warning>) -> Result<Document> {
+    fn edited(&self, index: usize, frame: Frame, warnings: &mut Vec<Warning>) -> Result<Document> {
         let mut document = frame.file.into_document()?;
-        let arrays = self.arrays.clone().unwrap_or(0..document.arrays().len());
+        let arrays = self.frames.parts_in_file(index).unwrap_or(0..document.arrays().len());
         let notes = self.edit.apply_to(arrays, &mut document)?;
         let mut told = lock(&self.told);
         for note in notes {
@@ -192,10 +192,12 @@ impl Sweep {
             let note = format!("all {} frames get the same start angle", self.len());
             progress(Progress::Warning(&WarningKind::Output.remark(note)));
         }
-        let arrays =
-            if let Members::Parts(_, range) = self.members() { Some(range.clone()) } else { None };
         let files = self.without_corrections().whole_files();
-        files.edit_files(&Editor { edit, arrays, told: Mutex::default() }, target, &progress)
+        files.edit_files(
+            &Editor { edit, frames: self.members(), told: Mutex::default() },
+            target,
+            &progress,
+        )
     }
 
     /// Refuses a frame of a data set whose pixels are not all there.
@@ -240,7 +242,7 @@ impl Sweep {
             let ledger = Ledger::begin(progress, Pass::Checking, self.len());
             self.for_each_step(&ledger, |index, frame, warnings| {
                 let frame = self.checked_for_edit(index, frame?)?;
-                write(&editor.edited(frame, warnings)?, Wrapping::None, io::sink())?;
+                write(&editor.edited(index, frame, warnings)?, Wrapping::None, io::sink())?;
                 output(index).map_or(Ok(()), |path| check_right(&path))
             });
             if let failed @ 1.. = ledger.summary().failed {
@@ -258,7 +260,7 @@ impl Sweep {
         self.for_each_step(&ledger, |index, frame, warnings| {
             let (frame, path) = (self.checked_for_edit(index, frame?)?, output(index));
             let replaced = in_place.version(path.as_deref(), &frame)?;
-            let document = editor.edited(frame, warnings)?;
+            let document = editor.edited(index, frame, warnings)?;
             warnings.splice(..0, document.warnings().iter().cloned());
             let named = path.as_deref().map_or(Wrapping::None, Wrapping::of_path);
             let wrapping = if given.is_some() { named } else { document.wrapping() };

@@ -74,6 +74,7 @@ impl Sweep {
                     .collect()
             }
             Members::Parts(file, _) if !file.has_frames_in_parts() => self.changes_in_one_run(),
+            Members::Joined(..) => self.changes_in_one_run(),
             _ => Vec::new(),
         };
         self.options.watched.check()?;

@@ -1,5 +1,6 @@
-//! Where a sweep's frames lie. A new kind of source is added here, and serves every job.
+//! Where a sweep's frames lie.
 
+use super::joined::JoinedFiles;
 use super::open_file::OpenFile;
 use crate::base::options::Options;
 use crate::formats::frame::Frame;
@@ -19,6 +20,8 @@ pub(crate) enum Members {
     Whole(OpenFile),
     /// These arrays or pages of an open file are the frames.
     Parts(OpenFile, Range<usize>),
+    /// These frames of several files, counted on from one file to the next.
+    Joined(JoinedFiles, Range<usize>),
 }
 
 /// How a frame is read that is asked for alone.
@@ -41,6 +44,7 @@ impl Members {
             Self::Files(_) => self.clone(),
             Self::Whole(file) => Self::Whole(file.with_options(options)),
             Self::Parts(file, range) => Self::Parts(file.with_options(options), range.clone()),
+            Self::Joined(files, range) => Self::Joined(files.closed(), range.clone()),
         }
     }
 
@@ -48,7 +52,7 @@ impl Members {
         match self {
             Self::Files(listing) => listing.names.len(),
             Self::Whole(_) => 1,
-            Self::Parts(_, range) => range.len(),
+            Self::Parts(_, range) | Self::Joined(_, range) => range.len(),
         }
     }
 
@@ -61,6 +65,24 @@ impl Members {
         match self {
             Self::Files(listing) => listing.names[index].path(),
             Self::Whole(file) | Self::Parts(file, _) => file.path().to_owned(),
+            Self::Joined(files, range) => files.path_of(range.start + index),
+        }
+    }
+
+    /// The file after which a frame's output is named. All those of one data set are to be one run.
+    pub(crate) fn path_for_naming(&self, index: usize) -> PathBuf {
+        if let Self::Joined(files, _) = self { files.path_of(0) } else { self.path(index) }
+    }
+
+    /// The arrays that are the frames, in the file at this index of the [whole files](super::Sweep::whole_files).
+    /// It is `None` if that file is a frame itself.
+    pub(crate) fn parts_in_file(&self, file: usize) -> Option<Range<usize>> {
+        match self {
+            Self::Files(_) | Self::Whole(_) => None,
+            Self::Parts(_, range) => Some(range.clone()),
+            Self::Joined(files, range) => {
+                Some(files.frames_in(files.files_of(range).start + file, range))
+            }
         }
     }
 
@@ -68,7 +90,9 @@ impl Members {
         match self {
             Self::Files(listing) => listing.names[index].number(),
             Self::Whole(file) => Listing::of_paths([file.path().into()]).names[0].number(),
-            Self::Parts(_, range) => Some((range.start + index + 1) as u64),
+            Self::Parts(_, range) | Self::Joined(_, range) => {
+                Some((range.start + index + 1) as u64)
+            }
         }
     }
 
@@ -76,6 +100,7 @@ impl Members {
     pub(crate) fn with_location(&self, error: Error, index: usize) -> Error {
         match self {
             Self::Parts(file, range) => file.with_location(error, Some(range.start + index)),
+            Self::Joined(files, range) => files.with_location(error, range.start + index),
             _ => error.in_file(self.path(index)),
         }
     }
@@ -84,6 +109,7 @@ impl Members {
     pub(crate) fn other_files(&self) -> Vec<PathBuf> {
         match self {
             Self::Files(_) => Vec::new(),
+            Self::Joined(files, _) => files.other_files().to_vec(),
             Self::Whole(file) | Self::Parts(file, _) => {
                 file.for_reading().map_or(Vec::new(), |file| file.other_files())
             }
@@ -98,6 +124,7 @@ impl Members {
                 .last()
                 .is_some_and(|it| Format::of_name(&it.path()).is_none_or(Format::is_cif)),
             Self::Whole(file) | Self::Parts(file, _) => file.document().is_some(),
+            Self::Joined(files, _) => files.are_documents(),
         }
     }
 
@@ -109,6 +136,7 @@ impl Members {
                 let storage = Opener::new(options).loader().open(&self.path(index))?;
                 self.open_own_file(storage, options, buffer)
             }
+            Self::Joined(files, range) => files.open(range.start + index, options),
             Self::Whole(file) => Ok(file.for_reading()?.into_frame(None, options)),
             Self::Parts(file, range) => {
                 Ok(file.for_reading()?.into_frame(Some(range.start + index), options))
@@ -161,11 +189,14 @@ impl Members {
 
     /// Opens the file that a description's frame points to, as one of many that will be read.
     pub(super) fn with_linked(&self, frame: Frame) -> Result<Frame> {
-        let linked = match (self, frame.arrays().next()) {
-            (Self::Parts(_, range), Some(array)) => {
-                array.open_if_external(range, &frame.options)?
-            }
-            _ => None,
+        let wanted = match self {
+            Self::Files(_) | Self::Whole(_) => return Ok(frame),
+            Self::Parts(_, range) => range.clone(),
+            Self::Joined(..) => 0..frame.file.frame_count(),
+        };
+        let linked = match frame.arrays().next() {
+            Some(array) => array.open_if_external(&wanted, &frame.options)?,
+            None => None,
         };
         Ok(Frame { linked, ..frame })
     }

@@ -9,6 +9,7 @@ mod frames;
 #[cfg(feature = "nexus")]
 mod hdf5_files;
 mod inputs;
+mod joined;
 mod members;
 mod model;
 pub(crate) mod names;

@@ -1,3 +1,4 @@
+use super::joined::JoinedFiles;
 use super::members::Members;
 use crate::base::monitor::Watched;
 use crate::base::options::Options;
@@ -34,7 +35,9 @@ use std::sync::{Arc, OnceLock};
 #[derive(Clone, Debug)]
 pub struct Sweep {
     given: Members,
-    /// A lone file is looked into only when it must be, since the reader's options come later.
+    /// Whether the files may hold many frames. Otherwise each is one.
+    looks_inside: bool,
+    /// They are looked into only when they must be, since the reader's options come later.
     inside: OnceLock<Option<Members>>,
     pub(crate) options: Options,
     /// How many frames of the data set come before the first, if some have been picked.
@@ -46,7 +49,7 @@ pub struct Sweep {
 impl Sweep {
     fn new(given: Members, options: Options) -> Self {
         let (inside, usual, paths) = Default::default();
-        Self { given, inside, options, skipped: None, usual, paths }
+        Self { given, looks_inside: true, inside, options, skipped: None, usual, paths }
     }
 
     /// The frames of a folder, of a template or of one file, in numeric order.
@@ -58,9 +61,12 @@ impl Sweep {
     /// | A file | Its arrays, its pages, or what lies along the first of three axes of a `.npy` file |
     /// | An imgCIF description | The [external](crate::Array::is_external) arrays that it points to, with its headers |
     /// | An EIGER master, a data file or an NXmx file | Its frames with their stored values, wherever they are linked from |
+    /// | A template of files that each hold many frames | All of those, numbered from 1 |
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let listing = Listing::find(path.as_ref()).map_err(|error| error.in_file(path))?;
-        Ok(Self::new(Members::Files(listing), Options::default()))
+        // Only a folder of several masters gives a list, and each of those is a data set of its own.
+        let looks_inside = listing.origin != Origin::List;
+        Ok(Self { looks_inside, ..Self::new(Members::Files(listing), Options::default()) })
     }
 
     /// The data sets of HDF5 in a folder, each of which can be [opened](Self::open): its files named
@@ -77,13 +83,14 @@ impl Sweep {
         Ok(listing.names.iter().map(|name| name.path()).filter(|path| !is_other(path)).collect())
     }
 
-    /// These files in numeric order, so that `run_2` comes before `run_10`. Each is one frame.
+    /// These files in numeric order, so that `run_2` comes before `run_10`. Each is one frame, unless
+    /// they hold many: those then follow one another, and are numbered from 1.
     pub fn from_paths(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         let listing = Listing::of_paths(paths.into_iter().map(Into::into));
         Self::new(Members::Files(listing.sorted()), Options::default())
     }
 
-    /// These files in this order.
+    /// As [`from_paths`](Self::from_paths), with the files in this order.
     pub fn from_ordered_paths(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         let listing = Listing::of_paths(paths.into_iter().map(Into::into));
         Self::new(Members::Files(listing), Options::default())
@@ -100,7 +107,11 @@ impl Sweep {
     #[must_use]
     pub fn reader(self, reader: Reader) -> Self {
         let options = Options { watched: self.options.watched, ..reader.options };
-        Self { skipped: self.skipped, ..Self::new(self.given.with_options(&options), options) }
+        Self {
+            skipped: self.skipped,
+            looks_inside: self.looks_inside,
+            ..Self::new(self.given.with_options(&options), options)
+        }
     }
 
     /// Lets another thread follow and stop its calls and its jobs.
@@ -110,22 +121,40 @@ impl Sweep {
         self
     }
 
-    /// Other frames of the same data set.
+    /// Other frames of the same data set, just as they are given.
     pub(super) fn with_members(&self, members: Members) -> Self {
-        Self { skipped: self.skipped, ..Self::new(members, self.options.clone()) }
+        Self {
+            skipped: self.skipped,
+            looks_inside: false,
+            ..Self::new(members, self.options.clone())
+        }
+    }
+
+    /// Other files, which are looked into if its own are.
+    pub(super) fn with_files(&self, listing: Listing) -> Self {
+        let looks_inside = self.looks_inside || matches!(self.given, Members::Joined(..));
+        Self { looks_inside, ..self.with_members(Members::Files(listing)) }
     }
 
     pub(crate) fn members(&self) -> &Members {
+        self.inside.get_or_init(|| self.look_inside()).as_ref().unwrap_or(&self.given)
+    }
+
+    /// The frames inside its files, if those hold many.
+    fn look_inside(&self) -> Option<Members> {
+        let Members::Files(listing) = &self.given else { return None };
+        if !self.looks_inside {
+            return None;
+        }
+        if listing.origin != Origin::Lone {
+            let files = JoinedFiles::of(listing, &self.options)?;
+            let all = 0..files.frame_count();
+            return Some(Members::Joined(files, all));
+        }
+        let path = Some(self.given.path(0)).filter(|path| path.is_file())?;
+        let file = Opener::new(&self.options).open_path(&path).ok()?;
         // A file of one frame is read anew each time, since a detector may still be writing it.
-        let look_inside = || {
-            let Members::Files(Listing { origin: Origin::Lone, .. }) = &self.given else {
-                return None;
-            };
-            let path = Some(self.given.path(0)).filter(|path| path.is_file())?;
-            let file = Opener::new(&self.options).open_path(&path).ok()?;
-            file.is_stack().then(|| Members::of_file(file))
-        };
-        self.inside.get_or_init(look_inside).as_ref().unwrap_or(&self.given)
+        file.is_stack().then(|| Members::of_file(file))
     }
 
     /// The same files, each as one frame: its first array, or all its pages together. Jobs on
@@ -137,6 +166,10 @@ impl Sweep {
                 Members::Files(Listing { origin: Origin::Whole, ..listing.clone() })
             }
             Members::Parts(file, _) => Members::Whole(file.clone()),
+            Members::Joined(files, range) => {
+                let listing = files.listing();
+                Members::Files(listing.with_names(listing.names[files.files_of(range)].to_vec()))
+            }
             other => other.clone(),
         })
     }
@@ -161,15 +194,15 @@ impl Sweep {
         self.check_place(index).map(|()| self.members().path(index))
     }
 
-    /// The number of the frame at this place: the one in its file's name, or in a file of many
-    /// frames its place there, from 1.
+    /// The number of the frame at this place: the one in its file's name, or in a
+    /// [stack](Self::is_stack) its place there, from 1.
     pub fn number(&self, index: usize) -> Option<u64> {
         self.check_place(index).ok().and_then(|()| self.members().number(index))
     }
 
-    /// Whether the frames are the arrays or the pages of one file, or those of a master.
+    /// Whether the frames are the arrays or the pages of one file or of several, or those of a master.
     pub fn is_stack(&self) -> bool {
-        matches!(self.members(), Members::Parts(..))
+        matches!(self.members(), Members::Parts(..) | Members::Joined(..))
     }
 
     /// Whether the frames are those that an imgCIF description points to.

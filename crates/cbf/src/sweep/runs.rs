@@ -56,7 +56,19 @@ impl Run {
 
 impl Sweep {
     fn listing(&self) -> Option<&Listing> {
-        if let Members::Files(listing) = self.members() { Some(listing) } else { None }
+        match self.members() {
+            Members::Files(listing) => Some(listing),
+            Members::Joined(files, _) => Some(files.listing()),
+            Members::Whole(_) | Members::Parts(..) => None,
+        }
+    }
+
+    /// The files on whose names the numbers of its frames rest.
+    fn names(&self) -> &[Name] {
+        match self.members() {
+            Members::Joined(files, range) => &files.listing().names[..files.files_of(range).end],
+            other => other.names(),
+        }
     }
 
     pub(crate) fn is_list(&self) -> bool {
@@ -70,7 +82,7 @@ impl Sweep {
         let names: Vec<_> = listing.names.iter().filter(exists).cloned().collect();
         let run = |series: Series| {
             let (numbers, gaps) = (series.span(), series.gaps().collect());
-            let sweep = self.with_members(Members::Files(Listing::of_names(series.frames)));
+            let sweep = self.with_files(Listing::of_names(series.frames));
             Run { template: series.template.pattern(), numbers, gaps, sweep }
         };
         Survey::of(&names).runs.into_iter().map(run).collect()
@@ -78,14 +90,17 @@ impl Sweep {
 
     /// The first name of each gap in the numbering of a run.
     pub fn gaps(&self) -> impl Iterator<Item = PathBuf> {
-        Survey::of(self.members().names()).first_of_each_gap().into_iter()
+        Survey::of(self.names()).first_of_each_gap().into_iter()
     }
 
     /// What keeps its files from being one whole run, judged by their names. Each warning names
     /// the odd files, and is of the kind [`Mixture`](crate::WarningKind::Mixture) or
     /// [`Numbering`](crate::WarningKind::Numbering).
     pub fn warnings(&self) -> Vec<Warning> {
-        let mut warnings = Survey::of(self.members().names()).warnings();
+        let mut warnings = Survey::of(self.names()).warnings();
+        if let Members::Joined(files, _) = self.members() {
+            warnings.extend(files.warnings_before(self.names().len()));
+        }
         warnings.extend(self.listing().and_then(|listing| listing.passed_over.clone()));
         warnings
     }

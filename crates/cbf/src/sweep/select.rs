@@ -62,6 +62,9 @@ impl Sweep {
             Members::Parts(file, _) => {
                 Members::Parts(file.clone(), first as usize - 1..last as usize)
             }
+            Members::Joined(files, _) => {
+                Members::Joined(files.clone(), first as usize - 1..last as usize)
+            }
             whole => whole.clone(),
         });
         picked.skipped = Some(self.skipped.unwrap_or(0).saturating_add(first - least));

@@ -2,6 +2,7 @@
 
 use super::Document;
 use crate::base::options::Options;
+use crate::experiment::Selection;
 use crate::file::frame_source::{BeginVisit, FrameSource, Request, Verified};
 use crate::file::section::{Destination, Stored};
 use crate::{ArrayInfo, Header, Result};
@@ -42,6 +43,13 @@ impl FrameSource for Document {
 
     fn verify(&self, frame: usize, options: &Options) -> Result<Verified> {
         self.array(frame)?.verify_with(options).map(Verified::from)
+    }
+
+    /// Several arrays may also be panels, or an image and its mask, so the header must list them as frames.
+    fn holds_many_frames(&self) -> bool {
+        let listed: usize =
+            self.cif.blocks().iter().map(Selection::frame_count).fold(0, usize::saturating_add);
+        self.arrays().len() > 1 && listed == self.arrays().len()
     }
 
     fn files(&self, options: &Options) -> Vec<PathBuf> {

@@ -73,7 +73,7 @@ impl Conversion {
         Self { writer, ..self }
     }
 
-    /// Takes only this array of each file, from 0.
+    /// Takes only this array or page of each file, from 0.
     #[must_use]
     pub fn array(self, index: usize) -> Self {
         Self { array: Some(index), ..self }

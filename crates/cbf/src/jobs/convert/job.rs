@@ -6,7 +6,7 @@ use crate::jobs::guard::{Guard, Licence};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::target::renamed;
 use crate::jobs::{Pass, Progress, Summary, Target};
-use crate::sweep::Needs;
+use crate::sweep::{Members, Needs};
 use crate::{ErrorKind, Result, Sweep, WarningKind};
 
 impl Sweep {
@@ -23,6 +23,9 @@ impl Sweep {
         let conversion = &conversion.for_sweep(self);
         if !conversion.format().is_cif() {
             conversion.format().writer()?;
+        }
+        if self.must_stay_whole(conversion, target) {
+            return self.whole_files().convert(conversion, target, progress);
         }
         let is_one_run = !target.is_folder() || conversion.template.is_some();
         // Files that were named one by one, and stay apart, need not be a run.
@@ -53,6 +56,18 @@ impl Sweep {
         }
     }
 
+    /// Whether a conversion is of whole files, though the sweep's frames are inside them.
+    fn must_stay_whole(&self, conversion: &Conversion, target: &Target) -> bool {
+        if !self.is_stack() || self.skipped.is_some() {
+            return false;
+        }
+        // Files that stay CBF or imgCIF, and keep their names, keep their arrays and headers too.
+        let are_copied = matches!(self.members(), Members::Joined(files, _) if files.are_documents())
+            && conversion.format().is_cif()
+            && target.is_folder();
+        are_copied || conversion.array.is_some()
+    }
+
     fn convert_each(
         &self,
         conversion: &Conversion,
@@ -61,8 +76,10 @@ impl Sweep {
     ) -> Result<Summary> {
         target.admit(self.len(), ", or to one .npy stack or .nxs file")?;
         let output = |index: usize| {
-            let (input, part) =
-                (self.members().path(index), self.number(index).filter(|_| self.is_stack()));
+            let (input, part) = (
+                self.members().path_for_naming(index),
+                self.number(index).filter(|_| self.is_stack()),
+            );
             target.path(self.output_number(index), || renamed(&input, part, conversion.file_type))
         };
         let licence = if self.is_stack() { Licence::NoInput } else { Licence::OwnInput };

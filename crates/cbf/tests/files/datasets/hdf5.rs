@@ -175,7 +175,9 @@ fn no_file_of_the_data_set_is_replaced_nor_taken_for_one_frame() {
             sweep.convert(&nexus, &Target::file(folder.path(output)), |_| {}).unwrap_err();
         assert_eq!(refusal.kind(), ErrorKind::Usage);
     }
-    data_files.convert(&nexus, &Target::file(folder.path("all.h5")), log.listener()).unwrap_err();
+    // With its own data files, a master would have each frame twice.
+    let all = Sweep::from_paths([data_files.path(0).unwrap(), folder.path("run_master.h5")]);
+    all.convert(&nexus, &Target::file(folder.path("all.h5")), log.listener()).unwrap_err();
     assert_says(log.text(), &["run_data_000001.h5: it is a data set of 2 frames"]);
     assert!(folder.contents("") == before);
 }

@@ -8,10 +8,14 @@ mod editing;
 mod external;
 #[cfg(feature = "nexus")]
 pub mod hdf5;
+#[cfg(all(feature = "nexus", feature = "npy", feature = "tiff"))]
+mod joined;
 mod merging;
 #[cfg(feature = "nexus")]
 mod nxmx;
 mod packing;
+#[cfg(all(feature = "nexus", feature = "npy", feature = "tiff"))]
+mod recognising;
 mod runs;
 mod safety;
 #[cfg(all(feature = "npy", feature = "tiff"))]

@@ -6,20 +6,20 @@ use cbf::jobs::{Combine, Conversion, Target};
 use cbf::{Document, ErrorKind, FileType, Header, Sweep, Writer};
 
 /// Three frames of two rows of two.
-const PIXELS: [u16; 12] = [10, 11, 12, 13, 20, 21, 22, 23, 30, 31, 32, 33];
+pub const PIXELS: [u16; 12] = [10, 11, 12, 13, 20, 21, 22, 23, 30, 31, 32, 33];
 
 fn little_endian(values: &[u16]) -> Vec<u8> {
     values.iter().flat_map(|value| value.to_le_bytes()).collect()
 }
 
-fn npy(fortran_order: &str, shape: &str, values: &[u16]) -> Vec<u8> {
+pub fn npy(fortran_order: &str, shape: &str, values: &[u16]) -> Vec<u8> {
     let fields = format!("{{'descr': '<u2', 'fortran_order': {fortran_order}, 'shape': {shape}}}");
     [b"\x93NUMPY\x01\x00\x76\x00", format!("{fields:117}\n").as_bytes(), &little_endian(values)]
         .concat()
 }
 
 /// The pixels, the description, and then a directory for each of the first `pages` frames.
-fn tiff(values: &[u16], pages: u32, description: &str) -> Vec<u8> {
+pub fn tiff(values: &[u16], pages: u32, description: &str) -> Vec<u8> {
     let text = format!("{description:31}\0");
     let text_at = 8 + 2 * values.len() as u32;
     let mut file = [&b"II*\0"[..], &(text_at + 32).to_le_bytes()].concat();
@@ -56,7 +56,7 @@ fn many_arrays() -> Vec<u8> {
     crate::support::rewritten(&writer, &document)
 }
 
-fn stacks() -> [(&'static str, Vec<u8>); 6] {
+pub fn stacks() -> [(&'static str, Vec<u8>); 6] {
     let by_column = [10, 20, 30, 12, 22, 32, 11, 21, 31, 13, 23, 33];
     [
         ("c.npy", npy("False", "(3, 2, 2)", &PIXELS)),
@@ -70,7 +70,7 @@ fn stacks() -> [(&'static str, Vec<u8>); 6] {
 }
 
 #[track_caller]
-fn assert_has_the_frames(sweep: &Sweep) {
+pub fn assert_has_the_frames(sweep: &Sweep) {
     let mut all = [0; 12];
     assert!(sweep.read_into(0..sweep.len(), &mut all).unwrap().iter().all(Result::is_ok));
     assert_eq!(all, PIXELS, "{:?}", sweep.path(0));
