@@ -1,5 +1,5 @@
 use crate::form::Form;
-use crate::inputs::{Choice, is_set};
+use crate::inputs::Choice;
 use crate::outcome::{Failure, Outcome, usage};
 use crate::outputs::Care;
 use crate::reading::Reading;
@@ -7,7 +7,7 @@ use crate::tally::Tally;
 use crate::wildcards;
 use cbf::jobs::Target;
 use cbf::{FileType, Format};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 /// Converts among CBF, imgCIF, HDF5, NumPy and TIFF files, stacks, splits and crops them, or draws a PNG
 #[derive(clap::Args)]
@@ -20,7 +20,7 @@ the specification, and an existing file is replaced only whole.
 
 IN may be several files, a folder, a template, an imgCIF description, an EIGER master or an NXmx file.
 OUT is then a folder, a template, one .npy stack or one .nxs file.
-One file of many frames is split by a template.
+One file of many frames is split by a template. Several such files are one data set.
 
 Examples:
   cbf convert frame.cbf frame.png --bin 2 --rings
@@ -39,7 +39,7 @@ pub struct Convert {
     paths: Vec<PathBuf>,
     #[command(flatten)]
     choice: Choice,
-    /// Take only this array, from 0 in file order
+    /// Take only this array or page of each file, from 0 in file order
     #[arg(long, value_name = "N")]
     array: Option<usize>,
     /// Leave bad frames out of a stack, which otherwise is not written
@@ -57,46 +57,39 @@ pub struct Convert {
 impl Convert {
     pub fn run(&self, reading: &Reading) -> Outcome {
         let paths = wildcards::expand_inputs(&self.paths);
-        let Some((output, inputs @ [first, ..])) = paths.split_last() else {
+        let Some((output, inputs @ [_, ..])) = paths.split_last() else {
             return usage("convert takes an IN and an OUT");
         };
-        let is_of =
-            |path: &Path, format| FileType::of_path(path).is_some_and(|it| it.format() == format);
-        if let Some(picture) = inputs.iter().find(|path| is_of(path, Format::Png)) {
+        let is_picture = |path: &&PathBuf| {
+            FileType::of_path(path).is_some_and(|it| it.format() == Format::Png)
+                && reading.open_any(path).is_err()
+        };
+        if let Some(picture) = inputs.iter().find(is_picture) {
             let path = picture.display();
             return usage(format!(
                 "{path}: a PNG is a picture without the counts, and cannot be converted"
             ));
         }
-        let is_data_set = is_set(first) || is_of(first, Format::Nexus);
-        let is_one_file = inputs.len() == 1 && !is_data_set && self.choice.frames.is_none();
         // Wrong usage is told before any file is read.
-        let mut target = self.care.target(output, !is_one_file);
-        let mut conversion =
-            self.form.conversion(output, &target, self.json, reading)?.skip_bad(self.skip_bad);
-        conversion =
-            self.array.into_iter().fold(conversion, |conversion, index| conversion.array(index));
-
-        let mut sweep = match self.choice.sweep(inputs, reading, true) {
+        let file_type = self.form.file_type(output, &self.care.target(output, true), self.json)?;
+        let mut conversion = self.form.conversion(file_type, reading)?.skip_bad(self.skip_bad);
+        let mut sweep = match self.choice.sweep(inputs, reading) {
             Err(Failure::Operation(error)) if self.json => {
                 return Tally::new(0, vec![error], true).finish("converted", &[]);
             }
             found => found?,
         };
-        // Like a master, a description is a data set wherever the output can take many frames.
-        let takes_many = target.is_folder() || conversion.file_type().format() == Format::Npy;
-        let is_one_file =
-            is_one_file && !(sweep.is_external() && takes_many && self.array.is_none());
-        if is_one_file
-            && Target::of_path(output, sweep.is_stack()).is_template()
-            && self.array.is_none()
-        {
-            target = self.care.target(output, true);
-        } else if is_one_file
-            && (conversion.file_type().format() != Format::Nexus || self.array.is_some())
-        {
-            sweep = sweep.whole_files();
+        if let Some(index) = self.array {
+            conversion = conversion.array(index);
+            if self.choice.frames.is_none() {
+                sweep = sweep.whole_files();
+            }
         }
+        let mut target = self.care.guarded(output, Target::for_sweep(output, &sweep));
+        // A name without an extension has passed for a folder, which for one output it is not.
+        self.form.file_type(output, &target, self.json)?;
+        let is_one_file = !sweep.is_data_set_for(&conversion, &target);
+        let sweep = sweep.for_conversion(&conversion, &target);
         if sweep.len() > 1 {
             target = self.form.spare_template(target);
         }

@@ -46,7 +46,7 @@ impl Describe {
         let deposit = self.address.as_ref().map_or_else(Deposit::in_place, Deposit::at);
         let deposit = self.inside.iter().fold(deposit, Deposit::inside);
         let (sweep, target) =
-            (self.choice.sweep(inputs, reading, true)?, self.care.target(output, false));
+            (self.choice.sweep(inputs, reading)?, self.care.target(output, false));
         let tally = Tally::new(0, Vec::new(), false).of_frames(sweep.is_stack());
         let outcome = sweep.describe(&deposit, &target, |progress| tally.listen(progress));
         let is_told = outcome.is_ok() && !target.is_standard_output();

@@ -118,20 +118,22 @@ fn region(text: &str) -> Result<Region, &'static str> {
 }
 
 impl Form {
-    /// `prints_json` says whether standard output is taken.
-    pub fn conversion(
+    /// It fails if the options do not suit that type. `prints_json` says whether standard output is taken.
+    pub fn file_type(
         &self,
         output: &Path,
         target: &Target,
         prints_json: bool,
-        reading: &Reading,
-    ) -> Outcome<Conversion> {
+    ) -> Outcome<FileType> {
         let is_nameless = target.is_folder() || target.is_standard_output();
         let named = if is_nameless { Some(FileType::CBF) } else { FileType::of_path(output) };
         let Some(file_type) = self.to.or(named) else {
             return usage(format!("{}: {EXTENSIONS}, or give --to", output.display()));
         };
-        self.check(file_type, target, prints_json)?;
+        self.check(file_type, target, prints_json).map(|()| file_type)
+    }
+
+    pub fn conversion(&self, file_type: FileType, reading: &Reading) -> Outcome<Conversion> {
         let (style, overlay) = self.picture.drawing();
         let conversion =
             Conversion::to(file_type).writer(self.storage.writer()).picture(style, overlay);

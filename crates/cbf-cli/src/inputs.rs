@@ -1,9 +1,9 @@
 //! Files, folders and templates on the command line → sweeps.
 
 use crate::outcome::{Outcome, usage};
-use crate::reading::{Reading, is_named_as_cbf, is_standard_stream};
+use crate::reading::{Reading, is_standard_stream};
 use crate::terminal;
-use cbf::{FrameFile, Sweep, WarningKind};
+use cbf::{FrameFile, Sweep, Tree, WarningKind};
 use std::ops::Bound;
 use std::path::{Path, PathBuf};
 
@@ -37,8 +37,8 @@ fn numbers(text: &str) -> Result<(Bound<u64>, Bound<u64>), &'static str> {
 }
 
 impl Choice {
-    /// All the arguments as one data set. A shell puts run_10 before run_2, which `sorts` puts right.
-    pub fn sweep(&self, arguments: &[PathBuf], reading: &Reading, sorts: bool) -> Outcome<Sweep> {
+    /// All the arguments as one data set. They are sorted, since a shell puts run_10 before run_2.
+    pub fn sweep(&self, arguments: &[PathBuf], reading: &Reading) -> Outcome<Sweep> {
         let sweep = match arguments {
             [set] if is_set(set) => Sweep::open(set)?.reader(reading.reader()),
             [file] => Sweep::from(reading.open_any(file)?),
@@ -53,8 +53,7 @@ impl Choice {
                         false => paths.push(path.clone()),
                     }
                 }
-                if sorts { Sweep::from_paths(paths) } else { Sweep::from_ordered_paths(paths) }
-                    .reader(reading.reader())
+                Sweep::from_paths(paths).reader(reading.reader())
             }
         };
         Ok(match self.frames {
@@ -92,13 +91,11 @@ impl Group {
         }
     }
 
-    /// The files as a sweep. That of standard input has none, and only the options.
-    pub fn sweep(&self, reading: &Reading) -> Sweep {
+    /// The files as a sweep. Standard input is read now, which can be done only once.
+    pub fn open(&self, reading: &Reading) -> cbf::Result<Sweep> {
         match self {
-            Self::Set(sweep) | Self::Named(sweep) => sweep.clone(),
-            Self::StandardInput => {
-                Sweep::from_paths(Vec::<PathBuf>::new()).reader(reading.reader())
-            }
+            Self::Set(sweep) | Self::Named(sweep) => Ok(sweep.clone()),
+            Self::StandardInput => reading.open_any(&self.path(0)).map(Sweep::from),
         }
     }
 
@@ -116,14 +113,6 @@ impl Group {
                 Box::new([work(self.path(0), reading.open_any(&self.path(0)))].into_iter())
             }
         }
-    }
-
-    fn has(&self, master: &Path) -> bool {
-        !self.is_of_cbf() && (0..self.len()).any(|index| self.path(index) == master)
-    }
-
-    pub fn is_of_cbf(&self) -> bool {
-        !matches!(self, Self::Set(_)) || is_named_as_cbf(&self.path(0))
     }
 }
 
@@ -155,9 +144,7 @@ impl Inputs {
             match &paths[0] {
                 set if is_set(set) => inputs.add_set(set, reading, reach),
                 path if is_standard_stream(path) => inputs.groups.push(Group::StandardInput),
-                _ => inputs.groups.push(Group::Named(
-                    Sweep::from_ordered_paths(paths).reader(reading.reader()).whole_files(),
-                )),
+                _ => inputs.add_files(paths, reading),
             }
         }
         for group in &inputs.groups {
@@ -172,52 +159,26 @@ impl Inputs {
         self.groups.iter().map(Group::len).sum()
     }
 
-    fn add_set(&mut self, set: &Path, reading: &Reading, reach: Reach) {
-        let open = |set: &Path| {
-            Sweep::open(set).map(|sweep| Group::Set(sweep.reader(reading.reader()).whole_files()))
-        };
-        let mut inner = Vec::new();
-        let folders = if reach == Reach::NoMore { Vec::new() } else { folders_in(set) };
-        for folder in &folders {
-            match open(folder) {
-                Ok(group) => inner.extend(Some(group).filter(Group::is_of_cbf)),
-                Err(error) => self.errors.extend(Some(error).filter(|error| !is_not_found(error))),
-            }
-        }
-        let own = open(set).map(|own| Some(own).filter(|own| own.is_of_cbf() || inner.is_empty()));
-        if reach == Reach::WithHdf5 {
-            let folders = [set].into_iter().chain(folders.iter().map(PathBuf::as_path));
-            let found = cbf::internal::hdf5_files_in(folders, &reading.reader());
-            self.without_frames += found.without_frames.len();
-            let is_own = |path: &PathBuf| matches!(&own, Ok(Some(own)) if own.has(path));
-            let files =
-                Sweep::from_ordered_paths(found.to_check.into_iter().filter(|it| !is_own(it)));
-            if !files.whole_files().is_empty() {
-                inner.push(Group::Named(files.reader(reading.reader()).whole_files()));
-            }
-        }
-        match own {
-            Ok(own) => self.groups.extend(own),
-            Err(error) => {
-                self.errors.extend(Some(error).filter(|it| inner.is_empty() || !is_not_found(it)))
-            }
-        }
-        self.groups.append(&mut inner);
+    fn add_files(&mut self, paths: &[PathBuf], reading: &Reading) {
+        let files = Sweep::from_ordered_paths(paths).reader(reading.reader());
+        self.groups.push(Group::Named(files.whole_files()));
     }
-}
 
-/// At any depth, each before its own. Links are not followed, since they can make a circle.
-fn folders_in(folder: &Path) -> Vec<PathBuf> {
-    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-    let folders = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()));
-    let sorted = Sweep::from_paths(folders.map(|entry| entry.path())).whole_files();
-    sorted
-        .paths()
-        .iter()
-        .flat_map(|inner| [vec![inner.clone()], folders_in(inner)].concat())
-        .collect()
-}
-
-fn is_not_found(error: &cbf::Error) -> bool {
-    error.io_error().is_some_and(|cause| cause.kind() == std::io::ErrorKind::NotFound)
+    fn add_set(&mut self, set: &Path, reading: &Reading, reach: Reach) {
+        let reader = reading.reader();
+        let tree = match reach {
+            Reach::Below => Tree::of_cbf(set, &reader),
+            Reach::WithHdf5 => Tree::with_hdf5(set, &reader),
+            Reach::NoMore => {
+                return match Sweep::open(set) {
+                    Ok(files) => self.groups.push(Group::Set(files.reader(reader).whole_files())),
+                    Err(error) => self.errors.push(error),
+                };
+            }
+        };
+        self.groups.extend(tree.folders.into_iter().map(Group::Set));
+        self.add_files(&tree.hdf5_files, reading);
+        self.errors.extend(tree.errors);
+        self.without_frames += tree.hdf5_without_frames.len();
+    }
 }

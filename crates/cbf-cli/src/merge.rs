@@ -54,10 +54,11 @@ impl Merge {
             return usage("merge takes an IN and an OUT");
         };
         let target = self.form.spare_template(self.care.target(output, self.every.is_some()));
-        let conversion = self.form.conversion(output, &target, self.json, reading)?;
+        let conversion =
+            self.form.conversion(self.form.file_type(output, &target, self.json)?, reading)?;
         let mut merge = cbf::jobs::Merge::new(self.how).allow_mixture(self.allow_mixture);
         merge = self.every.into_iter().fold(merge, |merge, every| merge.every(every.get()));
-        let sweep = self.choice.sweep(inputs, reading, true)?;
+        let sweep = self.choice.sweep(inputs, reading)?;
 
         let tally = Tally::new(0, Vec::new(), self.json).of_frames(true);
         let outcome =

@@ -28,10 +28,12 @@ pub fn refuse_terminal(advice: &str) -> Outcome {
 impl Care {
     /// `is_many` says whether there may be many outputs.
     pub fn target(&self, output: &Path, is_many: bool) -> Target {
-        let target = match is_standard_stream(output) {
-            true => Target::standard_output(),
-            false => Target::of_path(output, is_many),
-        };
+        self.guarded(output, Target::of_path(output, is_many))
+    }
+
+    /// `named` is what `output` stands for, unless that is standard output.
+    pub fn guarded(&self, output: &Path, named: Target) -> Target {
+        let target = if is_standard_stream(output) { Target::standard_output() } else { named };
         let target = target.no_clobber(self.no_clobber);
         let can_ask = std::io::stdin().is_terminal() && std::io::stderr().is_terminal();
         let ask = |path: &Path| {

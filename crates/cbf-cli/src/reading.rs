@@ -1,6 +1,6 @@
 //! The options of reading, which every command shares.
 
-use cbf::{Dictionary, Digest, FileType, FrameFile, Header, Limits, Reader, Sweep};
+use cbf::{Dictionary, Digest, FrameFile, Header, Limits, Reader, Sweep};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::{Path, PathBuf};
 
@@ -51,11 +51,6 @@ fn size(text: &str) -> Result<u64, String> {
 
 pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
-}
-
-/// A name that says nothing counts as a CBF's.
-pub fn is_named_as_cbf(path: &Path) -> bool {
-    FileType::of_path(path).is_none_or(|named| named.format().is_cif())
 }
 
 impl Reading {

@@ -19,6 +19,7 @@
 //! | Get the wavelength, the distance or the angles | [`read_header`], [`Header`], [`Experiment`] |
 //! | Read or edit a file of many arrays | [`open`], [`Document`] |
 //! | Go through a data set | [`Sweep`], [`SweepWriter`] |
+//! | Check every file of a visit | [`Tree`], [`Sweep::verify_files`] |
 //! | Convert, edit, merge or archive one | [`jobs`] |
 //! | Check a file against the specification, or a dictionary | [`validate()`], [`Dictionary`] |
 //!
@@ -79,7 +80,7 @@ pub use formats::reader::Reader;
 pub use formats::table::Format;
 pub use io::output::replace_file;
 pub use io::wrapping::Wrapping;
-pub use sweep::{Frames, Run, Sweep, SweepWriter};
+pub use sweep::{CheckedFile, Frames, Run, Sweep, SweepWriter, Tree};
 
 use std::path::Path;
 
@@ -87,9 +88,6 @@ use std::path::Path;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::file::header::{ArraySnapshot, Snapshot};
-    pub use crate::sweep::Shapes;
-    #[cfg(feature = "nexus")]
-    pub use crate::sweep::hdf5_files_in;
 
     /// One line of a log, whatever a file has put into its text.
     pub fn log_line(text: std::fmt::Arguments<'_>) -> String {

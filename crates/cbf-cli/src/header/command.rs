@@ -38,7 +38,7 @@ pub struct HeaderCommand {
     /// Write the edited file here; many go to a folder or a template
     #[arg(short, long, value_name = "PATH", requires = "set")]
     pub(super) output: Option<PathBuf>,
-    /// The array of each file whose header is meant, from 0
+    /// The array or page of each file whose header is meant, from 0
     #[arg(long, value_name = "N")]
     pub(super) array: Option<usize>,
     /// The frame of each file whose header is meant, from 1; it need not have an array
@@ -74,6 +74,6 @@ impl HeaderCommand {
     }
 
     pub(super) fn sweep(&self, reading: &Reading) -> Outcome<Sweep> {
-        self.choice.sweep(&self.paths, reading, true)
+        self.choice.sweep(&self.paths, reading)
     }
 }

@@ -74,7 +74,7 @@ impl Info {
             }
             // Finding the changes reads each header again, which in bzip2 is a quarter of the work.
             if !is_uniform {
-                tally.record_for_set(group.sweep(reading).changes());
+                tally.record_for_set(group.open(reading)?.changes());
             }
         }
         let outcome = tally.conclude(Ok(()), None);

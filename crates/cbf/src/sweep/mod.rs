@@ -6,8 +6,6 @@ mod changes;
 mod counts;
 mod driver;
 mod frames;
-#[cfg(feature = "nexus")]
-mod hdf5_files;
 mod inputs;
 mod joined;
 mod members;
@@ -18,17 +16,18 @@ mod read;
 mod runs;
 mod select;
 mod shapes;
+mod tree;
 mod usual;
+mod verify_files;
 mod writer;
 
 pub(crate) use alike::UsualFrame;
 pub(crate) use driver::ReadAhead;
 pub use frames::Frames;
-#[cfg(feature = "nexus")]
-pub use hdf5_files::hdf5_files_in;
 pub(crate) use inputs::Needs;
 pub(crate) use members::{Members, Route};
 pub use model::Sweep;
 pub use runs::Run;
-pub use shapes::Shapes;
+pub use tree::Tree;
+pub use verify_files::CheckedFile;
 pub use writer::SweepWriter;

@@ -40,11 +40,11 @@ struct Seen {
 
 /// Takes down the shape of each file of a sweep while its threads open them anyway.
 #[derive(Default)]
-pub struct Shapes(Mutex<Seen>);
+pub(super) struct Shapes(Mutex<Seen>);
 
 impl Shapes {
     /// Takes down the file at this index of the sweep.
-    pub fn add(&self, index: usize, file: &FrameFile) {
+    pub(super) fn add(&self, index: usize, file: &FrameFile) {
         let inside = file.document().map_or(Vec::new(), odd_frames_inside);
         lock(&self.0).warnings.extend(inside);
         // The last stack of a scan is often shorter, and a description's frames may be far away.
@@ -60,7 +60,7 @@ impl Shapes {
     }
 
     /// A warning for each file that is unlike most of its run. In strict mode the first is an error.
-    pub fn warnings(self, sweep: &Sweep) -> Result<Vec<Warning>> {
+    pub(super) fn warnings(self, sweep: &Sweep) -> Result<Vec<Warning>> {
         let Seen { files, mut warnings } = std::mem::take(&mut *lock(&self.0));
         if files.len() > 1 {
             let mut shapes = HashMap::<PathBuf, _>::new();

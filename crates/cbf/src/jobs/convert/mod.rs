@@ -3,6 +3,7 @@
 mod conversion;
 mod eiger2cbf;
 mod job;
+mod lone_file;
 mod single;
 mod stack;
 mod worker;
