@@ -7,9 +7,12 @@ use std::io::Read;
 use std::sync::Arc;
 
 const BIG_TIFF: u64 = 43;
+const NEW_SUBFILE_TYPE: u64 = 254;
+const SUBFILE_TYPE: u64 = 255;
 const PHOTOMETRIC_INTERPRETATION: u64 = 262;
 const IMAGE_DESCRIPTION: u64 = 270;
 const SHORT: u64 = 3;
+const LONG: u64 = 4;
 
 pub(super) fn incomplete() -> Error {
     ErrorKind::Incomplete.because("the TIFF file is incomplete")
@@ -58,7 +61,34 @@ impl Directories {
                 .ok_or_else(|| damaged("its pages never end"))?;
             found.offsets.push(offset);
         }
-        if found.offsets.is_empty() { Err(damaged("it has no pages")) } else { Ok(found) }
+        if found.offsets.is_empty() {
+            return Err(damaged("it has no pages"));
+        }
+        let pages = (0..found.len()).filter(|&page| !found.is_thumbnail(page));
+        let offsets: Vec<_> = pages.map(|page| found.offsets[page]).collect();
+        // Some programs flag every page so, and a file with nothing else is meant to be read.
+        if !offsets.is_empty() {
+            found.offsets = offsets;
+        }
+        Ok(found)
+    }
+
+    /// Whether a directory says that it is a smaller copy of another image (TIFF 6.0, section 8). One
+    /// that cannot be read stays a page, so that its error is told.
+    fn is_thumbnail(&self, page: usize) -> bool {
+        let says_so = |field: &Field| {
+            let value = || match (field.kind, field.count) {
+                (SHORT, 1) => self.number(field.slot, 2).ok(),
+                (LONG, 1) => self.number(field.slot, 4).ok(),
+                _ => None,
+            };
+            match field.tag {
+                NEW_SUBFILE_TYPE => value().is_some_and(|flags| flags & 1 == 1),
+                SUBFILE_TYPE => value() == Some(2),
+                _ => false,
+            }
+        };
+        self.fields(page).is_ok_and(|fields| fields.iter().any(says_so))
     }
 
     pub(super) fn len(&self) -> usize {

@@ -20,12 +20,26 @@ pub fn npy(fortran_order: &str, shape: &str, values: &[u16]) -> Vec<u8> {
 
 /// The pixels, the description, and then a directory for each of the first `pages` frames.
 pub fn tiff(values: &[u16], pages: u32, description: &str) -> Vec<u8> {
+    tiff_with(values, pages, description, |_| (NEW_SUBFILE_TYPE, 0))
+}
+
+const NEW_SUBFILE_TYPE: u16 = 254;
+const SUBFILE_TYPE: u16 = 255;
+
+/// `first_field` gives the tag and the value that each page begins with.
+fn tiff_with(
+    values: &[u16],
+    pages: u32,
+    description: &str,
+    first_field: impl Fn(u32) -> (u16, u32),
+) -> Vec<u8> {
     let text = format!("{description:31}\0");
     let text_at = 8 + 2 * values.len() as u32;
     let mut file = [&b"II*\0"[..], &(text_at + 32).to_le_bytes()].concat();
     file.extend(little_endian(values).into_iter().chain(text.bytes()));
     for page in 0..pages {
-        let fields: [(u16, u32); 9] = [
+        let fields: [(u16, u32); 10] = [
+            first_field(page),
             (256, 2),            // ImageWidth
             (257, 2),            // ImageLength
             (258, 16),           // BitsPerSample
@@ -36,7 +50,7 @@ pub fn tiff(values: &[u16], pages: u32, description: &str) -> Vec<u8> {
             (278, 2),            // RowsPerStrip
             (279, 8),            // StripByteCounts
         ];
-        file.extend(9u16.to_le_bytes());
+        file.extend(10u16.to_le_bytes());
         for (tag, value) in fields {
             let (of, count) = if tag == 270 { (2, 32u32) } else { (4, 1) };
             file.extend(little_endian(&[tag, of]));
@@ -97,6 +111,28 @@ fn a_folder_of_tiff_or_numpy_files_is_a_sweep() {
         folder.put(&format!("npy/run_{number}.npy"), npy("False", "(2, 2)", pixels));
     }
     ["tiff", "npy"].iter().for_each(|name| assert_has_the_frames(&folder.sweep(name)));
+}
+
+#[test]
+fn a_thumbnail_is_not_a_page() {
+    let folder = Folder::new();
+    let (page, thumbnails) =
+        ((NEW_SUBFILE_TYPE, 2), [(NEW_SUBFILE_TYPE, 1), (NEW_SUBFILE_TYPE, 3), (SUBFILE_TYPE, 2)]);
+    for (index, thumbnail) in (0..).zip(thumbnails) {
+        folder.put(
+            "a.tif",
+            tiff_with(&PIXELS, 3, "", |it| if it == index { thumbnail } else { page }),
+        );
+        let mut expected = vec![10, 20, 30];
+        expected.remove(index as usize);
+        assert_eq!(firsts(&folder.sweep("a.tif")), expected);
+    }
+    let with_one_image = tiff_with(&PIXELS, 2, "", |it| if it == 0 { thumbnails[0] } else { page });
+    let image = cbf::formats::tiff::read(&with_one_image[..], &Default::default()).unwrap();
+    assert_eq!((image.shape(), image.as_slice::<u16>().unwrap()), (&[2, 2][..], &PIXELS[4..8]));
+
+    folder.put("a.tif", tiff_with(&PIXELS, 3, "", |_| thumbnails[0]));
+    assert_has_the_frames(&folder.sweep("a.tif"));
 }
 
 #[test]
