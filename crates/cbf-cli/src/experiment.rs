@@ -1,7 +1,7 @@
 //! An experiment for people and for programs.
 
 use crate::terminal::{count, say_field};
-use cbf::{Experiment, GoniometerAxis, Markers, Panel, Scan};
+use cbf::{Experiment, GoniometerAxis, Markers, Panel};
 use serde_json::{Value, json};
 use std::io;
 
@@ -104,17 +104,6 @@ fn panel_json(panel: &Panel) -> Value {
 
 fn axis_json(axis: &GoniometerAxis) -> Value {
     json!({"name": axis.name, "vector": axis.vector, "angle_deg": axis.angle_deg, "is_scanned": axis.is_scanned})
-}
-
-/// Frames count from 1, as in `--frame`.
-pub fn scan_json(scan: &Scan) -> Value {
-    let [start, end] = [scan.start, scan.end].map(|time| time.map(|time| time.to_string()));
-    json!({
-        "id": scan.id, "frame_count": scan.frame_count, "start": start, "end": end, "axis": scan.axis,
-        "start_angle_deg": scan.start_angle_deg, "angle_increment_deg": scan.angle_increment_deg,
-        "angle_range_deg": scan.angle_range_deg,
-        "frames": scan.frames.iter().map(|index| index + 1).collect::<Value>(),
-    })
 }
 
 pub fn to_json(experiment: &Experiment) -> Value {

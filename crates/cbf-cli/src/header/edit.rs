@@ -1,5 +1,6 @@
 //! `--set`
 
+use super::scans::ScanLists;
 use super::{HeaderCommand, one};
 use crate::outcome::{Outcome, usage};
 use crate::reading::{Reading, is_standard_stream};
@@ -62,7 +63,7 @@ impl HeaderCommand {
             );
         }
         if self.json {
-            terminal::say_json(&one::to_json(&header))?;
+            terminal::say_json(&one::to_json(&header, &mut ScanLists::default()))?;
         }
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! The headers of many frames, printed as they are read.
 
+use super::scans::ScanLists;
 use super::table::Table;
 use super::{HeaderCommand, one};
 use crate::outcome::{Outcome, verdict};
@@ -26,7 +27,7 @@ impl Label {
 }
 
 enum Listing {
-    Json(JsonList),
+    Json(JsonList, Box<ScanLists>),
     Table(Table),
 }
 
@@ -47,7 +48,7 @@ impl HeaderCommand {
         };
         let keys = self.keys();
         let mut listing = match self.json {
-            true => Listing::Json(JsonList::default()),
+            true => Listing::Json(JsonList::default(), Box::default()),
             false => {
                 let headings = ["file"]
                     .into_iter()
@@ -81,7 +82,7 @@ impl HeaderCommand {
         let read = sweep.len() - tally.bad();
         let outcome = tally.conclude(Ok(()), None);
         match listing {
-            Listing::Json(list) => list.finish()?,
+            Listing::Json(list, _) => list.finish()?,
             Listing::Table(table) => table.finish()?,
         }
         outcome.and(self.report_absences(&absences, read))
@@ -95,13 +96,13 @@ impl HeaderCommand {
         values: Vec<Option<String>>,
     ) -> io::Result<()> {
         match (listing, header) {
-            (Listing::Json(list), Err(error)) => {
+            (Listing::Json(list, _), Err(error)) => {
                 list.push(&label.on(json!({"error": error_json(error)})))
             }
-            (Listing::Json(list), Ok(header)) if self.get.is_empty() => {
-                list.push(&label.on(one::to_json(header)))
+            (Listing::Json(list, scans), Ok(header)) if self.get.is_empty() => {
+                list.push(&label.on(one::to_json(header, scans)))
             }
-            (Listing::Json(list), Ok(header)) => self.get.iter().try_for_each(|key| {
+            (Listing::Json(list, _), Ok(header)) => self.get.iter().try_for_each(|key| {
                 list.push(&label.on(json!({"key": key, "values": self.values(header, key)})))
             }),
             (Listing::Table(table), _) => {

@@ -2,6 +2,7 @@ mod command;
 mod edit;
 mod many;
 mod one;
+mod scans;
 mod table;
 
 pub use command::HeaderCommand;

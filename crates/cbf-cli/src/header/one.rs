@@ -1,6 +1,7 @@
 //! The header of one frame.
 
 use super::HeaderCommand;
+use super::scans::ScanLists;
 use crate::experiment;
 use crate::outcome::{Outcome, verdict};
 use crate::reading::Reading;
@@ -9,10 +10,11 @@ use cbf::{Document, FrameFile, Header, Sweep};
 use serde_json::{Value, json};
 use std::path::Path;
 
-pub(super) fn to_json(header: &Header) -> Value {
-    let mut object = experiment::to_json(&header.experiment());
+pub(super) fn to_json(header: &Header, scans: &mut ScanLists) -> Value {
+    let experiment = header.experiment();
+    let mut object = experiment::to_json(&experiment);
     object["keywords"] = header.detector_header().entries().collect();
-    object["scans"] = header.scans().iter().map(experiment::scan_json).collect();
+    object["scans"] = scans.json(header, &experiment);
     object
 }
 
@@ -31,11 +33,9 @@ impl HeaderCommand {
         if let Some(document) = file.document() {
             return self.select_in(document);
         }
-        let (sweep, number) = (
-            Sweep::from(file),
-            self.frame.map_or(self.array.unwrap_or(0).saturating_add(1), usize::from) as u64,
-        );
-        if number == 1 { sweep.header(0) } else { sweep.select(number..=number)?.header(0) }
+        let Some(number) = self.frame else { return file.header(self.array.unwrap_or(0)) };
+        let (number, path) = (number.get() as u64, file.path().to_owned());
+        Sweep::from(file).select(number..=number).map_err(|error| error.in_file(path))?.header(0)
     }
 
     pub(super) fn select_in(&self, document: &Document) -> cbf::Result<Header> {
@@ -77,7 +77,7 @@ impl HeaderCommand {
             return self.print_values(path, &header);
         }
         if self.json {
-            return Ok(terminal::say_json(&to_json(&header))?);
+            return Ok(terminal::say_json(&to_json(&header, &mut ScanLists::default()))?);
         }
         say(path.display())?;
         Ok(experiment::print_all(&header.experiment())?)

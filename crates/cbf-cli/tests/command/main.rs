@@ -9,6 +9,7 @@ mod reports;
 mod safety;
 #[cfg(unix)]
 mod shell;
+mod sources;
 mod support;
 #[cfg(windows)]
 mod windows;

@@ -28,6 +28,23 @@ pub(crate) struct Frame {
 }
 
 impl FrameFile {
+    /// The header of its array or page at this index, from 0. No pixels are decoded.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+    /// let file = cbf::Reader::new().open_any(path)?;
+    /// assert_eq!(file.header(0)?.shape(), [619, 487]);
+    /// assert_eq!(file.header(1).unwrap_err().kind(), cbf::ErrorKind::NoArray);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// It fails with [`NoArray`](ErrorKind::NoArray) if the file has fewer. A CIF with no array has one header.
+    pub fn header(&self, index: usize) -> Result<Header> {
+        self.clone().into_frame(None, &self.options).with_array(Some(index))?.header()
+    }
+
     pub(crate) fn into_frame(self, part: Option<usize>, options: &Options) -> Frame {
         Frame { file: self, part, options: options.clone(), linked: None }
     }

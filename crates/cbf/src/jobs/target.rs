@@ -1,4 +1,5 @@
 use crate::formats::file_type::stem;
+use crate::formats::unread::Unread;
 use crate::io::output::{Replacement, descriptor, folder_of};
 use crate::sweep::names::{Template, WrittenRuns, to_name};
 use crate::{Error, ErrorKind, FileType, Result, Warning};
@@ -220,7 +221,14 @@ impl Target {
 
 /// The name that a file has in another format, with a number if it is one of many frames.
 pub(super) fn renamed(file: &Path, number: Option<u64>, to: FileType) -> PathBuf {
-    let stem = stem(file.file_name().unwrap_or_default().as_encoded_bytes());
+    let mut stem = stem(file.file_name().unwrap_or_default().as_encoded_bytes());
+    // The frames of `scan.hdf` are to be `scan_0001.cbf` and so on, like those of `scan.h5`.
+    if number.is_some()
+        && Unread::of_image_name(file).is_some()
+        && let Some(dot) = stem.iter().rposition(|&byte| byte == b'.')
+    {
+        stem = &stem[..dot];
+    }
     let number = number.map(|number| format!("_{number:04}")).unwrap_or_default();
     to_name([stem, format!("{number}{to}").as_bytes()].concat()).into()
 }

@@ -1,0 +1,65 @@
+//! The `scans` of each frame's JSON. Every frame lists all the others, so a long list is given once.
+
+use cbf::{Experiment, Header, Scan};
+use serde_json::{Value, json};
+use std::collections::HashMap;
+
+/// A header that lists more frames than this has them listed only the first time.
+const MOST_REPEATED_FRAMES: usize = 1000;
+/// If it also has more scans than this, each later frame has only its own.
+const MOST_REPEATED_SCANS: usize = 10;
+
+/// Remembers the scans of the last header.
+#[derive(Default)]
+pub(super) struct ScanLists {
+    /// The frames of one file share their text, whose scans are then read only once.
+    header: Option<Header>,
+    scans: Vec<Scan>,
+    by_id: HashMap<Option<String>, usize>,
+    is_long: bool,
+}
+
+impl ScanLists {
+    pub(super) fn json(&mut self, header: &Header, experiment: &Experiment) -> Value {
+        let is_repeated = self.take(header);
+        if !(is_repeated && self.is_long) {
+            return self.scans.iter().map(|scan| scan_json(scan, true)).collect();
+        }
+        if self.scans.len() <= MOST_REPEATED_SCANS {
+            return self.scans.iter().map(|scan| scan_json(scan, false)).collect();
+        }
+        let own = self.by_id.get(&experiment.scan_id);
+        own.iter().map(|&&index| scan_json(&self.scans[index], false)).collect()
+    }
+
+    /// Takes a header's scans, and says whether they have the same frames as the last header's.
+    fn take(&mut self, header: &Header) -> bool {
+        if self.header.as_ref().is_some_and(|last| std::ptr::eq(last.block(), header.block())) {
+            return true;
+        }
+        let scans = header.scans();
+        let is_repeated = scans
+            .iter()
+            .map(|it| (&it.id, &it.frames))
+            .eq(self.scans.iter().map(|it| (&it.id, &it.frames)));
+        *self = Self {
+            header: Some(header.clone()),
+            by_id: scans.iter().map(|scan| scan.id.clone()).zip(0..).collect(),
+            is_long: scans.iter().map(|scan| scan.frames.len()).sum::<usize>()
+                > MOST_REPEATED_FRAMES,
+            scans,
+        };
+        is_repeated
+    }
+}
+
+/// Frames count from 1, as in `--frame`.
+fn scan_json(scan: &Scan, lists_frames: bool) -> Value {
+    let [start, end] = [scan.start, scan.end].map(|time| time.map(|time| time.to_string()));
+    let frames = lists_frames.then(|| scan.frames.iter().map(|index| index + 1).collect::<Value>());
+    json!({
+        "id": scan.id, "frame_count": scan.frame_count, "start": start, "end": end, "axis": scan.axis,
+        "start_angle_deg": scan.start_angle_deg, "angle_increment_deg": scan.angle_increment_deg,
+        "angle_range_deg": scan.angle_range_deg, "frames": frames,
+    })
+}
