@@ -47,7 +47,10 @@ fn describe(run: &Run) -> String {
         Some([start, end]) => format!("{} to {} deg", figure(start), figure(end)),
         None => "angles unknown".to_owned(),
     };
-    let frames = count(run.sweep().len(), "frame");
+    let mut frames = count(run.sweep().len(), "frame");
+    if run.sweep().is_stack() {
+        frames += &format!(" in {}", count(run.sweep().whole_files().len(), "file"));
+    }
     format!("{}: {frames}, {}, {gaps}, {angles}", run.template().display(), span(&run.numbers()))
 }
 

@@ -137,10 +137,9 @@ class Frames:
         return other
 
     def _of_run(self: _Self, files: Sequence[str]) -> _Self:
-        """Some of its files, each with as many frames as it has here."""
-        other = self._with(files)
-        if self._engine.is_stack():
-            other._take(self._join(files))
+        """Some of its files, with all the frames that each holds."""
+        other = self._with(())
+        other._take(self._join(files))
         return other
 
     def _picked(self: _Self, method: str, *arguments: int | None) -> _Self:

@@ -101,9 +101,12 @@ pub(crate) static FORMATS: &[FormatSpec] = &[
         title: "a TIFF image",
         extensions: &["tif", "tiff"],
         imgcif_names: &["TIFF", "TIF"],
-        // The byte order, and then 42, or 43 for BigTIFF.
+        // Its header has eight bytes: the byte order, 42 or BigTIFF's 43, and an offset.
         recognises: |file| {
-            matches!(file.bytes_at(0), Some([b'I', b'I', 42 | 43, 0] | [b'M', b'M', 0, 42 | 43]))
+            matches!(
+                file.bytes_at::<8>(0),
+                Some([b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
+            )
         },
         holds: Holds::Pages,
         reader: with_feature!("tiff", super::tiff::READER),

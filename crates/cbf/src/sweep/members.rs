@@ -25,6 +25,7 @@ pub(crate) enum Members {
 }
 
 /// How a frame is read that is asked for alone.
+#[allow(clippy::large_enum_variant, reason = "it is taken apart as soon as it is returned")]
 pub(crate) enum Route<T> {
     /// What a quick route has made of it.
     Quick(T),

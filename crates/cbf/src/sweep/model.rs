@@ -130,10 +130,9 @@ impl Sweep {
         }
     }
 
-    /// Other files, which are looked into if its own are.
+    /// Other files of the same data set, which may hold many frames each.
     pub(super) fn with_files(&self, listing: Listing) -> Self {
-        let looks_inside = self.looks_inside || matches!(self.given, Members::Joined(..));
-        Self { looks_inside, ..self.with_members(Members::Files(listing)) }
+        Self { looks_inside: true, ..self.with_members(Members::Files(listing)) }
     }
 
     pub(crate) fn members(&self) -> &Members {

@@ -31,7 +31,7 @@ impl Run {
         &self.template
     }
 
-    /// From its first frame's number to its last's.
+    /// From its first file's number to its last's.
     pub fn numbers(&self) -> RangeInclusive<u64> {
         self.numbers.clone()
     }
@@ -41,7 +41,7 @@ impl Run {
         &self.gaps
     }
 
-    /// Its frames, each once.
+    /// Its frames, each once. Files that hold many give all of theirs.
     pub fn sweep(&self) -> &Sweep {
         &self.sweep
     }

@@ -5,7 +5,7 @@ use crate::formats::writer_spec::{BeginStack, StackSpec, StackWriter};
 use crate::jobs::guard::{Guard, Licence};
 use crate::jobs::progress::{Ledger, Listener};
 use crate::jobs::{Pass, Progress, Summary, Target};
-use crate::sweep::{Needs, ReadAhead};
+use crate::sweep::{Members, Needs, ReadAhead};
 use crate::{ErrorKind, Image, Pixels, Result, Sweep, Warning};
 use std::path::{Path, PathBuf};
 
@@ -92,10 +92,12 @@ pub(super) fn write(
     progress: Listener<'_>,
 ) -> Result<Summary> {
     let (path, skips) = (target.path(1, PathBuf::new), conversion.skips_bad);
+    // If the output is forgotten after `scan_*.h5`, the last file of the scan is taken for it.
+    let is_joined = matches!(sweep.members(), Members::Joined(..));
     let guard = Guard {
         sweep,
         target,
-        licence: Licence::NoInput,
+        licence: if is_joined { Licence::NoFrameOfTheRun } else { Licence::NoInput },
         file_type: Some(conversion.file_type),
         progress,
     };

@@ -172,3 +172,25 @@ fn an_array_is_a_page_of_each_file() {
         assert_says(log.text(), &["there is no array 2", "holds 1"]);
     }
 }
+
+#[test]
+fn the_last_file_of_a_scan_is_not_taken_for_the_output() {
+    let folder = scan("h5");
+    let (before, path) =
+        (folder.contents(""), |index| folder.path(&format!("scan/part_{index}.h5")));
+    let conversion = Conversion::to(FileType::from_extension("h5").unwrap());
+    let outcome =
+        Sweep::from_paths([0, 1].map(path)).convert(&conversion, &Target::file(path(2)), |_| {});
+    assert_eq!(refusal(outcome), ErrorKind::Usage);
+    assert!(folder.contents("") == before);
+}
+
+#[test]
+fn a_run_of_whole_files_has_all_their_frames_and_angles() {
+    let folder = scan("h5");
+    let run = template(&folder, "h5").whole_files().runs().remove(0);
+    assert_eq!(
+        (run.numbers(), run.sweep().len(), run.angles_deg()),
+        (0..=2, 7, Some([10.0, 13.5]))
+    );
+}
