@@ -3,30 +3,32 @@
 use super::members::Route;
 use super::{Members, Sweep};
 use crate::array::cast;
-use crate::array::element::{Elements, Output};
+use crate::array::element::Output;
 use crate::file::image::Marking;
-use crate::file::section::Offer;
+use crate::file::section::{Offer, Visitor};
 use crate::sweep::names::{Listing, Name, Origin};
 use crate::{Backend, ElementType, Error, ErrorKind, Header, Result, Warning};
 
-/// Puts stored elements, from the place `start` on, among the counts.
-fn to_counts(
+/// A visitor that puts a frame's pixels into `counts`.
+fn filling<'c>(
+    counts: &'c mut [i32],
     header: &Header,
-    start: usize,
-    stored: Elements<'_>,
-    counts: &mut [i32],
+    of: ElementType,
     backend: Backend,
-) -> Result<()> {
+) -> Box<Visitor<'c>> {
     use ElementType::{Complex, F32, F64, U8, U16, U32};
-    let output = Output::new(&mut counts[start..start + stored.len()]);
     let unfit = |cause: &dyn std::fmt::Display| {
         ErrorKind::Unsupported.because(format_args!("the pixels are not 32-bit counts: {cause}"))
     };
-    match stored.of {
-        U8 | U16 | U32 => Marking::new(header, stored.of, backend).apply(start, stored, output),
-        F32 | F64 | Complex => Err(unfit(&format_args!("they are {}", stored.of))),
-        _ => cast::exact(stored, output, backend).map_err(|error| unfit(&error)),
-    }
+    let mut marking = matches!(of, U8 | U16 | U32).then(|| Marking::new(header, of, backend));
+    Box::new(move |start, piece| {
+        let output = Output::new(&mut counts[start..start + piece.len()]);
+        match &mut marking {
+            Some(marking) => marking.apply(start, piece, output),
+            None if matches!(of, F32 | F64 | Complex) => Err(unfit(&format_args!("they are {of}"))),
+            None => cast::exact(piece, output, backend).map_err(|error| unfit(&error)),
+        }
+    })
 }
 
 impl Sweep {
@@ -66,19 +68,15 @@ impl Sweep {
             Route::Quick(header) => {
                 self.usual_frame().check_header(&header).map_err(with_location)?;
                 if let Some(pixels) = other_pixels {
-                    to_counts(&header, 0, pixels.elements(), counts, backend)
-                        .map_err(with_location)?;
+                    let mut fill = filling(counts, &header, pixels.element_type(), backend);
+                    fill(0, pixels.elements()).map_err(with_location)?;
                 }
                 header
             }
             Route::General(frame) => {
                 self.usual_frame().check_frame(&frame)?;
-                frame.visit_pixels(Box::new(|header, _| {
-                    let header = header.clone();
-                    Ok(Box::new(move |start, piece| {
-                        to_counts(&header, start, piece, counts, backend)
-                    }))
-                }))?
+                frame
+                    .visit_pixels(Box::new(|header, of| Ok(filling(counts, header, of, backend))))?
             }
         };
         Ok(header.warnings)

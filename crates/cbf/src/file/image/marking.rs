@@ -3,14 +3,16 @@
 use crate::array::cast;
 use crate::array::element::{Elements, Output, with_element};
 use crate::experiment::PixelRule;
+use crate::experiment::internal::Mask;
 use crate::{Backend, Element, ElementType, Header, PixelState, Result};
-use std::ops::Range;
+use std::sync::Arc;
 
-pub(crate) struct Marking<'a> {
+pub(crate) struct Marking {
     /// That of the stored values.
     rule: PixelRule,
-    /// Those of the mask, from the last piece on.
-    runs: &'a [(Range<usize>, PixelState)],
+    mask: Option<Arc<Mask>>,
+    /// How many of the mask's runs end before the last piece.
+    runs_done: usize,
     /// The type that has room for the markers.
     pub(crate) to: ElementType,
     backend: Backend,
@@ -42,7 +44,7 @@ fn marker<T: Element>(state: PixelState) -> T {
     }
 }
 
-impl<'a> Marking<'a> {
+impl Marking {
     /// What pixels of a type become.
     pub(crate) fn type_for(of: ElementType) -> ElementType {
         use ElementType::{Complex, F32, F64, I32, I64, U64};
@@ -54,10 +56,9 @@ impl<'a> Marking<'a> {
     }
 
     /// For the pixels that a header was read with, which are of this type.
-    pub(crate) fn new(header: &'a Header, of: ElementType, backend: Backend) -> Self {
+    pub(crate) fn new(header: &Header, of: ElementType, backend: Backend) -> Self {
         let to = Self::type_for(of);
-        let runs = header.mask.as_ref().map_or(&[][..], |mask| mask.runs());
-        Self { rule: header.pixel_rule(of), runs, to, backend }
+        Self { rule: header.pixel_rule(of), mask: header.mask.clone(), runs_done: 0, to, backend }
     }
 
     /// Marks the pixels from the place `start` on. Pieces come in order.
@@ -85,9 +86,13 @@ impl<'a> Marking<'a> {
             ),
             _ => _ = cast::clamped(from, to.part(0..from.len()), self.backend)?,
         }
-        let past = self.runs.iter().take_while(|(run, _)| run.end <= start).count();
-        self.runs = &self.runs[past..];
-        for (run, state) in self.runs.iter().take_while(|(run, _)| run.start < start + from.len()) {
+        let Some(mask) = &self.mask else { return Ok(()) };
+        let runs = mask.runs();
+        self.runs_done +=
+            runs[self.runs_done..].iter().take_while(|(run, _)| run.end <= start).count();
+        for (run, state) in
+            runs[self.runs_done..].iter().take_while(|(run, _)| run.start < start + from.len())
+        {
             let inside = run.start.saturating_sub(start)..(run.end - start).min(from.len());
             with_element!(to.of, T => to.typed::<T>()[inside].fill(marker(*state)));
         }

@@ -90,7 +90,7 @@ impl Sweep {
             ledger.step(index, &self.members().path(index), |warnings| {
                 let header = header?;
                 warnings.extend_from_slice(header.warnings());
-                Ok((experiment_of(&header, usual)?, FrameLocation::of(self, index)?))
+                Ok((experiment_of(&header, usual)?, FrameLocation::of(self, index, &header)?))
             })
         };
         let frames = self.headers().enumerate().filter_map(step).unzip();

@@ -5,8 +5,7 @@ use crate::cif::{Block, Quoting, Value};
 use crate::file::frame_source::DataLocation;
 use crate::file::header::{EXTERNAL, POINTER};
 use crate::io::output::in_real_folder;
-use crate::sweep::Route;
-use crate::{ArrayInfo, ErrorKind, Format, Result, Sweep, Wrapping};
+use crate::{ArrayInfo, ErrorKind, Format, Header, Result, Sweep, Wrapping};
 use std::path::PathBuf;
 
 pub(super) struct FrameLocation {
@@ -19,14 +18,13 @@ pub(super) struct FrameLocation {
 
 impl FrameLocation {
     /// A master's frame is named by its data file, which is all that a reader then needs.
-    pub(super) fn of(sweep: &Sweep, index: usize) -> Result<Self> {
+    pub(super) fn of(sweep: &Sweep, index: usize, header: &Header) -> Result<Self> {
         let members = sweep.members();
-        // The pixels of a detector's own CBF need not be loaded to know that it is one.
-        let route = members
-            .try_quick(index, &sweep.options, |opener, file| Ok(opener.read_head_only(file)));
-        let frame = match route? {
-            Route::Quick(_) => None,
-            Route::General(frame) => Some(frame),
+        // Only a CBF's header says how its array is stored, so such a file need not be read again.
+        let frame = if header.array().is_some() && !sweep.is_stack() {
+            None
+        } else {
+            Some(members.open(index, &sweep.options, Vec::new())?)
         };
         let format = frame.as_ref().map_or(Format::Cbf, |frame| frame.file.format());
         let Some(&format) = format.spec().imgcif_names.first() else {
