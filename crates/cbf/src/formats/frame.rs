@@ -61,7 +61,7 @@ impl Frame {
         let Some(index) = index else { return Ok(self) };
         let count = if self.part.is_none() { self.file.frame_count() } else { 1 };
         // A file with no array has its own error, which says why that may be.
-        if index >= count.max(1) {
+        if count > 0 && index >= count {
             let cause = format_args!(
                 "there is no array {index}: they count from 0, and the file holds {count}"
             );

@@ -36,7 +36,11 @@ impl PathSet {
         let (mut inputs, files) = (Self::default(), sweep.whole_files());
         (0..files.len())
             .for_each(|index| _ = inputs.insert(&real_path(&files.members().path(index))));
-        sweep.members().other_files().iter().for_each(|path| _ = inputs.insert(&real_path(path)));
+        sweep
+            .members()
+            .other_files(&sweep.options)
+            .iter()
+            .for_each(|path| _ = inputs.insert(&real_path(path)));
         inputs
     }
 }

@@ -5,6 +5,7 @@ use super::open_file::OpenFile;
 use crate::base::options::Options;
 use crate::formats::frame::Frame;
 use crate::formats::open::Opener;
+use crate::formats::table::Holds;
 use crate::io::storage::Storage;
 use crate::sweep::names::{Listing, Name, Origin};
 use crate::{Error, ErrorKind, Format, FrameFile, Header, Result};
@@ -26,7 +27,7 @@ pub(crate) enum Members {
 
 /// How a frame is read that is asked for alone.
 #[allow(clippy::large_enum_variant, reason = "it is taken apart as soon as it is returned")]
-pub(crate) enum Route<T> {
+pub(super) enum Route<T> {
     /// What a quick route has made of it.
     Quick(T),
     General(Frame),
@@ -107,9 +108,18 @@ impl Members {
     }
 
     /// The files that the frames need, beside those that they have as their paths.
-    pub(crate) fn other_files(&self) -> Vec<PathBuf> {
+    pub(crate) fn other_files(&self, options: &Options) -> Vec<PathBuf> {
         match self {
-            Self::Files(_) => Vec::new(),
+            Self::Files(listing) => {
+                // To open every frame of a run for links that no detector writes would double the reading.
+                let may_be_master = |path: &PathBuf| {
+                    Format::of_name(path).is_some_and(|it| it.spec().holds == Holds::DataSet)
+                        && path.is_file()
+                };
+                let paths = listing.names.iter().map(Name::path).filter(may_be_master);
+                let files = paths.flat_map(|path| Opener::new(options).open_path(&path));
+                files.flat_map(|file| file.other_files()).collect()
+            }
             Self::Joined(files, _) => files.other_files().to_vec(),
             Self::Whole(file) | Self::Parts(file, _) => {
                 file.for_reading().map_or(Vec::new(), |file| file.other_files())
@@ -163,7 +173,7 @@ impl Members {
     }
 
     /// Offers a frame's file to one of the quick routes, and opens the frame if that declines.
-    pub(crate) fn try_quick<T>(
+    pub(super) fn try_quick<T>(
         &self,
         index: usize,
         options: &Options,

@@ -25,7 +25,7 @@ pub(crate) use alike::UsualFrame;
 pub(crate) use driver::ReadAhead;
 pub use frames::Frames;
 pub(crate) use inputs::Needs;
-pub(crate) use members::{Members, Route};
+pub(crate) use members::Members;
 pub use model::Sweep;
 pub use runs::Run;
 pub use tree::Tree;

@@ -173,6 +173,12 @@ impl Sweep {
         })
     }
 
+    /// As [`whole_files`](Self::whole_files), where a file that has been looked into stays open. The files
+    /// that it links to are then still known.
+    pub(crate) fn whole_open_files(&self) -> Self {
+        self.with_members(self.members().clone()).whole_files()
+    }
+
     /// The number of frames.
     pub fn len(&self) -> usize {
         self.members().len()

@@ -25,7 +25,7 @@ impl Sweep {
             conversion.format().writer()?;
         }
         if self.must_stay_whole(conversion, target) {
-            return self.whole_files().convert(conversion, target, progress);
+            return self.whole_open_files().convert(conversion, target, progress);
         }
         let is_one_run = !target.is_folder() || conversion.template.is_some();
         // Files that were named one by one, and stay apart, need not be a run.

@@ -3,11 +3,12 @@
 use super::{Conversion, Product};
 use crate::file::writer::{Draft, DraftBatch};
 use crate::formats::frame::Frame;
+use crate::formats::table::Holds;
 use crate::io::output::{folder_of, real_path};
 use crate::jobs::Target;
 use crate::jobs::guard::InPlace;
 use crate::jobs::progress::Ledger;
-use crate::{Document, Pixels, Result, Sweep, Warning, WarningKind, Writer};
+use crate::{Document, ErrorKind, Pixels, Result, Sweep, Warning, WarningKind, Writer};
 use cbf_files::FileVersion;
 use cbf_mime::Lanes;
 use std::io::Write;
@@ -134,6 +135,11 @@ impl ConvertContext<'_> {
         let version = self.in_place.version((self.output)(index).as_deref(), frame)?;
         if version.is_some() {
             self.sweep.check_has_pixels(index, frame)?;
+            // The other arrays of a CBF may be masks that are meant to go. Other pages are frames.
+            let has_pages = frame.file.holds() != Holds::Arrays && frame.file.frame_count() > 1;
+            if has_pages && self.conversion.array.is_some() {
+                return Err(ErrorKind::Usage.because("it is not replaced by one of its own pages"));
+            }
         }
         Ok(version)
     }

@@ -194,3 +194,20 @@ fn a_run_of_whole_files_has_all_their_frames_and_angles() {
         (0..=2, 7, Some([10.0, 13.5]))
     );
 }
+
+#[test]
+fn a_page_replaces_neither_its_stack_nor_a_data_file() {
+    let to = |extension| Conversion::to(FileType::from_extension(extension).unwrap()).array(0);
+    let folder = scan("tif");
+    let (before, own) = (folder.contents(""), folder.path("scan/part_0.tif"));
+    let summary = Sweep::open(&own).unwrap().convert(&to("tif"), &Target::file(&own), |_| {});
+    assert!(summary.unwrap().failed == 1 && folder.contents("") == before);
+
+    let folder = super::hdf5::copies();
+    let (before, data) = (folder.contents(""), Target::file(folder.path("run_data_000002.h5")));
+    folder.put("master", folder.get("run_master.h5"));
+    for sweep in [folder.sweep("master"), folder.sweep("run_master.h5").whole_files()] {
+        assert_eq!(refusal(sweep.convert(&to("h5"), &data, |_| {})), ErrorKind::Usage);
+    }
+    assert!(folder.get("run_data_000002.h5") == before["run_data_000002.h5"]);
+}
