@@ -30,10 +30,11 @@
 //! EIGER master or an NXmx file is a [`Sweep`], and a sweep can be written as NXmx. With
 //! `archives`, the [external arrays](Array::is_external) of a description may lie in ZIP and tar files.
 
-// What serves only the formats that are left out is unused. With every feature on, the lints still hold.
+// What serves only the features that are left out is unused. With every feature on, the lints still hold.
 #![cfg_attr(
     not(all(
         feature = "archives",
+        feature = "cursor",
         feature = "nexus",
         feature = "npy",
         feature = "png",
