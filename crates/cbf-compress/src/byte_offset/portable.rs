@@ -6,6 +6,8 @@ use crate::integer::{Integer, step};
 
 const GROUP: usize = 16;
 
+// A bright frame leaves this loop every few groups, so a call for each would cost a tenth of its time.
+#[inline(always)]
 pub(super) fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64) -> Progress {
     let mut value = *last;
     let mut count = 0;
