@@ -35,6 +35,7 @@ pub fn to_c(text: &str) -> CString {
 }
 
 /// C's strings come in no stated encoding: UTF-8 where they are that, and else Latin-1.
+#[inline]
 pub(super) fn from_c(text: &CStr) -> Cow<'_, str> {
     let latin = |_| text.to_bytes().iter().copied().map(char::from).collect();
     text.to_str().map_or_else(latin, Cow::Borrowed)

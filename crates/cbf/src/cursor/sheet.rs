@@ -112,6 +112,7 @@ impl<'c> Row<'c> {
         code.because(["_", &from_c(&self.table.category.name), ".", column, fault].concat())
     }
 
+    #[inline]
     pub(super) fn text(self, column: &str) -> Result<&'c CStr> {
         self.known(column).ok_or_else(|| self.failure(Code::NotFound, column, " is not given"))
     }
