@@ -1,8 +1,8 @@
-//! The files of `fixtures/`; its README says what each folder is for.
+//! Writes the files of `fixtures/`. The README there says what each folder is for.
 
 use crate::peers::{Exchange, Library, Method};
 use crate::shell::workspace;
-use crate::simulate::{self, Scene};
+use crate::simulate::{self, Simulation};
 use anyhow::{Context, Result};
 use cbf::cif::Value;
 use cbf::cursor::{Cursor, Level, NewArray};
@@ -13,7 +13,7 @@ use cbf::{
 };
 use std::path::Path;
 
-/// The tests have the same formula.
+/// Returns the value of a pixel in the pattern. The tests use the same formula.
 fn value_at(index: i64) -> i64 {
     if index % 11 == 7 { index.pow(4) } else { index * index % 23 - 2 }
 }
@@ -41,8 +41,8 @@ fn unless_present(path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Resul
     write(path)
 }
 
-/// The kinds of header that came after the first folder.
-fn write_descriptions(folder: &Path) -> Result<()> {
+/// Writes the kinds of header that `written-1` lacks.
+fn write_full_headers(folder: &Path) -> Result<()> {
     let (image, writer) = (pattern(ElementType::I32, &[5, 7])?, Writer::new().padding(0));
     let panels = simulate::three_panels([7, 5]);
     let kappa =
@@ -61,13 +61,14 @@ fn write_descriptions(folder: &Path) -> Result<()> {
             .map(drop)?)
     })?;
     unless_present(&folder.join("counts.cbf"), |path| {
-        let mut experiment = Scene::SMALL.experiment();
+        let mut experiment = Simulation::SMALL.experiment();
         (experiment.markers, experiment.underload) = (Some(cbf::Markers::None), Some(-1.0));
         Ok(writer.write(path, image.view().with_header(&Header::mini(&experiment)?))?)
     })
 }
 
-/// As the C library and pycbf write: one id twice, no dimensions, a third of 1, and own paddings.
+/// Writes a file as the C library and pycbf can: with one id twice, no dimensions, a third
+/// dimension of 1, and chosen paddings.
 fn write_as_given(path: &Path) -> cbf::cursor::Result {
     const BYTE_OFFSET: u32 = 0x70;
     let (mut cursor, values) = (Cursor::default(), (0..35).map(value_at));
@@ -101,7 +102,7 @@ fn write_cif2(path: &Path) -> Result<()> {
     Ok(writer.write_document(path, &document).map(drop)?)
 }
 
-/// The output formats that the earlier folders lack, all made from `written-5/tilted.nxs`.
+/// Writes the output formats that the earlier folders lack, all from `written-5/tilted.nxs`.
 fn write_other_formats(fixtures: &Path) -> Result<()> {
     let frames = Sweep::open(fixtures.join("written-5/tilted.nxs"))?;
     let first = frames.select(1..=1)?;
@@ -124,7 +125,7 @@ fn write_other_formats(fixtures: &Path) -> Result<()> {
 pub fn write_missing() -> Result<()> {
     let (folder, scratch) = (workspace().join("fixtures"), tempfile::tempdir()?);
     unless_present(&folder.join("frame_0001.cbf"), |path| {
-        Ok(cbf::write(path, &Scene::SMALL.frame(0)?)?)
+        Ok(cbf::write(path, &Simulation::SMALL.frame(0)?)?)
     })?;
     let (ours, theirs) = (folder.join("written-1"), folder.join("cbflib"));
     let cbflib = Exchange::new(&Library::Cbflib, scratch.path())?;
@@ -157,22 +158,22 @@ pub fn write_missing() -> Result<()> {
         Ok(in_other_order.write(path, &image)?)
     })?;
     unless_present(&ours.join("mini.cbf.gz"), |path| {
-        let mut header = Header::mini(&Scene::SMALL.experiment())?;
+        let mut header = Header::mini(&Simulation::SMALL.experiment())?;
         header.set("Comment", "0.98 Å")?;
         Ok(cbf::write(path, image.view().with_header(&header))?)
     })?;
     unless_present(&ours.join("full.cbf.bz2"), |path| {
-        let header = Header::full(&Scene::SMALL.experiment(), &[5, 7])?;
+        let header = Header::full(&Simulation::SMALL.experiment(), &[5, 7])?;
         Ok(cbf::write(path, &pattern(ElementType::I32, &[5, 7])?.with_header(header))?)
     })?;
-    write_descriptions(&folder.join("written-2"))?;
+    write_full_headers(&folder.join("written-2"))?;
     unless_present(&folder.join("written-3/mean.cbf"), |path| {
         let mean = Sweep::open(ours.join("mini.cbf.gz"))?.merge(Combine::Mean)?;
         Ok(Writer::new().padding(0).write(path, &mean)?)
     })?;
     unless_present(&folder.join("written-4/noise.cbf.gz"), |path| {
-        // A fainter frame would be left to zlib's search.
-        let frame = Scene { background: 200.0, ..Scene::SMALL }.frame(0)?;
+        // A fainter frame would be compressed by zlib's search, and not as noise.
+        let frame = Simulation { background: 200.0, ..Simulation::SMALL }.frame(0)?;
         let top = frame.crop(&Region::new(0..487, 0..80))?;
         Ok(Writer::new().padding(0).write(path, &top)?)
     })?;

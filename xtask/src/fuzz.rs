@@ -12,7 +12,7 @@ use std::process::Command;
 pub struct Fuzz {
     /// The targets [default: all]
     targets: Vec<String>,
-    /// How long each runs
+    /// How long each target runs
     #[arg(long, default_value_t = 300)]
     seconds: u32,
 }
@@ -31,7 +31,7 @@ fn seed(target: &str, bytes: &[u8]) -> Result<()> {
     Ok(std::fs::write(corpus.join(Md5::of(bytes).to_string().replace('/', "_")), bytes)?)
 }
 
-/// Each layer gets its own part of a file.
+/// Seeds each layer's target with its own part of a file.
 fn seed_layers(file: &[u8], image: &Image) -> Result<()> {
     seed("reader", file)?;
     seed("cif", file)?;
@@ -51,7 +51,8 @@ fn seed_layers(file: &[u8], image: &Image) -> Result<()> {
     seed(compression.name(), &[&[flags], &dimensions[..], &file[section.data]].concat())
 }
 
-/// A chunk of bitshuffle has the framing of LZ4's, so it serves both.
+/// Seeds the HDF5 targets. A bitshuffle chunk has the same framing as an LZ4 one, so it serves
+/// both.
 fn seed_hdf5(pixels: &[i32]) -> Result<()> {
     for (choice, size) in [1, 2, 4, 8].into_iter().enumerate() {
         let chunk = cbf_nexus::filters::pack(bytemuck::cast_slice(pixels), size, Backend::best())?;
@@ -103,7 +104,7 @@ fn seed_all() -> Result<()> {
         Writer::new().verbatim(true).write_document_to(&mut unwrapped, &cbf::open(&path)?)?;
         seed_layers(&unwrapped, &image)?;
     }
-    // Rows of a frame are long enough for the vector kernels.
+    // A frame's rows are long enough for the vector kernels.
     let frame = cbf::read(fixtures.join("frame_0001.cbf"))?;
     let rows = Image::from_vec(frame.as_slice::<i32>()?[150_000..][..1000].to_vec(), &[4, 250])?;
     seed_hdf5(&frame.as_slice::<i32>()?[150_000..][..2500])?;

@@ -1,4 +1,4 @@
-//! `cargo xtask install-c`
+//! `cargo xtask install-c`, which installs the C library and its headers.
 
 use crate::shell::{output, release, workspace};
 use anyhow::{Context, Result};
@@ -8,17 +8,18 @@ use std::process::Command;
 const SONAME: &str = "libcbf.so.1";
 const ARCHIVE: &str = "libcbf_c.a";
 
-/// A program that is running keeps the old library, since each file is replaced and not rewritten.
-fn place(folder: &Path, name: &std::ffi::OsStr, content: &[u8]) -> Result<()> {
+/// Installs one file. It is replaced rather than rewritten, so a running program keeps the old
+/// library.
+fn install_file(folder: &Path, name: &std::ffi::OsStr, content: &[u8]) -> Result<()> {
     std::fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
     Ok(cbf::replace_file(folder.join(name), |output| Ok(output.write_all(content)?))?)
 }
 
-/// The calls, and nothing of Rust's own.
+/// A linker script that exports the C calls, and none of Rust's own symbols.
 const EXPORTS: &str = "{ global: cbf_*; MD5*; set_*_messages_enabled; local: *; };";
 
-/// The shared library under CBFlib's soname. It is linked from the static one, since another soname
-/// would have cargo build the whole library again.
+/// Links the shared library under CBFlib's soname. It is linked from the static one, since another
+/// soname would make cargo build the whole library again.
 fn link_as_cbflib(archive: &Path) -> Result<Vec<u8>> {
     let scratch = tempfile::tempdir()?;
     let (script, library) = (scratch.path().join("exports"), scratch.path().join(SONAME));
@@ -31,7 +32,7 @@ fn link_as_cbflib(archive: &Path) -> Result<Vec<u8>> {
     Ok(std::fs::read(library)?)
 }
 
-/// The name is replaced in one step, as a file is.
+/// Creates a symbolic link, replacing any old one in a single step.
 fn link(folder: &Path, name: &str, target: &str) -> Result<()> {
     let scratch = tempfile::tempdir_in(folder)?;
     let new = scratch.path().join(name);
@@ -44,11 +45,11 @@ fn link(folder: &Path, name: &str, target: &str) -> Result<()> {
 
 fn install_as_cbflib(prefix: &Path) -> Result<()> {
     let folder = prefix.join("lib");
-    // A link that CBFlib's own installation left is replaced, and not written through.
+    // A link from CBFlib's own installation must be replaced, not written through.
     if folder.join(SONAME).is_symlink() {
         std::fs::remove_file(folder.join(SONAME))?;
     }
-    place(&folder, SONAME.as_ref(), &link_as_cbflib(&folder.join(ARCHIVE))?)?;
+    install_file(&folder, SONAME.as_ref(), &link_as_cbflib(&folder.join(ARCHIVE))?)?;
     // areaDetector links `cbfad`, and mxio opens the older soname.
     for name in ["libcbf.so", "libcbfad.so", "libcbf.so.0"] {
         link(&folder, name, SONAME)?;
@@ -56,7 +57,7 @@ fn install_as_cbflib(prefix: &Path) -> Result<()> {
     for name in ["libcbf.a", "libcbfad.a"] {
         link(&folder, name, ARCHIVE)?;
     }
-    place(&prefix.join("include"), "cbf_ad.h".as_ref(), b"#include \"cbflib/cbf.h\"\n")
+    install_file(&prefix.join("include"), "cbf_ad.h".as_ref(), b"#include \"cbflib/cbf.h\"\n")
 }
 
 pub fn install(prefix: &Path, as_cbflib: bool) -> Result<()> {
@@ -67,7 +68,11 @@ pub fn install(prefix: &Path, as_cbflib: bool) -> Result<()> {
     for (file, folder) in
         release("cbf-c")?.into_iter().map(|library| (library, "lib")).chain(headers)
     {
-        place(&prefix.join(folder), file.file_name().unwrap_or_default(), &std::fs::read(&file)?)?;
+        install_file(
+            &prefix.join(folder),
+            file.file_name().unwrap_or_default(),
+            &std::fs::read(&file)?,
+        )?;
     }
     let description = format!(
         "prefix={}\nlibdir=${{prefix}}/lib\nincludedir=${{prefix}}/include\n\n\
@@ -76,6 +81,6 @@ pub fn install(prefix: &Path, as_cbflib: bool) -> Result<()> {
         prefix.display().to_string().replace(' ', "\\ "),
         env!("CARGO_PKG_VERSION"),
     );
-    place(&prefix.join("lib/pkgconfig"), "cbf_c.pc".as_ref(), description.as_bytes())?;
+    install_file(&prefix.join("lib/pkgconfig"), "cbf_c.pc".as_ref(), description.as_bytes())?;
     if as_cbflib { install_as_cbflib(&prefix) } else { Ok(()) }
 }

@@ -1,4 +1,4 @@
-//! Chores of the workspace: `cargo xtask --help`.
+//! The workspace's development tasks. Run `cargo xtask --help` for the list.
 #![forbid(unsafe_code)]
 
 mod bench;

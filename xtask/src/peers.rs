@@ -1,4 +1,4 @@
-//! Running other programs.
+//! Runs other programs, as peers to compare with.
 
 use crate::shell::{output, workspace};
 use anyhow::{Context, Result, ensure};
@@ -39,7 +39,7 @@ pub fn python_command(script: &str, job: &str) -> Command {
 /// A library with CBFlib's interface.
 pub enum Library {
     Cbflib,
-    /// This project's, installed under a prefix.
+    /// This project's library, installed under a prefix.
     Ours(PathBuf),
 }
 
@@ -86,7 +86,7 @@ pub fn compile(source: &str, program: &Path, flags: &str) -> Result<()> {
     output(compiler.args(flags.split_whitespace()).arg("-lm")).map(drop)
 }
 
-/// The dynamic symbols that this option of `nm` picks.
+/// Returns the dynamic symbols that this option of `nm` selects.
 pub fn symbols(file: &Path, option: &str) -> Result<BTreeSet<String>> {
     let listing = output(Command::new("nm").args(["--dynamic", option]).arg(file))?;
     Ok(listing.lines().filter_map(|line| line.split(' ').next_back()).map(String::from).collect())
@@ -95,7 +95,7 @@ pub fn symbols(file: &Path, option: &str) -> Result<BTreeSet<String>> {
 /// A module `pycbf`, for the system's Python.
 pub enum Pycbf {
     Cbflib,
-    /// This project's, installed in a folder.
+    /// This project's module, installed in a folder.
     Ours(PathBuf),
 }
 
@@ -110,7 +110,7 @@ impl Pycbf {
         Ok(Self::Ours(folder))
     }
 
-    /// Whether this is the module that was imported from a file.
+    /// Returns whether the module that was imported from `file` is this one.
     pub fn has(&self, file: &Path) -> bool {
         match self {
             Self::Cbflib => file.ends_with("pycbf.py"),
@@ -118,7 +118,7 @@ impl Pycbf {
         }
     }
 
-    /// The last line of a job of `peers/dials.py`.
+    /// Runs a job of `peers/dials.py`, and returns its last line.
     pub fn run(
         &self,
         job: &str,
@@ -163,7 +163,7 @@ impl Method {
             .uncorrelated_sections(self.uncorrelated)
     }
 
-    /// CBFlib's number for it.
+    /// Returns CBFlib's number for the method.
     pub fn code(self) -> u32 {
         let base = match self.compression {
             Compression::Canonical => 0x50,
@@ -177,14 +177,14 @@ impl Method {
     }
 }
 
-/// The elements as bytes.
+/// Returns the elements as bytes.
 pub fn raw<'a>(image: impl Into<View<'a>>) -> Vec<u8> {
     let mut bytes = Vec::new();
     cbf::formats::npy::write_elements(&mut bytes, image).expect("a vector takes any bytes");
     bytes
 }
 
-/// The image whose elements are the low bytes of these numbers.
+/// Builds the image whose elements are the low bytes of these numbers.
 pub fn image_of_bits(
     of: ElementType,
     bits: impl Iterator<Item = u64>,
@@ -198,7 +198,7 @@ pub fn image_of_bits(
     Ok(Image::from_pixels(pixels, shape)?)
 }
 
-/// `peers/exchange.c`, built.
+/// The program built from `peers/exchange.c`.
 pub struct Exchange {
     program: PathBuf,
     raw: PathBuf,
@@ -212,7 +212,8 @@ impl Exchange {
         })
     }
 
-    /// `backward` turns the arrows of the word encodings.
+    /// Has the program write an image. `backward` reverses the byte order marks of the word
+    /// encodings.
     pub fn write(
         &self,
         path: &Path,

@@ -1,7 +1,8 @@
-//! `cargo xtask semver`: the public Rust API of every library crate, against the last release's.
+//! `cargo xtask semver`, which compares the public Rust API of every library crate with the last
+//! release's.
 //!
-//! On its own, `cargo-semver-checks` builds all the dependencies anew for each crate and each version.
-//! Here the documentation is built once for each version, and the tool only compares it.
+//! On its own, `cargo-semver-checks` builds all the dependencies anew for each crate and each
+//! version. Here the documentation is built once for each version, and the tool only compares it.
 
 use crate::shell::{cargo, output, run, workspace};
 use anyhow::{Context, Result, ensure};

@@ -1,11 +1,12 @@
-//! The workspace, and the commands that are run in it.
+//! Runs cargo and other commands in the workspace.
 
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-/// All but the tasks, and the Python modules, which need a Python and are maturin's to build.
+/// The cargo arguments for the product. They leave out the tasks, and the Python modules, which
+/// maturin builds.
 pub const PRODUCT: &str =
     "--workspace --exclude xtask --exclude kernels --exclude cbf-python --exclude cbf-pycbf";
 
@@ -13,7 +14,7 @@ pub fn workspace() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies in the workspace")
 }
 
-/// What a command prints, if it succeeds.
+/// Runs a command, and returns its output if it succeeds.
 pub fn output(command: &mut Command) -> Result<String> {
     let result =
         command.output().with_context(|| format!("cannot run {:?}", command.get_program()))?;
@@ -26,7 +27,7 @@ pub fn output(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8_lossy(&result.stdout).into_owned())
 }
 
-/// Lets a command print, and fails if it does.
+/// Runs a command with its output shown, and fails if the command fails.
 pub fn run(command: &mut Command) -> Result<()> {
     let status =
         command.status().with_context(|| format!("cannot run {:?}", command.get_program()))?;
@@ -34,9 +35,9 @@ pub fn run(command: &mut Command) -> Result<()> {
     Ok(())
 }
 
-/// What a command of cargo's has built and said.
+/// The files and the warnings of a cargo build.
 pub struct Build {
-    /// The files that it made last.
+    /// The files of the last artifact.
     pub files: Vec<PathBuf>,
     pub warnings: String,
 }
@@ -56,12 +57,12 @@ pub fn build(cargo: &mut Command) -> Result<Build> {
     Ok(build)
 }
 
-/// Builds a package for release, and gives the files that it made.
+/// Builds a package for release, and returns its files.
 pub fn release(package: &str) -> Result<Vec<PathBuf>> {
     Ok(build(cargo().args(["build", "--release", "--package", package]))?.files)
 }
 
-/// This machine's target.
+/// Returns this machine's target.
 pub fn host() -> Result<String> {
     Ok(output(Command::new("rustc").args(["--print", "host-tuple"]))?.trim().into())
 }

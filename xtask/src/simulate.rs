@@ -1,4 +1,4 @@
-//! A diffraction frame from nothing: a protein crystal's spots on air and water scatter.
+//! Simulates a diffraction frame: a protein crystal's spots on air and water scatter.
 
 use anyhow::Result;
 use cbf::experiment::Vector;
@@ -9,25 +9,25 @@ use fastrand::Rng;
 const MODULE: [usize; 2] = [487, 195];
 const GAP: [usize; 2] = [7, 17];
 const CUTOFF: f64 = 1_048_500.0;
-/// Tetragonal lysozyme, in ångströms.
+/// The cell of tetragonal lysozyme, in ångströms.
 const CELL: Vector = [79.1, 79.1, 37.9];
 
-pub struct Scene {
+pub struct Simulation {
     pub detector: &'static str,
-    /// Across and down.
+    /// The number of modules across and down.
     pub modules: [usize; 2],
     pub distance_mm: f64,
     /// The mean count in the water ring.
     pub background: f64,
 }
 
-impl Scene {
+impl Simulation {
     pub const SMALL: Self =
         Self { detector: "PILATUS 300K", modules: [1, 3], distance_mm: 90.0, background: 5.0 };
     pub const LARGE: Self =
         Self { detector: "PILATUS 6M", modules: [5, 12], distance_mm: 300.0, background: 12.0 };
 
-    /// Slowest axis first.
+    /// Returns the shape, slowest axis first.
     pub fn shape(&self) -> [usize; 2] {
         [1, 0].map(|axis| self.modules[axis] * (MODULE[axis] + GAP[axis]) - GAP[axis])
     }
@@ -49,7 +49,7 @@ impl Scene {
         experiment
     }
 
-    /// The frame of this number, from 0, with its detector header.
+    /// Simulates the frame with this number, from 0, with its miniCBF header.
     pub fn frame(&self, number: u64) -> Result<Image> {
         let (experiment, [slow, fast]) = (self.experiment().advanced(number), self.shape());
         let (wavelength, center) =
@@ -70,12 +70,14 @@ impl Scene {
         let count = |(place, mean): ([usize; 2], f64)| {
             let [x, y] = [0, 1].map(|axis| place[axis] as f64 - center[axis]);
             let is_shaded = x.hypot(y) < 12.0 || (x > 0.0 && y.abs() < 3.0);
-            match (0..2).any(|axis| place[axis] % (MODULE[axis] + GAP[axis]) >= MODULE[axis]) {
-                true => -1,
-                false if flaws.u32(..9000) == 0 => -2,
-                false => {
-                    poisson(&mut noise, if is_shaded { 0.02 } else { mean }).min(CUTOFF) as i32
-                }
+            let is_in_gap =
+                (0..2).any(|axis| place[axis] % (MODULE[axis] + GAP[axis]) >= MODULE[axis]);
+            if is_in_gap {
+                -1
+            } else if flaws.u32(..9000) == 0 {
+                -2
+            } else {
+                poisson(&mut noise, if is_shaded { 0.02 } else { mean }).min(CUTOFF) as i32
             }
         };
         Ok(Image::from_vec(places().zip(means).map(count).collect(), &[slow, fast])?
@@ -83,7 +85,7 @@ impl Scene {
     }
 }
 
-/// Each point of the reciprocal lattice that lies near the Ewald sphere makes a spot.
+/// Adds a spot for each point of the reciprocal lattice that lies near the Ewald sphere.
 fn add_spots(means: &mut [f64], panel: &Panel, wavelength: f64, angle_deg: f64) {
     let turn = |[a, b]: [f64; 2], degrees: f64| {
         let (sine, cosine) = degrees.to_radians().sin_cos();
@@ -117,7 +119,7 @@ fn add_spots(means: &mut [f64], panel: &Panel, wavelength: f64, angle_deg: f64) 
     }
 }
 
-/// Knuth's product of uniforms, and for large means the normal limit.
+/// Draws a Poisson count, by Knuth's product of uniforms or for large means by the normal limit.
 fn poisson(random: &mut Rng, mean: f64) -> f64 {
     if mean > 30.0 {
         let normal = (-2.0 * (1.0 - random.f64()).ln()).sqrt()
@@ -129,7 +131,7 @@ fn poisson(random: &mut Rng, mean: f64) -> f64 {
     products.take_while(|&product| product > (-mean).exp()).count() as f64
 }
 
-/// Three panels of this size in a row, the outer ones turned toward the sample.
+/// Returns three panels of this size in a row, with the outer ones turned toward the sample.
 pub fn three_panels(size_px: [usize; 2]) -> Experiment {
     let panel = |degrees: f64| {
         let (mut panel, (sine, cosine)) = (
@@ -140,15 +142,15 @@ pub fn three_panels(size_px: [usize; 2]) -> Experiment {
         (panel.origin_mm, panel.fast_axis) = (swing(panel.origin_mm), swing(panel.fast_axis));
         panel
     };
-    let mut experiment = Scene::SMALL.experiment();
+    let mut experiment = Simulation::SMALL.experiment();
     (experiment.distance_mm, experiment.beam_center_px) = (None, None);
     experiment.panels = [-25.0, 0.0, 25.0].map(panel).into();
     experiment
 }
 
-/// A scan about phi, which omega and kappa have turned out of the horizontal.
+/// Returns a scan about phi, which omega and kappa have turned out of the horizontal.
 pub fn kappa_scan() -> Experiment {
-    let mut experiment = Scene::SMALL.experiment();
+    let mut experiment = Simulation::SMALL.experiment();
     experiment.goniometer = vec![
         GoniometerAxis::new("OMEGA", [1.0, 0.0, 0.0], 30.0),
         GoniometerAxis::new("KAPPA", [0.6, 0.0, 0.8], 35.0),

@@ -1,4 +1,4 @@
-//! A short run of a built or installed command, outside the checkout.
+//! A short trial of a built or installed command, outside the checkout.
 
 use crate::shell::{output, workspace};
 use anyhow::{Context, Result, ensure};
@@ -6,15 +6,15 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::process::Command;
 
-/// Enough for MD5 to go in lanes.
+/// The number of frames, which is enough for MD5 to use its lanes.
 const FRAMES: usize = 10;
 
 pub fn fixture() -> std::path::PathBuf {
     workspace().join("fixtures/frame_0001.cbf")
 }
 
-/// Takes a data set through the main jobs, and holds what comes out to this machine's library. Gives
-/// a line that says so, with the command's back ends.
+/// Takes a data set through the main jobs, and compares the results with this machine's library.
+/// Returns a line that says so, with the command's back ends.
 pub fn of_command(cbf: impl Fn() -> Command) -> Result<String> {
     let scratch = tempfile::tempdir()?;
     let (folder, image) = (scratch.path(), cbf::read(fixture())?);
@@ -47,7 +47,7 @@ pub fn of_command(cbf: impl Fn() -> Command) -> Result<String> {
     Ok(format!("the command works; back ends: {}", backends.context("it names no back ends")?))
 }
 
-/// Whether a file has the pixels of the [`fixture`].
+/// Fails unless a file has the pixels of the [`fixture`].
 pub fn has_the_pixels(path: &Path) -> Result<()> {
     let (found, expected) = (cbf::read(path)?, cbf::read(fixture())?);
     ensure!(found.pixels() == expected.pixels(), "{} has other pixels", path.display());

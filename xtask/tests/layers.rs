@@ -1,5 +1,5 @@
-//! No two modules of a crate import each other, directly or through others, and the folders of `cbf`
-//! keep their order.
+//! Checks that no two modules of a crate import each other, directly or through others, and that
+//! the folders of `cbf` keep their order.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -13,12 +13,12 @@ type Graph = BTreeMap<Name, BTreeSet<Name>>;
 const FOLDERS_OF_CBF: [&[&str]; 7] =
     [&["base"], &["io"], &["array"], &["file"], &["formats"], &["sweep"], &["cursor", "jobs"]];
 
-/// What one file names.
+/// The paths that one file names.
 #[derive(Default)]
 struct Module {
     /// The paths that its code uses.
     uses: Vec<Name>,
-    /// The names that it only passes on, each with its path.
+    /// The names that it re-exports, each with its path.
     exports: BTreeMap<String, Name>,
 }
 
@@ -75,7 +75,7 @@ fn load(folder: &Path, name: &[String], modules: &mut BTreeMap<Name, Module>) {
     }
 }
 
-/// The module that defines what a path names, if it is of this crate.
+/// Returns the module that defines what a path names, if that is in this crate.
 fn resolve(modules: &BTreeMap<Name, Module>, from: &[String], path: &[String]) -> Option<Name> {
     let mut at = from.to_vec();
     for (place, part) in path.iter().enumerate() {
@@ -93,7 +93,7 @@ fn resolve(modules: &BTreeMap<Name, Module>, from: &[String], path: &[String]) -
     Some(at)
 }
 
-/// The imports between files, and between the folders that hold them.
+/// Returns the imports between files, and between the folders that hold them.
 fn imports(source: &Path) -> Graph {
     let (mut modules, mut graph) = (BTreeMap::new(), Graph::new());
     load(source, &[], &mut modules);
@@ -115,7 +115,7 @@ fn imports(source: &Path) -> Graph {
     graph
 }
 
-/// What is left once every module that is on no circle has been taken away.
+/// Returns the modules that lie on a cycle, by removing all those that do not.
 fn circles(mut graph: Graph) -> Vec<String> {
     loop {
         let is_on_way = |name: &Name| {
@@ -167,7 +167,7 @@ fn the_folders_of_cbf_keep_their_order() {
     let mut breaches = Vec::new();
     for (module, targets) in imports(&source) {
         for target in targets {
-            // The root passes names on, and is in no folder.
+            // The crate root only re-exports names, and is in no folder.
             let (Some(from), Some(to)) = (module.first(), target.first()) else { continue };
             if from != to && row_of(from) <= row_of(to) {
                 breaches.push(format!("{} imports {}", module.join("::"), target.join("::")));

@@ -1,6 +1,6 @@
-//! Values that are arrays.
+//! The calls that get and set binary arrays.
 
-use crate::boundary::{Out, Text, despite, give, give_each, span};
+use crate::boundary::{Out, Text, fail_after_result, span, store, store_each};
 use crate::handle::export_cursor;
 use cbf::ElementType;
 use cbf::cursor::{
@@ -8,9 +8,9 @@ use cbf::cursor::{
 };
 use std::ffi::{c_char, c_int, c_uint, c_void};
 
-/// The places for an array's parameters. Each call has some of them.
+/// The caller's output pointers for an array's parameters. Each call has only some of them.
 #[derive(Default)]
-struct Places<'a> {
+struct ParameterOutputs<'a> {
     compression: Out<'a, c_uint>,
     id: Out<'a, c_int>,
     size: Out<'a, usize>,
@@ -27,22 +27,22 @@ struct Places<'a> {
     padding: Out<'a, usize>,
 }
 
-fn tell(cursor: &Cursor, places: Places<'_>) -> Result {
+fn get_parameters(cursor: &Cursor, outputs: ParameterOutputs<'_>) -> Result {
     let binary = cursor.binary()?;
     let stated = binary.parameters()?;
-    if places.min.is_some() || places.max.is_some() {
-        give_each([places.min, places.max], binary.range()?)?;
+    if outputs.min.is_some() || outputs.max.is_some() {
+        store_each([outputs.min, outputs.max], binary.range()?)?;
     }
-    give(places.compression, stated.compression);
-    give(places.id, stated.id);
-    give(places.size, stated.of.size());
-    give(places.is_signed, stated.is_signed.into());
-    give(places.is_unsigned, (!stated.is_signed).into());
-    give(places.count, stated.count);
-    give(places.is_real, stated.is_real.into());
-    give(places.order, LITTLE_ENDIAN.as_ptr());
-    give(places.padding, stated.padding);
-    give_each([places.fast, places.mid, places.slow], stated.dimensions)
+    store(outputs.compression, stated.compression);
+    store(outputs.id, stated.id);
+    store(outputs.size, stated.of.size());
+    store(outputs.is_signed, stated.is_signed.into());
+    store(outputs.is_unsigned, (!stated.is_signed).into());
+    store(outputs.count, stated.count);
+    store(outputs.is_real, stated.is_real.into());
+    store(outputs.order, LITTLE_ENDIAN.as_ptr());
+    store(outputs.padding, stated.padding);
+    store_each([outputs.fast, outputs.mid, outputs.slow], stated.dimensions)
 }
 
 /// # Safety
@@ -58,17 +58,17 @@ unsafe fn get_array(
 ) -> Result {
     let binary = cursor.binary()?;
     let stated = binary.parameters()?;
-    // CBFlib gives the id even when it refuses the type.
-    give(id, stated.id);
+    // CBFlib returns the id even when it refuses the type.
+    store(id, stated.id);
     let of = of?;
     span(elements, of, count)?;
-    // SAFETY: the caller vouches for the room, and `span` for the rest. No byte is read before it
-    // has been written.
+    // SAFETY: The caller guarantees the room, and `span` has checked the pointer and the length. No
+    // byte is read before it has been written.
     let overflow =
         binary.read(of, unsafe { span(elements, of, count.min(stated.count))?.as_mut() })?;
-    give(done, count.min(stated.count));
+    store(done, count.min(stated.count));
     let both = |one: Failure, other: Failure| Failure { status: one.status | other.status, ..one };
-    despite(overflow.into_iter().chain(stated.shortfall(count)).reduce(both))
+    fail_after_result(overflow.into_iter().chain(stated.shortfall(count)).reduce(both))
 }
 
 /// # Safety
@@ -76,13 +76,16 @@ unsafe fn get_array(
 /// `elements` is null, or holds `count` elements.
 unsafe fn set_array(
     cursor: &mut Cursor,
-    (compression, id): (c_uint, c_int),
+    compression: c_uint,
+    id: c_int,
     elements: *const c_void,
     of: ElementType,
     count: usize,
-    (dimensions, padding): ([usize; 3], usize),
+    dimensions: [usize; 3],
+    padding: usize,
 ) -> Result {
-    // SAFETY: the caller vouches for the elements, and `span` for the rest.
+    // SAFETY: The caller guarantees the elements, and `span` has checked the pointer and the
+    // length.
     let bytes = unsafe { span(elements, of, count)?.as_ref() };
     cursor.set_array(NewArray { compression, id, of, bytes, dimensions, padding })
 }
@@ -91,7 +94,7 @@ macro_rules! parameter_calls {
     ($($name:ident($($place:ident: $type:ty),*);)*) => {
         export_cursor! {$(
             #[allow(clippy::needless_update)]
-            fn $name(cursor, $($place: Out<'_, $type>),*) { tell(cursor, Places { $($place,)* ..Places::default() }) }
+            fn $name(cursor, $($place: Out<'_, $type>),*) { get_parameters(cursor, ParameterOutputs { $($place,)* ..ParameterOutputs::default() }) }
         )*}
     };
 }
@@ -115,41 +118,41 @@ parameter_calls! {
 export_cursor! {
     fn cbf_get_integerarray(cursor, id: Out<'_, c_int>, elements: *mut c_void, size: usize, is_signed: c_int,
         count: usize, done: Out<'_, usize>) {
-        // SAFETY: by the crate's contract.
+        // SAFETY: By the crate's contract, `elements` is null or has room for `count` elements.
         unsafe { get_array(cursor, id, elements, element_type(size, Some(is_signed != 0)), count, done) }
     }
 
     fn cbf_get_realarray(cursor, id: Out<'_, c_int>, elements: *mut c_void, size: usize, count: usize,
         done: Out<'_, usize>) {
-        // SAFETY: by the crate's contract.
+        // SAFETY: By the crate's contract, `elements` is null or has room for `count` elements.
         unsafe { get_array(cursor, id, elements, element_type(size, None), count, done) }
     }
 
     fn cbf_set_integerarray(cursor, code: c_uint, id: c_int, elements: *const c_void, size: usize,
         is_signed: c_int, count: usize) {
         let of = element_type(size, Some(is_signed != 0))?;
-        // SAFETY: by the crate's contract.
-        unsafe { set_array(cursor, (code, id), elements, of, count, ([0; 3], 0)) }
+        // SAFETY: By the crate's contract, `elements` is null or holds `count` elements.
+        unsafe { set_array(cursor, code, id, elements, of, count, [0; 3], 0) }
     }
 
     fn cbf_set_integerarray_wdims(cursor, code: c_uint, id: c_int, elements: *const c_void, size: usize,
         is_signed: c_int, count: usize, order: Text, fast: usize, mid: usize, slow: usize, padding: usize) {
         check_byte_order(order.required()?)?;
         let of = element_type(size, Some(is_signed != 0))?;
-        // SAFETY: by the crate's contract.
-        unsafe { set_array(cursor, (code, id), elements, of, count, ([fast, mid, slow], padding)) }
+        // SAFETY: By the crate's contract, `elements` is null or holds `count` elements.
+        unsafe { set_array(cursor, code, id, elements, of, count, [fast, mid, slow], padding) }
     }
 
     fn cbf_set_realarray(cursor, code: c_uint, id: c_int, elements: *const c_void, size: usize, count: usize) {
-        // SAFETY: by the crate's contract.
-        unsafe { set_array(cursor, (code, id), elements, element_type(size, None)?, count, ([0; 3], 0)) }
+        // SAFETY: By the crate's contract, `elements` is null or holds `count` elements.
+        unsafe { set_array(cursor, code, id, elements, element_type(size, None)?, count, [0; 3], 0) }
     }
 
     fn cbf_set_realarray_wdims(cursor, code: c_uint, id: c_int, elements: *const c_void, size: usize,
         count: usize, order: Text, fast: usize, mid: usize, slow: usize, padding: usize) {
         check_byte_order(order.required()?)?;
         let of = element_type(size, None)?;
-        // SAFETY: by the crate's contract.
-        unsafe { set_array(cursor, (code, id), elements, of, count, ([fast, mid, slow], padding)) }
+        // SAFETY: By the crate's contract, `elements` is null or holds `count` elements.
+        unsafe { set_array(cursor, code, id, elements, of, count, [fast, mid, slow], padding) }
     }
 }

@@ -1,5 +1,7 @@
-//! C's pointers ↔ Rust's references. Exported functions take references, boxes and [`Text`], whose
-//! ABI is that of the pointers in the header, so the crate's contract is what makes them valid.
+//! Converts between C's pointers and Rust's references.
+//!
+//! The exported functions take references, boxes and [`Text`], which have the same ABI as the
+//! pointers in the C header. The crate's contract is what makes them valid.
 
 use cbf::ElementType;
 use cbf::cursor::{Code, Failure, Result};
@@ -8,14 +10,15 @@ use std::mem::MaybeUninit;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::NonNull;
 
-/// A string from the caller, for the length of one call.
+/// A string from the caller, which is valid for one call.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 pub(crate) struct Text(*const c_char);
 
 impl Text {
     pub(crate) fn get(&self) -> Option<&CStr> {
-        // SAFETY: a `Text` only ever comes as an argument, which by the contract is null or a string.
+        // SAFETY: A `Text` only ever arrives as an argument, which by the contract is null or a
+        // string.
         (!self.0.is_null()).then(|| unsafe { CStr::from_ptr(self.0) })
     }
 
@@ -23,40 +26,46 @@ impl Text {
         self.get().ok_or_else(|| Code::Argument.because("a string is null"))
     }
 
-    /// For a call that may replace the very value that the caller has the string from.
+    /// Copies the string, for a call that may replace the very value that the caller got it from.
     pub(crate) fn copied(self) -> Option<CString> {
         self.get().map(CString::from)
     }
 }
 
-/// A place for a result, which the caller may not have initialised.
+/// An output pointer. It may be null, and its target may be uninitialised.
 pub(crate) type Out<'a, T> = Option<&'a mut MaybeUninit<T>>;
 
 pub(crate) type Number<'a> = Out<'a, f64>;
 
-/// Gives a result to a caller who wants it.
-pub(crate) fn give<T>(place: Out<'_, T>, value: T) {
-    place.map(|place| place.write(value));
+/// Stores a result, unless the pointer is null.
+pub(crate) fn store<T>(output: Out<'_, T>, value: T) {
+    if let Some(output) = output {
+        output.write(value);
+    }
 }
 
-/// As [`give`], for the results that a call exists for.
-pub(crate) fn give_each<T, const N: usize>(places: [Out<'_, T>; N], values: [T; N]) -> Result {
-    places.into_iter().zip(values).for_each(|(place, value)| give(place, value));
+/// Stores several results, skipping null pointers.
+pub(crate) fn store_each<T, const N: usize>(outputs: [Out<'_, T>; N], values: [T; N]) -> Result {
+    for (output, value) in outputs.into_iter().zip(values) {
+        store(output, value);
+    }
     Ok(())
 }
 
-/// As [`give`], for the one result that a call exists for.
-pub(crate) fn give_only<T>(place: Out<'_, T>, value: T) -> Result {
-    place
-        .map(|place| _ = place.write(value))
-        .ok_or_else(|| Code::Argument.because("the place for the result is null"))
+/// Stores the only result of a call. A null pointer is an error.
+pub(crate) fn store_required<T>(output: Out<'_, T>, value: T) -> Result {
+    let Some(output) = output else {
+        return Err(Code::Argument.because("the pointer for the result is null"));
+    };
+    output.write(value);
+    Ok(())
 }
 
 pub(crate) fn pointer(text: Option<&CStr>) -> *const c_char {
     text.map_or(std::ptr::null(), CStr::as_ptr)
 }
 
-/// The bytes of the caller's array, if they can be a slice.
+/// Returns the bytes of the caller's array, if the pointer and the length can form a slice.
 pub(crate) fn span(
     elements: *const c_void,
     of: ElementType,
@@ -77,9 +86,12 @@ pub(crate) fn required<T>(argument: Option<T>) -> Result<T> {
     argument.ok_or_else(|| Code::Argument.because("an argument is null"))
 }
 
-/// A failure in spite of which a result was given.
-pub(crate) fn despite(failure: Option<Failure>) -> Result {
-    failure.map_or(Ok(()), Err)
+/// Returns a failure that occurred although the result was stored.
+pub(crate) fn fail_after_result(failure: Option<Failure>) -> Result {
+    match failure {
+        Some(failure) => Err(failure),
+        None => Ok(()),
+    }
 }
 
 #[inline]
@@ -88,13 +100,13 @@ pub(crate) fn guarded(work: impl FnOnce() -> Result) -> Result {
         .unwrap_or_else(|_| Err(Code::Undefined.because("an internal error occurred")))
 }
 
-/// The status of `work`. No panic gets past it.
+/// Runs `work` and returns its status. A panic is caught and becomes a failure.
 #[inline]
 pub(crate) fn status_of(work: impl FnOnce() -> Result) -> c_int {
     guarded(work).map_or_else(|failure| failure.status, |()| 0)
 }
 
-/// Exports functions whose result is a status, and that have no handle to keep its message.
+/// Exports functions that return a status, and that have no handle to keep its message in.
 macro_rules! export_free {
     ($($(#[$attribute:meta])* fn $name:ident($($argument:ident: $type:ty),* $(,)?) $body:block)*) => {$(
         $(#[$attribute])*

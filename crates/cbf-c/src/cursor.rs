@@ -1,6 +1,6 @@
-//! Moving about and building.
+//! The calls that move the cursor, and that create and remove blocks, categories, columns and rows.
 
-use crate::boundary::{Out, Text, give_only, required};
+use crate::boundary::{Out, Text, required, store_required};
 use crate::handle::{Handle, export_cursor, on_handle};
 use cbf::cursor::Code;
 use cbf::cursor::Level::{Block, Category, Column};
@@ -32,9 +32,9 @@ export_cursor! {
     fn cbf_next_column(cursor) { cursor.next(Column) }
     fn cbf_next_row(cursor) { cursor.next_row() }
 
-    fn cbf_select_datablock(cursor, place: c_uint) { cursor.select(Block, place as usize) }
-    fn cbf_select_category(cursor, place: c_uint) { cursor.select(Category, place as usize) }
-    fn cbf_select_column(cursor, place: c_uint) { cursor.select(Column, place as usize) }
+    fn cbf_select_datablock(cursor, index: c_uint) { cursor.select(Block, index as usize) }
+    fn cbf_select_category(cursor, index: c_uint) { cursor.select(Category, index as usize) }
+    fn cbf_select_column(cursor, index: c_uint) { cursor.select(Column, index as usize) }
     fn cbf_select_row(cursor, row: c_uint) { cursor.select_row(row as usize) }
 
     fn cbf_find_datablock(cursor, name: Text) { cursor.find(Block, name.required()?) }
@@ -44,15 +44,15 @@ export_cursor! {
     fn cbf_find_row(cursor, value: Text) { cursor.find_row(value.get()) }
     fn cbf_find_nextrow(cursor, value: Text) { cursor.find_next_row(value.get()) }
 
-    fn cbf_count_datablocks(cursor, count: Out<'_, c_uint>) { give_only(count, cursor.count(Block)? as c_uint) }
-    fn cbf_count_categories(cursor, count: Out<'_, c_uint>) { give_only(count, cursor.count(Category)? as c_uint) }
-    fn cbf_count_columns(cursor, count: Out<'_, c_uint>) { give_only(count, cursor.count(Column)? as c_uint) }
-    fn cbf_count_rows(cursor, count: Out<'_, c_uint>) { give_only(count, cursor.count_rows()? as c_uint) }
+    fn cbf_count_datablocks(cursor, count: Out<'_, c_uint>) { store_required(count, cursor.count(Block)? as c_uint) }
+    fn cbf_count_categories(cursor, count: Out<'_, c_uint>) { store_required(count, cursor.count(Category)? as c_uint) }
+    fn cbf_count_columns(cursor, count: Out<'_, c_uint>) { store_required(count, cursor.count(Column)? as c_uint) }
+    fn cbf_count_rows(cursor, count: Out<'_, c_uint>) { store_required(count, cursor.count_rows()? as c_uint) }
 
-    fn cbf_datablock_name(cursor, name: Out<'_, *const c_char>) { give_only(name, cursor.name(Block)?.as_ptr()) }
-    fn cbf_category_name(cursor, name: Out<'_, *const c_char>) { give_only(name, cursor.name(Category)?.as_ptr()) }
-    fn cbf_column_name(cursor, name: Out<'_, *const c_char>) { give_only(name, cursor.name(Column)?.as_ptr()) }
-    fn cbf_row_number(cursor, row: Out<'_, c_uint>) { give_only(row, cursor.row_number() as c_uint) }
+    fn cbf_datablock_name(cursor, name: Out<'_, *const c_char>) { store_required(name, cursor.name(Block)?.as_ptr()) }
+    fn cbf_category_name(cursor, name: Out<'_, *const c_char>) { store_required(name, cursor.name(Category)?.as_ptr()) }
+    fn cbf_column_name(cursor, name: Out<'_, *const c_char>) { store_required(name, cursor.name(Column)?.as_ptr()) }
+    fn cbf_row_number(cursor, row: Out<'_, c_uint>) { store_required(row, cursor.row_number() as c_uint) }
 
     fn cbf_set_category_root(cursor, name: Text, root: Text) {
         cursor.set_category_root(name.required()?, root.required()?);
@@ -75,7 +75,8 @@ unsafe extern "C" fn cbf_copy_cbf(
     if std::ptr::eq(to, from) {
         return Code::Argument as c_int;
     }
-    // SAFETY: by the crate's contract each is null or a handle, and they are not the same.
+    // SAFETY: By the crate's contract each pointer is null or a handle, and they were just shown to
+    // differ.
     let (to, from) = unsafe { (to.as_mut(), from.as_ref()) };
     on_handle(to, |to| {
         to.cursor.copy_from(&required(from)?.cursor, compression, flags & CBF_HDR_FINDDIMS != 0)

@@ -1,6 +1,6 @@
-//! Reading and writing files.
+//! The calls that read and write files.
 
-use crate::boundary::{Out, export_free, give, give_each, pointer, required};
+use crate::boundary::{Out, export_free, pointer, required, store, store_each};
 use crate::handle::{Handle, export};
 use crate::log::Log;
 use crate::stream::{self, OwnedFile, Stream};
@@ -11,20 +11,22 @@ use std::io::Read;
 
 impl Handle {
     fn take_over(&mut self, stream: Stream) -> Result {
-        self.file
-            .replace(OwnedFile(stream))
-            .filter(|old| old.0 != stream)
-            .map_or(Ok(()), OwnedFile::close)
+        match self.file.replace(OwnedFile(stream)) {
+            Some(old) if old.0 != stream => old.close(),
+            _ => Ok(()),
+        }
     }
 
-    /// The file is `start`, and then the rest of the stream.
+    /// Reads a file that consists of `start` followed by the rest of the stream.
     fn read(
         &mut self,
         start: &[u8],
         stream: Option<Stream>,
         read: impl FnOnce(&mut Cursor, Input<'_>) -> Result<Vec<Warning>>,
     ) -> Result {
-        stream.map_or(Ok(()), |stream| self.take_over(stream))?;
+        if let Some(stream) = stream {
+            self.take_over(stream)?;
+        }
         let length = stream
             .and_then(Stream::remaining)
             .filter(|&length| start.is_empty() && (1..64 << 20).contains(&length));
@@ -45,8 +47,15 @@ impl Handle {
         self.read(&[], Some(stream::required(stream)?), |cursor, input| cursor.read(input, flags))
     }
 
-    fn write(&mut self, stream: Option<Stream>, readable: c_int, choices: [c_uint; 3]) -> Result {
-        let (stream, [form, flags, encodings]) = (stream::required(stream)?, choices);
+    fn write(
+        &mut self,
+        stream: Option<Stream>,
+        readable: c_int,
+        form: c_uint,
+        flags: c_uint,
+        encodings: c_uint,
+    ) -> Result {
+        let stream = stream::required(stream)?;
         if readable != 0 {
             self.take_over(stream)?;
         }
@@ -64,19 +73,20 @@ export! {
 
     fn cbf_read_buffered_file(handle, stream: Option<Stream>, flags: c_uint, buffer: *const c_char, length: usize) {
         if buffer.is_null() || length == 0 || isize::try_from(length).is_err() {
-            return handle.read_file(stream.filter(|_| length == 0), flags);
+            // A length without a usable buffer is refused, in the same way as a null stream.
+let stream = if length == 0 { stream } else { None }; return handle.read_file(stream, flags);
         }
-        // SAFETY: it is not null, so by the crate's contract it holds `length` bytes.
+        // SAFETY: `buffer` is not null, so by the crate's contract it holds `length` bytes.
         let start = unsafe { std::slice::from_raw_parts(buffer.cast(), length) };
         handle.read(start, stream, |cursor, input| cursor.read(input, flags))
     }
 
     fn cbf_write_file(handle, stream: Option<Stream>, readable: c_int, form: c_uint, flags: c_uint, encodings: c_uint) {
-        handle.write(stream, readable, [form, flags, encodings])
+        handle.write(stream, readable, form, flags, encodings)
     }
 
     fn cbf_write_widefile(handle, stream: Option<Stream>, readable: c_int, form: c_uint, flags: c_uint, encodings: c_uint) {
-        handle.write(stream, readable, [form, flags, encodings])
+        handle.write(stream, readable,form, flags, encodings)
     }
 
     fn cbf_set_cbf_logfile(handle, stream: Option<Stream>) {
@@ -86,7 +96,7 @@ export! {
 }
 
 export_free! {
-    /// A `cbf_file` begins with its stream.
+    /// A `cbf_file` begins with its stream, so a pointer to one is a pointer to the stream.
     fn cbf_parse_mimeheader(file: Option<&Option<Stream>>, encoding: Out<'_, c_uint>, size: Out<'_, usize>,
         id: Out<'_, c_long>, digest: Out<'_, [u8; 25]>, compression: Out<'_, c_uint>, bits: Out<'_, c_uint>,
         is_signed: Out<'_, c_int>, is_real: Out<'_, c_int>, order: Out<'_, *const c_char>, count: Out<'_, usize>,
@@ -94,13 +104,13 @@ export_free! {
         let header = MimeHeader::read(&mut stream::required(*required(file)?)?)?;
         let fields = &header.fields;
         let mut text = fields.digest.map(|it| it.to_string()).unwrap_or_default().into_bytes().into_iter();
-        give(digest, std::array::from_fn(|_| text.next().unwrap_or(0)));
-        give(id, fields.id.unwrap_or(0) as c_long);
-        give(order, pointer(fields.big_endian.map(|is_big| if is_big { c"big_endian" } else { LITTLE_ENDIAN })));
-        give_each([encoding, compression, bits], [header.encoding, header.compression, header.bits])?;
-        give_each([is_signed, is_real], [header.is_signed, header.is_real].map(c_int::from))?;
-        give_each([fast, mid, slow], fields.dimensions.map(|length| length as usize))?;
+        store(digest, std::array::from_fn(|_| text.next().unwrap_or(0)));
+        store(id, fields.id.unwrap_or(0) as c_long);
+        store(order, pointer(fields.big_endian.map(|is_big| if is_big { c"big_endian" } else { LITTLE_ENDIAN })));
+        store_each([encoding, compression, bits], [header.encoding, header.compression, header.bits])?;
+        store_each([is_signed, is_real], [header.is_signed, header.is_real].map(c_int::from))?;
+        store_each([fast, mid, slow], fields.dimensions.map(|length| length as usize))?;
         let lengths = [fields.size, fields.count, Some(fields.padding)];
-        give_each([size, count, padding], lengths.map(|length| length.unwrap_or(0) as usize))
+        store_each([size, count, padding], lengths.map(|length| length.unwrap_or(0) as usize))
     }
 }

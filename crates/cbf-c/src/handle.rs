@@ -1,3 +1,5 @@
+//! The handle that most calls take, and the macros that export those calls.
+
 use crate::boundary::{Out, export_free, guarded, required};
 use crate::log::Log;
 use crate::stream::OwnedFile;
@@ -7,19 +9,21 @@ use std::ffi::{CString, c_char, c_int};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
-/// What a `cbf_handle` points to.
+/// The object that a `cbf_handle` points to.
 #[derive(Default)]
 pub(crate) struct Handle {
     pub(crate) cursor: Cursor,
-    /// The last stream that the caller handed over. Some callers still use it until they free the handle.
+    /// The last stream that the caller handed over. Some callers keep using it until they free the
+    /// handle.
     pub(crate) file: Option<OwnedFile>,
     pub(crate) log: Log,
     pub(crate) link: Link,
-    /// With its message for C, once that has been asked for.
+    /// The last failure, with its message as a C string once that has been asked for.
     last_failure: Option<(Failure, OnceCell<CString>)>,
 }
 
-/// The way back to a handle for what may outlive it. It is null once the handle is freed.
+/// A pointer back to a handle, for objects that may outlive it. It becomes null when the handle is
+/// freed.
 #[derive(Clone, Default)]
 pub(crate) struct Link(Arc<AtomicPtr<Handle>>);
 
@@ -29,7 +33,8 @@ impl Link {
     }
 }
 
-/// The status of `work` on a handle, which keeps the message. No panic gets past it.
+/// Runs `work` on a handle and returns its status. The handle keeps the message of a failure. A
+/// panic is caught and becomes a failure.
 #[inline]
 pub(crate) fn on_handle(
     handle: Option<&mut Handle>,
@@ -40,7 +45,7 @@ pub(crate) fn on_handle(
     handle.last_failure.insert((failure, OnceCell::new())).0.status
 }
 
-/// Exports functions whose first argument is a handle and whose result is a status.
+/// Exports functions that take a handle first and return a status.
 macro_rules! export {
     ($($(#[$attribute:meta])* fn $name:ident($handle:pat $(, $argument:ident: $type:ty)* $(,)?) $body:block)*) => {$(
         $(#[$attribute])*
@@ -51,7 +56,7 @@ macro_rules! export {
     )*};
 }
 
-/// As [`export`], for functions that need only the handle's cursor.
+/// Does the same as [`export`], for functions that need only the handle's cursor.
 macro_rules! export_cursor {
     ($($(#[$attribute:meta])* fn $name:ident($cursor:ident $(, $argument:ident: $type:ty)* $(,)?) $body:block)*) => {
         $crate::handle::export! {$(
@@ -64,11 +69,11 @@ macro_rules! export_cursor {
 pub(crate) use {export, export_cursor};
 
 export_free! {
-    fn cbf_make_handle(place: Out<'_, *mut Handle>) {
-        let (place, link) = (required(place)?, Link::default());
+    fn cbf_make_handle(output: Out<'_, *mut Handle>) {
+        let (output, link) = (required(output)?, Link::default());
         let handle = Box::into_raw(Box::new(Handle { link: link.clone(), ..Handle::default() }));
         link.0.store(handle, Ordering::Release);
-        place.write(handle);
+        output.write(handle);
         Ok(())
     }
 

@@ -1,4 +1,4 @@
-//! Where the warnings and the errors of reading go.
+//! Writes the warnings and errors of reading to the handle's log.
 
 use crate::stream::Stream;
 use std::ffi::c_int;
@@ -6,7 +6,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// areaDetector's switches are for the whole process.
+/// These switches apply to the whole process, because areaDetector expects that.
 static SHOWS_WARNINGS: AtomicBool = AtomicBool::new(true);
 static SHOWS_ERRORS: AtomicBool = AtomicBool::new(true);
 

@@ -1,4 +1,4 @@
-//! The interface of RFC 1321, with which LImA hashes the sections that it writes itself.
+//! The MD5 interface of RFC 1321. LImA uses it to hash the binary sections that it writes itself.
 
 use md5::block_api::compress;
 use std::ffi::c_uint;
@@ -6,11 +6,11 @@ use std::mem::MaybeUninit;
 
 const BLOCK: usize = 64;
 
-/// `MD5_CTX`, which the caller allocates.
+/// The `MD5_CTX` that the caller allocates.
 #[repr(C)]
 struct Context {
     state: [u32; 4],
-    /// The bits so far, with the low word first.
+    /// The number of bits so far, with the low word first.
     bits: [u32; 2],
     pending: [u8; BLOCK],
 }
@@ -41,7 +41,7 @@ impl Context {
         self.pending[..rest.len()].copy_from_slice(rest);
     }
 
-    /// RFC 1321, 3.1 and 3.2.
+    /// Pads the message and appends its length, by sections 3.1 and 3.2 of the RFC.
     fn finish(&mut self) -> [u8; 16] {
         let length = self.bits().to_le_bytes();
         self.update(&[0x80]);
@@ -54,13 +54,17 @@ impl Context {
 #[unsafe(export_name = "MD5Init")]
 unsafe extern "C" fn begin(context: Option<&mut MaybeUninit<Context>>) {
     let state = [0x6745_2301, 0xefcd_ab89, 0x98ba_dcfe, 0x1032_5476];
-    context.map(|context| context.write(Context { state, bits: [0; 2], pending: [0; BLOCK] }));
+    if let Some(context) = context {
+        context.write(Context { state, bits: [0; 2], pending: [0; BLOCK] });
+    }
 }
 
 #[unsafe(export_name = "MD5Update")]
 unsafe extern "C" fn update(context: Option<&mut Context>, bytes: *const u8, length: c_uint) {
-    if let Some(context) = context.filter(|_| !bytes.is_null()) {
-        // SAFETY: it is not null, so by the crate's contract it holds `length` bytes.
+    if let Some(context) = context
+        && !bytes.is_null()
+    {
+        // SAFETY: `bytes` is not null, so by the crate's contract it holds `length` bytes.
         context.update(unsafe { std::slice::from_raw_parts(bytes, length as usize) });
     }
 }
@@ -70,5 +74,7 @@ unsafe extern "C" fn end(
     digest: Option<&mut MaybeUninit<[u8; 16]>>,
     context: Option<&mut Context>,
 ) {
-    digest.zip(context).map(|(digest, context)| digest.write(context.finish()));
+    if let (Some(digest), Some(context)) = (digest, context) {
+        digest.write(context.finish());
+    }
 }

@@ -1,12 +1,12 @@
-//! A command line → its options and its other arguments, by the rules of `cbf_getopt.h`.
+//! Splits a command line into options and other arguments, by the rules of `cbf_getopt.h`.
 
 use std::ffi::{CStr, CString};
 
-/// An option, or with no name another argument.
+/// An option, or another argument if it has no name.
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct Found {
     pub(crate) letter: u8,
-    /// Its place among those that are declared.
+    /// The option's index among those that were declared.
     pub(crate) ordinal: Option<usize>,
     pub(crate) name: Option<CString>,
     pub(crate) value: Option<CString>,
@@ -25,18 +25,18 @@ struct Declared<'a> {
     takes: Takes,
 }
 
-/// What the first character of the declaration says.
+/// The mode that the first character of the declaration selects.
 #[derive(Clone, Copy, PartialEq)]
 enum Mode {
     /// Unknown options count as other arguments.
     Usual,
-    /// `-`: they are reported.
+    /// With `-`, unknown options are reported.
     Reporting,
-    /// `+`: options end at the first other argument.
+    /// With `+`, the options end at the first other argument.
     Strict,
 }
 
-/// Reads such as `i(input):vc::`.
+/// Parses a declaration such as `i(input):vc::`.
 fn declared(mut text: &[u8]) -> Vec<Declared<'_>> {
     let mut options = Vec::new();
     while let [first, rest @ ..] = text {
@@ -66,7 +66,8 @@ fn plain(argument: &[u8]) -> Found {
     Found { value: owned(argument), ..Found::default() }
 }
 
-/// What an argument names, if it is an option, with the value that it holds.
+/// Returns the option that an argument names, with any value attached to it. Returns `None` if the
+/// argument is not an option.
 fn option(argument: &[u8], options: &[Declared<'_>]) -> Option<Found> {
     let (name, value, ordinal) = match argument {
         [b'-', b'-', name @ ..] => {
@@ -82,7 +83,7 @@ fn option(argument: &[u8], options: &[Declared<'_>]) -> Option<Found> {
     Some(Found { letter, ordinal, name: owned(name), value: value.and_then(owned) })
 }
 
-/// The options in their order, and then the other arguments.
+/// Returns the options in their order, followed by the other arguments.
 pub(crate) fn parse(arguments: &[&CStr], declaration: &[u8]) -> Vec<Found> {
     let (mode, options) = match declaration {
         [b'-', rest @ ..] => (Mode::Reporting, declared(rest)),
@@ -111,7 +112,7 @@ pub(crate) fn parse(arguments: &[&CStr], declaration: &[u8]) -> Vec<Found> {
             }
             Some(mut unknown) if mode == Mode::Reporting => {
                 let value = rest.next_if(|next| unknown.value.is_none() && is_value(next));
-                // As in CBFlib, what follows its value is no option.
+                // As in CBFlib, nothing after its value counts as an option.
                 is_last = value.is_some();
                 (unknown.letter, unknown.value) = (1, unknown.value.or(value.and_then(owned)));
                 found.push(unknown);

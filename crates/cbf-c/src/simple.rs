@@ -1,7 +1,8 @@
 //! The calls of `cbf_simple.h` that take a handle.
 
 use crate::boundary::{
-    Number, Out, Text, check_reserved, despite, give, give_each, give_only, required, span,
+    Number, Out, Text, check_reserved, fail_after_result, required, span, store, store_each,
+    store_required,
 };
 use crate::handle::{Handle, export_cursor, on_handle};
 use crate::memory::allocated;
@@ -21,24 +22,24 @@ unsafe fn get_image(
     of: ElementType,
     [fast, slow]: [usize; 2],
 ) -> Result {
-    // SAFETY: the caller vouches for the room, and `span` for the rest. No byte is read before it
-    // has been written.
+    // SAFETY: The caller guarantees the room, and `span` has checked the pointer and the length. No
+    // byte is read before it has been written.
     let room = unsafe { span(pixels, of, fast.saturating_mul(slow))?.as_mut() };
-    despite(cursor.scene()?.read_image(element as usize, [fast, slow], of, room)?)
+    fail_after_result(cursor.first_frame()?.read_image(element as usize, [fast, slow], of, room)?)
 }
 
 export_cursor! {
-    fn cbf_get_wavelength(cursor, wavelength: Number<'_>) { give_only(wavelength, cursor.scene()?.wavelength()?) }
+    fn cbf_get_wavelength(cursor, wavelength: Number<'_>) { store_required(wavelength, cursor.first_frame()?.wavelength()?) }
     fn cbf_set_wavelength(cursor, wavelength: f64) { cursor.editor()?.set_wavelength(wavelength) }
     fn cbf_set_diffrn_id(cursor, id: Text) { cursor.editor()?.set_diffrn_id(&required(id.copied())?) }
 
     fn cbf_get_polarization(cursor, ratio: Number<'_>, norm: Number<'_>) {
-        give_each([ratio, norm], cursor.scene()?.polarization()?)
+        store_each([ratio, norm], cursor.first_frame()?.polarization()?)
     }
 
     fn cbf_get_integration_time(cursor, reserved: c_uint, time: Number<'_>) {
         check_reserved(reserved)?;
-        give_only(time, cursor.scene()?.integration_time()?)
+        store_required(time, cursor.first_frame()?.integration_time()?)
     }
 
     fn cbf_set_integration_time(cursor, reserved: c_uint, time: f64) {
@@ -48,9 +49,9 @@ export_cursor! {
 
     fn cbf_get_timestamp(cursor, reserved: c_uint, time: Number<'_>, zone: Out<'_, c_int>) {
         check_reserved(reserved)?;
-        let (seconds, minutes) = cursor.scene()?.timestamp()?;
-        give(time, seconds);
-        give(zone, minutes);
+        let (seconds, minutes) = cursor.first_frame()?.timestamp()?;
+        store(time, seconds);
+        store(zone, minutes);
         Ok(())
     }
 
@@ -61,26 +62,26 @@ export_cursor! {
         cursor.require_block()?.editor()?.set_datestamp(date)
     }
 
-    fn cbf_count_elements(cursor, count: Out<'_, c_uint>) { give_only(count, cursor.scene()?.count_elements()? as c_uint) }
+    fn cbf_count_elements(cursor, count: Out<'_, c_uint>) { store_required(count, cursor.first_frame()?.count_elements()? as c_uint) }
 
     fn cbf_get_element_id(cursor, element: c_uint, id: Name<'_>) {
-        give_only(id, cursor.scene()?.element_id(element as usize)?.as_ptr())
+        store_required(id, cursor.first_frame()?.element_id(element as usize)?.as_ptr())
     }
 
     fn cbf_get_detector_id(cursor, element: c_uint, id: Name<'_>) {
-        give_only(id, cursor.scene()?.detector_id(element as usize)?.as_ptr())
+        store_required(id, cursor.first_frame()?.detector_id(element as usize)?.as_ptr())
     }
 
     fn cbf_get_array_id(cursor, element: c_uint, id: Name<'_>) {
-        give_only(id, cursor.scene()?.array_id(element as usize)?.as_ptr())
+        store_required(id, cursor.first_frame()?.array_id(element as usize)?.as_ptr())
     }
 
     fn cbf_get_overload(cursor, element: c_uint, overload: Number<'_>) {
-        give_only(overload, cursor.scene()?.overload(element as usize)?)
+        store_required(overload, cursor.first_frame()?.overload(element as usize)?)
     }
 
     fn cbf_get_pixel_size(cursor, element: c_uint, axis: c_int, size: Number<'_>) {
-        give_only(size, cursor.scene()?.pixel_size_mm(element as usize, axis)?)
+        store_required(size, cursor.first_frame()?.pixel_size_mm(element as usize, axis)?)
     }
 
     fn cbf_set_pixel_size(cursor, element: c_uint, axis: c_int, size: f64) {
@@ -93,20 +94,20 @@ export_cursor! {
 
     fn cbf_get_image_size(cursor, reserved: c_uint, element: c_uint, slow: Out<'_, usize>, fast: Out<'_, usize>) {
         check_reserved(reserved)?;
-        give_each([fast, slow], cursor.scene()?.image_size(element as usize)?)
+        store_each([fast, slow], cursor.first_frame()?.image_size(element as usize)?)
     }
 
     fn cbf_get_image(cursor, reserved: c_uint, element: c_uint, pixels: *mut c_void, size: usize, is_signed: c_int,
         slow: usize, fast: usize) {
         check_reserved(reserved)?;
-        // SAFETY: by the crate's contract.
+        // SAFETY: By the crate's contract, `pixels` is null or has room for an image of this size.
         unsafe { get_image(cursor, element, pixels, element_type(size, Some(is_signed != 0))?, [fast, slow]) }
     }
 
     fn cbf_get_real_image(cursor, reserved: c_uint, element: c_uint, pixels: *mut c_void, size: usize,
         slow: usize, fast: usize) {
         check_reserved(reserved)?;
-        // SAFETY: by the crate's contract.
+        // SAFETY: By the crate's contract, `pixels` is null or has room for an image of this size.
         unsafe { get_image(cursor, element, pixels, element_type(size, None)?, [fast, slow]) }
     }
 
@@ -114,35 +115,36 @@ export_cursor! {
         size: usize, is_signed: c_int, slow: usize, fast: usize) {
         check_reserved(reserved)?;
         let of = element_type(size, Some(is_signed != 0))?;
-        // SAFETY: by the crate's contract it holds an image of this size, and `span` vouches for the rest.
+        // SAFETY: By the crate's contract `pixels` holds an image of this size, and `span` has
+        // checked the pointer and the length.
         let bytes = unsafe { span(pixels, of, fast.saturating_mul(slow))?.as_ref() };
         let image = NewArray { compression, id: 0, of, bytes, dimensions: [fast, slow, 0], padding: 0 };
         cursor.editor()?.set_image(element as usize, image)
     }
 
     fn cbf_get_axis_type(cursor, axis: Text, kind: Out<'_, c_int>) {
-        give_only(kind, cursor.scene()?.axis_type(axis.required()?)? as c_int)
+        store_required(kind, cursor.first_frame()?.axis_type(axis.required()?)? as c_int)
     }
 
     fn cbf_get_axis_depends_on(cursor, axis: Text, carrier: Name<'_>) {
-        give_only(carrier, cursor.scene()?.axis_depends_on(axis.required()?)?.as_ptr())
+        store_required(carrier, cursor.first_frame()?.axis_depends_on(axis.required()?)?.as_ptr())
     }
 
     fn cbf_get_axis_equipment_component(cursor, axis: Text, component: Name<'_>) {
-        give_only(component, cursor.scene()?.axis_equipment_component(axis.required()?)?.as_ptr())
+        store_required(component, cursor.first_frame()?.axis_equipment_component(axis.required()?)?.as_ptr())
     }
 
     fn cbf_get_axis_vector(cursor, axis: Text, x: Number<'_>, y: Number<'_>, z: Number<'_>) {
-        give_each([x, y, z], cursor.scene()?.axis_vector(axis.required()?)?)
+        store_each([x, y, z], cursor.first_frame()?.axis_vector(axis.required()?)?)
     }
 
     fn cbf_get_axis_offset(cursor, axis: Text, x: Number<'_>, y: Number<'_>, z: Number<'_>) {
-        give_each([x, y, z], cursor.scene()?.axis_offset(axis.required()?)?)
+        store_each([x, y, z], cursor.first_frame()?.axis_offset(axis.required()?)?)
     }
 
     fn cbf_get_axis_setting(cursor, reserved: c_uint, axis: Text, start: Number<'_>, increment: Number<'_>) {
         check_reserved(reserved)?;
-        give_each([start, increment], cursor.scene()?.axis_setting(axis.required()?)?)
+        store_each([start, increment], cursor.first_frame()?.axis_setting(axis.required()?)?)
     }
 
     fn cbf_set_axis_setting(cursor, reserved: c_uint, axis: Text, start: f64, increment: f64) {
@@ -158,9 +160,10 @@ unsafe extern "C" fn cbf_set_minicbf_header(
     log: Out<'_, *mut c_char>,
 ) -> c_int {
     let (mut header, mut lines) = (None, Vec::new());
-    // SAFETY: by the crate's contract it is null or a handle, and the borrow ends with this call.
+    // SAFETY: By the crate's contract `from` is null or a handle, and the borrow ends with this
+    // call.
     let mut status = on_handle(unsafe { from.as_mut() }, |from| {
-        let outcome = from.cursor.scene().and_then(|scene| scene.mini_header());
+        let outcome = from.cursor.first_frame().and_then(|first_frame| first_frame.mini_header());
         let mini =
             outcome.inspect_err(|failure| lines.push(format!("error: {}", failure.message)))?;
         lines.extend(mini.notes.iter().map(|note| format!("warning: {note}")));
@@ -168,7 +171,8 @@ unsafe extern "C" fn cbf_set_minicbf_header(
         Ok(())
     });
     if let Some(header) = header {
-        // SAFETY: as above, so it may be the same handle.
+        // SAFETY: By the crate's contract `to` is null or a handle. The borrow of `from` has ended,
+        // so it may be the same one.
         let to = unsafe { to.as_mut() };
         status = on_handle(to, |to| {
             to.cursor.require_block()?.editor().map(|mut it| it.set_mini_header(&header))
@@ -176,6 +180,8 @@ unsafe extern "C" fn cbf_set_minicbf_header(
     }
     let text: String =
         lines.iter().map(|line| format!("cbf_set_minicbf_header: {line}\n")).collect();
-    log.map(|log| log.write(allocated(&text)));
+    if let Some(log) = log {
+        log.write(allocated(&text));
+    }
     status
 }

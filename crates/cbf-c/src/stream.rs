@@ -1,10 +1,10 @@
-//! C's streams.
+//! Reads and writes C's `FILE` streams.
 
 use cbf::cursor::{Code, Result};
 use std::io::{self, Read, Write};
 use std::ptr::NonNull;
 
-// The `libc` crate lacks it on Windows.
+// The `libc` crate lacks this function on Windows.
 unsafe extern "C" {
     fn clearerr(stream: *mut libc::FILE);
 }
@@ -15,10 +15,10 @@ unsafe extern "C" {
 pub(crate) struct Stream(NonNull<libc::FILE>);
 
 impl Stream {
-    /// The bytes that are left, if it is a regular file.
+    /// Returns the number of bytes that are left, if the stream is a regular file.
     pub(crate) fn remaining(self) -> Option<usize> {
         let file = self.0.as_ptr();
-        // SAFETY: the stream is open, and its position is put back.
+        // SAFETY: The stream is open, and its position is restored afterwards.
         unsafe {
             let start = libc::ftell(file);
             let end = (start >= 0 && libc::fseek(file, 0, libc::SEEK_END) == 0)
@@ -28,12 +28,12 @@ impl Stream {
         }
     }
 
-    /// Reads into memory that has not been cleared, which would take as long again.
+    /// Reads `length` bytes. The buffer is not cleared first, since that would take as long again.
     pub(crate) fn read_all(self, length: usize) -> Result<Vec<u8>> {
         let mut bytes = Vec::<u8>::new();
         bytes.try_reserve_exact(length).map_err(|error| Code::Alloc.because(error.to_string()))?;
-        // SAFETY: the stream is open, the vector has room for `length` bytes, and `fread`
-        // initialises as many as it says.
+        // SAFETY: The stream is open, the vector has room for `length` bytes, and `fread`
+        // initialises as many bytes as it reports.
         let has_failed = unsafe {
             let count = libc::fread(bytes.as_mut_ptr().cast(), 1, length, self.0.as_ptr());
             bytes.set_len(count);
@@ -49,7 +49,7 @@ impl Stream {
 
 impl Read for Stream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        // SAFETY: the stream is open, and the length is the buffer's.
+        // SAFETY: The stream is open, and the length is the buffer's.
         let (count, has_failed) = unsafe {
             clearerr(self.0.as_ptr());
             (
@@ -63,7 +63,7 @@ impl Read for Stream {
 
 impl Write for Stream {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        // SAFETY: the stream is open, and the length is the slice's.
+        // SAFETY: The stream is open, and the length is the slice's.
         let count = unsafe { libc::fwrite(bytes.as_ptr().cast(), 1, bytes.len(), self.0.as_ptr()) };
         if count < bytes.len() {
             Err(io::Error::other(io::Error::last_os_error()))
@@ -73,7 +73,7 @@ impl Write for Stream {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        // SAFETY: the stream is open.
+        // SAFETY: The stream is open.
         if unsafe { libc::fflush(self.0.as_ptr()) } == 0 {
             Ok(())
         } else {
@@ -87,7 +87,7 @@ pub(crate) struct OwnedFile(pub(crate) Stream);
 
 impl OwnedFile {
     pub(crate) fn close(self) -> Result {
-        // SAFETY: the caller handed the open stream over, and this consumes its only owner.
+        // SAFETY: The caller handed the open stream over, and this consumes its only owner.
         match unsafe { libc::fclose(self.0.0.as_ptr()) } {
             0 => Ok(()),
             _ => Err(Code::FileClose.because(io::Error::last_os_error().to_string())),

@@ -1,6 +1,6 @@
-//! Calls that need no handle: strings, units and cells.
+//! The calls that need no handle: strings, units and unit cells.
 
-use crate::boundary::{Out, Text, export_free, give_only, required};
+use crate::boundary::{Out, Text, export_free, required, store_required};
 use cbf::cursor::{Code, LITTLE_ENDIAN, cell_volume, reciprocal_cell, scale_units};
 use std::ffi::{c_char, c_int};
 
@@ -12,7 +12,7 @@ use std::ffi::{c_char, c_int};
 unsafe fn compare(left: *const c_char, right: *const c_char, count: usize) -> c_int {
     for at in 0..count {
         let read = |text: *const c_char| {
-            // SAFETY: neither has ended before this place.
+            // SAFETY: Neither string has ended before this index.
             if text.is_null() { 0 } else { unsafe { *text.add(at).cast::<u8>() } }
         };
         let [own, other] = [left, right].map(|text| c_int::from(read(text).to_ascii_uppercase()));
@@ -25,7 +25,7 @@ unsafe fn compare(left: *const c_char, right: *const c_char, count: usize) -> c_
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn cbf_cistrcmp(left: *const c_char, right: *const c_char) -> c_int {
-    // SAFETY: by the crate's contract.
+    // SAFETY: By the crate's contract each pointer is null or a string.
     unsafe { compare(left, right, usize::MAX) }
 }
 
@@ -35,17 +35,17 @@ unsafe extern "C" fn cbf_cistrncmp(
     right: *const c_char,
     count: usize,
 ) -> c_int {
-    // SAFETY: by the crate's contract.
+    // SAFETY: By the crate's contract each pointer is null, a string, or `count` characters.
     unsafe { compare(left, right, count) }
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn cbf_cistrnstr(text: Text, part: *const c_char, count: usize) -> *const c_char {
     let Some(text) = text.get() else { return std::ptr::null() };
-    // SAFETY: by the crate's contract.
+    // SAFETY: `part` is not null, so by the crate's contract it is a string or `count` characters.
     let part_length = if part.is_null() { 0 } else { unsafe { libc::strnlen(part, count) } };
     let mut starts = (0..=text.count_bytes()).map(|at| text.as_ptr().wrapping_add(at));
-    // SAFETY: each start is within the string, and so is its NUL.
+    // SAFETY: Each start lies within the string, at or before its NUL.
     let is_it = |&start: &*const c_char| unsafe { compare(start, part, part_length) } == 0;
     starts.find(is_it).unwrap_or(std::ptr::null())
 }
@@ -57,27 +57,27 @@ extern "C" fn cbf_strerror(status: c_int) -> *const c_char {
 
 export_free! {
     fn cbf_get_local_integer_byte_order(order: Out<'_, *const c_char>) {
-        give_only(order, if cfg!(target_endian = "big") { c"big_endian" } else { LITTLE_ENDIAN }.as_ptr())
+        store_required(order, if cfg!(target_endian = "big") { c"big_endian" } else { LITTLE_ENDIAN }.as_ptr())
     }
 
-    /// No unit is taken to be the other one.
+    /// If one unit is null, it is taken to be the same as the other.
     fn cbf_scale_units(actual: Text, standard: Text, factor: Out<'_, f64>) {
         let units = actual.get().zip(standard.get());
         let scaled = units.map(|(actual, standard)| scale_units(&actual.to_string_lossy(), &standard.to_string_lossy()));
-        give_only(factor, scaled.unwrap_or(Ok(1.0))?)
+        store_required(factor, scaled.unwrap_or(Ok(1.0))?)
     }
 
     fn cbf_compute_cell_volume(cell: Option<&[f64; 6]>, volume: Out<'_, f64>) {
-        give_only(volume, cell_volume(*required(cell)?)?)
+        store_required(volume, cell_volume(*required(cell)?)?)
     }
 
-    /// The two may be one array.
+    /// The two pointers may be the same array.
     fn cbf_compute_reciprocal_cell(cell: *const [f64; 6], reciprocal: *mut [f64; 6]) {
-        // SAFETY: by the crate's contract each is null or six numbers, and the first is copied
-        // before the second is borrowed.
+        // SAFETY: By the crate's contract each pointer is null or six numbers. The first array is
+        // copied before the second is borrowed.
         unsafe {
             let found = reciprocal_cell(*required(cell.as_ref())?)?;
-            give_only(reciprocal.cast::<std::mem::MaybeUninit<_>>().as_mut(), found)
+            store_required(reciprocal.cast::<std::mem::MaybeUninit<_>>().as_mut(), found)
         }
     }
 }

@@ -1,6 +1,9 @@
-//! Columns by their addresses, for a cursor that cannot look a tag up at each step. While it
-//! builds a block, that may have loops with no rows and tags that CIF forbids; [`Block::settle`]
-//! ends this. Every call panics on an address or a row that the block does not have.
+//! Access to a block's columns by address, for the cursor behind the C library, which cannot afford
+//! to look up a tag at every step.
+//!
+//! While the cursor builds a block, the block may have loops without rows and tags that CIF
+//! forbids. [`Block::settle`] tidies those away. Every call here panics on an address or a row that
+//! the block does not have.
 
 use crate::edit::new_tag;
 use crate::entry::{Entry, Loop};
@@ -9,16 +12,16 @@ use crate::span::Span;
 use crate::{Block, Column, Document, EditError, LONGEST_NAME, Value, escape, name};
 use std::collections::HashSet;
 
-/// What an edit did to the addresses of the columns that it left in place.
+/// How an edit has moved the columns that it did not touch.
 #[derive(Debug, Default)]
 pub struct Shift {
-    /// In order.
+    /// The addresses of the columns that were taken out, in order.
     taken: Vec<Address>,
     inserted: Option<usize>,
 }
 
 impl Shift {
-    /// Where the column that was at this address is now.
+    /// Returns the new address of the column that was at this one.
     pub fn apply(&self, (entry, column): Address) -> Address {
         let before = |address| self.taken.partition_point(|&taken| taken < address);
         let is_behind = self.inserted.is_some_and(|inserted| inserted <= entry);
@@ -36,7 +39,8 @@ impl Document<'_> {
 
 #[doc(hidden)]
 impl<'a> Block<'a> {
-    /// What cannot stand in a name becomes `_`. Other blocks may have the same.
+    /// Renames the block. Characters that a name cannot have become `_`. The name need not be
+    /// unique.
     pub fn set_name(&mut self, name: &str) {
         let name = name.replace(|character: char| !character.is_ascii_graphic(), "_");
         self.heading = self.heading.with_text(format!("data_{name:.LONGEST_NAME$}").as_bytes());
@@ -61,15 +65,17 @@ impl<'a> Block<'a> {
         self.value_mut(address, row).replace(value);
     }
 
-    /// Takes the columns out, and gives them in the order of their addresses.
+    /// Removes the columns, and returns them in the order of their addresses.
     fn take(&mut self, addresses: &[Address]) -> (Vec<(Span<'a>, Vec<Value<'a>>)>, Shift) {
         let mut shift = Shift { taken: addresses.to_vec(), inserted: None };
         shift.taken.sort_unstable();
         let mut columns = Vec::new();
         for own in shift.taken.chunk_by(|left, right| left.0 == right.0) {
-            let (entry, mut places) = (own[0].0, 0..);
+            let (entry, mut column_indices) = (own[0].0, 0..);
             let is_taken = |_: &[u8]| {
-                places.next().is_some_and(|column| own.binary_search(&(entry, column)).is_ok())
+                column_indices
+                    .next()
+                    .is_some_and(|column| own.binary_search(&(entry, column)).is_ok())
             };
             columns.extend(self.entries_mut()[entry].take_columns(is_taken));
         }
@@ -80,8 +86,9 @@ impl<'a> Block<'a> {
         self.take(addresses).1
     }
 
-    /// Makes a loop of these columns alone, which are given in file order, and fills the short ones
-    /// with `?`. It has the entry of the first. `None` if they are such a loop already.
+    /// Moves these columns, which must be in file order, into a loop of their own. Short columns
+    /// are filled with `?`. The loop takes the position of the first column's entry. Returns `None`
+    /// if they already form such a loop.
     pub fn gather_at(&mut self, addresses: &[Address]) -> Option<Shift> {
         let (&(first, _), &(last, _)) = addresses.first().zip(addresses.last())?;
         let is_whole = |table: &Loop<'_>| first == last && table.tags.len() == addresses.len();
@@ -96,7 +103,8 @@ impl<'a> Block<'a> {
         for _ in 0..rows {
             values.extend(columns.iter_mut().map(|it| it.next().unwrap_or_else(Value::unknown)));
         }
-        // An item's value stood on the line of its tag, and now the writer is to place it.
+        // An item's value was on the line of its tag. Dropping that spacing lets the writer lay it
+        // out in a row.
         for value in values.iter_mut().filter(|it| it.span.lead().trim_ascii().is_empty()) {
             value.span = Span::from_parts(b"", value.raw(), value.span.trail(), true);
         }
@@ -111,7 +119,8 @@ impl<'a> Block<'a> {
         }
     }
 
-    /// Adds a last column of `?` to a loop, or else a new loop with no rows.
+    /// Appends a column of `?` to the loop at `entry`. Without an entry, it starts a new loop with
+    /// no rows.
     pub fn push_column(&mut self, entry: Option<usize>, tag: &str) -> Address {
         let tag = Span::new(tag.as_bytes().to_vec());
         let Some(entry) = entry else {
@@ -124,7 +133,7 @@ impl<'a> Block<'a> {
         (entry, column)
     }
 
-    /// Adds rows of `?` to a loop until it has so many.
+    /// Appends rows of `?` to a loop until it has `rows` rows.
     pub fn extend_rows(&mut self, entry: usize, rows: usize) {
         let Loop { tags, values, .. } = self.loop_at(entry);
         values.resize(values.len().max(rows * tags.len()), Value::unknown());
@@ -135,8 +144,12 @@ impl<'a> Block<'a> {
         values.drain(row * tags.len()..(row + 1) * tags.len());
     }
 
-    /// Gives each tag the name that `rename` has for it, if any. Then a new loop of one row
-    /// becomes items, and one of none goes.
+    /// Tidies a block that the cursor has built. Each tag gets the name that `rename` returns for
+    /// it, if any. A new loop of one row becomes items, and a loop without rows is removed.
+    ///
+    /// # Errors
+    ///
+    /// If a new tag is not a valid name, or is used twice.
     pub fn settle(&mut self, rename: impl Fn(&str) -> Option<String>) -> Result<(), EditError> {
         let mut settled = Vec::new();
         for mut entry in std::mem::take(self.entries_mut()) {

@@ -1,16 +1,16 @@
-//! Values → a list or a table of them.
+//! Builds the lists and tables of CIF 2 from their members.
 
 use crate::grammar::lines;
 use crate::{EditError, FaultKind, IntoValue, Quoting, USUAL_LINE, Value, Version, compound};
 
 /// A list or a table that is being written.
-struct Assembly {
+struct CompoundBuilder {
     raw: Vec<u8>,
     column: usize,
     needs_space: bool,
 }
 
-impl Assembly {
+impl CompoundBuilder {
     fn new(opening: u8) -> Self {
         Self { raw: vec![opening], column: 1, needs_space: false }
     }
@@ -58,7 +58,7 @@ impl Assembly {
 }
 
 impl Value<'_> {
-    /// A list, which only a block of CIF 2 takes.
+    /// Builds a list. Only a CIF 2 block accepts one.
     ///
     /// ```
     /// use cbf_cif::Value;
@@ -67,17 +67,26 @@ impl Value<'_> {
     /// assert_eq!(axes.raw(), b"{'omega':[1 0 0] \"it's\":?}");
     /// # Ok::<(), cbf_cif::EditError>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a member is a binary field or cannot be written in CIF, or if lists are nested too
+    /// deeply.
     pub fn list(items: impl IntoIterator<Item = impl IntoValue>) -> Result<Self, EditError> {
-        let mut list = Assembly::new(b'[');
+        let mut list = CompoundBuilder::new(b'[');
         items.into_iter().try_for_each(|item| list.push(&item.spelled_in(Version::Cif2)?))?;
         list.finish(b']', Quoting::List)
     }
 
-    /// A table, as [`list`](Self::list).
+    /// Builds a table. Only a CIF 2 block accepts one; [`list`](Self::list) has an example.
+    ///
+    /// # Errors
+    ///
+    /// If a key is repeated or cannot be quoted, or for the same reasons as a list.
     pub fn table<'k>(
         entries: impl IntoIterator<Item = (&'k str, impl IntoValue)>,
     ) -> Result<Self, EditError> {
-        let mut table = Assembly::new(b'{');
+        let mut table = CompoundBuilder::new(b'{');
         for (key, value) in entries {
             table.push(&Version::Cif2.quoted(key, Quoting::Single)?)?;
             table.extend(b":");

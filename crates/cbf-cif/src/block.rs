@@ -1,3 +1,5 @@
+//! Looks up tags, categories and binary fields in a block.
+
 use crate::entry::Entry;
 use crate::index::Address;
 use crate::span::Span;
@@ -7,7 +9,7 @@ use std::borrow::Cow;
 /// The length of `data_` and of `save_`.
 pub(crate) const HEADING: usize = 5;
 
-/// Where a binary field stands in its block.
+/// The position of a binary field in its block.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct BinarySite<'b> {
@@ -15,59 +17,61 @@ pub struct BinarySite<'b> {
     pub column: Column<'b>,
     /// Its row, from 0.
     pub row: usize,
-    /// What stands for its data.
+    /// The object that the caller stored for its data.
     pub attachment: &'b Attachment,
 }
 
 impl<'a> Block<'a> {
-    /// What follows `data_` or `save_`. It is empty where the file has no heading.
+    /// The name after `data_` or `save_`. It is empty if the file has no heading.
     pub fn name(&self) -> Cow<'_, str> {
         escape::decode(self.heading.text().get(HEADING..).unwrap_or_default())
     }
 
-    /// Where its heading begins in the text that was parsed, or 0 if it was made since.
+    /// The offset of its heading in the text that was parsed, or 0 for a block that was added
+    /// later.
     pub fn offset(&self) -> usize {
         self.heading.offset.map_or(0, usize::from)
     }
 
-    /// The syntax in which its edits are spelled: that of its document.
+    /// The version of CIF in which its edits are written, which is that of its document.
     pub fn version(&self) -> Version {
         self.version
     }
 
-    /// The entry and the column of a tag, for edits, which would only drop an index again.
+    /// Finds a tag without using the index. Edits use this, since they would drop the index again
+    /// at once.
     pub(crate) fn find(&self, tag: &str) -> Option<Address> {
         let is_it = |known: &Span<'_>| name::same(known.text(), tag.as_bytes());
         let mut entries = self.entries().iter().enumerate();
         entries.find_map(|(at, entry)| Some((at, entry.tags().iter().position(is_it)?)))
     }
 
-    /// The values of a tag.
+    /// Returns the values of a tag, or `None` if the block does not have the tag.
     pub fn column(&self, tag: &str) -> Option<Column<'_>> {
         let at = |(entry, column): Address| self.entries()[entry].column(column);
         let indexed = at(self.index().address(tag.as_bytes())?);
-        // `_a` and `_a.` share a place in the index.
+        // The index cannot tell `_a` from `_a.`.
         if indexed.tag().eq_ignore_ascii_case(tag) { Some(indexed) } else { self.find(tag).map(at) }
     }
 
-    /// The value of an item, or the first of a looped tag.
+    /// Returns the value of a tag. For a tag in a loop, that is the value in the first row.
     pub fn value(&self, tag: &str) -> Option<&Value<'_>> {
         self.column(tag)?.get(0)
     }
 
-    /// Every tag with its values, in file order.
+    /// Lists every tag with its values, in file order.
     pub fn columns(&self) -> impl Iterator<Item = Column<'_>> {
         self.entries()
             .iter()
             .flat_map(|entry| (0..entry.tags().len()).map(|index| entry.column(index)))
     }
 
-    /// A category, named without its underscore, such as `array_data`.
+    /// Returns a category as rows. The name has no underscore before it, as in `array_data`.
     pub fn table(&self, category: &str) -> Table<'_> {
         Table::new(self.entries(), self.index().category(category.as_bytes()))
     }
 
-    /// The save frames.
+    /// Lists the block's save frames.
     pub fn frames(&self) -> impl Iterator<Item = &Block<'a>> {
         self.entries().iter().filter_map(|entry| match entry {
             Entry::Frame(frame, _) => Some(frame),
@@ -83,7 +87,7 @@ impl<'a> Block<'a> {
         fits(&self.name()) && self.columns().all(is_plain) && self.frames().all(Self::fits_cif1)
     }
 
-    /// The binary fields, in file order.
+    /// Lists the binary fields, in file order.
     pub fn binaries(&self) -> impl Iterator<Item = BinarySite<'_>> {
         self.entries().iter().flat_map(|entry| {
             let width = entry.tags().len();
@@ -94,7 +98,8 @@ impl<'a> Block<'a> {
         })
     }
 
-    /// The same fields as [`binaries`](Self::binaries), to be [replaced](Value::replace).
+    /// Lists the same fields as [`binaries`](Self::binaries), so that they can be
+    /// [replaced](Value::replace).
     pub fn binaries_mut(&mut self) -> impl Iterator<Item = &mut Value<'a>> {
         let values = self.entries_mut().iter_mut().flat_map(Entry::values_mut);
         values.filter(|value| value.attachment.is_some())

@@ -1,14 +1,17 @@
+//! A view of the values of one tag.
+
 use crate::span::Span;
 use crate::{Value, escape};
 use std::borrow::Cow;
 
-/// `array_data` for `_array_data.data`. A tag with no `.` is a category of its own.
+/// Returns a tag's category, such as `array_data` for `_array_data.data`. A tag with no `.` is a
+/// category of its own.
 pub(crate) fn category_of(tag: &[u8]) -> &[u8] {
     let name = tag.strip_prefix(b"_").unwrap_or(tag);
     &name[..memchr::memchr(b'.', name).unwrap_or(name.len())]
 }
 
-/// The values of one tag: one for an item, and one to a row in a loop.
+/// The values of one tag. An item has one value, and a looped tag has one in each row.
 #[derive(Clone, Copy, Debug)]
 pub struct Column<'b> {
     tag: &'b Span<'b>,
@@ -33,17 +36,18 @@ impl<'b> Column<'b> {
         escape::decode(self.tag.text())
     }
 
-    /// The first tag of its loop, which tells the loops of a block apart. For an item, its own.
+    /// The first tag of the column's loop, which tells a block's loops apart. For an item it is the
+    /// item's own tag.
     pub fn first_tag(&self) -> Cow<'b, str> {
         escape::decode(self.first_tag.text())
     }
 
-    /// Where its tag begins in the text that was parsed, or 0 if it was made since.
+    /// The offset of its tag in the text that was parsed, or 0 for a tag that was added later.
     pub fn offset(&self) -> usize {
         self.tag.offset.map_or(0, usize::from)
     }
 
-    /// Whether it stands in a loop.
+    /// Whether the column is in a loop.
     pub fn is_looped(&self) -> bool {
         self.looped
     }
@@ -62,7 +66,7 @@ impl<'b> Column<'b> {
         category_of(self.tag.text())
     }
 
-    /// What follows the category and its `.`.
+    /// The part of the tag after the category and its `.`.
     pub(crate) fn name(&self) -> &'b [u8] {
         self.tag.text().get(category_of(self.tag.text()).len() + 2..).unwrap_or_default()
     }

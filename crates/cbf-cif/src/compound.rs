@@ -1,4 +1,4 @@
-//! Inside a list or a table: its faults, and where its members are.
+//! Checks the inside of a CIF 2 list or table, and finds its members.
 
 use crate::grammar::is_reserved_start;
 use crate::scan::{Part, Scanner};
@@ -10,11 +10,11 @@ pub(crate) fn parts(raw: &[u8]) -> impl Iterator<Item = (Part, Range<usize>)> {
     Scanner { input: raw, version: Version::Cif2, binary: None }.parts(0)
 }
 
-/// A list or a table that is open.
+/// A list or a table whose closing bracket has not come yet.
 struct Level<'a> {
     quoting: Quoting,
     keys: HashSet<&'a [u8]>,
-    /// Where the key stands whose value has yet to come.
+    /// The offset of a key whose value has not come yet.
     waiting: Option<usize>,
 }
 
@@ -56,13 +56,13 @@ impl<'a, F: FnMut(usize, FaultKind)> Checker<'a, F> {
     }
 }
 
-/// Reports each fault with its place in `raw`, but for brackets that stay open.
+/// Reports each fault with its offset in `raw`. Brackets that stay open are left to the scanner.
 pub(crate) fn check(raw: &[u8], report: impl FnMut(usize, FaultKind)) {
     let mut checker = Checker { levels: Vec::new(), report };
     let mut value_end = None;
     for (part, Range { start, end }) in parts(raw) {
-        let is_parted = value_end != Some(start) && value_end.is_none_or(|end| raw[end] != b'#');
-        if !is_parted && !matches!(part, Part::Close(_)) {
+        let is_separated = value_end != Some(start) && value_end.is_none_or(|end| raw[end] != b'#');
+        if !is_separated && !matches!(part, Part::Close(_)) {
             (checker.report)(start, FaultKind::TextAfterValue);
         }
         value_end = matches!(part, Part::Close(_) | Part::Token(_)).then_some(end);
@@ -90,21 +90,21 @@ pub(crate) fn check(raw: &[u8], report: impl FnMut(usize, FaultKind)) {
     }
 }
 
-/// The members of a sound list, or the keys and the values of a sound table in turn.
+/// Lists the members of a valid list. For a valid table it lists keys and values alternately.
 pub(crate) fn members(raw: &[u8]) -> impl Iterator<Item = (Quoting, Range<usize>)> {
     let (mut depth, mut opened) = (0usize, 0);
-    parts(raw).filter_map(move |(part, place)| match part {
+    parts(raw).filter_map(move |(part, range)| match part {
         Part::Open(_) => {
             depth += 1;
-            opened = if depth == 2 { place.start } else { opened };
+            opened = if depth == 2 { range.start } else { opened };
             None
         }
         Part::Close(quoting) => {
             depth -= 1;
-            (depth == 1).then_some((quoting, opened..place.end))
+            (depth == 1).then_some((quoting, opened..range.end))
         }
-        Part::Key(quoting) if depth == 1 => Some((quoting, place.start..place.end - 1)),
-        Part::Token(TokenKind::Value(quoting)) if depth == 1 => Some((quoting, place)),
+        Part::Key(quoting) if depth == 1 => Some((quoting, range.start..range.end - 1)),
+        Part::Token(TokenKind::Value(quoting)) if depth == 1 => Some((quoting, range)),
         Part::Key(_) | Part::Token(_) => None,
     })
 }

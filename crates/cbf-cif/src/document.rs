@@ -1,3 +1,5 @@
+//! A whole CIF file: its blocks, and the comments around them.
+
 use crate::entry::Entry;
 use crate::span::Span;
 use crate::{Block, EditError, Version, escape, grammar, name, version};
@@ -19,12 +21,12 @@ pub struct Document<'a> {
 }
 
 impl<'a> Document<'a> {
-    /// A document with nothing in it.
+    /// Creates an empty document.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// The syntax that its first line chooses. A new document is CIF 1.1, unless it is
+    /// The version of CIF, which the first line chooses. A new document is CIF 1.1, unless it is
     /// [given](Self::prepend_comment) the first line `#\#CIF_2.0`.
     pub fn version(&self) -> Version {
         Version::of(&self.head)
@@ -35,27 +37,31 @@ impl<'a> Document<'a> {
         &self.blocks
     }
 
-    /// The blocks, to be edited.
+    /// The blocks, for editing.
     pub fn blocks_mut(&mut self) -> &mut [Block<'a>] {
         &mut self.blocks
     }
 
-    /// The place of the first block of this name, in any case.
+    /// Returns the index of the first block with this name, ignoring case.
     pub fn position(&self, name: &str) -> Option<usize> {
         self.blocks.iter().position(|block| name::same(block.name().as_bytes(), name.as_bytes()))
     }
 
-    /// The first block of this name, in any case.
+    /// Returns the first block with this name, ignoring case.
     pub fn block(&self, name: &str) -> Option<&Block<'a>> {
         self.position(name).map(|at| &self.blocks[at])
     }
 
-    /// The first block of this name, to be edited.
+    /// Returns the first block with this name for editing, ignoring case.
     pub fn block_mut(&mut self, name: &str) -> Option<&mut Block<'a>> {
         self.position(name).map(|at| &mut self.blocks[at])
     }
 
-    /// Appends an empty block, whose name must be new.
+    /// Appends an empty block.
+    ///
+    /// # Errors
+    ///
+    /// If the name is not valid in CIF, or another block has it.
     pub fn add_block(&mut self, name: &str) -> Result<&mut Block<'a>, EditError> {
         name::check(name, self.version())?;
         if self.position(name).is_some() {
@@ -66,13 +72,13 @@ impl<'a> Document<'a> {
         Ok(self.blocks.last_mut().expect("one was just added"))
     }
 
-    /// Removes the block at this place, with its comments.
+    /// Removes the block at this index, with its comments.
     pub fn remove_block(&mut self, index: usize) -> Option<Block<'a>> {
         (index < self.blocks.len()).then(|| self.blocks.remove(index))
     }
 
-    /// A copy of the block at this place alone. The first keeps the comments that open the file,
-    /// and the last those that close it.
+    /// Copies the block at this index into a document of its own. The first block keeps the
+    /// comments that open the file, and the last keeps those that close it.
     pub fn extract(&self, index: usize) -> Self {
         let keep = |text: &Cow<'a, [u8]>, kept| if kept { text.clone() } else { Cow::default() };
         let head = match self.version() {
@@ -86,8 +92,9 @@ impl<'a> Document<'a> {
         }
     }
 
-    /// A copy with only the given rows of the given categories, in a time that does not depend on
-    /// the other rows. The comments among those go with them.
+    /// Copies the document, keeping only the given rows of the given categories. The comments among
+    /// the other rows are dropped with them. The time taken does not depend on the number of rows
+    /// dropped.
     ///
     /// ```
     /// let document = cbf_cif::parse(b"data_a _cell.a 5 loop_ _axis.id x y z").document;
@@ -108,8 +115,8 @@ impl<'a> Document<'a> {
         Self { head: self.head.clone(), blocks: blocks.collect(), tail: self.tail.clone() }
     }
 
-    /// The comments that stand before the first value of `tag` in the first block, or before its
-    /// end, each with its `#`.
+    /// Returns the comments in the first block that come before the value of `tag`, each with its
+    /// `#`. If the block lacks the tag, it returns all of that block's comments.
     pub fn comments_before(&self, tag: &str) -> Vec<String> {
         let mut comments = Vec::new();
         Span::from_parts(&self.head, b"", b"", false).collect_comments(&mut comments);
@@ -136,19 +143,20 @@ impl<'a> Document<'a> {
         self.leading_comments().next()
     }
 
-    /// The first lines, for as long as they are comments.
+    /// Lists the comment lines with which the file begins.
     pub fn leading_comments(&self) -> impl Iterator<Item = Cow<'_, str>> {
         let lines = grammar::lines(&self.head[self.mark_length()..]).map(|(line, _)| line);
         lines.take_while(|line| line.starts_with(b"#")).map(escape::decode)
     }
 
-    /// The length of the byte-order mark before its first line, where CIF allows that.
+    /// The length of the byte-order mark before the first line. Only CIF 2 allows one.
     pub(crate) fn mark_length(&self) -> usize {
         let mark = grammar::BYTE_ORDER_MARK;
         if self.version() == Version::Cif2 && self.head.starts_with(mark) { mark.len() } else { 0 }
     }
 
-    /// Makes it CIF 1.1, unless it has a list, a table or a name that only CIF 2 can hold.
+    /// Turns the document into CIF 1.1, unless it has a list, a table or a name that only CIF 2 can
+    /// hold.
     #[doc(hidden)]
     pub fn prefer_cif1(&mut self) {
         if self.version() == Version::Cif2 && self.blocks.iter().all(Block::fits_cif1) {
@@ -158,13 +166,13 @@ impl<'a> Document<'a> {
         }
     }
 
-    /// Tells the blocks what the first line says.
+    /// Gives every block the version that the first line chooses.
     pub(crate) fn spread_version(&mut self) {
         let version = self.version();
         self.blocks.iter_mut().for_each(|block| block.version = version);
     }
 
-    /// A document that borrows nothing.
+    /// Copies whatever the document borrows, so that it can outlive its input.
     pub fn into_owned(self) -> Document<'static> {
         Document {
             head: self.head.into_owned().into(),

@@ -1,5 +1,5 @@
-//! Changes to a block. A change that fails leaves it as it was, and comments outlive what is
-//! removed around them.
+//! Edits a block. An edit that fails leaves the block as it was, and the comments around a removed
+//! item are kept.
 
 use crate::column::category_of;
 use crate::entry::{Entry, Loop};
@@ -8,9 +8,10 @@ use crate::{Block, EditError, IntoValue, Value, Version, name};
 
 pub(crate) fn new_tag<'a>(tag: &str, version: Version) -> Result<Span<'a>, EditError> {
     name::check(tag, version)?;
-    match tag.len() > 1 && tag.starts_with('_') {
-        true => Ok(Span::new(tag.as_bytes().to_vec())),
-        false => Err(EditError::BadName(tag.to_owned())),
+    if tag.len() > 1 && tag.starts_with('_') {
+        Ok(Span::new(tag.as_bytes().to_vec()))
+    } else {
+        Err(EditError::BadName(tag.to_owned()))
     }
 }
 
@@ -19,8 +20,8 @@ impl<'a> Loop<'a> {
         Self { keyword: Span::new(&b"loop_"[..]), tags, values }
     }
 
-    /// Adds a column that has `value` in every row. It goes before a last column of binary
-    /// fields, since readers of CBF want the ids first.
+    /// Adds a column that has `value` in every row. If the last column holds binary fields, the new
+    /// one goes before it, since readers of CBF want the ids before the data.
     fn add_column(&mut self, tag: Span<'a>, value: &Value<'a>) {
         let ends_in_binary = self.values.last().is_some_and(|last| last.attachment.is_some());
         self.insert_column(self.tags.len() - usize::from(ends_in_binary), tag, value);
@@ -36,7 +37,7 @@ impl<'a> Loop<'a> {
         self.tags.insert(at, tag);
     }
 
-    /// A whole row, with these cells in their columns and `?` in the others.
+    /// Builds a row with these cells in their columns, and `?` in the others.
     fn arrange(&self, cells: Vec<(Span<'a>, Value<'a>)>) -> Vec<Value<'a>> {
         let mut row = vec![Value::unknown(); self.tags.len()];
         for (tag, value) in cells {
@@ -51,15 +52,16 @@ impl<'a> Loop<'a> {
 }
 
 impl<'a> Block<'a> {
-    /// Puts an entry after the others of its category, and descriptions before the images.
+    /// Inserts an entry after the others of its category. Entries without binary data go before the
+    /// images.
     fn insert(&mut self, entry: Entry<'a>) -> usize {
         let category = category_of(entry.tags()[0].text());
-        let after_kin =
+        let last_of_category =
             self.entries().iter().rposition(|other| other.is_in(category) && !other.has_binary());
         let first_image = self.entries().iter().position(Entry::has_binary);
-        let at = match (after_kin, first_image) {
+        let at = match (last_of_category, first_image) {
             _ if entry.has_binary() => self.entries().len(),
-            (Some(kin), _) => kin + 1,
+            (Some(same_category), _) => same_category + 1,
             (None, Some(image)) => {
                 let images = category_of(self.entries()[image].tags()[0].text());
                 let before = self.entries()[..image].iter().rposition(|other| !other.is_in(images));
@@ -84,7 +86,11 @@ impl<'a> Block<'a> {
         self.find(tag).map(|(entry, column)| self.entries()[entry].column(column).values().len())
     }
 
-    /// Sets or adds an item. A new tag of a looped category gets the value in every row.
+    /// Sets an item, or adds it. A new tag of a looped category gets the value in every row.
+    ///
+    /// # Errors
+    ///
+    /// If the tag is not a valid name, already has several rows, or CIF cannot hold the value.
     pub fn set(&mut self, tag: &str, value: impl IntoValue) -> Result<(), EditError> {
         match self.length_of(tag) {
             Some(0 | 1) => return self.set_in_row(tag, 0, value),
@@ -99,7 +105,11 @@ impl<'a> Block<'a> {
         Ok(())
     }
 
-    /// Sets the value in one row, from 0. A new tag gets `?` in the other rows.
+    /// Sets the value in one row, counted from 0. A new tag gets `?` in the other rows.
+    ///
+    /// # Errors
+    ///
+    /// If the row does not exist, the tag is not a valid name, or CIF cannot hold the value.
     pub fn set_in_row(
         &mut self,
         tag: &str,
@@ -109,7 +119,11 @@ impl<'a> Block<'a> {
         self.set_rows(tag, [(row, value)])
     }
 
-    /// As [`set_in_row`](Self::set_in_row) for many rows, looking the tag up once.
+    /// Sets the values in several rows, and looks the tag up only once.
+    ///
+    /// # Errors
+    ///
+    /// As for [`set_in_row`](Self::set_in_row). No row is changed then.
     pub fn set_rows(
         &mut self,
         tag: &str,
@@ -122,9 +136,12 @@ impl<'a> Block<'a> {
                 table.map_or(1, |table| table.values.len() / table.tags.len())
             }
         };
-        let checked = values.into_iter().map(|(row, value)| match row < rows {
-            true => Ok((row, value.spelled_in(self.version)?)),
-            false => Err(EditError::NoRow(tag.to_owned(), row)),
+        let checked = values.into_iter().map(|(row, value)| {
+            if row < rows {
+                Ok((row, value.spelled_in(self.version)?))
+            } else {
+                Err(EditError::NoRow(tag.to_owned(), row))
+            }
         });
         let values = checked.collect::<Result<Vec<_>, _>>()?;
         if self.find(tag).is_none() && !values.is_empty() {
@@ -138,7 +155,7 @@ impl<'a> Block<'a> {
         Ok(())
     }
 
-    /// Adds a loop of new tags. The values come row by row, and there must be some.
+    /// Adds a loop of new tags. The values are given row by row.
     ///
     /// ```
     /// # let mut document = cbf_cif::Document::new();
@@ -149,6 +166,11 @@ impl<'a> Block<'a> {
     /// assert!(document.to_bytes().ends_with(b"_axis.depends_on\nomega .\nkappa ?\n"));
     /// # Ok::<(), cbf_cif::EditError>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a tag is invalid or already present, or if the values do not fill at least one row and
+    /// only whole rows.
     pub fn add_loop(
         &mut self,
         tags: &[&str],
@@ -171,7 +193,12 @@ impl<'a> Block<'a> {
     }
 
     /// Appends a row to a category, which becomes a loop if it is not one. Columns are named
-    /// without the category, and whatever is not given is `?`.
+    /// without the category. A column that is not given gets `?`.
+    ///
+    /// # Errors
+    ///
+    /// If the row is empty, a name or a value is not valid in CIF, or the category is spread over
+    /// several loops.
     pub fn add_row<'n>(
         &mut self,
         category: &str,
@@ -211,7 +238,8 @@ impl<'a> Block<'a> {
         Ok(())
     }
 
-    /// The loop that holds all of a category and nothing else, after its place among the entries.
+    /// Finds the loop that holds all of a category and nothing else. Returns its index among the
+    /// entries too.
     fn only_loop_of(&self, category: &[u8]) -> Option<(usize, &Loop<'a>)> {
         let mut own = self.entries().iter().enumerate().filter(|(_, entry)| entry.is_in(category));
         let (Some((at, Entry::Loop(table))), None) = (own.next(), own.next()) else { return None };
@@ -219,7 +247,7 @@ impl<'a> Block<'a> {
         table.tags.iter().all(is_own).then_some((at, table))
     }
 
-    /// Makes one loop of a category that the block has.
+    /// Gathers the items of a category into one loop. The block must have the category.
     fn gather(&mut self, category: &[u8]) -> &mut Loop<'a> {
         let is_item = |entry: &Entry<'_>| matches!(entry, Entry::Item(..)) && entry.is_in(category);
         let last = self.entries().iter().rposition(is_item).unwrap_or(0);
@@ -259,17 +287,18 @@ impl<'a> Block<'a> {
         self.entries_mut().extend(entries.into_iter().filter(|entry| !is_empty(entry)));
     }
 
-    /// Removes an item or a column of a loop, and says whether there was one.
+    /// Removes an item or a column of a loop. Returns whether there was one.
     pub fn remove(&mut self, tag: &str) -> bool {
         self.remove_tags(|known| name::same(known, tag.as_bytes()))
     }
 
-    /// Removes all the items and columns of a category, and says whether there were any.
+    /// Removes all the items and columns of a category. Returns whether there were any.
     pub fn remove_category(&mut self, category: &str) -> bool {
         self.remove_tags(|tag| name::same(category_of(tag), category.as_bytes()))
     }
 
-    /// Keeps the rows of a category whose numbers `keep` accepts. With its last row a category goes.
+    /// Keeps the rows of a category whose indices `keep` accepts. If none is left, the category is
+    /// removed.
     pub fn retain_rows(&mut self, category: &str, keep: impl Fn(usize) -> bool) {
         if !(0..self.table(category).rows().len()).any(&keep) {
             self.remove_category(category);
@@ -289,7 +318,8 @@ impl<'a> Block<'a> {
         }
     }
 
-    /// Moves whatever follows the first binary field, and holds none, to before its category.
+    /// Moves every entry that follows the first binary field to before it, unless the entry holds a
+    /// binary field itself.
     pub fn move_binaries_last(&mut self) {
         let Some(first) = self.entries().iter().position(Entry::has_binary) else { return };
         let later = self.entries_mut().extract_if(first.., |entry| !entry.has_binary());
@@ -299,9 +329,9 @@ impl<'a> Block<'a> {
             .iter()
             .rposition(|entry| !entry.is_in(&images))
             .map_or(0, |at| at + 1);
-        let (kin, others): (Vec<_>, Vec<_>) =
+        let (same_category, others): (Vec<_>, Vec<_>) =
             later.into_iter().partition(|entry| entry.is_in(&images));
-        self.entries_mut().splice(first..first, kin);
+        self.entries_mut().splice(first..first, same_category);
         self.entries_mut().splice(start..start, others);
     }
 }

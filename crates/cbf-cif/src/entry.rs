@@ -1,4 +1,5 @@
-//! A block and its entries, which hold one another.
+//! The storage of a block: its items, loops and save frames, and the journal that undoes a failed
+//! edit.
 
 use crate::column::category_of;
 use crate::index::{Address, Index};
@@ -6,7 +7,8 @@ use crate::span::Span;
 use crate::{Column, Value, Version, name};
 use std::sync::{Arc, OnceLock};
 
-/// A data block or a save frame. Tags are found in any case; of a repeated tag, the first.
+/// A data block or a save frame. Tags are looked up ignoring case, and if a tag is repeated the
+/// first one counts.
 ///
 /// ```
 /// let parsed = cbf_cif::parse(b"data_a _cell.a 5.43 loop_ _axis.id omega phi");
@@ -16,13 +18,13 @@ use std::sync::{Arc, OnceLock};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Block<'a> {
-    /// Empty where the file has no `data_`.
+    /// The `data_` or `save_` token. It is empty if the file has none.
     pub(crate) heading: Span<'a>,
-    /// That of its document, in which edits are spelled.
+    /// The version of its document, in which edits are written.
     pub(crate) version: Version,
     entries: Vec<Entry<'a>>,
     index: OnceLock<Arc<Index>>,
-    /// During [`try_edit`](Self::try_edit), how to undo each change so far.
+    /// The steps that undo each change made so far in [`try_edit`](Self::try_edit).
     journal: Option<Vec<Undo<'a>>>,
 }
 
@@ -52,7 +54,8 @@ impl<'a> Block<'a> {
         &mut self.entries
     }
 
-    /// The index outlasts a change of one value, but for the keys of its column.
+    /// Returns a value for editing. The index stays valid, except for the keys of that value's
+    /// column.
     pub(crate) fn value_mut(&mut self, (entry, column): Address, row: usize) -> &mut Value<'a> {
         let index = row * self.entries[entry].tags().len() + column;
         self.record(|all| Undo::Value { entry, index, old: all[entry].values()[index].clone() });
@@ -64,8 +67,8 @@ impl<'a> Block<'a> {
         &mut entry.values_mut()[index]
     }
 
-    /// Appends a whole row to the loop that is all of its category. The index is kept up to date, so
-    /// that adding a row for each frame does not index every earlier row again.
+    /// Appends a row to a loop that holds a whole category. The index is kept up to date, so that
+    /// adding a row for each frame does not index every earlier row again.
     pub(crate) fn append_row(&mut self, entry: usize, row: Vec<Value<'a>>) {
         self.record(|_| Undo::Row { entry });
         if let Entry::Loop(table) = &mut self.entries[entry] {
@@ -86,8 +89,7 @@ impl<'a> Block<'a> {
         }
     }
 
-    /// Makes several changes as one: if `edit` fails, the items and loops are as they were before.
-    /// Setting values and adding rows cost no copy of the block.
+    /// Makes several changes as one. Setting values and adding rows need no copy of the block.
     ///
     /// ```
     /// let mut document = cbf_cif::parse(b"data_a _cell.a 5.43").document;
@@ -97,6 +99,10 @@ impl<'a> Block<'a> {
     /// });
     /// assert!(outcome.is_err() && document.to_bytes().starts_with(b"data_a _cell.a 5.43"));
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// The error of `edit`. The items and loops are then as they were before.
     pub fn try_edit<T, E>(&mut self, edit: impl FnOnce(&mut Self) -> Result<T, E>) -> Result<T, E> {
         let outer = self.journal.replace(Vec::new());
         let outcome = edit(self);
@@ -113,7 +119,7 @@ impl<'a> Block<'a> {
         match undo {
             Undo::Value { entry, index, old } => {
                 let width = self.entries[entry].tags().len();
-                // Undoing is no change to be recorded in an outer edit.
+                // An outer edit must not record the undoing as a change.
                 let outer = self.journal.take();
                 *self.value_mut((entry, index % width), index / width) = old;
                 self.journal = outer;
@@ -135,7 +141,7 @@ impl<'a> Block<'a> {
         self.index.get_or_init(|| Arc::new(Index::of(self.addressed_columns())))
     }
 
-    /// A block that borrows nothing.
+    /// Copies whatever the block borrows, so that it can outlive its input.
     pub fn into_owned(self) -> Block<'static> {
         let entries = self.entries.into_iter().map(Entry::into_owned).collect();
         let (version, index) = (self.version, self.index);
@@ -152,11 +158,11 @@ pub(crate) enum Entry<'a> {
     Frame(Block<'a>, Span<'a>),
     /// A token that belongs to nothing.
     Stray(Span<'a>),
-    /// What removed entries leave behind: lines that each begin with `\n#`.
+    /// The comments left behind by removed entries, as lines that each begin with `\n#`.
     Comments(Vec<u8>),
 }
 
-/// There is at least one tag, and the values fill whole rows.
+/// A loop. It has at least one tag, and its values fill whole rows.
 #[derive(Clone, Debug)]
 pub(crate) struct Loop<'a> {
     pub(crate) keyword: Span<'a>,
@@ -216,7 +222,7 @@ impl<'a> Entry<'a> {
         !self.tags().is_empty() && self.tags().iter().all(is_of)
     }
 
-    /// A copy with these rows alone, unless that leaves nothing.
+    /// Copies the entry with only these rows. Returns `None` if no row is left.
     pub(crate) fn with_rows(&self, rows: &[usize]) -> Option<Self> {
         let Self::Loop(table) = self else { return (!rows.is_empty()).then(|| self.clone()) };
         let kept = rows.iter().filter_map(|&row| table.values.chunks(table.tags.len()).nth(row));
@@ -225,8 +231,8 @@ impl<'a> Entry<'a> {
         (!values.is_empty()).then_some(Self::Loop(Loop { keyword, tags, values }))
     }
 
-    /// Takes out the columns that `unwanted` picks, and gives each tag with its values.
-    /// If no column is left, the entry becomes the comments on its `loop_`.
+    /// Removes the columns that `unwanted` picks, and returns each tag with its values. If no
+    /// column is left, only the comments on the `loop_` remain.
     pub(crate) fn take_columns(
         &mut self,
         mut unwanted: impl FnMut(&[u8]) -> bool,

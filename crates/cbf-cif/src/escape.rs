@@ -1,11 +1,12 @@
-//! A character that a version of CIF lacks is written as `&#xE9;`, so that it can be read back.
+//! Escapes the characters that a version of CIF does not allow. `é` is written as `&#xE9;`, so that
+//! it can be read back.
 
 use crate::Version;
 use std::borrow::Cow;
 
 pub(crate) const OPENING: &str = "&#x";
 
-/// UTF-8 where the bytes are that, and Latin-1 elsewhere.
+/// Decodes text as UTF-8 where the bytes are valid, and as Latin-1 elsewhere.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     str::from_utf8(bytes).map(Cow::Borrowed).unwrap_or_else(|_| {
         let characters = bytes.utf8_chunks().flat_map(|chunk| {
@@ -19,15 +20,18 @@ pub(crate) fn escaped(character: char) -> String {
     format!("{OPENING}{:X};", u32::from(character))
 }
 
-/// Escapes the characters of text from a file, in which escapes may already stand.
+/// Escapes the illegal characters in text from a file. Escapes that are already there stay as they
+/// are.
 pub(crate) fn escape_illegal(text: &str, version: Version) -> String {
-    text.chars().fold(String::with_capacity(text.len()), |mut legal, character| {
-        match version.allows(character) {
-            true => legal.push(character),
-            false => legal.push_str(&escaped(character)),
+    let mut legal = String::with_capacity(text.len());
+    for character in text.chars() {
+        if version.allows(character) {
+            legal.push(character)
+        } else {
+            legal.push_str(&escaped(character))
         }
-        legal
-    })
+    }
+    legal
 }
 
 /// Escapes a user's text, so that [`unescape`] gives it back.
@@ -42,7 +46,7 @@ pub(crate) fn escape(text: &str, version: Version) -> String {
     escape_illegal(&literal, version)
 }
 
-/// The character that `text` begins with, if it is escaped, and the escape's length.
+/// If `text` begins with an escape, returns its character and its length.
 fn leading_escape(text: &str) -> Option<(char, usize)> {
     let rest = text.strip_prefix(OPENING)?;
     let digits = rest.bytes().take(7).position(|byte| !byte.is_ascii_hexdigit())?;

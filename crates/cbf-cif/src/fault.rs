@@ -1,8 +1,10 @@
-/// A place where text departs from its version of CIF.
+//! The faults that parsing can find, and the errors of editing.
+
+/// A point at which the text departs from its version of CIF.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Fault {
-    /// Where it is in the input.
+    /// The offset of the fault in the input.
     pub offset: usize,
     /// What is wrong, and how it was read.
     pub kind: FaultKind,
@@ -68,20 +70,20 @@ pub enum FaultKind {
     TooDeep,
 }
 
-/// A change that CIF cannot hold, or that does not fit the block.
+/// The error of an edit that CIF cannot hold, or that does not fit the block.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum EditError {
-    /// The text cannot be one value.
+    /// The text cannot be written as one value.
     #[error("the value cannot be written in CIF: {0}")]
     Unquotable(&'static str),
     /// The text cannot be a tag or a block's name.
     #[error(
-        "{0:?} is no name: it takes visible characters, in CIF 1.1 at most 75 and all ASCII, and a tag begins with `_`"
+        "{0:?} is not a valid CIF name: use visible characters (in CIF 1.1, at most 75 and all ASCII), and begin a tag with `_`"
     )]
     BadName(String),
-    /// The tag or the name is there already.
-    #[error("{0} is there already")]
+    /// The tag or the block's name already exists.
+    #[error("{0} already exists")]
     Taken(String),
     /// The tag has several rows, and none was named.
     #[error("{0} has several rows: say which one to set")]

@@ -10,14 +10,16 @@ use nom::{IResult, Parser};
 
 type Parsed<'a, T = &'a [u8]> = IResult<&'a [u8], T, ()>;
 
-/// Editors put it first, and joining their files puts it anywhere.
+/// The UTF-8 byte-order mark. Editors put it at the start of a file, and joining such files can put
+/// it anywhere.
 pub(crate) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
 pub(crate) fn is_eol(byte: u8) -> bool {
     byte == b'\n' || byte == b'\r'
 }
 
-/// XDS pads its files with NULs, and DOS programs end theirs with Ctrl-Z.
+/// Whether a byte counts as white space. XDS pads its files with NULs, and DOS programs end theirs
+/// with Ctrl-Z.
 pub(crate) fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r' | 0 | 0x1a)
 }
@@ -27,7 +29,7 @@ pub(crate) fn line_length(input: &[u8]) -> usize {
     memchr::memchr2(b'\n', b'\r', input).unwrap_or(input.len())
 }
 
-/// Each line with its end, which is CR, LF or CRLF. Only the last has an empty end.
+/// Lists each line with its line end, which is CR, LF or CRLF. Only the last line's end is empty.
 pub(crate) fn lines(text: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
     let mut rest = Some(text);
     std::iter::from_fn(move || {
@@ -49,9 +51,9 @@ fn matched<'a>(result: Parsed<'a>) -> &'a [u8] {
     result.map_or(&[], |(_, matched)| matched)
 }
 
-/// `<WhiteSpace>`, comments included, or nothing.
+/// Returns the `<WhiteSpace>` at the start of the input, comments included. It may be empty.
 pub(crate) fn white_space(input: &[u8]) -> &[u8] {
-    // Most of it is blanks alone, which need no choice at each step.
+    // Most white space has no comment, and a simple scan is faster than the general parser.
     let blanks = input.iter().take_while(|&&byte| is_blank(byte)).count();
     if !matches!(input.get(blanks), Some(b'#' | 0xef)) {
         return &input[..blanks];
@@ -60,17 +62,17 @@ pub(crate) fn white_space(input: &[u8]) -> &[u8] {
     matched(recognize(many0_count(part)).parse(input))
 }
 
-/// `<TokenizedComments>` as far as the end of this line, or nothing.
+/// Returns the `<TokenizedComments>` up to the end of this line. It may be empty.
 pub(crate) fn trailing_comment(input: &[u8]) -> &[u8] {
     matched(recognize((take_while(|byte| byte == b' ' || byte == b'\t'), comment)).parse(input))
 }
 
-/// `{<NonBlankChar>}+`, or nothing.
+/// Returns the `{<NonBlankChar>}+` at the start of the input. It may be empty.
 pub(crate) fn non_blank_chars(input: &[u8]) -> &[u8] {
     matched(take_till1(is_blank).parse(input))
 }
 
-/// `<ReservedWords>` and `<Tag>`: what a run of non-blank characters is, if not a value.
+/// Recognises `<ReservedWords>` and `<Tag>`. Returns `None` if the word is a value.
 pub(crate) fn structure(word: &[u8]) -> Option<TokenKind> {
     if !matches!(word.first()?.to_ascii_lowercase(), b'_' | b'd' | b'l' | b's' | b'g') {
         return None;
@@ -88,8 +90,8 @@ pub(crate) fn structure(word: &[u8]) -> Option<TokenKind> {
     kind.ok()?.1
 }
 
-/// `<SingleQuotedString>` or `<DoubleQuotedString>`: the length, or the line's if it is not closed.
-/// A quote closes only before white space.
+/// Measures a `<SingleQuotedString>` or `<DoubleQuotedString>`, which a quote closes only before
+/// white space. Returns its length, or as an error the length of the line if it is not closed.
 pub(crate) fn quoted_string(input: &[u8]) -> Result<usize, usize> {
     let ends = memchr::memchr3_iter(input[0], b'\n', b'\r', input).skip(1);
     for at in ends {
@@ -103,7 +105,8 @@ pub(crate) fn quoted_string(input: &[u8]) -> Result<usize, usize> {
     Err(input.len())
 }
 
-/// CIF 2's `quoted-string`, which its first matching quote closes. As [`quoted_string`] otherwise.
+/// Measures CIF 2's `quoted-string`, which its first matching quote closes. The result is as for
+/// [`quoted_string`].
 pub(crate) fn delimited_string(input: &[u8]) -> Result<usize, usize> {
     match memchr::memchr3_iter(input[0], b'\n', b'\r', input).nth(1) {
         Some(at) if !is_eol(input[at]) => Ok(at + 1),
@@ -111,12 +114,12 @@ pub(crate) fn delimited_string(input: &[u8]) -> Result<usize, usize> {
     }
 }
 
-/// CIF 2's `{restrict-char}`: the non-blank characters up to any bracket or brace.
+/// Returns CIF 2's `{restrict-char}`, which is the non-blank characters up to any bracket or brace.
 pub(crate) fn restrict_chars(input: &[u8]) -> &[u8] {
     matched(take_till1(|byte| is_blank(byte) || b"[]{}".contains(&byte)).parse(input))
 }
 
-/// Whether CIF forbids an `<UnquotedString>` to begin so.
+/// Whether CIF forbids an `<UnquotedString>` to begin with this byte.
 pub(crate) fn is_reserved_start(byte: u8) -> bool {
     matches!(byte, b'$' | b'[' | b']')
 }

@@ -1,29 +1,29 @@
-//! Where a block's categories are. It is built at the first lookup, and an edit drops it.
+//! The index of a block's categories. It is built at the first lookup, and most edits drop it.
 
 use crate::column::category_of;
 use crate::{Column, Keys, name};
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
-/// A column's place: its entry in the block, and its tag in that entry.
+/// The position of a column: the index of its entry in the block, and of its tag in that entry.
 pub type Address = (usize, usize);
 
 #[derive(Debug, Default)]
 pub(crate) struct Index {
-    /// By name in lower case.
+    /// The categories, by their names in lower case.
     categories: HashMap<Vec<u8>, Category>,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Category {
-    /// Sorted by name. Of a repeated tag, only the first is here.
-    slots: Vec<Slot>,
+    /// The columns, sorted by name. Of a repeated tag, only the first is here.
+    slots: Vec<IndexedColumn>,
     pub(crate) rows: usize,
 }
 
 #[derive(Debug)]
-pub(crate) struct Slot {
-    /// In lower case.
+pub(crate) struct IndexedColumn {
+    /// The column's name, in lower case.
     name: Vec<u8>,
     pub(crate) address: Address,
     pub(crate) keys: OnceLock<Keys>,
@@ -36,7 +36,7 @@ impl Index {
             let category = categories.entry(name::key(column.category())).or_default();
             let name = name::key(column.name());
             category.rows = category.rows.max(column.values().len());
-            category.slots.push(Slot { name, address, keys: OnceLock::new() });
+            category.slots.push(IndexedColumn { name, address, keys: OnceLock::new() });
         }
         for category in categories.values_mut() {
             category.slots.sort_by(|left, right| left.name.cmp(&right.name));
@@ -46,9 +46,10 @@ impl Index {
     }
 
     pub(crate) fn category(&self, name: &[u8]) -> Option<&Category> {
-        match name.iter().any(|byte| byte.is_ascii_uppercase() || !byte.is_ascii()) {
-            true => self.categories.get(&name::key(name)),
-            false => self.categories.get(name),
+        if name.iter().any(|byte| byte.is_ascii_uppercase() || !byte.is_ascii()) {
+            self.categories.get(&name::key(name))
+        } else {
+            self.categories.get(name)
         }
     }
 
@@ -60,7 +61,8 @@ impl Index {
             .for_each(|slot| _ = slot.keys.take());
     }
 
-    /// Takes in the row that has just been appended to a category's only loop, whose columns `column` gives.
+    /// Indexes the row that has just been appended to a category's only loop. `column` returns that
+    /// loop's columns.
     pub(crate) fn add_last_row<'b>(&mut self, column: impl Fn(usize) -> Column<'b>) {
         let Some(category) = self.categories.get_mut(&name::key(column(0).category())) else {
             return;
@@ -82,9 +84,10 @@ impl Index {
 }
 
 impl Category {
-    pub(crate) fn slot(&self, name: &[u8]) -> Option<&Slot> {
+    pub(crate) fn slot(&self, name: &[u8]) -> Option<&IndexedColumn> {
         let name = &*name::normal(name);
-        // Real categories have few columns, and most differ from the name in length.
+        // Real categories have few columns, and most differ from the name in length, so a linear
+        // search is fastest.
         if self.slots.len() <= 32 {
             return self.slots.iter().find(|slot| slot.name.eq_ignore_ascii_case(name));
         }

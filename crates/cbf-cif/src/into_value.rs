@@ -1,4 +1,4 @@
-//! What an edit takes as a value.
+//! Converts strings and numbers into values for an edit.
 
 use crate::{EditError, Value, Version};
 
@@ -6,14 +6,18 @@ mod sealed {
     use super::{EditError, Value, Version};
 
     pub trait Sealed {
-        /// The value for a block of this version.
+        /// Converts it to a value for a block of this version.
         fn spelled_in(self, version: Version) -> Result<Value<'static>, EditError>;
     }
 }
 
-/// What can be given as a value: a string, a number or a [`Value`]. `None` is `.`.
+/// Anything that an edit accepts as a value: a string, a number or a [`Value`]. `None` becomes `.`.
 pub trait IntoValue: sealed::Sealed {
-    /// The value, unless CIF cannot hold it.
+    /// Converts it to a value.
+    ///
+    /// # Errors
+    ///
+    /// If CIF 1.1 cannot hold it, such as an infinite number or a list.
     fn into_value(self) -> Result<Value<'static>, EditError>;
 }
 

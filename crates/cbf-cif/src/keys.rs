@@ -1,7 +1,9 @@
+//! Groups the rows of a category by a key column.
+
 use crate::Column;
 use std::collections::HashMap;
 
-/// The rows of a category, grouped by their value in one column. Keys are the same in any case.
+/// The rows of a category, grouped by their value in one column. Keys are compared ignoring case.
 ///
 /// ```
 /// let parsed = cbf_cif::parse(b"data_a loop_ _setting.frame F1 f2 . f1");
@@ -47,7 +49,7 @@ impl Keys {
         &self.groups
     }
 
-    /// The place of a key among the [`groups`](Self::groups).
+    /// The index of a key among the [`groups`](Self::groups).
     pub fn position(&self, key: &str) -> Option<usize> {
         self.positions.get(&key.to_ascii_lowercase()).copied()
     }

@@ -6,17 +6,17 @@ use crate::FaultKind;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum TokenKind {
-    /// `data_name`
+    /// A block's heading, `data_name`.
     DataHeading,
-    /// `save_name`
+    /// A save frame's heading, `save_name`.
     SaveHeading,
-    /// `save_`
+    /// The `save_` that ends a save frame.
     SaveEnd,
-    /// `loop_`
+    /// The keyword `loop_`.
     Loop,
     /// `global_` or `stop_`, which STAR has and CIF forbids.
     Reserved,
-    /// `_name`
+    /// A tag, such as `_name`.
     Tag,
     /// A value.
     Value(Quoting),
@@ -36,11 +36,11 @@ impl TokenKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Quoting {
-    /// `word`
+    /// No quotes, as in `word`.
     Bare,
-    /// `'some words'`
+    /// Single quotes, as in `'some words'`.
     Single,
-    /// `"some words"`
+    /// Double quotes, as in `"some words"`.
     Double,
     /// Lines between semicolons.
     TextField,
@@ -55,7 +55,7 @@ pub enum Quoting {
 }
 
 impl Quoting {
-    /// What stands on each side of a string. The other kinds have nothing.
+    /// The quotes on each side of a string. The other kinds of value have none.
     pub(crate) fn delimiter(self) -> &'static [u8] {
         match self {
             Self::Single => b"'",
@@ -66,7 +66,7 @@ impl Quoting {
         }
     }
 
-    /// `raw` without its [delimiters](Self::delimiter).
+    /// Returns `raw` without its [delimiters](Self::delimiter).
     pub(crate) fn inside(self, raw: &[u8]) -> &[u8] {
         &raw[self.delimiter().len()..raw.len() - self.delimiter().len()]
     }
@@ -75,7 +75,7 @@ impl Quoting {
         matches!(self, Self::List | Self::Table)
     }
 
-    /// The fault of such a value that is never closed.
+    /// The fault to report if such a value is never closed.
     pub(crate) fn unclosed(self) -> FaultKind {
         match self {
             Self::Bare | Self::Single | Self::Double => FaultKind::UnclosedQuote,

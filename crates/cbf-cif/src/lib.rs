@@ -1,8 +1,8 @@
-//! CIF text ↔ tokens ↔ document, in the [`Version`] that the first line chooses.
+//! Parses, edits and writes CIF text, in the [`Version`] that its first line chooses.
 //!
-//! A [`Document`] borrows from its input and keeps every comment and space, so what is not
-//! edited is written back as it was. Parsing never fails: it recovers at the next tag, loop or
-//! block and lists each [`Fault`].
+//! A [`Document`] borrows from its input and keeps every comment and space, so what is not edited
+//! is written back as it was. Parsing never fails: it recovers at the next tag, loop or block, and
+//! lists each [`Fault`].
 //!
 //! ```
 //! let text = b"data_frame\n_diffrn.id  first  # the only one\n";
@@ -32,12 +32,12 @@ mod index;
 mod into_value;
 mod keys;
 mod kind;
-mod mend;
 mod name;
 mod number;
 mod parser;
 mod quote;
 mod repair;
+mod repair_token;
 mod scan;
 mod span;
 mod table;
@@ -64,7 +64,7 @@ pub use value::Value;
 pub use version::Version;
 pub use writer::LineEnds;
 
-/// What the workspace's other crates share with this one. It may change in any release.
+/// Items that the workspace's other crates need. They may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::address::Shift;
@@ -77,5 +77,5 @@ pub const LONGEST_LINE: usize = 2048;
 pub const USUAL_LINE: usize = 80;
 /// The longest tag or block name that CIF 1.1 allows.
 pub const LONGEST_NAME: usize = 75;
-/// How many lists and tables may lie one inside another. A deeper value is a fault, and is text.
+/// How deeply lists and tables may be nested. A deeper value is a fault, and is read as text.
 pub const DEEPEST_NESTING: usize = 64;

@@ -1,4 +1,4 @@
-//! Tags and the names of blocks: which are the same, and which can be written.
+//! Compares tags and block names, and checks that they can be written.
 
 use crate::{EditError, LONGEST_LINE, LONGEST_NAME, Version, escape};
 use caseless::Caseless;
@@ -6,10 +6,11 @@ use std::borrow::Cow;
 use std::hash::{Hash, Hasher};
 use unicode_normalization::UnicodeNormalization;
 
-/// A line must hold a name with `data_` before it, and a number after it if it is repeated.
+/// The longest name that is written. A line must also hold `data_` before it, and a number after it
+/// if it is repeated.
 pub(crate) const LONGEST_WRITTEN: usize = LONGEST_LINE - 16;
 
-/// A name with only the case of its ASCII letters left to ignore: Unicode's canonical caseless form.
+/// Brings a name into Unicode's canonical caseless form. ASCII letters may still be in either case.
 #[inline]
 pub(crate) fn normal(name: &[u8]) -> Cow<'_, [u8]> {
     if name.is_ascii() { name.into() } else { caseless(name).into() }
@@ -20,7 +21,7 @@ fn caseless(name: &[u8]) -> Vec<u8> {
     escape::decode(name).nfd().default_case_fold().nfd().collect::<String>().into_bytes()
 }
 
-/// What all the spellings of a name share.
+/// Returns the key that all spellings of a name share.
 pub(crate) fn key(name: &[u8]) -> Vec<u8> {
     normal(name).to_ascii_lowercase()
 }
@@ -32,13 +33,14 @@ pub(crate) fn same(left: &[u8], right: &[u8]) -> bool {
 pub(crate) fn check(name: &str, version: Version) -> Result<(), EditError> {
     let longest = if version == Version::Cif1 { LONGEST_NAME } else { LONGEST_WRITTEN };
     let is_visible = |letter: char| version.allows(letter) && !letter.is_ascii_whitespace();
-    match (1..=longest).contains(&name.len()) && name.chars().all(is_visible) {
-        true => Ok(()),
-        false => Err(EditError::BadName(name.to_owned())),
+    if (1..=longest).contains(&name.len()) && name.chars().all(is_visible) {
+        Ok(())
+    } else {
+        Err(EditError::BadName(name.to_owned()))
     }
 }
 
-/// A name in a set, where its spellings count as one.
+/// A name for use in a set, where all its spellings are equal.
 #[derive(Clone, Copy, Eq)]
 pub(crate) struct Name<'a>(pub(crate) &'a [u8]);
 

@@ -1,6 +1,6 @@
-//! The one parser of numbers in headers.
+//! Parses the numbers in CIF values and detector headers.
 
-/// What a text says where a number belongs.
+/// The result of reading a text that should be a number.
 ///
 /// ```
 /// use cbf_cif::Number;
@@ -13,9 +13,9 @@
 pub enum Number {
     /// A finite number, without its standard uncertainty.
     Value(f64),
-    /// `?`, `.` or nothing.
+    /// The text is `?`, `.` or empty.
     Unknown,
-    /// Anything else.
+    /// The text is anything else.
     Unreadable,
 }
 
@@ -27,13 +27,14 @@ fn sign(text: &str) -> usize {
     usize::from(text.starts_with(['+', '-']))
 }
 
-/// What follows a standard uncertainty such as `(12)`, if the text begins with one.
+/// If the text begins with a standard uncertainty such as `(12)`, returns the rest.
 fn after_uncertainty(text: &str) -> Option<&str> {
     let inside = text.strip_prefix('(').filter(|inside| digits(inside) > 0)?;
     inside[digits(inside)..].strip_prefix(')')
 }
 
-/// The signed digits of the exponent that the text begins with, and the rest. Fortran writes `D`.
+/// If the text begins with an exponent, returns its signed digits and the rest. Fortran writes `D`
+/// for `E`.
 fn exponent(text: &str) -> Option<(&str, &str)> {
     let signed = text.strip_prefix(['e', 'E', 'd', 'D'])?;
     let length = digits(&signed[sign(signed)..]);
@@ -41,7 +42,7 @@ fn exponent(text: &str) -> Option<(&str, &str)> {
 }
 
 impl Number {
-    /// Reads the whole text, but for spaces around it.
+    /// Reads the whole text as a number, ignoring spaces around it.
     pub fn parse(text: &str) -> Self {
         let text = text.trim();
         match (text, Self::leading(text)) {
@@ -51,8 +52,9 @@ impl Number {
         }
     }
 
-    /// The finite number that begins a text such as `250mm`, and the rest. An uncertainty may
-    /// follow the exponent, as in CIF 1.1, or go before it, as in the dictionary's type `float`.
+    /// Reads the finite number at the start of a text such as `250mm`, and returns it with the
+    /// rest. An uncertainty may follow the exponent, as in CIF 1.1, or precede it, as in the
+    /// dictionary's type `float`.
     pub fn leading(text: &str) -> Option<(f64, &str)> {
         let mut end = sign(text) + digits(&text[sign(text)..]);
         if let Some(fraction) = text[end..].strip_prefix('.') {

@@ -1,3 +1,5 @@
+//! Builds a document from tokens, and recovers from faults in the text.
+
 use crate::entry::{Entry, Loop};
 use crate::name::Name;
 use crate::span::Span;
@@ -5,22 +7,22 @@ use crate::{Block, Document, Fault, FaultKind, Quoting, Token, TokenKind, Tokeni
 use crate::{USUAL_LINE, Version, block, compound, grammar};
 use std::collections::HashSet;
 
-/// More say nothing new, and a file of noise would have one for each word.
-const MOST_FAULTS: usize = 200;
-/// The tag for a binary field that has lost its own.
+/// The most faults that are listed. A file of noise would have one for each word.
+const MAX_FAULTS: usize = 200;
+/// The tag that is given to a binary field without one.
 const BINARY_TAG: &[u8] = b"_array_data.data";
 
-/// What parsing found.
+/// The result of parsing.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Parsed<'a> {
-    /// All that could be made of the text.
+    /// Everything that could be read from the text.
     pub document: Document<'a>,
     /// The first 200 faults, and after them the first of each other kind.
     pub faults: Vec<Fault>,
-    /// How many more there are.
+    /// The number of further faults, which are not listed.
     pub unlisted_faults: usize,
-    /// The text ends inside an item, a loop or a save frame.
+    /// Whether the text ends inside an item, a loop or a save frame.
     pub cut_short: bool,
 }
 
@@ -42,14 +44,15 @@ pub fn parse_with<'a>(mut tokens: Tokenizer<'a, '_>) -> Parsed<'a> {
     parser.parsed
 }
 
-/// A block or a frame while it is being filled.
+/// A block or a save frame that is being parsed.
 #[derive(Default)]
 struct Scope<'a> {
     block: Block<'a>,
     tags: HashSet<Name<'a>>,
     frames: HashSet<Name<'a>>,
     has_binary: bool,
-    /// Since the last binary field: the first entry with a repeated tag, and the tags from there on.
+    /// If a tag has been repeated since the last binary field, this has the index of that entry and
+    /// the tags from there on.
     repeats: Option<(usize, HashSet<Name<'a>>)>,
 }
 
@@ -69,7 +72,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn fault(&mut self, offset: usize, kind: FaultKind) {
-        if self.kinds.insert(kind) || self.parsed.faults.len() < MOST_FAULTS {
+        if self.kinds.insert(kind) || self.parsed.faults.len() < MAX_FAULTS {
             self.parsed.faults.push(Fault { offset, kind });
         } else {
             self.parsed.unlisted_faults += 1;
@@ -77,13 +80,14 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn scope(&self) -> Scope<'a> {
-        // Growing would hash a save frame's few tags again and again.
+        // Starting with enough room saves rehashing the few tags of each save frame in a
+        // dictionary.
         let mut scope = Scope { tags: HashSet::with_capacity(14), ..Scope::default() };
         scope.block.version = self.tokens.version();
         scope
     }
 
-    /// A fault that the end of the input may have caused.
+    /// Records a fault that the end of the input may have caused.
     fn unfinished(&mut self, offset: usize, kind: FaultKind) {
         self.parsed.cut_short |= self.next.is_none();
         self.fault(offset, kind);
@@ -113,10 +117,13 @@ impl<'a> Parser<'a, '_> {
         self.parsed.document.blocks.push(scope.block);
     }
 
-    /// A second image under the same tag, as in joined files with no headings, begins a block.
+    /// Adds an entry to a block. A second image under the same tag starts a new block, since that
+    /// is what joined files without headings look like.
     fn add(&mut self, entry: Entry<'a>, scope: &mut Scope<'a>) {
         if entry.has_binary() {
-            if let Some((start, tags)) = scope.repeats.take().filter(|_| scope.has_binary) {
+            if let Some((start, tags)) = scope.repeats.take()
+                && scope.has_binary
+            {
                 let entries = scope.block.entries_mut().split_off(start);
                 let next = Block::new(Span::default(), entries, scope.block.version);
                 self.parsed.document.blocks.push(std::mem::replace(&mut scope.block, next));
@@ -135,7 +142,8 @@ impl<'a> Parser<'a, '_> {
         {
             let entry = self.data_items(token, &mut scope);
             if entry.has_binary() {
-                // Images are looked for in blocks, so the heading is taken for a slip.
+                // Images are only looked for in blocks, so the `save_` heading is treated as a
+                // mistake.
                 self.fault(heading.offset, FaultKind::ReservedWord);
                 outer.block.entries_mut().push(Entry::Stray(Span::of(heading)));
                 outer.block.entries_mut().append(scope.block.entries_mut());
@@ -238,7 +246,7 @@ impl<'a> Parser<'a, '_> {
         Value { span, quoting, version: self.tokens.version(), attachment: token.attachment }
     }
 
-    /// The quoting that it is read with.
+    /// Checks a value that is properly closed, and returns the quoting with which to read it.
     fn closed_value(&mut self, token: &Token<'a>, quoting: Quoting) -> Quoting {
         let text = token.text();
         let end = token.offset + text.len();
@@ -265,7 +273,7 @@ impl<'a> Parser<'a, '_> {
         quoting
     }
 
-    /// Whether a list or a table is sound inside.
+    /// Reports the faults inside a list or a table. Returns whether it has none.
     fn check_compound(&mut self, token: &Token<'a>) -> bool {
         let mut is_sound = true;
         compound::check(token.text(), |offset, kind| {

@@ -1,25 +1,26 @@
-//! A user's text → one value, whatever the text holds.
+//! Quotes a user's text so that it reads back as one value, whatever it holds.
 
 use crate::grammar::{self, lines};
 use crate::text_field::{self, TextField};
 use crate::{EditError, LONGEST_LINE, Quoting, USUAL_LINE, Value, Version, escape};
 use std::collections::HashMap;
 
-/// Other readers find an image by this, wherever it stands.
+/// Other readers take this for the start of an image wherever it occurs, so no value may hold it.
 const MIME_BOUNDARY: &str = "--CIF-BINARY-FORMAT-SECTION--";
 
 fn check(text: &str, version: Version) -> Result<(), EditError> {
     if version == Version::Cif1 && (text.contains("\n;") || text.contains("\r;")) {
         return Err(EditError::Unquotable("a line that begins with `;` would end the value"));
     }
-    match text.to_ascii_uppercase().contains(MIME_BOUNDARY) {
-        true => Err(EditError::Unquotable("the MIME boundary would open a binary section")),
-        false => Ok(()),
+    if text.to_ascii_uppercase().contains(MIME_BOUNDARY) {
+        Err(EditError::Unquotable("the MIME boundary would open a binary section"))
+    } else {
+        Ok(())
     }
 }
 
 impl Quoting {
-    /// Whether `legal` can stand so, unfolded, in lines of `width`.
+    /// Whether this quoting can hold the text `legal` in lines of `width` columns, without folding.
     fn suits(self, legal: &[u8], width: usize, version: Version) -> bool {
         let delimiter = self.delimiter();
         let fits = |line: &[u8]| line.len() + 2 * delimiter.len() <= width;
@@ -40,7 +41,7 @@ impl Quoting {
     }
 }
 
-/// Whether text means itself with no quotes.
+/// Whether a text can be written without quotes.
 fn is_word(text: &[u8], version: Version) -> bool {
     let opens_well = |&first| !b"#'\";".contains(&first) && !grammar::is_reserved_start(first);
     let word = match version {
@@ -55,13 +56,14 @@ fn is_word(text: &[u8], version: Version) -> bool {
 }
 
 impl Version {
-    /// `legal` in the preferred quoting if that can hold it, or else in the plainest that can.
+    /// Writes `legal` in the preferred quoting, or else in the plainest one that can hold it.
     pub(crate) fn spell(self, legal: &[u8], preferred: Quoting, width: usize) -> Value<'static> {
         use Quoting::{Double, Single, TextField, TripleDouble, TripleSingle};
         let mut choices = [preferred, Single, Double, TripleSingle, TripleDouble].into_iter();
         let quoting = choices.find(|quoting| quoting.suits(legal, width, self));
         let raw = match quoting {
-            // Only in a folded field do other readers find no line end before the text.
+            // Other CIF 2 readers put a line end before the text of a field, unless the field is
+            // folded.
             None if self == Self::Cif2 => text_field::build(legal, 0, self),
             None | Some(TextField) => text_field::build(legal, width, self),
             Some(quoting) => [quoting.delimiter(), legal, quoting.delimiter()].concat(),
@@ -74,24 +76,34 @@ impl Version {
         Ok(self.spell(escape::escape(text, self).as_bytes(), how, width))
     }
 
-    /// As [`Value::new`], in this version. CIF 2 holds any line, and needs no escape for `é`.
+    /// Makes a value as [`Value::new`] does, but in this version of CIF. CIF 2 can hold any line,
+    /// and needs no escape for `é`.
     ///
     /// ```
     /// assert_eq!(cbf_cif::Version::Cif2.value("é[1]")?.raw(), "'é[1]'".as_bytes());
     /// # Ok::<(), cbf_cif::EditError>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the text holds the MIME boundary or, in CIF 1.1, a later line begins with `;`.
     pub fn value(self, text: &str) -> Result<Value<'static>, EditError> {
         self.quote(text, Quoting::Bare, USUAL_LINE)
     }
 
-    /// As [`Value::quoted`], in this version.
+    /// Makes a value as [`Value::quoted`] does, but in this version of CIF.
+    ///
+    /// # Errors
+    ///
+    /// As for [`value`](Self::value).
     pub fn quoted(self, text: &str, quoting: Quoting) -> Result<Value<'static>, EditError> {
         self.quote(text, quoting, LONGEST_LINE)
     }
 }
 
 impl Value<'_> {
-    /// Its spelling in another version, if that may differ. CIF 1.1 has a list or a table as text.
+    /// Rewrites the value for another version of CIF. Returns `None` if it can stay as it is. CIF
+    /// 1.1 gets a list or a table as text.
     pub(crate) fn respelled(&self, version: Version) -> Option<Value<'static>> {
         if self.version == version || self.attachment.is_some() || self.is_null() {
             return None;
@@ -111,9 +123,10 @@ impl Value<'_> {
         Some(Value { span: self.span.with_text(other.raw()), ..other })
     }
 
-    /// The value whose [`text`](Self::text) this is, quoted and folded to 80 columns as needed.
-    /// Characters that CIF lacks are escaped, as `&#xE9;` for `é`. It is spelled in CIF 1.1, and
-    /// a document of CIF 2 writes it in its own way.
+    /// Makes a value from text, quoted and folded to 80 columns as needed.
+    ///
+    /// Characters that CIF lacks are escaped, as `&#xE9;` for `é`. The value is in CIF 1.1, and a
+    /// CIF 2 document rewrites it in its own way.
     ///
     /// # Errors
     ///
@@ -122,13 +135,21 @@ impl Value<'_> {
         Version::Cif1.value(text)
     }
 
-    /// As [`new`](Self::new), but in this quoting where possible, and folded only beyond 2048
-    /// columns, since readers of detector headers do not unfold.
+    /// Makes a value in this quoting, if that can hold the text. It is folded only beyond 2048
+    /// columns, since readers of detector headers do not unfold lines.
+    ///
+    /// # Errors
+    ///
+    /// As for [`new`](Self::new).
     pub fn quoted(text: &str, quoting: Quoting) -> Result<Self, EditError> {
         Version::Cif1.quoted(text, quoting)
     }
 
-    /// A text field whose first line stands just after its `;`, where the text allows that.
+    /// Makes a text field whose first line directly follows its `;`, if the text allows that.
+    ///
+    /// # Errors
+    ///
+    /// As for [`new`](Self::new).
     pub fn inline_field(text: &str) -> Result<Self, EditError> {
         let usual = Self::quoted(text, Quoting::TextField)?;
         let inline = usual.raw().strip_prefix(b";\n").map(|rest| [b";", rest].concat());
@@ -138,7 +159,11 @@ impl Value<'_> {
         Ok(inline.filter(|inline| inline.text() == usual.text()).unwrap_or(usual))
     }
 
-    /// A text field in which the lines that this value already has keep their bytes.
+    /// Makes a text field with new text. Lines that this value already has keep their exact bytes.
+    ///
+    /// # Errors
+    ///
+    /// As for [`new`](Self::new).
     pub fn edited(&self, text: &str) -> Result<Value<'static>, EditError> {
         let version = self.version;
         let anew = version.quoted(text, Quoting::TextField)?;

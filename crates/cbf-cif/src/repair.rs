@@ -1,14 +1,16 @@
-//! Any document → one that is sound in its version of CIF, with nothing lost.
+//! Repairs a whole document so that it is valid in its version of CIF, without losing anything.
 
 use crate::entry::Entry;
 use crate::grammar::lines;
-use crate::mend::{repair_span, repair_value, sound_head, sound_name, sound_space, to_legal};
+use crate::repair_token::{
+    repair_span, repair_value, to_legal, valid_head, valid_name, valid_space,
+};
 use crate::span::Span;
 use crate::{Block, Document, Version, name};
 use std::collections::{HashMap, HashSet};
 
 impl Document<'_> {
-    /// Makes it sound in its version, and leaves alone what already is.
+    /// Makes the document valid in its version of CIF. What is already valid is not changed.
     ///
     /// Blocks get distinct names, characters that CIF lacks are escaped, and lines beyond 2048
     /// columns are folded. Stray tokens, repeated tags and empty loops become comments. A name of
@@ -22,10 +24,10 @@ impl Document<'_> {
     pub fn repair(&mut self) {
         let (version, mark) = (self.version(), self.mark_length());
         if !version.holds(&self.head[mark..]) {
-            self.head = sound_head(&self.head[mark..], version).into();
+            self.head = valid_head(&self.head[mark..], version).into();
         }
         if !version.holds(&self.tail) {
-            self.tail = sound_space(&self.tail, version).into();
+            self.tail = valid_space(&self.tail, version).into();
         }
         self.blocks.iter_mut().for_each(|block| block.repair(version));
         name_distinctly(self.blocks.iter_mut().collect(), "data_");
@@ -64,7 +66,7 @@ fn name_distinctly(blocks: Vec<&mut Block<'_>>, keyword: &str) {
 impl Block<'_> {
     fn repair(&mut self, version: Version) {
         self.version = version;
-        repair_span(&mut self.heading, version, sound_name);
+        repair_span(&mut self.heading, version, valid_name);
         self.entries_mut().iter_mut().for_each(|entry| repair_entry(entry, version));
         self.comment_out_extras();
         let frames = self.entries_mut().iter_mut().filter_map(|entry| match entry {
@@ -75,7 +77,8 @@ impl Block<'_> {
     }
 
     fn comment_out_extras(&mut self) {
-        // An image outranks any other use of its tag, and keeps its data under a new one.
+        // A tag that holds an image wins over other uses of that tag. A second image under it gets
+        // a new tag.
         let mut seen = HashSet::new();
         for entry in self.entries_mut().iter_mut().filter(|entry| entry.has_binary()) {
             for tag in entry.tags_mut() {
@@ -99,13 +102,13 @@ impl Block<'_> {
                     values.iter().for_each(|value| comment_out(&value.span, &mut comments));
                 }
             }
-            self.push_unless_empty([entry, Entry::Comments(sound_space(&comments, self.version))]);
+            self.push_unless_empty([entry, Entry::Comments(valid_space(&comments, self.version))]);
         }
     }
 }
 
 fn repair_entry(entry: &mut Entry<'_>, version: Version) {
-    entry.tags_mut().iter_mut().for_each(|tag| repair_span(tag, version, sound_name));
+    entry.tags_mut().iter_mut().for_each(|tag| repair_span(tag, version, valid_name));
     entry.values_mut().iter_mut().for_each(|value| repair_value(value, version));
     match entry {
         Entry::Loop(table) => repair_span(&mut table.keyword, version, to_legal),
@@ -113,7 +116,7 @@ fn repair_entry(entry: &mut Entry<'_>, version: Version) {
             frame.repair(version);
             repair_span(end, version, to_legal);
         }
-        Entry::Comments(comments) => *comments = sound_space(comments, version),
+        Entry::Comments(comments) => *comments = valid_space(comments, version),
         Entry::Item(..) | Entry::Stray(_) => {}
     }
 }

@@ -1,10 +1,10 @@
-//! The kind and the length of the token at a place.
+//! Finds the kind and the length of the token at an offset.
 
 use crate::grammar::{self, is_eol};
 use crate::{BinaryFields, Quoting, TokenKind, Version};
 use std::ops::Range;
 
-/// What stands inside a list or a table.
+/// A piece of a list or a table.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Part {
     Open(Quoting),
@@ -37,7 +37,8 @@ fn line_starts(text: &[u8]) -> impl Iterator<Item = usize> {
     starts.take_while(|&start| start < text.len())
 }
 
-/// The length of a value that is not closed before `end`, so that it really ended before some tag.
+/// Guesses the length of a value that is not closed before `end`. It is taken to end before the
+/// next line that begins with a tag or a keyword.
 fn before_structure(text: &[u8], end: usize) -> usize {
     let opens_structure = |at: usize| grammar::structure(grammar::non_blank_chars(&text[at..]));
     let found = line_starts(text).find(|&at| at >= end || opens_structure(at).is_some());
@@ -59,7 +60,7 @@ impl Scanner<'_, '_> {
         at == 0 || is_eol(self.input[at - 1])
     }
 
-    /// A whole list or table is one token.
+    /// Scans the token at `start`. A whole list or table is one token.
     #[inline]
     pub(crate) fn token(&self, start: usize) -> (TokenKind, usize) {
         let rest = &self.input[start..];
@@ -101,7 +102,8 @@ impl Scanner<'_, '_> {
 
     fn text_field(&self, start: usize) -> (TokenKind, usize) {
         let rest = &self.input[start..];
-        // Only a line that begins with one of these can end it, and they are rarer than line ends.
+        // Only a line that begins with `;` or `-` can end the field, and those bytes are rarer than
+        // line ends.
         let marks = memchr::memchr2_iter(b';', b'-', rest).skip(1);
         let length = marks.filter(|&at| is_eol(rest[at - 1])).find_map(|line| match rest[line] {
             _ if self.line_begins_binary(start + line) => Some(Err(before_structure(rest, line))),
@@ -111,23 +113,23 @@ impl Scanner<'_, '_> {
         closed(Quoting::TextField, length.unwrap_or(Err(rest.len())))
     }
 
-    /// One that is not closed ends before the next tag or keyword.
+    /// Scans a list or a table. One that is not closed ends before the next tag or keyword.
     fn compound(&self, start: usize, quoting: Quoting) -> (TokenKind, usize) {
         let (mut depth, mut end) = (0usize, start);
-        for (part, place) in self.parts(start) {
+        for (part, range) in self.parts(start) {
             match part {
                 Part::Open(_) => depth += 1,
-                Part::Close(_) if depth == 1 => return closed(quoting, Ok(place.end - start)),
+                Part::Close(_) if depth == 1 => return closed(quoting, Ok(range.end - start)),
                 Part::Close(_) => depth -= 1,
                 Part::Token(kind) if !kind.is_value() => break,
                 Part::Key(_) | Part::Token(_) => {}
             }
-            end = place.end;
+            end = range.end;
         }
         closed(quoting, Err(end - start))
     }
 
-    /// The parts from `at` on, up to any binary field.
+    /// Lists the parts of a list or a table from `at` on, and stops at any binary field.
     pub(crate) fn parts(self, mut at: usize) -> impl Iterator<Item = (Part, Range<usize>)> {
         std::iter::from_fn(move || {
             let start = at + grammar::white_space(&self.input[at..]).len();

@@ -1,16 +1,19 @@
+//! Keeps a token's text together with the comments around it.
+
 use crate::Token;
 use std::borrow::Cow;
 use std::num::NonZeroUsize;
 
-/// A token as it is kept: the comments and spaces before it, its text, and a comment on its line.
+/// A stored token. It has the comments and spaces before it, its text, and any comment after it on
+/// its line.
 #[derive(Clone, Default)]
 pub(crate) struct Span<'a> {
     bytes: Cow<'a, [u8]>,
     lead: usize,
     trail: usize,
-    /// Its place in the input. No value can stand at 0, before any tag.
+    /// Its offset in the input. No value can be at offset 0, since a tag comes first.
     pub(crate) offset: Option<NonZeroUsize>,
-    /// Made by an edit, so the writer chooses its place and its line ends.
+    /// Whether an edit made it. The writer then chooses its layout and its line ends.
     pub(crate) fresh: bool,
 }
 
@@ -31,7 +34,7 @@ impl<'a> Span<'a> {
         }
     }
 
-    /// Only what leads up to the token.
+    /// Keeps only the comments and spaces before the token.
     pub(crate) fn before(token: &Token<'a>) -> Self {
         Self { bytes: token.bytes[..token.lead].into(), trail: 0, ..Self::of(token) }
     }
@@ -61,7 +64,7 @@ impl<'a> Span<'a> {
         &self.bytes
     }
 
-    /// Other text among the same comments.
+    /// Replaces the text, and keeps the comments around it.
     pub(crate) fn with_text<'b>(&self, text: &[u8]) -> Span<'b> {
         Span::from_parts(self.lead(), text, self.trail(), true)
     }

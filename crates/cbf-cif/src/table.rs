@@ -1,3 +1,5 @@
+//! A view of a category as rows and columns.
+
 use crate::entry::Entry;
 use crate::index::Category;
 use crate::{Column, Keys, Value};
@@ -27,27 +29,27 @@ impl<'b> Table<'b> {
         self.category.map_or(0, |category| category.rows)
     }
 
-    /// The column of this name, which is without the category, in any case.
+    /// Returns the column with this name, ignoring case. The name is without the category.
     pub fn column(&self, name: &str) -> Option<Column<'b>> {
         let (entry, column) = self.category?.slot(name.as_bytes())?.address;
         Some(self.entries[entry].column(column))
     }
 
-    /// The rows by their values in a column. They are grouped once, until the block is edited.
+    /// Groups the rows by their values in a column. The result is cached until the block is edited.
     pub fn keys(&self, name: &str) -> Option<&'b Keys> {
         let (slot, column) = (self.category?.slot(name.as_bytes())?, self.column(name)?);
         Some(slot.keys.get_or_init(|| Keys::of(column, self.length())))
     }
 
-    /// The row of this number, from 0.
+    /// Returns the row at this index, counted from 0.
     pub fn row(&self, index: usize) -> Option<Row<'b, 'b>> {
-        (index < self.length()).then_some(Row { table: *self, index, lent: PhantomData })
+        (index < self.length()).then_some(Row { table: *self, index, borrowed: PhantomData })
     }
 
-    /// The rows. A category that the block lacks has none.
+    /// Lists the rows. A category that the block lacks has none.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'b, 'b>> + Clone + use<'b> {
         let table = *self;
-        (0..self.length()).map(move |index| Row { table, index, lent: PhantomData })
+        (0..self.length()).map(move |index| Row { table, index, borrowed: PhantomData })
     }
 }
 
@@ -57,16 +59,16 @@ impl std::fmt::Debug for Table<'_> {
     }
 }
 
-/// A row of a [`Table`]. Its columns are named without the category, in any case.
+/// A row of a [`Table`]. Its columns are named without the category, ignoring case.
 #[derive(Clone, Copy, Debug)]
 pub struct Row<'t, 'b> {
     table: Table<'b>,
     index: usize,
-    lent: PhantomData<&'t Table<'b>>,
+    borrowed: PhantomData<&'t Table<'b>>,
 }
 
 impl<'b> Row<'_, 'b> {
-    /// Its number, from 0.
+    /// The row's index, counted from 0.
     pub fn index(&self) -> usize {
         self.index
     }

@@ -1,24 +1,26 @@
-//! Semicolon text fields, and CIF's protocols for folding their lines and for prefixing them.
+//! Reads and writes text fields, including CIF's protocols for folding and prefixing their lines.
 
 use crate::grammar::lines;
 use crate::version::cuts;
 use crate::{USUAL_LINE, Version, escape};
 use std::borrow::Cow;
 
-/// What is written before each line. PyCifRW knows no prefix of one character.
+/// The prefix that is written before each line. PyCifRW does not accept a prefix of one character.
 const PREFIX: &[u8] = b"> ";
 
 /// A text field as it is written.
 pub(crate) struct TextField<'a> {
-    /// From the first line of content to the last, without the last line's end.
+    /// The text from the first line of content to the last, without the last line's end.
     body: &'a [u8],
-    /// Opened by `;\`, so that a backslash at a line's end joins the next line.
+    /// Whether the field opens with `;\`, so that a backslash at the end of a line joins the next
+    /// line to it.
     pub(crate) folded: bool,
-    /// The length of what begins each line and is no part of it.
+    /// The length of the prefix that begins each line and is not part of the content.
     pub(crate) prefix: usize,
 }
 
-/// The prefix and the backslashes of a first line that announces a protocol of CIF 2.
+/// If a field's first line announces a protocol of CIF 2, returns its prefix and its number of
+/// backslashes.
 fn protocol(first: &[u8]) -> Option<(&[u8], usize)> {
     let (prefix, marks) = first.split_at(memchr::memchr(b'\\', first)?);
     match (prefix.first(), marks.trim_ascii_end()) {
@@ -30,7 +32,7 @@ fn protocol(first: &[u8]) -> Option<(&[u8], usize)> {
 }
 
 impl<'a> TextField<'a> {
-    /// `raw` runs from the opening `;` to the closing one.
+    /// Reads a field. `raw` runs from the opening `;` to the closing one.
     pub(crate) fn new(raw: &'a [u8], version: Version) -> Self {
         let inner = &raw[1..raw.len() - 1];
         let inner = inner.strip_suffix(b"\n").unwrap_or(inner);
@@ -50,7 +52,7 @@ impl<'a> TextField<'a> {
         }
     }
 
-    /// Each line as it is written, folds and all, and with them undone.
+    /// Lists each line twice: as it is written, and with its folds undone.
     pub(crate) fn lines(&self) -> impl Iterator<Item = (&'a [u8], Cow<'a, [u8]>)> {
         let Self { body, folded, prefix } = *self;
         let (mut physical, mut at) = (lines(body).peekable(), 0);
@@ -60,10 +62,12 @@ impl<'a> TextField<'a> {
             for (line, end) in physical.by_ref() {
                 (stop, at) = (at + line.len(), at + line.len() + end.len());
                 let line = line.get(prefix..).unwrap_or_default();
-                let continued = line.trim_ascii_end().strip_suffix(b"\\").filter(|_| folded);
-                match joined.is_empty() {
-                    true => joined = continued.unwrap_or(line).into(),
-                    false => joined.to_mut().extend_from_slice(continued.unwrap_or(line)),
+                let continued =
+                    if folded { line.trim_ascii_end().strip_suffix(b"\\") } else { None };
+                if joined.is_empty() {
+                    joined = continued.unwrap_or(line).into()
+                } else {
+                    joined.to_mut().extend_from_slice(continued.unwrap_or(line))
                 }
                 if continued.is_none() {
                     break;
@@ -94,7 +98,7 @@ impl Builder {
         Self { raw: if folded { b";\\".to_vec() } else { b";".to_vec() }, folded, prefixed: false }
     }
 
-    /// CIF 2's way to hold lines that begin with `;`.
+    /// Starts a prefixed field, which is CIF 2's way to hold lines that begin with `;`.
     fn prefixed(folded: bool) -> Self {
         let raw = [b";", PREFIX, &b"\\".repeat(1 + usize::from(folded))].concat();
         Self { raw, folded, prefixed: true }
@@ -105,7 +109,8 @@ impl Builder {
         self.raw.push(b'\n');
         match line.strip_prefix(b";") {
             _ if self.prefixed => self.raw.extend_from_slice(PREFIX),
-            // Only a first line that is not folded has a place for this character.
+            // A `;` can begin only the first line of an unfolded field, where it follows the
+            // opening `;`.
             Some(_) if self.raw == b";\n" => self.raw.truncate(1),
             Some(rest) => {
                 self.raw.extend_from_slice(escape::escaped(';').as_bytes());
@@ -142,7 +147,7 @@ pub(crate) fn has_closing_line(text: &[u8]) -> bool {
     lines(text).any(|(line, _)| line.starts_with(b";"))
 }
 
-/// The field for `legal`, folded if a line is longer than `limit`.
+/// Builds the text field for `legal`. It is folded if a line is longer than `limit`.
 pub(crate) fn build(legal: &[u8], limit: usize, version: Version) -> Vec<u8> {
     let prefixed = version == Version::Cif2 && has_closing_line(legal);
     let opening = if prefixed { PREFIX.len() } else { legal.starts_with(b";").into() };

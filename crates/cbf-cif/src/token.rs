@@ -1,3 +1,5 @@
+//! Splits CIF text into tokens.
+
 use crate::scan::Scanner;
 use crate::{Attachment, BinaryFields, TokenKind, Version, grammar};
 
@@ -6,7 +8,7 @@ use crate::{Attachment, BinaryFields, TokenKind, Version, grammar};
 pub struct Token<'a> {
     pub(crate) kind: TokenKind,
     pub(crate) offset: usize,
-    /// What leads up to the token, the token, and a comment on its line.
+    /// The white space before the token, the token itself, and any comment after it on its line.
     pub(crate) bytes: &'a [u8],
     pub(crate) lead: usize,
     pub(crate) trail: usize,
@@ -14,12 +16,12 @@ pub struct Token<'a> {
 }
 
 impl<'a> Token<'a> {
-    /// What it is.
+    /// The kind of token.
     pub fn kind(&self) -> TokenKind {
         self.kind
     }
 
-    /// Where it begins in the input.
+    /// The token's offset in the input.
     pub fn offset(&self) -> usize {
         self.offset
     }
@@ -30,7 +32,7 @@ impl<'a> Token<'a> {
     }
 }
 
-/// Splits CIF text into tokens, allocating nothing. A whole list or table of CIF 2 is one.
+/// Splits CIF text into tokens, without allocating. A whole list or table of CIF 2 is one token.
 ///
 /// ```
 /// use cbf_cif::{Quoting, TokenKind, Tokenizer};
@@ -46,12 +48,12 @@ pub struct Tokenizer<'a, 'b> {
 }
 
 impl<'a, 'b> Tokenizer<'a, 'b> {
-    /// A tokenizer for which every text field is text.
+    /// Creates a tokenizer that treats every text field as text.
     pub fn new(input: &'a [u8]) -> Self {
         Self { input, version: Version::of(input), at: 0, binary: None }
     }
 
-    /// Lets `fields` claim the binary fields.
+    /// Lets `fields` recognise and skip the binary fields.
     #[must_use]
     pub fn with_binary(self, fields: &'b mut dyn BinaryFields) -> Self {
         Self { binary: Some(fields), ..self }

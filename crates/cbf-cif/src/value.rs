@@ -1,10 +1,12 @@
+//! A CIF value, and the ways of reading it.
+
 use crate::grammar::lines;
 use crate::span::Span;
 use crate::text_field::TextField;
 use crate::{Attachment, Number, Quoting, Version, compound, escape};
 use std::borrow::Cow;
 
-/// A value as it is written, so `?` and `'?'` differ.
+/// A CIF value. It remembers how it is written, so `?` and `'?'` differ.
 ///
 /// ```
 /// use cbf_cif::Value;
@@ -18,7 +20,7 @@ use std::borrow::Cow;
 pub struct Value<'a> {
     pub(crate) span: Span<'a>,
     pub(crate) quoting: Quoting,
-    /// The syntax that it is spelled in, which need not be its document's.
+    /// The version of CIF that it is written in, which may differ from its document's.
     pub(crate) version: Version,
     pub(crate) attachment: Option<Attachment>,
 }
@@ -28,22 +30,23 @@ impl<'a> Value<'a> {
         Self { span: Span::new(raw), quoting, version: Version::Cif1, attachment: None }
     }
 
-    /// `?`
+    /// The value `?`, which means unknown.
     pub fn unknown() -> Self {
         Self::from_raw(&b"?"[..], Quoting::Bare)
     }
 
-    /// `.`
+    /// The value `.`, which means inapplicable.
     pub fn inapplicable() -> Self {
         Self::from_raw(&b"."[..], Quoting::Bare)
     }
 
-    /// A binary field, which the caller of [`Document::write`](crate::Document::write) writes.
+    /// Makes a binary field. The caller of [`Document::write`](crate::Document::write) writes its
+    /// data.
     pub fn binary(attachment: Attachment) -> Self {
         Self { attachment: Some(attachment), ..Self::from_raw(&b""[..], Quoting::TextField) }
     }
 
-    /// What stands for the data of a binary field.
+    /// The object that the caller stored for a binary field.
     pub fn attachment(&self) -> Option<&Attachment> {
         self.attachment.as_ref()
     }
@@ -58,7 +61,7 @@ impl<'a> Value<'a> {
         matches!(self.raw(), b"?" | b".")
     }
 
-    /// Whether it is a text field with lines, none of which stands just after its `;`.
+    /// Whether it is a text field whose first line of content begins below the opening `;`.
     pub fn opens_with_line_break(&self) -> bool {
         let mut lines = lines(self.raw());
         let is_bare =
@@ -71,7 +74,7 @@ impl<'a> Value<'a> {
         self.span.text()
     }
 
-    /// Without quotes and folds, and still escaped.
+    /// The value's bytes without quotes and folds, but still escaped.
     pub(crate) fn content(&self) -> Cow<'_, [u8]> {
         let raw = self.raw();
         match self.quoting {
@@ -86,8 +89,9 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// The text: without quotes and folds, with `\n` between lines, decoded from UTF-8 or
-    /// Latin-1, and with the escapes of [`Value::new`] undone. A list or a table is as it is written.
+    /// The value's text, without quotes and folds, and with `\n` between lines. It is decoded from
+    /// UTF-8 or Latin-1, and the escapes of [`Value::new`] are undone. A list or a table is
+    /// returned as it is written.
     pub fn text(&self) -> Cow<'_, str> {
         escape::unescape(match self.content() {
             Cow::Borrowed(bytes) => escape::decode(bytes),
@@ -95,8 +99,8 @@ impl<'a> Value<'a> {
         })
     }
 
-    /// The text without spaces around it, unless it says nothing. CBFlib writes `'?'` and `'.'` for
-    /// unset values, so here these count as null in any quoting.
+    /// The text without spaces around it, or `None` if it is empty or null. CBFlib writes `'?'` and
+    /// `'.'` for unset values, so here these count as null in any quoting.
     pub fn known_text(&self) -> Option<Cow<'_, str>> {
         let trimmed: Cow<'_, str> = match self.text() {
             Cow::Borrowed(text) => text.trim().into(),
@@ -105,7 +109,7 @@ impl<'a> Value<'a> {
         (!matches!(&*trimmed, "" | "?" | ".")).then_some(trimmed)
     }
 
-    /// The values of a list, if it is one.
+    /// Lists the members of a list. Returns `None` for any other value.
     ///
     /// ```
     /// let parsed = cbf_cif::parse(b"#\\#CIF_2.0\ndata_a _axes {'omega':[1 0 0] 'phi':?}");
@@ -118,7 +122,7 @@ impl<'a> Value<'a> {
         (self.quoting == Quoting::List).then(|| self.members())
     }
 
-    /// The keys and the values of a table in file order, if it is one.
+    /// Lists the keys and values of a table in file order. Returns `None` for any other value.
     pub fn entries(&self) -> Option<impl Iterator<Item = (String, Value<'_>)>> {
         let mut members = (self.quoting == Quoting::Table).then(|| self.members())?;
         Some(std::iter::from_fn(move || {
@@ -127,30 +131,30 @@ impl<'a> Value<'a> {
     }
 
     fn members(&self) -> impl Iterator<Item = Value<'_>> {
-        compound::members(self.raw()).map(|(quoting, place)| {
-            let offset = self.span.offset.map(|offset| offset.saturating_add(place.start));
-            let mut member = Value::from_raw(&self.raw()[place], quoting);
+        compound::members(self.raw()).map(|(quoting, range)| {
+            let offset = self.span.offset.map(|offset| offset.saturating_add(range.start));
+            let mut member = Value::from_raw(&self.raw()[range], quoting);
             (member.version, member.span.offset) = (Version::Cif2, offset);
             member
         })
     }
 
-    /// The finite number that it states, without a standard uncertainty such as `(2)`.
+    /// Reads the value as a finite number, ignoring a standard uncertainty such as `(2)`.
     pub fn number(&self) -> Option<f64> {
         Number::parse(&self.text()).value()
     }
 
-    /// Where it begins in the text that was parsed, unless it was made or changed since.
+    /// The value's offset in the text that was parsed, or `None` if an edit made it.
     pub fn offset(&self) -> Option<usize> {
         self.span.offset.map(usize::from)
     }
 
-    /// Takes the place of this value, among its comments.
+    /// Replaces the value, and keeps the comments around it.
     pub fn replace(&mut self, other: Value<'_>) {
         *self = Value { span: self.span.with_text(other.raw()), ..other };
     }
 
-    /// A value that borrows nothing.
+    /// Copies whatever the value borrows, so that it can outlive its input.
     pub fn into_owned(self) -> Value<'static> {
         Value { span: self.span.into_owned(), ..self }
     }

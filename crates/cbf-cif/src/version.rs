@@ -1,4 +1,4 @@
-//! The two syntaxes of CIF, and the characters of each.
+//! The two versions of CIF, and the characters that each allows.
 
 use crate::LONGEST_LINE;
 use crate::grammar::{BYTE_ORDER_MARK, is_blank, lines};
@@ -6,7 +6,7 @@ use crate::grammar::{BYTE_ORDER_MARK, is_blank, lines};
 /// The first line of every CIF 2 file.
 pub(crate) const MAGIC: &str = "#\\#CIF_2.0";
 
-/// The syntax of a file, which its first line chooses.
+/// The version of CIF's syntax, which a file's first line chooses.
 ///
 /// ```
 /// use cbf_cif::Version;
@@ -25,7 +25,7 @@ pub enum Version {
 }
 
 impl Version {
-    /// That of a file that begins so.
+    /// Returns the version of a file that begins with `text`.
     pub fn of(text: &[u8]) -> Self {
         let text = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text);
         match text.strip_prefix(MAGIC.as_bytes()) {
@@ -34,7 +34,7 @@ impl Version {
         }
     }
 
-    /// `1.1` or `2.0`.
+    /// The version's number: `1.1` or `2.0`.
     pub fn name(self) -> &'static str {
         if self == Self::Cif2 { "2.0" } else { "1.1" }
     }
@@ -43,16 +43,16 @@ impl Version {
         match character {
             ' '..='~' | '\t' | '\n' | '\r' => true,
             ..'\u{a0}' | '\u{fdd0}'..='\u{fdef}' | '\u{feff}' => false,
-            // The last two of each plane are no characters either.
+            // The last two code points of each Unicode plane are not characters either.
             _ => self == Self::Cif2 && u32::from(character) & 0xfffe != 0xfffe,
         }
     }
 
-    /// Where `text` first has a byte that is no part of a character of this version. A byte-order
-    /// mark is such a place, though CIF 2 allows one before its first line.
+    /// Returns the offset of the first byte that this version does not allow. A byte-order mark
+    /// counts, though CIF 2 allows one before its first line.
     pub fn first_illegal(self, text: &[u8]) -> Option<usize> {
         let is_plain = |byte: u8| matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r');
-        // With no early exit, this pass is vectorised.
+        // Without an early exit, the compiler can vectorise this pass.
         if text.iter().fold(true, |plain, &byte| plain & is_plain(byte)) {
             return None;
         }
@@ -61,7 +61,7 @@ impl Version {
         illegal.or((start.len() < text.len()).then_some(start.len()))
     }
 
-    /// The length of a line as [`LONGEST_LINE`] counts it: in CIF 2, characters and not bytes.
+    /// The length of a line as [`LONGEST_LINE`] counts it. CIF 2 counts characters, not bytes.
     pub fn columns(self, line: &[u8]) -> usize {
         match self {
             Self::Cif1 => line.len(),
@@ -76,12 +76,12 @@ impl Version {
     }
 }
 
-/// Whether a byte of UTF-8 is a later one of its character.
+/// Whether a byte of UTF-8 continues a character that an earlier byte began.
 fn continues_character(byte: u8) -> bool {
     byte & 0xc0 == 0x80
 }
 
-/// The places from `most` down to 1 where UTF-8 can be cut between two characters.
+/// Lists the offsets, from `most` down to 1, at which UTF-8 text can be cut between two characters.
 pub(crate) fn cuts(text: &[u8], most: usize) -> impl Iterator<Item = usize> + Clone {
     let is_between = |&cut: &usize| !text.get(cut).is_some_and(|&it| continues_character(it));
     (1..=most.min(text.len())).rev().filter(is_between)

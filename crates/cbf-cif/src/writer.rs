@@ -1,3 +1,5 @@
+//! Writes a document as text. What was not edited keeps its layout.
+
 use crate::column::category_of;
 use crate::entry::Entry;
 use crate::grammar::{is_blank, is_eol, line_length, lines};
@@ -7,16 +9,16 @@ use crate::{
 };
 use std::io::{self, Write};
 
-/// How lines end in what is written.
+/// The line ends to use in writing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum LineEnds {
-    /// Each as it was read, and new ones like the document's first.
+    /// Each line keeps the end that it was read with. New lines end like the document's first.
     #[default]
     Kept,
-    /// All LF.
+    /// Every line ends with LF.
     Lf,
-    /// All CRLF.
+    /// Every line ends with CR LF.
     CrLf,
 }
 
@@ -38,7 +40,12 @@ impl Document<'_> {
         }
     }
 
-    /// Puts a comment of one line before everything else, but after the first line of CIF 2.
+    /// Puts a one-line comment before everything else. In CIF 2 it goes after the first line, which
+    /// must stay first.
+    ///
+    /// # Errors
+    ///
+    /// If the comment is not one line of ASCII that begins with `#`.
     pub fn prepend_comment(&mut self, comment: &str) -> Result<(), EditError> {
         if !comment.starts_with('#') || !comment.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
             return Err(EditError::Unquotable("a comment is one ASCII line that begins with `#`"));
@@ -55,7 +62,12 @@ impl Document<'_> {
         Ok(())
     }
 
-    /// Writes the text. `binary` writes each binary field, from its opening `;` to its closing one.
+    /// Writes the document. `binary` is called to write each binary field, from its opening `;` to
+    /// its closing one.
+    ///
+    /// # Errors
+    ///
+    /// If writing to `output` fails, or `binary` does.
     pub fn write(
         &self,
         output: &mut dyn Write,
@@ -82,7 +94,7 @@ impl Document<'_> {
         Ok(())
     }
 
-    /// The text, with `?` for each binary field.
+    /// Returns the document's text, with `?` for each binary field.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut text = Vec::new();
         self.write(&mut text, LineEnds::Kept, |_, output| output.write_all(b"?"))
@@ -91,7 +103,7 @@ impl Document<'_> {
     }
 }
 
-/// What goes before a token that brings no space of its own.
+/// The separator for a token that has no white space of its own before it.
 #[derive(Clone, Copy)]
 enum Gap {
     Space = 0,
@@ -114,7 +126,7 @@ struct Writer<'w> {
     newline: &'static str,
     tidy: bool,
     column: usize,
-    /// The line ends since anything else.
+    /// The number of line ends that have been written in a row.
     breaks: usize,
     state: State,
     /// Whether the last token was made by an edit.
@@ -169,7 +181,7 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// Writes what goes before a token's text.
+    /// Writes the white space and comments before a token.
     fn lead(&mut self, span: &Span<'_>, gap: Gap, is_field: bool) -> io::Result<()> {
         let width = self.first_width(span.text());
         let limit = match (span.fresh, self.tidy) {
@@ -227,7 +239,8 @@ impl Writer<'_> {
             );
             match entry {
                 Entry::Item(tag, value) => {
-                    // A tag with no category begins no group of its own in text that was read.
+                    // In a file that was read, a new tag without a category joins the previous
+                    // group of items.
                     let is_loose =
                         tag.fresh && before.is_some() && !self.fresh && !tag.text().contains(&b'.');
                     let same_group = (before == category || is_loose) && value.attachment.is_none();

@@ -222,9 +222,7 @@ proptest! {
     fn any_string_stays_one_value(text in awkward_text(), is_made_before: bool) {
         let mut document = parse(OPENING.as_bytes()).document;
         let block = &mut document.blocks_mut()[0];
-        match Value::inline_field(&text).ok().filter(|_| is_made_before) {
-            Some(value) => block.set("_a", value).unwrap(),
-            None => block.set("_a", &text).unwrap(),
+        match Value::inline_field(&text) { Ok(value) if is_made_before => block.set("_a", value).unwrap(), _ => block.set("_a", &text).unwrap(),
         }
         let written = document.to_bytes();
         assert_sound(&written);

@@ -1,27 +1,21 @@
-use crate::form::Form;
-use crate::inputs::Choice;
+//! `cbf convert`, which writes frames in another format.
+
+use crate::inputs::FrameArgs;
 use crate::outcome::{Failure, Outcome, usage};
-use crate::outputs::Care;
-use crate::reading::Reading;
-use crate::tally::Tally;
+use crate::output_args::OutputArgs;
+use crate::outputs::OverwriteArgs;
+use crate::reading::ReadingArgs;
+use crate::reporter::Reporter;
 use crate::wildcards;
 use cbf::jobs::Target;
 use cbf::{FileType, Format};
 use std::path::PathBuf;
 
-/// Converts among CBF, imgCIF, HDF5, NumPy and TIFF files, stacks, splits and crops them, or draws a PNG
+/// Converts frames between CBF, imgCIF, HDF5, NumPy and TIFF, or draws them as PNG
 #[derive(clap::Args)]
 #[command(
     override_usage = "cbf convert [OPTIONS] <IN>... <OUT>",
     after_help = "\
-OUT's extension sets the format: .cbf, .icf or .cif (each also with .gz or .bz2), .nxs, .npy, .tif or .png.
-With no --array, CBF to CBF keeps every array and the whole header. What is written complies with
-the specification, and an existing file is replaced only whole.
-
-IN may be several files, a folder, a template, an imgCIF description, an EIGER master or an NXmx file.
-OUT is then a folder, a template, one .npy stack or one .nxs file.
-One file of many frames is split by a template. Several such files are one data set.
-
 Examples:
   cbf convert frame.cbf frame.png --bin 2 --rings
   cbf convert frame.cbf small.cbf --compression packed_v2
@@ -31,31 +25,42 @@ Examples:
   cbf convert data/ run.nxs
   cbf convert 'data/run_####.cbf' stack.npy
   cbf convert stack.npy 'new/run_####.cbf' --template data/run_0001.cbf
-  gzip -dc frame.cbf.gz | cbf convert - - --to npy > frame.npy"
+  gzip -dc frame.cbf.gz | cbf convert - - --to npy > frame.npy
+
+The extension of OUT chooses the format: .cbf, .icf or .cif (each also with .gz or .bz2), .nxs,
+.npy, .tif or .png. An existing file is replaced whole or not at all.
+
+IN may be one file, several files, a folder, a name template such as 'run_####.cbf', an imgCIF
+description, an EIGER master or an NXmx file. To write many frames, make OUT a folder or a name
+template, which gets one file for each frame, or a .npy or .nxs file, which gets them all.
+
+From CBF to CBF, every array and the whole header are kept unless you give --array. The output
+always complies with the specification."
 )]
+/// Converts frames between CBF, imgCIF, HDF5, NumPy and TIFF, or draws them as PNG
 pub struct Convert {
-    /// What to read, and last where to write
+    /// The inputs, followed by the output
     #[arg(required = true, num_args = 1.., value_name = "PATH")]
     paths: Vec<PathBuf>,
     #[command(flatten)]
-    choice: Choice,
-    /// Take only this array or page of each file, from 0 in file order
+    selection: FrameArgs,
+    /// Convert only this array or page of each file, counted from 0
     #[arg(long, value_name = "N")]
     array: Option<usize>,
-    /// Leave bad frames out of a stack, which otherwise is not written
+    /// Leave unreadable frames out of a stack; without this, no stack is written
     #[arg(long)]
     skip_bad: bool,
-    /// Print the summary and each problem as JSON
+    /// Print the summary and every problem as JSON
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    care: Care,
+    overwrite: OverwriteArgs,
     #[command(flatten)]
-    form: Form,
+    format: OutputArgs,
 }
 
 impl Convert {
-    pub fn run(&self, reading: &Reading) -> Outcome {
+    pub fn run(&self, reading: &ReadingArgs) -> Outcome {
         let paths = wildcards::expand_inputs(&self.paths);
         let Some((output, inputs @ [_, ..])) = paths.split_last() else {
             return usage("convert takes an IN and an OUT");
@@ -70,36 +75,38 @@ impl Convert {
                 "{path}: a PNG is a picture without the counts, and cannot be converted"
             ));
         }
-        // Wrong usage is told before any file is read.
-        let file_type = self.form.file_type(output, &self.care.target(output, true), self.json)?;
-        let mut conversion = self.form.conversion(file_type, reading)?.skip_bad(self.skip_bad);
-        let mut sweep = match self.choice.sweep(inputs, reading) {
+        // Wrong usage is reported before any file is read.
+        let file_type =
+            self.format.file_type(output, &self.overwrite.target(output, true), self.json)?;
+        let mut conversion = self.format.conversion(file_type, reading)?.skip_bad(self.skip_bad);
+        let mut sweep = match self.selection.sweep(inputs, reading) {
             Err(Failure::Operation(error)) if self.json => {
-                return Tally::new(0, vec![error], true).finish("converted", &[]);
+                return Reporter::new(0, vec![error], true).finish("converted", &[]);
             }
             found => found?,
         };
         if let Some(index) = self.array {
             conversion = conversion.array(index);
-            if self.choice.frames.is_none() {
+            if self.selection.frames.is_none() {
                 sweep = sweep.whole_files();
             }
         }
-        let mut target = self.care.guarded(output, Target::for_sweep(output, &sweep));
-        // A name without an extension has passed for a folder, which for one output it is not.
-        self.form.file_type(output, &target, self.json)?;
+        let mut target = self.overwrite.guarded(output, Target::for_sweep(output, &sweep));
+        // A name without an extension was taken for a folder above. With one output it is a file,
+        // so its type is checked again.
+        self.format.file_type(output, &target, self.json)?;
         let is_one_file = !sweep.is_data_set_for(&conversion, &target);
         let sweep = sweep.for_conversion(&conversion, &target);
         if sweep.len() > 1 {
-            target = self.form.spare_template(target);
+            target = self.format.spare_template(target);
         }
 
-        let tally = Tally::new(0, Vec::new(), self.json).of_frames(sweep.is_stack());
-        let outcome = sweep.convert(&conversion, &target, |progress| tally.listen(progress));
-        // The summary would spoil a file on standard output.
+        let reporter = Reporter::new(0, Vec::new(), self.json).of_frames(sweep.is_stack());
+        let outcome = sweep.convert(&conversion, &target, |progress| reporter.listen(progress));
+        // A summary would corrupt a file that goes to standard output.
         let is_quiet =
             target.is_standard_output() || (is_one_file && target.is_one_file() && !self.json);
         let done = if target.is_one_file() && sweep.len() > 1 { "read" } else { "converted" };
-        tally.conclude(outcome.map(drop), (!is_quiet).then_some(done))
+        reporter.conclude(outcome.map(drop), (!is_quiet).then_some(done))
     }
 }

@@ -1,11 +1,13 @@
-//! An experiment for people and for programs.
+//! Prints an experiment, as text for people or as JSON for programs.
 
-use crate::terminal::{count, say_field};
+use crate::terminal::{count, print_field};
+use cbf::Field;
+use cbf::experiment::internal::{FieldValue, value_of};
 use cbf::{Experiment, GoniometerAxis, Markers, Panel};
 use serde_json::{Value, json};
 use std::io;
 
-/// At most six decimals, and no needless ones.
+/// Formats a number with at most six decimals, and no trailing zeros.
 pub fn figure(value: f64) -> String {
     match value.abs() {
         size if size != 0.0 && !(1e-4..1e16).contains(&size) => format!("{value:.5e}"),
@@ -24,33 +26,36 @@ fn with_unit(value: Option<f64>, unit: &str) -> Option<String> {
     value.map(|value| format!("{} {unit}", figure(value)))
 }
 
-/// What every crystallographer asks first.
+/// Prints the values that a crystallographer asks for first.
 pub fn print_main(experiment: &Experiment) -> io::Result<()> {
-    say_field("detector", experiment.detector.as_ref())?;
-    say_field("time", experiment.timestamp)?;
-    say_field("wavelength", with_unit(experiment.wavelength_angstrom, "A"))?;
-    say_field("exposure", with_unit(experiment.exposure_time_s, "s"))?;
-    say_field("distance", with_unit(experiment.distance_mm, "mm"))?;
-    say_field("beam centre", experiment.beam_center_px.map(|center| tuple(&center) + " pixels"))?;
-    say_field("start angle", with_unit(experiment.start_angle_deg, "deg"))?;
-    say_field("increment", with_unit(experiment.angle_increment_deg, "deg"))
+    print_field("detector", experiment.detector.as_ref())?;
+    print_field("time", experiment.timestamp)?;
+    print_field("wavelength", with_unit(experiment.wavelength_angstrom, "A"))?;
+    print_field("exposure", with_unit(experiment.exposure_time_s, "s"))?;
+    print_field("distance", with_unit(experiment.distance_mm, "mm"))?;
+    print_field("beam centre", experiment.beam_center_px.map(|center| tuple(&center) + " pixels"))?;
+    print_field("start angle", with_unit(experiment.start_angle_deg, "deg"))?;
+    print_field("increment", with_unit(experiment.angle_increment_deg, "deg"))
 }
 
 pub fn print_all(experiment: &Experiment) -> io::Result<()> {
     print_main(experiment)?;
-    say_field("scan range", with_unit(experiment.angle_range_deg, "deg"))?;
-    say_field("rotation axis", experiment.rotation_axis.map(|axis| tuple(&axis)))?;
-    for axis in experiment.goniometer.iter().filter(|_| experiment.goniometer.len() > 1) {
-        let angle = with_unit(axis.angle_deg, "deg").unwrap_or_else(|| "an unknown angle".into());
-        let motion = if axis.is_scanned { ", scanned" } else { "" };
-        say_field(
-            "goniometer",
-            Some(format!("{} {} at {angle}{motion}", axis.name, tuple(&axis.vector))),
-        )?;
+    print_field("scan range", with_unit(experiment.angle_range_deg, "deg"))?;
+    print_field("rotation axis", experiment.rotation_axis.map(|axis| tuple(&axis)))?;
+    if experiment.goniometer.len() > 1 {
+        for axis in &experiment.goniometer {
+            let angle =
+                with_unit(axis.angle_deg, "deg").unwrap_or_else(|| "an unknown angle".into());
+            let motion = if axis.is_scanned { ", scanned" } else { "" };
+            print_field(
+                "goniometer",
+                Some(format!("{} {} at {angle}{motion}", axis.name, tuple(&axis.vector))),
+            )?;
+        }
     }
-    say_field("source", experiment.source_direction.map(|direction| tuple(&direction)))?;
-    say_field("period", with_unit(experiment.exposure_period_s, "s"))?;
-    say_field(
+    print_field("source", experiment.source_direction.map(|direction| tuple(&direction)))?;
+    print_field("period", with_unit(experiment.exposure_period_s, "s"))?;
+    print_field(
         "frame",
         experiment
             .frame_number
@@ -58,37 +63,37 @@ pub fn print_all(experiment: &Experiment) -> io::Result<()> {
             .map(|(number, count)| format!("{number} of {count}")),
     )?;
     let ratio = experiment.polarization_ratio.map(|ratio| format!("{} (ratio)", figure(ratio)));
-    say_field("polarization", experiment.polarization_fraction.map(figure).or(ratio))?;
-    say_field("pixel size", experiment.pixel_size_mm.map(|size| tuple(&size) + " mm"))?;
+    print_field("polarization", experiment.polarization_fraction.map(figure).or(ratio))?;
+    print_field("pixel size", experiment.pixel_size_mm.map(|size| tuple(&size) + " mm"))?;
     let material = experiment.sensor_material.as_deref().unwrap_or_default();
-    say_field(
+    print_field(
         "sensor",
         with_unit(experiment.sensor_thickness_mm, format!("mm {material}").trim_end()),
     )?;
-    say_field("gain", experiment.gain.map(figure))?;
-    say_field("linearity", experiment.linearity.as_ref())?;
-    say_field("scaling", experiment.scaling.map(figure))?;
-    say_field("offset", experiment.offset.map(figure))?;
-    say_field("markers", experiment.markers.map(Markers::name))?;
-    say_field("underload", experiment.underload.map(figure))?;
-    say_field("overload", experiment.overload.map(figure))?;
-    say_field("undefined value", experiment.undefined_value.map(figure))?;
+    print_field("gain", experiment.gain.map(figure))?;
+    print_field("linearity", experiment.linearity.as_ref())?;
+    print_field("scaling", experiment.scaling.map(figure))?;
+    print_field("offset", experiment.offset.map(figure))?;
+    print_field("markers", experiment.markers.map(Markers::name))?;
+    print_field("underload", experiment.underload.map(figure))?;
+    print_field("overload", experiment.overload.map(figure))?;
+    print_field("undefined value", experiment.undefined_value.map(figure))?;
     match &experiment.panels[..] {
         [] => Ok(()),
         [panel] => {
             let kind = if panel.origin_is_center { "centre" } else { "corner" };
-            say_field(
+            print_field(
                 "panel",
                 Some(format!("{} x {} pixels (fast x slow)", panel.size_px[0], panel.size_px[1])),
             )?;
-            say_field(
+            print_field(
                 "origin",
                 Some(format!("{} mm, the first pixel's {kind}", tuple(&panel.origin_mm))),
             )?;
-            say_field("fast axis", Some(tuple(&panel.fast_axis)))?;
-            say_field("slow axis", Some(tuple(&panel.slow_axis)))
+            print_field("fast axis", Some(tuple(&panel.fast_axis)))?;
+            print_field("slow axis", Some(tuple(&panel.slow_axis)))
         }
-        panels => say_field("panels", Some(count(panels.len(), "panel") + "; --json lists them")),
+        panels => print_field("panels", Some(count(panels.len(), "panel") + "; --json lists them")),
     }
 }
 
@@ -106,30 +111,25 @@ fn axis_json(axis: &GoniometerAxis) -> Value {
     json!({"name": axis.name, "vector": axis.vector, "angle_deg": axis.angle_deg, "is_scanned": axis.is_scanned})
 }
 
-pub fn to_json(experiment: &Experiment) -> Value {
-    let mut object = json!({"detector": experiment.detector, "timestamp": experiment.timestamp.map(|time| time.to_string())});
-    macro_rules! copy {
-        ($($field:ident),*) => { $(object[stringify!($field)] = json!(experiment.$field);)* };
+fn field_json(value: Option<FieldValue>) -> Value {
+    match value {
+        None => Value::Null,
+        Some(FieldValue::Number(number)) => json!(number),
+        Some(FieldValue::Count(count)) => json!(count),
+        Some(FieldValue::Pair(pair)) => json!(pair),
+        Some(FieldValue::Vector(vector)) => json!(vector),
+        Some(FieldValue::Text(text)) => json!(text),
+        Some(FieldValue::Time(time)) => json!(time.to_string()),
+        Some(FieldValue::Markers(markers)) => json!(markers.name()),
     }
-    copy!(
-        wavelength_angstrom,
-        exposure_time_s,
-        exposure_period_s,
-        distance_mm,
-        beam_center_px,
-        pixel_size_mm
-    );
-    copy!(start_angle_deg, angle_increment_deg, angle_range_deg, rotation_axis);
-    copy!(
-        polarization_fraction,
-        polarization_ratio,
-        polarization_norm_deg,
-        sensor_material,
-        sensor_thickness_mm
-    );
-    copy!(gain, linearity, overload, undefined_value, scan_id, frame_id, frame_number, frame_count);
-    copy!(gain_esd, scaling, offset, underload, source_direction);
-    object["markers"] = json!(experiment.markers.map(Markers::name));
+}
+
+/// Returns an object with a key for each row of the table of fields, and then the lists.
+pub fn to_json(experiment: &Experiment) -> Value {
+    let mut object = json!({});
+    for field in Field::all() {
+        object[field.name()] = field_json(value_of(experiment, field));
+    }
     object["goniometer"] = experiment.goniometer.iter().map(axis_json).collect();
     object["panels"] = experiment.panels.iter().map(panel_json).collect();
     object["geometry_error"] = json!(experiment.geometry_error.as_ref().map(ToString::to_string));
@@ -141,7 +141,7 @@ pub fn to_json(experiment: &Experiment) -> Value {
     object
 }
 
-/// A member of the JSON, such as `panels`, on one line.
+/// Returns one member of the JSON, such as `panels`, as a single line.
 pub fn json_text(experiment: &Experiment, key: &str) -> Option<String> {
     let value =
         to_json(experiment).get_mut(key).map(Value::take).filter(|value| !value.is_null())?;

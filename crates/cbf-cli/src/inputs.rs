@@ -1,21 +1,22 @@
-//! Files, folders and templates on the command line → sweeps.
+//! Turns the files, folders and name templates on the command line into sweeps.
 
 use crate::outcome::{Outcome, usage};
-use crate::reading::{Reading, is_standard_stream};
+use crate::reading::{ReadingArgs, is_standard_stream};
 use crate::terminal;
 use cbf::{FrameFile, Sweep, Tree, WarningKind};
 use std::ops::Bound;
 use std::path::{Path, PathBuf};
 
-/// Whether the path stands for a data set, and not for one file.
+/// Returns whether the path stands for a data set rather than one file.
 pub fn is_set(path: &Path) -> bool {
     !is_standard_stream(path) && (path.is_dir() || Sweep::is_template(path))
 }
 
-/// The choice of frames.
+/// The option that selects frames.
 #[derive(clap::Args)]
-pub struct Choice {
-    /// Take the frames with these numbers, both included; either may be left out, as in 101-
+pub struct FrameArgs {
+    /// Use only the frames with these numbers, both ends included; either end may be left out, as
+    /// in 101-
     #[arg(long, value_name = "A-B", value_parser = numbers, allow_hyphen_values = true)]
     pub frames: Option<(Bound<u64>, Bound<u64>)>,
 }
@@ -24,7 +25,7 @@ fn numbers(text: &str) -> Result<(Bound<u64>, Bound<u64>), &'static str> {
     let end = |text: &str| match text.trim() {
         "" => Ok(Bound::Unbounded),
         number => {
-            number.parse().map(Bound::Included).map_err(|_| "it takes frame numbers, such as 1-90")
+            number.parse().map(Bound::Included).map_err(|_| "expected frame numbers, such as 1-90")
         }
     };
     let (first, last) = text.split_once('-').unwrap_or((text, text));
@@ -36,9 +37,10 @@ fn numbers(text: &str) -> Result<(Bound<u64>, Bound<u64>), &'static str> {
     }
 }
 
-impl Choice {
-    /// All the arguments as one data set. They are sorted, since a shell puts run_10 before run_2.
-    pub fn sweep(&self, arguments: &[PathBuf], reading: &Reading) -> Outcome<Sweep> {
+impl FrameArgs {
+    /// Opens all the arguments as one data set. They are sorted, since a shell puts run_10 before
+    /// run_2.
+    pub fn sweep(&self, arguments: &[PathBuf], reading: &ReadingArgs) -> Outcome<Sweep> {
         let sweep = match arguments {
             [set] if is_set(set) => Sweep::open(set)?.reader(reading.reader()),
             [file] => Sweep::from(reading.open_any(file)?),
@@ -48,9 +50,10 @@ impl Choice {
             _ => {
                 let mut paths = Vec::new();
                 for path in arguments {
-                    match is_set(path) {
-                        true => paths.extend_from_slice(Sweep::open(path)?.whole_files().paths()),
-                        false => paths.push(path.clone()),
+                    if is_set(path) {
+                        paths.extend_from_slice(Sweep::open(path)?.whole_files().paths())
+                    } else {
+                        paths.push(path.clone())
                     }
                 }
                 Sweep::from_paths(paths).reader(reading.reader())
@@ -68,9 +71,9 @@ pub fn warn_of_numbering(sweep: &Sweep) {
     warnings.for_each(|warning| terminal::warn_of_set(&warning));
 }
 
-/// Files that are dealt with one by one.
+/// Files that are processed one by one.
 pub enum Group {
-    /// A folder or a template.
+    /// The files of a folder or a name template.
     Set(Sweep),
     Named(Sweep),
     StandardInput,
@@ -91,18 +94,18 @@ impl Group {
         }
     }
 
-    /// The files as a sweep. Standard input is read now, which can be done only once.
-    pub fn open(&self, reading: &Reading) -> cbf::Result<Sweep> {
+    /// Returns the files as a sweep. Standard input is read now, which can be done only once.
+    pub fn open(&self, reading: &ReadingArgs) -> cbf::Result<Sweep> {
         match self {
             Self::Set(sweep) | Self::Named(sweep) => Ok(sweep.clone()),
             Self::StandardInput => reading.open_any(&self.path(0)).map(Sweep::from),
         }
     }
 
-    /// What `work` makes of each file, in order.
+    /// Calls `work` for each file, and yields the results in order.
     pub fn map<'a, R: Send + 'a>(
         &'a self,
-        reading: &Reading,
+        reading: &ReadingArgs,
         work: impl Fn(PathBuf, cbf::Result<FrameFile>) -> R + Sync + 'a,
     ) -> Box<dyn Iterator<Item = R> + 'a> {
         match self {
@@ -116,28 +119,29 @@ impl Group {
     }
 }
 
-/// The files that were found, and why some of the arguments gave none.
+/// The files that were found, and the errors of the arguments that gave none.
 #[derive(Default)]
 pub struct Inputs {
     pub groups: Vec<Group>,
     pub errors: Vec<cbf::Error>,
-    /// How many sound HDF5 files of the folders hold no frames.
+    /// The number of sound HDF5 files in the folders that hold no frames.
     pub without_frames: usize,
 }
 
-/// What a folder stands for, after its own frames.
+/// Which files a folder stands for, besides its own frames.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Reach {
+pub enum FolderDepth {
+    /// No others.
     NoMore,
-    /// The CBF files of the folders in it.
+    /// The CBF files in its subfolders.
     Below,
     /// Those, and the HDF5 files at any depth.
     WithHdf5,
 }
 
 impl Inputs {
-    /// A folder's files are in numeric order.
-    pub fn find(arguments: &[PathBuf], reading: &Reading, reach: Reach) -> Self {
+    /// Finds the files that the arguments stand for. A folder's files come in numeric order.
+    pub fn find(arguments: &[PathBuf], reading: &ReadingArgs, reach: FolderDepth) -> Self {
         let mut inputs = Self::default();
         let is_file = |path: &PathBuf| !is_set(path) && !is_standard_stream(path);
         for paths in arguments.chunk_by(|left, right| is_file(left) && is_file(right)) {
@@ -159,17 +163,17 @@ impl Inputs {
         self.groups.iter().map(Group::len).sum()
     }
 
-    fn add_files(&mut self, paths: &[PathBuf], reading: &Reading) {
+    fn add_files(&mut self, paths: &[PathBuf], reading: &ReadingArgs) {
         let files = Sweep::from_ordered_paths(paths).reader(reading.reader());
         self.groups.push(Group::Named(files.whole_files()));
     }
 
-    fn add_set(&mut self, set: &Path, reading: &Reading, reach: Reach) {
+    fn add_set(&mut self, set: &Path, reading: &ReadingArgs, reach: FolderDepth) {
         let reader = reading.reader();
         let tree = match reach {
-            Reach::Below => Tree::of_cbf(set, &reader),
-            Reach::WithHdf5 => Tree::with_hdf5(set, &reader),
-            Reach::NoMore => {
+            FolderDepth::Below => Tree::of_cbf(set, &reader),
+            FolderDepth::WithHdf5 => Tree::with_hdf5(set, &reader),
+            FolderDepth::NoMore => {
                 return match Sweep::open(set) {
                     Ok(files) => self.groups.push(Group::Set(files.reader(reader).whole_files())),
                     Err(error) => self.errors.push(error),

@@ -1,20 +1,21 @@
-//! The `cbf` command, as a function that its own program and the Python package both call.
+//! The `cbf` command as a function, which both its own program and the Python package call.
 #![forbid(unsafe_code)]
 
 mod convert;
 mod describe;
 mod eiger2cbf;
 mod experiment;
-mod form;
 mod header;
+mod hints;
 mod info;
 mod inputs;
 mod merge;
 mod outcome;
+mod output_args;
 mod outputs;
 mod pack;
 mod reading;
-mod tally;
+mod reporter;
 mod terminal;
 mod validate;
 mod verify;
@@ -27,31 +28,32 @@ use std::io::{self, Write};
 
 const AFTER_HELP: &str = "\
 Examples:
-  cbf info frame_0001.cbf                     What is in it?
-  cbf convert frame_0001.cbf frame.png        Look at it
-  cbf header frame_0001.cbf --get Wavelength  Ask for one value
+  cbf info frame_0001.cbf                     See what a file holds
+  cbf convert frame_0001.cbf frame.png        Look at a frame
+  cbf header frame_0001.cbf --get Wavelength  Print one header value
   cbf verify data/                            Check a whole data set
-  cbf convert x_master.h5 'x_#####.cbf'       Turn an EIGER data set into CBF files
-  cbf merge data/ sum.cbf                     Sum its frames
-  cbf pack data/ archive/ --to bz2            Archive it
-  cbf describe data/ scans.cif                Describe it for a deposit
+  cbf convert x_master.h5 'x_#####.cbf'       Convert an EIGER data set to miniCBF files
+  cbf merge data/ sum.cbf                     Sum the frames of a run
+  cbf pack data/ archive/ --to bz2            Compress a data set for the archive
+  cbf describe data/ scans.cif                Describe a data set for deposition
 
-`-` stands for standard input or output.
-The status is 0 for success, 1 for a faulty file or a failed operation, and 2 for wrong usage.";
+Use `-` for standard input or output. The exit status is 0 for success, 1 for a faulty file or a
+failed operation, and 2 for wrong usage.";
 
 fn after_help() -> String {
     let backends: Vec<_> = cbf::Backend::available().map(cbf::Backend::name).collect();
     format!("{AFTER_HELP}\nBack ends on this processor: {}", backends.join(", "))
 }
 
-/// Inspects, checks, converts, merges and archives CBF, imgCIF and EIGER HDF5 files.
+/// Inspects, checks, converts, merges and archives X-ray detector images: CBF, imgCIF and EIGER
+/// HDF5
 #[derive(Parser)]
 #[command(name = "cbf", version, after_help = after_help())]
 struct Cli {
     #[command(subcommand)]
     command: Command,
     #[command(flatten)]
-    reading: reading::Reading,
+    reading: reading::ReadingArgs,
 }
 
 #[derive(Subcommand)]
@@ -87,7 +89,7 @@ fn run(cli: Cli) -> Outcome {
         Command::Validate(command) => command.run(&cli.reading),
         Command::Eiger2cbf(command) => command.run(&cli.reading),
         Command::Completions { shell } => {
-            // The generator panics if its output is closed.
+            // The generator panics if its output is closed, so it writes to memory first.
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "cbf", &mut script);
             Ok(io::stdout().write_all(&script)?)
@@ -95,14 +97,16 @@ fn run(cli: Cli) -> Outcome {
     }
 }
 
-/// The commands and their options, from which the manual pages are made.
+/// Returns the commands and their options, from which the manual pages are generated.
 #[doc(hidden)]
 pub fn definition() -> clap::Command {
     Cli::command().after_help(AFTER_HELP)
 }
 
-/// Runs a command line, whose first word is the program's name, and gives the status. It is all that
-/// a process should do: it takes the standard streams, and ends the process after help or wrong usage.
+/// Runs a command line and returns the exit status. The first argument is the program's name.
+///
+/// A process should do nothing else: this uses the standard streams, and exits after `--help` or
+/// wrong usage.
 #[doc(hidden)]
 pub fn main(arguments: impl Iterator<Item = OsString>) -> u8 {
     let cli = Cli::parse_from(eiger2cbf::under_own_name(arguments));
@@ -119,7 +123,7 @@ pub fn main(arguments: impl Iterator<Item = OsString>) -> u8 {
         }
         Err(Failure::Reported) => failure,
         Err(Failure::Usage(message)) => {
-            terminal::complain("error", message);
+            terminal::print_problem("error", message);
             2
         }
     }

@@ -1,8 +1,10 @@
-/// Why a command stops early.
+//! How a command ends.
+
+/// The reason why a command stops early.
 pub enum Failure {
     Operation(cbf::Error),
     Usage(String),
-    /// The files were faulty, and that has been said.
+    /// Some files were faulty, and that has already been reported.
     Reported,
 }
 
@@ -14,8 +16,8 @@ impl<E: Into<cbf::Error>> From<E> for Failure {
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
-/// Success if nothing was found wrong.
-pub fn verdict(is_sound: bool) -> Outcome {
+/// Returns success if nothing was found wrong.
+pub fn succeed_if(is_sound: bool) -> Outcome {
     if is_sound { Ok(()) } else { Err(Failure::Reported) }
 }
 
@@ -23,7 +25,8 @@ pub fn usage<T>(message: impl Into<String>) -> Outcome<T> {
     Err(Failure::Usage(message.into()))
 }
 
-/// Whoever reads the output has seen enough, which is no failure.
+/// Returns whether the reader of the output has closed it. That is no failure: the reader has seen
+/// enough.
 pub fn is_closed_pipe(error: &cbf::Error) -> bool {
     error.io_error().is_some_and(|cause| cause.kind() == std::io::ErrorKind::BrokenPipe)
 }

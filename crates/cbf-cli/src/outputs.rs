@@ -1,4 +1,4 @@
-//! The last argument of a command → where its files go.
+//! Turns the last argument of a command into the target of its outputs.
 
 use crate::outcome::{Outcome, usage};
 use crate::reading::is_standard_stream;
@@ -7,31 +7,33 @@ use cbf::jobs::Target;
 use std::io::IsTerminal;
 use std::path::Path;
 
-/// What may be replaced.
+/// The option that protects existing files.
 #[derive(clap::Args)]
-pub struct Care {
-    /// Refuse to replace any file
+pub struct OverwriteArgs {
+    /// Refuse to replace any existing file
     #[arg(short, long)]
     pub no_clobber: bool,
 }
 
-/// For binary data that go to standard output.
+/// Refuses to write binary data to standard output if that is a terminal.
 pub fn refuse_terminal(advice: &str) -> Outcome {
-    match std::io::stdout().is_terminal() {
-        true => usage(format!(
+    if std::io::stdout().is_terminal() {
+        usage(format!(
             "binary data are not written to a terminal; redirect the output, or {advice}"
-        )),
-        false => Ok(()),
+        ))
+    } else {
+        Ok(())
     }
 }
 
-impl Care {
-    /// `is_many` says whether there may be many outputs.
+impl OverwriteArgs {
+    /// Returns the target for `output`. `is_many` says whether there may be many outputs.
     pub fn target(&self, output: &Path, is_many: bool) -> Target {
         self.guarded(output, Target::of_path(output, is_many))
     }
 
-    /// `named` is what `output` stands for, unless that is standard output.
+    /// Applies the option to a target. `named` is the target that `output` stands for, unless it is
+    /// `-`.
     pub fn guarded(&self, output: &Path, named: Target) -> Target {
         let target = if is_standard_stream(output) { Target::standard_output() } else { named };
         let target = target.no_clobber(self.no_clobber);

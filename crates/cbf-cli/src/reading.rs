@@ -1,4 +1,4 @@
-//! The options of reading, which every command shares.
+//! The options for reading, which all the commands share.
 
 use cbf::{Dictionary, Digest, FrameFile, Header, Limits, Reader, Sweep};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -6,30 +6,31 @@ use std::path::{Path, PathBuf};
 
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Reading", next_display_order = 100)]
-pub struct Reading {
-    /// What to do about Content-MD5; `warn` and `skip` salvage damaged pixels
+pub struct ReadingArgs {
+    /// What to do about Content-MD5 digests; `warn` and `skip` let you read damaged pixels
     #[arg(long, global = true, default_value = "verify", value_name = "HOW",
         value_parser = PossibleValuesParser::new(["verify", "warn", "skip"]).map(|name| Digest::from_name(&name).unwrap_or_default()))]
     digest: Digest,
-    /// Make every warning about an input an error
+    /// Treat every warning about an input as an error
     #[arg(long, global = true)]
     strict: bool,
-    /// The most threads to use [default: one for each core]
+    /// The greatest number of threads [default: one for each core]
     #[arg(long, global = true, value_name = "N")]
     threads: Option<usize>,
-    /// The largest decoded array, such as 500M or 8G [default: 2G]
+    /// The size limit for a decoded array, such as 500M or 8G [default: 2G]
     #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
     array_limit: Option<u64>,
-    /// The largest unwrapped gzip or bzip2 file, file in an archive, or stream [default: 2G]
+    /// The size limit for an unwrapped gzip or bzip2 file, a file in an archive, or a stream
+    /// [default: 2G]
     #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
     unwrapped_limit: Option<u64>,
-    /// The most text outside a file's arrays [default: 32M]
+    /// The size limit for the text outside a file's arrays [default: 32M]
     #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
     header_limit: Option<u64>,
-    /// The most gzip or bzip2 wrappers around one file [default: 4]
+    /// The greatest number of gzip or bzip2 wrappers around one file [default: 4]
     #[arg(long, global = true, value_name = "N")]
     nesting_limit: Option<u32>,
-    /// Let a description or an HDF5 master lead below this folder too, and look for its files in it
+    /// Also look in this folder for the files that an imgCIF description or an HDF5 master links to
     #[arg(long, global = true, value_name = "DIR")]
     external_root: Option<PathBuf>,
     #[arg(skip)]
@@ -53,8 +54,9 @@ pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-impl Reading {
-    /// For a command that shows the experiment, whose flags are then warnings.
+impl ReadingArgs {
+    /// Returns options that report the experiment's flags as warnings, for a command that shows the
+    /// experiment.
     pub fn with_flags(&self) -> Self {
         Self { flags: true, ..self.clone() }
     }
@@ -73,27 +75,32 @@ impl Reading {
     }
 
     pub fn reader(&self) -> Reader {
-        let reader = Reader::new()
+        let mut reader = Reader::new()
             .digest(self.digest)
             .strict(self.strict)
             .flags(self.flags)
             .threads(self.threads.unwrap_or(0))
             .limits(self.limits());
-        let reader = self.dictionary.iter().fold(reader, Reader::dictionary);
-        self.external_root.iter().fold(reader, Reader::external_root)
+        if let Some(dictionary) = &self.dictionary {
+            reader = reader.dictionary(dictionary);
+        }
+        if let Some(folder) = &self.external_root {
+            reader = reader.external_root(folder);
+        }
+        reader
     }
 
     pub fn open_any(&self, path: &Path) -> cbf::Result<FrameFile> {
-        match is_standard_stream(path) {
-            true => self
-                .reader()
+        if is_standard_stream(path) {
+            self.reader()
                 .open_any_from(std::io::stdin().lock())
-                .map_err(|error| error.in_file(path)),
-            false => self.reader().open_any(path),
+                .map_err(|error| error.in_file(path))
+        } else {
+            self.reader().open_any(path)
         }
     }
 
-    /// The header of a file's first frame.
+    /// Reads the header of a file's first frame.
     pub fn open_header(&self, path: &Path) -> cbf::Result<Header> {
         if is_standard_stream(path) {
             return Sweep::from(self.open_any(path)?).header(0);

@@ -1,36 +1,38 @@
-use crate::inputs::{Group, Inputs, Reach};
-use crate::outcome::{Outcome, verdict};
-use crate::reading::Reading;
-use crate::terminal::{self, JsonList, count, error_json, say, warning_json};
+//! `cbf validate`, which checks files against the specification.
+
+use crate::inputs::{FolderDepth, Group, Inputs};
+use crate::outcome::{Outcome, succeed_if};
+use crate::reading::ReadingArgs;
+use crate::terminal::{self, JsonList, count, error_json, print_line, warning_json};
 use crate::wildcards;
 use cbf::{Dictionary, Report, Severity};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
-/// Lists each departure from the specification, with its place
+/// Lists every way in which a file departs from the specification
 #[derive(clap::Args)]
 #[command(after_help = "\
-The status is 1 if a file does not comply. Notes are advice, and do not count.
-
 Examples:
   cbf validate frame.cbf
   cbf validate scans.cif --dictionary cif_img.dic
-  cbf convert frame.cbf sound.cbf    Writes a file that complies")]
+  cbf convert frame.cbf sound.cbf    Write a copy that complies
+
+The exit status is 1 if a file does not comply. Notes are only advice, and do not count.")]
 pub struct Validate {
-    /// Files, folders or templates
+    /// Files, folders or name templates
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Print a JSON list, with an object for each file
     #[arg(long)]
     json: bool,
-    /// Check against a DDL2 dictionary too, such as cif_img.dic
+    /// Also check against a DDL2 dictionary, such as cif_img.dic
     #[arg(long, value_name = "FILE")]
     dictionary: Option<PathBuf>,
 }
 
 fn print(path: &Path, report: &Report) -> std::io::Result<()> {
     for finding in report.findings() {
-        say(format_args!(
+        print_line(format_args!(
             "{}: {}: {}: {}",
             path.display(),
             finding.place(),
@@ -39,14 +41,16 @@ fn print(path: &Path, report: &Report) -> std::io::Result<()> {
         ))?;
     }
     match report.findings().iter().filter(|finding| finding.severity() == Severity::Error).count() {
-        0 => say(format_args!("{}: complies", path.display())),
-        errors => {
-            say(format_args!("{}: does not comply ({})", path.display(), count(errors, "error")))
-        }
+        0 => print_line(format_args!("{}: complies", path.display())),
+        errors => print_line(format_args!(
+            "{}: does not comply ({})",
+            path.display(),
+            count(errors, "error")
+        )),
     }
 }
 
-fn reports(group: &Group, reading: &Reading) -> Box<dyn Iterator<Item = cbf::Result<Report>>> {
+fn reports(group: &Group, reading: &ReadingArgs) -> Box<dyn Iterator<Item = cbf::Result<Report>>> {
     match group {
         Group::Set(sweep) | Group::Named(sweep) => Box::new(sweep.validate()),
         Group::StandardInput => {
@@ -56,11 +60,11 @@ fn reports(group: &Group, reading: &Reading) -> Box<dyn Iterator<Item = cbf::Res
 }
 
 impl Validate {
-    pub fn run(&self, reading: &Reading) -> Outcome {
+    pub fn run(&self, reading: &ReadingArgs) -> Outcome {
         let reading =
             &reading.with_dictionary(self.dictionary.as_ref().map(Dictionary::open).transpose()?);
         let Inputs { groups, errors, .. } =
-            Inputs::find(&wildcards::expand(&self.files), reading, Reach::Below);
+            Inputs::find(&wildcards::expand(&self.files), reading, FolderDepth::Below);
         let paths = groups.iter().flat_map(|group| (0..group.len()).map(|index| group.path(index)));
         errors.iter().for_each(terminal::error);
         let (mut all_comply, mut objects) = (errors.is_empty(), JsonList::default());
@@ -82,6 +86,6 @@ impl Validate {
         if self.json {
             objects.finish()?;
         }
-        verdict(all_comply)
+        succeed_if(all_comply)
     }
 }

@@ -1,4 +1,4 @@
-//! `*` and `?` in the names of inputs, which the shells of Windows leave to each program.
+//! Expands `*` and `?` in the names of inputs. The shells of Windows leave that to each program.
 
 use crate::outcome::{Outcome, usage};
 use cbf::Sweep;
@@ -6,21 +6,22 @@ use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
 use wildmatch::WildMatch;
 
-/// The arguments as a Unix shell would have given them.
+/// Returns the arguments as a Unix shell would have expanded them.
 pub fn expand(arguments: &[PathBuf]) -> Vec<PathBuf> {
-    match cfg!(windows) {
-        true => arguments.iter().flat_map(|pattern| matches(pattern)).collect(),
-        false => arguments.to_vec(),
+    if cfg!(windows) {
+        arguments.iter().flat_map(|pattern| matches(pattern)).collect()
+    } else {
+        arguments.to_vec()
     }
 }
 
-/// For arguments of which the last is the output.
+/// Expands all the arguments but the last, which is the output.
 pub fn expand_inputs(arguments: &[PathBuf]) -> Vec<PathBuf> {
     let (inputs, output) = arguments.split_at(arguments.len().saturating_sub(1));
     [&expand(inputs), output].concat()
 }
 
-/// For an argument that stands alone.
+/// Expands an argument that must stand for one name.
 pub fn expand_one(argument: &Path) -> Outcome<PathBuf> {
     match &expand(&[argument.into()])[..] {
         [path] => Ok(path.clone()),
@@ -34,9 +35,10 @@ fn has(name: &OsStr, mark: u8) -> bool {
     name.as_encoded_bytes().contains(&mark)
 }
 
-/// A pattern that matches nothing stays, and is reported like any missing file.
+/// Returns the paths that match. A pattern that matches nothing is kept, and is reported like any
+/// missing file.
 fn matches(pattern: &Path) -> Vec<PathBuf> {
-    // A prefix such as `\\?\C:` has no wildcard.
+    // The `?` in a prefix such as `\\?\C:` is not a wildcard.
     let is_wild =
         |part| matches!(part, Component::Normal(name) if has(name, b'*') || has(name, b'?'));
     if !pattern.components().any(is_wild) || has_frames(pattern) {
@@ -54,12 +56,14 @@ fn matches(pattern: &Path) -> Vec<PathBuf> {
     if found.is_empty() { vec![pattern.into()] } else { found }
 }
 
-/// XDS's templates have `?` too. As a template it also tells of the frames that are missing.
+/// Returns whether the path is a name template that has frames. XDS's templates use `?` too, and a
+/// template can report missing frames where a wildcard cannot.
 fn has_frames(path: &Path) -> bool {
     Sweep::is_template(path) && Sweep::open(path).is_ok()
 }
 
-/// Case does not count, and a hidden name is matched only by a pattern that begins with a dot.
+/// Returns the names in a folder that match, ignoring case. A hidden name matches only a pattern
+/// that begins with a dot.
 fn matches_in(folder: &Path, pattern: &OsStr) -> Vec<PathBuf> {
     let pattern = pattern.to_string_lossy();
     let matcher = WildMatch::new_case_insensitive(&pattern);

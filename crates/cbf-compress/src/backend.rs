@@ -1,4 +1,4 @@
-//! The choice of vector instructions.
+//! Detects the processor's vector instructions, so that the fastest kernels are chosen at run time.
 #![allow(unsafe_code)]
 
 /// A set of vector instructions. A value exists only if this processor has them.
@@ -33,7 +33,7 @@ impl Backend {
         Self::available().last().unwrap_or(Self::PORTABLE)
     }
 
-    /// The back ends of this processor, slowest first.
+    /// The back ends that this processor can run, slowest first.
     pub fn available() -> impl Iterator<Item = Self> {
         let levels = [
             Some(Level::Portable),
@@ -47,7 +47,7 @@ impl Backend {
         levels.into_iter().flatten().map(Self)
     }
 
-    /// `portable`, `avx2`, `avx512` or `neon`.
+    /// The back end's name: `portable`, `avx2`, `avx512` or `neon`.
     pub fn name(self) -> &'static str {
         match self.0 {
             Level::Portable => "portable",
@@ -64,14 +64,18 @@ impl Backend {
         self.0
     }
 
-    /// Whether a NEON kernel of another crate may be called.
+    /// Whether this is the NEON back end. Another crate asks before it calls a NEON kernel of its
+    /// own.
     #[doc(hidden)]
     #[cfg(target_arch = "aarch64")]
     pub fn is_neon(self) -> bool {
         self.0 == Level::Neon
     }
 
-    /// Runs `work`, compiled for this back end as far as it is inlined.
+    /// Runs `work` with this back end's instructions enabled.
+    ///
+    /// Only code that is inlined into `work` gets those instructions, so the closure and its hot
+    /// loops must be `#[inline(always)]`.
     #[doc(hidden)]
     #[inline(always)]
     pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
@@ -96,7 +100,7 @@ impl Default for Backend {
     }
 }
 
-/// The kernels take a lane's first byte for its lowest.
+/// Whether the NEON kernels can run. They assume that a lane's lowest byte comes first.
 #[cfg(target_arch = "aarch64")]
 fn has_neon() -> bool {
     cfg!(target_endian = "little") && std::arch::is_aarch64_feature_detected!("neon")

@@ -1,11 +1,14 @@
-//! Fields of bits, least significant first, moved a word at a time.
+//! Reads and writes bit fields, least significant bit first. Bits move a 64-bit word at a time.
 
 use crate::Error;
 
-/// The bits that one [`BitReader::peek`] is sure to give.
+/// The number of valid bits that [`BitReader::peek`] returns at least.
 pub(crate) const PEEK_BITS: u32 = 57;
 
-/// Reads zeros past the end, so that hot loops check [`BitReader::overran`] only now and then.
+/// Reads bit fields from a slice.
+///
+/// Reading past the end gives zeros. So a hot loop need not check each field, and can call
+/// [`BitReader::overran`] now and then.
 #[derive(Clone, Copy)]
 pub(crate) struct BitReader<'a> {
     bytes: &'a [u8],
@@ -32,7 +35,7 @@ impl<'a> BitReader<'a> {
         self.position += u64::from(width);
     }
 
-    /// A field of at most [`PEEK_BITS`].
+    /// Reads an unsigned field of at most [`PEEK_BITS`] bits.
     #[inline(always)]
     pub fn unsigned(&mut self, width: u32) -> u64 {
         let field = self.peek() & ((1 << width) - 1);
@@ -40,7 +43,7 @@ impl<'a> BitReader<'a> {
         field
     }
 
-    /// A field of any width; only the low 64 bits count.
+    /// Reads a signed field of any width. Bits above the 64th are skipped.
     #[inline(always)]
     pub fn signed(&mut self, width: u32) -> i64 {
         if width <= PEEK_BITS {
@@ -68,19 +71,21 @@ fn last_word(bytes: &[u8], at: usize) -> u64 {
     rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
 }
 
-/// `field` has no bits above `width`, which may be 0.
+/// Reads `field` as a two's complement number of `width` bits. The width may be 0, and the bits
+/// above it must be clear.
 #[inline(always)]
 fn sign_extend(field: u64, width: u32) -> i64 {
     let sign = ((1u128 << width) >> 1) as u64;
     (field ^ sign).wrapping_sub(sign) as i64
 }
 
-/// Appends fields to a vector.
+/// Appends bit fields to a vector of bytes.
 pub(crate) struct BitWriter<'a> {
     output: &'a mut Vec<u8>,
     pending: u64,
     pending_bits: u32,
-    /// Whether the output could not grow, which only [`finish`](Self::finish) reports.
+    /// Whether the output could not grow. [`finish`](Self::finish) reports it, so that the hot
+    /// loops need no check.
     has_failed: bool,
 }
 
@@ -99,7 +104,7 @@ impl<'a> BitWriter<'a> {
         }
     }
 
-    /// `field` has no bits above `width`, which is at most 64.
+    /// Writes a field of at most 64 bits. The bits of `field` above `width` must be clear.
     #[inline(always)]
     pub fn unsigned(&mut self, field: u64, width: u32) {
         self.pending |= field << self.pending_bits;
@@ -111,7 +116,7 @@ impl<'a> BitWriter<'a> {
         self.pending_bits = total % 64;
     }
 
-    /// The low `width` bits of `value`, which is sign-extended up to 128.
+    /// Writes the low `width` bits of `value`. A width from 65 to 128 is filled with the sign bit.
     #[inline(always)]
     pub fn signed(&mut self, value: i64, width: u32) {
         let low = width.min(64);

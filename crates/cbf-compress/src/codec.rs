@@ -1,3 +1,5 @@
+//! The list of compressions, and the parameters that a compressed stream depends on.
+
 use crate::Backend;
 
 /// A way of storing elements in bytes.
@@ -9,18 +11,19 @@ use crate::Backend;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Compression {
-    /// The elements themselves.
+    /// The elements are stored as they are.
     None,
-    /// Differences in 1, 3, 7 or 15 bytes. Detectors write it, and every program reads it.
+    /// Each difference takes 1, 3, 7 or 15 bytes. Detectors write this compression, and every
+    /// program reads it.
     #[default]
     ByteOffset,
-    /// Differences in 2 to 64 bits.
+    /// Each difference takes 2 to 64 bits.
     NibbleOffset,
-    /// Blocks of differences from the mean of the neighbours.
+    /// Differences from the mean of the neighbouring pixels are stored in blocks of one width.
     Packed,
-    /// As `Packed`, with twice as many widths to choose from.
+    /// This is `Packed` with twice as many widths to choose from.
     PackedV2,
-    /// Differences in a Huffman code.
+    /// Differences are stored in a Huffman code.
     Canonical,
 }
 
@@ -47,7 +50,7 @@ impl Compression {
         }
     }
 
-    /// The compression of this [name](Self::name), in any case.
+    /// Finds the compression with this [name](Self::name), ignoring case.
     pub fn from_name(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|known| known.name().eq_ignore_ascii_case(name))
     }
@@ -64,21 +67,23 @@ impl std::fmt::Display for Compression {
     }
 }
 
-/// A compression with all that its stream depends on.
+/// A compression, together with the parameters that its stream depends on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Codec {
     /// The compression.
     pub compression: Compression,
-    /// Packed only: predict each element from the one before it.
+    /// Whether the packed compressions predict each element from the previous one alone.
     pub flat: bool,
-    /// Packed only: do not predict from the previous section of a 3-D array.
+    /// Whether the packed compressions ignore the previous section of a 3-D array when they
+    /// predict.
     pub uncorrelated_sections: bool,
-    /// Packed only: the dimensions in the MIME header, fastest first, 0 where absent.
+    /// The dimensions in the MIME header, fastest first, with 0 for an absent one. Only the packed
+    /// compressions use them.
     pub dimensions: [usize; 3],
-    /// Decoding `none` only: the elements are big-endian.
+    /// Whether the elements are big-endian. Only decoding `none` uses it.
     pub big_endian: bool,
-    /// The instructions to use.
+    /// The vector instructions to use.
     pub backend: Backend,
 }
 
@@ -86,8 +91,9 @@ pub struct Codec {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Decoded {
-    /// The bytes that held elements. Any after them are unused.
+    /// The number of bytes that held elements. Any bytes after them are unused.
     pub used: usize,
-    /// The stream made sense only with the byte_offset step -2<sup>31</sup> as CBFlib writes it.
+    /// Whether the stream decoded only when the byte_offset step -2<sup>31</sup> was read as CBFlib
+    /// writes it.
     pub bare_minimum_step: bool,
 }

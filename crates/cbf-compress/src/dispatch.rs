@@ -1,15 +1,19 @@
-//! A codec → the module of its compression.
+//! Passes the calls of a [`Codec`] to the module of its compression.
 
 use crate::{Codec, Compression, Decoded, Error, Integer};
 use crate::{byte_offset, canonical, nibble_offset, none, packed, preamble};
 
 impl Codec {
-    /// The compression with no flags and no dimensions, on the best back end.
+    /// Creates a codec with no flags and no dimensions, on the best back end.
     pub fn new(compression: Compression) -> Self {
         Self { compression, ..Self::default() }
     }
 
-    /// Appends the stream for `elements` to `output`.
+    /// Compresses `elements`, and appends the stream to `output`.
+    ///
+    /// # Errors
+    ///
+    /// If this compression cannot store the elements without loss, or if memory runs out.
     pub fn encode<T: Integer>(&self, elements: &[T], output: &mut Vec<u8>) -> Result<(), Error> {
         let signed: &[T::Signed] = bytemuck::cast_slice(elements);
         match self.compression {
@@ -25,7 +29,12 @@ impl Codec {
         Ok(())
     }
 
-    /// Fills `output` from `stream`. After an error its contents mean nothing.
+    /// Decompresses `stream` until `output` is full.
+    ///
+    /// # Errors
+    ///
+    /// If the stream is too short, states another number of elements, or breaks a rule of its
+    /// compression. The contents of `output` then mean nothing.
     pub fn decode<T: Integer>(&self, stream: &[u8], output: &mut [T]) -> Result<Decoded, Error> {
         let output: &mut [T::Signed] = bytemuck::cast_slice_mut(output);
         let used = match self.compression {
@@ -53,7 +62,7 @@ impl Codec {
         }
     }
 
-    /// The number of elements, where the stream alone tells it.
+    /// Counts the elements in a stream. Returns `None` if the stream alone does not tell.
     pub fn count(&self, stream: &[u8], bits: u32) -> Option<u64> {
         match self.compression {
             Compression::None => Some(self.capacity(stream.len() as u64, bits)),

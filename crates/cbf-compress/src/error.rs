@@ -1,3 +1,5 @@
+//! The errors of compressing and decompressing.
+
 /// Why a stream could not be decoded, or elements could not be encoded.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]

@@ -1,3 +1,5 @@
+//! The integer types that can be compressed, and their wrapping arithmetic.
+
 use bytemuck::Pod;
 
 mod sealed {
@@ -56,15 +58,17 @@ pub(crate) fn subtract<T: Integer>(left: T, right: T) -> T {
     T::wrap(left.widen().wrapping_sub(right.widen()))
 }
 
-/// The difference that other readers understand best: exact below 32 bits, where CBFlib clamps,
-/// and wrapped from 32 bits on, where fabio and dxtbx know no wider form.
+/// Returns the step between two elements, in the form that other readers understand best.
+///
+/// Below 32 bits it is exact, because CBFlib clamps there. From 32 bits on it wraps, because fabio
+/// and dxtbx know no wider form.
 #[inline(always)]
 pub(crate) fn step<T: Integer>(from: T, to: T) -> i64 {
     let exact = to.widen().wrapping_sub(from.widen());
     if T::BITS < 32 { exact } else { T::Signed::wrap(exact).widen() }
 }
 
-/// The bits that `value` needs in two's complement.
+/// The number of bits that `value` needs in two's complement.
 #[inline(always)]
 pub(crate) fn signed_width(value: i64) -> u32 {
     65 - (value ^ (value >> 63)).leading_zeros()

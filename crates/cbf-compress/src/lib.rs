@@ -1,7 +1,7 @@
-//! Elements ↔ bytes: the compressions of CBF.
+//! The compressions of CBF, which turn elements into bytes and back.
 //!
-//! Every compression works on integers, modulo their width. Reals are stored as the integers
-//! that have the same bits. Nothing here allocates for the output of decoding.
+//! Every compression works on integers, modulo their width. Reals are stored as the integers that
+//! have the same bits. The caller provides the memory for decoded elements.
 //!
 //! ```
 //! use cbf_compress::{Codec, Compression};

@@ -1,30 +1,33 @@
-//! `nibble_offset`: differences in a standing width, which commands change.
+//! The `nibble_offset` compression. Differences are stored in a current width, and commands in the
+//! stream change that width, either for good or for one difference.
 
 use crate::Error;
 use crate::bits::{BitReader, BitWriter};
 use crate::integer::{Integer, signed_width, step};
 
-/// The widths that a difference may have; an index into it is a rung.
-const LADDER: [u32; 8] = [2, 4, 6, 8, 12, 16, 32, 64];
+/// The widths in bits that a difference may have. Commands refer to them by index.
+const WIDTHS: [u32; 8] = [2, 4, 6, 8, 12, 16, 32, 64];
 
-/// The command that sets each rung, as its fields A, B and C in one word, with its length.
+/// The command that makes each width the current one. Each entry has the fields A, B and C in one
+/// word, and that word's length in bits.
 const COMMANDS: [(u64, u32); 8] =
     [(0x02, 2), (0x04, 4), (0x0c, 4), (0x08, 4), (0x30, 8), (0x10, 8), (0x20, 8), (0x40, 8)];
 const START_ADDRESS: u64 = 0xc0;
 const RESET: u64 = 0x00;
 
-/// A one-off reaches at most this many rungs above the standing width.
+/// A width for a single difference may lie at most this many entries of [`WIDTHS`] above the
+/// current one.
 const REACH: usize = 5;
 
-/// The most negative value of a width.
-fn escape(rung: usize) -> i64 {
-    -1 << (LADDER[rung] - 1)
+/// Returns the most negative value of a width, which announces a command.
+fn escape(width_index: usize) -> i64 {
+    -1 << (WIDTHS[width_index] - 1)
 }
 
 enum Command {
-    Stand(usize),
-    NextRung,
-    FurtherRung,
+    SetWidth(usize),
+    NextWidth,
+    FurtherWidth,
     Reset,
 }
 
@@ -32,11 +35,11 @@ fn read_command(bits: &mut BitReader<'_>) -> Result<Command, Error> {
     let word = bits.peek();
     let length = [2, 4].into_iter().find(|&length| word & ((1 << length) - 1) != 0).unwrap_or(8);
     match bits.unsigned(length) {
-        1 => Ok(Command::NextRung),
-        3 => Ok(Command::FurtherRung),
+        1 => Ok(Command::NextWidth),
+        3 => Ok(Command::FurtherWidth),
         RESET => Ok(Command::Reset),
         START_ADDRESS => Err(Error::Unsupported("nibble_offset's start address has no definition")),
-        command => (COMMANDS.iter().position(|known| known.0 == command).map(Command::Stand))
+        command => (COMMANDS.iter().position(|known| known.0 == command).map(Command::SetWidth))
             .ok_or(Error::Invalid("the nibble_offset stream holds an unknown command")),
     }
 }
@@ -47,16 +50,16 @@ pub(crate) fn decode<T: Integer>(stream: &[u8], output: &mut [T]) -> Result<usiz
     }
     let too_short = Error::TooShort { expected: output.len() };
     let mut bits = BitReader::new(stream);
-    let mut standing = loop {
+    let mut current = loop {
         match read_command(&mut bits) {
             _ if bits.overran() => return Err(too_short),
-            Ok(Command::Stand(rung)) => break rung,
+            Ok(Command::SetWidth(width_index)) => break width_index,
             filler => filler?,
         };
     };
     let mut value = 0i64;
     for element in output {
-        let step = read_step(&mut bits, &mut standing);
+        let step = read_step(&mut bits, &mut current);
         if bits.overran() {
             return Err(too_short);
         }
@@ -67,24 +70,24 @@ pub(crate) fn decode<T: Integer>(stream: &[u8], output: &mut [T]) -> Result<usiz
 }
 
 #[inline]
-fn read_step(bits: &mut BitReader<'_>, standing: &mut usize) -> Result<i64, Error> {
+fn read_step(bits: &mut BitReader<'_>, current: &mut usize) -> Result<i64, Error> {
     loop {
-        let step = bits.signed(LADDER[*standing]);
-        if step != escape(*standing) {
+        let step = bits.signed(WIDTHS[*current]);
+        if step != escape(*current) {
             return Ok(step);
         }
-        let rung = match read_command(bits)? {
-            Command::Stand(rung) => {
-                *standing = rung;
+        let width_index = match read_command(bits)? {
+            Command::SetWidth(width_index) => {
+                *current = width_index;
                 continue;
             }
-            Command::NextRung => *standing + 1,
-            Command::FurtherRung => *standing + 2 + bits.unsigned(2) as usize,
-            // The manual and CBFlib disagree on what it does to the prediction.
+            Command::NextWidth => *current + 1,
+            Command::FurtherWidth => *current + 2 + bits.unsigned(2) as usize,
+            // CBFlib and its manual disagree on what a reset does to the prediction.
             Command::Reset => return Err(Error::Unsupported("nibble_offset's reset is ambiguous")),
         };
-        return (LADDER.get(rung).map(|&width| bits.signed(width)))
-            .filter(|&step| step != escape(rung))
+        return (WIDTHS.get(width_index).map(|&width| bits.signed(width)))
+            .filter(|&step| step != escape(width_index))
             .ok_or(Error::Invalid("the nibble_offset stream holds an invalid one-off difference"));
     }
 }
@@ -92,60 +95,63 @@ fn read_step(bits: &mut BitReader<'_>, standing: &mut usize) -> Result<i64, Erro
 pub(crate) fn encode<T: Integer>(elements: &[T], output: &mut Vec<u8>) -> Result<(), Error> {
     const STRETCH: usize = 16;
     let mut bits = BitWriter::new(output);
-    let mut standing = None;
+    let mut current = None;
     let mut last = T::wrap(0);
     for stretch in elements.chunks(STRETCH) {
         let mut steps = [(0, 0); STRETCH];
-        let mut needs = [0; LADDER.len()];
+        let mut needs = [0; WIDTHS.len()];
         for (slot, &element) in steps.iter_mut().zip(stretch) {
             let step = T::wrap(step(last, element)).widen();
-            *slot = (step, lowest_rung(step)?);
+            *slot = (step, narrowest_width(step)?);
             needs[slot.1] += 1;
             last = element;
         }
 
-        let rung = cheapest_rung(&needs, standing);
-        if standing != Some(rung) {
-            if let Some(old) = standing {
-                bits.signed(escape(old), LADDER[old]);
+        let width_index = cheapest_width(&needs, current);
+        if current != Some(width_index) {
+            if let Some(old) = current {
+                bits.signed(escape(old), WIDTHS[old]);
             }
-            bits.unsigned(COMMANDS[rung].0, COMMANDS[rung].1);
-            standing = Some(rung);
+            bits.unsigned(COMMANDS[width_index].0, COMMANDS[width_index].1);
+            current = Some(width_index);
         }
         for &(step, needed) in &steps[..stretch.len()] {
-            if needed > rung {
-                let (command, length) = one_off(needed - rung);
-                bits.signed(escape(rung), LADDER[rung]);
+            if needed > width_index {
+                let (command, length) = one_off(needed - width_index);
+                bits.signed(escape(width_index), WIDTHS[width_index]);
                 bits.unsigned(command, length);
             }
-            bits.signed(step, LADDER[needed.max(rung)]);
+            bits.signed(step, WIDTHS[needed.max(width_index)]);
         }
     }
     bits.finish()
 }
 
-fn lowest_rung(step: i64) -> Result<usize, Error> {
+fn narrowest_width(step: i64) -> Result<usize, Error> {
     let magnitude = step
         .checked_abs()
         .ok_or(Error::Unrepresentable("nibble_offset cannot store a difference of -2^63"))?;
-    Ok(LADDER.partition_point(|&width| width < signed_width(magnitude)))
+    Ok(WIDTHS.partition_point(|&width| width < signed_width(magnitude)))
 }
 
-/// The command for a one-off, and its length.
-fn one_off(rungs_above: usize) -> (u64, u32) {
-    if rungs_above == 1 { (1, 2) } else { (3 | (rungs_above as u64 - 2) << 2, 4) }
+/// Returns the command that widens a single difference, and its length in bits.
+fn one_off(widths_above: usize) -> (u64, u32) {
+    if widths_above == 1 { (1, 2) } else { (3 | (widths_above as u64 - 2) << 2, 4) }
 }
 
-/// The standing width that takes fewest bits, given how many steps need each rung.
-fn cheapest_rung(needs: &[u32; LADDER.len()], standing: Option<usize>) -> usize {
+/// Chooses the current width that takes the fewest bits, given how many steps need each width.
+fn cheapest_width(needs: &[u32; WIDTHS.len()], current: Option<usize>) -> usize {
     let highest = needs.iter().rposition(|&count| count > 0).unwrap_or(0);
-    let cost = |&rung: &usize| {
-        let change = standing.filter(|&old| old != rung).map(|old| LADDER[old] + COMMANDS[rung].1);
-        let extra = |needed: usize| needs[needed] * (one_off(needed - rung).1 + LADDER[needed]);
-        let one_offs: u32 = (rung + 1..=highest).map(extra).sum();
-        change.unwrap_or(0) + needs.iter().sum::<u32>() * LADDER[rung] + one_offs
+    let cost = |&width_index: &usize| {
+        let change = current
+            .filter(|&old| old != width_index)
+            .map(|old| WIDTHS[old] + COMMANDS[width_index].1);
+        let extra =
+            |needed: usize| needs[needed] * (one_off(needed - width_index).1 + WIDTHS[needed]);
+        let one_offs: u32 = (width_index + 1..=highest).map(extra).sum();
+        change.unwrap_or(0) + needs.iter().sum::<u32>() * WIDTHS[width_index] + one_offs
     };
-    let last = highest.max(standing.unwrap_or(0));
+    let last = highest.max(current.unwrap_or(0));
     (highest.saturating_sub(REACH)..=last).min_by_key(cost).unwrap_or(highest)
 }
 

@@ -1,4 +1,4 @@
-//! `none`: the elements themselves.
+//! The `none` compression, which stores the elements as they are.
 
 use crate::{Error, Integer};
 use bytemuck::cast_slice_mut;

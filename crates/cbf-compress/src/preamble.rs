@@ -1,4 +1,5 @@
-//! The four 64-bit words before a packed or canonical stream: count, minimum, maximum, reserved.
+//! The four 64-bit words that start a packed or canonical stream: the count, the minimum, the
+//! maximum and a reserved word.
 
 use crate::Error;
 
@@ -12,7 +13,7 @@ pub(crate) fn stated_count(stream: &[u8]) -> Option<u64> {
     stream.first_chunk().map(|word| u64::from_le_bytes(*word))
 }
 
-/// What follows a preamble that states `expected` elements.
+/// Checks that the preamble states `expected` elements, and returns the rest of the stream.
 pub(crate) fn strip(stream: &[u8], expected: usize) -> Result<&[u8], Error> {
     match (stated_count(stream), stream.get(LENGTH..)) {
         (Some(stated), Some(body)) if stated == expected as u64 => Ok(body),
@@ -21,7 +22,8 @@ pub(crate) fn strip(stream: &[u8], expected: usize) -> Result<&[u8], Error> {
     }
 }
 
-/// The least and the greatest element that a canonical stream states. Its writer may leave both 0.
+/// Returns the least and the greatest element that a canonical stream states, or `None` if its
+/// writer left both 0.
 pub fn stated_range(stream: &[u8]) -> Option<[i64; 2]> {
     let word = |at: usize| Some(i64::from_le_bytes(*stream.get(at..)?.first_chunk()?));
     Some([word(8)?, word(16)?]).filter(|&ends| ends != [0; 2])

@@ -1,13 +1,13 @@
-//! X-BASE32K: fifteen bits to a Unicode character, from U+0100 on.
+//! The X-BASE32K encoding, which stores fifteen bits in each Unicode character, from U+0100 on.
 //!
-//! The text is written in UTF-8, since the bytes of UTF-16 can spell the `;` that ends a CIF
-//! text field. Byte-order marks switch the reader between UTF-8 and UTF-16, which CBFlib writes.
+//! The text is written in UTF-8, since the bytes of UTF-16 can spell the `;` that ends a CIF text
+//! field. When reading, byte-order marks switch between UTF-8 and the UTF-16 that CBFlib writes.
 
 use crate::Error;
 
 const FIRST: u32 = 0x100;
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
-/// 24 characters of at most three bytes each.
+/// This many octets make 24 characters, each of at most three bytes.
 const OCTETS_PER_LINE: usize = 45;
 
 pub(crate) fn encode(bytes: &[u8], newline: &str, text: &mut Vec<u8>) {
@@ -31,7 +31,8 @@ pub(crate) fn encode(bytes: &[u8], newline: &str, text: &mut Vec<u8>) {
     }
 }
 
-/// CBFlib leaves out the final `=`, so its text can yield one NUL more than was encoded.
+/// Decodes the text. CBFlib leaves out the final `=`, so its text can yield one NUL more than was
+/// encoded.
 pub(crate) fn decode(text: &[u8], bytes: &mut Vec<u8>) -> Result<(), Error> {
     let before = bytes.len();
     let (mut bits, mut held, mut surplus) = (0u32, 0, 0);
@@ -54,7 +55,8 @@ pub(crate) fn decode(text: &[u8], bytes: &mut Vec<u8>) -> Result<(), Error> {
     Ok(())
 }
 
-/// The length of the UTF-16 run that opens `text`, if one does. Its bytes can look like CIF.
+/// Returns the length of the UTF-16 text at the start of `text`, or 0 if there is none. A CIF
+/// parser must skip it, because its bytes can look like CIF syntax.
 ///
 /// ```
 /// # use cbf_encoding::base32k::utf16_length;
@@ -84,7 +86,8 @@ struct Characters<'a> {
 }
 
 impl Iterator for Characters<'_> {
-    /// `None` for bytes that are no character. A byte-order mark counts as a space.
+    /// A character's code, or `None` for bytes that are no character. A byte-order mark counts as a
+    /// space.
     type Item = Option<u32>;
 
     fn next(&mut self) -> Option<Self::Item> {

@@ -1,4 +1,4 @@
-//! Base45: two bytes to three characters of the QR-code alphabet.
+//! The Base45 encoding, which stores two bytes in three characters of the QR-code alphabet.
 //!
 //! ```
 //! use cbf_encoding::base45;
@@ -12,7 +12,7 @@ use crate::Error;
 use crate::lines::lines;
 
 const ALPHABET: &[u8; 45] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ $%*+-./:";
-/// 25 triplets, and the `=` that keeps a final space from being dropped.
+/// This many octets make 25 triplets. With the `=` that protects a final space, they fill a line.
 const OCTETS_PER_LINE: usize = 50;
 
 const DIGITS: [Option<u8>; 256] = {
@@ -25,12 +25,17 @@ const DIGITS: [Option<u8>; 256] = {
     digits
 };
 
-/// The text for `bytes`, on one line.
+/// Encodes `bytes` on a single line.
 pub fn encode(bytes: &[u8]) -> String {
     characters(bytes).map(char::from).collect()
 }
 
-/// The bytes that `text` stands for. It may hold nothing but the alphabet.
+/// Decodes a single line of Base45.
+///
+/// # Errors
+///
+/// If the text has a character outside the alphabet, a group whose value is too large, or a lone
+/// last character.
 pub fn decode(text: impl AsRef<[u8]>) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     decode_run(0, text.as_ref(), &mut bytes).map(|()| bytes)

@@ -1,13 +1,13 @@
-//! BASE64, RFC 1341 section 5.2.
+//! The BASE64 encoding of RFC 1341 section 5.2.
 
 use crate::Error;
 use crate::lines::lines;
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurposeConfig};
 
-/// The 72 columns of CBFlib, within the RFC's 76.
+/// The length of a line. CBFlib writes 72 columns, and the RFC allows 76.
 const LINE: usize = 72;
-/// Characters that are coded at a time, few enough to stay in the first-level cache.
+/// The number of characters that are coded at a time. They stay in the first-level cache.
 const BATCH: usize = 224 * LINE;
 
 fn engine() -> impl Engine {
@@ -43,9 +43,10 @@ pub(crate) fn decode(text: &[u8], bytes: &mut Vec<u8>) -> Result<(), Error> {
         }
     }
     decoder.take_among_strays();
-    match decoder.take(decoder.pending.len()) {
-        true => Ok(()),
-        false => Err(Error::new(text.len(), "the Base64 text ends with a lone character")),
+    if decoder.take(decoder.pending.len()) {
+        Ok(())
+    } else {
+        Err(Error::new(text.len(), "the Base64 text ends with a lone character"))
     }
 }
 
@@ -56,7 +57,8 @@ struct Decoder<'a, E> {
 }
 
 impl<E: Engine> Decoder<'_, E> {
-    /// Decodes the first `count` pending characters, if they are all of the alphabet.
+    /// Decodes the first `count` pending characters. Returns false, and changes nothing, if one is
+    /// outside the alphabet.
     fn take(&mut self, count: usize) -> bool {
         let before = self.bytes.len();
         let sound = self.engine.decode_vec(&self.pending[..count], self.bytes).is_ok();
@@ -68,7 +70,8 @@ impl<E: Engine> Decoder<'_, E> {
         sound
     }
 
-    /// The RFC has a decoder ignore whatever is outside the alphabet.
+    /// Decodes the pending characters and skips those outside the alphabet, as the RFC asks of a
+    /// decoder.
     fn take_among_strays(&mut self) {
         for character in std::mem::take(&mut self.pending) {
             if character.is_ascii_alphanumeric() || character == b'+' || character == b'/' {

@@ -1,7 +1,9 @@
+//! The list of transfer encodings, and the calls that choose among them.
+
 use crate::words::{self, Radix};
 use crate::{Error, WordOrder, base32k, base45, base64, quoted_printable};
 
-/// A `Content-Transfer-Encoding`: how the bytes of an array stand in a file.
+/// A `Content-Transfer-Encoding`, which says how the bytes of an array are written in a file.
 ///
 /// ```
 /// # use cbf_encoding::Encoding;
@@ -11,7 +13,7 @@ use crate::{Error, WordOrder, base32k, base45, base64, quoted_printable};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Encoding {
-    /// The bytes themselves, as in a CBF. All the others make an imgCIF.
+    /// The bytes are written as they are, which makes a CBF. Every other encoding makes an imgCIF.
     #[default]
     Binary,
     /// RFC 1341's Base64, the usual encoding of imgCIF.
@@ -24,9 +26,9 @@ pub enum Encoding {
     Base10,
     /// Hexadecimal words.
     Base16,
-    /// Fifteen bits to a Unicode character.
+    /// Each Unicode character holds fifteen bits.
     Base32k,
-    /// Base45. This project's extension: no other program reads it.
+    /// Base45 is this project's extension, which no other program reads.
     Base45,
 }
 
@@ -66,7 +68,7 @@ impl Encoding {
         self.names().1
     }
 
-    /// The encoding that has either name, in any case.
+    /// Finds the encoding with this short name or MIME name, ignoring case.
     pub fn from_name(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|known| {
             name.eq_ignore_ascii_case(known.name()) || name.eq_ignore_ascii_case(known.mime_name())
@@ -94,7 +96,11 @@ impl Encoding {
         }
     }
 
-    /// Appends what `text` stands for to `bytes`.
+    /// Decodes `text`, and appends the result to `bytes`.
+    ///
+    /// # Errors
+    ///
+    /// If the text breaks a rule of the encoding. The error has the offset of the fault.
     pub fn decode(self, text: &[u8], order: WordOrder, bytes: &mut Vec<u8>) -> Result<(), Error> {
         match self {
             Self::Binary => bytes.extend_from_slice(text),
@@ -107,7 +113,7 @@ impl Encoding {
         Ok(())
     }
 
-    /// The most bytes that a text of `length` bytes could stand for.
+    /// The most bytes that a text of `length` bytes could decode to.
     pub fn capacity(self, length: usize) -> usize {
         match self {
             Self::Base64 => length - length / 4,

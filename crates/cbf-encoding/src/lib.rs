@@ -1,7 +1,7 @@
-//! Bytes ↔ text: the transfer encodings of imgCIF.
+//! The transfer encodings of imgCIF, which turn bytes into text and back.
 //!
-//! Encoders append whole lines of at most 80 columns, none of which begins with `;`.
-//! Decoders take any line ends.
+//! Encoders append whole lines of at most 80 columns, none of which begins with `;`. Decoders
+//! accept any line ends.
 //!
 //! ```
 //! use cbf_encoding::{Encoding, WordOrder};
@@ -28,7 +28,7 @@ pub mod words;
 pub use encoding::Encoding;
 pub use words::WordOrder;
 
-/// Text that its encoding does not allow.
+/// The error for text that its encoding does not allow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{cause}")]
 pub struct Error {
@@ -41,7 +41,7 @@ impl Error {
         Self { offset, cause }
     }
 
-    /// Where in the text the fault is, in bytes.
+    /// The offset of the fault in the text, in bytes.
     pub fn offset(&self) -> usize {
         self.offset
     }

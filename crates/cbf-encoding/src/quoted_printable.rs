@@ -1,13 +1,13 @@
-//! QUOTED-PRINTABLE, RFC 1341 section 5.1, as the imgCIF dictionary narrows it: a line end
-//! is never data.
+//! The QUOTED-PRINTABLE encoding of RFC 1341 section 5.1. The imgCIF dictionary narrows it, so that
+//! a line end is never data.
 
 use crate::Error;
 use crate::lines::lines;
 
-/// The RFC's limit, with the `=` of the soft line break.
+/// The RFC's limit on the length of a line, including the `=` of the soft line break.
 const LINE: usize = 76;
 
-/// The octets that the dictionary has copied as they are.
+/// Whether the imgCIF dictionary lets this octet be written as it is.
 fn is_literal(byte: u8) -> bool {
     matches!(byte, 32..=38 | 42 | 48..=57 | 59 | 60 | 62 | 64..=126)
 }
@@ -35,7 +35,7 @@ pub(crate) fn encode(bytes: &[u8], newline: &str, text: &mut Vec<u8>) {
 pub(crate) fn decode(text: &[u8], bytes: &mut Vec<u8>) -> Result<(), Error> {
     let nibble = |digit: Option<&u8>| char::from(*digit?).to_digit(16);
     for (start, line) in lines(text) {
-        // The RFC's rule 3: white space at the end of a line was added in transport.
+        // By the RFC's rule 3, white space at the end of a line was added in transport.
         let line = line.trim_ascii_end();
         let line = line.strip_suffix(b"=").unwrap_or(line);
         let mut at = 0;

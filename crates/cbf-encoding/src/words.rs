@@ -1,4 +1,5 @@
-//! X-BASE8, X-BASE10 and X-BASE16: lines such as `H4> 1EFD09FB 07FF====`.
+//! The X-BASE8, X-BASE10 and X-BASE16 encodings, which write lines of numbers such as `H4> 1EFD09FB
+//! 07FF====`.
 //!
 //! ```
 //! use cbf_encoding::{WordOrder, words};
@@ -15,7 +16,8 @@ use std::io::Write;
 
 const LINE: usize = 80;
 
-/// What the arrows of X-BASE8, X-BASE10 and X-BASE16 mean. CBFlib has them reversed.
+/// What the arrows `<` and `>` mean in X-BASE8, X-BASE10 and X-BASE16. CBFlib reverses the
+/// specification's meaning.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum WordOrder {
@@ -27,7 +29,7 @@ pub enum WordOrder {
 }
 
 impl WordOrder {
-    /// CBFlib's order if the text opens with CBFlib's comment.
+    /// Returns CBFlib's order if the text opens with the comment that CBFlib writes.
     pub fn announced_by(text: &[u8]) -> Option<Self> {
         let mut comments = lines(text).take_while(|(_, line)| line.starts_with(b"#"));
         comments
@@ -82,12 +84,13 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Words of four octets, with the arrow that shows little-endian elements as their values.
+    /// Creates a layout with words of four octets, and with the arrow that makes little-endian
+    /// elements read as their values.
     pub fn new(radix: Radix, order: WordOrder) -> Self {
         Self { radix, octets: 4, forward: order == WordOrder::Cbflib, order }
     }
 
-    /// Sets the octets in a word, which are brought into 1 to 8.
+    /// Sets the number of octets in a word. It is clamped to the range from 1 to 8.
     #[must_use]
     pub fn octets(self, octets: usize) -> Self {
         Self { octets: octets.clamp(1, 8), ..self }
@@ -108,9 +111,10 @@ impl Layout {
 
     fn write_word(self, octets: &[u8], text: &mut Vec<u8>) -> std::io::Result<()> {
         let append = |value: u64, octet: &u8| value << 8 | u64::from(*octet);
-        let value = match self.order.first_octet_is_highest(self.forward) {
-            true => octets.iter().fold(0, append),
-            false => octets.iter().rev().fold(0, append),
+        let value = if self.order.first_octet_is_highest(self.forward) {
+            octets.iter().fold(0, append)
+        } else {
+            octets.iter().rev().fold(0, append)
         };
         let padding = "==".repeat(self.octets - octets.len());
         let (left, right) = if self.forward { ("", &*padding) } else { (&*padding, "") };
@@ -131,15 +135,17 @@ impl Layout {
         if !fits || padding % 2 == 1 || digits.starts_with('+') {
             return None;
         }
-        match self.order.first_octet_is_highest(self.forward) {
-            true => bytes.extend_from_slice(&value.to_be_bytes()[8 - octets..]),
-            false => bytes.extend_from_slice(&value.to_le_bytes()[..octets]),
+        if self.order.first_octet_is_highest(self.forward) {
+            bytes.extend_from_slice(&value.to_be_bytes()[8 - octets..])
+        } else {
+            bytes.extend_from_slice(&value.to_le_bytes()[..octets])
         }
         Some(())
     }
 }
 
-/// Appends `bytes` to `text`. CBFlib's order is announced with CBFlib's comment.
+/// Encodes `bytes`, and appends the result to `text`. With CBFlib's order, the text opens with
+/// CBFlib's comment, which announces that order.
 pub fn encode(bytes: &[u8], layout: Layout, newline: &str, text: &mut Vec<u8>) {
     let Layout { radix, octets, forward, order } = layout;
     let (arrow, sense) = if forward { (b'>', "1234...") } else { (b'<', "...4321") };
@@ -158,7 +164,12 @@ pub fn encode(bytes: &[u8], layout: Layout, newline: &str, text: &mut Vec<u8>) {
     }
 }
 
-/// Appends what `text` stands for to `bytes`. Each line states its own base, size and arrow.
+/// Decodes `text`, and appends the result to `bytes`. Each line states its own base, word size and
+/// arrow.
+///
+/// # Errors
+///
+/// If a word comes before any prefix such as `H4>`, or is not a number of the stated base and size.
 pub fn decode(text: &[u8], order: WordOrder, bytes: &mut Vec<u8>) -> Result<(), Error> {
     let mut layout = None;
     for (start, line) in lines(text) {

@@ -1,4 +1,5 @@
-//! What a job does to a frame, done to its header: to the model, and then wherever the file keeps it.
+//! Updates a header when a job makes a new frame from an old one. The change is made to the model
+//! first, and then written to wherever the file keeps each value.
 
 use crate::field::Field;
 use crate::full;
@@ -7,7 +8,7 @@ use crate::vector::is_close;
 use crate::{DetectorHeader, Error, Experiment, Reading, Selection, edit};
 use cbf_cif::Block;
 
-/// How a new frame comes from the one that a header describes.
+/// How a new frame derives from the one that a header describes.
 ///
 /// ```
 /// use cbf_experiment::{Change, DetectorHeader};
@@ -21,30 +22,18 @@ use cbf_cif::Block;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Change<'a> {
-    /// It is so many frames later; see [`Experiment::advanced`].
+    /// The new frame is this many frames later; see [`Experiment::advanced`].
     Later(u64),
-    /// It is a rectangle of the pixels, with this first pixel and size; see [`Experiment::cropped`].
+    /// The new frame is a rectangle of the old one, with this first pixel and this size; see
+    /// [`Experiment::cropped`].
     Cropped([usize; 2], [usize; 2]),
-    /// It stands for so many frames, and has this experiment's angles, times and pixel bounds.
+    /// The new frame combines this many frames, and has the angles, times and pixel limits of this
+    /// experiment.
     Merged(u64, &'a Experiment),
 }
 
-/// The fields that differ among the frames of a scan, or after merging. The increment comes before
-/// the angle and the range, which a full description counts by it.
-const RESTATED: [&str; 10] = [
-    "exposure_time_s",
-    "exposure_period_s",
-    "timestamp",
-    "angle_increment_deg",
-    "start_angle_deg",
-    "angle_range_deg",
-    "overload",
-    "underload",
-    "undefined_value",
-    "markers",
-];
-
-/// The detector header's own motions, which are not in the model: each setting with its step.
+/// The motions that only a detector header states, and that the model lacks. Each is a setting's
+/// keyword with that of its step.
 const MOTIONS: [(&str, &str); 5] = [
     ("Omega", "Omega_increment"),
     ("Kappa", "Kappa_increment"),
@@ -54,11 +43,11 @@ const MOTIONS: [(&str, &str); 5] = [
 ];
 
 impl Change<'_> {
-    /// Makes a block of one frame, and its detector header, describe the new frame.
+    /// Rewrites a block of one frame, and its detector header, to describe the new frame.
     ///
     /// # Errors
     ///
-    /// If they cannot be made to. They may then be changed in part.
+    /// If they cannot express the change. They may then be changed in part.
     pub fn apply(
         self,
         block: &mut Block<'_>,
@@ -88,7 +77,7 @@ impl Change<'_> {
     }
 }
 
-/// A number of the detector header, unless it is the placeholder.
+/// Reads a number from the detector header, unless it is the placeholder -9999.
 fn stated(header: &DetectorHeader, keyword: &str) -> Option<f64> {
     header.number(keyword).filter(|&number| number != -9999.0)
 }
@@ -104,8 +93,10 @@ fn move_settings(header: &mut DetectorHeader, frames: f64) -> Result<(), Error> 
     for (setting, step) in MOTIONS {
         let is_scanned =
             header.text("Oscillation_axis").is_some_and(|axis| axis.eq_ignore_ascii_case(setting));
-        let step =
-            stated(header, step).or(stated(header, "Angle_increment").filter(|_| is_scanned));
+        let mut step = stated(header, step);
+        if step.is_none() && is_scanned {
+            step = stated(header, "Angle_increment");
+        }
         if let Some((start, step)) = stated(header, setting).zip(step.filter(|&step| step != 0.0)) {
             header.set(setting, start + step * frames)?;
         }
@@ -128,28 +119,34 @@ fn restate(
 ) -> Result<(), Error> {
     full::renumber(block, selection, wanted).apply(block)?;
     let mut found = Experiment::read(block, header, selection);
-    for field in RESTATED.into_iter().filter_map(Field::named) {
-        let value = (field.get)(wanted);
-        // A detector header beside the categories has its own line, even where they have moved on.
+    let mut fields: Vec<_> = Field::all().filter(|field| field.follows_frames()).collect();
+    // The categories count the start angle and the range by the increment, so that comes first.
+    fields.sort_by_key(|&field| field != Field::AngleIncrement);
+    for field in fields {
+        let value = field.reading(wanted);
+        // A detector header beside the categories has its own line for an angle, which may be stale
+        // even when the categories are right.
         let line = field.keyword().and_then(|keyword| header.get(keyword.name));
         let is_line_stale = matches!(line, Some(Reading::Number(_)))
             && !agrees(line.as_ref(), value.as_ref())
-            && field.name.contains("angle");
-        if agrees((field.get)(&found).as_ref(), value.as_ref()) && !is_line_stale {
+            && field.is_scan_angle();
+        if agrees(field.reading(&found).as_ref(), value.as_ref()) && !is_line_stale {
             continue;
         }
         match &value {
-            Some(value) => _ = edit(block, header, selection, field.name, &value.to_string())?,
+            Some(value) => _ = edit(block, header, selection, field.name(), &value.to_string())?,
             None => {
-                field.keyword().map(|keyword| header.remove(keyword.name));
-                full::withdraw(block, selection, field.name).apply(block)?;
+                if let Some(keyword) = field.keyword() {
+                    header.remove(keyword.name);
+                }
+                full::withdraw(block, selection, field).apply(block)?;
             }
         }
         found = Experiment::read(block, header, selection);
-        if !agrees((field.get)(&found).as_ref(), value.as_ref()) {
+        if !agrees(field.reading(&found).as_ref(), value.as_ref()) {
             return Err(Error::bad_value(
-                field.name,
-                "the header would go on saying another value",
+                field.name(),
+                "the header would still state another value",
             ));
         }
     }
@@ -176,12 +173,15 @@ fn crop(
     full::crop(block, selection, first, size)?.apply(block)
 }
 
-/// So that no odd description takes a crop and puts the pixels elsewhere.
+/// Checks that the cropped panel lies where it should. An unusual header could accept the crop and
+/// yet put the pixels elsewhere.
 fn check_panel(found: &Experiment, wanted: &Experiment) -> Result<(), Error> {
     let origin = |experiment: &Experiment| experiment.panels.first().map(|panel| panel.origin_mm);
     match (origin(found), origin(wanted)) {
         (Some(found), Some(wanted)) if is_close(found, wanted) => Ok(()),
         (_, None) => Ok(()),
-        _ => Err(Error::Inexpressible("the description would put the pixels elsewhere")),
+        _ => Err(Error::Inexpressible(
+            "after cropping, the imgCIF axes would put the pixels in the wrong place",
+        )),
     }
 }

@@ -1,6 +1,7 @@
-//! Sets a value wherever a file keeps it.
+//! Sets a value wherever a file keeps it: in the detector header, in the imgCIF categories, or in
+//! both.
 
-use crate::field::{FIELDS, Field};
+use crate::field::Field;
 use crate::flag::quoted;
 use crate::full::{self, Changes, Target, describes_experiment};
 use crate::mini::keywords::{KEYWORDS, Keyword, SENSOR};
@@ -8,7 +9,8 @@ use crate::tidy::tidy;
 use crate::{DetectorHeader, Error, Experiment, Flag, Reading, Selection};
 use cbf_cif::Block;
 
-/// The keywords that are the angle of an axis, each with the word that the axis's id has.
+/// The keywords that give the angle of an axis. Each comes with a word that the axis's imgCIF id
+/// contains.
 const AXIS_KEYWORDS: [(&str, &str); 5] = [
     ("Omega", "omega"),
     ("Kappa", "kappa"),
@@ -17,19 +19,20 @@ const AXIS_KEYWORDS: [(&str, &str); 5] = [
     ("Detector_2theta", "theta"),
 ];
 
-/// An edit as each kind of header would have it.
-struct Request {
-    /// The detector header with the edit, if it has a line for it.
+/// An edit, prepared for both kinds of header.
+struct PreparedEdit {
+    /// The detector header after the edit, or `None` if such a header has no line for the value.
     header: Option<DetectorHeader>,
     keyword: Option<&'static Keyword>,
-    /// Whether the detector header is to have the line, if there is such a header at all.
+    /// Whether a file that has a detector header should get the value in it.
     wants_line: bool,
     targets: Vec<(Target, Reading)>,
 }
 
-/// Sets a field of the [`Experiment`], or a keyword of the detector header, in the block's
-/// categories, in the header, or in both: wherever that value is kept. It gives what the caller
-/// should be warned of.
+/// Sets a field of the [`Experiment`] or a keyword of the detector header.
+///
+/// The value goes wherever the file keeps it: into the block's categories, the detector header, or
+/// both. The result lists what the user should be warned of.
 ///
 /// ```
 /// use cbf_experiment::{DetectorHeader, edit};
@@ -45,6 +48,10 @@ struct Request {
 /// # Errors
 ///
 /// If the value is not of the key's kind, or the file cannot be made to say it. Nothing has changed then.
+///
+/// # Errors
+///
+/// If the value is not of the key's kind, or the file cannot express it. Nothing has changed then.
 pub fn edit(
     block: &mut Block<'_>,
     header: &mut DetectorHeader,
@@ -53,22 +60,25 @@ pub fn edit(
     value: &str,
 ) -> Result<Vec<Flag>, Error> {
     let is_site_keyword = header.text(key).is_some() && !DetectorHeader::knows(key);
-    let field = Field::named(key).filter(|field| {
+    let field = Field::from_name(key).filter(|field| {
         !is_site_keyword && (field.parse(value).is_ok() || !DetectorHeader::knows(key))
     });
     let request = match field {
-        Some(field) => Request::of_field(field, value, header)?,
-        None => Request::of_keyword(
+        Some(field) => PreparedEdit::of_field(field, value, header)?,
+        None => PreparedEdit::of_keyword(
             key,
             value,
             header,
             Experiment::read(block, header, selection).pixel_size_mm,
         )?,
     };
-    let mut notes =
-        Vec::from_iter(if field.is_none() && !is_site_keyword { misspelling(key) } else { None });
+    let mut notes = Vec::new();
+    if field.is_none() && !is_site_keyword {
+        notes.extend(misspelling(key));
+    }
 
-    // A file with categories and no detector header is given none, if they can hold the value.
+    // A file with categories and no detector header does not get one, as long as the categories can
+    // hold the value.
     let prefers_line = request.header.is_some()
         && if header.is_recognised() { request.wants_line } else { !describes_experiment(block) };
     let may_add = !prefers_line && (describes_experiment(block) || request.header.is_none());
@@ -83,12 +93,13 @@ pub fn edit(
         Err(error) => return Err(Error::bad_value(key, error)),
     };
 
-    let objection = request.keyword.zip(request.header.as_ref()).and_then(|(keyword, edited)| {
-        keyword
-            .objection(&edited.get(keyword.name)?)
-            .filter(|_| !(keyword.is_unapplied() && is_in_categories))
-    });
-    notes.extend(objection.map(|reason| Flag::new(key, format!("{} {reason}", quoted(value)))));
+    if let (Some(keyword), Some(edited)) = (request.keyword, &request.header)
+        && !(keyword.is_unapplied() && is_in_categories)
+        && let Some(reading) = edited.get(keyword.name)
+        && let Some(reason) = keyword.objection(&reading)
+    {
+        notes.push(Flag::new(key, format!("{} {reason}", quoted(value))));
+    }
     match request.header {
         Some(edited) if prefers_line || !is_in_categories => {
             if !header.is_recognised() && describes_experiment(block) && !is_site_keyword {
@@ -107,31 +118,20 @@ pub fn edit(
     Ok(notes)
 }
 
-impl Request {
-    fn of_field(field: &'static Field, text: &str, header: &DetectorHeader) -> Result<Self, Error> {
+impl PreparedEdit {
+    fn of_field(field: Field, text: &str, header: &DetectorHeader) -> Result<Self, Error> {
         let value = field.parse(text).map_err(|reason| {
-            Error::bad_value(field.name, format_args!("{} {reason}", quoted(text)))
+            Error::bad_value(field.name(), format_args!("{} {reason}", quoted(text)))
         })?;
         // The two kinds of header state the polarization in different terms.
-        let (keyword, line) = match (field.name, &value) {
-            ("polarization_ratio", Reading::Number(ratio)) => (
-                Keyword::named("Polarization").filter(|_| header.text("Polarization").is_some()),
-                tidy((1.0 + ratio) / 2.0).into(),
-            ),
-            ("sensor_material", material) => {
-                let line = |thickness| format!("{material} sensor, thickness {thickness:.6} m");
-                let line = header.number(SENSOR).map_or_else(
-                    || format!("{material} sensor"),
-                    |thickness| match header.sensor_material() {
-                        Some(old) => header.text(SENSOR).unwrap_or_default().replacen(
-                            old,
-                            &material.to_string(),
-                            1,
-                        ),
-                        None => line(thickness),
-                    },
-                );
-                (field.keyword(), line.into())
+        let (keyword, line) = match (field, &value) {
+            (Field::PolarizationRatio, Reading::Number(ratio)) => {
+                let has_line = header.text("Polarization").is_some();
+                let keyword = if has_line { Keyword::named("Polarization") } else { None };
+                (keyword, tidy((1.0 + ratio) / 2.0).into())
+            }
+            (Field::SensorMaterial, material) => {
+                (field.keyword(), sensor_line(header, &material.to_string()).into())
             }
             _ => (field.keyword(), field.for_keyword(&value)),
         };
@@ -139,7 +139,7 @@ impl Request {
             header: keyword.map(|keyword| header.clone().with(keyword.name, line)).transpose()?,
             keyword,
             wants_line: keyword.is_some_and(|keyword| header.text(keyword.name).is_some()),
-            targets: vec![(Target::Field(field.name), value)],
+            targets: vec![(Target::Field(field), value)],
         })
     }
 
@@ -150,7 +150,8 @@ impl Request {
         pixel_size_mm: Option<[f64; 2]>,
     ) -> Result<Self, Error> {
         let keyword = Keyword::named(key);
-        // A beam centre in lengths needs a pixel size, which may be in the categories alone.
+        // A beam centre that is given in lengths needs a pixel size, which only the categories may
+        // have.
         let edited = match (header.clone().with(key, text), pixel_size_mm) {
             (Err(error), Some(size)) if key.eq_ignore_ascii_case("Beam_xy") => {
                 let sized = DetectorHeader::new()
@@ -161,12 +162,12 @@ impl Request {
             (edited, _) => edited?,
         };
         let said = Experiment::from_detector_header(&edited, &[]);
-        let is_meant = |field: &&Field| {
-            field.name != "sensor_material" || text.to_ascii_lowercase().contains("sensor")
+        let is_meant = |field: &Field| {
+            *field != Field::SensorMaterial || text.to_ascii_lowercase().contains("sensor")
         };
         let fields = Field::of_keyword(key)
             .filter(is_meant)
-            .filter_map(|field| Some((Target::Field(field.name), (field.get)(&said)?)));
+            .filter_map(|field| Some((Target::Field(field), field.reading(&said)?)));
         let axes = AXIS_KEYWORDS.into_iter().filter(|(name, _)| name.eq_ignore_ascii_case(key));
         let targets = fields
             .chain(axes.filter_map(|(name, word)| Some((Target::Axis(word), edited.get(name)?))))
@@ -175,7 +176,19 @@ impl Request {
     }
 }
 
-/// Sets the values in the block's categories, and says whether those have a place for any.
+/// Returns the header's sensor line with another material, and with the thickness that it has.
+fn sensor_line(header: &DetectorHeader, material: &str) -> String {
+    let Some(thickness) = header.number(SENSOR) else {
+        return format!("{material} sensor");
+    };
+    match header.sensor_material() {
+        Some(old) => header.text(SENSOR).unwrap_or_default().replacen(old, material, 1),
+        None => format!("{material} sensor, thickness {thickness:.6} m"),
+    }
+}
+
+/// Sets the values in the block's categories. Returns whether the categories could hold any of
+/// them.
 fn set_targets(
     block: &mut Block<'_>,
     selection: &Selection,
@@ -186,14 +199,17 @@ fn set_targets(
     let mut is_set = false;
     let mut targets = targets.to_vec();
     // As in a detector header, a new pixel size leaves the beam on the same pixel.
-    if targets.iter().any(|(target, _)| *target == Target::Field("pixel_size_mm")) {
+    if targets.iter().any(|(target, _)| *target == Target::Field(Field::PixelSize)) {
         let before = full::read(block, selection, full::Scope::Detector);
-        let center = before.beam_center_px.filter(|_| !before.panels.is_empty());
-        targets.extend(center.map(|center| (Target::Field("beam_center_px"), center.into())));
+        if let Some(center) = before.beam_center_px
+            && !before.panels.is_empty()
+        {
+            targets.push((Target::Field(Field::BeamCenter), center.into()));
+        }
     }
     for (target, value) in &targets {
         let changes: Changes = full::changes(block, selection, *target, value)?;
-        if changes.is_empty() || !(may_add || changes.is_kept) {
+        if changes.is_empty() || !(may_add || changes.was_stated) {
             continue;
         }
         notes.extend(changes.note.clone());
@@ -204,38 +220,41 @@ fn set_targets(
     Ok(is_set)
 }
 
-/// Reads the value back, so that no odd description takes an edit and goes on saying something else.
+/// Reads the value back. An unusual header could accept an edit and yet still state something else.
 fn check(
     block: &Block<'_>,
     selection: &Selection,
     target: Target,
     wanted: &Reading,
 ) -> Result<(), Error> {
-    let Target::Field(name) = target else { return Ok(()) };
+    let Target::Field(field) = target else { return Ok(()) };
     let mut experiment = full::read(block, selection, full::Scope::Detector);
     experiment.polarization_fraction =
         experiment.polarization_ratio.map(|ratio| (1.0 + ratio) / 2.0);
     let is_near =
         |(found, wanted): (&f64, &f64)| (found - wanted).abs() <= 1e-6 * wanted.abs().max(1.0);
-    match experiment.field(name) {
+    match field.reading(&experiment) {
         Some(found) if found.numbers().iter().zip(wanted.numbers()).all(is_near) => Ok(()),
         Some(found) => Err(Error::Geometry(format!("the categories would then say {found}"))),
         None => Err(experiment
             .geometry_error
-            .unwrap_or(Error::Inexpressible("the categories cannot say it"))),
+            .unwrap_or(Error::Inexpressible("the imgCIF categories cannot express it"))),
     }
 }
 
-/// A warning for a new keyword that is nearly one of the detector's, or nearly a field's name.
+/// Warns of a new keyword that looks like a misspelling of a known keyword or field.
 fn misspelling(key: &str) -> Option<Flag> {
+    if DetectorHeader::knows(key) {
+        return None;
+    }
     let lower = key.to_ascii_lowercase();
-    let names =
-        || KEYWORDS.iter().map(|keyword| keyword.name).chain(FIELDS.iter().map(|field| field.name));
-    let slips = |name: &&str| strsim::osa_distance(&name.to_ascii_lowercase(), &lower);
+    let names = || KEYWORDS.iter().map(|keyword| keyword.name).chain(Field::all().map(Field::name));
+    let edit_distance = |name: &&str| strsim::osa_distance(&name.to_ascii_lowercase(), &lower);
     let is_cut_short = |name: &&str| lower.len() >= 6 && name.to_ascii_lowercase().contains(&lower);
-    let nearest = names().min_by_key(slips).filter(|name| slips(name) <= (key.len() / 4).min(2));
-    let meant =
-        nearest.or_else(|| names().find(is_cut_short)).filter(|_| !DetectorHeader::knows(key))?;
+    let nearest = names()
+        .min_by_key(edit_distance)
+        .filter(|name| edit_distance(name) <= (key.len() / 4).min(2));
+    let meant = nearest.or_else(|| names().find(is_cut_short))?;
     Some(Flag::new(
         key,
         format!("is written as a new keyword, which no program knows; did you mean {meant}?"),

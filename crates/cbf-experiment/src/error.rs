@@ -1,3 +1,5 @@
+//! The errors of working out a geometry, and of writing or editing a header.
+
 /// A geometry that cannot be worked out, or an experiment that cannot be written.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -5,16 +7,16 @@ pub enum Error {
     /// Following `_axis.depends_on` from this axis never ends.
     #[error("the axis {0} depends on itself, or on a chain longer than the limit of 256 axes")]
     CyclicAxis(String),
-    /// This axis is used and not defined.
+    /// This axis is used, but not defined.
     #[error("the axis {0} is used, and `_axis` does not define it")]
     DanglingAxis(String),
-    /// This number is needed, and the file says that it is not known.
+    /// This number is needed, but the file says that it is unknown.
     #[error("{0} is unknown")]
     Unknown(String),
-    /// This number is needed, and cannot be read.
+    /// This number is needed, but cannot be read.
     #[error("{0} cannot be read")]
     Unreadable(String),
-    /// The description is complete but makes no flat panel.
+    /// The axes are complete, but they do not make a flat panel.
     #[error("{0}")]
     Geometry(String),
     /// A keyword or a field cannot take this value.
@@ -26,7 +28,7 @@ pub enum Error {
         /// What is wrong with the value.
         reason: String,
     },
-    /// The form that was asked for cannot say this.
+    /// The kind of header that was asked for cannot express this.
     #[error("{0}")]
     Inexpressible(&'static str),
     /// CIF cannot hold a value.

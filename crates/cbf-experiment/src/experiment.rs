@@ -1,14 +1,18 @@
+//! The model of an experiment, which every kind of header is read into and written from.
+
 use crate::goniometer::principal;
 use crate::panel::nearest;
 use crate::tidy::tidy;
 use crate::vector::{add, tidied, unit};
 use crate::{Error, Flag, GoniometerAxis, Markers, Origin, Panel, Timestamp, Vector};
 
-/// What is written for dxtbx where nothing saturates.
+/// The overload that is written when none is known, because dxtbx needs one.
 pub(crate) const NO_OVERLOAD: f64 = i32::MAX as f64;
 
-/// What a file says of one frame. `None` means that it does not say, or that one of the
-/// `flags` or the `geometry_error` tells why not. Pairs are (fast, slow).
+/// What a file says about one frame: the beam, the detector, the goniometer and the scan.
+///
+/// A field is `None` if the file does not state it, or if it cannot be used; `flags` or
+/// `geometry_error` then says why. Pairs are (fast, slow).
 ///
 /// ```
 /// let mut first = cbf_experiment::Experiment::default();
@@ -23,7 +27,7 @@ pub struct Experiment {
     pub detector: Option<String>,
     /// When the frame was taken.
     pub timestamp: Option<Timestamp>,
-    /// The wavelength.
+    /// The wavelength of the beam.
     pub wavelength_angstrom: Option<f64>,
     /// The unit vector from the sample toward the source. Where it is not stated, +Z is meant.
     pub source_direction: Option<Vector>,
@@ -65,15 +69,15 @@ pub struct Experiment {
     pub frame_number: Option<u64>,
     /// The number of frames in the scan.
     pub frame_count: Option<u64>,
-    /// Counts per photon.
+    /// The number of counts for each photon.
     pub gain: Option<f64>,
     /// The standard uncertainty of the gain.
     pub gain_esd: Option<f64>,
     /// How pixel values relate to intensity, such as `linear`.
     pub linearity: Option<String>,
-    /// The factor that the `linearity` refers to. Pixels are delivered as they are stored.
+    /// The factor that the `linearity` refers to. It is not applied to the pixels.
     pub scaling: Option<f64>,
-    /// The term that the `linearity` refers to.
+    /// The constant term that the `linearity` refers to. It is not applied to the pixels.
     pub offset: Option<f64>,
     /// Pixels below this value were not measured.
     pub underload: Option<f64>,
@@ -87,13 +91,15 @@ pub struct Experiment {
     pub panels: Vec<Panel>,
     /// Why the imgCIF axes gave no panels, no beam or no goniometer.
     pub geometry_error: Option<Error>,
-    /// The values that deserve a second look.
+    /// The values that are unreadable, implausible, contradicted or not applied.
     pub flags: Vec<Flag>,
 }
 
 impl Experiment {
-    /// The experiment so many frames later: the angle, the time and the frame number move on. An
-    /// angle with no increment, or a time with no period or exposure, is then unknown.
+    /// Returns the experiment of the frame that is `frames` frames later.
+    ///
+    /// The angle, the time and the frame number move on. The angle becomes unknown if there is no
+    /// increment, and the time if there is neither a period nor an exposure time.
     #[must_use]
     pub fn advanced(&self, frames: u64) -> Self {
         if frames == 0 {
@@ -118,7 +124,8 @@ impl Experiment {
         }
     }
 
-    /// The experiment of a rectangle of the pixels, which stay where they are.
+    /// Returns the experiment of a rectangle of the frame. Its pixels keep their positions in
+    /// space.
     ///
     /// ```
     /// let mut whole = cbf_experiment::Experiment::default();
@@ -130,6 +137,10 @@ impl Experiment {
     /// # Errors
     ///
     /// If there are several panels.
+    ///
+    /// # Errors
+    ///
+    /// If the detector has several panels.
     pub fn cropped(&self, first_px: [usize; 2], size_px: [usize; 2]) -> Result<Self, Error> {
         if self.panels.len() > 1 {
             return Err(Error::Inexpressible("the detector has several panels"));
@@ -148,10 +159,11 @@ impl Experiment {
         })
     }
 
-    /// The same pixels in the same places, with the panels' origins and the beam centre at `origin`.
+    /// Returns the same geometry, with the panels' origins and the beam centre counted from
+    /// `origin`.
     ///
-    /// Both kinds of header write these numbers unchanged, as dxtbx wants. For CBFlib's clients, give
-    /// a full description [`Origin::Center`], and a detector header [`Origin::Corner`].
+    /// Both kinds of header write these numbers unchanged, as dxtbx wants. For CBFlib's clients,
+    /// give a full imgCIF header [`Origin::Center`], and a detector header [`Origin::Corner`].
     ///
     /// ```
     /// use cbf_experiment::{DetectorHeader, Experiment, Origin};
@@ -171,9 +183,10 @@ impl Experiment {
         Self { panels, beam_center_px, ..self.clone() }
     }
 
-    /// The panels to be written: turned as in `panels`, or else upright, and moved to the stated
-    /// distance. A lone panel also takes the stated beam centre and pixel size.
-    #[doc(hidden)]
+    /// Returns the panels as they are written to a file.
+    ///
+    /// They are oriented as in `panels`, or square to the beam if there are none, and are moved to
+    /// `distance_mm`. A single panel also takes `beam_center_px` and `pixel_size_mm`.
     pub fn placed_panels(&self) -> Vec<Panel> {
         let mut panels = self.panels.clone();
         if let ([], Some(distance), Some(center), Some(pixel)) =
@@ -191,9 +204,9 @@ impl Experiment {
         if let ([panel], Some(pixel)) = (&mut panels[..], self.pixel_size_mm) {
             panel.pixel_size_mm = pixel;
         }
-        if let Some(place) = nearest(&panels) {
-            let center = self.beam_center_px.filter(|_| panels.len() == 1);
-            let shift = panels[place].shift_to(self.distance_mm, center);
+        if let Some(index) = nearest(&panels) {
+            let center = if panels.len() == 1 { self.beam_center_px } else { None };
+            let shift = panels[index].shift_to(self.distance_mm, center);
             panels
                 .iter_mut()
                 .for_each(|panel| panel.origin_mm = tidied(add(panel.origin_mm, shift)));

@@ -1,20 +1,32 @@
-/// A value that deserves a second look: it is unreadable, implausible, contradicted or not applied.
-/// Nothing is ever corrected.
+//! Reports a header value that deserves a second look.
+
+/// A value that deserves a second look, because it is unreadable, implausible, contradicted or not
+/// applied. The value itself is never corrected.
 #[derive(Clone, Debug, Eq)]
 #[non_exhaustive]
 pub struct Flag {
-    /// The keyword, the tag or the field.
+    /// The keyword, the tag or the field that has the value.
     pub name: String,
     /// What is odd about its value.
     pub reason: String,
     offset: Option<usize>,
     line: Option<String>,
+    /// Whether the only objection is that a detector header's tilt or offset is not applied.
+    pub(crate) is_unapplied: bool,
+    pub(crate) is_for_one_frame: bool,
 }
 
 impl Flag {
-    /// A flag on the value of this name.
+    /// Creates a flag for the value with this name.
     pub fn new(name: impl Into<String>, reason: impl Into<String>) -> Self {
-        Self { name: name.into(), reason: reason.into(), offset: None, line: None }
+        Self {
+            name: name.into(),
+            reason: reason.into(),
+            offset: None,
+            line: None,
+            is_unapplied: false,
+            is_for_one_frame: false,
+        }
     }
 
     pub(crate) fn at(self, offset: Option<usize>) -> Self {
@@ -25,7 +37,7 @@ impl Flag {
         Self { line: Some(line.to_owned()), ..self }
     }
 
-    /// Where the value of a tag begins in the text that was parsed.
+    /// The offset of the tag's value in the text that was parsed.
     pub fn offset(&self) -> Option<usize> {
         self.offset
     }
@@ -34,9 +46,14 @@ impl Flag {
     pub fn line(&self) -> Option<&str> {
         self.line.as_deref()
     }
+
+    /// Whether the flag only says that an [edit](crate::edit()) has reached one frame of several.
+    pub fn is_for_one_frame(&self) -> bool {
+        self.is_for_one_frame
+    }
 }
 
-/// The place does not count, so that a rewritten file has the same experiment.
+/// The value's position is ignored, so that a rewritten file has an equal experiment.
 impl PartialEq for Flag {
     fn eq(&self, other: &Self) -> bool {
         (&self.name, &self.reason) == (&other.name, &other.reason)
@@ -49,7 +66,7 @@ impl std::fmt::Display for Flag {
     }
 }
 
-/// The beginning of a file's text, in quotes, for a message.
+/// Quotes the beginning of a file's text for a message.
 pub(crate) fn quoted(text: &str) -> String {
     match text.char_indices().nth(80) {
         Some((end, _)) => format!("{:?}...", &text[..end]),

@@ -1,3 +1,5 @@
+//! The rotation axes that carry the sample.
+
 use crate::Vector;
 use crate::vector::{rotate, unit};
 
@@ -17,7 +19,7 @@ use crate::vector::{rotate, unit};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct GoniometerAxis {
-    /// Its id.
+    /// The axis's id.
     pub name: String,
     /// Its unit vector when the axes that carry it are at zero.
     pub vector: Vector,
@@ -28,24 +30,26 @@ pub struct GoniometerAxis {
 }
 
 impl GoniometerAxis {
-    /// An axis that stands still at this angle.
+    /// Creates an axis that stays at this angle.
     pub fn new(name: impl Into<String>, vector: Vector, angle_deg: f64) -> Self {
         Self { name: name.into(), vector, angle_deg: Some(angle_deg), is_scanned: false }
     }
 
-    /// The same axis, as the one that turns.
+    /// Marks the axis as the one that turns during the scan.
     #[must_use]
     pub fn scanned(self) -> Self {
         Self { is_scanned: true, ..self }
     }
 }
 
-/// The place of the axis that an experiment's angles refer to: the scanned one, or else the base.
+/// Returns the index of the axis that an experiment's angles refer to. That is the scanned axis, or
+/// else the one at the base.
 pub fn principal(goniometer: &[GoniometerAxis]) -> usize {
     goniometer.iter().position(|axis| axis.is_scanned).unwrap_or(0)
 }
 
-/// The vector that these axes, from the base, turn into `direction`. `None` if an angle is unknown.
+/// Undoes the rotations of these axes, which are listed from the base, on `direction`. Returns
+/// `None` if an angle is unknown.
 pub(crate) fn at_zero(carriers: &[GoniometerAxis], direction: Vector) -> Option<Vector> {
     let undo =
         |vector, axis: &GoniometerAxis| Some(rotate(vector, unit(axis.vector)?, -axis.angle_deg?));

@@ -40,6 +40,7 @@ pub use change::Change;
 pub use edit::edit;
 pub use error::Error;
 pub use experiment::Experiment;
+pub use field::Field;
 pub use flag::Flag;
 pub use full::{Axes, describes_experiment};
 pub use goniometer::GoniometerAxis;
@@ -51,10 +52,11 @@ pub use selection::Selection;
 pub use timestamp::Timestamp;
 pub use vector::Vector;
 
-/// What the workspace's other crates share with this one. It may change in any release.
+/// Items that the workspace's other crates need. They may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::full::{Pose, Surface, travel, wavelength, written_goniometer};
+    pub use crate::field::{FieldSlot, FieldValue, slot_of, value_of};
+    pub use crate::full::{PanelPlacement, Pose, travel, wavelength, written_goniometer};
     pub use crate::goniometer::principal;
     pub use crate::mask::Mask;
     pub use crate::panel::nearest;

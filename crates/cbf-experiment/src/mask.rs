@@ -1,4 +1,4 @@
-//! Pixels that are no measurements, told by their places and not by their values.
+//! A detector mask, which marks pixels by their positions rather than by their values.
 
 use crate::PixelState;
 use std::ops::Range;
@@ -11,7 +11,7 @@ pub struct Mask {
 }
 
 impl Mask {
-    /// One that marks nothing yet. The shape has the slow axis first.
+    /// Creates a mask that marks nothing. The shape has the slow axis first.
     pub fn new(shape: [usize; 2]) -> Self {
         Self { shape, runs: Vec::new() }
     }
@@ -24,37 +24,38 @@ impl Mask {
         &self.runs
     }
 
-    /// Marks pixels that come after all those marked so far. Only gaps and bad pixels count.
-    pub fn mark(&mut self, places: Range<usize>, state: PixelState) {
+    /// Marks a range of pixels, which must come after all those marked so far. States other than
+    /// gap and bad are ignored.
+    pub fn mark(&mut self, pixels: Range<usize>, state: PixelState) {
         match self.runs.last_mut() {
-            _ if places.is_empty() || !matches!(state, PixelState::Gap | PixelState::Bad) => {}
-            Some((run, known)) if (run.end, *known) == (places.start, state) => {
-                run.end = places.end
+            _ if pixels.is_empty() || !matches!(state, PixelState::Gap | PixelState::Bad) => {}
+            Some((run, known)) if (run.end, *known) == (pixels.start, state) => {
+                run.end = pixels.end
             }
-            _ => self.runs.push((places, state)),
+            _ => self.runs.push((pixels, state)),
         }
     }
 
-    /// The parts of the runs that lie among these places.
-    pub fn within(&self, places: Range<usize>) -> impl Iterator<Item = (Range<usize>, PixelState)> {
-        let Range { start, end } = places;
+    /// Lists the parts of the runs that lie inside this range of pixels.
+    pub fn within(&self, pixels: Range<usize>) -> impl Iterator<Item = (Range<usize>, PixelState)> {
+        let Range { start, end } = pixels;
         let later = &self.runs[self.runs.partition_point(|(run, _)| run.end <= start)..];
         let inside = later.iter().take_while(move |(run, _)| run.start < end);
         inside.map(move |(run, state)| (run.start.max(start)..run.end.min(end), *state))
     }
 
-    /// What both mark, and alike.
+    /// Returns a mask of the pixels that both masks mark with the same state.
     #[must_use]
     pub fn shared_with(&self, other: &Self) -> Self {
         let mut shared = Self::new(self.shape);
         for (run, state) in &self.runs {
             let alike = other.within(run.clone()).filter(|(_, theirs)| theirs == state);
-            alike.for_each(|(places, _)| shared.mark(places, *state));
+            alike.for_each(|(pixels, _)| shared.mark(pixels, *state));
         }
         shared
     }
 
-    /// That of these columns of these rows.
+    /// Returns the mask of a rectangle.
     #[must_use]
     pub fn cropped(&self, fast: Range<usize>, slow: Range<usize>) -> Self {
         let mut part = Self::new([slow.len(), fast.len()]);

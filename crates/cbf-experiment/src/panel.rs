@@ -1,18 +1,21 @@
+//! A flat detector panel, and the geometry of its pixels.
+
 use crate::Vector;
 use crate::tidy::tidy;
 use crate::vector::{X, Z, add, cross, dot, scale, subtract, tidied, unit};
 use crate::window::Window;
 
-/// The point of a panel's first pixel that its coordinates count from.
+/// The point of a panel's first pixel from which its coordinates count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
-    /// The outer corner, as in a detector header, and as dxtbx takes any origin.
+    /// The outer corner. A detector header counts from there, and dxtbx takes any origin to be
+    /// there.
     Corner,
     /// The centre, as the imgCIF dictionary and CBFlib have it.
     Center,
 }
 
-/// A flat grid of pixels, placed in the laboratory frame. Pairs are (fast, slow).
+/// A flat grid of pixels, positioned in the laboratory frame. Pairs are (fast, slow).
 ///
 /// ```
 /// use cbf_experiment::Panel;
@@ -29,7 +32,7 @@ pub struct Panel {
     pub name: Option<String>,
     /// The array that holds its pixels.
     pub array_id: Option<String>,
-    /// Where the pixel coordinates (0, 0) are.
+    /// The position of the pixel coordinates (0, 0).
     pub origin_mm: Vector,
     /// Whether the origin is the first pixel's centre, as in imgCIF, or its outer corner, as in a
     /// detector header.
@@ -44,8 +47,8 @@ pub struct Panel {
     pub pixel_size_mm: [f64; 2],
     /// Whether the pixels run against their imgCIF axis, whose increment is then negative.
     pub is_reversed: [bool; 2],
-    /// The unit vector toward the source, which the beam centre and the resolution follow. It is +Z
-    /// unless the file says otherwise, and `None` if that cannot be read.
+    /// The unit vector toward the source, from which the beam centre and the resolution follow. It
+    /// is +Z unless the file says otherwise, and `None` if that cannot be read.
     pub source_direction: Option<Vector>,
     pub(crate) window: Window,
 }
@@ -69,7 +72,8 @@ impl Default for Panel {
 }
 
 impl Panel {
-    /// The panel of a detector header: square to the beam, with rows along +X, the first at the top.
+    /// Creates the panel that a detector header describes. It is square to the beam, its rows run
+    /// along +X, and its first row is at the top.
     pub fn facing_beam(
         distance_mm: f64,
         beam_center_px: [f64; 2],
@@ -88,14 +92,15 @@ impl Panel {
         }
     }
 
-    /// The point at these pixel coordinates, which count from the origin.
+    /// Returns the position of these pixel coordinates, which count from the origin.
     #[inline]
     pub fn position_mm(&self, [fast, slow]: [f64; 2]) -> Vector {
         let along_row = scale(self.fast_axis, fast * self.pixel_size_mm[0]);
         add(add(self.origin_mm, along_row), scale(self.slow_axis, slow * self.pixel_size_mm[1]))
     }
 
-    /// The centre of the pixel with these indices, whichever kind the origin is.
+    /// Returns the position of the centre of the pixel with these indices, whichever kind of origin
+    /// the panel has.
     #[inline]
     pub fn pixel_center_mm(&self, index: [usize; 2]) -> Vector {
         self.position_mm(
@@ -103,8 +108,8 @@ impl Panel {
         )
     }
 
-    /// The resolution in ångströms of what is scattered into the pixel with these indices. It is NaN
-    /// if the direction of the source is not known.
+    /// Returns the resolution, in ångströms, of what is scattered into the pixel with these
+    /// indices. It is NaN if the direction of the source is not known.
     #[inline]
     pub fn resolution_angstrom(&self, index: [usize; 2], wavelength_angstrom: f64) -> f64 {
         let Some(source) = self.source_direction else { return f64::NAN };
@@ -115,7 +120,8 @@ impl Panel {
         wavelength_angstrom / dot(chord, chord).sqrt()
     }
 
-    /// The unit normal that points away from the sample, or along the beam if the plane holds it.
+    /// The unit normal that points away from the sample. If the sample lies in the panel's plane,
+    /// it points along the beam.
     pub(crate) fn normal(&self) -> Option<Vector> {
         let normal = unit(cross(self.fast_axis, self.slow_axis))?;
         let side = match dot(normal, self.origin_mm) {
@@ -134,7 +140,8 @@ impl Panel {
         self.normal().map_or(0.0, |normal| dot(normal, self.origin_mm).abs())
     }
 
-    /// The pixel coordinates at which the beam's line meets the panel's plane, unless it runs along it.
+    /// The pixel coordinates at which the beam's line meets the panel's plane, or `None` if it is
+    /// parallel to the plane.
     pub fn beam_center_px(&self) -> Option<[f64; 2]> {
         let (source, origin) = (self.source_direction?, self.origin_mm);
         let volume = |left, right| dot(cross(left, right), source);
@@ -144,7 +151,7 @@ impl Panel {
         (determinant.abs() > 1e-9 && center.iter().all(|part| part.is_finite())).then_some(center)
     }
 
-    /// The move, without turning, that gives it this distance and beam centre.
+    /// Returns the translation that gives the panel this distance and beam centre.
     pub(crate) fn shift_to(&self, distance_mm: Option<f64>, center_px: Option<[f64; 2]>) -> Vector {
         let (old, normal) = (self.distance_mm(), self.normal().unwrap_or_default());
         let further = distance_mm.map_or(0.0, |wanted| wanted - old);
@@ -157,7 +164,7 @@ impl Panel {
         add(along_beam, across)
     }
 
-    /// The same pixels in the same places, with coordinates that count from `origin`.
+    /// Returns the same panel, with coordinates that count from `origin`.
     #[must_use]
     pub fn with_origin(&self, origin: Origin) -> Self {
         let origin_is_center = origin == Origin::Center;
@@ -165,61 +172,66 @@ impl Panel {
         Self { origin_mm: tidied(self.position_mm([step; 2])), origin_is_center, ..self.clone() }
     }
 
-    /// The same panel, with its first pixel at these indices of its array: column, row and section.
+    /// Returns the same panel, with its first pixel at this column, row and section of its array.
     #[must_use]
     pub fn starting_at(&self, index: [usize; 3]) -> Self {
         Self { window: Window { first: index, ..self.window }, ..self.clone() }
     }
 
-    /// Whether its pixels are those of an array of this shape, all of them and in their order.
-    #[doc(hidden)]
+    /// Whether the panel is exactly an array of this shape, with all of its pixels in their order.
     pub fn fills(&self, [slow, fast]: [usize; 2]) -> bool {
         self.size_px == [fast, slow] && self.window == Window::default()
     }
 
-    /// Where the pixel with these indices lies among the elements of an array of this shape.
-    #[doc(hidden)]
+    /// Returns the offset of a pixel among the elements of the panel's array, or `None` if it lies
+    /// outside. `index` is the pixel's (fast, slow), and `shape` is the array's, slowest axis
+    /// first.
     pub fn offset(&self, index: [usize; 2], shape: &[usize]) -> Option<usize> {
         self.window.offset(index, shape)
     }
 
-    /// The indices of its first pixel in its array, and for each direction the array's axis and the step.
+    /// Returns the array indices of the panel's first pixel. For the fast and the slow direction,
+    /// it also returns the array's axis and the step along it.
     #[doc(hidden)]
     pub fn window(&self) -> ([usize; 3], [(usize, isize); 2]) {
         (self.window.first, self.window.steps)
     }
 
-    /// The same panel with another [`window`](Self::window), unless that names a fourth axis.
+    /// Returns the same panel with another [`window`](Self::window), or `None` if that names a
+    /// fourth axis.
     #[doc(hidden)]
     pub fn with_window(self, first: [usize; 3], steps: [(usize, isize); 2]) -> Option<Self> {
         let is_sound = steps.iter().all(|&(axis, _)| axis < first.len());
         is_sound.then_some(Self { window: Window { first, steps }, ..self })
     }
 
-    /// The panel's own pixels, row by row, from the elements of its array, whose shape is given
-    /// slowest axis first. `None` if the array is too small for it.
+    /// Copies the panel's own pixels, row by row, out of the elements of its array. `shape` is the
+    /// array's, slowest axis first. Returns `None` if the array is too small.
     pub fn pixels<T: Copy>(&self, elements: &[T], shape: &[usize]) -> Option<Vec<T>> {
         self.indices(shape)?.into_iter().map(|index| elements.get(index).copied()).collect()
     }
 
-    /// Where its [`pixels`](Self::pixels) lie among the elements of an array of this shape.
+    /// Lists the offsets of the panel's [`pixels`](Self::pixels) among the elements of an array of
+    /// this shape.
     pub fn indices(&self, shape: &[usize]) -> Option<Vec<usize>> {
         let count = |lengths: &[usize]| {
             lengths.iter().try_fold(1usize, |count, &length| count.checked_mul(length))
         };
         let [fast, slow] = self.size_px;
-        (1..=count(shape)?).contains(&count(&self.size_px)?).then_some(())?;
-        let places = (0..slow).flat_map(|row| (0..fast).map(move |column| [column, row]));
-        places.map(|place| self.offset(place, shape)).collect()
+        if !(1..=count(shape)?).contains(&count(&self.size_px)?) {
+            return None;
+        }
+        let pixels = (0..slow).flat_map(|row| (0..fast).map(move |column| [column, row]));
+        pixels.map(|pixel| self.offset(pixel, shape)).collect()
     }
 }
 
-/// The place of the panel whose middle is nearest to the beam's line.
+/// Returns the index of the panel whose middle is nearest to the beam's line.
 pub fn nearest<'p>(panels: impl IntoIterator<Item = &'p Panel>) -> Option<usize> {
     let off_beam = |panel: &Panel| {
         let across = cross(panel.middle_mm(), panel.source_direction.unwrap_or(Z));
         dot(across, across)
     };
     let distances = panels.into_iter().map(off_beam).enumerate();
-    distances.min_by(|(_, left), (_, right)| left.total_cmp(right)).map(|(place, _)| place)
+    distances.min_by(|(_, left), (_, right)| left.total_cmp(right)).map(|(pixel, _)| pixel)
 }

@@ -1,4 +1,4 @@
-//! Which pixels are measurements. The manual has the rule as a table.
+//! Decides which pixel values are measurements, and which mark gaps, bad pixels or overloads.
 
 use std::ops::RangeInclusive;
 
@@ -7,17 +7,17 @@ use std::ops::RangeInclusive;
 #[non_exhaustive]
 #[repr(u8)]
 pub enum PixelState {
-    /// A measurement.
+    /// The pixel is a measurement.
     Valid = 0,
-    /// Between a detector's modules, by the header's [`Markers`].
+    /// The pixel lies between a detector's modules, according to the header's [`Markers`].
     Gap = 1,
-    /// Flagged by the detector, by the header's [`Markers`].
+    /// The detector has flagged the pixel, according to the header's [`Markers`].
     Bad = 2,
-    /// The header's undefined value, XDS's -3, or not a finite number.
+    /// The pixel has the header's undefined value, is XDS's -3, or is not a finite number.
     Undefined = 3,
-    /// At or above the header's overload or count cutoff.
+    /// The pixel is at or above the header's overload or count cutoff.
     Overloaded = 4,
-    /// Below the header's underload.
+    /// The pixel is below the header's underload.
     Underloaded = 5,
 }
 
@@ -29,11 +29,11 @@ pub enum Markers {
     None,
     /// -1 is a gap and -2 a bad pixel, and so are the same bits in a `u32`.
     Pilatus,
-    /// As `Pilatus`, and all ones in a `u8` or a `u16` is a gap.
+    /// As for `Pilatus`. In addition, the largest value of a `u8` or a `u16` is a gap.
     Eiger,
-    /// As `Pilatus`, and -3 is undefined.
+    /// As for `Pilatus`. In addition, -3 is undefined.
     Xds,
-    /// As `Pilatus`, and in real numbers too, as in the mean of a detector's frames.
+    /// As for `Pilatus`, but in real numbers too. The mean of a detector's frames has these.
     Real,
 }
 
@@ -41,7 +41,7 @@ impl Markers {
     /// Every kind.
     pub const ALL: &[Self] = &[Self::None, Self::Pilatus, Self::Eiger, Self::Xds, Self::Real];
 
-    /// `none`, `pilatus`, `eiger`, `xds` or `real`.
+    /// The name of the markers: `none`, `pilatus`, `eiger`, `xds` or `real`.
     pub fn name(self) -> &'static str {
         match self {
             Self::None => "none",
@@ -52,12 +52,12 @@ impl Markers {
         }
     }
 
-    /// The markers of this [name](Self::name), in any case.
+    /// Finds the markers with this [name](Self::name), ignoring case.
     pub fn from_name(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|known| known.name().eq_ignore_ascii_case(name))
     }
 
-    /// Those of the detector that a text names, if it is one of Dectris's.
+    /// Returns the markers of the detector that a text names, if it is one of Dectris's.
     pub(crate) fn of_detector(text: &str) -> Option<Self> {
         let text = text.to_ascii_lowercase();
         let known =
@@ -65,7 +65,7 @@ impl Markers {
         known.into_iter().find(|(word, _)| text.contains(word)).map(|(_, markers)| markers)
     }
 
-    /// Those of the program that wrote a file, by what the file calls it and its detector.
+    /// Infers the markers from the names of the program that wrote a file and of its detector.
     pub(crate) fn infer(producer: &str, detector: Option<&str>) -> Option<Self> {
         let words: Vec<_> = producer.split(|letter: char| !letter.is_ascii_alphabetic()).collect();
         let has = |wanted: &str| words.iter().any(|word| word.eq_ignore_ascii_case(wanted));
@@ -76,7 +76,7 @@ impl Markers {
             .or(detector.map(|_| Self::None))
     }
 
-    /// The values of a gap, of a bad pixel and of an untrusted one.
+    /// Returns the values that mark a gap, a bad pixel and an untrusted pixel.
     fn values(self, kind: NumberKind) -> [Option<f64>; 3] {
         let all_ones = |bits| 2f64.powi(bits) - 1.0;
         match (self, kind) {
@@ -93,7 +93,7 @@ impl Markers {
     }
 }
 
-/// As much of an element type as bears on the meaning of its values.
+/// The kind of element type, as far as it affects what a value means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum NumberKind {
@@ -105,19 +105,21 @@ pub enum NumberKind {
     Real,
 }
 
-/// What a header says of its pixels' values.
+/// The markers and the limits that a header states for its pixels' values.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Bounds {
+pub(crate) struct PixelLimits {
     pub(crate) markers: Option<Markers>,
     pub(crate) undefined: Option<f64>,
     pub(crate) underload: Option<f64>,
     pub(crate) overload: Option<f64>,
 }
 
-/// Gives the state of each value of one array. By default every finite value is valid.
+/// Tells the state of each pixel value in one array. With the default rule, every finite value is
+/// valid.
 #[derive(Clone, Copy, Debug)]
 pub struct PixelRule {
-    // A NaN is neither equal, less nor greater, so it stands for none.
+    // A value that is not in use is NaN, which is never equal to, less than or greater than a
+    // pixel.
     gap: f64,
     bad: f64,
     untrusted: f64,
@@ -128,12 +130,12 @@ pub struct PixelRule {
 
 impl Default for PixelRule {
     fn default() -> Self {
-        Self::new(Bounds::default(), NumberKind::Real)
+        Self::new(PixelLimits::default(), NumberKind::Real)
     }
 }
 
 impl PixelRule {
-    pub(crate) fn new(bounds: Bounds, kind: NumberKind) -> Self {
+    pub(crate) fn new(bounds: PixelLimits, kind: NumberKind) -> Self {
         let is_admitted =
             |marker: f64| marker < 0.0 && bounds.underload.is_some_and(|least| least <= marker);
         let markers = bounds.markers.unwrap_or(Markers::None).values(kind);
@@ -145,19 +147,19 @@ impl PixelRule {
             untrusted,
             undefined: bounds.undefined.unwrap_or(f64::NAN),
             underload: bounds.underload.unwrap_or(f64::NAN),
-            // ELDICO writes a cutoff of 0 for none.
+            // ELDICO writes a cutoff of 0 when it has none.
             overload: bounds.overload.filter(|&overload| overload > 0.0).unwrap_or(f64::NAN),
         }
     }
 
-    /// The same rule, where a mask beside the pixels tells the gaps and the bad pixels.
-    #[doc(hidden)]
+    /// Returns the same rule without the values for gaps and bad pixels. Use it when a separate
+    /// mask tells those.
     #[must_use]
     pub fn without_markers(self) -> Self {
         Self { gap: f64::NAN, bad: f64::NAN, ..self }
     }
 
-    /// What a stored value means.
+    /// Returns the state of a pixel with this value.
     #[inline]
     pub fn state(&self, value: f64) -> PixelState {
         match value {
@@ -172,8 +174,8 @@ impl PixelRule {
         }
     }
 
-    /// The widest range of valid values that has this one, if it is valid. A loop over many pixels
-    /// need not ask for the state of those within it.
+    /// Returns the widest range of valid values around `value`, or `None` if `value` is not valid.
+    /// A loop over many pixels can skip [`state`](Self::state) for those in the range.
     ///
     /// ```
     /// let rule = cbf_experiment::PixelRule::default();

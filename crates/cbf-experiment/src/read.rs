@@ -1,20 +1,22 @@
-//! One experiment from a file's two kinds of header.
+//! Combines a file's imgCIF categories and its detector header into one experiment.
 
+use crate::field::Field;
 use crate::full::{self, Scope};
 use crate::goniometer::principal;
-use crate::mini::keywords::UNAPPLIED;
-use crate::pixel::Bounds;
+use crate::pixel::PixelLimits;
 use crate::{DetectorHeader, Error, Experiment, Flag, Markers, NumberKind, PixelRule, Selection};
 use cbf_cif::Block;
 
 impl Experiment {
-    /// What the imgCIF categories of a block say, and where they are silent, the detector header.
+    /// Reads the experiment from a block's imgCIF categories. The detector header supplies what
+    /// they do not state.
     pub fn read(block: &Block<'_>, header: &DetectorHeader, selection: &Selection) -> Self {
         Self::read_within(Scope::Detector, block, header, selection)
     }
 
-    /// The `flags` and the `geometry_error` of one array, leaving out the panels of the others.
-    /// Going through all of a frame's arrays so takes no longer than reading the frame.
+    /// Returns only the `flags` and the `geometry_error` of one array, without reading the panels
+    /// of the others. Checking every array of a frame in this way takes no longer than reading the
+    /// frame.
     pub fn review(
         block: &Block<'_>,
         header: &DetectorHeader,
@@ -36,22 +38,21 @@ impl Experiment {
             .flags
             .extend(disagreement(experiment.wavelength_angstrom, mini.wavelength_angstrom));
         if !experiment.panels.is_empty() {
-            mini.flags.retain(|flag| !flag.reason.ends_with(UNAPPLIED));
+            mini.flags.retain(|flag| !flag.is_unapplied);
         }
         experiment.flags.append(&mut mini.flags);
         experiment.take_geometry(&mut mini);
-        macro_rules! fill {
-            ($($field:ident),*) => { $(experiment.$field = experiment.$field.take().or(mini.$field);)* };
+        for field in Field::all().filter(|field| field.keyword().is_some()) {
+            // `take_geometry` and the line below have rules of their own for these.
+            let has_own_rule = matches!(
+                field,
+                Field::Detector | Field::Distance | Field::BeamCenter | Field::StartAngle
+            );
+            if !has_own_rule {
+                field.fill(&mut experiment, &mini);
+            }
         }
-        fill!(
-            timestamp,
-            wavelength_angstrom,
-            polarization_fraction,
-            exposure_time_s,
-            exposure_period_s
-        );
-        fill!(pixel_size_mm, sensor_material, sensor_thickness_mm, angle_increment_deg, overload);
-        // Only the detector's own name for itself has the serial number.
+        // Only the name in the detector's own header has the serial number.
         experiment.detector = mini.detector.or(experiment.detector);
         experiment.markers = experiment
             .markers
@@ -61,20 +62,19 @@ impl Experiment {
 
     fn take_geometry(&mut self, mini: &mut Self) {
         if let (None, Some(angle)) = (self.start_angle_deg, mini.start_angle_deg) {
-            let place = principal(&self.goniometer);
+            let index = principal(&self.goniometer);
             self.start_angle_deg = Some(angle);
-            self.goniometer
-                .iter_mut()
-                .skip(place)
-                .take(1)
-                .for_each(|axis| axis.angle_deg = Some(angle));
+            if let Some(axis) = self.goniometer.get_mut(index) {
+                axis.angle_deg = Some(angle);
+            }
         }
         if !self.panels.is_empty() || matches!(self.geometry_error, Some(Error::Unreadable(_))) {
             return;
         }
         self.distance_mm = mini.distance_mm.or(self.distance_mm);
         self.beam_center_px = mini.beam_center_px.or(self.beam_center_px);
-        // Broken axes may well describe a tilted detector, which the header's panel would hide.
+        // Broken axes may well describe a tilted detector, which the header's upright panel would
+        // hide.
         if self.geometry_error.is_none() {
             let sizes: Vec<_> = mini.panels.iter().map(|panel| panel.size_px).collect();
             (mini.panels, mini.source_direction) = (Vec::new(), self.source_direction);
@@ -84,7 +84,8 @@ impl Experiment {
     }
 }
 
-/// Headers round differently, so only a difference in the fourth digit counts.
+/// Flags two wavelengths that disagree. Headers round differently, so only a difference of more
+/// than 0.1% counts.
 fn disagreement(full: Option<f64>, mini: Option<f64>) -> Option<Flag> {
     let (full, mini) =
         full.zip(mini).filter(|(full, mini)| (full - mini).abs() > 1e-3 * full.abs())?;
@@ -104,7 +105,8 @@ fn inferred_markers(
 }
 
 impl PixelRule {
-    /// The rule for the selected array, whose elements are of this kind. It reads no geometry.
+    /// Reads the rule for the selected array, whose elements are of this kind. It reads no
+    /// geometry.
     ///
     /// ```
     /// use cbf_experiment::{DetectorHeader, NumberKind, PixelRule, PixelState};
@@ -124,7 +126,7 @@ impl PixelRule {
         let detector = header.get("Detector").and(header.text("Detector")).or(detector.as_deref());
         let markers = stated.markers.or_else(|| inferred_markers(block, selection, detector));
         Self::new(
-            Bounds {
+            PixelLimits {
                 markers,
                 overload: stated.overload.or(header.number("Count_cutoff")),
                 ..stated

@@ -1,22 +1,25 @@
+//! A scan, as a full imgCIF header lists it.
+
 use crate::Timestamp;
 
-/// A run of frames that were taken as one. `None` means that the file does not say.
+/// A series of frames that were collected together. `None` means that the file does not say.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Scan {
-    /// Its id.
+    /// The scan's id.
     pub id: Option<String>,
     /// The number of frames that were taken. The file may hold fewer.
     pub frame_count: Option<u64>,
-    /// The frames that the file lists, by their places among all the block's, from 0.
+    /// The indices, among all the block's frames, of those that the file lists for this scan.
     pub frames: Vec<usize>,
-    /// When it began.
+    /// When the scan began.
     pub start: Option<Timestamp>,
-    /// When it ended, or was expected to.
+    /// When the scan ended, or was expected to.
     pub end: Option<Timestamp>,
     /// The id of the goniometer axis that turns.
     pub axis: Option<String>,
-    /// The angle of that axis, or in a still of the base, when the first listed frame began.
+    /// The angle of that axis when the first listed frame began. For a still it is the angle of the
+    /// axis at the base.
     pub start_angle_deg: Option<f64>,
     /// The rotation during that frame.
     pub angle_increment_deg: Option<f64>,

@@ -1,19 +1,12 @@
-//! Frames that follow one another.
+//! Compares and combines the experiments of consecutive frames.
 
+use crate::field::Field;
 use crate::tidy::tidy;
 use crate::{Experiment, Flag};
 
-/// What should stay the same, with the share of its value that it may waver by.
-const STEADY: [(&str, f64); 4] = [
-    ("wavelength_angstrom", 1e-4),
-    ("distance_mm", 1e-3),
-    ("beam_center_px", 1e-4),
-    ("angle_increment_deg", 1e-2),
-];
-
 impl Experiment {
-    /// The experiment of this frame and a later one together: the exposures and the rotations add
-    /// up, and the pixels' bounds are the wider ones. All else is this frame's.
+    /// Combines this frame with a later one. Their exposures and rotations add up, and the wider
+    /// overload and underload are kept. Everything else is this frame's.
     #[must_use]
     pub fn followed_by(&self, later: &Self) -> Self {
         let total = |own: Option<f64>, other: Option<f64>| Some(tidy(own? + other?));
@@ -30,7 +23,8 @@ impl Experiment {
         }
     }
 
-    /// Where the next frame does not go on from this one: in its angle, its beam or its detector.
+    /// Lists the ways in which `next` does not continue this frame: in its angle, its beam or its
+    /// detector.
     ///
     /// ```
     /// let mut first = cbf_experiment::Experiment::default();
@@ -41,28 +35,30 @@ impl Experiment {
     pub fn breaks_before(&self, next: &Self) -> Vec<Flag> {
         let mut flags = Vec::new();
         if let Some((end, start)) = self.advanced(1).start_angle_deg.zip(next.start_angle_deg) {
-            // Headers round their angles, and some wrap them.
+            // Headers round their angles, and some wrap them at 360 degrees.
             let slack = (self.angle_increment_deg.unwrap_or(0.0).abs() / 10.0).max(2e-4);
             if ((start - end + 180.0).rem_euclid(360.0) - 180.0).abs() > slack {
                 let reason = format!(
                     "the angle {start} does not follow on from the frame before, which ends at {end}"
                 );
-                flags.push(Flag::new("start_angle_deg", reason));
+                flags.push(Flag::new(Field::StartAngle.name(), reason));
             }
         }
         flags.extend(self.changes_in(next));
         flags
     }
 
-    /// What should stay the same through a run and differs in a later frame: the wavelength, the
-    /// distance, the beam centre or the angle's increment. Each flag has the field's name.
+    /// Lists the fields that should stay the same throughout a run, but differ in a later frame.
+    /// Those are the wavelength, the distance, the beam centre and the angle increment. Each flag
+    /// has its field's name.
     pub fn changes_in(&self, later: &Self) -> Vec<Flag> {
         let mut flags = Vec::new();
-        for (name, share) in STEADY {
-            let Some((old, new)) = self.field(name).zip(later.field(name)) else { continue };
+        for field in Field::all() {
+            let Some(share) = field.drift_limit() else { continue };
+            let Some((old, new)) = field.reading(self).zip(field.reading(later)) else { continue };
             let differs = |(old, new): (&f64, &f64)| (old - new).abs() > share * old.abs();
             if old.numbers().iter().zip(new.numbers()).any(differs) {
-                flags.push(Flag::new(name, format!("it changes from {old} to {new}")));
+                flags.push(Flag::new(field.name(), format!("it changes from {old} to {new}")));
             }
         }
         flags

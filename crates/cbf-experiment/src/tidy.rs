@@ -1,4 +1,7 @@
-/// Takes off the noise that a change of unit leaves in the last digits.
+//! Removes the rounding noise of floating-point arithmetic from header values.
+
+/// Rounds a number to 13 digits, which removes the noise that a change of unit leaves in the last
+/// ones.
 pub fn tidy(value: f64) -> f64 {
     format!("{value:.12e}").parse::<f64>().unwrap_or(value) + 0.0
 }

@@ -1,3 +1,5 @@
+//! Reads and writes the dates and times in headers.
+
 use jiff::SignedDuration;
 use jiff::civil::DateTime;
 
@@ -16,7 +18,8 @@ const MONTHS: [&str; 12] = [
     "december",
 ];
 const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
-/// The zones whose names have one meaning, in hours ahead of UTC. BST, CST and IST have several.
+/// The time zones whose names have only one meaning, in hours ahead of UTC. BST, CST and IST have
+/// several.
 const ZONES: [(&str, i32); 19] = [
     ("z", 0),
     ("ut", 0),
@@ -39,7 +42,8 @@ const ZONES: [(&str, i32); 19] = [
     ("pst", -8),
 ];
 
-/// A date and time as a header states it. One with no zone stays without. It is displayed in ISO 8601.
+/// A date and time as a header states it. No time zone is assumed if the header has none. It is
+/// displayed in ISO 8601.
 ///
 /// ```
 /// use cbf_experiment::Timestamp;
@@ -51,7 +55,7 @@ const ZONES: [(&str, i32); 19] = [
 pub struct Timestamp {
     civil: DateTime,
     offset_minutes: Option<i32>,
-    /// The decimals of a second that were written.
+    /// The number of decimals with which the seconds were written.
     decimals: usize,
 }
 
@@ -64,9 +68,9 @@ enum Zone {
     Doubtful,
 }
 
-struct Cursor<'a>(&'a str);
+struct TextCursor<'a>(&'a str);
 
-impl<'a> Cursor<'a> {
+impl<'a> TextCursor<'a> {
     fn run(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
         let (run, rest) =
             self.0.split_at(self.0.find(|character| !wanted(character)).unwrap_or(self.0.len()));
@@ -74,7 +78,7 @@ impl<'a> Cursor<'a> {
         run
     }
 
-    /// Takes a run of these characters, if there is one.
+    /// Skips a run of these characters. Returns `None` if there is none.
     fn skip(&mut self, set: &str) -> Option<()> {
         (!self.run(|character| set.contains(character)).is_empty()).then_some(())
     }
@@ -105,9 +109,9 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// Minutes ahead of UTC, from `+01:00`, `-0700` or `+2`.
+    /// Reads an offset such as `+01:00`, `-0700` or `+2`, in minutes ahead of UTC.
     fn offset(&mut self) -> Option<i32> {
-        let mut ahead = Cursor(self.0.trim_start());
+        let mut ahead = TextCursor(self.0.trim_start());
         let sign = if ahead.0.starts_with('-') { -1 } else { 1 };
         ahead.0 = ahead.0.strip_prefix(['+', '-'])?;
         let digits =
@@ -118,15 +122,21 @@ impl<'a> Cursor<'a> {
             _ => return None,
         };
         let (hours, minutes): (i32, i32) = (hours.parse().ok()?, minutes.parse().ok()?);
-        (hours < 24 && minutes < 60).then(|| self.0 = ahead.0)?;
+        if hours >= 24 || minutes >= 60 {
+            return None;
+        }
+        self.0 = ahead.0;
         Some(sign * (hours * 60 + minutes))
     }
 
     /// Takes the next word, if `wanted` accepts it as it is written.
     fn word_if(&mut self, wanted: impl Fn(&str) -> bool) -> Option<String> {
-        let mut ahead = Cursor(self.0.trim_start());
+        let mut ahead = TextCursor(self.0.trim_start());
         let word = ahead.run(|character| character.is_ascii_alphabetic());
-        wanted(word).then(|| self.0 = ahead.0)?;
+        if !wanted(word) {
+            return None;
+        }
+        self.0 = ahead.0;
         Some(word.to_ascii_lowercase())
     }
 
@@ -147,9 +157,11 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// A time of day, on some date.
+    /// Reads a time of day. The date in the result is a placeholder.
     fn time(&mut self) -> Option<(Timestamp, Zone)> {
-        let (hour, (), minute) = (self.two_digits()?, self.skip(":")?, self.two_digits()?);
+        let hour = self.two_digits()?;
+        self.skip(":")?;
+        let minute = self.two_digits()?;
         // LCLS puts the zone before the seconds: `06:08Z58.401`.
         let early_zone = self.skip("Z").map(|()| Zone::Ahead(0));
         self.skip(":");
@@ -185,7 +197,7 @@ impl Timestamp {
         Self::with_zone(text).map(|(time, _)| time)
     }
 
-    /// Why a text that should be a timestamp deserves a second look.
+    /// Returns the reason why a text that should be a timestamp deserves a second look, if it does.
     pub(crate) fn objection(text: &str) -> Option<&'static str> {
         match Self::with_zone(text) {
             None => Some("is not a date and time"),
@@ -197,18 +209,29 @@ impl Timestamp {
     }
 
     fn with_zone(text: &str) -> Option<(Self, Zone)> {
-        let mut text = Cursor(text.trim());
+        let mut text = TextCursor(text.trim());
         let (year, month, day, time);
-        if WEEKDAYS.contains(&&*Cursor(text.0).name()) {
+        if WEEKDAYS.contains(&&*TextCursor(text.0).name()) {
             text.name();
-            (_, month, _, day) =
-                (text.skip(" _")?, text.month()?, text.skip(" _")?, text.two_digits()?);
-            (_, time, _, year) = (text.skip(" _")?, text.time()?, text.skip(" _")?, text.year()?);
+            text.skip(" _")?;
+            month = text.month()?;
+            text.skip(" _")?;
+            day = text.two_digits()?;
+            text.skip(" _")?;
+            time = text.time()?;
+            text.skip(" _")?;
+            year = text.year()?;
         } else {
-            (year, _, month) = (text.year()?, text.skip("/-")?, text.month()?);
-            (_, day) = (text.skip("/-")?, text.two_digits()?);
-            time =
-                if text.skip(" Tt:_").is_some() { text.time()? } else { Cursor("0:0").time()? };
+            year = text.year()?;
+            text.skip("/-")?;
+            month = text.month()?;
+            text.skip("/-")?;
+            day = text.two_digits()?;
+            time = if text.skip(" Tt:_").is_some() {
+                text.time()?
+            } else {
+                TextCursor("0:0").time()?
+            };
         }
         let (time, zone) = time;
         let civil = time.civil.with().year(year).month(month).day(day).build().ok()?;
@@ -220,8 +243,7 @@ impl Timestamp {
         self.civil
     }
 
-    /// The seconds from 1970 to the [`civil`](Self::civil) time, whatever its zone.
-    #[doc(hidden)]
+    /// The seconds from the start of 1970 to the [`civil`](Self::civil) time, ignoring its zone.
     pub fn civil_seconds(&self) -> f64 {
         self.civil.duration_since(DateTime::constant(1970, 1, 1, 0, 0, 0, 0)).as_secs_f64()
     }
@@ -231,7 +253,8 @@ impl Timestamp {
         self.offset_minutes.map(|minutes| minutes * 60)
     }
 
-    /// The time so many seconds later, to the microsecond.
+    /// Returns the time that is `seconds` later, to the microsecond, or `None` if that is out of
+    /// range.
     pub fn after(&self, seconds: f64) -> Option<Self> {
         let span = seconds
             .is_finite()
@@ -244,7 +267,7 @@ impl Timestamp {
         Some(Self { civil, decimals, ..*self })
     }
 
-    /// The same instant with no zone, in UTC, which is what readers of detector headers assume.
+    /// Converts the time to UTC and drops its zone. Readers of detector headers assume UTC.
     pub(crate) fn without_zone(self) -> Self {
         let shifted = self.after(-f64::from(self.offset_seconds().unwrap_or(0))).unwrap_or(self);
         Self { offset_minutes: None, ..shifted }

@@ -1,3 +1,5 @@
+//! Arithmetic on vectors in the laboratory frame.
+
 use crate::tidy::tidy;
 
 /// A point or a direction in the imgCIF laboratory frame: X along the principal goniometer
@@ -40,14 +42,14 @@ pub fn is_close(left: Vector, right: Vector) -> bool {
     (0..3).all(|axis| (left[axis] - right[axis]).abs() < 1e-6)
 }
 
-/// A right-handed rotation about the unit vector `axis`, by Rodrigues's formula.
+/// Rotates a vector about the unit vector `axis`, right-handedly, by Rodrigues's formula.
 pub fn rotate(vector: Vector, axis: Vector, degrees: f64) -> Vector {
     let (sine, cosine) = degrees.to_radians().sin_cos();
     let along = scale(axis, dot(axis, vector) * (1.0 - cosine));
     add(add(scale(vector, cosine), scale(cross(axis, vector), sine)), along)
 }
 
-/// Takes off the noise of rotations, which leave 1e-17 for 0.
+/// Removes the rounding noise of rotations, which leave 1e-17 where 0 is meant.
 pub fn tidied(vector: Vector) -> Vector {
     vector.map(|part| if part.abs() < 1e-13 { 0.0 } else { tidy(part) })
 }

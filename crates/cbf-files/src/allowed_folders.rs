@@ -1,25 +1,26 @@
-//! Where the links of a master or a description may lead.
+//! Confines the links of a master file or an imgCIF description to a few folders.
 //!
-//! Such a file comes from elsewhere. If its links could lead anywhere, converting it could copy any of
-//! the user's files into an output.
+//! Such a file may come from anyone. If its links could lead anywhere, converting it could copy any
+//! of the user's files into an output.
 
 use std::path::{Component, Path, PathBuf};
 
 /// What to tell a user whose file is outside the allowed folders.
-pub const EXTERNAL_ROOT_ADVICE: &str =
-    "name a folder that holds it as the external root (--external-root)";
+pub const EXTERNAL_ROOT_ADVICE: &str = "name a folder that holds it as the external root";
 
-/// The folders in and below which a file's links may lead: its own, and the external root.
+/// The folders that a file's links may lead into: the file's own folder, and the external root that
+/// the user has named. Their subfolders are allowed too.
 #[derive(Debug)]
 pub struct AllowedFolders {
     own: Vec<PathBuf>,
     root: Option<PathBuf>,
-    /// The real paths of all of them.
+    /// The same folders, with every symbolic link resolved.
     real: Vec<PathBuf>,
 }
 
 impl AllowedFolders {
-    /// `file` is the one that has the links. A stream has no path, and so no folder of its own.
+    /// Finds the allowed folders for the links in `file`. A stream has no path, and so no folder of
+    /// its own.
     pub fn new(file: Option<&Path>, external_root: Option<&Path>) -> Self {
         let mut own = Vec::new();
         if let Some(file) = file {
@@ -36,7 +37,8 @@ impl AllowedFolders {
         Self { own, root: external_root.map(Path::to_owned), real }
     }
 
-    /// The file's folder as it was named, and that of its target if it is a symbolic link.
+    /// The file's own folders: the one in its path and, if the file is a symbolic link, the one
+    /// that holds its target.
     pub fn own(&self) -> &[PathBuf] {
         &self.own
     }
@@ -46,7 +48,7 @@ impl AllowedFolders {
         self.root.as_deref()
     }
 
-    /// The file's own folders, and then the external root.
+    /// Lists the file's own folders, and then the external root.
     pub fn iter(&self) -> impl Iterator<Item = &Path> {
         self.own.iter().map(PathBuf::as_path).chain(self.root())
     }
@@ -62,8 +64,8 @@ pub fn stays_inside(path: &Path) -> bool {
     path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
 }
 
-/// Where the file that a link names is looked for first, from the folder of the file that has the link.
-/// Of a name that would leave that folder, only the last part counts.
+/// Returns the path at which a linked file is looked for first, relative to the folder of the file
+/// that has the link. If `name` would lead out of that folder, only its last part is used.
 pub fn name_beside(name: &str) -> &Path {
     // The name may have been written on Windows.
     if stays_inside(Path::new(name)) && !name.contains('\\') {

@@ -1,32 +1,35 @@
-//! What has been opened or decoded lately.
+//! A small cache, shared among threads, for files that are open and data that are decoded.
 
 use std::collections::{HashMap, VecDeque};
 use std::hash::Hash;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
-/// Keeps the `N` values that were used last, and any other for as long as someone holds its slot.
+/// A cache that keeps the `N` values that were used last. Any other value lives as long as someone
+/// holds its slot.
 pub struct Cache<K, V, const N: usize>(Mutex<Slots<K, V>>);
 
 struct Slots<K, V> {
     by_key: HashMap<K, Weak<Slot<V>>>,
-    /// The latest is first.
+    /// The slots that were used last, with the latest first.
     recent: VecDeque<Arc<Slot<V>>>,
 }
 
-/// The room for one value. Threads that want the same value wait on its lock, and so make it once.
+/// The cache's entry for one key. Threads that want the same value wait on its lock, so the value
+/// is made only once.
 pub struct Slot<V> {
     value: Mutex<Option<V>>,
     bytes: AtomicU64,
 }
 
-/// Another thread's panic is passed on when that thread is joined, so it need not stop this one.
+/// Locks a mutex even if it is poisoned. The other thread's panic is passed on when that thread is
+/// joined.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<V> Slot<V> {
-    /// The value, if one has been put there.
+    /// Locks the slot. It holds `None` until a value is put there.
     pub fn lock(&self) -> MutexGuard<'_, Option<V>> {
         lock(&self.value)
     }
@@ -44,7 +47,7 @@ impl<K, V, const N: usize> Default for Cache<K, V, N> {
 }
 
 impl<K: Eq + Hash, V, const N: usize> Cache<K, V, N> {
-    /// The slot of a key. The other recent values are kept as far as they fit in `most_bytes`.
+    /// Returns the slot for a key. Older values are dropped until the rest fit in `most_bytes`.
     pub fn slot(&self, key: K, most_bytes: u64) -> Arc<Slot<V>> {
         let Slots { by_key, recent } = &mut *lock(&self.0);
         if by_key.len() == by_key.capacity() {
@@ -68,8 +71,11 @@ impl<K: Eq + Hash, V, const N: usize> Cache<K, V, N> {
         slot
     }
 
-    /// The value of a key, which `make` makes if it is not there. A failure is not kept, since a file
-    /// may yet arrive.
+    /// Returns the value for a key, and calls `make` if there is none yet.
+    ///
+    /// # Errors
+    ///
+    /// The error of `make`. It is not cached, since a missing file may yet arrive.
     pub fn get<E>(&self, key: K, make: impl FnOnce() -> Result<V, E>) -> Result<V, E>
     where
         V: Clone,

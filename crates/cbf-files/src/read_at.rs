@@ -1,9 +1,13 @@
-//! Reading by offset. A file's own position is never relied on, since forked processes share it.
+//! Reads a file by offset. The file's own position is never used, since forked processes share it.
 
 use std::fs::File;
 use std::io;
 
 /// Reads some bytes from `offset` on, and returns their number. That is 0 at the end of the file.
+///
+/// # Errors
+///
+/// If the system cannot read the file.
 pub fn read_at(file: &File, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
     #[cfg(unix)]
     return std::os::unix::fs::FileExt::read_at(file, buffer, offset);
@@ -13,7 +17,11 @@ pub fn read_at(file: &File, offset: u64, buffer: &mut [u8]) -> io::Result<usize>
     return Err(io::ErrorKind::Unsupported.into());
 }
 
-/// Fills `buffer` from `offset` on. It fails if the file ends first.
+/// Fills `buffer` from `offset` on.
+///
+/// # Errors
+///
+/// If the file ends before the buffer is full, or the system cannot read it.
 pub fn read_exact_at(file: &File, mut offset: u64, mut buffer: &mut [u8]) -> io::Result<()> {
     while !buffer.is_empty() {
         match read_at(file, offset, buffer) {

@@ -1,10 +1,10 @@
-//! Whether a file is still the one that was read.
+//! Tells whether a file is still the one that was read.
 
 use std::fs::{self, Metadata};
 use std::path::Path;
 use std::time::SystemTime;
 
-/// What changes when a file is written to, or when another takes its name.
+/// The properties of a file that change when it is written to, or when another file takes its name.
 ///
 /// The time of the last change of status is left out, since it also changes when another hard link
 /// to the file is replaced.

@@ -1,9 +1,11 @@
-/// Why a section's data cannot be had or trusted.
+//! The errors and the harmless faults that a binary section can have.
+
+/// The reason why a section's data cannot be read or cannot be trusted.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{kind}")]
 #[non_exhaustive]
 pub struct Error {
-    /// Where it is in the input.
+    /// The offset in the input at which it was found.
     pub offset: usize,
     /// What is wrong.
     pub kind: ErrorKind,
@@ -66,7 +68,7 @@ impl ErrorKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Fault {
-    /// Where it is in the input.
+    /// The offset in the input at which it was found.
     pub offset: usize,
     /// What is wrong.
     pub kind: FaultKind,
@@ -111,7 +113,7 @@ pub enum FaultKind {
     NoTrailer,
 }
 
-/// A section's faults, each kind once.
+/// Collects a section's faults, and keeps only the first of each kind.
 #[derive(Default)]
 pub(crate) struct Faults(pub(crate) Vec<Fault>);
 

@@ -1,3 +1,5 @@
+//! The fields of a binary section's MIME header, and how their values are read.
+
 use crate::error::Faults;
 use crate::{ErrorKind, FaultKind, Md5, grammar};
 use cbf_encoding::Encoding;
@@ -29,7 +31,8 @@ pub(crate) const KNOWN: [&str; 12] = [
     PADDING,
 ];
 
-/// What a MIME header says. `None`, and 0 for a dimension, mean that it does not say.
+/// The values in a MIME header. A value that the header does not state is `None`, or 0 for a
+/// dimension.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Fields {
@@ -41,29 +44,29 @@ pub struct Fields {
     pub flat: bool,
     /// The flag `uncorrelated_sections`.
     pub uncorrelated_sections: bool,
-    /// `Content-Transfer-Encoding`
+    /// The value of `Content-Transfer-Encoding`.
     pub encoding: Encoding,
-    /// `X-Binary-Size`, of which 0 means unknown.
+    /// The value of `X-Binary-Size`, where 0 means that the size is unknown.
     pub size: Option<u64>,
-    /// `X-Binary-ID`
+    /// The value of `X-Binary-ID`.
     pub id: Option<u64>,
-    /// `X-Binary-Element-Type`, without its quotes.
+    /// The value of `X-Binary-Element-Type`, without its quotes.
     pub element_type: Option<String>,
-    /// `X-Binary-Element-Byte-Order`
+    /// Whether `X-Binary-Element-Byte-Order` says big-endian.
     pub big_endian: Option<bool>,
-    /// `Content-MD5`
+    /// The value of `Content-MD5`.
     pub digest: Option<Md5>,
-    /// `X-Binary-Number-of-Elements`
+    /// The value of `X-Binary-Number-of-Elements`.
     pub count: Option<u64>,
     /// The three dimensions, fastest first.
     pub dimensions: [u64; 3],
-    /// `X-Binary-Size-Padding`
+    /// The value of `X-Binary-Size-Padding`.
     pub padding: u64,
     /// The other fields, as names and bodies.
     pub others: Vec<(String, String)>,
 }
 
-/// Enough of a value for a message.
+/// Shortens a value so that an error message can quote it.
 fn excerpt(value: &str) -> String {
     value.chars().take(60).collect()
 }
@@ -76,7 +79,7 @@ fn number(name: &'static str, value: &str) -> Result<u64, ErrorKind> {
 }
 
 impl Fields {
-    /// Takes in a field of a [`KNOWN`] name.
+    /// Reads the body of a field whose name is in [`KNOWN`].
     pub(crate) fn set(
         &mut self,
         name: &'static str,
@@ -122,7 +125,8 @@ impl Fields {
         Ok(())
     }
 
-    /// CBFlib gives each flag as a parameter, and the dictionary puts them in `conversions`.
+    /// Reads `Content-Type`. CBFlib writes each flag as a parameter of its own, while the
+    /// dictionary puts the flags inside `conversions`.
     fn set_content_type(&mut self, body: &str) -> Result<(), ErrorKind> {
         let mut names = Vec::new();
         for (attribute, value) in grammar::parameters(body) {
@@ -145,7 +149,8 @@ impl Fields {
                 }
             }
         }
-        // Any other word may change what the data mean, so it stays, to be refused by name.
+        // An unknown word may change what the data mean. So it stays in the name, and the caller
+        // refuses it.
         let conversions = excerpt(&names.join(" "));
         match &self.conversions {
             _ if conversions.is_empty() => {}

@@ -10,12 +10,13 @@ pub(crate) fn is_eol(byte: u8) -> bool {
     byte == b'\n' || byte == b'\r'
 }
 
-/// Not `is_ascii_whitespace`, which would take the start marker's form feed.
+/// Whether a byte is white space. `is_ascii_whitespace` would also accept the form feed that begins
+/// the start marker.
 pub(crate) fn is_space(byte: u8) -> bool {
     byte == b' ' || byte == b'\t' || is_eol(byte)
 }
 
-/// The offset of the first byte from `at` on that is not `skipped`.
+/// Returns the offset of the first byte from `at` on that is not `skipped`.
 pub(crate) fn skip(input: &[u8], at: usize, skipped: impl Fn(u8) -> bool) -> usize {
     at + input[at..].iter().take_while(|&&byte| skipped(byte)).count()
 }
@@ -24,7 +25,8 @@ pub(crate) fn has_prefix(text: &[u8], prefix: &str) -> bool {
     text.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix.as_bytes()))
 }
 
-/// The length of the line end that `text` begins with. A text-mode transfer makes CR CR LF.
+/// Returns the length of the line end at the start of `text`. A text-mode transfer turns CR LF into
+/// CR CR LF.
 pub(crate) fn eol_length(text: &[u8]) -> usize {
     match text {
         [b'\r', b'\r', b'\n', ..] => 3,
@@ -34,14 +36,14 @@ pub(crate) fn eol_length(text: &[u8]) -> usize {
     }
 }
 
-/// `field = field-name ":" [ field-body ]`
+/// Splits a line into name and body, by the rule `field = field-name ":" [ field-body ]`.
 pub(crate) fn field(line: &[u8]) -> Option<(&[u8], &[u8])> {
     let name = take_while1(|byte: u8| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte));
     let parsed: IResult<_, _, ()> = terminated(name, (take_while(is_space), tag(":"))).parse(line);
     parsed.ok().map(|(body, name)| (name, body))
 }
 
-/// The body without its `(comments)`, which nest, and with each run of spaces made one.
+/// Removes the `(comments)` from a body, which may nest, and shortens each run of spaces to one.
 pub(crate) fn without_comments(body: &str) -> String {
     let (mut depth, mut quoted, mut escaped) = (0usize, false, false);
     let mut is_kept = |character| {
@@ -68,7 +70,8 @@ pub(crate) fn without_comments(body: &str) -> String {
     text
 }
 
-/// `token / quoted-string`, where single quotes count too and the closing quote may be missing.
+/// Parses `token / quoted-string`. Single quotes are accepted too, and the closing quote may be
+/// missing.
 fn word(input: &str) -> IResult<&str, &str, ()> {
     let quoted = |quote: &'static str| {
         delimited(tag(quote), take_till(move |c| quote.contains(c)), opt(tag(quote)))
@@ -77,7 +80,7 @@ fn word(input: &str) -> IResult<&str, &str, ()> {
         .parse(input)
 }
 
-/// Each `attribute [ "=" value ]` of a body that has no comments.
+/// Lists each `attribute [ "=" value ]` in a body that has no comments.
 pub(crate) fn parameters(mut body: &str) -> impl Iterator<Item = (&str, Option<&str>)> {
     let run_of = |set: &'static str| take_while(move |character| set.contains(character));
     std::iter::from_fn(move || {

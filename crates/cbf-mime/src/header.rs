@@ -1,4 +1,4 @@
-//! The lines between the opening boundary and the data.
+//! Reads the MIME header, which is the lines between the opening boundary and the data.
 
 use crate::error::Faults;
 use crate::fields::{self, Fields};
@@ -13,15 +13,16 @@ const LONGEST: usize = 1 << 20;
 pub(crate) struct Header {
     pub(crate) fields: Fields,
     pub(crate) faults: Faults,
-    /// The first thing that makes the data unreadable.
+    /// The first problem that makes the data unreadable.
     pub(crate) error: Option<Error>,
     pub(crate) data_start: usize,
     pub(crate) has_marker: bool,
-    /// The line end of the boundary, which shows what a transfer has done to the file.
+    /// The line end after the opening boundary. It shows whether a text-mode transfer has changed
+    /// the file.
     pub(crate) eol: &'static [u8],
 }
 
-/// A field with its folds undone.
+/// A header field, with its continuation lines joined.
 struct Field<'a> {
     offset: usize,
     name: &'a [u8],
@@ -34,7 +35,7 @@ fn is_field_of_cbf(line: &[u8]) -> bool {
 }
 
 impl Header {
-    /// `start` is just after the opening boundary.
+    /// Reads the header that begins at `start`, just after the opening boundary.
     pub(crate) fn read(input: &[u8], start: usize) -> Self {
         let mut header = Self::default();
         let after_boundary = skip(input, start, |byte| byte == b' ' || byte == b'\t');
@@ -58,7 +59,8 @@ impl Header {
         header
     }
 
-    /// The fields, unless the input ends among them. Sets `data_start` to just after them.
+    /// Splits the header into fields, and sets `data_start` to just after them. Returns `None` if
+    /// the input ends inside the header.
     fn split<'a>(&mut self, input: &'a [u8], mut at: usize) -> Option<Vec<Field<'a>>> {
         let (mut found, mut is_text): (Vec<Field<'a>>, _) = (Vec::new(), false);
         loop {
@@ -112,7 +114,7 @@ impl Header {
         Some(found)
     }
 
-    /// Fills `fields`, and says whether they state the encoding.
+    /// Fills `self.fields` from the fields found. Returns whether they state the transfer encoding.
     fn interpret(&mut self, found: Vec<Field<'_>>) -> bool {
         let mut seen = [false; fields::KNOWN.len()];
         let mut others = Vec::new();

@@ -1,5 +1,5 @@
-//! The deprecated header: the start marker, then the id, the size and the compression as
-//! little-endian 64-bit words.
+//! Reads the deprecated binary header that preceded MIME. After the start marker, it has the id,
+//! the size and the compression as little-endian 64-bit words.
 
 use crate::grammar::{has_prefix, is_space, skip};
 use crate::header::Header;
@@ -25,12 +25,13 @@ fn conversions(code: u64) -> Option<String> {
     Some(format!("x-CBF_{name}"))
 }
 
-/// Whether the start marker, or as much of it as there is room for, follows [`OPENING`] at `start`.
+/// Whether the start marker follows the [`OPENING`] that ends at `start`. Its last byte is checked
+/// later.
 pub(crate) fn has_marker(input: &[u8], start: usize) -> bool {
     input[skip(input, start, is_space)..].starts_with(&START_MARKER[..3])
 }
 
-/// `start` is just after [`OPENING`].
+/// Reads the header that begins at `start`, just after [`OPENING`].
 pub(crate) fn read(input: &[u8], start: usize) -> Header {
     let at = skip(input, start, is_space);
     let mut header =

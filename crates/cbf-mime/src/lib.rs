@@ -31,7 +31,8 @@ pub use fields::Fields;
 pub use payload::Payload;
 pub use section::Section;
 
-/// Opens a section. With `--` after it, it closes one.
+/// The line that opens a binary section. With `--` appended, it closes one.
 pub const BOUNDARY: &str = "--CIF-BINARY-FORMAT-SECTION--";
-/// Ctrl-L, Ctrl-Z and Ctrl-D stop a listing, and D5 opens the data (International Tables G, 2.3.3).
+/// The bytes just before binary data (International Tables G, 2.3.3). Ctrl-L, Ctrl-Z and Ctrl-D
+/// stop a listing of the file, and D5 opens the data.
 pub const START_MARKER: [u8; 4] = [0x0c, 0x1a, 0x04, 0xd5];

@@ -1,9 +1,12 @@
+//! Undoes a section's transfer encoding, which gives the compressed bytes.
+
 use crate::grammar::is_eol;
 use crate::{Error, ErrorKind, Md5, Section};
 use cbf_encoding::{Encoding, WordOrder};
 use std::borrow::Cow;
 
-/// A section's data with the transfer encoding undone: what `Content-MD5` covers.
+/// A section's data with the transfer encoding undone. These are the bytes that `Content-MD5`
+/// covers.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Payload<'a> {
@@ -11,16 +14,24 @@ pub struct Payload<'a> {
     pub bytes: Cow<'a, [u8]>,
     /// Their digest, if it had to be computed.
     pub digest: Option<Md5>,
-    /// Neither a digest nor a comment told the order of octets in words, so the specification's was taken.
+    /// Whether the specification's order of octets was assumed, because neither a digest nor a
+    /// comment told the order.
     pub order_assumed: bool,
-    /// Why they cannot be trusted, unless their digest matches.
+    /// A reason to distrust the bytes. A digest that matches overrules it.
     pub doubt: Option<Error>,
 }
 
 impl Section {
-    /// The payload, from the input that was scanned. Binary data are borrowed.
+    /// Decodes the section's payload from the input that was scanned. Binary data are borrowed.
+    ///
+    /// # Errors
+    ///
+    /// If scanning found the section unreadable, if the text breaks its encoding's rules, or if it
+    /// is shorter than the header says.
     pub fn payload<'a>(&self, input: &'a [u8]) -> Result<Payload<'a>, Error> {
-        self.error.clone().map_or(Ok(()), Err)?;
+        if let Some(error) = &self.error {
+            return Err(error.clone());
+        }
         let mut text = input.get(self.data.clone()).unwrap_or_default();
         let encoding = self.fields.encoding;
         if encoding == Encoding::Binary {
@@ -31,13 +42,14 @@ impl Section {
             });
         }
         if self.open_ended {
-            // Half a word reads as another word, and half a boundary as Base64.
+            // The last line may be cut short. Half a word would read as another number, and half a
+            // boundary as Base64.
             let last_line = text.iter().rposition(|&byte| is_eol(byte)).map_or(0, |end| end + 1);
             if encoding != Encoding::Base64 || text[last_line..].starts_with(b"-") {
                 text = &text[..last_line];
             }
         }
-        let announced = WordOrder::announced_by(text).filter(|_| encoding.has_words());
+        let announced = if encoding.has_words() { WordOrder::announced_by(text) } else { None };
         let mut payload = self.decode(text, announced.unwrap_or(WordOrder::Specification))?;
         if !encoding.has_words() {
             return Ok(payload);

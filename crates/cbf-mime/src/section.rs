@@ -1,3 +1,5 @@
+//! Finds where a binary section begins and ends, without decoding its data.
+
 use crate::error::Faults;
 use crate::grammar::{has_prefix, is_eol, is_space, skip};
 use crate::header::Header;
@@ -7,41 +9,46 @@ use cbf_encoding::{Encoding, base32k};
 use memchr::memmem;
 use std::ops::Range;
 
-/// How far past the data the scan may have looked and still go back into them. Without a bound,
-/// many small sections that all point into one long run of NULs would take quadratic time.
+/// The furthest that the scan may look past the data and still return into them. Without this
+/// bound, many small sections that all point into one long run of NULs would take quadratic time.
 const LOOK_AHEAD: usize = 8192;
 
-/// A binary field, found and measured but not decoded. Offsets are in the input.
+/// A binary section that has been found and measured, but not decoded. Its offsets refer to the
+/// input that was scanned.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Section {
-    /// Where the field begins.
+    /// The offset at which the CIF value begins.
     pub start: usize,
-    /// Where the CIF goes on.
+    /// The offset at which the CIF text continues.
     pub end: usize,
-    /// What the header says.
+    /// The values in the MIME header.
     pub fields: Fields,
-    /// The data as they stand in the file. If the size is unknown, all up to the boundary.
+    /// The data as they are in the file. If their size is unknown, this reaches up to the closing
+    /// boundary.
     pub data: Range<usize>,
-    /// The input ends with nothing to close the data, so more of them may be on the way.
+    /// Whether the input ends before anything closes the data, as it does while a file is being
+    /// written.
     pub open_ended: bool,
-    /// What is wrong around sound data.
+    /// The departures from the specification that leave the data sound.
     pub faults: Vec<Fault>,
-    /// Why the data cannot be had.
+    /// The reason why the data cannot be read, if there is one.
     pub error: Option<Error>,
-    /// Why they cannot be trusted, unless their digest matches.
+    /// A reason to distrust the data. A digest that matches overrules it.
     pub doubt: Option<Error>,
     header_eol: &'static [u8],
 }
 
-/// The offset of what should be the opening boundary.
+/// Returns the offset at which the opening boundary should be.
 fn opening(input: &[u8], start: usize) -> usize {
     skip(input, start + usize::from(input.get(start) == Some(&b';')), is_space)
 }
 
 impl Section {
-    /// Whether a section begins with `rest`, at its `;` or at its boundary. Inside a text field
-    /// it could be a quotation, so there it must have binary data.
+    /// Whether `rest` begins with a section, either at its `;` or at its boundary.
+    ///
+    /// Inside a text field a boundary could be a quotation, so there it counts only if binary data
+    /// follow.
     pub fn begins(rest: &[u8], inside_text: bool) -> bool {
         let at = opening(rest, 0);
         if has_prefix(&rest[at..], legacy::OPENING) {
@@ -56,9 +63,10 @@ impl Section {
     pub fn scan(input: &[u8], start: usize) -> Self {
         let at = opening(input, start.min(input.len()));
         let Header { fields, mut faults, error, data_start, has_marker, eol } =
-            match has_prefix(&input[at..], legacy::OPENING) {
-                true => legacy::read(input, at + legacy::OPENING.len()),
-                false => Header::read(input, input.len().min(at + BOUNDARY.len())),
+            if has_prefix(&input[at..], legacy::OPENING) {
+                legacy::read(input, at + legacy::OPENING.len())
+            } else {
+                Header::read(input, input.len().min(at + BOUNDARY.len()))
             };
         if at == start {
             faults.note(start, FaultKind::NoOpeningSemicolon);
@@ -74,7 +82,7 @@ impl Section {
             None => section.end_by_boundary(input, &mut faults),
         };
         if section.error.is_some() {
-            // The error says more than the missing trailer that follows from it.
+            // The missing trailer is only a consequence of the error, so it is not reported too.
             faults.0.retain(|fault| fault.kind != FaultKind::NoTrailer);
         }
         Self { faults: faults.0, ..section }
@@ -92,13 +100,15 @@ impl Section {
         self.error.as_ref().is_none_or(|error| matches!(error.kind, ErrorKind::DataCutShort { .. }))
     }
 
-    /// Whether `tail`, which is all that follows binary data of the declared size, is just the
-    /// trailer of an ordinary writer. If so, the data need not be at hand to be trusted.
+    /// Whether `tail` is exactly the trailer that an ordinary writer produces. It must be all that
+    /// follows binary data of the declared size. If so, the data can be trusted without being
+    /// looked at.
     pub fn ends_plainly_with(&self, tail: &[u8]) -> bool {
         let Some(boundary) = memmem::rfind(tail, BOUNDARY.as_bytes()) else { return false };
         let Some(end) = closing_boundary(tail, boundary) else { return false };
         let (mut faults, declared) = (Faults::default(), self.padding());
-        // The data that would give a transfer away, were the gap at all odd.
+        // The real data are not at hand. A line feed in their place makes any odd gap count as a
+        // displacement.
         let gap =
             Gap { data: b"\n", bytes: &tail[..boundary], declared, header_eol: self.header_eol };
         gap.note_faults(0, &mut faults);
@@ -154,13 +164,15 @@ impl Section {
         })
     }
 
-    /// The start and the end of a closing boundary that only filler or padding leads up to.
+    /// Finds a closing boundary that has only filler or padding before it. Returns its start and
+    /// its end.
     fn find_closing(&self, input: &[u8], after_filler: usize) -> Option<(usize, usize)> {
         let closing = |at| closing_boundary(input, at).map(|after| (at, after));
         let padded = self.data.end.saturating_add(self.padding().min(LOOK_AHEAD * 128));
         let mut exact = (padded..input.len().min(padded.saturating_add(5))).filter_map(closing);
         match (closing(after_filler), exact.next()) {
-            // Old memory can hold a boundary. But if a section opens there, the padding is absent.
+            // Padding may be uninitialised memory that holds a boundary. But if a new section opens
+            // after the first boundary, there is no padding and that boundary is real.
             (Some(first), Some(exact)) if first.1 < exact.0 => {
                 let is_opening = |at: usize| Self::begins(&input[first.1 + at..], true);
                 let mut boundaries = memmem::find_iter(&input[first.1..exact.0], BOUNDARY);
@@ -178,7 +190,8 @@ impl Section {
         }
     }
 
-    /// Pixels can spell a boundary, so the data run to the last one before the next section.
+    /// Finds the end of binary data whose size is unknown. Pixels can spell a boundary, so the data
+    /// run to the last one before the next section.
     fn end_by_boundary(&mut self, input: &[u8], faults: &mut Faults) -> usize {
         let (start, mut last, mut next) = (self.data.start, None, input.len());
         for at in memmem::find_iter(&input[start..], BOUNDARY).map(|found| start + found) {

@@ -1,4 +1,4 @@
-//! What follows the data: padding, the closing boundary and the `;`.
+//! Reads what follows a section's data: the padding, the closing boundary and the `;`.
 
 use crate::error::Faults;
 use crate::grammar::{has_prefix, is_eol, is_space, skip};
@@ -9,7 +9,7 @@ pub(crate) fn is_filler(byte: u8) -> bool {
     byte == 0 || is_space(byte)
 }
 
-/// The offset after the closing boundary at `at`, if that is one.
+/// If a closing boundary starts at `at`, returns the offset after it.
 pub(crate) fn closing_boundary(input: &[u8], at: usize) -> Option<usize> {
     let rest = input.get(at..)?;
     if has_prefix(rest, legacy::CLOSING) {
@@ -21,7 +21,7 @@ pub(crate) fn closing_boundary(input: &[u8], at: usize) -> Option<usize> {
     (end > stem || is_last()).then_some(end)
 }
 
-/// The offset after the `;` that should follow a closing boundary.
+/// Returns the offset after the `;` that should follow a closing boundary.
 pub(crate) fn after_boundary(input: &[u8], at: usize, faults: &mut Faults) -> usize {
     let semicolon = skip(input, at, is_filler);
     if input.get(semicolon) == Some(&b';') {
@@ -31,7 +31,8 @@ pub(crate) fn after_boundary(input: &[u8], at: usize, faults: &mut Faults) -> us
     at
 }
 
-/// The end of the field, if what stands at `at` can follow data that have no closing boundary.
+/// Returns the end of a section that has no closing boundary, if the text at `at` can plausibly
+/// follow its data.
 pub(crate) fn without_boundary(input: &[u8], at: usize, faults: &mut Faults) -> Option<usize> {
     let rest = &input[at..];
     let is_cut = [BOUNDARY, legacy::CLOSING].iter().any(|whole| whole.as_bytes().starts_with(rest));
@@ -55,8 +56,8 @@ pub(crate) fn without_boundary(input: &[u8], at: usize, faults: &mut Faults) -> 
     Some(end)
 }
 
-/// The end of a field whose data say nothing of it: after the next closing boundary from `at`
-/// on, or else before the next opening one.
+/// Guesses the end of a damaged section. That is after the next closing boundary from `at` on, or
+/// else before the next opening one.
 pub(crate) fn recover(input: &[u8], at: usize) -> usize {
     let Some(boundary) = memmem::find(&input[at..], BOUNDARY.as_bytes()).map(|found| at + found)
     else {
@@ -66,7 +67,7 @@ pub(crate) fn recover(input: &[u8], at: usize) -> usize {
         .map_or(boundary, |end| after_boundary(input, end, &mut Faults::default()))
 }
 
-/// What lies between the declared end of the data and the closing boundary.
+/// The bytes between the declared end of the data and the closing boundary.
 pub(crate) struct Gap<'a> {
     pub(crate) data: &'a [u8],
     pub(crate) bytes: &'a [u8],
@@ -75,7 +76,7 @@ pub(crate) struct Gap<'a> {
 }
 
 impl Gap<'_> {
-    /// Its length without the one or two line ends that writers put before the boundary.
+    /// The gap's length without the one or two line ends that writers put before the boundary.
     fn padding(&self) -> usize {
         let strip = |bytes: &'_ [u8]| match bytes {
             [rest @ .., b'\r', b'\n'] | [rest @ .., b'\r' | b'\n'] => rest.len(),
@@ -83,12 +84,14 @@ impl Gap<'_> {
         };
         let longest = strip(self.bytes);
         let shortest = strip(&self.bytes[..longest]);
-        // Old memory may end in a line end itself.
+        // Padding of uninitialised memory may itself end in a line end.
         if (shortest..=longest).contains(&self.declared) { self.declared } else { shortest }
     }
 
-    /// Whether the data have grown or shrunk. Filler hides that, but then the line ends in the
-    /// data are all of one kind, and there are enough of them to explain the difference.
+    /// Whether a text-mode transfer has made the data grow or shrink.
+    ///
+    /// Padding can hide that. But after such a transfer all line ends in the data are of one kind,
+    /// and there are enough of them to explain the difference in length.
     pub(crate) fn shows_displacement(&self) -> bool {
         let (padding, data) = (self.padding(), self.data);
         let line_feeds = || memchr::memchr_iter(b'\n', data);

@@ -1,3 +1,5 @@
+//! Writes a binary section: its boundaries, its MIME header and its data.
+
 use crate::fields::*;
 use crate::{BOUNDARY, START_MARKER, grammar};
 use cbf_encoding::{Encoding, WordOrder};
@@ -6,7 +8,7 @@ use std::io::{self, Read, Write};
 /// The longest body that is written, so that no line is too long for CIF.
 const LONGEST_BODY: usize = 1900;
 
-/// Whatever `text` holds, it cannot leave its line.
+/// Makes `text` safe for one header line, by removing control characters and boundaries.
 fn one_line(text: &str) -> String {
     let visible = |character: char| if character.is_ascii_graphic() { character } else { ' ' };
     text.chars().take(LONGEST_BODY).map(visible).collect::<String>().replace(BOUNDARY, " ")
@@ -19,7 +21,8 @@ fn is_media_type(text: &str) -> bool {
 }
 
 impl Fields {
-    /// The lines, in the order and spelling of Dectris's detectors, which other readers rely on.
+    /// Returns the header's lines, in the order and spelling of Dectris's detectors, which other
+    /// readers rely on.
     fn lines(&self, size: usize) -> Vec<String> {
         let media_type = self.media_type.as_deref().filter(|text| is_media_type(text));
         let media_type = one_line(media_type.unwrap_or("application/octet-stream"));
@@ -52,7 +55,7 @@ impl Fields {
             (FASTEST, number(self.dimensions[0])),
             (SECOND, number(self.dimensions[1])),
             (THIRD, number(self.dimensions[2])),
-            (PADDING, number(self.padding).filter(|_| self.encoding == Encoding::Binary)),
+            (PADDING, if self.encoding == Encoding::Binary { number(self.padding) } else { None }),
         ];
         lines.extend(
             known.into_iter().filter_map(|(name, body)| Some(format!("{name}: {}", body?))),
@@ -67,7 +70,11 @@ impl Fields {
         lines
     }
 
-    /// Writes a whole field, from `;` to `;`. The size that it states is the payload's.
+    /// Writes a whole binary section, from `;` to `;`. `X-Binary-Size` is taken from the payload.
+    ///
+    /// # Errors
+    ///
+    /// If writing to `output` fails, or there is no memory for the encoded text.
     pub fn write_section(
         &self,
         payload: &[u8],
@@ -82,7 +89,7 @@ impl Fields {
             output.write_all(payload)?;
             io::copy(&mut io::repeat(0).take(self.padding), output)?;
         } else {
-            // With its line ends, no encoding takes more for each byte.
+            // No encoding takes more characters than this for each byte, including its line ends.
             let growth = if self.encoding == Encoding::Base64 { 2 } else { 5 };
             let mut text = Vec::new();
             text.try_reserve(payload.len().saturating_mul(growth))?;

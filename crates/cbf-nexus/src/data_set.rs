@@ -1,83 +1,118 @@
+//! An open HDF5 data set: its frames, their headers and its mask.
+
 use crate::frames::Stack;
+use crate::groups::NexusGroups;
 use crate::hdf5::{Arrays, Files};
-use crate::header::{Description, Fields};
-use crate::places::Places;
+use crate::header::{Fields, MasterHeader};
 use crate::{ErrorKind, Layout, Masking, Options, Origin, Plane, Result, mask};
 use cbf_experiment::Experiment;
 use std::path::{Path, PathBuf};
 
-/// So many frames may be announced and never written. Each further one takes a byte of some file.
-const MOST_UNEARNED_FRAMES: u64 = 100_000;
+/// The number of frames that a file may announce without holding them. Each further frame must be
+/// backed by a byte of some file, so that a small file cannot claim billions.
+const MAX_UNBACKED_FRAMES: u64 = 100_000;
 
-/// A master, a lone data file or an NXmx file. Its frames count from 0, and threads may share it.
+/// An open master, single data file or NXmx file. Its frames count from 0, and threads may share
+/// it.
 pub struct DataSet {
     arrays: Arrays,
-    places: Places,
+    groups: NexusGroups,
     stack: Stack,
-    description: Description,
+    header: MasterHeader,
+}
+
+/// Where the bytes of a frame are stored.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FrameLocation {
+    /// The HDF5 file.
+    pub file: PathBuf,
+    /// The dataset's path in that file.
+    pub dataset: String,
+    /// The frame's index in that dataset.
+    pub index: usize,
 }
 
 impl DataSet {
-    /// Reads the header. The data files need not be there.
+    /// Opens a file and reads its header. The data files need not exist yet.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be read, or holds no frames.
     pub fn open(path: &Path, options: Options) -> Result<Self> {
         Self::open_at(Origin::Path(path.to_owned()), None, options)
     }
 
-    /// As [`open`](Self::open). If a dataset is named, the frames are those of that alone.
+    /// Does the same as [`open`](Self::open). If `dataset` is given, only that dataset's frames are
+    /// read.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`open`](Self::open) does, or if the dataset does not exist.
     pub fn open_at(origin: Origin, dataset: Option<&str>, options: Options) -> Result<Self> {
         let arrays = Arrays::new(Files::new(origin, options)?);
         let path = arrays.files.master.path.clone();
         let open = || {
-            let places = Places::new(&arrays.files);
-            let mut fields = Fields::new(&places, &arrays);
+            let groups = NexusGroups::new(&arrays.files);
+            let mut fields = Fields::new(&groups, &arrays);
             let stack = match dataset {
-                Some(dataset) => Stack::at(&places.root.require(dataset, &arrays.files)?),
-                None => Stack::find(&places, fields.stated_count(), &arrays),
+                Some(dataset) => Stack::at(&groups.root.require(dataset, &arrays.files)?),
+                None => Stack::find(&groups, fields.stated_count(), &arrays),
             }?;
-            let description = Description::read(fields, &stack);
-            let data_set = Self { arrays, places, stack, description };
+            let header = MasterHeader::read(fields, &stack);
+            let data_set = Self { arrays, groups, stack, header };
             data_set.check_count().map(|()| data_set)
         };
         open().map_err(|error| error.in_file(&path))
     }
 
     fn check_count(&self) -> Result<()> {
-        let unearned =
-            self.stack.count.saturating_sub(MOST_UNEARNED_FRAMES + self.arrays.files.master.length);
+        let unbacked =
+            self.stack.count.saturating_sub(MAX_UNBACKED_FRAMES + self.arrays.files.master.length);
         let bytes = || {
             self.other_files().iter().flat_map(std::fs::metadata).map(|it| it.len()).sum::<u64>()
         };
-        match unearned > 0 && (unearned > bytes() || usize::try_from(self.stack.count).is_err()) {
-            true => Err(ErrorKind::Limit.because(format_args!(
-                "it claims {} frames, which its files cannot hold",
+        if unbacked > 0 && (unbacked > bytes() || usize::try_from(self.stack.count).is_err()) {
+            Err(ErrorKind::Limit.because(format_args!(
+                "the file claims {} frames, which its files cannot hold",
                 self.stack.count
-            ))),
-            false => Ok(()),
+            )))
+        } else {
+            Ok(())
         }
     }
 
-    /// The number of frames, which is at least 1.
+    /// Returns the number of frames, which is at least 1.
     pub fn frame_count(&self) -> usize {
         self.stack.count as usize
     }
 
-    /// A frame's rows and columns, if the master or a data file tells them.
+    /// Returns a frame's rows and columns, if the master or a data file states them.
     pub fn shape(&self) -> Option<[usize; 2]> {
-        self.description.shape
+        self.header.shape
     }
 
-    /// What the header says of a frame. Its flags tell what could not be read.
+    /// Returns what the header says about a frame. The experiment's flags report what could not be
+    /// read.
     pub fn experiment(&self, frame: usize) -> Experiment {
-        self.description.experiment(frame)
+        self.header.experiment(frame)
     }
 
-    /// The type and the shape of a frame. This opens its data file.
+    /// Returns the type and shape of a frame. This opens its data file.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the frame's data file or dataset is missing or damaged.
     pub fn layout(&self, frame: usize) -> Result<Layout> {
         let (array, at) = self.stack.locate(frame as u64, &self.arrays)?;
         self.arrays.layout(&array, &at)
     }
 
-    /// Reads a frame's bytes.
+    /// Reads a frame's stored bytes.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the frame is missing or damaged, or has another shape than the data set.
     pub fn plane(&self, frame: usize) -> Result<Plane> {
         let (array, at) = self.stack.locate(frame as u64, &self.arrays)?;
         let plane = self.arrays.plane(&array, &at)?;
@@ -89,34 +124,51 @@ impl DataSet {
         }
     }
 
-    /// The file and the dataset that hold a frame's bytes, and its place there.
-    pub fn whereabouts(&self, frame: usize) -> Result<(PathBuf, String, usize)> {
+    /// Returns the file and the dataset that hold a frame's bytes, and the frame's index there.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the frame is missing, or if its dataset has several channels.
+    pub fn location(&self, frame: usize) -> Result<FrameLocation> {
         let (array, at) = self.stack.locate(frame as u64, &self.arrays)?;
         let (node, at) = self.arrays.source(&array, &at)?;
-        // It fails for a dataset whose frames cannot be named by their places alone.
+        // This fails for a dataset in which one index does not identify a frame.
         Stack::at(&node)?;
-        Ok((node.file.path.clone(), node.path, at.first().map_or(0, |&place| place as usize)))
+        let index = at.first().map_or(0, |&index| index as usize);
+        Ok(FrameLocation { file: node.file.path.clone(), dataset: node.path, index })
     }
 
-    /// Reads the mask for frames of this shape.
+    /// Returns the [`location`](Self::location) as a tuple, for programs written against that form.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`location`](Self::location) does.
+    pub fn whereabouts(&self, frame: usize) -> Result<(PathBuf, String, usize)> {
+        let FrameLocation { file, dataset, index } = self.location(frame)?;
+        Ok((file, dataset, index))
+    }
+
+    /// Reads the detector mask for frames of this shape.
     pub fn mask(&self, shape: [usize; 2]) -> Masking {
-        mask::find(&self.places, self.stack.channel.name.as_deref(), shape, &self.arrays)
+        mask::find(&self.groups, self.stack.channel.name.as_deref(), shape, &self.arrays)
     }
 
-    /// Whether opening it anew may give more, because a file has arrived or changed since it was looked
-    /// for. It looks at the master, at the file that an error has named, and at a few others in turn.
+    /// Returns whether opening the data set again might give more frames, because a file has
+    /// arrived or changed. It checks the master, the file that an error named, and a few others in
+    /// rotation.
     pub fn is_outdated(&self, at_fault: Option<&Path>) -> bool {
         self.arrays.files.have_changed(at_fault)
     }
 
-    /// The data and meta files that it names, as its links call them. A name may come more than once.
+    /// Returns the names of the data and meta files, as the links spell them. A name may occur more
+    /// than once.
     pub fn linked_names(&self) -> Vec<String> {
         let mut names = self.stack.source_files();
-        names.extend(self.places.with_links().flat_map(|group| group.linked_files()));
+        names.extend(self.groups.with_links().flat_map(|group| group.linked_files()));
         names
     }
 
-    /// The data and meta files that it names, and that are there.
+    /// Returns the paths of the linked data and meta files that exist.
     pub fn other_files(&self) -> Vec<PathBuf> {
         let names = self.linked_names();
         let mut paths: Vec<_> =

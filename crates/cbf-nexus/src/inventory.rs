@@ -1,4 +1,5 @@
-//! All that an HDF5 file holds and links to, whatever its layout, for one who copies or replaces it.
+//! Lists everything that an HDF5 file holds and links to, whatever its layout, for programs that
+//! copy or replace it.
 
 use crate::hdf5::{Array, Files, Member, Node};
 use crate::{ErrorKind, Options, Origin, Result};
@@ -6,19 +7,20 @@ use cbf_files::name_beside;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-/// Hard links can make a circle of groups, in which the search would never end.
-const MOST_DEPTH: usize = 32;
-const MOST_OBJECTS: usize = 1_000_000;
-/// A dataset with fewer rows or columns is a matrix or a table of vectors, unless it has more axes.
+/// The greatest depth of groups. Hard links can form a cycle, in which the search would never end.
+const MAX_DEPTH: usize = 32;
+const MAX_OBJECTS: usize = 1_000_000;
+/// A two-dimensional dataset with fewer rows or columns than this is a matrix or a table of
+/// vectors, not an image.
 const LEAST_IMAGE_SIDE: u64 = 5;
 
 /// A file that an external link or a virtual dataset names.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct LinkedFile {
-    /// Where it is looked for first, from the folder of the file that names it.
+    /// Where the file is looked for first, relative to the folder of the file that links to it.
     pub name: PathBuf,
-    /// Where it is.
+    /// Where the file was found.
     pub path: PathBuf,
 }
 
@@ -26,14 +28,18 @@ pub struct LinkedFile {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Inventory {
-    /// The linked files that are there.
+    /// The linked files that exist.
     pub linked_files: BTreeSet<LinkedFile>,
-    /// The paths of its own datasets that may be images. Masks and flat fields are left out.
+    /// The paths of the file's own datasets that may be images. Masks and flat fields are left out.
     pub images: Vec<String>,
 }
 
 impl Inventory {
-    /// Goes through every group of a file. No pixels are read, and no other file is opened.
+    /// Walks every group of a file. No pixels are read, and no other file is opened.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a group cannot be read, or if the groups are too many or too deep.
     pub fn of(path: &Path, options: Options) -> Result<Self> {
         let files = Files::new(Origin::Path(path.to_owned()), options)?;
         let (mut inventory, mut names) = (Self::default(), BTreeSet::new());
@@ -41,7 +47,7 @@ impl Inventory {
         while let Some(group) = groups.pop() {
             let members = group.members()?;
             count += members.len();
-            if count > MOST_OBJECTS || group.path.matches('/').count() > MOST_DEPTH {
+            if count > MAX_OBJECTS || group.path.matches('/').count() > MAX_DEPTH {
                 let cause = "its groups are too many or too deep to go through, or form a circle";
                 return Err(ErrorKind::Limit.because(cause).in_file(path));
             }
@@ -49,7 +55,7 @@ impl Inventory {
                 match group.member(&name)? {
                     Member::External(file) => _ = names.insert(file),
                     Member::Own(node) if node.is_group() => groups.push(node),
-                    // A dataset that cannot be opened as numbers is a text, or of a compound type.
+                    // A dataset that cannot be opened as numbers holds text or a compound type.
                     Member::Own(node) => match Array::open(&node) {
                         Ok(array @ Array::Virtual(_)) => names.extend(array.source_files()),
                         Ok(array) if may_be_images(&name, array.shape()) => {

@@ -1,27 +1,27 @@
-//! What a frame's bytes are.
+//! The element type and the shape of a frame.
 
-/// How the bits of a [`Number`] count.
+/// How the bits of a [`Number`] are interpreted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Class {
     /// An integer that may be negative.
     Signed,
-    /// One that may not.
+    /// An integer that cannot be negative.
     Unsigned,
-    /// An IEEE real.
+    /// An IEEE floating-point number.
     Real,
 }
 
-/// A type of element.
+/// An element type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Number {
-    /// How its bits count.
+    /// How the bits are interpreted.
     pub class: Class,
-    /// Its bytes: 1, 2, 4 or 8, and for a real 4 or 8.
+    /// The size in bytes: 1, 2, 4 or 8 for an integer, and 4 or 8 for a real.
     pub size: usize,
 }
 
 impl Number {
-    /// The value of an element's little-endian bytes.
+    /// Returns the value of an element's little-endian bytes.
     pub(crate) fn value(self, element: &[u8]) -> f64 {
         let bits = element.iter().rfold(0, |bits, &byte| bits << 8 | u64::from(byte));
         let unused = 64 - 8 * self.size;
@@ -37,14 +37,14 @@ impl Number {
 /// The type and the shape of a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Layout {
-    /// The type of its pixels.
+    /// The type of the pixels.
     pub number: Number,
-    /// Its rows and its columns.
+    /// The number of rows and of columns.
     pub shape: [usize; 2],
 }
 
 impl Layout {
-    /// The bytes that its pixels take.
+    /// Returns the size of the frame's pixels in bytes.
     pub fn bytes(&self) -> usize {
         self.shape.into_iter().fold(self.number.size, usize::saturating_mul)
     }

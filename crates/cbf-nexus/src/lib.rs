@@ -1,16 +1,19 @@
-//! EIGER HDF5 and NeXus (NXmx) files ↔ frames and an [`Experiment`](cbf_experiment::Experiment).
+//! Reads and writes EIGER HDF5 and NeXus (NXmx) files, as frames and an
+//! [`Experiment`](cbf_experiment::Experiment).
 //!
-//! Programs use it through the feature `nexus` of `cbf`, where such a file is a `Sweep`. Its own
-//! interface may change in any release.
+//! Programs use this crate through the `nexus` feature of `cbf`, where such a file is a `Sweep`.
+//! Its own interface may change in any release.
 //!
-//! `rust-hdf5` finds the objects of a file and its raw chunks. Links, virtual datasets and filters
-//! are followed here, since HDF5 gives zeros for what is missing, and looks for files anywhere.
+//! `rust-hdf5` finds a file's objects and raw chunks. This crate follows links, virtual datasets
+//! and filters itself, because HDF5 returns zeros for missing data and looks for linked files
+//! anywhere.
 #![forbid(unsafe_code)]
 
 mod data_set;
 mod error;
 pub mod filters;
 mod frames;
+mod groups;
 mod hdf5;
 mod header;
 mod inventory;
@@ -18,12 +21,11 @@ mod layout;
 mod mask;
 mod mcstas;
 mod memory;
-mod places;
 mod write;
 
-pub use data_set::DataSet;
-pub use error::{Error, ErrorKind, Result};
-pub use hdf5::{Lender, Loan, Options, Origin, Plane, has_signature};
+pub use data_set::{DataSet, FrameLocation};
+pub use error::{Error, ErrorKind, Remedy, Result};
+pub use hdf5::{Lender, LinkResolver, Loan, Options, Origin, Plane, TempCopy, has_signature};
 pub use inventory::{Inventory, LinkedFile};
 pub use layout::{Class, Layout, Number};
 pub use mask::Masking;

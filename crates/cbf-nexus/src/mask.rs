@@ -1,27 +1,28 @@
-//! The detector's `pixel_mask` → gaps and bad pixels.
+//! Reads the detector's `pixel_mask` as gaps and bad pixels.
 
 use crate::Class;
 use crate::Result;
 use crate::error::malformed;
+use crate::groups::{NexusGroups, inside};
 use crate::hdf5::{Array, Arrays, Node};
-use crate::places::{Places, inside};
 use cbf_experiment::PixelState;
 use cbf_experiment::internal::Mask;
 
-/// What a data set has for a mask.
+/// The mask that a data set has, if any.
 #[derive(Clone, Debug)]
 pub enum Masking {
-    /// One that tells the gaps and the bad pixels.
+    /// A mask that marks the gaps and the bad pixels.
     Usable(Mask),
-    /// None.
+    /// The data set has no mask.
     Absent,
-    /// One that is all zero, as a detector writes it when it keeps none.
+    /// The mask is all zeros, which a detector writes when it keeps none.
     Blank,
-    /// One that cannot be read, or does not fit, for this reason.
+    /// The mask cannot be read or does not fit the frames, for this reason.
     Faulty(String),
 }
 
-/// Bit 0 is a gap, and bits 1 to 15 are the faults of a pixel. The others only inform.
+/// Interprets one element of the mask. Bit 0 means a gap, and bits 1 to 15 are faults of the pixel.
+/// The higher bits are only informative.
 fn state(element: &[u8]) -> PixelState {
     match element[0] {
         low if low & 1 == 1 => PixelState::Gap,
@@ -46,38 +47,40 @@ fn read(node: &Node, shape: [usize; 2], arrays: &Arrays) -> Result<Masking> {
     let plane = arrays.plane(&array, &at)?;
     let number = plane.layout().number;
     if number.class == Class::Real {
-        return malformed("it holds reals, and no bits").map_err(|error| node.blame(error));
+        return malformed("it holds reals, and no bits").map_err(|error| node.with_path(error));
     }
-    let (mut mask, mut place, mut is_blank) = (Mask::new(shape), 0, true);
-    plane.skim(&mut |piece| {
+    let (mut mask, mut start, mut is_blank) = (Mask::new(shape), 0, true);
+    plane.visit_pixels(&mut |piece| {
         for group in piece.chunks(32 * number.size) {
             if group.iter().fold(0, |any, byte| any | byte) != 0 {
                 is_blank = false;
-                (place..)
-                    .zip(group.chunks(number.size))
-                    .for_each(|(at, it)| mask.mark(at..at + 1, state(it)));
+                for (index, element) in (start..).zip(group.chunks(number.size)) {
+                    mask.mark(index..index + 1, state(element));
+                }
             }
-            place += group.len() / number.size;
+            start += group.len() / number.size;
         }
     })?;
     Ok(if is_blank { Masking::Blank } else { Masking::Usable(mask) })
 }
 
-/// The first that is usable: the channel's, the detector's, or that of `detectorSpecific`.
+/// Returns the first usable mask: the channel's, the detector's, or the one in `detectorSpecific`.
 pub(crate) fn find(
-    places: &Places,
+    groups: &NexusGroups,
     channel: Option<&str>,
     shape: [usize; 2],
     arrays: &Arrays,
 ) -> Masking {
-    let own = channel.map(|name| (&places.detector, format!("{name}_channel/pixel_mask")));
-    let shared = [&places.detector, &places.specific].map(|group| (group, "pixel_mask".to_owned()));
+    let own = channel.map(|name| (&groups.detector, format!("{name}_channel/pixel_mask")));
+    let shared = [&groups.detector, &groups.specific].map(|group| (group, "pixel_mask".to_owned()));
     let mut found = Masking::Absent;
     for (group, path) in own.into_iter().chain(shared) {
-        let node = inside(group, &path, &arrays.files);
-        match node
-            .and_then(|node| node.map_or(Ok(Masking::Absent), |node| read(&node, shape, arrays)))
-        {
+        let masking = match inside(group, &path, &arrays.files) {
+            Ok(Some(node)) => read(&node, shape, arrays),
+            Ok(None) => Ok(Masking::Absent),
+            Err(error) => Err(error),
+        };
+        match masking {
             Ok(usable @ Masking::Usable(_)) => return usable,
             _ if matches!(found, Masking::Faulty(_)) => {}
             Ok(Masking::Absent) => {}

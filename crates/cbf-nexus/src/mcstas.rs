@@ -1,9 +1,10 @@
-//! NeXus has McStas's axes: Z along the beam, and Y up.
+//! NeXus uses the axes of McStas: Z along the beam, and Y up.
 
 use cbf_experiment::Vector;
 use cbf_experiment::internal::tidied;
 
-/// From those axes to imgCIF's, or back. It is half a turn about Y, so angles keep their signs.
+/// Converts a vector from those axes to imgCIF's, or back. The change is half a turn about Y, so
+/// angles keep their signs.
 pub(crate) fn turned([x, y, z]: Vector) -> Vector {
     tidied([-x, y, -z])
 }

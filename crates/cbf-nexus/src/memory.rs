@@ -1,4 +1,4 @@
-//! Buffers whose refusal is an error, and no abort.
+//! Allocates buffers so that running out of memory is an error, not an abort.
 
 use crate::{ErrorKind, Result};
 
@@ -11,7 +11,8 @@ pub(crate) fn zeroed<T: bytemuck::Pod>(count: usize) -> Result<Vec<T>> {
     })
 }
 
-/// Bytes that are aligned for any number, and for a vector not to straddle cache lines.
+/// Bytes that are aligned for any number type, and so that no vector load straddles two cache
+/// lines.
 pub(crate) struct Aligned {
     bytes: Vec<u8>,
     aligned: std::ops::Range<usize>,

@@ -1,4 +1,4 @@
-//! Arguments, results and failures, as CBFlib's pycbf has them.
+//! Converts arguments, results and failures to the forms that CBFlib's pycbf has.
 
 use cbf::cursor::{Code, Failure};
 use pyo3::exceptions::{PyException, PyTypeError, PyValueError};
@@ -11,7 +11,8 @@ pub(crate) struct Error(PyErr);
 
 pub(crate) type Result<T = ()> = std::result::Result<T, Error>;
 
-/// dxtbx compares the text, so the cause goes into `__cause__`. What a file lacks needs none.
+/// dxtbx compares the exception's text, so our own message goes into `__cause__`. A value that the
+/// file merely lacks needs no message.
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {
         let names: String = failure.names().map(|name| format!("{name:<16} ")).collect();
@@ -35,7 +36,7 @@ impl From<Error> for PyErr {
     }
 }
 
-/// `bytes` or `str`.
+/// A string argument, given as `bytes` or `str`.
 pub(crate) struct Text(pub(crate) CString);
 
 impl std::ops::Deref for Text {
@@ -59,7 +60,7 @@ impl FromPyObject<'_, '_> for Text {
     }
 }
 
-/// `bytes`, `str` or a path.
+/// A file name, given as `bytes`, `str` or a path object.
 pub(crate) struct FileName(pub(crate) PathBuf);
 
 impl FromPyObject<'_, '_> for FileName {
@@ -70,7 +71,7 @@ impl FromPyObject<'_, '_> for FileName {
     }
 }
 
-/// Several results of any types.
+/// Builds a Python list from results of any types.
 macro_rules! list {
     ($py:expr; $($item:expr),* $(,)?) => {
         Ok(pyo3::types::PyList::new($py, [$(pyo3::IntoPyObjectExt::into_bound_py_any($item, $py)?),*])?)

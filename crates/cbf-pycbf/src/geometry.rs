@@ -1,9 +1,9 @@
-//! Detectors and goniometers. Python frees them, so `__swig_destroy__` has nothing to do.
+//! The detector and goniometer objects. Python frees them, so `__swig_destroy__` has nothing to do.
 
 use crate::convert::Result;
 use pyo3::prelude::*;
 
-/// One panel.
+/// One panel of a detector.
 #[pyclass(name = "cbf_detector_struct", module = "pycbf", frozen)]
 pub(crate) struct Detector(pub(crate) cbf::cursor::Detector);
 
@@ -12,7 +12,7 @@ impl Detector {
     #[staticmethod]
     fn __swig_destroy__(_detector: &Bound<'_, Self>) {}
 
-    /// Slow, then fast.
+    /// Return the slow axis, followed by the fast axis.
     fn get_detector_axes(&self) -> Vec<f64> {
         let [fast, slow] = self.0.axes();
         [slow, fast].concat()
@@ -26,7 +26,7 @@ impl Detector {
         self.0.axes()[1]
     }
 
-    /// The id of the fast axis for 0, and of the slow one for 1.
+    /// Return the id of the fast axis for 0, and of the slow axis for 1.
     fn get_detector_surface_axes(&self, index: i32) -> &[u8] {
         let id = usize::try_from(index).ok().and_then(|at| self.0.axis_ids().get(at).copied());
         id.unwrap_or(c".").to_bytes()
@@ -52,7 +52,7 @@ impl Detector {
         self.0.position_mm([fast, slow])
     }
 
-    /// In pixels and then in millimetres, each slow and then fast.
+    /// Return the centre in pixels and then in millimetres, each as slow and then fast.
     fn get_beam_center(&self) -> Result<Vec<f64>> {
         Ok(self.0.beam_center()?.map(|[fast, slow]| [slow, fast]).concat())
     }
@@ -62,7 +62,7 @@ impl Detector {
     }
 }
 
-/// The rotation of the sample.
+/// The goniometer that rotates the sample.
 #[pyclass(name = "cbf_positioner_struct", module = "pycbf", frozen)]
 pub(crate) struct Goniometer(pub(crate) cbf::cursor::Goniometer);
 

@@ -1,3 +1,5 @@
+//! The handle object, which has most of pycbf's methods.
+
 use crate::convert::{FileName, Result, Text, list};
 use crate::geometry::{Detector, Goniometer};
 use cbf::cursor::Level::{Block, Category, Column};
@@ -9,7 +11,7 @@ use pyo3::types::{PyBytes, PyDict, PyList, PyTuple};
 use std::borrow::Cow;
 use std::ffi::CStr;
 
-/// A file, and a place in it.
+/// A file, and a position in it.
 #[pyclass(name = "cbf_handle_struct", module = "pycbf", subclass, dict, weakref)]
 pub(crate) struct Handle(Cursor);
 
@@ -22,7 +24,7 @@ impl Handle {
     ) -> Result {
         for warning in py.detach(|| self.0.read(input(), flags))? {
             let line = cbf::internal::log_line(format_args!("cbf: warning: {warning}"));
-            // Like CBFlib's messages, these are no reason to fail.
+            // As in CBFlib, a warning that cannot be written is no reason to fail.
             _ = py.import("sys")?.getattr("stderr")?.call_method1("write", (line,));
         }
         Ok(())
@@ -45,14 +47,14 @@ impl Handle {
 
 #[pymethods]
 impl Handle {
-    /// The arguments are those of a subclass.
+    /// Create an empty handle. The arguments are ignored, since they belong to a subclass.
     #[new]
     #[pyo3(signature = (*_arguments, **_keywords))]
     fn new(_arguments: &Bound<'_, PyTuple>, _keywords: Option<&Bound<'_, PyDict>>) -> Self {
         Self(Cursor::default())
     }
 
-    /// Empties the handle, so it can be called twice.
+    /// Empty the handle. It is safe to call this twice.
     #[staticmethod]
     fn __swig_destroy__(mut handle: PyRefMut<'_, Self>) {
         handle.0 = Cursor::default();
@@ -169,16 +171,16 @@ impl Handle {
         Ok(self.0.next_row()?)
     }
 
-    fn select_datablock(&mut self, place: usize) -> Result {
-        Ok(self.0.select(Block, place)?)
+    fn select_datablock(&mut self, index: usize) -> Result {
+        Ok(self.0.select(Block, index)?)
     }
 
-    fn select_category(&mut self, place: usize) -> Result {
-        Ok(self.0.select(Category, place)?)
+    fn select_category(&mut self, index: usize) -> Result {
+        Ok(self.0.select(Category, index)?)
     }
 
-    fn select_column(&mut self, place: usize) -> Result {
-        Ok(self.0.select(Column, place)?)
+    fn select_column(&mut self, index: usize) -> Result {
+        Ok(self.0.select(Column, index)?)
     }
 
     fn select_row(&mut self, row: usize) -> Result {
@@ -267,7 +269,7 @@ impl Handle {
         list![py; compression, id, of.size(), count, LITTLE_ENDIAN.to_bytes(), fast, mid, slow, padding]
     }
 
-    /// The elements, in the type that is stored.
+    /// Return the elements as bytes, in their stored type.
     fn get_integerarray_as_string<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyBytes>> {
         let binary = self.0.binary()?;
         let Parameters { of, count, .. } = binary.checked_parameters()?;
@@ -331,31 +333,31 @@ impl Handle {
     }
 
     fn get_wavelength(&self) -> Result<f64> {
-        Ok(self.0.scene()?.wavelength()?)
+        Ok(self.0.first_frame()?.wavelength()?)
     }
 
     fn get_polarization(&self) -> Result<[f64; 2]> {
-        Ok(self.0.scene()?.polarization()?)
+        Ok(self.0.first_frame()?.polarization()?)
     }
 
     fn get_integration_time(&self) -> Result<f64> {
-        Ok(self.0.scene()?.integration_time()?)
+        Ok(self.0.first_frame()?.integration_time()?)
     }
 
     fn count_elements(&self) -> Result<usize> {
-        Ok(self.0.scene()?.count_elements()?)
+        Ok(self.0.first_frame()?.count_elements()?)
     }
 
     fn get_element_id(&self, element: usize) -> Result<&[u8]> {
-        Ok(self.0.scene()?.element_id(element)?.to_bytes())
+        Ok(self.0.first_frame()?.element_id(element)?.to_bytes())
     }
 
     fn get_overload(&self, element: usize) -> Result<f64> {
-        Ok(self.0.scene()?.overload(element)?)
+        Ok(self.0.first_frame()?.overload(element)?)
     }
 
     fn get_image_size_fs(&self, element: usize) -> Result<[usize; 2]> {
-        Ok(self.0.scene()?.image_size(element)?)
+        Ok(self.0.first_frame()?.image_size(element)?)
     }
 
     fn get_image_size(&self, element: usize) -> Result<[usize; 2]> {
@@ -363,27 +365,27 @@ impl Handle {
     }
 
     fn get_axis_type(&self, axis: Text) -> Result<&[u8]> {
-        Ok(self.0.scene()?.axis_type(&axis)?.name().to_bytes())
+        Ok(self.0.first_frame()?.axis_type(&axis)?.name().to_bytes())
     }
 
     fn get_axis_depends_on(&self, axis: Text) -> Result<&[u8]> {
-        Ok(self.0.scene()?.axis_depends_on(&axis)?.to_bytes())
+        Ok(self.0.first_frame()?.axis_depends_on(&axis)?.to_bytes())
     }
 
     fn get_axis_equipment_component(&self, axis: Text) -> Result<&[u8]> {
-        Ok(self.0.scene()?.axis_equipment_component(&axis)?.to_bytes())
+        Ok(self.0.first_frame()?.axis_equipment_component(&axis)?.to_bytes())
     }
 
     fn get_axis_vector(&self, axis: Text) -> Result<[f64; 3]> {
-        Ok(self.0.scene()?.axis_vector(&axis)?)
+        Ok(self.0.first_frame()?.axis_vector(&axis)?)
     }
 
     fn get_axis_offset(&self, axis: Text) -> Result<[f64; 3]> {
-        Ok(self.0.scene()?.axis_offset(&axis)?)
+        Ok(self.0.first_frame()?.axis_offset(&axis)?)
     }
 
     fn get_axis_setting(&self, axis: Text) -> Result<[f64; 2]> {
-        Ok(self.0.scene()?.axis_setting(&axis)?)
+        Ok(self.0.first_frame()?.axis_setting(&axis)?)
     }
 
     fn set_axis_setting(&mut self, axis: Text, start: f64, increment: f64) -> Result {
@@ -391,15 +393,15 @@ impl Handle {
     }
 
     fn get_timestamp<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyList>> {
-        let (seconds, zone) = self.0.scene()?.timestamp()?;
+        let (seconds, zone) = self.0.first_frame()?.timestamp()?;
         list![py; seconds, zone]
     }
 
     fn construct_detector(&self, element: usize) -> Result<Detector> {
-        Ok(Detector(self.0.scene()?.detector(element, Pose::Actual)?.clone()))
+        Ok(Detector(self.0.first_frame()?.detector(element, Pose::Actual)?.clone()))
     }
 
     fn construct_goniometer(&self) -> Result<Goniometer> {
-        Ok(Goniometer(self.0.scene()?.goniometer()?.clone()))
+        Ok(Goniometer(self.0.first_frame()?.goniometer()?.clone()))
     }
 }

@@ -1,5 +1,5 @@
-//! The module `pycbf`, as dxtbx and DIALS use it. A method is the C call without the handle,
-//! `reserved` and the places for results.
+//! The module `pycbf`, as dxtbx and DIALS use it. Each method is the C call of that name, without
+//! the handle, `reserved` and the output pointers.
 #![cfg(feature = "extension")]
 #![forbid(unsafe_code)]
 #![allow(clippy::too_many_arguments, reason = "the signatures are CBFlib's")]

@@ -1,4 +1,4 @@
-//! NumPy arrays ↔ pixels, with no copy either way. Both cross as flat arrays.
+//! Passes pixels between NumPy and the library without copying. They cross as flat arrays.
 
 use crate::errors::Result;
 use crate::header::Header;
@@ -7,7 +7,7 @@ use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
-/// Evaluates an expression with a name bound to the Rust type of an element type's name.
+/// Evaluates an expression with `$T` bound to the Rust type that an element type's name stands for.
 macro_rules! with_element {
     ($name:expr, $T:ident => $body:expr) => {
         with_element!($name, $T, $body, "i8" i8, "u8" u8, "i16" i16, "u16" u16, "i32" i32, "u32" u32, "i64" i64,
@@ -26,30 +26,39 @@ macro_rules! with_element {
 
 pub(crate) use with_element;
 
-pub fn misfit(error: impl std::fmt::Display) -> PyErr {
+pub fn not_contiguous(error: impl std::fmt::Display) -> PyErr {
     PyValueError::new_err(format!("the array is not contiguous and aligned: {error}"))
 }
 
-/// An array's bytes, the name of its element type, its shape, and its header.
+/// An image that comes from Python: its bytes, the name of its element type, its shape and its
+/// header.
 #[derive(FromPyObject)]
-pub struct Outbound<'py>(PyReadonlyArray1<'py, u8>, String, Vec<usize>, Option<PyRef<'py, Header>>);
+pub struct ImageFromPython<'py>(
+    PyReadonlyArray1<'py, u8>,
+    String,
+    Vec<usize>,
+    Option<PyRef<'py, Header>>,
+);
 
-impl Outbound<'_> {
+impl ImageFromPython<'_> {
     pub fn view(&self) -> Result<View<'_>> {
         let Self(bytes, name, shape, header) = self;
-        let bytes = bytes.as_slice().map_err(misfit)?;
-        let view = match name == ElementType::Bit.name() {
-            true => View::of_bits(bytes, shape),
-            false if bytes.is_empty() => with_element!(&**name, T => View::new::<T>(&[], shape)),
-            false => {
-                with_element!(&**name, T => View::new::<T>(bytemuck::try_cast_slice(bytes).map_err(misfit)?, shape))
-            }
+        let bytes = bytes.as_slice().map_err(not_contiguous)?;
+        let view = if name == ElementType::Bit.name() {
+            View::of_bits(bytes, shape)
+        } else if bytes.is_empty() {
+            with_element!(&**name, T => View::new::<T>(&[], shape))
+        } else {
+            with_element!(&**name, T => View::new::<T>(bytemuck::try_cast_slice(bytes).map_err(not_contiguous)?, shape))
         }?;
-        Ok(header.iter().fold(view, |view, header| view.with_header(&header.0)))
+        Ok(match header {
+            Some(header) => view.with_header(&header.0),
+            None => view,
+        })
     }
 }
 
-/// A copy that the library can take for its own.
+/// Copies a view into an image that the library can own.
 pub fn owned(view: View<'_>) -> Result<Image> {
     let image = match view.element_type() {
         ElementType::Bit => Image::from_pixels(Pixels::Bit(view.to_vec()?), view.shape()),
@@ -58,10 +67,11 @@ pub fn owned(view: View<'_>) -> Result<Image> {
     Ok(image.with_header(view.header().cloned().unwrap_or_default()))
 }
 
-/// A flat array that owns the pixels, the name of their type, their shape and their header.
-pub type Inbound<'py> = (Bound<'py, PyAny>, &'static str, Vec<usize>, Header);
+/// An image that goes to Python: a flat array that owns the pixels, the name of their type, their
+/// shape and their header.
+pub type ImageForPython<'py> = (Bound<'py, PyAny>, &'static str, Vec<usize>, Header);
 
-pub fn inbound(py: Python<'_>, image: Image) -> Result<Inbound<'_>> {
+pub fn image_for_python(py: Python<'_>, image: Image) -> Result<ImageForPython<'_>> {
     let (name, shape) = (image.element_type().name(), image.shape().to_vec());
     let (pixels, header) = image.into_parts();
     macro_rules! to_numpy {

@@ -1,6 +1,6 @@
-//! What is made of a frame, and where it goes.
+//! The options of a conversion, and where its outputs go.
 
-use crate::arrays::{Outbound, owned};
+use crate::arrays::{ImageFromPython, owned};
 use crate::errors::{Finding, Result, chosen, findings, unknown};
 use crate::header::Header;
 use crate::writer::Writer;
@@ -10,7 +10,7 @@ use cbf::{ElementType, FileType, Region, Retype};
 use pyo3::prelude::*;
 use std::path::PathBuf;
 
-/// The start and the end of the rows, and those of the columns.
+/// The start and end of the rows, followed by those of the columns.
 #[derive(FromPyObject)]
 pub struct Crop((usize, usize), (usize, usize));
 
@@ -21,7 +21,7 @@ impl Crop {
     }
 }
 
-/// A `cbf_rs.Picture`.
+/// The fields of a `cbf_rs.Picture`.
 #[derive(FromPyObject)]
 pub struct Picture {
     binning: usize,
@@ -40,17 +40,16 @@ enum Rings {
 impl Picture {
     pub fn drawing(self) -> (Style, Overlay) {
         let mut style = Style::default();
-        (style.binning, style.range, style.is_logarithmic) = (self.binning, self.range, self.log);
-        let rings = match self.rings {
-            Rings::Wanted(is_wanted) => is_wanted.then(Vec::new),
-            Rings::At(angstroms) => Some(angstroms).filter(|given| !given.is_empty()),
+        style.binning = self.binning;
+        style.range = self.range;
+        style.is_logarithmic = self.log;
+        let overlay = Overlay::default().beam_center(self.beam_center);
+        let overlay = match self.rings {
+            Rings::Wanted(true) => overlay.rings(Vec::new()),
+            Rings::At(angstroms) if !angstroms.is_empty() => overlay.rings(angstroms),
+            _ => overlay,
         };
-        (
-            style,
-            rings
-                .into_iter()
-                .fold(Overlay::default().beam_center(self.beam_center), Overlay::rings),
-        )
+        (style, overlay)
     }
 }
 
@@ -58,25 +57,28 @@ pub fn retype(to: &str, clamp: bool) -> Result<Retype> {
     Ok(Retype::to(chosen("element type", to, ElementType::ALL, ElementType::name)?).clamp(clamp))
 }
 
-/// A path, whether there may be many outputs, and whether no file may be replaced.
+/// The fields of the Python class `Output`: where a job writes.
 #[derive(FromPyObject)]
-pub struct Output(PathBuf, bool, bool);
+pub struct Output {
+    path: PathBuf,
+    is_many: bool,
+    no_clobber: bool,
+}
 
 impl Output {
     pub fn target(&self) -> Target {
-        let Self(path, is_many, no_clobber) = self;
-        Target::of_path(path, *is_many).no_clobber(*no_clobber)
+        Target::of_path(&self.path, self.is_many).no_clobber(self.no_clobber)
     }
 
-    /// That of the extension `to`, or else of its name.
+    /// Returns the type that the extension `to` stands for, or else that of the output's name.
     fn file_type(&self, to: Option<&str>) -> Result<FileType> {
         let found = match to {
             Some(extension) => FileType::from_extension(extension),
             None if self.target().is_folder() => Some(FileType::CBF),
-            None => FileType::of_path(&self.0),
+            None => FileType::of_path(&self.path),
         };
         let choices = ["cbf", "icf", "cif", "cbf.gz", "cbf.bz2", "nxs", "npy", "tif", "png"];
-        let name = to.map_or_else(|| self.0.to_string_lossy(), Into::into);
+        let name = to.map_or_else(|| self.path.to_string_lossy(), Into::into);
         found.ok_or_else(|| unknown("name of a known format", &name, choices))
     }
 }
@@ -104,29 +106,38 @@ impl Conversion {
         writer: &Writer,
         changes: Changes<'_>,
     ) -> Result<Self> {
-        let mut made = cbf::jobs::Conversion::to(output.file_type(to)?);
-        made = made.writer(writer.0.clone()).skip_bad(changes.skip_bad);
+        let mut conversion = cbf::jobs::Conversion::to(output.file_type(to)?);
+        conversion = conversion.writer(writer.0.clone()).skip_bad(changes.skip_bad);
         if let Some((to, clamp)) = changes.retype {
-            made = made.retype(retype(&to, clamp)?);
+            conversion = conversion.retype(retype(&to, clamp)?);
         }
         if let Some((style, overlay)) = changes.picture.map(Picture::drawing) {
-            made = made.picture(style, overlay);
+            conversion = conversion.picture(style, overlay);
         }
-        made = changes.crop.iter().fold(made, |made, crop| made.crop(crop.region()));
-        made = changes.template.iter().fold(made, |made, header| made.template(header.0.clone()));
-        Ok(Self(changes.array.into_iter().fold(made, cbf::jobs::Conversion::array)))
+        if let Some(crop) = changes.crop {
+            conversion = conversion.crop(crop.region());
+        }
+        if let Some(header) = changes.template {
+            conversion = conversion.template(header.0.clone());
+        }
+        if let Some(index) = changes.array {
+            conversion = conversion.array(index);
+        }
+        Ok(Self(conversion))
     }
 }
 
-/// Writes one image in the format that its name gives.
+/// Writes one image in the format that its name asks for.
 #[pyfunction]
 pub fn save(
     py: Python<'_>,
     path: PathBuf,
-    array: Outbound<'_>,
+    array: ImageFromPython<'_>,
     writer: &Writer,
 ) -> Result<Vec<Finding>> {
-    let (view, file_type) = (array.view()?, Output(path.clone(), false, false).file_type(None)?);
+    let view = array.view()?;
+    let output = Output { path: path.clone(), is_many: false, no_clobber: false };
+    let file_type = output.file_type(None)?;
     let conversion = cbf::jobs::Conversion::to(file_type).writer(writer.0.clone());
     py.detach(|| Ok(findings(&conversion.save(path, owned(view)?)?)))
 }

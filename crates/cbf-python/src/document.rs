@@ -1,4 +1,6 @@
-use crate::arrays::{Inbound, Outbound, inbound};
+//! The native half of `cbf_rs.Document`.
+
+use crate::arrays::{ImageForPython, ImageFromPython, image_for_python};
 use crate::errors::{Finding, Result, findings};
 use crate::experiment;
 use crate::header::Header;
@@ -20,15 +22,15 @@ impl Document {
     #[staticmethod]
     fn of_panels(
         fields: &Bound<'_, PyDict>,
-        arrays: Vec<Outbound<'_>>,
+        arrays: Vec<ImageFromPython<'_>>,
         writer: &Writer,
     ) -> Result<Self> {
         let experiment = experiment::changed(fields)?;
-        let views = arrays.iter().map(Outbound::view).collect::<Result<Vec<_>>>()?;
+        let views = arrays.iter().map(ImageFromPython::view).collect::<Result<Vec<_>>>()?;
         Ok(Self(fields.py().detach(|| cbf::Document::of_panels(&experiment, &views, &writer.0))?))
     }
 
-    /// Each array's block, `array_id` and `binary_id`.
+    /// Returns each array's block name, `array_id` and `binary_id`.
     fn ids(&self) -> Vec<(String, Option<&str>, Option<u64>)> {
         self.0
             .arrays()
@@ -59,12 +61,15 @@ impl Document {
         })?))
     }
 
-    fn decode<'py>(&self, py: Python<'py>, index: usize) -> Result<Inbound<'py>> {
-        inbound(py, py.detach(|| self.0.array(index)?.decode())?)
+    fn decode<'py>(&self, py: Python<'py>, index: usize) -> Result<ImageForPython<'py>> {
+        image_for_python(py, py.detach(|| self.0.array(index)?.decode())?)
     }
 
-    fn decode_all<'py>(&self, py: Python<'py>) -> Result<Vec<Inbound<'py>>> {
-        py.detach(|| self.0.decode_all()).into_iter().map(|image| inbound(py, image?)).collect()
+    fn decode_all<'py>(&self, py: Python<'py>) -> Result<Vec<ImageForPython<'py>>> {
+        py.detach(|| self.0.decode_all())
+            .into_iter()
+            .map(|image| image_for_python(py, image?))
+            .collect()
     }
 
     fn set(&mut self, index: usize, key: &str, value: &str) -> Result<Vec<Finding>> {
@@ -75,7 +80,7 @@ impl Document {
         Ok(findings(&self.0.edit_frame(index, key, value)?))
     }
 
-    /// The unwrapped file as far as the first array's data.
+    /// Returns the unwrapped file up to the first array's data.
     fn head(&self) -> Result<Vec<u8>> {
         Ok(self.0.array(0)?.preceding_bytes().concat())
     }
@@ -98,7 +103,7 @@ impl Document {
         py: Python<'_>,
         block: &str,
         array_id: &str,
-        array: Outbound<'_>,
+        array: ImageFromPython<'_>,
         writer: &Writer,
     ) -> Result {
         let view = array.view()?;
@@ -109,7 +114,7 @@ impl Document {
         &mut self,
         py: Python<'_>,
         index: usize,
-        array: Outbound<'_>,
+        array: ImageFromPython<'_>,
         writer: &Writer,
     ) -> Result {
         let view = array.view()?;
@@ -124,7 +129,8 @@ impl Document {
         Ok(findings(&py.detach(|| writer.0.write_back(&self.0))?))
     }
 
-    /// With no path, it gives the file. In place, the wrapping stays whatever the name.
+    /// Writes the document, or returns its bytes if there is no path. A file that is written in
+    /// place keeps its wrapper, whatever its name.
     fn write(
         &self,
         py: Python<'_>,

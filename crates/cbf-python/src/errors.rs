@@ -1,6 +1,9 @@
+//! Converts the library's errors and warnings for Python.
+
+use crate::hints::hint;
 use pyo3::prelude::*;
 
-/// An error of the library, on its way to being a Python exception.
+/// An error on its way to becoming a Python exception.
 pub enum Failure {
     Library(cbf::Error),
     Python(PyErr),
@@ -30,28 +33,37 @@ impl From<Failure> for PyErr {
             let (line, offset) = error.place().map(|place| (place.line(), place.offset())).unzip();
             let number = error.io_error().and_then(errno_of);
             let path = error.path().map(std::path::Path::as_os_str);
-            let facts =
-                (error.kind().name(), error.to_string(), path, line.flatten(), offset, number);
-            let made =
-                py.import("cbf_rs._errors").and_then(|module| module.call_method1("make", facts));
+            let text = format!("{error}{}", hint(error.remedy()));
+            let remedy = error.remedy().map(cbf::Remedy::name);
+            let arguments =
+                (error.kind().name(), text, path, line.flatten(), offset, number, remedy);
+            let made = py
+                .import("cbf_rs._errors")
+                .and_then(|module| module.call_method1("make", arguments));
             made.map_or_else(|failure| failure, PyErr::from_value)
         })
     }
 }
 
-/// Python tells a missing or forbidden file by its `errno`, which the library's own refusals lack.
+/// Returns the `errno` by which Python recognises a missing or forbidden file. The library's own
+/// refusals have none, so it is derived from their kind.
 fn errno_of(error: &std::io::Error) -> Option<i32> {
     const ENOENT: i32 = 2;
     const EACCES: i32 = 13;
-    // The codes of Windows are not errno's.
-    error.raw_os_error().filter(|_| !cfg!(windows)).or(match error.kind() {
+    // The error codes of Windows are not `errno` values.
+    if !cfg!(windows)
+        && let Some(number) = error.raw_os_error()
+    {
+        return Some(number);
+    }
+    match error.kind() {
         std::io::ErrorKind::NotFound => Some(ENOENT),
         std::io::ErrorKind::PermissionDenied => Some(EACCES),
         _ => None,
-    })
+    }
 }
 
-/// A name that is none of the choices.
+/// Returns the error for a name that is not among the choices.
 pub fn unknown(what: &str, name: &str, choices: impl IntoIterator<Item = &'static str>) -> Failure {
     let choices = choices.into_iter().collect::<Vec<_>>().join(", ");
     pyo3::exceptions::PyValueError::new_err(format!(
@@ -60,7 +72,7 @@ pub fn unknown(what: &str, name: &str, choices: impl IntoIterator<Item = &'stati
     .into()
 }
 
-/// The choice that has this name.
+/// Returns the choice that has this name.
 pub fn chosen<T: Copy>(
     what: &str,
     name: &str,
@@ -71,7 +83,7 @@ pub fn chosen<T: Copy>(
     found.ok_or_else(|| unknown(what, name, all.iter().copied().map(name_of)))
 }
 
-/// The fields of `cbf_rs.Finding`.
+/// The fields of `cbf_rs.Finding`, in their order.
 pub type Finding = (&'static str, &'static str, Option<u64>, u64, String);
 
 pub fn findings(warnings: &[cbf::Warning]) -> Vec<Finding> {
@@ -82,7 +94,7 @@ pub fn findings(warnings: &[cbf::Warning]) -> Vec<Finding> {
             warning.kind().name(),
             place.line(),
             place.offset(),
-            warning.message().to_owned(),
+            format!("{}{}", warning.message(), hint(warning.remedy())),
         )
     };
     warnings.iter().map(fields).collect()

@@ -1,52 +1,17 @@
-//! An experiment ↔ the fields of `cbf_rs.Experiment`.
+//! Converts between an experiment and the fields of `cbf_rs.Experiment`.
 
 use crate::errors::{Result, unknown};
-use crate::fields::{put_fields, take_fields};
+use crate::fields::put_fields;
 use crate::panel::{self, Panel};
+use cbf::Field;
 use cbf::experiment::Vector;
+use cbf::experiment::internal::{FieldSlot, FieldValue, slot_of, value_of};
 use cbf::{Experiment, GoniometerAxis, Markers, Scan, Timestamp};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-/// Calls a macro with the fields that cross as they are.
-macro_rules! with_plain_fields {
-    ($action:ident, $($rest:tt)*) => {
-        $action!($($rest)*:
-            detector,
-            wavelength_angstrom,
-            polarization_fraction,
-            polarization_ratio,
-            polarization_norm_deg,
-            exposure_time_s,
-            exposure_period_s,
-            distance_mm,
-            beam_center_px,
-            pixel_size_mm,
-            sensor_material,
-            sensor_thickness_mm,
-            start_angle_deg,
-            angle_increment_deg,
-            angle_range_deg,
-            rotation_axis,
-            scan_id,
-            frame_id,
-            frame_number,
-            frame_count,
-            gain,
-            linearity,
-            overload,
-            undefined_value,
-            source_direction,
-            gain_esd,
-            scaling,
-            offset,
-            underload
-        )
-    };
-}
-
-/// The date and the time down to the microsecond, and the zone's seconds ahead of UTC.
+/// The date and time down to the microsecond, and the zone's offset from UTC in seconds.
 type Time = (i16, i8, i8, i8, i8, i8, i32, Option<i32>);
 /// The fields of `cbf_rs.GoniometerAxis`.
 type Axis = (String, Vector, Option<f64>, bool);
@@ -75,9 +40,19 @@ pub fn scan_to_python(py: Python<'_>, scan: Scan) -> PyResult<Bound<'_, PyDict>>
 
 pub fn to_python(py: Python<'_>, experiment: Experiment) -> PyResult<Bound<'_, PyDict>> {
     let fields = PyDict::new(py);
-    with_plain_fields!(put_fields, experiment => fields);
-    fields.set_item("timestamp", experiment.timestamp.map(time_parts))?;
-    fields.set_item("markers", experiment.markers.map(Markers::name))?;
+    for field in Field::all() {
+        let name = field.name();
+        match value_of(&experiment, field) {
+            None => fields.set_item(name, py.None()),
+            Some(FieldValue::Number(number)) => fields.set_item(name, number),
+            Some(FieldValue::Count(count)) => fields.set_item(name, count),
+            Some(FieldValue::Pair([fast, slow])) => fields.set_item(name, (fast, slow)),
+            Some(FieldValue::Vector([x, y, z])) => fields.set_item(name, (x, y, z)),
+            Some(FieldValue::Text(text)) => fields.set_item(name, text),
+            Some(FieldValue::Time(time)) => fields.set_item(name, time_parts(time)),
+            Some(FieldValue::Markers(markers)) => fields.set_item(name, markers.name()),
+        }?;
+    }
     let axis = |axis: GoniometerAxis| (axis.name, axis.vector, axis.angle_deg, axis.is_scanned);
     fields.set_item(
         "goniometer",
@@ -90,16 +65,16 @@ pub fn to_python(py: Python<'_>, experiment: Experiment) -> PyResult<Bound<'_, P
     Ok(fields)
 }
 
-/// The timestamp comes as text. The flags and the geometry's error are left out.
+/// Builds an experiment from its fields. The timestamp comes as text. The flags and the geometry
+/// error are left out.
 pub fn from_python(fields: &Bound<'_, PyDict>) -> Result<Experiment> {
     let (fields, mut experiment) = (fields.as_any(), Experiment::default());
-    with_plain_fields!(take_fields, fields => experiment);
-    let parse = |text: String| {
-        Timestamp::parse(&text)
-            .ok_or_else(|| PyValueError::new_err(format!("{text:?} is no date and time")))
-    };
-    experiment.timestamp =
-        fields.get_item("timestamp")?.extract::<Option<String>>()?.map(parse).transpose()?;
+    for field in Field::all() {
+        let value = fields.get_item(field.name())?;
+        if !value.is_none() {
+            store(slot_of(&mut experiment, field), &value)?;
+        }
+    }
     experiment.panels = fields
         .get_item("panels")?
         .extract::<Vec<Panel>>()?
@@ -114,16 +89,34 @@ pub fn from_python(fields: &Bound<'_, PyDict>) -> Result<Experiment> {
             (name, vector, angle_deg, is_scanned);
         experiment.goniometer.push(axis);
     }
-    if let Some(name) = fields.get_item("markers")?.extract::<Option<String>>()? {
-        let choices = Markers::ALL.iter().map(|markers| markers.name());
-        experiment.markers = Some(
-            Markers::from_name(&name).ok_or_else(|| unknown("kind of markers", &name, choices))?,
-        );
-    }
     Ok(experiment)
 }
 
-/// An experiment that has been moved on by so many frames, and then perhaps given an origin.
+/// Stores a Python value in the member of an experiment.
+fn store(slot: FieldSlot<'_>, value: &Bound<'_, PyAny>) -> Result {
+    match slot {
+        FieldSlot::Number(member) => *member = Some(value.extract()?),
+        FieldSlot::Count(member) => *member = Some(value.extract()?),
+        FieldSlot::Pair(member) => *member = Some(value.extract()?),
+        FieldSlot::Vector(member) => *member = Some(value.extract()?),
+        FieldSlot::Text(member) => *member = Some(value.extract()?),
+        FieldSlot::Time(member) => {
+            let text: String = value.extract()?;
+            let invalid = || PyValueError::new_err(format!("{text:?} is no date and time"));
+            *member = Some(Timestamp::parse(&text).ok_or_else(invalid)?);
+        }
+        FieldSlot::Markers(member) => {
+            let name: String = value.extract()?;
+            let choices = Markers::ALL.iter().map(|markers| markers.name());
+            let invalid = || unknown("kind of markers", &name, choices);
+            *member = Some(Markers::from_name(&name).ok_or_else(invalid)?);
+        }
+    }
+    Ok(())
+}
+
+/// Builds an experiment, advances it by `frames_later` frames, and gives it the `origin` if there
+/// is one.
 pub fn changed(fields: &Bound<'_, PyDict>) -> Result<Experiment> {
     let experiment =
         from_python(fields)?.advanced(fields.as_any().get_item("frames_later")?.extract()?);
@@ -133,7 +126,8 @@ pub fn changed(fields: &Bound<'_, PyDict>) -> Result<Experiment> {
     })
 }
 
-/// The fields of the [`changed`] experiment, or of a rectangle's, given by its first pixel and its size.
+/// Returns the fields of the [`changed`] experiment. `crop` gives the first pixel and the size of a
+/// rectangle to crop it to.
 #[pyfunction]
 pub fn change_experiment<'py>(
     fields: &Bound<'py, PyDict>,

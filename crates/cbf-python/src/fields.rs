@@ -1,4 +1,4 @@
-//! A struct's fields ↔ the items of a dict, by their names.
+//! Macros that copy a struct's fields to and from the items of a dict, by name.
 
 macro_rules! put_fields {
     ($from:ident => $dict:ident: $($field:ident),*) => {

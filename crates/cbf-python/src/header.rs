@@ -1,3 +1,5 @@
+//! The native half of `cbf_rs.Header`.
+
 use crate::errors::{Finding, Result, findings};
 use crate::{experiment, snapshot, values};
 use cbf::DetectorHeader;
@@ -20,7 +22,8 @@ impl Header {
         Self(cbf::Header::new())
     }
 
-    /// If `full` is not given, the mini header where that can say it all.
+    /// Builds a header from an experiment. If `full` is not given, it is a miniCBF header wherever
+    /// that can hold everything.
     #[staticmethod]
     fn describing(
         fields: &Bound<'_, PyDict>,
@@ -88,7 +91,7 @@ impl Header {
         self.0.get(key)
     }
 
-    /// A keyword's number or pair, if it has one.
+    /// Returns a keyword's number or pair of numbers, if it has one.
     fn numbers(&self, py: Python<'_>, keyword: &str) -> PyResult<Py<PyAny>> {
         match self.0.reading(keyword) {
             Some(Reading::Number(number)) => number.into_py_any(py),
@@ -114,7 +117,8 @@ impl Header {
         column.map(|it| it.values().map(|value| values::to_python(py, value)).collect()).transpose()
     }
 
-    /// Each column of a category, by its name without that. An item beside a loop holds for every row.
+    /// Returns each column of a category, by its short name. An item outside the loop applies to
+    /// every row.
     fn table<'py>(
         &self,
         py: Python<'py>,
@@ -135,7 +139,7 @@ impl Header {
         Ok(columns)
     }
 
-    /// Each loop's tags.
+    /// Returns the tags of each loop.
     fn loops(&self) -> Vec<Vec<String>> {
         let looped: Vec<_> = self.0.block().columns().filter(Column::is_looped).collect();
         let loops = looped.chunk_by(|left, right| left.first_tag() == right.first_tag());

@@ -1,6 +1,6 @@
-//! What is found of, and made from, an array with its header.
+//! The calculations on an array with its header.
 
-use crate::arrays::{Inbound, Outbound, inbound, misfit, owned};
+use crate::arrays::{ImageForPython, ImageFromPython, image_for_python, not_contiguous, owned};
 use crate::conversion::{Crop, Picture, retype};
 use crate::errors::Result;
 use crate::fields::put_fields;
@@ -9,31 +9,31 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-/// The state of each pixel.
+/// Returns the state of each pixel.
 #[pyfunction]
-pub fn mask<'py>(py: Python<'py>, array: Outbound<'_>) -> Result<Bound<'py, PyArray1<u8>>> {
+pub fn mask<'py>(py: Python<'py>, array: ImageFromPython<'_>) -> Result<Bound<'py, PyArray1<u8>>> {
     let view = array.view()?;
     let as_bytes = |mask: Vec<_>| mask.into_iter().map(|state| state as u8).collect::<Vec<_>>();
     Ok(py.detach(|| view.try_mask().map(as_bytes))?.into_pyarray(py))
 }
 
-/// The fields of `cbf_rs.Statistics`.
-pub fn figures(py: Python<'_>, found: cbf::Statistics) -> PyResult<Bound<'_, PyDict>> {
+/// Returns the fields of `cbf_rs.Statistics`.
+pub fn statistics_fields(py: Python<'_>, found: cbf::Statistics) -> PyResult<Bound<'_, PyDict>> {
     let fields = PyDict::new(py);
     put_fields!(found => fields: valid, gaps, bad, undefined, overloaded, underloaded, min, max, mean, sum);
     Ok(fields)
 }
 
 #[pyfunction]
-pub fn statistics<'py>(py: Python<'py>, array: Outbound<'_>) -> Result<Bound<'py, PyDict>> {
+pub fn statistics<'py>(py: Python<'py>, array: ImageFromPython<'_>) -> Result<Bound<'py, PyDict>> {
     let view = array.view()?;
-    Ok(figures(py, py.detach(|| view.statistics()))?)
+    Ok(statistics_fields(py, py.detach(|| view.statistics()))?)
 }
 
 #[pyfunction]
 pub fn resolution_map<'py>(
     py: Python<'py>,
-    array: Outbound<'_>,
+    array: ImageFromPython<'_>,
 ) -> Result<Bound<'py, PyArray1<f64>>> {
     let view = array.view()?;
     Ok(py.detach(|| view.resolution_map())?.into_pyarray(py))
@@ -42,32 +42,36 @@ pub fn resolution_map<'py>(
 #[pyfunction]
 pub fn exclude<'py>(
     py: Python<'py>,
-    array: Outbound<'_>,
+    array: ImageFromPython<'_>,
     excluded: PyReadonlyArray1<'_, bool>,
-) -> Result<Inbound<'py>> {
-    let (view, excluded) = (array.view()?, excluded.as_slice().map_err(misfit)?);
-    inbound(py, py.detach(|| view.excluding(excluded))?)
+) -> Result<ImageForPython<'py>> {
+    let (view, excluded) = (array.view()?, excluded.as_slice().map_err(not_contiguous)?);
+    image_for_python(py, py.detach(|| view.excluding(excluded))?)
 }
 
 #[pyfunction]
-pub fn crop<'py>(py: Python<'py>, array: Outbound<'_>, crop: Crop) -> Result<Inbound<'py>> {
+pub fn crop<'py>(
+    py: Python<'py>,
+    array: ImageFromPython<'_>,
+    crop: Crop,
+) -> Result<ImageForPython<'py>> {
     let view = array.view()?;
-    inbound(py, py.detach(|| Result::Ok(owned(view)?.crop(&crop.region())?))?)
+    image_for_python(py, py.detach(|| Result::Ok(owned(view)?.crop(&crop.region())?))?)
 }
 
 #[pyfunction]
 pub fn convert<'py>(
     py: Python<'py>,
-    array: Outbound<'_>,
+    array: ImageFromPython<'_>,
     to: &str,
     clamp: bool,
-) -> Result<Inbound<'py>> {
+) -> Result<ImageForPython<'py>> {
     let (view, retype) = (array.view()?, retype(to, clamp)?);
-    inbound(py, py.detach(|| Result::Ok(owned(view)?.retype(retype)?))?)
+    image_for_python(py, py.detach(|| Result::Ok(owned(view)?.retype(retype)?))?)
 }
 
 #[pyfunction]
-pub fn draw(py: Python<'_>, array: Outbound<'_>, picture: Picture) -> Result<Vec<u8>> {
+pub fn draw(py: Python<'_>, array: ImageFromPython<'_>, picture: Picture) -> Result<Vec<u8>> {
     let (view, (style, overlay), mut file) = (array.view()?, picture.drawing(), Vec::new());
     py.detach(|| png::write_with(&mut file, view, &style, &overlay))?;
     Ok(file)

@@ -1,11 +1,11 @@
-//! The jobs on a data set. Each tells its watch of the warnings and of the bad frames.
+//! The jobs on a data set. Each reports its warnings and its bad frames to a monitor.
 
-use crate::arrays::{Inbound, inbound};
+use crate::arrays::{ImageForPython, image_for_python};
+use crate::call_monitor::CallMonitor;
 use crate::conversion::{Conversion, Output};
 use crate::errors::{Result, chosen, unknown};
 use crate::reader::Reader;
 use crate::sweep::Sweep;
-use crate::watch::Watch;
 use cbf::Wrapping;
 use cbf::jobs::{Combine, Deposit, Edit, Merge, Packing};
 use pyo3::prelude::*;
@@ -20,30 +20,36 @@ pub fn merge<'py>(
     py: Python<'py>,
     sweep: &Sweep,
     how: &str,
-    watch: &Watch,
-) -> Result<Inbound<'py>> {
+    monitor: &CallMonitor,
+) -> Result<ImageForPython<'py>> {
     let how = combine(how)?;
-    inbound(py, py.detach(|| sweep.watched(watch).merge(how))?)
+    image_for_python(py, py.detach(|| sweep.monitored(monitor).merge(how))?)
 }
 
-/// How the values are combined, how many frames make one, and whether they may be a mixture.
+/// The fields of the Python class `MergeOptions`.
 #[derive(FromPyObject)]
-pub struct Merging(String, Option<usize>, bool);
+pub struct MergeOptions {
+    how: String,
+    every: Option<usize>,
+    allow_mixture: bool,
+}
 
 #[pyfunction]
 pub fn merge_to(
     py: Python<'_>,
     sweep: &Sweep,
-    merging: Merging,
+    options: MergeOptions,
     conversion: &Conversion,
     output: Output,
-    watch: &Watch,
+    monitor: &CallMonitor,
 ) -> Result<usize> {
-    let Merging(how, every, allow_mixture) = merging;
-    let merge = every.into_iter().fold(Merge::new(combine(&how)?), Merge::every);
-    let (merge, target) = (merge.allow_mixture(allow_mixture), output.target());
+    let mut merge = Merge::new(combine(&options.how)?).allow_mixture(options.allow_mixture);
+    if let Some(every) = options.every {
+        merge = merge.every(every);
+    }
+    let target = output.target();
     Ok(py.detach(|| {
-        sweep.watched(watch).merge_to(&merge, &conversion.0, &target, |it| watch.listen(it))
+        sweep.monitored(monitor).merge_to(&merge, &conversion.0, &target, |it| monitor.listen(it))
     })?)
 }
 
@@ -53,10 +59,11 @@ pub fn convert_sweep(
     sweep: &Sweep,
     conversion: &Conversion,
     output: Output,
-    watch: &Watch,
+    monitor: &CallMonitor,
 ) -> Result<usize> {
-    let convert =
-        || sweep.watched(watch).convert(&conversion.0, &output.target(), |it| watch.listen(it));
+    let convert = || {
+        sweep.monitored(monitor).convert(&conversion.0, &output.target(), |it| monitor.listen(it))
+    };
     Ok(py.detach(convert)?.done)
 }
 
@@ -66,11 +73,16 @@ pub fn edit(
     sweep: &Sweep,
     values: Vec<(String, String)>,
     output: Option<Output>,
-    watch: &Watch,
+    monitor: &CallMonitor,
 ) -> Result<usize> {
-    let edit = values.into_iter().fold(Edit::new(), |edit, (key, value)| edit.set(key, value));
+    let mut edit = Edit::new();
+    for (key, value) in values {
+        edit = edit.set(key, value);
+    }
     let target = output.as_ref().map(Output::target);
-    Ok(py.detach(|| sweep.watched(watch).edit(&edit, target.as_ref(), |it| watch.listen(it)))?.done)
+    Ok(py
+        .detach(|| sweep.monitored(monitor).edit(&edit, target.as_ref(), |it| monitor.listen(it)))?
+        .done)
 }
 
 #[pyfunction]
@@ -80,31 +92,31 @@ pub fn describe(
     address: Option<String>,
     inside: String,
     output: Output,
-    watch: &Watch,
+    monitor: &CallMonitor,
 ) -> Result {
     let deposit = address.map_or_else(Deposit::in_place, Deposit::at).inside(inside);
     Ok(py.detach(|| {
-        sweep.watched(watch).describe(&deposit, &output.target(), |it| watch.listen(it))
+        sweep.monitored(monitor).describe(&deposit, &output.target(), |it| monitor.listen(it))
     })?)
 }
 
-/// A folder with all that is in it, or the files of a sweep.
+/// What is packed: the files of a sweep, or a folder with everything below it.
 #[derive(FromPyObject)]
-pub enum Packed<'py> {
+pub enum PackInput<'py> {
     Files(PyRef<'py, Sweep>),
     Tree(PathBuf),
 }
 
-/// With no wrapper, it unpacks.
+/// Packs the input in `wrapper`, or unpacks it if there is none.
 #[pyfunction]
 pub fn pack(
     py: Python<'_>,
-    input: Packed<'_>,
+    input: PackInput<'_>,
     folder: PathBuf,
     wrapper: Option<&str>,
     no_clobber: bool,
     reader: &Reader,
-    watch: &Watch,
+    monitor: &CallMonitor,
 ) -> Result<usize> {
     let packing = match wrapper {
         None => Packing::unwrap(),
@@ -114,11 +126,12 @@ pub fn pack(
     };
     let packing = packing.reader(reader.0.clone()).no_clobber(no_clobber);
     let summary = match input {
-        Packed::Tree(tree) => py
-            .detach(|| packing.monitored_tree(tree, folder, &watch.monitor, |it| watch.listen(it))),
-        Packed::Files(sweep) => {
+        PackInput::Tree(tree) => py.detach(|| {
+            packing.monitored_tree(tree, folder, &monitor.inner, |it| monitor.listen(it))
+        }),
+        PackInput::Files(sweep) => {
             let sweep = &*sweep;
-            py.detach(|| sweep.watched(watch).pack(&packing, folder, |it| watch.listen(it)))
+            py.detach(|| sweep.monitored(monitor).pack(&packing, folder, |it| monitor.listen(it)))
         }
     };
     Ok(summary?.done)

@@ -1,13 +1,15 @@
-//! `cbf_rs._native`: the engine under the Python package, which gives it its manners.
+//! `cbf_rs._native`, the extension module that the Python package is built on.
 #![cfg(feature = "extension")]
 
 mod arrays;
+mod call_monitor;
 mod conversion;
 mod document;
 mod errors;
 mod experiment;
 mod fields;
 mod header;
+mod hints;
 mod image;
 mod jobs;
 mod panel;
@@ -16,13 +18,13 @@ mod snapshot;
 mod sweep;
 mod sweep_writer;
 mod values;
-mod watch;
 mod writer;
 
 #[pyo3::pymodule(name = "_native")]
 mod native {
     #[pymodule_export]
     use crate::{
+        call_monitor::CallMonitor,
         conversion::{Conversion, save},
         document::Document,
         experiment::change_experiment,
@@ -33,7 +35,6 @@ mod native {
         reader::Reader,
         sweep::{Frames, Sweep},
         sweep_writer::SweepWriter,
-        watch::Watch,
         writer::{Writer, names_other_format},
     };
 
@@ -43,7 +44,7 @@ mod native {
     #[pymodule_export]
     const USUAL_COLUMNS: [&str; 7] = cbf::internal::USUAL_COLUMNS;
 
-    /// Runs the `cbf` command, and gives its status.
+    /// Runs the `cbf` command, and returns its exit status.
     #[pyo3::pyfunction]
     fn command(arguments: Vec<std::ffi::OsString>) -> u8 {
         cbf_cli::main(arguments.into_iter())

@@ -1,4 +1,4 @@
-//! `cbf_rs.Panel`.
+//! The class `cbf_rs.Panel`.
 
 use crate::errors::{Result, unknown};
 use crate::fields::{put_fields, take_fields};
@@ -32,19 +32,19 @@ macro_rules! panel_methods {
 }
 
 panel_methods! {
-    /// The id of its array section, or else of its array.
+    /// The id of the panel's array section, or else of its array.
     name: Option<String>,
-    /// The array that holds its pixels.
+    /// The id of the array that holds the panel's pixels.
     array_id: Option<String>,
-    /// Where the pixel coordinates (0, 0) are.
+    /// The position of the pixel coordinates (0, 0).
     origin_mm: Triple,
-    /// Whether the origin is the first pixel's centre, or else its outer corner.
+    /// Whether the origin is the first pixel's centre. Otherwise it is that pixel's outer corner.
     origin_is_center: bool,
     /// The unit vector along a row.
     fast_axis: Triple,
     /// The unit vector from row to row.
     slow_axis: Triple,
-    /// The number of pixels.
+    /// The number of pixels along each axis.
     size_px: Pair<usize>,
     /// The distance from pixel to pixel.
     pixel_size_mm: Pair<f64>,
@@ -59,13 +59,13 @@ panel_methods! {
         Self(panel)
     }
 
-    /// The panel of a detector header: square to the beam, with rows along +X.
+    /// Return the panel that a miniCBF header implies: square to the beam, with rows along +X.
     #[staticmethod]
     fn facing_beam(distance_mm: f64, beam_center_px: [f64; 2], pixel_size_mm: [f64; 2], size_px: [usize; 2]) -> Self {
         Self(cbf::Panel::facing_beam(distance_mm, beam_center_px, pixel_size_mm, size_px))
     }
 
-    /// The unit vector toward the source, unless that cannot be read.
+    /// The unit vector toward the source, or None if it cannot be read.
     #[getter]
     fn source_direction(&self) -> Option<Triple> {
         self.0.source_direction.map(Into::into)
@@ -83,28 +83,28 @@ panel_methods! {
         self.0.beam_center_px().map(Into::into)
     }
 
-    /// The point at these pixel coordinates, which count from the origin.
+    /// Return the point at these pixel coordinates, which count from the origin.
     fn position_mm(&self, fast: f64, slow: f64) -> Triple {
         self.0.position_mm([fast, slow]).into()
     }
 
-    /// The same pixels in the same places, with coordinates that count from "corner" or "center".
+    /// Return the same panel with coordinates that count from "corner" or "center".
     fn with_origin(&self, origin: &str) -> Result<Self> {
         Ok(Self(self.0.with_origin(self::origin(origin)?)))
     }
 
-    /// Whether its pixels begin its array, and are in that order.
+    /// Return whether the panel's pixels begin its array, in the array's order.
     fn _is_in_array_order(&self) -> bool {
         let [fast, slow] = self.0.size_px;
         self.0.fills([slow, fast])
     }
 
-    /// The centre of the pixel with these indices.
+    /// Return the centre of the pixel with these indices.
     fn pixel_center_mm(&self, fast: usize, slow: usize) -> Triple {
         self.0.pixel_center_mm([fast, slow]).into()
     }
 
-    /// A copy of the panel's own pixels, from the array that holds them.
+    /// Return a copy of the panel's own pixels, from the array that holds them.
     fn pixels<'py>(&self, array: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
         let indices = self.0.indices(&array.getattr("shape")?.extract::<Vec<usize>>()?);
         let indices = indices.ok_or_else(|| PyValueError::new_err("the array is too small for the panel"))?;
@@ -113,12 +113,12 @@ panel_methods! {
         array.call_method1("take", (indices.into_pyarray(array.py()),))?.call_method1("reshape", (slow, fast))
     }
 
-    /// The resolution in ångströms at the pixel with these indices.
+    /// Return the resolution in ångströms at the pixel with these indices.
     fn resolution_angstrom(&self, fast: usize, slow: usize, wavelength_angstrom: f64) -> f64 {
         self.0.resolution_angstrom([fast, slow], wavelength_angstrom)
     }
 
-    /// The same panel, with its first pixel at this column, row and section of its array.
+    /// Return the same panel, with its first pixel at this column, row and section of its array.
     #[pyo3(signature = (column, row, section = 0))]
     fn starting_at(&self, column: usize, row: usize, section: usize) -> Self {
         Self(self.0.starting_at([column, row, section]))
@@ -135,7 +135,7 @@ panel_methods! {
     }
 }
 
-/// Calls a macro with the fields that a pickle has as they are.
+/// Calls a macro with the fields that a pickle stores unchanged.
 macro_rules! with_pickled_fields {
     ($action:ident, $($rest:tt)*) => {
         $action!($($rest)*: name, array_id, origin_mm, origin_is_center, fast_axis, slow_axis, size_px,
@@ -150,7 +150,7 @@ fn pickled(py: Python<'_>, panel: cbf::Panel) -> PyResult<Bound<'_, PyDict>> {
     Ok(fields)
 }
 
-/// The panel of a pickle. Pickles name this function, so it must stay.
+/// Rebuilds a pickled panel. Pickles refer to this function by name, so it must not be renamed.
 #[pyfunction]
 pub fn restore_panel(fields: &Bound<'_, PyAny>) -> PyResult<Panel> {
     let mut panel = cbf::Panel::default();

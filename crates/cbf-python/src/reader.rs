@@ -1,4 +1,6 @@
-use crate::arrays::{Inbound, inbound, misfit};
+//! Reads single files with a set of options.
+
+use crate::arrays::{ImageForPython, image_for_python, not_contiguous};
 use crate::document::Document;
 use crate::errors::{Finding, Result, findings, unknown};
 use crate::header::Header;
@@ -12,6 +14,15 @@ use std::path::PathBuf;
 pub enum Source {
     Bytes(PyBackedBytes),
     Path(PathBuf),
+}
+
+/// The fields of a `cbf_rs.Limits`, where `None` keeps the default.
+#[derive(FromPyObject)]
+struct GivenLimits {
+    array_bytes: Option<u64>,
+    unwrapped_bytes: Option<u64>,
+    header_bytes: Option<u64>,
+    nesting: Option<u32>,
 }
 
 #[pyclass(frozen, module = "cbf_rs._native")]
@@ -29,19 +40,16 @@ impl Reader {
 #[pymethods]
 impl Reader {
     #[new]
-    fn new(
-        digest: &str,
-        strict: bool,
-        threads: usize,
-        bounds: (Option<u64>, Option<u64>, Option<u64>, Option<u32>),
-    ) -> Result<Self> {
+    fn new(digest: &str, strict: bool, threads: usize, given: Option<GivenLimits>) -> Result<Self> {
         let digest = Digest::from_name(digest)
             .ok_or_else(|| unknown("way with digests", digest, ["verify", "warn", "skip"]))?;
         let mut limits = Limits::default();
-        limits.array_bytes = bounds.0.unwrap_or(limits.array_bytes);
-        limits.unwrapped_bytes = bounds.1.unwrap_or(limits.unwrapped_bytes);
-        limits.header_bytes = bounds.2.unwrap_or(limits.header_bytes);
-        limits.nesting = bounds.3.unwrap_or(limits.nesting);
+        if let Some(given) = given {
+            limits.array_bytes = given.array_bytes.unwrap_or(limits.array_bytes);
+            limits.unwrapped_bytes = given.unwrapped_bytes.unwrap_or(limits.unwrapped_bytes);
+            limits.header_bytes = given.header_bytes.unwrap_or(limits.header_bytes);
+            limits.nesting = given.nesting.unwrap_or(limits.nesting);
+        }
         Ok(Self(
             cbf::Reader::new()
                 .any_format(true)
@@ -61,26 +69,28 @@ impl Reader {
         Ok(Self(self.0.clone().dictionary(&py.detach(|| cbf::Dictionary::open(path))?)))
     }
 
-    fn read<'py>(&self, py: Python<'py>, source: Source) -> Result<Inbound<'py>> {
+    fn read<'py>(&self, py: Python<'py>, source: Source) -> Result<ImageForPython<'py>> {
         let image = py.detach(|| match &source {
             Source::Bytes(bytes) => self.0.clone().read_bytes(bytes),
             Source::Path(path) => self.0.clone().read(path),
         });
-        inbound(py, image?)
+        image_for_python(py, image?)
     }
 
-    /// As `read`, into `spare` if that is just what the array needs.
+    /// Does the same as `read`, but decodes into `spare` if that has exactly the right size and
+    /// type.
     fn read_reusing<'py>(
         &self,
         py: Python<'py>,
         path: PathBuf,
         mut spare: PyReadwriteArray1<'py, i32>,
-    ) -> Result<Inbound<'py>> {
-        let buffer = spare.as_slice_mut().map_err(misfit)?;
+    ) -> Result<ImageForPython<'py>> {
+        let buffer = spare.as_slice_mut().map_err(not_contiguous)?;
         match py.detach(|| self.0.clone().read_into_or_new(path, buffer))? {
-            (header, Some(pixels)) => {
-                inbound(py, Image::from_pixels(pixels, header.shape())?.with_header(header))
-            }
+            (header, Some(pixels)) => image_for_python(
+                py,
+                Image::from_pixels(pixels, header.shape())?.with_header(header),
+            ),
             (header, None) => Ok((
                 spare.as_any().clone(),
                 ElementType::I32.name(),
@@ -101,7 +111,7 @@ impl Reader {
         Ok(Document(py.detach(|| self.open_source(&source))?))
     }
 
-    /// As `open`, for the headers alone.
+    /// Does the same as `open`, but reads only the headers.
     fn open_head(&self, py: Python<'_>, source: Source) -> Result<Document> {
         Ok(Document(py.detach(|| match &source {
             Source::Bytes(_) => self.open_source(&source),

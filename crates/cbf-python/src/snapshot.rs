@@ -1,4 +1,5 @@
-//! A header ↔ the dict in its pickle. Later releases read these keys, so none may be renamed.
+//! Converts between a header and the dict in its pickle. Later releases must read these keys, so
+//! none may be renamed.
 
 use crate::errors::Result;
 use crate::experiment;

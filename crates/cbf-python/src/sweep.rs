@@ -1,9 +1,11 @@
-use crate::arrays::{Inbound, inbound, misfit, with_element};
+//! The native half of `cbf_rs.Sweep`.
+
+use crate::arrays::{ImageForPython, image_for_python, not_contiguous, with_element};
+use crate::call_monitor::CallMonitor;
 use crate::errors::{Finding, Result, findings};
 use crate::header::Header;
 use crate::image;
 use crate::reader::Reader;
-use crate::watch::Watch;
 use cbf::Monitor;
 use numpy::PyReadwriteArray1;
 use pyo3::prelude::*;
@@ -13,16 +15,17 @@ use std::ops::Bound::{Included, Unbounded};
 use std::path::PathBuf;
 use std::sync::Mutex;
 
-/// A run's template, its first and last numbers, those of each gap, its angles, and its files.
+/// A run as Python receives it: its template, its first and last numbers, those of each gap, its
+/// angles and its files.
 type Run = (OsString, (u64, u64), Vec<(u64, u64)>, Option<(f64, f64)>, Vec<OsString>);
 
 #[pyclass(frozen, module = "cbf_rs._native")]
 pub struct Sweep(cbf::Sweep);
 
 impl Sweep {
-    /// A copy for one call.
-    pub fn watched(&self, watch: &Watch) -> cbf::Sweep {
-        self.0.clone().monitor(&watch.monitor)
+    /// Returns a copy of the sweep that reports to this monitor, for one call.
+    pub fn monitored(&self, monitor: &CallMonitor) -> cbf::Sweep {
+        self.0.clone().monitor(&monitor.inner)
     }
 }
 
@@ -36,15 +39,16 @@ impl Sweep {
     fn new(py: Python<'_>, paths: Vec<PathBuf>, reader: &Reader, looks_inside: bool) -> Self {
         let sweep = cbf::Sweep::from_ordered_paths(paths).reader(reader.0.clone());
         let sweep = if looks_inside { sweep } else { sweep.whole_files() };
-        // Counting the frames may read files, which is done here without the interpreter's lock.
+        // Counting the frames may read files, so it is done here, without the interpreter's lock.
         py.detach(|| sweep.len());
         Self(sweep)
     }
 
-    /// The frames of a folder, a template or one file.
+    /// Opens the frames of a folder, a name template or one file.
     #[staticmethod]
     fn open(py: Python<'_>, source: PathBuf, reader: &Reader) -> Result<Self> {
-        // Counting the frames reads a lone file, which is done here without the interpreter's lock.
+        // Counting the frames reads a single file, so it is done here, without the interpreter's
+        // lock.
         let open = || {
             cbf::Sweep::open(source)
                 .map(|it| it.reader(reader.0.clone()))
@@ -103,8 +107,8 @@ impl Sweep {
         self.0.warnings().iter().map(ToString::to_string).collect()
     }
 
-    fn changes(&self, py: Python<'_>, watch: &Watch) -> Result<Vec<String>> {
-        let warnings = py.detach(|| self.watched(watch).changes())?;
+    fn changes(&self, py: Python<'_>, monitor: &CallMonitor) -> Result<Vec<String>> {
+        let warnings = py.detach(|| self.monitored(monitor).changes())?;
         Ok(warnings.iter().map(ToString::to_string).collect())
     }
 
@@ -117,33 +121,33 @@ impl Sweep {
         Ok((info.shape().to_vec(), info.element_type().name()))
     }
 
-    fn read<'py>(&self, py: Python<'py>, index: usize) -> Result<Inbound<'py>> {
-        inbound(py, py.detach(|| self.0.read(index))?)
+    fn read<'py>(&self, py: Python<'py>, index: usize) -> Result<ImageForPython<'py>> {
+        image_for_python(py, py.detach(|| self.0.read(index))?)
     }
 
-    /// Gives each frame's warnings, or else the first frame's error.
+    /// Fills the buffer, and returns each frame's warnings or the error of the first bad frame.
     fn read_into(
         &self,
         py: Python<'_>,
         indices: Vec<usize>,
         mut bytes: PyReadwriteArray1<'_, u8>,
         name: &str,
-        watch: &Watch,
+        monitor: &CallMonitor,
     ) -> Result<Vec<Vec<Finding>>> {
-        let bytes = bytes.as_slice_mut().map_err(misfit)?;
+        let bytes = bytes.as_slice_mut().map_err(not_contiguous)?;
         let outcomes = with_element!(name, T => {
-            let stack: &mut [T] = bytemuck::try_cast_slice_mut(bytes).map_err(misfit)?;
-            py.detach(|| self.watched(watch).read_into(indices, stack))?
+            let stack: &mut [T] = bytemuck::try_cast_slice_mut(bytes).map_err(not_contiguous)?;
+            py.detach(|| self.monitored(monitor).read_into(indices, stack))?
         });
         outcomes.into_iter().map(|header| Ok(findings(header?.warnings()))).collect()
     }
 
     fn frames(&self, py: Python<'_>) -> Frames {
-        let watch = Watch::default();
+        let monitor = CallMonitor::default();
         Frames {
             sweep: self.0.clone(),
-            frames: Mutex::new(py.detach(|| self.watched(&watch).iter())),
-            monitor: watch.monitor,
+            frames: Mutex::new(py.detach(|| self.monitored(&monitor).iter())),
+            monitor: monitor.inner,
         }
     }
 
@@ -151,11 +155,12 @@ impl Sweep {
         Ok(Header(py.detach(|| self.0.header(index))?))
     }
 
-    /// Calls `visit` with each header in order, or with `None` where the watch is told of an error.
-    fn visit_headers(&self, py: Python<'_>, visit: Py<PyAny>, watch: &Watch) -> Result {
+    /// Calls `visit` with each header in order. For a bad frame it passes `None`, and reports the
+    /// error to the monitor.
+    fn visit_headers(&self, py: Python<'_>, visit: Py<PyAny>, monitor: &CallMonitor) -> Result {
         py.detach(|| {
-            let sweep = self.watched(watch);
-            for header in watch.follow(&sweep, sweep.headers(), cbf::Header::warnings) {
+            let sweep = self.monitored(monitor);
+            for header in monitor.follow(&sweep, sweep.headers(), cbf::Header::warnings) {
                 let header = header?.map(Header);
                 Python::attach(|py| visit.call1(py, (header,)).map(drop))?;
             }
@@ -163,11 +168,11 @@ impl Sweep {
         })
     }
 
-    /// The watch is told what is wrong with each frame.
-    fn verify(&self, py: Python<'_>, watch: &Watch) -> Result {
+    /// Decodes every frame, and reports each one's problems to the monitor.
+    fn verify(&self, py: Python<'_>, monitor: &CallMonitor) -> Result {
         py.detach(|| {
-            let sweep = self.watched(watch);
-            Ok(watch
+            let sweep = self.monitored(monitor);
+            Ok(monitor
                 .follow(&sweep, sweep.verify(), Vec::as_slice)
                 .try_for_each(|it| it.map(drop))?)
         })
@@ -177,17 +182,21 @@ impl Sweep {
         &self,
         py: Python<'_>,
         reader: &Reader,
-        watch: &Watch,
+        monitor: &CallMonitor,
     ) -> Result<Vec<(bool, Vec<Finding>)>> {
         let plain = |report: cbf::Result<cbf::Report>| {
             report.map(|it| (it.complies(), findings(it.findings())))
         };
-        let sweep = self.watched(watch).reader(reader.0.clone());
+        let sweep = self.monitored(monitor).reader(reader.0.clone());
         Ok(py.detach(|| sweep.validate().map(plain).collect::<cbf::Result<_>>())?)
     }
 
-    fn statistics<'py>(&self, py: Python<'py>, watch: &Watch) -> Result<Bound<'py, PyDict>> {
-        Ok(image::figures(py, py.detach(|| self.watched(watch).statistics())?)?)
+    fn statistics<'py>(
+        &self,
+        py: Python<'py>,
+        monitor: &CallMonitor,
+    ) -> Result<Bound<'py, PyDict>> {
+        Ok(image::statistics_fields(py, py.detach(|| self.monitored(monitor).statistics())?)?)
     }
 }
 
@@ -199,7 +208,8 @@ pub struct Frames {
     monitor: Monitor,
 }
 
-/// Dropping the frames waits for their threads, which would otherwise finish their batches.
+/// Stops the threads first. Dropping the frames waits for them, and they would otherwise finish
+/// their batches.
 impl Drop for Frames {
     fn drop(&mut self) {
         self.monitor.stop();
@@ -207,7 +217,7 @@ impl Drop for Frames {
 }
 
 impl Frames {
-    /// Takes a frame from those that are read ahead. Returns `None` if they have passed it.
+    /// Takes a frame from those that are read ahead. Returns `None` if they have already passed it.
     fn take(&self, index: usize) -> Option<cbf::Result<cbf::Image>> {
         let mut frames = self.frames.lock().ok()?;
         let next_index = self.sweep.len() - frames.len();
@@ -220,8 +230,12 @@ impl Frames {
 
 #[pymethods]
 impl Frames {
-    /// Ctrl-C can drop a frame on its way to the caller, who then asks for it again.
-    fn read<'py>(&self, py: Python<'py>, index: usize) -> Result<Inbound<'py>> {
-        inbound(py, py.detach(|| self.take(index).unwrap_or_else(|| self.sweep.read(index)))?)
+    /// Returns the frame at `index`. Ctrl-C can drop a frame on its way to the caller, who then
+    /// asks for it again.
+    fn read<'py>(&self, py: Python<'py>, index: usize) -> Result<ImageForPython<'py>> {
+        image_for_python(
+            py,
+            py.detach(|| self.take(index).unwrap_or_else(|| self.sweep.read(index)))?,
+        )
     }
 }

@@ -1,4 +1,6 @@
-use crate::arrays::Outbound;
+//! The native half of `cbf_rs.SweepWriter`.
+
+use crate::arrays::ImageFromPython;
 use crate::errors::{Finding, Result, findings};
 use crate::writer::Writer;
 use pyo3::exceptions::PyRuntimeError;
@@ -29,7 +31,7 @@ impl SweepWriter {
         Ok(Self(Mutex::new(numbered.writer(writer.0.clone()).threads(threads))))
     }
 
-    fn push(&self, py: Python<'_>, array: Outbound<'_>) -> Result<OsString> {
+    fn push(&self, py: Python<'_>, array: ImageFromPython<'_>) -> Result<OsString> {
         let view = array.view()?;
         self.with(py, |writer| writer.push(view)).map(PathBuf::into_os_string)
     }
@@ -38,7 +40,7 @@ impl SweepWriter {
         self.with(py, |writer| Ok(writer.next_number()))
     }
 
-    /// Writes the frames that are waiting, and gives the warnings so far.
+    /// Writes the frames that are waiting, and returns the warnings so far.
     fn flush(&self, py: Python<'_>) -> Result<Vec<Finding>> {
         self.with(py, |writer| writer.flush().map(|()| findings(&writer.warnings())))
     }

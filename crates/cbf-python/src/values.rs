@@ -1,4 +1,4 @@
-//! CIF values ↔ text, lists and dicts.
+//! Converts between CIF values and Python's text, lists and dicts.
 
 use crate::errors::Result;
 use cbf::cif::{DEEPEST_NESTING, EditError, Value, Version};
@@ -19,7 +19,8 @@ pub fn to_python<'py>(py: Python<'py>, value: &Value<'_>) -> PyResult<Bound<'py,
     Ok(table.into_any())
 }
 
-/// `tree` is text, `None` for `?`, or a list or a dict of such, which lies inside `depth` others.
+/// Converts text, `None` for `?`, or a list or dict of such values. `depth` is the number of lists
+/// and dicts around it.
 pub fn from_python(tree: &Bound<'_, PyAny>, depth: usize) -> Result<Value<'static>> {
     let member = |inner: &Bound<'_, PyAny>| from_python(inner, depth + 1);
     let value = if depth > DEEPEST_NESTING {

@@ -1,6 +1,8 @@
-use crate::arrays::Outbound;
+//! Writes single files with a set of options.
+
+use crate::arrays::ImageFromPython;
+use crate::call_monitor::CallMonitor;
 use crate::errors::{Finding, Result, chosen, findings, unknown};
-use crate::watch::Watch;
 use cbf::{Compression, ElementType, Encoding, WordOrder};
 use pyo3::prelude::*;
 use std::path::PathBuf;
@@ -38,9 +40,15 @@ impl Writer {
                 Encoding::from_name(name).ok_or_else(|| unknown("encoding", name, choices))?,
             );
         }
-        writer = flat.into_iter().fold(writer, cbf::Writer::flat);
-        writer = uncorrelated_sections.into_iter().fold(writer, cbf::Writer::uncorrelated_sections);
-        writer = padding.into_iter().fold(writer, cbf::Writer::padding);
+        if let Some(flat) = flat {
+            writer = writer.flat(flat);
+        }
+        if let Some(uncorrelated) = uncorrelated_sections {
+            writer = writer.uncorrelated_sections(uncorrelated);
+        }
+        if let Some(padding) = padding {
+            writer = writer.padding(padding);
+        }
         Ok(Self(if specification_order {
             writer.word_order(WordOrder::Specification)
         } else {
@@ -48,22 +56,23 @@ impl Writer {
         }))
     }
 
-    fn watched(&self, watch: &Watch) -> Self {
-        Self(self.0.clone().monitor(&watch.monitor))
+    fn monitored(&self, monitor: &CallMonitor) -> Self {
+        Self(self.0.clone().monitor(&monitor.inner))
     }
 
-    /// What other programs will make of pixels of this type.
+    /// Returns warnings about how other programs will read pixels of this type.
     fn notes(&self, element_type: &str) -> Result<Vec<Finding>> {
         let of = chosen("element type", element_type, ElementType::ALL, ElementType::name)?;
         Ok(findings(&self.0.notes(of, None)))
     }
 
-    /// With no path, it gives the file. With one, it gives the warnings.
+    /// Writes an image. Without a path it returns the file's bytes, and with one it returns the
+    /// warnings.
     fn write(
         &self,
         py: Python<'_>,
         path: Option<PathBuf>,
-        array: Outbound<'_>,
+        array: ImageFromPython<'_>,
     ) -> Result<(Vec<u8>, Vec<Finding>)> {
         let (view, mut file) = (array.view()?, Vec::new());
         let warnings = py.detach(|| match path {
@@ -74,7 +83,7 @@ impl Writer {
     }
 }
 
-/// Whether an output's name asks for another format than CBF and imgCIF.
+/// Returns whether an output's name asks for another format than CBF or imgCIF.
 #[pyfunction]
 pub fn names_other_format(path: PathBuf) -> bool {
     cbf::FileType::of_path(path).is_some_and(|named| !named.format().is_cif())

@@ -1,14 +1,16 @@
+//! The ways in which a gzip or bzip2 stream can be faulty.
+
 use std::io;
 
-/// What is wrong with a wrapped stream. It travels in an [`io::Error`], where [`Fault::of`] tells it
-/// from the errors of the input itself.
+/// What is wrong with a gzip or bzip2 stream. It travels inside an [`io::Error`], and [`Fault::of`]
+/// tells it from an error in reading the input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Fault {
     /// The input ends too soon.
     #[error("truncated")]
     Truncated,
-    /// No compressor writes this.
+    /// The stream holds something that no compressor writes.
     #[error("damaged: {0}")]
     Damaged(&'static str),
     /// The system refused the decoder's memory.
@@ -17,7 +19,7 @@ pub enum Fault {
 }
 
 impl Fault {
-    /// The fault that an error carries.
+    /// Returns the fault inside an error, if it carries one.
     pub fn of(error: &io::Error) -> Option<Self> {
         error.get_ref()?.downcast_ref().copied()
     }

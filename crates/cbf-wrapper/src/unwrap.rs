@@ -1,5 +1,7 @@
+//! Reads the content of a gzip or bzip2 input.
+
 use crate::window::Window;
-use crate::{Crew, Fault, Wrapper, bzip2, gzip};
+use crate::{Fault, Threads, Wrapper, bzip2, gzip};
 use std::io::{self, Read};
 
 enum Decoder {
@@ -8,25 +10,28 @@ enum Decoder {
     Failed(Fault),
 }
 
-/// Reads the plain bytes of a wrapped input, and checks every checksum. It goes on through all the
-/// members or streams that follow one another, as parallel compressors write them, and ends before
-/// anything else, such as a tape's padding. A [`Fault`] is given again by every later read.
+/// Decompresses a gzip or bzip2 input, and checks every checksum.
+///
+/// It reads on through all the members or streams that follow one another, as parallel compressors
+/// write them. It ends before anything else, such as a tape's padding. After a [`Fault`], every
+/// later read gives the same one.
 pub struct Unwrapper<R> {
     window: Window<R>,
     decoder: Decoder,
 }
 
 impl<R: Read> Unwrapper<R> {
-    /// `input` needs no buffer. The blocks of bzip2 are shared out among the `crew`.
-    pub fn new(wrapper: Wrapper, input: R, crew: Crew) -> Self {
+    /// Creates a reader. `input` needs no buffer. The blocks of bzip2 are shared out among the
+    /// `threads`.
+    pub fn new(wrapper: Wrapper, input: R, threads: Threads) -> Self {
         let decoder = match wrapper {
             Wrapper::Gzip => gzip::Decoder::new().map_or_else(Decoder::Failed, Decoder::Gzip),
-            Wrapper::Bzip2 => Decoder::Bzip2(bzip2::Decoder::new(crew)),
+            Wrapper::Bzip2 => Decoder::Bzip2(bzip2::Decoder::new(threads)),
         };
         Self { window: Window::new(input), decoder }
     }
 
-    /// What follows the wrapped bytes, once they have been read to their end.
+    /// Returns the input that follows the compressed data. Call it after reading to the end.
     pub fn into_rest(self) -> impl Read {
         self.window.into_rest()
     }

@@ -1,9 +1,10 @@
-//! The wrapped bytes that have been read and not yet used.
+//! A buffer for the compressed bytes that have been read and not yet used.
 
 use crate::Fault;
 use std::io::{self, Read};
 
-/// The buffer grows past this only by what the input really has.
+/// At most this much memory is reserved in advance. The buffer grows further only by what the input
+/// really has.
 const LARGEST_GUESS: usize = 4 << 20;
 
 pub(crate) struct Window<R> {
@@ -22,7 +23,8 @@ impl<R: Read> Window<R> {
         &self.buffer[self.used..]
     }
 
-    /// At least `wanted` bytes, unless the input ends first. When it must read, it reads `spare` more.
+    /// Returns at least `wanted` bytes, unless the input ends first. When it must read, it reads
+    /// `spare` bytes more.
     pub(crate) fn fill(&mut self, wanted: usize, spare: usize) -> io::Result<&[u8]> {
         if self.bytes().len() < wanted && !self.has_ended {
             self.buffer.drain(..std::mem::take(&mut self.used));

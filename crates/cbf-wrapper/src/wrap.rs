@@ -1,13 +1,19 @@
+//! Writes gzip or bzip2.
+
 use crate::{Wrapper, gzip};
 use ::bzip2::Compression;
 use ::bzip2::write::BzEncoder;
 use std::io::{self, Write};
 
-/// What the `bzip2` crate takes to compress at level 9.
+/// The memory that the `bzip2` crate takes to compress at level 9.
 const BZIP2_MEMORY: usize = 8 << 20;
 
 impl Wrapper {
-    /// Wraps what `fill` writes.
+    /// Compresses all that `fill` writes into `output`.
+    ///
+    /// # Errors
+    ///
+    /// The error of `fill`, or an error in writing to `output` or in getting memory.
     pub fn wrap<E: From<io::Error>>(
         self,
         output: impl Write,
@@ -20,7 +26,7 @@ impl Wrapper {
                 Ok(encoder.finish()?)
             }
             Self::Bzip2 => {
-                // The crate panics if it is refused its memory.
+                // The `bzip2` crate panics if it is refused memory, so that is tried first.
                 let mut trial = Vec::<u8>::new();
                 trial.try_reserve_exact(BZIP2_MEMORY).map_err(io::Error::from)?;
                 drop(std::hint::black_box(trial));

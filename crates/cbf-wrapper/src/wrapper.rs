@@ -1,8 +1,10 @@
+//! The two wrappers, and how they are recognised.
+
 /// A general-purpose compression around a whole file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Wrapper {
-    /// RFC 1952.
+    /// gzip, as RFC 1952 defines it.
     Gzip,
     /// The format of bzip2 0.9 and 1.0.
     Bzip2,
@@ -12,8 +14,8 @@ impl Wrapper {
     /// How many bytes [`of_content`](Self::of_content) needs.
     pub const MAGIC_LENGTH: usize = 3;
 
-    /// What a file's first bytes name. A file cut within its magic number counts, so that it is
-    /// found to be truncated.
+    /// Recognises a wrapper by a file's first bytes. A file that ends inside the magic number
+    /// counts too, so that it is later reported as truncated.
     ///
     /// ```
     /// # use cbf_wrapper::Wrapper;
@@ -28,7 +30,7 @@ impl Wrapper {
         }
     }
 
-    /// `gzip` or `bzip2`.
+    /// The wrapper's name: `gzip` or `bzip2`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Gzip => "gzip",

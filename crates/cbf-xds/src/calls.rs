@@ -1,4 +1,4 @@
-//! The four calls. They have no handle, so one data set is open in a process.
+//! The four calls of the plugin interface. They take no handle, so a process has one open data set.
 
 use crate::data_set::DataSet;
 use crate::failure::{Failure, Result, flag, report};
@@ -7,30 +7,32 @@ use std::mem::MaybeUninit;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// XDS is reported to accept no other than Dectris's.
+/// The vendor number of DECTRIS. XDS is reported to accept no other.
 const VENDOR: c_int = 1;
 const NO_BUILD_TIME: c_int = -1;
 
-/// The lock is held only to take a reference.
+/// The open data set. The lock is held only while a reference is taken.
 static OPEN: Mutex<Option<Arc<DataSet>>> = Mutex::new(None);
 
-/// A place for a result, which the host may not have initialised.
+/// An output pointer. It may be null, and its target may be uninitialised.
 type Out<'a, T> = Option<&'a mut MaybeUninit<T>>;
 
-fn give<T>(place: Out<'_, T>, value: T) {
-    place.map(|place| place.write(value));
+fn store<T>(output: Out<'_, T>, value: T) {
+    if let Some(output) = output {
+        output.write(value);
+    }
 }
 
-fn slot() -> MutexGuard<'static, Option<Arc<DataSet>>> {
+fn open_data_set() -> MutexGuard<'static, Option<Arc<DataSet>>> {
     OPEN.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn current() -> Result<Arc<DataSet>> {
-    slot().clone().ok_or_else(|| Failure::new(flag::NO_DATA_SET, "no data set is open"))
+    open_data_set().clone().ok_or_else(|| Failure::new(flag::NO_DATA_SET, "no data set is open"))
 }
 
-/// Sets `info` and the flag for `work`. A panic gets no further, and gives `on_panic`.
-fn answer(
+/// Runs `work`, and sets `info` and the flag. A panic is caught, and sets the flag to `on_panic`.
+fn run_call(
     info: Out<'_, [c_int; 5]>,
     flag: Out<'_, c_int>,
     on_panic: c_int,
@@ -38,11 +40,11 @@ fn answer(
 ) {
     let mut version = env!("CARGO_PKG_VERSION").split(['.', '-']).flat_map(str::parse);
     let [major, minor, patch] = [(); 3].map(|()| version.next().unwrap_or(0));
-    give(info, [VENDOR, major, minor, patch, NO_BUILD_TIME]);
+    store(info, [VENDOR, major, minor, patch, NO_BUILD_TIME]);
     let outcome = catch_unwind(AssertUnwindSafe(work))
         .unwrap_or_else(|_| Err(Failure::new(on_panic, "an internal error occurred")));
     let failure = outcome.err().inspect(|failure| report("error", &failure.message));
-    give(flag, failure.map_or(0, |failure| failure.flag));
+    store(flag, failure.map_or(0, |failure| failure.flag));
 }
 
 #[unsafe(no_mangle)]
@@ -51,14 +53,14 @@ unsafe extern "C" fn plugin_open(
     info: Out<'_, [c_int; 5]>,
     flag: Out<'_, c_int>,
 ) {
-    answer(info, flag, flag::NO_DATA_SET, || {
-        let mut open = slot();
+    run_call(info, flag, flag::NO_DATA_SET, || {
+        let mut open = open_data_set();
         if open.is_some() || name.is_null() {
             let cause =
                 if name.is_null() { "the name is null" } else { "a data set is open already" };
             return Err(Failure::new(flag::NO_DATA_SET, cause));
         }
-        // SAFETY: it is not null, so by the crate's contract it is a string.
+        // SAFETY: `name` is not null, so by the crate's contract it is a string.
         let name = unsafe { CStr::from_ptr(name) };
         *open = Some(Arc::new(DataSet::open(name.to_bytes())?));
         Ok(())
@@ -76,19 +78,19 @@ unsafe extern "C" fn plugin_get_header(
     info: Out<'_, [c_int; 5]>,
     flag: Out<'_, c_int>,
 ) {
-    answer(info, flag, flag::NO_PARAMETERS, || {
+    run_call(info, flag, flag::NO_PARAMETERS, || {
         let header = current()?.header()?;
-        // A failure would stop XDS, which has the size from its own input.
+        // A failure here would stop XDS, which reads the pixel size from its own input anyway.
         let [fast_mm, slow_mm] = header.pixel_size_mm.unwrap_or_else(|| {
             report("warning", "the frames state no pixel size, so it is given as 0");
             [0.0; 2]
         });
-        give(nx, header.size[0]);
-        give(ny, header.size[1]);
-        give(pixel_bytes, header.pixel_bytes);
-        give(qx, fast_mm as f32);
-        give(qy, slow_mm as f32);
-        give(frames, header.frames);
+        store(nx, header.size[0]);
+        store(ny, header.size[1]);
+        store(pixel_bytes, header.pixel_bytes);
+        store(qx, fast_mm as f32);
+        store(qy, slow_mm as f32);
+        store(frames, header.frames);
         Ok(())
     });
 }
@@ -102,23 +104,23 @@ unsafe extern "C" fn plugin_get_data(
     info: Out<'_, [c_int; 5]>,
     flag: Out<'_, c_int>,
 ) {
-    answer(info, flag, flag::NO_FRAME, || {
+    run_call(info, flag, flag::NO_FRAME, || {
         let data_set = current()?;
         let (Some(&number), Some(&nx), Some(&ny), false) = (number, nx, ny, pixels.is_null())
         else {
             return Err(Failure::new(flag::NO_FRAME, "an argument is null"));
         };
         let count = data_set.check_size([nx, ny])?;
-        // SAFETY: it is not null, so by the crate's contract it has room for `nx * ny` integers.
-        // None is read before it has been written.
+        // SAFETY: `pixels` is not null, so by the crate's contract it has room for `nx * ny`
+        // integers. None is read before it has been written.
         data_set.read(number, unsafe { std::slice::from_raw_parts_mut(pixels, count) })
     });
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn plugin_close(flag: Out<'_, c_int>) {
-    answer(None, flag, flag::NOT_CLOSED, || {
-        *slot() = None;
+    run_call(None, flag, flag::NOT_CLOSED, || {
+        *open_data_set() = None;
         Ok(())
     });
 }

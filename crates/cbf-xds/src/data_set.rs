@@ -1,4 +1,4 @@
-//! The data set that is open.
+//! The open data set, in the terms of the plugin interface.
 
 use crate::failure::{Failure, Result, flag, report};
 use cbf::{ErrorKind, Reader, Sweep, Warning, WarningKind};
@@ -8,22 +8,24 @@ use std::sync::{Mutex, PoisonError};
 
 pub(crate) struct DataSet {
     sweep: Sweep,
-    /// Slow, then fast.
+    /// The lengths of the slow and the fast axis.
     shape: [usize; 2],
     pixel_bytes: usize,
-    /// A sweep repeats its warnings in every frame, so each kind is shown once.
+    /// The kinds of warning that have been shown. A sweep repeats its warnings in every frame, so
+    /// each kind is shown once.
     shown: Mutex<Vec<WarningKind>>,
 }
 
 pub(crate) struct Header {
-    /// Fast, then slow.
+    /// The lengths of the fast and the slow axis.
     pub(crate) size: [c_int; 2],
     pub(crate) pixel_bytes: c_int,
     pub(crate) pixel_size_mm: Option<[f64; 2]>,
     pub(crate) frames: c_int,
 }
 
-/// XDS is meant to turn `x_??????.h5` into the master's name, but one build does not.
+/// Converts XDS's name to a path. XDS should turn `x_??????.h5` into the master's name itself, but
+/// one build does not.
 fn path_of(name: &[u8]) -> PathBuf {
     let name =
         name.strip_suffix(b"??????.h5").map_or(name.into(), |it| [it, b"master.h5"].concat());
@@ -36,7 +38,7 @@ fn path_of(name: &[u8]) -> PathBuf {
 impl DataSet {
     pub(crate) fn open(name: &[u8]) -> Result<Self> {
         let (path, unopened) = (path_of(name), |error| Failure::new(flag::NO_DATA_SET, error));
-        // The host has a thread for each processor already.
+        // XDS already runs a thread for each processor.
         let sweep = Sweep::open(&path).map_err(unopened)?.reader(Reader::new().threads(1));
         let info = sweep.info().map_err(unopened)?;
         let &[slow, fast] = info.shape() else {
@@ -62,7 +64,7 @@ impl DataSet {
         })
     }
 
-    /// The number of pixels, if this is the size of the frames.
+    /// Returns the number of pixels, if the frames have this size.
     pub(crate) fn check_size(&self, [fast, slow]: [c_int; 2]) -> Result<usize> {
         let [rows, columns] = self.shape;
         if [usize::try_from(slow), usize::try_from(fast)] == [Ok(rows), Ok(columns)] {
@@ -73,7 +75,7 @@ impl DataSet {
         Err(Failure::new(flag::NO_FRAME, message))
     }
 
-    /// After a failure every pixel is a gap.
+    /// Fills `pixels` with a frame. After a failure, every pixel is a gap.
     pub(crate) fn read(&self, number: c_int, pixels: &mut [i32]) -> Result {
         let failure = |flag, cause: &dyn std::fmt::Display| {
             Failure::new(flag, format_args!("frame {number}: {cause}"))

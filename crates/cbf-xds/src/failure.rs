@@ -1,8 +1,10 @@
+//! Failures, and how they are reported to XDS.
+
 use std::ffi::c_int;
 use std::fmt::Display;
 use std::io::Write;
 
-/// The flags of the interface. What one means depends on the call.
+/// The error flags of the interface. A flag's meaning depends on the call.
 pub(crate) mod flag {
     use std::ffi::c_int;
 
@@ -27,7 +29,7 @@ impl Failure {
     }
 }
 
-/// One line in one write, so that those of several threads do not mix.
+/// Prints one line with one write, so that the lines of several threads do not mix.
 pub(crate) fn report(label: &str, message: impl Display) {
     let line = cbf::internal::log_line(format_args!("cbf-xds: {label}: {message}"));
     _ = std::io::stderr().write_all(line.as_bytes());

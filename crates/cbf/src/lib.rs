@@ -1,4 +1,5 @@
-//! Reads and writes the Crystallographic Binary File format (CBF), and its text form imgCIF.
+//! Reads and writes the Crystallographic Binary File format (CBF), in which X-ray detectors store
+//! their images, and its text form imgCIF.
 //!
 //! ```
 //! # let folder = tempfile::tempdir()?;
@@ -15,22 +16,24 @@
 //! | To | Use |
 //! |---|---|
 //! | Read or write one image | [`read`], [`write()`], [`Image`], [`View`] |
-//! | Choose how, or reuse buffers | [`Reader`], [`Writer`] |
+//! | Set options, or reuse buffers | [`Reader`], [`Writer`] |
 //! | Get the wavelength, the distance or the angles | [`read_header`], [`Header`], [`Experiment`] |
 //! | Read or edit a file of many arrays | [`open`], [`Document`] |
-//! | Go through a data set | [`Sweep`], [`SweepWriter`] |
+//! | Read or write a data set | [`Sweep`], [`SweepWriter`] |
 //! | Check every file of a visit | [`Tree`], [`Sweep::verify_files`] |
-//! | Convert, edit, merge or archive one | [`jobs`] |
-//! | Check a file against the specification, or a dictionary | [`validate()`], [`Dictionary`] |
+//! | Convert, edit, merge or archive a data set | [`jobs`] |
+//! | Check a file against the specification or a dictionary | [`validate()`], [`Dictionary`] |
 //!
-//! Sound pixels are delivered whatever else is wrong with a file, with a [`Warning`] for each
-//! departure. Doubtful pixels are an [`Error`].
+//! If a file's pixels are sound, you get them, with a [`Warning`] for anything else that is wrong.
+//! If the pixels are in doubt, you get an [`Error`].
 //!
-//! The features `ndarray`, `npy`, `tiff` and `png` add views and other [`formats`]. With `nexus`, an
-//! EIGER master or an NXmx file is a [`Sweep`], and a sweep can be written as NXmx. With
-//! `archives`, the [external arrays](Array::is_external) of a description may lie in ZIP and tar files.
+//! The features `ndarray`, `npy`, `tiff` and `png` add array views and other [`formats`]. With
+//! `nexus`, an EIGER master or an NXmx file opens as a [`Sweep`], and a sweep can be written as
+//! NXmx. With `archives`, the [external arrays](Array::is_external) of an imgCIF description may
+//! lie in ZIP and tar files.
 
-// What serves only the features that are left out is unused. With every feature on, the lints still hold.
+// Some shared code serves only optional features, and is unused without them. The lints still hold
+// when every feature is on.
 #![cfg_attr(
     not(all(
         feature = "archives",
@@ -61,13 +64,15 @@ pub use base::error::{Error, ErrorKind, Place, Result};
 pub use base::limits::Limits;
 pub use base::monitor::Monitor;
 pub use base::options::Digest;
+pub use base::remedy::Remedy;
 pub use base::warning::{Severity, Warning, WarningKind};
 pub use cbf_cif as cif;
 pub use cbf_compress::{Backend, Compression};
 pub use cbf_encoding::{Encoding, WordOrder};
 pub use cbf_experiment as experiment;
 pub use cbf_experiment::{
-    DetectorHeader, Experiment, GoniometerAxis, Markers, Origin, Panel, PixelState, Scan, Timestamp,
+    DetectorHeader, Experiment, Field, GoniometerAxis, Markers, Origin, Panel, PixelState, Scan,
+    Timestamp,
 };
 pub use file::document::{Array, Document};
 pub use file::header::Header;
@@ -85,25 +90,27 @@ pub use sweep::{CheckedFile, Frames, Run, Sweep, SweepWriter, Tree};
 
 use std::path::Path;
 
-/// What the fronts share with this crate. It may change in any release.
+/// Items that the project's own fronts share with this crate. They may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    use crate::Field;
     pub use crate::file::header::{ArraySnapshot, Snapshot};
 
-    /// One line of a log, whatever a file has put into its text.
+    /// Formats one line of a log. Control characters are blanked, since a file may have supplied
+    /// some of the text.
     pub fn log_line(text: std::fmt::Arguments<'_>) -> String {
         text.to_string().replace(char::is_control, " ") + "\n"
     }
 
-    /// The columns of a table of headers for which none is asked.
+    /// The columns that a table of headers has by default.
     pub const USUAL_COLUMNS: [&str; 7] = [
-        "start_angle_deg",
-        "angle_increment_deg",
-        "exposure_time_s",
-        "wavelength_angstrom",
-        "distance_mm",
-        "beam_center_px",
-        "timestamp",
+        Field::StartAngle.name(),
+        Field::AngleIncrement.name(),
+        Field::ExposureTime.name(),
+        Field::Wavelength.name(),
+        Field::Distance.name(),
+        Field::BeamCenter.name(),
+        Field::Timestamp.name(),
     ];
 }
 
@@ -113,7 +120,7 @@ pub mod internal {
 #[doc = include_str!("../../../docs/experiment.md")]
 struct Manual;
 
-/// Reads the first array of a file, with its digest checked. gzip and bzip2 are unwrapped.
+/// Reads the first array of a file, and checks its digest. A gzip or bzip2 file is unwrapped.
 ///
 /// ```
 /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
@@ -121,36 +128,71 @@ struct Manual;
 /// assert_eq!(counts.len(), 619 * 487);
 /// # Ok::<(), cbf::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// Fails if the file cannot be read, holds no array, or has damaged pixels.
 pub fn read(path: impl AsRef<Path>) -> Result<Image> {
     Reader::new().read(path)
 }
 
-/// Reads the header of a file's first array, and none of its pixels.
+/// Reads the header of a file's first array, without decoding any pixels.
 ///
 /// ```
 /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
 /// assert_eq!(cbf::read_header(path)?.experiment().distance_mm, Some(90.0));
 /// # Ok::<(), cbf::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// Fails if the file cannot be read, or if its header is malformed.
 pub fn read_header(path: impl AsRef<Path>) -> Result<Header> {
     Reader::new().read_header(path)
 }
 
-/// Opens a whole file. Its arrays are decoded when they are asked for; see [`Document`].
+/// Opens a whole CBF or imgCIF file as a [`Document`]. Its arrays are decoded only on request.
+///
+/// ```
+/// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+/// let document = cbf::open(path)?;
+/// assert_eq!(document.array(0)?.decode()?.shape(), [619, 487]);
+/// # Ok::<(), cbf::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Fails if the file cannot be read, or is not a CBF or imgCIF file.
 pub fn open(path: impl AsRef<Path>) -> Result<Document> {
     Reader::new().open(path)
 }
 
-/// Writes an image with its header as a detector would: byte_offset, binary, with a digest.
+/// Writes an image with its header as a detector would: binary, with byte_offset compression and a
+/// digest. [`Writer`] has the other choices.
 ///
-/// A name that ends in `.icf` or `.cif` gives Base64, and `.gz` or `.bz2` after it wraps the
-/// file. The name of another image format, such as `x.tif`, is refused; [`jobs::Conversion::save`]
-/// writes those. An existing file is replaced only whole. [`Writer`] has the other choices.
+/// A name that ends in `.icf` or `.cif` gives Base64 text, and a further `.gz` or `.bz2` wraps the
+/// file. An existing file is replaced whole or not at all.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// let pixels = [0, 3, -1, 2, 70_000, 1];
+/// cbf::write(folder.path().join("frame.cbf.gz"), cbf::View::new(&pixels, &[2, 3])?)?;
+/// # Ok::<(), cbf::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Fails if the file cannot be written. The name of another image format, such as `x.tif`, is
+/// refused; [`jobs::Conversion::save`] writes those.
 pub fn write<'a>(path: impl AsRef<Path>, image: impl Into<View<'a>>) -> Result<()> {
     Writer::new().write(path, image)
 }
 
-/// Lists each of a file's departures from the specification; see [`Report`].
+/// Lists every way in which a file departs from the specification. See [`Report`].
+///
+/// # Errors
+///
+/// Fails if the file cannot be read. A malformed file gives a report, not an error.
 pub fn validate(path: impl AsRef<Path>) -> Result<Report> {
     Reader::new().validate(path)
 }

@@ -1,15 +1,16 @@
-//! HDF5 files, and the two filters of EIGER chunks against plain decoders on `lz4_flex`.
+//! Fuzzes HDF5 files, and compares the two filters of EIGER chunks with plain decoders built on
+//! `lz4_flex`.
 
 use crate::file::limits;
 use cbf_compress::Backend;
 use cbf_nexus::filters::{Filter, lz4_block, pack};
 
-const MOST: usize = 1 << 20;
+const MAX_BYTES: usize = 1 << 20;
 
-/// The bytes that a chunk says it has, and those of a block. What follows stays in `chunk`.
+/// Reads the stated sizes of a chunk and of its blocks. The rest stays in `chunk`.
 fn sizes(chunk: &mut &[u8]) -> Option<(usize, usize)> {
     let total = u64::from_be_bytes(chunk.split_off(..8)?.try_into().ok()?);
-    Some((usize::try_from(total).ok().filter(|&total| total <= MOST)?, number(chunk)?))
+    Some((usize::try_from(total).ok().filter(|&total| total <= MAX_BYTES)?, number(chunk)?))
 }
 
 fn number(chunk: &mut &[u8]) -> Option<usize> {
@@ -51,7 +52,7 @@ fn plain_bitshuffle(mut chunk: &[u8], size: usize) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
-/// What every back end makes of a chunk.
+/// Decodes a chunk with each back end, and checks that they agree.
 fn decoded(filter: Filter, chunk: &[u8], total: usize) -> Option<Vec<u8>> {
     let [plain, best] = [Backend::PORTABLE, Backend::best()].map(|backend| {
         let mut bytes = vec![0xa5; total];
@@ -65,7 +66,7 @@ fn stated_total(mut chunk: &[u8]) -> usize {
     sizes(&mut chunk).map_or(64, |(total, _)| total)
 }
 
-/// The input as a chunk, and as a bare block.
+/// Decodes the input as a chunk, and as a bare block.
 pub fn lz4(input: &[u8]) {
     let filter = Filter::new(32004, &[], None).unwrap();
     assert_eq!(decoded(filter, input, stated_total(input)), plain_lz4(input));
@@ -75,7 +76,8 @@ pub fn lz4(input: &[u8]) {
     assert_eq!(found.map(|length| &room[..length]), expected.as_deref());
 }
 
-/// The first byte chooses the size of an element. The rest is a chunk, and also elements to pack.
+/// The first byte chooses the size of an element. The rest is decoded as a chunk, and also packed
+/// as elements.
 pub fn bitshuffle(input: &[u8]) {
     let Some((&choice, chunk)) = input.split_first() else { return };
     let size = 1 << (choice % 4);
@@ -90,7 +92,7 @@ pub fn bitshuffle(input: &[u8]) {
     assert_eq!(decoded(with_lz4, &packed, chunk.len()).as_deref(), Some(chunk));
 }
 
-/// A file is refused, or each frame that can be read has the shape of its header.
+/// Checks that a file is refused, or that each readable frame has the shape in its header.
 pub fn file(input: &[u8]) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("master.h5");

@@ -1,4 +1,4 @@
-//! What must hold for any input. `cargo xtask fuzz` seeds and runs the targets.
+//! The properties that must hold for any input. `cargo xtask fuzz` seeds and runs the targets.
 
 pub mod description;
 pub mod file;

@@ -1,9 +1,10 @@
-//! The compressions.
+//! Fuzzes the compressions.
 
 use cbf_compress::{Backend, Codec, Compression, Integer, byte_offset};
 use std::fmt::Debug;
 
-/// The input is a byte for the type and the flags, three for the dimensions, and the stream.
+/// Decodes the input, which is a byte for the type and the flags, three for the dimensions, and
+/// then the stream.
 pub fn compression(compression: Compression, input: &[u8]) {
     let [choice, fast, second, third, stream @ ..] = input else { return };
     let mut codec = Codec::new(compression);
@@ -22,7 +23,7 @@ pub fn compression(compression: Compression, input: &[u8]) {
     check[usize::from(choice % 8)](codec, stream);
 }
 
-/// Every back end agrees, and what was decoded survives a round trip.
+/// Checks that every back end agrees, and that the decoded elements survive a round trip.
 fn check<T: Integer + Default + Debug + PartialEq>(mut codec: Codec, stream: &[u8]) {
     let count = codec.dimensions.iter().map(|&length| length.max(1)).product();
     let outcomes = Backend::available().map(|backend| {
@@ -44,7 +45,7 @@ fn check<T: Integer + Default + Debug + PartialEq>(mut codec: Codec, stream: &[u
     outcomes.windows(2).for_each(|pair| assert_eq!(pair[0], pair[1]));
 }
 
-/// With room for one element no kernel can start, so this is the plain decoder alone.
+/// Decodes one element at a time. No vector kernel can start then, so only the plain decoder runs.
 fn one_by_one<T: Integer + Default>(mut stream: &[u8], count: usize) -> Vec<T> {
     let mut decoder = byte_offset::Decoder::new(Backend::PORTABLE);
     let mut elements = vec![T::default(); count];

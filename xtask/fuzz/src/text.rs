@@ -1,9 +1,9 @@
-//! CIF, MIME and the transfer encodings.
+//! Fuzzes CIF, MIME and the transfer encodings.
 
 use cbf::{Encoding, WordOrder, cif};
 use cbf_mime::{Lanes, Md5, Section};
 
-/// Goes through a value's lists and tables, which must lie within the limit.
+/// Walks a value's lists and tables, which must stay within the nesting limit.
 fn walk(value: &cif::Value<'_>, depth: usize) {
     assert!(depth <= cif::DEEPEST_NESTING);
     _ = value.text();
@@ -11,8 +11,8 @@ fn walk(value: &cif::Value<'_>, depth: usize) {
     value.entries().into_iter().flatten().for_each(|(_, inner)| walk(&inner, depth + 1));
 }
 
-/// In either version, text is written back as it was, has no faults once it is repaired, and is
-/// one value when it is set.
+/// Checks three things in each CIF version: text is written back unchanged, it has no faults after
+/// repair, and setting it gives one value.
 pub fn cif(input: &[u8]) {
     for opening in ["", "#\\#CIF_2.0\n"] {
         let whole = [opening.as_bytes(), input].concat();
@@ -39,7 +39,7 @@ pub fn cif(input: &[u8]) {
     }
 }
 
-/// A section lies within its input, and every width of MD5 lanes agrees.
+/// Checks that a section lies within its input, and that every width of MD5 lanes agrees.
 pub fn mime(input: &[u8]) {
     if Section::begins(input, false) {
         let section = Section::scan(input, 0);
@@ -51,7 +51,7 @@ pub fn mime(input: &[u8]) {
     Lanes::available().for_each(|lanes| assert_eq!(lanes.digests(&messages), expected));
 }
 
-/// As text the input stays within the stated capacity, and as bytes it comes back.
+/// Checks that the input decodes within the stated capacity, and survives a round trip as bytes.
 pub fn encoding(encoding: Encoding, input: &[u8]) {
     for order in [WordOrder::default(), WordOrder::Specification] {
         let (mut bytes, mut text) = (Vec::new(), Vec::new());

@@ -1,5 +1,7 @@
-//! `kernels FRAME` prints `start WORK<TAB>BACK END` and `stop` around each call, to standard error. An
-//! emulator that traces to the same stream so shows which instructions belong to it.
+//! `kernels FRAME` calls each vector kernel once, so that an emulator can count its instructions.
+//!
+//! It prints `start WORK<TAB>BACK END` and `stop` around each call, to standard error. An emulator
+//! that traces to the same stream then shows which instructions belong to the call.
 #![forbid(unsafe_code)]
 
 use cbf::{Backend, Compression, Digest, Reader, Writer};
@@ -8,11 +10,11 @@ use cbf_mime::Lanes;
 use std::error::Error;
 use std::hint::black_box;
 
-/// The bytes in bitshuffle's usual block.
+/// The size of bitshuffle's usual block in bytes.
 const BLOCK: usize = 8192;
 
 fn counted<R>(name: &str, backend: &str, work: impl FnOnce() -> R) -> R {
-    // One write, which the trace cannot split.
+    // The line goes out in one write, so that the trace cannot split it.
     let line = format!("start {name}\t{backend}\n");
     eprint!("{line}");
     let result = black_box(work());

@@ -1,4 +1,4 @@
-//! The headline rows as bars: each job's times, on the scale of its slowest.
+//! Draws the headline rows as bars. Each job's bars are scaled to its slowest time.
 
 use super::report::{Row, figure};
 use std::collections::HashSet;
@@ -13,7 +13,7 @@ pub fn draw(rows: &[Row]) -> String {
     let (mut shapes, mut top) = (String::new(), 44);
     let mut drawn = HashSet::new();
     let headlines = rows.iter().filter_map(|row| Some((row.headline?, row, row.ours?)));
-    // A job that is timed on several frames is shown for the first.
+    // A job that is timed on several frames is drawn only for the first.
     for (label, row, ours) in headlines.filter(|(label, ..)| drawn.insert(*label)) {
         let time_of = |name| {
             if name == "cbf" {

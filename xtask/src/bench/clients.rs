@@ -1,4 +1,4 @@
-//! The queries of the C library, and dxtbx's time inside pycbf.
+//! Times the queries of the C library, and the time that dxtbx spends inside pycbf.
 
 use super::inputs::Inputs;
 use super::report::Row;
@@ -13,7 +13,7 @@ const SOURCE: &str = "xtask/peers/queries.c";
 const ONE_PANEL: &str = "pilatus300k_full_0001.cbf";
 const CSPAD: &str = "cspad_packed_0001.cbf";
 
-/// Each query's name, and its milliseconds for a million calls.
+/// Returns each query's name, with its milliseconds for a million calls.
 fn times(library: &Library, scratch: &Path, file: &Path) -> Result<Vec<(String, f64)>> {
     let printed = output(Command::new(library.build(SOURCE, scratch)?).arg(file))?;
     let parse = |line: &str| {

@@ -1,6 +1,6 @@
-//! Whole commands on short sweeps, on one thread unless a row says otherwise.
+//! Times whole commands on short sweeps, on one thread unless a row says otherwise.
 
-use super::inputs::{Inputs, Specimen};
+use super::inputs::{Inputs, SampleFrame};
 use super::report::Row;
 use super::timer::{Timer, Written, best};
 use crate::shell::output;
@@ -9,7 +9,7 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-/// Each job with its arguments, and the most times that of `verify` that it should take.
+/// Each job with its arguments, and its goal as a multiple of the time of `verify`.
 const JOBS: [(&str, &str, f64); 7] = [
     ("`info`", "info plain", 2.0),
     ("`validate`", "validate plain --json", 1.5),
@@ -20,7 +20,7 @@ const JOBS: [(&str, &str, f64); 7] = [
     ("to PNG", "convert plain out/#.png", 16.0),
 ];
 
-/// The command, in a folder.
+/// Runs the command in a folder.
 pub struct Runner<'a> {
     program: PathBuf,
     folder: &'a Path,
@@ -31,16 +31,18 @@ impl<'a> Runner<'a> {
         Ok(Self { program: crate::shell::release("cbf-cli")?.remove(0), folder })
     }
 
-    /// Runs a command that may write into the folder `out`, which is removed outside the timing.
+    /// Runs a command that may write into the folder `out`. The folder is removed outside the
+    /// timing.
     fn run(&self, arguments: &str) -> Result<Written> {
         let written = Written(self.folder.join("out"));
         fs::create_dir(&written.0)?;
         let mut command = Command::new(&self.program);
         command.current_dir(self.folder).args(arguments.split(' '));
-        // A detector's own files have small faults, for which `validate` fails.
-        match arguments.starts_with("validate") {
-            true => drop(command.output()?),
-            false => drop(output(&mut command)?),
+        // A detector's own files have small faults, for which `validate` exits with an error.
+        if arguments.starts_with("validate") {
+            drop(command.output()?)
+        } else {
+            drop(output(&mut command)?)
         }
         Ok(written)
     }
@@ -54,8 +56,8 @@ impl<'a> Runner<'a> {
     }
 }
 
-impl Specimen {
-    /// A goal is for the 6M frames alone.
+impl SampleFrame {
+    /// Returns the goal if this is a 6M frame. The other frames have no goals.
     fn goal(&self, goal: f64) -> Option<f64> {
         self.has_goals.then_some(goal)
     }
@@ -65,7 +67,7 @@ impl Specimen {
     }
 }
 
-/// A peer's program on one file. Its output goes to a new file, or else nowhere.
+/// Times a peer's program on one file. Its output goes to a new file, or is discarded.
 fn peer(arguments: [&str; 2], input: &Path, to: Option<&Path>) -> Result<f64> {
     best(3, || {
         let sink = to.map(File::create).transpose()?.map_or(Stdio::null(), Stdio::from);
@@ -74,8 +76,8 @@ fn peer(arguments: [&str; 2], input: &Path, to: Option<&Path>) -> Result<f64> {
     })
 }
 
-fn wrapped(specimen: &Specimen, timer: &Timer) -> Result<Vec<Row>> {
-    let (cbf, path) = (Runner::new(&specimen.folder)?, |name| specimen.folder.join(name));
+fn wrapped(sample: &SampleFrame, timer: &Timer) -> Result<Vec<Row>> {
+    let (cbf, path) = (Runner::new(&sample.folder)?, |name| sample.folder.join(name));
     let (gzip_file, bzip2_file) = (path("frame.cbf.gz"), path("frame.cbf.bz2"));
     let bzip2 = peer(["bzip2", "-dc"], &bzip2_file, None)?;
     let gzip = peer(["gzip", "-c"], &path("frame.cbf"), Some(&path("peer.gz")))?;
@@ -85,34 +87,34 @@ fn wrapped(specimen: &Specimen, timer: &Timer) -> Result<Vec<Row>> {
     drop(written);
 
     Ok(vec![
-        specimen
-            .row("`verify`, gzip sweep", cbf.per_frame("verify gzip", Specimen::FRAMES)?)
-            .beside("fabio", timer.python("fabio.open", 9, &gzip_file), specimen.goal(3.2))
+        sample
+            .row("`verify`, gzip sweep", cbf.per_frame("verify gzip", SampleFrame::FRAMES)?)
+            .beside("fabio", timer.python("fabio.open", 9, &gzip_file), sample.goal(3.2))
             .headline("Verify a gzip sweep"),
-        specimen
-            .row("`verify`, bzip2 sweep", cbf.per_frame("verify bzip2", Specimen::BZIP2_FRAMES)?)
-            .beside("bzip2", bzip2, specimen.goal(3.0))
+        sample
+            .row("`verify`, bzip2 sweep", cbf.per_frame("verify bzip2", SampleFrame::BZIP2_FRAMES)?)
+            .beside("bzip2", bzip2, sample.goal(3.0))
             .beside("fabio", timer.python("fabio.open", 2, &bzip2_file), None)
             .headline("Verify a bzip2 sweep"),
-        specimen
+        sample
             .row(
                 "`verify`, one bzip2 frame, two threads",
                 cbf.time(9, "verify frame.cbf.bz2 --threads 2")?,
             )
-            .beside("bzip2", bzip2, specimen.goal(4.5)),
-        specimen
+            .beside("bzip2", bzip2, sample.goal(4.5)),
+        sample
             .row("`header`, one bzip2 frame", cbf.time(15, "header frame.cbf.bz2 --threads 1")?)
-            .beside("bzip2", bzip2, specimen.goal(15.0)),
-        specimen
+            .beside("bzip2", bzip2, sample.goal(15.0)),
+        sample
             .row(
                 &format!("writing a gzip sweep, {share:.1}% of `gzip`'s size"),
-                cbf.per_frame("convert plain out/#.cbf.gz", Specimen::FRAMES)?,
+                cbf.per_frame("convert plain out/#.cbf.gz", SampleFrame::FRAMES)?,
             )
-            .beside("gzip", gzip, specimen.goal(10.0)),
-        specimen
+            .beside("gzip", gzip, sample.goal(10.0)),
+        sample
             .row(
                 "`pack --to gz`, read back and flushed",
-                cbf.per_frame("pack plain out --to gz", Specimen::FRAMES)?,
+                cbf.per_frame("pack plain out --to gz", SampleFrame::FRAMES)?,
             )
             .beside("gzip", gzip, None),
     ])
@@ -120,10 +122,11 @@ fn wrapped(specimen: &Specimen, timer: &Timer) -> Result<Vec<Row>> {
 
 pub fn wrappers(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
-    for specimen in &inputs.specimens {
-        match specimen.is_wrapped {
-            true => rows.extend(wrapped(specimen, timer)?),
-            false => eprintln!("skipped {}: gzip or bzip2 is not installed", specimen.name),
+    for sample in &inputs.samples {
+        if sample.is_wrapped {
+            rows.extend(wrapped(sample, timer)?)
+        } else {
+            eprintln!("skipped {}: gzip or bzip2 is not installed", sample.name)
         }
     }
     Ok(rows)
@@ -131,14 +134,14 @@ pub fn wrappers(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
 
 pub fn jobs(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
-    for specimen in &inputs.specimens {
-        let cbf = Runner::new(&specimen.folder)?;
-        let verify = cbf.time(9, "verify plain --threads 1")? / Specimen::FRAMES as f64;
-        let cbflib = timer.cbflib("read", 15, &specimen.folder.join("frame.cbf"), &[1]);
-        rows.push(specimen.row("`verify`", verify).beside("CBFlib", cbflib, None));
+    for sample in &inputs.samples {
+        let cbf = Runner::new(&sample.folder)?;
+        let verify = cbf.time(9, "verify plain --threads 1")? / SampleFrame::FRAMES as f64;
+        let cbflib = timer.cbflib("read", 15, &sample.folder.join("frame.cbf"), &[1]);
+        rows.push(sample.row("`verify`", verify).beside("CBFlib", cbflib, None));
         for (work, arguments, most) in JOBS {
-            let row = specimen.row(work, cbf.per_frame(arguments, Specimen::FRAMES)?);
-            rows.push(row.within("`verify`", verify, specimen.goal(most)));
+            let row = sample.row(work, cbf.per_frame(arguments, SampleFrame::FRAMES)?);
+            rows.push(row.within("`verify`", verify, sample.goal(most)));
         }
     }
     Ok(rows)

@@ -1,4 +1,4 @@
-//! The command on an EIGER master, beside h5py and fabio.
+//! Times the command on an EIGER master, beside h5py and fabio.
 
 use super::commands::Runner;
 use super::inputs::{Inputs, MASTER};

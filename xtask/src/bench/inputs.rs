@@ -1,26 +1,29 @@
+//! Prepares the files that the benchmarks read.
+
 use crate::shell::output;
-use crate::simulate::Scene;
+use crate::simulate::Simulation;
 use anyhow::Result;
 use cbf::{Compression, Sweep, Wrapping, Writer};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-/// Enough that setting up the buffers counts for as little as in a real data set.
+/// The length of the sweep. It is long enough that setting up the buffers matters as little as in a
+/// real data set.
 pub const SWEEP_FRAMES: usize = 256;
 pub const MASTER: &str = "eiger_master.h5";
 
-/// A frame in a folder of its own: as `frame.cbf`, wrapped by `gzip` and by `bzip2`, and as the sweeps
-/// `plain`, `gzip` and `bzip2`.
-pub struct Specimen {
+/// A frame in a folder of its own. It is there as `frame.cbf`, wrapped by `gzip` and by `bzip2`,
+/// and repeated as the sweeps `plain`, `gzip` and `bzip2`.
+pub struct SampleFrame {
     pub name: &'static str,
     pub folder: PathBuf,
     pub has_goals: bool,
-    /// Whether those programs are installed.
+    /// Whether the wrapped forms exist, which needs `gzip` and `bzip2` to be installed.
     pub is_wrapped: bool,
 }
 
-impl Specimen {
+impl SampleFrame {
     pub const FRAMES: usize = 64;
     pub const BZIP2_FRAMES: usize = 16;
 
@@ -45,7 +48,7 @@ impl Specimen {
     }
 }
 
-/// Copies, since links would share their pages in the cache.
+/// Makes a sweep of copies. Links would share their pages in the cache.
 fn repeat(frame: &Path, folder: &Path, extension: &str, count: usize) -> Result<()> {
     fs::create_dir(folder)?;
     for number in 1..=count {
@@ -54,17 +57,17 @@ fn repeat(frame: &Path, folder: &Path, extension: &str, count: usize) -> Result<
     Ok(())
 }
 
-/// Files that are fresh in the page cache.
+/// The input files, all freshly written and so in the page cache.
 pub struct Inputs {
     pub scratch: PathBuf,
     /// The folder of real frames.
     pub real: Option<PathBuf>,
     pub frame: PathBuf,
-    /// A quarter of its steps need more than a byte.
+    /// A frame in which a quarter of the differences need more than one byte.
     pub bright: PathBuf,
     pub huge: PathBuf,
     pub sweep: PathBuf,
-    pub specimens: Vec<Specimen>,
+    pub samples: Vec<SampleFrame>,
     pub cif: PathBuf,
     pub master: Option<PathBuf>,
 }
@@ -78,7 +81,7 @@ impl Inputs {
                 path.file_name().is_some_and(|name| name.to_string_lossy().starts_with(start))
             })
         };
-        let provide = |role: &str, source: Option<&PathBuf>, scene: Scene| {
+        let provide = |role: &str, source: Option<&PathBuf>, simulation: Simulation| {
             let path = scratch.join(format!("{role}.cbf"));
             eprintln!(
                 "{role}: {}",
@@ -89,25 +92,28 @@ impl Inputs {
                     .verbatim(true)
                     .write_document(&path, &cbf::open(source)?)
                     .map(drop)?,
-                None => cbf::write(&path, &scene.frame(0)?)?,
+                None => cbf::write(&path, &simulation.frame(0)?)?,
             }
             anyhow::Ok(path)
         };
-        let faint =
-            provide("faint", named("pilatus6m_2019"), Scene { background: 1.0, ..Scene::LARGE })?;
+        let faint = provide(
+            "faint",
+            named("pilatus6m_2019"),
+            Simulation { background: 1.0, ..Simulation::LARGE },
+        )?;
         let mut inputs = Self {
-            specimens: Vec::new(),
+            samples: Vec::new(),
             master: None,
-            frame: provide("frame", named("pilatus6m_2007").or(real.first()), Scene::LARGE)?,
+            frame: provide("frame", named("pilatus6m_2007").or(real.first()), Simulation::LARGE)?,
             bright: provide(
                 "bright",
                 named("pilatus2m_bright"),
-                Scene { modules: [3, 8], background: 14_000.0, ..Scene::LARGE },
+                Simulation { modules: [3, 8], background: 14_000.0, ..Simulation::LARGE },
             )?,
             huge: provide(
                 "huge",
                 named("eiger16m"),
-                Scene { modules: [8, 21], background: 0.02, ..Scene::LARGE },
+                Simulation { modules: [8, 21], background: 0.02, ..Simulation::LARGE },
             )?,
             sweep: scratch.join("sweep"),
             cif: cif.map_or(scratch.join("text.cif"), Path::to_owned),
@@ -115,15 +121,15 @@ impl Inputs {
             real: folder.map(Path::to_owned),
         };
         inputs.derive()?;
-        inputs.specimens = vec![
-            Specimen::prepare("6M", &inputs.frame, true)?,
-            Specimen::prepare("Faint 6M", &faint, true)?,
-            Specimen::prepare("Bright 2M", &inputs.bright, false)?,
+        inputs.samples = vec![
+            SampleFrame::prepare("6M", &inputs.frame, true)?,
+            SampleFrame::prepare("Faint 6M", &faint, true)?,
+            SampleFrame::prepare("Bright 2M", &inputs.bright, false)?,
         ];
         Ok(inputs)
     }
 
-    /// Has h5py write a master with so many frames, if that is installed.
+    /// Has h5py write a master with this many frames, if h5py is installed.
     pub fn add_master(&mut self, data_file: Option<&Path>, frames: usize) -> Result<()> {
         let (generated, master) = (self.scratch.join("frame.nxs"), self.scratch.join(MASTER));
         eprintln!("eiger: {}", data_file.map_or("generated".into(), |it| it.display().to_string()));
@@ -131,7 +137,7 @@ impl Inputs {
             let frame = self.scratch.join("eiger.cbf");
             cbf::write(
                 &frame,
-                &Scene { modules: [4, 11], background: 30.0, ..Scene::LARGE }.frame(0)?,
+                &Simulation { modules: [4, 11], background: 30.0, ..Simulation::LARGE }.frame(0)?,
             )?;
             crate::jobs::to_nxmx(&Sweep::open(frame)?, &generated)?;
         }
@@ -149,7 +155,7 @@ impl Inputs {
         Ok(())
     }
 
-    /// The main frame in another form.
+    /// Returns the path of the main frame in another form.
     pub fn variant(&self, name: &str) -> PathBuf {
         self.scratch.join(name)
     }

@@ -1,6 +1,6 @@
-//! What is timed. All of it goes through the public API, on one thread unless it says otherwise.
+//! The benchmarks. All of them use the public API, on one thread unless they say otherwise.
 
-use super::inputs::{Inputs, SWEEP_FRAMES, Specimen};
+use super::inputs::{Inputs, SWEEP_FRAMES, SampleFrame};
 use super::report::Row;
 use super::timer::{Timer, Written, best};
 use super::{clients, commands, eiger};
@@ -37,7 +37,8 @@ fn read_into<T: Element>(mut reader: Reader, runs: usize, path: &Path) -> Result
     best(runs, || Ok(reader.read_into(path, &mut pixels)?))
 }
 
-/// Reading the file through a buffer that fits the cache, and filling the output.
+/// Times the least that any reader must do: read the file through a small buffer, and fill the
+/// output.
 fn floor(path: &Path, count: usize) -> Result<f64> {
     let (mut chunk, mut pixels) = (vec![0; 128 << 10], vec![0i32; count]);
     best(101, || {
@@ -257,8 +258,8 @@ fn fronts(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
         in_python("Python, 6M, `read`, digest checked, two threads", "checked", 1.5),
         under_fabio("`fabio.open`, 6M, digest checked, two threads".into(), &inputs.frame, None),
     ];
-    for Specimen { name, folder, .. } in
-        inputs.specimens.iter().filter(|it| it.is_wrapped && it.has_goals)
+    for SampleFrame { name, folder, .. } in
+        inputs.samples.iter().filter(|it| it.is_wrapped && it.has_goals)
     {
         let work = format!("`fabio.open`, {name} in bzip2, digest checked, two threads");
         rows.push(under_fabio(work, &folder.join("frame.cbf.bz2"), Some(2.5)));

@@ -1,4 +1,4 @@
-//! `cargo xtask bench`
+//! `cargo xtask bench`, which times this project beside its peers.
 
 mod chart;
 mod clients;
@@ -25,10 +25,11 @@ pub struct Bench {
     /// Draw the headline ratios in this SVG file
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
-    /// Run only the groups whose names hold this: frame, sweep, wrappers, jobs, eiger, codecs, text, fronts or clients
+    /// Run only the groups whose names contain this: frame, sweep, wrappers, jobs, eiger, codecs,
+    /// text, fronts or clients
     #[arg(long, default_value = "")]
     only: String,
-    /// How often everything is measured; each figure is its best
+    /// How often to measure everything; the best time counts
     #[arg(long, default_value_t = 3)]
     rounds: usize,
 }

@@ -1,16 +1,18 @@
-/// A job's time in this project and in others, in milliseconds.
+//! Prints the times as a table of ratios.
+
+/// The time of one job in this project and in its peers, in milliseconds.
 pub struct Row {
     pub work: String,
     pub ours: Option<f64>,
     pub others: Vec<Other>,
-    /// Its label in the chart, if it is there.
+    /// The row's label in the chart, if it is drawn there.
     pub headline: Option<&'static str>,
 }
 
 pub struct Other {
     pub name: &'static str,
     pub time: Option<f64>,
-    /// Whether it is a floor, so that the ratio is of our time to this, and the less the better.
+    /// Whether this time is a floor. The ratio is then our time over this one, and lower is better.
     is_floor: bool,
     goal: Option<f64>,
 }
@@ -39,7 +41,7 @@ impl Row {
         Self { headline: Some(label), ..self }
     }
 
-    /// Takes the better of each pair of times, since noise only ever adds.
+    /// Keeps the better of each pair of times, since noise only ever adds time.
     pub fn improve(&mut self, again: &Self) {
         let better =
             |old: Option<f64>, new: Option<f64>| old.into_iter().chain(new).reduce(f64::min);
@@ -51,7 +53,7 @@ impl Row {
     }
 }
 
-/// Three significant digits.
+/// Formats a number with three significant digits.
 pub fn figure(value: f64) -> String {
     format!("{value:.*}", (2.0 - value.log10().floor()).clamp(0.0, 4.0) as usize)
 }
@@ -76,7 +78,7 @@ impl Other {
     }
 }
 
-/// A Markdown table, and then the goals that were missed.
+/// Prints a Markdown table, followed by the goals that were missed.
 pub fn print(rows: &[Row]) {
     println!("| Work | ms | Beside |\n|---|--:|---|");
     for row in rows {

@@ -1,4 +1,5 @@
-//! Best times in milliseconds, of this project and of its peers. A peer that is not installed gives none.
+//! Measures best times in milliseconds, for this project and its peers. A peer that is not
+//! installed gives no time.
 
 use crate::peers::{self, Library};
 use crate::shell::output;
@@ -8,12 +9,13 @@ use std::process::Command;
 use std::sync::OnceLock;
 use std::time::Instant;
 
-/// Whether glibc's allocator keeps freed memory decides a third to two thirds of a peer's time, and
-/// by default depends on what the process did before. So a program is timed both ways.
+/// The two settings of glibc's allocator that each program is timed with. Whether it keeps freed
+/// memory decides a third to two thirds of a peer's time, and by default that depends on what the
+/// process did before.
 const ALLOCATORS: [&str; 2] =
     ["", "glibc.malloc.mmap_threshold=1073741824:glibc.malloc.trim_threshold=1073741824"];
 
-/// The best of so many runs and one more. What a run gives is dropped outside the timing.
+/// Returns the best time of `runs + 1` runs. A run's result is dropped outside the timing.
 pub fn best<R>(runs: usize, mut work: impl FnMut() -> Result<R>) -> Result<f64> {
     let mut best = f64::INFINITY;
     for _ in 0..=runs {
@@ -25,7 +27,7 @@ pub fn best<R>(runs: usize, mut work: impl FnMut() -> Result<R>) -> Result<f64> 
     Ok(best)
 }
 
-/// Removes what a run has written, outside its timing.
+/// Removes what a run has written when it is dropped, which is outside the timing.
 pub struct Written(pub PathBuf);
 
 impl Drop for Written {
@@ -74,7 +76,8 @@ impl Timer {
         })
     }
 
-    /// The better of the times that a program prints. One that writes is given a folder.
+    /// Returns the better of the times that a program prints under the two allocators. A job that
+    /// writes is given a folder.
     fn printed_by(&self, job: &str, command: impl Fn() -> Command) -> Option<f64> {
         let time = |allocator: &str| {
             let (mut command, written) = (command(), tempfile::tempdir_in(&self.scratch)?);
@@ -87,12 +90,13 @@ impl Timer {
         or_skipped(job, ALLOCATORS.into_iter().try_fold(f64::INFINITY, better))
     }
 
-    /// `more` is whether there is a digest, and for writing the compression; see `timing.c`.
+    /// Times CBFlib. `more` says whether there is a digest and, for writing, the compression; see
+    /// `timing.c`.
     pub fn cbflib(&self, job: &str, runs: usize, file: &Path, more: &[u32]) -> Option<f64> {
         self.in_c(self.cbflib.as_ref()?, job, runs, file, more)
     }
 
-    /// The same program, linked with this project's library.
+    /// Times the same program, linked with this project's library.
     pub fn relinked(&self, job: &str, runs: usize, file: &Path, more: &[u32]) -> Option<f64> {
         let build = || {
             or_skipped(
@@ -104,11 +108,11 @@ impl Timer {
         self.in_c(self.relinked.get_or_init(build).as_ref()?, job, runs, file, more)
     }
 
-    /// See `timing.py`.
+    /// Times a job of `timing.py`.
     pub fn python(&self, job: &str, runs: usize, file: &Path) -> Option<f64> {
         self.printed_by(job, || {
             let mut command = peers::python_command("timing.py", job);
-            // Else bitshuffle would take every core.
+            // Otherwise bitshuffle would use every core.
             command.env("OMP_NUM_THREADS", "1").arg(runs.to_string()).arg(file);
             command
         })

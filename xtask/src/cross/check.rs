@@ -1,4 +1,4 @@
-//! `cargo xtask cross`
+//! `cargo xtask cross`, which builds and tests for another platform.
 
 use super::platform::{Emulator, Platform, build_folder};
 use super::purity;
@@ -9,13 +9,13 @@ use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-/// The crates with vector kernels. That of `cbf` is tested in `stretches`.
+/// The crates with vector kernels. The kernel in `cbf` itself is tested in `stretches`.
 const KERNELS: &str = "--lib --package cbf-compress --package cbf-mime --package cbf-encoding";
 
 #[derive(clap::Args)]
 pub struct Cross {
     target: Platform,
-    /// Only a short run of the command, and on ARM the tests of the vector kernels
+    /// Do only a short run of the command, and on ARM the tests of the vector kernels
     #[arg(long)]
     short: bool,
     /// Also score the command on the corpus in this folder of sample files
@@ -40,7 +40,7 @@ impl Cross {
 
     fn emulate(&self, toolchain: &Toolchain, emulator: &Emulator) -> Result<()> {
         if !self.short {
-            // This machine's shell cannot start another's program.
+            // This machine's shell cannot start a program for another platform.
             toolchain.test(&format!("{PRODUCT} --tests"), &["--skip", "shell::"], emulator)?;
         } else if self.target == Platform::Arm {
             toolchain.test(KERNELS, &[], emulator)?;
@@ -55,7 +55,7 @@ impl Cross {
 }
 
 fn score(samples: &Path, program: &Path, emulator: &Emulator) -> Result<()> {
-    // The script takes one program.
+    // The scoring script takes a single program, so the emulator goes into a launcher.
     let launcher = build_folder().join("cbf");
     std::fs::write(
         &launcher,

@@ -1,4 +1,5 @@
-//! `cargo xtask instructions`: an emulator cannot time a kernel, but it can count.
+//! `cargo xtask instructions`, which counts a kernel's instructions, since an emulator cannot time
+//! it.
 
 use super::platform::{Emulator, Platform};
 use super::toolchain::Toolchain;
@@ -9,7 +10,7 @@ use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
 
-/// Tracing is slow, so only one row in so many is taken.
+/// Only one row in this many is used, because tracing is slow.
 const STRIDE: usize = 8;
 
 #[derive(clap::Args)]
@@ -19,7 +20,7 @@ pub struct Instructions {
     frames: Vec<PathBuf>,
 }
 
-/// The instructions of one call, under its name and its back end's.
+/// The number of instructions in one call, labelled with its name and back end.
 struct Count {
     label: String,
     instructions: u64,
@@ -49,7 +50,7 @@ impl Instructions {
     }
 }
 
-/// Gives the number of its pixels.
+/// Writes a sample of a frame's rows, and returns its number of pixels.
 fn write_sample(frame: &Path, sample: &Path) -> Result<usize> {
     let image = cbf::read(frame)?;
     let width = *image.shape().last().context("the frame has no axes")?;
@@ -67,7 +68,8 @@ fn trace(program: &Path, sample: &Path) -> Result<Vec<Count>> {
     Ok(counts)
 }
 
-/// QEMU lists a block's instructions when it first meets them, and then names the block at every run.
+/// Counts the instructions in a trace. QEMU lists a block's instructions when it first meets the
+/// block, and then names the block each time it runs.
 fn count(trace: impl BufRead) -> Result<Vec<Count>> {
     let (mut lengths, mut listed) = (HashMap::<String, u64>::new(), 0);
     let (mut counts, mut current) = (Vec::new(), None::<Count>);

@@ -1,4 +1,4 @@
-//! Building and running for other platforms.
+//! Builds and runs the project for other platforms.
 
 mod check;
 mod instructions;

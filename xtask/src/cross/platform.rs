@@ -1,4 +1,4 @@
-//! The other platforms, and how their programs are run here.
+//! The other platforms, and the emulators that run their programs.
 
 use crate::shell::{output, workspace};
 use anyhow::{Context, Result};
@@ -13,12 +13,13 @@ pub enum Platform {
     /// Run under Wine
     #[value(name = "x86_64-pc-windows-gnu")]
     Windows,
-    /// Only checked
+    /// Checked, but not run
     #[value(name = "aarch64-apple-darwin")]
     Mac,
 }
 
-/// Apart from the machine's own builds, which another compiler would otherwise undo.
+/// Returns the folder for cross builds. It is separate, because another compiler would invalidate
+/// this machine's own builds.
 pub fn build_folder() -> PathBuf {
     workspace().join("target/cross")
 }
@@ -40,15 +41,15 @@ impl Platform {
 
 const WINE: &str = "wine";
 
-/// What runs a platform's programs.
+/// The emulator that runs a platform's programs.
 pub struct Emulator {
-    /// The words that go before a program.
+    /// The command words that go before a program.
     pub words: &'static str,
     pub environment: Vec<(&'static str, PathBuf)>,
 }
 
 impl Emulator {
-    /// `None` where there is none.
+    /// Returns the platform's emulator, or `None` if there is none.
     pub fn of(platform: Platform) -> Result<Option<Self>> {
         match platform {
             Platform::Arm => Ok(Some(Self::qemu())),
@@ -61,7 +62,7 @@ impl Emulator {
         Self { words: "qemu-aarch64 -L /usr/aarch64-linux-gnu", environment: Vec::new() }
     }
 
-    /// With a Windows of its own in the build folder.
+    /// Starts Wine, with a Windows installation of its own in the build folder.
     fn wine() -> Result<Self> {
         let (prefix, libraries) = (build_folder().join("wine"), build_folder().join("dll"));
         std::fs::create_dir_all(&libraries)?;
@@ -76,7 +77,8 @@ impl Emulator {
             ("LC_ALL", "C.UTF-8".into()),
         ];
         let wine = Self { words: WINE, environment };
-        // Else it starts its services for every program, which takes seconds, and they hold its pipes.
+        // Without a running server, Wine starts its services for every program. That takes seconds,
+        // and they hold the program's pipes open.
         let start = "mkdir -p \"$WINEPREFIX\"; wineserver -p; wine wineboot";
         let start = format!("({start}) </dev/null >/dev/null 2>&1");
         output(Command::new("sh").args(["-c", &start]).envs(wine.environment.clone()))

@@ -1,4 +1,4 @@
-//! No dependency compiles C or assembly, so that Rust alone builds for any platform.
+//! Checks that no dependency compiles C or assembly, so that Rust alone can build for any platform.
 
 use crate::shell::{cargo, output};
 use anyhow::{Result, ensure};

@@ -1,4 +1,4 @@
-//! Cargo, for another platform.
+//! Runs cargo for another platform.
 
 use super::platform::{Emulator, Platform, build_folder};
 use crate::shell::{build, output, run, workspace};
@@ -12,12 +12,13 @@ const DEBIAN: &str = "/usr/bin";
 pub struct Toolchain {
     pub platform: Platform,
     profile: &'static str,
-    /// Whether it is Debian's, which builds the standard library from its source.
+    /// Whether this is Debian's toolchain, which builds the standard library from source.
     builds_std: bool,
 }
 
 impl Toolchain {
-    /// The usual one if it has the platform's standard library.
+    /// Returns the usual toolchain if it has the platform's standard library, and otherwise
+    /// Debian's.
     pub fn find(platform: Platform, profile: &'static str) -> Result<Self> {
         let target = platform.target();
         let mut rustc = Command::new("rustc");
@@ -35,7 +36,7 @@ impl Toolchain {
         format!("CARGO_TARGET_{}_{key}", self.platform.target().replace('-', "_").to_uppercase())
     }
 
-    /// `line` is a subcommand and its first arguments.
+    /// Returns a cargo command. `line` is a subcommand with its first arguments.
     fn cargo(&self, line: &str) -> Result<Command> {
         let debian = Path::new(DEBIAN);
         let mut cargo =
@@ -45,7 +46,8 @@ impl Toolchain {
         cargo.env("CARGO_TARGET_DIR", build_folder());
         cargo.envs(self.platform.linker().map(|linker| (self.variable("LINKER"), linker)));
         if self.builds_std {
-            // Unless its own folder is on the path, cargo looks there first for clippy, and finds rustup's.
+            // Unless cargo's own folder is on the path, cargo looks there first for clippy, and
+            // finds rustup's.
             let (path, home) = (std::env::var_os("PATH"), std::env::var_os("CARGO_HOME"));
             let folders = std::env::split_paths(path.as_deref().unwrap_or_default());
             let own = home.map(|home| Path::new(&home).join("bin"));
@@ -59,7 +61,7 @@ impl Toolchain {
         Ok(cargo)
     }
 
-    /// Any warning is a failure.
+    /// Runs a build, in which any warning is a failure.
     fn build(&self, line: &str) -> Result<Vec<PathBuf>> {
         let build = build(&mut self.cargo(line)?)?;
         ensure!(build.warnings.is_empty(), "cargo {line} gives warnings:\n{}", build.warnings);
@@ -79,7 +81,7 @@ impl Toolchain {
         self.build(&format!("test --no-run {choice}"))?;
         let mut cargo = self.cargo(&format!("test --no-fail-fast {choice}"))?;
         cargo.env(self.variable("RUNNER"), emulator.words).envs(emulator.environment.clone());
-        // A program under QEMU cannot start another of its kind by itself.
+        // A program under QEMU cannot start another ARM program by itself.
         cargo.envs((self.platform == Platform::Arm).then_some(("CBF_RUNNER", emulator.words)));
         run(cargo.arg("--").args(filter))
     }

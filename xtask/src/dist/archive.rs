@@ -1,4 +1,5 @@
-//! The command with its completions and manual pages, laid out as below a prefix.
+//! Builds the archive of the command, with its completions and manual pages, laid out as below an
+//! installation prefix.
 
 use crate::cross::{Emulator, Platform, Toolchain};
 use crate::shell::{output, release, workspace};
@@ -11,7 +12,7 @@ use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 
-/// Each at the place where its shell looks.
+/// The completion scripts, each with the path where its shell looks for it.
 const COMPLETIONS: [(Shell, &str); 4] = [
     (Shell::Bash, "share/bash-completion/completions/cbf"),
     (Shell::Zsh, "share/zsh/site-functions/_cbf"),
@@ -19,10 +20,11 @@ const COMPLETIONS: [(Shell, &str); 4] = [
     (Shell::PowerShell, "share/powershell/cbf.ps1"),
 ];
 
-/// By their paths, with `/`.
+/// The contents of the files, by their paths with `/`.
 type Files = BTreeMap<String, Vec<u8>>;
 
-/// For this machine, unless a platform is named.
+/// Builds the archive, unpacks it and runs the command. It is for this machine unless a platform is
+/// named.
 pub fn make_and_try(platform: Option<Platform>, folder: &Path) -> Result<()> {
     let (program, target) = match platform {
         Some(other) => (Toolchain::find(other, "release")?.program("cbf-cli")?, other.target()),
@@ -40,9 +42,10 @@ pub fn make_and_try(platform: Option<Platform>, folder: &Path) -> Result<()> {
 
     let scratch = tempfile::tempdir()?;
     let mut unpack = if is_zip { peers::interpreter(false) } else { Command::new("tar") };
-    match is_zip {
-        true => unpack.args(["-m", "zipfile", "-e"]).arg(&archive).arg(scratch.path()),
-        false => unpack.arg("-xzf").arg(&archive).arg("-C").arg(scratch.path()),
+    if is_zip {
+        unpack.args(["-m", "zipfile", "-e"]).arg(&archive).arg(scratch.path())
+    } else {
+        unpack.arg("-xzf").arg(&archive).arg("-C").arg(scratch.path())
     };
     output(&mut unpack)?;
     let prefix = scratch.path().join(&stem);
@@ -69,14 +72,19 @@ fn companions() -> Result<Files> {
     clap_mangen::generate_to(cbf_cli::definition(), &pages)?;
     add_folder(&mut files, pages.path(), "share/man/man1")?;
     add_folder(&mut files, &workspace().join("docs"), "share/doc/cbf/docs")?;
-    files.insert("share/doc/cbf/README.md".into(), fs::read(workspace().join("README.md"))?);
+    for name in ["README.md", "LICENSE-APACHE", "LICENSE-MIT"] {
+        files.insert(format!("share/doc/cbf/{name}"), fs::read(workspace().join(name))?);
+    }
     Ok(files)
 }
 
-fn add_folder(files: &mut Files, folder: &Path, place: &str) -> Result<()> {
+fn add_folder(files: &mut Files, folder: &Path, destination: &str) -> Result<()> {
     for entry in fs::read_dir(folder).with_context(|| folder.display().to_string())? {
         let entry = entry?;
-        files.insert(format!("{place}/{}", entry.file_name().display()), fs::read(entry.path())?);
+        files.insert(
+            format!("{destination}/{}", entry.file_name().display()),
+            fs::read(entry.path())?,
+        );
     }
     Ok(())
 }

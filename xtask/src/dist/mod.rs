@@ -1,4 +1,4 @@
-//! The packages that users install.
+//! Builds the packages that users install.
 
 mod archive;
 mod python;

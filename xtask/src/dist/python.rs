@@ -1,4 +1,4 @@
-//! The wheel and the source distribution of `cbf_rs`.
+//! Builds and tries the wheel and the source distribution of `cbf_rs`.
 
 use crate::shell::{output, run, workspace};
 use crate::{peers, tour};
@@ -31,7 +31,7 @@ impl Environment {
         command
     }
 
-    /// With only the environment's own programs on the path.
+    /// Returns a command that has only the environment's own programs on its path.
     fn without_rust(&self, program: &str) -> Command {
         let mut command = self.command(program);
         command.env("PATH", self.programs()).env_remove("CARGO");

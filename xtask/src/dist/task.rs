@@ -1,4 +1,4 @@
-//! `cargo xtask dist`
+//! `cargo xtask dist`, which builds and tries each package.
 
 use super::{archive, python};
 use crate::cross::Platform;
@@ -11,7 +11,7 @@ enum Part {
     Archive,
     /// A wheel and a source distribution
     Python,
-    /// What `cargo package` makes, which stays in target/package
+    /// The crates from `cargo package`, which stay in target/package
     Crates,
 }
 

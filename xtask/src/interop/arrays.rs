@@ -1,4 +1,5 @@
-//! Seeded arrays, to CBFlib and back. docs/formats.md describes the defects that are left out.
+//! Exchanges seeded arrays with CBFlib in both directions. docs/formats.md describes the defects of
+//! CBFlib that are left out.
 
 use super::setup::Setup;
 use crate::peers::{Method, image_of_bits, raw};
@@ -15,11 +16,12 @@ struct Case {
     method: Method,
     encoding: Encoding,
     shape: &'static [usize],
-    /// Sign-extended from the type's width.
+    /// The values, sign-extended from the type's width.
     values: Vec<i64>,
 }
 
-/// Counts that only rise, small counts, spots on a background, extremes, or noise.
+/// Generates one kind of values: rising counts, small counts, spots on a background, extremes, or
+/// noise.
 fn values(kind: usize, count: usize, bits: u32, random: &mut Rng) -> Vec<i64> {
     let value = |index: usize| match kind {
         0 => index as i64 / 4,
@@ -36,7 +38,7 @@ impl Case {
         8 * self.of.size() as u32
     }
 
-    /// The differences, wrapped to the type's width.
+    /// Yields the differences between neighbours, wrapped to the type's width.
     fn steps(&self) -> impl Iterator<Item = i64> {
         let before = [0].into_iter().chain(self.values.iter().copied());
         self.values.iter().zip(before).map(|(value, before)| {
@@ -68,7 +70,7 @@ impl Case {
         !matches!(self.encoding, Encoding::QuotedPrintable | Encoding::Base32k)
     }
 
-    /// Gives the number of exchanges made.
+    /// Runs the case, and returns the number of exchanges.
     fn run(&self, setup: &Setup<'_>, backward: bool) -> Result<usize> {
         let (image, path) = (
             image_of_bits(self.of, self.values.iter().map(|&value| value as u64), self.shape)?,

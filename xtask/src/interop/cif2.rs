@@ -1,4 +1,4 @@
-//! CIF 2, as PyCifRW reads it.
+//! Compares our reading of CIF 2 with PyCifRW's.
 
 use super::setup::{Setup, imgcif};
 use anyhow::{Result, ensure};
@@ -6,8 +6,8 @@ use cbf::cif::{self, Block};
 use serde_json::{Map, Value, json};
 use std::path::PathBuf;
 
-/// PyCifRW 5 departs from the specification in these: it keeps a CR, knows no prefix of one
-/// character, and does not undo the protocols in an empty field.
+/// The values in which PyCifRW 5 departs from the specification. It keeps a CR, knows no prefix of
+/// one character, and does not undo the protocols in an empty field.
 const MISREAD: [&str; 5] =
     ["_terminators", "_prefixed1", "_folded_empty", "_prefixed_empty", "_pfx_fold_empty"];
 
@@ -29,7 +29,7 @@ fn add_values(block: &Block<'_>, scope: &str, values: &mut Map<String, Value>) {
         .for_each(|frame| add_values(frame, &format!("{scope} {}", frame.name()), values));
 }
 
-/// The number of values that agree.
+/// Compares the files' values, and returns how many there are.
 fn compare(paths: &[PathBuf]) -> Result<usize> {
     let (found, mut count) = (imgcif("values", paths)?, 0);
     for (place, path) in paths.iter().enumerate() {

@@ -11,12 +11,12 @@ pub fn name_of(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// The real files that are frames of a detector.
+/// Returns the real files that are detector frames.
 fn frames(setup: &Setup<'_>) -> Result<Vec<PathBuf>> {
     Ok(setup.files("real")?.into_iter().filter(|path| name_of(path).contains("_0001.")).collect())
 }
 
-/// A copy without gzip or bzip2, which CBFlib does not read.
+/// Makes a copy without gzip or bzip2, which CBFlib does not read.
 pub fn unwrapped(setup: &Setup<'_>, path: &Path) -> Result<PathBuf> {
     let copy = setup.scratch.join(name_of(path).trim_end_matches(".gz").trim_end_matches(".bz2"));
     Writer::new().verbatim(true).write_document(&copy, &cbf::open(path)?)?;
@@ -68,7 +68,8 @@ fn contents(document: &Document) -> Result<Vec<Content>> {
         .collect::<cbf::Result<_>>()?)
 }
 
-/// Whatever can be read becomes an imgCIF and then a CBF, each compliant and with nothing lost.
+/// Checks that every readable file converts to imgCIF and then to CBF, each compliant and with
+/// nothing lost.
 pub fn compliance(setup: &Setup<'_>) -> Result<String> {
     let (mut texts, mut counts) = (Vec::new(), Vec::new());
     for path in [setup.files("real")?, setup.files("dialects")?, setup.files("cbflib")?].concat() {

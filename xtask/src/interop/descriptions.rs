@@ -1,9 +1,10 @@
-//! What this project writes against the imgCIF dictionary, and its descriptions as others follow them.
+//! Checks this project's output against the imgCIF dictionary, and has other programs follow its
+//! descriptions.
 
 use super::setup::{Setup, describe, expect, imgcif};
 use crate::jobs::convert;
 use crate::shell::workspace;
-use crate::simulate::{self, Scene};
+use crate::simulate::{self, Simulation};
 use anyhow::{Result, ensure};
 use cbf::jobs::{Combine, Conversion, Deposit, Target};
 use cbf::{
@@ -21,7 +22,8 @@ const REAL: [&str; 6] = [
     "pilatus300k_full_0001.cbf",
 ];
 
-/// Data sets of three frames from real ones, and masters of each layout, each in a folder of its own.
+/// Writes data sets of three frames from real ones, and masters of each layout, each in its own
+/// folder.
 fn data_sets(setup: &Setup<'_>, folder: &Path) -> Result<Vec<Sweep>> {
     let mut sweeps = Vec::new();
     for name in REAL.into_iter().filter(|name| !name.starts_with("eiger")) {
@@ -64,7 +66,7 @@ pub fn followed(setup: &Setup<'_>) -> Result<String> {
         expect(subject.display(), &digests(&read)?, &digests(given)?)?;
         expect(subject.display(), &imgcif("follow", &[path])?, &digests(given)?)?;
 
-        // A frame that is taken from a description has only that for a header.
+        // A frame that comes from a description has no other header than that.
         let template = folder.join(format!("back{place}_####.cbf"));
         let as_i32 =
             Conversion::to(FileType::CBF).retype(cbf::Retype::to(ElementType::I32).clamp(true));
@@ -83,17 +85,18 @@ pub fn followed(setup: &Setup<'_>) -> Result<String> {
     ))
 }
 
-/// Frames with each kind of header that the project composes.
+/// Returns frames with each kind of header that the project composes.
 fn composed_frames(setup: &Setup<'_>) -> Result<Vec<Image>> {
     let with = |header: Header, shape: &[usize]| {
         anyhow::Ok(Image::from_vec(vec![1; shape.iter().product()], shape)?.with_header(header))
     };
     let mut frames = vec![Image::from_vec(vec![1], &[1, 1])?];
     let real = REAL.into_iter().map(|name| Ok(cbf::read_header(setup.real(name))?.experiment()));
-    let simulated = [Scene::SMALL.experiment(), simulate::kappa_scan().advanced(1)].map(anyhow::Ok);
+    let simulated =
+        [Simulation::SMALL.experiment(), simulate::kappa_scan().advanced(1)].map(anyhow::Ok);
     for experiment in real.chain(simulated) {
         let mut experiment = experiment?;
-        // A source's own 0 is copied, and the dictionary has no place for it.
+        // A source's own 0 would be copied, and the dictionary does not allow it.
         experiment.gain_esd = experiment.gain_esd.filter(|&esd| esd > 0.0);
         frames.push(with(Header::full(&experiment, &[5, 7])?, &[5, 7])?);
         frames.extend(

@@ -1,4 +1,4 @@
-//! dxtbx on CBFlib's pycbf and on this project's.
+//! Runs dxtbx on CBFlib's pycbf and on this project's, and compares the results.
 
 use super::corpus::{name_of, unwrapped};
 use super::setup::Setup;
@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use serde_json::Value;
 use std::path::{Path, PathBuf};
 
-/// The first place at which they differ. CBFlib's times are off by up to 40 microseconds.
+/// Returns the first difference. CBFlib's times may be off by up to 40 microseconds.
 fn difference(theirs: &Value, ours: &Value) -> Option<String> {
     match (theirs, ours) {
         (Value::Number(a), Value::Number(b)) => {
@@ -41,7 +41,8 @@ fn compare(files: &[PathBuf], theirs: &[Value], ours: &[Value]) -> Result<()> {
     Ok(())
 }
 
-/// The corpus's files that have axes, under names that end in a frame number, as dxtbx wants.
+/// Returns the corpus files that have axes, under names that end in a frame number as dxtbx
+/// requires.
 fn full_files(setup: &Setup<'_>) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for path in setup.files("real")? {

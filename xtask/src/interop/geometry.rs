@@ -1,7 +1,7 @@
-//! Descriptions of many panels and of a kappa goniometer, as dxtbx and CBFlib see them.
+//! Checks how dxtbx and CBFlib see full imgCIF headers of many panels and of a kappa goniometer.
 
 use super::setup::{Setup, describe, expect, panel_json, pixels_json};
-use crate::simulate::{self, Scene};
+use crate::simulate::{self, Simulation};
 use anyhow::{Context, Result};
 use cbf::{Document, Experiment, Header, Image, Origin, Writer};
 use serde_json::{Value, json};
@@ -27,7 +27,7 @@ pub fn many_panels(setup: &Setup<'_>) -> Result<String> {
     });
     expect("three tilted panels", &describe("dxtbx", &[path])?[0], &expected)?;
 
-    // A real detector: 64 sections of four arrays.
+    // The CSPAD is a real detector with 64 sections in four arrays.
     if let Ok(document) = cbf::open(setup.real("cspad_packed_0001.cbf")) {
         let (images, path) = (
             document.decode_all().into_iter().collect::<cbf::Result<Vec<_>>>()?,
@@ -73,9 +73,10 @@ pub fn kappa_scan(setup: &Setup<'_>) -> Result<String> {
     Ok("dxtbx finds the three axes, their angles and the scanned one".into())
 }
 
-/// With the dictionary's origin, CBFlib finds each pixel's centre where the detector header had it.
+/// Checks that with the dictionary's origin, CBFlib finds each pixel's centre where the miniCBF
+/// header had it.
 pub fn centered_origin(setup: &Setup<'_>) -> Result<String> {
-    let image = Scene::SMALL.frame(0)?;
+    let image = Simulation::SMALL.frame(0)?;
     let mini = Experiment::from_detector_header(&image.header().detector_header(), image.shape());
     let path = write(setup, "centered.cbf", &mini.with_origin(Origin::Center), &image)?;
     let panel = mini.panels.first().context("the frame has no panel")?;

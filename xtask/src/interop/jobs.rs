@@ -1,4 +1,4 @@
-//! Real frames that have been moved on, merged and cropped, as DIALS sees them.
+//! Checks how DIALS sees real frames that have been advanced, merged and cropped.
 
 use super::setup::{Setup, describe, expect, pixels_json};
 use anyhow::{Context, Result};
@@ -6,7 +6,8 @@ use cbf::jobs::{Combine, Conversion, Merge, Target};
 use cbf::{FileType, Image, Region, Sweep};
 use serde_json::{Value, json};
 
-/// Frames that turn, each with a region's first pixel and size. dxtbx wants whole modules of a PILATUS.
+/// Rotation frames, each with a region's first pixel and size. dxtbx needs whole modules of a
+/// PILATUS.
 const FRAMES: [(&str, [usize; 2], [usize; 2]); 4] = [
     ("pilatus300k_0001.cbf", [0, 212], [487, 195]),
     ("pilatus2m_bright_0001.cbf", [494, 212], [487, 407]),
@@ -18,7 +19,7 @@ fn number(value: &Value) -> Result<f64> {
     value.as_f64().context("dxtbx gave no number")
 }
 
-/// dxtbx's own panel of the whole frame, cut down.
+/// Crops dxtbx's own panel for the whole frame.
 fn part_of(whole: &Value, first: [usize; 2], size: [usize; 2]) -> Result<Value> {
     let mut origin = Vec::new();
     for at in 0..3 {

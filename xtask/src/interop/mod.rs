@@ -1,4 +1,4 @@
-//! `cargo xtask interop`
+//! `cargo xtask interop`, which exchanges files with other programs.
 
 mod arrays;
 mod cif2;
@@ -22,15 +22,15 @@ use std::path::{Path, PathBuf};
 pub struct Interop {
     /// A folder of sample files, with `real` and `dialects` in it, and `cases` and `spec` beside it
     corpus: Option<PathBuf>,
-    /// Run only the checks whose names hold this
+    /// Run only the checks whose names contain this
     #[arg(long, default_value = "")]
     only: String,
-    /// Host this build of the XDS plugin, and make none for release
+    /// Use this build of the XDS plugin instead of making a release build
     #[arg(long, value_name = "FILE")]
     plugin: Option<PathBuf>,
 }
 
-/// A check gives a line on what it did.
+/// A check, which returns one line about what it did.
 type Check = fn(&Setup<'_>) -> Result<String>;
 
 const WITHOUT_CORPUS: [(&str, Check); 13] = [

@@ -1,16 +1,16 @@
-//! HDF5 ↔ CBF, as dxtbx, h5py, fabio and CBFlib see both sides.
+//! Checks how dxtbx, h5py, fabio and CBFlib see both sides of a conversion between HDF5 and CBF.
 
 use super::setup::{Setup, describe, expect, pixels_json};
 use crate::jobs::{convert, to_nxmx};
 use crate::peers;
-use crate::simulate::{self, Scene};
+use crate::simulate::{self, Simulation};
 use anyhow::{Result, ensure};
 use cbf::jobs::{Conversion, Target};
 use cbf::{Experiment, FileType, Header, Image, Sweep, SweepWriter};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
-/// The panel, the beam and the scan, and the `pixels` or only the `trusted` ones.
+/// Returns dxtbx's panel, beam and scan, with all the `pixels` or only the `trusted` ones.
 fn in_dxtbx(paths: &[PathBuf], pixels: &str) -> Result<Value> {
     let found = describe("sweep", paths)?;
     let keys = [pixels, "panels", "wavelength_angstrom", "rotation_axis", "oscillation"];
@@ -63,8 +63,8 @@ fn check_as_nxmx(template: &Path) -> Result<()> {
 pub fn simulated_to_nxmx(setup: &Setup<'_>) -> Result<String> {
     let small = Image::from_vec((0..35).collect::<Vec<i32>>(), &[5, 7])?;
     let sweeps: [(&str, Experiment, Image); 3] = [
-        ("upright", Scene::SMALL.experiment(), Scene::SMALL.frame(0)?),
-        ("tilted", super::sweeps::tilted(), Scene::SMALL.frame(1)?),
+        ("upright", Simulation::SMALL.experiment(), Simulation::SMALL.frame(0)?),
+        ("tilted", super::sweeps::tilted(), Simulation::SMALL.frame(1)?),
         ("kappa", simulate::kappa_scan(), small),
     ];
     for (name, experiment, image) in &sweeps {

@@ -1,4 +1,4 @@
-//! The same C programs, built against CBFlib and against this project's library.
+//! Builds the same C programs against CBFlib and against this project's library, and compares them.
 
 use super::corpus::{name_of, unwrapped};
 use super::setup::Setup;
@@ -29,7 +29,7 @@ fn compare(subject: &Path, theirs: &str, ours: &str) -> Result<usize> {
     Ok(ours.lines().count())
 }
 
-/// Both libraries read the file alike. Gives the lines that they print.
+/// Checks that both libraries read the file alike, and returns the number of lines that they print.
 fn compare_dumps(dumps: &[PathBuf; 2], file: &Path) -> Result<usize> {
     compare(
         file,
@@ -89,7 +89,7 @@ pub fn memory(setup: &Setup<'_>) -> Result<String> {
         + ", clean under valgrind")
 }
 
-/// Runs this library's side under valgrind, and compares it with what CBFlib's has printed.
+/// Runs this library's build under valgrind, and compares its output with CBFlib's.
 fn compare_run(printed: &str, ours: &Path, file: &Path) -> Result<usize> {
     compare(file, printed, &output(under_valgrind(ours).arg(file))?)
 }
@@ -119,7 +119,8 @@ pub fn queries(setup: &Setup<'_>) -> Result<String> {
     Ok(format!("{lines} lines on {files} full files are the same, and clean under valgrind"))
 }
 
-/// Under CBFlib's names, programs link and load; and the programs here leave no call unused.
+/// Checks that programs link and load under CBFlib's names, and that the test programs use every
+/// call.
 pub fn names(setup: &Setup<'_>) -> Result<String> {
     let (library, out) = (Library::ours(setup.scratch)?, setup.scratch.join("named.cbf"));
     let Library::Ours(prefix) = &library else { unreachable!("it is ours") };
@@ -132,7 +133,7 @@ pub fn names(setup: &Setup<'_>) -> Result<String> {
         compile(&source("departures"), &program, &flags)?;
         run(&program)?;
     }
-    // It was linked with CBFlib, and only the loader is told of this library.
+    // This program was linked with CBFlib, and only the loader is told about our library.
     let [theirs, _] = build_both(setup, "edits")?;
     compare(&theirs, &output(Command::new(&theirs).arg(&out))?, &run(&theirs)?)?;
     ensure!(std::fs::read(&out)?.starts_with(b"###CBF: VERSION 1.5\r"), "the loader took CBFlib");

@@ -1,4 +1,4 @@
-//! What the checks share.
+//! The setup and the helpers that the checks share.
 
 use crate::peers::{self, Exchange};
 use anyhow::{Result, ensure};
@@ -18,7 +18,7 @@ impl Setup<'_> {
         self.corpus.join("real").join(name)
     }
 
-    /// The files of a corpus folder.
+    /// Lists the files of a corpus folder.
     pub fn files(&self, folder: &str) -> Result<Vec<PathBuf>> {
         Ok(cbf::Sweep::open(self.corpus.join(folder))?.paths().to_vec())
     }
@@ -32,7 +32,7 @@ pub fn imgcif(job: &str, files: &[PathBuf]) -> Result<Value> {
     Ok(serde_json::from_str(&peers::python("imgcif.py", job, files)?)?)
 }
 
-/// As `describe.py` gives pixels.
+/// Summarises pixels in the same way as `describe.py`.
 pub fn pixels_json(image: &cbf::Image) -> Result<Value> {
     let digest = cbf_mime::Md5::of(bytemuck::cast_slice(&image.to_vec::<i32>()?));
     Ok(json!({"shape": image.shape(), "md5": digest.to_string()}))
@@ -45,7 +45,7 @@ pub fn panel_json(panel: &cbf::Panel) -> Value {
     })
 }
 
-/// Whether `found` has all that `expected` has, with numbers to 1e-4.
+/// Returns whether `found` has everything that `expected` has, with numbers equal to 1e-4.
 pub fn agrees(found: &Value, expected: &Value) -> bool {
     match (found, expected) {
         (Value::Number(_), Value::Number(_)) => {

@@ -1,24 +1,24 @@
-//! Sweeps that are written from nothing, as DIALS and fabio see them.
+//! Checks how DIALS and fabio see sweeps that are written from scratch.
 
 use super::setup::{Setup, describe, expect, panel_json, pixels_json};
-use crate::simulate::Scene;
+use crate::simulate::Simulation;
 use anyhow::Result;
 use cbf::{Experiment, Header, Image, Panel, SweepWriter};
 use serde_json::json;
 
 fn upright(experiment: &Experiment) -> Panel {
-    let [slow, fast] = Scene::SMALL.shape();
+    let [slow, fast] = Simulation::SMALL.shape();
     Panel::facing_beam(
-        Scene::SMALL.distance_mm,
+        Simulation::SMALL.distance_mm,
         experiment.beam_center_px.unwrap_or_default(),
         [0.172; 2],
         [fast, slow],
     )
 }
 
-/// A detector swung upward by 20 degrees, and a slanting rotation axis.
+/// Returns a detector that is swung upward by 20 degrees, with a slanting rotation axis.
 pub fn tilted() -> Experiment {
-    let mut experiment = Scene::SMALL.experiment();
+    let mut experiment = Simulation::SMALL.experiment();
     let (mut panel, (sine, cosine)) = (upright(&experiment), 20f64.to_radians().sin_cos());
     let swing = |[x, y, z]: [f64; 3]| [x, y * cosine - z * sine, y * sine + z * cosine];
     (panel.origin_mm, panel.slow_axis) = (swing(panel.origin_mm), swing(panel.slow_axis));
@@ -28,12 +28,13 @@ pub fn tilted() -> Experiment {
 }
 
 pub fn load_in_dxtbx(setup: &Setup<'_>) -> Result<String> {
-    let frames = (0..3).map(|number| Scene::SMALL.frame(number)).collect::<Result<Vec<Image>>>()?;
+    let frames =
+        (0..3).map(|number| Simulation::SMALL.frame(number)).collect::<Result<Vec<Image>>>()?;
     let pixels = frames.iter().map(pixels_json).collect::<Result<Vec<_>>>()?;
-    let mut nameless = Scene::SMALL.experiment();
+    let mut nameless = Simulation::SMALL.experiment();
     (nameless.detector, nameless.sensor_thickness_mm, nameless.overload) = (None, None, None);
     let forms = [
-        ("mini", Scene::SMALL.experiment()),
+        ("mini", Simulation::SMALL.experiment()),
         ("mini_nameless", nameless.clone()),
         ("full", nameless),
         ("full_tilted", tilted()),
@@ -62,7 +63,7 @@ pub fn load_in_dxtbx(setup: &Setup<'_>) -> Result<String> {
         let mut expected = json!({"pixels": pixels[1]});
         if form.starts_with("mini") {
             expected["header"] = json!({
-                "Wavelength": experiment.wavelength_angstrom, "Detector_distance": Scene::SMALL.distance_mm / 1e3,
+                "Wavelength": experiment.wavelength_angstrom, "Detector_distance": Simulation::SMALL.distance_mm / 1e3,
                 "Beam_xy": experiment.beam_center_px, "Start_angle": experiment.advanced(1).start_angle_deg,
                 "Exposure_time": experiment.exposure_time_s,
             });

@@ -1,4 +1,4 @@
-//! The XDS plugin, under a host of this project's own.
+//! Tests the XDS plugin under this project's own host program.
 
 use super::setup::Setup;
 use crate::jobs::convert;
@@ -18,7 +18,7 @@ struct Host {
     plugin: PathBuf,
 }
 
-/// What the host is to print of a frame: its pixels, or else the flag.
+/// What the host should print for a frame: its pixels, or else the error flag.
 type Expected = std::result::Result<Vec<i32>, i32>;
 
 fn line(number: i32, frame: &Expected) -> String {
@@ -30,7 +30,7 @@ fn line(number: i32, frame: &Expected) -> String {
 }
 
 impl Host {
-    /// Standard output, and the number of error lines.
+    /// Runs the host, and returns its standard output and the number of its error lines.
     fn run(
         &self,
         mut host: Command,
@@ -73,7 +73,8 @@ impl Host {
     }
 }
 
-/// A frame in each compression from the number 98 on, and then a missing, a damaged and a sound one.
+/// Checks a frame in each compression from number 98 on, and then a missing, a damaged and a sound
+/// one.
 fn templates(host: &Host, folder: &Path) -> Result<usize> {
     let model = cbf::read(workspace().join("fixtures/frame_0001.cbf"))?;
     let header = Header::mini(&model.header().experiment())?;
@@ -105,7 +106,7 @@ fn templates(host: &Host, folder: &Path) -> Result<usize> {
     Ok(kinds.len())
 }
 
-/// Under both of the names that XDS may pass.
+/// Checks a master under both of the names that XDS may pass.
 fn master(host: &Host, folder: &Path) -> Result<()> {
     let source = workspace().join("fixtures/h5py");
     let (sweep, converted) =

@@ -1,8 +1,8 @@
-//! A description of many frames in one archive, and one of ten times as many.
+//! Times a description of many frames in one archive, and one of ten times as many.
 
 use super::frames::{build_command, compare, time};
 use crate::shell::output;
-use crate::simulate::Scene;
+use crate::simulate::Simulation;
 use anyhow::Result;
 use cbf::jobs::{Deposit, Target};
 use cbf::{Region, Sweep, SweepWriter};
@@ -10,16 +10,17 @@ use std::path::Path;
 use std::process::Command;
 
 const COUNTS: [usize; 2] = [1000, 10_000];
-/// Each with the command that makes it from the names in `list`.
+/// Each archive, with the command that makes it from the names in `list`.
 const ARCHIVES: [(&str, &str); 3] = [
     ("data.zip", "python3 -m zipfile -c data.zip $(cat list)"),
     ("data.tgz", "tar czf data.tgz -T list"),
     ("data.tbz", "tar cjf data.tbz -T list"),
 ];
 
-/// The archives have the frames in a random order, as a file system lists them.
+/// Writes the frames and their archives. The archives hold them in random order, as a file system
+/// would list them.
 fn write_deposit(count: usize, folder: &Path) -> Result<()> {
-    let first = Scene::SMALL.frame(0)?.crop(&Region::new(0..100, 0..100))?;
+    let first = Simulation::SMALL.frame(0)?.crop(&Region::new(0..100, 0..100))?;
     let mut frames = SweepWriter::new(folder.join("#####.cbf"))?;
     for step in 0..count {
         frames.push(first.view().with_header(&first.header().advanced(step as u64)?))?;

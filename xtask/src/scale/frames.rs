@@ -1,4 +1,4 @@
-//! Every command on one imgCIF file of many frames, and on one of ten times as many.
+//! Times every command on one imgCIF file of many frames, and on one of ten times as many.
 
 use crate::shell::{output, workspace};
 use crate::simulate;
@@ -9,10 +9,11 @@ use std::process::{Command, Stdio};
 use std::time::Instant;
 
 const COUNTS: [usize; 2] = [2000, 20_000];
-/// The most that ten times the frames may multiply a command's time by.
-const MOST_GROWTH: f64 = 15.0;
+/// The greatest factor by which ten times the frames may multiply a command's time.
+const MAX_GROWTH: f64 = 15.0;
 
-/// Each is run in the folder of `scan.cif`. `LAST` is the number of the last frame.
+/// The commands, which run in the folder of `scan.cif`. `LAST` stands for the number of the last
+/// frame.
 const COMMANDS: [&str; 15] = [
     "info scan.cif",
     "info scan.cif --json",
@@ -31,7 +32,7 @@ const COMMANDS: [&str; 15] = [
     "convert scan.cif out.tif --array 1999",
 ];
 
-/// A kappa scan with rows for each frame in every category that can have them.
+/// Writes a kappa scan with rows for each frame in every category that can have them.
 fn write_scan(count: usize, path: &Path) -> Result<()> {
     let mut experiment = simulate::kappa_scan();
     experiment.frame_count = Some(count as u64);
@@ -87,7 +88,7 @@ pub(super) fn build_command() -> Result<PathBuf> {
     Ok(target.join("release/cbf"))
 }
 
-/// The best of five, in milliseconds.
+/// Returns the best of five times, in milliseconds.
 pub(super) fn time(program: &Path, folder: &Path, line: &str) -> Result<f64> {
     (0..5).try_fold(f64::MAX, |best, _| {
         let (mut command, start) = (Command::new(program), Instant::now());
@@ -106,7 +107,8 @@ pub fn report() -> Result<()> {
     })
 }
 
-/// Prints each command's time for the fewer frames and for the more, which `time` is given as 0 and 1.
+/// Prints each command's time for the smaller and the larger count, which `time` receives as 0 and
+/// 1.
 pub(super) fn compare(
     [few, many]: [usize; 2],
     lines: &[&str],
@@ -119,6 +121,6 @@ pub(super) fn compare(
         println!("| `{line}` | {few:.0} | {many:.0} | {:.1} |", many / few);
         worst = worst.max(many / few);
     }
-    ensure!(worst <= MOST_GROWTH, "ten times the frames took {worst:.1} times as long");
+    ensure!(worst <= MAX_GROWTH, "ten times the frames took {worst:.1} times as long");
     Ok(())
 }

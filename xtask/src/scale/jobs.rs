@@ -1,20 +1,23 @@
-//! The peak memory of the command's jobs on a folder of frames, and on one of ten times as many.
+//! Measures the peak memory of the jobs on a folder of frames, and on one of ten times as many.
 
 use super::frames::build_command;
 use crate::shell::output;
-use crate::simulate::Scene;
+use crate::simulate::Simulation;
 use anyhow::{Context, Result, ensure};
 use cbf::{Header, SweepWriter, View};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
 const COUNTS: [u64; 2] = [1000, 10_000];
-/// The most that a further frame may add, in bytes: room for its number and its name's hash.
-const MOST_PER_FRAME: f64 = 100.0;
-/// Writing NXmx adds its angles and its entry in the chunks' index, which come last in the file.
-const MOST_PER_NXMX_FRAME: f64 = 400.0;
+/// The greatest number of bytes that each further frame may add: room for its number and its name's
+/// hash.
+const MAX_PER_FRAME: f64 = 100.0;
+/// Writing NXmx also keeps each frame's angles and its entry in the chunk index, which come last in
+/// the file.
+const MAX_PER_NXMX_FRAME: f64 = 400.0;
 
-/// Each is run beside the folder `data` and its frames in `data.nxs`, and what it writes is removed.
+/// The commands, which run beside the folder `data` and its frames in `data.nxs`. Their outputs are
+/// removed.
 const COMMANDS: [&str; 11] = [
     "merge data out/sum.cbf",
     "merge data out/ --every 5",
@@ -32,7 +35,7 @@ const COMMANDS: [&str; 11] = [
 fn write_frames(count: u64, folder: &Path) -> Result<()> {
     std::fs::create_dir(folder)?;
     let (mut writer, mut first) =
-        (SweepWriter::new(folder.join("run_#####.cbf"))?, Scene::SMALL.experiment());
+        (SweepWriter::new(folder.join("run_#####.cbf"))?, Simulation::SMALL.experiment());
     first.sensor_material = Some("Silicon".into());
     let pixels: Vec<i32> = (0..10_000).map(|index| index * index % 37).collect();
     for number in 0..count {
@@ -43,8 +46,8 @@ fn write_frames(count: u64, folder: &Path) -> Result<()> {
     Ok(writer.finish()?)
 }
 
-/// The least of three, in kibibytes. The system's count for a child that has ended includes its
-/// parent's memory, so the count is read while the child lives, and the last reading is taken.
+/// Returns the least of three peaks, in kibibytes. The system's figure for a child that has ended
+/// includes its parent's memory, so it is read while the child runs, and the last reading counts.
 fn peak_kib(program: &Path, folder: &Path, line: &str) -> Result<u64> {
     (0..3).try_fold(u64::MAX, |least, _| {
         std::fs::create_dir(folder.join("out"))?;
@@ -79,7 +82,7 @@ pub fn report() -> Result<()> {
         let (small, large) = (small? as f64, large? as f64);
         let per_frame = ((large - small) * 1024.0 / (many - few) as f64).max(0.0);
         println!("| `{line}` | {:.1} | {:.1} | {per_frame:.0} |", small / 1024.0, large / 1024.0);
-        let most = if line.ends_with("stack.nxs") { MOST_PER_NXMX_FRAME } else { MOST_PER_FRAME };
+        let most = if line.ends_with("stack.nxs") { MAX_PER_NXMX_FRAME } else { MAX_PER_FRAME };
         growing.extend((per_frame > most).then_some(line));
     }
     ensure!(growing.is_empty(), "memory grew with the frames in {growing:?}");

@@ -1,4 +1,5 @@
-//! `cargo xtask scale`: time and peak memory, each in a process of its own. Linux only.
+//! `cargo xtask scale`, which measures time and peak memory, each in a process of its own. It runs
+//! only on Linux.
 
 mod descriptions;
 mod frames;
@@ -52,7 +53,7 @@ fn do_job(job: &str, path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The best of three: milliseconds and mebibytes.
+/// Returns the best of three runs, as milliseconds and mebibytes.
 fn measure(job: &str, path: &Path) -> Result<(f64, f64)> {
     (0..3).try_fold((f64::MAX, f64::MAX), |(time, memory), _| {
         let printed = output(

@@ -1,6 +1,8 @@
+//! Reads a process's memory figures from `/proc`.
+
 use anyhow::{Context, Result};
 
-/// A figure of memory in the status of a process, which is a number or `self`.
+/// Returns one figure in kibibytes. `process` is a number or `self`.
 pub(super) fn kib_of(process: &str, field: &str) -> Result<u64> {
     let status = std::fs::read_to_string(format!("/proc/{process}/status"))?;
     let line = status

@@ -1,21 +1,17 @@
-use crate::inputs::{Choice, is_set};
+//! The arguments of `cbf header`.
+
+use crate::inputs::{FrameArgs, is_set};
 use crate::outcome::Outcome;
-use crate::outputs::Care;
-use crate::reading::Reading;
+use crate::outputs::OverwriteArgs;
+use crate::reading::ReadingArgs;
 use crate::wildcards;
 use cbf::Sweep;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-/// Shows, tabulates or edits headers, decoding no pixels
+/// Shows, tabulates or edits headers, without decoding any pixels
 #[derive(clap::Args)]
 #[command(after_help = "\
-A KEY is a field of the JSON, such as distance_mm, a keyword of the detector header, such as
-Wavelength, or a CIF tag, such as _diffrn.id. A field or a keyword is set wherever the file keeps it.
-`_tag[2]` is the third row of a looped tag. A number with no unit is in the key's usual one.
-
-Many frames give a table, with a row for each. --set tries its edits on all before it changes any.
-
 Examples:
   cbf header frame.cbf
   cbf header frame.cbf --get Beam_xy
@@ -24,44 +20,54 @@ Examples:
   cbf header scan.cif --frame 20
   cbf header frame.cbf --set _diffrn.id=run7 --output copy.cbf
   cbf header data/ --get start_angle_deg --get Flux --csv
-  cbf header data/ --set beam_center_px=1231.5,1263.5")]
+  cbf header data/ --set beam_center_px=1231.5,1263.5
+
+A KEY is one of three things:
+  - a field of the experiment, as --json names it, such as distance_mm;
+  - a keyword of the miniCBF header, such as Wavelength;
+  - a CIF tag, such as _diffrn.id, or '_tag[2]' for the third row of a looped tag.
+Setting a field or a keyword changes the value wherever the file keeps it. A number without a unit
+is in the key's usual unit.
+
+Many frames are shown as a table, with one row for each. With many files, --set tries the edits on
+all of them before it changes any.")]
 pub struct HeaderCommand {
-    /// Files, a folder or a template
+    /// Files, a folder or a name template
     #[arg(required = true, value_name = "PATH")]
     pub(super) paths: Vec<PathBuf>,
-    /// Print this value, or with many frames this column; of a looped tag, a line for each row
+    /// Print this value, or this column for many frames; a looped tag prints one line for each row
     #[arg(long, value_name = "KEY", conflicts_with_all = ["set", "raw"])]
     pub(super) get: Vec<String>,
-    /// Change a value, in place unless there is --output; nothing else in the file changes
+    /// Change a value, in place unless --output is given; nothing else in the file changes
     #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
     pub(super) set: Vec<(String, String)>,
-    /// Write the edited file here; many go to a folder or a template
+    /// Write the edited file here; for many files, name a folder or a name template
     #[arg(short, long, value_name = "PATH", requires = "set")]
     pub(super) output: Option<PathBuf>,
-    /// The array or page of each file whose header is meant, from 0
+    /// Use the header of this array or page of each file, counted from 0
     #[arg(long, value_name = "N")]
     pub(super) array: Option<usize>,
-    /// The frame of each file whose header is meant, from 1; it need not have an array
+    /// Use the header of this frame of each file, counted from 1; the frame need not have an array
     #[arg(long, value_name = "N", conflicts_with = "array")]
     pub(super) frame: Option<NonZeroUsize>,
     #[command(flatten)]
-    choice: Choice,
-    /// Print the CIF text, with `?` for the data
+    selection: FrameArgs,
+    /// Print the CIF text, with `?` in place of the pixels
     #[arg(long, conflicts_with_all = ["set", "json"])]
     pub(super) raw: bool,
-    /// Print a JSON object, or for many frames a list of them
+    /// Print a JSON object, or a list of objects for many frames
     #[arg(long)]
     pub(super) json: bool,
-    /// Print a table as comma-separated values
+    /// Print the table as comma-separated values
     #[arg(long, conflicts_with_all = ["set", "json", "raw"])]
     pub(super) csv: bool,
     #[command(flatten)]
-    pub(super) care: Care,
+    pub(super) overwrite: OverwriteArgs,
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
     let parts = text.split_once('=').filter(|(key, _)| !key.trim().is_empty());
-    parts.map(|(key, value)| (key.trim().to_owned(), value.to_owned())).ok_or("it takes KEY=VALUE")
+    parts.map(|(key, value)| (key.trim().to_owned(), value.to_owned())).ok_or("expected KEY=VALUE")
 }
 
 impl HeaderCommand {
@@ -70,10 +76,10 @@ impl HeaderCommand {
     }
 
     pub(super) fn is_one_file(&self) -> bool {
-        self.paths.len() == 1 && !is_set(&self.paths[0]) && self.choice.frames.is_none()
+        self.paths.len() == 1 && !is_set(&self.paths[0]) && self.selection.frames.is_none()
     }
 
-    pub(super) fn sweep(&self, reading: &Reading) -> Outcome<Sweep> {
-        self.choice.sweep(&self.paths, reading)
+    pub(super) fn sweep(&self, reading: &ReadingArgs) -> Outcome<Sweep> {
+        self.selection.sweep(&self.paths, reading)
     }
 }

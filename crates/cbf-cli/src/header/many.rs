@@ -1,17 +1,17 @@
-//! The headers of many frames, printed as they are read.
+//! Prints the headers of many frames as they are read.
 
 use super::scans::ScanLists;
 use super::table::Table;
 use super::{HeaderCommand, one};
-use crate::outcome::{Outcome, verdict};
-use crate::tally::Tally;
-use crate::terminal::{JsonList, complain, error_json};
+use crate::outcome::{Outcome, succeed_if};
+use crate::reporter::Reporter;
+use crate::terminal::{JsonList, error_json, print_problem};
 use cbf::internal::USUAL_COLUMNS;
 use cbf::{Header, Sweep};
 use serde_json::{Map, Value, json};
 use std::io;
 
-/// Which frame a header is of. Only a stack's frames need their numbers.
+/// Identifies the frame that a header belongs to. Only the frames of a stack need a number.
 struct Label {
     file: String,
     frame: Option<u64>,
@@ -20,7 +20,9 @@ struct Label {
 impl Label {
     fn on(&self, object: Value) -> Value {
         let mut labelled = Map::from_iter([("file".into(), json!(self.file))]);
-        labelled.extend(self.frame.map(|number| ("frame".into(), json!(number))));
+        if let Some(number) = self.frame {
+            labelled.insert("frame".into(), json!(number));
+        }
         labelled.extend(object.as_object().cloned().unwrap_or_default());
         labelled.into()
     }
@@ -32,7 +34,8 @@ enum Listing {
 }
 
 impl HeaderCommand {
-    /// The keys whose values are looked up. JSON without `--get` has the whole header instead.
+    /// Returns the keys whose values are looked up. JSON without `--get` has the whole header
+    /// instead.
     fn keys(&self) -> Vec<&str> {
         if self.get.is_empty() && !self.json {
             USUAL_COLUMNS.into()
@@ -42,31 +45,29 @@ impl HeaderCommand {
     }
 
     pub(super) fn show_many(&self, sweep: &Sweep) -> Outcome {
-        let headers: Box<dyn Iterator<Item = cbf::Result<Header>>> = match self.is_selective() {
-            true => Box::new(sweep.map_files(|_, file| self.select(file?))),
-            false => Box::new(sweep.headers()),
+        let headers: Box<dyn Iterator<Item = cbf::Result<Header>>> = if self.is_selective() {
+            Box::new(sweep.map_files(|_, file| self.select(file?)))
+        } else {
+            Box::new(sweep.headers())
         };
         let keys = self.keys();
-        let mut listing = match self.json {
-            true => Listing::Json(JsonList::default(), Box::default()),
-            false => {
-                let headings = ["file"]
-                    .into_iter()
-                    .chain(keys.iter().copied())
-                    .chain(sweep.is_stack().then_some("frame"));
-                Listing::Table(Table::new(headings.map(String::from).collect(), self.csv))
-            }
+        let mut listing = if self.json {
+            Listing::Json(JsonList::default(), Box::default())
+        } else {
+            let headings = ["file"]
+                .into_iter()
+                .chain(keys.iter().copied())
+                .chain(sweep.is_stack().then_some("frame"));
+            Listing::Table(Table::new(headings.map(String::from).collect(), self.csv))
         };
-        let (tally, mut absences) = (
-            Tally::new(sweep.len(), Vec::new(), false).of_frames(sweep.is_stack()),
-            vec![0; self.get.len()],
-        );
+        let reporter = Reporter::new(sweep.len(), Vec::new(), false).of_frames(sweep.is_stack());
+        let mut absences = vec![0; self.get.len()];
         for (index, header) in headers.enumerate() {
             let path = sweep.path(index)?;
-            let frame = sweep.number(index).filter(|_| sweep.is_stack());
+            let frame = if sweep.is_stack() { sweep.number(index) } else { None };
             let label = Label { file: path.to_string_lossy().into_owned(), frame };
             let warnings = header.as_ref().map_or(&[][..], Header::warnings);
-            tally.record(
+            reporter.record(
                 index,
                 &path,
                 warnings,
@@ -77,10 +78,10 @@ impl HeaderCommand {
             for (value, count) in values.iter().zip(&mut absences) {
                 *count += usize::from(header.is_ok() && value.is_none());
             }
-            tally.aside(|| self.list(&mut listing, &label, &header, values))?;
+            reporter.without_bar(|| self.list(&mut listing, &label, &header, values))?;
         }
-        let read = sweep.len() - tally.bad();
-        let outcome = tally.conclude(Ok(()), None);
+        let read = sweep.len() - reporter.bad();
+        let outcome = reporter.conclude(Ok(()), None);
         match listing {
             Listing::Json(list, _) => list.finish()?,
             Listing::Table(table) => table.finish()?,
@@ -114,12 +115,13 @@ impl HeaderCommand {
         }
     }
 
-    /// A key that no header has is an error, as it is for one file.
+    /// Reports the keys that some headers lack. A key that no header has is an error, as it is for
+    /// one file.
     fn report_absences(&self, absences: &[usize], read: usize) -> Outcome {
         for (key, &count) in self.get.iter().zip(absences).filter(|&(_, &count)| count > 0) {
             let label = if count == read { "error" } else { "warning" };
-            complain(label, format_args!("{count} of the {read} headers have no {key}"));
+            print_problem(label, format_args!("{count} of the {read} headers have no {key}"));
         }
-        verdict(!absences.contains(&read))
+        succeed_if(!absences.contains(&read))
     }
 }

@@ -1,3 +1,5 @@
+//! `cbf header`, which shows, tabulates and edits headers.
+
 mod command;
 mod edit;
 mod many;
@@ -9,10 +11,10 @@ pub use command::HeaderCommand;
 
 use crate::inputs::warn_of_numbering;
 use crate::outcome::{Outcome, usage};
-use crate::reading::Reading;
+use crate::reading::ReadingArgs;
 
 impl HeaderCommand {
-    pub fn run(&self, reading: &Reading) -> Outcome {
+    pub fn run(&self, reading: &ReadingArgs) -> Outcome {
         if !self.set.is_empty() {
             return self.edit(&self.sweep(reading)?, reading);
         }

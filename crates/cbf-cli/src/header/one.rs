@@ -1,11 +1,11 @@
-//! The header of one frame.
+//! Prints the header of one frame.
 
 use super::HeaderCommand;
 use super::scans::ScanLists;
 use crate::experiment;
-use crate::outcome::{Outcome, verdict};
-use crate::reading::Reading;
-use crate::terminal::{self, complain, say, say_lines};
+use crate::outcome::{Outcome, succeed_if};
+use crate::reading::ReadingArgs;
+use crate::terminal::{self, print_line, print_lines, print_problem};
 use cbf::{Document, FrameFile, Header, Sweep};
 use serde_json::{Value, json};
 use std::path::Path;
@@ -18,7 +18,7 @@ pub(super) fn to_json(header: &Header, scans: &mut ScanLists) -> Value {
     object
 }
 
-/// The frame's own value of a tag, a keyword or a member of the JSON.
+/// Returns the frame's own value of a tag, a keyword or a member of the JSON.
 pub(super) fn value(header: &Header, key: &str) -> Option<String> {
     header.get(key).or_else(|| experiment::json_text(&header.experiment(), key))
 }
@@ -28,7 +28,7 @@ impl HeaderCommand {
         self.array.is_some() || self.frame.is_some()
     }
 
-    /// The header that `--array` or `--frame` means, or else the first.
+    /// Returns the header that `--array` or `--frame` selects, or else the first.
     pub(super) fn select(&self, file: FrameFile) -> cbf::Result<Header> {
         if let Some(document) = file.document() {
             return self.select_in(document);
@@ -46,7 +46,7 @@ impl HeaderCommand {
         }
     }
 
-    /// Of a looped tag it is every row, unless a frame was chosen.
+    /// Returns a key's values. A looped tag gives every row, unless a frame was selected.
     pub(super) fn values(&self, header: &Header, key: &str) -> Vec<String> {
         match header
             .block()
@@ -58,47 +58,49 @@ impl HeaderCommand {
         }
     }
 
-    pub(super) fn show_raw(&self, path: &Path, reading: &Reading) -> Outcome {
+    pub(super) fn show_raw(&self, path: &Path, reading: &ReadingArgs) -> Outcome {
         let file = reading.open_any(path)?;
         let text = match file.document() {
             Some(document) => String::from_utf8_lossy(&document.cif().to_bytes()).into_owned(),
             None => self.select(file)?.detector_header().to_string(),
         };
-        Ok(say_lines(&text.replace("\r\n", "\n").replace('\r', "\n"))?)
+        Ok(print_lines(&text.replace("\r\n", "\n").replace('\r', "\n"))?)
     }
 
-    pub(super) fn show_one(&self, path: &Path, reading: &Reading) -> Outcome {
-        let header = match self.is_selective() {
-            true => self.select(reading.open_any(path)?)?,
-            false => reading.open_header(path)?,
+    pub(super) fn show_one(&self, path: &Path, reading: &ReadingArgs) -> Outcome {
+        let header = if self.is_selective() {
+            self.select(reading.open_any(path)?)?
+        } else {
+            reading.open_header(path)?
         };
         terminal::warn(path, header.warnings());
         if !self.get.is_empty() {
             return self.print_values(path, &header);
         }
         if self.json {
-            return Ok(terminal::say_json(&to_json(&header, &mut ScanLists::default()))?);
+            return Ok(terminal::print_json(&to_json(&header, &mut ScanLists::default()))?);
         }
-        say(path.display())?;
+        print_line(path.display())?;
         Ok(experiment::print_all(&header.experiment())?)
     }
 
-    /// Nothing is printed if a key is absent, since the lines would then be taken for other keys'.
+    /// Prints the values for `--get`. If a key is absent nothing is printed, since a script would
+    /// take the remaining lines for the wrong keys.
     fn print_values(&self, path: &Path, header: &Header) -> Outcome {
         let found: Vec<_> = self.get.iter().map(|key| (key, self.values(header, key))).collect();
         let absent: Vec<_> = found.iter().filter(|(_, values)| values.is_empty()).collect();
         for (key, _) in &absent {
-            complain("error", format_args!("{}: the header has no {key}", path.display()));
+            print_problem("error", format_args!("{}: the header has no {key}", path.display()));
         }
-        verdict(absent.is_empty())?;
+        succeed_if(absent.is_empty())?;
         if !self.json {
             return Ok(found
                 .iter()
-                .try_for_each(|(_, values)| say_lines(&(values.join("\n") + "\n")))?);
+                .try_for_each(|(_, values)| print_lines(&(values.join("\n") + "\n")))?);
         }
         let mut objects: Vec<_> =
             found.iter().map(|(key, values)| json!({"key": key, "values": values})).collect();
-        Ok(terminal::say_json(&if objects.len() == 1 {
+        Ok(terminal::print_json(&if objects.len() == 1 {
             objects.remove(0)
         } else {
             objects.into()

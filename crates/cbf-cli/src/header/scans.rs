@@ -1,18 +1,19 @@
-//! The `scans` of each frame's JSON. Every frame lists all the others, so a long list is given once.
+//! Builds the `scans` member of each frame's JSON. Every frame lists all the others, so a long list
+//! is printed only once.
 
 use cbf::{Experiment, Header, Scan};
 use serde_json::{Value, json};
 use std::collections::HashMap;
 
-/// A header that lists more frames than this has them listed only the first time.
-const MOST_REPEATED_FRAMES: usize = 1000;
-/// If it also has more scans than this, each later frame has only its own.
-const MOST_REPEATED_SCANS: usize = 10;
+/// A list of more frames than this is printed only for the first header.
+const MAX_REPEATED_FRAMES: usize = 1000;
+/// If there are also more scans than this, each later frame lists only its own scan.
+const MAX_REPEATED_SCANS: usize = 10;
 
-/// Remembers the scans of the last header.
+/// Remembers the scans of the previous header.
 #[derive(Default)]
 pub(super) struct ScanLists {
-    /// The frames of one file share their text, whose scans are then read only once.
+    /// The frames of one file share their text, so its scans are read only once.
     header: Option<Header>,
     scans: Vec<Scan>,
     by_id: HashMap<Option<String>, usize>,
@@ -21,19 +22,20 @@ pub(super) struct ScanLists {
 
 impl ScanLists {
     pub(super) fn json(&mut self, header: &Header, experiment: &Experiment) -> Value {
-        let is_repeated = self.take(header);
+        let is_repeated = self.remember(header);
         if !(is_repeated && self.is_long) {
             return self.scans.iter().map(|scan| scan_json(scan, true)).collect();
         }
-        if self.scans.len() <= MOST_REPEATED_SCANS {
+        if self.scans.len() <= MAX_REPEATED_SCANS {
             return self.scans.iter().map(|scan| scan_json(scan, false)).collect();
         }
         let own = self.by_id.get(&experiment.scan_id);
         own.iter().map(|&&index| scan_json(&self.scans[index], false)).collect()
     }
 
-    /// Takes a header's scans, and says whether they have the same frames as the last header's.
-    fn take(&mut self, header: &Header) -> bool {
+    /// Stores a header's scans, and returns whether they list the same frames as the previous
+    /// header's.
+    fn remember(&mut self, header: &Header) -> bool {
         if self.header.as_ref().is_some_and(|last| std::ptr::eq(last.block(), header.block())) {
             return true;
         }
@@ -46,14 +48,14 @@ impl ScanLists {
             header: Some(header.clone()),
             by_id: scans.iter().map(|scan| scan.id.clone()).zip(0..).collect(),
             is_long: scans.iter().map(|scan| scan.frames.len()).sum::<usize>()
-                > MOST_REPEATED_FRAMES,
+                > MAX_REPEATED_FRAMES,
             scans,
         };
         is_repeated
     }
 }
 
-/// Frames count from 1, as in `--frame`.
+/// Formats one scan. Its frames count from 1, as in `--frame`.
 fn scan_json(scan: &Scan, lists_frames: bool) -> Value {
     let [start, end] = [scan.start, scan.end].map(|time| time.map(|time| time.to_string()));
     let frames = lists_frames.then(|| scan.frames.iter().map(|index| index + 1).collect::<Value>());

@@ -1,12 +1,12 @@
-//! Rows of values, for people or for a spreadsheet.
+//! Prints rows of values, aligned for people or as CSV for a spreadsheet.
 
-use crate::terminal::say;
+use crate::terminal::print_line;
 use std::io;
 
-/// The columns are as wide as so many rows need, and later rows are printed as they come.
+/// The number of rows that determine the column widths. Later rows are printed as they arrive.
 const MEASURED_ROWS: usize = 100;
 
-/// `None` is a value that is absent.
+/// One row, with `None` for an absent value.
 type Row = Vec<Option<String>>;
 
 pub(super) struct Table {
@@ -16,12 +16,12 @@ pub(super) struct Table {
     count: usize,
 }
 
-/// A cell by RFC 4180. Text that a spreadsheet would run as a formula gets a `'` before it.
+/// Formats a cell by RFC 4180. Text that a spreadsheet would run as a formula gets a leading `'`.
 fn csv_cell(text: &str) -> String {
     let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
     let is_formula = text.starts_with('\t') || text.trim_start().starts_with(['=', '+', '-', '@']);
     let text = if is_formula && !is_number { format!("'{text}") } else { text.to_owned() };
-    // In some countries a spreadsheet splits at a semicolon.
+    // In some countries a spreadsheet splits cells at a semicolon, so that is quoted too.
     if text.contains([',', ';', '"', '\t']) {
         format!("\"{}\"", text.replace('"', "\"\""))
     } else {
@@ -45,13 +45,16 @@ impl Table {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        std::mem::take(&mut self.waiting).iter().try_for_each(|row| say(self.line(row)))
+        std::mem::take(&mut self.waiting).iter().try_for_each(|row| print_line(self.line(row)))
     }
 
     fn line(&self, row: &Row) -> String {
-        let cell = |(cell, &width): (&Option<String>, &usize)| match self.is_csv {
-            true => cell.as_deref().map(csv_cell).unwrap_or_default(),
-            false => format!("{:width$}", cell.as_deref().unwrap_or("-")),
+        let cell = |(cell, &width): (&Option<String>, &usize)| {
+            if self.is_csv {
+                cell.as_deref().map(csv_cell).unwrap_or_default()
+            } else {
+                format!("{:width$}", cell.as_deref().unwrap_or("-"))
+            }
         };
         let cells: Vec<_> = row.iter().zip(&self.widths).map(cell).collect();
         if self.is_csv { cells.join(",") } else { cells.join("  ").trim_end().to_owned() }

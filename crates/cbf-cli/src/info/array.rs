@@ -1,7 +1,7 @@
-//! As much as could be learned of one array.
+//! What `cbf info` could find out about one array.
 
 use crate::experiment::figure;
-use crate::terminal::{error_json, say_field};
+use crate::terminal::{error_json, print_field};
 use cbf::{
     Array, ArrayInfo, DigestState, Direction, Document, ErrorKind, FrameFile, Statistics, Sweep,
     Warning,
@@ -9,10 +9,16 @@ use cbf::{
 use serde_json::{Value, json};
 use std::io;
 
-type Findings = (Statistics, Option<ArrayInfo>, Vec<Warning>);
+/// The result of decoding one array.
+struct Decoded {
+    statistics: Statistics,
+    info: Option<ArrayInfo>,
+    warnings: Vec<Warning>,
+}
 
 pub(super) struct Summary {
-    /// `None` for a format other than CIF, whose storage is not described.
+    /// The name of the data block. It is `None` for other formats than CIF, whose storage is not
+    /// shown.
     block: Option<String>,
     is_external: bool,
     info: Option<ArrayInfo>,
@@ -20,30 +26,31 @@ pub(super) struct Summary {
 }
 
 impl Summary {
-    /// Each array's, with their own warnings added to the document's.
+    /// Summarises each array of a document, and adds the arrays' own warnings to `warnings`.
     pub(super) fn of_arrays(document: &Document, warnings: &mut Vec<Warning>) -> Vec<Self> {
         let outcomes = document.map_arrays(|array| {
             let (statistics, header) = array.statistics()?;
-            Ok((statistics, header.array().cloned(), document.further_warnings(&header)))
+            let warnings = document.further_warnings(&header);
+            Ok(Decoded { statistics, info: header.array().cloned(), warnings })
         });
         let summary = |(array, outcome)| Self::of(array, outcome, warnings);
         document.arrays().zip(outcomes).map(summary).collect()
     }
 
-    fn of(array: Array<'_>, outcome: cbf::Result<Findings>, warnings: &mut Vec<Warning>) -> Self {
+    fn of(array: Array<'_>, outcome: cbf::Result<Decoded>, warnings: &mut Vec<Warning>) -> Self {
         let (statistics, info) = match outcome {
-            Ok((statistics, info, own)) => {
-                warnings.extend(own);
-                (Ok(statistics), info)
+            Ok(decoded) => {
+                warnings.extend(decoded.warnings);
+                (Ok(decoded.statistics), decoded.info)
             }
-            // An archive may have gone past its file by now.
+            // An archive is read in order, and may be past this array's file by now.
             Err(error) if array.is_external() => (Err(error), None),
             Err(error) => (Err(error), array.info().ok()),
         };
         Self { block: Some(array.block_name()), is_external: array.is_external(), info, statistics }
     }
 
-    /// All the pages of a stack, read one at a time.
+    /// Summarises all the pages of a stack, reading one at a time.
     pub(super) fn of_pages(file: &FrameFile) -> Self {
         Self {
             block: None,
@@ -53,7 +60,8 @@ impl Summary {
         }
     }
 
-    /// Why an external array's file is not at hand. A description is of use without its frames.
+    /// Returns why an external array's file is not available. That is no error here, since a
+    /// description is useful without its frames.
     pub(super) fn absence(&self) -> Option<&cbf::Error> {
         self.statistics
             .as_ref()
@@ -61,10 +69,11 @@ impl Summary {
             .filter(|error| self.is_external && error.kind() == ErrorKind::Io)
     }
 
-    /// Its info, if that is of a binary section.
+    /// Returns the array's info if it is stored in a binary section.
     fn stored(&self) -> Option<&ArrayInfo> {
         let is_section = |info: &&ArrayInfo| !self.is_external || info.stored_bytes().is_some();
-        self.info.as_ref().filter(|_| self.block.is_some()).filter(is_section)
+        self.block.as_ref()?;
+        self.info.as_ref().filter(is_section)
     }
 
     fn digest(&self, info: &ArrayInfo) -> &'static str {
@@ -75,7 +84,7 @@ impl Summary {
 
     pub(super) fn print(&self, index: usize) -> io::Result<()> {
         let label = format!("array {index}");
-        let Some(info) = &self.info else { return say_field(&label, Some("unreadable")) };
+        let Some(info) = &self.info else { return print_field(&label, Some("unreadable")) };
         let shape: Vec<_> = info.shape().iter().map(usize::to_string).collect();
         let flags = [
             (info.is_flat(), " flat"),
@@ -83,34 +92,37 @@ impl Summary {
         ];
         let flags: String =
             flags.iter().filter(|(is_set, _)| *is_set).map(|(_, name)| *name).collect();
-        let (of, compression, encoding) =
+        let (element_type, compression, encoding) =
             (info.element_type(), info.compression(), info.encoding());
         let storage = format!(", {compression}{flags}, {encoding}, digest {}", self.digest(info));
         let storage = if self.stored().is_some() { &storage } else { "" };
-        let place = if self.is_external { ", external" } else { "" };
-        say_field(&label, Some(format!("{} {of}{storage}{place}", shape.join(" x "))))?;
+        let external = if self.is_external { ", external" } else { "" };
+        print_field(
+            &label,
+            Some(format!("{} {element_type}{storage}{external}", shape.join(" x "))),
+        )?;
         let ids = |(block, id)| {
             format!("block {block}, array {id}, binary {}", info.binary_id().unwrap_or(1))
         };
-        say_field("  ids", self.block.as_ref().zip(info.array_id()).map(ids))?;
-        let Ok(figures) = &self.statistics else { return Ok(()) };
-        let range = figures.min.zip(figures.max).zip(figures.mean);
-        say_field(
+        print_field("  ids", self.block.as_ref().zip(info.array_id()).map(ids))?;
+        let Ok(statistics) = &self.statistics else { return Ok(()) };
+        let range = statistics.min.zip(statistics.max).zip(statistics.mean);
+        print_field(
             "  valid",
             range.map(|((min, max), mean)| {
                 format!(
                     "{} pixels, min {}, max {}, mean {}",
-                    figures.valid,
+                    statistics.valid,
                     figure(min),
                     figure(max),
                     figure(mean)
                 )
             }),
         )?;
-        let Statistics { gaps, bad, undefined, overloaded, underloaded, .. } = figures;
+        let Statistics { gaps, bad, undefined, overloaded, underloaded, .. } = statistics;
         let under =
             if *underloaded > 0 { format!(", {underloaded} underloaded") } else { String::new() };
-        say_field(
+        print_field(
             "  left out",
             Some(format!(
                 "{gaps} in gaps, {bad} bad, {undefined} undefined, {overloaded} overloaded{under}"
@@ -123,10 +135,10 @@ impl Summary {
         let direction = |direction: &Direction| {
             if *direction == Direction::Decreasing { "decreasing" } else { "increasing" }
         };
-        let statistics = self.statistics.as_ref().ok().map(|figures| json!({
-            "min": figures.min, "max": figures.max, "mean": figures.mean, "sum": figures.sum, "valid": figures.valid,
-            "gaps": figures.gaps, "bad": figures.bad, "undefined": figures.undefined, "overloaded": figures.overloaded,
-            "underloaded": figures.underloaded,
+        let statistics = self.statistics.as_ref().ok().map(|statistics| json!({
+            "min": statistics.min, "max": statistics.max, "mean": statistics.mean, "sum": statistics.sum, "valid": statistics.valid,
+            "gaps": statistics.gaps, "bad": statistics.bad, "undefined": statistics.undefined, "overloaded": statistics.overloaded,
+            "underloaded": statistics.underloaded,
         }));
         json!({
             "index": index, "block": self.block, "external": self.is_external,

@@ -1,8 +1,9 @@
-//! As much as could be learned of one file.
+//! What `cbf info` could find out about one file.
 
 use super::array::Summary;
 use crate::experiment;
-use crate::terminal::{self, count, error_json, say, say_field, warning_json};
+use crate::hints::hint;
+use crate::terminal::{self, count, error_json, print_field, print_line, warning_json};
 use cbf::{Error, Experiment, Format, FrameFile, Sweep, Warning};
 use serde_json::{Value, json};
 use std::io;
@@ -10,13 +11,13 @@ use std::path::PathBuf;
 
 pub(super) struct Report {
     pub(super) path: PathBuf,
-    /// Or why it could not be opened.
+    /// The file's format, or the reason why it could not be opened.
     format: cbf::Result<Format>,
     arrays: Vec<Summary>,
-    /// That of the first frame.
+    /// The experiment of the first frame.
     experiment: Option<cbf::Result<Experiment>>,
     pub(super) warnings: Vec<Warning>,
-    /// What changes from frame to frame, in a file of many.
+    /// Warnings about values that change from frame to frame, in a file of many frames.
     pub(super) changes: cbf::Result<Vec<Warning>>,
 }
 
@@ -51,16 +52,21 @@ impl Report {
     pub(super) fn errors(&self) -> Vec<Error> {
         let present = self.arrays.iter().filter(|array| array.absence().is_none());
         let of_arrays = present.filter_map(|array| array.statistics.as_ref().err());
-        let of_header = self.experiment.iter().filter_map(|found| found.as_ref().err());
-        let all = self.format.as_ref().err().into_iter().chain(of_arrays);
-        all.chain(of_header.filter(|_| self.arrays.is_empty())).cloned().collect()
+        let mut errors: Vec<_> =
+            self.format.as_ref().err().into_iter().chain(of_arrays).cloned().collect();
+        if self.arrays.is_empty()
+            && let Some(Err(error)) = &self.experiment
+        {
+            errors.push(error.clone());
+        }
+        errors
     }
 
     fn experiment(&self) -> Option<&Experiment> {
         self.experiment.as_ref()?.as_ref().ok()
     }
 
-    /// The values that should be the same in all the frames of a run.
+    /// Returns the values that should be the same in all the frames of a run.
     pub(super) fn setup(&self) -> Option<impl PartialEq + use<>> {
         self.experiment().map(|it| (it.distance_mm, it.wavelength_angstrom, it.beam_center_px))
     }
@@ -80,13 +86,18 @@ impl Report {
         if self.format.is_err() {
             return Ok(());
         }
-        say(self.path.display())?;
-        say_field("arrays", self.arrays.is_empty().then_some("none"))?;
+        print_line(self.path.display())?;
+        print_field("arrays", self.arrays.is_empty().then_some("none"))?;
         let mut present = self.arrays.iter().enumerate().filter(|(_, it)| it.absence().is_none());
         present.try_for_each(|(index, array)| array.print(index))?;
         let absent: Vec<_> = self.arrays.iter().filter_map(Summary::absence).collect();
-        let reason = |first| format!("{}; {first}", count(absent.len(), "external array"));
-        say_field("not at hand", absent.first().map(reason))?;
-        self.experiment().map_or(Ok(()), experiment::print_main)
+        let reason = |first: &&Error| {
+            format!("{}; {first}{}", count(absent.len(), "external array"), hint(first.remedy()))
+        };
+        print_field("not at hand", absent.first().map(reason))?;
+        if let Some(experiment) = self.experiment() {
+            experiment::print_main(experiment)?;
+        }
+        Ok(())
     }
 }

@@ -1,31 +1,33 @@
+//! `cbf info`, which summarises files and runs.
+
 mod array;
 mod file;
 
 use crate::experiment::figure;
-use crate::inputs::{Group, Inputs, Reach};
+use crate::inputs::{FolderDepth, Group, Inputs};
 use crate::outcome::Outcome;
-use crate::reading::Reading;
-use crate::tally::Tally;
-use crate::terminal::{JsonList, count, say, warn_of_set};
+use crate::reading::ReadingArgs;
+use crate::reporter::Reporter;
+use crate::terminal::{JsonList, count, print_line, warn_of_set};
 use crate::wildcards;
 use cbf::{Run, WarningKind};
 use file::Report;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-/// Shows each array's shape, type, storage and statistics, and the main experiment values
+/// Shows each array's shape, type and statistics, and the main values of the experiment
 #[derive(clap::Args)]
 #[command(after_help = "\
-The statistics leave out the pixels that the header marks as gaps, bad, undefined, overloaded or
-underloaded, and count them. A folder or a template ends with a line for each of its runs.
-A run whose distance, wavelength or beam centre changes part of the way through gets a warning.
-
 Examples:
   cbf info frame_0001.cbf
   cbf info --json run_*.cbf.gz
-  cbf info data/ | tail")]
+  cbf info data/ | tail
+
+The statistics leave out gaps and bad, undefined, overloaded and underloaded pixels, which are
+counted separately. For a folder or a name template, the last lines summarise each run. You get a
+warning if the distance, the wavelength or the beam centre changes within a run.")]
 pub struct Info {
-    /// Files, folders or templates
+    /// Files, folders or name templates
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Print a JSON list, with an object for each file
@@ -38,7 +40,7 @@ fn span(numbers: &RangeInclusive<u64>) -> String {
     if first == last { first.to_string() } else { format!("{first}-{last}") }
 }
 
-fn describe(run: &Run) -> String {
+fn run_summary(run: &Run) -> String {
     let gaps = match run.gaps() {
         [] => "no gaps".to_owned(),
         gaps => format!("missing {}", gaps.iter().map(span).collect::<Vec<_>>().join(" ")),
@@ -55,11 +57,11 @@ fn describe(run: &Run) -> String {
 }
 
 impl Info {
-    pub fn run(&self, reading: &Reading) -> Outcome {
+    pub fn run(&self, reading: &ReadingArgs) -> Outcome {
         let reading = &reading.with_flags();
-        let inputs = Inputs::find(&wildcards::expand(&self.files), reading, Reach::NoMore);
-        let (tally, mut list) =
-            (Tally::new(inputs.len(), inputs.errors, false), JsonList::default());
+        let inputs = Inputs::find(&wildcards::expand(&self.files), reading, FolderDepth::NoMore);
+        let (reporter, mut list) =
+            (Reporter::new(inputs.len(), inputs.errors, false), JsonList::default());
         for group in &inputs.groups {
             let (mut first_setup, mut is_uniform) = (None, true);
             for (index, report) in group.map(reading, Report::of).enumerate() {
@@ -69,18 +71,19 @@ impl Info {
                     Some(first) if *first != setup => is_uniform = false,
                     Some(_) => {}
                 }
-                tally.record(index, &report.path, &report.warnings, report.errors());
-                tally.aside(|| {
+                reporter.record(index, &report.path, &report.warnings, report.errors());
+                reporter.without_bar(|| {
                     if self.json { list.push(&report.to_json()) } else { report.print() }
                 })?;
-                tally.record_for_set(report.changes);
+                reporter.record_for_set(report.changes);
             }
-            // Finding the changes reads each header again, which in bzip2 is a quarter of the work.
+            // Finding the changes reads each header again, which for bzip2 files adds a quarter to
+            // the work.
             if !is_uniform {
-                tally.record_for_set(group.open(reading)?.changes());
+                reporter.record_for_set(group.open(reading)?.changes());
             }
         }
-        let outcome = tally.conclude(Ok(()), None);
+        let outcome = reporter.conclude(Ok(()), None);
         if self.json {
             list.finish()?;
         }
@@ -91,7 +94,11 @@ impl Info {
                 .iter()
                 .filter(|it| it.kind() == WarningKind::Mixture)
                 .for_each(warn_of_set);
-            sweep.runs().iter().filter(|_| !self.json).try_for_each(|run| say(describe(run)))?;
+            if !self.json {
+                for run in sweep.runs() {
+                    print_line(run_summary(&run))?;
+                }
+            }
         }
         outcome
     }

@@ -1,3 +1,5 @@
+//! Tests `cbf convert` on single files.
+
 use crate::support::{Folder, workspace};
 
 #[test]

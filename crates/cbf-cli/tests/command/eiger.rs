@@ -1,3 +1,5 @@
+//! Tests the command on EIGER masters, and as eiger2cbf.
+
 use crate::support::{Folder, workspace};
 
 pub fn with_masters() -> Folder {

@@ -1,3 +1,5 @@
+//! Tests `cbf header`.
+
 use crate::support::Folder;
 use serde_json::json;
 

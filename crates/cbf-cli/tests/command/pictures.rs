@@ -1,3 +1,5 @@
+//! Tests the PNG pictures of `cbf convert`.
+
 use crate::support::Folder;
 
 /// The colours of a picture's dots, and its width.

@@ -1,3 +1,5 @@
+//! Tests the reports of `cbf info`, `cbf verify` and `cbf validate`.
+
 use crate::support::Folder;
 use serde_json::json;
 

@@ -1,3 +1,5 @@
+//! Tests the command in a shell: pipes, signals and terminals.
+
 use crate::support::{Folder, PROGRAM, Run, workspace};
 use std::io::Write;
 use std::path::Path;

@@ -1,3 +1,5 @@
+//! Helpers that the tests share.
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use tempfile::TempDir;

@@ -1,8 +1,11 @@
-//! AVX2 kernels: 32 columns at a time, which are a tile of 256 elements. Each gives the number of
-//! columns that it has done.
+//! The AVX2 kernels of bitshuffle.
 //!
-//! Between the rows and the elements lies a square of eight vectors for each byte of an element. Its
-//! low lanes have that byte of the tile's first half in order, and its high lanes of the second.
+//! They take 32 columns at a time, which hold a tile of 256 elements, and return the number of
+//! columns that they have done.
+//!
+//! A tile passes through one square of eight vectors for each byte of the element type. A square's
+//! low lanes hold that byte of the tile's first 128 elements, in order, and its high lanes hold it
+//! for the other 128.
 
 use crate::vector::{load, store};
 use std::arch::x86_64::*;
@@ -11,7 +14,8 @@ const WIDTH: usize = 32;
 
 type Square = [__m256i; 8];
 
-/// Swaps two corners of each square with sides of twice `SHIFT`. `kept` has the lower bits of those.
+/// Does one step of a bit transposition: swaps the off-diagonal quarters of each square of `2 *
+/// SHIFT` bits a side. The mask `kept` selects the lower `SHIFT` bits of each such square.
 #[target_feature(enable = "avx2")]
 #[inline]
 fn swap_corners<const SHIFT: i32>(square: &mut Square, kept: i8) {
@@ -33,11 +37,12 @@ fn transpose_bits(square: &mut Square) {
     swap_corners::<4>(square, 0x0f);
 }
 
-/// Riffles the bytes of the first half of the vectors with those of the second, in each lane. That
-/// rotates the bits of a byte's index by one, so doing it several `times` transposes.
+/// Interleaves the bytes of the first half of the vectors with those of the second half, within
+/// each lane. One round rotates the bits of a byte's index by one, so several `times` make a
+/// transposition.
 #[target_feature(enable = "avx2")]
 #[inline]
-fn riffled<const N: usize>(mut vectors: [__m256i; N], times: u32) -> [__m256i; N] {
+fn interleaved<const N: usize>(mut vectors: [__m256i; N], times: u32) -> [__m256i; N] {
     for _ in 0..times {
         let before = vectors;
         for pair in 0..N / 2 {
@@ -48,7 +53,7 @@ fn riffled<const N: usize>(mut vectors: [__m256i; N], times: u32) -> [__m256i; N
     vectors
 }
 
-/// The low lanes of both vectors, and their high lanes.
+/// Regroups two vectors into one that has both low lanes and one that has both high lanes.
 #[target_feature(enable = "avx2")]
 #[inline]
 fn by_lane(first: __m256i, second: __m256i) -> (__m256i, __m256i) {
@@ -71,15 +76,15 @@ pub(super) fn shuffle<const SIZE: usize>(elements: &[u8], rows: &mut [u8]) -> us
                 (vectors[0], vectors[1]) =
                     by_lane(load(&first_half[at..]), load(&second_half[at..]));
             }
-            for (place, part) in (2 * quarter..).zip(parts) {
+            for (index, part) in (2 * quarter..).zip(parts) {
                 squares
                     .iter_mut()
-                    .zip(riffled(part, 4))
-                    .for_each(|(square, bytes)| square[place] = bytes);
+                    .zip(interleaved(part, 4))
+                    .for_each(|(square, bytes)| square[index] = bytes);
             }
         }
         for (square, own_rows) in squares.iter().zip(rows.chunks_exact_mut(8 * columns)) {
-            let mut square = riffled(*square, 4);
+            let mut square = interleaved(*square, 4);
             transpose_bits(&mut square);
             (0..8).for_each(|bit| store(&mut own_rows[bit * columns + column..], square[bit]));
         }
@@ -87,7 +92,8 @@ pub(super) fn shuffle<const SIZE: usize>(elements: &[u8], rows: &mut [u8]) -> us
     columns / WIDTH * WIDTH
 }
 
-/// Fills a square for each tile from the eight rows of one byte, which begin at the first of them.
+/// Fills one square for each tile. `rows` starts at the first of the eight rows that belong to one
+/// byte of the element type.
 #[target_feature(enable = "avx2")]
 fn squares_of(rows: &[u8], columns: usize, squares: &mut [Square]) {
     let mut vectors: [&[[u8; WIDTH]]; 8] = [&[]; 8];
@@ -100,19 +106,19 @@ fn squares_of(rows: &[u8], columns: usize, squares: &mut [Square]) {
             bits[bit] = load(&vectors[bit][tile]);
         }
         transpose_bits(&mut bits);
-        *square = riffled(bits, 3);
+        *square = interleaved(bits, 3);
     }
 }
 
-/// Interleaves the squares of an element's bytes.
+/// Writes a tile's elements by interleaving the squares of their bytes.
 #[target_feature(enable = "avx2")]
 #[inline]
 fn fill_tile<const SIZE: usize>(squares: [&Square; SIZE], tile: &mut [u8]) {
     let (first_half, second_half) = tile.split_at_mut(4 * SIZE * WIDTH);
     for quarter in 0..4 {
         let mut parts = [[_mm256_setzero_si256(); SIZE]; 2];
-        for (place, part) in (2 * quarter..).zip(&mut parts) {
-            *part = riffled(squares.map(|square| square[place]), SIZE.ilog2());
+        for (index, part) in (2 * quarter..).zip(&mut parts) {
+            *part = interleaved(squares.map(|square| square[index]), SIZE.ilog2());
         }
         for (pair, vectors) in parts.as_flattened().chunks_exact(2).enumerate() {
             let (at, (low, high)) =
@@ -125,11 +131,12 @@ fn fill_tile<const SIZE: usize>(squares: [&Square; SIZE], tile: &mut [u8]) {
 
 #[target_feature(enable = "avx2")]
 pub(super) fn unshuffle<const SIZE: usize>(rows: &[u8], elements: &mut [u8]) -> usize {
-    /// The tiles that are worked on together.
+    /// The number of tiles that are worked on together.
     const GROUP: usize = 2;
     let (columns, tile_bytes) = (rows.len() / (8 * SIZE), 8 * SIZE * WIDTH);
     let rows_of = |byte: usize| &rows[byte * 8 * columns..][..8 * columns];
-    // The high bytes of a pixel are mostly alike: all zeros, or in a gap all ones.
+    // The high bytes of neighbouring pixels are mostly equal: all zeros, or all ones in a gap.
+    // Equal rows are transposed only once.
     let mut first_alike = [0; SIZE];
     for byte in 1..SIZE {
         first_alike[byte] =
@@ -142,8 +149,8 @@ pub(super) fn unshuffle<const SIZE: usize>(rows: &[u8], elements: &mut [u8]) -> 
         for byte in (0..SIZE).filter(|&byte| first_alike[byte] == byte) {
             squares_of(&rows_of(byte)[column..], columns, &mut squares[byte][..tiles.len()]);
         }
-        for (place, tile) in tiles.enumerate() {
-            fill_tile(first_alike.map(|byte| &squares[byte][place]), tile);
+        for (index, tile) in tiles.enumerate() {
+            fill_tile(first_alike.map(|byte| &squares[byte][index]), tile);
         }
     }
     columns / WIDTH * WIDTH

@@ -27,7 +27,8 @@ use crate::Backend;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use crate::backend::Level;
 
-/// The columns that a back end's kernel of this name has done, if it has one for the size.
+/// Calls the back end's kernel of this name, and gives the number of columns that it has done. That
+/// is 0 if the back end has no kernel for the element size.
 macro_rules! columns_done {
     ($backend:expr, $kernel:ident($size:expr, $from:expr, $to:expr)) => {
         columns_done!($backend, $kernel, $size, $from, $to, 1 2 4 8)
@@ -51,14 +52,18 @@ macro_rules! columns_done {
 ///
 /// # Panics
 ///
-/// Unless both have one length, which is that of a multiple of eight elements.
+/// If the slices differ in length, or do not hold a multiple of eight elements.
 pub fn shuffle(backend: Backend, size: usize, elements: &[u8], rows: &mut [u8]) {
     assert!(elements.len() == rows.len() && rows.len().is_multiple_of(8 * size));
     let done = columns_done!(backend, shuffle(size, elements, rows));
     portable::shuffle(size, done, elements, rows);
 }
 
-/// The reverse of [`shuffle`], with the same condition.
+/// Turns `rows` back into `elements` of `size` bytes each.
+///
+/// # Panics
+///
+/// If the slices differ in length, or do not hold a multiple of eight elements.
 pub fn unshuffle(backend: Backend, size: usize, rows: &[u8], elements: &mut [u8]) {
     assert!(elements.len() == rows.len() && rows.len().is_multiple_of(8 * size));
     let done = columns_done!(backend, unshuffle(size, rows, elements));

@@ -1,8 +1,10 @@
-//! NEON kernels: 16 columns at a time, which are a tile of 128 elements. Each gives the number of
-//! columns that it has done.
+//! The NEON kernels of bitshuffle.
 //!
-//! Between the rows and the elements lies a square of eight vectors for each byte of an element, which
-//! has that byte of the tile's elements in order.
+//! They take 16 columns at a time, which hold a tile of 128 elements, and return the number of
+//! columns that they have done.
+//!
+//! A tile passes through one square of eight vectors for each byte of the element type. A square
+//! holds that byte of all the tile's elements, in order.
 
 use crate::vector::{load, store};
 use std::arch::aarch64::*;
@@ -12,7 +14,8 @@ const WIDTH: usize = 16;
 
 type Square = [uint8x16_t; 8];
 
-/// Swaps two corners of each square with sides of twice `SHIFT`. `kept` has the lower bits of those.
+/// Does one step of a bit transposition: swaps the off-diagonal quarters of each square of `2 *
+/// SHIFT` bits a side. The mask `kept` selects the lower `SHIFT` bits of each such square.
 #[target_feature(enable = "neon")]
 #[inline]
 fn corners_swapped<const SHIFT: i32>(square: Square, kept: u8) -> Square {
@@ -32,10 +35,10 @@ fn transposed(square: Square) -> Square {
     corners_swapped::<4>(corners_swapped::<2>(corners_swapped::<1>(square, 0x55), 0x33), 0x0f)
 }
 
-/// Takes a byte from each vector in turn.
+/// Interleaves the vectors, by taking one byte from each in turn.
 #[target_feature(enable = "neon")]
 #[inline]
-fn gathered<const N: usize>(vectors: [uint8x16_t; N]) -> [uint8x16_t; N] {
+fn interleaved<const N: usize>(vectors: [uint8x16_t; N]) -> [uint8x16_t; N] {
     (0..N.ilog2()).fold(vectors, |before, _| {
         from_fn(|at| match (at % 2, before[at / 2], before[at / 2 + N / 2]) {
             (0, first, second) => vzip1q_u8(first, second),
@@ -44,10 +47,10 @@ fn gathered<const N: usize>(vectors: [uint8x16_t; N]) -> [uint8x16_t; N] {
     })
 }
 
-/// The reverse of [`gathered`]: gives a byte to each vector in turn.
+/// Undoes [`interleaved`], by giving one byte to each vector in turn.
 #[target_feature(enable = "neon")]
 #[inline]
-fn dealt<const N: usize>(vectors: [uint8x16_t; N]) -> [uint8x16_t; N] {
+fn deinterleaved<const N: usize>(vectors: [uint8x16_t; N]) -> [uint8x16_t; N] {
     (0..N.ilog2()).fold(vectors, |before, _| {
         from_fn(|at| match (2 * at / N, before[2 * at % N], before[(2 * at + 1) % N]) {
             (0, first, second) => vuzp1q_u8(first, second),
@@ -61,12 +64,12 @@ pub(super) fn shuffle<const SIZE: usize>(elements: &[u8], rows: &mut [u8]) -> us
     let columns = rows.len() / (8 * SIZE);
     let mut squares = [[vdupq_n_u8(0); 8]; SIZE];
     for (tile, column) in elements.chunks_exact(8 * SIZE * WIDTH).zip((0..).step_by(WIDTH)) {
-        for place in 0..8 {
-            let bytes: [_; SIZE] = dealt(load(&tile[place * SIZE * WIDTH..]));
-            (0..SIZE).for_each(|byte| squares[byte][place] = bytes[byte]);
+        for index in 0..8 {
+            let bytes: [_; SIZE] = deinterleaved(load(&tile[index * SIZE * WIDTH..]));
+            (0..SIZE).for_each(|byte| squares[byte][index] = bytes[byte]);
         }
         for (byte, square) in squares.iter().enumerate() {
-            for (bit, row) in transposed(dealt(*square)).into_iter().enumerate() {
+            for (bit, row) in transposed(deinterleaved(*square)).into_iter().enumerate() {
                 store(&mut rows[(8 * byte + bit) * columns + column..], row);
             }
         }
@@ -81,11 +84,11 @@ pub(super) fn unshuffle<const SIZE: usize>(rows: &[u8], elements: &mut [u8]) -> 
     for (tile, column) in elements.chunks_exact_mut(8 * SIZE * WIDTH).zip((0..).step_by(WIDTH)) {
         for (byte, square) in squares.iter_mut().enumerate() {
             let bits = from_fn(|bit| load(&rows[(8 * byte + bit) * columns + column..]));
-            *square = gathered(transposed(bits));
+            *square = interleaved(transposed(bits));
         }
-        for place in 0..8 {
-            let bytes: [_; SIZE] = from_fn(|byte| squares[byte][place]);
-            store(&mut tile[place * SIZE * WIDTH..], gathered(bytes));
+        for index in 0..8 {
+            let bytes: [_; SIZE] = from_fn(|byte| squares[byte][index]);
+            store(&mut tile[index * SIZE * WIDTH..], interleaved(bytes));
         }
     }
     columns / WIDTH * WIDTH

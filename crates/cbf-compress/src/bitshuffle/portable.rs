@@ -1,4 +1,5 @@
-//! Eight bytes at a time, from the column `first` on.
+//! Bitshuffle for any processor, eight bytes at a time. It starts at the column `first`, where a
+//! vector kernel has stopped.
 
 use std::array::from_fn;
 

@@ -1,3 +1,5 @@
+//! Tests each back end of bitshuffle against a plain version.
+
 use super::*;
 
 /// The definition, bit by bit.

@@ -1,4 +1,5 @@
-//! AVX2 kernels: 32 bytes at a time, and eight at a time by table among 3-byte forms.
+//! The AVX2 kernels of byte_offset. They take 32 bytes at a time. Where 3-byte forms occur, they
+//! take groups of eight bytes, whose layout comes from a table.
 
 use super::plain;
 use super::stream::{ESCAPE, Progress};
@@ -9,16 +10,21 @@ use std::arch::x86_64::*;
 /// A shuffle index that gives a zero byte.
 const NOTHING: u8 = 0x80;
 
-/// The steps that start in eight bytes. A group is known by which of its bytes equal [`ESCAPE`], and
-/// by its overhang: the bytes at its start that belong to the last step of the group before.
+/// Tables that describe the steps that start in a group of eight bytes.
+///
+/// They are indexed by the group's overhang and its marks. The overhang is the number of leading
+/// bytes that still belong to the last step of the previous group. The marks have a bit for each
+/// byte that equals [`ESCAPE`].
 #[repr(C, align(32))]
 struct Groups {
     /// Brings each step into the high end of a 32-bit lane. A lane's lowest byte is also the shift
     /// that brings the step down, which drops whatever that byte has fetched.
     shuffles: [[[[u8; 4]; 8]; 256]; 4],
-    /// An overhang is at most 2. The last row of each table spares a check of bounds.
+    /// The number of steps in the group. An overhang is at most 2, but a fourth row lets the
+    /// compiler drop a bounds check.
     steps: [[u8; 256]; 4],
-    /// The next group's overhang, in two bits for each of this one's. So no load waits for an overhang.
+    /// The next group's overhang, in two bits for each possible overhang of this group. Since only
+    /// the marks index it, the load need not wait for the previous group.
     overhangs: [u8; 256],
 }
 
@@ -43,22 +49,23 @@ static GROUPS: Groups = {
     groups
 };
 
-/// The used bytes of four 32-bit lanes, indexed by which of them hold a 3-byte form.
-static SQUEEZES: [[u8; 16]; 16] = {
-    let mut squeezes = [[NOTHING; 16]; 16];
+/// Shuffles that keep the used bytes of four 32-bit lanes. The index has a bit for each lane that
+/// holds a 3-byte form.
+static COMPRESS_SHUFFLES: [[u8; 16]; 16] = {
+    let mut shuffles = [[NOTHING; 16]; 16];
     let mut escapes = 0;
     while escapes < 16 {
         let (mut byte, mut kept) = (0, 0);
         while byte < 16 {
             if byte % 4 <= 2 * (escapes >> (byte / 4) & 1) {
-                squeezes[escapes][kept] = byte as u8;
+                shuffles[escapes][kept] = byte as u8;
                 kept += 1;
             }
             byte += 1;
         }
         escapes += 1;
     }
-    squeezes
+    shuffles
 };
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]
@@ -79,13 +86,14 @@ pub(super) fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64)
             done.advance(Progress { read: 32, written: 32 });
             continue;
         }
-        // Two marks with a byte between them may be a longer form.
-        let (trouble, mut written) = (marks & marks_in(&window[2..]), 0);
-        // Else the compiler pieces each group's bytes together from registers, in place of one load.
+        // Two marks with one byte between them may start a 7-byte or 15-byte form.
+        let (long_forms, mut written) = (marks & marks_in(&window[2..]), 0);
+        // Without this hint the compiler assembles each group from registers, which is slower than
+        // one load.
         let window = std::hint::black_box(window);
         let mut half = _mm256_castsi256_si128(carry);
         for start in [0, 8, 16, 24] {
-            if trouble >> start & 0xff != 0 {
+            if long_forms >> start & 0xff != 0 {
                 done.advance(Progress { read: start, written });
                 carry = _mm256_set_m128i(half, half);
                 break 'windows;
@@ -107,7 +115,7 @@ pub(super) fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64)
     Progress { read: done.read + overhang, ..done }
 }
 
-/// Which of 32 bytes equal [`ESCAPE`].
+/// Returns a bit for each of the first 32 bytes that equals [`ESCAPE`].
 #[inline]
 #[target_feature(enable = "avx2")]
 fn marks_in(bytes: &[u8]) -> usize {
@@ -115,7 +123,7 @@ fn marks_in(bytes: &[u8]) -> usize {
         as usize
 }
 
-/// Asks for the 32 elements that lie 2 KiB on. A frame is larger than the caches, and the
+/// Prefetches the 32 elements that lie 2 KiB ahead. A frame is larger than the caches, and the
 /// processor's own prefetching falls behind.
 #[inline]
 #[target_feature(enable = "avx2")]
@@ -123,7 +131,7 @@ fn marks_in(bytes: &[u8]) -> usize {
 fn prefetch_beyond<T>(elements: &[T]) {
     for line in (0..32 * size_of::<T>()).step_by(64) {
         let address = elements.as_ptr().cast::<i8>().wrapping_add(2048 + line);
-        // SAFETY: the hint faults at no address.
+        // SAFETY: a prefetch is only a hint, and cannot fault at any address.
         unsafe { _mm_prefetch::<_MM_HINT_T0>(address) }
     }
 }
@@ -215,13 +223,13 @@ fn encode_mixed<T: Integer>(window: &[T], room: &mut [u8]) -> usize {
     let escapes = _mm256_movemask_ps(_mm256_castsi256_ps(is_escape)) as usize;
     let mut written = 0;
     for (forms, escapes) in forms.into_iter().zip([escapes & 15, escapes >> 4]) {
-        store(&mut room[written..], _mm_shuffle_epi8(forms, load(&SQUEEZES[escapes])));
+        store(&mut room[written..], _mm_shuffle_epi8(forms, load(&COMPRESS_SHUFFLES[escapes])));
         written += 4 + 2 * escapes.count_ones() as usize;
     }
     written
 }
 
-/// The eight steps between the first nine elements.
+/// Returns the eight steps between the first nine elements.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn steps<T: Integer>(window: &[T]) -> __m256i {

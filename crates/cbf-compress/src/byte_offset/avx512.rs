@@ -1,4 +1,5 @@
-//! AVX-512 kernels: 64 bytes at a time, with the 3-byte form handled in the vectors.
+//! The AVX-512 kernels of byte_offset. They take 64 bytes at a time, and handle 3-byte forms within
+//! the vectors.
 
 use super::plain;
 use super::stream::{ESCAPE, Progress};
@@ -6,7 +7,8 @@ use crate::Integer;
 use crate::vector::{load, store};
 use std::arch::x86_64::*;
 
-/// Table `q` weighs bytes `4q..4q + 4` of sixteen: a lane takes those up to its own.
+/// Weights that turn dot products into running sums. Table `q` covers bytes `4q..4q + 4` of
+/// sixteen, and gives a lane the weight 1 for each byte up to its own.
 const PREFIX_WEIGHTS: [[u8; 64]; 4] = {
     let mut weights = [[0; 64]; 4];
     let mut index = 0;
@@ -22,7 +24,7 @@ const PREFIX_WEIGHTS: [[u8; 64]; 4] = {
 pub(super) fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64) -> Progress {
     let mut done = Progress::default();
     let mut carry = _mm512_set1_epi32(*last as i32);
-    // Two bytes beyond the 64 complete an escape at their very end.
+    // The window has two extra bytes, which complete an escape that starts in the last of the 64.
     while let Some(window) = input[done.read..].first_chunk::<66>()
         && let Some(room) = output[done.written..].first_chunk_mut::<64>()
     {
@@ -36,11 +38,12 @@ pub(super) fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64)
             continue;
         }
 
-        // A mark in the two bytes after another is a longer form or part of a value: stop there.
+        // A mark within two bytes of another starts a longer form or is part of a value, so the
+        // kernel stops there.
         let (second, third): (__m512i, __m512i) = (load(&window[1..]), load(&window[2..]));
         let marked = |bytes| _mm512_mask_cmpeq_epi8_mask(marks, bytes, _mm512_set1_epi8(-128));
-        let trouble = marked(second) | marked(third);
-        let usable = trouble.wrapping_sub(1) & !trouble;
+        let long_forms = marked(second) | marked(third);
+        let usable = long_forms.wrapping_sub(1) & !long_forms;
         let escapes = marks & usable;
         let starts = usable & !(escapes << 1 | escapes << 2);
 
@@ -55,7 +58,7 @@ pub(super) fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64)
         }
         let written = starts.count_ones() as usize;
         done.advance(Progress { read: written + 2 * escapes.count_ones() as usize, written });
-        if trouble != 0 {
+        if long_forms != 0 {
             break;
         }
     }
@@ -63,7 +66,8 @@ pub(super) fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64)
     done
 }
 
-/// The running sums of sixteen signed bytes, as dot products, which need no shuffles.
+/// Returns the running sums of sixteen signed bytes. They are computed as dot products, which need
+/// no shuffles.
 #[inline]
 #[target_feature(enable = "avx512vnni")]
 fn sums_of_bytes(bytes: &[u8]) -> __m512i {
@@ -145,7 +149,7 @@ fn above(magnitudes: __m512i, bound: i32) -> __mmask16 {
     _mm512_cmpgt_epu32_mask(magnitudes, _mm512_set1_epi32(bound))
 }
 
-/// The sixteen steps between the first seventeen elements.
+/// Returns the sixteen steps between the first seventeen elements.
 #[inline]
 #[target_feature(enable = "avx512f")]
 fn steps<T: Integer>(window: &[T]) -> __m512i {

@@ -1,7 +1,10 @@
+//! The byte_offset encoder, which takes an array piece by piece.
+
 use super::{kernel, plain};
 use crate::{Backend, Error, Integer};
 
-/// Few enough elements for their bytes to stay in the first-level cache until they are appended.
+/// The number of elements that are encoded at once. Their bytes stay in the first-level cache until
+/// they are appended to the output.
 const CHUNK: usize = 1024;
 
 /// Encodes a stream piece by piece.
@@ -23,7 +26,7 @@ pub struct Encoder<T> {
 }
 
 impl<T: Integer> Encoder<T> {
-    /// An encoder at the start of a stream.
+    /// Creates an encoder at the start of a stream.
     pub fn new(backend: Backend) -> Self {
         Self { backend, last: T::wrap(0), scratch: [0; _] }
     }
@@ -45,7 +48,7 @@ impl<T: Integer> Encoder<T> {
         })
     }
 
-    /// The steps between the elements of `run`.
+    /// Appends the steps between neighbouring elements of `run`.
     fn append(&mut self, run: &[T], output: &mut Vec<u8>) -> Result<(), Error> {
         let fast = kernel::encode(self.backend, run, &mut self.scratch);
         let slow = plain::encode(&run[fast.read..], &mut self.scratch[fast.written..]);

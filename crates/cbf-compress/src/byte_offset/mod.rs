@@ -1,7 +1,8 @@
-//! `byte_offset`: each difference in 1, 3, 7 or 15 bytes.
+//! The `byte_offset` compression, which stores the difference (the step) from each element to the
+//! next in a form of 1, 3, 7 or 15 bytes.
 //!
-//! A kernel takes the stretches that suit it and stops at anything else. The plain code then
-//! carries on for a while, so only it needs to know every form.
+//! A vector kernel handles the common forms and stops at any other. The plain code then carries on
+//! for a while, so only the plain code needs to know every form.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -43,7 +44,7 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    /// A decoder at the start of a stream.
+    /// Creates a decoder at the start of a stream.
     pub fn new(backend: Backend) -> Self {
         Self { backend, last: 0, forms: Forms::default() }
     }
@@ -58,7 +59,8 @@ impl Decoder {
             let fast = kernel::decode(self.backend, rest, room, &mut self.last);
             done.advance(fast);
 
-            // Where the kernel gives up at once, entering it again soon would be wasted.
+            // If the kernel gave up at once, it will probably do so again, so the plain code does a
+            // longer stretch.
             let stretch = if fast.written < 16 { 32 } else { 1 };
             let end = output.len().min(done.written + stretch);
             let (rest, room) = (&input[done.read..], &mut output[done.written..end]);
@@ -106,7 +108,8 @@ pub(crate) fn decode<T: Integer>(
     }
 }
 
-/// How well a reading of a stream accounts for its bytes, worst first.
+/// How well one way of decoding a stream accounts for its bytes. The variants go from worst to
+/// best.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Fit {
     Short,
@@ -126,7 +129,7 @@ impl Fit {
     }
 }
 
-/// The number of differences, unless the stream ends inside one.
+/// Counts the differences in a stream. Returns `None` if the stream ends inside one.
 pub(crate) fn count(stream: &[u8], bits: u32) -> Option<usize> {
     let attempt = |bare_minimum: bool| {
         let mut forms = Forms { bare_minimum, ..Forms::default() };
@@ -137,7 +140,10 @@ pub(crate) fn count(stream: &[u8], bits: u32) -> Option<usize> {
         }
         (bits != 32 || !forms.longest_implausible).then_some(count)
     };
-    attempt(false).or_else(|| attempt(true).filter(|_| bits >= 32))
+    match attempt(false) {
+        None if bits >= 32 => attempt(true),
+        count => count,
+    }
 }
 
 pub(crate) fn encode<T: Integer>(

@@ -1,23 +1,26 @@
-//! One difference at a time: the definition that every kernel is held to.
+//! The plain byte_offset code, which handles one difference at a time. The tests compare every
+//! kernel with it.
 
 use super::stream::{ESCAPE, Progress};
 use crate::integer::{Integer, step};
 
-/// The bytes in the longest form.
+/// The number of bytes in the longest form of a difference.
 pub(super) const LONGEST: usize = 15;
 
-/// How to read the longest form, and what was seen of it.
+/// How the 15-byte form is to be read, and what has been seen of it so far.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Forms {
-    /// Its prefix alone means -2^31, as CBFlib and dxtbx write.
+    /// Whether the form's first seven bytes alone stand for -2^31, as CBFlib and dxtbx write that
+    /// step.
     pub bare_minimum: bool,
     pub longest_seen: bool,
-    /// It held a difference for which a writer of 32-bit elements would not choose it.
+    /// Whether the form held a difference for which no writer of 32-bit elements would choose it.
     pub longest_implausible: bool,
 }
 
 impl Forms {
-    /// The first difference and its length in bytes, if it is whole.
+    /// Reads the first difference, and returns it with its length in bytes. Returns `None` if the
+    /// input ends inside it.
     #[inline(always)]
     pub fn read_step(&mut self, input: &[u8]) -> Option<(i64, usize)> {
         let byte = *input.first()?;
@@ -56,7 +59,7 @@ pub(super) fn decode<T: Integer>(
     done
 }
 
-/// Writes the steps between the elements of `run`, and gives their length in bytes.
+/// Writes the steps between the elements of `run`, and returns the number of bytes written.
 #[inline]
 pub(super) fn encode<T: Integer>(run: &[T], output: &mut [u8]) -> usize {
     let mut length = 0;

@@ -1,4 +1,5 @@
-//! Kernels for any processor: sixteen steps at a time while none is an escape.
+//! The byte_offset kernels for any processor. They take sixteen steps at a time while none needs an
+//! escape.
 
 use super::plain;
 use super::stream::{ESCAPE, Progress};

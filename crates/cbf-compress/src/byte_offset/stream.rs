@@ -1,6 +1,6 @@
-//! What the plain code and the kernels share.
+//! The definitions that the plain byte_offset code and its kernels share.
 
-/// The byte that means "see the next size".
+/// The byte that says that the difference follows in the next larger form.
 pub(super) const ESCAPE: u8 = 0x80;
 
 /// How far one call of [`Decoder::decode`](super::Decoder::decode) got.

@@ -1,3 +1,5 @@
+//! Tests each back end of byte_offset against a plain version.
+
 use super::stream::ESCAPE;
 use super::*;
 use proptest::prelude::*;

@@ -1,28 +1,29 @@
-//! The Huffman code: its lengths from counts, and its words from lengths.
+//! The Huffman code of the `canonical` compression. The lengths of its words follow from the counts
+//! of the symbols, and the words follow from their lengths.
 
 use crate::Error;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// The words of one length.
+/// The code words that have one length.
 #[derive(Clone, Copy, Default)]
 struct Level {
     first_word: u32,
     count: u32,
-    /// Where its symbols start in [`Code::symbols`].
+    /// The index in [`Code::symbols`] of the first symbol with this length.
     start: u32,
 }
 
 /// A prefix code in which the longest words start at zero.
 pub(super) struct Code {
-    /// By length, from 1.
+    /// The words of each length, starting with length 1.
     levels: Vec<Level>,
-    /// By length, then by value.
+    /// The symbols, sorted by the length of their word and then by value.
     symbols: Vec<u32>,
 }
 
 impl Code {
-    /// `lengths` has the length of each symbol's word, 0 for an unused one.
+    /// Builds the code from the length of each symbol's word. An unused symbol has the length 0.
     pub fn new(lengths: &[u8]) -> Result<Self, Error> {
         const INVALID: Error = Error::Invalid("the canonical code lengths make no prefix code");
         let length_of = |symbol: &u32| usize::from(lengths[*symbol as usize]);
@@ -48,7 +49,8 @@ impl Code {
         if taken > 1 { Err(INVALID) } else { Ok(Self { levels, symbols }) }
     }
 
-    /// The symbol that the next bits spell, and the length of its word.
+    /// Reads one word. Returns its symbol and its length in bits, or `None` if the code has no such
+    /// word.
     #[inline]
     pub fn read(&self, mut next_bit: impl FnMut() -> u32) -> Option<(u32, u32)> {
         let mut word = 0u32;
@@ -62,7 +64,8 @@ impl Code {
         None
     }
 
-    /// Each symbol with its word, in the order that the stream has the bits, and its length.
+    /// Lists each symbol with its word and the word's length. The word's bits are in the order of
+    /// the stream.
     pub fn words(&self) -> impl Iterator<Item = (usize, u64, u32)> {
         (1..=64).zip(&self.levels).flat_map(move |(length, level)| {
             (0..level.count).map(move |rank| {
@@ -73,7 +76,8 @@ impl Code {
     }
 }
 
-/// The lengths of a Huffman code. One of 64 would take more elements than any memory holds.
+/// Computes the word lengths of a Huffman code. No length reaches 64, since that would take more
+/// elements than any memory holds.
 pub(super) fn optimal_lengths(counts: &[u64]) -> Vec<u8> {
     let used = counts.iter().enumerate().filter(|(_, count)| **count > 0);
     let mut trees: BinaryHeap<_> = used.map(|(node, &count)| Reverse((count, node))).collect();

@@ -1,13 +1,15 @@
+//! The decoder of the `canonical` compression.
+
 use super::code::Code;
 use crate::bits::{BitReader, PEEK_BITS};
 use crate::{Backend, Error, Integer, preamble};
 
-/// The bits that one look-up takes in.
+/// The number of bits that index the lookup table.
 const WINDOW: u32 = 12;
 const LOOKUPS_PER_PEEK: usize = (PEEK_BITS / WINDOW) as usize;
 /// The most differences that one look-up gives.
 const SHORTCUT_STEPS: usize = 6;
-/// Fewer elements than this do not pay for the table.
+/// Below this many elements, building the lookup table costs more than it saves.
 const WORTH_A_TABLE: usize = 1 << 14;
 
 enum Symbol {
@@ -22,7 +24,8 @@ struct Alphabet {
 }
 
 impl Alphabet {
-    /// Reads the widths and the code lengths, and gives what follows them.
+    /// Reads the field widths and the code lengths. Returns the alphabet and the rest of the
+    /// stream.
     fn parse(body: &[u8], expected: usize) -> Result<(Self, &[u8]), Error> {
         let [direct_bits, widest, rest @ ..] = body else {
             return Err(Error::TooShort { expected });
@@ -53,11 +56,12 @@ impl Alphabet {
     }
 }
 
-/// The direct differences whose words lie wholly in a window.
+/// An entry of the lookup table: the direct differences whose words fit wholly in one window of
+/// bits.
 #[derive(Clone, Copy, Default)]
 #[repr(align(16))]
 struct Shortcut {
-    /// Their running sums, with the last repeated to the end.
+    /// The running sums of those differences. The last sum is repeated to fill the array.
     sums: [i16; SHORTCUT_STEPS],
     count: u8,
     bits: u8,
@@ -117,7 +121,8 @@ fn decode_words<'a, T: Integer>(
         if let Some(table) = table
             && output.len() - filled > LOOKUPS_PER_PEEK * SHORTCUT_STEPS
         {
-            // A window with no shortcut consumes nothing, so the look-ups after it repeat it.
+            // A window without a shortcut consumes no bits, so the remaining lookups harmlessly
+            // repeat it.
             let mut window = bits.peek();
             let mut stuck = false;
             for _ in 0..LOOKUPS_PER_PEEK {

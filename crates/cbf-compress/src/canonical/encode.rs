@@ -1,3 +1,5 @@
+//! The encoder of the `canonical` compression.
+
 use super::code::{Code, optimal_lengths};
 use crate::bits::BitWriter;
 use crate::integer::{Integer, signed_width, step};
@@ -5,7 +7,7 @@ use crate::{Backend, Error, preamble};
 
 const DIRECT_BITS: u32 = 8;
 const STOP: usize = 1 << DIRECT_BITS;
-/// Room for every symbol, and a power of two, so that an index needs no check.
+/// The size of the symbol tables. It is a power of two, so that an index needs no bounds check.
 const SYMBOLS: usize = 512;
 const CHUNK: usize = 1024;
 
@@ -17,10 +19,15 @@ pub(crate) fn encode<T: Integer>(
     backend.run(
         #[inline(always)]
         || {
-            let survey = Survey::of(elements);
-            let lengths = optimal_lengths(&survey.counts);
+            let histogram = Histogram::of(elements);
+            let lengths = optimal_lengths(&histogram.counts);
             let last_symbol = lengths.iter().rposition(|&length| length > 0).unwrap_or(STOP);
-            preamble::write(elements.len(), survey.least.widen(), survey.greatest.widen(), output);
+            preamble::write(
+                elements.len(),
+                histogram.least.widen(),
+                histogram.greatest.widen(),
+                output,
+            );
             output.extend([DIRECT_BITS as u8, field_width(last_symbol) as u8]);
             output.extend(&lengths[..=last_symbol]);
 
@@ -32,18 +39,19 @@ pub(crate) fn encode<T: Integer>(
     )
 }
 
-struct Survey<T> {
+struct Histogram<T> {
     counts: [u64; SYMBOLS],
     least: T,
     greatest: T,
 }
 
-impl<T: Integer> Survey<T> {
+impl<T: Integer> Histogram<T> {
     #[inline(always)]
     fn of(elements: &[T]) -> Self {
         let first = elements.first().copied().unwrap_or(T::wrap(0));
         let (mut least, mut greatest) = (first, first);
-        // Neighbours often share a symbol, and with one table each count would wait for the last.
+        // Neighbours often have the same symbol. With a single table, each increment would wait for
+        // the previous one.
         let mut tables = [[0u64; SYMBOLS]; 4];
         let mut buffer = [0; CHUNK];
         for start in (0..elements.len()).step_by(CHUNK) {
@@ -106,7 +114,7 @@ fn write_words<T: Integer>(
     bits.finish()
 }
 
-/// The symbols of the chunk of elements at `start`.
+/// Returns the symbols of the chunk of elements that begins at `start`.
 #[inline(always)]
 fn symbols<'a, T: Integer>(
     elements: &[T],

@@ -1,4 +1,5 @@
-//! `canonical`: differences in a Huffman code, small ones directly and large ones by width.
+//! The `canonical` compression, which stores differences in a Huffman code. A small difference has
+//! a word of its own, and a large one has a word for its width, followed by its bits.
 
 mod code;
 mod decode;

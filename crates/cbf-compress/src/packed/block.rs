@@ -1,4 +1,4 @@
-//! The form of a block of offsets.
+//! The layout of a block of offsets in the packed compressions.
 
 use crate::{Codec, Compression, Integer};
 

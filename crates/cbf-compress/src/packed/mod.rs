@@ -1,4 +1,5 @@
-//! `packed` and `packed_v2`: blocks of offsets from a prediction.
+//! The `packed` and `packed_v2` compressions. Each element is predicted from its neighbours, and
+//! the offsets from the predictions are stored in blocks of one bit width.
 
 mod block;
 mod pack;

@@ -1,4 +1,4 @@
-//! Offsets → blocks.
+//! Writes offsets as the blocks of a packed stream.
 
 use super::block::{LENGTH_BITS, LONGEST_BLOCK, Widths};
 use super::plan::{LANES, Planner, SEGMENT};
@@ -14,7 +14,8 @@ pub(super) struct Packer<'a, T> {
     /// The narrowest block width for an offset of each number of bits.
     fitting: [u8; 65],
     offsets: Vec<T>,
-    /// The leading offsets that are planned but not written: a run that the next batch may extend.
+    /// The number of leading offsets that are planned but not yet written. They share one width,
+    /// and the next batch may extend them.
     run_length: usize,
     run_width: u16,
 }
@@ -35,7 +36,7 @@ impl<'a, T: Integer> Packer<'a, T> {
         Self { blocks, planner, fitting, offsets: Vec::new(), run_length: 0, run_width: 0 }
     }
 
-    /// Space for the next offsets.
+    /// Returns space for the next `length` offsets.
     #[inline(always)]
     pub fn room(&mut self, length: usize) -> Result<&mut [T], Error> {
         self.offsets.try_reserve(length)?;
@@ -56,8 +57,8 @@ impl<'a, T: Integer> Packer<'a, T> {
         self.blocks.bits.finish()
     }
 
-    /// Packs batches while at least `least` offsets are unplanned. Neighbouring blocks of one
-    /// width are joined and cut afresh, which heals the seams between segments.
+    /// Packs batches while at least `least` offsets are unplanned. Neighbouring blocks of one width
+    /// are joined and cut afresh, so that no bits are wasted where two segments meet.
     #[inline(always)]
     fn pack_while(&mut self, least: usize) {
         let (mut written, mut planned) = (0, self.run_length);
@@ -108,14 +109,15 @@ fn needed_bits<T: Integer>(offset: T) -> u8 {
     match offset.widen() {
         // CBFlib misreads a negative 64-bit offset in any but the widest block.
         ..0 if T::BITS == 64 => 64,
-        // Zero needs none. As an arm of its own it would be a branch that cannot be predicted.
+        // Zero needs no bits. A separate match arm for it would be a branch that the processor
+        // cannot predict.
         offset => signed_width(offset) as u8 - u8::from(offset == 0),
     }
 }
 
 struct BlockWriter<'a> {
     bits: BitWriter<'a>,
-    /// The index of each width.
+    /// The index that a block's header gives for each width.
     indices: [u8; 66],
     header_bits: u32,
 }

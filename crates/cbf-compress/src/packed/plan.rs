@@ -1,25 +1,27 @@
-//! Chooses the blocks that take fewest bits.
+//! Chooses the blocks that take the fewest bits.
 //!
-//! It is a shortest-path search from the end of a segment to its start. Each step depends on
-//! the one before, so many segments are searched side by side, one in each vector lane.
+//! It is a shortest-path search from the end of a segment to its start. Each step depends on the
+//! one before, so many segments are searched side by side, one in each vector lane.
 
 use super::block::{LENGTH_BITS, LONGEST_BLOCK};
 
-/// The offsets in a segment. With this many, a cost fits sixteen bits.
+/// The number of offsets in a segment. With this many, a cost fits sixteen bits.
 pub(super) const SEGMENT: usize = 512;
 pub(super) const LANES: usize = 32;
 
-/// Beyond a segment's end: a cost that no path reaches, and that no block makes overflow.
+/// The cost beyond a segment's end. No real path costs as much, and adding a block to it cannot
+/// overflow.
 const UNREACHABLE: u16 = 50_000;
 
 type Lanes = [u16; LANES];
 
 pub(super) struct Planner {
-    /// The width of each offset; `search` puts the best block that starts there in its place.
+    /// The width of each offset. `search` replaces it with the best block that starts there.
     pub widths: Vec<Lanes>,
     /// The fewest bits from each position to the end.
     costs: Vec<Lanes>,
-    /// For each length n from 1 to 64, at `n + position % n`: the widest of n offsets from there.
+    /// For each block length n from 1 to 64, the entry `n + position % n` holds the widest of the n
+    /// offsets from that position.
     widest: Vec<Lanes>,
 }
 
@@ -64,7 +66,7 @@ impl Planner {
         }
     }
 
-    /// After `search`: the width and the length of the best block that starts here.
+    /// Returns the width and the length of the best block that starts here. Call `search` first.
     #[inline(always)]
     pub fn block(&self, at: usize, lane: usize) -> (u16, usize) {
         let block = self.widths[at][lane];

@@ -1,32 +1,33 @@
-//! Elements ↔ offsets from their predictions, a row at a time.
+//! Turns elements into offsets from their predictions and back, a row at a time.
 
 use super::block::is_linear;
 use crate::Codec;
 use crate::integer::{Integer, add, subtract};
 use std::ops::Range;
 
-/// Where nothing is averaged, rows are only units of work, of this length.
+/// The length of a row when the prediction uses no averages. Such rows are only units of work.
 const LINEAR_ROW: usize = 4096;
 
 /// The arrangement of the elements.
 pub(super) struct Grid {
     pub row_length: usize,
     count: usize,
-    /// The elements in a section, where rows are averaged.
+    /// The number of elements in a section, or `None` if the prediction uses no averages.
     section_length: Option<usize>,
     correlated: bool,
 }
 
 /// What a row is predicted from.
 enum Context<'a, T> {
-    /// Each element from its left neighbour, and the first from this.
+    /// Each element is predicted from its left neighbour, and the first one from this value.
     Left(T),
-    /// The mean of neighbours in the row above and, perhaps, in the previous section.
-    Mean { above: &'a [T], behind: Option<Behind<'a, T>> },
+    /// Each element is predicted from the mean of its neighbours in the row above and, if there is
+    /// one, in the previous section.
+    Mean { above: &'a [T], previous: Option<PreviousSection<'a, T>> },
 }
 
 /// The same row in the previous section, and the one above it.
-struct Behind<'a, T> {
+struct PreviousSection<'a, T> {
     row: &'a [T],
     above: &'a [T],
 }
@@ -58,7 +59,7 @@ impl Grid {
         (0..count).step_by(length).map(move |start| start..count.min(start + length))
     }
 
-    /// The context of the row that follows `earlier`.
+    /// Returns the context of the row that follows the elements `earlier`.
     #[inline(always)]
     fn context<'a, T: Integer>(&self, earlier: &'a [T]) -> Context<'a, T> {
         let start = earlier.len();
@@ -69,7 +70,7 @@ impl Grid {
             Some(section) if start.is_multiple_of(section) => Context::Left(back(section)),
             Some(section) => Context::Mean {
                 above: row_back(self.row_length),
-                behind: (self.correlated && start > section).then(|| Behind {
+                previous: (self.correlated && start > section).then(|| PreviousSection {
                     row: row_back(section),
                     above: row_back(section + self.row_length),
                 }),
@@ -88,9 +89,9 @@ impl Grid {
                     *element = left;
                 }
             }
-            Context::Mean { above, behind } => {
-                sum_pools(above, behind.as_ref(), pools);
-                match behind {
+            Context::Mean { above, previous } => {
+                sum_pools(above, previous.as_ref(), pools);
+                match previous {
                     None => restore_means::<T, 2>(row, pools),
                     Some(_) => restore_means::<T, 3>(row, pools),
                 }
@@ -98,7 +99,7 @@ impl Grid {
         }
     }
 
-    /// The offsets of the elements in `row`.
+    /// Computes the offsets of the elements in `row`.
     #[inline(always)]
     pub fn offsets<T: Integer>(&self, all: &[T], row: Range<usize>, offsets: &mut [T]) {
         let (earlier, row) = all[..row.end].split_at(row.start);
@@ -109,9 +110,9 @@ impl Grid {
                     *offset = subtract(pair[1], pair[0]);
                 }
             }
-            Context::Mean { above, behind } => {
-                sum_pools(above, behind.as_ref(), offsets);
-                let (shift, last) = (2 + u32::from(behind.is_some()), row.len() - 1);
+            Context::Mean { above, previous } => {
+                sum_pools(above, previous.as_ref(), offsets);
+                let (shift, last) = (2 + u32::from(previous.is_some()), row.len() - 1);
                 offsets[0] = subtract(row[0], mean(offsets[0], shift - 1));
                 for (slot, pair) in offsets[1..last].iter_mut().zip(row.windows(2)) {
                     *slot = subtract(pair[1], mean(add(*slot, pair[0]), shift));
@@ -123,9 +124,10 @@ impl Grid {
     }
 }
 
-/// The sum of each element's pool, less its left neighbour, which decoding does not know yet.
+/// Sums each element's pool, which is the set of neighbours that predict it. The left neighbour is
+/// left out, because the decoder does not know it yet.
 #[inline(always)]
-fn sum_pools<T: Integer>(above: &[T], behind: Option<&Behind<'_, T>>, pools: &mut [T]) {
+fn sum_pools<T: Integer>(above: &[T], previous: Option<&PreviousSection<'_, T>>, pools: &mut [T]) {
     let last = pools.len() - 1;
     let three = |window: &[T]| add(add(window[0], window[1]), window[2]);
     pools[0] = add(above[0], above[1]);
@@ -134,7 +136,7 @@ fn sum_pools<T: Integer>(above: &[T], behind: Option<&Behind<'_, T>>, pools: &mu
     }
     pools[last] = above[last];
 
-    if let Some(Behind { row, above }) = behind {
+    if let Some(PreviousSection { row, above }) = previous {
         pools[0] = add(pools[0], add(above[0], above[1]));
         for ((pool, window), &same) in pools[1..].iter_mut().zip(above.windows(3)).zip(&row[1..]) {
             *pool = add(*pool, add(three(window), same));
@@ -143,7 +145,8 @@ fn sum_pools<T: Integer>(above: &[T], behind: Option<&Behind<'_, T>>, pools: &mu
     }
 }
 
-/// Inner pools have 2^`SHIFT` members, and the two at the ends half as many.
+/// Adds the predictions to a row of offsets. Inner pools have 2^`SHIFT` members, and the two at the
+/// ends have half as many.
 #[inline(always)]
 fn restore_means<T: Integer, const SHIFT: u32>(row: &mut [T], pools: &[T]) {
     let last = row.len() - 1;
@@ -156,7 +159,8 @@ fn restore_means<T: Integer, const SHIFT: u32>(row: &mut [T], pools: &[T]) {
     row[last] = add(row[last], mean(add(pools[last], left), SHIFT - 1));
 }
 
-/// The format's rounded mean of 2^`shift` members, whose `sum` has wrapped in the signed type.
+/// Returns the mean of 2^`shift` values, rounded as the format demands. Their `sum` has wrapped in
+/// the signed type.
 #[inline(always)]
 fn mean<T: Integer>(sum: T, shift: u32) -> T {
     let rounded = sum.widen().wrapping_add(1 << (shift - 1));

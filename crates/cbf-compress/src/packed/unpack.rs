@@ -1,10 +1,10 @@
-//! Blocks → offsets.
+//! Reads offsets from the blocks of a packed stream.
 
 use super::block::{LENGTH_BITS, LONGEST_BLOCK, Widths};
 use crate::bits::BitReader;
 use crate::{Error, Integer};
 
-/// The offsets that are taken apart side by side.
+/// The number of offsets that are unpacked side by side.
 const GROUP: usize = 16;
 
 pub(super) struct Unpacker<'a> {
@@ -22,7 +22,8 @@ impl<'a> Unpacker<'a> {
         self.bits.bytes_used()
     }
 
-    /// Unpacks whole blocks until `output[..end]` is filled. May scribble beyond them.
+    /// Unpacks whole blocks until `output[..end]` is filled. Elements beyond those blocks may be
+    /// overwritten.
     #[inline(always)]
     pub fn fill<T: Integer>(&mut self, output: &mut [T], end: usize) -> Result<(), Error> {
         let (mut bits, mut filled) = (self.bits, self.filled);

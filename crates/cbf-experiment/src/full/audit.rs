@@ -1,11 +1,12 @@
-//! The numbers of a whole block that cannot be read.
+//! Finds the numbers in a block that cannot be read.
 
-use super::description::not_a_number;
+use super::categories::not_a_number;
 use crate::Flag;
 use cbf_cif::{Block, Number};
 
-/// The items of type `int` or `float` in `cif_img.dic` that describe the experiment. The name
-/// `.` is the category's own as a tag, as in the core dictionary's `_diffrn_radiation_wavelength`.
+/// The items of type `int` or `float` in `cif_img.dic` that describe the experiment, by category.
+/// The name `.` stands for the category's own name used as a tag, as in the core dictionary's
+/// `_diffrn_radiation_wavelength`.
 const NUMERIC: [(&str, &str); 18] = [
     ("array_element_size", "index size"),
     (
@@ -52,7 +53,8 @@ const NUMERIC: [(&str, &str); 18] = [
 ];
 
 impl Flag {
-    /// A flag for each number of the imgCIF categories that cannot be read, whatever its frame.
+    /// Lists a flag for each unreadable number in the imgCIF categories, whichever frame it belongs
+    /// to.
     ///
     /// ```
     /// let document = cbf_cif::parse(b"data_a _axis.offset[1] -20,5").document;

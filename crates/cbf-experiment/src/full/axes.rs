@@ -1,7 +1,7 @@
-//! Chains of axes, and where they put a point.
+//! Follows chains of imgCIF axes, to find where they put a point or a direction.
 
 use super::axis::{Axis, Motion};
-use super::description::Description;
+use super::categories::Categories;
 use super::frame::Frame;
 use crate::vector::{add, rotate, scale};
 use crate::{Error, Selection, Vector};
@@ -25,24 +25,25 @@ pub struct Axes {
     by_key: HashMap<String, usize>,
 }
 
-/// The ids of the axes that the frame or its scan sets, of the first `limit` rows of each.
+/// Lists the ids of the axes that the frame or its scan sets. It reads at most `limit` rows of each
+/// category.
 pub(super) fn set_axes(frame: &Frame<'_, '_>, limit: usize) -> Vec<String> {
     let tables = [
         ("diffrn_scan_axis", frame.scan_key("scan_id")),
         ("diffrn_scan_frame_axis", frame.frame_key("frame_id")),
     ];
     let rows = tables.into_iter().flat_map(|(category, key)| {
-        frame.description.records(category, &[key], &["axis_id"], limit)
+        frame.categories.records(category, &[key], &["axis_id"], limit)
     });
     rows.filter_map(|row| row.link("axis_id")).collect()
 }
 
 impl Axes {
-    /// The axes for the selected frame. Their ids are found in any case.
+    /// Reads the axes for the selected frame. Their ids are then looked up ignoring case.
     pub fn read(block: &Block<'_>, selection: &Selection) -> Self {
-        let description = Description::new(block, selection.variant.as_deref());
-        let frame = Frame::find(&description, selection);
-        let defined = description.records("axis", &[], &["id"], usize::MAX);
+        let categories = Categories::new(block, selection.variant.as_deref());
+        let frame = Frame::find(&categories, selection);
+        let defined = categories.records("axis", &[], &["id"], usize::MAX);
         let mut axes = Self::default();
         for id in
             defined.iter().filter_map(|row| row.link("id")).chain(set_axes(&frame, usize::MAX))
@@ -52,14 +53,18 @@ impl Axes {
         axes
     }
 
-    /// Reads an axis, and gives it if it is new.
+    /// Reads an axis. Returns it unless it had been read already.
     pub(super) fn add(&mut self, frame: &Frame<'_, '_>, id: &str) -> Option<&Axis> {
         let at = *self.by_key.entry(id.to_ascii_lowercase()).or_insert(self.axes.len());
-        (at == self.axes.len()).then(|| self.axes.push(Axis::read(frame, id)))?;
+        if at < self.axes.len() {
+            return None;
+        }
+        self.axes.push(Axis::read(frame, id));
         self.axes.last()
     }
 
-    /// Reads an axis and all that it refers to. A frame needs few of a large detector's axes.
+    /// Reads an axis and all that it refers to. A frame needs only a few of a large detector's
+    /// axes.
     pub(super) fn load(&mut self, frame: &Frame<'_, '_>, id: &str) {
         let mut wanted = vec![id.to_owned()];
         while let Some(id) = wanted.pop() {
@@ -95,7 +100,8 @@ impl Axes {
         self.named(id)?.increment.clone().ok()?
     }
 
-    /// The setting and the increment, with the dictionary's 0 for what the file leaves out.
+    /// Returns the setting and the increment. One that the file leaves out is 0, as in the
+    /// dictionary.
     ///
     /// # Errors
     ///
@@ -105,7 +111,7 @@ impl Axes {
         Ok([axis.setting_or_zero()?, axis.increment.clone()?.unwrap_or(0.0)])
     }
 
-    /// The axis and all that carry it, innermost first.
+    /// Returns the axis and all the axes that carry it, innermost first.
     pub(super) fn chain(&self, id: &str) -> Result<Vec<&Axis>, Error> {
         let mut chain = vec![self.get(id)?];
         while let Some(parent) = &chain[chain.len() - 1].depends_on {
@@ -117,12 +123,17 @@ impl Axes {
         Ok(chain)
     }
 
-    /// The unit vector of an axis in the laboratory frame.
+    /// Returns the unit vector of an axis in the laboratory frame.
+    ///
+    /// # Errors
+    ///
+    /// If the axis or one that carries it is undefined, has no direction or an unknown setting, or
+    /// depends on itself.
     pub fn direction(&self, id: &str) -> Result<Vector, Error> {
         self.direction_at(id, Axis::setting_or_zero)
     }
 
-    /// The unit vector of an axis, with the others at the given settings.
+    /// Returns the unit vector of an axis when the axes that carry it have the given settings.
     pub(super) fn direction_at(
         &self,
         id: &str,
@@ -133,7 +144,7 @@ impl Axes {
         self.carried(&chain[1..], vector, setting)
     }
 
-    /// A direction that rides on the chain, in the laboratory frame.
+    /// Turns a direction that the chain carries into the laboratory frame.
     fn carried(
         &self,
         chain: &[&Axis],
@@ -149,7 +160,7 @@ impl Axes {
         Ok(vector)
     }
 
-    /// Where a part of the offset of the chain's first axis points, in the laboratory frame.
+    /// Turns a component of the first axis's offset into the laboratory frame.
     pub(super) fn offset_direction(&self, chain: &[&Axis], part: Vector) -> Result<Vector, Error> {
         let setting = Axis::setting_or_zero;
         let turned = if Self::turns_about_carrier(chain) {
@@ -160,20 +171,22 @@ impl Axes {
         self.carried(&chain[1..], turned, setting)
     }
 
-    /// Puts an axis at zero, to find the setting that it needs.
+    /// Sets an axis to zero, so that the setting that it needs can be worked out.
     pub(super) fn reset(&mut self, id: &str) {
         if let Some(&at) = self.by_key.get(&id.to_ascii_lowercase()) {
             self.axes[at].setting = Ok(None);
         }
     }
 
-    /// Whether the chain's first axis is turned about one of those that carry it.
+    /// Whether the `_axis.rotation_axis` of the chain's first axis is one of the axes that carry
+    /// it.
     fn turns_about_carrier(chain: &[&Axis]) -> bool {
         let is_it = |id: &str| chain[1..].iter().any(|carrier| carrier.id.eq_ignore_ascii_case(id));
         chain[0].turn.as_ref().is_some_and(|turn| is_it(&turn.about))
     }
 
-    /// Applies the turn of the chain's first axis. A carrier's setting counts further down the chain.
+    /// Applies the `_axis.rotation` of the chain's first axis. If that is about a carrier, the
+    /// carrier's own setting is applied further down the chain.
     fn turned(
         &self,
         chain: &[&Axis],
@@ -186,7 +199,7 @@ impl Axes {
         about(axis, vector, turn.angle.clone()? + if is_set { setting(axis)? } else { 0.0 })
     }
 
-    /// Where the chain puts a point, with some axes at the given settings in place of the frame's.
+    /// Returns where the chain puts a point. The settings in `given` replace the frame's.
     pub(super) fn position(
         &self,
         chain: &[&Axis],
@@ -204,17 +217,19 @@ impl Axes {
                 Motion::Translation if setting(axis)? == 0.0 => point,
                 Motion::Translation => add(point, scale(axis.unit_vector()?, setting(axis)?)),
             };
-            // The dictionary's fifth example of AXIS turns the offset too, and its sixth does not.
-            point = match Self::turns_about_carrier(&chain[at..]) {
-                true => self.turned(&chain[at..], add(moved, axis.offset.clone()?), setting)?,
-                false => add(self.turned(&chain[at..], moved, setting)?, axis.offset.clone()?),
+            // The dictionary's fifth example of AXIS rotates the offset too, and its sixth does
+            // not.
+            point = if Self::turns_about_carrier(&chain[at..]) {
+                self.turned(&chain[at..], add(moved, axis.offset.clone()?), setting)?
+            } else {
+                add(self.turned(&chain[at..], moved, setting)?, axis.offset.clone()?)
             };
         }
         Ok(point)
     }
 }
 
-/// A turn by nothing needs no direction.
+/// Rotates a vector about an axis. A rotation by 0 works even if the axis has no direction.
 fn about(axis: &Axis, vector: Vector, degrees: f64) -> Result<Vector, Error> {
     Ok(if degrees == 0.0 { vector } else { rotate(vector, axis.unit_vector()?, degrees) })
 }

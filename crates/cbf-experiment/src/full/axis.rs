@@ -1,6 +1,6 @@
-//! One row of `_axis`, with its setting in one frame.
+//! Reads one row of `_axis`, together with its setting in one frame.
 
-use super::description::{Record, Stated, or_else};
+use super::categories::{Record, Stated, or_else};
 use super::frame::Frame;
 use crate::tidy::tidy;
 use crate::vector::{Y, Z, add, cross, scale, unit};
@@ -14,15 +14,16 @@ pub(super) enum Motion {
 }
 
 impl Motion {
-    /// What the columns of its settings begin with.
+    /// The word with which the names of its setting's columns begin.
     pub(super) fn stem(self) -> &'static str {
         if self == Self::Translation { "displacement" } else { "angle" }
     }
 }
 
-/// `_axis.rotation_axis` and `_axis.rotation`: a further turn between an axis and what it depends on.
+/// A fixed rotation between an axis and the one it depends on, from `_axis.rotation_axis` and
+/// `_axis.rotation`.
 #[derive(Clone, Debug)]
-pub(super) struct Turn {
+pub(super) struct FixedRotation {
     pub(super) about: String,
     pub(super) angle: Result<f64, Error>,
 }
@@ -30,12 +31,12 @@ pub(super) struct Turn {
 #[derive(Clone, Debug)]
 pub(super) struct Axis {
     pub(super) id: String,
-    /// It has a row in `_axis`, and is not only named by a scan.
+    /// Whether the axis has a row in `_axis`. Otherwise only a scan names it.
     pub(super) is_defined: bool,
     pub(super) motion: Motion,
     pub(super) depends_on: Option<String>,
-    pub(super) turn: Option<Turn>,
-    /// In the laboratory system, and of any length.
+    pub(super) turn: Option<FixedRotation>,
+    /// The direction in the laboratory system. It need not be a unit vector.
     pub(super) vector: Result<Vector, Error>,
     pub(super) offset: Result<Vector, Error>,
     pub(super) setting: Stated,
@@ -48,12 +49,12 @@ pub(super) fn triple(row: &Record<'_, '_>, name: &str) -> Result<Vector, Error> 
     Ok([x?, y?, z?])
 }
 
-/// The unit vectors of the coordinate system of a row, in the laboratory's.
+/// Returns the unit vectors of a row's coordinate system, in the laboratory system.
 pub(super) fn basis(frame: &Frame<'_, '_>, row: &Record<'_, '_>) -> Result<[Vector; 3], Error> {
     let is_laboratory =
         |row: &Record<'_, '_>| row.word("system").is_none_or(|system| system == "laboratory");
     let direction = |equipment: &str, default: Vector| {
-        let rows = frame.description.records("axis", &[("equipment", Some(equipment))], &["id"], 8);
+        let rows = frame.categories.records("axis", &[("equipment", Some(equipment))], &["id"], 8);
         match rows.iter().find(|row| row.mentions("equipment") && is_laboratory(row)) {
             Some(row) => triple(row, "vector").map(|vector| unit(vector).unwrap_or(default)),
             None => Ok(default),
@@ -61,7 +62,7 @@ pub(super) fn basis(frame: &Frame<'_, '_>, row: &Record<'_, '_>) -> Result<[Vect
     };
     match row.word("system").as_deref() {
         None | Some("laboratory") => Ok([crate::vector::X, Y, Z]),
-        // Z is along the beam, and Y as near to upward as it can be.
+        // In the McStas system Z is along the beam, and Y is as near to upward as it can be.
         Some("mcstas") => {
             let beam = scale(direction("source", Z)?, -1.0);
             let across = unit(cross(beam, direction("gravity", scale(Y, -1.0))?));
@@ -96,11 +97,12 @@ impl Axis {
         {
             row.flag(
                 "depends_on",
-                format!("is unknown for {id}, which is taken to stand on the floor"),
+                format!("is unknown for {id}, so it is taken to depend on no other axis"),
             );
         }
-        let turn =
-            row.text("rotation_axis").map(|about| Turn { about, angle: row.or_zero("rotation") });
+        let turn = row
+            .text("rotation_axis")
+            .map(|about| FixedRotation { about, angle: row.or_zero("rotation") });
         if turn.is_none() {
             row.flag_unapplied("rotation");
         }
@@ -117,9 +119,10 @@ impl Axis {
         }
         let (stem, increment) = (motion.stem(), format!("{}_increment", motion.stem()));
         let actual = || or_else(own.stated(stem), || scanned_setting(frame, id, &scan, stem));
-        let setting = match frame.description.is_reference {
-            true => reference_setting([&own, &scan], motion, actual),
-            false => actual(),
+        let setting = if frame.categories.is_reference {
+            reference_setting([&own, &scan], motion, actual)
+        } else {
+            actual()
         };
         Self {
             id: row.link("id").unwrap_or_else(|| id.to_owned()),
@@ -136,9 +139,10 @@ impl Axis {
     }
 
     pub(super) fn row<'d, 'b>(frame: &Frame<'d, 'b>, id: &str) -> Record<'d, 'b> {
-        match frame.description.names("axis", "id", id) {
-            true => frame.description.record("axis", &[("id", Some(id))]),
-            false => frame.description.nothing("axis"),
+        if frame.categories.names("axis", "id", id) {
+            frame.categories.record("axis", &[("id", Some(id))])
+        } else {
+            frame.categories.nothing("axis")
         }
     }
 
@@ -147,7 +151,7 @@ impl Axis {
             .ok_or_else(|| Error::Geometry(format!("the axis {} has no direction", self.id)))
     }
 
-    /// The dictionary has an axis that no scan mentions at zero.
+    /// The setting, or 0 if no scan mentions the axis, as the dictionary says.
     pub(super) fn setting_or_zero(&self) -> Result<f64, Error> {
         Ok(self.setting.clone()?.unwrap_or(0.0))
     }
@@ -161,7 +165,8 @@ impl Axis {
     }
 }
 
-/// The rows are the frame's and the scan's. Where they state none, an angle is 0 and a displacement stays.
+/// Reads the reference setting from the frame's row or the scan's. If neither states one, an angle
+/// is 0 and a displacement keeps its actual value.
 fn reference_setting(
     [own, scan]: [&Record<'_, '_>; 2],
     motion: Motion,
@@ -172,16 +177,16 @@ fn reference_setting(
     or_else(stated, || if motion == Motion::Translation { actual() } else { Ok(Some(0.0)) })
 }
 
-/// Where the scan has taken an axis by this frame.
+/// Works out where the scan has moved an axis by this frame.
 fn scanned_setting(frame: &Frame<'_, '_>, id: &str, scan: &Record<'_, '_>, stem: &str) -> Stated {
     if frame.index.is_none()
         && !scan.exists()
-        && frame.description.names("diffrn_scan_frame_axis", "axis_id", id)
+        && frame.categories.names("diffrn_scan_frame_axis", "axis_id", id)
     {
-        return frame.place.frames_before.clone().map(|_| None);
+        return frame.position.frames_before.clone().map(|_| None);
     }
     let start = scan.stated(&format!("{stem}_start"))?;
-    if frame.place.frames_before == Ok(0) {
+    if frame.position.frames_before == Ok(0) {
         let moves = scan.number(&format!("{stem}_increment")).is_some_and(|step| step != 0.0);
         return Ok(start.or(moves.then_some(0.0)));
     }
@@ -190,7 +195,7 @@ fn scanned_setting(frame: &Frame<'_, '_>, id: &str, scan: &Record<'_, '_>, stem:
     if stride == 0.0 {
         return Ok(start);
     }
-    let setting = start.unwrap_or(0.0) + frame.place.frames_before.clone()? as f64 * stride;
+    let setting = start.unwrap_or(0.0) + frame.position.frames_before.clone()? as f64 * stride;
     if setting.is_finite() {
         Ok(Some(tidy(setting)))
     } else {

@@ -1,15 +1,15 @@
-//! Where a frame's plain values stand, for reading them and for setting them.
+//! Finds the cells that hold a frame's simple values, both for reading and for setting them.
 
-use super::description::{Record, Stated, or_else};
+use super::categories::{Record, Stated, or_else};
 use super::frame::Frame;
 
-/// A column of a record, which need not exist.
+/// One column of a record. The column need not exist in the file.
 pub(super) struct Cell<'d, 'b> {
     pub(super) row: Record<'d, 'b>,
     pub(super) column: &'static str,
 }
 
-/// The cells that may hold one value, in the order in which they count.
+/// The cells that may hold one value, in order of precedence.
 pub(super) struct Cells<'d, 'b>(pub(super) Vec<Cell<'d, 'b>>);
 
 impl<'d, 'b> Cells<'d, 'b> {
@@ -33,24 +33,28 @@ impl<'d, 'b> Cells<'d, 'b> {
 impl<'d, 'b> Frame<'d, 'b> {
     pub(super) fn wavelength_row(&self) -> Record<'d, 'b> {
         let category = "diffrn_radiation_wavelength";
-        let id = self
-            .of_diffrn("diffrn_radiation")
-            .link("wavelength_id")
-            .filter(|_| self.description.count(category, "id") > 1);
-        let row = self.description.record(category, &[("id", id.as_deref())]);
-        if let Some(id) = id.filter(|_| !row.exists()) {
+        let has_several = self.categories.count(category, "id") > 1;
+        let id = if has_several {
+            self.of_diffrn("diffrn_radiation").link("wavelength_id")
+        } else {
+            None
+        };
+        let row = self.categories.record(category, &[("id", id.as_deref())]);
+        if let Some(id) = id
+            && !row.exists()
+        {
             self.of_diffrn("diffrn_radiation")
                 .flag("wavelength_id", format!("no wavelength has the id {id}"));
         }
         row
     }
 
-    /// The third spelling is the core dictionary's, with no `.` in its tag.
+    /// The cells of the wavelength. The third is the core dictionary's tag, which has no `.` in it.
     pub(super) fn wavelength(&self) -> Cells<'d, 'b> {
         Cells::new(["wavelength", "value", ""].map(|column| (self.wavelength_row(), column)))
     }
 
-    /// Bruker files the polarization under the wavelength.
+    /// The cells of a polarization value. Bruker puts them in the wavelength's category.
     pub(super) fn radiation(&self, column: &'static str) -> Cells<'d, 'b> {
         Cells::new([(self.of_diffrn("diffrn_radiation"), column), (self.wavelength_row(), column)])
     }
@@ -59,22 +63,22 @@ impl<'d, 'b> Frame<'d, 'b> {
         Cells::new([(self.own("diffrn_scan_frame", None), column), (self.scan(), column)])
     }
 
-    /// The row of this array and binary, or else the array's only one.
+    /// The row of `_array_intensities` for this array and binary id, or else the array's only row.
     pub(super) fn intensities(&self) -> Record<'d, 'b> {
-        let (category, description) = ("array_intensities", self.description);
+        let (category, categories) = ("array_intensities", self.categories);
         let array = ("array_id", self.array_id.as_deref());
-        let lone = |keys: &[_]| match description.rows(category, keys, 2) {
-            rows if rows.len() == 1 => description.best(category, rows, &[]),
-            _ => description.nothing(category),
+        let lone = |keys: &[_]| match categories.rows(category, keys, 2) {
+            rows if rows.len() == 1 => categories.best(category, rows, &[]),
+            _ => categories.nothing(category),
         };
-        let own = description.record(category, &[array, ("binary_id", self.binary_id.as_deref())]);
+        let own = categories.record(category, &[array, ("binary_id", self.binary_id.as_deref())]);
         own.or(|| lone(&[array])).or(|| {
-            if description.length("array_data") == 1
-                || description.count("array_data", "array_id") == 1
+            if categories.length("array_data") == 1
+                || categories.count("array_data", "array_id") == 1
             {
                 lone(&[])
             } else {
-                description.nothing(category)
+                categories.nothing(category)
             }
         })
     }

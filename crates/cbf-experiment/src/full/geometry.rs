@@ -1,11 +1,12 @@
-//! The axes of one frame → the beam, the goniometer and the panels of its experiment.
+//! Works out the beam, the goniometer and the panels of a frame from its axes.
 
 use super::axes::Axes;
-use super::description::{MOST_RIVALS, Record};
+use super::categories::{MAX_CANDIDATES, Record};
 use super::frame::Frame;
-use super::goniometer::Mount;
+use super::goniometer::SampleAxes;
 use super::layout::Layout;
 use super::panels::{Scope, plans};
+use crate::field::Field;
 use crate::panel::nearest;
 use crate::tidy::tidy;
 use crate::vector::{Z, dot, tidied, unit};
@@ -33,14 +34,14 @@ pub(super) fn read(
     experiment.source_direction = source.map_err(|error| errors.push(error)).unwrap_or_default();
     errors.extend(read_goniometer(frame, &mut axes, experiment).err());
 
-    match nearest(&experiment.panels).map(|place| &experiment.panels[place]) {
+    match nearest(&experiment.panels).map(|index| &experiment.panels[index]) {
         Some(panel) => {
             experiment.distance_mm = Some(tidy(panel.distance_mm()));
             experiment.pixel_size_mm = Some(panel.pixel_size_mm);
             experiment.beam_center_px =
-                panel.beam_center_px().filter(|_| experiment.panels.len() == 1);
+                if experiment.panels.len() == 1 { panel.beam_center_px() } else { None };
             if !shape.is_empty() && scope_holds_the_beam(frame, scope) {
-                flag_place(frame, panel);
+                flag_position(frame, panel);
             }
         }
         None => read_without_panels(
@@ -52,10 +53,11 @@ pub(super) fn read(
     experiment.geometry_error = errors.into_iter().next();
 }
 
-/// One of many arrays may well lie beside or behind the sample.
+/// Whether the panels that were read should face the beam. One array of many may well lie beside or
+/// behind the sample.
 fn scope_holds_the_beam(frame: &Frame<'_, '_>, scope: Scope) -> bool {
     scope == Scope::Detector
-        || frame.description.rows(frame.data.category, &[frame.frame_key("id")], 3).len() < 3
+        || frame.categories.rows(frame.data.category, &[frame.frame_key("id")], 3).len() < 3
 }
 
 pub(super) fn source_direction(
@@ -63,7 +65,7 @@ pub(super) fn source_direction(
     axes: &mut Axes,
 ) -> Result<Option<Vector>, Error> {
     let rows =
-        frame.description.records("axis", &[("equipment", Some("source"))], &["id"], MOST_RIVALS);
+        frame.categories.records("axis", &[("equipment", Some("source"))], &["id"], MAX_CANDIDATES);
     let is_direction = |row: &&Record<'_, '_>| row.link("equipment").is_some();
     let moves = |row: &&Record<'_, '_>| row.word("type").is_some_and(|motion| motion != "general");
     let Some((row, id)) = rows
@@ -98,14 +100,14 @@ fn read_goniometer(
     axes: &mut Axes,
     experiment: &mut Experiment,
 ) -> Result<(), Error> {
-    let mount = Mount::load(frame, axes);
-    let Some(principal) = mount.principal(axes) else { return Ok(()) };
+    let sample_axes = SampleAxes::load(frame, axes);
+    let Some(principal) = sample_axes.principal(axes) else { return Ok(()) };
     [experiment.start_angle_deg, experiment.angle_increment_deg, experiment.angle_range_deg] =
         [&principal.setting, &principal.increment, &principal.range]
             .map(|stated| stated.clone().ok().flatten());
     if principal.is_defined {
         let (goniometer, direction) =
-            (mount.goniometer(frame, axes), axes.direction(&principal.id));
+            (sample_axes.goniometer(frame, axes), axes.direction(&principal.id));
         experiment.rotation_axis = direction.clone().ok().map(tidied);
         experiment.goniometer = goniometer?;
         direction?;
@@ -113,7 +115,7 @@ fn read_goniometer(
     Ok(())
 }
 
-fn flag_place(frame: &Frame<'_, '_>, panel: &Panel) {
+fn flag_position(frame: &Frame<'_, '_>, panel: &Panel) {
     let Some(source) = panel.source_direction else { return };
     let toward_source = unit(panel.middle_mm()).map_or(0.0, |middle| dot(middle, source));
     let is_in_beam = panel.beam_center_px().is_some_and(|center| {
@@ -129,12 +131,13 @@ fn flag_place(frame: &Frame<'_, '_>, panel: &Panel) {
         }
         _ => return,
     };
-    frame.description.flag(Flag::new("distance_mm", reason));
+    frame.categories.flag(Flag::new(Field::Distance.name(), reason));
 }
 
-/// The items that repeat what axes would say. They are not trusted beside axes that are garbled.
+/// Reads the distance and the beam centre from the items that repeat what axes would say. If the
+/// axes are there but unreadable, those items are not trusted either.
 fn read_without_panels(frame: &Frame<'_, '_>, is_garbled: bool, experiment: &mut Experiment) {
-    let layout = Layout::of_array(frame.description, described_array(frame).as_deref()).ok();
+    let layout = Layout::of_array(frame.categories, described_array(frame).as_deref()).ok();
     let size = |axis| layout.as_ref()?.element_size(axis).ok()?;
     experiment.pixel_size_mm = experiment.pixel_size_mm.or_else(|| Some([size(0)?, size(1)?]));
     if is_garbled {
@@ -153,14 +156,15 @@ fn read_without_panels(frame: &Frame<'_, '_>, is_garbled: bool, experiment: &mut
 
 pub(super) const CENTER: [&str; 2] = ["center_fast", "center_slow"];
 
-/// The array whose element sizes count: the selected one, or the only one that has any.
+/// The id of the array whose element sizes count. It is `None` if only one array has any, whose
+/// sizes then count whatever its id.
 pub(super) fn described_array(frame: &Frame<'_, '_>) -> Option<String> {
-    let is_alone = frame.description.count("array_element_size", "array_id") == 1
-        && frame.description.count("array_data", "array_id") <= 1;
-    frame.array_id.clone().filter(|_| !is_alone)
+    let is_alone = frame.categories.count("array_element_size", "array_id") == 1
+        && frame.categories.count("array_data", "array_id") <= 1;
+    if is_alone { None } else { frame.array_id.clone() }
 }
 
-/// One pixel, in the unit of `_diffrn_data_frame.center_fast` or `center_slow`.
+/// The size of one pixel, in the unit of `_diffrn_data_frame.center_fast` or `center_slow`.
 pub(super) fn center_unit(
     frame: &Frame<'_, '_>,
     pixel_size_mm: Option<[f64; 2]>,

@@ -1,31 +1,37 @@
-//! The axes that carry the sample.
+//! Finds the axes that carry the sample, and the one among them that is scanned.
 
 use super::axes::{Axes, set_axes};
 use super::axis::{Axis, Motion};
-use super::description::{MOST_RIVALS, Record};
+use super::categories::{MAX_CANDIDATES, Record};
 use super::frame::Frame;
 use crate::vector::tidied;
 use crate::{Error, Flag, GoniometerAxis};
 
 /// The ids of the axes that may move the sample.
-pub(super) struct Mount(Vec<String>);
+pub(super) struct SampleAxes(Vec<String>);
 
-impl Mount {
-    /// The goniometer's axes, or else those that belong to nothing, and those that only a scan names.
+impl SampleAxes {
+    /// Loads the goniometer's axes. If the file marks none as such, it takes the rotations that
+    /// belong to no equipment. Axes that only a scan names count too.
     pub(super) fn load(frame: &Frame<'_, '_>, axes: &mut Axes) -> Self {
-        let description = frame.description;
-        let rows =
-            description.records("axis", &[("equipment", Some("goniometer"))], &["id"], MOST_RIVALS);
+        let categories = frame.categories;
+        let rows = categories.records(
+            "axis",
+            &[("equipment", Some("goniometer"))],
+            &["id"],
+            MAX_CANDIDATES,
+        );
         let is_listed = |row: &Record<'_, '_>, category| {
-            row.link("id").is_some_and(|id| description.names(category, "axis_id", &id))
+            row.link("id").is_some_and(|id| categories.names(category, "axis_id", &id))
         };
         let is_stated = |row: &Record<'_, '_>| {
             row.link("equipment").is_some() || is_listed(row, "diffrn_measurement_axis")
         };
         let has_stated = rows.iter().any(is_stated);
-        let belongs = |row: &&Record<'_, '_>| match has_stated {
-            true => is_stated(row),
-            false => {
+        let belongs = |row: &&Record<'_, '_>| {
+            if has_stated {
+                is_stated(row)
+            } else {
                 row.word("type").as_deref() == Some("rotation")
                     && !is_listed(row, "diffrn_detector_axis")
             }
@@ -33,9 +39,9 @@ impl Mount {
         let mut ids: Vec<_> =
             rows.iter().filter(belongs).filter_map(|row| row.link("id")).collect();
         ids.extend(
-            set_axes(frame, MOST_RIVALS)
+            set_axes(frame, MAX_CANDIDATES)
                 .into_iter()
-                .filter(|id| !description.names("axis", "id", id)),
+                .filter(|id| !categories.names("axis", "id", id)),
         );
         ids.iter().for_each(|id| axes.load(frame, id));
         Self(ids)
@@ -48,7 +54,8 @@ impl Mount {
             .filter(|axis| axis.motion == Motion::Rotation || !axis.is_defined)
     }
 
-    /// The axis that turns, or that may: one whose increment cannot be had. For a still, the base.
+    /// Finds the scanned axis. That is one that moves, or else one whose increment is unknown. For
+    /// a still it is the axis at the base.
     pub(super) fn principal<'a>(&'a self, axes: &'a Axes) -> Option<&'a Axis> {
         let depth = |axis: &&Axis| axes.chain(&axis.id).map_or(usize::MAX, |chain| chain.len());
         let tests: [fn(&Axis) -> bool; 4] =
@@ -58,7 +65,8 @@ impl Mount {
             .find_map(|test| self.rotations(axes).filter(|axis| test(axis)).min_by_key(depth))
     }
 
-    /// The rotations of the longest chain through the principal axis, from the base.
+    /// Returns the rotations in the longest chain through the scanned axis, from the base to the
+    /// sample.
     pub(super) fn goniometer(
         &self,
         frame: &Frame<'_, '_>,
@@ -97,18 +105,20 @@ impl Mount {
             let is_set = axis.setting_or_zero().is_ok_and(|setting| setting != 0.0);
             let is_apart =
                 axis.motion == Motion::Rotation && chain.iter().all(|link| link.id != axis.id);
-            let (tag, reason) = match () {
-                () if axis.steps() => (
+            let (tag, reason) = if axis.steps() {
+                (
                     format!("_diffrn_scan_axis.{}_increment", axis.motion.stem()),
                     "moves too, which is not applied",
-                ),
-                () if is_apart && is_set => (
+                )
+            } else if is_apart && is_set {
+                (
                     "_axis.depends_on".to_owned(),
                     "is not on the goniometer's chain, so its angle is not applied",
-                ),
-                () => continue,
+                )
+            } else {
+                continue;
             };
-            frame.description.flag(Flag::new(tag, format!("the axis {} {reason}", axis.id)));
+            frame.categories.flag(Flag::new(tag, format!("the axis {} {reason}", axis.id)));
         }
     }
 }

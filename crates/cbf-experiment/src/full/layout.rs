@@ -1,6 +1,6 @@
-//! The order of an array's indices, and the parts of it that sections take.
+//! Reads the order of an array's indices, and which part of the array each section takes.
 
-use super::description::{Description, MOST_RIVALS, NULL, Record};
+use super::categories::{Categories, MAX_CANDIDATES, NULL, Record};
 use crate::tidy::tidy;
 use crate::window::Window;
 use crate::{Error, Flag};
@@ -8,12 +8,12 @@ use cbf_cif::Number;
 
 /// The rows of `_array_structure_list` of one array or section, fastest first.
 pub(super) struct Layout<'d, 'b> {
-    description: &'d Description<'b>,
+    categories: &'d Categories<'b>,
     pub(super) array_id: Option<String>,
     pub(super) rows: Vec<Record<'d, 'b>>,
 }
 
-/// A section along one index, as it is stated. Indices count from 1.
+/// A section's range along one index, as the file states it. Indices count from 1.
 #[derive(Clone, Copy, Default)]
 struct Extent {
     start: Option<i64>,
@@ -21,9 +21,9 @@ struct Extent {
     stride: Option<i64>,
 }
 
-/// A section along one axis of the stored array.
+/// A section's range along one axis of the stored array, counted from 0.
 #[derive(Clone, Copy)]
-struct Run {
+struct SectionRange {
     first: usize,
     step: isize,
     count: Option<usize>,
@@ -31,7 +31,7 @@ struct Run {
 
 impl<'d, 'b> Layout<'d, 'b> {
     pub(super) fn new(
-        description: &'d Description<'b>,
+        categories: &'d Categories<'b>,
         array_id: Option<&str>,
         rows: Vec<Record<'d, 'b>>,
     ) -> Result<Self, Error> {
@@ -45,25 +45,26 @@ impl<'d, 'b> Layout<'d, 'b> {
             .collect::<Result<Vec<_>, Error>>()?;
         ranked.sort_by_key(|(rank, _)| *rank);
         Ok(Self {
-            description,
+            categories,
             array_id: array_id.map(String::from),
             rows: ranked.into_iter().map(|(_, row)| row).collect(),
         })
     }
 
     pub(super) fn of_array(
-        description: &'d Description<'b>,
+        categories: &'d Categories<'b>,
         array_id: Option<&str>,
     ) -> Result<Self, Error> {
         let keys = [("array_id", array_id), ("array_section_id", NULL)];
         Self::new(
-            description,
+            categories,
             array_id,
-            description.records("array_structure_list", &keys, &["index"], MOST_RIVALS),
+            categories.records("array_structure_list", &keys, &["index"], MAX_CANDIDATES),
         )
     }
 
-    /// The index that the stored array's axis has, both counted from the fastest.
+    /// Returns the imgCIF index, from 1, of an axis of the stored array. Axes count from the
+    /// fastest.
     pub(super) fn index_of(&self, axis: usize) -> u64 {
         self.rows.get(axis).and_then(|row| row.whole("index").ok()?).unwrap_or(axis as u64 + 1)
     }
@@ -71,13 +72,13 @@ impl<'d, 'b> Layout<'d, 'b> {
     /// The row of `_array_element_size` for the fast (0) or the slow (1) axis.
     pub(super) fn size_row(&self, axis: usize) -> Record<'d, 'b> {
         let index = self.index_of(axis).to_string();
-        self.description.record(
+        self.categories.record(
             "array_element_size",
             &[("array_id", self.array_id.as_deref()), ("index", Some(&index))],
         )
     }
 
-    /// In millimetres. fit2d writes 0 for none.
+    /// The size of a pixel in millimetres. Fit2D writes 0 when it has none.
     pub(super) fn element_size(&self, axis: usize) -> Result<Option<f64>, Error> {
         let metres = self.size_row(axis).stated("size")?.filter(|&size| size > 0.0);
         match metres.map(|metres| tidy(metres * 1e3)) {
@@ -86,13 +87,14 @@ impl<'d, 'b> Layout<'d, 'b> {
         }
     }
 
-    /// Where a section of this array lies, and its size if that is stated. `own` has its two indices.
+    /// Returns where a section lies in this array, and its size if that is stated. `own` is the
+    /// section's own layout.
     pub(super) fn window(
         &self,
         section: &str,
         own: &Self,
     ) -> Result<(Window, [Option<usize>; 2]), Error> {
-        let mut runs = [Run { first: 0, step: 1, count: None }; 3];
+        let mut runs = [SectionRange { first: 0, step: 1, count: None }; 3];
         for (axis, run) in runs.iter_mut().enumerate() {
             *run = self.run(section, axis, self.extent(section, self.index_of(axis))?)?;
         }
@@ -110,7 +112,7 @@ impl<'d, 'b> Layout<'d, 'b> {
         Ok((window, axes.map(|axis| runs[axis].count)))
     }
 
-    /// From the section's row, or from an id such as `ARRAY(1:194,1:185,3)`.
+    /// Reads a section's range from its row, or from an id such as `ARRAY(1:194,1:185,3)`.
     fn extent(&self, section: &str, index: u64) -> Result<Extent, Error> {
         let unreadable = || Error::Unreadable(format!("the extent of the section {section}"));
         let whole = |number: f64| {
@@ -118,9 +120,9 @@ impl<'d, 'b> Layout<'d, 'b> {
                 .then_some(number as i64)
                 .ok_or_else(unreadable)
         };
-        if self.description.names("array_structure_list_section", "id", section) {
+        if self.categories.names("array_structure_list_section", "id", section) {
             let keys = [("id", Some(section)), ("index", Some(&*index.to_string()))];
-            let row = self.description.record("array_structure_list_section", &keys);
+            let row = self.categories.record("array_structure_list_section", &keys);
             let [start, end, stride] =
                 ["start", "end", "stride"].map(|column| row.stated(column)?.map(whole).transpose());
             return Ok(Extent { start: start?, end: end?, stride: stride? });
@@ -140,8 +142,9 @@ impl<'d, 'b> Layout<'d, 'b> {
         Ok(Extent { start, end: if range.contains(':') { end? } else { start }, stride: stride? })
     }
 
-    /// A section's elements keep the order that they have in the array, whatever the stride's sign.
-    fn run(&self, section: &str, axis: usize, extent: Extent) -> Result<Run, Error> {
+    /// Converts a stated range to the stored array's axis. A section's elements keep the order that
+    /// they have in the array, whatever the stride's sign.
+    fn run(&self, section: &str, axis: usize, extent: Extent) -> Result<SectionRange, Error> {
         let outside =
             || Error::Geometry(format!("the section {section} reaches outside its array"));
         let row = self.rows.get(axis);
@@ -152,10 +155,10 @@ impl<'d, 'b> Layout<'d, 'b> {
         let stored = |index: i64| {
             let position =
                 if is_decreasing { dimension.ok_or_else(outside)? - index } else { index - 1 };
-            usize::try_from(position)
-                .ok()
-                .filter(|_| dimension.is_none_or(|length| position < length))
-                .ok_or_else(outside)
+            if dimension.is_some_and(|length| position >= length) {
+                return Err(outside());
+            }
+            usize::try_from(position).map_err(|_| outside())
         };
         let (start, stride) = (extent.start.unwrap_or(1), extent.stride.unwrap_or(1).abs());
         let step = isize::try_from(stride.max(1)).map_err(|_| outside())?;
@@ -168,7 +171,9 @@ impl<'d, 'b> Layout<'d, 'b> {
                 dimension
             })
         };
-        let Some(end) = end else { return Ok(Run { first: stored(start)?, step, count: None }) };
+        let Some(end) = end else {
+            return Ok(SectionRange { first: stored(start)?, step, count: None });
+        };
 
         let steps = (end - start) / stride.max(1);
         let (first, last) = (stored(start)?, stored(start + steps * stride)?);
@@ -177,9 +182,9 @@ impl<'d, 'b> Layout<'d, 'b> {
             let reason = format!(
                 "the section {section} ends before it starts and has no stride, so it is read backwards"
             );
-            self.description.flag(Flag::new("_array_structure_list_section.end", reason));
-            return Ok(Run { first, step: if last < first { -1 } else { 1 }, count });
+            self.categories.flag(Flag::new("_array_structure_list_section.end", reason));
+            return Ok(SectionRange { first, step: if last < first { -1 } else { 1 }, count });
         }
-        Ok(Run { first: first.min(last), step, count })
+        Ok(SectionRange { first: first.min(last), step, count })
     }
 }

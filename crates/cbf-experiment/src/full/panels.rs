@@ -1,8 +1,8 @@
-//! `_array_structure_list` and its kin → panels.
+//! Reads the detector's panels from `_array_structure_list` and the categories that it refers to.
 
 use super::axes::Axes;
 use super::axis::{Axis, Motion};
-use super::description::{MOST_RIVALS, NULL, Record, or_else};
+use super::categories::{MAX_CANDIDATES, NULL, Record, or_else};
 use super::frame::Frame;
 use super::layout::Layout;
 use crate::vector::{add, cross, scale, subtract, tidied, unit};
@@ -14,12 +14,13 @@ use std::collections::{HashMap, HashSet};
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Scope {
     Detector,
-    /// For going through every array of a block without reading the others each time.
+    /// Only the selected array is read. Going through every array of a block then does not read the
+    /// others each time.
     OwnArray,
 }
 
-/// One direction of a panel.
-pub(super) struct Edge<'d, 'b> {
+/// The fast or the slow direction of a panel.
+pub(super) struct PixelAxis<'d, 'b> {
     pub(super) axis_id: String,
     /// Its row of `_array_structure_list_axis`.
     pub(super) row: Record<'d, 'b>,
@@ -27,21 +28,22 @@ pub(super) struct Edge<'d, 'b> {
     pub(super) step: f64,
 }
 
-/// A panel as the rows have it, before the axes are followed.
-pub(super) struct Plan<'d, 'b> {
+/// The rows that describe a panel, before its axes are followed.
+pub(super) struct PanelRows<'d, 'b> {
     pub(super) section: Option<String>,
     pub(super) layout: Layout<'d, 'b>,
-    pub(super) edges: [Edge<'d, 'b>; 2],
+    pub(super) edges: [PixelAxis<'d, 'b>; 2],
 }
 
-/// The plans of the arrays and sections that the selected array's detector has in this frame.
+/// Finds the rows of every array and section that the selected array's detector has in this frame.
 pub(super) fn plans<'d, 'b>(
     frame: &Frame<'d, 'b>,
     axes: &mut Axes,
     scope: Scope,
-) -> Result<Vec<Plan<'d, 'b>>, Error> {
-    // A description that names axes and defines none has no geometry, rather than a broken one.
-    if frame.description.length("axis") == 0 {
+) -> Result<Vec<PanelRows<'d, 'b>>, Error> {
+    // A header that names axes but defines none is taken to have no geometry, rather than a broken
+    // one.
+    if frame.categories.length("axis") == 0 {
         return Ok(Vec::new());
     }
     let mut plans = Vec::new();
@@ -54,16 +56,20 @@ pub(super) fn plans<'d, 'b>(
             )
         });
         let edges = [edge(frame, axes, &layout, fast, 0)?, edge(frame, axes, &layout, slow, 1)?];
-        plans.push(Plan { section, layout, edges });
+        plans.push(PanelRows { section, layout, edges });
     }
     Ok(plans)
 }
 
-/// The ids of the arrays, each with the section that the frame takes of it.
+/// Lists the ids of the frame's arrays, each with the id of the section that the frame takes from
+/// it.
 fn wanted(frame: &Frame<'_, '_>, scope: Scope) -> Vec<(Option<String>, Option<String>)> {
-    let description = frame.description;
-    let detector =
-        frame.detector_of(&frame.data).filter(|_| description.count("diffrn_detector", "id") > 1);
+    let categories = frame.categories;
+    let detector = if categories.count("diffrn_detector", "id") > 1 {
+        frame.detector_of(&frame.data)
+    } else {
+        None
+    };
     let is_own = |part: &&Record<'_, '_>| {
         detector
             .as_ref()
@@ -78,9 +84,9 @@ fn wanted(frame: &Frame<'_, '_>, scope: Scope) -> Vec<(Option<String>, Option<St
     if !frame.data.exists() {
         wanted.push((frame.array_id.clone(), None));
     }
-    let is_described = |id: &String| description.names("array_structure_list", "array_id", id);
-    // A lone description serves an array that goes by another id.
-    if description.count("array_structure_list", "array_id") == 1
+    let is_described = |id: &String| categories.names("array_structure_list", "array_id", id);
+    // If only one array is described, its rows apply even to an array with another id.
+    if categories.count("array_structure_list", "array_id") == 1
         && !wanted.iter().any(|(id, _)| id.as_ref().is_some_and(is_described))
     {
         return vec![(None, None)];
@@ -88,22 +94,22 @@ fn wanted(frame: &Frame<'_, '_>, scope: Scope) -> Vec<(Option<String>, Option<St
     wanted
 }
 
-/// The rows that name axes, for each array or section, with the section's id.
+/// Returns the layout of each array or section that names axes, with the section's id.
 fn layouts<'d, 'b>(
     frame: &Frame<'d, 'b>,
     scope: Scope,
 ) -> Result<Vec<(Option<String>, Layout<'d, 'b>)>, Error> {
-    let (category, description) = ("array_structure_list", frame.description);
-    let (mut groups, mut places, mut seen) =
+    let (category, categories) = ("array_structure_list", frame.categories);
+    let (mut groups, mut group_indices, mut seen) =
         (Vec::<(Option<String>, Vec<_>)>::new(), HashMap::new(), HashSet::new());
     for (array_id, taken) in
         wanted(frame, scope).into_iter().filter(|part| seen.insert(part.clone()))
     {
-        let is_described = |id: &&str| description.names(category, "array_section_id", id);
+        let is_described = |id: &&str| categories.names(category, "array_section_id", id);
         let section =
             taken.as_deref().map(|id| Some(id).filter(is_described).or(NULL).unwrap_or_default());
         let keys = [("array_id", array_id.as_deref()), ("array_section_id", section)];
-        let rows = description.records(
+        let rows = categories.records(
             category,
             &keys,
             &["array_id", "array_section_id", "index"],
@@ -119,24 +125,24 @@ fn layouts<'d, 'b>(
                 .clone()
                 .or_else(|| row.link("array_id"))
                 .map(|name| name.to_ascii_lowercase());
-            let place = *places.entry(name).or_insert(groups.len());
-            if place == groups.len() {
+            let group_index = *group_indices.entry(name).or_insert(groups.len());
+            if group_index == groups.len() {
                 groups.push((section, Vec::new()));
             }
-            if place >= earlier {
-                groups[place].1.push(row);
+            if group_index >= earlier {
+                groups[group_index].1.push(row);
             }
         }
     }
     let layout = |(section, rows): (Option<String>, Vec<Record<'d, 'b>>)| {
         let array_id = rows[0].link("array_id").or_else(|| array_of(frame, section.as_deref()?));
-        Ok((section, Layout::new(description, array_id.as_deref(), rows)?))
+        Ok((section, Layout::new(categories, array_id.as_deref(), rows)?))
     };
     groups.into_iter().map(layout).collect()
 }
 
 fn array_of(frame: &Frame<'_, '_>, section: &str) -> Option<String> {
-    let listed = frame.description.record("array_structure_list_section", &[("id", Some(section))]);
+    let listed = frame.categories.record("array_structure_list_section", &[("id", Some(section))]);
     listed.link("array_id").or_else(|| Some(section.split_once('(')?.0.to_owned()))
 }
 
@@ -146,17 +152,18 @@ fn edge<'d, 'b>(
     layout: &Layout<'_, '_>,
     index: &Record<'_, '_>,
     which: usize,
-) -> Result<Edge<'d, 'b>, Error> {
+) -> Result<PixelAxis<'d, 'b>, Error> {
     let (category, set) =
         ("array_structure_list_axis", index.link("axis_set_id").unwrap_or_default());
-    // An axis that is in no set is a set of its own.
-    let keys = match frame.description.names(category, "axis_set_id", &set) {
-        true => [("axis_set_id", Some(&*set)), ("axis_id", None)],
-        false => [("axis_set_id", NULL), ("axis_id", Some(&*set))],
+    // An axis that is in no axis set counts as a set of its own.
+    let keys = if frame.categories.names(category, "axis_set_id", &set) {
+        [("axis_set_id", Some(&*set)), ("axis_id", None)]
+    } else {
+        [("axis_set_id", NULL), ("axis_id", Some(&*set))]
     };
-    let mut members = frame.description.records(category, &keys, &["axis_id"], MOST_RIVALS);
+    let mut members = frame.categories.records(category, &keys, &["axis_id"], MAX_CANDIDATES);
     members.retain(|row| keys[0].1 == NULL || row.link("axis_set_id").is_some());
-    let row = members.first().cloned().unwrap_or_else(|| frame.description.nothing(category));
+    let row = members.first().cloned().unwrap_or_else(|| frame.categories.nothing(category));
     let axis_id = row.link("axis_id").unwrap_or_else(|| set.clone());
     axes.load(frame, &axis_id);
     let axis = axes.get(&axis_id)?;
@@ -175,24 +182,22 @@ fn edge<'d, 'b>(
     };
     let step =
         step.ok_or_else(|| Error::Geometry(format!("the axis set {set} has no pixel size")))?;
-    let reference = if frame.description.is_reference {
-        row.stated("reference_displacement")
-    } else {
-        Ok(None)
-    };
+    let reference =
+        if frame.categories.is_reference { row.stated("reference_displacement") } else { Ok(None) };
     let displacement = or_else(reference, || row.stated("displacement"))?.unwrap_or(0.0);
-    Ok(Edge { axis_id: axis.id.clone(), displacement, step, row })
+    Ok(PixelAxis { axis_id: axis.id.clone(), displacement, step, row })
 }
 
-impl Plan<'_, '_> {
-    /// The chains of the two pixel axes, the longer first.
+impl PanelRows<'_, '_> {
+    /// Returns the chains of the two pixel axes, the longer first.
     pub(super) fn chains<'a>(&self, axes: &'a Axes) -> Result<[Vec<&'a Axis>; 2], Error> {
         let [fast, slow] =
             [axes.chain(&self.edges[0].axis_id)?, axes.chain(&self.edges[1].axis_id)?];
         Ok(if fast.len() > slow.len() { [fast, slow] } else { [slow, fast] })
     }
 
-    /// Where the first pixel's centre is. Axes that do not carry one another each add their part.
+    /// Finds the centre of the first pixel. If neither pixel axis carries the other, each adds its
+    /// own part.
     fn origin(&self, axes: &Axes) -> Result<Vector, Error> {
         let given = self.edges.each_ref().map(|edge| (&*edge.axis_id, edge.displacement));
         let [long, short] = self.chains(axes)?;
@@ -206,14 +211,15 @@ impl Plan<'_, '_> {
         Ok(add(zero(&long)?, subtract(zero(&short)?, zero(&short[short.len() - shared..])?)))
     }
 
-    /// `shape` is that of the selected array, for a file that leaves out a dimension.
+    /// Builds the panel. `shape` is that of the selected array, and supplies a dimension that the
+    /// file leaves out.
     pub(super) fn panel(
         &self,
         frame: &Frame<'_, '_>,
         axes: &Axes,
         shape: &[usize],
     ) -> Result<Panel, Error> {
-        let direction = |edge: &Edge<'_, '_>| {
+        let direction = |edge: &PixelAxis<'_, '_>| {
             Ok::<_, Error>(tidied(scale(axes.direction(&edge.axis_id)?, edge.step.signum())))
         };
         let (fast_axis, slow_axis) = (direction(&self.edges[0])?, direction(&self.edges[1])?);
@@ -222,10 +228,10 @@ impl Plan<'_, '_> {
             || origin.iter().any(|part| !(part * part).is_finite())
         {
             let [fast, slow] = self.edges.each_ref().map(|edge| &edge.axis_id);
-            return Err(Error::Geometry(format!("the axes {fast} and {slow} place no plane")));
+            return Err(Error::Geometry(format!("the axes {fast} and {slow} do not span a plane")));
         }
         let (window, counts) = match &self.section {
-            Some(section) => Layout::of_array(frame.description, array_id.as_deref())?
+            Some(section) => Layout::of_array(frame.categories, array_id.as_deref())?
                 .window(section, &self.layout)?,
             None => (Window::default(), [0, 1].map(|axis| shape.iter().rev().nth(axis).copied())),
         };

@@ -1,48 +1,53 @@
-//! Parts of a block's first frame, for callers that ask for one at a time.
+//! Reads single parts of a block's first frame. The C library asks for them one at a time.
 
 use super::axes::Axes;
-use super::description::Description;
+use super::categories::Categories;
 use super::frame::Frame;
 use super::geometry::source_direction;
-use super::panels::{Plan, Scope, plans};
+use super::panels::{PanelRows, Scope, plans};
 use crate::vector::Z;
 use crate::{Error, Panel, Selection};
 use cbf_cif::Block;
 
-/// Which of their settings the axes have.
+/// Which settings the axes are given.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Pose {
-    /// The frame's.
+    /// The settings that the frame was taken at.
     Actual,
-    /// The reference angles, or else 0, and the reference displacements, or else the frame's.
+    /// The reference settings. Where none is stated, an angle is 0 and a displacement is the
+    /// frame's.
     Reference,
 }
 
-/// A panel, with the rows that place it. Pairs are (fast, slow).
+/// A panel, together with the rows that position it. Pairs are (fast, slow).
 #[derive(Clone, Debug)]
-pub struct Surface {
+pub struct PanelPlacement {
     /// The panel. A size that is not stated is 1.
     pub panel: Panel,
     /// Whether it is only a part of its array.
     pub is_section: bool,
     /// The ids of the axes that its pixels lie along.
     pub axis_ids: [String; 2],
-    /// Where on them the first pixel is.
+    /// The position of the first pixel along those axes.
     pub displacement_mm: [f64; 2],
     /// Their rows of `_array_structure_list_axis`.
     pub rows: [Option<usize>; 2],
 }
 
-impl Surface {
-    /// Those of one array, or else of the first.
+impl PanelPlacement {
+    /// Reads the panels of one array, or of the first if no id is given.
+    ///
+    /// # Errors
+    ///
+    /// If the axes are incomplete or unreadable, or do not make a flat panel.
     pub fn read(block: &Block<'_>, array_id: Option<&str>, pose: Pose) -> Result<Vec<Self>, Error> {
-        let mut description = Description::new(block, None);
-        description.is_reference = pose == Pose::Reference;
+        let mut categories = Categories::new(block, None);
+        categories.is_reference = pose == Pose::Reference;
         let selection = Selection { array_id: array_id.map(String::from), ..Selection::default() };
-        let (frame, mut axes) = (Frame::find(&description, &selection), Axes::default());
+        let (frame, mut axes) = (Frame::find(&categories, &selection), Axes::default());
         let source = source_direction(&frame, &mut axes).ok().map(|stated| stated.unwrap_or(Z));
         let plans = plans(&frame, &mut axes, Scope::OwnArray)?;
-        let surface = |plan: &Plan<'_, '_>| {
+        let surface = |plan: &PanelRows<'_, '_>| {
             let edges = plan.edges.each_ref();
             Ok(Self {
                 panel: Panel { source_direction: source, ..plan.panel(&frame, &axes, &[1, 1])? },
@@ -56,16 +61,20 @@ impl Surface {
     }
 }
 
-/// As [`Axes::travel`], reading no other axis.
+/// Does what [`Axes::travel`] does, without reading any other axis.
+///
+/// # Errors
+///
+/// If there is no such axis, or its setting or increment is unknown or unreadable.
 pub fn travel(block: &Block<'_>, axis_id: &str) -> Result<[f64; 2], Error> {
-    let description = Description::new(block, None);
+    let categories = Categories::new(block, None);
     let mut axes = Axes::default();
-    axes.add(&Frame::find(&description, &Selection::default()), axis_id);
+    axes.add(&Frame::find(&categories, &Selection::default()), axis_id);
     axes.travel(axis_id)
 }
 
 /// The wavelength, in ångströms.
 pub fn wavelength(block: &Block<'_>) -> Option<f64> {
-    let description = Description::new(block, None);
-    Frame::find(&description, &Selection::default()).wavelength().number()
+    let categories = Categories::new(block, None);
+    Frame::find(&categories, &Selection::default()).wavelength().number()
 }

@@ -1,31 +1,31 @@
-//! The categories of one frame → its experiment.
+//! Reads one frame's experiment from the imgCIF categories.
 
-use super::description::{Description, Record};
+use super::categories::{Categories, Record};
 use super::frame::Frame;
 use super::geometry;
 use super::panels::Scope;
 use crate::flag::quoted;
-use crate::pixel::Bounds;
+use crate::pixel::PixelLimits;
 use crate::tidy::tidy;
 use crate::{Experiment, Markers, Selection, Timestamp};
 use cbf_cif::Block;
 
-/// How `_array_intensities.details` names the [`Markers`].
+/// The words before the name of the [`Markers`] in `_array_intensities.details`.
 pub(super) const MARKERS_LABEL: &str = "pixel markers: ";
-/// What follows the material in `_diffrn_detector.details`.
+/// The word after the sensor's material in `_diffrn_detector.details`.
 pub(super) const SENSOR_LABEL: &str = "sensor";
 
 pub(crate) fn read(block: &Block<'_>, selection: &Selection, scope: Scope) -> Experiment {
-    let description = Description::new(block, selection.variant.as_deref());
-    let frame = Frame::find(&description, selection);
+    let categories = Categories::new(block, selection.variant.as_deref());
+    let frame = Frame::find(&categories, selection);
     let detector = frame.detector();
     let mut experiment = Experiment {
         detector: detector_name(&frame),
         sensor_material: detector.link("details").and_then(|details| sensor_material(&details)),
         sensor_thickness_mm: detector.number("layer_thickness"),
-        scan_id: frame.place.scan_id.clone(),
+        scan_id: frame.position.scan_id.clone(),
         frame_id: frame.id.clone(),
-        frame_number: frame.place.number,
+        frame_number: frame.position.number,
         frame_count: frame.scan().whole("frames").ok().flatten(),
         ..Experiment::default()
     };
@@ -33,20 +33,24 @@ pub(crate) fn read(block: &Block<'_>, selection: &Selection, scope: Scope) -> Ex
     read_times(&frame, &mut experiment);
     read_intensities(&frame.intensities(), &mut experiment);
     geometry::read(&frame, &selection.shape, scope, &mut experiment);
-    Experiment { flags: description.take_flags(), ..experiment }
+    Experiment { flags: categories.take_flags(), ..experiment }
 }
 
-/// The detector's name, and what the categories say of the pixels' values, with no geometry read.
-pub(crate) fn read_bounds(block: &Block<'_>, selection: &Selection) -> (Option<String>, Bounds) {
-    let description = Description::new(block, selection.variant.as_deref());
-    let frame = Frame::find(&description, selection);
+/// Reads only the detector's name and the limits on the pixels' values, without any geometry.
+pub(crate) fn read_bounds(
+    block: &Block<'_>,
+    selection: &Selection,
+) -> (Option<String>, PixelLimits) {
+    let categories = Categories::new(block, selection.variant.as_deref());
+    let frame = Frame::find(&categories, selection);
     (detector_name(&frame), bounds(&frame.intensities()))
 }
 
-/// Its type, or else its id. Beside an empty type, `DETECTOR` is only a placeholder.
+/// Returns the detector's type, or else its id. Beside an empty type, the id `DETECTOR` is only a
+/// placeholder.
 fn detector_name(frame: &Frame<'_, '_>) -> Option<String> {
     let (row, has_types) =
-        (frame.detector(), frame.description.block.column("_diffrn_detector.type").is_some());
+        (frame.detector(), frame.categories.block.column("_diffrn_detector.type").is_some());
     row.text("type").or_else(|| row.link("id").filter(|id| id != "DETECTOR" || !has_types))
 }
 
@@ -99,16 +103,16 @@ fn read_times(frame: &Frame<'_, '_>, experiment: &mut Experiment) {
         own.flag("integration_time", format!("{exposure} is implausible"));
     }
     experiment.timestamp = match own.link("date") {
-        None if frame.place.frames_before == Ok(0) => date(&frame.scan(), "date_start"),
+        None if frame.position.frames_before == Ok(0) => date(&frame.scan(), "date_start"),
         _ => date(&own, "date"),
     };
 }
 
-fn bounds(row: &Record<'_, '_>) -> Bounds {
+fn bounds(row: &Record<'_, '_>) -> PixelLimits {
     let named = |details: String| {
         Markers::from_name(details.split_once(MARKERS_LABEL)?.1.split_whitespace().next()?)
     };
-    Bounds {
+    PixelLimits {
         markers: row.link("details").and_then(named),
         undefined: row.number("undefined_value"),
         underload: row.number("underload"),
@@ -117,7 +121,7 @@ fn bounds(row: &Record<'_, '_>) -> Bounds {
 }
 
 fn read_intensities(row: &Record<'_, '_>, experiment: &mut Experiment) {
-    Bounds {
+    PixelLimits {
         markers: experiment.markers,
         undefined: experiment.undefined_value,
         underload: experiment.underload,
@@ -136,7 +140,8 @@ fn read_intensities(row: &Record<'_, '_>, experiment: &mut Experiment) {
     }
 }
 
-/// Whether a block has imgCIF categories for the beam, the axes or the scan, and not only for its arrays.
+/// Whether a block has a full imgCIF header, with categories for the beam, the axes or the scan and
+/// not only for its arrays.
 pub fn describes_experiment(block: &Block<'_>) -> bool {
     let categories = [
         "axis",

@@ -1,29 +1,32 @@
-//! A block's scans and frames.
+//! Lists a block's scans and frames.
 
 use super::axes::Axes;
-use super::description::Description;
+use super::categories::Categories;
 use super::frame::Frame;
-use super::goniometer::Mount;
-use super::listing::Listing;
+use super::frame_list::FrameList;
+use super::goniometer::SampleAxes;
 use super::read::date;
 use crate::{Scan, Selection};
 use cbf_cif::Block;
 use std::collections::HashMap;
 
-/// A count that no row backs earns no long list.
-const MOST_UNNAMED_FRAMES: usize = 100_000;
+/// The most frames that are listed when only a count says that they exist. A false count must not
+/// cause a huge list.
+const MAX_UNNAMED_FRAMES: usize = 100_000;
 
 impl Selection {
-    /// How many frames a block lists, or if it lists none, how many its scans count.
+    /// Counts the frames that a block lists. If it lists none, this is the total that its scans
+    /// state.
     pub fn frame_count(block: &Block<'_>) -> usize {
-        Listing::new(&Description::new(block, None)).count()
+        FrameList::new(&Categories::new(block, None)).count()
     }
 
-    /// The same selection, with the frame's id and place, and the ids of its array, filled in.
+    /// Returns the same selection with the frame's id and index, and the ids of its array, filled
+    /// in.
     #[must_use]
     pub fn resolved(&self, block: &Block<'_>) -> Self {
-        let description = Description::new(block, self.variant.as_deref());
-        let frame = Frame::find(&description, self);
+        let categories = Categories::new(block, self.variant.as_deref());
+        let frame = Frame::find(&categories, self);
         let binary_id = frame.binary_id.and_then(|id| id.parse().ok());
         Self {
             array_id: frame.array_id,
@@ -36,7 +39,7 @@ impl Selection {
 }
 
 impl Scan {
-    /// The scans of a block, in the order of their first frames.
+    /// Reads the scans of a block, in the order of their first frames.
     ///
     /// ```
     /// let cif = b"data_a loop_ _diffrn_scan.id _diffrn_scan.frames low 2 high 1";
@@ -44,24 +47,24 @@ impl Scan {
     /// assert_eq!((scans[1].id.as_deref(), &scans[1].frames[..]), (Some("high"), &[2][..]));
     /// ```
     pub fn read_all(block: &Block<'_>) -> Vec<Self> {
-        let description = Description::new(block, None);
-        let listing = Listing::new(&description);
-        let (mut scans, mut places) = (Vec::new(), HashMap::new());
-        for index in 0..listing.count().min(listing.named_count().max(MOST_UNNAMED_FRAMES)) {
+        let categories = Categories::new(block, None);
+        let frame_list = FrameList::new(&categories);
+        let (mut scans, mut scan_indices) = (Vec::new(), HashMap::new());
+        for index in 0..frame_list.count().min(frame_list.named_count().max(MAX_UNNAMED_FRAMES)) {
             let frame = Frame::find(
-                &description,
+                &categories,
                 &Selection { frame_index: Some(index), ..Selection::default() },
             );
-            let key = frame.place.scan_id.as_ref().map(|id| id.to_ascii_lowercase());
-            let place = *places.entry(key).or_insert(scans.len());
-            if place == scans.len() {
+            let key = frame.position.scan_id.as_ref().map(|id| id.to_ascii_lowercase());
+            let scan_index = *scan_indices.entry(key).or_insert(scans.len());
+            if scan_index == scans.len() {
                 scans.push(Self::starting_with(&frame));
             }
-            scans[place].frames.push(index);
+            scans[scan_index].frames.push(index);
         }
-        for row in description.records("diffrn_scan", &[], &["id"], usize::MAX) {
-            if !places.contains_key(&row.link("id").map(|id| id.to_ascii_lowercase()))
-                && description.length("diffrn_scan") > 1
+        for row in categories.records("diffrn_scan", &[], &["id"], usize::MAX) {
+            if !scan_indices.contains_key(&row.link("id").map(|id| id.to_ascii_lowercase()))
+                && categories.length("diffrn_scan") > 1
             {
                 let frame_count = row.whole("frames").ok().flatten();
                 scans.push(Self {
@@ -77,10 +80,10 @@ impl Scan {
 
     fn starting_with(frame: &Frame<'_, '_>) -> Self {
         let (row, mut axes) = (frame.scan(), Axes::default());
-        let mount = Mount::load(frame, &mut axes);
-        let axis = mount.principal(&axes);
+        let sample_axes = SampleAxes::load(frame, &mut axes);
+        let axis = sample_axes.principal(&axes);
         Self {
-            id: frame.place.scan_id.clone(),
+            id: frame.position.scan_id.clone(),
             frame_count: row.whole("frames").ok().flatten(),
             frames: Vec::new(),
             start: date(&row, "date_start"),

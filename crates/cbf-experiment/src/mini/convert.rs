@@ -1,16 +1,19 @@
-//! Detector header ↔ experiment.
+//! Converts between a detector header and an experiment.
 
 use super::keywords::{SENSOR, TIMESTAMP};
 use super::{DetectorHeader, Reading};
 use crate::experiment::NO_OVERLOAD;
+use crate::field::Field;
 use crate::goniometer::principal;
 use crate::tidy::tidy;
 use crate::vector::{X, Y, Z, is_close, scale, unit};
 use crate::{Error, Experiment, Markers, Panel};
 
 impl Experiment {
-    /// What a detector header says. The panel's size is the array's `shape`, slowest axis first,
-    /// and there is no panel unless that has two axes.
+    /// Reads the experiment from a detector header.
+    ///
+    /// `shape` is the array's, slowest axis first, and gives the panel its size. There is no panel
+    /// unless it has two axes.
     pub fn from_detector_header(header: &DetectorHeader, shape: &[usize]) -> Self {
         let millimetres = |metres: f64| tidy(metres * 1e3);
         let mut experiment = Self {
@@ -39,13 +42,15 @@ impl Experiment {
         experiment
     }
 
-    /// A detector header that says this. So that dxtbx reads it, a missing period is the exposure
-    /// time, a missing cutoff is the largest 32-bit integer, and a time with a zone is given in UTC.
+    /// Writes the experiment as a detector header.
+    ///
+    /// So that dxtbx can read it, a missing period is written as the exposure time, a missing
+    /// cutoff as the largest 32-bit integer, and a time with a zone in UTC.
     ///
     /// # Errors
     ///
-    /// If the detector is not one panel square to a beam along Z, or the rotation is not about +X.
-    /// Only a [full description](Self::describe) can say such things.
+    /// If the detector is not a single panel square to a beam along Z, or the rotation is not about
+    /// +X. Only a [full imgCIF header](Self::describe) can express those.
     pub fn to_detector_header(&self) -> Result<DetectorHeader, Error> {
         let panel = self.upright_panel()?;
         let pixel_size = panel.as_ref().map(|panel| panel.pixel_size_mm).or(self.pixel_size_mm);
@@ -82,28 +87,30 @@ impl Experiment {
             ("Polarization", number(polarization)),
             ("Oscillation_axis", self.rotation_axis.map(|_| "X, CW".into())),
         ];
-        let mut stated =
-            readings.into_iter().filter_map(|(keyword, reading)| Some((keyword, reading?)));
-        stated.try_fold(DetectorHeader::new(), |header, (keyword, reading)| {
-            header.with(keyword, reading)
-        })
+        let mut header = DetectorHeader::new();
+        for (keyword, reading) in readings {
+            if let Some(reading) = reading {
+                header.set(keyword, reading)?;
+            }
+        }
+        Ok(header)
     }
 
-    /// The names of the fields that are given, and that a detector header has no line for.
+    /// Lists the names of the fields that are given, but that a detector header has no line for.
     pub fn beyond_detector_header(&self) -> Vec<&'static str> {
         let differs = |value: Option<f64>, usual: f64| value.is_some_and(|value| value != usual);
         let fields = [
             ("goniometer", self.goniometer.len() > 1),
             // dxtbx fails on a sensor line with no thickness.
             (
-                "sensor_material",
+                Field::SensorMaterial.name(),
                 self.sensor_material.is_some() && self.sensor_thickness_mm.is_none(),
             ),
-            ("polarization_norm_deg", differs(self.polarization_norm_deg, 0.0)),
-            ("gain", differs(self.gain, 1.0)),
-            ("linearity", self.linearity.as_ref().is_some_and(|name| name != "linear")),
-            ("scaling", differs(self.scaling, 1.0)),
-            ("offset", differs(self.offset, 0.0)),
+            (Field::PolarizationNorm.name(), differs(self.polarization_norm_deg, 0.0)),
+            (Field::Gain.name(), differs(self.gain, 1.0)),
+            (Field::Linearity.name(), self.linearity.as_ref().is_some_and(|name| name != "linear")),
+            (Field::Scaling.name(), differs(self.scaling, 1.0)),
+            (Field::Offset.name(), differs(self.offset, 0.0)),
         ];
         fields.into_iter().filter_map(|(name, is_given)| is_given.then_some(name)).collect()
     }
@@ -122,7 +129,7 @@ impl Experiment {
         let scanned = self.goniometer.get(principal(&self.goniometer)).map(|axis| axis.vector);
         if panels.len() > 1 {
             return Err(Error::Inexpressible(
-                "a detector header has one panel; write a full description",
+                "a miniCBF header can hold only one panel; write a full imgCIF header",
             ));
         }
         if panels.iter().any(|panel| !is_upright(panel) || is_upstream(panel))
@@ -130,7 +137,7 @@ impl Experiment {
             || !is_along(self.rotation_axis.or(scanned), X)
         {
             return Err(Error::Inexpressible(
-                "a detector header has an upright panel, a beam along Z and a rotation about +X; write a full description",
+                "a miniCBF header needs an upright panel, a beam along Z and a rotation about +X; write a full imgCIF header",
             ));
         }
         Ok(panels.pop())

@@ -1,13 +1,17 @@
-use super::keywords::{self, KEYWORDS, Keyword, Kind, SENSOR};
+//! Looks up and edits the lines of a detector header.
+
+use super::keywords::{self, KEYWORDS, Keyword, SENSOR, ValueKind};
 use super::line::Line;
 use super::{Reading, spell};
 use crate::{Error, Timestamp};
 use cbf_cif::Number;
 
-/// The lines of a detector header. Those that are not edited stay as they were.
+/// The header that a PILATUS or an EIGER writes into a miniCBF. Lines that are not edited stay as
+/// they were.
 ///
-/// Keywords are found in any case. The line that has no keyword is `Timestamp`, and the one that
-/// begins with the material is `Sensor`, whose number is the thickness.
+/// Keywords are looked up ignoring case. The line that has only a time goes by the name
+/// `Timestamp`. The line that begins with the sensor's material goes by `Sensor`, and its number is
+/// the thickness.
 ///
 /// ```
 /// use cbf_experiment::DetectorHeader;
@@ -27,12 +31,12 @@ pub struct DetectorHeader {
 }
 
 impl DetectorHeader {
-    /// A header with no lines.
+    /// Creates a header with no lines.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Takes any text. A line that cannot be understood is kept.
+    /// Reads a header from any text. A line that cannot be understood is kept as it is.
     pub fn parse(text: &str) -> Self {
         if text.contains('\r') {
             return Self::parse(&text.replace("\r\n", "\n").replace('\r', "\n"));
@@ -45,43 +49,47 @@ impl DetectorHeader {
         self.lines.iter().any(|line| line.keyword.is_some())
     }
 
-    /// The lines of a keyword, with their places.
+    /// Lists the lines of a keyword, with their indices.
     fn lines_of<'h>(&'h self, name: &str) -> impl Iterator<Item = (usize, &'h Line)> {
         let name = Keyword::named(name).map_or(name, |keyword| keyword.name);
         let is_it = move |line: &Line| !name.is_empty() && line.name().eq_ignore_ascii_case(name);
         self.lines.iter().enumerate().filter(move |(_, line)| is_it(line))
     }
 
-    /// The lines that must agree: those that give a number or a time under the first line's name.
-    fn twins<'h>(&'h self, name: &str) -> impl Iterator<Item = (usize, &'h Line)> {
+    /// Lists the lines of a keyword that must agree with one another. Those are the lines that give
+    /// a number or a time under the same name as the first.
+    fn repeated_lines<'h>(&'h self, name: &str) -> impl Iterator<Item = (usize, &'h Line)> {
         let first = self.lines_of(name).next().map(|(_, line)| line);
-        let is_single =
-            first.and_then(|line| line.keyword).is_some_and(|keyword| keyword.kind != Kind::Text);
-        let is_twin =
+        let is_single = first
+            .and_then(|line| line.keyword)
+            .is_some_and(|keyword| keyword.kind != ValueKind::Text);
+        let is_repeat =
             move |line: &Line| first.is_some_and(|first| first.is_alias() == line.is_alias());
-        self.lines_of(name).filter(move |(_, line)| is_twin(line)).take(if is_single {
+        self.lines_of(name).filter(move |(_, line)| is_repeat(line)).take(if is_single {
             usize::MAX
         } else {
             1
         })
     }
 
-    /// The first line that contradicts an earlier one of its keyword.
+    /// Finds the first line that contradicts an earlier line of its keyword.
     pub(super) fn contradiction(&self, keyword: &str) -> Option<&Line> {
         let pixel_size = self.pixel_size_for(keyword);
-        let mut lines = self.twins(keyword).map(|(_, line)| line).peekable();
+        let mut lines = self.repeated_lines(keyword).map(|(_, line)| line).peekable();
         let first = lines.next()?;
         lines.peek()?;
         let stated = first.read(pixel_size);
         lines.find(|line| line.read(pixel_size) != stated)
     }
 
-    /// Only the beam centre may be given in lengths.
+    /// Returns the pixel size if this keyword needs it. Only the beam centre does, since it may be
+    /// given in lengths.
     pub(super) fn pixel_size_for(&self, keyword: &str) -> Option<[f64; 2]> {
-        keyword.eq_ignore_ascii_case("Beam_xy").then(|| self.pair("Pixel_size")).flatten()
+        if keyword.eq_ignore_ascii_case("Beam_xy") { self.pair("Pixel_size") } else { None }
     }
 
-    /// Each keyword with the text after it, site keywords included, in file order.
+    /// Lists each keyword with the text after it, in file order. A beamline's own keywords are
+    /// included.
     pub fn entries(&self) -> impl Iterator<Item = (&str, &str)> {
         self.lines
             .iter()
@@ -94,21 +102,23 @@ impl DetectorHeader {
         self.lines_of(keyword).next().map(|(_, line)| line.value())
     }
 
-    /// The value of a keyword, with its unit honoured. `None` if it is absent, `(nil)` or unreadable,
-    /// or if two lines give it different numbers.
+    /// Reads the value of a keyword, converted to its usual unit. Returns `None` if it is absent,
+    /// `(nil)` or unreadable, or if two lines give it different numbers.
     pub fn get(&self, keyword: &str) -> Option<Reading> {
         let (_, line) = self.lines_of(keyword).next()?;
-        line.read(self.pixel_size_for(keyword))
-            .ok()?
-            .filter(|_| self.contradiction(keyword).is_none())
+        let reading = line.read(self.pixel_size_for(keyword)).ok()??;
+        if self.contradiction(keyword).is_some() {
+            return None;
+        }
+        Some(reading)
     }
 
-    /// The value, if it is a [`Reading::Number`].
+    /// Reads the value of a keyword that has one number.
     pub fn number(&self, keyword: &str) -> Option<f64> {
         if let Reading::Number(number) = self.get(keyword)? { Some(number) } else { None }
     }
 
-    /// The value, if it is a [`Reading::Pair`].
+    /// Reads the value of a keyword that has two numbers.
     pub fn pair(&self, keyword: &str) -> Option<[f64; 2]> {
         if let Reading::Pair(pair) = self.get(keyword)? { Some(pair) } else { None }
     }
@@ -145,10 +155,14 @@ impl DetectorHeader {
         Number::parse(voltage.trim_matches([' ', '=', ')'])).value()
     }
 
-    /// Rewrites the keyword's line in the detector's spelling, or adds one in the detector's order.
-    /// A number or a time that stands on several lines is set on each.
+    /// Sets a keyword. Its line is rewritten in the detector's spelling, or added in the detector's
+    /// order. A number or a time that is on several lines is set on each.
+    ///
+    /// # Errors
+    ///
+    /// If the value is not of the keyword's kind, has an unknown unit, or is not a single line.
     pub fn set(&mut self, keyword: &str, value: impl Into<Reading>) -> Result<(), Error> {
-        let context = spell::Context {
+        let context = spell::LineContext {
             pixel_size_m: self.pixel_size_for(keyword),
             old: self.lines_of(keyword).next().map(|(_, line)| line),
             material: self.sensor_material(),
@@ -162,33 +176,37 @@ impl DetectorHeader {
             ));
         }
         let line = Line::parse(text);
-        let places: Vec<_> = self.twins(keyword).map(|(at, _)| at).collect();
-        if places.is_empty() {
-            self.lines.insert(self.place_for(&line), line);
+        let indices: Vec<_> = self.repeated_lines(keyword).map(|(at, _)| at).collect();
+        if indices.is_empty() {
+            self.lines.insert(self.index_for(&line), line);
         } else {
-            places.into_iter().for_each(|at| self.lines[at] = line.clone());
+            indices.into_iter().for_each(|at| self.lines[at] = line.clone());
         }
         Ok(())
     }
 
-    fn place_for(&self, line: &Line) -> usize {
+    fn index_for(&self, line: &Line) -> usize {
         let rank = |line: &Line| KEYWORDS.iter().position(|known| known.name == line.name());
         let Some(own) = rank(line) else { return self.lines.len() };
         let is_earlier = |other: &Line| rank(other).is_some_and(|other| other < own);
         self.lines.iter().rposition(is_earlier).map_or(0, |at| at + 1)
     }
 
-    /// [`set`](Self::set), for building a header.
+    /// Does what [`set`](Self::set) does, and returns the header, so that calls can be chained.
+    ///
+    /// # Errors
+    ///
+    /// As for `set`.
     pub fn with(mut self, keyword: &str, value: impl Into<Reading>) -> Result<Self, Error> {
         self.set(keyword, value).map(|()| self)
     }
 
-    /// Removes the lines that [`set`](Self::set) would rewrite, and says whether there were any.
+    /// Removes the lines that [`set`](Self::set) would rewrite. Returns whether there were any.
     pub fn remove(&mut self, keyword: &str) -> bool {
-        let places: Vec<_> = self.twins(keyword).map(|(at, _)| at).collect();
+        let indices: Vec<_> = self.repeated_lines(keyword).map(|(at, _)| at).collect();
         let mut at = 0..;
-        self.lines.retain(|_| at.next().is_some_and(|at| places.binary_search(&at).is_err()));
-        !places.is_empty()
+        self.lines.retain(|_| at.next().is_some_and(|at| indices.binary_search(&at).is_err()));
+        !indices.is_empty()
     }
 
     /// Whether this is one of the detector's own keywords.

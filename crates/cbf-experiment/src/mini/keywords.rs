@@ -1,18 +1,17 @@
-//! The keywords, in the order and the spelling of Dectris's camserver.
+//! The keywords of a detector header, in the order and the spelling of Dectris's camserver.
 
 use super::Reading;
 use super::units::{
-    COUNTS, DEGREES, METRES, MILLIMETRES, PIXELS, PLAIN, SECONDS, Unit, VOLTS, WAVES,
+    COUNTS, DEGREES, METRES, MILLIMETRES, PIXELS, PLAIN, SECONDS, Unit, VOLTS, WAVELENGTHS,
 };
 use std::ops::RangeInclusive;
 
 pub(crate) const TIMESTAMP: &str = "Timestamp";
 pub(crate) const SENSOR: &str = "Sensor";
-pub(crate) const UNAPPLIED: &str =
-    "is not applied to the panel, since the header does not give its axis";
+const UNAPPLIED: &str = "is not applied to the panel, since the header does not give its axis";
 
 #[derive(PartialEq)]
-pub(crate) enum Kind {
+pub(crate) enum ValueKind {
     Text,
     Time,
     Number,
@@ -23,7 +22,7 @@ pub(crate) enum Kind {
 pub(crate) struct Keyword {
     pub(crate) name: &'static str,
     pub(crate) separator: &'static str,
-    pub(crate) kind: Kind,
+    pub(crate) kind: ValueKind,
     pub(crate) unit: &'static Unit,
     pub(crate) decimals: usize,
     plausible: RangeInclusive<f64>,
@@ -35,22 +34,22 @@ const fn number(
     decimals: usize,
     plausible: RangeInclusive<f64>,
 ) -> Keyword {
-    Keyword { name, separator: " ", kind: Kind::Number, unit, decimals, plausible }
+    Keyword { name, separator: " ", kind: ValueKind::Number, unit, decimals, plausible }
 }
 
 const fn text(name: &'static str) -> Keyword {
-    Keyword { separator: ": ", kind: Kind::Text, ..number(name, &PLAIN, 0, 0.0..=0.0) }
+    Keyword { separator: ": ", kind: ValueKind::Text, ..number(name, &PLAIN, 0, 0.0..=0.0) }
 }
 
-/// Long runs wind up many turns, and -9999 is a placeholder.
+/// A keyword for an angle. Long runs wind up many turns, and -9999 is a placeholder.
 const fn angle(name: &'static str) -> Keyword {
     number(name, &DEGREES, 4, -9000.0..=1e6)
 }
 
 pub(crate) static KEYWORDS: [Keyword; 46] = [
     text("Detector"),
-    Keyword { kind: Kind::Time, ..text(TIMESTAMP) },
-    Keyword { kind: Kind::Pair, ..number("Pixel_size", &METRES, 0, 1e-7..=1e-2) },
+    Keyword { kind: ValueKind::Time, ..text(TIMESTAMP) },
+    Keyword { kind: ValueKind::Pair, ..number("Pixel_size", &METRES, 0, 1e-7..=1e-2) },
     number(SENSOR, &METRES, 6, 1e-7..=2e-2),
     number("Exposure_time", &SECONDS, 7, 0.0..=1e6),
     number("Exposure_period", &SECONDS, 7, 0.0..=1e6),
@@ -67,13 +66,13 @@ pub(crate) static KEYWORDS: [Keyword; 46] = [
     text("Comment"),
     text("Ratecorr_lut_directory"),
     Keyword { separator: ": ", ..number("Retrigger_mode", &PLAIN, 0, 0.0..=9.0) },
-    number("Wavelength", &WAVES, 5, 1e-3..=1e3),
-    Keyword { kind: Kind::Pair, ..number("Energy_range", &VOLTS, 0, 0.0..=1e7) },
+    number("Wavelength", &WAVELENGTHS, 5, 1e-3..=1e3),
+    Keyword { kind: ValueKind::Pair, ..number("Energy_range", &VOLTS, 0, 0.0..=1e7) },
     number("Detector_distance", &METRES, 5, 1e-3..=50.0),
     number("Detector_Voffset", &METRES, 5, 0.0..=0.0),
-    Keyword { kind: Kind::Pair, ..number("Beam_xy", &PIXELS, 2, -1e5..=1e5) },
+    Keyword { kind: ValueKind::Pair, ..number("Beam_xy", &PIXELS, 2, -1e5..=1e5) },
     number("Flux", &PLAIN, 6, 0.0..=f64::MAX),
-    // Some sites give it in per cent.
+    // Some beamlines give the transmission in per cent.
     number("Filter_transmission", &PLAIN, 4, 0.0..=100.0),
     angle("Start_angle"),
     number("Angle_increment", &DEGREES, 4, -720.0..=720.0),
@@ -97,7 +96,7 @@ pub(crate) static KEYWORDS: [Keyword; 46] = [
     text("file_comments"),
 ];
 
-/// HZB writes `Transmission`, and CBFlib's converter `Gain`.
+/// Other names for keywords. HZB writes `Transmission`, and CBFlib's converter writes `Gain`.
 const ALIASES: [(&str, &str); 3] =
     [("Transmission", "Filter_transmission"), ("Gain", "Gain_setting"), ("Date", TIMESTAMP)];
 
@@ -108,7 +107,7 @@ impl Keyword {
         KEYWORDS.iter().find(|keyword| keyword.name.eq_ignore_ascii_case(name))
     }
 
-    /// The keyword that is these two words with an underscore between them.
+    /// Finds the keyword that consists of these two words with an underscore between them.
     pub(crate) fn of_words(first: &str, second: &str) -> Option<&'static Self> {
         let is_it = |(start, end): (&str, &str)| {
             start.eq_ignore_ascii_case(first) && end.eq_ignore_ascii_case(second)
@@ -122,12 +121,12 @@ impl Keyword {
         ALIASES.iter().any(|(alias, _)| alias.eq_ignore_ascii_case(name))
     }
 
-    /// Whether it moves the detector, about an axis that the header does not give.
+    /// Whether the keyword moves the detector along or about an axis that the header does not give.
     pub(crate) fn is_unapplied(&self) -> bool {
-        self.kind == Kind::Number && self.plausible == (0.0..=0.0)
+        self.kind == ValueKind::Number && self.plausible == (0.0..=0.0)
     }
 
-    /// Why the value deserves a second look.
+    /// Returns the reason why a value deserves a second look, if it does.
     pub(crate) fn objection(&self, reading: &Reading) -> Option<&'static str> {
         let is_odd = |number| !self.plausible.contains(number) || *number == -9999.0;
         reading.numbers().iter().any(is_odd).then_some(if self.is_unapplied() {

@@ -1,7 +1,7 @@
-//! One line of a detector header → its value.
+//! Splits one line of a detector header into its keyword and its value.
 
 use super::Reading;
-use super::keywords::{Keyword, Kind, SENSOR, TIMESTAMP};
+use super::keywords::{Keyword, SENSOR, TIMESTAMP, ValueKind};
 use super::units::{METRES, PIXELS, PLAIN, is_separator};
 use crate::Timestamp;
 use crate::tidy::tidy;
@@ -15,7 +15,7 @@ pub(super) struct Line {
     pub(super) text: String,
     pub(super) keyword: Option<&'static Keyword>,
     first_word: Range<usize>,
-    /// What follows the keyword; all of a timestamp or a sensor line.
+    /// The text after the keyword. For a timestamp or a sensor line it is the whole line.
     value: Range<usize>,
 }
 
@@ -39,15 +39,15 @@ fn split_word(text: &str) -> (&str, &str) {
     (word, rest.trim_start_matches(is_padding))
 }
 
-/// How many signs at the end of a line's start belong to its text, as in `Comment: =1+1`. They
-/// touch the text, and stand apart from a separator before them.
+/// Counts the `:` and `=` signs just before a value that belong to the value, as in `Comment:
+/// =1+1`. Such signs touch the value, and a space separates them from the real separator.
 fn signs_of_value(start: &str) -> usize {
     let before = start.trim_end_matches([':', '=']);
     let is_apart = before.ends_with(char::is_whitespace) && before.trim_end().ends_with([':', '=']);
     if is_apart { start.len() - before.len() } else { 0 }
 }
 
-/// Whether it begins as `2011-07-22T17:33` does, even if it goes wrong later.
+/// Whether a text begins like `2011-07-22T17:33`, even if the rest is not a valid time.
 fn is_like_timestamp(text: &str) -> bool {
     matches!(text.as_bytes(), [b'1' | b'2', _, _, b'0'..=b'9', b'-' | b'/', ..])
         && text.contains(':')
@@ -63,8 +63,9 @@ impl Line {
         let (second_word, after_second) = split_word(rest);
         let is_spaced =
             body[first_word.len()..].starts_with(' ') && second_word.ends_with(char::is_alphabetic);
-        // Some sites write `Pixel size` and `Detector distance`. Every keyword ends in a letter.
-        let joined = is_spaced.then(|| Keyword::of_words(first_word, second_word)).flatten();
+        // Some beamlines write `Pixel size` and `Detector distance`. Every keyword ends in a
+        // letter.
+        let joined = if is_spaced { Keyword::of_words(first_word, second_word) } else { None };
         let (keyword, value) = match (joined, Keyword::named(first_word)) {
             (Some(keyword), _) => (Some(keyword), after_second),
             (_, Some(keyword)) if keyword.name != SENSOR => (Some(keyword), rest),
@@ -77,7 +78,7 @@ impl Line {
             _ => (None, rest),
         };
         let (start, end) = (trimmed.len() - body.len(), trimmed.len());
-        let is_text = keyword.is_none_or(|keyword| keyword.kind == Kind::Text);
+        let is_text = keyword.is_none_or(|keyword| keyword.kind == ValueKind::Text);
         let own_signs = if is_text { signs_of_value(&body[..body.len() - value.len()]) } else { 0 };
         let (first_word, value) =
             (start..start + first_word.len(), end - value.len() - own_signs..end);
@@ -92,17 +93,18 @@ impl Line {
         &self.text[self.value.clone()]
     }
 
-    /// What goes before the value.
+    /// The text before the value.
     pub(super) fn start(&self) -> &str {
         &self.text[..self.value.start]
     }
 
-    /// Whether it has another name for its keyword, and so perhaps another unit.
+    /// Whether the line uses another name for its keyword, and so perhaps another unit.
     pub(super) fn is_alias(&self) -> bool {
         Keyword::is_alias(&self.text[self.first_word.clone()])
     }
 
-    /// The value, nothing for a line that states none, or why it cannot be read.
+    /// Reads the line's value. It is `None` if the line states none, and an error says why it
+    /// cannot be read.
     pub(super) fn read(
         &self,
         pixel_size_m: Option<[f64; 2]>,
@@ -111,7 +113,8 @@ impl Line {
     }
 }
 
-/// As [`Line::read`], for the text after a keyword. `None` is a site's own keyword.
+/// Reads the text after a keyword, as [`Line::read`] does. `keyword` is `None` for a beamline's own
+/// keyword.
 pub(super) fn read(
     keyword: Option<&Keyword>,
     text: &str,
@@ -124,19 +127,19 @@ pub(super) fn read(
         return Ok(Some(PLAIN.read(text).map_or_else(|_| text.into(), |[number]| number.into())));
     };
     Ok(Some(match keyword.kind {
-        Kind::Text => text.into(),
-        Kind::Time => Timestamp::parse(text).ok_or("is not a date and time")?.into(),
-        Kind::Number if keyword.name == SENSOR => {
+        ValueKind::Text => text.into(),
+        ValueKind::Time => Timestamp::parse(text).ok_or("is not a date and time")?.into(),
+        ValueKind::Number if keyword.name == SENSOR => {
             let Some(at) = text.to_ascii_lowercase().find("thickness") else { return Ok(None) };
             keyword.unit.read::<1>(&text[at + "thickness".len()..])?[0].into()
         }
-        Kind::Number => keyword.unit.read::<1>(text)?[0].into(),
-        Kind::Pair if *keyword.unit == PIXELS => in_pixels(text, pixel_size_m)?.into(),
-        Kind::Pair => keyword.unit.read::<2>(text)?.into(),
+        ValueKind::Number => keyword.unit.read::<1>(text)?[0].into(),
+        ValueKind::Pair if *keyword.unit == PIXELS => in_pixels(text, pixel_size_m)?.into(),
+        ValueKind::Pair => keyword.unit.read::<2>(text)?.into(),
     }))
 }
 
-/// A pair of pixel coordinates, which may be given as lengths.
+/// Reads a pair of pixel coordinates, which may be given as lengths.
 fn in_pixels(text: &str, pixel_size_m: Option<[f64; 2]>) -> Result<[f64; 2], &'static str> {
     PIXELS.read(text).or_else(|_| {
         let lengths: [f64; 2] = METRES.read(text)?;

@@ -1,4 +1,5 @@
-//! The header of PILATUS and EIGER detectors, in `_array_data.header_contents`.
+//! The miniCBF header of PILATUS and EIGER detectors, which is the text in
+//! `_array_data.header_contents`.
 
 mod convert;
 mod flags;

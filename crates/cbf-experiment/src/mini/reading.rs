@@ -1,3 +1,5 @@
+//! A value in a detector header.
+
 use crate::Timestamp;
 use crate::tidy::tidy;
 
@@ -9,9 +11,9 @@ pub enum Reading {
     Number(f64),
     /// Two numbers: `Pixel_size` in m, `Beam_xy` in pixels, `Energy_range` in eV.
     Pair([f64; 2]),
-    /// Text. To a keyword that takes numbers it is given as in a header: `250 mm`.
+    /// Text. A keyword that takes numbers accepts them as text too, such as `250 mm`.
     Text(String),
-    /// The line with no keyword, which goes by the name `Timestamp`.
+    /// A date and time, which is the value of `Timestamp`.
     Time(Timestamp),
 }
 
@@ -28,7 +30,7 @@ macro_rules! readings {
 readings!(f64 => Number, i32 => Number, u32 => Number, [f64; 2] => Pair, &str => Text, String => Text, Timestamp => Time);
 
 impl Reading {
-    /// The same value with each number times `factor`.
+    /// Multiplies each number in the value by `factor`.
     pub(crate) fn scaled(self, factor: f64) -> Self {
         match self {
             Self::Number(number) => Self::Number(tidy(number * factor)),
@@ -46,7 +48,7 @@ impl Reading {
     }
 }
 
-/// With no unit, and a comma in a pair.
+/// Shows the value without a unit. A pair has a comma between its numbers.
 impl std::fmt::Display for Reading {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {

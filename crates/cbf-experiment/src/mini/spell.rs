@@ -1,20 +1,21 @@
-//! A value → its line, in the detector's spelling.
+//! Writes a value as a line of a detector header, in the detector's own spelling.
 
 use super::Reading;
-use super::keywords::{Keyword, Kind, SENSOR};
+use super::keywords::{Keyword, SENSOR, ValueKind};
 use super::line::{self, Line};
 use super::units::METRES;
 use crate::tidy::tidy;
 
-/// What a new line takes from the rest of its header.
-pub(super) struct Context<'a> {
+/// What a new line needs to know about the rest of its header.
+pub(super) struct LineContext<'a> {
     pub(super) pixel_size_m: Option<[f64; 2]>,
     /// The line that it replaces.
     pub(super) old: Option<&'a Line>,
     pub(super) material: Option<&'a str>,
 }
 
-/// With the detector's decimals, and more where those would change the value.
+/// Formats a number with as many decimals as the detector writes, or more if those would change the
+/// value.
 fn decimal(value: f64, decimals: usize) -> String {
     let (value, fixed) = (tidy(value), format!("{:.decimals$}", tidy(value)));
     match value.abs() {
@@ -24,11 +25,11 @@ fn decimal(value: f64, decimals: usize) -> String {
     }
 }
 
-/// The line that gives `name` this value.
+/// Builds the line that gives the keyword `name` this value.
 pub(super) fn line(
     name: &str,
     value: Reading,
-    context: &Context<'_>,
+    context: &LineContext<'_>,
 ) -> Result<String, &'static str> {
     if value.numbers().iter().any(|number| !number.is_finite()) {
         return Err("the value is not finite");
@@ -36,8 +37,8 @@ pub(super) fn line(
     let Some(keyword) = Keyword::named(name) else { return site_line(name, &value, context.old) };
     let (name, separator, unit) = (keyword.name, keyword.separator, keyword.unit.usual);
     let body = match (&keyword.kind, value) {
-        (Kind::Text, Reading::Text(text)) => format!("{name}{separator}{}", or_nil(&text)),
-        (Kind::Number, Reading::Text(text))
+        (ValueKind::Text, Reading::Text(text)) => format!("{name}{separator}{}", or_nil(&text)),
+        (ValueKind::Number, Reading::Text(text))
             if name == SENSOR && Line::parse(&text).keyword == Some(keyword) =>
         {
             Line::parse(&text).read(None)?;
@@ -48,19 +49,19 @@ pub(super) fn line(
             let reading = line::read(Some(keyword), text.trim(), context.pixel_size_m)?;
             return line(name, reading.ok_or("the value is empty")?, context);
         }
-        (Kind::Time, Reading::Time(time)) => time.to_string(),
-        (Kind::Number, Reading::Number(thickness)) if name == SENSOR => {
+        (ValueKind::Time, Reading::Time(time)) => time.to_string(),
+        (ValueKind::Number, Reading::Number(thickness)) if name == SENSOR => {
             let material = context.material.unwrap_or("unknown");
             format!("{material} sensor, thickness {} m", decimal(thickness, keyword.decimals))
         }
-        (Kind::Number, Reading::Number(number)) => {
+        (ValueKind::Number, Reading::Number(number)) => {
             format!("{name}{separator}{} {unit}", decimal(number, keyword.decimals))
         }
-        (Kind::Pair, Reading::Pair(size)) if *keyword.unit == METRES => {
+        (ValueKind::Pair, Reading::Pair(size)) if *keyword.unit == METRES => {
             let [fast, slow] = size.map(|metres| tidy(metres * 1e6));
             format!("{name} {fast}e-6 m x {slow}e-6 m")
         }
-        (Kind::Pair, Reading::Pair(pair)) => {
+        (ValueKind::Pair, Reading::Pair(pair)) => {
             let [first, second] = pair.map(|number| decimal(number, keyword.decimals));
             format!("{name} ({first}, {second}) {unit}")
         }
@@ -69,7 +70,7 @@ pub(super) fn line(
     Ok(format!("# {}", body.trim_end()))
 }
 
-/// fabio fails on a keyword with no value.
+/// Replaces an empty text with `(nil)`, because fabio fails on a keyword with no value.
 fn or_nil(text: &str) -> &str {
     if text.trim().is_empty() { "(nil)" } else { text.trim() }
 }
@@ -87,8 +88,9 @@ fn site_line(name: &str, value: &Reading, old: Option<&Line>) -> Result<String, 
         Some(old) => format!("{}{value}", old.start()),
         None => format!("# {name} {value}"),
     };
-    match !name.is_empty() && Line::parse(&line).name().eq_ignore_ascii_case(name) {
-        true => Ok(line),
-        false => Err("a keyword is one word, and the line may not read as another keyword's"),
+    if !name.is_empty() && Line::parse(&line).name().eq_ignore_ascii_case(name) {
+        Ok(line)
+    } else {
+        Err("a keyword is one word, and the line may not read as another keyword's")
     }
 }

@@ -1,9 +1,10 @@
-//! Numbers with units, as headers and people write them.
+//! Reads numbers with units, as headers and people write them.
 
 use crate::tidy::tidy;
 use cbf_cif::Number;
 
-/// A kind of quantity: the spelling of its usual unit, and each unit's size in that one.
+/// The units of one kind of quantity: how the usual unit is spelled, and the size of each accepted
+/// unit in it.
 #[derive(PartialEq)]
 pub(crate) struct Unit {
     pub(crate) usual: &'static str,
@@ -11,7 +12,7 @@ pub(crate) struct Unit {
 }
 
 impl Unit {
-    /// What a value in this unit is multiplied by, if the unit is listed.
+    /// Returns the factor that converts from the unit `word` to the usual one, if it is accepted.
     fn factor(&self, word: &str) -> Option<f64> {
         if word == self.usual {
             return Some(1.0);
@@ -22,7 +23,8 @@ impl Unit {
     }
 }
 
-/// Up to this, a change of unit or a product of two quantities stays finite.
+/// The largest number that is accepted. Up to this, a change of unit or a product of two quantities
+/// stays finite.
 const LARGEST: f64 = 1e100;
 
 const MICRONS: &[&str] = &["um", "µm", "μm", "micron", "microns"];
@@ -31,7 +33,7 @@ pub(crate) const METRES: Unit =
     Unit { usual: "m", sizes: &[(&["m"], 1.0), (&["cm"], 1e-2), (&["mm"], 1e-3), (MICRONS, 1e-6)] };
 pub(crate) const MILLIMETRES: Unit =
     Unit { usual: "mm", sizes: &[(&["m"], 1e3), (&["cm"], 10.0), (&["mm"], 1.0), (MICRONS, 1e-3)] };
-pub(crate) const WAVES: Unit = Unit {
+pub(crate) const WAVELENGTHS: Unit = Unit {
     usual: "A",
     sizes: &[(ANGSTROMS, 1.0), (&["nm"], 10.0), (&["pm"], 1e-2), (&["m"], 1e10)],
 };
@@ -57,12 +59,12 @@ pub(crate) const PIXELS: Unit =
 pub(crate) const COUNTS: Unit = Unit { usual: "counts", sizes: &[] };
 pub(crate) const PLAIN: Unit = Unit { usual: "", sizes: &[] };
 
-/// Dectris counts these as spaces.
+/// Whether a character separates words. Dectris's specification counts these as spaces.
 pub(super) fn is_separator(character: char) -> bool {
     matches!(character, '#' | ':' | '=' | ',' | '(' | ')') || character.is_whitespace()
 }
 
-/// A number with the letters that touch it, or a word alone.
+/// A number with any letters that touch it, or a word without a number.
 struct Word<'a> {
     number: Option<f64>,
     label: &'a str,
@@ -79,7 +81,8 @@ fn words(mut text: &str) -> impl Iterator<Item = Word<'_>> {
     })
 }
 
-/// Whether commas between digits leave more numbers than the `wanted`.
+/// Whether the text seems to have a decimal comma, because a comma between digits makes more
+/// numbers than are `wanted`.
 fn has_decimal_comma(text: &str, wanted: usize) -> bool {
     let is_between_digits =
         |near: &[u8]| near[1] == b',' && near[0].is_ascii_digit() && near[2].is_ascii_digit();
@@ -89,8 +92,8 @@ fn has_decimal_comma(text: &str, wanted: usize) -> bool {
 }
 
 impl Unit {
-    /// The factor of a word's unit. With no units listed, any word is a label, but for one that goes
-    /// on with the number, as in `1O00` or `2 x10^9`.
+    /// Returns the factor of a word's unit. If the quantity lists no units, any word is accepted as
+    /// a label, unless it seems to continue the number, as in `1O00` or `2 x10^9`.
     fn accepts(&self, word: &Word<'_>) -> Option<f64> {
         if !self.sizes.is_empty() {
             return self.factor(word.label);
@@ -106,7 +109,8 @@ impl Unit {
         (!is_junk).then_some(1.0)
     }
 
-    /// Exactly `N` numbers, in the usual unit. A unit holds for the numbers since the last one.
+    /// Reads exactly `N` numbers, and converts them to the usual unit. A unit applies to all the
+    /// numbers since the previous unit.
     pub(crate) fn read<const N: usize>(&self, text: &str) -> Result<[f64; N], &'static str> {
         let (mut numbers, mut settled) = (Vec::new(), 0);
         for word in words(text)

@@ -1,15 +1,19 @@
+//! The AVX2 kernel of MD5, which hashes one message in each lane.
+
 use super::prefetch::prefetch_beyond;
 use super::rounds::{Block, rounds};
 use std::arch::x86_64::*;
 
-/// `LANES` is eight for each of the `VECTORS`. Without a rotation or a three-way logic instruction
-/// one vector's chain of steps leaves the processor half idle, so a second costs little.
+/// Advances the state of every lane over that lane's blocks. `LANES` must be eight times `VECTORS`.
+///
+/// AVX2 has no rotation and no three-way logic instruction. The steps of one vector therefore leave
+/// the processor half idle, and a second vector costs little.
 #[target_feature(enable = "avx2")]
 pub(super) fn compress<const LANES: usize, const VECTORS: usize>(
     state: &mut [[u32; LANES]; 4],
     lanes: [&[Block]; LANES],
 ) {
-    // A macro, because `array::from_fn` would not be compiled with this instruction set.
+    // This is a macro because `array::from_fn` would not be compiled with this instruction set.
     macro_rules! each {
         ($at:ident => $value:expr) => {{
             let mut vectors = [_mm256_setzero_si256(); VECTORS];

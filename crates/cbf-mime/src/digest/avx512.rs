@@ -1,3 +1,5 @@
+//! The AVX-512 kernel of MD5, which hashes one message in each of sixteen lanes.
+
 use super::prefetch::prefetch_beyond;
 use super::rounds::{Block, rounds};
 use std::arch::x86_64::*;

@@ -1,4 +1,5 @@
-//! One message on x86-64, where this order of the steps is faster than the `md-5` crate's.
+//! MD5 of a single message on x86-64, where this order of the steps is faster than the `md-5`
+//! crate's.
 
 use super::rounds::{Block, INITIAL, final_blocks, rounds};
 
@@ -6,7 +7,7 @@ use super::rounds::{Block, INITIAL, final_blocks, rounds};
 pub(super) struct Chain {
     state: [u32; 4],
     length: u64,
-    /// Less than a block.
+    /// The bytes that do not yet fill a block.
     pending: Vec<u8>,
 }
 

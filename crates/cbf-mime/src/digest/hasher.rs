@@ -1,3 +1,5 @@
+//! Computes the MD5 digest of one message.
+
 use super::Md5;
 #[cfg(target_arch = "x86_64")]
 use super::chain::Chain;
@@ -24,12 +26,12 @@ impl Default for Hasher {
 }
 
 impl Hasher {
-    /// The `md-5` crate's, which is the default on all but x86-64.
+    /// Creates a hasher that uses the `md-5` crate. That is the default everywhere but on x86-64.
     pub fn portable() -> Self {
         Self(Engine::Portable(md5::Md5::new()))
     }
 
-    /// Takes the next piece.
+    /// Adds the next piece of the message.
     pub fn update(&mut self, piece: &[u8]) {
         match &mut self.0 {
             Engine::Portable(engine) => engine.update(piece),
@@ -38,7 +40,7 @@ impl Hasher {
         }
     }
 
-    /// The digest of all the pieces.
+    /// Returns the digest of all the pieces.
     pub fn finish(self) -> Md5 {
         Md5(match self.0 {
             Engine::Portable(engine) => engine.finalize().into(),
@@ -49,7 +51,7 @@ impl Hasher {
 }
 
 impl Md5 {
-    /// The digest of `bytes`.
+    /// Computes the digest of `bytes`.
     pub fn of(bytes: &[u8]) -> Self {
         let mut hasher = Hasher::default();
         hasher.update(bytes);

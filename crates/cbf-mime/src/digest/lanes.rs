@@ -1,5 +1,7 @@
-//! MD5 of several messages at once. One message is a chain of dependent steps that no vector
-//! can shorten, but each lane of a vector can follow a chain of its own.
+//! Computes the MD5 digests of several messages at once.
+//!
+//! Each step of a message depends on the previous one, so vectors cannot speed up a single message.
+//! But each lane of a vector can hash a message of its own.
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "x86_64")]
@@ -8,7 +10,7 @@ use super::{avx2, avx512, schedule};
 use super::{neon, schedule};
 use crate::Md5;
 
-/// A way of hashing many messages. A value exists only if this processor can run it.
+/// A kernel that hashes many messages at once. A value exists only if this processor can run it.
 ///
 /// ```
 /// use cbf_mime::{Lanes, Md5};
@@ -30,7 +32,7 @@ enum Level {
 }
 
 impl Lanes {
-    /// The ways of this processor, narrowest first.
+    /// Lists the kernels that this processor can run, narrowest first.
     pub fn available() -> impl Iterator<Item = Self> {
         let levels = [
             Some(Level::Single),
@@ -44,12 +46,12 @@ impl Lanes {
         levels.into_iter().flatten().map(Self)
     }
 
-    /// The widest way of this processor.
+    /// The widest kernel that this processor can run.
     pub fn best() -> Self {
         Self::available().last().unwrap_or(Self(Level::Single))
     }
 
-    /// How many messages it takes at once.
+    /// The number of messages that it hashes at once.
     pub fn width(self) -> usize {
         match self.0 {
             Level::Single => 1,
@@ -62,7 +64,7 @@ impl Lanes {
         }
     }
 
-    /// The digest of each message. They may be any number, of any lengths.
+    /// Computes the digest of each message. There may be any number of messages, of any lengths.
     pub fn digests(self, messages: &[&[u8]]) -> Vec<Md5> {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
@@ -72,7 +74,7 @@ impl Lanes {
             }),
             #[cfg(target_arch = "x86_64")]
             Level::Avx2 if messages.len() > 1 => schedule::digests(messages, |state, blocks| {
-                // SAFETY: as above.
+                // SAFETY: this level is made only after AVX2 has been detected.
                 unsafe { avx2::compress::<8, 1>(state, blocks) }
             }),
             #[cfg(target_arch = "x86_64")]
@@ -85,10 +87,11 @@ impl Lanes {
                 // SAFETY: this level is made only after NEON has been detected.
                 unsafe { neon::compress::<16, 4>(state, blocks) }
             }),
-            // With fewer, the longer steps of a vector would cost more than its lanes save.
+            // With one or two messages, the slower vector steps would cost more than the lanes
+            // save.
             #[cfg(target_arch = "aarch64")]
             Level::Neon if messages.len() > 2 => schedule::digests(messages, |state, blocks| {
-                // SAFETY: as above.
+                // SAFETY: this level is made only after NEON has been detected.
                 unsafe { neon::compress::<8, 2>(state, blocks) }
             }),
             _ => messages.iter().map(|message| Md5::of(message)).collect(),

@@ -1,5 +1,7 @@
-//! `Content-MD5`. Checking it takes several times as long as decoding, so x86-64 and 64-bit ARM have
-//! kernels of their own. The `md-5` crate serves otherwise, and the tests hold the kernels to it.
+//! The MD5 digest in the `Content-MD5` field.
+//!
+//! Checking it takes several times as long as decoding, so x86-64 and 64-bit ARM have kernels of
+//! their own. Other processors use the `md-5` crate, and the tests compare the kernels with it.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;

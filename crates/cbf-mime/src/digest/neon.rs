@@ -1,14 +1,18 @@
+//! The NEON kernel of MD5, which hashes one message in each lane.
+
 use super::rounds::{Block, rounds};
 use std::arch::aarch64::*;
 use std::array::from_fn;
 
-/// The kernel takes a word's first byte for its lowest.
+/// Whether the kernel can run. It assumes that a word's lowest byte comes first.
 pub(super) fn is_available() -> bool {
     cfg!(target_endian = "little") && std::arch::is_aarch64_feature_detected!("neon")
 }
 
-/// `LANES` is four for each of the `VECTORS`. An instruction takes two cycles and up to four start in
-/// each, so it takes several chains of steps to keep the processor busy.
+/// Advances the state of every lane over that lane's blocks. `LANES` must be four times `VECTORS`.
+///
+/// An instruction takes two cycles, and up to four can start in each cycle. So it takes several
+/// vectors to keep the processor busy.
 #[target_feature(enable = "neon")]
 pub(super) fn compress<const LANES: usize, const VECTORS: usize>(
     state: &mut [[u32; LANES]; 4],

@@ -13,13 +13,13 @@ static SINES: [u32; 64] = [
     0x6fa87e4f, 0xfe2ce6e0, 0xa3014314, 0x4e0811a1, 0xf7537e82, 0xbd3af235, 0x2ad7d2bb, 0xeb86d391,
 ];
 
-/// RFC 1321 section 3.3.
+/// The initial state, from RFC 1321 section 3.3.
 pub(super) const INITIAL: [u32; 4] = [0x6745_2301, 0xefcd_ab89, 0x98ba_dcfe, 0x1032_5476];
 
 pub(super) type Block = [u8; 64];
 
-/// The one or two blocks that end a message of this length, from what follows its whole blocks
-/// (RFC 1321 sections 3.1 and 3.2).
+/// Builds the one or two padded blocks that end a message of `length` bytes (RFC 1321 sections 3.1
+/// and 3.2). `tail` is what follows the message's last whole block.
 pub(super) fn final_blocks(tail: &[u8], length: u64) -> Vec<u8> {
     let mut tail = tail.to_vec();
     tail.push(0x80);
@@ -28,9 +28,11 @@ pub(super) fn final_blocks(tail: &[u8], length: u64) -> Vec<u8> {
     tail
 }
 
-/// The state after one block. The vector's operations are passed in: sum, constant, left
-/// rotation, and the RFC's four functions, each as a sum of what does not depend on the newest
-/// word and what does. Closures keep their maker's instruction set.
+/// Returns the state after one block.
+///
+/// The caller passes the operations on its vector type as closures, which keep the caller's
+/// instruction set. `mix` computes the RFC's function for a round, as two terms to be added: one
+/// that does not depend on the newest word, and one that does.
 #[inline(always)]
 pub(super) fn rounds<V: Copy>(
     state: [V; 4],
@@ -41,7 +43,7 @@ pub(super) fn rounds<V: Copy>(
     let [mut a, mut b, mut c, mut d] = state;
     // The compiler would add a known constant last, which lengthens the chain of dependent steps.
     let sines = std::hint::black_box(&SINES);
-    // A macro, because each round must be compiled with its own function and shifts.
+    // This is a macro because each round must be compiled with its own function and shifts.
     macro_rules! round {
         ($round:literal, $stride:literal, $first:literal, $shifts:expr) => {
             for quad in 0..4 {

@@ -1,16 +1,17 @@
-//! Deals messages out to the lanes, and gives a lane the next one as soon as it is free.
+//! Assigns messages to vector lanes. A lane gets the next message as soon as it is free.
 
 use super::Md5;
 use super::rounds::{Block, INITIAL, final_blocks};
 
 struct Job<'a> {
     message: usize,
-    /// Never empty.
+    /// The blocks that are hashed next. There is always at least one.
     blocks: &'a [Block],
     then: &'a [Block],
 }
 
-/// `compress` advances each lane's state over that lane's blocks. It gets as many for each.
+/// Computes the digest of each message. `compress` advances each lane's state over that lane's
+/// blocks, and is given the same number of blocks for every lane.
 pub(super) fn digests<const N: usize>(
     messages: &[&[u8]],
     compress: impl Fn(&mut [[u32; N]; 4], [&[Block]; N]),

@@ -1,3 +1,5 @@
+//! The value of an MD5 digest, and its spellings in a MIME header.
+
 use cbf_encoding::{Encoding, WordOrder};
 
 /// An MD5 digest. It is displayed in Base64, as `Content-MD5` has it.
@@ -16,7 +18,10 @@ impl Md5 {
     }
 
     pub(crate) fn from_hexadecimal(text: &str) -> Option<Self> {
-        let digits = u128::from_str_radix(text, 16).ok().filter(|_| text.len() == 32)?;
+        if text.len() != 32 {
+            return None;
+        }
+        let digits = u128::from_str_radix(text, 16).ok()?;
         Some(Self(digits.to_be_bytes()))
     }
 }

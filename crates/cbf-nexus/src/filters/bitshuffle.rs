@@ -1,4 +1,5 @@
-//! Filter 32008: blocks whose bits are transposed, and then perhaps compressed.
+//! The bitshuffle filter, number 32008. The bits of each block are transposed, and the block is
+//! then perhaps compressed.
 
 use super::blocks::{Blocks, check};
 use super::{Sink, lz4_block};
@@ -10,12 +11,13 @@ use cbf_compress::bitshuffle::{shuffle, unshuffle};
 use ruzstd::decoding::FrameDecoder;
 
 const USUAL_BLOCK_BYTES: usize = 8192;
-/// Zstandard asks every decoder to allow this much.
+/// The window size that Zstandard asks every decoder to allow.
 const LEAST_WINDOW: u64 = 8 << 20;
 
+/// The compression that follows the shuffle.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Packing {
-    /// With the elements of a block, since no framing tells them.
+    /// No compression. The value is the number of elements in a block, since no framing states it.
     None(usize),
     Lz4,
     Zstandard,
@@ -23,22 +25,23 @@ pub(super) enum Packing {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Bitshuffle {
-    /// The bytes of an element.
+    /// The size of an element in bytes.
     size: usize,
     pub(super) packing: Packing,
 }
 
-/// The bytes of each block. A block has a multiple of eight elements, so up to seven are in none.
+/// Yields the length of each block in bytes. A block has a multiple of eight elements, so up to
+/// seven at the end belong to no block.
 fn block_lengths(total: usize, block: usize, size: usize) -> impl Iterator<Item = usize> {
     let end = total - total % (8 * size);
     (0..end).step_by(block).map(move |start| block.min(end - start))
 }
 
 impl Bitshuffle {
-    /// The parameters are two version numbers, the size of an element, the elements of a block and
-    /// the compression.
+    /// Reads the filter's parameters: two version numbers, the size of an element, the number of
+    /// elements in a block, and the compression.
     pub(super) fn new(parameters: &[u32]) -> Result<Self> {
-        let parameter = |place: usize| parameters.get(place).map_or(0, |&it| it as usize);
+        let parameter = |index: usize| parameters.get(index).map_or(0, |&it| it as usize);
         let size @ 1..=16 = parameter(2) else {
             return malformed("the bitshuffle filter does not give the size of a number");
         };
@@ -99,10 +102,15 @@ impl Bitshuffle {
     }
 }
 
-/// A chunk of bitshuffle with LZ4, as an EIGER writes it. An element has 1, 2, 4 or 8 bytes.
+/// Compresses elements into a chunk with bitshuffle and LZ4, as an EIGER does. `size` is that of an
+/// element: 1, 2, 4 or 8 bytes.
+///
+/// # Errors
+///
+/// Fails if there is not enough memory for the chunk.
 pub fn pack(mut elements: &[u8], size: usize, backend: Backend) -> Result<Vec<u8>> {
-    const MOST_PACKED: usize = lz4_flex::block::get_maximum_output_size(USUAL_BLOCK_BYTES);
-    let (mut rows, mut packed) = ([0; USUAL_BLOCK_BYTES], [0; MOST_PACKED]);
+    const MAX_PACKED: usize = lz4_flex::block::get_maximum_output_size(USUAL_BLOCK_BYTES);
+    let (mut rows, mut packed) = ([0; USUAL_BLOCK_BYTES], [0; MAX_PACKED]);
     let mut chunk = Vec::from((elements.len() as u64).to_be_bytes());
     chunk.extend((USUAL_BLOCK_BYTES as u32).to_be_bytes());
     for length in block_lengths(elements.len(), USUAL_BLOCK_BYTES, size) {
@@ -110,7 +118,7 @@ pub fn pack(mut elements: &[u8], size: usize, backend: Backend) -> Result<Vec<u8
         elements = &elements[length..];
         let written = lz4_flex::block::compress_into(&rows[..length], &mut packed)
             .map_err(|fault| ErrorKind::Limit.because(fault))?;
-        // With room for the last elements too.
+        // The reservation leaves room for the last elements, which belong to no block.
         chunk
             .try_reserve(4 + written + 8 * size)
             .map_err(|fault| ErrorKind::Limit.because(fault))?;

@@ -1,17 +1,19 @@
-//! The framing that the LZ4 and bitshuffle filters share. Its numbers are big-endian: the decoded
-//! bytes of the chunk and of a block, and then each block after its length.
+//! The framing that the LZ4 and bitshuffle filters share.
+//!
+//! A chunk begins with its decoded size and that of a block. Each block then follows its stored
+//! length. All the numbers are big-endian.
 
 use crate::Result;
 use crate::error::malformed;
 
 pub(super) struct Blocks<'a> {
-    /// The decoded bytes of a whole block. It is not 0.
+    /// The decoded size of a whole block in bytes. It is never 0.
     pub(super) size: usize,
     pub(super) rest: &'a [u8],
 }
 
 impl<'a> Blocks<'a> {
-    /// `total` is what the dataset says that a chunk decodes to.
+    /// Reads the start of a chunk. `total` is the size that the dataset says a chunk decodes to.
     pub(super) fn new(chunk: &'a [u8], total: usize) -> Result<Self> {
         let mut blocks = Self { size: 0, rest: chunk };
         let stated = u64::from_be_bytes(blocks.number()?);
@@ -34,7 +36,7 @@ impl<'a> Blocks<'a> {
         Ok(*number)
     }
 
-    /// The stored bytes of the next block.
+    /// Returns the stored bytes of the next block.
     pub(super) fn take(&mut self) -> Result<&'a [u8]> {
         let length = u32::from_be_bytes(self.number()?) as usize;
         match self.rest.split_off(..length) {
@@ -44,7 +46,7 @@ impl<'a> Blocks<'a> {
     }
 }
 
-/// Checks what a block's decoder has given: the bytes that it wrote, or its fault.
+/// Checks that a block's decoder succeeded, and wrote `size` bytes.
 pub(super) fn check(
     written: std::result::Result<usize, impl std::fmt::Display>,
     size: usize,

@@ -1,17 +1,21 @@
+//! A chunk's stored bytes, with the filters that decode them.
+
 use super::{Filter, Sink};
 use crate::error::{malformed, unsupported};
 use crate::{Result, memory};
 use cbf_compress::Backend;
 
-/// Stored bytes, which are enough to earn the memory that they decode to.
+/// The stored bytes of a chunk. They have been checked to be enough for their decoded size, so a
+/// small file cannot cause a large allocation.
 pub(crate) struct Chunk {
     stored: Vec<u8>,
-    /// In the order of decoding, each with the bytes that it gives.
+    /// The filters in decoding order, each with the number of bytes that it produces.
     steps: Vec<(Filter, usize)>,
 }
 
 impl Chunk {
-    /// `filters` are those that were applied to `total` bytes, in that order.
+    /// Checks a chunk's length. `filters` are those that were applied to `total` bytes, in the
+    /// order of writing.
     pub(crate) fn new(stored: Vec<u8>, filters: &[Filter], total: usize) -> Result<Self> {
         let mut compressions = filters.iter().filter(|filter| filter.overhead().is_none());
         let (compression, None) = (compressions.next(), compressions.next()) else {
@@ -25,15 +29,21 @@ impl Chunk {
                 stored.len()
             ));
         }
-        // Up to a compression the lengths follow from the decoded bytes, and after it from the stored.
+        // Before the compression, the lengths follow from the decoded size. After it, they follow
+        // from the stored size.
         let added =
             |filters: &[Filter]| filters.iter().filter_map(|it| it.overhead()).sum::<usize>();
-        let step = |at: usize| match filters[..at].iter().all(|it| it.overhead().is_some()) {
-            true => (filters[at], total + added(&filters[..at])),
-            false => (filters[at], stored.len().saturating_sub(added(&filters[at..]))),
+        let step = |at: usize| {
+            if filters[..at].iter().all(|it| it.overhead().is_some()) {
+                (filters[at], total + added(&filters[..at]))
+            } else {
+                (filters[at], stored.len().saturating_sub(added(&filters[at..])))
+            }
         };
         let steps: Vec<_> = (0..filters.len()).rev().map(step).collect();
-        steps.first().map_or(Ok(()), |&(filter, length)| filter.check(&stored, length))?;
+        if let Some(&(filter, length)) = steps.first() {
+            filter.check(&stored, length)?;
+        }
         Ok(Self { stored, steps })
     }
 

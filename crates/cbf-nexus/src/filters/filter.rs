@@ -1,3 +1,5 @@
+//! The HDF5 filters that can be decoded.
+
 use super::bitshuffle::{Bitshuffle, Packing};
 use super::blocks::Blocks;
 use super::{Sink, lz4, standard};
@@ -5,14 +7,14 @@ use crate::Result;
 use crate::error::{malformed, unsupported};
 use cbf_compress::Backend;
 
-/// One step of a dataset's pipeline.
+/// One step of a dataset's filter pipeline.
 #[derive(Clone, Copy, Debug)]
 pub struct Filter(Method);
 
 #[derive(Clone, Copy, Debug)]
 enum Method {
     Zlib,
-    /// With the bytes of an element.
+    /// The byte shuffle, with the size of an element.
     Shuffle(usize),
     Fletcher,
     Lz4,
@@ -20,7 +22,11 @@ enum Method {
 }
 
 impl Filter {
-    /// The filter of this number in HDF5's register. `name` is what the file calls it.
+    /// Returns the filter with this number in HDF5's register. `name` is what the file calls it.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the filter is unknown, or if its parameters are invalid.
     pub fn new(id: u16, parameters: &[u32], name: Option<&str>) -> Result<Self> {
         Ok(Self(match (id, parameters) {
             (1, _) => Method::Zlib,
@@ -36,7 +42,7 @@ impl Filter {
         }))
     }
 
-    /// The most bytes that one stored byte can decode to.
+    /// Returns the greatest number of bytes that one stored byte can decode to.
     pub(super) fn most_growth(self) -> usize {
         match self.0 {
             Method::Zlib => 1032,
@@ -46,7 +52,7 @@ impl Filter {
         }
     }
 
-    /// The bytes that it appends, or `None` if it compresses.
+    /// Returns the number of bytes that the filter appends, or `None` if it compresses.
     pub(super) fn overhead(self) -> Option<usize> {
         let bytes = if matches!(self.0, Method::Fletcher) { 4 } else { 0 };
         (self.most_growth() == 1).then_some(bytes)
@@ -63,7 +69,11 @@ impl Filter {
         }
     }
 
-    /// Gives `sink` the `total` bytes that `chunk` must decode to.
+    /// Decodes `chunk` into `sink`.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the chunk is corrupt, or does not decode to exactly `total` bytes.
     pub fn decode(
         self,
         chunk: &[u8],

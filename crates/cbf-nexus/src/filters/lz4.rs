@@ -1,4 +1,4 @@
-//! Filter 32004: blocks of LZ4.
+//! The LZ4 filter, number 32004.
 
 use super::blocks::{Blocks, check};
 use super::{Sink, lz4_block};
@@ -15,7 +15,7 @@ pub(super) fn decode(
     for start in (0..total).step_by(blocks.size) {
         let size = blocks.size.min(total - start);
         let (block, room) = (blocks.take()?, sink.room(size)?);
-        // A block that would not shrink is stored as it is.
+        // A block that would not shrink is stored uncompressed.
         if block.len() == size {
             room.copy_from_slice(block);
         } else {

@@ -1,28 +1,36 @@
-//! One block of LZ4 → its bytes.
+//! Decodes one LZ4 block.
 //!
-//! Most of a frame is matches that overlap their own source, which `lz4_flex` copies a byte at a
-//! time. Here all is copied in strides, past its end where there is room. `lz4_flex` is the oracle.
+//! Most of a frame consists of matches that overlap their own source, which `lz4_flex` copies a
+//! byte at a time. This decoder copies everything in fixed strides, and runs past the end of a copy
+//! where there is room. The tests compare it with `lz4_flex`.
 
 use cbf_compress::Backend;
 
-/// The bytes that are copied at once. So many to spare in the output save time.
+/// The number of bytes that are copied at once. Decoding is faster if the output has this many to
+/// spare.
 pub(super) const STRIDE: usize = 32;
-/// The bytes of a row in bitshuffle's usual block of 32-bit pixels. Most of its rows repeat the one before.
+/// The length of a row in bitshuffle's usual block of 32-bit pixels. Most such rows repeat the one
+/// before.
 const ROW: usize = 256;
 const SHORTEST_MATCH: usize = 4;
 
-/// Fills the start of `output`, and gives how much. The rest of it then means nothing.
+/// Decodes `block` into the start of `output`, and returns the decoded length. The rest of `output`
+/// may be overwritten.
+///
+/// # Errors
+///
+/// Fails if a length or an offset leads outside the block or the output.
 pub fn decode(block: &[u8], output: &mut [u8], backend: Backend) -> Result<usize, &'static str> {
     let outcome = backend.run(
         #[inline(always)]
-        || sequences(block, output),
+        || decode_sequences(block, output),
     );
     outcome.ok_or("a length or an offset leads out of it")
 }
 
-/// A length of 15 goes on in the next bytes, up to the first that is not 255.
+/// Reads a length. The value 15 continues in the following bytes, up to the first that is not 255.
 #[inline(always)]
-fn length(nibble: u8, input: &mut &[u8]) -> Option<usize> {
+fn read_length(nibble: u8, input: &mut &[u8]) -> Option<usize> {
     let (mut total, mut goes_on) = (usize::from(nibble), nibble == 15);
     while goes_on {
         let more = *input.split_off_first()?;
@@ -31,13 +39,13 @@ fn length(nibble: u8, input: &mut &[u8]) -> Option<usize> {
     Some(total)
 }
 
-/// Each is a token, literals, and but for the last a match.
+/// Decodes each sequence: a token, some literals and, except in the last sequence, a match.
 #[inline(always)]
-fn sequences(mut input: &[u8], output: &mut [u8]) -> Option<usize> {
+fn decode_sequences(mut input: &[u8], output: &mut [u8]) -> Option<usize> {
     let mut written = 0;
     loop {
         let token = *input.split_off_first()?;
-        let literals = length(token >> 4, &mut input)?;
+        let literals = read_length(token >> 4, &mut input)?;
         let room = output.get_mut(written..)?;
         match (input.first_chunk::<STRIDE>(), room.first_chunk_mut()) {
             (Some(from), Some(to)) if literals <= STRIDE => *to = *from,
@@ -48,18 +56,21 @@ fn sequences(mut input: &[u8], output: &mut [u8]) -> Option<usize> {
             return input.is_empty().then_some(written);
         };
         input = rest;
-        let count = length(token & 15, &mut input)?.checked_add(SHORTEST_MATCH)?;
-        repeat(output, written, u16::from_le_bytes(offset).into(), count)?;
+        let count = read_length(token & 15, &mut input)?.checked_add(SHORTEST_MATCH)?;
+        copy_match(output, written, u16::from_le_bytes(offset).into(), count)?;
         written += count;
     }
 }
 
-/// Writes `count` bytes at `at`, each the same as the one that is `offset` before it.
+/// Writes `count` bytes at `at`, each a copy of the byte that lies `offset` before it.
 #[inline(always)]
-fn repeat(output: &mut [u8], at: usize, offset: usize, count: usize) -> Option<()> {
-    let start = at.checked_sub(offset).filter(|_| offset > 0)?;
+fn copy_match(output: &mut [u8], at: usize, offset: usize, count: usize) -> Option<()> {
+    if offset == 0 {
+        return None;
+    }
+    let start = at.checked_sub(offset)?;
     let Some(span) = output.get_mut(start..at.checked_add(count)?.checked_add(STRIDE)?) else {
-        return output.get_mut(start..at + count).map(|span| double(span, offset));
+        return output.get_mut(start..at + count).map(|span| fill_by_doubling(span, offset));
     };
     if offset == ROW && count > 2 * ROW {
         repeat_row(span);
@@ -72,12 +83,12 @@ fn repeat(output: &mut [u8], at: usize, offset: usize, count: usize) -> Option<(
         let stride: [u8; STRIDE] = bytemuck::cast([word; STRIDE / 8]);
         span[offset..].as_chunks_mut().0.fill(stride);
     } else {
-        double(&mut span[..offset + count], offset);
+        fill_by_doubling(&mut span[..offset + count], offset);
     }
     Some(())
 }
 
-/// Fills `span` from `offset` on, but for its last stride, which is to spare.
+/// Fills `span` from `offset` on. Its last stride is spare room, which need not be filled.
 #[inline(always)]
 fn stride_through(mut span: &mut [u8], offset: usize) {
     while span.len() > offset + STRIDE {
@@ -86,7 +97,8 @@ fn stride_through(mut span: &mut [u8], offset: usize) {
     }
 }
 
-/// As [`stride_through`] with an offset of [`ROW`], from registers and with aligned stores.
+/// Does the same as [`stride_through`] for an offset of [`ROW`], from registers and with aligned
+/// stores.
 #[inline(always)]
 fn repeat_row(span: &mut [u8]) {
     stride_through(&mut span[..ROW + 2 * STRIDE], ROW);
@@ -100,7 +112,7 @@ fn repeat_row(span: &mut [u8]) {
 }
 
 /// Fills `span` with copies of its first `filled` bytes.
-fn double(span: &mut [u8], mut filled: usize) {
+fn fill_by_doubling(span: &mut [u8], mut filled: usize) {
     while filled < span.len() {
         let count = filled.min(span.len() - filled);
         span.copy_within(..count, filled);
@@ -119,8 +131,9 @@ mod tests {
     fn check(block: &[u8], room: usize) {
         for backend in Backend::available() {
             let mut output = vec![7; room];
-            let found =
-                decode(block, &mut output, backend).ok().map(|length| output[..length].to_vec());
+            let found = decode(block, &mut output, backend)
+                .ok()
+                .map(|read_length| output[..read_length].to_vec());
             assert_eq!(found, by_oracle(block, room), "{block:?} into {room}");
         }
     }

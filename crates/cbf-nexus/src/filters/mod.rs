@@ -1,4 +1,4 @@
-//! A chunk's stored bytes ↔ its elements.
+//! Decodes and encodes the chunks of HDF5 datasets.
 //!
 //! ```
 //! use cbf_compress::Backend;

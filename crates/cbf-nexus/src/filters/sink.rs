@@ -1,12 +1,23 @@
+//! The destination of decoded bytes.
+
 use crate::Result;
 use crate::error::malformed;
 
-/// Where a filter puts what it decodes.
+/// The destination of a filter's decoded bytes.
 pub trait Sink {
-    /// Room for the next bytes. What it gave before has been filled.
+    /// Returns room for the next `length` bytes. The room from the previous call must have been
+    /// filled.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the sink cannot take that many bytes.
     fn room(&mut self, length: usize) -> Result<&mut [u8]>;
 
-    /// Copies the next bytes, so few at a time that they need no large room.
+    /// Copies the next bytes, in pieces that need little room.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the sink cannot take that many bytes.
     fn put(&mut self, bytes: &[u8]) -> Result<()> {
         let copy = |part: &[u8]| self.room(part.len()).map(|room| room.copy_from_slice(part));
         bytes.chunks(8 << 10).try_for_each(copy)

@@ -13,7 +13,8 @@ pub(super) fn inflate(chunk: &[u8], output: &mut [u8]) -> Result<()> {
     }
 }
 
-/// The chunk has every element's first byte, then every second byte, and so on. It is as long as `output`.
+/// Undoes the byte shuffle. The chunk holds every element's first byte, then every second byte, and
+/// so on. It is as long as `output`.
 pub(super) fn unshuffle(size: usize, chunk: &[u8], output: &mut [u8]) {
     let count = chunk.len() / size;
     for (byte, plane) in chunk.chunks_exact(count.max(1)).take(size).enumerate() {
@@ -25,11 +26,12 @@ pub(super) fn unshuffle(size: usize, chunk: &[u8], output: &mut [u8]) {
     output[count * size..].copy_from_slice(&chunk[count * size..]);
 }
 
-/// Checks the last four bytes of a chunk, and copies those before them to `output`, which they fill.
+/// Checks the checksum in the last four bytes of a chunk, and copies the bytes before it to
+/// `output`.
 pub(super) fn check_sum(chunk: &[u8], output: &mut [u8]) -> Result<()> {
     let (data, stated) = chunk.split_at(output.len());
     let (mut low, mut high) = (0, 0);
-    // The sums cannot overflow within such a part.
+    // The sums cannot overflow within a part of this size.
     for part in data.chunks(1 << 16) {
         for word in part.chunks(2) {
             low += u64::from(u16::from_be_bytes([word[0], *word.get(1).unwrap_or(&0)]));

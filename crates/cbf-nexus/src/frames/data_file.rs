@@ -1,4 +1,4 @@
-//! What an EIGER data file says of its own frames.
+//! What an EIGER data file states about its own frames.
 
 use crate::hdf5::{Array, Arrays};
 use crate::{Error, ErrorKind};
@@ -9,11 +9,11 @@ use std::path::PathBuf;
 #[derive(Clone)]
 pub(super) struct DataFile {
     pub(super) path: PathBuf,
-    /// The frames that it holds.
+    /// The number of frames that the file holds.
     pub(super) frames: u64,
-    /// The number of its first frame in the data set: its `image_nr_low`.
+    /// The number of its first frame in the data set, from the attribute `image_nr_low`.
     pub(super) first_number: Option<u64>,
-    /// The frames that it should hold, by `image_nr_low` and `image_nr_high`.
+    /// The number of frames that it should hold, according to `image_nr_low` and `image_nr_high`.
     pub(super) stated_frames: Option<u64>,
 }
 
@@ -41,13 +41,15 @@ impl DataFile {
     }
 }
 
-/// Some writers count from 1 in every file, so that the numbers tell nothing of the order.
+/// Returns whether every file's frames count from 1. Some writers do that, and then the numbers say
+/// nothing about the order.
 pub(super) fn each_counts_from_one(first_numbers: &[Option<u64>]) -> bool {
     let mut stated = first_numbers.iter().flatten();
     stated.clone().count() > 1 && stated.all(|&number| number == 1)
 }
 
-/// For each file, whether its number fails to lie above all before it and below all after it.
+/// Returns, for each file, whether its number is out of order: not above all the earlier ones, or
+/// not below all the later ones.
 pub(super) fn out_of_order(first_numbers: &[Option<u64>]) -> Vec<bool> {
     let mut flags = vec![false; first_numbers.len()];
     let stated = first_numbers.iter().enumerate().filter_map(|(at, number)| Some((at, (*number)?)));
@@ -64,25 +66,26 @@ pub(super) fn out_of_order(first_numbers: &[Option<u64>]) -> Vec<bool> {
     flags
 }
 
-/// Tells a copy of a data file by its pixels, where all the files have the same numbers.
+/// Recognises a copy of a data file by its pixels, for data sets whose files all have the same
+/// frame numbers.
 #[derive(Default)]
 pub(super) struct CopyFinder(HashMap<u64, PathBuf>);
 
 impl CopyFinder {
-    /// The error for a file that begins and ends with the same frames as an earlier one.
+    /// Returns an error if the file begins and ends with the same frames as an earlier one.
     pub(super) fn check(&mut self, array: &Array, arrays: &Arrays) -> Option<Error> {
         let (file, mut hasher) = (DataFile::of(array), DefaultHasher::new());
         for frame in [0, file.frames.checked_sub(1)?] {
             let at = [frame, 0];
             let plane = arrays.plane(array, at.get(..array.shape().len().checked_sub(2)?)?).ok()?;
-            plane.skim(&mut |piece| hasher.write(piece)).ok()?;
+            plane.visit_pixels(&mut |piece| hasher.write(piece)).ok()?;
         }
         let Some(original) = self.0.get(&hasher.finish()) else {
             self.0.insert(hasher.finish(), file.path);
             return None;
         };
         Some(file.error(ErrorKind::Malformed, format_args!(
-            "it has the frames and the image_nr_low of {}, so one of the two is a copy in another file's place",
+            "the file has the frames and the image_nr_low of {}, so one of the two is a copy in another file's place",
             original.display()
         )))
     }

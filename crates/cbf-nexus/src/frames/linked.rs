@@ -1,4 +1,5 @@
-//! A DECTRIS master's links, `data_000001` and so on, each to the next few frames.
+//! Follows a DECTRIS master's links, `data_000001` and so on, each of which leads to the next few
+//! frames.
 
 use super::data_file::{CopyFinder, DataFile, each_counts_from_one};
 use super::placement::{Link, Placement, Position};
@@ -6,43 +7,45 @@ use crate::hdf5::{Array, Arrays, Node};
 use crate::{ErrorKind, Result};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// A place in the numbering of the links.
+/// One position in the numbering of the links.
 enum Slot {
-    /// The link of this name.
+    /// The link with this name.
     Present(String),
-    /// The master lacks so many links, from this number on.
+    /// The master lacks `count` links, beginning with the number `first`.
     Absent { first: u64, count: u64 },
 }
 
-/// What is known of the data files. They are opened only as far as a frame needs, for as long as each
-/// says that it begins where the last one ends. At the first that does not, all are opened.
+/// What is known about the data files so far. As long as each file says that it begins where the
+/// previous one ends, they are opened only as far as a frame needs. At the first irregularity, all
+/// are opened.
 #[derive(Default)]
-struct Survey {
-    /// For each of those first files, the number of its last frame.
+struct KnownFiles {
+    /// The number of the last frame in each of those regular first files.
     regular_ends: Vec<u64>,
     all: Option<Placement>,
     each_counts_from_one: bool,
 }
 
+/// The frames behind a master's numbered links.
 pub(crate) struct Linked {
     group: Node,
     slots: Vec<Slot>,
-    /// The number of frames that the master gives.
+    /// The number of frames that the master states.
     stated: Option<u64>,
-    survey: Mutex<Survey>,
+    known_files: Mutex<KnownFiles>,
 }
 
 impl Linked {
     fn new(group: Node, slots: Vec<Slot>, stated: Option<u64>) -> Self {
-        Self { group, slots, stated, survey: Mutex::default() }
+        Self { group, slots, stated, known_files: Mutex::default() }
     }
 
-    /// One link, which leads nowhere as yet.
+    /// Makes a list of one link, whose file does not exist yet.
     pub(super) fn of_one(group: Node, name: &str, stated: Option<u64>) -> Self {
         Self::new(group, vec![Slot::Present(name.to_owned())], stated)
     }
 
-    /// The numbered links of a group, if it has any. Early firmware counts them from 0.
+    /// Finds the numbered links of a group, if it has any. Early firmware numbers them from 0.
     pub(super) fn find(group: &Node, stated: Option<u64>) -> Result<Option<Self>> {
         let numbered =
             |name: String| Some((name.strip_prefix("data_")?.parse::<u64>().ok()?, name));
@@ -64,13 +67,14 @@ impl Linked {
             Slot::Present(name) => {
                 arrays.open(&self.group, ".", &format!("{}/{name}", self.group.path))
             }
-            Slot::Absent { first, .. } => Err(self.group.blame(
+            Slot::Absent { first, .. } => Err(self.group.with_path(
                 ErrorKind::Malformed.because(format_args!("it has no link data_{first:06}")),
             )),
         }
     }
 
-    /// The dataset of the last file that can be read. There may be links to files that were never begun.
+    /// Returns the dataset of the last readable file. A master may link to files that were never
+    /// begun.
     pub(super) fn last(&self, arrays: &Arrays) -> Option<Arc<Array>> {
         (0..self.slots.len()).rev().find_map(|slot| self.open(slot, arrays).ok())
     }
@@ -83,24 +87,24 @@ impl Linked {
         }
     }
 
-    fn survey(&self) -> MutexGuard<'_, Survey> {
-        self.survey.lock().unwrap_or_else(PoisonError::into_inner)
+    fn known_files(&self) -> MutexGuard<'_, KnownFiles> {
+        self.known_files.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Opens all the files, unless that has been done.
-    fn place_all<'s>(&self, survey: &'s mut Survey, arrays: &Arrays) -> &'s Placement {
-        survey.all.get_or_insert_with(|| {
+    /// Opens all the files and places their frames, unless that has been done already.
+    fn place_all<'s>(&self, known_files: &'s mut KnownFiles, arrays: &Arrays) -> &'s Placement {
+        known_files.all.get_or_insert_with(|| {
             let mut links: Vec<_> = (0..self.slots.len()).map(|it| self.link(it, arrays)).collect();
             let numbers: Vec<_> = links.iter().map(Link::first_number).collect();
             if each_counts_from_one(&numbers) {
-                survey.each_counts_from_one = true;
+                known_files.each_counts_from_one = true;
                 self.disregard_numbers(&mut links, arrays);
             }
             Placement::of(&links, self.stated)
         })
     }
 
-    /// Lets each file follow on from the one before, unless it is a copy of an earlier one.
+    /// Lets each file follow the previous one, unless it is a copy of an earlier file.
     fn disregard_numbers(&self, links: &mut [Link], arrays: &Arrays) {
         let mut copies = CopyFinder::default();
         for (slot, link) in links.iter_mut().enumerate() {
@@ -114,15 +118,17 @@ impl Linked {
         }
     }
 
-    /// Whether the files were found to number their frames so that their order cannot be checked.
+    /// Returns whether every file turned out to number its frames from 1, so that their order
+    /// cannot be checked.
     pub(super) fn is_order_unchecked(&self) -> bool {
-        self.survey().each_counts_from_one
+        self.known_files().each_counts_from_one
     }
 
-    /// The master's count, unless the files hold more. `last` is what [`last`](Self::last) gave.
+    /// Returns the number of frames: the master's count, unless the files hold more. `last` is the
+    /// result of [`last`](Self::last).
     pub(super) fn count(&self, last: Option<&Array>, arrays: &Arrays) -> u64 {
         let last = last.map(DataFile::of);
-        // A last file that begins with 1 says nothing of the others.
+        // A last file that begins with frame 1 says nothing about the other files.
         let ends_with = |file: &DataFile, count: u64| {
             file.first_number
                 .is_some_and(|it| it > 1 && (it - 1).saturating_add(file.frames) == count)
@@ -132,19 +138,19 @@ impl Linked {
         {
             return count;
         }
-        let mut survey = self.survey();
-        let placement = self.place_all(&mut survey, arrays);
+        let mut known_files = self.known_files();
+        let placement = self.place_all(&mut known_files, arrays);
         match self.stated {
             Some(count) => placement.count.max(count),
-            // A last file that cannot be read stands for a frame, so that it is not passed over.
+            // An unreadable last file counts as one frame, so that it gets reported.
             None => placement.count.saturating_add(placement.is_open_ended.into()),
         }
     }
 
     fn position(&self, frame: u64, arrays: &Arrays) -> Result<Position> {
-        let mut survey = self.survey();
-        while survey.all.is_none() {
-            let ends = &mut survey.regular_ends;
+        let mut known_files = self.known_files();
+        while known_files.all.is_none() {
+            let ends = &mut known_files.regular_ends;
             let link = ends.partition_point(|&end| end <= frame);
             let start = ends[..link].last().copied().unwrap_or(0);
             if link < ends.len() {
@@ -160,10 +166,10 @@ impl Linked {
                 _ => break,
             }
         }
-        self.place_all(&mut survey, arrays).locate(frame)
+        self.place_all(&mut known_files, arrays).locate(frame)
     }
 
-    /// The dataset that has a frame, and the frame's place in it.
+    /// Returns the dataset that holds a frame, and the frame's index in it.
     pub(super) fn locate(&self, frame: u64, arrays: &Arrays) -> Result<(Arc<Array>, u64)> {
         let position = self.position(frame, arrays)?;
         Ok((self.open(position.link, arrays)?, position.frame))

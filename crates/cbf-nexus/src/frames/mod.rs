@@ -1,4 +1,4 @@
-//! Where a data set's frames lie: in one dataset, or behind a master's numbered links.
+//! Finds a data set's frames, which lie in one dataset or behind a master's numbered links.
 
 mod data_file;
 mod linked;

@@ -1,7 +1,7 @@
-//! A master's data files, in the order of its links → the frames of the data set that each holds.
+//! Works out which frames of the data set each of a master's data files holds.
 //!
-//! A frame has the number that its file states, or else follows on from the file before. Where
-//! neither can be trusted the frame is an error, since under a wrong number it has a wrong angle.
+//! A frame has the number that its file states, or else it follows the previous file. If neither
+//! can be trusted, the frame is an error, since a wrong number would give it a wrong angle.
 
 use super::data_file::{DataFile, out_of_order};
 use crate::{Error, ErrorKind};
@@ -13,26 +13,26 @@ pub(super) enum Link {
     Readable(DataFile),
     /// The file is missing, or cannot be opened.
     Unreadable(Error),
-    /// The file is sound, but it is known to be in another's place.
+    /// The file is sound, but is known to be under another file's name.
     Misplaced {
         frames: u64,
         error: Error,
     },
-    /// The master lacks so many links here.
+    /// The master lacks `count` links at this position.
     Absent {
         count: u64,
         error: Error,
     },
 }
 
-/// The frames of one file.
+/// The frames that one file holds.
 struct Span {
     link: usize,
     start: u64,
     end: u64,
 }
 
-/// Where a frame is.
+/// Where a frame is stored.
 pub(super) struct Position {
     /// An index into the links.
     pub(super) link: usize,
@@ -40,14 +40,16 @@ pub(super) struct Position {
     pub(super) frame: u64,
 }
 
+/// The position of every frame of a data set, or the reason why it has none.
 pub(super) struct Placement {
-    /// In order, and none is empty.
+    /// The files' frames in order. No span is empty.
     spans: Vec<Span>,
-    /// Each error with the first frame that it explains, in order.
+    /// Each error with the first frame that it applies to, in order.
     faults: Vec<(u64, Error)>,
-    /// The frames that the files account for, including those of a misplaced file at the end.
+    /// The number of frames that the files account for, including those of a misplaced file at the
+    /// end.
     pub(super) count: u64,
-    /// Whether the last link cannot be read, and so may stand for further frames.
+    /// Whether the last link is unreadable, and so may stand for further frames.
     pub(super) is_open_ended: bool,
 }
 
@@ -61,16 +63,16 @@ impl Link {
     }
 }
 
-/// What holds for the files as a whole.
+/// What is true of the data files as a whole.
 struct Pattern {
-    /// The frames of a full file. A detector fills each file but the last.
+    /// The number of frames in a full file. A detector fills every file but the last.
     usual_frames: u64,
-    /// For each link, the frames before it if all the earlier files are full.
+    /// For each link, the number of frames before it if all the earlier files are full.
     regular_starts: Vec<u64>,
     out_of_order: Vec<bool>,
-    /// How the frames that the files hold compare with the master's count, if it has one.
+    /// How the number of frames in the files compares with the master's count, if it has one.
     held_to_stated: Option<Ordering>,
-    /// Whether they would hold just the master's count, if all but the last were full.
+    /// Whether the files would hold exactly the master's count if all but the last were full.
     is_confirmed: bool,
 }
 
@@ -96,8 +98,8 @@ impl Pattern {
         }
     }
 
-    /// The number of the data set's first frame. It is 1 unless the files show otherwise, as they
-    /// do where a detector was told to go on counting from an earlier collection.
+    /// Returns the number of the data set's first frame. It is 1 unless the files show otherwise,
+    /// as they do if the detector was told to continue counting from an earlier collection.
     fn first_number(&self, links: &[Link], stated: Option<u64>) -> u64 {
         let ends = links.iter().filter_map(Link::file).filter_map(|file| {
             Some(file.first_number?.saturating_add(file.frames).saturating_sub(1))
@@ -109,7 +111,8 @@ impl Pattern {
         {
             return number;
         }
-        // The first file cannot be asked, so the others tell what it would say if all were full.
+        // The first file gives no usable number, so it is inferred from the others, assuming that
+        // all are full.
         let starts = links.iter().zip(&self.regular_starts);
         let mut implied =
             starts.filter_map(|(link, &start)| Some(link.first_number()?.checked_sub(start)));
@@ -126,18 +129,19 @@ impl Pattern {
 }
 
 impl Placement {
-    /// `stated` is the number of frames that the master gives.
+    /// Places the files' frames. `stated` is the number of frames that the master states.
     pub(super) fn of(links: &[Link], stated: Option<u64>) -> Self {
         let pattern = Pattern::of(links, stated);
         let first_number = pattern.first_number(links, stated);
         let mut placement =
             Self { spans: Vec::new(), faults: Vec::new(), count: 0, is_open_ended: false };
-        // This is where a file that states no number begins, or why that is not known.
+        // This is where the next file begins if it states no number, or the reason why that is
+        // unknown.
         let mut next: Result<u64, Error> = Ok(0);
         for (index, link) in links.iter().enumerate() {
             placement.is_open_ended = matches!(link, Link::Unreadable(_));
             let (error, frames) = match link {
-                // Links that were left out with their frames leave no hole.
+                // Links that were left out together with their frames leave no gap.
                 Link::Absent { .. } if pattern.held_to_stated == Some(Ordering::Equal) => continue,
                 Link::Absent { error, .. } | Link::Unreadable(error) => (error.clone(), 0),
                 Link::Misplaced { error, frames } => (error.clone(), *frames),
@@ -173,15 +177,16 @@ impl Placement {
         self.spans.last().map_or(0, |span| span.end)
     }
 
-    /// Whether the file of a link may begin where it says. Of two files whose numbers contradict each
-    /// other, the one that is where it would be expected is believed.
+    /// Returns whether a link's file may begin where it says. If two files contradict each other,
+    /// the one in its expected position is believed.
     fn fits(&self, start: u64, link: usize, next: &Result<u64, Error>, pattern: &Pattern) -> bool {
         let is_expected =
             next.as_ref().is_ok_and(|&next| next == start) || pattern.regular_starts[link] == start;
         start >= self.end() && (is_expected || !pattern.out_of_order[link])
     }
 
-    /// Adds a file's frames. Until another file is blamed, it is at fault for any that are missing after them.
+    /// Adds a file's frames. Any frames that are missing after them are reported as this file's
+    /// fault, unless a later file is found at fault.
     fn add(&mut self, link: usize, start: u64, file: &DataFile) {
         let end = start.saturating_add(file.frames);
         if start < end {
@@ -189,32 +194,33 @@ impl Placement {
         }
         self.count = end;
         let cause = format_args!("it ends before the frame, after {} of its own", file.frames);
-        self.blame_from(end, file.error(ErrorKind::Incomplete, cause));
+        self.set_fault_from(end, file.error(ErrorKind::Incomplete, cause));
     }
 
-    /// A file begins later than the one before it ends. Unless that one is short, this one is at fault.
+    /// Handles a file that begins later than the previous one ends. This file is at fault, unless
+    /// the previous one is short.
     fn explain_gap(&mut self, links: &[Link], file: &DataFile, pattern: &Pattern) {
         let earlier = self.spans.last().and_then(|span| links[span.link].file());
         if !earlier
             .is_some_and(|earlier| is_short(earlier) || earlier.frames < pattern.usual_frames)
         {
-            self.blame_from(self.end(), file.misplaced());
+            self.set_fault_from(self.end(), file.misplaced());
         }
     }
 
-    /// Blames a link for a file's worth of the frames that no file has.
+    /// Records a link's error for one file's worth of the frames that no file holds.
     fn add_fault(&mut self, error: Error, follows_sound_file: bool, pattern: &Pattern) {
         let start = match self.faults.last() {
             Some((start, _)) if !follows_sound_file => start.saturating_add(pattern.usual_frames),
             _ => self.end(),
         };
-        // Where no file tells how many frames each has, the first is blamed for all.
+        // If no file shows how many frames each should have, the first error applies to them all.
         if follows_sound_file || pattern.usual_frames > 0 {
-            self.blame_from(start, error);
+            self.set_fault_from(start, error);
         }
     }
 
-    fn blame_from(&mut self, frame: u64, error: Error) {
+    fn set_fault_from(&mut self, frame: u64, error: Error) {
         self.faults.truncate(self.faults.partition_point(|(start, _)| *start < frame));
         self.faults.push((frame, error));
     }
@@ -236,7 +242,7 @@ fn is_short(file: &DataFile) -> bool {
     file.stated_frames.is_some_and(|stated| file.frames < stated)
 }
 
-/// Where the file after this one begins, if it states no number of its own.
+/// Returns where the file after this one begins, in case that file states no number of its own.
 fn start_after(file: &DataFile, start: u64, pattern: &Pattern) -> Result<u64, Error> {
     let seems_short =
         file.frames < pattern.usual_frames && pattern.held_to_stated == Some(Ordering::Less);
@@ -246,7 +252,7 @@ fn start_after(file: &DataFile, start: u64, pattern: &Pattern) -> Result<u64, Er
         _ if pattern.is_confirmed => pattern.usual_frames,
         _ => {
             return Err(file.error(ErrorKind::Incomplete, format_args!(
-                "it holds {} frames where others hold {}, so the frames after it cannot be numbered",
+                "the file holds {} frames where others hold {}, so the frames after it cannot be numbered",
                 file.frames, pattern.usual_frames
             )));
         }

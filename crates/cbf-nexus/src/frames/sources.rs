@@ -1,7 +1,8 @@
-//! Whether the data files behind a virtual dataset are each under their own name.
+//! Checks that the data files behind a virtual dataset have not been swapped.
 //!
-//! A mapping may take frames in any order, so it cannot be held to the files' own numbers. But of
-//! `x_000001.h5`, `x_000002.h5` and so on, each must begin with a later frame than the one before.
+//! A mapping may take frames in any order, so it cannot be compared with the files' own frame
+//! numbers. But among `x_000001.h5`, `x_000002.h5` and so on, each file must begin with a later
+//! frame than the previous one.
 
 use super::data_file::{CopyFinder, DataFile, each_counts_from_one, out_of_order};
 use crate::hdf5::{Array, Arrays};
@@ -10,16 +11,16 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-/// The digits that a detector's software puts at the end of a data file's name.
+/// The number of digits that a detector's software puts at the end of a data file's name.
 const DIGITS: usize = 6;
 
-/// The files that are in another's place. They are looked for only once a file's number disagrees
-/// with the mapping, since that opens them all.
+/// The files that are under another file's name. Finding them opens every file, so it is done only
+/// after some file's number has disagreed with the mapping.
 #[derive(Default)]
 pub(super) struct SourceCheck(OnceLock<HashMap<PathBuf, Error>>);
 
 impl SourceCheck {
-    /// Fails if the plane at these indices of a virtual dataset is in a file that is out of place.
+    /// Fails if the plane at these indices of a virtual dataset lies in a misplaced file.
     pub(super) fn check(&self, array: &Array, at: &[u64], arrays: &Arrays) -> Result<()> {
         let (Array::Virtual(_), Some(&frame)) = (array, at.first()) else { return Ok(()) };
         let (source, source_at) = arrays.source(array, at)?;
@@ -35,7 +36,7 @@ impl SourceCheck {
     }
 }
 
-/// A data file's name without its number, if it has one.
+/// Returns a data file's name without its number, or `None` if it has no number.
 fn series_of(path: &Path) -> Option<PathBuf> {
     let stem = path.file_stem()?.to_str()?;
     let (start, number) = stem.split_at_checked(stem.len().checked_sub(DIGITS)?)?;
@@ -43,7 +44,7 @@ fn series_of(path: &Path) -> Option<PathBuf> {
 }
 
 fn misplaced_files(array: &Array, arrays: &Arrays) -> HashMap<PathBuf, Error> {
-    // Each series has its files in the order of their names, each with its place in the mapping.
+    // Each series lists its files in the order of their names, each with its index in the mapping.
     let mut all_series = HashMap::<PathBuf, BTreeMap<PathBuf, (usize, DataFile)>>::new();
     for index in 0..array.source_count() {
         let Ok(source) = arrays.open_source(array, index) else { continue };
@@ -64,7 +65,9 @@ fn misplaced_files(array: &Array, arrays: &Arrays) -> HashMap<PathBuf, Error> {
             } else {
                 is_out_of_order.then(|| file.misplaced())
             };
-            misplaced.extend(error.map(|error| (file.path.clone(), error)));
+            if let Some(error) = error {
+                misplaced.insert(file.path.clone(), error);
+            }
         }
     }
     misplaced

@@ -1,38 +1,42 @@
+//! The stack of frames in a data set, and the channel that is read.
+
 use super::linked::Linked;
 use super::sources::SourceCheck;
+use crate::groups::{NexusGroups, inside};
 use crate::hdf5::{Array, Arrays, Node};
-use crate::places::{Places, inside};
 use crate::{ErrorKind, Result};
 use std::sync::Arc;
 
-enum Holder {
+/// How the frames are stored: in one dataset, or behind numbered links.
+enum FrameStorage {
     One(Arc<Array>),
     Linked(Linked),
 }
 
-/// The one that is read, of data whose second axis has a frame for each threshold.
+/// The channel that is read, for data whose second axis has one frame for each energy threshold.
 #[derive(Default)]
 pub(crate) struct Channel {
     index: u64,
     pub(crate) name: Option<String>,
-    /// How many the data have.
+    /// The number of channels that the data have.
     pub(crate) count: u64,
 }
 
 /// The frames of a data set.
 pub(crate) struct Stack {
-    holder: Holder,
+    storage: FrameStorage,
     sources: SourceCheck,
     pub(crate) count: u64,
-    /// A frame's rows and columns, if a dataset that has them can be opened.
+    /// A frame's rows and columns, if a dataset that states them can be opened.
     pub(crate) shape: Option<[u64; 2]>,
     pub(crate) channel: Channel,
 }
 
-impl Holder {
-    /// The one dataset comes first, since only its mapping has the order of the numbered files.
-    fn find(places: &Places, stated: Option<u64>, arrays: &Arrays) -> Result<Self> {
-        let (files, data) = (&arrays.files, places.data.clone()?);
+impl FrameStorage {
+    /// Finds the frames. A single dataset is preferred, since only its mapping has the order of the
+    /// numbered files.
+    fn find(groups: &NexusGroups, stated: Option<u64>, arrays: &Arrays) -> Result<Self> {
+        let (files, data) = (&arrays.files, groups.data.clone()?);
         let signal = data.as_ref().map(|data| data.text_of("signal")).transpose()?.flatten();
         let names = signal.iter().map(String::as_str).chain(["data"]);
         let mut dead_link = None;
@@ -47,8 +51,8 @@ impl Holder {
                 }
             }
         }
-        // Early firmware has the links in the entry.
-        for group in data.iter().chain(&places.entry.clone()?) {
+        // Early firmware puts the links directly in the entry.
+        for group in data.iter().chain(&groups.entry.clone()?) {
             if let Some(linked) = Linked::find(group, stated)? {
                 return Ok(Self::Linked(linked));
             }
@@ -56,22 +60,24 @@ impl Holder {
         if let Some(linked) = dead_link {
             return Ok(Self::Linked(linked));
         }
-        for group in [&places.detector, &places.entry, &Ok(Some(places.root.clone()))] {
+        for group in [&groups.detector, &groups.entry, &Ok(Some(groups.root.clone()))] {
             if let Some(node) = inside(group, "data", files)?.filter(|node| !node.is_group()) {
                 return Self::one(&node).map(Self::One);
             }
         }
         Err(ErrorKind::NoFrames.because(
-            "it has no frames: neither /entry/data/data, nor /entry/data/data_000001, nor /data",
+            "the file has no frames: neither /entry/data/data, nor /entry/data/data_000001, nor /data",
         ))
     }
 
     fn one(node: &Node) -> Result<Arc<Array>> {
         let array = Array::open(node)?;
         match array.shape() {
-            [0, _, _, ..] => Err(node.blame(ErrorKind::Incomplete.because("it has no frames yet"))),
+            [0, _, _, ..] => {
+                Err(node.with_path(ErrorKind::Incomplete.because("it has no frames yet")))
+            }
             shape if (2..=4).contains(&shape.len()) => Ok(array.into()),
-            shape => Err(node.blame(
+            shape => Err(node.with_path(
                 ErrorKind::NoFrames
                     .because(format_args!("the shape {shape:?} is not that of frames")),
             )),
@@ -80,8 +86,8 @@ impl Holder {
 }
 
 impl Channel {
-    fn find(places: &Places, count: u64, arrays: &Arrays) -> Result<Self> {
-        let Some(data) = places.data.clone()? else { return Ok(Self { count, ..Self::default() }) };
+    fn find(groups: &NexusGroups, count: u64, arrays: &Arrays) -> Result<Self> {
+        let Some(data) = groups.data.clone()? else { return Ok(Self { count, ..Self::default() }) };
         let names =
             data.find("channel", &arrays.files)?.map_or(Ok(Vec::new()), |node| node.texts())?;
         let wanted = data.texts_of("default_slice")?.into_iter().nth(1).filter(|name| name != ".");
@@ -98,66 +104,67 @@ impl Channel {
 }
 
 impl Stack {
-    /// `stated` is the number of frames that the header gives.
-    pub(crate) fn find(places: &Places, stated: Option<u64>, arrays: &Arrays) -> Result<Self> {
-        let holder = Holder::find(places, stated, arrays)?;
-        let (sample, count) = match &holder {
-            Holder::One(array) => (
+    /// Finds the frames of a data set. `stated` is the number of frames that the header states.
+    pub(crate) fn find(groups: &NexusGroups, stated: Option<u64>, arrays: &Arrays) -> Result<Self> {
+        let storage = FrameStorage::find(groups, stated, arrays)?;
+        let (sample, count) = match &storage {
+            FrameStorage::One(array) => (
                 Some(array.clone()),
                 if let [count, _, _, ..] = array.shape() { *count } else { 1 },
             ),
-            Holder::Linked(linked) => {
+            FrameStorage::Linked(linked) => {
                 let last = linked.last(arrays);
                 (last.clone(), linked.count(last.as_deref(), arrays).max(1))
             }
         };
         let lengths = sample.as_deref().map_or(&[][..], Array::shape);
         let channel = match *lengths {
-            [_, channels, _, _] => Channel::find(places, channels, arrays)?,
+            [_, channels, _, _] => Channel::find(groups, channels, arrays)?,
             _ => Channel::default(),
         };
         let shape = lengths.last_chunk().copied();
-        Ok(Self { shape, holder, sources: SourceCheck::default(), count, channel })
+        Ok(Self { shape, storage, sources: SourceCheck::default(), count, channel })
     }
 
-    /// The frames of one dataset, whatever else its file holds.
+    /// Takes the frames of one dataset, whatever else its file holds.
     pub(crate) fn at(node: &Node) -> Result<Self> {
-        let array = Holder::one(node)?;
+        let array = FrameStorage::one(node)?;
         let count = match *array.shape() {
             [_, 2..=u64::MAX, _, _] => {
                 let cause = "it has several channels, so a number does not name one frame";
-                return Err(node.blame(ErrorKind::Unsupported.because(cause)));
+                return Err(node.with_path(ErrorKind::Unsupported.because(cause)));
             }
             [count, _, _, ..] => count,
             _ => 1,
         };
         let shape = array.shape().last_chunk().copied();
         let (sources, channel) = (SourceCheck::default(), Channel::default());
-        Ok(Self { shape, holder: Holder::One(array), sources, count, channel })
+        Ok(Self { shape, storage: FrameStorage::One(array), sources, count, channel })
     }
 
-    /// Whether the data files number their frames so that their order cannot be checked.
+    /// Returns whether every data file numbers its frames from 1, so that their order cannot be
+    /// checked.
     pub(crate) fn is_order_unchecked(&self) -> bool {
-        matches!(&self.holder, Holder::Linked(linked) if linked.is_order_unchecked())
+        matches!(&self.storage, FrameStorage::Linked(linked) if linked.is_order_unchecked())
     }
 
-    /// The files that a virtual dataset names.
+    /// Returns the files that a virtual dataset names.
     pub(crate) fn source_files(&self) -> Vec<String> {
-        if let Holder::One(array) = &self.holder { array.source_files() } else { Vec::new() }
+        if let FrameStorage::One(array) = &self.storage { array.source_files() } else { Vec::new() }
     }
 
-    /// The dataset that has a frame, and the indices of its plane there.
+    /// Returns the dataset that holds a frame, and the indices of the frame's plane in it.
     pub(crate) fn locate(&self, frame: u64, arrays: &Arrays) -> Result<(Arc<Array>, Vec<u64>)> {
-        let (array, place) = match &self.holder {
-            Holder::One(array) => (array.clone(), frame),
-            Holder::Linked(linked) => linked.locate(frame, arrays)?,
+        let (array, index) = match &self.storage {
+            FrameStorage::One(array) => (array.clone(), frame),
+            FrameStorage::Linked(linked) => linked.locate(frame, arrays)?,
         };
         let rank @ 2..=4 = array.shape().len() else {
             let cause = format!("the shape {:?} is not that of frames", array.shape());
             return array.node().fault(cause);
         };
-        let at = [place, self.channel.index][..rank - 2].to_vec();
-        if let Holder::One(_) = self.holder {
+        let at = [index, self.channel.index][..rank - 2].to_vec();
+        if let FrameStorage::One(_) = self.storage {
             self.sources.check(&array, &at, arrays)?;
         }
         Ok((array, at))

@@ -1,8 +1,9 @@
-//! Whether a contiguous dataset was ever written.
+//! Finds out whether a contiguous dataset was ever written.
 //!
-//! `rust-hdf5` gives the fill value if not, and has no call that tells. The answer is in the layout
-//! message of the dataset's object header, so that header is found here, with the crate's decoders.
-//! The names of the structures are those of the HDF5 File Format Specification.
+//! For an unwritten dataset `rust-hdf5` returns the fill value, and it has no call that tells the
+//! difference. The answer is in the layout message of the dataset's object header, so this module
+//! finds that header with the crate's own decoders. The structures are named as in the HDF5 File
+//! Format Specification.
 
 use super::files::File;
 use super::guarded;
@@ -17,17 +18,17 @@ use rust_hdf5::format::superblock::{SuperblockV0V1, SuperblockV2V3, symbol_table
 use rust_hdf5::format::symbol_table::SymbolTableNode;
 use rust_hdf5::format::{BlockReader, FormatContext, FormatError, FormatResult, UNDEF_ADDR};
 
-// The types of the header messages that are needed.
+// These are the types of the header messages that are needed.
 const LINK_INFO: u16 = 0x02;
 const LINK: u16 = 0x06;
 const LAYOUT: u16 = 0x08;
 const CONTINUATION: u16 = 0x10;
 const SYMBOL_TABLE: u16 = 0x11;
 
-/// A read of so many bytes takes in any of the structures that have a fixed size.
+/// A read of this many bytes covers any of the structures that have a fixed size.
 const SMALL_BLOCK: u64 = 512;
 
-/// Whether the dataset at a path of hard links has room in its file for its elements.
+/// Returns whether the file has space allocated for the dataset at a path of hard links.
 pub(super) fn is_allocated(file: &File, path: &str) -> crate::Result<bool> {
     let find = || {
         let (mut reader, mut address) = RawReader::at_root(file)?;
@@ -45,7 +46,7 @@ fn damaged(cause: &str) -> FormatError {
     FormatError::InvalidData(cause.to_owned())
 }
 
-/// The little-endian number in these bytes of `data`.
+/// Reads the little-endian number of `size` bytes at `start`.
 fn number(data: &[u8], start: usize, size: usize) -> FormatResult<u64> {
     let bytes = data.get(start..start + size).ok_or_else(|| damaged("a message is cut short"))?;
     Ok(bytes.iter().rfold(0, |number, &byte| number << 8 | u64::from(byte)))
@@ -58,10 +59,11 @@ struct Message {
 
 struct RawReader<'a> {
     file: &'a File,
-    /// Addresses count from the end of the user's block.
+    /// The offset that addresses count from, which is the end of the user block.
     base: u64,
     sizes: FormatContext,
-    /// How many more bytes may be read. It ends the search in a file whose structures form a circle.
+    /// The number of bytes that may still be read. It ends the search in a file whose structures
+    /// form a cycle.
     allowance: u64,
 }
 
@@ -79,11 +81,11 @@ impl BlockReader for RawReader<'_> {
 }
 
 impl<'a> RawReader<'a> {
-    /// A reader, and the address of the root group.
+    /// Returns a reader and the address of the root group.
     fn at_root(file: &'a File) -> FormatResult<(Self, u64)> {
         const VERSION_OFFSET: usize = 8;
-        const MOST_METADATA: u64 = 256 << 20;
-        let allowance = file.length.saturating_mul(8).min(MOST_METADATA) + (1 << 20);
+        const MAX_METADATA: u64 = 256 << 20;
+        let allowance = file.length.saturating_mul(8).min(MAX_METADATA) + (1 << 20);
         let (base, sizes) = (file.inner.userblock_size(), FormatContext::default_v3());
         let mut reader = Self { file, base, sizes, allowance };
         let block = reader.read_block(0, SMALL_BLOCK)?;
@@ -106,7 +108,7 @@ impl<'a> RawReader<'a> {
         self.sizes.sizeof_size.into()
     }
 
-    /// Decodes a structure that tells its own length, by reading more until it is all there.
+    /// Decodes a structure that states its own length, reading more until all of it is there.
     fn decode<T>(
         &mut self,
         address: u64,
@@ -124,7 +126,7 @@ impl<'a> RawReader<'a> {
         }
     }
 
-    /// All the messages of the object header at an address.
+    /// Returns all the messages of the object header at an address.
     fn messages(&mut self, address: u64) -> FormatResult<Vec<Message>> {
         const TRACKS_CREATION_ORDER: u8 = 0x04;
         let is_version_2 = self.read_block(address, 4)? == b"OHDR";
@@ -152,7 +154,8 @@ impl<'a> RawReader<'a> {
         Ok(messages)
     }
 
-    /// The address of a member of the group at an address. A group lists them in one of three ways.
+    /// Returns the address of a member of the group at an address. A group lists its members in one
+    /// of three ways.
     fn member(&mut self, group: u64, name: &str) -> FormatResult<u64> {
         for Message { kind, data } in self.messages(group)? {
             let links = match kind {
@@ -179,7 +182,8 @@ impl<'a> RawReader<'a> {
         Err(damaged("a group lacks a link that it lists"))
     }
 
-    /// An old group has its names in a local heap, and its members in the leaves of a B-tree.
+    /// Finds a member of an old-style group, which has its names in a local heap and its members in
+    /// the leaves of a B-tree.
     fn member_in_table(&mut self, message: &[u8], name: &str) -> FormatResult<u64> {
         let (addresses, lengths) = (self.address_size(), self.length_size());
         let heap = number(message, addresses, addresses)?;
@@ -209,7 +213,8 @@ impl<'a> RawReader<'a> {
         Err(damaged("a group lacks a link that it lists"))
     }
 
-    /// Whether a layout message gives the elements a place. An undefined address has every bit set.
+    /// Returns whether a layout message gives the elements an address. An undefined address has
+    /// every bit set.
     fn has_address(&self, layout: &[u8]) -> FormatResult<bool> {
         const CONTIGUOUS: u64 = 1;
         let (class_offset, address_offset) =
@@ -222,8 +227,8 @@ impl<'a> RawReader<'a> {
     }
 }
 
-/// Each message begins with its type, in `kind_size` bytes, and then its length, in two. Its data
-/// follow `prefix` bytes after its start.
+/// Splits a block into messages. Each begins with its type in `kind_size` bytes and its length in
+/// two more. Its data begin `prefix` bytes after its start.
 fn split_messages(
     mut block: &[u8],
     kind_size: usize,

@@ -1,4 +1,4 @@
-//! A plane of any dataset → the dataset that holds its bytes.
+//! Opens datasets, and follows virtual ones to the dataset that holds a plane's bytes.
 
 use super::chunked::TileCache;
 use super::mapping::Mapping;
@@ -12,9 +12,10 @@ use rust_hdf5::StorageLayout;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-/// The most virtual datasets that may lead one to another.
-const MOST_NESTING: u32 = 4;
+/// The greatest number of virtual datasets that may lead from one to the next.
+const MAX_NESTING: u32 = 4;
 
+/// An open dataset of numbers.
 #[derive(Clone)]
 pub(crate) enum Array {
     Stored(Arc<Stored>),
@@ -26,9 +27,9 @@ impl Array {
         let dataset = node.dataset()?;
         Ok(match node.call(|| dataset.storage_layout())? {
             StorageLayout::Virtual => Self::Virtual(Mapping::open(node, &dataset)?.into()),
-            _ => {
-                Self::Stored(Stored::open(node, dataset).map_err(|error| node.blame(error))?.into())
-            }
+            _ => Self::Stored(
+                Stored::open(node, dataset).map_err(|error| node.with_path(error))?.into(),
+            ),
         })
     }
 
@@ -46,12 +47,12 @@ impl Array {
         }
     }
 
-    /// How many datasets it is mapped from.
+    /// Returns the number of datasets that this one is mapped from.
     pub(crate) fn source_count(&self) -> usize {
         if let Self::Virtual(mapping) = self { mapping.sources.len() } else { 0 }
     }
 
-    /// The other files that it is mapped from.
+    /// Returns the other files that this dataset is mapped from.
     pub(crate) fn source_files(&self) -> Vec<String> {
         let Self::Virtual(mapping) = self else { return Vec::new() };
         mapping
@@ -63,10 +64,11 @@ impl Array {
     }
 }
 
-/// A master's files, and the datasets of theirs that are open.
+/// A master's files, and those of their datasets that are open.
 pub(crate) struct Arrays {
     pub(crate) files: Files,
-    /// By the file that leads to each, and its file's name and its path there.
+    /// The open datasets. The key is the file that links to one, the name of its own file, and its
+    /// path there.
     open: Cache<(PathBuf, String, String), Arc<Array>, 16>,
     tiles: TileCache,
 }
@@ -76,7 +78,7 @@ impl Arrays {
         Self { files, open: Cache::default(), tiles: TileCache::default() }
     }
 
-    /// The dataset at an absolute path in a file, which as `.` is the one that `from` is in.
+    /// Opens the dataset at an absolute path in a file. The file `.` is the one that holds `from`.
     pub(crate) fn open(&self, from: &Node, file: &str, path: &str) -> Result<Arc<Array>> {
         self.open.get((from.file.path.clone(), file.to_owned(), path.to_owned()), || {
             let file = if file == "." { from.file.clone() } else { self.files.open(file)? };
@@ -84,7 +86,8 @@ impl Arrays {
         })
     }
 
-    /// One of the datasets that a virtual dataset is mapped from. Any other is its own source.
+    /// Opens one of the datasets that a virtual dataset is mapped from. Any other dataset is its
+    /// own source.
     pub(crate) fn open_source(&self, array: &Array, index: usize) -> Result<Arc<Array>> {
         let Array::Virtual(mapping) = array else { return Ok(array.clone().into()) };
         let source = &mapping.sources[index];
@@ -94,34 +97,35 @@ impl Arrays {
     fn locate(&self, array: &Array, at: &[u64], nesting: u32) -> Result<(Arc<Stored>, Vec<u64>)> {
         let mapping = match array {
             Array::Stored(stored) => return Ok((stored.clone(), at.to_vec())),
-            Array::Virtual(mapping) if nesting == MOST_NESTING => {
+            Array::Virtual(mapping) if nesting == MAX_NESTING => {
                 return mapping.node.fault("the virtual datasets go round in a circle");
             }
             Array::Virtual(mapping) => mapping,
         };
         let (source, rank) = mapping.source_of(at)?;
         let inner = self.open(&mapping.node, &source.file, &source.path)?;
-        let blame = |error| inner.node().blame(error);
+        let with_path = |error| inner.node().with_path(error);
         if split(inner.shape()).1 != split(&mapping.shape).1 {
             let cause = format_args!(
                 "its shape {:?} does not fit the master's {:?}",
                 inner.shape(),
                 mapping.shape
             );
-            return Err(blame(ErrorKind::Malformed.because(cause)));
+            return Err(with_path(ErrorKind::Malformed.because(cause)));
         }
-        let at = Planes::new(&source.selection, inner.shape()).map_err(blame)?.nth(rank);
+        let at = Planes::new(&source.selection, inner.shape()).map_err(with_path)?.nth(rank);
         let at =
-            at.ok_or_else(|| blame(ErrorKind::Incomplete.because("it ends before the frame")))?;
+            at.ok_or_else(|| with_path(ErrorKind::Incomplete.because("it ends before the frame")))?;
         self.locate(&inner, &at, nesting + 1)
     }
 
-    /// That of the dataset which holds the plane's bytes. A virtual dataset may claim a wider type.
+    /// Returns the layout of the dataset that holds the plane's bytes. A virtual dataset may claim
+    /// a wider type.
     pub(crate) fn layout(&self, array: &Array, at: &[u64]) -> Result<Layout> {
         self.locate(array, at, 0)?.0.layout(&self.files.options)
     }
 
-    /// The dataset that holds a plane's bytes, and the plane's indices there.
+    /// Returns the dataset that holds a plane's bytes, and the plane's indices in it.
     pub(crate) fn source(&self, array: &Array, at: &[u64]) -> Result<(Node, Vec<u64>)> {
         self.locate(array, at, 0).map(|(stored, at)| (stored.node.clone(), at))
     }

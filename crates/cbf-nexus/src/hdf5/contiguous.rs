@@ -1,4 +1,4 @@
-//! A plane of a dataset that has no chunks, read a band of rows at a time.
+//! Reads a plane of a dataset without chunks, a band of rows at a time.
 
 use super::allocation::is_allocated;
 use super::datatype::Element;
@@ -8,7 +8,7 @@ use crate::{ErrorKind, Result};
 use rust_hdf5::H5Dataset;
 use std::sync::OnceLock;
 
-/// Few enough to stay in the cache.
+/// The size of a band, which is small enough to stay in the cache.
 const BAND_BYTES: u64 = 128 << 10;
 
 pub(super) struct Contiguous {
@@ -27,12 +27,13 @@ impl Contiguous {
             4 => bytemuck::pod_collect_to_vec(&self.dataset.read_slice::<u32>(starts, counts)?),
             _ => bytemuck::pod_collect_to_vec(&self.dataset.read_slice::<u64>(starts, counts)?),
         };
-        // That call has put them in this machine's order, so this gives the stored one.
+        // `read_slice` has converted the elements to this machine's byte order, so swapping again
+        // restores the stored order.
         self.element.make_little_endian(&mut bytes);
         Ok(bytes)
     }
 
-    /// The stored bytes of the plane at these indices, which has elements.
+    /// Yields the stored bytes of the plane at these indices, which must not be empty.
     fn bands(&self, at: &[u64]) -> impl Iterator<Item = Result<Vec<u8>>> {
         let (rows, columns) =
             self.shape.last_chunk().map_or((1, 1), |&[rows, columns]| (rows, columns));
@@ -50,7 +51,8 @@ impl Contiguous {
     pub(super) fn check(&self, at: &[u64]) -> Result<()> {
         let size = self.element.number.size;
         let total = self.shape.iter().copied().fold(size as u64, u64::saturating_mul);
-        // An unwritten dataset reads as one value throughout, so any other needs no further look.
+        // An unwritten dataset reads as one repeated value, so a plane with any variation must have
+        // been written.
         let may_be_fill = || {
             self.bands(at)
                 .all(|band| band.is_ok_and(|it| it.starts_with(it.get(size..).unwrap_or_default())))

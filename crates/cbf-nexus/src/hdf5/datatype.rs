@@ -1,10 +1,10 @@
-//! HDF5's datatypes ↔ numbers.
+//! Converts between HDF5's datatypes and number types.
 
 use crate::error::unsupported;
 use crate::{Class, Number, Result};
 use rust_hdf5::{ByteOrder, DatatypeMessage};
 
-/// A number as a file stores it.
+/// A number type as a file stores it.
 #[derive(Clone, Copy)]
 pub(super) struct Element {
     pub(super) number: Number,
@@ -14,7 +14,7 @@ pub(super) struct Element {
 impl Element {
     pub(super) fn of(datatype: &DatatypeMessage) -> Result<Self> {
         let (class, size, order) = match *datatype {
-            // So h5py stores a Boolean.
+            // h5py stores a Boolean as an enum.
             DatatypeMessage::Enum { ref base, .. } => return Self::of(base),
             DatatypeMessage::FixedPoint {
                 size: size @ (1 | 2 | 4 | 8),
@@ -48,7 +48,7 @@ impl Element {
     }
 }
 
-/// The little-endian datatype of a number.
+/// Returns the little-endian HDF5 datatype of a number type.
 pub(crate) fn of_number(number: Number) -> DatatypeMessage {
     match (number.class, number.size) {
         (Class::Real, 4) => DatatypeMessage::f32_type(),

@@ -1,11 +1,12 @@
-//! The way into `rust-hdf5`.
+//! Wraps every call into `rust-hdf5`, and converts its errors and panics.
 
 use crate::{Error, ErrorKind, Result};
 use rust_hdf5::Hdf5Error;
 use std::io::ErrorKind::{InvalidData, InvalidInput};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-/// Makes a call, whose panic is an error like any other. The file may be unusable after one.
+/// Makes a call into `rust-hdf5`, and turns a panic into an error. The file may be unusable after a
+/// panic.
 pub(crate) fn guarded<T>(call: impl FnOnce() -> rust_hdf5::Result<T>) -> Result<T> {
     match catch_unwind(AssertUnwindSafe(call)) {
         Ok(outcome) => outcome.map_err(translated),
@@ -18,7 +19,7 @@ fn translated(error: Hdf5Error) -> Error {
     match error {
         Hdf5Error::Io(cause) if !matches!(cause.kind(), InvalidData | InvalidInput) => cause.into(),
         Hdf5Error::Unsupported(cause) => ErrorKind::Unsupported.because(cause),
-        // These two have no variants of their own.
+        // `rust-hdf5` has no variants for these two errors, so only their text tells them apart.
         _ if text.ends_with("has not been written") => {
             ErrorKind::Incomplete.because("its chunk has not been written")
         }

@@ -1,4 +1,4 @@
-//! HDF5 files → objects, values and the planes of arrays. Nothing here knows NeXus.
+//! Reads objects, values and the planes of arrays from HDF5 files. Nothing here knows about NeXus.
 
 mod allocation;
 mod array;
@@ -21,7 +21,7 @@ mod values;
 pub(crate) use array::{Array, Arrays};
 pub(crate) use datatype::of_number;
 pub(crate) use files::Files;
-pub use files::{Lender, Loan, Options, Origin, has_signature};
+pub use files::{Lender, LinkResolver, Loan, Options, Origin, TempCopy, has_signature};
 pub(crate) use guard::guarded;
 pub(crate) use node::{Member, Node};
 pub use plane::Plane;

@@ -1,4 +1,4 @@
-//! Paths → objects, one link at a time.
+//! Follows paths to objects, one link at a time.
 
 use super::files::{File, Files};
 use super::guarded;
@@ -6,23 +6,24 @@ use crate::{Error, ErrorKind, Result};
 use rust_hdf5::{H5Dataset, Hdf5Error, LinkClass};
 use std::sync::Arc;
 
-/// The most soft and external links on one path, as in HDF5.
-const MOST_LINKS: u32 = 16;
+/// The greatest number of soft and external links on one path, which is the same as in HDF5.
+const MAX_LINKS: u32 = 16;
 
 /// A group or a dataset.
 #[derive(Clone)]
 pub(crate) struct Node {
     pub(crate) file: Arc<File>,
-    /// It has only hard links on it, so `rust-hdf5` never looks for a file. The root's is empty.
+    /// The object's path, which is empty for the root. It has only hard links on it, so `rust-hdf5`
+    /// never looks for another file.
     pub(crate) path: String,
 }
 
-/// What a name of a group stands for, without following any link to another file.
+/// What a name in a group stands for, without following any link to another file.
 pub(crate) enum Member {
     Own(Node),
-    /// A link into the file of this name.
+    /// A link into the file with this name.
     External(String),
-    /// Another name for something that has its own too.
+    /// A soft link to an object that also has a name of its own.
     Alias,
 }
 
@@ -40,21 +41,21 @@ impl Node {
         self.path.rsplit('/').next().unwrap_or_default()
     }
 
-    pub(crate) fn blame(&self, error: Error) -> Error {
+    pub(crate) fn with_path(&self, error: Error) -> Error {
         error.in_object(self.full_path(), &self.file.path)
     }
 
     pub(crate) fn fault<T>(&self, cause: impl std::fmt::Display) -> Result<T> {
-        Err(self.blame(ErrorKind::Malformed.because(cause)))
+        Err(self.with_path(ErrorKind::Malformed.because(cause)))
     }
 
     pub(super) fn full_path(&self) -> &str {
         if self.path.is_empty() { "/" } else { &self.path }
     }
 
-    /// A call about this object.
+    /// Makes a call into `rust-hdf5`, and names this object in its error.
     pub(super) fn call<T>(&self, call: impl FnOnce() -> rust_hdf5::Result<T>) -> Result<T> {
-        guarded(call).map_err(|error| self.blame(error))
+        guarded(call).map_err(|error| self.with_path(error))
     }
 
     pub(super) fn dataset(&self) -> Result<H5Dataset> {
@@ -65,7 +66,7 @@ impl Node {
         self.call(|| self.file.inner.root_group().group(self.full_path())).is_ok()
     }
 
-    /// The names of a group's links, whether or not they lead anywhere.
+    /// Returns the names of a group's links, whether or not they lead anywhere.
     pub(crate) fn members(&self) -> Result<Vec<String>> {
         self.call(|| self.file.inner.root_group().group(self.full_path())?.link_names())
     }
@@ -88,7 +89,7 @@ impl Node {
         })
     }
 
-    /// The files that a group's external links name.
+    /// Returns the files that a group's external links name.
     pub(crate) fn linked_files(&self) -> Vec<String> {
         let file = |name: &String| match self.member(name) {
             Ok(Member::External(file)) => Some(file),
@@ -97,13 +98,13 @@ impl Node {
         self.members().iter().flatten().filter_map(file).collect()
     }
 
-    /// What a path leads to from this group. It is `None` if there is no such name, and an error if
-    /// a link leads nowhere.
+    /// Follows a path from this group. Returns `None` if there is no such name, and an error if a
+    /// link leads nowhere.
     pub(crate) fn find(&self, path: &str, files: &Files) -> Result<Option<Self>> {
         self.walk(path, files, &mut 0)
     }
 
-    /// As [`find`](Self::find), for what must be there.
+    /// Does the same as [`find`](Self::find), but a missing name is an error too.
     pub(crate) fn require(&self, path: &str, files: &Files) -> Result<Self> {
         self.follow(path, files, &mut 0)
     }
@@ -126,7 +127,7 @@ impl Node {
                     node.path = format!("{}/{name}", node.path);
                     continue;
                 }
-                Some(_) if *links == MOST_LINKS => {
+                Some(_) if *links == MAX_LINKS => {
                     return node.fault("the links go round in a circle");
                 }
                 Some(LinkClass::Soft { path }) => (node, path),

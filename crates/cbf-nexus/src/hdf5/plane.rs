@@ -1,4 +1,4 @@
-//! The bytes of one frame → its elements, whole or piece by piece.
+//! Decodes the bytes of one frame, whole or piece by piece.
 
 use super::Node;
 use super::contiguous::Contiguous;
@@ -9,24 +9,26 @@ use crate::{Layout, Result};
 use cbf_compress::Backend;
 use std::sync::Arc;
 
-/// Enough that a call for each piece costs little, and few enough to stay in the cache.
+/// The size of a piece. It is large enough that the call for each piece costs little, and small
+/// enough to stay in the cache.
 const PIECE_BYTES: usize = 8 << 10;
 
-/// A frame whose bytes have been found, and are enough to earn its memory.
+/// A frame whose stored bytes have been found, and have been checked to be enough for its decoded
+/// size.
 pub struct Plane {
     pub(super) node: Node,
     pub(super) element: Element,
     pub(super) shape: [usize; 2],
-    pub(super) content: Content,
+    pub(super) bytes: PlaneBytes,
 }
 
-pub(super) enum Content {
+pub(super) enum PlaneBytes {
     Chunk(Chunk, Backend),
-    /// With the plane's indices.
+    /// A contiguous dataset, and the indices of the plane in it.
     Rows(Arc<Contiguous>, Vec<u64>),
 }
 
-/// Gathers blocks, and passes on their whole elements.
+/// A sink that gathers decoded blocks, and passes their whole elements to a visitor.
 struct Pieces<'a> {
     buffer: Aligned,
     filled: usize,
@@ -61,36 +63,55 @@ impl Sink for Pieces<'_> {
 }
 
 impl Plane {
-    /// Its type and its shape.
+    /// Returns the frame's type and shape.
     pub fn layout(&self) -> Layout {
         Layout { number: self.element.number, shape: self.shape }
     }
 
-    fn pour(&self, sink: &mut dyn Sink) -> Result<()> {
-        let outcome = match &self.content {
-            Content::Chunk(chunk, backend) => chunk.decode(sink, *backend),
-            Content::Rows(dataset, at) => dataset.read(at, sink),
+    fn decode_into(&self, sink: &mut dyn Sink) -> Result<()> {
+        let outcome = match &self.bytes {
+            PlaneBytes::Chunk(chunk, backend) => chunk.decode(sink, *backend),
+            PlaneBytes::Rows(dataset, at) => dataset.read(at, sink),
         };
-        outcome.map_err(|error| self.node.blame(error))
+        outcome.map_err(|error| self.node.with_path(error))
     }
 
-    /// Fills `output`, which has [its bytes](Layout::bytes), with little-endian elements.
+    /// Decodes the frame into `output` as little-endian elements. `output` must be [as long as the
+    /// frame](Layout::bytes).
+    ///
+    /// # Errors
+    ///
+    /// Fails if the stored bytes are corrupt or cannot be read.
     pub fn decode(&self, output: &mut [u8]) -> Result<()> {
-        self.pour(&mut &mut *output)?;
+        self.decode_into(&mut &mut *output)?;
         self.element.make_little_endian(output);
         Ok(())
     }
 
-    /// Shows the same elements to `visit` in order, some at a time and aligned, and keeps none.
-    pub fn skim(&self, visit: &mut dyn FnMut(&[u8])) -> Result<()> {
+    /// Decodes the frame without keeping it. `visit` receives the little-endian elements in order,
+    /// in aligned pieces.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the stored bytes are corrupt or cannot be read.
+    pub fn visit_pixels(&self, visit: &mut dyn FnMut(&[u8])) -> Result<()> {
         let mut pieces = Pieces {
             buffer: Aligned::zeroed(PIECE_BYTES)?,
             filled: 0,
             element: self.element,
             visit,
         };
-        self.pour(&mut pieces)?;
+        self.decode_into(&mut pieces)?;
         pieces.flush();
         Ok(())
+    }
+
+    /// Another name for [`visit_pixels`](Self::visit_pixels), which existing programs use.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`visit_pixels`](Self::visit_pixels) does.
+    pub fn skim(&self, visit: &mut dyn FnMut(&[u8])) -> Result<()> {
+        self.visit_pixels(visit)
     }
 }

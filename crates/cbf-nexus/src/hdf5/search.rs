@@ -1,7 +1,7 @@
-//! The name in a link → a file in the allowed folders.
+//! Finds the file that a link names, within the allowed folders.
 
-use crate::{Error, ErrorKind, Result};
-use cbf_files::{AllowedFolders, EXTERNAL_ROOT_ADVICE, name_beside};
+use crate::{Error, ErrorKind, Remedy, Result};
+use cbf_files::{AllowedFolders, name_beside};
 use std::path::{Path, PathBuf};
 
 pub(super) struct Search {
@@ -13,20 +13,22 @@ impl Search {
         Self { folders: AllowedFolders::new(Some(master), root) }
     }
 
-    /// Where to look, in order.
+    /// Returns the paths to try, in order.
     fn candidates(&self, name: &str) -> Vec<PathBuf> {
         let path = Path::new(name);
         let near = name_beside(name);
-        // Even looking for it would have Windows call the other machine.
+        // Even looking for a network path would make Windows contact the other machine.
         let is_remote =
             cfg!(windows) && matches!(name.as_bytes(), [b'/' | b'\\', b'/' | b'\\' | b'?', ..]);
-        let beside = self.folders.own().iter().map(|folder| folder.join(near));
-        let further = self.folders.root().into_iter().flat_map(|root| {
-            let as_written =
-                self.folders.own().iter().filter(|_| !is_remote).map(|it| it.join(path));
-            as_written.chain([root.join(near)])
-        });
-        beside.chain(further).collect()
+        let own_folders = self.folders.own();
+        let mut candidates: Vec<_> = own_folders.iter().map(|folder| folder.join(near)).collect();
+        if let Some(root) = self.folders.root() {
+            if !is_remote {
+                candidates.extend(own_folders.iter().map(|folder| folder.join(path)));
+            }
+            candidates.push(root.join(near));
+        }
+        candidates
     }
 
     pub(super) fn find(&self, name: &str) -> Result<PathBuf> {
@@ -35,14 +37,15 @@ impl Search {
             return Ok(found.clone());
         }
         let first = candidates.first().map_or(Path::new(name), PathBuf::as_path);
-        let advice = EXTERNAL_ROOT_ADVICE;
+
         let error = match std::fs::metadata(first) {
             Ok(_) => ErrorKind::Io(std::io::ErrorKind::PermissionDenied)
-                .because(format_args!("it is a link out of the master's folder; {advice}")),
+                .because("the file is a link out of the master's folder")
+                .with_remedy(Remedy::NameExternalRoot),
             Err(error) if first.ends_with(name) => Error::from(error),
-            Err(error) => ErrorKind::Io(error.kind()).because(format_args!(
-                "{error}; the master calls it {name}: move it here, or {advice}"
-            )),
+            Err(error) => ErrorKind::Io(error.kind())
+                .because(format_args!("{error}; the master calls it {name}, so move it here"))
+                .with_remedy(Remedy::NameExternalRoot),
         };
         Err(error.in_file(first))
     }

@@ -1,52 +1,54 @@
-//! The planes that a selection picks, counted in their order.
+//! Counts and indexes the planes that an HDF5 selection picks.
 
 use super::shape::split;
 use crate::Result;
 use crate::error::{malformed, unsupported};
 use rust_hdf5::{Hyperslab, HyperslabBlock, RegularHyperslab, Selection};
 
-/// `count` blocks of `block` indices, one every `stride`. None overlap, and the last index fits.
+/// `count` blocks of `block` indices each, one block every `stride`. The blocks do not overlap, and
+/// the last index fits in a `u64`.
 #[derive(Clone, Copy)]
-struct Series {
+struct BlockSeries {
     start: u64,
     stride: u64,
     count: u64,
     block: u64,
-    /// The picked indices before it.
+    /// The number of selected indices before this series.
     before: u64,
 }
 
-/// The picked indices of one axis, in rising order. There is at least one.
-struct Picks(Vec<Series>);
+/// The selected indices along one axis, in rising order. There is at least one.
+struct AxisSelection(Vec<BlockSeries>);
 
-/// Far more than any data set has, and few enough that their sums and products cannot overflow.
-const MOST_INDEX: u64 = 1 << 31;
+/// The greatest index. It is far more than any data set needs, and small enough that sums and
+/// products cannot overflow.
+const MAX_INDEX: u64 = 1 << 31;
 
-impl Picks {
+impl AxisSelection {
     fn regular(start: u64, stride: u64, count: u64, block: u64) -> Result<Self> {
         let stride = if count == 1 { block } else { stride };
-        if [start, stride, count, block].iter().any(|&number| number > MOST_INDEX)
-            || stride * count > MOST_INDEX
+        if [start, stride, count, block].iter().any(|&number| number > MAX_INDEX)
+            || stride * count > MAX_INDEX
         {
             return unsupported("a mapping is unlimited, or longer than any data set");
         }
         if count == 0 || block == 0 || stride < block {
             return malformed("a mapping's blocks are empty, or overlap");
         }
-        Ok(Self(vec![Series { start, stride, count, block, before: 0 }]))
+        Ok(Self(vec![BlockSeries { start, stride, count, block, before: 0 }]))
     }
 
-    /// From the first and the last index of each block.
+    /// Builds the selection from the first and last index of each block.
     fn listed(mut blocks: Vec<(u64, u64)>) -> Result<Self> {
         blocks.sort_unstable();
         blocks.dedup();
         let (mut all, mut end, mut before) = (Vec::new(), 0, 0);
         for (first, last) in blocks {
-            if first < end || last < first || last >= MOST_INDEX {
+            if first < end || last < first || last >= MAX_INDEX {
                 return unsupported("a mapping's blocks do not form a grid");
             }
             let block = last - first + 1;
-            all.push(Series { start: first, stride: block, count: 1, block, before });
+            all.push(BlockSeries { start: first, stride: block, count: 1, block, before });
             (end, before) = (last + 1, before + block);
         }
         if all.is_empty() { malformed("a mapping has no blocks") } else { Ok(Self(all)) }
@@ -56,7 +58,7 @@ impl Picks {
         self.0.last().map_or(0, |last| last.before + last.count * last.block)
     }
 
-    /// How many are picked before `index`, if that is.
+    /// Returns how many indices are selected before `index`, or `None` if `index` is not selected.
     fn rank(&self, index: u64) -> Option<u64> {
         let series = self.0[..self.0.partition_point(|it| it.start <= index)].last()?;
         let offset = index - series.start;
@@ -72,14 +74,17 @@ impl Picks {
     }
 }
 
-/// What is picked along each axis before a plane's own.
-pub(super) struct Planes(Vec<Picks>);
+/// The selection along each axis before the two axes of a plane.
+pub(super) struct Planes(Vec<AxisSelection>);
 
 impl Planes {
-    /// It is an error if the selection takes parts of the planes of a dataset of this shape.
+    /// Reads a selection in a dataset of this shape. It is an error if the selection takes only
+    /// parts of planes.
     pub(super) fn new(selection: &Selection, shape: &[u64]) -> Result<Self> {
         let mut axes = match selection {
-            Selection::All => shape.iter().map(|&length| Picks::regular(0, 1, 1, length)).collect(),
+            Selection::All => {
+                shape.iter().map(|&length| AxisSelection::regular(0, 1, 1, length)).collect()
+            }
             Selection::Hyperslab { form: Hyperslab::Regular(slab), .. } => regular(slab),
             Selection::Hyperslab { form: Hyperslab::Blocks(blocks), rank } => listed(blocks, *rank),
             _ => unsupported("a mapping picks single pixels, or none"),
@@ -91,56 +96,60 @@ impl Planes {
             ));
         }
         let (outer, plane) = split(shape);
-        let is_whole = |(picks, length): (&Picks, u64)| {
-            picks.len() == length && picks.nth(length - 1) == length - 1
+        let is_whole = |(selected, length): (&AxisSelection, u64)| {
+            selected.len() == length && selected.nth(length - 1) == length - 1
         };
-        match axes.split_off(outer.len()).iter().zip(plane).all(is_whole) {
-            true => Ok(Self(axes)),
-            false => unsupported(format_args!(
-                "a mapping takes a part of each frame of the shape {plane:?}"
-            )),
+        if axes.split_off(outer.len()).iter().zip(plane).all(is_whole) {
+            Ok(Self(axes))
+        } else {
+            unsupported(format_args!("a mapping takes a part of each frame of the shape {plane:?}"))
         }
     }
 
-    /// The least and the greatest index along the first axis.
+    /// Returns the least and the greatest index along the first axis.
     pub(super) fn span(&self) -> (u64, u64) {
-        self.0.first().map_or((0, 0), |picks| (picks.nth(0), picks.nth(picks.len() - 1)))
-    }
-
-    /// How many are picked before the plane at these indices, if that is.
-    pub(super) fn rank(&self, at: &[u64]) -> Option<u64> {
         self.0
-            .iter()
-            .zip(at)
-            .try_fold(0, |before, (picks, &index)| Some(before * picks.len() + picks.rank(index)?))
+            .first()
+            .map_or((0, 0), |selected| (selected.nth(0), selected.nth(selected.len() - 1)))
     }
 
-    /// The indices of the plane that has so many picked before it.
+    /// Returns how many planes are selected before the one at these indices, or `None` if that
+    /// plane is not selected.
+    pub(super) fn rank(&self, at: &[u64]) -> Option<u64> {
+        self.0.iter().zip(at).try_fold(0, |before, (selected, &index)| {
+            Some(before * selected.len() + selected.rank(index)?)
+        })
+    }
+
+    /// Returns the indices of the selected plane that has `rank` selected planes before it.
     pub(super) fn nth(&self, mut rank: u64) -> Option<Vec<u64>> {
         let mut at = vec![0; self.0.len()];
-        for (index, picks) in at.iter_mut().zip(&self.0).rev() {
-            (*index, rank) = (picks.nth(rank % picks.len()), rank / picks.len());
+        for (index, selected) in at.iter_mut().zip(&self.0).rev() {
+            (*index, rank) = (selected.nth(rank % selected.len()), rank / selected.len());
         }
         (rank == 0).then_some(at)
     }
 }
 
-fn regular(slab: &RegularHyperslab) -> Result<Vec<Picks>> {
+fn regular(slab: &RegularHyperslab) -> Result<Vec<AxisSelection>> {
     let axes = slab.start.iter().zip(&slab.stride).zip(slab.count.iter().zip(&slab.block));
-    axes.map(|((&start, &stride), (&count, &block))| Picks::regular(start, stride, count, block))
-        .collect()
+    axes.map(|((&start, &stride), (&count, &block))| {
+        AxisSelection::regular(start, stride, count, block)
+    })
+    .collect()
 }
 
-/// Older files spell a stride as a list of blocks.
-fn listed(blocks: &[HyperslabBlock], rank: usize) -> Result<Vec<Picks>> {
+/// Reads a selection that is a list of blocks, which is how older files spell a stride.
+fn listed(blocks: &[HyperslabBlock], rank: usize) -> Result<Vec<AxisSelection>> {
     let along = |axis: usize| {
         let ends = |block: &HyperslabBlock| Some((*block.start.get(axis)?, *block.end.get(axis)?));
-        Picks::listed(blocks.iter().filter_map(ends).collect())
+        AxisSelection::listed(blocks.iter().filter_map(ends).collect())
     };
     let axes = (0..rank).map(along).collect::<Result<Vec<_>>>()?;
-    match axes.iter().map(|picks| picks.0.len()).fold(1, usize::saturating_mul) == blocks.len() {
-        true => Ok(axes),
-        false => unsupported("a mapping's blocks do not form a grid"),
+    if axes.iter().map(|selected| selected.0.len()).fold(1, usize::saturating_mul) == blocks.len() {
+        Ok(axes)
+    } else {
+        unsupported("a mapping's blocks do not form a grid")
     }
 }
 

@@ -1,6 +1,7 @@
-//! A plane is what lies along a dataset's last two axes, and is found by its indices along the others.
+//! A plane is what lies along a dataset's last two axes. It is identified by its indices along the
+//! other axes.
 
-/// The lengths before a plane's own, and those. A list is a plane of one row.
+/// Splits a shape into the outer lengths and those of a plane. A list counts as a plane of one row.
 pub(super) fn split(shape: &[u64]) -> (&[u64], [u64; 2]) {
     match *shape {
         [ref outer @ .., rows, columns] => (outer, [rows, columns]),

@@ -1,9 +1,9 @@
-//! A dataset that holds its own bytes.
+//! A dataset that holds its own bytes, as opposed to a virtual one.
 
 use super::chunked::{Chunked, TileCache};
 use super::contiguous::Contiguous;
 use super::datatype::Element;
-use super::plane::Content;
+use super::plane::PlaneBytes;
 use super::shape::split;
 use super::{Node, Options, Plane, guarded};
 use crate::error::{malformed, unsupported};
@@ -50,7 +50,10 @@ impl Stored {
 
     pub(crate) fn layout(&self, options: &Options) -> Result<Layout> {
         let (number, shape) = (self.element.number, split(&self.shape).1);
-        match options.admit(&shape, number.size).map_err(|error| self.node.blame(error))? {
+        match options
+            .checked_size(&shape, number.size)
+            .map_err(|error| self.node.with_path(error))?
+        {
             0 => self.node.fault("it has no elements"),
             _ => Ok(Layout { number, shape: shape.map(|length| length as usize) }),
         }
@@ -58,7 +61,7 @@ impl Stored {
 
     pub(super) fn plane(&self, at: &[u64], options: &Options, cache: &TileCache) -> Result<Plane> {
         let (layout, outer) = (self.layout(options)?, split(&self.shape).0);
-        let content = match &self.storage {
+        let bytes = match &self.storage {
             _ if at.len() != outer.len() => malformed("it has other axes than the master says"),
             _ if at.iter().zip(outer).any(|(index, length)| index >= length) => {
                 let cause =
@@ -67,12 +70,12 @@ impl Stored {
             }
             Storage::Chunked(chunks) => chunks
                 .plane(at, layout, options, cache)
-                .map(|it| Content::Chunk(it, options.backend)),
+                .map(|it| PlaneBytes::Chunk(it, options.backend)),
             Storage::Contiguous(rows) => {
-                rows.check(at).map(|()| Content::Rows(rows.clone(), at.to_vec()))
+                rows.check(at).map(|()| PlaneBytes::Rows(rows.clone(), at.to_vec()))
             }
         };
-        let content = content.map_err(|error| self.node.blame(error))?;
-        Ok(Plane { node: self.node.clone(), element: self.element, shape: layout.shape, content })
+        let bytes = bytes.map_err(|error| self.node.with_path(error))?;
+        Ok(Plane { node: self.node.clone(), element: self.element, shape: layout.shape, bytes })
     }
 }

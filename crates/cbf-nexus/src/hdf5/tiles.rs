@@ -1,4 +1,4 @@
-//! Chunks that are parts of a plane, or hold several planes.
+//! Assembles planes from chunks that are parts of a plane, or that hold several planes.
 
 use crate::filters::Chunk;
 use crate::{Layout, Result, memory};
@@ -12,7 +12,7 @@ pub(super) struct Tiles {
 }
 
 impl Tiles {
-    /// `bytes` is what each chunk decodes to.
+    /// Decodes the chunks, each of which gives `bytes` bytes.
     pub(super) fn decode(
         chunks: Vec<Chunk>,
         shape: [usize; 2],
@@ -26,7 +26,7 @@ impl Tiles {
         Ok(Self { decoded: chunks.into_iter().map(decode).collect::<Result<_>>()?, shape })
     }
 
-    /// The plane that has so many before it in each chunk.
+    /// Assembles the plane that lies `depth` planes into each chunk.
     pub(super) fn plane(&self, depth: usize, layout: Layout) -> Result<Vec<u8>> {
         let ([rows, columns], size) = (self.shape, layout.number.size);
         let across = layout.shape[1].div_ceil(columns);

@@ -1,15 +1,16 @@
-//! Small datasets and attributes → numbers and texts.
+//! Reads numbers and texts from small datasets and attributes.
 
 use super::datatype::Element;
 use super::{Array, Arrays, Node};
 use crate::{Class, Number, Result, memory};
 use rust_hdf5::{DatatypeMessage, H5Attribute, StorageLayout};
 
-/// More than a name, a date or a list of channels ever takes.
-const MOST_TEXTS: u64 = 64;
-const MOST_TEXT_BYTES: u64 = 64 << 10;
+/// The greatest number of texts in one value. It is more than a name, a date or a list of channels
+/// ever needs.
+const MAX_TEXTS: u64 = 64;
+const MAX_TEXT_BYTES: u64 = 64 << 10;
 
-/// The values of a scalar or a list.
+/// The values of a scalar or of a list.
 #[derive(Clone)]
 pub(crate) struct Numbers {
     number: Number,
@@ -29,7 +30,8 @@ impl Numbers {
         self.number == Number { class: Class::Real, size: 4 }
     }
 
-    /// An `f32` is taken as the shortest decimal that gives it, so 0.1 stays 0.1.
+    /// Returns one value, if it is finite. An `f32` is read as the shortest decimal that gives it,
+    /// so 0.1 stays 0.1.
     pub(crate) fn get(&self, index: usize) -> Option<f64> {
         let value = self.number.value(self.little_endian.chunks(self.number.size).nth(index)?);
         let value = if self.is_single_precision() {
@@ -51,10 +53,13 @@ impl Numbers {
         values.next().is_some_and(|first| values.any(|value| value != first))
     }
 
-    /// All of them, if they are so many and finite.
+    /// Returns all the values, if there are exactly `N` and all are finite.
     pub(crate) fn exactly<const N: usize>(&self) -> Option<[f64; N]> {
+        if self.len() != N {
+            return None;
+        }
         let values: Option<Vec<_>> = (0..N).map(|index| self.get(index)).collect();
-        values.filter(|_| self.len() == N)?.try_into().ok()
+        values?.try_into().ok()
     }
 }
 
@@ -66,28 +71,27 @@ impl Node {
     fn attribute(&self, name: &str) -> Result<Option<H5Attribute>> {
         let has = |names: Vec<String>| names.iter().any(|known| known == name);
         let is_group = self.is_group();
-        self.call(|| match is_group {
-            true => {
+        self.call(|| {
+            if is_group {
                 let group = self.file.inner.root_group().group(self.full_path())?;
                 has(group.attr_names()?).then(|| group.attr(name)).transpose()
-            }
-            false => {
+            } else {
                 let dataset = self.file.inner.dataset(&self.path)?;
                 has(dataset.attr_names()?).then(|| dataset.attr(name)).transpose()
             }
         })
     }
 
-    /// None if there is no such attribute.
+    /// Returns the texts of an attribute. The list is empty if there is no such attribute.
     pub(crate) fn texts_of(&self, name: &str) -> Result<Vec<String>> {
         let Some(attribute) = self.attribute(name)? else { return Ok(Vec::new()) };
-        if self.call(|| attribute.shape())?.into_iter().fold(1, u64::saturating_mul) > MOST_TEXTS {
+        if self.call(|| attribute.shape())?.into_iter().fold(1, u64::saturating_mul) > MAX_TEXTS {
             return self.fault(format_args!("its attribute {name} is too long a list"));
         }
         self.call(|| attribute.read_strings_lossy()).map(trimmed)
     }
 
-    /// The text of an attribute, unless that is absent or empty.
+    /// Returns the text of an attribute, unless it is absent or empty.
     pub(crate) fn text_of(&self, name: &str) -> Result<Option<String>> {
         Ok(self.texts_of(name)?.into_iter().next().filter(|text| !text.is_empty()))
     }
@@ -100,13 +104,13 @@ impl Node {
             element.make_little_endian(&mut little_endian);
             Numbers { number: element.number, little_endian }.exactly()
         });
-        numbers.map_or_else(
-            || self.fault(format_args!("its attribute {name} is not {N} numbers")),
-            |it| Ok(Some(it)),
-        )
+        match numbers {
+            Some(numbers) => Ok(Some(numbers)),
+            None => self.fault(format_args!("its attribute {name} is not {N} numbers")),
+        }
     }
 
-    /// The texts of a dataset.
+    /// Returns the texts of a dataset.
     pub(crate) fn texts(&self) -> Result<Vec<String>> {
         let dataset = self.dataset()?;
         let is_here = self.call(|| {
@@ -118,14 +122,14 @@ impl Node {
             DatatypeMessage::VarLenString { .. } if is_here => 0,
             _ => return self.fault("it is not a text"),
         };
-        // `rust-hdf5` would allocate for a whole chunk.
+        // The chunk's size is checked too, since `rust-hdf5` allocates for a whole chunk.
         let shapes =
             [Some(self.call(|| dataset.shape())?), self.call(|| Ok(dataset.chunk_dims()))?];
         let [count, in_chunk] =
             shapes.map(|shape| shape.into_iter().flatten().fold(1, u64::saturating_mul));
-        if count > MOST_TEXTS
-            || size.max(1).saturating_mul(in_chunk) > 16 * MOST_TEXT_BYTES
-            || size > MOST_TEXT_BYTES
+        if count > MAX_TEXTS
+            || size.max(1).saturating_mul(in_chunk) > 16 * MAX_TEXT_BYTES
+            || size > MAX_TEXT_BYTES
         {
             return self.fault("it is too long for a text");
         }
@@ -134,7 +138,7 @@ impl Node {
 }
 
 impl Arrays {
-    /// The values of a dataset, if they take at most so many bytes.
+    /// Reads the values of a dataset, if they take at most `most_bytes`.
     pub(crate) fn numbers(&self, node: &Node, most_bytes: u64) -> Result<Numbers> {
         let array = Array::open(node)?;
         if array.shape().iter().filter(|&&length| length != 1).count() > 1
@@ -144,9 +148,8 @@ impl Arrays {
         }
         let layout = self.layout(&array, &[])?;
         if layout.bytes() as u64 > most_bytes {
-            let cause =
-                "the header is over its limit; if the file is trusted, raise the header limit";
-            return Err(node.blame(crate::ErrorKind::Limit.because(cause)));
+            let error = crate::ErrorKind::Limit.because("the header is over its limit");
+            return Err(node.with_path(error.with_remedy(crate::Remedy::RaiseHeaderLimit)));
         }
         let plane = self.plane(&array, &[])?;
         let mut little_endian = memory::zeroed(layout.bytes())?;

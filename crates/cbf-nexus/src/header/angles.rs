@@ -1,4 +1,4 @@
-//! The goniometer, and each frame's angles.
+//! Reads the goniometer, and each frame's angles.
 
 use super::Fields;
 use super::chain::{Axes, Chain};
@@ -9,7 +9,8 @@ use crate::hdf5::Node;
 use cbf_experiment::internal::{X, Y, rotate, tidied, tidy, unit};
 use cbf_experiment::{Experiment, Flag, GoniometerAxis, Vector};
 
-/// The one detector of the old dialect whose spindle is known to be vertical.
+/// The serial number of the one detector in DECTRIS's old dialect whose spindle is known to be
+/// vertical.
 const VERTICAL_SERIAL: &str = "E-32-0105";
 
 struct Rotation {
@@ -20,11 +21,11 @@ struct Rotation {
     steps: Option<Series>,
 }
 
-/// The rotations that carry the sample, from the base.
+/// The rotations that carry the sample, starting at the base.
 #[derive(Default)]
 pub(super) struct Goniometer {
     rotations: Vec<Rotation>,
-    /// The place of the one that the experiment's angles are of.
+    /// The index of the rotation that the experiment's start angle and increment belong to.
     principal: usize,
     frame_count: usize,
 }
@@ -34,12 +35,12 @@ impl Rotation {
         let (group, name) = (Ok(Some(node.parent())), node.name());
         let mut beside = |suffixes: &[&str]| {
             let paths: Vec<_> = suffixes.iter().map(|suffix| format!("{name}_{suffix}")).collect();
-            let places: Vec<_> = paths.iter().map(|path| (&group, path.as_str())).collect();
-            fields.first(&paths[0], &places, |fields, node| {
+            let candidates: Vec<_> = paths.iter().map(|path| (&group, path.as_str())).collect();
+            fields.first(&paths[0], &candidates, |fields, node| {
                 fields.series(node, Unit::Degree, Some(starts.factor)).map(Some)
             })
         };
-        // An end for the whole scan is no frame's own.
+        // A single end for the whole scan does not belong to any one frame.
         let ends = beside(&["end"]).filter(|ends| ends.numbers.len() > 1 || !starts.varies);
         let steps = beside(&["increment_set", "range_average"]);
         Self { name: name.to_owned(), vector, starts, ends, steps }
@@ -47,7 +48,8 @@ impl Rotation {
 
     fn step(&self, frame: usize, frame_count: usize) -> Option<f64> {
         let start = self.starts.at(frame)?;
-        // The last digits of a large angle are noise, which a difference would bring to the front.
+        // The last digits of a large angle are rounding noise, which taking a difference would
+        // magnify.
         let digits = if self.starts.numbers.is_single_precision() { 1e-6 } else { 1e-11 };
         let rounded = |step: f64| tidy((step * 1e9).round() / 1e9);
         let by_end = at(&self.ends, frame).map(|end| rounded(end - start));
@@ -65,7 +67,8 @@ impl Rotation {
     }
 }
 
-/// One whose values vary, or else one that has a step, or else the base.
+/// Returns the index of the scanned axis: one whose values vary, or else one that has a step, or
+/// else the base.
 fn principal(rotations: &[Rotation], frame_count: usize) -> usize {
     let varying = rotations.iter().position(|axis| axis.starts.varies);
     varying.or_else(|| rotations.iter().position(|axis| axis.moves(frame_count))).unwrap_or(0)
@@ -85,10 +88,11 @@ fn of_chain(chain: &Chain, fields: &mut Fields<'_>) -> Result<Vec<Rotation>> {
     Ok(rotations)
 }
 
-/// The old dialect has angles and no directions, so only the axis that moves is taken, as the spindle.
+/// Reads the goniometer in DECTRIS's old dialect. That has angles but no directions, so only the
+/// moving axis is used, as the spindle.
 fn of_old_dialect(serial: Option<&str>, fields: &mut Fields<'_>) -> Vec<Rotation> {
     let (sample, vector) =
-        (&fields.places.sample, if serial == Some(VERTICAL_SERIAL) { Y } else { X });
+        (&fields.groups.sample, if serial == Some(VERTICAL_SERIAL) { Y } else { X });
     let read = |name| {
         fields.first(name, &[(sample, &format!("goniometer/{name}"))], |fields, node| {
             let starts = fields.series(node, Unit::Degree, None)?;
@@ -112,8 +116,8 @@ fn of_old_dialect(serial: Option<&str>, fields: &mut Fields<'_>) -> Vec<Rotation
 
 impl Goniometer {
     pub(super) fn read(serial: Option<&str>, axes: &mut Axes, fields: &mut Fields<'_>) -> Self {
-        let place = (&fields.places.sample, "depends_on");
-        let by_chain = fields.first("goniometer", &[place], |fields, node| {
+        let depends_on = (&fields.groups.sample, "depends_on");
+        let by_chain = fields.first("goniometer", &[depends_on], |fields, node| {
             of_chain(&axes.chain_from(node, fields)?, fields).map(Some)
         });
         let rotations =
@@ -128,10 +132,10 @@ impl Goniometer {
 
     pub(super) fn describe(&self, frame: usize, experiment: &mut Experiment) {
         let Some(spindle) = self.rotations.get(self.principal) else { return };
-        for (place, rotation) in self.rotations.iter().enumerate() {
+        for (index, rotation) in self.rotations.iter().enumerate() {
             let mut axis = GoniometerAxis::new(&rotation.name, rotation.vector, 0.0);
             axis.angle_deg = rotation.starts.at(frame);
-            axis.is_scanned = place == self.principal && rotation.moves(self.frame_count);
+            axis.is_scanned = index == self.principal && rotation.moves(self.frame_count);
             if axis.angle_deg.is_none() {
                 experiment.flags.push(Flag::new(&rotation.name, "it has no angle for this frame"));
             }

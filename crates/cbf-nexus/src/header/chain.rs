@@ -1,4 +1,4 @@
-//! NeXus's axes, each of which depends on the next.
+//! Reads NeXus's chains of axes, in which each axis depends on the next.
 
 use super::Fields;
 use super::series::Series;
@@ -11,24 +11,24 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-const MOST_AXES: usize = 64;
+const MAX_AXES: usize = 64;
 
-/// In imgCIF's frame, millimetres and degrees.
+/// One axis, in imgCIF's laboratory frame, with lengths in millimetres and angles in degrees.
 pub(super) struct Axis {
     pub(super) node: Node,
     pub(super) is_rotation: bool,
-    /// A translation's is as it is written, since some files keep the length in it.
+    /// A translation's vector is not normalised, since some files keep the length in it.
     pub(super) vector: Vector,
     pub(super) offset: Vector,
     pub(super) values: Series,
     depends_on: Option<String>,
 }
 
-/// The axes that carry something, from the one that it lies on to the base.
+/// The axes that carry an object, from the one that it is mounted on down to the base.
 #[derive(Default)]
 pub(super) struct Chain(pub(super) Vec<Arc<Axis>>);
 
-/// The axes that have been read, which the modules of a detector share.
+/// The axes that have been read. The modules of a detector share them.
 #[derive(Default)]
 pub(super) struct Axes(HashMap<(PathBuf, String), Arc<Axis>>);
 
@@ -61,54 +61,58 @@ impl Axis {
         Ok(Self { node: node.clone(), is_rotation, vector, offset, values, depends_on })
     }
 
-    /// A direction that it carries, as it lies in this frame.
+    /// Rotates a direction that this axis carries to where it points in this frame.
     fn turn(&self, direction: Vector, frame: usize) -> Option<Vector> {
-        match self.is_rotation && !self.values.is_zero() {
-            true => Some(rotate(direction, unit(self.vector)?, self.values.at(frame)?)),
-            false => Some(direction),
+        if self.is_rotation && !self.values.is_zero() {
+            Some(rotate(direction, unit(self.vector)?, self.values.at(frame)?))
+        } else {
+            Some(direction)
         }
     }
 
     fn carry(&self, point: Vector, frame: usize) -> Option<Vector> {
-        let moved = match self.is_rotation || self.values.is_zero() {
-            true => self.turn(point, frame)?,
-            false => add(point, scale(self.vector, self.values.at(frame)?)),
+        let moved = if self.is_rotation || self.values.is_zero() {
+            self.turn(point, frame)?
+        } else {
+            add(point, scale(self.vector, self.values.at(frame)?))
         };
         Some(add(moved, self.offset))
     }
 }
 
-/// Where the axes take a point. `None` if one of them has no value for the frame, or no direction.
+/// Returns where the axes move a point. Returns `None` if one of them has no direction, or no value
+/// for the frame.
 pub(super) fn carried(axes: &[Arc<Axis>], point: Vector, frame: usize) -> Option<Vector> {
     axes.iter().try_fold(point, |point, axis| axis.carry(point, frame))
 }
 
-/// As [`carried`], for a direction.
+/// Does the same as [`carried`] for a direction.
 pub(super) fn turned(axes: &[Arc<Axis>], direction: Vector, frame: usize) -> Option<Vector> {
     axes.iter().try_fold(direction, |direction, axis| axis.turn(direction, frame))
 }
 
 impl Axes {
-    /// The chain that a `depends_on` begins. `holder` has it, as its text or as an attribute.
+    /// Reads the chain that a `depends_on` begins. `owner` holds the `depends_on`, as its text or
+    /// as an attribute.
     pub(super) fn chain(
         &mut self,
-        holder: &Node,
+        owner: &Node,
         first: &str,
         fields: &mut Fields<'_>,
     ) -> Result<Chain> {
-        let (mut axes, mut holder, mut next) = (Vec::new(), holder.clone(), Some(first.to_owned()));
+        let (mut axes, mut owner, mut next) = (Vec::new(), owner.clone(), Some(first.to_owned()));
         while let Some(path) = next.filter(|path| path != ".") {
-            if axes.len() == MOST_AXES {
-                return holder.fault("the axes depend on one another in a circle");
+            if axes.len() == MAX_AXES {
+                return owner.fault("the axes depend on one another in a circle");
             }
-            let axis = self.axis(&holder, &path, fields)?;
-            (holder, next) = (axis.node.clone(), axis.depends_on.clone());
+            let axis = self.axis(&owner, &path, fields)?;
+            (owner, next) = (axis.node.clone(), axis.depends_on.clone());
             axes.push(axis);
         }
         Ok(Chain(axes))
     }
 
-    /// The chain that a `depends_on` dataset begins.
+    /// Reads the chain that a `depends_on` dataset begins.
     pub(super) fn chain_from(&mut self, field: &Node, fields: &mut Fields<'_>) -> Result<Chain> {
         match field.texts()?.first().filter(|path| !path.is_empty()) {
             Some(path) => self.chain(field, path, fields),
@@ -116,13 +120,13 @@ impl Axes {
         }
     }
 
-    fn axis(&mut self, holder: &Node, path: &str, fields: &mut Fields<'_>) -> Result<Arc<Axis>> {
-        // Some programs leave out the first `/` of an absolute path.
-        let starts = [holder.parent(), fields.places.root.clone()];
+    fn axis(&mut self, owner: &Node, path: &str, fields: &mut Fields<'_>) -> Result<Arc<Axis>> {
+        // Some programs leave out the first `/` of an absolute path, so the root is tried too.
+        let starts = [owner.parent(), fields.groups.root.clone()];
         let found =
             starts.iter().find_map(|start| start.find(path, &fields.arrays.files).transpose());
         let Some(node) = found.transpose()? else {
-            return holder.fault(format_args!("it depends on {path:.200}, which is not there"));
+            return owner.fault(format_args!("it depends on {path:.200}, which is not there"));
         };
         let key = (node.file.path.clone(), node.path.clone());
         if let Some(known) = self.0.get(&key) {

@@ -1,40 +1,43 @@
-//! A value from the first of its places that can be read, or a flag that says why there is none.
+//! Reads a header value from the first of its possible paths that works, or records a flag that
+//! says why there is none.
 
 use super::series::Series;
 use super::units::Unit;
+use crate::groups::{Group, NexusGroups, PLACEHOLDER, inside};
 use crate::hdf5::{Arrays, Node, Numbers};
-use crate::places::{Group, PLACEHOLDER, Places, inside};
 use crate::{Error, Result};
 use cbf_experiment::Flag;
 
-/// A path from a group.
-pub(super) type Place<'a> = (&'a Group, &'a str);
+/// A path, and the group that it starts from.
+pub(super) type FieldPath<'a> = (&'a Group, &'a str);
 
+/// Reads the values of one header, and collects the flags.
 pub(crate) struct Fields<'a> {
-    pub(super) places: &'a Places,
+    pub(super) groups: &'a NexusGroups,
     pub(super) arrays: &'a Arrays,
     pub(super) flags: Vec<Flag>,
     pub(super) frame_count: usize,
-    /// The bytes that the header's values may still take.
+    /// The number of bytes that the header's values may still take.
     allowance: u64,
-    /// DECTRIS's dialect before NXmx, whose lengths are all in metres.
+    /// Whether the file is in DECTRIS's dialect from before NXmx, whose lengths are all in metres.
     is_old: bool,
 }
 
 impl<'a> Fields<'a> {
-    pub(crate) fn new(places: &'a Places, arrays: &'a Arrays) -> Self {
-        let is_old = matches!(inside(&places.entry, "definition", &arrays.files), Ok(None));
+    pub(crate) fn new(groups: &'a NexusGroups, arrays: &'a Arrays) -> Self {
+        let is_old = matches!(inside(&groups.entry, "definition", &arrays.files), Ok(None));
         let allowance = arrays.files.options.header_bytes;
-        Self { places, arrays, flags: Vec::new(), frame_count: 1, allowance, is_old }
+        Self { groups, arrays, flags: Vec::new(), frame_count: 1, allowance, is_old }
     }
 
-    /// The frames that the detector was told to take.
+    /// Returns the number of frames that the detector was told to take.
     pub(crate) fn stated_count(&mut self) -> Option<u64> {
-        let specific = &self.places.specific;
+        let specific = &self.groups.specific;
         let mut count = |name| self.number(name, &[(specific, name)]).filter(|&count| count >= 1.0);
         let stated =
             count("nimages").map(|images| (images * count("ntrigger").unwrap_or(1.0)) as u64);
-        // At Diamond `ntrigger` lies in the meta file, and is not needed.
+        // At Diamond, `ntrigger` lies in the meta file and is not needed, so its absence is not
+        // flagged.
         self.flags.clear();
         stated
     }
@@ -47,32 +50,40 @@ impl<'a> Fields<'a> {
         error.seen_from(&self.arrays.files.master.path)
     }
 
-    pub(super) fn find(&self, (group, path): Place<'_>) -> Result<Option<Node>> {
+    pub(super) fn find(&self, (group, path): FieldPath<'_>) -> Result<Option<Node>> {
         inside(group, path, &self.arrays.files)
     }
 
-    /// `read` gives `None` for a value that is not set.
+    /// Returns the value from the first path at which `read` finds one. `read` returns `None` for a
+    /// value that is not set. If no path gives a value and one of them failed, its error becomes a
+    /// flag.
     pub(super) fn first<T>(
         &mut self,
         name: &str,
-        places: &[Place<'_>],
+        paths: &[FieldPath<'_>],
         mut read: impl FnMut(&mut Self, &Node) -> Result<Option<T>>,
     ) -> Option<T> {
         let mut fault = None;
-        for &place in places {
-            match self.find(place).and_then(|node| node.map_or(Ok(None), |node| read(self, &node)))
-            {
+        for &candidate in paths {
+            let value = match self.find(candidate) {
+                Ok(Some(node)) => read(self, &node),
+                Ok(None) => Ok(None),
+                Err(error) => Err(error),
+            };
+            match value {
                 Ok(None) => {}
                 Ok(found) => return found,
                 Err(error) => _ = fault.get_or_insert(error),
             }
         }
-        self.flag(name, self.explain(&fault?));
+        if let Some(error) = fault {
+            self.flag(name, self.explain(&error));
+        }
         None
     }
 
-    pub(super) fn text(&mut self, name: &str, places: &[Place<'_>]) -> Option<String> {
-        self.first(name, places, |_, node| {
+    pub(super) fn text(&mut self, name: &str, paths: &[FieldPath<'_>]) -> Option<String> {
+        self.first(name, paths, |_, node| {
             let words = |text: &String| text.split(char::is_control).collect::<Vec<_>>().join(" ");
             let is_stated = node.text_of(PLACEHOLDER)?.is_none();
             Ok(node.texts()?.first().map(words).filter(|text| is_stated && !text.is_empty()))
@@ -83,18 +94,20 @@ impl<'a> Fields<'a> {
         self.arrays.numbers(node, self.allowance).inspect(|it| self.allowance -= it.bytes() as u64)
     }
 
-    /// So many numbers as they are written.
+    /// Reads exactly `N` numbers, without converting units.
     pub(super) fn list<const N: usize>(&mut self, node: &Node) -> Result<[f64; N]> {
-        self.numbers(node)?
-            .exactly()
-            .map_or_else(|| node.fault(format_args!("it is not {N} numbers")), Ok)
+        match self.numbers(node)?.exactly() {
+            Some(numbers) => Ok(numbers),
+            None => node.fault(format_args!("it is not {N} numbers")),
+        }
     }
 
-    pub(super) fn number(&mut self, name: &str, places: &[Place<'_>]) -> Option<f64> {
-        self.first(name, places, |fields, node| Ok(Some(fields.list::<1>(node)?[0])))
+    pub(super) fn number(&mut self, name: &str, paths: &[FieldPath<'_>]) -> Option<f64> {
+        self.first(name, paths, |fields, node| Ok(Some(fields.list::<1>(node)?[0])))
     }
 
-    /// A dataset's values in `unit`. Where it names none, `inherited` is the factor, if there is one.
+    /// Reads a dataset's values, converted to `unit`. If the dataset names no unit, `inherited` is
+    /// used as the factor when it is given.
     pub(super) fn series(
         &mut self,
         node: &Node,
@@ -121,7 +134,7 @@ impl<'a> Fields<'a> {
         Ok(Series { factor, ..unscaled })
     }
 
-    /// As [`series`](Self::series), for a field in which 0 means that it is not set.
+    /// Does the same as [`series`](Self::series) for a field in which 0 means that it is not set.
     pub(super) fn plain(&mut self, node: &Node, unit: Unit) -> Result<Option<Series>> {
         let series = self.series(node, unit, None)?;
         let length = series.numbers.len();
@@ -140,8 +153,8 @@ impl<'a> Fields<'a> {
         &mut self,
         name: &str,
         unit: Unit,
-        places: &[Place<'_>],
+        paths: &[FieldPath<'_>],
     ) -> Option<Series> {
-        self.first(name, places, |fields, node| fields.plain(node, unit))
+        self.first(name, paths, |fields, node| fields.plain(node, unit))
     }
 }

@@ -1,12 +1,12 @@
-//! A master's fields → an experiment for each frame.
+//! Reads an experiment for each frame from a master's fields.
 
 mod angles;
 mod chain;
-mod description;
 mod fields;
+mod master;
 mod panels;
 mod series;
 mod units;
 
-pub(crate) use description::Description;
 pub(crate) use fields::Fields;
+pub(crate) use master::MasterHeader;

@@ -1,39 +1,43 @@
-//! Where the pixels are: by the modules' chains, by the old dialect's `geometry`, or by plain fields.
+//! Places the detector's panels: by the modules' chains of axes, by the old dialect's `geometry`
+//! group, or by the plain fields.
 
 use super::Fields;
 use super::chain::{Axes, Chain, carried, turned};
 use super::series::{Series, at};
 use super::units::Unit;
 use crate::Result;
+use crate::groups::of_class;
 use crate::hdf5::Node;
-use crate::places::of_class;
 use cbf_experiment::internal::{X, add, cross, dot, is_close, nearest, scale, tidied, tidy, unit};
-use cbf_experiment::{Error, Experiment, Flag, Panel, Vector};
+use cbf_experiment::{Error, Experiment, Field, Flag, Panel, Vector};
 
-/// The fields that ignore any tilt. Pairs are (fast, slow).
+/// The plain fields, which ignore any tilt. Each pair is (fast, slow).
 struct Plain {
     distance: Option<Series>,
-    /// Each with whether it is a length.
+    /// Each coordinate of the beam centre, with whether it is a length rather than a number of
+    /// pixels.
     center: [Option<(Series, bool)>; 2],
     pixel_size: [Option<Series>; 2],
 }
 
 struct Module {
     name: String,
-    /// Each begins with the direction itself.
+    /// The chains of the fast and slow directions. Each begins with the direction itself.
     directions: [Chain; 2],
     /// The detector's own chain, for directions that depend on nothing.
     mount: Chain,
-    /// The first pixel and the size, as (slow, fast), if the detector has other modules.
+    /// The module's first pixel and its size, each as (slow, fast). It is `None` for a detector of
+    /// one module.
     window: Option<[[usize; 2]; 2]>,
 }
 
 enum Placement {
     Modules(Vec<Module>),
-    /// The origin, and the fast and the slow direction.
+    /// The old dialect's origin, fast direction and slow direction.
     Old([Vector; 3]),
     Plain,
-    /// Broken axes may well describe a tilt, which a panel of the plain fields would hide.
+    /// The axes cannot be read, for this reason. They may describe a tilt, which a panel built from
+    /// the plain fields would hide.
     Broken(String),
 }
 
@@ -44,9 +48,9 @@ pub(super) struct Detector {
 
 impl Plain {
     fn read(fields: &mut Fields<'_>) -> Self {
-        let detector = &fields.places.detector;
+        let detector = &fields.groups.detector;
         let center = ["beam_center_x", "beam_center_y"].map(|name| {
-            fields.first("beam_center_px", &[(detector, name)], |fields, node| {
+            fields.first(Field::BeamCenter.name(), &[(detector, name)], |fields, node| {
                 let is_length =
                     node.text_of("units")?.is_some_and(|it| Unit::Millimetre.per(&it).is_some());
                 let series =
@@ -54,15 +58,15 @@ impl Plain {
                 Ok(series.map(|series| (series, is_length)))
             })
         });
-        let mut length = |name, places: &[_]| fields.quantity(name, Unit::Millimetre, places);
+        let mut length = |name, paths: &[_]| fields.quantity(name, Unit::Millimetre, paths);
         Self {
             center,
             distance: length(
-                "distance_mm",
+                Field::Distance.name(),
                 &[(detector, "distance"), (detector, "detector_distance")],
             ),
             pixel_size: ["x_pixel_size", "y_pixel_size"]
-                .map(|name| length("pixel_size_mm", &[(detector, name)])),
+                .map(|name| length(Field::PixelSize.name(), &[(detector, name)])),
         }
     }
 
@@ -97,25 +101,27 @@ impl Module {
         let files = &fields.arrays.files;
         let mut direction = |name| axes.chain(&group.require(name, files)?, name, fields);
         let directions = [direction("fast_pixel_direction")?, direction("slow_pixel_direction")?];
-        let mount = match fields.find((&fields.places.detector, "depends_on")) {
+        let mount = match fields.find((&fields.groups.detector, "depends_on")) {
             Ok(Some(field)) if directions[0].0.len() == 1 => axes.chain_from(&field, fields)?,
             _ => Chain::default(),
         };
         let mut pair =
             |name| fields.list(&group.require(name, files)?).map(|pair| pair.map(|it| it as usize));
-        // A lone module's size is often reversed, and the frame's own is taken.
+        // The size of a single module is often written reversed, so the frame's own shape is used
+        // instead.
         let window = if is_alone { None } else { Some([pair("data_origin")?, pair("data_size")?]) };
         Ok(Self { name: group.name().to_owned(), directions, mount, window })
     }
 
-    /// `None` if the chain gives no flat panel.
+    /// Returns the module's panel, or `None` if its chain gives no flat panel.
     fn panel(&self, frame: usize) -> Option<Panel> {
         let step = |Chain(axes): &Chain| {
             let (own, carriers) = axes.split_first()?;
             turned(carriers, scale(own.vector, own.values.at(frame)?), frame)
         };
         let (fast, slow) = (step(&self.directions[0])?, step(&self.directions[1])?);
-        // One direction may depend on the other, whose value is then no part of the origin.
+        // One direction may depend on the other, and the other's value is then not part of the
+        // origin.
         let is_direction = |name: &str| name.ends_with("_pixel_direction");
         let mut axes = &self.directions[0].0[..];
         let mut corner = [0.0; 3];
@@ -124,7 +130,7 @@ impl Module {
         {
             (corner, axes) = (add(corner, axis.offset), rest);
         }
-        // Some sites put a vector's three parts in the place of this value.
+        // Some beamlines write a vector's three components in place of this value.
         if axes
             .iter()
             .any(|axis| axis.node.name() == "module_offset" && axis.values.numbers.len() == 3)
@@ -143,7 +149,7 @@ impl Module {
 }
 
 fn modules(axes: &mut Axes, fields: &mut Fields<'_>) -> Result<Vec<Module>> {
-    let Some(detector) = fields.places.detector.clone()? else { return Ok(Vec::new()) };
+    let Some(detector) = fields.groups.detector.clone()? else { return Ok(Vec::new()) };
     let mut groups = of_class(&detector, "NXdetector_module", &fields.arrays.files)?;
     if groups.is_empty() {
         groups.extend(detector.find("module", &fields.arrays.files)?);
@@ -152,7 +158,7 @@ fn modules(axes: &mut Axes, fields: &mut Fields<'_>) -> Result<Vec<Module>> {
 }
 
 fn old_geometry(fields: &mut Fields<'_>) -> Result<Option<[Vector; 3]>> {
-    let detector = &fields.places.detector;
+    let detector = &fields.groups.detector;
     let two_theta =
         fields.quantity("two_theta", Unit::Degree, &[(detector, "goniometer/two_theta")]);
     if two_theta.is_some() {
@@ -168,9 +174,12 @@ fn old_geometry(fields: &mut Fields<'_>) -> Result<Option<[Vector; 3]>> {
 impl Detector {
     pub(super) fn read(axes: &mut Axes, fields: &mut Fields<'_>) -> Self {
         let plain = Plain::read(fields);
-        let placement = modules(axes, fields).and_then(|modules| match modules.is_empty() {
-            true => Ok(old_geometry(fields)?.map_or(Placement::Plain, Placement::Old)),
-            false => Ok(Placement::Modules(modules)),
+        let placement = modules(axes, fields).and_then(|modules| {
+            if modules.is_empty() {
+                Ok(old_geometry(fields)?.map_or(Placement::Plain, Placement::Old))
+            } else {
+                Ok(Placement::Modules(modules))
+            }
         });
         Self {
             plain,
@@ -178,17 +187,14 @@ impl Detector {
         }
     }
 
-    /// The panels that the file's own geometry gives, unless that was never filled in.
+    /// Returns the panels from the file's own geometry, unless that was never filled in.
     fn placed(&self, frame: usize) -> Option<Vec<Panel>> {
         let panels = match self.placement {
             Placement::Modules(ref modules) => {
                 modules.iter().map(|it| it.panel(frame)).collect::<Option<_>>()?
             }
-            Placement::Old([origin, fast, slow]) => {
-                vec![
-                    panel(origin, fast, slow, self.plain.pixel_size(frame)?)
-                        .filter(|_| origin[2] < 0.0)?,
-                ]
+            Placement::Old([origin, fast, slow]) if origin[2] < 0.0 => {
+                vec![panel(origin, fast, slow, self.plain.pixel_size(frame)?)?]
             }
             _ => return None,
         };
@@ -199,7 +205,7 @@ impl Detector {
         (!matches!(&panels[..], [lone] if is_unplaced(lone))).then_some(panels)
     }
 
-    /// `shape` is a frame's, if it is known.
+    /// Fills in a frame's geometry. `shape` is that of a frame, if it is known.
     pub(super) fn describe(
         &self,
         frame: usize,
@@ -220,17 +226,14 @@ impl Detector {
             }
             (None, placement) => {
                 experiment.panels = experiment.placed_panels();
-                let reason = match experiment.panels.is_empty() {
-                    true => {
-                        "the geometry is not filled in, nor are the distance, the beam centre and the pixel size"
-                    }
-                    false => {
-                        "the geometry is not filled in, so the panel is put square to the beam, by the distance and the beam centre"
-                    }
+                let reason = if experiment.panels.is_empty() {
+                    "the geometry is not filled in, nor are the distance, the beam centre and the pixel size"
+                } else {
+                    "the geometry is not filled in, so the panel is put square to the beam, by the distance and the beam centre"
                 };
-                experiment.flags.extend(
-                    (!matches!(placement, Placement::Plain)).then(|| Flag::new("panels", reason)),
-                );
+                if !matches!(placement, Placement::Plain) {
+                    experiment.flags.push(Flag::new("panels", reason));
+                }
             }
         }
         if let ([lone], Some([rows, columns])) = (&mut experiment.panels[..], shape) {
@@ -239,11 +242,12 @@ impl Detector {
     }
 }
 
-/// The panels outrank the plain fields, with a flag where those should agree and do not.
+/// Stores the panels in the experiment. They take precedence over the plain fields, with a flag
+/// where the two should agree and do not.
 fn take_panels(panels: Vec<Panel>, experiment: &mut Experiment) {
-    let Some(main) = nearest(&panels).map(|place| &panels[place]) else { return };
-    let (distance, center) =
-        (tidy(main.distance_mm()), main.beam_center_px().filter(|_| panels.len() == 1));
+    let Some(main) = nearest(&panels).map(|index| &panels[index]) else { return };
+    let distance = tidy(main.distance_mm());
+    let center = if panels.len() == 1 { main.beam_center_px() } else { None };
     if panels.len() == 1
         && is_close(main.fast_axis, X)
         && is_close(main.slow_axis, [0.0, -1.0, 0.0])
@@ -257,13 +261,13 @@ fn take_panels(panels: Vec<Panel>, experiment: &mut Experiment) {
         if let Some(stated) =
             experiment.distance_mm.filter(|stated| (stated - distance).abs() > 1e-3 * distance)
         {
-            contradict("distance_mm", stated.to_string());
+            contradict(Field::Distance.name(), stated.to_string());
         }
         let is_apart = |stated: &[f64; 2]| {
             center.is_some_and(|it| (it[0] - stated[0]).hypot(it[1] - stated[1]) > 1.0)
         };
         if let Some(stated) = experiment.beam_center_px.filter(is_apart) {
-            contradict("beam_center_px", format!("{stated:?}"));
+            contradict(Field::BeamCenter.name(), format!("{stated:?}"));
         }
     }
     (experiment.distance_mm, experiment.beam_center_px) = (Some(distance), center);

@@ -1,12 +1,14 @@
+//! A header field that may change from frame to frame.
+
 use crate::hdf5::Numbers;
 use cbf_experiment::internal::tidy;
 
-/// A field in the experiment's unit: one value for all the frames, or one for each.
+/// A field in the experiment's unit, with one value for all the frames or one for each.
 #[derive(Clone)]
 pub(super) struct Series {
     pub(super) numbers: Numbers,
     pub(super) factor: f64,
-    /// Whether its values differ.
+    /// Whether the values differ from one another.
     pub(super) varies: bool,
 }
 
@@ -15,7 +17,8 @@ impl Series {
         Self { varies: numbers.varies(), numbers, factor }
     }
 
-    /// `None` if the list ends before the frame, or its value is not a number.
+    /// Returns a frame's value, or `None` if the list ends before the frame or the value is not
+    /// finite.
     pub(super) fn at(&self, frame: usize) -> Option<f64> {
         let index = if self.numbers.len() == 1 { 0 } else { frame };
         Some(tidy(self.numbers.get(index)? * self.factor)).filter(|value| value.is_finite())
@@ -26,7 +29,7 @@ impl Series {
     }
 }
 
-/// A frame's value of a field that may be absent.
+/// Returns a frame's value of a field that may be absent.
 pub(super) fn at(series: &Option<Series>, frame: usize) -> Option<f64> {
     series.as_ref()?.at(frame)
 }

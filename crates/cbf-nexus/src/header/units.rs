@@ -1,4 +1,4 @@
-//! A `units` attribute → the factor to the experiment's unit.
+//! Converts a `units` attribute into a factor to the experiment's unit.
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Unit {
@@ -7,7 +7,7 @@ pub(super) enum Unit {
     Degree,
     Second,
     Pixel,
-    /// A number whose `units` mean nothing.
+    /// A pure number, whose `units` attribute is ignored.
     Count,
 }
 
@@ -25,7 +25,8 @@ fn millimetres(name: &str) -> Option<f64> {
 }
 
 impl Unit {
-    /// How many of it make one of the unit that is named, in any case and perhaps in the plural.
+    /// Returns how many of this unit make one of the named unit. The name may be in any case, and
+    /// in the plural.
     pub(super) fn per(self, name: &str) -> Option<f64> {
         let name = name.to_lowercase();
         let name = name.strip_suffix('s').filter(|singular| singular.len() > 2).unwrap_or(&name);

@@ -1,9 +1,9 @@
-//! The groups around the frames, with all that dxtbx and the plugins of XDS look for.
+//! Writes the groups around the frames, with everything that dxtbx and XDS's plugins look for.
 
+use super::frame_values::FrameValues;
 use super::group::Group;
-use super::log::Log;
+use crate::groups::PLACEHOLDER;
 use crate::mcstas;
-use crate::places::PLACEHOLDER;
 use cbf_experiment::internal::{Mask, X, Y, Z, principal, tidy};
 use cbf_experiment::{Experiment, Markers, Panel, PixelState};
 use rust_hdf5::Result;
@@ -11,29 +11,29 @@ use rust_hdf5::Result;
 const DETECTOR: &str = "/entry/instrument/detector";
 const SAMPLE_AXES: &str = "/entry/sample/transformations";
 
-/// `bits` is the mask, as [`mask_bits`] gives it. `header` is the first frame's detector header.
-pub(super) fn describe(
+/// Writes the header. `bits` is the mask from [`mask_bits`], and `header` is the first frame's
+/// miniCBF header.
+pub(super) fn write_header(
     entry: &Group,
-    mut log: Log,
+    mut values: FrameValues,
     count: usize,
     bits: &[u32],
     header: &str,
 ) -> Result<()> {
     entry.text("definition", "NXmx")?;
-    log.first
-        .timestamp
-        .iter()
-        .try_for_each(|time| entry.text("start_time", &time.to_string()).map(drop))?;
+    if let Some(time) = &values.first.timestamp {
+        entry.text("start_time", &time.to_string())?;
+    }
     let instrument = entry.group("instrument", "NXinstrument")?;
-    describe_beam(&instrument.group("beam", "NXbeam")?, &log)?;
+    write_beam(&instrument.group("beam", "NXbeam")?, &values)?;
 
     let detector = instrument.group("detector", "NXdetector")?;
-    describe_identity(&detector, &log.first)?;
-    detector.quantity("count_time", log.exposure_time.values(), "s")?;
-    detector.quantity("frame_time", log.exposure_period.values(), "s")?;
-    describe_geometry(&detector, &log)?;
+    write_identity(&detector, &values.first)?;
+    detector.quantity("count_time", values.exposure_time.values(), "s")?;
+    detector.quantity("frame_time", values.exposure_period.values(), "s")?;
+    write_geometry(&detector, &values)?;
     let specific = detector.group("detectorSpecific", "NXcollection")?;
-    let [rows, columns] = log.shape;
+    let [rows, columns] = values.shape;
     for (name, number) in [
         ("nimages", count),
         ("ntrigger", 1),
@@ -42,19 +42,19 @@ pub(super) fn describe(
     ] {
         specific.count(name, number as f64)?;
     }
-    describe_values(&detector, &specific, &log)?;
-    // neggia reads only a mask that is contiguous.
-    detector.array("pixel_mask", &log.shape, bits)?;
+    write_pixel_bounds(&detector, &specific, &values)?;
+    // neggia can read the mask only if it is contiguous.
+    detector.array("pixel_mask", &values.shape, bits)?;
     specific.0.link("pixel_mask", &format!("{DETECTOR}/pixel_mask"))?;
     if !header.is_empty() {
         let note = detector.group("detector_header", "NXnote")?;
         note.text("type", "text/plain")?;
         note.text("data", header)?;
     }
-    describe_sample(&entry.group("sample", "NXsample")?, &mut log)
+    write_sample(&entry.group("sample", "NXsample")?, &mut values)
 }
 
-/// Bit 0 is a gap, and bit 1 a dead pixel.
+/// Converts a mask to NXmx's bits, where bit 0 means a gap and bit 1 a dead pixel.
 pub(super) fn mask_bits(mask: &Mask) -> crate::Result<Vec<u32>> {
     let mut bits = crate::memory::zeroed(mask.shape().iter().product())?;
     for (run, state) in mask.runs() {
@@ -63,17 +63,17 @@ pub(super) fn mask_bits(mask: &Mask) -> crate::Result<Vec<u32>> {
     Ok(bits)
 }
 
-fn describe_beam(beam: &Group, log: &Log) -> Result<()> {
-    beam.quantity("incident_wavelength", log.wavelength.values(), "angstrom")?;
-    let of_fraction = log.first.polarization_fraction.map(|fraction| 2.0 * fraction - 1.0);
-    let Some(ratio) = log.first.polarization_ratio.or(of_fraction) else { return Ok(()) };
+fn write_beam(beam: &Group, values: &FrameValues) -> Result<()> {
+    beam.quantity("incident_wavelength", values.wavelength.values(), "angstrom")?;
+    let of_fraction = values.first.polarization_fraction.map(|fraction| 2.0 * fraction - 1.0);
+    let Some(ratio) = values.first.polarization_ratio.or(of_fraction) else { return Ok(()) };
     let (sine, cosine) =
-        (2.0 * log.first.polarization_norm_deg.unwrap_or(0.0)).to_radians().sin_cos();
+        (2.0 * values.first.polarization_norm_deg.unwrap_or(0.0)).to_radians().sin_cos();
     beam.list("incident_polarization_stokes", &[1.0, ratio * cosine, ratio * sine, 0.0].map(tidy))
         .map(drop)
 }
 
-fn describe_identity(detector: &Group, experiment: &Experiment) -> Result<()> {
+fn write_identity(detector: &Group, experiment: &Experiment) -> Result<()> {
     let name = experiment.detector.as_deref();
     let parts = name.and_then(|name| name.split_once(", S/N "));
     let texts = [
@@ -81,9 +81,12 @@ fn describe_identity(detector: &Group, experiment: &Experiment) -> Result<()> {
         ("serial_number", parts.map(|(_, serial)| serial)),
     ];
     for (name, text) in texts {
-        text.iter().try_for_each(|text| detector.text(name, text).map(drop))?;
+        if let Some(text) = text {
+            detector.text(name, text)?;
+        }
     }
-    // dxtbx refuses a file without these two. A thickness of 0 means that it is not set.
+    // dxtbx refuses a file without a material and a thickness. A thickness of 0 means that it is
+    // not set.
     let material =
         detector.text("sensor_material", experiment.sensor_material.as_deref().unwrap_or("Si"))?;
     if experiment.sensor_material.is_none() {
@@ -100,28 +103,32 @@ fn metres(millimetres: Option<f64>) -> Option<f64> {
     millimetres.map(|length| tidy(length / 1e3))
 }
 
-fn describe_values(detector: &Group, specific: &Group, log: &Log) -> Result<()> {
-    match *log.overload.values() {
-        // A cutoff of 0 is none.
+fn write_pixel_bounds(detector: &Group, specific: &Group, values: &FrameValues) -> Result<()> {
+    match *values.overload.values() {
+        // A cutoff of 0 means that there is none.
         [cutoff] if cutoff > 0.0 => detector.count("saturation_value", cutoff)?,
         [] | [_] => {}
         ref cutoffs => _ = detector.list("saturation_value", cutoffs)?,
     }
-    log.first.underload.iter().try_for_each(|&least| detector.count("underload_value", least))?;
-    log.first
-        .undefined_value
-        .iter()
-        .try_for_each(|&value| specific.count("undefined_value", value))?;
-    specific.text("markers", log.first.markers.unwrap_or(Markers::None).name()).map(drop)
+    if let Some(underload) = values.first.underload {
+        detector.count("underload_value", underload)?;
+    }
+    if let Some(value) = values.first.undefined_value {
+        specific.count("undefined_value", value)?;
+    }
+    specific.text("markers", values.first.markers.unwrap_or(Markers::None).name()).map(drop)
 }
 
-fn describe_geometry(detector: &Group, log: &Log) -> Result<()> {
-    let (first, panel) = (&log.first, log.setting.panel.as_ref());
+fn write_geometry(detector: &Group, values: &FrameValues) -> Result<()> {
+    let (first, panel) = (&values.first, values.setting.panel.as_ref());
     let pixel_size = panel.map(|panel| panel.pixel_size_mm).or(first.pixel_size_mm);
-    // The plain fields have no room for a panel that moves.
-    let is_still = !log.origin.iter().any(|track| track.varies());
-    let center = panel.map_or(first.beam_center_px, Panel::beam_center_px).filter(|_| is_still);
-    let distance = panel.map(Panel::distance_mm).or(first.distance_mm).filter(|_| is_still);
+    // The plain fields cannot describe a panel that moves.
+    let is_still = !values.origin.iter().any(|track| track.varies());
+    let (center, distance) = match panel {
+        _ if !is_still => (None, None),
+        Some(panel) => (panel.beam_center_px(), Some(panel.distance_mm())),
+        None => (first.beam_center_px, first.distance_mm),
+    };
     detector.quantity("distance", metres(distance).as_slice(), "m")?;
     for (axis, letter) in ["x", "y"].into_iter().enumerate() {
         detector.quantity(
@@ -135,17 +142,20 @@ fn describe_geometry(detector: &Group, log: &Log) -> Result<()> {
             "pixel",
         )?;
     }
-    panel.map_or(Ok(()), |panel| describe_module(detector, panel, log))
+    if let Some(panel) = panel {
+        write_module(detector, panel, values)?;
+    }
+    Ok(())
 }
 
-fn describe_module(detector: &Group, panel: &Panel, log: &Log) -> Result<()> {
+fn write_module(detector: &Group, panel: &Panel, values: &FrameValues) -> Result<()> {
     let axes = detector.group("transformations", "NXtransformations")?;
     let (mut carrier, mut offset) = (".".to_owned(), [0.0; 3]);
     for (axis, name, vector) in [(2, "det_z", Z), (1, "det_y", Y), (0, "det_x", X)] {
-        match *log.origin[axis].values() {
+        match *values.origin[axis].values() {
             [still] if vector != Z => offset[axis] = still,
-            ref values => {
-                axes.list(name, values)?.axis(false, vector, &carrier)?;
+            ref positions => {
+                axes.list(name, positions)?.axis(false, vector, &carrier)?;
                 carrier = format!("{DETECTOR}/transformations/{name}");
             }
         }
@@ -154,7 +164,7 @@ fn describe_module(detector: &Group, panel: &Panel, log: &Log) -> Result<()> {
 
     let module = detector.group("module", "NXdetector_module")?;
     module.list("data_origin", &[0i64; 2])?;
-    module.list("data_size", &log.shape.map(|length| length as i64))?;
+    module.list("data_size", &values.shape.map(|length| length as i64))?;
     let corner = module.array("module_offset", &[], &[0.0])?.axis(false, X, &carrier)?;
     corner.with_vector("offset", offset)?.with("offset_units", "mm")?;
     let directions =
@@ -170,17 +180,19 @@ fn describe_module(detector: &Group, panel: &Panel, log: &Log) -> Result<()> {
     Ok(())
 }
 
-fn describe_sample(sample: &Group, log: &mut Log) -> Result<()> {
+fn write_sample(sample: &Group, values: &mut FrameValues) -> Result<()> {
     let axes = sample.group("transformations", "NXtransformations")?;
-    let (mut carrier, scanned) = (".".to_owned(), principal(&log.setting.goniometer));
-    for (place, (axis, track)) in log.setting.goniometer.iter().zip(&mut log.angles).enumerate() {
+    let (mut carrier, scanned) = (".".to_owned(), principal(&values.setting.goniometer));
+    for (index, (axis, track)) in
+        values.setting.goniometer.iter().zip(&mut values.angles).enumerate()
+    {
         let name = axis.name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
-        let is_single = place != scanned && track.values().len() == 1;
+        let is_single = index != scanned && track.values().len() == 1;
         let starts = if is_single { track.values().to_vec() } else { track.for_each_frame() };
         axes.list(&name, &starts)?.axis(true, mcstas::turned(axis.vector), &carrier)?;
-        if place == scanned && !log.step.values().is_empty() {
-            axes.quantity(&format!("{name}_increment_set"), log.step.values(), "deg")?;
-            let steps = log.step.for_each_frame();
+        if index == scanned && !values.step.values().is_empty() {
+            axes.quantity(&format!("{name}_increment_set"), values.step.values(), "deg")?;
+            let steps = values.step.for_each_frame();
             let ends: Vec<_> =
                 starts.iter().zip(steps).map(|(start, step)| tidy(start + step)).collect();
             axes.list(&format!("{name}_end"), &ends)?.with("units", "deg")?;

@@ -1,13 +1,15 @@
-//! NeXus's groups, fields and attributes. Texts have fixed lengths, since some readers take no others.
+//! Writes NeXus groups, fields and attributes. Texts have fixed lengths, since some readers accept
+//! no others.
 
 use cbf_experiment::Vector;
 use rust_hdf5::{DatatypeMessage, H5Dataset, H5Group, H5Type, Result};
 
 fn fixed(text: &str) -> (DatatypeMessage, Vec<u8>) {
     let bytes = [text.as_bytes(), &[0]].concat();
-    match text.is_ascii() {
-        true => (DatatypeMessage::fixed_string(bytes.len() as u32), bytes),
-        false => (DatatypeMessage::fixed_string_utf8(bytes.len() as u32), bytes),
+    if text.is_ascii() {
+        (DatatypeMessage::fixed_string(bytes.len() as u32), bytes)
+    } else {
+        (DatatypeMessage::fixed_string_utf8(bytes.len() as u32), bytes)
     }
 }
 
@@ -38,9 +40,10 @@ impl Group {
         values: &[T],
     ) -> Result<Field> {
         let shape: Vec<_> = shape.iter().map(|&length| length as u64).collect();
-        let dataset = match shape.is_empty() {
-            true => self.0.new_dataset::<T>().scalar().create(name)?,
-            false => self.0.new_dataset::<T>().shape(shape).create(name)?,
+        let dataset = if shape.is_empty() {
+            self.0.new_dataset::<T>().scalar().create(name)?
+        } else {
+            self.0.new_dataset::<T>().shape(shape).create(name)?
         };
         dataset.write_raw(values).map(|()| Field(dataset))
     }
@@ -49,7 +52,7 @@ impl Group {
         self.array(name, &[values.len()], values)
     }
 
-    /// A scalar or a list, and nothing if there are no values.
+    /// Writes a scalar or a list with its units, or nothing if there are no values.
     pub(super) fn quantity(&self, name: &str, values: &[f64], units: &str) -> Result<()> {
         match values.len() {
             0 => Ok(()),
@@ -58,7 +61,8 @@ impl Group {
         }
     }
 
-    /// An integer if the value is one, as NXmx has the bounds of pixels.
+    /// Writes a value as an integer if it is one, since NXmx gives the bounds of pixels as
+    /// integers.
     pub(super) fn count(&self, name: &str, value: f64) -> Result<()> {
         match value as i64 {
             whole if whole as f64 == value => self.array(name, &[], &[whole]).map(drop),
@@ -77,7 +81,7 @@ impl Field {
         self.0.new_attr::<f64>().shape([3]).create(attribute)?.write_array(&vector).map(|()| self)
     }
 
-    /// Makes it an axis in degrees or millimetres. The vector is in McStas's frame.
+    /// Marks the field as an axis in degrees or millimetres. `vector` is in McStas's frame.
     pub(super) fn axis(self, is_rotation: bool, vector: Vector, depends_on: &str) -> Result<Self> {
         let (motion, units) = if is_rotation { ("rotation", "deg") } else { ("translation", "mm") };
         let axis = self.with("transformation_type", motion)?.with("units", units)?;

@@ -1,8 +1,8 @@
-//! Frames and their experiments → one NXmx file.
+//! Writes frames and their experiments as one NXmx file.
 
 mod entry;
 mod file;
+mod frame_values;
 mod group;
-mod log;
 
 pub use file::Writer;

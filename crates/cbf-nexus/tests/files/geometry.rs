@@ -1,3 +1,5 @@
+//! Tests the geometry that is read from a master.
+
 use crate::support::{D, experiments, flags};
 use cbf_experiment::Panel;
 

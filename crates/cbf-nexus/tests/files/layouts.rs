@@ -1,3 +1,5 @@
+//! Tests the ways in which HDF5 files store frames.
+
 use crate::support::{Builder, D, open};
 use cbf_nexus::{DataSet, ErrorKind};
 use std::path::Path;

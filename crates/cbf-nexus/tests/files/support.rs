@@ -1,3 +1,5 @@
+//! Helpers that the tests share.
+
 use cbf_experiment::Experiment;
 use cbf_nexus::{DataSet, Options};
 use rust_hdf5::{H5Dataset, H5File, H5Group, H5Type, VarLenUnicode};

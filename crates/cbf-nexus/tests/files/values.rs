@@ -1,3 +1,5 @@
+//! Tests the header values that are read from a master.
+
 use crate::support::{D, experiments, flags};
 
 #[test]

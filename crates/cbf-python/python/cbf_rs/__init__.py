@@ -1,9 +1,11 @@
 """Read and write the Crystallographic Binary File format (CBF), and its text form imgCIF.
 
-``read`` and ``write`` handle one image, ``open`` a file of many arrays, and ``Sweep`` a data set.
-Sound pixels are delivered whatever else is wrong with a file, with a ``FileWarning`` for each
-departure. Doubtful pixels raise an ``Error``. The GIL is released while files are worked on, and
-Ctrl-C stops a long call. ``cbf_rs.fabio.register()`` makes fabio read through this package.
+Use ``read`` and ``write`` for one image, ``open`` for a file of many arrays, and ``Sweep`` for a
+data set. If a file's pixels are sound you get them, with a ``FileWarning`` for anything else that
+is wrong. If the pixels are in doubt, an ``Error`` is raised.
+
+The GIL is released while files are worked on, and Ctrl-C stops a long call.
+``cbf_rs.fabio.register()`` makes fabio read through this package.
 """
 
 from . import fabio as fabio

@@ -1,4 +1,4 @@
-"""NumPy's types and layouts, to and from the engine's."""
+"""Convert between NumPy's arrays and the flat arrays of the extension module."""
 
 from typing import Any
 
@@ -10,8 +10,8 @@ from ._errors import UnsupportedError, UsageError
 
 Array = NDArray[Any]
 Region = tuple[slice, slice]
-Inbound = tuple[Array, str, list[int], _native.Header]
-Outbound = tuple[NDArray[np.uint8], str, tuple[int, ...], _native.Header | None]
+NativeImage = tuple[Array, str, list[int], _native.Header]
+NativeView = tuple[NDArray[np.uint8], str, tuple[int, ...], _native.Header | None]
 
 DTYPES: dict[str, np.dtype[Any]] = {
     **{f"{kind}{8 * size}": np.dtype(f"{kind}{size}") for kind in "iu" for size in (1, 2, 4, 8)},
@@ -23,7 +23,7 @@ DTYPES: dict[str, np.dtype[Any]] = {
 
 
 def type_name(dtype: DTypeLike) -> str:
-    """The engine's name for a type, in whichever byte order."""
+    """Return the extension module's name for a type, whatever its byte order."""
     given = np.dtype(dtype)
     for name, known in DTYPES.items():
         if (known.kind, known.itemsize) == (given.kind, given.itemsize):
@@ -32,13 +32,13 @@ def type_name(dtype: DTypeLike) -> str:
     raise UnsupportedError(f"CBF has no element type for {given}; it has {choices}")
 
 
-def shaped(flat: Array, of: str, shape: list[int]) -> Array:
-    """The engine's flat array in its type and its shape, with no copy."""
-    return flat.view(DTYPES[of]).reshape(shape)
+def shaped(flat: Array, element_type: str, shape: list[int]) -> Array:
+    """Give a flat array its type and shape, without copying it."""
+    return flat.view(DTYPES[element_type]).reshape(shape)
 
 
 def as_array(given: ArrayLike) -> Array:
-    """An array that keeps any mask, also of the frames in a list."""
+    """Convert to an array, keeping any mask, even that of the frames in a list."""
     if isinstance(given, list | tuple) and any(map(_is_masked_array, given)):
         return np.ma.stack(given)
     array = np.asanyarray(given)
@@ -54,26 +54,26 @@ def has_masked_pixels(array: Array) -> bool:
     return _is_masked_array(array) and bool(np.ma.is_masked(array))
 
 
-def unmasked(array: ArrayLike, header: _native.Header | None = None) -> Outbound:
-    """An array's values as bytes, copied only if it is strided, misaligned or byte-swapped."""
+def unmasked_view(array: ArrayLike, header: _native.Header | None = None) -> NativeView:
+    """Return an array's bytes. They are copied only if it is strided, misaligned or swapped."""
     given = np.asarray(array)
     name = type_name(given.dtype)
     plain = np.require(given, DTYPES[name], ["C", "A"])
     return plain.reshape(-1).view(np.uint8), name, plain.shape, header
 
 
-def outbound(array: ArrayLike, header: _native.Header | None = None) -> Outbound:
-    """As ``unmasked``, with masked pixels marked in a copy, whose header tells the marks."""
+def native_view(array: ArrayLike, header: _native.Header | None = None) -> NativeView:
+    """Like ``unmasked_view``, but write markers into the masked pixels of a copy and its header."""
     given = as_array(array)
     if not has_masked_pixels(given):
-        return unmasked(given, header)
+        return unmasked_view(given, header)
     excluded = np.ascontiguousarray(np.ma.getmaskarray(given)).reshape(-1)
-    flat, name, shape, marked = _native.exclude(unmasked(given, header), excluded)
+    flat, name, shape, marked = _native.exclude(unmasked_view(given, header), excluded)
     return flat.view(np.uint8), name, tuple(shape), marked
 
 
 def bounds(region: Region, shape: tuple[int, ...]) -> tuple[tuple[int, int], tuple[int, int]]:
-    """The start and the end of the rows, and those of the columns."""
+    """Return the start and end of a region's rows, and those of its columns."""
     is_pair = isinstance(region, tuple) and [type(part) for part in region] == [slice, slice]
     if not is_pair or len(shape) < 2 or any(part.step not in (None, 1) for part in region):
         raise UsageError("a region is an image's rows and columns, as in np.s_[10:20, 30:40]")

@@ -1,4 +1,4 @@
-"""Long calls. Each runs on a thread of its own, so that the caller's can hear Ctrl-C."""
+"""Run long calls on a thread of their own, so that the caller's thread can handle Ctrl-C."""
 
 import math
 import os
@@ -14,38 +14,39 @@ T = TypeVar("T")
 Progress = bool | Callable[[int, int], object]
 
 _TICK_S = 0.1
-# How long work that has been told to stop is waited for. After that it ends in the background.
+# This is how long to wait for work that has been told to stop. After that it ends in the
+# background.
 _GRACE_S = 0.4
-# No compression of CBF's own takes a second over this much, and a thread would slow a small frame.
+# No CBF compression takes a second for this many bytes, and a thread would slow a small frame.
 _BRIEF_BYTES = 16 << 20
 _WRAPPED_NAMES, _WRAPPED_CONTENTS = (".gz", ".bz2"), (b"\x1f\x8b", b"BZh")
 
 
 def _plain_size(path: str) -> float:
-    """The bytes of a file, if they bound the work on it."""
+    """Return a file's size if that bounds the work of reading it, and otherwise infinity."""
     if path.lower().endswith(_WRAPPED_NAMES):
         return math.inf
     try:
-        facts = os.stat(path)
+        status = os.stat(path)
     except (OSError, ValueError):
         return 0
-    return facts.st_size if stat.S_ISREG(facts.st_mode) else math.inf
+    return status.st_size if stat.S_ISREG(status.st_mode) else math.inf
 
 
 def size_of(source: str | bytes | None) -> float:
-    """How much there is to read. It is infinite for a wrapper or a pipe, which do not tell."""
+    """Return how many bytes there are to read: infinity for a wrapped file or a pipe."""
     if isinstance(source, bytes):
         return math.inf if source.startswith(_WRAPPED_CONTENTS) else len(source)
     return 0 if source is None else _plain_size(source)
 
 
 def needs_thread(size: float) -> bool:
-    """Only the main thread hears signals."""
+    """Return whether work of this size needs a thread. Only the main thread receives signals."""
     return size > _BRIEF_BYTES and threading.current_thread() is threading.main_thread()
 
 
 class Call(Generic[T]):
-    """Work that has been started. If the wait for it is interrupted, it can be waited for again."""
+    """Work that has been started. If the wait for it is interrupted, it can be resumed."""
 
     def __init__(self, work: Callable[[], T]) -> None:
         # This lock is held until the work ends. An Event would not do, since Ctrl-C can leave its
@@ -80,17 +81,17 @@ class Call(Generic[T]):
         return self._has_ended or self._running.acquire(timeout=seconds)
 
     def wait(self, tick: Callable[[], object] = lambda: None) -> None:
-        """Wait for its end."""
+        """Wait for the work to end, calling ``tick`` several times a second."""
         while not self._ends_within(_TICK_S):
             tick()
 
-    def give_up(self, watch: _native.Watch) -> None:
-        """Stop the work that this watch is given to."""
-        watch.stop()
+    def give_up(self, monitor: _native.CallMonitor) -> None:
+        """Stop the work that reports to this monitor."""
+        monitor.stop()
         self._ends_within(_GRACE_S)
 
     def result(self) -> T:
-        """What it gave or raised, once only: nothing here may keep a frame's memory."""
+        """Return the result or raise the error, only once, so that no frame's memory is kept."""
         self.wait()
         if self._thread.is_alive():
             self._thread.join()  # A fork that follows must find no thread.
@@ -100,12 +101,12 @@ class Call(Generic[T]):
 
 
 def reading(size: float, work: Callable[[], T]) -> T:
-    """Work on so many bytes that changes nothing, so that it can be left to end by itself."""
+    """Run work that reads ``size`` bytes. It changes nothing, so after Ctrl-C it is abandoned."""
     return Call(work).result() if needs_thread(size) else work()
 
 
-class _Line:
-    """Progress as a line on standard error, which terminals and notebooks both draw over."""
+class _ProgressLine:
+    """A progress bar on standard error, which both terminals and notebooks redraw in place."""
 
     def __init__(self) -> None:
         self._shown = ""
@@ -121,17 +122,17 @@ class _Line:
             print(file=sys.stderr)
 
 
-def watched(
-    work: Callable[[_native.Watch], T],
+def monitored(
+    work: Callable[[_native.CallMonitor], T],
     progress: Progress = False,
     frames: int = 0,
-    watch: _native.Watch | None = None,
+    monitor: _native.CallMonitor | None = None,
 ) -> T:
-    """Work that is stopped by Ctrl-C, or by an exception of ``progress``."""
-    own = watch or _native.Watch()
+    """Run work that can be stopped by Ctrl-C, or by an exception from ``progress``."""
+    own = monitor or _native.CallMonitor()
     if progress is False and not needs_thread(math.inf):
         return work(own)
-    line = _Line()
+    line = _ProgressLine()
     show = progress if callable(progress) else line if progress else lambda done, total: None
     try:
         call = Call(lambda: work(own))
@@ -150,7 +151,7 @@ def watched(
 
 
 def writing(size: float, writer: _native.Writer, work: Callable[[_native.Writer], T]) -> T:
-    """Work that writes about so many bytes. If it is interrupted, it leaves no file."""
+    """Run work that writes about ``size`` bytes. If it is interrupted, it leaves no file."""
     return (
-        watched(lambda watch: work(writer.watched(watch))) if needs_thread(size) else work(writer)
+        monitored(lambda monitor: work(writer.monitored(monitor))) if needs_thread(size) else work(writer)
     )

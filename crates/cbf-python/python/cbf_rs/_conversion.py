@@ -1,7 +1,7 @@
-"""What is made of a frame, as the engine takes it."""
+"""Turn the options of a conversion into the form that the extension module takes."""
 
 import os
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 from numpy.typing import DTypeLike
 
@@ -11,15 +11,29 @@ from ._errors import warn
 from ._header import Header, HeaderLike
 from ._options import Path, Picture
 
-# A path, whether there may be many outputs, and whether no file may be replaced.
-Output = tuple[str, bool, bool]
 _WAYS_OUT = (
     "That takes astype, or a name that ends in .tif or .npy. "
     "After cbf_rs.fabio.register(), fabio reads them as they are."
 )
 
 
-class Form(TypedDict, total=False):
+class Output(NamedTuple):
+    """Where a job writes. ``is_many`` says whether there may be many outputs."""
+
+    path: str
+    is_many: bool
+    no_clobber: bool
+
+
+class MergeOptions(NamedTuple):
+    """How frames are merged. ``every`` is the number of frames in a group."""
+
+    how: str
+    every: int | None
+    allow_mixture: bool
+
+
+class OutputOptions(TypedDict, total=False):
     """The options of ``Sweep.convert`` and ``Sweep.merge_to``."""
 
     to: str
@@ -40,11 +54,11 @@ class Form(TypedDict, total=False):
 
 def output(path: Path, is_many: bool, no_clobber: bool) -> Output:
     # Unlike `abspath`, this keeps the last separator, which says that it is a folder.
-    return os.path.join(os.getcwd(), os.fsdecode(path)), is_many, no_clobber
+    return Output(os.path.join(os.getcwd(), os.fsdecode(path)), is_many, no_clobber)
 
 
 def conversion(
-    place: Output,
+    destination: Output,
     shape: tuple[int, ...],
     skip_bad: bool,
     *,
@@ -57,7 +71,7 @@ def conversion(
     picture: Picture | None = None,
     **storage: Any,
 ) -> _native.Conversion:
-    """``shape`` is that of a frame, from which a crop's ends may count."""
+    """Build a conversion. ``shape`` is that of a frame, which a crop's ends may count from."""
     writer = _native.Writer(**storage)
     changes = {
         "retype": None if dtype is None else (type_name(dtype), clamp),
@@ -67,7 +81,7 @@ def conversion(
         "picture": picture,
         "skip_bad": skip_bad,
     }
-    return _native.Conversion(place, to, writer, changes)
+    return _native.Conversion(destination, to, writer, changes)
 
 
 def warn_of_type(writer: _native.Writer, data: Array) -> None:

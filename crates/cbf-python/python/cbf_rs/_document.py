@@ -1,4 +1,4 @@
-"""Files of many arrays, and edits."""
+"""Read and edit files of many arrays."""
 
 import operator
 import os
@@ -8,15 +8,15 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import as_array, has_masked_pixels, outbound, unmasked
+from ._arrays import as_array, has_masked_pixels, native_view, unmasked_view
 from ._calls import reading, size_of, writing
 from ._conversion import warn_of_type
 from ._edits import as_text, edits
 from ._errors import Finding, NoArrayError, warn
 from ._experiment import Experiment, Origin, to_engine
 from ._header import Header
-from ._image import Image, arrived
-from ._options import Digest, Limits, Path, Source, Target, deliver, path_of, reader, resolve
+from ._image import Image, wrap_image
+from ._options import Digest, Limits, Path, Source, Target, write_to_file_object, path_of, reader, resolve
 
 
 def _stored_as(compression: str | None) -> _native.Writer:
@@ -24,7 +24,7 @@ def _stored_as(compression: str | None) -> _native.Writer:
 
 
 class Document:
-    """All of a file. ``document[n]`` decodes the array at that place; ``Document()`` is empty."""
+    """A whole file. ``document[n]`` decodes its array ``n``, and ``Document()`` is empty."""
 
     def __init__(self) -> None:
         self._engine = _native.Document()
@@ -40,49 +40,49 @@ class Document:
         origin: Origin | None = None,
         compression: str | None = None,
     ) -> "Document":
-        """One frame with an array for each panel: the form in which dxtbx reads several panels."""
+        """Build one frame with an array for each panel, which is how dxtbx reads several."""
         document, panels = cls(), list(map(as_array, arrays))
         document._engine = _native.Document.of_panels(
-            to_engine(experiment, 0, origin), list(map(unmasked, panels)), _stored_as(compression)
+            to_engine(experiment, 0, origin), list(map(unmasked_view, panels)), _stored_as(compression)
         )
         document._size = sum(panel.nbytes for panel in panels)
-        for place, panel in enumerate(panels):
+        for position, panel in enumerate(panels):
             if has_masked_pixels(panel):
-                document._put(place, panel, Header._of(document._engine.header(place)).compression)
+                document._put(position, panel, Header._of(document._engine.header(position)).compression)
         return document
 
     def __len__(self) -> int:
         return self._engine.count()
 
-    def _place(self, index: int) -> int:
-        place = operator.index(index)
-        if place < -len(self):
+    def _position(self, index: int) -> int:
+        position = operator.index(index)
+        if position < -len(self):
             raise NoArrayError(f"there is no array {index}")
-        return place + len(self) if place < 0 else place
+        return position + len(self) if position < 0 else position
 
     def __getitem__(self, index: int) -> Image:
-        place = self._place(index)
-        return arrived(*reading(self._size, lambda: self._engine.decode(place)), self._name)
+        position = self._position(index)
+        return wrap_image(*reading(self._size, lambda: self._engine.decode(position)), self._name)
 
     def __setitem__(self, index: int, array: ArrayLike) -> None:
-        """Put other pixels in an array's place. It keeps its ids."""
-        self._put(self._place(index), array, None)
+        """Replace an array's pixels. The array keeps its ids."""
+        self._put(self._position(index), array, None)
 
-    def _put(self, place: int, array: ArrayLike, compression: str | None) -> None:
-        """The header gets what it needs to tell the marks of masked pixels."""
+    def _put(self, position: int, array: ArrayLike, compression: str | None) -> None:
+        """Replace an array, and record in its header the markers of any masked pixels."""
         data, writer = as_array(array), _stored_as(compression)
-        old = self._engine.header(place) if has_masked_pixels(data) else None
-        pixels = outbound(data, old)
+        old = self._engine.header(position) if has_masked_pixels(data) else None
+        pixels = native_view(data, old)
         warn_of_type(writer, data)
-        writing(data.nbytes, writer, lambda own: self._engine.replace(place, pixels, own))
+        writing(data.nbytes, writer, lambda own: self._engine.replace(position, pixels, own))
         self._size += data.nbytes
         if old is not None and (new := pixels[-1]) is not None:
             for field in ("markers", "undefined_value"):
                 if new.text(field) != old.text(field):
-                    self.set(field, new.text(field), place)
+                    self.set(field, new.text(field), position)
 
     def __delitem__(self, index: int) -> None:
-        self._engine.remove(self._place(index))
+        self._engine.remove(self._position(index))
 
     def __iter__(self) -> Iterator[Image]:
         return (self[index] for index in range(len(self)))
@@ -97,7 +97,7 @@ class Document:
 
     @property
     def warnings(self) -> list[Finding]:
-        """What was wrong with the text and the framing."""
+        """The faults in the file's text and framing."""
         return [Finding(*fields) for fields in self._engine.warnings()]
 
     def find(
@@ -112,34 +112,34 @@ class Document:
     def read_all(self) -> list[Image]:
         """Decode every array, in parallel."""
         every = reading(self._size, self._engine.decode_all)
-        return [arrived(*decoded, self._name) for decoded in every]
+        return [wrap_image(*decoded, self._name) for decoded in every]
 
     def header(self, index: int | None = None) -> Header:
-        """A copy of an array's header: by default the first array's, or else the first block's."""
-        return self._arrived(self._engine.header(None if index is None else self._place(index)))
+        """Return a copy of an array's header: by default the first array's or first block's."""
+        return self._wrap_header(self._engine.header(None if index is None else self._position(index)))
 
     @property
     def frame_count(self) -> int:
-        """How many frames the file describes, with arrays or without."""
+        """The number of frames that the file lists, with or without arrays."""
         return self._engine.frame_count()
 
     def frame(self, index: int) -> Header:
-        """A copy of the header of the frame at this place, from 0. It need not have an array."""
-        return self._arrived(self._engine.frame(range(self.frame_count)[index]))
+        """Return a copy of the header of frame ``index``, from 0. It need not have an array."""
+        return self._wrap_header(self._engine.frame(range(self.frame_count)[index]))
 
-    def _arrived(self, engine: _native.Header) -> Header:
-        """The file's own warnings were issued when it was opened, so only the flags are."""
+    def _wrap_header(self, engine: _native.Header) -> Header:
+        """Wrap a header and warn of its flags. The file's own warnings were issued on opening."""
         warn(self._name, (finding for finding in engine.warnings() if finding[1] == "experiment"))
         return Header._of(engine)
 
     def set(self, key: str, value: Any, index: int = 0) -> None:
         """Set a field, a keyword or a tag in the header of the array at ``index``."""
-        warn(self._name, self._engine.set(self._place(index), key, as_text(value)))
+        warn(self._name, self._engine.set(self._position(index), key, as_text(value)))
 
     def set_in_frame(self, key: str, value: Any, index: int) -> None:
-        """As ``set``, for the frame at this place, which need not have an array."""
-        place = range(self.frame_count)[index]
-        warn(self._name, self._engine.set_in_frame(place, key, as_text(value)))
+        """Like ``set``, but for the frame at ``index``, which need not have an array."""
+        position = range(self.frame_count)[index]
+        warn(self._name, self._engine.set_in_frame(position, key, as_text(value)))
 
     def add(
         self,
@@ -149,14 +149,14 @@ class Document:
         block: str = "image",
         compression: str | None = None,
     ) -> None:
-        """Add an array, or fill a template's empty row of this id. A new block is made."""
+        """Add an array, or fill a template's empty row with this id. A new block is created."""
         data, writer = as_array(array), _stored_as(compression)
-        pixels, before = outbound(data), self.ids if has_masked_pixels(data) else None
+        pixels, before = native_view(data), self.ids if has_masked_pixels(data) else None
         warn_of_type(writer, data)
         writing(data.nbytes, writer, lambda own: self._engine.add(block, array_id, pixels, own))
         self._size += data.nbytes
         if before is not None:
-            # Only now has it a header, which decides the marks.
+            # The array has a header only now, and the header decides which markers are used.
             changed = (old != new for old, new in zip([*before, None], self.ids, strict=True))
             self._put(list(changed).index(True), data, compression)
 
@@ -176,7 +176,7 @@ class Document:
         size = max(self._size, size_of(name))
         content, findings = writing(size, writer, lambda it: self._engine.write(name, it, verbatim))
         warn(self._name, findings)
-        deliver(path, content)
+        write_to_file_object(path, content)
 
 
 def open(
@@ -188,7 +188,7 @@ def open(
     limits: Limits | None = None,
     external_root: Path | None = None,
 ) -> Document:
-    """Read a whole file, with the options of ``read``. Its arrays are decoded on demand."""
+    """Open a whole file, with the options of ``read``. Its arrays are decoded on request."""
     document, engine, resolved = (
         Document(),
         reader(digest, strict, threads, limits, external_root),

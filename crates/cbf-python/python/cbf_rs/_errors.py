@@ -1,4 +1,4 @@
-"""Exceptions and warnings."""
+"""The package's exceptions and warnings."""
 
 import errno
 import inspect
@@ -10,11 +10,16 @@ RawFinding = tuple[str, str, int | None, int, str]
 
 
 class Error(Exception):
-    """A failure, with the file and the place in it where they are known."""
+    """A failure, with the file and the position in it where they are known.
+
+    If an argument would get past the failure, the message names it, and ``remedy`` is a name for
+    programs to match on, such as ``"raise_array_limit"``.
+    """
 
     path: str | None = None
     line: int | None = None
     offset: int | None = None
+    remedy: str | None = None
 
     def __str__(self) -> str:
         return str(self.args[-1]) if self.args else ""
@@ -53,7 +58,7 @@ class UnsupportedError(Error):
 
 
 class LimitError(Error):
-    """One of the ``Limits`` would be passed."""
+    """The file would exceed one of the ``Limits``."""
 
 
 class NoArrayError(Error, IndexError):
@@ -76,15 +81,22 @@ _KINDS: dict[str, type[Error]] = {
 
 
 def make(
-    kind: str, text: str, path: str | None, line: int | None, offset: int | None, number: int | None
+    kind: str,
+    text: str,
+    path: str | None,
+    line: int | None,
+    offset: int | None,
+    number: int | None,
+    remedy: str | None,
 ) -> Error:
-    """The exception for an error of the engine."""
+    """Build the exception for an error from the extension module."""
     if kind == "io":
         special = {errno.ENOENT: _MissingFileError, errno.EACCES: _ForbiddenFileError}
         error: Error = special.get(number or 0, FileError)(number, text)
     else:
         error = _KINDS.get(kind, Error)(text)
     error.path, error.line, error.offset = path, line, offset
+    error.remedy = remedy
     return error
 
 
@@ -109,7 +121,7 @@ class FileWarning(UserWarning):
 
 
 def warn(name: str | None, findings: Iterable[RawFinding | str]) -> None:
-    """Issue a warning for each, from the first line outside this package."""
+    """Issue a warning for each finding, attributed to the first caller outside this package."""
     for finding in findings:
         frame, level = inspect.currentframe(), 1
         while frame is not None and frame.f_globals.get("__package__") == __package__:

@@ -1,4 +1,4 @@
-"""What a header means."""
+"""The experiment: the values of a header, in fixed units."""
 
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta, timezone
@@ -13,7 +13,7 @@ Origin = Literal["corner", "center"]
 
 
 class GoniometerAxis(NamedTuple):
-    """A rotation axis that carries the sample. Its vector is with its carriers at zero."""
+    """A rotation axis that carries the sample. Its vector holds with the outer axes at zero."""
 
     name: str
     vector: tuple[float, float, float]
@@ -23,7 +23,7 @@ class GoniometerAxis(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Scan:
-    """A run of frames. ``frames`` are the places of those that the block lists, from 0."""
+    """A scan. ``frames`` are the indices of its frames that the block lists, from 0."""
 
     id: str | None
     frame_count: int | None
@@ -38,7 +38,7 @@ class Scan:
 
 @dataclass(kw_only=True, repr=False)
 class Experiment:
-    """What a file says of one frame. ``None`` means that it does not say.
+    """What a file says about one frame. ``None`` means that the file does not say.
 
     Pairs are (fast, slow), and vectors are in the imgCIF laboratory frame. A timestamp has a zone
     only if the file gives one. ``flags`` lists the values that are unreadable, implausible,
@@ -99,15 +99,15 @@ class Experiment:
         return replace(changed, flags=list(self.flags), geometry_error=self.geometry_error)
 
     def advanced(self, frames: int) -> "Experiment":
-        """The experiment so many frames later: the angle, the time and the number move on."""
+        """Return the experiment some frames later: the angle, time and frame number advance."""
         return self._changed(frames_later=frames)
 
     def with_origin(self, origin: Origin) -> "Experiment":
-        """The same pixels in the same places, counted from the first's corner or its centre."""
+        """Return the same geometry, counted from the first pixel's corner or centre."""
         return self._changed(origin=origin)
 
     def cropped(self, region: Region) -> "Experiment":
-        """The experiment of some rows and columns of its one panel, as ``np.s_[10:20, 30:40]``."""
+        """Return the experiment for a region of its one panel, such as ``np.s_[10:20, 30:40]``."""
         if not self.panels:
             raise UsageError("the experiment has no panel to crop")
         (top, bottom), (left, right) = bounds(region, self.panels[0].size_px[::-1])
@@ -116,10 +116,11 @@ class Experiment:
         return self._changed(crop=((left, top), (right - left, bottom - top)))
 
     def to_pyfai(self, panel: int | None = None) -> Any:
-        """A pyFAI ``AzimuthalIntegrator`` with the same scattering angle at each pixel.
+        """Return a pyFAI ``AzimuthalIntegrator`` with the same scattering angle at each pixel.
 
-        Of several panels it is for the one at the place ``panel``, and takes ``Panel.pixels``.
-        A distance, a beam centre or a pixel size that has been changed here counts.
+        If there are several panels, choose one by its index ``panel``, and integrate the array from
+        ``Panel.pixels``. If you have changed the distance, the beam centre or the pixel size of
+        this experiment, the new value is used.
         """
         panels = self.with_origin("corner").panels
         if not panels or any(it.distance_mm == 0 or not it.source_direction for it in panels):
@@ -142,8 +143,6 @@ def _time(parts: tuple[Any, ...] | None) -> datetime | None:
 
 
 def from_engine(fields: dict[str, Any]) -> Experiment:
-    for name in ("beam_center_px", "pixel_size_mm", "rotation_axis", "source_direction"):
-        fields[name] = fields[name] and tuple(fields[name])
     fields["timestamp"] = _time(fields["timestamp"])
     fields["goniometer"] = [
         GoniometerAxis(name, tuple(vector), angle, is_scanned)

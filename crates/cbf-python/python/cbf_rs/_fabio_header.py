@@ -1,4 +1,4 @@
-"""A header in fabio's form, for a file that fabio itself cannot parse."""
+"""Build a header in fabio's form, for a file that fabio itself cannot parse."""
 
 import re
 from typing import Any
@@ -17,7 +17,7 @@ def _loop(header: Header, tags: list[str]) -> list[Any]:
 
 
 def items(header: Header) -> dict[str, Any]:
-    """The loops under ``loop_``, and then the items. The array's own row counts as items too."""
+    """Return the loops under ``loop_``, and then the items, including the array's own row."""
     loops = header._engine.loops()
     looped = {tag for tags in loops for tag in tags if not tag.startswith("_array_data.")}
     found: dict[str, Any] = {"loop_": [_loop(header, tags) for tags in loops]} if loops else {}
@@ -26,7 +26,7 @@ def items(header: Header) -> dict[str, Any]:
 
 
 def mime_fields(text: bytes, shape: tuple[int, ...]) -> dict[str, str]:
-    """The fields before an array's data, with the dimensions that only its categories give."""
+    """Return an array's MIME fields, adding any dimensions that only its categories give."""
     found = _MIME_FIELD.findall(text.decode("latin-1").replace("\r", "\n"))
     names = (f"X-Binary-Size-{name}-Dimension" for name in ("Fastest", "Second", "Third"))
     dimensions = dict(zip(names, map(str, reversed(shape)), strict=False))

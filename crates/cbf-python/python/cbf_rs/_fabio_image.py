@@ -1,4 +1,4 @@
-"""The class that takes the place of fabio's reader of CBF."""
+"""The class that replaces fabio's CBF reader."""
 
 import io
 import os
@@ -10,7 +10,7 @@ from fabio import cbfimage, fabioimage, fabioutils
 from . import _fabio_header, _native
 from ._arrays import shaped
 from ._calls import reading, size_of
-from ._edits import says
+from ._edits import has_value
 from ._errors import warn
 from ._fabio_header import CONTENTS, DATA
 from ._files import write
@@ -19,12 +19,12 @@ from ._options import reader, resolve
 
 
 def _source(given: Any) -> str | bytes:
-    """To fabio, bytes are a file's name."""
+    """Resolve a source as fabio does, which takes bytes for a file's name."""
     return os.fsdecode(given) if isinstance(given, bytes) else resolve(given)
 
 
 def _is_fabios_kind(header: Header) -> bool:
-    """Whether fabio's parser is sure to come to an end on the text before the array."""
+    """Return whether fabio's parser is sure to terminate on the text before the array."""
     is_looped = any(DATA in tags for tags in header._engine.loops())
     return (header.compression, header.encoding) == ("byte_offset", "binary") and not is_looped
 
@@ -36,14 +36,14 @@ class CbfImage(cbfimage.CbfImage):  # type: ignore[misc]
     checking: ClassVar[_native.Reader] = reader("verify", False, 0, None)
     trusting: ClassVar[_native.Reader] = reader("skip", False, 0, None)
 
-    # These are kept only of a file that fabio itself could not read, and so could not write back.
+    # These are set only for a file that fabio itself could not read, and so could not write back.
     _own_header: Header | None = None
     _arrays: _native.Document | None = None
 
     def read(
         self, fname: Any, frame: int | None = None, check_MD5: bool = True, only_raw: bool = False
     ) -> Any:
-        """Read the first array, or in a file of many frames the one at the place ``frame``."""
+        """Read the first array, or the array ``frame`` of a file with many frames."""
         if only_raw:
             return super().read(fname, frame, check_MD5, only_raw)
         source, engine = _source(fname), self.checking if check_MD5 else self.trusting
@@ -82,7 +82,7 @@ class CbfImage(cbfimage.CbfImage):  # type: ignore[misc]
         self.filenumber = fabioutils.extract_filenumber(self.filename) if is_path else None
 
     def _parse_as_fabio(self, head: bytes) -> bool:
-        """Programs rely on the ways of fabio's parser, so it is used wherever it can be."""
+        """Try fabio's own parser, since programs rely on its habits. Return whether it worked."""
         try:
             super().readheader(io.BytesIO(head))
         except Exception:  # It has no error of its own, and fails in many ways.
@@ -109,15 +109,15 @@ class CbfImage(cbfimage.CbfImage):  # type: ignore[misc]
             return None
 
     def _take_array(self, document: _native.Document) -> None:
-        flat, of, shape, engine = document.decode(self.currentframe)
+        flat, element_type, shape, engine = document.decode(self.currentframe)
         # The experiment's flags are about values that fabio's programs do not get from here.
         warn(self.filename, (found for found in engine.warnings() if found[1] != "experiment"))
-        self.data = shaped(flat, of, shape)
+        self.data = shaped(flat, element_type, shape)
         self._shape = self._dtype = None
         self.resetvals()
 
     def getframe(self, num: int) -> Any:
-        """Another array of a file of many, or as in fabio the file with this number."""
+        """Return another array of a file with many, or as in fabio the file with this number."""
         if self._arrays is None:
             return super().getframe(num)
         other = type(self)()
@@ -135,15 +135,15 @@ class CbfImage(cbfimage.CbfImage):  # type: ignore[misc]
         return frame
 
     def next(self) -> Any:
-        """The next array of a file of many, and else the next file."""
+        """Return the next array of a file with many, or else the next file."""
         return super().next() if self._arrays is None else self.getframe(self.currentframe + 1)
 
     def previous(self) -> Any:
-        """The previous array of a file of many, and else the previous file."""
+        """Return the previous array of a file with many, or else the previous file."""
         return super().previous() if self._arrays is None else self.getframe(self.currentframe - 1)
 
     def write(self, fname: Any) -> None:
-        """Write as fabio does. What fabio would spoil or refuse is written by this library."""
+        """Write as fabio does. An image that fabio would spoil or refuse is written by cbf_rs."""
         data = np.asanyarray(self.data)
         if self._own_header is None and data.ndim == 2 and data.dtype.kind in "iu":
             super().write(fname)
@@ -156,6 +156,6 @@ class CbfImage(cbfimage.CbfImage):  # type: ignore[misc]
             tags[CONTENTS] = str(self.pilatus_headers)
         for tag, value in tags.items():
             text = value.decode("latin-1") if isinstance(value, bytes) else value
-            if not says(header._engine, tag, text):
+            if not has_value(header._engine, tag, text):
                 header[tag] = text
         write(fname, data, header=header)

@@ -1,24 +1,24 @@
-"""One image in, one image out."""
+"""Read, write and validate single images."""
 
 import math
 
 from numpy.typing import ArrayLike
 
 from . import _native, _spare
-from ._arrays import Inbound, as_array, has_masked_pixels, outbound
+from ._arrays import NativeImage, as_array, has_masked_pixels, native_view
 from ._calls import reading, size_of, writing
 from ._conversion import warn_of_type
 from ._errors import UsageError, warn
 from ._experiment import Experiment, Origin
 from ._header import Header, HeaderLike, for_writing
-from ._image import Image, Report, arrived
+from ._image import Image, Report, wrap_image
 from ._options import (
     Digest,
     Limits,
     Path,
     Source,
     Target,
-    deliver,
+    write_to_file_object,
     path_of,
     reader,
     resolve,
@@ -26,7 +26,7 @@ from ._options import (
 )
 
 
-def _decode(engine: _native.Reader, source: str | bytes) -> Inbound:
+def _decode(engine: _native.Reader, source: str | bytes) -> NativeImage:
     if isinstance(source, bytes):
         return engine.read(source)
     spare = _spare.take()
@@ -44,18 +44,24 @@ def read(
 ) -> Image:
     """Read the first array of a path, of bytes or of a binary file object.
 
-    gzip and bzip2 are unwrapped. ``digest="warn"`` salvages damaged pixels, and ``"skip"`` is
-    several times faster. ``strict`` makes every warning an error. ``threads=0`` allows all cores.
-    The content tells the format. A TIFF or ``.npy`` file is read whole, and HDF5 gives frame 1.
-    The frames that a description points to may also lie below ``external_root``.
+    >>> image = cbf_rs.read("frame_0001.cbf")
+    >>> image.data.shape, image.experiment.distance_mm
+    ((619, 487), 90.0)
+
+    The format is recognised from the content, and gzip and bzip2 are unwrapped. A TIFF or ``.npy``
+    file is read whole. An HDF5 file gives its first frame.
+
+    ``digest="warn"`` returns damaged pixels with a warning, and ``digest="skip"`` is several times
+    faster. ``strict`` turns every warning into an error. ``threads=0`` uses all the cores. The
+    files that an imgCIF description points to may also lie below ``external_root``.
     """
     engine, resolved = reader(digest, strict, threads, limits, external_root), resolve(source)
-    flat, of, shape, header = reading(size_of(resolved), lambda: _decode(engine, resolved))
-    return arrived(_spare.lend(flat), of, shape, header, path_of(source))
+    flat, element_type, shape, header = reading(size_of(resolved), lambda: _decode(engine, resolved))
+    return wrap_image(_spare.recyclable(flat), element_type, shape, header, path_of(source))
 
 
 def read_header(source: Source, *, strict: bool = False, limits: Limits | None = None) -> Header:
-    """Read the header of the first array, and none of its pixels."""
+    """Read the header of the first array, without decoding any pixels."""
     own, resolved = reader("skip", strict, 1, limits), resolve(source)
     engine = reading(size_of(resolved), lambda: own.read_header(resolved))
     warn(path_of(source), engine.warnings())
@@ -80,16 +86,20 @@ def write(
 ) -> None:
     """Write an array of 1 to 3 axes, or an ``Image``, to a path or a binary file object.
 
-    The array may have any strides and byte order. By default it is written as a detector would
-    write it. A name that ends in ``.icf`` or ``.cif`` gives Base64, and ``.gz`` or ``.bz2`` after
-    it wraps the file. ``.tif``, ``.npy``, ``.nxs`` and ``.png`` give those formats, and the
-    name of any other image format is refused. An existing file is replaced only whole. The masked
-    pixels of a masked array are written as bad pixels.
+    >>> cbf_rs.write("new.cbf", pixels, header={"Wavelength": 0.9795})
 
-    ``header`` is a ``Header``, a dict of keywords and tags, or the lines of a detector header.
-    ``experiment`` becomes a detector header, or a full imgCIF description if it needs one;
-    ``full`` makes that choice. ``origin="center"`` keeps a full description's pixels in place by
-    the dictionary's convention, which CBFlib follows; the default suits dxtbx.
+    The array may have any strides and byte order. By default it is written as a detector would
+    write it. The masked pixels of a masked array are written as bad pixels. An existing file is
+    replaced whole or not at all.
+
+    A name that ends in ``.icf`` or ``.cif`` gives Base64 text, and a further ``.gz`` or ``.bz2``
+    wraps the file. ``.tif``, ``.npy``, ``.nxs`` and ``.png`` give those formats. The name of any
+    other image format is refused.
+
+    ``header`` is a ``Header``, a dict of keywords and tags, or the lines of a miniCBF header.
+    ``experiment`` becomes a miniCBF header, or a full imgCIF header if it needs one; ``full``
+    overrides that choice. In a full header, ``origin="center"`` places the pixels by the
+    dictionary's convention, which CBFlib follows. The default suits dxtbx.
     """
     if isinstance(array, Image):
         header = array.header if header is None and experiment is None else header
@@ -104,7 +114,7 @@ def write(
         padding=padding,
         specification_order=specification_order,
     )
-    frame = outbound(data, for_writing(header, experiment, data.shape, full, origin))
+    frame = native_view(data, for_writing(header, experiment, data.shape, full, origin))
     if name is not None and _native.names_other_format(name):
         if compression or encoding:
             raise UsageError(f"{name}: compression and encoding are for CBF and imgCIF")
@@ -116,7 +126,7 @@ def write(
         size = max(data.nbytes, size_of(name))
         content, findings = writing(size, writer, lambda own: own.write(name, frame))
         warn(None, findings)
-        deliver(path, content)
+        write_to_file_object(path, content)
 
 
 def validate(

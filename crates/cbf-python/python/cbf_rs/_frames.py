@@ -1,4 +1,4 @@
-"""Where a data set's frames are, and each of them with its header."""
+"""Find a data set's frames, and read each with its header."""
 
 import math
 import os
@@ -7,67 +7,69 @@ from functools import partial
 from typing import Any, TypeVar
 
 from . import _native
-from ._arrays import Inbound
+from ._arrays import NativeImage
 from ._calls import Call, needs_thread, reading, size_of
 from ._errors import warn
 from ._header import Header
-from ._image import Image, arrived
+from ._image import Image, wrap_image
 from ._options import Digest, Limits, Path, reader
 
 _Self = TypeVar("_Self", bound="Frames")
 
 
 class _Images(Iterator[Image]):
-    """Unlike a generator, it goes on after an error, and after Ctrl-C with no frame lost."""
+    """An iterator that, unlike a generator, continues after an error or Ctrl-C."""
 
     def __init__(self, sweep: _native.Sweep, paths: tuple[str, ...]) -> None:
-        self._sweep, self._paths, self._place = sweep, paths, 0
+        self._sweep, self._paths, self._position = sweep, paths, 0
         self._frames = reading(math.inf, sweep.frames)
         self._process = os.getpid()
-        self._pending: Call[Inbound] | None = None
+        self._pending: Call[NativeImage] | None = None
 
     def __next__(self) -> Image:
-        if self._place == len(self._paths):
+        if self._position == len(self._paths):
             raise StopIteration
-        place, path = self._place, self._paths[self._place]
+        position, path = self._position, self._paths[self._position]
         # Only a frame or its error moves the iterator on. After Ctrl-C, that frame is still next.
         try:
-            image = arrived(*self._read(place, path), path)
+            image = wrap_image(*self._read(position, path), path)
         except Exception:
             # If a read is still pending, a signal handler raised this, and the frame may be sound.
             if self._pending is None:
-                self._place += 1
+                self._position += 1
             raise
-        self._place += 1
+        self._position += 1
         return image
 
-    def _read(self, place: int, path: str) -> Inbound:
+    def _read(self, position: int, path: str) -> NativeImage:
         if os.getpid() != self._process:
             # The threads that read ahead stayed in the parent, so this process reads for itself.
             self._pending = None
-            return reading(size_of(path), lambda: self._sweep.read(place))
+            return reading(size_of(path), lambda: self._sweep.read(position))
         if self._pending is None:
             if not needs_thread(size_of(path)):
-                return self._frames.read(place)
-            self._pending = Call(partial(self._frames.read, place))
+                return self._frames.read(position)
+            self._pending = Call(partial(self._frames.read, position))
         # An interrupted wait is taken up again, since a pipe cannot be read twice.
         self._pending.wait()
         call, self._pending = self._pending, None
         return call.result()
 
     def __length_hint__(self) -> int:
-        return len(self._paths) - self._place
+        return len(self._paths) - self._position
 
 
 class Frames:
-    """The base of ``Sweep``. It pickles as its paths and its options."""
+    """The base class of ``Sweep``. It pickles as its paths and its options."""
 
     _opened: _native.Sweep | None = None
     _is_stack = False
-    # Those of a stack, each once. Older pickles lack them, and their stacks are of one file.
+    # These are the files of a stack, each once. Older pickles lack them, and their stacks are of
+    # one file.
     _files: tuple[str, ...] = ()
     _external_root: str | None = None
-    # For frames that were picked: those of the whole, and the engine's method with its arguments.
+    # Selected frames remember the whole sweep, and the native method and arguments that selected
+    # them.
     _origin: "tuple[Frames, str, tuple[int | None, ...]] | None" = None
 
     def __init__(
@@ -130,14 +132,14 @@ class Frames:
         return {name: getattr(self, name) for name in kept}
 
     def _with(self: _Self, paths: Iterable[str]) -> _Self:
-        """Other files, with the same options."""
+        """Return a sweep of other files, with the same options."""
         other = type(self).__new__(type(self))
         other._options, other._external_root = self._options, self._external_root
         other.paths = tuple(paths)
         return other
 
     def _of_run(self: _Self, files: Sequence[str]) -> _Self:
-        """Some of its files, with all the frames that each holds."""
+        """Return a sweep of some of the files, with all the frames that each holds."""
         other = self._with(())
         other._take(self._join(files))
         return other
@@ -149,15 +151,15 @@ class Frames:
         return other
 
     def select(self: _Self, first: int | None = None, last: int | None = None) -> _Self:
-        """The frames with these ``numbers``, both included. In outputs they keep their numbers."""
+        """Select the frames with these ``numbers``, both included. Outputs keep the numbers."""
         return self._picked("select", first, last)
 
     def whole_files(self: _Self) -> _Self:
-        """The same files, each as one frame. A job on them keeps every array of a file."""
+        """Count each file as one frame. A job on the result keeps every array of a file."""
         return self._picked("whole_files")
 
     def tidied(self: _Self) -> _Self:
-        """A folder's frames without XDS's files, descriptions, and second copies of frames."""
+        """Leave out a folder's XDS files, descriptions, and second copies of frames."""
         paths = self._engine.tidied().paths()
         return self if len(paths) == len(self) else self._with(paths)
 
@@ -166,27 +168,27 @@ class Frames:
 
     @property
     def numbers(self) -> list[int | None]:
-        """Each frame's number: the one in its file's name, or its place in a stack, from 1."""
+        """Each frame's number: the one in its file's name, or its position in a stack, from 1."""
         return self._engine.numbers()
 
     def read(self, index: int) -> Image:
-        """One frame with its header."""
-        place, engine = range(len(self))[index], self._engine
-        path = self.paths[place]
-        return arrived(*reading(size_of(path), lambda: engine.read(place)), path)
+        """Read the frame at ``index`` with its header."""
+        position, engine = range(len(self))[index], self._engine
+        path = self.paths[position]
+        return wrap_image(*reading(size_of(path), lambda: engine.read(position)), path)
 
     def images(self) -> Iterator[Image]:
-        """The frames with their headers, in order, read ahead in the background."""
+        """Iterate over the frames with their headers. They are read ahead in the background."""
         return _Images(self._engine, self.paths)
 
     def header(self, index: int) -> Header:
-        """One frame's header. No pixels are read."""
-        place, engine = range(len(self))[index], self._engine
-        path = self.paths[place]
-        found = reading(size_of(path), lambda: engine.header(place))
+        """Read the header of the frame at ``index``, without decoding any pixels."""
+        position, engine = range(len(self))[index], self._engine
+        path = self.paths[position]
+        found = reading(size_of(path), lambda: engine.header(position))
         warn(path, found.warnings())
         return Header._of(found)
 
     def headers(self) -> Iterator[Header]:
-        """Each frame's header, in order. It goes on after an error."""
+        """Iterate over the frames' headers. The iterator continues after an error."""
         return map(self.header, range(len(self)))

@@ -1,4 +1,4 @@
-"""A header as a mapping."""
+"""The header of an array, as a mapping."""
 
 from collections.abc import Iterator, Mapping, MutableMapping
 from dataclasses import dataclass, fields
@@ -13,14 +13,14 @@ from ._errors import Finding, UsageError, warn
 from ._experiment import Experiment, Origin, Scan, from_engine, scan_from_engine, to_engine
 
 _LOOPS_ARE_LOST = (
-    "a dict has only one row of each loop, so the description of the axes is lost; "
+    "a dict has only one row of each loop, so the definition of the axes is lost; "
     "give the Header itself, or header | {key: value}"
 )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Storage:
-    """How a file holds an array. ``decreasing`` is, for each axis, whether its index runs down."""
+    """How a file stores an array. ``decreasing`` says whether each axis's index runs down."""
 
     array_id: str | None
     binary_id: int | None
@@ -33,22 +33,25 @@ class Storage:
 
 
 class Header(MutableMapping[str, Any]):
-    """What a file says around one array.
+    """Everything that a file says about one array.
 
-    A key is a keyword of the detector header, such as ``"Wavelength"``, or a CIF tag, such as
-    ``"_diffrn.id"``, in any case. A keyword gives a float or a pair of floats in the header's usual
-    unit (m, s, A, deg.) where it has one, and else its text. A tag gives this array's value as
-    text. A value may be set with a unit: ``header["Detector_distance"] = "250 mm"``. The fields of
-    ``Experiment``, such as ``"distance_mm"``, are keys too. A field or a keyword is set wherever
-    the header keeps that value.
+    >>> header["Wavelength"], header["_array_data.header_convention"]
+    (0.9795, 'PILATUS_1.2')
+    >>> header["Detector_distance"] = "250 mm"
 
-    In CIF 2 a tag's value may be a ``list`` or a ``dict``, with text at its leaves.
+    A key is a keyword of the miniCBF header, a CIF tag, or a field of ``Experiment`` such as
+    ``"distance_mm"``. Keywords and tags may be in any case. A numeric keyword gives a float or a
+    pair of floats in the header's usual unit (m, s, A, deg.), and any other keyword gives its text.
+    A tag gives this array's value as text. In CIF 2 it may also be a ``list`` or a ``dict``, with
+    text at its leaves.
+
+    Setting a field or a keyword changes the value wherever the header keeps it.
     """
 
     _engine: _native.Header
 
     def __init__(self, values: Mapping[str, Any] | str = "") -> None:
-        """Begin with these values, or with these lines of a detector header."""
+        """Create a header from these values, or from the lines of a miniCBF header."""
         self._engine = values._engine.copy() if isinstance(values, Header) else _native.Header()
         if isinstance(values, str):
             if values:
@@ -65,7 +68,7 @@ class Header(MutableMapping[str, Any]):
         full: bool | None = None,
         origin: Origin | None = None,
     ) -> "Header":
-        """The header that ``write`` makes of an experiment, for an array of this shape."""
+        """Return the header that ``write`` builds from an experiment, for this array shape."""
         return _described(to_engine(experiment, 0, origin), shape, full)
 
     @classmethod
@@ -91,7 +94,7 @@ class Header(MutableMapping[str, Any]):
             raise KeyError(key)
 
     def pop(self, key: str, /, *default: Any) -> Any:
-        """Remove a keyword's line or a tag, and give its value. A field cannot be removed."""
+        """Remove a keyword's line or a tag, and return its value. A field cannot be removed."""
         value = self.get(key)
         if self._engine.remove(key):
             return value
@@ -100,7 +103,7 @@ class Header(MutableMapping[str, Any]):
         return default[0]
 
     def update(self, values: Any = (), /, **more: Any) -> None:
-        """Set these values. A keyword wins over the same one in a detector header's text."""
+        """Set these values. A keyword overrides the same one in a miniCBF header's text."""
         given = dict(values, **more)
         if "_axis.id" in map(str.lower, given) and "_axis.id" not in self:
             warn(None, [_LOOPS_ARE_LOST])
@@ -108,7 +111,7 @@ class Header(MutableMapping[str, Any]):
             self[key] = value
 
     def __or__(self, values: Mapping[str, Any]) -> "Header":
-        """A copy with these values set. Unlike a dict, it keeps every row of a full description."""
+        """Return a copy with these values set. Unlike a dict, it keeps every row of each loop."""
         edited = self.copy()
         edited.update(values)
         return edited
@@ -124,15 +127,15 @@ class Header(MutableMapping[str, Any]):
         return len(set(self._engine.keys()))
 
     def __repr__(self) -> str:
-        facts = [f"{len(self)} keywords and tags", *_display.outline(self.experiment)]
-        return f"<Header of {', '.join(facts)}>"
+        parts = [f"{len(self)} keywords and tags", *_display.outline(self.experiment)]
+        return f"<Header of {', '.join(parts)}>"
 
     def _repr_html_(self) -> str:
         loops = {tuple(tags): self._rows(tags) for tags in self._engine.loops()}
         loops = {tags: rows for tags, rows in loops.items() if len(rows) > 1}
         looped = {tag for tags in loops for tag in tags}
         items = [(key, self._engine.text(key) or "") for key in self if key not in looped]
-        tables = (_display.table(tags, rows, _display.MOST_ROWS) for tags, rows in loops.items())
+        tables = (_display.table(tags, rows, _display.MAX_ROWS) for tags, rows in loops.items())
         return _display.table(("Key", "Value"), items) + "".join(tables)
 
     def _rows(self, tags: list[str]) -> list[tuple[str, ...]]:
@@ -154,7 +157,7 @@ class Header(MutableMapping[str, Any]):
         self._engine = _native.Header.restore(state)
 
     def copy(self) -> "Header":
-        """A header that can be edited apart from this one."""
+        """Return a copy that can be edited without changing this header."""
         return Header(self)
 
     __copy__ = copy
@@ -163,23 +166,24 @@ class Header(MutableMapping[str, Any]):
         return self.copy()
 
     def text(self, key: str) -> str:
-        """A value as it is written."""
+        """Return a value as it is written in the file."""
         text = self._engine.text(key)
         if text is None:
             raise KeyError(key)
         return text
 
     def column(self, tag: str) -> list[Any]:
-        """All the values of a looped tag."""
+        """Return all the values of a looped tag."""
         values = self._engine.column(tag)
         if values is None:
             raise KeyError(tag)
         return values
 
     def table(self, category: str) -> dict[str, list[Any]]:
-        """The columns of a category such as ``"_axis"``, by their short names: ready for pandas.
+        """Return the columns of a category such as ``"_axis"`` by short name, ready for pandas.
 
-        Values are as for ``column``. ``None`` is where a column is shorter than the others.
+        The values are as for ``column``. A column that is shorter than the others is filled with
+        ``None``.
         """
         columns = dict(self._engine.table(category.removeprefix("_").removesuffix(".")))
         if not columns:
@@ -187,17 +191,17 @@ class Header(MutableMapping[str, Any]):
         return columns
 
     def advanced(self, frames: int) -> "Header":
-        """The header so many frames later: the angles, the time and the number move on."""
+        """Return the header some frames later: the angles, time and frame number advance."""
         return Header._of(self._engine.advanced(frames))
 
     @property
     def detector_header(self) -> str:
-        """The lines of the detector header."""
+        """The lines of the miniCBF header."""
         return self._engine.detector_header()
 
     @property
     def experiment(self) -> Experiment:
-        """What the header means. Changing it does not change the header."""
+        """The header's values in fixed units. Changing them does not change the header."""
         return from_engine(self._engine.experiment())
 
     @property
@@ -207,7 +211,7 @@ class Header(MutableMapping[str, Any]):
 
     @property
     def warnings(self) -> list[Finding]:
-        """What was wrong with the file."""
+        """The faults that were found in the file."""
         return [Finding(*fields) for fields in self._engine.warnings()]
 
     def _stored(self, name: str) -> str | None:
@@ -242,7 +246,7 @@ class Header(MutableMapping[str, Any]):
 
     @property
     def storage(self) -> Storage | None:
-        """The rest of how that array was stored."""
+        """The other details of how that array was stored."""
         found = self._engine.storage()
         if found is None:
             return None
@@ -266,7 +270,7 @@ def for_writing(
     origin: Origin | None,
     frames_later: int = 0,
 ) -> _native.Header | None:
-    """The header that is given, or the experiment's with the given values set on top."""
+    """Return the given header, or the experiment's header with the given values set on top."""
     if experiment is None:
         if origin is not None:
             raise UsageError("origin applies to an experiment, and none is given")
@@ -275,6 +279,6 @@ def for_writing(
         raise UsageError(
             "give a whole header or an experiment; a dict of values can go with either"
         )
-    made = _described(to_engine(experiment, frames_later, origin), shape, full)
-    made.update(header or {})
-    return made._engine
+    built = _described(to_engine(experiment, frames_later, origin), shape, full)
+    built.update(header or {})
+    return built._engine

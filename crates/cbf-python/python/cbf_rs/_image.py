@@ -1,4 +1,4 @@
-"""What is had from one file: an image, its figures, and a report."""
+"""An image, its statistics, and a validation report."""
 
 import math
 from collections.abc import Callable
@@ -12,14 +12,14 @@ from numpy.typing import DTypeLike, NDArray
 from . import _display, _native
 from ._arrays import (
     Array,
-    Outbound,
+    NativeView,
     Region,
     bounds,
     has_masked_pixels,
-    outbound,
+    native_view,
     shaped,
     type_name,
-    unmasked,
+    unmasked_view,
 )
 from ._calls import reading
 from ._errors import Finding, RawFinding, warn
@@ -28,7 +28,7 @@ from ._header import Header
 from ._options import Picture
 
 T = TypeVar("T")
-# The most dots along a side of a notebook's picture.
+# A notebook's picture has at most this many dots along a side.
 _NOTEBOOK_DOTS = 900
 
 
@@ -45,7 +45,7 @@ class PixelState(IntEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Statistics:
-    """The valid pixels in figures, and the others in counts."""
+    """Statistics of the valid pixels, and counts of the others."""
 
     valid: int
     gaps: int
@@ -63,7 +63,8 @@ class Statistics:
 class Image:
     """An array of the stored type, slowest axis first, with its header.
 
-    Two are equal if their pixels, types, states and headers are. As a key, each is only itself.
+    Two images are equal if their pixels, types, pixel states and headers are. As dictionary keys,
+    images are compared by identity.
     """
 
     data: Array
@@ -71,57 +72,57 @@ class Image:
 
     @property
     def experiment(self) -> Experiment:
-        """What the header means."""
+        """The header's values in fixed units."""
         return self.header.experiment
 
     def mask(self) -> NDArray[np.uint8]:
-        """The ``PixelState`` of each pixel, so 0 where it is a measurement."""
-        states = self._ask(_native.mask, self._values()).reshape(self.data.shape)
+        """Return the ``PixelState`` of each pixel, which is 0 where it is a measurement."""
+        states = self._compute(_native.mask, self._values()).reshape(self.data.shape)
         if has_masked_pixels(self.data):
             states[np.ma.getmaskarray(self.data) & (states == PixelState.VALID)] = PixelState.BAD
         return states
 
     def masked(self) -> "np.ma.MaskedArray[Any, Any]":
-        """The same pixels, with all masked that are not valid."""
+        """Return the pixels as a masked array, in which only the valid ones are unmasked."""
         return np.ma.MaskedArray(self.data, self.mask() != PixelState.VALID)
 
     def statistics(self) -> Statistics:
-        """The figures of the valid pixels."""
-        return Statistics(**self._ask(_native.statistics, self._marked()))
+        """Return the statistics of the valid pixels."""
+        return Statistics(**self._compute(_native.statistics, self._marked()))
 
     def resolution_map(self) -> NDArray[np.float64]:
-        """The resolution in angstroms at each pixel, and NaN at one that no panel has."""
-        return self._ask(_native.resolution_map, self._values()).reshape(self.data.shape)
+        """Return the resolution in angstroms at each pixel, or NaN where no panel has it."""
+        return self._compute(_native.resolution_map, self._values()).reshape(self.data.shape)
 
     def crop(self, region: Region) -> "Image":
-        """Some rows and columns, as ``np.s_[10:20, 30:40]``. The geometry moves with them."""
+        """Cut out a region such as ``np.s_[10:20, 30:40]``, and adjust the geometry to it."""
         rectangle = bounds(region, self.data.shape)
-        return self._made(*self._ask(_native.crop, self._marked(), rectangle))
+        return self._derived(*self._compute(_native.crop, self._marked(), rectangle))
 
     def astype(self, dtype: DTypeLike, *, clamp: bool = False) -> "Image":
-        """The image in another type, with that type's markers for gaps and bad pixels.
+        """Convert the image to another type, with that type's markers for gaps and bad pixels.
 
         It is an error if a count would change, unless ``clamp`` asks for the nearest value.
         """
-        return self._made(*self._ask(_native.convert, self._marked(), type_name(dtype), clamp))
+        return self._derived(*self._compute(_native.convert, self._marked(), type_name(dtype), clamp))
 
     def png(self, picture: Picture | None = None) -> bytes:
-        """A picture to be judged by eye: gaps are pale blue, bad pixels blue and overloads red."""
-        return self._ask(_native.draw, self._marked(), picture or Picture())
+        """Draw the image as PNG. Gaps are pale blue, bad pixels blue and overloads red."""
+        return self._compute(_native.draw, self._marked(), picture or Picture())
 
-    def _ask(self, function: Callable[..., T], *arguments: object) -> T:
+    def _compute(self, function: Callable[..., T], *arguments: object) -> T:
         return reading(self.data.nbytes, lambda: function(*arguments))
 
-    def _values(self) -> Outbound:
-        return unmasked(self.data, self.header._engine)
+    def _values(self) -> NativeView:
+        return unmasked_view(self.data, self.header._engine)
 
-    def _marked(self) -> Outbound:
-        return outbound(self.data, self.header._engine)
+    def _marked(self) -> NativeView:
+        return native_view(self.data, self.header._engine)
 
-    def _made(self, flat: Array, of: str, shape: list[int], engine: _native.Header) -> "Image":
-        """An image that was made from this one. Only the new warnings are issued."""
+    def _derived(self, flat: Array, element_type: str, shape: list[int], engine: _native.Header) -> "Image":
+        """Wrap an image that was derived from this one, and issue only its new warnings."""
         warn(None, engine.warnings()[len(self.header.warnings) :])
-        return _assembled(flat, of, shape, engine)
+        return _assembled(flat, element_type, shape, engine)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Image):
@@ -136,8 +137,8 @@ class Image:
     __hash__ = object.__hash__
 
     def __repr__(self) -> str:
-        facts = [f"shape {self.data.shape}", str(self.data.dtype)]
-        return f"<Image of {', '.join(facts + _display.outline(self.experiment))}>"
+        parts = [f"shape {self.data.shape}", str(self.data.dtype)]
+        return f"<Image of {', '.join(parts + _display.outline(self.experiment))}>"
 
     def _repr_png_(self) -> bytes | None:
         if self.data.ndim < 2 or not self.data.size:
@@ -147,16 +148,16 @@ class Image:
         return self.png(Picture(binning=math.ceil(longest / _NOTEBOOK_DOTS)))
 
 
-def _assembled(flat: Array, of: str, shape: list[int], engine: _native.Header) -> Image:
-    return Image(shaped(flat, of, shape), Header._of(engine))
+def _assembled(flat: Array, element_type: str, shape: list[int], engine: _native.Header) -> Image:
+    return Image(shaped(flat, element_type, shape), Header._of(engine))
 
 
-def arrived(
-    flat: Array, of: str, shape: list[int], engine: _native.Header, name: str | None
+def wrap_image(
+    flat: Array, element_type: str, shape: list[int], engine: _native.Header, name: str | None
 ) -> Image:
-    """The image that the engine has decoded. Its warnings are issued."""
+    """Wrap an image that the extension module has decoded, and issue its warnings."""
     warn(name, engine.warnings())
-    return _assembled(flat, of, shape, engine)
+    return _assembled(flat, element_type, shape, engine)
 
 
 @dataclass(frozen=True)

@@ -1,35 +1,36 @@
-"""What the jobs on many frames share, and those on a tree of files."""
+"""Run jobs on many frames, and pack or unpack a tree of files."""
 
 import os
 from collections.abc import Callable
 from typing import Literal, TypeVar
 
 from . import _native
-from ._calls import Progress, watched
+from ._calls import Progress, monitored
 from ._errors import Error, warn
 from ._options import Limits, Path, reader
 
 T = TypeVar("T")
 Wrapper = Literal["gz", "bz2"]
-# The bad frames beyond these are only counted.
-_MOST_NAMED = 20
+# Warnings name this many bad frames, and only count the rest.
+_MAX_NAMED = 20
 
 
-def run(work: Callable[[_native.Watch], T], progress: Progress, skip_bad: bool = False) -> T:
-    """Do a job, and issue its warnings. It has gone on past bad frames, which are told last.
+def run(work: Callable[[_native.CallMonitor], T], progress: Progress, skip_bad: bool = False) -> T:
+    """Run a job and issue its warnings.
 
-    The first of them is raised, unless they were to be skipped.
+    A job goes on past bad frames, which are reported at the end. The first one's error is raised,
+    unless ``skip_bad`` is set.
     """
-    watch = _native.Watch()
+    monitor = _native.CallMonitor()
     try:
-        result = watched(work, progress, watch=watch)
+        result = monitored(work, progress, monitor=monitor)
     except Error as error:
-        warn(None, watch.notes())
-        causes = watch.errors()
+        warn(None, monitor.notes())
+        causes = monitor.errors()
         _warn_of(causes[1:])
         raise error from next(iter(causes), None)
-    warn(None, watch.notes())
-    errors = watch.errors()
+    warn(None, monitor.notes())
+    errors = monitor.errors()
     _warn_of(errors if skip_bad else errors[1:])
     if errors and not skip_bad:
         raise errors[0]
@@ -37,8 +38,8 @@ def run(work: Callable[[_native.Watch], T], progress: Progress, skip_bad: bool =
 
 
 def _warn_of(errors: list[Error]) -> None:
-    warn(None, map(str, errors[:_MOST_NAMED]))
-    if len(errors) > _MOST_NAMED:
+    warn(None, map(str, errors[:_MAX_NAMED]))
+    if len(errors) > _MAX_NAMED:
         warn(None, [f"{len(errors) - _MOST_NAMED} more frames or files are bad"])
 
 
@@ -50,9 +51,9 @@ def copy(
     engine: _native.Reader,
     progress: Progress,
 ) -> int:
-    """With no wrapper, it unpacks."""
-    place = os.path.abspath(folder)
-    return run(lambda it: _native.pack(source, place, to, no_clobber, engine, it), progress)
+    """Pack the source in the wrapper ``to``, or unpack it if that is ``None``."""
+    destination = os.path.abspath(folder)
+    return run(lambda it: _native.pack(source, destination, to, no_clobber, engine, it), progress)
 
 
 def _tree(source: Path, engine: _native.Reader) -> _native.Sweep | str:
@@ -70,10 +71,10 @@ def pack(
     limits: Limits | None = None,
     progress: Progress = False,
 ) -> int:
-    """Copy a tree, a template's files or a file to a folder, with each frame wrapped.
+    """Copy a tree, a template's files or one file to a folder, compressing each frame.
 
-    Other files, links, times and permissions are copied as they are, and each output is checked.
-    It gives the number of files. If it is interrupted, call it again.
+    Other files, links, times and permissions are copied unchanged, and each output is checked.
+    Return the number of files. If the call is interrupted, make it again.
     """
     engine = reader("verify", False, threads, limits)
     return copy(_tree(source, engine), folder, to, no_clobber, engine, progress)

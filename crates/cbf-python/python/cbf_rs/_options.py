@@ -1,8 +1,8 @@
-"""Sources, targets and options, as the engine takes them."""
+"""Turn sources, targets and options into the form that the extension module takes."""
 
 import os
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import BinaryIO, Literal
 
 from . import _native
@@ -31,9 +31,9 @@ class Limits:
 class Picture:
     """How a PNG is drawn.
 
-    A dot shows the greatest of ``binning`` x ``binning`` pixels, so that spots survive. ``range``
-    is the values that are white and black, by default from the valid pixels. ``rings`` are
-    resolutions in angstroms, or ``True`` for four round ones.
+    Each dot shows the maximum of ``binning`` x ``binning`` pixels, so that spots stay visible.
+    ``range`` gives the counts that are drawn white and black; by default they are chosen from the
+    valid pixels. ``rings`` are resolutions in angstroms, or ``True`` for four at round values.
     """
 
     binning: int = 1
@@ -50,7 +50,7 @@ def reader(
     limits: Limits | None,
     external_root: Path | None = None,
 ) -> _native.Reader:
-    plain = _native.Reader(digest, strict, threads, astuple(limits) if limits else (None,) * 4)
+    plain = _native.Reader(digest, strict, threads, limits or None)
     if external_root is None:
         return plain
     return plain.with_external_root(os.path.abspath(external_root))
@@ -60,13 +60,13 @@ def with_dictionary(engine: _native.Reader, dictionary: Path | None) -> _native.
     return engine if dictionary is None else engine.with_dictionary(os.fsdecode(dictionary))
 
 
-def path_of(place: Source | Target) -> str | None:
-    """The path, if it is one."""
-    return os.fsdecode(place) if isinstance(place, str | os.PathLike) else None
+def path_of(source: Source | Target) -> str | None:
+    """Return the path, or ``None`` for bytes or a file object."""
+    return os.fsdecode(source) if isinstance(source, str | os.PathLike) else None
 
 
 def resolve(source: Source) -> str | bytes:
-    """A path, or the whole content."""
+    """Return a source's path, or else its whole content."""
     if isinstance(source, str | os.PathLike):
         return os.fsdecode(source)
     content = source if isinstance(source, bytes | bytearray | memoryview) else source.read()
@@ -75,8 +75,8 @@ def resolve(source: Source) -> str | bytes:
     return bytes(content)
 
 
-def deliver(target: Target, content: bytes) -> None:
-    """Finish a write to a file object. To a path, the engine has written already."""
+def write_to_file_object(target: Target, content: bytes) -> None:
+    """Write the content to a file object. A path has been written to already."""
     if not isinstance(target, str | os.PathLike):
         rest = memoryview(content)
         while rest:

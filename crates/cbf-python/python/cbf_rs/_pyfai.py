@@ -1,4 +1,4 @@
-"""A panel as pyFAI has it."""
+"""Convert a panel to pyFAI's geometry."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from ._arrays import Array
 from ._native import Panel
 
 # pyFAI's six numbers hold only for axes at right angles, which a file's rounded vectors may miss.
-_MOST_SKEW = 1e-8
+_MAX_SKEW = 1e-8
 
 
 def _unit(vector: Any) -> Array:
@@ -16,7 +16,7 @@ def _unit(vector: Any) -> Array:
 
 
 def _own_axes(panel: Panel) -> Array:
-    """Rows of the unit vectors down the columns, along the rows, and away from the sample."""
+    """Return the unit vectors down the columns, along the rows, and away from the sample."""
     fast = _unit(panel.fast_axis)
     slow = _unit(panel.slow_axis - fast * (fast @ panel.slow_axis))
     normal = np.cross(slow, fast)
@@ -24,10 +24,10 @@ def _own_axes(panel: Panel) -> Array:
 
 
 def _laboratory_axes(source_direction: Any, handedness: float) -> Array:
-    """Rows of pyFAI's vertical, horizontal and beam, in the imgCIF frame.
+    """Return pyFAI's vertical, horizontal and beam directions in the imgCIF frame.
 
-    pyFAI only turns a detector. So the vertical is reversed for a panel that is the mirror image of
-    its own, as a PILATUS is. That leaves the scattering angle and the polarization as they are.
+    pyFAI can only rotate a detector. So the vertical is reversed for a panel that is a mirror image
+    of pyFAI's own, as a PILATUS is. That changes neither the scattering angle nor the polarization.
     """
     beam = -_unit(source_direction)
     level = np.eye(3)[0 if abs(beam[0]) < 0.9 else 1]
@@ -36,7 +36,7 @@ def _laboratory_axes(source_direction: Any, handedness: float) -> Array:
 
 
 def _angles(rotation: Array) -> tuple[float, float, float]:
-    """pyFAI's three. The last is undone first, which is sound for a detector at 90 degrees too."""
+    """Return pyFAI's three angles. The last is undone first, which works at 90 degrees too."""
     third = np.arctan2(rotation[1, 0], rotation[0, 0])
     cos, sin = np.cos(third), np.sin(third)
     rest = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]) @ rotation
@@ -45,7 +45,7 @@ def _angles(rotation: Array) -> tuple[float, float, float]:
 
 
 def _corners_m(panel: Panel, own: Array) -> Array:
-    """The four corners of each pixel, as its height, its place down and its place along."""
+    """Return each pixel's four corners, as height, distance down and distance along."""
     (columns, rows), (width, height) = panel.size_px, panel.pixel_size_mm
     down, along, _ = own @ panel.slow_axis * height * 1e-3
     row, column = np.indices((rows + 1, columns + 1), np.float64)
@@ -54,7 +54,7 @@ def _corners_m(panel: Panel, own: Array) -> Array:
 
 
 def integrator(panel: Panel, wavelength_angstrom: float | None) -> Any:
-    """The ``AzimuthalIntegrator`` of a panel whose origin is its corner."""
+    """Return the ``AzimuthalIntegrator`` of a panel whose origin is its corner."""
     from pyFAI.detectors import Detector
     from pyFAI.integrator.azimuthal import AzimuthalIntegrator
 
@@ -64,7 +64,7 @@ def integrator(panel: Panel, wavelength_angstrom: float | None) -> Any:
     (columns, rows), (width, height) = panel.size_px, panel.pixel_size_mm
     shape = (rows, columns) if rows and columns else None
     detector = Detector(height * 1e-3, width * 1e-3, max_shape=shape)
-    if abs(np.dot(panel.fast_axis, panel.slow_axis)) > _MOST_SKEW:
+    if abs(np.dot(panel.fast_axis, panel.slow_axis)) > _MAX_SKEW:
         detector.set_pixel_corners(_corners_m(panel, own))
     wavelength = None if wavelength_angstrom is None else wavelength_angstrom * 1e-10
     angles = _angles(laboratory @ own.T)

@@ -1,4 +1,4 @@
-"""A frame's memory, kept for the next ``read`` once nothing refers to it.
+"""Keep a frame's memory for the next ``read``, once nothing refers to it.
 
 The system takes as long to hand out fresh memory as a frame takes to decode.
 """
@@ -16,15 +16,15 @@ _spare: deque[Array] = deque(maxlen=1)
 
 
 def take() -> Array | None:
-    """The memory that was last given up, if there is any."""
+    """Return the memory that was last released, if there is any."""
     try:
         return _spare.pop()
     except IndexError:
         return None
 
 
-def lend(flat: Array) -> Array:
-    """The same pixels, in an array whose end makes them spare."""
+def recyclable(flat: Array) -> Array:
+    """Wrap the pixels in an array that releases their memory for reuse when it is deleted."""
     if flat.dtype != np.int32 or flat.nbytes not in _WORTH_KEEPING:
         return flat
     # A view's base is the first array whose own base is no array, so each view keeps this alive.

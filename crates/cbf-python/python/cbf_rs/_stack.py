@@ -1,4 +1,4 @@
-"""A data set as one read-only array, whose first axis is the frame."""
+"""Present a data set as one read-only array, whose first axis is the frame."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -7,16 +7,16 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ._arrays import DTYPES, Array, type_name
-from ._calls import Progress, watched
+from ._calls import Progress, monitored
 from ._errors import UsageError, warn
 from ._frames import Frames
 
-# The frames that are whole in memory while a region is cut from each.
+# This many frames are in memory at once while a region is cut from each.
 _BLOCK = 32
 
 
 class Stack(Frames):
-    """The base of ``Sweep`` that NumPy and Dask see."""
+    """The base class of ``Sweep`` that gives it the array interface for NumPy and Dask."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -35,7 +35,7 @@ class Stack(Frames):
 
     @property
     def chunks(self) -> tuple[int, ...]:
-        """One frame: the least that can be read. Dask aligns its chunks with this."""
+        """The shape of one frame, the least that can be read. Dask aligns its chunks with it."""
         return (1, *self.shape[1:])
 
     def __iter__(self) -> Iterator[Array]:
@@ -46,9 +46,9 @@ class Stack(Frames):
     ) -> Array:
         """Fill a C-contiguous array with these frames, or with all, converting them exactly."""
         everything = range(len(self))
-        places = list(everything) if indices is None else [everything[index] for index in indices]
+        chosen = list(everything) if indices is None else [everything[index] for index in indices]
         if (
-            out.shape != (len(places), *self.shape[1:])
+            out.shape != (len(chosen), *self.shape[1:])
             or not out.flags.carray
             or not out.dtype.isnative
         ):
@@ -57,20 +57,20 @@ class Stack(Frames):
             raise UsageError(f"{self.dtype} cannot be read as bool")
         if out.size:
             engine, flat, name = self._engine, out.reshape(-1).view(np.uint8), type_name(out.dtype)
-            found = watched(
-                lambda watch: engine.read_into(places, flat, name, watch), progress, len(places)
+            found = monitored(
+                lambda monitor: engine.read_into(chosen, flat, name, monitor), progress, len(chosen)
             )
-            for place, findings in zip(places, found, strict=True):
-                warn(self.paths[place], findings)
+            for index, findings in zip(chosen, found, strict=True):
+                warn(self.paths[index], findings)
         return out
 
     def to_array(self, dtype: DTypeLike | None = None, *, progress: Progress = False) -> Array:
-        """All the frames in a new array, of their own type or converted exactly."""
+        """Read all the frames into a new array, of their own type or converted exactly."""
         out = np.empty(self.shape, self.dtype if dtype is None else dtype)
         return self.read_into(out, progress=progress)
 
-    def _stack(self, places: Array) -> Array:
-        return self.read_into(np.empty((len(places), *self.shape[1:]), self.dtype), places.tolist())
+    def _stack(self, chosen: Array) -> Array:
+        return self.read_into(np.empty((len(chosen), *self.shape[1:]), self.dtype), chosen.tolist())
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         if copy is False:
@@ -86,18 +86,18 @@ class Stack(Frames):
             return self.read(int(first)).data
         return self._gather(key)
 
-    def _region(self, places: Array, region: tuple[slice | int, ...]) -> Array:
+    def _region(self, chosen: Array, region: tuple[slice | int, ...]) -> Array:
         shape = np.broadcast_to(False, self.shape[1:])[region].shape
         if shape == self.shape[1:]:
-            return self._stack(places)[(slice(None), *region)]
-        out = np.empty((len(places), *shape), self.dtype)
-        for start in range(0, len(places) if out.size else 0, _BLOCK):
+            return self._stack(chosen)[(slice(None), *region)]
+        out = np.empty((len(chosen), *shape), self.dtype)
+        for start in range(0, len(chosen) if out.size else 0, _BLOCK):
             block = slice(start, start + _BLOCK)
-            out[block] = self._stack(places[block])[(slice(None), *region)]
+            out[block] = self._stack(chosen[block])[(slice(None), *region)]
         return out
 
     def _gather(self, key: Any) -> Any:
-        """Any index at all: NumPy says which frame, and which place in it, each element is from."""
+        """Apply any index. NumPy works out the frame and the offset of each element."""
         count, *frame = self.shape
         numbers = np.arange(count).reshape(count, *(1 for _ in frame))
         offsets = np.arange(np.prod(frame), dtype=np.uint32 if np.prod(frame) < 2**32 else np.intp)
@@ -105,12 +105,12 @@ class Stack(Frames):
         wanted = np.asarray(np.broadcast_to(offsets.reshape(frame), self.shape)[key])
         needed = np.zeros(count, bool)
         needed[frames] = True
-        places, turns = np.flatnonzero(needed), np.asarray((np.cumsum(needed) - 1)[frames])
+        chosen, turns = np.flatnonzero(needed), np.asarray((np.cumsum(needed) - 1)[frames])
         out = np.empty(frames.shape, self.dtype)
         # Each block takes a pass over the result, so it is at least as large.
         step = max(_BLOCK, out.size // offsets.size)
-        for start in range(0, len(places), step):
-            block = self._stack(places[start : start + step]).reshape(-1, offsets.size)
+        for start in range(0, len(chosen), step):
+            block = self._stack(chosen[start : start + step]).reshape(-1, offsets.size)
             own = (start <= turns) & (turns < start + step)
             out[own] = block[turns[own] - start, wanted[own]]
         return out[()]

@@ -1,4 +1,4 @@
-"""Data sets of many frames, and the jobs on them."""
+"""The ``Sweep`` class, with the jobs on a data set."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _jobs, _native
-from ._calls import Progress, watched
-from ._conversion import Form, Output, conversion, output
+from ._calls import Progress, monitored
+from ._conversion import OutputOptions, MergeOptions, Output, conversion, output
 from ._edits import as_text
 from ._errors import Error, warn
-from ._image import Image, Report, Statistics, arrived
+from ._image import Image, Report, Statistics, wrap_image
 from ._options import Path, with_dictionary
 from ._stack import Stack
 from ._table import Table
@@ -25,7 +25,7 @@ How = Literal["sum", "mean", "max"]
 
 @dataclass(frozen=True)
 class Run:
-    """The files whose names differ only in their numbers. Each pair is a first and a last."""
+    """The files whose names differ only in their numbers. Each pair is (first, last)."""
 
     template: str
     numbers: tuple[int, int]
@@ -35,22 +35,26 @@ class Run:
 
 
 class Sweep(Stack):
-    """The frames of a folder, a template such as ``run_####.cbf``, a stack or a list of paths.
+    """The frames of a data set, as one read-only array whose first axis is the frame.
 
-    Files that each hold many frames are one data set, whose frames are numbered from 1.
+    >>> sweep = cbf_rs.Sweep("data/run_####.cbf")
+    >>> corner = sweep[10:20, :100, :100]  # This reads ten files.
 
-    An EIGER master or an NXmx file is one too. Its frames have their stored values, and an image's
-    ``mask`` has the file's pixel mask. Its links may also lead below ``external_root``, and so
-    may those of an imgCIF description.
+    The source is a folder, a name template, a file of many frames, or a list of paths. The frames
+    are in numeric order. Files that each hold many frames form one data set, whose frames are
+    numbered from 1. The options are those of ``read``.
 
-    They are in numeric order, and act as one read-only array whose first axis is the frame:
-    ``sweep[10:20, :100]`` reads ten files. It can be pickled, so ``dask.array.from_array(sweep)``
-    spreads it over a cluster. A frame that is missing, damaged, or unlike the others raises an
-    error that names it; an iterator goes on with the next, and a job does the rest first.
-    The options are those of ``read``.
+    An EIGER master or an NXmx file is a sweep too. Its frames have their stored values, and an
+    image's ``mask`` includes the detector mask. Its links, like those of an imgCIF description, may
+    also lead below ``external_root``.
 
-    ``progress=True`` shows a long call's progress, and a function is called with the steps done
-    and the steps in all. Ctrl-C stops the call, and leaves no file half written.
+    A frame that is missing, damaged, or unlike the others raises an error that names it. An
+    iterator then continues with the next frame, and a job finishes the other frames first.
+
+    A sweep can be pickled, so ``dask.array.from_array(sweep)`` spreads it over a cluster.
+    ``progress=True`` shows the progress of a long call, and a function given as ``progress`` is
+    called with the steps done and the total. Ctrl-C stops the call, and leaves no file half
+    written.
     """
 
     def __repr__(self) -> str:
@@ -59,61 +63,63 @@ class Sweep(Stack):
 
     @staticmethod
     def masters_in(folder: Path) -> list[str]:
-        """The EIGER masters and the NXmx files of a folder, each of which is a sweep."""
+        """List the EIGER masters and the NXmx files in a folder. Each opens as a sweep."""
         return _native.Sweep.masters_in(os.fsdecode(folder))
 
     def runs(self) -> list[Run]:
-        """The runs that its files are of. XDS's files, and those without numbers, are of none."""
+        """Return the runs among the files. XDS's files and unnumbered ones belong to none."""
         return [
             Run(template, numbers, gaps, angles, self._of_run(paths))
             for template, numbers, gaps, angles, paths in self._engine.runs()
         ]
 
     def changes(self) -> list[str]:
-        """A message for each run whose distance, wavelength or beam centre changes within it."""
-        return watched(self._engine.changes)
+        """Return a message for each run whose distance, wavelength or beam centre changes."""
+        return monitored(self._engine.changes)
 
     def table(
         self, *keys: str, skip_bad: bool = False, progress: Progress = False
     ) -> dict[str, list[Any]]:
-        """A column for each field, keyword or tag, ready for pandas. Only headers are read.
+        """Return a column for each field, keyword or tag, ready for pandas.
 
-        With no keys, it has the angles, the exposure, the beam and the time. A value that a header
-        lacks is ``None``, with a warning, and with ``skip_bad`` so is all of a bad frame's row.
+        Only headers are read. Without keys, the columns are the angles, the exposure, the beam and
+        the time. A value that a header lacks is ``None``, with a warning. With ``skip_bad``, a bad
+        frame's whole row is ``None``.
         """
         table, engine = Table(keys or _native.USUAL_COLUMNS), self._engine
-        _jobs.run(lambda watch: engine.visit_headers(table.add, watch), progress, skip_bad)
+        _jobs.run(lambda monitor: engine.visit_headers(table.add, monitor), progress, skip_bad)
         warn(None, table.absences())
         return table.columns
 
     def statistics(self, *, progress: Progress = False) -> Statistics:
-        """The figures of all the frames together. No pixels are kept."""
-        return Statistics(**watched(self._engine.statistics, progress, len(self)))
+        """Return the statistics of all the frames together. No pixels are kept."""
+        return Statistics(**monitored(self._engine.statistics, progress, len(self)))
 
     def verify(self, *, progress: Progress = False) -> list[Error]:
-        """Decode every array of every frame, and give the error of each bad frame."""
-        watch = _native.Watch()
-        watched(self._engine.verify, progress, watch=watch)
-        warn(None, watch.notes())
-        return watch.errors()
+        """Decode every array of every frame, and return the error of each bad frame."""
+        monitor = _native.CallMonitor()
+        monitored(self._engine.verify, progress, monitor=monitor)
+        warn(None, monitor.notes())
+        return monitor.errors()
 
     def validate(
         self, *, dictionary: Path | None = None, progress: Progress = False
     ) -> list[Report]:
-        """Each file's departures from the specification, and from a dictionary if one is named."""
+        """Check each file against the specification, and against a dictionary if given."""
         engine, reader = self._engine, with_dictionary(self._reader(), dictionary)
         count = len(engine.whole_files().paths())
-        reports = watched(lambda watch: engine.validate(reader, watch), progress, count)
+        reports = monitored(lambda monitor: engine.validate(reader, monitor), progress, count)
         return [Report._of(*report) for report in reports]
 
     def merge(self, how: How = "sum", *, progress: Progress = False) -> Image:
-        """All the frames as one image, whose header has their angles and their exposure together.
+        """Merge all the frames into one image, with their angles and exposures together.
 
-        A pixel that is marked in any frame is marked in it. The files must be one whole run.
+        A pixel that is marked in any frame is marked in the result. The files must be one whole
+        run.
         """
         engine = self._engine
-        merged = watched(lambda watch: _native.merge(engine, how, watch), progress, len(self))
-        return arrived(*merged, None)
+        merged = monitored(lambda monitor: _native.merge(engine, how, monitor), progress, len(self))
+        return wrap_image(*merged, None)
 
     def merge_to(
         self,
@@ -124,15 +130,16 @@ class Sweep(Stack):
         allow_mixture: bool = False,
         no_clobber: bool = False,
         progress: Progress = False,
-        **form: Unpack[Form],
+        **options: Unpack[OutputOptions],
     ) -> int:
-        """As ``merge``, to a file, or ``every`` so many frames to a template or a folder.
+        """Merge the frames into a file, or each group of ``every`` into a template or folder.
 
-        It gives the number of files. The other options are those of ``convert``.
+        Return the number of files. The other options are those of ``convert``.
         """
-        place, merging = output(target, every is not None, no_clobber), (how, every, allow_mixture)
-        engine, made = self._engine, self._conversion(place, False, form)
-        return _jobs.run(lambda it: _native.merge_to(engine, merging, made, place, it), progress)
+        destination = output(target, every is not None, no_clobber)
+        merge_options = MergeOptions(how, every, allow_mixture)
+        engine, prepared = self._engine, self._conversion(destination, False, options)
+        return _jobs.run(lambda it: _native.merge_to(engine, merge_options, prepared, destination, it), progress)
 
     def convert(
         self,
@@ -141,25 +148,26 @@ class Sweep(Stack):
         skip_bad: bool = False,
         no_clobber: bool = False,
         progress: Progress = False,
-        **form: Unpack[Form],
+        **options: Unpack[OutputOptions],
     ) -> int:
         """Write the frames to a folder or a template, or to one ``.npy`` or ``.nxs`` stack.
 
-        The format is that of the name, or the extension ``to``. ``dtype`` and ``clamp`` are as for
-        ``Image.astype``, and ``crop`` as for ``Image.crop``. ``template`` is a header for the first
-        frame, which moves on for the others. ``array`` picks one of each file, and ``picture`` is
-        for PNG. The choices of how an array is stored are those of ``write``.
+        The format comes from the target's name, or from the extension ``to``. ``dtype`` and
+        ``clamp`` are as for ``Image.astype``, and ``crop`` is as for ``Image.crop``. ``template``
+        is a header for the first frame, which is advanced for the others. ``array`` picks one array
+        of each file, and ``picture`` sets how a PNG is drawn. The storage options are those of
+        ``write``.
 
-        It gives the number of frames. With ``skip_bad`` a bad one is left out with a warning.
+        Return the number of frames. With ``skip_bad``, a bad frame is left out with a warning.
         """
-        place = output(target, True, no_clobber)
-        engine, made = self._engine, self._conversion(place, skip_bad, form)
+        destination = output(target, True, no_clobber)
+        engine, prepared = self._engine, self._conversion(destination, skip_bad, options)
         return _jobs.run(
-            lambda watch: _native.convert_sweep(engine, made, place, watch), progress, skip_bad
+            lambda monitor: _native.convert_sweep(engine, prepared, destination, monitor), progress, skip_bad
         )
 
-    def _conversion(self, place: Output, skip_bad: bool, form: Form) -> _native.Conversion:
-        return conversion(place, self.shape[1:] if "crop" in form else (), skip_bad, **form)
+    def _conversion(self, destination: Output, skip_bad: bool, options: OutputOptions) -> _native.Conversion:
+        return conversion(destination, self.shape[1:] if "crop" in options else (), skip_bad, **options)
 
     def edit(
         self,
@@ -171,11 +179,11 @@ class Sweep(Stack):
     ) -> int:
         """Set fields, keywords and tags in every header, in place or in a folder or a template.
 
-        The edits are tried on all the files before one is changed. It gives the number of files.
+        The edits are tried on all the files before one is changed. Return the number of files.
         """
         engine, texts = self._engine, [(key, as_text(value)) for key, value in values.items()]
-        place = None if target is None else output(target, True, no_clobber)
-        return _jobs.run(lambda watch: _native.edit(engine, texts, place, watch), progress)
+        destination = None if target is None else output(target, True, no_clobber)
+        return _jobs.run(lambda monitor: _native.edit(engine, texts, destination, monitor), progress)
 
     def describe(
         self,
@@ -186,13 +194,14 @@ class Sweep(Stack):
         no_clobber: bool = False,
         progress: Progress = False,
     ) -> None:
-        """Write one imgCIF description, which points to the frames where they will lie.
+        """Write an imgCIF description: one file with the geometry, which points to the frames.
 
-        ``address`` is that of their folder or of an archive, and ``inside`` their folder in that.
-        With no address it points to them where they are, in or below its own folder.
+        ``address`` is where the frames will be published, as a folder or an archive, and ``inside``
+        is their folder within that. Without an address, the description points to the frames where
+        they are now, which must be in or below its own folder.
         """
-        engine, place = self._engine, output(target, False, no_clobber)
-        _jobs.run(lambda watch: _native.describe(engine, address, inside, place, watch), progress)
+        engine, destination = self._engine, output(target, False, no_clobber)
+        _jobs.run(lambda monitor: _native.describe(engine, address, inside, destination, monitor), progress)
 
     def pack(
         self,
@@ -202,5 +211,5 @@ class Sweep(Stack):
         no_clobber: bool = False,
         progress: Progress = False,
     ) -> int:
-        """As ``cbf_rs.pack``, for its own files alone."""
+        """Like ``cbf_rs.pack``, but for the sweep's own files only."""
         return _jobs.copy(self._engine, folder, to, no_clobber, self._reader(), progress)

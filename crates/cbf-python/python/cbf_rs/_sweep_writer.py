@@ -1,4 +1,4 @@
-"""Numbered frames, written one after another."""
+"""Write numbered frames, one after another."""
 
 import os
 import threading
@@ -6,7 +6,7 @@ import threading
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import as_array, outbound
+from ._arrays import as_array, native_view
 from ._conversion import warn_of_type
 from ._errors import UsageError, warn
 from ._experiment import Experiment, Origin
@@ -46,7 +46,7 @@ class SweepWriter:
         self._lock = threading.Lock()
 
     def write(self, array: ArrayLike, header: HeaderLike | None = None) -> str:
-        """Add the next frame, and give the name that it will have."""
+        """Add the next frame, and return the name that it will have."""
         # The engine refuses this too, but a fork may have left the lock held for ever.
         if os.getpid() != self._process:
             raise UsageError("a forked process cannot use its parent's SweepWriter; make a new one")
@@ -57,7 +57,7 @@ class SweepWriter:
             engine = for_writing(
                 header, self._experiment, data.shape, self._full, self._origin, step
             )
-            frame = outbound(data, engine)
+            frame = native_view(data, engine)
             warn_of_type(self._writer, data)
             return self._engine.push(frame)
 

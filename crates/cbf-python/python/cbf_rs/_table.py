@@ -1,4 +1,4 @@
-"""The values of many headers, as columns."""
+"""Collect the values of many headers as columns."""
 
 from collections.abc import Sequence
 from dataclasses import fields
@@ -12,7 +12,7 @@ _FIELDS = frozenset(field.name for field in fields(Experiment))
 
 
 class Table:
-    """Takes in one header after another, and keeps only the values."""
+    """Receives one header after another, and keeps only the wanted values."""
 
     def __init__(self, keys: Sequence[str]) -> None:
         self.columns: dict[str, list[Any]] = {key: [] for key in keys}
@@ -20,19 +20,19 @@ class Table:
         self._read = 0
 
     def add(self, engine: _native.Header | None) -> None:
-        """A frame that cannot be read has no header, and a row of ``None``."""
+        """Add a row. A frame that cannot be read has no header, and gets a row of ``None``."""
         row = {} if engine is None else self._row(Header._of(engine))
         self._read += engine is not None
         for key, column in self.columns.items():
             column.append(row.get(key))
 
     def _row(self, header: Header) -> dict[str, Any]:
-        """A field has its own type, such as a ``datetime``, where the header would give text."""
+        """Return a header's row. A field has its own type, such as ``datetime``, not text."""
         known = vars(header.experiment) if self._needs_experiment else {}
         return {key: known[key] if key in known else header.get(key) for key in self.columns}
 
     def absences(self) -> list[str]:
-        """A note for each key that some headers lack."""
+        """Return a message for each key that some headers lack."""
         stated = {key: len(column) - column.count(None) for key, column in self.columns.items()}
         return [
             f"{self._read - count} of the {self._read} headers have no {key}"

@@ -1,4 +1,4 @@
-"""fabio on this library: ``cbf_rs.fabio.register()``, and ``fabio.open`` reads CBF through it.
+"""Make ``fabio.open`` read CBF through this library, with ``cbf_rs.fabio.register()``.
 
 Importing this module does not import fabio.
 """

@@ -1,8 +1,9 @@
-//! Bits, the most significant of each byte first.
+//! Reads bits in bzip2's order, with the most significant bit of each byte first.
 
 use crate::Fault;
 
-/// At least 57 bits from `position` on, in the high end of a word. Past the input they are zeros.
+/// Returns at least 57 bits from `position` on, in the high end of a word. Past the end of the
+/// input they are zeros.
 #[inline(always)]
 pub(super) fn peek(input: &[u8], position: usize) -> u64 {
     let word = match input.get(position / 8..position / 8 + 8) {
@@ -23,7 +24,7 @@ pub(super) struct Bits<'a> {
 }
 
 impl Bits<'_> {
-    /// The next 1 to 57 bits.
+    /// Reads the next 1 to 57 bits.
     pub(super) fn take(&mut self, count: usize) -> Result<u64, Fault> {
         let bits = peek(self.input, self.position) >> (64 - count);
         self.position += count;

@@ -1,4 +1,5 @@
-//! A decoded block. It is given out in pieces, since its runs can make 46 MB.
+//! A decoded bzip2 block. Its bytes are handed out in pieces, since expanding its runs can make 46
+//! MB.
 
 use super::randomised::Randomised;
 use super::runs;
@@ -7,17 +8,18 @@ use crc::{CRC_32_BZIP2, Crc, Digest, Table};
 
 static CRC: Crc<u32, Table<16>> = Crc::<u32, Table<16>>::new(&CRC_32_BZIP2);
 
-/// Small enough to stay in the first-level cache while it is summed and copied.
+/// The size of a piece. It stays in the first-level cache while its checksum is computed and it is
+/// copied.
 pub(super) const PIECE: usize = 16 << 10;
 
 pub(super) struct Block {
-    /// Its bytes while their runs are shortened, which is what the level bounds.
+    /// The block's bytes with their runs still shortened. The compression level limits this length.
     pub(super) text: Vec<u8>,
     pub(super) checksum: u32,
-    /// Its length in the input.
+    /// The block's length in the input, in bits.
     pub(super) bits: usize,
     randomised: Option<Randomised>,
-    /// How much of the text has been given out.
+    /// The number of bytes of `text` that have been expanded and handed out.
     given: usize,
     checksum_so_far: Digest<'static, u32, Table<16>>,
 }
@@ -32,7 +34,8 @@ impl Block {
         Self { text, checksum, bits, randomised, given: 0, checksum_so_far: CRC.digest() }
     }
 
-    /// The next plain bytes. There are none once all have been given, and match the checksum.
+    /// Fills `piece` with the next decompressed bytes, and returns their number. At the end it
+    /// checks the block's checksum, and returns 0.
     pub(super) fn read(&mut self, piece: &mut [u8; PIECE]) -> Result<usize, Fault> {
         if let Some(randomised) = &mut self.randomised {
             return randomised.read(piece);

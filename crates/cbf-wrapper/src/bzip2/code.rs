@@ -1,45 +1,50 @@
-//! One of a block's Huffman codes, as a table of what each word does.
+//! One of a block's Huffman codes, as a table that says what each word does.
 
 pub(super) const LONGEST: usize = 20;
-/// Words up to this length take one look-up. Six such tables fit in the first-level cache.
+/// A word of up to this many bits takes one lookup. Six such tables fit in the first-level cache.
 pub(super) const TABLE_BITS: usize = 10;
 
-/// A symbol moves the byte at `place` to the front and writes it once, or else is a digit of the
-/// number of times that the front byte is repeated. Both take one form, so that no branch is needed.
+/// The meaning of a code word.
+///
+/// A symbol either moves the byte at `index` to the front of the list and writes it once, or is a
+/// digit of the number of times that the front byte is repeated. Both take this one form, so that
+/// the decoder needs no branch.
 #[derive(Clone, Copy)]
 #[repr(align(4))]
 pub(super) struct Word {
     pub(super) length: u8,
-    pub(super) place: u8,
+    pub(super) index: u8,
     /// The digit, 1 or 2. It is 1 for a move, and 0 for the end of the block.
     pub(super) weight: u8,
-    /// All ones for a digit.
+    /// All ones for a digit, and 0 otherwise.
     pub(super) digit_mask: u8,
 }
 
 impl Word {
-    /// In the table, for the words that are too long for it and for the end of the block.
-    const RARE: Self = Self { length: 0, place: u8::MAX, weight: 0, digit_mask: 0 };
+    /// The table's entry for a word that is too long for it, and for the end of the block.
+    const RARE: Self = Self { length: 0, index: u8::MAX, weight: 0, digit_mask: 0 };
 
     fn of(symbol: usize, symbols: usize, length: u8) -> Self {
         match symbol {
-            0 | 1 => Self { length, place: 0, weight: symbol as u8 + 1, digit_mask: u8::MAX },
+            0 | 1 => Self { length, index: 0, weight: symbol as u8 + 1, digit_mask: u8::MAX },
             _ if symbol + 1 == symbols => Self { length, ..Self::RARE },
-            _ => Self { length, place: (symbol - 1) as u8, weight: 1, digit_mask: 0 },
+            _ => Self { length, index: (symbol - 1) as u8, weight: 1, digit_mask: 0 },
         }
     }
 }
 
 pub(super) struct Code {
     table: [Word; 1 << TABLE_BITS],
-    /// Shortest first, each after the least [`LONGEST`] bits that begin with it.
+    /// The words, shortest first. Each comes with the smallest [`LONGEST`]-bit number that begins
+    /// with it.
     words: Vec<(u32, Word)>,
-    /// The least bits that begin with no word.
+    /// The smallest [`LONGEST`]-bit number that begins with no word.
     end: u32,
 }
 
 impl Code {
-    /// `lengths` are from 1 to [`LONGEST`]. As for `bzip2`, they need not use up the bits exactly.
+    /// Builds the code from word lengths between 1 and [`LONGEST`]. As in `bzip2` itself, the code
+    /// need not be complete.
     pub(super) fn new(lengths: &[u8]) -> Self {
         let word = |(symbol, &length)| (0, Word::of(symbol, lengths.len(), length));
         let mut words: Vec<_> = lengths.iter().enumerate().map(word).collect();
@@ -57,13 +62,14 @@ impl Code {
         Self { table, words, end }
     }
 
-    /// The word that `bits` begin with, unless its weight is 0.
+    /// Looks up the word that `bits` begin with. A weight of 0 means that the table does not have
+    /// it.
     #[inline(always)]
     pub(super) fn look_up(&self, bits: u64) -> Word {
         self.table[(bits >> (64 - TABLE_BITS)) as usize]
     }
 
-    /// The word that `bits` begin with, of any length.
+    /// Searches for the word that `bits` begin with, whatever its length.
     pub(super) fn search(&self, bits: u64) -> Option<Word> {
         let bits = (bits >> (64 - LONGEST)) as u32;
         let after = self.words.partition_point(|&(start, _)| start <= bits);

@@ -1,4 +1,5 @@
-//! A block's symbols → the last column of its sorted rotations.
+//! Decodes a block's symbols into the last column of its sorted rotations, which is the input of
+//! the inverse Burrows-Wheeler transform.
 
 use super::bits::{Bits, peek};
 use super::code::{Code, TABLE_BITS, Word};
@@ -6,37 +7,40 @@ use super::front::{self, Back, Front, NEAR};
 use super::header::Symbols;
 use crate::Fault;
 
-/// The longest block, at level 9.
+/// The length of the longest block, which level 9 allows.
 const LONGEST: usize = 900_000;
-/// A power of two above the longest block, so that a mask does for a check of bounds.
+/// The number of rows. It is a power of two above the longest block, so that a mask can replace a
+/// bounds check.
 pub(super) const ROWS: usize = 1 << 20;
-/// The symbols that share a selector.
+/// The number of symbols that share a selector.
 const GROUP: usize = 50;
-/// The words that one [`peek`] is sure to hold, if the table has them.
-const BURST: usize = 57 / TABLE_BITS;
-/// A symbol writes so many rows whatever its count, and the next one writes over those to spare.
-const STROKE: usize = 4;
-/// A row has its byte in the low bits, and above them how often that byte has come before.
+/// The number of table words that one [`peek`] is sure to hold.
+const WORDS_PER_PEEK: usize = 57 / TABLE_BITS;
+/// Every symbol writes at least this many rows, which avoids a loop. The next symbol overwrites the
+/// surplus.
+const FIXED_WRITE: usize = 4;
+/// A row holds its byte in the low eight bits, and above them the number of times that this byte
+/// has occurred before. Adding this counts one occurrence.
 const ONE_MORE: u32 = 1 << 8;
 
 pub(super) const TOO_LONG: Fault = Fault::Damaged("a block is longer than its level allows");
 
-pub(super) type Rows = [u32; ROWS + STROKE];
+pub(super) type Rows = [u32; ROWS + FIXED_WRITE];
 
 pub(super) struct Column<'a> {
     pub(super) rows: &'a mut Rows,
     pub(super) length: usize,
-    /// For each byte, the row that its next occurrence gets.
+    /// For each byte, the value of the row that its next occurrence gets.
     next: [u32; 256],
 }
 
-/// What changes with every symbol, and belongs in registers.
+/// The state that changes with every symbol. It is kept apart so that it can stay in registers.
 #[derive(Clone, Copy)]
 struct Cursor {
     position: usize,
     front: Front,
     length: usize,
-    /// How many digits have come in a row.
+    /// The number of run-length digits that have come in a row.
     digits: u8,
 }
 
@@ -45,7 +49,7 @@ impl<'a> Column<'a> {
         Self { rows, length: 0, next: std::array::from_fn(|byte| byte as u32) }
     }
 
-    /// For each byte, the first of the rotations that begin with it.
+    /// Returns, for each byte, the index of the first rotation that begins with it.
     pub(super) fn starts(&self) -> [u32; 256] {
         let mut total = 0;
         self.next.map(|next| {
@@ -55,7 +59,7 @@ impl<'a> Column<'a> {
         })
     }
 
-    /// Reads up to the end of the block.
+    /// Reads symbols up to the end of the block.
     pub(super) fn read(&mut self, bits: &mut Bits<'_>, symbols: &Symbols) -> Result<(), Fault> {
         let (front, mut back) = front::list(&symbols.alphabet);
         let mut cursor = Cursor { position: bits.position, front, length: 0, digits: 0 };
@@ -81,14 +85,14 @@ impl<'a> Column<'a> {
         cursor: &mut Cursor,
         back: &mut Back,
     ) -> Result<Group, Fault> {
-        for _ in 0..GROUP / BURST {
+        for _ in 0..GROUP / WORDS_PER_PEEK {
             let mut bits = peek(input, cursor.position);
-            for _ in 0..BURST {
+            for _ in 0..WORDS_PER_PEEK {
                 let mut word = code.look_up(bits);
                 bits <<= word.length;
                 cursor.position += usize::from(word.length);
-                if usize::from(word.place) < NEAR {
-                    let byte = cursor.front.bring_near(word.place.into());
+                if usize::from(word.index) < NEAR {
+                    let byte = cursor.front.bring_near(word.index.into());
                     self.write(byte, word, cursor)?;
                     continue;
                 }
@@ -98,10 +102,10 @@ impl<'a> Column<'a> {
                     cursor.position += usize::from(word.length);
                     bits = peek(input, cursor.position);
                 }
-                let byte = match word.place.into() {
+                let byte = match word.index.into() {
                     _ if word.weight == 0 => return Ok(Group::Last),
-                    place @ ..NEAR => cursor.front.bring_near(place),
-                    place => cursor.front.bring_far(place, back),
+                    index @ ..NEAR => cursor.front.bring_near(index),
+                    index => cursor.front.bring_far(index, back),
                 };
                 self.write(byte, word, cursor)?;
             }
@@ -109,14 +113,15 @@ impl<'a> Column<'a> {
         Ok(Group::Full)
     }
 
-    /// A digit counts twice as much as the one before it, and is written as it comes.
+    /// Writes the rows for one symbol. Each digit of a run length counts twice as much as the
+    /// previous one, so its share can be written at once.
     #[inline(always)]
     fn write(&mut self, byte: u8, word: Word, cursor: &mut Cursor) -> Result<(), Fault> {
         let count = usize::from(word.weight) << (cursor.digits & word.digit_mask);
         cursor.digits = (cursor.digits + 1) & word.digit_mask;
         let first = self.next[usize::from(byte)];
-        number(&mut self.rows[cursor.length % ROWS..][..STROKE], first);
-        if count > STROKE {
+        number(&mut self.rows[cursor.length % ROWS..][..FIXED_WRITE], first);
+        if count > FIXED_WRITE {
             number(self.rows.get_mut(cursor.length..cursor.length + count).ok_or(TOO_LONG)?, first);
         }
         self.next[usize::from(byte)] = first + count as u32 * ONE_MORE;

@@ -1,16 +1,16 @@
-//! The move-to-front list. Its first sixteen bytes, which nearly every move stays within, are kept
-//! in two registers.
+//! bzip2's move-to-front list. Nearly every move stays within the first sixteen bytes, so those are
+//! kept in two registers.
 
-/// The places of the [`Front`].
+/// The number of bytes in the [`Front`].
 pub(super) const NEAR: usize = 16;
 
-/// The bytes that a move from each place shifts.
+/// For each index, a mask of the bytes that shift when the byte there moves to the front.
 static SHIFTED: [[u64; 2]; NEAR] = {
-    let (mut masks, mut place) = ([[0; 2]; NEAR], 0);
-    while place < NEAR {
-        let mask = u128::MAX >> (8 * (NEAR - 1 - place));
-        masks[place] = [mask as u64, (mask >> 64) as u64];
-        place += 1;
+    let (mut masks, mut index) = ([[0; 2]; NEAR], 0);
+    while index < NEAR {
+        let mask = u128::MAX >> (8 * (NEAR - 1 - index));
+        masks[index] = [mask as u64, (mask >> 64) as u64];
+        index += 1;
     }
     masks
 };
@@ -25,28 +25,28 @@ pub(super) struct Front {
 pub(super) type Back = [u8; 256 - NEAR];
 
 pub(super) fn list(alphabet: &[u8]) -> (Front, Back) {
-    let byte = |place: usize| alphabet.get(place).copied().unwrap_or(0);
+    let byte = |index: usize| alphabet.get(index).copied().unwrap_or(0);
     let word = |start: usize| u64::from_le_bytes(std::array::from_fn(|at| byte(start + at)));
     (Front { low: word(0), high: word(8) }, std::array::from_fn(|at| byte(NEAR + at)))
 }
 
 impl Front {
-    /// Moves the byte at a place below [`NEAR`] to the front, and gives it.
+    /// Moves the byte at an index below [`NEAR`] to the front, and returns it.
     #[inline(always)]
-    pub(super) fn bring_near(&mut self, place: usize) -> u8 {
+    pub(super) fn bring_near(&mut self, index: usize) -> u8 {
         let Self { low, high } = *self;
-        let byte = (std::hint::select_unpredictable(place < 8, low, high) >> (place % 8 * 8)) as u8;
-        let [low_mask, high_mask] = SHIFTED[place % NEAR];
+        let byte = (std::hint::select_unpredictable(index < 8, low, high) >> (index % 8 * 8)) as u8;
+        let [low_mask, high_mask] = SHIFTED[index % NEAR];
         self.low = low & !low_mask | low << 8 & low_mask | u64::from(byte);
         self.high = high ^ (high ^ (high << 8 | low >> 56)) & high_mask;
         byte
     }
 
-    /// As [`bring_near`](Self::bring_near), for the other places.
+    /// Moves the byte at an index from [`NEAR`] on to the front, and returns it.
     #[inline(always)]
-    pub(super) fn bring_far(&mut self, place: usize, back: &mut Back) -> u8 {
-        let (Self { low, high }, byte) = (*self, back[place - NEAR]);
-        back.copy_within(..place - NEAR, 1);
+    pub(super) fn bring_far(&mut self, index: usize, back: &mut Back) -> u8 {
+        let (Self { low, high }, byte) = (*self, back[index - NEAR]);
+        back.copy_within(..index - NEAR, 1);
         back[0] = (high >> 56) as u8;
         *self = Self { low: low << 8 | u64::from(byte), high: high << 8 | low >> 56 };
         byte

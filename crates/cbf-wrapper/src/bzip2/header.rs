@@ -1,4 +1,4 @@
-//! What stands between a block's marker and its symbols.
+//! Reads a bzip2 block's header, which lies between its marker and its symbols.
 
 use super::bits::{Bits, peek};
 use super::code::{Code, LONGEST};
@@ -7,12 +7,12 @@ use crate::Fault;
 pub(super) struct Header {
     pub(super) checksum: u32,
     pub(super) is_randomised: bool,
-    /// The row of the text itself among its sorted rotations.
+    /// The row at which the original text lies among its sorted rotations.
     pub(super) origin: usize,
     pub(super) symbols: Symbols,
 }
 
-/// How a block's symbols are read.
+/// The tables with which a block's symbols are read.
 pub(super) struct Symbols {
     /// The bytes that occur, in order.
     pub(super) alphabet: Vec<u8>,
@@ -32,7 +32,8 @@ impl Header {
             return Err(Fault::Damaged("a block has no bytes, or a wrong number of codes"));
         }
         let selectors = selectors(bits, code_count)?;
-        // Two digits and the end, and a move for each byte but the front one.
+        // The symbols are two run-length digits, the end of the block, and a move for each byte but
+        // the front one.
         let symbols = 3 + alphabet.len() - 1;
         let codes = (0..code_count).map(|_| code(bits, symbols)).collect::<Result<_, _>>()?;
         Ok(Self {
@@ -44,7 +45,8 @@ impl Header {
     }
 }
 
-/// A bit for each sixteen bytes, and for each one that is set, a bit for each byte.
+/// Reads which bytes occur. The map has a bit for each group of sixteen bytes, and then a bit for
+/// each byte of every group that is present.
 fn alphabet(bits: &mut Bits<'_>) -> Result<Vec<u8>, Fault> {
     let set_in = |map: u64| (0..16).filter(move |at: &u8| map << at & 0x8000 != 0);
     let mut bytes = Vec::new();
@@ -54,35 +56,37 @@ fn alphabet(bits: &mut Bits<'_>) -> Result<Vec<u8>, Fault> {
     Ok(bytes)
 }
 
-/// Each is a place in a move-to-front list of the codes, in unary.
+/// Reads the selectors. Each is an index into a move-to-front list of the codes, written in unary.
 fn selectors(bits: &mut Bits<'_>, code_count: u8) -> Result<Vec<u8>, Fault> {
-    // Four bits for each code, the front lowest.
+    // The list has four bits for each code, with the front in the lowest bits.
     let mut recent: u32 = 0x54_3210;
     let count = bits.take(15)?;
     let mut next = || {
-        let place = peek(bits.input, bits.position).leading_ones();
-        if place >= code_count.into() {
+        let index = peek(bits.input, bits.position).leading_ones();
+        if index >= code_count.into() {
             return Err(Fault::Damaged("a block selects a code that it does not have"));
         }
-        bits.take(place as usize + 1)?;
-        let (code, nearer) = (recent >> (4 * place) & 0xf, (1 << (4 * place)) - 1);
+        bits.take(index as usize + 1)?;
+        let (code, nearer) = (recent >> (4 * index) & 0xf, (1 << (4 * index)) - 1);
         recent = recent & !(nearer << 4 | 0xf) | (recent & nearer) << 4 | code;
         Ok(code as u8)
     };
     (0..count).map(|_| next()).collect()
 }
 
-/// Each length is the one before, moved up or down a step at a time.
+/// Reads a Huffman code. Each word's length is the previous one, moved up or down in steps of one.
 fn code(bits: &mut Bits<'_>, symbols: usize) -> Result<Code, Fault> {
     let (mut lengths, mut length) = (Vec::with_capacity(symbols), bits.take(5)? as u8);
     while lengths.len() < symbols {
         if !(1..=LONGEST).contains(&length.into()) {
             return Err(Fault::Damaged("a code has a word of no allowed length"));
         }
-        match bits.flag()? {
-            false => lengths.push(length),
-            true if bits.flag()? => length -= 1,
-            true => length += 1,
+        if !bits.flag()? {
+            lengths.push(length);
+        } else if bits.flag()? {
+            length -= 1;
+        } else {
+            length += 1;
         }
     }
     Ok(Code::new(&lengths))

@@ -1,22 +1,23 @@
-//! The 48 bits that begin a block or end a stream. They start at any bit, and can occur by chance.
+//! Finds the 48-bit markers that begin a block or end a stream. They can start at any bit, and can
+//! also occur by chance.
 
 use super::bits::peek;
 use memchr::memmem;
 
-/// The digits of π.
+/// The marker that begins a block, which is the digits of π.
 pub(super) const BLOCK: u64 = 0x3141_5926_5359;
-/// The digits of √π.
+/// The marker that ends a stream, which is the digits of √π.
 pub(super) const END: u64 = 0x1772_4538_5090;
 pub(super) const BITS: usize = 48;
-/// `BZh` and the level.
+/// The length of `BZh` and the level.
 pub(super) const STREAM_HEADER_BITS: usize = 32;
-/// The end's marker and the stream's checksum.
+/// The length of the end marker and the stream's checksum.
 pub(super) const TRAILER_BITS: usize = BITS + 32;
 
-/// The bytes that are searched at a time, once for each shift.
+/// The number of bytes that are searched at a time, once for each bit shift.
 const STRETCH: usize = 16 << 10;
 
-/// The bits of `input` at which a marker stands, in order.
+/// Lists the bit positions in `input` at which the marker occurs, in order.
 pub(super) fn find(marker: u64, input: &[u8]) -> impl Iterator<Item = usize> {
     (0..input.len()).step_by(STRETCH).flat_map(move |from| {
         // At any shift a marker fills five whole bytes, after the one that it begins in.

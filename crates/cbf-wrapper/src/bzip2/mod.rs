@@ -1,11 +1,11 @@
-//! A bzip2 decoder, since no crate is much faster than `bzip2` itself on a noisy frame.
+//! A bzip2 decoder. The project has its own, since no crate is much faster than `bzip2` itself on a
+//! noisy frame.
 //!
-//! A stream is `BZh`, a level, blocks and a checksum. The compressor has shortened a block's runs,
-//! sorted its rotations, moved each byte of their last column to the front of a list, and coded the
-//! places in that list. The modules undo this in turn: `header` and `code`, `column` and `front`,
-//! `walk`, and `runs`.
+//! A stream is `BZh`, a level, blocks and a checksum. For each block the compressor shortens the
+//! runs, sorts the rotations, passes their last column through a move-to-front list, and
+//! Huffman-codes the indices. The modules undo those steps in reverse: `header` and `code`, then
+//! `column` and `front`, then `walk`, and last `runs`.
 
-mod ahead;
 mod bits;
 mod block;
 mod code;
@@ -14,6 +14,7 @@ mod ends;
 mod front;
 mod header;
 mod markers;
+mod pool;
 mod randomised;
 mod runs;
 mod stream;

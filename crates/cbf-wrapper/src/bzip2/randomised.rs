@@ -1,5 +1,7 @@
+//! Decodes the obsolete randomised blocks.
+//!
 //! bzip2 0.9.0, and some other compressors for long after, scrambled repetitive blocks with a fixed
-//! table. Such a block is left to the `bzip2` crate, as a stream of its own.
+//! table. Such a block is made into a stream of its own, and given to the `bzip2` crate.
 
 use super::bits::peek;
 use super::markers;
@@ -11,7 +13,7 @@ use std::ops::Range;
 pub(super) struct Randomised(BzDecoder<Cursor<Vec<u8>>>);
 
 impl Randomised {
-    /// The block at these bits of `input`.
+    /// Prepares to decode the block that occupies the bits `block` of `input`.
     pub(super) fn new(input: &[u8], block: Range<usize>, checksum: u32) -> Result<Self, Fault> {
         let byte_at = |position: usize| (peek(input, position) >> 56) as u8;
         let odd_bits = block.len() % 8;

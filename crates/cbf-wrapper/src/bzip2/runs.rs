@@ -1,17 +1,19 @@
-//! A block's text → its plain bytes. After four equal bytes comes the count of those that follow.
+//! Expands the runs in a decoded block. Four equal bytes are followed by the count of further
+//! repeats.
 
 use crate::Fault;
 
 const RUN: usize = 4;
-/// The places that are searched at a time.
+/// The number of positions that are searched for a run at a time.
 const STEP: usize = 8;
-/// Up to so many repeats are written as that many, which is faster than any exact count.
+/// A run up to this length is written at this full length, which is faster than writing an exact
+/// count.
 const SHORT: usize = 32;
 
-/// The room that [`expand`] needs to get on.
+/// The room in the output that [`expand`] needs to make progress.
 const LEAST_ROOM: usize = STEP + RUN + u8::MAX as usize;
 
-/// The first of [`STEP`] places at which a run begins.
+/// Returns the first of [`STEP`] positions at which a run begins.
 #[inline(always)]
 fn run_in(window: &[u8; STEP + RUN]) -> Option<usize> {
     const ONES: u64 = u64::MAX / 0xff;
@@ -21,7 +23,7 @@ fn run_in(window: &[u8; STEP + RUN]) -> Option<usize> {
     (zero_bytes != 0).then(|| zero_bytes.trailing_zeros() as usize / 8)
 }
 
-/// Takes from `text` until it ends or `output` is nearly full, and gives the bytes written.
+/// Expands `text` until it ends or `output` is nearly full. Returns the number of bytes written.
 pub(super) fn expand(text: &mut &[u8], output: &mut [u8]) -> Result<usize, Fault> {
     let (mut rest, mut written) = (*text, 0);
     while let Some(room) = output[written..].first_chunk_mut::<LEAST_ROOM>() {
@@ -61,7 +63,8 @@ fn repeat(room: &mut [u8], byte: u8, more: u8) -> usize {
     count
 }
 
-/// Text that was cut anywhere, from a byte on that is neither a count nor inside a run.
+/// Skips the start of a text that was cut at any point, up to a byte that is surely neither a count
+/// nor inside a run.
 pub(super) fn from_sure_start(text: &[u8]) -> &[u8] {
     let found = text.windows(3).position(|bytes| bytes[0] != bytes[1] && bytes[1] != bytes[2]);
     found.map_or(&[], |at| &text[at + 2..])

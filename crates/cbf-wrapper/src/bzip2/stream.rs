@@ -1,19 +1,19 @@
-//! Streams, one after another, → plain bytes.
+//! Decodes the bzip2 streams in an input, one after another.
 
-use super::ahead::Ahead;
 use super::bits::Bits;
 use super::block::{Block, PIECE};
 use super::column::TOO_LONG;
 use super::markers;
+use super::pool::BlockPool;
 use crate::window::Window;
-use crate::{Crew, Fault, Wrapper};
+use crate::{Fault, Threads, Wrapper};
 use std::io::{self, Read};
 use std::ops::Range;
 
-/// More than a compressor makes of any block.
+/// No compressor makes a block of more bytes than this.
 const BLOCK_BYTES: usize = 1 << 20;
-/// More than a block can need, with each symbol at its longest.
-const MOST_BLOCK_BYTES: usize = 4 << 20;
+/// No block can take more bytes than this, even with every symbol at its longest.
+const MAX_BLOCK_BYTES: usize = 4 << 20;
 
 struct Stream {
     level: usize,
@@ -21,8 +21,9 @@ struct Stream {
 }
 
 pub(crate) struct Decoder {
-    ahead: Ahead,
-    /// The bits of the input that have been used. The window begins with the byte of the next.
+    pool: BlockPool,
+    /// The number of input bits that have been used. The window begins with the byte that holds the
+    /// next bit.
     position: u64,
     stream: Option<Stream>,
     block: Option<Block>,
@@ -31,9 +32,9 @@ pub(crate) struct Decoder {
 }
 
 impl Decoder {
-    pub(crate) fn new(crew: Crew) -> Self {
-        let (ahead, piece) = (Ahead::new(crew), Box::new([0; PIECE]));
-        Self { ahead, position: 0, stream: None, block: None, piece, unread: 0..0 }
+    pub(crate) fn new(threads: Threads) -> Self {
+        let (pool, piece) = (BlockPool::new(threads), Box::new([0; PIECE]));
+        Self { pool, position: 0, stream: None, block: None, piece, unread: 0..0 }
     }
 
     pub(crate) fn read(
@@ -45,10 +46,10 @@ impl Decoder {
             if let Some(block) = &mut self.block {
                 self.unread = 0..block.read(&mut self.piece)?;
                 if let Some(done) = self.block.take_if(|_| self.unread.is_empty()) {
-                    self.ahead.recycle(done);
+                    self.pool.recycle(done);
                 }
             } else if let Some(stream) = self.stream.take() {
-                self.stream = self.go_on(window, stream)?;
+                self.stream = self.next_block(window, stream)?;
             } else if Wrapper::of_content(window.fill(4, 0)?) == Some(Wrapper::Bzip2) {
                 self.stream = Some(self.begin(window)?);
             } else {
@@ -78,8 +79,8 @@ impl Decoder {
         Ok(Stream { level, checksum: 0 })
     }
 
-    /// Takes up the next block, or else ends the stream.
-    fn go_on(
+    /// Decodes the stream's next block. Returns `None` if the stream ends instead.
+    fn next_block(
         &mut self,
         window: &mut Window<impl Read>,
         stream: Stream,
@@ -107,10 +108,10 @@ impl Decoder {
     }
 
     fn decode_block(&mut self, window: &mut Window<impl Read>) -> io::Result<Block> {
-        let (start, usual) = (self.bit(), self.ahead.depth() * BLOCK_BYTES);
-        for wanted in [usual, MOST_BLOCK_BYTES] {
+        let (start, usual) = (self.bit(), self.pool.depth() * BLOCK_BYTES);
+        for wanted in [usual, MAX_BLOCK_BYTES] {
             let input = window.fill(wanted, usual / 4)?;
-            match self.ahead.block(input, start, self.position - start as u64) {
+            match self.pool.block(input, start, self.position - start as u64) {
                 Err(Fault::Truncated) if !window.has_ended() => {}
                 outcome => {
                     let block = outcome?;

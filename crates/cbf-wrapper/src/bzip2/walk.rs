@@ -1,25 +1,28 @@
 //! The inverse of the Burrows-Wheeler transform.
 //!
-//! Each row leads to the row of the byte before it in the text, which is anywhere in megabytes of
-//! them. So the chain is cut at evenly spaced rows, and many stretches are followed at once: their
-//! cache misses then overlap. The stretches are put in order afterwards.
+//! Each row points to the row of the previous byte of the text, which may be anywhere in megabytes
+//! of rows. Following that chain would miss the cache at every step. So it is cut at evenly spaced
+//! rows, and many stretches are followed at once, each in its own lane. Their cache misses then
+//! overlap. The stretches are put in order afterwards.
 
 use super::column::{Column, ROWS};
 use crate::Fault;
 use std::ops::Range;
 
 const LANES: usize = 32;
-/// The bytes of a lane. It is no power of two, so that the lanes do not share a set of the cache.
+/// The number of bytes in a lane. It is not a power of two, so that the lanes do not share a set of
+/// the cache.
 const LANE: usize = ROWS / LANES + 320;
-/// The rows from one cut to the next.
+/// The number of rows from one cut to the next.
 const SPACING: usize = 256;
 
-/// The text from one cut back to the next that the chain meets.
+/// The text from one cut back to the next cut that the chain meets.
 #[derive(Clone, Default)]
 struct Stretch {
-    /// Its end, in the lanes.
+    /// The later part of the text, as a range in the lanes.
     late: Range<usize>,
-    /// Its beginning, in the leftovers, if the lanes stopped before it was done.
+    /// The earlier part, as a range in the leftovers. It is empty unless the lanes stopped before
+    /// the stretch was done.
     early: Range<usize>,
     before: usize,
 }
@@ -38,7 +41,7 @@ struct Chain<'a> {
     origin: usize,
 }
 
-/// Where a lane is.
+/// A stretch that is being followed, and the row that it has reached.
 #[derive(Clone, Copy)]
 struct Unfinished {
     stretch: usize,
@@ -51,7 +54,7 @@ impl Chain<'_> {
         self.column.rows[row % ROWS]
     }
 
-    /// The byte of a row's entry, and the row before it.
+    /// Returns the byte in a row's entry, and the row of the previous byte.
     #[inline(always)]
     fn step(&self, entry: u32) -> (u8, usize) {
         (entry as u8, (self.starts[usize::from(entry as u8)] + (entry >> 8)) as usize)
@@ -71,7 +74,7 @@ impl Chain<'_> {
     }
 }
 
-/// Up to `count` bytes at the end of the rotation that is at the row `origin`.
+/// Returns up to `count` bytes from the end of the text, which is the rotation at the row `origin`.
 pub(super) fn last_bytes(column: &Column<'_>, origin: usize, count: usize) -> Vec<u8> {
     let (chain, mut row) = (Chain { column, starts: column.starts(), origin }, origin);
     let mut bytes = vec![0; count.min(column.length)];
@@ -86,7 +89,7 @@ impl<'a> Walker<'a> {
         Self { lanes, leftovers: Vec::new(), stretches: Vec::new() }
     }
 
-    /// Puts in `text` the rotation that is at the row `origin`.
+    /// Restores the whole text, which is the rotation at the row `origin`.
     pub(super) fn restore(
         mut self,
         column: &Column<'_>,
@@ -109,13 +112,13 @@ impl<'a> Walker<'a> {
         Ok(())
     }
 
-    /// Fills the lanes from their ends, until one finds no stretch left to begin. No row is met
-    /// twice, so they have the room.
+    /// Follows a stretch in every lane, filling the lanes from their ends, until a lane finds no
+    /// stretch left to begin. No row is met twice, so the lanes have enough room.
     fn follow_together(&mut self, chain: &Chain<'_>) -> Vec<Unfinished> {
         let mut waiting = LANES..chain.cuts();
         let mut current: [_; LANES] = std::array::from_fn(Some);
         let mut rows: [_; LANES] = std::array::from_fn(|lane| chain.begin(lane).row);
-        // Each is loaded a round before it is used, so that no step waits for memory.
+        // Each entry is loaded one round before it is used, so that no step waits for memory.
         let mut entries = rows.map(|row| chain.entry(row));
         let mut ends = [LANE; LANES];
         for at in (0..LANE).rev() {
@@ -163,7 +166,8 @@ impl<'a> Walker<'a> {
         self.stretches[stretch].before = row / SPACING;
     }
 
-    /// The chain of a text that repeats itself is short, and is gone round many times.
+    /// Copies the stretches into `text` in order. A text that repeats itself has a short chain,
+    /// which is gone round many times.
     fn gather(&self, last: usize, mut text: &mut [u8]) {
         let mut stretch = &self.stretches[last];
         while !text.is_empty() {

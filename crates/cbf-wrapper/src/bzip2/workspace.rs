@@ -1,4 +1,4 @@
-//! The memory in which one thread decodes blocks.
+//! The memory in which one thread decodes bzip2 blocks.
 
 use super::bits::Bits;
 use super::block::Block;
@@ -7,22 +7,22 @@ use super::header::Header;
 use super::markers;
 use super::randomised::Randomised;
 use super::walk::{self, Lanes, Walker};
-use crate::{Crew, Fault};
+use crate::{Fault, Threads};
 
 const HUGE_PAGE: usize = 2 << 20;
 const NEEDED: usize = size_of::<Lanes>() + size_of::<Rows>();
 
 pub(super) struct Workspace {
     memory: Vec<u8>,
-    /// Where its first huge page begins.
+    /// The offset in `memory` at which the first huge page begins.
     start: usize,
 }
 
 impl Workspace {
-    pub(super) fn new(crew: Crew) -> Result<Self, Fault> {
+    pub(super) fn new(threads: Threads) -> Result<Self, Fault> {
         let length = NEEDED.next_multiple_of(HUGE_PAGE) + HUGE_PAGE;
         let mut memory = bytemuck::try_zeroed_vec(length).or(Err(Fault::OutOfMemory))?;
-        (crew.page_hint)(&mut memory);
+        (threads.page_hint)(&mut memory);
         Ok(Self { start: memory.as_ptr().addr().wrapping_neg() % HUGE_PAGE, memory })
     }
 
@@ -31,7 +31,8 @@ impl Workspace {
         (Column::new(bytemuck::from_bytes_mut(rows)), Walker::new(bytemuck::from_bytes_mut(lanes)))
     }
 
-    /// The block whose marker is at this bit of `input`. `text` is memory for it.
+    /// Decodes the block whose marker is at the bit `start` of `input`. The block reuses the memory
+    /// of `text`.
     pub(super) fn decode(
         &mut self,
         input: &[u8],
@@ -46,16 +47,23 @@ impl Workspace {
         Ok(Block::new(text, header.checksum, end - start, randomised))
     }
 
-    /// Up to `count` bytes at the end of a block's text, which is far less work than all of it.
-    pub(super) fn glimpse(&mut self, input: &[u8], start: usize, count: usize) -> Option<Glimpse> {
+    /// Decodes up to `count` bytes at the end of a block's text, which is far less work than
+    /// decoding all of it.
+    pub(super) fn block_end(
+        &mut self,
+        input: &[u8],
+        start: usize,
+        count: usize,
+    ) -> Option<BlockEnd> {
         let (mut column, _) = self.parts();
         let (header, end) = read_column(input, start, &mut column).ok()?;
         let text_end = walk::last_bytes(&column, header.origin, count);
-        (!header.is_randomised).then_some(Glimpse { text_end, text_length: column.length, end })
+        (!header.is_randomised).then_some(BlockEnd { text_end, text_length: column.length, end })
     }
 }
 
-/// It gives the bit after the block too.
+/// Reads a block's header and its last column. Returns the header and the position of the bit after
+/// the block.
 fn read_column(
     input: &[u8],
     start: usize,
@@ -70,10 +78,10 @@ fn read_column(
     Ok((header, bits.position))
 }
 
-/// What is seen of a block without its checksum.
-pub(super) struct Glimpse {
+/// The end of a block's text, which no checksum has confirmed.
+pub(super) struct BlockEnd {
     pub(super) text_end: Vec<u8>,
     pub(super) text_length: usize,
-    /// The bit after it.
+    /// The position of the bit after the block.
     pub(super) end: usize,
 }

@@ -1,4 +1,6 @@
-/// What a member's trailer says of its plain bytes (RFC 1952 section 2.3.1).
+//! The checksum and the length in a gzip member's trailer.
+
+/// Computes what a member's trailer states about its decompressed bytes (RFC 1952 section 2.3.1).
 #[derive(Default)]
 pub(super) struct Checksum {
     crc: crc32fast::Hasher,
@@ -15,7 +17,7 @@ impl Checksum {
         self.crc.clone().finalize()
     }
 
-    /// Its lowest 32 bits.
+    /// The lowest 32 bits of the length.
     pub(super) fn length(&self) -> u32 {
         self.length
     }

@@ -1,4 +1,4 @@
-//! gzip (RFC 1952), and the deflate format within it (RFC 1951).
+//! Reads and writes gzip (RFC 1952), and the deflate format within it (RFC 1951).
 
 mod checksum;
 mod format;

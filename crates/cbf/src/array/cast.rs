@@ -1,9 +1,9 @@
-//! Elements of one type → elements of another.
+//! Converts elements from one type to another.
 
 use crate::array::element::{Element, Elements, Output, with_element};
 use crate::{Backend, ElementType, ErrorKind, Result};
 
-/// The nearest value of `T`, and whether it is the same number. A NaN is the same as any other.
+/// Returns the nearest value of `T`, and whether it is the same number. All NaNs count as the same.
 #[inline(always)]
 fn nearest<S: Element, T: Element>(value: S) -> (T, bool) {
     let fits_f64 = S::IS_REAL || size_of::<S>() <= 4;
@@ -12,7 +12,7 @@ fn nearest<S: Element, T: Element>(value: S) -> (T, bool) {
         (result, (result.to_f64() == wide) | wide.is_nan())
     } else if S::IS_REAL {
         let (wide, result) = (value.to_f64(), T::from_f64(value.to_f64().round_ties_even()));
-        // The largest 64-bit integers round up to a power of two as reals.
+        // As reals, the largest 64-bit integers round up to a power of two.
         (
             result,
             result.to_f64() == wide && (size_of::<T>() < 8 || result.to_i128() == value.to_i128()),
@@ -23,7 +23,7 @@ fn nearest<S: Element, T: Element>(value: S) -> (T, bool) {
     }
 }
 
-/// Converts every element, and gives the index of the first that changed.
+/// Converts every element. Returns the index of the first one whose value changed.
 fn convert<S: Element, T: Element>(from: &[S], to: &mut [T], backend: Backend) -> Option<usize> {
     let all_same = backend.run(
         #[inline(always)]
@@ -40,7 +40,8 @@ fn convert<S: Element, T: Element>(from: &[S], to: &mut [T], backend: Backend) -
     if all_same { None } else { from.iter().position(|&value| !nearest::<S, T>(value).1) }
 }
 
-/// Fills `to` with the nearest values, and gives the index of the first that changed.
+/// Fills `to` with the nearest values of its type. Returns the index of the first element whose
+/// value changed.
 pub(crate) fn clamped(
     from: Elements<'_>,
     mut to: Output<'_>,
@@ -60,7 +61,7 @@ pub(crate) fn clamped(
     )
 }
 
-/// Fills `to` with the same numbers, or fails.
+/// Fills `to` with the same numbers, and fails if its type cannot hold one of them exactly.
 pub(crate) fn exact(from: Elements<'_>, to: Output<'_>, backend: Backend) -> Result<()> {
     let target = to.of;
     let Some(index) = clamped(from, to, backend)? else { return Ok(()) };

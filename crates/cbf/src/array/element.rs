@@ -1,3 +1,5 @@
+//! The types that pixels can have, and views of pixels whose type is known only at run time.
+
 use std::fmt;
 
 /// The type of an array's elements. It is displayed as `i32`, `f64`, `c64` or `bit`.
@@ -22,7 +24,7 @@ pub enum ElementType {
     U64,
     F32,
     F64,
-    /// `[f32; 2]`, the real part first.
+    /// A complex number, which in memory is `[f32; 2]` with the real part first.
     Complex,
     /// One bit in the file, and a `u8` of 0 or 1 in memory.
     Bit,
@@ -49,9 +51,9 @@ pub enum Pixels {
     U64(Vec<u64>),
     F32(Vec<f32>),
     F64(Vec<f64>),
-    /// The real part first.
+    /// Complex numbers, each with the real part first.
     Complex(Vec<[f32; 2]>),
-    /// Each is 0 or 1.
+    /// Single bits, each stored as 0 or 1.
     Bit(Vec<u8>),
 }
 
@@ -71,7 +73,8 @@ macro_rules! with_element {
     };
 }
 
-/// As [`with_element`], for the integers that the compressions see: reals go as their bits.
+/// Like [`with_element`], but binds the integer type that the compressions see. A real is
+/// compressed as its bits.
 macro_rules! with_word {
     ($type:expr, $T:ident => $body:expr) => {
         $crate::array::element::with_element!(@match $type, $T, $body,
@@ -125,26 +128,28 @@ impl ElementType {
         self.names().1
     }
 
-    /// That name, if `_array_structure.encoding_type` may have it. A MIME header may have any.
+    /// The name for `_array_structure.encoding_type`, if the dictionary allows this type there. A
+    /// MIME header may name any type.
     pub(crate) fn dictionary_name(self) -> Option<&'static str> {
         (!matches!(self, Self::I64 | Self::U64)).then(|| self.cif_name())
     }
 
-    /// The bytes that an element takes in memory.
+    /// The number of bytes that an element takes in memory.
     pub fn size(self) -> usize {
         with_element!(self, T => size_of::<T>())
     }
 
-    /// Case and punctuation are free, as early drafts have `unsigned_16_bit_integer`, and a real
-    /// need not say that it is signed or IEEE.
+    /// Finds the type with this name in a file. Case and punctuation are ignored, since early
+    /// drafts wrote `unsigned_16_bit_integer`. A real need not say that it is signed or IEEE.
     pub(crate) fn from_cif_name(name: &str) -> Option<Self> {
         let essence = |name: &str| {
             let letters = name
                 .to_ascii_lowercase()
                 .replace(|character: char| !character.is_ascii_alphanumeric(), "");
-            match letters.ends_with("integer") {
-                true => letters,
-                false => letters.trim_start_matches("signed").trim_end_matches("ieee").to_owned(),
+            if letters.ends_with("integer") {
+                letters
+            } else {
+                letters.trim_start_matches("signed").trim_end_matches("ieee").to_owned()
             }
         };
         let known = || Self::ALL.iter().copied();
@@ -153,12 +158,12 @@ impl ElementType {
             .or_else(|| known().find(|known| essence(known.cif_name()) == essence(name)))
     }
 
-    /// The type that holds it in memory.
+    /// The type that holds such an element in memory. It differs only for a bit.
     pub(crate) fn in_memory(self) -> Self {
         with_element!(self, T => T::TYPE)
     }
 
-    /// The width and the number of the integers that make up an element in a file.
+    /// The width in bits, and the number, of the integers that make up one element in a file.
     pub(crate) fn words(self) -> (u32, usize) {
         match self {
             Self::Bit => (1, 1),
@@ -177,7 +182,7 @@ impl fmt::Display for ElementType {
 pub(crate) mod sealed {
     use super::Pixels;
 
-    /// What the crate needs of an element. Conversions saturate.
+    /// The operations that the crate needs on an element. The conversions saturate.
     pub trait Sealed: bytemuck::Pod {
         const IS_REAL: bool;
         fn to_f64(self) -> f64;
@@ -192,7 +197,7 @@ pub(crate) mod sealed {
 
 /// A Rust type that pixels can have: the integers of 8 to 64 bits, `f32`, `f64` and `[f32; 2]`.
 pub trait Element: sealed::Sealed + PartialEq + fmt::Debug + Default + Send + Sync {
-    /// Its name as a value.
+    /// The [`ElementType`] that stands for this Rust type.
     const TYPE: ElementType;
 }
 
@@ -258,17 +263,17 @@ element!(
     |value| [value as f32, 0.0]
 );
 
-/// The elements that are worked on at a time, few enough to stay in the first-level cache.
+/// The number of elements that are worked on at a time. They stay in the first-level cache.
 pub(crate) const PIECE: usize = 4096;
 
-/// Borrowed elements of any type. The bytes are aligned for it.
+/// Borrowed elements of any type. The bytes are aligned for that type.
 #[derive(Clone, Copy)]
 pub(crate) struct Elements<'a> {
     pub(crate) of: ElementType,
     pub(crate) bytes: &'a [u8],
 }
 
-/// Room for elements of any type. The bytes are aligned for it.
+/// Memory to be filled with elements of any type. The bytes are aligned for that type.
 pub(crate) struct Output<'a> {
     pub(crate) of: ElementType,
     pub(crate) bytes: &'a mut [u8],
@@ -294,7 +299,8 @@ impl<'a> Elements<'a> {
         }
     }
 
-    /// Those from `start` on, a [`PIECE`] at a time, each after the place of its first.
+    /// Lists the elements from `start` on, a [`PIECE`] at a time. Each piece comes with the index
+    /// of its first element.
     pub(crate) fn pieces(self, start: usize) -> impl Iterator<Item = (usize, Self)> {
         let pieces = self.bytes[start * self.of.size()..].chunks(PIECE * self.of.size());
         (start..).step_by(PIECE).zip(pieces.map(move |bytes| Self { bytes, ..self }))

@@ -1,6 +1,8 @@
+//! The element type and the shape of a frame.
+
 use crate::ElementType;
 
-/// The type and the shape, in which the frames of a data set agree.
+/// The element type and the shape, which all the frames of a data set must share.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct FrameType {
     pub(crate) element_type: ElementType,

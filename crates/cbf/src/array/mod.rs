@@ -1,4 +1,4 @@
-//! Pixels with no header: element types, buffers, casts and statistics.
+//! Pixels without a header: element types, buffers, conversions and statistics.
 
 pub(crate) mod cast;
 pub(crate) mod element;

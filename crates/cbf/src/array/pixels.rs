@@ -1,4 +1,4 @@
-//! Owned pixels of any type.
+//! Methods of [`Pixels`], which owns elements of any type.
 
 use crate::array::element::sealed::Sealed;
 use crate::array::element::{Elements, Output, with_element};
@@ -20,7 +20,11 @@ macro_rules! with_vector {
 }
 
 impl Pixels {
-    /// So many zeros of a type. It is an error if the system has no room for them.
+    /// Creates `count` zeros of a type.
+    ///
+    /// # Errors
+    ///
+    /// If the system has no memory for them.
     pub fn zeroed(of: ElementType, count: usize) -> Result<Self> {
         Ok(match of {
             ElementType::Bit => Self::Bit(memory::zeroed(count)?),
@@ -28,14 +32,14 @@ impl Pixels {
         })
     }
 
-    /// A copy of elements, which need not be aligned.
+    /// Copies elements, which need not be aligned.
     pub(crate) fn copied(elements: Elements<'_>) -> Result<Self> {
         let mut pixels = Self::zeroed(elements.of, elements.len())?;
         pixels.output().bytes.copy_from_slice(elements.bytes);
         Ok(pixels)
     }
 
-    /// Their type.
+    /// The type of the pixels.
     pub fn element_type(&self) -> ElementType {
         self.elements().of
     }
@@ -49,7 +53,7 @@ impl Pixels {
     }
 }
 
-/// No pixels.
+/// The default is an empty buffer.
 impl Default for Pixels {
     fn default() -> Self {
         Self::U8(Vec::new())

@@ -1,31 +1,35 @@
-//! Pixels → stretches of one state. Nearly all of a frame is long stretches of valid pixels, whose
-//! ends are found by vector comparisons, and which need no further test.
+//! Splits pixels into stretches that have one state.
+//!
+//! Nearly all of a frame is long stretches of valid pixels. Vector comparisons find their ends, and
+//! the pixels inside need no further test.
 
 use crate::array::element::sealed::Sealed;
 use crate::experiment::PixelRule;
 use crate::{Element, PixelState};
 use std::ops::{Range, RangeInclusive};
 
-/// The pixels that are tested at once.
+/// The number of pixels that are tested at once.
 const GROUP: usize = 32;
 
-/// Each pixel is in one stretch, and neighbours may have the same state. All of this is inlined,
-/// so that it is compiled for the back end that runs it.
+/// Iterates over the stretches of some pixels. Neighbouring stretches may have the same state.
+///
+/// All of its code is inlined, so that it is compiled for the back end that runs it.
 pub(crate) struct Stretches<'a, T> {
     pixels: &'a [T],
     rule: &'a PixelRule,
     done: usize,
-    /// Values that are known to be valid, and the least and the greatest of the type among them.
+    /// A range of values that is known to be valid, and the least and the greatest `T` in that
+    /// range.
     valid: (RangeInclusive<f64>, [T; 2]),
 }
 
-/// The least and the greatest integer pixel among the values.
+/// Returns the least and the greatest integer pixel in a range of values.
 #[inline(always)]
 pub(crate) fn integer_ends<T: Element>(values: &RangeInclusive<f64>) -> [T; 2] {
     [values.start().ceil(), values.end().floor()].map(T::from_f64)
 }
 
-/// How many pixels from the first on pass a test.
+/// Counts the leading pixels that pass a test.
 #[inline(always)]
 fn passing<T: Copy>(pixels: &[T], test: impl Fn(T) -> bool) -> usize {
     let mut count = 0;

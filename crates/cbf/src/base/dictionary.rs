@@ -1,4 +1,5 @@
-//! What a dictionary defines. It is among the options of reading, and `file::dictionary` reads it.
+//! The definitions in a DDL2 dictionary. They are here because the reading options hold one;
+//! `file::dictionary` parses it.
 
 use regex_lite::Regex;
 use std::collections::{BTreeMap, BTreeSet};
@@ -22,7 +23,8 @@ impl std::fmt::Debug for Dictionary {
     }
 }
 
-/// Names are in lower case, and a category's has no underscore before it.
+/// The categories and items of a dictionary. Names are in lower case, and a category's has no
+/// underscore before it.
 #[derive(Default)]
 pub(crate) struct Definitions {
     pub(crate) categories: BTreeMap<String, Category>,
@@ -42,7 +44,8 @@ pub(crate) struct Item {
     pub(crate) is_mandatory: bool,
     pub(crate) of: Option<Arc<Type>>,
     pub(crate) choices: Option<Arc<[String]>>,
-    /// Each least and greatest value. They are excluded, unless they are equal.
+    /// The allowed ranges, each as its least and greatest value. The ends are excluded, unless they
+    /// are equal.
     pub(crate) ranges: Option<Arc<[[f64; 2]]>>,
     pub(crate) parents: BTreeSet<String>,
 }
@@ -50,7 +53,7 @@ pub(crate) struct Item {
 pub(crate) struct Type {
     pub(crate) code: String,
     pub(crate) primitive: Primitive,
-    /// `None` if the construct cannot be read.
+    /// The pattern that values must match, or `None` if the dictionary's cannot be read.
     pub(crate) pattern: Option<Regex>,
 }
 

@@ -1,3 +1,6 @@
+//! The crate's error type.
+
+use super::remedy::Remedy;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fmt, io};
@@ -5,7 +8,7 @@ use std::{fmt, io};
 /// The result of anything in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// Who must act on an [`Error`].
+/// The kind of an [`Error`], which tells who must act on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -15,15 +18,16 @@ pub enum ErrorKind {
     Incomplete,
     /// The file is damaged, or is not a CBF.
     Malformed,
-    /// The data do not match their `Content-MD5`.
+    /// The data do not match their `ExistingContent-MD5`.
     DigestMismatch,
     /// The file, or what was asked for, needs something that the format or this crate lacks.
     Unsupported,
-    /// One of the [`Limits`](crate::Limits) would be passed.
+    /// The file is larger than one of the [`Limits`](crate::Limits) allows.
     Limit,
     /// The file has no such array. It may be a template, or a frame whose image has yet to begin.
     NoArray,
-    /// The caller's mistake, such as a shape that does not fit or a conversion that is not exact.
+    /// The caller has made a mistake, such as giving a shape that does not fit or asking for an
+    /// inexact conversion.
     Usage,
     /// The caller has stopped the work through a [`Monitor`](crate::Monitor).
     Stopped,
@@ -51,12 +55,13 @@ impl ErrorKind {
             cause: cause.to_string(),
             path: None,
             place: None,
+            remedy: None,
             io: None,
         }))
     }
 }
 
-/// A place in a file, after any gzip, bzip2 or UTF-16 has been undone.
+/// A position in a file. It refers to the content after any gzip, bzip2 or UTF-16 has been undone.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Place {
     pub(crate) offset: u64,
@@ -64,12 +69,12 @@ pub struct Place {
 }
 
 impl Place {
-    /// The bytes before it.
+    /// The offset in bytes from the start of the file.
     pub fn offset(&self) -> u64 {
         self.offset
     }
 
-    /// Its line, from 1. After binary data there are only offsets.
+    /// The line number, from 1. After binary data there is only an offset.
     pub fn line(&self) -> Option<u64> {
         self.line
     }
@@ -84,7 +89,7 @@ impl fmt::Display for Place {
     }
 }
 
-/// A failure, displayed with its file, its place and its cause.
+/// A failure. It is displayed with its file, its position in the file and its cause.
 ///
 /// ```
 /// let error = cbf::Reader::new().read_bytes(b"data_frame\n_array_data.data\n;\n").unwrap_err();
@@ -102,6 +107,7 @@ struct Details {
     cause: String,
     path: Option<PathBuf>,
     place: Option<Place>,
+    remedy: Option<Remedy>,
     io: Option<Arc<io::Error>>,
 }
 
@@ -110,12 +116,12 @@ fn prefix(part: Option<impl fmt::Display>) -> String {
 }
 
 impl Error {
-    /// Who must act.
+    /// The kind of failure, which tells who must act.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
     }
 
-    /// What is wrong, without the file and the place.
+    /// What is wrong, without the file and the position.
     pub fn message(&self) -> &str {
         &self.0.cause
     }
@@ -125,17 +131,27 @@ impl Error {
         self.0.path.as_deref()
     }
 
-    /// Where in the file.
+    /// The position in the file, if the failure has one.
     pub fn place(&self) -> Option<Place> {
         self.0.place
     }
 
-    /// What the system said, for the kind [`Io`](ErrorKind::Io).
+    /// The setting that gets past this error, if there is one.
+    pub fn remedy(&self) -> Option<Remedy> {
+        self.0.remedy
+    }
+
+    pub(crate) fn with_remedy(mut self, remedy: impl Into<Option<Remedy>>) -> Self {
+        self.0.remedy = remedy.into();
+        self
+    }
+
+    /// The system's own error, for the kind [`Io`](ErrorKind::Io).
     pub fn io_error(&self) -> Option<&io::Error> {
         self.0.io.as_deref()
     }
 
-    /// Names the file, unless one is named already.
+    /// Adds the name of the file, unless the error already has one.
     #[must_use]
     pub fn in_file(mut self, path: impl AsRef<Path>) -> Self {
         self.0.path.get_or_insert_with(|| path.as_ref().to_owned());
@@ -143,16 +159,19 @@ impl Error {
     }
 
     pub(crate) fn named(self, path: Option<&Path>) -> Self {
-        path.into_iter().fold(self, Self::in_file)
+        match path {
+            Some(path) => self.in_file(path),
+            None => self,
+        }
     }
 
-    /// Names the frame at this place of a file that has many.
+    /// Adds the number of the frame with this index, for a file that has many.
     pub(crate) fn in_frame(mut self, index: usize) -> Self {
         self.0.cause = format!("frame {}: {}", index + 1, self.0.cause);
         self
     }
 
-    /// Names the step that failed, where the cause alone would not.
+    /// Adds the step that failed, where the cause alone would not tell.
     pub(crate) fn while_doing(mut self, step: &str) -> Self {
         self.0.cause = format!("{step} failed: {}", self.0.cause);
         self
@@ -167,7 +186,7 @@ impl Error {
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
         let error = match error.downcast() {
-            // A reader of this crate has sent it through `io::Read`.
+            // One of this crate's readers has sent its own error through `io::Read`.
             Ok(own) => return own,
             Err(error) => error,
         };

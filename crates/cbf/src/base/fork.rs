@@ -6,7 +6,7 @@
 use crate::{ErrorKind, Result};
 use std::sync::OnceLock;
 
-/// The process in which something was made.
+/// The id of the process in which something was made.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Process(u32);
 
@@ -19,7 +19,7 @@ impl Process {
         self.0 == std::process::id()
     }
 
-    /// Fails in any other process. `what` names the thing that was made in this one.
+    /// Fails if this is not the current process. `what` names the thing that was made in it.
     pub(crate) fn check_current(self, what: &str) -> Result<()> {
         if self.is_current() {
             return Ok(());
@@ -30,11 +30,12 @@ impl Process {
     }
 }
 
-/// A value of which each forked process makes its own.
+/// A value of which each forked process makes its own copy.
 pub(crate) struct PerProcess<T> {
     process: Process,
     value: T,
-    /// This is only ever set in a forked process, which keeps its parent's value untouched.
+    /// The value of a forked process. It is set only there, and leaves the parent's value
+    /// untouched.
     forked: OnceLock<Box<Self>>,
 }
 
@@ -43,12 +44,12 @@ impl<T> PerProcess<T> {
         Self { process: Process::current(), value, forked: OnceLock::new() }
     }
 
-    /// The value that it was made with, whichever process asks.
+    /// The value that this was created with, whichever process asks.
     pub(crate) fn original(&self) -> &T {
         &self.value
     }
 
-    /// This process's value. After a fork, `renew` makes it from that of the parent.
+    /// Returns this process's value. After a fork, `renew` makes it from the parent's.
     pub(crate) fn get(&self, renew: impl FnOnce(&T) -> Result<T>) -> Result<&T> {
         let latest = self.latest();
         if latest.process.is_current() {
@@ -57,7 +58,7 @@ impl<T> PerProcess<T> {
         Ok(latest.replace(renew(&latest.value)?))
     }
 
-    /// This process's value, which starts empty after a fork.
+    /// Returns this process's value, which starts empty after a fork.
     pub(crate) fn get_or_default(&self) -> &T
     where
         T: Default,

@@ -1,10 +1,13 @@
-//! Large buffers. Touching fresh memory costs more than decoding into it, unless its pages are huge.
+//! Allocates large buffers, and reports a refusal as an error.
+//!
+//! Touching fresh memory costs more than decoding into it, unless it is in huge pages.
 
 use crate::{ErrorKind, Result};
 use bytemuck::Pod;
 use std::ops::Range;
 
-/// A batch of files, whose digests are computed side by side, ends early once it has this many bytes.
+/// A batch of files, whose digests are computed side by side, ends early once it holds this many
+/// bytes.
 pub(crate) const BATCH_BYTES: usize = 128 << 20;
 
 const HUGE_PAGE: usize = 2 << 20;
@@ -15,7 +18,7 @@ fn exhausted(count: usize, size: usize) -> crate::Error {
     ))
 }
 
-/// Zeros that have not been touched yet, where the allocator can do that.
+/// Allocates zeros. Where the allocator can, it leaves the memory untouched.
 pub(crate) fn zeroed<T: Pod>(count: usize) -> Result<Vec<T>> {
     let mut buffer =
         bytemuck::try_zeroed_vec(count).map_err(|()| exhausted(count, size_of::<T>()))?;
@@ -23,14 +26,15 @@ pub(crate) fn zeroed<T: Pod>(count: usize) -> Result<Vec<T>> {
     Ok(buffer)
 }
 
-/// Zeros, and the range of `length` of them that lies wholly in huge pages.
+/// Allocates zeros, and returns with them a range of `length` bytes that lies wholly in huge pages.
 pub(crate) fn in_huge_pages(length: usize) -> Result<(Vec<u8>, Range<usize>)> {
     let buffer = zeroed::<u8>(length.saturating_add(2 * HUGE_PAGE))?;
     let start = buffer.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
     Ok((buffer, start..start + length))
 }
 
-/// Gives `buffer` this length, in place if it has the room. What it held means nothing afterwards.
+/// Resizes `buffer`, and reuses its memory if that is large enough. Its contents mean nothing
+/// afterwards.
 pub(crate) fn refit<T: Pod>(buffer: &mut Vec<T>, count: usize) -> Result<()> {
     if count > buffer.capacity() {
         *buffer = Vec::new();
@@ -40,22 +44,24 @@ pub(crate) fn refit<T: Pod>(buffer: &mut Vec<T>, count: usize) -> Result<()> {
     Ok(())
 }
 
-/// Asks for the memory beforehand, for code that would abort if it were refused.
+/// Checks that this much memory is available, before calling code that would abort if it were
+/// refused.
 pub(crate) fn check_room(bytes: usize) -> Result<()> {
     let mut trial = Vec::<u8>::new();
     trial.try_reserve_exact(bytes).map_err(|_| exhausted(bytes, 1))?;
-    // Else the compiler leaves the allocation out.
+    // Without this hint the compiler would remove the allocation.
     std::hint::black_box(&mut trial);
     Ok(())
 }
 
-/// No elements yet, and room for so many.
+/// Creates an empty vector with room for `count` elements.
 pub(crate) fn room_for<T>(count: usize) -> Result<Vec<T>> {
     let mut buffer = Vec::new();
     reserve(&mut buffer, count).map(|()| buffer)
 }
 
-/// Makes room for `more` elements. A buffer that must grow gets some to spare for the next frame.
+/// Makes room for `more` elements. A buffer that must grow gets a little extra, so that the next
+/// frame fits too.
 pub(crate) fn reserve<T>(buffer: &mut Vec<T>, more: usize) -> Result<()> {
     if buffer.capacity() - buffer.len() < more {
         buffer
@@ -66,12 +72,13 @@ pub(crate) fn reserve<T>(buffer: &mut Vec<T>, more: usize) -> Result<()> {
     Ok(())
 }
 
-/// The most that [`lead`] gives.
+/// The largest value that [`lead`] returns.
 pub(crate) const LEAD: usize = 128;
 
-/// How much of `buffer` to skip before reading into it from this offset of a file. On Zen 3 the
-/// kernel's copy is four times slower if its destination lies just past its source within a page,
-/// and 16 bytes into a page is where `malloc` puts a large block.
+/// Returns how many bytes of `buffer` to skip before reading into it from this offset of a file.
+///
+/// On Zen 3 the kernel's copy is four times slower if its destination lies just past its source
+/// within a page. That is the usual case, since `malloc` puts a large block 16 bytes into a page.
 pub(crate) fn lead(buffer: &[u8], offset: usize) -> usize {
     let distance = buffer.as_ptr().addr().wrapping_sub(offset);
     if distance.wrapping_add(LEAD / 2) % 4096 < LEAD { LEAD } else { 0 }

@@ -8,5 +8,6 @@ pub(crate) mod memory;
 pub(crate) mod monitor;
 pub(crate) mod options;
 pub(crate) mod parallel;
+pub(crate) mod remedy;
 pub(crate) mod warning;
 pub(crate) mod windows;

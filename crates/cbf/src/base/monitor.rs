@@ -1,4 +1,4 @@
-//! One thread's view of another's long call.
+//! Lets one thread follow and stop a long call that another thread makes.
 
 use crate::{ErrorKind, Result};
 use std::io::{self, Write};
@@ -32,40 +32,41 @@ struct State {
 }
 
 impl Monitor {
-    /// One that has seen nothing yet.
+    /// Creates a monitor that has seen no frames.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Stops the calls that it is given to, now and later.
+    /// Stops the calls that use this monitor, both those that are running and later ones.
     pub fn stop(&self) {
         self.0.is_stopped.store(true, Relaxed);
     }
 
-    /// How many frames the threads of its sweeps have taken up. Reading a header does not count.
+    /// The number of frames that its sweeps have started on. Reading only a header does not count.
     pub fn frames(&self) -> usize {
         self.0.frames.load(Relaxed)
     }
 }
 
-/// A monitor, if the caller has given one.
+/// The caller's monitor, if one was given.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Watched(Option<Monitor>);
+pub(crate) struct OptionalMonitor(Option<Monitor>);
 
-impl Watched {
+impl OptionalMonitor {
     pub(crate) fn by(monitor: &Monitor) -> Self {
         Self(Some(monitor.clone()))
     }
 
-    /// This monitor, or else that one.
+    /// Returns this monitor, or `other` if there is none.
     pub(crate) fn or(&self, other: &Self) -> Self {
         Self(self.0.clone().or_else(|| other.0.clone()))
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        match self.0.as_ref().is_some_and(|monitor| monitor.0.is_stopped.load(Relaxed)) {
-            true => Err(ErrorKind::Stopped.because("the caller has stopped the work")),
-            false => Ok(()),
+        if self.0.as_ref().is_some_and(|monitor| monitor.0.is_stopped.load(Relaxed)) {
+            Err(ErrorKind::Stopped.because("the caller has stopped the work"))
+        } else {
+            Ok(())
         }
     }
 
@@ -75,14 +76,14 @@ impl Watched {
         }
     }
 
-    /// An output that fails once the monitor is stopped.
+    /// Wraps an output so that writing fails once the monitor is stopped.
     pub(crate) fn output<W: Write>(&self, output: W) -> impl Write {
         Stoppable { watched: self, output }
     }
 }
 
 struct Stoppable<'a, W> {
-    watched: &'a Watched,
+    watched: &'a OptionalMonitor,
     output: W,
 }
 

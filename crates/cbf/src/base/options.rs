@@ -1,11 +1,11 @@
-//! The choices of reading, which every layer follows.
+//! The options for reading, which are passed down through every layer.
 
-use crate::base::monitor::Watched;
+use crate::base::monitor::OptionalMonitor;
 use crate::{Backend, Dictionary, Limits};
 use std::path::Path;
 use std::sync::Arc;
 
-/// What to do about an array's `Content-MD5`.
+/// What to do about an array's `ExistingContent-MD5`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Digest {
@@ -14,12 +14,12 @@ pub enum Digest {
     Verify,
     /// A mismatch is a warning, so that damaged pixels can be salvaged.
     Warn,
-    /// It is not computed. That is several times faster.
+    /// The digest is not computed, which makes reading several times faster.
     Skip,
 }
 
 impl Digest {
-    /// The choice named `verify`, `warn` or `skip`.
+    /// Finds the choice named `verify`, `warn` or `skip`.
     pub fn from_name(name: &str) -> Option<Self> {
         let choices = [("verify", Self::Verify), ("warn", Self::Warn), ("skip", Self::Skip)];
         choices
@@ -37,15 +37,17 @@ pub(crate) struct Options {
     pub(crate) flags: bool,
     pub(crate) limits: Limits,
     pub(crate) backend: Backend,
-    pub(crate) watched: Watched,
+    pub(crate) watched: OptionalMonitor,
     pub(crate) external_root: Option<Arc<Path>>,
     pub(crate) dictionary: Option<Dictionary>,
-    /// A header that is cut short is opened all the same, so that its other faults are found.
+    /// Whether a header that is cut short is opened all the same, so that its other faults can be
+    /// found.
     pub(crate) is_validating: bool,
 }
 
 impl Options {
-    /// Whether a file that is opened with either is read in the same way. A monitor changes nothing.
+    /// Whether a file is read in the same way under both sets of options. The monitor makes no
+    /// difference.
     pub(crate) fn has_same_choices(&self, other: &Self) -> bool {
         let Self {
             digest,

@@ -1,11 +1,12 @@
-//! Threads that last for one call. If the system refuses one, the work is done on fewer.
+//! Runs work on threads that last for one call. If the system refuses a thread, the work is done on
+//! fewer.
 
 use std::panic::resume_unwind;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-/// `setting`, or for 0 the number of cores.
+/// Returns the number of threads for a setting, where 0 means one for each core.
 pub(crate) fn thread_count(setting: usize) -> usize {
     match setting {
         0 => thread::available_parallelism().map_or(1, usize::from),
@@ -13,36 +14,50 @@ pub(crate) fn thread_count(setting: usize) -> usize {
     }
 }
 
-/// Linux can leave a new thread on its parent's core for milliseconds, but gives a waking one an idle core.
+/// Sleeps briefly before the work. Linux can leave a new thread on its parent's core for
+/// milliseconds, but it gives a waking thread an idle core.
 fn on_own_core<R>(work: impl FnOnce() -> R) -> R {
     thread::sleep(Duration::from_micros(20));
     work()
 }
 
-/// Runs `work` on the caller's thread and on `threads - 1` others, and gives what each returned.
+/// Runs `work` on the caller's thread and on `threads - 1` others, and collects the results.
 pub(crate) fn on_each<R: Send>(threads: usize, work: impl Fn() -> R + Sync) -> Vec<R> {
-    thread::scope(|scope| {
-        let spawn = |_| thread::Builder::new().spawn_scoped(scope, || on_own_core(&work)).ok();
-        let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
-        let own = work();
-        let theirs = helpers
-            .into_iter()
-            .map(|helper| helper.join().unwrap_or_else(|panic| resume_unwind(panic)));
-        [own].into_iter().chain(theirs).collect()
-    })
+    let results = Mutex::new(Vec::new());
+    run_on_threads(threads, &|| {
+        let result = work();
+        lock(&results).push(result);
+    });
+    results.into_inner().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Locks even after another thread's panic, which is passed on when that thread is joined.
+/// Starts and joins the threads of [`on_each`]. Starting a thread takes much code, so this function
+/// is not generic and is compiled only once.
+fn run_on_threads(threads: usize, work: &(dyn Fn() + Sync)) {
+    thread::scope(|scope| {
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, || on_own_core(work)).ok();
+        let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
+        work();
+        for helper in helpers {
+            if let Err(panic) = helper.join() {
+                resume_unwind(panic);
+            }
+        }
+    });
+}
+
+/// Locks a mutex even if it is poisoned. The other thread's panic is passed on when that thread is
+/// joined.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The next item of a queue that threads share.
+/// Takes the next item from a queue that threads share.
 pub(crate) fn take<I: Iterator>(queue: &Mutex<I>) -> Option<I::Item> {
     queue.lock().ok()?.next()
 }
 
-/// `work` of each item, in their order.
+/// Applies `work` to each item on several threads, and returns the results in the items' order.
 pub(crate) fn map<I, R>(threads: usize, items: I, work: impl Fn(I::Item) -> R + Sync) -> Vec<R>
 where
     I: ExactSizeIterator + Send,
@@ -56,15 +71,22 @@ where
     in_order(on_each(threads, share))
 }
 
-/// The results of all threads, by the place that each comes with.
+/// Joins the results of all the threads in the order of their indices, which count from 0 without
+/// gaps.
 pub(crate) fn in_order<R>(shares: Vec<Vec<(usize, R)>>) -> Vec<R> {
-    let mut results: Vec<_> = shares.into_iter().flatten().collect();
-    results.sort_unstable_by_key(|(at, _)| *at);
-    results.into_iter().map(|(_, result)| result).collect()
+    let count = shares.iter().map(Vec::len).sum();
+    let mut slots = Vec::new();
+    slots.resize_with(count, || None);
+    for share in shares {
+        for (index, result) in share {
+            slots[index] = Some(result);
+        }
+    }
+    slots.into_iter().flatten().collect()
 }
 
-/// Runs `longer` on the caller's thread and `shorter` on another. The system can take
-/// milliseconds to give a new thread a core of its own, which only the shorter job can afford.
+/// Runs `longer` on the caller's thread and `shorter` on another. The system can take milliseconds
+/// to give a new thread a core, and only the shorter job can afford that wait.
 pub(crate) fn join<A, B: Send>(
     longer: impl FnOnce() -> A,
     shorter: impl FnOnce() -> B + Send,

@@ -1,3 +1,6 @@
+//! Warnings, which report what is wrong with a file whose pixels could still be read.
+
+use super::remedy::Remedy;
 use crate::{Error, ErrorKind, Place, Result};
 use std::fmt;
 use std::path::Path;
@@ -6,49 +9,50 @@ use std::path::Path;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum WarningKind {
-    /// The `###CBF: VERSION` line.
+    /// The `###CBF: VERSION` line is missing or wrong.
     Magic,
-    /// The line ends.
+    /// The lines do not end as the specification demands.
     LineEnd,
-    /// A long line.
+    /// A line is too long.
     LineLength,
-    /// A character that CIF lacks.
+    /// The text has a character that CIF does not allow.
     CharacterSet,
-    /// Faulty CIF.
+    /// The CIF syntax is faulty.
     Syntax,
-    /// A tag, a block's name or a binary id that is used twice.
+    /// A tag, a block's name or a binary id is used twice.
     Repeated,
-    /// A description after its data.
+    /// The categories that describe an array come after its data.
     Order,
-    /// The MIME header.
+    /// The MIME header is faulty.
     MimeHeader,
-    /// The CIF categories against the MIME header.
+    /// The CIF categories disagree with the MIME header.
     Description,
-    /// The size, the padding or unused bytes.
+    /// The size or the padding is wrong, or there are unused bytes.
     Size,
-    /// The `Content-MD5`.
+    /// The `ExistingContent-MD5` is missing or does not match.
     Digest,
-    /// The closing boundary or `;`.
+    /// The closing boundary or `;` is missing or misplaced.
     Trailer,
     /// The data can be read in two ways, and the likelier was taken.
     Ambiguous,
-    /// A file or an array that cannot be read. Only a [`Report`](crate::Report) and packing have these.
+    /// A file or an array cannot be read. Only a [`Report`](crate::Report) and packing give this
+    /// kind.
     Unreadable,
-    /// A number of the header that cannot be read.
+    /// A number in the header cannot be read.
     Value,
     /// One of the [`Experiment`](crate::Experiment)'s flags; see [`Reader::flags`](crate::Reader::flags).
     Experiment,
     /// A note on an edit, a conversion or what is written. Strict mode does not refuse these.
     Output,
-    /// Frames of a [`Sweep`](crate::Sweep) that are missing, or that its template passes over.
+    /// Frames of a [`Sweep`](crate::Sweep) are missing, or its template skips them.
     Numbering,
-    /// Files or frames of a [`Sweep`](crate::Sweep) that do not belong with the others.
+    /// Some files or frames of a [`Sweep`](crate::Sweep) do not belong with the others.
     Mixture,
-    /// An id that points nowhere. Only a [`Report`](crate::Report) has this kind and the next two.
+    /// An id refers to nothing. Only a [`Report`](crate::Report) gives this kind and the next two.
     Link,
-    /// Axes or arrays that disagree.
+    /// Axes or arrays contradict one another.
     Meaning,
-    /// A departure from a [`Dictionary`](crate::Dictionary).
+    /// The file breaks a rule of a [`Dictionary`](crate::Dictionary).
     Dictionary,
 }
 
@@ -112,22 +116,24 @@ impl WarningKind {
         matches!(self, MimeHeader | Description | Size | Digest | Trailer | Ambiguous)
     }
 
-    /// A departure from the specification.
+    /// Makes a warning about something that the specification forbids.
     pub(crate) fn error(self, place: Place, message: impl fmt::Display) -> Warning {
         Warning {
             kind: self,
             severity: Severity::Error,
             place: Some(place),
             message: message.to_string(),
+            remedy: None,
+            is_for_one_frame: false,
         }
     }
 
-    /// Something that the specification allows.
+    /// Makes a warning about something that the specification allows.
     pub(crate) fn note(self, place: Place, message: impl fmt::Display) -> Warning {
         Warning { severity: Severity::Note, ..self.error(place, message) }
     }
 
-    /// A note that has no one place in the file.
+    /// Makes a note that has no position in the file.
     pub(crate) fn remark(self, message: impl fmt::Display) -> Warning {
         Warning { place: None, ..self.note(Place::default(), message) }
     }
@@ -150,7 +156,7 @@ impl Severity {
     }
 }
 
-/// Something wrong with a file, and its place.
+/// Something that is wrong with a file, but that did not stop it from being read.
 ///
 /// ```
 /// let document = cbf::Reader::new().open_bytes("data_a\n_tag 'open\n")?;
@@ -164,20 +170,23 @@ pub struct Warning {
     severity: Severity,
     place: Option<Place>,
     message: String,
+    remedy: Option<Remedy>,
+    /// Whether it only says that an edit has reached one frame of several.
+    is_for_one_frame: bool,
 }
 
 impl Warning {
-    /// What it is about.
+    /// What the warning is about.
     pub fn kind(&self) -> WarningKind {
         self.kind
     }
 
-    /// What it means for compliance.
+    /// Whether the file still complies with the specification.
     pub fn severity(&self) -> Severity {
         self.severity
     }
 
-    /// Where it is. What concerns the whole file is at its start.
+    /// The position in the file. A warning about the whole file is at its start.
     pub fn place(&self) -> Place {
         self.place.unwrap_or_default()
     }
@@ -190,14 +199,32 @@ impl Warning {
         Self { place: Some(place), ..self }
     }
 
-    /// The same warning, with a message that names its file and its place.
+    /// Moves the file's name and the position into the message, for a warning about another file.
     pub(crate) fn about(&self, path: &Path) -> Self {
         Self { place: None, message: format!("{}: {self}", path.display()), ..*self }
     }
 
-    /// What is wrong, without the place.
+    /// What is wrong, without the position.
     pub fn message(&self) -> &str {
         &self.message
+    }
+
+    /// The setting that gets past this warning, if there is one.
+    pub fn remedy(&self) -> Option<Remedy> {
+        self.remedy
+    }
+
+    pub(crate) fn with_remedy(self, remedy: impl Into<Option<Remedy>>) -> Self {
+        Self { remedy: remedy.into(), ..self }
+    }
+
+    /// Marks a note that no longer holds once the file's other frames get the same edit.
+    pub(crate) fn for_one_frame(self) -> Self {
+        Self { is_for_one_frame: true, ..self }
+    }
+
+    pub(crate) fn is_for_one_frame(&self) -> bool {
+        self.is_for_one_frame
     }
 
     fn to_error(&self) -> Error {
@@ -207,7 +234,11 @@ impl Warning {
             _ => ErrorKind::Malformed,
         };
         let error = kind.because(format_args!("{} (refused in strict mode)", self.message));
-        self.place.into_iter().fold(error, Error::at)
+        let error = error.with_remedy(self.remedy);
+        match self.place {
+            Some(place) => error.at(place),
+            None => error,
+        }
     }
 }
 
@@ -220,10 +251,10 @@ impl fmt::Display for Warning {
     }
 }
 
-/// In strict mode, the first warning as an error.
+/// In strict mode, turns the first warning about an input into an error.
 pub(crate) fn refuse_if(strict: bool, warnings: &[Warning], path: Option<&Path>) -> Result<()> {
-    warnings
-        .iter()
-        .find(|warning| strict && warning.kind != WarningKind::Output)
-        .map_or(Ok(()), |warning| Err(warning.to_error().named(path)))
+    if strict && let Some(warning) = warnings.iter().find(|it| it.kind != WarningKind::Output) {
+        return Err(warning.to_error().named(path));
+    }
+    Ok(())
 }

@@ -1,4 +1,5 @@
-//! The error codes of Windows whose own words mislead. On other systems no error has them.
+//! Explains the Windows error codes whose own messages mislead. On other systems no error has these
+//! codes.
 
 use std::io;
 
@@ -11,10 +12,10 @@ const INVALID_NAME: i32 = 123;
 const USER_MAPPED_FILE: i32 = 1224;
 
 pub(crate) fn code(error: &io::Error) -> Option<i32> {
-    error.raw_os_error().filter(|_| cfg!(windows))
+    if cfg!(windows) { error.raw_os_error() } else { None }
 }
 
-/// What a user can act on.
+/// Returns a message that the user can act on, if the error has one of these codes.
 pub(crate) fn explain(error: &io::Error) -> Option<&'static str> {
     match code(error)? {
         SHARING_VIOLATION | LOCK_VIOLATION | USER_MAPPED_FILE => {

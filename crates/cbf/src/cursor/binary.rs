@@ -1,22 +1,23 @@
-//! Values that are arrays. Their elements cross to C as bytes, since C names a type at run time.
+//! The values that are arrays. Their elements pass to and from C as bytes, since C names their type
+//! at run time.
 
-use super::as_given::Given;
+use super::as_given::MimeValues;
 use super::codes::{self, is_real, is_signed};
 use super::failure::{Code, Failure, Result};
 use crate::array::cast;
 use crate::array::element::{Elements, Output};
 use crate::cif::Value;
 use crate::file::document::stored_in;
-use crate::file::section::{Destination, Job, Stored};
+use crate::file::section::{Destination, SectionDecoder, StoredSection};
 use crate::{ArrayInfo, Backend, Compression, Document, ElementType, Pixels, View, Writer};
 use std::sync::Arc;
 
 pub struct Binary<'c> {
     document: &'c Document,
-    stored: Arc<Stored>,
+    stored: Arc<StoredSection>,
 }
 
-/// What a MIME header says. A complex element counts as its two reals.
+/// The values in an array's MIME header. A complex element counts as two reals.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Parameters {
     pub compression: u32,
@@ -25,19 +26,19 @@ pub struct Parameters {
     pub is_signed: bool,
     pub is_real: bool,
     pub count: usize,
-    /// Fastest first, and 0 where none is stated.
+    /// The dimensions, fastest first, with 0 for one that is not stated.
     pub dimensions: [usize; 3],
     pub padding: usize,
 }
 
-/// An array as a caller gives it.
+/// An array that a caller wants to store.
 #[derive(Clone, Copy)]
 pub struct NewArray<'a> {
     pub compression: u32,
     pub id: i32,
     pub of: ElementType,
     pub bytes: &'a [u8],
-    /// Fastest first, and 0 where none is to be stated.
+    /// The dimensions, fastest first, with 0 for one that is not to be stated.
     pub dimensions: [usize; 3],
     pub padding: usize,
 }
@@ -46,7 +47,7 @@ fn is_aligned(bytes: &[u8], of: ElementType) -> bool {
     bytes.as_ptr().addr().is_multiple_of(of.size())
 }
 
-/// The type that C sees.
+/// The element type that C sees for a stored type.
 fn shown(of: ElementType) -> ElementType {
     if of == ElementType::Complex { ElementType::F32 } else { of.in_memory() }
 }
@@ -55,7 +56,7 @@ pub(super) fn elements_of(pixels: &Pixels) -> Elements<'_> {
     Elements { of: shown(pixels.element_type()), ..pixels.elements() }
 }
 
-/// Fills `room` with the nearest values of its type, and says so if they are not the same.
+/// Fills `room` with the nearest values of its type. Returns an overflow if any value changed.
 pub(super) fn deliver(
     from: Elements<'_>,
     of: ElementType,
@@ -69,7 +70,10 @@ pub(super) fn deliver(
     }
     let changed = cast::clamped(from, Output { of, bytes: room }, Backend::best())?;
     // Rounding to a real is expected, and is no overflow.
-    Ok(changed.filter(|_| !is_real(of)).map(|index| {
+    if is_real(of) {
+        return Ok(None);
+    }
+    Ok(changed.map(|index| {
         let message = format!("element {index} does not fit {of}; the nearest values were given");
         Code::Overflow.because(message)
     }))
@@ -80,16 +84,19 @@ impl<'c> Binary<'c> {
         Some(Self { document, stored: stored_in(value.attachment()?)? })
     }
 
-    /// Slowest axis first.
+    /// The array's shape, slowest axis first.
     pub(super) fn shape(&self) -> Result<Vec<usize>> {
-        Ok(Job::shape_of(&self.stored, &self.document.options)?)
+        Ok(SectionDecoder::shape_of(&self.stored, &self.document.options)?)
     }
 
-    /// It builds no header, which would copy the block.
+    /// Decodes the pixels without building a header, which would copy the block.
     fn decode_to(&self, destination: &mut dyn Destination) -> crate::Result<()> {
-        let job = Job::prepare(&self.stored, &self.document.options)?;
-        let info = ArrayInfo::plain(job.layout.element_type, job.shape.clone());
-        job.run(destination.output(&info)?).map(drop).map_err(|it| it.named(self.document.path()))
+        let decoder = SectionDecoder::prepare(&self.stored, &self.document.options)?;
+        let info = ArrayInfo::plain(decoder.layout.element_type, decoder.shape.clone());
+        decoder
+            .run(destination.output(&info)?)
+            .map(drop)
+            .map_err(|it| it.named(self.document.path()))
     }
 
     pub fn parameters(&self) -> Result<Parameters> {
@@ -111,14 +118,15 @@ impl<'c> Binary<'c> {
         })
     }
 
-    /// For a caller who will make room for the elements: the data can hold them, within the limits.
+    /// Returns the parameters to a caller who will allocate memory by them. It first checks that
+    /// the data can hold that many elements, within the limits.
     pub fn checked_parameters(&self) -> Result<Parameters> {
-        Job::prepare(&self.stored, &self.document.options)?;
+        SectionDecoder::prepare(&self.stored, &self.document.options)?;
         self.parameters()
     }
 
-    /// The least and the greatest element. CBFlib tells these for canonical alone, whose stream
-    /// holds them, and otherwise gives zeros.
+    /// Returns the least and the greatest element. CBFlib reports these only for the canonical
+    /// compression, whose stream holds them, and otherwise gives zeros.
     pub fn range(&self) -> Result<[i32; 2]> {
         let (stored, layout) = (&self.stored, self.stored.layout()?);
         if layout.codec.compression != Compression::Canonical || is_real(layout.element_type) {
@@ -126,9 +134,9 @@ impl<'c> Binary<'c> {
         }
         let payload = stored.section.payload(&stored.source.bytes).ok();
         let stated = payload.and_then(|payload| cbf_compress::stated_range(&payload.bytes));
-        let ends = match stated.filter(|_| layout.element_type.size() < 8) {
-            Some(ends) => ends,
-            None => {
+        let ends = match stated {
+            Some(ends) if layout.element_type.size() < 8 => ends,
+            _ => {
                 let pixels = self.decode()?;
                 let values =
                     View::of(pixels.elements(), &self.shape()?)?.to_vec_clamped::<i64>()?;
@@ -144,8 +152,8 @@ impl<'c> Binary<'c> {
         Ok(pixels)
     }
 
-    /// Fills `room` with the first elements, of which there must be enough. What it gives is a
-    /// failure in spite of which they were delivered.
+    /// Fills `room` with the first elements, of which there must be enough. `Ok(Some(_))` is a
+    /// failure that C must report, although the elements were delivered.
     pub fn read(&self, of: ElementType, room: &mut [u8]) -> Result<Option<Failure>> {
         let (stored, count) = (self.parameters()?, room.len() / of.size());
         if self.stored.layout()?.element_type == of && count == stored.count && is_aligned(room, of)
@@ -158,8 +166,8 @@ impl<'c> Binary<'c> {
 }
 
 impl Parameters {
-    /// For a caller who asks for so many elements. CrystFEL asks for as many as there are bytes,
-    /// which CBFlib allows of byte_offset.
+    /// Returns the failure for a caller who asks for more elements than there are. CrystFEL asks
+    /// for as many as there are bytes, which CBFlib allows for byte_offset.
     pub fn shortfall(&self, asked: usize) -> Option<Failure> {
         (asked > self.count && self.compression != codes::CBF_BYTE_OFFSET)
             .then(|| Code::EndOfData.because(format!("the array has only {} elements", self.count)))
@@ -183,7 +191,7 @@ impl<'a> NewArray<'a> {
         let writer = Writer::new().compression(codec.compression).flat(codec.flat);
         let writer = writer.uncorrelated_sections(codec.uncorrelated_sections);
         let (id, padding) = (self.id.max(0) as u64, self.padding as u64);
-        let given = Given { id, dimensions: self.dimensions, padding };
+        let given = MimeValues { id, dimensions: self.dimensions, padding };
         Ok(writer.encode_as_given(self.elements(), &given)?)
     }
 }

@@ -1,4 +1,4 @@
-//! The numbers of `cbf.h` ↔ the library's choices.
+//! Translates between the numeric constants of `cbf.h` and the library's own types.
 
 use super::failure::{Code, Result};
 use crate::{Compression, Digest, ElementType, Encoding, Writer};
@@ -56,7 +56,7 @@ constants! {
     ENC_DEFAULT = ENC_BASE64 | ENC_LFTERM | ENC_FORWARD,
 }
 
-/// The byte order of all that is written, and of all that is decoded.
+/// The byte order of everything that is written or decoded.
 pub const LITTLE_ENDIAN: &CStr = c"little_endian";
 
 const COMPRESSIONS: [(u32, Compression); 6] = [
@@ -77,12 +77,12 @@ const ENCODINGS: [(u32, Encoding); 6] = [
     (ENC_BASE8, Encoding::Base8),
 ];
 
-/// What the first of these flags that is set stands for.
+/// Returns the meaning of the first of these flags that is set.
 fn first_set<T: Copy>(flags: u32, meanings: &[(u32, T)]) -> Option<T> {
     meanings.iter().find(|(flag, _)| flags & flag != 0).map(|(_, meaning)| *meaning)
 }
 
-/// A compression with its flags. 0 is none.
+/// Reads a compression code with its flags. 0 means no compression.
 pub(super) fn codec(code: u32) -> Result<Codec> {
     let wanted = if code == 0 { CBF_NONE } else { code & CBF_COMPRESSION_MASK };
     let known = COMPRESSIONS.iter().find(|(known, _)| *known == wanted);
@@ -126,7 +126,8 @@ pub(super) fn writer(form: u32, flags: u32, encodings: u32) -> Result<Writer> {
     Ok(writer.digest(flags & (MSG_DIGEST | MSG_DIGESTNOW) != 0))
 }
 
-/// The type of this size in bytes: an integer if it is said whether it is signed, and else a real.
+/// Returns the element type with this size in bytes. It is a real if `is_signed` is `None`, and an
+/// integer otherwise.
 pub fn element_type(size: usize, is_signed: Option<bool>) -> Result<ElementType> {
     use ElementType::*;
     let types: &[_] = match is_signed {

@@ -1,38 +1,38 @@
-//! One cursor's blocks → another's.
+//! Copies the blocks of one cursor into another.
 
 use super::binary::{Binary, NewArray, elements_of};
-use super::editor::{Content, Editor};
+use super::editor::{CellValue, Editor};
 use super::failure::Result;
 use super::plain::from_c;
-use super::sheet::Sheet;
 use super::state::Cursor;
-use crate::file::section::Catalogue;
+use super::view::BlockView;
+use crate::file::section::ArrayStructures;
 use std::ffi::CStr;
 
 /// How arrays are copied.
 struct Recoding {
-    /// 0 keeps each array's own.
+    /// The compression code, or 0 to keep each array's own.
     compression: u32,
-    /// For arrays that state no dimensions, if they are to get them.
-    catalogue: Option<Catalogue>,
+    /// The categories' dimensions, if arrays that state none are to get them.
+    structures: Option<ArrayStructures>,
 }
 
 impl Recoding {
     fn listed_dimensions(&self, array_id: Option<&CStr>, count: usize) -> Option<[usize; 3]> {
-        let description = self.catalogue.as_ref()?.find(array_id.map(from_c).as_deref())?;
-        let listed = description.dimensions().filter(|listed| listed.len() <= 3)?;
+        let structure = self.structures.as_ref()?.find(array_id.map(from_c).as_deref())?;
+        let listed = structure.dimensions().filter(|listed| listed.len() <= 3)?;
         let fits = listed.iter().copied().fold(1, u64::saturating_mul) == count as u64;
         fits.then(|| [0, 1, 2].map(|axis| listed.get(axis).map_or(0, |&length| length as usize)))
     }
 
-    fn apply(&self, binary: &Binary<'_>, array_id: Option<&CStr>) -> Result<Content> {
+    fn apply(&self, binary: &Binary<'_>, array_id: Option<&CStr>) -> Result<CellValue> {
         let (old, pixels) = (binary.parameters()?, binary.decode()?);
         let count =
             old.dimensions.iter().map(|&length| length.max(1)).fold(1, usize::saturating_mul);
         let dimensions = match old.dimensions {
             [0, 0, 0] => self.listed_dimensions(array_id, old.count).unwrap_or_default(),
             stated if count == old.count => stated,
-            // The reader has worked out those that were left out.
+            // The reader has worked out the dimensions that the MIME header left out.
             _ => {
                 let shape = binary.shape()?;
                 [0, 1, 2].map(|axis| shape.iter().rev().nth(axis).copied().unwrap_or(0))
@@ -40,28 +40,29 @@ impl Recoding {
         };
         let compression = if self.compression == 0 { old.compression } else { self.compression };
         let (id, of, bytes) = (old.id, old.of, elements_of(&pixels).bytes);
-        Ok(Content::Array(
+        Ok(CellValue::Array(
             NewArray { compression, id, of, bytes, dimensions, padding: 0 }.encode()?,
         ))
     }
 }
 
-fn copy_block(from: Sheet<'_>, to: &mut Editor<'_>, recoding: &Recoding) -> Result {
+fn copy_block(from: BlockView<'_>, to: &mut Editor<'_>, recoding: &Recoding) -> Result {
     for category in &from.outline.categories {
-        let (place, name) = (to.require_category(&category.name), from_c(&category.name));
+        let (index, name) = (to.require_category(&category.name), from_c(&category.name));
         for column in &category.columns {
-            let own = to.require_column(place, &column.name);
+            let own = to.require_column(index, &column.name);
             for row in 0..column.cells.len() {
                 let value = from.block.value_at(column.address, row);
                 let content = match Binary::of(from.document, value) {
                     Some(binary) => {
                         recoding.apply(&binary, from.row(&name, row)?.known("array_id"))?
                     }
-                    None => {
-                        column.plain(from.block, row).cloned().map_or(Content::Unset, Content::Text)
-                    }
+                    None => column
+                        .plain(from.block, row)
+                        .cloned()
+                        .map_or(CellValue::Unset, CellValue::Text),
                 };
-                to.put(place, own, row, content);
+                to.put(index, own, row, content);
             }
         }
     }
@@ -75,13 +76,14 @@ fn copy_block(from: Sheet<'_>, to: &mut Editor<'_>, recoding: &Recoding) -> Resu
 }
 
 impl Cursor {
-    /// Appends the blocks of another, with their arrays in this compression, or their own for 0.
+    /// Appends the blocks of another cursor. Their arrays get this compression, or keep their own
+    /// if it is 0.
     pub fn copy_from(&mut self, other: &Self, compression: u32, finds_dimensions: bool) -> Result {
-        for (place, part) in other.parts.iter().enumerate() {
-            let from = other.sheet_at(place);
-            let catalogue = finds_dimensions.then(|| Catalogue::of(from.block));
+        for (index, part) in other.parts.iter().enumerate() {
+            let from = other.view_at(index);
+            let structures = finds_dimensions.then(|| ArrayStructures::of(from.block));
             self.force_new_block(part.name.clone())?;
-            copy_block(from, &mut self.editor()?, &Recoding { compression, catalogue })?;
+            copy_block(from, &mut self.editor()?, &Recoding { compression, structures })?;
         }
         Ok(())
     }

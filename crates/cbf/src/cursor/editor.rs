@@ -1,9 +1,9 @@
-//! Changes to a block and its outline together.
+//! Changes a block and its outline together, so that they stay in step.
 
 use super::failure::Result;
 use super::outline::{Category, Cell, Column, Outline};
-use super::plain::{Plain, from_c, spelled, to_c};
-use super::sheet::Sheet;
+use super::plain::{CValue, from_c, spelled, to_c};
+use super::view::BlockView;
 use crate::Document;
 use crate::cif::internal::{Address, Shift};
 use crate::cif::{Block, Value};
@@ -11,43 +11,43 @@ use std::ffi::CStr;
 
 pub struct Editor<'c> {
     pub(super) document: &'c mut Document,
-    pub(super) place: usize,
+    pub(super) block_index: usize,
     pub(super) outline: &'c mut Outline,
 }
 
-/// What a cell is set to.
-pub(super) enum Content {
+/// The new content of a cell.
+pub(super) enum CellValue {
     Unset,
-    Text(Plain),
+    Text(CValue),
     Array(Value<'static>),
 }
 
-impl From<&str> for Content {
+impl From<&str> for CellValue {
     fn from(text: &str) -> Self {
-        Self::Text(Plain::new(to_c(text)))
+        Self::Text(CValue::new(to_c(text)))
     }
 }
 
-impl From<&CStr> for Content {
+impl From<&CStr> for CellValue {
     fn from(text: &CStr) -> Self {
-        Self::Text(Plain::new(text.into()))
+        Self::Text(CValue::new(text.into()))
     }
 }
 
-impl Content {
+impl CellValue {
     pub(super) fn number(number: f64) -> Result<Self> {
         Ok(spelled(number)?.as_str().into())
     }
 }
 
 impl Editor<'_> {
-    pub(super) fn sheet(&self) -> Sheet<'_> {
-        let block = &self.document.cif().blocks()[self.place];
-        Sheet { document: self.document, block, outline: self.outline }
+    pub(super) fn view(&self) -> BlockView<'_> {
+        let block = &self.document.cif().blocks()[self.block_index];
+        BlockView { document: self.document, block, outline: self.outline }
     }
 
     pub(super) fn block(&mut self) -> &mut Block<'static> {
-        &mut self.document.cif_mut().blocks_mut()[self.place]
+        &mut self.document.cif_mut().blocks_mut()[self.block_index]
     }
 
     fn columns(&mut self, category: usize) -> &mut Vec<Column> {
@@ -68,19 +68,20 @@ impl Editor<'_> {
         }
     }
 
-    /// Makes a category one loop, so that it can grow, and gives its entry if it has columns.
+    /// Makes a category into one loop, so that it can grow. Returns the loop's entry, unless the
+    /// category has no columns.
     fn gather(&mut self, category: usize) -> Option<usize> {
         let addresses: Vec<_> = self.columns(category).iter().map(|it| it.address).collect();
         let (entry, _) = *addresses.first()?;
         if let Some(shift) = self.block().gather_at(&addresses) {
             self.follow(&shift);
             let columns = self.columns(category).iter_mut().enumerate();
-            columns.for_each(|(place, column)| column.address = (entry, place));
+            columns.for_each(|(index, column)| column.address = (entry, index));
         }
         Some(entry)
     }
 
-    /// The place of the category of this name, which is added if it is new.
+    /// Returns the index of the category with this name, and adds it if it is new.
     pub(super) fn require_category(&mut self, name: &CStr) -> usize {
         self.outline.position(name.to_bytes()).unwrap_or_else(|| {
             self.outline.categories.push(Category::new(name.into()));
@@ -88,24 +89,25 @@ impl Editor<'_> {
         })
     }
 
-    /// As [`require_category`](Self::require_category). A new column is unset in every row.
+    /// Returns the index of the column with this name, and adds it if it is new. A new column is
+    /// unset in every row.
     pub(super) fn require_column(&mut self, category: usize, name: &CStr) -> usize {
         let own = &self.outline.categories[category];
-        if let Some(place) = own.position(name.to_bytes()) {
-            return place;
+        if let Some(index) = own.position(name.to_bytes()) {
+            return index;
         }
         let tag = match from_c(name) {
             whole if whole.starts_with('_') => whole.into_owned(),
             name => format!("_{}.{name}", from_c(&own.name).trim_start_matches('_')),
         };
-        let (place, rows, entry) = (own.columns.len(), own.rows(), self.gather(category));
+        let (index, rows, entry) = (own.columns.len(), own.rows(), self.gather(category));
         let address = self.block().push_column(entry, &tag);
         self.columns(category).push(Column { name: name.into(), address, cells: Vec::new() });
-        self.extend(category, place, rows);
-        place
+        self.extend(category, index, rows);
+        index
     }
 
-    /// Gives a column at least so many rows.
+    /// Gives a column at least `rows` rows.
     pub(super) fn extend(&mut self, category: usize, column: usize, rows: usize) {
         if self.columns(category)[column].cells.len() < rows
             && let Some(entry) = self.gather(category)
@@ -115,7 +117,7 @@ impl Editor<'_> {
         }
     }
 
-    /// Makes each column one longer, and gives the number of rows that there were.
+    /// Adds a row to a category, and returns its index.
     pub(super) fn add_row(&mut self, category: usize) -> usize {
         let rows = self.outline.categories[category].rows();
         if let Some(entry) = self.gather(category) {
@@ -125,9 +127,9 @@ impl Editor<'_> {
         rows
     }
 
-    /// Some column must have the row.
+    /// Removes a row, which at least one column must have.
     pub(super) fn remove_row(&mut self, category: usize, row: usize) {
-        // With the last row gone, a repeat would stand for its column in the file.
+        // If the last row went, a repeated tag would take its column's place in the file.
         let repeats = std::mem::take(&mut self.outline.categories[category].repeats);
         self.remove_columns(&repeats);
         if let Some(entry) = self.gather(category) {
@@ -143,13 +145,13 @@ impl Editor<'_> {
         self.remove_columns(&repeats);
     }
 
-    /// The column grows to reach the row.
-    pub(super) fn put(&mut self, category: usize, column: usize, row: usize, content: Content) {
+    /// Sets a cell. The column grows to reach the row.
+    pub(super) fn put(&mut self, category: usize, column: usize, row: usize, content: CellValue) {
         self.extend(category, column, row + 1);
         let (value, cell) = match content {
-            Content::Unset => (Value::unknown(), Cell::Unset),
-            Content::Array(value) => (value, Cell::Array),
-            Content::Text(plain) => match plain.to_value() {
+            CellValue::Unset => (Value::unknown(), Cell::Unset),
+            CellValue::Array(value) => (value, Cell::Array),
+            CellValue::Text(plain) => match plain.to_value() {
                 Ok(value) => (value, Cell::Text(plain.into())),
                 Err(_) => (Value::unknown(), Cell::Unwritable(plain)),
             },
@@ -160,24 +162,30 @@ impl Editor<'_> {
         self.block().replace_at(address, row, value);
     }
 
-    /// As [`put`](Self::put), adding the category and the column if they are new.
-    pub(super) fn set(&mut self, category: &str, column: &str, row: usize, to: impl Into<Content>) {
+    /// Sets a cell by name, and adds the category and the column if they are new.
+    pub(super) fn set(
+        &mut self,
+        category: &str,
+        column: &str,
+        row: usize,
+        to: impl Into<CellValue>,
+    ) {
         let category = self.require_category(&to_c(category));
         let column = self.require_column(category, &to_c(column));
         self.put(category, column, row, to.into());
     }
 
-    /// Adds a row with these ids, and gives its number.
+    /// Adds a row with these ids, and returns its index.
     pub(super) fn add_row_with(&mut self, category: &str, ids: &[(&str, &CStr)]) -> usize {
-        let place = self.require_category(&to_c(category));
-        let row = self.add_row(place);
+        let index = self.require_category(&to_c(category));
+        let row = self.add_row(index);
         ids.iter().for_each(|&(column, id)| self.set(category, column, row, id));
         row
     }
 
-    /// The first row that has this id, which is added if there is none.
+    /// Returns the index of the first row with this id, and adds one if there is none.
     pub(super) fn require_row(&mut self, category: &str, column: &str, id: &CStr) -> usize {
-        let found = self.sheet().rows_with(category, column, id).next().map(|row| row.index);
+        let found = self.view().rows_with(category, column, id).next().map(|row| row.index);
         found.unwrap_or_else(|| self.add_row_with(category, &[(column, id)]))
     }
 }

@@ -1,8 +1,10 @@
+//! CBFlib's error codes, each with a message that says what went wrong.
+
 use crate::ErrorKind;
 use std::borrow::Cow;
 use std::ffi::CStr;
 
-/// The error codes of `cbf.h` that are ever given.
+/// The error codes of `cbf.h` that this library returns.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Code {
     Format = 0x1,
@@ -49,7 +51,7 @@ const BITS: [(&str, &CStr); 22] = [
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Failure {
-    /// One or more [`Code`]s.
+    /// The status that C sees, which is one or more [`Code`]s.
     pub status: i32,
     pub message: Cow<'static, str>,
 }
@@ -61,7 +63,7 @@ impl Code {
         Failure { status: self as i32, message: message.into() }
     }
 
-    /// The words that CBFlib's clients show for a status, which are those of its lowest bit.
+    /// The text that CBFlib's clients show for a status. It describes the lowest bit that is set.
     pub fn describe(status: i32) -> &'static CStr {
         let lowest = BITS.get(status.trailing_zeros() as usize);
         lowest.map_or(if status == 0 { c"None" } else { c"Unknown error" }, |(_, words)| words)
@@ -69,7 +71,8 @@ impl Code {
 }
 
 impl Failure {
-    /// Clients look for names that they expect to lack, so this is kept cheap.
+    /// Makes a "not found" failure. Clients often look for names that they expect to be absent, so
+    /// this is kept cheap.
     pub(super) fn missing(kind: &str, name: &[u8]) -> Self {
         let mut message = String::with_capacity(64);
         message.extend(["there is no ", kind, " ", str::from_utf8(name).unwrap_or("of that name")]);

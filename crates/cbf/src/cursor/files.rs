@@ -1,4 +1,4 @@
-//! Reading and writing whole files.
+//! Reads and writes whole files for the cursor.
 
 use super::codes::{self, MSG_DIGESTNOW, MSG_DIGESTWARN, MSG_NODIGEST};
 use super::failure::{Code, Failure, Result};
@@ -28,7 +28,7 @@ fn with_io_as(code: Code, error: crate::Error) -> Failure {
     if error.kind() == ErrorKind::Io { code.because(error.to_string()) } else { error.into() }
 }
 
-/// Gives all the warnings of the file.
+/// Checks a file as far as the flags ask, and returns all of its warnings.
 fn check(document: &Document, flags: u32) -> Result<Vec<Warning>> {
     let mut warnings = document.warnings().to_vec();
     for (array, _) in document.sections() {
@@ -54,7 +54,8 @@ impl Aliases {
 }
 
 impl Cursor {
-    /// Replaces what it holds, even if it fails, and gives the warnings.
+    /// Reads a file, and returns its warnings. What the cursor held is discarded, even if reading
+    /// fails.
     pub fn read(&mut self, input: Input<'_>, flags: u32) -> Result<Vec<Warning>> {
         self.take(Document::new());
         let document = open(input, flags)?;
@@ -63,13 +64,13 @@ impl Cursor {
         Ok(warnings)
     }
 
-    /// Reads with no digests, and goes to the first block.
+    /// Reads a file without checking digests, and goes to its first block.
     pub fn read_template(&mut self, input: Input<'_>) -> Result<Vec<Warning>> {
         let warnings = self.read(input, MSG_NODIGEST)?;
         self.select(Level::Block, 0).map(|()| warnings)
     }
 
-    /// The text as it is to be written.
+    /// Returns the CIF document as it is to be written.
     fn settled(&self) -> Result<cif::Document<'static>> {
         let categories = self.parts.iter().flat_map(|part| &part.outline.categories);
         for cell in categories.flat_map(|it| &it.columns).flat_map(|column| &column.cells) {
@@ -91,7 +92,7 @@ impl Cursor {
         outcome.map_err(|error| with_io_as(Code::FileWrite, error))
     }
 
-    /// As [`write`](Self::write). An existing file is replaced only whole.
+    /// Writes to a path. An existing file is replaced only once the new one is complete.
     pub fn write_path(&self, path: &Path, form: u32, flags: u32, encodings: u32) -> Result {
         let (writer, text) = (codes::writer(form, flags, encodings)?, self.settled()?);
         let mut code = Code::FileOpen;

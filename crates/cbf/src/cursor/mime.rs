@@ -1,4 +1,4 @@
-//! A MIME header alone.
+//! Reads a MIME header on its own, for `cbf_parse_mimeheader`.
 
 use super::codes::{self, is_real, is_signed};
 use super::failure::{Code, Result};
@@ -6,10 +6,10 @@ use crate::file::section::Layout;
 use cbf_mime::{BOUNDARY, Fields, START_MARKER, Section};
 use std::io::Read;
 
-/// No header is so long, so a stream that is none is not read to its end.
+/// No real header is this long, so a stream that is not a header is not read to its end.
 const LONGEST: usize = 1 << 16;
 
-/// What the header says, in CBFlib's numbers.
+/// The values in a MIME header, as CBFlib's constants.
 pub struct MimeHeader {
     pub fields: Fields,
     pub encoding: u32,
@@ -20,7 +20,7 @@ pub struct MimeHeader {
 }
 
 impl MimeHeader {
-    /// Reads from the line after the boundary, and no further than the empty line.
+    /// Reads from the line after the boundary, and stops after the empty line.
     pub fn read(stream: &mut dyn Read) -> Result<Self> {
         let mut text = format!(";\n{BOUNDARY}\n").into_bytes();
         while !text.ends_with(b"\n\n") {
@@ -32,7 +32,9 @@ impl MimeHeader {
         }
         text.extend(START_MARKER);
         let section = Section::scan(&text, 0);
-        if let Some(error) = section.error.as_ref().filter(|_| !section.has_sound_header()) {
+        if let Some(error) = &section.error
+            && !section.has_sound_header()
+        {
             return Err(Code::Format.because(error.to_string()));
         }
         let Layout { element_type, codec, .. } = Layout::new(&section.fields, None, false)?;

@@ -1,4 +1,4 @@
-//! Moving about. Which calls reset the row is as in CBFlib, whose callers rely on it.
+//! Moves the cursor. The same calls reset the row as in CBFlib, whose callers rely on that.
 
 use super::failure::{Code, Failure, Result};
 use super::outline::{Cell, Outline, is_named, split_tag};
@@ -6,14 +6,14 @@ use super::plain::from_c;
 use super::state::{Cursor, Level};
 use std::ffi::CStr;
 
-/// The places of the category and the column. A tag with no `.` may be in any category.
+/// Finds the indices of a tag's category and column. A tag with no `.` may be in any category.
 fn locate(outline: &Outline, tag: &str) -> Option<(usize, usize)> {
     let mut categories = outline.categories.iter().enumerate();
     let Some((category, column)) = split_tag(tag) else {
-        return categories.find_map(|(place, it)| Some((place, it.position(tag.as_bytes())?)));
+        return categories.find_map(|(index, it)| Some((index, it.position(tag.as_bytes())?)));
     };
-    let place = outline.position(category.as_bytes())?;
-    Some((place, outline.categories[place].position(column.as_bytes())?))
+    let index = outline.position(category.as_bytes())?;
+    Some((index, outline.categories[index].position(column.as_bytes())?))
 }
 
 impl Cursor {
@@ -36,21 +36,21 @@ impl Cursor {
     }
 
     #[inline]
-    pub fn select(&mut self, level: Level, place: usize) -> Result {
-        if place >= self.count(level)? {
+    pub fn select(&mut self, level: Level, index: usize) -> Result {
+        if index >= self.count(level)? {
             return Err(Code::NotFound.because(match level {
                 Level::Block => "there are not so many data blocks",
                 Level::Category => "there are not so many categories",
                 Level::Column => "there are not so many columns",
             }));
         }
-        self.place.go_to(level, Some(place));
+        self.current.go_to(level, Some(index));
         Ok(())
     }
 
     #[inline]
     pub fn next(&mut self, level: Level) -> Result {
-        self.select(level, self.place.at(level)? + 1)
+        self.select(level, self.current.at(level)? + 1)
     }
 
     #[inline(always)]
@@ -66,22 +66,22 @@ impl Cursor {
     #[inline(always)]
     pub fn find(&mut self, level: Level, name: &CStr) -> Result {
         let kind = ["data block", "category", "column"][level as usize];
-        let place = self.position(level, name)?;
-        let place = place.ok_or_else(|| Failure::missing(kind, name.to_bytes()))?;
-        self.place.go_to(level, Some(place));
+        let index = self.position(level, name)?;
+        let index = index.ok_or_else(|| Failure::missing(kind, name.to_bytes()))?;
+        self.current.go_to(level, Some(index));
         if level == Level::Category {
             self.rewind_row();
         }
         Ok(())
     }
 
-    /// In the first block that has it.
+    /// Goes to a tag, in the first block that has it.
     pub fn find_tag(&mut self, tag: &CStr) -> Result {
         let (text, mut parts) = (from_c(tag), self.parts.iter().enumerate());
         let found = parts.find_map(|(block, part)| Some((block, locate(&part.outline, &text)?)));
         let (block, (category, column)) =
             found.ok_or_else(|| Failure::missing("tag", tag.to_bytes()))?;
-        self.place.path = [block, category, column].map(Some);
+        self.current.path = [block, category, column].map(Some);
         self.rewind_row();
         Ok(())
     }
@@ -93,31 +93,33 @@ impl Cursor {
 
     #[inline]
     pub fn row_number(&self) -> usize {
-        self.place.row
+        self.current.row
     }
 
     #[inline]
     pub fn rewind_row(&mut self) {
-        self.place.go_to_row(0);
+        self.current.go_to_row(0);
     }
 
     #[inline]
     fn check_row(&self, row: usize) -> Result {
-        match row < self.column()?.cells.len() {
-            true => Ok(()),
-            false => Err(Code::NotFound.because("there are not so many rows")),
+        if row < self.column()?.cells.len() {
+            Ok(())
+        } else {
+            Err(Code::NotFound.because("there are not so many rows"))
         }
     }
 
-    /// As in CBFlib, this reaches the place after the last row, where a value can be set.
+    /// Goes to the next row. As in CBFlib, this can reach the position after the last row, where a
+    /// value can be set.
     #[inline]
     pub fn next_row(&mut self) -> Result {
-        self.check_row(self.place.row).map(|()| self.place.go_to_row(self.place.row + 1))
+        self.check_row(self.current.row).map(|()| self.current.go_to_row(self.current.row + 1))
     }
 
     #[inline]
     pub fn select_row(&mut self, row: usize) -> Result {
-        self.check_row(row).map(|()| self.place.go_to_row(row))
+        self.check_row(row).map(|()| self.current.go_to_row(row))
     }
 
     pub fn find_row(&mut self, wanted: Option<&CStr>) -> Result {
@@ -125,16 +127,16 @@ impl Cursor {
         self.find_next_row(wanted)
     }
 
-    /// `None` finds a value that is not set.
+    /// Goes to the next row with this value. `None` finds a value that is not set.
     pub fn find_next_row(&mut self, wanted: Option<&CStr>) -> Result {
-        let (column, block) = (self.column()?, self.sheet()?.block);
+        let (column, block) = (self.column()?, self.view()?.block);
         let is_it = |&row: &usize| match wanted {
             Some(wanted) => column.plain(block, row).is_some_and(|plain| *plain.text == *wanted),
             None => matches!(column.cells[row], Cell::Unset),
         };
         let missing = || Failure::missing("further row with", wanted.unwrap_or(c"").to_bytes());
-        let row = (self.place.search_row..column.cells.len()).find(is_it).ok_or_else(missing)?;
-        (self.place.row, self.place.search_row) = (row, row + 1);
+        let row = (self.current.search_row..column.cells.len()).find(is_it).ok_or_else(missing)?;
+        (self.current.row, self.current.search_row) = (row, row + 1);
         Ok(())
     }
 }

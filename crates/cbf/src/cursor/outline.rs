@@ -1,7 +1,9 @@
-//! Where a block has what CBFlib's interface shows as categories of columns. The values stay in the
-//! block. Here is only what CIF cannot say, and the strings that C has been shown.
+//! An outline of a block, as the categories and columns that CBFlib's interface shows.
+//!
+//! The values stay in the block. The outline holds only what CIF cannot express, and the strings
+//! that have been handed to C.
 
-use super::plain::{Plain, to_c};
+use super::plain::{CValue, to_c};
 use crate::cif::internal::Address;
 use crate::cif::{Block, Value};
 use std::collections::{HashMap, HashSet};
@@ -15,32 +17,34 @@ pub(super) struct Outline {
 
 pub(super) struct Category {
     pub(super) name: CString,
-    /// In file order.
+    /// The columns, in file order.
     pub(super) columns: Vec<Column>,
-    /// The further uses of its tags, which are not shown.
+    /// The later uses of tags that are repeated. The interface does not show them.
     pub(super) repeats: Vec<Address>,
 }
 
 pub(super) struct Column {
     pub(super) name: CString,
     pub(super) address: Address,
-    /// It may be shorter than its neighbours, and then the block has `?` in the other rows.
+    /// The column's cells. A column may be shorter than the others, and the block then has `?` in
+    /// its remaining rows.
     pub(super) cells: Vec<Cell>,
 }
 
 #[derive(Default)]
 pub(super) enum Cell {
-    /// The block has `?`.
+    /// The cell was never set, and the block has `?` for it.
     #[default]
     Unset,
-    /// The block has the value. The string is made when it is first asked for.
-    Text(OnceLock<Plain>),
-    /// The block has `?`, since CIF cannot hold this. Writing fails until it is replaced.
-    Unwritable(Plain),
+    /// The block has the value. The C string is made when it is first asked for.
+    Text(OnceLock<CValue>),
+    /// CIF cannot hold this text, so the block has `?`. Writing fails until the cell is replaced.
+    Unwritable(CValue),
     Array,
 }
 
-/// Names of one length mostly differ at their ends, so the comparison begins there.
+/// Compares two names, ignoring case. Names of equal length mostly differ at their ends, so it
+/// starts there.
 #[inline]
 pub(super) fn is_named(own: &CStr, name: &[u8]) -> bool {
     let (own, mut pairs) = (own.to_bytes(), own.to_bytes().iter().zip(name).rev());
@@ -48,7 +52,7 @@ pub(super) fn is_named(own: &CStr, name: &[u8]) -> bool {
         && pairs.all(|(own, other)| own == other || own.eq_ignore_ascii_case(other))
 }
 
-/// The category and the column, if the tag has both.
+/// Splits a tag into its category and its column, if it has both.
 pub(super) fn split_tag(tag: &str) -> Option<(&str, &str)> {
     tag.strip_prefix('_').unwrap_or(tag).split_once('.')
 }
@@ -60,10 +64,10 @@ impl Cell {
 }
 
 impl Column {
-    pub(super) fn plain(&self, block: &Block<'_>, row: usize) -> Option<&Plain> {
+    pub(super) fn plain(&self, block: &Block<'_>, row: usize) -> Option<&CValue> {
         match self.cells.get(row)? {
             Cell::Text(plain) => {
-                Some(plain.get_or_init(|| Plain::of(block.value_at(self.address, row))))
+                Some(plain.get_or_init(|| CValue::of(block.value_at(self.address, row))))
             }
             Cell::Unwritable(plain) => Some(plain),
             Cell::Unset | Cell::Array => None,
@@ -88,21 +92,21 @@ impl Category {
 
 impl Outline {
     pub(super) fn of(block: &Block<'_>) -> Self {
-        let (mut categories, mut places) = (Vec::new(), HashMap::new());
+        let (mut categories, mut indices) = (Vec::new(), HashMap::new());
         let mut seen = HashSet::new();
         for (address, column) in block.addressed_columns() {
             let (tag, first) = (column.tag(), column.first_tag());
-            // The tags of a loop that have no categories are in the first one's.
+            // In a loop, tags without a category count as one category, named after the first tag.
             let (category, name) = split_tag(&tag).unwrap_or((&first, &tag));
-            let place = *places.entry(category.to_ascii_lowercase()).or_insert(categories.len());
-            if place == categories.len() {
+            let index = *indices.entry(category.to_ascii_lowercase()).or_insert(categories.len());
+            if index == categories.len() {
                 categories.push(Category::new(to_c(category)));
             }
             if seen.insert(tag.to_ascii_lowercase()) {
                 let cells = column.values().map(Cell::of).collect();
-                categories[place].columns.push(Column { name: to_c(name), address, cells });
+                categories[index].columns.push(Column { name: to_c(name), address, cells });
             } else {
-                categories[place].repeats.push(address);
+                categories[index].repeats.push(address);
             }
         }
         Self { categories }

@@ -1,11 +1,12 @@
-//! Values as C has them: a string and the name of a type.
+//! A CIF value as C sees it: a string, and the name of its type.
 
 use super::failure::{Code, Result};
 use crate::cif::{Quoting, Value};
 use std::borrow::Cow;
 use std::ffi::{CStr, CString};
 
-/// The names of `cbf_get_typeofvalue`. No quoting is `?` or `.`.
+/// The type names of `cbf_get_typeofvalue`, each with its quoting. The type without one is `?` or
+/// `.`.
 const TYPES: [(&CStr, Option<Quoting>); 5] = [
     (c"word", Some(Quoting::Bare)),
     (c"null", None),
@@ -14,7 +15,7 @@ const TYPES: [(&CStr, Option<Quoting>); 5] = [
     (c"text", Some(Quoting::TextField)),
 ];
 
-/// Those that are only read.
+/// The type names of CIF 2, which are reported but cannot be set.
 const CIF2_TYPES: [(&CStr, Option<Quoting>); 4] = [
     (c"tsqs", Some(Quoting::TripleSingle)),
     (c"tdqs", Some(Quoting::TripleDouble)),
@@ -23,25 +24,27 @@ const CIF2_TYPES: [(&CStr, Option<Quoting>); 4] = [
 ];
 
 #[derive(Clone)]
-pub(super) struct Plain {
-    /// Of a text field, all that follows the `;`, so usually a line break first.
+pub(super) struct CValue {
+    /// The string. For a text field it is everything after the `;`, and so usually begins with a
+    /// line break.
     pub(super) text: CString,
     quoting: Option<Quoting>,
 }
 
-/// Text for C, which ends at the first NUL.
+/// Converts text to a C string, which ends at the first NUL.
 pub fn to_c(text: &str) -> CString {
     CString::new(text.split('\0').next().unwrap_or_default()).unwrap_or_default()
 }
 
-/// C's strings come in no stated encoding: UTF-8 where they are that, and else Latin-1.
+/// Converts a C string, whose encoding is not stated. It is read as UTF-8 if it is valid, and
+/// otherwise as Latin-1.
 #[inline]
 pub(super) fn from_c(text: &CStr) -> Cow<'_, str> {
     let latin = |_| text.to_bytes().iter().copied().map(char::from).collect();
     text.to_str().map_or_else(latin, Cow::Borrowed)
 }
 
-impl Plain {
+impl CValue {
     pub(super) fn of(value: &Value<'_>) -> Self {
         let mut text = value.text();
         if value.quoting() == Quoting::TextField {
@@ -52,7 +55,7 @@ impl Plain {
         Self { text: to_c(&text), quoting: (!value.is_null()).then(|| value.quoting()) }
     }
 
-    /// With the plainest quoting that can hold it.
+    /// Makes a value with the plainest quoting that can hold the text.
     pub(super) fn new(text: CString) -> Self {
         let quoting = match Value::quoted(&from_c(&text), Quoting::Bare) {
             _ if text.is_empty() => Quoting::Bare,
@@ -61,7 +64,7 @@ impl Plain {
         Self { text, quoting: Some(quoting) }
     }
 
-    /// In double quotes where they can hold it.
+    /// Makes a value in double quotes, where those can hold the text.
     pub(super) fn quoted(text: &str) -> Self {
         Self { text: to_c(text), quoting: Some(Quoting::Double) }
     }
@@ -70,7 +73,8 @@ impl Plain {
         Self::of(&Value::inapplicable())
     }
 
-    /// The text, unless it says nothing. CBFlib's clients write `'?'` and `'.'` for nothing too.
+    /// The text, unless it is empty or null. CBFlib's clients also write `'?'` and `'.'` for a
+    /// missing value.
     pub(super) fn known(&self) -> Option<&CStr> {
         (!matches!(self.text.to_bytes(), b"" | b"?" | b".")).then_some(&self.text)
     }
@@ -93,7 +97,8 @@ impl Plain {
             .map(|(name, _)| *name)
     }
 
-    /// The string stays where it is.
+    /// Changes the value's type. The string does not move in memory, since C may hold a pointer to
+    /// it.
     pub(super) fn set_type(&mut self, name: &CStr) -> Result {
         let is_it = |known: &CStr| known.to_bytes().eq_ignore_ascii_case(name.to_bytes());
         let known = TYPES.iter().find(|(known, _)| is_it(known));
@@ -114,12 +119,12 @@ impl Plain {
         if !suits {
             return Err(Code::Argument.because("the value cannot have that type"));
         }
-        self.quoting = quoting.filter(|&quoting| quoting != Quoting::Bare || !is_null);
+        self.quoting = if is_null && quoting == Some(Quoting::Bare) { None } else { quoting };
         Ok(())
     }
 }
 
-/// A last line break is the one before the closing `;`.
+/// Makes a text field. A final line break is taken to be the one before the closing `;`.
 fn text_field(text: &str) -> Result<Value<'static>> {
     let text = text.strip_suffix("\r\n").or(text.strip_suffix('\n')).unwrap_or(text);
     Ok(match text.strip_prefix('\n').or(text.strip_prefix("\r\n")) {
@@ -128,7 +133,7 @@ fn text_field(text: &str) -> Result<Value<'static>> {
     })
 }
 
-/// As `printf` has it for `%.15g`.
+/// Formats a number as `printf` does for `%.15g`.
 pub(super) fn spelled(number: f64) -> Result<String> {
     let scientific = format!("{number:.14e}");
     let parts = scientific.split_once('e').and_then(|(digits, exponent)| {

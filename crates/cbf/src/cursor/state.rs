@@ -1,9 +1,11 @@
+//! The cursor itself: a document, and the current block, category, column and row.
+
 use super::editor::Editor;
 use super::failure::{Code, Result};
 use super::outline::{Category, Column, Outline};
 use super::plain::to_c;
-use super::sheet::Sheet;
-use super::simple::{Model, Scene};
+use super::simple::{BlockCache, FirstFrame};
+use super::view::BlockView;
 use crate::Document;
 use std::collections::HashMap;
 use std::ffi::CString;
@@ -15,8 +17,8 @@ pub enum Level {
     Column,
 }
 
-/// A document, and a place in it. The strings that it gives stay where they are until their values
-/// are replaced.
+/// A document, and a current position in it. The strings that it returns stay at the same address
+/// until their values are replaced.
 ///
 /// ```
 /// use cbf::cursor::{Cursor, Input, Level};
@@ -32,46 +34,46 @@ pub enum Level {
 #[derive(Default)]
 pub struct Cursor {
     pub(super) document: Document,
-    /// One for each of the document's blocks.
-    pub(super) parts: Vec<Part>,
-    pub(super) place: Place,
+    /// The cursor's own data about each of the document's blocks.
+    pub(super) parts: Vec<BlockState>,
+    pub(super) current: Position,
     pub(super) aliases: Aliases,
 }
 
 #[derive(Default)]
-pub(super) struct Part {
+pub(super) struct BlockState {
     pub(super) name: CString,
     pub(super) outline: Outline,
-    /// An edit drops it.
-    pub(super) model: Model,
+    /// An edit clears this cache.
+    pub(super) model: BlockCache,
 }
 
 #[derive(Default)]
-pub(super) struct Place {
-    /// The block, the category and the column, as far as they are chosen.
+pub(super) struct Position {
+    /// The indices of the current block, category and column, as far as they are selected.
     pub(super) path: [Option<usize>; 3],
     pub(super) row: usize,
-    /// Where `cbf_find_nextrow` begins.
+    /// The row at which `cbf_find_nextrow` begins.
     pub(super) search_row: usize,
 }
 
-/// The names under which categories and tags are written, by their own in lower case.
+/// The names under which categories and tags are written, keyed by their own names in lower case.
 #[derive(Default)]
 pub(super) struct Aliases {
     pub(super) categories: HashMap<String, String>,
     pub(super) tags: HashMap<String, String>,
 }
 
-impl Place {
+impl Position {
     pub(super) fn go_to_row(&mut self, row: usize) {
         (self.row, self.search_row) = (row, row);
     }
 
-    /// What lies below the level is then not chosen.
+    /// Selects an item at this level, and deselects the levels below it.
     #[inline]
-    pub(super) fn go_to(&mut self, level: Level, place: Option<usize>) {
+    pub(super) fn go_to(&mut self, level: Level, index: Option<usize>) {
         self.path[level as usize..].fill(None);
-        self.path[level as usize] = place;
+        self.path[level as usize] = index;
     }
 
     #[inline]
@@ -87,57 +89,57 @@ impl Place {
 }
 
 impl Cursor {
-    /// As in CBFlib, it is then at the last block.
+    /// Replaces the document. As in CBFlib, the cursor is then at the last block.
     pub(super) fn take(&mut self, document: Document) {
-        let part = |block: &crate::cif::Block<'_>| Part {
+        let part = |block: &crate::cif::Block<'_>| BlockState {
             name: to_c(&block.name()),
             outline: Outline::of(block),
-            model: Model::default(),
+            model: BlockCache::default(),
         };
         self.parts = document.cif().blocks().iter().map(part).collect();
-        (self.document, self.place) = (document, Place::default());
-        self.place.go_to(Level::Block, self.parts.len().checked_sub(1));
+        (self.document, self.current) = (document, Position::default());
+        self.current.go_to(Level::Block, self.parts.len().checked_sub(1));
     }
 
     #[inline]
-    pub(super) fn part(&self) -> Result<&Part> {
-        Ok(&self.parts[self.place.at(Level::Block)?])
+    pub(super) fn part(&self) -> Result<&BlockState> {
+        Ok(&self.parts[self.current.at(Level::Block)?])
     }
 
     #[inline]
     pub(super) fn category(&self) -> Result<&Category> {
-        let place = self.place.at(Level::Category)?;
-        Ok(&self.part()?.outline.categories[place])
+        let index = self.current.at(Level::Category)?;
+        Ok(&self.part()?.outline.categories[index])
     }
 
     #[inline]
     pub(super) fn column(&self) -> Result<&Column> {
-        let place = self.place.at(Level::Column)?;
-        Ok(&self.category()?.columns[place])
+        let index = self.current.at(Level::Column)?;
+        Ok(&self.category()?.columns[index])
     }
 
     #[inline]
-    pub(super) fn sheet_at(&self, place: usize) -> Sheet<'_> {
-        let (document, outline) = (&self.document, &self.parts[place].outline);
-        Sheet { document, block: &document.cif().blocks()[place], outline }
+    pub(super) fn view_at(&self, index: usize) -> BlockView<'_> {
+        let (document, outline) = (&self.document, &self.parts[index].outline);
+        BlockView { document, block: &document.cif().blocks()[index], outline }
     }
 
     #[inline]
-    pub(super) fn sheet(&self) -> Result<Sheet<'_>> {
-        Ok(self.sheet_at(self.place.at(Level::Block)?))
+    pub(super) fn view(&self) -> Result<BlockView<'_>> {
+        Ok(self.view_at(self.current.at(Level::Block)?))
     }
 
-    /// What the current block says of its first frame.
+    /// Gives access to what the current block says about its first frame.
     #[inline]
-    pub fn scene(&self) -> Result<Scene<'_>> {
-        Ok(Scene::new(self.sheet()?, &self.part()?.model))
+    pub fn first_frame(&self) -> Result<FirstFrame<'_>> {
+        Ok(FirstFrame::new(self.view()?, &self.part()?.model))
     }
 
-    /// For changes to the current block.
+    /// Gives access to the current block for editing.
     pub fn editor(&mut self) -> Result<Editor<'_>> {
-        let place = self.place.at(Level::Block)?;
-        let Part { outline, model, .. } = &mut self.parts[place];
-        *model = Model::default();
-        Ok(Editor { document: &mut self.document, place, outline })
+        let index = self.current.at(Level::Block)?;
+        let BlockState { outline, model, .. } = &mut self.parts[index];
+        *model = BlockCache::default();
+        Ok(Editor { document: &mut self.document, block_index: index, outline })
     }
 }

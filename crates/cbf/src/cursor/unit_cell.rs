@@ -1,4 +1,5 @@
-//! A unit cell is its lengths a, b and c, and its angles α, β and γ in degrees.
+//! The volume and the reciprocal of a unit cell. A cell is its lengths a, b and c, and its angles
+//! α, β and γ in degrees.
 
 use super::failure::{Code, Result};
 

@@ -1,18 +1,20 @@
-//! Units that differ by their prefixes.
+//! Converts between units that differ only in their prefixes.
 
 use super::failure::{Code, Result};
 
-/// Each with its power of ten. `K` is no SI prefix, but CBFlib takes it.
+/// The decimal prefixes, each with its power of ten. `K` is not an SI prefix, but CBFlib accepts
+/// it.
 #[rustfmt::skip]
 const DECIMAL: [(&str, i32); 24] = [
     ("Y", 24), ("Z", 21), ("E", 18), ("P", 15), ("T", 12), ("G", 9), ("M", 6), ("k", 3), ("K", 3),
     ("h", 2), ("da", 1), ("", 0), ("d", -1), ("c", -2), ("m", -3), ("u", -6), ("µ", -6), ("μ", -6),
     ("n", -9), ("p", -12), ("f", -15), ("a", -18), ("z", -21), ("y", -24),
 ];
-/// For the powers of 1024.
+/// The prefixes for the powers of 1024.
 const BINARY: [&str; 6] = ["Ki", "Mi", "Gi", "Ti", "Pi", "Ei"];
 
-/// Each way to read a unit: a base, and the unit's size in it as powers of 10 and of 2.
+/// Lists each way to split a unit into a prefix and a base. Each has the base, and the prefix's
+/// powers of 10 and of 2.
 fn readings(unit: &str) -> Vec<(&str, i32, i32)> {
     if ["angstrom", "angstroms", "Å"].iter().any(|name| name.eq_ignore_ascii_case(unit)) {
         return vec![("m", -10, 0)];
@@ -20,20 +22,21 @@ fn readings(unit: &str) -> Vec<(&str, i32, i32)> {
     let decimal = DECIMAL.into_iter().map(|(prefix, tens)| (prefix, tens, 0));
     let binary = BINARY.into_iter().zip(1..).map(|(prefix, power)| (prefix, 0, 10 * power));
     let read = |(prefix, tens, twos)| Some((unit.strip_prefix(prefix)?, tens, twos));
-    let prefixes: Vec<_> = match BINARY.iter().any(|prefix| unit.starts_with(prefix)) {
-        true => binary.collect(),
-        false => decimal.collect(),
+    let prefixes: Vec<_> = if BINARY.iter().any(|prefix| unit.starts_with(prefix)) {
+        binary.collect()
+    } else {
+        decimal.collect()
     };
     prefixes.into_iter().filter_map(read).filter(|(base, ..)| !base.is_empty()).collect()
 }
 
-/// The power that a prefix is raised to with its base, as in `mm^2`.
+/// Returns the power that a prefix is raised to together with its base, as in `mm^2`.
 fn exponent(base: &str) -> Option<i32> {
     let first = base.split(['/', ' ', '*', '.']).next()?;
     first.split_once('^').map_or(Some(1), |(_, power)| power.parse::<i8>().ok().map(i32::from))
 }
 
-/// The size of one unit in another, such as 0.001 for `mm` and `m`.
+/// Returns the size of one unit in another, such as 0.001 for `mm` and `m`.
 pub fn scale_units(actual: &str, standard: &str) -> Result<f64> {
     let pairs = readings(actual)
         .into_iter()

@@ -1,8 +1,9 @@
-//! What an open file of any format tells of its frames.
+//! The interface through which a file of any format gives its frames.
 //!
-//! It is here, and not with the formats, because a description's arrays may lie in a file of any of them.
+//! It is here, and not with the formats, because a description's arrays may lie in a file of any
+//! format.
 
-use super::section::{Destination, Stored, Visitor};
+use super::section::{Destination, StoredSection, Visitor};
 use crate::base::options::Options;
 use crate::{
     ArrayInfo, Backend, DigestState, ElementType, Header, Pixels, Result, Statistics, Warning,
@@ -12,8 +13,8 @@ use std::path::PathBuf;
 
 /// The frames of one open file, counted from 0. Threads may share it.
 ///
-/// A format needs only the first four methods. The others have defaults that are right for any, and
-/// that a format overrides where it can do better.
+/// A format needs only the first four methods. The others have defaults that are right for any
+/// format, and that a format overrides where it can do better.
 pub(crate) trait FrameSource: Any + Send + Sync {
     fn frame_count(&self) -> usize;
 
@@ -31,7 +32,7 @@ pub(crate) trait FrameSource: Any + Send + Sync {
         to: &mut dyn Destination,
     ) -> Result<Header>;
 
-    /// Shows a frame's pixels piece by piece, and keeps none.
+    /// Passes a frame's pixels to a visitor piece by piece, and keeps none.
     fn visit_pixels(
         &self,
         frame: usize,
@@ -55,22 +56,23 @@ pub(crate) trait FrameSource: Any + Send + Sync {
         self.frame_count() > 1
     }
 
-    /// Whether it is sure to hold several frames of a scan, and not the parts of one frame.
+    /// Whether the file certainly holds several frames of a scan, and not the parts of one frame.
     fn holds_many_frames(&self) -> bool {
         self.frame_count() > 1
     }
 
-    /// Whether [`Values::Marked`] are other than the stored values, as where a mask lies beside them.
+    /// Whether [`Values::Marked`] differ from the stored values, as they do when the file has a
+    /// separate mask.
     fn needs_marking(&self) -> bool {
         false
     }
 
-    /// The most bytes that all its frames together can have, for a file of its size.
+    /// The most bytes that all the frames together can decode to, given the file's size.
     fn most_bytes(&self) -> u64 {
         u64::MAX
     }
 
-    /// The other files that its frames need, as far as they are there.
+    /// Lists the other files that the frames need, leaving out those that are missing.
     fn files(&self, _options: &Options) -> Vec<PathBuf> {
         Vec::new()
     }
@@ -80,8 +82,9 @@ pub(crate) trait FrameSource: Any + Send + Sync {
         Ok(None)
     }
 
-    /// A frame's binary section, if it has one in this file. Those of a batch are hashed side by side.
-    fn section(&self, _frame: usize) -> Option<&Stored> {
+    /// A frame's binary section, if it has one in this file. The sections of a batch are hashed
+    /// side by side.
+    fn section(&self, _frame: usize) -> Option<&StoredSection> {
         None
     }
 }
@@ -89,9 +92,9 @@ pub(crate) trait FrameSource: Any + Send + Sync {
 /// Which values of a frame are wanted.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Values {
-    /// As the file has them. The header then has the mask, if there is one.
+    /// The values as the file stores them. The header then has the detector mask, if there is one.
     Stored,
-    /// With gaps and bad pixels marked in the values themselves, as a CBF has them.
+    /// The values with gaps and bad pixels marked in them, as a CBF has them.
     Marked,
 }
 
@@ -112,7 +115,7 @@ impl<'a> Request<'a> {
 pub(crate) type BeginVisit<'b, 'v> =
     Box<dyn FnOnce(&Header, ElementType) -> Result<Box<Visitor<'v>>> + 'b>;
 
-/// A visit that adds a frame's pixels to `statistics`.
+/// Returns a visitor that adds a frame's pixels to `statistics`.
 pub(crate) fn adding_to(statistics: &mut Statistics, backend: Backend) -> BeginVisit<'_, '_> {
     Box::new(move |header, element_type| {
         let rule = header.pixel_rule(element_type);
@@ -123,7 +126,7 @@ pub(crate) fn adding_to(statistics: &mut Statistics, backend: Backend) -> BeginV
     })
 }
 
-/// What decoding a sound frame has found.
+/// What was found while decoding a frame that could be read.
 pub(crate) struct Verified {
     pub(crate) digest: DigestState,
     pub(crate) warnings: Vec<Warning>,

@@ -1,4 +1,4 @@
-//! All the frames of a stack as one array, whose first axis is the frame.
+//! Presents all the frames of a stack as one array, whose first axis is the frame.
 
 use crate::base::options::Options;
 use crate::file::frame_source::{FrameSource, Request};
@@ -6,11 +6,11 @@ use crate::file::section::Destination;
 use crate::{ArrayInfo, ErrorKind, Header, Limits, Result};
 use std::sync::Arc;
 
-/// A source of one frame, which has the header of the stack's first.
+/// A source with a single 3-D frame, which has the header of the stack's first frame.
 pub(super) struct AllFrames(Arc<dyn FrameSource>);
 
 impl AllFrames {
-    /// A source that is no stack is one array already.
+    /// Wraps a stack. A source that is not a stack is one array already, and is returned as it is.
     pub(super) fn of(source: Arc<dyn FrameSource>) -> Arc<dyn FrameSource> {
         if source.is_stack() { Arc::new(Self(source)) } else { source }
     }

@@ -1,4 +1,4 @@
-//! CBF and imgCIF. A [`Document`] is their source of frames.
+//! The reader of CBF and imgCIF, whose source of frames is a [`Document`].
 
 use super::reader_spec::{OpenRequest, Purpose, ReaderSpec};
 use crate::file::frame_source::FrameSource;

@@ -1,4 +1,4 @@
-//! What a file's name says that it is.
+//! Tells a file's format and wrapping from its name.
 
 use super::table::{Format, NameParts};
 use super::unread::Unread;
@@ -6,7 +6,8 @@ use crate::io::extensions::{unwrapped, unwrapped_name};
 use crate::{ErrorKind, Result, Warning, WarningKind, Wrapping};
 use std::path::Path;
 
-/// Whether a name is that of an image format other than CBF and imgCIF, whether that is read or not.
+/// Whether a name is that of an image format other than CBF and imgCIF, whether or not that format
+/// can be read.
 pub(crate) fn is_named_as_other_image(path: &Path) -> bool {
     match Format::of_name(path) {
         Some(format) => !format.is_cif(),
@@ -28,7 +29,7 @@ pub(crate) fn check_name_of_cbf(path: &Path) -> Result<()> {
     Err(ErrorKind::Usage.because(cause).in_file(path))
 }
 
-/// A warning for a name that stands for another image format than the one that was asked for.
+/// Returns a warning if a name stands for another image format than the one that is written.
 pub(crate) fn misleading_name(path: &Path, written: FileType) -> Option<Warning> {
     let is_misleading = match FileType::of_path(path).map(FileType::format) {
         Some(named) => named != written.format && !(named.is_cif() && written.format.is_cif()),
@@ -39,7 +40,7 @@ pub(crate) fn misleading_name(path: &Path, written: FileType) -> Option<Warning>
     is_misleading.then(|| WarningKind::Output.remark(message))
 }
 
-/// A format with its wrapping: what the end of a file's name says.
+/// A format together with its wrapping, as the end of a file's name states them.
 ///
 /// ```
 /// use cbf::{FileType, Format, Wrapping};
@@ -56,10 +57,11 @@ pub struct FileType {
 }
 
 impl FileType {
-    /// `.cbf`
+    /// An uncompressed CBF, which is named `.cbf`.
     pub const CBF: Self = Self { format: Format::Cbf, wrapping: Wrapping::None, extension: "cbf" };
 
-    /// By the extensions, in any case. Only CBF and imgCIF are wrapped.
+    /// Finds the type from a path's extensions, ignoring case. Only CBF and imgCIF can have `.gz`
+    /// or `.bz2` after them.
     pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
         let (path, wrapping) = (path.as_ref(), Wrapping::of_path(&path));
         let NameParts { extension, format, .. } = NameParts::of(unwrapped_name(path))?;
@@ -70,7 +72,7 @@ impl FileType {
         })
     }
 
-    /// By extensions alone, such as `cbf.gz`.
+    /// Finds the type from extensions alone, such as `cbf.gz`.
     pub fn from_extension(extension: &str) -> Option<Self> {
         Self::of_path(format!("file.{}", extension.trim_start_matches('.')))
     }
@@ -80,20 +82,20 @@ impl FileType {
         self.format
     }
 
-    /// The wrapping.
+    /// The gzip or bzip2 around the file, if any.
     pub fn wrapping(self) -> Wrapping {
         self.wrapping
     }
 }
 
-/// The extensions, such as `.cbf.gz`.
+/// Shows the extensions, such as `.cbf.gz`.
 impl std::fmt::Display for FileType {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(formatter, ".{}{}", self.extension, self.wrapping.suffix())
     }
 }
 
-/// A name without the extensions of its format and its wrappers.
+/// Returns a name without the extensions of its format and its wrappers.
 pub(crate) fn stem(name: &[u8]) -> &[u8] {
     NameParts::of(unwrapped(name)).map_or(unwrapped(name), |parts| parts.stem)
 }

@@ -9,7 +9,7 @@ use crate::file::external::LinkedFrame;
 use crate::file::frame_source::{
     BeginVisit, DataLocation, FrameSource, Request, Values, adding_to,
 };
-use crate::file::section::{Destination, Stored};
+use crate::file::section::{Destination, StoredSection};
 use crate::file::source::Source;
 use crate::{
     Array, ArrayInfo, Error, ErrorKind, Header, Image, Pixels, Result, Statistics, Warning,
@@ -20,15 +20,15 @@ use std::ops::Range;
 #[derive(Clone)]
 pub(crate) struct Frame {
     pub(crate) file: FrameFile,
-    /// Its array or page. It is `None` where the file is taken whole; see [`Holds`].
+    /// The index of its array or page, or `None` if the file is taken whole; see [`Holds`].
     pub(crate) part: Option<usize>,
     pub(crate) options: Options,
-    /// The file that has its pixels, if it is of a description and about to be read.
+    /// The file that has its pixels, if it belongs to a description and is about to be read.
     pub(crate) linked: Option<LinkedFrame>,
 }
 
 impl FrameFile {
-    /// The header of its array or page at this index, from 0. No pixels are decoded.
+    /// Returns the header of the array or page at this index, from 0. No pixels are decoded.
     ///
     /// ```
     /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
@@ -49,18 +49,18 @@ impl FrameFile {
         Frame { file: self, part, options: options.clone(), linked: None }
     }
 
-    /// Each of its arrays or pages as a frame. A header alone has none.
+    /// Lists each array or page as a frame. A header without pixels has none.
     pub(crate) fn frames(&self) -> impl Iterator<Item = Frame> {
         (0..self.frame_count()).map(|index| self.clone().into_frame(Some(index), &self.options))
     }
 }
 
 impl Frame {
-    /// Another array or page of a file that is taken whole, if one is named.
+    /// Picks an array or page of a file that is taken whole, if an index is given.
     pub(crate) fn with_array(self, index: Option<usize>) -> Result<Self> {
         let Some(index) = index else { return Ok(self) };
         let count = if self.part.is_none() { self.file.frame_count() } else { 1 };
-        // A file with no array has its own error, which says why that may be.
+        // A file without arrays gets its own error later, which says why that may be.
         if count > 0 && index >= count {
             let cause = format_args!(
                 "there is no array {index}: they count from 0, and the file holds {count}"
@@ -70,7 +70,7 @@ impl Frame {
         Ok(Self { part: self.part.or(Some(index)), ..self })
     }
 
-    /// The indices of the arrays that belong to it. A CBF that is taken whole may have several.
+    /// The indices of the frame's arrays. A CBF that is taken whole may have several.
     fn indices(&self) -> Range<usize> {
         match self.part {
             Some(part) => part..part + 1,
@@ -79,29 +79,29 @@ impl Frame {
         }
     }
 
-    /// The arrays of a CBF that belong to it.
+    /// Lists the frame's arrays, if it is in a CBF.
     pub(crate) fn arrays(&self) -> impl Iterator<Item = Array<'_>> {
         let document = self.file.document();
         self.indices().filter_map(move |index| document?.array(index).ok())
     }
 
-    /// The binary sections that it has, in its file or in the linked one.
-    pub(crate) fn sections(&self) -> impl Iterator<Item = &Stored> {
+    /// Lists the frame's binary sections, in its own file or in the linked one.
+    pub(crate) fn sections(&self) -> impl Iterator<Item = &StoredSection> {
         let own = self.indices().filter_map(|index| self.file.source.section(index));
         own.chain(self.linked.as_ref().and_then(LinkedFrame::section))
     }
 
-    /// Names its file in an error, and itself if it is one of many there.
+    /// Adds the file to an error, and the frame if the file has many.
     pub(crate) fn with_location(&self, error: Error) -> Error {
         self.file.with_location(error, self.part)
     }
 
-    /// As [`FrameSource::needs_marking`].
+    /// See [`FrameSource::needs_marking`].
     pub(crate) fn needs_marking(&self) -> bool {
         self.file.source.needs_marking()
     }
 
-    /// Makes a call on the source that has this frame, with the frame's index there.
+    /// Makes a call on the source that has this frame, and passes it the frame's index there.
     fn read<T>(&self, call: impl FnOnce(&dyn FrameSource, usize) -> Result<T>) -> Result<T> {
         let source = &self.file.source;
         let outcome = match (self.part, self.file.holds()) {
@@ -109,7 +109,7 @@ impl Frame {
             (None, Holds::Pages) => call(&*AllFrames::of(source.clone()), 0),
             (None, Holds::DataSet) if source.frame_count() > 1 => {
                 Err(ErrorKind::Unsupported.because(format_args!(
-                    "it is a data set of {} frames, and not one frame of another; give it alone, or its master",
+                    "this file holds {} frames, so it cannot be one frame of a sweep; open it alone, or open its master file",
                     source.frame_count()
                 )))
             }
@@ -118,7 +118,7 @@ impl Frame {
         outcome.map_err(|error| self.with_location(error))
     }
 
-    /// As [`FrameSource::location`].
+    /// See [`FrameSource::location`].
     pub(crate) fn location(&self) -> Result<Option<DataLocation>> {
         self.read(|source, index| source.location(index))
     }
@@ -127,7 +127,7 @@ impl Frame {
         self.read(|source, index| source.info(index, &self.options))
     }
 
-    /// A data set that is taken whole has no pixels of its own, but it has its first frame's header.
+    /// Reads the header. An HDF5 data set that is taken whole has that of its first frame.
     pub(crate) fn header(&self) -> Result<Header> {
         if self.part.is_none() && self.file.holds() == Holds::DataSet {
             return Self { part: Some(0), ..self.clone() }.header();
@@ -140,13 +140,13 @@ impl Frame {
         self.reviewed(self.read(|source, index| source.decode(index, request, to))?)
     }
 
-    /// `spare` is memory that it may use.
+    /// Decodes the frame, reusing the memory of `spare`.
     pub(crate) fn image(&self, values: Values, mut spare: Pixels) -> Result<Image> {
         let header = self.decode_to(values, &mut spare)?;
         Ok(Image::decoded(spare, header))
     }
 
-    /// Shows the marked values piece by piece, and keeps none.
+    /// Passes the marked values to a visitor piece by piece, and keeps none.
     pub(crate) fn visit_pixels(&self, begin: BeginVisit<'_, '_>) -> Result<Header> {
         let request = Request { values: Values::Marked, options: &self.options };
         self.reviewed(self.read(|source, index| source.visit_pixels(index, request, begin))?)
@@ -158,7 +158,7 @@ impl Frame {
         Ok(statistics)
     }
 
-    /// Decodes every array of it, keeps no pixels, and gives its warnings.
+    /// Decodes every array of the frame without keeping the pixels, and returns the warnings.
     pub(crate) fn verify(&self) -> Result<Vec<Warning>> {
         let mut warnings = self.read(|source, index| source.verify(index, &self.options))?.warnings;
         // The warnings about the file's text come with each of its arrays.
@@ -172,7 +172,8 @@ impl Frame {
         Ok(warnings)
     }
 
-    /// The header with its flags, if they were asked for. Strict mode refuses its warnings.
+    /// Adds the experiment's flags to a header if they were asked for. In strict mode it refuses
+    /// any warning.
     fn reviewed(&self, mut header: Header) -> Result<Header> {
         // A document has done this itself, since only it knows the line of each value.
         if self.file.document().is_some() {

@@ -11,8 +11,10 @@ use std::any::Any;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// A file of one frame or many, in any format that can be read. Of a `.npy`, TIFF or HDF5 file only the
-/// layout has been read. [`Sweep::from`](crate::Sweep) gives its frames.
+/// An open file of one frame or many, in any format that can be read.
+///
+/// Of a `.npy`, TIFF or HDF5 file only the layout has been read so far.
+/// [`Sweep::from`](crate::Sweep) gives its frames.
 ///
 /// ```
 /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/written-1/types.cbf");
@@ -24,25 +26,25 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct FrameFile {
     pub(super) source: Arc<dyn FrameSource>,
-    /// Its bytes, without their wrappers.
+    /// The file's bytes, with any gzip or bzip2 undone.
     pub(crate) storage: Arc<dyn Storage>,
-    /// As it was recognised. An imgCIF is recognised as a CBF.
+    /// The format as it was recognised. An imgCIF is recognised as a CBF.
     pub(super) format: Format,
     pub(crate) options: Options,
 }
 
 impl FrameFile {
-    /// Its name, or `-` for a stream.
+    /// The file's name, or `-` for a stream.
     pub fn path(&self) -> &Path {
         self.storage.name().unwrap_or(Path::new("-"))
     }
 
-    /// All of it, if it is a CBF or an imgCIF.
+    /// The whole document, if the file is a CBF or an imgCIF.
     pub fn document(&self) -> Option<&Document> {
         (&*self.source as &dyn Any).downcast_ref()
     }
 
-    /// Its format. A document with no binary array counts as imgCIF.
+    /// The file's format. A document with no binary array counts as imgCIF.
     pub fn format(&self) -> Format {
         match self.document() {
             Some(document) if !document.is_cbf() => Format::ImgCif,
@@ -50,7 +52,12 @@ impl FrameFile {
         }
     }
 
-    /// The shape and the type of its first array. All the pages of a stack are one array.
+    /// Returns the shape and the type of the first array. All the pages of a stack count as one
+    /// array.
+    ///
+    /// # Errors
+    ///
+    /// If the file has no array, or its layout is faulty or unsupported.
     pub fn info(&self) -> Result<ArrayInfo> {
         let source = match self.holds() {
             Holds::Arrays => self.source.clone(),
@@ -67,12 +74,12 @@ impl FrameFile {
         self.storage.name().is_none()
     }
 
-    /// That of the file when it was opened. A stream has none.
+    /// The file's version when it was opened. A stream has none.
     pub(crate) fn version(&self) -> Option<FileVersion> {
         self.storage.identity().version
     }
 
-    /// Whether a copy of it exists, as one does for each frame that is being read.
+    /// Whether a clone of it exists, as one does for each frame that is being read.
     pub(crate) fn is_shared(&self) -> bool {
         Arc::strong_count(&self.source) > 1
     }
@@ -89,17 +96,18 @@ impl FrameFile {
         self.source.holds_many_frames()
     }
 
-    /// Whether some of its frames are in several arrays, such as a detector's panels.
+    /// Whether some frames consist of several arrays, such as a detector's panels.
     pub(crate) fn has_frames_in_parts(&self) -> bool {
         self.document().is_some_and(|document| document.frame_count() < document.arrays().len())
     }
 
-    /// The files beside it that its frames need.
+    /// Lists the other files that its frames need.
     pub(crate) fn other_files(&self) -> Vec<PathBuf> {
         self.source.files(&self.options)
     }
 
-    /// Names the file, and the frame if it is one of many, unless the error names a file already.
+    /// Adds the file to an error, and the frame if it is one of many, unless the error already
+    /// names a file.
     pub(crate) fn with_location(&self, mut error: Error, frame: Option<usize>) -> Error {
         if let Some(frame) = frame
             && error.path().is_none()
@@ -114,7 +122,8 @@ impl FrameFile {
         let source: Arc<dyn Any + Send + Sync> = self.source;
         let Ok(document) = source.downcast::<Document>() else {
             let title = self.format.spec().title;
-            let cause = format_args!("this is not a CBF, but {title}; convert it first");
+            let cause =
+                format_args!("this is {title}, and a CBF is needed here; convert it to CBF first");
             return Err(ErrorKind::Unsupported.because(cause).named(self.storage.name()));
         };
         Arc::try_unwrap(document).or_else(|shared| {

@@ -1,7 +1,7 @@
-//! Images in other formats, each behind the feature of its name. To write one to a path, use
-//! [`replace_file`](crate::replace_file).
+//! Reads and writes images in other formats, each behind the feature of its name. To write one to a
+//! path, use [`replace_file`](crate::replace_file).
 
-// One module for each format. `table` has a row for each.
+// Each format has a module here, and a row in `table`.
 mod cif;
 #[cfg(feature = "nexus")]
 mod nexus;

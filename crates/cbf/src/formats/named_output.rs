@@ -1,4 +1,5 @@
-//! Writing a CBF or an imgCIF to a path, whose extensions choose the form and may not be another format's.
+//! Writes a CBF or an imgCIF to a path. The path's extensions choose the form, and may not be
+//! another format's.
 
 use super::file_type::check_name_of_cbf;
 use crate::io::output::{Replacement, real_path};
@@ -9,14 +10,29 @@ use std::path::Path;
 impl Writer {
     /// Writes an image with its header.
     ///
-    /// A name such as `x.tif` or `x.edf`, which stands for another image format, is refused.
-    /// [`Conversion::save`](crate::jobs::Conversion::save) writes the other formats.
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("frame.cbf.gz");
+    /// let image = cbf::Image::from_vec(vec![0, 3, -1, 2], &[2, 2])?;
+    /// cbf::Writer::new().compression(cbf::Compression::PackedV2).write(&path, &image)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written, or the pixels cannot be stored as the settings say. A name
+    /// that stands for another image format, such as `x.tif` or `x.edf`, is refused;
+    /// [`Conversion::save`](crate::jobs::Conversion::save) writes other formats.
     pub fn write<'a>(&self, path: impl AsRef<Path>, image: impl Into<View<'a>>) -> Result<()> {
         self.write_with_warnings(path, image).map(drop)
     }
 
-    /// As [`write`](Self::write). It also gives a warning for each thing that the old file had and
-    /// the new one could not keep, such as an access list.
+    /// Does what [`write`](Self::write) does. It also returns a warning for each thing that the old
+    /// file had and the new one could not keep, such as an access list.
+    ///
+    /// # Errors
+    ///
+    /// As for `write`.
     pub fn write_with_warnings<'a>(
         &self,
         path: impl AsRef<Path>,
@@ -31,14 +47,20 @@ impl Writer {
         Ok(warnings)
     }
 
-    /// Writes a document. An array whose compression stays is checked, and copied without recoding.
-    /// It gives the warnings that the checks found, and notes on the file that it replaces.
+    /// Writes a document. An array whose compression stays the same is checked, and copied without
+    /// being compressed again.
+    ///
+    /// It returns the warnings that the checks found, and notes on the file that it replaces.
+    ///
+    /// # Errors
+    ///
+    /// If an array is damaged, or as for [`write`](Self::write).
     pub fn write_document(
         &self,
         path: impl AsRef<Path>,
         document: &Document,
     ) -> Result<Vec<Warning>> {
-        // A CBF that has another format's name already may keep it.
+        // A CBF that already has another format's name may keep it.
         if document.path().map(real_path) != Some(real_path(path.as_ref())) {
             check_name_of_cbf(path.as_ref())?;
         }
@@ -48,7 +70,7 @@ impl Writer {
         Ok([warnings, notes].concat())
     }
 
-    /// The same choices, with those that a file's name makes.
+    /// Adds the settings that a file's name implies.
     pub(crate) fn for_path(&self, path: &Path) -> Self {
         let format = FileType::of_path(path).map(FileType::format).filter(|format| format.is_cif());
         self.or_form(format.map(|format| format == Format::ImgCif), Wrapping::of_path(path))

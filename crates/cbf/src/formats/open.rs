@@ -1,4 +1,5 @@
-//! The one way in: a path or a stream → a storage → its format, by its content → its frames.
+//! Opens any input. A path or a stream becomes a storage, its content tells its format, and that
+//! format's reader gives its frames.
 
 use super::frame_file::FrameFile;
 use super::reader_spec::{OpenRequest, Purpose};
@@ -17,7 +18,7 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-/// Opens files with some options.
+/// Opens files under one set of options.
 #[derive(Clone, Copy)]
 pub(crate) struct Opener<'a> {
     options: &'a Options,
@@ -27,12 +28,12 @@ pub(crate) struct Opener<'a> {
 }
 
 impl<'a> Opener<'a> {
-    /// For files of any format.
+    /// Creates an opener for files of any format.
     pub(crate) fn new(options: &'a Options) -> Self {
         Self { options, format: None, purpose: Purpose::Frames }
     }
 
-    /// The same, where a file of another format than CBF and imgCIF is refused.
+    /// Makes it refuse any format other than CBF and imgCIF.
     pub(crate) fn only_cif(self) -> Self {
         Self { format: Some(Format::Cbf), ..self }
     }
@@ -50,20 +51,21 @@ impl<'a> Opener<'a> {
         self.open(self.loader().open(path)?, Vec::new())
     }
 
-    /// A stream is read to its end.
+    /// Reads a stream to its end, into memory.
     pub(crate) fn load_stream(&self, mut stream: impl Read) -> Result<Arc<dyn Storage>> {
         let mut start = Vec::new();
         stream.by_ref().take(8).read_to_end(&mut start)?;
         let mut loader = self.loader();
         if !Format::of_content(&BorrowedBytes(&start)).is_cif() {
-            // Such a stream is little more than its array, so the limit on that is enough.
+            // A stream in such a format is little more than its array, so the array limit is
+            // enough.
             let limits = &mut loader.limits;
             limits.unwrapped_bytes = limits.unwrapped_bytes.max(limits.array_bytes);
         }
         loader.load_stream(start.chain(stream), None)
     }
 
-    /// `buffer` is used if the file must be loaded.
+    /// Opens a storage. `buffer` is reused if the file must be loaded.
     pub(crate) fn open(&self, storage: Arc<dyn Storage>, mut buffer: Vec<u8>) -> Result<FrameFile> {
         let storage = self.loader().unwrapped(storage, &mut buffer)?;
         let neighbours = Arc::new(FolderNeighbours::of(&*storage, self.options));
@@ -102,12 +104,12 @@ impl<'a> Opener<'a> {
         open().map_err(|error| explain(error, format, storage.name()))
     }
 
-    /// The text of a detector's own CBF, without loading its pixels. Any other file is declined.
+    /// Parses an ordinary detector's CBF without loading its pixels. It declines any other file.
     pub(crate) fn read_head_only(&self, storage: &dyn Storage) -> Option<Document> {
         read_head_only(storage, self.options, is_cif)
     }
 
-    /// Decodes a detector's own CBF while it is read. Any other file is declined.
+    /// Decodes an ordinary detector's CBF while it is read. It declines any other file.
     pub(crate) fn decode_streaming(
         &self,
         storage: &dyn Storage,
@@ -119,13 +121,14 @@ impl<'a> Opener<'a> {
 }
 
 impl FrameFile {
-    /// The same file, opened again from the same bytes.
+    /// Opens the same bytes again, under other options.
     pub(crate) fn reopen(&self, options: &Options) -> Result<Self> {
         Opener::new(options).open(self.storage.clone(), Vec::new())
     }
 }
 
-/// Names the file. If its name promises another format, the error also says what it was taken for.
+/// Adds the file's name to an error. If the name promises another format, the error also says what
+/// the file was taken for.
 fn explain(mut error: Error, format: Format, name: Option<&Path>) -> Error {
     let named = name.and_then(Format::of_name);
     if !format.is_cif()
@@ -142,11 +145,11 @@ fn explain(mut error: Error, format: Format, name: Option<&Path>) -> Error {
 
 fn not_a_cbf(title: &str) -> Error {
     ErrorKind::Malformed
-        .because(format_args!("this is not a CBF: it is {title}"))
+        .because(format_args!("this is not a CBF file: it is {title}"))
         .at(Place::default())
 }
 
-/// Fails for a file that begins as a known format does, other than CBF and imgCIF.
+/// Fails for a file that begins like a known format other than CBF and imgCIF.
 fn refuse_other_formats(start: &[u8]) -> Result<()> {
     let spec = Format::of_content(&BorrowedBytes(start)).spec();
     match spec.holds {
@@ -154,7 +157,10 @@ fn refuse_other_formats(start: &[u8]) -> Result<()> {
         _ if !spec.format.is_cif() => {
             Err(not_a_cbf(&format!("{}; open it as a sweep, or convert it first", spec.title)))
         }
-        _ => UnreadSpec::of_content(start).map_or(Ok(()), |unread| Err(not_a_cbf(unread.title))),
+        _ => match UnreadSpec::of_content(start) {
+            Some(unread) => Err(not_a_cbf(unread.title)),
+            None => Ok(()),
+        },
     }
 }
 
@@ -167,7 +173,8 @@ fn allowance_if_cif(beginning: &[u8], limits: &Limits) -> Result<u64> {
     allowance_of_cif(beginning, limits)
 }
 
-/// The header limit is for CIF text. Other formats are bounded by the unwrapped limit alone.
+/// The allowance of a file of any format. The header limit applies to CIF text, and other formats
+/// have only the unwrapped limit.
 fn allowance_by_content(beginning: &[u8], limits: &Limits) -> Result<u64> {
     let format = Format::of_content(&BorrowedBytes(beginning));
     if format.is_cif() || format.spec().holds == Holds::Picture {

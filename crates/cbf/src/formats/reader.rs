@@ -1,11 +1,11 @@
-//! Files, bytes and streams → headers, images and documents.
+//! The [`Reader`], which reads headers, images and documents from files, bytes and streams.
 
 use super::frame::Frame;
 use super::open::Opener;
 use super::table::Holds;
 use crate::base::options::Options;
 use crate::file::frame_source::Values;
-use crate::file::section::{Destination, Offer, Slice};
+use crate::file::section::{BufferOrNew, Destination, Slice};
 use crate::io::bytes::FileBytes;
 use crate::io::storage::{BorrowedBytes, MemoryFile, Storage};
 use crate::{
@@ -16,7 +16,8 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-/// Reads files with chosen options, and keeps its buffers from one to the next.
+/// Reads files with chosen options. It keeps its buffers from one file to the next, so reuse it in
+/// a loop.
 ///
 /// ```
 /// # let frames = [concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf")];
@@ -32,26 +33,26 @@ use std::sync::Arc;
 pub struct Reader {
     pub(crate) options: Options,
     reads_any_format: bool,
-    /// For a whole file.
+    /// The buffer for a whole file.
     buffer: Vec<u8>,
-    /// For the pieces of a file that is decoded as it is read.
+    /// The buffer for the pieces of a file that is decoded as it is read.
     chunk: Vec<u8>,
 }
 
 impl Reader {
-    /// A reader that checks digests, forgives what it safely can, and may use every core.
+    /// Creates a reader that checks digests, forgives what it safely can, and may use every core.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Sets what is done about digests.
+    /// Sets what to do about each array's `Content-MD5`.
     #[must_use]
     pub fn digest(mut self, digest: Digest) -> Self {
         self.options.digest = digest;
         self
     }
 
-    /// Sets the most threads that a call may use. 0, the default, is one for each core.
+    /// Sets the most threads that a call may use. The default, 0, means one for each core.
     #[must_use]
     pub fn threads(mut self, threads: usize) -> Self {
         self.options.threads = threads;
@@ -65,23 +66,25 @@ impl Reader {
         self
     }
 
-    /// Makes the [`Experiment`](crate::Experiment)'s flags and its geometry error warnings of each
-    /// header, so that strict mode refuses them too. Each header is then interpreted as it is read.
+    /// Adds the [`Experiment`](crate::Experiment)'s flags and its geometry error to each header's
+    /// warnings, so that strict mode refuses them too. Each header is then interpreted as it is
+    /// read.
     #[must_use]
     pub fn flags(mut self, flags: bool) -> Self {
         self.options.flags = flags;
         self
     }
 
-    /// Sets the bounds on memory.
+    /// Sets the limits on memory.
     #[must_use]
     pub fn limits(mut self, limits: Limits) -> Self {
         self.options.limits = limits;
         self
     }
 
-    /// Lets an imgCIF description or an HDF5 master lead to files below this folder, and looks in it
-    /// for the files that they name. Otherwise those must lie in or below the file's own folder.
+    /// Lets an imgCIF description or an HDF5 master file lead to files below this folder, and looks
+    /// there for the files that they name. Without it, those must lie in or below the file's own
+    /// folder.
     #[must_use]
     pub fn external_root(mut self, folder: impl AsRef<Path>) -> Self {
         self.options.external_root = Some(folder.as_ref().into());
@@ -95,11 +98,11 @@ impl Reader {
         self
     }
 
-    /// Lets the `read` methods take a file of any format, which they know by its content. Otherwise
-    /// they take only CBF and imgCIF.
+    /// Lets the `read` methods accept a file of any format, which they recognise by its content.
+    /// Otherwise they accept only CBF and imgCIF.
     ///
-    /// The pages of a TIFF or of a `.npy` stack are then one array, and an HDF5 file gives its first
-    /// frame. [`read_header`](Self::read_header) gives the first frame's header.
+    /// The pages of a TIFF or of a `.npy` stack are then one array, and an HDF5 file gives its
+    /// first frame. [`read_header`](Self::read_header) gives the first frame's header.
     ///
     /// ```
     /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/written-2/kappa.tif");
@@ -114,13 +117,37 @@ impl Reader {
         self
     }
 
-    /// The first array of a file.
+    /// Reads the first array of a file.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+    /// let image = cbf::Reader::new().strict(true).read(path)?;
+    /// assert_eq!(image.shape(), [619, 487]);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, has no array, is damaged or cut short, does not match its
+    /// digest, or is over a limit. In strict mode, also if there is a warning.
+    /// [`ErrorKind`](crate::ErrorKind) tells which.
     pub fn read(&mut self, path: impl AsRef<Path>) -> Result<Image> {
         let mut pixels = Pixels::default();
         self.decode_path(path.as_ref(), &mut pixels).map(|header| Image::decoded(pixels, header))
     }
 
-    /// The first array of a file that is in memory.
+    /// Reads the first array of a file that is in memory.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+    /// let bytes = std::fs::read(path)?;
+    /// assert_eq!(cbf::Reader::new().read_bytes(&bytes)?.shape(), [619, 487]);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`](Self::read).
     pub fn read_bytes(&mut self, bytes: impl AsRef<[u8]>) -> Result<Image> {
         let (bytes, mut pixels) = (BorrowedBytes(bytes.as_ref()), Pixels::default());
         let header = match self.decode_streaming(&bytes, &mut pixels)? {
@@ -133,15 +160,24 @@ impl Reader {
         Ok(Image::decoded(pixels, header))
     }
 
-    /// The first array of a stream, which is read to its end.
+    /// Reads a stream to its end, and decodes its first array.
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`](Self::read).
     pub fn read_from(&mut self, stream: impl Read) -> Result<Image> {
         let mut pixels = Pixels::default();
         let header = self.decode_whole(self.opener().load_stream(stream)?, &mut pixels)?;
         Ok(Image::decoded(pixels, header))
     }
 
-    /// Decodes the first array of a file into a buffer, which is resized. It is an error if a
-    /// value would change, and after any error the buffer is empty.
+    /// Decodes the first array of a file into a vector, which is resized to fit. [`Reader`] has an
+    /// example.
+    ///
+    /// # Errors
+    ///
+    /// If `T` cannot hold a value exactly, or as for [`read`](Self::read). The vector is then
+    /// empty.
     pub fn read_into<T: Element>(
         &mut self,
         path: impl AsRef<Path>,
@@ -150,8 +186,12 @@ impl Reader {
         self.decode_path(path.as_ref(), pixels).inspect_err(|_| pixels.clear())
     }
 
-    /// As [`read_into`](Self::read_into), for a buffer of exactly the right length.
-    /// After an error it holds zeros.
+    /// Decodes the first array of a file into a slice of exactly the right length.
+    ///
+    /// # Errors
+    ///
+    /// If the length is wrong, or as for [`read_into`](Self::read_into). The slice then holds
+    /// zeros.
     pub fn read_into_slice<T: Element>(
         &mut self,
         path: impl AsRef<Path>,
@@ -161,8 +201,8 @@ impl Reader {
         outcome.inspect_err(|_| pixels.fill(T::default()))
     }
 
-    /// As [`read_into_slice`](Self::read_into_slice) if the array has the buffer's type and length.
-    /// Any other array is decoded as it is stored, into new pixels, which are given.
+    /// Decodes into `buffer` if the array has its type and length. Any other array is decoded as it
+    /// is stored, into new pixels, which are returned.
     ///
     /// ```
     /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
@@ -171,21 +211,29 @@ impl Reader {
     /// assert!(reader.read_into_or_new(path, &mut vec![0f32; 619 * 487])?.1.is_some());
     /// # Ok::<(), cbf::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`](Self::read). The buffer then holds zeros.
     pub fn read_into_or_new<T: Element>(
         &mut self,
         path: impl AsRef<Path>,
         buffer: &mut [T],
     ) -> Result<(Header, Option<Pixels>)> {
-        let mut offer = Offer { buffer, instead: None };
+        let mut offer = BufferOrNew { buffer, instead: None };
         let outcome = self.decode_path(path.as_ref(), &mut offer);
         let header = outcome.inspect_err(|_| offer.buffer.fill(T::default()))?;
         Ok((header, offer.instead))
     }
 
-    /// The header of a file's first array, or of its first block if it has no array.
+    /// Reads the header of a file's first array, or of its first block if it has no array.
     ///
-    /// Of a detector's frame only the beginning is read, and in bzip2 a little of the end. Other files
-    /// are read whole, since text may follow their data.
+    /// Of a detector's frame only the beginning is read, and in bzip2 a little of the end. Other
+    /// files are read whole, since text may follow their data.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, its header is damaged or cut short, or it is over a limit.
     pub fn read_header(&self, path: impl AsRef<Path>) -> Result<Header> {
         let opener = self.opener();
         let storage = opener.loader().open(path.as_ref())?;
@@ -195,7 +243,12 @@ impl Reader {
         }
     }
 
-    /// As much of a file as [`read_header`](Self::read_header) reads. Its arrays may lack their data.
+    /// Opens as much of a file as [`read_header`](Self::read_header) reads. The document's arrays
+    /// may lack their data.
+    ///
+    /// # Errors
+    ///
+    /// As for `read_header`.
     #[doc(hidden)]
     pub fn open_head(&self, path: impl AsRef<Path>) -> Result<Document> {
         let opener = self.cif_opener();
@@ -206,30 +259,58 @@ impl Reader {
         }
     }
 
-    /// A whole file, with its arrays yet to be decoded.
+    /// Opens a whole CBF or imgCIF. Its arrays are decoded when they are asked for.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/written-1/types.cbf");
+    /// assert_eq!(cbf::Reader::new().open(path)?.arrays().len(), 12);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, is not a CBF or an imgCIF, or is over a limit. In strict mode,
+    /// also if there is a warning.
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Document> {
         self.cif_opener().open_path(path.as_ref())?.into_document()
     }
 
-    /// As [`open`](Self::open), for a file that is in memory.
+    /// Opens a file that is in memory.
+    ///
+    /// # Errors
+    ///
+    /// As for [`open`](Self::open).
     pub fn open_bytes(&self, bytes: impl Into<Vec<u8>>) -> Result<Document> {
         let storage = Arc::new(MemoryFile::from(bytes.into()));
         self.cif_opener().open(storage, Vec::new())?.into_document()
     }
 
-    /// As [`open`](Self::open), for a stream, which is read to its end.
+    /// Reads a stream to its end, and opens it.
+    ///
+    /// # Errors
+    ///
+    /// As for [`open`](Self::open).
     pub fn open_from(&self, stream: impl Read) -> Result<Document> {
         let opener = self.cif_opener();
         opener.open(opener.load_stream(stream)?, Vec::new())?.into_document()
     }
 
-    /// A CBF, an imgCIF, or with its feature a `.npy`, TIFF or HDF5 file. Its content tells its format,
-    /// whatever its name, and gzip and bzip2 are unwrapped.
+    /// Opens a CBF, an imgCIF, or with its feature a `.npy`, TIFF or HDF5 file. Its content tells
+    /// its format, whatever its name, and gzip and bzip2 are undone. [`FrameFile`] has an example.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, is damaged, is over a limit, or has a format that is unknown or
+    /// whose feature is off.
     pub fn open_any(&self, path: impl AsRef<Path>) -> Result<FrameFile> {
         Opener::new(&self.options).open_path(path.as_ref())
     }
 
-    /// As [`open_any`](Self::open_any), for a stream, which is read to its end.
+    /// Reads a stream of any format to its end, and opens it.
+    ///
+    /// # Errors
+    ///
+    /// As for [`open_any`](Self::open_any).
     pub fn open_any_from(&self, stream: impl Read) -> Result<FrameFile> {
         let opener = Opener::new(&self.options);
         opener.open(opener.load_stream(stream)?, Vec::new())
@@ -242,13 +323,20 @@ impl Reader {
         self
     }
 
-    /// Lists each of a file's departures from the specification. Every array that is in it is decoded.
-    /// It is an error only if the system or a limit keeps the file from being read.
+    /// Lists each of a file's departures from the specification. Every array in it is decoded.
+    ///
+    /// # Errors
+    ///
+    /// Only if the system or a limit keeps the file from being read. A damaged file gives a report.
     pub fn validate(&self, path: impl AsRef<Path>) -> Result<Report> {
         Report::of(Self::from(self.options.for_validation()).open(path))
     }
 
-    /// As [`validate`](Self::validate), for a stream, which is read to its end.
+    /// Reads a stream to its end, and validates it. [`Report`] has an example.
+    ///
+    /// # Errors
+    ///
+    /// As for [`validate`](Self::validate).
     pub fn validate_from(&self, stream: impl Read) -> Result<Report> {
         Report::of(Self::from(self.options.for_validation()).open_from(stream))
     }
@@ -257,7 +345,7 @@ impl Reader {
         Opener::new(&self.options).only_cif()
     }
 
-    /// That of the `read` methods.
+    /// The opener that the `read` methods use.
     fn opener(&self) -> Opener<'_> {
         if self.reads_any_format { Opener::new(&self.options) } else { self.cif_opener() }
     }
@@ -278,7 +366,7 @@ impl Reader {
         Opener::new(&self.options).decode_streaming(storage, destination, &mut self.chunk)
     }
 
-    /// The general route, which keeps the file's memory for the next.
+    /// Loads and parses the whole file, and keeps its memory for the next one.
     fn decode_whole(
         &mut self,
         storage: Arc<dyn Storage>,
@@ -293,7 +381,8 @@ impl Reader {
     }
 }
 
-/// The one image that stands for a file. A data set is too large to be one, so it gives its first frame.
+/// Returns the one image that stands for a file. An HDF5 data set is too large to be one image, so
+/// it gives its first frame.
 fn first_image(file: FrameFile, options: &Options) -> Frame {
     let part = (file.holds() == Holds::DataSet).then_some(0);
     file.into_frame(part, options)
@@ -305,7 +394,7 @@ impl From<Options> for Reader {
     }
 }
 
-/// The copy has the options and none of the buffers.
+/// A clone has the options and none of the buffers.
 impl Clone for Reader {
     fn clone(&self) -> Self {
         Self::from(self.options.clone()).any_format(self.reads_any_format)

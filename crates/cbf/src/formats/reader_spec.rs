@@ -13,11 +13,12 @@ pub(crate) struct ReaderSpec {
     /// Whether the whole file is loaded first, so that `open` finds it [in memory](Storage::in_memory).
     pub(crate) needs_memory: bool,
     pub(crate) open: Open,
-    /// For a format whose files can hold more than the frames that they open as.
+    /// Lists a file's contents, for a format whose files can hold more than the frames that they
+    /// open as.
     pub(crate) inventory: Option<fn(&Path, &Options) -> Result<Inventory>>,
 }
 
-/// Opens a file whose wrappers have been taken off.
+/// Opens a file, after any gzip or bzip2 has been undone.
 type Open = fn(Arc<dyn Storage>, &OpenRequest<'_>) -> Result<Arc<dyn FrameSource>>;
 
 /// How a file is to be opened. Most formats need only the options.
@@ -30,18 +31,18 @@ pub(crate) struct OpenRequest<'a> {
 
 #[derive(Clone, Copy, Default)]
 pub(crate) enum Purpose<'a> {
-    /// Its frames, with all that it says about them.
+    /// The file's frames are wanted, with all that it says about them.
     #[default]
     Frames,
-    /// Only the values that it stores, as when a description points to it. Its mask does not count,
-    /// and its own external arrays are not followed.
+    /// Only the stored values are wanted, as when a description points to the file. Its mask does
+    /// not count, and its own external arrays are not followed.
     StoredPixels {
-        /// The one that has them, in a format that has datasets.
+        /// The dataset that has the values, in a format that has datasets.
         dataset: Option<&'a str>,
     },
 }
 
-/// All that a file holds and links to, for one who copies or replaces it.
+/// Everything that a file holds and links to, for a job that copies or replaces it.
 pub(crate) struct Inventory {
     pub(crate) linked_files: Vec<NeededFile>,
     /// Each dataset that may be images.
@@ -51,6 +52,6 @@ pub(crate) struct Inventory {
 /// A file that another links to.
 pub(crate) struct NeededFile {
     pub(crate) path: PathBuf,
-    /// Where it must lie for the link to find it, from a folder above it.
+    /// The relative path at which the file must lie for the link to find it.
     pub(crate) name: PathBuf,
 }

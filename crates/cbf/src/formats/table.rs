@@ -1,4 +1,4 @@
-//! The table of formats: all that the rest of the crate knows about each.
+//! The table of formats, which is all that the rest of the crate knows about each.
 
 use super::reader_spec::ReaderSpec;
 use super::writer_spec::WriterSpec;
@@ -11,53 +11,55 @@ use std::path::Path;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
-    /// `.cbf`
+    /// CBF, named `.cbf`.
     Cbf,
-    /// `.icf` or `.cif`: the text form.
+    /// imgCIF, the text form of CBF, named `.icf` or `.cif`.
     ImgCif,
-    /// `.npy`, with the feature `npy`.
+    /// NumPy's `.npy`, with the feature `npy`.
     Npy,
-    /// `.tif` or `.tiff`, with the feature `tiff`.
+    /// TIFF, named `.tif` or `.tiff`, with the feature `tiff`.
     Tiff,
-    /// `.png`, with the feature `png`. It is only written.
+    /// PNG, with the feature `png`. It is only written.
     Png,
-    /// `.h5`, `.hdf5` or `.nxs`, with the feature `nexus`: EIGER HDF5, and NXmx.
+    /// EIGER HDF5 and NXmx, named `.h5`, `.hdf5` or `.nxs`, with the feature `nexus`.
     Nexus,
 }
 
 /// One row of the table.
 pub(crate) struct FormatSpec {
     pub(crate) format: Format,
-    /// For programs. It is also the name of the format's feature.
+    /// The name for programs. It is also the name of the format's feature.
     name: &'static str,
     /// What messages call such a file.
     pub(crate) title: &'static str,
-    /// For outputs, and for choosing among a folder's files. They never decide how a file is read.
+    /// The extensions name outputs, and choose among a folder's files. They never decide how a file
+    /// is read.
     extensions: &'static [&'static str],
-    /// In `_array_data_external_data.format`. The first is the one that is written.
+    /// The format's names in `_array_data_external_data.format`. The first is the one that is
+    /// written.
     pub(crate) imgcif_names: &'static [&'static str],
-    /// Whether a file without wrappers is of this format.
+    /// Whether an uncompressed file has this format.
     recognises: fn(&dyn Storage) -> bool,
     pub(crate) holds: Holds,
-    /// These two are `None` where the format's feature is off.
+    /// The reader and the writer are `None` where the format's feature is off.
     pub(crate) reader: Option<ReaderSpec>,
     pub(crate) writer: Option<WriterSpec>,
 }
 
-/// What the frames of a file are to one another, and so what the file is when it is taken whole.
+/// How the frames of a file relate to one another, and so what the file is when it is taken whole.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Holds {
-    /// Arrays that may be frames, panels or masks. The first stands for the file.
+    /// It has arrays that may be frames, panels or masks. The first stands for the file.
     Arrays,
-    /// Pages, which together are one array with a further axis.
+    /// It has pages, which together are one array with a further axis.
     Pages,
-    /// A data set, which may be far too large to be one array.
+    /// It is a data set, which may be far too large to be one array.
     DataSet,
-    /// No counts at all.
+    /// It is a picture, and has no counts.
     Picture,
 }
 
-/// `Some` of an expression that exists only with a feature, and else `None`.
+/// Gives `Some` of an expression that exists only with a feature, and `None` without it.
 macro_rules! with_feature {
     ($feature:literal, $value:expr) => {{
         #[cfg(feature = $feature)]
@@ -68,7 +70,8 @@ macro_rules! with_feature {
     }};
 }
 
-/// Files are recognised in this order, and a folder's frames are of the first format that it has.
+/// The formats. Files are recognised in this order, and a folder's frames are those of the first
+/// format that it has.
 pub(crate) static FORMATS: &[FormatSpec] = &[
     FormatSpec {
         format: Format::Cbf,
@@ -76,11 +79,12 @@ pub(crate) static FORMATS: &[FormatSpec] = &[
         title: "a CBF",
         extensions: &["cbf"],
         imgcif_names: &["CBF"],
-        // Many files lack this line, so what no row recognises is read as CIF too.
+        // Many files lack this line, so a file that no row recognises is read as CIF too.
         recognises: |file| file.bytes_at(0) == Some(*b"###CBF"),
         holds: Holds::Arrays,
         reader: Some(super::cif::READER),
-        // `Writer` writes these two, since it also keeps whole documents and hashes many files at once.
+        // `Writer` writes CBF and imgCIF, since it also keeps whole documents and hashes many files
+        // at once.
         writer: None,
     },
     FormatSpec {
@@ -89,7 +93,7 @@ pub(crate) static FORMATS: &[FormatSpec] = &[
         title: "an imgCIF",
         extensions: &["icf", "cif"],
         imgcif_names: &["CBF", "IMGCIF"],
-        // It begins as a CBF does, and only the encoding of its arrays tells the two apart.
+        // An imgCIF begins as a CBF does, and only the encoding of its arrays tells the two apart.
         recognises: |_| false,
         holds: Holds::Arrays,
         reader: Some(super::cif::READER),
@@ -101,7 +105,7 @@ pub(crate) static FORMATS: &[FormatSpec] = &[
         title: "a TIFF image",
         extensions: &["tif", "tiff"],
         imgcif_names: &["TIFF", "TIF"],
-        // Its header has eight bytes: the byte order, 42 or BigTIFF's 43, and an offset.
+        // A TIFF's header has eight bytes: the byte order, 42 or BigTIFF's 43, and an offset.
         recognises: |file| {
             matches!(
                 file.bytes_at::<8>(0),
@@ -147,22 +151,23 @@ pub(crate) static FORMATS: &[FormatSpec] = &[
     },
 ];
 
-/// The signature may follow a user's block of 512 bytes, or of twice that, and so on.
+/// Looks for HDF5's signature. It may follow a user block of 512 bytes, or of twice that, and so
+/// on.
 fn has_hdf5_signature(file: &dyn Storage) -> bool {
     let mut later = (9..63).map_while(|power| file.bytes_at(1 << power));
     file.bytes_at(0) == Some(*b"\x89HDF") || later.any(|bytes| bytes == *b"\x89HDF\r\n\x1a\n")
 }
 
-/// A name, split at the extension of a format.
+/// A file's name, split at the extension of a format.
 pub(crate) struct NameParts<'n> {
     pub(crate) stem: &'n [u8],
-    /// In lower case.
+    /// The extension, in lower case.
     pub(crate) extension: &'static str,
     pub(crate) format: Format,
 }
 
 impl<'n> NameParts<'n> {
-    /// `name` is without the extensions of wrappers.
+    /// Splits a name, from which any `.gz` or `.bz2` must have been removed.
     pub(crate) fn of(name: &'n [u8]) -> Option<Self> {
         for spec in FORMATS {
             for &extension in spec.extensions {
@@ -181,12 +186,12 @@ impl Format {
         matches!(self, Self::Cbf | Self::ImgCif)
     }
 
-    /// `cbf`, `imgcif`, `npy`, `tiff`, `png` or `nexus`.
+    /// The format's name: `cbf`, `imgcif`, `npy`, `tiff`, `png` or `nexus`.
     pub fn name(self) -> &'static str {
         self.spec().name
     }
 
-    /// Its place in the table.
+    /// The index of the format's row in the table.
     pub(crate) fn row(self) -> usize {
         FORMATS.iter().position(|spec| spec.format == self).expect("each format has a row")
     }
@@ -195,13 +200,13 @@ impl Format {
         &FORMATS[self.row()]
     }
 
-    /// The format of a file whose wrappers have been taken off. A file that no row recognises is taken
-    /// for a CBF, whose parser then says what is wrong with it.
+    /// Recognises an uncompressed file. One that no row recognises is taken for a CBF, whose parser
+    /// then says what is wrong with it.
     pub(crate) fn of_content(file: &dyn Storage) -> Self {
         FORMATS.iter().find(|spec| (spec.recognises)(file)).map_or(Self::Cbf, |spec| spec.format)
     }
 
-    /// The format that a name promises, inside any wrappers.
+    /// The format that a name promises, ignoring any `.gz` or `.bz2`.
     pub(crate) fn of_name(path: &Path) -> Option<Self> {
         NameParts::of(unwrapped_name(path)).map(|parts| parts.format)
     }
@@ -213,7 +218,7 @@ impl Format {
         FORMATS.iter().find(has_name).map(|spec| spec.format)
     }
 
-    /// The formats that a description can point to, as in "CBF, TIFF and HDF5".
+    /// Lists the formats that a description can point to, as in "CBF, TIFF and HDF5".
     pub(crate) fn list_of_imgcif_names() -> String {
         let mut names: Vec<_> =
             FORMATS.iter().filter_map(|spec| spec.imgcif_names.first().copied()).collect();

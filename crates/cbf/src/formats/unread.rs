@@ -1,5 +1,5 @@
-//! The formats that are known, and neither read nor written. They are refused by name, and a job does
-//! not take such a file for a log that it may replace.
+//! The formats that are recognised, but neither read nor written. An error names them, and a job
+//! does not mistake such a file for a log that it may replace.
 
 use crate::io::extensions::{before, unwrapped_name};
 use std::path::Path;
@@ -19,7 +19,7 @@ pub(crate) struct UnreadSpec {
     /// What messages call such a file, with any way out.
     pub(crate) title: &'static str,
     pub(crate) holds: Unread,
-    /// Whether a file that begins so is of this format.
+    /// Whether a file that begins with these bytes has this format.
     recognises: fn(&[u8]) -> bool,
 }
 
@@ -33,7 +33,7 @@ static UNREAD: &[UnreadSpec] = &[
     row(Unread::Frames, "a Bruker frame", |start| {
         start.trim_ascii_start().starts_with(b"FORMAT :")
     }),
-    // Its header begins with binary numbers, unlike a log or a CBF that mentions the maker.
+    // A mar345 header begins with binary numbers, unlike a log or a CBF that mentions the maker.
     row(Unread::Frames, "a mar345 image", |start| {
         start.iter().take(64).any(|&byte| byte == 0) && has(start, b"mar research")
     }),
@@ -44,18 +44,19 @@ static UNREAD: &[UnreadSpec] = &[
     row(Unread::Container, "a tar archive; unpack it first", |start| {
         start.get(257..262) == Some(b"ustar") && start[..100].contains(&0)
     }),
-    row(Unread::Container, "wrapped in xz; unwrap it first", |start| {
+    row(Unread::Container, "compressed with xz; decompress it first", |start| {
         start.starts_with(b"\xfd7zXZ")
     }),
-    row(Unread::Container, "wrapped in Zstandard; unwrap it first", |start| {
+    row(Unread::Container, "compressed with Zstandard; decompress it first", |start| {
         start.starts_with(b"\x28\xb5\x2f\xfd")
     }),
-    row(Unread::Container, "wrapped by `compress`; unwrap it first", |start| {
+    row(Unread::Container, "compressed with `compress`; decompress it first", |start| {
         start.starts_with(b"\x1f\x9d")
     }),
 ];
 
-/// But for mar345's, which end in a size. Some are further names of formats that are read.
+/// The extensions of other detectors' frames, except mar345's, which end in a size. Some are
+/// further names of formats that are read.
 const EXTENSIONS_OF_FRAMES: [&str; 18] = [
     "cxi",
     "dm3",
@@ -95,8 +96,8 @@ impl UnreadSpec {
 }
 
 impl Unread {
-    /// What the extension of an image promises, if it is none of the table of formats. Those of
-    /// wrappers are passed over.
+    /// What an image's extension promises, if it is not in the table of formats. Any `.gz` or
+    /// `.bz2` is ignored.
     pub(crate) fn of_image_name(path: &Path) -> Option<Self> {
         let name = unwrapped_name(path);
         let is_among = |extensions: &[&str]| extensions.iter().any(|it| before(name, it).is_some());

@@ -1,25 +1,26 @@
 //! What a format's module provides for writing.
 
 use crate::file::frame_source::Values;
-use crate::io::output::Alias;
+use crate::io::output::TempName;
 use crate::{Error, Image, Result, Warning};
 use std::any::Any;
 use std::io::Write;
 
 pub(crate) struct WriterSpec {
-    /// A format with no header gets the stored values, since nothing in it could say what a mark means.
+    /// Which values are written. A format without a header gets the stored ones, since it could not
+    /// say what a marker means.
     pub(crate) values: Values,
     /// Whether the geometry reaches the output, so that a crop must keep it right.
     pub(crate) uses_geometry: fn(&OutputSettings) -> bool,
     pub(crate) write_image: WriteImage,
-    /// For a format that takes many frames in one file.
+    /// How to write many frames into one file, if the format can.
     pub(crate) stack: Option<StackSpec>,
 }
 
 /// Writes a file of one image, and returns notes on what that file lacks.
 type WriteImage = fn(&Image, &OutputSettings, &mut dyn Write) -> Result<Vec<Warning>>;
 
-/// The choices of a conversion that are left to the format.
+/// The settings of a conversion that are left to the format.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct OutputSettings {
     /// Whether the user has chosen the type of the pixels, which the format then may not change.
@@ -28,7 +29,7 @@ pub(crate) struct OutputSettings {
     pub(crate) picture: (super::png::Style, super::png::Overlay),
 }
 
-/// It is here because the settings name the types of that module.
+/// The PNG writer. It is defined here because the settings name that module's types.
 #[cfg(feature = "png")]
 pub(super) const PNG_WRITER: WriterSpec = WriterSpec {
     values: Values::Marked,
@@ -46,11 +47,11 @@ pub(crate) struct StackSpec {
     pub(crate) begin: BeginStack,
 }
 
-/// Begins a file of so many frames.
+/// Starts a file for a given number of frames.
 pub(crate) enum BeginStack {
     OnStream(for<'a> fn(&'a mut dyn Write, usize) -> Box<dyn StackWriter + 'a>),
-    /// For a library that opens the file itself.
-    ByName(for<'a> fn(&'a Alias, usize) -> Box<dyn StackWriter + 'a>),
+    /// The format's library opens the file itself, by its name.
+    ByName(for<'a> fn(&'a TempName, usize) -> Box<dyn StackWriter + 'a>),
 }
 
 /// A frame on its way from [`StackSpec::encode`] to the same format's [`StackWriter`].
@@ -69,12 +70,13 @@ impl EncodedFrame {
     }
 }
 
-/// Takes the frames of a stack in order. They are all of one shape and type.
+/// Writes the frames of a stack, in order. They all have one shape and type.
 pub(crate) trait StackWriter {
-    /// `name_frame` is for an error that is the frame's fault, and not the output's.
+    /// Writes the next frame. `name_frame` adds the input's name to an error that is the frame's
+    /// fault, and not the output's.
     fn push(&mut self, frame: EncodedFrame, name_frame: &dyn Fn(Error) -> Error) -> Result<()>;
 
-    /// Returns notes on what the file lacks.
+    /// Finishes the file, and returns notes on what it lacks.
     fn finish(self: Box<Self>) -> Result<Vec<Warning>> {
         Ok(Vec::new())
     }

@@ -1,4 +1,4 @@
-//! A file in memory, in a buffer that the next file can use again.
+//! Holds a file in memory, in a buffer that the next file can reuse.
 
 use crate::Result;
 use crate::base::memory;
@@ -7,14 +7,14 @@ use std::sync::Arc;
 
 const LEAST_GROWTH: u64 = 16 << 10;
 
-/// A file that is being read, at the place in its buffer that the system fills fastest.
+/// A file that is being read. It starts at the offset in its buffer that the system fills fastest.
 pub(super) struct GrowingBytes {
     buffer: Vec<u8>,
     lead: usize,
 }
 
 impl GrowingBytes {
-    /// No bytes yet, and room in `buffer` for a file of this length.
+    /// Starts with no bytes, and with room in `buffer` for a file of this length.
     pub(super) fn with_room(mut buffer: Vec<u8>, length: u64) -> Result<Self> {
         let length = usize::try_from(length).unwrap_or(usize::MAX);
         buffer.clear();
@@ -25,8 +25,8 @@ impl GrowingBytes {
         Ok(Self { buffer, lead })
     }
 
-    /// Reads until there are `length` bytes, and says whether there are. When the buffer is full it
-    /// grows to the `likely` length, or else doubles.
+    /// Reads until there are `length` bytes, and returns whether there are. A full buffer grows to
+    /// the `likely` length, or else doubles.
     pub(super) fn fill_to(
         &mut self,
         length: u64,
@@ -48,7 +48,7 @@ impl GrowingBytes {
         Ok(true)
     }
 
-    /// Gives back what was reserved for a guess, but for a little that the next frame may need.
+    /// Frees what was reserved on a guess, except a little that the next frame may need.
     pub(super) fn shrink(&mut self) {
         self.buffer.shrink_to(self.buffer.len() + self.buffer.len() / 32);
     }
@@ -78,12 +78,12 @@ pub(crate) struct FileBytes {
 }
 
 impl FileBytes {
-    /// The memory that they take.
+    /// The number of bytes that the buffer takes in memory.
     pub(crate) fn capacity(&self) -> usize {
         self.buffer.capacity()
     }
 
-    /// The memory, for another file, unless a clone still uses it.
+    /// Gives up the buffer for another file, unless a clone still uses it.
     pub(crate) fn into_buffer(self) -> Option<Vec<u8>> {
         Arc::into_inner(self.buffer)
     }

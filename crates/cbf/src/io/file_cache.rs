@@ -1,4 +1,4 @@
-//! Files that have been opened, each kept for as long as it stays unchanged.
+//! Caches open files, each for as long as it stays unchanged.
 
 use crate::base::fork::PerProcess;
 use crate::{ErrorKind, Result};
@@ -7,13 +7,13 @@ use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// A detector may deal its frames out to so many files in turn.
-const MOST_FILES: usize = 16;
+/// The number of files that are kept. A detector may write its frames to this many files in turn.
+const MAX_FILES: usize = 16;
 
-/// What has been made of the last few files. It starts empty in a forked process.
-pub(crate) struct FileCache<K, V>(PerProcess<Cache<K, Opened<V>, MOST_FILES>>);
+/// A cache of the last few files that were opened. It starts empty in a forked process.
+pub(crate) struct FileCache<K, V>(PerProcess<Cache<K, Opened<V>, MAX_FILES>>);
 
-/// What came of opening one version of a file.
+/// The result of opening one version of a file.
 #[derive(Clone)]
 struct Opened<V> {
     path: PathBuf,
@@ -21,7 +21,7 @@ struct Opened<V> {
     outcome: Result<V>,
 }
 
-/// One file's place in the cache. While it is held, the file is not dropped from there.
+/// One file's entry in the cache. While it is held, the file is not dropped.
 #[derive(Clone)]
 pub(crate) struct CacheEntry<V>(Arc<Slot<Opened<V>>>);
 
@@ -32,7 +32,7 @@ impl<K, V> Default for FileCache<K, V> {
 }
 
 impl<K: Eq + Hash, V> FileCache<K, V> {
-    /// The other files are kept as far as they fit in `most_bytes`.
+    /// Returns a file's entry. Other files are dropped until the rest fit in `most_bytes`.
     pub(crate) fn entry(&self, key: K, most_bytes: u64) -> CacheEntry<V> {
         CacheEntry(self.0.get_or_default().slot(key, most_bytes))
     }
@@ -44,8 +44,8 @@ impl<V: Clone> CacheEntry<V> {
         self.0.set_bytes(bytes as u64);
     }
 
-    /// What `open` makes of the file that `find` gives. It is kept only while that file stays as it
-    /// is, because a file that is missing or half written may yet arrive.
+    /// Returns what `open` makes of the file that `find` locates. The result is cached only while
+    /// that file stays unchanged, because a missing or half-written file may yet arrive.
     pub(crate) fn get<F: AsRef<Path>>(
         &self,
         find: impl FnOnce() -> Result<F>,
@@ -69,8 +69,8 @@ impl<V: Clone> CacheEntry<V> {
         outcome
     }
 
-    /// What `read` gets from the archive at `path`, which is opened anew if it has changed. If the
-    /// name then leads to a damaged file, the one that is open stays in use.
+    /// Calls `read` on the archive at `path`, which is opened anew if it has changed. If the new
+    /// file is damaged, the one that is already open stays in use.
     pub(crate) fn read<T>(
         &self,
         path: &Path,

@@ -1,12 +1,12 @@
-//! The bytes of a stream, or those inside one wrapper, within the limit on them.
+//! Reads a stream, or the content of one wrapper, and enforces the unwrapped limit.
 
 use super::wrapping::Wrapping;
 use crate::base::{memory, parallel};
 use crate::{Error, ErrorKind, Limits, Place};
-use cbf_wrapper::{Crew, Fault, Task, Unwrapper, Wrapper};
+use cbf_wrapper::{Fault, Task, Threads, Unwrapper, Wrapper};
 use std::io::{self, Read};
 
-/// What an input is wrapped in, and all of the input again.
+/// Finds what an input is wrapped in. Returns that, and a reader of the whole input.
 pub(crate) fn peek(mut input: impl Read) -> io::Result<(Wrapping, impl Read)> {
     let mut start = Vec::new();
     input.by_ref().take(Wrapper::MAGIC_LENGTH as u64).read_to_end(&mut start)?;
@@ -17,7 +17,8 @@ fn run_side_by_side(tasks: Vec<Task<'_>>) {
     parallel::map(tasks.len(), tasks.into_iter(), |task| task());
 }
 
-/// Its errors are this crate's, which `Error::from` takes out of the `io::Error` again.
+/// One layer of an input. Its errors are this crate's, which `Error::from` takes out of the
+/// `io::Error` again.
 pub(crate) struct Layer<R> {
     input: R,
     wrapper: Option<Wrapper>,
@@ -48,19 +49,19 @@ impl<R: Read> Layer<R> {
 }
 
 impl<R: Read> Layer<Unwrapper<R>> {
-    /// `threads` is the reader's setting.
+    /// Reads the content of a wrapper. `threads` is the reader's setting.
     pub(crate) fn inside(wrapper: Wrapper, input: R, limits: &Limits, threads: usize) -> Self {
-        let crew = Crew::new(parallel::thread_count(threads), run_side_by_side)
+        let threads = Threads::new(parallel::thread_count(threads), run_side_by_side)
             .page_hint(memory::hint_huge_pages);
         Self {
-            input: Unwrapper::new(wrapper, input, crew),
+            input: Unwrapper::new(wrapper, input, threads),
             wrapper: Some(wrapper),
             limits: *limits,
             count: 0,
         }
     }
 
-    /// What follows the wrapped bytes.
+    /// Returns the input that follows the wrapper.
     pub(crate) fn into_rest(self) -> impl Read {
         self.input.into_rest()
     }

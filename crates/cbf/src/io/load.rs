@@ -1,4 +1,4 @@
-//! Files and streams → memory, without their wrappers and within the limits.
+//! Loads files and streams into memory, undoing their wrappers and enforcing the limits.
 
 use super::bytes::GrowingBytes;
 use super::layer::{Layer, peek};
@@ -10,21 +10,23 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
 
-/// About the most that a wrapper shrinks a noisy frame by.
+/// A noisy frame is rarely compressed by more than this ratio.
 const LIKELY_GROWTH: u64 = 4;
 
-/// Is called with the bytes so far once they pass the header limit. It returns the length up to which
-/// they may grow before it is called again, or refuses the file. So an input that cannot be a sound
-/// file, such as `/dev/zero`, is not read to its end.
+/// Decides how far an input may grow. It is called with the bytes so far, once they pass the header
+/// limit.
+///
+/// It returns the length at which it is to be called again, or refuses the file. So an input that
+/// cannot be a sound file, such as `/dev/zero`, is not read to its end.
 pub(crate) type Allowance = fn(&[u8], &Limits) -> Result<u64>;
 
 /// The allowance of a file whose beginning says nothing about its length.
 pub(crate) const ANY_LENGTH: Allowance = |_, _| Ok(u64::MAX);
 
-/// Reads the plain bytes of a file. It returns their number, or `None` if it has stopped before the end.
+/// Reads a file's content. It returns the number of bytes, or `None` if it stopped before the end.
 type ReadPlain<'r> = &'r mut dyn FnMut(&mut dyn Read) -> Result<Option<u64>>;
 
-/// The first bytes of a file, inside its wrappers.
+/// The first bytes of a file's content, inside any wrappers.
 pub(crate) struct Beginning {
     pub(crate) bytes: Vec<u8>,
     pub(crate) wrapping: Wrapping,
@@ -33,7 +35,7 @@ pub(crate) struct Beginning {
 #[derive(Clone, Copy)]
 pub(crate) struct Loader {
     pub(crate) limits: Limits,
-    /// The reader's setting, for the wrappers.
+    /// The reader's setting for threads, which decompression uses.
     threads: usize,
     allowance: Allowance,
 }
@@ -43,7 +45,8 @@ impl Loader {
         Self { limits: options.limits, threads: options.threads, allowance }
     }
 
-    /// A regular file stays on the disk. A pipe or a device can be read only once, so it is loaded.
+    /// Opens a path. A regular file stays on the disk. A pipe or a device can be read only once, so
+    /// it is loaded.
     pub(crate) fn open(&self, path: &Path) -> Result<Arc<dyn Storage>> {
         let (file, metadata) = open_with_metadata(path)?;
         if metadata.is_file() {
@@ -52,8 +55,8 @@ impl Loader {
         self.load_stream(file, Some(path))
     }
 
-    /// What is inside a storage's wrappers. One that has none is returned as it is. `buffer` is taken
-    /// only if it is needed.
+    /// Returns the content of a storage's wrappers. A storage without any is returned as it is, and
+    /// `buffer` is then not taken.
     pub(crate) fn unwrapped(
         &self,
         storage: Arc<dyn Storage>,
@@ -97,7 +100,8 @@ impl Loader {
         shared(load(), name)
     }
 
-    /// At most `length` of the first bytes. Of a damaged file it is as many as can be read.
+    /// Reads at most `length` of the first bytes. Of a damaged file it returns as many as can be
+    /// read.
     pub(crate) fn beginning(&self, storage: &dyn Storage, length: u64) -> Beginning {
         let mut bytes = Vec::new();
         _ = self.unwrap(&mut storage.at(0), 0, &mut |plain| {
@@ -114,7 +118,7 @@ impl Loader {
         buffer: Vec<u8>,
     ) -> Result<GrowingBytes> {
         let mut bytes = GrowingBytes::with_room(buffer, length)?;
-        // It may be growing, or be one of the system's files that state no length.
+        // The file may be growing, or be one of the system's files that state no length.
         let most = length.max(self.limits.unwrapped_bytes);
         self.fill(&mut bytes, &mut input.take(most.saturating_add(1)), length)?;
         if bytes.len() as u64 > most {
@@ -123,7 +127,7 @@ impl Loader {
         Ok(bytes)
     }
 
-    /// The bytes inside any wrappers, of which there will `likely` be so many.
+    /// Reads the content of any wrappers. `likely` is a guess at its length.
     fn read_inner(
         &self,
         input: &mut dyn Read,
@@ -142,8 +146,8 @@ impl Loader {
         Ok(bytes)
     }
 
-    /// Takes every wrapper off an input that lies inside `depth` others, and gives `read` what is
-    /// left. What follows a wrapper, such as a tape's padding, is ignored, as `gzip` ignores it.
+    /// Undoes every wrapper of an input that lies inside `depth` others, and passes the content to
+    /// `read`. What follows a wrapper, such as a tape's padding, is ignored, as `gzip` ignores it.
     fn unwrap(&self, input: &mut dyn Read, depth: u32, read: ReadPlain<'_>) -> Result<Option<u64>> {
         let (wrapping, mut input) = peek(input)?;
         let Some(wrapper) = wrapping.wrapper() else { return read(&mut input) };
@@ -162,7 +166,7 @@ impl Loader {
     fn fill(&self, bytes: &mut GrowingBytes, input: &mut dyn Read, likely: u64) -> Result<()> {
         let mut allowed = self.limits.header_bytes;
         while bytes.fill_to(allowed.saturating_add(1), likely, input)? {
-            // Each look begins at the start, so they must grow apart.
+            // The allowance scans from the start each time, so the calls must get further apart.
             let least = bytes.len() as u64 / 2 * 3 + 1;
             allowed = (self.allowance)(bytes, &self.limits)?.max(least);
         }

@@ -1,4 +1,5 @@
-//! Bytes on their way in and out: where they are, their wrappers, and replacing a file whole.
+//! Bytes on their way in and out: where they are stored, their wrappers, and replacing a file
+//! safely.
 
 pub(crate) mod bytes;
 pub(crate) mod extensions;

@@ -1,8 +1,9 @@
-//! The files that another file names, such as the data files of a master.
+//! Finds the files that another file names, such as the data files of a master file.
 
 use super::load::{ANY_LENGTH, Loader};
 use super::storage::{DiskFile, Storage};
 use super::wrapping::Wrapping;
+use crate::Remedy;
 use crate::base::options::Options;
 use crate::{Error, Result};
 use cbf_files::{AllowedFolders, EXTERNAL_ROOT_ADVICE, name_beside};
@@ -10,16 +11,16 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// Finds the files that lie beside one, in its folder or in its archive.
+/// Finds the files that lie beside a given one, in its folder or in its archive.
 pub(crate) trait Neighbours: Send + Sync {
-    /// The file that a link calls `name`, without its wrappers.
+    /// Opens the file that a link calls `name`, and undoes its wrappers.
     fn open(&self, name: &str) -> Result<Arc<dyn Storage>>;
 
-    /// The file on the disk that holds it, if that is there.
+    /// The path of the file or archive that holds it, if that exists.
     fn path(&self, name: &str) -> Option<PathBuf>;
 }
 
-/// The file, or what `cbf pack` or `gzip` makes of it.
+/// Finds a file, or the `.gz` or `.bz2` that `cbf pack` or `gzip` has made of it.
 pub(crate) fn plain_or_wrapped(path: &Path) -> Option<PathBuf> {
     let with_suffix = |wrapping: Wrapping| {
         let mut name = path.as_os_str().to_owned();
@@ -30,7 +31,7 @@ pub(crate) fn plain_or_wrapped(path: &Path) -> Option<PathBuf> {
     names.find(|path| path.exists())
 }
 
-/// The neighbours of a file or a stream, in the allowed folders.
+/// Finds the neighbours of a file or a stream, within the allowed folders.
 pub(crate) struct FolderNeighbours {
     file: Option<PathBuf>,
     options: Options,
@@ -53,7 +54,8 @@ impl Neighbours for FolderNeighbours {
                 None => (Path::new(""), "a stream has no folder in which to look for it"),
             };
             let cause = format!("{cause}; {EXTERNAL_ROOT_ADVICE}");
-            let error = Error::from(io::Error::new(io::ErrorKind::NotFound, cause));
+            let error = Error::from(io::Error::new(io::ErrorKind::NotFound, cause))
+                .with_remedy(Remedy::NameExternalRoot);
             return Err(error.in_file(folder.join(name_beside(name))));
         };
         let file = Arc::new(DiskFile::open(&path)?);

@@ -1,6 +1,6 @@
-//! Where a file's bytes are: on a disk, or in memory.
+//! Reads a file's bytes, wherever they are: on a disk or in memory.
 //!
-//! Files are never mapped, since another process may truncate them.
+//! Files are never memory-mapped, since another process may truncate them.
 
 use super::bytes::FileBytes;
 use super::wrapping::Wrapping;
@@ -14,13 +14,13 @@ use std::path::{Path, PathBuf};
 
 /// The bytes of one file, which any number of threads and forked processes can read at once.
 pub(crate) trait Storage: Send + Sync {
-    /// Its length when it was opened.
+    /// The file's length when it was opened.
     fn len(&self) -> u64;
 
     /// Reads some bytes from `offset` on, and returns their number. That is 0 at the end.
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize>;
 
-    /// All the bytes in one pass. It is asked for only while the file is being opened, and so before
+    /// Reads all the bytes in one pass. It is called only while the file is being opened, before
     /// anyone shares it.
     fn read_all(&self) -> io::Result<Box<dyn Read + '_>> {
         Ok(Box::new(StorageReader::new(self, 0)))
@@ -45,11 +45,11 @@ pub(crate) trait Storage: Send + Sync {
 /// Where a storage's bytes have come from.
 #[derive(Clone, Default)]
 pub(crate) struct Identity {
-    /// What messages call it. A stream has no name.
+    /// The name by which messages call it. A stream has none.
     pub(crate) name: Option<PathBuf>,
-    /// That of a regular file, from when it was opened.
+    /// The version of a regular file, from when it was opened.
     pub(crate) version: Option<FileVersion>,
-    /// The outermost of the wrappers that have been taken off.
+    /// The outermost of the wrappers that have been undone.
     pub(crate) wrapping: Wrapping,
 }
 
@@ -60,7 +60,7 @@ impl dyn Storage + '_ {
         self.identity().name.as_deref()
     }
 
-    /// Reads from `offset` on.
+    /// Returns a reader that starts at `offset`.
     pub(crate) fn at(&self, offset: u64) -> StorageReader<&Self> {
         StorageReader::new(self, offset)
     }
@@ -72,19 +72,19 @@ impl dyn Storage + '_ {
         Some(bytes)
     }
 
-    /// The wrapper that is still around its bytes.
+    /// The wrapper that is still around the bytes.
     pub(crate) fn wrapping(&self) -> Wrapping {
         let start = self.bytes_at::<{ Wrapper::MAGIC_LENGTH }>(0);
         start.map_or(Wrapping::None, |start| Wrapping::of_content(&start))
     }
 
-    /// The memory that it takes.
+    /// The number of bytes that the storage takes in memory.
     pub(crate) fn bytes_in_memory(&self) -> usize {
         self.in_memory().map_or(0, FileBytes::capacity)
     }
 }
 
-/// A regular file.
+/// A regular file on a disk.
 pub(crate) struct DiskFile {
     file: File,
     length: u64,
@@ -126,7 +126,8 @@ impl Storage for DiskFile {
         cbf_files::read_at(&self.file, offset, buffer)
     }
 
-    /// A `File` fills a buffer that has not been zeroed first, and reads on if the file has grown.
+    /// Reading the `File` itself fills a buffer that has not been zeroed first, and reads on if the
+    /// file has grown.
     fn read_all(&self) -> io::Result<Box<dyn Read + '_>> {
         (&self.file).rewind()?;
         Ok(Box::new(&self.file))
@@ -141,7 +142,7 @@ impl Storage for DiskFile {
     }
 }
 
-/// A file that has been read whole, unwrapped, or taken from a stream or an archive.
+/// A file in memory, because it was read whole, decompressed, or taken from a stream or an archive.
 pub(crate) struct MemoryFile {
     pub(crate) bytes: FileBytes,
     pub(crate) identity: Identity,
@@ -193,7 +194,7 @@ impl Storage for BorrowedBytes<'_> {
     }
 }
 
-/// A position in a storage, which is borrowed or shared.
+/// Reads a borrowed or shared storage from a position of its own.
 #[derive(Clone)]
 pub(crate) struct StorageReader<S> {
     pub(crate) storage: S,

@@ -1,9 +1,11 @@
+//! The gzip or bzip2 compression around a file.
+
 use crate::Result;
 use cbf_wrapper::Wrapper;
 use std::io::Write;
 use std::path::Path;
 
-/// A general-purpose compression around a whole file.
+/// The general-purpose compression around a whole file, which is called its wrapper.
 ///
 /// ```
 /// assert_eq!(cbf::Wrapping::of_path("frame.cbf.gz"), cbf::Wrapping::Gzip);
@@ -11,17 +13,17 @@ use std::path::Path;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Wrapping {
-    /// The file as it is.
+    /// The file is not compressed as a whole.
     #[default]
     None,
-    /// `.gz`
+    /// The file is compressed with gzip, and named `.gz`.
     Gzip,
-    /// `.bz2`
+    /// The file is compressed with bzip2, and named `.bz2`.
     Bzip2,
 }
 
 impl Wrapping {
-    /// What the last extension of a name asks for.
+    /// Returns the wrapping that the last extension of a name asks for.
     pub fn of_path(path: impl AsRef<Path>) -> Self {
         match path.as_ref().extension() {
             Some(extension) if extension.eq_ignore_ascii_case("gz") => Self::Gzip,
@@ -30,7 +32,7 @@ impl Wrapping {
         }
     }
 
-    /// What it adds to a name.
+    /// The extension that it adds to a name.
     pub(crate) fn suffix(self) -> &'static str {
         match self {
             Self::None => "",
@@ -52,7 +54,7 @@ impl Wrapping {
         }
     }
 
-    /// Wraps what `fill` writes.
+    /// Compresses all that `fill` writes into `output`.
     pub(crate) fn wrap(
         self,
         output: &mut dyn Write,

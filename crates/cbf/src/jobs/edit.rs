@@ -1,7 +1,7 @@
-//! The same edits in the header of every frame.
+//! The job that makes the same edits in the header of every frame.
 
-use super::guard::{Guard, Licence};
-use super::progress::{Ledger, Listener};
+use super::guard::{Guard, MayReplace};
+use super::progress::{Listener, ProgressCounter};
 use super::{Pass, Progress, Summary, Target};
 use crate::base::parallel::lock;
 use crate::formats::file_type::check_name_of_cbf;
@@ -11,6 +11,7 @@ use crate::{
     DetectorHeader, Document, Error, ErrorKind, Experiment, Header, Result, Sweep, Warning,
     WarningKind, Wrapping, Writer,
 };
+use cbf_experiment::Field;
 use std::collections::HashSet;
 use std::fs::OpenOptions;
 use std::io::{self, Write};
@@ -18,7 +19,8 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Mutex;
 
-/// Values to be set in a header, each as by [`Header::edit`]. The pixels' bytes are not touched.
+/// A list of values to set in headers, each as by [`Header::edit`]. The pixels' bytes are not
+/// touched.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -33,16 +35,17 @@ use std::sync::Mutex;
 #[derive(Clone, Debug, Default)]
 pub struct Edit {
     settings: Vec<(String, String)>,
-    only: Option<Subject>,
+    only: Option<EditScope>,
 }
 
+/// The one header of each file that an edit is limited to.
 #[derive(Clone, Copy, Debug)]
-enum Subject {
+enum EditScope {
     Array(usize),
     Frame(usize),
 }
 
-impl Subject {
+impl EditScope {
     fn header(self, document: &Document) -> Option<Header> {
         match self {
             Self::Array(0) => document.header(),
@@ -52,7 +55,7 @@ impl Subject {
         .ok()
     }
 
-    /// It gives notes on an edit that may not do what was meant.
+    /// Sets one value. Returns warnings if the edit may not do what the user meant.
     fn set(self, document: &mut Document, key: &str, value: &str) -> Result<Vec<Warning>> {
         let before = self.header(document);
         let notes = match self {
@@ -60,19 +63,14 @@ impl Subject {
             Self::Frame(index) => document.edit_frame(index, key, value)?,
         };
         Ok(match before.zip(self.header(document)) {
-            Some((before, after)) if notes.is_empty() => doubts(key, &before, &after),
+            Some((before, after)) if notes.is_empty() => warnings_about_edit(key, &before, &after),
             _ => notes,
         })
     }
 }
 
-/// Such a note does not hold when the other frames follow.
-fn says_one_frame_is_set(note: &Warning) -> bool {
-    let endings = ["and a frame with its own value keeps that", "is set, which is this frame's"];
-    endings.iter().any(|ending| note.message().ends_with(ending))
-}
-
-fn doubts(key: &str, before: &Header, after: &Header) -> Vec<Warning> {
+/// Compares a header before and after an edit, and warns of an unknown key or a new problem.
+fn warnings_about_edit(key: &str, before: &Header, after: &Header) -> Vec<Warning> {
     let is_known = key.starts_with('_') || DetectorHeader::knows(key) || Experiment::has_field(key);
     let unknown = (!is_known && before.get(key).is_none()).then(|| {
         format!("{key} is not one of the detector's keywords, and gets a line of its own")
@@ -87,38 +85,44 @@ fn doubts(key: &str, before: &Header, after: &Header) -> Vec<Warning> {
 }
 
 impl Edit {
-    /// No edits yet.
+    /// Creates an empty list of edits.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Adds an edit, which is made after the earlier ones.
+    /// Adds an edit. Edits are made in the order in which they were added.
     #[must_use]
     pub fn set(mut self, key: impl Into<String>, value: impl Into<String>) -> Self {
         self.settings.push((key.into(), value.into()));
         self
     }
 
-    /// Edits only the header of this array of each file, from 0.
+    /// Limits the edits to the header of this array of each file, counted from 0.
     #[must_use]
     pub fn array(self, index: usize) -> Self {
-        Self { only: Some(Subject::Array(index)), ..self }
+        Self { only: Some(EditScope::Array(index)), ..self }
     }
 
-    /// Edits only the header of this [frame](Document::frame) of each file, from 0.
+    /// Limits the edits to the header of this [frame](Document::frame) of each file, counted from
+    /// 0.
     #[must_use]
     pub fn frame(self, index: usize) -> Self {
-        Self { only: Some(Subject::Frame(index)), ..self }
+        Self { only: Some(EditScope::Frame(index)), ..self }
     }
 
-    /// Edits the header of every array of a document, or the chosen one, and gives notes on what may not be meant.
+    /// Edits the header of every array in a document, or of the chosen one. Returns warnings about
+    /// edits that may not do what was meant.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a value does not suit its key, or if the chosen array or frame does not exist.
     pub fn apply(&self, document: &mut Document) -> Result<Vec<Warning>> {
         let count = document.arrays().len();
         self.apply_to(0..count, document)
     }
 
     fn apply_to(&self, arrays: Range<usize>, document: &mut Document) -> Result<Vec<Warning>> {
-        let first = self.only.unwrap_or(Subject::Array(arrays.start));
+        let first = self.only.unwrap_or(EditScope::Array(arrays.start));
         let is_alone = self.only.is_some() || arrays.len() < 2;
         let mut notes = Vec::new();
         for (key, value) in &self.settings {
@@ -126,33 +130,35 @@ impl Edit {
             if !is_alone {
                 document.edit_like(arrays.start, arrays.start + 1..arrays.end, key, value)?;
             }
-            notes.extend(own.into_iter().filter(|note| is_alone || !says_one_frame_is_set(note)));
+            // A warning that only one frame was set is wrong when the others are set too.
+            notes.extend(own.into_iter().filter(|note| is_alone || !note.is_for_one_frame()));
         }
         Ok(notes)
     }
 }
 
-/// The edits of one job, and the notes on them that have been told.
+/// Applies one job's edits, and reports each distinct warning only once.
 struct Editor<'a> {
     edit: &'a Edit,
     /// The sweep's frames, which may be only some of a file's arrays.
     frames: &'a Members,
-    told: Mutex<HashSet<Warning>>,
+    reported: Mutex<HashSet<Warning>>,
 }
 
 impl Editor<'_> {
-    /// The same note on each of thousands of frames would hide any other.
-    const MOST_REMEMBERED: usize = 100;
+    /// How many distinct warnings are remembered. The same warning on each of thousands of frames
+    /// would hide every other.
+    const MAX_REMEMBERED: usize = 100;
 
     fn edited(&self, index: usize, frame: Frame, warnings: &mut Vec<Warning>) -> Result<Document> {
         let mut document = frame.file.into_document()?;
         let arrays = self.frames.parts_in_file(index).unwrap_or(0..document.arrays().len());
         let notes = self.edit.apply_to(arrays, &mut document)?;
-        let mut told = lock(&self.told);
+        let mut reported = lock(&self.reported);
         for note in notes {
-            if !told.contains(&note) {
-                if told.len() < Self::MOST_REMEMBERED {
-                    told.insert(note.clone());
+            if !reported.contains(&note) {
+                if reported.len() < Self::MAX_REMEMBERED {
+                    reported.insert(note.clone());
                 }
                 warnings.push(note);
             }
@@ -165,20 +171,25 @@ fn write(document: &Document, wrapping: Wrapping, output: impl Write) -> Result<
     Writer::new().verbatim(true).wrapping(wrapping).write_document_to(output, document).map(drop)
 }
 
-/// A file that is there must be one that may be written.
-fn check_right(path: &Path) -> Result<()> {
+/// Fails if the file exists and may not be written.
+fn check_is_writable(path: &Path) -> Result<()> {
     let opened =
         if path.is_file() { OpenOptions::new().write(true).open(path).map(drop) } else { Ok(()) };
     opened.map_err(|error| Error::from(error).in_file(path))
 }
 
 impl Sweep {
-    /// Edits every frame's header, in place unless there is a target. Each file is replaced whole,
-    /// and only after the edits have been tried on all. XDS's files in a folder are left alone.
-    /// An error means that nothing has changed.
+    /// Edits the header of every frame, in place unless `target` is given. See [`Edit`] for an
+    /// example.
     ///
-    /// A frame whose pixels are missing or incomplete is refused, since a detector may still be writing
-    /// it. A lone file may be a header alone. A file that has changed since it was read is not replaced.
+    /// The edits are first tried on all the files, and then each file is replaced whole. XDS's
+    /// files in a folder are left alone. A file that has changed since it was read is not replaced.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the edits cannot be made in some file, and then nothing has changed. A frame whose
+    /// pixels are missing or incomplete is refused, since a detector may still be writing it. A
+    /// single file may be a header without pixels.
     pub fn edit(
         &self,
         edit: &Edit,
@@ -186,21 +197,23 @@ impl Sweep {
         progress: impl Fn(Progress<'_>) + Sync,
     ) -> Result<Summary> {
         self.warnings().iter().for_each(|warning| progress(Progress::Warning(warning)));
-        let is_angle =
-            |key: &str| ["start_angle_deg", "start_angle"].contains(&&*key.to_ascii_lowercase());
-        if self.len() > 1 && edit.settings.iter().any(|(key, _)| is_angle(key)) {
+        let is_start_angle = |key: &str| {
+            key.eq_ignore_ascii_case(Field::StartAngle.name())
+                || key.eq_ignore_ascii_case("Start_angle")
+        };
+        if self.len() > 1 && edit.settings.iter().any(|(key, _)| is_start_angle(key)) {
             let note = format!("all {} frames get the same start angle", self.len());
             progress(Progress::Warning(&WarningKind::Output.remark(note)));
         }
         let files = self.without_corrections().whole_files();
         files.edit_files(
-            &Editor { edit, frames: self.members(), told: Mutex::default() },
+            &Editor { edit, frames: self.members(), reported: Mutex::default() },
             target,
             &progress,
         )
     }
 
-    /// Refuses a frame of a data set whose pixels are not all there.
+    /// Passes a frame on, unless it belongs to a data set and some of its pixels are missing.
     fn checked_for_edit(&self, index: usize, frame: Frame) -> Result<Frame> {
         self.check_has_pixels(index, &frame)?;
         if let Some(document) = frame.file.document()
@@ -219,7 +232,9 @@ impl Sweep {
     ) -> Result<Summary> {
         let no_target = Target::standard_output();
         let target = given.unwrap_or(&no_target);
-        given.map_or(Ok(()), |target| target.admit(self.len(), ""))?;
+        if let Some(target) = given {
+            target.check_room_for(self.len(), "")?;
+        }
         let output = |index: usize| {
             let input = self.members().path(index);
             match given {
@@ -231,7 +246,7 @@ impl Sweep {
             }
         };
         for index in 0..self.len() {
-            // A CBF that has another format's extension already may keep it.
+            // A CBF that already has another format's extension may keep it.
             if let Some(output) = output(index)
                 && output.extension() != self.members().path(index).extension()
             {
@@ -239,25 +254,33 @@ impl Sweep {
             }
         }
         if self.len() > 1 {
-            let ledger = Ledger::begin(progress, Pass::Checking, self.len());
-            self.for_each_step(&ledger, |index, frame, warnings| {
+            let counter = ProgressCounter::begin(progress, Pass::Checking, self.len());
+            self.for_each_step(&counter, |index, frame, warnings| {
                 let frame = self.checked_for_edit(index, frame?)?;
                 write(&editor.edited(index, frame, warnings)?, Wrapping::None, io::sink())?;
-                output(index).map_or(Ok(()), |path| check_right(&path))
+                match output(index) {
+                    Some(path) => check_is_writable(&path),
+                    None => Ok(()),
+                }
             });
-            if let failed @ 1.. = ledger.summary().failed {
+            if let failed @ 1.. = counter.summary().failed {
                 return Err(ErrorKind::Malformed.because(format_args!(
                     "nothing is changed, since {failed} of the {} files cannot be edited",
                     self.len()
                 )));
             }
         }
-        let guard =
-            Guard { sweep: self, target, licence: Licence::OwnInput, file_type: None, progress };
+        let guard = Guard {
+            sweep: self,
+            target,
+            may_replace: MayReplace::OwnInput,
+            file_type: None,
+            progress,
+        };
         let in_place = guard.prepare((0..self.len()).map(|index| (index, output(index))))?;
 
-        let ledger = Ledger::begin(progress, Pass::Working, self.len());
-        self.for_each_step(&ledger, |index, frame, warnings| {
+        let counter = ProgressCounter::begin(progress, Pass::Working, self.len());
+        self.for_each_step(&counter, |index, frame, warnings| {
             let (frame, path) = (self.checked_for_edit(index, frame?)?, output(index));
             let replaced = in_place.version(path.as_deref(), &frame)?;
             let document = editor.edited(index, frame, warnings)?;
@@ -269,6 +292,6 @@ impl Sweep {
             })?);
             Ok(())
         });
-        Ok(ledger.summary())
+        Ok(counter.summary())
     }
 }

@@ -1,9 +1,9 @@
-//! Refuses a job that would lose a file, before it writes anything.
+//! Checks a job's outputs before anything is written, and refuses a job that would lose a file.
 
 use super::Progress;
 use super::progress::Listener;
 use super::target::Target;
-use crate::formats::content::{Content, content};
+use crate::formats::content::{ExistingContent, content};
 use crate::formats::file_type::misleading_name;
 use crate::formats::frame::Frame;
 use crate::formats::open::Opener;
@@ -17,12 +17,13 @@ use std::fs;
 use std::hash::BuildHasher;
 use std::path::{Path, PathBuf};
 
-/// Paths by their hashes alone, so that each takes eight bytes. A clash could only refuse a job.
+/// A set of paths that keeps only their hashes, so that each takes eight bytes. A collision could
+/// only make a safe job be refused.
 #[derive(Default)]
 pub(super) struct PathSet(HashSet<u64>);
 
 impl PathSet {
-    /// Says whether the path is new.
+    /// Adds a path, and returns whether it was new.
     pub(super) fn insert(&mut self, path: &Path) -> bool {
         self.0.insert(self.0.hasher().hash_one(path))
     }
@@ -31,16 +32,15 @@ impl PathSet {
         self.0.contains(&self.0.hasher().hash_one(path))
     }
 
-    /// The real paths of a sweep's files.
+    /// Collects the real paths of a sweep's files.
     pub(super) fn of_inputs(sweep: &Sweep) -> Self {
         let (mut inputs, files) = (Self::default(), sweep.whole_files());
-        (0..files.len())
-            .for_each(|index| _ = inputs.insert(&real_path(&files.members().path(index))));
-        sweep
-            .members()
-            .other_files(&sweep.options)
-            .iter()
-            .for_each(|path| _ = inputs.insert(&real_path(path)));
+        for index in 0..files.len() {
+            inputs.insert(&real_path(&files.members().path(index)));
+        }
+        for path in sweep.members().other_files(&sweep.options) {
+            inputs.insert(&real_path(&path));
+        }
         inputs
     }
 }
@@ -53,31 +53,35 @@ pub(super) fn needed_by_another(input: &Path, output: &Path) -> Error {
     ))
 }
 
-/// What an output may take the place of.
+/// Which of a job's inputs an output may replace.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Licence {
-    /// Its own input, since it is made from all of that file and from no other.
+pub(super) enum MayReplace {
+    /// An output may replace its own input, since it is made from all of that file and from no
+    /// other.
     OwnInput,
+    /// An output may replace no input.
     NoInput,
-    /// Nor another frame of its input's run, whatever the caller would answer.
+    /// An output may replace no input, and no other frame of its input's run, even with the
+    /// caller's consent.
     NoFrameOfTheRun,
 }
 
+/// The checks on one job's outputs.
 pub(super) struct Guard<'a> {
     pub(super) sweep: &'a Sweep,
     pub(super) target: &'a Target,
-    pub(super) licence: Licence,
-    /// What is written, unless that is of the input's own type.
+    pub(super) may_replace: MayReplace,
+    /// The type of the outputs, or `None` if each has the type of its input.
     pub(super) file_type: Option<FileType>,
     pub(super) progress: Listener<'a>,
 }
 
-/// The outputs of a job that take the places of their own inputs.
+/// The outputs of a job that replace their own inputs.
 pub(super) struct InPlace(PathSet);
 
 impl InPlace {
-    /// The version of a frame's file, if `output` replaces that file. It fails if a detector may
-    /// still be writing it.
+    /// Returns the version of a frame's file if `output` replaces that file. Fails if a detector
+    /// may still be writing it.
     pub(super) fn version(
         &self,
         output: Option<&Path>,
@@ -94,14 +98,25 @@ impl InPlace {
 }
 
 impl Guard<'_> {
-    /// Checks each output, which comes after the place of a frame that it is made from, and then
-    /// makes the target's folder. It warns of older frames that the outputs will stand among.
+    /// Checks each output, and then creates the target's folder. In `plan`, each output is paired
+    /// with the index of a frame that it is made from. Warns if older frames will lie among the
+    /// outputs.
     pub(super) fn prepare(
         &self,
-        plan: impl Iterator<Item = (usize, Option<PathBuf>)>,
+        mut plan: impl Iterator<Item = (usize, Option<PathBuf>)>,
+    ) -> Result<InPlace> {
+        self.prepare_outputs(&mut plan)
+    }
+
+    /// Does the work of [`prepare`](Self::prepare). It is not generic, so it is compiled only once.
+    fn prepare_outputs(
+        &self,
+        plan: &mut dyn Iterator<Item = (usize, Option<PathBuf>)>,
     ) -> Result<InPlace> {
         let (mut inputs, mut outputs) = (PathSet::of_inputs(self.sweep), PathSet::default());
-        self.target.spared.iter().for_each(|path| _ = inputs.insert(&real_path(path)));
+        for path in &self.target.spared {
+            inputs.insert(&real_path(path));
+        }
         let (mut in_place, mut runs) = (PathSet::default(), WrittenRuns::default());
         let (mut siblings, mut name_warning) = (Vec::new(), None);
         for (index, output) in plan {
@@ -112,12 +127,15 @@ impl Guard<'_> {
             let is_input = inputs.contains(&real);
             let is_in_place = is_input && real == real_path(&input);
             if !outputs.insert(&real)
-                || (is_input && !is_in_place && self.licence == Licence::OwnInput)
+                || (is_input && !is_in_place && self.may_replace == MayReplace::OwnInput)
             {
                 return Err(needed_by_another(&input, &output));
             }
-            if is_input && self.licence != Licence::OwnInput {
-                return Err(refusal(&output, "it is an input, and would be replaced"));
+            if is_input && self.may_replace != MayReplace::OwnInput {
+                return Err(refusal(
+                    &output,
+                    "this file is an input, and would be replaced; name another output",
+                ));
             }
             if is_in_place {
                 in_place.insert(&output);
@@ -127,18 +145,20 @@ impl Guard<'_> {
                     name_warning = misleading_name(&output, file_type);
                 }
             }
-            if fs::metadata(&output).is_ok_and(|facts| facts.is_file()) {
+            if fs::metadata(&output).is_ok_and(|metadata| metadata.is_file()) {
                 self.check_existing(&output, is_in_place)?;
                 if !is_in_place {
                     self.check_master(&output, &inputs)?;
-                    siblings.extend(are_siblings(&input, &output).then_some(output));
+                    if are_siblings(&input, &output) {
+                        siblings.push(output);
+                    }
                 }
             }
         }
         siblings.iter().try_for_each(|sibling| self.check_sibling(sibling))?;
         self.target.make_folder()?;
 
-        // Frames that were picked may continue an earlier job, which has written those before them.
+        // Selected frames may continue an earlier job, which has written the frames before them.
         let is_picked = self.sweep.skipped.is_some();
         let leftovers = runs.warnings(|file| {
             let is_of_job = |real: PathBuf| outputs.contains(&real) || inputs.contains(&real);
@@ -150,27 +170,32 @@ impl Guard<'_> {
         Ok(InPlace(in_place))
     }
 
+    /// Refuses to replace a file of another format, which would be lost.
     fn check_existing(&self, output: &Path, is_in_place: bool) -> Result<()> {
         if self.target.no_clobber {
             return Err(exists_already().in_file(output));
         }
         let Some(new) = self.file_type else { return Ok(()) };
         let form = |file_type: FileType| (file_type.format(), file_type.wrapping());
-        let belies_name = FileType::of_path(output).is_some_and(|named| form(named) != form(new));
-        if new.format().is_cif() && (!belies_name || is_in_place) {
+        let differs_from_name =
+            FileType::of_path(output).is_some_and(|named| form(named) != form(new));
+        if new.format().is_cif() && (!differs_from_name || is_in_place) {
             return Ok(());
         }
         let is_lost = match content(output).map_err(|error| error.in_file(output))? {
-            Content::Empty => false,
-            Content::Known(old, _) if old.is_cif() && !new.format().is_cif() => true,
-            Content::Known(format, wrapping) => belies_name && (format, wrapping) != form(new),
-            Content::OtherFrames | Content::Unknown => belies_name,
+            ExistingContent::Empty => false,
+            ExistingContent::Known(old, _) if old.is_cif() && !new.format().is_cif() => true,
+            ExistingContent::Known(format, wrapping) => {
+                differs_from_name && (format, wrapping) != form(new)
+            }
+            ExistingContent::OtherFrames | ExistingContent::Unknown => differs_from_name,
         };
-        let cause = format!("it is of another format, and is not replaced by a {new} file");
+        let cause = format!("this file is of another format, and is not replaced by a {new} file");
         if is_lost { Err(refusal(output, &cause)) } else { Ok(()) }
     }
 
-    /// A shell puts a master after its data files, where it would be taken for the output.
+    /// Refuses to replace the master of the input's frames. A shell glob puts a master after its
+    /// data files, where it would be taken for the output.
     fn check_master(&self, output: &Path, inputs: &PathSet) -> Result<()> {
         if Format::of_name(output).is_none_or(|named| named.spec().holds != Holds::DataSet) {
             return Ok(());
@@ -179,7 +204,7 @@ impl Guard<'_> {
         if old.other_files().iter().any(|path| inputs.contains(&real_path(path))) {
             return Err(refusal(
                 output,
-                "it is a master of the input's frames, and is not replaced",
+                "this file is a master of the input's frames, and is not replaced",
             ));
         }
         Ok(())
@@ -187,9 +212,10 @@ impl Guard<'_> {
 
     fn check_sibling(&self, output: &Path) -> Result<()> {
         let is_confirmed = || self.target.confirm.as_ref().is_none_or(|ask| ask(output));
-        match self.licence != Licence::NoFrameOfTheRun && is_confirmed() {
-            true => Ok(()),
-            false => Err(refusal(output, "it is a frame of the input's run, and is not replaced")),
+        if self.may_replace != MayReplace::NoFrameOfTheRun && is_confirmed() {
+            Ok(())
+        } else {
+            Err(refusal(output, "this file is a frame of the input's run, and is not replaced"))
         }
     }
 }

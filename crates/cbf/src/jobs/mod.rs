@@ -1,5 +1,5 @@
-//! The daily jobs on a data set. Each is a call on a [`Sweep`](crate::Sweep), runs on its threads,
-//! and tells its [`Progress`] as it goes.
+//! The everyday jobs on a data set. Each is a method of [`Sweep`](crate::Sweep), runs on the
+//! sweep's threads, and reports its [`Progress`].
 //!
 //! | To | Call |
 //! |---|---|

@@ -1,4 +1,4 @@
-//! What a job tells its caller.
+//! The progress that a job reports to its caller.
 
 use crate::formats::frame::Frame;
 use crate::sweep::Needs;
@@ -6,65 +6,66 @@ use crate::{Error, Result, Sweep, Warning};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// One way through the frames.
+/// One pass of a job over the frames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Pass {
-    /// Nothing is written yet.
+    /// The job checks its inputs, and writes nothing yet.
     Checking,
-    /// The job itself.
+    /// The job does its work.
     Working,
 }
 
-/// What has just happened. It comes from any of the job's threads.
+/// An event in a job. It may be reported from any of the job's threads.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Progress<'a> {
-    /// A pass over so many frames or files begins.
+    /// A pass over this many frames or files begins.
     Begins(Pass, usize),
-    /// The pass has dealt with one of them.
+    /// The pass has finished one frame or file.
     #[non_exhaustive]
     Step {
-        /// Its place, from 0.
+        /// The index of the frame or file, from 0.
         index: usize,
-        /// Its file.
+        /// The file that was read.
         path: &'a Path,
-        /// What was wrong with it, and notes on its output.
+        /// Warnings about the input and about its output.
         warnings: &'a [Warning],
-        /// Why it failed.
+        /// The reason why the step failed, if it did.
         error: Option<&'a Error>,
     },
-    /// Something about the whole data set. The message names the files.
+    /// A warning about the whole data set. Its message names the files.
     Warning(&'a Warning),
 }
 
-/// What a job came to that goes on past a bad frame. Each failure has been told as [`Progress`].
+/// The outcome of a job that goes on past bad frames. Each failure has already been reported as
+/// [`Progress`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[must_use = "frames may have failed"]
 pub struct Summary {
-    /// The frames or files that were done.
+    /// The number of frames or files that were done.
     pub done: usize,
-    /// Those that failed.
+    /// The number that failed.
     pub failed: usize,
 }
 
 pub(super) type Listener<'a> = &'a (dyn Fn(Progress<'_>) + Sync);
 
-/// Tells and counts the steps of one pass.
-pub(super) struct Ledger<'a> {
+/// Counts the steps of one pass, and reports each to the listener.
+pub(super) struct ProgressCounter<'a> {
     listener: Listener<'a>,
     done: AtomicUsize,
     failed: AtomicUsize,
 }
 
-impl<'a> Ledger<'a> {
+impl<'a> ProgressCounter<'a> {
     pub(super) fn begin(listener: Listener<'a>, pass: Pass, total: usize) -> Self {
         listener(Progress::Begins(pass, total));
         Self { listener, done: AtomicUsize::new(0), failed: AtomicUsize::new(0) }
     }
 
-    /// Does one step. What `work` has found counts even if it fails.
+    /// Runs one step and reports it. The warnings that `work` adds are reported even if it fails.
     pub(super) fn step<T>(
         &self,
         index: usize,
@@ -73,7 +74,8 @@ impl<'a> Ledger<'a> {
     ) -> Option<T> {
         let mut warnings = Vec::new();
         let outcome = work(&mut warnings).map_err(|error| error.in_file(path));
-        if outcome.is_ok() { &self.done } else { &self.failed }.fetch_add(1, Relaxed);
+        let count = if outcome.is_ok() { &self.done } else { &self.failed };
+        count.fetch_add(1, Relaxed);
         let error = outcome.as_ref().err();
         (self.listener)(Progress::Step { index, path, warnings: &warnings, error });
         outcome.ok()
@@ -85,14 +87,15 @@ impl<'a> Ledger<'a> {
 }
 
 impl Sweep {
-    /// Makes a step of each frame, on the threads. It is for work that decodes no pixels.
+    /// Runs `work` as one step for each frame, on the threads. It suits work that decodes no
+    /// pixels.
     pub(super) fn for_each_step(
         &self,
-        ledger: &Ledger<'_>,
+        counter: &ProgressCounter<'_>,
         work: impl Fn(usize, Result<Frame>, &mut Vec<Warning>) -> Result<()> + Sync,
     ) {
         let step = |(): &mut (), index, frame| {
-            ledger
+            counter
                 .step(index, &self.members().path(index), |warnings| work(index, frame, warnings));
         };
         self.driver(Needs::Text).for_each(|| (), step);

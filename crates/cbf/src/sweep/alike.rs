@@ -1,19 +1,19 @@
-//! Whether a frame is like the others of its sweep.
+//! Checks that a frame has the same shape and type as the others in its sweep.
 
 use super::Sweep;
 use crate::array::frame_type::FrameType;
 use crate::formats::frame::Frame;
 use crate::{ArrayInfo, ErrorKind, Header, Result};
 
-/// What each frame of a sweep must be.
+/// The shape and type that each frame of a sweep must have.
 #[derive(Clone)]
 pub(crate) struct UsualFrame {
-    /// Where no frame's header can be read, there is nothing to differ from.
+    /// This is `None` if no frame's header can be read, and then every frame passes.
     frame_type: Option<FrameType>,
-    /// The array of each file that is meant, if one is named.
+    /// The array of each file that is checked, if the caller has chosen one.
     array: Option<usize>,
     ignores_element_type: bool,
-    /// Whether a file may describe many frames. Only its first then counts.
+    /// Whether a file may be a description of many frames. Only its first frame then counts.
     allows_descriptions: bool,
 }
 
@@ -27,8 +27,8 @@ impl Sweep {
         }
     }
 
-    /// For a conversion to a stack, which takes one array of each file. Frames that are to get one type
-    /// need not have one.
+    /// Returns the rule for a conversion to a stack, which takes one array from each file. Frames
+    /// that will be converted to one type may differ in type.
     pub(crate) fn usual_array(&self, array: Option<usize>, is_retyped: bool) -> UsualFrame {
         UsualFrame {
             frame_type: self.usual_of(array).ok().map(|info| info.frame_type()),
@@ -40,7 +40,7 @@ impl Sweep {
 }
 
 impl UsualFrame {
-    /// The one rule, which the other two checks apply.
+    /// Compares a frame's shape and type with the usual ones. The other two checks call this.
     pub(crate) fn check(&self, mut own: FrameType) -> Result<()> {
         let Some(usual) = &self.frame_type else { return Ok(()) };
         if self.ignores_element_type {
@@ -53,10 +53,10 @@ impl UsualFrame {
             .because(format_args!("the frame has {own}, and the sweep has {usual}")))
     }
 
-    /// Checks as much as a header tells. Only that of a CBF has the type.
+    /// Checks as much as a header can tell. Only a CBF's header states the element type.
     pub(crate) fn check_header(&self, header: &Header) -> Result<()> {
         let Some(usual) = &self.frame_type else { return Ok(()) };
-        // A description need not state the shape, which is then checked as the frame is read.
+        // A description need not state the shape. It is then checked when the frame is read.
         if header.shape().is_empty() && header.pointing_row().is_some() {
             return Ok(());
         }
@@ -71,7 +71,7 @@ impl UsualFrame {
             && frame.arrays().any(|array| array.is_external())
         {
             return Err(frame.with_location(ErrorKind::Unsupported.because(format_args!(
-                "it describes a data set of {count} frames, and is not one frame of another; give it alone"
+                "the file describes a data set of {count} frames, so it cannot be one frame of another; open it alone"
             ))));
         }
         let info = match self.array {

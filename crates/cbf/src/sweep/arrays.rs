@@ -1,16 +1,16 @@
-//! All the arrays of one document, through the driver.
+//! Runs the arrays of one document through the driver.
 
 use super::driver::{BatchMemory, Driver, Input};
 use crate::base::options::Options;
 use crate::file::external::LinkedFrame;
-use crate::file::section::Stored;
+use crate::file::section::StoredSection;
 use crate::{Array, Document, Image, Result};
 
 struct ArrayInput<'d>(&'d Document);
 
 struct LoadedArray<'d> {
     array: Array<'d>,
-    /// It keeps the file of an external array open.
+    /// Keeps the file of an external array open.
     linked: Option<LinkedFrame>,
     options: Options,
 }
@@ -30,25 +30,26 @@ impl<'d> Input for ArrayInput<'d> {
         Ok(LoadedArray { array, linked, options: options.clone() })
     }
 
-    /// The caller's work need not decode. Only where a file must be fetched anyway is a digest cheap enough
-    /// to compute in case it does.
+    /// The caller's work may not decode at all. Computing digests in advance is worthwhile only
+    /// where a file must be fetched anyway.
     fn has_digests(&self) -> bool {
         self.0.has_external_arrays()
     }
 
-    fn sections(loaded: &Self::Item) -> impl Iterator<Item = &Stored> {
+    fn sections(loaded: &Self::Item) -> impl Iterator<Item = &StoredSection> {
         loaded.linked.iter().filter_map(LinkedFrame::section)
     }
 }
 
 impl Document {
-    /// Decodes every array, on the reader's threads. A bad one does not stop the others.
+    /// Decodes every array on the reader's threads. A bad array does not stop the others.
     pub fn decode_all(&self) -> Vec<Result<Image>> {
         self.drive_arrays(|loaded| loaded.array.decode_with(&loaded.options))
     }
 
-    /// What `work` makes of each array, on the reader's threads. It is the fast way through
-    /// [external](Array::is_external) arrays, and one whose file cannot be opened has that error.
+    /// Calls `work` for each array on the reader's threads, and returns the results in order. This
+    /// is the fast way through [external](Array::is_external) arrays. If an external array's file
+    /// cannot be opened, its result is that error.
     ///
     /// ```
     /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/written-1/types.cbf");

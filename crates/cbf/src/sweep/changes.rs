@@ -1,33 +1,37 @@
-//! Where the beam or the detector changes part of the way through a run.
+//! Finds where the beam or the detector changes in the middle of a run.
 
 use super::{Members, Run, Sweep};
 use crate::base::warning;
 use crate::{Experiment, Result, Warning, WarningKind};
+use cbf_experiment::Field;
 
-/// The fields that programs read from a run's first frame alone, and apply to all.
-const WATCHED: [&str; 3] = ["distance_mm", "wavelength_angstrom", "beam_center_px"];
+/// The fields that processing programs read from a run's first frame and apply to all its frames.
+const WATCHED: [Field; 3] = [Field::Distance, Field::Wavelength, Field::BeamCenter];
 
-/// What has been seen of one field.
+/// The changes that have been seen in one field.
 #[derive(Default)]
 struct History {
-    /// The frame at which the value last changed. A slow drift shows only against that one.
+    /// The frame at which the value last changed. A slow drift shows only against this frame, not
+    /// against the previous one.
     reference: Option<Experiment>,
     first_change: Option<String>,
     later_changes: usize,
 }
 
 impl History {
-    /// `name_frame` gives the words that name this frame.
-    fn add(&mut self, field: &str, frame: &Experiment, name_frame: impl Fn() -> String) {
-        if frame.field(field).is_none() {
+    /// Looks at the next frame. `name_frame` returns the words that name it in a warning.
+    fn add(&mut self, field: Field, frame: &Experiment, name_frame: impl Fn() -> String) {
+        if field.reading(frame).is_none() {
             return;
         }
-        // A new scan of one file may well have another distance.
+        // A new scan in the same file may well have another distance.
         if let Some(reference) = &self.reference
             && reference.scan_id == frame.scan_id
         {
             let changes = reference.changes_in(frame);
-            let Some(change) = changes.iter().find(|flag| flag.name == field) else { return };
+            let Some(change) = changes.iter().find(|flag| flag.name == field.name()) else {
+                return;
+            };
             match self.first_change {
                 None => self.first_change = Some(format!("{}: {change}", name_frame())),
                 Some(_) => self.later_changes += 1,
@@ -48,10 +52,12 @@ impl History {
 }
 
 impl Sweep {
-    /// A warning for each run whose distance, wavelength or beam centre changes part of the way through,
-    /// as after an edit of only some frames. Each names the first frame that differs. The frames of
-    /// one file or master count as one run. Only headers are read, and those that cannot be read are
-    /// left for [`verify`](Self::verify) to report.
+    /// Returns a warning for each run whose distance, wavelength or beam centre changes part of the
+    /// way through, as after an edit of only some frames. Each warning names the first frame that
+    /// differs.
+    ///
+    /// The frames of one file or master count as one run. Only headers are read, and those that
+    /// cannot be read are left for [`verify`](Self::verify) to report.
     ///
     /// ```
     /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
@@ -65,7 +71,7 @@ impl Sweep {
     pub fn changes(&self) -> Result<Vec<Warning>> {
         let warnings: Vec<_> = match self.members() {
             Members::Files(_) => {
-                // A pipe can be read only once, and its caller wants the pixels.
+                // A pipe can be read only once, and the caller still wants its pixels.
                 let is_regular = |run: &&Run| run.sweep().members().path(0).is_file();
                 let runs = self.runs();
                 runs.iter()

@@ -1,40 +1,45 @@
-//! Frames as integration programs take them: by number, as 32-bit counts with -1 and -2 for marks.
+//! Reads frames as integration programs want them: by number, as 32-bit counts, with -1 for gaps
+//! and -2 for bad pixels.
 
 use super::members::Route;
 use super::{Members, Sweep};
 use crate::array::cast;
 use crate::array::element::Output;
 use crate::file::image::Marking;
-use crate::file::section::{Offer, Visitor};
+use crate::file::section::{BufferOrNew, Visitor};
 use crate::sweep::names::{Listing, Name, Origin};
 use crate::{Backend, ElementType, Error, ErrorKind, Header, Result, Warning};
 
-/// A visitor that puts a frame's pixels into `counts`.
-fn filling<'c>(
+/// Returns a visitor that writes a frame's pixels into `counts`.
+fn counts_visitor<'c>(
     counts: &'c mut [i32],
     header: &Header,
-    of: ElementType,
+    element_type: ElementType,
     backend: Backend,
 ) -> Box<Visitor<'c>> {
     use ElementType::{Complex, F32, F64, U8, U16, U32};
     let unfit = |cause: &dyn std::fmt::Display| {
         ErrorKind::Unsupported.because(format_args!("the pixels are not 32-bit counts: {cause}"))
     };
-    let mut marking = matches!(of, U8 | U16 | U32).then(|| Marking::new(header, of, backend));
+    let mut marking =
+        matches!(element_type, U8 | U16 | U32).then(|| Marking::new(header, element_type, backend));
     Box::new(move |start, piece| {
         let output = Output::new(&mut counts[start..start + piece.len()]);
         match &mut marking {
             Some(marking) => marking.apply(start, piece, output),
-            None if matches!(of, F32 | F64 | Complex) => Err(unfit(&format_args!("they are {of}"))),
+            None if matches!(element_type, F32 | F64 | Complex) => {
+                Err(unfit(&format_args!("they are {element_type}")))
+            }
             None => cast::exact(piece, output, backend).map_err(|error| unfit(&error)),
         }
     })
 }
 
 impl Sweep {
-    /// Frames among which is the one of this number, and its place there.
+    /// Finds the frame with this number. Returns a list of frames that holds it, and its index in
+    /// that list.
     fn numbered(&self, number: u64) -> Result<(Members, usize)> {
-        // A detector may have written more of a template's frames since it was opened.
+        // A detector may have written more of a template's frames since the sweep was opened.
         if let Members::Files(listing @ Listing { origin: Origin::Template, .. }) = self.members()
             && let Some(Name::Numbered(template, _)) = listing.names.first()
         {
@@ -49,34 +54,39 @@ impl Sweep {
         Ok((self.members().clone(), (0..self.len()).find(is_it).ok_or_else(absent)?))
     }
 
-    /// Fills `counts` with the frame of this [number](Self::number), masked as for CBF output, and
-    /// gives its warnings. It may change in any release.
+    /// Fills `counts` with the frame that has this [number](Self::number), masked as for CBF
+    /// output, and returns its warnings. This method may change in any release.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the frame is missing or bad, or if its pixels do not fit `i32`.
     #[doc(hidden)]
     pub fn read_counts(&self, number: u64, counts: &mut [i32]) -> Result<Vec<Warning>> {
         if self.info()?.element_count() != counts.len() {
             return Err(ErrorKind::Usage.because("the buffer is not of the frames' size"));
         }
         let ((members, index), backend) = (self.numbered(number)?, self.options.backend);
-        // The frame is decoded straight into `counts` if it is of their type, as a detector's is.
-        let mut offer = Offer { buffer: &mut *counts, instead: None };
+        // A detector's frame is already of `i32`, and is then decoded straight into `counts`.
+        let mut output = BufferOrNew { buffer: &mut *counts, instead: None };
         let route = members.try_quick(index, &self.options, |opener, file| {
-            opener.decode_streaming(file, &mut offer, &mut Vec::new())
+            opener.decode_streaming(file, &mut output, &mut Vec::new())
         });
-        let (route, other_pixels) = (route?, offer.instead);
+        let (route, other_pixels) = (route?, output.instead);
         let with_location = |error: Error| members.with_location(error, index);
         let header = match route {
             Route::Quick(header) => {
                 self.usual_frame().check_header(&header).map_err(with_location)?;
                 if let Some(pixels) = other_pixels {
-                    let mut fill = filling(counts, &header, pixels.element_type(), backend);
+                    let mut fill = counts_visitor(counts, &header, pixels.element_type(), backend);
                     fill(0, pixels.elements()).map_err(with_location)?;
                 }
                 header
             }
             Route::General(frame) => {
                 self.usual_frame().check_frame(&frame)?;
-                frame
-                    .visit_pixels(Box::new(|header, of| Ok(filling(counts, header, of, backend))))?
+                frame.visit_pixels(Box::new(|header, element_type| {
+                    Ok(counts_visitor(counts, header, element_type, backend))
+                }))?
             }
         };
         Ok(header.warnings)

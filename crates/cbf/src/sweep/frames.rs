@@ -1,15 +1,18 @@
+//! The iterator over a sweep's frames.
+
 use super::Sweep;
 use super::driver::ReadAhead;
 use crate::file::frame_source::Values;
 use crate::{Image, Pixels, Result};
 
-/// The frames of a [`Sweep`], in order. Dropping it stops its threads.
+/// An iterator over the frames of a [`Sweep`], in order. Dropping it stops its threads.
 ///
-/// A forked process does not get those threads, so there each remaining frame is an error.
+/// A forked process does not inherit those threads, so each remaining frame is an error there.
 pub struct Frames(ReadAhead<Image>);
 
 impl Sweep {
-    /// The frames in order. With more than one thread, they are read ahead in the background.
+    /// Iterates over the frames in order. With more than one thread, frames are read ahead in the
+    /// background. See [`Sweep`] for an example.
     pub fn iter(&self) -> Frames {
         let driver = self.driver_of_alike();
         Frames(driver.read_ahead(|_, frame| frame?.image(Values::Stored, Pixels::default())))

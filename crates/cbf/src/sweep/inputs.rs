@@ -1,20 +1,20 @@
-//! A sweep's frames and its headers, as inputs of the driver.
+//! Makes a sweep's frames and its headers inputs of the driver.
 
 use super::alike::UsualFrame;
 use super::driver::{BatchMemory, Driver, Input};
 use super::{Members, Sweep};
 use crate::base::options::Options;
-use crate::file::section::Stored;
+use crate::file::section::StoredSection;
 use crate::formats::frame::Frame;
 use crate::{Header, Result};
 
-/// What a job needs of each frame.
+/// What a job needs from each frame.
 pub(crate) enum Needs {
-    /// Only the text of its file, so its digests are not computed.
+    /// Only the text of the file is needed, so no digests are computed.
     Text,
-    /// Its pixels, whatever their shape and type.
+    /// The pixels are needed, whatever their shape and type.
     Pixels,
-    /// Its pixels, where a frame that is unlike the usual one is an error.
+    /// The pixels are needed, and a frame that is unlike the usual one is an error.
     PixelsLike(UsualFrame),
 }
 
@@ -40,7 +40,7 @@ impl Input for FrameInput {
         !matches!(self.needs, Needs::Text) && self.members.has_digests()
     }
 
-    fn sections(frame: &Frame) -> impl Iterator<Item = &Stored> {
+    fn sections(frame: &Frame) -> impl Iterator<Item = &StoredSection> {
         frame.sections()
     }
 
@@ -74,7 +74,7 @@ impl Sweep {
         )
     }
 
-    /// The driver of the jobs that take the frames as one array.
+    /// Returns the driver for jobs that need all frames to have one shape and type.
     pub(crate) fn driver_of_alike(&self) -> Driver<FrameInput> {
         self.driver(Needs::PixelsLike(self.usual_frame()))
     }

@@ -1,6 +1,7 @@
-//! Several files of many frames each, as one data set. LImA and Lambda split a scan in this way.
+//! Joins several files of many frames each into one data set. LImA and Lambda detectors split a
+//! scan in this way.
 
-use super::names::{Listing, Origin, Survey};
+use super::names::{Listing, NameGroups, Origin};
 use crate::base::memory::BATCH_BYTES;
 use crate::base::options::Options;
 use crate::base::parallel;
@@ -14,41 +15,41 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// The files, and those of them that are open. Its clones share both.
+/// The joined files, with a cache of those that are open. Clones share both.
 #[derive(Clone)]
 pub(crate) struct JoinedFiles {
     layout: Arc<Layout>,
-    /// By their indices.
+    /// The open files, by file index.
     open: Arc<FileCache<usize, FrameFile>>,
 }
 
-/// What was found when the frames were counted.
+/// What was found when the files' frames were counted.
 struct Layout {
     listing: Listing,
-    /// The index of each file's first frame, and last the number of all the frames.
+    /// The index of each file's first frame, followed by the total number of frames.
     starts: Vec<usize>,
-    /// On each file that could not be opened, after its index.
+    /// A warning for each file that could not be opened, with the file's index.
     warnings: Vec<(usize, Warning)>,
-    /// The further files that their frames need.
+    /// The other files that the frames need.
     other_files: Vec<PathBuf>,
     are_documents: bool,
-    /// The memory that the files which are kept open may take.
+    /// The memory that the cached files may take.
     cache_bytes: u64,
 }
 
-/// What is remembered of a file that has been opened.
-struct Counted {
+/// What is remembered about a file after its frames were counted.
+struct FileSummary {
     frames: usize,
-    /// Whether it has several arrays that are not known to be frames.
+    /// Whether the file has several arrays that are not known to be frames.
     is_ambiguous: bool,
     is_document: bool,
     bytes_in_memory: usize,
     other_files: Vec<PathBuf>,
 }
 
-impl Counted {
+impl FileSummary {
     fn of(path: &Path, options: &Options) -> Result<Self> {
-        // A pipe can be read only once, and its bytes would be gone when its frames are wanted.
+        // A pipe can be read only once, so its bytes would be gone when its frames are wanted.
         if path.exists() && !path.is_file() {
             return Err(ErrorKind::Unsupported.because("it is not a regular file"));
         }
@@ -66,8 +67,8 @@ impl Counted {
     }
 }
 
-/// Whether the files hold many frames each. A run may be of 100,000 files with one frame each, so only
-/// those at its ends are looked at.
+/// Returns whether the files seem to hold many frames each. A run may have 100,000 files of one
+/// frame each, so only the first two and the last are examined.
 fn seem_to_hold_many(listing: &Listing, options: &Options) -> bool {
     let opener = Opener::new(options);
     let count = listing.names.len();
@@ -76,7 +77,8 @@ fn seem_to_hold_many(listing: &Listing, options: &Options) -> bool {
         let Some(Ok(storage)) = path.is_file().then(|| opener.loader().open(&path)) else {
             continue;
         };
-        // One CBF of a single frame settles it, so that the commonest run costs one header.
+        // One CBF with a single frame settles the question, so the commonest kind of run costs one
+        // header.
         if opener.read_head_only(&*storage).is_some() {
             return false;
         }
@@ -89,13 +91,14 @@ fn seem_to_hold_many(listing: &Listing, options: &Options) -> bool {
     false
 }
 
-/// A folder may hold unrelated stacks, so only one that is a single run is taken for a scan.
+/// Returns whether the files are a single run. A folder may hold unrelated stacks, which must not
+/// be joined.
 fn is_one_run(listing: &Listing) -> bool {
-    matches!(&Survey::of(&listing.names).runs[..], [run] if run.frames.len() == listing.names.len())
+    matches!(&NameGroups::of(&listing.names).runs[..], [run] if run.frames.len() == listing.names.len())
 }
 
 impl JoinedFiles {
-    /// Counts the frames of each file. It is `None` if each file is to be one frame.
+    /// Counts the frames of each file. Returns `None` if each file should be treated as one frame.
     pub(super) fn of(listing: &Listing, options: &Options) -> Option<Self> {
         if !seem_to_hold_many(listing, options)
             || (listing.origin == Origin::Folder && !is_one_run(listing))
@@ -104,13 +107,14 @@ impl JoinedFiles {
         }
         let threads = parallel::thread_count(options.threads);
         let paths: Vec<_> = listing.names.iter().map(|name| name.path()).collect();
-        let for_each = Options { threads: 1, ..options.clone() };
-        let counted = parallel::map(threads, paths.iter(), |path| Counted::of(path, &for_each));
+        let file_options = Options { threads: 1, ..options.clone() };
+        let counted =
+            parallel::map(threads, paths.iter(), |path| FileSummary::of(path, &file_options));
         let opened = || counted.iter().flatten();
 
-        // A master among its own data files would have each frame counted twice.
+        // A master among its own data files would make each frame count twice.
         let own: HashSet<_> = paths.iter().map(|path| real_path(path)).collect();
-        let links_to_another = |(path, file): (&PathBuf, &Result<Counted>)| {
+        let links_to_another = |(path, file): (&PathBuf, &Result<FileSummary>)| {
             let others =
                 file.iter().flat_map(|file| &file.other_files).map(|other| real_path(other));
             others.filter(|other| own.contains(other)).any(|other| other != real_path(path))
@@ -140,13 +144,14 @@ impl JoinedFiles {
             warnings,
             other_files: opened().flat_map(|file| file.other_files.clone()).collect(),
             are_documents: opened().any(|file| file.is_document),
-            // Each thread may be in a file of its own, which must not be loaded again for each frame.
+            // Each thread may be reading a different file, and none should be loaded again for
+            // every frame.
             cache_bytes: largest.saturating_mul(threads).max(BATCH_BYTES) as u64,
         };
         Some(Self { layout: Arc::new(layout), open: Arc::default() })
     }
 
-    /// The same files with none of them open, so that other options can hold for them.
+    /// Returns the same files with none of them open, so that other options can apply to them.
     pub(super) fn closed(&self) -> Self {
         Self { layout: self.layout.clone(), open: Arc::default() }
     }
@@ -167,17 +172,17 @@ impl JoinedFiles {
         self.layout.are_documents
     }
 
-    /// The index of the file that holds a frame.
+    /// Returns the index of the file that holds a frame.
     fn file_of(&self, frame: usize) -> usize {
         self.layout.starts.partition_point(|&start| start <= frame) - 1
     }
 
-    /// The indices of the files that hold some of these frames.
+    /// Returns the indices of the files that hold some of these frames.
     pub(super) fn files_of(&self, frames: &Range<usize>) -> Range<usize> {
         self.file_of(frames.start)..self.file_of(frames.end - 1) + 1
     }
 
-    /// Those of these frames that a file holds, by their indices in that file.
+    /// Returns those of `frames` that one file holds, as indices within that file.
     pub(super) fn frames_in(&self, file: usize, frames: &Range<usize>) -> Range<usize> {
         let (start, end) = (self.layout.starts[file], self.layout.starts[file + 1]);
         frames.start.clamp(start, end) - start..frames.end.clamp(start, end) - start
@@ -187,7 +192,7 @@ impl JoinedFiles {
         self.listing().names[self.file_of(frame)].path()
     }
 
-    /// Names a frame's file in an error, and the frame by its place there.
+    /// Adds a frame's file to an error, and the frame's number within that file.
     pub(super) fn with_location(&self, error: Error, frame: usize) -> Error {
         if error.path().is_some() {
             return error;
@@ -195,7 +200,8 @@ impl JoinedFiles {
         error.in_frame(frame - self.layout.starts[self.file_of(frame)]).in_file(self.path_of(frame))
     }
 
-    /// On the files that could not be opened, up to this one. The numbers of later frames rest on those.
+    /// Returns the warnings for unreadable files before the index `end`. The numbers of later
+    /// frames depend on those files.
     pub(super) fn warnings_before(&self, end: usize) -> impl Iterator<Item = Warning> {
         self.layout.warnings.iter().filter(move |(file, _)| *file < end).map(|(_, it)| it.clone())
     }
@@ -207,7 +213,7 @@ impl JoinedFiles {
         entry.set_bytes(file.storage.bytes_in_memory());
 
         let (start, end) = (self.layout.starts[index], self.layout.starts[index + 1]);
-        // No number rests on the length of the last file, which may still be growing.
+        // The last file may still be growing, and no frame number depends on its length.
         let is_as_counted = if end == self.frame_count() {
             frame - start < file.frame_count()
         } else {
@@ -215,7 +221,7 @@ impl JoinedFiles {
         };
         if !is_as_counted {
             let cause = format_args!(
-                "it holds {} frames, and was taken to hold {} when the data set was opened; open it again",
+                "the file holds {} frames, but was taken to hold {} when the data set was opened; open it again",
                 file.frame_count(),
                 end - start
             );
@@ -229,8 +235,7 @@ fn warning_of_unknown(path: &Path, frames: usize, error: &Error) -> Warning {
     WarningKind::Numbering.remark(format_args!(
         "{}: its frames cannot be counted ({}), so it keeps the place of {frames}, as many as its neighbour has",
         path.display(),
-        error.message()
-    ))
+        error.message())).with_remedy(error.remedy())
 }
 
 impl std::fmt::Debug for JoinedFiles {

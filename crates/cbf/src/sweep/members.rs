@@ -1,4 +1,4 @@
-//! Where a sweep's frames lie.
+//! Maps the indices of a sweep's frames to files, and to frames within files.
 
 use super::joined::JoinedFiles;
 use super::open_file::OpenFile;
@@ -13,22 +13,23 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+/// The frames of a sweep, in one of the four ways that they can be stored.
 #[derive(Clone, Debug)]
 pub(crate) enum Members {
-    /// Each file is a frame.
+    /// Each file is one frame.
     Files(Listing),
-    /// An open file is the one frame.
+    /// One open file is the only frame.
     Whole(OpenFile),
-    /// These arrays or pages of an open file are the frames.
+    /// The frames are these arrays or pages of one open file.
     Parts(OpenFile, Range<usize>),
-    /// These frames of several files, counted on from one file to the next.
+    /// The frames are these frames of several files, numbered on from one file to the next.
     Joined(JoinedFiles, Range<usize>),
 }
 
-/// How a frame is read that is asked for alone.
+/// The result of reading a single frame, by a fast path or by the general one.
 #[allow(clippy::large_enum_variant, reason = "it is taken apart as soon as it is returned")]
 pub(super) enum Route<T> {
-    /// What a quick route has made of it.
+    /// The fast path applied, and gave this result.
     Quick(T),
     General(Frame),
 }
@@ -40,7 +41,7 @@ impl Members {
         if file.is_stack() { Self::Parts(file, 0..count) } else { Self::Whole(file) }
     }
 
-    /// The same frames, where a file that is open already follows these options.
+    /// Returns the same frames, with these options applied to any file that is already open.
     pub(super) fn with_options(&self, options: &Options) -> Self {
         match self {
             Self::Files(_) => self.clone(),
@@ -58,7 +59,7 @@ impl Members {
         }
     }
 
-    /// The files' names, if each is a frame.
+    /// Returns the files' names if each file is one frame, and otherwise nothing.
     pub(crate) fn names(&self) -> &[Name] {
         if let Self::Files(listing) = self { &listing.names } else { &[] }
     }
@@ -71,13 +72,14 @@ impl Members {
         }
     }
 
-    /// The file after which a frame's output is named. All those of one data set are to be one run.
+    /// Returns the file that a frame's output is named after. Joined files all use the first, so
+    /// that their outputs form one run.
     pub(crate) fn path_for_naming(&self, index: usize) -> PathBuf {
         if let Self::Joined(files, _) = self { files.path_of(0) } else { self.path(index) }
     }
 
-    /// The arrays that are the frames, in the file at this index of the [whole files](super::Sweep::whole_files).
-    /// It is `None` if that file is a frame itself.
+    /// Returns which arrays of a file are frames of the sweep. `file` is an index into the [whole
+    /// files](super::Sweep::whole_files). Returns `None` if the file itself is one frame.
     pub(crate) fn parts_in_file(&self, file: usize) -> Option<Range<usize>> {
         match self {
             Self::Files(_) | Self::Whole(_) => None,
@@ -98,7 +100,7 @@ impl Members {
         }
     }
 
-    /// Names a frame's file, and the frame if that has many.
+    /// Adds a frame's file to an error, and the frame's number if the file has many.
     pub(crate) fn with_location(&self, error: Error, index: usize) -> Error {
         match self {
             Self::Parts(file, range) => file.with_location(error, Some(range.start + index)),
@@ -107,11 +109,12 @@ impl Members {
         }
     }
 
-    /// The files that the frames need, beside those that they have as their paths.
+    /// Returns the files that the frames link to, such as a master's data files.
     pub(crate) fn other_files(&self, options: &Options) -> Vec<PathBuf> {
         match self {
             Self::Files(listing) => {
-                // To open every frame of a run for links that no detector writes would double the reading.
+                // Opening every frame of a run to look for links, which no detector writes, would
+                // double the reading.
                 let may_be_master = |path: &PathBuf| {
                     Format::of_name(path).is_some_and(|it| it.spec().holds == Holds::DataSet)
                         && path.is_file()
@@ -127,7 +130,7 @@ impl Members {
         }
     }
 
-    /// Whether the frames may have digests, which are cheaper many at a time.
+    /// Returns whether the frames may have digests, which are cheaper to compute many at a time.
     pub(super) fn has_digests(&self) -> bool {
         match self {
             Self::Files(listing) => listing
@@ -139,7 +142,7 @@ impl Members {
         }
     }
 
-    /// `buffer` is for a file that must be loaded.
+    /// Opens a frame. `buffer` is used if a file must be loaded into memory.
     pub(crate) fn open(&self, index: usize, options: &Options, buffer: Vec<u8>) -> Result<Frame> {
         options.watched.check()?;
         match self {
@@ -155,7 +158,7 @@ impl Members {
         }
     }
 
-    /// The frame that is a file of its own, and has these bytes.
+    /// Opens a frame that is a file of its own.
     fn open_own_file(
         &self,
         storage: Arc<dyn Storage>,
@@ -163,16 +166,17 @@ impl Members {
         buffer: Vec<u8>,
     ) -> Result<Frame> {
         let file = Opener::new(options).open(storage, buffer)?;
-        // A sweep takes a lone file for one frame if it could not look into it.
+        // The sweep counted a single file as one frame if it could not be opened at that time.
         let is_lone = matches!(self, Self::Files(Listing { origin: Origin::Lone, .. }));
         if is_lone && file.frame_count() > 1 && file.version().is_some() {
-            let cause = "it was not yet whole when its frames were counted; open it again";
+            let cause = "the file was not yet whole when its frames were counted; open it again";
             return Err(ErrorKind::Incomplete.because(cause).in_file(file.path()));
         }
         Ok(file.into_frame(None, options))
     }
 
-    /// Offers a frame's file to one of the quick routes, and opens the frame if that declines.
+    /// Offers a frame's file to a fast path. If that declines, the frame is opened in the general
+    /// way.
     pub(super) fn try_quick<T>(
         &self,
         index: usize,
@@ -198,7 +202,8 @@ impl Members {
         }
     }
 
-    /// Opens the file that a description's frame points to, as one of many that will be read.
+    /// Opens the file that a description's frame points to, expecting that the sweep's other frames
+    /// will be read too.
     pub(super) fn with_linked(&self, frame: Frame) -> Result<Frame> {
         let wanted = match self {
             Self::Files(_) | Self::Whole(_) => return Ok(frame),

@@ -1,4 +1,4 @@
-//! A data set: numbered frames, each with pixels and a header, wherever they lie.
+//! Data sets: numbered frames, each with pixels and a header, however they are stored.
 
 mod alike;
 mod arrays;

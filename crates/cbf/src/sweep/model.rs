@@ -1,6 +1,8 @@
+//! The [`Sweep`] type, and the ways to open one.
+
 use super::joined::JoinedFiles;
 use super::members::Members;
-use crate::base::monitor::Watched;
+use crate::base::monitor::OptionalMonitor;
 use crate::base::options::Options;
 use crate::formats::open::Opener;
 use crate::sweep::names::{Listing, Origin};
@@ -8,11 +10,14 @@ use crate::{ArrayInfo, Document, ErrorKind, FrameFile, Monitor, Reader, Result};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-/// The frames of a data set, read many at a time so that checking their digests costs little.
+/// The frames of a data set. They are read many at a time, so that checking their digests costs
+/// little.
 ///
-/// A frame that is missing, damaged, or of another shape or type than the others is an error
-/// that names it, and the rest go on. Each thread holds one file open, and in memory at most 16
-/// files or 128 MiB and one file more, with one decoded frame; [`iter`](Self::iter) holds two.
+/// A frame that is missing, damaged, or of another shape or type than the others gives an error
+/// that names it. The other frames can still be read.
+///
+/// Each thread keeps one file open. In memory it holds at most 16 files, or 128 MiB and one file
+/// more, and one decoded frame. [`iter`](Self::iter) holds two decoded frames for each thread.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -35,12 +40,13 @@ use std::sync::{Arc, OnceLock};
 #[derive(Clone, Debug)]
 pub struct Sweep {
     given: Members,
-    /// Whether the files may hold many frames. Otherwise each is one.
+    /// Whether the files may hold many frames each. Otherwise each file is one frame.
     looks_inside: bool,
-    /// They are looked into only when they must be, since the reader's options come later.
+    /// The frames inside the files. They are counted only when first needed, because the reader's
+    /// options may be set after the sweep is opened.
     inside: OnceLock<Option<Members>>,
     pub(crate) options: Options,
-    /// How many frames of the data set come before the first, if some have been picked.
+    /// If frames were selected, the number of frames in the data set before the first selected one.
     pub(crate) skipped: Option<u64>,
     pub(super) usual: OnceLock<ArrayInfo>,
     paths: OnceLock<Arc<[PathBuf]>>,
@@ -52,25 +58,41 @@ impl Sweep {
         Self { given, looks_inside: true, inside, options, skipped: None, usual, paths }
     }
 
-    /// The frames of a folder, of a template or of one file, in numeric order.
+    /// Opens the frames of a folder, a name template or one file, in numeric order.
     ///
-    /// | Of | The frames are |
+    /// | Path | The frames are |
     /// |---|---|
-    /// | A folder | Its CBF and imgCIF files, or else its TIFF or `.npy` files, or else those of its one master |
-    /// | `run_####.cbf` or `run_????.cbf` | Those from the least number found to the greatest, missing or not |
-    /// | A file | Its arrays, its pages, or what lies along the first of three axes of a `.npy` file |
+    /// | A folder | Its CBF and imgCIF files, or else its TIFF or `.npy` files, or else the frames of its one master |
+    /// | `run_####.cbf` or `run_????.cbf` | Every number from the least to the greatest that is found, even if some files are missing |
+    /// | A file | Its arrays, its pages, or the first of the three axes of a `.npy` file |
     /// | An imgCIF description | The [external](crate::Array::is_external) arrays that it points to, with its headers |
     /// | An EIGER master, a data file or an NXmx file | Its frames with their stored values, wherever they are linked from |
-    /// | A template of files that each hold many frames | All of those, numbered from 1 |
+    /// | A template of files that each hold many frames | All of those frames, numbered from 1 |
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_####.cbf");
+    /// let sweep = cbf::Sweep::open(path)?;
+    /// assert_eq!(sweep.number(0), Some(1));
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails if the path does not exist, or if a folder or template has no frames. Errors in the
+    /// files themselves appear when frames are read.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let listing = Listing::find(path.as_ref()).map_err(|error| error.in_file(path))?;
-        // Only a folder of several masters gives a list, and each of those is a data set of its own.
+        // Only a folder with several masters gives a list, and each master is a separate data set.
         let looks_inside = listing.origin != Origin::List;
         Ok(Self { looks_inside, ..Self::new(Members::Files(listing), Options::default()) })
     }
 
-    /// The data sets of HDF5 in a folder, each of which can be [opened](Self::open): its files named
-    /// `*_master.h5`, and its other `.nxs` files unless they are of another kind than frames.
+    /// Lists the HDF5 data sets in a folder, each of which can be [opened](Self::open). They are
+    /// the files named `*_master.h5`, and the other `.nxs` files unless those hold no frames.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the folder cannot be listed.
     #[cfg(feature = "nexus")]
     pub fn masters_in(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
         let listing =
@@ -83,27 +105,28 @@ impl Sweep {
         Ok(listing.names.iter().map(|name| name.path()).filter(|path| !is_other(path)).collect())
     }
 
-    /// These files in numeric order, so that `run_2` comes before `run_10`. Each is one frame, unless
-    /// they hold many: those then follow one another, and are numbered from 1.
+    /// Makes a sweep of these files in numeric order, so that `run_2` comes before `run_10`. Each
+    /// file is one frame. If the files hold many frames each, those follow one another and are
+    /// numbered from 1.
     pub fn from_paths(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         let listing = Listing::of_paths(paths.into_iter().map(Into::into));
         Self::new(Members::Files(listing.sorted()), Options::default())
     }
 
-    /// As [`from_paths`](Self::from_paths), with the files in this order.
+    /// Does the same as [`from_paths`](Self::from_paths), but keeps the files in the given order.
     pub fn from_ordered_paths(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         let listing = Listing::of_paths(paths.into_iter().map(Into::into));
         Self::new(Members::Files(listing), Options::default())
     }
 
-    /// Whether [`open`](Self::open) takes a path for a template: its name has `#` or `?`, and no
-    /// file has that name.
+    /// Returns whether [`open`](Self::open) treats a path as a name template: its name has `#` or
+    /// `?`, and no file has that name.
     pub fn is_template(path: impl AsRef<Path>) -> bool {
         crate::sweep::names::Template::parse(path.as_ref()).is_some() && !path.as_ref().exists()
     }
 
-    /// Takes a reader's options: the digest, the threads, strictness and the limits. They also hold for
-    /// a file that is open already.
+    /// Uses a reader's options: the digest check, the threads, strictness and the limits. They also
+    /// apply to a file that is already open.
     #[must_use]
     pub fn reader(self, reader: Reader) -> Self {
         let options = Options { watched: self.options.watched, ..reader.options };
@@ -114,14 +137,14 @@ impl Sweep {
         }
     }
 
-    /// Lets another thread follow and stop its calls and its jobs.
+    /// Lets another thread follow the sweep's calls and jobs, and stop them.
     #[must_use]
     pub fn monitor(mut self, monitor: &Monitor) -> Self {
-        self.options.watched = Watched::by(monitor);
+        self.options.watched = OptionalMonitor::by(monitor);
         self
     }
 
-    /// Other frames of the same data set, just as they are given.
+    /// Returns a sweep with the same options, whose frames are exactly `members`.
     pub(super) fn with_members(&self, members: Members) -> Self {
         Self {
             skipped: self.skipped,
@@ -130,7 +153,7 @@ impl Sweep {
         }
     }
 
-    /// Other files of the same data set, which may hold many frames each.
+    /// Returns a sweep with the same options, over files that may hold many frames each.
     pub(super) fn with_files(&self, listing: Listing) -> Self {
         Self { looks_inside: true, ..self.with_members(Members::Files(listing)) }
     }
@@ -139,7 +162,7 @@ impl Sweep {
         self.inside.get_or_init(|| self.look_inside()).as_ref().unwrap_or(&self.given)
     }
 
-    /// The frames inside its files, if those hold many.
+    /// Returns the frames inside the files, if the files hold many.
     fn look_inside(&self) -> Option<Members> {
         let Members::Files(listing) = &self.given else { return None };
         if !self.looks_inside {
@@ -152,12 +175,13 @@ impl Sweep {
         }
         let path = Some(self.given.path(0)).filter(|path| path.is_file())?;
         let file = Opener::new(&self.options).open_path(&path).ok()?;
-        // A file of one frame is read anew each time, since a detector may still be writing it.
+        // A file of one frame is opened afresh for each read, since a detector may still be writing
+        // it.
         file.is_stack().then(|| Members::of_file(file))
     }
 
-    /// The same files, each as one frame: its first array, or all its pages together. Jobs on
-    /// these keep every array of a file.
+    /// Returns the same files with each counted as one frame: its first array, or all its pages
+    /// together. Jobs on the result keep every array of a file.
     #[must_use]
     pub fn whole_files(&self) -> Self {
         self.with_members(match &self.given {
@@ -173,51 +197,58 @@ impl Sweep {
         })
     }
 
-    /// As [`whole_files`](Self::whole_files), where a file that has been looked into stays open. The files
-    /// that it links to are then still known.
+    /// Does the same as [`whole_files`](Self::whole_files), but a file whose frames were counted
+    /// stays open, so that the files it links to are still known.
     pub(crate) fn whole_open_files(&self) -> Self {
         self.with_members(self.members().clone()).whole_files()
     }
 
-    /// The number of frames.
+    /// Returns the number of frames.
     pub fn len(&self) -> usize {
         self.members().len()
     }
 
-    /// Whether there are no frames.
+    /// Returns whether there are no frames.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
-    /// The file of each frame. Unlike [`path`](Self::path), this keeps them all in memory.
+    /// Returns the file of each frame. Unlike [`path`](Self::path), this keeps all the paths in
+    /// memory.
     pub fn paths(&self) -> &[PathBuf] {
         self.paths.get_or_init(|| (0..self.len()).map(|index| self.members().path(index)).collect())
     }
 
-    /// The file of the frame at this place, from 0.
+    /// Returns the file of the frame at `index`, counted from 0.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `index` is past the last frame.
     pub fn path(&self, index: usize) -> Result<PathBuf> {
-        self.check_place(index).map(|()| self.members().path(index))
+        self.check_index(index).map(|()| self.members().path(index))
     }
 
-    /// The number of the frame at this place: the one in its file's name, or in a
-    /// [stack](Self::is_stack) its place there, from 1.
+    /// Returns the number of the frame at `index`. It is the number in the file's name, or in a
+    /// [stack](Self::is_stack) the frame's position, counted from 1.
     pub fn number(&self, index: usize) -> Option<u64> {
-        self.check_place(index).ok().and_then(|()| self.members().number(index))
+        self.check_index(index).ok().and_then(|()| self.members().number(index))
     }
 
-    /// Whether the frames are the arrays or the pages of one file or of several, or those of a master.
+    /// Returns whether the frames are stored many to a file: as arrays, as pages, or behind a
+    /// master.
     pub fn is_stack(&self) -> bool {
         matches!(self.members(), Members::Parts(..) | Members::Joined(..))
     }
 
-    /// Whether the frames are those that an imgCIF description points to.
+    /// Returns whether the frames are those that an imgCIF description points to.
     pub fn is_external(&self) -> bool {
         let is_description =
             |file: &FrameFile| file.document().is_some_and(Document::has_external_arrays);
         matches!(self.members(), Members::Parts(file, _) if is_description(file))
     }
 
-    /// Whether it is one file that is one frame, and not a data set that happens to have one.
+    /// Returns whether this is a single file with one frame, rather than a data set that happens to
+    /// have one frame.
     pub(crate) fn is_one_image(&self) -> bool {
         self.skipped.is_none()
             && match self.members() {
@@ -230,19 +261,20 @@ impl Sweep {
         matches!(self.members(), Members::Whole(file) | Members::Parts(file, _) if file.is_stream())
     }
 
-    /// Outputs count from 1, but frames that were picked keep their numbers.
+    /// Returns the number of a frame's output. Outputs count from 1, but selected frames keep their
+    /// numbers.
     pub(crate) fn output_number(&self, index: usize) -> u64 {
         let own = self.skipped.and_then(|_| self.number(index));
         own.unwrap_or(self.skipped.unwrap_or(0).saturating_add(index as u64 + 1))
     }
 
-    pub(super) fn check_place(&self, index: usize) -> Result<()> {
+    pub(super) fn check_index(&self, index: usize) -> Result<()> {
         let cause = format_args!("there is no frame {index} in a sweep of {}", self.len());
         if index < self.len() { Ok(()) } else { Err(ErrorKind::Usage.because(cause)) }
     }
 }
 
-/// The frames of a file that is open already, with the options that it was opened with.
+/// Makes a sweep of an open file's frames, with the options that the file was opened with.
 impl From<FrameFile> for Sweep {
     fn from(file: FrameFile) -> Self {
         let options = file.options.clone();

@@ -1,21 +1,22 @@
-//! The open file that holds a sweep's frames, shared by the sweep's copies and threads.
+//! The open file that holds a sweep's frames. The sweep's clones and threads share it.
 
 use crate::base::fork::PerProcess;
 use crate::base::options::Options;
 use crate::{ErrorKind, FrameFile, Result};
 use std::sync::{Arc, OnceLock};
 
-/// It dereferences to the file as it was opened, for the questions that take no lock.
+/// A shared open file. It dereferences to the file as it was first opened, for queries that take no
+/// lock.
 #[derive(Clone)]
 pub(crate) struct OpenFile {
     original: Arc<PerProcess<FrameFile>>,
-    /// It is there if the sweep has been given other options than the file was opened with.
+    /// This is present if the sweep has other options than the file was opened with.
     reopened: Option<Arc<Reopened>>,
 }
 
 struct Reopened {
     options: Options,
-    /// It is opened at the first read, since setting the options cannot fail.
+    /// The file is reopened at the first read, because setting the options cannot return an error.
     file: PerProcess<OnceLock<Result<FrameFile>>>,
 }
 
@@ -24,7 +25,8 @@ impl OpenFile {
         Self { original: Arc::new(PerProcess::new(file)), reopened: None }
     }
 
-    /// The same file, as it is with these options. Limits and strictness apply while a file is opened.
+    /// Returns the same file under other options. Limits and strictness apply while a file is
+    /// opened, so it may have to be opened again.
     pub(super) fn with_options(&self, options: &Options) -> Self {
         let reopened =
             || Arc::new(Reopened { options: options.clone(), file: PerProcess::default() });
@@ -32,7 +34,7 @@ impl OpenFile {
         Self { original: self.original.clone(), reopened: differs.then(reopened) }
     }
 
-    /// The file to read frames from.
+    /// Returns the file to read frames from.
     pub(crate) fn for_reading(&self) -> Result<FrameFile> {
         if let Some(reopened) = &self.reopened {
             let file = reopened.file.get_or_default();
@@ -42,8 +44,8 @@ impl OpenFile {
     }
 }
 
-/// A thread that was reading the file during the fork may have held its locks, so then the forked
-/// process opens it again.
+/// Returns the file for a forked process. A thread that was reading the file during the fork may
+/// have held its locks, and in that case the file is opened again.
 fn after_fork(inherited: &FrameFile) -> Result<FrameFile> {
     if inherited.is_shared() {
         reopen(inherited, &inherited.options)
@@ -55,7 +57,7 @@ fn after_fork(inherited: &FrameFile) -> Result<FrameFile> {
 fn reopen(file: &FrameFile, options: &Options) -> Result<FrameFile> {
     let reopened = file.reopen(options)?;
     if reopened.frame_count() < file.frame_count() {
-        let cause = "it has lost frames since they were counted; open it again";
+        let cause = "the file has lost frames since they were counted; open it again";
         return Err(ErrorKind::Incomplete.because(cause).in_file(file.path()));
     }
     Ok(reopened)

@@ -1,4 +1,4 @@
-//! A sweep's frames, headers and files, read on its threads.
+//! Reads a sweep's frames, headers and files on its threads.
 
 use super::members::Route;
 use super::{Needs, Sweep};
@@ -11,7 +11,8 @@ use crate::{
 };
 
 impl Sweep {
-    /// Fails for a file of a data set that has a header and no pixels. A lone file may be like that.
+    /// Fails for a file in a data set that has a header but no pixels. A single file may be like
+    /// that.
     pub(crate) fn check_has_pixels(&self, index: usize, frame: &Frame) -> Result<()> {
         match frame.file.document() {
             Some(document) if !self.is_one_image() => {
@@ -21,7 +22,19 @@ impl Sweep {
         }
     }
 
-    /// The frame at this place, from 0.
+    /// Reads the frame at `index`, counted from 0.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_####.cbf");
+    /// let frame = cbf::Sweep::open(path)?.read(0)?;
+    /// assert_eq!(frame.shape(), [619, 487]);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails if `index` is past the last frame, or if the frame is missing, damaged or unlike the
+    /// others.
     pub fn read(&self, index: usize) -> Result<Image> {
         let path = self.path(index)?;
         let mut pixels = Pixels::default();
@@ -40,26 +53,44 @@ impl Sweep {
         }
     }
 
-    /// The header of the frame at this place. No pixels are decoded.
+    /// Reads the header of the frame at `index`, without decoding any pixels.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_####.cbf");
+    /// let header = cbf::Sweep::open(path)?.header(0)?;
+    /// assert_eq!(header.experiment().distance_mm, Some(90.0));
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails if `index` is past the last frame, or if the header cannot be read.
     pub fn header(&self, index: usize) -> Result<Header> {
-        self.check_place(index)?;
+        self.check_index(index)?;
         self.members().header(index, &self.options)
     }
 
-    /// Each frame's header, in order. They are read on the threads, a few dozen at a time.
+    /// Iterates over the frames' headers in order. They are read on the threads, a few dozen at a
+    /// time.
     pub fn headers(&self) -> impl Iterator<Item = Result<Header>> {
         self.driver_of_headers().in_order(|_, header| header)
     }
 
-    /// Fills `stack` with the frames at these places, one after another, converting them exactly.
-    /// It gives each frame's header or error; a bad frame's place holds zeros. If it is
-    /// [stopped](Self::monitor), the call as a whole fails.
+    /// Fills `stack` with the frames at these indices, one after another, converting the pixels
+    /// exactly. See [`Sweep`] for an example.
+    ///
+    /// Returns each frame's header or error. A bad frame's part of `stack` holds zeros.
+    ///
+    /// # Errors
+    ///
+    /// The whole call fails if an index is past the last frame, if `stack` has the wrong length, or
+    /// if it is [stopped](Self::monitor).
     pub fn read_into<T: Element>(
         &self,
         indices: impl IntoIterator<Item = usize>,
         stack: &mut [T],
     ) -> Result<Vec<Result<Header>>> {
-        let checked = indices.into_iter().map(|index| self.check_place(index).map(|()| index));
+        let checked = indices.into_iter().map(|index| self.check_index(index).map(|()| index));
         let indices = checked.collect::<Result<Vec<_>>>()?;
         let frame = self.info()?.element_count();
         if frame == 0 || indices.len().checked_mul(frame) != Some(stack.len()) {
@@ -72,7 +103,7 @@ impl Sweep {
         }
         let jobs = indices.into_iter().zip(stack.chunks_mut(frame));
         let outcomes = self.driver_of_alike().map(jobs, |pixels, frame| {
-            // Once it is stopped, no time goes to filling the rest with zeros.
+            // After a stop, no time should go to filling the remaining frames with zeros.
             self.options.watched.check()?;
             let outcome = frame.and_then(|it| it.decode_to(Values::Stored, &mut Slice(pixels)));
             outcome.inspect_err(|_| pixels.fill(T::default()))
@@ -80,8 +111,17 @@ impl Sweep {
         self.options.watched.check().map(|()| outcomes)
     }
 
-    /// Calls `visit` with each frame's place and its pixels, on the threads and in no fixed order.
-    /// This is the fastest way through a sweep, since each thread decodes into one buffer.
+    /// Calls `visit` with each frame's index and pixels, on the threads and in no fixed order. This
+    /// is the fastest way through a sweep, because each thread decodes into one buffer.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_####.cbf");
+    /// cbf::Sweep::open(path)?.for_each(|index, frame| match frame {
+    ///     Ok(frame) => println!("frame {index} has the shape {:?}", frame.shape()),
+    ///     Err(error) => eprintln!("{error}"),
+    /// });
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
     pub fn for_each(&self, visit: impl Fn(usize, Result<View<'_>>) + Sync) {
         self.driver_of_alike().for_each(Pixels::default, |pixels, index, frame| {
             match frame.and_then(|frame| frame.decode_to(Values::Stored, pixels)) {
@@ -94,8 +134,9 @@ impl Sweep {
         });
     }
 
-    /// Decodes each frame and keeps no pixels. It gives each one's warnings or error, in order. Where a
-    /// frame is a file of several arrays, such as a detector's quadrants, all of them are checked.
+    /// Decodes each frame without keeping its pixels, and yields its warnings or its error, in
+    /// order. If a frame is a file of several arrays, such as a detector's quadrants, all of them
+    /// are checked.
     ///
     /// ```
     /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
@@ -106,7 +147,11 @@ impl Sweep {
         self.driver_of_alike().in_order(|_, frame| frame?.verify())
     }
 
-    /// The statistics of all the frames together, or the error of the first bad one.
+    /// Returns the statistics of all the frames together.
+    ///
+    /// # Errors
+    ///
+    /// Returns the error of the first bad frame.
     pub fn statistics(&self) -> Result<Statistics> {
         let start = || (Statistics::default(), None);
         let shares = self.driver_of_alike().for_each(start, |(total, failure), index, frame| {
@@ -122,8 +167,9 @@ impl Sweep {
         }
     }
 
-    /// As [`for_each`](Self::for_each), for [whole files](Self::whole_files) of any shapes, not yet
-    /// decoded. Each thread has a state of its own from `start`, such as a buffer, and they are given back.
+    /// Calls `visit` for each of the [whole files](Self::whole_files), on the threads and in no
+    /// fixed order. The files are not yet decoded, and may have any shapes. Each thread gets its
+    /// own state from `start`, such as a buffer, and the states are returned.
     pub fn for_each_file<S: Send>(
         &self,
         start: impl Fn() -> S + Sync,
@@ -135,7 +181,8 @@ impl Sweep {
         self.whole_files().driver(Needs::Pixels).for_each(start, visit)
     }
 
-    /// As [`for_each_file`](Self::for_each_file), where a file of another format than CIF is an error.
+    /// Does the same as [`for_each_file`](Self::for_each_file), but a file that is not CBF or
+    /// imgCIF is an error.
     pub fn for_each_document<S: Send>(
         &self,
         start: impl Fn() -> S + Sync,
@@ -146,8 +193,8 @@ impl Sweep {
         })
     }
 
-    /// What `work` makes of each [whole file](Self::whole_files) and its place, in order. They are
-    /// worked on on the threads, a few dozen at a time.
+    /// Calls `work` with the index of each [whole file](Self::whole_files) and the file, and yields
+    /// the results in order. The threads take a few dozen files at a time.
     pub fn map_files<R: Send, F: Fn(usize, Result<FrameFile>) -> R + Sync>(
         &self,
         work: F,
@@ -156,7 +203,8 @@ impl Sweep {
         driver.in_order(move |index, frame| work(index, frame.map(|frame| frame.file)))
     }
 
-    /// What [`Reader::validate`](crate::Reader::validate) gives for each [whole file](Self::whole_files), in order.
+    /// [Validates](crate::Reader::validate) each [whole file](Self::whole_files), and yields the
+    /// reports in order.
     pub fn validate(&self) -> impl Iterator<Item = Result<Report>> + use<> {
         let sweep = self.clone().reader(self.options.for_validation().into());
         sweep.map_files(|_, file| Report::of(file.and_then(FrameFile::into_document)))

@@ -1,14 +1,14 @@
-//! Whether a sweep's files are one whole run.
+//! Groups a sweep's files into runs, and reports gaps and strays.
 
 use super::{Members, Sweep};
 use crate::Warning;
-use crate::sweep::names::{Listing, Name, Origin, Series, Survey};
+use crate::sweep::names::{Listing, Name, NameGroups, Origin, Series};
 use crate::{FileType, Format, Reader};
 use std::collections::HashSet;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-/// The files of a [`Sweep`] whose names differ only in their numbers and their wrapping.
+/// A run: those files of a [`Sweep`] whose names differ only in their numbers and their wrappers.
 ///
 /// ```
 /// let sweep = cbf::Sweep::from_paths(["a_8.cbf", "a_9.cbf.gz", "a_12.cbf", "b_001.cbf"]);
@@ -26,27 +26,28 @@ pub struct Run {
 }
 
 impl Run {
-    /// The name of its first file, with `#` for the number.
+    /// Returns the name of the first file, with `#` for the number.
     pub fn template(&self) -> &Path {
         &self.template
     }
 
-    /// From its first file's number to its last's.
+    /// Returns the range from the first file's number to the last's.
     pub fn numbers(&self) -> RangeInclusive<u64> {
         self.numbers.clone()
     }
 
-    /// The numbers between those that have no file.
+    /// Returns the numbers within that range that have no file.
     pub fn gaps(&self) -> &[RangeInclusive<u64>] {
         &self.gaps
     }
 
-    /// Its frames, each once. Files that hold many give all of theirs.
+    /// Returns the run's frames, each once. Files that hold many frames contribute all of them.
     pub fn sweep(&self) -> &Sweep {
         &self.sweep
     }
 
-    /// The angles at which its first frame begins and its last ends, if their headers say.
+    /// Returns the angles at which the first frame begins and the last one ends, if their headers
+    /// state them.
     pub fn angles_deg(&self) -> Option<[f64; 2]> {
         let experiment = |index| Some(self.sweep.header(index).ok()?.experiment());
         let after_last = experiment(self.sweep.len() - 1)?.advanced(1);
@@ -63,7 +64,7 @@ impl Sweep {
         }
     }
 
-    /// The files on whose names the numbers of its frames rest.
+    /// Returns the files whose names determine the frames' numbers.
     fn names(&self) -> &[Name] {
         match self.members() {
             Members::Joined(files, range) => &files.listing().names[..files.files_of(range).end],
@@ -75,7 +76,8 @@ impl Sweep {
         self.listing().is_some_and(|listing| listing.origin == Origin::List)
     }
 
-    /// The runs that its files are of. XDS's files, and those without numbers, are of none.
+    /// Returns the runs that the files belong to. XDS's files and files without numbers belong to
+    /// none.
     pub fn runs(&self) -> Vec<Run> {
         let Some(listing) = self.listing() else { return Vec::new() };
         let exists = |name: &&Name| listing.origin != Origin::Template || name.path().exists();
@@ -85,19 +87,19 @@ impl Sweep {
             let sweep = self.with_files(Listing::of_names(series.frames));
             Run { template: series.template.pattern(), numbers, gaps, sweep }
         };
-        Survey::of(&names).runs.into_iter().map(run).collect()
+        NameGroups::of(&names).runs.into_iter().map(run).collect()
     }
 
-    /// The first name of each gap in the numbering of a run.
+    /// Yields the first missing name of each gap in a run's numbering.
     pub fn gaps(&self) -> impl Iterator<Item = PathBuf> {
-        Survey::of(self.names()).first_of_each_gap().into_iter()
+        NameGroups::of(self.names()).first_of_each_gap().into_iter()
     }
 
-    /// What keeps its files from being one whole run, judged by their names. Each warning names
-    /// the odd files, and is of the kind [`Mixture`](crate::WarningKind::Mixture) or
+    /// Reports what keeps the files from being one whole run, judging by their names. Each warning
+    /// names the odd files, and is of the kind [`Mixture`](crate::WarningKind::Mixture) or
     /// [`Numbering`](crate::WarningKind::Numbering).
     pub fn warnings(&self) -> Vec<Warning> {
-        let mut warnings = Survey::of(self.names()).warnings();
+        let mut warnings = NameGroups::of(self.names()).warnings();
         if let Members::Joined(files, _) = self.members() {
             warnings.extend(files.warnings_before(self.names().len()));
         }
@@ -105,26 +107,27 @@ impl Sweep {
         warnings
     }
 
-    /// The warning, if any, that a folder also has files of another format than its frames'.
+    /// Returns the warning that a folder also holds files of another format than its frames', if it
+    /// does.
     pub(crate) fn other_formats(&self) -> Option<&Warning> {
         self.listing().filter(|listing| listing.origin == Origin::Folder)?.passed_over.as_ref()
     }
 
-    /// Without the files of a folder that are known not to be further frames: XDS's, descriptions,
-    /// and those of a frame that is there already. [`warnings`](Self::warnings) names them.
+    /// For a folder, leaves out the files that are known not to be further frames: XDS's files,
+    /// descriptions, and second copies of a frame. [`warnings`](Self::warnings) names them.
     #[must_use]
     pub fn tidied(&self) -> Self {
-        let copies_and_corrections = |survey: Survey| {
-            survey.copies.into_iter().map(|(_, copy)| copy).chain(survey.of_xds).collect()
+        let copies_and_corrections = |groups: NameGroups| {
+            groups.copies.into_iter().map(|(_, copy)| copy).chain(groups.xds_files).collect()
         };
         self.without_descriptions().without(copies_and_corrections)
     }
 
-    /// Without the descriptions beside the frames, if it is a folder.
+    /// For a folder, leaves out the descriptions that lie beside the frames.
     pub(crate) fn without_descriptions(&self) -> Self {
-        let frames = self.without(|survey| {
-            let lone = survey.runs.into_iter().filter(|run| run.frames.len() == 1);
-            let odd = lone.flat_map(|run| run.frames).chain(survey.unnumbered);
+        let frames = self.without(|groups| {
+            let lone = groups.runs.into_iter().filter(|run| run.frames.len() == 1);
+            let odd = lone.flat_map(|run| run.frames).chain(groups.unnumbered);
             odd.filter(|name| self.is_description(&name.path())).collect()
         });
         if frames.is_empty() { self.clone() } else { frames }
@@ -137,18 +140,18 @@ impl Sweep {
                 .is_ok_and(|it| it.has_external_arrays())
     }
 
-    /// Without XDS's files, if it is a folder.
+    /// For a folder, leaves out XDS's files.
     pub(crate) fn without_corrections(&self) -> Self {
-        self.without(|survey| survey.of_xds)
+        self.without(|groups| groups.xds_files)
     }
 
-    fn without(&self, unwanted: impl FnOnce(Survey) -> Vec<Name>) -> Self {
+    fn without(&self, unwanted: impl FnOnce(NameGroups) -> Vec<Name>) -> Self {
         let Some(listing) = self.listing().filter(|listing| listing.origin == Origin::Folder)
         else {
             return self.clone();
         };
         let unwanted: HashSet<_> =
-            unwanted(Survey::of(&listing.names)).iter().map(Name::path).collect();
+            unwanted(NameGroups::of(&listing.names)).iter().map(Name::path).collect();
         if unwanted.is_empty() {
             return self.clone();
         }
@@ -156,10 +159,11 @@ impl Sweep {
         self.with_members(Members::Files(listing.with_names(kept.cloned().collect())))
     }
 
-    /// How many frames each is from the data set's first. Missing frames count, within one run.
+    /// Returns a function that gives each frame's distance, in frames, from the first of the data
+    /// set. Within one run, missing frames count too.
     pub(crate) fn steps(&self) -> impl Fn(usize) -> u64 + Send + Sync + use<> {
         let (members, skipped) = (self.members().clone(), self.skipped.unwrap_or(0));
-        let first = match &Survey::of(members.names()).runs[..] {
+        let first = match &NameGroups::of(members.names()).runs[..] {
             [run] if run.frames.len() == members.len() => Some(*run.span().start()),
             _ => None,
         };

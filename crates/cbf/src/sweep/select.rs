@@ -1,4 +1,4 @@
-//! Some frames of a sweep, by their numbers.
+//! Selects some of a sweep's frames by their numbers.
 
 use super::{Members, Sweep};
 use crate::sweep::names::{Listing, Origin};
@@ -6,8 +6,8 @@ use crate::{ErrorKind, Result};
 use std::ops::{Bound, RangeBounds};
 
 impl Sweep {
-    /// The frames whose [numbers](Self::number) are in a range. Where no file has one, they count
-    /// from 1. It is an error if an end of the range is no frame's.
+    /// Selects the frames whose [numbers](Self::number) are in a range. If no file has a number,
+    /// the frames count from 1.
     ///
     /// ```
     /// let sweep = cbf::Sweep::from_paths((101..=200).map(|number| format!("run_{number}.cbf")));
@@ -15,9 +15,14 @@ impl Sweep {
     /// assert!(sweep.select(1..=10).is_err());
     /// # Ok::<(), cbf::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails if the range is empty, or if no frame has the number at one of its ends.
     pub fn select(&self, numbers: impl RangeBounds<u64>) -> Result<Self> {
         let members = self.members();
-        // A lone file that cannot be opened counts as one frame, though it may be meant to have many.
+        // A single file that cannot be opened counts as one frame. Its own error says more than a
+        // missing frame number would.
         if let Members::Files(Listing { origin: Origin::Lone, .. }) = members
             && members.path(0).is_file()
         {

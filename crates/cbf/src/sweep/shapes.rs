@@ -1,20 +1,21 @@
-//! The files of a run whose shape or type is not that of most, for one who checks files one by one.
+//! Finds the files in a run whose shape or type differs from the majority, while files are checked
+//! one by one.
 
 use super::Sweep;
 use crate::array::frame_type::FrameType;
 use crate::base::parallel::lock;
 use crate::base::warning;
-use crate::sweep::names::Survey;
+use crate::sweep::names::NameGroups;
 use crate::{Document, FrameFile, Result, Warning, WarningKind};
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-/// More odd frames than this in one run are counted, and not named.
-const MOST_NAMED: usize = 10;
+/// The greatest number of odd frames in one run that warnings name. The rest are only counted.
+const MAX_NAMED: usize = 10;
 
-/// What the frames of a run have in common.
+/// What the files of a run should have in common.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct FileShape {
     first_array: FrameType,
@@ -32,22 +33,23 @@ impl std::fmt::Display for FileShape {
 
 #[derive(Default)]
 struct Seen {
-    /// Each shape once, with the indices of the files that have it.
+    /// Each distinct shape, with the indices of the files that have it.
     files: HashMap<FileShape, Vec<usize>>,
-    /// On the odd frames inside files of many.
+    /// Warnings about odd frames inside files of many frames.
     warnings: Vec<Warning>,
 }
 
-/// Takes down the shape of each file of a sweep while its threads open them anyway.
+/// Records the shape of each file of a sweep, while the threads have it open anyway.
 #[derive(Default)]
 pub(super) struct Shapes(Mutex<Seen>);
 
 impl Shapes {
-    /// Takes down the file at this index of the sweep.
+    /// Records the file at this index of the sweep.
     pub(super) fn add(&self, index: usize, file: &FrameFile) {
         let inside = file.document().map_or(Vec::new(), odd_frames_inside);
         lock(&self.0).warnings.extend(inside);
-        // The last stack of a scan is often shorter, and a description's frames may be far away.
+        // Stacks and descriptions are left out. The last stack of a scan is often shorter, and a
+        // description's frames may be far away.
         let arrays = match file.document() {
             Some(document) if !document.has_external_arrays() => document.arrays().len(),
             None if !file.is_stack() => 1,
@@ -59,7 +61,8 @@ impl Shapes {
         }
     }
 
-    /// A warning for each file that is unlike most of its run. In strict mode the first is an error.
+    /// Returns a warning for each file that is unlike most of its run. In strict mode the first one
+    /// is an error.
     pub(super) fn warnings(self, sweep: &Sweep) -> Result<Vec<Warning>> {
         let Seen { files, mut warnings } = std::mem::take(&mut *lock(&self.0));
         if files.len() > 1 {
@@ -67,7 +70,7 @@ impl Shapes {
             for (shape, indices) in &files {
                 shapes.extend(indices.iter().map(|&index| (sweep.members().path(index), shape)));
             }
-            for run in Survey::of(sweep.members().names()).runs {
+            for run in NameGroups::of(sweep.members().names()).runs {
                 let paths = run.frames.iter().map(|name| name.path());
                 let frames = paths
                     .filter_map(|path| Some((path.display().to_string(), *shapes.get(&path)?)));
@@ -78,7 +81,8 @@ impl Shapes {
     }
 }
 
-/// The commonest shape, and how many have it. Of two that are equally common, it is the earlier.
+/// Returns the commonest shape and the number of frames that have it. In a tie, the earlier shape
+/// wins.
 fn usual_shape<S: Eq + Hash>(frames: &[(String, S)]) -> Option<(&S, usize)> {
     let mut counts = HashMap::<&S, usize>::new();
     for (_, shape) in frames {
@@ -88,12 +92,13 @@ fn usual_shape<S: Eq + Hash>(frames: &[(String, S)]) -> Option<(&S, usize)> {
     counted.rev().max_by_key(|(_, count)| *count)
 }
 
-/// Each frame comes after the words that name it.
+/// Warns of the frames that have an unusual shape. Each shape is paired with the words that name
+/// its frame.
 fn odd_frames<S: Eq + Hash + std::fmt::Display>(frames: &[(String, S)]) -> Vec<Warning> {
     let Some((usual, count)) = usual_shape(frames) else { return Vec::new() };
     let odd = frames.iter().filter(|(_, shape)| shape != usual);
     let mut messages: Vec<_> = odd
-        .take(MOST_NAMED)
+        .take(MAX_NAMED)
         .map(|(name, shape)| format!("{name}: the frame has {shape}, and its run has {usual}"))
         .collect();
     if let more @ 1.. = frames.len() - count - messages.len() {
@@ -102,8 +107,8 @@ fn odd_frames<S: Eq + Hash + std::fmt::Display>(frames: &[(String, S)]) -> Vec<W
     messages.into_iter().map(|message| WarningKind::Mixture.remark(message)).collect()
 }
 
-/// Arrays are frames of one run only where they have one id, and most are alike. Others may be panels,
-/// a mask, or just a collection.
+/// Warns of odd frames among a document's arrays. The arrays count as frames only if they share one
+/// id and most are alike. Otherwise they may be panels, a mask, or just a collection.
 fn odd_frames_inside(document: &Document) -> Vec<Warning> {
     let first_id = document.arrays().next().map(|array| array.array_id());
     if document.arrays().len() < 2 || document.arrays().any(|it| Some(it.array_id()) != first_id) {

@@ -1,4 +1,4 @@
-//! The data sets in a folder and in all the folders below it.
+//! Finds the data sets in a folder and in all the folders below it.
 
 use super::Sweep;
 use super::names::Listing;
@@ -9,7 +9,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-/// The files of frames in a tree of folders, for one who checks them all.
+/// The files of frames in a tree of folders, for a program that checks them all.
 ///
 /// ```
 /// # let visit = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/written-2");
@@ -24,27 +24,30 @@ use std::{fs, io};
 #[non_exhaustive]
 pub struct Tree {
     /// The [whole files](Sweep::whole_files) of each folder that has frames. A folder comes before
-    /// those in it.
+    /// its subfolders.
     pub folders: Vec<Sweep>,
-    /// The masters, and each other HDF5 file that has frames of its own or cannot be opened. A sound file
-    /// that another links to is left out, since it is checked through that one.
+    /// The masters, and every other HDF5 file that has frames of its own or cannot be opened. A
+    /// sound file that another links to is left out, since it is checked through that one.
     pub hdf5_files: Vec<PathBuf>,
     /// The sound HDF5 files that hold no frames, and that no master links to.
     pub hdf5_without_frames: Vec<PathBuf>,
-    /// Why folders could not be listed, or that the tree has no frames at all.
+    /// The errors of folders that could not be listed, or one error if the tree has no frames at
+    /// all.
     pub errors: Vec<Error>,
 }
 
 impl Tree {
-    /// The CBF and imgCIF files at any depth. Where there are none, it has the top folder's own frames
-    /// in any format, as [`Sweep::open`] finds them. A template stands for its own files alone.
+    /// Finds the CBF and imgCIF files at any depth. If there are none, it takes the top folder's
+    /// own frames in any format, as [`Sweep::open`] finds them. A name template stands for its own
+    /// files only.
     ///
-    /// Symbolic links to folders are not followed, since they can make a circle.
+    /// Symbolic links to folders are not followed, since they can form a cycle.
     pub fn of_cbf(top: impl AsRef<Path>, reader: &Reader) -> Self {
         Self::of_folders(top.as_ref(), &folders_in(top.as_ref()), reader)
     }
 
-    /// As [`of_cbf`](Self::of_cbf), with the files at any depth that are named as HDF5. Each of those is opened.
+    /// Does the same as [`of_cbf`](Self::of_cbf), and also opens every file at any depth that is
+    /// named as HDF5.
     pub fn with_hdf5(top: impl AsRef<Path>, reader: &Reader) -> Self {
         let (top, below) = (top.as_ref(), folders_in(top.as_ref()));
         let mut tree = Self::of_folders(top, &below, reader);
@@ -54,7 +57,7 @@ impl Tree {
             reader,
         );
 
-        // The frames of the top folder may be its masters, which are not to be checked twice.
+        // The top folder's frames may be its masters, which should not be checked twice.
         if let Some(own) = tree.folders.first().filter(|files| !is_named_as_cbf(files)) {
             tree.hdf5_files.retain(|path| !own.paths().contains(path));
         }
@@ -74,7 +77,7 @@ impl Tree {
                 _ => {}
             }
         }
-        // Above folders of frames, files of other formats are masks, corrections or sums.
+        // In a folder above the frames, files of other formats are masks, corrections or sums.
         let is_alone = tree.folders.is_empty();
         match open(top) {
             Ok(files) if is_alone || is_named_as_cbf(&files) => tree.folders.insert(0, files),
@@ -100,7 +103,8 @@ impl Tree {
         for (path, has_links) in opened {
             let is_linked = linked.contains(&real_path(&path));
             match has_links.map_err(|error| error.kind()) {
-                // A file with links of its own is checked all the same, since two may link to each other.
+                // A file with links of its own is still checked, since two files may link to each
+                // other.
                 Ok(false) | Err(ErrorKind::NoArray) if is_linked => {}
                 Err(ErrorKind::NoArray) => self.hdf5_without_frames.push(path),
                 _ => self.hdf5_files.push(path),
@@ -109,7 +113,7 @@ impl Tree {
     }
 }
 
-/// At any depth, each before those in it.
+/// Lists the folders below `folder` at any depth, each before its subfolders.
 fn folders_in(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
     let folders = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()));
@@ -121,14 +125,15 @@ fn folders_in(folder: &Path) -> Vec<PathBuf> {
     all
 }
 
-/// A folder that cannot be listed has none. Its error is met where its other frames are looked for.
+/// Lists a folder's HDF5 files. A folder that cannot be listed yields none, since its error is
+/// reported when its other frames are looked for.
 fn files_named_as_hdf5(folder: &Path) -> impl Iterator<Item = PathBuf> {
     let names = fs::read_dir(folder).into_iter().flatten().flatten().map(|it| it.file_name());
     let names = names.filter(|name| {
         FileType::of_path(name).is_some_and(|named| named.format().spec().holds == Holds::DataSet)
             && !name.as_encoded_bytes().starts_with(b".")
     });
-    // A link that leads nowhere counts, so that it is reported.
+    // A dangling link is included, so that it gets reported.
     names.map(|name| folder.join(name)).filter(|path| path.is_file() || !path.exists())
 }
 

@@ -1,36 +1,44 @@
-//! The shape and the type that a sweep's frames must have, so that the odd one is blamed.
+//! Finds the shape and type that most of a sweep's frames have, so that an error names the odd
+//! frame and not the others.
 
 use super::members::Route;
 use super::{Members, Sweep};
 use crate::formats::open::Opener;
 use crate::io::storage::Storage;
-use crate::sweep::names::{Listing, Survey};
+use crate::sweep::names::{Listing, NameGroups};
 use crate::{ArrayInfo, ErrorKind, Result};
 
-/// The places that vote, in eighths of the way through. They are spread, since odd frames cluster.
-const VOTERS: [usize; 9] = [0, 4, 8, 2, 6, 1, 3, 5, 7];
+/// The positions of the sampled frames, in eighths of the sweep. They are spread out, because odd
+/// frames tend to be adjacent.
+const SAMPLE_POSITIONS: [usize; 9] = [0, 4, 8, 2, 6, 1, 3, 5, 7];
 
-/// Each kind with its votes. The leader is first, and of equals the earlier.
+/// Each frame type with the number of sampled frames that have it. The commonest comes first, and
+/// in a tie the earlier one.
 #[derive(Default)]
-struct Poll(Vec<(ArrayInfo, usize)>);
+struct TypeCounts(Vec<(ArrayInfo, usize)>);
 
-impl Poll {
+impl TypeCounts {
     fn add(&mut self, info: ArrayInfo) {
         match self.0.iter_mut().find(|(known, _)| known.frame_type() == info.frame_type()) {
-            Some((_, votes)) => *votes += 1,
+            Some((_, count)) => *count += 1,
             None => self.0.push((info, 1)),
         }
-        self.0.sort_by_key(|(_, votes)| std::cmp::Reverse(*votes));
+        self.0.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
     }
 
-    fn votes(&self, rank: usize) -> usize {
-        self.0.get(rank).map_or(0, |(_, votes)| *votes)
+    fn count(&self, rank: usize) -> usize {
+        self.0.get(rank).map_or(0, |(_, count)| *count)
     }
 }
 
 impl Sweep {
-    /// The shape and the type that every frame must have: those of most, by a few headers of the
-    /// longest run. A frame of another format counts as an uncompressed binary array.
+    /// Returns the shape and type that every frame must have. They are those of the majority among
+    /// a few headers of the longest run. A frame in another format counts as an uncompressed binary
+    /// array.
+    ///
+    /// # Errors
+    ///
+    /// Fails if there are no frames, or if none can be read.
     pub fn info(&self) -> Result<&ArrayInfo> {
         match self.usual.get() {
             Some(info) => Ok(info),
@@ -38,35 +46,44 @@ impl Sweep {
         }
     }
 
-    /// As [`info`](Self::info), for another array of each file if one is named.
+    /// Does the same as [`info`](Self::info), for another array of each file if `array` is given.
     pub(crate) fn usual_of(&self, array: Option<usize>) -> Result<ArrayInfo> {
-        let runs = Survey::of(self.members().names()).runs.into_iter().map(|run| run.frames);
+        let runs = NameGroups::of(self.members().names()).runs.into_iter().map(|run| run.frames);
         let longest =
             runs.rev().max_by_key(Vec::len).filter(|run| (2..self.len()).contains(&run.len()));
-        let voters = longest.map(|run| self.with_members(Members::Files(Listing::of_names(run))));
-        voters.and_then(|voters| voters.poll(array).ok()).map_or_else(|| self.poll(array), Ok)
+        if let Some(run) = longest {
+            let run = self.with_members(Members::Files(Listing::of_names(run)));
+            if let Ok(info) = run.commonest_info(array) {
+                return Ok(info);
+            }
+        }
+        self.commonest_info(array)
     }
 
-    /// It ends once a kind leads by two. If no voter can be read, the first frame that can decides.
-    fn poll(&self, array: Option<usize>) -> Result<ArrayInfo> {
+    /// Samples frames until one type leads by two. If no sampled frame can be read, the first
+    /// readable frame decides.
+    fn commonest_info(&self, array: Option<usize>) -> Result<ArrayInfo> {
         let Some(last) = self.len().checked_sub(1) else {
             return Err(ErrorKind::NoArray.because("the sweep has no frames"));
         };
-        let (mut poll, mut asked) = (Poll::default(), Vec::new());
-        let voters = match self.is_external() {
-            // An archive would have to be read through for a far one.
-            true => std::array::from_fn(|place| place.min(last)),
-            false => VOTERS.map(|eighths| (self.len() * eighths / 8).min(last)),
+        let (mut counts, mut asked) = (TypeCounts::default(), Vec::new());
+        let sample = if self.is_external() {
+            std::array::from_fn(|index| index.min(last))
+        } else {
+            SAMPLE_POSITIONS.map(|eighths| (self.len() * eighths / 8).min(last))
         };
-        for index in voters {
-            if poll.votes(0) < poll.votes(1) + 2 && !asked.contains(&index) {
+        for index in sample {
+            if counts.count(0) < counts.count(1) + 2 && !asked.contains(&index) {
                 asked.push(index);
-                self.info_at(index, array).into_iter().for_each(|info| poll.add(info));
+                if let Ok(info) = self.info_at(index, array) {
+                    counts.add(info);
+                }
             }
         }
-        let leader = poll.0.into_iter().next().map(|(info, _)| info);
+        let commonest = counts.0.into_iter().next().map(|(info, _)| info);
         let others = (0..=last).filter(|index| !asked.contains(index));
-        let found = leader.or_else(|| others.flat_map(|index| self.info_at(index, array)).next());
+        let found =
+            commonest.or_else(|| others.flat_map(|index| self.info_at(index, array)).next());
         found.map_or_else(|| self.info_at(0, array), Ok)
     }
 

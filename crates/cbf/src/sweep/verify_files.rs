@@ -1,30 +1,31 @@
-//! Checking files one by one, which need not be the frames of one data set.
+//! Checks files one by one. They need not be the frames of one data set.
 
 use super::Sweep;
 use super::shapes::Shapes;
 use crate::file::header::DATA;
 use crate::{ArrayInfo, DigestState, Document, Error, ErrorKind, FrameFile, Result, Warning};
 
-/// What [`Sweep::verify_files`] has found in one file.
+/// What [`Sweep::verify_files`] found in one file.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct CheckedFile {
-    /// Why it cannot be opened, or else the error of each bad array or frame.
+    /// The reason why the file cannot be opened, or else the error of each bad array or frame.
     pub errors: Vec<Error>,
-    /// What is wrong with it that does not keep its pixels from being read.
+    /// The faults that do not keep the pixels from being read.
     pub warnings: Vec<Warning>,
-    /// Whether it is sound, and has pixels that no digest confirms.
+    /// Whether the file is sound, but has pixels that no digest confirms.
     pub is_unconfirmed: bool,
-    /// Whether it is a header that says that it has no data.
+    /// Whether the file is a header template, which states that it has no data.
     pub is_template: bool,
 }
 
 impl Sweep {
-    /// Decodes every array and frame of each [whole file](Self::whole_files), and keeps no pixels. `report`
-    /// gets each file's index and what was found, on the threads and in no fixed order.
+    /// Decodes every array and frame of each [whole file](Self::whole_files), without keeping the
+    /// pixels. `report` is called with each file's index and findings, on the threads and in no
+    /// fixed order.
     ///
-    /// Unlike [`verify`](Self::verify), this takes files of any shapes. It returns a warning for each
-    /// file that is unlike most of its run.
+    /// Unlike [`verify`](Self::verify), this accepts files of any shapes. It returns a warning for
+    /// each file that is unlike most of its run.
     ///
     /// ```
     /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
@@ -64,7 +65,7 @@ fn check_file(file: FrameFile) -> CheckedFile {
     let mut checked = CheckedFile::default();
     for frame in Sweep::from(file).verify() {
         match frame {
-            // The frames of a master all have its warnings.
+            // Every frame of a master repeats the master's warnings.
             Ok(own) if checked.warnings.ends_with(&own) => {}
             Ok(own) => checked.warnings.extend(own),
             Err(error) => checked.errors.push(error),
@@ -74,7 +75,8 @@ fn check_file(file: FrameFile) -> CheckedFile {
     checked
 }
 
-/// The arrays of a document need not be alike, since they may be panels or masks.
+/// Checks each array of a document. The arrays need not be alike, since they may be panels or
+/// masks.
 fn check_document(document: &Document) -> CheckedFile {
     let mut checked =
         CheckedFile { warnings: document.warnings().to_vec(), ..CheckedFile::default() };
@@ -91,13 +93,13 @@ fn check_document(document: &Document) -> CheckedFile {
             Err(error) => checked.errors.push(error),
         }
     }
-    // All the frames of a missing archive have one cause.
+    // All the frames of a missing archive fail for one reason, which is reported once.
     checked.errors.dedup_by(|later, earlier| {
         later.kind() == ErrorKind::Io
             && (later.path(), later.message()) == (earlier.path(), earlier.message())
     });
     if let Err(no_array) = document.array(0) {
-        // A template says that it has no data. A frame that was cut short says nothing.
+        // A header template states that it has no data, whereas a truncated frame states nothing.
         checked.is_template =
             document.cif().blocks().iter().any(|block| block.value(DATA).is_some());
         if !checked.is_template {

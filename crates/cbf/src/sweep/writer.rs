@@ -1,3 +1,5 @@
+//! Writes the numbered frames of a sweep.
+
 use crate::base::fork::Process;
 use crate::base::parallel;
 use crate::file::writer::DraftBatch;
@@ -7,14 +9,17 @@ use crate::sweep::names::{Template, WrittenRuns};
 use crate::{Result, View, Warning, Writer};
 use std::path::{Path, PathBuf};
 
-/// A file system that lacks something lacks it for every frame.
-const MOST_WARNINGS: usize = 100;
+/// The greatest number of warnings that are kept. A file system that cannot keep an attribute would
+/// warn for every frame.
+const MAX_WARNINGS: usize = 100;
 
-/// Writes numbered frames, many at a time so that their digests cost little; see [`Sweep`](super::Sweep).
+/// Writes numbered frames, many at a time so that their digests cost little.
+/// [`Sweep`](super::Sweep) has an example.
 ///
-/// For each thread, at most 16 compressed frames or 128 MiB wait in memory. A file that cannot be
-/// written is an error of the call that was writing its batch, and the others are still written.
-/// Dropping the writer writes what is waiting, but only [`finish`](Self::finish) reports a failure.
+/// For each thread, at most 16 compressed frames or 128 MiB wait in memory. If a file cannot be
+/// written, the call that was writing its batch fails, and the other files are still written.
+/// Dropping the writer writes the waiting frames, but only [`finish`](Self::finish) reports a
+/// failure.
 ///
 /// A forked process cannot use its parent's writer, since both would write the same numbers.
 pub struct SweepWriter {
@@ -24,14 +29,19 @@ pub struct SweepWriter {
     next_number: u64,
     waiting: DraftBatch<PathBuf>,
     last_pushed: Option<u64>,
-    /// What the files that were replaced could not keep.
+    /// Warnings about attributes that replaced files could not keep.
     losses: Vec<Warning>,
     process: Process,
 }
 
 impl SweepWriter {
-    /// Frames will be named after a template such as `run_####.cbf`, from 1 on. They are CBF or
-    /// imgCIF, so the extension of another image format is refused.
+    /// Creates a writer that names its frames after a template such as `run_####.cbf`, counting
+    /// from 1.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the name has no `#`, or if it has the extension of another format than CBF or
+    /// imgCIF.
     pub fn new(template: impl AsRef<Path>) -> Result<Self> {
         let path = template.as_ref();
         let template = Template::required(path)?;
@@ -49,14 +59,15 @@ impl SweepWriter {
         })
     }
 
-    /// Takes a writer's choices, such as the compression.
+    /// Uses a writer's options, such as its compression.
     #[must_use]
     pub fn writer(mut self, writer: Writer) -> Self {
         self.writer = writer.for_path(&self.template.path(0));
         self
     }
 
-    /// Sets the most threads that hash and write. 0, the default, is one for each core.
+    /// Sets the greatest number of threads that hash and write. The default, 0, means one for each
+    /// core.
     #[must_use]
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = parallel::thread_count(threads);
@@ -70,17 +81,22 @@ impl SweepWriter {
         self
     }
 
-    /// The number that the next frame will have.
+    /// Returns the number that the next frame will get.
     pub fn next_number(&self) -> u64 {
         self.next_number
     }
 
-    /// The name of the frame of this number.
+    /// Returns the path of the frame with this number.
     pub fn path(&self, number: u64) -> PathBuf {
         self.template.path(number)
     }
 
-    /// Compresses the next frame, with its header, and gives the name that it will have.
+    /// Compresses the next frame with its header, and returns the path that it will be written to.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the frame cannot be stored with the writer's options, or if this call writes a
+    /// batch and one of its files cannot be written.
     pub fn push<'a>(&mut self, frame: impl Into<View<'a>>) -> Result<PathBuf> {
         self.process.check_current("the sweep writer")?;
         let path = self.template.path(self.next_number);
@@ -95,9 +111,13 @@ impl SweepWriter {
     }
 
     /// Writes the frames that are waiting.
+    ///
+    /// # Errors
+    ///
+    /// Returns the error of the first file that cannot be written.
     pub fn flush(&mut self) -> Result<()> {
         if !self.process.is_current() {
-            // The frames that are waiting are the parent's, which will write them itself.
+            // After a fork, the waiting frames belong to the parent, which will write them itself.
             return Ok(());
         }
         let outcomes = self.waiting.flush(self.threads, |path, draft| {
@@ -106,13 +126,14 @@ impl SweepWriter {
         for outcome in outcomes {
             let ((), losses) = outcome?;
             self.losses.extend(losses);
-            self.losses.truncate(MOST_WARNINGS);
+            self.losses.truncate(MAX_WARNINGS);
         }
         Ok(())
     }
 
-    /// The first hundred warnings on what replaced files could not keep, and one if the template has
-    /// older frames beyond the last that was pushed. Ask after the last [`flush`](Self::flush).
+    /// Returns the first hundred warnings about attributes that replaced files could not keep. One
+    /// more is added if older frames of the template lie beyond the last one pushed. Call this
+    /// after the last [`flush`](Self::flush).
     pub fn warnings(&self) -> Vec<Warning> {
         let mut written = WrittenRuns::default();
         if let Some(number) = self.last_pushed {
@@ -122,6 +143,10 @@ impl SweepWriter {
     }
 
     /// Writes the frames that are waiting, and ends the sweep.
+    ///
+    /// # Errors
+    ///
+    /// Returns the error of the first file that cannot be written.
     pub fn finish(mut self) -> Result<()> {
         self.flush()
     }

@@ -1,3 +1,5 @@
+//! Tests the public interface for single files.
+
 use crate::support::*;
 use cbf::{Backend, Digest, DigestState, ElementType, ErrorKind, Image, Reader, View};
 

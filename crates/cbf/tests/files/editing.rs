@@ -1,3 +1,5 @@
+//! Tests the editing of headers and documents.
+
 use crate::support::*;
 use cbf::{Compression, Document, Encoding, Experiment, Header, Image, Writer};
 

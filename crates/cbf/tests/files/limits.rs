@@ -1,3 +1,5 @@
+//! Tests the limits on what a file may allocate.
+
 use crate::support::*;
 use cbf::{ErrorKind, Limits, Reader};
 use std::io::Read;

@@ -1,3 +1,5 @@
+//! Tests that written files read back.
+
 use crate::support::*;
 use cbf::{
     Compression, Element, Encoding, ErrorKind, Image, Pixels, Reader, WordOrder, Wrapping, Writer,

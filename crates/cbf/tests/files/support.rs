@@ -1,3 +1,5 @@
+//! Helpers that the tests share.
+
 use cbf::{Document, ErrorKind, Image, Reader, WarningKind, Writer};
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -1,3 +1,5 @@
+//! Tests the reading and writing of sweeps.
+
 use crate::support::*;
 use cbf::{ErrorKind, Image, Reader, Sweep, SweepWriter, Writer};
 use std::sync::Mutex;

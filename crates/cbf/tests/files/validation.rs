@@ -1,3 +1,5 @@
+//! Tests the findings of validation.
+
 use crate::support::*;
 use cbf::{Reader, Severity, WarningKind};
 

@@ -1,3 +1,5 @@
+//! Tests files in gzip and bzip2.
+
 use crate::support::*;
 use cbf::{ErrorKind, Reader};
 

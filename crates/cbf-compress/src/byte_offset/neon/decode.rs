@@ -1,7 +1,8 @@
-//! 64 bytes at a time, and eight at a time by table among 3-byte forms.
+//! The NEON decoder of byte_offset. It takes 64 bytes at a time. Where 3-byte forms occur, it takes
+//! groups of eight bytes, whose layout comes from a table.
 //!
-//! The loads deal the steps out to several vectors, and the stores gather them. So most of a running
-//! sum is made between vectors, which takes no shuffles.
+//! The loads spread neighbouring steps over several vectors, and the stores interleave them again.
+//! So most of a running sum is added between vectors, which needs no shuffles.
 #![allow(unsafe_code)]
 
 use crate::Integer;
@@ -9,27 +10,31 @@ use crate::byte_offset::stream::{ESCAPE, Progress};
 use crate::vector::{load, store};
 use std::arch::aarch64::*;
 
-/// The steps that start in eight bytes, of which none has more than three.
+/// The layout of the steps that start in a group of eight bytes, if no step has more than three
+/// bytes.
 #[derive(Clone, Copy)]
 #[repr(C, align(32))]
 struct Group {
-    /// Where each step's two bytes lie among sixteen bytes and their sixteen signs. The rest give zeros.
-    places: [[u8; 2]; 8],
+    /// The index of each step's two bytes, in a table of sixteen input bytes followed by their
+    /// sixteen signs. Unused entries give zeros.
+    indices: [[u8; 2]; 8],
     steps: u8,
     /// The next group's overhang, times 256.
     next: u16,
 }
 
-/// A group is known by its marks, which are the bytes that equal [`ESCAPE`], and by its overhang: the
-/// bytes at its start that belong to the step before. The index is the marks plus 256 times that. An
-/// overhang is at most 2, and the last rows spare a check of bounds.
+/// The layout of every group. The index is the group's marks plus 256 times its overhang.
+///
+/// The marks have a bit for each byte that equals [`ESCAPE`]. The overhang is the number of leading
+/// bytes that belong to the previous step. It is at most 2, but a fourth set of rows lets the
+/// compiler drop a bounds check.
 static GROUPS: [Group; 1024] = {
-    let mut groups = [Group { places: [[u8::MAX; 2]; 8], steps: 0, next: 0 }; 1024];
+    let mut groups = [Group { indices: [[u8::MAX; 2]; 8], steps: 0, next: 0 }; 1024];
     let mut index = 0;
     while index < 3 * 256 {
         let (group, mut at) = (&mut groups[index], (index / 256) as u8);
         while at < 8 {
-            (group.places[group.steps as usize], at) = match index >> at & 1 {
+            (group.indices[group.steps as usize], at) = match index >> at & 1 {
                 1 => ([at + 1, at + 2], at + 3),
                 _ => ([at, at + 16], at + 1),
             };
@@ -41,11 +46,11 @@ static GROUPS: [Group; 1024] = {
     groups
 };
 
-/// Where the decoding stands between two groups.
+/// The state of the decoder between two groups.
 struct Cursor {
     /// The latest element, in every lane.
     carry: int32x4_t,
-    /// As [`Group::next`].
+    /// The next group's overhang, times 256.
     next: usize,
 }
 
@@ -78,21 +83,22 @@ pub fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64) -> Pro
     Progress { read: done.read + cursor.next / 256, ..done }
 }
 
-/// The first 64 bytes, dealt out to four vectors.
+/// Loads the first 64 bytes, and gives one byte to each of four vectors in turn.
 #[inline]
 #[target_feature(enable = "neon")]
-fn dealt(bytes: &[u8]) -> int8x16x4_t {
-    // SAFETY: it reads 64 bytes, and the slice has so many.
+fn deinterleaved(bytes: &[u8]) -> int8x16x4_t {
+    // SAFETY: the instruction reads 64 bytes, and the slice has exactly that many.
     unsafe { vld4q_s8(bytes[..64].as_ptr().cast()) }
 }
 
-/// Decodes up to the first 64 bytes that have an escape, and gives the number of steps.
+/// Decodes blocks of 64 one-byte steps until a block has an escape. Returns the number of steps
+/// decoded.
 #[inline]
 #[target_feature(enable = "neon")]
 fn decode_bytes<T: Integer>(input: &[u8], output: &mut [T], carry: &mut int32x4_t) -> usize {
     let mut count = 0;
     for (bytes, room) in input.as_chunks::<64>().0.iter().zip(output.as_chunks_mut::<64>().0) {
-        let int8x16x4_t(a, b, c, d) = dealt(bytes);
+        let int8x16x4_t(a, b, c, d) = deinterleaved(bytes);
         // The escape is the least of the signed bytes.
         if vminvq_s8(vminq_s8(vminq_s8(a, b), vminq_s8(c, d))) == ESCAPE as i8 {
             break;
@@ -104,24 +110,26 @@ fn decode_bytes<T: Integer>(input: &[u8], output: &mut [T], carry: &mut int32x4_
     count
 }
 
-/// Decodes eight groups, or those before one that has a longer form. `IS_WARY` if the marks allow one.
+/// Decodes eight groups, but stops before a group that has a form longer than three bytes.
+/// `MAY_BE_LONG` says that the marks allow such a form, so that every group must be checked.
 #[inline]
 #[target_feature(enable = "neon")]
-fn decode_groups<T: Integer, const IS_WARY: bool>(
+fn decode_groups<T: Integer, const MAY_BE_LONG: bool>(
     window: &[u8; 72],
     marks: u64,
     room: &mut [T; 72],
     cursor: &mut Cursor,
 ) -> Progress {
-    // Else the compiler pieces each group's bytes together from registers, in place of one load.
+    // Without this hint the compiler assembles each group from registers, which is slower than one
+    // load.
     let (window, mut written) = (std::hint::black_box(window), 0);
     for read in (0..8).map(|group| 8 * group) {
         let group = &GROUPS[cursor.next & 0x300 | (marks >> read & 0xff) as usize];
         let bytes = load(&window[read..]);
         let with_signs = int8x16x2_t(bytes, vshrq_n_s8::<7>(bytes));
-        let steps = vreinterpretq_s16_s8(vqtbl2q_s8(with_signs, load(&group.places)));
+        let steps = vreinterpretq_s16_s8(vqtbl2q_s8(with_signs, load(&group.indices)));
         // The marks do not reach the end of a form in the last group.
-        if (IS_WARY || read == 56) && vminvq_s16(steps) == i16::MIN {
+        if (MAY_BE_LONG || read == 56) && vminvq_s16(steps) == i16::MIN {
             return Progress { read, written };
         }
         emit_eight(steps, &mut cursor.carry, &mut room[written % 64..]);
@@ -130,11 +138,11 @@ fn decode_groups<T: Integer, const IS_WARY: bool>(
     Progress { read: 64, written }
 }
 
-/// Which of 64 bytes equal [`ESCAPE`].
+/// Returns a bit for each of the first 64 bytes that equals [`ESCAPE`].
 #[inline]
 #[target_feature(enable = "neon")]
 fn marks_in(bytes: &[u8; 72]) -> u64 {
-    let int8x16x4_t(a, b, c, d) = dealt(bytes);
+    let int8x16x4_t(a, b, c, d) = deinterleaved(bytes);
     let [a, b, c, d] = [a, b, c, d].map(|bytes| vceqq_s8(bytes, vdupq_n_s8(ESCAPE as i8)));
     let high_halves = vsriq_n_u8::<2>(vsriq_n_u8::<1>(d, c), vsriq_n_u8::<1>(b, a));
     let both_halves = vsriq_n_u8::<4>(high_halves, high_halves);
@@ -158,7 +166,7 @@ fn emit_thirty_two<T: Integer>([a, b, c, d]: [int8x8_t; 4], carry: &mut int32x4_
     let short = sums.map(|sum| vaddq_s16(sum, vdupq_laneq_s16::<0>(vreinterpretq_s16_s32(*carry))));
     let low = sums.map(|sum| vaddw_s16(*carry, vget_low_s16(sum)));
     let high = sums.map(|sum| vaddw_high_s16(*carry, sum));
-    // SAFETY: each arm writes 32 elements of the size of `T`, and so many are in the room.
+    // SAFETY: each arm writes 32 elements of the size of `T`, and `room` was sliced to 32 elements.
     unsafe {
         match T::BITS {
             8 => vst4_s8(room.cast(), bytemuck::cast(short.map(|sum| vmovn_s16(sum)))),
@@ -186,7 +194,8 @@ fn emit_eight<T: Integer>(steps: int16x8_t, carry: &mut int32x4_t, room: &mut [T
     match T::BITS {
         8 => store(room, vmovn_s16(short)),
         16 => store(room, short),
-        // SAFETY: it writes eight elements of 32 bits, and `T` is no smaller.
+        // SAFETY: the instruction writes eight 32-bit values, into a slice of eight elements that
+        // are at least as large.
         _ => unsafe { vst2q_s32(room[..8].as_mut_ptr().cast(), int32x4x2_t(first, second)) },
     }
     *carry = vdupq_laneq_s32::<3>(second);

@@ -1,4 +1,5 @@
-//! 64 steps at a time, and eight at a time by table among 3-byte forms.
+//! The NEON encoder of byte_offset. It takes 64 steps at a time. Where 3-byte forms occur, it takes
+//! groups of eight steps, whose layout comes from a table.
 
 use crate::Integer;
 use crate::byte_offset::plain;
@@ -7,12 +8,14 @@ use crate::vector::{load, store};
 use std::arch::aarch64::*;
 use std::array::from_fn;
 
-/// Between faint elements every step fits a byte. They are a detector's markers and its background.
+/// The range of "faint" values, which covers a detector's markers and its background. Every step
+/// between two such values fits one byte.
 const LEAST_FAINT: i32 = -3;
 const GREATEST_FAINT: i32 = LEAST_FAINT + 0x7f;
 
-/// For each choice of escapes among eight steps, where the bytes of their forms lie in 16-bit lanes.
-/// [`ESCAPE`] lies beyond them, so a lookup leaves it as it is.
+/// Shuffles that lay out the forms of eight steps held in 16-bit lanes. The index has a bit for
+/// each step that needs an escape. [`ESCAPE`] is out of range as a shuffle index, so the lookup
+/// leaves it in place.
 static FORMS: [[u8; 32]; 256] = {
     let mut forms = [[ESCAPE; 32]; 256];
     let mut escapes = 0;
@@ -53,7 +56,8 @@ pub fn encode<T: Integer>(run: &[T], output: &mut [u8]) -> Progress {
             store(room, bytes);
             64
         } else if are_short(steps) {
-            // No place is above 255, which spares the checks of bounds.
+            // An offset of type `u8` cannot exceed 255, which lets the compiler drop the bounds
+            // checks.
             let (room, mut at) = (&mut room[..256 + 32], 0u8);
             for steps in steps {
                 at = at.wrapping_add(encode_short(steps, &mut room[at.into()..]) as u8);
@@ -67,8 +71,9 @@ pub fn encode<T: Integer>(run: &[T], output: &mut [u8]) -> Progress {
     done
 }
 
-/// Encodes up to the first 64 elements of which one is not faint, and gives their number. Narrowing
-/// comes first here, so that one subtraction gives sixteen steps.
+/// Encodes blocks of 64 elements until one has an element that is not faint. Returns the number of
+/// elements encoded. The elements are narrowed to bytes first, so that one subtraction gives
+/// sixteen steps.
 #[inline]
 #[target_feature(enable = "neon")]
 fn encode_faint<T: Integer>(run: &[T], output: &mut [u8]) -> usize {
@@ -93,7 +98,7 @@ fn encode_faint<T: Integer>(run: &[T], output: &mut [u8]) -> usize {
     count
 }
 
-/// The first sixteen elements of 32 bits, each clamped to eight.
+/// Returns the first sixteen 32-bit elements, each clamped to eight bits.
 #[inline]
 #[target_feature(enable = "neon")]
 fn clamped_bytes<T: Integer>(elements: &[T]) -> int8x16_t {
@@ -110,7 +115,8 @@ fn are_short<const N: usize>(steps: [int16x8_t; N]) -> bool {
     vmaxvq_s16(magnitudes.into_iter().fold(magnitudes[0], |x, y| vmaxq_s16(x, y))) < i16::MAX
 }
 
-/// Leaves to the plain code only those groups of eight that have a longer form.
+/// Encodes a window that has forms longer than three bytes. Only the groups of eight that hold one
+/// go to the plain code.
 #[inline(never)]
 #[target_feature(enable = "neon")]
 fn encode_mixed<T: Integer>(window: &[T; 65], room: &mut [u8]) -> usize {
@@ -127,17 +133,17 @@ fn encode_short(steps: int16x8_t, room: &mut [u8]) -> usize {
     let weights: uint16x8_t = bytemuck::cast(from_fn::<u16, 8, _>(|lane| 2 << 8 | 1 << lane));
     let is_escape = vcgtq_s16(vqabsq_s16(steps), vdupq_n_s16(0x7f));
     let [escapes, extra] = vaddvq_u16(vandq_u16(is_escape, weights)).to_le_bytes();
-    let places: [uint8x16_t; 2] = load(&FORMS[usize::from(escapes)]);
-    store(room, places.map(|places| vqtbx1q_u8(places, vreinterpretq_u8_s16(steps), places)));
+    let indices: [uint8x16_t; 2] = load(&FORMS[usize::from(escapes)]);
+    store(room, indices.map(|indices| vqtbx1q_u8(indices, vreinterpretq_u8_s16(steps), indices)));
     8 + usize::from(extra)
 }
 
-/// The eight steps between the first nine elements, each clamped to 16 bits.
+/// Returns the eight steps between the first nine elements, each clamped to 16 bits.
 #[inline]
 #[target_feature(enable = "neon")]
 fn clamped_steps<T: Integer>(window: &[T]) -> int16x8_t {
     let (from, to) = (window, &window[1..]);
-    // Half the range less, an unsigned number has the order of a signed one.
+    // Flipping the top bit gives unsigned numbers the order of signed ones.
     let signed = |elements| veorq_s16(load(elements), vdupq_n_s16(i16::MIN));
     match (T::BITS, T::SIGNED) {
         (8, true) => vsubl_s8(load(to), load(from)),

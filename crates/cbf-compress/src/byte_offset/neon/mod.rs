@@ -1,4 +1,4 @@
-//! NEON kernels.
+//! The NEON kernels of byte_offset.
 
 mod decode;
 mod encode;

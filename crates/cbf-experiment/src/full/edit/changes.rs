@@ -1,22 +1,22 @@
-//! Edits of cells, gathered while the block is read and made afterwards.
+//! Collects edits of cells while a block is being read, and makes them afterwards.
 
+use crate::full::categories::Record;
 use crate::full::cells::Cells;
-use crate::full::description::Record;
 use crate::full::frame::Frame;
 use crate::tidy::tidy;
 use crate::{Error, Flag};
 use cbf_cif::{Block, Value};
 
-/// Columns with their values. `None` is `?`.
+/// The columns of a new row, with their values. `None` is `?`.
 type NewRow = Vec<(&'static str, Option<String>)>;
 
 #[derive(Default)]
 pub(crate) struct Changes {
-    /// Each tag with the rows to be set, and their value.
+    /// Each tag to be set, with the rows and the value.
     cells: Vec<(String, Vec<usize>, String)>,
     rows: Vec<(&'static str, NewRow)>,
     /// Whether the categories had the value already.
-    pub(crate) is_kept: bool,
+    pub(crate) was_stated: bool,
     pub(crate) note: Option<Flag>,
 }
 
@@ -32,16 +32,17 @@ impl Changes {
         self.cells.is_empty() && self.rows.is_empty()
     }
 
-    /// Sets a cell if it holds a value, and says whether it did.
+    /// Sets a cell only if it already holds a value. Returns whether it did.
     pub(super) fn replace(&mut self, row: &Record<'_, '_>, column: &str, value: &str) -> bool {
         if row.mentions(column) {
-            self.is_kept = true;
+            self.was_stated = true;
             self.cells.push((row.tag(column), row.indices(), value.to_owned()));
         }
         row.mentions(column)
     }
 
-    /// Sets a cell, in a new row if there is none. `ids` are that row's, besides the frame's own.
+    /// Sets a cell, and adds a row if the record has none. A new row gets the frame's ids, and
+    /// `ids` too.
     pub(super) fn set(
         &mut self,
         frame: &Frame<'_, '_>,
@@ -51,7 +52,7 @@ impl Changes {
         value: &str,
     ) {
         if row.exists() {
-            self.is_kept |= row.mentions(column);
+            self.was_stated |= row.mentions(column);
             return self.cells.push((row.tag(column), row.indices(), value.to_owned()));
         }
         let mut cells = new_row(frame, row.category);
@@ -67,7 +68,8 @@ impl Changes {
         }
     }
 
-    /// Sets each of the cells that holds a value, or else the first that has a row, or else the first.
+    /// Sets every one of the cells that holds a value. If none does, it sets the first whose row
+    /// exists, or else the first.
     pub(super) fn set_any(&mut self, frame: &Frame<'_, '_>, cells: &Cells<'_, '_>, value: &str) {
         let replaced =
             cells.0.iter().filter(|cell| self.replace(&cell.row, cell.column, value)).count();
@@ -78,7 +80,8 @@ impl Changes {
         }
     }
 
-    /// A new cell of another row is `.`, so that its default still holds.
+    /// Makes the edits. A new column gets `.` in the other rows, so that its default still applies
+    /// there.
     pub(crate) fn apply(&self, block: &mut Block<'_>) -> Result<(), Error> {
         for (tag, rows, value) in &self.cells {
             if block.column(tag).is_none() {
@@ -91,8 +94,8 @@ impl Changes {
             let tags = block.columns().map(|column| column.tag().into_owned());
             let old: Vec<_> =
                 tags.filter(|tag| tag.to_ascii_lowercase().starts_with(&prefix)).collect();
-            for (name, _) in cells.iter().filter(|_| !old.is_empty()) {
-                if block.table(category).column(name).is_none() {
+            for (name, _) in cells {
+                if !old.is_empty() && block.table(category).column(name).is_none() {
                     block.set(&format!("{prefix}{name}"), Value::inapplicable())?;
                 }
             }
@@ -107,11 +110,12 @@ impl Changes {
     }
 }
 
-/// The ids that make a new row of a category this frame's, and the other mandatory items.
+/// Returns the cells that a new row of a category needs: the ids that tie it to this frame, and the
+/// other mandatory items.
 fn new_row(frame: &Frame<'_, '_>, category: &str) -> NewRow {
-    let (frame_id, scan_id) = (frame.id.clone(), frame.place.scan_id.clone());
+    let (frame_id, scan_id) = (frame.id.clone(), frame.position.scan_id.clone());
     let array = [("array_id", frame.array_id.clone()), ("binary_id", frame.binary_id.clone())];
-    let diffrn = ("diffrn_id", frame.description.record("diffrn", &[]).link("id"));
+    let diffrn = ("diffrn_id", frame.categories.record("diffrn", &[]).link("id"));
     let ids = match category {
         "array_intensities" => array.to_vec(),
         "array_element_size" => array[..1].to_vec(),

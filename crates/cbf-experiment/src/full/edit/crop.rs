@@ -1,9 +1,9 @@
-//! Describes a rectangle of an array in the array's place.
+//! Edits the categories so that they describe a rectangle of an array, in place of the whole array.
 
 use super::changes::{Changes, spelled};
 use super::placement::shift_reference_center;
 use crate::full::axes::Axes;
-use crate::full::description::Description;
+use crate::full::categories::Categories;
 use crate::full::frame::Frame;
 use crate::full::geometry::{CENTER, center_unit, described_array};
 use crate::full::layout::Layout;
@@ -11,20 +11,20 @@ use crate::full::panels::{Scope, plans};
 use crate::{Error, Selection};
 use cbf_cif::Block;
 
-/// `first` and `size` are the rectangle's, in pixels.
+/// Works out the edits for the rectangle with this first pixel and size.
 pub(crate) fn crop(
     block: &Block<'_>,
     selection: &Selection,
     first: [usize; 2],
     size: [usize; 2],
 ) -> Result<Changes, Error> {
-    let description = Description::new(block, selection.variant.as_deref());
-    let (frame, mut changes) = (Frame::find(&description, selection), Changes::default());
+    let categories = Categories::new(block, selection.variant.as_deref());
+    let (frame, mut changes) = (Frame::find(&categories, selection), Changes::default());
     let plans = plans(&frame, &mut Axes::default(), Scope::OwnArray)?;
     if plans.len() > 1 || plans.iter().any(|plan| plan.section.is_some()) {
         return Err(Error::Inexpressible("the array is divided into sections"));
     }
-    let listed = Layout::of_array(&description, described_array(&frame).as_deref())?;
+    let listed = Layout::of_array(&categories, described_array(&frame).as_deref())?;
     let layout = plans.first().map_or(&listed, |plan| &plan.layout);
     for (row, length) in layout.rows.iter().zip(size) {
         changes.replace(row, "dimension", &length.to_string());

@@ -1,4 +1,4 @@
-//! A field's new value → the cells that hold it.
+//! Works out which cells of the imgCIF categories must change when a field gets a new value.
 
 mod changes;
 mod crop;
@@ -10,12 +10,13 @@ pub(crate) use crop::crop;
 
 use super::axes::Axes;
 use super::axis::Axis;
+use super::categories::{Categories, Record};
 use super::cells::Cells;
-use super::description::{Description, Record};
 use super::frame::Frame;
-use super::goniometer::Mount;
-use super::listing::Listing;
+use super::frame_list::FrameList;
+use super::goniometer::SampleAxes;
 use super::read::{MARKERS_LABEL, SENSOR_LABEL, sensor_material};
+use crate::field::Field;
 use crate::{Error, Experiment, Flag, Reading, Selection};
 use cbf_cif::Block;
 use changes::spelled;
@@ -23,91 +24,91 @@ use settings::{leads_scan, set_increment, set_setting};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Target {
-    /// The field of this name.
-    Field(&'static str),
-    /// The angle of the one rotation axis that has this word in its id.
+    /// A field of the experiment.
+    Field(Field),
+    /// The angle of the only rotation axis that has this word in its id.
     Axis(&'static str),
 }
 
-/// The fields that may differ from frame to frame.
-const OF_ONE_FRAME: [&str; 5] = [
-    "distance_mm",
-    "start_angle_deg",
-    "angle_increment_deg",
-    "exposure_time_s",
-    "exposure_period_s",
-];
-
-/// What makes the categories say `value`. It is empty if they have no place for it.
+/// Works out the edits that make the categories state `value`. There are none if they have no cell
+/// for it.
 pub(crate) fn changes(
     block: &Block<'_>,
     selection: &Selection,
     target: Target,
     value: &Reading,
 ) -> Result<Changes, Error> {
-    let description = Description::new(block, selection.variant.as_deref());
-    let (frame, mut changes) = (Frame::find(&description, selection), Changes::default());
+    let categories = Categories::new(block, selection.variant.as_deref());
+    let (frame, mut changes) = (Frame::find(&categories, selection), Changes::default());
     match (target, value) {
         (Target::Axis(word), &Reading::Number(angle)) => {
-            axis_with(&frame, word)
-                .iter()
-                .for_each(|axis| set_setting(&mut changes, &frame, axis, angle, None));
+            if let Some(axis) = axis_with(&frame, word) {
+                set_setting(&mut changes, &frame, &axis, angle, None);
+            }
         }
         (Target::Axis(_), _) => {}
-        (Target::Field("distance_mm"), &Reading::Number(distance)) => {
+        (Target::Field(Field::Distance), &Reading::Number(distance)) => {
             placement::set_distance(&mut changes, &frame, &selection.shape, distance)?
         }
-        (Target::Field("beam_center_px"), &Reading::Pair(center)) => {
+        (Target::Field(Field::BeamCenter), &Reading::Pair(center)) => {
             placement::set_beam_center(&mut changes, &frame, &selection.shape, center)?
         }
-        (Target::Field("pixel_size_mm"), &Reading::Pair(size)) => {
+        (Target::Field(Field::PixelSize), &Reading::Pair(size)) => {
             placement::set_pixel_size(&mut changes, &frame, size)?
         }
-        (Target::Field(name), &Reading::Number(angle)) if name.contains("angle") => {
-            set_rotation(&mut changes, &frame, name, angle)
+        (Target::Field(field), &Reading::Number(angle)) if field.is_scan_angle() => {
+            set_rotation(&mut changes, &frame, field, angle)
         }
-        (Target::Field(name), value) => {
-            let (cells, text) = plain(&frame, name, value);
-            changes.set_any(&frame, &cells, &text);
+        (Target::Field(field), value) => {
+            changes.set_any(&frame, &cells_of(&frame, field), &cell_text(&frame, field, value));
         }
     }
-    let count = Listing::new(&description).count();
-    if let (Target::Field(name), Some(index), 2..) = (target, frame.index, count) {
+    let count = FrameList::new(&categories).count();
+    if let (Target::Field(field), Some(index)) = (target, frame.index)
+        && count > 1
+        && field.is_stated_per_frame()
+    {
         let reason = format!(
             "it is set for frame {} of {count}, and a frame with its own value keeps that",
             index + 1
         );
-        changes.note = OF_ONE_FRAME.contains(&name).then(|| Flag::new(name, reason));
+        let mut note = Flag::new(field.name(), reason);
+        note.is_for_one_frame = true;
+        changes.note = Some(note);
     }
     Ok(changes)
 }
 
-/// What makes the categories say that a plain field is unknown.
-pub(crate) fn withdraw(block: &Block<'_>, selection: &Selection, name: &'static str) -> Changes {
-    let description = Description::new(block, selection.variant.as_deref());
-    let (frame, mut changes) = (Frame::find(&description, selection), Changes::default());
-    let (cells, unknown) = plain(&frame, name, &"?".into());
-    cells.0.iter().for_each(|cell| _ = changes.replace(&cell.row, cell.column, &unknown));
+/// Works out the edits that make the categories state that a field is unknown.
+pub(crate) fn withdraw(block: &Block<'_>, selection: &Selection, field: Field) -> Changes {
+    let categories = Categories::new(block, selection.variant.as_deref());
+    let (frame, mut changes) = (Frame::find(&categories, selection), Changes::default());
+    let unknown = cell_text(&frame, field, &"?".into());
+    for cell in cells_of(&frame, field).0 {
+        changes.replace(&cell.row, cell.column, &unknown);
+    }
     changes
 }
 
-/// What gives the frame another number, and its scan another length, where they are stated.
+/// Works out the edits that give the frame a new number and its scan a new length, where the file
+/// states those.
 pub(crate) fn renumber(block: &Block<'_>, selection: &Selection, wanted: &Experiment) -> Changes {
-    let description = Description::new(block, selection.variant.as_deref());
-    let (frame, mut changes) = (Frame::find(&description, selection), Changes::default());
+    let categories = Categories::new(block, selection.variant.as_deref());
+    let (frame, mut changes) = (Frame::find(&categories, selection), Changes::default());
     let cells = [
         (frame.own("diffrn_scan_frame", None), "frame_number", wanted.frame_number),
         (frame.scan(), "frames", wanted.frame_count),
     ];
     for (row, column, count) in cells {
-        count.map(|count| changes.replace(&row, column, &count.to_string()));
+        if let Some(count) = count {
+            changes.replace(&row, column, &count.to_string());
+        }
     }
     changes
 }
 
 fn axis_with(frame: &Frame<'_, '_>, word: &str) -> Option<Axis> {
-    let rows =
-        frame.description.records("axis", &[("type", Some("rotation"))], &["id"], usize::MAX);
+    let rows = frame.categories.records("axis", &[("type", Some("rotation"))], &["id"], usize::MAX);
     let has_word =
         |id: &String| id.to_ascii_lowercase().split(['_', '-']).any(|part| part.ends_with(word));
     match &rows.iter().filter_map(|row| row.link("id")).filter(has_word).collect::<Vec<_>>()[..] {
@@ -116,13 +117,13 @@ fn axis_with(frame: &Frame<'_, '_>, word: &str) -> Option<Axis> {
     }
 }
 
-fn set_rotation(changes: &mut Changes, frame: &Frame<'_, '_>, name: &str, angle: f64) {
+fn set_rotation(changes: &mut Changes, frame: &Frame<'_, '_>, field: Field, angle: f64) {
     let mut axes = Axes::default();
-    let mount = Mount::load(frame, &mut axes);
-    let Some(axis) = mount.principal(&axes) else { return };
-    match name {
-        "start_angle_deg" => set_setting(changes, frame, axis, angle, None),
-        "angle_increment_deg" => set_increment(changes, frame, axis, angle),
+    let sample_axes = SampleAxes::load(frame, &mut axes);
+    let Some(axis) = sample_axes.principal(&axes) else { return };
+    match field {
+        Field::StartAngle => set_setting(changes, frame, axis, angle, None),
+        Field::AngleIncrement => set_increment(changes, frame, axis, angle),
         _ => changes.set(
             frame,
             &frame.scan_axis(&axis.id),
@@ -133,19 +134,22 @@ fn set_rotation(changes: &mut Changes, frame: &Frame<'_, '_>, name: &str, angle:
     }
 }
 
-/// The cells of a field that no other depends on, and their text.
-fn plain<'d, 'b>(
-    frame: &Frame<'d, 'b>,
-    name: &'static str,
-    value: &Reading,
-) -> (Cells<'d, 'b>, String) {
-    let text = match (name, value) {
-        ("polarization_fraction", Reading::Number(fraction)) => spelled(2.0 * fraction - 1.0),
-        ("sensor_material", material) => with_material(&frame.detector(), &material.to_string()),
-        ("markers", markers) => with_markers(&frame.intensities(), &markers.to_string()),
+/// Returns the text that a field's cells get for this value.
+fn cell_text(frame: &Frame<'_, '_>, field: Field, value: &Reading) -> String {
+    match (field, value) {
+        (Field::PolarizationFraction, Reading::Number(fraction)) => spelled(2.0 * fraction - 1.0),
+        (Field::SensorMaterial, material) => {
+            with_material(&frame.detector(), &material.to_string())
+        }
+        (Field::Markers, markers) => with_markers(&frame.intensities(), &markers.to_string()),
         (_, Reading::Number(number)) => spelled(*number),
         _ => value.to_string(),
-    };
+    }
+}
+
+/// Returns the cells that hold a field directly. The match names every field, so that a new one
+/// cannot be forgotten.
+fn cells_of<'d, 'b>(frame: &Frame<'d, 'b>, field: Field) -> Cells<'d, 'b> {
     let one = |row, column| Cells::new([(row, column)]);
     let time = |column| {
         if leads_scan(frame) {
@@ -154,24 +158,48 @@ fn plain<'d, 'b>(
             one(frame.own("diffrn_scan_frame", None), column)
         }
     };
-    let cells = match name {
-        "wavelength_angstrom" => frame.wavelength(),
-        "polarization_fraction" | "polarization_ratio" => frame.radiation("polarizn_source_ratio"),
-        "polarization_norm_deg" => frame.radiation("polarizn_source_norm"),
-        "exposure_time_s" => time("integration_time"),
-        "exposure_period_s" => time("time_period"),
-        "timestamp" => {
-            let start = (frame.place.frames_before == Ok(0)).then(|| (frame.scan(), "date_start"));
-            Cells::new([(frame.own("diffrn_scan_frame", None), "date")].into_iter().chain(start))
+    match field {
+        Field::Wavelength => frame.wavelength(),
+        Field::PolarizationFraction | Field::PolarizationRatio => {
+            frame.radiation("polarizn_source_ratio")
         }
-        "detector" => one(frame.detector(), "type"),
-        "sensor_material" => one(frame.detector(), "details"),
-        "sensor_thickness_mm" => one(frame.detector(), "layer_thickness"),
-        "markers" => one(frame.intensities(), "details"),
-        // The other fields have the names of their columns.
-        column => one(frame.intensities(), column),
-    };
-    (cells, text)
+        Field::PolarizationNorm => frame.radiation("polarizn_source_norm"),
+        Field::ExposureTime => time("integration_time"),
+        Field::ExposurePeriod => time("time_period"),
+        Field::Timestamp => {
+            let mut cells = vec![(frame.own("diffrn_scan_frame", None), "date")];
+            if frame.position.frames_before == Ok(0) {
+                cells.push((frame.scan(), "date_start"));
+            }
+            Cells::new(cells)
+        }
+        Field::Detector => one(frame.detector(), "type"),
+        Field::SensorMaterial => one(frame.detector(), "details"),
+        Field::SensorThickness => one(frame.detector(), "layer_thickness"),
+        Field::Markers => one(frame.intensities(), "details"),
+        // These have the names of their columns in `_array_intensities`.
+        Field::Gain
+        | Field::GainEsd
+        | Field::Linearity
+        | Field::Scaling
+        | Field::Offset
+        | Field::Underload
+        | Field::Overload
+        | Field::UndefinedValue => one(frame.intensities(), field.name()),
+        // These follow from the axes or from the rows of the scan.
+        Field::Distance
+        | Field::BeamCenter
+        | Field::PixelSize
+        | Field::StartAngle
+        | Field::AngleIncrement
+        | Field::AngleRange
+        | Field::RotationAxis
+        | Field::SourceDirection
+        | Field::ScanId
+        | Field::FrameId
+        | Field::FrameNumber
+        | Field::FrameCount => Cells::new([]),
+    }
 }
 
 fn with_material(detector: &Record<'_, '_>, material: &str) -> String {

@@ -1,4 +1,4 @@
-//! Moves a detector to a distance or a beam centre, and sets its pixel size.
+//! Edits the axes to give a detector a new distance, beam centre or pixel size.
 
 use super::changes::{Changes, spelled};
 use super::settings::set_setting;
@@ -7,7 +7,7 @@ use crate::full::axis::{Axis, Motion, basis, triple};
 use crate::full::frame::Frame;
 use crate::full::geometry::{CENTER, center_unit, described_array, source_direction};
 use crate::full::layout::Layout;
-use crate::full::panels::{Plan, Scope, plans};
+use crate::full::panels::{PanelRows, Scope, plans};
 use crate::panel::nearest;
 use crate::vector::{Z, cross, dot, scale, subtract, unit};
 use crate::{Error, Panel, Vector};
@@ -34,8 +34,8 @@ pub(super) fn set_beam_center(
     center: [f64; 2],
 ) -> Result<(), Error> {
     let panel = move_panels(changes, frame, shape, None, Some(center))?;
-    let layout = Layout::of_array(frame.description, described_array(frame).as_deref())?;
-    // In millimetres, the dictionary counts along the axis and not along the pixels.
+    let layout = Layout::of_array(frame.categories, described_array(frame).as_deref())?;
+    // A centre in millimetres counts along the axis, which may run against the pixels.
     let pixel_size = match &panel {
         Some(panel) => Some([0, 1].map(|axis| {
             panel.pixel_size_mm[axis] * if panel.is_reversed[axis] { -1.0 } else { 1.0 }
@@ -50,7 +50,7 @@ pub(super) fn set_beam_center(
             changes.set(frame, &frame.data, &[], "center_units", "pixels");
         }
         for axis in 0..2 {
-            let unit = units[axis].filter(|_| !is_in_pixels).unwrap_or(1.0);
+            let unit = if is_in_pixels { 1.0 } else { units[axis].unwrap_or(1.0) };
             changes.set(frame, &frame.data, &[], CENTER[axis], &spelled(center[axis] * unit));
         }
     }
@@ -72,7 +72,7 @@ pub(super) fn shift_reference_center(
     shift_px: [f64; 2],
     pixel_size: [f64; 2],
 ) {
-    let element = frame.description.record(
+    let element = frame.categories.record(
         "diffrn_detector_element",
         &[("id", frame.data.link("detector_element_id").as_deref())],
     );
@@ -105,7 +105,7 @@ pub(super) fn set_pixel_size(
         changes.replace(&plan.layout.size_row(axis), "size", &spelled(size[axis] / 1e3));
     }
     if plans.is_empty() {
-        let layout = Layout::of_array(frame.description, described_array(frame).as_deref())?;
+        let layout = Layout::of_array(frame.categories, described_array(frame).as_deref())?;
         for (axis, size) in size.into_iter().enumerate() {
             let index = layout.index_of(axis).to_string();
             changes.set(
@@ -120,8 +120,10 @@ pub(super) fn set_pixel_size(
     Ok(())
 }
 
-/// Moves all the panels as one, and gives the one nearest the beam as it was. The distance goes to
-/// the axis that slides along the normal, and the rest to the offsets of the pixel axes.
+/// Moves all the panels together. Returns the panel nearest the beam, as it was before the move.
+///
+/// A change of distance goes to the translation along the panel's normal. The rest goes to the
+/// offsets of the pixel axes.
 fn move_panels(
     changes: &mut Changes,
     frame: &Frame<'_, '_>,
@@ -131,23 +133,23 @@ fn move_panels(
 ) -> Result<Option<Panel>, Error> {
     let mut axes = Axes::default();
     let plans = plans(frame, &mut axes, Scope::Detector)?;
-    let slide = if distance.is_some() { slide(&plans, &axes)? } else { None };
-    if let Some((axis, _)) = slide.as_ref().filter(|(axis, _)| axis.setting.is_err()) {
+    let distance_axis = if distance.is_some() { distance_axis(&plans, &axes)? } else { None };
+    if let Some((axis, _)) = distance_axis.as_ref().filter(|(axis, _)| axis.setting.is_err()) {
         axes.reset(&axis.id);
     }
     let source_direction = Some(source_direction(frame, &mut axes)?.unwrap_or(Z));
     let panels =
         plans.iter().map(|plan| Ok(Panel { source_direction, ..plan.panel(frame, &axes, shape)? }));
     let panels = panels.collect::<Result<Vec<_>, Error>>()?;
-    let Some(panel) = nearest(&panels).map(|place| &panels[place]) else { return Ok(None) };
-    changes.is_kept = true;
+    let Some(panel) = nearest(&panels).map(|index| &panels[index]) else { return Ok(None) };
+    changes.was_stated = true;
     if center.is_some() && panels.len() > 1 {
         return Err(Error::Inexpressible("a detector of several panels has no one beam centre"));
     }
 
     let (mut shift, normal) =
         (panel.shift_to(distance, center), panel.normal().unwrap_or_default());
-    if let Some((axis, direction)) = &slide {
+    if let Some((axis, direction)) = &distance_axis {
         let length = dot(shift, normal) / dot(*direction, normal);
         set_setting(changes, frame, axis, axis.setting_or_zero().unwrap_or(0.0) + length, None);
         shift = subtract(shift, scale(*direction, length));
@@ -166,9 +168,12 @@ fn move_panels(
     Ok(Some(panel.clone()))
 }
 
-/// The translation that carries every panel and runs most nearly along the first one's normal, with
-/// its direction. Of several, it is the one that has a setting.
-fn slide(plans: &[Plan<'_, '_>], axes: &Axes) -> Result<Option<(Axis, Vector)>, Error> {
+/// Finds the translation that carries every panel and runs most nearly along the first panel's
+/// normal. Returns it with its direction. Of several, it prefers one whose setting is not 0.
+fn distance_axis(
+    plans: &[PanelRows<'_, '_>],
+    axes: &Axes,
+) -> Result<Option<(Axis, Vector)>, Error> {
     let Some(first) = plans.first() else { return Ok(None) };
     let normal =
         cross(axes.direction(&first.edges[0].axis_id)?, axes.direction(&first.edges[1].axis_id)?);
@@ -182,16 +187,16 @@ fn slide(plans: &[Plan<'_, '_>], axes: &Axes) -> Result<Option<(Axis, Vector)>, 
     let translations =
         chains[0].iter().filter(|axis| axis.motion == Motion::Translation && carries_all(axis));
     let directed = translations.filter_map(|&axis| Some((axis, axes.direction(&axis.id).ok()?)));
-    let merit = |(axis, direction): &(&Axis, Vector)| {
+    let score = |(axis, direction): &(&Axis, Vector)| {
         dot(*direction, normal).abs() + if axis.setting_or_zero() == Ok(0.0) { 0.0 } else { 0.25 }
     };
     let candidates = directed.filter(|(_, direction)| dot(*direction, normal).abs() > 0.5);
     Ok(candidates
-        .max_by(|left, right| merit(left).total_cmp(&merit(right)))
+        .max_by(|left, right| score(left).total_cmp(&score(right)))
         .map(|(axis, direction)| (axis.clone(), direction)))
 }
 
-/// Adds a move in the laboratory frame to the offset of the chain's first axis.
+/// Adds a shift, given in the laboratory frame, to the offset of the chain's first axis.
 fn shift_offset(
     changes: &mut Changes,
     frame: &Frame<'_, '_>,

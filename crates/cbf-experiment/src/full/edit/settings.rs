@@ -1,17 +1,19 @@
-//! Sets where an axis stands, and how far it moves.
+//! Edits the setting of an axis, and how far it moves during a frame.
 
 use super::changes::{Changes, spelled};
 use crate::full::axis::Axis;
 use crate::full::frame::Frame;
-use crate::full::listing::Listing;
+use crate::full::frame_list::FrameList;
 use crate::tidy::is_same;
 
-/// Whether the scan's rows are the frame's to change: it is the first, or the block has no other.
+/// Whether editing this frame should change the scan's rows too. That is so for the scan's first
+/// frame, and for the only frame of a block.
 pub(super) fn leads_scan(frame: &Frame<'_, '_>) -> bool {
-    frame.place.frames_before == Ok(0) || Listing::new(frame.description).count() <= 1
+    frame.position.frames_before == Ok(0) || FrameList::new(frame.categories).count() <= 1
 }
 
-/// `increment` is the scan's new one, if that changes too.
+/// Sets where an axis is when the frame begins. `increment` is the scan's new increment, if that
+/// changes too.
 pub(super) fn set_setting(
     changes: &mut Changes,
     frame: &Frame<'_, '_>,
@@ -23,8 +25,11 @@ pub(super) fn set_setting(
     let (own, scan) =
         (frame.own("diffrn_scan_frame_axis", Some(&axis.id)), frame.scan_axis(&axis.id));
     let start_column = if stem == "angle" { "angle_start" } else { "displacement_start" };
-    let increment = increment.map_or_else(|| scan.or_zero(&format!("{stem}_increment")), Ok);
-    let travelled = match frame.place.frames_before {
+    let increment = match increment {
+        Some(increment) => Ok(increment),
+        None => scan.or_zero(&format!("{stem}_increment")),
+    };
+    let travelled = match frame.position.frames_before {
         Ok(0) => Some(0.0),
         Ok(before) => increment
             .and_then(|step| {
@@ -34,7 +39,8 @@ pub(super) fn set_setting(
         Err(_) => None,
     };
     let is_in_own = changes.replace(&own, stem, &spelled(setting));
-    match travelled.filter(|_| leads_scan(frame)) {
+    let travelled = if leads_scan(frame) { travelled } else { None };
+    match travelled {
         Some(travelled) if is_in_own => {
             _ = changes.replace(&scan, start_column, &spelled(setting - travelled))
         }
@@ -43,13 +49,14 @@ pub(super) fn set_setting(
         }
         None if is_in_own => {}
         None => {
-            changes.is_kept |= scan.mentions(start_column);
+            changes.was_stated |= scan.mentions(start_column);
             changes.set(frame, &own, &ids, stem, &spelled(setting));
         }
     }
 }
 
-/// The frame's own angle stays, and a range that was the increment times the frames remains so.
+/// Sets the rotation during a frame. The frame's own start angle stays. If the scan's range was the
+/// increment times the number of frames, it is kept so.
 pub(super) fn set_increment(
     changes: &mut Changes,
     frame: &Frame<'_, '_>,
@@ -60,7 +67,7 @@ pub(super) fn set_increment(
     let (own, scan) =
         (frame.own("diffrn_scan_frame_axis", Some(&axis.id)), frame.scan_axis(&axis.id));
     if !leads_scan(frame) {
-        changes.is_kept |= scan.mentions(column);
+        changes.was_stated |= scan.mentions(column);
         return changes.set(frame, &own, &ids, column, &value);
     }
     if !changes.replace(&own, column, &value) || scan.mentions(column) {
@@ -74,7 +81,7 @@ pub(super) fn set_increment(
     {
         changes.replace(&scan, "angle_range", &spelled(increment * frames));
     }
-    if let (Ok(Some(setting)), Ok(1..)) = (&axis.setting, &frame.place.frames_before) {
+    if let (Ok(Some(setting)), Ok(1..)) = (&axis.setting, &frame.position.frames_before) {
         set_setting(changes, frame, axis, *setting, Some(increment));
     }
 }

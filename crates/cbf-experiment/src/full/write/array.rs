@@ -1,15 +1,18 @@
-//! The categories that describe an array.
+//! Writes the categories that describe an array.
 
 use super::rows::{known, row};
-use super::tiling::{Sheet, Tile};
+use super::tiling::{OutputArray, OutputPanel};
 use crate::experiment::NO_OVERLOAD;
 use crate::full::read::MARKERS_LABEL;
 use crate::tidy::tidy;
 use crate::{Experiment, Markers};
 use cbf_cif::{Block, EditError, IntoValue, Value};
 
-pub(super) fn describe_structure(block: &mut Block<'_>, sheets: &[Sheet]) -> Result<(), EditError> {
-    let has_sections = sheets.iter().any(|sheet| sheet.tiles[0].section.is_some());
+pub(super) fn describe_structure(
+    block: &mut Block<'_>,
+    outputs: &[OutputArray],
+) -> Result<(), EditError> {
+    let has_sections = outputs.iter().any(|output| output.parts[0].section.is_some());
     let list = |block: &mut Block<'_>,
                 array: &str,
                 section: Option<&str>,
@@ -28,43 +31,46 @@ pub(super) fn describe_structure(block: &mut Block<'_>, sheets: &[Sheet]) -> Res
         ]);
         block.add_row("array_structure_list", cells)
     };
-    for sheet in sheets.iter().filter(|sheet| sheet.tiles[0].section.is_some()) {
-        for (index, &dimension) in (1..).zip(sheet.shape.iter().rev()) {
-            list(block, &sheet.id, None, [index, dimension, index], None)?;
+    for output in outputs.iter().filter(|output| output.parts[0].section.is_some()) {
+        for (index, &dimension) in (1..).zip(output.shape.iter().rev()) {
+            list(block, &output.id, None, [index, dimension, index], None)?;
         }
     }
-    for (sheet, tile) in
-        sheets.iter().flat_map(|sheet| sheet.tiles.iter().map(move |tile| (sheet, tile)))
+    for (output, part) in
+        outputs.iter().flat_map(|output| output.parts.iter().map(move |part| (output, part)))
     {
-        for (edge, axis) in tile.edges.iter().enumerate() {
-            let index = tile.section.as_ref().map_or(edge, |_| tile.panel.window.steps[edge].0) + 1;
+        for (edge, axis) in part.edges.iter().enumerate() {
+            let index = part.section.as_ref().map_or(edge, |_| part.panel.window.steps[edge].0) + 1;
             list(
                 block,
-                &sheet.id,
-                tile.section.as_deref(),
-                [index, tile.panel.size_px[edge], edge + 1],
+                &output.id,
+                part.section.as_deref(),
+                [index, part.panel.size_px[edge], edge + 1],
                 Some(axis),
             )?;
             row!(block, "array_structure_list_axis", "axis_set_id": &**axis, "axis_id": &**axis, "displacement": 0,
-                "displacement_increment": tile.panel.pixel_size_mm[edge]);
+                "displacement_increment": part.panel.pixel_size_mm[edge]);
         }
-        for (index, &[start, end, stride]) in (1..).zip(&tile.extents) {
-            row!(block, "array_structure_list_section", "id": tile.section.as_deref(), "array_id": &*sheet.id, "index": index,
+        for (index, &[start, end, stride]) in (1..).zip(&part.extents) {
+            row!(block, "array_structure_list_section", "id": part.section.as_deref(), "array_id": &*output.id, "index": index,
                 "start": start, "end": end, "stride": stride);
         }
     }
-    sheets.iter().try_for_each(|sheet| describe_element_size(block, sheet))
+    outputs.iter().try_for_each(|output| describe_element_size(block, output))
 }
 
-/// An array has one only if all its panels agree on it.
-fn describe_element_size(block: &mut Block<'_>, sheet: &Sheet) -> Result<(), EditError> {
-    let sizes = sheet.tiles[0].panel.pixel_size_mm;
-    let agrees = |tile: &Tile| {
-        tile.panel.pixel_size_mm == sizes
-            && (tile.section.is_none() || tile.panel.window.steps == [(0, 1), (1, 1)])
+/// Writes `_array_element_size`, if all the array's panels agree on it.
+fn describe_element_size(block: &mut Block<'_>, output: &OutputArray) -> Result<(), EditError> {
+    let sizes = output.parts[0].panel.pixel_size_mm;
+    let agrees = |part: &OutputPanel| {
+        part.panel.pixel_size_mm == sizes
+            && (part.section.is_none() || part.panel.window.steps == [(0, 1), (1, 1)])
     };
-    for (index, size) in (1..).zip(sizes).filter(|_| sheet.tiles.iter().all(agrees)) {
-        row!(block, "array_element_size", "array_id": &*sheet.id, "index": index, "size": tidy(size / 1e3));
+    if !output.parts.iter().all(agrees) {
+        return Ok(());
+    }
+    for (index, size) in (1..).zip(sizes) {
+        row!(block, "array_element_size", "array_id": &*output.id, "index": index, "size": tidy(size / 1e3));
     }
     Ok(())
 }
@@ -72,13 +78,13 @@ fn describe_element_size(block: &mut Block<'_>, sheet: &Sheet) -> Result<(), Edi
 pub(super) fn describe_values(
     block: &mut Block<'_>,
     experiment: &Experiment,
-    sheets: &[Sheet],
+    outputs: &[OutputArray],
 ) -> Result<(), EditError> {
-    for sheet in sheets {
-        row!(block, "array_intensities", "array_id": &*sheet.id, "binary_id": sheet.binary_id, "linearity": known(experiment.linearity.as_deref())?,
+    for output in outputs {
+        row!(block, "array_intensities", "array_id": &*output.id, "binary_id": output.binary_id, "linearity": known(experiment.linearity.as_deref())?,
             "gain": experiment.gain.unwrap_or(1.0), "gain_esd": known(experiment.gain_esd)?,
             "overload": experiment.overload.unwrap_or(NO_OVERLOAD), "undefined_value": experiment.undefined_value);
-        row!(block, "array_structure", "id": &*sheet.id, "encoding_type": Value::unknown(),
+        row!(block, "array_structure", "id": &*output.id, "encoding_type": Value::unknown(),
             "compression_type": Value::unknown(), "byte_order": "little_endian");
     }
     for (column, value) in [
@@ -94,13 +100,13 @@ pub(super) fn describe_values(
     if let Some(markers) = experiment.markers.filter(|&markers| Some(markers) != implied) {
         block.set("_array_intensities.details", format!("{MARKERS_LABEL}{}", markers.name()))?;
     }
-    if let [sheet] = sheets {
-        block.set("_array_data.array_id", &*sheet.id)?;
+    if let [output] = outputs {
+        block.set("_array_data.array_id", &*output.id)?;
         block.set("_array_data.binary_id", 1)?;
         return block.set("_array_data.data", Value::unknown());
     }
-    for sheet in sheets {
-        row!(block, "array_data", "array_id": &*sheet.id, "binary_id": sheet.binary_id, "data": Value::unknown());
+    for output in outputs {
+        row!(block, "array_data", "array_id": &*output.id, "binary_id": output.binary_id, "data": Value::unknown());
     }
     Ok(())
 }

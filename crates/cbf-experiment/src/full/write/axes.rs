@@ -1,15 +1,15 @@
-//! The axes of the goniometer, the beam and the detector.
+//! Writes the axes of the goniometer, the beam and the detector.
 
 use super::rows::{ARM, row};
-use super::tiling::Tile;
+use super::tiling::OutputPanel;
 use crate::goniometer::{at_zero, principal};
 use crate::vector::{X, Z, is_close, scale, subtract, tidied, unit};
 use crate::{Error, Experiment, GoniometerAxis, Vector};
 use cbf_cif::{Block, EditError};
 use std::collections::HashSet;
 
-/// The translation that holds the distance.
-pub(super) struct Arm {
+/// The translation that sets the detector's distance.
+pub(super) struct DistanceAxis {
     pub(super) direction: Vector,
     pub(super) length: f64,
 }
@@ -21,7 +21,7 @@ struct AxisRow<'a> {
     depends_on: Option<&'a str>,
     vector: Vector,
     offset: Vector,
-    /// The level of a detector of several panels, by which dxtbx groups them.
+    /// The axis's level in a detector of several panels, by which dxtbx groups them.
     component: Option<&'a str>,
 }
 
@@ -38,7 +38,12 @@ impl<'a> AxisRow<'a> {
     }
 }
 
-/// The goniometer to be written. The start angle and the rotation axis outrank its scanned axis's own.
+/// Returns the goniometer as it is written to a file. The experiment's start angle and rotation
+/// axis override those of the scanned axis.
+///
+/// # Errors
+///
+/// If an axis has no direction.
 pub fn written_goniometer(experiment: &Experiment) -> Result<Vec<GoniometerAxis>, Error> {
     let mut axes = experiment.goniometer.clone();
     if axes.is_empty() {
@@ -48,11 +53,11 @@ pub fn written_goniometer(experiment: &Experiment) -> Result<Vec<GoniometerAxis>
     for axis in &mut axes {
         axis.vector = unit(axis.vector).ok_or(no_direction.clone())?;
     }
-    let place = principal(&axes);
+    let index = principal(&axes);
     let direction =
         experiment.rotation_axis.map(|given| unit(given).ok_or(no_direction)).transpose()?;
-    let stated = direction.and_then(|direction| at_zero(&axes[..place], direction));
-    let axis = &mut axes[place];
+    let stated = direction.and_then(|direction| at_zero(&axes[..index], direction));
+    let axis = &mut axes[index];
     axis.vector = stated.filter(|&stated| !is_close(stated, axis.vector)).unwrap_or(axis.vector);
     axis.angle_deg = experiment.start_angle_deg.or(axis.angle_deg).or(Some(0.0));
     Ok(axes)
@@ -61,8 +66,8 @@ pub fn written_goniometer(experiment: &Experiment) -> Result<Vec<GoniometerAxis>
 pub(super) fn describe(
     block: &mut Block<'_>,
     goniometer: &[GoniometerAxis],
-    arm: &Arm,
-    tiles: &[&Tile],
+    arm: &DistanceAxis,
+    parts: &[&OutputPanel],
 ) -> Result<(), Error> {
     let mut rows = Vec::new();
     let carriers = [None].into_iter().chain(goniometer.iter().map(|axis| Some(&*axis.name)));
@@ -72,19 +77,19 @@ pub(super) fn describe(
             ..AxisRow::new(&axis.name, "rotation", "goniometer", axis.vector)
         });
     }
-    let source = tiles[0]
+    let source = parts[0]
         .panel
         .source_direction
         .ok_or(Error::Unknown("the direction of the source".into()))?;
     rows.push(AxisRow::new("SOURCE", "general", "source", unit(source).unwrap_or(Z)));
-    let slide = |id, vector| AxisRow::new(id, "translation", "detector", vector);
-    rows.push(AxisRow { component: Some("detector_arm"), ..slide(ARM, arm.direction) });
-    for Tile { panel, edges: [fast, slow], .. } in tiles {
+    let translation = |id, vector| AxisRow::new(id, "translation", "detector", vector);
+    rows.push(AxisRow { component: Some("detector_arm"), ..translation(ARM, arm.direction) });
+    for OutputPanel { panel, edges: [fast, slow], .. } in parts {
         let offset = subtract(panel.origin_mm, scale(arm.direction, arm.length));
         let component = Some("detector_module");
-        let (fast, slow) = (slide(fast, panel.fast_axis), slide(slow, panel.slow_axis));
-        // Of several panels, dxtbx wants each fast axis to ride on its slow one.
-        let (outer, inner) = if tiles.len() == 1 { (fast, slow) } else { (slow, fast) };
+        let (fast, slow) = (translation(fast, panel.fast_axis), translation(slow, panel.slow_axis));
+        // With several panels, dxtbx wants each fast axis to depend on its slow one.
+        let (outer, inner) = if parts.len() == 1 { (fast, slow) } else { (slow, fast) };
         let depends_on = Some(outer.id);
         rows.push(AxisRow { depends_on: Some(ARM), offset, component, ..outer });
         rows.push(AxisRow { depends_on, component, ..inner });
@@ -100,7 +105,7 @@ pub(super) fn describe(
         ));
     }
     rows.iter().try_for_each(|row| row.add_to(block))?;
-    if tiles.len() > 1 {
+    if parts.len() > 1 {
         block.set_rows(
             "_axis.equipment_component",
             rows.iter().map(|row| row.component).enumerate(),

@@ -1,4 +1,4 @@
-//! The ids of a written description, and its rows.
+//! The ids in a full imgCIF header that this crate writes, and helpers that write its rows.
 
 use cbf_cif::{EditError, IntoValue, Value};
 
@@ -14,7 +14,7 @@ macro_rules! row {
 }
 pub(super) use row;
 
-/// The value, or `?`.
+/// Converts a value, and writes `?` for `None`.
 pub(super) fn known(value: Option<impl IntoValue>) -> Result<Value<'static>, EditError> {
     value.map_or(Ok(Value::unknown()), IntoValue::into_value)
 }

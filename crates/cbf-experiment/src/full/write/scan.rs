@@ -1,4 +1,4 @@
-//! A scan, and a frame of it.
+//! Writes the rows of a scan and of its frames.
 
 use super::rows::{DIFFRN, known, row};
 use crate::goniometer::principal;
@@ -6,11 +6,11 @@ use crate::tidy::tidy;
 use crate::{Experiment, GoniometerAxis};
 use cbf_cif::{Block, EditError};
 
-/// Where all the axes stand in one frame.
+/// The settings of all the axes in one frame.
 pub(super) struct Settings {
     pub(super) goniometer: Vec<GoniometerAxis>,
-    /// The translations, by their ids.
-    pub(super) slides: Vec<(String, f64)>,
+    /// Each translation's id, with its displacement.
+    pub(super) translations: Vec<(String, f64)>,
 }
 
 pub(super) fn frame_id(experiment: &Experiment) -> &str {
@@ -25,19 +25,20 @@ fn frame_number(experiment: &Experiment) -> u64 {
     experiment.frame_number.unwrap_or(1).max(1)
 }
 
-/// `experiment` is of the first of its frames that is written, and `last` the id of the last.
+/// Writes a scan's rows. `experiment` belongs to the first frame that is written, and `last` is the
+/// id of the last.
 pub(super) fn describe_scan(
     block: &mut Block<'_>,
     experiment: &Experiment,
-    Settings { goniometer, slides }: &Settings,
+    Settings { goniometer, translations }: &Settings,
     last: &str,
 ) -> Result<(), EditError> {
     let (scan, number) = (scan_id(experiment), frame_number(experiment));
     // Unless its length is known, the scan is this frame alone.
-    let (count, before) = experiment
-        .frame_count
-        .filter(|&count| count >= number)
-        .map_or((1, 0.0), |count| (count, (number - 1) as f64));
+    let (count, before) = match experiment.frame_count {
+        Some(count) if count >= number => (count, (number - 1) as f64),
+        _ => (1, 0.0),
+    };
 
     let time = experiment.timestamp;
     let period = experiment.exposure_period_s.or(experiment.exposure_time_s);
@@ -47,18 +48,19 @@ pub(super) fn describe_scan(
     row!(block, "diffrn_scan", "id": scan, "diffrn_id": DIFFRN, "frame_id_start": frame_id(experiment), "frame_id_end": last,
         "frames": count, "date_start": date(-before)?, "date_end_estimated": date(count as f64 - before)?);
 
-    for (place, axis) in goniometer.iter().enumerate() {
-        let is_principal = place == principal(goniometer);
-        let step = experiment.angle_increment_deg.filter(|_| is_principal).unwrap_or(0.0);
-        let range = experiment
-            .angle_range_deg
-            .filter(|_| is_principal)
-            .unwrap_or(tidy(step * count as f64));
+    for (index, axis) in goniometer.iter().enumerate() {
+        let is_principal = index == principal(goniometer);
+        let (step, range) = if is_principal {
+            let step = experiment.angle_increment_deg.unwrap_or(0.0);
+            (step, experiment.angle_range_deg.unwrap_or(tidy(step * count as f64)))
+        } else {
+            (0.0, 0.0)
+        };
         row!(block, "diffrn_scan_axis", "scan_id": scan, "diffrn_id": DIFFRN, "axis_id": &*axis.name,
             "angle_start": known(axis.angle_deg.map(|angle| tidy(angle - step * before)))?, "angle_range": range, "angle_increment": step,
             "displacement_start": 0, "displacement_range": 0, "displacement_increment": 0);
     }
-    for (axis, length) in slides {
+    for (axis, length) in translations {
         row!(block, "diffrn_scan_axis", "scan_id": scan, "diffrn_id": DIFFRN, "axis_id": axis, "angle_start": 0, "angle_range": 0,
             "angle_increment": 0, "displacement_start": *length, "displacement_range": 0, "displacement_increment": 0);
     }
@@ -68,7 +70,7 @@ pub(super) fn describe_scan(
 pub(super) fn describe_frame(
     block: &mut Block<'_>,
     experiment: &Experiment,
-    Settings { goniometer, slides }: &Settings,
+    Settings { goniometer, translations }: &Settings,
 ) -> Result<(), EditError> {
     let (frame, date) = (frame_id(experiment), experiment.timestamp.map(|time| time.to_string()));
     row!(block, "diffrn_scan_frame", "frame_id": frame, "frame_number": frame_number(experiment),
@@ -77,7 +79,7 @@ pub(super) fn describe_frame(
     for axis in goniometer {
         row!(block, "diffrn_scan_frame_axis", "frame_id": frame, "axis_id": &*axis.name, "angle": known(axis.angle_deg)?, "displacement": 0);
     }
-    for (axis, length) in slides {
+    for (axis, length) in translations {
         row!(block, "diffrn_scan_frame_axis", "frame_id": frame, "axis_id": axis, "angle": 0, "displacement": *length);
     }
     Ok(())

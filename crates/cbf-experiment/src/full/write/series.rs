@@ -1,13 +1,14 @@
-//! The frames of a data set → one description of them all.
+//! Writes one imgCIF block that describes all the frames of a data set.
 
 use super::rows::{known, row};
 use super::scan::{self, Settings};
 use crate::experiment::NO_OVERLOAD;
+use crate::field::Field;
 use crate::goniometer::principal;
 use crate::{Error, Experiment, Panel, Reading};
 use cbf_cif::{Block, EditError, Value};
 
-/// What [`Experiment::describe`] writes for its one frame.
+/// The categories that [`Experiment::describe`] fills for its single frame.
 const OF_ONE_FRAME: [&str; 6] = [
     "array_data",
     "diffrn_data_frame",
@@ -17,34 +18,22 @@ const OF_ONE_FRAME: [&str; 6] = [
     "diffrn_scan_frame_axis",
 ];
 
-/// The fields that tell where each ray falls, and what its pixel means.
-const VITAL: [&str; 9] = [
-    "wavelength_angstrom",
-    "distance_mm",
-    "beam_center_px",
-    "pixel_size_mm",
-    "start_angle_deg",
-    "angle_increment_deg",
-    "exposure_time_s",
-    "overload",
-    "gain",
-];
-
-/// Far below what a header rounds by, and far above what the arithmetic loses.
+/// The relative difference at which two numbers count as unequal. It is far below a header's
+/// rounding, and far above the errors of the arithmetic.
 const TOLERANCE: f64 = 1e-6;
 
 type Frame = (Experiment, Settings);
 
-/// Whether a frame is of the same scan as the one before.
-fn goes_on((before, old): &Frame, (frame, new): &Frame) -> bool {
+/// Whether a frame continues the scan of the previous one.
+fn continues_scan((before, old): &Frame, (frame, new): &Frame) -> bool {
     let resting = |settings: &Settings| {
         let scanned = principal(&settings.goniometer);
         let axes = settings.goniometer.iter().enumerate();
-        axes.map(|(place, axis)| (place != scanned).then_some(axis.angle_deg)).collect::<Vec<_>>()
+        axes.map(|(index, axis)| (index != scanned).then_some(axis.angle_deg)).collect::<Vec<_>>()
     };
     before.breaks_before(frame).is_empty()
         && before.angle_increment_deg == frame.angle_increment_deg
-        && (resting(old), &old.slides) == (resting(new), &new.slides)
+        && (resting(old), &old.translations) == (resting(new), &new.translations)
 }
 
 fn agree(given: &[f64], read: &[f64]) -> bool {
@@ -55,9 +44,16 @@ fn agree(given: &[f64], read: &[f64]) -> bool {
 
 #[doc(hidden)]
 impl Experiment {
-    /// Fills an empty block with a description of frames of one array, which has this shape. The first
-    /// gives the beam and the detector. Each has a row of `_array_data`, whose binary id is its place
-    /// from 1, and a new scan begins wherever a frame does not go on from the one before.
+    /// Fills an empty block with the categories for a series of frames of one array, which has this
+    /// shape.
+    ///
+    /// The first frame gives the beam and the detector. Each frame gets a row of `_array_data`,
+    /// whose binary id is its position from 1. A new scan begins wherever a frame does not continue
+    /// the previous one.
+    ///
+    /// # Errors
+    ///
+    /// If there are no frames, a frame has several arrays, or as for [`describe`](Self::describe).
     pub fn describe_series(
         frames: &[Self],
         block: &mut Block<'_>,
@@ -65,7 +61,7 @@ impl Experiment {
     ) -> Result<(), Error> {
         let first = frames.first().ok_or(Error::Inexpressible("there are no frames"))?;
         first.describe(block, shape)?;
-        let [sheet] = &first.sheets(shape)?[..] else {
+        let [output] = &first.outputs(shape)?[..] else {
             return Err(Error::Inexpressible("a frame has several arrays"));
         };
         OF_ONE_FRAME.into_iter().for_each(|category| _ = block.remove_category(category));
@@ -75,39 +71,43 @@ impl Experiment {
         }
 
         let placed = |(frame, number): (&Self, usize)| {
-            let (_, settings) = frame.placement(&frame.sheets(shape)?)?;
+            let (_, settings) = frame.placement(&frame.outputs(shape)?)?;
             Ok((Self { frame_id: Some(format!("FRAME{number}")), ..frame.clone() }, settings))
         };
         let mut frames =
             frames.iter().zip(1..).map(placed).collect::<Result<Vec<Frame>, Error>>()?;
-        for (frames, number) in frames.chunk_by_mut(goes_on).zip(1..) {
+        for (frames, number) in frames.chunk_by_mut(continues_scan).zip(1..) {
             describe_scan(block, frames, &format!("SCAN{number}"))?;
         }
         for ((frame, _), binary_id) in frames.iter().zip(1usize..) {
-            row!(block, "diffrn_data_frame", "id": scan::frame_id(frame), "detector_element_id": &*sheet.element,
-                "array_id": &*sheet.id, "binary_id": binary_id);
+            row!(block, "diffrn_data_frame", "id": scan::frame_id(frame), "detector_element_id": &*output.element,
+                "array_id": &*output.id, "binary_id": binary_id);
         }
         for binary_id in 1..=frames.len() {
-            row!(block, "array_data", "array_id": &*sheet.id, "binary_id": binary_id, "data": Value::inapplicable());
+            row!(block, "array_data", "array_id": &*output.id, "binary_id": binary_id, "data": Value::inapplicable());
         }
         Ok(())
     }
 
-    /// The first of the things that it states and that have not come back from a description.
+    /// Compares this experiment with the one that was read back from a description. Returns the
+    /// name of the first value that was lost or changed.
     pub fn lost_in(&self, read: &Self) -> Option<&'static str> {
-        let numbers = |of: &Self, name| {
-            of.field(name).as_ref().map_or(Vec::new(), |it| Reading::numbers(it).to_vec())
+        let numbers = |of: &Self, field: Field| {
+            field.reading(of).as_ref().map_or(Vec::new(), |it| Reading::numbers(it).to_vec())
         };
         let vectors = |of: &Self| {
             let of_panel = |panel: Panel| [panel.origin_mm, panel.fast_axis, panel.slow_axis];
-            let axes = of.goniometer.iter().filter(|_| !self.goniometer.is_empty());
+            let axes = if self.goniometer.is_empty() { [].iter() } else { of.goniometer.iter() };
             [
                 (
                     "panels",
                     of.placed_panels().into_iter().flat_map(of_panel).flatten().collect::<Vec<_>>(),
                 ),
-                ("rotation_axis", of.rotation_axis.into_iter().flatten().collect()),
-                ("source_direction", of.source_direction.into_iter().flatten().collect()),
+                (Field::RotationAxis.name(), of.rotation_axis.into_iter().flatten().collect()),
+                (
+                    Field::SourceDirection.name(),
+                    of.source_direction.into_iter().flatten().collect(),
+                ),
                 (
                     "goniometer",
                     axes.flat_map(|axis| {
@@ -117,18 +117,24 @@ impl Experiment {
                 ),
             ]
         };
-        let field =
-            VITAL.into_iter().find(|name| !agree(&numbers(self, name), &numbers(read, name)));
-        let mut pairs = vectors(self).into_iter().zip(vectors(read));
-        field.or_else(|| {
-            pairs.find(|((_, given), (_, read))| !agree(given, read)).map(|((name, _), _)| name)
-        })
+        for field in Field::all().filter(|field| field.is_essential()) {
+            if !agree(&numbers(self, field), &numbers(read, field)) {
+                return Some(field.name());
+            }
+        }
+        for ((name, given), (_, found)) in vectors(self).into_iter().zip(vectors(read)) {
+            if !agree(&given, &found) {
+                return Some(name);
+            }
+        }
+        None
     }
 }
 
-/// The first frame's row serves them all, unless their gains or their overloads differ.
+/// Writes `_array_intensities`. One row serves all the frames, unless their gains or overloads
+/// differ.
 fn describe_intensities(block: &mut Block<'_>, frames: &[Experiment]) -> Result<(), EditError> {
-    // Detectors write 0 for an uncertainty that they do not know, which the dictionary refuses.
+    // Detectors write 0 for an uncertainty that they do not know, and the dictionary forbids 0.
     block
         .set("_array_intensities.gain_esd", known(frames[0].gain_esd.filter(|&esd| esd != 0.0))?)?;
     if frames.iter().all(|it| (it.gain, it.overload) == (frames[0].gain, frames[0].overload)) {

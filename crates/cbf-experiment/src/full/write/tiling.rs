@@ -1,44 +1,45 @@
-//! Gives each panel its place in the arrays that are written.
+//! Assigns each panel a region in the arrays that are written.
 
 use crate::window::Window;
 use crate::{Error, Panel};
 use std::collections::{HashMap, HashSet};
 
-/// An array, which is one element of the detector.
-pub(super) struct Sheet {
+/// An array that is written. It is one element of the detector.
+pub(super) struct OutputArray {
     pub(super) id: String,
     pub(super) element: String,
     pub(super) binary_id: usize,
     pub(super) shape: Vec<usize>,
-    pub(super) tiles: Vec<Tile>,
+    pub(super) parts: Vec<OutputPanel>,
 }
 
-/// A panel with its ids.
-pub(super) struct Tile {
+/// A panel that is written, with its ids.
+pub(super) struct OutputPanel {
     pub(super) panel: Panel,
     /// The ids of its fast and its slow axis.
     pub(super) edges: [String; 2],
-    /// A panel that is the whole array has none.
+    /// The id of its section, or `None` if the panel is the whole array.
     pub(super) section: Option<String>,
-    /// Along each of the array's axes, fastest first: its first and last index from 1, and its stride.
+    /// Its first index, its last index and its stride along each axis of the array, fastest first.
+    /// Indices count from 1.
     pub(super) extents: Vec<[usize; 3]>,
 }
 
 const MISFIT: Error = Error::Inexpressible("a panel has no pixels, or does not fit in its array");
 
-/// The panels of each array, in the order in which they first name it.
+/// Groups panels by the array that they name, in the order in which the arrays first occur.
 pub(super) fn by_array(panels: Vec<Panel>) -> Vec<Vec<Panel>> {
-    let (mut groups, mut places) = (Vec::<Vec<Panel>>::new(), HashMap::new());
+    let (mut groups, mut group_indices) = (Vec::<Vec<Panel>>::new(), HashMap::new());
     for panel in panels {
-        let place = *places.entry(panel.array_id.clone()).or_insert(groups.len());
-        groups.resize_with(groups.len().max(place + 1), Vec::new);
-        groups[place].push(panel);
+        let group_index = *group_indices.entry(panel.array_id.clone()).or_insert(groups.len());
+        groups.resize_with(groups.len().max(group_index + 1), Vec::new);
+        groups[group_index].push(panel);
     }
     groups
 }
 
-/// The panels of several arrays in one of this shape, each array after the last along the slowest
-/// axis. `None` if they do not fit.
+/// Moves the panels of several arrays into one array of this shape, each group after the previous
+/// one along the slowest axis. Returns `None` if they do not fit.
 pub(super) fn stacked(groups: &[Vec<Panel>], shape: &[usize]) -> Option<Vec<Panel>> {
     let (slowest, mut start, mut stack) =
         (shape.len().checked_sub(1).filter(|&axis| axis < 3)?, 0, Vec::new());
@@ -55,46 +56,48 @@ pub(super) fn stacked(groups: &[Vec<Panel>], shape: &[usize]) -> Option<Vec<Pane
     Some(stack)
 }
 
-/// `groups` has the panels of each array, and `shapes` their shapes.
-pub(super) fn sheets(groups: Vec<Vec<Panel>>, shapes: &[&[usize]]) -> Result<Vec<Sheet>, Error> {
+/// Lays out the arrays. `groups` has the panels of each, and `shapes` has their shapes.
+pub(super) fn outputs(
+    groups: Vec<Vec<Panel>>,
+    shapes: &[&[usize]],
+) -> Result<Vec<OutputArray>, Error> {
     let (array_count, panel_count) = (groups.len(), groups.iter().map(Vec::len).sum::<usize>());
-    let mut names = Names::default();
-    let (mut sheets, mut numbers) = (Vec::new(), 1..);
+    let mut names = UniqueIds::default();
+    let (mut outputs, mut numbers) = (Vec::new(), 1..);
     for ((binary_id, group), &shape) in (1..).zip(groups).zip(shapes) {
-        let id = names.claim(
-            group[0].array_id.as_deref().filter(|_| array_count > 1),
-            format!("ARRAY{binary_id}"),
-        );
-        let mut tiles = Vec::new();
+        let wanted_id = if array_count > 1 { group[0].array_id.as_deref() } else { None };
+        let id = names.claim(wanted_id, format!("ARRAY{binary_id}"));
+        let mut parts = Vec::new();
         for ((panel, extents), number) in placed(group, shape)?.into_iter().zip(&mut numbers) {
             let stem =
                 if panel_count == 1 { "ELEMENT".to_owned() } else { format!("PANEL{number}") };
-            let own_name = panel.name.as_deref().filter(|_| panel.name != panel.array_id);
+            let own_name = if panel.name == panel.array_id { None } else { panel.name.as_deref() };
             let section = (!extents.is_empty()).then(|| names.claim(own_name, stem.clone()));
-            tiles.push(Tile {
+            parts.push(OutputPanel {
                 edges: ["X", "Y"].map(|edge| format!("{stem}_{edge}")),
                 section,
                 extents,
                 panel,
             });
         }
-        sheets.push(Sheet {
+        outputs.push(OutputArray {
             id,
             element: format!("ELEMENT{binary_id}"),
             binary_id,
             shape: shape.to_vec(),
-            tiles,
+            parts,
         });
     }
-    Ok(sheets)
+    Ok(outputs)
 }
 
-/// The ids of arrays and sections, which must differ.
+/// The ids that have been given to arrays and sections, which must all differ.
 #[derive(Default)]
-struct Names(HashSet<String>);
+struct UniqueIds(HashSet<String>);
 
-impl Names {
-    /// The wanted name, unless it is taken or is no plain word: a range in it would now be wrong.
+impl UniqueIds {
+    /// Takes the wanted id, unless it is in use or is not a plain word. An id such as `ARRAY(1:10)`
+    /// would state a range that is now wrong.
     fn claim(&mut self, wanted: Option<&str>, mut otherwise: String) -> String {
         let is_word = |name: &&str| {
             !name.is_empty()
@@ -116,7 +119,7 @@ impl Names {
 
 type Placed = (Panel, Vec<[usize; 3]>);
 
-/// Each panel with its extents. Panels that have no places of their own follow one another.
+/// Finds each panel's extents. Panels that have no region of their own are put one after another.
 fn placed(mut panels: Vec<Panel>, shape: &[usize]) -> Result<Vec<Placed>, Error> {
     let is_unplaced = panels.iter().all(|panel| panel.window == Window::default());
     if let ([panel], &[slow, fast]) = (&panels[..], shape)
@@ -138,7 +141,8 @@ fn placed(mut panels: Vec<Panel>, shape: &[usize]) -> Result<Vec<Placed>, Error>
     panels.into_iter().map(in_array_order).map(with_extents).collect()
 }
 
-/// The same pixels in the same places, counted in the directions of the array, as a section's are.
+/// Returns the same panel with its pixels counted in the directions of the array, as a section's
+/// must be.
 fn in_array_order(mut panel: Panel) -> Panel {
     for edge in (0..2).filter(|&edge| panel.window.steps[edge].1 < 0).collect::<Vec<_>>() {
         let mut last = [0; 2];

@@ -1,4 +1,5 @@
-//! Bits, the least significant of each byte first (RFC 1951 section 3.1.1).
+//! Reads bits in deflate's order, with the least significant bit of each byte first (RFC 1951
+//! section 3.1.1).
 
 use crate::Fault;
 
@@ -8,7 +9,7 @@ pub(super) struct Bits<'a> {
 }
 
 impl Bits<'_> {
-    /// At least the next 16 bits. Past the input they are zeros.
+    /// Returns at least the next 16 bits. Past the end of the input they are zeros.
     #[inline]
     pub(super) fn peek(&self) -> usize {
         let byte =
@@ -16,7 +17,7 @@ impl Bits<'_> {
         (byte(0) | byte(1) << 8 | byte(2) << 16) >> (self.position % 8)
     }
 
-    /// The next 0 to 16 bits.
+    /// Reads the next 0 to 16 bits.
     #[inline]
     pub(super) fn take(&mut self, count: usize) -> Result<usize, Fault> {
         let bits = self.peek() % (1 << count);

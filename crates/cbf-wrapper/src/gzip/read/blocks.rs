@@ -1,4 +1,4 @@
-//! A deflate stream, block by block (RFC 1951 section 3.2.3).
+//! Decodes a deflate stream block by block (RFC 1951 section 3.2.3).
 
 use super::bits::Bits;
 use super::code::{Codes, FIXED};
@@ -8,15 +8,15 @@ use super::step::step;
 use crate::Fault;
 use std::borrow::Cow;
 
-/// The symbols that a block must have before tables are made for it. Else a file of tiny blocks
-/// would take a thousand times as long as its size deserves.
+/// A block gets lookup tables only after this many symbols. Otherwise a file of tiny blocks would
+/// take a thousand times as long as its size deserves.
 const STEPS_BEFORE_TABLES: usize = 64;
 
 #[derive(Default)]
 enum State {
     #[default]
     Between,
-    /// With the bytes that are left.
+    /// The decoder is inside a stored block, of which this many bytes are left.
     Stored(usize),
     Coded {
         codes: Cow<'static, Codes>,
@@ -36,8 +36,8 @@ impl Blocks {
         self.is_last && matches!(self.state, State::Between)
     }
 
-    /// Goes on until the stream ends, or the history has at least the length `most`. After a fault
-    /// `bits` are where the faulty part begins, so that it can be tried again with more input.
+    /// Decodes until the stream ends, or the history is at least `most` bytes long. After a fault,
+    /// `bits` point to the start of the faulty part, so that it can be tried again with more input.
     pub(super) fn decode(
         &mut self,
         bits: &mut Bits<'_>,

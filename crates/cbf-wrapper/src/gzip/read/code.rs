@@ -1,4 +1,4 @@
-//! A block's Huffman codes (RFC 1951 sections 3.2.2, 3.2.6 and 3.2.7).
+//! Reads a deflate block's Huffman codes (RFC 1951 sections 3.2.2, 3.2.6 and 3.2.7).
 
 use super::bits::Bits;
 use crate::Fault;
@@ -9,7 +9,7 @@ const LONGEST: usize = 15;
 pub(super) const DISTANCES: usize = 30;
 const BAD_CODE: Fault = Fault::Damaged("a block's Huffman codes are not valid");
 
-/// A word as it stands in the stream, with its first bit lowest.
+/// A code word as it is in the stream, with its first bit lowest.
 #[derive(Clone, Copy)]
 pub(super) struct Word {
     pub(super) bits: usize,
@@ -21,19 +21,20 @@ pub(super) struct Word {
 pub(super) struct Code {
     /// How many words have each length.
     counts: [u16; LONGEST + 1],
-    /// In the order of their words.
+    /// The symbols, in the order of their words.
     symbols: Vec<u16>,
 }
 
 impl Code {
-    /// As for zlib, the words must use up the bits, unless there is at most one.
+    /// Builds the code from its word lengths. As in zlib, the code must be complete, unless it has
+    /// at most one word.
     fn new(lengths: &[u8]) -> Result<Self, Fault> {
         let mut counts = [0; LONGEST + 1];
         let used = || (0..).zip(lengths).filter(|&(_, &length)| length > 0);
         used().for_each(|(_, &length)| counts[usize::from(length)] += 1);
-        let (mut places, mut total, mut room) = ([0; LONGEST + 1], 0, 0);
+        let (mut starts, mut total, mut room) = ([0; LONGEST + 1], 0, 0);
         for (length, &count) in counts.iter().enumerate() {
-            places[length] = total;
+            starts[length] = total;
             total += usize::from(count);
             room += u32::from(count) << (LONGEST - length);
         }
@@ -42,27 +43,27 @@ impl Code {
         }
         let mut symbols = vec![0; total];
         for (symbol, &length) in used() {
-            symbols[places[usize::from(length)]] = symbol;
-            places[usize::from(length)] += 1;
+            symbols[starts[usize::from(length)]] = symbol;
+            starts[usize::from(length)] += 1;
         }
         Ok(Self { counts, symbols })
     }
 
-    /// The next symbol, found a bit at a time.
+    /// Reads the next symbol, one bit at a time.
     pub(super) fn read(&self, bits: &mut Bits<'_>) -> Result<usize, Fault> {
-        let (ahead, mut shorter, mut place) = (bits.peek(), 0, 0);
+        let (ahead, mut shorter, mut index) = (bits.peek(), 0, 0);
         for length in 1..=LONGEST {
             let count = usize::from(self.counts[length]);
-            place = 2 * place + (ahead >> (length - 1) & 1);
-            if place < count {
-                return bits.take(length).map(|_| self.symbols[shorter + place].into());
+            index = 2 * index + (ahead >> (length - 1) & 1);
+            if index < count {
+                return bits.take(length).map(|_| self.symbols[shorter + index].into());
             }
-            (shorter, place) = (shorter + count, place - count);
+            (shorter, index) = (shorter + count, index - count);
         }
         Err(BAD_CODE)
     }
 
-    /// The words of up to `longest` bits, shortest first.
+    /// Lists the words of up to `longest` bits, shortest first.
     pub(super) fn words(&self, longest: usize) -> Vec<Word> {
         let (mut words, mut symbols, mut next) = (Vec::new(), self.symbols.iter(), 0usize);
         for length in 1..=longest {
@@ -79,12 +80,13 @@ impl Code {
 
 #[derive(Clone)]
 pub(super) struct Codes {
-    /// For bytes, the end of the block, and the lengths of copies.
+    /// The code for bytes, for the end of the block, and for the lengths of copies.
     pub(super) main: Code,
     pub(super) distances: Code,
 }
 
-/// Made once, since a block that uses them can be ten bits long.
+/// The specification's fixed codes. They are built only once, since a block that uses them can be
+/// as short as ten bits.
 pub(super) static FIXED: LazyLock<Codes> = LazyLock::new(|| {
     let code = |lengths: &[u8]| Code::new(lengths).expect("the specification's codes are complete");
     let lengths = [&[8; 144][..], &[9; 112], &[7; 24], &[8; 8]].concat();

@@ -1,4 +1,5 @@
-//! Tables that give, for the next few bits, all the bytes that they spell and the copy after those.
+//! The fast path of the deflate decoder. One table lookup gives all the literal bytes that the next
+//! few bits spell, and the copy that follows them.
 
 use super::bits::Bits;
 use super::code::{Codes, Word};
@@ -6,15 +7,15 @@ use super::history::{self, CAPACITY, History};
 use super::step::Span;
 use crate::gzip::format::END_OF_BLOCK;
 
-/// Both tables then fit in the first-level cache.
+/// The bits that index the main table. With this many, both tables fit in the first-level cache.
 const MAIN_BITS: usize = 11;
 const DISTANCE_BITS: usize = 10;
 
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(8))]
 struct Phrase {
-    /// The bits that it takes, or 0 if the table does not have it. The next look-up waits for this
-    /// alone, so it comes first.
+    /// The phrase's length in bits, or 0 if the table does not have it. The next lookup waits only
+    /// for this field, so it comes first.
     length: u8,
     byte_count: u8,
     /// The length of the copy that follows the bytes, or 0.
@@ -25,11 +26,11 @@ struct Phrase {
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(8))]
 struct Distance {
-    /// With the bits that add to `least`.
+    /// The length in bits of the word and of the extra bits that are added to `least`.
     length: u8,
     word_length: u8,
     extra_mask: u16,
-    /// 0 if the table does not have it.
+    /// The smallest distance that the word stands for, or 0 if the table does not have the word.
     least: u16,
 }
 
@@ -68,7 +69,7 @@ impl Tables {
         tables
     }
 
-    /// Enters each phrase that goes on from this one, whose bits are `start`.
+    /// Adds every longer phrase that begins with `phrase`, whose bits are `start`.
     fn extend(&mut self, phrase: Phrase, start: usize, words: &[Word]) {
         let used = usize::from(phrase.length);
         for word in words.iter().take_while(|word| used + word.length <= MAIN_BITS) {
@@ -92,15 +93,15 @@ impl Tables {
         }
     }
 
-    /// Decodes until the history has the length `most`, the input nears its end, or something comes
-    /// that the tables lack. That includes the end of the block, and every fault.
+    /// Decodes until the history is `most` bytes long, the input nears its end, or the tables lack
+    /// the next word. They lack the end of the block, and every fault.
     #[inline(never)]
     pub(super) fn decode(&self, bits: &mut Bits<'_>, history: &mut History, most: usize) {
-        let Some(mut reservoir) = Reservoir::at(bits) else { return };
+        let Some(mut buffer) = BitBuffer::at(bits) else { return };
         let (output, mut written, most) = (&mut *history.bytes, history.length, most.min(CAPACITY));
-        let mut phrase = &self.phrases[reservoir.bits as usize % self.phrases.len()];
+        let mut phrase = &self.phrases[buffer.bits as usize % self.phrases.len()];
         while written < most {
-            let (mut rest, mut taken) = (reservoir.bits >> phrase.length, phrase.length);
+            let (mut rest, mut taken) = (buffer.bits >> phrase.length, phrase.length);
             let mut end = written + usize::from(phrase.byte_count);
             output[written..][..4].copy_from_slice(&phrase.bytes);
             if phrase.copy > 0 {
@@ -116,15 +117,14 @@ impl Tables {
             } else if taken == 0 {
                 break;
             }
-            // Enough bits are left for this, so it need not wait for the refill.
+            // Enough bits are left for this lookup, so it need not wait for the refill.
             phrase = &self.phrases[rest as usize % self.phrases.len()];
-            (reservoir.bits, reservoir.count, written) =
-                (rest, reservoir.count - usize::from(taken), end);
-            if !reservoir.refill() {
+            (buffer.bits, buffer.count, written) = (rest, buffer.count - usize::from(taken), end);
+            if !buffer.refill() {
                 break;
             }
         }
-        (bits.position, history.length) = (8 * reservoir.next - reservoir.count, written);
+        (bits.position, history.length) = (8 * buffer.next - buffer.count, written);
     }
 }
 
@@ -141,26 +141,26 @@ impl Phrase {
     }
 }
 
-/// The next bits in a register: at least 49, where a phrase and its distance take at most 33.
-struct Reservoir<'a> {
+/// The next bits of the input, in a register. It holds at least 49, and a phrase with its distance
+/// takes at most 33.
+struct BitBuffer<'a> {
     input: &'a [u8],
     bits: u64,
     count: usize,
-    /// The byte after those that are counted.
+    /// The offset of the first input byte that `count` does not include.
     next: usize,
 }
 
-impl<'a> Reservoir<'a> {
+impl<'a> BitBuffer<'a> {
     #[inline(always)]
     fn at(start: &Bits<'a>) -> Option<Self> {
-        let mut reservoir =
-            Self { input: start.input, bits: 0, count: 0, next: start.position / 8 };
-        reservoir.refill().then_some(())?;
+        let mut buffer = Self { input: start.input, bits: 0, count: 0, next: start.position / 8 };
+        buffer.refill().then_some(())?;
         let used = start.position % 8;
-        Some(Self { bits: reservoir.bits >> used, count: reservoir.count - used, ..reservoir })
+        Some(Self { bits: buffer.bits >> used, count: buffer.count - used, ..buffer })
     }
 
-    /// Says whether the input has the bytes.
+    /// Loads more bits. Returns false if the input is too near its end.
     #[inline(always)]
     fn refill(&mut self) -> bool {
         let Some(bytes) = self.input.get(self.next..self.next + 8) else { return false };

@@ -1,4 +1,4 @@
-//! What stands before and after a member's deflate stream (RFC 1952 section 2.3).
+//! Reads the header and the trailer around a gzip member's deflate stream (RFC 1952 section 2.3).
 
 use crate::Fault;
 use crate::gzip::checksum::Checksum;
@@ -11,7 +11,7 @@ const HAS_EXTRA: u8 = 4;
 const HAS_NAME: u8 = 8;
 const HAS_COMMENT: u8 = 16;
 const RESERVED: u8 = 0xe0;
-/// What is read at a time: enough for a detector's header too.
+/// The size of the first read, which also covers a detector's header.
 pub(super) const FIRST_READ: usize = 2 << 10;
 
 struct Fields<'a, R> {

@@ -1,15 +1,15 @@
-//! The latest plain bytes, which copies are made from.
+//! The latest decompressed bytes, from which deflate's copies are made.
 
 use crate::Fault;
 use crate::gzip::format::{HISTORY, LONGEST_COPY};
 
-/// Small enough for the second-level cache.
+/// The size of the history. It fits in the second-level cache.
 pub(super) const CAPACITY: usize = HISTORY + (96 << 10);
-/// Short copies are made as if they were this long, which is faster than any exact count.
-pub(super) const STROKE: usize = 16;
+/// A short copy is made at this full length, which is faster than copying an exact count.
+pub(super) const FIXED_COPY: usize = 16;
 
-/// What begins within [`CAPACITY`] has room to end.
-pub(super) type Bytes = [u8; CAPACITY + LONGEST_COPY + 2 * STROKE];
+/// The history's memory. Any copy that begins within [`CAPACITY`] has room to end.
+pub(super) type Bytes = [u8; CAPACITY + LONGEST_COPY + 2 * FIXED_COPY];
 
 pub(super) struct History {
     pub(super) bytes: Box<Bytes>,
@@ -23,7 +23,7 @@ impl History {
         Ok(Self { bytes, length: 0 })
     }
 
-    /// Forgets what no copy can reach, if it is full.
+    /// If the history is full, drops the part that no copy can reach.
     pub(super) fn make_room(&mut self) {
         if self.length >= CAPACITY {
             self.bytes.copy_within(self.length - HISTORY..self.length, 0);
@@ -37,14 +37,15 @@ impl History {
     }
 }
 
-/// Repeats at `to` the `length` bytes from `from` on, which may reach into the copy itself.
+/// Copies `length` bytes from `from` to `to`. The source may overlap the copy, which then repeats
+/// itself.
 #[inline(always)]
 pub(super) fn copy(bytes: &mut Bytes, from: usize, to: usize, length: usize) {
-    if length <= STROKE && from + length <= to {
-        bytes.copy_within(from..from + STROKE, to);
-    } else if length <= 2 * STROKE && from + STROKE <= to {
-        bytes.copy_within(from..from + STROKE, to);
-        bytes.copy_within(from + STROKE..from + 2 * STROKE, to + STROKE);
+    if length <= FIXED_COPY && from + length <= to {
+        bytes.copy_within(from..from + FIXED_COPY, to);
+    } else if length <= 2 * FIXED_COPY && from + FIXED_COPY <= to {
+        bytes.copy_within(from..from + FIXED_COPY, to);
+        bytes.copy_within(from + FIXED_COPY..from + 2 * FIXED_COPY, to + FIXED_COPY);
     } else {
         copy_long(bytes, from, to, length);
     }
@@ -53,10 +54,10 @@ pub(super) fn copy(bytes: &mut Bytes, from: usize, to: usize, length: usize) {
 #[inline(never)]
 fn copy_long(bytes: &mut Bytes, from: usize, mut to: usize, length: usize) {
     let end = to + length;
-    if from + STROKE <= to {
+    if from + FIXED_COPY <= to {
         return (0..length)
-            .step_by(STROKE)
-            .for_each(|at| bytes.copy_within(from + at..from + at + STROKE, to + at));
+            .step_by(FIXED_COPY)
+            .for_each(|at| bytes.copy_within(from + at..from + at + FIXED_COPY, to + at));
     }
     if from + 1 == to {
         let byte = bytes[from];

@@ -1,4 +1,4 @@
-//! Members, one after another, → plain bytes.
+//! Decodes the gzip members in an input, one after another.
 
 use super::bits::Bits;
 use super::blocks::Blocks;
@@ -9,21 +9,22 @@ use crate::window::Window;
 use crate::{Fault, Wrapper};
 use std::io::{self, Read};
 
-/// Each read is twice the last, up to this. A header then costs little, and a frame few calls.
+/// Each read is twice as long as the last, up to this size. A header alone then costs little, and a
+/// whole frame takes few system calls.
 const LONGEST_READ: usize = 64 << 10;
 
 #[derive(Default)]
 struct Member {
     blocks: Blocks,
     checksum: Checksum,
-    /// The used bits of the window's first byte.
+    /// The number of bits of the window's first byte that have been used.
     bit: usize,
 }
 
 pub(crate) struct Decoder {
     member: Option<Member>,
     history: History,
-    /// How much of the history has been given out.
+    /// The number of bytes of the history that have been handed out.
     given: usize,
     next_read: usize,
 }
@@ -68,7 +69,7 @@ impl Decoder {
         member.bit = bits.position % 8;
         window.consume(bits.position / 8);
         match outcome {
-            // The bytes before a fault are given first, and then it is met again.
+            // The bytes before a fault are handed out first. The next call meets the fault again.
             Err(_) if self.history.length > self.given => Ok(()),
             Err(Fault::Truncated) if !window.has_ended() => {
                 self.next_read = LONGEST_READ.min(2 * self.next_read);

@@ -1,5 +1,8 @@
-//! A gzip decoder. A noisy frame is millions of short words, and the crates take one at each look-up.
-//! `step` is the definition, and `fast` takes several words at once wherever its tables can.
+//! A gzip decoder. The project has its own, because a noisy frame is millions of short words and
+//! the crates decode only one at each lookup.
+//!
+//! The module `step` decodes one word at a time and is the definition. `fast` takes several at once
+//! wherever its tables can.
 
 mod bits;
 mod blocks;

@@ -1,4 +1,4 @@
-//! One symbol at a time (RFC 1951 sections 3.2.3 and 3.2.5).
+//! Decodes deflate one symbol at a time (RFC 1951 sections 3.2.3 and 3.2.5).
 
 use super::bits::Bits;
 use super::code::{Codes, DISTANCES};
@@ -6,7 +6,8 @@ use super::history::{self, History};
 use crate::Fault;
 use crate::gzip::format::{END_OF_BLOCK, LONGEST_COPY, SHORTEST_COPY, SYMBOLS};
 
-/// The numbers that a symbol stands for: the least, and the count of the bits that add to it.
+/// The range of lengths or distances that a symbol stands for: the smallest, and the number of
+/// extra bits that are added to it.
 #[derive(Clone, Copy)]
 pub(super) struct Span {
     pub(super) least: usize,
@@ -40,7 +41,7 @@ impl Span {
     }
 }
 
-/// Says whether the block goes on.
+/// Decodes one symbol. Returns false at the end of the block.
 pub(super) fn step(
     codes: &Codes,
     bits: &mut Bits<'_>,

@@ -1,4 +1,5 @@
-//! Bits, the least significant of each byte first (RFC 1951 section 3.1.1).
+//! Writes bits in deflate's order, with the least significant bit of each byte first (RFC 1951
+//! section 3.1.1).
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Word {
@@ -17,7 +18,7 @@ pub(super) const SLACK: usize = 8;
 
 pub(super) struct Writer<'a> {
     room: &'a mut [u8],
-    /// The whole bytes so far.
+    /// The number of whole bytes written so far.
     written: usize,
     pending: u64,
     pending_length: u32,
@@ -41,7 +42,7 @@ impl<'a> Writer<'a> {
         self.pending_length %= 8;
     }
 
-    /// Fills the last byte with zeros, and gives the count of bytes.
+    /// Fills the last byte with zeros, and returns the number of bytes written.
     pub(super) fn finish(self) -> usize {
         self.written + usize::from(self.pending_length > 0)
     }

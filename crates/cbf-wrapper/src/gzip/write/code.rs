@@ -1,10 +1,10 @@
-//! Counts of symbols → a Huffman code (RFC 1951 section 3.2.2).
+//! Builds a Huffman code from the counts of its symbols (RFC 1951 section 3.2.2).
 
 use super::bits::Word;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// A word of at most `longest` bits for each symbol that occurs. At least two must.
+/// Gives each symbol that occurs a word of at most `longest` bits. At least two symbols must occur.
 pub(super) fn words<const N: usize>(mut counts: [u32; N], longest: u32) -> [Word; N] {
     loop {
         let lengths = depths(&counts);
@@ -33,7 +33,8 @@ fn depths<const N: usize>(counts: &[u32; N]) -> [u32; N] {
     std::array::from_fn(|symbol| depths[symbol])
 }
 
-/// Shorter words come first, and a word is written from its most significant bit.
+/// Assigns words to the lengths. Shorter words come first, and a word is written from its most
+/// significant bit.
 fn in_order<const N: usize>(lengths: [u32; N], longest: u32) -> [Word; N] {
     let (mut words, mut next) = ([Word::default(); N], 0u32);
     for length in 1..=longest {

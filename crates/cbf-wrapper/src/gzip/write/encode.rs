@@ -1,5 +1,7 @@
-//! Plain bytes → one member. Each stretch is deflated as noise, unless a trial shows that zlib's
-//! search does better, as it does for text and for sparse frames.
+//! Writes one gzip member.
+//!
+//! Each stretch of input is deflated by the fast method for noise, unless a trial shows that zlib's
+//! search for repeats does better. It does for text and for sparse frames.
 
 use super::noise::{self, BLOCK, LAST_BLOCK};
 use crate::gzip::checksum::Checksum;
@@ -8,22 +10,25 @@ use flate2::{Compress, Compression, FlushCompress};
 use std::io::{self, Write};
 use std::ops::Range;
 
-/// Deflate, with no name, no time and no system (RFC 1952 section 2.3).
+/// The member's header, which names deflate and has no file name, time or system (RFC 1952 section
+/// 2.3).
 const HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
 const STRETCH: usize = 8 * BLOCK;
 const SAMPLE: usize = 16 << 10;
-/// A frame's header gets a code of its own. In that of its pixels it would be slow to read.
+/// The first bytes of a file get a code of their own. They are the frame's header, which would be
+/// slow to read in the code of the pixels.
 const LEAD: usize = 2 << 10;
 
 pub(crate) struct Encoder<W> {
     output: W,
-    /// The end of the last stretch, and from `start` on this one.
+    /// The end of the previous stretch, followed from `start` on by the current one.
     plain: Vec<u8>,
     start: usize,
     packed: Vec<u8>,
     checksum: Checksum,
     zlib: Compress,
-    /// The bytes that stretches of noise have saved so far, which a later one may spend.
+    /// The bytes that the method for noise has saved over zlib so far. A later stretch may lose as
+    /// many.
     saved: usize,
 }
 
@@ -54,7 +59,8 @@ impl<W: Write> Encoder<W> {
         Ok(())
     }
 
-    /// Says whether that is the way to keep. A search takes twenty times as long, so it must gain something.
+    /// Deflates a stretch as noise, and returns whether to keep the result. A search takes twenty
+    /// times as long, so it is chosen only if it gains something.
     fn pack_as_noise(&mut self, stretch: Range<usize>) -> io::Result<bool> {
         let mut blocks = Vec::new();
         for mut start in stretch.clone().step_by(BLOCK) {
@@ -66,13 +72,15 @@ impl<W: Write> Encoder<W> {
             noise::append_block(&self.plain[start..end], &mut self.packed)?;
             blocks.push((self.packed.len() - before, end));
         }
-        // A sample from a gap would show nothing, so it is from a block of middling size.
+        // A sample from a detector gap would show nothing, so it is taken from the block of median
+        // size.
         blocks.sort_unstable();
         let (_, end) = blocks[blocks.len() / 2];
         let as_noise: usize = blocks.iter().map(|(size, _)| size).sum();
         let by_search = (as_noise as f64 * self.try_search(end - SAMPLE..end)?) as usize;
 
-        // A large frame begins at its edge, where counts are fewest, and makes up for that later.
+        // A large frame begins at its edge, where the counts are lowest, and makes up for that
+        // later.
         let tolerance = by_search / if stretch == (0..STRETCH) { 16 } else { 64 };
         let is_kept = as_noise <= by_search + tolerance + self.saved;
         if is_kept {
@@ -81,7 +89,7 @@ impl<W: Write> Encoder<W> {
         Ok(is_kept)
     }
 
-    /// The size of a sample by search, as a share of its size as noise.
+    /// Returns the size of a sample deflated by zlib, as a share of its size deflated as noise.
     fn try_search(&mut self, sample: Range<usize>) -> io::Result<f64> {
         let before = self.packed.len();
         noise::append_block(&self.plain[sample.clone()], &mut self.packed)?;
@@ -90,11 +98,12 @@ impl<W: Write> Encoder<W> {
         Ok(self.packed.drain(before..).len() as f64 / as_noise as f64)
     }
 
-    /// It ends on a whole byte, as a block of noise does.
+    /// Deflates a part with zlib. The output ends on a whole byte, as a block of noise does.
     fn pack_by_search(&mut self, part: Range<usize>) -> io::Result<()> {
         self.zlib.reset();
         self.zlib.set_dictionary(&self.plain[part.start.saturating_sub(HISTORY)..part.start])?;
-        // Twice the room that zlib documents for data that do not shrink, so one call takes all.
+        // This is twice the room that zlib documents for data that do not shrink, so one call takes
+        // all the input.
         self.packed.try_reserve(part.len() + part.len() / 4 + 256)?;
         self.zlib.compress_vec(&self.plain[part], &mut self.packed, FlushCompress::Sync)?;
         Ok(())
@@ -114,7 +123,8 @@ impl<W: Write> Write for Encoder<W> {
         Ok(taken.len())
     }
 
-    /// A member is of no use until it is finished, so nothing is cut short for this.
+    /// Flushes only the output. A member is of no use until it is finished, so no block is cut
+    /// short.
     fn flush(&mut self) -> io::Result<()> {
         self.output.flush()
     }

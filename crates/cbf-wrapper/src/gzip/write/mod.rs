@@ -1,3 +1,5 @@
+//! A gzip encoder that is fast on the noise in diffraction images.
+
 mod bits;
 mod code;
 mod encode;

@@ -1,6 +1,8 @@
-//! Deflate for counting noise. Strings in it repeat only by chance, and a search for them takes
-//! nearly all of zlib's time and makes the result larger. Here bytes get a Huffman code, and only
-//! long runs, such as a detector's gaps, become copies.
+//! A deflate encoder for counting noise.
+//!
+//! Strings in noise repeat only by chance. Searching for them takes nearly all of zlib's time, and
+//! makes the result larger. Here bytes get a Huffman code, and only long runs, such as a detector's
+//! gaps, become copies.
 
 use super::bits::{SLACK, Word, Writer};
 use super::code;
@@ -8,17 +10,18 @@ use crate::gzip::format::{END_OF_BLOCK, LENGTH_ORDER, LONGEST_COPY, SHORTEST_COP
 use std::io;
 use std::ops::Range;
 
-/// The bytes that share a code.
+/// The number of bytes that share a Huffman code.
 pub(super) const BLOCK: usize = 128 << 10;
-/// One less than the format allows, so that four words can be written at once.
+/// The longest word is one bit shorter than the format allows, so that four words can be written at
+/// once.
 const LONGEST_WORD: u32 = 14;
-/// More than a block's header and its end can take.
+/// A block's header and its end take fewer bytes than this.
 const OVERHEAD: usize = 320;
 /// A block with fixed codes that holds nothing, and is marked as the last.
 pub(super) const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 
-/// Appends a raw deflate stream of `bytes`, made for noisy pixels: there it is ten times as fast as
-/// zlib, and smaller. Text it compresses poorly.
+/// Appends a raw deflate stream of `bytes` to `output`. On noisy pixels it is ten times as fast as
+/// zlib, and smaller. It compresses text poorly.
 ///
 /// ```
 /// let mut stream = Vec::new();
@@ -26,13 +29,17 @@ pub(super) const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 /// assert!(stream.len() < 100);
 /// # Ok::<(), std::io::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// If there is no memory for the output.
 pub fn deflate_noise(bytes: &[u8], output: &mut Vec<u8>) -> io::Result<()> {
     bytes.chunks(BLOCK).try_for_each(|block| append_block(block, output))?;
     output.extend(LAST_BLOCK);
     Ok(())
 }
 
-/// Appends a block of some bytes, and an empty one that brings the stream to a whole byte.
+/// Appends one block for `bytes`, and an empty block that brings the stream to a whole byte.
 pub(super) fn append_block(bytes: &[u8], output: &mut Vec<u8>) -> io::Result<()> {
     let copies = copies_in(bytes);
     let counts = count_symbols(bytes, &copies);
@@ -50,12 +57,12 @@ pub(super) fn append_block(bytes: &[u8], output: &mut Vec<u8>) -> io::Result<()>
     for copy in copies {
         write_literals(&bytes[done..copy.start], &words, &mut writer);
         let (symbol, extra) = spell_length(copy.len());
-        // The distance of 1 is the first of two words of one bit.
+        // The distance code has two words of one bit, and the first means a distance of 1.
         writer.put([words[symbol], extra, Word::new(0, 1)]);
         done = copy.end;
     }
     write_literals(&bytes[done..], &words, &mut writer);
-    // The header of a stored block, and then its length of 0 (section 3.2.4).
+    // The empty block is a stored one, so its header is followed by a length of 0 (section 3.2.4).
     writer.put([words[END_OF_BLOCK], Word::new(0, 3)]);
     let end = start + writer.finish();
     output.truncate(end);
@@ -63,7 +70,8 @@ pub(super) fn append_block(bytes: &[u8], output: &mut Vec<u8>) -> io::Result<()>
     Ok(())
 }
 
-/// The stretches that repeat the byte before them. A run is found if it covers an aligned word.
+/// Finds the stretches that repeat the byte before them. A run is found if it covers an aligned
+/// 8-byte word.
 fn copies_in(bytes: &[u8]) -> Vec<Range<usize>> {
     let (words, mut copies, mut done) = (bytes.as_chunks::<8>().0, Vec::new(), 0usize);
     let is_even =
@@ -83,7 +91,7 @@ fn copies_in(bytes: &[u8]) -> Vec<Range<usize>> {
     copies
 }
 
-/// The symbol and the extra bits of a copy's length.
+/// Returns the symbol and the extra bits for a copy's length.
 fn spell_length(length: usize) -> (usize, Word) {
     let excess = length - SHORTEST_COPY;
     if length == LONGEST_COPY {
@@ -95,7 +103,7 @@ fn spell_length(length: usize) -> (usize, Word) {
 }
 
 fn count_symbols(bytes: &[u8], copies: &[Range<usize>]) -> [u32; SYMBOLS] {
-    // In one table, equal bytes would wait for one another.
+    // With a single table, the increments for equal bytes would wait for one another.
     let mut tables = [[0; SYMBOLS]; 4];
     let mut done = 0;
     for copy in copies.iter().chain([&(bytes.len()..bytes.len())]) {
@@ -110,7 +118,8 @@ fn count_symbols(bytes: &[u8], copies: &[Range<usize>]) -> [u32; SYMBOLS] {
     std::array::from_fn(|symbol| tables.iter().map(|table| table[symbol]).sum())
 }
 
-/// RFC 1951 section 3.2.7. The lengths are written one by one, with no repeats.
+/// Writes a block's header (RFC 1951 section 3.2.7). The word lengths are written one by one,
+/// without the repeat codes.
 fn write_header(words: &[Word; SYMBOLS], writer: &mut Writer<'_>) {
     let distances = [1, 1];
     let lengths = || words.iter().map(|word| word.length as usize).chain(distances);

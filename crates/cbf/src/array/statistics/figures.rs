@@ -1,3 +1,5 @@
+//! Computes the statistics of an image, piece by piece.
+
 #[cfg(target_arch = "aarch64")]
 use super::neon::Others;
 use super::totals::Totals;
@@ -6,8 +8,8 @@ use crate::array::stretches::Stretches;
 use crate::experiment::PixelRule;
 use crate::{Backend, Element, PixelState};
 
-/// The valid pixels of an image in figures, and the others in counts. A complex pixel counts as
-/// its magnitude.
+/// The statistics of an image's valid pixels, and the number of pixels in each other state. A
+/// complex pixel counts as its magnitude.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the counts are named after the states")]
@@ -29,7 +31,7 @@ pub struct Statistics {
 }
 
 impl Statistics {
-    /// The statistics of both images together.
+    /// Combines the statistics of two images.
     pub(crate) fn with(self, other: Self) -> Self {
         let (valid, sum) = (self.valid + other.valid, self.sum + other.sum);
         Self {
@@ -46,12 +48,9 @@ impl Statistics {
         }
     }
 
-    /// Takes in more pixels, few enough to stay in the cache.
+    /// Adds a piece of an image, which should be small enough to stay in the cache.
     pub(crate) fn add(&mut self, piece: Elements<'_>, rule: &PixelRule, backend: Backend) {
-        with_element!(piece.of, T => backend.run(#[inline(always)] || match Totals::suit::<T>() {
-            true => self.add_integers::<T>(piece.typed(), rule, backend),
-            false => self.add_others::<T>(piece.typed(), rule),
-        }));
+        with_element!(piece.of, T => backend.run(#[inline(always)] || if Totals::suit::<T>() { self.add_integers::<T>(piece.typed(), rule, backend) } else { self.add_others::<T>(piece.typed(), rule) }));
         self.mean = (self.valid > 0).then(|| self.sum / self.valid as f64);
     }
 

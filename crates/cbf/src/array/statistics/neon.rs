@@ -10,15 +10,15 @@ use std::arch::aarch64::*;
 
 const GROUP: usize = 64;
 
-/// Pixels that the kernel's totals leave out.
+/// Pixels that the kernel has left out of its totals.
 pub(super) enum Others<'a, T> {
-    /// So many have this value.
+    /// This many pixels all have this value.
     Alike(T, u64),
     Any(&'a [T]),
 }
 
-/// The totals of most of the valid pixels, if this kernel suits them. Then `pass_on` is given all the
-/// other pixels.
+/// Totals most of the valid pixels, and gives all the others to `pass_on`. Returns `None`, having
+/// done nothing, if the kernel does not suit the pixels.
 pub(super) fn totals<T: Element>(
     backend: Backend,
     pixels: &[T],
@@ -37,7 +37,7 @@ pub(super) fn totals<T: Element>(
     Some(unsafe { totals_within(groups, sample, ends, pass_on) })
 }
 
-/// By so much a pixel is greater than its lane, which is signed.
+/// The amount that is subtracted from a pixel so that it fits a signed 32-bit lane.
 fn offset<T: Element>() -> i64 {
     (T::from_i128(i128::MAX).to_i128() as i64 - i64::from(i32::MAX)).max(0)
 }
@@ -64,8 +64,10 @@ impl Extremes {
     }
 }
 
-/// Totals the pixels within the `ends`, of which `sample` is one. A group's other pixels are nearly
-/// always of one value, such as a gap's. If they are not, the whole group is passed on.
+/// Totals the pixels whose values lie between the `ends`, as `sample` does.
+///
+/// The other pixels in a group nearly always share one value, such as a gap's. If they do not, the
+/// whole group is passed on.
 #[inline(never)]
 #[target_feature(enable = "neon")]
 fn totals_within<T: Element>(
@@ -89,7 +91,8 @@ fn totals_within<T: Element>(
             let least = vminvq_s32(wider.least);
             let stray = if least < ends[0] { least } else { vmaxvq_s32(wider.greatest) };
             let strays;
-            // Else the compiler keeps the group's vectors from above, for which it has no registers.
+            // Without this hint the compiler keeps the group's vectors from the loop above, and
+            // runs out of registers.
             (wider, strays) = without(std::hint::black_box(group), stray, extremes, stand_in);
             if !wider.are_within(ends) {
                 pass_on(Others::Any(group));
@@ -112,7 +115,7 @@ fn totals_within<T: Element>(
     totals.raised_by(offset::<T>())
 }
 
-/// Takes in the pixels that are not the `stray`, and counts those that are.
+/// Adds to the extremes the pixels that do not equal `stray`, and counts those that do.
 #[inline]
 #[target_feature(enable = "neon")]
 fn without<T: Element>(
@@ -131,7 +134,7 @@ fn without<T: Element>(
     (extremes, vaddvq_u32(counts))
 }
 
-/// The first four pixels.
+/// Loads the first four pixels into 32-bit lanes.
 #[inline]
 #[target_feature(enable = "neon")]
 fn widened<T: Element>(pixels: &[T]) -> int32x4_t {

@@ -1,4 +1,5 @@
-//! The valid pixels of a piece of integers. All is exact, so their order does not matter.
+//! The count, extremes and sum of integer pixels. The arithmetic is exact, so the order of the
+//! pixels does not matter.
 
 use crate::Element;
 
@@ -13,15 +14,15 @@ pub(super) struct Totals {
 impl Totals {
     pub const NONE: Self = Self { count: 0, least: i64::MAX, greatest: i64::MIN, sum: 0 };
 
-    /// Whether pixels of this type have totals.
+    /// Whether pixels of this type can be totalled exactly.
     pub const fn suit<T: Element>() -> bool {
         !T::IS_REAL && size_of::<T>() <= 4
     }
 
-    /// Of one pixel or more.
+    /// Totals one or more pixels.
     #[inline(always)]
     pub fn of<T: Element>(pixels: &[T]) -> Self {
-        // Less the type's least value, every type of integer has the order of `u32`.
+        // After its least value is subtracted, every integer type has the order of `u32`.
         let base = T::from_i128(i128::MIN).to_i128() as i64;
         let (mut least, mut greatest, mut sum) = (u32::MAX, 0, 0);
         for pixel in pixels {
@@ -33,14 +34,14 @@ impl Totals {
             .raised_by(base)
     }
 
-    /// As if each pixel were so much greater.
+    /// Returns the totals as if `offset` were added to each pixel.
     #[inline(always)]
     pub fn raised_by(self, offset: i64) -> Self {
         let sum = self.sum + offset * self.count as i64;
         Self { least: self.least + offset, greatest: self.greatest + offset, sum, ..self }
     }
 
-    /// As if each pixel came so often.
+    /// Returns the totals as if each pixel occurred `factor` times.
     #[cfg(target_arch = "aarch64")]
     pub fn times(self, factor: u64) -> Self {
         Self { count: self.count * factor, sum: self.sum * factor as i64, ..self }

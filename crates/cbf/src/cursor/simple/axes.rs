@@ -1,11 +1,11 @@
-//! The rows of `_axis`, and their settings.
+//! Reads the rows of `_axis`, and reads and sets the axes' settings.
 
+use super::first_frame::{FirstFrame, cached, lazy_list};
 use super::goniometer::Goniometer;
-use super::scene::{Scene, kept, slots};
-use crate::cursor::editor::{Content, Editor};
+use crate::cursor::editor::{CellValue, Editor};
 use crate::cursor::failure::{Code, Result};
-use crate::cursor::plain::{Plain, from_c, spelled};
-use crate::cursor::sheet::{Row, Sheet, Table};
+use crate::cursor::plain::{CValue, from_c, spelled};
+use crate::cursor::view::{BlockView, Row, Table};
 use crate::experiment::Vector;
 use crate::experiment::internal::{travel, unit};
 use std::collections::HashSet;
@@ -13,10 +13,11 @@ use std::ffi::CStr;
 
 const SCAN: &str = "diffrn_scan_axis";
 const FRAME: &str = "diffrn_scan_frame_axis";
-/// Each axis of a goniometer is searched for, so a file may not have any number.
-const MOST_MOUNTED: usize = 256;
+/// The most axes that a goniometer may have. Each one costs a search, so the number must be
+/// bounded.
+const MAX_GONIOMETER_AXES: usize = 256;
 
-/// In the order of `cbf_axis_type`.
+/// The type of an axis, in the order of `cbf_axis_type`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum AxisType {
     Rotation,
@@ -37,11 +38,11 @@ impl AxisType {
     }
 }
 
-fn row<'c>(sheet: Sheet<'c>, id: &CStr) -> Result<Row<'c>> {
-    sheet.row_with("axis", "id", id)
+fn row<'c>(view: BlockView<'c>, id: &CStr) -> Result<Row<'c>> {
+    view.row_with("axis", "id", id)
 }
 
-/// What the columns of its settings begin with.
+/// The word with which the names of an axis's setting columns begin.
 fn stem(axis: Row<'_>) -> Result<&'static str> {
     match AxisType::of(axis) {
         Ok(AxisType::Rotation) => Ok("angle"),
@@ -54,60 +55,61 @@ fn triple(axis: Row<'_>, [x, y, z]: [&str; 3]) -> Result<Vector> {
     Ok([axis.number_or_default(x)?, axis.number_or_default(y)?, axis.number_or_default(z)?])
 }
 
-impl<'c> Scene<'c> {
+impl<'c> FirstFrame<'c> {
     pub fn axis_type(self, id: &CStr) -> Result<AxisType> {
-        AxisType::of(row(self.sheet, id)?)
+        AxisType::of(row(self.view, id)?)
     }
 
-    /// `.` if it stands on the floor.
+    /// The id of the axis that carries this one, or `.` if there is none.
     pub fn axis_depends_on(self, id: &CStr) -> Result<&'c CStr> {
-        Ok(row(self.sheet, id)?.known("depends_on").unwrap_or(c"."))
+        Ok(row(self.view, id)?.known("depends_on").unwrap_or(c"."))
     }
 
-    /// `.` if it has none.
+    /// The axis's equipment component, or `.` if it has none.
     pub fn axis_equipment_component(self, id: &CStr) -> Result<&'c CStr> {
-        Ok(row(self.sheet, id)?.known("equipment_component").unwrap_or(c"."))
+        Ok(row(self.view, id)?.known("equipment_component").unwrap_or(c"."))
     }
 
-    /// As it is stated, of any length.
+    /// The axis's vector as it is stated, which need not be a unit vector.
     pub fn axis_vector(self, id: &CStr) -> Result<Vector> {
-        triple(row(self.sheet, id)?, ["vector[1]", "vector[2]", "vector[3]"])
+        triple(row(self.view, id)?, ["vector[1]", "vector[2]", "vector[3]"])
     }
 
     pub fn axis_offset(self, id: &CStr) -> Result<Vector> {
-        triple(row(self.sheet, id)?, ["offset[1]", "offset[2]", "offset[3]"])
+        triple(row(self.view, id)?, ["offset[1]", "offset[2]", "offset[3]"])
     }
 
-    /// The start and the increment.
+    /// The axis's start and increment.
     pub fn axis_setting(self, id: &CStr) -> Result<[f64; 2]> {
-        let axis = row(self.sheet, id)?;
-        let travels = slots(&self.model.travels, || self.sheet.find("axis").map_or(0, Table::len));
+        let axis = row(self.view, id)?;
+        let travels =
+            lazy_list(&self.model.travels, || self.view.find("axis").map_or(0, Table::len));
         let read = || {
             stem(axis)?;
-            self.sheet.row_with(SCAN, "axis_id", id)?;
-            Ok(travel(self.sheet.block, &from_c(id))?)
+            self.view.row_with(SCAN, "axis_id", id)?;
+            Ok(travel(self.view.block, &from_c(id))?)
         };
-        kept(&travels[axis.index], read).copied()
+        cached(&travels[axis.index], read).copied()
     }
 
-    /// The axes that the measurement lists, or else those of the goniometer, and then their carriers.
-    fn mount(self) -> Result<Vec<Row<'c>>> {
-        let listed =
-            self.sheet.rows("diffrn_measurement_axis").filter_map(|it| it.known("axis_id"));
+    /// Lists the axes that the measurement names, or else those of the goniometer, followed by the
+    /// axes that carry them.
+    fn sample_axes(self) -> Result<Vec<Row<'c>>> {
+        let listed = self.view.rows("diffrn_measurement_axis").filter_map(|it| it.known("axis_id"));
         let mut axes = listed
-            .take(MOST_MOUNTED + 1)
-            .map(|id| row(self.sheet, id))
+            .take(MAX_GONIOMETER_AXES + 1)
+            .map(|id| row(self.view, id))
             .collect::<Result<Vec<_>>>()?;
         if axes.is_empty() {
-            axes.extend(self.sheet.rows_with("axis", "equipment", c"goniometer"));
+            axes.extend(self.view.rows_with("axis", "equipment", c"goniometer"));
         }
         let (mut seen, mut next) = (HashSet::<_>::from_iter(axes.iter().map(|it| it.index)), 0);
         while let Some(axis) = axes.get(next) {
-            if axes.len() > MOST_MOUNTED {
+            if axes.len() > MAX_GONIOMETER_AXES {
                 return Err(Code::Format
-                    .because(format!("the goniometer has more than {MOST_MOUNTED} axes")));
+                    .because(format!("the goniometer has more than {MAX_GONIOMETER_AXES} axes")));
             }
-            let carrier = axis.known("depends_on").map(|id| row(self.sheet, id)).transpose()?;
+            let carrier = axis.known("depends_on").map(|id| row(self.view, id)).transpose()?;
             axes.extend(carrier.filter(|carrier| seen.insert(carrier.index)));
             next += 1;
         }
@@ -115,11 +117,12 @@ impl<'c> Scene<'c> {
     }
 
     fn read_goniometer(self) -> Result<Goniometer> {
-        let mount = self.mount()?;
-        if mount.is_empty() {
+        let sample_axes = self.sample_axes()?;
+        if sample_axes.is_empty() {
             return Err(Code::NotFound.because("the block has no goniometer"));
         }
-        let rotations = mount.iter().filter(|axis| axis.has("type", AxisType::Rotation.name()));
+        let rotations =
+            sample_axes.iter().filter(|axis| axis.has("type", AxisType::Rotation.name()));
         let mut first = None;
         for id in rotations.filter_map(|axis| axis.known("id")) {
             match self.axis_setting(id) {
@@ -137,29 +140,30 @@ impl<'c> Scene<'c> {
     }
 
     pub fn goniometer(self) -> Result<&'c Goniometer> {
-        kept(&self.model.goniometer, || self.read_goniometer())
+        cached(&self.model.goniometer, || self.read_goniometer())
     }
 }
 
 impl Editor<'_> {
-    /// Where the column is new, the other axes keep the dictionary's default.
+    /// Sets a column in an axis's row. If the column is new, the other axes keep the dictionary's
+    /// default.
     fn set_of_axis(&mut self, category: &str, column: &str, id: &CStr, text: &str) {
         let own = self.require_row(category, "axis_id", id);
-        if self.sheet().rows(category).all(|row| row.plain(column).is_none()) {
-            for row in 0..self.sheet().rows(category).count() {
-                self.set(category, column, row, Content::Text(Plain::inapplicable()));
+        if self.view().rows(category).all(|row| row.plain(column).is_none()) {
+            for row in 0..self.view().rows(category).count() {
+                self.set(category, column, row, CellValue::Text(CValue::inapplicable()));
             }
         }
         self.set(category, column, own, text);
     }
 
-    /// As in CBFlib, the scan's range becomes the increment.
+    /// Sets an axis's start and increment. As in CBFlib, the scan's range becomes the increment.
     pub fn set_axis_setting(&mut self, id: &CStr, start: f64, increment: f64) -> Result {
-        let stem = stem(row(self.sheet(), id)?)?;
+        let stem = stem(row(self.view(), id)?)?;
         let (start, increment) = (spelled(start)?, spelled(increment)?);
         let step = format!("{stem}_increment");
         self.set_of_axis(FRAME, stem, id, &start);
-        if self.sheet().row_with(FRAME, "axis_id", id)?.known(&step).is_some() {
+        if self.view().row_with(FRAME, "axis_id", id)?.known(&step).is_some() {
             self.set_of_axis(FRAME, &step, id, &increment);
         }
         self.set_of_axis(SCAN, &format!("{stem}_start"), id, &start);

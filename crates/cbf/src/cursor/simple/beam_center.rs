@@ -1,4 +1,4 @@
-//! Moving a panel in its plane, so that the beam meets it at a given pixel.
+//! Moves a panel in its plane, so that the beam meets it at a given pixel.
 
 use super::Pose;
 use super::element::{ELEMENTS, FRAMES};
@@ -7,14 +7,15 @@ use crate::cursor::failure::{Code, Result};
 
 const PIXEL_AXES: &str = "array_structure_list_axis";
 
-/// To the nanometre.
+/// Formats a length in millimetres, to the nanometre.
 fn millimetres(length: f64) -> Result<String> {
     let infinite = || Code::Argument.because("the centre is not finite");
     length.is_finite().then(|| format!("{length:.6}")).ok_or_else(infinite)
 }
 
 impl Editor<'_> {
-    /// For the fast and the slow axis, the pixels or else the millimetres from the first pixel.
+    /// Sets the beam centre. For the fast and the slow axis it is given in pixels, or else in
+    /// millimetres, from the first pixel.
     pub fn set_beam_center(
         &mut self,
         number: usize,
@@ -22,8 +23,8 @@ impl Editor<'_> {
         pixels: [Option<f64>; 2],
         lengths: [Option<f64>; 2],
     ) -> Result {
-        let (detector, element) = self.ask(|scene| {
-            Ok((scene.detector(number, pose)?.clone(), scene.element(number).clone()))
+        let (detector, element) = self.ask(|first_frame| {
+            Ok((first_frame.detector(number, pose)?.clone(), first_frame.element(number).clone()))
         })?;
         let ([old, _], surface) = (detector.beam_center()?, &detector.surface);
         let change = |axis: usize| {
@@ -44,9 +45,13 @@ impl Editor<'_> {
         };
         for (column, (row, displacement, center)) in changes {
             self.set(PIXEL_AXES, &format!("{prefix}displacement"), row, &*displacement);
-            own_row.inspect(|&row| self.set(category, &format!("{prefix}{column}"), row, &*center));
+            if let Some(row) = own_row {
+                self.set(category, &format!("{prefix}{column}"), row, &*center);
+            }
         }
-        own_row.inspect(|&row| self.set(category, &format!("{prefix}center_units"), row, "mm"));
+        if let Some(row) = own_row {
+            self.set(category, &format!("{prefix}center_units"), row, "mm");
+        }
         Ok(())
     }
 }

@@ -1,21 +1,21 @@
-//! One panel of the detector. Pairs are (fast, slow).
+//! One panel of the detector, for the calls that take a `cbf_detector`. Pairs are (fast, slow).
 
 use super::Pose;
 use super::element::Element;
 use crate::cursor::failure::{Code, Result};
 use crate::cursor::plain::{from_c, to_c};
-use crate::cursor::sheet::Sheet;
+use crate::cursor::view::BlockView;
 use crate::experiment::Vector;
-use crate::experiment::internal::{Surface, cross, tidied, unit};
+use crate::experiment::internal::{PanelPlacement, cross, tidied, unit};
 use std::ffi::{CStr, CString};
 use std::sync::Arc;
 
-/// It does not depend on its cursor, and is cheap to clone.
+/// A panel's geometry. It does not borrow from its cursor, and is cheap to clone.
 #[derive(Clone)]
-pub struct Detector(Arc<Facts>);
+pub struct Detector(Arc<DetectorGeometry>);
 
-pub struct Facts {
-    pub(super) surface: Surface,
+pub struct DetectorGeometry {
+    pub(super) surface: PanelPlacement,
     axis_ids: [CString; 2],
     normal: Option<Vector>,
     distance_mm: f64,
@@ -23,25 +23,27 @@ pub struct Facts {
 }
 
 impl std::ops::Deref for Detector {
-    type Target = Facts;
+    type Target = DetectorGeometry;
 
     #[inline]
-    fn deref(&self) -> &Facts {
+    fn deref(&self) -> &DetectorGeometry {
         &self.0
     }
 }
 
-/// The place, from the fastest, of the axis of this number: 1 is the fastest, and -1 the slowest.
+/// Converts CBFlib's axis number, where 1 is the fastest and -1 the slowest, to an index from the
+/// fastest.
 #[inline]
-pub(super) fn axis_place(number: i32, count: usize) -> Option<usize> {
-    let place = (number.unsigned_abs() as usize).checked_sub(1).filter(|&place| place < count)?;
-    Some(if number > 0 { place } else { count - 1 - place })
+pub(super) fn axis_index_of(number: i32, count: usize) -> Option<usize> {
+    let axis_index =
+        (number.unsigned_abs() as usize).checked_sub(1).filter(|&axis_index| axis_index < count)?;
+    Some(if number > 0 { axis_index } else { count - 1 - axis_index })
 }
 
 impl Detector {
-    fn new(surface: Surface) -> Self {
+    fn new(surface: PanelPlacement) -> Self {
         let panel = &surface.panel;
-        Self(Arc::new(Facts {
+        Self(Arc::new(DetectorGeometry {
             axis_ids: surface.axis_ids.each_ref().map(|id| to_c(id)),
             normal: unit(cross(panel.fast_axis, panel.slow_axis)).map(tidied),
             distance_mm: panel.distance_mm(),
@@ -50,20 +52,20 @@ impl Detector {
         }))
     }
 
-    /// The panels of an element.
-    pub(super) fn read(sheet: Sheet<'_>, element: &Element, pose: Pose) -> Result<Vec<Self>> {
+    /// Reads the panels of a detector element.
+    pub(super) fn read(view: BlockView<'_>, element: &Element, pose: Pose) -> Result<Vec<Self>> {
         let array_id = element.array_id.as_deref().map(from_c);
-        let is_own = |surface: &Surface| {
+        let is_own = |surface: &PanelPlacement| {
             let name = surface.panel.name.as_deref().unwrap_or_default().to_ascii_lowercase();
             element.sections.is_empty() || element.sections.contains(&name)
         };
-        let surfaces = Surface::read(sheet.block, array_id.as_deref(), pose)?;
+        let surfaces = PanelPlacement::read(view.block, array_id.as_deref(), pose)?;
         Ok(surfaces.into_iter().filter(is_own).map(Self::new).collect())
     }
 }
 
-impl Facts {
-    /// From the centre of the first pixel: in pixels, and in millimetres.
+impl DetectorGeometry {
+    /// The beam centre from the centre of the first pixel, both in pixels and in millimetres.
     #[inline]
     pub fn beam_center(&self) -> Result<[[f64; 2]; 2]> {
         let along = || Code::Undefined.because("the beam runs along the panel");
@@ -93,17 +95,17 @@ impl Facts {
         self.axis_ids.each_ref().map(CString::as_c_str)
     }
 
-    /// Fast × slow.
+    /// The unit normal, which is fast × slow.
     #[inline]
     pub fn normal(&self) -> Result<Vector> {
         self.normal.ok_or_else(|| Code::Undefined.because("the panel has no plane"))
     }
 
-    /// The step along the axis of this number: 1 is the fastest, and -1 the slowest.
+    /// The pixel size along the axis with this number, where 1 is the fastest and -1 the slowest.
     #[inline]
     pub fn pixel_size_mm(&self, axis: i32) -> Result<f64> {
-        let place =
-            axis_place(axis, 2).ok_or_else(|| Code::Argument.because("a panel has 2 axes"))?;
-        Ok(self.surface.panel.pixel_size_mm[place])
+        let axis_index =
+            axis_index_of(axis, 2).ok_or_else(|| Code::Argument.because("a panel has 2 axes"))?;
+        Ok(self.surface.panel.pixel_size_mm[axis_index])
     }
 }

@@ -1,18 +1,18 @@
-//! The beam, and the time of the frame.
+//! Reads and sets the wavelength, the polarization, and the frame's time.
 
-use super::scene::Scene;
+use super::first_frame::FirstFrame;
 use crate::Timestamp;
-use crate::cursor::editor::{Content, Editor};
+use crate::cursor::editor::{CellValue, Editor};
 use crate::cursor::failure::{Code, Result};
 use crate::cursor::plain::from_c;
-use crate::cursor::sheet::{Row, Sheet};
+use crate::cursor::view::{BlockView, Row};
 use crate::experiment::internal::wavelength;
 use std::ffi::CStr;
 
 const FRAME: &str = "diffrn_scan_frame";
 const WAVELENGTHS: &str = "diffrn_radiation_wavelength";
 
-/// `CBF_NOTIMEZONE`
+/// CBFlib's `CBF_NOTIMEZONE`.
 pub const NO_ZONE: i32 = 1440;
 
 #[derive(Clone, Copy, Debug)]
@@ -22,7 +22,7 @@ pub struct Datestamp {
     pub second: f64,
     /// Minutes ahead of UTC, or [`NO_ZONE`].
     pub zone: i32,
-    /// In seconds, where 0 means 1.
+    /// The precision in seconds, where 0 means 1.
     pub precision: f64,
 }
 
@@ -37,8 +37,10 @@ impl Datestamp {
             if precision > 0.0 { (0.5 - precision.log10()).min(9.0) as usize } else { 0 };
         let mut seconds =
             format!("{second:0width$.decimals$}", width = 2 + decimals + decimals.min(1));
-        let mut start =
-            start.filter(|_| is_sound && self.fields.iter().all(|&field| field >= 0))?;
+        if !is_sound || self.fields.iter().any(|&field| field < 0) {
+            return None;
+        }
+        let mut start = start?;
         // Rounding can reach the next minute.
         if seconds.starts_with("60") {
             (start, seconds) = (start.after(60.0)?, seconds.replacen('6', "0", 1));
@@ -53,36 +55,37 @@ impl Datestamp {
     }
 }
 
-/// The row of the first `_diffrn.id`, or else the first.
-fn radiation(sheet: Sheet<'_>) -> Result<Row<'_>> {
-    let id = sheet.rows("diffrn").next().and_then(|row| row.known("id"));
-    let own = id.and_then(|id| sheet.rows_with("diffrn_radiation", "diffrn_id", id).next());
-    own.map_or_else(|| sheet.row("diffrn_radiation", 0), Ok)
+/// Returns the row of `_diffrn_radiation` for the first `_diffrn.id`, or else its first row.
+fn radiation(view: BlockView<'_>) -> Result<Row<'_>> {
+    let id = view.rows("diffrn").next().and_then(|row| row.known("id"));
+    let own = id.and_then(|id| view.rows_with("diffrn_radiation", "diffrn_id", id).next());
+    own.map_or_else(|| view.row("diffrn_radiation", 0), Ok)
 }
 
-impl Scene<'_> {
-    /// CBFlib looks at the categories alone, and its callers turn to the detector header when it fails.
+impl FirstFrame<'_> {
+    /// Reads the wavelength from the categories alone, as CBFlib does. Its callers turn to the
+    /// detector header when this fails.
     pub fn wavelength(self) -> Result<f64> {
-        let block = self.sheet.block;
+        let block = self.view.block;
         let read =
             || block.value("_diffrn_radiation.wavelength_id").and_then(|_| wavelength(block));
         let missing = || Code::NotFound.because("`_diffrn_radiation` names no wavelength");
         self.model.wavelength.get_or_init(read).ok_or_else(missing)
     }
 
-    /// The ratio and the angle of the normal.
+    /// The polarization ratio, and the angle of the normal to its plane.
     pub fn polarization(self) -> Result<[f64; 2]> {
-        let row = radiation(self.sheet)?;
+        let row = radiation(self.view)?;
         Ok([row.number("polarizn_source_ratio")?, row.number_or_default("polarizn_source_norm")?])
     }
 
     pub fn integration_time(self) -> Result<f64> {
-        self.sheet.row(FRAME, 0)?.number("integration_time")
+        self.view.row(FRAME, 0)?.number("integration_time")
     }
 
-    /// The seconds from 1970 to the time as it is written, and its zone in minutes.
+    /// The frame's time as it is written, in seconds since 1970, and its zone in minutes.
     pub fn timestamp(self) -> Result<(f64, i32)> {
-        let date = self.sheet.row(FRAME, 0)?.text("date")?;
+        let date = self.view.row(FRAME, 0)?.text("date")?;
         let unreadable = || Code::Format.because(format!("{date:?} is not a date and time"));
         let time = Timestamp::parse(&from_c(date)).ok_or_else(unreadable)?;
         Ok((time.civil_seconds(), time.offset_seconds().map_or(NO_ZONE, |seconds| seconds / 60)))
@@ -91,21 +94,21 @@ impl Scene<'_> {
 
 impl Editor<'_> {
     pub fn set_wavelength(&mut self, wavelength: f64) -> Result {
-        let id = radiation(self.sheet())?.text("wavelength_id")?;
-        let row = self.sheet().row_with(WAVELENGTHS, "id", id)?.index;
-        self.set(WAVELENGTHS, "wavelength", row, Content::number(wavelength)?);
+        let id = radiation(self.view())?.text("wavelength_id")?;
+        let row = self.view().row_with(WAVELENGTHS, "id", id)?.index;
+        self.set(WAVELENGTHS, "wavelength", row, CellValue::number(wavelength)?);
         self.set(WAVELENGTHS, "wt", row, "1.0");
         Ok(())
     }
 
-    /// Also in the categories that refer to it.
+    /// Sets `_diffrn.id`, and the same id in the categories that refer to it.
     pub fn set_diffrn_id(&mut self, id: &CStr) -> Result {
-        self.sheet().table("diffrn")?;
+        self.view().table("diffrn")?;
         self.set("diffrn", "id", 0, id);
         for category in
             ["diffrn_source", "diffrn_radiation", "diffrn_detector", "diffrn_measurement"]
         {
-            for row in 0..self.sheet().rows(category).count() {
+            for row in 0..self.view().rows(category).count() {
                 self.set(category, "diffrn_id", row, id);
             }
         }
@@ -113,7 +116,7 @@ impl Editor<'_> {
     }
 
     pub fn set_integration_time(&mut self, seconds: f64) -> Result {
-        Content::number(seconds).map(|time| self.set(FRAME, "integration_time", 0, time))
+        CellValue::number(seconds).map(|time| self.set(FRAME, "integration_time", 0, time))
     }
 
     pub fn set_datestamp(&mut self, date: Datestamp) -> Result {

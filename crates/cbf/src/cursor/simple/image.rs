@@ -1,20 +1,20 @@
-//! The pixels of an element. Sizes are (fast, slow).
+//! Reads and sets the pixels of a detector element. Sizes are (fast, slow).
 
 use super::Pose;
 use super::element::{DATA, Element};
-use super::scene::{Scene, kept};
+use super::first_frame::{FirstFrame, cached};
 use super::window::Window;
 use crate::cursor::binary::{Binary, NewArray, deliver, elements_of};
 use crate::cursor::codes;
-use crate::cursor::editor::{Content, Editor};
+use crate::cursor::editor::{CellValue, Editor};
 use crate::cursor::failure::{Code, Failure, Result};
-use crate::cursor::plain::Plain;
-use crate::file::section::Description;
+use crate::cursor::plain::CValue;
+use crate::file::section::ArrayStructure;
 use crate::{Direction, ElementType, Pixels};
 
 const STRUCTURE: &str = "array_structure";
 
-/// Copies elements of `size` bytes, each from the first place of a pair to the second.
+/// Copies elements of `size` bytes. Each pair has an index in `from` and an index in `to`.
 fn transfer(from: &[u8], to: &mut [u8], size: usize, pairs: impl Iterator<Item = (usize, usize)>) {
     for (source, target) in pairs {
         to[target * size..][..size].copy_from_slice(&from[source * size..][..size]);
@@ -22,21 +22,21 @@ fn transfer(from: &[u8], to: &mut [u8], size: usize, pairs: impl Iterator<Item =
 }
 
 /// Whether the index decreases along these axes of the array, which count from the fastest.
-fn decreasing(description: Option<&Description>, axes: [usize; 2]) -> [bool; 2] {
-    let direction = |axis: usize| Some(description?.axes.get(axis)?.direction);
+fn decreasing(structure: Option<&ArrayStructure>, axes: [usize; 2]) -> [bool; 2] {
+    let direction = |axis: usize| Some(structure?.axes.get(axis)?.direction);
     axes.map(|axis| direction(axis) == Some(Direction::Decreasing))
 }
 
-impl<'c> Scene<'c> {
+impl<'c> FirstFrame<'c> {
     fn binary(self, element: &Element) -> Result<Binary<'c>> {
-        let binary =
-            element.data_row.and_then(|row| self.sheet.row(DATA, row).ok()?.binary("data"));
+        let binary = element.data_row.and_then(|row| self.view.row(DATA, row).ok()?.binary("data"));
         binary.ok_or_else(|| Code::NotFound.because("the element has no array"))
     }
 
-    /// The array's own dimensions count, unless it states no more than its length.
+    /// Reads an array's dimensions. Those in its MIME header count, unless that states only a
+    /// length.
     fn read_dimensions(self, element: &Element) -> Result<Vec<usize>> {
-        let listed = self.description(element).and_then(Description::dimensions);
+        let listed = self.structure(element).and_then(ArrayStructure::dimensions);
         let listed = listed.and_then(|it| it.into_iter().map(|it| it.try_into().ok()).collect());
         let count = |lengths: &Vec<usize>| lengths.iter().copied().fold(1, usize::saturating_mul);
         match (self.binary(element).and_then(|binary| binary.shape()), listed) {
@@ -46,13 +46,13 @@ impl<'c> Scene<'c> {
         }
     }
 
-    /// Of the element's array, fastest first.
+    /// The dimensions of the element's array, fastest first.
     fn dimensions(self, number: usize) -> Result<&'c [usize]> {
-        let own = self.known_of(number);
-        Ok(kept(&own.dimensions, || self.read_dimensions(&own.element))?)
+        let own = self.cache_of(number);
+        Ok(cached(&own.dimensions, || self.read_dimensions(&own.element))?)
     }
 
-    /// Of a section, if the element's array has any.
+    /// The size of the element's image, which is a section if its array has sections.
     pub fn image_size(self, number: usize) -> Result<[usize; 2]> {
         if self.element(number).has_sections {
             return Ok(self.detector(number, Pose::Actual)?.surface.panel.size_px);
@@ -72,21 +72,22 @@ impl<'c> Scene<'c> {
         } else {
             (None, if self.dimensions(number)?.len() == 1 { [1, 0] } else { [0, 1] })
         };
-        Ok(Window { size, section, is_decreasing: decreasing(self.description(element), axes) })
+        Ok(Window { size, section, is_decreasing: decreasing(self.structure(element), axes) })
     }
 
-    /// The element's whole array, and where the window's pixels are in it.
+    /// Returns the element's whole array, and the indices of the window's pixels in it.
     fn located(self, number: usize, window: &Window<'_>) -> Result<(&'c Pixels, Vec<usize>)> {
-        let own = self.known_of(number);
-        let pixels = kept(&own.pixels, || self.binary(&own.element)?.decode())?;
+        let own = self.cache_of(number);
+        let pixels = cached(&own.pixels, || self.binary(&own.element)?.decode())?;
         if pixels.element_type() == ElementType::Complex {
             return Err(Code::Argument.because("the array is complex"));
         }
         let shape: Vec<_> = self.dimensions(number)?.iter().rev().copied().collect();
-        Ok((pixels, window.places(&shape)?))
+        Ok((pixels, window.indices(&shape)?))
     }
 
-    /// Fills `room`, which is for this size and type. What it gives is as for [`Binary::read`].
+    /// Fills `room` with the image, which must have this size. The result is as for
+    /// [`Binary::read`].
     pub fn read_image(
         self,
         number: usize,
@@ -100,43 +101,45 @@ impl<'c> Scene<'c> {
         if window.is_plain() && binary.parameters()?.count == room.len() / of.size() {
             return binary.read(of, room);
         }
-        let (pixels, places) = self.located(number, &window)?;
+        let (pixels, indices) = self.located(number, &window)?;
         let stored = elements_of(pixels);
-        let mut picked = Pixels::zeroed(stored.of, places.len())?;
+        let mut picked = Pixels::zeroed(stored.of, indices.len())?;
         transfer(
             stored.bytes,
             picked.output().bytes,
             stored.of.size(),
-            places.into_iter().zip(0..),
+            indices.into_iter().zip(0..),
         );
         deliver(picked.elements(), of, room)
     }
 
-    /// The element's whole array with an image put into it, and its dimensions. `None` if the
-    /// image can be that as it stands.
+    /// Puts an image into the element's array. Returns the whole array and its dimensions, or
+    /// `None` if the image can be stored as it is.
     fn array_with(
         self,
         number: usize,
         image: NewArray<'_>,
     ) -> Result<Option<(Pixels, [usize; 3])>> {
         let (element, [fast, slow, _]) = (self.element(number), image.dimensions);
-        let (mut array, places, dimensions) = if element.has_sections {
+        let (mut array, indices, dimensions) = if element.has_sections {
             let window = self.window(number)?;
             window.check_size([fast, slow])?;
-            let (old, places) = self.located(number, &window)?;
+            let (old, indices) = self.located(number, &window)?;
             let mut array = Pixels::zeroed(image.of, old.elements().len())?;
-            deliver(old.elements(), image.of, array.output().bytes)?.map_or(Ok(()), Err)?;
+            if let Some(overflow) = deliver(old.elements(), image.of, array.output().bytes)? {
+                return Err(overflow);
+            }
             let lengths = self.dimensions(number)?;
-            (array, places, [0, 1, 2].map(|axis| lengths.get(axis).copied().unwrap_or(0)))
+            (array, indices, [0, 1, 2].map(|axis| lengths.get(axis).copied().unwrap_or(0)))
         } else {
-            let is_decreasing = decreasing(self.description(element), [0, 1]);
+            let is_decreasing = decreasing(self.structure(element), [0, 1]);
             let window = Window { size: [fast, slow], section: None, is_decreasing };
             if window.is_plain() {
                 return Ok(None);
             }
-            (Pixels::copied(image.elements())?, window.places(&[slow, fast])?, image.dimensions)
+            (Pixels::copied(image.elements())?, window.indices(&[slow, fast])?, image.dimensions)
         };
-        transfer(image.bytes, array.output().bytes, image.of.size(), (0..).zip(places));
+        transfer(image.bytes, array.output().bytes, image.of.size(), (0..).zip(indices));
         Ok(Some((array, dimensions)))
     }
 }
@@ -149,44 +152,45 @@ impl Editor<'_> {
         let flag = codec.flat.then_some("flat");
         match flag.or(codec.uncorrelated_sections.then_some("uncorrelated_sections")) {
             Some(flag) => self.set(STRUCTURE, FLAG, row, flag),
-            None if self.sheet().row(STRUCTURE, row)?.known(FLAG).is_some() => {
-                self.set(STRUCTURE, FLAG, row, Content::Text(Plain::inapplicable()));
+            None if self.view().row(STRUCTURE, row)?.known(FLAG).is_some() => {
+                self.set(STRUCTURE, FLAG, row, CellValue::Text(CValue::inapplicable()));
             }
             None => {}
         }
         Ok(())
     }
 
-    /// Makes the categories say what the array says.
-    fn describe(&mut self, description: &Description, array: &NewArray<'_>) -> Result {
+    /// Updates the categories to agree with the array.
+    fn describe(&mut self, structure: &ArrayStructure, array: &NewArray<'_>) -> Result {
         let [fast, slow, third] = array.dimensions;
         let lengths =
-            if description.axes.len() == 1 { [fast * slow, 1, 1] } else { [fast, slow, third] };
-        for (axis, length) in description.axes.iter().zip(lengths) {
+            if structure.axes.len() == 1 { [fast * slow, 1, 1] } else { [fast, slow, third] };
+        for (axis, length) in structure.axes.iter().zip(lengths) {
             self.set("array_structure_list", "dimension", axis.row, &*length.max(1).to_string());
         }
-        let Some(row) = description.row else { return Ok(()) };
+        let Some(row) = structure.row else { return Ok(()) };
         let name = array.of.cif_name();
-        if description.element_type.as_deref() != Some(name) {
-            self.set(STRUCTURE, "encoding_type", row, Content::Text(Plain::quoted(name)));
+        if structure.element_type.as_deref() != Some(name) {
+            self.set(STRUCTURE, "encoding_type", row, CellValue::Text(CValue::quoted(name)));
         }
         self.set(STRUCTURE, "byte_order", row, codes::LITTLE_ENDIAN);
         self.state_compression(row, array.compression)
     }
 
-    /// The image has two dimensions. It gets the binary id of its row, and not its own.
+    /// Stores a two-dimensional image. It gets the binary id of its row, not the one that it comes
+    /// with.
     pub fn set_image(&mut self, number: usize, image: NewArray<'_>) -> Result {
-        let (element, description, whole) = self.ask(|scene| {
-            let element = scene.element(number);
+        let (element, structure, whole) = self.ask(|first_frame| {
+            let element = first_frame.element(number);
             if element.data_row.is_none() {
-                scene.array_id(number)?;
+                first_frame.array_id(number)?;
             }
-            let description = scene.description(element).cloned();
-            Ok((element.clone(), description, scene.array_with(number, image)?))
+            let structure = first_frame.structure(element).cloned();
+            Ok((element.clone(), structure, first_frame.array_with(number, image)?))
         })?;
         let stated_id = element
             .data_row
-            .and_then(|row| self.sheet().row(DATA, row).ok()?.number("binary_id").ok());
+            .and_then(|row| self.view().row(DATA, row).ok()?.number("binary_id").ok());
         let mut array = NewArray { id: stated_id.map_or(1, |id| id as i32), ..image };
         if let Some((pixels, dimensions)) = &whole {
             (array.bytes, array.dimensions) = (pixels.elements().bytes, *dimensions);
@@ -196,7 +200,7 @@ impl Editor<'_> {
             let array_id = element.array_id.unwrap_or_default();
             self.add_row_with(DATA, &[("array_id", &array_id), ("binary_id", c"1")])
         });
-        self.set(DATA, "data", row, Content::Array(value));
-        description.map_or(Ok(()), |description| self.describe(&description, &array))
+        self.set(DATA, "data", row, CellValue::Array(value));
+        structure.map_or(Ok(()), |structure| self.describe(&structure, &array))
     }
 }

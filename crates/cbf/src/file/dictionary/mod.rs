@@ -1,5 +1,5 @@
-//! A DDL2 dictionary → what it asks of each category and item.
+//! Reads a DDL2 dictionary into the rules for each category and item.
 
+mod errata;
 mod pattern;
 mod read;
-mod slips;

@@ -1,11 +1,13 @@
-//! DDL2's regular expressions, which are POSIX's with `\n` and `\t`, → those of `regex-lite`.
+//! Translates DDL2's regular expressions for `regex-lite`. They are POSIX's, with `\n` and `\t`
+//! added.
 
 use regex_lite::{Regex, RegexBuilder};
 
-/// Matching takes a time in proportion to this. No real construct comes near it.
+/// The largest compiled pattern that is accepted. Matching takes time in proportion to it, and no
+/// real pattern comes near.
 const LARGEST: usize = 1 << 18;
 
-/// Translates a bracket expression from after its `[`, and gives what follows its `]`.
+/// Translates a bracket expression, starting after its `[`. Returns the text after its `]`.
 fn class<'a>(construct: &'a str, pattern: &mut String) -> Option<&'a str> {
     let members = construct.strip_prefix('^').unwrap_or(construct);
     pattern.push_str(if members.len() < construct.len() { "[^" } else { "[" });
@@ -31,9 +33,9 @@ fn class<'a>(construct: &'a str, pattern: &mut String) -> Option<&'a str> {
     Some(&rest[1..])
 }
 
-/// What matches the whole of a value, unless the construct is faulty.
+/// Compiles a pattern that must match a whole value. Returns `None` if the construct is faulty.
 pub(super) fn compile(construct: &str, ignores_case: bool) -> Option<Regex> {
-    // Some are folded in a field that does not say so.
+    // Some constructs are folded, in a field that does not announce folding.
     let construct = construct.trim_matches('\n').replace("\\\n", "");
     let (mut pattern, mut rest) = (String::new(), Some(&*construct).filter(|it| it.len() < 4096)?);
     while let Some(at) = rest.find(['[', '\\']) {

@@ -1,6 +1,6 @@
-//! The save frames of a dictionary → its definitions.
+//! Reads a dictionary's definitions from its save frames.
 
-use super::{pattern, slips};
+use super::{errata, pattern};
 use crate::base::dictionary::{Definitions, Dictionary, Item, Primitive, Type};
 use crate::base::options::Options;
 use crate::cif::{self, Block, Row};
@@ -31,7 +31,7 @@ fn types(block: &Block<'_>) -> Types {
         };
         let (code, construct) = (lower(&row, "code")?, row.text("construct"));
         let pattern = pattern::compile(
-            &slips::mended_construct(construct.as_deref().unwrap_or(".*")),
+            &errata::corrected_construct(construct.as_deref().unwrap_or(".*")),
             primitive == Primitive::Caseless,
         );
         Some((code.clone(), Arc::new(Type { code, primitive, pattern })))
@@ -39,7 +39,7 @@ fn types(block: &Block<'_>) -> Types {
     block.table("item_type_list").rows().filter_map(of_row).collect()
 }
 
-/// What a frame says of the values of all the items that it lists.
+/// Reads the rules that a save frame gives for the values of all the items that it lists.
 fn value_rules(frame: &Block<'_>, types: &Types) -> Item {
     // `cif_img.dic` has the second spelling in places.
     let code = frame.value("_item_type.code").or(frame.value("_item.type_code"));
@@ -70,7 +70,8 @@ impl Definitions {
             frame.table("category_key").rows().filter_map(|row| lower(&row, "name")).collect();
     }
 
-    /// A parent's frame lists its children too. What a child's own frame says outranks that.
+    /// Adds the items that a save frame lists. A parent's frame lists its children too, but a
+    /// child's own frame takes precedence.
     fn add_items(&mut self, frame: &Block<'_>, types: &Types) {
         let (rules, own) = (value_rules(frame, types), frame.name().to_ascii_lowercase());
         let rows = frame.table("item").rows();
@@ -93,7 +94,7 @@ impl Definitions {
         }
     }
 
-    /// A side that is left out is the frame's own item.
+    /// Adds the links between items. A side that a link leaves out is the frame's own item.
     fn add_links(&mut self, frame: &Block<'_>) {
         for row in frame.table("item_linked").rows() {
             let [child, parent] = ["child_name", "parent_name"]
@@ -119,13 +120,18 @@ impl Definitions {
             let category = definitions.categories.entry(name.to_owned()).or_default();
             category.mandatory_items.push(tag.clone());
         }
-        definitions.mend_slips();
+        definitions.apply_errata();
         definitions
     }
 }
 
 impl Dictionary {
-    /// Reads one, which may be wrapped in gzip or bzip2, within the default [`Limits`](crate::Limits).
+    /// Reads a dictionary from a file, which may be compressed with gzip or bzip2. The default
+    /// [`Limits`](crate::Limits) apply.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, has faulty CIF, or is not a DDL2 dictionary.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let file = File::open(path).map_err(|error| Error::from(error).in_file(path))?;
@@ -133,7 +139,11 @@ impl Dictionary {
         Self::of(&Source::of(&*loader.load_stream(file, Some(path))?)?)
     }
 
-    /// As [`open`](Self::open), for its text.
+    /// Reads a dictionary from its text.
+    ///
+    /// # Errors
+    ///
+    /// If the text has faulty CIF, or is not a DDL2 dictionary.
     pub fn parse(text: impl Into<Vec<u8>>) -> Result<Self> {
         Self::of(&Source::new(text.into(), None))
     }

@@ -1,26 +1,28 @@
-use super::Site;
+//! One array of a document, and the ways of decoding it.
+
+use super::ArrayEntry;
 use crate::Statistics;
 use crate::base::options::Options;
 use crate::base::warning;
 use crate::file::frame_source::{BeginVisit, FrameSource, Request, Verified, adding_to};
-use crate::file::section::{Destination, Job, Layout, Outcome, Slice, Stored};
+use crate::file::section::{Destination, Layout, Outcome, SectionDecoder, Slice, StoredSection};
 use crate::{ArrayInfo, DigestState, Document, Element, Header, Image, Pixels, Result};
 
-/// One array of a [`Document`], not yet decoded.
+/// One array of a [`Document`]. Its pixels are decoded only when they are asked for.
 #[derive(Clone, Copy)]
 pub struct Array<'d> {
     pub(crate) document: &'d Document,
-    pub(crate) site: &'d Site,
+    pub(crate) site: &'d ArrayEntry,
     pub(crate) index: usize,
 }
 
 impl<'d> Array<'d> {
-    /// Its place among the document's arrays, from 0.
+    /// The array's index among the document's arrays.
     pub fn index(&self) -> usize {
         self.index
     }
 
-    /// The place of its block among the document's, from 0.
+    /// The index of the array's block in the document.
     pub fn block_index(&self) -> usize {
         self.site.block
     }
@@ -40,24 +42,30 @@ impl<'d> Array<'d> {
         self.site.binary_id.or_else(|| self.site.stored()?.section.fields.id)
     }
 
-    /// Its shape and type, and how it is stored. No pixels are decoded, but an
+    /// Returns the array's shape and type, and how it is stored. No pixels are decoded, but an
     /// [external](Self::is_external) array's file is opened.
+    ///
+    /// # Errors
+    ///
+    /// If the MIME header is faulty or unsupported, or an external array's file cannot be opened.
     pub fn info(&self) -> Result<ArrayInfo> {
         self.info_with(&self.document.options)
     }
 
     pub(crate) fn info_with(&self, options: &Options) -> Result<ArrayInfo> {
         match self.site.stored() {
-            Some(stored) => {
-                Ok(self.describe(stored, stored.layout()?, Job::shape_of(stored, options)?))
-            }
+            Some(stored) => Ok(self.describe(
+                stored,
+                stored.layout()?,
+                SectionDecoder::shape_of(stored, options)?,
+            )),
             None => self.linked_info(&self.linked_frame(options)?, options),
         }
     }
 
     pub(crate) fn describe(
         &self,
-        stored: &Stored,
+        stored: &StoredSection,
         layout: &Layout,
         shape: Vec<usize>,
     ) -> ArrayInfo {
@@ -82,14 +90,14 @@ impl<'d> Array<'d> {
         }
     }
 
-    /// A header with nothing of how the array is stored.
+    /// Builds a header that does not say how the array is stored.
     pub(super) fn bare_header(&self, shape: Vec<usize>) -> Header {
         let mut header = self.document.header_of_block(self.site.block);
         (header.row, header.shape) = (self.site.row, shape);
         header
     }
 
-    /// The header as it is known before decoding.
+    /// Builds the header as far as it is known before decoding.
     pub(crate) fn header_with(&self, info: ArrayInfo) -> Header {
         let mut header = self.bare_header(info.shape.clone());
         header.warnings.extend(self.type_warning(info.element_type));
@@ -100,29 +108,41 @@ impl<'d> Array<'d> {
         header
     }
 
-    /// Fails if its section is cut short or its MIME header is faulty. No pixels are decoded.
+    /// Checks the array's binary section without decoding its pixels.
+    ///
+    /// # Errors
+    ///
+    /// If the section is cut short, or its MIME header is faulty.
     pub fn check_framing(&self) -> Result<()> {
         match self.site.stored() {
             Some(stored) => stored.check_framing(),
             None => {
                 let frame = self.linked_frame(&self.document.options)?;
-                frame.section().map_or(Ok(()), Stored::check_framing)
+                frame.section().map_or(Ok(()), StoredSection::check_framing)
             }
         }
     }
 
-    /// The unwrapped file as far as its binary field, and then that field as far as its data.
+    /// Returns the file's bytes up to the array's binary field, and the bytes of that field up to
+    /// its data.
     #[doc(hidden)]
     pub fn preceding_bytes(&self) -> [&'d [u8]; 2] {
-        let Some(Stored { source, section, .. }) = self.site.stored().map(AsRef::as_ref) else {
+        let Some(StoredSection { source, section, .. }) = self.site.stored().map(AsRef::as_ref)
+        else {
             return [&[]; 2];
         };
         [0..section.start, section.start..section.data.start]
             .map(|range| source.bytes.get(range).unwrap_or_default())
     }
 
-    /// Its header. No pixels are decoded. An [external](Self::is_external) array's file need not be
-    /// there, and its header does not say how it is stored.
+    /// Returns the array's header, without decoding any pixels.
+    ///
+    /// The file of an [external](Self::is_external) array need not be there, and its header does
+    /// not say how it is stored.
+    ///
+    /// # Errors
+    ///
+    /// If the MIME header is faulty or unsupported, or in strict mode if there is a warning.
     pub fn header(&self) -> Result<Header> {
         let header = if self.is_external() {
             self.bare_header(self.described_shape().unwrap_or_default())
@@ -138,36 +158,42 @@ impl<'d> Array<'d> {
         options: &Options,
     ) -> Result<Header> {
         match self.site.stored() {
-            Some(stored) => self
-                .read_section(stored, options, |job, info, _| job.run(destination.output(info)?)),
+            Some(stored) => self.read_section(stored, options, |decoder, info, _| {
+                decoder.run(destination.output(info)?)
+            }),
             None => self.read_linked(options, |source, index, request, _| {
                 source.decode(index, request, destination).map(Verified::from)
             }),
         }
     }
 
-    /// Finds every error and warning that decoding would, and keeps no pixels.
+    /// Checks the array without keeping its pixels. The header has every warning that decoding
+    /// would give.
     ///
     /// ```
     /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
     /// assert!(cbf::open(path)?.array(0)?.verify()?.warnings().is_empty());
     /// # Ok::<(), cbf::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// The same errors as [`decode`](Self::decode).
     pub fn verify(&self) -> Result<Header> {
         self.verify_with(&self.document.options)
     }
 
     pub(crate) fn verify_with(&self, options: &Options) -> Result<Header> {
         match self.site.stored() {
-            Some(stored) => self.read_section(stored, options, |job, _, _| job.check()),
+            Some(stored) => self.read_section(stored, options, |decoder, _, _| decoder.check()),
             None => self.read_linked(options, |source, index, request, _| {
                 source.verify(index, request.options)
             }),
         }
     }
 
-    /// The [statistics](crate::View::statistics) of its pixels, and its header as decoding gives it.
-    /// It is faster than decoding, since no pixels are kept.
+    /// Computes the [statistics](crate::View::statistics) of the pixels, and returns them with the
+    /// header. It is faster than decoding, since no pixels are kept.
     ///
     /// ```
     /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
@@ -175,41 +201,47 @@ impl<'d> Array<'d> {
     /// assert_eq!(statistics, cbf::read(path)?.statistics());
     /// # Ok::<(), cbf::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// The same errors as [`decode`](Self::decode).
     pub fn statistics(&self) -> Result<(Statistics, Header)> {
         let (mut statistics, options) = (Statistics::default(), &self.document.options);
         let header = self.visit_pixels(options, adding_to(&mut statistics, options.backend))?;
         Ok((statistics, header))
     }
 
-    /// Shows the elements to the visitor that `begin` returns, once their size has been checked.
+    /// Decodes the pixels piece by piece. `begin` is called once the array's size has been checked,
+    /// and returns the visitor that receives them.
     pub(crate) fn visit_pixels(
         &self,
         options: &Options,
         begin: BeginVisit<'_, '_>,
     ) -> Result<Header> {
         match self.site.stored() {
-            Some(stored) => self.read_section(stored, options, |job, info, header| {
-                job.skim(&mut *begin(header, info.element_type)?)
+            Some(stored) => self.read_section(stored, options, |decoder, info, header| {
+                decoder.visit_pixels(&mut *begin(header, info.element_type)?)
             }),
             None => self.read_linked(options, |source, index, request, header| {
-                // It is the description's header that says what the pixels mean.
+                // The description's header says what the pixels mean, not the other file's.
                 let begin = Box::new(|_: &Header, element_type| begin(header, element_type));
                 source.visit_pixels(index, request, begin).map(Verified::from)
             }),
         }
     }
 
-    /// Has `run` decode the array's own section. It is given the header as it is known before that.
+    /// Calls `run` to decode the array's own section. `run` is given the header as far as it is
+    /// known before decoding.
     fn read_section(
         &self,
-        stored: &Stored,
+        stored: &StoredSection,
         options: &Options,
-        run: impl FnOnce(&Job<'_>, &ArrayInfo, &Header) -> Result<Outcome>,
+        run: impl FnOnce(&SectionDecoder<'_>, &ArrayInfo, &Header) -> Result<Outcome>,
     ) -> Result<Header> {
-        let job = Job::prepare(stored, options)?;
-        let info = self.describe(stored, job.layout, job.shape.clone());
+        let decoder = SectionDecoder::prepare(stored, options)?;
+        let info = self.describe(stored, decoder.layout, decoder.shape.clone());
         let header = self.header_with(info.clone());
-        let outcome = run(&job, &info, &header)
+        let outcome = run(&decoder, &info, &header)
             .map_err(|error| error.named(stored.source.path.as_deref()))?;
         self.conclude(
             header,
@@ -218,7 +250,7 @@ impl<'d> Array<'d> {
         )
     }
 
-    /// As [`read_section`](Self::read_section), for the frame that an external array points to.
+    /// Calls `run` to decode the frame that an external array points to.
     fn read_linked(
         &self,
         options: &Options,
@@ -229,13 +261,14 @@ impl<'d> Array<'d> {
         let Verified { digest, warnings } = frame.read(options, |source, index, options| {
             run(source, index, Request::stored(options), &header)
         })?;
-        // The other file's header does not count. The rest name that file, since their places are in it.
+        // Warnings about the other file's header do not count. The rest name that file, since their
+        // positions are in it.
         let about_pixels = warnings.iter().filter(|warning| warning.kind().is_about_pixels());
         let warnings = about_pixels.map(|warning| warning.about(frame.path())).collect();
         self.conclude(header, Verified { digest, warnings }, options)
     }
 
-    /// Adds to a header what decoding has found.
+    /// Completes a header with what decoding has found.
     fn conclude(&self, mut header: Header, found: Verified, options: &Options) -> Result<Header> {
         if let Some(info) = &mut header.array {
             info.digest = found.digest;
@@ -250,19 +283,39 @@ impl<'d> Array<'d> {
         self.decode_to(&mut pixels, options).map(|header| Image::decoded(pixels, header))
     }
 
-    /// Decodes it as the type that is stored.
+    /// Decodes the array, in the element type that it is stored in.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+    /// let document = cbf::open(path)?;
+    /// assert_eq!(document.array(0)?.decode()?.shape(), [619, 487]);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the data are damaged, cut short or unsupported, do not match their digest, or are over a
+    /// limit.
     pub fn decode(&self) -> Result<Image> {
         self.decode_with(&self.document.options)
     }
 
-    /// Decodes it into a buffer, which is resized. It is an error if a value would change, and
-    /// after any error the buffer is empty.
+    /// Decodes the array into a vector, which is resized to fit.
+    ///
+    /// # Errors
+    ///
+    /// If `T` cannot hold a value exactly, or as for [`decode`](Self::decode). The vector is then
+    /// empty.
     pub fn decode_into<T: Element>(&self, pixels: &mut Vec<T>) -> Result<Header> {
         self.decode_to(pixels, &self.document.options).inspect_err(|_| pixels.clear())
     }
 
-    /// As [`decode_into`](Self::decode_into), for a buffer of exactly the right length.
-    /// After an error it holds zeros.
+    /// Decodes the array into a slice of exactly the right length.
+    ///
+    /// # Errors
+    ///
+    /// If the length is wrong, or as for [`decode_into`](Self::decode_into). The slice then holds
+    /// zeros.
     pub fn decode_into_slice<T: Element>(&self, pixels: &mut [T]) -> Result<Header> {
         self.decode_to(&mut Slice(pixels), &self.document.options)
             .inspect_err(|_| pixels.fill(T::default()))

@@ -1,11 +1,19 @@
-//! Finding a document's arrays.
+//! Finds a document's arrays.
 
 use super::{Array, Document};
-use crate::file::section::Stored;
+use crate::file::section::StoredSection;
 use crate::{Encoding, ErrorKind, Header, Result};
 
 impl Document {
-    /// The arrays, in file order.
+    /// Lists the arrays, in file order.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+    /// for array in cbf::open(path)?.arrays() {
+    ///     println!("{}: {:?}", array.block_name(), array.info()?.shape());
+    /// }
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
     pub fn arrays(&self) -> impl ExactSizeIterator<Item = Array<'_>> + Send {
         self.index().sites.iter().enumerate().map(|(index, site)| Array {
             document: self,
@@ -14,8 +22,8 @@ impl Document {
         })
     }
 
-    /// The arrays that are in the file itself, each with its binary section.
-    pub(crate) fn sections(&self) -> impl Iterator<Item = (Array<'_>, &Stored)> + Send {
+    /// Lists the arrays that are stored in the file itself, each with its binary section.
+    pub(crate) fn sections(&self) -> impl Iterator<Item = (Array<'_>, &StoredSection)> + Send {
         self.arrays().filter_map(|array| Some((array, &**array.site.stored()?)))
     }
 
@@ -24,7 +32,11 @@ impl Document {
         self.sections().any(|(_, stored)| stored.section.fields.encoding == Encoding::Binary)
     }
 
-    /// The array at this place in file order, from 0.
+    /// Returns the array at this index, counting in file order from 0.
+    ///
+    /// # Errors
+    ///
+    /// [`NoArray`](ErrorKind::NoArray), if there are not that many arrays.
     pub fn array(&self, index: usize) -> Result<Array<'_>> {
         let sites = &self.index().sites;
         sites.get(index).map(|site| Array { document: self, site, index }).ok_or_else(|| {
@@ -38,7 +50,8 @@ impl Document {
         })
     }
 
-    /// The first array that has this block name, `array_id` and `binary_id`. `None` matches any.
+    /// Finds the first array that has this block name, `array_id` and `binary_id`. `None` matches
+    /// any.
     pub fn find(
         &self,
         block: Option<&str>,
@@ -54,10 +67,15 @@ impl Document {
         })
     }
 
-    /// The header of the first array, or of the first block if there is no array.
+    /// Returns the header of the first array, or of the first block if there is no array.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Array::header`].
     pub fn header(&self) -> Result<Header> {
-        self.arrays()
-            .next()
-            .map_or_else(|| self.reviewed(self.header_of_block(0)), |array| array.header())
+        match self.arrays().next() {
+            Some(array) => array.header(),
+            None => self.reviewed(self.header_of_block(0)),
+        }
     }
 }

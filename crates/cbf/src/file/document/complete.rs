@@ -1,11 +1,11 @@
-//! Whether a detector has finished writing a file.
+//! Checks whether a detector has finished writing a file.
 //!
-//! A file that is replaced before then loses the rest of its pixels, since the detector goes on
+//! A file that is replaced too early loses the rest of its pixels, since the detector goes on
 //! writing to the old file, which no longer has a name.
 
 use super::{Array, Document};
 use crate::base::options::Options;
-use crate::file::section::Stored;
+use crate::file::section::StoredSection;
 use crate::io::extensions::has_extension;
 use crate::{Digest, DigestState, Error, ErrorKind, Result};
 
@@ -16,8 +16,8 @@ fn unfinished(cause: impl std::fmt::Display) -> Error {
 }
 
 impl Document {
-    /// Fails if pixels are cut short, or have room in the file that is not yet filled. A header with
-    /// no pixels passes, and so do damaged pixels that are all there.
+    /// Fails if the pixels are cut short, or if the file has space for them that is not yet filled.
+    /// A header without pixels passes, and so do damaged pixels that are all there.
     pub(crate) fn check_complete(&self) -> Result<()> {
         let bytes = &*self.source.bytes;
         let outcome = match self.sections().last() {
@@ -31,8 +31,9 @@ impl Document {
         outcome.map_err(|error| error.named(self.path()))
     }
 
-    /// Fails if it has no array, and should have one as a file of a data set. `is_numbered` says
-    /// whether its name has a frame's number. Other files may be templates, or CIFs of another kind.
+    /// Fails if the file has no array although it seems to be a frame of a data set. `is_numbered`
+    /// says whether its name has a frame number. Other files may be templates, or CIFs of another
+    /// kind.
     pub(crate) fn check_has_pixels(&self, is_numbered: bool) -> Result<()> {
         let is_template =
             self.cif.blocks().iter().any(|it| it.value(crate::file::header::DATA).is_some());
@@ -47,7 +48,7 @@ impl Document {
         self.path().is_some_and(|path| has_extension(path, "cbf"))
     }
 
-    fn check_last_array(&self, array: Array<'_>, stored: &Stored) -> Result<()> {
+    fn check_last_array(&self, array: Array<'_>, stored: &StoredSection) -> Result<()> {
         if let Err(error) = array.check_framing()
             && error.kind() == ErrorKind::Incomplete
         {
@@ -60,7 +61,7 @@ impl Document {
             return Ok(());
         }
 
-        // Some programs write no closing boundary, so here only the pixels can tell.
+        // Some programs write no closing boundary, so only decoding the pixels can tell.
         let options = Options { digest: Digest::Verify, strict: false, ..self.options.clone() };
         let header = match array.verify_with(&options) {
             Ok(header) => header,

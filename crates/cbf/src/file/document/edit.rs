@@ -1,17 +1,18 @@
-//! Changes to a document's arrays. Items, loops and blocks are edited through its CIF.
+//! Edits a document's arrays and their headers. Other items, loops and blocks are edited through
+//! its CIF.
 
 use super::frames::Frame;
 use super::{Document, stored_in};
 use crate::cif::{Block, Value};
 use crate::file::external::rows_with_links;
-use crate::file::header::{DATA, POINTER, Subject, remove_pointers};
+use crate::file::header::{DATA, HeaderTarget, POINTER, remove_pointers};
 use crate::{Result, Warning};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// Gives rows of `_array_data` data in the place of their pointers.
-fn take_in(block: &mut Block<'_>, rows: Vec<(usize, Value<'_>)>) -> Result<()> {
+/// Puts data into rows of `_array_data`, in place of their links to external files.
+fn replace_links(block: &mut Block<'_>, rows: Vec<(usize, Value<'_>)>) -> Result<()> {
     block.set_rows(POINTER, rows.iter().map(|&(row, _)| (row, Value::inapplicable())))?;
     block.set_rows(DATA, rows)?;
     if rows_with_links(block).next().is_none() {
@@ -21,8 +22,13 @@ fn take_in(block: &mut Block<'_>, rows: Vec<(usize, Value<'_>)>) -> Result<()> {
 }
 
 impl Document {
-    /// Removes the array at `index` with its row of `_array_data`. The only row of a block stays,
-    /// with `?` for its data, since it holds the detector header.
+    /// Removes the array at `index`, with its row of `_array_data`.
+    ///
+    /// A block's only row stays, with `?` for its data, since it holds the detector header.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such array.
     pub fn remove_array(&mut self, index: usize) -> Result<()> {
         let site = self.array(index)?.site.clone();
         let block = &self.cif.blocks()[site.block];
@@ -38,55 +44,80 @@ impl Document {
         Ok(())
     }
 
-    /// Replaces the fields of the arrays at these places, which ascend. They are then not external.
+    /// Replaces the values of the arrays at these indices, which must ascend. An external array
+    /// becomes an ordinary one.
     pub(crate) fn put(&mut self, fields: Vec<(usize, Value<'_>)>) -> Result<()> {
         let sections: Vec<_> = self.sections().map(|(array, _)| array.index).collect();
         let (mut of_sections, mut of_rows) = (BTreeMap::new(), BTreeMap::<_, Vec<_>>::new());
         for (index, value) in fields {
             let site = self.array(index)?.site;
             match sections.binary_search(&index) {
-                Ok(place) => _ = of_sections.insert(place, value),
+                Ok(position) => _ = of_sections.insert(position, value),
                 Err(_) => of_rows.entry(site.block).or_default().push((site.row, value)),
             }
         }
         let blocks = self.cif_mut().blocks_mut();
         let binaries = blocks.iter_mut().flat_map(Block::binaries_mut);
         let arrays = binaries.filter(|field| field.attachment().and_then(stored_in).is_some());
-        for (place, field) in arrays.enumerate() {
-            of_sections.remove(&place).into_iter().for_each(|value| field.replace(value));
+        for (position, field) in arrays.enumerate() {
+            if let Some(value) = of_sections.remove(&position) {
+                field.replace(value);
+            }
         }
-        of_rows.into_iter().try_for_each(|(block, rows)| take_in(&mut blocks[block], rows))
+        of_rows.into_iter().try_for_each(|(block, rows)| replace_links(&mut blocks[block], rows))
     }
 
-    /// As [`edit`](Self::edit), with the notes added to the [`warnings`](Self::warnings).
+    /// Does what [`edit`](Self::edit) does, and adds its notes to the document's
+    /// [`warnings`](Self::warnings).
+    ///
+    /// # Errors
+    ///
+    /// As for `edit`.
     pub fn set(&mut self, index: usize, key: &str, value: &str) -> Result<()> {
         self.edit(index, key, value).map(|notes| self.warnings.extend(notes))
     }
 
-    /// As [`Header::edit`](crate::Header::edit), on the header of the array at `index`. In a document
-    /// with no array, 0 stands for the first block.
+    /// Sets a value in the header of the array at `index`, as [`Header::edit`](crate::Header::edit)
+    /// does. In a document without arrays, 0 stands for the first block.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+    /// let mut document = cbf::open(path)?;
+    /// document.edit(0, "distance_mm", "250")?;
+    /// assert_eq!(document.header()?.experiment().distance_mm, Some(250.0));
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If there is no such array, or the key cannot take the value.
     pub fn edit(&mut self, index: usize, key: &str, value: &str) -> Result<Vec<Warning>> {
-        let subject = match self.array(index) {
-            Err(_) if index == 0 => Subject::default(),
-            found => found?.subject(),
+        let target = match self.array(index) {
+            Err(_) if index == 0 => HeaderTarget::default(),
+            found => found?.target(),
         };
-        self.edit_subject(&subject, key, value)
+        self.edit_target(&target, key, value)
     }
 
-    /// As [`edit`](Self::edit), on the header of the [`frame`](Self::frame) at `index`.
+    /// Sets a value in the header of the [`frame`](Self::frame) at `index`.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such frame, or the key cannot take the value.
     pub fn edit_frame(&mut self, index: usize, key: &str, value: &str) -> Result<Vec<Warning>> {
-        let subject = match self.find_frame(index)? {
-            Frame::Stored(array) => array.subject(),
-            Frame::Described(block, place) => {
-                let mut subject = Subject { block, ..Subject::default() };
-                subject.known.frame_index = Some(place);
-                subject
+        let target = match self.find_frame(index)? {
+            Frame::Stored(array) => array.target(),
+            Frame::Described(block, position) => {
+                let mut target = HeaderTarget { block, ..HeaderTarget::default() };
+                target.known.frame_index = Some(position);
+                target
             }
         };
-        self.edit_subject(&subject, key, value)
+        self.edit_target(&target, key, value)
     }
 
-    /// Edits the header of each of these arrays whose value is not yet that of the array `model`.
+    /// Makes the same edit in each of these arrays whose value differs from that of the array
+    /// `model`.
     ///
     /// The arrays are looked up once, before the first edit, so the time is linear in their number.
     pub(crate) fn edit_like(
@@ -97,22 +128,27 @@ impl Document {
         value: &str,
     ) -> Result<()> {
         self.check_room_for_copy()?;
-        let wanted = self.array(model)?.subject().get(&self.cif, key);
-        let subjects: Result<Vec<_>> = arrays.map(|at| Ok(self.array(at)?.subject())).collect();
-        for subject in subjects? {
-            // What the arrays share is set already.
-            if subject.get(&self.cif, key) != wanted {
-                subject.edit(self.cif_mut(), key, value)?;
+        let wanted = self.array(model)?.target().get(&self.cif, key);
+        let subjects: Result<Vec<_>> = arrays.map(|at| Ok(self.array(at)?.target())).collect();
+        for target in subjects? {
+            // A value that the arrays share has been set already.
+            if target.get(&self.cif, key) != wanted {
+                target.edit(self.cif_mut(), key, value)?;
             }
         }
         Ok(())
     }
 
-    fn edit_subject(&mut self, subject: &Subject, key: &str, value: &str) -> Result<Vec<Warning>> {
+    fn edit_target(
+        &mut self,
+        target: &HeaderTarget,
+        key: &str,
+        value: &str,
+    ) -> Result<Vec<Warning>> {
         self.check_room_for_copy()?;
         if self.cif.blocks().is_empty() {
             self.cif_mut().add_block("image")?;
         }
-        subject.edit(self.cif_mut(), key, value)
+        target.edit(self.cif_mut(), key, value)
     }
 }

@@ -1,16 +1,16 @@
 //! The arrays of a description, whose pixels are in other files.
 
 use super::index::Index;
-use super::{Array, Document, Home};
+use super::{Array, Document, PixelLocation};
 use crate::base::options::Options;
 use crate::file::external::{ExternalFile, Externals, Link, LinkedFrame, Uri};
 use crate::file::header::POINTER;
-use crate::file::section::{Axis, Description};
+use crate::file::section::{ArrayStructure, Axis};
 use crate::{ArrayInfo, ElementType, Error, ErrorKind, Result, Warning, WarningKind};
 use std::ops::Range;
 use std::sync::Arc;
 
-/// A shape without the axes of one element that come first, as a MIME header drops them.
+/// Drops a shape's leading axes of length 1, as a MIME header does.
 fn trimmed(mut shape: &[usize]) -> &[usize] {
     while let [1, rest @ ..] = shape {
         shape = rest;
@@ -23,7 +23,8 @@ impl Document {
         self.arrays().any(|array| array.is_external())
     }
 
-    /// Makes its arrays only those that it holds itself, for a file whose links are not followed.
+    /// Keeps only the arrays that the file holds itself, for a file whose links must not be
+    /// followed.
     pub(crate) fn hide_external_arrays(&mut self) {
         if self.has_external_arrays() {
             let mut index = Index::of(&self.cif);
@@ -37,12 +38,12 @@ impl Document {
         links.any(|link| matches!(Uri::parse(&link.uri), Uri::Relative(_)))
     }
 
-    /// Each sound link, after the place of its array.
+    /// Lists each valid link, with the index of its array.
     fn links(&self) -> Result<Vec<(usize, Link)>> {
-        // Many rows may share one long address, which each link has a copy of.
-        const MOST_GROWTH: usize = 16;
-        let (mut links, mut room) =
-            (Vec::new(), MOST_GROWTH * self.source.bytes.len() + (16 << 20));
+        // Many rows may share one long address, and each link has its own copy of it. So the total
+        // is bounded.
+        const MAX_GROWTH: usize = 16;
+        let (mut links, mut room) = (Vec::new(), MAX_GROWTH * self.source.bytes.len() + (16 << 20));
         for array in self.arrays().filter(Array::is_external) {
             let Ok(link) = array.link() else { continue };
             let too_many =
@@ -66,16 +67,18 @@ impl Document {
         self.index().externals.get_or_init(make).clone()
     }
 
-    /// The files and the archives that its external arrays are in, as far as they are there.
+    /// Lists the files and archives that hold its external arrays, leaving out those that are
+    /// missing.
     pub(crate) fn external_files(&self, options: &Options) -> Vec<ExternalFile> {
         self.externals().map_or(Vec::new(), |externals| externals.files(options))
     }
 }
 
 impl Array<'_> {
-    /// Whether its pixels are in another file, which `_array_data_external_data` names. That file is
-    /// looked for in and below the description's folder, and the [external
-    /// root](crate::Reader::external_root). No connection is ever opened.
+    /// Whether the pixels are in another file, which `_array_data_external_data` names.
+    ///
+    /// That file is looked for in and below the description's folder and the [external
+    /// root](crate::Reader::external_root). No network connection is ever opened.
     ///
     /// ```
     /// let text = "data_a _array_data.external_data_id 1 _array_data_external_data.id 1
@@ -97,7 +100,8 @@ impl Array<'_> {
         link.map_err(|error| self.with_location(error))
     }
 
-    /// Names the description and the array's row, unless another file is at fault.
+    /// Adds the description's name and the array's row to an error, unless another file is at
+    /// fault.
     fn with_location(&self, error: Error) -> Error {
         let column = self.document.cif().blocks()[self.site.block].column(POINTER);
         match column.and_then(|column| column.get(self.site.row)?.offset()) {
@@ -106,13 +110,17 @@ impl Array<'_> {
         }
     }
 
-    /// Opens its file, if it is external. `wanted` are the indices of the arrays that will be read too.
+    /// Opens the file of an external array. `wanted` are the indices of the arrays that will be
+    /// read too.
     pub(crate) fn open_if_external(
         &self,
         wanted: &Range<usize>,
         options: &Options,
     ) -> Result<Option<LinkedFrame>> {
-        self.is_external().then(|| self.open_among(wanted, options)).transpose()
+        if !self.is_external() {
+            return Ok(None);
+        }
+        self.open_among(wanted, options).map(Some)
     }
 
     /// Whether its pixels are named by an address on another machine.
@@ -121,7 +129,7 @@ impl Array<'_> {
             && self.link().is_ok_and(|link| matches!(Uri::parse(&link.uri), Uri::Address(_)))
     }
 
-    /// Fails if the file or the archive of an external array is not there. It is not opened.
+    /// Checks that the file or archive of an external array exists, without opening it.
     pub(crate) fn find_file(&self) -> Result<()> {
         let (externals, options) = (self.document.externals()?, &self.document.options);
         externals.find(&self.link()?, options).map_err(|error| self.with_location(error))
@@ -132,25 +140,29 @@ impl Array<'_> {
         open().map_err(|error| self.with_location(error))
     }
 
-    /// The frame that an external array points to.
+    /// Opens the frame that an external array points to.
     pub(super) fn linked_frame(&self, options: &Options) -> Result<LinkedFrame> {
         self.open_among(&(0..0), options)
     }
 
-    fn description(&self) -> Option<&Description> {
-        if let Home::External(described) = &self.site.home { described.as_deref() } else { None }
+    fn structure(&self) -> Option<&ArrayStructure> {
+        if let PixelLocation::External(described) = &self.site.location {
+            described.as_deref()
+        } else {
+            None
+        }
     }
 
-    /// What the categories say of an external array, slowest axis first.
+    /// The shape that the categories give for an external array, slowest axis first.
     pub(super) fn described_shape(&self) -> Option<Vec<usize>> {
-        let lengths = self.description()?.dimensions()?.into_iter().rev();
+        let lengths = self.structure()?.dimensions()?.into_iter().rev();
         let mut shape: Vec<_> = lengths.map(|it| it.try_into().unwrap_or(usize::MAX)).collect();
         shape.drain(..(shape.len() - trimmed(&shape).len()).min(shape.len().saturating_sub(2)));
         Some(shape)
     }
 
-    /// How an external array is stored, with the ids and the directions of its description. It fails if
-    /// the description has another shape.
+    /// Returns how an external array is stored, with the ids and the directions from its
+    /// description. It fails if the description states another shape.
     pub(super) fn linked_info(&self, frame: &LinkedFrame, options: &Options) -> Result<ArrayInfo> {
         let info = frame.read(options, |source, index, options| source.info(index, options))?;
         if let Some(shape) = self.described_shape()
@@ -162,7 +174,7 @@ impl Array<'_> {
             );
             return Err(ErrorKind::Malformed.because(cause).in_file(frame.path()));
         }
-        let axes = self.description().map_or(&[][..], |description| &description.axes);
+        let axes = self.structure().map_or(&[][..], |structure| &structure.axes);
         let direction = |axis| axes.get(axis).map_or(Default::default(), |it: &Axis| it.direction);
         Ok(ArrayInfo {
             array_id: self.site.array_id.clone(),
@@ -172,9 +184,10 @@ impl Array<'_> {
         })
     }
 
-    /// The pixels are as their own file has them, whatever type the description names.
+    /// Warns if the description names another element type than the pixels have. The pixels keep
+    /// their own type.
     pub(super) fn type_warning(&self, found: ElementType) -> Option<Warning> {
-        let stated = ElementType::from_cif_name(self.description()?.element_type.as_deref()?)?;
+        let stated = ElementType::from_cif_name(self.structure()?.element_type.as_deref()?)?;
         let message = format_args!("the pixels are {found}, and their description says {stated}");
         (stated != found).then(|| WarningKind::Description.remark(message))
     }

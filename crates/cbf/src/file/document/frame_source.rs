@@ -1,14 +1,14 @@
-//! A document as a source of frames, one for each array.
+//! Makes a document a source of frames, with one frame for each array.
 
 use super::Document;
 use crate::base::options::Options;
 use crate::experiment::Selection;
 use crate::file::frame_source::{BeginVisit, FrameSource, Request, Verified};
-use crate::file::section::{Destination, Stored};
+use crate::file::section::{Destination, StoredSection};
 use crate::{ArrayInfo, Header, Result};
 use std::path::PathBuf;
 
-/// The values of a CBF have their marks already, so both kinds of request give the same.
+/// A CBF's values already mark its gaps and bad pixels, so stored and marked values are the same.
 impl FrameSource for Document {
     fn frame_count(&self) -> usize {
         self.arrays().len()
@@ -45,7 +45,8 @@ impl FrameSource for Document {
         self.array(frame)?.verify_with(options).map(Verified::from)
     }
 
-    /// Several arrays may also be panels, or an image and its mask, so the header must list them as frames.
+    /// Several arrays may also be panels, or an image and its mask. They count as frames only if
+    /// the header lists them so.
     fn holds_many_frames(&self) -> bool {
         let listed: usize =
             self.cif.blocks().iter().map(Selection::frame_count).fold(0, usize::saturating_add);
@@ -56,7 +57,7 @@ impl FrameSource for Document {
         self.external_files(options).into_iter().map(|file| file.path).collect()
     }
 
-    fn section(&self, frame: usize) -> Option<&Stored> {
+    fn section(&self, frame: usize) -> Option<&StoredSection> {
         Some(self.index().sites.get(frame)?.stored()?)
     }
 }

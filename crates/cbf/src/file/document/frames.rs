@@ -1,29 +1,29 @@
-//! A document's frames, which need not have arrays.
+//! Finds a document's frames. A frame can be listed in the header without having an array.
 
 use super::{Array, Document};
 use crate::experiment::Selection;
-use crate::file::header::Subject;
+use crate::file::header::HeaderTarget;
 use crate::{ErrorKind, Header, Result};
 
 /// Where a frame's header comes from.
 pub(super) enum Frame<'d> {
     Stored(Array<'d>),
-    /// The block, and the frame's place in it.
+    /// The frame has no array. These are the index of its block, and its index in that block.
     Described(usize, usize),
 }
 
 impl Array<'_> {
-    pub(super) fn subject(&self) -> Subject {
+    pub(super) fn target(&self) -> HeaderTarget {
         let mut known = Selection::default();
         (known.array_id, known.binary_id) = (self.site.array_id.clone(), self.binary_id());
         let stored = || self.site.stored()?.layout().ok()?.shape.clone();
         known.shape = stored().or_else(|| self.described_shape()).unwrap_or_default();
-        Subject { block: self.site.block, row: self.site.row, known }
+        HeaderTarget { block: self.site.block, row: self.site.row, known }
     }
 }
 
 impl Document {
-    /// For each block, the frames that it lists and the arrays that it holds.
+    /// Counts, for each block, the frames that it lists and the arrays that it holds.
     fn counts(&self) -> Vec<(usize, usize)> {
         let mut counts: Vec<_> =
             self.cif.blocks().iter().map(|block| (Selection::frame_count(block), 0)).collect();
@@ -31,8 +31,10 @@ impl Document {
         counts
     }
 
-    /// How many frames it describes. In a block that lists none, each array is one, and a header
-    /// with neither is of one frame.
+    /// The number of frames that the document describes.
+    ///
+    /// In a block that lists no frames, each array counts as one. A header with neither frames nor
+    /// arrays counts as one frame.
     pub fn frame_count(&self) -> usize {
         let counts = self
             .counts()
@@ -42,19 +44,23 @@ impl Document {
     }
 
     pub(super) fn find_frame(&self, index: usize) -> Result<Frame<'_>> {
-        let mut place = index;
+        let mut in_block = index;
         for (block, (listed, held)) in self.counts().into_iter().enumerate() {
             let mut arrays = self.arrays().filter(|array| array.site.block == block);
             let is_of_frame = |array: &Array<'_>| {
-                array.subject().known.resolved(&self.cif.blocks()[block]).frame_index == Some(place)
+                array.target().known.resolved(&self.cif.blocks()[block]).frame_index
+                    == Some(in_block)
             };
-            match place.checked_sub(if listed > 0 { listed } else { held }) {
-                Some(rest) => place = rest,
+            match in_block.checked_sub(if listed > 0 { listed } else { held }) {
+                Some(rest) => in_block = rest,
                 None if listed == 0 => {
-                    return Ok(arrays.nth(place).map_or(Frame::Described(block, 0), Frame::Stored));
+                    return Ok(arrays
+                        .nth(in_block)
+                        .map_or(Frame::Described(block, 0), Frame::Stored));
                 }
                 None => {
-                    // Where each frame has one array, that is nearly always at the frame's place.
+                    // Where each frame has one array, that array nearly always has the frame's
+                    // index.
                     let likely = self
                         .array(index)
                         .ok()
@@ -62,7 +68,7 @@ impl Document {
                     return Ok(likely
                         .filter(is_of_frame)
                         .or_else(|| arrays.find(is_of_frame))
-                        .map_or(Frame::Described(block, place), Frame::Stored));
+                        .map_or(Frame::Described(block, in_block), Frame::Stored));
                 }
             }
         }
@@ -78,7 +84,8 @@ impl Document {
         }
     }
 
-    /// The header of the frame at this place in file order, from 0, with its first array if it has any.
+    /// Returns the header of the frame at this index, counting in file order from 0. It is the
+    /// header of the frame's first array, if it has one.
     ///
     /// ```
     /// let scan = "data_a _diffrn_scan.frames 90 _diffrn_scan_axis.axis_id omega
@@ -87,12 +94,16 @@ impl Document {
     /// assert_eq!(document.frame(4)?.experiment().start_angle_deg, Some(12.0));
     /// # Ok::<(), cbf::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If there is no such frame, or as for [`Array::header`].
     pub fn frame(&self, index: usize) -> Result<Header> {
         match self.find_frame(index)? {
             Frame::Stored(array) => array.header(),
-            Frame::Described(block, place) => {
+            Frame::Described(block, in_block) => {
                 let mut header = self.header_of_block(block);
-                header.frame = Some(place);
+                header.frame = Some(in_block);
                 self.reviewed(header)
             }
         }

@@ -11,20 +11,22 @@ mod index;
 mod parse;
 
 pub use array::Array;
-pub(crate) use index::{Home, Site, ids_of, stored_in};
+pub(crate) use index::{ArrayEntry, DataRow, PixelLocation, ids_of, stored_in};
 
 use crate::base::options::Options;
 use crate::base::warning;
 use crate::file::external::LinkedFormats;
-use crate::file::header::Shared;
+use crate::file::header::SharedText;
 use crate::file::source::Source;
 use crate::{Header, Result, Warning, Wrapping, cif};
 use index::Index;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-/// All of a file: its blocks, and its arrays, which are decoded on demand. What is not edited is
-/// written back as it was. The arrays of an imgCIF description are [external](Array::is_external).
+/// A whole CBF or imgCIF file, with all of its blocks and arrays.
+///
+/// The arrays are decoded on demand, and what is not edited is written back as it was. The arrays
+/// of an imgCIF description are [external](Array::is_external).
 ///
 /// ```
 /// use cbf::{Document, View, Writer};
@@ -49,15 +51,15 @@ pub struct Document {
     pub(crate) options: Options,
     pub(crate) source: Arc<Source>,
     pub(crate) linked_formats: LinkedFormats,
-    /// The warnings about the CIF come first, and concern every array.
+    /// The first `cif_warnings` of these are about the CIF text, and so concern every array.
     warnings: Vec<Warning>,
     pub(crate) cif_warnings: usize,
-    /// About the most memory that it took to read.
+    /// An estimate of the most memory that reading it took.
     footprint: usize,
 }
 
 impl Document {
-    /// A document with no blocks.
+    /// Creates a document with no blocks.
     pub fn new() -> Self {
         Self::default()
     }
@@ -67,18 +69,18 @@ impl Document {
         self.source.path.as_deref()
     }
 
-    /// What was around that file.
+    /// The gzip or bzip2 that was around the file, if any.
     pub fn wrapping(&self) -> Wrapping {
         self.source.wrapping
     }
 
-    /// What was wrong with the text and the framing. Decoding an array may find more.
+    /// What was wrong with the text and with the framing of the arrays. Decoding an array may find
+    /// more.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 
-    /// The warnings of an array's header that are not among the document's own.
-    #[doc(hidden)]
+    /// Returns the warnings in an array's header that are not among the document's own.
     pub fn further_warnings(&self, header: &Header) -> Vec<Warning> {
         header.warnings().iter().filter(|it| !self.warnings.contains(it)).cloned().collect()
     }
@@ -88,7 +90,8 @@ impl Document {
         &self.cif
     }
 
-    /// The blocks, items and loops, to be edited. An array goes with the value that holds it.
+    /// The blocks, items and loops, for editing. An array moves or goes with the value that holds
+    /// it.
     pub fn cif_mut(&mut self) -> &mut cif::Document<'static> {
         self.index = OnceLock::new();
         &mut self.cif
@@ -99,7 +102,7 @@ impl Document {
     }
 
     pub(crate) fn header_of_block(&self, block: usize) -> Header {
-        let share = || Shared::of_block(&self.cif, block);
+        let share = || SharedText::of_block(&self.cif, block);
         let shared = self
             .index()
             .headers
@@ -110,7 +113,7 @@ impl Document {
         header
     }
 
-    /// The header with its flags, if they were asked for.
+    /// Adds the experiment's flags to a header's warnings, if the options ask for them.
     pub(crate) fn reviewed(&self, mut header: Header) -> Result<Header> {
         if self.options.flags {
             header.add_flags(&self.source);

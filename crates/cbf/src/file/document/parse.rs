@@ -1,31 +1,32 @@
-//! The bytes of a file → a document.
+//! Parses the bytes of a file into a document.
 
-use super::{Document, Site};
+use super::{ArrayEntry, Document};
 use crate::base::options::Options;
 use crate::base::{memory, warning};
 use crate::cif::{self, Attachment, BinaryFields, Block, FaultKind, Token, TokenKind, Tokenizer};
 use crate::file::external::LinkedFormats;
 use crate::file::header;
-use crate::file::section::{Catalogue, Layout, Settled, Stored};
+use crate::file::section::{ArrayStructures, FixedLayout, Layout, StoredSection};
 use crate::file::source::{HeaderSize, Source};
 use crate::{ErrorKind, Result, Warning, WarningKind};
 use cbf_mime::Section;
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
-/// Past this, a document's list of warnings says nothing new. Each array still has its own.
-const MOST_WARNINGS: usize = 400;
+/// The most warnings that a document lists. Each array still has all of its own.
+const MAX_WARNINGS: usize = 400;
 
-/// Each header of the file carries these. A frame's flags name its own in any case.
-const MOST_UNREADABLE: usize = 100;
+/// The most unreadable numbers that are listed, since every header of the file carries them. A
+/// frame's flags name its own in any case.
+const MAX_UNREADABLE: usize = 100;
 
-/// Its document takes a few megabytes at most.
+/// The document of a file smaller than this takes a few megabytes at most.
 const SMALL_FILE: usize = 16 << 10;
 
 struct Sections<'a> {
     source: &'a Arc<Source>,
-    /// Those that an earlier pass has measured, by where they begin.
-    known: HashMap<usize, Arc<Stored>>,
+    /// The sections that an earlier pass has measured, by their offsets.
+    known: HashMap<usize, Arc<StoredSection>>,
 }
 
 impl BinaryFields for Sections<'_> {
@@ -34,14 +35,17 @@ impl BinaryFields for Sections<'_> {
     }
 
     fn claim(&mut self, _input: &[u8], start: usize) -> (usize, Attachment) {
-        let scan = || Arc::new(Stored::scan(self.source, start));
+        let scan = || Arc::new(StoredSection::scan(self.source, start));
         let stored = self.known.entry(start).or_insert_with(scan);
         (stored.section.end, stored.clone())
     }
 }
 
-/// A document is many small allocations, and a refusal of one would abort. So about the most that
-/// it and its headers can take is asked for first. It is 0 where that is not worth asking.
+/// Estimates the most memory that a document and its headers can take, or returns 0 for a small
+/// file.
+///
+/// A document is many small allocations, and the refusal of one would abort. So this much is asked
+/// for first.
 fn footprint(sections: &mut Sections<'_>) -> usize {
     let source = sections.source;
     if source.bytes.len() < SMALL_FILE {
@@ -68,7 +72,7 @@ fn check_header_size(source: &Source, options: &Options) -> Result<()> {
     }
 }
 
-/// Why a file in which no array was found is not just a header.
+/// Checks that a file with no array is a plain header, and not a damaged or foreign file.
 fn check_imageless(source: &Source, cut_short: bool) -> Result<()> {
     let bytes = &source.bytes;
     let first = Tokenizer::new(bytes).next();
@@ -89,7 +93,7 @@ fn check_imageless(source: &Source, cut_short: bool) -> Result<()> {
         _ if !begins_well && !is_half_a_mark => (
             ErrorKind::Malformed,
             0,
-            "this is not a CBF or an imgCIF: it has no `data_` and no binary section",
+            "this is not a CBF or imgCIF file: it has neither a `data_` heading nor a binary section",
         ),
         Some(marker) => (
             ErrorKind::Malformed,
@@ -113,44 +117,46 @@ fn describes_after_data(block: &Block<'_>) -> bool {
     later.any(|column| column.tag().to_ascii_lowercase().starts_with("_array_structure"))
 }
 
-/// What the end of a file means for its last block, where an imgCIF's description may follow its data.
+/// How a file ends. That matters for its last block, since an imgCIF's array categories may follow
+/// its data.
 #[derive(Clone, Copy)]
-struct Ending {
+struct FileEnding {
     cut_short: bool,
-    has_description: bool,
+    has_structure: bool,
 }
 
 fn settle(
-    (site, stored): (&Site, &Stored),
-    catalogue: &Catalogue,
+    (site, stored): (&ArrayEntry, &StoredSection),
+    structures: &ArrayStructures,
     is_alone: bool,
-    ending: Option<Ending>,
-) -> Settled {
+    ending: Option<FileEnding>,
+) -> FixedLayout {
     let fields = &stored.section.fields;
-    let own = catalogue.find(site.array_id.as_deref());
-    let description = own.or(catalogue.only().filter(|_| is_alone));
-    let layout = Layout::new(fields, description, own.is_some());
-    let Some(ending) = ending.filter(|_| Layout::needs_description(fields)) else {
-        return Settled { layout, is_tentative: false };
+    let own = structures.find(site.array_id.as_deref());
+    let structure = if is_alone { own.or(structures.only()) } else { own };
+    let layout = Layout::new(fields, structure, own.is_some());
+    let ending = match ending {
+        Some(ending) if Layout::needs_structure(fields) => ending,
+        _ => return FixedLayout { layout, is_tentative: false },
     };
 
-    let lacks_type = fields.element_type.is_none()
-        && description.is_none_or(|known| known.element_type.is_none());
+    let lacks_type =
+        fields.element_type.is_none() && structure.is_none_or(|known| known.element_type.is_none());
     let lacks_shape = layout.as_ref().is_ok_and(|layout| layout.shape.is_none());
     let is_awaited = site.array_id.is_some() && (lacks_type || lacks_shape);
-    let is_at_odds = ending.has_description
+    let is_at_odds = ending.has_structure
         && layout.as_ref().is_err_and(|error| error.kind() == ErrorKind::Malformed);
     let incomplete = || {
         ErrorKind::Incomplete
             .because("the file is incomplete: the array's description is missing or cut short")
     };
-    Settled {
+    FixedLayout {
         layout: if ending.cut_short || is_awaited || is_at_odds {
             Err(incomplete())
         } else {
             layout
         },
-        is_tentative: ending.has_description,
+        is_tentative: ending.has_structure,
     }
 }
 
@@ -197,7 +203,7 @@ impl Document {
             .blocks()
             .iter()
             .flat_map(|block| header::unreadable_numbers(block, &source));
-        warnings.extend(numbers.take(MOST_UNREADABLE));
+        warnings.extend(numbers.take(MAX_UNREADABLE));
         let (cif_warnings, cut_short, cif) =
             (warnings.len(), parsed.cut_short, parsed.document.into_owned());
         let document = Self {
@@ -213,36 +219,44 @@ impl Document {
         document.settle_layouts(cut_short);
 
         let of_arrays = document.sections().flat_map(|(_, stored)| stored.warnings());
-        warnings.extend(of_arrays.take(MOST_WARNINGS.saturating_sub(cif_warnings)));
+        warnings.extend(of_arrays.take(MAX_WARNINGS.saturating_sub(cif_warnings)));
         warning::refuse_if(document.options.strict, &warnings, document.path())?;
         Ok(Self { warnings, ..document })
     }
 
-    /// For work that builds as much again as the document, such as an edit that is read back.
+    /// Checks that there is memory for work that builds as much again as the document, such as an
+    /// edit that is read back.
+    ///
+    /// # Errors
+    ///
+    /// If the system refuses that much memory.
     #[doc(hidden)]
     pub fn check_room_for_copy(&self) -> Result<()> {
         check_room(self.footprint, &self.source)
     }
 
     fn settle_layouts(&self, cut_short: bool) {
-        let (blocks, mut catalogue) = (self.cif.blocks(), Catalogue::default());
+        let (blocks, mut structures) = (self.cif.blocks(), ArrayStructures::default());
         let sites: Vec<_> = self.sections().map(|(array, stored)| (array.site, stored)).collect();
         for sites in sites.chunk_by(|(left, _), (right, _)| left.block == right.block) {
             let (first, _) = sites[0];
             let block = &blocks[first.block];
-            // A block with no heading was split off at a repeated image, and shares its description.
-            match Catalogue::of(block) {
+            // A block with no heading was split off at a repeated image, and shares the previous
+            // block's array categories.
+            match ArrayStructures::of(block) {
                 own if own.is_empty() && block.name().is_empty() => {}
-                own => catalogue = own,
+                own => structures = own,
             }
             let is_last = first.block + 1 == blocks.len();
             let needs_it =
-                sites.iter().any(|(_, stored)| Layout::needs_description(&stored.section.fields));
+                sites.iter().any(|(_, stored)| Layout::needs_structure(&stored.section.fields));
             let ending = (is_last && needs_it)
-                .then(|| Ending { cut_short, has_description: describes_after_data(block) });
+                .then(|| FileEnding { cut_short, has_structure: describes_after_data(block) });
             let is_alone = sites.iter().all(|(site, _)| site.array_id == first.array_id);
             for &(site, stored) in sites {
-                stored.settled.get_or_init(|| settle((site, stored), &catalogue, is_alone, ending));
+                stored
+                    .settled
+                    .get_or_init(|| settle((site, stored), &structures, is_alone, ending));
             }
         }
     }

@@ -1,8 +1,8 @@
-//! All the files that one description names, wherever they lie.
+//! Finds and loads the files that one description names.
 
 use super::archive::Archives;
 use super::link::Link;
-use super::search::{Claims, ExternalFile, Found, Search};
+use super::search::{CopyCounts, ExternalFile, FoundFile, Search};
 use crate::Result;
 use crate::base::options::Options;
 use crate::io::load::{Allowance, Loader};
@@ -15,9 +15,9 @@ use std::sync::Arc;
 
 pub(super) struct ExternalFiles {
     description: Option<PathBuf>,
-    /// The sound ones, each after the index of its array.
+    /// The valid links, each with the index of its array.
     links: Arc<[(usize, Link)]>,
-    claims: Claims,
+    copy_counts: CopyCounts,
     archives: Archives,
     allowance: Allowance,
 }
@@ -31,7 +31,7 @@ impl ExternalFiles {
     ) -> Self {
         Self {
             description: description.map(Path::to_owned),
-            claims: Claims::of(links.iter().map(|(_, link)| link)),
+            copy_counts: CopyCounts::of(links.iter().map(|(_, link)| link)),
             archives: Archives::new(&links, allowance, threads),
             links,
             allowance,
@@ -42,15 +42,16 @@ impl ExternalFiles {
         Search::new(self.description.as_deref(), options.external_root.as_deref())
     }
 
-    pub(super) fn find(&self, link: &Link, options: &Options) -> Result<Found> {
-        self.search(options).find(link, &self.claims)
+    pub(super) fn find(&self, link: &Link, options: &Options) -> Result<FoundFile> {
+        self.search(options).find(link, &self.copy_counts)
     }
 
-    /// The bytes of a link's file, without wrappers. `wanted` are the arrays that will be read too.
+    /// Loads a link's file, and undoes any gzip or bzip2. `wanted` are the indices of the arrays
+    /// that will be read too.
     pub(super) fn fetch(
         &self,
         link: &Link,
-        found: Found,
+        found: FoundFile,
         wanted: &Range<usize>,
         options: &Options,
     ) -> Result<Arc<dyn Storage>> {
@@ -61,13 +62,13 @@ impl ExternalFiles {
         Loader::new(options, self.allowance).unwrapped(file, &mut Vec::new())
     }
 
-    /// Those of the files and the archives that are there.
+    /// Lists the files and archives that exist.
     pub(super) fn files(&self, options: &Options) -> Vec<ExternalFile> {
         let (search, mut seen) = (self.search(options), HashSet::new());
         let mut files = Vec::new();
         for (_, link) in self.links.iter() {
             if seen.insert((&link.uri, &link.member))
-                && let Ok(found) = search.find(link, &self.claims)
+                && let Ok(found) = search.find(link, &self.copy_counts)
             {
                 files.push(search.external_file(link, found));
             }
@@ -77,7 +78,7 @@ impl ExternalFiles {
     }
 }
 
-/// The files beside that of a link, in its folder or in its archive.
+/// Opens the files beside a link's own, in its folder or in its archive.
 pub(super) struct LinkNeighbours {
     pub(super) files: Arc<ExternalFiles>,
     pub(super) link: Link,

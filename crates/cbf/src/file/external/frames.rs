@@ -1,12 +1,12 @@
-//! A link → its frame, in a file that is kept open while it is being read.
+//! Opens the frame that a link points to, and keeps its file open while it is being read.
 
 use super::files::{ExternalFiles, LinkNeighbours};
 use super::link::Link;
 use super::linked_formats::{LinkedFormats, LinkedSource};
-use super::search::{ExternalFile, Found};
+use super::search::{ExternalFile, FoundFile};
 use crate::base::options::Options;
 use crate::file::frame_source::FrameSource;
-use crate::file::section::Stored;
+use crate::file::section::StoredSection;
 use crate::io::file_cache::{CacheEntry, FileCache};
 use crate::{ErrorKind, Result};
 use std::ops::Range;
@@ -15,12 +15,12 @@ use std::sync::Arc;
 
 #[derive(Clone)]
 struct OpenFile {
-    /// What messages call it.
+    /// The name by which messages call the file.
     name: Arc<Path>,
     source: LinkedSource,
 }
 
-/// An external array's pixels, not yet decoded. While it lasts, its file is not opened again.
+/// An external array's pixels, not yet decoded. While this exists, its file is not opened again.
 #[derive(Clone)]
 pub(crate) struct LinkedFrame {
     file: OpenFile,
@@ -28,13 +28,14 @@ pub(crate) struct LinkedFrame {
     _entry: CacheEntry<OpenFile>,
 }
 
-/// Only the description's header counts, so that of a linked file is neither flagged nor refused.
+/// Returns the options for a linked file. Only the description's header counts, so the linked
+/// file's is neither flagged nor refused.
 fn lenient(options: &Options) -> Options {
     Options { strict: false, flags: false, ..options.clone() }
 }
 
 impl LinkedFrame {
-    /// Makes a call on the frame's file, and names the file and the frame in an error.
+    /// Makes a call on the frame's file, and adds the file and the frame to any error.
     pub(crate) fn read<T>(
         &self,
         options: &Options,
@@ -53,20 +54,21 @@ impl LinkedFrame {
         &self.file.name
     }
 
-    pub(crate) fn section(&self) -> Option<&Stored> {
+    pub(crate) fn section(&self) -> Option<&StoredSection> {
         self.file.source.frames.section(self.index)
     }
 
-    /// The memory that its file takes.
+    /// The number of bytes that the frame's file takes in memory.
     pub(crate) fn bytes_in_memory(&self) -> usize {
         self.file.source.bytes_in_memory
     }
 }
 
-/// The way to the pixels of one description. Threads may share it.
+/// Gives access to the external pixels of one description. Threads may share it.
 pub(crate) struct Externals {
     files: Arc<ExternalFiles>,
-    /// By a link to the file's first array, and the root that it was found by.
+    /// The open files, keyed by a link to the file's first array and by the external root that was
+    /// used.
     open: FileCache<(Link, Option<Arc<Path>>), OpenFile>,
     formats: LinkedFormats,
 }
@@ -78,7 +80,7 @@ impl std::fmt::Debug for Externals {
 }
 
 impl Externals {
-    /// Each link comes after the index of its array.
+    /// Sets up access for these links, each of which comes with the index of its array.
     pub(crate) fn new(
         description: Option<&Path>,
         links: Vec<(usize, Link)>,
@@ -93,12 +95,13 @@ impl Externals {
         self.files.files(options)
     }
 
-    /// Fails if the file or the archive of a link is not there.
+    /// Checks that the file or archive of a link exists.
     pub(crate) fn find(&self, link: &Link, options: &Options) -> Result<()> {
         self.files.find(link, options).map(drop)
     }
 
-    /// `wanted` are the indices of the arrays that the caller is going through, if any.
+    /// Opens a link's frame. `wanted` are the indices of the arrays that the caller is going
+    /// through, if any.
     pub(crate) fn frame(
         &self,
         link: &Link,
@@ -122,7 +125,7 @@ impl Externals {
     fn open_file(
         &self,
         link: &Link,
-        found: Found,
+        found: FoundFile,
         wanted: &Range<usize>,
         options: &Options,
     ) -> Result<OpenFile> {

@@ -1,10 +1,11 @@
-//! What a description says of where an array lies.
+//! Reads a description's row that says where an array's pixels are.
 
 use crate::cif::{Block, Row, Value};
 use crate::file::header::{EXTERNAL, POINTER, pointer_in};
 use crate::{ErrorKind, Result};
 
-/// One text outside the loop is copied for every row, and no system has longer paths.
+/// The longest field that is accepted. A field outside the loop is copied for every row, and no
+/// system has longer paths.
 const LONGEST_FIELD: usize = 4096;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -14,16 +15,17 @@ pub(crate) struct Link {
     pub(crate) uri: String,
     /// The file's path in the archive that the URI names, if it names one.
     pub(crate) member: Option<String>,
-    /// The dataset of an HDF5 file.
+    /// The dataset's path, for an HDF5 file.
     pub(crate) dataset: Option<String>,
-    /// Its place among the file's arrays or pages, from 0.
+    /// The frame's index among the file's arrays or pages.
     pub(crate) index: usize,
 }
 
-/// The rows of `_array_data` that have no data of their own, and point to some.
+/// Lists the rows of `_array_data` that point to external data in place of holding any.
 pub(crate) fn rows_with_links<'b>(block: &'b Block<'_>) -> impl Iterator<Item = Row<'b, 'b>> {
     let data = block.table("array_data");
-    // The pointer is implicit, which leaves no doubt only between two lone rows.
+    // The dictionary lets the pointer be implicit, which is unambiguous only if both categories
+    // have one row.
     let is_implied = block.column(POINTER).is_none()
         && [data.rows().len(), block.table(EXTERNAL).rows().len()] == [1, 1];
     let points = move |row: &Row<'_, '_>| is_implied || pointer_in(row).is_some();
@@ -38,7 +40,7 @@ fn field(row: &Row<'_, '_>, name: &str) -> Result<Option<String>> {
     }
 }
 
-/// A path in an archive, without what differs between the programs that write it.
+/// Normalises a path in an archive, since programs differ in their separators and leading `./`.
 pub(super) fn member_name(path: &str) -> String {
     let parts = path.split(['/', '\\']).filter(|part| !["", "."].contains(part));
     parts.collect::<Vec<_>>().join("/")
@@ -64,12 +66,12 @@ fn index_of(frame: &str) -> Result<usize> {
             "the frame {frame:.60} is a section, and only whole frames are read"
         ))),
         None => Err(ErrorKind::Malformed
-            .because(format_args!("the frame {frame:.60} is no number from 1 on"))),
+            .because(format_args!("the frame {frame:.60} is not a number from 1 on"))),
     }
 }
 
 impl Link {
-    /// The row that a row of `_array_data` points to.
+    /// Finds the row of `_array_data_external_data` that a row of `_array_data` points to.
     pub(crate) fn row<'b>(block: &'b Block<'_>, data: &Row<'_, '_>) -> Result<Row<'b, 'b>> {
         let (table, id) = (block.table(EXTERNAL), field(data, "external_data_id")?);
         let rows = match id.as_deref().zip(table.keys("id")) {
@@ -86,7 +88,8 @@ impl Link {
         })
     }
 
-    /// `file_compression` is not asked, since a file's first bytes tell how it is wrapped.
+    /// Reads a link from its row. `file_compression` is ignored, since a file's first bytes tell
+    /// how it is compressed.
     pub(super) fn of(row: &Row<'_, '_>) -> Result<Self> {
         let no_uri = || ErrorKind::Malformed.because("the external data have no uri");
         let uri = field(row, "uri")?.ok_or_else(no_uri)?;
@@ -100,13 +103,13 @@ impl Link {
         })
     }
 
-    /// About the memory that it takes.
+    /// An estimate of the memory that the link takes.
     pub(crate) fn size(&self) -> usize {
         let texts = self.member.iter().chain(&self.dataset).chain(&self.format);
         self.uri.len() + texts.map(String::len).sum::<usize>()
     }
 
-    /// The file of this name, beside the link's own.
+    /// Returns a link to the file with this name beside the link's own.
     pub(super) fn beside(&self, name: &str) -> Self {
         let name = name.rsplit(['/', '\\']).next().unwrap_or(name);
         let with = |path: &str, name: &str| {

@@ -1,7 +1,7 @@
-//! How a description opens the files that it points to.
+//! The functions with which a description opens the files that it points to.
 //!
-//! Those may be of any format, and the table of formats is above this folder. So whoever opens a
-//! document gives it these functions.
+//! Those files may be of any format, and this folder may not import the table of formats. So
+//! whoever opens a document gives it these functions.
 
 use super::link::Link;
 use crate::base::options::Options;
@@ -15,14 +15,14 @@ use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LinkedFormats {
-    /// Fails if a link states a format that is not read.
+    /// Fails if a link states a format that cannot be read.
     pub(crate) check: fn(&Link) -> Result<()>,
-    /// That of a file that is wrapped, or in an archive.
+    /// How large a linked file may grow while it is decompressed or taken from an archive.
     pub(crate) allowance: Allowance,
     pub(crate) open: OpenLinked,
 }
 
-/// Opens the file of a link, whose wrappers have been taken off.
+/// Opens a link's file, after any gzip or bzip2 has been undone.
 type OpenLinked =
     fn(Arc<dyn Storage>, &Link, Arc<dyn Neighbours>, &Options) -> Result<LinkedSource>;
 
@@ -34,7 +34,7 @@ pub(crate) struct LinkedSource {
 }
 
 impl LinkedFormats {
-    /// The link of a row of `_array_data_external_data`, if it is one that can be followed.
+    /// Reads the link in a row of `_array_data_external_data`, and checks that it can be followed.
     pub(crate) fn link(&self, row: &Row<'_, '_>) -> Result<Link> {
         let link = Link::of(row)?;
         (self.check)(&link)?;
@@ -42,15 +42,17 @@ impl LinkedFormats {
     }
 }
 
-/// For a document that was made in memory, and so has no folder in which a link could find a file.
+/// The default is for a document that was made in memory. It has no folder in which a link could
+/// find a file.
 impl Default for LinkedFormats {
     fn default() -> Self {
         Self {
             check: |_| Ok(()),
             allowance: ANY_LENGTH,
             open: |_, _, _, _| {
-                Err(ErrorKind::Usage
-                    .because("a new document is written before its links are followed"))
+                Err(ErrorKind::Usage.because(
+                    "a new document must be written and opened before its links can be followed",
+                ))
             },
         }
     }

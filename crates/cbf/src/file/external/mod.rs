@@ -1,4 +1,4 @@
-//! A row of `_array_data_external_data` → the array in another file that it names.
+//! Follows a row of `_array_data_external_data` to the array in another file that it names.
 
 #[cfg_attr(not(feature = "archives"), path = "no_archives.rs")]
 mod archive;

@@ -1,4 +1,4 @@
-//! What stands for the archives in a build without their feature.
+//! Takes the place of the `archive` module in a build without that feature.
 
 use super::link::Link;
 use crate::base::options::Options;

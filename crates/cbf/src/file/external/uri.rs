@@ -1,21 +1,21 @@
-//! A `uri` ↔ a path.
+//! Converts between a description's `uri` and a path.
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
-/// All but RFC 3986's unreserved characters.
+/// The characters that are escaped, which are all but RFC 3986's unreserved ones.
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
-/// Each has its path, with the escapes undone.
+/// A URI, reduced to its path with the escapes undone.
 #[derive(Debug, PartialEq)]
 pub(crate) enum Uri {
-    /// From the description's folder.
+    /// A path from the description's folder.
     Relative(String),
     Absolute(String),
-    /// On another machine.
+    /// A path on another machine.
     Address(String),
 }
 
-/// The parts of a path, as a URI has them.
+/// Joins the parts of a path, and escapes them for a URI.
 pub(crate) fn encode_path<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
     let escaped = parts.into_iter().map(|part| utf8_percent_encode(part, ESCAPED).to_string());
     escaped.collect::<Vec<_>>().join("/")
@@ -25,14 +25,14 @@ fn decoded(path: &str) -> String {
     percent_decode_str(path).decode_utf8_lossy().into_owned()
 }
 
-/// One letter is a drive of Windows.
+/// Whether a text is a URI scheme. A single letter is a Windows drive.
 fn is_scheme(text: &str) -> bool {
     text.len() > 1
         && text.starts_with(|first: char| first.is_ascii_alphabetic())
         && text.chars().all(|letter| letter.is_ascii_alphanumeric() || "+-.".contains(letter))
 }
 
-/// The host, which is empty if there is none, and the path.
+/// Splits off the host, which is empty if there is none.
 fn split_host(text: &str) -> (&str, &str) {
     match text.strip_prefix("//") {
         Some(rest) => rest.split_at(rest.find('/').unwrap_or(rest.len())),
@@ -55,7 +55,7 @@ impl Uri {
     fn local(path: &str) -> Self {
         let path = path.replace('\\', "/");
         match path.as_bytes() {
-            // Even looking for it would have Windows call that machine.
+            // Even looking for such a path would make Windows connect to that machine.
             [b'/', b'/', ..] | [b'/', b'?', b'?', b'/', ..] if cfg!(windows) => {
                 Self::Address(split_host(&path).1.to_owned())
             }
@@ -70,12 +70,13 @@ impl Uri {
         path
     }
 
-    /// The last few parts of its path, and so on down to the last alone.
+    /// Lists the last four parts of the path, then the last three, and so on down to the file's
+    /// name.
     pub(super) fn endings(&self) -> impl Iterator<Item = &str> {
-        const MOST_PARTS: usize = 4;
+        const MAX_PARTS: usize = 4;
         let path = self.path().trim_matches('/');
         let starts = path.rmatch_indices('/').map(|(slash, _)| slash + 1).chain([0]);
-        starts.take(MOST_PARTS).collect::<Vec<_>>().into_iter().rev().map(|start| &path[start..])
+        starts.take(MAX_PARTS).collect::<Vec<_>>().into_iter().rev().map(|start| &path[start..])
     }
 }
 

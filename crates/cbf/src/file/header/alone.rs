@@ -1,4 +1,4 @@
-//! A header as the text of a file that holds its array alone.
+//! Cuts a header down to the text of a file that holds only its array.
 
 use super::contents;
 use super::model::Header;
@@ -6,7 +6,8 @@ use super::tags::{EXTERNAL, POINTER, remove_pointers};
 use crate::{Result, cif};
 
 impl Header {
-    /// Of a block with several arrays, it has only this one's rows, and what those shared with others.
+    /// Returns the header's text. Of a block with several arrays it keeps only this array's rows,
+    /// and those that it shared with the others.
     pub(crate) fn alone(&self) -> Result<cif::Document<'static>> {
         let rows = self.block().table("array_data").rows().len();
         if rows <= 1 && self.frame.is_none() {
@@ -24,7 +25,8 @@ impl Header {
         Ok(cif)
     }
 
-    /// As [`alone`](Self::alone), for a file that has the pixels, and so points to no other.
+    /// Returns the text as [`alone`](Self::alone) does, without any links to external data. It is
+    /// for a file that holds the pixels itself.
     pub(crate) fn beside_pixels(&self) -> Result<cif::Document<'static>> {
         let mut cif = self.alone()?;
         if self.block().column(POINTER).is_some() || self.block().table(EXTERNAL).rows().len() > 0 {
@@ -33,7 +35,7 @@ impl Header {
         Ok(cif)
     }
 
-    /// The binary id that the array must keep, since rows of the header refer to it.
+    /// The binary id that the array must keep because rows of the header refer to it.
     pub(crate) fn needed_binary_id(&self) -> Option<u64> {
         let tags = [
             "_array_intensities.binary_id",
@@ -41,6 +43,6 @@ impl Header {
             "_diffrn_frame_data.binary_id",
         ];
         let is_needed = tags.iter().any(|tag| self.block().column(tag).is_some());
-        is_needed.then(|| self.selection().resolved(self.block()).binary_id)?
+        if is_needed { self.selection().resolved(self.block()).binary_id } else { None }
     }
 }

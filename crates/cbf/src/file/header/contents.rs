@@ -1,4 +1,4 @@
-//! Where a file keeps its detector header.
+//! Finds and writes the detector header, wherever a file keeps it.
 
 use super::tags::{DATA, set_value, value};
 use crate::cif::{self, Block, Quoting, Value};
@@ -6,16 +6,17 @@ use crate::{DetectorHeader, Result};
 
 pub(crate) const CONVENTION: &str = "_array_data.header_convention";
 pub(super) const CONTENTS: &str = "_array_data.header_contents";
-/// Old versions of fabio left out the last letter.
+/// The tags that can hold a detector header. Old versions of fabio left out the last letter.
 pub(super) const SPELLINGS: [&str; 2] = [CONTENTS, "_array_data.header_content"];
 
-/// The tag and the value of the array's detector header. A row with none shares the first's.
+/// Finds the tag and the value of an array's detector header. A row without one shares the first
+/// row's.
 pub(super) fn stated<'b>(
     block: &'b Block<'_>,
     row: usize,
 ) -> Option<(&'static str, &'b Value<'b>)> {
-    let mut places = SPELLINGS.into_iter().flat_map(|tag| [(tag, row), (tag, 0)]);
-    let (tag, found) = places.find_map(|(tag, row)| {
+    let mut candidates = SPELLINGS.into_iter().flat_map(|tag| [(tag, row), (tag, 0)]);
+    let (tag, found) = candidates.find_map(|(tag, row)| {
         Some((tag, value(block, row, tag).filter(|found| !found.is_null())?))
     })?;
     (!found.text().trim().is_empty()).then_some((tag, found))
@@ -27,8 +28,9 @@ pub(super) fn convention(block: &Block<'_>, row: usize) -> Option<String> {
         .find_map(|row| Some(value(block, row, CONVENTION)?.known_text()?.into_owned()))
 }
 
-/// The block that holds the detector header of `block`: some programs put one before a whole file.
-pub(super) fn holder(cif: &cif::Document<'_>, block: usize) -> usize {
+/// Returns the index of the block that holds the detector header for `block`. Some programs put it
+/// in a block of its own, before a whole other file.
+pub(super) fn header_block(cif: &cif::Document<'_>, block: usize) -> usize {
     let blocks = cif.blocks();
     let is_only_header =
         |earlier: &Block<'_>| earlier.column(DATA).is_none() && stated(earlier, 0).is_some();
@@ -41,9 +43,9 @@ pub(super) fn holder(cif: &cif::Document<'_>, block: usize) -> usize {
         .unwrap_or(block)
 }
 
-/// Some converters put the lines in the comments before the tag.
+/// Reads a detector header from the comments before its tag, where some converters put it.
 pub(super) fn commented(cif: &cif::Document<'_>) -> DetectorHeader {
-    // Ordinary comments use these words too, so only what reads as a number gives the lines away.
+    // Ordinary comments use these words too, so the lines count only if one of them has a number.
     let comments = cif.comments_before(CONTENTS);
     let lines = comments
         .iter()
@@ -56,7 +58,8 @@ pub(super) fn commented(cif: &cif::Document<'_>) -> DetectorHeader {
     if has_number { found } else { DetectorHeader::new() }
 }
 
-/// The convention tells readers to take the file for a mini CBF, so `is_mini` decides on adding it.
+/// Writes the detector header. A header convention tells readers to take the file for a miniCBF, so
+/// one is added only if `is_mini`.
 pub(super) fn write(
     block: &mut Block<'_>,
     row: usize,
@@ -78,13 +81,18 @@ pub(super) fn write(
     set_value(block, row, tag, contents)
 }
 
-/// Gives the first row of `to` the detector header and the convention that a row of `from` has.
+/// Gives the first row of `to` the detector header and the convention of a row of `from`, unless it
+/// has its own.
 pub(super) fn inherit(to: &mut Block<'_>, from: &Block<'_>, row: usize) -> Result<()> {
-    if let Some(name) = convention(from, row).filter(|_| convention(to, 0).is_none()) {
+    if let Some(name) = convention(from, row)
+        && convention(to, 0).is_none()
+    {
         set_value(to, 0, CONVENTION, Value::quoted(&name, Quoting::Double)?)?;
     }
-    match stated(from, row).filter(|_| stated(to, 0).is_none()) {
-        Some((_, contents)) => set_value(to, 0, CONTENTS, contents.clone().into_owned()),
-        None => Ok(()),
+    if let Some((_, contents)) = stated(from, row)
+        && stated(to, 0).is_none()
+    {
+        set_value(to, 0, CONTENTS, contents.clone().into_owned())?;
     }
+    Ok(())
 }

@@ -1,4 +1,4 @@
-//! What is wrong with a header's values, as warnings with their places.
+//! Turns the flags on a header's values into warnings, with their positions in the file.
 
 use super::contents;
 use super::model::Header;
@@ -7,7 +7,8 @@ use crate::experiment::Flag;
 use crate::file::source::Source;
 use crate::{DetectorHeader, Experiment, Warning, WarningKind};
 
-/// Where a flag's value is in the file. `contents` is the value that holds the detector header.
+/// Finds the offset of a flag's value in the file. `contents` is the value that holds the detector
+/// header.
 fn offset(flag: &Flag, contents: Option<&Value<'_>>) -> Option<usize> {
     let of_line = || {
         let (contents, line) = contents.zip(flag.line())?;
@@ -27,7 +28,7 @@ fn placed(warning: Warning, source: &Source, offset: Option<usize>) -> Warning {
     }
 }
 
-/// The numbers of a block's categories and detector headers that cannot be read.
+/// Lists the numbers in a block's categories and detector headers that cannot be read.
 pub(crate) fn unreadable_numbers<'b>(
     block: &'b Block<'_>,
     source: &'b Source,
@@ -37,10 +38,8 @@ pub(crate) fn unreadable_numbers<'b>(
         .filter_map(|tag| block.column(tag))
         .flat_map(|column| column.values());
     let in_lines = texts.flat_map(|text| {
-        let flags: Vec<_> = DetectorHeader::parse(&text.text())
-            .unreadable_numbers()
-            .take(MOST_PER_HEADER)
-            .collect();
+        let flags: Vec<_> =
+            DetectorHeader::parse(&text.text()).unreadable_numbers().take(MAX_PER_HEADER).collect();
         flags.into_iter().map(move |flag| (offset(&flag, Some(text)), flag))
     });
     let in_categories = Flag::unreadable_numbers(block).map(|flag| (flag.offset(), flag));
@@ -49,11 +48,12 @@ pub(crate) fn unreadable_numbers<'b>(
         .map(|(offset, flag)| WarningKind::Value.error(source.place(offset.unwrap_or(0)), flag))
 }
 
-/// A header with more faults than lines that a detector writes says nothing new with the rest.
-const MOST_PER_HEADER: usize = 64;
+/// The most flags that are listed for one header. That is more than the lines that a detector
+/// writes.
+const MAX_PER_HEADER: usize = 64;
 
 impl Header {
-    /// Adds the experiment's flags to the warnings, but for those that are there already.
+    /// Adds the experiment's flags to the warnings, except those that are there already.
     pub(crate) fn add_flags(&mut self, source: &Source) {
         let (flags, error) =
             Experiment::review(self.block(), &self.detector_header(), &self.selection());
@@ -61,7 +61,7 @@ impl Header {
         let as_warning = |flag: &Flag| {
             placed(WarningKind::Experiment.remark(flag), source, offset(flag, contents))
         };
-        let mut found: Vec<_> = flags.iter().take(MOST_PER_HEADER).map(as_warning).collect();
+        let mut found: Vec<_> = flags.iter().take(MAX_PER_HEADER).map(as_warning).collect();
         found.retain(|new| self.warnings.iter().all(|old| old.message() != new.message()));
         self.warnings.extend(found);
         self.warnings.extend(

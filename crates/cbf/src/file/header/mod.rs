@@ -1,4 +1,4 @@
-//! What a file says around one array.
+//! The header of one array: everything that a file says around its pixels.
 
 mod alone;
 mod change;
@@ -8,13 +8,13 @@ mod model;
 mod shared;
 #[allow(missing_docs, reason = "it is internal")]
 mod snapshot;
-mod subject;
 mod tags;
+mod target;
 
 pub(crate) use contents::CONVENTION;
 pub(crate) use findings::unreadable_numbers;
 pub use model::Header;
-pub(crate) use shared::Shared;
+pub(crate) use shared::SharedText;
 pub use snapshot::{ArraySnapshot, Snapshot};
-pub(crate) use subject::Subject;
 pub(crate) use tags::{DATA, EXTERNAL, POINTER, array_ids, pointer_in, remove_pointers};
+pub(crate) use target::HeaderTarget;

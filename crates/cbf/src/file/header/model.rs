@@ -1,6 +1,9 @@
-use super::shared::Shared;
-use super::subject::{Subject, text_of};
+//! The public methods of a header.
+
+use super::shared::SharedText;
+use super::target::{HeaderTarget, text_of};
 use super::{contents, tags};
+use crate::Field;
 use crate::cif::{self, Block};
 use crate::experiment::internal::Mask;
 use crate::experiment::{NumberKind, PixelRule, Reading, Scan, Selection};
@@ -9,7 +12,8 @@ use crate::{
 };
 use std::sync::Arc;
 
-/// What a file says around one array: its CIF block, how the array was stored, and any warnings.
+/// Everything that a file says around one array: its CIF block, how the array was stored, and any
+/// warnings.
 ///
 /// ```
 /// let mut header = cbf::Header::new();
@@ -21,16 +25,17 @@ use std::sync::Arc;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Header {
-    pub(super) shared: Arc<Shared>,
+    pub(super) shared: Arc<SharedText>,
     /// The array's row of `_array_data`.
     pub(crate) row: usize,
-    /// The frame's place in its block, if it was chosen by that and has no array.
+    /// The frame's index in its block, if the header was chosen by frame and has no array.
     pub(crate) frame: Option<usize>,
     pub(crate) array: Option<ArrayInfo>,
-    /// That of the pixels, which may be cropped or of another format.
+    /// The shape of the pixels, which may have been cropped or come from another format.
     pub(crate) shape: Vec<usize>,
     pub(crate) warnings: Vec<Warning>,
-    /// The detector mask, if the file keeps it beside the pixels and those are its stored values.
+    /// The detector mask, if the file keeps it apart from the pixels and they have their stored
+    /// values.
     pub(crate) mask: Option<Arc<Mask>>,
 }
 
@@ -41,12 +46,12 @@ impl Default for Header {
 }
 
 impl Header {
-    /// A header that says nothing.
+    /// Creates an empty header.
     pub fn new() -> Self {
-        Self::sharing(Shared::of_block(&cif::Document::new(), 0))
+        Self::sharing(SharedText::of_block(&cif::Document::new(), 0))
     }
 
-    pub(crate) fn sharing(shared: Arc<Shared>) -> Self {
+    pub(crate) fn sharing(shared: Arc<SharedText>) -> Self {
         Self {
             shared,
             row: 0,
@@ -58,35 +63,61 @@ impl Header {
         }
     }
 
-    /// The header of a mini CBF, as a PILATUS would write it; see [`Experiment::to_detector_header`].
-    /// The pixels keep their states. Its [`warnings`](Self::warnings) name what it cannot say.
+    /// Makes the header of a miniCBF, as a PILATUS would write it.
+    ///
+    /// The pixels keep their states. The header's [`warnings`](Self::warnings) name the fields that
+    /// it cannot hold.
+    ///
+    /// # Errors
+    ///
+    /// If a miniCBF cannot express the geometry; see [`Experiment::to_detector_header`].
     pub fn mini(experiment: &Experiment) -> Result<Self> {
         let mut header = Self::new();
         header.set_detector_header(&experiment.to_detector_header()?)?;
-        for name in ["underload", "undefined_value", "markers"] {
-            if let Some(value) =
-                experiment.field(name).filter(|value| header.reading(name).as_ref() != Some(value))
+        for field in [Field::Underload, Field::UndefinedValue, Field::Markers] {
+            if let Some(value) = field.reading(experiment)
+                && header.reading(field.name()).as_ref() != Some(&value)
             {
-                header.set(name, &value.to_string())?;
+                header.set(field.name(), &value.to_string())?;
             }
         }
         let lost = |name| {
             WarningKind::Output
-                .remark(format_args!("{name} is left out: only a full description can say it"))
+                .remark(format_args!("{name} is left out: only a full imgCIF header can hold it"))
         };
         header.warnings.extend(experiment.beyond_detector_header().into_iter().map(lost));
         Ok(header)
     }
 
-    /// A full imgCIF description of an array of this shape; see [`Experiment::describe`].
+    /// Makes a full imgCIF header for an array of this shape.
+    ///
+    /// # Errors
+    ///
+    /// If the experiment has no panel, or its panels do not fit the shape; see
+    /// [`Experiment::describe`].
     pub fn full(experiment: &Experiment, shape: &[usize]) -> Result<Self> {
         let mut header = Self::new();
         experiment.describe(header.block_mut(), shape)?;
         Ok(header)
     }
 
-    /// A [`mini`](Self::mini) header if that can say it all, and else a [`full`](Self::full) one.
-    /// If that lacks a panel, it is the mini header after all, with its warnings.
+    /// Makes the simplest header that can hold the whole experiment: a [`mini`](Self::mini) header,
+    /// or else a [`full`](Self::full) one.
+    ///
+    /// If the experiment has too little geometry for a full header, the result is the miniCBF
+    /// header after all, with its warnings.
+    ///
+    /// ```
+    /// let mut experiment = cbf::Experiment::default();
+    /// experiment.wavelength_angstrom = Some(0.9795);
+    /// let header = cbf::Header::describing(&experiment, &[619, 487])?;
+    /// assert_eq!(header.get("Wavelength").as_deref(), Some("0.97950 A"));
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If neither kind of header can be made.
     pub fn describing(experiment: &Experiment, shape: &[usize]) -> Result<Self> {
         match Self::mini(experiment) {
             Ok(mini) if mini.warnings.is_empty() => Ok(mini),
@@ -101,38 +132,39 @@ impl Header {
         self.array.as_ref()
     }
 
-    /// The shape that the array had, slowest axis first. It is empty if there was none.
+    /// The shape of the array, slowest axis first. It is empty if there was no array.
     pub fn shape(&self) -> &[usize] {
         &self.shape
     }
 
-    /// For pixels other than those that it was read with.
+    /// Adapts the header to pixels of another shape than it was read with.
     pub(crate) fn with_shape(self, shape: &[usize]) -> Self {
         Self { shape: shape.to_vec(), ..self }
     }
 
-    /// For pixels that have their marks in their values.
+    /// Drops the mask, for pixels whose values mark their own gaps and bad pixels.
     pub(crate) fn without_mask(self) -> Self {
         Self { mask: None, ..self }
     }
 
-    /// Until it is edited, its experiment is this one, of which its text says as much as it can.
+    /// Makes [`experiment`](Self::experiment) return this one until the header is edited. The text
+    /// says only as much of it as CIF can.
     pub(crate) fn standing_for(mut self, experiment: Experiment) -> Self {
         Arc::make_mut(&mut self.shared).stated = Some(experiment);
         self
     }
 
-    /// What was wrong with the file, and then the notes on what has been done to the header.
+    /// What was wrong with the file, followed by notes on the edits that were made to the header.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 
-    /// The CIF block. Its binary fields are `?`.
+    /// The CIF block. Its binary fields are replaced by `?`.
     pub fn block(&self) -> &Block<'static> {
         &self.shared.cif.blocks()[0]
     }
 
-    /// The CIF block, to be edited.
+    /// The CIF block, for editing.
     pub fn block_mut(&mut self) -> &mut Block<'static> {
         &mut self.cif_mut().blocks_mut()[0]
     }
@@ -144,32 +176,44 @@ impl Header {
         &mut shared.cif
     }
 
-    /// Its row of `_array_data`, if that points to external pixels.
+    /// The header's row of `_array_data`, if that points to external pixels.
     pub(crate) fn pointing_row(&self) -> Option<cif::Row<'_, '_>> {
         let row = self.block().table("array_data").row(self.row)?;
         tags::pointer_in(&row).map(|_| row)
     }
 
-    fn subject(&self) -> Subject {
+    fn target(&self) -> HeaderTarget {
         let mut known = Selection::default();
         known.frame_index = self.frame;
         if let Some(array) = &self.array {
             (known.array_id, known.binary_id) = (array.array_id.clone(), array.binary_id);
-        } else if let Some(row) = self.pointing_row().filter(|_| self.frame.is_none()) {
+        } else if self.frame.is_none()
+            && let Some(row) = self.pointing_row()
+        {
             (known.array_id, known.binary_id) = tags::array_ids(&row);
         }
         known.shape = self.shape.clone();
-        Subject { block: 0, row: self.row, known }
+        HeaderTarget { block: 0, row: self.row, known }
     }
 
     /// Which of the block's frames and arrays this header is about.
     pub fn selection(&self) -> Selection {
-        self.subject().selection(&self.shared.cif)
+        self.target().selection(&self.shared.cif)
     }
 
-    /// The text of a CIF tag, if `key` begins with `_`, or else of a keyword of the detector header
-    /// or a field of the [`Experiment`]. Of a looped tag it is the first row that is about this
-    /// array and frame. A keyword that the detector header lacks is looked up in the categories.
+    /// Returns a value as text.
+    ///
+    /// A `key` that begins with `_` is a CIF tag. Of a looped tag, the first row about this array
+    /// and frame is returned. Any other key is a keyword of the detector header or a field of the
+    /// [`Experiment`]. A keyword that the detector header lacks is looked up in the categories.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+    /// let header = cbf::read_header(path)?;
+    /// assert_eq!(header.get("Detector_distance").as_deref(), Some("0.09000 m"));
+    /// assert_eq!(header.get("distance_mm").as_deref(), Some("90"));
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
     pub fn get(&self, key: &str) -> Option<String> {
         if key.starts_with('_') {
             return Some(self.value(key)?.text().into_owned());
@@ -177,34 +221,59 @@ impl Header {
         text_of(key, &self.detector_header(), || self.experiment())
     }
 
-    /// As [`get`](Self::get) for a tag, as it is written. A list or a table of CIF 2 can be walked.
+    /// Returns the CIF value of a tag, from the same row as [`get`](Self::get). Through it, the
+    /// members of a CIF 2 list or table can be read.
     pub fn value(&self, tag: &str) -> Option<&cif::Value<'_>> {
-        self.subject().value(&self.shared.cif, tag)
+        self.target().value(&self.shared.cif, tag)
     }
 
-    /// As [`edit`](Self::edit) for a tag, with a value that may be a list or a table.
+    /// Sets a tag to a CIF value, which may be a list or a table.
+    ///
+    /// # Errors
+    ///
+    /// As for [`edit`](Self::edit).
     pub fn set_value(&mut self, tag: &str, value: cif::Value<'_>) -> Result<Vec<Warning>> {
-        self.subject().set_tag(self.cif_mut(), tag, value)
+        self.target().set_tag(self.cif_mut(), tag, value)
     }
 
-    /// As [`get`](Self::get) for a keyword or a field, as a number where it is one.
+    /// Returns the value of a keyword or a field, as a number where it is one.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+    /// assert_eq!(cbf::read_header(path)?.reading("Detector_distance"), Some(0.09.into()));
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
     pub fn reading(&self, key: &str) -> Option<Reading> {
         let header = self.detector_header();
         if header.text(key).is_some() { header.get(key) } else { self.field(key) }
     }
 
     fn field(&self, key: &str) -> Option<Reading> {
-        Experiment::has_field(key).then(|| self.experiment().field(key))?
+        if Experiment::has_field(key) { self.experiment().field(key) } else { None }
     }
 
-    /// As [`edit`](Self::edit), with the notes added to the [`warnings`](Self::warnings).
+    /// Does what [`edit`](Self::edit) does, and adds its notes to the header's
+    /// [`warnings`](Self::warnings).
+    ///
+    /// ```
+    /// let mut header = cbf::Header::new();
+    /// header.set("beam_center_px", "1231.5, 1263.5")?;
+    /// assert_eq!(header.get("Beam_xy").as_deref(), Some("(1231.50, 1263.50) pixels"));
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for `edit`.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         self.edit(key, value).map(|notes| self.warnings.extend(notes))
     }
 
-    /// Sets a CIF tag, if `key` begins with `_`, or else a field of the [`Experiment`] or a keyword
-    /// of the detector header, wherever the header keeps that value. `_tag[2]` is the tag's third
-    /// row. The value is one value, whatever it holds. It gives notes on what may not be meant.
+    /// Sets a value, and returns notes on anything that may not have been intended.
+    ///
+    /// A `key` that begins with `_` is a CIF tag, and `_tag[2]` is that tag's third row. Any other
+    /// key is a field of the [`Experiment`] or a keyword of the detector header, and is set
+    /// wherever the header keeps it. The text is always stored as one value, whatever it holds.
     ///
     /// ```
     /// let mut header = cbf::Header::new();
@@ -213,12 +282,17 @@ impl Header {
     /// assert!(header.edit("Wavelenght", "1")?[0].message().ends_with("did you mean Wavelength?"));
     /// # Ok::<(), cbf::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the value is not of the key's kind, the header cannot express it, or the tag holds the
+    /// pixels.
     pub fn edit(&mut self, key: &str, value: &str) -> Result<Vec<Warning>> {
-        self.subject().edit(self.cif_mut(), key, value)
+        self.target().edit(self.cif_mut(), key, value)
     }
 
-    /// The lines of `_array_data.header_contents`. If it is empty, some converters have put them
-    /// in the comments before it.
+    /// Returns the miniCBF header, which is the text in `_array_data.header_contents`. If that is
+    /// empty, the comments before it are read, since some converters put the lines there.
     pub fn detector_header(&self) -> DetectorHeader {
         match contents::stated(self.block(), self.row) {
             Some((_, text)) => DetectorHeader::parse(&text.text()),
@@ -228,22 +302,34 @@ impl Header {
         }
     }
 
-    /// Replaces the detector header. Lines that stay the same keep their bytes.
+    /// Replaces the detector header. Lines that stay the same keep their exact bytes.
+    ///
+    /// # Errors
+    ///
+    /// If CIF cannot hold the text, as when a line has the MIME boundary.
     pub fn set_detector_header(&mut self, header: &DetectorHeader) -> Result<()> {
         let row = self.row;
         contents::write(self.block_mut(), row, header, true)
     }
 
-    /// What the header says of the array's frame.
+    /// Returns what the header says about the beam, the detector and the goniometer in this frame.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+    /// let experiment = cbf::read_header(path)?.experiment();
+    /// assert_eq!(experiment.distance_mm, Some(90.0));
+    /// assert_eq!(experiment.start_angle_deg, Some(30.0));
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
     pub fn experiment(&self) -> Experiment {
         let read = || Experiment::read(self.block(), &self.detector_header(), &self.selection());
         self.shared.stated.clone().unwrap_or_else(read)
     }
 
-    /// Those of its experiment's panels whose pixels are in the header's own array.
+    /// Keeps only the panels whose pixels are in this header's own array.
     pub(crate) fn own_panels(&self, mut panels: Vec<Panel>) -> Vec<Panel> {
         let has_many_arrays = panels.iter().any(|panel| panel.array_id != panels[0].array_id);
-        if let Some(own) = has_many_arrays.then(|| self.subject().known.array_id).flatten() {
+        if has_many_arrays && let Some(own) = self.target().known.array_id {
             panels
                 .retain(|it| it.array_id.as_ref().is_some_and(|id| id.eq_ignore_ascii_case(&own)));
         }
@@ -255,8 +341,10 @@ impl Header {
         Scan::read_all(self.block())
     }
 
-    /// What the values of the array mean, if its elements are of this type. The mask of an HDF5
-    /// frame is no part of it; [`Image::mask`](crate::Image::mask) applies both.
+    /// Returns the rule that tells the state of each pixel value, for elements of this type.
+    ///
+    /// The detector mask of an HDF5 frame is not part of the rule;
+    /// [`Image::mask`](crate::Image::mask) applies both.
     pub fn pixel_rule(&self, of: ElementType) -> PixelRule {
         use ElementType::*;
         let kind = match of {
@@ -266,7 +354,7 @@ impl Header {
             F32 | F64 | Complex => NumberKind::Real,
         };
         let rule = PixelRule::read(self.block(), &self.detector_header(), &self.selection(), kind);
-        // Beside a mask, all ones is a saturated pixel.
+        // When there is a mask, the largest value of the type means a saturated pixel, not a gap.
         if self.mask.is_some() && kind != NumberKind::Signed {
             rule.without_markers()
         } else {

@@ -6,24 +6,27 @@ use crate::{DetectorHeader, Experiment};
 use std::sync::{Arc, OnceLock};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Shared {
-    /// One block, with `?` for its binary fields.
+pub(crate) struct SharedText {
+    /// The one block, with `?` for its binary fields.
     pub(super) cif: cif::Document<'static>,
-    /// Finding it takes a pass over the block, which each array should not make again.
+    /// The detector header in the comments. Finding it takes a pass over the block, which each
+    /// array should not repeat.
     pub(super) commented: OnceLock<DetectorHeader>,
-    /// What a file of another format said, if the text was made from that.
+    /// The experiment that a file of another format stated, if the text was made from that.
     pub(super) stated: Option<Experiment>,
 }
 
-impl Shared {
+impl SharedText {
     pub(crate) fn of_block(document: &cif::Document<'static>, block: usize) -> Arc<Self> {
-        let (mut cif, holder) = (document.extract(block), contents::holder(document, block));
+        let (mut cif, header_block) =
+            (document.extract(block), contents::header_block(document, block));
         match cif.blocks_mut().first_mut() {
             Some(own) => {
                 own.binaries_mut().for_each(|value| value.replace(Value::unknown()));
-                if holder != block {
-                    // It fails only for a scattered `_array_data`, whose arrays then have no such header.
-                    _ = contents::inherit(own, &document.blocks()[holder], 0);
+                if header_block != block {
+                    // This fails only if `_array_data` is scattered over several loops. Its arrays
+                    // then have no such header.
+                    _ = contents::inherit(own, &document.blocks()[header_block], 0);
                 }
             }
             None => _ = cif.add_block("image"),

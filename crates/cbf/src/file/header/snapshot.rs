@@ -1,7 +1,7 @@
-//! A header ↔ plain values, which another process can be sent.
+//! Converts a header to plain values and back, so that Python can pickle it.
 
 use super::model::Header;
-use super::shared::Shared;
+use super::shared::SharedText;
 use crate::experiment::internal::Mask;
 use crate::{
     ArrayInfo, Compression, DigestState, Direction, ElementType, Encoding, ErrorKind, Experiment,
@@ -10,12 +10,12 @@ use crate::{
 use cbf_compress::Codec;
 use std::sync::Arc;
 
-/// The name of its kind, whether it is an error, its offset and line, and its message.
+/// A warning as the name of its kind, whether it is an error, its offset and line, and its message.
 type PlainWarning = (String, bool, Option<(u64, Option<u64>)>, String);
-/// The start and the end of masked pixels, and whether they are a gap.
+/// A run of masked pixels as its start, its end, and whether it is a gap.
 type PlainRun = (usize, usize, bool);
 
-/// All that a [`Header`] holds.
+/// Everything that a [`Header`] holds.
 #[derive(Debug, Default)]
 pub struct Snapshot {
     pub text: Vec<u8>,
@@ -28,7 +28,7 @@ pub struct Snapshot {
     pub stated: Option<Experiment>,
 }
 
-/// All that an [`ArrayInfo`] holds, with each choice by its name.
+/// Everything that an [`ArrayInfo`] holds, with each enum as its name.
 #[derive(Debug, Default)]
 pub struct ArraySnapshot {
     pub array_id: Option<String>,
@@ -81,9 +81,8 @@ impl ArraySnapshot {
         let mut codec = Codec::new(named(Compression::ALL, Compression::name, &self.compression)?);
         (codec.flat, codec.uncorrelated_sections) = (self.flat, self.uncorrelated_sections);
         (codec.big_endian, codec.dimensions) = (self.big_endian, self.dimensions);
-        let direction = |&is_decreasing: &bool| match is_decreasing {
-            true => Direction::Decreasing,
-            false => Direction::Increasing,
+        let direction = |&is_decreasing: &bool| {
+            if is_decreasing { Direction::Decreasing } else { Direction::Increasing }
         };
         Ok(ArrayInfo {
             array_id: self.array_id,
@@ -149,8 +148,13 @@ impl Snapshot {
         }
     }
 
+    /// Rebuilds the header.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the snapshot holds a name or a value that no header can have.
     pub fn restore(self) -> Result<Header> {
-        let mut shared = Shared::of_block(&cif::parse(&self.text).document.into_owned(), 0);
+        let mut shared = SharedText::of_block(&cif::parse(&self.text).document.into_owned(), 0);
         Arc::make_mut(&mut shared).stated = self.stated;
         Ok(Header {
             shared,

@@ -1,19 +1,19 @@
-//! The values of CIF tags, for the array in one row of `_array_data`.
+//! Reads and sets the values of CIF tags for the array in one row of `_array_data`.
 
 use crate::cif::{self, Block, Row, Value};
 use crate::{ErrorKind, Result};
 
 pub(crate) const DATA: &str = "_array_data.data";
-/// The category that says where external pixels lie, and the tag that points to its rows.
+/// The category that says where external pixels are. [`POINTER`] refers to its rows.
 pub(crate) const EXTERNAL: &str = "array_data_external_data";
 pub(crate) const POINTER: &str = "_array_data.external_data_id";
 
-/// What a row of `_array_data` has for [`POINTER`], unless that is `?` or `.`.
+/// The value of [`POINTER`] in a row of `_array_data`, unless that is `?` or `.`.
 pub(crate) fn pointer_in<'b>(row: &Row<'b, '_>) -> Option<&'b Value<'b>> {
     row.get("external_data_id").filter(|id| !id.is_null())
 }
 
-/// Removes all that says where external pixels lie.
+/// Removes everything that says where external pixels are.
 pub(crate) fn remove_pointers(block: &mut Block<'_>) {
     block.remove(POINTER);
     block.remove_category(EXTERNAL);
@@ -21,7 +21,7 @@ pub(crate) fn remove_pointers(block: &mut Block<'_>) {
 
 /// The `array_id` and the `binary_id` of a row of `_array_data`.
 pub(crate) fn array_ids(row: &Row<'_, '_>) -> (Option<String>, Option<u64>) {
-    // One long id outside the loop would otherwise be copied for every row.
+    // The length is bounded because one long id outside the loop would be copied for every row.
     let array_id = row
         .get("array_id")
         .filter(|id| id.raw().len() <= cif::LONGEST_LINE)
@@ -33,7 +33,7 @@ pub(crate) fn array_ids(row: &Row<'_, '_>) -> (Option<String>, Option<u64>) {
     (array_id.map(String::from), binary_id)
 }
 
-/// The row that a tag has for the array in `row`, if the tag is of `_array_data`.
+/// Returns `row` if the tag belongs to `_array_data` and has that row.
 pub(super) fn own_row(block: &Block<'_>, row: usize, tag: &str) -> Option<usize> {
     let is_own =
         tag.get(..12).is_some_and(|category| category.eq_ignore_ascii_case("_array_data."));
@@ -42,13 +42,14 @@ pub(super) fn own_row(block: &Block<'_>, row: usize, tag: &str) -> Option<usize>
     (is_own && is_looped()).then_some(row)
 }
 
-/// `_tag[2]` as the tag and the row. A real tag may end so too, as `_axis.vector[2]` does.
+/// Splits `_tag[2]` into the tag and the row. A real tag may end like that too, as
+/// `_axis.vector[2]` does, and is then left whole.
 fn split_row<'k>(block: &Block<'_>, key: &'k str) -> Option<(&'k str, usize)> {
     let (tag, row) = key.strip_suffix(']')?.rsplit_once('[')?;
     (block.column(key).is_none() && block.column(tag).is_some()).then_some((tag, row.parse().ok()?))
 }
 
-/// The category of a tag that has several rows.
+/// Returns a tag's category, if the tag has several rows.
 pub(super) fn looped_category<'t>(block: &Block<'_>, tag: &'t str) -> Option<&'t str> {
     block.column(tag).filter(|column| column.values().len() > 1)?;
     Some(tag.strip_prefix('_')?.split_once('.')?.0)
@@ -65,16 +66,18 @@ pub(super) fn set_value(
     key: &str,
     value: Value<'_>,
 ) -> Result<()> {
-    let place = split_row(block, key).or_else(|| Some((key, own_row(block, row, key)?)));
-    let old = block
-        .column(place.map_or(key, |(tag, _)| tag))
-        .and_then(|column| column.get(place.map_or(0, |(_, row)| row)));
+    let (tag, row) = match split_row(block, key) {
+        Some((tag, row)) => (tag, Some(row)),
+        None => (key, own_row(block, row, key)),
+    };
+    let old = block.column(tag).and_then(|column| column.get(row.unwrap_or(0)));
     if old.is_some_and(|old| old.attachment().is_some()) {
         return Err(ErrorKind::Usage
             .because(format_args!("{key} holds the pixels, which a header edit may not replace")));
     }
-    Ok(match place {
-        Some((tag, row)) => block.set_in_row(tag, row, value),
-        None => block.set(key, value),
-    }?)
+    match row {
+        Some(row) => block.set_in_row(tag, row, value)?,
+        None => block.set(tag, value)?,
+    }
+    Ok(())
 }

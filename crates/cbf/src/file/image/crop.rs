@@ -1,4 +1,4 @@
-//! A rectangle of an image.
+//! Cuts a rectangle out of an image.
 
 use crate::experiment::Change;
 use crate::{ErrorKind, Header, Pixels, Result, View};
@@ -21,12 +21,12 @@ pub struct Region {
 }
 
 impl Region {
-    /// These columns of these rows, in every section of a 3-D array.
+    /// Creates the region of these columns and rows. In a 3-D array it is taken from every section.
     pub fn new(fast: Range<usize>, slow: Range<usize>) -> Self {
         Self { fast, slow }
     }
 
-    /// The pixels inside it, and their shape.
+    /// Copies the pixels inside the region, and returns them with their shape.
     pub(crate) fn cut(&self, image: View<'_>) -> Result<(Pixels, Vec<usize>)> {
         let Self { fast, slow } = self;
         let &[ref sections @ .., rows, columns] = image.shape else {
@@ -49,7 +49,7 @@ impl Region {
         Ok((pixels, shape))
     }
 
-    /// The header of those pixels. `shape` is that of the whole image.
+    /// Returns the header for the region's pixels. `shape` is that of the whole image.
     pub(crate) fn describe(&self, header: &Header, shape: &[usize]) -> Result<Header> {
         let Self { fast, slow } = self;
         let change = Change::Cropped([fast.start, slow.start], [fast.len(), slow.len()]);

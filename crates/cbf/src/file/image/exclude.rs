@@ -1,17 +1,18 @@
-//! Pixels that the caller rules out → values that the header calls no measurements.
+//! Marks the pixels that a caller wants to exclude, with values that the header calls invalid.
 
 use crate::array::element::with_element;
 use crate::experiment::PixelRule;
 use crate::{
     Element, ElementType, ErrorKind, Header, Image, Markers, PixelState, Pixels, Result, View,
 };
+use cbf_experiment::Field;
 
 impl View<'_> {
-    /// A copy in which no pixel is valid whose place in `excluded` is true.
+    /// Returns a copy in which every pixel is invalid whose entry in `excluded` is true.
     ///
-    /// Those that are not valid already stay as they are, and the rest become bad pixels, or NaN.
-    /// A header with no value for that is given the [`Markers`] of a PILATUS, or else an
-    /// `undefined_value` below all counts. It is an error if the type has room for neither.
+    /// Pixels that are already invalid stay as they are, and the rest become bad pixels, or NaN. A
+    /// header that has no value for that gets the [`Markers`] of a PILATUS, or else an
+    /// `undefined_value` below all the counts.
     ///
     /// ```
     /// let image = cbf::View::new(&[5, 6, 7], &[3])?.excluding(&[false, true, false])?;
@@ -20,6 +21,10 @@ impl View<'_> {
     /// assert!(cbf::View::new(&[5u8, 6], &[2])?.excluding(&[false, true]).is_err());
     /// # Ok::<(), cbf::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `excluded` has another length than the image, or the element type has no value to spare.
     pub fn excluding(&self, excluded: &[bool]) -> Result<Image> {
         if excluded.len() != self.elements.len() {
             return Err(ErrorKind::Usage.because(format_args!(
@@ -46,7 +51,7 @@ struct Exclusion<'a, T> {
 }
 
 impl<T: Element> Exclusion<'_, T> {
-    /// Marks the pixels, and gives the header that tells what the marks mean.
+    /// Marks the pixels, and returns a header that says what the marks mean.
     fn mark(&mut self, header: Header) -> Result<Header> {
         let old = header.pixel_rule(self.of);
         if self.mark_by(&header, &old) {
@@ -54,8 +59,8 @@ impl<T: Element> Exclusion<'_, T> {
         }
         let least = self.values(false).fold(0.0, f64::min);
         let settings = [
-            ("markers", Markers::Pilatus.name().to_owned()),
-            ("undefined_value", (least - 1.0).to_string()),
+            (Field::Markers.name(), Markers::Pilatus.name().to_owned()),
+            (Field::UndefinedValue.name(), (least - 1.0).to_string()),
         ];
         for (field, value) in settings {
             let mut edited = header.clone();
@@ -70,13 +75,14 @@ impl<T: Element> Exclusion<'_, T> {
         )))
     }
 
-    /// Those of the pixels that are excluded, or those of the others.
+    /// Lists the values of the excluded pixels, or of the others.
     fn values(&self, are_excluded: bool) -> impl Iterator<Item = f64> {
         let pairs = self.pixels.iter().zip(self.excluded);
         pairs.filter(move |(_, own)| **own == are_excluded).map(|(pixel, _)| pixel.to_f64())
     }
 
-    /// Changes nothing, unless the header can mark all that are excluded and leaves the others their states.
+    /// Marks the pixels with the values that this header provides. It returns false and changes
+    /// nothing unless that makes every excluded pixel invalid and leaves the others' states alone.
     fn mark_by(&mut self, header: &Header, old: &PixelRule) -> bool {
         let rule = header.pixel_rule(self.of);
         let is_valid = |value| rule.state(value) == PixelState::Valid;
@@ -95,6 +101,9 @@ impl<T: Element> Exclusion<'_, T> {
     }
 
     fn mark_value(&self, header: &Header, rule: &PixelRule) -> Option<T> {
+        if self.of == ElementType::Bit {
+            return None;
+        }
         let fits = |value: &f64| {
             T::from_f64(*value).to_f64() == *value && rule.state(*value) != PixelState::Valid
         };
@@ -102,6 +111,6 @@ impl<T: Element> Exclusion<'_, T> {
         let value = marker
             .or(T::IS_REAL.then_some(f64::NAN))
             .or_else(|| header.experiment().undefined_value.filter(fits));
-        value.filter(|_| self.of != ElementType::Bit).map(T::from_f64)
+        value.map(T::from_f64)
     }
 }

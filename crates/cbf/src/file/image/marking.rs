@@ -1,4 +1,5 @@
-//! A detector's stored values and its mask → pixels whose values tell their states, as a CBF's do.
+//! Puts a detector mask into the pixels, so that their values mark gaps and bad pixels as a CBF's
+//! do.
 
 use crate::array::cast;
 use crate::array::element::{Elements, Output, with_element};
@@ -8,19 +9,20 @@ use crate::{Backend, Element, ElementType, Header, PixelState, Result};
 use std::sync::Arc;
 
 pub(crate) struct Marking {
-    /// That of the stored values.
+    /// The rule for the stored values.
     rule: PixelRule,
     mask: Option<Arc<Mask>>,
-    /// How many of the mask's runs end before the last piece.
+    /// The number of the mask's runs that end before the current piece.
     runs_done: usize,
-    /// The type that has room for the markers.
+    /// The element type of the result, which has room for the markers.
     pub(crate) to: ElementType,
     backend: Backend,
 }
 
 const NO_MARKER: (u32, i32) = (0, 0);
 
-/// Each marker is a stored value with what it becomes. A count too great for `i32` stays an overload.
+/// Converts unsigned pixels to `i32`. Each marker is a stored value with the value that it becomes.
+/// A count too large for `i32` is clamped, and so stays an overload.
 #[inline(always)]
 fn signed<S: Copy + Into<u32>>(from: &[S], to: &mut [i32], [gap, bad]: [(u32, i32); 2]) {
     let (pairs, count) = (from.iter().zip(to), |stored: u32| stored.min(i32::MAX as u32) as i32);
@@ -45,7 +47,7 @@ fn marker<T: Element>(state: PixelState) -> T {
 }
 
 impl Marking {
-    /// What pixels of a type become.
+    /// The type that marked pixels have, for a stored type.
     pub(crate) fn type_for(of: ElementType) -> ElementType {
         use ElementType::{Complex, F32, F64, I32, I64, U64};
         match of {
@@ -55,13 +57,13 @@ impl Marking {
         }
     }
 
-    /// For the pixels that a header was read with, which are of this type.
+    /// Prepares to mark the pixels that a header was read with, which are of this type.
     pub(crate) fn new(header: &Header, of: ElementType, backend: Backend) -> Self {
         let to = Self::type_for(of);
         Self { rule: header.pixel_rule(of), mask: header.mask.clone(), runs_done: 0, to, backend }
     }
 
-    /// Marks the pixels from the place `start` on. Pieces come in order.
+    /// Marks one piece, whose first pixel has the index `start`. The pieces must come in order.
     pub(crate) fn apply(
         &mut self,
         start: usize,

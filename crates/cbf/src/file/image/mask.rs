@@ -1,4 +1,4 @@
-//! Which pixels are measurements.
+//! Tells which pixels of an image are measurements.
 
 use crate::array::element::with_element;
 use crate::array::stretches::Stretches;
@@ -9,12 +9,13 @@ use crate::{Backend, ElementType, PixelState, Result, Statistics, View};
 use std::ops::Range;
 
 impl View<'_> {
-    /// What its values would mean in elements of this type.
+    /// The rule that the view's values would follow as elements of this type.
     pub(crate) fn rule(&self, of: ElementType) -> PixelRule {
         self.header.map(|header| header.pixel_rule(of)).unwrap_or_default()
     }
 
-    /// The mask of the HDF5 data set that its header was read from, if that fits it.
+    /// The detector mask of the HDF5 data set that the header was read from, if it has the view's
+    /// shape.
     pub(super) fn own_mask(&self) -> Option<&Mask> {
         self.header?.mask.as_deref().filter(|mask| mask.shape() == self.shape)
     }
@@ -23,7 +24,8 @@ impl View<'_> {
         self.own_mask().into_iter().flat_map(|mask| mask.runs().iter().cloned())
     }
 
-    /// What each pixel means, by its value and the header, which for an HDF5 frame has the pixel mask.
+    /// Returns the state of each pixel. It follows from the pixel's value and from the header,
+    /// which for an HDF5 frame includes the detector mask.
     ///
     /// ```
     /// use cbf::PixelState::*;
@@ -38,13 +40,17 @@ impl View<'_> {
         self.mask_in(Vec::with_capacity(self.elements.len()))
     }
 
-    /// As [`mask`](Self::mask), with an error and no abort if the system refuses the memory.
+    /// Does what [`mask`](Self::mask) does, but does not abort if memory runs out.
     ///
     /// ```
     /// let view = cbf::View::new(&[7.0, f32::NAN], &[2])?;
     /// assert_eq!(view.try_mask()?, [cbf::PixelState::Valid, cbf::PixelState::Undefined]);
     /// # Ok::<(), cbf::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the system refuses the memory.
     pub fn try_mask(&self) -> Result<Vec<PixelState>> {
         memory::room_for(self.elements.len()).map(|room| self.mask_in(room))
     }
@@ -60,7 +66,7 @@ impl View<'_> {
         mask
     }
 
-    /// The statistics of the pixels that the [`mask`](Self::mask) calls valid.
+    /// Computes the statistics of the pixels that the [`mask`](Self::mask) calls valid.
     pub fn statistics(&self) -> Statistics {
         let (rule, backend) = (self.rule(self.elements.of), Backend::best());
         let (mut statistics, mut done, end) = (Statistics::default(), 0, self.elements.len());

@@ -1,4 +1,4 @@
-//! Arrays in memory.
+//! A decoded image in memory, and what can be done with it.
 
 mod crop;
 mod exclude;
@@ -36,25 +36,40 @@ pub struct Image {
 }
 
 impl Image {
-    /// An image with an empty header. The shape has the slowest axis first.
+    /// Creates an image with an empty header. The shape has the slowest axis first.
+    ///
+    /// ```
+    /// let image = cbf::Image::from_vec(vec![0u16; 6], &[2, 3])?; // 2 rows of 3 pixels
+    /// assert_eq!(image.element_type(), cbf::ElementType::U16);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the shape does not multiply to the number of pixels.
     pub fn from_vec<T: Element>(pixels: Vec<T>, shape: &[usize]) -> Result<Self> {
         Self::from_pixels(T::wrap(pixels), shape)
     }
 
-    /// As [`from_vec`](Self::from_vec), for pixels of any type.
+    /// Creates an image from pixels of any type, as [`from_vec`](Self::from_vec) does.
+    ///
+    /// # Errors
+    ///
+    /// If the shape does not multiply to the number of pixels, or a bit is neither 0 nor 1.
     pub fn from_pixels(pixels: Pixels, shape: &[usize]) -> Result<Self> {
         View::of(pixels.elements(), shape)?;
         Ok(Self { pixels, shape: shape.to_vec(), header: Header::new() })
     }
 
-    /// For pixels that were decoded to fit their header.
+    /// Pairs a header with the pixels that were decoded to fit it.
     pub(crate) fn decoded(pixels: Pixels, header: Header) -> Self {
         Self { pixels, shape: header.shape().to_vec(), header }
     }
 
-    /// If the view's header has a mask for it, its pixels with that put into their values.
+    /// Puts the header's detector mask into a copy of the pixels. Returns `None` if the header has
+    /// no mask for them.
     pub(crate) fn marked(view: View<'_>) -> Result<Option<Self>> {
-        let Some(header) = view.header.filter(|_| view.own_mask().is_some()) else {
+        let (Some(header), Some(_)) = (view.header, view.own_mask()) else {
             return Ok(None);
         };
         let mut marking = Marking::new(header, view.element_type(), Backend::best());
@@ -63,7 +78,7 @@ impl Image {
         Ok(Some(Self::decoded(pixels, header.clone().without_mask().with_shape(view.shape))))
     }
 
-    /// Gives it another header, which may be a template.
+    /// Replaces the header, for example with that of another frame.
     #[must_use]
     pub fn with_header(self, header: Header) -> Self {
         Self { header, ..self }
@@ -74,17 +89,17 @@ impl Image {
         &self.shape
     }
 
-    /// The type that is stored.
+    /// The type in which the pixels are stored.
     pub fn element_type(&self) -> ElementType {
         self.pixels.element_type()
     }
 
-    /// What the file said around the pixels.
+    /// Everything that the file said around the pixels.
     pub fn header(&self) -> &Header {
         &self.header
     }
 
-    /// The header, to be edited.
+    /// The header, for editing.
     pub fn header_mut(&mut self) -> &mut Header {
         &mut self.header
     }
@@ -94,59 +109,108 @@ impl Image {
         self.header.warnings()
     }
 
-    /// The pixels, to be matched by type.
+    /// The pixels, as an enum that can be matched by type.
     pub fn pixels(&self) -> &Pixels {
         &self.pixels
     }
 
-    /// The pixels and the header.
+    /// Takes the image apart into its pixels and its header.
     pub fn into_parts(self) -> (Pixels, Header) {
         (self.pixels, self.header)
     }
 
-    /// The image, borrowed.
+    /// Borrows the image as a view.
     pub fn view(&self) -> View<'_> {
         View { elements: self.pixels.elements(), shape: &self.shape, header: Some(&self.header) }
     }
 
-    /// The pixels with no copy. It is an error if another type is stored.
+    /// Borrows the pixels, row by row, without a copy.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+    /// let image = cbf::read(path)?;
+    /// let counts: &[i32] = image.as_slice()?;
+    /// let columns = image.shape()[1];
+    /// println!("row 10, column 20 has {} counts", counts[10 * columns + 20]);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the pixels are stored as another type. [`to_vec`](Self::to_vec) converts them.
     pub fn as_slice<T: Element>(&self) -> Result<&[T]> {
         self.view().as_slice()
     }
 
-    /// As [`as_slice`](Self::as_slice), to be edited.
+    /// Borrows the pixels for editing.
+    ///
+    /// # Errors
+    ///
+    /// If the pixels are stored as another type.
     pub fn as_mut_slice<T: Element>(&mut self) -> Result<&mut [T]> {
         self.as_slice::<T>()?;
         Ok(bytemuck::cast_slice_mut(self.pixels.output().bytes))
     }
 
-    /// The pixels as another type. It is an error if a value would change.
+    /// Copies the pixels into a vector of another type.
+    ///
+    /// ```
+    /// let image = cbf::Image::from_vec(vec![3, -1], &[2])?;
+    /// assert_eq!(image.to_vec::<f64>()?, [3.0, -1.0]);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `T` cannot hold a value exactly.
     pub fn to_vec<T: Element>(&self) -> Result<Vec<T>> {
         self.view().to_vec()
     }
 
-    /// The nearest values of another type. A NaN becomes the integer 0.
+    /// Copies the pixels, taking the nearest value of another type for each. A NaN becomes the
+    /// integer 0.
+    ///
+    /// # Errors
+    ///
+    /// If only one of the two types is complex, or memory runs out.
     pub fn to_vec_clamped<T: Element>(&self) -> Result<Vec<T>> {
         self.view().to_vec_clamped()
     }
 
-    /// As [`to_vec`](Self::to_vec), with no copy if this type is stored.
+    /// Takes the pixels as a vector. There is no copy if they are stored as `T`.
+    ///
+    /// # Errors
+    ///
+    /// If `T` cannot hold a value exactly.
     pub fn into_vec<T: Element>(self) -> Result<Vec<T>> {
         T::unwrap(self.pixels).or_else(|pixels| View::of(pixels.elements(), &self.shape)?.to_vec())
     }
 
-    /// The same image with pixels of another type. It is an error if a value would change, other
-    /// than a marker that the new type has too; see [`Retype`].
+    /// Converts the image to another element type. Gaps and bad pixels get the new type's markers;
+    /// see [`Retype`].
+    ///
+    /// # Errors
+    ///
+    /// If the new type cannot hold a value exactly, other than a marker that it can translate.
     pub fn convert(self, to: ElementType) -> Result<Self> {
         self.retype(Retype::to(to))
     }
 
-    /// As [`convert`](Self::convert), with the nearest values.
+    /// Converts the image to another element type, taking the nearest values.
+    ///
+    /// # Errors
+    ///
+    /// If only one of the two types is complex, or memory runs out.
     pub fn convert_clamped(self, to: ElementType) -> Result<Self> {
         self.retype(Retype::to(to).clamp(true))
     }
 
-    /// The same image with pixels of another type. Notes on what it loses join its warnings.
+    /// Converts the image as `retype` says. Notes on what is lost are added to its warnings.
+    ///
+    /// # Errors
+    ///
+    /// As for [`convert`](Self::convert), or with clamping as for
+    /// [`convert_clamped`](Self::convert_clamped).
     pub fn retype(mut self, retype: Retype) -> Result<Self> {
         if retype.has_room_for_marks() {
             self = Self::marked(self.view())?.unwrap_or(self);
@@ -156,19 +220,30 @@ impl Image {
         Ok(Self { pixels, ..self })
     }
 
-    /// A rectangle of the image, with a header that leaves each pixel where it was in the laboratory.
-    /// It is an error if the header cannot, as for an array of several panels.
+    /// Cuts out a rectangle. Its header leaves each pixel where it was in the laboratory.
+    /// [`Region`] has an example.
+    ///
+    /// # Errors
+    ///
+    /// If the region is empty or reaches outside the image, or the header cannot describe it, as
+    /// for an array of several panels.
     pub fn crop(&self, region: &Region) -> Result<Self> {
         let (pixels, shape) = region.cut(self.view())?;
         Ok(Self::decoded(pixels, region.describe(&self.header, &self.shape)?.with_shape(&shape)))
     }
 
-    /// What each pixel means; see [`View::mask`].
+    /// Returns the state of each pixel; see [`View::mask`].
     pub fn mask(&self) -> Vec<PixelState> {
         self.view().mask()
     }
 
-    /// The statistics of the valid pixels; see [`View::statistics`].
+    /// Computes the statistics of the valid pixels.
+    ///
+    /// ```
+    /// let statistics = cbf::Image::from_vec(vec![2, 4, 9], &[3])?.statistics();
+    /// assert_eq!((statistics.mean, statistics.max), (Some(5.0), Some(9.0)));
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
     pub fn statistics(&self) -> Statistics {
         self.view().statistics()
     }

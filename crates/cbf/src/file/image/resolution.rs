@@ -1,11 +1,11 @@
-//! The resolution at each pixel.
+//! Computes the resolution at each pixel of an image.
 
 use crate::base::memory;
 use crate::{ErrorKind, Result, View};
 
 impl View<'_> {
-    /// The resolution in ångströms at the centre of each pixel, and NaN at one that no panel has.
-    /// It is an error if the header does not give the wavelength and the detector's place.
+    /// Returns the resolution in ångströms at the centre of each pixel. It is NaN for a pixel that
+    /// is in no panel.
     ///
     /// ```
     /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
@@ -13,6 +13,11 @@ impl View<'_> {
     /// assert!((1.5..1.6).contains(&map[0]));
     /// # Ok::<(), cbf::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the header does not give the wavelength, the beam's direction and the detector's
+    /// position, or its panels do not fit the array.
     pub fn resolution_map(&self) -> Result<Vec<f64>> {
         let header = self.header.cloned().unwrap_or_default().with_shape(self.shape);
         let experiment = header.experiment();
@@ -32,7 +37,7 @@ impl View<'_> {
         if panels.iter().any(|panel| panel.source_direction.is_none()) {
             return Err(lacks("the beam's direction"));
         }
-        // Panels that overlap could ask for the array's work many times over.
+        // Overlapping panels could demand many times the work that the array's size justifies.
         let areas = panels.iter().map(|it| it.size_px[0].saturating_mul(it.size_px[1]));
         let misfit = || ErrorKind::Usage.because("the header's panels do not fit the array");
         if areas.fold(0, usize::saturating_add) > self.elements.len() {
@@ -45,8 +50,8 @@ impl View<'_> {
             let [fast, slow] = panel.size_px;
             let Some(last) = fast.checked_sub(1) else { continue };
             for row in 0..slow {
-                let place = |column| panel.offset([column, row], self.shape).ok_or_else(misfit);
-                let (start, end) = (place(0)?, place(last)?);
+                let offset_of = |column| panel.offset([column, row], self.shape).ok_or_else(misfit);
+                let (start, end) = (offset_of(0)?, offset_of(last)?);
                 let step = (end as isize - start as isize) / last.max(1) as isize;
                 for column in 0..fast {
                     map[start.wrapping_add_signed(step * column as isize)] =

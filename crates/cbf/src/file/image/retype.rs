@@ -1,4 +1,4 @@
-//! A change of element type that keeps what the pixels mean.
+//! Changes an image's element type, and keeps what its pixels mean.
 
 use crate::array::cast;
 use crate::array::element::sealed::Sealed;
@@ -6,7 +6,7 @@ use crate::array::element::{Elements, Output, with_element};
 use crate::experiment::{PixelRule, PixelState};
 use crate::{Backend, Element, ElementType, Pixels, Result, View, Warning, WarningKind};
 
-/// The states that can be lost, in words.
+/// Each state of a pixel, with the words that a note uses for it.
 const STATES: [(PixelState, &str); 6] = [
     (PixelState::Valid, "counts"),
     (PixelState::Gap, "gaps"),
@@ -16,8 +16,10 @@ const STATES: [(PixelState, &str); 6] = [
     (PixelState::Underloaded, "underloads"),
 ];
 
-/// How pixels get another type. Gaps and bad pixels take the new type's markers, if it has any, and
-/// there is a note on each state that is lost.
+/// Says how to give pixels another element type.
+///
+/// Gaps and bad pixels get the new type's markers, if it has any. There is a note for each state
+/// that is lost.
 ///
 /// ```
 /// use cbf::{ElementType, Image, Retype};
@@ -40,23 +42,25 @@ pub struct Retype {
 struct Rules {
     old: PixelRule,
     new: PixelRule,
-    /// Whether a value that stays the same keeps its meaning, whatever the new rule says.
+    /// Whether a pixel whose value stays the same keeps its state, whatever the new rule says.
     headerless: bool,
 }
 
 impl Retype {
-    /// It is an error if a value other than a marker would change.
+    /// Converts to this type exactly. Applying it fails if a value other than a marker would
+    /// change.
     pub fn to(element_type: ElementType) -> Self {
         Self { to: element_type, clamp: false, headerless: false }
     }
 
-    /// Takes the nearest values instead.
+    /// Takes the nearest value for a pixel that does not fit, in place of failing.
     #[must_use]
     pub fn clamp(self, clamp: bool) -> Self {
         Self { clamp, ..self }
     }
 
-    /// For a format with no header, such as NumPy's, where a large marker would pass for a count.
+    /// Converts for a format without a header, such as NumPy's, where a large marker would pass for
+    /// a count.
     #[must_use]
     pub fn headerless(self, headerless: bool) -> Self {
         Self { headerless, ..self }
@@ -67,7 +71,7 @@ impl Retype {
         matches!(self.to, I8 | I16 | I32 | I64)
     }
 
-    /// The new pixels, and the notes on what they lose.
+    /// Converts the pixels, and returns them with notes on what they lose.
     pub(crate) fn apply(self, image: View<'_>) -> Result<(Pixels, Vec<Warning>)> {
         let from = image.elements;
         let is_marked = !self.headerless || self.has_room_for_marks();
@@ -79,15 +83,14 @@ impl Retype {
         let mut pixels = Pixels::zeroed(self.to, from.len())?;
         let changed = cast::clamped(from, pixels.output(), Backend::best())?;
         if from.of.in_memory() == self.to.in_memory() {
-            return View::of(pixels.elements(), image.shape)
-                .map(|_| Vec::new())
-                .map(|notes| (pixels, notes));
+            View::of(pixels.elements(), image.shape)?;
+            return Ok((pixels, Vec::new()));
         }
         if changed.is_some() && !self.clamp {
             // Markers are translated, so only the other values must fit.
             cast::exact(rules.without_markers(from)?.elements(), pixels.output(), Backend::best())?;
         }
-        let moves = rules.settle(from, pixels.output());
+        let moves = rules.write_markers(from, pixels.output());
         View::of(pixels.elements(), image.shape)?;
 
         let mut notes = Vec::new();
@@ -118,22 +121,28 @@ impl Rules {
         Ok(copy)
     }
 
-    /// Puts the markers in, and counts the pixels by their old and their new state.
-    fn settle(&self, from: Elements<'_>, mut to: Output<'_>) -> [[u64; 6]; 6] {
-        // Going through a buffer of reals spares a copy of the loop for each pair of types.
+    /// Writes the new type's markers, and counts the pixels whose state changes, by old and new
+    /// state.
+    fn write_markers(&self, from: Elements<'_>, mut to: Output<'_>) -> [[u64; 6]; 6] {
+        // Going through a buffer of reals avoids a copy of the loop for each pair of types.
         const PIECE: usize = 4096;
         let (mut moves, mut old) = ([[0; 6]; 6], Vec::with_capacity(PIECE));
         for start in (0..from.len()).step_by(PIECE) {
             let piece = start..from.len().min(start + PIECE);
             old.clear();
             with_element!(from.of, S => old.extend(from.typed::<S>()[piece.clone()].iter().map(|pixel| pixel.to_f64())));
-            with_element!(to.of, T => self.settle_piece(&old, &mut to.typed::<T>()[piece], &mut moves));
+            with_element!(to.of, T => self.write_markers_in_piece(&old, &mut to.typed::<T>()[piece], &mut moves));
         }
         moves
     }
 
-    fn settle_piece<T: Element>(&self, old: &[f64], new: &mut [T], moves: &mut [[u64; 6]; 6]) {
-        // A count that was clamped onto a marker takes the greatest value below the markers.
+    fn write_markers_in_piece<T: Element>(
+        &self,
+        old: &[f64],
+        new: &mut [T],
+        moves: &mut [[u64; 6]; 6],
+    ) {
+        // A count that was clamped onto a marker gets the greatest value below the markers.
         let greatest = self
             .new
             .marker(PixelState::Bad)

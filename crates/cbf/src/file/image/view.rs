@@ -1,9 +1,12 @@
+//! An image that borrows its pixels.
+
 use crate::array::cast;
 use crate::array::element::{Elements, Output};
 use crate::base::memory;
 use crate::{Backend, Element, ElementType, ErrorKind, Header, Result};
 
-/// Borrowed pixels with a shape, and perhaps a header: what a writer takes.
+/// Borrowed pixels with a shape, and perhaps a header. Writers take a view, so that pixels need not
+/// be copied.
 ///
 /// ```
 /// let pixels = [5u16, 6, 7, 8, 9, 10];
@@ -20,12 +23,20 @@ pub struct View<'a> {
 }
 
 impl<'a> View<'a> {
-    /// The shape has the slowest axis first, and must multiply to the number of pixels.
+    /// Creates a view without a header. The shape has the slowest axis first.
+    ///
+    /// # Errors
+    ///
+    /// If the shape does not multiply to the number of pixels.
     pub fn new<T: Element>(pixels: &'a [T], shape: &'a [usize]) -> Result<Self> {
         Self::of(Elements::new(pixels), shape)
     }
 
-    /// A mask, whose bytes are each 0 or 1.
+    /// Creates a view of a 1-bit mask, with one byte for each pixel.
+    ///
+    /// # Errors
+    ///
+    /// If the shape does not fit, or a byte is neither 0 nor 1.
     pub fn of_bits(bits: &'a [u8], shape: &'a [usize]) -> Result<Self> {
         Self::of(Elements { of: ElementType::Bit, bytes: bits }, shape)
     }
@@ -42,14 +53,14 @@ impl<'a> View<'a> {
     }
 
     pub(crate) fn check_bits(self) -> Result<Self> {
-        match self.elements.of == ElementType::Bit && self.elements.bytes.iter().any(|&bit| bit > 1)
-        {
-            true => Err(ErrorKind::Usage.because("a 1-bit mask holds only 0 and 1")),
-            false => Ok(self),
+        if self.elements.of == ElementType::Bit && self.elements.bytes.iter().any(|&bit| bit > 1) {
+            Err(ErrorKind::Usage.because("a 1-bit mask holds only 0 and 1"))
+        } else {
+            Ok(self)
         }
     }
 
-    /// Gives it a header, which may be a template.
+    /// Gives the view a header, for example that of another frame.
     #[must_use]
     pub fn with_header(self, header: &'a Header) -> Self {
         Self { header: Some(header), ..self }
@@ -60,17 +71,21 @@ impl<'a> View<'a> {
         self.shape
     }
 
-    /// The type that is stored.
+    /// The type in which the pixels are stored.
     pub fn element_type(&self) -> ElementType {
         self.elements.of
     }
 
-    /// Its header, if it has one.
+    /// The view's header, if it has one.
     pub fn header(&self) -> Option<&'a Header> {
         self.header
     }
 
-    /// The pixels. It is an error if another type is stored.
+    /// Borrows the pixels.
+    ///
+    /// # Errors
+    ///
+    /// If they are stored as another type.
     pub fn as_slice<T: Element>(&self) -> Result<&'a [T]> {
         match self.elements.of {
             stored if stored.in_memory() == T::TYPE => Ok(self.elements.typed()),
@@ -81,13 +96,22 @@ impl<'a> View<'a> {
         }
     }
 
-    /// The pixels as another type. It is an error if a value would change.
+    /// Copies the pixels into a vector of another type.
+    ///
+    /// # Errors
+    ///
+    /// If `T` cannot hold a value exactly.
     pub fn to_vec<T: Element>(&self) -> Result<Vec<T>> {
         let mut converted = memory::zeroed(self.elements.len())?;
         cast::exact(self.elements, Output::new(&mut converted), Backend::best()).map(|()| converted)
     }
 
-    /// The nearest values of another type. A NaN becomes the integer 0.
+    /// Copies the pixels, taking the nearest value of another type for each. A NaN becomes the
+    /// integer 0.
+    ///
+    /// # Errors
+    ///
+    /// If only one of the two types is complex, or memory runs out.
     pub fn to_vec_clamped<T: Element>(&self) -> Result<Vec<T>> {
         let mut converted = memory::zeroed(self.elements.len())?;
         cast::clamped(self.elements, Output::new(&mut converted), Backend::best())

@@ -1,7 +1,7 @@
-//! The quick routes into a detector's own CBF, which do not load the file.
+//! Fast ways to read an ordinary detector's CBF, without loading the whole file.
 //!
-//! Each only succeeds or declines. What they decline is loaded, parsed into a
-//! [`Document`](crate::Document) and explained there.
+//! Each either succeeds or declines. A file that they decline is loaded and parsed into a
+//! [`Document`](crate::Document), which explains any error.
 
 mod probe;
 mod stream;

@@ -1,31 +1,35 @@
-//! A CBF as far as its first binary data.
+//! Reads a CBF only as far as its first binary data.
 
 use crate::base::memory;
 use crate::base::options::Options;
-use crate::file::section::Stored;
+use crate::file::section::StoredSection;
 use crate::file::source::{Source, is_utf16};
 use crate::io::storage::Storage;
 use crate::{Array, Document, Result, Wrapping};
 use cbf_mime::{BOUNDARY, START_MARKER, Section};
-use cbf_wrapper::{Crew, Ends, Unwrapper, Wrapper};
+use cbf_wrapper::{Ends, Threads, Unwrapper, Wrapper};
 use memchr::memmem;
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-/// It holds the longest of real full descriptions.
+/// The most that is read. It holds the longest of real full imgCIF headers.
 const LONGEST_HEAD: usize = 256 << 10;
-/// The first read holds a detector header.
+/// The total sizes to try in turn. The first holds a miniCBF header.
 const READS: &[usize] = &[4 << 10, 32 << 10, LONGEST_HEAD];
-/// Inflating the pixels after a header costs more than the header.
+/// The sizes for a gzip file grow more slowly, since inflating the pixels after a header costs more
+/// than the header.
 const GZIP_READS: &[usize] = &[1536, 2 << 10, 3 << 10, 8 << 10, 32 << 10, LONGEST_HEAD];
-/// Line ends, the closing boundary and the `;`, with too little to spare for another item.
+/// The room for line ends, the closing boundary and the `;`. It is too little for another item to
+/// hide in.
 const TRAILER: u64 = 31 + 1 + 12;
 
-/// Says whether a file that begins so may be a CIF. An archive, for one, can have a whole CBF inside it.
+/// Says whether a file that begins with these bytes may be a CIF. An archive, for one, can have a
+/// whole CBF inside it.
 pub(crate) type IsCif = fn(&[u8]) -> bool;
 
-/// A file's text up to its data, if that is all of its header. The document's array lacks its data.
+/// Parses a file's text up to its data, if that is all of its header. The document's array has no
+/// data.
 pub(crate) fn read_head_only(
     storage: &dyn Storage,
     options: &Options,
@@ -35,7 +39,8 @@ pub(crate) fn read_head_only(
     probe.is_whole_header().then_some(probe.document)
 }
 
-/// Refuses a large file without reading it, if its header says enough.
+/// Refuses a large file without reading it, if its header already shows that it is cut short or
+/// over a limit.
 pub(crate) fn refuse_before_loading(
     storage: &dyn Storage,
     options: &Options,
@@ -47,24 +52,26 @@ pub(crate) fn refuse_before_loading(
     Probe::of(storage, options, is_cif).map_or(Ok(()), |probe| probe.refuse_early())
 }
 
-/// What is known of an unwrapped file without reading it.
+/// What is known about the length of a file's content without reading it all.
 enum Extent {
     Plain(u64),
-    /// The lowest 32 bits of its length, if the gzip file is whole.
+    /// The lowest 32 bits of the length, provided that the gzip file is whole.
     Gzip(u64),
-    /// Its length, roughly. It ends with the trailer of a section that began long before.
+    /// An estimate of the length. The file ends with the trailer of a section that began long
+    /// before.
     Bzip2(u64),
 }
 
-/// A file as far as its first binary data.
+/// A file that has been parsed as far as its first binary data.
 pub(super) struct Probe {
-    /// Its only array has a sound header, a known size, and no data.
+    /// The document's only array has a sound header and a known size, but no data.
     pub(super) document: Document,
     extent: Extent,
 }
 
 impl Probe {
-    /// `None` for anything unusual, which is left to the reading of the whole file.
+    /// Reads the head of a file. Returns `None` for anything unusual, which is left to the reading
+    /// of the whole file.
     pub(super) fn of(storage: &dyn Storage, options: &Options, is_cif: IsCif) -> Option<Self> {
         if storage.in_memory().is_some() {
             return None;
@@ -74,7 +81,7 @@ impl Probe {
             Wrapping::None => (Extent::Plain(length), read_head(storage.at(0), READS, is_cif)?),
             Wrapping::Gzip => {
                 let stated = u32::from_le_bytes(storage.bytes_at(length.checked_sub(4)?)?);
-                let plain = Unwrapper::new(Wrapper::Gzip, storage.at(0), Crew::ALONE);
+                let plain = Unwrapper::new(Wrapper::Gzip, storage.at(0), Threads::ALONE);
                 (Extent::Gzip(stated.into()), read_head(plain, GZIP_READS, is_cif)?)
             }
             Wrapping::Bzip2 => {
@@ -99,7 +106,7 @@ impl Probe {
         self.document.arrays().next().expect("a probe has an array")
     }
 
-    pub(super) fn stored(&self) -> &Arc<Stored> {
+    pub(super) fn stored(&self) -> &Arc<StoredSection> {
         self.array().site.stored().expect("a probe's array is its own")
     }
 
@@ -111,7 +118,7 @@ impl Probe {
         (self.section().data.start as u64).saturating_add(self.section().size().unwrap_or(0))
     }
 
-    /// The bytes after the data, if that is known and the file does not end before them.
+    /// The number of bytes after the data, if that is known and the file does not end before them.
     pub(super) fn tail_length(&self) -> Option<u64> {
         let (Extent::Plain(length) | Extent::Gzip(length)) = self.extent else { return None };
         length.checked_sub(self.data_end())
@@ -133,7 +140,7 @@ impl Probe {
         is_described && (self.is_alone() || is_cut_short)
     }
 
-    /// Refuses a large file without reading it, if its header says enough.
+    /// Refuses a large file if its header shows that it is cut short or over a limit.
     pub(super) fn refuse_early(&self) -> Result<()> {
         let (stored, limits) = (self.stored(), &self.document.options.limits);
         let length = match self.extent {
@@ -157,7 +164,8 @@ impl Probe {
     }
 }
 
-/// The bytes up to and with the first start marker, if they can be parsed as they stand.
+/// Reads up to and including the first start marker. Returns `None` if the bytes cannot be parsed
+/// as they are.
 fn read_head(mut stream: impl Read, totals: &[usize], is_cif: IsCif) -> Option<Vec<u8>> {
     let mut head = Vec::new();
     for total in totals {
@@ -175,13 +183,14 @@ fn read_head(mut stream: impl Read, totals: &[usize], is_cif: IsCif) -> Option<V
     None
 }
 
-/// Only a file that could be a frame is held in memory for this.
+/// Decodes both ends of a bzip2 file. That needs it in memory, so it is done only for a file that
+/// is small enough to be a frame.
 fn read_ends(storage: &dyn Storage, options: &Options) -> Option<Ends> {
     let length = Some(storage.len()).filter(|&length| length <= options.limits.header_bytes)?;
     let (mut buffer, room) = memory::in_huge_pages(length.try_into().ok()?).ok()?;
     let file = &mut buffer[room];
     storage.at(0).read_exact(file).ok()?;
-    Ends::of(file, LONGEST_HEAD, Crew::ALONE.page_hint(memory::hint_huge_pages))
+    Ends::of(file, LONGEST_HEAD, Threads::ALONE.page_hint(memory::hint_huge_pages))
 }
 
 fn closes_long_section(end: &[u8]) -> bool {

@@ -1,5 +1,5 @@
-//! The detector's own layout, decoded as it is read. Each piece is still in the cache when it is
-//! decoded, and the file is never whole in memory.
+//! Decodes an ordinary detector's CBF while it is being read. Each piece is still in the cache when
+//! it is decoded, and the whole file is never in memory.
 
 use super::probe::{IsCif, Probe};
 use crate::base::memory;
@@ -10,14 +10,15 @@ use crate::{Compression, Digest, Header, Result, Wrapping};
 use cbf_mime::Hasher;
 use std::io::Read;
 
-/// Small enough for the second-level cache, and large enough to make little of the system calls.
+/// The size of a piece. It fits the second-level cache, and is large enough that the system calls
+/// cost little.
 const CHUNK: usize = 128 << 10;
-/// The longest form of a difference. A chunk's end can cut off less than this.
+/// The length of byte_offset's longest form. The end of a piece can cut off less than this.
 const LONGEST_STEP: usize = 15;
 const LONGEST_TAIL: u64 = 64 << 10;
 
-/// Decodes a plain file that holds one byte_offset array, and declines any other. `chunk` is a buffer
-/// for its pieces.
+/// Decodes an uncompressed file that holds one byte_offset array, and declines any other. `chunk`
+/// is a buffer for its pieces.
 pub(crate) fn decode_streaming(
     storage: &dyn Storage,
     options: &Options,
@@ -48,34 +49,39 @@ fn decode(
     let mut info = array.describe(stored, layout, layout.shape.clone()?);
     let size =
         usize::try_from(section.size()?).ok().filter(|&size| info.element_count() <= size)?;
-    let mut hasher =
-        section.fields.digest.filter(|_| options.digest != Digest::Skip).map(|_| Hasher::default());
+    let wants_digest = section.fields.digest.is_some() && options.digest != Digest::Skip;
+    let mut hasher = wants_digest.then(Hasher::default);
     if hasher.is_some() && hashes_beside(size, options) {
         return None;
     }
     options.limits.admit(info.element_count() as u64, info.element_type.size()).ok()?;
 
     let mut tail = vec![0; probe.tail_length().filter(|&length| length <= LONGEST_TAIL)? as usize];
-    storage
-        .at(probe.data_end())
-        .read_exact(&mut tail)
-        .ok()
-        .filter(|()| section.ends_plainly_with(&tail))?;
+    storage.at(probe.data_end()).read_exact(&mut tail).ok()?;
+    if !section.ends_plainly_with(&tail) {
+        return None;
+    }
 
     let mut pieces =
         Pieces::new(info.element_type, destination.output(&info).ok()?, options.backend)?;
     feed(storage, section.data.start, size, chunk, |piece, carried| {
-        hasher.iter_mut().for_each(|hasher| hasher.update(&piece[carried..]));
+        if let Some(hasher) = &mut hasher {
+            hasher.update(&piece[carried..]);
+        }
         pieces.take(piece)
     })?;
     let mut warnings = Vec::new();
     info.digest = check_digest(stored, hasher.map(Hasher::finish), options, &mut warnings).ok()?;
-    (pieces.is_done() && warnings.is_empty())
-        .then(|| probe.document.reviewed(array.header_with(info)).ok())?
+    if !pieces.is_done() || !warnings.is_empty() {
+        return None;
+    }
+    probe.document.reviewed(array.header_with(info)).ok()
 }
 
-/// Gives `take` `size` bytes from `offset` on, a chunk at a time. What it does not use begins the next
-/// piece, and it is told how many such bytes there are. It must use them all in the end.
+/// Passes `size` bytes from `offset` on to `take`, a piece at a time.
+///
+/// `take` returns how many bytes it used. The rest begin the next piece, and its second argument is
+/// their number. By the end it must have used them all.
 fn feed(
     storage: &dyn Storage,
     offset: usize,

@@ -1,5 +1,8 @@
-use super::pieces::{Skimmed, skim};
-use super::{Layout, Pieces, Stored, Visitor, layout};
+//! Decodes one binary section, and checks its digest and its size.
+
+use super::pieces::{Visited, visit_pixels};
+use super::{Layout, Pieces, StoredSection, Visitor, layout};
+use crate::Remedy;
 use crate::array::cast;
 use crate::array::element::{Output, with_word};
 use crate::base::options::Options;
@@ -10,14 +13,14 @@ use crate::{
 use crate::{Warning, WarningKind};
 use cbf_mime::{Md5, Payload};
 
-/// Whether a payload is long enough to repay a thread for its digest.
+/// Whether a payload is long enough that computing its digest on a second thread pays.
 pub(crate) fn hashes_beside(length: usize, options: &Options) -> bool {
     length >= 256 << 10 && parallel::thread_count(options.threads) > 1
 }
 
 /// Compares a payload's digest with the stated one, and acts as the options ask.
 pub(crate) fn check_digest(
-    stored: &Stored,
+    stored: &StoredSection,
     found: Option<Md5>,
     options: &Options,
     warnings: &mut Vec<Warning>,
@@ -32,20 +35,19 @@ pub(crate) fn check_digest(
         format!("the data are damaged: their MD5 digest is {found}, and Content-MD5 is {stated}");
     if options.digest == Digest::Verify {
         let cause = format_args!("{message}; to salvage them, set the digest to `warn`");
-        return Err(stored.source.error(
-            ErrorKind::DigestMismatch,
-            stored.section.data.start,
-            cause,
-        ));
+        let error =
+            stored.source.error(ErrorKind::DigestMismatch, stored.section.data.start, cause);
+        return Err(error.with_remedy(Remedy::WarnOfDigest));
     }
     warnings
         .push(WarningKind::Digest.error(stored.source.place(stored.section.data.start), message));
     Ok(DigestState::Mismatch)
 }
 
-/// A section that has been measured and found worth the memory.
-pub(crate) struct Job<'a> {
-    stored: &'a Stored,
+/// A section that is ready to be decoded. Its size has been checked against its data and the
+/// limits.
+pub(crate) struct SectionDecoder<'a> {
+    stored: &'a StoredSection,
     options: &'a Options,
     pub(crate) layout: &'a Layout,
     pub(crate) shape: Vec<usize>,
@@ -56,50 +58,64 @@ pub(crate) struct Job<'a> {
 pub(crate) struct Outcome {
     pub(crate) digest: DigestState,
     pub(crate) warnings: Vec<Warning>,
-    /// The bytes of the payload that hold elements.
+    /// The number of the payload's bytes that hold elements.
     pub(crate) used: usize,
-    /// Other programs would misread this stream.
+    /// Whether other programs would misread this stream.
     pub(crate) is_nonstandard: bool,
 }
 
-impl<'a> Job<'a> {
-    /// The shape that is stated, or else the one that the data turn out to have.
-    pub(crate) fn shape_of(stored: &'a Stored, options: &'a Options) -> Result<Vec<usize>> {
-        let found = || Self::prepare(stored, options).map(|job| job.shape);
-        stored.layout()?.shape.clone().map_or_else(found, Ok)
+/// The part of an [`Outcome`] that the decompressor finds.
+struct Decompressed {
+    used: usize,
+    is_nonstandard: bool,
+}
+
+impl<'a> SectionDecoder<'a> {
+    /// Returns the shape that is stated, or else the one that the data turn out to have.
+    pub(crate) fn shape_of(stored: &'a StoredSection, options: &'a Options) -> Result<Vec<usize>> {
+        match &stored.layout()?.shape {
+            Some(shape) => Ok(shape.clone()),
+            None => Ok(Self::prepare(stored, options)?.shape),
+        }
     }
 
-    pub(crate) fn prepare(stored: &'a Stored, options: &'a Options) -> Result<Self> {
+    pub(crate) fn prepare(stored: &'a StoredSection, options: &'a Options) -> Result<Self> {
         let layout = stored.layout()?;
         let admit = |shape: &[usize]| {
             options.limits.admit(shape.iter().product::<usize>() as u64, layout.element_type.size())
         };
         let at_start = |error| stored.source.locate(error, stored.section.start);
-        // Before the transfer encoding is undone, which allocates too.
-        layout.shape.as_deref().map(admit).transpose().map_err(at_start)?;
+        // The limit is checked before the transfer encoding is undone, since that allocates too.
+        if let Some(shape) = &layout.shape {
+            admit(shape).map_err(at_start)?;
+        }
         let payload =
             stored.section.payload(&stored.source.bytes).map_err(|error| stored.explain(&error))?;
-        let mut job = Self { stored, options, layout, shape: Vec::new(), payload };
-        job.shape =
-            layout.shape.clone().map_or_else(|| job.count_elements(), Ok).map_err(at_start)?;
-        let count = admit(&job.shape).map_err(at_start)?;
+        let mut decoder = Self { stored, options, layout, shape: Vec::new(), payload };
+        decoder.shape = match &layout.shape {
+            Some(shape) => shape.clone(),
+            None => decoder.count_elements().map_err(at_start)?,
+        };
+        let count = admit(&decoder.shape).map_err(at_start)?;
         let (bits, words) = layout.element_type.words();
-        if (count * words) as u64 > layout.codec.capacity(job.payload.bytes.len() as u64, bits) {
-            let length = job.payload.bytes.len();
-            return Err(job.fault(format_args!(
+        if (count * words) as u64 > layout.codec.capacity(decoder.payload.bytes.len() as u64, bits)
+        {
+            let length = decoder.payload.bytes.len();
+            return Err(decoder.fault(format_args!(
                 "{length} bytes of data cannot hold the {count} elements that are declared"
             )));
         }
-        Ok(job)
+        Ok(decoder)
     }
 
-    /// Whether binary data of unknown size are followed by their padding and line ends.
+    /// Whether the data are binary and of unknown size. The payload then includes their padding and
+    /// line ends.
     fn is_unmeasured(&self) -> bool {
         self.stored.section.size().is_none()
             && self.stored.section.fields.encoding == Encoding::Binary
     }
 
-    /// The payload without what probably follows data of unknown size.
+    /// The payload without the padding and line end that probably follow data of unknown size.
     fn likely_data(&self) -> &[u8] {
         let bytes = &*self.payload.bytes;
         if !self.is_unmeasured() {
@@ -119,22 +135,18 @@ impl<'a> Job<'a> {
     fn count_elements(&self) -> Result<Vec<usize>> {
         let (bits, words) = self.layout.element_type.words();
         let is_open = self.stored.section.open_ended && self.stored.section.size().is_none();
-        match self
-            .layout
-            .codec
-            .count(self.likely_data(), bits)
-            .filter(|_| !is_open && !self.stored.is_tentative())
-        {
-            Some(count) => {
+        match self.layout.codec.count(self.likely_data(), bits) {
+            Some(count) if !is_open && !self.stored.is_tentative() => {
                 layout::shape_for_count(&self.stored.section.fields, count / words as u64)
             }
-            None => Err(self.fault("neither the header nor the data give the number of elements")),
+            _ => Err(self.fault("neither the header nor the data give the number of elements")),
         }
     }
 
-    /// Why the data make no sense. A likelier cause, if there is one, is named first.
+    /// Makes the error for data that make no sense. If there is a likelier cause, such as a file
+    /// that is cut short, it names that.
     fn fault(&self, cause: impl std::fmt::Display) -> Error {
-        let Stored { source, section, .. } = self.stored;
+        let StoredSection { source, section, .. } = self.stored;
         match &self.payload.doubt {
             Some(doubt) => self.stored.explain(doubt),
             None if self.stored.is_tentative()
@@ -157,25 +169,26 @@ impl<'a> Job<'a> {
             .get_or_init(|| self.payload.digest.unwrap_or_else(|| Md5::of(&self.payload.bytes)))
     }
 
-    pub(crate) fn run(&self, output: Output<'_>) -> Result<Outcome> {
-        self.judge(|| self.decompress(output))
+    pub(crate) fn run(&self, mut output: Output<'_>) -> Result<Outcome> {
+        self.with_checks(&mut || self.decompress(output.part(0..output.len())))
     }
 
-    /// As [`run`](Self::run), keeping no pixels. For byte_offset, storing them is most of the work.
-    /// What `visit` has been shown means nothing after an error.
-    pub(crate) fn skim(&self, visit: &mut Visitor<'_>) -> Result<Outcome> {
+    /// Decodes the section and passes its pixels to `visit`, without keeping them. For byte_offset,
+    /// storing them is most of the work. After an error, the pixels that `visit` has seen mean
+    /// nothing.
+    pub(crate) fn visit_pixels(&self, visit: &mut Visitor<'_>) -> Result<Outcome> {
         let (of, count) = (self.layout.element_type, self.shape.iter().product::<usize>());
         let (stream, backend) = (&*self.payload.bytes, self.options.backend);
-        self.judge(|| {
-            let skimmed = match self.layout.codec.compression {
+        self.with_checks(&mut || {
+            let visited = match self.layout.codec.compression {
                 Compression::ByteOffset if of != ElementType::Bit => {
-                    with_word!(of, W => skim::<W>(stream, (of, count), backend, visit))?
+                    with_word!(of, W => visit_pixels::<W>(stream, of, count, backend, visit))?
                 }
-                _ => Skimmed::Only(0),
+                _ => Visited::Only(0),
             };
-            let shown = match skimmed {
-                Skimmed::All(used) => return Ok((used, false)),
-                Skimmed::Only(shown) => shown,
+            let shown = match visited {
+                Visited::All(used) => return Ok(Decompressed { used, is_nonstandard: false }),
+                Visited::Only(shown) => shown,
             };
             let mut pixels = Pixels::zeroed(of, count)?;
             let decoded = self.decompress_as_stored(pixels.output())?;
@@ -184,22 +197,26 @@ impl<'a> Job<'a> {
         })
     }
 
-    /// As [`skim`](Self::skim), with no use for the pixels.
+    /// Decodes the section only to find its errors and warnings.
     pub(crate) fn check(&self) -> Result<Outcome> {
-        self.skim(&mut |_, _| Ok(()))
+        self.visit_pixels(&mut |_, _| Ok(()))
     }
 
-    /// Checks the digest and the bytes left over, around `decompress`.
-    fn judge(&self, decompress: impl FnOnce() -> Result<(usize, bool)> + Send) -> Result<Outcome> {
+    /// Runs `decompress`, and checks the digest and the bytes that are left over.
+    fn with_checks(
+        &self,
+        decompress: &mut (dyn FnMut() -> Result<Decompressed> + Send),
+    ) -> Result<Outcome> {
         let stated = self.stored.section.fields.digest;
-        // Only a matching digest can clear a doubt, so then it is computed whatever the options say.
+        // Only a matching digest can clear a doubt about the data, so it is then computed whatever
+        // the options say.
         let wants_digest = stated.is_some()
             && (self.options.digest != Digest::Skip || self.payload.doubt.is_some());
         let (decoded, found) = if !wants_digest {
             (decompress(), None)
         } else if self.is_unmeasured() {
             let decoded = decompress();
-            let used = decoded.as_ref().map(|&(used, _)| Md5::of(&self.payload.bytes[..used]));
+            let used = decoded.as_ref().map(|decoded| Md5::of(&self.payload.bytes[..decoded.used]));
             let found = used.ok().map(|of_used| {
                 if Some(of_used) == stated { of_used } else { Md5::of(self.likely_data()) }
             });
@@ -224,12 +241,12 @@ impl<'a> Job<'a> {
             );
         }
         let digest = check_digest(self.stored, found, self.options, &mut warnings)?;
-        let (used, is_nonstandard) = decoded?;
+        let Decompressed { used, is_nonstandard } = decoded?;
         self.review(used, is_nonstandard, digest, &mut warnings)?;
         Ok(Outcome { digest, warnings, used, is_nonstandard })
     }
 
-    /// Judges the bytes after the last element, and notes what had to be assumed.
+    /// Checks the bytes after the last element, and warns of anything that had to be assumed.
     fn review(
         &self,
         used: usize,
@@ -265,8 +282,8 @@ impl<'a> Job<'a> {
         Ok(())
     }
 
-    /// Fills `output`, and gives the bytes used and whether the stream was nonstandard.
-    fn decompress(&self, mut output: Output<'_>) -> Result<(usize, bool)> {
+    /// Fills `output`, and converts the elements if it has another type.
+    fn decompress(&self, mut output: Output<'_>) -> Result<Decompressed> {
         let (stored, backend, count) =
             (self.layout.element_type, self.options.backend, output.len());
         if stored.in_memory() == output.of.in_memory() {
@@ -274,26 +291,32 @@ impl<'a> Job<'a> {
         }
         if self.layout.codec.compression == Compression::ByteOffset
             && let Some(mut pieces) = Pieces::new(stored, output.part(0..count), backend)
-            && let Some(used) = pieces.take(&self.payload.bytes).filter(|_| pieces.is_done())
+            && let Some(used) = pieces.take(&self.payload.bytes)
+            && pieces.is_done()
         {
-            return Ok((used, false));
+            return Ok(Decompressed { used, is_nonstandard: false });
         }
         let mut pixels = Pixels::zeroed(stored, count)?;
         let decoded = self.decompress_as_stored(pixels.output())?;
         cast::exact(pixels.elements(), output, backend).map(|()| decoded)
     }
 
-    fn decompress_as_stored(&self, mut output: Output<'_>) -> Result<(usize, bool)> {
+    fn decompress_as_stored(&self, mut output: Output<'_>) -> Result<Decompressed> {
         let (stream, mut codec) = (&*self.payload.bytes, self.layout.codec);
         if self.layout.element_type == ElementType::Bit {
             for (bits, byte) in output.bytes.chunks_mut(8).zip(stream) {
-                bits.iter_mut().enumerate().for_each(|(place, bit)| *bit = byte >> place & 1);
+                for (shift, bit) in bits.iter_mut().enumerate() {
+                    *bit = byte >> shift & 1;
+                }
             }
-            return Ok((output.len().div_ceil(8), false));
+            return Ok(Decompressed { used: output.len().div_ceil(8), is_nonstandard: false });
         }
         codec.backend = self.options.backend;
         match with_word!(self.layout.element_type, W => codec.decode::<W>(stream, output.typed())) {
-            Ok(decoded) => Ok((decoded.used.min(stream.len()), decoded.bare_minimum_step)),
+            Ok(decoded) => Ok(Decompressed {
+                used: decoded.used.min(stream.len()),
+                is_nonstandard: decoded.bare_minimum_step,
+            }),
             Err(error @ cbf_compress::Error::Unsupported(_)) => Err(self.stored.source.error(
                 ErrorKind::Unsupported,
                 self.stored.section.data.start,

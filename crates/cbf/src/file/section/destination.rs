@@ -1,3 +1,5 @@
+//! The kinds of buffer that an array can be decoded into.
+
 use crate::array::cast;
 use crate::array::element::Output;
 use crate::base::memory;
@@ -5,10 +7,11 @@ use crate::{ArrayInfo, Backend, Element, ErrorKind, Pixels, Result};
 
 /// Where decoded elements go.
 pub(crate) trait Destination {
-    /// Room for the array, whose size has been checked.
+    /// Returns the memory for the array, whose size has been checked.
     fn output(&mut self, info: &ArrayInfo) -> Result<Output<'_>>;
 
-    /// Has `decode` fill room of the array's own type, whatever type the caller has asked for.
+    /// Calls `decode` with memory of the array's own type, and converts the result if the caller
+    /// asked for another.
     fn fill(
         &mut self,
         info: &ArrayInfo,
@@ -25,13 +28,13 @@ pub(crate) trait Destination {
         cast::exact(whole.elements(), output, backend)
     }
 
-    /// Takes an array that a decoder has put into a buffer of its own.
+    /// Accepts an array that a decoder has put into a buffer of its own.
     fn take(&mut self, pixels: Pixels, info: &ArrayInfo, backend: Backend) -> Result<()> {
         cast::exact(pixels.elements(), self.output(info)?, backend)
     }
 }
 
-/// It takes the type that is stored.
+/// Owned pixels take whatever type is stored.
 impl Destination for Pixels {
     fn output(&mut self, info: &ArrayInfo) -> Result<Output<'_>> {
         if (self.element_type(), self.elements().len()) != (info.element_type, info.element_count())
@@ -48,7 +51,7 @@ impl Destination for Pixels {
     }
 }
 
-/// Room that has the array's length already.
+/// An output already has the array's length.
 impl Destination for Output<'_> {
     fn output(&mut self, _: &ArrayInfo) -> Result<Output<'_>> {
         Ok(self.part(0..self.len()))
@@ -74,19 +77,20 @@ impl<T: Element> Destination for Slice<'_, T> {
     }
 }
 
-/// A buffer if the array has its type and length, and else new pixels.
-pub(crate) struct Offer<'a, T> {
+/// Uses the caller's buffer if the array has its type and length, and allocates new pixels
+/// otherwise.
+pub(crate) struct BufferOrNew<'a, T> {
     pub(crate) buffer: &'a mut [T],
     pub(crate) instead: Option<Pixels>,
 }
 
-impl<T: Element> Offer<'_, T> {
+impl<T: Element> BufferOrNew<'_, T> {
     fn fits(&self, info: &ArrayInfo) -> bool {
         (info.element_type, info.element_count()) == (T::TYPE, self.buffer.len())
     }
 }
 
-impl<T: Element> Destination for Offer<'_, T> {
+impl<T: Element> Destination for BufferOrNew<'_, T> {
     fn output(&mut self, info: &ArrayInfo) -> Result<Output<'_>> {
         if self.fits(info) {
             self.instead = None;

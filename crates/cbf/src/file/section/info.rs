@@ -1,18 +1,20 @@
+//! The public facts about how an array is stored.
+
 use crate::array::frame_type::FrameType;
 use crate::{Compression, ElementType, Encoding};
 use cbf_compress::Codec;
 
-/// What is known of an array's `Content-MD5`.
+/// What is known of an array's `ExistingContent-MD5`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum DigestState {
-    /// The file has none.
+    /// The file has no digest for the array.
     Absent,
-    /// It has one, which was not checked.
+    /// The file has a digest, which was not checked.
     Unchecked,
-    /// It matches.
+    /// The digest matches the data.
     Verified,
-    /// It does not match, and [`Digest::Warn`](crate::Digest::Warn) let the pixels through.
+    /// The digest does not match, and [`Digest::Warn`](crate::Digest::Warn) let the pixels through.
     Mismatch,
 }
 
@@ -20,7 +22,7 @@ impl DigestState {
     pub(crate) const ALL: &[Self] =
         &[Self::Absent, Self::Unchecked, Self::Verified, Self::Mismatch];
 
-    /// `absent`, `unchecked`, `verified` or `mismatch`.
+    /// The state's name: `absent`, `unchecked`, `verified` or `mismatch`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Absent => "absent",
@@ -31,7 +33,8 @@ impl DigestState {
     }
 }
 
-/// `_array_structure_list.direction`. It is reported, never applied.
+/// The value of `_array_structure_list.direction`. It is only reported, and the pixels are never
+/// reordered by it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Direction {
@@ -68,7 +71,7 @@ pub struct ArrayInfo {
 }
 
 impl ArrayInfo {
-    /// For an array of another format.
+    /// Describes an array from a file of another format, which has no binary section.
     pub(crate) fn plain(element_type: ElementType, shape: Vec<usize>) -> Self {
         Self {
             array_id: None,
@@ -86,7 +89,7 @@ impl ArrayInfo {
         }
     }
 
-    /// Whether it says nothing of a binary section, as for an array of another format.
+    /// Whether the array comes from a file of another format, and so has no binary section.
     pub(crate) fn is_plain(&self) -> bool {
         (self.stored_bytes, self.mime_id, self.codec.dimensions) == (None, None, [0; 3])
             && self.codec.compression == Compression::None
@@ -141,12 +144,13 @@ impl ArrayInfo {
         self.encoding
     }
 
-    /// `X-Binary-Size`: the bytes after compression and before the transfer encoding.
+    /// The value of `X-Binary-Size`, which counts the bytes after compression and before the
+    /// transfer encoding.
     pub fn stored_bytes(&self) -> Option<u64> {
         self.stored_bytes
     }
 
-    /// `X-Binary-Size-Padding`
+    /// The value of `X-Binary-Size-Padding`.
     pub fn padding(&self) -> u64 {
         self.padding
     }
@@ -157,7 +161,7 @@ impl ArrayInfo {
         [fast / self.element_type.words().1, second, third]
     }
 
-    /// `X-Binary-ID`
+    /// The value of `X-Binary-ID`.
     pub fn mime_id(&self) -> Option<u64> {
         self.mime_id
     }
@@ -167,12 +171,12 @@ impl ArrayInfo {
         self.digest
     }
 
-    /// `_array_data.array_id`
+    /// The value of `_array_data.array_id`.
     pub fn array_id(&self) -> Option<&str> {
         self.array_id.as_deref()
     }
 
-    /// `_array_data.binary_id`, or else `X-Binary-ID`.
+    /// The value of `_array_data.binary_id`, or else of `X-Binary-ID`.
     pub fn binary_id(&self) -> Option<u64> {
         self.binary_id
     }

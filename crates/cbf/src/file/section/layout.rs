@@ -1,11 +1,12 @@
-//! The MIME header, and the CIF categories where it is silent → how to decode a section.
+//! Works out how to decode a section. The MIME header decides, and the CIF categories supply what
+//! it leaves out.
 
-use super::Description;
+use super::ArrayStructure;
 use crate::{Compression, Direction, ElementType, Encoding, Error, ErrorKind, Result};
 use cbf_compress::Codec;
 use cbf_mime::Fields;
 
-/// The name in `Content-Type`. No compression goes without one.
+/// The compression's name in `ExistingContent-Type`. Uncompressed data have none.
 pub(crate) fn conversions_name(compression: Compression) -> Option<String> {
     (compression != Compression::None)
         .then(|| format!("x-CBF_{}", compression.name().to_ascii_uppercase()))
@@ -15,13 +16,13 @@ pub(crate) fn conversions_name(compression: Compression) -> Option<String> {
 pub(crate) struct Layout {
     pub(crate) element_type: ElementType,
     pub(crate) codec: Codec,
-    /// Slowest axis first. `None` if only the data can tell the number of elements.
+    /// The shape, slowest axis first, or `None` if only the data can tell the number of elements.
     pub(crate) shape: Option<Vec<usize>>,
-    /// Fastest axis first.
+    /// The direction of each axis, fastest first.
     directions: Vec<Direction>,
-    /// What the categories say against the MIME header.
+    /// The points in which the categories contradict the MIME header.
     pub(crate) disagreements: Vec<String>,
-    /// The categories name a compression, and the MIME header none.
+    /// Whether the categories name a compression although the MIME header names none.
     pub(crate) may_be_compressed: bool,
 }
 
@@ -29,7 +30,8 @@ fn unsupported(what: &str, name: &str) -> Error {
     ErrorKind::Unsupported.because(format_args!("the {what} {name:?} is not supported"))
 }
 
-/// A dictionary example has `X-CBF-PACKED`, with a hyphen.
+/// Reads the compression from `ExistingContent-Type`. An example in the dictionary has `X-CBF-PACKED`, with
+/// a hyphen.
 fn compression(fields: &Fields) -> Result<Compression> {
     let Some(conversions) = &fields.conversions else { return Ok(Compression::None) };
     let name = conversions.to_ascii_lowercase().replace('-', "_");
@@ -54,7 +56,8 @@ fn trimmed(lengths: &[u64], least: usize) -> &[u64] {
         .min(lengths.len())]
 }
 
-/// The lengths that a MIME header means, fastest first, if the array has `count` elements.
+/// Fills in the dimensions that a MIME header leaves out, given that the array has `count`
+/// elements. They are fastest first.
 fn complete([fast, second, third]: [u64; 3], count: u64) -> Vec<u64> {
     let rest = second.max(1).saturating_mul(third.max(1));
     match (fast, second, third) {
@@ -82,7 +85,7 @@ fn to_shape(lengths: &[u64], count: Option<u64>) -> Result<Vec<usize>> {
     }
 }
 
-/// The shape, once the data have told the number of elements.
+/// Returns the shape, once the data have told the number of elements.
 pub(super) fn shape_for_count(fields: &Fields, count: u64) -> Result<Vec<usize>> {
     to_shape(&complete(fields.dimensions, count), Some(count))
 }
@@ -109,22 +112,23 @@ fn shape(fields: &Fields, listed: Option<&[u64]>) -> Result<Option<Vec<usize>>> 
 }
 
 impl Layout {
-    /// `is_own` says that the description is of this array's id, and not just the only one there is.
+    /// Works out the layout. `is_own` says that the structure has this array's id, and is not just
+    /// the only one in the block.
     pub(crate) fn new(
         fields: &Fields,
-        description: Option<&Description>,
+        structure: Option<&ArrayStructure>,
         is_own: bool,
     ) -> Result<Self> {
         let compression = compression(fields)?;
         let element_type = match fields
             .element_type
             .as_ref()
-            .or(description.and_then(|known| known.element_type.as_ref()))
+            .or(structure.and_then(|known| known.element_type.as_ref()))
         {
             Some(name) => {
                 ElementType::from_cif_name(name).ok_or_else(|| unsupported("element type", name))?
             }
-            // A photograph or the like is just its bytes.
+            // Data of another media type, such as a photograph, are just bytes.
             None if fields
                 .media_type
                 .as_ref()
@@ -140,13 +144,15 @@ impl Layout {
         let mut codec = Codec::new(compression);
         codec.flat = fields.flat && compression.is_packed();
         codec.uncorrelated_sections = fields.uncorrelated_sections && compression.is_packed();
-        codec.big_endian =
-            fields.big_endian.or(description.and_then(Description::is_big_endian)).unwrap_or(false);
+        codec.big_endian = fields
+            .big_endian
+            .or(structure.and_then(ArrayStructure::is_big_endian))
+            .unwrap_or(false);
         codec.dimensions =
             fields.dimensions.map(|length| usize::try_from(length).unwrap_or(usize::MAX));
         codec.dimensions[0] = codec.dimensions[0].saturating_mul(element_type.words().1);
 
-        let listed = description.and_then(Description::dimensions);
+        let listed = structure.and_then(ArrayStructure::dimensions);
         let mut layout = Self {
             element_type,
             codec,
@@ -156,7 +162,7 @@ impl Layout {
                     is_own || fields.count.is_none_or(|count| product(listed) == Some(count))
                 }),
             )?,
-            directions: description
+            directions: structure
                 .iter()
                 .flat_map(|known| &known.axes)
                 .map(|axis| axis.direction)
@@ -164,13 +170,13 @@ impl Layout {
             disagreements: Vec::new(),
             may_be_compressed: is_own
                 && fields.conversions.is_none()
-                && description.and_then(|known| known.names(compression)) == Some(false),
+                && structure.and_then(|known| known.names(compression)) == Some(false),
         };
-        match description {
-            Some(description) if is_own => layout.compare(description),
+        match structure {
+            Some(structure) if is_own => layout.compare(structure),
             Some(_) if fields.element_type.is_none() || fields.dimensions == [0; 3] => {
                 layout.disagreements.push(
-                    "the array's id has no description, so the only one in its block was used"
+                    "no `_array_structure` has the array's id, so the only one in its block was used"
                         .into(),
                 );
             }
@@ -179,37 +185,37 @@ impl Layout {
         Ok(layout)
     }
 
-    fn compare(&mut self, description: &Description) {
+    fn compare(&mut self, structure: &ArrayStructure) {
         let mut differ = |tag: &str, theirs: &Option<String>, ours: &dyn std::fmt::Display| {
             let theirs = theirs.as_deref().unwrap_or_default();
             self.disagreements.push(format!(
                 "{tag} says {theirs:?}, and the MIME header, which counts, says {ours}"
             ));
         };
-        if description
+        if structure
             .element_type
             .as_ref()
             .is_some_and(|name| ElementType::from_cif_name(name) != Some(self.element_type))
         {
             differ(
                 "_array_structure.encoding_type",
-                &description.element_type,
+                &structure.element_type,
                 &self.element_type.cif_name(),
             );
         }
-        if description.names(self.codec.compression) == Some(false) {
+        if structure.names(self.codec.compression) == Some(false) {
             differ(
                 "_array_structure.compression_type",
-                &description.compression,
+                &structure.compression,
                 &self.codec.compression,
             );
         }
-        if description.is_big_endian().is_some_and(|is_big| is_big != self.codec.big_endian) {
-            differ("_array_structure.byte_order", &description.byte_order, &"the opposite");
+        if structure.is_big_endian().is_some_and(|is_big| is_big != self.codec.big_endian) {
+            differ("_array_structure.byte_order", &structure.byte_order, &"the opposite");
         }
         let ours: Vec<u64> =
             self.shape.iter().flatten().rev().map(|&length| length as u64).collect();
-        if let Some(theirs) = description
+        if let Some(theirs) = structure
             .dimensions()
             .filter(|theirs| self.shape.is_some() && trimmed(theirs, 1) != trimmed(&ours, 1))
         {
@@ -221,13 +227,14 @@ impl Layout {
         }
     }
 
-    /// Slowest axis first.
+    /// The direction of each axis, slowest first.
     pub(crate) fn directions(&self, axes: usize) -> Vec<Direction> {
         (0..axes).rev().map(|axis| self.directions.get(axis).copied().unwrap_or_default()).collect()
     }
 
-    /// Whether an imgCIF, whose description may follow its data, leaves something to that description.
-    pub(crate) fn needs_description(fields: &Fields) -> bool {
+    /// Whether an imgCIF's MIME header leaves something to the categories, which may come after the
+    /// data.
+    pub(crate) fn needs_structure(fields: &Fields) -> bool {
         let lacks_order = fields.big_endian.is_none() && fields.conversions.is_none();
         fields.encoding != Encoding::Binary
             && (fields.element_type.is_none() || fields.dimensions[0] == 0 || lacks_order)

@@ -1,17 +1,17 @@
-//! A binary section → typed elements.
+//! Decodes a binary section into typed elements.
 
-mod catalogue;
 mod decode;
 mod destination;
 mod info;
 mod layout;
 mod pieces;
 mod stored;
+mod structures;
 
-pub(crate) use catalogue::{Axis, Catalogue, Description};
-pub(crate) use decode::{Job, Outcome, check_digest, hashes_beside};
-pub(crate) use destination::{Destination, Offer, Slice};
+pub(crate) use decode::{Outcome, SectionDecoder, check_digest, hashes_beside};
+pub(crate) use destination::{BufferOrNew, Destination, Slice};
 pub use info::{ArrayInfo, DigestState, Direction};
 pub(crate) use layout::{Layout, conversions_name};
 pub(crate) use pieces::{Pieces, Visitor};
-pub(crate) use stored::{Settled, Stored};
+pub(crate) use stored::{FixedLayout, StoredSection};
+pub(crate) use structures::{ArrayStructure, ArrayStructures, Axis};

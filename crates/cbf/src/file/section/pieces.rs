@@ -1,5 +1,5 @@
-//! byte_offset piece by piece, so that neither the file nor an array of the stored type need be
-//! whole in memory.
+//! Decodes byte_offset piece by piece, so that neither the file nor an array of the stored type
+//! need be wholly in memory.
 
 use crate::array::cast;
 use crate::array::element::{Elements, Output, PIECE, with_word};
@@ -7,14 +7,15 @@ use crate::{Backend, ElementType, Pixels, Result};
 use cbf_compress::Integer;
 use cbf_compress::byte_offset::Decoder;
 
-/// Is shown an array's elements in order, a piece at a time, each after the place of its first.
+/// Receives an array's elements in order, a piece at a time. The first argument is the index of the
+/// piece's first element.
 pub(crate) type Visitor<'a> = dyn FnMut(usize, Elements<'_>) -> Result<()> + Send + 'a;
 
-/// How far [`skim`] got.
-pub(super) enum Skimmed {
-    /// With the bytes that the elements took.
+/// How far [`visit_pixels`] got.
+pub(super) enum Visited {
+    /// Every element was visited. They took this many bytes.
     All(usize),
-    /// After so many elements the stream is too short, or has two readings.
+    /// After this many elements the stream turned out to be too short, or ambiguous.
     Only(usize),
 }
 
@@ -24,21 +25,22 @@ pub(crate) struct Pieces<'a> {
     stored: ElementType,
     output: Output<'a>,
     written: usize,
-    /// For elements on their way to another type.
+    /// A buffer for elements that must be converted to another type.
     scratch: Option<Pixels>,
 }
 
 impl<'a> Pieces<'a> {
     pub(crate) fn new(stored: ElementType, output: Output<'a>, backend: Backend) -> Option<Self> {
+        if stored == ElementType::Complex {
+            return None;
+        }
         let scratch =
-            (stored != output.of).then(|| Pixels::zeroed(stored, PIECE)).transpose().ok()?;
-        let pieces =
-            Self { decoder: Decoder::new(backend), backend, stored, output, written: 0, scratch };
-        (stored != ElementType::Complex).then_some(pieces)
+            if stored == output.of { None } else { Some(Pixels::zeroed(stored, PIECE).ok()?) };
+        Some(Self { decoder: Decoder::new(backend), backend, stored, output, written: 0, scratch })
     }
 
-    /// Decodes the whole differences of `piece`, and gives the bytes that they took. `None` if a
-    /// value does not fit the output's type.
+    /// Decodes the whole differences in `piece`, and returns the number of bytes that they took.
+    /// Returns `None` if a value does not fit the output's type.
     pub(crate) fn take(&mut self, piece: &[u8]) -> Option<usize> {
         let (mut read, count) = (0, self.output.len());
         loop {
@@ -67,29 +69,30 @@ impl<'a> Pieces<'a> {
         }
     }
 
-    /// Whether the output is full, and the stream had only one reading.
+    /// Whether the output is full, and the stream was not ambiguous.
     pub(crate) fn is_done(&self) -> bool {
         self.written == self.output.len() && !self.decoder.is_ambiguous()
     }
 }
 
-/// Shows the first `count` elements to `visit`, and keeps none.
-pub(super) fn skim<W: Integer>(
+/// Passes the first `count` elements to `visit`, and keeps none.
+pub(super) fn visit_pixels<W: Integer>(
     stream: &[u8],
-    (of, count): (ElementType, usize),
+    of: ElementType,
+    count: usize,
     backend: Backend,
     visit: &mut Visitor<'_>,
-) -> Result<Skimmed> {
+) -> Result<Visited> {
     let (mut decoder, mut read) = (Decoder::new(backend), 0);
     let mut scratch = vec![W::zeroed(); PIECE.min(count) * of.words().1];
     for start in (0..count).step_by(PIECE) {
         let words = &mut scratch[..PIECE.min(count - start) * of.words().1];
         let done = decoder.decode(&stream[read..], words);
         if done.written < words.len() || decoder.is_ambiguous() {
-            return Ok(Skimmed::Only(start));
+            return Ok(Visited::Only(start));
         }
         read += done.read;
         visit(start, Elements { of, bytes: bytemuck::cast_slice(words) })?;
     }
-    Ok(Skimmed::All(read))
+    Ok(Visited::All(read))
 }

@@ -1,40 +1,42 @@
+//! A binary section that has been found in a file, but not decoded.
+
 use super::Layout;
 use crate::file::source::Source;
 use crate::{Error, ErrorKind, Result, Warning, WarningKind};
 use cbf_mime::{FaultKind, Lanes, Md5, Section};
 use std::sync::{Arc, OnceLock};
 
-/// A binary section in its file: what a binary value of a document stands for.
+/// A binary section in its file. Each binary value of a document refers to one.
 #[derive(Debug)]
-pub(crate) struct Stored {
+pub(crate) struct StoredSection {
     pub(crate) source: Arc<Source>,
     pub(crate) section: Section,
-    /// Settled as the file is opened, so that no edit can change what the data mean.
-    pub(crate) settled: OnceLock<Settled>,
-    /// The digest of the payload. A sweep computes many at once.
+    /// The layout is fixed when the file is opened, so that no edit can change what the data mean.
+    pub(crate) settled: OnceLock<FixedLayout>,
+    /// The digest of the payload, once it is known. A sweep computes many at once.
     pub(crate) digest: OnceLock<Md5>,
 }
 
 #[derive(Debug)]
-pub(crate) struct Settled {
+pub(crate) struct FixedLayout {
     pub(crate) layout: Result<Layout>,
-    /// The layout rests on text at the end of the file, which may not all be there yet.
+    /// Whether the layout depends on text at the end of the file, which may not all be there yet.
     pub(crate) is_tentative: bool,
 }
 
-impl Stored {
+impl StoredSection {
     pub(crate) fn scan(source: &Arc<Source>, start: usize) -> Self {
         let section = Section::scan(&source.bytes, start);
         Self { source: source.clone(), section, settled: OnceLock::new(), digest: OnceLock::new() }
     }
 
     pub(crate) fn layout(&self) -> Result<&Layout> {
-        if let Some(error) =
-            self.section.error.as_ref().filter(|_| !self.section.has_sound_header())
+        if let Some(error) = &self.section.error
+            && !self.section.has_sound_header()
         {
             return Err(self.explain(error));
         }
-        let settled = self.settled.get_or_init(|| Settled {
+        let settled = self.settled.get_or_init(|| FixedLayout {
             layout: Layout::new(&self.section.fields, None, false),
             is_tentative: false,
         });
@@ -46,7 +48,10 @@ impl Stored {
 
     /// Fails if the section is cut short or its MIME header is faulty.
     pub(crate) fn check_framing(&self) -> Result<()> {
-        self.section.error.as_ref().map_or(Ok(()), |error| Err(self.explain(error)))
+        match &self.section.error {
+            Some(error) => Err(self.explain(error)),
+            None => Ok(()),
+        }
     }
 
     pub(crate) fn is_tentative(&self) -> bool {
@@ -64,7 +69,7 @@ impl Stored {
         self.source.error(kind, error.offset, error)
     }
 
-    /// The data, if they are the payload as they stand and have a digest to check.
+    /// The section's bytes, if they have a digest to check and need no transfer decoding first.
     fn hashable(&self) -> Option<&[u8]> {
         let Section { fields, error, data, .. } = &self.section;
         let is_plain = fields.encoding == crate::Encoding::Binary
@@ -73,19 +78,20 @@ impl Stored {
         (is_plain && fields.digest.is_some()).then(|| &self.source.bytes[data.clone()])
     }
 
-    /// Computes the digests of several side by side, which costs little more than one.
+    /// Computes the digests of several sections side by side, which costs little more than one.
     pub(crate) fn hash_together<'s>(sections: impl Iterator<Item = &'s Self>) {
         let wanted = sections.filter(|it| it.digest.get().is_none());
         let hashable = wanted.filter_map(|stored| Some((&stored.digest, stored.hashable()?)));
         let (slots, payloads): (Vec<_>, Vec<_>) = hashable.unzip();
-        // A lone payload is better hashed beside its decoding.
+        // A single payload is better hashed on a second thread while it is decoded.
         if payloads.len() > 1 {
             let digests = Lanes::best().digests(&payloads);
             slots.into_iter().zip(digests).for_each(|(slot, digest)| _ = slot.set(digest));
         }
     }
 
-    /// What a reader is told. What ordinary writers do every day is left to validation.
+    /// The warnings for a reader. Departures that ordinary writers make every day are left to
+    /// validation.
     pub(crate) fn warnings(&self) -> impl Iterator<Item = Warning> {
         use FaultKind::*;
         self.departures(|kind| {
@@ -93,7 +99,8 @@ impl Stored {
         })
     }
 
-    /// The faults of the framing that are `wanted`, and where the categories disagree.
+    /// Lists the framing faults that `wanted` accepts, and the points in which the categories
+    /// contradict the MIME header.
     pub(crate) fn departures(
         &self,
         wanted: fn(FaultKind) -> bool,

@@ -1,4 +1,4 @@
-//! The bytes of a file outside its arrays' data, measured without keeping any of them.
+//! Measures how many bytes of a file lie outside its arrays' data, for the header limit.
 
 use super::utf16;
 use crate::cif::{Attachment, BinaryFields, TokenKind, Tokenizer};
@@ -6,22 +6,22 @@ use crate::{Limits, Place, Result};
 use cbf_mime::{ErrorKind, Section};
 use std::sync::Arc;
 
-/// More than a section's line ends and closing boundary.
+/// A section's line ends and closing boundary take fewer bytes than this.
 const TRAILER: u64 = 64;
-/// More than an ordinary section has outside its data.
+/// An ordinary section has fewer bytes than this outside its data.
 const FRAMING: usize = 1024;
 
 pub(crate) enum HeaderSize {
-    /// They pass the limit by this offset.
+    /// The text passes the limit by this offset.
     Over(usize),
-    /// They cannot pass it before the file has this length.
+    /// The text cannot pass the limit until the file has this length.
     Within { length: u64 },
 }
 
 struct Sections {
-    /// Whether the file may go on, so that its last section has data yet to bring.
+    /// Whether more of the file may follow, so that its last section may still lack data.
     goes_on: bool,
-    /// The bytes of data and padding.
+    /// The total bytes of data and padding.
     data: u64,
 }
 
@@ -40,7 +40,7 @@ impl BinaryFields for Sections {
             None => (section.end, section.data.len() as u64),
         };
         let declared = data.saturating_add(section.fields.padding).saturating_add(TRAILER);
-        // A section with no trailer takes in the filler after it, which is no part of its data.
+        // A section without a trailer includes the filler after it, which is not part of its data.
         let present = end.saturating_sub(section.data.start) as u64;
         let own = if self.goes_on && end == input.len() { declared } else { declared.min(present) };
         self.data = self.data.saturating_add(own);
@@ -48,7 +48,7 @@ impl BinaryFields for Sections {
     }
 }
 
-/// The [allowance](crate::io::load::Allowance) of a CIF: it may grow until its text outside the
+/// The [allowance](crate::io::load::Allowance) of a CIF. It may grow until its text outside the
 /// arrays' data must have passed the header limit.
 pub(crate) fn allowance_of_cif(beginning: &[u8], limits: &Limits) -> Result<u64> {
     let converted = utf16::as_utf8(beginning)?;

@@ -1,4 +1,4 @@
-//! A file → the bytes that the parser sees.
+//! The bytes of a file as the parser sees them, and the positions in them that errors name.
 
 mod header_size;
 mod utf16;
@@ -13,19 +13,20 @@ use cbf_files::FileVersion;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-/// The bytes between two entries of the line index.
+/// The number of bytes between two entries of the line index.
 const STRIDE: usize = 4096;
 
-/// An unwrapped file in memory.
+/// A file's content in memory, with any gzip, bzip2 or UTF-16 undone.
 #[derive(Default)]
 pub(crate) struct Source {
     pub(crate) bytes: FileBytes,
     pub(crate) path: Option<PathBuf>,
-    /// That of the file when its reading began, if all of a regular file was read.
+    /// The file's version when reading began, if all of a regular file was read.
     pub(crate) version: Option<FileVersion>,
     pub(crate) wrapping: Wrapping,
     pub(crate) was_utf16: bool,
-    /// Where binary data first begin, and the lines before each stride up to there.
+    /// The offset at which binary data first begin, and the line number at each [`STRIDE`] up to
+    /// there.
     lines: OnceLock<(usize, Vec<u64>)>,
 }
 
@@ -34,7 +35,7 @@ impl Source {
         Self { bytes: bytes.into(), path, ..Self::default() }
     }
 
-    /// The text of a storage that has been loaded. The two share their bytes.
+    /// Takes the text of a storage that has been loaded. The two share their bytes.
     pub(crate) fn of(storage: &dyn Storage) -> Result<Self> {
         let bytes = storage.in_memory().expect("text is loaded before it is parsed").clone();
         let converted = utf16::as_utf8(&bytes).map_err(|error| error.named(storage.name()))?;

@@ -1,14 +1,15 @@
-//! Text in UTF-16, as some editors on Windows save it.
+//! Converts text in UTF-16, as some editors on Windows save it.
 
 use crate::Result;
 use crate::base::memory;
 
-/// Whether a file that begins so is in UTF-16.
+/// Whether a file that begins with these bytes is in UTF-16.
 pub(crate) fn is_utf16(start: &[u8]) -> bool {
     utf16_order(start).is_some()
 }
 
-/// How to read a code unit, if the text is UTF-16, with a byte-order mark or without.
+/// If the text is UTF-16, with or without a byte-order mark, returns the function that reads a code
+/// unit.
 fn utf16_order(start: &[u8]) -> Option<fn([u8; 2]) -> u16> {
     match start {
         [0xff, 0xfe, ..] | [1..=0x7f, 0, 1..=0x7f, 0, ..] => Some(u16::from_le_bytes),
@@ -17,7 +18,7 @@ fn utf16_order(start: &[u8]) -> Option<fn([u8; 2]) -> u16> {
     }
 }
 
-/// The text in UTF-8, if it is in UTF-16.
+/// Converts the text to UTF-8. Returns `None` if it is not UTF-16.
 pub(super) fn as_utf8(bytes: &[u8]) -> Result<Option<Vec<u8>>> {
     let Some(unit) = utf16_order(bytes) else { return Ok(None) };
     let characters = || {

@@ -1,4 +1,5 @@
-//! A block against a dictionary: types, enumerations, ranges, keys, mandatory items and links.
+//! Validates a block against a dictionary: types, enumerations, ranges, keys, mandatory items and
+//! links.
 
 use super::findings::{Findings, at, shown};
 use crate::Severity::{Error, Note};
@@ -23,12 +24,12 @@ pub(super) fn check(block: &Block<'_>, definitions: &Definitions, findings: &mut
     checker.categories();
 }
 
-/// `?` and `.` pass every check, and so does a binary section, which has had its own.
+/// Lists the values to check. `?` and `.` pass every check, and a binary section has had its own.
 fn stated<'b>(column: Column<'b>) -> impl Iterator<Item = &'b Value<'b>> {
     column.values().filter(|value| !value.is_null() && value.attachment().is_none())
 }
 
-/// What all the spellings of a value share.
+/// Returns the form in which all the spellings of a value are equal.
 fn compared(text: &str, how: Primitive) -> String {
     match how {
         Primitive::Text => text.to_owned(),
@@ -37,7 +38,7 @@ fn compared(text: &str, how: Primitive) -> String {
     }
 }
 
-/// Its text as the file has it, where a character that CIF 1.1 lacks is an escape.
+/// Returns a value's text as the file has it, where a character that CIF 1.1 lacks is an escape.
 fn as_written<'v>(value: &'v Value<'_>) -> Cow<'v, str> {
     match value.text() {
         text if value.raw().is_ascii() && !text.is_ascii() => {
@@ -64,13 +65,14 @@ struct Checker<'c, 'f> {
 }
 
 impl Checker<'_, '_> {
-    /// Lists the values of a column that do not pass.
+    /// Reports the values of a column that do not pass.
     fn require(&mut self, column: Column<'_>, remark: &str, passes: impl Fn(&Value<'_>) -> bool) {
-        let breach = |value| at(value, &column.tag(), format_args!("{} is {remark}", shown(value)));
+        let violation =
+            |value| at(value, &column.tag(), format_args!("{} is {remark}", shown(value)));
         self.findings.add_all(
             Dictionary,
             Error,
-            stated(column).filter(|it| !passes(it)).map(breach),
+            stated(column).filter(|it| !passes(it)).map(violation),
         );
     }
 
@@ -112,7 +114,8 @@ impl Checker<'_, '_> {
             };
             for tag in &item.parents {
                 let Some(parent) = self.block.column(tag) else {
-                    // Parents are often implicit, or belong to another dictionary's part of the file.
+                    // This is only a note, since parents are often implicit or belong to another
+                    // dictionary's part of the file.
                     let message =
                         format!("{:.80} points to {tag:.80}, which the block lacks", column.tag());
                     self.findings.add(Dictionary, Note, (column.offset(), message));
@@ -146,14 +149,15 @@ impl Checker<'_, '_> {
             };
             let lacking =
                 category.mandatory_items.iter().filter(|tag| self.block.column(tag).is_none());
-            let breach =
+            let violation =
                 |tag| (start, format!("{tag:.80} is mandatory in this category, and missing"));
-            self.findings.add_all(Dictionary, Error, lacking.map(breach));
+            self.findings.add_all(Dictionary, Error, lacking.map(violation));
             self.key(&category.key);
         }
     }
 
-    /// A part of the key that the block leaves out is the same in every row.
+    /// Checks that no two rows have the same key. A part of the key that the block leaves out
+    /// counts as equal in every row.
     fn key(&mut self, key: &[String]) {
         let tags = key.iter().map(String::as_str);
         let columns: Vec<_> = tags.filter_map(|tag| Some((tag, self.block.column(tag)?))).collect();
@@ -168,13 +172,13 @@ impl Checker<'_, '_> {
             !value.is_null()
                 && !seen.insert(looped.iter().map(|it| part(it, row)).collect::<Vec<_>>())
         });
-        let breach = |(_, value)| {
+        let violation = |(_, value)| {
             at(
                 value,
                 first_tag,
                 format_args!("the row of {} has the key of an earlier one", shown(value)),
             )
         };
-        self.findings.add_all(Dictionary, Error, repeats.map(breach));
+        self.findings.add_all(Dictionary, Error, repeats.map(violation));
     }
 }

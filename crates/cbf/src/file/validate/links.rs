@@ -1,4 +1,4 @@
-//! The ids of imgCIF that point nowhere, found with no dictionary at hand.
+//! Finds the imgCIF ids that refer to nothing, without needing a dictionary.
 
 use super::findings::{Findings, at, shown};
 use crate::Severity::{Error, Note};
@@ -7,25 +7,25 @@ use crate::file::external::{Link, LinkedFormats, rows_with_links};
 use crate::file::header::{EXTERNAL, POINTER, pointer_in};
 use crate::{ErrorKind, Severity, WarningKind};
 
-/// Tags whose values are ids of something.
-struct Family {
-    /// An id may be in any of these.
+/// Tags that define ids, and the tags that refer to them.
+struct IdLinks {
+    /// The tags that define the ids. An id may be in any of them.
     parents: &'static [&'static str],
     children: &'static [&'static str],
-    /// A note where detectors and converters commonly leave such ids dangling.
+    /// This is only a note where detectors and converters commonly leave such ids dangling.
     severity: Severity,
-    /// Whether a file that has no parent at all is taken to mean the only one.
+    /// Whether the ids may be left undefined altogether, when the file has none of the parent tags.
     is_implicit: bool,
 }
 
-const fn loose(parents: &'static [&'static str], children: &'static [&'static str]) -> Family {
-    Family { parents, children, severity: Note, is_implicit: true }
+const fn loose(parents: &'static [&'static str], children: &'static [&'static str]) -> IdLinks {
+    IdLinks { parents, children, severity: Note, is_implicit: true }
 }
 
 const AXES: &[&str] = &["_axis.id"];
 
-const FAMILIES: [Family; 13] = [
-    Family {
+const ID_LINKS: [IdLinks; 13] = [
+    IdLinks {
         parents: AXES,
         children: &[
             "_axis.depends_on",
@@ -35,7 +35,7 @@ const FAMILIES: [Family; 13] = [
         severity: Error,
         is_implicit: true,
     },
-    Family {
+    IdLinks {
         parents: AXES,
         children: &[
             "_diffrn_detector_axis.axis_id",
@@ -100,7 +100,7 @@ fn ids<'b>(block: &'b Block<'_>, tag: &str) -> Option<&'b Keys> {
 }
 
 pub(super) fn check(block: &Block<'_>, findings: &mut Findings<'_>) {
-    for Family { parents, children, severity, is_implicit } in FAMILIES {
+    for IdLinks { parents, children, severity, is_implicit } in ID_LINKS {
         let known: Vec<_> = parents.iter().filter_map(|tag| ids(block, tag)).collect();
         if known.is_empty() && is_implicit {
             continue;
@@ -112,14 +112,14 @@ pub(super) fn check(block: &Block<'_>, findings: &mut Findings<'_>) {
         };
         for tag in children {
             let values = block.column(tag).into_iter().flat_map(|column| column.values());
-            let breach =
+            let violation =
                 |value| at(value, tag, format_args!("{} is no {}", shown(value), parents[0]));
-            findings.add_all(WarningKind::Link, severity, values.filter(dangles).map(breach));
+            findings.add_all(WarningKind::Link, severity, values.filter(dangles).map(violation));
         }
     }
 }
 
-/// No other file is opened: that is for `verify`.
+/// Checks the rows that point to external data. No other file is opened; `verify` does that.
 pub(super) fn check_external(
     block: &Block<'_>,
     formats: &LinkedFormats,
@@ -131,7 +131,7 @@ pub(super) fn check_external(
         let offset = value.and_then(Value::offset).unwrap_or(0);
         own.and_then(|own| formats.link(&own)).err().map(|error| (offset, error))
     };
-    // What this library does not read may yet be sound.
+    // A link that this library cannot follow may still be valid, so that is only a note.
     for (severity, is_malformed) in [(Error, true), (Note, false)] {
         let faults = rows_with_links(block).filter_map(fault);
         let faults =

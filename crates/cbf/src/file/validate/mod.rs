@@ -1,4 +1,4 @@
-//! A file against the specification.
+//! Checks a file against the specification.
 
 mod axes;
 mod defined;
@@ -30,12 +30,13 @@ pub struct Report {
 }
 
 impl Report {
-    /// The departures. Of those from one rule, the first twenty are listed and the rest counted.
+    /// The departures. Of those from one rule, the first twenty are listed and the rest are
+    /// counted.
     pub fn findings(&self) -> &[Warning] {
         &self.findings
     }
 
-    /// Whether there are at most notes.
+    /// Whether the file complies, which it does if every finding is only a note.
     pub fn complies(&self) -> bool {
         self.findings.iter().all(|finding| finding.severity() == Severity::Note)
     }
@@ -72,7 +73,7 @@ fn check(document: &Document) -> Result<Vec<Warning>> {
 }
 
 impl Options {
-    /// Everything is to be seen, and nothing to stop the reading.
+    /// Returns options under which every fault is seen, and none stops the reading.
     pub(crate) fn for_validation(&self) -> Self {
         Self {
             digest: Digest::Warn,

@@ -1,11 +1,11 @@
-//! The binary sections, and their place among the categories.
+//! Validates the binary sections, and their position among the categories.
 
 use crate::cif::Block;
-use crate::file::section::Stored;
+use crate::file::section::StoredSection;
 use crate::{Array, Document, Encoding, Error, ErrorKind, Result, Warning, WarningKind};
 use std::collections::HashSet;
 
-/// An error as a finding, unless it is no fault of the file's.
+/// Turns an error into a finding, unless it is not the file's fault.
 pub(super) fn unreadable(error: Error) -> Result<Warning> {
     match error.kind() {
         ErrorKind::Io | ErrorKind::Limit => Err(error),
@@ -13,7 +13,8 @@ pub(super) fn unreadable(error: Error) -> Result<Warning> {
     }
 }
 
-/// The first tag that follows the block's first binary field and stands with none.
+/// Finds the first tag that comes after the block's first binary field, and is not in a loop with
+/// one.
 fn tag_after_data(block: &Block<'_>) -> Option<String> {
     let mut moved = block.clone();
     moved.move_binaries_last();
@@ -27,7 +28,7 @@ pub(super) fn check(document: &Document, findings: &mut Vec<Warning>) -> Result<
     let sections: Vec<_> = document.sections().collect();
     let is_cbf = document.is_cbf();
     for sections in sections.chunk_by(|(left, _), (right, _)| left.site.block == right.site.block) {
-        let place = |stored: &Stored| document.source.place(stored.section.start);
+        let place = |stored: &StoredSection| document.source.place(stored.section.start);
         let (first, first_stored) = sections[0];
         if let Some(tag) = tag_after_data(&document.cif().blocks()[first.site.block]) {
             let make = if is_cbf { WarningKind::error } else { WarningKind::note };
@@ -54,7 +55,11 @@ pub(super) fn check(document: &Document, findings: &mut Vec<Warning>) -> Result<
     Ok(())
 }
 
-fn check_array(array: &Array<'_>, stored: &Stored, findings: &mut Vec<Warning>) -> Result<()> {
+fn check_array(
+    array: &Array<'_>,
+    stored: &StoredSection,
+    findings: &mut Vec<Warning>,
+) -> Result<()> {
     let (fields, place) = (&stored.section.fields, stored.source.place(stored.section.start));
     findings.extend(stored.departures(|_| true));
     match array.verify() {

@@ -1,7 +1,7 @@
-//! The magic line, line ends, the lengths of lines and names, and characters (International Tables
-//! G, 2.2.7 and 2.3.3).
+//! Validates the text: the first line, line ends, the lengths of lines and names, and the
+//! characters (International Tables G, 2.2.7 and 2.3.3).
 
-use super::findings::{Findings, MOST_LISTED};
+use super::findings::{Findings, MAX_LISTED};
 use crate::cif::{Block, LONGEST_LINE, LONGEST_NAME, USUAL_LINE, Version};
 use crate::{Document, Encoding, Severity, WarningKind, Wrapping};
 use cbf_mime::{BOUNDARY, START_MARKER};
@@ -12,8 +12,8 @@ pub(crate) fn is_magic(first_line: &[u8]) -> bool {
     first_line.starts_with(b"###CBF: VERSION")
 }
 
-/// Whether it is judged as CIF alone: it has no `###CBF` line and no binary section, and its name
-/// or its first line says CIF.
+/// Whether a file is judged as plain CIF. It must have no `###CBF` line and no binary section, and
+/// its name or its first line must say CIF.
 pub(super) fn is_plain_cif(document: &Document) -> bool {
     let is_named_so = |path: &Path| {
         let name = if Wrapping::of_path(path) == Wrapping::None {
@@ -68,7 +68,8 @@ impl Rule {
     }
 }
 
-/// The stretches of a file that are text: all but binary data with their padding, and X-BASE32K.
+/// Returns the parts of a file that are text. That is all but binary data with their padding, and
+/// X-BASE32K.
 fn text_ranges(document: &Document) -> Vec<Range<usize>> {
     let (bytes, mut ranges, mut start) = (&document.source.bytes, Vec::new(), 0);
     for section in document.sections().map(|(_, stored)| &stored.section) {
@@ -102,15 +103,17 @@ pub(super) fn check(document: &Document, findings: &mut Findings<'_>) {
     if cif.version() == Version::Cif1 {
         let scopes =
             cif.blocks().iter().flat_map(|block| [block].into_iter().chain(block.frames()));
-        let breach = |offset| (offset, format!("a name is longer than {LONGEST_NAME} characters"));
-        let offsets = scopes.flat_map(long_names).take(MOST_LISTED);
-        offsets
-            .for_each(|offset| findings.add(WarningKind::Syntax, Severity::Error, breach(offset)));
+        let violation =
+            |offset| (offset, format!("a name is longer than {LONGEST_NAME} characters"));
+        let offsets = scopes.flat_map(long_names).take(MAX_LISTED);
+        offsets.for_each(|offset| {
+            findings.add(WarningKind::Syntax, Severity::Error, violation(offset))
+        });
     }
     check_lines(document, is_plain, findings);
 }
 
-/// Where a block's name and its tags are too long.
+/// Lists the offsets of a block's name and tags that are too long.
 fn long_names<'b>(block: &'b Block<'_>) -> impl Iterator<Item = usize> + 'b {
     let tags = block.columns().map(|column| (column.offset(), column.tag()));
     let names = [(block.offset(), block.name())].into_iter().chain(tags);
@@ -120,33 +123,27 @@ fn long_names<'b>(block: &'b Block<'_>) -> impl Iterator<Item = usize> + 'b {
 fn check_lines(document: &Document, is_plain: bool, findings: &mut Findings<'_>) {
     let (bytes, version) = (&document.source.bytes, document.cif().version());
     let is_cbf = document.is_cbf();
-    let mut end = match is_cbf {
-        true => Rule::new(
-            WarningKind::LineEnd,
-            Severity::Error,
-            1,
-            "a line of a CBF does not end in CRLF",
-        ),
-        false => {
-            Rule::new(WarningKind::LineEnd, Severity::Note, 1, "a line does not end like the first")
-        }
+    let mut end = if is_cbf {
+        Rule::new(WarningKind::LineEnd, Severity::Error, 1, "a line of a CBF does not end in CRLF")
+    } else {
+        Rule::new(WarningKind::LineEnd, Severity::Note, 1, "a line does not end like the first")
     };
     let mut long = Rule::new(
         WarningKind::LineLength,
         Severity::Note,
-        MOST_LISTED,
+        MAX_LISTED,
         "a line is longer than 80 columns",
     );
     let mut too_long = Rule::new(
         WarningKind::LineLength,
         Severity::Error,
-        MOST_LISTED,
+        MAX_LISTED,
         "a line is longer than 2048 columns",
     );
     let mut foreign = Rule::new(
         WarningKind::CharacterSet,
         Severity::Error,
-        MOST_LISTED,
+        MAX_LISTED,
         match version {
             Version::Cif1 => "a character is not printable ASCII",
             _ => "a character is not UTF-8, or is one that CIF 2 forbids",

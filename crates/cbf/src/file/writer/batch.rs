@@ -1,13 +1,14 @@
-//! Files that wait for one another, since their digests cost little side by side.
+//! Holds several files back until they can be hashed together, since digests cost little side by
+//! side.
 
 use super::Draft;
 use crate::base::memory::BATCH_BYTES;
 use crate::base::parallel;
 
-/// Each draft comes with a `T` of the caller's, such as its path.
+/// Files that wait for their digests. Each comes with a `T` of the caller's, such as its path.
 pub(crate) struct DraftBatch<T> {
     waiting: Vec<(T, Draft<'static>)>,
-    /// The memory of the drafts that have been written.
+    /// The buffers of the drafts that have been written, for reuse.
     spare: Vec<Vec<u8>>,
 }
 
@@ -18,7 +19,7 @@ impl<T> Default for DraftBatch<T> {
 }
 
 impl<T: Send> DraftBatch<T> {
-    /// A buffer for the payload of the next draft.
+    /// Returns a buffer for the payload of the next draft.
     pub(crate) fn buffer(&mut self) -> Vec<u8> {
         self.spare.pop().unwrap_or_default()
     }
@@ -27,13 +28,14 @@ impl<T: Send> DraftBatch<T> {
         self.waiting.push((output, draft));
     }
 
-    /// Whether each of so many threads has `width` drafts to hash, or all the bytes that it may hold.
+    /// Whether each thread has `width` drafts to hash, or as many bytes as it may hold.
     pub(crate) fn is_full(&self, threads: usize, width: usize) -> bool {
         let bytes: usize = self.waiting.iter().map(|(_, draft)| draft.payload_bytes()).sum();
         self.waiting.len() / threads >= width || bytes / threads >= BATCH_BYTES
     }
 
-    /// Hashes the drafts and gives each to `write`, on so many threads. The results are in order.
+    /// Hashes the drafts and passes each to `write`, on `threads` threads. The results are in the
+    /// drafts' order.
     pub(crate) fn flush<R: Send>(
         &mut self,
         threads: usize,

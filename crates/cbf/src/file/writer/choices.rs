@@ -1,4 +1,6 @@
-use crate::base::monitor::Watched;
+//! The settings of a [`Writer`].
+
+use crate::base::monitor::OptionalMonitor;
 use crate::{ArrayInfo, Backend, Compression, Encoding, Monitor, WordOrder, Wrapping};
 
 /// Writes images and documents that comply with the specification.
@@ -29,7 +31,7 @@ pub struct Writer {
     pub(super) wrapping: Option<Wrapping>,
     pub(super) verbatim: bool,
     pub(super) backend: Backend,
-    pub(crate) watched: Watched,
+    pub(crate) watched: OptionalMonitor,
 }
 
 impl Default for Writer {
@@ -39,12 +41,12 @@ impl Default for Writer {
 }
 
 impl Writer {
-    /// Whether it has been told how arrays are to be stored.
+    /// Whether the caller has chosen a compression or an encoding.
     pub(crate) fn names_storage(&self) -> bool {
         self.compression.is_some() || self.encoding.is_some()
     }
 
-    /// A writer with the defaults.
+    /// Creates a writer with the default settings.
     pub fn new() -> Self {
         Self {
             compression: None,
@@ -58,24 +60,26 @@ impl Writer {
             wrapping: None,
             verbatim: false,
             backend: Backend::best(),
-            watched: Watched::default(),
+            watched: OptionalMonitor::default(),
         }
     }
 
-    /// Sets the compression. The default is byte_offset, and none for complex and 1-bit elements.
-    /// 1-bit elements have no compressed form, so a compression stores them as `u8`.
+    /// Sets the compression.
+    ///
+    /// The default is byte_offset, or none for complex and 1-bit elements. 1-bit elements have no
+    /// compressed form, so any compression stores them as `u8`.
     #[must_use]
     pub fn compression(self, compression: Compression) -> Self {
         Self { compression: Some(compression), ..self }
     }
 
-    /// For the packed compressions: predicts each element from the one before it alone.
+    /// Makes the packed compressions predict each element from the previous one alone.
     #[must_use]
     pub fn flat(self, flat: bool) -> Self {
         Self { flat: Some(flat), ..self }
     }
 
-    /// For the packed compressions: does not predict from the previous section of a 3-D array.
+    /// Makes the packed compressions ignore the previous section of a 3-D array when they predict.
     #[must_use]
     pub fn uncorrelated_sections(self, uncorrelated: bool) -> Self {
         Self { uncorrelated_sections: Some(uncorrelated), ..self }
@@ -87,8 +91,8 @@ impl Writer {
         Self { encoding: Some(encoding), ..self }
     }
 
-    /// Asks for an imgCIF or for a CBF, as a file's name would. In an imgCIF, binary arrays become
-    /// Base64 and the others keep their encodings.
+    /// Asks for an imgCIF (true) or a CBF (false), as a file's name would. In an imgCIF, binary
+    /// arrays become Base64 and the others keep their encodings.
     #[must_use]
     pub fn text(self, is_text: bool) -> Self {
         Self { is_text: Some(is_text), ..self }
@@ -100,27 +104,27 @@ impl Writer {
         Self { word_order: Some(order), ..self }
     }
 
-    /// Sets whether arrays get a `Content-MD5`. By default they do, and words always do, since
-    /// it tells their order.
+    /// Sets whether arrays get a `ExistingContent-MD5`, as they do by default. X-BASE8, X-BASE10 and
+    /// X-BASE16 always get one, since it tells the order of their octets.
     #[must_use]
     pub fn digest(self, digest: bool) -> Self {
         Self { digest, ..self }
     }
 
-    /// Sets the NULs after binary data. The default is the detectors' 4095.
+    /// Sets the number of NULs after binary data. The default is 4095, as detectors write.
     #[must_use]
     pub fn padding(self, bytes: u16) -> Self {
         Self { padding: Some(bytes.into()), ..self }
     }
 
-    /// Sets the wrapping, whatever the file's name.
+    /// Sets whether the file is compressed with gzip or bzip2, whatever its name.
     #[must_use]
     pub fn wrapping(self, wrapping: Wrapping) -> Self {
         Self { wrapping: Some(wrapping), ..self }
     }
 
-    /// Writes a document just as it was read and edited: nothing is repaired, and no array is
-    /// decoded or checked. Of the other choices only the wrapping counts.
+    /// Writes a document exactly as it was read and edited. Nothing is repaired, and no array is
+    /// decoded or checked. Of the other settings only the wrapping counts.
     #[must_use]
     pub fn verbatim(self, verbatim: bool) -> Self {
         Self { verbatim, ..self }
@@ -132,24 +136,26 @@ impl Writer {
         Self { backend, ..self }
     }
 
-    /// Lets another thread stop it. The file that it would have replaced then stays.
+    /// Lets another thread stop the writing. A file that would have been replaced then stays as it
+    /// was.
     #[must_use]
     pub fn monitor(self, monitor: &Monitor) -> Self {
-        Self { watched: Watched::by(monitor), ..self }
+        Self { watched: OptionalMonitor::by(monitor), ..self }
     }
 
-    /// The same choices, with a sweep's monitor if they have none.
-    pub(crate) fn or_watched(self, watched: &Watched) -> Self {
+    /// Uses a sweep's monitor, unless the writer has its own.
+    pub(crate) fn or_watched(self, watched: &OptionalMonitor) -> Self {
         Self { watched: self.watched.or(watched), ..self }
     }
 
-    /// How many frames wait for one another, since digests cost little side by side. Beside bzip2
-    /// they cost little anyway, and a batch would keep the caller for seconds.
+    /// The number of frames that are held back to be hashed together. With bzip2 it is 1, since
+    /// digests then cost little in comparison, and a batch would keep the caller waiting for
+    /// seconds.
     pub(crate) fn batch_width(&self) -> usize {
         if self.wrapping == Some(Wrapping::Bzip2) { 1 } else { cbf_mime::Lanes::best().width() }
     }
 
-    /// The same choices, with an array's old compression if they name none.
+    /// Keeps an array's old compression, unless the writer has been given one.
     pub(crate) fn or_as_stored(self, old: &ArrayInfo) -> Self {
         if self.compression.is_some() || old.is_plain() {
             return self;
@@ -159,7 +165,7 @@ impl Writer {
             .uncorrelated_sections(old.has_uncorrelated_sections())
     }
 
-    /// The same choices, with these where it has none.
+    /// Uses this form and wrapping, unless the writer has been given its own.
     pub(crate) fn or_form(&self, is_text: Option<bool>, wrapping: Wrapping) -> Self {
         Self {
             is_text: self.is_text.or(is_text),

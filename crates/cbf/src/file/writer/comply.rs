@@ -1,9 +1,10 @@
 //! Makes the text of a file comply with the specification, and agree with its arrays.
 
-use super::outgoing::Outgoing;
+use super::outgoing::EncodedArray;
 use crate::cif::{self, Block, Quoting, Value};
+use crate::file::document::DataRow;
 use crate::file::document::ids_of;
-use crate::file::section::{Catalogue, Description};
+use crate::file::section::{ArrayStructure, ArrayStructures};
 use crate::file::validate::is_magic;
 use crate::{ElementType, Encoding, Result};
 use std::collections::{BTreeMap, HashSet};
@@ -11,9 +12,9 @@ use std::collections::{BTreeMap, HashSet};
 const MAGIC: &str = "###CBF: VERSION 1.5";
 pub(super) const NATIVE: &str = if cfg!(windows) { "\r\n" } else { "\n" };
 
-/// CRLF for a CBF, and the system's own for an imgCIF.
+/// The line end for a file with these arrays: CRLF for a CBF, and the system's own for an imgCIF.
 pub(super) fn newline<'a, 'b: 'a>(
-    arrays: impl IntoIterator<Item = &'a Outgoing<'b>>,
+    arrays: impl IntoIterator<Item = &'a EncodedArray<'b>>,
 ) -> &'static str {
     let mut encodings = arrays.into_iter().map(|array| array.fields.encoding).peekable();
     if encodings.peek().is_some() && encodings.all(|encoding| encoding != Encoding::Binary) {
@@ -23,24 +24,24 @@ pub(super) fn newline<'a, 'b: 'a>(
     }
 }
 
-/// What is done about the binary ids and the dimensions in the MIME headers.
+/// What to do about the binary ids and the dimensions in the MIME headers.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Numbering {
-    /// The ids are made unique, and the dimensions are those that other programs need.
+    /// The ids are made unique, and the dimensions become those that other programs need.
     Repaired,
     /// The caller has chosen them, and they stay whatever the text says.
     Kept,
 }
 
-/// `arrays` are those of the binary values, in order.
+/// Repairs the text. `arrays` are those of its binary values, in order.
 pub(super) fn comply(
     cif: &mut cif::Document<'_>,
-    arrays: &mut [Outgoing<'_>],
+    arrays: &mut [EncodedArray<'_>],
     numbering: Numbering,
 ) -> Result<()> {
     let is_cbf = arrays.iter().any(|array| array.fields.encoding == Encoding::Binary);
     cif.repair();
-    // CIF 2 has its own first line, and with no array it needs no other.
+    // CIF 2 has its own first line, and a file without arrays needs no other.
     let is_cif2 = cif.version() == cif::Version::Cif2;
     let has_magic =
         cif.leading_comments().nth(is_cif2.into()).is_some_and(|it| is_magic(it.as_bytes()));
@@ -71,12 +72,14 @@ pub(super) fn comply(
     Ok(())
 }
 
-type Ids = Option<(usize, Option<String>, Option<u64>)>;
+/// An array's row of `_array_data`, unless it is under another tag.
+type Ids = Option<DataRow>;
 
-/// Gives each array a binary id that no other of its `array_id` has, the same in CIF and in MIME.
-fn number(block: &mut Block<'_>, arrays: &mut [Outgoing<'_>], ids: &[Ids]) -> Result<()> {
-    let stated = |array: &Outgoing<'_>, ids: &Ids| {
-        ids.as_ref().and_then(|ids| ids.2).or(array.fields.id).filter(|&id| id > 0)
+/// Gives each array a binary id that no other array with its `array_id` has. The id is the same in
+/// the CIF and in the MIME header.
+fn number(block: &mut Block<'_>, arrays: &mut [EncodedArray<'_>], ids: &[Ids]) -> Result<()> {
+    let stated = |array: &EncodedArray<'_>, ids: &Ids| {
+        ids.as_ref().and_then(|ids| ids.binary_id).or(array.fields.id).filter(|&id| id > 0)
     };
     let in_use: HashSet<u64> =
         arrays.iter().zip(ids).filter_map(|(array, ids)| stated(array, ids)).collect();
@@ -84,25 +87,28 @@ fn number(block: &mut Block<'_>, arrays: &mut [Outgoing<'_>], ids: &[Ids]) -> Re
     let (mut taken, mut changes) = (HashSet::new(), Vec::new());
     for (array, ids) in arrays.iter_mut().zip(ids) {
         let array_id =
-            ids.as_ref().and_then(|ids| ids.1.as_ref()).map(|id| id.to_ascii_lowercase());
+            ids.as_ref().and_then(|ids| ids.array_id.as_ref()).map(|id| id.to_ascii_lowercase());
         array.fields.id =
             stated(array, ids).filter(|&id| taken.insert((array_id, id))).or_else(|| free.next());
-        changes.extend(
-            ids.iter().filter(|ids| ids.2 != array.fields.id).map(|ids| (ids.0, array.fields.id)),
-        );
+        if let Some(ids) = ids
+            && ids.binary_id != array.fields.id
+        {
+            changes.push((ids.row, array.fields.id));
+        }
     }
     const TAG: &str = "_array_data.binary_id";
     let rows = block.table("array_data").rows().len();
     match block.column(TAG).map(|column| column.values().len()) {
         Some(length) if length == rows => block.set_rows(TAG, changes)?,
-        // One item cannot number several rows.
+        // A single item cannot give several rows their own ids.
         Some(_) => _ = block.remove(TAG),
         None => {}
     }
     Ok(())
 }
 
-/// For each tag and row, what the arrays that share that row say. `None` where they differ.
+/// For each tag and row, the value that the arrays sharing that row need. It is `None` where they
+/// differ.
 #[derive(Default)]
 struct Corrections(BTreeMap<&'static str, BTreeMap<usize, Correction>>);
 
@@ -124,10 +130,10 @@ impl Corrections {
         entry.is_needed |= !agrees;
     }
 
-    fn compare(&mut self, description: &Description, array: &Outgoing<'_>) {
-        if let Some(row) = description.row {
+    fn compare(&mut self, structure: &ArrayStructure, array: &EncodedArray<'_>) {
+        if let Some(row) = structure.row {
             let stated_type =
-                description.element_type.as_deref().and_then(ElementType::from_cif_name);
+                structure.element_type.as_deref().and_then(ElementType::from_cif_name);
             self.note(
                 "_array_structure.encoding_type",
                 row,
@@ -139,32 +145,32 @@ impl Corrections {
                 "_array_structure.compression_type",
                 row,
                 Some(compression.name()),
-                description.names(compression) == Some(true),
+                structure.names(compression) == Some(true),
             );
             self.note(
                 "_array_structure.byte_order",
                 row,
                 Some("little_endian"),
-                description.is_big_endian() == Some(false),
+                structure.is_big_endian() == Some(false),
             );
             let flag = array
                 .codec
                 .flat
                 .then_some("flat")
                 .or(array.codec.uncorrelated_sections.then_some("uncorrelated_sections"));
-            self.note(FLAG, row, flag, description.flag.as_deref() == flag);
+            self.note(FLAG, row, flag, structure.flag.as_deref() == flag);
         }
-        let listed = description.dimensions().into_iter().flatten();
+        let listed = structure.dimensions().into_iter().flatten();
         if array.fields.dimensions == [0; 3]
             && listed.fold(1, u64::saturating_mul) == array.shape.iter().product::<usize>() as u64
         {
             return;
         }
-        // A list with too few axes cannot be put right, only withdrawn.
+        // A list with too few axes cannot be corrected, so its dimensions are withdrawn.
         let has_room =
-            array.shape.iter().rev().skip(description.axes.len()).all(|&length| length == 1);
+            array.shape.iter().rev().skip(structure.axes.len()).all(|&length| length == 1);
         let lengths = array.shape.iter().rev().copied().chain(std::iter::repeat(1));
-        for (axis, length) in description.axes.iter().zip(lengths) {
+        for (axis, length) in structure.axes.iter().zip(lengths) {
             let value = has_room.then(|| length.to_string());
             self.note(
                 "_array_structure_list.dimension",
@@ -178,12 +184,14 @@ impl Corrections {
 
 const FLAG: &str = "_array_structure.compression_type_flag";
 
-/// Makes `_array_structure` and `_array_structure_list` say what the MIME headers say.
-fn describe(block: &mut Block<'_>, arrays: &[Outgoing<'_>], ids: &[Ids]) -> Result<()> {
-    let (catalogue, mut corrections) = (Catalogue::of(block), Corrections::default());
+/// Makes `_array_structure` and `_array_structure_list` agree with the MIME headers.
+fn describe(block: &mut Block<'_>, arrays: &[EncodedArray<'_>], ids: &[Ids]) -> Result<()> {
+    let (structures, mut corrections) = (ArrayStructures::of(block), Corrections::default());
     for (array, ids) in arrays.iter().zip(ids) {
-        if let Some(description) = catalogue.find(ids.as_ref().and_then(|ids| ids.1.as_deref())) {
-            corrections.compare(description, array);
+        if let Some(structure) =
+            structures.find(ids.as_ref().and_then(|ids| ids.array_id.as_deref()))
+        {
+            corrections.compare(structure, array);
         }
     }
     for (tag, rows) in corrections.0 {
@@ -191,7 +199,7 @@ fn describe(block: &mut Block<'_>, arrays: &[Outgoing<'_>], ids: &[Ids]) -> Resu
         let category_rows = block.table(&tag[1..tag.find('.').unwrap_or(1)]).rows().len();
         let needed: Vec<_> =
             rows.into_iter().filter(|(_, correction)| correction.is_needed).collect();
-        // The dictionary's default compression is none, so silence on it would disagree too.
+        // The dictionary's default compression is none, so leaving it out would disagree too.
         let must_be_said = (tag == FLAG || tag.ends_with("compression_type"))
             && needed.iter().any(|(_, correction)| correction.value.is_some());
         if !needed.is_empty() && length.is_some_and(|length| length < category_rows) {
@@ -208,7 +216,8 @@ fn describe(block: &mut Block<'_>, arrays: &[Outgoing<'_>], ids: &[Ids]) -> Resu
             let values =
                 needed.into_iter().map(|(row, correction)| Ok((row, value(correction.value)?)));
             match block.set_rows(tag, values.collect::<Result<Vec<_>>>()?) {
-                // A category that is scattered over loops of unequal length has no place for a new column.
+                // A category that is scattered over loops of unequal length cannot take a new
+                // column.
                 Err(cif::EditError::NoRow(..)) if length.is_none() => {}
                 outcome => outcome?,
             }

@@ -1,12 +1,12 @@
-//! An edited document → the file that it was read from.
+//! Writes an edited document back to the file that it was read from.
 
 use super::Writer;
 use crate::io::output::Replacement;
 use crate::{Document, ErrorKind, Result, Warning};
 
 impl Document {
-    /// Replaces the file that it was read from, with the edits and no other change. It gives warnings
-    /// on what the new file could not keep.
+    /// Replaces the file that the document was read from, with the edits and no other change. It
+    /// returns warnings about anything that the new file could not keep, such as an access list.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
@@ -30,8 +30,12 @@ impl Document {
 }
 
 impl Writer {
-    /// As [`Document::write_back`], which this writer's [monitor](Self::monitor) can stop.
-    #[doc(hidden)]
+    /// Does what [`Document::write_back`] does, so that this writer's [monitor](Self::monitor) can
+    /// stop it. No other setting of the writer counts.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Document::write_back`].
     pub fn write_back(&self, document: &Document) -> Result<Vec<Warning>> {
         let Some(path) = document.path() else {
             return Err(ErrorKind::Usage.because("the document was not read from a file"));

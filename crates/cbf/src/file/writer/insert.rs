@@ -1,6 +1,7 @@
-//! New pixels → a document.
+//! Puts new pixels into a document.
 
-use super::outgoing::Outgoing;
+use super::outgoing::EncodedArray;
+use crate::Remedy;
 use crate::cif::{Block, Value};
 use crate::file::external::rows_with_links;
 use crate::file::header::DATA;
@@ -10,7 +11,7 @@ use crate::{
 };
 use std::collections::HashSet;
 
-/// The row of a template that waits for this array.
+/// Finds the empty row that a template has for this array.
 fn vacant_row(block: &Block<'_>, array_id: &str) -> Option<usize> {
     let data = block.table("array_data");
     let external: HashSet<_> = rows_with_links(block).map(|row| row.index()).collect();
@@ -22,10 +23,16 @@ fn vacant_row(block: &Block<'_>, array_id: &str) -> Option<usize> {
 }
 
 impl Document {
-    /// One frame with a full description, and an array for each panel, or for each array that the
-    /// panels name; see [`Experiment::describe_arrays`]. This is the form in which dxtbx reads
-    /// several panels. It takes any byte_offset file for one panel, so integers are packed unless
-    /// `writer` says otherwise.
+    /// Makes a document of one frame, with a full imgCIF header and an array for each panel, or for
+    /// each array that the panels name.
+    ///
+    /// This is the form in which dxtbx reads several panels. dxtbx takes any byte_offset file for a
+    /// single panel, so integers get the packed compression unless `writer` has another.
+    ///
+    /// # Errors
+    ///
+    /// If the arrays do not fit the panels (see [`Experiment::describe_arrays`]), or cannot be
+    /// compressed.
     pub fn of_panels(
         experiment: &Experiment,
         arrays: &[View<'_>],
@@ -44,9 +51,16 @@ impl Document {
         Ok(document)
     }
 
-    /// Adds an array to a block, which is made if it is new. It fills a template's empty row for
-    /// this `array_id`, or else gets a new row of `_array_data`. `writer` says how it is stored.
-    /// The image's own header is not used.
+    /// Adds an array to a block, and creates the block if it is new.
+    ///
+    /// The array fills a template's empty row for this `array_id`, or else gets a new row of
+    /// `_array_data`. `writer` says how it is stored. The image's own header is not used.
+    /// [`Document`] has an example.
+    ///
+    /// # Errors
+    ///
+    /// If the block's name or the id is not valid in CIF, or the pixels cannot be stored as
+    /// `writer` says.
     pub fn add_array<'a>(
         &mut self,
         block: &str,
@@ -57,7 +71,7 @@ impl Document {
         let (id, field) = (Value::new(array_id)?, writer.encode(image, 1)?);
         let cif = self.cif_mut();
         let block = match cif.position(block) {
-            Some(place) => &mut cif.blocks_mut()[place],
+            Some(index) => &mut cif.blocks_mut()[index],
             None => cif.add_block(block)?,
         };
         if let Some(row) = vacant_row(block, array_id) {
@@ -69,7 +83,11 @@ impl Document {
             .add_row("array_data", [("array_id", id), ("binary_id", binary_id), ("data", field)])?)
     }
 
-    /// Puts other pixels in the place of the array at `index`. It keeps its ids.
+    /// Replaces the pixels of the array at `index`. The array keeps its ids.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such array, or the pixels cannot be stored as `writer` says.
     pub fn replace_array<'a>(
         &mut self,
         index: usize,
@@ -80,19 +98,33 @@ impl Document {
         self.put(vec![(index, writer.encode(image, binary_id)?)])
     }
 
-    /// Gives every array another type. Each keeps its ids, its other MIME fields, and its compression
-    /// unless `writer` has one. It gives the warnings of decoding, and the notes on what is lost.
+    /// Converts every array to another element type. It returns the warnings from decoding, and
+    /// notes on what is lost.
+    ///
+    /// Each array keeps its ids and its other MIME fields, and its compression unless `writer` has
+    /// one.
+    ///
+    /// # Errors
+    ///
+    /// If an array cannot be decoded, or as for [`Image::retype`].
     pub fn retype(&mut self, retype: Retype, writer: &Writer) -> Result<Vec<Warning>> {
         self.recode(writer, |array| array.decode()?.retype(retype).map(Some))
     }
 
-    /// Takes the pixels of its [external](Array::is_external) arrays in, so that it needs no other
-    /// file. All of them are then in memory, within the unwrapped limit. It gives the warnings of decoding.
+    /// Copies the pixels of the [external](Array::is_external) arrays into the document, so that it
+    /// needs no other file. It returns the warnings from decoding.
+    ///
+    /// # Errors
+    ///
+    /// If an external array cannot be read, or all of them together are over the unwrapped limit.
     pub fn embed(&mut self, writer: &Writer) -> Result<Vec<Warning>> {
-        self.recode(writer, |array| array.is_external().then(|| array.decode()).transpose())
+        self.recode(
+            writer,
+            |array| if array.is_external() { array.decode().map(Some) } else { Ok(None) },
+        )
     }
 
-    /// Gives each array the image that `make` has for it, if any.
+    /// Replaces each array for which `make` returns an image.
     fn recode(
         &mut self,
         writer: &Writer,
@@ -108,15 +140,18 @@ impl Document {
                 linked.as_ref().map_or(array.site.stored().map(AsRef::as_ref), |it| it.section());
             let old = stored.map(|it| it.layout().map(|layout| (&it.section.fields, layout.codec)));
             let mut outgoing =
-                Outgoing::encode(image.view(), writer, old.transpose()?, Vec::new())?;
+                EncodedArray::encode(image.view(), writer, old.transpose()?, Vec::new())?;
             outgoing.fields.id = array.binary_id().or(Some(1));
             taken_in += linked.map_or(0, |_| outgoing.payload.len() as u64);
             if taken_in > self.options.limits.unwrapped_bytes {
                 let cause = "its frames are too many for one file: give each a file of its own, or raise the unwrapped limit";
-                return Err(ErrorKind::Limit.because(cause).named(self.path()));
+                return Err(ErrorKind::Limit
+                    .because(cause)
+                    .with_remedy(Remedy::RaiseUnwrappedLimit)
+                    .named(self.path()));
             }
             fields.push((array.index(), writer.field_of(outgoing)?));
-            // Padded fields of tiny arrays can add up to more than the document.
+            // The padded fields of tiny arrays can add up to more than the whole document did.
             self.check_room_for_copy()?;
         }
         self.put(fields).map(|()| warnings)

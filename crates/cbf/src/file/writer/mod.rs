@@ -1,4 +1,4 @@
-//! Images and documents → files.
+//! Writes images and documents as CBF or imgCIF.
 
 mod batch;
 mod choices;
@@ -15,40 +15,41 @@ pub(crate) use batch::DraftBatch;
 pub use choices::Writer;
 pub(crate) use comply::Numbering;
 pub(crate) use copy::is_same_stream;
-pub(crate) use outgoing::Outgoing;
-pub(crate) use pieces::Steps;
+pub(crate) use outgoing::EncodedArray;
+pub(crate) use pieces::PieceEncoder;
 
 use crate::base::memory;
 use crate::cif::{self, LineEnds, Value};
 use crate::file::header::DATA;
-use crate::file::section::Stored;
+use crate::file::section::StoredSection;
 use crate::file::source::Source;
 use crate::{Document, Encoding, Header, Image, Result, View, Warning};
 use cbf_mime::Lanes;
 use std::io::{BufWriter, Write};
 use std::sync::Arc;
 
-/// A file that only waits for its digests.
+/// A file whose arrays are compressed, and that only waits for its digests.
 pub(crate) struct Draft<'a> {
     cif: cif::Document<'static>,
-    arrays: Vec<Outgoing<'a>>,
+    arrays: Vec<EncodedArray<'a>>,
     numbering: Numbering,
 }
 
 impl<'a> Draft<'a> {
-    /// `arrays` are those of the binary values of `cif`, in order.
+    /// Creates a draft. `arrays` are those of the binary values in `cif`, in order.
     pub(crate) fn new(
         cif: cif::Document<'static>,
-        arrays: Vec<Outgoing<'a>>,
+        arrays: Vec<EncodedArray<'a>>,
         numbering: Numbering,
     ) -> Self {
         Self { cif, arrays, numbering }
     }
 
-    /// Puts an array in its row of its header.
-    fn of(mut array: Outgoing<'a>, header: &Header) -> Result<Self> {
+    /// Makes a draft of one array and its header.
+    fn of(mut array: EncodedArray<'a>, header: &Header) -> Result<Self> {
         let mut cif = header.beside_pixels()?;
-        // A frame of a description is a new file, and the programs that read CBF know it by its first line.
+        // A frame taken from a description is a new file, and programs recognise a CBF by its first
+        // line.
         if header.pointing_row().is_some() && array.fields.encoding == Encoding::Binary {
             cif.prefer_cif1();
         }
@@ -64,7 +65,7 @@ impl<'a> Draft<'a> {
         Ok(Self::new(cif, vec![array], Numbering::Repaired))
     }
 
-    /// Hashes the arrays of all of them side by side.
+    /// Hashes the arrays of all the drafts side by side.
     fn add_digests<'d>(drafts: impl Iterator<Item = &'d mut Self>)
     where
         'a: 'd,
@@ -82,19 +83,28 @@ impl<'a> Draft<'a> {
         self.arrays.iter().map(|array| array.payload.len()).sum()
     }
 
-    /// Its memory, for another draft.
+    /// Gives up the draft's buffers, so that another draft can use them.
     fn into_payloads(self) -> impl Iterator<Item = Vec<u8>> {
         self.arrays.into_iter().map(|array| array.payload.into_owned())
     }
 }
 
 impl Writer {
-    /// As [`write`](Self::write), to a stream.
+    /// Writes an image to a stream, as [`write`](Self::write) does to a path. [`Writer`] has an
+    /// example.
+    ///
+    /// # Errors
+    ///
+    /// If the pixels cannot be stored as the settings say, or writing fails.
     pub fn write_to<'a>(&self, output: impl Write, image: impl Into<View<'a>>) -> Result<()> {
         self.finish(&mut self.draft(image.into(), Vec::new())?, &mut BufWriter::new(output))
     }
 
-    /// As [`write_document`](Self::write_document), to a stream.
+    /// Writes a document to a stream, as [`write_document`](Self::write_document) does to a path.
+    ///
+    /// # Errors
+    ///
+    /// If an array is damaged or cannot be stored as the settings say, or writing fails.
     pub fn write_document_to(
         &self,
         output: impl Write,
@@ -114,37 +124,45 @@ impl Writer {
         Ok(warnings.concat())
     }
 
-    /// An array as a CIF value, which can be put under any tag of a [`Document`]. It is written
-    /// with this binary id, unless its row states another or the id is taken.
+    /// Compresses an array into a CIF value, which can be put under any tag of a [`Document`]. It
+    /// is written with this binary id, unless its row states another or the id is taken.
+    ///
+    /// # Errors
+    ///
+    /// If the pixels cannot be stored as the settings say.
     pub fn encode<'a>(&self, image: impl Into<View<'a>>, binary_id: u64) -> Result<Value<'static>> {
-        let mut array = Outgoing::encode(image.into(), self, None, Vec::new())?;
+        let mut array = EncodedArray::encode(image.into(), self, None, Vec::new())?;
         array.fields.id = Some(binary_id);
         self.field_of(array)
     }
 
-    fn field_of(&self, array: Outgoing<'_>) -> Result<Value<'static>> {
+    fn field_of(&self, array: EncodedArray<'_>) -> Result<Value<'static>> {
         Ok(Value::binary(Arc::new(self.section_of(array)?)))
     }
 
-    pub(crate) fn section_of(&self, mut array: Outgoing<'_>) -> Result<Stored> {
+    pub(crate) fn section_of(&self, mut array: EncodedArray<'_>) -> Result<StoredSection> {
         array.add_digest();
         self.watched.check()?;
         let mut field = memory::room_for(array.payload.len() + (8 << 10))?;
         array.write(self, comply::newline([&array]), &mut field)?;
-        // The room for a header would be most of a small array.
+        // Otherwise the spare room for a header would be most of a small array's memory.
         field.shrink_to_fit();
-        Ok(Stored::scan(&Arc::new(Source::new(field, None)), 0))
+        Ok(StoredSection::scan(&Arc::new(Source::new(field, None)), 0))
     }
 
-    /// Compresses an image into `buffer`.
+    /// Compresses an image into a draft, reusing `buffer`.
     pub(crate) fn draft(&self, image: View<'_>, buffer: Vec<u8>) -> Result<Draft<'static>> {
         let marked = Image::marked(image)?;
         let image = marked.as_ref().map_or(image, Image::view);
-        let array = Outgoing::encode(image, self, None, buffer)?;
+        let array = EncodedArray::encode(image, self, None, buffer)?;
         Draft::of(array, image.header.unwrap_or(&Header::new()))
     }
 
-    pub(crate) fn draft_of_steps(&self, steps: Steps, header: &Header) -> Result<Draft<'static>> {
+    pub(crate) fn draft_of_pieces(
+        &self,
+        steps: PieceEncoder,
+        header: &Header,
+    ) -> Result<Draft<'static>> {
         Draft::of(steps.finish(self), header)
     }
 
@@ -153,7 +171,7 @@ impl Writer {
         Draft { cif, arrays, numbering }: &mut Draft<'_>,
         output: &mut dyn Write,
     ) -> Result<()> {
-        arrays.iter_mut().for_each(Outgoing::add_digest);
+        arrays.iter_mut().for_each(EncodedArray::add_digest);
         comply::comply(cif, arrays, *numbering)?;
         let is_text = arrays.is_empty()
             && self.encoding.map(|encoding| encoding != Encoding::Binary).or(self.is_text)

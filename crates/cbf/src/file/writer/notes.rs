@@ -1,10 +1,11 @@
-//! What other programs will make of a file that is written.
+//! Warns of files that other programs would misread.
 
 use super::Writer;
 use crate::{Compression, ElementType, Warning, WarningKind};
 
 impl Writer {
-    /// Notes on writing pixels of this type, which had the compression `old` if they come from a file.
+    /// Returns notes on how other programs will read pixels of this type. `old` is the compression
+    /// that they had, if they come from a file.
     ///
     /// ```
     /// use cbf::{Compression, ElementType, Writer};
@@ -22,6 +23,6 @@ impl Writer {
                  for them, convert to an integer type, or write TIFF or NumPy"
             ))
         };
-        is_misread.then(note).into_iter().collect()
+        if is_misread { vec![note()] } else { Vec::new() }
     }
 }

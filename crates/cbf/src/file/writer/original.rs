@@ -1,10 +1,10 @@
-//! Whether a section can be copied byte for byte.
+//! Decides whether a binary section can be copied byte for byte.
 
-use crate::file::section::Stored;
+use crate::file::section::StoredSection;
 use crate::{Encoding, Writer, cif};
 use cbf_mime::{BOUNDARY, Fields, START_MARKER};
 
-/// Whether every line is fit for CIF and ends with `newline`.
+/// Whether every line is valid in CIF and ends with `newline`.
 fn is_tidy(text: &[u8], newline: &str) -> bool {
     let is_fit = |line: &str| {
         line.len() <= cif::LONGEST_LINE
@@ -13,9 +13,10 @@ fn is_tidy(text: &[u8], newline: &str) -> bool {
     str::from_utf8(text).is_ok_and(|text| text.split(newline).all(is_fit))
 }
 
-/// The bytes of the original field, if they say what `wanted` says and are fit for the new file.
+/// Returns the bytes of the original section, if they state what `wanted` states and suit the new
+/// file.
 pub(super) fn as_it_stands<'a>(
-    original: &'a Stored,
+    original: &'a StoredSection,
     wanted: &Fields,
     writer: &Writer,
     newline: &str,
@@ -33,7 +34,8 @@ pub(super) fn as_it_stands<'a>(
             is_tidy(&bytes[section.start..section.data.start - START_MARKER.len()], newline)
                 && boundary.is_some_and(|at| is_tidy(&trailer[at..], newline))
         }
-        // Which order the words are in is not kept, so they are always written anew.
+        // The order of octets in the old words is not recorded, so those encodings are always
+        // written anew.
         encoding => {
             !encoding.has_words()
                 && field.ends_with(format!("{BOUNDARY}--{newline};").as_bytes())

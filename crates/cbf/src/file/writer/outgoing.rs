@@ -1,31 +1,33 @@
+//! Compresses one array, and fills in its MIME header.
+
 use super::Writer;
 use super::original::as_it_stands;
 use crate::array::element::with_word;
 use crate::base::memory;
-use crate::file::section::{Stored, conversions_name};
+use crate::file::section::{StoredSection, conversions_name};
 use crate::{Compression, ElementType, Encoding, ErrorKind, Result, View};
 use cbf_compress::Codec;
 use cbf_mime::{Fields, Md5};
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-/// What Dectris's detectors write, and some readers that work in whole pages count on.
+/// The padding that Dectris's detectors write. Some readers that work in whole pages count on it.
 const USUAL_PADDING: u64 = 4095;
 
-/// An array on its way into a file.
-pub(crate) struct Outgoing<'a> {
+/// An array that is compressed and ready to be written.
+pub(crate) struct EncodedArray<'a> {
     pub(crate) fields: Fields,
     pub(crate) payload: Cow<'a, [u8]>,
     pub(crate) wants_digest: bool,
     pub(super) element_type: ElementType,
     pub(crate) codec: Codec,
     pub(super) shape: Vec<usize>,
-    /// The section that it comes from, if that is sound and could be copied as it stands.
-    pub(crate) original: Option<&'a Stored>,
+    /// The section that the array comes from, if that is sound and might be copied as it is.
+    pub(crate) original: Option<&'a StoredSection>,
 }
 
 impl Writer {
-    /// How an array is to be compressed. `old` is how it was, if it comes from a file.
+    /// Chooses how to compress an array. `old` is how it was compressed, if it comes from a file.
     pub(super) fn codec_for(
         &self,
         element_type: ElementType,
@@ -47,7 +49,8 @@ impl Writer {
         }
         if codec.compression.is_packed() {
             let old = old.filter(|old| old.compression == codec.compression);
-            // With no dimensions a stream was flat without saying so. One column has no other lossless form.
+            // A stream without dimensions was flat without saying so. An array of one column has no
+            // other lossless form.
             let was_flat = old.is_some_and(|old| old.flat || old.dimensions == [0; 3]);
             codec.flat = self.flat.unwrap_or(was_flat)
                 || (codec.dimensions[0] == 1 && codec.dimensions[1] > 1);
@@ -67,11 +70,13 @@ impl Writer {
     }
 }
 
-impl<'a> Outgoing<'a> {
-    /// `old` is the section that the array comes from, whose id and other fields it keeps.
+impl<'a> EncodedArray<'a> {
+    /// Prepares a compressed array. `old` is the section that it comes from, whose id and other
+    /// fields it keeps.
     pub(super) fn new(
         payload: Cow<'a, [u8]>,
-        (element_type, shape): (ElementType, &[usize]),
+        element_type: ElementType,
+        shape: &[usize],
         codec: Codec,
         writer: &Writer,
         old: Option<&Fields>,
@@ -144,7 +149,8 @@ impl<'a> Outgoing<'a> {
         }
         Ok(Self::new(
             buffer.into(),
-            (element_type, shape),
+            element_type,
+            shape,
             codec,
             writer,
             old.map(|(fields, _)| fields),

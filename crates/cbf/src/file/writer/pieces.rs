@@ -1,15 +1,16 @@
-//! Pixels that come piece by piece → byte_offset, so that a frame is never in memory whole.
+//! Compresses pixels with byte_offset as they arrive piece by piece, so that a whole frame is never
+//! in memory.
 
 use super::Writer;
-use super::outgoing::Outgoing;
+use super::outgoing::EncodedArray;
 use crate::array::element::Elements;
 use crate::base::memory;
 use crate::{Compression, ElementType, ErrorKind, Result};
 use cbf_compress::Codec;
 use cbf_compress::byte_offset::Encoder;
 
-/// An `i32` array while it is compressed.
-pub(crate) struct Steps {
+/// An `i32` array that is being compressed.
+pub(crate) struct PieceEncoder {
     codec: Codec,
     encoder: Encoder<i32>,
     shape: Vec<usize>,
@@ -17,10 +18,11 @@ pub(crate) struct Steps {
 }
 
 impl Writer {
-    /// `None` if the writer has another compression, which needs the whole array.
-    pub(crate) fn steps(&self, shape: &[usize]) -> Option<Steps> {
+    /// Starts an array. Returns `None` if the writer has another compression, which needs the whole
+    /// array at once.
+    pub(crate) fn steps(&self, shape: &[usize]) -> Option<PieceEncoder> {
         let codec = self.codec_for(ElementType::I32, shape, None);
-        (codec.compression == Compression::ByteOffset).then(|| Steps {
+        (codec.compression == Compression::ByteOffset).then(|| PieceEncoder {
             codec,
             encoder: Encoder::new(codec.backend),
             shape: shape.to_vec(),
@@ -29,8 +31,8 @@ impl Writer {
     }
 }
 
-impl Steps {
-    /// Takes a buffer to use again, and gives it room for the usual byte a pixel.
+impl PieceEncoder {
+    /// Takes a buffer to reuse, and gives it room for the usual one byte a pixel.
     pub(crate) fn begin(&mut self, buffer: Vec<u8>) -> Result<()> {
         let count: usize = self.shape.iter().product();
         self.payload = buffer;
@@ -43,10 +45,11 @@ impl Steps {
         outcome.map_err(|error| ErrorKind::Limit.because(error))
     }
 
-    pub(super) fn finish(self, writer: &Writer) -> Outgoing<'static> {
-        Outgoing::new(
+    pub(super) fn finish(self, writer: &Writer) -> EncodedArray<'static> {
+        EncodedArray::new(
             self.payload.into(),
-            (ElementType::I32, &self.shape),
+            ElementType::I32,
+            &self.shape,
             self.codec,
             writer,
             None,

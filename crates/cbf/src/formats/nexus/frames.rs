@@ -1,6 +1,6 @@
-//! An HDF5 file as a source of frames.
+//! Makes an HDF5 file a source of frames.
 
-use super::live::{LiveDataSet, Recipe, Snapshot};
+use super::live::{LiveDataSet, OpenSettings, Snapshot};
 use super::origin::origin_of;
 use super::{header, types};
 use crate::array::element::{Elements, PIECE};
@@ -18,15 +18,16 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-/// A master, a lone data file or an NXmx file.
+/// The frames of a master file, a lone data file or an NXmx file.
 pub(super) struct NexusFrames {
     data_set: LiveDataSet,
-    /// It stays as it was at the opening, whatever arrives later.
+    /// The number of frames when the file was opened. It does not change if more arrive.
     frame_count: usize,
     neighbours: Arc<dyn Neighbours>,
 }
 
-/// The error may name another file than the master, so the frame is named here.
+/// Adds the frame's number to an error. That is done here, since the error may name a data file and
+/// not the master.
 fn of_frame(frame: usize) -> impl Fn(cbf_nexus::Error) -> Error {
     move |error| types::error(error).in_frame(frame)
 }
@@ -39,7 +40,8 @@ struct StoredFrame {
 }
 
 impl StoredFrame {
-    /// A chunk that cannot be decoded may be one that was still being written.
+    /// Converts an error of decoding. The chunk may have been only half written, so its file is
+    /// looked at again next time.
     fn failure(&self, error: cbf_nexus::Error) -> Error {
         self.snapshot.suspect(error.path.as_deref());
         of_frame(self.index)(error)
@@ -56,7 +58,8 @@ impl StoredFrame {
         })
     }
 
-    /// `header` is that of the stored values, and has the mask.
+    /// Decodes the frame with its mask put into the values. `header` is that of the stored values,
+    /// and has the mask.
     fn decode_marked(
         &self,
         header: &Header,
@@ -74,7 +77,7 @@ impl StoredFrame {
         })
     }
 
-    /// Shows the stored elements to `visit`, a [`PIECE`] at most at a time, until it fails.
+    /// Passes the stored elements to `visit`, at most a [`PIECE`] at a time, until it fails.
     fn pieces(&self, mut visit: impl FnMut(usize, Elements<'_>) -> Result<()>) -> Result<()> {
         let of = types::element_type(self.plane.layout().number);
         let (mut done, mut outcome) = (0, Ok(()));
@@ -86,21 +89,21 @@ impl StoredFrame {
             }
             done += elements.len();
         };
-        self.plane.skim(&mut take).map_err(|error| self.failure(error)).and(outcome)
+        self.plane.visit_pixels(&mut take).map_err(|error| self.failure(error)).and(outcome)
     }
 }
 
 impl NexusFrames {
     pub(super) fn open(storage: &dyn Storage, request: &OpenRequest<'_>) -> Result<Self> {
         let options = types::their_options(request.options);
-        let recipe = match request.purpose {
-            Purpose::Frames => Recipe { dataset: None, options, uses_mask: true },
+        let settings = match request.purpose {
+            Purpose::Frames => OpenSettings { dataset: None, options, uses_mask: true },
             Purpose::StoredPixels { dataset } => {
-                Recipe { dataset: dataset.map(String::from), options, uses_mask: false }
+                OpenSettings { dataset: dataset.map(String::from), options, uses_mask: false }
             }
         };
         let neighbours = request.neighbours.clone();
-        let data_set = LiveDataSet::open(origin_of(storage, neighbours.clone())?, recipe)?;
+        let data_set = LiveDataSet::open(origin_of(storage, neighbours.clone())?, settings)?;
         let frame_count = data_set.latest().data_set.frame_count();
         Ok(Self { data_set, frame_count, neighbours })
     }
@@ -110,7 +113,7 @@ impl NexusFrames {
         Ok(StoredFrame { index, plane, snapshot })
     }
 
-    /// A frame's bytes, and the header of its stored values.
+    /// Reads a frame's bytes, and makes the header of its stored values.
     fn read(&self, frame: usize) -> Result<(StoredFrame, Header)> {
         let stored = self.stored(frame)?;
         let FrameType { element_type, shape } = stored.frame_type();
@@ -188,15 +191,15 @@ impl FrameSource for NexusFrames {
 
     fn verify(&self, frame: usize, _: &Options) -> Result<Verified> {
         let stored = self.stored(frame)?;
-        stored.plane.skim(&mut |_| {}).map_err(|error| stored.failure(error))?;
+        stored.plane.visit_pixels(&mut |_| {}).map_err(|error| stored.failure(error))?;
         let mut warnings = header::warnings(&stored.snapshot.data_set.experiment(stored.index));
         warnings.extend(stored.snapshot.mask(&stored.plane).warning.clone());
         Ok(Verified { digest: DigestState::Absent, warnings })
     }
 
     fn location(&self, frame: usize) -> Result<Option<DataLocation>> {
-        let (found, _) = self.data_set.ask(|it| it.whereabouts(frame)).map_err(of_frame(frame))?;
-        let (file, dataset, index) = found;
+        let (found, _) = self.data_set.ask(|it| it.location(frame)).map_err(of_frame(frame))?;
+        let cbf_nexus::FrameLocation { file, dataset, index, .. } = found;
         Ok(Some(DataLocation { file, dataset, index }))
     }
 

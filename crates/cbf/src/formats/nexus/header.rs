@@ -1,10 +1,11 @@
-//! A frame's experiment → the header that a CBF of it has.
+//! Makes the header that a CBF of an HDF5 frame would have.
 
 use crate::experiment::internal::{X, is_close, principal};
 use crate::formats::flat_header::flat_header;
 use crate::{ElementType, Experiment, Header, Markers, Result, Warning, WarningKind};
 
-/// What a saturated pixel is in a CBF, where the detector stores all ones for it.
+/// The value that a saturated pixel has after marking, when the detector stores the type's largest
+/// value for it.
 fn saturated(of: ElementType) -> Option<f64> {
     match of {
         ElementType::U8 => Some(u8::MAX.into()),
@@ -15,18 +16,18 @@ fn saturated(of: ElementType) -> Option<f64> {
     }
 }
 
-/// The values that could not be read, or are doubtful.
+/// Turns the experiment's flags and its geometry error into warnings.
 pub(super) fn warnings(experiment: &Experiment) -> Vec<Warning> {
     let no_geometry = experiment.geometry_error.iter().map(|error| format!("no geometry: {error}"));
     let messages = experiment.flags.iter().map(ToString::to_string).chain(no_geometry);
     messages.map(|message| WarningKind::Experiment.remark(message)).collect()
 }
 
-/// The same, without what changes nothing and would keep it from a detector header.
+/// Drops what changes nothing but would not fit a miniCBF header, such as goniometer axes at 0.
 fn simplified(experiment: &Experiment, of: Option<ElementType>) -> Experiment {
     let (mut simple, spindle) = (experiment.clone(), principal(&experiment.goniometer));
     let mut others =
-        experiment.goniometer.iter().enumerate().filter(|(place, _)| *place != spindle);
+        experiment.goniometer.iter().enumerate().filter(|(index, _)| *index != spindle);
     if others.all(|(_, axis)| axis.angle_deg == Some(0.0))
         && simple.rotation_axis.is_some_and(|axis| is_close(axis, X))
     {
@@ -38,7 +39,8 @@ fn simplified(experiment: &Experiment, of: Option<ElementType>) -> Experiment {
     simple
 }
 
-/// dxtbx trusts only what is above the undefined value, which it would take to be 0.
+/// Makes a full imgCIF header. dxtbx trusts only the pixels above the undefined value, and takes a
+/// missing one for 0.
 fn full(experiment: &Experiment, shape: &[usize]) -> Result<Header> {
     let mut stated = experiment.clone();
     if stated.markers != Some(Markers::None) {
@@ -47,7 +49,7 @@ fn full(experiment: &Experiment, shape: &[usize]) -> Result<Header> {
     Header::full(&stated, shape)
 }
 
-/// `of` is the type of the stored pixels, if they have been read.
+/// Makes a frame's header. `of` is the type of the stored pixels, if they have been read.
 pub(super) fn describing(
     mut experiment: Experiment,
     shape: &[usize],
@@ -61,7 +63,7 @@ pub(super) fn describing(
         _ => {
             let header = full(&simple, shape).or_else(|_| flat_header(&simple))?;
             let written = header.experiment();
-            // What a full description adds must stay in step with it, when frames are merged.
+            // The values that a full header adds must stay in step with it when frames are merged.
             experiment.angle_range_deg = written.angle_range_deg;
             experiment.undefined_value = experiment.undefined_value.or(written.undefined_value);
             header

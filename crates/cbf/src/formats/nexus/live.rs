@@ -1,7 +1,7 @@
-//! A data set whose files may still be arriving.
+//! Keeps an HDF5 data set open while its files may still be arriving.
 //!
-//! A [`DataSet`] remembers how it found each file, failures included. So after a failure the files are
-//! looked at again, and if one has changed, the data set is opened anew.
+//! A [`DataSet`] remembers how it found each file, failures included. So after a failure the files
+//! are looked at again, and if one has changed, the data set is opened anew.
 
 use super::types;
 use crate::base::parallel::lock;
@@ -11,7 +11,7 @@ use cbf_nexus::{DataSet, Masking, Origin, Plane};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
-/// The pixel mask, or why the file's is not used.
+/// The detector mask, or a warning that says why the file's mask is not used.
 #[derive(Default)]
 pub(super) struct FoundMask {
     pub(super) mask: Option<Arc<Mask>>,
@@ -21,14 +21,14 @@ pub(super) struct FoundMask {
 /// The data set as it was found at one time.
 pub(super) struct Snapshot {
     pub(super) data_set: DataSet,
-    /// It is read with the first pixels.
+    /// The mask is read together with the first pixels.
     mask: OnceLock<FoundMask>,
-    /// A file in which something could not be read, where the call could not simply be made again.
+    /// A file in which something could not be read, by a call that could not simply be repeated.
     suspect: Mutex<Option<PathBuf>>,
 }
 
 impl Snapshot {
-    /// Has each later call begin by looking at this file again.
+    /// Makes each later call begin by looking at this file again.
     pub(super) fn suspect(&self, path: Option<&Path>) {
         *lock(&self.suspect) = Some(path.map(Path::to_owned).unwrap_or_default());
     }
@@ -36,19 +36,19 @@ impl Snapshot {
     pub(super) fn mask(&self, plane: &Plane) -> &FoundMask {
         let unused = |kind: WarningKind, reason: &str| {
             let message = format_args!(
-                "the pixel mask is not used, so pixels of all ones count as gaps: {reason}"
+                "the pixel mask is not used, so pixels with the type's largest value count as gaps: {reason}"
             );
             FoundMask { mask: None, warning: Some(kind.remark(message)) }
         };
         self.mask.get_or_init(|| match self.data_set.mask(plane.layout().shape) {
             Masking::Usable(mask) => FoundMask { mask: Some(mask.into()), warning: None },
-            // A signed frame has its marks in its values.
+            // A signed frame marks its gaps in its values, so only an unsigned one needs a mask.
             Masking::Blank if plane.layout().number.class == cbf_nexus::Class::Unsigned => {
                 unused(WarningKind::Output, "it is all zero")
             }
             Masking::Absent | Masking::Blank => FoundMask::default(),
             Masking::Faulty(reason) => {
-                // At Diamond the mask is in a file of its own, which may come last.
+                // At Diamond the mask is in a file of its own, which may be written last.
                 self.suspect(None);
                 unused(WarningKind::Experiment, &reason)
             }
@@ -57,14 +57,14 @@ impl Snapshot {
 }
 
 /// How a data set is opened.
-pub(super) struct Recipe {
-    /// The one dataset that has the frames, if it is named.
+pub(super) struct OpenSettings {
+    /// The dataset that has the frames, if the caller has named one.
     pub(super) dataset: Option<String>,
     pub(super) options: cbf_nexus::Options,
     pub(super) uses_mask: bool,
 }
 
-impl Recipe {
+impl OpenSettings {
     fn open(&self, origin: Origin) -> Result<Snapshot> {
         let data_set = DataSet::open_at(origin, self.dataset.as_deref(), self.options.clone());
         let mask = if self.uses_mask { OnceLock::new() } else { FoundMask::default().into() };
@@ -73,16 +73,17 @@ impl Recipe {
 }
 
 pub(super) struct LiveDataSet {
-    /// A master that was wrapped, in an archive or in a stream has none, and is never opened again.
+    /// The master file's path. One that was compressed, in an archive or in a stream has none, and
+    /// is never opened again.
     path: Option<PathBuf>,
-    recipe: Recipe,
+    settings: OpenSettings,
     latest: Mutex<Arc<Snapshot>>,
 }
 
 impl LiveDataSet {
-    pub(super) fn open(origin: Origin, recipe: Recipe) -> Result<Self> {
+    pub(super) fn open(origin: Origin, settings: OpenSettings) -> Result<Self> {
         let path = if let Origin::Path(path) = &origin { Some(path.clone()) } else { None };
-        Ok(Self { path, latest: Mutex::new(Arc::new(recipe.open(origin)?)), recipe })
+        Ok(Self { path, latest: Mutex::new(Arc::new(settings.open(origin)?)), settings })
     }
 
     pub(super) fn is_on_disk(&self) -> bool {
@@ -93,7 +94,7 @@ impl LiveDataSet {
         lock(&self.latest).clone()
     }
 
-    /// A newer snapshot, if the files have changed since `old` and can be opened.
+    /// Returns a newer snapshot, if the files have changed since `old` and can be opened.
     fn newer_than(&self, old: &Arc<Snapshot>, at_fault: Option<&Path>) -> Option<Arc<Snapshot>> {
         let path = self.path.as_ref()?;
         if !old.data_set.is_outdated(at_fault) {
@@ -101,12 +102,13 @@ impl LiveDataSet {
         }
         let mut latest = lock(&self.latest);
         if Arc::ptr_eq(&latest, old) {
-            *latest = Arc::new(self.recipe.open(Origin::Path(path.clone())).ok()?);
+            *latest = Arc::new(self.settings.open(Origin::Path(path.clone())).ok()?);
         }
         Some(latest.clone())
     }
 
-    /// The answer to a question about a frame, with the snapshot that has given it.
+    /// Calls `question` on the data set, and once more on a newer one if it fails. Returns the
+    /// answer with the snapshot that gave it.
     pub(super) fn ask<T>(
         &self,
         question: impl Fn(&DataSet) -> cbf_nexus::Result<T>,

@@ -1,4 +1,4 @@
-//! EIGER HDF5 and NXmx files, through `cbf-nexus`.
+//! Reads and writes EIGER HDF5 and NXmx files, through the crate `cbf-nexus`.
 
 mod frames;
 mod header;

@@ -1,17 +1,19 @@
-//! A storage → what `cbf-nexus` opens. `rust-hdf5` takes only paths, so bytes that have none are copied
-//! to a temporary file.
+//! Gives `cbf-nexus` a path for any storage. `rust-hdf5` opens only paths, so bytes that have none
+//! are copied to a temporary file.
 
 use super::types;
+use crate::Remedy;
 use crate::io::neighbours::Neighbours;
 use crate::io::output::ScratchFile;
 use crate::io::storage::Storage;
 use crate::{ErrorKind, Result};
-use cbf_nexus::{Loan, Origin};
+use cbf_nexus::{Origin, TempCopy};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// A file on the disk finds its linked files itself. Any other gets them from its `neighbours`.
+/// Says where a data set is. A file on the disk finds its linked files itself, and any other gets
+/// them from its `neighbours`.
 pub(super) fn origin_of(storage: &dyn Storage, neighbours: Arc<dyn Neighbours>) -> Result<Origin> {
     if let Some(path) = storage.local_path() {
         return Ok(Origin::Path(path.to_owned()));
@@ -23,15 +25,15 @@ pub(super) fn origin_of(storage: &dyn Storage, neighbours: Arc<dyn Neighbours>) 
     Ok(Origin::Lent(by_path(storage)?, Box::new(open_linked)))
 }
 
-/// The folder for the copies. Linux has one that it keeps in memory.
+/// The folder for the temporary copies. Linux has one that it keeps in memory.
 fn folder() -> PathBuf {
     if cfg!(target_os = "linux") { "/dev/shm".into() } else { std::env::temp_dir() }
 }
 
-fn by_path(storage: &dyn Storage) -> Result<Loan> {
+fn by_path(storage: &dyn Storage) -> Result<TempCopy> {
     let name = storage.name().unwrap_or(Path::new("-")).to_owned();
     if let Some(path) = storage.local_path() {
-        return Ok(Loan { name, copy: Box::new(path.to_owned()) });
+        return Ok(TempCopy { name, copy: Box::new(path.to_owned()) });
     }
     let copy = || {
         let mut scratch = ScratchFile::new_in(&folder())?;
@@ -42,13 +44,11 @@ fn by_path(storage: &dyn Storage) -> Result<Loan> {
         scratch.into_path()
     };
     match copy() {
-        Ok(copy) => Ok(Loan { name, copy: Box::new(copy) }),
+        Ok(copy) => Ok(TempCopy { name, copy: Box::new(copy) }),
         Err(error) => Err(ErrorKind::Unsupported
             .because(format_args!(
-                "HDF5 that is wrapped, in an archive or in a stream is read through {}, which failed ({}); unpack it to a file, and for a description name its folder as the external root (--external-root)",
+                "a compressed, archived or streamed HDF5 file is read from a copy in {}, and making the copy failed ({}); unpack it to a file, and for a description name its folder as the external root",
                 folder().display(),
-                error.kind()
-            ))
-            .in_file(name)),
+                error.kind())).with_remedy(Remedy::NameExternalRoot).in_file(name)),
     }
 }

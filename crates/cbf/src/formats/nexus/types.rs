@@ -1,5 +1,6 @@
-//! The other crate's types ↔ this one's.
+//! Converts between the types of `cbf-nexus` and those of this crate.
 
+use crate::Remedy;
 use crate::array::frame_type::FrameType;
 use crate::base::options::Options;
 use crate::{ElementType, Error, ErrorKind, Result};
@@ -31,8 +32,15 @@ pub(super) fn layout(of: ElementType, shape: &[usize]) -> Result<Layout> {
     }
 }
 
-/// Not `From`, which would make the other crate's type public.
+/// Converts an error. It is not a `From` impl, because that would make the other crate's type
+/// public.
 pub(super) fn error(error: cbf_nexus::Error) -> Error {
+    let remedy = match error.remedy() {
+        Some(cbf_nexus::Remedy::RaiseArrayLimit) => Some(Remedy::RaiseArrayLimit),
+        Some(cbf_nexus::Remedy::RaiseHeaderLimit) => Some(Remedy::RaiseHeaderLimit),
+        Some(cbf_nexus::Remedy::NameExternalRoot) => Some(Remedy::NameExternalRoot),
+        _ => None,
+    };
     let own = match error.kind {
         cbf_nexus::ErrorKind::Io(kind) => std::io::Error::new(kind, error.cause).into(),
         cbf_nexus::ErrorKind::Incomplete => ErrorKind::Incomplete.because(error.cause),
@@ -41,7 +49,7 @@ pub(super) fn error(error: cbf_nexus::Error) -> Error {
         cbf_nexus::ErrorKind::NoFrames => ErrorKind::NoArray.because(error.cause),
         cbf_nexus::ErrorKind::Limit => ErrorKind::Limit.because(error.cause),
     };
-    own.named(error.path.as_deref())
+    own.with_remedy(remedy).named(error.path.as_deref())
 }
 
 pub(super) fn their_error(error: &Error) -> cbf_nexus::Error {

@@ -1,11 +1,11 @@
-//! Images → one NXmx file.
+//! Writes images into one NXmx file.
 
 use super::types;
 use crate::array::element::with_element;
 use crate::array::stretches::Stretches;
 use crate::experiment::internal::Mask;
 use crate::formats::writer_spec::{EncodedFrame, OutputSettings, StackWriter};
-use crate::io::output::{Alias, spooled};
+use crate::io::output::{TempName, spooled};
 use crate::{
     Backend, DetectorHeader, ElementType, Error, ErrorKind, Experiment, Image, Result, Warning,
     WarningKind,
@@ -13,7 +13,7 @@ use crate::{
 use cbf_nexus::{Layout, Writer};
 use std::io::Write;
 
-/// A frame that is ready for the file. Threads can make these side by side.
+/// A frame that is compressed and ready for the file. Threads can make these side by side.
 struct NxmxFrame {
     layout: Layout,
     chunk: Vec<u8>,
@@ -22,8 +22,10 @@ struct NxmxFrame {
     detector_header: DetectorHeader,
 }
 
-/// Unless the user has chosen their type, small integers become `i32`, the one type whose markers mean
-/// the same with a mask and without.
+/// Compresses a frame.
+///
+/// Unless the user has chosen the type, small integers become `i32`. That is the only type whose
+/// markers mean the same with a mask and without one.
 pub(super) fn encode(mut image: Image, settings: &OutputSettings) -> Result<EncodedFrame> {
     use ElementType::{Bit, I8, I16, I32, U8, U16, U32};
     if !settings.keeps_type && matches!(image.element_type(), Bit | I8 | U8 | I16 | U16 | U32) {
@@ -48,7 +50,7 @@ pub(super) fn encode(mut image: Image, settings: &OutputSettings) -> Result<Enco
     Ok(EncodedFrame::new(frame, header.warnings().to_vec()))
 }
 
-/// A file of one frame.
+/// Writes a file of one frame.
 pub(super) fn write_image(
     image: &Image,
     settings: &OutputSettings,
@@ -61,7 +63,8 @@ pub(super) fn write_image(
     })
 }
 
-/// Some sites say in free text that their spindle is not the usual one, which no program reads.
+/// Warns if a header says in free text that its spindle is not the usual one. Some beamlines do,
+/// and no program reads it.
 fn other_spindle(header: &DetectorHeader) -> Option<String> {
     let text = header.text("Oscillation_axis")?;
     let is_other =
@@ -71,16 +74,16 @@ fn other_spindle(header: &DetectorHeader) -> Option<String> {
     })
 }
 
-/// A file of so many frames. It is begun with the first.
+/// Writes a file of `count` frames. The file is created when the first frame comes.
 pub(super) struct NxmxStack<'a> {
-    file: &'a Alias,
+    file: &'a TempName,
     count: usize,
-    /// With the first frame's detector header.
+    /// The open file, with the first frame's detector header.
     begun: Option<(Writer, DetectorHeader)>,
 }
 
 impl<'a> NxmxStack<'a> {
-    pub(super) fn new(file: &'a Alias, count: usize) -> Self {
+    pub(super) fn new(file: &'a TempName, count: usize) -> Self {
         Self { file, count, begun: None }
     }
 }

@@ -1,4 +1,4 @@
-//! A `.npy` file as a source of frames.
+//! Makes a `.npy` file a source of frames.
 
 use super::header::incomplete;
 use super::layout::Layout;
@@ -12,13 +12,14 @@ use crate::{ArrayInfo, Header, Limits, Pixels, Result, View};
 use std::io::Read;
 use std::sync::{Arc, Mutex};
 
-/// An array of three axes or more is a stack of frames.
+/// The frames of a `.npy` file. An array of three or more axes is a stack of frames.
 pub(super) struct NpyFrames {
     storage: Arc<dyn Storage>,
     layout: Layout,
-    /// Where the elements begin.
+    /// The offset at which the elements begin.
     start: u64,
-    /// In Fortran's order each frame is spread over the whole file, which is then read once.
+    /// All the pixels, for a file in Fortran order. Each frame is then spread over the whole file,
+    /// which is read only once.
     reordered: Mutex<Option<Arc<Pixels>>>,
 }
 
@@ -37,7 +38,8 @@ impl NpyFrames {
         self.layout.read_elements(self.storage.at(self.start), self.layout.count(), limits)
     }
 
-    /// A failure is not kept, so that a later read can try again.
+    /// Returns all the pixels in C order. A failure is not cached, so that a later read can try
+    /// again.
     fn reordered(&self, limits: &Limits) -> Result<Arc<Pixels>> {
         let mut reordered = lock(&self.reordered);
         match &*reordered {
@@ -90,7 +92,7 @@ impl FrameSource for NpyFrames {
     ) -> Result<Header> {
         let (options, info) = (request.options, self.info(frame, request.options)?);
         let pixels = self.pixels(frame, &options.limits)?;
-        // A boolean that is neither 0 nor 1 is refused here.
+        // This refuses a boolean that is neither 0 nor 1.
         View::of(pixels.elements(), info.shape())?;
         to.take(pixels, &info, options.backend)?;
         self.header(frame, options)

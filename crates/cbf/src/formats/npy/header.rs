@@ -1,4 +1,5 @@
-//! The start of a `.npy` file: a signature, a version, a length, and a Python dictionary.
+//! Reads and writes the start of a `.npy` file: a signature, a version, a length, and a Python
+//! dictionary.
 
 use crate::{Error, ErrorKind, Result};
 use nom::branch::alt;
@@ -11,9 +12,9 @@ use nom::{IResult, Parser};
 use std::io::Read;
 
 const SIGNATURE: &[u8] = b"\x93NUMPY";
-/// Far more than a plain array needs.
+/// The longest dictionary that is accepted. It is far more than a plain array needs.
 const LONGEST: usize = 4096;
-/// The elements begin at a multiple of this.
+/// The elements begin at a multiple of this many bytes.
 const ALIGNMENT: usize = 64;
 
 #[derive(Debug, PartialEq)]
@@ -32,12 +33,14 @@ pub(super) fn incomplete() -> Error {
     ErrorKind::Incomplete.because("the .npy file is incomplete")
 }
 
-/// The next `count` bytes. A short file earns no more memory than it has bytes.
+/// Reads the next `count` bytes. The buffer grows only as they arrive, so a short file cannot cause
+/// a large allocation.
 pub(super) fn take(input: &mut impl Read, count: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    match input.take(count as u64).read_to_end(&mut bytes)? == count {
-        true => Ok(bytes),
-        false => Err(incomplete()),
+    if input.take(count as u64).read_to_end(&mut bytes)? == count {
+        Ok(bytes)
+    } else {
+        Err(incomplete())
     }
 }
 
@@ -70,7 +73,7 @@ impl NpyHeader {
         Ok(Self { descr: descr.to_string(), fortran_order, shape })
     }
 
-    /// In version 1.
+    /// Writes the header in version 1 of the format.
     pub(super) fn to_bytes(&self) -> Result<Vec<u8>> {
         let lengths: Vec<_> = self.shape.iter().map(usize::to_string).collect();
         let text = format!(
@@ -90,7 +93,7 @@ impl NpyHeader {
     }
 }
 
-/// Those of Python's literals that describe a plain array.
+/// The Python literals that the header of a plain array uses.
 #[derive(Clone)]
 enum Value<'a> {
     Text(&'a str),
@@ -100,7 +103,7 @@ enum Value<'a> {
 
 type Parsed<'a, T> = IResult<&'a str, T, ()>;
 
-/// One of these characters, with any white space around it.
+/// Parses one of these characters, with any white space around it.
 fn mark<'a>(choices: &'static str) -> impl Parser<&'a str, Output = char, Error = ()> {
     delimited(multispace0, one_of(choices), multispace0)
 }

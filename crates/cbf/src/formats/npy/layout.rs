@@ -1,11 +1,11 @@
-//! What a file's header says of its elements, and how they are read.
+//! Reads the elements of a `.npy` file, as its header lays them out.
 
 use super::header::{NpyHeader, take};
 use crate::array::frame_type::FrameType;
 use crate::{ElementType, ErrorKind, Limits, Pixels, Result};
 use std::io::Read;
 
-/// The marks of the machine's byte order, and of the other.
+/// NumPy's mark for this machine's byte order, and for the other.
 pub(super) const ORDERS: [&str; 2] =
     if cfg!(target_endian = "little") { ["<", ">"] } else { [">", "<"] };
 
@@ -15,10 +15,10 @@ pub(super) fn code(of: ElementType) -> String {
 }
 
 pub(super) struct Layout {
-    /// That of the whole file.
+    /// The type and the shape of the whole array.
     pub(super) array: FrameType,
     is_swapped: bool,
-    /// For Fortran's order: the elements from one index to the next, on each axis.
+    /// For Fortran order, the number of elements from one index to the next on each axis.
     pub(super) strides: Option<Vec<usize>>,
 }
 
@@ -46,7 +46,7 @@ impl Layout {
         self.array.shape.iter().map(|&length| length as u64).product()
     }
 
-    /// The next `count` elements, which in Fortran's order must be all.
+    /// Reads the next `count` elements. In Fortran order that must be all of them.
     pub(super) fn read_elements(
         &self,
         mut input: impl Read,
@@ -64,11 +64,13 @@ impl Layout {
             pixels.output().bytes.copy_from_slice(&bytes);
             return Ok(pixels);
         };
-        for (place, element) in pixels.output().bytes.chunks_mut(size).enumerate() {
-            let axes = shape.iter().zip(strides).rev();
-            let (_, from) = axes.fold((place, 0), |(rest, from), (length, &stride)| {
-                (rest / length, from + rest % length * stride)
-            });
+        for (index, element) in pixels.output().bytes.chunks_mut(size).enumerate() {
+            let mut rest = index;
+            let mut from = 0;
+            for (length, stride) in shape.iter().zip(strides).rev() {
+                from += rest % length * stride;
+                rest /= length;
+            }
             element.copy_from_slice(&bytes[from * size..][..size]);
         }
         Ok(pixels)

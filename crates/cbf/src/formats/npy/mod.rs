@@ -1,4 +1,4 @@
-//! NumPy's `.npy` files.
+//! Reads and writes NumPy's `.npy` files.
 //!
 //! ```
 //! let (image, mut file) = (cbf::Image::from_vec(vec![1u16, 2, 3], &[3])?, Vec::new());
@@ -43,25 +43,38 @@ pub(super) const WRITER: WriterSpec = WriterSpec {
 };
 
 /// Writes an image in the machine's byte order.
+///
+/// # Errors
+///
+/// If writing fails, or the image has too many axes for the header.
 pub fn write<'a>(mut output: impl Write, image: impl Into<View<'a>>) -> Result<()> {
     let image = image.into();
     write_header(&mut output, image.element_type(), image.shape())?;
     write_elements(output, image)
 }
 
-/// Begins a file whose elements will follow by [`write_elements`], such as a stack of frames.
+/// Writes only a file's header. The elements follow through [`write_elements`], for example one
+/// frame at a time.
+///
+/// # Errors
+///
+/// If writing fails, or the shape has too many axes for the header.
 pub fn write_header(mut output: impl Write, of: ElementType, shape: &[usize]) -> Result<()> {
     let descr = format!("{}{}", if of.size() == 1 { "|" } else { ORDERS[0] }, code(of));
     let header = NpyHeader { descr, fortran_order: false, shape: shape.into() };
     Ok(output.write_all(&header.to_bytes()?)?)
 }
 
-/// Writes an image's elements alone.
+/// Writes only an image's elements.
+///
+/// # Errors
+///
+/// If writing fails.
 pub fn write_elements<'a>(mut output: impl Write, image: impl Into<View<'a>>) -> Result<()> {
     Ok(output.write_all(image.into().elements.bytes)?)
 }
 
-/// A file of `count` frames. Its header needs their shape, so it is written with the first.
+/// Writes a file of `count` frames. Its header needs their shape, so it is written with the first.
 struct NpyStack<'a> {
     output: &'a mut dyn Write,
     count: usize,
@@ -82,6 +95,10 @@ impl StackWriter for NpyStack<'_> {
 
 /// Reads an array in either byte order, and in C or Fortran order. A [`Sweep`](crate::Sweep) reads
 /// a stack one frame at a time.
+///
+/// # Errors
+///
+/// If the file is damaged or cut short, has a type that CBF lacks, or is over a limit.
 pub fn read(mut input: impl Read, limits: &Limits) -> Result<Image> {
     let layout = Layout::read(&mut input)?;
     Image::from_pixels(layout.read_elements(input, layout.count(), limits)?, &layout.array.shape)

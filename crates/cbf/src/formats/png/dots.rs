@@ -1,4 +1,4 @@
-//! Pixels → what each dot of a picture shows.
+//! Reduces a frame's pixels to the dots of a picture.
 
 use crate::array::element::with_element;
 use crate::array::stretches::Stretches;
@@ -6,7 +6,8 @@ use crate::base::memory;
 use crate::experiment::PixelRule;
 use crate::{Backend, Element, PixelState, Result, View};
 
-/// A count, or one of the marks. The greatest of a dot's pixels wins: an overload, then a count, then a mark.
+/// What one dot shows: a count, or one of the marks below. The greatest of a dot's pixels wins, so
+/// an overload beats a count, and a count beats a gap or a bad pixel.
 pub(super) type Dot = f32;
 
 pub(super) const GAP: Dot = f32::NEG_INFINITY;
@@ -18,7 +19,7 @@ pub(super) fn is_count(dot: Dot) -> bool {
     (BAD < dot) & (dot < OVERLOAD)
 }
 
-/// A dot for each square of this side.
+/// Makes one dot of each square of `side` by `side` pixels.
 pub(super) fn bin(image: View<'_>, columns: usize, side: usize) -> Result<Vec<Dot>> {
     let (of, width) = (image.element_type(), columns.div_ceil(side));
     let mut dots = memory::zeroed(width * (image.elements.len() / columns).div_ceil(side))?;

@@ -1,17 +1,18 @@
-//! Indices into a palette → a file.
+//! Writes a picture of palette indices as a PNG file.
 
 use crate::base::memory;
 use crate::{ErrorKind, Result};
 use std::io::Write;
 
-/// Deflate with a window of 32 KiB, and no dictionary (RFC 1950 section 2.2).
+/// The zlib header for deflate with a window of 32 KiB and no dictionary (RFC 1950 section 2.2).
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
-/// Noise is no smaller as differences, so each line is stored as it is.
+/// Noise does not compress better as differences, so each line is stored unfiltered.
 const NO_FILTER: u8 = 0;
-/// Far below the longest that a chunk may be.
+/// The size of a data chunk, which is far below the longest that PNG allows.
 const CHUNK: usize = 1 << 30;
 
-/// The `png` crate's compressors take most of a picture's time, or else triple its size.
+/// Compresses the picture. The `png` crate's compressors either take most of the time or triple the
+/// size.
 fn compress(indices: &[u8], width: usize) -> Result<Vec<u8>> {
     let mut lines = memory::room_for(indices.len() + indices.len() / width)?;
     for line in indices.chunks(width) {

@@ -1,10 +1,10 @@
-//! The few characters that label a ring, each five dots wide and seven high.
+//! A tiny font for the labels of resolution rings. Each character is five dots wide and seven high.
 
 pub(super) const HEIGHT: usize = 7;
-/// With the space after it.
+/// The width of a character with the space after it.
 pub(super) const ADVANCE: usize = 6;
 
-/// Each row's dots, the leftmost in the highest bit.
+/// The dots of each digit, row by row, with the leftmost in the highest bit.
 const DIGITS: [[u8; HEIGHT]; 10] = [
     [14, 17, 17, 17, 17, 17, 14],
     [4, 12, 4, 4, 4, 4, 14],
@@ -20,10 +20,10 @@ const DIGITS: [[u8; HEIGHT]; 10] = [
 const POINT: [u8; HEIGHT] = [0, 0, 0, 0, 0, 12, 12];
 const ANGSTROM: [u8; HEIGHT] = [4, 0, 14, 17, 31, 17, 17];
 
-/// The column and the row of each dot of a text.
+/// Lists the column and the row of each dot of a text.
 pub(super) fn dots(text: &str) -> Vec<[usize; 2]> {
     let mut dots = Vec::new();
-    for (place, character) in text.chars().enumerate() {
+    for (index, character) in text.chars().enumerate() {
         let rows = match character {
             '.' => POINT,
             'Å' => ANGSTROM,
@@ -31,7 +31,7 @@ pub(super) fn dots(text: &str) -> Vec<[usize; 2]> {
         };
         for (row, bits) in rows.into_iter().enumerate() {
             let columns = (0..5).filter(|column| bits & (16 >> column) != 0);
-            dots.extend(columns.map(|column| [place * ADVANCE + column, row]));
+            dots.extend(columns.map(|column| [index * ADVANCE + column, row]));
         }
     }
     dots

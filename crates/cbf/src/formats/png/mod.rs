@@ -1,7 +1,7 @@
-//! A picture of a frame, to be judged by eye: dark spots on a light ground.
+//! Draws a frame as a PNG picture, with dark spots on a light ground.
 //!
-//! Gaps and undefined pixels are pale blue, bad pixels blue, and overloads red. The sections of a
-//! 3-D array stand one below another.
+//! Gaps and undefined pixels are pale blue, bad pixels are blue, and overloads are red. The
+//! sections of a 3-D array are drawn one below another.
 //!
 //! ```
 //! use cbf::formats::png::{self, Style};
@@ -28,12 +28,13 @@ use dots::Dot;
 use overlay::Canvas;
 use std::io::Write;
 
-/// The palette has greys from white to black, and then these: for a gap, a bad pixel, an overload,
-/// and the overlay if there is one.
+/// The colours that follow the greys in the palette: for a gap, a bad pixel, an overload, and the
+/// overlay if there is one.
 const MARKS: [[u8; 3]; 4] = [[198, 216, 236], [40, 110, 255], [235, 20, 20], [0, 150, 60]];
-/// Whole counts below this have their greys looked up.
+/// The greys of whole counts below this come from a table.
 const COMMON_COUNTS: usize = 1 << 16;
-/// From here on a float's last bits count in ones, so adding it makes a number an index faster than a cast.
+/// Adding this to a small float leaves its whole part in the lowest bits, which gives an index
+/// faster than a cast.
 const WHOLE: f32 = (1 << 23) as f32;
 
 /// How a picture is drawn.
@@ -41,12 +42,13 @@ const WHOLE: f32 = (1 << 23) as f32;
 #[non_exhaustive]
 pub struct Style {
     /// The side of the square of pixels that makes one dot. A dot shows the greatest of them, so
-    /// that spots survive. By default 1.
+    /// that spots survive. The default is 1.
     pub binning: usize,
-    /// The values that are white and black. By default they are chosen from the valid pixels.
+    /// The values that are drawn white and black. By default they are chosen from the valid pixels.
     pub range: Option<[f64; 2]>,
-    /// Whether the greys follow the logarithm of the counts above white. It then reaches 20 times
-    /// as far unless there is a `range`, so that strong spots differ too. By default the scale is linear.
+    /// Whether the greys follow the logarithm of the counts above white. Unless there is a `range`,
+    /// the scale then reaches 20 times as far, so that strong spots differ too. By default the
+    /// scale is linear.
     pub is_logarithmic: bool,
 }
 
@@ -56,9 +58,12 @@ impl Default for Style {
     }
 }
 
-/// Each dot's place in a palette whose greys go from 0 to `black`.
+/// Returns each dot's index in a palette whose greys go from 0 to `black`.
 fn shade(dots: &[Dot], style: &Style, black: u8) -> Result<Vec<u8>> {
-    let range = style.range.map_or_else(|| scale::choose_range(dots, style.is_logarithmic), Ok)?;
+    let range = match style.range {
+        Some(range) => range,
+        None => scale::choose_range(dots, style.is_logarithmic)?,
+    };
     let grey = |count: f64| {
         (scale::darkness(count, range, style.is_logarithmic) * f64::from(black)).round() as u8
     };
@@ -80,11 +85,19 @@ fn shade(dots: &[Dot], style: &Style, black: u8) -> Result<Vec<u8>> {
 }
 
 /// Draws an image.
+///
+/// # Errors
+///
+/// If the image is empty or too large for PNG, the binning is 0, or writing fails.
 pub fn write<'a>(output: impl Write, image: impl Into<View<'a>>, style: &Style) -> Result<()> {
     write_with(output, image, style, &Overlay::default())
 }
 
-/// Draws an image with an overlay, in green. It is an error if the header lacks the geometry.
+/// Draws an image with an overlay, in green.
+///
+/// # Errors
+///
+/// If the header lacks the geometry that the overlay needs, or as for [`write()`].
 pub fn write_with<'a>(
     output: impl Write,
     image: impl Into<View<'a>>,

@@ -1,4 +1,4 @@
-//! Resolution rings and the beam centre, drawn by the header's geometry.
+//! Draws resolution rings and the beam centre, from the header's geometry.
 
 use super::glyphs;
 use crate::{ErrorKind, Panel, Result, View};
@@ -19,10 +19,10 @@ pub struct Overlay {
     has_beam_center: bool,
 }
 
-/// How many rings are chosen where none is named.
+/// The number of rings that are drawn if none is named.
 const USUAL_RINGS: u8 = 4;
 
-/// A picture's dots, as places in its palette.
+/// A picture's dots, as indices into its palette.
 pub(super) struct Canvas<'a> {
     pub(super) dots: &'a mut [u8],
     pub(super) width: usize,
@@ -36,7 +36,8 @@ impl Canvas<'_> {
         self.dots.len() / self.width
     }
 
-    /// Lines stay visible when a large picture is shrunk to a screen.
+    /// The width of a line. It grows with the picture, so that lines stay visible when that is
+    /// shrunk to a screen.
     fn pen(&self) -> usize {
         self.width.max(self.height()).div_ceil(1000).min(self.width).min(8)
     }
@@ -54,7 +55,8 @@ impl Canvas<'_> {
         self.fill(corner, shown, self.ink);
     }
 
-    /// Writes on a white ground around a dot, moved in from the edge. A small picture gets no text.
+    /// Writes a label on a white ground around a dot, moved in from the edge. A small picture gets
+    /// no text.
     fn label(&mut self, middle: [usize; 2], text: &str) {
         let (scale, room) = (self.pen() + 1, [self.width, self.height()]);
         let size =
@@ -75,8 +77,8 @@ impl Canvas<'_> {
     }
 }
 
-/// A panel with the dot that shows each of its pixels.
-struct Shown {
+/// A panel, with what is needed to find the dot that shows each of its pixels.
+struct DrawnPanel {
     panel: Panel,
     /// Where each pixel lies in the array.
     indices: Vec<usize>,
@@ -84,13 +86,13 @@ struct Shown {
     binning: usize,
 }
 
-impl Shown {
+impl DrawnPanel {
     fn dot(&self, [fast, slow]: [usize; 2]) -> [usize; 2] {
         let index = self.indices[slow * self.panel.size_px[0] + fast];
         [index % self.columns / self.binning, index / self.columns / self.binning]
     }
 
-    /// One pixel for each dot, row by row, with the inverse of its resolution.
+    /// Lists one pixel for each dot, row by row, with the inverse of its resolution.
     fn rows(&self, wavelength: f64) -> impl Iterator<Item = Vec<([usize; 2], f64)>> {
         let [fast, slow] = self.panel.size_px;
         (0..slow).step_by(self.binning).map(move |row| {
@@ -101,16 +103,17 @@ impl Shown {
         })
     }
 
-    /// The dots at which a ring passes between neighbours, each after the ring's place.
+    /// Calls `found` with a ring's index and a dot, wherever that ring passes between neighbouring
+    /// dots.
     fn crossings(&self, wavelength: f64, rings: &[f64], mut found: impl FnMut(usize, [usize; 2])) {
         let mut above: Vec<([usize; 2], f64)> = Vec::new();
         for row in self.rows(wavelength) {
             let pairs = row.iter().skip(1).zip(&row).chain(row.iter().zip(&above));
             for (&(pixel, own), &(other_pixel, other)) in pairs {
-                for (place, ring) in rings.iter().map(|ring| ring.recip()).enumerate() {
+                for (ring_index, ring) in rings.iter().map(|ring| ring.recip()).enumerate() {
                     if (own < ring) != (other < ring) {
                         let is_nearer = (own - ring).abs() < (other - ring).abs();
-                        found(place, self.dot(if is_nearer { pixel } else { other_pixel }));
+                        found(ring_index, self.dot(if is_nearer { pixel } else { other_pixel }));
                     }
                 }
             }
@@ -126,9 +129,9 @@ impl Shown {
     }
 }
 
-/// Round values, at even steps of 1/d out to the furthest middle of an edge.
-fn choose_rings(panels: &[Shown], wavelength: f64) -> Vec<f64> {
-    let of_panel = |Shown { panel, .. }: &Shown| {
+/// Chooses rings at round resolutions, in even steps of 1/d out to the middle of the furthest edge.
+fn choose_rings(panels: &[DrawnPanel], wavelength: f64) -> Vec<f64> {
+    let of_panel = |DrawnPanel { panel, .. }: &DrawnPanel| {
         let [fast, slow] = panel.size_px.map(|size| size - 1);
         [[0, slow / 2], [fast, slow / 2], [fast / 2, 0], [fast / 2, slow], [fast / 2, slow / 2]]
             .map(|pixel| 1.0 / panel.resolution_angstrom(pixel, wavelength))
@@ -147,7 +150,8 @@ fn choose_rings(panels: &[Shown], wavelength: f64) -> Vec<f64> {
 }
 
 impl Overlay {
-    /// Adds labelled rings at these resolutions in ångströms, or if there are none at four round ones.
+    /// Adds labelled rings at these resolutions in ångströms. An empty list gives four rings at
+    /// round values.
     #[must_use]
     pub fn rings(self, angstroms: impl Into<Vec<f64>>) -> Self {
         Self { rings: Some(angstroms.into()), ..self }
@@ -179,38 +183,42 @@ impl Overlay {
             draw_rings(&panels, wavelength, rings, canvas);
         }
         let pen = canvas.pen();
-        for dot in panels.iter().filter_map(Shown::beam_dot).filter(|_| self.has_beam_center) {
-            canvas.mark(dot, [21 * pen, pen]);
-            canvas.mark(dot, [pen, 21 * pen]);
+        if self.has_beam_center {
+            for dot in panels.iter().filter_map(DrawnPanel::beam_dot) {
+                canvas.mark(dot, [21 * pen, pen]);
+                canvas.mark(dot, [pen, 21 * pen]);
+            }
         }
         Ok(())
     }
 }
 
-/// The panels that fit an array of this shape.
-fn shown_panels(panels: Vec<Panel>, shape: &[usize], binning: usize) -> Vec<Shown> {
-    // Sections that overlap could ask for the array's memory many times over.
+/// Prepares the panels that fit an array of this shape.
+fn shown_panels(panels: Vec<Panel>, shape: &[usize], binning: usize) -> Vec<DrawnPanel> {
+    // Overlapping sections could demand many times the memory that the array's size justifies.
     let mut room: usize = shape.iter().product();
     let show = |panel: Panel| {
         room = room.checked_sub(panel.size_px[0].checked_mul(panel.size_px[1])?)?;
-        let indices = panel.indices(shape).filter(|_| panel.source_direction.is_some())?;
-        Some(Shown { panel, indices, columns: *shape.last()?, binning })
+        panel.source_direction?;
+        let indices = panel.indices(shape)?;
+        Some(DrawnPanel { panel, indices, columns: *shape.last()?, binning })
     };
     panels.into_iter().filter_map(show).collect()
 }
 
-/// Each ring is labelled where it comes nearest to the picture's upper right diagonal.
-fn draw_rings(panels: &[Shown], wavelength: f64, rings: &[f64], canvas: &mut Canvas<'_>) {
+/// Draws the rings. Each is labelled where it comes nearest to the picture's upper right corner.
+fn draw_rings(panels: &[DrawnPanel], wavelength: f64, rings: &[f64], canvas: &mut Canvas<'_>) {
     let (pen, mut labels) = (canvas.pen(), vec![None; rings.len()]);
-    let merit = |[column, row]: [usize; 2]| column as isize - row as isize;
+    let score = |[column, row]: [usize; 2]| column as isize - row as isize;
     for panel in panels {
         panel.crossings(wavelength, rings, |ring, dot| {
             canvas.mark(dot, [pen; 2]);
-            labels[ring] = labels[ring].filter(|&best| merit(best) >= merit(dot)).or(Some(dot));
+            labels[ring] = labels[ring].filter(|&best| score(best) >= score(dot)).or(Some(dot));
         });
     }
     for (ring, dot) in rings.iter().zip(labels) {
-        dot.into_iter()
-            .for_each(|dot| canvas.label(dot, &format!("{}Å", (ring * 1e3).round() / 1e3)));
+        if let Some(dot) = dot {
+            canvas.label(dot, &format!("{}Å", (ring * 1e3).round() / 1e3));
+        }
     }
 }

@@ -1,20 +1,21 @@
-//! Counts → greys.
+//! Chooses the grey for each count.
 
 use super::dots::{Dot, is_count};
 use crate::Result;
 use crate::base::memory;
 
-/// Enough for percentiles, however large the frame.
+/// The number of dots that are sampled. That is enough for percentiles, however large the frame.
 const SAMPLES: usize = 1 << 20;
 
-/// How many times further a logarithmic scale reaches. Up to a hot pixel, all else would be pale.
+/// How many times further a logarithmic scale reaches. If it reached up to a hot pixel, all else
+/// would be pale.
 const LOGARITHMIC_REACH: f64 = 20.0;
 
-/// The values that are white and black.
+/// The values that are drawn white and black.
 type Range = [f64; 2];
 
-/// White just under the background, and black a little over its brightest part, so that weak
-/// spots are dark and the few strong ones do not set the scale.
+/// Chooses white just under the background, and black a little over its brightest part. Weak spots
+/// are then dark, and the few strong ones do not set the scale.
 pub(super) fn choose_range(dots: &[Dot], is_logarithmic: bool) -> Result<Range> {
     let sample = dots.iter().step_by((dots.len() / SAMPLES) | 1);
     let mut counts = memory::room_for(sample.len())?;
@@ -43,10 +44,10 @@ pub(super) fn choose_range(dots: &[Dot], is_logarithmic: bool) -> Result<Range> 
     Ok([white, greatest])
 }
 
-/// How dark a count is, from 0 to 1.
+/// Returns how dark a count is drawn, from 0 to 1.
 pub(super) fn darkness(count: f64, [white, black]: Range, is_logarithmic: bool) -> f64 {
     let share = ((count - white) / (black - white)).clamp(0.0, 1.0);
-    // A count's worth, or less for values that are not counts.
+    // One step is one count, or less if the values are not counts.
     let steps = (black - white).abs().max(100.0);
     if is_logarithmic { (share * steps).ln_1p() / steps.ln_1p() } else { share }
 }

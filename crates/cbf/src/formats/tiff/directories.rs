@@ -1,4 +1,4 @@
-//! A TIFF's directories, which are looked at before the decoder sees them.
+//! Reads a TIFF's directories, so that they can be checked before the decoder sees them.
 
 use super::header::{CIF_TAG, Fields};
 use crate::io::storage::Storage;
@@ -22,7 +22,7 @@ fn damaged(cause: &str) -> Error {
     ErrorKind::Malformed.because(format_args!("TIFF: {cause}"))
 }
 
-/// Bytes that the decoder is shown in place of the file's.
+/// Bytes that the decoder is shown in place of the file's own.
 pub(super) struct Patch {
     pub(super) offset: u64,
     pub(super) bytes: Vec<u8>,
@@ -32,16 +32,16 @@ struct Field {
     tag: u64,
     kind: u64,
     count: u64,
-    /// Where its value is, or the offset of a value that is longer than a word.
+    /// The offset of the field's value, or of the pointer to a value that is longer than a word.
     slot: u64,
 }
 
 pub(super) struct Directories {
     pub(super) storage: Arc<dyn Storage>,
     is_little: bool,
-    /// The bytes of an offset.
+    /// The size of an offset, in bytes.
     word: u64,
-    /// Where each page's directory is.
+    /// The offset of each page's directory.
     offsets: Vec<u64>,
 }
 
@@ -66,15 +66,15 @@ impl Directories {
         }
         let pages = (0..found.len()).filter(|&page| !found.is_thumbnail(page));
         let offsets: Vec<_> = pages.map(|page| found.offsets[page]).collect();
-        // Some programs flag every page so, and a file with nothing else is meant to be read.
+        // Some programs mark every page as a thumbnail, and such a file is still meant to be read.
         if !offsets.is_empty() {
             found.offsets = offsets;
         }
         Ok(found)
     }
 
-    /// Whether a directory says that it is a smaller copy of another image (TIFF 6.0, section 8). One
-    /// that cannot be read stays a page, so that its error is told.
+    /// Whether a directory says that it is a smaller copy of another image (TIFF 6.0, section 8).
+    /// One that cannot be read stays a page, so that its error is reported.
     fn is_thumbnail(&self, page: usize) -> bool {
         let says_so = |field: &Field| {
             let value = || match (field.kind, field.count) {
@@ -95,7 +95,7 @@ impl Directories {
         self.offsets.len()
     }
 
-    /// Fewer than `count` are an error.
+    /// Reads exactly `count` bytes.
     fn bytes(&self, offset: u64, count: u64) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         self.storage.at(offset).take(count).read_to_end(&mut bytes)?;
@@ -127,7 +127,7 @@ impl Directories {
         4 + 2 * self.word
     }
 
-    /// Where the fields of a directory lie. The link to the next follows them.
+    /// The range that a directory's fields take. The link to the next directory follows it.
     fn span(&self, directory: u64) -> Result<std::ops::Range<u64>> {
         let counter = if self.word == 8 { 8 } else { 2 };
         let length = self.number(directory, counter)?.saturating_mul(self.field_size());
@@ -139,23 +139,25 @@ impl Directories {
         }
     }
 
-    /// The decoder allocates by each field's count, so a count that the file cannot hold is refused.
+    /// Reads a page's fields. The decoder allocates by each field's count, so a count that the file
+    /// cannot hold is refused.
     fn fields(&self, page: usize) -> Result<Vec<Field>> {
         let (span, word) = (self.span(self.offsets[page])?, self.word as usize);
         let bytes = self.bytes(span.start, span.end - span.start)?;
         let size = self.field_size() as usize;
         let field = |(bytes, offset): (&[u8], u64)| {
             let [tag, kind, count] = [0..2, 2..4, 4..4 + word].map(|at| self.decode(&bytes[at]));
-            match count > self.storage.len() {
-                true => Err(damaged("a field has more values than the file has bytes")),
-                false => Ok(Field { tag, kind, count, slot: offset + 4 + self.word }),
+            if count > self.storage.len() {
+                Err(damaged("a field has more values than the file has bytes"))
+            } else {
+                Ok(Field { tag, kind, count, slot: offset + 4 + self.word })
             }
         };
         bytes.chunks(size).zip(span.step_by(size)).map(field).collect()
     }
 
-    /// What makes a page the file's first. The decoder inverts the values of a page whose zero is
-    /// white, so its zero is made black too.
+    /// Returns the patches that make a page the file's first. The decoder would invert a page whose
+    /// zero is white, so they also make its zero black.
     pub(super) fn patches(&self, page: usize) -> Result<Vec<Patch>> {
         let first = Patch { offset: self.word, bytes: self.encode(self.offsets[page], self.word) };
         let mut patches = vec![first];
@@ -169,7 +171,7 @@ impl Directories {
         Ok(patches)
     }
 
-    /// A page's header as it is stored, since the decoder takes only ASCII.
+    /// Reads the raw bytes of a page's header, since the decoder accepts only ASCII.
     pub(super) fn header(&self, page: usize, limits: &Limits) -> Result<Fields> {
         let fields = self.fields(page)?;
         let [description, cif] = [IMAGE_DESCRIPTION, CIF_TAG.into()]

@@ -1,11 +1,13 @@
-//! A header ↔ the two fields of a TIFF that hold it.
+//! Stores a header in two fields of a TIFF, and reads it back.
 
-use crate::file::header::Shared;
+use crate::file::header::SharedText;
 use crate::{DetectorHeader, Header, Result, cif};
 
-/// One of the numbers that TIFF leaves to any program.
+/// The private tag that holds the CIF text. Its number is among those that TIFF leaves to any
+/// program.
 pub(super) const CIF_TAG: u16 = 65_116;
-/// What that field begins with, since other programs use the number for other things.
+/// The start of that field, which is needed since other programs use the same number for other
+/// things.
 const CIF_LABEL: &[u8] = b"imgCIF\n";
 
 const OF_ONE_FRAME: [&str; 7] =
@@ -13,13 +15,13 @@ const OF_ONE_FRAME: [&str; 7] =
 
 #[derive(Default)]
 pub(super) struct Fields {
-    /// The detector header, where a PILATUS puts it.
+    /// The ImageDescription field, where a PILATUS puts its detector header.
     pub(super) description: Vec<u8>,
-    /// All of the header, if the description is not.
+    /// The whole header as CIF, if the detector header is not all of it.
     pub(super) cif: Vec<u8>,
 }
 
-/// The detector header in ASCII, with its units still readable.
+/// Returns the detector header in ASCII, with its units still readable.
 fn description(header: &Header) -> String {
     let ascii = |letter: char| match letter {
         'µ' | 'μ' => "u".to_owned(),
@@ -59,12 +61,13 @@ impl Fields {
         Ok(fields)
     }
 
-    /// A description that another program has changed outranks the one in the CIF.
+    /// Reads the header. If another program has changed the ImageDescription, that overrides the
+    /// detector header in the CIF.
     pub(super) fn to_header(&self) -> Result<Header> {
         let whole =
             self.cif.strip_prefix(CIF_LABEL).map(|text| cif::parse(text).document.into_owned());
         let mut header =
-            whole.map_or_else(Header::new, |cif| Header::sharing(Shared::of_block(&cif, 0)));
+            whole.map_or_else(Header::new, |cif| Header::sharing(SharedText::of_block(&cif, 0)));
         let bytes = self.description.split(|&byte| byte == 0).next().unwrap_or_default();
         let text = String::from_utf8(bytes.to_vec())
             .unwrap_or_else(|_| bytes.iter().copied().map(char::from).collect());
@@ -75,8 +78,8 @@ impl Fields {
         Ok(header)
     }
 
-    /// The header of a page after the first. One that says nothing has the first's detector
-    /// header, without the lines that hold for the first frame alone.
+    /// Reads the header of a page after the first. A page without one gets the first's detector
+    /// header, less the lines that hold only for the first frame.
     pub(super) fn to_later_header(&self, first: &Self) -> Result<Header> {
         if self.description == first.description && self.cif.is_empty() {
             return first.to_header();
@@ -91,7 +94,8 @@ impl Fields {
         Ok(header)
     }
 
-    /// How many images ImageJ's description counts, or that of a stack which tifffile has truncated.
+    /// The number of images that the ImageDescription announces, for ImageJ's stacks and for those
+    /// that tifffile has truncated.
     pub(super) fn image_count(&self) -> Option<usize> {
         if let Some(count) = self.of_imagej("images") {
             return count.parse().ok();
@@ -104,7 +108,7 @@ impl Fields {
         outer.try_fold(1usize, |count, length| count.checked_mul(length.trim().parse().ok()?))
     }
 
-    /// A value of the description, if ImageJ wrote it.
+    /// Returns a value from the ImageDescription, if ImageJ wrote it.
     pub(super) fn of_imagej(&self, key: &str) -> Option<&str> {
         let lines = self.description.strip_prefix(b"ImageJ=")?.split(|byte| b"\n\0".contains(byte));
         let mut texts = lines.filter_map(|line| str::from_utf8(line).ok());

@@ -1,6 +1,7 @@
-//! Grey TIFF files, with their values kept. The detector header goes in the image description,
-//! where a PILATUS puts it, and a header that says more goes whole in a private field. A 3-D array
-//! has a page for each section.
+//! Reads and writes greyscale TIFF files, with their values unchanged.
+//!
+//! The detector header goes in the ImageDescription field, where a PILATUS puts it. A header that
+//! says more is also stored whole in a private field. A 3-D array has a page for each section.
 //!
 //! ```
 //! let (image, mut file) = (cbf::Image::from_vec(vec![-1, 0, 1 << 20, 3], &[2, 2])?, Vec::new());
@@ -56,12 +57,12 @@ where
     let mut encoder = TiffEncoder::new(file)?;
     let description = String::from_utf8_lossy(&fields.description);
     let sections = image.elements.typed::<C::Inner>().chunks(width as usize * height as usize);
-    for (place, section) in sections.enumerate() {
+    for (index, section) in sections.enumerate() {
         let mut page = encoder.new_image::<C>(width, height)?;
         if !description.is_empty() {
             page.encoder().write_tag(Tag::ImageDescription, &*description)?;
         }
-        if place == 0 && !fields.cif.is_empty() {
+        if index == 0 && !fields.cif.is_empty() {
             page.encoder().write_tag(Tag::Unknown(CIF_TAG), &fields.cif[..])?;
         }
         // Crystallography programs expect one strip, as detectors write it.
@@ -72,6 +73,10 @@ where
 }
 
 /// Writes an image without compression. 1-bit elements become bytes.
+///
+/// # Errors
+///
+/// If the image is complex, empty, over 4 GiB or has more than three axes, or if writing fails.
 pub fn write<'a>(mut output: impl Write, image: impl Into<View<'a>>) -> Result<()> {
     let image = image.into();
     let marked = Image::marked(image)?;
@@ -80,7 +85,7 @@ pub fn write<'a>(mut output: impl Write, image: impl Into<View<'a>>) -> Result<(
         |axis: usize| u32::try_from(image.shape.iter().rev().nth(axis).copied().unwrap_or(1)).ok();
     let fits =
         image.shape.len() <= 3 && (1..u32::MAX as usize).contains(&image.elements.bytes.len());
-    let Some((width, height)) = extent(0).zip(extent(1)).filter(|_| fits) else {
+    let (Some(width), Some(height), true) = (extent(0), extent(1), fits) else {
         return Err(ErrorKind::Unsupported
             .because(format_args!("TIFF cannot hold the shape {:?}", image.shape)));
     };
@@ -109,8 +114,13 @@ pub fn write<'a>(mut output: impl Write, image: impl Into<View<'a>>) -> Result<(
     })
 }
 
-/// Reads a grey image of 8 to 64 bits. Several pages of one size and type make a 3-D array, and
-/// so does a stack of ImageJ's. A [`Sweep`](crate::Sweep) reads them one at a time.
+/// Reads a greyscale image of 8 to 64 bits. Several pages of one size and type make a 3-D array,
+/// and so does an ImageJ stack. A [`Sweep`](crate::Sweep) reads them one at a time.
+///
+/// # Errors
+///
+/// If the file is damaged or cut short, is not greyscale, has pages that differ, or is over a
+/// limit.
 pub fn read(input: impl Read, limits: &Limits) -> Result<Image> {
     let options = Options { limits: *limits, ..Options::default() };
     let storage = Loader::new(&options, ANY_LENGTH).load_stream(input, None)?;

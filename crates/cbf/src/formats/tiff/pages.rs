@@ -1,4 +1,4 @@
-//! A TIFF's pages, each read alone.
+//! Reads a TIFF's pages, one at a time.
 
 use super::directories::{Directories, incomplete};
 use super::header::Fields;
@@ -18,7 +18,7 @@ use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::Tag;
 use tiff::{ColorType, TiffError};
 
-/// Deflate, the best of TIFF's compressions, shrinks nothing further than this.
+/// Deflate, the best of TIFF's compressions, shrinks nothing by more than this ratio.
 const BEST_RATIO: u64 = 4096;
 
 pub(super) fn explain(error: TiffError) -> Error {
@@ -37,7 +37,8 @@ pub(super) struct TiffPages {
     directories: Directories,
     limits: Limits,
     first: Fields,
-    /// ImageJ may describe a stack's first page alone: its pixels, and how many such follow on.
+    /// ImageJ may write a directory only for a stack's first page. This then has the range of that
+    /// page's pixels, and the number of pages.
     undescribed: Option<(Range<u64>, usize)>,
 }
 
@@ -55,7 +56,8 @@ impl TiffPages {
         Ok(pages)
     }
 
-    /// Where the first page's pixels are, if the file has room for `count` such in a row.
+    /// Finds the first page's pixels, and checks that the file has room for `count` such pages in a
+    /// row.
     fn first_pixels(&self, count: usize) -> Result<Range<u64>> {
         let mut decoder = self.decoder(0)?;
         let first = self.frame_type_in(&mut decoder)?;
@@ -65,17 +67,18 @@ impl TiffPages {
         let (offsets, lengths) = (offsets.map_err(explain)?, lengths.map_err(explain)?);
         let start = offsets.first().copied().unwrap_or(0);
         let follow_on = |end: u64, (&offset, &length): (&u64, &u64)| {
-            end.checked_add(length).filter(|_| offset == end)
+            if offset == end { end.checked_add(length) } else { None }
         };
         let is_one_piece = offsets.iter().zip(&lengths).try_fold(start, follow_on).is_some();
         let is_plain = decoder.get_tag_u32(Tag::Compression).unwrap_or(1) == 1;
         let end = size.saturating_mul(count as u64).saturating_add(start);
         let is_there = self.directories.len() == 1 && end <= self.directories.storage.len();
-        match is_one_piece && is_plain && is_there {
-            true => Ok(start..start + size),
-            false => Err(ErrorKind::Incomplete.because(format_args!(
+        if is_one_piece && is_plain && is_there {
+            Ok(start..start + size)
+        } else {
+            Err(ErrorKind::Incomplete.because(format_args!(
                 "the TIFF file is incomplete: its description promises {count} images"
-            ))),
+            )))
         }
     }
 
@@ -117,7 +120,7 @@ impl TiffPages {
         Ok(FrameType { element_type: of, shape: vec![height as usize, width as usize] })
     }
 
-    /// A page's header, which does not know its shape yet.
+    /// Reads a page's header, without its shape.
     fn stated_header(&self, page: usize) -> Result<Header> {
         let mut header = match page {
             0 => self.first.to_header()?,
@@ -160,7 +163,7 @@ impl FrameSource for TiffPages {
         let mut decoder = self.decoder(page)?;
         let FrameType { element_type, shape } = self.frame_type_in(&mut decoder)?;
         let info = ArrayInfo::plain(element_type, shape);
-        // The crate may need as much again, for a strip that it decodes.
+        // The `tiff` crate may need as much memory again, for a strip that it decodes.
         memory::check_room((info.element_count() * element_type.size()).saturating_mul(2))?;
         let pixels = match decoder.read_image().map_err(explain)? {
             DecodingResult::I8(page) => Pixels::I8(page),
@@ -175,7 +178,7 @@ impl FrameSource for TiffPages {
             DecodingResult::F32(page) => Pixels::F32(page),
             DecodingResult::F64(page) => Pixels::F64(page),
         };
-        // The decoder's word on the number of pixels is not taken on trust.
+        // The decoder is not trusted to return the right number of pixels.
         View::of(pixels.elements(), info.shape())?;
         to.take(pixels, &info, request.options.backend)?;
         Ok(self.stated_header(page)?.with_shape(info.shape()))

@@ -1,4 +1,6 @@
-//! The encoder goes back to fill in offsets, and an output may be a pipe. So it runs twice: once to
+//! Lets the TIFF encoder write to a pipe.
+//!
+//! The encoder seeks back to fill in offsets, which a pipe cannot do. So it runs twice: once to
 //! learn what it will fill in, and once to write. The file is never in memory.
 
 use std::collections::BTreeMap;
@@ -12,15 +14,15 @@ pub(super) struct Pass<'a> {
     length: u64,
 }
 
-/// `encode` must do the same both times.
+/// Runs `encode` twice. It must write the same both times.
 pub(super) fn write<E>(
     output: &mut dyn Write,
     encode: impl Fn(&mut Pass<'_>) -> Result<(), E>,
 ) -> Result<(), E> {
-    let mut rehearsal =
+    let mut dry_run =
         Pass { output: &mut io::sink(), corrections: BTreeMap::new(), position: 0, length: 0 };
-    encode(&mut rehearsal)?;
-    encode(&mut Pass { output, corrections: rehearsal.corrections, position: 0, length: 0 })
+    encode(&mut dry_run)?;
+    encode(&mut Pass { output, corrections: dry_run.corrections, position: 0, length: 0 })
 }
 
 impl Write for Pass<'_> {

@@ -1,4 +1,4 @@
-//! A TIFF as the decoder is shown it: with the wanted page first, so that none before it is read.
+//! Shows the decoder a TIFF in which the wanted page comes first, so that no earlier page is read.
 
 use super::directories::Patch;
 use crate::io::storage::{Storage, StorageReader};
@@ -8,7 +8,7 @@ use std::ops::Range;
 pub(super) struct PatchedReader<'a> {
     reader: StorageReader<&'a dyn Storage>,
     patches: Vec<Patch>,
-    /// What begins in this range is read from so much further on.
+    /// A read that begins in this range is moved this many bytes further on.
     moved: (Range<u64>, u64),
 }
 

@@ -1,4 +1,4 @@
-//! For a library that writes only to a file which it opens itself, by a name.
+//! Gives a new file a temporary path, for a library that insists on opening its files itself.
 
 use crate::Result;
 use std::fs::{self, File};
@@ -6,19 +6,20 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
-/// A name that leads to a new file.
-pub(crate) struct Alias {
+/// A path that leads to a new file.
+pub(crate) struct TempName {
     path: PathBuf,
-    /// What that resolves to, if the file is nameless. `rust-hdf5` insists that something is there.
+    /// The path that it resolves to, if the file has no name. `rust-hdf5` insists that something
+    /// exists there.
     resolved: Option<PathBuf>,
 }
 
-impl Alias {
+impl TempName {
     pub(super) fn of_named(path: &Path) -> Self {
         Self { path: path.to_owned(), resolved: None }
     }
 
-    /// `None` unless the file is a nameless one of this folder, which the system gives such a name.
+    /// Makes a path for a nameless file in this folder. Returns `None` if the system provides none.
     pub(super) fn of_nameless(file: &File, folder: &Path) -> Option<Self> {
         let path = super::system::handle(file)?;
         let resolved = fs::read_link(&path)
@@ -27,25 +28,25 @@ impl Alias {
         (!resolved.exists()).then_some(Self { path, resolved: Some(resolved) })
     }
 
-    /// The name holds only during this call.
+    /// Calls `open` with the path, which is valid only during the call.
     pub(crate) fn open<T>(&self, open: impl FnOnce(&Path) -> Result<T>) -> Result<T> {
-        let _stand_in = self.stand_in()?;
+        let _placeholder = self.placeholder()?;
         open(&self.path)
     }
 
-    /// Puts an empty file where the name resolves to, until the result is dropped.
-    fn stand_in(&self) -> io::Result<Option<TempPath>> {
+    /// Puts an empty file where the path resolves to, until the result is dropped.
+    fn placeholder(&self) -> io::Result<Option<TempPath>> {
         let Some(resolved) = &self.resolved else { return Ok(None) };
         File::create_new(resolved)?;
         TempPath::try_from_path(resolved).map(Some)
     }
 }
 
-/// A temporary file that such a library can open. On Linux it has no name of its own, so its bytes
-/// vanish with the process even when that is killed.
+/// A temporary file that such a library can open. On Linux it has no name of its own, so it
+/// vanishes with the process even if that is killed.
 pub(crate) struct ScratchFile {
     pub(crate) file: File,
-    alias: Alias,
+    alias: TempName,
     /// The names that are removed with it.
     names: Vec<TempPath>,
 }
@@ -53,16 +54,17 @@ pub(crate) struct ScratchFile {
 impl ScratchFile {
     pub(crate) fn new_in(folder: &Path) -> io::Result<Self> {
         let file = tempfile::tempfile_in(folder)?;
-        if let Some(alias) = Alias::of_nameless(&file, folder) {
+        if let Some(alias) = TempName::of_nameless(&file, folder) {
             return Ok(Self { file, alias, names: Vec::new() });
         }
         let (file, name) = tempfile::NamedTempFile::new_in(folder)?.into_parts();
-        Ok(Self { file, alias: Alias::of_named(&name), names: vec![name] })
+        Ok(Self { file, alias: TempName::of_named(&name), names: vec![name] })
     }
 
-    /// A path that opens the file for as long as it is kept. It should be dropped right after that.
+    /// Returns a path that opens the file for as long as the result is kept. Drop it as soon as the
+    /// file is open.
     pub(crate) fn into_path(mut self) -> io::Result<impl AsRef<Path>> {
-        self.names.extend(self.alias.stand_in()?);
+        self.names.extend(self.alias.placeholder()?);
         Ok(ScratchPath(self))
     }
 }
@@ -75,10 +77,10 @@ impl AsRef<Path> for ScratchPath {
     }
 }
 
-/// Has `fill` write a temporary file, and copies that to `output`.
+/// Lets `fill` write a temporary file, and copies that to `output`.
 pub(crate) fn spooled<T>(
     output: &mut dyn Write,
-    fill: impl FnOnce(&Alias) -> Result<T>,
+    fill: impl FnOnce(&TempName) -> Result<T>,
 ) -> Result<T> {
     let mut scratch = ScratchFile::new_in(&std::env::temp_dir())?;
     let value = fill(&scratch.alias)?;

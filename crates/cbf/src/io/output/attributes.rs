@@ -1,4 +1,4 @@
-//! What a file has beside its bytes, and giving that to another file.
+//! Reads a file's attributes, such as its owner and permissions, and gives them to another file.
 
 use super::extended::{self, ACCESS_LIST, Attribute, DEFAULT_LIST};
 use super::system::{self, System, failed};
@@ -21,7 +21,7 @@ pub(super) enum Loss {
     Permissions,
     Times,
     AccessList,
-    /// An extended attribute, by its name.
+    /// The extended attribute with this name.
     Attribute(String),
     /// The extended attributes could not even be listed.
     AllAttributes,
@@ -48,7 +48,7 @@ impl Loss {
 }
 
 impl Attributes {
-    /// Those of the file at `path`, whose `metadata` the caller has read already.
+    /// Reads the attributes of the file at `path`, whose `metadata` the caller has read already.
     pub(crate) fn of(path: &Path, metadata: Metadata) -> Self {
         Self { metadata, extended: extended::read_all(path) }
     }
@@ -57,10 +57,11 @@ impl Attributes {
         self.extended.iter().flatten().find(|attribute| attribute.name == name)
     }
 
-    /// The permissions that give no one more than before, for a file that lacks the access list.
+    /// Returns permissions that give no one more than before, for a file that cannot have the
+    /// access list.
     ///
-    /// Where there is a list, the bits of the group stand for the most that any entry may give, and
-    /// the group's own rights are in the list.
+    /// Where there is a list, the group's bits are the most that any entry may give, and the
+    /// group's own rights are in the list.
     pub(super) fn permissions_without_list(&self) -> Permissions {
         #[cfg(unix)]
         if let Some(list) = self.find(ACCESS_LIST) {
@@ -72,7 +73,7 @@ impl Attributes {
         self.metadata.permissions()
     }
 
-    /// Gives a file all of these but the times, and returns what the system did not allow.
+    /// Gives a file all the attributes but the times. Returns those that the system did not allow.
     pub(super) fn give_to(&self, file: &File, system: &System) -> Result<Vec<Loss>> {
         let mut losses = Vec::new();
         match (system.set_owner)(file, &self.metadata) {
@@ -112,7 +113,8 @@ impl Attributes {
                 Loss::Attribute(name.to_string_lossy().into_owned())
             });
         }
-        // A new file takes a list from its folder, which may let in people whom the old one kept out.
+        // A new file inherits a list from its folder, which may let in people whom the old file
+        // kept out.
         let lists: &[&str] =
             if self.metadata.is_dir() { &[ACCESS_LIST, DEFAULT_LIST] } else { &[ACCESS_LIST] };
         for name in lists.iter().filter(|name| self.find(name).is_none()) {
@@ -123,8 +125,9 @@ impl Attributes {
         losses
     }
 
-    /// Gives all of these to a copy of the file or the folder, and warns of what is not kept. The
-    /// owner is no cause for a warning, since a copy belongs to whoever makes it unless that is root.
+    /// Gives all the attributes to a copy of the file or folder, and warns of those that are lost.
+    /// A changed owner gets no warning, since a copy belongs to whoever makes it, unless that is
+    /// root.
     pub(crate) fn give_to_copy(&self, copy: &Path) -> Result<Vec<Warning>> {
         self.give_to_copy_on(copy, &System::default())
     }

@@ -1,4 +1,4 @@
-//! A file's extended attributes. Linux keeps access lists among them.
+//! Reads and sets a file's extended attributes. Linux keeps access lists among them.
 
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
@@ -16,8 +16,8 @@ pub(super) struct Attribute {
     pub(super) value: io::Result<Vec<u8>>,
 }
 
-/// The attributes of a file, with its access list last, since that may take away the right to set
-/// the others. A file system that has no such attributes gives none.
+/// Reads a file's attributes. The access list comes last, since setting it may take away the right
+/// to set the others. A file system without such attributes gives none.
 #[cfg(unix)]
 pub(super) fn read_all(path: &Path) -> io::Result<Vec<Attribute>> {
     /// The kernel's own checksums of the content would be wrong for a new file.
@@ -43,7 +43,7 @@ pub(super) fn read_all(_path: &Path) -> io::Result<Vec<Attribute>> {
     Ok(Vec::new())
 }
 
-/// Sets an attribute, or for `None` removes it. One that is right already is left alone, since the
+/// Sets an attribute, or removes it for `None`. One that is already right is left alone, since the
 /// file may be read-only.
 #[cfg(unix)]
 pub(super) fn set(file: &File, name: &OsStr, value: Option<&[u8]>) -> io::Result<()> {
@@ -66,7 +66,7 @@ pub(super) fn set(_file: &File, _name: &OsStr, _value: Option<&[u8]>) -> io::Res
 /// The rights that an access list gives to the file's own group, as the three bits `rwx`.
 #[cfg(unix)]
 pub(super) fn rights_of_group(access_list: &[u8]) -> Option<u32> {
-    // A list is a version of four bytes, and then entries of a tag, the rights and an id.
+    // An access list is a 4-byte version, followed by entries of a tag, the rights and an id.
     const GROUP_TAG: [u8; 2] = 4u16.to_le_bytes();
     let (entries, _) = access_list.get(4..)?.as_chunks::<8>();
     let entry = entries.iter().find(|entry| entry.starts_with(&GROUP_TAG))?;

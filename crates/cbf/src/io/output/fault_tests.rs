@@ -86,7 +86,7 @@ fn the_owner_is_kept_and_other_links_are_pointed_out() {
     }
     let notes = write(System::default(), &path).unwrap();
     assert!(notes[0].message().contains("other hard links (1)"));
-    let owner = |path| fs::metadata(path).map(|facts| (facts.uid(), facts.gid())).unwrap();
+    let owner = |path| fs::metadata(path).map(|metadata| (metadata.uid(), metadata.gid())).unwrap();
     assert_eq!((owner(&path), fs::read(&twin).unwrap()), (owner(&twin), b"old".to_vec()));
 }
 

@@ -1,9 +1,9 @@
-//! Where a path leads.
+//! Finds where a path really leads, through symbolic links.
 
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
-/// The path, and each that its symbolic links lead on to. The last need not exist.
+/// Lists the path, and each path that its symbolic links lead to. The last need not exist.
 fn chain(path: &Path) -> impl Iterator<Item = PathBuf> {
     let next = |path: &PathBuf| Some(path.parent()?.join(fs::read_link(path).ok()?));
     std::iter::successors(Some(path.to_owned()), next).take(64)
@@ -13,7 +13,8 @@ pub(super) fn follow(path: &Path) -> PathBuf {
     chain(path).last().unwrap_or_default()
 }
 
-/// The parent of a bare file name is the empty path, which the system knows only as `.`.
+/// Replaces the empty path with `.`. The parent of a bare file name is empty, which the system does
+/// not accept.
 pub(crate) fn dot_if_empty(folder: &Path) -> &Path {
     if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
 }
@@ -22,7 +23,7 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
     dot_if_empty(path.parent().unwrap_or(Path::new("")))
 }
 
-/// As `canonicalize`, for a path that need not exist yet.
+/// Does what `canonicalize` does, for a path that need not exist yet.
 pub(crate) fn real_path(path: &Path) -> PathBuf {
     if let Ok(real) = path.canonicalize() {
         return real;
@@ -43,12 +44,15 @@ pub(crate) fn real_path(path: &Path) -> PathBuf {
     real
 }
 
-/// As [`real_path`], but a file that is a link keeps its own name.
+/// Does what [`real_path`] does, but a file that is a link keeps its own name.
 pub(crate) fn in_real_folder(file: &Path) -> PathBuf {
-    file.file_name().map_or_else(|| real_path(file), |name| real_path(folder_of(file)).join(name))
+    match file.file_name() {
+        Some(name) => real_path(folder_of(file)).join(name),
+        None => real_path(file),
+    }
 }
 
-/// The number of the open file that a name such as `/dev/stdout` or `/dev/fd/3` stands for.
+/// The number of the file descriptor that a name such as `/dev/stdout` or `/dev/fd/3` stands for.
 pub(crate) fn descriptor(path: &Path) -> Option<u32> {
     let number_of = |link: PathBuf| {
         let number = link.file_name()?.to_str()?.parse().ok()?;

@@ -1,4 +1,4 @@
-//! Writing a file so that no one sees a part of it, and nothing else is lost.
+//! Writes files so that no one sees half of one, and nothing about the old file is lost.
 
 mod alias;
 mod attributes;
@@ -13,7 +13,7 @@ mod system;
 mod unchanged;
 mod unsupported;
 
-pub(crate) use alias::{Alias, ScratchFile, spooled};
+pub(crate) use alias::{ScratchFile, TempName, spooled};
 pub(crate) use attributes::Attributes;
 pub(crate) use links::{descriptor, dot_if_empty, folder_of, in_real_folder, real_path};
 pub use replace::replace_file;

@@ -1,4 +1,5 @@
-//! A file with no name vanishes with its process, so that even a kill leaves nothing behind.
+//! Makes files without a name, on Linux. Such a file vanishes with its process, so that even a kill
+//! leaves nothing behind.
 
 use rustix::fs::{AtFlags, CWD, Mode, OFlags};
 use std::fs::File;
@@ -9,7 +10,8 @@ pub(super) fn handle(file: &File) -> PathBuf {
     format!("/proc/self/fd/{}", file.as_raw_fd()).into()
 }
 
-/// `None` where the file system, or a missing `/proc`, does not allow it.
+/// Creates a nameless file. Returns `None` if the file system, or a missing `/proc`, does not allow
+/// it.
 pub(super) fn create(folder: &Path, mode: u32) -> Option<File> {
     let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
     let file = File::from(rustix::fs::open(folder, flags, Mode::from(mode)).ok()?);

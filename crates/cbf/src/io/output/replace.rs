@@ -1,4 +1,4 @@
-//! Writing a file whole or not at all.
+//! Writes a file whole or not at all.
 
 use super::attributes::{Attributes, Loss};
 use super::links::{self, descriptor, folder_of};
@@ -12,10 +12,11 @@ use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 use tempfile::{PathPersistError, TempPath};
 
-/// Writes a file whole or not at all. If `fill` fails or the process dies, the old file stays
-/// as it was. Symbolic links are followed, and permissions are kept, with the owner, the group,
-/// the access list and the extended attributes, where the system allows. A pipe, a device, or a name
-/// such as `/dev/stdout` is written to.
+/// Writes a file whole or not at all.
+///
+/// Symbolic links are followed. The old file's permissions, owner, group, access list and extended
+/// attributes are kept, where the system allows. A pipe, a device, or a name such as `/dev/stdout`
+/// is written to directly.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -24,6 +25,11 @@ use tempfile::{PathPersistError, TempPath};
 /// assert_eq!(std::fs::read(&path)?, b"whole");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+///
+/// # Errors
+///
+/// The error of `fill`, or the system's if the file cannot be written. The old file then stays as
+/// it was, as it does if the process dies.
 pub fn replace_file<T>(
     path: impl AsRef<Path>,
     fill: impl FnOnce(&mut dyn Write) -> Result<T>,
@@ -32,14 +38,15 @@ pub fn replace_file<T>(
 }
 
 pub(crate) fn exists_already() -> Error {
-    io::Error::new(io::ErrorKind::AlreadyExists, "it exists, and nothing may be replaced").into()
+    io::Error::new(io::ErrorKind::AlreadyExists, "it exists, and replacing files is turned off")
+        .into()
 }
 
-/// How a file takes its name.
+/// The rules by which a new file takes its name.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Replacement<'a> {
     no_clobber: bool,
-    /// Those of the file that it is a copy of.
+    /// The attributes of the file that the new one is a copy of.
     original: Option<&'a Attributes>,
     /// The only version of the old file that may be replaced.
     expected: Option<FileVersion>,
@@ -49,10 +56,13 @@ pub(crate) struct Replacement<'a> {
 /// A file that is being written, and does not have its own name yet.
 struct NewFile {
     file: File,
-    /// It has none where the system can make a file without any name.
+    /// This is `None` where the system can make a file without any name.
     temporary_name: Option<TempPath>,
     losses: Vec<Loss>,
 }
+
+/// Writes the content of a new file, which comes with its temporary name if it has one.
+type Fill<'f> = &'f mut dyn FnMut(&File, Option<&Path>) -> Result<()>;
 
 impl<'a> Replacement<'a> {
     #[cfg(test)]
@@ -64,8 +74,8 @@ impl<'a> Replacement<'a> {
         Self { no_clobber, ..self }
     }
 
-    /// Makes the new file as private as its original from the start. The caller then
-    /// [gives it the rest](Attributes::give_to_copy).
+    /// Makes the new file as private as its original from the start. The caller then [gives it the
+    /// other attributes](Attributes::give_to_copy).
     pub(crate) fn copy_of(self, original: &'a Attributes) -> Self {
         Self { original: Some(original), ..self }
     }
@@ -75,7 +85,8 @@ impl<'a> Replacement<'a> {
         Self { expected, ..self }
     }
 
-    /// As [`replace_file`], with notes on what the old file had and the new one lacks.
+    /// Does what [`replace_file`] does, and also returns notes on what the old file had and the new
+    /// one lacks.
     pub(crate) fn write<T>(
         &self,
         path: &Path,
@@ -89,7 +100,7 @@ impl<'a> Replacement<'a> {
         })
     }
 
-    /// As [`write`](Self::write), with a file that `fill` can read back.
+    /// Does what [`write`](Self::write) does, with a file that `fill` can read back.
     pub(crate) fn write_file<T>(
         &self,
         path: &Path,
@@ -98,19 +109,21 @@ impl<'a> Replacement<'a> {
         self.open_and_fill(path, |file, _| fill(file)).map_err(|error| error.in_file(path))
     }
 
-    /// As [`write`](Self::write), with a name by which `fill` opens the new file.
+    /// Does what [`write`](Self::write) does, with a path by which `fill` opens the new file.
     pub(crate) fn write_by_name<T>(
         &self,
         path: &Path,
-        fill: impl FnOnce(&super::Alias) -> Result<T>,
+        fill: impl FnOnce(&super::TempName) -> Result<T>,
     ) -> Result<(T, Vec<Warning>)> {
-        use super::alias::{Alias, spooled};
+        use super::alias::{TempName, spooled};
         let outcome = self.open_and_fill(path, |mut file, name| {
             let nameless = || {
-                Alias::of_nameless(file, folder_of(&links::follow(path)))
-                    .filter(|_| descriptor(path).is_none())
+                if descriptor(path).is_some() {
+                    return None;
+                }
+                TempName::of_nameless(file, folder_of(&links::follow(path)))
             };
-            match name.map(Alias::of_named).or_else(nameless) {
+            match name.map(TempName::of_named).or_else(nameless) {
                 Some(alias) => fill(&alias),
                 None => spooled(&mut file, fill),
             }
@@ -118,39 +131,52 @@ impl<'a> Replacement<'a> {
         outcome.map_err(|error| error.in_file(path))
     }
 
-    /// `fill` gets the file, with its temporary name if it has one.
+    /// Calls `fill` with the new file, and with its temporary name if it has one.
     fn open_and_fill<T>(
         &self,
         path: &Path,
         fill: impl FnOnce(&File, Option<&Path>) -> Result<T>,
     ) -> Result<(T, Vec<Warning>)> {
+        // The rest is not generic, so that it is compiled once and not for each caller.
+        let mut fill = Some(fill);
+        let mut value = None;
+        let notes = self.fill_new_file(path, &mut |file, name| {
+            let fill = fill.take().expect("a file is filled once");
+            value = Some(fill(file, name)?);
+            Ok(())
+        })?;
+        Ok((value.expect("a file that has its name was filled"), notes))
+    }
+
+    fn fill_new_file(&self, path: &Path, fill: Fill<'_>) -> Result<Vec<Warning>> {
         let stream = match descriptor(path) {
             Some(number) => system::open_descriptor(number, path)?,
-            // Opening proves the right to write, which a rename would not ask for.
+            // Opening the old file proves the right to write it, which a rename would not ask for.
             None => match OpenOptions::new().write(true).open(path) {
                 Err(error) if error.kind() == io::ErrorKind::NotFound => {
                     return self.replace(path, None, fill);
                 }
                 Err(error) => return Err(error.into()),
-                Ok(old) => match system::regular_facts(&old)? {
-                    Some(facts) => {
+                Ok(old) => match system::regular_metadata(&old)? {
+                    Some(metadata) => {
                         drop(old);
-                        return self.replace(path, Some(&Attributes::of(path, facts)), fill);
+                        return self.replace(path, Some(&Attributes::of(path, metadata)), fill);
                     }
                     None => old,
                 },
             },
         };
-        let value = fill(&stream, None)?;
-        self.close(stream).map(|()| (value, Vec::new()))
+        fill(&stream, None)?;
+        self.close(stream)?;
+        Ok(Vec::new())
     }
 
-    fn replace<T>(
+    fn replace(
         &self,
         path: &Path,
         old: Option<&Attributes>,
-        fill: impl FnOnce(&File, Option<&Path>) -> Result<T>,
-    ) -> Result<(T, Vec<Warning>)> {
+        fill: Fill<'_>,
+    ) -> Result<Vec<Warning>> {
         if self.no_clobber && old.is_some() {
             return Err(exists_already());
         }
@@ -163,11 +189,11 @@ impl<'a> Replacement<'a> {
             Some(file) => self.begin(file, None, model)?,
             None => self.begin_named(&target, model)?,
         };
-        let value = fill(&new.file, new.temporary_name.as_deref())?;
+        fill(&new.file, new.temporary_name.as_deref())?;
         self.flush(&mut new, model)?;
         let mut losses = self.give_name(new, &target, old.is_some(), model)?;
         if self.original.is_some() {
-            // What a copy lacks is told when it gets the rest of its attributes.
+            // What a copy lacks is reported later, when it gets the rest of its attributes.
             losses.retain(|loss| *loss == Loss::Flush);
         }
 
@@ -179,10 +205,11 @@ impl<'a> Replacement<'a> {
             )));
         }
         notes.extend(losses.iter().map(|loss| loss.warning(path)));
-        Ok((value, notes))
+        Ok(notes)
     }
 
-    /// Gives an empty file the attributes of its model, before there is anything in it to read.
+    /// Gives an empty file the attributes of its model, before it has any content that others could
+    /// read.
     fn begin(
         &self,
         file: File,
@@ -205,7 +232,8 @@ impl<'a> Replacement<'a> {
         self.begin(file, Some(name), model)
     }
 
-    /// After a power cut, a name that led to sound data must not lead to data that never reached the disk.
+    /// Flushes a file that replaces another. After a power cut, a name that led to sound data must
+    /// not lead to data that never reached the disk.
     fn flush(&self, new: &mut NewFile, model: Option<&Attributes>) -> Result<()> {
         if model.is_none() {
             return Ok(());
@@ -225,7 +253,7 @@ impl<'a> Replacement<'a> {
         (self.system.close)(file).map_err(failed("closing it"))
     }
 
-    /// Closes a finished file and names it `target`. It returns what the file lacks.
+    /// Closes a finished file and names it `target`. Returns the attributes that the file lacks.
     fn give_name(
         &self,
         new: NewFile,
@@ -238,7 +266,8 @@ impl<'a> Replacement<'a> {
             self.close(file)?;
             return self.rename(name, target).map(|()| losses);
         }
-        // A nameless file must be open to be linked, so a twin is closed to learn of late errors.
+        // A nameless file must be open to be linked, so a duplicate of its descriptor is closed to
+        // learn of late errors.
         self.close(file.try_clone()?)?;
         match self.link(&file, target, replaces) {
             Ok(None) => self.close(file).inspect_err(|_| _ = fs::remove_file(target))?,
@@ -255,7 +284,8 @@ impl<'a> Replacement<'a> {
         Ok(losses)
     }
 
-    /// Links a nameless file to `target` if that name is free, and else to a temporary name, which it returns.
+    /// Links a nameless file to `target` if that name is free. Otherwise it links it to a temporary
+    /// name, which it returns.
     fn link(&self, file: &File, target: &Path, replaces: bool) -> io::Result<Option<TempPath>> {
         let link = |name: &Path| (self.system.link)(file, name);
         if !replaces {
@@ -290,7 +320,7 @@ impl<'a> Replacement<'a> {
         if !cannot_link(&error) {
             return Err(error);
         }
-        // Without links, the only way to claim a name that is free is to make an empty file of it.
+        // Without links, the only way to claim a free name is to make an empty file of it.
         File::create_new(target)?;
         rename_over(name, target).inspect_err(|_| _ = fs::remove_file(target))
     }
@@ -302,15 +332,15 @@ fn rename_over(mut name: TempPath, target: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// Whether the error says that this file system, or this `/proc`, makes no links.
+/// Whether the error says that this file system, or this `/proc`, cannot make links.
 fn cannot_link(error: &io::Error) -> bool {
     use io::ErrorKind::{CrossesDevices, NotFound, TooManyLinks};
     is_refused_by_file_system(error)
         || matches!(error.kind(), CrossesDevices | NotFound | TooManyLinks)
 }
 
-/// The Unix mode that a file is made with. It lets in no one whom the model keeps out, even where
-/// permissions cannot be changed afterwards.
+/// The Unix mode that a new file is created with. It lets in no one whom the model keeps out, even
+/// where permissions cannot be changed afterwards.
 fn first_mode(model: Option<&Attributes>) -> u32 {
     match model.map(Attributes::permissions_without_list) {
         #[cfg(unix)]
@@ -319,7 +349,7 @@ fn first_mode(model: Option<&Attributes>) -> u32 {
     }
 }
 
-/// What `make` gives for an unused name beside `target`. The name is removed when it is dropped.
+/// Calls `make` with an unused name beside `target`. That name is removed when it is dropped.
 fn temporary<R>(
     target: &Path,
     make: impl FnMut(&Path) -> io::Result<R>,

@@ -1,4 +1,5 @@
-//! The calls that can fail after every write has succeeded. Tests put faults in their place.
+//! The system calls that can fail after every write has succeeded. Tests replace them with ones
+//! that fail.
 
 use super::extended;
 use crate::Error;
@@ -47,7 +48,7 @@ impl Default for System {
     }
 }
 
-/// Names the step of writing that failed.
+/// Adds the step of writing that failed to an error.
 pub(super) fn failed(step: &str) -> impl Fn(io::Error) -> Error {
     move |error| Error::from(error).while_doing(step)
 }
@@ -66,7 +67,7 @@ pub(super) fn open_for_attributes(path: &Path) -> io::Result<File> {
         use std::os::windows::fs::OpenOptionsExt;
         const FILE_READ_ATTRIBUTES: u32 = 0x80;
         const FILE_WRITE_ATTRIBUTES: u32 = 0x100;
-        /// Without it no folder opens.
+        /// Without this flag Windows does not open a folder.
         const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x200_0000;
         options
             .access_mode(FILE_READ_ATTRIBUTES | FILE_WRITE_ATTRIBUTES)
@@ -75,25 +76,31 @@ pub(super) fn open_for_attributes(path: &Path) -> io::Result<File> {
     options.read(true).open(path)
 }
 
-/// Dropping a file ignores the error, and on NFS a full disk shows only here.
+/// Closes a file and reports the error. Dropping it would ignore that, and on NFS a full disk shows
+/// only here.
 #[cfg(unix)]
 fn close(file: File) -> io::Result<()> {
     Ok(nix::unistd::close(file)?)
 }
 
-/// Closing tells nothing there, so only a flush shows that a network drive is full.
+/// Closes a file after flushing it. Windows reports nothing on closing, so only a flush shows that
+/// a network drive is full.
 #[cfg(not(unix))]
 fn close(file: File) -> io::Result<()> {
-    match regular_facts(&file)?.map_or(Ok(()), |_| file.sync_all()) {
+    if regular_metadata(&file)?.is_none() {
+        return Ok(());
+    }
+    match file.sync_all() {
         Err(error) if super::unsupported::is_refused_by_file_system(&error) => Ok(()),
         outcome => outcome,
     }
 }
 
-/// `None` for a pipe or a device, of which Windows has no facts.
-pub(super) fn regular_facts(file: &File) -> io::Result<Option<Metadata>> {
+/// Returns the metadata of a regular file, or `None` for a pipe or a device. Windows fails to give
+/// any for those.
+pub(super) fn regular_metadata(file: &File) -> io::Result<Option<Metadata>> {
     match file.metadata() {
-        Ok(facts) => Ok(Some(facts).filter(Metadata::is_file)),
+        Ok(metadata) => Ok(Some(metadata).filter(Metadata::is_file)),
         Err(error) => match windows::code(&error) {
             Some(windows::INVALID_FUNCTION | windows::INVALID_PARAMETER) => Ok(None),
             _ => Err(error),
@@ -101,7 +108,8 @@ pub(super) fn regular_facts(file: &File) -> io::Result<Option<Metadata>> {
     }
 }
 
-/// Windows denies it while a program has either file open, as a virus scanner does for a moment.
+/// Renames a file, with a few retries. Windows denies a rename while a program has either file
+/// open, as a virus scanner does for a moment.
 pub(super) fn rename(from: &Path, to: &Path) -> io::Result<()> {
     let is_held = |error: &io::Error| {
         matches!(windows::code(error), Some(windows::ACCESS_DENIED | windows::SHARING_VIOLATION))
@@ -113,11 +121,12 @@ pub(super) fn rename(from: &Path, to: &Path) -> io::Result<()> {
             outcome => return outcome,
         }
     }
-    // The right to write it has been proved, so that is not what was denied.
+    // The right to write the file has been proved, so the denial must be for sharing.
     Err(io::Error::from_raw_os_error(windows::SHARING_VIOLATION))
 }
 
-/// The group comes first, since a member may set it without the right to give the file away.
+/// Sets the group and the owner. The group comes first, since a member may set it without the right
+/// to give the file away.
 #[cfg(unix)]
 fn set_owner(file: &File, like: &Metadata) -> io::Result<()> {
     use std::os::unix::fs::{MetadataExt, fchown};
@@ -134,14 +143,15 @@ fn set_owner(_file: &File, _like: &Metadata) -> io::Result<()> {
 
 /// How many other names the file has.
 #[cfg_attr(not(unix), allow(unused_variables))]
-pub(super) fn other_links(facts: &Metadata) -> u64 {
+pub(super) fn other_links(metadata: &Metadata) -> u64 {
     #[cfg(unix)]
-    return std::os::unix::fs::MetadataExt::nlink(facts).saturating_sub(1);
+    return std::os::unix::fs::MetadataExt::nlink(metadata).saturating_sub(1);
     #[cfg(not(unix))]
     return 0;
 }
 
-/// The standard streams are shared with the shell, place and all. Others can only be appended to.
+/// Opens a file descriptor for writing. The standard streams share their position with the shell,
+/// and others can only be appended to.
 pub(super) fn open_descriptor(number: u32, path: &Path) -> io::Result<File> {
     #[cfg(unix)]
     use std::os::fd::AsFd;
@@ -154,7 +164,7 @@ pub(super) fn open_descriptor(number: u32, path: &Path) -> io::Result<File> {
     }
 }
 
-/// A name that leads to a nameless file while it is open.
+/// A path that leads to a nameless file while it is open.
 #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
 pub(super) fn handle(file: &File) -> Option<std::path::PathBuf> {
     #[cfg(target_os = "linux")]

@@ -1,4 +1,4 @@
-//! Replacing a file only if it is still the one that was read.
+//! Replaces a file only if it is still the one that was read.
 
 use crate::{Error, ErrorKind, Result};
 use cbf_files::FileVersion;
@@ -15,7 +15,7 @@ pub(super) fn has_changed() -> Error {
 /// Calls `replace` if the file at `path` has this version.
 ///
 /// A lock on the old file makes the check and the replacement one step for all of this library's
-/// jobs. Windows does not replace a file that is open, so there the check stands alone.
+/// jobs. Windows does not replace a file that is open, so there is no lock there.
 pub(super) fn replace_if_unchanged(
     path: &Path,
     version: FileVersion,
@@ -31,13 +31,13 @@ pub(super) fn replace_if_unchanged(
     outcome
 }
 
-/// It gives `None` where the file cannot be locked at all, as on some network file systems.
+/// Locks a file. Returns `None` where it cannot be locked at all, as on some network file systems.
 fn lock(path: &Path) -> Result<Option<File>> {
     const PAUSE: Duration = Duration::from_millis(2);
     /// Another job holds the lock only while it renames a file, so two seconds are ample.
     const TRIES: u32 = 1000;
 
-    // NFS gives an exclusive lock only to one who may write.
+    // NFS gives an exclusive lock only on a file that is open for writing.
     let Ok(file) = File::options().write(true).open(path) else { return Ok(None) };
     for _ in 0..TRIES {
         match file.try_lock() {
@@ -52,8 +52,8 @@ fn lock(path: &Path) -> Result<Option<File>> {
 
 /// Makes sure that a new file is dated after the one that it replaces.
 ///
-/// The clock that dates files moves in steps of milliseconds, and the numbers of inodes are used
-/// again. A file that is replaced twice within one step could otherwise pass for unchanged.
+/// The clock that dates files moves in steps of milliseconds, and inode numbers are reused. A file
+/// that is replaced twice within one step could otherwise pass for unchanged.
 pub(super) fn date_after(new: &File, old: FileVersion) {
     let own = new.metadata().and_then(|metadata| metadata.modified());
     if let (Ok(own), Some(old)) = (own, old.modified())

@@ -1,4 +1,4 @@
-//! The errors that show what a file system cannot do, as against a failure of the disk.
+//! Tells the errors that mean a file system lacks a feature from real failures of the disk.
 
 use crate::base::windows;
 use std::io;
@@ -14,7 +14,7 @@ pub(super) fn is_unsupported(error: &io::Error) -> bool {
 }
 
 /// Whether the file system lacks or forbids the call, as SMB and FUSE mounts do with many. A full
-/// or failing disk is another matter.
+/// or failing disk does not count.
 pub(crate) fn is_refused_by_file_system(error: &io::Error) -> bool {
     is_unsupported(error) || error.kind() == io::ErrorKind::PermissionDenied
 }

@@ -1,8 +1,9 @@
-//! One frame → the bytes of one file.
+//! Turns one frame into the bytes of one output file.
 
+use crate::Remedy;
 use crate::file::frame_source::Values;
 use crate::file::image::Marking;
-use crate::file::writer::{Draft, Steps};
+use crate::file::writer::{Draft, PieceEncoder};
 use crate::formats::frame::Frame;
 use crate::formats::writer_spec::{OutputSettings, WriterSpec};
 use crate::{
@@ -12,8 +13,8 @@ use crate::{
 use std::borrow::Cow;
 use std::io::Write;
 
-/// What [`Sweep::convert`](crate::Sweep::convert) makes of each frame. The type is changed first,
-/// then the header is replaced, and then the frame is cropped.
+/// Says what [`Sweep::convert`](crate::Sweep::convert) makes of each frame. The type is changed
+/// first, then the header is replaced, and then the frame is cropped.
 ///
 /// ```
 /// use cbf::jobs::{Conversion, Target};
@@ -34,24 +35,28 @@ pub struct Conversion {
     pub(super) array: Option<usize>,
     pub(super) retype: Option<Retype>,
     pub(in crate::jobs) template: Option<Header>,
-    /// Whether an image is the array that its header was read with, whose compression it then keeps.
+    /// Whether an image is still the array that its header was read with. If so, it keeps that
+    /// array's compression.
     pub(in crate::jobs) is_own_array: bool,
     region: Option<Region>,
     pub(super) skips_bad: bool,
-    /// Makes each frame's header anew, for programs that read only one form of it.
+    /// Rewrites each frame's header, for programs that read only one form of it.
     pub(super) rewrite_header: Option<fn(&Header) -> Result<Header>>,
     pub(super) settings: OutputSettings,
 }
 
-/// What is ready to be written.
-pub(in crate::jobs) enum Product<'a> {
+/// A converted frame that is ready to be written.
+pub(in crate::jobs) enum Converted<'a> {
     Document(Cow<'a, Document>),
     Image(Image),
 }
 
 impl Conversion {
-    /// To files of this type. A file that stays CBF or imgCIF keeps every array and all its header.
-    /// A description stays one as imgCIF, unless a type or a storage is chosen, and else takes its pixels in.
+    /// Converts to files of this type.
+    ///
+    /// A file that stays CBF or imgCIF keeps every array and all of its header. A description that
+    /// is written as imgCIF stays a description, unless an element type, a compression or an
+    /// encoding is chosen. Otherwise its pixels are copied in.
     pub fn to(file_type: FileType) -> Self {
         Self {
             file_type,
@@ -67,13 +72,14 @@ impl Conversion {
         }
     }
 
-    /// Takes a writer's choices for CBF and imgCIF. An array keeps its compression unless they name one.
+    /// Uses a writer's settings for CBF and imgCIF. An array keeps its compression unless they name
+    /// one.
     #[must_use]
     pub fn writer(self, writer: Writer) -> Self {
         Self { writer, ..self }
     }
 
-    /// Takes only this array or page of each file, from 0.
+    /// Takes only the array or page at this index, from 0, of each file.
     #[must_use]
     pub fn array(self, index: usize) -> Self {
         Self { array: Some(index), ..self }
@@ -87,8 +93,8 @@ impl Conversion {
         self
     }
 
-    /// Gives the data set's first frame this header, which [moves on](Header::advanced) for each later
-    /// one. Frames that are merged get it beforehand.
+    /// Gives the data set's first frame this header, which [moves on](Header::advanced) for each
+    /// later frame. In a merge, the frames get it before they are combined.
     #[must_use]
     pub fn template(self, header: Header) -> Self {
         Self { template: Some(header), is_own_array: false, ..self }
@@ -100,7 +106,8 @@ impl Conversion {
         Self { region: Some(region), ..self }
     }
 
-    /// Leaves bad frames out of a stack, which otherwise is not written.
+    /// Leaves frames that cannot be read out of a stack. Otherwise such a frame keeps the stack
+    /// from being written.
     #[must_use]
     pub fn skip_bad(self, skips_bad: bool) -> Self {
         Self { skips_bad, ..self }
@@ -118,12 +125,12 @@ impl Conversion {
         self
     }
 
-    /// The type of the files that it makes.
+    /// The type of the output files.
     pub fn file_type(&self) -> FileType {
         self.file_type
     }
 
-    /// The same, stopped when a sweep is.
+    /// Returns the same conversion, which stops when the sweep's monitor does.
     pub(in crate::jobs) fn for_sweep(&self, sweep: &Sweep) -> Self {
         self.clone().writer(self.writer.clone().or_watched(&sweep.options.watched))
     }
@@ -132,7 +139,8 @@ impl Conversion {
         self.file_type.format()
     }
 
-    /// It is `None` for CBF and imgCIF, which have the marked values and the geometry.
+    /// The format's writer. CBF and imgCIF have none here, and keep the marked values and the
+    /// geometry.
     fn writer_spec(&self) -> Option<&'static WriterSpec> {
         self.format().spec().writer.as_ref()
     }
@@ -145,26 +153,27 @@ impl Conversion {
         self.writer_spec().is_none_or(|spec| (spec.uses_geometry)(&self.settings))
     }
 
-    /// `step` is how many frames it is from the first. `spare` is memory that it may use.
+    /// Converts one frame. `step` is how many frames it is from the first, and the memory of
+    /// `spare` may be reused.
     pub(super) fn make<'f>(
         &self,
         frame: &'f Frame,
         step: u64,
         spare: Pixels,
         warnings: &mut Vec<Warning>,
-    ) -> Result<Product<'f>> {
-        let whole = frame.file.document().filter(|_| frame.part.is_none());
+    ) -> Result<Converted<'f>> {
         let keeps_header = self.template.is_none() && self.rewrite_header.is_none();
         let keeps_all = self.format().is_cif() && self.array.is_none() && keeps_header;
-        match whole.filter(|_| keeps_all) {
+        let whole = if keeps_all && frame.part.is_none() { frame.file.document() } else { None };
+        match whole {
             Some(document) if self.region.is_none() => self.whole(document, warnings),
             Some(document) if document.arrays().len() > 1 => Err(ErrorKind::Unsupported.because(
-                "a file of many arrays is not cropped whole: pick one, or split it by a template",
+                "a file of several arrays cannot be cropped whole; pick one array, or split it with a name template",
             )),
             _ => {
                 let image = self.image(frame.clone(), step, spare)?;
                 warnings.extend_from_slice(image.warnings());
-                Ok(Product::Image(image))
+                Ok(Converted::Image(image))
             }
         }
     }
@@ -173,7 +182,7 @@ impl Conversion {
         &self,
         document: &'d Document,
         warnings: &mut Vec<Warning>,
-    ) -> Result<Product<'d>> {
+    ) -> Result<Converted<'d>> {
         warnings.extend_from_slice(document.warnings());
         let mut document = Cow::Borrowed(document);
         if let Some(retype) = self.retype {
@@ -182,7 +191,7 @@ impl Conversion {
         let wants_pixels = self.format() == Format::Cbf || self.writer.names_storage();
         if wants_pixels && document.has_external_arrays() {
             warnings.extend(document.to_mut().embed(&self.cif_writer())?);
-            // As for one frame of it, since the programs that read CBF know it by its first line.
+            // Programs recognise a CBF by its first line, which CIF 2 would replace.
             if self.format() == Format::Cbf {
                 document.to_mut().cif_mut().prefer_cif1();
             }
@@ -190,24 +199,27 @@ impl Conversion {
         for info in document.sections().filter_map(|(array, _)| array.info().ok()) {
             warnings.extend(self.writer.notes(info.element_type(), Some(info.compression())));
         }
-        Ok(Product::Document(document))
+        Ok(Converted::Document(document))
     }
 
-    /// The frame's one image, with all its warnings.
+    /// Decodes and adapts the frame's one image. Its header has all the warnings.
     pub(super) fn image(&self, frame: Frame, step: u64, spare: Pixels) -> Result<Image> {
         let count =
             if frame.part.is_none() && self.array.is_none() { frame.arrays().count() } else { 1 };
         let mut image = self.pixels_of(&frame.with_array(self.array)?, spare)?;
         if count > 1 {
             let note = format_args!("of its {count} arrays the first is taken");
-            image.header_mut().warnings.push(WarningKind::Output.remark(note));
+            image
+                .header_mut()
+                .warnings
+                .push(WarningKind::Output.remark(note).with_remedy(Remedy::ChooseArray));
         }
         self.adapt(image, step)
     }
 
     fn pixels_of(&self, frame: &Frame, spare: Pixels) -> Result<Image> {
         let image = frame.image(self.values(), spare)?;
-        // Marking makes `i64` of `u64`, and few programs read a CBF of that.
+        // Marking turns `u64` into `i64`, and few programs read a CBF of that type.
         let wants_i32 = frame.needs_marking() && self.format().is_cif() && self.retype.is_none();
         if wants_i32
             && image.element_type() == ElementType::I64
@@ -244,8 +256,9 @@ impl Conversion {
         Ok(())
     }
 
-    /// Where a frame is only marked and compressed, that is done while each piece is in the cache.
-    pub(super) fn steps_for(&self, frame: &Frame) -> Option<Steps> {
+    /// Starts a piecewise encoder, if the frame only needs marking and compressing. Each piece is
+    /// then handled while it is in the cache.
+    pub(super) fn steps_for(&self, frame: &Frame) -> Option<PieceEncoder> {
         let keeps_pixels = self.retype.is_none() && self.region.is_none() && self.array.is_none();
         if !(keeps_pixels && self.format().is_cif() && frame.needs_marking()) {
             return None;
@@ -257,11 +270,13 @@ impl Conversion {
         self.writer.steps(info.shape())
     }
 
-    /// `steps` is what [`steps_for`](Self::steps_for) gave, and `buffer` is memory that it may use.
+    /// Converts a frame with the encoder from [`steps_for`](Self::steps_for). The memory of
+    /// `buffer` is reused.
     pub(super) fn draft_by_pieces(
         &self,
-        (frame, step): (&Frame, u64),
-        mut steps: Steps,
+        frame: &Frame,
+        step: u64,
+        mut steps: PieceEncoder,
         buffer: Vec<u8>,
         warnings: &mut Vec<Warning>,
     ) -> Result<(Writer, Draft<'static>)> {
@@ -273,7 +288,7 @@ impl Conversion {
         self.adapt_header(&mut header, step)?;
         warnings.extend_from_slice(header.warnings());
         let writer = self.cif_writer();
-        let draft = writer.draft_of_steps(steps, &header)?;
+        let draft = writer.draft_of_pieces(steps, &header)?;
         Ok((writer, draft))
     }
 
@@ -284,29 +299,35 @@ impl Conversion {
             .wrapping(self.file_type.wrapping())
     }
 
-    /// The writer of an image as CBF or imgCIF. Its notes are added to `warnings`.
+    /// Returns the writer for an image as CBF or imgCIF, and adds its notes to `warnings`.
     pub(super) fn writer_for(&self, image: &Image, warnings: &mut Vec<Warning>) -> Writer {
-        let old = image.header().array().filter(|_| self.is_own_array);
-        let writer = old.into_iter().fold(self.cif_writer(), Writer::or_as_stored);
+        let mut writer = self.cif_writer();
+        if self.is_own_array
+            && let Some(old) = image.header().array()
+        {
+            writer = writer.or_as_stored(old);
+        }
         warnings.extend(writer.notes(image.element_type(), None));
         writer
     }
 
-    /// `blame` names the input, for the errors that are not the output's.
+    /// Writes a converted frame. `name_input` adds the input's name to an error that is not the
+    /// output's fault.
     pub(in crate::jobs) fn write(
         &self,
-        product: &Product<'_>,
+        converted: &Converted<'_>,
         output: &mut dyn Write,
         warnings: &mut Vec<Warning>,
-        blame: impl Fn(Error) -> Error,
+        name_input: impl Fn(Error) -> Error,
     ) -> Result<()> {
-        let document = match product {
-            Product::Document(document) => document,
-            Product::Image(image) => return self.write_image(image, output, warnings),
+        let document = match converted {
+            Converted::Document(document) => document,
+            Converted::Image(image) => return self.write_image(image, output, warnings),
         };
         let outcome = self.cif_writer().write_document_to(output, document);
-        warnings
-            .extend(outcome.map_err(|it| if it.io_error().is_some() { it } else { blame(it) })?);
+        warnings.extend(
+            outcome.map_err(|it| if it.io_error().is_some() { it } else { name_input(it) })?,
+        );
         Ok(())
     }
 

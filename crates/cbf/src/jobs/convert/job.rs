@@ -1,19 +1,28 @@
+//! The job that converts a whole sweep.
+
 use super::Conversion;
 use super::worker::{ConvertContext, ConvertWorker};
 use crate::base::{parallel, warning};
 use crate::formats::table::Holds;
-use crate::jobs::guard::{Guard, Licence};
-use crate::jobs::progress::{Ledger, Listener};
+use crate::jobs::guard::{Guard, MayReplace};
+use crate::jobs::progress::{Listener, ProgressCounter};
 use crate::jobs::target::renamed;
 use crate::jobs::{Pass, Progress, Summary, Target};
 use crate::sweep::{Members, Needs};
 use crate::{ErrorKind, Result, Sweep, WarningKind};
 
 impl Sweep {
-    /// Writes each frame to a file of its own, or all of them to one `.npy` or NXmx stack. It goes on past a
-    /// bad frame, but writes no stack then. An error is a refusal, or a stack that is not written.
+    /// Converts each frame to a file of its own, or all of them to one `.npy` or NXmx stack.
+    /// [`Conversion`] has an example.
     ///
-    /// Where frames are stacked, numbered or given a header, a folder is [tidied](Self::tidied) first.
+    /// A frame that fails is reported through `progress` and counted in the summary, and the job
+    /// goes on. Where frames are stacked, numbered or given a header, a folder is
+    /// [tidied](Self::tidied) first.
+    ///
+    /// # Errors
+    ///
+    /// If the job is refused before it starts, as when an output would replace an input. Also if a
+    /// stack is not written, because a frame failed.
     pub fn convert(
         &self,
         conversion: &Conversion,
@@ -28,7 +37,7 @@ impl Sweep {
             return self.whole_open_files().convert(conversion, target, progress);
         }
         let is_one_run = !target.is_folder() || conversion.template.is_some();
-        // Files that were named one by one, and stay apart, need not be a run.
+        // Files that were named one by one, and that stay separate, need not form one run.
         let found = if is_one_run || !self.is_list() { self.warnings() } else { Vec::new() };
         let mixtures: Vec<_> =
             found.iter().filter(|it| it.kind() == WarningKind::Mixture).cloned().collect();
@@ -45,7 +54,7 @@ impl Sweep {
             return Err(ErrorKind::NoArray.because("the sweep has no frames"));
         }
         let spec = conversion.format().spec();
-        // A file that is a data set is written as one even for a single image.
+        // NXmx is written as a data set even for a single image.
         let is_many = !sweep.is_one_image() || spec.holds == Holds::DataSet;
         let stack = spec.writer.as_ref().and_then(|writer| writer.stack.as_ref());
         match stack {
@@ -56,7 +65,7 @@ impl Sweep {
         }
     }
 
-    /// Whether a conversion is of whole files, though the sweep's frames are inside them.
+    /// Whether the conversion works on whole files, although the sweep's frames are inside them.
     fn must_stay_whole(&self, conversion: &Conversion, target: &Target) -> bool {
         if !self.is_stack() || self.skipped.is_some() {
             return false;
@@ -74,26 +83,32 @@ impl Sweep {
         target: &Target,
         progress: Listener<'_>,
     ) -> Result<Summary> {
-        target.admit(self.len(), ", or to one .npy stack or .nxs file")?;
+        target.check_room_for(self.len(), ", or to one .npy stack or .nxs file")?;
         let output = |index: usize| {
             let (input, part) = (
                 self.members().path_for_naming(index),
-                self.number(index).filter(|_| self.is_stack()),
+                if self.is_stack() { self.number(index) } else { None },
             );
             target.path(self.output_number(index), || renamed(&input, part, conversion.file_type))
         };
-        let licence = if self.is_stack() { Licence::NoInput } else { Licence::OwnInput };
-        let guard =
-            Guard { sweep: self, target, licence, file_type: Some(conversion.file_type), progress };
+        let may_replace = if self.is_stack() { MayReplace::NoInput } else { MayReplace::OwnInput };
+        let guard = Guard {
+            sweep: self,
+            target,
+            may_replace,
+            file_type: Some(conversion.file_type),
+            progress,
+        };
         let in_place = guard.prepare((0..self.len()).map(|index| (index, output(index))))?;
 
-        let (ledger, steps) = (Ledger::begin(progress, Pass::Working, self.len()), self.steps());
+        let (counter, steps) =
+            (ProgressCounter::begin(progress, Pass::Working, self.len()), self.steps());
         let context = ConvertContext {
             sweep: self,
             conversion,
             target,
             in_place: &in_place,
-            ledger: &ledger,
+            counter: &counter,
             output: &output,
             steps: &steps,
         };
@@ -102,6 +117,6 @@ impl Sweep {
                 worker.take(&context, index, frame)
             });
         parallel::map(workers.len(), workers.into_iter(), |mut worker| worker.flush(&context));
-        Ok(ledger.summary())
+        Ok(counter.summary())
     }
 }

@@ -1,6 +1,7 @@
-//! What a person means by converting one file that holds many frames.
+//! Decides what a person means by converting one file that holds many frames.
 //!
-//! `in.cbf` to `out.cbf` is meant to keep every array, and `in.cbf` to `out_###.cbf` to split them.
+//! `in.cbf` to `out.cbf` is meant to keep every array, and `in.cbf` to `out_###.cbf` is meant to
+//! split them.
 
 use super::Conversion;
 use crate::Sweep;
@@ -10,7 +11,7 @@ use crate::sweep::Members;
 use std::path::Path;
 
 impl Sweep {
-    /// Whether it is all of one file, and that file can be taken as one image or one document.
+    /// Whether the sweep is all of one file, which can be taken as one image or one document.
     fn is_lone_file(&self) -> bool {
         match self.members() {
             Members::Parts(file, _) => self.skipped.is_none() && file.holds() != Holds::DataSet,
@@ -20,8 +21,8 @@ impl Sweep {
 
     /// Whether a person who asks for this conversion means a data set, and not one file.
     ///
-    /// A folder, a template, a list, picked frames and an HDF5 file are data sets. So is a description,
-    /// if it goes to a folder or to a `.npy` stack.
+    /// A folder, a template, a list, picked frames and an HDF5 file are data sets. So is a
+    /// description, if it is converted to a folder or to a `.npy` stack.
     pub fn is_data_set_for(&self, conversion: &Conversion, target: &Target) -> bool {
         let spec = conversion.format().spec();
         let is_array_of_frames =
@@ -29,10 +30,10 @@ impl Sweep {
         !self.is_lone_file() || (self.is_external() && (target.is_folder() || is_array_of_frames))
     }
 
-    /// The frames that a person means by this conversion, as the command takes them.
+    /// Returns the frames that a person means by this conversion, as the command takes them.
     ///
-    /// One file that is not [a data set](Self::is_data_set_for) is taken [whole](Self::whole_files),
-    /// unless a template splits it or it becomes NXmx.
+    /// One file that is not [a data set](Self::is_data_set_for) is taken
+    /// [whole](Self::whole_files), unless a template splits it or it becomes NXmx.
     ///
     /// ```
     /// use cbf::jobs::{Conversion, Target};
@@ -56,8 +57,8 @@ impl Sweep {
 }
 
 impl Target {
-    /// What a name means as the output of a sweep; see [`of_path`](Self::of_path). One file has many
-    /// outputs only if it holds many frames and the name is a template.
+    /// Works out what a name means as the output of a sweep; see [`of_path`](Self::of_path). One
+    /// input file has many outputs only if it holds many frames and the name is a template.
     pub fn for_sweep(path: impl AsRef<Path>, sweep: &Sweep) -> Self {
         let of_many = Self::of_path(&path, true);
         if !sweep.is_lone_file() || (sweep.is_stack() && of_many.is_template()) {

@@ -1,4 +1,4 @@
-//! Frames → files of any format.
+//! Converts frames to files of any format.
 
 mod conversion;
 mod eiger2cbf;
@@ -9,4 +9,4 @@ mod stack;
 mod worker;
 
 pub use conversion::Conversion;
-pub(super) use conversion::Product;
+pub(super) use conversion::Converted;

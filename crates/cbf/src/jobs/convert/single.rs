@@ -1,13 +1,14 @@
-//! An image in memory → one file of any format.
+//! Saves an image in memory as one file of any format.
 
-use super::{Conversion, Product};
+use super::{Conversion, Converted};
 use crate::formats::file_type::misleading_name;
 use crate::jobs::Target;
 use crate::{Image, Result, Warning};
 use std::path::Path;
 
 impl Conversion {
-    /// Writes one image as it would a frame, and gives the notes on what that loses or replaces.
+    /// Converts and writes one image, as if it were a frame. Returns notes on what that loses or
+    /// replaces.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
@@ -17,6 +18,11 @@ impl Conversion {
     /// assert_eq!(cbf::read(&path)?.as_slice::<i32>()?, [8, 9]);
     /// # Ok::<(), cbf::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the image cannot be converted or cropped as asked, the format cannot hold it, or the file
+    /// cannot be written.
     pub fn save(&self, path: impl AsRef<Path>, mut image: Image) -> Result<Vec<Warning>> {
         let path = path.as_ref();
         image.header_mut().warnings.clear();
@@ -25,7 +31,7 @@ impl Conversion {
         notes.extend(misleading_name(path, self.file_type));
         let replaced = Target::file(path).write(Some(path), |output| {
             let mut output = self.writer.watched.output(output);
-            self.write(&Product::Image(image), &mut output, &mut notes, |error| error)
+            self.write(&Converted::Image(image), &mut output, &mut notes, |error| error)
         })?;
         Ok([notes, replaced].concat())
     }

@@ -1,24 +1,26 @@
-//! Many frames → one file, streamed.
+//! Writes many frames into one file, without holding them all in memory.
 
 use super::Conversion;
+use crate::Remedy;
 use crate::formats::writer_spec::{BeginStack, StackSpec, StackWriter};
-use crate::jobs::guard::{Guard, Licence};
-use crate::jobs::progress::{Ledger, Listener};
+use crate::jobs::guard::{Guard, MayReplace};
+use crate::jobs::progress::{Listener, ProgressCounter};
 use crate::jobs::{Pass, Progress, Summary, Target};
 use crate::sweep::{Members, Needs, ReadAhead};
 use crate::{ErrorKind, Image, Pixels, Result, Sweep, Warning};
 use std::path::{Path, PathBuf};
 
-struct Stacking<'a> {
+struct StackJob<'a> {
     sweep: &'a Sweep,
     conversion: &'a Conversion,
     spec: &'static StackSpec,
-    /// The frames that the file will have.
+    /// The number of frames that the file will have.
     count: usize,
-    ledger: Ledger<'a>,
+    counter: ProgressCounter<'a>,
 }
 
-/// What `finish` makes of each frame on the threads, in order. A frame unlike the others is an error.
+/// Applies `finish` to each converted frame on the threads, and yields the results in order. A
+/// frame that is unlike the others is an error.
 fn frames<T: Send + 'static>(
     sweep: &Sweep,
     conversion: &Conversion,
@@ -33,35 +35,36 @@ fn frames<T: Send + 'static>(
     })
 }
 
-/// The header needs the count first, so to leave bad frames out they are all read twice.
+/// Counts the frames that can be read. The file's header needs that count first, so leaving bad
+/// frames out means reading them all twice.
 fn count_good(sweep: &Sweep, conversion: &Conversion, progress: Listener<'_>) -> usize {
-    let ledger = Ledger::begin(progress, Pass::Checking, sweep.len());
+    let counter = ProgressCounter::begin(progress, Pass::Checking, sweep.len());
     let is_good = |(index, frame): &(usize, Result<()>)| {
-        ledger.step(*index, &sweep.members().path(*index), |_| Ok(frame.is_ok())) == Some(true)
+        counter.step(*index, &sweep.members().path(*index), |_| Ok(frame.is_ok())) == Some(true)
     };
     frames(sweep, conversion, |_| Ok(())).enumerate().filter(is_good).count()
 }
 
-impl Stacking<'_> {
-    /// Tells of each frame, gives the good ones to `stack`, and returns the notes on the file.
+impl StackJob<'_> {
+    /// Reports each frame, passes the good ones to `stack`, and returns the notes on the file.
     fn fill(&self, mut stack: Box<dyn StackWriter + '_>) -> Result<Vec<Warning>> {
         let (encode, settings) = (self.spec.encode, self.conversion.settings.clone());
         let members = self.sweep.members();
         let frames = frames(self.sweep, self.conversion, move |image| encode(image, &settings));
         for (index, frame) in frames.enumerate() {
-            let frame = self.ledger.step(index, &members.path(index), |warnings| {
+            let frame = self.counter.step(index, &members.path(index), |warnings| {
                 frame.inspect(|frame| warnings.extend_from_slice(&frame.warnings))
             });
             if let Some(frame) = frame
-                && (self.conversion.skips_bad || self.ledger.summary().failed == 0)
+                && (self.conversion.skips_bad || self.counter.summary().failed == 0)
             {
                 stack.push(frame, &|error| members.with_location(error, index))?;
             }
         }
-        if self.ledger.summary().done != self.count || self.count == 0 {
-            return Err(
-                ErrorKind::Malformed.because("the stack is not written, since frames are bad")
-            );
+        if self.counter.summary().done != self.count || self.count == 0 {
+            return Err(ErrorKind::Malformed
+                .because("the stack is not written, since some frames cannot be read")
+                .with_remedy(Remedy::SkipBadFrames));
         }
         stack.finish()
     }
@@ -83,7 +86,8 @@ impl Stacking<'_> {
     }
 }
 
-/// A stack with a frame left out would have every later one at the wrong angle, so that must be asked for.
+/// Writes the stack. Leaving a frame out would put every later one at the wrong angle, so that is
+/// done only on request.
 pub(super) fn write(
     sweep: &Sweep,
     conversion: &Conversion,
@@ -92,23 +96,21 @@ pub(super) fn write(
     progress: Listener<'_>,
 ) -> Result<Summary> {
     let (path, skips) = (target.path(1, PathBuf::new), conversion.skips_bad);
-    // If the output is forgotten after `scan_*.h5`, the last file of the scan is taken for it.
+    // If a user forgets the output after `scan_*.h5`, the scan's last file is taken for it, and
+    // must not be replaced.
     let is_joined = matches!(sweep.members(), Members::Joined(..));
     let guard = Guard {
         sweep,
         target,
-        licence: if is_joined { Licence::NoFrameOfTheRun } else { Licence::NoInput },
+        may_replace: if is_joined { MayReplace::NoFrameOfTheRun } else { MayReplace::NoInput },
         file_type: Some(conversion.file_type),
         progress,
     };
     guard.prepare([(0, path.clone())].into_iter())?;
     let count = if skips { count_good(sweep, conversion, progress) } else { sweep.len() };
 
-    let ledger = Ledger::begin(progress, Pass::Working, sweep.len());
-    let stacking = Stacking { sweep, conversion, spec, count, ledger };
-    stacking
-        .write(target, path.as_deref())?
-        .iter()
-        .for_each(|note| progress(Progress::Warning(note)));
-    Ok(stacking.ledger.summary())
+    let counter = ProgressCounter::begin(progress, Pass::Working, sweep.len());
+    let job = StackJob { sweep, conversion, spec, count, counter };
+    job.write(target, path.as_deref())?.iter().for_each(|note| progress(Progress::Warning(note)));
+    Ok(job.counter.summary())
 }

@@ -1,13 +1,14 @@
-//! One thread's frames → files. New CBFs wait for one another, since digests cost little side by side.
+//! Converts one thread's share of the frames. New CBFs are held back and hashed together, since
+//! digests cost little side by side.
 
-use super::{Conversion, Product};
+use super::{Conversion, Converted};
 use crate::file::writer::{Draft, DraftBatch};
 use crate::formats::frame::Frame;
 use crate::formats::table::Holds;
 use crate::io::output::{folder_of, real_path};
 use crate::jobs::Target;
 use crate::jobs::guard::InPlace;
-use crate::jobs::progress::Ledger;
+use crate::jobs::progress::ProgressCounter;
 use crate::{Document, ErrorKind, Pixels, Result, Sweep, Warning, WarningKind, Writer};
 use cbf_files::FileVersion;
 use cbf_mime::Lanes;
@@ -20,16 +21,16 @@ pub(super) struct ConvertContext<'a> {
     pub(super) conversion: &'a Conversion,
     pub(super) target: &'a Target,
     pub(super) in_place: &'a InPlace,
-    pub(super) ledger: &'a Ledger<'a>,
-    /// The output of the frame at a place.
+    pub(super) counter: &'a ProgressCounter<'a>,
+    /// Returns the output path of the frame at an index.
     pub(super) output: &'a (dyn Fn(usize) -> Option<PathBuf> + Sync),
     pub(super) steps: &'a (dyn Fn(usize) -> u64 + Sync),
 }
 
-/// What is needed to write a draft.
-struct Waiting {
+/// What is needed to write a draft once it has its digest.
+struct PendingOutput {
     index: usize,
-    /// That of the input, if the output takes its place.
+    /// The input's version, if the output replaces it.
     replaced: Option<FileVersion>,
     writer: Writer,
     warnings: Vec<Warning>,
@@ -37,12 +38,12 @@ struct Waiting {
 
 #[derive(Default)]
 pub(super) struct ConvertWorker {
-    waiting: DraftBatch<Waiting>,
-    /// The memory of the last frame, which the next uses again.
+    waiting: DraftBatch<PendingOutput>,
+    /// The memory of the last frame, which the next one reuses.
     pixels: Pixels,
 }
 
-/// A description that goes to another folder leaves its frames behind.
+/// Warns if a description is written to another folder, which leaves its frames behind.
 fn note_on_links(document: &Document, output: &Path) -> Option<Warning> {
     let folder = |file: &Path| real_path(folder_of(file));
     let is_lost =
@@ -67,9 +68,9 @@ impl ConvertWorker {
         });
         match drafted {
             Ok(Some((writer, draft))) => {
-                self.waiting.push(Waiting { index, replaced, writer, warnings }, draft)
+                self.waiting.push(PendingOutput { index, replaced, writer, warnings }, draft)
             }
-            done => context.tell(index, warnings, done.map(drop)),
+            done => context.report(index, warnings, done.map(drop)),
         }
         if self.waiting.is_full(1, Lanes::best().width()) {
             self.flush(context);
@@ -84,68 +85,72 @@ impl ConvertWorker {
         replaced: Option<FileVersion>,
         warnings: &mut Vec<Warning>,
     ) -> Result<Option<(Writer, Draft<'static>)>> {
-        let (conversion, path, blame) =
+        let (conversion, path, name_input) =
             (context.conversion, (context.output)(index), |error| frame.with_location(error));
         let step = (context.steps)(index);
         if let Some(steps) = conversion.steps_for(frame) {
             let buffer = self.waiting.buffer();
-            let drafted = conversion.draft_by_pieces((frame, step), steps, buffer, warnings);
-            return drafted.map(Some).map_err(blame);
+            let drafted = conversion.draft_by_pieces(frame, step, steps, buffer, warnings);
+            return drafted.map(Some).map_err(name_input);
         }
         let spare = std::mem::take(&mut self.pixels);
-        let product = conversion.make(frame, step, spare, warnings).map_err(blame)?;
-        if let Product::Document(document) = &product {
+        let converted = conversion.make(frame, step, spare, warnings).map_err(name_input)?;
+        if let Converted::Document(document) = &converted {
             warnings.extend(path.as_deref().and_then(|path| note_on_links(document, path)));
         }
-        let draft = match &product {
-            Product::Image(image) if conversion.format().is_cif() => {
+        let draft = match &converted {
+            Converted::Image(image) if conversion.format().is_cif() => {
                 let writer = conversion.writer_for(image, warnings);
                 let draft = writer.draft(image.view(), self.waiting.buffer());
                 Some((writer, draft.map_err(|error| error.named(path.as_deref()))?))
             }
             _ => {
-                let fill =
-                    |output: &mut dyn Write| conversion.write(&product, output, warnings, blame);
+                let fill = |output: &mut dyn Write| {
+                    conversion.write(&converted, output, warnings, name_input)
+                };
                 let notes = context.target.write_over(path.as_deref(), replaced, fill)?;
                 warnings.extend(notes);
                 None
             }
         };
-        if let Product::Image(image) = product {
+        if let Converted::Image(image) = converted {
             self.pixels = image.into_parts().0;
         }
         Ok(draft)
     }
 
     pub(super) fn flush(&mut self, context: &ConvertContext<'_>) {
-        self.waiting.flush(1, |Waiting { index, replaced, writer, warnings }, draft| {
+        self.waiting.flush(1, |PendingOutput { index, replaced, writer, warnings }, draft| {
             let path = (context.output)(*index);
             let notes = context
                 .target
                 .write_over(path.as_deref(), *replaced, |it| writer.finish(draft, it));
             let outcome = notes.map(|notes| warnings.extend(notes));
-            context.tell(*index, std::mem::take(warnings), outcome);
+            context.report(*index, std::mem::take(warnings), outcome);
         });
     }
 }
 
 impl ConvertContext<'_> {
-    /// The version of a frame's file, if its output takes that file's place.
+    /// Returns the version of a frame's file, if the frame's output replaces that file.
     fn replaced_version(&self, index: usize, frame: &Frame) -> Result<Option<FileVersion>> {
         let version = self.in_place.version((self.output)(index).as_deref(), frame)?;
         if version.is_some() {
             self.sweep.check_has_pixels(index, frame)?;
-            // The other arrays of a CBF may be masks that are meant to go. Other pages are frames.
+            // The other arrays of a CBF may be masks that are meant to go, but other pages are
+            // frames.
             let has_pages = frame.file.holds() != Holds::Arrays && frame.file.frame_count() > 1;
             if has_pages && self.conversion.array.is_some() {
-                return Err(ErrorKind::Usage.because("it is not replaced by one of its own pages"));
+                return Err(ErrorKind::Usage.because(
+                    "a file cannot be replaced by one of its own pages; name another output",
+                ));
             }
         }
         Ok(version)
     }
 
-    fn tell(&self, index: usize, warnings: Vec<Warning>, outcome: Result<()>) {
-        self.ledger.step(index, &self.sweep.members().path(index), |told| {
+    fn report(&self, index: usize, warnings: Vec<Warning>, outcome: Result<()>) {
+        self.counter.step(index, &self.sweep.members().path(index), |told| {
             *told = warnings;
             outcome
         });

@@ -1,4 +1,4 @@
-//! Where a data set will lie, and so what a description calls each of its files.
+//! Says where a data set will be deposited, and so what a description calls each of its files.
 
 use crate::file::external::{Uri, encode_path};
 use crate::formats::file_type::is_named_as_other_image;
@@ -16,18 +16,18 @@ const ARCHIVES: [(&str, &str); 6] = [
     (".tar.bz2", "TBZ"),
 ];
 
-/// The extensions of the archives and the wrappers for which the dictionary has no `archive_format`.
+/// The extensions of archives and compressions for which the dictionary has no `archive_format`.
 const OTHER_ARCHIVES: [&str; 19] = [
     "7z", "bz2", "cab", "cpio", "gz", "iso", "lz", "lz4", "lzma", "rar", "tar", "taz", "tb2",
     "tlz", "txz", "tzst", "xz", "z", "zst",
 ];
 
-/// The names that an address may give to what it leads to, in lower case: the end of its path, and
-/// the values of its query. One that ends in `/` is a folder, and has an empty name.
+/// Lists the file names that an address may contain, in lower case: the end of its path, and the
+/// values in its query. An address that ends in `/` is a folder, and has an empty name.
 fn names_in(address: &str) -> Vec<String> {
     let lower = address.to_ascii_lowercase();
     let uri = Uri::parse(&lower);
-    // Zenodo's interface for programs puts `/content` after a file's name.
+    // Zenodo's API puts `/content` after a file's name.
     let path = uri.path().strip_suffix("/content").unwrap_or(uri.path());
     let query = lower.split_once('?').map_or("", |(_, query)| query);
     let values = query.split(['&', '#']).filter_map(|pair| Some(pair.split_once('=')?.1));
@@ -35,7 +35,7 @@ fn names_in(address: &str) -> Vec<String> {
     names.map(|name| name.rsplit('/').next().unwrap_or(name).to_owned()).collect()
 }
 
-/// Refuses an address that is taken for a folder, if its name says that it is a file.
+/// Refuses an address that would be taken for a folder, if its name says that it is a file.
 fn check_is_folder(address: &str) -> Result<()> {
     for name in names_in(address) {
         let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
@@ -53,7 +53,7 @@ fn check_is_folder(address: &str) -> Result<()> {
     Ok(())
 }
 
-/// Where the files will lie that [`Sweep::describe`](crate::Sweep::describe) points to.
+/// Where the files will be that [`Sweep::describe`](crate::Sweep::describe) points to.
 ///
 /// ```
 /// use cbf::jobs::{Deposit, Target};
@@ -74,7 +74,7 @@ pub struct Deposit {
     folder: String,
 }
 
-/// What a description says of one file.
+/// Where a description says that one file is.
 pub(super) struct Location {
     pub(super) uri: String,
     /// The archive's format, and the file's path in it.
@@ -82,19 +82,21 @@ pub(super) struct Location {
 }
 
 impl Deposit {
-    /// Where they are now, which is in or below the description's folder.
+    /// The files stay where they are now, which must be in or below the description's folder.
     pub fn in_place() -> Self {
         Self::default()
     }
 
-    /// At a URI, which may be relative to the description. It is that of their folder, or of an archive
-    /// if it ends in `.zip`, `.tgz`, `.tar.gz`, `.tbz`, `.tbz2` or `.tar.bz2`. The job refuses an
-    /// archive of another kind, such as `.tar` or `.tar.xz`, since imgCIF has no name for it.
+    /// The files will be at a URI, which may be relative to the description.
+    ///
+    /// It is the URI of their folder, or of an archive if it ends in `.zip`, `.tgz`, `.tar.gz`,
+    /// `.tbz`, `.tbz2` or `.tar.bz2`. The job refuses an archive of another kind, such as `.tar` or
+    /// `.tar.xz`, since imgCIF has no name for it.
     pub fn at(address: impl Into<String>) -> Self {
         Self { address: Some(address.into()), ..Self::default() }
     }
 
-    /// They lie in this folder of the archive, or below the address.
+    /// The files will be in this folder of the archive, or in this folder below the address.
     #[must_use]
     pub fn inside(self, folder: impl Into<String>) -> Self {
         Self { folder: folder.into(), ..self }
@@ -104,7 +106,8 @@ impl Deposit {
         self.address.is_none()
     }
 
-    /// The folder that the files' paths count from. `files` are each [`in_real_folder`].
+    /// Finds the folder that the files' paths are relative to. Each of `files` must be
+    /// [`in_real_folder`].
     pub(super) fn base<'a>(
         &self,
         files: impl Iterator<Item = &'a Path> + Clone,
@@ -140,7 +143,7 @@ impl Deposit {
             });
         }
         let (folder, query) = address.split_at(address.find('?').unwrap_or(address.len()));
-        // The address of a lone file may be given whole.
+        // The address of a single file may already end in that file's name.
         let name = encode_path(parts);
         let folder = match folder.strip_suffix(&name) {
             Some(rest) if rest.ends_with('/') => rest,

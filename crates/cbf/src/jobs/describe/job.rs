@@ -1,9 +1,12 @@
+//! The job that writes an imgCIF description of a sweep.
+
 use super::deposit::Deposit;
 use super::rows::{self, FrameLocation};
+use crate::base::remedy::Remedy;
 use crate::file::frame_source::Values;
 use crate::io::output::{in_real_folder, real_path};
-use crate::jobs::guard::{Guard, Licence};
-use crate::jobs::progress::{Ledger, Listener};
+use crate::jobs::guard::{Guard, MayReplace};
+use crate::jobs::progress::{Listener, ProgressCounter};
 use crate::jobs::{Pass, Progress, Target};
 use crate::sweep::UsualFrame;
 use crate::{
@@ -12,9 +15,10 @@ use crate::{
 };
 use std::path::Path;
 
-const DESCRIBED: &str = "it is a description already";
+const DESCRIBED: &str =
+    "the file is already an imgCIF description; describe the frames that it points to";
 
-/// A frame's experiment, if a description can stand for its header.
+/// Returns a frame's experiment, or an error if a description could not replace the frame's header.
 fn experiment_of(header: &Header, usual: &UsualFrame) -> Result<Experiment> {
     let refuse = |cause: &str| Err(ErrorKind::Unsupported.because(cause));
     if header.pointing_row().is_some() {
@@ -23,20 +27,36 @@ fn experiment_of(header: &Header, usual: &UsualFrame) -> Result<Experiment> {
     usual.check_header(header)?;
     let experiment = header.experiment();
     match (&experiment.geometry_error, &experiment.panels[..]) {
-        (Some(error), _) => refuse(&format!("it has no geometry: {error}")),
+        (Some(error), _) => refuse(&format!("the header has no geometry: {error}")),
         (_, [first, others @ ..]) if others.iter().any(|it| it.array_id != first.array_id) => {
-            refuse("its frame is in several arrays, and a description points to one in each file")
+            refuse(
+                "the frame is stored as several arrays, and a description can point to only one in each file",
+            )
         }
         _ => Ok(experiment),
     }
 }
 
 impl Sweep {
-    /// Writes one imgCIF description of all the frames, which holds no pixels and points to the
-    /// files where they will lie. A folder is [tidied](Self::tidied) first.
+    /// Writes a description of the sweep: one imgCIF file that holds the geometry and the scans,
+    /// and points to the files that hold the pixels. A folder is [tidied](Self::tidied) first.
     ///
-    /// Angles, times, the distance, the gain and the overload may change from frame to frame, and where they jump a new scan
-    /// begins. Nothing is written unless every frame reads back from it with its own geometry.
+    /// Angles, times, the distance, the gain and the overload may change from frame to frame. A new
+    /// scan begins wherever they jump.
+    ///
+    /// ```no_run
+    /// use cbf::jobs::{Deposit, Target};
+    ///
+    /// let sweep = cbf::Sweep::open("lyso_####.cbf")?;
+    /// sweep.describe(&Deposit::default(), &Target::file("lyso.cif"), |_| {})?;
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails if the target is not one `.cif` or `.icf` file, if a frame has no geometry, or if any
+    /// frame would not read back from the description with its own geometry. Nothing is written in
+    /// those cases.
     pub fn describe(
         &self,
         deposit: &Deposit,
@@ -51,7 +71,7 @@ impl Sweep {
             || output.as_deref().is_some_and(is_of_other_type)
         {
             return Err(ErrorKind::Usage
-                .because("a description is of named files, and is one .cif or .icf file"));
+                .because("a description needs input files with names, and an output that is one .cif or .icf file"));
         }
         if self.is_external() {
             return Err(ErrorKind::Unsupported.because(DESCRIBED).in_file(self.members().path(0)));
@@ -61,11 +81,12 @@ impl Sweep {
         let guard = Guard {
             sweep: &sweep,
             target,
-            licence: Licence::NoFrameOfTheRun,
+            may_replace: MayReplace::NoFrameOfTheRun,
             file_type: None,
             progress: &progress,
         };
-        guard.prepare([(0, output.clone())].into_iter().filter(|_| !sweep.is_empty()))?;
+        let output_count = if sweep.is_empty() { 0 } else { 1 };
+        guard.prepare((0..output_count).map(|index| (index, output.clone())))?;
 
         let document = sweep.description(deposit, output.as_deref(), &progress)?;
         let wrapping = output.as_deref().map_or(Wrapping::None, Wrapping::of_path);
@@ -79,23 +100,24 @@ impl Sweep {
         Ok(())
     }
 
-    fn survey_frames(
+    /// Reads each frame's experiment, and finds where its pixels are stored.
+    fn read_frame_headers(
         &self,
         progress: Listener<'_>,
     ) -> Result<(Vec<Experiment>, Vec<FrameLocation>)> {
         self.info()?;
-        let (usual, ledger) =
-            (&self.usual_frame(), Ledger::begin(progress, Pass::Working, self.len()));
+        let (usual, counter) =
+            (&self.usual_frame(), ProgressCounter::begin(progress, Pass::Working, self.len()));
         let step = |(index, header): (usize, Result<Header>)| {
-            ledger.step(index, &self.members().path(index), |warnings| {
+            counter.step(index, &self.members().path(index), |warnings| {
                 let header = header?;
                 warnings.extend_from_slice(header.warnings());
-                Ok((experiment_of(&header, usual)?, FrameLocation::of(self, index, &header)?))
+                Ok((experiment_of(&header, usual)?, FrameLocation::locate(self, index, &header)?))
             })
         };
         let frames = self.headers().enumerate().filter_map(step).unzip();
         self.options.watched.check()?;
-        match ledger.summary().failed {
+        match counter.summary().failed {
             0 => Ok(frames),
             failed => Err(ErrorKind::Malformed.because(format_args!(
                 "no description is written, since {failed} of the {} frames cannot be described",
@@ -104,35 +126,39 @@ impl Sweep {
         }
     }
 
+    /// Builds the description, and checks that every frame reads back from it.
     fn description(
         &self,
         deposit: &Deposit,
         output: Option<&Path>,
         progress: Listener<'_>,
     ) -> Result<Document> {
-        let (experiments, places) = self.survey_frames(progress)?;
+        let (experiments, locations) = self.read_frame_headers(progress)?;
         let (usual, first) = (self.info()?, self.members().path(0));
         let mut document = Document::new();
         let block = document.cif_mut().add_block("scans")?;
         Experiment::describe_series(&experiments, block, usual.shape())
             .map_err(|error| ErrorKind::Unsupported.because(error).in_file(&first))?;
-        rows::point(block, usual)?;
+        rows::link_arrays(block, usual)?;
 
-        // A master counts too, since its data files may all be in a folder below it.
+        // The base folder must hold the master too, since its data files may all lie in a folder
+        // below it.
         let master = in_real_folder(&first);
-        let base = deposit.base(places.iter().map(|place| &*place.file).chain([&*master]), output);
-        for (id, place) in (1..).zip(&places) {
-            place.add_row(block, id, deposit.locate(&place.file, &base)?)?;
+        let base = deposit
+            .base(locations.iter().map(|location| &*location.file).chain([&*master]), output);
+        for (id, location) in (1..).zip(&locations) {
+            location.add_row(block, id, deposit.locate(&location.file, &base)?)?;
         }
-        if let Some(link) = places
+        if let Some(link) = locations
             .iter()
             .find(|it| deposit.is_in_place() && !real_path(&it.file).starts_with(&base))
         {
             let note = format!(
-                "{}: it is a link out of the description's folder, so reading needs --external-root",
+                "{}: this link leads out of the description's folder, so readers must name an external root",
                 link.file.display()
             );
-            progress(Progress::Warning(&WarningKind::Output.remark(note)));
+            let warning = WarningKind::Output.remark(note).with_remedy(Remedy::NameExternalRoot);
+            progress(Progress::Warning(&warning));
         }
         for (array, given) in document.arrays().zip(&experiments) {
             if let Some(name) = given.lost_in(&array.header()?.experiment()) {
@@ -148,6 +174,7 @@ impl Sweep {
         Ok(document)
     }
 
+    /// Returns a warning if the frames have a master's pixel mask, which the description loses.
     fn note_on_mask(&self) -> Option<crate::Warning> {
         let frame = self
             .members()

@@ -1,4 +1,4 @@
-//! A data set → one imgCIF description that points to its frames.
+//! Writes one imgCIF description that points to the frames of a data set.
 
 mod deposit;
 mod job;

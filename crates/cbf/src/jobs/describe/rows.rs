@@ -1,4 +1,4 @@
-//! Where each frame's bytes are now → the rows that point to them.
+//! The rows of `_array_data_external_data`, which point to each frame's bytes.
 
 use super::deposit::Location;
 use crate::cif::{Block, Quoting, Value};
@@ -8,19 +8,22 @@ use crate::io::output::in_real_folder;
 use crate::{ArrayInfo, ErrorKind, Format, Header, Result, Sweep, Wrapping};
 use std::path::PathBuf;
 
+/// Where one frame's pixels are stored.
 pub(super) struct FrameLocation {
     pub(super) file: PathBuf,
     format: &'static str,
     dataset: Option<String>,
-    /// From 1, in a file of several.
+    /// The frame's number in a file of several, from 1.
     frame: Option<usize>,
 }
 
 impl FrameLocation {
-    /// A master's frame is named by its data file, which is all that a reader then needs.
-    pub(super) fn of(sweep: &Sweep, index: usize, header: &Header) -> Result<Self> {
+    /// Locates the frame at `index`. A master's frame is located in its data file, so that a reader
+    /// needs no other file.
+    pub(super) fn locate(sweep: &Sweep, index: usize, header: &Header) -> Result<Self> {
         let members = sweep.members();
-        // Only a CBF's header says how its array is stored, so such a file need not be read again.
+        // A CBF's header already says how its array is stored, so such a file need not be opened
+        // again.
         let frame = if header.array().is_some() && !sweep.is_stack() {
             None
         } else {
@@ -42,7 +45,7 @@ impl FrameLocation {
         Ok(Self { file: in_real_folder(&members.path(index)), format, dataset: None, frame })
     }
 
-    /// Adds the row of this id, with the columns that it needs.
+    /// Adds the row with this id, using only the columns that it needs.
     pub(super) fn add_row(
         &self,
         block: &mut Block<'_>,
@@ -66,18 +69,22 @@ impl FrameLocation {
             ("path", self.dataset.as_deref()),
             ("frame", frame.as_deref()),
         ];
-        // Few readers would unfold a long address.
+        // Values are written bare, because few readers would unfold a long address in a text field.
         let stated = cells.into_iter().filter_map(|(column, text)| Some((column, text?)));
         let values = stated.map(|(column, text)| Ok((column, Value::quoted(text, Quoting::Bare)?)));
         Ok(block.add_row(EXTERNAL, values.collect::<Result<Vec<_>>>()?)?)
     }
 }
 
-/// Gives each row of `_array_data` the row of its own number, and says what the arrays are.
-pub(super) fn point(block: &mut Block<'_>, usual: &ArrayInfo) -> Result<()> {
+/// Links each row of `_array_data` to the external row of the same number, and states the arrays'
+/// type and compression.
+pub(super) fn link_arrays(block: &mut Block<'_>, usual: &ArrayInfo) -> Result<()> {
     let rows = 0..block.table("array_data").rows().len();
     block.set_rows(POINTER, rows.map(|row| (row, row + 1)))?;
-    let of = usual.element_type().dictionary_name();
-    block.set("_array_structure.encoding_type", of.map_or(Ok(Value::unknown()), Value::new)?)?;
+    let type_name = usual.element_type().dictionary_name();
+    block.set(
+        "_array_structure.encoding_type",
+        type_name.map_or(Ok(Value::unknown()), Value::new)?,
+    )?;
     Ok(block.set("_array_structure.compression_type", usual.compression().name())?)
 }

@@ -1,21 +1,24 @@
-/// How the values of a pixel become one.
+//! The options of a merge.
+
+/// How the values that a pixel has in several frames become one value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Combine {
-    /// Integers give `i32`, or `i64` where that is too small. The exposure and the cutoff grow too.
+    /// The sum. Integer frames give `i32`, or `i64` where that is too small. The exposure time and
+    /// the count cutoff are summed too.
     #[default]
     Sum,
-    /// It is `f64`.
+    /// The mean, as `f64`.
     Mean,
-    /// It has the frames' own type.
+    /// The maximum, in the frames' own type.
     Max,
 }
 
 impl Combine {
-    /// Every way.
+    /// All the variants.
     pub const ALL: &[Self] = &[Self::Sum, Self::Mean, Self::Max];
 
-    /// `sum`, `mean` or `max`.
+    /// Returns `sum`, `mean` or `max`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Sum => "sum",
@@ -25,7 +28,7 @@ impl Combine {
     }
 }
 
-/// What [`Sweep::merge_to`](crate::Sweep::merge_to) does.
+/// The options of [`Sweep::merge_to`](crate::Sweep::merge_to).
 ///
 /// ```
 /// use cbf::jobs::{Combine, Conversion, Merge, Target};
@@ -46,18 +49,20 @@ pub struct Merge {
 }
 
 impl Merge {
-    /// All the frames become one.
+    /// Merges all the frames into one.
     pub fn new(how: Combine) -> Self {
         Self { how, ..Self::default() }
     }
 
-    /// Each so many frames become one. Those left over at the end are named in a warning.
+    /// Merges each group of this many frames into one. A warning names the frames that are left
+    /// over at the end.
     #[must_use]
     pub fn every(self, frames: usize) -> Self {
         Self { every: Some(frames), ..self }
     }
 
-    /// Only warns where the files' names are not those of [one whole run](crate::Sweep::warnings).
+    /// Gives a warning instead of an error if the files are not [one whole
+    /// run](crate::Sweep::warnings).
     #[must_use]
     pub fn allow_mixture(self, allows_mixture: bool) -> Self {
         Self { allows_mixture, ..self }

@@ -1,11 +1,13 @@
+//! The job that merges a sweep's frames in groups.
+
 use super::checks::{check_headers, check_names};
 use super::totals::Totals;
 use super::{Combine, Merge};
 use crate::base::parallel::lock;
 use crate::formats::frame::Frame;
-use crate::jobs::convert::Product;
-use crate::jobs::guard::{Guard, Licence};
-use crate::jobs::progress::{Ledger, Listener};
+use crate::jobs::convert::Converted;
+use crate::jobs::guard::{Guard, MayReplace};
+use crate::jobs::progress::{Listener, ProgressCounter};
 use crate::jobs::target::renamed;
 use crate::jobs::{Conversion, Pass, Progress, Target};
 use crate::{Error, ErrorKind, Header, Image, Result, Sweep, Warning, WarningKind};
@@ -13,8 +15,8 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Mutex;
 
-/// A sweep's frames in groups of one size. Each thread totals the frames that it reads, and the one
-/// that brings a group's last finishes it.
+/// A merge in progress. The frames are divided into groups of equal size. Each thread totals the
+/// frames that it reads, and the thread that completes a group writes its result.
 struct Groups<'a> {
     sweep: &'a Sweep,
     how: Combine,
@@ -25,15 +27,19 @@ struct Groups<'a> {
     state: Mutex<State>,
 }
 
+/// What the threads share.
 #[derive(Default)]
 struct State {
-    /// The groups that some thread has yet to bring its part of.
+    /// The totals of the groups that are not yet complete, by group index.
     waiting: HashMap<usize, Totals>,
-    spoilt: HashSet<usize>,
-    /// That of the earliest frame, after its index, so that the order of the threads does not matter.
+    /// The groups that have a bad frame.
+    failed_groups: HashSet<usize>,
+    /// The index and the error of the earliest bad frame, so that the report does not depend on the
+    /// order of the threads.
     first_error: Option<(usize, Error)>,
 }
 
+/// Receives each group's index and merged image.
 type Sink<'a> = &'a (dyn Fn(usize, Image) -> Result<()> + Sync);
 
 impl<'a> Groups<'a> {
@@ -65,7 +71,7 @@ impl<'a> Groups<'a> {
                 self.sweep.members().path(used).display()
             ))));
         }
-        let ledger = Ledger::begin(progress, Pass::Working, used);
+        let counter = ProgressCounter::begin(progress, Pass::Working, used);
         let ends = self.sweep.driver_of_alike().for_each(
             || None,
             |own, index, frame| {
@@ -73,89 +79,111 @@ impl<'a> Groups<'a> {
                     return;
                 }
                 let (group, path) = (index / self.size, self.sweep.members().path(index));
-                self.bring(
-                    own.take_if(|own: &mut Totals| own.earliest.0 / self.size != group),
+                self.hand_in(
+                    own.take_if(|own: &mut Totals| own.first_index / self.size != group),
                     sink,
                 );
-                ledger.step(index, &path, |warnings| {
-                    let found = frame.and_then(|frame| self.take(&frame, index, own));
+                counter.step(index, &path, |warnings| {
+                    let found = frame.and_then(|frame| self.add_frame(&frame, index, own));
                     found
                         .map(|found| warnings.extend(found))
-                        .inspect_err(|error| self.spoil(index, error.clone().in_file(&path)))
+                        .inspect_err(|error| self.fail_group(index, error.clone().in_file(&path)))
                 });
-                self.bring(own.take_if(|_| (index + 1) % self.size == 0), sink);
+                if (index + 1) % self.size == 0 {
+                    self.hand_in(own.take(), sink);
+                }
             },
         );
-        ends.into_iter().for_each(|own| self.bring(own, sink));
+        ends.into_iter().for_each(|own| self.hand_in(own, sink));
 
-        let State { spoilt, first_error, .. } = std::mem::take(&mut *lock(&self.state));
-        let step = format!("making {} of the {} merged frames", spoilt.len(), self.count);
-        first_error.map_or(Ok(()), |(_, error)| {
-            Err(error.while_doing(if self.count > 1 { &step } else { "merging" }))
-        })
+        let State { failed_groups, first_error, .. } = std::mem::take(&mut *lock(&self.state));
+        let step = format!("making {} of the {} merged frames", failed_groups.len(), self.count);
+        match first_error {
+            Some((_, error)) if self.count > 1 => Err(error.while_doing(&step)),
+            Some((_, error)) => Err(error.while_doing("merging")),
+            None => Ok(()),
+        }
     }
 
-    /// Adds a frame to a thread's own totals, and gives its warnings.
-    fn take(&self, frame: &Frame, index: usize, own: &mut Option<Totals>) -> Result<Vec<Warning>> {
+    /// Adds a frame to the thread's own totals, and returns the frame's warnings.
+    fn add_frame(
+        &self,
+        frame: &Frame,
+        index: usize,
+        own: &mut Option<Totals>,
+    ) -> Result<Vec<Warning>> {
         if let count @ 2.. = frame.arrays().count() {
-            let cause = format_args!("it holds {count} arrays, and only frames of one are merged");
+            let cause = format_args!(
+                "the file holds {count} arrays, and only frames of one array can be merged"
+            );
             return Err(ErrorKind::Unsupported.because(cause));
         }
         let in_effect = |header: Header| match &self.template {
             Some(template) => template.standing_in_for(&header, (self.steps)(index)),
             None => Ok(header),
         };
-        let header = frame.visit_pixels(Box::new(|header, of| {
+        let header = frame.visit_pixels(Box::new(|header, element_type| {
             let header = in_effect(header.clone())?;
-            let rule = header.pixel_rule(of);
+            let rule = header.pixel_rule(element_type);
             let totals = match own.take() {
                 Some(totals) => own.insert(totals.followed_by(&header)),
-                None => {
-                    own.insert(Totals::new(self.how, of, (index, header), frame.options.backend)?)
-                }
+                None => own.insert(Totals::new(
+                    self.how,
+                    element_type,
+                    index,
+                    header,
+                    frame.options.backend,
+                )?),
             };
-            Ok(Box::new(move |start, piece| totals.take(start, piece, &rule)))
+            Ok(Box::new(move |start, piece| totals.add_piece(start, piece, &rule)))
         }))?;
         Ok(in_effect(header)?.warnings)
     }
 
-    /// Gives up the group of the frame at this index.
-    fn spoil(&self, index: usize, error: Error) {
+    /// Gives up the group that holds the frame at `index`.
+    fn fail_group(&self, index: usize, error: Error) {
         let (group, mut state) = (index / self.size, lock(&self.state));
         state.waiting.remove(&group);
-        state.spoilt.insert(group);
+        state.failed_groups.insert(group);
         if state.first_error.as_ref().is_none_or(|(earliest, _)| index < *earliest) {
             state.first_error = Some((index, error));
         }
     }
 
-    fn bring(&self, part: Option<Totals>, sink: Sink<'_>) {
+    /// Adds a thread's totals to those of their group, and finishes the group if it is then
+    /// complete.
+    fn hand_in(&self, part: Option<Totals>, sink: Sink<'_>) {
         let Some(part) = part else { return };
-        let (group, mut state) = (part.earliest.0 / self.size, lock(&self.state));
-        if state.spoilt.contains(&group) {
+        let (group, mut state) = (part.first_index / self.size, lock(&self.state));
+        if state.failed_groups.contains(&group) {
             return;
         }
-        let totals = match state.waiting.remove(&group).into_iter().try_fold(part, Totals::with) {
+        let totals = match state.waiting.remove(&group) {
+            Some(waiting) => part.with(waiting),
+            None => Ok(part),
+        };
+        let totals = match totals {
             Ok(totals) if totals.count < self.size => {
-                return drop(state.waiting.insert(group, totals));
+                state.waiting.insert(group, totals);
+                return;
             }
-            other => other,
+            complete_or_failed => complete_or_failed,
         };
         drop(state);
         let first = self.sweep.members().path(group * self.size);
         let image = totals.and_then(|totals| totals.finish(group, self.count));
         if let Err(error) = image.and_then(|image| sink(group, image)) {
-            self.spoil(group * self.size, error.in_file(first));
+            self.fail_group(group * self.size, error.in_file(first));
         }
     }
 }
 
 impl Sweep {
-    /// All the frames as one image, with a header that says so.
+    /// Merges all the frames into one image, whose header describes the merged exposure.
     ///
-    /// A pixel that is a gap, bad, undefined, overloaded or underloaded in any frame is so in the
-    /// result. It is an error if the files are not [one whole run](Self::warnings), or if a frame is
-    /// bad. The image has the first of the warnings, such as for angles that do not follow on.
+    /// A pixel that is a gap, bad, undefined, overloaded or underloaded in any frame has that state
+    /// in the result. The image carries the first hundred warnings, such as those for angles that
+    /// do not follow on.
     ///
     /// ```
     /// # let folder = tempfile::tempdir()?;
@@ -167,12 +195,16 @@ impl Sweep {
     /// assert_eq!(sum.statistics().overloaded, 1);
     /// # Ok::<(), cbf::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails if the files are not [one whole run](Self::warnings), or if a frame is bad.
     pub fn merge(&self, how: Combine) -> Result<Image> {
-        const MOST_WARNINGS: usize = 100;
+        const MAX_WARNINGS: usize = 100;
         let (warnings, merged) = (Mutex::new(Vec::new()), Mutex::new(None));
         let progress = |event: Progress<'_>| {
             let mut kept = lock(&warnings);
-            let room = MOST_WARNINGS.saturating_sub(kept.len());
+            let room = MAX_WARNINGS.saturating_sub(kept.len());
             match event {
                 Progress::Step { path, warnings, .. } => {
                     kept.extend(warnings.iter().take(room).map(|it| it.about(path)))
@@ -193,8 +225,13 @@ impl Sweep {
         Ok(image)
     }
 
-    /// As [`merge`](Self::merge), in groups and to files. It gives the number of files. A frame
-    /// that is missing is refused before any is written, and a damaged one costs its own group's.
+    /// Merges the frames in groups as [`merge`](Self::merge) does, writes each result to a file,
+    /// and returns the number of files. See [`Merge`] for an example.
+    ///
+    /// # Errors
+    ///
+    /// A missing frame is refused before any file is written. A damaged frame fails the call, but
+    /// only its own group's file is left out.
     pub fn merge_to(
         &self,
         merge: &Merge,
@@ -206,7 +243,7 @@ impl Sweep {
         conversion.is_own_array = false;
         let groups =
             Groups { template: conversion.template.take(), ..Groups::new(self, merge, &progress)? };
-        target.admit(groups.count, "")?;
+        target.check_room_for(groups.count, "")?;
         let file_type = conversion.file_type;
         let output = |group: usize| {
             let number = group as u64 + 1;
@@ -216,7 +253,7 @@ impl Sweep {
         let guard = Guard {
             sweep: self,
             target,
-            licence: Licence::NoFrameOfTheRun,
+            may_replace: MayReplace::NoFrameOfTheRun,
             file_type: Some(file_type),
             progress: &progress,
         };
@@ -226,7 +263,7 @@ impl Sweep {
             let (image, path) = (conversion.adapt(image, 0)?, output(group));
             let mut warnings = image.warnings().to_vec();
             let notes = target.write(path.as_deref(), |output| {
-                conversion.write(&Product::Image(image), output, &mut warnings, |error| error)
+                conversion.write(&Converted::Image(image), output, &mut warnings, |error| error)
             })?;
             let name = path.unwrap_or("-".into());
             let all = warnings.iter().map(|warning| warning.about(&name)).chain(notes);

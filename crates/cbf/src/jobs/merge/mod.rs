@@ -1,4 +1,4 @@
-//! Many frames → their sum, their mean or their maximum.
+//! Merges frames into their sum, their mean or their maximum.
 
 mod checks;
 mod choices;

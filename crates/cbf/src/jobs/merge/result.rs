@@ -1,66 +1,69 @@
-//! The totals of a group → an image whose header and marks mean what they should.
+//! Turns the totals of a group into an image, with a header and markers that are right for the
+//! merged values.
 
 use super::Combine;
 use super::totals::{BY_RANK, Totals, rank};
 use super::values::{Total, Values, with_values};
 use crate::array::element::with_element;
 use crate::array::stretches::Stretches;
+use crate::base::remedy::Remedy;
 use crate::experiment::{Change, PixelRule};
 use crate::{
     Element, ElementType, ErrorKind, Experiment, Image, Markers, PixelState, Pixels, Result,
     Warning, WarningKind,
 };
 
-/// What stands for an undefined pixel, where the frames' own value could be a sum of counts.
+/// The value for undefined pixels where the frames' own undefined value could be a sum of counts.
 const UNDEFINED: f64 = i32::MIN as f64;
 
 impl Totals {
-    /// `place` is the group's among `groups`, from 0.
-    pub(super) fn finish(self, place: usize, groups: usize) -> Result<Image> {
-        let of = self.result_type()?;
-        let experiment = self.result_experiment(of, place as u64, groups as u64);
-        let mut header = self.earliest.1.changed(Change::Merged(self.count as u64, &experiment))?;
-        let (rule, mut pixels) = (header.pixel_rule(of), Pixels::zeroed(of, self.ranks.len())?);
+    /// Builds the merged image of the group at `group_index` among `groups`.
+    pub(super) fn finish(self, group_index: usize, groups: usize) -> Result<Image> {
+        let result_type = self.result_type()?;
+        let experiment = self.result_experiment(result_type, group_index as u64, groups as u64);
+        let mut header =
+            self.first_header.changed(Change::Merged(self.count as u64, &experiment))?;
+        let (rule, mut pixels) =
+            (header.pixel_rule(result_type), Pixels::zeroed(result_type, self.ranks.len())?);
         let mut output = pixels.output();
-        let misread = with_element!(of, T => {
+        let misread = with_element!(result_type, T => {
             with_values!(&self.values, totals => self.fill::<_, T>(totals, output.typed()));
-            self.put_marks::<T>(output.typed(), &rule, &experiment);
+            self.write_markers::<T>(output.typed(), &rule, &experiment);
             self.count_misread::<T>(output.typed(), &rule)
         });
-        header.warnings = self.notes(of, misread);
+        header.warnings = self.notes(result_type, misread);
         Ok(Image::decoded(pixels, header))
     }
 
-    fn notes(&self, of: ElementType, misread: usize) -> Vec<Warning> {
+    fn notes(&self, result_type: ElementType, misread: usize) -> Vec<Warning> {
         let mut notes = Vec::new();
-        if self.how == Combine::Sum && of == ElementType::I64 && self.of.size() < 8 {
-            notes.push(
-                "the sums pass the greatest i32, so they are i64, which many programs cannot read"
-                    .into(),
-            );
+        let is_sum = self.how == Combine::Sum;
+        if is_sum && result_type == ElementType::I64 && self.frame_type.size() < 8 {
+            let note =
+                "the sums pass the greatest i32, so they are i64, which many programs cannot read";
+            notes.push(WarningKind::Output.remark(note));
         }
         if misread > 0 {
-            notes.push(format!(
+            let note = format!(
                 "{misread} merged pixels have values that the header gives another meaning"
-            ));
+            );
+            notes.push(WarningKind::Output.remark(note));
         }
-        let has_sum_of_gaps = || with_values!(&self.values, totals => totals.contains(&Total::of(-(self.count as i64))));
-        if self.how == Combine::Sum
-            && self.experiment.markers.is_none()
-            && self.is_narrow()
-            && has_sum_of_gaps()
-        {
-            notes.push("no header says that -1 and -2 mark gaps and bad pixels, so they are summed as counts".into());
+        let sum_of_gaps = -(self.count as i64);
+        let has_sum_of_gaps = || with_values!(&self.values, totals => totals.contains(&Total::from_pixel(sum_of_gaps)));
+        if is_sum && self.experiment.markers.is_none() && self.is_narrow() && has_sum_of_gaps() {
+            let note = "no header says that -1 and -2 mark gaps and bad pixels, so they are summed as counts";
+            notes.push(WarningKind::Output.remark(note).with_remedy(Remedy::GiveHeaderTemplate));
         }
-        notes.into_iter().map(|note| WarningKind::Output.remark(note)).collect()
+        notes
     }
 
-    /// Whether the frames have integers of up to 32 bits.
+    /// Returns whether the frames hold integers of up to 32 bits.
     fn is_narrow(&self) -> bool {
         matches!(self.values, Values::Small(_) | Values::Narrow(_))
     }
 
-    /// Whether the magnitude of each valid pixel's total is below `limit`.
+    /// Returns whether the total of every valid pixel is smaller in magnitude than `limit`.
     #[inline(always)]
     fn stay_below(&self, limit: i128) -> bool {
         let is_below = |total: i128| (-limit < total) & (total < limit);
@@ -72,9 +75,9 @@ impl Totals {
 
     fn result_type(&self) -> Result<ElementType> {
         match (self.how, &self.values) {
-            (Combine::Max, _) => Ok(self.of),
+            (Combine::Max, _) => Ok(self.frame_type),
             (Combine::Mean, _) | (_, Values::Real(_)) => Ok(ElementType::F64),
-            // The greatest value of the type is kept for the cutoff.
+            // The greatest value of the type is reserved for the count cutoff.
             _ if self.is_narrow() && self.stay_below(i32::MAX.into()) => Ok(ElementType::I32),
             _ if self.stay_below(i64::MAX.into()) => Ok(ElementType::I64),
             _ => {
@@ -83,10 +86,15 @@ impl Totals {
         }
     }
 
-    fn result_experiment(&self, of: ElementType, place: u64, groups: u64) -> Experiment {
+    fn result_experiment(
+        &self,
+        result_type: ElementType,
+        group_index: u64,
+        groups: u64,
+    ) -> Experiment {
         let (mut merged, count) = (self.experiment.clone(), self.count as f64);
         if self.how == Combine::Sum {
-            let most = if of == ElementType::I32 { f64::from(i32::MAX) } else { f64::MAX };
+            let most = if result_type == ElementType::I32 { f64::from(i32::MAX) } else { f64::MAX };
             merged.overload = merged.overload.map(|cutoff| (cutoff * count).min(most));
             merged.underload = merged.underload.map(|least| (least * count).max(-most));
         } else {
@@ -96,14 +104,14 @@ impl Totals {
             merged.undefined_value =
                 merged.undefined_value.map(|old| if old <= 0.0 { old } else { UNDEFINED });
         }
-        if of == ElementType::F64
-            && self.earliest.1.pixel_rule(self.of).marker(PixelState::Gap).is_some()
+        if result_type == ElementType::F64
+            && self.first_header.pixel_rule(self.frame_type).marker(PixelState::Gap).is_some()
         {
             merged.markers = Some(Markers::Real);
         }
-        // Some detectors describe each frame as a scan of its own.
+        // Some detectors record each frame as a scan of its own.
         let frames = if merged.frame_count == Some(1) { 1 } else { groups };
-        merged.frame_number = merged.frame_number.map(|_| place + 1);
+        merged.frame_number = merged.frame_number.map(|_| group_index + 1);
         merged.frame_count = merged.frame_count.map(|_| frames);
         if let (Some(range), Some(step)) = (&mut merged.angle_range_deg, merged.angle_increment_deg)
         {
@@ -123,16 +131,23 @@ impl Totals {
         }
     }
 
-    fn put_marks<T: Element>(&self, pixels: &mut [T], rule: &PixelRule, experiment: &Experiment) {
-        let marks = BY_RANK.map(|state| mark::<T>(state, rule, experiment));
+    fn write_markers<T: Element>(
+        &self,
+        pixels: &mut [T],
+        rule: &PixelRule,
+        experiment: &Experiment,
+    ) {
+        let marks = BY_RANK.map(|state| marker_for::<T>(state, rule, experiment));
         for (pixel, &rank) in pixels.iter_mut().zip(&self.ranks).filter(|&(_, &rank)| rank != 0) {
             let state = BY_RANK[usize::from(rank)];
             let is_own_mark = self.how == Combine::Max && rule.state(pixel.to_f64()) == state;
-            *pixel = marks[usize::from(rank)].filter(|_| !is_own_mark).unwrap_or(*pixel);
+            if !is_own_mark && let Some(marker) = marks[usize::from(rank)] {
+                *pixel = marker;
+            }
         }
     }
 
-    /// The pixels that will be read with another state than they have.
+    /// Counts the pixels that a reader would give another state than they really have.
     fn count_misread<T: Element>(&self, pixels: &[T], rule: &PixelRule) -> usize {
         let mut count = 0;
         for (state, stretch) in Stretches::new(pixels, rule) {
@@ -145,14 +160,18 @@ impl Totals {
     }
 }
 
-/// A value that is read as this state.
-fn mark<T: Element>(state: PixelState, rule: &PixelRule, experiment: &Experiment) -> Option<T> {
+/// Returns a value that a reader takes for this state, if the type has one.
+fn marker_for<T: Element>(
+    state: PixelState,
+    rule: &PixelRule,
+    experiment: &Experiment,
+) -> Option<T> {
     let candidates: Vec<f64> = match state {
         PixelState::Valid => Vec::new(),
         PixelState::Overloaded => {
             experiment.overload.iter().flat_map(|&cutoff| [cutoff, cutoff.ceil()]).collect()
         }
-        // The first few values below may be markers.
+        // The first few values below the underload may be markers, so several are tried.
         PixelState::Underloaded => experiment
             .underload
             .iter()

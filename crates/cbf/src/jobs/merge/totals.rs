@@ -1,4 +1,4 @@
-//! What is kept of the frames of one group, as they come in any order.
+//! The running totals of one group of frames, which may arrive in any order.
 
 use super::Combine;
 use super::values::Values;
@@ -9,7 +9,8 @@ use crate::experiment::PixelRule;
 use crate::{Backend, Element, ElementType, Experiment, Header, PixelState, Result};
 use std::ops::Range;
 
-/// A pixel takes the last of these that it has in any frame.
+/// The pixel states from the mildest to the worst. A merged pixel gets the worst state that it has
+/// in any frame.
 pub(super) const BY_RANK: [PixelState; 6] = [
     PixelState::Valid,
     PixelState::Underloaded,
@@ -30,47 +31,54 @@ pub(super) fn rank(state: PixelState) -> u8 {
     }
 }
 
-/// The stretches of a piece that are not valid, each with its place in the frame and its rank.
+/// The stretches of a piece whose pixels are not valid, each with its indices in the frame and its
+/// rank.
 type Marks = Vec<(Range<usize>, u8)>;
 
-const MOST_KNOWN_MARKS: usize = 64;
+const MAX_KNOWN_MARKS: usize = 64;
 
 pub(super) struct Totals {
     pub(super) how: Combine,
-    /// The frames' own type.
-    pub(super) of: ElementType,
+    /// The element type of the frames.
+    pub(super) frame_type: ElementType,
     pub(super) values: Values,
-    /// For each pixel, its state's place in [`BY_RANK`].
+    /// For each pixel, the index of its state in [`BY_RANK`].
     pub(super) ranks: Vec<u8>,
     pub(super) count: usize,
-    /// The earliest frame's place in the sweep, and its header.
-    pub(super) earliest: (usize, Header),
+    /// The index of the group's earliest frame in the sweep.
+    pub(super) first_index: usize,
+    pub(super) first_header: Header,
     pub(super) experiment: Experiment,
     backend: Backend,
-    /// Those of the piece at hand.
+    /// The marks of the piece that is being added.
     marks: Marks,
-    /// For each piece, marks that its ranks have taken.
+    /// For each piece, marks that are already recorded in `ranks`.
     known_marks: Vec<Marks>,
 }
 
 impl Totals {
-    /// Begins with the frame of this place and header, whose pixels are yet to be [taken](Self::take).
+    /// Starts the totals with the frame of this index and header. Its pixels follow through
+    /// [`add_piece`](Self::add_piece).
     pub(super) fn new(
         how: Combine,
-        of: ElementType,
-        earliest: (usize, Header),
+        frame_type: ElementType,
+        first_index: usize,
+        first_header: Header,
         backend: Backend,
     ) -> Result<Self> {
-        let (pixels, experiment) = (earliest.1.shape().iter().product(), earliest.1.experiment());
-        let (values, ranks) = (Values::new(how, of, pixels)?, memory::zeroed(pixels)?);
+        let pixels = first_header.shape().iter().product();
+        let experiment = first_header.experiment();
+        let values = Values::new(how, frame_type, pixels)?;
+        let ranks = memory::zeroed(pixels)?;
         let known_marks = vec![Marks::new(); usize::div_ceil(pixels, PIECE)];
         Ok(Self {
             how,
-            of,
+            frame_type,
             values,
             ranks,
             count: 1,
-            earliest,
+            first_index,
+            first_header,
             experiment,
             backend,
             marks: Marks::new(),
@@ -78,27 +86,27 @@ impl Totals {
         })
     }
 
-    /// Goes on to a later frame of the same shape and type.
+    /// Moves on to a later frame of the same shape and type.
     pub(super) fn followed_by(self, header: &Header) -> Self {
         let experiment = self.experiment.followed_by(&header.experiment());
         Self { count: self.count + 1, experiment, ..self }
     }
 
-    /// Takes a frame's pixels from the place `start` on.
-    pub(super) fn take(
+    /// Adds a piece of a frame, which begins at pixel `start`.
+    pub(super) fn add_piece(
         &mut self,
         start: usize,
         piece: Elements<'_>,
         rule: &PixelRule,
     ) -> Result<()> {
-        with_element!(self.of, T => {
-            self.backend.run(#[inline(always)] || self.take_typed::<T>(start, piece.typed(), rule))
+        with_element!(self.frame_type, T => {
+            self.backend.run(#[inline(always)] || self.add_typed::<T>(start, piece.typed(), rule))
         })
     }
 
-    /// The value of a pixel that is marked does not matter, so every value is taken.
+    /// Adds every value, even those of marked pixels, since a marked pixel's total is never used.
     #[inline(always)]
-    fn take_typed<T: Element>(
+    fn add_typed<T: Element>(
         &mut self,
         start: usize,
         pixels: &[T],
@@ -110,12 +118,13 @@ impl Totals {
                 self.marks.push((start + stretch.start..start + stretch.end, rank(state)));
             }
         }
-        self.take_marks(start);
-        self.values.take(self.how, start, pixels)
+        self.record_marks(start);
+        self.values.add(self.how, start, pixels)
     }
 
-    /// A piece's marks are nearly always those of the frame before, and then its ranks stay out of the cache.
-    fn take_marks(&mut self, start: usize) {
+    /// Records the piece's marks in `ranks`. They are nearly always the same as in the frame
+    /// before, and then `ranks` need not be loaded into the cache.
+    fn record_marks(&mut self, start: usize) {
         let known = &mut self.known_marks[start / PIECE];
         if *known == self.marks {
             return;
@@ -123,15 +132,15 @@ impl Totals {
         for (stretch, rank) in self.marks.iter().cloned() {
             self.ranks[stretch].iter_mut().for_each(|worst| *worst = rank.max(*worst));
         }
-        if self.marks.len() <= MOST_KNOWN_MARKS {
+        if self.marks.len() <= MAX_KNOWN_MARKS {
             known.clone_from(&self.marks);
         }
     }
 
-    /// The totals of both, which are of one group.
+    /// Joins two totals of the same group.
     pub(super) fn with(self, other: Self) -> Result<Self> {
         let (mut earlier, later) =
-            if self.earliest.0 < other.earliest.0 { (self, other) } else { (other, self) };
+            if self.first_index < other.first_index { (self, other) } else { (other, self) };
         earlier.values.join(earlier.how, &later.values)?;
         for (worst, rank) in earlier.ranks.iter_mut().zip(later.ranks) {
             *worst = rank.max(*worst);

@@ -1,13 +1,13 @@
-//! Each pixel's sum or maximum so far.
+//! The running sum or maximum of each pixel.
 
 use super::Combine;
 use crate::base::memory;
 use crate::{Element, ElementType, ErrorKind, Result};
 
-/// A number that pixels are totalled in.
+/// A number type in which pixels are totalled.
 pub(super) trait Total: bytemuck::Pod + PartialOrd + std::ops::Add<Output = Self> {
     const LEAST: Self;
-    fn of<T: Element>(pixel: T) -> Self;
+    fn from_pixel<T: Element>(pixel: T) -> Self;
     fn real(self) -> f64;
     fn whole(self) -> i128;
 }
@@ -18,7 +18,7 @@ macro_rules! total {
             const LEAST: Self = Self::MIN;
 
             #[inline(always)]
-            fn of<T: Element>(pixel: T) -> Self {
+            fn from_pixel<T: Element>(pixel: T) -> Self {
                 pixel.$convert() as Self
             }
 
@@ -37,15 +37,17 @@ macro_rules! total {
 
 total!(i32: to_i128, i64: to_i128, i128: to_i128, f64: to_f64);
 
+/// The total of each pixel, in the narrowest type that is safe.
 pub(super) enum Values {
-    /// They become `Narrow` before one would overflow. Until then each frame moves half the memory.
+    /// These totals are widened to `Narrow` before one would overflow. Until then, each frame moves
+    /// only half as much memory.
     Small(Vec<i32>),
     Narrow(Vec<i64>),
     Wide(Vec<i128>),
     Real(Vec<f64>),
 }
 
-/// Evaluates an expression with a name bound to the vector of some [`Values`].
+/// Evaluates an expression with a name bound to the vector inside a [`Values`].
 macro_rules! with_values {
     ($values:expr, $vector:ident => $body:expr) => {
         match $values {
@@ -78,7 +80,8 @@ fn combine<A: Total>(how: Combine, totals: &mut [A], more: impl Iterator<Item = 
     }
 }
 
-/// Adds each pixel to its total and says so, or else changes nothing, since one would overflow.
+/// Adds each pixel to its total and returns `true`. If a total would overflow, it changes nothing
+/// and returns `false`.
 #[inline(always)]
 fn try_add<T: Element>(totals: &mut [i32], pixels: &[T]) -> bool {
     let (value_of, mut signs) = (|pixel: &T| pixel.to_i128() as i32, 0);
@@ -98,9 +101,9 @@ fn try_add<T: Element>(totals: &mut [i32], pixels: &[T]) -> bool {
 }
 
 impl Values {
-    /// Those of no frames, for `count` pixels of a type.
-    pub(super) fn new(how: Combine, of: ElementType, count: usize) -> Result<Self> {
-        Ok(match of {
+    /// Creates the totals of no frames, for `count` pixels of this type.
+    pub(super) fn new(how: Combine, element_type: ElementType, count: usize) -> Result<Self> {
+        Ok(match element_type {
             ElementType::Complex => {
                 return Err(ErrorKind::Unsupported.because("complex pixels cannot be merged"));
             }
@@ -119,9 +122,9 @@ impl Values {
         Ok(())
     }
 
-    /// Takes in the pixels from the place `start` on.
+    /// Adds the pixels that begin at index `start`.
     #[inline(always)]
-    pub(super) fn take<T: Element>(
+    pub(super) fn add<T: Element>(
         &mut self,
         how: Combine,
         start: usize,
@@ -135,15 +138,15 @@ impl Values {
             }
         }
         with_values!(self, totals => {
-            combine(how, &mut totals[start..], pixels.iter().map(|&pixel| Total::of(pixel)))
+            combine(how, &mut totals[start..], pixels.iter().map(|&pixel| Total::from_pixel(pixel)))
         });
         Ok(())
     }
 
-    /// Takes in those of other frames of the same kind.
+    /// Adds the totals of other frames of the same type.
     pub(super) fn join(&mut self, how: Combine, other: &Self) -> Result<()> {
         if let Self::Small(more) = other {
-            return self.take(how, 0, more);
+            return self.add(how, 0, more);
         }
         self.widen()?;
         let more: &[u8] = with_values!(other, more => bytemuck::cast_slice(more));

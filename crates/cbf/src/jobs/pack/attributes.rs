@@ -1,4 +1,4 @@
-//! Folders, links, times and permissions.
+//! Copies folders, links, times and permissions.
 
 use super::entries::Entry;
 use crate::io::output::{Attributes, folder_of, is_refused_by_file_system, real_path};
@@ -10,22 +10,24 @@ use std::path::Path;
 
 impl Entry {
     pub(super) fn attributes(&self) -> Attributes {
-        Attributes::of(&self.source, self.facts.clone())
+        Attributes::of(&self.source, self.metadata.clone())
     }
 
-    /// A new folder is as private as its source from the start, and its owner may fill it.
+    /// Creates the output folder. It is as private as its source from the start, except that its
+    /// owner can always write to it.
     pub(super) fn make_folder(&self) -> Result<()> {
         fs::create_dir_all(folder_of(&self.output))?;
         let mut builder = fs::DirBuilder::new();
         #[cfg(unix)]
         {
             use std::os::unix::fs::{DirBuilderExt, MetadataExt};
-            builder.mode(self.facts.mode() & 0o777 | 0o700);
+            builder.mode(self.metadata.mode() & 0o777 | 0o700);
         }
         Ok(builder.recursive(true).create(&self.output)?)
     }
 
-    /// A folder that holds other things too is not the source's copy, and stays as it is.
+    /// Gives the output folder the attributes of its source. A folder that also holds other things
+    /// is not a copy of the source, and is left as it is.
     pub(super) fn finish_folder(&self) -> Result<Vec<Warning>> {
         let count = |folder: &Path| fs::read_dir(folder).map(Iterator::count);
         if count(&self.output)? > count(&self.source)? {
@@ -34,15 +36,15 @@ impl Entry {
         self.attributes().give_to_copy(&self.output)
     }
 
-    /// Makes the same symbolic link, with a note if it leads out of the tree at `root`.
+    /// Recreates a symbolic link. Returns a warning if the link leads out of the tree at `root`.
     pub(super) fn copy_link(&self, root: &Path) -> Result<Vec<Warning>> {
         let text = fs::read_link(&self.source)?;
         if !fs::read_link(&self.output).is_ok_and(|old| old == text) {
-            symlink(&text, &self.output, &self.facts)?;
+            symlink(&text, &self.output, &self.metadata)?;
         }
         let mut notes = Vec::new();
-        let accessed = FileTime::from_last_access_time(&self.facts);
-        let modified = FileTime::from_last_modification_time(&self.facts);
+        let accessed = FileTime::from_last_access_time(&self.metadata);
+        let modified = FileTime::from_last_modification_time(&self.metadata);
         match filetime::set_symlink_file_times(&self.output, accessed, modified) {
             Err(error) if is_refused_by_file_system(&error) => {
                 notes.push("the copy of this link could not keep its times");
@@ -50,7 +52,7 @@ impl Entry {
             outcome => outcome?,
         }
         if !real_path(&self.source).starts_with(root) {
-            notes.push("it is a link out of the tree, and what it leads to is not copied");
+            notes.push("this link leads out of the tree, and its target is not copied");
         }
         Ok(notes.into_iter().map(|note| WarningKind::Output.remark(note)).collect())
     }
@@ -64,8 +66,9 @@ fn symlink(text: &Path, link: &Path, _like: &Metadata) -> io::Result<()> {
 #[cfg(windows)]
 fn symlink(text: &Path, link: &Path, like: &Metadata) -> io::Result<()> {
     use std::os::windows::fs::{FileTypeExt, symlink_dir, symlink_file};
-    match like.file_type().is_symlink_dir() {
-        true => symlink_dir(text, link),
-        false => symlink_file(text, link),
+    if like.file_type().is_symlink_dir() {
+        symlink_dir(text, link)
+    } else {
+        symlink_file(text, link)
     }
 }

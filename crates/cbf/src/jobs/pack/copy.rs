@@ -1,8 +1,8 @@
-//! One file of a tree → its checked copy.
+//! Copies one file of a tree, and checks the copy.
 
 use super::entries::{Action, Entry};
 use super::replace_rule::{OldOutput, Refusal};
-use super::streams::{Checksum, Comparison, Overlap, pass_on};
+use super::streams::{Checksum, Comparison, Overlap, copy_bytes};
 use crate::base::options::Options;
 use crate::io::output::{Replacement, exists_already, folder_of};
 use crate::{Error, ErrorKind, Limits, Result, Warning, WarningKind, Wrapping};
@@ -17,9 +17,9 @@ pub(super) struct Copier<'a> {
     pub(super) no_clobber: bool,
 }
 
-/// What is to be done about a file that is in the output's place.
-enum Verdict {
-    /// It is the source's copy already.
+/// What to do with a file that already has the output's name.
+enum Decision {
+    /// The file is already a copy of the source.
     Keep,
     Replace,
     Refuse(Refusal),
@@ -33,18 +33,22 @@ impl Copier<'_> {
     fn read_source(&self, output: &mut dyn Write) -> Result<Checksum> {
         let Entry { source, action, .. } = self.entry;
         let limits = (*action == Action::Unwrap).then_some(&self.options.limits);
-        pass_on(open(source)?, limits, output, |error| error.in_file(source))
+        copy_bytes(open(source)?, limits, output, |error| error.in_file(source))
     }
 
-    /// Passes on the plain bytes that an output holds.
+    /// Writes the unwrapped bytes of an output to `to`.
     fn read_output(&self, file: impl Read, to: &mut dyn Write) -> Result<Checksum> {
-        // No bound is needed: the output is the job's own, or is read only while it agrees with the source.
+        // No limit is needed, because the output is the job's own, or is read only while it matches
+        // the source.
         let limits = Limits { unwrapped_bytes: u64::MAX, ..self.options.limits };
         let is_wrapped = matches!(self.entry.action, Action::Wrap(_));
-        pass_on(file, is_wrapped.then_some(&limits), to, |error| error.in_file(&self.entry.output))
+        copy_bytes(file, is_wrapped.then_some(&limits), to, |error| {
+            error.in_file(&self.entry.output)
+        })
     }
 
-    /// How the plain bytes of the output stand to those of the source. At most one of the two is wrapped.
+    /// Compares the unwrapped bytes of the output with those of the source. At most one of the two
+    /// files is wrapped.
     fn compare(&self) -> Result<Overlap> {
         if !matches!(self.entry.action, Action::Wrap(_)) {
             let mut comparison = Comparison::with(open(&self.entry.output)?);
@@ -66,42 +70,43 @@ impl Copier<'_> {
         }
     }
 
-    fn judge(&self, old: &Metadata) -> Result<Verdict> {
+    fn decide(&self, old: &Metadata) -> Result<Decision> {
         let overlap = self.compare()?;
         if overlap == Overlap::Same {
-            return Ok(Verdict::Keep);
+            return Ok(Decision::Keep);
         }
         if self.no_clobber {
             return Err(exists_already().in_file(&self.entry.output));
         }
         let output = OldOutput { entry: self.entry, metadata: old, overlap, options: self.options };
-        Ok(output.refusal()?.map_or(Verdict::Replace, Verdict::Refuse))
+        Ok(output.refusal()?.map_or(Decision::Replace, Decision::Refuse))
     }
 
-    /// Fails if what is in the output's place is a reason not to begin the job. An output that has
-    /// the source's time is likely to be its copy, and is left until it is met.
+    /// Fails if an existing output is a reason not to begin the job. An output with the source's
+    /// modification time is probably its copy, and is checked only when its turn comes.
     pub(super) fn check_early(&self) -> Result<()> {
         let Ok(old) = fs::metadata(&self.entry.output) else { return Ok(()) };
         if !old.is_file() {
             return Err(ErrorKind::Usage
-                .because("it is there, and is not a file")
+                .because("the output exists already, and is not a file")
                 .in_file(&self.entry.output));
         }
-        if old.modified().ok() == self.entry.facts.modified().ok() {
+        if old.modified().ok() == self.entry.metadata.modified().ok() {
             return Ok(());
         }
-        match self.judge(&old) {
-            Ok(Verdict::Refuse(refusal)) if refusal.stops_job() => Err(refusal.error(self.entry)),
-            Err(error) if is_taken(&error) => Err(error),
-            // Any other failure is that of one file, and is told when the job meets it.
+        match self.decide(&old) {
+            Ok(Decision::Refuse(refusal)) if refusal.stops_job() => Err(refusal.error(self.entry)),
+            Err(error) if is_already_exists(&error) => Err(error),
+            // Any other failure concerns only this file, and is reported when its turn comes.
             _ => Ok(()),
         }
     }
 
     pub(super) fn copy(&self) -> Result<Vec<Warning>> {
         match self.copy_once() {
-            // Another job has made the output meanwhile, and it is judged like any that was there.
-            Err(error) if is_taken(&error) && !self.no_clobber => self.copy_once(),
+            // Another job has created the output in the meantime, so it is treated like any
+            // existing file.
+            Err(error) if is_already_exists(&error) && !self.no_clobber => self.copy_once(),
             outcome => outcome,
         }
     }
@@ -111,15 +116,15 @@ impl Copier<'_> {
         let mut notes = Vec::new();
         let replacement = match fs::metadata(output) {
             Err(_) => {
-                // The files that a master or a description needs may lie in folders below it.
+                // The files that a master or a description needs may lie in subfolders.
                 fs::create_dir_all(folder_of(output))
                     .map_err(|error| Error::from(error).in_file(output))?;
                 Some(Replacement::default().no_clobber(true))
             }
-            Ok(old) => match self.judge(&old)? {
-                Verdict::Keep => None,
-                Verdict::Refuse(refusal) => return Err(refusal.error(self.entry)),
-                Verdict::Replace => {
+            Ok(old) => match self.decide(&old)? {
+                Decision::Keep => None,
+                Decision::Refuse(refusal) => return Err(refusal.error(self.entry)),
+                Decision::Replace => {
                     let note = format!("{} held something else, and is replaced", output.display());
                     notes.push(WarningKind::Output.remark(note));
                     Some(Replacement::default().only_version(Some(FileVersion::of(&old))))
@@ -141,21 +146,20 @@ impl Copier<'_> {
         wrapping.wrap(&mut BufWriter::with_capacity(64 << 10, file), |output| {
             self.read_source(output).map(|checksum| wanted = Some(checksum))
         })?;
-        if FileVersion::of_path(&self.entry.source) != Some(FileVersion::of(&self.entry.facts)) {
+        if FileVersion::of_path(&self.entry.source) != Some(FileVersion::of(&self.entry.metadata)) {
             return Err(ErrorKind::Incomplete
-                .because("it changed while it was read")
+                .because("the file changed while it was read; copy it again when it is complete")
                 .in_file(&self.entry.source));
         }
         file.rewind()?;
         if Some(self.read_output(file, &mut io::sink())?) != wanted {
-            return Err(
-                ErrorKind::DigestMismatch.because("it does not read back as it was written")
-            );
+            return Err(ErrorKind::DigestMismatch
+                .because("the copy does not read back as it was written; check the disk"));
         }
         Ok(())
     }
 }
 
-fn is_taken(error: &Error) -> bool {
+fn is_already_exists(error: &Error) -> bool {
     error.io_error().is_some_and(|cause| cause.kind() == io::ErrorKind::AlreadyExists)
 }

@@ -1,4 +1,4 @@
-//! Whether the frames of a file that is copied are sound.
+//! Checks whether the frames of a copied file are sound.
 
 use crate::base::options::Options;
 use crate::formats::frame::Frame;
@@ -6,24 +6,25 @@ use crate::formats::open::Opener;
 use crate::{Error, ErrorKind, FileType, Format, FrameFile, Result};
 use std::path::Path;
 
-/// Whether an error shows that a file is damaged, and not only that it cannot be read here.
+/// Returns whether an error shows that a file is damaged, rather than that this build cannot read
+/// it.
 pub(super) fn is_damage(error: &Error) -> bool {
     matches!(error.kind(), ErrorKind::Incomplete | ErrorKind::Malformed | ErrorKind::DigestMismatch)
 }
 
-/// The first fault of each kind that a file's frames have.
+/// The first fault of each kind in a file's frames.
 #[derive(Default)]
 pub(super) struct Faults {
-    /// In the pixels that the file holds itself.
+    /// Damage to the pixels that the file itself holds.
     pub(super) damage: Option<Error>,
-    /// In finding the pixels that a master or a description has in other files.
+    /// A missing file, in which a master or a description has its pixels.
     pub(super) absence: Option<Error>,
-    /// In finding the pixels that a description has on another machine.
+    /// Pixels that a description places on another machine.
     pub(super) remote: Option<Error>,
 }
 
 impl Faults {
-    /// Decodes the file's own frames, if its name is that of a format that is read.
+    /// Decodes the file's own frames, if it is named as a readable format.
     pub(super) fn of(path: &Path, options: &Options) -> Result<Self> {
         let format = FileType::of_path(path).map(FileType::format);
         if format.is_none_or(|format| format.reader().is_err()) {
@@ -32,7 +33,8 @@ impl Faults {
         let mut faults = Self::default();
         match Opener::new(options).open_path(path) {
             Ok(file) if file.frames().next().is_none() => {
-                // A `.cif` may be a structure or a dictionary, but any other name promises pixels.
+                // A `.cif` may be a structure or a dictionary, but any other extension promises
+                // pixels.
                 let checked = match (file.document(), format) {
                     (Some(document), Some(Format::Cbf | Format::ImgCif)) => {
                         document.check_has_pixels(false)
@@ -67,8 +69,8 @@ impl Faults {
     }
 }
 
-/// Whether a frame's pixels are in another file. They are not decoded then, since that file is checked
-/// when it is copied itself. It fails if that file is missing.
+/// Returns whether a frame's pixels are in another file, and fails if that file is missing. Such
+/// pixels are not decoded here, since their file is checked when it is copied.
 fn locate_elsewhere(frame: &Frame) -> Result<bool> {
     if let Some(array) = frame.arrays().next() {
         return if array.is_external() { array.find_file().map(|()| true) } else { Ok(false) };

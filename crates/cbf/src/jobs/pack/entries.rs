@@ -1,11 +1,11 @@
-//! What a tree holds, and what each part of it is called in the other tree.
+//! Lists what a tree holds, and names each entry in the output tree.
 
 use crate::{Error, FileType, Result, Wrapping};
 use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
-/// What is done to a file's bytes.
+/// What happens to a file's bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Action {
     Copy,
@@ -14,8 +14,9 @@ pub(super) enum Action {
 }
 
 impl Action {
-    /// What this does to the file of a name, and the name that it gives. A frame that is wrapped
-    /// already is wrapped again, since unwrapping takes one wrapper off every frame.
+    /// Returns the action that applies to the file of this name, and the name of its output. A
+    /// frame that is already wrapped is wrapped again, because unpacking takes one wrapper off
+    /// every frame.
     fn on(self, name: &Path) -> (Self, PathBuf) {
         let is_frame = FileType::of_path(name).is_some_and(|found| found.format().is_cif());
         match self {
@@ -32,39 +33,47 @@ impl Action {
     }
 }
 
+/// A file, folder or link to be copied.
 pub(super) struct Entry {
     pub(super) source: PathBuf,
-    pub(super) facts: Metadata,
+    pub(super) metadata: Metadata,
     pub(super) action: Action,
     pub(super) output: PathBuf,
 }
 
 impl Entry {
-    fn new(source: PathBuf, facts: Metadata, name: &Path, action: Action, folder: &Path) -> Self {
+    fn new(
+        source: PathBuf,
+        metadata: Metadata,
+        name: &Path,
+        action: Action,
+        folder: &Path,
+    ) -> Self {
         let (action, name) =
-            if facts.is_file() { action.on(name) } else { (Action::Copy, name.into()) };
+            if metadata.is_file() { action.on(name) } else { (Action::Copy, name.into()) };
         let output = if name.as_os_str().is_empty() { folder.into() } else { folder.join(name) };
-        Self { source, facts, action, output }
+        Self { source, metadata, action, output }
     }
 
-    /// A file that was named, and whose copy has this `name` before any wrapping. If it is a link,
-    /// what that leads to is meant.
+    /// Creates the entry for a file that the caller named. `name` is the copy's name before any
+    /// wrapping. A symbolic link is followed.
     pub(super) fn of_file(
         source: &Path,
         name: &Path,
         action: Action,
         folder: &Path,
     ) -> Result<Self> {
-        let facts = fs::metadata(source).map_err(|error| Error::from(error).in_file(source))?;
-        Ok(Self::new(source.to_owned(), facts, name, action, folder))
+        let metadata = fs::metadata(source).map_err(|error| Error::from(error).in_file(source))?;
+        Ok(Self::new(source.to_owned(), metadata, name, action, folder))
     }
 
-    /// Of the source and the output, the one with fewer wrappers.
+    /// Returns the source or the output, whichever has fewer wrappers.
     pub(super) fn plainer_path(&self) -> &Path {
         if self.action == Action::Unwrap { &self.output } else { &self.source }
     }
 
-    /// All of a tree, with each folder before or after what is in it. Links are not followed.
+    /// Lists a whole tree, with each folder before its contents or after them. Links are not
+    /// followed.
     pub(super) fn of_tree<'a>(
         root: &'a Path,
         action: Action,
@@ -76,14 +85,14 @@ impl Entry {
             let cause = error.into_io_error().unwrap_or(std::io::ErrorKind::Other.into());
             Error::from(cause).in_file(path)
         };
-        // The root may be a link to the tree.
+        // The trailing separator makes the walk follow a root that is itself a link.
         let root = root.join("");
         WalkDir::new(&root).contents_first(folders_last).into_iter().map(move |found| {
             let found = found.map_err(explain)?;
             let name = found.path().strip_prefix(&root).unwrap_or(found.path()).to_owned();
-            let facts = fs::symlink_metadata(found.path())
+            let metadata = fs::symlink_metadata(found.path())
                 .map_err(|error| Error::from(error).in_file(found.path()))?;
-            Ok(Self::new(found.into_path(), facts, &name, action, folder))
+            Ok(Self::new(found.into_path(), metadata, &name, action, folder))
         })
     }
 }

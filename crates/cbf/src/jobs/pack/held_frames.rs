@@ -1,10 +1,10 @@
-//! The frames that a file holds, and whether another file has them all.
+//! Finds the frames that a file holds, and whether another file holds them all.
 
 use super::damage::is_damage;
 use crate::base::options::Options;
 use crate::file::frame_source::Values;
-use crate::file::section::Stored;
-use crate::formats::content::{Content, content};
+use crate::file::section::StoredSection;
+use crate::formats::content::{ExistingContent, content};
 use crate::formats::frame::Frame;
 use crate::formats::open::Opener;
 use crate::formats::reader_spec::Purpose;
@@ -15,21 +15,22 @@ use crate::{Error, ErrorKind, FileType, Format, FrameFile, Image, Pixels, Result
 use std::collections::BTreeMap;
 use std::path::Path;
 
-/// A file's stacks of frames, each by its dataset. The one that the file opens as has an empty name.
+/// A file's stacks of frames, by the path of their dataset. The stack that opens by default has an
+/// empty path.
 pub(super) type Stacks = BTreeMap<String, FrameFile>;
 
-/// What a file holds.
-pub(super) enum Held {
-    /// No frames: it is a log, a picture, a description or a header alone.
+/// The frames that a file holds.
+pub(super) enum HeldFrames {
+    /// The file has no frames. It is a log, a picture, a description or a header alone.
     Nothing,
     Frames(Stacks),
-    /// It is of a format that has frames, and too damaged to be opened.
+    /// The file is in a format that has frames, but is too damaged to be opened.
     TooDamaged,
-    /// It may hold frames, which cannot be read here.
+    /// The file may hold frames, but this build cannot read them.
     Unknown,
 }
 
-impl Held {
+impl HeldFrames {
     pub(super) fn by(path: &Path, options: &Options) -> Result<Self> {
         let has_frames = |format: Format| format.spec().holds != Holds::Picture;
         let is_named_as_read = FileType::of_path(path).is_some_and(|it| has_frames(it.format()));
@@ -37,17 +38,21 @@ impl Held {
             || Unread::of_image_name(path) == Some(Unread::Frames)
             || is_named_as_archive(path);
         let format = match content(path).map_err(|error| error.in_file(path))? {
-            Content::Empty => return Ok(Self::Nothing),
-            Content::Known(format, _) if !has_frames(format) => return Ok(Self::Nothing),
+            ExistingContent::Empty => return Ok(Self::Nothing),
+            ExistingContent::Known(format, _) if !has_frames(format) => return Ok(Self::Nothing),
             _ if is_named_as_archive(path) && !is_named_as_read => return Ok(Self::Unknown),
-            // Only a file without wrappers can be searched for all its datasets.
-            Content::Known(format, wrapping) if format.is_cif() || wrapping == Wrapping::None => {
+            // Only an unwrapped file can be searched for all its datasets.
+            ExistingContent::Known(format, wrapping)
+                if format.is_cif() || wrapping == Wrapping::None =>
+            {
                 format
             }
-            Content::Known(..) | Content::OtherFrames => return Ok(Self::Unknown),
-            Content::Unknown if is_named_as_read => Format::of_content(&DiskFile::open(path)?),
-            Content::Unknown if is_named_as_frames => return Ok(Self::Unknown),
-            Content::Unknown => return Ok(Self::Nothing),
+            ExistingContent::Known(..) | ExistingContent::OtherFrames => return Ok(Self::Unknown),
+            ExistingContent::Unknown if is_named_as_read => {
+                Format::of_content(&DiskFile::open(path)?)
+            }
+            ExistingContent::Unknown if is_named_as_frames => return Ok(Self::Unknown),
+            ExistingContent::Unknown => return Ok(Self::Nothing),
         };
         Ok(match open_stacks(path, format, options) {
             Ok(stacks) if stacks.is_empty() => Self::Nothing,
@@ -63,7 +68,7 @@ fn open_stacks(path: &Path, format: Format, options: &Options) -> Result<Stacks>
     match opener.open_path(path) {
         Ok(file) if file.document().is_some_and(|it| it.sections().next().is_none()) => {}
         Ok(file) => _ = stacks.insert(String::new(), file),
-        // Its frames may all be in an unusual place.
+        // The frames may all be in datasets that do not open by default.
         Err(error) if error.kind() == ErrorKind::NoArray => {}
         Err(error) => return Err(error),
     }
@@ -78,18 +83,18 @@ fn open_stacks(path: &Path, format: Format, options: &Options) -> Result<Stacks>
     Ok(stacks)
 }
 
-/// What replacing one file with another would do to the first's frames.
+/// What replacing an old file with a new one would do to the old file's frames.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Effect {
-    /// The new file has each of them, and perhaps more.
+    /// The new file has every old frame, and perhaps more.
     Keeps,
-    /// It has each that is sound, and also those that are damaged.
+    /// The new file has every sound frame, and sound versions of the damaged ones.
     Repairs,
-    /// It has other pixels for some, or lacks them.
+    /// The new file lacks some frames, or has other pixels for them.
     Changes,
-    /// It has some of them damaged.
+    /// Some of the frames are damaged in the new file.
     Damages,
-    /// Some of the old ones can be neither read nor told to be the same.
+    /// Some old frames can neither be read nor be shown to equal the new ones.
     Unknown,
 }
 
@@ -120,14 +125,15 @@ fn effect_on_frame(old: &Frame, new: &Frame) -> Effect {
         (Ok(_), Ok(_)) => Effect::Changes,
         (Ok(_), Err(error)) if is_damage(&error) => Effect::Damages,
         (Ok(_), Err(_)) => Effect::Changes,
-        // A master whose data file is missing loses nothing there.
+        // A master whose data file is missing has nothing to lose in that frame.
         (Err(error), _) if is_missing(&error) => Effect::Keeps,
         (Err(_), Err(_)) if is_stored_alike => Effect::Keeps,
-        // Neither file has a frame that the detector never wrote.
+        // The detector never wrote this frame, so neither file has it.
         (Err(old), Err(new)) if sections.is_none() && is_unwritten(&old) && is_unwritten(&new) => {
             Effect::Keeps
         }
-        // Pixels that only belie their digest may have been changed on purpose.
+        // Pixels whose only fault is a wrong digest may have been changed on purpose, so that case
+        // is left out.
         (Err(error), Ok(_)) if is_damage(&error) && error.kind() != ErrorKind::DigestMismatch => {
             let digests = sections.and_then(|(old, new)| {
                 old.section.fields.digest.as_ref().zip(new.section.fields.digest.as_ref())
@@ -142,11 +148,11 @@ fn effect_on_frame(old: &Frame, new: &Frame) -> Effect {
     }
 }
 
-fn payload(stored: &Stored) -> Option<&[u8]> {
+fn payload(stored: &StoredSection) -> Option<&[u8]> {
     stored.source.bytes.get(stored.section.data.clone())
 }
 
-/// Bytes are compared, since NaN is not equal to itself.
+/// Compares the pixels as bytes, since NaN is not equal to itself.
 fn have_same_pixels(old: &Image, new: &Image) -> bool {
     (old.shape(), old.element_type()) == (new.shape(), new.element_type())
         && old.pixels().elements().bytes == new.pixels().elements().bytes

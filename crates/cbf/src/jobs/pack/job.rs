@@ -1,13 +1,15 @@
+//! The job that packs or unpacks a tree of files.
+
 use super::copy::Copier;
 use super::damage::Faults;
 use super::entries::{Action, Entry};
 use super::needed::NeededFiles;
-use crate::base::monitor::Watched;
+use crate::base::monitor::OptionalMonitor;
 use crate::base::options::Options;
 use crate::base::parallel;
 use crate::io::output::{in_real_folder, real_path};
 use crate::jobs::guard::{PathSet, needed_by_another};
-use crate::jobs::progress::{Ledger, Listener};
+use crate::jobs::progress::{Listener, ProgressCounter};
 use crate::jobs::{Pass, Progress, Summary};
 use crate::sweep::names::WrittenRuns;
 use crate::{
@@ -17,12 +19,14 @@ use crate::{
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-/// Copies files to a folder, with each CBF or imgCIF file wrapped or unwrapped. Unpacking gives back
-/// what was packed: every byte, with the other files, the links, the times and the permissions.
+/// Copies files to a folder, wrapping each CBF or imgCIF file in gzip or bzip2, or unwrapping it.
+/// Unpacking restores everything that was packed: every byte, the other files, the links, the times
+/// and the permissions.
 ///
-/// Each file is read back before it gets its name, and no input is changed. A damaged frame is copied,
-/// with a warning. A file that an earlier run made is checked and kept. A file that holds frames is
-/// never replaced by different frames or by a damaged copy, and any other only by a newer one.
+/// Each copy is read back before it gets its name, and no input is changed. A damaged frame is
+/// copied with a warning. A file that an earlier run made is checked and kept. A file that holds
+/// frames is never replaced by different frames or by a damaged copy. Any other file is replaced
+/// only by a newer one.
 ///
 /// ```
 /// use cbf::jobs::Packing;
@@ -45,44 +49,51 @@ pub struct Packing {
     no_clobber: bool,
 }
 
-/// Gives the entries anew each time, with the folders last if that is asked for.
+/// Lists the entries afresh on each call. If the argument is `true`, each folder comes after its
+/// contents.
 type Walk<'a> = &'a dyn Fn(bool) -> Box<dyn Iterator<Item = Result<Entry>> + Send + 'a>;
 
-/// What is read, and so may not be written.
+/// What the job reads, and therefore may not write.
 enum Inputs {
-    /// By its real path.
+    /// A whole tree, by its real path.
     Tree(PathBuf),
     Files(PathSet),
 }
 
 impl Packing {
-    /// Packs, with this wrapper around each frame.
+    /// Packs each frame in this wrapper.
     pub fn wrap(wrapping: Wrapping) -> Self {
         let action = if wrapping == Wrapping::None { Action::Copy } else { Action::Wrap(wrapping) };
         Self { action, ..Self::unwrap() }
     }
 
-    /// Unpacks: it takes one wrapper off each frame.
+    /// Unpacks, by taking one wrapper off each frame.
     pub fn unwrap() -> Self {
         let Options { threads, limits, digest, strict, .. } = Options::default();
         Self { action: Action::Unwrap, threads, limits, digest, strict, no_clobber: false }
     }
 
-    /// Takes a reader's threads and limits, and its choices for the check of each frame: the digest,
-    /// and strict mode, in which a damaged frame is still copied but counts as failed.
+    /// Uses a reader's threads and limits, and checks each frame as that reader would. In strict
+    /// mode a damaged frame is still copied, but counts as failed.
     #[must_use]
     pub fn reader(self, reader: Reader) -> Self {
         let Options { threads, limits, digest, strict, .. } = reader.options;
         Self { threads, limits, digest, strict, ..self }
     }
 
-    /// Refuses to replace any file.
+    /// Refuses to replace any existing file.
     #[must_use]
     pub fn no_clobber(self, no_clobber: bool) -> Self {
         Self { no_clobber, ..self }
     }
 
-    /// Copies all of a folder, with the folders in it. It goes on past a file that fails.
+    /// Copies a folder with everything below it. A file that fails is counted in the summary, and
+    /// the job goes on.
+    ///
+    /// # Errors
+    ///
+    /// Fails before anything is copied if an output would replace an input, another output or
+    /// different frames. Also fails if a folder cannot be created.
     pub fn tree(
         &self,
         input: impl AsRef<Path>,
@@ -92,7 +103,12 @@ impl Packing {
         self.monitored_tree(input, output, &Monitor::new(), progress)
     }
 
-    /// As [`tree`](Self::tree), where another thread can stop it.
+    /// Does the same as [`tree`](Self::tree), but another thread can stop the job through
+    /// `monitor`.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`tree`](Self::tree) does, or if it is stopped while it checks the outputs.
     pub fn monitored_tree(
         &self,
         input: impl AsRef<Path>,
@@ -103,26 +119,26 @@ impl Packing {
         let (input, output, action) = (input.as_ref(), output.as_ref(), self.action);
         let walk: Walk<'_> =
             &|folders_last| Box::new(Entry::of_tree(input, action, output, folders_last));
-        let options = Options { watched: Watched::by(monitor), ..Options::default() };
-        Job::new(self, Inputs::Tree(real_path(input)), &options).run(walk, output, &progress)
+        let options = Options { watched: OptionalMonitor::by(monitor), ..Options::default() };
+        PackJob::new(self, Inputs::Tree(real_path(input)), &options).run(walk, output, &progress)
     }
 }
 
 /// One run of a [`Packing`].
-struct Job<'a> {
+struct PackJob<'a> {
     packing: &'a Packing,
     inputs: Inputs,
-    /// For reading the frames of one file, on one thread.
+    /// The options for reading one file's frames on one thread.
     options: Options,
 }
 
-impl<'a> Job<'a> {
-    /// `options` give the monitor and the external root.
+impl<'a> PackJob<'a> {
+    /// `options` supply the monitor and the external root.
     fn new(packing: &'a Packing, inputs: Inputs, options: &Options) -> Self {
         let options = Options {
             threads: 1,
             limits: packing.limits,
-            // Under `Warn`, a frame that does not match its digest would pass for sound.
+            // With `Digest::Warn`, a frame that does not match its digest would be taken for sound.
             digest: if packing.digest == Digest::Skip { Digest::Skip } else { Digest::Verify },
             strict: false,
             flags: false,
@@ -134,20 +150,20 @@ impl<'a> Job<'a> {
     fn run(&self, walk: Walk<'_>, output: &Path, progress: Listener<'_>) -> Result<Summary> {
         let count = self.check(walk, progress)?;
         self.options.watched.check()?;
-        let folders = |last| walk(last).flatten().filter(|entry| entry.facts.is_dir());
+        let folders = |last| walk(last).flatten().filter(|entry| entry.metadata.is_dir());
         for folder in folders(false) {
             folder.make_folder().map_err(|error| error.in_file(&folder.output))?;
         }
         std::fs::create_dir_all(output).map_err(|error| Error::from(error).in_file(output))?;
 
-        let ledger = Ledger::begin(progress, Pass::Working, count);
+        let counter = ProgressCounter::begin(progress, Pass::Working, count);
         let queue = Mutex::new(walk(false).filter(|entry| !is_folder(entry)).enumerate());
         parallel::on_each(parallel::thread_count(self.packing.threads).min(count), || {
             while let Some((index, entry)) = parallel::take(&queue) {
                 let path = entry
                     .as_ref()
                     .map_or_else(|error| error.path().unwrap_or(output), |it| &it.source);
-                ledger.step(index, path, |warnings| {
+                counter.step(index, path, |warnings| {
                     self.options.watched.check()?;
                     self.copy(entry.as_ref().map_err(Clone::clone)?, warnings)
                 });
@@ -157,24 +173,25 @@ impl<'a> Job<'a> {
             let notes = folder.finish_folder().map_err(|error| error.in_file(&folder.output))?;
             notes.iter().for_each(|note| progress(Progress::Warning(note)));
         }
-        Ok(ledger.summary())
+        Ok(counter.summary())
     }
 
     fn copier<'e>(&'e self, entry: &'e Entry) -> Copier<'e> {
         Copier { entry, options: &self.options, no_clobber: self.packing.no_clobber }
     }
 
-    /// Refuses what would lose a file, warns of older frames beyond the outputs, and counts all but
-    /// the folders.
+    /// Refuses a job that would lose a file, and warns of older frames beyond the outputs. Returns
+    /// the number of entries that are not folders.
     fn check(&self, walk: Walk<'_>, progress: Listener<'_>) -> Result<usize> {
         let (mut outputs, mut runs, mut count) = (PathSet::default(), WrittenRuns::default(), 0);
         for entry in walk(false) {
             self.options.watched.check()?;
             count += usize::from(!is_folder(&entry));
             let Ok(entry) = entry else { continue };
-            let real = match entry.facts.is_symlink() {
-                true => in_real_folder(&entry.output),
-                false => real_path(&entry.output),
+            let real = if entry.metadata.is_symlink() {
+                in_real_folder(&entry.output)
+            } else {
+                real_path(&entry.output)
             };
             let is_input = match &self.inputs {
                 Inputs::Tree(root) => real.starts_with(root),
@@ -182,13 +199,13 @@ impl<'a> Job<'a> {
             };
             if is_input {
                 return Err(ErrorKind::Usage
-                    .because("it is among the input, which is never changed")
+                    .because("this output is among the input, which is never changed; name another folder")
                     .in_file(&entry.output));
             }
             if !outputs.insert(&real) {
                 return Err(needed_by_another(&entry.source, &entry.output));
             }
-            if entry.facts.is_file() {
+            if entry.metadata.is_file() {
                 self.copier(&entry).check_early()?;
                 if FileType::of_path(&entry.output).is_some() {
                     runs.add_path(&entry.output);
@@ -203,11 +220,11 @@ impl<'a> Job<'a> {
 
     fn copy(&self, entry: &Entry, warnings: &mut Vec<Warning>) -> Result<()> {
         match &self.inputs {
-            _ if entry.facts.is_file() => {
+            _ if entry.metadata.is_file() => {
                 warnings.extend(self.copier(entry).copy()?);
                 self.check_frames(entry, warnings)
             }
-            Inputs::Tree(root) if entry.facts.is_symlink() => {
+            Inputs::Tree(root) if entry.metadata.is_symlink() => {
                 let notes = entry.copy_link(root).map_err(|error| error.in_file(&entry.output))?;
                 warnings.extend(notes);
                 Ok(())
@@ -216,26 +233,25 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// Warns if a file that has been copied is damaged, or lacks the files of its frames.
+    /// Warns if a copied file is damaged, or if the files that hold its frames are missing.
     fn check_frames(&self, entry: &Entry, warnings: &mut Vec<Warning>) -> Result<()> {
         let mut faults = Faults::of(entry.plainer_path(), &self.options)?;
         let damage = faults.damage.take();
         if entry.action == Action::Unwrap && (faults.absence.is_some() || faults.remote.is_some()) {
-            // The files that an output needs may not have been unpacked yet.
+            // The files that an output links to may not have been unpacked yet.
             faults = Faults::of(&entry.source, &self.options)?;
         }
         if let Some(error) = damage {
-            let message = format!("it is copied, but it is damaged: {}", error.message());
+            let message = format!("the file is copied, but it is damaged: {}", error.message());
             if self.packing.strict {
-                return Err(error
-                    .kind()
-                    .because(format_args!("{message} (refused in strict mode)")));
+                let cause = format!("{message} (refused in strict mode)");
+                return Err(error.kind().because(cause).with_remedy(error.remedy()));
             }
-            warnings.push(WarningKind::Unreadable.remark(message));
+            warnings.push(WarningKind::Unreadable.remark(message).with_remedy(error.remedy()));
         }
 
-        // One who names a master or a description wants its frames. A tree is copied as it is, and a
-        // description in it may well point to where the frames will be deposited.
+        // A user who names a master or a description wants its frames too. A tree is copied as it
+        // is, and a description in it may well point to where the frames will be deposited.
         let is_named = matches!(self.inputs, Inputs::Files(_));
         let absence = if is_named { faults.absence.or(faults.remote) } else { faults.absence };
         let Some(error) = absence else { return Ok(()) };
@@ -243,21 +259,25 @@ impl<'a> Job<'a> {
             let step = format!("copying the frames of {}", entry.source.display());
             return Err(error.while_doing(&step));
         }
-        let message = format_args!("it is copied without some of its frames: {error}");
-        warnings.push(WarningKind::Output.remark(message));
+        let message = format_args!("the file is copied without some of its frames: {error}");
+        warnings.push(WarningKind::Output.remark(message).with_remedy(error.remedy()));
         Ok(())
     }
 }
 
 fn is_folder(entry: &Result<Entry>) -> bool {
-    entry.as_ref().is_ok_and(|entry| entry.facts.is_dir())
+    entry.as_ref().is_ok_and(|entry| entry.metadata.is_dir())
 }
 
 impl Sweep {
-    /// Packs or unpacks its files into one folder, with all that their frames need: the data files of a
-    /// master, and the files that a description points to. See [`Packing`].
+    /// Packs or unpacks the sweep's files into one folder, together with a master's data files and
+    /// the files that a description points to. See [`Packing`].
     ///
     /// A master or a description counts as failed if some of its frames cannot be found.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`Packing::tree`] does.
     pub fn pack(
         &self,
         packing: &Packing,
@@ -281,7 +301,9 @@ impl Sweep {
             Box::new((0..files.len()).map(own).chain(others))
         };
         let mut inputs = PathSet::of_inputs(self);
-        needed.files.iter().for_each(|file| _ = inputs.insert(&real_path(&file.path)));
-        Job::new(packing, Inputs::Files(inputs), &self.options).run(walk, folder, &progress)
+        for file in &needed.files {
+            inputs.insert(&real_path(&file.path));
+        }
+        PackJob::new(packing, Inputs::Files(inputs), &self.options).run(walk, folder, &progress)
     }
 }

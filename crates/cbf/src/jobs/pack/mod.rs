@@ -1,4 +1,4 @@
-//! A tree of files ↔ the same tree with its frames wrapped.
+//! Copies a tree of files with its frames wrapped or unwrapped.
 
 mod attributes;
 mod copy;

@@ -1,4 +1,5 @@
-//! The files that a sweep's frames need beside its own: a master's data files, and a description's frames.
+//! Finds the other files that a sweep's frames need: a master's data files, and the files that a
+//! description points to.
 
 use crate::formats::open::Opener;
 use crate::formats::reader_spec::NeededFile;
@@ -10,21 +11,22 @@ use std::path::{Path, PathBuf};
 
 #[derive(Default)]
 pub(super) struct NeededFiles {
-    /// Their names are from the output folder.
+    /// The files, each with its name relative to the output folder.
     pub(super) files: Vec<NeededFile>,
     pub(super) warnings: Vec<Warning>,
-    /// Each file that is copied already, together with its name.
+    /// Each pair of a file and a name that will already be copied.
     known: PathSet,
 }
 
 impl NeededFiles {
-    /// `files` are a sweep's [whole files](Sweep::whole_files). Those that cannot be opened need nothing
-    /// here, and are warned of when they are copied.
+    /// Follows the links of `files`, which are a sweep's [whole files](Sweep::whole_files). A file
+    /// that cannot be opened is passed over here, and gets a warning when it is copied.
     pub(super) fn of(files: &Sweep) -> Self {
         let mut needed = Self::default();
         let is_named_as_data_set =
             |path: &Path| Format::of_name(path).is_some_and(|it| it.spec().holds == Holds::DataSet);
-        // To open every frame of a run for links that no detector writes would double the reading.
+        // Opening every frame of a run to look for links, which no detector writes, would double
+        // the reading.
         let may_have_links = |path: &PathBuf| {
             files.len() == 1
                 || Format::of_name(path) == Some(Format::ImgCif)
@@ -40,11 +42,11 @@ impl NeededFiles {
         for path in own().filter(may_have_links) {
             needed.add_links_of(&path, Path::new(""), files);
         }
-        // A description may point to a master, and a data file may be a virtual dataset in turn.
+        // A description may point to a master, and a data file may itself be a virtual dataset.
         let mut next = 0;
         while let Some(NeededFile { path, name }) = needed.files.get(next) {
             next += 1;
-            if is_named_as_data_set(path) && name.components().count() < MOST_DEPTH {
+            if is_named_as_data_set(path) && name.components().count() < MAX_DEPTH {
                 let (path, folder) = (path.clone(), name.parent().unwrap_or(name).to_owned());
                 needed.add_links_of(&path, &folder, files);
             }
@@ -52,7 +54,7 @@ impl NeededFiles {
         needed
     }
 
-    /// Remembers a file under this name, and says whether it was not yet known.
+    /// Records a file under this name, and returns whether the pair is new.
     fn remember(&mut self, path: &Path, name: &Path) -> bool {
         self.known.insert(&in_real_folder(path).join(name))
     }
@@ -63,7 +65,8 @@ impl NeededFiles {
         }
     }
 
-    /// `folder` is where the copy of the file at `path` lies, from the output folder.
+    /// Adds the files that the file at `path` links to. `folder` is where its copy lies, relative
+    /// to the output folder.
     fn add_links_of(&mut self, path: &Path, folder: &Path, sweep: &Sweep) {
         let options = &sweep.options;
         let Ok(file) = Opener::new(options).open_path(path) else { return };
@@ -87,7 +90,7 @@ impl NeededFiles {
             linked.for_each(|it| self.add(it.path, folder.join(it.name)));
             return;
         }
-        // Where some group cannot be read, the links beside the frames are still known.
+        // Even if some HDF5 group cannot be read, the links beside the frames are known.
         for other in file.other_files() {
             let below = path.parent().and_then(|own| other.strip_prefix(own).ok());
             let name = below.or(other.file_name().map(Path::new)).unwrap_or(&other).to_owned();
@@ -96,5 +99,6 @@ impl NeededFiles {
     }
 }
 
-/// Links to folders can lead round in a circle, and give the same file ever longer names.
-const MOST_DEPTH: usize = 16;
+/// The deepest name that is followed. Links to folders can form a cycle, which gives the same file
+/// ever longer names.
+const MAX_DEPTH: usize = 16;

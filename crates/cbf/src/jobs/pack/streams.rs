@@ -1,4 +1,4 @@
-//! A file's plain bytes, in pieces: copied, summed up, or compared with another's.
+//! Copies, checksums or compares a file's unwrapped bytes, a piece at a time.
 
 use crate::io::layer::{Layer, peek};
 use crate::{Error, ErrorKind, Limits, Result};
@@ -6,73 +6,76 @@ use std::io::{self, BufReader, Read, Write};
 
 const PIECE: usize = 128 << 10;
 
-/// It shows whether bytes have come back from the disk as they were written.
+/// A length and a CRC, which show whether bytes came back from the disk as they were written.
 #[derive(PartialEq)]
 pub(super) struct Checksum {
     length: u64,
     crc: u32,
 }
 
-/// Copies `input` to `output`. `blame` is for the input's errors.
-fn pump(
+/// Copies `input` to `output`. `with_path` turns the input's errors into ours.
+fn copy_with_checksum(
     mut input: impl Read,
     output: &mut dyn Write,
-    blame: impl Fn(io::Error) -> Error,
+    with_path: impl Fn(io::Error) -> Error,
 ) -> Result<Checksum> {
     let (mut hasher, mut length) = (crc32fast::Hasher::new(), 0);
     let mut piece = Vec::with_capacity(PIECE);
     loop {
-        // What was read before an error is passed on too, since a comparison may need it.
+        // Bytes that were read before an error are passed on too, since a comparison may need them.
         let outcome = input.by_ref().take(PIECE as u64).read_to_end(&mut piece);
         hasher.update(&piece);
         length += piece.len() as u64;
         output.write_all(&piece)?;
-        if outcome.map_err(&blame)? == 0 {
+        if outcome.map_err(&with_path)? == 0 {
             return Ok(Checksum { length, crc: hasher.finalize() });
         }
         piece.clear();
     }
 }
 
-/// Copies a file's bytes to `output`. With `limits` they are those inside its outer wrapper. `blame`
-/// names the file in its errors.
-pub(super) fn pass_on(
+/// Copies a file's bytes to `output`. If `unwrap_within` is given, they are the bytes inside its
+/// outer wrapper. `with_path` names the file in its errors.
+pub(super) fn copy_bytes(
     file: impl Read,
     unwrap_within: Option<&Limits>,
     output: &mut dyn Write,
-    blame: impl Fn(Error) -> Error,
+    with_path: impl Fn(Error) -> Error,
 ) -> Result<Checksum> {
-    let unreadable = |error: io::Error| blame(error.into());
-    let Some(limits) = unwrap_within else { return pump(file, output, unreadable) };
+    let unreadable = |error: io::Error| with_path(error.into());
+    let Some(limits) = unwrap_within else { return copy_with_checksum(file, output, unreadable) };
     let (wrapping, file) = peek(file).map_err(unreadable)?;
     let Some(wrapper) = wrapping.wrapper() else {
-        return Err(blame(ErrorKind::Malformed.because("it is not wrapped, as its name says")));
+        return Err(with_path(
+            ErrorKind::Malformed
+                .because("the file is not wrapped in gzip or bzip2, although its name says so"),
+        ));
     };
     let mut plain = Layer::inside(wrapper, file, limits, 1);
-    let checksum = pump(&mut plain, output, unreadable)?;
-    // A tape's padding means nothing, and anything else would be lost.
+    let checksum = copy_with_checksum(&mut plain, output, unreadable)?;
+    // Zeros after the wrapper are padding, as tapes add. Any other bytes would be lost.
     match BufReader::new(plain.into_rest()).bytes().find(|byte| !matches!(byte, Ok(0))) {
         None => Ok(checksum),
         Some(Err(error)) => Err(unreadable(error)),
-        Some(Ok(_)) => {
-            Err(blame(ErrorKind::Malformed.because("other bytes follow its wrapped ones")))
-        }
+        Some(Ok(_)) => Err(with_path(
+            ErrorKind::Malformed.because("other bytes follow the wrapped ones, and would be lost"),
+        )),
     }
 }
 
-/// How the bytes of one file stand to those of another.
+/// How the bytes of one file compare with those of another.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Overlap {
     Same,
-    /// They are the other's first bytes.
+    /// This file is a prefix of the other.
     Shorter,
-    /// They begin with all of the other's.
+    /// The other file is a prefix of this one.
     Longer,
     Different,
 }
 
 impl Overlap {
-    /// How the other file's bytes stand to this one's.
+    /// Returns the same comparison from the other file's side.
     pub(super) fn reversed(self) -> Self {
         match self {
             Self::Shorter => Self::Longer,
@@ -82,11 +85,11 @@ impl Overlap {
     }
 }
 
-/// Compares what is written to it with the bytes of a plain file.
+/// A writer that compares the bytes it receives with those of an unwrapped file.
 pub(super) struct Comparison<R> {
     plain: R,
     piece: Vec<u8>,
-    /// It is known as soon as the bytes differ or the plain file ends.
+    /// The result, which is known as soon as the bytes differ or the file ends.
     found: Option<Overlap>,
 }
 
@@ -95,12 +98,12 @@ impl<R: Read> Comparison<R> {
         Self { plain, piece: Vec::new(), found: None }
     }
 
-    /// The answer, if no further bytes could change it. Writing fails from then on.
+    /// Returns the result if no further bytes could change it. From then on, writing fails.
     pub(super) fn settled(&self) -> Option<Overlap> {
         self.found
     }
 
-    /// How the bytes that were written stand to the plain file's.
+    /// Returns how the written bytes compare with the file's.
     pub(super) fn finish(mut self) -> io::Result<Overlap> {
         let rest = io::copy(&mut self.plain.by_ref().take(1), &mut io::sink())?;
         Ok(self.found.unwrap_or(if rest == 0 { Overlap::Same } else { Overlap::Shorter }))

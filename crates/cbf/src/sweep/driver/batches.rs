@@ -1,23 +1,24 @@
-//! One thread's items, loaded a batch at a time so that their digests are computed side by side.
+//! Loads one thread's items a batch at a time, so that their digests can be computed side by side.
 
 use super::input::{BatchMemory, Input};
 use crate::base::memory::BATCH_BYTES;
 use crate::base::options::Options;
 use crate::base::parallel;
-use crate::file::section::Stored;
+use crate::file::section::StoredSection;
 use crate::{Digest, Result};
 use cbf_mime::Lanes;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-/// How a number of items is spread over threads and vector lanes.
+/// How the items are spread over threads and vector lanes.
 #[derive(Clone)]
 pub(super) struct Plan {
     pub(super) threads: usize,
-    /// The most items of a batch.
+    /// The greatest number of items in a batch.
     pub(super) width: usize,
     hashes: bool,
-    /// For each item. Threads that no item of their own keeps busy are left to it.
+    /// The options for each item. If there are fewer items than threads, each item gets some of the
+    /// spare threads.
     options: Options,
 }
 
@@ -27,7 +28,7 @@ impl Plan {
         let threads = available.min(count).max(1);
         let hashes = options.digest != Digest::Skip && input.has_digests();
         let lanes = if hashes { Lanes::best().width() } else { 1 };
-        // The batches are of equal size, and each thread gets as many.
+        // The batches are of equal size, and each thread gets the same number of them.
         let batches_per_thread = count.div_ceil(lanes * threads).max(1);
         let width = count.div_ceil(batches_per_thread * threads).max(1);
         let options = Options { threads: available / threads, ..options.clone() };
@@ -35,10 +36,11 @@ impl Plan {
     }
 }
 
-/// Gives each job with its item. A job is whatever the caller needs beside that, such as a buffer.
+/// An iterator over jobs, each with its loaded item. A job is whatever else the caller needs for an
+/// item, such as a buffer.
 pub(super) struct Batches<I: Input, J, Jobs> {
     input: Arc<I>,
-    /// Each after its item's index.
+    /// Yields each job with the index of its item.
     jobs: Jobs,
     plan: Plan,
     ready: VecDeque<(J, Result<I::Item>)>,
@@ -57,12 +59,12 @@ impl<I: Input, J, Jobs: Iterator<Item = (usize, J)>> Batches<I, J, Jobs> {
             let item = self.input.load(index, &self.plan.options, &mut self.memory);
             self.ready.push_back((job, item));
         }
-        // Once the jobs have ended, the buffers are kept for the next round.
+        // When the jobs have run out, the buffers are kept for the next round.
         if !self.ready.is_empty() {
             self.memory.free_spare();
         }
         if self.plan.hashes {
-            Stored::hash_together(
+            StoredSection::hash_together(
                 self.ready.iter().flat_map(|(_, item)| item).flat_map(I::sections),
             );
         }

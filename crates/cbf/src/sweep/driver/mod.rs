@@ -1,7 +1,7 @@
-//! The driver, which takes frames, headers or arrays through the threads.
+//! The driver, which runs work on frames, headers or arrays on several threads.
 //!
-//! It decides how many threads there are and what each takes, has the digests of a batch computed side
-//! by side, and passes a thread's panic on to the caller.
+//! It decides how many threads there are and what each one takes. It computes the digests of a
+//! batch side by side, and passes a thread's panic on to the caller.
 
 mod batches;
 mod input;

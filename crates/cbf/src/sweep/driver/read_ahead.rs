@@ -1,4 +1,4 @@
-//! Results that are made on background threads, and given in order.
+//! An iterator whose results are computed on background threads and returned in order.
 
 use super::batches::Plan;
 use crate::base::fork::Process;
@@ -8,27 +8,28 @@ use std::panic::resume_unwind;
 use std::sync::mpsc;
 use std::thread::{self, JoinHandle};
 
-/// The results of every n-th batch.
+/// The results of one thread, which takes every n-th batch.
 pub(super) type Share<T> = Box<dyn Iterator<Item = Result<T>> + Send>;
 
-/// Dropping it stops its threads.
+/// Returns the threads' results in order. Dropping it stops the threads.
 pub(crate) struct ReadAhead<T> {
     workers: Vec<Worker<T>>,
-    /// The process that has their threads.
+    /// The process in which the threads run.
     process: Process,
     width: usize,
-    /// The indices that are still to come.
+    /// The indices that have not been returned yet.
     pub(crate) indices: Range<usize>,
 }
 
 struct Worker<T> {
     results: Share<T>,
-    /// Without one, the results are made on the caller's thread when they are asked for.
+    /// If there is no thread, the results are computed on the caller's thread when they are asked
+    /// for.
     thread: Option<JoinHandle<()>>,
 }
 
 impl<T: Send + 'static> Worker<T> {
-    /// It is `None` if the system refuses a thread.
+    /// Starts a thread for a share. Returns `None` if the system refuses one.
     fn spawn(mut share: Share<T>) -> Option<Self> {
         let (sender, receiver) = mpsc::sync_channel(1);
         let send_all = move || _ = share.try_for_each(|result| sender.send(result).ok());
@@ -38,7 +39,7 @@ impl<T: Send + 'static> Worker<T> {
 }
 
 impl<T: Send + 'static> ReadAhead<T> {
-    /// `share` gives the share of each of the plan's threads.
+    /// Starts the plan's threads. `share` returns the work of the thread with a given index.
     pub(super) fn start(count: usize, plan: &Plan, share: impl Fn(usize) -> Share<T>) -> Self {
         let worker = |thread| {
             let spawned = if plan.threads > 1 { Worker::spawn(share(thread)) } else { None };
@@ -63,7 +64,7 @@ impl<T> Iterator for ReadAhead<T> {
         if let Some(result) = worker.results.next() {
             return Some(result);
         }
-        // Only a panic ends a share early, and the caller must not take that for the last frame.
+        // Only a panic ends a share early, and the caller must not mistake that for the last frame.
         if let Some(Err(panic)) = worker.thread.take().map(JoinHandle::join) {
             resume_unwind(panic);
         }
@@ -79,10 +80,12 @@ impl<T> Drop for ReadAhead<T> {
     fn drop(&mut self) {
         let workers = std::mem::take(&mut self.workers);
         if !self.process.is_current() {
-            // The threads stayed in the parent, so neither they nor their channels may be waited for.
+            // After a fork the threads exist only in the parent, so waiting for them or their
+            // channels would hang.
             return std::mem::forget(workers);
         }
-        // All the channels are closed first, so that the threads end side by side.
+        // All the channels are closed before any thread is joined, so that the threads end at the
+        // same time.
         let threads: Vec<_> = workers.into_iter().filter_map(|worker| worker.thread).collect();
         for thread in threads {
             _ = thread.join();

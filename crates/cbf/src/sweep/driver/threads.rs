@@ -1,4 +1,4 @@
-//! The ways through an input: in any order, in order, or ahead of the caller.
+//! The three ways to run through an input: in any order, in order, or ahead of the caller.
 
 use super::batches::{Batches, Plan};
 use super::input::{BatchMemory, Input};
@@ -8,26 +8,26 @@ use crate::base::options::Options;
 use crate::base::parallel::{self, lock};
 use std::sync::{Arc, Mutex};
 
-/// What is given in order is worked on so many at a time, for each thread.
+/// The number of items that each thread takes in one round of [`Driver::in_order`].
 const ROUND: usize = 32;
 
-/// Takes the items of an input through the threads.
+/// Runs work on the items of an input, on several threads.
 pub(crate) struct Driver<I> {
     input: Arc<I>,
     count: usize,
     options: Options,
-    /// What each thread had in one round, for the next.
+    /// Each thread's memory from one round, kept for the next.
     memories: Mutex<Vec<BatchMemory>>,
 }
 
 impl<I: Input + Send> Driver<I> {
-    /// For the items with the indices below `count`.
+    /// Creates a driver for the items with indices below `count`.
     pub(crate) fn new(input: I, count: usize, options: &Options) -> Self {
         Self { input: Arc::new(input), count, options: options.clone(), memories: Mutex::default() }
     }
 
-    /// Calls `visit` with each index and its item, in no fixed order. Each thread has a state of its own
-    /// from `start`, and these are returned.
+    /// Calls `visit` with each index and its item, in no fixed order. Each thread gets its own
+    /// state from `start`, and the states are returned.
     pub(crate) fn for_each<S: Send>(
         &self,
         start: impl Fn() -> S + Sync,
@@ -36,7 +36,8 @@ impl<I: Input + Send> Driver<I> {
         self.run((0..self.count).map(|index| (index, index)), start, visit)
     }
 
-    /// What `work` makes of each job and its item, in the jobs' order. A job comes after its item's index.
+    /// Calls `work` with each job and its item, and returns the results in the jobs' order. `jobs`
+    /// yields each job with the index of its item.
     pub(crate) fn map<J, R: Send>(
         &self,
         jobs: impl ExactSizeIterator<Item = (usize, J)> + Send,
@@ -49,8 +50,8 @@ impl<I: Input + Send> Driver<I> {
         parallel::in_order(shares)
     }
 
-    /// What `work` makes of each index and its item, in order. The threads work a few dozen items at a
-    /// time, and only while the caller waits, so `work` may borrow.
+    /// Calls `work` with each index and its item, and yields the results in order. The threads take
+    /// a few dozen items at a time, and run only while the caller waits, so `work` may borrow.
     pub(crate) fn in_order<R: Send, F: Fn(usize, Result<I::Item>) -> R + Sync>(
         self,
         work: F,
@@ -62,8 +63,8 @@ impl<I: Input + Send> Driver<I> {
         })
     }
 
-    /// As [`in_order`](Self::in_order), where the threads work on while the caller does. Each holds only
-    /// one result beside the one that it is making, so the results may be large.
+    /// Does the same as [`in_order`](Self::in_order), but the threads keep working while the caller
+    /// does. Each thread holds only one finished result, so the results may be large.
     pub(crate) fn read_ahead<R: Send + 'static>(
         self,
         work: impl Fn(usize, Result<I::Item>) -> Result<R> + Send + Sync + 'static,
@@ -84,7 +85,7 @@ impl<I: Input + Send> Driver<I> {
         ReadAhead::start(self.count, &plan, share)
     }
 
-    /// Shares the jobs out among the threads, a batch at a time.
+    /// Shares the jobs among the threads, a batch at a time.
     fn run<J, S: Send>(
         &self,
         jobs: impl ExactSizeIterator<Item = (usize, J)> + Send,

@@ -1,4 +1,5 @@
-//! The frames that lie beside a job's outputs under the same template, and that it did not write.
+//! Finds leftovers: files that lie beside a job's outputs and match their name template, but that
+//! the job did not write.
 
 use super::template::Template;
 use crate::io::output::dot_if_empty;
@@ -7,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// The runs that a job writes, each by its template without the padding.
+/// The runs that a job writes, keyed by their templates without padding.
 #[derive(Default)]
 pub(crate) struct WrittenRuns(HashMap<Template, WrittenRun>);
 
@@ -16,7 +17,7 @@ struct WrittenRun {
     last_number: u64,
 }
 
-/// A file that has the name of a frame of a run that is written.
+/// An existing file that is named like a frame of a written run.
 pub(crate) struct Neighbour<'a> {
     pub(crate) path: &'a Path,
     /// Whether its number is greater than that of every output of the run.
@@ -28,14 +29,14 @@ fn unpadded(template: &Template) -> Template {
 }
 
 impl WrittenRuns {
-    /// Takes note of an output, if its name has a number.
+    /// Records an output, if its name has a number.
     pub(crate) fn add_path(&mut self, output: &Path) {
         if let Some((template, number)) = Template::of_frame(output) {
             self.add(&template, number);
         }
     }
 
-    /// Takes note of the output that has this number in a template.
+    /// Records the output that has this number in a template.
     pub(crate) fn add(&mut self, template: &Template, number: u64) {
         let new = || WrittenRun { template: template.clone(), last_number: number };
         let run = self.0.entry(unpadded(template)).or_insert_with(new);
@@ -43,10 +44,11 @@ impl WrittenRuns {
         run.last_number = run.last_number.max(number);
     }
 
-    /// The run that a file is a frame of, and its number there.
+    /// Returns the run that a file belongs to, and its number in that run.
     fn find(&self, path: &Path) -> Option<(&WrittenRun, u64)> {
         let run = if self.0.len() == 1 {
-            // A template that the user gave may have its number where no name would suggest it.
+            // A template from the user may have its number in a position that could not be guessed
+            // from a name.
             self.0.values().next()?
         } else {
             self.0.get(&unpadded(&Template::of_frame(path)?.0))?
@@ -54,12 +56,13 @@ impl WrittenRuns {
         Some((run, run.template.number(path.file_name()?)?))
     }
 
-    /// A warning for each run that has files which `is_leftover` accepts.
+    /// Returns a warning for each run that has files for which `is_leftover` is true.
     pub(crate) fn warnings(&self, is_leftover: impl Fn(Neighbour<'_>) -> bool) -> Vec<Warning> {
         let folders: BTreeSet<_> = self.0.keys().map(|template| &template.folder).collect();
         let mut leftovers = BTreeMap::<PathBuf, Leftovers>::new();
         for folder in folders {
-            // A folder that cannot be listed is new, or its outputs will have errors of their own.
+            // A folder that cannot be listed is either new, or its outputs will fail with errors of
+            // their own.
             let Ok(entries) = fs::read_dir(dot_if_empty(folder)) else { continue };
             for path in entries.flatten().map(|entry| folder.join(entry.file_name())) {
                 let Some((run, number)) = self.find(&path) else { continue };
@@ -77,7 +80,7 @@ impl WrittenRuns {
 struct Leftovers {
     count: usize,
     least_number: u64,
-    /// The one that has that number.
+    /// The leftover with the least number.
     first: PathBuf,
 }
 

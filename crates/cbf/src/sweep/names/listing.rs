@@ -1,4 +1,4 @@
-//! A folder, a template or a list → the names of its files.
+//! Lists the files of a folder, of a name template or of a list of paths.
 
 use super::name::{Name, Namer};
 use super::template::Template;
@@ -10,18 +10,20 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// More than this are not gaps in one data set, and their names alone would fill memory.
-const MOST_MISSING: u64 = 100_000;
+/// The greatest number of missing frames in a template. More would not be gaps in one data set, and
+/// their names alone would fill memory.
+const MAX_MISSING: u64 = 100_000;
 
+/// What a listing was made from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Origin {
     Folder,
-    /// Its missing frames have names too.
+    /// A name template. Its missing frames are listed too.
     Template,
     List,
     /// One file, which may hold many frames.
     Lone,
-    /// One file, taken as one frame.
+    /// One file that is treated as one frame.
     Whole,
 }
 
@@ -29,7 +31,7 @@ pub(crate) enum Origin {
 pub(crate) struct Listing {
     pub(crate) names: Arc<Vec<Name>>,
     pub(crate) origin: Origin,
-    /// About files that were left out, and may have been meant.
+    /// A warning about files that were left out, but that the user may have meant.
     pub(crate) passed_over: Option<Warning>,
 }
 
@@ -58,15 +60,15 @@ impl Listing {
 
     pub(crate) fn find(path: &Path) -> Result<Self> {
         match (fs::metadata(path), Template::parse(path)) {
-            (Ok(facts), _) if facts.is_dir() => Self::of_folder(path),
+            (Ok(metadata), _) if metadata.is_dir() => Self::of_folder(path),
             (Ok(_), _) => Ok(Self { origin: Origin::Lone, ..Self::of_paths([path.to_owned()]) }),
             (Err(_), Some(template)) => Self::of_template(template),
             (Err(error), None) => Err(error.into()),
         }
     }
 
-    /// A folder's frames are of one format: the first in the table that has numbered
-    /// files, since masks and corrections lie beside frames in any format.
+    /// Lists a folder's frames, which are all in one format. Masks and corrections in any format
+    /// may lie beside frames, so the first format in the table that has numbered files is chosen.
     fn of_folder(folder: &Path) -> Result<Self> {
         let (mut namer, mut found) = (Namer::default(), vec![Vec::new(); FORMATS.len()]);
         for entry in entries(folder)? {
@@ -90,9 +92,10 @@ impl Listing {
         };
         let mut listing = Self::new(std::mem::take(&mut found[row]), Origin::Folder).sorted();
         let others = found[..row].iter().flatten().min_by(|a, b| a.compare(b)).cloned();
-        // Numbered frames beside a master are its own, converted. A lone CBF there is a snapshot.
+        // Numbered frames beside a master were converted from it. A single CBF there is only a
+        // snapshot, so the master deserves a warning.
         let master = || Self::of_masters(folder).ok()?.names.first().cloned();
-        let others = others.or_else(|| numbered.is_none().then(master).flatten());
+        let others = if others.is_none() && numbered.is_none() { master() } else { others };
         listing.passed_over = others.or_else(|| first_frame(&found.concat())).map(|name| {
             WarningKind::Mixture.remark(format_args!(
                 "{}: passed over, with any others that are not in the format of the folder's frames",
@@ -102,7 +105,7 @@ impl Listing {
         Ok(listing)
     }
 
-    /// The DECTRIS masters of a folder, and the `.nxs` files that are not their twins.
+    /// Lists a folder's DECTRIS masters, and the `.nxs` files that have no master of the same name.
     pub(crate) fn of_masters(folder: &Path) -> Result<Self> {
         let is_master = |path: &PathBuf| {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
@@ -140,9 +143,9 @@ impl Listing {
         let Some((&first, &last)) = numbers.first().zip(numbers.last()) else {
             return Err(not_found(passed_over).into());
         };
-        if last - first > numbers.len() as u64 + MOST_MISSING {
+        if last - first > numbers.len() as u64 + MAX_MISSING {
             let cause = format_args!(
-                "the numbers run from {first} to {last}, with more missing than the limit of {MOST_MISSING}"
+                "the numbers run from {first} to {last}, with more missing than the limit of {MAX_MISSING}"
             );
             return Err(ErrorKind::Limit.because(cause));
         }
@@ -157,15 +160,15 @@ fn entries(folder: &Path) -> io::Result<ReadDir> {
     fs::read_dir(dot_if_empty(folder))
 }
 
-/// The format of an entry that may be one of a folder's frames. CBF and imgCIF count as one.
+/// Returns the format of a folder entry that could be a frame. CBF and imgCIF count as one format.
 fn format_of_frame(entry: &DirEntry) -> Option<Format> {
     let name = entry.file_name();
     let format = Format::of_name(Path::new(&name))?;
-    // The files of HDF5 are found through their masters.
+    // HDF5 files are found through their masters instead.
     let is_frame =
         matches!(format.spec().holds, Holds::Arrays | Holds::Pages) && format.reader().is_ok();
     let is_file = || entry.file_type().is_ok_and(|kind| kind.is_file()) || !entry.path().is_dir();
-    // The `._` companions that macOS makes are among the hidden files.
+    // Hidden files include the `._` companions that macOS creates.
     let is_hidden = name.as_encoded_bytes().starts_with(b".");
     (is_frame && !is_hidden && is_file()).then_some(if format.is_cif() {
         Format::Cbf

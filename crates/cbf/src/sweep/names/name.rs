@@ -1,10 +1,13 @@
+//! A compact file name, which sorts in numeric order.
+
 use super::template::Template;
 use std::cmp::Ordering;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// A file's path. The frames of a run share all but their numbers, so each takes 16 bytes.
+/// A file's path. The frames of a run share everything but their numbers, so each name takes 16
+/// bytes.
 #[derive(Clone, Debug)]
 pub(crate) enum Name {
     Numbered(Arc<Template>, u64),
@@ -23,7 +26,7 @@ impl Name {
         if let Self::Numbered(_, number) = self { Some(*number) } else { None }
     }
 
-    /// Stretches of digits compare as numbers.
+    /// Orders names so that stretches of digits compare as numbers.
     pub(super) fn compare(&self, other: &Self) -> Ordering {
         if let (Self::Numbered(own, left), Self::Numbered(theirs, right)) = (self, other)
             && Arc::ptr_eq(own, theirs)
@@ -38,16 +41,17 @@ impl Name {
 fn parts(path: &Path) -> impl Iterator<Item = (Option<usize>, &[u8])> {
     let bytes = path.as_os_str().as_encoded_bytes();
     let stretches = bytes.chunk_by(|left, right| left.is_ascii_digit() == right.is_ascii_digit());
-    stretches.map(|stretch| match stretch[0].is_ascii_digit() {
-        true => {
+    stretches.map(|stretch| {
+        if stretch[0].is_ascii_digit() {
             let digits = &stretch[stretch.iter().take_while(|&&digit| digit == b'0').count()..];
             (Some(digits.len()), digits)
+        } else {
+            (None, stretch)
         }
-        false => (None, stretch),
     })
 }
 
-/// Makes names that share their templates.
+/// Creates names, and lets those of one run share a template.
 #[derive(Default)]
 pub(super) struct Namer(HashSet<Arc<Template>>);
 

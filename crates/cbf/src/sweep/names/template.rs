@@ -1,15 +1,17 @@
+//! Name templates, such as `run_####.cbf`.
+
 use crate::formats::file_type::stem;
 use crate::{ErrorKind, Result};
 use std::ffi::{OsStr, OsString};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-/// A file's name with a place for its number.
+/// A file name with a field for the frame's number.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Template {
     pub(super) folder: PathBuf,
     pub(super) before: Vec<u8>,
-    /// The least that a number is padded to.
+    /// The number is padded with zeros to at least this many digits.
     pub(super) digits: usize,
     pub(super) after: Vec<u8>,
 }
@@ -21,29 +23,32 @@ pub(crate) fn to_name(bytes: Vec<u8>) -> OsString {
     return String::from_utf8_lossy(&bytes).into_owned().into();
 }
 
-/// Each stretch of bytes that are `wanted`.
+/// Returns the range of each stretch of bytes that are `wanted`.
 fn stretches(name: &[u8], wanted: impl Fn(&u8) -> bool) -> Vec<Range<usize>> {
     let (mut found, mut start) = (Vec::new(), 0);
     for part in name.chunk_by(|left, right| wanted(left) == wanted(right)) {
-        found.extend(wanted(&part[0]).then_some(start..start + part.len()));
+        if wanted(&part[0]) {
+            found.push(start..start + part.len());
+        }
         start += part.len();
     }
     found
 }
 
 impl Template {
-    fn around(path: &Path, place: Range<usize>) -> Option<Self> {
+    fn around(path: &Path, field: Range<usize>) -> Option<Self> {
         let name = path.file_name()?.as_encoded_bytes();
         let folder = path.as_os_str().as_encoded_bytes().strip_suffix(name)?;
         Some(Self {
             folder: to_name(folder.into()).into(),
-            before: name[..place.start].into(),
-            digits: place.len(),
-            after: name[place.end..].into(),
+            before: name[..field.start].into(),
+            digits: field.len(),
+            after: name[field.end..].into(),
         })
     }
 
-    /// The place is the name's last stretch of `#`, or else of XDS's `?`.
+    /// Parses a template. The number's field is the last stretch of `#` in the name, or else of `?`
+    /// as XDS writes it.
     pub(crate) fn parse(path: &Path) -> Option<Self> {
         let name = path.file_name()?.as_encoded_bytes();
         let last = |mark: u8| stretches(name, |&byte| byte == mark).pop();
@@ -67,14 +72,14 @@ impl Template {
         Self::parse(path).ok_or_else(|| ErrorKind::Usage.because(cause).in_file(path))
     }
 
-    /// A frame's template and number. The number ends the name, or else is its longest, as in
-    /// `lyso_0001_300K.cbf`.
+    /// Splits a frame's path into a template and a number. The number is the one at the end of the
+    /// name, or else the longest one, as in `lyso_0001_300K.cbf`.
     pub(super) fn of_frame(path: &Path) -> Option<(Self, u64)> {
         let (name, stem) = (path.file_name()?, stem(path.file_name()?.as_encoded_bytes()));
         let numbers = stretches(stem, u8::is_ascii_digit);
-        let place =
-            numbers.into_iter().max_by_key(|place| (place.end == stem.len(), place.len()))?;
-        let template = Self::around(path, place)?;
+        let field =
+            numbers.into_iter().max_by_key(|field| (field.end == stem.len(), field.len()))?;
+        let template = Self::around(path, field)?;
         let number = template.number(name)?;
         (template.path(number).as_os_str() == path.as_os_str()).then_some((template, number))
     }
@@ -92,7 +97,7 @@ impl Template {
         self.folder.join(to_name(self.name(number)))
     }
 
-    /// With `#` in the place.
+    /// Returns the path with `#` for each digit.
     pub(crate) fn pattern(&self) -> PathBuf {
         self.folder.join(to_name(self.with(&"#".repeat(self.digits))))
     }
@@ -103,9 +108,9 @@ impl Template {
         str::from_utf8(digits).ok()?.parse().ok().filter(|&number| self.name(number) == name)
     }
 
-    /// What the names of one run have in common, however each is padded or wrapped.
+    /// Returns what the names of one run have in common, however each is padded or wrapped.
     pub(super) fn family(&self) -> Self {
-        // A wrapper's extension needs something before it.
+        // A wrapper's extension is recognised only after a stem, so a dummy one is added.
         let name = [b"0", &*self.after].concat();
         let after = crate::io::extensions::unwrapped(&name)[1..].to_vec();
         Self { digits: 0, after, ..self.clone() }

@@ -1,3 +1,5 @@
+//! Tests the conversion of data sets.
+
 use super::support::*;
 use crate::support::{assert_complies, fixture, gzip, refusal};
 use cbf::jobs::{Conversion, Summary, Target};

@@ -1,3 +1,5 @@
+//! Tests the editing of every header in a data set.
+
 use super::support::*;
 use crate::support::{Sample, bzip2, fixture, written};
 use cbf::jobs::{Edit, Target};

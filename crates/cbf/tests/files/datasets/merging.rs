@@ -1,3 +1,5 @@
+//! Tests the merging of frames.
+
 use super::support::*;
 use crate::support::{assert_complies, gzip, refusal};
 use cbf::PixelState::{Bad, Gap, Overloaded, Valid};

@@ -1,3 +1,5 @@
+//! Tests the packing and unpacking of trees.
+
 use super::support::*;
 use crate::support::{gzip, refusal};
 use cbf::jobs::{Packing, Summary};

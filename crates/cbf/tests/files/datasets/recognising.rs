@@ -48,9 +48,10 @@ fn hdf5_opens_in_the_same_ways() {
 fn a_wrapped_master_finds_its_data_files_and_spares_them() {
     let folder = Folder::new();
     for (name, is_wrapped) in MASTER_FILES.into_iter().zip([true, true, false, false]) {
-        match is_wrapped {
-            true => folder.put(&format!("{name}.gz"), gzip(&h5py(name))),
-            false => folder.put(name, h5py(name)),
+        if is_wrapped {
+            folder.put(&format!("{name}.gz"), gzip(&h5py(name)))
+        } else {
+            folder.put(name, h5py(name))
         }
     }
     let expected = all_pixels(&Sweep::open(fixture("h5py/run_master.h5")).unwrap());

@@ -1,3 +1,5 @@
+//! Tests how file names are grouped into runs.
+
 use super::support::*;
 use crate::support::{gzip, kinds, refusal};
 use cbf::{ErrorKind, WarningKind};

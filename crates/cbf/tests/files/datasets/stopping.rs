@@ -1,3 +1,5 @@
+//! Tests that a monitor stops each job.
+
 use super::support::*;
 use crate::support::refusal;
 use cbf::jobs::{Combine, Conversion, Edit, Packing, Progress, Target};

@@ -1,3 +1,5 @@
+//! Helpers that the tests share.
+
 use cbf::jobs::Progress;
 use cbf::{Element, Experiment, Header, Image, Sweep};
 use std::collections::BTreeMap;

@@ -1,7 +1,9 @@
-//! The archives of one description. Each is known by its first bytes, since descriptions are not always
-//! right about its kind.
+//! Opens the archives that one description names.
+//!
+//! The kind of archive is told by its first bytes, since descriptions do not always state it
+//! correctly.
 
-use super::request::{Request, shown};
+use super::request::{MemberRequest, shown};
 use super::tar::Tar;
 use super::zip::Zip;
 use crate::Result;
@@ -22,14 +24,15 @@ enum Archive {
 }
 
 pub(in crate::file::external) struct Archives {
-    /// All the description's links, each after the index of its array.
+    /// All the description's links, each with the index of its array.
     links: Arc<[(usize, Link)]>,
     /// For each archive's URI, the indices in `links` of those that lead into it.
     members: HashMap<String, Vec<usize>>,
-    /// By their URIs and their paths.
+    /// The open archives, by their URIs and their paths.
     open: FileCache<(String, PathBuf), Arc<Archive>>,
     allowance: Allowance,
-    /// Those of the whole document. The threads that wait for an archive leave their cores to it.
+    /// The number of threads for the whole document. Those that wait for an archive leave their
+    /// cores to its decoder.
     threads: usize,
 }
 
@@ -48,8 +51,10 @@ impl Archives {
         Self { links: links.clone(), members, open: FileCache::default(), allowance, threads }
     }
 
-    /// One member of the archive of a link, which has been found at `path`. `wanted` are the arrays that
-    /// are to be read, whose files a tar archive keeps as it passes them.
+    /// Reads one member from a link's archive, which has been found at `path`.
+    ///
+    /// `wanted` are the indices of the arrays that will be read. A tar archive keeps their files as
+    /// it passes them.
     pub(in crate::file::external) fn read(
         &self,
         link: &Link,
@@ -60,7 +65,7 @@ impl Archives {
     ) -> Result<Arc<dyn Storage>> {
         let loader = Loader::new(options, self.allowance);
         let request =
-            Request { name: member, wanted, options, loader: &loader, threads: self.threads };
+            MemberRequest { name: member, wanted, options, loader: &loader, threads: self.threads };
         let name = shown(path, member);
         let open = |path: &Path| self.open(&link.uri, path).map_err(|error| error.in_file(path));
         let read = |archive: &Arc<Archive>| {

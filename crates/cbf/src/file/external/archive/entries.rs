@@ -1,5 +1,6 @@
-//! One pass through a tar archive, plain or wrapped.
+//! One pass through a tar archive, which may be compressed.
 
+use crate::Remedy;
 use crate::file::external::link::member_name;
 use crate::io::layer::{Layer, peek};
 use crate::io::storage::{DiskFile, Storage, StorageReader};
@@ -8,15 +9,15 @@ use std::io::{self, BufReader, Read};
 use std::path::Path;
 use tar::EntryType;
 
-/// Each file is padded to whole blocks.
+/// The size of a tar block. Each file is padded to whole blocks.
 const BLOCK: u64 = 512;
-/// The most bytes of one file's headers, which are held in memory.
+/// The most bytes in one file's headers, which are held in memory.
 const LONGEST_HEADERS: u64 = 1 << 20;
-/// More than real data shrink by. What a description does not name may be so many times the
-/// archive's size, beyond the unwrapped limit.
+/// No real data are compressed by more than this ratio. Files that the description does not name
+/// may total this many times the archive's size, on top of the unwrapped limit.
 const LIKELY_RATIO: u64 = 100;
 
-pub(super) enum Nature {
+pub(super) enum EntryKind {
     File,
     /// A hard link to an earlier file.
     Alias(String),
@@ -26,15 +27,15 @@ pub(super) enum Nature {
 pub(super) struct Entry {
     pub(super) name: String,
     pub(super) size: u64,
-    pub(super) nature: Nature,
+    pub(super) kind: EntryKind,
 }
 
 pub(super) struct Entries {
     stream: Box<dyn Read + Send>,
-    /// What is left of the current file, and its padding.
+    /// The bytes of the current file that have not been read.
     unread: u64,
     padding: u64,
-    /// How many more bytes may go by that no one has asked for.
+    /// How many more bytes may be skipped that the description does not name.
     allowance: u64,
 }
 
@@ -42,11 +43,14 @@ fn cut_short() -> Error {
     ErrorKind::Incomplete.because("the archive is incomplete: it ends inside a file")
 }
 
-/// The wrapper's errors and the system's stay as they are, and the rest are the tar crate's.
+/// Turns an error of the `tar` crate into "damaged archive". Errors of the decompressor and of the
+/// system stay as they are.
 fn explain(error: io::Error) -> Error {
     let error = Error::from(error);
     match error.io_error().filter(|cause| cause.raw_os_error().is_none()) {
-        Some(_) => ErrorKind::Malformed.because("it is no ZIP or tar archive, or a damaged one"),
+        Some(_) => {
+            ErrorKind::Malformed.because("this is not a ZIP or tar archive, or it is damaged")
+        }
         None => error,
     }
 }
@@ -56,7 +60,7 @@ impl Entries {
         let file = DiskFile::open(path)?;
         let earned = file.len().saturating_mul(LIKELY_RATIO);
         let (wrapping, file) = peek(StorageReader::new(Box::new(file), 0))?;
-        // The limit is on each file, since a whole data set is far beyond it.
+        // The limit applies to each file, since a whole data set is far beyond it.
         let endless = Limits { unwrapped_bytes: u64::MAX, ..*limits };
         let stream: Box<dyn Read + Send> = match wrapping.wrapper() {
             Some(wrapper) => {
@@ -70,14 +74,14 @@ impl Entries {
     }
 
     fn spend(&mut self, bytes: u64) -> Result<()> {
-        let cause = "what the archive holds beside the frames is over the limit; if it is trusted, raise the unwrapped limit";
-        self.allowance =
-            self.allowance.checked_sub(bytes).ok_or(ErrorKind::Limit.because(cause))?;
+        let cause = "the archive's other files are over the limit; if it is trusted, raise the unwrapped limit";
+        let exceeded = || ErrorKind::Limit.because(cause).with_remedy(Remedy::RaiseUnwrappedLimit);
+        self.allowance = self.allowance.checked_sub(bytes).ok_or_else(exceeded)?;
         Ok(())
     }
 
-    /// Lets the current file go by for free, since the description names it.
-    pub(super) fn excuse(&mut self) {
+    /// Exempts the current file from the allowance, since the description names it.
+    pub(super) fn exempt_current(&mut self) {
         self.allowance = self.allowance.saturating_add(self.unread + self.padding + 4 * BLOCK);
     }
 
@@ -85,7 +89,8 @@ impl Entries {
         Ok(io::copy(&mut self.stream.by_ref().take(bytes), &mut io::sink())?)
     }
 
-    /// `None` at the end, once the wrapper's checksum has been checked.
+    /// Moves on to the next file. At the end it checks the compression's checksum, and returns
+    /// `None`.
     pub(super) fn next(&mut self) -> Result<Option<Entry>> {
         let rest = self.unread.saturating_add(self.padding);
         self.spend(rest)?;
@@ -105,19 +110,20 @@ impl Entries {
         Ok(entry)
     }
 
-    /// The crate's iterator borrows its archive, so each file's headers get one of their own.
+    /// Reads one file's headers. The crate's iterator borrows its archive, so each file gets a new
+    /// one.
     fn parse(headers: impl Read) -> io::Result<Option<Entry>> {
         let mut archive = tar::Archive::new(headers);
         let Some(entry) = archive.entries()?.next().transpose()? else { return Ok(None) };
         let name = |path: &[u8]| member_name(&String::from_utf8_lossy(path));
-        let (nature, size) = match entry.header().entry_type() {
-            EntryType::Regular | EntryType::Continuous => (Nature::File, entry.size()),
+        let (kind, size) = match entry.header().entry_type() {
+            EntryType::Regular | EntryType::Continuous => (EntryKind::File, entry.size()),
             EntryType::Link => {
-                (Nature::Alias(name(&entry.link_name_bytes().unwrap_or_default())), entry.size())
+                (EntryKind::Alias(name(&entry.link_name_bytes().unwrap_or_default())), entry.size())
             }
-            _ => (Nature::Other, entry.header().entry_size()?),
+            _ => (EntryKind::Other, entry.header().entry_size()?),
         };
-        Ok(Some(Entry { name: name(&entry.path_bytes()), size, nature }))
+        Ok(Some(Entry { name: name(&entry.path_bytes()), size, kind }))
     }
 }
 

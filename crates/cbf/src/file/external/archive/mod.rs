@@ -1,8 +1,8 @@
-//! The files inside a ZIP or a tar archive. Nothing is unpacked to the disk.
+//! Reads files from inside a ZIP or a tar archive. Nothing is unpacked to the disk.
 
 mod archives;
 mod entries;
-mod kept;
+mod held_files;
 mod request;
 mod tar;
 mod zip;

@@ -1,3 +1,5 @@
+//! A request for one file in an archive.
+
 use crate::Error;
 use crate::base::options::Options;
 use crate::io::load::Loader;
@@ -7,17 +9,17 @@ use std::path::{Path, PathBuf};
 
 /// One file that is asked of an archive.
 #[derive(Clone, Copy)]
-pub(super) struct Request<'a> {
+pub(super) struct MemberRequest<'a> {
     pub(super) name: &'a str,
-    /// The places of the arrays that will be asked for too.
+    /// The indices of the arrays that will be asked for too.
     pub(super) wanted: &'a Range<usize>,
     pub(super) options: &'a Options,
     pub(super) loader: &'a Loader,
-    /// For the wrapper of a tar archive.
+    /// The number of threads for decompressing a tar archive.
     pub(super) threads: usize,
 }
 
-/// What messages call a file in an archive.
+/// The name by which messages call a file in an archive.
 pub(super) fn shown(archive: &Path, name: &str) -> PathBuf {
     format!("{}/{name}", archive.display()).into()
 }

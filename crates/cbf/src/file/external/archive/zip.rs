@@ -1,6 +1,6 @@
-//! A ZIP archive, whose files any number of threads can read in any order.
+//! Reads files from a ZIP archive. Any number of threads can do so, in any order.
 
-use super::request::{Request, no_such_member};
+use super::request::{MemberRequest, no_such_member};
 use crate::file::external::link::member_name;
 use crate::io::storage::{DiskFile, Storage, StorageReader};
 use crate::{Error, ErrorKind, Result};
@@ -13,7 +13,7 @@ use zip::result::ZipError;
 
 pub(super) struct Zip {
     archive: ZipArchive<StorageReader<Arc<DiskFile>>>,
-    places: HashMap<String, usize>,
+    indices: HashMap<String, usize>,
 }
 
 fn explain(error: ZipError) -> Error {
@@ -25,8 +25,9 @@ fn explain(error: ZipError) -> Error {
     kind.because(format_args!("ZIP: {error}"))
 }
 
-/// The crate tells of a wrong checksum or a damaged stream as the system tells of its own failures.
-fn blame_archive(error: Error) -> Error {
+/// Tells a damaged archive from a failure of the system. The `zip` crate reports both as I/O
+/// errors.
+fn explain_io(error: Error) -> Error {
     match error.io_error().filter(|cause| cause.raw_os_error().is_none()) {
         Some(cause) => explain(io::Error::other(cause.to_string()).into()),
         None => error,
@@ -36,20 +37,24 @@ fn blame_archive(error: Error) -> Error {
 impl Zip {
     pub(super) fn open(file: DiskFile) -> Result<Self> {
         let archive = ZipArchive::new(StorageReader::new(Arc::new(file), 0)).map_err(explain)?;
-        let named = |place| Some((member_name(&archive.name_for_index(place)?.ok()?), place));
-        Ok(Self { places: (0..archive.len()).filter_map(named).collect(), archive })
+        let named = |index| Some((member_name(&archive.name_for_index(index)?.ok()?), index));
+        Ok(Self { indices: (0..archive.len()).filter_map(named).collect(), archive })
     }
 
-    pub(super) fn read(&self, request: Request<'_>, shown: &Path) -> Result<Arc<dyn Storage>> {
-        let Request { name, options, loader, .. } = request;
-        let (place, mut archive) = (self.places.get(name), self.archive.clone());
-        let file = archive.by_index(*place.ok_or_else(no_such_member)?).map_err(explain)?;
+    pub(super) fn read(
+        &self,
+        request: MemberRequest<'_>,
+        shown: &Path,
+    ) -> Result<Arc<dyn Storage>> {
+        let MemberRequest { name, options, loader, .. } = request;
+        let (index, mut archive) = (self.indices.get(name), self.archive.clone());
+        let file = archive.by_index(*index.ok_or_else(no_such_member)?).map_err(explain)?;
         if !file.is_file() {
             return Err(ErrorKind::Unsupported.because("it is not a regular file"));
         }
         if file.size() > options.limits.unwrapped_bytes {
             return Err(options.limits.unwrapped_exceeded());
         }
-        loader.load_stream(file, Some(shown)).map_err(blame_archive)
+        loader.load_stream(file, Some(shown)).map_err(explain_io)
     }
 }

@@ -1,3 +1,5 @@
+//! Reads a master's header once, and derives each frame's experiment from it.
+
 use super::Fields;
 use super::angles::Goniometer;
 use super::chain::Axes;
@@ -5,16 +7,16 @@ use super::panels::Detector;
 use super::series::{Series, at};
 use super::units::Unit;
 use crate::frames::Stack;
-use crate::places::{of_class, subgroup};
+use crate::groups::{of_class, subgroup};
 use cbf_experiment::internal::tidy;
-use cbf_experiment::{Experiment, Markers, Timestamp};
+use cbf_experiment::{Experiment, Field, Markers, Timestamp};
 
-/// All that a master says of its frames.
-pub(crate) struct Description {
+/// Everything that a master says about its frames.
+pub(crate) struct MasterHeader {
     /// A frame's rows and columns.
     pub(crate) shape: Option<[usize; 2]>,
-    /// What holds for every frame, with the time of the first.
-    steady: Experiment,
+    /// The values that hold for every frame, with the time of the first.
+    common: Experiment,
     wavelength: Option<Series>,
     exposure_time: Option<Series>,
     exposure_period: Option<Series>,
@@ -25,7 +27,7 @@ pub(crate) struct Description {
 
 impl Fields<'_> {
     fn stated_shape(&mut self) -> Option<[usize; 2]> {
-        let (detector, specific) = (&self.places.detector, &self.places.specific);
+        let (detector, specific) = (&self.groups.detector, &self.groups.specific);
         let [rows, columns] = ["y_pixels_in_detector", "x_pixels_in_detector"]
             .map(|name| self.number(name, &[(specific, name)]));
         let of_module = || {
@@ -37,74 +39,80 @@ impl Fields<'_> {
         Some(lengths.map(|length| length as usize)).filter(|shape| !shape.contains(&0))
     }
 
-    /// The wavelength, and the polarization in `steady`. `photon_energy` may be an electron's, so it is not asked.
-    fn beam(&mut self, steady: &mut Experiment) -> Option<Series> {
-        let (places, files) = (self.places, &self.arrays.files);
-        let [first, second] = [&places.instrument, &places.sample]
+    /// Reads the polarization into `common`, and returns the wavelength. `photon_energy` is not
+    /// used, since it may be an electron's energy.
+    fn beam(&mut self, common: &mut Experiment) -> Option<Series> {
+        let (groups, files) = (self.groups, &self.arrays.files);
+        let [first, second] = [&groups.instrument, &groups.sample]
             .map(|group| subgroup(group, "beam", "NXbeam", files));
         let stokes = [&first, &second].map(|beam| (beam, "incident_polarization_stokes"));
-        let stokes =
-            self.first("polarization_ratio", &stokes, |it, node| it.list::<4>(node).map(Some));
+        let stokes = self.first(Field::PolarizationRatio.name(), &stokes, |it, node| {
+            it.list::<4>(node).map(Some)
+        });
         if let Some([total, horizontal, slanting, _]) = stokes.filter(|stokes| stokes[0] > 0.0) {
-            steady.polarization_ratio =
+            common.polarization_ratio =
                 Some(tidy(horizontal.hypot(slanting).copysign(horizontal) / total));
             let norm = if slanting == 0.0 {
                 0.0
             } else {
                 (slanting / horizontal).atan().to_degrees() / 2.0
             };
-            steady.polarization_norm_deg = Some(tidy(norm));
+            common.polarization_norm_deg = Some(tidy(norm));
         }
         let incident = [&first, &second].map(|beam| (beam, "incident_wavelength"));
-        let others = [(&first, "wavelength"), (&places.instrument, "monochromator/wavelength")];
-        self.quantity("wavelength_angstrom", Unit::Angstrom, &[incident, others].concat())
+        let others = [(&first, "wavelength"), (&groups.instrument, "monochromator/wavelength")];
+        self.quantity(Field::Wavelength.name(), Unit::Angstrom, &[incident, others].concat())
     }
 
-    /// The detector's name and its sensor. It gives the serial number.
-    fn identity(&mut self, steady: &mut Experiment) -> Option<String> {
-        let detector = &self.places.detector;
+    /// Reads the detector's name and sensor into `common`, and returns its serial number.
+    fn identity(&mut self, common: &mut Experiment) -> Option<String> {
+        let detector = &self.groups.detector;
         let serial = self
             .text("serial_number", &[(detector, "detector_number"), (detector, "serial_number")]);
-        let name = self.text("detector", &[(detector, "description")]);
+        let name = self.text(Field::Detector.name(), &[(detector, "description")]);
         let parts: Vec<_> =
             name.into_iter().chain(serial.iter().map(|it| format!("S/N {it}"))).collect();
-        steady.detector = (!parts.is_empty()).then(|| parts.join(", "));
-        // Readers of detector headers know silicon by its full name alone.
-        let material = self.text("sensor_material", &[(detector, "sensor_material")]);
-        steady.sensor_material =
+        common.detector = (!parts.is_empty()).then(|| parts.join(", "));
+        // Readers of miniCBF headers know silicon only by its full name.
+        let material = self.text(Field::SensorMaterial.name(), &[(detector, "sensor_material")]);
+        common.sensor_material =
             material.map(|it| if it == "Si" { "Silicon".to_owned() } else { it });
         let thickness = self.quantity(
-            "sensor_thickness_mm",
+            Field::SensorThickness.name(),
             Unit::Millimetre,
             &[(detector, "sensor_thickness")],
         );
-        steady.sensor_thickness_mm = at(&thickness, 0);
+        common.sensor_thickness_mm = at(&thickness, 0);
         serial
     }
 
     fn start_time(&mut self) -> Option<Timestamp> {
-        let places =
-            [(&self.places.entry, "start_time"), (&self.places.specific, "data_collection_date")];
-        self.first("timestamp", &places, |_, node| {
+        let paths =
+            [(&self.groups.entry, "start_time"), (&self.groups.specific, "data_collection_date")];
+        self.first(Field::Timestamp.name(), &paths, |_, node| {
             match node.texts()?.first().filter(|it| !it.is_empty()) {
-                Some(text) => Timestamp::parse(text)
-                    .map_or_else(|| node.fault("it is not a date and time"), |it| Ok(Some(it))),
+                Some(text) => match Timestamp::parse(text) {
+                    Some(time) => Ok(Some(time)),
+                    None => node.fault("it is not a date and time"),
+                },
                 None => Ok(None),
             }
         })
     }
 
-    /// What the values below the cutoff mean. Only this project's own files name their markers.
-    fn pixel_bounds(&mut self, steady: &mut Experiment) {
-        let (detector, specific) = (&self.places.detector, &self.places.specific);
-        steady.underload = self.number("underload", &[(detector, "underload_value")]);
-        steady.undefined_value = self.number("undefined_value", &[(specific, "undefined_value")]);
-        let markers = self.text("markers", &[(specific, "markers")]);
-        steady.markers =
+    /// Reads the underload, the undefined value and the markers. Only this project's own files name
+    /// their markers.
+    fn pixel_bounds(&mut self, common: &mut Experiment) {
+        let (detector, specific) = (&self.groups.detector, &self.groups.specific);
+        common.underload = self.number(Field::Underload.name(), &[(detector, "underload_value")]);
+        common.undefined_value =
+            self.number(Field::UndefinedValue.name(), &[(specific, "undefined_value")]);
+        let markers = self.text(Field::Markers.name(), &[(specific, "markers")]);
+        common.markers =
             markers.and_then(|name| Markers::from_name(&name)).or(Some(Markers::Eiger));
     }
 
-    /// Flags what the file has beside the frames that are read.
+    /// Adds a flag for each part of the file that is not read.
     fn flag_the_rest(&mut self, stack: &Stack) {
         if stack.channel.count > 1 && stack.channel.name.is_none() {
             self.flag(
@@ -115,21 +123,21 @@ impl Fields<'_> {
                 ),
             );
         }
-        let (places, files) = (self.places, &self.arrays.files);
+        let (groups, files) = (self.groups, &self.arrays.files);
         for (parent, class) in [
-            (Some(&places.root), "NXentry"),
-            (places.instrument.iter().flatten().next(), "NXdetector"),
+            (Some(&groups.root), "NXentry"),
+            (groups.instrument.iter().flatten().next(), "NXdetector"),
         ] {
-            let groups =
+            let found =
                 parent.and_then(|parent| of_class(parent, class, files).ok()).unwrap_or_default();
-            if groups.len() > 1 {
+            if found.len() > 1 {
                 self.flag(
                     class,
-                    format_args!("the file has {} such groups, and only one is read", groups.len()),
+                    format_args!("the file has {} such groups, and only one is read", found.len()),
                 );
             }
         }
-        let images = self.number("nimages", &[(&places.specific, "nimages")]);
+        let images = self.number("nimages", &[(&groups.specific, "nimages")]);
         if let Some(images) = images.filter(|&images| images > stack.count as f64) {
             self.flag(
                 "nimages",
@@ -139,14 +147,14 @@ impl Fields<'_> {
     }
 }
 
-impl Description {
+impl MasterHeader {
     pub(crate) fn read(mut fields: Fields<'_>, stack: &Stack) -> Self {
-        let (detector, specific) = (&fields.places.detector, &fields.places.specific);
+        let (detector, specific) = (&fields.groups.detector, &fields.groups.specific);
         fields.frame_count = stack.count as usize;
-        let (mut steady, mut axes) = (Experiment::default(), Axes::default());
-        let serial = fields.identity(&mut steady);
-        (steady.timestamp, steady.frame_count) = (fields.start_time(), Some(stack.count));
-        fields.pixel_bounds(&mut steady);
+        let (mut common, mut axes) = (Experiment::default(), Axes::default());
+        let serial = fields.identity(&mut common);
+        (common.timestamp, common.frame_count) = (fields.start_time(), Some(stack.count));
+        fields.pixel_bounds(&mut common);
         fields.flag_the_rest(stack);
         if stack.is_order_unchecked() {
             let reason = "every data file says that it begins with frame 1, so they are taken in the order of the master's links, which cannot be checked";
@@ -157,33 +165,33 @@ impl Description {
             (specific, "countrate_correction_count_cutoff"),
             (specific, "detectorModule_000/countrate_correction_count_cutoff"),
         ];
-        let mut description = Self {
+        let mut header = Self {
             shape: stack
                 .shape
                 .map(|shape| shape.map(|it| it as usize))
                 .or_else(|| fields.stated_shape()),
-            wavelength: fields.beam(&mut steady),
+            wavelength: fields.beam(&mut common),
             exposure_time: fields.quantity(
-                "exposure_time_s",
+                Field::ExposureTime.name(),
                 Unit::Second,
                 &[(detector, "count_time")],
             ),
             exposure_period: fields.quantity(
-                "exposure_period_s",
+                Field::ExposurePeriod.name(),
                 Unit::Second,
                 &[(detector, "frame_time")],
             ),
-            overload: fields.quantity("overload", Unit::Count, &cutoffs),
+            overload: fields.quantity(Field::Overload.name(), Unit::Count, &cutoffs),
             detector: Detector::read(&mut axes, &mut fields),
             goniometer: Goniometer::read(serial.as_deref(), &mut axes, &mut fields),
-            steady,
+            common,
         };
-        description.steady.flags = fields.flags;
-        description
+        header.common.flags = fields.flags;
+        header
     }
 
     pub(crate) fn experiment(&self, frame: usize) -> Experiment {
-        let mut experiment = self.steady.clone();
+        let mut experiment = self.common.clone();
         experiment.exposure_time_s = at(&self.exposure_time, frame);
         experiment.exposure_period_s = at(&self.exposure_period, frame);
         experiment.frame_number = Some(1);

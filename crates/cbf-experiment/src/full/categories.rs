@@ -1,4 +1,4 @@
-//! Finds rows by their keys, in the best variant, and reads their cells.
+//! Finds rows of the imgCIF categories by their keys, in the best variant, and reads their cells.
 
 use crate::flag::quoted;
 use crate::{Error, Flag};
@@ -6,17 +6,19 @@ use cbf_cif::{Block, Number, Row, Value};
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 
-/// A number; nothing, for `.` or an absent item, where a default may apply; or why it cannot be had.
+/// A number as a file states it. `Ok(None)` is `.` or an absent item, where a default may apply. An
+/// error says why the number cannot be had.
 pub(super) type Stated = Result<Option<f64>, Error>;
 
-/// A column and the id that it may not contradict. Bruker leaves out the ids of its only frame.
+/// A column, and the id that a row must not contradict in it. A row may leave the id out, as Bruker
+/// does for its only frame.
 pub(super) type Key<'k> = (&'k str, Option<&'k str>);
 
-/// The id that only rows without one agree with.
+/// An id that matches only the rows that have no id.
 pub(super) const NULL: Option<&str> = Some("");
 
-/// How many rows are weighed for one value, so that no file makes each frame's lookups long.
-pub(super) const MOST_RIVALS: usize = 256;
+/// The most rows that are compared for one value, so that no file can make every lookup slow.
+pub(super) const MAX_CANDIDATES: usize = 256;
 
 pub(super) fn text(row: &Row<'_, '_>, column: &str) -> Option<String> {
     Some(row.get(column)?.known_text()?.into_owned())
@@ -26,7 +28,8 @@ pub(super) fn not_a_number(tag: &str, value: &Value<'_>) -> Flag {
     Flag::new(tag, format!("{} is not a number", quoted(value.text().trim()))).at(value.offset())
 }
 
-pub(super) struct Description<'b> {
+/// The imgCIF categories of a block, with the flags that reading them has raised.
+pub(super) struct Categories<'b> {
     pub(super) block: &'b Block<'b>,
     variant: Option<String>,
     /// Whether axes are read at their reference settings.
@@ -34,7 +37,7 @@ pub(super) struct Description<'b> {
     flags: RefCell<Vec<Flag>>,
 }
 
-impl<'b> Description<'b> {
+impl<'b> Categories<'b> {
     pub(super) fn new(block: &'b Block<'b>, variant: Option<&str>) -> Self {
         let variant = variant.map(String::from);
         Self { block, variant, is_reference: false, flags: RefCell::default() }
@@ -44,7 +47,7 @@ impl<'b> Description<'b> {
         self.flags.borrow_mut().push(flag);
     }
 
-    /// The flags raised so far, each once.
+    /// Takes the flags raised so far, without repeats.
     pub(super) fn take_flags(&self) -> Vec<Flag> {
         let (mut flags, mut seen) = (self.flags.take(), HashSet::new());
         flags.retain(|flag| seen.insert(flag.to_string()));
@@ -55,7 +58,7 @@ impl<'b> Description<'b> {
         self.block.table(category).rows().len()
     }
 
-    /// How many different ids a column has.
+    /// Counts the different ids in a column.
     pub(super) fn count(&self, category: &str, column: &str) -> usize {
         self.block.table(category).keys(column).map_or(0, |keys| keys.groups().len())
     }
@@ -65,7 +68,8 @@ impl<'b> Description<'b> {
         self.block.table(category).keys(column).is_some_and(|keys| keys.position(id).is_some())
     }
 
-    /// The rows that contradict no key, in every variant. It looks at no more than `limit`.
+    /// Returns the rows that contradict no key, in every variant. It looks at no more than `limit`
+    /// rows.
     pub(super) fn rows(&self, category: &str, keys: &[Key<'_>], limit: usize) -> Vec<Row<'b, 'b>> {
         let table = self.block.table(category);
         if table.rows().len() == 0 {
@@ -92,7 +96,7 @@ impl<'b> Description<'b> {
         rows.filter(|row| keys.iter().all(|key| agrees(row, key))).collect()
     }
 
-    /// Lower is better. An unsuccessful trial has no rank.
+    /// Ranks a row's variant, where lower is better. An unsuccessful trial has no rank.
     fn rank(&self, row: &Row<'_, '_>) -> Option<u8> {
         let Some(variant) = text(row, "variant") else { return Some(2) };
         if self.variant.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(&variant)) {
@@ -112,32 +116,32 @@ impl<'b> Description<'b> {
         }
     }
 
-    /// Those of the rows that are in the best variant and state the most keys.
+    /// Keeps the rows that are in the best variant and state the most keys.
     pub(super) fn best(
         &self,
         category: &'static str,
         mut rows: Vec<Row<'b, 'b>>,
         keys: &[Key<'_>],
     ) -> Record<'_, 'b> {
-        let merit = |row: &Row<'_, '_>| {
+        let score = |row: &Row<'_, '_>| {
             let unstated =
                 keys.iter().filter(|(column, id)| id.is_some() && text(row, column).is_none());
             Some((self.rank(row)?, unstated.count()))
         };
         if rows.len() > 1 {
-            let best = rows.iter().filter_map(merit).min();
-            rows.retain(|row| merit(row) == best);
+            let best = rows.iter().filter_map(score).min();
+            rows.retain(|row| score(row) == best);
         }
         rows.retain(|row| self.rank(row).is_some());
-        rows.truncate(MOST_RIVALS);
-        Record { description: self, category, rows }
+        rows.truncate(MAX_CANDIDATES);
+        Record { categories: self, category, rows }
     }
 
     pub(super) fn record(&self, category: &'static str, keys: &[Key<'_>]) -> Record<'_, 'b> {
-        self.best(category, self.rows(category, keys, MOST_RIVALS), keys)
+        self.best(category, self.rows(category, keys, MAX_CANDIDATES), keys)
     }
 
-    /// A record for each combination of ids in the columns `by`, in file order.
+    /// Returns a record for each combination of ids in the columns `by`, in file order.
     pub(super) fn records(
         &self,
         category: &'static str,
@@ -145,15 +149,15 @@ impl<'b> Description<'b> {
         by: &[&str],
         limit: usize,
     ) -> Vec<Record<'_, 'b>> {
-        let (mut groups, mut places) = (Vec::<Vec<_>>::new(), HashMap::new());
+        let (mut groups, mut group_indices) = (Vec::<Vec<_>>::new(), HashMap::new());
         for row in self.rows(category, keys, limit) {
             let ids: Vec<_> = by
                 .iter()
                 .map(|column| text(&row, column).map(|id| id.to_ascii_lowercase()))
                 .collect();
-            let place = *places.entry(ids).or_insert(groups.len());
-            groups.resize_with(groups.len().max(place + 1), Vec::new);
-            groups[place].push(row);
+            let group_index = *group_indices.entry(ids).or_insert(groups.len());
+            groups.resize_with(groups.len().max(group_index + 1), Vec::new);
+            groups[group_index].push(row);
         }
         groups
             .into_iter()
@@ -163,14 +167,15 @@ impl<'b> Description<'b> {
     }
 
     pub(super) fn nothing(&self, category: &'static str) -> Record<'_, 'b> {
-        Record { description: self, category, rows: Vec::new() }
+        Record { categories: self, category, rows: Vec::new() }
     }
 }
 
-/// The row that a lookup found. If several fit equally well, only what they agree on counts.
+/// The row that a lookup found. If several rows fit equally well, only the values that they agree
+/// on count.
 #[derive(Clone)]
 pub(super) struct Record<'d, 'b> {
-    description: &'d Description<'b>,
+    categories: &'d Categories<'b>,
     pub(super) category: &'static str,
     rows: Vec<Row<'b, 'b>>,
 }
@@ -184,7 +189,7 @@ impl<'b> Record<'_, 'b> {
         if self.exists() { self } else { other() }
     }
 
-    /// The first of the rows alone.
+    /// Keeps only the first of the rows.
     pub(super) fn first(mut self) -> Self {
         self.rows.truncate(1);
         self
@@ -198,7 +203,7 @@ impl<'b> Record<'_, 'b> {
         format!("_{}.{column}", self.category).trim_end_matches('.').to_owned()
     }
 
-    /// Whether the cell holds more than `.`.
+    /// Whether the cell holds anything other than `.`.
     pub(super) fn mentions(&self, column: &str) -> bool {
         self.rows.iter().any(|row| row.get(column).is_some_and(|value| value.text().trim() != "."))
     }
@@ -209,10 +214,10 @@ impl<'b> Record<'_, 'b> {
 
     pub(super) fn flag(&self, column: &str, reason: impl Into<String>) {
         let offset = self.rows.first().and_then(|row| row.get(column)?.offset());
-        self.description.flag(Flag::new(self.tag(column), reason).at(offset));
+        self.categories.flag(Flag::new(self.tag(column), reason).at(offset));
     }
 
-    /// Flags a number that would change the result, and that the model has no place for.
+    /// Flags a number that would change the result, but that the model cannot hold.
     pub(super) fn flag_unapplied(&self, column: &str) {
         if let Some(number) = self.number(column).filter(|&number| number != 0.0) {
             self.flag(column, format!("{number} is not applied"));
@@ -220,12 +225,12 @@ impl<'b> Record<'_, 'b> {
     }
 
     fn value(&self, column: &str) -> Result<Option<&'b Value<'b>>, Error> {
-        let Some((first, rivals)) = self.rows.split_first() else { return Ok(None) };
-        let is_same = |rival: &Row<'_, '_>| {
-            text(rival, column) == text(first, column)
-                || first.number(column).is_some_and(|number| rival.number(column) == Some(number))
+        let Some((first, others)) = self.rows.split_first() else { return Ok(None) };
+        let is_same = |other: &Row<'_, '_>| {
+            text(other, column) == text(first, column)
+                || first.number(column).is_some_and(|number| other.number(column) == Some(number))
         };
-        if rivals.iter().all(is_same) {
+        if others.iter().all(is_same) {
             return Ok(first.get(column));
         }
         self.flag(column, "has several values, and nothing says which is this frame's");
@@ -236,22 +241,23 @@ impl<'b> Record<'_, 'b> {
         Some(self.value(column).ok()??.known_text()?.into_owned())
     }
 
-    /// One of the dictionary's fixed words, in lower case.
+    /// Reads one of the dictionary's enumerated words, in lower case.
     pub(super) fn word(&self, column: &str) -> Option<String> {
         self.text(column).map(|word| word.to_ascii_lowercase())
     }
 
-    /// An id that only leads to other rows, so that rivals deserve no flag.
+    /// Reads an id that only leads to other rows. Rows that disagree give `None`, but raise no
+    /// flag.
     pub(super) fn link(&self, column: &str) -> Option<String> {
-        let (first, rivals) = self.rows.split_first()?;
+        let (first, others) = self.rows.split_first()?;
         let id = text(first, column)?;
         let is_same = |row: &Row<'_, '_>| {
             text(row, column).is_some_and(|other| other.eq_ignore_ascii_case(&id))
         };
-        rivals.iter().all(is_same).then_some(id)
+        others.iter().all(is_same).then_some(id)
     }
 
-    /// The tag, with the axis that the row is about, for an error.
+    /// Names a cell for an error message: its tag, and the axis that the row is about.
     fn subject(&self, column: &str) -> String {
         match self.link(if self.category == "axis" { "id" } else { "axis_id" }) {
             Some(axis) => format!("{} of {axis}", self.tag(column)),
@@ -266,7 +272,7 @@ impl<'b> Record<'_, 'b> {
             Number::Unknown if value.text().trim() == "." => Ok(None),
             Number::Unknown => Err(Error::Unknown(self.subject(column))),
             Number::Unreadable => {
-                self.description.flag(not_a_number(&self.tag(column), value));
+                self.categories.flag(not_a_number(&self.tag(column), value));
                 Err(Error::Unreadable(self.subject(column)))
             }
         }
@@ -276,12 +282,12 @@ impl<'b> Record<'_, 'b> {
         self.stated(column).ok()?
     }
 
-    /// For the items whose default in the dictionary is 0.
+    /// Reads an item whose default in the dictionary is 0.
     pub(super) fn or_zero(&self, column: &str) -> Result<f64, Error> {
         Ok(self.stated(column)?.unwrap_or(0.0))
     }
 
-    /// A count or an index.
+    /// Reads a count or an index.
     pub(super) fn whole(&self, column: &str) -> Result<Option<u64>, Error> {
         match self.stated(column)? {
             Some(number) if number < 0.0 || number.fract() != 0.0 || number > 9e15 => {
@@ -293,7 +299,8 @@ impl<'b> Record<'_, 'b> {
     }
 }
 
-/// The first number, or if that is absent or unknown, the second. An unreadable one hides the second.
+/// Returns the first number, or the second if the first is absent or unknown. An unreadable first
+/// number stays an error.
 pub(super) fn or_else(first: Stated, second: impl FnOnce() -> Stated) -> Stated {
     match first {
         Ok(None) => second(),

@@ -1,6 +1,6 @@
-//! A block's frames in order, and the place of each in its scan.
+//! Lists a block's frames in order, and finds the position of each in its scan.
 
-use super::description::{Description, MOST_RIVALS, Record, text};
+use super::categories::{Categories, MAX_CANDIDATES, Record, text};
 use crate::Error;
 use cbf_cif::{Keys, Table};
 
@@ -12,28 +12,29 @@ const FRAME_IDS: [(&str, &str); 4] = [
     ("diffrn_scan_frame_axis", "frame_id"),
 ];
 
-/// The frames of the category that names the most, or else those that the scans count.
-pub(super) struct Listing<'d, 'b> {
-    description: &'d Description<'b>,
+/// The frames of a block. They are those of the category that names the most frames, or else those
+/// that the scans count.
+pub(super) struct FrameList<'d, 'b> {
+    categories: &'d Categories<'b>,
     named: Option<(Table<'b>, &'static str, &'b Keys)>,
 }
 
-/// Where a frame stands in its scan.
-pub(super) struct Place {
+/// The position of a frame in its scan.
+pub(super) struct ScanPosition {
     pub(super) scan_id: Option<String>,
-    /// From 1.
+    /// The frame's number in the scan, from 1.
     pub(super) number: Option<u64>,
-    /// How many steps its axes are from the scan's start.
+    /// The number of steps that the axes have made since the scan began.
     pub(super) frames_before: Result<u64, Error>,
 }
 
-impl<'d, 'b> Listing<'d, 'b> {
-    pub(super) fn new(description: &'d Description<'b>) -> Self {
+impl<'d, 'b> FrameList<'d, 'b> {
+    pub(super) fn new(categories: &'d Categories<'b>) -> Self {
         let columns = FRAME_IDS.into_iter().rev().filter_map(|(category, column)| {
-            let table = description.block.table(category);
+            let table = categories.block.table(category);
             Some((table, column, table.keys(column).filter(|keys| !keys.groups().is_empty())?))
         });
-        Self { description, named: columns.max_by_key(|(_, _, keys)| keys.groups().len()) }
+        Self { categories, named: columns.max_by_key(|(_, _, keys)| keys.groups().len()) }
     }
 
     pub(super) fn named_count(&self) -> usize {
@@ -57,53 +58,62 @@ impl<'d, 'b> Listing<'d, 'b> {
     }
 
     fn scans(&self) -> Vec<Record<'d, 'b>> {
-        self.description.records("diffrn_scan", &[], &["id"], MOST_RIVALS)
+        self.categories.records("diffrn_scan", &[], &["id"], MAX_CANDIDATES)
     }
 
-    /// The id to look a scan's rows up by. A lone scan's rows count whatever they call it.
+    /// Returns the id by which a scan's rows are looked up. It is `None` if the block has only one
+    /// scan, whose rows then count whatever id they have.
     pub(super) fn scan_key<'k>(&self, scan_id: Option<&'k str>) -> Option<&'k str> {
         let columns = [
             ("diffrn_scan", "id"),
             ("diffrn_scan_axis", "scan_id"),
             ("diffrn_scan_frame", "scan_id"),
         ];
-        scan_id.filter(|_| {
-            columns.iter().any(|(category, column)| self.description.count(category, column) > 1)
-        })
+        let has_several =
+            columns.iter().any(|(category, column)| self.categories.count(category, column) > 1);
+        if has_several { scan_id } else { None }
     }
 
-    /// The place of the frame with this index, whose row of `diffrn_scan_frame` may be missing.
-    pub(super) fn place(&self, index: usize, row: &Record<'_, '_>) -> Place {
+    /// Finds the position of the frame with this index. `row` is its row of `diffrn_scan_frame`,
+    /// which may be missing.
+    pub(super) fn position(&self, index: usize, row: &Record<'_, '_>) -> ScanPosition {
         let (scan_id, position) = match row.link("scan_id") {
             Some(id) => (Some(id.clone()), self.position_among_rows(&id, row)),
-            None => {
-                self.scan_around(index).map_or((None, None), |(id, position)| (id, Some(position)))
-            }
+            None => match self.scan_around(index) {
+                Some((id, position)) => (id, Some(position)),
+                None => (None, None),
+            },
         };
         let unknown = || Error::Unknown(row.tag("frame_number"));
         match row.whole("frame_number") {
             Ok(Some(stated)) => {
                 let first = self.first_number(self.scan_key(scan_id.as_deref()));
                 let frames_before = stated.checked_sub(first).ok_or_else(unknown);
-                Place { scan_id, number: Some(stated + u64::from(first == 0)), frames_before }
+                ScanPosition {
+                    scan_id,
+                    number: Some(stated + u64::from(first == 0)),
+                    frames_before,
+                }
             }
             Err(error @ Error::Unreadable(_)) => {
-                Place { scan_id, number: None, frames_before: Err(error) }
+                ScanPosition { scan_id, number: None, frames_before: Err(error) }
             }
             _ => {
                 let frames_before = position.map(|position| position as u64);
-                let number = frames_before.filter(|_| self.count() > 1).map(|before| before + 1);
-                Place { scan_id, number, frames_before: frames_before.ok_or_else(unknown) }
+                let number =
+                    if self.count() > 1 { frames_before.map(|before| before + 1) } else { None };
+                ScanPosition { scan_id, number, frames_before: frames_before.ok_or_else(unknown) }
             }
         }
     }
 
     fn position_among_rows(&self, scan_id: &str, row: &Record<'_, '_>) -> Option<usize> {
-        let keys = self.description.block.table(row.category).keys("scan_id")?;
+        let keys = self.categories.block.table(row.category).keys("scan_id")?;
         keys.rows(scan_id).binary_search(row.indices().first()?).ok()
     }
 
-    /// The scan whose range of frames holds this one, and the frame's position in it.
+    /// Finds the scan whose range of frames holds this one. Returns its id, and the frame's
+    /// position in it.
     fn scan_around(&self, index: usize) -> Option<(Option<String>, usize)> {
         let (scans, mut counted) = (self.scans(), 0usize);
         for scan in &scans {
@@ -118,24 +128,25 @@ impl<'d, 'b> Listing<'d, 'b> {
         (scans.len() <= 1).then(|| (scans.first().and_then(|scan| scan.link("id")), index))
     }
 
-    /// The number of a scan's first frame. It is 1, unless one has 0, or they run past its length.
+    /// Finds the number of a scan's first frame. That is 1, unless a frame has the number 0 or the
+    /// numbers run past the scan's length.
     fn first_number(&self, scan: Option<&str>) -> u64 {
-        let description = self.description;
-        let zeros = description.rows(
+        let categories = self.categories;
+        let zeros = categories.rows(
             "diffrn_scan_frame",
             &[("scan_id", scan), ("frame_number", Some("0"))],
-            MOST_RIVALS,
+            MAX_CANDIDATES,
         );
         if zeros.iter().any(|row| row.number("frame_number") == Some(0.0)) {
             return 0;
         }
-        let table = description.block.table("diffrn_scan_frame");
+        let table = categories.block.table("diffrn_scan_frame");
         let ends = match scan.zip(table.keys("scan_id")).map(|(id, keys)| keys.rows(id)) {
             Some(rows) => [rows.first().copied(), rows.last().copied()],
             None => [Some(0), table.rows().len().checked_sub(1)],
         };
         let [first, last] = ends.map(|row| table.row(row?)?.number("frame_number"));
-        match (first, last.zip(description.record("diffrn_scan", &[("id", scan)]).number("frames")))
+        match (first, last.zip(categories.record("diffrn_scan", &[("id", scan)]).number("frames")))
         {
             (Some(first), Some((last, length))) if last > length && last - first < length => {
                 first as u64

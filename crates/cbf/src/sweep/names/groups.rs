@@ -1,4 +1,4 @@
-//! The names of an untidy folder → its runs, and what belongs to none.
+//! Sorts the names in an untidy folder into runs, and finds the files that belong to none.
 
 use super::name::Name;
 use super::template::Template;
@@ -9,8 +9,8 @@ use std::collections::{BTreeSet, HashMap};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-/// The images that XDS leaves beside frames. XSCALE numbers the first three.
-const OF_XDS: [&str; 17] = [
+/// The names of the images that XDS leaves beside frames. XSCALE adds a number to the first three.
+const XDS_FILES: [&str; 17] = [
     "ABSORP",
     "DECAY",
     "MODPIX",
@@ -30,8 +30,8 @@ const OF_XDS: [&str; 17] = [
     "GY-CORRECTIONS",
 ];
 
-/// More of one kind than this are counted, and not named.
-const MOST_NAMED: usize = 10;
+/// The greatest number of files of one kind that warnings name. The rest are only counted.
+const MAX_NAMED: usize = 10;
 
 /// The frames of one run, in the order of their numbers.
 pub(crate) struct Series {
@@ -39,33 +39,34 @@ pub(crate) struct Series {
     pub(crate) frames: Vec<Name>,
 }
 
+/// A list of file names, grouped into runs.
 #[derive(Default)]
-pub(crate) struct Survey {
+pub(crate) struct NameGroups {
     pub(crate) runs: Vec<Series>,
-    /// Each file whose frame an earlier one holds too, after that one.
+    /// Pairs of files that hold the same frame: the first, and then its copy.
     pub(crate) copies: Vec<(Name, Name)>,
-    /// These two are empty where there is no run to be apart from.
-    pub(crate) of_xds: Vec<Name>,
+    /// XDS's files. This list and the next are empty if there is no run at all.
+    pub(crate) xds_files: Vec<Name>,
     pub(crate) unnumbered: Vec<Name>,
 }
 
-fn is_of_xds(name: &Name) -> bool {
+fn is_xds_file(name: &Name) -> bool {
     let is_among = |stem: &[u8], known: &[&str]| known.iter().any(|it| it.as_bytes() == stem);
     match name {
         Name::Numbered(template, _) => {
-            template.before.strip_suffix(b"_").is_some_and(|stem| is_among(stem, &OF_XDS[..3]))
+            template.before.strip_suffix(b"_").is_some_and(|stem| is_among(stem, &XDS_FILES[..3]))
         }
         Name::Other(path) => {
-            is_among(stem(path.file_name().unwrap_or_default().as_encoded_bytes()), &OF_XDS)
+            is_among(stem(path.file_name().unwrap_or_default().as_encoded_bytes()), &XDS_FILES)
         }
     }
 }
 
-fn length(number: u64) -> usize {
+fn digit_count(number: u64) -> usize {
     number.checked_ilog10().map_or(1, |power| power as usize + 1)
 }
 
-/// Whether two files are frames of one run.
+/// Returns whether two files are frames of one run.
 pub(crate) fn are_siblings(left: &Path, right: &Path) -> bool {
     let family = |path: &Path| {
         Template::of_frame(&in_real_folder(path)).map(|(template, _)| template.family())
@@ -73,42 +74,44 @@ pub(crate) fn are_siblings(left: &Path, right: &Path) -> bool {
     family(left).is_some_and(|left| Some(left) == family(right))
 }
 
-impl Survey {
+impl NameGroups {
     pub(crate) fn of(names: &[Name]) -> Self {
-        // `run_01` and `run_001` are of two runs, and `run_100` is of the one padded furthest.
+        // `run_01` and `run_001` belong to different runs. `run_100` belongs to the one with the
+        // wider padding.
         let mut paddings = HashMap::<Template, BTreeSet<usize>>::new();
         for name in names {
             if let Name::Numbered(template, number) = name
-                && template.digits > length(*number)
+                && template.digits > digit_count(*number)
             {
                 paddings.entry(template.family()).or_default().insert(template.digits);
             }
         }
-        let (mut survey, mut places) = (Self::default(), HashMap::new());
+        let (mut groups, mut run_indices) = (Self::default(), HashMap::new());
         for name in names {
             match name {
-                _ if is_of_xds(name) => survey.of_xds.push(name.clone()),
-                Name::Other(_) => survey.unnumbered.push(name.clone()),
+                _ if is_xds_file(name) => groups.xds_files.push(name.clone()),
+                Name::Other(_) => groups.unnumbered.push(name.clone()),
                 Name::Numbered(template, number) => {
                     let (family, written) =
-                        (template.family(), length(*number).max(template.digits));
+                        (template.family(), digit_count(*number).max(template.digits));
                     let padding =
                         paddings.get(&family).and_then(|all| all.range(..=written).last());
-                    let place = *places.entry((family, padding)).or_insert(survey.runs.len());
-                    if place == survey.runs.len() {
-                        survey.runs.push(Series {
+                    let run_index =
+                        *run_indices.entry((family, padding)).or_insert(groups.runs.len());
+                    if run_index == groups.runs.len() {
+                        groups.runs.push(Series {
                             template: Template::clone(template),
                             frames: Vec::new(),
                         });
                     }
-                    survey.runs[place].frames.push(name.clone());
+                    groups.runs[run_index].frames.push(name.clone());
                 }
             }
         }
-        survey.settle()
+        groups.finish()
     }
 
-    fn settle(mut self) -> Self {
+    fn finish(mut self) -> Self {
         for run in &mut self.runs {
             run.frames.sort_by_key(Name::number);
             run.frames.dedup_by(|copy, first| {
@@ -118,7 +121,7 @@ impl Survey {
             });
         }
         if self.runs.is_empty() {
-            (self.of_xds, self.unnumbered) = (Vec::new(), Vec::new());
+            (self.xds_files, self.unnumbered) = (Vec::new(), Vec::new());
         }
         self
     }
@@ -130,27 +133,27 @@ impl Survey {
         self.runs.iter().flat_map(of_run).collect()
     }
 
-    /// All that keeps the files from being one whole run.
+    /// Returns a warning for everything that keeps the files from being one whole run.
     pub(crate) fn warnings(&self) -> Vec<Warning> {
         let shown = |name: &Name| name.path().display().to_string();
         let runs = (self.runs.len() > 1).then(|| {
-            let named = some(self.runs.iter().map(ToString::to_string), "runs");
+            let named = first_few(self.runs.iter().map(ToString::to_string), "runs");
             format!("the files are of {} runs: {}", self.runs.len(), named.join(", "))
         });
         let copies = self.copies.iter().map(|(first, copy)| {
             format!("{}: the frame is there twice, as {} too", shown(copy), shown(first))
         });
-        let of_xds =
-            self.of_xds.iter().map(|name| shown(name) + ": one of XDS's files, not a frame");
+        let xds_files =
+            self.xds_files.iter().map(|name| shown(name) + ": one of XDS's files, not a frame");
         let unnumbered = self
             .unnumbered
             .iter()
             .map(|name| shown(name) + ": it has no number, so it is of no run");
         let mixtures = runs
             .into_iter()
-            .chain(some(copies, "frames are there twice"))
-            .chain(of_xds)
-            .chain(some(unnumbered, "files have no number"))
+            .chain(first_few(copies, "frames are there twice"))
+            .chain(xds_files)
+            .chain(first_few(unnumbered, "files have no number"))
             .map(|message| WarningKind::Mixture.remark(message));
         let gaps = self.first_of_each_gap().into_iter().map(|gap| {
             WarningKind::Numbering
@@ -160,10 +163,10 @@ impl Survey {
     }
 }
 
-/// The first few, and then the count of the rest.
-fn some(all: impl ExactSizeIterator<Item = String>, rest: &str) -> Vec<String> {
-    let more = all.len().saturating_sub(MOST_NAMED);
-    all.take(MOST_NAMED).chain((more > 0).then(|| format!("{more} more {rest}"))).collect()
+/// Returns the first few items, followed by a count of the rest.
+fn first_few(all: impl ExactSizeIterator<Item = String>, rest: &str) -> Vec<String> {
+    let more = all.len().saturating_sub(MAX_NAMED);
+    all.take(MAX_NAMED).chain((more > 0).then(|| format!("{more} more {rest}"))).collect()
 }
 
 impl Series {

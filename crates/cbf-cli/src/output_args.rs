@@ -1,8 +1,8 @@
-//! The options that say what is made of a frame, which `convert` and `merge` share.
+//! The options that `convert` and `merge` share, which say how each output is written.
 
 use crate::outcome::{Outcome, usage};
 use crate::outputs::refuse_terminal;
-use crate::reading::Reading;
+use crate::reading::ReadingArgs;
 use cbf::formats::png::{Overlay, Style};
 use cbf::jobs::{Conversion, Target};
 use cbf::{
@@ -16,64 +16,68 @@ const EXTENSIONS: &str =
     "the extension must be cbf, icf or cif (each also with .gz or .bz2), nxs, h5, npy, tif or png";
 
 #[derive(clap::Args)]
-pub struct Form {
-    /// The format, where OUT has no extension to say it [default: cbf]
+pub struct OutputArgs {
+    /// The output format, if OUT has no extension [default: cbf]
     #[arg(long, value_name = "EXTENSION", value_parser = |text: &str| FileType::from_extension(text).ok_or(EXTENSIONS))]
     to: Option<FileType>,
-    /// Convert the elements to this type; it is an error if a value would change
+    /// Convert the pixels to this type; it is an error if a value would change
     #[arg(long = "type", value_name = "T", value_parser = choice(&ElementType::ALL[..10], ElementType::name))]
     element_type: Option<ElementType>,
-    /// With --type, take the nearest values
+    /// With --type, use the nearest value that fits instead of failing
     #[arg(long, requires = "element_type")]
     clamp: bool,
-    /// Keep these columns and rows, from 0 with the ends excluded; the geometry moves with them
+    /// Keep only these columns (F) and rows (S), counted from 0 with the ends excluded; the
+    /// geometry is adjusted
     #[arg(long, value_name = "F0:F1,S0:S1", value_parser = region)]
     crop: Option<Region>,
-    /// Give the first frame this file's header; its angle and time move on for each later one
+    /// Use this file's header for the first frame; the angle and the time advance for each later
+    /// frame
     #[arg(long, value_name = "FILE")]
     template: Option<PathBuf>,
     #[command(flatten)]
-    storage: Storage,
+    storage: StorageArgs,
     #[command(flatten)]
-    picture: Picture,
+    picture: PictureArgs,
 }
 
 #[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "CBF and imgCIF output")]
-struct Storage {
-    /// The compression [default: as it is, or byte_offset]
+struct StorageArgs {
+    /// The compression [default: that of the input, or byte_offset]
     #[arg(long, value_name = "C", value_parser = choice(Compression::ALL, Compression::name))]
     compression: Option<Compression>,
     /// The transfer encoding [default: binary for .cbf, base64 for .icf and .cif]
     #[arg(long, value_name = "E", value_parser = choice(Encoding::ALL, Encoding::name))]
     encoding: Option<Encoding>,
-    /// For packed: predict each element from the one before it alone
+    /// For packed compression: predict each pixel only from the one before it
     #[arg(long)]
     flat: bool,
-    /// For packed: do not predict from the previous section
+    /// For packed compression: do not predict from the previous section of a 3-D array
     #[arg(long)]
     uncorrelated_sections: bool,
-    /// For base8, base10 and base16: use the specification's arrows, which CBFlib misreads
+    /// For base8, base10 and base16: mark the byte order as the specification does, which CBFlib
+    /// misreads
     #[arg(long)]
     specification_order: bool,
-    /// Write no Content-MD5
+    /// Write no Content-MD5 digest
     #[arg(long)]
     no_digest: bool,
 }
 
 #[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "PNG output")]
-struct Picture {
-    /// Make one dot of N x N pixels; it shows the greatest, so spots survive
+struct PictureArgs {
+    /// Draw one dot for each N x N pixels; it shows their maximum, so that spots stay visible
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     bin: Option<u32>,
-    /// The values that are white and black [default: from the valid pixels]
+    /// The counts that are drawn white and black [default: chosen from the valid pixels]
     #[arg(long, value_name = "WHITE,BLACK", value_parser = range, allow_hyphen_values = true)]
     range: Option<[f64; 2]>,
-    /// Use a logarithmic scale, on which strong spots differ too
+    /// Use a logarithmic scale, so that strong spots can be told apart
     #[arg(long)]
     log: bool,
-    /// Draw resolution rings: four round ones, or those given in angstroms as --rings=3.9,2.25
+    /// Draw resolution rings: four at round values, or those given in angstroms, as in
+    /// --rings=3.9,2.25
     #[arg(long, value_name = "D,...", num_args = 0..=1, require_equals = true, value_delimiter = ',', value_parser = resolution)]
     rings: Option<Vec<f64>>,
     /// Mark the beam centre
@@ -96,7 +100,7 @@ fn range(text: &str) -> Result<[f64; 2], &'static str> {
     let ends =
         text.split_once(',').and_then(|(white, black)| Some([number(white)?, number(black)?]));
     ends.filter(|[white, black]| white != black)
-        .ok_or("it takes two different numbers, such as 0,20")
+        .ok_or("expected two different numbers, such as 0,20")
 }
 
 fn resolution(text: &str) -> Result<f64, &'static str> {
@@ -114,11 +118,12 @@ fn region(text: &str) -> Result<Region, &'static str> {
     };
     let region =
         text.split_once(',').and_then(|(fast, slow)| Some(Region::new(span(fast)?, span(slow)?)));
-    region.ok_or("it takes the columns and then the rows, such as 100:200,0:50")
+    region.ok_or("expected the columns and then the rows, such as 100:200,0:50")
 }
 
-impl Form {
-    /// It fails if the options do not suit that type. `prints_json` says whether standard output is taken.
+impl OutputArgs {
+    /// Returns the type of the outputs, and fails if the options do not suit it. `prints_json` says
+    /// whether standard output is taken.
     pub fn file_type(
         &self,
         output: &Path,
@@ -133,29 +138,38 @@ impl Form {
         self.check(file_type, target, prints_json).map(|()| file_type)
     }
 
-    pub fn conversion(&self, file_type: FileType, reading: &Reading) -> Outcome<Conversion> {
+    pub fn conversion(&self, file_type: FileType, reading: &ReadingArgs) -> Outcome<Conversion> {
         let (style, overlay) = self.picture.drawing();
-        let conversion =
+        let mut conversion =
             Conversion::to(file_type).writer(self.storage.writer()).picture(style, overlay);
-        let retype = self.element_type.map(|to| Retype::to(to).clamp(self.clamp));
-        let conversion = retype.into_iter().fold(conversion, Conversion::retype);
-        let conversion = self.crop.iter().cloned().fold(conversion, Conversion::crop);
-        let template = self.template.as_ref().map(|path| reading.open_header(path)).transpose()?;
-        Ok(template.into_iter().fold(conversion, Conversion::template))
+        if let Some(element_type) = self.element_type {
+            conversion = conversion.retype(Retype::to(element_type).clamp(self.clamp));
+        }
+        if let Some(region) = &self.crop {
+            conversion = conversion.crop(region.clone());
+        }
+        if let Some(path) = &self.template {
+            conversion = conversion.template(reading.open_header(path)?);
+        }
+        Ok(conversion)
     }
 
+    /// Protects the file that the header template comes from against being replaced.
     pub fn spare_template(&self, target: Target) -> Target {
-        self.template.iter().fold(target, |target, template| target.sparing(template))
+        match &self.template {
+            Some(template) => target.sparing(template),
+            None => target,
+        }
     }
 
-    /// Refuses options that would do nothing.
+    /// Refuses options that would have no effect.
     fn check(&self, file_type: FileType, target: &Target, prints_json: bool) -> Outcome {
         let format = file_type.format();
         let is_binary = format != Format::ImgCif || file_type.wrapping() != Wrapping::None;
-        let Storage { flat, uncorrelated_sections, compression, .. } = self.storage;
-        if !format.is_cif() && self.storage != Storage::default() {
-            usage("--compression, --encoding and their kin are for CBF and imgCIF output")
-        } else if format != Format::Png && self.picture != Picture::default() {
+        let StorageArgs { flat, uncorrelated_sections, compression, .. } = self.storage;
+        if !format.is_cif() && self.storage != StorageArgs::default() {
+            usage("--compression, --encoding and the related options are for CBF and imgCIF output")
+        } else if format != Format::Png && self.picture != PictureArgs::default() {
             usage("--bin, --range, --log, --rings and --beam-center are for PNG output")
         } else if (flat || uncorrelated_sections)
             && !compression.is_some_and(Compression::is_packed)
@@ -171,21 +185,29 @@ impl Form {
     }
 }
 
-impl Picture {
+impl PictureArgs {
     fn drawing(&self) -> (Style, Overlay) {
         let mut style = Style::default();
-        (style.binning, style.range, style.is_logarithmic) =
-            (self.bin.unwrap_or(1) as usize, self.range, self.log);
-        let overlay = Overlay::default().beam_center(self.beam_center);
-        (style, self.rings.iter().cloned().fold(overlay, Overlay::rings))
+        style.binning = self.bin.unwrap_or(1) as usize;
+        style.range = self.range;
+        style.is_logarithmic = self.log;
+        let mut overlay = Overlay::default().beam_center(self.beam_center);
+        if let Some(rings) = &self.rings {
+            overlay = overlay.rings(rings.clone());
+        }
+        (style, overlay)
     }
 }
 
-impl Storage {
+impl StorageArgs {
     fn writer(&self) -> Writer {
         let mut writer = Writer::new().digest(!self.no_digest);
-        writer = self.compression.into_iter().fold(writer, Writer::compression);
-        writer = self.encoding.into_iter().fold(writer, Writer::encoding);
+        if let Some(compression) = self.compression {
+            writer = writer.compression(compression);
+        }
+        if let Some(encoding) = self.encoding {
+            writer = writer.encoding(encoding);
+        }
         if self.flat || self.uncorrelated_sections {
             writer = writer.flat(self.flat).uncorrelated_sections(self.uncorrelated_sections);
         }

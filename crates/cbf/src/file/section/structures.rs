@@ -1,12 +1,13 @@
-//! What `_array_structure` and `_array_structure_list` say of a block's arrays.
+//! Reads what `_array_structure` and `_array_structure_list` say about a block's arrays.
 
 use crate::cif::{Block, Row};
 use crate::experiment::Selection;
 use crate::{Compression, Direction};
 use std::collections::HashMap;
 
-/// No real array has so many axes, and each array that shares a description pays for them.
-const MOST_AXES: usize = 32;
+/// The most axes that are read. No real array has so many, and every array that shares the rows
+/// would pay for them.
+const MAX_AXES: usize = 32;
 
 /// A row of `_array_structure_list`.
 #[derive(Clone, Debug)]
@@ -17,20 +18,20 @@ pub(crate) struct Axis {
     pub(crate) direction: Direction,
 }
 
-/// What the categories say of one `array_id`.
+/// What the categories say about the array with one `array_id`.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Description {
-    /// Its row of `_array_structure`.
+pub(crate) struct ArrayStructure {
+    /// The index of its row in `_array_structure`.
     pub(crate) row: Option<usize>,
     pub(crate) element_type: Option<String>,
     pub(crate) compression: Option<String>,
     pub(crate) flag: Option<String>,
     pub(crate) byte_order: Option<String>,
-    /// Fastest first.
+    /// The axes, fastest first.
     pub(crate) axes: Vec<Axis>,
 }
 
-impl Description {
+impl ArrayStructure {
     /// The lengths, fastest first, if all are stated.
     pub(crate) fn dimensions(&self) -> Option<Vec<u64>> {
         let lengths = self.axes.iter().map(|axis| axis.length.filter(|&length| length > 0));
@@ -41,7 +42,8 @@ impl Description {
         self.byte_order.as_ref().map(|order| order.to_ascii_lowercase().starts_with('b'))
     }
 
-    /// camserver writes `CBF_BYTE_OFFSET`, and early drafts `byte_offsets`.
+    /// Whether the categories name this compression, if they name any. camserver writes
+    /// `CBF_BYTE_OFFSET`, and early drafts wrote `byte_offsets`.
     pub(crate) fn names(&self, compression: Compression) -> Option<bool> {
         let name = self.compression.as_ref()?.to_ascii_lowercase();
         let name = name.trim_start_matches("x-").trim_start_matches("cbf_").trim_end_matches('s');
@@ -50,16 +52,16 @@ impl Description {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Catalogue {
-    /// By `array_id` in lower case, which is empty where a row has none.
-    arrays: HashMap<String, Description>,
+pub(crate) struct ArrayStructures {
+    /// The arrays by their `array_id` in lower case. The key is empty where a row has none.
+    arrays: HashMap<String, ArrayStructure>,
 }
 
 fn key(id: Option<&str>) -> String {
     id.unwrap_or_default().to_ascii_lowercase()
 }
 
-/// A category's rows, without those that a better variant has the same `keys` as.
+/// Lists a category's rows, except those for which a better variant has a row with the same `keys`.
 fn best_rows<'b>(
     block: &'b Block<'_>,
     category: &'static str,
@@ -73,15 +75,15 @@ fn best_rows<'b>(
     })
 }
 
-impl Catalogue {
+impl ArrayStructures {
     pub(crate) fn of(block: &Block<'_>) -> Self {
-        let mut arrays: HashMap<String, Description> = HashMap::new();
-        // These go into messages, and are copied for each array.
+        let mut arrays: HashMap<String, ArrayStructure> = HashMap::new();
+        // These values are shortened, since they go into messages and are copied for each array.
         let short = |row: &Row<'_, '_>, name| {
             row.text(name).map(|text| text.trim().chars().take(60).collect())
         };
         for row in best_rows(block, "array_structure", &["id"]) {
-            arrays.entry(key(row.text("id").as_deref())).or_insert_with(|| Description {
+            arrays.entry(key(row.text("id").as_deref())).or_insert_with(|| ArrayStructure {
                 row: Some(row.index()),
                 element_type: short(&row, "encoding_type"),
                 compression: short(&row, "compression_type"),
@@ -96,7 +98,7 @@ impl Catalogue {
         let is_whole_array = |row: &Row<'_, '_>| {
             row.text("array_section_id").is_none_or(|id| Some(id) == row.text("array_id"))
         };
-        let only = arrays.keys().next().filter(|_| arrays.len() == 1).cloned();
+        let only = if arrays.len() == 1 { arrays.keys().next().cloned() } else { None };
         for row in
             best_rows(block, "array_structure_list", &["array_id", "array_section_id", "index"])
                 .filter(is_whole_array)
@@ -107,7 +109,7 @@ impl Catalogue {
             let decreases = row
                 .text("direction")
                 .is_some_and(|direction| direction.eq_ignore_ascii_case("decreasing"));
-            if axes.len() < MOST_AXES {
+            if axes.len() < MAX_AXES {
                 axes.push(Axis {
                     row: row.index(),
                     precedence: whole(&row, "precedence").or(whole(&row, "index")).unwrap_or(0),
@@ -124,22 +126,26 @@ impl Catalogue {
             let structure = arrays.remove("").unwrap_or_default();
             for listed in arrays.values_mut().filter(|listed| listed.row.is_none()) {
                 *listed =
-                    Description { axes: std::mem::take(&mut listed.axes), ..structure.clone() };
+                    ArrayStructure { axes: std::mem::take(&mut listed.axes), ..structure.clone() };
             }
         }
         arrays.values_mut().for_each(|array| array.axes.sort_by_key(|axis| axis.precedence));
         Self { arrays }
     }
 
-    /// The only description, whatever it is called.
-    pub(crate) fn only(&self) -> Option<&Description> {
-        self.arrays.values().next().filter(|_| self.arrays.len() == 1)
+    /// The structure of the only array that is described, whatever its id.
+    pub(crate) fn only(&self) -> Option<&ArrayStructure> {
+        if self.arrays.len() == 1 { self.arrays.values().next() } else { None }
     }
 
-    /// The description of this id. camserver gives its data no id, so then it is the only one.
-    pub(crate) fn find(&self, array_id: Option<&str>) -> Option<&Description> {
+    /// Finds the structure of the array with this id. camserver gives its data no id, and then the
+    /// only structure applies.
+    pub(crate) fn find(&self, array_id: Option<&str>) -> Option<&ArrayStructure> {
         let is_nameless = array_id.is_none() || self.arrays.contains_key("");
-        self.arrays.get(&key(array_id)).or_else(|| self.only().filter(|_| is_nameless))
+        match self.arrays.get(&key(array_id)) {
+            None if is_nameless => self.only(),
+            found => found,
+        }
     }
 
     pub(crate) fn is_empty(&self) -> bool {

@@ -1,38 +1,41 @@
-//! Blocks decoded side by side. Where a block ends is known only once it is decoded, so each marker
-//! is tried as a guess, and a guess counts only if the block before ends just there.
+//! Decodes several bzip2 blocks at once, on several threads.
+//!
+//! Where a block ends is known only once it is decoded. So every block marker is tried as a guess,
+//! and a guess counts only if the previous block ends exactly there.
 
 use super::block::Block;
 use super::markers;
 use super::workspace::Workspace;
-use crate::{Crew, Fault, Task};
+use crate::{Fault, Task, Threads};
 use std::collections::VecDeque;
 use std::sync::Mutex;
 
 struct Guess {
-    /// The bits of the whole input before its marker.
+    /// The position of the block's marker in the whole input, in bits.
     start: u64,
     outcome: Result<Block, Fault>,
 }
 
-pub(super) struct Ahead {
-    crew: Crew,
+pub(super) struct BlockPool {
+    threads: Threads,
     workspaces: Vec<Workspace>,
     guesses: VecDeque<Guess>,
     spare_texts: Vec<Vec<u8>>,
 }
 
-impl Ahead {
-    pub(super) fn new(crew: Crew) -> Self {
-        Self { crew, workspaces: Vec::new(), guesses: VecDeque::new(), spare_texts: Vec::new() }
+impl BlockPool {
+    pub(super) fn new(threads: Threads) -> Self {
+        Self { threads, workspaces: Vec::new(), guesses: VecDeque::new(), spare_texts: Vec::new() }
     }
 
-    /// How many blocks it decodes at a time. A new thread can wait for a core as long as a block
-    /// takes, so each gets several.
+    /// The number of blocks that are decoded at a time. A new thread can wait for a core as long as
+    /// one block takes, so each thread gets several.
     pub(super) fn depth(&self) -> usize {
-        if self.crew.size > 1 { (4 * self.crew.size).min(32) } else { 1 }
+        if self.threads.size > 1 { (4 * self.threads.size).min(32) } else { 1 }
     }
 
-    /// The block at the bit `start` of `input`, before which lie `skipped` bits.
+    /// Returns the block at the bit `start` of `input`. `skipped` is the number of bits in the
+    /// stream before `input`.
     pub(super) fn block(
         &mut self,
         input: &[u8],
@@ -40,18 +43,19 @@ impl Ahead {
         skipped: u64,
     ) -> Result<Block, Fault> {
         if self.guesses.front().is_some_and(|guess| guess.start != skipped + start as u64) {
-            // Chance does this once in 30 TB. A file made to do it would waste work on every block.
-            self.crew.size = 1;
+            // A false marker occurs by chance once in 30 TB. A file made to be full of them would
+            // waste work on every block, so guessing stops.
+            self.threads.size = 1;
             self.guesses.clear();
         }
-        // A guess may have run past the input that there was then.
+        // A guess may have failed only because less of the input was available when it was made.
         if self.guesses.front().is_none_or(|guess| guess.outcome.is_err()) {
             self.guess(input, start, skipped)?;
         }
         self.guesses.pop_front().expect("one has been made").outcome
     }
 
-    /// Takes back a block's memory.
+    /// Takes back a block's memory, to use it for a later block.
     pub(super) fn recycle(&mut self, block: Block) {
         self.spare_texts.push(block.text);
     }
@@ -63,9 +67,9 @@ impl Ahead {
             |start| Guess { start: skipped + start as u64, outcome: Err(Fault::Truncated) };
         self.guesses = starts.map(untried).collect();
 
-        let workers = self.crew.size.min(self.guesses.len());
+        let workers = self.threads.size.min(self.guesses.len());
         while self.workspaces.len() < workers {
-            self.workspaces.push(Workspace::new(self.crew)?);
+            self.workspaces.push(Workspace::new(self.threads)?);
         }
         let texts = self.spare_texts.drain(..).chain(std::iter::repeat_with(Vec::new));
         let queue = Mutex::new(self.guesses.iter_mut().zip(texts));
@@ -77,7 +81,7 @@ impl Ahead {
                 }
             })
         });
-        (self.crew.run)(tasks.collect());
+        (self.threads.run)(tasks.collect());
         Ok(())
     }
 }

@@ -1,24 +1,24 @@
-//! Reading a block by the names of its categories and columns, with no cursor moved.
+//! Reads a block by the names of its categories and columns, without moving the cursor.
 
 use super::binary::Binary;
 use super::failure::{Code, Failure, Result};
 use super::outline::{Category, Cell, Column, Outline, is_named};
-use super::plain::{Plain, from_c};
+use super::plain::{CValue, from_c};
 use crate::Document;
 use crate::cif::{Block, Number};
 use std::ffi::CStr;
 
 #[derive(Clone, Copy)]
-pub(super) struct Sheet<'c> {
+pub(super) struct BlockView<'c> {
     pub(super) document: &'c Document,
     pub(super) block: &'c Block<'static>,
     pub(super) outline: &'c Outline,
 }
 
-/// A category.
+/// One category of the block.
 #[derive(Clone, Copy)]
 pub(super) struct Table<'c> {
-    sheet: Sheet<'c>,
+    view: BlockView<'c>,
     category: &'c Category,
 }
 
@@ -28,22 +28,22 @@ pub(super) struct Row<'c> {
     pub(super) index: usize,
 }
 
-impl<'c> Sheet<'c> {
+impl<'c> BlockView<'c> {
     pub(super) fn find(self, category: &str) -> Option<Table<'c>> {
-        let place = self.outline.position(category.as_bytes())?;
-        Some(Table { sheet: self, category: &self.outline.categories[place] })
+        let index = self.outline.position(category.as_bytes())?;
+        Some(Table { view: self, category: &self.outline.categories[index] })
     }
 
     pub(super) fn table(self, category: &str) -> Result<Table<'c>> {
         self.find(category).ok_or_else(|| Failure::missing("category", category.as_bytes()))
     }
 
-    /// A category that the block lacks has none.
+    /// Lists a category's rows. A category that the block lacks has none.
     pub(super) fn rows(self, category: &str) -> impl Iterator<Item = Row<'c>> + use<'c> {
         self.find(category).into_iter().flat_map(Table::rows)
     }
 
-    /// The rows that have this id in a column, in any case.
+    /// Lists the rows that have this id in a column, ignoring case.
     pub(super) fn rows_with<'i>(
         self,
         category: &str,
@@ -52,7 +52,7 @@ impl<'c> Sheet<'c> {
     ) -> impl Iterator<Item = Row<'c>> + use<'c, 'i> {
         let keys = self.find(category).and_then(|table| Some((table, table.column(column)?)));
         keys.into_iter().flat_map(move |(table, keys)| {
-            let is_it = move |own: &Plain| is_named(&own.text, id.to_bytes());
+            let is_it = move |own: &CValue| is_named(&own.text, id.to_bytes());
             table.rows().filter(move |row| row.in_column(keys).is_some_and(is_it))
         })
     }
@@ -82,28 +82,29 @@ impl<'c> Table<'c> {
     }
 
     fn column(self, name: &str) -> Option<&'c Column> {
-        self.category.position(name.as_bytes()).map(|place| &self.category.columns[place])
+        self.category.position(name.as_bytes()).map(|index| &self.category.columns[index])
     }
 }
 
 impl<'c> Row<'c> {
-    /// An item outside the category's loop holds for every row.
-    fn in_column(self, column: &'c Column) -> Option<&'c Plain> {
-        let block = self.table.sheet.block;
+    /// Returns the row's value in a column. An item outside the category's loop applies to every
+    /// row.
+    fn in_column(self, column: &'c Column) -> Option<&'c CValue> {
+        let block = self.table.view.block;
         let is_shared = self.index >= column.cells.len() && block.is_item(column.address);
         column.plain(block, if is_shared { 0 } else { self.index })
     }
 
-    pub(super) fn plain(self, column: &str) -> Option<&'c Plain> {
+    pub(super) fn plain(self, column: &str) -> Option<&'c CValue> {
         self.in_column(self.table.column(column)?)
     }
 
-    /// The text, unless it is absent or says nothing.
+    /// The text in a column, unless it is absent, empty or null.
     pub(super) fn known(self, column: &str) -> Option<&'c CStr> {
         self.plain(column)?.known()
     }
 
-    /// Whether it has this word in a column, in any case.
+    /// Whether the row has this word in a column, ignoring case.
     pub(super) fn has(self, column: &str, word: &CStr) -> bool {
         self.known(column).is_some_and(|own| is_named(own, word.to_bytes()))
     }
@@ -117,7 +118,7 @@ impl<'c> Row<'c> {
         self.known(column).ok_or_else(|| self.failure(Code::NotFound, column, " is not given"))
     }
 
-    fn number_in(self, plain: Option<&Plain>, column: &str) -> Result<f64> {
+    fn number_in(self, plain: Option<&CValue>, column: &str) -> Result<f64> {
         match plain.map_or(Number::Unknown, |plain| Number::parse(&from_c(&plain.text))) {
             Number::Value(number) => Ok(number),
             Number::Unknown => Err(self.failure(Code::NotFound, column, " is not given")),
@@ -129,7 +130,7 @@ impl<'c> Row<'c> {
         self.number_in(self.plain(column), column)
     }
 
-    /// For the items whose default in the dictionary is 0, which `.` stands for.
+    /// Reads an item whose default in the dictionary is 0, so that `.` stands for 0.
     pub(super) fn number_or_default(self, column: &str) -> Result<f64> {
         match self.plain(column) {
             Some(plain) if plain.text.to_bytes() == b"." => Ok(0.0),
@@ -138,9 +139,11 @@ impl<'c> Row<'c> {
     }
 
     pub(super) fn binary(self, column: &str) -> Option<Binary<'c>> {
-        let (column, Sheet { document, block, .. }) =
-            (self.table.column(column)?, self.table.sheet);
-        matches!(column.cells.get(self.index)?, Cell::Array).then_some(())?;
+        let (column, BlockView { document, block, .. }) =
+            (self.table.column(column)?, self.table.view);
+        if !matches!(column.cells.get(self.index)?, Cell::Array) {
+            return None;
+        }
         Binary::of(document, block.value_at(column.address, self.index))
     }
 }

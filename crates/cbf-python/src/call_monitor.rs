@@ -1,30 +1,32 @@
-//! What the thread that waits for a long call learns of it, and its way to stop it.
+//! Lets the Python thread that waits for a long call follow its progress, collect its problems and
+//! stop it.
 
 use crate::errors::Failure;
+use crate::hints::hint;
 use cbf::jobs::{Pass, Progress};
 use cbf::{Error, ErrorKind, Monitor, Warning};
 use pyo3::prelude::*;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// More kinds of warning than this are only counted.
-const MOST_NOTES: usize = 100;
+/// The greatest number of distinct warnings that are kept. Further ones are only counted.
+const MAX_NOTES: usize = 100;
 
-/// A warning, which frame after frame may have.
+/// A warning that many frames may repeat.
 struct Note {
     message: String,
-    /// With the file and the place where it was first found.
+    /// The full text of its first occurrence, with the file and the position.
     first: String,
     repeats: usize,
 }
 
 #[derive(Default)]
 struct Log {
-    /// The steps done and the steps in all, of a pass that has been announced.
+    /// The steps done and the total steps of the current pass, if one was announced.
     pass: Option<(usize, usize)>,
     notes: Vec<Note>,
     other_notes: usize,
-    /// Each after its frame's place.
+    /// Each error, with the index of its frame.
     errors: Vec<(usize, Error)>,
 }
 
@@ -32,31 +34,39 @@ impl Log {
     fn note(&mut self, path: Option<&Path>, warning: &Warning) {
         match self.notes.iter().position(|note| note.message == warning.message()) {
             Some(known) => self.notes[known].repeats += 1,
-            None if self.notes.len() == MOST_NOTES => self.other_notes += 1,
+            None if self.notes.len() == MAX_NOTES => self.other_notes += 1,
             None => {
                 let file = path.map(|path| format!("{}: ", path.display())).unwrap_or_default();
-                let (message, first) = (warning.message().to_owned(), format!("{file}{warning}"));
+                let message = warning.message().to_owned();
+                let first = format!("{file}{warning}{}", hint(warning.remedy()));
                 self.notes.push(Note { message, first, repeats: 0 });
             }
         }
     }
 
     fn step(&mut self, index: usize, path: &Path, warnings: &[Warning], error: Option<&Error>) {
-        self.pass.iter_mut().for_each(|(done, _)| *done += 1);
-        warnings.iter().for_each(|warning| self.note(Some(path), warning));
-        let failure = error.filter(|error| error.kind() != ErrorKind::Stopped);
-        self.errors.extend(failure.map(|error| (index, error.clone().in_file(path))));
+        if let Some((done, _)) = &mut self.pass {
+            *done += 1;
+        }
+        for warning in warnings {
+            self.note(Some(path), warning);
+        }
+        if let Some(error) = error
+            && error.kind() != ErrorKind::Stopped
+        {
+            self.errors.push((index, error.clone().in_file(path)));
+        }
     }
 }
 
 #[pyclass(frozen, module = "cbf_rs._native")]
 #[derive(Default)]
-pub struct Watch {
-    pub monitor: Monitor,
+pub struct CallMonitor {
+    pub inner: Monitor,
     log: Mutex<Log>,
 }
 
-impl Watch {
+impl CallMonitor {
     fn log(&self) -> MutexGuard<'_, Log> {
         self.log.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -73,7 +83,8 @@ impl Watch {
         }
     }
 
-    /// Takes down what is found of each frame of a sweep. A bad frame is `None`, and only a stop is an error.
+    /// Records the problems of each frame of a sweep as it passes. A bad frame becomes `None`, and
+    /// only a stop is an error.
     pub fn follow<T>(
         &self,
         sweep: &cbf::Sweep,
@@ -93,19 +104,20 @@ impl Watch {
 }
 
 #[pymethods]
-impl Watch {
+impl CallMonitor {
     #[new]
     fn new() -> Self {
         Self::default()
     }
 
     fn stop(&self) {
-        self.monitor.stop();
+        self.inner.stop();
     }
 
-    /// The steps done and the steps in all. A call that announces no pass has one over so many frames.
+    /// Returns the steps done and the total steps. A call that announces no pass counts as one pass
+    /// over `frames` frames.
     fn progress(&self, frames: usize) -> (usize, usize) {
-        self.log().pass.unwrap_or((self.monitor.frames().min(frames), frames))
+        self.log().pass.unwrap_or((self.inner.frames().min(frames), frames))
     }
 
     fn notes(&self) -> Vec<String> {
@@ -118,7 +130,7 @@ impl Watch {
         log.notes.iter().map(text).chain(others).collect()
     }
 
-    /// The errors of the bad frames, in their order.
+    /// Returns the errors of the bad frames, in the frames' order.
     fn errors(&self) -> Vec<PyErr> {
         let mut errors = self.log().errors.clone();
         errors.sort_by_key(|(index, _)| *index);

@@ -1,19 +1,21 @@
-//! What the frames' experiments have in common, and what moves from frame to frame.
+//! Collects the frames' experiments: what they have in common, and what changes from frame to
+//! frame.
 
 use crate::error::unsupported;
 use crate::{Result, mcstas};
+use cbf_experiment::Field;
 use cbf_experiment::internal::{Z, is_close, principal, written_goniometer};
 use cbf_experiment::{Experiment, GoniometerAxis, Panel};
 
-/// A value for each frame. While they are all the same, only one is kept.
+/// One value for each frame. As long as all are equal, only one is stored.
 #[derive(Clone, Default)]
-pub(super) struct Track {
-    /// One that is not known is NaN.
+pub(super) struct PerFrame {
+    /// The values, with NaN for an unknown one.
     values: Vec<f64>,
     count: usize,
 }
 
-impl Track {
+impl PerFrame {
     fn push(&mut self, value: Option<f64>) {
         let value = value.unwrap_or(f64::NAN);
         if !matches!(self.values[..], [same] if same.to_bits() == value.to_bits()) {
@@ -23,7 +25,7 @@ impl Track {
         self.count += 1;
     }
 
-    /// One value, one for each frame, or none if none is known.
+    /// Returns one value if all are equal, one for each frame if not, and none if none is known.
     pub(super) fn values(&self) -> &[f64] {
         if matches!(self.values[..], [only] if only.is_nan()) { &[] } else { &self.values }
     }
@@ -39,13 +41,13 @@ impl Track {
     }
 }
 
-/// Where a frame's pixels and sample are.
-pub(super) struct Setting {
+/// The positions of a frame's panel and goniometer.
+pub(super) struct Positions {
     pub(super) panel: Option<Panel>,
     pub(super) goniometer: Vec<GoniometerAxis>,
 }
 
-impl Setting {
+impl Positions {
     fn of(experiment: &Experiment, shape: [usize; 2]) -> Result<Self> {
         let mut panels = experiment.placed_panels();
         match &experiment.panels[..] {
@@ -68,16 +70,17 @@ impl Setting {
         let mut goniometer = Vec::new();
         if experiment.start_angle_deg.is_some() || !experiment.goniometer.is_empty() {
             goniometer = written_goniometer(experiment).or_else(unsupported)?;
-            let place = principal(&goniometer);
-            let own = experiment.goniometer.get(place);
-            goniometer[place].angle_deg =
+            let index = principal(&goniometer);
+            let own = experiment.goniometer.get(index);
+            goniometer[index].angle_deg =
                 experiment.start_angle_deg.or(own.and_then(|it| it.angle_deg));
-            goniometer[place].name = own.map_or("omega", |axis| &axis.name).to_owned();
+            goniometer[index].name = own.map_or("omega", |axis| &axis.name).to_owned();
         }
-        Ok(Self { panel: panels.pop().filter(|_| experiment.geometry_error.is_none()), goniometer })
+        let panel = if experiment.geometry_error.is_none() { panels.pop() } else { None };
+        Ok(Self { panel, goniometer })
     }
 
-    /// What differs, of all that NXmx has once for a data set.
+    /// Names what differs between two frames, among the things that NXmx stores only once.
     fn difference(&self, other: &Self) -> Option<&'static str> {
         let are_alike = |(own, other): (&Panel, &Panel)| {
             is_close(own.fast_axis, other.fast_axis)
@@ -97,27 +100,28 @@ impl Setting {
     }
 }
 
-pub(super) struct Log {
+/// The header values of all the frames that have been written.
+pub(super) struct FrameValues {
     pub(super) shape: [usize; 2],
     pub(super) first: Experiment,
-    pub(super) setting: Setting,
-    pub(super) wavelength: Track,
-    pub(super) exposure_time: Track,
-    pub(super) exposure_period: Track,
-    pub(super) overload: Track,
+    pub(super) setting: Positions,
+    pub(super) wavelength: PerFrame,
+    pub(super) exposure_time: PerFrame,
+    pub(super) exposure_period: PerFrame,
+    pub(super) overload: PerFrame,
     /// The panel's origin, in McStas's frame.
-    pub(super) origin: [Track; 3],
-    /// For each axis of the goniometer.
-    pub(super) angles: Vec<Track>,
-    pub(super) step: Track,
+    pub(super) origin: [PerFrame; 3],
+    /// The angle of each goniometer axis.
+    pub(super) angles: Vec<PerFrame>,
+    pub(super) step: PerFrame,
 }
 
-impl Log {
+impl FrameValues {
     pub(super) fn new(first: &Experiment, shape: [usize; 2]) -> Result<Self> {
-        let setting = Setting::of(first, shape)?;
+        let setting = Positions::of(first, shape)?;
         let (wavelength, exposure_time, exposure_period, overload, origin, step) =
             Default::default();
-        let (first, angles) = (first.clone(), vec![Track::default(); setting.goniometer.len()]);
+        let (first, angles) = (first.clone(), vec![PerFrame::default(); setting.goniometer.len()]);
         Ok(Self {
             shape,
             first,
@@ -133,7 +137,7 @@ impl Log {
     }
 
     pub(super) fn push(&mut self, experiment: &Experiment) -> Result<()> {
-        let setting = Setting::of(experiment, self.shape)?;
+        let setting = Positions::of(experiment, self.shape)?;
         if let Some(part) = self.setting.difference(&setting) {
             return unsupported(format_args!(
                 "{part} is not the first frame's, and an NXmx file has only one"
@@ -145,20 +149,22 @@ impl Log {
         self.overload.push(experiment.overload);
         self.step.push(experiment.angle_increment_deg);
         let origin = setting.panel.map(|panel| mcstas::turned(panel.origin_mm));
-        (0..3).for_each(|axis| self.origin[axis].push(origin.map(|origin| origin[axis])));
-        self.angles
-            .iter_mut()
-            .zip(setting.goniometer)
-            .for_each(|(track, axis)| track.push(axis.angle_deg));
+        for (axis, track) in self.origin.iter_mut().enumerate() {
+            track.push(origin.map(|origin| origin[axis]));
+        }
+        for (track, axis) in self.angles.iter_mut().zip(setting.goniometer) {
+            track.push(axis.angle_deg);
+        }
         Ok(())
     }
 
-    /// What the file lacks, or has in a form that few programs read.
+    /// Returns remarks on what the file lacks, or has in a form that few programs read.
     pub(super) fn notes(&self) -> Vec<String> {
         let first = &self.first;
         let left_out = first.beyond_detector_header().into_iter();
-        let left_out =
-            left_out.filter(|name| ["gain", "linearity", "scaling", "offset"].contains(name));
+        let unwritten =
+            [Field::Gain, Field::Linearity, Field::Scaling, Field::Offset].map(Field::name);
+        let left_out = left_out.filter(|name| unwritten.contains(name));
         let mut notes: Vec<_> =
             left_out.map(|name| format!("{name} is left out of the NXmx file")).collect();
         let no_dxtbx = "so dxtbx will not open the NXmx file";
@@ -183,7 +189,7 @@ impl Log {
             ("wavelength", self.wavelength.varies()),
             ("exposure", self.exposure_time.varies() || self.exposure_period.varies()),
             ("cutoff", self.overload.varies()),
-            ("panel's place", self.origin.iter().any(Track::varies)),
+            ("panel's place", self.origin.iter().any(PerFrame::varies)),
         ];
         for (name, _) in tracks.into_iter().filter(|&(_, varies)| varies) {
             notes.push(format!("the {name} differs among the frames; the NXmx file has each one's, and other programs may not read that"));

@@ -1,26 +1,28 @@
-//! The groups of a master: by their usual names, or else by their classes.
+//! Finds the NeXus groups of a master, by their usual names or else by their classes.
 
 use crate::Result;
 use crate::hdf5::{Files, Node};
 
-/// The attribute of a text that this project has written only because another program needs one.
+/// The attribute that marks a text which this project wrote only because another program requires
+/// one.
 pub(crate) const PLACEHOLDER: &str = "placeholder";
 
-/// A group that is absent is `None`, and one that cannot be read is an error.
+/// A group that may be absent (`None`) or unreadable (an error).
 pub(crate) type Group = Result<Option<Node>>;
 
-pub(crate) struct Places {
+/// The groups of a master that hold its frames and its header.
+pub(crate) struct NexusGroups {
     pub(crate) root: Node,
     pub(crate) entry: Group,
     pub(crate) data: Group,
     pub(crate) instrument: Group,
     pub(crate) detector: Group,
-    /// `detectorSpecific`, which DECTRIS adds to the detector.
+    /// The group `detectorSpecific`, which DECTRIS adds to the detector.
     pub(crate) specific: Group,
     pub(crate) sample: Group,
 }
 
-/// The members of a group that are of a NeXus class, in the order of their names.
+/// Returns the members of a group that have this NeXus class, in the order of their names.
 pub(crate) fn of_class(parent: &Node, class: &str, files: &Files) -> Result<Vec<Node>> {
     let mut names = parent.members()?;
     names.sort_by_key(|name| (name.len(), name.clone()));
@@ -30,9 +32,12 @@ pub(crate) fn of_class(parent: &Node, class: &str, files: &Files) -> Result<Vec<
     Ok(members.filter(is_of_class).collect())
 }
 
-/// What a path leads to from a group.
+/// Follows a path from a group that may be absent.
 pub(crate) fn inside(group: &Group, path: &str, files: &Files) -> Group {
-    group.clone()?.map_or(Ok(None), |group| group.find(path, files))
+    match group.clone()? {
+        Some(group) => group.find(path, files),
+        None => Ok(None),
+    }
 }
 
 pub(crate) fn subgroup(parent: &Group, name: &str, class: &str, files: &Files) -> Group {
@@ -43,7 +48,7 @@ pub(crate) fn subgroup(parent: &Group, name: &str, class: &str, files: &Files) -
     }
 }
 
-impl Places {
+impl NexusGroups {
     pub(crate) fn new(files: &Files) -> Self {
         let root = Node::root(&files.master);
         let entry = subgroup(&Ok(Some(root.clone())), "entry", "NXentry", files);
@@ -60,7 +65,7 @@ impl Places {
         }
     }
 
-    /// The groups that are there, of those that hold the frames and the detector's values.
+    /// Yields the existing groups among those that may link to frames or to the detector's values.
     pub(crate) fn with_links(&self) -> impl Iterator<Item = &Node> {
         [&self.entry, &self.data, &self.detector, &self.specific].into_iter().flatten().flatten()
     }

@@ -1,4 +1,4 @@
-//! One token or stretch of space → one that is sound in a version of CIF.
+//! Repairs a single token, or a stretch of white space, so that it is valid in a version of CIF.
 
 use crate::grammar::{self, lines};
 use crate::span::Span;
@@ -9,14 +9,14 @@ pub(crate) fn to_legal(text: &[u8], version: Version) -> Vec<u8> {
     escape::escape_illegal(&escape::decode(text), version).into_bytes()
 }
 
-/// The longest beginning of legal text that has whole characters and at most so many bytes.
+/// Returns the longest prefix of `legal` that has whole characters and at most `most` bytes.
 fn beginning(legal: &[u8], most: usize) -> &[u8] {
     &legal[..cuts(legal, most).next().unwrap_or(0)]
 }
 
-/// As [`sound_space`], with a first line that chooses the same version as before.
-pub(crate) fn sound_head(head: &[u8], version: Version) -> Vec<u8> {
-    let sound = sound_space(head.strip_prefix(grammar::BYTE_ORDER_MARK).unwrap_or(head), version);
+/// Repairs the comments that open a file. The first line still chooses the same version of CIF.
+pub(crate) fn valid_head(head: &[u8], version: Version) -> Vec<u8> {
+    let sound = valid_space(head.strip_prefix(grammar::BYTE_ORDER_MARK).unwrap_or(head), version);
     match version {
         _ if Version::of(&sound) == version => sound,
         Version::Cif1 => [b"\n", &sound[..]].concat(),
@@ -24,8 +24,8 @@ pub(crate) fn sound_head(head: &[u8], version: Version) -> Vec<u8> {
     }
 }
 
-/// Spaces and comments, with only spaces and tabs between the comments.
-pub(crate) fn sound_space(text: &[u8], version: Version) -> Vec<u8> {
+/// Repairs white space and comments, so that only spaces and tabs are left between the comments.
+pub(crate) fn valid_space(text: &[u8], version: Version) -> Vec<u8> {
     let is_space = |byte: &&u8| matches!(byte, b' ' | b'\t');
     let mut sound = Vec::new();
     for (line, end) in lines(text) {
@@ -33,7 +33,8 @@ pub(crate) fn sound_space(text: &[u8], version: Version) -> Vec<u8> {
         let comment = to_legal(comment, version);
         if indent.len() + version.columns(&comment) <= LONGEST_LINE {
             sound.extend(indent.iter().filter(is_space));
-            // A NUL or a byte-order mark may be all that parts a comment from the token before it.
+            // A NUL or a byte-order mark may be all that separates a comment from the previous
+            // token.
             if !comment.is_empty() && !indent.iter().all(|byte| is_space(&byte)) {
                 sound.push(b' ');
             }
@@ -56,35 +57,36 @@ pub(crate) fn repair_span(
     text: fn(&[u8], Version) -> Vec<u8>,
 ) {
     if !version.holds(span.bytes()) {
-        let (lead, trail) = (sound_space(span.lead(), version), sound_space(span.trail(), version));
+        let (lead, trail) = (valid_space(span.lead(), version), valid_space(span.trail(), version));
         *span = Span::from_parts(&lead, &text(span.text(), version), &trail, span.fresh);
     }
 }
 
-/// A name that no line can hold keeps its beginning.
-pub(crate) fn sound_name(name: &[u8], version: Version) -> Vec<u8> {
+/// Repairs a name. One that is too long for any line is cut short.
+pub(crate) fn valid_name(name: &[u8], version: Version) -> Vec<u8> {
     let legal = to_legal(name, version);
-    match version.columns(&legal) > name::LONGEST_WRITTEN {
-        true => beginning(&legal, name::LONGEST_WRITTEN).to_vec(),
-        false => legal,
+    if version.columns(&legal) > name::LONGEST_WRITTEN {
+        beginning(&legal, name::LONGEST_WRITTEN).to_vec()
+    } else {
+        legal
     }
 }
 
-/// A list or a table with a line for each of its parts, if it is not sound as it stands.
-fn sound_compound(raw: &[u8], version: Version) -> Vec<u8> {
+/// Repairs a list or a table. If it is not valid as it is, each part gets a line of its own.
+fn valid_compound(raw: &[u8], version: Version) -> Vec<u8> {
     if version.holds(raw) {
         return raw.to_vec();
     }
     let (mut sound, mut end) = (Vec::new(), 0);
-    for (_, place) in compound::parts(raw) {
-        if place.start > 0 {
+    for (_, range) in compound::parts(raw) {
+        if range.start > 0 {
             sound.push(b'\n');
-            sound.extend(sound_space(&raw[end..place.start], version).trim_ascii_start());
+            sound.extend(valid_space(&raw[end..range.start], version).trim_ascii_start());
         }
-        end = place.end;
-        let is_field = raw[place.start] == b';' && grammar::is_eol(raw[place.start - 1]);
-        sound.extend((raw[place.start] == b';' && !is_field).then_some(b' '));
-        sound.extend(to_legal(&raw[place], version));
+        end = range.end;
+        let is_field = raw[range.start] == b';' && grammar::is_eol(raw[range.start - 1]);
+        sound.extend((raw[range.start] == b';' && !is_field).then_some(b' '));
+        sound.extend(to_legal(&raw[range], version));
     }
     sound
 }
@@ -94,10 +96,11 @@ pub(crate) fn repair_value(value: &mut Value<'_>, version: Version) {
         *value = respelled;
     }
     let is_compound = value.quoting.is_compound();
-    repair_span(&mut value.span, version, if is_compound { sound_compound } else { to_legal });
+    repair_span(&mut value.span, version, if is_compound { valid_compound } else { to_legal });
     let span = &mut value.span;
     if span.trail().starts_with(b"#") {
-        // Only a value with a closing mark can have a comment straight after it.
+        // A comment can directly follow a closing quote or bracket, and CIF needs a space between
+        // them.
         *span =
             Span::from_parts(span.lead(), span.text(), &[b" ", span.trail()].concat(), span.fresh);
     }
@@ -110,7 +113,7 @@ fn is_misread(value: &Value<'_>, version: Version) -> bool {
     let raw = value.raw();
     let mut has_fault = false;
     if value.quoting.is_compound() {
-        // Two keys may have become the same by their escapes.
+        // Escaping may have made two keys equal.
         compound::check(raw, |_, _| has_fault = true);
     } else if value.quoting == Quoting::Bare {
         has_fault = grammar::is_reserved_start(raw[0])

@@ -1,15 +1,15 @@
-//! Where the rules of `cif_img.dic` refuse what its own text allows, the text counts.
+//! Corrects the places where the rules of `cif_img.dic` forbid what its own text allows.
 
 use crate::base::dictionary::Definitions;
 
-/// Its dates may have no offset, or `Z`.
-pub(super) fn mended_construct(construct: &str) -> String {
+/// Corrects the pattern for dates, which may have no offset, or `Z`.
+pub(super) fn corrected_construct(construct: &str) -> String {
     const OFFSET: &str = "[+-][0-5][0-9]:[0-5][0-9]";
     construct.replace(&format!("({OFFSET}))?"), &format!("(Z|{OFFSET})?)?"))
 }
 
 impl Definitions {
-    pub(super) fn mend_slips(&mut self) {
+    pub(super) fn apply_errata(&mut self) {
         // Each section of an array has its own rows, with the array's id and the same indices.
         if let Some(list) = self.categories.get_mut("array_structure_list") {
             list.key.push("_array_structure_list.array_section_id".into());

@@ -1,6 +1,7 @@
-//! Work on many files: the progress bar, what went wrong, and the summary.
+//! Reports the work on many files: the progress bar, each problem, and the summary.
 
-use crate::outcome::{Failure, Outcome, is_closed_pipe, verdict};
+use crate::hints::hint;
+use crate::outcome::{Failure, Outcome, is_closed_pipe, succeed_if};
 use crate::terminal::{self, error_json, warning_json};
 use cbf::jobs::{Pass, Progress};
 use cbf::{Error, ErrorKind, Warning};
@@ -9,6 +10,14 @@ use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+/// A count that one command adds to the summary.
+pub struct ExtraCount {
+    pub json_key: &'static str,
+    pub count: usize,
+    /// The words that follow the count in the text summary.
+    pub wording: &'static str,
+}
+
 #[derive(Default)]
 struct Counts {
     files: usize,
@@ -16,41 +25,44 @@ struct Counts {
     warned: usize,
     /// Whether strict mode has refused a data set as a whole.
     is_set_refused: bool,
-    /// Whether the job has got past its checks.
+    /// Whether the job has passed its checks.
     is_working: bool,
-    /// The last file with warnings, and those. Each frame of a master has them, and they are told once.
-    told: (PathBuf, Vec<Warning>),
-    /// For `--json`: each file with something to say, and its place in the order.
+    /// The last file with warnings, and those warnings. Every frame of a master repeats them, and
+    /// they are printed once.
+    last_warned: (PathBuf, Vec<Warning>),
+    /// For `--json`: each file that has a problem, with its index.
     problems: Vec<(usize, Value)>,
-    /// For `--json`: what concerns no one file.
+    /// For `--json`: the warnings that concern no single file.
     warnings: Vec<Value>,
 }
 
-pub struct Tally {
+/// Counts the good and bad files of a command, and prints their problems as they arrive.
+pub struct Reporter {
     bar: ProgressBar,
     counts: Mutex<Counts>,
     json: bool,
     noun: &'static str,
 }
 
-impl Tally {
-    /// `errors` are of arguments that gave no files. A job says for itself how many there are.
+impl Reporter {
+    /// Starts the report. `errors` belong to arguments that gave no files. A job announces its own
+    /// number of files.
     pub fn new(files: usize, errors: Vec<Error>, json: bool) -> Self {
-        let tally =
+        let reporter =
             Self { bar: ProgressBar::hidden(), counts: Mutex::default(), json, noun: "file" };
         for error in errors {
-            tally.record(0, error.path().unwrap_or(Path::new("")), &[], vec![error.clone()]);
+            reporter.record(0, error.path().unwrap_or(Path::new("")), &[], vec![error.clone()]);
         }
-        tally.begin("", files);
-        tally
+        reporter.begin("", files);
+        reporter
     }
 
-    /// Counts frames, where they are not files.
+    /// Calls the items frames instead of files.
     pub fn of_frames(self, are_frames: bool) -> Self {
         Self { noun: if are_frames { "frame" } else { "file" }, ..self }
     }
 
-    /// The bar is drawn only on a terminal.
+    /// Starts the bar, which is drawn only on a terminal.
     fn begin(&self, pass: &'static str, total: usize) {
         if total > 1 {
             let template =
@@ -69,8 +81,8 @@ impl Tally {
         self.counts.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Prints with the bar out of the way.
-    pub fn aside<R>(&self, print: impl FnOnce() -> R) -> R {
+    /// Calls `print` with the bar hidden.
+    pub fn without_bar<R>(&self, print: impl FnOnce() -> R) -> R {
         self.bar.suspend(print)
     }
 
@@ -85,30 +97,33 @@ impl Tally {
                 let error = error.filter(|error| !is_closed_pipe(error));
                 self.record(index, path, warnings, error.into_iter().cloned().collect());
                 let counts = self.counts();
-                // The question whether to replace a frame follows the checks.
+                // The bar is cleared here, because the question whether to replace a frame follows
+                // the checks.
                 if !counts.is_working && self.bar.length() == Some(counts.files as u64) {
                     self.bar.finish_and_clear();
                 }
             }
             Progress::Warning(warning) => {
-                self.aside(|| terminal::warn_of_set(warning));
-                self.counts().warnings.extend(self.json.then(|| warning_json(warning)));
+                self.without_bar(|| terminal::warn_of_set(warning));
+                if self.json {
+                    self.counts().warnings.push(warning_json(warning));
+                }
             }
             _ => {}
         }
     }
 
-    pub fn record(&self, place: usize, path: &Path, warnings: &[Warning], errors: Vec<Error>) {
+    pub fn record(&self, index: usize, path: &Path, warnings: &[Warning], errors: Vec<Error>) {
         let warnings = terminal::distinct(warnings);
         let mut counts = self.counts();
         counts.files += 1;
         counts.bad += usize::from(!errors.is_empty());
         counts.warned += usize::from(!warnings.is_empty());
         if !errors.is_empty() || !warnings.is_empty() {
-            let told = (path.to_owned(), warnings.clone());
-            let is_new = self.noun != "frame" || counts.told != told;
+            let last_warned = (path.to_owned(), warnings.clone());
+            let is_new = self.noun != "frame" || counts.last_warned != last_warned;
             if !warnings.is_empty() {
-                counts.told = told;
+                counts.last_warned = last_warned;
             }
             self.bar.suspend(|| {
                 terminal::warn(path, if is_new { &warnings[..] } else { &[] });
@@ -118,7 +133,7 @@ impl Tally {
                 let errors: Value = errors.iter().map(error_json).collect();
                 let warnings: Value = warnings.iter().map(warning_json).collect();
                 counts.problems.push((
-                    place,
+                    index,
                     json!({"file": path.to_string_lossy(), "errors": errors, "warnings": warnings}),
                 ));
             }
@@ -126,12 +141,12 @@ impl Tally {
         self.bar.inc(1);
     }
 
-    /// Tells what a check of a whole data set has found.
+    /// Reports the findings of a check of a whole data set.
     pub fn record_for_set(&self, outcome: cbf::Result<Vec<Warning>>) {
         match outcome {
             Ok(warnings) => warnings.iter().for_each(|it| self.listen(Progress::Warning(it))),
             Err(error) => {
-                self.aside(|| terminal::error(&error));
+                self.without_bar(|| terminal::error(&error));
                 let mut counts = self.counts();
                 counts.is_set_refused = true;
                 if self.json {
@@ -152,52 +167,54 @@ impl Tally {
         counts.bad == 0 && !counts.is_set_refused
     }
 
-    /// Ends a job, with a summary if it got to work and there is a word for what was `done`.
+    /// Ends a job. It prints a summary if the job passed its checks and `done` gives a word for a
+    /// good file.
     pub fn conclude(self, outcome: cbf::Result<()>, done: Option<&str>) -> Outcome {
         self.bar.finish_and_clear();
         let is_working = self.counts().is_working;
-        let summary = match done.filter(|_| is_working) {
-            Some(done) => self.finish(done, &[]),
-            None => verdict(self.is_sound()),
+        let summary = match done {
+            Some(done) if is_working => self.finish(done, &[]),
+            _ => succeed_if(self.is_sound()),
         };
         match outcome {
             Err(error) if error.kind() == ErrorKind::Usage && !is_working => {
-                Err(Failure::Usage(error.to_string()))
+                Err(Failure::Usage(format!("{error}{}", hint(error.remedy()))))
             }
             other => other.map_err(Failure::from).and(summary),
         }
     }
 
-    /// Prints the summary. `done` is what a good file was, and `more` are further counts with
-    /// their JSON keys and their wording.
-    pub fn finish(self, done: &str, more: &[(&str, usize, &str)]) -> Outcome {
+    /// Prints the summary. `done` is the word for a good file, such as "converted".
+    pub fn finish(self, done: &str, more: &[ExtraCount]) -> Outcome {
         self.bar.finish_and_clear();
         let is_sound = self.is_sound();
         let Counts { files, bad, warned, mut problems, warnings, .. } =
             self.counts.into_inner().unwrap_or_else(PoisonError::into_inner);
         if self.json {
-            problems.sort_by_key(|(place, _)| *place);
+            problems.sort_by_key(|(index, _)| *index);
             let mut summary =
                 json!({"files": files, "good": files - bad, "bad": bad, "with_warnings": warned});
-            more.iter().for_each(|&(key, count, _)| summary[key] = count.into());
+            for extra in more {
+                summary[extra.json_key] = extra.count.into();
+            }
             summary["problems"] = problems.into_iter().map(|(_, problem)| problem).collect();
             summary["warnings"] = warnings.into();
-            terminal::say_json(&summary)?;
+            terminal::print_json(&summary)?;
         } else {
             let notes = more
                 .iter()
-                .map(|&(_, count, wording)| (count, wording))
+                .map(|extra| (extra.count, extra.wording))
                 .chain([(warned, "with warnings")]);
             let notes: String = notes
                 .filter(|(count, _)| *count > 0)
                 .map(|(count, wording)| format!(", {count} {wording}"))
                 .collect();
-            terminal::say(format_args!(
+            terminal::print_line(format_args!(
                 "{}: {} {done}, {bad} bad{notes}",
                 terminal::count(files, self.noun),
                 files - bad
             ))?;
         }
-        verdict(is_sound)
+        succeed_if(is_sound)
     }
 }

@@ -1,0 +1,8 @@
+//! The fields of an experiment, as an enum with one table.
+
+mod spec;
+mod table;
+mod value;
+
+pub use table::{Field, slot_of, value_of};
+pub use value::{FieldSlot, FieldValue};
