@@ -210,6 +210,15 @@ impl<'a> Block<'a> {
             row.retain(|(earlier, _)| !name::same(earlier.text(), tag.text()));
             row.push((tag, value.spelled_in(self.version)?));
         }
+        self.add_spelled_row(category, row)
+    }
+
+    /// Does the work of [`add_row`](Self::add_row). It is not generic, so it is compiled only once.
+    fn add_spelled_row(
+        &mut self,
+        category: &str,
+        row: Vec<(Span<'a>, Value<'a>)>,
+    ) -> Result<(), EditError> {
         let mut entries = self.entries().iter().filter(|entry| entry.is_in(category.as_bytes()));
         let loops = entries.clone().filter(|entry| matches!(entry, Entry::Loop(_))).count();
         if row.is_empty() || loops > 1 || category.contains('.') {

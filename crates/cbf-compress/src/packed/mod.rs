@@ -48,9 +48,10 @@ pub(crate) fn encode<T: Integer>(
         #[inline(always)]
         || {
             let mut packer = Packer::new(Widths::new::<T>(codec), output);
-            for row in grid.rows() {
+            let mut rows = grid.rows().peekable();
+            while let Some(row) = rows.next() {
                 grid.offsets(elements, row.clone(), packer.room(row.len())?);
-                packer.pack_whole_batches();
+                packer.pack(rows.peek().is_none());
             }
             packer.finish()
         },

@@ -45,14 +45,15 @@ impl<'a, T: Integer> Packer<'a, T> {
         Ok(&mut self.offsets[start..])
     }
 
+    /// Packs the whole batches that are waiting, or after the last row everything. It has one call
+    /// to `pack_while`, since each call is inlined for every type and back end.
     #[inline(always)]
-    pub fn pack_whole_batches(&mut self) {
-        self.pack_while(BATCH);
+    pub fn pack(&mut self, is_last: bool) {
+        self.pack_while(if is_last { 1 } else { BATCH });
     }
 
     #[inline(always)]
     pub fn finish(mut self) -> Result<(), Error> {
-        self.pack_while(1);
         self.blocks.write_run(&self.offsets, self.run_width.into());
         self.blocks.bits.finish()
     }

@@ -4,8 +4,9 @@
 //! the pixels inside need no further test.
 
 use crate::array::element::sealed::Sealed;
+use crate::array::element::{Elements, with_element};
 use crate::experiment::PixelRule;
-use crate::{Element, PixelState};
+use crate::{Backend, Element, PixelState};
 use std::ops::{Range, RangeInclusive};
 
 /// The number of pixels that are tested at once.
@@ -13,7 +14,8 @@ const GROUP: usize = 32;
 
 /// Iterates over the stretches of some pixels. Neighbouring stretches may have the same state.
 ///
-/// All of its code is inlined, so that it is compiled for the back end that runs it.
+/// All of its code is inlined, so that it is compiled for the back end that runs it. Callers that
+/// need only the ranges use [`visit_stretches`], which is compiled once.
 pub(crate) struct Stretches<'a, T> {
     pixels: &'a [T],
     rule: &'a PixelRule,
@@ -79,6 +81,32 @@ impl<T: Element> Iterator for Stretches<'_, T> {
         };
         Some((state, start..self.done))
     }
+}
+
+/// Calls `visit` with the state and the indices of each stretch of the pixels.
+pub(crate) fn visit_stretches(
+    pixels: Elements<'_>,
+    rule: &PixelRule,
+    backend: Backend,
+    visit: &mut dyn FnMut(PixelState, Range<usize>),
+) {
+    with_element!(pixels.of, T => visit_typed::<T>(pixels.typed(), rule, backend, visit));
+}
+
+fn visit_typed<T: Element>(
+    pixels: &[T],
+    rule: &PixelRule,
+    backend: Backend,
+    visit: &mut dyn FnMut(PixelState, Range<usize>),
+) {
+    backend.run(
+        #[inline(always)]
+        || {
+            for (state, stretch) in Stretches::new(pixels, rule) {
+                visit(state, stretch);
+            }
+        },
+    );
 }
 
 #[cfg(test)]

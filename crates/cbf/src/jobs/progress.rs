@@ -73,12 +73,22 @@ impl<'a> ProgressCounter<'a> {
         work: impl FnOnce(&mut Vec<Warning>) -> Result<T>,
     ) -> Option<T> {
         let mut warnings = Vec::new();
-        let outcome = work(&mut warnings).map_err(|error| error.in_file(path));
-        let count = if outcome.is_ok() { &self.done } else { &self.failed };
+        match work(&mut warnings) {
+            Ok(result) => {
+                self.report(index, path, &warnings, None);
+                Some(result)
+            }
+            Err(error) => {
+                self.report(index, path, &warnings, Some(&error.in_file(path)));
+                None
+            }
+        }
+    }
+
+    fn report(&self, index: usize, path: &Path, warnings: &[Warning], error: Option<&Error>) {
+        let count = if error.is_none() { &self.done } else { &self.failed };
         count.fetch_add(1, Relaxed);
-        let error = outcome.as_ref().err();
-        (self.listener)(Progress::Step { index, path, warnings: &warnings, error });
-        outcome.ok()
+        (self.listener)(Progress::Step { index, path, warnings, error });
     }
 
     pub(super) fn summary(&self) -> Summary {

@@ -4,7 +4,7 @@
 use super::neon::Others;
 use super::totals::Totals;
 use crate::array::element::{Elements, with_element};
-use crate::array::stretches::Stretches;
+use crate::array::stretches::{Stretches, visit_stretches};
 use crate::experiment::PixelRule;
 use crate::{Backend, Element, PixelState};
 
@@ -50,8 +50,19 @@ impl Statistics {
 
     /// Adds a piece of an image, which should be small enough to stay in the cache.
     pub(crate) fn add(&mut self, piece: Elements<'_>, rule: &PixelRule, backend: Backend) {
-        with_element!(piece.of, T => backend.run(#[inline(always)] || if Totals::suit::<T>() { self.add_integers::<T>(piece.typed(), rule, backend) } else { self.add_others::<T>(piece.typed(), rule) }));
+        with_element!(piece.of, T => self.add_typed::<T>(piece.typed(), rule, backend));
         self.mean = (self.valid > 0).then(|| self.sum / self.valid as f64);
+    }
+
+    fn add_typed<T: Element>(&mut self, pixels: &[T], rule: &PixelRule, backend: Backend) {
+        if const { Totals::suit::<T>() } {
+            backend.run(
+                #[inline(always)]
+                || self.add_integers(pixels, rule, backend),
+            );
+        } else {
+            self.add_others(pixels, rule, backend);
+        }
     }
 
     #[inline(always)]
@@ -90,9 +101,8 @@ impl Statistics {
         }
     }
 
-    #[inline(always)]
-    fn add_others<T: Element>(&mut self, pixels: &[T], rule: &PixelRule) {
-        for (state, stretch) in Stretches::new(pixels, rule) {
+    fn add_others<T: Element>(&mut self, pixels: &[T], rule: &PixelRule, backend: Backend) {
+        visit_stretches(Elements::new(pixels), rule, backend, &mut |state, stretch| {
             *self.count_of(state) += stretch.len() as u64;
             if state == PixelState::Valid {
                 let (mut min, mut max) = (f64::INFINITY, f64::NEG_INFINITY);
@@ -101,7 +111,7 @@ impl Statistics {
                 }
                 self.include(min, max);
             }
-        }
+        });
     }
 
     #[inline(always)]

@@ -1,7 +1,6 @@
 //! Tells which pixels of an image are measurements.
 
-use crate::array::element::with_element;
-use crate::array::stretches::Stretches;
+use crate::array::stretches::visit_stretches;
 use crate::base::memory;
 use crate::experiment::PixelRule;
 use crate::experiment::internal::Mask;
@@ -57,11 +56,9 @@ impl View<'_> {
 
     fn mask_in(&self, mut mask: Vec<PixelState>) -> Vec<PixelState> {
         let rule = self.rule(self.elements.of);
-        with_element!(self.elements.of, T => Backend::best().run(#[inline(always)] || {
-            for (state, stretch) in Stretches::<T>::new(self.elements.typed(), &rule) {
-                mask.resize(stretch.end, state);
-            }
-        }));
+        visit_stretches(self.elements, &rule, Backend::best(), &mut |state, stretch| {
+            mask.resize(stretch.end, state);
+        });
         self.masked_runs().for_each(|(run, state)| mask[run].fill(state));
         mask
     }

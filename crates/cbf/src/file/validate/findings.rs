@@ -45,6 +45,16 @@ impl Findings<'_> {
         severity: Severity,
         violations: impl IntoIterator<Item = Violation>,
     ) {
+        self.add_each(kind, severity, &mut violations.into_iter());
+    }
+
+    /// Does the work of [`add_all`](Self::add_all). It is not generic, so it is compiled only once.
+    fn add_each(
+        &mut self,
+        kind: WarningKind,
+        severity: Severity,
+        violations: &mut dyn Iterator<Item = Violation>,
+    ) {
         let (mut listed, mut seen, mut more) = (Vec::new(), HashSet::new(), 0);
         for violation in violations {
             if listed.len() < MAX_LISTED && seen.insert(violation.1.clone()) {

@@ -1,8 +1,8 @@
 //! Writes images into one NXmx file.
 
 use super::types;
-use crate::array::element::with_element;
-use crate::array::stretches::Stretches;
+
+use crate::array::stretches::visit_stretches;
 use crate::experiment::internal::Mask;
 use crate::formats::writer_spec::{EncodedFrame, OutputSettings, StackWriter};
 use crate::io::output::{TempName, spooled};
@@ -36,9 +36,7 @@ pub(super) fn encode(mut image: Image, settings: &OutputSettings) -> Result<Enco
     let (of, header, backend) = (image.element_type(), image.header(), Backend::best());
     let (layout, elements) = (types::layout(of, image.shape())?, image.pixels().elements());
     let (mut marked, rule) = (Mask::new(layout.shape), header.pixel_rule(of));
-    with_element!(of, T => backend.run(#[inline(always)] || {
-        Stretches::<T>::new(elements.typed(), &rule).for_each(|(state, run)| marked.mark(run, state))
-    }));
+    visit_stretches(elements, &rule, backend, &mut |state, stretch| marked.mark(stretch, state));
     let frame = NxmxFrame {
         chunk: cbf_nexus::filters::pack(elements.bytes, of.size(), backend)
             .map_err(types::error)?,

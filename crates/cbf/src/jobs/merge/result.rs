@@ -4,8 +4,9 @@
 use super::Combine;
 use super::totals::{BY_RANK, Totals, rank};
 use super::values::{Total, Values, with_values};
-use crate::array::element::with_element;
-use crate::array::stretches::Stretches;
+use crate::array::cast;
+use crate::array::element::{Elements, Output, with_element};
+use crate::array::stretches::visit_stretches;
 use crate::base::remedy::Remedy;
 use crate::experiment::{Change, PixelRule};
 use crate::{
@@ -26,11 +27,10 @@ impl Totals {
         let (rule, mut pixels) =
             (header.pixel_rule(result_type), Pixels::zeroed(result_type, self.ranks.len())?);
         let mut output = pixels.output();
-        let misread = with_element!(result_type, T => {
-            with_values!(&self.values, totals => self.fill::<_, T>(totals, output.typed()));
-            self.write_markers::<T>(output.typed(), &rule, &experiment);
-            self.count_misread::<T>(output.typed(), &rule)
-        });
+        self.fill(&mut output)?;
+        with_element!(result_type, T => {
+            self.write_markers::<T>(output.typed(), &rule, &experiment) });
+        let misread = self.count_misread(pixels.elements(), &rule);
         header.warnings = self.notes(result_type, misread);
         Ok(Image::decoded(pixels, header))
     }
@@ -120,15 +120,32 @@ impl Totals {
         merged
     }
 
-    fn fill<A: Total, T: Element>(&self, totals: &[A], pixels: &mut [T]) {
-        let (pairs, count) = (pixels.iter_mut().zip(totals), self.count as f64);
-        match self.how {
-            Combine::Mean => {
-                pairs.for_each(|(pixel, total)| *pixel = T::from_f64(total.real() / count))
-            }
-            _ if T::IS_REAL => pairs.for_each(|(pixel, total)| *pixel = T::from_f64(total.real())),
-            _ => pairs.for_each(|(pixel, total)| *pixel = T::from_i128(total.whole())),
+    /// Converts the totals to the result's type.
+    fn fill(&self, output: &mut Output<'_>) -> Result<()> {
+        if self.how == Combine::Mean {
+            let (means, count) = (output.typed::<f64>(), self.count as f64);
+            with_values!(&self.values, totals => {
+                for (mean, total) in means.iter_mut().zip(totals) {
+                    *mean = total.real() / count;
+                }
+            });
+            return Ok(());
         }
+        let totals = match &self.values {
+            Values::Small(totals) => Elements::new(totals),
+            Values::Narrow(totals) => Elements::new(totals),
+            Values::Real(totals) => Elements::new(totals),
+            Values::Wide(totals) => {
+                if output.of == ElementType::U64 {
+                    narrow::<u64>(totals, output.typed());
+                } else {
+                    narrow::<i64>(totals, output.typed());
+                }
+                return Ok(());
+            }
+        };
+        cast::clamped(totals, output.part(0..totals.len()), self.backend)?;
+        Ok(())
     }
 
     fn write_markers<T: Element>(
@@ -148,15 +165,22 @@ impl Totals {
     }
 
     /// Counts the pixels that a reader would give another state than they really have.
-    fn count_misread<T: Element>(&self, pixels: &[T], rule: &PixelRule) -> usize {
+    fn count_misread(&self, pixels: Elements<'_>, rule: &PixelRule) -> usize {
         let mut count = 0;
-        for (state, stretch) in Stretches::new(pixels, rule) {
+        visit_stretches(pixels, rule, self.backend, &mut |state, stretch| {
             let (ranks, read) = (&self.ranks[stretch], rank(state));
             if ranks.iter().fold(false, |any, &rank| any | (rank != read)) {
                 count += ranks.iter().filter(|&&rank| rank != read).count();
             }
-        }
+        });
         count
+    }
+}
+
+/// Converts 128-bit totals to a 64-bit type.
+fn narrow<T: Element>(totals: &[i128], pixels: &mut [T]) {
+    for (pixel, &total) in pixels.iter_mut().zip(totals) {
+        *pixel = T::from_i128(total);
     }
 }
 

@@ -3,10 +3,10 @@
 use super::Combine;
 use super::values::Values;
 use crate::array::element::{Elements, PIECE, with_element};
-use crate::array::stretches::Stretches;
+use crate::array::stretches::visit_stretches;
 use crate::base::memory;
 use crate::experiment::PixelRule;
-use crate::{Backend, Element, ElementType, Experiment, Header, PixelState, Result};
+use crate::{Backend, ElementType, Experiment, Header, PixelState, Result};
 use std::ops::Range;
 
 /// The pixel states from the mildest to the worst. A merged pixel gets the worst state that it has
@@ -49,7 +49,7 @@ pub(super) struct Totals {
     pub(super) first_index: usize,
     pub(super) first_header: Header,
     pub(super) experiment: Experiment,
-    backend: Backend,
+    pub(super) backend: Backend,
     /// The marks of the piece that is being added.
     marks: Marks,
     /// For each piece, marks that are already recorded in `ranks`.
@@ -99,27 +99,15 @@ impl Totals {
         piece: Elements<'_>,
         rule: &PixelRule,
     ) -> Result<()> {
-        with_element!(self.frame_type, T => {
-            self.backend.run(#[inline(always)] || self.add_typed::<T>(start, piece.typed(), rule))
-        })
-    }
-
-    /// Adds every value, even those of marked pixels, since a marked pixel's total is never used.
-    #[inline(always)]
-    fn add_typed<T: Element>(
-        &mut self,
-        start: usize,
-        pixels: &[T],
-        rule: &PixelRule,
-    ) -> Result<()> {
         self.marks.clear();
-        for (state, stretch) in Stretches::new(pixels, rule) {
+        visit_stretches(piece, rule, self.backend, &mut |state, stretch| {
             if state != PixelState::Valid {
                 self.marks.push((start + stretch.start..start + stretch.end, rank(state)));
             }
-        }
+        });
         self.record_marks(start);
-        self.values.add(self.how, start, pixels)
+        // Marked pixels are added too, since their totals are never used.
+        with_element!(self.frame_type, T => self.values.add::<T>(self.how, start, piece.typed(), self.backend))
     }
 
     /// Records the piece's marks in `ranks`. They are nearly always the same as in the frame
@@ -141,7 +129,7 @@ impl Totals {
     pub(super) fn with(self, other: Self) -> Result<Self> {
         let (mut earlier, later) =
             if self.first_index < other.first_index { (self, other) } else { (other, self) };
-        earlier.values.join(earlier.how, &later.values)?;
+        earlier.values.join(earlier.how, &later.values, earlier.backend)?;
         for (worst, rank) in earlier.ranks.iter_mut().zip(later.ranks) {
             *worst = rank.max(*worst);
         }

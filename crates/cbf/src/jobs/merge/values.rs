@@ -1,6 +1,7 @@
 //! The running sum or maximum of each pixel.
 
 use super::Combine;
+use crate::Backend;
 use crate::base::memory;
 use crate::{Element, ElementType, ErrorKind, Result};
 
@@ -100,6 +101,38 @@ fn try_add<T: Element>(totals: &mut [i32], pixels: &[T]) -> bool {
     signs >= 0
 }
 
+fn combine_pixels<A: Total, T: Element>(
+    how: Combine,
+    totals: &mut [A],
+    pixels: &[T],
+    backend: Backend,
+) {
+    backend.run(
+        #[inline(always)]
+        || combine(how, totals, pixels.iter().map(|&pixel| A::from_pixel(pixel))),
+    );
+}
+
+/// Combines pixels with 32-bit totals and returns `true`, unless those may be too narrow.
+fn try_combine<T: Element>(
+    how: Combine,
+    totals: &mut [i32],
+    pixels: &[T],
+    backend: Backend,
+) -> bool {
+    backend.run(
+        #[inline(always)]
+        || match how {
+            Combine::Max if T::TYPE == ElementType::U32 => false,
+            Combine::Max => {
+                combine(how, totals, pixels.iter().map(|&pixel| Total::from_pixel(pixel)));
+                true
+            }
+            _ => try_add(totals, pixels),
+        },
+    )
+}
+
 impl Values {
     /// Creates the totals of no frames, for `count` pixels of this type.
     pub(super) fn new(how: Combine, element_type: ElementType, count: usize) -> Result<Self> {
@@ -123,30 +156,41 @@ impl Values {
     }
 
     /// Adds the pixels that begin at index `start`.
-    #[inline(always)]
     pub(super) fn add<T: Element>(
         &mut self,
         how: Combine,
         start: usize,
         pixels: &[T],
+        backend: Backend,
     ) -> Result<()> {
-        if let Self::Small(totals) = self {
-            match how {
-                Combine::Max if T::TYPE != ElementType::U32 => {}
-                _ if how != Combine::Max && try_add(&mut totals[start..], pixels) => return Ok(()),
-                _ => self.widen()?,
+        // The conditions are constants, so each pixel type is compiled only with the totals that
+        // `new` gives it.
+        if const { T::IS_REAL } {
+            if let Self::Real(totals) = self {
+                combine_pixels(how, &mut totals[start..], pixels, backend);
+            }
+        } else if const { size_of::<T>() == 8 } {
+            if let Self::Wide(totals) = self {
+                combine(how, &mut totals[start..], pixels.iter().map(|&it| Total::from_pixel(it)));
+            }
+        } else {
+            if let Self::Small(totals) = self
+                && try_combine(how, &mut totals[start..], pixels, backend)
+            {
+                return Ok(());
+            }
+            self.widen()?;
+            if let Self::Narrow(totals) = self {
+                combine_pixels(how, &mut totals[start..], pixels, backend);
             }
         }
-        with_values!(self, totals => {
-            combine(how, &mut totals[start..], pixels.iter().map(|&pixel| Total::from_pixel(pixel)))
-        });
         Ok(())
     }
 
     /// Adds the totals of other frames of the same type.
-    pub(super) fn join(&mut self, how: Combine, other: &Self) -> Result<()> {
+    pub(super) fn join(&mut self, how: Combine, other: &Self, backend: Backend) -> Result<()> {
         if let Self::Small(more) = other {
-            return self.add(how, 0, more);
+            return self.add(how, 0, more, backend);
         }
         self.widen()?;
         let more: &[u8] = with_values!(other, more => bytemuck::cast_slice(more));
