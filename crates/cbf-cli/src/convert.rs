@@ -37,7 +37,6 @@ template, which gets one file for each frame, or a .npy or .nxs file, which gets
 From CBF to CBF, every array and the whole header are kept unless you give --array. The output
 always complies with the specification."
 )]
-/// Converts frames between CBF, imgCIF, HDF5, NumPy and TIFF, or draws them as PNG
 pub struct Convert {
     /// The inputs, followed by the output
     #[arg(required = true, num_args = 1.., value_name = "PATH")]

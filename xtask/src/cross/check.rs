@@ -26,7 +26,7 @@ pub struct Cross {
 impl Cross {
     pub fn run(&self) -> Result<()> {
         [self.target.target(), host()?].iter().try_for_each(|target| purity::check(target))?;
-        let toolchain = Toolchain::find(self.target, if self.short { "quick" } else { "dev" })?;
+        let toolchain = Toolchain::find(self.target, if self.short { "quick" } else { "test" })?;
         if !self.short || self.target == Platform::Mac {
             toolchain
                 .lint(&format!("{PRODUCT}{}", if self.short { "" } else { " --all-targets" }))?;

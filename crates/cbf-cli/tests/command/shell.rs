@@ -24,15 +24,23 @@ fn is_installed(program: &str) -> bool {
 }
 
 #[test]
-fn the_examples_of_the_manual_run() {
-    for page in ["docs/command.md", "docs/hdf5.md"] {
+fn the_manual_shows_the_real_output() {
+    for page in ["tutorial", "command", "hdf5", "datasets", "errors", "formats"] {
         let folder = crate::eiger::with_masters();
         folder.put("fixtures/frame_0001.cbf", folder.get("frame.cbf"));
-        let page = std::fs::read_to_string(workspace().join(page)).unwrap();
-        let examples: Vec<_> =
-            page.split("```").filter_map(|block| block.strip_prefix("sh\n")).collect();
-        assert!(examples.len() > 1);
-        examples.iter().for_each(|example| _ = script(&folder, 0, example));
+        let text = std::fs::read_to_string(workspace().join(format!("docs/{page}.md"))).unwrap();
+        let sessions: Vec<_> =
+            text.split("```").filter_map(|block| block.strip_prefix("console\n")).collect();
+        assert!(!sessions.is_empty(), "{page} has no example");
+        for session in sessions {
+            let mut found = String::new();
+            for command in session.lines().filter_map(|line| line.strip_prefix("$ ")) {
+                // Some examples show an error, so the status is not checked.
+                let run = script(&folder, 0, &format!("({command}) 2>&1 || true"));
+                found += &format!("$ {command}\n{}", run.out);
+            }
+            assert_eq!(found, session, "in docs/{page}.md");
+        }
     }
 }
 
