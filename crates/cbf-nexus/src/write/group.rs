@@ -1,6 +1,7 @@
 //! Writes NeXus groups, fields and attributes. Texts have fixed lengths, since some readers accept
 //! no others.
 
+use bytemuck::Pod;
 use cbf_experiment::Vector;
 use rust_hdf5::{DatatypeMessage, H5Dataset, H5Group, H5Type, Result};
 
@@ -29,26 +30,36 @@ impl Group {
 
     pub(super) fn text(&self, name: &str, text: &str) -> Result<Field> {
         let (datatype, bytes) = fixed(text);
-        let dataset = self.0.new_dataset::<u8>().datatype(datatype).scalar().create(name)?;
-        dataset.write_raw_bytes(&bytes).map(|()| Field(dataset))
+        self.raw_array(name, &[], datatype, &bytes)
     }
 
-    pub(super) fn array<T: H5Type>(
+    pub(super) fn array<T: H5Type + Pod>(
         &self,
         name: &str,
         shape: &[usize],
         values: &[T],
     ) -> Result<Field> {
-        let shape: Vec<_> = shape.iter().map(|&length| length as u64).collect();
-        let dataset = if shape.is_empty() {
-            self.0.new_dataset::<T>().scalar().create(name)?
-        } else {
-            self.0.new_dataset::<T>().shape(shape).create(name)?
-        };
-        dataset.write_raw(values).map(|()| Field(dataset))
+        self.raw_array(name, shape, T::hdf5_type(), bytemuck::cast_slice(values))
     }
 
-    pub(super) fn list<T: H5Type>(&self, name: &str, values: &[T]) -> Result<Field> {
+    /// Writes values from their bytes, so that the large generic builder of `rust-hdf5` is compiled
+    /// for one type only.
+    fn raw_array(
+        &self,
+        name: &str,
+        shape: &[usize],
+        datatype: DatatypeMessage,
+        bytes: &[u8],
+    ) -> Result<Field> {
+        let shape: Vec<_> = shape.iter().map(|&length| length as u64).collect();
+        let builder = self.0.new_dataset::<u8>().datatype(datatype);
+        let builder = if shape.is_empty() { builder.scalar() } else { builder.shape(shape) };
+        let dataset = builder.create(name)?;
+        dataset.write_raw_bytes(bytes)?;
+        Ok(Field(dataset))
+    }
+
+    pub(super) fn list<T: H5Type + Pod>(&self, name: &str, values: &[T]) -> Result<Field> {
         self.array(name, &[values.len()], values)
     }
 

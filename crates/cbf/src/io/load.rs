@@ -87,7 +87,17 @@ impl Loader {
     /// Reads a stream to its end, which is also where an archive checks its member.
     pub(crate) fn load_stream(
         &self,
-        input: impl Read,
+        mut input: impl Read,
+        name: Option<&Path>,
+    ) -> Result<Arc<dyn Storage>> {
+        self.load_any_stream(&mut input, name)
+    }
+
+    /// Does the work of [`load_stream`](Self::load_stream). It is not generic, so it is compiled
+    /// only once.
+    fn load_any_stream(
+        &self,
+        input: &mut dyn Read,
         name: Option<&Path>,
     ) -> Result<Arc<dyn Storage>> {
         let load = || {

@@ -8,7 +8,7 @@ use crate::io::output::{Replacement, exists_already, folder_of};
 use crate::{Error, ErrorKind, Limits, Result, Warning, WarningKind, Wrapping};
 use cbf_files::FileVersion;
 use std::fs::{self, File, Metadata};
-use std::io::{self, BufWriter, Read, Seek, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 
 pub(super) struct Copier<'a> {
@@ -33,18 +33,16 @@ impl Copier<'_> {
     fn read_source(&self, output: &mut dyn Write) -> Result<Checksum> {
         let Entry { source, action, .. } = self.entry;
         let limits = (*action == Action::Unwrap).then_some(&self.options.limits);
-        copy_bytes(open(source)?, limits, output, |error| error.in_file(source))
+        copy_bytes(&open(source)?, limits, output, source)
     }
 
     /// Writes the unwrapped bytes of an output to `to`.
-    fn read_output(&self, file: impl Read, to: &mut dyn Write) -> Result<Checksum> {
+    fn read_output(&self, file: &File, to: &mut dyn Write) -> Result<Checksum> {
         // No limit is needed, because the output is the job's own, or is read only while it matches
         // the source.
         let limits = Limits { unwrapped_bytes: u64::MAX, ..self.options.limits };
         let is_wrapped = matches!(self.entry.action, Action::Wrap(_));
-        copy_bytes(file, is_wrapped.then_some(&limits), to, |error| {
-            error.in_file(&self.entry.output)
-        })
+        copy_bytes(file, is_wrapped.then_some(&limits), to, &self.entry.output)
     }
 
     /// Compares the unwrapped bytes of the output with those of the source. At most one of the two
@@ -58,7 +56,7 @@ impl Copier<'_> {
             return Ok(comparison.finish()?.reversed());
         }
         let mut comparison = Comparison::with(open(&self.entry.source)?);
-        let outcome = self.read_output(open(&self.entry.output)?, &mut comparison);
+        let outcome = self.read_output(&open(&self.entry.output)?, &mut comparison);
         match (outcome, comparison.settled()) {
             (_, Some(overlap)) => Ok(overlap),
             (Ok(_), None) => Ok(comparison.finish()?),

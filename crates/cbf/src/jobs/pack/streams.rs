@@ -2,7 +2,9 @@
 
 use crate::io::layer::{Layer, peek};
 use crate::{Error, ErrorKind, Limits, Result};
+use std::fs::File;
 use std::io::{self, BufReader, Read, Write};
+use std::path::Path;
 
 const PIECE: usize = 128 << 10;
 
@@ -15,15 +17,15 @@ pub(super) struct Checksum {
 
 /// Copies `input` to `output`. `with_path` turns the input's errors into ours.
 fn copy_with_checksum(
-    mut input: impl Read,
+    input: &mut dyn Read,
     output: &mut dyn Write,
-    with_path: impl Fn(io::Error) -> Error,
+    with_path: &dyn Fn(io::Error) -> Error,
 ) -> Result<Checksum> {
     let (mut hasher, mut length) = (crc32fast::Hasher::new(), 0);
     let mut piece = Vec::with_capacity(PIECE);
     loop {
         // Bytes that were read before an error are passed on too, since a comparison may need them.
-        let outcome = input.by_ref().take(PIECE as u64).read_to_end(&mut piece);
+        let outcome = (&mut *input).take(PIECE as u64).read_to_end(&mut piece);
         hasher.update(&piece);
         length += piece.len() as u64;
         output.write_all(&piece)?;
@@ -35,15 +37,18 @@ fn copy_with_checksum(
 }
 
 /// Copies a file's bytes to `output`. If `unwrap_within` is given, they are the bytes inside its
-/// outer wrapper. `with_path` names the file in its errors.
+/// outer wrapper. `path` names the file in its errors.
 pub(super) fn copy_bytes(
-    file: impl Read,
+    mut file: &File,
     unwrap_within: Option<&Limits>,
     output: &mut dyn Write,
-    with_path: impl Fn(Error) -> Error,
+    path: &Path,
 ) -> Result<Checksum> {
+    let with_path = |error: Error| error.in_file(path);
     let unreadable = |error: io::Error| with_path(error.into());
-    let Some(limits) = unwrap_within else { return copy_with_checksum(file, output, unreadable) };
+    let Some(limits) = unwrap_within else {
+        return copy_with_checksum(&mut file, output, &unreadable);
+    };
     let (wrapping, file) = peek(file).map_err(unreadable)?;
     let Some(wrapper) = wrapping.wrapper() else {
         return Err(with_path(
@@ -52,7 +57,7 @@ pub(super) fn copy_bytes(
         ));
     };
     let mut plain = Layer::inside(wrapper, file, limits, 1);
-    let checksum = copy_with_checksum(&mut plain, output, unreadable)?;
+    let checksum = copy_with_checksum(&mut plain, output, &unreadable)?;
     // Zeros after the wrapper are padding, as tapes add. Any other bytes would be lost.
     match BufReader::new(plain.into_rest()).bytes().find(|byte| !matches!(byte, Ok(0))) {
         None => Ok(checksum),

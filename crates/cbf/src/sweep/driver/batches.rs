@@ -36,30 +36,35 @@ impl Plan {
     }
 }
 
-/// An iterator over jobs, each with its loaded item. A job is whatever else the caller needs for an
-/// item, such as a buffer.
-pub(super) struct Batches<I: Input, J, Jobs> {
+/// One use of an item. A caller may ask for the items in any order, and for one of them twice.
+pub(super) struct Turn {
+    pub(super) number: usize,
+    /// The index of the item in the input.
+    pub(super) index: usize,
+}
+
+/// An iterator over the numbers of some turns, each with its loaded item.
+pub(super) struct Batches<I: Input, Turns> {
     input: Arc<I>,
-    /// Yields each job with the index of its item.
-    jobs: Jobs,
+    turns: Turns,
     plan: Plan,
-    ready: VecDeque<(J, Result<I::Item>)>,
+    ready: VecDeque<(usize, Result<I::Item>)>,
     pub(super) memory: BatchMemory,
 }
 
-impl<I: Input, J, Jobs: Iterator<Item = (usize, J)>> Batches<I, J, Jobs> {
-    pub(super) fn new(input: Arc<I>, jobs: Jobs, plan: Plan, memory: BatchMemory) -> Self {
-        Self { input, jobs, plan, ready: VecDeque::new(), memory }
+impl<I: Input, Turns: Iterator<Item = Turn>> Batches<I, Turns> {
+    pub(super) fn new(input: Arc<I>, turns: Turns, plan: Plan, memory: BatchMemory) -> Self {
+        Self { input, turns, plan, ready: VecDeque::new(), memory }
     }
 
     fn load(&mut self) {
         self.memory.begin_batch();
         while self.ready.len() < self.plan.width && self.memory.bytes() < BATCH_BYTES {
-            let Some((index, job)) = self.jobs.next() else { break };
+            let Some(Turn { number, index }) = self.turns.next() else { break };
             let item = self.input.load(index, &self.plan.options, &mut self.memory);
-            self.ready.push_back((job, item));
+            self.ready.push_back((number, item));
         }
-        // When the jobs have run out, the buffers are kept for the next round.
+        // When the turns have run out, the buffers are kept for the next round.
         if !self.ready.is_empty() {
             self.memory.free_spare();
         }
@@ -71,14 +76,14 @@ impl<I: Input, J, Jobs: Iterator<Item = (usize, J)>> Batches<I, J, Jobs> {
     }
 }
 
-impl<I: Input, J, Jobs: Iterator<Item = (usize, J)>> Iterator for Batches<I, J, Jobs> {
-    type Item = (J, Result<I::Item>);
+impl<I: Input, Turns: Iterator<Item = Turn>> Iterator for Batches<I, Turns> {
+    type Item = (usize, Result<I::Item>);
 
     fn next(&mut self) -> Option<Self::Item> {
         if self.ready.is_empty() {
             self.load();
         }
-        let (job, item) = self.ready.pop_front()?;
-        Some((job, self.input.hand_over(item, &self.plan.options)))
+        let (number, item) = self.ready.pop_front()?;
+        Some((number, self.input.hand_over(item, &self.plan.options)))
     }
 }

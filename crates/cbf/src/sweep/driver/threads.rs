@@ -1,12 +1,16 @@
 //! The three ways to run through an input: in any order, in order, or ahead of the caller.
 
-use super::batches::{Batches, Plan};
+use super::batches::{Batches, Plan, Turn};
 use super::input::{BatchMemory, Input};
 use super::read_ahead::{ReadAhead, Share};
 use crate::Result;
 use crate::base::options::Options;
 use crate::base::parallel::{self, lock};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
+
+/// One thread's loaded items, each with the number of its turn.
+type Items<'a, I> = &'a mut dyn Iterator<Item = (usize, Result<<I as Input>::Item>)>;
 
 /// The number of items that each thread takes in one round of [`Driver::in_order`].
 const ROUND: usize = 32;
@@ -33,21 +37,36 @@ impl<I: Input + Send> Driver<I> {
         start: impl Fn() -> S + Sync,
         visit: impl Fn(&mut S, usize, Result<I::Item>) + Sync,
     ) -> Vec<S> {
-        self.run((0..self.count).map(|index| (index, index)), start, visit)
+        let states = Mutex::new(Vec::new());
+        self.run(self.count, &|turn| turn, &|items| {
+            let mut state = start();
+            for (index, item) in items {
+                visit(&mut state, index, item);
+            }
+            lock(&states).push(state);
+        });
+        std::mem::take(&mut lock(&states))
     }
 
     /// Calls `work` with each job and its item, and returns the results in the jobs' order. `jobs`
     /// yields each job with the index of its item.
-    pub(crate) fn map<J, R: Send>(
+    pub(crate) fn map<J: Send, R: Send>(
         &self,
-        jobs: impl ExactSizeIterator<Item = (usize, J)> + Send,
+        jobs: impl Iterator<Item = (usize, J)>,
         work: impl Fn(J, Result<I::Item>) -> R + Sync,
     ) -> Vec<R> {
-        let turns = jobs.enumerate().map(|(turn, (index, job))| (index, (turn, job)));
-        let shares = self.run(turns, Vec::new, |results, (turn, job), item| {
-            results.push((turn, work(job, item)));
+        let (indices, jobs): (Vec<_>, Vec<_>) = jobs.map(|(index, job)| (index, Some(job))).unzip();
+        let jobs = Mutex::new(jobs);
+        let results = Mutex::new(Vec::new());
+        self.run(indices.len(), &|turn| indices[turn], &|items| {
+            let mut own = Vec::new();
+            for (turn, item) in items {
+                let job = lock(&jobs)[turn].take().expect("each turn comes once");
+                own.push((turn, work(job, item)));
+            }
+            lock(&results).push(own);
         });
-        parallel::in_order(shares)
+        parallel::in_order(std::mem::take(&mut lock(&results)))
     }
 
     /// Calls `work` with each index and its item, and yields the results in order. The threads take
@@ -73,41 +92,51 @@ impl<I: Input + Send> Driver<I> {
         I: Input<Item: Send> + 'static,
     {
         let (plan, work) = (Plan::new(self.count, &*self.input, &self.options), Arc::new(work));
-        let Plan { threads, width, .. } = plan;
         let share = |thread: usize| -> Share<R> {
-            let own = (0..self.count).filter(move |index| index / width % threads == thread);
-            let jobs = own.map(|index| (index, index));
-            let items =
-                Batches::new(self.input.clone(), jobs, plan.clone(), BatchMemory::default());
+            let items = self.every_nth_batch(&plan, thread);
             let work = work.clone();
             Box::new(items.map(move |(index, item)| work(index, item)))
         };
         ReadAhead::start(self.count, &plan, share)
     }
 
-    /// Shares the jobs among the threads, a batch at a time.
-    fn run<J, S: Send>(
+    /// Returns the items of every n-th batch, which are one thread's share when it reads ahead.
+    fn every_nth_batch(
         &self,
-        jobs: impl ExactSizeIterator<Item = (usize, J)> + Send,
-        start: impl Fn() -> S + Sync,
-        work: impl Fn(&mut S, J, Result<I::Item>) + Sync,
-    ) -> Vec<S> {
-        let plan = Plan::new(jobs.len(), &*self.input, &self.options);
-        let queue = Mutex::new(jobs);
+        plan: &Plan,
+        thread: usize,
+    ) -> impl Iterator<Item = (usize, Result<I::Item>)> + use<I> {
+        let Plan { threads, width, .. } = *plan;
+        let own = (0..self.count).filter(move |index| index / width % threads == thread);
+        let turns = own.map(|index| Turn { number: index, index });
+        Batches::new(self.input.clone(), turns, plan.clone(), BatchMemory::default())
+    }
+
+    /// Shares `count` turns among the threads, a batch at a time. `index_of` gives the item of each
+    /// turn, and `work` is called once on each thread with that thread's turns and their items.
+    ///
+    /// The arguments are trait objects, so that this is compiled once for each input and not for
+    /// each job.
+    fn run(
+        &self,
+        count: usize,
+        index_of: &(dyn Fn(usize) -> usize + Sync),
+        work: &(dyn Fn(Items<'_, I>) + Sync),
+    ) {
+        let plan = Plan::new(count, &*self.input, &self.options);
+        let next_turn = AtomicUsize::new(0);
         let next_batch = || {
-            let batch: Vec<_> = queue.lock().ok()?.by_ref().take(plan.width).collect();
-            (!batch.is_empty()).then_some(batch)
+            let start = next_turn.fetch_add(plan.width, Relaxed);
+            (start < count).then(|| start..count.min(start + plan.width))
         };
         parallel::on_each(plan.threads, || {
-            let (mut state, memory) = (start(), lock(&self.memories).pop().unwrap_or_default());
-            let own = std::iter::from_fn(next_batch).flatten();
-            let mut items = Batches::new(self.input.clone(), own, plan.clone(), memory);
-            for (job, item) in &mut items {
-                work(&mut state, job, item);
-            }
+            let memory = lock(&self.memories).pop().unwrap_or_default();
+            let numbers = std::iter::from_fn(next_batch).flatten();
+            let turns = numbers.map(|number| Turn { number, index: index_of(number) });
+            let mut items = Batches::new(self.input.clone(), turns, plan.clone(), memory);
+            work(&mut items);
             lock(&self.memories).push(items.memory);
-            state
-        })
+        });
     }
 }
 
