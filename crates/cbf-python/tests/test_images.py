@@ -86,7 +86,7 @@ def test_an_experiment_chooses_its_form(frame):
         120,
     )
     assert (back.header.compression, back.header.encoding) == ("packed", "base64")
-    with pytest.raises(cbf_rs.UsageError, match="full description"):
+    with pytest.raises(cbf_rs.UsageError, match="full imgCIF header"):
         written(image, experiment=slanted, full=False)
 
 

@@ -110,7 +110,7 @@ fn names_that_would_collide_or_break_the_file_are_refused() {
 fn an_edit_drops_what_was_worked_out() {
     let mut cursor = fixture("written-1/full.cbf.bz2");
     let distance =
-        |it: &Cursor| it.first_frame().unwrap().detector(0, Pose::Actual).unwrap().distance_mm();
+        |it: &Cursor| it.scene().unwrap().detector(0, Pose::Actual).unwrap().distance_mm();
     let before = distance(&cursor);
     cursor.find_tag(c"_diffrn_scan_frame_axis.displacement").unwrap();
     while cursor.real_value().unwrap().0 != before {
@@ -126,7 +126,7 @@ fn each_section_is_an_image_and_a_detector() {
     let image =
         cbf::read(concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/written-2/sections.cbf"))
             .unwrap();
-    let (scene, panels) = (cursor.first_frame().unwrap(), image.header().experiment().panels);
+    let (scene, panels) = (cursor.scene().unwrap(), image.header().experiment().panels);
     assert!(panels.len() > 1);
     for (number, panel) in panels.iter().enumerate() {
         let expected = panel.pixels(&image.to_vec::<i64>().unwrap(), image.shape()).unwrap();

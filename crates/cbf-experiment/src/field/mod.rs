@@ -1,5 +1,6 @@
 //! The fields of an experiment, as an enum with one table.
 
+mod left_out;
 mod spec;
 mod table;
 mod value;

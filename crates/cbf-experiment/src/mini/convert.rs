@@ -3,7 +3,6 @@
 use super::keywords::{SENSOR, TIMESTAMP};
 use super::{DetectorHeader, Reading};
 use crate::experiment::NO_OVERLOAD;
-use crate::field::Field;
 use crate::goniometer::principal;
 use crate::tidy::tidy;
 use crate::vector::{X, Y, Z, is_close, scale, unit};
@@ -94,25 +93,6 @@ impl Experiment {
             }
         }
         Ok(header)
-    }
-
-    /// Lists the names of the fields that are given, but that a detector header has no line for.
-    pub fn beyond_detector_header(&self) -> Vec<&'static str> {
-        let differs = |value: Option<f64>, usual: f64| value.is_some_and(|value| value != usual);
-        let fields = [
-            ("goniometer", self.goniometer.len() > 1),
-            // dxtbx fails on a sensor line with no thickness.
-            (
-                Field::SensorMaterial.name(),
-                self.sensor_material.is_some() && self.sensor_thickness_mm.is_none(),
-            ),
-            (Field::PolarizationNorm.name(), differs(self.polarization_norm_deg, 0.0)),
-            (Field::Gain.name(), differs(self.gain, 1.0)),
-            (Field::Linearity.name(), self.linearity.as_ref().is_some_and(|name| name != "linear")),
-            (Field::Scaling.name(), differs(self.scaling, 1.0)),
-            (Field::Offset.name(), differs(self.offset, 0.0)),
-        ];
-        fields.into_iter().filter_map(|(name, is_given)| is_given.then_some(name)).collect()
     }
 
     fn upright_panel(&self) -> Result<Option<Panel>, Error> {

@@ -175,7 +175,8 @@ fn a_symbolic_link_is_judged_by_where_it_leads() {
     std::fs::create_dir(&home).unwrap();
     std::os::unix::fs::symlink(away.join("a"), home.join("a")).unwrap();
     let own = master(&home, "entry/data", &["a"], 1);
-    assert!(open(&own, None).unwrap().layout(0).unwrap_err().cause.contains("--external-root"));
+    let error = open(&own, None).unwrap().layout(0).unwrap_err();
+    assert_eq!(error.remedy(), Some(cbf_nexus::Remedy::NameExternalRoot));
     std::os::unix::fs::symlink(master(&away, "entry/data", &["a"], 1), home.join("linked.h5"))
         .unwrap();
     assert_eq!(frames(&open(&home.join("linked.h5"), None).unwrap()), "1");

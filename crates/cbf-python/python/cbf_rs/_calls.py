@@ -153,5 +153,7 @@ def monitored(
 def writing(size: float, writer: _native.Writer, work: Callable[[_native.Writer], T]) -> T:
     """Run work that writes about ``size`` bytes. If it is interrupted, it leaves no file."""
     return (
-        monitored(lambda monitor: work(writer.monitored(monitor))) if needs_thread(size) else work(writer)
+        monitored(lambda monitor: work(writer.monitored(monitor)))
+        if needs_thread(size)
+        else work(writer)
     )

@@ -16,7 +16,17 @@ from ._errors import Finding, NoArrayError, warn
 from ._experiment import Experiment, Origin, to_engine
 from ._header import Header
 from ._image import Image, wrap_image
-from ._options import Digest, Limits, Path, Source, Target, write_to_file_object, path_of, reader, resolve
+from ._options import (
+    Digest,
+    Limits,
+    Path,
+    Source,
+    Target,
+    path_of,
+    reader,
+    resolve,
+    write_to_file_object,
+)
 
 
 def _stored_as(compression: str | None) -> _native.Writer:
@@ -43,12 +53,16 @@ class Document:
         """Build one frame with an array for each panel, which is how dxtbx reads several."""
         document, panels = cls(), list(map(as_array, arrays))
         document._engine = _native.Document.of_panels(
-            to_engine(experiment, 0, origin), list(map(unmasked_view, panels)), _stored_as(compression)
+            to_engine(experiment, 0, origin),
+            list(map(unmasked_view, panels)),
+            _stored_as(compression),
         )
         document._size = sum(panel.nbytes for panel in panels)
         for position, panel in enumerate(panels):
             if has_masked_pixels(panel):
-                document._put(position, panel, Header._of(document._engine.header(position)).compression)
+                document._put(
+                    position, panel, Header._of(document._engine.header(position)).compression
+                )
         return document
 
     def __len__(self) -> int:
@@ -116,7 +130,9 @@ class Document:
 
     def header(self, index: int | None = None) -> Header:
         """Return a copy of an array's header: by default the first array's or first block's."""
-        return self._wrap_header(self._engine.header(None if index is None else self._position(index)))
+        return self._wrap_header(
+            self._engine.header(None if index is None else self._position(index))
+        )
 
     @property
     def frame_count(self) -> int:

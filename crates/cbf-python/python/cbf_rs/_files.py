@@ -18,11 +18,11 @@ from ._options import (
     Path,
     Source,
     Target,
-    write_to_file_object,
     path_of,
     reader,
     resolve,
     with_dictionary,
+    write_to_file_object,
 )
 
 
@@ -56,7 +56,9 @@ def read(
     files that an imgCIF description points to may also lie below ``external_root``.
     """
     engine, resolved = reader(digest, strict, threads, limits, external_root), resolve(source)
-    flat, element_type, shape, header = reading(size_of(resolved), lambda: _decode(engine, resolved))
+    flat, element_type, shape, header = reading(
+        size_of(resolved), lambda: _decode(engine, resolved)
+    )
     return wrap_image(_spare.recyclable(flat), element_type, shape, header, path_of(source))
 
 

@@ -104,7 +104,9 @@ class Image:
 
         It is an error if a count would change, unless ``clamp`` asks for the nearest value.
         """
-        return self._derived(*self._compute(_native.convert, self._marked(), type_name(dtype), clamp))
+        return self._derived(
+            *self._compute(_native.convert, self._marked(), type_name(dtype), clamp)
+        )
 
     def png(self, picture: Picture | None = None) -> bytes:
         """Draw the image as PNG. Gaps are pale blue, bad pixels blue and overloads red."""
@@ -119,7 +121,9 @@ class Image:
     def _marked(self) -> NativeView:
         return native_view(self.data, self.header._engine)
 
-    def _derived(self, flat: Array, element_type: str, shape: list[int], engine: _native.Header) -> "Image":
+    def _derived(
+        self, flat: Array, element_type: str, shape: list[int], engine: _native.Header
+    ) -> "Image":
         """Wrap an image that was derived from this one, and issue only its new warnings."""
         warn(None, engine.warnings()[len(self.header.warnings) :])
         return _assembled(flat, element_type, shape, engine)

@@ -40,7 +40,7 @@ def run(work: Callable[[_native.CallMonitor], T], progress: Progress, skip_bad: 
 def _warn_of(errors: list[Error]) -> None:
     warn(None, map(str, errors[:_MAX_NAMED]))
     if len(errors) > _MAX_NAMED:
-        warn(None, [f"{len(errors) - _MOST_NAMED} more frames or files are bad"])
+        warn(None, [f"{len(errors) - _MAX_NAMED} more frames or files are bad"])
 
 
 def copy(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from . import _jobs, _native
 from ._calls import Progress, monitored
-from ._conversion import OutputOptions, MergeOptions, Output, conversion, output
+from ._conversion import MergeOptions, Output, OutputOptions, conversion, output
 from ._edits import as_text
 from ._errors import Error, warn
 from ._image import Image, Report, Statistics, wrap_image
@@ -139,7 +139,9 @@ class Sweep(Stack):
         destination = output(target, every is not None, no_clobber)
         merge_options = MergeOptions(how, every, allow_mixture)
         engine, prepared = self._engine, self._conversion(destination, False, options)
-        return _jobs.run(lambda it: _native.merge_to(engine, merge_options, prepared, destination, it), progress)
+        return _jobs.run(
+            lambda it: _native.merge_to(engine, merge_options, prepared, destination, it), progress
+        )
 
     def convert(
         self,
@@ -163,11 +165,17 @@ class Sweep(Stack):
         destination = output(target, True, no_clobber)
         engine, prepared = self._engine, self._conversion(destination, skip_bad, options)
         return _jobs.run(
-            lambda monitor: _native.convert_sweep(engine, prepared, destination, monitor), progress, skip_bad
+            lambda monitor: _native.convert_sweep(engine, prepared, destination, monitor),
+            progress,
+            skip_bad,
         )
 
-    def _conversion(self, destination: Output, skip_bad: bool, options: OutputOptions) -> _native.Conversion:
-        return conversion(destination, self.shape[1:] if "crop" in options else (), skip_bad, **options)
+    def _conversion(
+        self, destination: Output, skip_bad: bool, options: OutputOptions
+    ) -> _native.Conversion:
+        return conversion(
+            destination, self.shape[1:] if "crop" in options else (), skip_bad, **options
+        )
 
     def edit(
         self,
@@ -183,7 +191,9 @@ class Sweep(Stack):
         """
         engine, texts = self._engine, [(key, as_text(value)) for key, value in values.items()]
         destination = None if target is None else output(target, True, no_clobber)
-        return _jobs.run(lambda monitor: _native.edit(engine, texts, destination, monitor), progress)
+        return _jobs.run(
+            lambda monitor: _native.edit(engine, texts, destination, monitor), progress
+        )
 
     def describe(
         self,
@@ -201,7 +211,10 @@ class Sweep(Stack):
         they are now, which must be in or below its own folder.
         """
         engine, destination = self._engine, output(target, False, no_clobber)
-        _jobs.run(lambda monitor: _native.describe(engine, address, inside, destination, monitor), progress)
+        _jobs.run(
+            lambda monitor: _native.describe(engine, address, inside, destination, monitor),
+            progress,
+        )
 
     def pack(
         self,

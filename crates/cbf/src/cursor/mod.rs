@@ -36,3 +36,6 @@ pub use simple::{
 pub use state::{Cursor, Level};
 pub use unit_cell::{cell_volume, reciprocal_cell};
 pub use units::scale_units;
+
+/// Another name for [`FirstFrame`], which existing programs use.
+pub type Scene<'a> = FirstFrame<'a>;

@@ -135,6 +135,12 @@ impl Cursor {
         Ok(FirstFrame::new(self.view()?, &self.part()?.model))
     }
 
+    /// Another name for [`first_frame`](Self::first_frame), which existing programs use.
+    #[inline]
+    pub fn scene(&self) -> Result<FirstFrame<'_>> {
+        self.first_frame()
+    }
+
     /// Gives access to the current block for editing.
     pub fn editor(&mut self) -> Result<Editor<'_>> {
         let index = self.current.at(Level::Block)?;

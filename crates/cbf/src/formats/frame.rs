@@ -109,7 +109,7 @@ impl Frame {
             (None, Holds::Pages) => call(&*AllFrames::of(source.clone()), 0),
             (None, Holds::DataSet) if source.frame_count() > 1 => {
                 Err(ErrorKind::Unsupported.because(format_args!(
-                    "this file holds {} frames, so it cannot be one frame of a sweep; open it alone, or open its master file",
+                    "it is a data set of {} frames, so it cannot be one frame of another; open it alone, or open its master file",
                     source.frame_count()
                 )))
             }

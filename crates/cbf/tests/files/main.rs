@@ -9,6 +9,7 @@ mod fixtures;
 mod judging;
 mod limits;
 mod meaning;
+mod remedies;
 mod round_trip;
 mod support;
 mod sweeps;

@@ -63,7 +63,7 @@ impl StackJob<'_> {
         }
         if self.counter.summary().done != self.count || self.count == 0 {
             return Err(ErrorKind::Malformed
-                .because("the stack is not written, since some frames cannot be read")
+                .because("the stack is not written, since some frames are bad")
                 .with_remedy(Remedy::SkipBadFrames));
         }
         stack.finish()

@@ -1,6 +1,6 @@
 //! Descriptions that other programs write, and the pixels that they point to.
 
-use super::support::{Folder, assert_says, firsts, start_angles};
+use super::support::{Folder, assert_needs_root, assert_says, firsts, start_angles};
 use cbf::jobs::{Conversion, Target};
 use cbf::{Document, ErrorKind, FileType, Reader, Sweep, View, WarningKind, Writer};
 
@@ -92,26 +92,20 @@ fn no_path_leaves_the_allowed_folders() {
         outside.push("link/run_007.cbf");
     }
     for uri in outside {
-        assert_says(
-            first_pixel(&folder, "uri", uri, None).unwrap_err(),
-            &["d.cif: line", "--external-root"],
-        );
+        assert_needs_root(first_pixel(&folder, "uri", uri, None).unwrap_err(), &["d.cif: line"]);
         assert_eq!(first_pixel(&folder, "uri", uri, Some("data")).unwrap(), 7, "{uri}");
     }
     let member = "https://a.invalid/d.zip ../data/run_007.cbf";
     assert!(first_pixel(&folder, "uri archive_path", member, Some("deposit")).is_err());
     let from_memory = Reader::new().open_bytes(description("uri", ["Cargo.toml"])).unwrap();
-    assert_says(from_memory.array(0).unwrap().decode().unwrap_err(), &["--external-root"]);
+    assert_needs_root(from_memory.array(0).unwrap().decode().unwrap_err(), &[]);
 }
 
 #[test]
 fn a_copy_stands_for_an_address_unless_it_could_be_anothers() {
     let folder = Folder::with_run([7]);
     let address = "https://a.invalid/x/run_007.cbf?download=1";
-    assert_says(
-        first_pixel(&folder, "uri", address, None).unwrap_err(),
-        &[address, "--external-root"],
-    );
+    assert_needs_root(first_pixel(&folder, "uri", address, None).unwrap_err(), &[address]);
     assert_eq!(first_pixel(&folder, "uri", address, Some("data")).unwrap(), 7);
     let unpacked = "https://a.invalid/d.tgz TGZ ./data/run_007.cbf";
     assert_eq!(

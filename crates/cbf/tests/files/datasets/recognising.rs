@@ -64,10 +64,7 @@ fn a_wrapped_master_finds_its_data_files_and_spares_them() {
 
     let streamed =
         |reader: Reader| Sweep::from(reader.open_any_from(&h5py("run_master.h5")[..]).unwrap());
-    assert_says(
-        streamed(Reader::new()).read(0).unwrap_err(),
-        &["run_data_000001.h5", "--external-root"],
-    );
+    assert_needs_root(streamed(Reader::new()).read(0).unwrap_err(), &["run_data_000001.h5"]);
     assert_eq!(all_pixels(&streamed(Reader::new().external_root(folder.path("")))), expected);
 }
 
@@ -80,7 +77,7 @@ fn a_wrapped_master_is_confined_like_a_plain_one() {
     std::os::unix::fs::symlink("../private/data.h5", folder.path("visit/run_data_000001.h5"))
         .unwrap();
     let sweep = folder.sweep("visit/run_master.h5.gz");
-    assert_says(sweep.read(0).unwrap_err(), &["run_data_000001.h5", "--external-root"]);
+    assert_needs_root(sweep.read(0).unwrap_err(), &["run_data_000001.h5"]);
     assert!(sweep.reader(Reader::new().external_root(folder.path("private"))).read(0).is_ok());
 }
 

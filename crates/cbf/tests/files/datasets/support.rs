@@ -123,6 +123,14 @@ pub fn assert_says(text: impl ToString, parts: &[&str]) {
     parts.iter().for_each(|part| assert!(text.contains(part), "no {part:?} in {text:?}"));
 }
 
+/// Checks that the way out is an external root, and that no front's option is named for it.
+#[track_caller]
+pub fn assert_needs_root(error: cbf::Error, parts: &[&str]) {
+    assert_eq!(error.remedy(), Some(cbf::Remedy::NameExternalRoot), "{error}");
+    assert!(!error.to_string().contains("--"), "{error}");
+    assert_says(error, parts);
+}
+
 /// The first pixel of each frame.
 pub fn firsts(sweep: &Sweep) -> Vec<i32> {
     sweep.iter().map(|frame| frame.unwrap().to_vec().unwrap()[0]).collect()

@@ -200,7 +200,7 @@ fn a_damaged_frame_is_packed_with_a_warning() {
     assert_eq!(run(Packing::wrap(Wrapping::Gzip), "data", "archive").failed, 0);
     assert_eq!(log.text().lines().count(), 6, "{}", log.text());
     for name in ["run_002.cbf", "run_003.cbf", "a.tif", "b.npy", "c.h5", "empty.h5"] {
-        assert_says(log.text(), &[&format!("{name}: it is copied, but it is damaged")]);
+        assert_says(log.text(), &[&format!("{name}: the file is copied, but it is damaged")]);
     }
     assert_eq!(
         run(Packing::unwrap().reader(Reader::new().strict(true)), "archive", "back").failed,
