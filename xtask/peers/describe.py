@@ -22,11 +22,11 @@ def by_fabio(path: str) -> Facts:
     import fabio
 
     image = fabio.open(path)
-    facts = {"pixels": pixels(image.data)}
+    report = {"pixels": pixels(image.data)}
     if (header := image.pilatus_headers) is not None:
         names = ("Wavelength", "Detector_distance", "Beam_xy", "Start_angle", "Exposure_time")
-        facts["header"] = {name: header[name] for name in names if name in header}
-    return facts
+        report["header"] = {name: header[name] for name in names if name in header}
+    return report
 
 
 def by_gemmi(path: str) -> Facts:
@@ -117,9 +117,9 @@ def main(reader: str, paths: list[str]) -> None:
         "pycbf": by_pycbf,
         "dxtbx": by_dxtbx,
     }
-    facts = as_sweep(paths) if reader == "sweep" else [readers[reader](path) for path in paths]
+    report = as_sweep(paths) if reader == "sweep" else [readers[reader](path) for path in paths]
     # The last line, since some of these programs print too.
-    print("\n" + json.dumps(facts))
+    print("\n" + json.dumps(report))
 
 
 if __name__ == "__main__":

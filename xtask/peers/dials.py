@@ -36,15 +36,15 @@ def models(path: str) -> dict[str, Any]:
         image = dxtbx.load(path)
     except Exception as error:
         return {"refused": type(error).__name__}
-    facts: dict[str, Any] = {"format": type(image).__name__}
+    report: dict[str, Any] = {"format": type(image).__name__}
     for name in ("detector", "beam", "goniometer", "scan"):
         model = getattr(image, f"get_{name}")()
-        facts[name] = None if model is None else model.to_dict()
+        report[name] = None if model is None else model.to_dict()
     try:
-        facts["pixels"] = [digest(panel) for panel in panels_of(image)]
+        report["pixels"] = [digest(panel) for panel in panels_of(image)]
     except Exception as error:
-        facts["pixels"] = type(error).__name__
-    return facts
+        report["pixels"] = type(error).__name__
+    return report
 
 
 def write(folder: str, path: str) -> list[str]:

@@ -62,7 +62,9 @@ impl Convert {
     pub fn run(&self, reading: &ReadingArgs) -> Outcome {
         let paths = wildcards::expand_inputs(&self.paths);
         let Some((output, inputs @ [_, ..])) = paths.split_last() else {
-            return usage("convert takes an IN and an OUT");
+            return usage(
+                "convert needs an input and an output, as in: cbf convert frame.cbf frame.png",
+            );
         };
         let is_picture = |path: &&PathBuf| {
             FileType::of_path(path).is_some_and(|it| it.format() == Format::Png)

@@ -45,7 +45,9 @@ impl Describe {
     pub fn run(&self, reading: &ReadingArgs) -> Outcome {
         let paths = wildcards::expand_inputs(&self.paths);
         let Some((output, inputs @ [_, ..])) = paths.split_last() else {
-            return usage("describe takes an IN and an OUT");
+            return usage(
+                "describe needs an input and an output, as in: cbf describe data/ scans.cif",
+            );
         };
         let mut deposit = match &self.address {
             Some(address) => Deposit::at(address),

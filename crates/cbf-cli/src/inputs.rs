@@ -31,7 +31,7 @@ fn numbers(text: &str) -> Result<(Bound<u64>, Bound<u64>), &'static str> {
     let (first, last) = text.split_once('-').unwrap_or((text, text));
     match (end(first)?, end(last)?) {
         (Bound::Included(first), Bound::Included(last)) if first > last => {
-            Err("the first is after the last")
+            Err("the first number is after the last")
         }
         ends => Ok(ends),
     }
@@ -45,7 +45,7 @@ impl FrameArgs {
             [set] if is_set(set) => Sweep::open(set)?.reader(reading.reader()),
             [file] => Sweep::from(reading.open_any(file)?),
             _ if arguments.iter().any(|path| is_standard_stream(path)) => {
-                return usage("standard input is read alone");
+                return usage("standard input is read alone, and cannot be one of several inputs");
             }
             _ => {
                 let mut paths = Vec::new();

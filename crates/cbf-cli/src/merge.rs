@@ -56,7 +56,7 @@ impl Merge {
     pub fn run(&self, reading: &ReadingArgs) -> Outcome {
         let paths = wildcards::expand_inputs(&self.paths);
         let Some((output, inputs @ [_, ..])) = paths.split_last() else {
-            return usage("merge takes an IN and an OUT");
+            return usage("merge needs an input and an output, as in: cbf merge data/ sum.cbf");
         };
         let target =
             self.format.spare_template(self.overwrite.target(output, self.every.is_some()));

@@ -70,7 +70,9 @@ impl Unpack {
 impl CopyArgs {
     fn copy(&self, packing: Packing, reading: &ReadingArgs, done: &str) -> Outcome {
         if is_standard_stream(&self.input) || is_standard_stream(&self.output) {
-            return usage("a tree is not a stream; for one, use gzip, bzip2 or tar");
+            return usage(
+                "pack and unpack work on files and folders; for a stream, use gzip, bzip2 or tar",
+            );
         }
         let packing = packing.reader(reading.reader()).no_clobber(self.overwrite.no_clobber);
         let reporter = Reporter::new(0, Vec::new(), self.json);

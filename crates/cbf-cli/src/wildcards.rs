@@ -25,9 +25,11 @@ pub fn expand_inputs(arguments: &[PathBuf]) -> Vec<PathBuf> {
 pub fn expand_one(argument: &Path) -> Outcome<PathBuf> {
     match &expand(&[argument.into()])[..] {
         [path] => Ok(path.clone()),
-        many => {
-            usage(format!("{} matches {} names, and one is taken", argument.display(), many.len()))
-        }
+        many => usage(format!(
+            "{} matches {} names, but only one can be given here",
+            argument.display(),
+            many.len()
+        )),
     }
 }
 

@@ -105,13 +105,13 @@ pub fn edit(
             if !header.is_recognised() && describes_experiment(block) && !is_site_keyword {
                 notes.push(Flag::new(
                     key,
-                    "no category holds it, so it is written in `_array_data.header_contents`",
+                    "no category holds it in imgCIF, so it is written in the detector header, `_array_data.header_contents`",
                 ));
             }
             *header = edited;
         }
         None if !is_in_categories => {
-            return Err(Error::bad_value(key, "the file describes no axis that has it"));
+            return Err(Error::bad_value(key, "the file has no axis for this value"));
         }
         _ => {}
     }

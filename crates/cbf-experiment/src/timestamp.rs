@@ -201,9 +201,9 @@ impl Timestamp {
     pub(crate) fn objection(text: &str) -> Option<&'static str> {
         match Self::with_zone(text) {
             None => Some("is not a date and time"),
-            Some((_, Zone::Doubtful)) => {
-                Some("names a zone whose offset is not certain, so the time has none")
-            }
+            Some((_, Zone::Doubtful)) => Some(
+                "names a time zone whose offset is not certain, so the time is read without a zone",
+            ),
             Some(_) => None,
         }
     }

@@ -73,9 +73,9 @@ impl Error {
         Remedy::ALL.into_iter().find(|remedy| self.cause.ends_with(remedy.advice()))
     }
 
-    /// Adds a remedy, and with it the advice that ends the message.
+    /// Adds a remedy, whose advice completes the last sentence of the cause.
     pub(crate) fn with_remedy(mut self, remedy: Remedy) -> Self {
-        self.cause = format!("{}; {}", self.cause, remedy.advice());
+        self.cause = format!("{} {}", self.cause, remedy.advice());
         self
     }
 

@@ -47,7 +47,8 @@ fn read(node: &Node, shape: [usize; 2], arrays: &Arrays) -> Result<Masking> {
     let plane = arrays.plane(&array, &at)?;
     let number = plane.layout().number;
     if number.class == Class::Real {
-        return malformed("it holds reals, and no bits").map_err(|error| node.with_path(error));
+        return malformed("the mask holds real numbers, and must hold integers")
+            .map_err(|error| node.with_path(error));
     }
     let (mut mask, mut start, mut is_blank) = (Mask::new(shape), 0, true);
     plane.visit_pixels(&mut |piece| {

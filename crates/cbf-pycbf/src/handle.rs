@@ -39,7 +39,9 @@ impl Handle {
     ) -> Result {
         check_byte_order(order)?;
         if count.checked_mul(array.of.size()) != Some(array.bytes.len()) {
-            return Err(Code::Argument.because("the data are not so many elements").into());
+            return Err(Code::Argument
+                .because("the length of the data does not match the number of elements")
+                .into());
         }
         Ok(py.detach(|| self.0.set_array(array))?)
     }

@@ -79,7 +79,7 @@ impl Output {
         };
         let choices = ["cbf", "icf", "cif", "cbf.gz", "cbf.bz2", "nxs", "npy", "tif", "png"];
         let name = to.map_or_else(|| self.path.to_string_lossy(), Into::into);
-        found.ok_or_else(|| unknown("name of a known format", &name, choices))
+        found.ok_or_else(|| unknown("name for an output format", &name, choices))
     }
 }
 

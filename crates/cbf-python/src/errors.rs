@@ -67,7 +67,7 @@ fn errno_of(error: &std::io::Error) -> Option<i32> {
 pub fn unknown(what: &str, name: &str, choices: impl IntoIterator<Item = &'static str>) -> Failure {
     let choices = choices.into_iter().collect::<Vec<_>>().join(", ");
     pyo3::exceptions::PyValueError::new_err(format!(
-        "{name:?} is no {what}; the choices are {choices}"
+        "{name:?} is not a valid {what}; the choices are {choices}"
     ))
     .into()
 }

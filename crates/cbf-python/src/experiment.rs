@@ -102,7 +102,7 @@ fn store(slot: FieldSlot<'_>, value: &Bound<'_, PyAny>) -> Result {
         FieldSlot::Text(member) => *member = Some(value.extract()?),
         FieldSlot::Time(member) => {
             let text: String = value.extract()?;
-            let invalid = || PyValueError::new_err(format!("{text:?} is no date and time"));
+            let invalid = || PyValueError::new_err(format!("{text:?} is not a date and time"));
             *member = Some(Timestamp::parse(&text).ok_or_else(invalid)?);
         }
         FieldSlot::Markers(member) => {

@@ -42,7 +42,7 @@ impl Reader {
     #[new]
     fn new(digest: &str, strict: bool, threads: usize, given: Option<GivenLimits>) -> Result<Self> {
         let digest = Digest::from_name(digest)
-            .ok_or_else(|| unknown("way with digests", digest, ["verify", "warn", "skip"]))?;
+            .ok_or_else(|| unknown("digest setting", digest, ["verify", "warn", "skip"]))?;
         let mut limits = Limits::default();
         if let Some(given) = given {
             limits.array_bytes = given.array_bytes.unwrap_or(limits.array_bytes);

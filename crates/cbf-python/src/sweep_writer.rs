@@ -19,7 +19,11 @@ impl SweepWriter {
         work: impl FnOnce(&mut cbf::SweepWriter) -> cbf::Result<R> + Send,
     ) -> Result<R> {
         let outcome = py.detach(|| self.0.lock().ok().map(|mut writer| work(&mut writer)));
-        Ok(outcome.ok_or_else(|| PyRuntimeError::new_err("an earlier call failed half-way"))??)
+        Ok(outcome.ok_or_else(|| {
+            PyRuntimeError::new_err(
+                "an earlier call failed half-way, so this writer cannot be used any more",
+            )
+        })??)
     }
 }
 

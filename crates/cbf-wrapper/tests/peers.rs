@@ -7,13 +7,13 @@ use std::io::{Read, Write};
 
 const BOTH: [Wrapper; 2] = [Wrapper::Gzip, Wrapper::Bzip2];
 
-fn crews() -> [Crew; 2] {
+fn thread_settings() -> [Crew; 2] {
     [Crew::ALONE, Crew::new(3, |tasks| tasks.into_iter().rev().for_each(|task| task()))]
 }
 
-fn unwrap(wrapper: Wrapper, file: &[u8], crew: Crew) -> Result<Vec<u8>, Fault> {
+fn unwrap(wrapper: Wrapper, file: &[u8], threads: Crew) -> Result<Vec<u8>, Fault> {
     let mut plain = Vec::new();
-    let outcome = Unwrapper::new(wrapper, file, crew).read_to_end(&mut plain);
+    let outcome = Unwrapper::new(wrapper, file, threads).read_to_end(&mut plain);
     outcome.map(|_| plain).map_err(|error| Fault::of(&error).unwrap())
 }
 
@@ -77,8 +77,8 @@ proptest! {
         let expected: Vec<u8> = streams.iter().flat_map(|(plain, _)| plain).copied().collect();
         for wrapper in BOTH {
             let file: Vec<u8> = streams.iter().flat_map(|(plain, level)| peer_wrap(wrapper, plain, *level)).collect();
-            for crew in crews() {
-                prop_assert!(unwrap(wrapper, &file, crew).as_ref() == Ok(&expected));
+            for threads in thread_settings() {
+                prop_assert!(unwrap(wrapper, &file, threads).as_ref() == Ok(&expected));
             }
         }
     }
@@ -104,10 +104,10 @@ proptest! {
     fn damage_is_judged_as_the_peers_judge_it(plain in plain(3000), level in 0..=9u32, bits in vec((any::<usize>(), 0..300usize), 30)) {
         for wrapper in BOTH {
             let sound = peer_wrap(wrapper, &plain, level).repeat(2);
-            for (crew, bit) in bits.iter().flat_map(|&(far, near)| crews().into_iter().zip([far, near])) {
+            for (threads, bit) in bits.iter().flat_map(|&(far, near)| thread_settings().into_iter().zip([far, near])) {
                 let mut file = sound.clone();
                 file[bit / 8 % sound.len()] ^= 1 << (bit % 8);
-                prop_assert!(unwrap(wrapper, &file, crew).ok() == peer_unwrap(wrapper, &file), "bit {}", bit);
+                prop_assert!(unwrap(wrapper, &file, threads).ok() == peer_unwrap(wrapper, &file), "bit {}", bit);
             }
         }
     }
@@ -155,8 +155,8 @@ fn gzip_is_within_a_hundredth_of_zlib_for_noise_text_and_sparse_frames() {
 fn full_blocks_are_read_past_the_first_window() {
     let plain = [noise(3_000_000, 255, 3), vec![0; 50_000_000], b"ab".repeat(300)].concat();
     let file = wrap(Wrapper::Bzip2, &plain, usize::MAX);
-    for crew in crews() {
-        assert!(unwrap(Wrapper::Bzip2, &file, crew).as_ref() == Ok(&plain));
+    for threads in thread_settings() {
+        assert!(unwrap(Wrapper::Bzip2, &file, threads).as_ref() == Ok(&plain));
     }
 }
 
@@ -175,8 +175,8 @@ fn a_marker_inside_a_block_is_not_taken_for_one() {
     let file = peer_wrap(Wrapper::Bzip2, &plain, 1);
     let bits: String = file.iter().map(|byte| format!("{byte:08b}")).collect();
     assert_eq!(bits.matches(&format!("{:048b}", 0x3141_5926_5359_u64)).count(), 2 * 4);
-    for crew in crews() {
-        assert!(unwrap(Wrapper::Bzip2, &file, crew).as_ref() == Ok(&plain));
+    for threads in thread_settings() {
+        assert!(unwrap(Wrapper::Bzip2, &file, threads).as_ref() == Ok(&plain));
     }
     assert!(Ends::of(&file, 10, Crew::ALONE).is_none());
 }

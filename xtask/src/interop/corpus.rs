@@ -57,9 +57,9 @@ pub fn rewritten_frames(setup: &Setup<'_>) -> Result<String> {
     ))
 }
 
-type Content = (Vec<usize>, Vec<u8>, cbf::Experiment);
+type FrameSummary = (Vec<usize>, Vec<u8>, cbf::Experiment);
 
-fn contents(document: &Document) -> Result<Vec<Content>> {
+fn contents(document: &Document) -> Result<Vec<FrameSummary>> {
     let summary = |image: Image| (image.shape().to_vec(), raw(&image), image.header().experiment());
     Ok(document
         .decode_all()

@@ -71,8 +71,9 @@ pub fn same_models(setup: &Setup<'_>) -> Result<String> {
     let (files, ours) = (full_files(setup)?, Pycbf::ours(setup.scratch)?);
     let theirs = models(&Pycbf::Cbflib, &files)?;
     compare(&files, &theirs, &models(&ours, &files)?)?;
-    let count =
-        |key| theirs.iter().filter(|facts| facts[key].is_object() || facts[key].is_array()).count();
+    let count = |key| {
+        theirs.iter().filter(|report| report[key].is_object() || report[key].is_array()).count()
+    };
     let (placed, decoded) = (count("detector"), count("pixels"));
     ensure!(decoded >= 5, "dxtbx reads the pixels of only {decoded} files");
     Ok(format!(
@@ -94,7 +95,7 @@ pub fn writers(setup: &Setup<'_>) -> Result<String> {
     let (their_files, our_files) = (write(&Pycbf::Cbflib, "by_cbflib")?, write(&ours, "by_ours")?);
     let expected = models(&Pycbf::Cbflib, &their_files)?;
     ensure!(
-        expected.iter().all(|facts| facts["pixels"].is_array()),
+        expected.iter().all(|report| report["pixels"].is_array()),
         "dxtbx fails on its own files"
     );
     for (pycbf, files) in [(&Pycbf::Cbflib, &our_files), (&ours, &our_files), (&ours, &their_files)]

@@ -18,7 +18,7 @@ impl HeaderCommand {
             .map_or(is_standard_stream(&self.paths[0]), |it| it.is_standard_output());
         if self.json && (is_piped || (target.is_some() && !is_one_file)) {
             return usage(
-                "--json goes with one file, or with edits in place, and not to standard output",
+                "with --set, --json needs either one file or edits in place, and the edited file cannot go to standard output",
             );
         }
         let mut settings = Edit::new();

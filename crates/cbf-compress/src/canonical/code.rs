@@ -25,7 +25,8 @@ pub(super) struct Code {
 impl Code {
     /// Builds the code from the length of each symbol's word. An unused symbol has the length 0.
     pub fn new(lengths: &[u8]) -> Result<Self, Error> {
-        const INVALID: Error = Error::Invalid("the canonical code lengths make no prefix code");
+        const INVALID: Error =
+            Error::Invalid("the canonical stream's code lengths do not form a prefix code");
         let length_of = |symbol: &u32| usize::from(lengths[*symbol as usize]);
         let mut symbols: Vec<u32> =
             (0..lengths.len() as u32).filter(|s| length_of(s) > 0).collect();

@@ -144,7 +144,7 @@ fn in_pixels(text: &str, pixel_size_m: Option<[f64; 2]>) -> Result<[f64; 2], &'s
     PIXELS.read(text).or_else(|_| {
         let lengths: [f64; 2] = METRES.read(text)?;
         let pixel = pixel_size_m.filter(|pixel| !pixel.contains(&0.0));
-        let pixel = pixel.ok_or("is in lengths, and the pixel size is not known")?;
+        let pixel = pixel.ok_or("is given as a length, and the pixel size is not known")?;
         Ok([0, 1].map(|axis| tidy(lengths[axis] / pixel[axis])))
     })
 }

@@ -73,7 +73,7 @@ impl Bitshuffle {
         };
         if !blocks.size.is_multiple_of(8 * self.size) {
             return malformed(format_args!(
-                "a block of {} bytes is no multiple of 8 elements",
+                "a block of {} bytes is not a multiple of 8 elements",
                 blocks.size
             ));
         }

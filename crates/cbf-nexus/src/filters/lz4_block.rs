@@ -25,7 +25,7 @@ pub fn decode(block: &[u8], output: &mut [u8], backend: Backend) -> Result<usize
         #[inline(always)]
         || decode_sequences(block, output),
     );
-    outcome.ok_or("a length or an offset leads out of it")
+    outcome.ok_or("a length or an offset leads outside the block")
 }
 
 /// Reads a length. The value 15 continues in the following bytes, up to the first that is not 255.

@@ -193,7 +193,10 @@ impl Placement {
             self.spans.push(Span { link, start, end });
         }
         self.count = end;
-        let cause = format_args!("it ends before the frame, after {} of its own", file.frames);
+        let cause = format_args!(
+            "the file ends before the frame, since it holds only {} frames",
+            file.frames
+        );
         self.set_fault_from(end, file.error(ErrorKind::Incomplete, cause));
     }
 

@@ -77,10 +77,9 @@ impl FrameStorage {
                 Err(node.with_path(ErrorKind::Incomplete.because("it has no frames yet")))
             }
             shape if (2..=4).contains(&shape.len()) => Ok(array.into()),
-            shape => Err(node.with_path(
-                ErrorKind::NoFrames
-                    .because(format_args!("the shape {shape:?} is not that of frames")),
-            )),
+            shape => Err(node.with_path(ErrorKind::NoFrames.because(format_args!(
+                "the shape {shape:?} is not that of frames, which have 2 to 4 axes"
+            )))),
         }
     }
 }

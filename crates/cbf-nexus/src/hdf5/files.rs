@@ -34,7 +34,8 @@ impl Options {
         if bytes <= limit {
             return Ok(bytes as usize);
         }
-        let cause = format!("an array of the shape {lengths:?} is over the limit of {limit} bytes");
+        let cause =
+            format!("an array of the shape {lengths:?} is over the limit of {limit} bytes;");
         Err(ErrorKind::Limit.because(cause).with_remedy(Remedy::RaiseArrayLimit))
     }
 }

@@ -40,11 +40,11 @@ impl Search {
 
         let error = match std::fs::metadata(first) {
             Ok(_) => ErrorKind::Io(std::io::ErrorKind::PermissionDenied)
-                .because("the file is a link out of the master's folder")
+                .because("the file is a link out of the master's folder;")
                 .with_remedy(Remedy::NameExternalRoot),
             Err(error) if first.ends_with(name) => Error::from(error),
             Err(error) => ErrorKind::Io(error.kind())
-                .because(format_args!("{error}; the master calls it {name}, so move it here"))
+                .because(format_args!("{error}; the master calls it {name}: move it here, or"))
                 .with_remedy(Remedy::NameExternalRoot),
         };
         Err(error.in_file(first))

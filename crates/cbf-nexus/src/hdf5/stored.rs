@@ -62,7 +62,9 @@ impl Stored {
     pub(super) fn plane(&self, at: &[u64], options: &Options, cache: &TileCache) -> Result<Plane> {
         let (layout, outer) = (self.layout(options)?, split(&self.shape).0);
         let bytes = match &self.storage {
-            _ if at.len() != outer.len() => malformed("it has other axes than the master says"),
+            _ if at.len() != outer.len() => {
+                malformed("the dataset has another number of axes than the master says")
+            }
             _ if at.iter().zip(outer).any(|(index, length)| index >= length) => {
                 let cause =
                     format_args!("it ends before the frame, with the shape {:?}", self.shape);

@@ -148,7 +148,7 @@ impl Arrays {
         }
         let layout = self.layout(&array, &[])?;
         if layout.bytes() as u64 > most_bytes {
-            let error = crate::ErrorKind::Limit.because("the header is over its limit");
+            let error = crate::ErrorKind::Limit.because("the header is over its limit;");
             return Err(node.with_path(error.with_remedy(crate::Remedy::RaiseHeaderLimit)));
         }
         let plane = self.plane(&array, &[])?;

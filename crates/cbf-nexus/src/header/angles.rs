@@ -125,7 +125,10 @@ impl Goniometer {
         let frame_count = fields.frame_count;
         let principal = principal(&rotations, frame_count);
         for axis in rotations.iter().skip(principal + 1).filter(|axis| axis.starts.varies) {
-            fields.flag(&axis.name, "it moves too; each frame has its setting, and no step for it");
+            fields.flag(
+                &axis.name,
+                "this axis moves too; each frame gets its angle, but not its increment",
+            );
         }
         Self { rotations, principal, frame_count }
     }
@@ -147,7 +150,7 @@ impl Goniometer {
             && self.frame_count > 1
             && spindle.moves(self.frame_count)
         {
-            let reason = "it has a step and only one start, which is given for every frame";
+            let reason = "the axis has an increment but only one start angle, so every frame gets that angle";
             experiment.flags.push(Flag::new(&spindle.name, reason));
         }
         let mut carriers = experiment.goniometer[..self.principal].iter().rev();

@@ -59,11 +59,11 @@ impl Positions {
             }
             [panel] if !panel.fills(shape) => {
                 return unsupported(
-                    "the panel is not the whole array, and NXmx is written only for such",
+                    "the panel is not the whole array, and NXmx is written only for a panel that is",
                 );
             }
             _ if experiment.source_direction.is_some_and(|source| !is_close(source, Z)) => {
-                return unsupported("the beam is not along Z, as it is in NXmx");
+                return unsupported("the beam is not along Z, which NXmx requires");
             }
             _ => {}
         }

@@ -12,7 +12,7 @@ from ._header import Header, HeaderLike
 from ._options import Path, Picture
 
 _WAYS_OUT = (
-    "That takes astype, or a name that ends in .tif or .npy. "
+    "To do so, call astype, or use a name that ends in .tif or .npy. "
     "After cbf_rs.fabio.register(), fabio reads them as they are."
 )
 

@@ -21,7 +21,9 @@ pub(crate) fn explain(error: &io::Error) -> Option<&'static str> {
         SHARING_VIOLATION | LOCK_VIOLATION | USER_MAPPED_FILE => {
             Some("another program has it open; close it there, and try again")
         }
-        INVALID_NAME => Some("no file matches this name, and Windows lets none have it"),
+        INVALID_NAME => {
+            Some("no file matches this name, and Windows does not allow it as a file name")
+        }
         _ => None,
     }
 }

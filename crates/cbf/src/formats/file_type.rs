@@ -21,9 +21,9 @@ pub(crate) fn check_name_of_cbf(path: &Path) -> Result<()> {
         return Ok(());
     }
     let way_out = if FileType::of_path(path).is_some() {
-        "name it .cbf, or convert the frames to write that format"
+        "name it .cbf, or convert the frames if you want that format"
     } else {
-        "that format is not written, so name it .cbf"
+        "that format is not written by this library, so name it .cbf"
     };
     let cause = format_args!("its extension is that of another image format than CBF; {way_out}");
     Err(ErrorKind::Usage.because(cause).in_file(path))

@@ -47,7 +47,7 @@ impl PathSet {
 
 pub(super) fn needed_by_another(input: &Path, output: &Path) -> Error {
     ErrorKind::Usage.because(format_args!(
-        "{} would become {}, which another file needs",
+        "{} would become {}, which another file needs; write to another folder or name template",
         input.display(),
         output.display()
     ))

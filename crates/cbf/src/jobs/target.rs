@@ -233,7 +233,7 @@ impl Target {
     /// Fails unless the target can take `count` files. `otherwise` is added to the message.
     pub(super) fn check_room_for(&self, count: usize, otherwise: &str) -> Result<()> {
         let cause = format_args!(
-            "{count} frames go to a folder or to a template such as run_####.cbf{otherwise}"
+            "each frame needs a file of its own, so {count} frames go to a folder or to a template such as run_####.cbf{otherwise}"
         );
         if count > 1 && self.is_one_file() { Err(ErrorKind::Usage.because(cause)) } else { Ok(()) }
     }

@@ -63,7 +63,7 @@ impl Sweep {
     #[doc(hidden)]
     pub fn read_counts(&self, number: u64, counts: &mut [i32]) -> Result<Vec<Warning>> {
         if self.info()?.element_count() != counts.len() {
-            return Err(ErrorKind::Usage.because("the buffer is not of the frames' size"));
+            return Err(ErrorKind::Usage.because("the buffer's size is not that of a frame"));
         }
         let ((members, index), backend) = (self.numbered(number)?, self.options.backend);
         // A detector's frame is already of `i32`, and is then decoded straight into `counts`.

@@ -233,7 +233,7 @@ impl JoinedFiles {
 
 fn warning_of_unknown(path: &Path, frames: usize, error: &Error) -> Warning {
     WarningKind::Numbering.remark(format_args!(
-        "{}: its frames cannot be counted ({}), so it keeps the place of {frames}, as many as its neighbour has",
+        "{}: its frames cannot be counted ({}), so it keeps the place of {frames} frames, as many as its neighbour has",
         path.display(),
         error.message())).with_remedy(error.remedy())
 }

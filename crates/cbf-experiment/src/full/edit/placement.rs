@@ -144,7 +144,7 @@ fn move_panels(
     let Some(panel) = nearest(&panels).map(|index| &panels[index]) else { return Ok(None) };
     changes.was_stated = true;
     if center.is_some() && panels.len() > 1 {
-        return Err(Error::Inexpressible("a detector of several panels has no one beam centre"));
+        return Err(Error::Inexpressible("a detector of several panels has no single beam centre"));
     }
 
     let (mut shift, normal) =

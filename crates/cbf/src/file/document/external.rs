@@ -46,8 +46,10 @@ impl Document {
         let (mut links, mut room) = (Vec::new(), MAX_GROWTH * self.source.bytes.len() + (16 << 20));
         for array in self.arrays().filter(Array::is_external) {
             let Ok(link) = array.link() else { continue };
-            let too_many =
-                || ErrorKind::Limit.because("its rows repeat more addresses than its size allows");
+            let too_many = || {
+                ErrorKind::Limit
+                    .because("the file's rows repeat more addresses than a file of its size may")
+            };
             room = room.checked_sub(link.size()).ok_or_else(too_many)?;
             links.push((array.index, link));
         }

@@ -147,8 +147,9 @@ fn settle(
     let is_at_odds = ending.has_structure
         && layout.as_ref().is_err_and(|error| error.kind() == ErrorKind::Malformed);
     let incomplete = || {
-        ErrorKind::Incomplete
-            .because("the file is incomplete: the array's description is missing or cut short")
+        ErrorKind::Incomplete.because(
+            "the file is incomplete: the header that describes the array is missing or cut short",
+        )
     };
     FixedLayout {
         layout: if ending.cut_short || is_awaited || is_at_odds {

@@ -1,4 +1,4 @@
-//! The public facts about how an array is stored.
+//! The public information on how an array is stored.
 
 use crate::array::frame_type::FrameType;
 use crate::{Compression, ElementType, Encoding};

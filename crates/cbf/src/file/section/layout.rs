@@ -79,8 +79,10 @@ fn to_shape(lengths: &[u64], count: Option<u64>) -> Result<Vec<usize>> {
                 listed()
             )))
         }
-        (None, _) => Err(ErrorKind::Limit
-            .because(format_args!("the dimensions {} are past any limit on elements", listed()))),
+        (None, _) => Err(ErrorKind::Limit.because(format_args!(
+            "the dimensions {} are past any limit on the number of elements",
+            listed()
+        ))),
         _ => Ok(lengths.iter().rev().map(|&length| length as usize).collect()),
     }
 }

@@ -144,7 +144,7 @@ impl Document {
             outgoing.fields.id = array.binary_id().or(Some(1));
             taken_in += linked.map_or(0, |_| outgoing.payload.len() as u64);
             if taken_in > self.options.limits.unwrapped_bytes {
-                let cause = "its frames are too many for one file: give each a file of its own, or raise the unwrapped limit";
+                let cause = "there are too many frames for one file: give each a file of its own, or raise the unwrapped limit";
                 return Err(ErrorKind::Limit
                     .because(cause)
                     .with_remedy(Remedy::RaiseUnwrappedLimit)

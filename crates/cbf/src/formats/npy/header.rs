@@ -50,7 +50,7 @@ impl NpyHeader {
             Some([1, _]) => take(input, 2)?,
             Some([2 | 3, _]) => take(input, 4)?,
             Some(_) => return Err(malformed("its version is none of 1, 2 and 3")),
-            None => return Err(malformed("it does not begin like one")),
+            None => return Err(malformed("it does not begin with the format's signature")),
         };
         match length.iter().rev().fold(0, |length, &byte| length << 8 | usize::from(byte)) {
             length @ 2..=LONGEST => Self::parse(&String::from_utf8_lossy(&take(input, length)?)),

@@ -50,7 +50,7 @@ impl Directories {
         let mut found = Self { storage, is_little: false, word: 4, offsets: Vec::new() };
         found.is_little = match &found.bytes(0, 2)?[..] {
             order @ (b"II" | b"MM") => order == b"II",
-            _ => return Err(damaged("it does not begin like one")),
+            _ => return Err(damaged("it does not begin with the format's signature")),
         };
         found.word = if found.number(2, 2)? == BIG_TIFF { 8 } else { 4 };
         let (mut link, mut unvisited) = (found.word, found.storage.len());

@@ -77,7 +77,7 @@ impl TiffPages {
             Ok(start..start + size)
         } else {
             Err(ErrorKind::Incomplete.because(format_args!(
-                "the TIFF file is incomplete: its description promises {count} images"
+                "the TIFF file is incomplete: its ImageDescription promises {count} images"
             )))
         }
     }

@@ -208,7 +208,9 @@ impl Conversion {
             if frame.part.is_none() && self.array.is_none() { frame.arrays().count() } else { 1 };
         let mut image = self.pixels_of(&frame.with_array(self.array)?, spare)?;
         if count > 1 {
-            let note = format_args!("of its {count} arrays the first is taken");
+            let note = format_args!(
+                "of its {count} arrays the first is taken, since the output holds only one"
+            );
             image
                 .header_mut()
                 .warnings

@@ -48,8 +48,7 @@ fn note_on_links(document: &Document, output: &Path) -> Option<Warning> {
     let folder = |file: &Path| real_path(folder_of(file));
     let is_lost =
         document.has_relative_links() && document.path().map(folder) != Some(folder(output));
-    let note =
-        "it stays a description, whose paths now start from another folder; move its frames too";
+    let note = "the output is still a description, and its paths now start from another folder; move its frames too";
     is_lost.then(|| WarningKind::Output.remark(note))
 }
 

@@ -14,10 +14,9 @@ pub(super) fn check_names(sweep: &Sweep, merge: &Merge, progress: Listener<'_>) 
         && file.has_frames_in_parts()
     {
         let path = file.path().display();
-        warnings.push(
-            WarningKind::Mixture
-                .remark(format_args!("{path}: its arrays are parts of fewer frames")),
-        );
+        warnings.push(WarningKind::Mixture.remark(format_args!(
+            "{path}: its arrays are parts of fewer frames, such as a detector's panels"
+        )));
     }
     // Files of another format, such as copies of the frames, are not merged and so do no harm.
     let harmless = sweep.other_formats();

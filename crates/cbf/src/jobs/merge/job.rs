@@ -47,7 +47,10 @@ impl<'a> Groups<'a> {
         check_names(sweep, merge, progress)?;
         let size = merge.every.unwrap_or(sweep.len());
         if !(1..=sweep.len()).contains(&size) {
-            let cause = format_args!("{} frames make no group of {size}", sweep.len());
+            let cause = format_args!(
+                "{} frames make no group of {size}; choose a size from 1 to the number of frames",
+                sweep.len()
+            );
             return Err(ErrorKind::Usage.because(cause));
         }
         Ok(Self {

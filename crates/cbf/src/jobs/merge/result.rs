@@ -40,12 +40,12 @@ impl Totals {
         let is_sum = self.how == Combine::Sum;
         if is_sum && result_type == ElementType::I64 && self.frame_type.size() < 8 {
             let note =
-                "the sums pass the greatest i32, so they are i64, which many programs cannot read";
+                "the sums are too large for i32, so they are i64, which many programs cannot read";
             notes.push(WarningKind::Output.remark(note));
         }
         if misread > 0 {
             let note = format!(
-                "{misread} merged pixels have values that the header gives another meaning"
+                "{misread} merged pixels have values that the header gives another meaning, such as a marker's"
             );
             notes.push(WarningKind::Output.remark(note));
         }
@@ -80,9 +80,8 @@ impl Totals {
             // The greatest value of the type is reserved for the count cutoff.
             _ if self.is_narrow() && self.stay_below(i32::MAX.into()) => Ok(ElementType::I32),
             _ if self.stay_below(i64::MAX.into()) => Ok(ElementType::I64),
-            _ => {
-                Err(ErrorKind::Unsupported.because("the sums pass the greatest i64; take the mean"))
-            }
+            _ => Err(ErrorKind::Unsupported
+                .because("the sums are too large for i64; take the mean instead")),
         }
     }
 

@@ -148,7 +148,7 @@ impl NameGroups {
         let unnumbered = self
             .unnumbered
             .iter()
-            .map(|name| shown(name) + ": it has no number, so it is of no run");
+            .map(|name| shown(name) + ": it has no number, so it belongs to no run");
         let mixtures = runs
             .into_iter()
             .chain(first_few(copies, "frames are there twice"))

@@ -183,7 +183,7 @@ fn describe_passed_over(names: &[Name]) -> Option<String> {
     let more =
         if names.len() > 1 { format!(" and {} more", names.len() - 1) } else { String::new() };
     Some(format!(
-        "{}{more}: passed over, for other padding or wrapping than the template's; see {}",
+        "{}{more}: passed over, because the zero padding or the wrapper differs from the template's; see {}",
         first.path().display(),
         template.pattern().display()
     ))

@@ -1,4 +1,4 @@
-//! Sweeps → NXmx, and back.
+//! Tests the conversion of sweeps to NXmx and back.
 
 use super::hdf5::{copies, marked};
 use super::support::{Folder, Log, assert_says, frame, start_angles};

@@ -59,12 +59,12 @@ fn a_tree_comes_back_with_its_bytes_links_times_and_permissions() {
         #[cfg(unix)]
         assert_eq!(fs::read_link(back.join("latest")).unwrap().to_str(), Some("xds"));
         for (name, mode, second) in MARKED {
-            let facts = fs::metadata(back.join(name)).unwrap();
-            let modified = FileTime::from_last_modification_time(&facts);
+            let metadata = fs::metadata(back.join(name)).unwrap();
+            let modified = FileTime::from_last_modification_time(&metadata);
             assert_eq!(modified, FileTime::from_unix_time(second, NANOSECONDS));
-            assert_eq!(facts.permissions().readonly(), mode & 0o200 == 0);
+            assert_eq!(metadata.permissions().readonly(), mode & 0o200 == 0);
             #[cfg(unix)]
-            assert_eq!(facts.mode() & 0o777, mode);
+            assert_eq!(metadata.mode() & 0o777, mode);
         }
     }
 }
@@ -74,11 +74,11 @@ fn a_second_run_keeps_what_is_sound_and_makes_the_rest() {
     let (folder, log) = (visit(), Log::default());
     assert_eq!(pack(&folder, "archive", &log).unwrap().failed, 0);
     let whole = folder.contents("archive");
-    let facts = || fs::metadata(folder.path("archive/run_001.cbf.gz")).unwrap();
+    let metadata = || fs::metadata(folder.path("archive/run_001.cbf.gz")).unwrap();
     #[cfg(unix)]
-    let inode = || facts().ino();
+    let inode = || metadata().ino();
     #[cfg(not(unix))]
-    let inode = || facts().created().unwrap();
+    let inode = || metadata().created().unwrap();
     let kept = inode();
     fs::remove_file(folder.path("archive/run_002.cbf.gz")).unwrap();
     folder.put("archive/run_003.cbf.gz", &whole["run_003.cbf.gz"][..100]);

@@ -148,7 +148,8 @@ impl Tar {
             return;
         };
         if std::mem::replace(&mut member.met_in_pass, self.pass) == self.pass {
-            let cause = format_args!("it holds {name} twice, so unpack it to get the later one");
+            let cause =
+                format_args!("the archive holds {name} twice; unpack it to get the later one");
             self.damage = Some(ErrorKind::Unsupported.because(cause).in_file(&self.path));
             return;
         }
