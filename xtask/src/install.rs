@@ -1,6 +1,6 @@
 //! `cargo xtask install-c`, which installs the C library and its headers.
 
-use crate::shell::{output, release, workspace};
+use crate::shell::{build, cargo, output, workspace};
 use anyhow::{Context, Result};
 use std::path::Path;
 use std::process::Command;
@@ -65,9 +65,9 @@ pub fn install(prefix: &Path, as_cbflib: bool) -> Result<()> {
     let headers = std::fs::read_dir(workspace().join("crates/cbf-c/include/cbflib"))?;
     let headers = headers.collect::<Result<Vec<_>, _>>()?;
     let headers = headers.iter().map(|header| (header.path(), "include/cbflib"));
-    for (file, folder) in
-        release("cbf-c")?.into_iter().map(|library| (library, "lib")).chain(headers)
-    {
+    let libraries =
+        build(cargo().args(["build", "--profile", "c-library", "--package", "cbf-c"]))?.files;
+    for (file, folder) in libraries.into_iter().map(|library| (library, "lib")).chain(headers) {
         install_file(
             &prefix.join(folder),
             file.file_name().unwrap_or_default(),

@@ -127,6 +127,7 @@ pub(crate) fn encode<T: Integer>(elements: &[T], output: &mut Vec<u8>) -> Result
     bits.finish()
 }
 
+#[inline]
 fn narrowest_width(step: i64) -> Result<usize, Error> {
     let magnitude = step
         .checked_abs()
@@ -135,11 +136,13 @@ fn narrowest_width(step: i64) -> Result<usize, Error> {
 }
 
 /// Returns the command that widens a single difference, and its length in bits.
+#[inline]
 fn one_off(widths_above: usize) -> (u64, u32) {
     if widths_above == 1 { (1, 2) } else { (3 | (widths_above as u64 - 2) << 2, 4) }
 }
 
 /// Chooses the current width that takes the fewest bits, given how many steps need each width.
+#[inline]
 fn cheapest_width(needs: &[u32; WIDTHS.len()], current: Option<usize>) -> usize {
     let highest = needs.iter().rposition(|&count| count > 0).unwrap_or(0);
     let cost = |&width_index: &usize| {
