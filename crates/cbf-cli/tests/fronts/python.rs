@@ -7,6 +7,15 @@ use serde_json::{Value, json};
 use std::ffi::OsStr;
 use std::process::Command;
 
+/// Python names its own argument where there is a way out, which Rust's messages do not.
+fn messages_without_hints(list: &Value) -> Vec<String> {
+    let without_hint = |message: &Value| {
+        let message = message.as_str().unwrap().trim_end_matches("; skip_bad=True leaves them out");
+        message.trim_end_matches(" (digest=\"warn\")").to_owned()
+    };
+    list.as_array().unwrap().iter().map(without_hint).collect()
+}
+
 /// The outcome of each job, from one start of the interpreter.
 pub fn run_all(python: &OsStr, source: &Source) -> Vec<Outcome> {
     // Python raises a job's first error and warns of the others, so Rust's tell which warnings are errors.
@@ -20,12 +29,15 @@ pub fn run_all(python: &OsStr, source: &Source) -> Vec<Outcome> {
     assert!(run.status.success(), "{source}: {}", String::from_utf8_lossy(&run.stderr));
 
     let results: Vec<Value> = serde_json::from_slice(&run.stdout).unwrap();
-    let texts = |list: &Value| serde_json::from_value::<Vec<String>>(list.clone()).unwrap();
     let mut outcomes = Vec::new();
     for ((job, result), known) in JOBS.into_iter().zip(results).zip(known) {
-        let mut errors = texts(&result["errors"]);
+        let mut errors = messages_without_hints(&result["errors"]);
         if !errors.is_empty() {
-            errors.extend(texts(&result["warnings"]).into_iter().filter(|it| known.contains(it)));
+            errors.extend(
+                messages_without_hints(&result["warnings"])
+                    .into_iter()
+                    .filter(|it| known.contains(it)),
+            );
         }
         let errors = errors.into_iter().collect();
         outcomes.push(Outcome::collect(result["answer"].clone(), errors, &source.folder_for(job)));
