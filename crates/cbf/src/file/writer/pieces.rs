@@ -20,7 +20,7 @@ pub(crate) struct PieceEncoder {
 impl Writer {
     /// Starts an array. Returns `None` if the writer has another compression, which needs the whole
     /// array at once.
-    pub(crate) fn steps(&self, shape: &[usize]) -> Option<PieceEncoder> {
+    pub(crate) fn piece_encoder(&self, shape: &[usize]) -> Option<PieceEncoder> {
         let codec = self.codec_for(ElementType::I32, shape, None);
         (codec.compression == Compression::ByteOffset).then(|| PieceEncoder {
             codec,

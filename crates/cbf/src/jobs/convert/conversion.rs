@@ -260,7 +260,7 @@ impl Conversion {
 
     /// Starts a piecewise encoder, if the frame only needs marking and compressing. Each piece is
     /// then handled while it is in the cache.
-    pub(super) fn steps_for(&self, frame: &Frame) -> Option<PieceEncoder> {
+    pub(super) fn piece_encoder_for(&self, frame: &Frame) -> Option<PieceEncoder> {
         let keeps_pixels = self.retype.is_none() && self.region.is_none() && self.array.is_none();
         if !(keeps_pixels && self.format().is_cif() && frame.needs_marking()) {
             return None;
@@ -269,20 +269,20 @@ impl Conversion {
             .info()
             .ok()
             .filter(|it| Marking::type_for(it.element_type()) == ElementType::I32)?;
-        self.writer.steps(info.shape())
+        self.writer.piece_encoder(info.shape())
     }
 
-    /// Converts a frame with the encoder from [`steps_for`](Self::steps_for). The memory of
-    /// `buffer` is reused.
+    /// Converts a frame with the encoder from [`piece_encoder_for`](Self::piece_encoder_for).
+    /// The memory of `buffer` is reused.
     pub(super) fn draft_by_pieces(
         &self,
         frame: &Frame,
         step: u64,
-        mut steps: PieceEncoder,
+        mut encoder: PieceEncoder,
         buffer: Vec<u8>,
         warnings: &mut Vec<Warning>,
     ) -> Result<(Writer, Draft<'static>)> {
-        let growing = &mut steps;
+        let growing = &mut encoder;
         let mut header = frame.visit_pixels(Box::new(|_, _| {
             growing.begin(buffer)?;
             Ok(Box::new(|_, piece| growing.push(piece)))
@@ -290,7 +290,7 @@ impl Conversion {
         self.adapt_header(&mut header, step)?;
         warnings.extend_from_slice(header.warnings());
         let writer = self.cif_writer();
-        let draft = writer.draft_of_pieces(steps, &header)?;
+        let draft = writer.draft_of_pieces(encoder, &header)?;
         Ok((writer, draft))
     }
 
@@ -327,9 +327,11 @@ impl Conversion {
             Converted::Image(image) => return self.write_image(image, output, warnings),
         };
         let outcome = self.cif_writer().write_document_to(output, document);
-        warnings.extend(
-            outcome.map_err(|it| if it.io_error().is_some() { it } else { name_input(it) })?,
-        );
+        match outcome {
+            Ok(notes) => warnings.extend(notes),
+            Err(error) if error.io_error().is_some() => return Err(error),
+            Err(error) => return Err(name_input(error)),
+        }
         Ok(())
     }
 

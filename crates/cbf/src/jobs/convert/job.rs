@@ -85,10 +85,8 @@ impl Sweep {
     ) -> Result<Summary> {
         target.check_room_for(self.len(), ", or to one .npy stack or .nxs file")?;
         let output = |index: usize| {
-            let (input, part) = (
-                self.members().path_for_naming(index),
-                if self.is_stack() { self.number(index) } else { None },
-            );
+            let input = self.members().path_for_naming(index);
+            let part = if self.is_stack() { self.number(index) } else { None };
             target.path(self.output_number(index), || renamed(&input, part, conversion.file_type))
         };
         let may_replace = if self.is_stack() { MayReplace::NoInput } else { MayReplace::OwnInput };
@@ -101,8 +99,8 @@ impl Sweep {
         };
         let in_place = guard.prepare((0..self.len()).map(|index| (index, output(index))))?;
 
-        let (counter, steps) =
-            (ProgressCounter::begin(progress, Pass::Working, self.len()), self.steps());
+        let counter = ProgressCounter::begin(progress, Pass::Working, self.len());
+        let steps = self.steps();
         let context = ConvertContext {
             sweep: self,
             conversion,

@@ -95,7 +95,8 @@ pub(super) fn write(
     target: &Target,
     progress: Listener<'_>,
 ) -> Result<Summary> {
-    let (path, skips) = (target.path(1, PathBuf::new), conversion.skips_bad);
+    let path = target.path(1, PathBuf::new);
+    let skips = conversion.skips_bad;
     // If a user forgets the output after `scan_*.h5`, the scan's last file is taken for it, and
     // must not be replaced.
     let is_joined = matches!(sweep.members(), Members::Joined(..));

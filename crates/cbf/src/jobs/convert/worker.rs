@@ -84,12 +84,13 @@ impl ConvertWorker {
         replaced: Option<FileVersion>,
         warnings: &mut Vec<Warning>,
     ) -> Result<Option<(Writer, Draft<'static>)>> {
-        let (conversion, path, name_input) =
-            (context.conversion, (context.output)(index), |error| frame.with_location(error));
+        let conversion = context.conversion;
+        let path = (context.output)(index);
+        let name_input = |error| frame.with_location(error);
         let step = (context.steps)(index);
-        if let Some(steps) = conversion.steps_for(frame) {
+        if let Some(encoder) = conversion.piece_encoder_for(frame) {
             let buffer = self.waiting.buffer();
-            let drafted = conversion.draft_by_pieces(frame, step, steps, buffer, warnings);
+            let drafted = conversion.draft_by_pieces(frame, step, encoder, buffer, warnings);
             return drafted.map(Some).map_err(name_input);
         }
         let spare = std::mem::take(&mut self.pixels);
