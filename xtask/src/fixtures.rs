@@ -41,6 +41,36 @@ fn unless_present(path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Resul
     write(path)
 }
 
+/// Writes the forms that exist for DIALS's sake, and the markers that a change of type brings.
+fn write_for_dials(folder: &Path) -> Result<()> {
+    let mut experiment = Simulation::SMALL.experiment();
+    experiment.angle_increment_deg = Some(-0.5);
+    experiment.probe = Some(cbf::Probe::XRay);
+    let frame = |number: u64| {
+        let mut header = Header::describing(&experiment.advanced(number), &[2, 3])?;
+        header.set("Ion_chamber", &(70 + number).to_string())?;
+        cbf::Result::Ok(Image::from_vec(vec![-1, -2, 0, 1, 2, 3], &[2, 3])?.with_header(header))
+    };
+    let writer = Writer::new().padding(0);
+    for number in 0..2 {
+        let path = folder.join(format!("generic_{}.cbf", number + 1));
+        unless_present(&path, |path| Ok(writer.write(path, &frame(number)?)?))?;
+    }
+    unless_present(&folder.join("backward.nxs"), |path| {
+        crate::jobs::to_nxmx(&Sweep::open(folder.join("generic_#.cbf"))?, path)
+    })?;
+    unless_present(&folder.join("unsigned.cbf"), |path| {
+        Ok(writer.write(path, &frame(0)?.convert(ElementType::U16)?)?)
+    })?;
+    unless_present(&folder.join("underload.cbf"), |path| {
+        let mut header = frame(0)?.header().clone();
+        header.set("underload", "-10")?;
+        header.set("markers", "underload")?;
+        let image = Image::from_vec(vec![-11, -12, -1, -2, 2, 3], &[2, 3])?;
+        Ok(writer.write(path, &image.with_header(header))?)
+    })
+}
+
 /// Writes the kinds of header that `written-1` lacks.
 fn write_full_headers(folder: &Path) -> Result<()> {
     let (image, writer) = (pattern(ElementType::I32, &[5, 7])?, Writer::new().padding(0));
@@ -202,6 +232,7 @@ pub fn write_missing() -> Result<()> {
     })?;
     unless_present(&folder.join("written-7/cif2.cbf"), write_cif2)?;
     write_other_formats(&folder)?;
+    write_for_dials(&folder.join("written-9"))?;
     unless_present(&folder.join("pickled/images.pickle"), |path| {
         crate::peers::python("pickles.py", "write", [&*folder, path]).map(drop)
     })?;

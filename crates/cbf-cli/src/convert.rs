@@ -23,6 +23,7 @@ Examples:
   cbf convert data/ middle/ --frames 1-90 --crop 1000:1500,1000:1500
   cbf convert lyso_master.h5 'lyso_#####.cbf'
   cbf convert data/ run.nxs
+  cbf convert lyso_master.h5 run.nxs --set beam_center_px=2070,2190 --set rotation_axis=0,1,0
   cbf convert 'data/run_####.cbf' stack.npy
   cbf convert stack.npy 'new/run_####.cbf' --template data/run_0001.cbf
   gzip -dc frame.cbf.gz | cbf convert - - --to npy > frame.npy

@@ -6,6 +6,7 @@ use crate::outputs::OverwriteArgs;
 use crate::reading::ReadingArgs;
 use crate::reporter::Reporter;
 use crate::wildcards;
+use cbf::Origin;
 use cbf::jobs::Deposit;
 use std::path::PathBuf;
 
@@ -35,10 +36,21 @@ pub struct Describe {
     /// The folder that holds the frames inside the archive, or below the address
     #[arg(long, value_name = "FOLDER", requires = "address")]
     inside: Option<String>,
+    /// Count the panel's position from this point of the first pixel; the imgCIF dictionary has the
+    /// centre [default: the frames' own numbers, as DIALS reads them]
+    #[arg(long, value_name = "POINT")]
+    origin: Option<OriginArg>,
     #[command(flatten)]
     selection: FrameArgs,
     #[command(flatten)]
     overwrite: OverwriteArgs,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum OriginArg {
+    #[value(alias = "centre")]
+    Center,
+    Corner,
 }
 
 impl Describe {
@@ -55,6 +67,12 @@ impl Describe {
         };
         if let Some(folder) = &self.inside {
             deposit = deposit.inside(folder);
+        }
+        if let Some(origin) = self.origin {
+            deposit = deposit.origin(match origin {
+                OriginArg::Center => Origin::Center,
+                OriginArg::Corner => Origin::Corner,
+            });
         }
         let sweep = self.selection.sweep(inputs, reading)?;
         let target = self.overwrite.target(output, false);

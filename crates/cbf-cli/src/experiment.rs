@@ -3,7 +3,7 @@
 use crate::terminal::{count, print_field};
 use cbf::Field;
 use cbf::experiment::internal::{FieldValue, value_of};
-use cbf::{Experiment, GoniometerAxis, Markers, Panel};
+use cbf::{Experiment, GoniometerAxis, Markers, Panel, Probe};
 use serde_json::{Value, json};
 use std::io;
 
@@ -64,12 +64,19 @@ pub fn print_all(experiment: &Experiment) -> io::Result<()> {
     )?;
     let ratio = experiment.polarization_ratio.map(|ratio| format!("{} (ratio)", figure(ratio)));
     print_field("polarization", experiment.polarization_fraction.map(figure).or(ratio))?;
+    print_field("probe", experiment.probe.map(Probe::name))?;
+    print_field("flux", with_unit(experiment.flux, "per second"))?;
+    print_field("transmission", experiment.transmission.map(figure))?;
+    print_field("sample", experiment.sample_name.as_ref())?;
+    print_field("instrument", experiment.instrument_name.as_ref())?;
+    print_field("facility", experiment.source_name.as_ref())?;
     print_field("pixel size", experiment.pixel_size_mm.map(|size| tuple(&size) + " mm"))?;
     let material = experiment.sensor_material.as_deref().unwrap_or_default();
     print_field(
         "sensor",
         with_unit(experiment.sensor_thickness_mm, format!("mm {material}").trim_end()),
     )?;
+    print_field("threshold", with_unit(experiment.threshold_ev, "eV"))?;
     print_field("gain", experiment.gain.map(figure))?;
     print_field("linearity", experiment.linearity.as_ref())?;
     print_field("scaling", experiment.scaling.map(figure))?;
@@ -121,6 +128,7 @@ fn field_json(value: Option<FieldValue>) -> Value {
         Some(FieldValue::Text(text)) => json!(text),
         Some(FieldValue::Time(time)) => json!(time.to_string()),
         Some(FieldValue::Markers(markers)) => json!(markers.name()),
+        Some(FieldValue::Probe(probe)) => json!(probe.name()),
     }
 }
 

@@ -34,6 +34,10 @@ pub struct OutputArgs {
     /// frame
     #[arg(long, value_name = "FILE")]
     template: Option<PathBuf>,
+    /// Correct a value in every output, such as distance_mm=250 or rotation_axis=0,1,0; a start
+    /// angle is the first frame's
+    #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
+    set: Vec<(String, String)>,
     #[command(flatten)]
     storage: StorageArgs,
     #[command(flatten)]
@@ -95,6 +99,11 @@ pub fn choice<T: Copy + Send + Sync>(
     PossibleValuesParser::new(all.iter().copied().map(name)).try_map(named)
 }
 
+pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let parts = text.split_once('=').filter(|(key, _)| !key.trim().is_empty());
+    parts.map(|(key, value)| (key.trim().to_owned(), value.to_owned())).ok_or("expected KEY=VALUE")
+}
+
 fn range(text: &str) -> Result<[f64; 2], &'static str> {
     let number = |text: &str| text.trim().parse::<f64>().ok().filter(|number| number.is_finite());
     let ends =
@@ -151,6 +160,9 @@ impl OutputArgs {
         if let Some(path) = &self.template {
             conversion = conversion.template(reading.open_header(path)?);
         }
+        for (key, value) in &self.set {
+            conversion = conversion.set(key, value);
+        }
         Ok(conversion)
     }
 
@@ -171,6 +183,8 @@ impl OutputArgs {
             usage("--compression, --encoding and the related options are for CBF and imgCIF output")
         } else if format != Format::Png && self.picture != PictureArgs::default() {
             usage("--bin, --range, --log, --rings and --beam-center are for PNG output")
+        } else if format == Format::Npy && !self.set.is_empty() {
+            usage("--set corrects a header, and a .npy file has none")
         } else if (flat || uncorrelated_sections)
             && !compression.is_some_and(Compression::is_packed)
         {

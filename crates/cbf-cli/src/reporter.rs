@@ -3,6 +3,7 @@
 use crate::hints::hint;
 use crate::outcome::{Failure, Outcome, is_closed_pipe, succeed_if};
 use crate::terminal::{self, error_json, warning_json};
+use cbf::internal::ReportedNotes;
 use cbf::jobs::{Pass, Progress};
 use cbf::{Error, ErrorKind, Warning};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -40,6 +41,7 @@ struct Counts {
 pub struct Reporter {
     bar: ProgressBar,
     counts: Mutex<Counts>,
+    reported: ReportedNotes,
     json: bool,
     noun: &'static str,
 }
@@ -48,8 +50,13 @@ impl Reporter {
     /// Starts the report. `errors` belong to arguments that gave no files. A job announces its own
     /// number of files.
     pub fn new(files: usize, errors: Vec<Error>, json: bool) -> Self {
-        let reporter =
-            Self { bar: ProgressBar::hidden(), counts: Mutex::default(), json, noun: "file" };
+        let reporter = Self {
+            bar: ProgressBar::hidden(),
+            counts: Mutex::default(),
+            reported: ReportedNotes::default(),
+            json,
+            noun: "file",
+        };
         for error in errors {
             reporter.record(0, error.path().unwrap_or(Path::new("")), &[], vec![error.clone()]);
         }
@@ -114,19 +121,23 @@ impl Reporter {
     }
 
     pub fn record(&self, index: usize, path: &Path, warnings: &[Warning], errors: Vec<Error>) {
-        let warnings = terminal::distinct(warnings);
+        let mut warnings = terminal::distinct(warnings);
+        self.reported.drop_repeats(&mut warnings);
         let mut counts = self.counts();
         counts.files += 1;
         counts.bad += usize::from(!errors.is_empty());
         counts.warned += usize::from(!warnings.is_empty());
         if !errors.is_empty() || !warnings.is_empty() {
-            let last_warned = (path.to_owned(), warnings.clone());
-            let is_new = self.noun != "frame" || counts.last_warned != last_warned;
+            let mut unprinted = warnings.clone();
+            let (last_path, last_warnings) = &counts.last_warned;
+            if self.noun == "frame" && last_path == path {
+                unprinted.retain(|warning| !last_warnings.contains(warning));
+            }
             if !warnings.is_empty() {
-                counts.last_warned = last_warned;
+                counts.last_warned = (path.to_owned(), warnings.clone());
             }
             self.bar.suspend(|| {
-                terminal::warn(path, if is_new { &warnings[..] } else { &[] });
+                terminal::warn(path, &unprinted);
                 errors.iter().for_each(|error| terminal::error(&error.clone().in_file(path)));
             });
             if self.json {

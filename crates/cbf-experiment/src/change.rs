@@ -7,6 +7,7 @@ use crate::tidy::{is_same, tidy};
 use crate::vector::is_close;
 use crate::{DetectorHeader, Error, Experiment, Reading, Selection, edit};
 use cbf_cif::Block;
+use std::collections::HashSet;
 
 /// How a new frame derives from the one that a header describes.
 ///
@@ -42,6 +43,8 @@ const MOTIONS: [(&str, &str); 5] = [
     ("Start_position", "Position_increment"),
 ];
 
+const SHUTTER_TIME: &str = "Shutter_time";
+
 impl Change<'_> {
     /// Rewrites a block of one frame, and its detector header, to describe the new frame.
     ///
@@ -69,12 +72,25 @@ impl Change<'_> {
                 MOTIONS.iter().try_for_each(|(_, step)| scale(header, step, frames as f64))?;
                 let longer = wanted.exposure_time_s.zip(old.exposure_time_s);
                 if let Some((new, old)) = longer.filter(|&(_, old)| old > 0.0) {
-                    scale(header, "Shutter_time", new / old)?;
+                    scale(header, SHUTTER_TIME, new / old)?;
                 }
                 restate(block, header, selection, wanted)
             }
         }
     }
+}
+
+/// Lists the keywords whose lines differ between two frames, and that a merge does not combine.
+pub fn differing_keywords(first: &DetectorHeader, later: &DetectorHeader) -> Vec<String> {
+    let is_combined = |keyword: &str| {
+        keyword == SHUTTER_TIME
+            || MOTIONS.iter().any(|&(setting, step)| keyword == setting || keyword == step)
+            || Field::of_keyword(keyword).any(Field::follows_frames)
+    };
+    let first: HashSet<_> = first.entries().collect();
+    let later: HashSet<_> = later.entries().collect();
+    let keywords = first.symmetric_difference(&later).map(|&(keyword, _)| keyword);
+    keywords.filter(|keyword| !is_combined(keyword)).map(String::from).collect()
 }
 
 /// Reads a number from the detector header, unless it is the placeholder -9999.
@@ -107,6 +123,10 @@ fn move_settings(header: &mut DetectorHeader, frames: f64) -> Result<(), Error> 
 fn agrees(found: Option<&Reading>, wanted: Option<&Reading>) -> bool {
     match (found, wanted) {
         (Some(&Reading::Number(found)), Some(&Reading::Number(wanted))) => is_same(found, wanted),
+        // A detector header has the same time in UTC, since DIALS fails on a zone there.
+        (Some(Reading::Time(found)), Some(Reading::Time(wanted))) => {
+            found.without_zone() == wanted.without_zone()
+        }
         _ => found == wanted,
     }
 }

@@ -1,11 +1,12 @@
 //! Sets a value wherever a file keeps it: in the detector header, in the imgCIF categories, or in
 //! both.
 
-use crate::field::Field;
+use crate::field::{Field, parse_direction};
 use crate::flag::quoted;
 use crate::full::{self, Changes, Target, describes_experiment};
 use crate::mini::keywords::{KEYWORDS, Keyword, SENSOR};
 use crate::tidy::tidy;
+use crate::vector::{X, is_close};
 use crate::{DetectorHeader, Error, Experiment, Flag, Reading, Selection};
 use cbf_cif::Block;
 
@@ -47,10 +48,6 @@ struct PreparedEdit {
 ///
 /// # Errors
 ///
-/// If the value is not of the key's kind, or the file cannot be made to say it. Nothing has changed then.
-///
-/// # Errors
-///
 /// If the value is not of the key's kind, or the file cannot express it. Nothing has changed then.
 pub fn edit(
     block: &mut Block<'_>,
@@ -63,6 +60,9 @@ pub fn edit(
     let field = Field::from_name(key).filter(|field| {
         !is_site_keyword && (field.parse(value).is_ok() || !DetectorHeader::knows(key))
     });
+    if field == Some(Field::RotationAxis) && !describes_experiment(block) {
+        return check_implied_spindle(header, value).map(|()| Vec::new());
+    }
     let request = match field {
         Some(field) => PreparedEdit::of_field(field, value, header)?,
         None => PreparedEdit::of_keyword(
@@ -116,6 +116,21 @@ pub fn edit(
         _ => {}
     }
     Ok(notes)
+}
+
+/// Fails unless a detector header already implies this rotation axis, since it has no line for one.
+fn check_implied_spindle(header: &DetectorHeader, text: &str) -> Result<(), Error> {
+    let name = Field::RotationAxis.name();
+    let wanted = parse_direction(text)
+        .map_err(|reason| Error::bad_value(name, format_args!("{} {reason}", quoted(text))))?;
+    let implied = Experiment::from_detector_header(header, &[]).rotation_axis.unwrap_or(X);
+    if is_close(wanted, implied) {
+        return Ok(());
+    }
+    Err(Error::bad_value(
+        name,
+        "a miniCBF header cannot state it; set it in a conversion, which writes a full imgCIF header",
+    ))
 }
 
 impl PreparedEdit {
@@ -233,6 +248,12 @@ fn check(
         experiment.polarization_ratio.map(|ratio| (1.0 + ratio) / 2.0);
     let is_near =
         |(found, wanted): (&f64, &f64)| (found - wanted).abs() <= 1e-6 * wanted.abs().max(1.0);
+    if field == Field::RotationAxis
+        && let Some(found) = experiment.rotation_axis
+        && !parse_direction(&wanted.to_string()).is_ok_and(|wanted| is_close(found, wanted))
+    {
+        return Err(Error::Geometry(format!("the categories would then say {found:?}")));
+    }
     match field.reading(&experiment) {
         Some(found) if found.numbers().iter().zip(wanted.numbers()).all(is_near) => Ok(()),
         Some(found) => Err(Error::Geometry(format!("the categories would then say {found}"))),

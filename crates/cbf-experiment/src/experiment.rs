@@ -4,10 +4,10 @@ use crate::goniometer::principal;
 use crate::panel::nearest;
 use crate::tidy::tidy;
 use crate::vector::{add, tidied, unit};
-use crate::{Error, Flag, GoniometerAxis, Markers, Origin, Panel, Timestamp, Vector};
+use crate::{Error, Flag, GoniometerAxis, Markers, Origin, Panel, Probe, Timestamp, Vector};
 
 /// The overload that is written when none is known, because dxtbx needs one.
-pub(crate) const NO_OVERLOAD: f64 = i32::MAX as f64;
+pub const NO_OVERLOAD: f64 = i32::MAX as f64;
 
 /// What a file says about one frame: the beam, the detector, the goniometer and the scan.
 ///
@@ -27,6 +27,18 @@ pub struct Experiment {
     pub detector: Option<String>,
     /// When the frame was taken.
     pub timestamp: Option<Timestamp>,
+    /// The name of the sample.
+    pub sample_name: Option<String>,
+    /// The name of the beamline or the instrument.
+    pub instrument_name: Option<String>,
+    /// The name of the source, such as that of a synchrotron.
+    pub source_name: Option<String>,
+    /// What the beam consists of.
+    pub probe: Option<Probe>,
+    /// The number of photons or particles in the whole beam, per second.
+    pub flux: Option<f64>,
+    /// The fraction of the beam that passes the attenuator, from 0 to 1.
+    pub transmission: Option<f64>,
     /// The wavelength of the beam.
     pub wavelength_angstrom: Option<f64>,
     /// The unit vector from the sample toward the source. Where it is not stated, +Z is meant.
@@ -51,6 +63,8 @@ pub struct Experiment {
     pub sensor_material: Option<String>,
     /// How thick the sensor is.
     pub sensor_thickness_mm: Option<f64>,
+    /// The least energy that the detector counts.
+    pub threshold_ev: Option<f64>,
     /// The angle of the scanned axis when this frame began.
     pub start_angle_deg: Option<f64>,
     /// The rotation during one frame.
@@ -133,10 +147,6 @@ impl Experiment {
     /// assert_eq!(whole.cropped([40, 25], [8, 8])?.beam_center_px, Some([10.5, -5.0]));
     /// # Ok::<(), cbf_experiment::Error>(())
     /// ```
-    ///
-    /// # Errors
-    ///
-    /// If there are several panels.
     ///
     /// # Errors
     ///

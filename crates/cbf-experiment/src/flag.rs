@@ -14,6 +14,7 @@ pub struct Flag {
     /// Whether the only objection is that a detector header's tilt or offset is not applied.
     pub(crate) is_unapplied: bool,
     pub(crate) is_for_one_frame: bool,
+    pub(crate) is_note: bool,
 }
 
 impl Flag {
@@ -26,6 +27,7 @@ impl Flag {
             line: None,
             is_unapplied: false,
             is_for_one_frame: false,
+            is_note: false,
         }
     }
 
@@ -50,6 +52,12 @@ impl Flag {
     /// Whether the flag only says that an [edit](crate::edit()) has reached one frame of several.
     pub fn is_for_one_frame(&self) -> bool {
         self.is_for_one_frame
+    }
+
+    /// Whether nothing is wrong with the file, and the flag only says that a known beamline's
+    /// spindle has been applied.
+    pub fn is_note(&self) -> bool {
+        self.is_note
     }
 }
 

@@ -26,10 +26,13 @@ mod mask;
 mod mini;
 mod panel;
 mod pixel;
+mod probe;
 mod read;
 mod scan;
 mod selection;
 mod sequence;
+#[allow(missing_docs, reason = "it is internal")]
+mod sites;
 mod tidy;
 mod timestamp;
 #[allow(missing_docs, reason = "its functions are internal")]
@@ -47,6 +50,7 @@ pub use goniometer::GoniometerAxis;
 pub use mini::{DetectorHeader, Reading};
 pub use panel::{Origin, Panel};
 pub use pixel::{Markers, NumberKind, PixelRule, PixelState};
+pub use probe::Probe;
 pub use scan::Scan;
 pub use selection::Selection;
 pub use timestamp::Timestamp;
@@ -55,11 +59,16 @@ pub use vector::Vector;
 /// Items that the workspace's other crates need. They may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::field::{FieldSlot, FieldValue, slot_of, value_of};
+    pub use crate::change::differing_keywords;
+    pub use crate::experiment::NO_OVERLOAD;
+    pub use crate::field::{FieldSlot, FieldValue, parse_direction, slot_of, value_of};
     pub use crate::full::{PanelPlacement, Pose, travel, wavelength, written_goniometer};
     pub use crate::goniometer::principal;
     pub use crate::mask::Mask;
     pub use crate::panel::nearest;
+    pub use crate::pixel::is_dectris;
+    pub use crate::probe::NOT_A_PROBE;
+    pub use crate::sites::Site;
     pub use crate::tidy::tidy;
     pub use crate::vector::{X, Y, Z, add, cross, dot, is_close, rotate, scale, tidied, unit};
 }

@@ -35,13 +35,33 @@ pub enum Markers {
     Xds,
     /// As for `Pilatus`, but in real numbers too. The mean of a detector's frames has these.
     Real,
+    /// As for `Pilatus`. In addition, the largest value of a `u8` or a `u16` is a gap, and the next
+    /// a bad pixel. A detector's frames have these after a change to one of those types.
+    Unsigned,
+    /// The two integers just below the underload are a gap and a bad pixel. These are for frames in
+    /// which -1 and -2 may be counts.
+    Underload,
+}
+
+/// Whether a detector's name says that it is one of DECTRIS's, which count photons or electrons.
+pub fn is_dectris(detector: &str) -> bool {
+    Markers::of_detector(detector).is_some()
 }
 
 impl Markers {
     /// Every kind.
-    pub const ALL: &[Self] = &[Self::None, Self::Pilatus, Self::Eiger, Self::Xds, Self::Real];
+    pub const ALL: &[Self] = &[
+        Self::None,
+        Self::Pilatus,
+        Self::Eiger,
+        Self::Xds,
+        Self::Real,
+        Self::Unsigned,
+        Self::Underload,
+    ];
 
-    /// The name of the markers: `none`, `pilatus`, `eiger`, `xds` or `real`.
+    /// The name of the markers: `none`, `pilatus`, `eiger`, `xds`, `real`, `unsigned` or
+    /// `underload`.
     pub fn name(self) -> &'static str {
         match self {
             Self::None => "none",
@@ -49,6 +69,8 @@ impl Markers {
             Self::Eiger => "eiger",
             Self::Xds => "xds",
             Self::Real => "real",
+            Self::Unsigned => "unsigned",
+            Self::Underload => "underload",
         }
     }
 
@@ -77,16 +99,24 @@ impl Markers {
     }
 
     /// Returns the values that mark a gap, a bad pixel and an untrusted pixel.
-    fn values(self, kind: NumberKind) -> [Option<f64>; 3] {
+    fn values(self, kind: NumberKind, underload: Option<f64>) -> [Option<f64>; 3] {
         let all_ones = |bits| 2f64.powi(bits) - 1.0;
         match (self, kind) {
             (Self::None, _) => [None; 3],
+            (Self::Underload, NumberKind::Signed | NumberKind::Real) => {
+                let least = underload.unwrap_or(0.0).ceil();
+                [Some(least - 1.0), Some(least - 2.0), None]
+            }
             (_, NumberKind::Signed) | (Self::Real, NumberKind::Real) => {
                 [Some(-1.0), Some(-2.0), (self == Self::Xds).then_some(-3.0)]
             }
             (_, NumberKind::Unsigned(32)) => [Some(all_ones(32)), Some(all_ones(32) - 1.0), None],
             (Self::Eiger, NumberKind::Unsigned(bits @ (8 | 16))) => {
                 [Some(all_ones(bits.into())), None, None]
+            }
+            (Self::Unsigned, NumberKind::Unsigned(bits @ (8 | 16))) => {
+                let largest = all_ones(bits.into());
+                [Some(largest), Some(largest - 1.0), None]
             }
             _ => [None; 3],
         }
@@ -138,7 +168,7 @@ impl PixelRule {
     pub(crate) fn new(bounds: PixelLimits, kind: NumberKind) -> Self {
         let is_admitted =
             |marker: f64| marker < 0.0 && bounds.underload.is_some_and(|least| least <= marker);
-        let markers = bounds.markers.unwrap_or(Markers::None).values(kind);
+        let markers = bounds.markers.unwrap_or(Markers::None).values(kind, bounds.underload);
         let [gap, bad, untrusted] =
             markers.map(|marker| marker.filter(|&marker| !is_admitted(marker)).unwrap_or(f64::NAN));
         Self {

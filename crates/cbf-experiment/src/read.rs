@@ -40,6 +40,11 @@ impl Experiment {
         if !experiment.panels.is_empty() {
             mini.flags.retain(|flag| !flag.is_unapplied);
         }
+        if experiment.rotation_axis.is_some() || !experiment.goniometer.is_empty() {
+            mini.flags.retain(|flag| !flag.is_note);
+        } else {
+            experiment.rotation_axis = mini.rotation_axis;
+        }
         experiment.flags.append(&mut mini.flags);
         experiment.take_geometry(&mut mini);
         for field in Field::all().filter(|field| field.keyword().is_some()) {
@@ -73,6 +78,7 @@ impl Experiment {
         }
         self.distance_mm = mini.distance_mm.or(self.distance_mm);
         self.beam_center_px = mini.beam_center_px.or(self.beam_center_px);
+        self.geometry_error = self.geometry_error.take().or(mini.geometry_error.take());
         // Broken axes may well describe a tilted detector, which the header's upright panel would
         // hide.
         if self.geometry_error.is_none() {

@@ -110,3 +110,44 @@ fn a_text_keeps_a_sign_that_it_begins_with() {
     let texts: Vec<_> = header.entries().map(|(_, text)| text).collect();
     assert_eq!(texts, ["=1+1", ":-)", "4", "a", "3"]);
 }
+
+#[test]
+fn a_known_beamline_gives_the_spindle() {
+    let (reversed, vertical) = (Some([-1.0, 0.0, 0.0]), Some([0.0, 1.0, 0.0]));
+    // DIALS 3.26 gives the same axis for each of these.
+    let cases = [
+        ("PILATUS3 6M, S/N 60-0123", "", reversed),
+        ("PILATUS3 6M, S/N 60-01234", "", None),
+        ("PILATUS 6M-F, S/N 60-0115-F", "", vertical),
+        ("PILATUS 6M, S/N 60-0114", "# 2016-12-31T23:00:00", None),
+        ("PILATUS 6M, S/N 60-0114", "# 2017-01-01T01:00:00", vertical),
+        (
+            "PILATUS 6M, S/N 60-0119",
+            "# 2018-01-01T01:00:00\n# Oscillation_axis X.CW +SLOW",
+            vertical,
+        ),
+        (
+            "PILATUS 6M, S/N 60-0119",
+            "# 2018-01-01T01:00:00\n# Oscillation_axis X.CW +FAST",
+            reversed,
+        ),
+        ("Eiger 16M, S/N E-32-0107", "# 2021-05-21T23:00:00", vertical),
+        ("Eiger 16M, S/N E-32-0107", "# 2021-05-22T12:00:00", None),
+        ("Eiger 16M, S/N E-32-0129", "# 2021-05-22T12:00:00", vertical),
+    ];
+    for (name, lines, expected) in cases {
+        let header = DetectorHeader::parse(&format!("# Detector: {name}\n{lines}"));
+        let experiment = Experiment::from_detector_header(&header, &[]);
+        assert_eq!(experiment.rotation_axis, expected, "{name} {lines}");
+        assert_eq!(experiment.flags.iter().any(|flag| flag.is_note()), expected.is_some());
+    }
+}
+
+#[test]
+fn a_curved_detector_has_no_flat_panel() {
+    let lines = "# Detector: PILATUS 12M, S/N 120-0100\n# Pixel_size 172e-6 m x 172e-6 m\n\
+        # Detector_distance 0.25 m\n# Beam_xy (1, 2) pixels";
+    let experiment = Experiment::from_detector_header(&DetectorHeader::parse(lines), &[5071, 2463]);
+    assert!(experiment.panels.is_empty());
+    assert!(experiment.geometry_error.unwrap().to_string().contains("curved"));
+}

@@ -5,7 +5,7 @@ use crate::groups::NexusGroups;
 use crate::hdf5::{Arrays, Files};
 use crate::header::{Fields, MasterHeader};
 use crate::{ErrorKind, Layout, Masking, Options, Origin, Plane, Result, mask};
-use cbf_experiment::Experiment;
+use cbf_experiment::{DetectorHeader, Experiment};
 use std::path::{Path, PathBuf};
 
 /// The number of frames that a file may announce without holding them. Each further frame must be
@@ -96,6 +96,13 @@ impl DataSet {
     /// read.
     pub fn experiment(&self, frame: usize) -> Experiment {
         self.header.experiment(frame)
+    }
+
+    /// Returns the lines that a miniCBF header of the frame should have besides the experiment's:
+    /// those that it had as a CBF, and the sample's position in a grid scan. Where they disagree
+    /// with the [`experiment`](Self::experiment), that counts.
+    pub fn detector_header(&self, frame: usize) -> DetectorHeader {
+        self.header.detector_header(frame)
     }
 
     /// Returns the type and shape of a frame. This opens its data file.

@@ -3,9 +3,16 @@
 use crate::Result;
 use crate::hdf5::{Files, Node};
 
-/// The attribute that marks a text which this project wrote only because another program requires
-/// one.
+/// The attribute that marks a field which this project wrote only because another program requires
+/// it. Such a field is not read back.
 pub(crate) const PLACEHOLDER: &str = "placeholder";
+
+/// The detector's note whose `data` is the first frame's miniCBF header.
+pub(crate) const HEADER_NOTE: &str = "detector_header";
+
+/// The list in `detectorSpecific` that has each frame's own miniCBF header. A line that is the same
+/// as in the first frame is left empty.
+pub(crate) const FRAME_LINES: &str = "frame_header_lines";
 
 /// A group that may be absent (`None`) or unreadable (an error).
 pub(crate) type Group = Result<Option<Node>>;

@@ -29,4 +29,4 @@ pub use hdf5::{Lender, LinkResolver, Loan, Options, Origin, Plane, TempCopy, has
 pub use inventory::{Inventory, LinkedFile};
 pub use layout::{Class, Layout, Number};
 pub use mask::Masking;
-pub use write::Writer;
+pub use write::{TrustedRange, Writer};

@@ -92,6 +92,7 @@ struct Changes<'py> {
     array: Option<usize>,
     picture: Option<Picture>,
     skip_bad: bool,
+    set: Vec<(String, String)>,
 }
 
 #[pyclass(frozen, module = "cbf_rs._native")]
@@ -122,6 +123,9 @@ impl Conversion {
         }
         if let Some(index) = changes.array {
             conversion = conversion.array(index);
+        }
+        for (key, value) in changes.set {
+            conversion = conversion.set(key, value);
         }
         Ok(Self(conversion))
     }

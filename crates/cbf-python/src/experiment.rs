@@ -6,7 +6,7 @@ use crate::panel::{self, Panel};
 use cbf::Field;
 use cbf::experiment::Vector;
 use cbf::experiment::internal::{FieldSlot, FieldValue, slot_of, value_of};
-use cbf::{Experiment, GoniometerAxis, Markers, Scan, Timestamp};
+use cbf::{Experiment, GoniometerAxis, Markers, Probe, Scan, Timestamp};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -51,6 +51,7 @@ pub fn to_python(py: Python<'_>, experiment: Experiment) -> PyResult<Bound<'_, P
             Some(FieldValue::Text(text)) => fields.set_item(name, text),
             Some(FieldValue::Time(time)) => fields.set_item(name, time_parts(time)),
             Some(FieldValue::Markers(markers)) => fields.set_item(name, markers.name()),
+            Some(FieldValue::Probe(probe)) => fields.set_item(name, probe.name()),
         }?;
     }
     let axis = |axis: GoniometerAxis| (axis.name, axis.vector, axis.angle_deg, axis.is_scanned);
@@ -110,6 +111,11 @@ fn store(slot: FieldSlot<'_>, value: &Bound<'_, PyAny>) -> Result {
             let choices = Markers::ALL.iter().map(|markers| markers.name());
             let invalid = || unknown("kind of markers", &name, choices);
             *member = Some(Markers::from_name(&name).ok_or_else(invalid)?);
+        }
+        FieldSlot::Probe(member) => {
+            let name: String = value.extract()?;
+            let invalid = || unknown("probe", &name, Probe::ALL.iter().map(|probe| probe.name()));
+            *member = Some(Probe::from_name(&name).ok_or_else(invalid)?);
         }
     }
     Ok(())

@@ -91,10 +91,14 @@ pub fn describe(
     sweep: &Sweep,
     address: Option<String>,
     inside: String,
+    origin: Option<&str>,
     output: Output,
     monitor: &CallMonitor,
 ) -> Result {
-    let deposit = address.map_or_else(Deposit::in_place, Deposit::at).inside(inside);
+    let mut deposit = address.map_or_else(Deposit::in_place, Deposit::at).inside(inside);
+    if let Some(name) = origin {
+        deposit = deposit.origin(crate::panel::origin(name)?);
+    }
     Ok(py.detach(|| {
         sweep.monitored(monitor).describe(&deposit, &output.target(), |it| monitor.listen(it))
     })?)

@@ -129,3 +129,29 @@ def test_a_file_of_many_arrays_is_converted_whole(root, tmp_path):
     sweep = cbf_rs.Sweep(root / "fixtures/written-1/types.cbf")
     sweep.whole_files().convert(tmp_path / "types.icf", compression="none")
     assert len(cbf_rs.open(tmp_path / "types.icf")) == len(sweep) == 12
+
+
+def test_a_conversion_corrects_its_outputs_and_keeps_the_probe(tmp_path):
+    experiment = cbf_rs.Experiment(
+        probe="electron",
+        wavelength_angstrom=0.0251,
+        distance_mm=100,
+        beam_center_px=(2, 1),
+        pixel_size_mm=(0.1, 0.1),
+        sensor_material="Si",
+        sensor_thickness_mm=0.45,
+        start_angle_deg=10,
+        angle_increment_deg=0.5,
+    )
+    for index in range(2):
+        frame = np.zeros((3, 4), "i4")
+        cbf_rs.write(tmp_path / f"run_{index}.cbf", frame, experiment=experiment.advanced(index))
+    sweep = cbf_rs.Sweep(tmp_path / "run_#.cbf")
+    sweep.describe(tmp_path / "scans.cif", origin="center")
+    assert cbf_rs.read(tmp_path / "scans.cif").experiment.beam_center_px == (1.5, 0.5)
+
+    with pytest.warns(UserWarning, match="DIALS takes the input's electrons"):
+        sweep.convert(tmp_path / "run.nxs", set={"rotation_axis": (0, 1, 0), "start_angle_deg": 90})
+    second = cbf_rs.Sweep(tmp_path / "run.nxs").header(1).experiment
+    assert (second.rotation_axis, second.start_angle_deg) == ((0, 1, 0), 90.5)
+    assert second.probe == "electron"

@@ -71,8 +71,8 @@ pub use cbf_compress::{Backend, Compression};
 pub use cbf_encoding::{Encoding, WordOrder};
 pub use cbf_experiment as experiment;
 pub use cbf_experiment::{
-    DetectorHeader, Experiment, Field, GoniometerAxis, Markers, Origin, Panel, PixelState, Scan,
-    Timestamp,
+    DetectorHeader, Experiment, Field, GoniometerAxis, Markers, Origin, Panel, PixelState, Probe,
+    Scan, Timestamp,
 };
 pub use file::document::{Array, Document};
 pub use file::header::Header;
@@ -94,6 +94,7 @@ use std::path::Path;
 #[doc(hidden)]
 pub mod internal {
     use crate::Field;
+    pub use crate::base::warning::ReportedNotes;
     pub use crate::file::header::{ArraySnapshot, Snapshot};
 
     /// Formats one line of a log. Control characters are blanked, since a file may have supplied

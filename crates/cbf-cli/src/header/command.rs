@@ -2,6 +2,7 @@
 
 use crate::inputs::{FrameArgs, is_set};
 use crate::outcome::Outcome;
+use crate::output_args::assignment;
 use crate::outputs::OverwriteArgs;
 use crate::reading::ReadingArgs;
 use crate::wildcards;
@@ -63,11 +64,6 @@ pub struct HeaderCommand {
     pub(super) csv: bool,
     #[command(flatten)]
     pub(super) overwrite: OverwriteArgs,
-}
-
-fn assignment(text: &str) -> Result<(String, String), &'static str> {
-    let parts = text.split_once('=').filter(|(key, _)| !key.trim().is_empty());
-    parts.map(|(key, value)| (key.trim().to_owned(), value.to_owned())).ok_or("expected KEY=VALUE")
 }
 
 impl HeaderCommand {

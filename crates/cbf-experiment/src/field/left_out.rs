@@ -2,12 +2,20 @@
 
 use super::table::Field;
 use crate::Experiment;
+use crate::sites::Site;
+use crate::vector::{is_close, unit};
 
 impl Experiment {
     /// Lists the names of the fields that are given, but that a detector header has no line for.
     pub fn beyond_detector_header(&self) -> Vec<&'static str> {
         let differs = |value: Option<f64>, usual: f64| value.is_some_and(|value| value != usual);
+        // A header from such a beamline is read with the beamline's spindle, whatever it says.
+        let has_other_spindle = match (Site::of(self), self.rotation_axis.and_then(unit)) {
+            (Some(site), Some(axis)) => !is_close(axis, site.spindle(None)),
+            _ => false,
+        };
         let fields = [
+            (Field::RotationAxis.name(), has_other_spindle),
             ("goniometer", self.goniometer.len() > 1),
             // dxtbx fails on a sensor line with no thickness.
             (

@@ -1,7 +1,9 @@
 //! The properties that a row of the table gives its field.
 
 use crate::mini::units::{DEGREES, Unit};
-use crate::{Markers, Reading, Timestamp};
+use crate::probe::NOT_A_PROBE;
+use crate::vector::{tidied, unit};
+use crate::{Markers, Probe, Reading, Timestamp, Vector};
 
 /// How a user writes a value for a field.
 pub(super) enum Syntax {
@@ -15,6 +17,10 @@ pub(super) enum Syntax {
     Time,
     /// The name of some [`Markers`].
     Markers,
+    /// The name of a [`Probe`].
+    Probe,
+    /// Three numbers, which need not make a unit vector.
+    Direction,
     /// The field cannot be set by name, because it follows from the axes or names rows.
     Derived,
 }
@@ -36,9 +42,27 @@ impl Syntax {
             Self::Time => Ok(Timestamp::parse(text).ok_or("is not a date and time")?.into()),
             Self::Markers => match Markers::from_name(text) {
                 Some(markers) => Ok(markers.name().into()),
-                None => Err("is not none, pilatus, eiger, xds or real"),
+                None => Err("is not none, pilatus, eiger, xds, real, unsigned or underload"),
             },
+            Self::Probe => Ok(Probe::from_name(text).ok_or(NOT_A_PROBE)?.name().into()),
+            Self::Direction => parse_direction(text).map(|_| text.into()),
         }
+    }
+}
+
+/// Reads three numbers as a unit vector.
+///
+/// # Errors
+///
+/// If the text is anything else. The error completes a sentence that begins with the text.
+pub fn parse_direction(text: &str) -> Result<Vector, &'static str> {
+    let words = text.split([',', ' ', '(', ')', '[', ']']).filter(|word| !word.is_empty());
+    let numbers: Result<Vec<f64>, _> = words.map(str::parse).collect();
+    match numbers.as_deref() {
+        Ok(&[x, y, z]) if [x, y, z].iter().all(|part| part.is_finite()) => {
+            unit([x, y, z]).map(tidied).ok_or("has no direction")
+        }
+        _ => Err("is not three numbers, such as 0,1,0"),
     }
 }
 

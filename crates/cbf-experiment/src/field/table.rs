@@ -6,8 +6,10 @@
 
 use super::spec::{Spec, Syntax};
 use super::value::{FieldSlot, FieldValue};
-use crate::mini::keywords::{Keyword, SENSOR, TIMESTAMP};
-use crate::mini::units::{COUNTS, DEGREES, MILLIMETRES, PIXELS, PLAIN, SECONDS, WAVELENGTHS};
+use crate::mini::keywords::{Keyword, PROBE, SENSOR, TIMESTAMP};
+use crate::mini::units::{
+    COUNTS, DEGREES, MILLIMETRES, PIXELS, PLAIN, SECONDS, VOLTS, WAVELENGTHS,
+};
 use crate::{Experiment, Reading};
 
 /// Makes the enum, and the code that reaches each member, from rows of `Variant: member = spec`.
@@ -120,7 +122,7 @@ fields! {
         .essential()
         .drift_limit(1e-2),
     AngleRange: angle_range_deg = Spec::scan_angle(),
-    RotationAxis: rotation_axis = Spec::new(Syntax::Derived),
+    RotationAxis: rotation_axis = Spec::new(Syntax::Direction),
     PolarizationFraction: polarization_fraction = Spec::number(&PLAIN).keyword("Polarization"),
     PolarizationRatio: polarization_ratio = Spec::number(&PLAIN),
     PolarizationNorm: polarization_norm_deg = Spec::number(&DEGREES),
@@ -140,6 +142,13 @@ fields! {
     Underload: underload = Spec::number(&COUNTS).follows_frames(),
     SourceDirection: source_direction = Spec::new(Syntax::Derived),
     Markers: markers = Spec::new(Syntax::Markers).follows_frames(),
+    Probe: probe = Spec::new(Syntax::Probe).keyword(PROBE),
+    Flux: flux = Spec::number(&PLAIN).keyword("Flux"),
+    Transmission: transmission = Spec::number(&PLAIN).keyword("Filter_transmission"),
+    Threshold: threshold_ev = Spec::number(&VOLTS).keyword("Threshold_setting"),
+    SampleName: sample_name = Spec::new(Syntax::Text).keyword("Sample_name"),
+    InstrumentName: instrument_name = Spec::new(Syntax::Text).keyword("Instrument_name"),
+    SourceName: source_name = Spec::new(Syntax::Text).keyword("Source_name"),
 }
 
 impl Field {
@@ -148,7 +157,8 @@ impl Field {
         Self::all().find(|field| field.name() == name)
     }
 
-    /// Returns the field's value in an experiment. A vector and the markers are given as text.
+    /// Returns the field's value in an experiment. A vector, the markers and the probe are given as
+    /// text.
     pub fn reading(self, experiment: &Experiment) -> Option<Reading> {
         value_of(experiment, self).map(FieldValue::into_reading)
     }

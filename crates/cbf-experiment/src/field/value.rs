@@ -3,7 +3,7 @@
 //! The fronts match on these enums without a wildcard, so a new type fails to compile until each
 //! front handles it.
 
-use crate::{Markers, Reading, Timestamp, Vector};
+use crate::{Markers, Probe, Reading, Timestamp, Vector};
 
 macro_rules! field_types {
     ($($(#[$doc:meta])* $variant:ident($type:ty),)*) => {
@@ -50,6 +50,8 @@ field_types! {
     Time(Timestamp),
     /// The values that mark gaps and bad pixels.
     Markers(Markers),
+    /// A kind of radiation.
+    Probe(Probe),
 }
 
 impl FieldValue {
@@ -63,6 +65,7 @@ impl FieldValue {
             Self::Text(text) => Reading::Text(text),
             Self::Time(time) => Reading::Time(time),
             Self::Markers(markers) => markers.name().into(),
+            Self::Probe(probe) => probe.name().into(),
         }
     }
 }

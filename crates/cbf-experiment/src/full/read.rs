@@ -7,7 +7,7 @@ use super::panels::Scope;
 use crate::flag::quoted;
 use crate::pixel::PixelLimits;
 use crate::tidy::tidy;
-use crate::{Experiment, Markers, Selection, Timestamp};
+use crate::{Experiment, Markers, Probe, Selection, Timestamp};
 use cbf_cif::Block;
 
 /// The words before the name of the [`Markers`] in `_array_intensities.details`.
@@ -68,6 +68,8 @@ fn read_radiation(frame: &Frame<'_, '_>, experiment: &mut Experiment) {
     {
         frame.wavelength_row().flag("wavelength", format!("{wavelength} is implausible"));
     }
+    let radiation = frame.of_diffrn("diffrn_radiation");
+    experiment.probe = radiation.link("probe").and_then(|name| Probe::from_name(&name));
     experiment.polarization_ratio = frame.radiation("polarizn_source_ratio").number();
     let norm = frame.radiation("polarizn_source_norm").stated();
     experiment.polarization_norm_deg =

@@ -1,12 +1,27 @@
 //! Converts between a detector header and an experiment.
 
-use super::keywords::{SENSOR, TIMESTAMP};
-use super::{DetectorHeader, Reading};
+use super::keywords::{PROBE, SENSOR, TIMESTAMP};
+use super::{DetectorHeader, Reading, spell};
 use crate::experiment::NO_OVERLOAD;
 use crate::goniometer::principal;
+use crate::sites::Site;
 use crate::tidy::tidy;
 use crate::vector::{X, Y, Z, is_close, scale, unit};
-use crate::{Error, Experiment, Markers, Panel};
+use crate::{Error, Experiment, Markers, Panel, Probe};
+
+/// Reads the flux. Detectors write 0 when they have none, and a monitor's counts are no flux.
+fn flux(header: &DetectorHeader) -> Option<f64> {
+    let flux = header.number("Flux").filter(|&flux| flux > 0.0)?;
+    if header.text("Flux")?.contains("count") { None } else { Some(flux) }
+}
+
+/// Reads the transmission as a fraction. Some beamlines give it in per cent.
+fn transmission(header: &DetectorHeader) -> Option<f64> {
+    let keyword = "Filter_transmission";
+    let number = header.number(keyword).filter(|&number| number > 0.0 && number <= 100.0)?;
+    let is_per_cent = number > 1.0 || header.text(keyword)?.contains('%');
+    Some(if is_per_cent { tidy(number / 100.0) } else { number })
+}
 
 impl Experiment {
     /// Reads the experiment from a detector header.
@@ -15,8 +30,16 @@ impl Experiment {
     /// unless it has two axes.
     pub fn from_detector_header(header: &DetectorHeader, shape: &[usize]) -> Self {
         let millimetres = |metres: f64| tidy(metres * 1e3);
+        let text = |keyword: &str| header.get(keyword).and(header.text(keyword)).map(String::from);
         let mut experiment = Self {
-            detector: header.get("Detector").and(header.text("Detector")).map(String::from),
+            detector: text("Detector"),
+            sample_name: text("Sample_name"),
+            instrument_name: text("Instrument_name"),
+            source_name: text("Source_name"),
+            probe: header.text(PROBE).and_then(Probe::from_name),
+            flux: flux(header),
+            transmission: transmission(header),
+            threshold_ev: header.number("Threshold_setting").filter(|&energy| energy > 0.0),
             timestamp: header.timestamp(),
             wavelength_angstrom: header.number("Wavelength"),
             polarization_fraction: header.number("Polarization"),
@@ -38,6 +61,14 @@ impl Experiment {
             let sized = |panel| Panel { size_px: [fast, slow], ..panel };
             experiment.panels = experiment.placed_panels().into_iter().map(sized).collect();
         }
+        if let Some(site) = Site::of(&experiment) {
+            let spindle = site.spindle(header.text("Oscillation_axis"));
+            if let Some(note) = site.note(spindle) {
+                experiment.rotation_axis = Some(spindle);
+                experiment.flags.push(note);
+            }
+            site.withdraw_flat_panel(&mut experiment);
+        }
         experiment
     }
 
@@ -49,22 +80,55 @@ impl Experiment {
     /// # Errors
     ///
     /// If the detector is not a single panel square to a beam along Z, or the rotation is not about
-    /// +X. Only a [full imgCIF header](Self::describe) can express those.
+    /// +X or a known beamline's spindle. Only a [full imgCIF header](Self::describe) can express
+    /// those.
     pub fn to_detector_header(&self) -> Result<DetectorHeader, Error> {
-        let panel = self.upright_panel()?;
+        self.check_is_upright()?;
+        let mut header = DetectorHeader::new();
+        self.state_in(&mut header)?;
+        if self.rotation_axis.is_some() {
+            header.set("Oscillation_axis", "X, CW")?;
+        }
+        Ok(header)
+    }
+
+    /// Puts the experiment's values into a detector header, whatever its geometry. A line that
+    /// already has the right value keeps its spelling, and so do all the other lines.
+    ///
+    /// # Errors
+    ///
+    /// If a value is not finite, or a name is not one line.
+    #[doc(hidden)]
+    pub fn state_in(&self, header: &mut DetectorHeader) -> Result<(), Error> {
+        let stated = Self::from_detector_header(header, &[]).readings();
+        for ((keyword, wanted), (_, old)) in self.readings().into_iter().zip(stated) {
+            if let Some(wanted) = wanted
+                && (old.as_ref() != Some(&wanted) || header.text(keyword).is_none())
+            {
+                header.set(keyword, wanted)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Lists each keyword that an experiment can fill, with its value.
+    fn readings(&self) -> Vec<(&'static str, Option<Reading>)> {
+        let mut panels = self.placed_panels();
+        let panel = if panels.len() == 1 { panels.pop() } else { None };
         let pixel_size = panel.as_ref().map(|panel| panel.pixel_size_mm).or(self.pixel_size_mm);
         let polarization =
             self.polarization_fraction.or(self.polarization_ratio.map(|ratio| (1.0 + ratio) / 2.0));
-        let sensor = self
-            .sensor_thickness_mm
-            .map(|_| format!("{} sensor", self.sensor_material.as_deref().unwrap_or("unknown")));
+        let sensor = self.sensor_thickness_mm.map(|thickness| {
+            let material = self.sensor_material.as_deref().unwrap_or("unknown");
+            spell::sensor(material, thickness / 1e3)
+        });
+        let text = |value: &Option<String>| value.clone().map(Reading::Text);
         let number = |value: Option<f64>| value.map(Reading::Number);
-        let readings = [
-            ("Detector", self.detector.clone().map(Reading::Text)),
+        vec![
+            ("Detector", text(&self.detector)),
             (TIMESTAMP, self.timestamp.map(|time| time.without_zone().into())),
             ("Pixel_size", pixel_size.map(|size| size.map(|mm| mm / 1e3).into())),
             (SENSOR, sensor.map(Reading::Text)),
-            (SENSOR, number(self.sensor_thickness_mm.map(|mm| mm / 1e3))),
             ("Exposure_time", number(self.exposure_time_s)),
             ("Exposure_period", number(self.exposure_period_s.or(self.exposure_time_s))),
             ("Count_cutoff", number(Some(self.overload.map_or(NO_OVERLOAD, f64::ceil)))),
@@ -84,19 +148,18 @@ impl Experiment {
             ("Start_angle", number(self.start_angle_deg)),
             ("Angle_increment", number(self.angle_increment_deg)),
             ("Polarization", number(polarization)),
-            ("Oscillation_axis", self.rotation_axis.map(|_| "X, CW".into())),
-        ];
-        let mut header = DetectorHeader::new();
-        for (keyword, reading) in readings {
-            if let Some(reading) = reading {
-                header.set(keyword, reading)?;
-            }
-        }
-        Ok(header)
+            ("Threshold_setting", number(self.threshold_ev)),
+            ("Flux", number(self.flux)),
+            ("Filter_transmission", number(self.transmission)),
+            (PROBE, self.probe.map(|probe| probe.name().into())),
+            ("Sample_name", text(&self.sample_name)),
+            ("Instrument_name", text(&self.instrument_name)),
+            ("Source_name", text(&self.source_name)),
+        ]
     }
 
-    fn upright_panel(&self) -> Result<Option<Panel>, Error> {
-        let mut panels = self.placed_panels();
+    fn check_is_upright(&self) -> Result<(), Error> {
+        let panels = self.placed_panels();
         let is_along = |vector: Option<_>, axis| {
             vector.and_then(unit).is_none_or(|vector| is_close(vector, axis))
         };
@@ -107,6 +170,8 @@ impl Experiment {
         };
         let is_upstream = |panel: &Panel| panel.origin_is_center && panel.origin_mm[2] > 0.0;
         let scanned = self.goniometer.get(principal(&self.goniometer)).map(|axis| axis.vector);
+        let spindle = self.rotation_axis.or(scanned);
+        let is_implied = Site::of(self).is_some_and(|site| is_along(spindle, site.spindle(None)));
         if panels.len() > 1 {
             return Err(Error::Inexpressible(
                 "a miniCBF header can hold only one panel; write a full imgCIF header",
@@ -114,12 +179,12 @@ impl Experiment {
         }
         if panels.iter().any(|panel| !is_upright(panel) || is_upstream(panel))
             || !is_along(self.source_direction, Z)
-            || !is_along(self.rotation_axis.or(scanned), X)
+            || !(is_along(spindle, X) || is_implied)
         {
             return Err(Error::Inexpressible(
                 "a miniCBF header needs an upright panel, a beam along Z and a rotation about +X; write a full imgCIF header",
             ));
         }
-        Ok(panels.pop())
+        Ok(())
     }
 }

@@ -8,6 +8,7 @@ use std::ops::RangeInclusive;
 
 pub(crate) const TIMESTAMP: &str = "Timestamp";
 pub(crate) const SENSOR: &str = "Sensor";
+pub(crate) const PROBE: &str = "Probe";
 const UNAPPLIED: &str = "is not applied to the panel, since the header does not give its axis";
 
 #[derive(PartialEq)]
@@ -46,7 +47,7 @@ const fn angle(name: &'static str) -> Keyword {
     number(name, &DEGREES, 4, -9000.0..=1e6)
 }
 
-pub(crate) static KEYWORDS: [Keyword; 46] = [
+pub(crate) static KEYWORDS: [Keyword; 50] = [
     text("Detector"),
     Keyword { kind: ValueKind::Time, ..text(TIMESTAMP) },
     Keyword { kind: ValueKind::Pair, ..number("Pixel_size", &METRES, 0, 1e-7..=1e-2) },
@@ -94,6 +95,11 @@ pub(crate) static KEYWORDS: [Keyword; 46] = [
     number("Shutter_time", &SECONDS, 7, 0.0..=1e6),
     text("CBF_template_file"),
     text("file_comments"),
+    // No detector writes these. They carry values from NeXus files, which have no other line.
+    text(PROBE),
+    text("Sample_name"),
+    text("Instrument_name"),
+    text("Source_name"),
 ];
 
 /// Other names for keywords. HZB writes `Transmission`, and CBFlib's converter writes `Gain`.

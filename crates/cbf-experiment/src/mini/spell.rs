@@ -25,6 +25,11 @@ fn decimal(value: f64, decimals: usize) -> String {
     }
 }
 
+/// Spells the sensor's line, without its `#`.
+pub(super) fn sensor(material: &str, thickness_m: f64) -> String {
+    format!("{material} sensor, thickness {} m", decimal(thickness_m, 6))
+}
+
 /// Builds the line that gives the keyword `name` this value.
 pub(super) fn line(
     name: &str,
@@ -51,8 +56,7 @@ pub(super) fn line(
         }
         (ValueKind::Time, Reading::Time(time)) => time.to_string(),
         (ValueKind::Number, Reading::Number(thickness)) if name == SENSOR => {
-            let material = context.material.unwrap_or("unknown");
-            format!("{material} sensor, thickness {} m", decimal(thickness, keyword.decimals))
+            sensor(context.material.unwrap_or("unknown"), thickness)
         }
         (ValueKind::Number, Reading::Number(number)) => {
             format!("{name}{separator}{} {unit}", decimal(number, keyword.decimals))

@@ -2,7 +2,7 @@
 
 use super::datatype::Element;
 use super::{Array, Arrays, Node};
-use crate::{Class, Number, Result, memory};
+use crate::{Class, Error, ErrorKind, Number, Remedy, Result, memory};
 use rust_hdf5::{DatatypeMessage, H5Attribute, StorageLayout};
 
 /// The greatest number of texts in one value. It is more than a name, a date or a list of channels
@@ -135,6 +135,34 @@ impl Node {
         }
         self.call(|| dataset.read_strings_lossy()).map(trimmed)
     }
+
+    /// Returns a contiguous list of exactly `count` texts of fixed length, with their spaces. It may
+    /// take up to `most_bytes`.
+    pub(crate) fn text_list(&self, count: u64, most_bytes: u64) -> Result<Vec<String>> {
+        let dataset = self.dataset()?;
+        let is_plain_list = self.call(|| {
+            Ok(dataset.storage_layout()? == StorageLayout::Contiguous
+                && dataset.external_files()?.is_empty()
+                && dataset.shape()? == [count])
+        })?;
+        let size = match self.call(|| dataset.datatype())? {
+            DatatypeMessage::FixedString { size, .. } if is_plain_list => u64::from(size),
+            _ => return self.fault(format_args!("it is not a plain list of {count} texts")),
+        };
+        let bytes = size.max(1).saturating_mul(count);
+        if bytes > self.file.length {
+            return self.fault("it claims more text than the file holds");
+        }
+        if bytes > most_bytes {
+            return Err(self.over_header_limit());
+        }
+        self.call(|| dataset.read_strings_lossy())
+    }
+
+    fn over_header_limit(&self) -> Error {
+        let error = ErrorKind::Limit.because("the header is over its limit;");
+        self.with_path(error.with_remedy(Remedy::RaiseHeaderLimit))
+    }
 }
 
 impl Arrays {
@@ -148,8 +176,7 @@ impl Arrays {
         }
         let layout = self.layout(&array, &[])?;
         if layout.bytes() as u64 > most_bytes {
-            let error = crate::ErrorKind::Limit.because("the header is over its limit;");
-            return Err(node.with_path(error.with_remedy(crate::Remedy::RaiseHeaderLimit)));
+            return Err(node.over_header_limit());
         }
         let plane = self.plane(&array, &[])?;
         let mut little_endian = memory::zeroed(layout.bytes())?;

@@ -2,16 +2,16 @@
 
 use super::Fields;
 use super::chain::{Axes, Chain};
+use super::fields::is_placeholder;
 use super::series::{Series, at};
 use super::units::Unit;
-use crate::Result;
 use crate::hdf5::Node;
-use cbf_experiment::internal::{X, Y, rotate, tidied, tidy, unit};
-use cbf_experiment::{Experiment, Flag, GoniometerAxis, Vector};
+use crate::{Result, mcstas};
+use cbf_experiment::internal::{Site, X, is_close, rotate, tidied, tidy, unit};
+use cbf_experiment::{DetectorHeader, Experiment, Flag, GoniometerAxis, Vector};
 
-/// The serial number of the one detector in DECTRIS's old dialect whose spindle is known to be
-/// vertical.
-const VERTICAL_SERIAL: &str = "E-32-0105";
+/// The names that DECTRIS's files have for the goniometer's axes.
+const AXIS_NAMES: [&str; 4] = ["omega", "phi", "chi", "kappa"];
 
 struct Rotation {
     name: String,
@@ -28,6 +28,8 @@ pub(super) struct Goniometer {
     /// The index of the rotation that the experiment's start angle and increment belong to.
     principal: usize,
     frame_count: usize,
+    /// The translations that move the sample between frames, as in a grid scan, with their names.
+    positions: Vec<(String, Series)>,
 }
 
 impl Rotation {
@@ -76,7 +78,8 @@ fn principal(rotations: &[Rotation], frame_count: usize) -> usize {
 
 fn of_chain(chain: &Chain, fields: &mut Fields<'_>) -> Result<Vec<Rotation>> {
     let mut rotations = Vec::new();
-    for axis in chain.0.iter().rev().filter(|axis| axis.is_rotation) {
+    for axis in chain.0.iter().rev().filter(|axis| axis.is_rotation && !is_placeholder(&axis.node))
+    {
         match unit(axis.vector).map(tidied) {
             Some(vector) => {
                 rotations.push(Rotation::read(&axis.node, vector, axis.values.clone(), fields))
@@ -88,19 +91,57 @@ fn of_chain(chain: &Chain, fields: &mut Fields<'_>) -> Result<Vec<Rotation>> {
     Ok(rotations)
 }
 
-/// Reads the goniometer in DECTRIS's old dialect. That has angles but no directions, so only the
-/// moving axis is used, as the spindle.
-fn of_old_dialect(serial: Option<&str>, fields: &mut Fields<'_>) -> Vec<Rotation> {
-    let (sample, vector) =
-        (&fields.groups.sample, if serial == Some(VERTICAL_SERIAL) { Y } else { X });
+fn moving_translations(chain: &Chain) -> Vec<(String, Series)> {
+    let moving = chain.0.iter().filter(|axis| !axis.is_rotation && axis.values.varies);
+    let keyword = |name: &str| {
+        format!("Position_of_{}", name.replace(|it: char| !it.is_ascii_alphanumeric(), "_"))
+    };
+    moving.map(|axis| (keyword(axis.node.name()), axis.values.clone())).collect()
+}
+
+/// Finds the longest chain among the sample's axes, for a sample that does not say which axis it is
+/// mounted on.
+fn unattached_chain(axes: &mut Axes, fields: &mut Fields<'_>) -> Result<Chain> {
+    let mut longest = Chain::default();
+    let Some(group) = fields.find((&fields.groups.sample, "transformations"))? else {
+        return Ok(longest);
+    };
+    for name in group.members()? {
+        let node = group.require(&name, &fields.arrays.files)?;
+        if node.is_group() || node.numbers_of::<3>("vector")?.is_none() {
+            continue;
+        }
+        let chain = axes.chain(&node, &name, fields)?;
+        let rank = |chain: &Chain| (chain.0.iter().any(|axis| axis.values.varies), chain.0.len());
+        if rank(&chain) > rank(&longest) {
+            longest = chain;
+        }
+    }
+    Ok(longest)
+}
+
+/// Reads the direction that a master without a chain states for an axis, in either of its groups.
+fn stated_direction(name: &str, fields: &mut Fields<'_>) -> Option<Vector> {
+    let sample = &fields.groups.sample;
+    let paths = ["goniometer", "transformations"].map(|group| format!("{group}/{name}"));
+    let candidates = paths.each_ref().map(|path| (sample, path.as_str()));
+    fields.first(name, &candidates, |_, node| {
+        Ok(node.numbers_of("vector")?.map(mcstas::turned).and_then(unit).map(tidied))
+    })
+}
+
+/// Reads the goniometer in DECTRIS's old dialect. That has angles but no chain, so only the moving
+/// axis is used, as the spindle.
+fn of_old_dialect(fields: &mut Fields<'_>) -> Vec<Rotation> {
+    let sample = &fields.groups.sample;
     let read = |name| {
         fields.first(name, &[(sample, &format!("goniometer/{name}"))], |fields, node| {
             let starts = fields.series(node, Unit::Degree, None)?;
+            let vector = stated_direction(name, fields).unwrap_or(X);
             Ok(Some(Rotation::read(node, vector, starts, fields)))
         })
     };
-    let mut rotations: Vec<_> =
-        ["omega", "phi", "chi", "kappa"].into_iter().filter_map(read).collect();
+    let mut rotations: Vec<_> = AXIS_NAMES.into_iter().filter_map(read).collect();
     if rotations.is_empty() {
         return rotations;
     }
@@ -115,22 +156,52 @@ fn of_old_dialect(serial: Option<&str>, fields: &mut Fields<'_>) -> Vec<Rotation
 }
 
 impl Goniometer {
-    pub(super) fn read(serial: Option<&str>, axes: &mut Axes, fields: &mut Fields<'_>) -> Self {
+    /// Reads the goniometer. `site` is the row of the detector's beamline, if it has one.
+    pub(super) fn read(site: Option<Site>, axes: &mut Axes, fields: &mut Fields<'_>) -> Self {
         let depends_on = (&fields.groups.sample, "depends_on");
         let by_chain = fields.first("goniometer", &[depends_on], |fields, node| {
-            of_chain(&axes.chain_from(node, fields)?, fields).map(Some)
+            let chain = axes.chain_from(node, fields)?;
+            Ok(Some((of_chain(&chain, fields)?, moving_translations(&chain))))
         });
-        let rotations =
-            by_chain.filter(|it| !it.is_empty()).unwrap_or_else(|| of_old_dialect(serial, fields));
+        let (mut rotations, positions) = by_chain.unwrap_or_default();
+        let has_chain = !rotations.is_empty();
+        if !has_chain {
+            rotations = of_old_dialect(fields);
+        }
+        if rotations.is_empty() && matches!(fields.find(depends_on), Ok(None)) {
+            match unattached_chain(axes, fields).and_then(|chain| of_chain(&chain, fields)) {
+                Ok(found) => rotations = found,
+                Err(error) => fields.flag("goniometer", fields.explain(&error)),
+            }
+        }
         let frame_count = fields.frame_count;
         let principal = principal(&rotations, frame_count);
+        if let Some(site) = site
+            && (!has_chain || site.states_false_spindle)
+            && let [spindle] = &mut rotations[..]
+            && is_close(spindle.vector, X)
+        {
+            spindle.vector = site.spindle(None);
+            fields.flags.extend(site.note(spindle.vector));
+        }
         for axis in rotations.iter().skip(principal + 1).filter(|axis| axis.starts.varies) {
             fields.flag(
                 &axis.name,
                 "this axis moves too; each frame gets its angle, but not its increment",
             );
         }
-        Self { rotations, principal, frame_count }
+        Self { rotations, principal, frame_count, positions }
+    }
+
+    /// Adds a line for each translation that moves the sample, since the experiment has no field
+    /// for those.
+    pub(super) fn add_positions(&self, frame: usize, header: &mut DetectorHeader) {
+        for (keyword, positions) in &self.positions {
+            if let Some(position) = positions.at(frame) {
+                // This cannot fail, since the keyword is one word and no detector's.
+                _ = header.set(keyword, format!("{position} mm"));
+            }
+        }
     }
 
     pub(super) fn describe(&self, frame: usize, experiment: &mut Experiment) {

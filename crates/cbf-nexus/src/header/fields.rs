@@ -23,6 +23,11 @@ pub(crate) struct Fields<'a> {
     is_old: bool,
 }
 
+/// Whether this project wrote a field only for another program's sake.
+pub(super) fn is_placeholder(node: &Node) -> bool {
+    matches!(node.text_of(PLACEHOLDER), Ok(Some(_)))
+}
+
 impl<'a> Fields<'a> {
     pub(crate) fn new(groups: &'a NexusGroups, arrays: &'a Arrays) -> Self {
         let is_old = matches!(inside(&groups.entry, "definition", &arrays.files), Ok(None));
@@ -66,6 +71,7 @@ impl<'a> Fields<'a> {
         let mut fault = None;
         for &candidate in paths {
             let value = match self.find(candidate) {
+                Ok(Some(node)) if is_placeholder(&node) => Ok(None),
                 Ok(Some(node)) => read(self, &node),
                 Ok(None) => Ok(None),
                 Err(error) => Err(error),
@@ -85,9 +91,16 @@ impl<'a> Fields<'a> {
     pub(super) fn text(&mut self, name: &str, paths: &[FieldPath<'_>]) -> Option<String> {
         self.first(name, paths, |_, node| {
             let words = |text: &String| text.split(char::is_control).collect::<Vec<_>>().join(" ");
-            let is_stated = node.text_of(PLACEHOLDER)?.is_none();
-            Ok(node.texts()?.first().map(words).filter(|text| is_stated && !text.is_empty()))
+            Ok(node.texts()?.first().map(words).filter(|text| !text.is_empty()))
         })
+    }
+
+    /// Reads a list that has a text for each frame.
+    pub(super) fn text_of_each_frame(&mut self, node: &Node) -> Result<Vec<String>> {
+        let texts = node.text_list(self.frame_count as u64, self.allowance)?;
+        let bytes: usize = texts.iter().map(String::len).sum();
+        self.allowance = self.allowance.saturating_sub(bytes as u64);
+        Ok(texts)
     }
 
     pub(super) fn numbers(&mut self, node: &Node) -> Result<Numbers> {

@@ -2,14 +2,16 @@
 
 use super::Fields;
 use super::angles::Goniometer;
+use super::beamline::Beamline;
 use super::chain::Axes;
+use super::lines::HeaderLines;
 use super::panels::Detector;
 use super::series::{Series, at};
 use super::units::Unit;
 use crate::frames::Stack;
 use crate::groups::{of_class, subgroup};
-use cbf_experiment::internal::tidy;
-use cbf_experiment::{Experiment, Field, Markers, Timestamp};
+use cbf_experiment::internal::{Site, tidy};
+use cbf_experiment::{DetectorHeader, Experiment, Field, Markers, Timestamp};
 
 /// Everything that a master says about its frames.
 pub(crate) struct MasterHeader {
@@ -23,6 +25,9 @@ pub(crate) struct MasterHeader {
     overload: Option<Series>,
     detector: Detector,
     goniometer: Goniometer,
+    beamline: Beamline,
+    lines: HeaderLines,
+    site: Option<Site>,
 }
 
 impl Fields<'_> {
@@ -64,8 +69,8 @@ impl Fields<'_> {
         self.quantity(Field::Wavelength.name(), Unit::Angstrom, &[incident, others].concat())
     }
 
-    /// Reads the detector's name and sensor into `common`, and returns its serial number.
-    fn identity(&mut self, common: &mut Experiment) -> Option<String> {
+    /// Reads the detector's name and sensor into `common`.
+    fn identity(&mut self, common: &mut Experiment) {
         let detector = &self.groups.detector;
         let serial = self
             .text("serial_number", &[(detector, "detector_number"), (detector, "serial_number")]);
@@ -83,7 +88,6 @@ impl Fields<'_> {
             &[(detector, "sensor_thickness")],
         );
         common.sensor_thickness_mm = at(&thickness, 0);
-        serial
     }
 
     fn start_time(&mut self) -> Option<Timestamp> {
@@ -152,7 +156,7 @@ impl MasterHeader {
         let (detector, specific) = (&fields.groups.detector, &fields.groups.specific);
         fields.frame_count = stack.count as usize;
         let (mut common, mut axes) = (Experiment::default(), Axes::default());
-        let serial = fields.identity(&mut common);
+        fields.identity(&mut common);
         (common.timestamp, common.frame_count) = (fields.start_time(), Some(stack.count));
         fields.pixel_bounds(&mut common);
         fields.flag_the_rest(stack);
@@ -165,6 +169,7 @@ impl MasterHeader {
             (specific, "countrate_correction_count_cutoff"),
             (specific, "detectorModule_000/countrate_correction_count_cutoff"),
         ];
+        let site = Site::of(&common);
         let mut header = Self {
             shape: stack
                 .shape
@@ -183,7 +188,10 @@ impl MasterHeader {
             ),
             overload: fields.quantity(Field::Overload.name(), Unit::Count, &cutoffs),
             detector: Detector::read(&mut axes, &mut fields),
-            goniometer: Goniometer::read(serial.as_deref(), &mut axes, &mut fields),
+            goniometer: Goniometer::read(site, &mut axes, &mut fields),
+            beamline: Beamline::read(&mut fields, stack.channel.name.as_deref(), &mut common),
+            lines: HeaderLines::read(&mut fields),
+            site,
             common,
         };
         header.common.flags = fields.flags;
@@ -200,6 +208,17 @@ impl MasterHeader {
         experiment.overload = at(&self.overload, frame);
         self.detector.describe(frame, self.shape, &mut experiment);
         self.goniometer.describe(frame, &mut experiment);
+        self.beamline.describe(frame, &mut experiment);
+        experiment.timestamp = self.lines.timestamp(frame).or(experiment.timestamp);
+        if let Some(site) = self.site {
+            site.withdraw_flat_panel(&mut experiment);
+        }
         experiment
+    }
+
+    pub(crate) fn detector_header(&self, frame: usize) -> DetectorHeader {
+        let mut header = self.lines.header(frame);
+        self.goniometer.add_positions(frame, &mut header);
+        header
     }
 }

@@ -7,6 +7,10 @@ pub(super) enum Unit {
     Degree,
     Second,
     Pixel,
+    ElectronVolt,
+    PerSecond,
+    /// A share of 1, which may be given in per cent.
+    Fraction,
     /// A pure number, whose `units` attribute is ignored.
     Count,
 }
@@ -37,10 +41,16 @@ impl Unit {
             (Self::Second, "ms") => Some(1e-3),
             (Self::Second, "us" | "µs" | "μs") => Some(1e-6),
             (Self::Second, "ns") => Some(1e-9),
+            (Self::ElectronVolt, "kev") => Some(1e3),
+            (Self::Fraction, "%" | "percent") => Some(1e-2),
+            // A name such as `photons/s` has lost its last letter above, as if it were a plural.
+            (Self::PerSecond, _) if name.ends_with('/') => Some(1.0),
             (Self::Degree, "deg" | "degree" | "°")
             | (Self::Second, "s" | "sec" | "second")
             | (Self::Pixel, "pixel" | "px")
-            | (Self::Count, _) => Some(1.0),
+            | (Self::ElectronVolt, "ev")
+            | (Self::PerSecond, "hz" | "1/s" | "/s" | "s-1" | "s^-1")
+            | (Self::Count | Self::Fraction, _) => Some(1.0),
             _ => None,
         }
     }
@@ -55,5 +65,6 @@ mod tests {
         assert_eq!([Millimetre.per("Meters"), Millimetre.per("ms")], [Some(1e3), None]);
         assert_eq!([Second.per("ms"), Second.per("seconds")], [Some(1e-3), Some(1.0)]);
         assert_eq!([Degree.per("degrees"), Degree.per("mm")], [Some(1.0), None]);
+        assert_eq!([PerSecond.per("photons/s"), PerSecond.per("1/s/mm^2")], [Some(1.0), None]);
     }
 }

@@ -1,70 +1,101 @@
 //! Writes the groups around the frames, with everything that dxtbx and XDS's plugins look for.
 
-use super::frame_values::FrameValues;
-use super::group::Group;
-use crate::groups::PLACEHOLDER;
-use crate::mcstas;
-use cbf_experiment::internal::{Mask, X, Y, Z, principal, tidy};
-use cbf_experiment::{Experiment, Markers, Panel, PixelState};
+use super::frame_values::{FrameValues, TrustedRange};
+use super::group::{Group, NOT_STATED};
+use super::mask::PixelMask;
+use super::notes::material_in_dials;
+use super::sample::write_sample;
+use crate::groups::{FRAME_LINES, HEADER_NOTE};
+use crate::{Class, Number, mcstas};
+use cbf_experiment::internal::{X, Y, Z, tidy};
+use cbf_experiment::{Experiment, Markers, Panel};
 use rust_hdf5::Result;
 
 const DETECTOR: &str = "/entry/instrument/detector";
-const SAMPLE_AXES: &str = "/entry/sample/transformations";
+const UNKNOWN_NAME: &str = "unknown";
+const UNKNOWN_TIME: &str = "1970-01-01T00:00:00Z";
 
-/// Writes the header. `bits` is the mask from [`mask_bits`], and `header` is the first frame's
-/// miniCBF header.
+/// The thickness that stands for an unknown one, in metres. DIALS fails on 0, and with this it
+/// moves no spot for parallax.
+const UNKNOWN_THICKNESS: f64 = 1e-9;
+
+/// The groups that exist before the header is written.
+pub(super) struct EntryGroups {
+    pub(super) entry: Group,
+    pub(super) data: Group,
+}
+
+/// Writes the header. `header` is the first frame's miniCBF header.
 pub(super) fn write_header(
-    entry: &Group,
-    mut values: FrameValues,
-    count: usize,
-    bits: &[u32],
+    groups: &EntryGroups,
+    values: &FrameValues,
+    mask: &PixelMask,
     header: &str,
 ) -> Result<()> {
+    let EntryGroups { entry, data } = groups;
+    let first = &values.first;
     entry.text("definition", "NXmx")?;
-    if let Some(time) = &values.first.timestamp {
-        entry.text("start_time", &time.to_string())?;
+    for (name, time) in [("start_time", first.timestamp), ("end_time_estimated", values.end_time)] {
+        entry.required_text(name, time.map(|time| time.to_string()).as_deref(), UNKNOWN_TIME)?;
+    }
+    if let Some(gain) = first.gain.filter(|&gain| gain > 0.0 && gain != 1.0) {
+        data.array("data_scale_factor", &[], &[1.0 / gain])?;
+    }
+    let source = entry.group("source", "NXsource")?;
+    source.required_text("name", first.source_name.as_deref(), UNKNOWN_NAME)?;
+    if let Some(probe) = first.probe {
+        source.text("probe", probe.name())?;
     }
     let instrument = entry.group("instrument", "NXinstrument")?;
-    write_beam(&instrument.group("beam", "NXbeam")?, &values)?;
+    instrument.required_text("name", first.instrument_name.as_deref(), UNKNOWN_NAME)?;
+    write_beam(&instrument.group("beam", "NXbeam")?, values)?;
+    if !values.transmission.values().is_empty() {
+        let attenuator = instrument.group("attenuator", "NXattenuator")?;
+        attenuator.quantity("attenuator_transmission", values.transmission.values(), "")?;
+    }
+    write_detector(&instrument.group("detector", "NXdetector")?, values, mask, header)?;
+    let sample = entry.group("sample", "NXsample")?;
+    sample.required_text("name", first.sample_name.as_deref(), UNKNOWN_NAME)?;
+    write_sample(&sample, values)
+}
 
-    let detector = instrument.group("detector", "NXdetector")?;
-    write_identity(&detector, &values.first)?;
+fn write_detector(
+    detector: &Group,
+    values: &FrameValues,
+    mask: &PixelMask,
+    header: &str,
+) -> Result<()> {
+    write_identity(detector, &values.first)?;
     detector.quantity("count_time", values.exposure_time.values(), "s")?;
     detector.quantity("frame_time", values.exposure_period.values(), "s")?;
-    write_geometry(&detector, &values)?;
+    detector.quantity("threshold_energy", values.threshold.values(), "eV")?;
+    write_geometry(detector, values)?;
     let specific = detector.group("detectorSpecific", "NXcollection")?;
-    let [rows, columns] = values.shape;
+    let [rows, columns] = values.layout.shape;
     for (name, number) in [
-        ("nimages", count),
+        ("nimages", values.count),
         ("ntrigger", 1),
         ("x_pixels_in_detector", columns),
         ("y_pixels_in_detector", rows),
     ] {
         specific.count(name, number as f64)?;
     }
-    write_pixel_bounds(&detector, &specific, &values)?;
-    // neggia can read the mask only if it is contiguous.
-    detector.array("pixel_mask", &values.shape, bits)?;
-    specific.0.link("pixel_mask", &format!("{DETECTOR}/pixel_mask"))?;
-    if !header.is_empty() {
-        let note = detector.group("detector_header", "NXnote")?;
+    write_pixel_bounds(detector, &specific, values)?;
+    mask.write(detector, DETECTOR, &specific)?;
+    if !header.is_empty() || !values.lines.own().is_empty() {
+        let note = detector.group(HEADER_NOTE, "NXnote")?;
         note.text("type", "text/plain")?;
         note.text("data", header)?;
     }
-    write_sample(&entry.group("sample", "NXsample")?, &mut values)
-}
-
-/// Converts a mask to NXmx's bits, where bit 0 means a gap and bit 1 a dead pixel.
-pub(super) fn mask_bits(mask: &Mask) -> crate::Result<Vec<u32>> {
-    let mut bits = crate::memory::zeroed(mask.shape().iter().product())?;
-    for (run, state) in mask.runs() {
-        bits[run.clone()].fill(if *state == PixelState::Gap { 1 } else { 2 });
+    if !values.lines.own().is_empty() {
+        specific.text_list(FRAME_LINES, values.lines.own())?;
     }
-    Ok(bits)
+    Ok(())
 }
 
 fn write_beam(beam: &Group, values: &FrameValues) -> Result<()> {
     beam.quantity("incident_wavelength", values.wavelength.values(), "angstrom")?;
+    beam.quantity("total_flux", values.flux.values(), "Hz")?;
     let of_fraction = values.first.polarization_fraction.map(|fraction| 2.0 * fraction - 1.0);
     let Some(ratio) = values.first.polarization_ratio.or(of_fraction) else { return Ok(()) };
     let (sine, cosine) =
@@ -85,18 +116,19 @@ fn write_identity(detector: &Group, experiment: &Experiment) -> Result<()> {
             detector.text(name, text)?;
         }
     }
-    // dxtbx refuses a file without a material and a thickness. A thickness of 0 means that it is
-    // not set.
-    let material =
-        detector.text("sensor_material", experiment.sensor_material.as_deref().unwrap_or("Si"))?;
-    if experiment.sensor_material.is_none() {
-        material.with(PLACEHOLDER, "the frames do not state it")?;
+    // DIALS refuses a file without a material and a thickness, and knows only one spelling of each
+    // material's name.
+    let material = experiment.sensor_material.as_deref();
+    let material = material.map(|name| material_in_dials(name).unwrap_or(name));
+    detector.required_text("sensor_material", material, "Si")?;
+    let thickness = metres(experiment.sensor_thickness_mm).filter(|&thickness| thickness > 0.0);
+    let field =
+        detector.array("sensor_thickness", &[], &[thickness.unwrap_or(UNKNOWN_THICKNESS)])?;
+    let field = field.with("units", "m")?;
+    if thickness.is_none() {
+        field.into_placeholder(NOT_STATED)?;
     }
-    detector.quantity(
-        "sensor_thickness",
-        &[metres(experiment.sensor_thickness_mm).unwrap_or(0.0)],
-        "m",
-    )
+    Ok(())
 }
 
 fn metres(millimetres: Option<f64>) -> Option<f64> {
@@ -104,14 +136,25 @@ fn metres(millimetres: Option<f64>) -> Option<f64> {
 }
 
 fn write_pixel_bounds(detector: &Group, specific: &Group, values: &FrameValues) -> Result<()> {
-    match *values.overload.values() {
+    let TrustedRange { lowest, highest } = values.trusted;
+    if values.overload.varies() {
+        detector.list("saturation_value", values.overload.values())?;
+    } else {
         // A cutoff of 0 means that there is none.
-        [cutoff] if cutoff > 0.0 => detector.count("saturation_value", cutoff)?,
-        [] | [_] => {}
-        ref cutoffs => _ = detector.list("saturation_value", cutoffs)?,
+        let stated = values.first.overload.filter(|&cutoff| cutoff > 0.0);
+        if let Some(cutoff) = highest.or(stated) {
+            detector.count("saturation_value", cutoff)?;
+        }
     }
     if let Some(underload) = values.first.underload {
         detector.count("underload_value", underload)?;
+    } else if let Some(lowest) = lowest {
+        let reason = "without it, DIALS takes the markers of gaps and bad pixels for counts";
+        detector.count("underload_value", lowest)?.into_placeholder(reason)?;
+    }
+    // DIALS cannot read this type without the depth.
+    if values.layout.number == (Number { class: Class::Unsigned, size: 4 }) {
+        detector.count("bit_depth_readout", 32.0)?;
     }
     if let Some(value) = values.first.undefined_value {
         specific.count("undefined_value", value)?;
@@ -164,13 +207,14 @@ fn write_module(detector: &Group, panel: &Panel, values: &FrameValues) -> Result
 
     let module = detector.group("module", "NXdetector_module")?;
     module.list("data_origin", &[0i64; 2])?;
-    module.list("data_size", &values.shape.map(|length| length as i64))?;
+    module.list("data_size", &values.layout.shape.map(|length| length as i64))?;
     let corner = module.array("module_offset", &[], &[0.0])?.axis(false, X, &carrier)?;
     corner.with_vector("offset", offset)?.with("offset_units", "mm")?;
     let directions =
         [("fast_pixel_direction", panel.fast_axis), ("slow_pixel_direction", panel.slow_axis)];
     for ((name, vector), size) in directions.into_iter().zip(panel.pixel_size_mm) {
         let direction = module.array(name, &[], &[size])?;
+        let direction = direction.with_vector("offset", [0.0; 3])?.with("offset_units", "mm")?;
         direction.axis(
             false,
             mcstas::turned(vector),
@@ -178,26 +222,4 @@ fn write_module(detector: &Group, panel: &Panel, values: &FrameValues) -> Result
         )?;
     }
     Ok(())
-}
-
-fn write_sample(sample: &Group, values: &mut FrameValues) -> Result<()> {
-    let axes = sample.group("transformations", "NXtransformations")?;
-    let (mut carrier, scanned) = (".".to_owned(), principal(&values.setting.goniometer));
-    for (index, (axis, track)) in
-        values.setting.goniometer.iter().zip(&mut values.angles).enumerate()
-    {
-        let name = axis.name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
-        let is_single = index != scanned && track.values().len() == 1;
-        let starts = if is_single { track.values().to_vec() } else { track.for_each_frame() };
-        axes.list(&name, &starts)?.axis(true, mcstas::turned(axis.vector), &carrier)?;
-        if index == scanned && !values.step.values().is_empty() {
-            axes.quantity(&format!("{name}_increment_set"), values.step.values(), "deg")?;
-            let steps = values.step.for_each_frame();
-            let ends: Vec<_> =
-                starts.iter().zip(steps).map(|(start, step)| tidy(start + step)).collect();
-            axes.list(&format!("{name}_end"), &ends)?.with("units", "deg")?;
-        }
-        carrier = format!("{SAMPLE_AXES}/{name}");
-    }
-    sample.text("depends_on", &carrier).map(drop)
 }

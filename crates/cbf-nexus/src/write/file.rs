@@ -1,13 +1,15 @@
 //! Creates an NXmx file, and adds frames to it.
 
-use super::entry;
-use super::frame_values::FrameValues;
+use super::entry::{self, EntryGroups};
+use super::frame_values::{FrameValues, TrustedRange};
 use super::group::Group;
+use super::mask::PixelMask;
+use super::notes::notes;
 use crate::error::unsupported;
 use crate::hdf5::{guarded, of_number};
 use crate::{Layout, Result};
-use cbf_experiment::Experiment;
 use cbf_experiment::internal::Mask;
+use cbf_experiment::{DetectorHeader, Experiment};
 use rust_hdf5::{FilterPipeline, H5Dataset, H5File, LibverBound};
 use std::path::Path;
 
@@ -34,12 +36,13 @@ impl Drop for OpenFile {
 /// [`finish`](Self::finish).
 pub struct Writer {
     frames: H5Dataset,
-    entry: Group,
+    groups: EntryGroups,
     file: OpenFile,
     values: FrameValues,
     /// The pixels that are marked in every frame so far.
     mask: Option<Mask>,
-    written: usize,
+    /// The room that the frames so far take in the file.
+    frame_bytes: u64,
     count: usize,
 }
 
@@ -51,13 +54,13 @@ impl Writer {
     /// Fails if the file cannot be created, or if NXmx cannot hold the geometry, as for a detector
     /// of several panels.
     pub fn create(path: &Path, layout: Layout, count: usize, first: &Experiment) -> Result<Self> {
-        let values = FrameValues::new(first, layout.shape)?;
+        let values = FrameValues::new(first, layout)?;
         // Every reader knows the first version of the HDF5 format, with fixed dimensions.
         let file =
             guarded(|| H5File::options().no_locking().libver(LibverBound::Earliest).create(path))?;
         let (root, file) = (Group(file.root_group()), OpenFile(Some(file)));
         let [rows, columns] = layout.shape.map(|length| length as u64);
-        let (entry, frames) = guarded(|| {
+        let (groups, frames) = guarded(|| {
             let entry = root
                 .with("default", "entry")?
                 .group("entry", "NXentry")?
@@ -65,9 +68,10 @@ impl Writer {
             let data = entry.group("data", "NXdata")?.with("signal", "data")?;
             let frames = data.0.new_dataset::<u8>().datatype(of_number(layout.number));
             let frames = frames.shape([count as u64, rows, columns]).chunk(&[1, rows, columns]);
-            Ok((entry, frames.filter_pipeline(FilterPipeline::bshuf_lz4()).create("data")?))
+            let frames = frames.filter_pipeline(FilterPipeline::bshuf_lz4()).create("data")?;
+            Ok((EntryGroups { entry, data }, frames))
         })?;
-        Ok(Self { frames, entry, file, values, mask: None, written: 0, count })
+        Ok(Self { frames, groups, file, values, mask: None, frame_bytes: 0, count })
     }
 
     /// Adds a frame that [`pack`](crate::filters::pack) has compressed. `marked` holds the pixels
@@ -83,28 +87,40 @@ impl Writer {
             Some(mask) => Some(mask.shared_with(&marked)),
             None => Some(marked),
         };
-        self.written += 1;
-        guarded(|| self.frames.write_chunk_raw_at(&[self.written as u64 - 1, 0, 0], chunk, 0))
+        self.frame_bytes += chunk.len() as u64;
+        let index = self.values.count as u64 - 1;
+        guarded(|| self.frames.write_chunk_raw_at(&[index, 0, 0], chunk, 0))
     }
 
-    /// Writes the header and closes the file. The first frame's miniCBF header is stored as a note.
-    /// Returns remarks on what the file lacks.
+    /// Keeps the miniCBF header of the frame that was pushed last. Call it for every frame, or for
+    /// none.
+    pub fn push_detector_header(&mut self, header: &DetectorHeader) {
+        self.values.push_lines(header);
+    }
+
+    /// Sets the range of values that the file tells its readers to trust.
+    pub fn set_trusted_range(&mut self, range: TrustedRange) {
+        self.values.trusted = range;
+    }
+
+    /// Writes the header and closes the file. `detector_header` is stored as a note, unless the
+    /// frames' own have been pushed. Returns remarks on what the file lacks.
     ///
     /// # Errors
     ///
     /// Fails if the number of frames is not the one announced, or if the file cannot be written.
     pub fn finish(mut self, detector_header: &str) -> Result<Vec<String>> {
         let mask = match self.mask {
-            Some(mask) if self.written == self.count => mask,
+            Some(mask) if self.values.count == self.count => mask,
             _ => {
-                let cause = format!("{} of {} frames were given", self.written, self.count);
+                let cause = format!("{} of {} frames were given", self.values.count, self.count);
                 return unsupported(cause);
             }
         };
-        let (notes, bits) = (self.values.notes(), entry::mask_bits(&mask)?);
-        guarded(|| {
-            entry::write_header(&self.entry, self.values, self.count, &bits, detector_header)
-        })?;
-        self.file.close().map(|()| notes)
+        let mask = PixelMask::new(&mask, self.frame_bytes)?;
+        let first_header = self.values.lines.first();
+        let header = first_header.as_deref().unwrap_or(detector_header);
+        guarded(|| entry::write_header(&self.groups, &self.values, &mask, header))?;
+        self.file.close().map(|()| notes(&self.values))
     }
 }

@@ -1,11 +1,11 @@
 //! Collects the frames' experiments: what they have in common, and what changes from frame to
 //! frame.
 
+use super::frame_lines::FrameLines;
 use crate::error::unsupported;
-use crate::{Result, mcstas};
-use cbf_experiment::Field;
-use cbf_experiment::internal::{Z, is_close, principal, written_goniometer};
-use cbf_experiment::{Experiment, GoniometerAxis, Panel};
+use crate::{Layout, Result, mcstas};
+use cbf_experiment::internal::{Z, is_close, principal, tidy, written_goniometer};
+use cbf_experiment::{DetectorHeader, Experiment, GoniometerAxis, Panel, Timestamp};
 
 /// One value for each frame. As long as all are equal, only one is stored.
 #[derive(Clone, Default)]
@@ -19,7 +19,7 @@ impl PerFrame {
     fn push(&mut self, value: Option<f64>) {
         let value = value.unwrap_or(f64::NAN);
         if !matches!(self.values[..], [same] if same.to_bits() == value.to_bits()) {
-            self.values = self.for_each_frame();
+            self.values.resize(self.count, self.values.first().copied().unwrap_or(f64::NAN));
             self.values.push(value);
         }
         self.count += 1;
@@ -34,11 +34,22 @@ impl PerFrame {
         self.values.len() > 1
     }
 
-    pub(super) fn for_each_frame(&mut self) -> Vec<f64> {
-        let mut values = std::mem::take(&mut self.values);
+    pub(super) fn for_each_frame(&self) -> Vec<f64> {
+        let mut values = self.values.clone();
         values.resize(self.count, values.first().copied().unwrap_or(f64::NAN));
         values
     }
+}
+
+/// The limits outside which a reader must not trust a pixel, where the experiment's own underload
+/// and overload would let a marked pixel pass for a count.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct TrustedRange {
+    /// The least count. It is written only if the frames state no underload.
+    pub lowest: Option<f64>,
+    /// The greatest count. It is written in place of the overload.
+    pub highest: Option<f64>,
 }
 
 /// The positions of a frame's panel and goniometer.
@@ -102,48 +113,72 @@ impl Positions {
 
 /// The header values of all the frames that have been written.
 pub(super) struct FrameValues {
-    pub(super) shape: [usize; 2],
+    pub(super) layout: Layout,
+    pub(super) count: usize,
     pub(super) first: Experiment,
     pub(super) setting: Positions,
     pub(super) wavelength: PerFrame,
+    pub(super) flux: PerFrame,
+    pub(super) transmission: PerFrame,
+    pub(super) threshold: PerFrame,
     pub(super) exposure_time: PerFrame,
     pub(super) exposure_period: PerFrame,
     pub(super) overload: PerFrame,
+    pub(super) trusted: TrustedRange,
     /// The panel's origin, in McStas's frame.
     pub(super) origin: [PerFrame; 3],
     /// The angle of each goniometer axis.
     pub(super) angles: Vec<PerFrame>,
     pub(super) step: PerFrame,
+    /// The angle at which the last frame ended.
+    next_angle: Option<f64>,
+    /// Whether some frame does not begin where the one before it ended.
+    pub(super) has_jump: bool,
+    /// When the last frame ended.
+    pub(super) end_time: Option<Timestamp>,
+    /// Whether the last frame's time differs from what a reader works out from the period.
+    has_own_time: bool,
+    pub(super) lines: FrameLines,
 }
 
 impl FrameValues {
-    pub(super) fn new(first: &Experiment, shape: [usize; 2]) -> Result<Self> {
-        let setting = Positions::of(first, shape)?;
-        let (wavelength, exposure_time, exposure_period, overload, origin, step) =
-            Default::default();
-        let (first, angles) = (first.clone(), vec![PerFrame::default(); setting.goniometer.len()]);
+    pub(super) fn new(first: &Experiment, layout: Layout) -> Result<Self> {
+        let setting = Positions::of(first, layout.shape)?;
         Ok(Self {
-            shape,
-            first,
+            layout,
+            count: 0,
+            first: first.clone(),
+            wavelength: PerFrame::default(),
+            flux: PerFrame::default(),
+            transmission: PerFrame::default(),
+            threshold: PerFrame::default(),
+            exposure_time: PerFrame::default(),
+            exposure_period: PerFrame::default(),
+            overload: PerFrame::default(),
+            trusted: TrustedRange::default(),
+            origin: Default::default(),
+            angles: vec![PerFrame::default(); setting.goniometer.len()],
+            step: PerFrame::default(),
+            next_angle: None,
+            has_jump: false,
+            end_time: None,
+            has_own_time: false,
+            lines: FrameLines::default(),
             setting,
-            wavelength,
-            exposure_time,
-            exposure_period,
-            overload,
-            origin,
-            angles,
-            step,
         })
     }
 
     pub(super) fn push(&mut self, experiment: &Experiment) -> Result<()> {
-        let setting = Positions::of(experiment, self.shape)?;
+        let mut setting = Positions::of(experiment, self.layout.shape)?;
         if let Some(part) = self.setting.difference(&setting) {
             return unsupported(format_args!(
                 "{part} is not the first frame's, and an NXmx file has only one"
             ));
         }
         self.wavelength.push(experiment.wavelength_angstrom);
+        self.flux.push(experiment.flux);
+        self.transmission.push(experiment.transmission);
+        self.threshold.push(experiment.threshold_ev);
         self.exposure_time.push(experiment.exposure_time_s);
         self.exposure_period.push(experiment.exposure_period_s);
         self.overload.push(experiment.overload);
@@ -152,48 +187,41 @@ impl FrameValues {
         for (axis, track) in self.origin.iter_mut().enumerate() {
             track.push(origin.map(|origin| origin[axis]));
         }
+        if let Some(axis) = setting.goniometer.get_mut(principal(&self.setting.goniometer))
+            && let Some(angle) = axis.angle_deg
+        {
+            axis.angle_deg = Some(self.continuing(angle, experiment.angle_increment_deg));
+        }
         for (track, axis) in self.angles.iter_mut().zip(setting.goniometer) {
             track.push(axis.angle_deg);
         }
+        let period = experiment.exposure_period_s.or(experiment.exposure_time_s);
+        let by_period =
+            self.first.timestamp.and_then(|start| start.after(period? * self.count as f64));
+        self.has_own_time = self.count > 0 && experiment.timestamp != by_period;
+        self.end_time = experiment.timestamp.and_then(|start| start.after(period.unwrap_or(0.0)));
+        self.count += 1;
         Ok(())
     }
 
-    /// Returns remarks on what the file lacks, or has in a form that few programs read.
-    pub(super) fn notes(&self) -> Vec<String> {
-        let first = &self.first;
-        let left_out = first.beyond_detector_header().into_iter();
-        let unwritten =
-            [Field::Gain, Field::Linearity, Field::Scaling, Field::Offset].map(Field::name);
-        let left_out = left_out.filter(|name| unwritten.contains(name));
-        let mut notes: Vec<_> =
-            left_out.map(|name| format!("{name} is left out of the NXmx file")).collect();
-        let no_dxtbx = "so dxtbx will not open the NXmx file";
-        let needs = [
-            ("wavelength", first.wavelength_angstrom.is_some(), no_dxtbx),
-            ("panel", self.setting.panel.is_some(), no_dxtbx),
-            (
-                "sensor material",
-                first.sensor_material.is_some(),
-                "so the NXmx file has Si as a placeholder",
-            ),
-            (
-                "sensor thickness",
-                first.sensor_thickness_mm.is_some(),
-                "so the NXmx file has 0 for it, and DIALS needs more",
-            ),
-        ];
-        for (name, _, outcome) in needs.into_iter().filter(|&(_, is_known, _)| !is_known) {
-            notes.push(format!("the frames state no {name}, {outcome}"));
+    /// Adds the frame's own header lines. Call it after [`push`](Self::push).
+    pub(super) fn push_lines(&mut self, header: &DetectorHeader) {
+        self.lines.push(header, self.has_own_time);
+    }
+
+    /// Returns the scanned axis's angle, with whole turns added so that it continues the scan. DIALS
+    /// takes a step from 359 to 0 degrees for a negative one.
+    fn continuing(&mut self, mut angle: f64, step: Option<f64>) -> f64 {
+        if let Some(expected) = self.next_angle {
+            let unwrapped = tidy(angle + ((expected - angle) / 360.0).round() * 360.0);
+            // Headers round their angles.
+            if (unwrapped - expected).abs() <= (step.unwrap_or(0.0).abs() / 10.0).max(2e-4) {
+                angle = unwrapped;
+            } else {
+                self.has_jump = true;
+            }
         }
-        let tracks = [
-            ("wavelength", self.wavelength.varies()),
-            ("exposure", self.exposure_time.varies() || self.exposure_period.varies()),
-            ("cutoff", self.overload.varies()),
-            ("panel's place", self.origin.iter().any(PerFrame::varies)),
-        ];
-        for (name, _) in tracks.into_iter().filter(|&(_, varies)| varies) {
-            notes.push(format!("the {name} differs among the frames; the NXmx file has each one's, and other programs may not read that"));
-        }
-        notes
+        self.next_angle = step.map(|step| angle + step);
+        angle
     }
 }

@@ -1,9 +1,12 @@
 //! Writes NeXus groups, fields and attributes. Texts have fixed lengths, since some readers accept
 //! no others.
 
+use crate::groups::PLACEHOLDER;
 use bytemuck::Pod;
 use cbf_experiment::Vector;
 use rust_hdf5::{DatatypeMessage, H5Dataset, H5Group, H5Type, Result};
+
+pub(super) const NOT_STATED: &str = "the frames do not state it";
 
 fn fixed(text: &str) -> (DatatypeMessage, Vec<u8>) {
     let bytes = [text.as_bytes(), &[0]].concat();
@@ -31,6 +34,35 @@ impl Group {
     pub(super) fn text(&self, name: &str, text: &str) -> Result<Field> {
         let (datatype, bytes) = fixed(text);
         self.raw_array(name, &[], datatype, &bytes)
+    }
+
+    /// Writes a text that NXmx requires. If the frames do not state it, `otherwise` is written as a
+    /// placeholder.
+    pub(super) fn required_text(
+        &self,
+        name: &str,
+        text: Option<&str>,
+        otherwise: &str,
+    ) -> Result<()> {
+        let field = self.text(name, text.unwrap_or(otherwise))?;
+        if text.is_none() {
+            field.into_placeholder(NOT_STATED)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn text_list(&self, name: &str, texts: &[String]) -> Result<Field> {
+        let size = texts.iter().map(String::len).max().unwrap_or(0) + 1;
+        let mut bytes = vec![0; size * texts.len()];
+        for (slot, text) in bytes.chunks_mut(size).zip(texts) {
+            slot[..text.len()].copy_from_slice(text.as_bytes());
+        }
+        self.raw_array(
+            name,
+            &[texts.len()],
+            DatatypeMessage::fixed_string_utf8(size as u32),
+            &bytes,
+        )
     }
 
     pub(super) fn array<T: H5Type + Pod>(
@@ -74,10 +106,10 @@ impl Group {
 
     /// Writes a value as an integer if it is one, since NXmx gives the bounds of pixels as
     /// integers.
-    pub(super) fn count(&self, name: &str, value: f64) -> Result<()> {
+    pub(super) fn count(&self, name: &str, value: f64) -> Result<Field> {
         match value as i64 {
-            whole if whole as f64 == value => self.array(name, &[], &[whole]).map(drop),
-            _ => self.array(name, &[], &[value]).map(drop),
+            whole if whole as f64 == value => self.array(name, &[], &[whole]),
+            _ => self.array(name, &[], &[value]),
         }
     }
 }
@@ -86,6 +118,11 @@ impl Field {
     pub(super) fn with(self, attribute: &str, text: &str) -> Result<Self> {
         let (datatype, bytes) = fixed(text);
         self.0.set_attr_typed(attribute, datatype, bytes).map(|()| self)
+    }
+
+    /// Marks the field as one that is written only for other programs, for this reason.
+    pub(super) fn into_placeholder(self, reason: &str) -> Result<Self> {
+        self.with(PLACEHOLDER, reason)
     }
 
     pub(super) fn with_vector(self, attribute: &str, vector: Vector) -> Result<Self> {

@@ -2,7 +2,12 @@
 
 mod entry;
 mod file;
+mod frame_lines;
 mod frame_values;
 mod group;
+mod mask;
+mod notes;
+mod sample;
 
 pub use file::Writer;
+pub use frame_values::TrustedRange;

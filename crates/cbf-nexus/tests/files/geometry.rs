@@ -89,3 +89,39 @@ fn each_module_is_a_panel_with_its_own_pixels() {
     assert_eq!((found.panels.len(), under.origin_mm), (2, [0.0, -2.0, -50.0]));
     assert_eq!(under.indices(&[4, 6]).unwrap(), [13, 14, 15, 19, 20, 21]);
 }
+
+#[test]
+fn a_stated_spindle_counts_without_a_chain() {
+    let angles = [10.0, 10.5, 11.0];
+    for group in ["goniometer", "transformations"] {
+        let [.., last] = experiments(|file| {
+            file.axis(&format!("entry/sample/{group}/omega"), &angles, "deg", [0.0, 1.0, 0.0], ".");
+        });
+        assert_eq!((last.rotation_axis, last.start_angle_deg), (Some([0.0, 1.0, 0.0]), Some(11.0)));
+    }
+}
+
+#[test]
+fn a_beamlines_spindle_yields_to_a_chain_unless_that_is_known_to_be_false() {
+    let cases = [
+        ("E-32-0114", false, [-1.0, 0.0, 0.0]),
+        ("E-32-0114", true, [1.0, 0.0, 0.0]),
+        ("E-18-0133", true, [0.0, 1.0, 0.0]),
+    ];
+    for (serial, has_chain, expected) in cases {
+        let [first, ..] = experiments(|file| {
+            file.text(&format!("{D}/detector_number"), serial);
+            file.axis(
+                "entry/sample/goniometer/omega",
+                &[1.0, 2.0, 3.0],
+                "deg",
+                [-1.0, 0.0, 0.0],
+                ".",
+            );
+            if has_chain {
+                file.text("entry/sample/depends_on", "goniometer/omega");
+            }
+        });
+        assert_eq!(first.rotation_axis, Some(expected), "{serial}");
+    }
+}

@@ -1,12 +1,14 @@
 """Turn the options of a conversion into the form that the extension module takes."""
 
 import os
+from collections.abc import Mapping
 from typing import Any, NamedTuple, TypedDict
 
 from numpy.typing import DTypeLike
 
 from . import _native
 from ._arrays import Array, Region, bounds, type_name
+from ._edits import as_text
 from ._errors import warn
 from ._header import Header, HeaderLike
 from ._options import Path, Picture
@@ -41,6 +43,7 @@ class OutputOptions(TypedDict, total=False):
     clamp: bool
     crop: Region
     template: HeaderLike
+    set: Mapping[str, Any]
     array: int
     picture: Picture
     compression: str
@@ -67,6 +70,7 @@ def conversion(
     clamp: bool = False,
     crop: Region | None = None,
     template: HeaderLike | None = None,
+    set: Mapping[str, Any] | None = None,
     array: int | None = None,
     picture: Picture | None = None,
     **storage: Any,
@@ -77,6 +81,7 @@ def conversion(
         "retype": None if dtype is None else (type_name(dtype), clamp),
         "crop": None if crop is None else bounds(crop, shape),
         "template": None if template is None else Header(template)._engine,
+        "set": [(key, as_text(value)) for key, value in (set or {}).items()],
         "array": array,
         "picture": picture,
         "skip_bad": skip_bad,

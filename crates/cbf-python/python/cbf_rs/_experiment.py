@@ -42,11 +42,17 @@ class Experiment:
 
     Pairs are (fast, slow), and vectors are in the imgCIF laboratory frame. A timestamp has a zone
     only if the file gives one. ``flags`` lists the values that are unreadable, implausible,
-    contradicted or not applied. Nothing is ever corrected.
+    contradicted or not applied. Only a known beamline's spindle is ever corrected.
     """
 
     detector: str | None = None
     timestamp: datetime | None = None
+    sample_name: str | None = None
+    instrument_name: str | None = None
+    source_name: str | None = None
+    probe: Literal["x-ray", "electron", "neutron"] | None = None
+    flux: float | None = None
+    transmission: float | None = None
     wavelength_angstrom: float | None = None
     source_direction: tuple[float, float, float] | None = None
     polarization_fraction: float | None = None
@@ -59,6 +65,7 @@ class Experiment:
     pixel_size_mm: tuple[float, float] | None = None
     sensor_material: str | None = None
     sensor_thickness_mm: float | None = None
+    threshold_ev: float | None = None
     start_angle_deg: float | None = None
     angle_increment_deg: float | None = None
     angle_range_deg: float | None = None
@@ -76,7 +83,7 @@ class Experiment:
     underload: float | None = None
     overload: float | None = None
     undefined_value: float | None = None
-    markers: Literal["none", "pilatus", "eiger", "xds", "real"] | None = None
+    markers: Literal["none", "pilatus", "eiger", "xds", "real", "unsigned", "underload"] | None = None
     panels: list[Panel] = field(default_factory=list)
     geometry_error: str | None = None
     flags: list[str] = field(default_factory=list)

@@ -76,7 +76,12 @@ def convert_sweep(
     sweep: Sweep, conversion: Conversion, output: Output, monitor: CallMonitor
 ) -> int: ...
 def describe(
-    sweep: Sweep, address: str | None, inside: str, output: Output, monitor: CallMonitor
+    sweep: Sweep,
+    address: str | None,
+    inside: str,
+    origin: str | None,
+    output: Output,
+    monitor: CallMonitor,
 ) -> None: ...
 def edit(
     sweep: Sweep, values: list[tuple[str, str]], output: Output | None, monitor: CallMonitor

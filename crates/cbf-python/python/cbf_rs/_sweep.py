@@ -12,6 +12,7 @@ from ._calls import Progress, monitored
 from ._conversion import MergeOptions, Output, OutputOptions, conversion, output
 from ._edits import as_text
 from ._errors import Error, warn
+from ._experiment import Origin
 from ._image import Image, Report, Statistics, wrap_image
 from ._options import Path, with_dictionary
 from ._stack import Stack
@@ -156,7 +157,8 @@ class Sweep(Stack):
 
         The format comes from the target's name, or from the extension ``to``. ``dtype`` and
         ``clamp`` are as for ``Image.astype``, and ``crop`` is as for ``Image.crop``. ``template``
-        is a header for the first frame, which is advanced for the others. ``array`` picks one array
+        is a header for the first frame, which is advanced for the others. ``set`` corrects values
+        in the outputs as ``edit`` does, and also takes ``rotation_axis``. ``array`` picks one array
         of each file, and ``picture`` sets how a PNG is drawn. The storage options are those of
         ``write``.
 
@@ -187,7 +189,8 @@ class Sweep(Stack):
     ) -> int:
         """Set fields, keywords and tags in every header, in place or in a folder or a template.
 
-        The edits are tried on all the files before one is changed. Return the number of files.
+        A new start angle is the first frame's, and a new increment moves the later frames. The
+        edits are tried on all the files before one is changed. Return the number of files.
         """
         engine, texts = self._engine, [(key, as_text(value)) for key, value in values.items()]
         destination = None if target is None else output(target, True, no_clobber)
@@ -201,6 +204,7 @@ class Sweep(Stack):
         address: str | None = None,
         *,
         inside: str = "",
+        origin: Origin | None = None,
         no_clobber: bool = False,
         progress: Progress = False,
     ) -> None:
@@ -208,11 +212,12 @@ class Sweep(Stack):
 
         ``address`` is where the frames will be published, as a folder or an archive, and ``inside``
         is their folder within that. Without an address, the description points to the frames where
-        they are now, which must be in or below its own folder.
+        they are now, which must be in or below its own folder. With ``origin="center"``, the panel
+        counts from the first pixel's centre, as the imgCIF dictionary says.
         """
         engine, destination = self._engine, output(target, False, no_clobber)
         _jobs.run(
-            lambda monitor: _native.describe(engine, address, inside, destination, monitor),
+            lambda monitor: _native.describe(engine, address, inside, origin, destination, monitor),
             progress,
         )
 

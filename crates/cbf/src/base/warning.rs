@@ -2,8 +2,10 @@
 
 use super::remedy::Remedy;
 use crate::{Error, ErrorKind, Place, Result};
+use std::collections::HashSet;
 use std::fmt;
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 
 /// What a [`Warning`] is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -54,6 +56,9 @@ pub enum WarningKind {
     Meaning,
     /// The file breaks a rule of a [`Dictionary`](crate::Dictionary).
     Dictionary,
+    /// A note on how processing programs such as DIALS will read a run. A job gives each such note
+    /// once, and strict mode does not refuse them.
+    Processing,
 }
 
 impl WarningKind {
@@ -80,6 +85,7 @@ impl WarningKind {
         Self::Link,
         Self::Meaning,
         Self::Dictionary,
+        Self::Processing,
     ];
 
     /// A name for programs, such as `line_end`.
@@ -107,6 +113,7 @@ impl WarningKind {
             Self::Link => "link",
             Self::Meaning => "meaning",
             Self::Dictionary => "dictionary",
+            Self::Processing => "processing",
         }
     }
 
@@ -114,6 +121,11 @@ impl WarningKind {
     pub(crate) fn is_about_pixels(self) -> bool {
         use WarningKind::{Ambiguous, Description, Digest, MimeHeader, Size, Trailer};
         matches!(self, MimeHeader | Description | Size | Digest | Trailer | Ambiguous)
+    }
+
+    /// The kind of the warning that shows an experiment's flag.
+    pub(crate) fn of_flag(flag: &cbf_experiment::Flag) -> Self {
+        if flag.is_note() { Self::Processing } else { Self::Experiment }
     }
 
     /// Makes a warning about something that the specification forbids.
@@ -223,6 +235,11 @@ impl Warning {
         Self { is_for_one_frame: true, ..self }
     }
 
+    /// Turns a note that every frame would get into one that a job gives once.
+    pub(crate) fn for_whole_run(self) -> Self {
+        Self { kind: WarningKind::Processing, ..self }
+    }
+
     pub(crate) fn is_for_one_frame(&self) -> bool {
         self.is_for_one_frame
     }
@@ -251,9 +268,30 @@ impl fmt::Display for Warning {
     }
 }
 
+/// Remembers the [notes on a whole run](WarningKind::Processing) that have been reported. The same
+/// note on each of thousands of frames would hide every other warning.
+#[derive(Default)]
+pub struct ReportedNotes(Mutex<HashSet<String>>);
+
+impl ReportedNotes {
+    /// Removes the notes that have been reported before, and remembers the others.
+    pub fn drop_repeats(&self, warnings: &mut Vec<Warning>) {
+        warnings.retain(|warning| {
+            warning.kind != WarningKind::Processing
+                || self
+                    .0
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .insert(warning.message.clone())
+        });
+    }
+}
+
 /// In strict mode, turns the first warning about an input into an error.
 pub(crate) fn refuse_if(strict: bool, warnings: &[Warning], path: Option<&Path>) -> Result<()> {
-    if strict && let Some(warning) = warnings.iter().find(|it| it.kind != WarningKind::Output) {
+    let is_fault =
+        |it: &&Warning| !matches!(it.kind, WarningKind::Output | WarningKind::Processing);
+    if strict && let Some(warning) = warnings.iter().find(is_fault) {
         return Err(warning.to_error().named(path));
     }
     Ok(())

@@ -1,5 +1,6 @@
 //! The job that makes the same edits in the header of every frame.
 
+use super::corrections::{Corrections, ScanPosition};
 use super::guard::{Guard, MayReplace};
 use super::progress::{Listener, ProgressCounter};
 use super::{Pass, Progress, Summary, Target};
@@ -11,7 +12,6 @@ use crate::{
     DetectorHeader, Document, Error, ErrorKind, Experiment, Header, Result, Sweep, Warning,
     WarningKind, Wrapping, Writer,
 };
-use cbf_experiment::Field;
 use std::collections::HashSet;
 use std::fs::OpenOptions;
 use std::io::{self, Write};
@@ -21,6 +21,9 @@ use std::sync::Mutex;
 
 /// A list of values to set in headers, each as by [`Header::edit`]. The pixels' bytes are not
 /// touched.
+///
+/// On many frames, a new start angle is the first frame's, and the others move with it. A new
+/// increment puts each frame that many increments after the first.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -34,7 +37,7 @@ use std::sync::Mutex;
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Edit {
-    settings: Vec<(String, String)>,
+    pub(super) corrections: Corrections,
     only: Option<EditScope>,
 }
 
@@ -93,7 +96,7 @@ impl Edit {
     /// Adds an edit. Edits are made in the order in which they were added.
     #[must_use]
     pub fn set(mut self, key: impl Into<String>, value: impl Into<String>) -> Self {
-        self.settings.push((key.into(), value.into()));
+        self.corrections.edits.push((key.into(), value.into()));
         self
     }
 
@@ -118,22 +121,32 @@ impl Edit {
     /// Fails if a value does not suit its key, or if the chosen array or frame does not exist.
     pub fn apply(&self, document: &mut Document) -> Result<Vec<Warning>> {
         let count = document.arrays().len();
-        self.apply_to(0..count, document)
+        self.apply_to(0..count, ScanPosition::default(), document)
     }
 
-    fn apply_to(&self, arrays: Range<usize>, document: &mut Document) -> Result<Vec<Warning>> {
+    /// Edits these arrays, of which the first has this position in its scan.
+    pub(super) fn apply_to(
+        &self,
+        arrays: Range<usize>,
+        position: ScanPosition,
+        document: &mut Document,
+    ) -> Result<Vec<Warning>> {
         let first = self.only.unwrap_or(EditScope::Array(arrays.start));
         let is_alone = self.only.is_some() || arrays.len() < 2;
+        let mut of_all = Vec::new();
+        let first_edits = if is_alone {
+            self.corrections.for_frame(&first.header(document).unwrap_or_default(), position)?
+        } else {
+            of_all = self.corrections.for_arrays(document, arrays, position)?;
+            of_all[0].1.clone()
+        };
         let mut notes = Vec::new();
-        for (key, value) in &self.settings {
+        for (key, value) in &first_edits {
             let own = first.set(document, key, value)?;
-            if !is_alone {
-                document.edit_like(arrays.start, arrays.start + 1..arrays.end, key, value)?;
-            }
             // A warning that only one frame was set is wrong when the others are set too.
             notes.extend(own.into_iter().filter(|note| is_alone || !note.is_for_one_frame()));
         }
-        Ok(notes)
+        document.edit_each(of_all, 1).map(|()| notes)
     }
 }
 
@@ -142,6 +155,8 @@ struct Editor<'a> {
     edit: &'a Edit,
     /// The sweep's frames, which may be only some of a file's arrays.
     frames: &'a Members,
+    /// Gives the position of the first frame in the file at an index.
+    position: &'a (dyn Fn(usize) -> ScanPosition + Sync),
     reported: Mutex<HashSet<Warning>>,
 }
 
@@ -153,7 +168,7 @@ impl Editor<'_> {
     fn edited(&self, index: usize, frame: Frame, warnings: &mut Vec<Warning>) -> Result<Document> {
         let mut document = frame.file.into_document()?;
         let arrays = self.frames.parts_in_file(index).unwrap_or(0..document.arrays().len());
-        let notes = self.edit.apply_to(arrays, &mut document)?;
+        let notes = self.edit.apply_to(arrays, (self.position)(index), &mut document)?;
         let mut reported = lock(&self.reported);
         for note in notes {
             if !reported.contains(&note) {
@@ -197,20 +212,25 @@ impl Sweep {
         progress: impl Fn(Progress<'_>) + Sync,
     ) -> Result<Summary> {
         self.warnings().iter().for_each(|warning| progress(Progress::Warning(warning)));
-        let is_start_angle = |key: &str| {
-            key.eq_ignore_ascii_case(Field::StartAngle.name())
-                || key.eq_ignore_ascii_case("Start_angle")
-        };
-        if self.len() > 1 && edit.settings.iter().any(|(key, _)| is_start_angle(key)) {
-            let note = format!("all {} frames get the same start angle", self.len());
-            progress(Progress::Warning(&WarningKind::Output.remark(note)));
+        let frames = self.without_corrections();
+        let files = frames.whole_files();
+        let positions = edit.corrections.positions(&frames, None)?;
+        let mut first_frames = Vec::new();
+        if frames.is_stack() {
+            let mut count = 0;
+            for file in 0..files.len() {
+                first_frames.push(count);
+                count += frames.members().parts_in_file(file).map_or(1, |parts| parts.len());
+            }
         }
-        let files = self.without_corrections().whole_files();
-        files.edit_files(
-            &Editor { edit, frames: self.members(), reported: Mutex::default() },
-            target,
-            &progress,
-        )
+        let position = |file| positions(first_frames.get(file).copied().unwrap_or(file)).in_scan;
+        let editor = Editor {
+            edit,
+            frames: self.members(),
+            position: &position,
+            reported: Mutex::default(),
+        };
+        files.edit_files(&editor, target, &progress)
     }
 
     /// Passes a frame on, unless it belongs to a data set and some of its pixels are missing.

@@ -10,6 +10,7 @@
 //! | Archive | [`Sweep::pack`](crate::Sweep::pack), [`Packing::tree`] |
 
 mod convert;
+mod corrections;
 mod describe;
 mod edit;
 mod guard;

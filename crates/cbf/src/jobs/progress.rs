@@ -1,8 +1,9 @@
 //! The progress that a job reports to its caller.
 
+use crate::base::warning::ReportedNotes;
 use crate::formats::frame::Frame;
 use crate::sweep::Needs;
-use crate::{Error, Result, Sweep, Warning};
+use crate::{Error, Result, Sweep, Warning, WarningKind};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -57,12 +58,18 @@ pub(super) struct ProgressCounter<'a> {
     listener: Listener<'a>,
     done: AtomicUsize,
     failed: AtomicUsize,
+    reported: ReportedNotes,
 }
 
 impl<'a> ProgressCounter<'a> {
     pub(super) fn begin(listener: Listener<'a>, pass: Pass, total: usize) -> Self {
         listener(Progress::Begins(pass, total));
-        Self { listener, done: AtomicUsize::new(0), failed: AtomicUsize::new(0) }
+        Self {
+            listener,
+            done: AtomicUsize::new(0),
+            failed: AtomicUsize::new(0),
+            reported: ReportedNotes::default(),
+        }
     }
 
     /// Runs one step and reports it. The warnings that `work` adds are reported even if it fails.
@@ -73,7 +80,13 @@ impl<'a> ProgressCounter<'a> {
         work: impl FnOnce(&mut Vec<Warning>) -> Result<T>,
     ) -> Option<T> {
         let mut warnings = Vec::new();
-        match work(&mut warnings) {
+        let outcome = work(&mut warnings);
+        if outcome.is_err() {
+            // There is no output for other programs to read.
+            warnings.retain(|warning| warning.kind() != WarningKind::Processing);
+        }
+        self.reported.drop_repeats(&mut warnings);
+        match outcome {
             Ok(result) => {
                 self.report(index, path, &warnings, None);
                 Some(result)

@@ -26,7 +26,8 @@ fn counts_visitor<'c>(
     Box::new(move |start, piece| {
         let output = Output::new(&mut counts[start..start + piece.len()]);
         match &mut marking {
-            Some(marking) => marking.apply(start, piece, output),
+            Some(Ok(marking)) => marking.apply(start, piece, output),
+            Some(Err(error)) => Err(error.clone()),
             None if matches!(element_type, F32 | F64 | Complex) => {
                 Err(unfit(&format_args!("they are {element_type}")))
             }

@@ -65,10 +65,11 @@ fn a_change_of_type_keeps_the_states_or_names_them() {
     assert!(image.clone().convert(ElementType::U16).is_err());
 
     let narrow = image.clone().convert_clamped(ElementType::U16).unwrap();
-    assert_eq!(narrow.as_slice::<u16>().unwrap(), [65_535, 0, 65_534, 5]);
+    assert_eq!(narrow.as_slice::<u16>().unwrap(), [65_535, 65_534, 65_533, 5]);
+    assert_eq!(narrow.mask(), [Gap, Bad, Overloaded, Valid]);
     assert_eq!(
         narrow.warnings()[0].to_string(),
-        "as u16, 1 of the bad pixels will be read as counts"
+        "as u16, 1 of the counts will be read as overloads, by DIALS too; choose a wider signed type"
     );
 
     let bare = image.retype(Retype::to(ElementType::U32).clamp(true).headerless(true)).unwrap();

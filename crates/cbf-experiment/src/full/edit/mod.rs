@@ -9,15 +9,16 @@ pub(crate) use changes::Changes;
 pub(crate) use crop::crop;
 
 use super::axes::Axes;
-use super::axis::Axis;
+use super::axis::{Axis, basis};
 use super::categories::{Categories, Record};
 use super::cells::Cells;
 use super::frame::Frame;
 use super::frame_list::FrameList;
 use super::goniometer::SampleAxes;
 use super::read::{MARKERS_LABEL, SENSOR_LABEL, sensor_material};
-use crate::field::Field;
-use crate::{Error, Experiment, Flag, Reading, Selection};
+use crate::field::{Field, parse_direction};
+use crate::vector::dot;
+use crate::{Error, Experiment, Flag, Reading, Selection, Vector};
 use cbf_cif::Block;
 use changes::spelled;
 use settings::{leads_scan, set_increment, set_setting};
@@ -55,6 +56,10 @@ pub(crate) fn changes(
         }
         (Target::Field(Field::PixelSize), &Reading::Pair(size)) => {
             placement::set_pixel_size(&mut changes, &frame, size)?
+        }
+        (Target::Field(Field::RotationAxis), Reading::Text(text)) => {
+            let direction = parse_direction(text).map_err(Error::Inexpressible)?;
+            set_spindle(&mut changes, &frame, direction)?
         }
         (Target::Field(field), &Reading::Number(angle)) if field.is_scan_angle() => {
             set_rotation(&mut changes, &frame, field, angle)
@@ -134,6 +139,26 @@ fn set_rotation(changes: &mut Changes, frame: &Frame<'_, '_>, field: Field, angl
     }
 }
 
+/// Turns the scanned axis to a direction in the laboratory. The axes that it carries keep theirs.
+fn set_spindle(
+    changes: &mut Changes,
+    frame: &Frame<'_, '_>,
+    direction: Vector,
+) -> Result<(), Error> {
+    let mut axes = Axes::default();
+    let sample_axes = SampleAxes::load(frame, &mut axes);
+    let Some(axis) = sample_axes.principal(&axes) else { return Ok(()) };
+    let chain = axes.chain(&axis.id)?;
+    let row = Axis::row(frame, &axis.id);
+    for (column, unit) in
+        ["vector[1]", "vector[2]", "vector[3]"].into_iter().zip(basis(frame, &row)?)
+    {
+        let part = dot(direction, axes.offset_direction(&chain, unit)?);
+        changes.set(frame, &row, &[], column, &spelled((part * 1e12).round() / 1e12 + 0.0));
+    }
+    Ok(())
+}
+
 /// Returns the text that a field's cells get for this value.
 fn cell_text(frame: &Frame<'_, '_>, field: Field, value: &Reading) -> String {
     match (field, value) {
@@ -186,6 +211,14 @@ fn cells_of<'d, 'b>(frame: &Frame<'d, 'b>, field: Field) -> Cells<'d, 'b> {
         | Field::Underload
         | Field::Overload
         | Field::UndefinedValue => one(frame.intensities(), field.name()),
+        Field::Probe => one(frame.of_diffrn("diffrn_radiation"), "probe"),
+        // Only a detector header holds these.
+        Field::Flux
+        | Field::Transmission
+        | Field::Threshold
+        | Field::SampleName
+        | Field::InstrumentName
+        | Field::SourceName => Cells::new([]),
         // These follow from the axes or from the rows of the scan.
         Field::Distance
         | Field::BeamCenter

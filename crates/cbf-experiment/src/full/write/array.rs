@@ -83,11 +83,14 @@ pub(super) fn describe_values(
     for output in outputs {
         row!(block, "array_intensities", "array_id": &*output.id, "binary_id": output.binary_id, "linearity": known(experiment.linearity.as_deref())?,
             "gain": experiment.gain.unwrap_or(1.0), "gain_esd": known(experiment.gain_esd)?,
-            "overload": experiment.overload.unwrap_or(NO_OVERLOAD), "undefined_value": experiment.undefined_value);
+            "overload": experiment.overload.unwrap_or(NO_OVERLOAD));
         row!(block, "array_structure", "id": &*output.id, "encoding_type": Value::unknown(),
             "compression_type": Value::unknown(), "byte_order": "little_endian");
     }
+    // These are left out where they are unknown. DIALS reads an undefined value of `.` or `?` as 0,
+    // and then masks every pixel without counts.
     for (column, value) in [
+        ("undefined_value", experiment.undefined_value),
         ("underload", experiment.underload),
         ("scaling", experiment.scaling),
         ("offset", experiment.offset),

@@ -119,6 +119,9 @@ impl Experiment {
         block.set("_diffrn.id", DIFFRN)?;
         row!(block, "diffrn_source", "diffrn_id": DIFFRN, "source": Value::unknown(), "type": Value::unknown());
         row!(block, "diffrn_radiation", "diffrn_id": DIFFRN, "wavelength_id": "WAVELENGTH1");
+        if let Some(probe) = self.probe {
+            block.set("_diffrn_radiation.probe", probe.name())?;
+        }
         if let Some(ratio) = ratio {
             block.set("_diffrn_radiation.polarizn_source_ratio", ratio)?;
         }

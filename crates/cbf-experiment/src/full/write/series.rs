@@ -5,7 +5,8 @@ use super::scan::{self, Settings};
 use crate::experiment::NO_OVERLOAD;
 use crate::field::Field;
 use crate::goniometer::principal;
-use crate::{Error, Experiment, Panel, Reading};
+use crate::pixel::is_dectris;
+use crate::{Error, Experiment, Panel, Probe, Reading};
 use cbf_cif::{Block, EditError, Value};
 
 /// The categories that [`Experiment::describe`] fills for its single frame.
@@ -65,6 +66,7 @@ impl Experiment {
             return Err(Error::Inexpressible("a frame has several arrays"));
         };
         OF_ONE_FRAME.into_iter().for_each(|category| _ = block.remove_category(category));
+        describe_radiation(block, first)?;
         describe_intensities(block, frames)?;
         if frames.iter().any(|frame| frame.distance_mm != first.distance_mm) {
             block.remove("_diffrn_measurement.sample_detector_distance");
@@ -129,6 +131,20 @@ impl Experiment {
         }
         None
     }
+}
+
+/// The wavelength of electrons at 15 keV, in ångströms. Electron diffraction uses faster ones, whose
+/// wavelengths are shorter.
+const LONGEST_ELECTRON_WAVELENGTH: f64 = 0.1;
+
+/// Writes the probe and the radiation's type, which the checkers of deposits ask for.
+fn describe_radiation(block: &mut Block<'_>, first: &Experiment) -> Result<(), EditError> {
+    // DECTRIS's detectors count only X-rays and electrons, which the wavelength tells apart.
+    let must_be_x_rays = first.detector.as_deref().is_some_and(is_dectris)
+        && first.wavelength_angstrom.is_some_and(|length| length > LONGEST_ELECTRON_WAVELENGTH);
+    let probe = first.probe.or(must_be_x_rays.then_some(Probe::XRay)).map(Probe::name);
+    block.set("_diffrn_radiation.probe", known(probe)?)?;
+    block.set("_diffrn_radiation.type", known(probe)?)
 }
 
 /// Writes `_array_intensities`. One row serves all the frames, unless their gains or overloads

@@ -1,15 +1,17 @@
 //! Reads the rows of `_axis`, and reads and sets the axes' settings.
 
 use super::first_frame::{FirstFrame, cached, lazy_list};
-use super::goniometer::Goniometer;
+use super::goniometer::{Goniometer, Rotation};
 use crate::cursor::editor::{CellValue, Editor};
 use crate::cursor::failure::{Code, Result};
 use crate::cursor::plain::{CValue, from_c, spelled};
 use crate::cursor::view::{BlockView, Row, Table};
 use crate::experiment::Vector;
 use crate::experiment::internal::{travel, unit};
+use std::cmp::Reverse;
 use std::collections::HashSet;
 use std::ffi::CStr;
+use std::iter::successors;
 
 const SCAN: &str = "diffrn_scan_axis";
 const FRAME: &str = "diffrn_scan_frame_axis";
@@ -116,19 +118,38 @@ impl<'c> FirstFrame<'c> {
         Ok(axes)
     }
 
+    /// Reads the rotations among the sample's axes, each before those that carry it.
+    fn rotations(self, sample_axes: &[Row<'c>]) -> Result<Vec<Rotation>> {
+        let carrier = |axis: &Row<'c>| row(self.view, axis.known("depends_on")?).ok();
+        // The count is bounded, since the axes may depend on one another in a circle.
+        let depth =
+            |axis: &Row<'c>| successors(Some(*axis), carrier).take(sample_axes.len()).count();
+        let mut axes = sample_axes.to_vec();
+        axes.retain(|axis| axis.has("type", AxisType::Rotation.name()));
+        axes.sort_by_cached_key(|axis| Reverse(depth(axis)));
+        let mut rotations = Vec::new();
+        for id in axes.iter().filter_map(|axis| axis.known("id")) {
+            let [start_deg, increment_deg] = self.axis_setting(id)?;
+            let no_direction = || Code::Format.because(format!("the axis {id:?} has no direction"));
+            let vector = unit(self.axis_vector(id)?).ok_or_else(no_direction)?;
+            rotations.push(Rotation { vector, start_deg, increment_deg });
+        }
+        Ok(rotations)
+    }
+
     fn read_goniometer(self) -> Result<Goniometer> {
         let sample_axes = self.sample_axes()?;
         if sample_axes.is_empty() {
             return Err(Code::NotFound.because("the block has no goniometer"));
         }
-        let rotations =
-            sample_axes.iter().filter(|axis| axis.has("type", AxisType::Rotation.name()));
+        let rotations = self.rotations(&sample_axes);
+        let rows = sample_axes.iter().filter(|axis| axis.has("type", AxisType::Rotation.name()));
         let mut first = None;
-        for id in rotations.filter_map(|axis| axis.known("id")) {
+        for id in rows.filter_map(|axis| axis.known("id")) {
             match self.axis_setting(id) {
                 Ok(range @ [_, increment]) if increment != 0.0 => {
                     let axis = self.axis_vector(id).ok().and_then(unit);
-                    return Ok(Goniometer { range: Ok(range), axis });
+                    return Ok(Goniometer { range: Ok(range), axis, rotations });
                 }
                 // An axis whose increment cannot be read may be the one that turns.
                 Err(failure) if failure.status != Code::NotFound as i32 => return Err(failure),
@@ -136,7 +157,7 @@ impl<'c> FirstFrame<'c> {
             }
         }
         let no_rotation = || Err(Code::NotFound.because("the goniometer has no rotation"));
-        Ok(Goniometer { range: first.unwrap_or_else(no_rotation), axis: None })
+        Ok(Goniometer { range: first.unwrap_or_else(no_rotation), axis: None, rotations })
     }
 
     pub fn goniometer(self) -> Result<&'c Goniometer> {

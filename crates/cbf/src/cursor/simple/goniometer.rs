@@ -2,12 +2,23 @@
 
 use crate::cursor::failure::{Code, Failure, Result};
 use crate::experiment::Vector;
+use crate::experiment::internal::rotate;
 
 /// The rotation of the sample. It does not borrow from its cursor.
 #[derive(Clone)]
 pub struct Goniometer {
     pub(super) range: Result<[f64; 2]>,
     pub(super) axis: Option<Vector>,
+    /// The rotations, from the sample to the base.
+    pub(super) rotations: Result<Vec<Rotation>>,
+}
+
+/// One rotation of the goniometer during a frame.
+#[derive(Clone)]
+pub(super) struct Rotation {
+    pub(super) vector: Vector,
+    pub(super) start_deg: f64,
+    pub(super) increment_deg: f64,
 }
 
 impl Goniometer {
@@ -23,5 +34,14 @@ impl Goniometer {
     #[inline]
     pub fn rotation_axis(&self) -> Result<Vector> {
         self.axis.ok_or_else(|| Code::NotFound.because("no axis of the goniometer turns"))
+    }
+
+    /// Turns a vector with the sample. `ratio` runs from 0 to 1 during the frame.
+    pub fn rotate_vector(&self, ratio: f64, mut vector: Vector) -> Result<Vector> {
+        for rotation in self.rotations.as_ref().map_err(Failure::clone)? {
+            let angle = rotation.start_deg + ratio * rotation.increment_deg;
+            vector = rotate(vector, rotation.vector, angle);
+        }
+        Ok(vector)
     }
 }

@@ -7,8 +7,7 @@ use crate::cif::{Block, Value};
 use crate::file::external::rows_with_links;
 use crate::file::header::{DATA, HeaderTarget, POINTER, remove_pointers};
 use crate::{Result, Warning};
-use std::collections::BTreeMap;
-use std::ops::Range;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 /// Puts data into rows of `_array_data`, in place of their links to external files.
@@ -116,24 +115,35 @@ impl Document {
         self.edit_target(&target, key, value)
     }
 
-    /// Makes the same edit in each of these arrays whose value differs from that of the array
-    /// `model`.
+    /// Makes a list of edits in the header of each of these arrays. An edit
+    /// is a key and a value.
+    ///
+    /// The edits of the first `made` arrays have been made already.
     ///
     /// The arrays are looked up once, before the first edit, so the time is linear in their number.
-    pub(crate) fn edit_like(
+    pub(crate) fn edit_each(
         &mut self,
-        model: usize,
-        arrays: Range<usize>,
-        key: &str,
-        value: &str,
+        edits: Vec<(usize, Vec<(String, String)>)>,
+        made: usize,
     ) -> Result<()> {
+        if edits.iter().all(|(_, own)| own.is_empty()) {
+            return Ok(());
+        }
         self.check_room_for_copy()?;
-        let wanted = self.array(model)?.target().get(&self.cif, key);
-        let subjects: Result<Vec<_>> = arrays.map(|at| Ok(self.array(at)?.target())).collect();
-        for target in subjects? {
-            // A value that the arrays share has been set already.
-            if target.get(&self.cif, key) != wanted {
-                target.edit(self.cif_mut(), key, value)?;
+        let targets = edits.iter().map(|&(index, _)| Ok(self.array(index)?.target()));
+        let targets = targets.collect::<Result<Vec<_>>>()?;
+        // This has what each edit has been read back as. An array that already reads so shares the
+        // value with an earlier one.
+        let mut results = HashMap::new();
+        for (count, (target, (_, own))) in targets.iter().zip(&edits).enumerate() {
+            for edit @ (key, value) in own {
+                if results.get(edit).is_some_and(|result| *result == target.get(&self.cif, key)) {
+                    continue;
+                }
+                if count >= made {
+                    target.edit(self.cif_mut(), key, value)?;
+                }
+                results.entry(edit).or_insert_with(|| target.get(&self.cif, key));
             }
         }
         Ok(())

@@ -59,7 +59,7 @@ impl Header {
             Experiment::review(self.block(), &self.detector_header(), &self.selection());
         let contents = contents::stated(self.block(), self.row).map(|(_, value)| value);
         let as_warning = |flag: &Flag| {
-            placed(WarningKind::Experiment.remark(flag), source, offset(flag, contents))
+            placed(WarningKind::of_flag(flag).remark(flag), source, offset(flag, contents))
         };
         let mut found: Vec<_> = flags.iter().take(MAX_PER_HEADER).map(as_warning).collect();
         found.retain(|new| self.warnings.iter().all(|old| old.message() != new.message()));

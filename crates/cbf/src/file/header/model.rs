@@ -3,13 +3,10 @@
 use super::shared::SharedText;
 use super::target::{HeaderTarget, text_of};
 use super::{contents, tags};
-use crate::Field;
 use crate::cif::{self, Block};
 use crate::experiment::internal::Mask;
 use crate::experiment::{NumberKind, PixelRule, Reading, Scan, Selection};
-use crate::{
-    ArrayInfo, DetectorHeader, ElementType, Experiment, Panel, Result, Warning, WarningKind,
-};
+use crate::{ArrayInfo, DetectorHeader, ElementType, Experiment, Panel, Result, Warning};
 use std::sync::Arc;
 
 /// Everything that a file says around one array: its CIF block, how the array was stored, and any
@@ -63,70 +60,6 @@ impl Header {
         }
     }
 
-    /// Makes the header of a miniCBF, as a PILATUS would write it.
-    ///
-    /// The pixels keep their states. The header's [`warnings`](Self::warnings) name the fields that
-    /// it cannot hold.
-    ///
-    /// # Errors
-    ///
-    /// If a miniCBF cannot express the geometry; see [`Experiment::to_detector_header`].
-    pub fn mini(experiment: &Experiment) -> Result<Self> {
-        let mut header = Self::new();
-        header.set_detector_header(&experiment.to_detector_header()?)?;
-        for field in [Field::Underload, Field::UndefinedValue, Field::Markers] {
-            if let Some(value) = field.reading(experiment)
-                && header.reading(field.name()).as_ref() != Some(&value)
-            {
-                header.set(field.name(), &value.to_string())?;
-            }
-        }
-        let lost = |name| {
-            WarningKind::Output
-                .remark(format_args!("{name} is left out: only a full imgCIF header can hold it"))
-        };
-        header.warnings.extend(experiment.beyond_detector_header().into_iter().map(lost));
-        Ok(header)
-    }
-
-    /// Makes a full imgCIF header for an array of this shape.
-    ///
-    /// # Errors
-    ///
-    /// If the experiment has no panel, or its panels do not fit the shape; see
-    /// [`Experiment::describe`].
-    pub fn full(experiment: &Experiment, shape: &[usize]) -> Result<Self> {
-        let mut header = Self::new();
-        experiment.describe(header.block_mut(), shape)?;
-        Ok(header)
-    }
-
-    /// Makes the simplest header that can hold the whole experiment: a [`mini`](Self::mini) header,
-    /// or else a [`full`](Self::full) one.
-    ///
-    /// If the experiment has too little geometry for a full header, the result is the miniCBF
-    /// header after all, with its warnings.
-    ///
-    /// ```
-    /// let mut experiment = cbf::Experiment::default();
-    /// experiment.wavelength_angstrom = Some(0.9795);
-    /// let header = cbf::Header::describing(&experiment, &[619, 487])?;
-    /// assert_eq!(header.get("Wavelength").as_deref(), Some("0.97950 A"));
-    /// # Ok::<(), cbf::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// If neither kind of header can be made.
-    pub fn describing(experiment: &Experiment, shape: &[usize]) -> Result<Self> {
-        match Self::mini(experiment) {
-            Ok(mini) if mini.warnings.is_empty() => Ok(mini),
-            Ok(mini) => Ok(Self::full(experiment, shape).unwrap_or(mini)),
-            Err(_) if !experiment.panels.is_empty() => Self::full(experiment, shape),
-            Err(error) => Self::full(experiment, shape).map_err(|_| error),
-        }
-    }
-
     /// How the array was stored, if this header was read with one.
     pub fn array(&self) -> Option<&ArrayInfo> {
         self.array.as_ref()
@@ -140,11 +73,6 @@ impl Header {
     /// Adapts the header to pixels of another shape than it was read with.
     pub(crate) fn with_shape(self, shape: &[usize]) -> Self {
         Self { shape: shape.to_vec(), ..self }
-    }
-
-    /// Drops the mask, for pixels whose values mark their own gaps and bad pixels.
-    pub(crate) fn without_mask(self) -> Self {
-        Self { mask: None, ..self }
     }
 
     /// Makes [`experiment`](Self::experiment) return this one until the header is edited. The text

@@ -1,7 +1,7 @@
 //! Cuts a rectangle out of an image.
 
 use crate::experiment::Change;
-use crate::{ErrorKind, Header, Pixels, Result, View};
+use crate::{Error, ErrorKind, Header, Pixels, Result, View};
 use std::ops::Range;
 
 /// A rectangle of pixels, counted from 0 with the ends excluded.
@@ -56,8 +56,9 @@ impl Region {
         let mut whole = header.clone().with_shape(shape);
         let mask = whole.mask.filter(|mask| mask.shape() == shape);
         whole.mask = mask.map(|mask| mask.cropped(fast.clone(), slow.clone()).into());
-        whole
-            .changed(change)
-            .map_err(|error| error.while_doing("moving the geometry with the crop"))
+        let moving = |error: Error| error.while_doing("moving the geometry with the crop");
+        let mut part = whole.changed(change).map_err(moving)?;
+        part.fit_crop_for_dials(shape, [fast.start, slow.start], &[slow.len(), fast.len()])?;
+        Ok(part)
     }
 }

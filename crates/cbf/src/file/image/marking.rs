@@ -14,6 +14,12 @@ pub(crate) struct Marking {
     mask: Option<Arc<Mask>>,
     /// The number of the mask's runs that end before the current piece.
     runs_done: usize,
+    /// The header of the marked pixels.
+    pub(crate) header: Header,
+    /// The values that the mask's gaps and bad pixels get, if the result has integers.
+    markers: [f64; 2],
+    /// Whether stored pixels may have those values by chance, and are then only underloads.
+    has_new_markers: bool,
     /// The element type of the result, which has room for the markers.
     pub(crate) to: ElementType,
     backend: Backend,
@@ -38,11 +44,10 @@ fn signed<S: Copy + Into<u32>>(from: &[S], to: &mut [i32], [gap, bad]: [(u32, i3
     }
 }
 
-fn marker<T: Element>(state: PixelState) -> T {
-    match state {
-        _ if T::IS_REAL => T::from_f64(f64::NAN),
-        PixelState::Gap => T::from_i128(-1),
-        _ => T::from_i128(-2),
+/// Moves the pixels that happen to have the markers' values below them.
+fn make_room<T: Element>(pixels: &mut [T], markers: [f64; 2]) {
+    for pixel in pixels.iter_mut().filter(|pixel| markers.contains(&pixel.to_f64())) {
+        *pixel = T::from_f64(markers[1] - 1.0);
     }
 }
 
@@ -58,9 +63,33 @@ impl Marking {
     }
 
     /// Prepares to mark the pixels that a header was read with, which are of this type.
-    pub(crate) fn new(header: &Header, of: ElementType, backend: Backend) -> Self {
+    pub(crate) fn new(stored: &Header, of: ElementType, backend: Backend) -> Result<Self> {
         let to = Self::type_for(of);
-        Self { rule: header.pixel_rule(of), mask: header.mask.clone(), runs_done: 0, to, backend }
+        let header = stored.for_marked_pixels()?;
+        let rule = stored.pixel_rule(of);
+        let marked_rule = header.pixel_rule(to);
+        let markers = [
+            marked_rule.marker(PixelState::Gap).unwrap_or(-1.0),
+            marked_rule.marker(PixelState::Bad).unwrap_or(-2.0),
+        ];
+        Ok(Self {
+            has_new_markers: rule.marker(PixelState::Gap).is_none() && markers[0] < -1.0,
+            rule,
+            mask: stored.mask.clone(),
+            runs_done: 0,
+            header,
+            markers,
+            to,
+            backend,
+        })
+    }
+
+    fn marker<T: Element>(&self, state: PixelState) -> T {
+        T::from_f64(match state {
+            _ if T::IS_REAL => f64::NAN,
+            PixelState::Gap => self.markers[0],
+            _ => self.markers[1],
+        })
     }
 
     /// Marks one piece, whose first pixel has the index `start`. The pieces must come in order.
@@ -71,7 +100,7 @@ impl Marking {
         mut to: Output<'_>,
     ) -> Result<()> {
         let markers = [PixelState::Gap, PixelState::Bad].map(|state| {
-            self.rule.marker(state).map_or(NO_MARKER, |value| (value as u32, marker(state)))
+            self.rule.marker(state).map_or(NO_MARKER, |value| (value as u32, self.marker(state)))
         });
         match from.of {
             ElementType::U8 => self.backend.run(
@@ -89,6 +118,9 @@ impl Marking {
             _ => _ = cast::clamped(from, to.part(0..from.len()), self.backend)?,
         }
         let Some(mask) = &self.mask else { return Ok(()) };
+        if self.has_new_markers {
+            with_element!(to.of, T => make_room(&mut to.typed::<T>()[..from.len()], self.markers));
+        }
         let runs = mask.runs();
         self.runs_done +=
             runs[self.runs_done..].iter().take_while(|(run, _)| run.end <= start).count();
@@ -96,7 +128,7 @@ impl Marking {
             runs[self.runs_done..].iter().take_while(|(run, _)| run.start < start + from.len())
         {
             let inside = run.start.saturating_sub(start)..(run.end - start).min(from.len());
-            with_element!(to.of, T => to.typed::<T>()[inside].fill(marker(*state)));
+            with_element!(to.of, T => to.typed::<T>()[inside].fill(self.marker(*state)));
         }
         Ok(())
     }

@@ -72,10 +72,10 @@ impl Image {
         let (Some(header), Some(_)) = (view.header, view.own_mask()) else {
             return Ok(None);
         };
-        let mut marking = Marking::new(header, view.element_type(), Backend::best());
+        let mut marking = Marking::new(header, view.element_type(), Backend::best())?;
         let mut pixels = Pixels::zeroed(marking.to, view.elements.len())?;
         marking.apply(0, view.elements, pixels.output())?;
-        Ok(Some(Self::decoded(pixels, header.clone().without_mask().with_shape(view.shape))))
+        Ok(Some(Self::decoded(pixels, marking.header.with_shape(view.shape))))
     }
 
     /// Replaces the header, for example with that of another frame.
@@ -212,12 +212,14 @@ impl Image {
     /// As for [`convert`](Self::convert), or with clamping as for
     /// [`convert_clamped`](Self::convert_clamped).
     pub fn retype(mut self, retype: Retype) -> Result<Self> {
-        if retype.has_room_for_marks() {
+        if retype.keeps_marks(self.element_type()) {
             self = Self::marked(self.view())?.unwrap_or(self);
         }
-        let (pixels, notes) = retype.apply(self.view())?;
-        self.header.warnings.extend(notes);
-        Ok(Self { pixels, ..self })
+        let limits = retype.new_limits(&self.header, self.element_type());
+        let mut header = self.header.with_limits(limits)?;
+        let (pixels, notes) = retype.apply(self.view(), &header)?;
+        header.warnings.extend(notes);
+        Ok(Self { pixels, header, ..self })
     }
 
     /// Cuts out a rectangle. Its header leaves each pixel where it was in the laboratory.

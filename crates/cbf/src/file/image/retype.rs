@@ -4,7 +4,10 @@ use crate::array::cast;
 use crate::array::element::sealed::Sealed;
 use crate::array::element::{Elements, Output, with_element};
 use crate::experiment::{PixelRule, PixelState};
-use crate::{Backend, Element, ElementType, Pixels, Result, View, Warning, WarningKind};
+use crate::file::header::{NewLimits, greatest_unmarked};
+use crate::{
+    Backend, Element, ElementType, Header, Markers, Pixels, Result, View, Warning, WarningKind,
+};
 
 /// Each state of a pixel, with the words that a note uses for it.
 const STATES: [(PixelState, &str); 6] = [
@@ -18,8 +21,8 @@ const STATES: [(PixelState, &str); 6] = [
 
 /// Says how to give pixels another element type.
 ///
-/// Gaps and bad pixels get the new type's markers, if it has any. There is a note for each state
-/// that is lost.
+/// Gaps and bad pixels get [markers](Markers) that suit the new type, and the cutoff is lowered if
+/// the type cannot reach it. There is a note for each state that is lost.
 ///
 /// ```
 /// use cbf::{ElementType, Image, Retype};
@@ -28,7 +31,8 @@ const STATES: [(PixelState, &str); 6] = [
 /// image.header_mut().set("Detector", "EIGER2 4M")?;
 /// assert_eq!(image.clone().convert(ElementType::I32)?.as_slice::<i32>()?, [7, -1]);
 /// let real = image.retype(Retype::to(ElementType::F64))?;
-/// assert_eq!(real.warnings()[0].message(), "as f64, 1 of the gaps will be read as counts");
+/// assert_eq!(real.as_slice::<f64>()?, [7.0, -1.0]);
+/// assert_eq!(real.statistics().gaps, 1);
 /// # Ok::<(), cbf::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug)]
@@ -66,18 +70,63 @@ impl Retype {
         Self { headerless, ..self }
     }
 
-    pub(super) fn has_room_for_marks(self) -> bool {
+    fn has_room_for_marks(self) -> bool {
         use ElementType::{I8, I16, I32, I64};
         matches!(self.to, I8 | I16 | I32 | I64)
     }
 
-    /// Converts the pixels, and returns them with notes on what they lose.
-    pub(crate) fn apply(self, image: View<'_>) -> Result<(Pixels, Vec<Warning>)> {
+    /// Whether a detector mask is put into the pixels before they are converted from this type.
+    pub(super) fn keeps_marks(self, from: ElementType) -> bool {
+        self.has_room_for_marks() || (!self.headerless && self.to != from)
+    }
+
+    /// Works out the markers and the cutoff that pixels need after the change from this type.
+    pub(crate) fn new_limits(self, header: &Header, from: ElementType) -> NewLimits {
+        use ElementType::{F32, F64, U8, U16};
+        let mut limits = NewLimits::default();
+        if self.headerless || from.in_memory() == self.to.in_memory() {
+            return limits;
+        }
+        let old = header.pixel_rule(from);
+        let new = header.pixel_rule(self.to);
+        // A detector's real pixels are NaN where they are masked, which an integer cannot be.
+        let may_have_nan = matches!(from, F32 | F64)
+            && matches!(self.to, U8 | U16)
+            && header.pixel_rule(ElementType::I32).marker(PixelState::Gap).is_some();
+        let has_gaps = old.marker(PixelState::Gap).is_some() || may_have_nan;
+        if has_gaps && new.marker(PixelState::Bad).is_none() {
+            limits.markers = match self.to {
+                F32 | F64 => Some(Markers::Real),
+                U8 | U16 => Some(Markers::Unsigned),
+                _ => None,
+            };
+        }
+        let gets_high_markers = limits.markers == Some(Markers::Unsigned);
+        let greatest = if gets_high_markers {
+            greatest_unmarked(self.to, &PixelRule::default()).map(|largest| largest - 2.0)
+        } else {
+            greatest_unmarked(self.to, &new)
+        };
+        let Some(greatest) = greatest else { return limits };
+        let is_narrower = greatest_unmarked(from, &old).is_none_or(|before| greatest < before);
+        let is_too_high = match header.experiment().overload.filter(|&cutoff| cutoff > 0.0) {
+            Some(cutoff) => cutoff >= greatest,
+            None => gets_high_markers,
+        };
+        if is_narrower && is_too_high {
+            limits.overload = Some(greatest - 1.0);
+        }
+        limits
+    }
+
+    /// Converts the pixels, and returns them with notes on what they lose. `header` is the one that
+    /// they will have.
+    pub(crate) fn apply(self, image: View<'_>, header: &Header) -> Result<(Pixels, Vec<Warning>)> {
         let from = image.elements;
         let is_marked = !self.headerless || self.has_room_for_marks();
         let rules = Rules {
             old: image.rule(from.of),
-            new: image.rule(if is_marked { self.to } else { ElementType::F64 }),
+            new: header.pixel_rule(if is_marked { self.to } else { ElementType::F64 }),
             headerless: self.headerless,
         };
         let mut pixels = Pixels::zeroed(self.to, from.len())?;
@@ -99,16 +148,32 @@ impl Retype {
         {
             let count = moves[old as usize][new as usize];
             if old != new && count > 0 {
-                let message =
+                let mut message =
                     format!("as {}, {count} of the {old_name} will be read as {new_name}", self.to);
+                if [old, new].contains(&PixelState::Valid) && !self.headerless {
+                    message.push_str(", by DIALS too; choose a wider signed type");
+                }
                 notes.push(WarningKind::Output.remark(message));
             }
         }
+        notes.extend(rules.note_on_high_markers(self.to));
         Ok((pixels, notes))
     }
 }
 
 impl Rules {
+    /// Says where gaps and bad pixels went, if only this library knows their new markers.
+    fn note_on_high_markers(&self, to: ElementType) -> Option<Warning> {
+        self.old.marker(PixelState::Gap)?;
+        let gap = self.new.marker(PixelState::Gap)?;
+        let bad = self.new.marker(PixelState::Bad)?;
+        matches!(to, ElementType::U8 | ElementType::U16).then(|| {
+            WarningKind::Processing.remark(format_args!(
+                "as {to}, gaps are {gap} and bad pixels {bad}; programs that ignore the cutoff take them for counts"
+            ))
+        })
+    }
+
     fn without_markers(&self, from: Elements<'_>) -> Result<Pixels> {
         let mut copy = Pixels::zeroed(from.of, from.len())?;
         let mut output = copy.output();
@@ -142,7 +207,7 @@ impl Rules {
         new: &mut [T],
         moves: &mut [[u64; 6]; 6],
     ) {
-        // A count that was clamped onto a marker gets the greatest value below the markers.
+        // An overload, or a count that was clamped onto a marker, gets the greatest value below the markers.
         let greatest = self
             .new
             .marker(PixelState::Bad)
@@ -152,10 +217,23 @@ impl Rules {
             let before = self.old.state(value);
             match (self.new.marker(before), greatest) {
                 (Some(marker), _) => *pixel = T::from_f64(marker),
-                (None, Some(marker)) if pixel.to_f64() >= marker && pixel.to_f64() != value => {
+                (None, Some(marker))
+                    if pixel.to_f64() >= marker
+                        && (pixel.to_f64() != value || before == PixelState::Overloaded) =>
+                {
                     *pixel = T::from_f64(marker - 1.0)
                 }
                 _ => {}
+            }
+            let is_unmeasured = matches!(before, PixelState::Undefined | PixelState::Underloaded);
+            if is_unmeasured
+                && !self.headerless
+                && self.new.state(pixel.to_f64()) == PixelState::Valid
+            {
+                // Another mark is better than a count.
+                let mark =
+                    if T::IS_REAL { Some(f64::NAN) } else { self.new.marker(PixelState::Bad) };
+                *pixel = mark.map_or(*pixel, T::from_f64);
             }
             let is_kept = self.headerless && pixel.to_f64() == value;
             let after = if is_kept { before } else { self.new.state(pixel.to_f64()) };

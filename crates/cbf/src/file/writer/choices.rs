@@ -20,10 +20,10 @@ use crate::{ArrayInfo, Backend, Compression, Encoding, Monitor, WordOrder, Wrapp
 /// ```
 #[derive(Clone, Debug)]
 pub struct Writer {
-    pub(super) compression: Option<Compression>,
+    pub(crate) compression: Option<Compression>,
     pub(crate) flat: Option<bool>,
     pub(super) uncorrelated_sections: Option<bool>,
-    pub(super) encoding: Option<Encoding>,
+    pub(crate) encoding: Option<Encoding>,
     pub(super) is_text: Option<bool>,
     pub(super) word_order: Option<WordOrder>,
     pub(super) digest: bool,

@@ -108,7 +108,13 @@ impl Document {
     ///
     /// If an array cannot be decoded, or as for [`Image::retype`].
     pub fn retype(&mut self, retype: Retype, writer: &Writer) -> Result<Vec<Warning>> {
-        self.recode(writer, |array| array.decode()?.retype(retype).map(Some))
+        let mut edits = Vec::new();
+        for array in self.arrays() {
+            let limits = retype.new_limits(&array.header()?, array.info()?.element_type());
+            edits.push((array.index(), limits.edits()));
+        }
+        let warnings = self.recode(writer, |array| array.decode()?.retype(retype).map(Some))?;
+        self.edit_each(edits, 0).map(|()| warnings)
     }
 
     /// Copies the pixels of the [external](Array::is_external) arrays into the document, so that it

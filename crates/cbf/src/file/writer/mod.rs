@@ -155,7 +155,8 @@ impl Writer {
         let marked = Image::marked(image)?;
         let image = marked.as_ref().map_or(image, Image::view);
         let array = EncodedArray::encode(image, self, None, buffer)?;
-        Draft::of(array, image.header.unwrap_or(&Header::new()))
+        let Some(header) = image.header else { return Draft::of(array, &Header::new()) };
+        Draft::of(array, header.with_cutoff_for(image.element_type())?.as_ref().unwrap_or(header))
     }
 
     pub(crate) fn draft_of_pieces(

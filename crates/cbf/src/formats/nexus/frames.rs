@@ -59,22 +59,23 @@ impl StoredFrame {
     }
 
     /// Decodes the frame with its mask put into the values. `header` is that of the stored values,
-    /// and has the mask.
+    /// and has the mask. Returns the header of the marked values.
     fn decode_marked(
         &self,
         header: &Header,
         options: &Options,
         to: &mut dyn Destination,
-    ) -> Result<()> {
+    ) -> Result<Header> {
         let FrameType { element_type, shape } = self.frame_type();
-        let mut marking = Marking::new(header, element_type, options.backend);
+        let mut marking = Marking::new(header, element_type, options.backend)?;
         let info = ArrayInfo::plain(marking.to, shape);
         options.limits.admit(info.element_count() as u64, marking.to.size())?;
         to.fill(&info, options.backend, &mut |mut output| {
             self.pieces(|start, piece| {
                 marking.apply(start, piece, output.part(start..start + piece.len()))
             })
-        })
+        })?;
+        Ok(marking.header)
     }
 
     /// Passes the stored elements to `visit`, at most a [`PIECE`] at a time, until it fails.
@@ -117,9 +118,11 @@ impl NexusFrames {
     fn read(&self, frame: usize) -> Result<(StoredFrame, Header)> {
         let stored = self.stored(frame)?;
         let FrameType { element_type, shape } = stored.frame_type();
-        let experiment = stored.snapshot.data_set.experiment(frame);
-        let mut header = header::describing(experiment, &shape, Some(element_type))?;
+        let data_set = &stored.snapshot.data_set;
         let found = stored.snapshot.mask(&stored.plane);
+        let mut experiment = data_set.experiment(frame);
+        header::fit_limits(&mut experiment, element_type, found.mask.is_some());
+        let mut header = header::describing(experiment, data_set.detector_header(frame), &shape)?;
         header.mask.clone_from(&found.mask);
         header.warnings.extend(found.warning.clone());
         Ok((stored, header))
@@ -148,7 +151,7 @@ impl FrameSource for NexusFrames {
     fn header(&self, frame: usize, _: &Options) -> Result<Header> {
         let data_set = &self.data_set.latest().data_set;
         let shape = data_set.shape().map_or(Vec::new(), Vec::from);
-        header::describing(data_set.experiment(frame), &shape, None)
+        header::describing(data_set.experiment(frame), data_set.detector_header(frame), &shape)
     }
 
     fn decode(
@@ -162,8 +165,7 @@ impl FrameSource for NexusFrames {
             stored.decode_stored(request.options, to)?;
             return Ok(header);
         }
-        stored.decode_marked(&header, request.options, to)?;
-        Ok(header.without_mask())
+        stored.decode_marked(&header, request.options, to)
     }
 
     fn visit_pixels(
@@ -178,8 +180,8 @@ impl FrameSource for NexusFrames {
             stored.pieces(begin(&header, element_type)?)?;
             return Ok(header);
         }
-        let mut marking = Marking::new(&header, element_type, request.options.backend);
-        let marked = header.clone().without_mask();
+        let mut marking = Marking::new(&header, element_type, request.options.backend)?;
+        let marked = marking.header.clone();
         let (mut visit, mut scratch) =
             (begin(&marked, marking.to)?, Pixels::zeroed(marking.to, PIECE)?);
         stored.pieces(|start, piece| {

@@ -1,8 +1,11 @@
 //! Makes the header that a CBF of an HDF5 frame would have.
 
-use crate::experiment::internal::{X, is_close, principal};
+use crate::experiment::describes_experiment;
+use crate::experiment::internal::{X, is_close, is_dectris, principal};
 use crate::formats::flat_header::flat_header;
-use crate::{ElementType, Experiment, Header, Markers, Result, Warning, WarningKind};
+use crate::{
+    DetectorHeader, ElementType, Experiment, Header, Markers, Result, Warning, WarningKind,
+};
 
 /// The value that a saturated pixel has after marking, when the detector stores the type's largest
 /// value for it.
@@ -18,13 +21,13 @@ fn saturated(of: ElementType) -> Option<f64> {
 
 /// Turns the experiment's flags and its geometry error into warnings.
 pub(super) fn warnings(experiment: &Experiment) -> Vec<Warning> {
+    let flags = experiment.flags.iter().map(|flag| WarningKind::of_flag(flag).remark(flag));
     let no_geometry = experiment.geometry_error.iter().map(|error| format!("no geometry: {error}"));
-    let messages = experiment.flags.iter().map(ToString::to_string).chain(no_geometry);
-    messages.map(|message| WarningKind::Experiment.remark(message)).collect()
+    flags.chain(no_geometry.map(|message| WarningKind::Experiment.remark(message))).collect()
 }
 
 /// Drops what changes nothing but would not fit a miniCBF header, such as goniometer axes at 0.
-fn simplified(experiment: &Experiment, of: Option<ElementType>) -> Experiment {
+fn simplified(experiment: &Experiment) -> Experiment {
     let (mut simple, spindle) = (experiment.clone(), principal(&experiment.goniometer));
     let mut others =
         experiment.goniometer.iter().enumerate().filter(|(index, _)| *index != spindle);
@@ -33,42 +36,42 @@ fn simplified(experiment: &Experiment, of: Option<ElementType>) -> Experiment {
     {
         simple.goniometer.clear();
     }
-    if of.and_then(saturated).is_some() {
-        simple.underload = simple.underload.filter(|&least| least > 0.0);
-    }
     simple
 }
 
-/// Makes a full imgCIF header. dxtbx trusts only the pixels above the undefined value, and takes a
-/// missing one for 0.
-fn full(experiment: &Experiment, shape: &[usize]) -> Result<Header> {
-    let mut stated = experiment.clone();
-    if stated.markers != Some(Markers::None) {
-        stated.undefined_value.get_or_insert(-1.0);
+/// Fits the experiment's underload and overload to the pixels that have been read.
+pub(super) fn fit_limits(experiment: &mut Experiment, of: ElementType, has_mask: bool) {
+    if let Some(saturated) = saturated(of) {
+        // DIALS trusts a pixel at the cutoff itself, so a saturated one must lie above it.
+        let cutoff = saturated - 1.0;
+        experiment.overload = Some(experiment.overload.map_or(cutoff, |stated| stated.min(cutoff)));
     }
-    Header::full(&stated, shape)
+    // Diamond states an underload of -1 for an EIGER, which would make the marked gaps counts.
+    let counts_photons = has_mask
+        && experiment.markers == Some(Markers::Eiger)
+        && experiment.detector.as_deref().is_some_and(is_dectris);
+    if saturated(of).is_some() {
+        experiment.underload = experiment.underload.filter(|&least| least > 0.0);
+    } else if counts_photons {
+        experiment.underload = experiment.underload.filter(|&least| least >= 0.0);
+    }
 }
 
-/// Makes a frame's header. `of` is the type of the stored pixels, if they have been read.
+/// Makes a frame's header. `lines` are those that the file keeps besides the experiment.
 pub(super) fn describing(
     mut experiment: Experiment,
+    lines: DetectorHeader,
     shape: &[usize],
-    of: Option<ElementType>,
 ) -> Result<Header> {
-    experiment.overload =
-        experiment.overload.into_iter().chain(of.and_then(saturated)).reduce(f64::min);
-    let simple = simplified(&experiment, of);
-    let mut header = match Header::mini(&simple) {
-        Ok(mini) if mini.warnings.is_empty() => mini,
-        _ => {
-            let header = full(&simple, shape).or_else(|_| flat_header(&simple))?;
-            let written = header.experiment();
-            // The values that a full header adds must stay in step with it when frames are merged.
-            experiment.angle_range_deg = written.angle_range_deg;
-            experiment.undefined_value = experiment.undefined_value.or(written.undefined_value);
-            header
-        }
+    let simple = simplified(&experiment);
+    let mut header = match Header::describing_with(&simple, lines.clone(), shape) {
+        Ok(header) => header,
+        Err(_) => flat_header(&simple, lines)?,
     };
+    if describes_experiment(header.block()) {
+        // The values that a full header adds must stay in step with it when frames are merged.
+        experiment.angle_range_deg = header.experiment().angle_range_deg;
+    }
     header.warnings.splice(..0, warnings(&experiment));
     experiment.flags.extend(header.detector_header().flags());
     Ok(header.with_shape(shape).standing_for(experiment))

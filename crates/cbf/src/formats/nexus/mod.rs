@@ -4,6 +4,7 @@ mod frames;
 mod header;
 mod live;
 mod origin;
+mod trust;
 mod types;
 mod write;
 

@@ -1,8 +1,7 @@
 //! Writes images into one NXmx file.
 
+use super::trust::TrustNeeds;
 use super::types;
-
-use crate::array::stretches::visit_stretches;
 use crate::experiment::internal::Mask;
 use crate::formats::writer_spec::{EncodedFrame, OutputSettings, StackWriter};
 use crate::io::output::{TempName, spooled};
@@ -18,6 +17,7 @@ struct NxmxFrame {
     layout: Layout,
     chunk: Vec<u8>,
     marked: Mask,
+    trust: TrustNeeds,
     experiment: Experiment,
     detector_header: DetectorHeader,
 }
@@ -35,12 +35,14 @@ pub(super) fn encode(mut image: Image, settings: &OutputSettings) -> Result<Enco
     }
     let (of, header, backend) = (image.element_type(), image.header(), Backend::best());
     let (layout, elements) = (types::layout(of, image.shape())?, image.pixels().elements());
-    let (mut marked, rule) = (Mask::new(layout.shape), header.pixel_rule(of));
-    visit_stretches(elements, &rule, backend, &mut |state, stretch| marked.mark(stretch, state));
+    let experiment = header.experiment();
+    let mut marked = Mask::new(layout.shape);
+    let trust = TrustNeeds::of_frame(elements, header, &experiment, &mut marked);
     let frame = NxmxFrame {
         chunk: cbf_nexus::filters::pack(elements.bytes, of.size(), backend)
             .map_err(types::error)?,
-        experiment: header.experiment(),
+        experiment,
+        trust,
         detector_header: header.detector_header(),
         layout,
         marked,
@@ -63,12 +65,15 @@ pub(super) fn write_image(
 
 /// Warns if a header says in free text that its spindle is not the usual one. Some beamlines do,
 /// and no program reads it.
-fn other_spindle(header: &DetectorHeader) -> Option<String> {
-    let text = header.text("Oscillation_axis")?;
+fn other_spindle(frame: &NxmxFrame) -> Option<String> {
+    if frame.experiment.rotation_axis.is_some() {
+        return None;
+    }
+    let text = frame.detector_header.text("Oscillation_axis")?;
     let is_other =
         ["SLOW", "-FAST", "CCW"].iter().any(|word| text.to_ascii_uppercase().contains(word));
     is_other.then(|| {
-        format!("Oscillation_axis {text} is not applied; check the rotation axis of the NXmx file")
+        format!("Oscillation_axis {text} is not applied; check the rotation axis of the NXmx file, and set rotation_axis if it is wrong")
     })
 }
 
@@ -76,8 +81,17 @@ fn other_spindle(header: &DetectorHeader) -> Option<String> {
 pub(super) struct NxmxStack<'a> {
     file: &'a TempName,
     count: usize,
-    /// The open file, with the first frame's detector header.
-    begun: Option<(Writer, DetectorHeader)>,
+    begun: Option<BegunFile>,
+}
+
+/// An open file that has its first frame.
+struct BegunFile {
+    writer: Writer,
+    trust: TrustNeeds,
+    first_marks: Mask,
+    /// Whether some frame's gaps and bad pixels are not the first frame's.
+    marks_move: bool,
+    spindle_note: Option<String>,
 }
 
 impl<'a> NxmxStack<'a> {
@@ -93,24 +107,36 @@ impl StackWriter for NxmxStack<'_> {
             cbf_nexus::ErrorKind::Unsupported => name_frame(types::error(error)),
             _ => types::error(error),
         };
-        let (writer, _) = match &mut self.begun {
+        let begun = match &mut self.begun {
             Some(begun) => begun,
             none => {
                 let create = |path: &_| {
                     Writer::create(path, frame.layout, self.count, &frame.experiment)
                         .map_err(explain)
                 };
-                none.insert((self.file.open(create)?, frame.detector_header))
+                none.insert(BegunFile {
+                    writer: self.file.open(create)?,
+                    trust: frame.trust,
+                    first_marks: frame.marked.clone(),
+                    marks_move: false,
+                    spindle_note: other_spindle(&frame),
+                })
             }
         };
-        writer.push(&frame.chunk, &frame.experiment, frame.marked).map_err(explain)
+        begun.trust = begun.trust.and(frame.trust);
+        begun.marks_move |= frame.marked != begun.first_marks;
+        begun.writer.push(&frame.chunk, &frame.experiment, frame.marked).map_err(explain)?;
+        begun.writer.push_detector_header(&frame.detector_header);
+        Ok(())
     }
 
     fn finish(self: Box<Self>) -> Result<Vec<Warning>> {
-        let (writer, detector_header) =
+        let BegunFile { mut writer, trust, marks_move, spindle_note, .. } =
             self.begun.ok_or_else(|| ErrorKind::NoArray.because("there are no frames"))?;
-        let mut notes = writer.finish(&detector_header.to_string()).map_err(types::error)?;
-        notes.extend(other_spindle(&detector_header));
+        writer.set_trusted_range(trust.range());
+        let mut notes = writer.finish("").map_err(types::error)?;
+        notes.extend(spindle_note);
+        notes.extend(trust.note(marks_move).map(String::from));
         Ok(notes.into_iter().map(|note| WarningKind::Output.remark(note)).collect())
     }
 }

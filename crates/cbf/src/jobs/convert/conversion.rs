@@ -1,20 +1,30 @@
 //! Turns one frame into the bytes of one output file.
 
+use super::dials::DialsView;
+use super::panels::split_into_panels;
 use crate::Remedy;
+use crate::experiment::describes_experiment;
+use crate::experiment::internal::is_dectris;
 use crate::file::frame_source::Values;
 use crate::file::image::Marking;
 use crate::file::writer::{Draft, PieceEncoder};
 use crate::formats::frame::Frame;
 use crate::formats::writer_spec::{OutputSettings, WriterSpec};
+use crate::jobs::Edit;
+use crate::jobs::corrections::{Corrections, FramePosition};
 use crate::{
-    Document, ElementType, Error, ErrorKind, FileType, Format, Header, Image, Pixels, Region,
-    Result, Retype, Sweep, Warning, WarningKind, Writer,
+    Compression, Document, ElementType, Error, ErrorKind, Field, FileType, Format, Header, Image,
+    Pixels, Region, Result, Retype, Sweep, Warning, WarningKind, Writer,
 };
 use std::borrow::Cow;
 use std::io::Write;
 
 /// Says what [`Sweep::convert`](crate::Sweep::convert) makes of each frame. The type is changed
-/// first, then the header is replaced, and then the frame is cropped.
+/// first, then the header is replaced, then the frame is cropped, and last its values are
+/// [set](Self::set).
+///
+/// Where DIALS would see another experiment in the output than in the input, the job gives a
+/// warning of the kind [`Processing`](WarningKind::Processing), or for NXmx one about the file.
 ///
 /// ```
 /// use cbf::jobs::{Conversion, Target};
@@ -39,6 +49,7 @@ pub struct Conversion {
     /// array's compression.
     pub(in crate::jobs) is_own_array: bool,
     region: Option<Region>,
+    pub(in crate::jobs) corrections: Corrections,
     pub(super) skips_bad: bool,
     /// Rewrites each frame's header, for programs that read only one form of it.
     pub(super) rewrite_header: Option<fn(&Header) -> Result<Header>>,
@@ -66,6 +77,7 @@ impl Conversion {
             template: None,
             is_own_array: true,
             region: None,
+            corrections: Corrections::default(),
             skips_bad: false,
             rewrite_header: None,
             settings: OutputSettings::default(),
@@ -104,6 +116,26 @@ impl Conversion {
     #[must_use]
     pub fn crop(self, region: Region) -> Self {
         Self { region: Some(region), ..self }
+    }
+
+    /// Corrects a value in the header of every output, as an [`Edit`] does. Here `rotation_axis`
+    /// can be set for miniCBF frames too, which then get a full imgCIF header.
+    ///
+    /// ```
+    /// use cbf::jobs::{Conversion, Target};
+    ///
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+    /// # let folder = tempfile::tempdir()?;
+    /// let conversion = Conversion::to(cbf::FileType::CBF).set("rotation_axis", "0, 1, 0");
+    /// cbf::Sweep::open(path)?.convert(&conversion, &Target::folder(folder.path()), |_| {})?;
+    /// let experiment = cbf::read_header(folder.path().join("frame_0001.cbf"))?.experiment();
+    /// assert_eq!(experiment.rotation_axis, Some([0.0, 1.0, 0.0]));
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    #[must_use]
+    pub fn set(mut self, key: impl Into<String>, value: impl Into<String>) -> Self {
+        self.corrections.edits.push((key.into(), value.into()));
+        self
     }
 
     /// Leaves frames that cannot be read out of a stack. Otherwise such a frame keeps the stack
@@ -153,40 +185,56 @@ impl Conversion {
         self.writer_spec().is_none_or(|spec| (spec.uses_geometry)(&self.settings))
     }
 
-    /// Converts one frame. `step` is how many frames it is from the first, and the memory of
-    /// `spare` may be reused.
+    /// Converts one frame. The memory of `spare` may be reused.
     pub(super) fn make<'f>(
         &self,
         frame: &'f Frame,
-        step: u64,
+        position: FramePosition,
         spare: Pixels,
         warnings: &mut Vec<Warning>,
     ) -> Result<Converted<'f>> {
         let keeps_header = self.template.is_none() && self.rewrite_header.is_none();
         let keeps_all = self.format().is_cif() && self.array.is_none() && keeps_header;
         let whole = if keeps_all && frame.part.is_none() { frame.file.document() } else { None };
+        // Only a lone array's header can be rebuilt to hold another rotation axis.
+        let is_rebuilt = |document: &Document| {
+            self.corrections.include(Field::RotationAxis)
+                && document.arrays().len() == 1
+                && document.cif().blocks().len() == 1
+                && !document.cif().blocks().iter().any(describes_experiment)
+        };
         match whole {
-            Some(document) if self.region.is_none() => self.whole(document, warnings),
+            Some(document) if self.region.is_none() && !is_rebuilt(document) => {
+                self.whole(document, position, warnings)
+            }
             Some(document) if document.arrays().len() > 1 => Err(ErrorKind::Unsupported.because(
                 "a file of several arrays cannot be cropped whole; pick one array, or split it with a name template",
             )),
             _ => {
-                let image = self.image(frame.clone(), step, spare)?;
+                let image = self.image(frame.clone(), position, spare)?;
                 warnings.extend_from_slice(image.warnings());
-                Ok(Converted::Image(image))
+                self.arrange(image, warnings)
             }
         }
     }
 
     fn whole<'d>(
         &self,
-        document: &'d Document,
+        original: &'d Document,
+        position: FramePosition,
         warnings: &mut Vec<Warning>,
     ) -> Result<Converted<'d>> {
-        warnings.extend_from_slice(document.warnings());
-        let mut document = Cow::Borrowed(document);
+        warnings.extend_from_slice(original.warnings());
+        let mut document = Cow::Borrowed(original);
         if let Some(retype) = self.retype {
             warnings.extend(document.to_mut().retype(retype, &self.cif_writer())?);
+        }
+        if !self.corrections.is_empty() {
+            let mut edit = Edit::new();
+            edit.corrections = self.corrections.clone();
+            let arrays = 0..original.arrays().len();
+            let notes = edit.apply_to(arrays, position.in_scan, document.to_mut())?;
+            warnings.extend(notes.into_iter().map(Warning::for_whole_run));
         }
         let wants_pixels = self.format() == Format::Cbf || self.writer.names_storage();
         if wants_pixels && document.has_external_arrays() {
@@ -199,11 +247,44 @@ impl Conversion {
         for info in document.sections().filter_map(|(array, _)| array.info().ok()) {
             warnings.extend(self.writer.notes(info.element_type(), Some(info.compression())));
         }
+        let is_changed = matches!(document, Cow::Owned(_)) || self.writer.names_storage();
+        if is_changed && let (Ok(before), Ok(after)) = (original.header(), document.header()) {
+            warnings.extend(self.notes_on_document(&before, &after));
+        }
         Ok(Converted::Document(document))
     }
 
+    /// Returns an image as it is written. In a CBF, each of several panels gets an array of its
+    /// own, unless the image came from a CBF.
+    pub(in crate::jobs) fn arrange(
+        &self,
+        image: Image,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Converted<'static>> {
+        if !self.splits_panels(image.header()) {
+            return Ok(Converted::Image(image));
+        }
+        let document = split_into_panels(&image, &self.cif_writer(), warnings)?;
+        Ok(Converted::Document(Cow::Owned(document)))
+    }
+
+    /// Whether a frame with this header is written as an array for each panel, which is the only
+    /// form in which DIALS reads several. DIALS takes a byte_offset file for one panel in any case.
+    pub(super) fn splits_panels(&self, header: &Header) -> bool {
+        self.format() == Format::Cbf
+            && self.writer.compression != Some(Compression::ByteOffset)
+            && header.array().is_none()
+            && describes_experiment(header.block())
+            && header.experiment().panels.len() > 1
+    }
+
     /// Decodes and adapts the frame's one image. Its header has all the warnings.
-    pub(super) fn image(&self, frame: Frame, step: u64, spare: Pixels) -> Result<Image> {
+    pub(super) fn image(
+        &self,
+        frame: Frame,
+        position: FramePosition,
+        spare: Pixels,
+    ) -> Result<Image> {
         let count =
             if frame.part.is_none() && self.array.is_none() { frame.arrays().count() } else { 1 };
         let mut image = self.pixels_of(&frame.with_array(self.array)?, spare)?;
@@ -216,7 +297,7 @@ impl Conversion {
                 .warnings
                 .push(WarningKind::Output.remark(note).with_remedy(Remedy::ChooseArray));
         }
-        self.adapt(image, step)
+        self.adapt(image, position)
     }
 
     fn pixels_of(&self, frame: &Frame, spare: Pixels) -> Result<Image> {
@@ -232,12 +313,27 @@ impl Conversion {
         Ok(image)
     }
 
-    /// Gives an image the type, the header and the size that were asked for.
-    pub(in crate::jobs) fn adapt(&self, mut image: Image, step: u64) -> Result<Image> {
+    /// Gives an image the type, the header, the size and the values that were asked for.
+    pub(in crate::jobs) fn adapt(
+        &self,
+        mut image: Image,
+        position: FramePosition,
+    ) -> Result<Image> {
+        let before = self.is_for_dials().then(|| DialsView::of_input(image.header()));
         if let Some(retype) = self.retype {
             image = image.retype(retype)?;
         }
-        self.adapt_header(image.header_mut(), step)?;
+        self.adapt_header(image.header_mut(), position.step)?;
+        let mut image = self.cropped(image)?;
+        self.corrections.apply(image.header_mut(), position.in_scan)?;
+        if let Some(before) = before {
+            let notes = self.notes_on_image(&before, &image);
+            image.header_mut().warnings.extend(notes);
+        }
+        Ok(image)
+    }
+
+    fn cropped(&self, image: Image) -> Result<Image> {
         match &self.region {
             Some(region) if self.keeps_geometry() => image.crop(region),
             Some(region) => {
@@ -269,6 +365,15 @@ impl Conversion {
             .info()
             .ok()
             .filter(|it| Marking::type_for(it.element_type()) == ElementType::I32)?;
+        // Panels are split, and negative counts are looked for, in the whole image.
+        let header = frame.header().ok()?;
+        let is_signed =
+            matches!(info.element_type(), ElementType::I8 | ElementType::I16 | ElementType::I32);
+        let may_be_negative =
+            is_signed && !header.experiment().detector.is_some_and(|name| is_dectris(&name));
+        if may_be_negative || self.splits_panels(&header) {
+            return None;
+        }
         self.writer.piece_encoder(info.shape())
     }
 
@@ -277,7 +382,7 @@ impl Conversion {
     pub(super) fn draft_by_pieces(
         &self,
         frame: &Frame,
-        step: u64,
+        position: FramePosition,
         mut encoder: PieceEncoder,
         buffer: Vec<u8>,
         warnings: &mut Vec<Warning>,
@@ -287,7 +392,10 @@ impl Conversion {
             growing.begin(buffer)?;
             Ok(Box::new(|_, piece| growing.push(piece)))
         }))?;
-        self.adapt_header(&mut header, step)?;
+        let before = DialsView::of_input(&header);
+        self.adapt_header(&mut header, position.step)?;
+        self.corrections.apply(&mut header, position.in_scan)?;
+        warnings.extend(self.notes_on_header(&before, &header, ElementType::I32));
         warnings.extend_from_slice(header.warnings());
         let writer = self.cif_writer();
         let draft = writer.draft_of_pieces(encoder, &header)?;
@@ -303,14 +411,17 @@ impl Conversion {
 
     /// Returns the writer for an image as CBF or imgCIF, and adds its notes to `warnings`.
     pub(super) fn writer_for(&self, image: &Image, warnings: &mut Vec<Warning>) -> Writer {
-        let mut writer = self.cif_writer();
-        if self.is_own_array
-            && let Some(old) = image.header().array()
-        {
-            writer = writer.or_as_stored(old);
-        }
+        let writer = self.writer_under(image.header());
         warnings.extend(writer.notes(image.element_type(), None));
         writer
+    }
+
+    /// Returns the writer for the pixels that have this header.
+    pub(super) fn writer_under(&self, header: &Header) -> Writer {
+        match header.array() {
+            Some(old) if self.is_own_array => self.cif_writer().or_as_stored(old),
+            _ => self.cif_writer(),
+        }
     }
 
     /// Writes a converted frame. `name_input` adds the input's name to an error that is not the

@@ -73,7 +73,8 @@ impl Sweep {
         // Files that stay CBF or imgCIF, and keep their names, keep their arrays and headers too.
         let are_copied = matches!(self.members(), Members::Joined(files, _) if files.are_documents())
             && conversion.format().is_cif()
-            && target.is_folder();
+            && target.is_folder()
+            && !conversion.corrections.move_scan();
         are_copied || conversion.array.is_some()
     }
 
@@ -100,7 +101,7 @@ impl Sweep {
         let in_place = guard.prepare((0..self.len()).map(|index| (index, output(index))))?;
 
         let counter = ProgressCounter::begin(progress, Pass::Working, self.len());
-        let steps = self.steps();
+        let positions = conversion.corrections.positions(self, conversion.template.as_ref())?;
         let context = ConvertContext {
             sweep: self,
             conversion,
@@ -108,7 +109,7 @@ impl Sweep {
             in_place: &in_place,
             counter: &counter,
             output: &output,
-            steps: &steps,
+            positions: &positions,
         };
         let workers =
             self.driver(Needs::Pixels).for_each(ConvertWorker::default, |worker, index, frame| {

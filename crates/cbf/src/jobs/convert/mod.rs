@@ -1,12 +1,15 @@
 //! Converts frames to files of any format.
 
 mod conversion;
+mod dials;
+mod dials_notes;
 mod eiger2cbf;
 mod job;
 mod lone_file;
+mod panels;
 mod single;
 mod stack;
 mod worker;
 
 pub use conversion::Conversion;
-pub(super) use conversion::Converted;
+use conversion::Converted;

@@ -1,8 +1,9 @@
 //! Saves an image in memory as one file of any format.
 
-use super::{Conversion, Converted};
+use super::Conversion;
 use crate::formats::file_type::misleading_name;
 use crate::jobs::Target;
+use crate::jobs::corrections::FramePosition;
 use crate::{Image, Result, Warning};
 use std::path::Path;
 
@@ -26,12 +27,14 @@ impl Conversion {
     pub fn save(&self, path: impl AsRef<Path>, mut image: Image) -> Result<Vec<Warning>> {
         let path = path.as_ref();
         image.header_mut().warnings.clear();
-        let image = self.adapt(image, 0).map_err(|error| error.in_file(path))?;
+        let image =
+            self.adapt(image, FramePosition::default()).map_err(|error| error.in_file(path))?;
         let mut notes = image.warnings().to_vec();
         notes.extend(misleading_name(path, self.file_type));
+        let converted = self.arrange(image, &mut notes).map_err(|error| error.in_file(path))?;
         let replaced = Target::file(path).write(Some(path), |output| {
             let mut output = self.writer.watched.output(output);
-            self.write(&Converted::Image(image), &mut output, &mut notes, |error| error)
+            self.write(&converted, &mut output, &mut notes, |error| error)
         })?;
         Ok([notes, replaced].concat())
     }

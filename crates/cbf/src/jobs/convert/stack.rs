@@ -25,24 +25,25 @@ fn frames<T: Send + 'static>(
     sweep: &Sweep,
     conversion: &Conversion,
     finish: impl Fn(Image) -> Result<T> + Send + Sync + 'static,
-) -> ReadAhead<T> {
-    let (steps, conversion) = (sweep.steps(), conversion.clone());
+) -> Result<ReadAhead<T>> {
+    let positions = conversion.corrections.positions(sweep, conversion.template.as_ref())?;
+    let conversion = conversion.clone();
     let usual = sweep.usual_array(conversion.array, conversion.retype.is_some());
-    sweep.driver(Needs::PixelsLike(usual)).read_ahead(move |index, frame| {
+    Ok(sweep.driver(Needs::PixelsLike(usual)).read_ahead(move |index, frame| {
         let frame = frame?;
-        let image = conversion.image(frame.clone(), steps(index), Pixels::default());
+        let image = conversion.image(frame.clone(), positions(index), Pixels::default());
         image.and_then(&finish).map_err(|error| frame.with_location(error))
-    })
+    }))
 }
 
 /// Counts the frames that can be read. The file's header needs that count first, so leaving bad
 /// frames out means reading them all twice.
-fn count_good(sweep: &Sweep, conversion: &Conversion, progress: Listener<'_>) -> usize {
+fn count_good(sweep: &Sweep, conversion: &Conversion, progress: Listener<'_>) -> Result<usize> {
     let counter = ProgressCounter::begin(progress, Pass::Checking, sweep.len());
     let is_good = |(index, frame): &(usize, Result<()>)| {
         counter.step(*index, &sweep.members().path(*index), |_| Ok(frame.is_ok())) == Some(true)
     };
-    frames(sweep, conversion, |_| Ok(())).enumerate().filter(is_good).count()
+    Ok(frames(sweep, conversion, |_| Ok(()))?.enumerate().filter(is_good).count())
 }
 
 impl StackJob<'_> {
@@ -50,7 +51,7 @@ impl StackJob<'_> {
     fn fill(&self, mut stack: Box<dyn StackWriter + '_>) -> Result<Vec<Warning>> {
         let (encode, settings) = (self.spec.encode, self.conversion.settings.clone());
         let members = self.sweep.members();
-        let frames = frames(self.sweep, self.conversion, move |image| encode(image, &settings));
+        let frames = frames(self.sweep, self.conversion, move |image| encode(image, &settings))?;
         for (index, frame) in frames.enumerate() {
             let frame = self.counter.step(index, &members.path(index), |warnings| {
                 frame.inspect(|frame| warnings.extend_from_slice(&frame.warnings))
@@ -108,7 +109,7 @@ pub(super) fn write(
         progress,
     };
     guard.prepare([(0, path.clone())].into_iter())?;
-    let count = if skips { count_good(sweep, conversion, progress) } else { sweep.len() };
+    let count = if skips { count_good(sweep, conversion, progress)? } else { sweep.len() };
 
     let counter = ProgressCounter::begin(progress, Pass::Working, sweep.len());
     let job = StackJob { sweep, conversion, spec, count, counter };

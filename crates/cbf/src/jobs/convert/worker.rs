@@ -7,6 +7,7 @@ use crate::formats::frame::Frame;
 use crate::formats::table::Holds;
 use crate::io::output::{folder_of, real_path};
 use crate::jobs::Target;
+use crate::jobs::corrections::FramePosition;
 use crate::jobs::guard::InPlace;
 use crate::jobs::progress::ProgressCounter;
 use crate::{Document, ErrorKind, Pixels, Result, Sweep, Warning, WarningKind, Writer};
@@ -24,7 +25,7 @@ pub(super) struct ConvertContext<'a> {
     pub(super) counter: &'a ProgressCounter<'a>,
     /// Returns the output path of the frame at an index.
     pub(super) output: &'a (dyn Fn(usize) -> Option<PathBuf> + Sync),
-    pub(super) steps: &'a (dyn Fn(usize) -> u64 + Sync),
+    pub(super) positions: &'a (dyn Fn(usize) -> FramePosition + Sync),
 }
 
 /// What is needed to write a draft once it has its digest.
@@ -87,14 +88,14 @@ impl ConvertWorker {
         let conversion = context.conversion;
         let path = (context.output)(index);
         let name_input = |error| frame.with_location(error);
-        let step = (context.steps)(index);
+        let position = (context.positions)(index);
         if let Some(encoder) = conversion.piece_encoder_for(frame) {
             let buffer = self.waiting.buffer();
-            let drafted = conversion.draft_by_pieces(frame, step, encoder, buffer, warnings);
+            let drafted = conversion.draft_by_pieces(frame, position, encoder, buffer, warnings);
             return drafted.map(Some).map_err(name_input);
         }
         let spare = std::mem::take(&mut self.pixels);
-        let converted = conversion.make(frame, step, spare, warnings).map_err(name_input)?;
+        let converted = conversion.make(frame, position, spare, warnings).map_err(name_input)?;
         if let Converted::Document(document) = &converted {
             warnings.extend(path.as_deref().and_then(|path| note_on_links(document, path)));
         }

@@ -3,7 +3,7 @@
 use crate::file::external::{Uri, encode_path};
 use crate::formats::file_type::is_named_as_other_image;
 use crate::io::output::in_real_folder;
-use crate::{ErrorKind, FileType, Result};
+use crate::{ErrorKind, FileType, Origin, Result};
 use std::path::{Path, PathBuf};
 
 /// Each ending of an archive's name, with its `archive_format`.
@@ -72,6 +72,7 @@ fn check_is_folder(address: &str) -> Result<()> {
 pub struct Deposit {
     address: Option<String>,
     folder: String,
+    pub(super) origin: Option<Origin>,
 }
 
 /// Where a description says that one file is.
@@ -100,6 +101,14 @@ impl Deposit {
     #[must_use]
     pub fn inside(self, folder: impl Into<String>) -> Self {
         Self { folder: folder.into(), ..self }
+    }
+
+    /// The panels' positions will count from this point of the first pixel. The imgCIF dictionary,
+    /// and the programs that follow it, take [`Origin::Center`]. Without this the frames' own
+    /// numbers are written, which is what DIALS expects.
+    #[must_use]
+    pub fn origin(self, origin: Origin) -> Self {
+        Self { origin: Some(origin), ..self }
     }
 
     pub(super) fn is_in_place(&self) -> bool {

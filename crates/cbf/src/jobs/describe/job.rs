@@ -133,7 +133,12 @@ impl Sweep {
         output: Option<&Path>,
         progress: Listener<'_>,
     ) -> Result<Document> {
-        let (experiments, locations) = self.read_frame_headers(progress)?;
+        let (mut experiments, locations) = self.read_frame_headers(progress)?;
+        if let Some(origin) = deposit.origin {
+            for experiment in &mut experiments {
+                *experiment = experiment.with_origin(origin);
+            }
+        }
         let (usual, first) = (self.info()?, self.members().path(0));
         let mut document = Document::new();
         let block = document.cif_mut().add_block("scans")?;

@@ -4,8 +4,9 @@ use super::checks::{check_headers, check_names};
 use super::totals::Totals;
 use super::{Combine, Merge};
 use crate::base::parallel::lock;
+use crate::base::warning::ReportedNotes;
 use crate::formats::frame::Frame;
-use crate::jobs::convert::Converted;
+use crate::jobs::corrections::{FramePosition, ScanPosition};
 use crate::jobs::guard::{Guard, MayReplace};
 use crate::jobs::progress::{Listener, ProgressCounter};
 use crate::jobs::target::renamed;
@@ -194,7 +195,7 @@ impl Sweep {
     /// # frame.header_mut().set("Count_cutoff", "900")?;
     /// # (1..=3).try_for_each(|number| cbf::write(folder.path().join(format!("{number}.cbf")), &frame))?;
     /// let sum = cbf::Sweep::open(&folder)?.merge(cbf::jobs::Combine::Sum)?;
-    /// assert_eq!(sum.as_slice::<i32>()?, [-1, 6, 9, 2700]);
+    /// assert_eq!(sum.as_slice::<i32>()?, [-1, 6, 9, 2701]);
     /// assert_eq!(sum.statistics().overloaded, 1);
     /// # Ok::<(), cbf::Error>(())
     /// ```
@@ -262,12 +263,19 @@ impl Sweep {
         };
         guard.prepare((0..groups.count).map(|group| (group * groups.size, output(group))))?;
 
+        let first_start_deg =
+            conversion.corrections.first_start(self, 0, groups.template.as_ref())?;
+        let reported = ReportedNotes::default();
         groups.run(&progress, &|group, image| {
-            let (image, path) = (conversion.adapt(image, 0)?, output(group));
+            let in_scan = ScanPosition { first_start_deg, frames_before: group as u64 };
+            let image = conversion.adapt(image, FramePosition { step: 0, in_scan })?;
+            let path = output(group);
             let mut warnings = image.warnings().to_vec();
+            let converted = conversion.arrange(image, &mut warnings)?;
             let notes = target.write(path.as_deref(), |output| {
-                conversion.write(&Converted::Image(image), output, &mut warnings, |error| error)
+                conversion.write(&converted, output, &mut warnings, |error| error)
             })?;
+            reported.drop_repeats(&mut warnings);
             let name = path.unwrap_or("-".into());
             let all = warnings.iter().map(|warning| warning.about(&name)).chain(notes);
             all.for_each(|warning| progress(Progress::Warning(&warning)));

@@ -13,9 +13,13 @@ use crate::{
     Element, ElementType, ErrorKind, Experiment, Image, Markers, PixelState, Pixels, Result,
     Warning, WarningKind,
 };
+use std::ops::RangeInclusive;
 
 /// The value for undefined pixels where the frames' own undefined value could be a sum of counts.
 const UNDEFINED: f64 = i32::MIN as f64;
+
+/// The greatest cutoff of a sum in `i32`, which leaves room for the overloads above it.
+const GREATEST_CUTOFF: i32 = i32::MAX - 1;
 
 impl Totals {
     /// Builds the merged image of the group at `group_index` among `groups`.
@@ -37,6 +41,13 @@ impl Totals {
 
     fn notes(&self, result_type: ElementType, misread: usize) -> Vec<Warning> {
         let mut notes = Vec::new();
+        if !self.differing_keywords.is_empty() {
+            let keywords: Vec<_> = self.differing_keywords.iter().map(String::as_str).collect();
+            notes.push(WarningKind::Processing.remark(format_args!(
+                "the frames differ in {}, and a merged frame keeps its first frame's values; correct them if they should add up",
+                keywords.join(", ")
+            )));
+        }
         let is_sum = self.how == Combine::Sum;
         if is_sum && result_type == ElementType::I64 && self.frame_type.size() < 8 {
             let note =
@@ -73,12 +84,21 @@ impl Totals {
         })
     }
 
+    /// Returns whether a pixel of this state has a total in this range.
+    fn has_total(&self, state: PixelState, range: RangeInclusive<f64>) -> bool {
+        with_values!(&self.values, totals => {
+            let mut pairs = totals.iter().zip(&self.ranks);
+            pairs.any(|(total, &own)| own == rank(state) && range.contains(&total.real()))
+        })
+    }
+
     fn result_type(&self) -> Result<ElementType> {
         match (self.how, &self.values) {
             (Combine::Max, _) => Ok(self.frame_type),
             (Combine::Mean, _) | (_, Values::Real(_)) => Ok(ElementType::F64),
-            // The greatest value of the type is reserved for the count cutoff.
-            _ if self.is_narrow() && self.stay_below(i32::MAX.into()) => Ok(ElementType::I32),
+            _ if self.is_narrow() && self.stay_below(GREATEST_CUTOFF.into()) => {
+                Ok(ElementType::I32)
+            }
             _ if self.stay_below(i64::MAX.into()) => Ok(ElementType::I64),
             _ => Err(ErrorKind::Unsupported
                 .because("the sums are too large for i64; take the mean instead")),
@@ -93,17 +113,28 @@ impl Totals {
     ) -> Experiment {
         let (mut merged, count) = (self.experiment.clone(), self.count as f64);
         if self.how == Combine::Sum {
-            let most = if result_type == ElementType::I32 { f64::from(i32::MAX) } else { f64::MAX };
+            let most =
+                if result_type == ElementType::I32 { f64::from(GREATEST_CUTOFF) } else { f64::MAX };
             merged.overload = merged.overload.map(|cutoff| (cutoff * count).min(most));
             merged.underload = merged.underload.map(|least| (least * count).max(-most));
         } else {
             merged.exposure_time_s = merged.exposure_time_s.map(|total| total / count);
+        }
+        // A maximum is one of the frames' own values. DIALS would trust one that equals the cutoff,
+        // so the cutoff gives way, if no count needs its place.
+        if self.how == Combine::Max
+            && let Some(cutoff) = merged.overload.filter(|&cutoff| cutoff > 1.0)
+            && self.has_total(PixelState::Overloaded, cutoff..=cutoff)
+            && !self.has_total(PixelState::Valid, cutoff - 1.0..=cutoff)
+        {
+            merged.overload = Some(cutoff - 1.0);
         }
         if self.how != Combine::Max {
             merged.undefined_value =
                 merged.undefined_value.map(|old| if old <= 0.0 { old } else { UNDEFINED });
         }
         if result_type == ElementType::F64
+            && merged.markers != Some(Markers::Underload)
             && self.first_header.pixel_rule(self.frame_type).marker(PixelState::Gap).is_some()
         {
             merged.markers = Some(Markers::Real);
@@ -156,7 +187,10 @@ impl Totals {
         let marks = BY_RANK.map(|state| marker_for::<T>(state, rule, experiment));
         for (pixel, &rank) in pixels.iter_mut().zip(&self.ranks).filter(|&(_, &rank)| rank != 0) {
             let state = BY_RANK[usize::from(rank)];
-            let is_own_mark = self.how == Combine::Max && rule.state(pixel.to_f64()) == state;
+            let value = pixel.to_f64();
+            let is_own_mark = self.how == Combine::Max
+                && rule.state(value) == state
+                && Some(value) != experiment.overload;
             if !is_own_mark && let Some(marker) = marks[usize::from(rank)] {
                 *pixel = marker;
             }
@@ -191,8 +225,9 @@ fn marker_for<T: Element>(
 ) -> Option<T> {
     let candidates: Vec<f64> = match state {
         PixelState::Valid => Vec::new(),
+        // DIALS trusts a pixel at the cutoff itself, so that value is only the last resort.
         PixelState::Overloaded => {
-            experiment.overload.iter().flat_map(|&cutoff| [cutoff, cutoff.ceil()]).collect()
+            experiment.overload.iter().flat_map(|&cutoff| [cutoff.floor() + 1.0, cutoff]).collect()
         }
         // The first few values below the underload may be markers, so several are tried.
         PixelState::Underloaded => experiment

@@ -6,7 +6,9 @@ use crate::array::element::{Elements, PIECE, with_element};
 use crate::array::stretches::visit_stretches;
 use crate::base::memory;
 use crate::experiment::PixelRule;
-use crate::{Backend, ElementType, Experiment, Header, PixelState, Result};
+use crate::experiment::internal::differing_keywords;
+use crate::{Backend, DetectorHeader, ElementType, Experiment, Header, PixelState, Result};
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 /// The pixel states from the mildest to the worst. A merged pixel gets the worst state that it has
@@ -49,6 +51,9 @@ pub(super) struct Totals {
     pub(super) first_index: usize,
     pub(super) first_header: Header,
     pub(super) experiment: Experiment,
+    first_lines: DetectorHeader,
+    /// The keywords whose lines differ among the frames, such as those of monitors.
+    pub(super) differing_keywords: BTreeSet<String>,
     pub(super) backend: Backend,
     /// The marks of the piece that is being added.
     marks: Marks,
@@ -78,6 +83,8 @@ impl Totals {
             ranks,
             count: 1,
             first_index,
+            first_lines: first_header.detector_header(),
+            differing_keywords: BTreeSet::new(),
             first_header,
             experiment,
             backend,
@@ -87,9 +94,14 @@ impl Totals {
     }
 
     /// Moves on to a later frame of the same shape and type.
-    pub(super) fn followed_by(self, header: &Header) -> Self {
+    pub(super) fn followed_by(mut self, header: &Header) -> Self {
+        self.compare_lines(&header.detector_header());
         let experiment = self.experiment.followed_by(&header.experiment());
         Self { count: self.count + 1, experiment, ..self }
+    }
+
+    fn compare_lines(&mut self, later: &DetectorHeader) {
+        self.differing_keywords.extend(differing_keywords(&self.first_lines, later));
     }
 
     /// Adds a piece of a frame, which begins at pixel `start`.
@@ -133,6 +145,8 @@ impl Totals {
         for (worst, rank) in earlier.ranks.iter_mut().zip(later.ranks) {
             *worst = rank.max(*worst);
         }
+        earlier.compare_lines(&later.first_lines);
+        earlier.differing_keywords.extend(later.differing_keywords);
         let experiment = earlier.experiment.followed_by(&later.experiment);
         Ok(Self { count: earlier.count + later.count, experiment, ..earlier })
     }

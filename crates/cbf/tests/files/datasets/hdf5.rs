@@ -98,7 +98,8 @@ fn a_header_is_mini_unless_there_is_a_tilt() {
     for (name, is_mini) in [("run_master.h5", true), ("tilted.nxs", false)] {
         let (own, written) =
             (folder.sweep(name).header(4).unwrap(), as_cbf(&folder, name).header(4).unwrap());
-        assert_eq!(written.detector_header().is_recognised(), is_mini);
+        assert_eq!(cbf::experiment::describes_experiment(written.block()), !is_mini);
+        assert!(written.detector_header().is_recognised());
         let (own, written) = (own.experiment(), written.experiment());
         for key in [
             "detector",

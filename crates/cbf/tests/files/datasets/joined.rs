@@ -140,7 +140,7 @@ fn cbf_files_are_edited_by_frame_and_copied_whole() {
 
     let edit = Edit::new().set("start_angle_deg", "90");
     assert_eq!(sweep.select(3..=4).unwrap().edit(&edit, None, |_| {}).unwrap().done, 2);
-    assert_eq!(start_angles(&template(&folder, "cbf")), [10.0, 10.5, 90.0, 90.0, 12.0, 12.5, 13.0]);
+    assert_eq!(start_angles(&template(&folder, "cbf")), [10.0, 10.5, 90.0, 90.5, 12.0, 12.5, 13.0]);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 #[cfg(feature = "archives")]
 mod archives;
 mod converting;
+mod correcting;
 mod describing;
 mod editing;
 mod external;
@@ -10,6 +11,8 @@ mod external;
 pub mod hdf5;
 #[cfg(all(feature = "nexus", feature = "npy", feature = "tiff"))]
 mod joined;
+#[cfg(feature = "nexus")]
+mod keeping;
 mod merging;
 #[cfg(feature = "nexus")]
 mod nxmx;
