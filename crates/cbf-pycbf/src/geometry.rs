@@ -78,4 +78,9 @@ impl Goniometer {
     fn get_rotation_axis(&self) -> Result<[f64; 3]> {
         Ok(self.0.rotation_axis()?)
     }
+
+    /// Turn a vector with the sample. `ratio` runs from 0 to 1 during the frame.
+    fn rotate_vector(&self, ratio: f64, x: f64, y: f64, z: f64) -> Result<[f64; 3]> {
+        Ok(self.0.rotate_vector(ratio, [x, y, z])?)
+    }
 }

@@ -5,6 +5,7 @@
 #![allow(clippy::too_many_arguments, reason = "the signatures are CBFlib's")]
 
 mod convert;
+mod frame;
 mod geometry;
 mod handle;
 
@@ -16,5 +17,6 @@ fn pycbf(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<handle::Handle>()?;
     module.add_class::<geometry::Detector>()?;
     module.add_class::<geometry::Goniometer>()?;
+    module.add_function(wrap_pyfunction!(frame::read_frame, module)?)?;
     cbf::cursor::CONSTANTS.iter().try_for_each(|&(name, value)| module.add(name, value))
 }

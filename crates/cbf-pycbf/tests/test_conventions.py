@@ -169,3 +169,18 @@ def test_a_subclass_needs_no_init_and_freeing_twice_is_harmless():
     for thing in (handle, detector, goniometer) * 2:
         thing.__swig_destroy__(thing)
     assert handle.count_datablocks() == 0
+
+
+def test_a_vector_turns_with_the_sample():
+    # CBFlib gives these too: it ignores the translation and the offset.
+    goniometer = holding(b"""data_frame
+loop_ _diffrn_measurement_axis.axis_id OMEGA PHI X
+loop_ _axis.id _axis.type _axis.depends_on _axis.vector[1] _axis.vector[2] _axis.vector[3]
+_axis.offset[1]
+OMEGA rotation . 1 0 0 0  X translation OMEGA 0 2 0 0  PHI rotation X 0 0 1 100
+loop_ _diffrn_scan_axis.axis_id _diffrn_scan_axis.angle_start _diffrn_scan_axis.angle_increment
+_diffrn_scan_axis.displacement_start
+OMEGA 0 180 0  X 0 0 10  PHI 90 0 0
+""").construct_goniometer()
+    assert goniometer.rotate_vector(0, 1, 2, 3) == pytest.approx([-2, 1, 3])
+    assert goniometer.rotate_vector(0.5, 1, 2, 3) == pytest.approx([-2, -3, 1])

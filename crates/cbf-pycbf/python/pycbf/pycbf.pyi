@@ -1,0 +1,3 @@
+from os import PathLike
+
+def _read_frame(path: str | bytes | PathLike[str]) -> tuple[bytes, str, list[int]]: ...
