@@ -25,7 +25,7 @@ use std::path::PathBuf;
 enum Task {
     /// Times this project beside CBFlib, fabio and gemmi, and prints the ratios
     Bench(bench::Bench),
-    /// Exchanges files with CBFlib, fabio, dxtbx, gemmi and PyCifRW
+    /// Exchanges files with CBFlib, fabio, DIALS, gemmi and PyCifRW
     Interop(interop::Interop),
     /// Measures time and memory at the usual sizes and at ten times those
     Scale(scale::Scale),

@@ -36,6 +36,20 @@ pub fn python_command(script: &str, job: &str) -> Command {
     command
 }
 
+/// Prepares to run a script of `peers/` with the Python of DIALS, which `CBF_DIALS_PYTHON` names.
+pub fn dials_command(script: &str, job: &str) -> Result<Command> {
+    let python = std::env::var_os("CBF_DIALS_PYTHON")
+        .context("set CBF_DIALS_PYTHON to the Python of a DIALS installation")?;
+    let mut command = Command::new(python);
+    command.arg(workspace().join("xtask/peers").join(script)).arg(job);
+    Ok(command)
+}
+
+/// Runs a command, and parses its last line.
+pub fn json(command: &mut Command) -> Result<serde_json::Value> {
+    Ok(serde_json::from_str(&last_line(command)?)?)
+}
+
 /// A library with CBFlib's interface.
 pub enum Library {
     Cbflib,
@@ -118,17 +132,24 @@ impl Pycbf {
         }
     }
 
-    /// Runs a job of `peers/dials.py`, and returns its last line.
+    /// Makes a Python import this module.
+    pub fn put_on_path(&self, python: &mut Command) {
+        if let Self::Ours(folder) = self {
+            python.env("PYTHONPATH", folder);
+        }
+    }
+
+    /// Runs a job of `peers/dxtbx_on_pycbf.py`, and returns its last line.
     pub fn run(
         &self,
         job: &str,
         arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
     ) -> Result<String> {
         let mut command = interpreter(true);
-        if let Self::Ours(folder) = self {
-            command.env("PYTHONPATH", folder);
-        }
-        last_line(command.arg(workspace().join("xtask/peers/dials.py")).arg(job).args(arguments))
+        self.put_on_path(&mut command);
+        last_line(
+            command.arg(workspace().join("xtask/peers/dxtbx_on_pycbf.py")).arg(job).args(arguments),
+        )
     }
 }
 

@@ -7,6 +7,7 @@ mod descriptions;
 mod dials;
 mod geometry;
 mod jobs;
+mod judge;
 mod nexus;
 mod relink;
 mod setup;
@@ -33,7 +34,7 @@ pub struct Interop {
 /// A check, which returns one line about what it did.
 type Check = fn(&Setup<'_>) -> Result<String>;
 
-const WITHOUT_CORPUS: [(&str, Check); 13] = [
+const WITHOUT_CORPUS: [(&str, Check); 15] = [
     ("arrays", arrays::both_ways),
     ("sweeps", sweeps::load_in_dxtbx),
     ("many panels", geometry::many_panels),
@@ -47,8 +48,10 @@ const WITHOUT_CORPUS: [(&str, Check); 13] = [
     ("relink: clients", relink::clients),
     ("relink: names", relink::names),
     ("xds", xds::under_host),
+    ("judge: conversions", judge::varied_experiments),
+    ("judge: intensities", judge::same_intensities),
 ];
-const WITH_CORPUS: [(&str, Check); 14] = [
+const WITH_CORPUS: [(&str, Check); 17] = [
     ("rewritten frames", corpus::rewritten_frames),
     ("compliance", corpus::compliance),
     ("sizes", corpus::sizes),
@@ -63,6 +66,9 @@ const WITH_CORPUS: [(&str, Check); 14] = [
     ("relink: queries", relink::queries),
     ("dials: models", dials::same_models),
     ("dials: writers", dials::writers),
+    ("judge: real frames", judge::real_frames),
+    ("judge: nxvalidate", judge::valid_nxmx),
+    ("judge: pycbf", judge::pixels_through_pycbf),
 ];
 
 impl Interop {

@@ -1,8 +1,8 @@
 """What dxtbx does with whichever pycbf is first on the path. The last line is the result.
 
-dials.py models FILE...          each file's models and pixels, as JSON
-dials.py write FOLDER FILE...    each file through dxtbx's writers; the new names, as JSON
-dials.py time RUNS FILE          the least milliseconds inside pycbf, to load a file and its pixels
+dxtbx_on_pycbf.py models FILE...          each file's models and pixels, as JSON
+dxtbx_on_pycbf.py write FOLDER FILE...    the names of their copies by dxtbx's writers, as JSON
+dxtbx_on_pycbf.py time RUNS FILE          the least milliseconds inside pycbf for a whole file
 """
 
 import cProfile
