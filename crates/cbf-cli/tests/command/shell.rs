@@ -25,7 +25,7 @@ fn is_installed(program: &str) -> bool {
 
 #[test]
 fn the_manual_shows_the_real_output() {
-    for page in ["tutorial", "command", "hdf5", "datasets", "errors", "formats"] {
+    for page in ["tutorial", "command", "hdf5", "dials", "datasets", "errors", "formats"] {
         let folder = crate::eiger::with_masters();
         folder.put("fixtures/frame_0001.cbf", folder.get("frame.cbf"));
         let text = std::fs::read_to_string(workspace().join(format!("docs/{page}.md"))).unwrap();

@@ -131,7 +131,7 @@ impl Experiment {
             (SENSOR, sensor.map(Reading::Text)),
             ("Exposure_time", number(self.exposure_time_s)),
             ("Exposure_period", number(self.exposure_period_s.or(self.exposure_time_s))),
-            ("Count_cutoff", number(Some(self.overload.map_or(NO_OVERLOAD, f64::ceil)))),
+            ("Count_cutoff", number(Some(self.overload.unwrap_or(NO_OVERLOAD).ceil()))),
             ("Wavelength", number(self.wavelength_angstrom)),
             (
                 "Detector_distance",

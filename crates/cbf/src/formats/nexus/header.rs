@@ -4,7 +4,8 @@ use crate::experiment::describes_experiment;
 use crate::experiment::internal::{X, is_close, is_dectris, principal};
 use crate::formats::flat_header::flat_header;
 use crate::{
-    DetectorHeader, ElementType, Experiment, Header, Markers, Result, Warning, WarningKind,
+    DetectorHeader, ElementType, Experiment, Field, Header, Markers, PixelState, Result, Warning,
+    WarningKind,
 };
 
 /// The value that a saturated pixel has after marking, when the detector stores the type's largest
@@ -69,8 +70,16 @@ pub(super) fn describing(
         Err(_) => flat_header(&simple, lines)?,
     };
     if describes_experiment(header.block()) {
+        // Older versions of dxtbx trust only the pixels above the undefined value. Without one they
+        // mask every pixel that has no counts, and ignore the overload.
+        let marks_gaps = header.pixel_rule(ElementType::I32).marker(PixelState::Gap) == Some(-1.0);
+        if marks_gaps && experiment.undefined_value.is_none() {
+            header.edit(Field::UndefinedValue.name(), "-1")?;
+        }
         // The values that a full header adds must stay in step with it when frames are merged.
-        experiment.angle_range_deg = header.experiment().angle_range_deg;
+        let written = header.experiment();
+        experiment.angle_range_deg = written.angle_range_deg;
+        experiment.undefined_value = written.undefined_value;
     }
     header.warnings.splice(..0, warnings(&experiment));
     experiment.flags.extend(header.detector_header().flags());
