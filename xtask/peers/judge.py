@@ -119,7 +119,9 @@ def is_close(before: Any, after: Any) -> bool:
 
 
 def differences(before: Seen, after: Seen) -> list[str]:
-    names = {name for name in before.models if not is_close(before.models[name], after.models[name])}
+    names = {
+        name for name in before.models if not is_close(before.models[name], after.models[name])
+    }
     if len(before.frames) != len(after.frames):
         return sorted({*names, "frame count"})
     for old, new in zip(before.frames, after.frames, strict=True):
@@ -138,7 +140,7 @@ def compare_pair(pair: dict[str, Any]) -> dict[str, Any]:
         expected = merged(expected, pair["every"], pair["how"])
     if "crop" in pair:
         expected = cropped(expected, *pair["crop"])
-    verdict = {}
+    verdict: dict[str, Any] = {}
     for name, options in (("plain", ()), ("advised", tuple(pair["options"]))):
         try:
             verdict[name] = differences(expected, look(tuple(pair["after"]), options))

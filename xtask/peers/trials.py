@@ -34,13 +34,17 @@ class Detector:
 
 
 DETECTORS = [
-    Detector("PILATUS 200K, S/N 2-0001", (407, 487), 0.172, ("i4",), slice(195, 212), "PILATUS_1.2"),
+    Detector(
+        "PILATUS 200K, S/N 2-0001", (407, 487), 0.172, ("i4",), slice(195, 212), "PILATUS_1.2"
+    ),
     Detector("Dectris EIGER2 500K", (512, 1028), 0.075, ("u2", "u4", "i4"), convention="SLS_1.0"),
     Detector("JUNGFRAU", (64, 96), 0.075, ("i2", "i4", "f4"), convention="GENERIC_MINI"),
     Detector("A CCD", (48, 64), 0.1, ("u2",), convention="GENERIC_MINI"),
     Detector("JUNGFRAU of three modules", (60, 32), 0.075, ("i4",), modules=3),
     # The spindle of this one's beamline is reversed.
-    Detector("PILATUS3 6M, S/N 60-0123", (407, 487), 0.172, ("i4",), slice(195, 212), "PILATUS_1.2"),
+    Detector(
+        "PILATUS3 6M, S/N 60-0123", (407, 487), 0.172, ("i4",), slice(195, 212), "PILATUS_1.2"
+    ),
 ]
 
 

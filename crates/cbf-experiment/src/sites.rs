@@ -24,7 +24,8 @@ pub struct Site {
     has_horizontal_mode: bool,
     /// Whether its masters have a chain of axes that says +X all the same.
     pub states_false_spindle: bool,
-    is_curved: bool,
+    /// Whether the modules lie on a curve, which no miniCBF header can say.
+    pub is_curved: bool,
 }
 
 impl Site {

@@ -9,7 +9,7 @@ from typing import Any as _Any
 from . import _cbflib
 from .pycbf import *  # noqa: F403
 
-__path__.extend(_cbflib.folders())
+__path__.extend(_cbflib.folders())  # noqa: F405
 
 
 def __getattr__(name: str) -> _Any:

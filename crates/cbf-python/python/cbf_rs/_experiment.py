@@ -83,7 +83,9 @@ class Experiment:
     underload: float | None = None
     overload: float | None = None
     undefined_value: float | None = None
-    markers: Literal["none", "pilatus", "eiger", "xds", "real", "unsigned", "underload"] | None = None
+    markers: Literal["none", "pilatus", "eiger", "xds", "real", "unsigned", "underload"] | None = (
+        None
+    )
     panels: list[Panel] = field(default_factory=list)
     geometry_error: str | None = None
     flags: list[str] = field(default_factory=list)

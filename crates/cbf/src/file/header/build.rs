@@ -3,7 +3,7 @@
 use super::contents;
 use super::model::Header;
 use crate::cif::Block;
-use crate::experiment::internal::{X, is_close, unit};
+use crate::experiment::internal::{Site, X, is_close, unit};
 use crate::{DetectorHeader, ErrorKind, Experiment, Field, Result, WarningKind};
 
 /// The keyword whose usual text, `X, CW`, would be false beside the axes of another spindle.
@@ -136,8 +136,9 @@ impl Header {
             lines.set(OSCILLATION_AXIS, "X, CW")?;
         }
         // At one beamline that line chooses between two spindles.
-        let implied = Experiment::from_detector_header(&lines, &[]).rotation_axis;
-        if let (Some(implied), Some(wanted)) = (implied, experiment.rotation_axis.and_then(unit))
+        if Site::of(experiment).is_some()
+            && let Some(implied) = Experiment::from_detector_header(&lines, &[]).rotation_axis
+            && let Some(wanted) = experiment.rotation_axis.and_then(unit)
             && !is_close(implied, wanted)
             && header.warnings.is_empty()
         {

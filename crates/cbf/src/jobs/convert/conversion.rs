@@ -48,7 +48,7 @@ pub struct Conversion {
     /// Whether an image is still the array that its header was read with. If so, it keeps that
     /// array's compression.
     pub(in crate::jobs) is_own_array: bool,
-    region: Option<Region>,
+    pub(super) region: Option<Region>,
     pub(in crate::jobs) corrections: Corrections,
     pub(super) skips_bad: bool,
     /// Rewrites each frame's header, for programs that read only one form of it.

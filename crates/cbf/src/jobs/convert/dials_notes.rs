@@ -4,7 +4,7 @@ use super::Conversion;
 use super::dials::{CbfStorage, DialsView};
 use crate::array::element::sealed::Sealed;
 use crate::array::element::with_element;
-use crate::experiment::internal::{X, is_close};
+use crate::experiment::internal::{Site, X, is_close};
 use crate::formats::table::Holds;
 use crate::{
     Compression, ElementType, Encoding, Format, Header, Image, Panel, PixelState, Probe, Warning,
@@ -208,6 +208,12 @@ impl Conversion {
     pub(super) fn notes_on_image(&self, before: &DialsView, image: &Image) -> Vec<Warning> {
         let after = self.view_of_output(image.header(), image.element_type());
         let mut notes = self.compare(before, &after);
+        if self.region.is_some() && Site::of(&after.experiment).is_some_and(|site| site.is_curved) {
+            notes.push(
+                "DIALS knows this curved detector only in a whole frame; give it the input"
+                    .to_owned(),
+            );
+        }
         if after.refusal.is_none() && after.has_geometry() {
             notes.extend(note_on_negative_counts(before, &after, image));
             let is_wide = matches!(image.element_type(), ElementType::I64 | ElementType::U64);

@@ -16,8 +16,8 @@ fn converted(folder: &Folder, sweep: &Sweep, conversion: &Conversion) -> Sweep {
 
 #[test]
 fn new_angles_move_the_whole_scan_and_count_missing_frames() {
-    let cases: [(&[(&str, &str)], [f64; 3]); 4] = [
-        (&[("start_angle_deg", "100")], [100.0, 100.5, 102.0]),
+    let cases = [
+        (&[("start_angle_deg", "100")][..], [100.0, 100.5, 102.0]),
         (&[("angle_increment_deg", "-0.1")], [10.0, 9.9, 9.6]),
         (&[("Start_angle", "0 rad"), ("Angle_increment", "2")], [0.0, 2.0, 8.0]),
         (&[("distance_mm", "80")], [10.0, 10.5, 12.0]),

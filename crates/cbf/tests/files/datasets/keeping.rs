@@ -218,6 +218,17 @@ fn a_known_spindle_is_noted_and_is_no_fault() {
 }
 
 #[test]
+fn a_crop_of_the_curved_detector_is_reported() {
+    let folder = Folder::new();
+    let mut image = frame(1, &[0; 6]);
+    image.header_mut().set("Detector", "PILATUS 12M, S/N 120-0100").unwrap();
+    folder.write("run_1.cbf", &image);
+    let crop = |conversion: Conversion| conversion.crop(Region::new(0..1, 0..1));
+    let (_, warnings) = convert(&folder, &folder.sweep("run_1.cbf"), "out_#.cbf", crop);
+    assert!(warnings.contains("DIALS knows this curved detector only in a whole frame"));
+}
+
+#[test]
 fn the_forms_for_dials_stay_readable() {
     let read =
         |name: &str| Reader::new().strict(true).read(fixture("written-9").join(name)).unwrap();
