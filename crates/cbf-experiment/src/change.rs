@@ -45,6 +45,11 @@ const MOTIONS: [(&str, &str); 5] = [
 
 const SHUTTER_TIME: &str = "Shutter_time";
 
+/// The corrections that a detector has already applied to each frame. They hold for its pixels in
+/// a sum too, so nothing is lost if they differ.
+const APPLIED_CORRECTIONS: [&str; 5] =
+    ["Tau", "Flat_field", "Trim_file", "Excluded_pixels", "N_excluded_pixels"];
+
 impl Change<'_> {
     /// Rewrites a block of one frame, and its detector header, to describe the new frame.
     ///
@@ -84,6 +89,7 @@ impl Change<'_> {
 pub fn differing_keywords(first: &DetectorHeader, later: &DetectorHeader) -> Vec<String> {
     let is_combined = |keyword: &str| {
         keyword == SHUTTER_TIME
+            || APPLIED_CORRECTIONS.contains(&keyword)
             || MOTIONS.iter().any(|&(setting, step)| keyword == setting || keyword == step)
             || Field::of_keyword(keyword).any(Field::follows_frames)
     };

@@ -151,3 +151,10 @@ fn a_curved_detector_has_no_flat_panel() {
     assert!(experiment.panels.is_empty());
     assert!(experiment.geometry_error.unwrap().to_string().contains("curved"));
 }
+
+#[test]
+fn an_unknown_probe_is_absent_with_a_flag() {
+    let experiment = Experiment::from_detector_header(&DetectorHeader::parse("# Probe: muon"), &[]);
+    assert_eq!(experiment.probe, None);
+    assert!(experiment.flags[0].to_string().contains("is not x-ray, electron or neutron"));
+}

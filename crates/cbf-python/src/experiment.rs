@@ -69,13 +69,16 @@ pub fn to_python(py: Python<'_>, experiment: Experiment) -> PyResult<Bound<'_, P
 /// Builds an experiment from its fields. The timestamp comes as text. The flags and the geometry
 /// error are left out.
 pub fn from_python(fields: &Bound<'_, PyDict>) -> Result<Experiment> {
-    let (fields, mut experiment) = (fields.as_any(), Experiment::default());
+    let mut experiment = Experiment::default();
     for field in Field::all() {
-        let value = fields.get_item(field.name())?;
-        if !value.is_none() {
+        // A pickle from an earlier release lacks the fields that have been added since.
+        if let Some(value) = fields.get_item(field.name())?
+            && !value.is_none()
+        {
             store(slot_of(&mut experiment, field), &value)?;
         }
     }
+    let fields = fields.as_any();
     experiment.panels = fields
         .get_item("panels")?
         .extract::<Vec<Panel>>()?

@@ -50,7 +50,8 @@ def test_a_merge_is_numpys(run, how):
 
 def test_groups_are_merged_to_files(run, tmp_path):
     assert run.merge() == run.merge(how="sum")
-    assert run.merge_to(tmp_path / "coarse/c_##.cbf", every=3, compression="packed") == 2
+    with pytest.warns(cbf_rs.FileWarning, match="DIALS cannot read the output"):
+        assert run.merge_to(tmp_path / "coarse/c_##.cbf", every=3, compression="packed") == 2
     second = cbf_rs.read(tmp_path / "coarse/c_02.cbf")
     np.testing.assert_array_equal(second.data, run.select(4).merge().data)
     assert (second.header.compression, second.header["Start_angle"]) == ("packed", 31.5)
@@ -150,8 +151,7 @@ def test_a_conversion_corrects_its_outputs_and_keeps_the_probe(tmp_path):
     sweep.describe(tmp_path / "scans.cif", origin="center")
     assert cbf_rs.read(tmp_path / "scans.cif").experiment.beam_center_px == (1.5, 0.5)
 
-    with pytest.warns(UserWarning, match="DIALS takes the input's electrons"):
-        sweep.convert(tmp_path / "run.nxs", set={"rotation_axis": (0, 1, 0), "start_angle_deg": 90})
+    sweep.convert(tmp_path / "run.nxs", set={"rotation_axis": (0, 1, 0), "start_angle_deg": 90})
     second = cbf_rs.Sweep(tmp_path / "run.nxs").header(1).experiment
     assert (second.rotation_axis, second.start_angle_deg) == ((0, 1, 0), 90.5)
     assert second.probe == "electron"

@@ -61,8 +61,14 @@ def test_a_panel_keeps_its_place_in_its_array():
 def test_a_pickle_of_a_release_opens(root, frame):
     with open(root / "fixtures/pickled/images.pickle", "rb") as file:
         part, of_hdf5, experiment = pickle.load(file)
-    assert part == cbf_rs.read(frame).crop(np.s_[:3, :4])
-    assert of_hdf5 == cbf_rs.Sweep(root / "fixtures/h5py/run_master.h5").read(3)
+    crop = cbf_rs.read(frame).crop(np.s_[:3, :4])
+    fourth = cbf_rs.Sweep(root / "fixtures/h5py/run_master.h5").read(3)
+    for pickled, fresh in ((part, crop), (of_hdf5, fourth)):
+        np.testing.assert_array_equal(pickled.data, fresh.data)
+        np.testing.assert_array_equal(pickled.mask(), fresh.mask())
+        assert pickled.experiment == fresh.experiment
+        # The release gave this convention to parts of a module too, and DIALS fails on those.
+        assert pickled.header["_array_data.header_convention"] == "PILATUS_1.2"
     assert experiment == part.experiment
 
 

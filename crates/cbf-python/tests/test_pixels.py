@@ -155,8 +155,7 @@ def test_a_new_type_gets_its_own_marks(frame):
     np.testing.assert_array_equal(image.astype("u4").mask(), image.mask())
     with pytest.raises(cbf_rs.UsageError):
         image.astype("i1")
-    with pytest.warns(cbf_rs.FileWarning, match="gaps will be read as counts"):
-        image.astype("f4")
+    np.testing.assert_array_equal(image.astype("f4").mask(), image.mask())
 
 
 def test_nxmx_is_written_and_read_by_its_name(frame, tmp_path):

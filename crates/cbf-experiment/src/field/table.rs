@@ -8,7 +8,7 @@ use super::spec::{Spec, Syntax};
 use super::value::{FieldSlot, FieldValue};
 use crate::mini::keywords::{Keyword, PROBE, SENSOR, TIMESTAMP};
 use crate::mini::units::{
-    COUNTS, DEGREES, MILLIMETRES, PIXELS, PLAIN, SECONDS, VOLTS, WAVELENGTHS,
+    COUNTS, DEGREES, FRACTION, MILLIMETRES, PIXELS, PLAIN, SECONDS, VOLTS, WAVELENGTHS,
 };
 use crate::{Experiment, Reading};
 
@@ -144,7 +144,7 @@ fields! {
     Markers: markers = Spec::new(Syntax::Markers).follows_frames(),
     Probe: probe = Spec::new(Syntax::Probe).keyword(PROBE),
     Flux: flux = Spec::number(&PLAIN).keyword("Flux"),
-    Transmission: transmission = Spec::number(&PLAIN).keyword("Filter_transmission"),
+    Transmission: transmission = Spec::number(&FRACTION).keyword("Filter_transmission"),
     Threshold: threshold_ev = Spec::number(&VOLTS).keyword("Threshold_setting"),
     SampleName: sample_name = Spec::new(Syntax::Text).keyword("Sample_name"),
     InstrumentName: instrument_name = Spec::new(Syntax::Text).keyword("Instrument_name"),

@@ -1,7 +1,7 @@
 //! Finds the values in a detector header that deserve a second look.
 
 use super::DetectorHeader;
-use super::keywords::{Keyword, ValueKind};
+use super::keywords::{Keyword, PROBE, ValueKind};
 use super::line::Line;
 use crate::flag::quoted;
 use crate::{Flag, Timestamp};
@@ -14,7 +14,7 @@ fn flag(line: &Line, reason: &str) -> Flag {
 impl DetectorHeader {
     fn known_lines(&self) -> impl Iterator<Item = (&'static Keyword, &Line)> {
         let known = self.lines.iter().filter_map(|line| Some((line.keyword?, line)));
-        known.filter(|(keyword, _)| keyword.kind != ValueKind::Text)
+        known.filter(|(keyword, _)| keyword.kind != ValueKind::Text || keyword.name == PROBE)
     }
 
     /// Lists the values that are unreadable, implausible, contradicted or not applied.

@@ -4,6 +4,7 @@ use super::Reading;
 use super::units::{
     COUNTS, DEGREES, METRES, MILLIMETRES, PIXELS, PLAIN, SECONDS, Unit, VOLTS, WAVELENGTHS,
 };
+use crate::probe::{NOT_A_PROBE, Probe};
 use std::ops::RangeInclusive;
 
 pub(crate) const TIMESTAMP: &str = "Timestamp";
@@ -134,6 +135,11 @@ impl Keyword {
 
     /// Returns the reason why a value deserves a second look, if it does.
     pub(crate) fn objection(&self, reading: &Reading) -> Option<&'static str> {
+        if let Reading::Text(name) = reading
+            && self.name == PROBE
+        {
+            return Probe::from_name(name).is_none().then_some(NOT_A_PROBE);
+        }
         let is_odd = |number| !self.plausible.contains(number) || *number == -9999.0;
         reading.numbers().iter().any(is_odd).then_some(if self.is_unapplied() {
             UNAPPLIED

@@ -57,6 +57,7 @@ pub(crate) const VOLTS: Unit = Unit { usual: "eV", sizes: &[(&["ev"], 1.0), (&["
 pub(crate) const PIXELS: Unit =
     Unit { usual: "pixels", sizes: &[(&["pixels", "pixel", "px", "bins"], 1.0)] };
 pub(crate) const COUNTS: Unit = Unit { usual: "counts", sizes: &[] };
+pub(crate) const FRACTION: Unit = Unit { usual: "", sizes: &[(&["%"], 1e-2)] };
 pub(crate) const PLAIN: Unit = Unit { usual: "", sizes: &[] };
 
 /// Whether a character separates words. Dectris's specification counts these as spaces.

@@ -110,7 +110,8 @@ class Finding(NamedTuple):
     message: str
 
     def __str__(self) -> str:
-        if self.line is None and self.offset == 0 and self.kind in ("experiment", "output"):
+        has_no_place = self.kind in ("experiment", "output", "processing")
+        if self.line is None and self.offset == 0 and has_no_place:
             return self.message
         place = f"byte {self.offset}" if self.line is None else f"line {self.line}"
         return f"{place}: {self.message}"

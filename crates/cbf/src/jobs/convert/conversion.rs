@@ -347,6 +347,10 @@ impl Conversion {
     fn adapt_header(&self, header: &mut Header, step: u64) -> Result<()> {
         if let Some(template) = &self.template {
             *header = template.standing_in_for(header, step)?;
+            if self.format().is_cif() && header.shape() != template.shape() {
+                let shape = header.shape().to_vec();
+                header.fit_crop_for_dials(template.shape(), [0, 0], &shape)?;
+            }
         }
         if let Some(rewrite) = self.rewrite_header {
             *header = rewrite(header)?;

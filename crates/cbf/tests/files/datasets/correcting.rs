@@ -118,3 +118,12 @@ fn a_description_can_count_from_the_centre_and_names_its_radiation() {
     assert!(center(described.experiment()).iter().zip(original).all(|(a, b)| (a - b).abs() < 1e-9));
     assert_eq!(described.get("_diffrn_radiation.type").as_deref(), Some("x-ray"));
 }
+
+#[test]
+fn a_transmission_may_be_set_in_per_cent() {
+    for (text, expected) in [("0.5", 0.5), ("50%", 0.5), ("0.5 %", 0.005)] {
+        let mut header = cbf::Header::new();
+        header.set("transmission", text).unwrap();
+        assert_eq!(header.experiment().transmission, Some(expected), "{text}");
+    }
+}
