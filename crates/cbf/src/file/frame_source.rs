@@ -6,7 +6,8 @@
 use super::section::{Destination, StoredSection, Visitor};
 use crate::base::options::Options;
 use crate::{
-    ArrayInfo, Backend, DigestState, ElementType, Header, Pixels, Result, Statistics, Warning,
+    ArrayInfo, Backend, DigestState, ElementType, Experiment, Header, Pixels, Result, Statistics,
+    Warning,
 };
 use std::any::Any;
 use std::path::PathBuf;
@@ -44,6 +45,12 @@ pub(crate) trait FrameSource: Any + Send + Sync {
         let mut visit = begin(&header, pixels.element_type())?;
         pixels.elements().pieces(0).try_for_each(|(start, piece)| visit(start, piece))?;
         Ok(header)
+    }
+
+    /// The experiment of a frame's header. A format that builds its header from the experiment can
+    /// give that alone in less time.
+    fn experiment(&self, frame: usize, options: &Options) -> Result<Experiment> {
+        Ok(self.header(frame, options)?.experiment())
     }
 
     /// Finds every error and warning that decoding a frame would.

@@ -12,7 +12,8 @@ use crate::file::frame_source::{
 use crate::file::section::{Destination, StoredSection};
 use crate::file::source::Source;
 use crate::{
-    Array, ArrayInfo, Error, ErrorKind, Header, Image, Pixels, Result, Statistics, Warning,
+    Array, ArrayInfo, Error, ErrorKind, Experiment, Header, Image, Pixels, Result, Statistics,
+    Warning,
 };
 use std::collections::HashSet;
 use std::ops::Range;
@@ -133,6 +134,11 @@ impl Frame {
             return Self { part: Some(0), ..self.clone() }.header();
         }
         self.reviewed(self.read(|source, index| source.header(index, &self.options))?)
+    }
+
+    /// See [`FrameSource::experiment`].
+    pub(crate) fn experiment(&self) -> Result<Experiment> {
+        self.read(|source, index| source.experiment(index, &self.options))
     }
 
     pub(crate) fn decode_to(&self, values: Values, to: &mut dyn Destination) -> Result<Header> {

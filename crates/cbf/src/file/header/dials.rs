@@ -6,7 +6,7 @@ use super::contents::{self, CONVENTION};
 use super::model::Header;
 use crate::experiment::describes_experiment;
 use crate::experiment::internal::{Site, X, is_close};
-use crate::{DetectorHeader, Field, Markers, Probe, Result};
+use crate::{DetectorHeader, Experiment, Field, Markers, Probe, Result};
 
 /// The convention of a miniCBF from any detector. DIALS's own writer uses it.
 const GENERIC_CONVENTION: &str = "GENERIC_MINI";
@@ -126,16 +126,18 @@ impl Header {
 
     /// Whether DIALS takes the same rotation axis from this header as this library does.
     pub(crate) fn gives_dials_its_spindle(&self) -> bool {
-        if describes_experiment(self.block()) {
-            return true;
-        }
-        let experiment = self.experiment();
-        if experiment.rotation_axis.is_none_or(|axis| is_close(axis, X)) {
+        describes_experiment(self.block()) || self.gives_dials_spindle_of(&self.experiment())
+    }
+
+    /// Answers the same question for a caller that has already read the header's experiment.
+    pub(crate) fn gives_dials_spindle_of(&self, experiment: &Experiment) -> bool {
+        let is_usual_spindle = experiment.rotation_axis.is_none_or(|axis| is_close(axis, X));
+        if is_usual_spindle || describes_experiment(self.block()) {
             return true;
         }
         let lines = self.detector_header();
         let name = name_for_dials(&lines).unwrap_or_default();
-        Site::of(&experiment).is_some_and(|site| site.is_known_to_dials(name))
+        Site::of(experiment).is_some_and(|site| site.is_known_to_dials(name))
     }
 
     /// Chooses the convention of a new header, for an array of this shape.
@@ -182,11 +184,10 @@ impl Header {
         if modules.begin_at(first_px) && modules.fill(shape) {
             return Ok(());
         }
-        let spindle = self.experiment().rotation_axis;
         let had_spindle = self.gives_dials_its_spindle();
         self.avoid_module_readers()?;
         // DIALS knows a beamline's spindle only by the name that it no longer looks at.
-        if had_spindle && spindle.is_some() && !self.gives_dials_its_spindle() {
+        if had_spindle && !self.gives_dials_its_spindle() {
             self.shape = shape.to_vec();
             self.add_categories()?;
         }

@@ -12,7 +12,7 @@ use crate::file::section::Destination;
 use crate::formats::reader_spec::{OpenRequest, Purpose};
 use crate::io::neighbours::Neighbours;
 use crate::io::storage::Storage;
-use crate::{ArrayInfo, DigestState, Error, Header, Pixels, Result};
+use crate::{ArrayInfo, DigestState, Error, Experiment, Header, Pixels, Result};
 use cbf_nexus::Plane;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -152,6 +152,10 @@ impl FrameSource for NexusFrames {
         let data_set = &self.data_set.latest().data_set;
         let shape = data_set.shape().map_or(Vec::new(), Vec::from);
         header::describing(data_set.experiment(frame), data_set.detector_header(frame), &shape)
+    }
+
+    fn experiment(&self, frame: usize, _: &Options) -> Result<Experiment> {
+        Ok(self.data_set.latest().data_set.experiment(frame))
     }
 
     fn decode(

@@ -268,11 +268,16 @@ impl Conversion {
         Ok(Converted::Document(Cow::Owned(document)))
     }
 
+    /// Whether an array for each panel would help DIALS, which takes any byte_offset file for one
+    /// panel.
+    fn may_split_panels(&self) -> bool {
+        self.format() == Format::Cbf && self.writer.compression != Some(Compression::ByteOffset)
+    }
+
     /// Whether a frame with this header is written as an array for each panel, which is the only
-    /// form in which DIALS reads several. DIALS takes a byte_offset file for one panel in any case.
+    /// form in which DIALS reads several.
     pub(super) fn splits_panels(&self, header: &Header) -> bool {
-        self.format() == Format::Cbf
-            && self.writer.compression != Some(Compression::ByteOffset)
+        self.may_split_panels()
             && header.array().is_none()
             && describes_experiment(header.block())
             && header.experiment().panels.len() > 1
@@ -370,12 +375,11 @@ impl Conversion {
             .ok()
             .filter(|it| Marking::type_for(it.element_type()) == ElementType::I32)?;
         // Panels are split, and negative counts are looked for, in the whole image.
-        let header = frame.header().ok()?;
+        let experiment = frame.experiment().ok()?;
         let is_signed =
             matches!(info.element_type(), ElementType::I8 | ElementType::I16 | ElementType::I32);
-        let may_be_negative =
-            is_signed && !header.experiment().detector.is_some_and(|name| is_dectris(&name));
-        if may_be_negative || self.splits_panels(&header) {
+        let may_be_negative = is_signed && !experiment.detector.as_deref().is_some_and(is_dectris);
+        if may_be_negative || (self.may_split_panels() && experiment.panels.len() > 1) {
             return None;
         }
         self.writer.piece_encoder(info.shape())

@@ -19,8 +19,8 @@ pub(super) struct CbfStorage {
 }
 
 impl CbfStorage {
-    pub(super) fn of(array: &ArrayInfo, header: &Header) -> Self {
-        let panels = header.experiment().panels;
+    pub(super) fn of(array: &ArrayInfo, experiment: &Experiment) -> Self {
+        let panels = &experiment.panels;
         Self {
             element_type: array.element_type(),
             compression: array.compression(),
@@ -64,9 +64,13 @@ impl DialsView {
     /// The view of the file that a header was read from. Any format but CBF counts as NXmx, so
     /// that an output is held to the whole experiment.
     pub(super) fn of_input(header: &Header) -> Self {
+        let experiment = header.experiment();
         match header.array() {
-            Some(array) if !array.is_plain() => Self::of_cbf(header, CbfStorage::of(array, header)),
-            _ => Self::of_nxmx(header.experiment()),
+            Some(array) if !array.is_plain() => {
+                let storage = CbfStorage::of(array, &experiment);
+                Self::of_cbf(header, experiment, storage)
+            }
+            _ => Self::of_nxmx(experiment),
         }
     }
 
@@ -75,8 +79,8 @@ impl DialsView {
         self.experiment.wavelength_angstrom.is_some() && !self.experiment.placed_panels().is_empty()
     }
 
-    pub(super) fn of_cbf(header: &Header, storage: CbfStorage) -> Self {
-        let experiment = header.experiment();
+    /// The view of a CBF. `experiment` is that of `header`.
+    pub(super) fn of_cbf(header: &Header, experiment: Experiment, storage: CbfStorage) -> Self {
         let reader = header.dials_reader(header.shape());
         let is_mini = reader.is_none_or(DialsReader::is_mini);
         let reads_categories = reader == Some(DialsReader::Full);
@@ -86,7 +90,7 @@ impl DialsView {
             takes_electrons: reader == Some(DialsReader::MiniQuadro),
             is_quadro: reader == Some(DialsReader::MiniQuadro),
             takes_gain: !is_mini,
-            takes_spindle: header.gives_dials_its_spindle(),
+            takes_spindle: header.gives_dials_spindle_of(&experiment),
             takes_negative_counts: !is_mini && experiment.underload.is_some(),
             polarization: match experiment.polarization_ratio {
                 Some(ratio) if reads_categories => ratio,

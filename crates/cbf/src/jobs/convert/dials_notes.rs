@@ -180,7 +180,7 @@ impl Conversion {
             encoding: writer.encoding.unwrap_or(Encoding::Binary),
             has_array_for_each_panel: is_split,
         };
-        DialsView::of_cbf(header, storage)
+        DialsView::of_cbf(header, header.experiment(), storage)
     }
 
     fn compare(&self, before: &DialsView, after: &DialsView) -> Vec<String> {
@@ -229,9 +229,11 @@ impl Conversion {
     /// Returns the notes for a file that stays whole, given its first header before and after.
     pub(super) fn notes_on_document(&self, before: &Header, after: &Header) -> Vec<Warning> {
         let Some(array) = after.array().filter(|_| self.is_for_dials()) else { return Vec::new() };
-        let mut storage = CbfStorage::of(array, after);
+        let experiment = after.experiment();
+        let mut storage = CbfStorage::of(array, &experiment);
         storage.compression = self.writer.compression.unwrap_or(storage.compression);
         storage.encoding = self.writer.encoding.unwrap_or(Encoding::Binary);
-        as_warnings(differences(&DialsView::of_input(before), &DialsView::of_cbf(after, storage)))
+        let output = DialsView::of_cbf(after, experiment, storage);
+        as_warnings(differences(&DialsView::of_input(before), &output))
     }
 }
