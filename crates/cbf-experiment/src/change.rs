@@ -85,9 +85,9 @@ impl Change<'_> {
     }
 }
 
-/// Lists the keywords whose lines differ between two frames, and that a merge does not combine.
+/// Lists the keywords whose lines differ between two frames, and whose difference a merge would lose.
 pub fn differing_keywords(first: &DetectorHeader, later: &DetectorHeader) -> Vec<String> {
-    let is_combined = |keyword: &str| {
+    let may_differ = |keyword: &str| {
         keyword == SHUTTER_TIME
             || APPLIED_CORRECTIONS.contains(&keyword)
             || MOTIONS.iter().any(|&(setting, step)| keyword == setting || keyword == step)
@@ -96,7 +96,7 @@ pub fn differing_keywords(first: &DetectorHeader, later: &DetectorHeader) -> Vec
     let first: HashSet<_> = first.entries().collect();
     let later: HashSet<_> = later.entries().collect();
     let keywords = first.symmetric_difference(&later).map(|&(keyword, _)| keyword);
-    keywords.filter(|keyword| !is_combined(keyword)).map(String::from).collect()
+    keywords.filter(|keyword| !may_differ(keyword)).map(String::from).collect()
 }
 
 /// Reads a number from the detector header, unless it is the placeholder -9999.

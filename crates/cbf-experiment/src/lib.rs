@@ -61,7 +61,7 @@ pub use vector::Vector;
 pub mod internal {
     pub use crate::change::differing_keywords;
     pub use crate::experiment::NO_OVERLOAD;
-    pub use crate::field::{FieldSlot, FieldValue, parse_direction, slot_of, value_of};
+    pub use crate::field::{FieldSlot, FieldValue, slot_of, value_of};
     pub use crate::full::{PanelPlacement, Pose, travel, wavelength, written_goniometer};
     pub use crate::goniometer::principal;
     pub use crate::mask::Mask;

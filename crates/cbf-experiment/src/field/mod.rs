@@ -5,6 +5,6 @@ mod spec;
 mod table;
 mod value;
 
-pub use spec::parse_direction;
+pub(crate) use spec::parse_direction;
 pub use table::{Field, slot_of, value_of};
 pub use value::{FieldSlot, FieldValue};

@@ -55,7 +55,7 @@ impl Syntax {
 /// # Errors
 ///
 /// If the text is anything else. The error completes a sentence that begins with the text.
-pub fn parse_direction(text: &str) -> Result<Vector, &'static str> {
+pub(crate) fn parse_direction(text: &str) -> Result<Vector, &'static str> {
     let words = text.split([',', ' ', '(', ')', '[', ']']).filter(|word| !word.is_empty());
     let numbers: Result<Vec<f64>, _> = words.map(str::parse).collect();
     match numbers.as_deref() {

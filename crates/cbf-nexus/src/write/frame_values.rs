@@ -190,7 +190,7 @@ impl FrameValues {
         if let Some(axis) = setting.goniometer.get_mut(principal(&self.setting.goniometer))
             && let Some(angle) = axis.angle_deg
         {
-            axis.angle_deg = Some(self.continuing(angle, experiment.angle_increment_deg));
+            axis.angle_deg = Some(self.continue_scan(angle, experiment.angle_increment_deg));
         }
         for (track, axis) in self.angles.iter_mut().zip(setting.goniometer) {
             track.push(axis.angle_deg);
@@ -211,7 +211,7 @@ impl FrameValues {
 
     /// Returns the scanned axis's angle, with whole turns added so that it continues the scan. DIALS
     /// takes a step from 359 to 0 degrees for a negative one.
-    fn continuing(&mut self, mut angle: f64, step: Option<f64>) -> f64 {
+    fn continue_scan(&mut self, mut angle: f64, step: Option<f64>) -> f64 {
         if let Some(expected) = self.next_angle {
             let unwrapped = tidy(angle + ((expected - angle) / 360.0).round() * 360.0);
             // Headers round their angles.

@@ -1,11 +1,12 @@
 //! Warnings, which report what is wrong with a file whose pixels could still be read.
 
+use super::parallel::lock;
 use super::remedy::Remedy;
 use crate::{Error, ErrorKind, Place, Result};
 use std::collections::HashSet;
 use std::fmt;
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 /// What a [`Warning`] is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -277,12 +278,7 @@ impl ReportedNotes {
     /// Removes the notes that have been reported before, and remembers the others.
     pub fn drop_repeats(&self, warnings: &mut Vec<Warning>) {
         warnings.retain(|warning| {
-            warning.kind != WarningKind::Processing
-                || self
-                    .0
-                    .lock()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .insert(warning.message.clone())
+            warning.kind != WarningKind::Processing || lock(&self.0).insert(warning.message.clone())
         });
     }
 }

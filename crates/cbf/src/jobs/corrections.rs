@@ -8,6 +8,7 @@ use crate::sweep::names::NameGroups;
 use crate::{DetectorHeader, Document, Experiment, Field, Header, Reader, Result, Sweep, Warning};
 use std::collections::HashMap;
 use std::ops::Range;
+use std::path::PathBuf;
 
 /// Edits of one header, each as a key and a value.
 pub(super) type Edits = Vec<(String, String)>;
@@ -65,18 +66,18 @@ impl Corrections {
     }
 
     /// Whether the frames get angles that depend on their positions.
-    pub(super) fn move_scan(&self) -> bool {
+    pub(super) fn has_start_or_increment(&self) -> bool {
         self.edits.iter().any(|(key, _)| is_start_angle(key) || is_increment(key))
     }
 
     /// Whether the user sets this field, by its name.
-    pub(super) fn include(&self, field: Field) -> bool {
+    pub(super) fn has_field(&self, field: Field) -> bool {
         self.edits.iter().any(|(key, _)| key == field.name())
     }
 
     /// Returns the edits for one frame, whose header is `own`.
     pub(super) fn for_frame(&self, own: &Header, position: ScanPosition) -> Result<Edits> {
-        if !self.move_scan() {
+        if !self.has_start_or_increment() {
             return Ok(self.edits.clone());
         }
         // An empty header reads the two values, in whatever unit they are given.
@@ -122,7 +123,7 @@ impl Corrections {
         arrays: Range<usize>,
         mut position: ScanPosition,
     ) -> Result<Vec<(usize, Edits)>> {
-        if !self.move_scan() {
+        if !self.has_start_or_increment() {
             return Ok(arrays.map(|index| (index, self.edits.clone())).collect());
         }
         let mut edits = Vec::new();
@@ -149,19 +150,18 @@ impl Corrections {
         Ok(edits)
     }
 
-    /// Reads the start angle of the frame that begins a scan, if the corrections need it.
+    /// Reads the start angle of the sweep's first frame, if the corrections need it.
     pub(super) fn first_start(
         &self,
         sweep: &Sweep,
-        index: usize,
         template: Option<&Header>,
     ) -> Result<Option<f64>> {
-        if !self.move_scan() {
+        if !self.has_start_or_increment() {
             return Ok(None);
         }
         let experiment = match template {
-            Some(template) => template.experiment().advanced(sweep.steps()(index)),
-            None => sweep.header(index)?.experiment(),
+            Some(template) => template.experiment().advanced(sweep.steps()(0)),
+            None => sweep.header(0)?.experiment(),
         };
         Ok(experiment.start_angle_deg)
     }
@@ -174,38 +174,46 @@ impl Corrections {
         template: Option<&Header>,
     ) -> Result<impl Fn(usize) -> FramePosition + Send + Sync + use<>> {
         let members = sweep.members().clone();
-        let mut in_runs = HashMap::new();
-        let runs = if self.move_scan() && template.is_none() {
-            NameGroups::of(members.names()).runs
+        let in_runs = if self.has_start_or_increment() && template.is_none() {
+            positions_in_runs(sweep)?
         } else {
-            Vec::new()
+            HashMap::new()
         };
-        let has_runs = runs.len() > 1;
-        for run in runs.iter().filter(|_| has_runs) {
-            let Some(first) = run.frames.first() else { continue };
-            let first_start_deg = Reader::from(sweep.options.clone())
-                .read_header(first.path())?
-                .experiment()
-                .start_angle_deg;
-            for name in &run.frames {
-                let frames_before =
-                    name.number().zip(first.number()).map_or(0, |(own, first)| own - first);
-                in_runs.insert(name.path(), ScanPosition { first_start_deg, frames_before });
-            }
-        }
         let first_start_deg =
-            if sweep.is_empty() { None } else { self.first_start(sweep, 0, template)? };
+            if sweep.is_empty() { None } else { self.first_start(sweep, template)? };
         let steps = sweep.steps();
         Ok(move |index| {
             let step = steps(index);
-            let in_scan = if has_runs {
-                in_runs.get(&members.path(index)).copied().unwrap_or_default()
-            } else {
+            let in_scan = if in_runs.is_empty() {
                 ScanPosition { first_start_deg, frames_before: step.saturating_sub(steps(0)) }
+            } else {
+                in_runs.get(&members.path(index)).copied().unwrap_or_default()
             };
             FramePosition { step, in_scan }
         })
     }
+}
+
+/// Finds each file's position in its own run. The result is empty unless there are several runs.
+fn positions_in_runs(sweep: &Sweep) -> Result<HashMap<PathBuf, ScanPosition>> {
+    let mut positions = HashMap::new();
+    let runs = NameGroups::of(sweep.members().names()).runs;
+    if runs.len() < 2 {
+        return Ok(positions);
+    }
+    let reader = Reader::from(sweep.options.clone());
+    for run in &runs {
+        let Some(first) = run.frames.first() else { continue };
+        let first_start_deg = reader.read_header(first.path())?.experiment().start_angle_deg;
+        for name in &run.frames {
+            let frames_before = match (name.number(), first.number()) {
+                (Some(own), Some(first)) => own - first,
+                _ => 0,
+            };
+            positions.insert(name.path(), ScanPosition { first_start_deg, frames_before });
+        }
+    }
+    Ok(positions)
 }
 
 /// Works out a frame's start angle. `given` has the new start angle, the new increment, or both.

@@ -7,7 +7,7 @@ use serde_json::Value;
 use std::path::Path;
 
 /// The differences that `judge.py` names, each with words of which a warning must have one.
-const EXCUSES: [(&str, &[&str]); 9] = [
+const WARNING_WORDS: [(&str, &[&str]); 9] = [
     ("sensor", &["sensor", "electrons"]),
     ("polarization", &["polarization", "electrons"]),
     ("probe", &["electrons"]),
@@ -19,8 +19,8 @@ const EXCUSES: [(&str, &[&str]); 9] = [
     ("usable pixels", &["negative count", "will be read as overloads", "upright panel"]),
 ];
 
-/// Each option of `dials.import` that a warning may advise, with the difference that it must cure.
-const CURES: [(&str, &str); 5] = [
+/// Each option of `dials.import` that a warning may advise, with the difference that it must remove.
+const ADVISED_OPTIONS: [(&str, &str); 5] = [
     ("parallax_correction=", "sensor"),
     ("polarization_fraction=", "polarization"),
     ("probe=", "probe"),
@@ -35,25 +35,27 @@ fn names(list: &Value) -> Vec<&str> {
 /// Says what is wrong with a trial, if anything is.
 fn fault(trial: &Trial, verdict: &Value) -> Option<String> {
     let differences = names(&verdict["plain"]);
-    let is_excused = |difference: &&str| {
-        let words = EXCUSES.iter().filter(|(name, _)| name == difference).flat_map(|it| it.1);
+    let is_warned_of = |difference: &&str| {
+        let words = WARNING_WORDS.iter().filter(|(name, _)| name == difference).flat_map(|it| it.1);
         words.into_iter().any(|word| trial.warnings.iter().any(|warning| warning.contains(word)))
     };
     if trial.is_refused() {
         return differences.is_empty().then(|| "DIALS reads it after all".into());
     }
-    if let Some(difference) = differences.iter().find(|it| !is_excused(it)) {
+    if let Some(difference) = differences.iter().find(|it| !is_warned_of(it)) {
         return Some(format!("no warning of the change in {difference}"));
     }
     let left = names(&verdict["advised"]);
     let is_advised = |option: &str| trial.warnings.iter().any(|warning| warning.contains(option));
-    let is_uncured = CURES.iter().any(|(option, cured)| is_advised(option) && left.contains(cured));
-    if is_uncured || left.iter().any(|it| !differences.contains(it)) {
+    let is_still_there = ADVISED_OPTIONS
+        .iter()
+        .any(|(option, difference)| is_advised(option) && left.contains(difference));
+    if is_still_there || left.iter().any(|it| !differences.contains(it)) {
         return Some("the advice does not help".into());
     }
     // This note is on how the input is read, and holds whatever the output is.
-    let is_alarm = |warning: &&String| !warning.contains("has on record");
-    (differences.is_empty() && trial.warnings.iter().any(|it| is_alarm(&it)))
+    let predicts_change = |warning: &&String| !warning.contains("has on record");
+    (differences.is_empty() && trial.warnings.iter().any(|it| predicts_change(&it)))
         .then(|| "DIALS sees no change, in spite of the warning".into())
 }
 

@@ -115,16 +115,14 @@ impl Document {
         self.edit_target(&target, key, value)
     }
 
-    /// Makes a list of edits in the header of each of these arrays. An edit
-    /// is a key and a value.
-    ///
-    /// The edits of the first `made` arrays have been made already.
+    /// Edits the headers of several arrays. `edits` has each array's index, with its keys and
+    /// values. The first `already_edited` arrays in that list have their edits, and are only read.
     ///
     /// The arrays are looked up once, before the first edit, so the time is linear in their number.
     pub(crate) fn edit_each(
         &mut self,
         edits: Vec<(usize, Vec<(String, String)>)>,
-        made: usize,
+        already_edited: usize,
     ) -> Result<()> {
         if edits.iter().all(|(_, own)| own.is_empty()) {
             return Ok(());
@@ -132,15 +130,15 @@ impl Document {
         self.check_room_for_copy()?;
         let targets = edits.iter().map(|&(index, _)| Ok(self.array(index)?.target()));
         let targets = targets.collect::<Result<Vec<_>>>()?;
-        // This has what each edit has been read back as. An array that already reads so shares the
-        // value with an earlier one.
+        // Arrays may share a value, which then needs to be set only once. So each edit's result is
+        // kept, and the edit is skipped for an array that already has that result.
         let mut results = HashMap::new();
         for (count, (target, (_, own))) in targets.iter().zip(&edits).enumerate() {
             for edit @ (key, value) in own {
                 if results.get(edit).is_some_and(|result| *result == target.get(&self.cif, key)) {
                     continue;
                 }
-                if count >= made {
+                if count >= already_edited {
                     target.edit(self.cif_mut(), key, value)?;
                 }
                 results.entry(edit).or_insert_with(|| target.get(&self.cif, key));

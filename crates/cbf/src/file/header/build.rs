@@ -135,7 +135,8 @@ impl Header {
         if lines.text(OSCILLATION_AXIS).is_none() && experiment.rotation_axis.is_some() {
             lines.set(OSCILLATION_AXIS, "X, CW")?;
         }
-        // At one beamline that line chooses between two spindles.
+        // At one beamline the text of `Oscillation_axis` says which of two spindles is in use, so
+        // the lines may imply another spindle than the experiment has.
         if Site::of(experiment).is_some()
             && let Some(implied) = Experiment::from_detector_header(&lines, &[]).rotation_axis
             && let Some(wanted) = experiment.rotation_axis.and_then(unit)

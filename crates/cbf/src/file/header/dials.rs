@@ -19,28 +19,31 @@ const INDENTED_DETECTOR_LINE: &str = "#  Detector";
 
 /// The modules of a detector, and the gaps between them. Pairs are (fast, slow).
 #[derive(Clone, Copy)]
-struct Modules {
+struct ModuleGrid {
     size_px: [usize; 2],
     gap_px: [usize; 2],
 }
 
-const PILATUS: Modules = Modules { size_px: [487, 195], gap_px: [7, 17] };
-const EIGER: Modules = Modules { size_px: [1030, 514], gap_px: [10, 37] };
-const EIGER2: Modules = Modules { size_px: [1028, 512], gap_px: [12, 38] };
+const PILATUS: ModuleGrid = ModuleGrid { size_px: [487, 195], gap_px: [7, 17] };
+const EIGER: ModuleGrid = ModuleGrid { size_px: [1030, 514], gap_px: [10, 37] };
+const EIGER2: ModuleGrid = ModuleGrid { size_px: [1028, 512], gap_px: [12, 38] };
 
 /// The shape of a QUADRO. DIALS takes every EIGER of this shape for one, in an electron microscope.
 const QUADRO_SHAPE: [usize; 2] = [512, 512];
 
-impl Modules {
+impl ModuleGrid {
     /// Whether a module begins at this pixel.
-    fn begin_at(self, pixel: [usize; 2]) -> bool {
+    fn has_module_at(self, pixel: [usize; 2]) -> bool {
         (0..2).all(|axis| pixel[axis].is_multiple_of(self.size_px[axis] + self.gap_px[axis]))
     }
 
     /// Whether an array of this shape consists of whole modules.
-    fn fill(self, shape: &[usize]) -> bool {
+    fn has_whole_modules(self, shape: &[usize]) -> bool {
         let &[slow, fast] = shape else { return false };
-        self.begin_at([fast.saturating_add(self.gap_px[0]), slow.saturating_add(self.gap_px[1])])
+        self.has_module_at([
+            fast.saturating_add(self.gap_px[0]),
+            slow.saturating_add(self.gap_px[1]),
+        ])
     }
 }
 
@@ -68,8 +71,10 @@ impl DialsReader {
     /// Whether the reader fails on an array of this shape.
     pub(crate) fn refuses_shape(self, shape: &[usize]) -> bool {
         match self {
-            Self::MiniPilatus | Self::FullPilatus => !PILATUS.fill(shape),
-            Self::MiniEiger => ![EIGER, EIGER2, PILATUS].iter().any(|modules| modules.fill(shape)),
+            Self::MiniPilatus | Self::FullPilatus => !PILATUS.has_whole_modules(shape),
+            Self::MiniEiger => {
+                ![EIGER, EIGER2, PILATUS].iter().any(|grid| grid.has_whole_modules(shape))
+            }
             Self::MiniQuadro | Self::MiniGeneric | Self::Full => false,
         }
     }
@@ -149,9 +154,9 @@ impl Header {
             Some(name) => name.to_ascii_uppercase().contains("PILATUS"),
             None => lines.text("Detector").is_none(),
         };
-        let is_whole_pilatus = may_be_pilatus && PILATUS.fill(shape);
+        let is_whole_pilatus = may_be_pilatus && PILATUS.has_whole_modules(shape);
         if describes_experiment(self.block()) {
-            // That reader fails on a material that it does not know.
+            // The reader for a PILATUS's full header fails on a material that it does not know.
             let has_odd_sensor = lines.text("Sensor").is_some() && !self.names_sensor_for_dials();
             if is_whole_pilatus && !has_odd_sensor && self.experiment().panels.len() == 1 {
                 return self.set_convention("PILATUS_1.2");
@@ -161,7 +166,7 @@ impl Header {
         let is_whole_eiger = name.is_some_and(is_eiger)
             && match self.dials_reader(shape) {
                 Some(DialsReader::MiniQuadro) => self.experiment().probe == Some(Probe::Electron),
-                _ => EIGER.fill(shape) || EIGER2.fill(shape),
+                _ => EIGER.has_whole_modules(shape) || EIGER2.has_whole_modules(shape),
             };
         // Without a geometry DIALS opens no file, and other programs know the usual convention best.
         let has_geometry = lines.pair("Beam_xy").is_some() && lines.pair("Pixel_size").is_some();
@@ -180,13 +185,16 @@ impl Header {
         shape: &[usize],
     ) -> Result<()> {
         let mut kinds = [PILATUS, EIGER, EIGER2].into_iter();
-        let Some(modules) = kinds.find(|modules| modules.fill(whole_shape)) else { return Ok(()) };
-        if modules.begin_at(first_px) && modules.fill(shape) {
+        let Some(grid) = kinds.find(|grid| grid.has_whole_modules(whole_shape)) else {
+            return Ok(());
+        };
+        if grid.has_module_at(first_px) && grid.has_whole_modules(shape) {
             return Ok(());
         }
         let had_spindle = self.gives_dials_its_spindle();
         self.avoid_module_readers()?;
-        // DIALS knows a beamline's spindle only by the name that it no longer looks at.
+        // DIALS knows a beamline's spindle only by the detector's name, which it now ignores. So
+        // the categories must state the spindle.
         if had_spindle && !self.gives_dials_its_spindle() {
             self.shape = shape.to_vec();
             self.add_categories()?;

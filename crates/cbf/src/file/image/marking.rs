@@ -45,7 +45,7 @@ fn signed<S: Copy + Into<u32>>(from: &[S], to: &mut [i32], [gap, bad]: [(u32, i3
 }
 
 /// Moves the pixels that happen to have the markers' values below them.
-fn make_room<T: Element>(pixels: &mut [T], markers: [f64; 2]) {
+fn lower_below_markers<T: Element>(pixels: &mut [T], markers: [f64; 2]) {
     for pixel in pixels.iter_mut().filter(|pixel| markers.contains(&pixel.to_f64())) {
         *pixel = T::from_f64(markers[1] - 1.0);
     }
@@ -119,7 +119,7 @@ impl Marking {
         }
         let Some(mask) = &self.mask else { return Ok(()) };
         if self.has_new_markers {
-            with_element!(to.of, T => make_room(&mut to.typed::<T>()[..from.len()], self.markers));
+            with_element!(to.of, T => lower_below_markers(&mut to.typed::<T>()[..from.len()], self.markers));
         }
         let runs = mask.runs();
         self.runs_done +=

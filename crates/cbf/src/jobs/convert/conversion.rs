@@ -198,7 +198,7 @@ impl Conversion {
         let whole = if keeps_all && frame.part.is_none() { frame.file.document() } else { None };
         // Only a lone array's header can be rebuilt to hold another rotation axis.
         let is_rebuilt = |document: &Document| {
-            self.corrections.include(Field::RotationAxis)
+            self.corrections.has_field(Field::RotationAxis)
                 && document.arrays().len() == 1
                 && document.cif().blocks().len() == 1
                 && !document.cif().blocks().iter().any(describes_experiment)

@@ -101,6 +101,7 @@ impl DialsView {
     }
 }
 
+/// Says why DIALS cannot read a CBF, and what to do about it.
 fn refusal(
     header: &Header,
     experiment: &Experiment,
@@ -108,26 +109,36 @@ fn refusal(
     storage: CbfStorage,
 ) -> Option<String> {
     use ElementType::{Complex, F32, F64};
-    let has_panels = experiment.panels.len() > 1;
-    let reason = match reader {
-        None => "it has no header convention that DIALS knows; write NXmx".to_owned(),
-        _ if storage.encoding != Encoding::Binary => "it is encoded as text; choose binary".to_owned(),
-        _ if has_panels && (!storage.has_array_for_each_panel || storage.compression == Compression::ByteOffset) => {
-            "it needs an array for each panel, in another compression than byte_offset".to_owned()
-        }
-        _ if has_panels => return missing_value(header, experiment, DialsReader::Full),
-        _ if matches!(storage.element_type, F32 | F64 | Complex) => {
-            "it takes real pixels for integers; choose an integer type, or write NXmx".to_owned()
-        }
-        _ if storage.compression != Compression::ByteOffset => {
-            "it decodes only byte_offset; choose that compression, or run DIALS on cbf-pycbf".to_owned()
-        }
-        Some(reader) if reader.refuses_shape(header.shape()) => {
-            "under this header it needs whole PILATUS or EIGER modules; a plain conversion of the input chooses a header that it reads".to_owned()
-        }
-        Some(reader) => return missing_value(header, experiment, reader),
+    let Some(reader) = reader else {
+        return Some("it has no header convention that DIALS knows; write NXmx".into());
     };
-    Some(reason)
+    if storage.encoding != Encoding::Binary {
+        return Some("it is encoded as text; choose binary".into());
+    }
+    let is_byte_offset = storage.compression == Compression::ByteOffset;
+    if experiment.panels.len() > 1 {
+        if !storage.has_array_for_each_panel || is_byte_offset {
+            let reason =
+                "it needs an array for each panel, in another compression than byte_offset";
+            return Some(reason.into());
+        }
+        return missing_value(header, experiment, DialsReader::Full);
+    }
+    if matches!(storage.element_type, F32 | F64 | Complex) {
+        let reason = "it takes real pixels for integers; choose an integer type, or write NXmx";
+        return Some(reason.into());
+    }
+    if !is_byte_offset {
+        let reason =
+            "it decodes only byte_offset; choose that compression, or run DIALS on cbf-pycbf";
+        return Some(reason.into());
+    }
+    if reader.refuses_shape(header.shape()) {
+        let reason = "under this header it needs whole PILATUS or EIGER modules; \
+            a plain conversion of the input chooses a header that it reads";
+        return Some(reason.into());
+    }
+    missing_value(header, experiment, reader)
 }
 
 /// Names the values that a reader needs and the header lacks.

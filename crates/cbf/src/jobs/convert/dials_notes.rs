@@ -36,7 +36,7 @@ fn note_on_electrons(before: &DialsView, after: &DialsView) -> Option<String> {
     if before.is_quadro != after.is_quadro && after.experiment.probe != Some(Probe::Electron) {
         return Some(
             "DIALS takes any EIGER of 512 by 512 pixels in a miniCBF for a detector of electrons, and \
-             so only one of the input and the output; set probe and rotation_axis"
+             so reads the input and the output differently; set probe and rotation_axis"
                 .to_owned(),
         );
     }

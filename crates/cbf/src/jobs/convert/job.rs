@@ -74,7 +74,7 @@ impl Sweep {
         let are_copied = matches!(self.members(), Members::Joined(files, _) if files.are_documents())
             && conversion.format().is_cif()
             && target.is_folder()
-            && !conversion.corrections.move_scan();
+            && !conversion.corrections.has_start_or_increment();
         are_copied || conversion.array.is_some()
     }
 

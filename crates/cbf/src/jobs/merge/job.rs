@@ -263,8 +263,7 @@ impl Sweep {
         };
         guard.prepare((0..groups.count).map(|group| (group * groups.size, output(group))))?;
 
-        let first_start_deg =
-            conversion.corrections.first_start(self, 0, groups.template.as_ref())?;
+        let first_start_deg = conversion.corrections.first_start(self, groups.template.as_ref())?;
         let reported = ReportedNotes::default();
         groups.run(&progress, &|group, image| {
             let in_scan = ScanPosition { first_start_deg, frames_before: group as u64 };

@@ -121,7 +121,7 @@ impl Totals {
             merged.exposure_time_s = merged.exposure_time_s.map(|total| total / count);
         }
         // A maximum is one of the frames' own values. DIALS would trust one that equals the cutoff,
-        // so the cutoff gives way, if no count needs its place.
+        // so the cutoff is lowered by one, unless a count would then become an overload.
         if self.how == Combine::Max
             && let Some(cutoff) = merged.overload.filter(|&cutoff| cutoff > 1.0)
             && self.has_total(PixelState::Overloaded, cutoff..=cutoff)
