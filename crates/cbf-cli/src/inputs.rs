@@ -51,7 +51,8 @@ impl FrameArgs {
                 let mut paths = Vec::new();
                 for path in arguments {
                     if is_set(path) {
-                        paths.extend_from_slice(Sweep::open(path)?.whole_files().paths())
+                        let files = Sweep::open(path)?.whole_files();
+                        paths.extend((0..files.len()).flat_map(|index| files.name(index)))
                     } else {
                         paths.push(path.clone())
                     }
@@ -89,7 +90,7 @@ impl Group {
 
     pub fn path(&self, index: usize) -> PathBuf {
         match self {
-            Self::Set(sweep) | Self::Named(sweep) => sweep.path(index).unwrap_or_default(),
+            Self::Set(sweep) | Self::Named(sweep) => sweep.name(index).unwrap_or_default(),
             Self::StandardInput => "-".into(),
         }
     }

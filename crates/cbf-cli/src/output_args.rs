@@ -158,7 +158,7 @@ impl OutputArgs {
             conversion = conversion.crop(region.clone());
         }
         if let Some(path) = &self.template {
-            conversion = conversion.template(reading.open_header(path)?);
+            conversion = conversion.template(reading.without_channel().open_header(path)?);
         }
         for (key, value) in &self.set {
             conversion = conversion.set(key, value);

@@ -1,6 +1,6 @@
 //! The options for reading, which all the commands share.
 
-use cbf::{Dictionary, Digest, FrameFile, Header, Limits, Reader, Sweep};
+use cbf::{Dictionary, Digest, FrameFile, Header, Limits, Markers, Reader, Sweep};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::{Path, PathBuf};
 
@@ -33,6 +33,13 @@ pub struct ReadingArgs {
     /// Also look in this folder for the files that an imgCIF description or an HDF5 master links to
     #[arg(long, global = true, value_name = "DIR")]
     external_root: Option<PathBuf>,
+    /// Read this channel of HDF5 data that have one for each threshold, such as threshold_2
+    #[arg(long, global = true, value_name = "NAME")]
+    channel: Option<String>,
+    /// Which values mark gaps and bad pixels, whatever the file says; with `none`, -1 and -2 are counts
+    #[arg(long, global = true, value_name = "KIND",
+        value_parser = PossibleValuesParser::new(["none", "pilatus", "eiger", "xds"]).map(|name| Markers::from_name(&name).unwrap_or(Markers::None)))]
+    markers: Option<Markers>,
     #[arg(skip)]
     flags: bool,
     #[arg(skip)]
@@ -61,6 +68,11 @@ impl ReadingArgs {
         Self { flags: true, ..self.clone() }
     }
 
+    /// Returns the options for a header template, which need not have the input's channel.
+    pub fn without_channel(&self) -> Self {
+        Self { channel: None, ..self.clone() }
+    }
+
     pub fn with_dictionary(&self, dictionary: Option<Dictionary>) -> Self {
         Self { dictionary, ..self.clone() }
     }
@@ -86,6 +98,12 @@ impl ReadingArgs {
         }
         if let Some(folder) = &self.external_root {
             reader = reader.external_root(folder);
+        }
+        if let Some(name) = &self.channel {
+            reader = reader.channel(name);
+        }
+        if let Some(markers) = self.markers {
+            reader = reader.markers(markers);
         }
         reader
     }

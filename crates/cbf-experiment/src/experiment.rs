@@ -55,7 +55,7 @@ pub struct Experiment {
     pub exposure_period_s: Option<f64>,
     /// The distance from the sample to the plane of the panel nearest the beam.
     pub distance_mm: Option<f64>,
-    /// Where the beam meets a detector of one panel, in pixels from the panel's origin.
+    /// Where the beam meets a detector of one panel, in pixels from the origin of its array.
     pub beam_center_px: Option<[f64; 2]>,
     /// The distance from pixel to pixel.
     pub pixel_size_mm: Option<[f64; 2]>,
@@ -150,16 +150,23 @@ impl Experiment {
     ///
     /// # Errors
     ///
-    /// If the detector has several panels.
+    /// If the detector has several panels, or one that skips pixels.
     pub fn cropped(&self, first_px: [usize; 2], size_px: [usize; 2]) -> Result<Self, Error> {
         if self.panels.len() > 1 {
             return Err(Error::Inexpressible("the detector has several panels"));
         }
+        if self.panels.iter().any(Panel::skips_pixels) {
+            return Err(Error::Inexpressible("the panel has only some of the array's pixels"));
+        }
         let first = first_px.map(|index| index as f64);
         let part = |panel: &Panel| Panel {
-            origin_mm: tidied(panel.position_mm(first)),
+            origin_mm: tidied(panel.position_mm(panel.own_coordinates(first))),
             size_px,
-            ..panel.clone()
+            ..if panel.window.forward_steps().is_some() {
+                panel.starting_at([0; 3])
+            } else {
+                panel.clone()
+            }
         };
         let moved = |center: [f64; 2]| [0, 1].map(|axis| tidy(center[axis] - first[axis]));
         Ok(Self {
@@ -187,7 +194,7 @@ impl Experiment {
         let panels: Vec<_> =
             self.placed_panels().iter().map(|panel| panel.with_origin(origin)).collect();
         let beam_center_px = match &panels[..] {
-            [panel] => panel.beam_center_px(),
+            [panel] => panel.beam_center_in_array_px(),
             _ => self.beam_center_px,
         };
         Self { panels, beam_center_px, ..self.clone() }

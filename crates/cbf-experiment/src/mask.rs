@@ -20,6 +20,16 @@ impl Mask {
         self.shape
     }
 
+    /// Returns whether the mask is for an array of this shape. The sections of an array with three
+    /// axes count as lying one below another.
+    pub fn fits(&self, shape: &[usize]) -> bool {
+        match *shape {
+            [rows, columns] => self.shape == [rows, columns],
+            [sections, rows, columns] => self.shape == [sections.saturating_mul(rows), columns],
+            _ => false,
+        }
+    }
+
     pub fn runs(&self) -> &[(Range<usize>, PixelState)] {
         &self.runs
     }
@@ -55,11 +65,32 @@ impl Mask {
         shared
     }
 
-    /// Returns the mask of a rectangle.
+    /// Returns a mask of the pixels that either mask marks. A gap outranks a bad pixel.
     #[must_use]
-    pub fn cropped(&self, fast: Range<usize>, slow: Range<usize>) -> Self {
-        let mut part = Self::new([slow.len(), fast.len()]);
-        for (new_row, row) in slow.enumerate() {
+    pub fn union(&self, other: &Self) -> Self {
+        let runs = self.runs.iter().chain(&other.runs);
+        let mut edges: Vec<_> = runs.flat_map(|(run, _)| [run.start, run.end]).collect();
+        edges.sort();
+        edges.dedup();
+        let mut union = Self::new(self.shape);
+        for pair in edges.windows(2) {
+            let states =
+                [self, other].map(|mask| mask.within(pair[0]..pair[1]).next().map(|it| it.1));
+            if states.contains(&Some(PixelState::Gap)) {
+                union.mark(pair[0]..pair[1], PixelState::Gap);
+            } else if states.contains(&Some(PixelState::Bad)) {
+                union.mark(pair[0]..pair[1], PixelState::Bad);
+            }
+        }
+        union
+    }
+
+    /// Returns the mask of a rectangle, which is taken from each module of so many rows.
+    #[must_use]
+    pub fn cropped(&self, fast: Range<usize>, slow: Range<usize>, module_rows: usize) -> Self {
+        let rows = (0..self.shape[0]).filter(|row| slow.contains(&(row % module_rows)));
+        let mut part = Self::new([rows.clone().count(), fast.len()]);
+        for (new_row, row) in rows.enumerate() {
             let (from, to) = (row * self.shape[1] + fast.start, new_row * fast.len());
             for (run, state) in self.within(from..from + fast.len()) {
                 part.mark(run.start - from + to..run.end - from + to, state);
@@ -87,7 +118,9 @@ mod tests {
     fn runs_are_joined_cut_and_compared() {
         let whole = mask(4, "..ggggb..b.g");
         assert_eq!(whole.runs(), [(2..6, Gap), (6..7, Bad), (9..10, Bad), (11..12, Gap)]);
-        assert_eq!(whole.cropped(1..3, 1..3), mask(2, "gbb."));
+        assert_eq!(whole.cropped(1..3, 1..3, 3), mask(2, "gbb."));
+        assert_eq!(whole.cropped(1..3, 0..1, 1), mask(2, ".ggbb."));
+        assert_eq!(whole.union(&mask(4, "b.b...g.....")), mask(4, "b.ggggg..b.g"));
         assert_eq!(whole.shared_with(&mask(4, "ggg.gbbbbg.g")), mask(4, "..g.g.b....g"));
     }
 }

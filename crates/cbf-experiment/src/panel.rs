@@ -103,9 +103,7 @@ impl Panel {
     /// the panel has.
     #[inline]
     pub fn pixel_center_mm(&self, index: [usize; 2]) -> Vector {
-        self.position_mm(
-            index.map(|index| index as f64 + if self.origin_is_center { 0.0 } else { 0.5 }),
-        )
+        self.position_mm(index.map(|index| index as f64 + self.half_pixel()))
     }
 
     /// Returns the resolution, in ångströms, of what is scattered into the pixel with these
@@ -151,6 +149,70 @@ impl Panel {
         (determinant.abs() > 1e-9 && center.iter().all(|part| part.is_finite())).then_some(center)
     }
 
+    /// The coordinate of a pixel's centre, less its index.
+    fn half_pixel(&self) -> f64 {
+        if self.origin_is_center { 0.0 } else { 0.5 }
+    }
+
+    /// Returns the beam centre in the pixels of the whole array, of which the panel may be a window.
+    #[doc(hidden)]
+    pub fn beam_center_in_array_px(&self) -> Option<[f64; 2]> {
+        let center = self.beam_center_px()?;
+        let Some(steps) = self.window.forward_steps() else { return Some(center) };
+        let half = self.half_pixel();
+        Some([0, 1].map(|axis| {
+            let skipped = (center[axis] - half) * (steps[axis] - 1.0);
+            tidy(self.window.first[axis] as f64 + center[axis] + skipped)
+        }))
+    }
+
+    /// Converts coordinates in the whole array to the panel's own.
+    pub(crate) fn own_coordinates(&self, in_array: [f64; 2]) -> [f64; 2] {
+        let Some(steps) = self.window.forward_steps() else { return in_array };
+        let half = self.half_pixel();
+        [0, 1].map(|axis| {
+            let offset = in_array[axis] - self.window.first[axis] as f64;
+            if steps[axis] == 1.0 { offset } else { (offset - half) / steps[axis] + half }
+        })
+    }
+
+    /// Returns whether the panel has only every second pixel of its array, or fewer.
+    pub(crate) fn skips_pixels(&self) -> bool {
+        self.window.steps.iter().any(|&(_, step)| step.abs() > 1)
+    }
+
+    /// Returns the same panel with its pixels counted in the directions of its array. Returns `None`
+    /// if it does not lie in one section of that.
+    #[doc(hidden)]
+    pub fn in_array_order(&self) -> Option<Self> {
+        let mut panel = self.running_forward();
+        if panel.window.steps[0].0 == 1 {
+            std::mem::swap(&mut panel.fast_axis, &mut panel.slow_axis);
+            panel.size_px.reverse();
+            panel.pixel_size_mm.reverse();
+            panel.window.steps.reverse();
+        }
+        panel.window.forward_steps().map(|_| panel)
+    }
+
+    /// Returns the same panel with none of its directions running against the array's.
+    pub(crate) fn running_forward(&self) -> Self {
+        let mut panel = self.clone();
+        for edge in (0..2).filter(|&edge| self.window.steps[edge].1 < 0) {
+            let mut last = [0; 2];
+            last[edge] = panel.size_px[edge].saturating_sub(1);
+            let Some(first) = panel.window.index(last) else { continue };
+            let mut corner = [0.0; 2];
+            corner[edge] = (last[edge] + usize::from(!panel.origin_is_center)) as f64;
+            panel.origin_mm = panel.position_mm(corner);
+            let direction = if edge == 0 { &mut panel.fast_axis } else { &mut panel.slow_axis };
+            *direction = direction.map(|part| 0.0 - part);
+            panel.window.first = first;
+            panel.window.steps[edge].1 *= -1;
+        }
+        panel
+    }
+
     /// Returns the translation that gives the panel this distance and beam centre.
     pub(crate) fn shift_to(&self, distance_mm: Option<f64>, center_px: Option<[f64; 2]>) -> Vector {
         let (old, normal) = (self.distance_mm(), self.normal().unwrap_or_default());
@@ -159,8 +221,8 @@ impl Panel {
             return scale(normal, further);
         };
         let along_beam = scale(source, further / dot(normal, source));
-        let across =
-            subtract(self.position_mm(center), self.position_mm(center_px.unwrap_or(center)));
+        let wanted = center_px.map_or(center, |wanted| self.own_coordinates(wanted));
+        let across = subtract(self.position_mm(center), self.position_mm(wanted));
         add(along_beam, across)
     }
 

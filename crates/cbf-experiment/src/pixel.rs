@@ -45,7 +45,11 @@ pub enum Markers {
 
 /// Whether a detector's name says that it is one of DECTRIS's, which count photons or electrons.
 pub fn is_dectris(detector: &str) -> bool {
+    // These are short enough to occur inside other words.
+    let is_model =
+        |word: &str| ["quadro", "singla", "arina"].iter().any(|it| word.eq_ignore_ascii_case(it));
     Markers::of_detector(detector).is_some()
+        || detector.split(|letter: char| !letter.is_ascii_alphabetic()).any(is_model)
 }
 
 impl Markers {
@@ -187,6 +191,16 @@ impl PixelRule {
     #[must_use]
     pub fn without_markers(self) -> Self {
         Self { gap: f64::NAN, bad: f64::NAN, ..self }
+    }
+
+    /// Returns whether another rule gives every value the same state.
+    #[doc(hidden)]
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        let bits = |rule: &Self| {
+            let Self { gap, bad, untrusted, undefined, underload, overload } = *rule;
+            [gap, bad, untrusted, undefined, underload, overload].map(f64::to_bits)
+        };
+        bits(self) == bits(other)
     }
 
     /// Returns the state of a pixel with this value.

@@ -29,6 +29,15 @@ impl Window {
         Some(offset)
     }
 
+    /// Returns the step from pixel to pixel along the array's rows and columns, if the panel's
+    /// pixels run the same way as the array's.
+    pub(crate) fn forward_steps(&self) -> Option<[f64; 2]> {
+        match self.steps {
+            [(0, fast @ 1..), (1, slow @ 1..)] => Some([fast as f64, slow as f64]),
+            _ => None,
+        }
+    }
+
     /// Returns the array indices of one of the panel's pixels.
     pub(crate) fn index(&self, pixel: [usize; 2]) -> Option<[usize; 3]> {
         let mut index = self.first;

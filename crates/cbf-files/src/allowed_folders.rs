@@ -16,6 +16,7 @@ pub struct AllowedFolders {
     root: Option<PathBuf>,
     /// The same folders, with every symbolic link resolved.
     real: Vec<PathBuf>,
+    trusts_symbolic_links: bool,
 }
 
 impl AllowedFolders {
@@ -34,7 +35,13 @@ impl AllowedFolders {
         let all = own.iter().map(PathBuf::as_path).chain(external_root);
         // The folder of a bare file name is the empty path, which the system knows only as `.`.
         let real = all.flat_map(|folder| Path::new(".").join(folder).canonicalize()).collect();
-        Self { own, root: external_root.map(Path::to_owned), real }
+        Self { own, root: external_root.map(Path::to_owned), real, trusts_symbolic_links: false }
+    }
+
+    /// Lets a symbolic link that lies in the file's own folders lead anywhere.
+    #[must_use]
+    pub fn trusting_symbolic_links(self, trusts_symbolic_links: bool) -> Self {
+        Self { trusts_symbolic_links, ..self }
     }
 
     /// The file's own folders: the one in its path and, if the file is a symbolic link, the one
@@ -55,7 +62,10 @@ impl AllowedFolders {
 
     /// Whether a path exists, and lies inside the folders once its symbolic links are followed.
     pub fn allows(&self, path: &Path) -> bool {
-        path.canonicalize().is_ok_and(|real| self.real.iter().any(|it| real.starts_with(it)))
+        let Ok(real) = path.canonicalize() else { return false };
+        let is_named_inside = |folder: &PathBuf| path.strip_prefix(folder).is_ok_and(stays_inside);
+        self.real.iter().any(|folder| real.starts_with(folder))
+            || (self.trusts_symbolic_links && self.own.iter().any(is_named_inside))
     }
 }
 
@@ -101,6 +111,9 @@ mod tests {
         {
             std::os::unix::fs::symlink(path("visit2/data"), path("visit/link")).unwrap();
             assert!(!folders.allows(&path("visit/link")));
+            let trusting = folders.trusting_symbolic_links(true);
+            assert!(trusting.allows(&path("visit/link")));
+            assert!(!trusting.allows(&path("visit/../visit2/data")));
         }
         assert!(!AllowedFolders::new(None, None).allows(&path("visit/master")));
     }

@@ -41,7 +41,7 @@ pub struct Error {
     pub path: Option<PathBuf>,
 }
 
-/// The member of [`Options`](crate::Options) that gets past an [`Error`].
+/// The member of [`Options`](crate::Options) or of [`Request`](crate::Request) that gets past an [`Error`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Remedy {
@@ -51,16 +51,20 @@ pub enum Remedy {
     RaiseHeaderLimit,
     /// Set `external_root`.
     NameExternalRoot,
+    /// Set the [`path`](crate::Request::path) of the request.
+    NameStack,
 }
 
 impl Remedy {
-    const ALL: [Self; 3] = [Self::RaiseArrayLimit, Self::RaiseHeaderLimit, Self::NameExternalRoot];
+    const ALL: [Self; 4] =
+        [Self::RaiseArrayLimit, Self::RaiseHeaderLimit, Self::NameExternalRoot, Self::NameStack];
 
     fn advice(self) -> &'static str {
         match self {
             Self::RaiseArrayLimit => "if the file is trusted, raise the array limit",
             Self::RaiseHeaderLimit => "if the file is trusted, raise the header limit",
             Self::NameExternalRoot => cbf_files::EXTERNAL_ROOT_ADVICE,
+            Self::NameStack => "name one of these in place of the file",
         }
     }
 }
@@ -71,6 +75,10 @@ impl Error {
         // Programs build this struct from its three public fields, so it cannot gain a fourth. The
         // remedy is therefore stored as the end of the cause, which only `with_remedy` writes.
         Remedy::ALL.into_iter().find(|remedy| self.cause.ends_with(remedy.advice()))
+    }
+
+    pub(crate) fn is_not_found(&self) -> bool {
+        self.kind == ErrorKind::Io(std::io::ErrorKind::NotFound)
     }
 
     /// Adds a remedy, whose advice completes the last sentence of the cause.

@@ -1,6 +1,7 @@
 //! Lists everything that an HDF5 file holds and links to, whatever its layout, for programs that
 //! copy or replace it.
 
+use crate::choice::LEAST_IMAGE_SIDE;
 use crate::hdf5::{Array, Files, Member, Node};
 use crate::{ErrorKind, Options, Origin, Result};
 use cbf_files::name_beside;
@@ -10,9 +11,6 @@ use std::path::{Path, PathBuf};
 /// The greatest depth of groups. Hard links can form a cycle, in which the search would never end.
 const MAX_DEPTH: usize = 32;
 const MAX_OBJECTS: usize = 1_000_000;
-/// A two-dimensional dataset with fewer rows or columns than this is a matrix or a table of
-/// vectors, not an image.
-const LEAST_IMAGE_SIDE: u64 = 5;
 
 /// A file that an external link or a virtual dataset names.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,13 +33,13 @@ pub struct Inventory {
 }
 
 impl Inventory {
-    /// Walks every group of a file. No pixels are read, and no other file is opened.
+    /// Walks every group of a file. No pixels are read, and other files are opened only to follow an unlimited mapping.
     ///
     /// # Errors
     ///
     /// Fails if a group cannot be read, or if the groups are too many or too deep.
     pub fn of(path: &Path, options: Options) -> Result<Self> {
-        let files = Files::new(Origin::Path(path.to_owned()), options)?;
+        let files = Files::new(Origin::Path(path.to_owned()), options, false)?;
         let (mut inventory, mut names) = (Self::default(), BTreeSet::new());
         let (mut groups, mut count) = (vec![Node::root(&files.master)], 0);
         while let Some(group) = groups.pop() {
@@ -56,7 +54,7 @@ impl Inventory {
                     Member::External(file) => _ = names.insert(file),
                     Member::Own(node) if node.is_group() => groups.push(node),
                     // A dataset that cannot be opened as numbers holds text or a compound type.
-                    Member::Own(node) => match Array::open(&node) {
+                    Member::Own(node) => match Array::open(&node, &files) {
                         Ok(array @ Array::Virtual(_)) => names.extend(array.source_files()),
                         Ok(array) if may_be_images(&name, array.shape()) => {
                             inventory.images.push(node.path);

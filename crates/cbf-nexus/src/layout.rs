@@ -32,6 +32,20 @@ impl Number {
             (Class::Real, _) => f64::from_bits(bits),
         }
     }
+
+    /// Returns the little-endian bytes of the element that is nearest to a value.
+    pub(crate) fn nearest(self, value: f64) -> Vec<u8> {
+        let bits = 8 * self.size as u32;
+        let element = match (self.class, self.size) {
+            (Class::Unsigned, _) => (value as u64).min(u64::MAX >> (64 - bits)),
+            (Class::Signed, _) => {
+                (value as i64).clamp(i64::MIN >> (64 - bits), i64::MAX >> (64 - bits)) as u64
+            }
+            (Class::Real, 4) => (value as f32).to_bits().into(),
+            (Class::Real, _) => value.to_bits(),
+        };
+        element.to_le_bytes()[..self.size].to_vec()
+    }
 }
 
 /// The type and the shape of a frame.

@@ -1,4 +1,4 @@
-//! Reads and writes EIGER HDF5 and NeXus (NXmx) files, as frames and an
+//! Reads the HDF5 and NeXus files of any detector, and writes NXmx, as frames and an
 //! [`Experiment`](cbf_experiment::Experiment).
 //!
 //! Programs use this crate through the `nexus` feature of `cbf`, where such a file is a `Sweep`.
@@ -9,6 +9,7 @@
 //! anywhere.
 #![forbid(unsafe_code)]
 
+mod choice;
 mod data_set;
 mod error;
 pub mod filters;
@@ -21,12 +22,15 @@ mod layout;
 mod mask;
 mod mcstas;
 mod memory;
+mod monitor;
 mod write;
 
-pub use data_set::{DataSet, FrameLocation};
+pub use choice::OtherStack;
+pub use data_set::{DataSet, FrameLocation, Request};
 pub use error::{Error, ErrorKind, Remedy, Result};
 pub use hdf5::{Lender, LinkResolver, Loan, Options, Origin, Plane, TempCopy, has_signature};
 pub use inventory::{Inventory, LinkedFile};
 pub use layout::{Class, Layout, Number};
-pub use mask::Masking;
+pub use mask::{FrameMask, Masking};
+pub use monitor::DatasetValues;
 pub use write::{TrustedRange, Writer};

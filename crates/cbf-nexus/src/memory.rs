@@ -11,6 +11,28 @@ pub(crate) fn zeroed<T: bytemuck::Pod>(count: usize) -> Result<Vec<T>> {
     })
 }
 
+/// Appends `count` zeros to a buffer that will have `final_length` bytes in the end.
+pub(crate) fn grow(bytes: &mut Vec<u8>, count: usize, final_length: usize) -> Result<()> {
+    let length = bytes.len() + count;
+    if length > bytes.capacity() {
+        let capacity = length.saturating_mul(8).min(final_length).max(length);
+        bytes
+            .try_reserve_exact(capacity - bytes.len())
+            .map_err(|it| ErrorKind::Limit.because(it))?;
+    }
+    bytes.resize(length, 0);
+    Ok(())
+}
+
+/// Repeats an element's bytes over `bytes`.
+pub(crate) fn fill(bytes: &mut [u8], element: &[u8]) {
+    if element.iter().all(|&byte| byte == element[0]) {
+        bytes.fill(element[0]);
+    } else {
+        bytes.chunks_exact_mut(element.len()).for_each(|room| room.copy_from_slice(element));
+    }
+}
+
 /// Bytes that are aligned for any number type, and so that no vector load straddles two cache
 /// lines.
 pub(crate) struct Aligned {

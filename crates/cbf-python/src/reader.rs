@@ -4,10 +4,11 @@ use crate::arrays::{ImageForPython, image_for_python, not_contiguous};
 use crate::document::Document;
 use crate::errors::{Finding, Result, findings, unknown};
 use crate::header::Header;
-use cbf::{Digest, ElementType, Image, Limits};
+use cbf::{Digest, ElementType, Image, Limits, Markers};
 use numpy::PyReadwriteArray1;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 #[derive(FromPyObject)]
@@ -63,6 +64,22 @@ impl Reader {
 
     fn with_external_root(&self, folder: PathBuf) -> Self {
         Self(self.0.clone().external_root(folder))
+    }
+
+    fn with_channel(&self, name: &str) -> Self {
+        Self(self.0.clone().channel(name))
+    }
+
+    fn with_markers(&self, name: &str) -> Result<Self> {
+        let markers = Markers::from_name(name)
+            .ok_or_else(|| unknown("kind of markers", name, ["none", "pilatus", "eiger", "xds"]))?;
+        Ok(Self(self.0.clone().markers(markers)))
+    }
+
+    /// Lists the name and the shape of each other stack in an HDF5 file.
+    fn other_stacks(&self, py: Python<'_>, path: PathBuf) -> Result<Vec<(OsString, Vec<usize>)>> {
+        let stacks = py.detach(|| self.0.open_any(path).map(|file| file.other_stacks()))?;
+        Ok(stacks.into_iter().map(|stack| (stack.name.into(), stack.shape)).collect())
     }
 
     fn with_dictionary(&self, py: Python<'_>, path: PathBuf) -> Result<Self> {

@@ -7,7 +7,9 @@ use crate::header::Header;
 use crate::image;
 use crate::reader::Reader;
 use cbf::Monitor;
+use cbf::experiment::Reading;
 use numpy::PyReadwriteArray1;
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use std::ffi::OsString;
@@ -30,7 +32,7 @@ impl Sweep {
 }
 
 fn names(sweep: &cbf::Sweep) -> Vec<OsString> {
-    sweep.paths().iter().cloned().map(PathBuf::into_os_string).collect()
+    (0..sweep.len()).flat_map(|index| sweep.name(index)).map(PathBuf::into_os_string).collect()
 }
 
 #[pymethods]
@@ -166,6 +168,27 @@ impl Sweep {
             }
             Ok(())
         })
+    }
+
+    /// Returns each frame's value of an HDF5 dataset. A frame that is not `wanted` gets `None`, even
+    /// if its file is bad.
+    fn values_of(
+        &self,
+        py: Python<'_>,
+        dataset: &str,
+        wanted: Vec<bool>,
+        monitor: &CallMonitor,
+    ) -> Result<Vec<Py<PyAny>>> {
+        let read = || {
+            let sweep = self.monitored(monitor);
+            let own = |(value, is_wanted)| if is_wanted { value } else { Ok(None) };
+            sweep.values_of(dataset).zip(wanted).map(own).collect::<cbf::Result<Vec<_>>>()
+        };
+        let for_python = |value| match value {
+            Some(Reading::Number(number)) => number.into_py_any(py),
+            other => other.as_ref().map(Reading::to_string).into_py_any(py),
+        };
+        Ok(py.detach(read)?.into_iter().map(for_python).collect::<PyResult<_>>()?)
     }
 
     /// Decodes every frame, and reports each one's problems to the monitor.

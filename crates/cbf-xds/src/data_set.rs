@@ -1,10 +1,15 @@
 //! The open data set, in the terms of the plugin interface.
 
 use crate::failure::{Failure, Result, flag, report};
-use cbf::{ErrorKind, Reader, Sweep, Warning, WarningKind};
+use cbf::{ErrorKind, Markers, Reader, Sweep, Warning, WarningKind};
 use std::ffi::c_int;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
+
+// XDS passes nothing but a file's name, so these environment variables stand for the options.
+const STACK: &str = "CBF_STACK";
+const CHANNEL: &str = "CBF_CHANNEL";
+const MARKERS: &str = "CBF_MARKERS";
 
 pub(crate) struct DataSet {
     sweep: Sweep,
@@ -35,11 +40,35 @@ fn path_of(name: &[u8]) -> PathBuf {
     return String::from_utf8_lossy(&name).into_owned().into();
 }
 
+fn setting(variable: &str) -> Option<String> {
+    std::env::var(variable).ok().filter(|value| !value.is_empty())
+}
+
+/// Adds the path of the stack that the environment names, if it does.
+fn with_stack(path: PathBuf) -> PathBuf {
+    let Some(stack) = setting(STACK) else { return path };
+    let mut name = path.into_os_string();
+    name.push(format!("::{stack}"));
+    name.into()
+}
+
 impl DataSet {
     pub(crate) fn open(name: &[u8]) -> Result<Self> {
-        let (path, unopened) = (path_of(name), |error| Failure::new(flag::NO_DATA_SET, error));
-        // XDS already runs a thread for each processor.
-        let sweep = Sweep::open(&path).map_err(unopened)?.reader(Reader::new().threads(1));
+        let path = with_stack(path_of(name));
+        let unopened = |error| Failure::new(flag::NO_DATA_SET, error);
+        // XDS already runs a thread for each processor. It cannot name an external root, and its
+        // users link the data files into the folder in which they process them.
+        let mut reader = Reader::new().threads(1).trust_symbolic_links(true);
+        if let Some(name) = setting(MARKERS) {
+            let cause = format!("{MARKERS} is {name}, and must be none, pilatus, eiger or xds");
+            let markers =
+                Markers::from_name(&name).ok_or(Failure::new(flag::NO_DATA_SET, cause))?;
+            reader = reader.markers(markers);
+        }
+        if let Some(name) = setting(CHANNEL) {
+            reader = reader.channel(&name);
+        }
+        let sweep = Sweep::open(&path).map_err(unopened)?.reader(reader);
         let info = sweep.info().map_err(unopened)?;
         let &[slow, fast] = info.shape() else {
             let message =
@@ -150,6 +179,23 @@ mod tests {
         copy("run_data_000003.h5");
         assert!(data_set.read(5, &mut pixels).is_ok());
         assert_eq!(pixels[..5], [-1, -2, -2, 0xffff, 4 * 4 + 31 * 4]);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_copied_master_is_read_beside_links_to_its_data_files() {
+        let folder = tempfile::tempdir().unwrap();
+        let raw = Path::new("../../fixtures/h5py").canonicalize().unwrap();
+        std::fs::copy(raw.join("run_master.h5"), folder.path().join("run_master.h5")).unwrap();
+        for name in [1, 2, 3].map(|number| format!("run_data_{number:06}.h5")) {
+            std::os::unix::fs::symlink(raw.join(&name), folder.path().join(name)).unwrap();
+        }
+        let name = folder.path().join("run_??????.h5");
+        let data_set = DataSet::open(name.as_os_str().as_encoded_bytes()).ok().unwrap();
+        let mut pixels = [0; 99];
+        assert!(data_set.read(5, &mut pixels).is_ok());
+        assert_eq!(pixels[..5], [-1, -2, -2, 0xffff, 4 * 4 + 31 * 4]);
+        assert!(Sweep::open(folder.path().join("run_master.h5")).unwrap().read(4).is_err());
     }
 
     #[test]

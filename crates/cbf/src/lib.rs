@@ -81,7 +81,7 @@ pub use file::section::{ArrayInfo, DigestState, Direction};
 pub use file::validate::Report;
 pub use file::writer::Writer;
 pub use formats::file_type::FileType;
-pub use formats::frame_file::FrameFile;
+pub use formats::frame_file::{FrameFile, OtherStack};
 pub use formats::reader::Reader;
 pub use formats::table::Format;
 pub use io::output::replace_file;

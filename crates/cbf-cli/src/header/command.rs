@@ -23,10 +23,11 @@ Examples:
   cbf header data/ --get start_angle_deg --get Flux --csv
   cbf header data/ --set beam_center_px=1231.5,1263.5
 
-A KEY is one of three things:
+A KEY is one of four things:
   - a field of the experiment, as --json names it, such as distance_mm;
   - a keyword of the miniCBF header, such as Wavelength;
-  - a CIF tag, such as _diffrn.id, or '_tag[2]' for the third row of a looped tag.
+  - a CIF tag, such as _diffrn.id, or '_tag[2]' for the third row of a looped tag;
+  - for --get, the path of an HDF5 dataset, such as /entry/instrument/i0/data.
 Setting a field or a keyword changes the value wherever the file keeps it. A number without a unit
 is in the key's usual unit.
 

@@ -1,5 +1,6 @@
 //! Prints the headers of many frames as they are read.
 
+use super::datasets::{DatasetColumns, is_dataset};
 use super::scans::ScanLists;
 use super::table::Table;
 use super::{HeaderCommand, one};
@@ -62,8 +63,9 @@ impl HeaderCommand {
         };
         let reporter = Reporter::new(sweep.len(), Vec::new(), false).of_frames(sweep.is_stack());
         let mut absences = vec![0; self.get.len()];
+        let mut datasets = DatasetColumns::new(sweep, &keys);
         for (index, header) in headers.enumerate() {
-            let path = sweep.path(index)?;
+            let path = sweep.name(index)?;
             let frame = if sweep.is_stack() { sweep.number(index) } else { None };
             let label = Label { file: path.to_string_lossy().into_owned(), frame };
             let warnings = header.as_ref().map_or(&[][..], Header::warnings);
@@ -73,8 +75,12 @@ impl HeaderCommand {
                 warnings,
                 header.as_ref().err().into_iter().cloned().collect(),
             );
-            let values: Vec<_> =
+            let mut values: Vec<_> =
                 keys.iter().map(|key| one::value(header.as_ref().ok()?, key)).collect();
+            // A frame whose header cannot be read has been reported already.
+            if let (Err(error), Ok(_)) = (datasets.fill(&mut values), &header) {
+                return reporter.conclude(Err(error), None);
+            }
             for (value, count) in values.iter().zip(&mut absences) {
                 *count += usize::from(header.is_ok() && value.is_none());
             }
@@ -103,9 +109,16 @@ impl HeaderCommand {
             (Listing::Json(list, scans), Ok(header)) if self.get.is_empty() => {
                 list.push(&label.on(one::to_json(header, scans)))
             }
-            (Listing::Json(list, _), Ok(header)) => self.get.iter().try_for_each(|key| {
-                list.push(&label.on(json!({"key": key, "values": self.values(header, key)})))
-            }),
+            (Listing::Json(list, _), Ok(header)) => {
+                self.get.iter().zip(values).try_for_each(|(key, value)| {
+                    let values = if is_dataset(key) {
+                        Vec::from_iter(value)
+                    } else {
+                        self.values(header, key)
+                    };
+                    list.push(&label.on(json!({"key": key, "values": values})))
+                })
+            }
             (Listing::Table(table), _) => {
                 let frame = label.frame.map(|number| Some(number.to_string()));
                 table.push(

@@ -1,6 +1,7 @@
 //! `cbf header`, which shows, tabulates and edits headers.
 
 mod command;
+mod datasets;
 mod edit;
 mod many;
 mod one;
@@ -23,7 +24,10 @@ impl HeaderCommand {
         match (self.is_one_file(), self.raw) {
             (true, true) => self.show_raw(&self.paths[0], reading),
             (false, true) => usage("--raw takes one file"),
-            (true, _) if !self.csv => self.show_one(&self.paths[0], flagged),
+            (true, _) if !self.csv && !self.wants_dataset() => {
+                self.show_one(&self.paths[0], flagged)
+            }
+            _ if self.wants_dataset() && self.is_selective() => self.show_dataset_of_frame(flagged),
             _ => {
                 let sweep = self.sweep(flagged)?;
                 warn_of_numbering(&sweep);

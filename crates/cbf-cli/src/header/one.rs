@@ -75,7 +75,7 @@ impl HeaderCommand {
         };
         terminal::warn(path, header.warnings());
         if !self.get.is_empty() {
-            return self.print_values(path, &header);
+            return self.print_values(path, self.get.iter().map(|key| self.values(&header, key)));
         }
         if self.json {
             return Ok(terminal::print_json(&to_json(&header, &mut ScanLists::default()))?);
@@ -86,8 +86,12 @@ impl HeaderCommand {
 
     /// Prints the values for `--get`. If a key is absent nothing is printed, since a script would
     /// take the remaining lines for the wrong keys.
-    fn print_values(&self, path: &Path, header: &Header) -> Outcome {
-        let found: Vec<_> = self.get.iter().map(|key| (key, self.values(header, key))).collect();
+    pub(super) fn print_values(
+        &self,
+        path: &Path,
+        values: impl Iterator<Item = Vec<String>>,
+    ) -> Outcome {
+        let found: Vec<_> = self.get.iter().zip(values).collect();
         let absent: Vec<_> = found.iter().filter(|(_, values)| values.is_empty()).collect();
         for (key, _) in &absent {
             print_problem("error", format_args!("{}: the header has no {key}", path.display()));

@@ -4,21 +4,35 @@ use super::array::Summary;
 use crate::experiment;
 use crate::hints::hint;
 use crate::terminal::{self, count, error_json, print_field, print_line, warning_json};
-use cbf::{Error, Experiment, Format, FrameFile, Sweep, Warning};
+use cbf::{Error, Experiment, Format, FrameFile, OtherStack, Sweep, Warning};
 use serde_json::{Value, json};
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub(super) struct Report {
     pub(super) path: PathBuf,
     /// The file's format, or the reason why it could not be opened.
     format: cbf::Result<Format>,
     arrays: Vec<Summary>,
+    other_stacks: Vec<OtherStack>,
     /// The experiment of the first frame.
     experiment: Option<cbf::Result<Experiment>>,
     pub(super) warnings: Vec<Warning>,
     /// Warnings about values that change from frame to frame, in a file of many frames.
     pub(super) changes: cbf::Result<Vec<Warning>>,
+}
+
+/// Spells a name so that it can be pasted into a shell.
+fn for_shell(name: &Path) -> String {
+    let name = name.to_string_lossy();
+    let is_plain = |letter: char| letter.is_alphanumeric() || "/:._-+,@%=".contains(letter);
+    if name.chars().all(is_plain) {
+        name.into_owned()
+    } else if cfg!(windows) {
+        format!("\"{name}\"")
+    } else {
+        format!("'{}'", name.replace('\'', r"'\''"))
+    }
 }
 
 impl Report {
@@ -28,6 +42,7 @@ impl Report {
             path,
             format,
             arrays: Vec::new(),
+            other_stacks: Vec::new(),
             experiment: None,
             warnings: Vec::new(),
             changes: Ok(Vec::new()),
@@ -40,6 +55,7 @@ impl Report {
             }
             None => report.arrays.push(Summary::of_pages(&file)),
         }
+        report.other_stacks = file.other_stacks();
         let frames = Sweep::from(file);
         if frames.is_stack() {
             report.changes = frames.changes();
@@ -76,6 +92,7 @@ impl Report {
             "file": self.path.to_string_lossy(),
             "format": self.format.as_ref().ok().map(|format| format.name()),
             "arrays": self.arrays.iter().enumerate().map(|(index, array)| array.to_json(index)).collect::<Value>(),
+            "other_stacks": self.other_stacks.iter().map(|it| json!({"name": it.name.to_string_lossy(), "shape": it.shape})).collect::<Value>(),
             "experiment": self.experiment().map(experiment::to_json),
             "warnings": terminal::distinct(&self.warnings).iter().map(warning_json).collect::<Value>(),
             "error": self.format.as_ref().err().map(error_json),
@@ -97,6 +114,15 @@ impl Report {
         print_field("not at hand", absent.first().map(reason))?;
         if let Some(experiment) = self.experiment() {
             experiment::print_main(experiment)?;
+        }
+        for stack in &self.other_stacks {
+            let lengths: Vec<_> = stack.shape.iter().map(usize::to_string).collect();
+            let shape = if lengths.is_empty() {
+                String::new()
+            } else {
+                format!("  ({})", lengths.join(" x "))
+            };
+            print_field("also holds", Some(format!("{}{shape}", for_shell(&stack.name))))?;
         }
         Ok(())
     }

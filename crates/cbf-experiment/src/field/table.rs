@@ -138,7 +138,7 @@ fields! {
     FrameCount: frame_count = Spec::new(Syntax::Derived),
     GainEsd: gain_esd = Spec::number(&PLAIN),
     Scaling: scaling = Spec::number(&PLAIN),
-    Offset: offset = Spec::number(&PLAIN),
+    Offset: offset = Spec::number(&PLAIN).follows_frames(),
     Underload: underload = Spec::number(&COUNTS).follows_frames(),
     SourceDirection: source_direction = Spec::new(Syntax::Derived),
     Markers: markers = Spec::new(Syntax::Markers).follows_frames(),

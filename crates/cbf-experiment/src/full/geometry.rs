@@ -39,7 +39,7 @@ pub(super) fn read(
             experiment.distance_mm = Some(tidy(panel.distance_mm()));
             experiment.pixel_size_mm = Some(panel.pixel_size_mm);
             experiment.beam_center_px =
-                if experiment.panels.len() == 1 { panel.beam_center_px() } else { None };
+                if experiment.panels.len() == 1 { panel.beam_center_in_array_px() } else { None };
             if !shape.is_empty() && scope_holds_the_beam(frame, scope) {
                 flag_position(frame, panel);
             }

@@ -69,7 +69,12 @@ fn read_radiation(frame: &Frame<'_, '_>, experiment: &mut Experiment) {
         frame.wavelength_row().flag("wavelength", format!("{wavelength} is implausible"));
     }
     let radiation = frame.of_diffrn("diffrn_radiation");
-    experiment.probe = radiation.link("probe").and_then(|name| Probe::from_name(&name));
+    if let Some(name) = radiation.link("probe") {
+        experiment.probe = Probe::from_name(&name);
+        if experiment.probe.is_none() {
+            radiation.flag("probe", format!("{name:.80} {}", crate::probe::NOT_A_PROBE));
+        }
+    }
     experiment.polarization_ratio = frame.radiation("polarizn_source_ratio").number();
     let norm = frame.radiation("polarizn_source_norm").stated();
     experiment.polarization_norm_deg =

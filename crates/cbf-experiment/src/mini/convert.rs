@@ -142,7 +142,7 @@ impl Experiment {
             (
                 "Beam_xy",
                 self.beam_center_px
-                    .or(panel.as_ref().and_then(Panel::beam_center_px))
+                    .or(panel.as_ref().and_then(Panel::beam_center_in_array_px))
                     .map(Reading::Pair),
             ),
             ("Start_angle", number(self.start_angle_deg)),
@@ -167,6 +167,7 @@ impl Experiment {
             is_close(panel.fast_axis, X)
                 && is_close(panel.slow_axis, scale(Y, -1.0))
                 && is_along(panel.source_direction, Z)
+                && !panel.skips_pixels()
         };
         let is_upstream = |panel: &Panel| panel.origin_is_center && panel.origin_mm[2] > 0.0;
         let scanned = self.goniometer.get(principal(&self.goniometer)).map(|axis| axis.vector);

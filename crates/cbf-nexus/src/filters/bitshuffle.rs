@@ -2,17 +2,14 @@
 //! then perhaps compressed.
 
 use super::blocks::{Blocks, check};
-use super::{Sink, lz4_block};
+use super::{Sink, lz4_block, plugins};
 use crate::error::{malformed, unsupported};
 use crate::memory::Aligned;
 use crate::{ErrorKind, Result};
 use cbf_compress::Backend;
 use cbf_compress::bitshuffle::{shuffle, unshuffle};
-use ruzstd::decoding::FrameDecoder;
 
 const USUAL_BLOCK_BYTES: usize = 8192;
-/// The window size that Zstandard asks every decoder to allow.
-const LEAST_WINDOW: u64 = 8 << 20;
 
 /// The compression that follows the shuffle.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,8 +75,6 @@ impl Bitshuffle {
             ));
         }
         let mut scratch = Aligned::zeroed(blocks.size.min(total) + lz4_block::STRIDE)?;
-        let mut zstandard = FrameDecoder::new();
-        zstandard.set_max_window_size(LEAST_WINDOW.max(scratch.len() as u64));
         for length in block_lengths(total, blocks.size, self.size) {
             match self.packing {
                 Packing::None(_) => {
@@ -90,7 +85,7 @@ impl Bitshuffle {
                     check(lz4_block::decode(blocks.take()?, &mut scratch, backend), length)?
                 }
                 Packing::Zstandard => {
-                    check(zstandard.decode_all(blocks.take()?, &mut scratch), length)?
+                    plugins::decode(plugins::ZSTANDARD, blocks.take()?, &mut scratch[..length])?
                 }
             }
             unshuffle(backend, self.size, &scratch[..length], sink.room(length)?);

@@ -47,10 +47,6 @@ impl Chunk {
         Ok(Self { stored, steps })
     }
 
-    pub(crate) fn stored_bytes(&self) -> usize {
-        self.stored.len()
-    }
-
     pub(crate) fn decode(&self, sink: &mut dyn Sink, backend: Backend) -> Result<()> {
         let Some((&(last, total), earlier)) = self.steps.split_last() else {
             return sink.put(&self.stored);

@@ -2,6 +2,7 @@
 
 use super::bitshuffle::{Bitshuffle, Packing};
 use super::blocks::Blocks;
+use super::plugins::{self, BLOSC, LZF, ZSTANDARD};
 use super::{Sink, lz4, standard};
 use crate::Result;
 use crate::error::{malformed, unsupported};
@@ -19,6 +20,9 @@ enum Method {
     Fletcher,
     Lz4,
     Bitshuffle(Bitshuffle),
+    Lzf,
+    Blosc,
+    Zstandard,
 }
 
 impl Filter {
@@ -35,6 +39,9 @@ impl Filter {
             (3, _) => Method::Fletcher,
             (32004, _) => Method::Lz4,
             (32008, _) => Method::Bitshuffle(Bitshuffle::new(parameters)?),
+            (LZF, _) => Method::Lzf,
+            (BLOSC, _) => Method::Blosc,
+            (ZSTANDARD, _) => Method::Zstandard,
             _ => {
                 let name = name.map(|name| format!(" ({name:.80})")).unwrap_or_default();
                 return unsupported(format_args!("the filter {id}{name} is unknown"));
@@ -42,12 +49,20 @@ impl Filter {
         }))
     }
 
+    /// Returns whether DECTRIS's detectors compress their frames with this filter.
+    pub(crate) fn is_of_dectris(self) -> bool {
+        matches!(self.0, Method::Lz4 | Method::Bitshuffle(_))
+    }
+
     /// Returns the greatest number of bytes that one stored byte can decode to.
-    pub(super) fn most_growth(self) -> usize {
+    pub(crate) fn most_growth(self) -> usize {
         match self.0 {
             Method::Zlib => 1032,
             Method::Lz4 | Method::Bitshuffle(Bitshuffle { packing: Packing::Lz4, .. }) => 255,
-            Method::Bitshuffle(Bitshuffle { packing: Packing::Zstandard, .. }) => 1 << 15,
+            Method::Lzf => 88,
+            Method::Zstandard
+            | Method::Blosc
+            | Method::Bitshuffle(Bitshuffle { packing: Packing::Zstandard, .. }) => 1 << 15,
             _ => 1,
         }
     }
@@ -65,6 +80,7 @@ impl Filter {
                 malformed(format_args!("a chunk of {} bytes cannot hold {total}", chunk.len()))
             }
             (Method::Lz4 | Method::Bitshuffle(_), None) => Blocks::new(chunk, total).map(drop),
+            (Method::Blosc, _) => plugins::check_blosc(chunk, total),
             _ => Ok(()),
         }
     }
@@ -90,6 +106,9 @@ impl Filter {
             Method::Fletcher => standard::check_sum(chunk, sink.room(total)?),
             Method::Lz4 => lz4::decode(chunk, total, sink, backend),
             Method::Bitshuffle(filter) => filter.decode(chunk, total, sink, backend),
+            Method::Lzf => plugins::decode(LZF, chunk, sink.room(total)?),
+            Method::Blosc => plugins::decode(BLOSC, chunk, sink.room(total)?),
+            Method::Zstandard => plugins::decode(ZSTANDARD, chunk, sink.room(total)?),
         }
     }
 }

@@ -18,6 +18,7 @@ mod chunk;
 mod filter;
 mod lz4;
 pub mod lz4_block;
+mod plugins;
 mod sink;
 mod standard;
 

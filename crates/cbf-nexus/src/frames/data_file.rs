@@ -1,6 +1,6 @@
 //! What an EIGER data file states about its own frames.
 
-use crate::hdf5::{Array, Arrays};
+use crate::hdf5::{Array, Arrays, Unwritten};
 use crate::{Error, ErrorKind};
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hasher};
@@ -76,8 +76,11 @@ impl CopyFinder {
     pub(super) fn check(&mut self, array: &Array, arrays: &Arrays) -> Option<Error> {
         let (file, mut hasher) = (DataFile::of(array), DefaultHasher::new());
         for frame in [0, file.frames.checked_sub(1)?] {
-            let at = [frame, 0];
-            let plane = arrays.plane(array, at.get(..array.shape().len().checked_sub(2)?)?).ok()?;
+            let mut at = vec![0; array.shape().len().checked_sub(2)?];
+            if let Some(first) = at.first_mut() {
+                *first = frame;
+            }
+            let plane = arrays.plane(array, &at, Unwritten::IsError).ok()?;
             plane.visit_pixels(&mut |piece| hasher.write(piece)).ok()?;
         }
         let Some(original) = self.0.get(&hasher.finish()) else {

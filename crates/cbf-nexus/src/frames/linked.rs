@@ -3,7 +3,8 @@
 
 use super::data_file::{CopyFinder, DataFile, each_counts_from_one};
 use super::placement::{Link, Placement, Position};
-use crate::hdf5::{Array, Arrays, Node};
+use crate::groups::link_number;
+use crate::hdf5::{Array, Arrays, Node, SourceName};
 use crate::{ErrorKind, Result};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -45,10 +46,9 @@ impl Linked {
         Self::new(group, vec![Slot::Present(name.to_owned())], stated)
     }
 
-    /// Finds the numbered links of a group, if it has any. Early firmware numbers them from 0.
-    pub(super) fn find(group: &Node, stated: Option<u64>) -> Result<Option<Self>> {
-        let numbered =
-            |name: String| Some((name.strip_prefix("data_")?.parse::<u64>().ok()?, name));
+    /// Finds the numbered links of a group. Early firmware numbers them from 0.
+    pub(super) fn of_numbered(group: Node, stated: Option<u64>) -> Result<Self> {
+        let numbered = |name: String| Some((link_number(&name)?, name));
         let mut links: Vec<_> = group.members()?.into_iter().filter_map(numbered).collect();
         links.sort();
         let (mut slots, mut expected) = (Vec::new(), 1);
@@ -59,13 +59,14 @@ impl Linked {
             slots.push(Slot::Present(name));
             expected = number.saturating_add(1);
         }
-        Ok((!slots.is_empty()).then(|| Self::new(group.clone(), slots, stated)))
+        Ok(Self::new(group, slots, stated))
     }
 
     fn open(&self, slot: usize, arrays: &Arrays) -> Result<Arc<Array>> {
         match &self.slots[slot] {
             Slot::Present(name) => {
-                arrays.open(&self.group, ".", &format!("{}/{name}", self.group.path))
+                let path = format!("{}/{name}", self.group.path);
+                arrays.open(&self.group, &SourceName { file: ".", path: &path })
             }
             Slot::Absent { first, .. } => Err(self.group.with_path(
                 ErrorKind::Malformed.because(format_args!("it has no link data_{first:06}")),

@@ -46,8 +46,9 @@ fn series_of(path: &Path) -> Option<PathBuf> {
 fn misplaced_files(array: &Array, arrays: &Arrays) -> HashMap<PathBuf, Error> {
     // Each series lists its files in the order of their names, each with its index in the mapping.
     let mut all_series = HashMap::<PathBuf, BTreeMap<PathBuf, (usize, DataFile)>>::new();
-    for index in 0..array.source_count() {
-        let Ok(source) = arrays.open_source(array, index) else { continue };
+    let sources: Vec<_> = array.sources().collect();
+    for (index, name) in sources.iter().enumerate() {
+        let Ok(source) = arrays.open(array.node(), name) else { continue };
         let file = DataFile::of(&source);
         if let Some(series) = series_of(&file.path) {
             all_series.entry(series).or_default().insert(file.path.clone(), (index, file));
@@ -60,7 +61,7 @@ fn misplaced_files(array: &Array, arrays: &Arrays) -> HashMap<PathBuf, Error> {
         let (is_unnumbered, mut copies) = (each_counts_from_one(&numbers), CopyFinder::default());
         for ((index, file), is_out_of_order) in series.values().zip(out_of_order(&numbers)) {
             let error = if is_unnumbered {
-                let source = arrays.open_source(array, *index).ok();
+                let source = arrays.open(array.node(), &sources[*index]).ok();
                 source.and_then(|source| copies.check(&source, arrays))
             } else {
                 is_out_of_order.then(|| file.misplaced())

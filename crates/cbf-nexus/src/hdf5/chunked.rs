@@ -1,102 +1,195 @@
 //! Reads a plane of a dataset that is stored in chunks.
+//!
+//! The chunks that cover a plane are called a row of chunks. If they are deeper than one plane,
+//! the row holds several planes, and a plane's depth is its index among those.
 
+use super::batch::Batch;
+use super::batch_cache::{BatchCache, PlaneRequest, RowId};
+use super::datatype::Element;
+use super::plane::PlaneBytes;
 use super::shape::split;
-use super::tiles::Tiles;
-use super::{Node, Options, guarded};
-use crate::error::malformed;
+use super::{Node, Options, Unwritten, guarded};
 use crate::filters::{Chunk, Filter};
-use crate::{Layout, Result};
-use cbf_files::Cache;
+use crate::{Error, ErrorKind, Layout, Result, memory};
 use rust_hdf5::H5Dataset;
-use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::OnceLock;
 
-/// Decoded chunks that hold several planes, by dataset and position, so that they are not decoded
-/// again for each plane.
-#[derive(Default)]
-pub(super) struct TileCache(Cache<(PathBuf, String, Vec<u64>), Arc<Tiles>, 4>);
+/// The frames that are decoded ahead may take the array limit divided by this.
+const SHARE_OF_LIMIT: u64 = 4;
 
 pub(super) struct Chunked {
     node: Node,
     dataset: H5Dataset,
-    /// The shape of a chunk.
-    shape: Vec<u64>,
+    element: Element,
+    dataset_shape: Vec<u64>,
+    chunk_shape: Vec<u64>,
     /// The filter pipeline. An unknown filter is an error only for the chunks that used it.
     filters: Vec<Result<Filter>>,
+    has_unfiltered_edges: OnceLock<Result<bool>>,
+}
+
+/// One row of chunks, as it is being read.
+struct Row<'a> {
+    chunked: &'a Chunked,
+    /// The row's indices in the grid of chunks, along the outer axes.
+    position: Vec<u64>,
+    layout: Layout,
+    /// The decoded size of a chunk.
+    chunk_bytes: usize,
+    unwritten: Unwritten,
+    options: &'a Options,
+}
+
+fn not_written() -> Error {
+    ErrorKind::Incomplete.because("its chunk has not been written")
 }
 
 impl Chunked {
-    /// Reads the dataset's filters. `shape` is that of a chunk.
-    pub(super) fn new(node: &Node, dataset: H5Dataset, shape: Vec<u64>) -> Result<Self> {
+    pub(super) fn new(
+        node: &Node,
+        dataset: H5Dataset,
+        element: Element,
+        dataset_shape: &[u64],
+        chunk_shape: Vec<u64>,
+    ) -> Result<Self> {
         let filter = |it: &rust_hdf5::Filter| Filter::new(it.id, &it.cd_values, it.name.as_deref());
-        let filters = guarded(|| dataset.filters())?.iter().map(filter).collect();
-        Ok(Self { node: node.clone(), dataset, shape, filters })
+        Ok(Self {
+            node: node.clone(),
+            filters: guarded(|| dataset.filters())?.iter().map(filter).collect(),
+            dataset,
+            element,
+            dataset_shape: dataset_shape.to_vec(),
+            chunk_shape,
+            has_unfiltered_edges: OnceLock::new(),
+        })
     }
 
-    /// Returns the plane at these indices as a chunk of its own.
+    pub(super) fn has_dectris_filter(&self) -> bool {
+        self.filters.iter().flatten().any(|filter| filter.is_of_dectris())
+    }
+
     pub(super) fn plane(
         &self,
         at: &[u64],
         layout: Layout,
+        unwritten: Unwritten,
         options: &Options,
-        cache: &TileCache,
-    ) -> Result<Chunk> {
-        let ((depths, tile), size) = (split(&self.shape), layout.number.size);
-        let position: Vec<_> = at.iter().zip(depths).map(|(index, depth)| index / depth).collect();
-        let (bytes, plane) =
-            (options.checked_size(&self.shape, size)?, layout.shape.map(|it| it as u64));
-        if tile == plane && bytes == layout.bytes() {
-            return self.chunk(&position, [0, 0], bytes);
+        batches: &BatchCache,
+    ) -> Result<PlaneBytes> {
+        let (depths, tile) = split(&self.chunk_shape);
+        let position = at.iter().zip(depths).map(|(index, depth)| index / depth).collect();
+        let chunk_bytes =
+            options.checked_size(&self.chunk_shape, layout.number.size).map_err(|error| Error {
+                cause: format!("a chunk is too large: {}", error.cause),
+                ..error
+            })?;
+        let row = Row { chunked: self, position, layout, chunk_bytes, unwritten, options };
+        let is_one_chunk =
+            tile == layout.shape.map(|it| it as u64) && chunk_bytes == layout.bytes();
+        if is_one_chunk && let Some(chunk) = row.chunk([0, 0])? {
+            return Ok(PlaneBytes::Chunk(chunk, options.backend));
         }
-        let grid = [0, 1].map(|axis| plane[axis].div_ceil(tile[axis]));
-        options.checked_size(&[&grid, &self.shape[..]].concat(), size)?;
-        let decode = || {
-            Tiles::decode(
-                self.chunks(&position, grid, bytes)?,
-                tile.map(|it| it as usize),
-                bytes,
-                options.backend,
-            )
-        };
-        let tiles = if depths.iter().all(|&depth| depth == 1) {
-            decode()?.into()
-        } else {
-            cache.0.get(
-                (self.node.file.path.clone(), self.node.path.clone(), position.clone()),
-                || decode().map(Arc::new),
-            )?
-        };
         let depth =
             at.iter().zip(depths).fold(0, |before, (index, depth)| before * depth + index % depth);
-        Chunk::new(tiles.plane(depth as usize, layout)?, &[], layout.bytes())
+        row.plane(depth as usize, batches).map(PlaneBytes::Decoded)
     }
 
-    /// Reads the chunks that cover a plane, row by row.
-    fn chunks(
-        &self,
-        position: &[u64],
-        [down, across]: [u64; 2],
-        bytes: usize,
-    ) -> Result<Vec<Chunk>> {
-        let (mut chunks, mut stored) = (Vec::new(), 0);
-        for index in 0..down * across {
-            let chunk = self.chunk(position, [index / across, index % across], bytes)?;
-            stored += chunk.stored_bytes() as u64;
-            if stored > self.node.file.length {
-                return malformed("its chunks take more bytes than the file has");
-            }
-            chunks.push(chunk);
+    /// Returns whether the chunk at these indices was stored as it is, because it overhangs an edge.
+    fn is_unfiltered_edge(&self, indices: &[u64]) -> Result<bool> {
+        let mut axes = indices.iter().zip(&self.chunk_shape).zip(&self.dataset_shape);
+        let overhangs =
+            axes.any(|((index, side), &length)| (index + 1).saturating_mul(*side) > length);
+        if !overhangs || self.filters.is_empty() {
+            return Ok(false);
         }
-        Ok(chunks)
+        self.has_unfiltered_edges.get_or_init(|| self.node.has_unfiltered_edges()).clone()
     }
 
-    fn chunk(&self, position: &[u64], tile: [u64; 2], bytes: usize) -> Result<Chunk> {
-        let indices = [position, &tile].concat();
-        let indices = &indices[indices.len() - self.shape.len()..];
-        let (stored, skipped) = guarded(|| self.dataset.read_chunk_raw_at(indices))?;
-        let applied =
-            self.filters.iter().zip(0..u32::BITS).filter(|(_, bit)| skipped >> bit & 1 == 0);
-        let filters = applied.map(|(filter, _)| filter.clone()).collect::<Result<Vec<_>>>()?;
-        Chunk::new(stored, &filters, bytes)
+    /// Returns the greatest number of bytes that the whole file could decode to.
+    fn most_bytes(&self) -> u64 {
+        let growth = self.filters.iter().flatten().map(|filter| filter.most_growth()).max();
+        self.node.file.length().saturating_mul(growth.unwrap_or(1) as u64)
+    }
+}
+
+impl Row<'_> {
+    /// Reads the chunk that is so many chunks down and across. Returns `None` if it stands for the
+    /// fill value.
+    fn chunk(&self, tile: [u64; 2]) -> Result<Option<Chunk>> {
+        let Chunked { node, dataset, chunk_shape, filters, .. } = self.chunked;
+        let indices = [&self.position[..], &tile].concat();
+        let indices = &indices[indices.len() - chunk_shape.len()..];
+        let Some(raw) = node.file.chunk(&node.path, dataset, indices)? else {
+            return if self.unwritten == Unwritten::IsFill { Ok(None) } else { Err(not_written()) };
+        };
+        let mut applied = Vec::new();
+        if !self.chunked.is_unfiltered_edge(indices)? {
+            for (filter, bit) in filters.iter().zip(0..u32::BITS) {
+                if raw.skipped_filters >> bit & 1 == 0 {
+                    applied.push(filter.clone()?);
+                }
+            }
+        }
+        Chunk::new(raw.bytes, &applied, self.chunk_bytes).map(Some)
+    }
+
+    /// Returns whether the plane at this depth lies inside the dataset, whose edge the chunks may
+    /// overhang.
+    fn has_plane(&self, depth: usize) -> bool {
+        let depths = split(&self.chunked.chunk_shape).0;
+        let mut rest = depth as u64;
+        for (axis, side) in depths.iter().enumerate().rev() {
+            if self.position[axis] * side + rest % side >= self.chunked.dataset_shape[axis] {
+                return false;
+            }
+            rest /= side;
+        }
+        true
+    }
+
+    /// Assembles the plane at a depth. Later planes may be assembled with it, and wait in `batches`.
+    fn plane(&self, depth: usize, batches: &BatchCache) -> Result<Vec<u8>> {
+        let chunked = self.chunked;
+        let most_bytes = chunked.most_bytes();
+        if self.unwritten == Unwritten::IsError && self.layout.bytes() as u64 > most_bytes {
+            // The first chunk's own fault, such as an unknown filter, says more.
+            self.chunk([0, 0])?;
+            return Err(not_written());
+        }
+        let (depths, tile) = split(&chunked.chunk_shape);
+        let request = PlaneRequest {
+            row: RowId {
+                file: chunked.node.file.path.clone(),
+                dataset: chunked.node.path.clone(),
+                position: self.position.clone(),
+                unwritten: self.unwritten,
+            },
+            depth,
+            row_depth: depths.iter().product::<u64>() as usize,
+            has_plane: &|depth| self.has_plane(depth),
+            plane_bytes: self.layout.bytes(),
+            most_planes: usize::try_from(most_bytes / self.layout.bytes() as u64)
+                .unwrap_or(usize::MAX),
+            cache_bytes: usize::try_from(self.options.array_bytes / SHARE_OF_LIMIT)
+                .unwrap_or(usize::MAX),
+        };
+        let tile = tile.map(|length| length as usize);
+        let batch = batches.claim(request, |depths| Batch::new(depths, self.layout, tile))?;
+        batch.take(depth, &|tile, buffer| self.decode(tile, buffer))
+    }
+
+    /// Decodes a chunk into a buffer, which is allocated once the chunk has been found to need it.
+    fn decode(&self, tile: [u64; 2], buffer: &mut Vec<u8>) -> Result<()> {
+        let chunk = self.chunk(tile)?;
+        if buffer.is_empty() {
+            *buffer = memory::zeroed(self.chunk_bytes)?;
+        }
+        match chunk {
+            Some(chunk) => chunk.decode(&mut &mut buffer[..], self.options.backend),
+            None => {
+                memory::fill(buffer, &self.chunked.element.fill_value(&self.chunked.dataset));
+                Ok(())
+            }
+        }
     }
 }

@@ -1,6 +1,5 @@
 //! Reads a plane of a dataset without chunks, a band of rows at a time.
 
-use super::allocation::is_allocated;
 use super::datatype::Element;
 use super::{Node, guarded};
 use crate::filters::Sink;
@@ -59,7 +58,7 @@ impl Contiguous {
         };
         let is_known = self.is_allocated.get() == Some(&true);
         let is_doubtful = || !is_known && total > size as u64 && may_be_fill();
-        if total > self.node.file.length || (is_doubtful() && !self.is_allocated()?) {
+        if total > self.node.file.length() || (is_doubtful() && !self.is_allocated()?) {
             return Err(ErrorKind::Incomplete.because("it has not been written"));
         }
         Ok(())
@@ -69,7 +68,7 @@ impl Contiguous {
         if let Some(&known) = self.is_allocated.get() {
             return Ok(known);
         }
-        let found = is_allocated(&self.node.file, &self.node.path)?;
+        let found = self.node.is_allocated()?;
         Ok(*self.is_allocated.get_or_init(|| found))
     }
 

@@ -1,8 +1,9 @@
 //! Converts between HDF5's datatypes and number types.
 
+use super::guarded;
 use crate::error::unsupported;
 use crate::{Class, Number, Result};
-use rust_hdf5::{ByteOrder, DatatypeMessage};
+use rust_hdf5::{ByteOrder, DatatypeMessage, FillValue, H5Dataset};
 
 /// A number type as a file stores it.
 #[derive(Clone, Copy)]
@@ -39,6 +40,19 @@ impl Element {
         };
         let number = Number { class, size: size as usize };
         Ok(Self { number, is_big_endian: order != ByteOrder::LittleEndian })
+    }
+
+    pub(super) fn little_endian(number: Number) -> Self {
+        Self { number, is_big_endian: false }
+    }
+
+    /// Returns the stored bytes of the element that a dataset has where nothing was written.
+    pub(super) fn fill_value(self, dataset: &H5Dataset) -> Vec<u8> {
+        match guarded(|| dataset.fill_value()) {
+            Ok(FillValue::UserDefined(bytes)) if bytes.len() == self.number.size => bytes,
+            // HDF5's own default is 0.
+            _ => vec![0; self.number.size],
+        }
     }
 
     pub(super) fn make_little_endian(self, elements: &mut [u8]) {

@@ -1,21 +1,21 @@
 //! Opens a master, and the files that it links to.
 
-use super::guarded;
+use super::file::File;
 use super::history::{History, SeenFile};
 use super::search::Search;
 use crate::Remedy;
-use crate::error::unsupported;
 use crate::{ErrorKind, Result};
 use cbf_compress::Backend;
-use cbf_files::{Cache, FileVersion, read_exact_at};
-use rust_hdf5::H5File;
-use std::path::{Path, PathBuf};
+use cbf_files::{Cache, FileVersion, name_beside};
+use std::collections::BTreeSet;
+use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The limits and settings for reading a file.
 #[derive(Clone, Debug)]
 pub struct Options {
-    /// The greatest size of a frame, or of the chunks that hold it, in bytes.
+    /// The greatest size of a frame or of a chunk, in bytes. Frames that are decoded ahead, because
+    /// they share their chunks, take at most a quarter of it.
     pub array_bytes: u64,
     /// The greatest size of all the values of a header together, in bytes.
     pub header_bytes: u64,
@@ -28,7 +28,7 @@ pub struct Options {
 impl Options {
     /// Returns the size in bytes of an array with these lengths, or an error if it is over the
     /// limit.
-    pub(super) fn checked_size(&self, lengths: &[u64], size: usize) -> Result<usize> {
+    pub(crate) fn checked_size(&self, lengths: &[u64], size: usize) -> Result<usize> {
         let bytes = lengths.iter().copied().fold(size as u64, u64::saturating_mul);
         let limit = self.array_bytes.min(isize::MAX as u64);
         if bytes <= limit {
@@ -38,17 +38,6 @@ impl Options {
             format!("an array of the shape {lengths:?} is over the limit of {limit} bytes;");
         Err(ErrorKind::Limit.because(cause).with_remedy(Remedy::RaiseArrayLimit))
     }
-}
-
-/// Returns whether a file is HDF5. The signature is at the start, or after a user block of 512,
-/// 1024, 2048 or more bytes.
-pub fn has_signature(file: &std::fs::File) -> bool {
-    let bytes_at = |offset| {
-        let mut bytes = [0; 8];
-        read_exact_at(file, offset, &mut bytes).ok().map(|()| bytes)
-    };
-    let mut starts = [0].into_iter().chain((9..63).map(|power| 1 << power)).map_while(bytes_at);
-    starts.any(|start| start == *b"\x89HDF\r\n\x1a\n")
 }
 
 /// A temporary copy of a file that has no path of its own, such as a member of an archive.
@@ -82,41 +71,23 @@ enum LinkedFiles {
     FromCaller(LinkResolver),
 }
 
-/// An open HDF5 file.
-pub(crate) struct File {
-    pub(crate) path: PathBuf,
-    pub(crate) length: u64,
-    pub(super) inner: H5File,
-    /// The same file, for the bytes that `rust-hdf5` does not expose.
-    pub(super) raw: std::fs::File,
-    /// The file's version just before it was opened.
-    version: FileVersion,
+fn open_copy(TempCopy { name, copy }: TempCopy) -> Result<File> {
+    File::open((*copy).as_ref(), &name)
 }
 
-impl File {
-    fn open_copy(TempCopy { name, copy }: TempCopy) -> Result<Self> {
-        Self::open((*copy).as_ref(), &name)
+/// Spells a link of a file in `folder` as the master would, unless it leaves the master's folder.
+fn from_master(folder: &Path, name: &str) -> Option<String> {
+    let mut path = folder.to_owned();
+    for part in Path::new(name).components() {
+        match part {
+            Component::Normal(part) => path.push(part),
+            Component::CurDir => {}
+            Component::ParentDir if path.pop() => {}
+            _ => return None,
+        }
     }
-
-    fn open(path: &Path, name: &Path) -> Result<Self> {
-        let open = || {
-            let metadata = std::fs::metadata(path)?;
-            // Opening a pipe would block for ever.
-            if !metadata.is_file() {
-                return unsupported("it is not a regular file");
-            }
-            let raw = std::fs::File::open(path)?;
-            let inner = guarded(|| H5File::options().no_locking().open(path))?;
-            Ok(Self {
-                path: name.to_owned(),
-                length: metadata.len(),
-                inner,
-                raw,
-                version: FileVersion::of(&metadata),
-            })
-        };
-        open().map_err(|error| error.in_file(name))
-    }
+    let parts: Option<Vec<_>> = path.iter().map(|part| part.to_str()).collect();
+    Some(parts?.join("/"))
 }
 
 pub(crate) struct Files {
@@ -128,15 +99,19 @@ pub(crate) struct Files {
 }
 
 impl Files {
-    pub(crate) fn new(origin: Origin, options: Options) -> Result<Self> {
+    /// Opens the master. `trusts_symbolic_links` lets those in its folder lead anywhere.
+    pub(crate) fn new(
+        origin: Origin,
+        options: Options,
+        trusts_symbolic_links: bool,
+    ) -> Result<Self> {
         let (master, others) = match origin {
             Origin::Path(path) => {
-                let search = Search::new(&path, options.external_root.as_deref());
+                let search = Search::new(&path, options.external_root.as_deref())
+                    .trusting_symbolic_links(trusts_symbolic_links);
                 (File::open(&path, &path)?, LinkedFiles::OnDisk(search))
             }
-            Origin::Lent(copy, resolve) => {
-                (File::open_copy(copy)?, LinkedFiles::FromCaller(resolve))
-            }
+            Origin::Lent(copy, resolve) => (open_copy(copy)?, LinkedFiles::FromCaller(resolve)),
         };
         let (open, history) = (Cache::default(), Mutex::default());
         Ok(Self { master: Arc::new(master), options, others, open, history })
@@ -147,12 +122,35 @@ impl Files {
         if let LinkedFiles::OnDisk(search) = &self.others { search.find(name).ok() } else { None }
     }
 
-    pub(super) fn open(&self, name: &str) -> Result<Arc<File>> {
-        let open = || match &self.others {
-            LinkedFiles::OnDisk(search) => self.open_on_disk(name, search),
-            LinkedFiles::FromCaller(resolve) => File::open_copy(resolve(name)?),
-        };
-        self.open.get(name.to_owned(), || open().map(Arc::new))
+    /// Returns the paths of those of the named files that are on disk, each once.
+    pub(crate) fn find_all(&self, names: &[String]) -> Vec<PathBuf> {
+        let names = BTreeSet::from_iter(names);
+        let paths: BTreeSet<_> = names.into_iter().filter_map(|name| self.find(name)).collect();
+        paths.into_iter().collect()
+    }
+
+    /// Opens the file that a link in `from` names. A link of a file in a subfolder starts from that
+    /// subfolder, as in HDF5, or else from the master's.
+    pub(super) fn open(&self, from: &File, name: &str) -> Result<Arc<File>> {
+        if from.link_folder != Path::new("")
+            && let Some(nearer) = from_master(&from.link_folder, name)
+        {
+            let outcome = self.open_named(&nearer);
+            let is_absent = outcome.as_ref().is_err_and(|error| error.is_not_found());
+            return if is_absent { self.open_named(name).or(outcome) } else { outcome };
+        }
+        self.open_named(name)
+    }
+
+    fn open_named(&self, name: &str) -> Result<Arc<File>> {
+        self.open.get(name.to_owned(), || {
+            let mut file = match &self.others {
+                LinkedFiles::OnDisk(search) => self.open_on_disk(name, search)?,
+                LinkedFiles::FromCaller(resolve) => open_copy(resolve(name)?)?,
+            };
+            file.link_folder = name_beside(name).parent().unwrap_or(Path::new("")).to_owned();
+            Ok(Arc::new(file))
+        })
     }
 
     fn open_on_disk(&self, name: &str, search: &Search) -> Result<File> {
@@ -165,6 +163,11 @@ impl Files {
         };
         self.history().add(SeenFile { name: name.to_owned(), version }, path, outcome.is_err());
         outcome
+    }
+
+    /// Returns the names of the files on disk that have been opened through links so far.
+    pub(crate) fn opened_names(&self) -> Vec<String> {
+        self.history().names()
     }
 
     fn history(&self) -> MutexGuard<'_, History> {

@@ -19,11 +19,6 @@ fn translated(error: Hdf5Error) -> Error {
     match error {
         Hdf5Error::Io(cause) if !matches!(cause.kind(), InvalidData | InvalidInput) => cause.into(),
         Hdf5Error::Unsupported(cause) => ErrorKind::Unsupported.because(cause),
-        // `rust-hdf5` has no variants for these two errors, so only their text tells them apart.
-        _ if text.ends_with("has not been written") => {
-            ErrorKind::Incomplete.because("its chunk has not been written")
-        }
-        _ if text.contains("truncated") => ErrorKind::Incomplete.because(text),
         _ => ErrorKind::Malformed.because(text),
     }
 }

@@ -43,6 +43,10 @@ impl History {
         }
     }
 
+    pub(super) fn names(&self) -> Vec<String> {
+        self.files.iter().map(|file| file.name.clone()).collect()
+    }
+
     /// Returns the files to check again: the one at fault, the first ones that failed, and a few
     /// others in rotation.
     pub(super) fn suspects(&mut self, at_fault: Option<&Path>) -> Vec<SeenFile> {

@@ -1,28 +1,40 @@
 //! Reads objects, values and the planes of arrays from HDF5 files. Nothing here knows about NeXus.
 
-mod allocation;
 mod array;
+mod arrays;
+mod batch;
+mod batch_cache;
 mod chunked;
 mod contiguous;
 mod datatype;
+mod file;
 mod files;
 mod guard;
 mod history;
 mod mapping;
+mod mosaic;
 mod node;
+mod object_header;
 mod plane;
+mod raw;
 mod search;
 mod selection;
 mod shape;
 mod stored;
-mod tiles;
+mod superblock;
+mod unlimited;
 mod values;
 
-pub(crate) use array::{Array, Arrays};
+pub(crate) use array::{Array, SourceName};
+pub(crate) use arrays::Arrays;
 pub(crate) use datatype::of_number;
 pub(crate) use files::Files;
-pub use files::{Lender, LinkResolver, Loan, Options, Origin, TempCopy, has_signature};
+pub use files::{Lender, LinkResolver, Loan, Options, Origin, TempCopy};
 pub(crate) use guard::guarded;
 pub(crate) use node::{Member, Node};
+pub(crate) use object_header::ObjectId;
 pub use plane::Plane;
+pub(crate) use plane::Unwritten;
+pub(crate) use shape::indices_of;
+pub use superblock::has_signature;
 pub(crate) use values::Numbers;

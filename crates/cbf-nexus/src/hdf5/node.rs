@@ -1,7 +1,7 @@
 //! Follows paths to objects, one link at a time.
 
-use super::files::{File, Files};
-use super::guarded;
+use super::file::File;
+use super::files::Files;
 use crate::{Error, ErrorKind, Result};
 use rust_hdf5::{H5Dataset, Hdf5Error, LinkClass};
 use std::sync::Arc;
@@ -49,13 +49,13 @@ impl Node {
         Err(self.with_path(ErrorKind::Malformed.because(cause)))
     }
 
-    pub(super) fn full_path(&self) -> &str {
+    pub(crate) fn full_path(&self) -> &str {
         if self.path.is_empty() { "/" } else { &self.path }
     }
 
     /// Makes a call into `rust-hdf5`, and names this object in its error.
     pub(super) fn call<T>(&self, call: impl FnOnce() -> rust_hdf5::Result<T>) -> Result<T> {
-        guarded(call).map_err(|error| self.with_path(error))
+        self.file.call(call).map_err(|error| self.with_path(error))
     }
 
     pub(super) fn dataset(&self) -> Result<H5Dataset> {
@@ -131,7 +131,9 @@ impl Node {
                     return node.fault("the links go round in a circle");
                 }
                 Some(LinkClass::Soft { path }) => (node, path),
-                Some(LinkClass::External { file, path }) => (Self::root(&files.open(&file)?), path),
+                Some(LinkClass::External { file, path }) => {
+                    (Self::root(&files.open(&node.file, &file)?), path)
+                }
                 Some(_) => return node.fault(format_args!("{name} is a link of an unknown kind")),
             };
             *links += 1;

@@ -4,9 +4,10 @@ use super::Node;
 use super::contiguous::Contiguous;
 use super::datatype::Element;
 use crate::filters::{Chunk, Sink};
-use crate::memory::Aligned;
+use crate::memory::{self, Aligned};
 use crate::{Layout, Result};
 use cbf_compress::Backend;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// The size of a piece. It is large enough that the call for each piece costs little, and small
@@ -20,12 +21,24 @@ pub struct Plane {
     pub(super) element: Element,
     pub(super) shape: [usize; 2],
     pub(super) bytes: PlaneBytes,
+    pub(super) gaps: Vec<Range<usize>>,
+}
+
+/// What to make of a part of a dataset that was never written.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Unwritten {
+    /// It is missing, as a frame's pixels are.
+    IsError,
+    /// It has the dataset's fill value, as the zeros that a mask's writer left out do.
+    IsFill,
 }
 
 pub(super) enum PlaneBytes {
     Chunk(Chunk, Backend),
     /// A contiguous dataset, and the indices of the plane in it.
     Rows(Arc<Contiguous>, Vec<u64>),
+    /// The elements themselves, in their stored byte order.
+    Decoded(Vec<u8>),
 }
 
 /// A sink that gathers decoded blocks, and passes their whole elements to a visitor.
@@ -63,6 +76,67 @@ impl Sink for Pieces<'_> {
 }
 
 impl Plane {
+    pub(super) fn of_decoded(node: &Node, layout: Layout, little_endian: Vec<u8>) -> Self {
+        Self {
+            node: node.clone(),
+            element: Element::little_endian(layout.number),
+            shape: layout.shape,
+            bytes: PlaneBytes::Decoded(little_endian),
+            gaps: Vec::new(),
+        }
+    }
+
+    /// Makes one plane of `count` planes, each below the one before. `read` gives each of them.
+    pub(super) fn stacked(count: usize, read: impl Fn(usize) -> Result<Self>) -> Result<Self> {
+        let first = read(0)?;
+        let part = first.layout();
+        let layout = Layout { shape: [count * part.shape[0], part.shape[1]], ..part };
+        let node = first.node.clone();
+        let mut little_endian = Vec::new();
+        let mut gaps = Vec::new();
+        for plane in std::iter::once(Ok(first)).chain((1..count).map(read)) {
+            let plane = plane?;
+            if plane.layout() != part {
+                return plane.node.fault("its type is not that of the frame's other modules");
+            }
+            // The memory grows with the planes that have been found, so that all of it is earned.
+            let start = little_endian.len();
+            memory::grow(&mut little_endian, part.bytes(), layout.bytes())?;
+            plane.decode(&mut little_endian[start..])?;
+            let before = start / part.number.size;
+            gaps.extend(plane.gaps.iter().map(|gap| before + gap.start..before + gap.end));
+        }
+        Ok(Self { gaps, ..Self::of_decoded(&node, layout, little_endian) })
+    }
+
+    /// Returns the same plane with its elements in memory, and little-endian.
+    pub(super) fn decoded(mut self) -> Result<Self> {
+        let little_endian = if let PlaneBytes::Decoded(bytes) = &mut self.bytes {
+            self.element.make_little_endian(bytes);
+            std::mem::take(bytes)
+        } else {
+            let mut bytes = memory::zeroed(self.layout().bytes())?;
+            self.decode(&mut bytes)?;
+            bytes
+        };
+        let decoded = Self::of_decoded(&self.node, self.layout(), little_endian);
+        Ok(Self { gaps: self.gaps, ..decoded })
+    }
+
+    /// Returns the elements of a [`decoded`](Self::decoded) plane.
+    pub(super) fn decoded_bytes(&self) -> &[u8] {
+        if let PlaneBytes::Decoded(bytes) = &self.bytes { bytes } else { &[] }
+    }
+
+    pub(super) fn into_decoded_bytes(self) -> Vec<u8> {
+        if let PlaneBytes::Decoded(bytes) = self.bytes { bytes } else { Vec::new() }
+    }
+
+    /// Returns the runs of pixels that no source of a virtual dataset covers, in order.
+    pub fn gaps(&self) -> &[Range<usize>] {
+        &self.gaps
+    }
+
     /// Returns the frame's type and shape.
     pub fn layout(&self) -> Layout {
         Layout { number: self.element.number, shape: self.shape }
@@ -72,6 +146,7 @@ impl Plane {
         let outcome = match &self.bytes {
             PlaneBytes::Chunk(chunk, backend) => chunk.decode(sink, *backend),
             PlaneBytes::Rows(dataset, at) => dataset.read(at, sink),
+            PlaneBytes::Decoded(bytes) => sink.put(bytes),
         };
         outcome.map_err(|error| self.node.with_path(error))
     }

@@ -13,6 +13,10 @@ impl Search {
         Self { folders: AllowedFolders::new(Some(master), root) }
     }
 
+    pub(super) fn trusting_symbolic_links(self, is_trusting: bool) -> Self {
+        Self { folders: self.folders.trusting_symbolic_links(is_trusting) }
+    }
+
     /// Returns the paths to try, in order.
     fn candidates(&self, name: &str) -> Vec<PathBuf> {
         let path = Path::new(name);

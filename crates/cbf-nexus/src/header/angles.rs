@@ -5,6 +5,7 @@ use super::chain::{Axes, Chain};
 use super::fields::is_placeholder;
 use super::series::{Series, at};
 use super::units::Unit;
+use crate::groups::Group;
 use crate::hdf5::Node;
 use crate::{Result, mcstas};
 use cbf_experiment::internal::{Site, X, is_close, rotate, tidied, tidy, unit};
@@ -12,6 +13,21 @@ use cbf_experiment::{DetectorHeader, Experiment, Flag, GoniometerAxis, Vector};
 
 /// The names that DECTRIS's files have for the goniometer's axes.
 const AXIS_NAMES: [&str; 4] = ["omega", "phi", "chi", "kappa"];
+
+/// The endings of the names of the fields that state an axis's step.
+const STEP_SUFFIXES: [&str; 4] = ["increment_set", "range_average", "increment", "range"];
+
+/// Rounds a difference of angles. The last digits of a large angle are noise, which taking the
+/// difference has magnified.
+fn rounded(step: f64) -> f64 {
+    tidy((step * 1e9).round() / 1e9)
+}
+
+/// Returns the turn from one angle to another, modulo 360 degrees.
+fn shortest_turn(from: f64, to: f64) -> f64 {
+    let turn = to - from;
+    rounded(if turn.abs() > 180.0 { turn - 360.0 * (turn / 360.0).round() } else { turn })
+}
 
 struct Rotation {
     name: String,
@@ -34,34 +50,55 @@ pub(super) struct Goniometer {
 
 impl Rotation {
     fn read(node: &Node, vector: Vector, starts: Series, fields: &mut Fields<'_>) -> Self {
-        let (group, name) = (Ok(Some(node.parent())), node.name());
-        let mut beside = |suffixes: &[&str]| {
+        let name = node.name();
+        let own_group = Ok(Some(node.parent()));
+        // A DECTRIS master has each angle twice, and its step only in the group `goniometer`.
+        let old_group = fields.find((&fields.groups.sample, "goniometer"));
+        let mut beside = |group: &Group, suffixes: &[&str]| {
             let paths: Vec<_> = suffixes.iter().map(|suffix| format!("{name}_{suffix}")).collect();
-            let candidates: Vec<_> = paths.iter().map(|path| (&group, path.as_str())).collect();
+            let candidates: Vec<_> = paths.iter().map(|path| (group, path.as_str())).collect();
             fields.first(&paths[0], &candidates, |fields, node| {
                 fields.series(node, Unit::Degree, Some(starts.factor)).map(Some)
             })
         };
         // A single end for the whole scan does not belong to any one frame.
-        let ends = beside(&["end"]).filter(|ends| ends.numbers.len() > 1 || !starts.varies);
-        let steps = beside(&["increment_set", "range_average"]);
+        let ends =
+            beside(&own_group, &["end"]).filter(|ends| ends.numbers.len() > 1 || !starts.varies);
+        let mut steps = beside(&own_group, &STEP_SUFFIXES);
+        if steps.is_none() && node.parent().name() != "goniometer" {
+            steps = beside(&old_group, &STEP_SUFFIXES).filter(|steps| !steps.is_zero());
+        }
         Self { name: name.to_owned(), vector, starts, ends, steps }
     }
 
+    /// Returns the rotation during a frame: the one that the file states, or else the way to the
+    /// frame's end, or else the way to the next frame.
     fn step(&self, frame: usize, frame_count: usize) -> Option<f64> {
         let start = self.starts.at(frame)?;
-        // The last digits of a large angle are rounding noise, which taking a difference would
-        // magnify.
+        let by_end = at(&self.ends, frame).map(|end| {
+            // One exposure may well last half a turn or a whole one, but not a little less.
+            let has_wrapped = (270.0..360.0).contains(&(end - start).abs());
+            if has_wrapped { shortest_turn(start, end) } else { rounded(end - start) }
+        });
         let digits = if self.starts.numbers.is_single_precision() { 1e-6 } else { 1e-11 };
-        let rounded = |step: f64| tidy((step * 1e9).round() / 1e9);
-        let by_end = at(&self.ends, frame).map(|end| rounded(end - start));
-        let agrees = |step: &f64| by_end.is_none_or(|it| (it - step).abs() <= digits * start.abs());
-        let by_neighbour = || match self.starts.numbers.len() {
-            1 => (frame_count > 1).then_some(0.0),
-            length if frame + 1 < length => Some(rounded(self.starts.at(frame + 1)? - start)),
-            _ => Some(rounded(start - self.starts.at(frame - 1)?)),
+        let agrees = |step: &f64| {
+            by_end.is_none_or(|it| shortest_turn(it, *step).abs() <= digits * start.abs())
         };
+        let by_neighbour = || self.step_by_neighbours(frame, frame_count);
         at(&self.steps, frame).filter(agrees).or(by_end).or_else(by_neighbour)
+    }
+
+    fn step_by_neighbours(&self, frame: usize, frame_count: usize) -> Option<f64> {
+        if self.starts.numbers.len() == 1 {
+            return (frame_count > 1).then_some(0.0);
+        }
+        let after =
+            |frame: usize| Some(shortest_turn(self.starts.at(frame)?, self.starts.at(frame + 1)?));
+        match (frame.checked_sub(1).and_then(after), after(frame)) {
+            // The last frame of a wedge does not turn all the way to the next wedge.
+            (Some(earlier), Some(later)) if later.abs() > 2.0 * earlier.abs() => Some(earlier),
+            (earlier, later) => later.or(earlier),
+        }
     }
 
     fn moves(&self, frame_count: usize) -> bool {
@@ -145,7 +182,7 @@ fn of_old_dialect(fields: &mut Fields<'_>) -> Vec<Rotation> {
     if rotations.is_empty() {
         return rotations;
     }
-    let spindle = rotations.remove(principal(&rotations, fields.frame_count));
+    let spindle = rotations.remove(principal(&rotations, fields.frame_count()));
     for other in rotations.iter().filter(|axis| !axis.starts.is_zero()) {
         fields.flag(
             &other.name,
@@ -153,6 +190,16 @@ fn of_old_dialect(fields: &mut Fields<'_>) -> Vec<Rotation> {
         );
     }
     vec![spindle]
+}
+
+impl Fields<'_> {
+    /// Returns the number of points in the sample's scan, by the longest of its lists of positions.
+    pub(crate) fn scan_length(&mut self) -> Option<u64> {
+        let goniometer = Goniometer::read(None, &mut Axes::default(), self);
+        let angles = goniometer.rotations.iter().map(|axis| &axis.starts);
+        let all = angles.chain(goniometer.positions.iter().map(|(_, positions)| positions));
+        all.map(|series| series.numbers.len() as u64).max()
+    }
 }
 
 impl Goniometer {
@@ -174,7 +221,7 @@ impl Goniometer {
                 Err(error) => fields.flag("goniometer", fields.explain(&error)),
             }
         }
-        let frame_count = fields.frame_count;
+        let frame_count = fields.frame_count();
         let principal = principal(&rotations, frame_count);
         if let Some(site) = site
             && (!has_chain || site.states_false_spindle)

@@ -1,10 +1,14 @@
 //! Reads what describes the beamline and the sample, and is no part of the geometry.
 
 use super::Fields;
+use super::beam::beam_groups;
 use super::series::{Series, at};
 use super::units::Unit;
+use crate::Result;
+use crate::frames::Channel;
 use crate::groups::subgroup;
-use cbf_experiment::internal::{NOT_A_PROBE, tidy};
+use crate::hdf5::Node;
+use cbf_experiment::internal::NOT_A_PROBE;
 use cbf_experiment::{Experiment, Field, Probe};
 
 /// The values of the beamline that may differ from frame to frame.
@@ -34,27 +38,37 @@ fn read_names(fields: &mut Fields<'_>, common: &mut Experiment) {
     }
 }
 
+/// Reads the threshold. A detector with several channels may list one for each.
+fn read_threshold(
+    node: &Node,
+    channel: &Channel,
+    fields: &mut Fields<'_>,
+) -> Result<Option<Series>> {
+    if channel.count > 1 {
+        let numbers = fields.numbers(node)?;
+        if numbers.len() as u64 == channel.count {
+            let own = numbers.picked([channel.index].into_iter());
+            return fields.in_unit(node, own, Unit::ElectronVolt, None).map(Some);
+        }
+    }
+    fields.plain(node, Unit::ElectronVolt)
+}
+
 impl Beamline {
-    /// Reads the values, and puts those that hold for every frame into `common`. `channel` is the
-    /// name of the threshold whose frames are read.
+    /// Reads the values, and puts those that hold for every frame into `common`.
     pub(super) fn read(
         fields: &mut Fields<'_>,
-        channel: Option<&str>,
+        channel: &Channel,
         common: &mut Experiment,
     ) -> Self {
         read_names(fields, common);
         let groups = fields.groups;
         let files = &fields.arrays.files;
-        // DIALS takes the inverse of this factor for the gain.
-        let factor = fields.number(Field::Gain.name(), &[(&groups.data, "data_scale_factor")]);
-        common.gain = factor.filter(|&factor| factor > 0.0).map(|factor| tidy(1.0 / factor));
-
-        let beams = [&groups.instrument, &groups.sample]
-            .map(|group| subgroup(group, "beam", "NXbeam", files));
+        let beams = beam_groups(fields);
         let fluxes = beams.each_ref().map(|beam| (beam, "total_flux"));
         let attenuator = subgroup(&groups.instrument, "attenuator", "NXattenuator", files);
         let transmissions = [(&attenuator, "attenuator_transmission")];
-        let of_channel = channel.map(|name| format!("{name}_channel/threshold_energy"));
+        let of_channel = channel.name().map(|name| format!("{name}_channel/threshold_energy"));
         let paths = of_channel.as_deref().into_iter().chain(["threshold_energy"]);
         let thresholds: Vec<_> = paths.map(|path| (&groups.detector, path)).collect();
         Self {
@@ -64,7 +78,9 @@ impl Beamline {
                 Unit::Fraction,
                 &transmissions,
             ),
-            threshold: fields.quantity(Field::Threshold.name(), Unit::ElectronVolt, &thresholds),
+            threshold: fields.first(Field::Threshold.name(), &thresholds, |fields, node| {
+                read_threshold(node, channel, fields)
+            }),
         }
     }
 

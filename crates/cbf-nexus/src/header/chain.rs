@@ -3,7 +3,7 @@
 use super::Fields;
 use super::series::Series;
 use super::units::Unit;
-use crate::hdf5::Node;
+use crate::hdf5::{Node, Numbers};
 use crate::{Result, mcstas};
 use cbf_experiment::Vector;
 use cbf_experiment::internal::{add, rotate, scale, unit};
@@ -35,7 +35,8 @@ pub(super) struct Axes(HashMap<(PathBuf, String), Arc<Axis>>);
 impl Axis {
     fn read(node: &Node, fields: &mut Fields<'_>) -> Result<Self> {
         let units = node.text_of("units")?;
-        let is_rotation = match node.text_of("transformation_type")?.as_deref() {
+        let kind = node.text_of("transformation_type")?;
+        let is_rotation = match kind.as_deref() {
             Some("rotation") => true,
             Some("translation") => false,
             Some(other) => {
@@ -43,8 +44,15 @@ impl Axis {
             }
             None => units.as_ref().is_some_and(|name| Unit::Degree.per(name).is_some()),
         };
-        let values =
-            fields.series(node, if is_rotation { Unit::Degree } else { Unit::Millimetre }, None)?;
+        // An axis with no type, no unit and no value only names a direction, such as that of gravity.
+        let is_general = kind.is_none()
+            && units.is_none()
+            && fields.numbers(node).is_ok_and(|it| it.len() == 1 && it.get(0).is_none());
+        let values = if is_general {
+            Series::new(Numbers::of_reals(&[0.0]), 1.0)
+        } else {
+            fields.series(node, if is_rotation { Unit::Degree } else { Unit::Millimetre }, None)?
+        };
         let vector = match node.numbers_of("vector")? {
             Some(vector) => mcstas::turned(vector),
             None if values.is_zero() => [0.0; 3],

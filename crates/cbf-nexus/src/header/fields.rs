@@ -3,6 +3,7 @@
 
 use super::series::Series;
 use super::units::Unit;
+use crate::frames::Scan;
 use crate::groups::{Group, NexusGroups, PLACEHOLDER, inside};
 use crate::hdf5::{Arrays, Node, Numbers};
 use crate::{Error, Result};
@@ -16,7 +17,7 @@ pub(crate) struct Fields<'a> {
     pub(super) groups: &'a NexusGroups,
     pub(super) arrays: &'a Arrays,
     pub(super) flags: Vec<Flag>,
-    pub(super) frame_count: usize,
+    pub(super) scan: Scan,
     /// The number of bytes that the header's values may still take.
     allowance: u64,
     /// Whether the file is in DECTRIS's dialect from before NXmx, whose lengths are all in metres.
@@ -30,21 +31,30 @@ pub(super) fn is_placeholder(node: &Node) -> bool {
 
 impl<'a> Fields<'a> {
     pub(crate) fn new(groups: &'a NexusGroups, arrays: &'a Arrays) -> Self {
-        let is_old = matches!(inside(&groups.entry, "definition", &arrays.files), Ok(None));
+        let has_definition =
+            !matches!(inside(&groups.entry, "definition", &arrays.files), Ok(None));
+        let has_old_geometry =
+            matches!(inside(&groups.detector, "geometry/translation", &arrays.files), Ok(Some(_)));
+        let is_old = !has_definition && (has_old_geometry || !matches!(groups.specific, Ok(None)));
+        let scan = Scan { lengths: Vec::new(), frame_count: 1, data: None };
         let allowance = arrays.files.options.header_bytes;
-        Self { groups, arrays, flags: Vec::new(), frame_count: 1, allowance, is_old }
+        Self { groups, arrays, flags: Vec::new(), scan, allowance, is_old }
+    }
+
+    /// Sets the scan that the lists of values belong to.
+    pub(crate) fn for_scan(self, scan: Scan) -> Self {
+        Self { scan, ..self }
+    }
+
+    pub(super) fn frame_count(&self) -> usize {
+        self.scan.frame_count
     }
 
     /// Returns the number of frames that the detector was told to take.
     pub(crate) fn stated_count(&mut self) -> Option<u64> {
         let specific = &self.groups.specific;
         let mut count = |name| self.number(name, &[(specific, name)]).filter(|&count| count >= 1.0);
-        let stated =
-            count("nimages").map(|images| (images * count("ntrigger").unwrap_or(1.0)) as u64);
-        // At Diamond, `ntrigger` lies in the meta file and is not needed, so its absence is not
-        // flagged.
-        self.flags.clear();
-        stated
+        count("nimages").map(|images| (images * count("ntrigger").unwrap_or(1.0)) as u64)
     }
 
     pub(super) fn flag(&mut self, name: &str, reason: impl ToString) {
@@ -97,7 +107,7 @@ impl<'a> Fields<'a> {
 
     /// Reads a list that has a text for each frame.
     pub(super) fn text_of_each_frame(&mut self, node: &Node) -> Result<Vec<String>> {
-        let texts = node.text_list(self.frame_count as u64, self.allowance)?;
+        let texts = node.text_list(self.frame_count() as u64, self.allowance)?;
         let bytes: usize = texts.iter().map(String::len).sum();
         self.allowance = self.allowance.saturating_sub(bytes as u64);
         Ok(texts)
@@ -105,6 +115,15 @@ impl<'a> Fields<'a> {
 
     pub(super) fn numbers(&mut self, node: &Node) -> Result<Numbers> {
         self.arrays.numbers(node, self.allowance).inspect(|it| self.allowance -= it.bytes() as u64)
+    }
+
+    /// Reads a number, or a list that is meant to have one for each frame.
+    fn numbers_of_frames(&mut self, node: &Node) -> Result<Numbers> {
+        let stored = self.arrays.numbers(node, self.allowance)?;
+        let numbers = self.scan.as_list(node, stored)?;
+        let left = self.allowance.checked_sub(numbers.bytes() as u64);
+        self.allowance = left.ok_or_else(|| node.over_header_limit())?;
+        Ok(numbers)
     }
 
     /// Reads exactly `N` numbers, without converting units.
@@ -127,7 +146,19 @@ impl<'a> Fields<'a> {
         unit: Unit,
         inherited: Option<f64>,
     ) -> Result<Series> {
-        let unscaled = Series::new(self.numbers(node)?, 1.0);
+        let numbers = self.numbers_of_frames(node)?;
+        self.in_unit(node, numbers, unit, inherited)
+    }
+
+    /// Does the same as [`series`](Self::series) for numbers that have been read from `node`.
+    pub(super) fn in_unit(
+        &mut self,
+        node: &Node,
+        numbers: Numbers,
+        unit: Unit,
+        inherited: Option<f64>,
+    ) -> Result<Series> {
+        let unscaled = Series::new(numbers, 1.0);
         let factor = match (node.text_of("units")?, inherited, unit) {
             _ if unscaled.is_zero() && unit != Unit::Degree => 1.0,
             (Some(name), _, _) => match unit.per(&name) {
@@ -137,6 +168,9 @@ impl<'a> Fields<'a> {
             (None, Some(factor), _) => factor,
             (None, None, Unit::Millimetre) if self.is_old => 1e3,
             (None, None, Unit::Millimetre) => return node.fault("it is a length with no unit"),
+            (None, None, Unit::Angstrom) if matches!(self.groups.specific, Ok(None)) => {
+                return node.fault("it is a length with no unit");
+            }
             (None, None, Unit::Angstrom | Unit::Degree) if !self.is_old && !unscaled.is_zero() => {
                 let usual = if unit == Unit::Degree { "degrees" } else { "angstroms" };
                 self.flag(node.name(), format_args!("it has no unit, and is taken as {usual}"));
@@ -152,8 +186,8 @@ impl<'a> Fields<'a> {
         let series = self.series(node, unit, None)?;
         let length = series.numbers.len();
         match series.at(0) {
-            _ if series.varies && length != self.frame_count => {
-                node.fault(format_args!("it has {length} values for {} frames", self.frame_count))
+            _ if series.varies && length != self.frame_count() => {
+                node.fault(format_args!("it has {length} values for {} frames", self.frame_count()))
             }
             None if !series.varies => node.fault("it is not a number"),
             _ if series.is_zero() => Ok(None),

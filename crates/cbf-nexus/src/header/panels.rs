@@ -2,13 +2,12 @@
 //! group, or by the plain fields.
 
 use super::Fields;
-use super::chain::{Axes, Chain, carried, turned};
+use super::chain::Axes;
+use super::module::{Module, panel};
 use super::series::{Series, at};
 use super::units::Unit;
 use crate::Result;
-use crate::groups::of_class;
-use crate::hdf5::Node;
-use cbf_experiment::internal::{X, add, cross, dot, is_close, nearest, scale, tidied, tidy, unit};
+use cbf_experiment::internal::{X, is_close, nearest, scale, tidy};
 use cbf_experiment::{Error, Experiment, Field, Flag, Panel, Vector};
 
 /// The plain fields, which ignore any tilt. Each pair is (fast, slow).
@@ -18,17 +17,6 @@ struct Plain {
     /// pixels.
     center: [Option<(Series, bool)>; 2],
     pixel_size: [Option<Series>; 2],
-}
-
-struct Module {
-    name: String,
-    /// The chains of the fast and slow directions. Each begins with the direction itself.
-    directions: [Chain; 2],
-    /// The detector's own chain, for directions that depend on nothing.
-    mount: Chain,
-    /// The module's first pixel and its size, each as (slow, fast). It is `None` for a detector of
-    /// one module.
-    window: Option<[[usize; 2]; 2]>,
 }
 
 enum Placement {
@@ -83,80 +71,6 @@ impl Plain {
     }
 }
 
-fn panel(origin: Vector, fast: Vector, slow: Vector, pixel_size_mm: [f64; 2]) -> Option<Panel> {
-    let mut panel = Panel::default();
-    (panel.fast_axis, panel.slow_axis) = (tidied(unit(fast)?), tidied(unit(slow)?));
-    (panel.origin_mm, panel.pixel_size_mm) = (tidied(origin), pixel_size_mm);
-    let is_flat = unit(cross(panel.fast_axis, panel.slow_axis)).is_some();
-    (is_flat && origin.iter().all(|part| part.is_finite())).then_some(panel)
-}
-
-impl Module {
-    fn read(
-        group: &Node,
-        is_alone: bool,
-        axes: &mut Axes,
-        fields: &mut Fields<'_>,
-    ) -> Result<Self> {
-        let files = &fields.arrays.files;
-        let mut direction = |name| axes.chain(&group.require(name, files)?, name, fields);
-        let directions = [direction("fast_pixel_direction")?, direction("slow_pixel_direction")?];
-        let mount = match fields.find((&fields.groups.detector, "depends_on")) {
-            Ok(Some(field)) if directions[0].0.len() == 1 => axes.chain_from(&field, fields)?,
-            _ => Chain::default(),
-        };
-        let mut pair =
-            |name| fields.list(&group.require(name, files)?).map(|pair| pair.map(|it| it as usize));
-        // The size of a single module is often written reversed, so the frame's own shape is used
-        // instead.
-        let window = if is_alone { None } else { Some([pair("data_origin")?, pair("data_size")?]) };
-        Ok(Self { name: group.name().to_owned(), directions, mount, window })
-    }
-
-    /// Returns the module's panel, or `None` if its chain gives no flat panel.
-    fn panel(&self, frame: usize) -> Option<Panel> {
-        let step = |Chain(axes): &Chain| {
-            let (own, carriers) = axes.split_first()?;
-            turned(carriers, scale(own.vector, own.values.at(frame)?), frame)
-        };
-        let (fast, slow) = (step(&self.directions[0])?, step(&self.directions[1])?);
-        // One direction may depend on the other, and the other's value is then not part of the
-        // origin.
-        let is_direction = |name: &str| name.ends_with("_pixel_direction");
-        let mut axes = &self.directions[0].0[..];
-        let mut corner = [0.0; 3];
-        while let Some((axis, rest)) =
-            axes.split_first().filter(|(axis, _)| is_direction(axis.node.name()))
-        {
-            (corner, axes) = (add(corner, axis.offset), rest);
-        }
-        // Some beamlines write a vector's three components in place of this value.
-        if axes
-            .iter()
-            .any(|axis| axis.node.name() == "module_offset" && axis.values.numbers.len() == 3)
-        {
-            return None;
-        }
-        let origin = carried(&self.mount.0, carried(axes, corner, frame)?, frame)?;
-        let mut panel =
-            panel(origin, fast, slow, [fast, slow].map(|step| tidy(dot(step, step).sqrt())))?;
-        if let Some([[row, column], [rows, columns]]) = self.window {
-            panel = panel.starting_at([column, row, 0]);
-            (panel.name, panel.size_px) = (Some(self.name.clone()), [columns, rows]);
-        }
-        Some(panel)
-    }
-}
-
-fn modules(axes: &mut Axes, fields: &mut Fields<'_>) -> Result<Vec<Module>> {
-    let Some(detector) = fields.groups.detector.clone()? else { return Ok(Vec::new()) };
-    let mut groups = of_class(&detector, "NXdetector_module", &fields.arrays.files)?;
-    if groups.is_empty() {
-        groups.extend(detector.find("module", &fields.arrays.files)?);
-    }
-    groups.iter().map(|group| Module::read(group, groups.len() == 1, axes, fields)).collect()
-}
-
 fn old_geometry(fields: &mut Fields<'_>) -> Result<Option<[Vector; 3]>> {
     let detector = &fields.groups.detector;
     let two_theta =
@@ -172,9 +86,10 @@ fn old_geometry(fields: &mut Fields<'_>) -> Result<Option<[Vector; 3]>> {
 }
 
 impl Detector {
-    pub(super) fn read(axes: &mut Axes, fields: &mut Fields<'_>) -> Self {
+    /// Reads the geometry. `shape` is that of a frame, if it is known.
+    pub(super) fn read(shape: Option<&[usize]>, axes: &mut Axes, fields: &mut Fields<'_>) -> Self {
         let plain = Plain::read(fields);
-        let placement = modules(axes, fields).and_then(|modules| {
+        let placement = Module::read_all(shape, axes, fields).and_then(|modules| {
             if modules.is_empty() {
                 Ok(old_geometry(fields)?.map_or(Placement::Plain, Placement::Old))
             } else {
@@ -185,6 +100,10 @@ impl Detector {
             plain,
             placement: placement.unwrap_or_else(|error| Placement::Broken(fields.explain(&error))),
         }
+    }
+
+    pub(super) fn has_modules(&self) -> bool {
+        matches!(self.placement, Placement::Modules(_) | Placement::Broken(_))
     }
 
     /// Returns the panels from the file's own geometry, unless that was never filled in.
@@ -209,7 +128,7 @@ impl Detector {
     pub(super) fn describe(
         &self,
         frame: usize,
-        shape: Option<[usize; 2]>,
+        shape: Option<&[usize]>,
         experiment: &mut Experiment,
     ) {
         experiment.distance_mm = at(&self.plain.distance, frame);
@@ -220,7 +139,7 @@ impl Detector {
             (None, Placement::Broken(reason)) => {
                 experiment.geometry_error = Some(Error::Geometry(reason.clone()))
             }
-            (None, Placement::Modules(modules)) if modules.len() > 1 => {
+            (None, Placement::Modules(modules)) if !modules.iter().all(Module::is_whole_frame) => {
                 experiment.geometry_error =
                     Some(Error::Geometry("a module's axes make no flat panel".into()));
             }
@@ -236,10 +155,18 @@ impl Detector {
                 }
             }
         }
-        if let ([lone], Some([rows, columns])) = (&mut experiment.panels[..], shape) {
+        // A window has its size already.
+        if let ([lone], Some(&[.., rows, columns])) = (&mut experiment.panels[..], shape)
+            && lone.size_px == [0; 2]
+        {
             lone.size_px = [columns, rows];
         }
     }
+}
+
+/// Returns whether the plain fields can describe a panel.
+pub(super) fn is_upright(panel: &Panel) -> bool {
+    is_close(panel.fast_axis, X) && is_close(panel.slow_axis, [0.0, -1.0, 0.0])
 }
 
 /// Stores the panels in the experiment. They take precedence over the plain fields, with a flag
@@ -247,11 +174,8 @@ impl Detector {
 fn take_panels(panels: Vec<Panel>, experiment: &mut Experiment) {
     let Some(main) = nearest(&panels).map(|index| &panels[index]) else { return };
     let distance = tidy(main.distance_mm());
-    let center = if panels.len() == 1 { main.beam_center_px() } else { None };
-    if panels.len() == 1
-        && is_close(main.fast_axis, X)
-        && is_close(main.slow_axis, [0.0, -1.0, 0.0])
-    {
+    let center = if panels.len() == 1 { main.beam_center_in_array_px() } else { None };
+    if panels.len() == 1 && is_upright(main) {
         let mut contradict = |name, stated: String| {
             experiment.flags.push(Flag::new(
                 name,

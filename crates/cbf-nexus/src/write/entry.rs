@@ -1,17 +1,17 @@
 //! Writes the groups around the frames, with everything that dxtbx and XDS's plugins look for.
 
 use super::frame_values::{FrameValues, TrustedRange};
+use super::geometry::{DETECTOR, metres, write_geometry};
 use super::group::{Group, NOT_STATED};
 use super::mask::PixelMask;
 use super::notes::material_in_dials;
 use super::sample::write_sample;
-use crate::groups::{FRAME_LINES, HEADER_NOTE};
-use crate::{Class, Number, mcstas};
-use cbf_experiment::internal::{X, Y, Z, tidy};
-use cbf_experiment::{Experiment, Markers, Panel};
+use crate::groups::{FRAME_LINES, HEADER_NOTE, INVERSE_GAIN};
+use crate::{Class, Number};
+use cbf_experiment::internal::tidy;
+use cbf_experiment::{Experiment, Markers};
 use rust_hdf5::Result;
 
-const DETECTOR: &str = "/entry/instrument/detector";
 const UNKNOWN_NAME: &str = "unknown";
 const UNKNOWN_TIME: &str = "1970-01-01T00:00:00Z";
 
@@ -39,7 +39,17 @@ pub(super) fn write_header(
         entry.required_text(name, time.map(|time| time.to_string()).as_deref(), UNKNOWN_TIME)?;
     }
     if let Some(gain) = first.gain.filter(|&gain| gain > 0.0 && gain != 1.0) {
-        data.array("data_scale_factor", &[], &[1.0 / gain])?;
+        data.array("data_scale_factor", &[], &[1.0 / gain])?
+            .with(INVERSE_GAIN, "as DIALS reads it")?;
+    }
+    for (name, track) in
+        [("data_scaling_factor", &values.scaling_factor), ("data_offset", &values.data_offset)]
+    {
+        match track.values() {
+            [] => {}
+            [only] => _ = data.array(name, &[], &[*only])?,
+            each => _ = data.array(name, &[each.len(), 1], each)?,
+        }
     }
     let source = entry.group("source", "NXsource")?;
     source.required_text("name", first.source_name.as_deref(), UNKNOWN_NAME)?;
@@ -71,7 +81,7 @@ fn write_detector(
     detector.quantity("threshold_energy", values.threshold.values(), "eV")?;
     write_geometry(detector, values)?;
     let specific = detector.group("detectorSpecific", "NXcollection")?;
-    let [rows, columns] = values.layout.shape;
+    let [rows, columns] = values.shape.last_chunk().copied().unwrap_or_default();
     for (name, number) in [
         ("nimages", values.count),
         ("ntrigger", 1),
@@ -131,10 +141,6 @@ fn write_identity(detector: &Group, experiment: &Experiment) -> Result<()> {
     Ok(())
 }
 
-fn metres(millimetres: Option<f64>) -> Option<f64> {
-    millimetres.map(|length| tidy(length / 1e3))
-}
-
 fn write_pixel_bounds(detector: &Group, specific: &Group, values: &FrameValues) -> Result<()> {
     let TrustedRange { lowest, highest } = values.trusted;
     if values.overload.varies() {
@@ -153,73 +159,11 @@ fn write_pixel_bounds(detector: &Group, specific: &Group, values: &FrameValues) 
         detector.count("underload_value", lowest)?.into_placeholder(reason)?;
     }
     // DIALS cannot read this type without the depth.
-    if values.layout.number == (Number { class: Class::Unsigned, size: 4 }) {
+    if values.number == (Number { class: Class::Unsigned, size: 4 }) {
         detector.count("bit_depth_readout", 32.0)?;
     }
     if let Some(value) = values.first.undefined_value {
         specific.count("undefined_value", value)?;
     }
     specific.text("markers", values.first.markers.unwrap_or(Markers::None).name()).map(drop)
-}
-
-fn write_geometry(detector: &Group, values: &FrameValues) -> Result<()> {
-    let (first, panel) = (&values.first, values.setting.panel.as_ref());
-    let pixel_size = panel.map(|panel| panel.pixel_size_mm).or(first.pixel_size_mm);
-    // The plain fields cannot describe a panel that moves.
-    let is_still = !values.origin.iter().any(|track| track.varies());
-    let (center, distance) = match panel {
-        _ if !is_still => (None, None),
-        Some(panel) => (panel.beam_center_px(), Some(panel.distance_mm())),
-        None => (first.beam_center_px, first.distance_mm),
-    };
-    detector.quantity("distance", metres(distance).as_slice(), "m")?;
-    for (axis, letter) in ["x", "y"].into_iter().enumerate() {
-        detector.quantity(
-            &format!("{letter}_pixel_size"),
-            metres(pixel_size.map(|it| it[axis])).as_slice(),
-            "m",
-        )?;
-        detector.quantity(
-            &format!("beam_center_{letter}"),
-            center.map(|it| it[axis]).as_slice(),
-            "pixel",
-        )?;
-    }
-    if let Some(panel) = panel {
-        write_module(detector, panel, values)?;
-    }
-    Ok(())
-}
-
-fn write_module(detector: &Group, panel: &Panel, values: &FrameValues) -> Result<()> {
-    let axes = detector.group("transformations", "NXtransformations")?;
-    let (mut carrier, mut offset) = (".".to_owned(), [0.0; 3]);
-    for (axis, name, vector) in [(2, "det_z", Z), (1, "det_y", Y), (0, "det_x", X)] {
-        match *values.origin[axis].values() {
-            [still] if vector != Z => offset[axis] = still,
-            ref positions => {
-                axes.list(name, positions)?.axis(false, vector, &carrier)?;
-                carrier = format!("{DETECTOR}/transformations/{name}");
-            }
-        }
-    }
-    detector.text("depends_on", &carrier)?;
-
-    let module = detector.group("module", "NXdetector_module")?;
-    module.list("data_origin", &[0i64; 2])?;
-    module.list("data_size", &values.layout.shape.map(|length| length as i64))?;
-    let corner = module.array("module_offset", &[], &[0.0])?.axis(false, X, &carrier)?;
-    corner.with_vector("offset", offset)?.with("offset_units", "mm")?;
-    let directions =
-        [("fast_pixel_direction", panel.fast_axis), ("slow_pixel_direction", panel.slow_axis)];
-    for ((name, vector), size) in directions.into_iter().zip(panel.pixel_size_mm) {
-        let direction = module.array(name, &[], &[size])?;
-        let direction = direction.with_vector("offset", [0.0; 3])?.with("offset_units", "mm")?;
-        direction.axis(
-            false,
-            mcstas::turned(vector),
-            &format!("{DETECTOR}/module/module_offset"),
-        )?;
-    }
-    Ok(())
 }

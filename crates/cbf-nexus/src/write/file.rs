@@ -7,7 +7,7 @@ use super::mask::PixelMask;
 use super::notes::notes;
 use crate::error::unsupported;
 use crate::hdf5::{guarded, of_number};
-use crate::{Layout, Result};
+use crate::{Layout, Number, Result};
 use cbf_experiment::internal::Mask;
 use cbf_experiment::{DetectorHeader, Experiment};
 use rust_hdf5::{FilterPipeline, H5Dataset, H5File, LibverBound};
@@ -51,23 +51,49 @@ impl Writer {
     ///
     /// # Errors
     ///
-    /// Fails if the file cannot be created, or if NXmx cannot hold the geometry, as for a detector
-    /// of several panels.
+    /// Fails if the file cannot be created, or if NXmx cannot hold the geometry.
     pub fn create(path: &Path, layout: Layout, count: usize, first: &Experiment) -> Result<Self> {
-        let values = FrameValues::new(first, layout)?;
+        Self::create_for_shape(path, layout.number, &layout.shape, count, first)
+    }
+
+    /// Does the same as [`create`](Self::create) for frames that may have an axis for their modules
+    /// before their rows and columns.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`create`](Self::create) does, or if the shape has another number of axes.
+    pub fn create_for_shape(
+        path: &Path,
+        number: Number,
+        shape: &[usize],
+        count: usize,
+        first: &Experiment,
+    ) -> Result<Self> {
+        if !(2..=3).contains(&shape.len()) {
+            return unsupported(format_args!("NXmx has no frames of the shape {shape:?}"));
+        }
+        let values = FrameValues::new(first, number, shape)?;
+        // Without modules, nothing in the file would tell their axis from one of the scan.
+        if shape.len() == 3 && values.setting.panels.is_empty() {
+            return unsupported(format_args!(
+                "a frame of the shape {shape:?} needs panels, to say where each of its sections lies"
+            ));
+        }
         // Every reader knows the first version of the HDF5 format, with fixed dimensions.
         let file =
             guarded(|| H5File::options().no_locking().libver(LibverBound::Earliest).create(path))?;
         let (root, file) = (Group(file.root_group()), OpenFile(Some(file)));
-        let [rows, columns] = layout.shape.map(|length| length as u64);
+        let of_frames = |count: usize| -> Vec<u64> {
+            [count].iter().chain(shape).map(|&length| length as u64).collect()
+        };
         let (groups, frames) = guarded(|| {
             let entry = root
                 .with("default", "entry")?
                 .group("entry", "NXentry")?
                 .with("default", "data")?;
             let data = entry.group("data", "NXdata")?.with("signal", "data")?;
-            let frames = data.0.new_dataset::<u8>().datatype(of_number(layout.number));
-            let frames = frames.shape([count as u64, rows, columns]).chunk(&[1, rows, columns]);
+            let frames = data.0.new_dataset::<u8>().datatype(of_number(number));
+            let frames = frames.shape(of_frames(count)).chunk(&of_frames(1));
             let frames = frames.filter_pipeline(FilterPipeline::bshuf_lz4()).create("data")?;
             Ok((EntryGroups { entry, data }, frames))
         })?;
@@ -88,8 +114,9 @@ impl Writer {
             None => Some(marked),
         };
         self.frame_bytes += chunk.len() as u64;
-        let index = self.values.count as u64 - 1;
-        guarded(|| self.frames.write_chunk_raw_at(&[index, 0, 0], chunk, 0))
+        let mut indices = vec![0; 1 + self.values.shape.len()];
+        indices[0] = self.values.count as u64 - 1;
+        guarded(|| self.frames.write_chunk_raw_at(&indices, chunk, 0))
     }
 
     /// Keeps the miniCBF header of the frame that was pushed last. Call it for every frame, or for
@@ -117,7 +144,7 @@ impl Writer {
                 return unsupported(cause);
             }
         };
-        let mask = PixelMask::new(&mask, self.frame_bytes)?;
+        let mask = PixelMask::new(&mask, &self.values.shape, self.frame_bytes)?;
         let first_header = self.values.lines.first();
         let header = first_header.as_deref().unwrap_or(detector_header);
         guarded(|| entry::write_header(&self.groups, &self.values, &mask, header))?;

@@ -3,9 +3,9 @@
 
 use super::frame_lines::FrameLines;
 use crate::error::unsupported;
-use crate::{Layout, Result, mcstas};
-use cbf_experiment::internal::{Z, is_close, principal, tidy, written_goniometer};
-use cbf_experiment::{DetectorHeader, Experiment, GoniometerAxis, Panel, Timestamp};
+use crate::{Number, Result, mcstas};
+use cbf_experiment::internal::{Z, add, is_close, principal, scale, tidy, written_goniometer};
+use cbf_experiment::{DetectorHeader, Experiment, GoniometerAxis, Panel, Timestamp, Vector};
 
 /// One value for each frame. As long as all are equal, only one is stored.
 #[derive(Clone, Default)]
@@ -52,31 +52,42 @@ pub struct TrustedRange {
     pub highest: Option<f64>,
 }
 
-/// The positions of a frame's panel and goniometer.
+/// The positions of a frame's panels and goniometer.
 pub(super) struct Positions {
-    pub(super) panel: Option<Panel>,
+    pub(super) panels: Vec<Panel>,
     pub(super) goniometer: Vec<GoniometerAxis>,
 }
 
-impl Positions {
-    fn of(experiment: &Experiment, shape: [usize; 2]) -> Result<Self> {
-        let mut panels = experiment.placed_panels();
-        match &experiment.panels[..] {
-            [_, _, ..] => {
-                return unsupported(format_args!(
-                    "the detector has {} panels, and NXmx is written only for one",
-                    panels.len()
-                ));
-            }
-            [panel] if !panel.fills(shape) => {
+/// Returns the panels as NXmx's modules, whose pixels must run the same way as the frame's.
+fn modules_of(experiment: &Experiment, shape: &[usize]) -> Result<Vec<Panel>> {
+    let mut modules = Vec::new();
+    for mut panel in experiment.placed_panels() {
+        // A panel that was placed by the plain values has no size of its own.
+        if let (true, &[rows, columns]) = (experiment.panels.is_empty(), shape) {
+            panel.size_px = [columns, rows];
+        }
+        let module = panel.in_array_order().filter(|module| {
+            let last = module.size_px.map(|length| length.wrapping_sub(1));
+            module.offset(last, shape).is_some()
+                && module.array_id == experiment.panels.first().and_then(|it| it.array_id.clone())
+        });
+        match module {
+            Some(module) => modules.push(module),
+            None if experiment.panels.is_empty() => {}
+            None => {
                 return unsupported(
-                    "the panel is not the whole array, and NXmx is written only for a panel that is",
+                    "a panel's pixels are not a rectangle of the frame, as NXmx requires",
                 );
             }
-            _ if experiment.source_direction.is_some_and(|source| !is_close(source, Z)) => {
-                return unsupported("the beam is not along Z, which NXmx requires");
-            }
-            _ => {}
+        }
+    }
+    Ok(modules)
+}
+
+impl Positions {
+    fn of(experiment: &Experiment, shape: &[usize]) -> Result<Self> {
+        if experiment.source_direction.is_some_and(|source| !is_close(source, Z)) {
+            return unsupported("the beam is not along Z, which NXmx requires");
         }
         let mut goniometer = Vec::new();
         if experiment.start_angle_deg.is_some() || !experiment.goniometer.is_empty() {
@@ -87,8 +98,17 @@ impl Positions {
                 experiment.start_angle_deg.or(own.and_then(|it| it.angle_deg));
             goniometer[index].name = own.map_or("omega", |axis| &axis.name).to_owned();
         }
-        let panel = if experiment.geometry_error.is_none() { panels.pop() } else { None };
-        Ok(Self { panel, goniometer })
+        let panels = if experiment.geometry_error.is_none() {
+            modules_of(experiment, shape)?
+        } else {
+            Vec::new()
+        };
+        Ok(Self { panels, goniometer })
+    }
+
+    /// Returns how far each panel's origin is from the first panel's.
+    pub(super) fn offsets(&self) -> impl Iterator<Item = Vector> {
+        self.panels.iter().map(|panel| add(panel.origin_mm, scale(self.panels[0].origin_mm, -1.0)))
     }
 
     /// Names what differs between two frames, among the things that NXmx stores only once.
@@ -97,13 +117,17 @@ impl Positions {
             is_close(own.fast_axis, other.fast_axis)
                 && is_close(own.slow_axis, other.slow_axis)
                 && own.pixel_size_mm == other.pixel_size_mm
+                && (own.size_px, own.window()) == (other.size_px, other.window())
         };
         let is_same_axis =
             |(own, other): (&GoniometerAxis, &GoniometerAxis)| is_close(own.vector, other.vector);
-        if self.panel.is_some() != other.panel.is_some()
-            || !self.panel.iter().zip(&other.panel).all(are_alike)
+        if self.panels.len() != other.panels.len()
+            || !self.panels.iter().zip(&other.panels).all(are_alike)
         {
             return Some("the panel's tilt or pixel size");
+        }
+        if !self.offsets().zip(other.offsets()).all(|(own, other)| is_close(own, other)) {
+            return Some("the arrangement of the panels");
         }
         let is_same = self.goniometer.len() == other.goniometer.len()
             && self.goniometer.iter().zip(&other.goniometer).all(is_same_axis);
@@ -111,9 +135,20 @@ impl Positions {
     }
 }
 
+/// Returns whether NXmx's factor and offset can say how a frame's values relate to intensity.
+pub(super) fn is_linear(experiment: &Experiment) -> bool {
+    let applies = |name: &str| experiment.linearity.as_deref().is_none_or(|it| it.contains(name));
+    let is_known = ["linear", "scaling", "offset", "scaling_offset"];
+    experiment.linearity.as_deref().is_none_or(|name| is_known.contains(&name))
+        && experiment.scaling.is_none_or(|it| it == 1.0 || (it != 0.0 && applies("scaling")))
+        && experiment.offset.is_none_or(|it| it == 0.0 || applies("offset"))
+}
+
 /// The header values of all the frames that have been written.
 pub(super) struct FrameValues {
-    pub(super) layout: Layout,
+    pub(super) number: Number,
+    /// A frame's modules if it has an axis for them, its rows and its columns.
+    pub(super) shape: Vec<usize>,
     pub(super) count: usize,
     pub(super) first: Experiment,
     pub(super) setting: Positions,
@@ -124,8 +159,11 @@ pub(super) struct FrameValues {
     pub(super) exposure_time: PerFrame,
     pub(super) exposure_period: PerFrame,
     pub(super) overload: PerFrame,
+    /// The factor and the offset of NXmx, where the true value is (stored + offset) × factor.
+    pub(super) scaling_factor: PerFrame,
+    pub(super) data_offset: PerFrame,
     pub(super) trusted: TrustedRange,
-    /// The panel's origin, in McStas's frame.
+    /// The first panel's origin, in McStas's frame.
     pub(super) origin: [PerFrame; 3],
     /// The angle of each goniometer axis.
     pub(super) angles: Vec<PerFrame>,
@@ -142,10 +180,11 @@ pub(super) struct FrameValues {
 }
 
 impl FrameValues {
-    pub(super) fn new(first: &Experiment, layout: Layout) -> Result<Self> {
-        let setting = Positions::of(first, layout.shape)?;
+    pub(super) fn new(first: &Experiment, number: Number, shape: &[usize]) -> Result<Self> {
+        let setting = Positions::of(first, shape)?;
         Ok(Self {
-            layout,
+            number,
+            shape: shape.to_vec(),
             count: 0,
             first: first.clone(),
             wavelength: PerFrame::default(),
@@ -155,6 +194,8 @@ impl FrameValues {
             exposure_time: PerFrame::default(),
             exposure_period: PerFrame::default(),
             overload: PerFrame::default(),
+            scaling_factor: PerFrame::default(),
+            data_offset: PerFrame::default(),
             trusted: TrustedRange::default(),
             origin: Default::default(),
             angles: vec![PerFrame::default(); setting.goniometer.len()],
@@ -169,7 +210,7 @@ impl FrameValues {
     }
 
     pub(super) fn push(&mut self, experiment: &Experiment) -> Result<()> {
-        let mut setting = Positions::of(experiment, self.layout.shape)?;
+        let mut setting = Positions::of(experiment, &self.shape)?;
         if let Some(part) = self.setting.difference(&setting) {
             return unsupported(format_args!(
                 "{part} is not the first frame's, and an NXmx file has only one"
@@ -183,7 +224,14 @@ impl FrameValues {
         self.exposure_period.push(experiment.exposure_period_s);
         self.overload.push(experiment.overload);
         self.step.push(experiment.angle_increment_deg);
-        let origin = setting.panel.map(|panel| mcstas::turned(panel.origin_mm));
+        let (factor, offset) = if is_linear(experiment) {
+            (experiment.scaling, experiment.offset)
+        } else {
+            (None, None)
+        };
+        self.scaling_factor.push(factor);
+        self.data_offset.push(offset.map(|offset| tidy(offset / factor.unwrap_or(1.0))));
+        let origin = setting.panels.first().map(|panel| mcstas::turned(panel.origin_mm));
         for (axis, track) in self.origin.iter_mut().enumerate() {
             track.push(origin.map(|origin| origin[axis]));
         }

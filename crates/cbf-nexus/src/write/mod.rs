@@ -4,6 +4,7 @@ mod entry;
 mod file;
 mod frame_lines;
 mod frame_values;
+mod geometry;
 mod group;
 mod mask;
 mod notes;

@@ -1,9 +1,9 @@
 //! Says what an NXmx file lacks, and what DIALS will make of that.
 
-use super::frame_values::{FrameValues, PerFrame};
+use super::frame_values::{FrameValues, PerFrame, is_linear};
 use crate::Class;
 use cbf_experiment::internal::principal;
-use cbf_experiment::{Field, Probe};
+use cbf_experiment::{Field, Panel, Probe};
 
 /// Returns DIALS's spelling of a sensor's material, if DIALS knows it in NXmx.
 pub(super) fn material_in_dials(material: &str) -> Option<&'static str> {
@@ -15,7 +15,7 @@ pub(super) fn notes(values: &FrameValues) -> Vec<String> {
     let mut notes = Vec::new();
     let unwritten = [Field::Linearity, Field::Scaling, Field::Offset].map(Field::name);
     for name in values.first.beyond_detector_header() {
-        if unwritten.contains(&name) {
+        if unwritten.contains(&name) && !is_linear(&values.first) {
             notes.push(format!("{name} is left out of the NXmx file"));
         }
     }
@@ -40,7 +40,7 @@ fn on_missing_values(values: &FrameValues) -> Vec<String> {
     if first.wavelength_angstrom.is_none() {
         lacks("wavelength", "DIALS will not open the NXmx file; set wavelength_angstrom");
     }
-    if values.setting.panel.is_none() {
+    if values.setting.panels.is_empty() {
         let outcome = if first.geometry_error.is_some() {
             "DIALS will not open the NXmx file; give it the original frames"
         } else {
@@ -93,9 +93,15 @@ fn on_what_dials_misreads(values: &FrameValues) -> Vec<String> {
             "DIALS refuses NXmx with a sensor of {material}; set sensor_material to Si, CdTe or GaAs"
         ));
     }
-    let number = values.layout.number;
+    let number = values.number;
     if number.size == 8 && number.class != Class::Real {
         notes.push("DIALS cannot read 64-bit integers in NXmx; choose the type f64".into());
+    }
+    let has_stride = |panel: &Panel| panel.window().1 != [(0, 1), (1, 1)];
+    if values.setting.panels.iter().any(has_stride) {
+        notes.push(
+            "a panel skips some of the frame's pixels, and DIALS ignores its data_stride".into(),
+        );
     }
     if values.first.probe == Some(Probe::Neutron) {
         notes.push("DIALS takes neutrons for X-rays; give dials.import probe=neutron".into());

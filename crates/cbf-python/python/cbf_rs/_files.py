@@ -15,12 +15,14 @@ from ._image import Image, Report, wrap_image
 from ._options import (
     Digest,
     Limits,
+    MarkerKind,
     Path,
     Source,
     Target,
     path_of,
     reader,
     resolve,
+    with_choices,
     with_dictionary,
     write_to_file_object,
 )
@@ -41,6 +43,8 @@ def read(
     threads: int = 0,
     limits: Limits | None = None,
     external_root: Path | None = None,
+    channel: str | None = None,
+    markers: MarkerKind | None = None,
 ) -> Image:
     """Read the first array of a path, of bytes or of a binary file object.
 
@@ -54,17 +58,30 @@ def read(
     ``digest="warn"`` returns damaged pixels with a warning, and ``digest="skip"`` is several times
     faster. ``strict`` turns every warning into an error. ``threads=0`` uses all the cores. The
     files that an imgCIF description points to may also lie below ``external_root``.
+
+    In an HDF5 file, a path such as ``"scan.h5::/entry/saxs"`` chooses the frames, and ``channel``
+    one of their thresholds. ``markers`` says which values mark gaps and bad pixels, whatever the
+    file says.
     """
-    engine, resolved = reader(digest, strict, threads, limits, external_root), resolve(source)
+    engine = with_choices(reader(digest, strict, threads, limits, external_root), channel, markers)
+    resolved = resolve(source)
     flat, element_type, shape, header = reading(
         size_of(resolved), lambda: _decode(engine, resolved)
     )
     return wrap_image(_spare.recyclable(flat), element_type, shape, header, path_of(source))
 
 
-def read_header(source: Source, *, strict: bool = False, limits: Limits | None = None) -> Header:
+def read_header(
+    source: Source,
+    *,
+    strict: bool = False,
+    limits: Limits | None = None,
+    channel: str | None = None,
+    markers: MarkerKind | None = None,
+) -> Header:
     """Read the header of the first array, without decoding any pixels."""
-    own, resolved = reader("skip", strict, 1, limits), resolve(source)
+    own = with_choices(reader("skip", strict, 1, limits), channel, markers)
+    resolved = resolve(source)
     engine = reading(size_of(resolved), lambda: own.read_header(resolved))
     warn(path_of(source), engine.warnings())
     return Header._of(engine)

@@ -12,7 +12,7 @@ from ._calls import Call, needs_thread, reading, size_of
 from ._errors import warn
 from ._header import Header
 from ._image import Image, wrap_image
-from ._options import Digest, Limits, Path, reader
+from ._options import Digest, Limits, MarkerKind, Path, reader, with_choices
 
 _Self = TypeVar("_Self", bound="Frames")
 
@@ -68,6 +68,8 @@ class Frames:
     # one file.
     _files: tuple[str, ...] = ()
     _external_root: str | None = None
+    _channel: str | None = None
+    _markers: MarkerKind | None = None
     # Selected frames remember the whole sweep, and the native method and arguments that selected
     # them.
     _origin: "tuple[Frames, str, tuple[int | None, ...]] | None" = None
@@ -81,8 +83,11 @@ class Frames:
         threads: int = 0,
         limits: Limits | None = None,
         external_root: Path | None = None,
+        channel: str | None = None,
+        markers: MarkerKind | None = None,
     ) -> None:
         self._options = (digest, strict, threads, limits)
+        self._channel, self._markers = channel, markers
         if external_root is not None:
             self._external_root = os.path.abspath(external_root)
         if isinstance(source, str | os.PathLike):
@@ -103,7 +108,8 @@ class Frames:
         return reading(math.inf, lambda: _native.Sweep(files, own, True))
 
     def _reader(self) -> _native.Reader:
-        return reader(*self._options, self._external_root)
+        plain = reader(*self._options, self._external_root)
+        return with_choices(plain, self._channel, self._markers)
 
     def _open(self, path: str) -> _native.Sweep:
         own = self._reader()
@@ -129,12 +135,13 @@ class Frames:
 
     def __getstate__(self) -> dict[str, Any]:
         kept = ("paths", "_options", "_is_stack", "_files", "_external_root", "_origin")
-        return {name: getattr(self, name) for name in kept}
+        return {name: getattr(self, name) for name in (*kept, "_channel", "_markers")}
 
     def _with(self: _Self, paths: Iterable[str]) -> _Self:
         """Return a sweep of other files, with the same options."""
         other = type(self).__new__(type(self))
         other._options, other._external_root = self._options, self._external_root
+        other._channel, other._markers = self._channel, self._markers
         other.paths = tuple(paths)
         return other
 

@@ -11,6 +11,7 @@ Path = str | os.PathLike[str]
 Source = Path | bytes | bytearray | memoryview | BinaryIO
 Target = Path | BinaryIO
 Digest = Literal["verify", "warn", "skip"]
+MarkerKind = Literal["none", "pilatus", "eiger", "xds"]
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,14 @@ def reader(
     if external_root is None:
         return plain
     return plain.with_external_root(os.path.abspath(external_root))
+
+
+def with_choices(
+    engine: _native.Reader, channel: str | None, markers: MarkerKind | None
+) -> _native.Reader:
+    if channel is not None:
+        engine = engine.with_channel(channel)
+    return engine if markers is None else engine.with_markers(markers)
 
 
 def with_dictionary(engine: _native.Reader, dictionary: Path | None) -> _native.Reader:

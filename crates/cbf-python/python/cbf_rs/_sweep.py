@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _jobs, _native
-from ._calls import Progress, monitored
+from ._calls import Progress, monitored, reading
 from ._conversion import MergeOptions, Output, OutputOptions, conversion, output
 from ._edits import as_text
 from ._errors import Error, warn
@@ -45,7 +47,7 @@ class Sweep(Stack):
     are in numeric order. Files that each hold many frames form one data set, whose frames are
     numbered from 1. The options are those of ``read``.
 
-    An EIGER master or an NXmx file is a sweep too. Its frames have their stored values, and an
+    An HDF5 file is a sweep too, and ``"scan.h5::/entry/saxs"`` chooses among its stacks. Its frames have their stored values, and an
     image's ``mask`` includes the detector mask. Its links, like those of an imgCIF description, may
     also lead below ``external_root``.
 
@@ -67,6 +69,15 @@ class Sweep(Stack):
         """List the EIGER masters and the NXmx files in a folder. Each opens as a sweep."""
         return _native.Sweep.masters_in(os.fsdecode(folder))
 
+    def other_stacks(self) -> dict[str, tuple[int, ...]]:
+        """Return the other stacks and channels of the first frame's HDF5 file, with their shapes.
+
+        Each key is a name that ``Sweep`` opens. A shape is empty if it is not known yet.
+        """
+        own, path = self._reader(), self.paths[0]
+        stacks = reading(math.inf, lambda: own.other_stacks(path))
+        return {name: tuple(shape) for name, shape in stacks}
+
     def runs(self) -> list[Run]:
         """Return the runs among the files. XDS's files and unnumbered ones belong to none."""
         return [
@@ -81,7 +92,9 @@ class Sweep(Stack):
     def table(
         self, *keys: str, skip_bad: bool = False, progress: Progress = False
     ) -> dict[str, list[Any]]:
-        """Return a column for each field, keyword or tag, ready for pandas.
+        """Return a column for each field, keyword, tag or HDF5 dataset, ready for pandas.
+
+        A key that begins with ``/`` is the path of a dataset, such as an ion chamber's.
 
         Only headers are read. Without keys, the columns are the angles, the exposure, the beam and
         the time. A value that a header lacks is ``None``, with a warning. With ``skip_bad``, a bad
@@ -89,6 +102,10 @@ class Sweep(Stack):
         """
         table, engine = Table(keys or _native.USUAL_COLUMNS), self._engine
         _jobs.run(lambda monitor: engine.visit_headers(table.add, monitor), progress, skip_bad)
+        for key in keys:
+            if key.startswith("/"):
+                read = partial(engine.values_of, key, table.is_read)
+                table.columns[key] = monitored(read)
         warn(None, table.absences())
         return table.columns
 

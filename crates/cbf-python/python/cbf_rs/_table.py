@@ -17,12 +17,12 @@ class Table:
     def __init__(self, keys: Sequence[str]) -> None:
         self.columns: dict[str, list[Any]] = {key: [] for key in keys}
         self._needs_experiment = not _FIELDS.isdisjoint(keys)
-        self._read = 0
+        self.is_read: list[bool] = []
 
     def add(self, engine: _native.Header | None) -> None:
         """Add a row. A frame that cannot be read has no header, and gets a row of ``None``."""
         row = {} if engine is None else self._row(Header._of(engine))
-        self._read += engine is not None
+        self.is_read.append(engine is not None)
         for key, column in self.columns.items():
             column.append(row.get(key))
 
@@ -34,8 +34,9 @@ class Table:
     def absences(self) -> list[str]:
         """Return a message for each key that some headers lack."""
         stated = {key: len(column) - column.count(None) for key, column in self.columns.items()}
+        read = sum(self.is_read)
         return [
-            f"{self._read - count} of the {self._read} headers have no {key}"
+            f"{read - count} of the {read} headers have no {key}"
             for key, count in stated.items()
-            if count < self._read
+            if count < read
         ]

@@ -2,6 +2,7 @@
 
 use crate::base::monitor::OptionalMonitor;
 use crate::{Backend, Dictionary, Limits};
+use cbf_experiment::Markers;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -39,6 +40,12 @@ pub(crate) struct Options {
     pub(crate) backend: Backend,
     pub(crate) watched: OptionalMonitor,
     pub(crate) external_root: Option<Arc<Path>>,
+    pub(crate) trusts_symbolic_links: bool,
+    pub(crate) channel: Option<Arc<str>>,
+    /// The markers that every frame is taken to have, whatever its header says.
+    pub(crate) markers: Option<Markers>,
+    /// Whether the arrays that are panels of one frame are read as that one frame.
+    pub(crate) joins_panels: bool,
     pub(crate) dictionary: Option<Dictionary>,
     /// Whether a header that is cut short is opened all the same, so that its other faults can be
     /// found.
@@ -46,6 +53,12 @@ pub(crate) struct Options {
 }
 
 impl Options {
+    /// Returns the options for a file that is not one of the inputs, or that is taken whole. They
+    /// choose nothing in it.
+    pub(crate) fn without_choices(&self) -> Self {
+        Self { channel: None, markers: None, joins_panels: false, ..self.clone() }
+    }
+
     /// Whether a file is read in the same way under both sets of options. The monitor makes no
     /// difference.
     pub(crate) fn has_same_choices(&self, other: &Self) -> bool {
@@ -58,6 +71,10 @@ impl Options {
             backend,
             watched: _,
             external_root,
+            trusts_symbolic_links,
+            channel,
+            markers,
+            joins_panels,
             dictionary,
             is_validating,
         } = other;
@@ -66,6 +83,9 @@ impl Options {
             && (self.limits, self.backend, self.is_validating)
                 == (*limits, *backend, *is_validating)
             && self.external_root == *external_root
+            && self.trusts_symbolic_links == *trusts_symbolic_links
+            && (&self.channel, self.markers, self.joins_panels)
+                == (channel, *markers, *joins_panels)
             && self.dictionary.as_ref().map(address) == dictionary.as_ref().map(address)
     }
 }

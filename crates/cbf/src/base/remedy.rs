@@ -44,6 +44,8 @@ pub enum Remedy {
     ChooseOneRun,
     /// Choose among a file's arrays, with [`Conversion::array`](crate::jobs::Conversion::array).
     ChooseArray,
+    /// Name one of an HDF5 file's stacks of frames, by opening `FILE::/path`.
+    NameStack,
 }
 
 impl Remedy {
@@ -60,6 +62,7 @@ impl Remedy {
             Self::SkipBadFrames => "skip_bad_frames",
             Self::ChooseOneRun => "choose_one_run",
             Self::ChooseArray => "choose_array",
+            Self::NameStack => "name_stack",
         }
     }
 }
@@ -77,6 +80,7 @@ impl fmt::Display for Remedy {
             Self::SkipBadFrames => "Conversion::skip_bad",
             Self::ChooseOneRun => "Merge::allow_mixture",
             Self::ChooseArray => "Conversion::array",
+            Self::NameStack => "FILE::/path",
         })
     }
 }

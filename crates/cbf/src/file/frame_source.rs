@@ -5,6 +5,7 @@
 
 use super::section::{Destination, StoredSection, Visitor};
 use crate::base::options::Options;
+use crate::experiment::Reading;
 use crate::{
     ArrayInfo, Backend, DigestState, ElementType, Experiment, Header, Pixels, Result, Statistics,
     Warning,
@@ -89,12 +90,36 @@ pub(crate) trait FrameSource: Any + Send + Sync {
         Ok(None)
     }
 
+    /// Whether a writer may still be adding frames.
+    fn may_grow(&self) -> bool {
+        false
+    }
+
+    /// Lists the other stacks of frames that the file holds, for a format that has datasets.
+    fn other_stacks(&self) -> Vec<StackInFile> {
+        Vec::new()
+    }
+
+    /// Reads the dataset at a path, if the file has one, and matches its values with the frames.
+    fn values_of(&self, _dataset: &str) -> Result<Option<ValueOfFrame>> {
+        Ok(None)
+    }
+
     /// A frame's binary section, if it has one in this file. The sections of a batch are hashed
     /// side by side.
     fn section(&self, _frame: usize) -> Option<&StoredSection> {
         None
     }
 }
+
+/// A stack of frames, by its path inside its file.
+pub(crate) struct StackInFile {
+    pub(crate) path: String,
+    pub(crate) shape: Vec<usize>,
+}
+
+/// Gives the value that a dataset has for the frame at an index.
+pub(crate) type ValueOfFrame = Box<dyn Fn(usize) -> Option<Reading> + Send + Sync>;
 
 /// Which values of a frame are wanted.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -108,7 +108,7 @@ impl Frame {
         let outcome = match (self.part, self.file.holds()) {
             (Some(index), _) => call(&**source, index),
             (None, Holds::Pages) => call(&*AllFrames::of(source.clone()), 0),
-            (None, Holds::DataSet) if source.frame_count() > 1 => {
+            (None, _) if source.frame_count() > 1 && self.file.document().is_none() => {
                 Err(ErrorKind::Unsupported.because(format_args!(
                     "it is a data set of {} frames, so it cannot be one frame of another; open it alone, or open its master file",
                     source.frame_count()

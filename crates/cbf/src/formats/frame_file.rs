@@ -1,9 +1,11 @@
 //! An open file of frames, in any format.
 
 use super::all_frames::AllFrames;
+use super::joined_panels::JoinedPanels;
 use super::table::{Format, Holds};
 use crate::base::options::Options;
-use crate::file::frame_source::FrameSource;
+use crate::file::frame_source::{FrameSource, StackInFile, ValueOfFrame};
+use crate::io::stack_path;
 use crate::io::storage::Storage;
 use crate::{ArrayInfo, Document, Error, ErrorKind, Result};
 use cbf_files::FileVersion;
@@ -33,10 +35,65 @@ pub struct FrameFile {
     pub(crate) options: Options,
 }
 
+/// A stack of frames that a file holds besides the one that is open; see
+/// [`FrameFile::other_stacks`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OtherStack {
+    /// The name that opens it, in the form `FILE::/path`.
+    pub name: PathBuf,
+    /// The shape of all its frames together, slowest axis first. It is empty if they lie in other
+    /// files that have not been opened.
+    pub shape: Vec<usize>,
+}
+
 impl FrameFile {
     /// The file's name, or `-` for a stream.
     pub fn path(&self) -> &Path {
         self.storage.name().unwrap_or(Path::new("-"))
+    }
+
+    /// The name that opens these frames again. It is the file's, followed by `::` and a path if it
+    /// was opened so.
+    pub fn name(&self) -> PathBuf {
+        stack_path::joined(self.path(), self.storage.identity().stack.as_deref())
+    }
+
+    /// Lists the stacks of frames that an HDF5 file holds besides the one that is open, and that
+    /// one's other channels. This goes through all of the file's groups.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/facilities/saxs.nxs");
+    /// # #[cfg(feature = "nexus")] {
+    /// let reader = cbf::Reader::new();
+    /// let others = reader.open_any(path)?.other_stacks();
+    /// assert!(others[0].name.ends_with("entry/waxs/data"));
+    /// assert_eq!(reader.open_any(&others[0].name)?.info()?.shape(), [6, 6, 8]);
+    /// # }
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    pub fn other_stacks(&self) -> Vec<OtherStack> {
+        let named = |stack: StackInFile| OtherStack {
+            name: stack_path::joined(self.path(), Some(&stack.path)),
+            shape: stack.shape,
+        };
+        self.source.other_stacks().into_iter().map(named).collect()
+    }
+
+    /// Returns the file with the arrays that are panels of one frame joined, if it has such.
+    pub(crate) fn with_joined_panels(self) -> Self {
+        let source = JoinedPanels::of(&self.source).unwrap_or(self.source);
+        Self { source, options: Options { joins_panels: true, ..self.options }, ..self }
+    }
+
+    /// See [`FrameSource::may_grow`].
+    pub(crate) fn may_grow(&self) -> bool {
+        self.source.may_grow()
+    }
+
+    /// See [`FrameSource::values_of`].
+    pub(crate) fn values_of(&self, dataset: &str) -> Result<Option<ValueOfFrame>> {
+        self.source.values_of(dataset).map_err(|error| self.with_location(error, None))
     }
 
     /// The whole document, if the file is a CBF or an imgCIF.

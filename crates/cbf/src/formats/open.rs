@@ -5,6 +5,7 @@ use super::frame_file::FrameFile;
 use super::reader_spec::{OpenRequest, Purpose};
 use super::table::{Format, Holds};
 use super::unread::UnreadSpec;
+use super::with_markers::WithMarkers;
 use crate::base::options::Options;
 use crate::file::external::{Link, LinkedFormats, LinkedSource};
 use crate::file::reader::{decode_streaming, read_head_only, refuse_before_loading};
@@ -92,6 +93,9 @@ impl<'a> Opener<'a> {
             if format.is_cif() {
                 refuse_other_formats(storage.in_memory().map_or(&[], |bytes| bytes))?;
             }
+            if matches!(self.purpose, Purpose::Frames) && format.spec().holds != Holds::DataSet {
+                self.refuse_choices(&*storage)?;
+            }
             let request = OpenRequest {
                 options,
                 purpose: self.purpose,
@@ -99,13 +103,31 @@ impl<'a> Opener<'a> {
                 linked_formats: LINKED_FORMATS,
             };
             let source = (reader.open)(storage.clone(), &request)?;
-            Ok(FrameFile { source, storage, format, options: options.clone() })
+            let source = match options.markers {
+                Some(markers) if format.spec().holds == Holds::Pages => {
+                    WithMarkers::of(source, markers)
+                }
+                _ => source,
+            };
+            let file = FrameFile { source, storage, format, options: options.clone() };
+            Ok(if options.joins_panels { file.with_joined_panels() } else { file })
         };
         open().map_err(|error| explain(error, format, storage.name()))
     }
 
+    /// Fails if a stack or a channel has been named, for a file that has neither.
+    fn refuse_choices(&self, storage: &dyn Storage) -> Result<()> {
+        let chosen = match (&storage.identity().stack, &self.options.channel) {
+            (Some(path), _) => path.clone(),
+            (None, Some(name)) => format!("channel {name}"),
+            (None, None) => return Ok(()),
+        };
+        Err(ErrorKind::NoArray.because(format_args!("it has no {chosen}, since it is not HDF5")))
+    }
+
     /// Parses an ordinary detector's CBF without loading its pixels. It declines any other file.
     pub(crate) fn read_head_only(&self, storage: &dyn Storage) -> Option<Document> {
+        self.refuse_choices(storage).ok()?;
         read_head_only(storage, self.options, is_cif)
     }
 
@@ -116,6 +138,9 @@ impl<'a> Opener<'a> {
         destination: &mut dyn Destination,
         chunk: &mut Vec<u8>,
     ) -> Result<Option<Header>> {
+        if self.refuse_choices(storage).is_err() {
+            return Ok(None);
+        }
         decode_streaming(storage, self.options, is_cif, destination, chunk)
     }
 }

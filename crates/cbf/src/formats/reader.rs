@@ -9,8 +9,8 @@ use crate::file::section::{BufferOrNew, Destination, Slice};
 use crate::io::bytes::FileBytes;
 use crate::io::storage::{BorrowedBytes, MemoryFile, Storage};
 use crate::{
-    Backend, Dictionary, Digest, Document, Element, FrameFile, Header, Image, Limits, Pixels,
-    Report, Result,
+    Backend, Dictionary, Digest, Document, Element, FrameFile, Header, Image, Limits, Markers,
+    Pixels, Report, Result,
 };
 use std::io::Read;
 use std::path::Path;
@@ -88,6 +88,47 @@ impl Reader {
     #[must_use]
     pub fn external_root(mut self, folder: impl AsRef<Path>) -> Self {
         self.options.external_root = Some(folder.as_ref().into());
+        self
+    }
+
+    /// Lets a symbolic link in an HDF5 master's folder lead to a data file anywhere. By default it
+    /// must lead into that folder or the [external root](Self::external_root), since a folder that
+    /// someone has sent could otherwise make the program read any of the user's HDF5 files.
+    #[must_use]
+    pub fn trust_symbolic_links(mut self, is_trusting: bool) -> Self {
+        self.options.trusts_symbolic_links = is_trusting;
+        self
+    }
+
+    /// Reads this channel of HDF5 data that have one for each energy threshold. A file that lacks
+    /// it cannot be opened.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/facilities/thresholds.nxs");
+    /// # #[cfg(feature = "nexus")] {
+    /// let sweep = cbf::Sweep::open(path)?.reader(cbf::Reader::new().channel("threshold_2"));
+    /// assert_eq!(sweep.header(0)?.experiment().threshold_ev, Some(9000.0));
+    /// # }
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    #[must_use]
+    pub fn channel(mut self, name: &str) -> Self {
+        self.options.channel = Some(name.into());
+        self
+    }
+
+    /// Takes every frame to have these markers for its gaps and bad pixels, whatever its file says.
+    /// A detector mask still counts.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+    /// assert!(cbf::read(path)?.statistics().gaps > 0);
+    /// assert_eq!(cbf::Reader::new().markers(cbf::Markers::None).read(path)?.statistics().gaps, 0);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    #[must_use]
+    pub fn markers(mut self, markers: Markers) -> Self {
+        self.options.markers = Some(markers);
         self
     }
 
@@ -297,6 +338,7 @@ impl Reader {
 
     /// Opens a CBF, an imgCIF, or with its feature a `.npy`, TIFF or HDF5 file. Its content tells
     /// its format, whatever its name, and gzip and bzip2 are undone. [`FrameFile`] has an example.
+    /// A path of the form `FILE::/path` names an entry, a detector, a group or a dataset of HDF5.
     ///
     /// # Errors
     ///

@@ -2,10 +2,11 @@
 
 use super::bytes::GrowingBytes;
 use super::layer::{Layer, peek};
+use super::stack_path::StackPath;
 use super::storage::{DiskFile, Identity, MemoryFile, Storage, open_with_metadata};
 use super::wrapping::Wrapping;
 use crate::base::options::Options;
-use crate::{Limits, Place, Result};
+use crate::{ErrorKind, Limits, Place, Result};
 use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
@@ -46,8 +47,15 @@ impl Loader {
     }
 
     /// Opens a path. A regular file stays on the disk. A pipe or a device can be read only once, so
-    /// it is loaded.
+    /// it is loaded. The path may have the form `FILE::/path`.
     pub(crate) fn open(&self, path: &Path) -> Result<Arc<dyn Storage>> {
+        if let Some(StackPath { file, inside }) = StackPath::parse(path) {
+            if file.exists() && !file.is_file() {
+                let cause = "a path after :: names frames in a regular file, and this is none";
+                return Err(ErrorKind::Usage.because(cause).in_file(file));
+            }
+            return Ok(Arc::new(DiskFile::open(&file)?.with_stack(inside)));
+        }
         let (file, metadata) = open_with_metadata(path)?;
         if metadata.is_file() {
             return Ok(Arc::new(DiskFile::new(file, &metadata, path)));
@@ -104,7 +112,8 @@ impl Loader {
             let (wrapping, mut stream) = peek(Layer::of_stream(input, &self.limits))?;
             let bytes = self.read_inner(&mut stream, 0, Vec::new())?;
             io::copy(&mut stream, &mut io::sink())?;
-            let identity = Identity { name: name.map(Path::to_owned), version: None, wrapping };
+            let identity =
+                Identity { name: name.map(Path::to_owned), version: None, wrapping, stack: None };
             Ok(MemoryFile { bytes: bytes.finish(), identity })
         };
         shared(load(), name)

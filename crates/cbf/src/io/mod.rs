@@ -8,5 +8,6 @@ pub(crate) mod layer;
 pub(crate) mod load;
 pub(crate) mod neighbours;
 pub(crate) mod output;
+pub(crate) mod stack_path;
 pub(crate) mod storage;
 pub(crate) mod wrapping;

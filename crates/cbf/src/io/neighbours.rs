@@ -64,7 +64,8 @@ impl Neighbours for FolderNeighbours {
 
     fn path(&self, name: &str) -> Option<PathBuf> {
         let root = self.options.external_root.as_deref();
-        let folders = AllowedFolders::new(self.file.as_deref(), root);
+        let folders = AllowedFolders::new(self.file.as_deref(), root)
+            .trusting_symbolic_links(self.options.trusts_symbolic_links);
         let mut found =
             folders.iter().filter_map(|folder| plain_or_wrapped(&folder.join(name_beside(name))));
         // Opening a pipe would wait for ever.

@@ -51,9 +51,12 @@ pub(crate) struct Identity {
     pub(crate) version: Option<FileVersion>,
     /// The outermost of the wrappers that have been undone.
     pub(crate) wrapping: Wrapping,
+    /// The path of the frames inside the file, if its name was given as `FILE::/path`.
+    pub(crate) stack: Option<String>,
 }
 
-static NAMELESS: Identity = Identity { name: None, version: None, wrapping: Wrapping::None };
+static NAMELESS: Identity =
+    Identity { name: None, version: None, wrapping: Wrapping::None, stack: None };
 
 impl dyn Storage + '_ {
     pub(crate) fn name(&self) -> Option<&Path> {
@@ -102,8 +105,14 @@ impl DiskFile {
             name: Some(path.to_owned()),
             version: Some(FileVersion::of(metadata)),
             wrapping: Wrapping::None,
+            stack: None,
         };
         Self { file, length: metadata.len(), identity }
+    }
+
+    pub(super) fn with_stack(mut self, stack: String) -> Self {
+        self.identity.stack = Some(stack);
+        self
     }
 }
 

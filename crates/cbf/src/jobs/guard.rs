@@ -200,7 +200,9 @@ impl Guard<'_> {
         if Format::of_name(output).is_none_or(|named| named.spec().holds != Holds::DataSet) {
             return Ok(());
         }
-        let Ok(old) = Opener::new(&self.sweep.options).open_path(output) else { return Ok(()) };
+        let Ok(old) = Opener::new(&self.sweep.options.without_choices()).open_path(output) else {
+            return Ok(());
+        };
         if old.other_files().iter().any(|path| inputs.contains(&real_path(path))) {
             return Err(refusal(
                 output,

@@ -8,7 +8,17 @@ use crate::array::element::Output;
 use crate::file::image::Marking;
 use crate::file::section::{BufferOrNew, Visitor};
 use crate::sweep::names::{Listing, Name, Origin};
-use crate::{Backend, ElementType, Error, ErrorKind, Header, Result, Warning};
+use crate::{Backend, ElementType, Error, ErrorKind, Header, PixelState, Result, Warning};
+
+fn use_usual_marks(counts: &mut [i32], gap: i32, bad: i32) {
+    for count in counts {
+        if *count == gap {
+            *count = -1;
+        } else if *count == bad {
+            *count = -2;
+        }
+    }
+}
 
 /// Returns a visitor that writes a frame's pixels into `counts`.
 fn counts_visitor<'c>(
@@ -21,8 +31,12 @@ fn counts_visitor<'c>(
     let unfit = |cause: &dyn std::fmt::Display| {
         ErrorKind::Unsupported.because(format_args!("the pixels are not 32-bit counts: {cause}"))
     };
-    let mut marking =
-        matches!(element_type, U8 | U16 | U32).then(|| Marking::new(header, element_type, backend));
+    let mut marking = matches!(element_type, U8 | U16 | U32)
+        .then(|| Marking::to_type(ElementType::I32, header, element_type, backend));
+    // Frames in which -1 and -2 are counts have other marks, which XDS does not know.
+    let rule = header.pixel_rule(element_type);
+    let low_marks =
+        [PixelState::Gap, PixelState::Bad].map(|state| rule.marker(state).filter(|&it| it < -2.0));
     Box::new(move |start, piece| {
         let output = Output::new(&mut counts[start..start + piece.len()]);
         match &mut marking {
@@ -31,7 +45,17 @@ fn counts_visitor<'c>(
             None if matches!(element_type, F32 | F64 | Complex) => {
                 Err(unfit(&format_args!("they are {element_type}")))
             }
-            None => cast::exact(piece, output, backend).map_err(|error| unfit(&error)),
+            None => {
+                cast::exact(piece, output, backend).map_err(|error| unfit(&error))?;
+                if let [Some(gap), Some(bad)] = low_marks {
+                    use_usual_marks(
+                        &mut counts[start..start + piece.len()],
+                        gap as i32,
+                        bad as i32,
+                    );
+                }
+                Ok(())
+            }
         }
     })
 }
@@ -42,15 +66,17 @@ impl Sweep {
     fn numbered(&self, number: u64) -> Result<(Members, usize)> {
         // A detector may have written more of a template's frames since the sweep was opened.
         if let Members::Files(listing @ Listing { origin: Origin::Template, .. }) = self.members()
-            && let Some(Name::Numbered(template, _)) = listing.names.first()
+            && let Some(first) = listing.names.first()
+            && let Name::Numbered(template, _) = first.file()
         {
-            let name = Name::Numbered(template.clone(), number);
+            let name = Name::Numbered(template.clone(), number).with_stack(first.stack());
             return Ok((Members::Files(listing.with_names(vec![name])), 0));
         }
         let is_it = |&index: &usize| self.number(index).unwrap_or(index as u64 + 1) == number;
         let absent = || {
             let cause = format!("no frame has this number; there are {}", self.len());
-            ErrorKind::NoArray.because(cause).named(self.path(0).ok().as_deref())
+            let kind = if self.may_grow() { ErrorKind::Incomplete } else { ErrorKind::NoArray };
+            kind.because(cause).named(self.path(0).ok().as_deref())
         };
         Ok((self.members().clone(), (0..self.len()).find(is_it).ok_or_else(absent)?))
     }

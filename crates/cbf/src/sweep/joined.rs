@@ -1,7 +1,7 @@
 //! Joins several files of many frames each into one data set. LImA and Lambda detectors split a
 //! scan in this way.
 
-use super::names::{Listing, NameGroups, Origin};
+use super::names::{Listing, Name, NameGroups, Origin};
 use crate::base::memory::BATCH_BYTES;
 use crate::base::options::Options;
 use crate::base::parallel;
@@ -48,12 +48,13 @@ struct FileSummary {
 }
 
 impl FileSummary {
-    fn of(path: &Path, options: &Options) -> Result<Self> {
+    fn of(name: &Name, options: &Options) -> Result<Self> {
+        let path = name.path();
         // A pipe can be read only once, so its bytes would be gone when its frames are wanted.
         if path.exists() && !path.is_file() {
             return Err(ErrorKind::Unsupported.because("it is not a regular file"));
         }
-        let file = Opener::new(options).open_path(path)?;
+        let file = Opener::new(options).open_path(&name.in_full())?;
         if file.frame_count() == 0 {
             return Err(ErrorKind::NoArray.because("it holds no array"));
         }
@@ -73,8 +74,10 @@ fn seem_to_hold_many(listing: &Listing, options: &Options) -> bool {
     let opener = Opener::new(options);
     let count = listing.names.len();
     for index in BTreeSet::from([0, 1, count.saturating_sub(1)]).range(..count) {
-        let path = listing.names[*index].path();
-        let Some(Ok(storage)) = path.is_file().then(|| opener.loader().open(&path)) else {
+        let name = &listing.names[*index];
+        let Some(Ok(storage)) =
+            name.path().is_file().then(|| opener.loader().open(&name.in_full()))
+        else {
             continue;
         };
         // One CBF with a single frame settles the question, so the commonest kind of run costs one
@@ -108,8 +111,9 @@ impl JoinedFiles {
         let threads = parallel::thread_count(options.threads);
         let paths: Vec<_> = listing.names.iter().map(|name| name.path()).collect();
         let file_options = Options { threads: 1, ..options.clone() };
-        let counted =
-            parallel::map(threads, paths.iter(), |path| FileSummary::of(path, &file_options));
+        let counted = parallel::map(threads, listing.names.iter(), |name| {
+            FileSummary::of(name, &file_options)
+        });
         let opened = || counted.iter().flatten();
 
         // A master among its own data files would make each frame count twice.
@@ -192,6 +196,10 @@ impl JoinedFiles {
         self.listing().names[self.file_of(frame)].path()
     }
 
+    pub(super) fn name_of(&self, frame: usize) -> PathBuf {
+        self.listing().names[self.file_of(frame)].in_full()
+    }
+
     /// Adds a frame's file to an error, and the frame's number within that file.
     pub(super) fn with_location(&self, error: Error, frame: usize) -> Error {
         if error.path().is_some() {
@@ -209,7 +217,8 @@ impl JoinedFiles {
     pub(super) fn open(&self, frame: usize, options: &Options) -> Result<Frame> {
         let (index, path) = (self.file_of(frame), self.path_of(frame));
         let entry = self.open.entry(index, self.layout.cache_bytes);
-        let file = entry.get(|| Ok(&path), |path| Opener::new(options).open_path(path))?;
+        let file =
+            entry.get(|| Ok(&path), |_| Opener::new(options).open_path(&self.name_of(frame)))?;
         entry.set_bytes(file.storage.bytes_in_memory());
 
         let (start, end) = (self.layout.starts[index], self.layout.starts[index + 1]);

@@ -72,6 +72,16 @@ impl Members {
         }
     }
 
+    /// Returns the name that opens a frame's stack: its file's path, with `::` and a path inside it
+    /// if it was named so.
+    pub(crate) fn name(&self, index: usize) -> PathBuf {
+        match self {
+            Self::Files(listing) => listing.names[index].in_full(),
+            Self::Whole(file) | Self::Parts(file, _) => file.name(),
+            Self::Joined(files, range) => files.name_of(range.start + index),
+        }
+    }
+
     /// Returns the file that a frame's output is named after. Joined files all use the first, so
     /// that their outputs form one run.
     pub(crate) fn path_for_naming(&self, index: usize) -> PathBuf {
@@ -115,11 +125,12 @@ impl Members {
             Self::Files(listing) => {
                 // Opening every frame of a run to look for links, which no detector writes, would
                 // double the reading.
-                let may_be_master = |path: &PathBuf| {
-                    Format::of_name(path).is_some_and(|it| it.spec().holds == Holds::DataSet)
+                let may_be_master = |name: &&Name| {
+                    let path = name.path();
+                    Format::of_name(&path).is_some_and(|it| it.spec().holds == Holds::DataSet)
                         && path.is_file()
                 };
-                let paths = listing.names.iter().map(Name::path).filter(may_be_master);
+                let paths = listing.names.iter().filter(may_be_master).map(Name::in_full);
                 let files = paths.flat_map(|path| Opener::new(options).open_path(&path));
                 files.flat_map(|file| file.other_files()).collect()
             }
@@ -147,7 +158,7 @@ impl Members {
         options.watched.check()?;
         match self {
             Self::Files(_) => {
-                let storage = Opener::new(options).loader().open(&self.path(index))?;
+                let storage = Opener::new(options).loader().open(&self.name(index))?;
                 self.open_own_file(storage, options, buffer)
             }
             Self::Joined(files, range) => files.open(range.start + index, options),
@@ -188,7 +199,7 @@ impl Members {
         }
         options.watched.check()?;
         let opener = Opener::new(options);
-        let storage = opener.loader().open(&self.path(index))?;
+        let storage = opener.loader().open(&self.name(index))?;
         match quick(opener, &*storage)? {
             Some(found) => Ok(Route::Quick(found)),
             None => self.open_own_file(storage, options, Vec::new()).map(Route::General),

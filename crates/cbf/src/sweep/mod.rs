@@ -4,6 +4,7 @@ mod alike;
 mod arrays;
 mod changes;
 mod counts;
+mod dataset_values;
 mod driver;
 mod frames;
 mod inputs;

@@ -2,11 +2,13 @@
 
 use super::joined::JoinedFiles;
 use super::members::Members;
+use super::open_file::OpenFile;
 use crate::base::monitor::OptionalMonitor;
 use crate::base::options::Options;
 use crate::formats::open::Opener;
+use crate::io::stack_path::StackPath;
 use crate::sweep::names::{Listing, Origin};
-use crate::{ArrayInfo, Document, ErrorKind, FrameFile, Monitor, Reader, Result};
+use crate::{ArrayInfo, Document, Error, ErrorKind, FrameFile, Monitor, Reader, Result};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -66,7 +68,8 @@ impl Sweep {
     /// | `run_####.cbf` or `run_????.cbf` | Every number from the least to the greatest that is found, even if some files are missing |
     /// | A file | Its arrays, its pages, or the first of the three axes of a `.npy` file |
     /// | An imgCIF description | The [external](crate::Array::is_external) arrays that it points to, with its headers |
-    /// | An EIGER master, a data file or an NXmx file | Its frames with their stored values, wherever they are linked from |
+    /// | An HDF5 file, such as an EIGER master or an NXmx file | Its frames with their stored values, wherever they are linked from |
+    /// | `scan.h5::/entry2/saxs` | Those of that entry, detector, group or dataset in an HDF5 file, which may be named by a template too |
     /// | A template of files that each hold many frames | All of those frames, numbered from 1 |
     ///
     /// ```
@@ -122,7 +125,9 @@ impl Sweep {
     /// Returns whether [`open`](Self::open) treats a path as a name template: its name has `#` or
     /// `?`, and no file has that name.
     pub fn is_template(path: impl AsRef<Path>) -> bool {
-        crate::sweep::names::Template::parse(path.as_ref()).is_some() && !path.as_ref().exists()
+        let stack = StackPath::parse(path.as_ref());
+        let path = stack.as_ref().map_or(path.as_ref(), |stack| &stack.file);
+        crate::sweep::names::Template::parse(path).is_some() && !path.exists()
     }
 
     /// Uses a reader's options: the digest check, the threads, strictness and the limits. They also
@@ -173,8 +178,10 @@ impl Sweep {
             let all = 0..files.frame_count();
             return Some(Members::Joined(files, all));
         }
-        let path = Some(self.given.path(0)).filter(|path| path.is_file())?;
-        let file = Opener::new(&self.options).open_path(&path).ok()?;
+        if !self.given.path(0).is_file() {
+            return None;
+        }
+        let file = Opener::new(&self.options).open_path(&self.given.name(0)).ok()?;
         // A file of one frame is opened afresh for each read, since a detector may still be writing
         // it.
         file.is_stack().then(|| Members::of_file(file))
@@ -228,6 +235,16 @@ impl Sweep {
         self.check_index(index).map(|()| self.members().path(index))
     }
 
+    /// Returns the name by which the file of the frame at `index` was opened. That is its
+    /// [`path`](Self::path), followed by `::` and the path of a stack inside it if one was named.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `index` is past the last frame.
+    pub fn name(&self, index: usize) -> Result<PathBuf> {
+        self.check_index(index).map(|()| self.members().name(index))
+    }
+
     /// Returns the number of the frame at `index`. It is the number in the file's name, or in a
     /// [stack](Self::is_stack) the frame's position, counted from 1.
     pub fn number(&self, index: usize) -> Option<u64> {
@@ -269,8 +286,48 @@ impl Sweep {
     }
 
     pub(super) fn check_index(&self, index: usize) -> Result<()> {
+        if index < self.len() {
+            return Ok(());
+        }
+        if self.may_grow() {
+            return Err(self.not_there_yet(index as u64 + 1));
+        }
         let cause = format_args!("there is no frame {index} in a sweep of {}", self.len());
-        if index < self.len() { Ok(()) } else { Err(ErrorKind::Usage.because(cause)) }
+        Err(ErrorKind::Usage.because(cause))
+    }
+
+    /// Returns whether the sweep is all of a file to which a writer may still be adding frames.
+    pub(super) fn may_grow(&self) -> bool {
+        self.skipped.is_none()
+            && matches!(self.members(), Members::Parts(file, _) if file.may_grow())
+    }
+
+    /// Returns the error for a frame that a file which [may grow](Self::may_grow) did not have.
+    pub(super) fn not_there_yet(&self, number: u64) -> Error {
+        let cause = format_args!(
+            "frame {number} is not among the {} that had been written when the file was opened; open it again later",
+            self.len()
+        );
+        ErrorKind::Incomplete.because(cause).in_file(self.members().path(0))
+    }
+
+    /// Returns the sweep with the arrays that are panels of one frame read as that frame. Returns
+    /// `None` if that would change nothing.
+    pub(crate) fn with_joined_panels(&self) -> Result<Option<Self>> {
+        let members = match self.members() {
+            _ if self.options.joins_panels => return Ok(None),
+            files @ Members::Files(_) => files.clone(),
+            Members::Parts(file, _) if self.skipped.is_none() && file.has_frames_in_parts() => {
+                Members::of_file(file.for_reading()?.with_joined_panels())
+            }
+            Members::Whole(file) if file.document().is_some_and(|it| it.frame_count() == 1) => {
+                Members::Whole(OpenFile::new(file.for_reading()?.with_joined_panels()))
+            }
+            _ => return Ok(None),
+        };
+        let mut joined = self.with_members(members);
+        joined.options.joins_panels = true;
+        Ok(Some(joined))
     }
 }
 

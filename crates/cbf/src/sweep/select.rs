@@ -44,6 +44,9 @@ impl Sweep {
             Bound::Unbounded => greatest,
         };
         if let Some(absent) = [first, last].into_iter().find(|&end| known().all(|it| it != end)) {
+            if absent > greatest && self.may_grow() {
+                return Err(self.not_there_yet(absent));
+            }
             return Err(ErrorKind::NoArray.because(format_args!(
                 "there is no frame {absent}: the numbers run from {least} to {greatest}"
             )));

@@ -54,7 +54,8 @@ pub(super) fn set_beam_center(
             changes.set(frame, &frame.data, &[], CENTER[axis], &spelled(center[axis] * unit));
         }
     }
-    if let Some((old, pixel_size)) = panel.and_then(|panel| panel.beam_center_px()).zip(pixel_size)
+    if let Some((old, pixel_size)) =
+        panel.and_then(|panel| panel.beam_center_in_array_px()).zip(pixel_size)
     {
         shift_reference_center(
             changes,

@@ -46,7 +46,7 @@ pub(super) fn stacked(groups: &[Vec<Panel>], shape: &[usize]) -> Option<Vec<Pane
     for group in groups {
         let mut end = start;
         for panel in group {
-            let mut panel = in_array_order(panel.clone());
+            let mut panel = panel.running_forward();
             panel.window.first[slowest] = panel.window.first[slowest].checked_add(start)?;
             end = end.max(extents(&panel, shape)?[slowest][1]);
             stack.push(panel);
@@ -138,25 +138,7 @@ fn placed(mut panels: Vec<Panel>, shape: &[usize]) -> Result<Vec<Placed>, Error>
     }
     let with_extents =
         |panel: Panel| extents(&panel, shape).map(|extents| (panel, extents)).ok_or(MISFIT);
-    panels.into_iter().map(in_array_order).map(with_extents).collect()
-}
-
-/// Returns the same panel with its pixels counted in the directions of the array, as a section's
-/// must be.
-fn in_array_order(mut panel: Panel) -> Panel {
-    for edge in (0..2).filter(|&edge| panel.window.steps[edge].1 < 0).collect::<Vec<_>>() {
-        let mut last = [0; 2];
-        last[edge] = panel.size_px[edge].saturating_sub(1);
-        let Some(first) = panel.window.index(last) else { continue };
-        let mut corner = [0.0; 2];
-        corner[edge] = (last[edge] + usize::from(!panel.origin_is_center)) as f64;
-        panel.origin_mm = panel.position_mm(corner);
-        let direction = if edge == 0 { &mut panel.fast_axis } else { &mut panel.slow_axis };
-        *direction = direction.map(|part| 0.0 - part);
-        panel.window.first = first;
-        panel.window.steps[edge].1 *= -1;
-    }
-    panel
+    panels.iter().map(Panel::running_forward).map(with_extents).collect()
 }
 
 fn extents(panel: &Panel, shape: &[usize]) -> Option<Vec<[usize; 3]>> {

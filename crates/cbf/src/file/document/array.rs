@@ -105,7 +105,7 @@ impl<'d> Array<'d> {
             header.warnings.extend(stored.warnings());
         }
         header.array = Some(info);
-        header
+        header.overriding_markers(self.document.options.markers)
     }
 
     /// Checks the array's binary section without decoding its pixels.

@@ -4,6 +4,7 @@ use super::{Array, Document};
 use crate::experiment::Selection;
 use crate::file::header::HeaderTarget;
 use crate::{ErrorKind, Header, Result};
+use std::collections::BTreeMap;
 
 /// Where a frame's header comes from.
 pub(super) enum Frame<'d> {
@@ -41,6 +42,18 @@ impl Document {
             .into_iter()
             .map(|(listed, arrays)| if listed > 0 { listed } else { arrays });
         counts.fold(0, usize::saturating_add).max(1)
+    }
+
+    /// Lists the indices of the arrays of each frame that has any. Returns `None` if some array
+    /// belongs to no frame.
+    pub(crate) fn arrays_of_frames(&self) -> Option<Vec<Vec<usize>>> {
+        let mut by_frame = BTreeMap::<_, Vec<usize>>::new();
+        for array in self.arrays() {
+            let block = array.site.block;
+            let frame = array.target().known.resolved(&self.cif.blocks()[block]).frame_index?;
+            by_frame.entry((block, frame)).or_default().push(array.index);
+        }
+        Some(by_frame.into_values().collect())
     }
 
     pub(super) fn find_frame(&self, index: usize) -> Result<Frame<'_>> {

@@ -113,8 +113,10 @@ impl Document {
         header
     }
 
-    /// Adds the experiment's flags to a header's warnings, if the options ask for them.
-    pub(crate) fn reviewed(&self, mut header: Header) -> Result<Header> {
+    /// Gives a header the markers that the options name, and adds the experiment's flags to its
+    /// warnings if they ask for those.
+    pub(crate) fn reviewed(&self, header: Header) -> Result<Header> {
+        let mut header = header.overriding_markers(self.options.markers);
         if self.options.flags {
             header.add_flags(&self.source);
             warning::refuse_if(self.options.strict, &header.warnings, self.path())?;

@@ -54,8 +54,9 @@ impl Region {
         let Self { fast, slow } = self;
         let change = Change::Cropped([fast.start, slow.start], [fast.len(), slow.len()]);
         let mut whole = header.clone().with_shape(shape);
-        let mask = whole.mask.filter(|mask| mask.shape() == shape);
-        whole.mask = mask.map(|mask| mask.cropped(fast.clone(), slow.clone()).into());
+        let mask = whole.mask.filter(|mask| mask.fits(shape));
+        let rows = shape[shape.len() - 2];
+        whole.mask = mask.map(|mask| mask.cropped(fast.clone(), slow.clone(), rows).into());
         let moving = |error: Error| error.while_doing("moving the geometry with the crop");
         let mut part = whole.changed(change).map_err(moving)?;
         part.fit_crop_for_dials(shape, [fast.start, slow.start], &[slow.len(), fast.len()])?;

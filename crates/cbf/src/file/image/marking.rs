@@ -5,7 +5,7 @@ use crate::array::cast;
 use crate::array::element::{Elements, Output, with_element};
 use crate::experiment::PixelRule;
 use crate::experiment::internal::Mask;
-use crate::{Backend, Element, ElementType, Header, PixelState, Result};
+use crate::{Backend, Element, ElementType, Experiment, Header, Markers, PixelState, Result};
 use std::sync::Arc;
 
 pub(crate) struct Marking {
@@ -51,10 +51,22 @@ fn lower_below_markers<T: Element>(pixels: &mut [T], markers: [f64; 2]) {
     }
 }
 
+/// Returns whether the upper half of an unsigned type's values may be counts. For a detector with
+/// markers they are overloads, which the signed type of the same size can stand for.
+fn uses_whole_range(experiment: &Experiment, of: ElementType) -> bool {
+    let greatest_signed =
+        if of == ElementType::U32 { f64::from(i32::MAX) } else { i64::MAX as f64 };
+    matches!(experiment.markers, None | Some(Markers::None))
+        && experiment.overload.is_none_or(|cutoff| cutoff <= 0.0 || cutoff > greatest_signed)
+}
+
 impl Marking {
-    /// The type that marked pixels have, for a stored type.
-    pub(crate) fn type_for(of: ElementType) -> ElementType {
-        use ElementType::{Complex, F32, F64, I32, I64, U64};
+    /// Returns the type that marked pixels have, for a stored type and its header.
+    fn type_for(stored: &Header, of: ElementType) -> ElementType {
+        use ElementType::{Complex, F32, F64, I32, I64, U32, U64};
+        if matches!(of, U32 | U64) && uses_whole_range(&stored.experiment(), of) {
+            return if stored.mask.is_some() { I64 } else { of };
+        }
         match of {
             I64 | U64 => I64,
             F32 | F64 | Complex => of,
@@ -62,18 +74,38 @@ impl Marking {
         }
     }
 
+    /// Returns whether marked pixels of a stored type are `i32`, with a mask or without one.
+    pub(crate) fn gives_i32(experiment: &Experiment, of: ElementType) -> bool {
+        use ElementType::{I8, I16, I32, U8, U16, U32};
+        matches!(of, I8 | I16 | I32 | U8 | U16) || (of == U32 && !uses_whole_range(experiment, of))
+    }
+
     /// Prepares to mark the pixels that a header was read with, which are of this type.
     pub(crate) fn new(stored: &Header, of: ElementType, backend: Backend) -> Result<Self> {
-        let to = Self::type_for(of);
-        let header = stored.for_marked_pixels()?;
+        Self::to_type(Self::type_for(stored, of), stored, of, backend)
+    }
+
+    /// Does the same as [`new`](Self::new) for a result of a given type. A count that is too large
+    /// for that is clamped.
+    pub(crate) fn to_type(
+        to: ElementType,
+        stored: &Header,
+        of: ElementType,
+        backend: Backend,
+    ) -> Result<Self> {
+        let header = stored.for_marked_pixels(of)?;
         let rule = stored.pixel_rule(of);
         let marked_rule = header.pixel_rule(to);
         let markers = [
             marked_rule.marker(PixelState::Gap).unwrap_or(-1.0),
             marked_rule.marker(PixelState::Bad).unwrap_or(-2.0),
         ];
+        let may_be_negative =
+            !matches!(of, ElementType::U8 | ElementType::U16 | ElementType::U32 | ElementType::U64);
         Ok(Self {
-            has_new_markers: rule.marker(PixelState::Gap).is_none() && markers[0] < -1.0,
+            has_new_markers: may_be_negative
+                && rule.marker(PixelState::Gap).is_none()
+                && marked_rule.marker(PixelState::Gap).is_some(),
             rule,
             mask: stored.mask.clone(),
             runs_done: 0,
@@ -103,6 +135,9 @@ impl Marking {
             self.rule.marker(state).map_or(NO_MARKER, |value| (value as u32, self.marker(state)))
         });
         match from.of {
+            _ if to.of != ElementType::I32 => {
+                _ = cast::clamped(from, to.part(0..from.len()), self.backend)?
+            }
             ElementType::U8 => self.backend.run(
                 #[inline(always)]
                 || signed::<u8>(from.typed(), to.typed(), markers),

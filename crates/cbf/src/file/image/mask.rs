@@ -16,7 +16,7 @@ impl View<'_> {
     /// The detector mask of the HDF5 data set that the header was read from, if it has the view's
     /// shape.
     pub(super) fn own_mask(&self) -> Option<&Mask> {
-        self.header?.mask.as_deref().filter(|mask| mask.shape() == self.shape)
+        self.header?.mask.as_deref().filter(|mask| mask.fits(self.shape))
     }
 
     fn masked_runs(&self) -> impl Iterator<Item = (Range<usize>, PixelState)> {

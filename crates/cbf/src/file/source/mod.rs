@@ -40,7 +40,7 @@ impl Source {
         let bytes = storage.in_memory().expect("text is loaded before it is parsed").clone();
         let converted = utf16::as_utf8(&bytes).map_err(|error| error.named(storage.name()))?;
         let was_utf16 = converted.is_some();
-        let Identity { name, version, wrapping } = storage.identity().clone();
+        let Identity { name, version, wrapping, .. } = storage.identity().clone();
         let text = converted.map_or(bytes, FileBytes::from);
         Ok(Self { version, wrapping, was_utf16, ..Self::new(text, name) })
     }

@@ -1,29 +1,38 @@
 //! Makes an HDF5 file a source of frames.
 
-use super::live::{LiveDataSet, OpenSettings, Snapshot};
+use super::live::{LiveDataSet, OpenSettings, Snapshot, Wanted};
+use super::mask::{self, FoundMask};
 use super::origin::origin_of;
 use super::{header, types};
 use crate::array::element::{Elements, PIECE};
 use crate::array::frame_type::FrameType;
 use crate::base::options::Options;
-use crate::file::frame_source::{BeginVisit, DataLocation, FrameSource, Request, Values, Verified};
+use crate::experiment::internal::Mask;
+use crate::file::frame_source::{
+    BeginVisit, DataLocation, FrameSource, Request, StackInFile, ValueOfFrame, Values, Verified,
+};
 use crate::file::image::Marking;
 use crate::file::section::Destination;
 use crate::formats::reader_spec::{OpenRequest, Purpose};
 use crate::io::neighbours::Neighbours;
 use crate::io::storage::Storage;
-use crate::{ArrayInfo, DigestState, Error, Experiment, Header, Pixels, Result};
-use cbf_nexus::Plane;
+use crate::{
+    ArrayInfo, DigestState, Error, Experiment, Header, Markers, PixelState, Pixels, Result,
+};
+use cbf_nexus::{DataSet, Plane};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-/// The frames of a master file, a lone data file or an NXmx file.
+/// The frames of an HDF5 file.
 pub(super) struct NexusFrames {
     data_set: LiveDataSet,
     /// The number of frames when the file was opened. It does not change if more arrive.
     frame_count: usize,
     neighbours: Arc<dyn Neighbours>,
+    uses_mask: bool,
+    /// The markers that the user has named.
+    markers: Option<Markers>,
 }
 
 /// Adds the frame's number to an error. That is done here, since the error may name a data file and
@@ -48,7 +57,24 @@ impl StoredFrame {
     }
 
     fn frame_type(&self) -> FrameType {
-        types::frame_type(self.plane.layout())
+        types::frame_type(self.plane.layout(), &self.snapshot.data_set)
+    }
+
+    /// Returns the header's mask, with the pixels that no source covers added as gaps.
+    fn mask_with_gaps(&self, header: &Header) -> Result<Mask> {
+        let gaps = mask::uncovered(&self.plane);
+        if let Some(own) = &header.mask {
+            return Ok(own.union(&gaps));
+        }
+        // Under any mask the largest value is an overload, so the pixels that it marks must be in
+        // the mask too.
+        let element_type = self.frame_type().element_type;
+        let rule = header.pixel_rule(element_type);
+        if rule.marker(PixelState::Gap).is_none() {
+            return Ok(gaps);
+        }
+        let marked = mask::marked_by_value(&self.plane, element_type, &rule);
+        Ok(marked.map_err(|error| self.failure(error))?.union(&gaps))
     }
 
     fn decode_stored(&self, options: &Options, to: &mut dyn Destination) -> Result<()> {
@@ -96,17 +122,36 @@ impl StoredFrame {
 
 impl NexusFrames {
     pub(super) fn open(storage: &dyn Storage, request: &OpenRequest<'_>) -> Result<Self> {
-        let options = types::their_options(request.options);
-        let settings = match request.purpose {
-            Purpose::Frames => OpenSettings { dataset: None, options, uses_mask: true },
-            Purpose::StoredPixels { dataset } => {
-                OpenSettings { dataset: dataset.map(String::from), options, uses_mask: false }
+        let options = request.options;
+        let wanted = match request.purpose {
+            Purpose::Frames => {
+                let mut wanted = cbf_nexus::Request::default();
+                wanted.path.clone_from(&storage.identity().stack);
+                wanted.channel = options.channel.as_deref().map(String::from);
+                wanted.trusts_symbolic_links = options.trusts_symbolic_links;
+                Wanted::Frames(wanted)
             }
+            Purpose::StoredPixels { dataset } => Wanted::StoredPixels(dataset.map(String::from)),
         };
+        let uses_mask = matches!(wanted, Wanted::Frames(_));
+        let settings = OpenSettings { wanted, options: types::their_options(options) };
         let neighbours = request.neighbours.clone();
         let data_set = LiveDataSet::open(origin_of(storage, neighbours.clone())?, settings)?;
         let frame_count = data_set.latest().data_set.frame_count();
-        Ok(Self { data_set, frame_count, neighbours })
+        Ok(Self { data_set, frame_count, neighbours, uses_mask, markers: options.markers })
+    }
+
+    fn experiment_in(&self, data_set: &DataSet, frame: usize) -> Experiment {
+        let mut experiment = data_set.experiment(frame);
+        experiment.markers = self.markers.or(experiment.markers);
+        experiment
+    }
+
+    fn detector_mask(&self, stored: &StoredFrame, experiment: &Experiment) -> FoundMask {
+        if !self.uses_mask {
+            return FoundMask::default();
+        }
+        mask::detector_mask(&stored.snapshot, stored.index, &stored.plane, experiment.markers)
     }
 
     fn stored(&self, index: usize) -> Result<StoredFrame> {
@@ -119,12 +164,15 @@ impl NexusFrames {
         let stored = self.stored(frame)?;
         let FrameType { element_type, shape } = stored.frame_type();
         let data_set = &stored.snapshot.data_set;
-        let found = stored.snapshot.mask(&stored.plane);
-        let mut experiment = data_set.experiment(frame);
+        let mut experiment = self.experiment_in(data_set, frame);
+        let found = self.detector_mask(&stored, &experiment);
         header::fit_limits(&mut experiment, element_type, found.mask.is_some());
         let mut header = header::describing(experiment, data_set.detector_header(frame), &shape)?;
-        header.mask.clone_from(&found.mask);
-        header.warnings.extend(found.warning.clone());
+        header.mask = found.mask;
+        header.warnings.extend(found.warning);
+        if self.uses_mask && !stored.plane.gaps().is_empty() {
+            header.mask = Some(stored.mask_with_gaps(&header)?.into());
+        }
         Ok((stored, header))
     }
 }
@@ -143,19 +191,24 @@ impl FrameSource for NexusFrames {
     }
 
     fn info(&self, frame: usize, _: &Options) -> Result<ArrayInfo> {
-        let (layout, _) = self.data_set.ask(|it| it.layout(frame)).map_err(of_frame(frame))?;
-        let FrameType { element_type, shape } = types::frame_type(layout);
+        let (layout, snapshot) =
+            self.data_set.ask(|it| it.layout(frame)).map_err(of_frame(frame))?;
+        let FrameType { element_type, shape } = types::frame_type(layout, &snapshot.data_set);
         Ok(ArrayInfo::plain(element_type, shape))
     }
 
     fn header(&self, frame: usize, _: &Options) -> Result<Header> {
         let data_set = &self.data_set.latest().data_set;
-        let shape = data_set.shape().map_or(Vec::new(), Vec::from);
-        header::describing(data_set.experiment(frame), data_set.detector_header(frame), &shape)
+        let shape = data_set.frame_shape().unwrap_or_default();
+        header::describing(
+            self.experiment_in(data_set, frame),
+            data_set.detector_header(frame),
+            shape,
+        )
     }
 
     fn experiment(&self, frame: usize, _: &Options) -> Result<Experiment> {
-        Ok(self.data_set.latest().data_set.experiment(frame))
+        Ok(self.experiment_in(&self.data_set.latest().data_set, frame))
     }
 
     fn decode(
@@ -198,9 +251,28 @@ impl FrameSource for NexusFrames {
     fn verify(&self, frame: usize, _: &Options) -> Result<Verified> {
         let stored = self.stored(frame)?;
         stored.plane.visit_pixels(&mut |_| {}).map_err(|error| stored.failure(error))?;
-        let mut warnings = header::warnings(&stored.snapshot.data_set.experiment(stored.index));
-        warnings.extend(stored.snapshot.mask(&stored.plane).warning.clone());
+        let experiment = self.experiment_in(&stored.snapshot.data_set, frame);
+        let mut warnings = header::warnings(&experiment);
+        warnings.extend(self.detector_mask(&stored, &experiment).warning);
         Ok(Verified { digest: DigestState::Absent, warnings })
+    }
+
+    fn may_grow(&self) -> bool {
+        self.data_set.latest().data_set.may_grow()
+    }
+
+    fn other_stacks(&self) -> Vec<StackInFile> {
+        let own = |stack: cbf_nexus::OtherStack| StackInFile {
+            path: stack.path,
+            shape: stack.shape.into_iter().map(|length| length as usize).collect(),
+        };
+        self.data_set.latest().data_set.other_stacks().into_iter().map(own).collect()
+    }
+
+    fn values_of(&self, dataset: &str) -> Result<Option<ValueOfFrame>> {
+        let (found, _) = self.data_set.ask(|it| it.values_of(dataset)).map_err(types::error)?;
+        let Some(values) = found else { return Ok(None) };
+        Ok(Some(Box::new(move |frame| values.of_frame(frame))))
     }
 
     fn location(&self, frame: usize) -> Result<Option<DataLocation>> {

@@ -42,7 +42,9 @@ fn simplified(experiment: &Experiment) -> Experiment {
 
 /// Fits the experiment's underload and overload to the pixels that have been read.
 pub(super) fn fit_limits(experiment: &mut Experiment, of: ElementType, has_mask: bool) {
-    if let Some(saturated) = saturated(of) {
+    // For any other detector the type's largest value is a count, unless the file says otherwise.
+    let has_markers = experiment.markers.is_some_and(|markers| markers != Markers::None);
+    if has_markers && let Some(saturated) = saturated(of) {
         // DIALS trusts a pixel at the cutoff itself, so a saturated one must lie above it.
         let cutoff = saturated - 1.0;
         experiment.overload = Some(experiment.overload.map_or(cutoff, |stated| stated.min(cutoff)));

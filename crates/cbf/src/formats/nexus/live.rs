@@ -4,25 +4,15 @@
 //! are looked at again, and if one has changed, the data set is opened anew.
 
 use super::types;
+use crate::Result;
 use crate::base::parallel::lock;
-use crate::experiment::internal::Mask;
-use crate::{Result, Warning, WarningKind};
-use cbf_nexus::{DataSet, Masking, Origin, Plane};
+use cbf_nexus::{DataSet, Origin};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock};
-
-/// The detector mask, or a warning that says why the file's mask is not used.
-#[derive(Default)]
-pub(super) struct FoundMask {
-    pub(super) mask: Option<Arc<Mask>>,
-    pub(super) warning: Option<Warning>,
-}
+use std::sync::{Arc, Mutex};
 
 /// The data set as it was found at one time.
 pub(super) struct Snapshot {
     pub(super) data_set: DataSet,
-    /// The mask is read together with the first pixels.
-    mask: OnceLock<FoundMask>,
     /// A file in which something could not be read, by a call that could not simply be repeated.
     suspect: Mutex<Option<PathBuf>>,
 }
@@ -32,43 +22,29 @@ impl Snapshot {
     pub(super) fn suspect(&self, path: Option<&Path>) {
         *lock(&self.suspect) = Some(path.map(Path::to_owned).unwrap_or_default());
     }
+}
 
-    pub(super) fn mask(&self, plane: &Plane) -> &FoundMask {
-        let unused = |kind: WarningKind, reason: &str| {
-            let message = format_args!(
-                "the pixel mask is not used, so pixels with the type's largest value count as gaps: {reason}"
-            );
-            FoundMask { mask: None, warning: Some(kind.remark(message)) }
-        };
-        self.mask.get_or_init(|| match self.data_set.mask(plane.layout().shape) {
-            Masking::Usable(mask) => FoundMask { mask: Some(mask.into()), warning: None },
-            // A signed frame marks its gaps in its values, so only an unsigned one needs a mask.
-            Masking::Blank if plane.layout().number.class == cbf_nexus::Class::Unsigned => {
-                unused(WarningKind::Output, "it is all zero")
-            }
-            Masking::Absent | Masking::Blank => FoundMask::default(),
-            Masking::Faulty(reason) => {
-                // At Diamond the mask is in a file of its own, which may be written last.
-                self.suspect(None);
-                unused(WarningKind::Experiment, &reason)
-            }
-        })
-    }
+/// Which of a file's frames are opened.
+pub(super) enum Wanted {
+    Frames(cbf_nexus::Request),
+    /// The stored values are wanted, of the file's frames or of one dataset.
+    StoredPixels(Option<String>),
 }
 
 /// How a data set is opened.
 pub(super) struct OpenSettings {
-    /// The dataset that has the frames, if the caller has named one.
-    pub(super) dataset: Option<String>,
+    pub(super) wanted: Wanted,
     pub(super) options: cbf_nexus::Options,
-    pub(super) uses_mask: bool,
 }
 
 impl OpenSettings {
     fn open(&self, origin: Origin) -> Result<Snapshot> {
-        let data_set = DataSet::open_at(origin, self.dataset.as_deref(), self.options.clone());
-        let mask = if self.uses_mask { OnceLock::new() } else { FoundMask::default().into() };
-        Ok(Snapshot { data_set: data_set.map_err(types::error)?, mask, suspect: Mutex::default() })
+        let options = self.options.clone();
+        let data_set = match &self.wanted {
+            Wanted::Frames(request) => DataSet::open_with(origin, request, options),
+            Wanted::StoredPixels(dataset) => DataSet::open_at(origin, dataset.as_deref(), options),
+        };
+        Ok(Snapshot { data_set: data_set.map_err(types::error)?, suspect: Mutex::default() })
     }
 }
 

@@ -1,8 +1,9 @@
-//! Reads and writes EIGER HDF5 and NXmx files, through the crate `cbf-nexus`.
+//! Reads HDF5 files and writes NXmx, through the crate `cbf-nexus`.
 
 mod frames;
 mod header;
 mod live;
+mod mask;
 mod origin;
 mod trust;
 mod types;

@@ -4,7 +4,7 @@ use crate::Remedy;
 use crate::array::frame_type::FrameType;
 use crate::base::options::Options;
 use crate::{ElementType, Error, ErrorKind, Result};
-use cbf_nexus::{Class, Layout, Number};
+use cbf_nexus::{Class, DataSet, Layout, Number};
 use std::path::Path;
 
 pub(super) fn element_type(number: Number) -> ElementType {
@@ -17,17 +17,24 @@ pub(super) fn element_type(number: Number) -> ElementType {
     by_size[number.size.ilog2() as usize]
 }
 
-pub(super) fn frame_type(layout: Layout) -> FrameType {
-    FrameType { element_type: element_type(layout.number), shape: layout.shape.into() }
+/// Returns the type of a frame of a data set. A layout has the frame's modules one below another.
+pub(super) fn frame_type(layout: Layout, data_set: &DataSet) -> FrameType {
+    let shape = match data_set.frame_shape() {
+        Some(shape @ [_, _, _]) if data_set.shape() == Some(layout.shape) => shape.to_vec(),
+        _ => layout.shape.into(),
+    };
+    FrameType { element_type: element_type(layout.number), shape }
 }
 
 pub(super) fn layout(of: ElementType, shape: &[usize]) -> Result<Layout> {
     let numbers = [Class::Signed, Class::Unsigned, Class::Real]
         .map(|class| Number { class, size: of.size() });
-    match (numbers.into_iter().find(|&number| element_type(number) == of), shape) {
-        (Some(number), &[rows @ 1..=usize::MAX, columns @ 1..=usize::MAX]) => Ok(Layout { number, shape: [rows, columns] }),
+    let number = numbers.into_iter().find(|&number| element_type(number) == of);
+    match (number.filter(|_| !shape.contains(&0)), shape) {
+        (Some(number), &[rows, columns]) => Ok(Layout { number, shape: [rows, columns] }),
+        (Some(number), &[modules, rows, columns]) => Ok(Layout { number, shape: [modules * rows, columns] }),
         _ => Err(ErrorKind::Unsupported.because(format_args!(
-            "NXmx is written only for frames of one panel, with rows and columns of real numbers, and not for {shape:?} of {of}"
+            "NXmx is written only for frames with rows and columns of real numbers, and not for {shape:?} of {of}"
         ))),
     }
 }
@@ -39,6 +46,7 @@ pub(super) fn error(error: cbf_nexus::Error) -> Error {
         Some(cbf_nexus::Remedy::RaiseArrayLimit) => Some(Remedy::RaiseArrayLimit),
         Some(cbf_nexus::Remedy::RaiseHeaderLimit) => Some(Remedy::RaiseHeaderLimit),
         Some(cbf_nexus::Remedy::NameExternalRoot) => Some(Remedy::NameExternalRoot),
+        Some(cbf_nexus::Remedy::NameStack) => Some(Remedy::NameStack),
         _ => None,
     };
     let own = match error.kind {

@@ -15,6 +15,7 @@ use std::io::Write;
 /// A frame that is compressed and ready for the file. Threads can make these side by side.
 struct NxmxFrame {
     layout: Layout,
+    shape: Vec<usize>,
     chunk: Vec<u8>,
     marked: Mask,
     trust: TrustNeeds,
@@ -45,6 +46,7 @@ pub(super) fn encode(mut image: Image, settings: &OutputSettings) -> Result<Enco
         trust,
         detector_header: header.detector_header(),
         layout,
+        shape: image.shape().to_vec(),
         marked,
     };
     Ok(EncodedFrame::new(frame, header.warnings().to_vec()))
@@ -87,6 +89,7 @@ pub(super) struct NxmxStack<'a> {
 /// An open file that has its first frame.
 struct BegunFile {
     writer: Writer,
+    layout: Layout,
     trust: TrustNeeds,
     first_marks: Mask,
     /// Whether some frame's gaps and bad pixels are not the first frame's.
@@ -111,11 +114,19 @@ impl StackWriter for NxmxStack<'_> {
             Some(begun) => begun,
             none => {
                 let create = |path: &_| {
-                    Writer::create(path, frame.layout, self.count, &frame.experiment)
-                        .map_err(explain)
+                    let number = frame.layout.number;
+                    Writer::create_for_shape(
+                        path,
+                        number,
+                        &frame.shape,
+                        self.count,
+                        &frame.experiment,
+                    )
+                    .map_err(explain)
                 };
                 none.insert(BegunFile {
                     writer: self.file.open(create)?,
+                    layout: frame.layout,
                     trust: frame.trust,
                     first_marks: frame.marked.clone(),
                     marks_move: false,
@@ -123,6 +134,11 @@ impl StackWriter for NxmxStack<'_> {
                 })
             }
         };
+        if frame.layout != begun.layout {
+            let cause =
+                "some frames have counts too large for i32, and others do not; choose the type i64";
+            return Err(name_frame(ErrorKind::Unsupported.because(cause)));
+        }
         begun.trust = begun.trust.and(frame.trust);
         begun.marks_move |= frame.marked != begun.first_marks;
         begun.writer.push(&frame.chunk, &frame.experiment, frame.marked).map_err(explain)?;

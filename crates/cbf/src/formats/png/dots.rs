@@ -40,6 +40,23 @@ pub(super) fn bin(image: View<'_>, columns: usize, side: usize) -> Result<Vec<Do
     Ok(dots)
 }
 
+/// Makes one dot of each square of `side` by `side` dots.
+pub(super) fn bin_dots(dots: Vec<Dot>, columns: usize, side: usize) -> Result<Vec<Dot>> {
+    if side == 1 {
+        return Ok(dots);
+    }
+    let width = columns.div_ceil(side);
+    let mut binned = memory::zeroed(width * (dots.len() / columns).div_ceil(side))?;
+    for (row, line) in dots.chunks(columns).enumerate() {
+        take_greatest(
+            &mut binned[row / side * width..][..width],
+            line.chunks(side),
+            row % side == 0,
+        );
+    }
+    Ok(binned)
+}
+
 /// Makes one dot of each pixel in a row.
 fn convert_row(
     pixels: Elements<'_>,

@@ -1,7 +1,8 @@
 //! Draws a frame as a PNG picture, with dark spots on a light ground.
 //!
-//! Gaps and undefined pixels are pale blue, bad pixels are blue, and overloads are red. The
-//! sections of a 3-D array are drawn one below another.
+//! Gaps and undefined pixels are pale blue, bad pixels are blue, and overloads are red. Several
+//! panels are drawn where their geometry puts them, as seen from the sample. The sections of any
+//! other 3-D array are drawn one below another.
 //!
 //! ```
 //! use cbf::formats::png::{self, Style};
@@ -14,6 +15,7 @@
 //! # Ok::<(), cbf::Error>(())
 //! ```
 
+mod assembly;
 mod dots;
 mod encode;
 mod glyphs;
@@ -24,6 +26,7 @@ pub use overlay::Overlay;
 
 use crate::base::memory;
 use crate::{ErrorKind, Image, Result, View};
+use assembly::Assembly;
 use dots::Dot;
 use overlay::Canvas;
 use std::io::Write;
@@ -116,10 +119,22 @@ pub fn write_with<'a>(
     let black = u8::MAX - marks.len() as u8;
     let greys = (0..=u32::from(black)).map(|step| [(255 - step * 255 / u32::from(black)) as u8; 3]);
 
-    let (width, binning) = (columns.div_ceil(style.binning), style.binning);
-    let mut indices = shade(&dots::bin(image, columns, binning)?, style, black)?;
+    let (assembly, binning) = (Assembly::of(image), style.binning);
+    let dots = match &assembly {
+        Some(assembly) => {
+            let placed = assembly.place(&dots::bin(image, columns, 1)?, image.shape)?;
+            dots::bin_dots(placed, assembly.width, binning)?
+        }
+        None => dots::bin(image, columns, binning)?,
+    };
+    let width = assembly.as_ref().map_or(columns, |assembly| assembly.width).div_ceil(binning);
+    let mut indices = shade(&dots, style, black)?;
     if has_overlay {
-        overlay.draw(image, &mut Canvas { dots: &mut indices, width, binning, ink: u8::MAX })?;
+        overlay.draw(
+            image,
+            assembly.as_ref(),
+            &mut Canvas { dots: &mut indices, width, binning, ink: u8::MAX },
+        )?;
     }
     encode::write(output, &indices, width, greys.chain(marks.iter().copied()).flatten().collect())
 }

@@ -1,5 +1,6 @@
 //! Draws resolution rings and the beam centre, from the header's geometry.
 
+use super::assembly::Assembly;
 use super::glyphs;
 use crate::{ErrorKind, Panel, Result, View};
 
@@ -80,7 +81,7 @@ impl Canvas<'_> {
 /// A panel, with what is needed to find the dot that shows each of its pixels.
 struct DrawnPanel {
     panel: Panel,
-    /// Where each pixel lies in the array.
+    /// Where each pixel lies in the picture, before that is binned.
     indices: Vec<usize>,
     columns: usize,
     binning: usize,
@@ -163,7 +164,12 @@ impl Overlay {
         Self { has_beam_center, ..self }
     }
 
-    pub(super) fn draw(&self, image: View<'_>, canvas: &mut Canvas<'_>) -> Result<()> {
+    pub(super) fn draw(
+        &self,
+        image: View<'_>,
+        assembly: Option<&Assembly>,
+        canvas: &mut Canvas<'_>,
+    ) -> Result<()> {
         let header = image.header.cloned().unwrap_or_default().with_shape(image.shape);
         let lacks = |what: &str| {
             ErrorKind::Unsupported.because(format_args!(
@@ -171,8 +177,10 @@ impl Overlay {
             ))
         };
         let experiment = header.experiment();
-        let panels =
-            shown_panels(header.own_panels(experiment.panels), image.shape, canvas.binning);
+        let panels = match assembly {
+            Some(assembly) => assembled_panels(assembly, canvas.binning),
+            None => shown_panels(header.own_panels(experiment.panels), image.shape, canvas.binning),
+        };
         if panels.is_empty() {
             return Err(lacks("the detector's place"));
         }
@@ -191,6 +199,15 @@ impl Overlay {
         }
         Ok(())
     }
+}
+
+fn assembled_panels(assembly: &Assembly, binning: usize) -> Vec<DrawnPanel> {
+    let show = |(index, panel): (usize, &Panel)| {
+        panel.source_direction?;
+        let indices = assembly.offsets(index);
+        Some(DrawnPanel { panel: panel.clone(), indices, columns: assembly.width, binning })
+    };
+    assembly.panels.iter().enumerate().filter_map(show).collect()
 }
 
 /// Prepares the panels that fit an array of this shape.

@@ -226,6 +226,10 @@ impl Conversion {
     ) -> Result<Converted<'d>> {
         warnings.extend_from_slice(original.warnings());
         let mut document = Cow::Borrowed(original);
+        if let Some(markers) = original.options.markers {
+            let edit = Edit::new().set(Field::Markers.name(), markers.name());
+            edit.apply_to(0..original.arrays().len(), position.in_scan, document.to_mut())?;
+        }
         if let Some(retype) = self.retype {
             warnings.extend(document.to_mut().retype(retype, &self.cif_writer())?);
         }
@@ -307,10 +311,15 @@ impl Conversion {
 
     fn pixels_of(&self, frame: &Frame, spare: Pixels) -> Result<Image> {
         let image = frame.image(self.values(), spare)?;
-        // Marking turns `u64` into `i64`, and few programs read a CBF of that type.
-        let wants_i32 = frame.needs_marking() && self.format().is_cif() && self.retype.is_none();
-        if wants_i32
-            && image.element_type() == ElementType::I64
+        // Marking may make the pixels wider than they need be, and few programs read such a file.
+        let is_narrowed = |of: ElementType| match image.element_type() {
+            ElementType::I64 if of == ElementType::U32 => true,
+            ElementType::I64 | ElementType::U32 | ElementType::U64 => self.format().is_cif(),
+            _ => false,
+        };
+        if frame.needs_marking()
+            && self.retype.is_none()
+            && is_narrowed(frame.info()?.element_type())
             && let Ok(narrow) = image.to_vec()
         {
             return Ok(Image::decoded(Pixels::I32(narrow), image.into_parts().1));
@@ -370,12 +379,11 @@ impl Conversion {
         if !(keeps_pixels && self.format().is_cif() && frame.needs_marking()) {
             return None;
         }
-        let info = frame
-            .info()
-            .ok()
-            .filter(|it| Marking::type_for(it.element_type()) == ElementType::I32)?;
+        let (info, experiment) = (frame.info().ok()?, frame.experiment().ok()?);
+        if !Marking::gives_i32(&experiment, info.element_type()) {
+            return None;
+        }
         // Panels are split, and negative counts are looked for, in the whole image.
-        let experiment = frame.experiment().ok()?;
         let is_signed =
             matches!(info.element_type(), ElementType::I8 | ElementType::I16 | ElementType::I32);
         let may_be_negative = is_signed && !experiment.detector.as_deref().is_some_and(is_dectris);

@@ -33,6 +33,11 @@ impl Sweep {
         if !conversion.format().is_cif() {
             conversion.format().writer()?;
         }
+        if self.wants_whole_frames(conversion)
+            && let Some(joined) = self.with_joined_panels()?
+        {
+            return joined.convert(conversion, target, progress);
+        }
         if self.must_stay_whole(conversion, target) {
             return self.whole_open_files().convert(conversion, target, progress);
         }
@@ -63,6 +68,17 @@ impl Sweep {
             }
             _ => sweep.convert_each(conversion, target, &progress),
         }
+    }
+
+    /// Whether the arrays that are panels of one frame are converted together. A file that is split
+    /// into its arrays still gives a picture of each.
+    fn wants_whole_frames(&self, conversion: &Conversion) -> bool {
+        conversion.array.is_none()
+            && match conversion.format().spec().holds {
+                Holds::DataSet => true,
+                Holds::Picture => !self.is_stack() && conversion.region.is_none(),
+                _ => false,
+            }
     }
 
     /// Whether the conversion works on whole files, although the sweep's frames are inside them.

@@ -205,6 +205,9 @@ impl Sweep {
     /// Fails if the files are not [one whole run](Self::warnings), or if a frame is bad.
     pub fn merge(&self, how: Combine) -> Result<Image> {
         const MAX_WARNINGS: usize = 100;
+        if let Some(joined) = self.with_joined_panels()? {
+            return joined.merge(how);
+        }
         let (warnings, merged) = (Mutex::new(Vec::new()), Mutex::new(None));
         let progress = |event: Progress<'_>| {
             let mut kept = lock(&warnings);
@@ -243,6 +246,12 @@ impl Sweep {
         target: &Target,
         progress: impl Fn(Progress<'_>) + Sync,
     ) -> Result<usize> {
+        // A mixture of one file's arrays is a merge of its panels with one another.
+        if !(merge.allows_mixture && self.is_stack())
+            && let Some(joined) = self.with_joined_panels()?
+        {
+            return joined.merge_to(merge, conversion, target, progress);
+        }
         let mut conversion = conversion.for_sweep(self);
         conversion.is_own_array = false;
         let groups =

@@ -117,6 +117,7 @@ impl Totals {
                 if result_type == ElementType::I32 { f64::from(GREATEST_CUTOFF) } else { f64::MAX };
             merged.overload = merged.overload.map(|cutoff| (cutoff * count).min(most));
             merged.underload = merged.underload.map(|least| (least * count).max(-most));
+            merged.offset = merged.offset.map(|offset| offset * count);
         } else {
             merged.exposure_time_s = merged.exposure_time_s.map(|total| total / count);
         }

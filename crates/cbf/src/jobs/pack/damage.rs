@@ -31,7 +31,7 @@ impl Faults {
             return Ok(Self::default());
         }
         let mut faults = Self::default();
-        match Opener::new(options).open_path(path) {
+        match Opener::new(&options.without_choices()).open_path(path) {
             Ok(file) if file.frames().next().is_none() => {
                 // A `.cif` may be a structure or a dictionary, but any other extension promises
                 // pixels.

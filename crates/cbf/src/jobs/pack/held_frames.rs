@@ -64,12 +64,14 @@ impl HeldFrames {
 }
 
 fn open_stacks(path: &Path, format: Format, options: &Options) -> Result<Stacks> {
+    let options = &options.without_choices();
     let (mut stacks, opener) = (Stacks::new(), Opener::new(options));
     match opener.open_path(path) {
         Ok(file) if file.document().is_some_and(|it| it.sections().next().is_none()) => {}
         Ok(file) => _ = stacks.insert(String::new(), file),
         // The frames may all be in datasets that do not open by default.
         Err(error) if error.kind() == ErrorKind::NoArray => {}
+        Err(error) if error.remedy() == Some(crate::Remedy::NameStack) => {}
         Err(error) => return Err(error),
     }
     let Some(inventory) = format.reader()?.inventory else { return Ok(stacks) };

@@ -69,7 +69,7 @@ impl NeededFiles {
     /// to the output folder.
     fn add_links_of(&mut self, path: &Path, folder: &Path, sweep: &Sweep) {
         let options = &sweep.options;
-        let Ok(file) = Opener::new(options).open_path(path) else { return };
+        let Ok(file) = Opener::new(&options.without_choices()).open_path(path) else { return };
         if let Some(document) = file.document() {
             let externals = document.external_files(options);
             if let Some(far) = externals.iter().find(|external| !external.is_found_by_name) {

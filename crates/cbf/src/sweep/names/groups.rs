@@ -59,6 +59,7 @@ fn is_xds_file(name: &Name) -> bool {
         Name::Other(path) => {
             is_among(stem(path.file_name().unwrap_or_default().as_encoded_bytes()), &XDS_FILES)
         }
+        Name::Stack(_) => false,
     }
 }
 
@@ -80,7 +81,7 @@ impl NameGroups {
         // wider padding.
         let mut paddings = HashMap::<Template, BTreeSet<usize>>::new();
         for name in names {
-            if let Name::Numbered(template, number) = name
+            if let Name::Numbered(template, number) = name.file()
                 && template.digits > digit_count(*number)
             {
                 paddings.entry(template.family()).or_default().insert(template.digits);
@@ -88,9 +89,9 @@ impl NameGroups {
         }
         let (mut groups, mut run_indices) = (Self::default(), HashMap::new());
         for name in names {
-            match name {
+            match name.file() {
                 _ if is_xds_file(name) => groups.xds_files.push(name.clone()),
-                Name::Other(_) => groups.unnumbered.push(name.clone()),
+                Name::Other(_) | Name::Stack(_) => groups.unnumbered.push(name.clone()),
                 Name::Numbered(template, number) => {
                     let (family, written) =
                         (template.family(), digit_count(*number).max(template.digits));

@@ -4,6 +4,7 @@ use super::name::{Name, Namer};
 use super::template::Template;
 use crate::formats::table::{FORMATS, Holds};
 use crate::io::output::dot_if_empty;
+use crate::io::stack_path::StackPath;
 use crate::{ErrorKind, Format, Result, Warning, WarningKind};
 use std::fs::{self, DirEntry, ReadDir};
 use std::io;
@@ -59,6 +60,11 @@ impl Listing {
     }
 
     pub(crate) fn find(path: &Path) -> Result<Self> {
+        if let Some(StackPath { file, inside }) = StackPath::parse(path) {
+            let files = Self::find(&file)?;
+            let names = files.names.iter().map(|name| name.clone().with_stack(Some(&inside)));
+            return Ok(files.with_names(names.collect()));
+        }
         match (fs::metadata(path), Template::parse(path)) {
             (Ok(metadata), _) if metadata.is_dir() => Self::of_folder(path),
             (Ok(_), _) => Ok(Self { origin: Origin::Lone, ..Self::of_paths([path.to_owned()]) }),

@@ -1,6 +1,7 @@
 //! A compact file name, which sorts in numeric order.
 
 use super::template::Template;
+use crate::io::stack_path::{self, StackPath};
 use std::cmp::Ordering;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -12,18 +13,50 @@ use std::sync::Arc;
 pub(crate) enum Name {
     Numbered(Arc<Template>, u64),
     Other(Arc<PathBuf>),
+    /// The name was given as `FILE::/path`.
+    Stack(Arc<NamedStack>),
+}
+
+#[derive(Debug)]
+pub(crate) struct NamedStack {
+    file: Name,
+    inside: String,
 }
 
 impl Name {
+    /// Returns the path of the file itself.
     pub(crate) fn path(&self) -> PathBuf {
         match self {
             Self::Numbered(template, number) => template.path(*number),
             Self::Other(path) => PathBuf::clone(path),
+            Self::Stack(stack) => stack.file.path(),
         }
     }
 
+    /// Returns the name without the path of a stack inside the file.
+    pub(crate) fn file(&self) -> &Self {
+        if let Self::Stack(stack) = self { &stack.file } else { self }
+    }
+
+    /// Returns the path of the stack inside the file, if one is named.
+    pub(crate) fn stack(&self) -> Option<&str> {
+        if let Self::Stack(stack) = self { Some(&stack.inside) } else { None }
+    }
+
+    pub(crate) fn with_stack(self, inside: Option<&str>) -> Self {
+        match inside {
+            Some(inside) => Self::Stack(Arc::new(NamedStack { file: self, inside: inside.into() })),
+            None => self,
+        }
+    }
+
+    /// Returns what opens the frames: the file's path, with that of the stack if one is named.
+    pub(crate) fn in_full(&self) -> PathBuf {
+        stack_path::joined(&self.path(), self.stack())
+    }
+
     pub(crate) fn number(&self) -> Option<u64> {
-        if let Self::Numbered(_, number) = self { Some(*number) } else { None }
+        if let Self::Numbered(_, number) = self.file() { Some(*number) } else { None }
     }
 
     /// Orders names so that stretches of digits compare as numbers.
@@ -33,7 +66,7 @@ impl Name {
         {
             return left.cmp(right);
         }
-        let (left, right) = (self.path(), other.path());
+        let (left, right) = (self.in_full(), other.in_full());
         parts(&left).cmp(parts(&right)).then_with(|| left.cmp(&right))
     }
 }
@@ -57,6 +90,9 @@ pub(super) struct Namer(HashSet<Arc<Template>>);
 
 impl Namer {
     pub(super) fn name(&mut self, path: PathBuf) -> Name {
+        if let Some(StackPath { file, inside }) = StackPath::parse(&path) {
+            return self.name(file).with_stack(Some(&inside));
+        }
         let Some((template, number)) = Template::of_frame(&path) else {
             return Name::Other(Arc::new(path));
         };

@@ -1,12 +1,9 @@
-//! Finds out whether a contiguous dataset was ever written.
+//! Finds an object's header in a file, and reads its messages.
 //!
-//! For an unwritten dataset `rust-hdf5` returns the fill value, and it has no call that tells the
-//! difference. The answer is in the layout message of the dataset's object header, so this module
-//! finds that header with the crate's own decoders. The structures are named as in the HDF5 File
-//! Format Specification.
+//! The structures are named as in the HDF5 File Format Specification, and are decoded by
+//! `rust-hdf5`'s own decoders.
 
-use super::files::File;
-use super::guarded;
+use super::file::File;
 use cbf_files::read_exact_at;
 use rust_hdf5::format::btree_v1::BTreeV1Node;
 use rust_hdf5::format::dense_link::read_dense_links;
@@ -14,40 +11,27 @@ use rust_hdf5::format::local_heap::{LocalHeapHeader, local_heap_get_bytes};
 use rust_hdf5::format::messages::link::{LinkMessage, LinkTarget};
 use rust_hdf5::format::messages::link_info::LinkInfoMessage;
 use rust_hdf5::format::object_header::ObjectHeader;
-use rust_hdf5::format::superblock::{SuperblockV0V1, SuperblockV2V3, symbol_table_entry_size};
+use rust_hdf5::format::superblock::symbol_table_entry_size;
 use rust_hdf5::format::symbol_table::SymbolTableNode;
 use rust_hdf5::format::{BlockReader, FormatContext, FormatError, FormatResult, UNDEF_ADDR};
 
 // These are the types of the header messages that are needed.
+pub(super) const DATASPACE: u16 = 0x01;
 const LINK_INFO: u16 = 0x02;
 const LINK: u16 = 0x06;
-const LAYOUT: u16 = 0x08;
+pub(super) const LAYOUT: u16 = 0x08;
 const CONTINUATION: u16 = 0x10;
 const SYMBOL_TABLE: u16 = 0x11;
 
 /// A read of this many bytes covers any of the structures that have a fixed size.
 const SMALL_BLOCK: u64 = 512;
 
-/// Returns whether the file has space allocated for the dataset at a path of hard links.
-pub(super) fn is_allocated(file: &File, path: &str) -> crate::Result<bool> {
-    let find = || {
-        let (mut reader, mut address) = RawReader::at_root(file)?;
-        for name in path.split('/').filter(|name| !name.is_empty()) {
-            address = reader.member(address, name)?;
-        }
-        let messages = reader.messages(address)?;
-        let layout = messages.iter().find(|message| message.kind == LAYOUT);
-        reader.has_address(&layout.ok_or_else(|| damaged("a dataset has no layout"))?.data)
-    };
-    guarded(|| Ok(find()?))
-}
-
 fn damaged(cause: &str) -> FormatError {
     FormatError::InvalidData(cause.to_owned())
 }
 
 /// Reads the little-endian number of `size` bytes at `start`.
-fn number(data: &[u8], start: usize, size: usize) -> FormatResult<u64> {
+pub(super) fn number(data: &[u8], start: usize, size: usize) -> FormatResult<u64> {
     let bytes = data.get(start..start + size).ok_or_else(|| damaged("a message is cut short"))?;
     Ok(bytes.iter().rfold(0, |number, &byte| number << 8 | u64::from(byte)))
 }
@@ -57,10 +41,8 @@ struct Message {
     data: Vec<u8>,
 }
 
-struct RawReader<'a> {
+pub(super) struct RawReader<'a> {
     file: &'a File,
-    /// The offset that addresses count from, which is the end of the user block.
-    base: u64,
     sizes: FormatContext,
     /// The number of bytes that may still be read. It ends the search in a file whose structures
     /// form a cycle.
@@ -69,8 +51,8 @@ struct RawReader<'a> {
 
 impl BlockReader for RawReader<'_> {
     fn read_block(&mut self, address: u64, length: u64) -> FormatResult<Vec<u8>> {
-        let offset = address.saturating_add(self.base);
-        let length = length.min(self.file.length.saturating_sub(offset));
+        let offset = address.saturating_add(self.file.superblock.base);
+        let length = length.min(self.file.length().saturating_sub(offset));
         let left = self.allowance.checked_sub(length.max(SMALL_BLOCK));
         self.allowance = left.ok_or_else(|| damaged("its structures go round in a circle"))?;
         let unreadable = |error: &dyn std::fmt::Display| damaged(&error.to_string());
@@ -81,23 +63,28 @@ impl BlockReader for RawReader<'_> {
 }
 
 impl<'a> RawReader<'a> {
-    /// Returns a reader and the address of the root group.
-    fn at_root(file: &'a File) -> FormatResult<(Self, u64)> {
-        const VERSION_OFFSET: usize = 8;
+    pub(super) fn new(file: &'a File) -> Self {
         const MAX_METADATA: u64 = 256 << 20;
-        let allowance = file.length.saturating_mul(8).min(MAX_METADATA) + (1 << 20);
-        let (base, sizes) = (file.inner.userblock_size(), FormatContext::default_v3());
-        let mut reader = Self { file, base, sizes, allowance };
-        let block = reader.read_block(0, SMALL_BLOCK)?;
-        let (sizeof_addr, sizeof_size, root) = if number(&block, VERSION_OFFSET, 1)? < 2 {
-            let old = SuperblockV0V1::decode(&block)?;
-            (old.sizeof_offsets, old.sizeof_lengths, old.root_symbol_table_entry.obj_header_addr)
-        } else {
-            let new = SuperblockV2V3::decode(&block)?;
-            (new.sizeof_offsets, new.sizeof_lengths, new.root_group_object_header_address)
-        };
-        reader.sizes = FormatContext { sizeof_addr, sizeof_size };
-        Ok((reader, root))
+        let allowance = file.length().saturating_mul(8).min(MAX_METADATA) + (1 << 20);
+        Self { file, sizes: file.superblock.sizes, allowance }
+    }
+
+    /// Returns the address of the object at a path of hard links.
+    pub(super) fn address_of(&mut self, path: &str) -> FormatResult<u64> {
+        let mut address = self.file.superblock.root_address;
+        for name in path.split('/').filter(|name| !name.is_empty()) {
+            address = self.member(address, name)?;
+        }
+        Ok(address)
+    }
+
+    /// Returns the data of one message of the dataset at a path of hard links.
+    pub(super) fn message(&mut self, path: &str, kind: u16) -> FormatResult<Vec<u8>> {
+        let address = self.address_of(path)?;
+        match self.messages(address)?.into_iter().find(|message| message.kind == kind) {
+            Some(message) => Ok(message.data),
+            None => Err(damaged("a dataset lacks its shape or its layout")),
+        }
     }
 
     fn address_size(&self) -> usize {
@@ -212,19 +199,6 @@ impl<'a> RawReader<'a> {
         }
         Err(damaged("a group lacks a link that it lists"))
     }
-
-    /// Returns whether a layout message gives the elements an address. An undefined address has
-    /// every bit set.
-    fn has_address(&self, layout: &[u8]) -> FormatResult<bool> {
-        const CONTIGUOUS: u64 = 1;
-        let (class_offset, address_offset) =
-            if number(layout, 0, 1)? < 3 { (2, 8) } else { (1, 2) };
-        if number(layout, class_offset, 1)? != CONTIGUOUS {
-            return Ok(true);
-        }
-        let address = layout.iter().skip(address_offset).take(self.address_size());
-        Ok(address.copied().any(|byte| byte != u8::MAX))
-    }
 }
 
 /// Splits a block into messages. Each begins with its type in `kind_size` bytes and its length in
@@ -241,7 +215,7 @@ fn split_messages(
         let (data, rest) = block[prefix..]
             .split_at_checked(length)
             .ok_or_else(|| damaged("a message is cut short"))?;
-        if [LINK_INFO, LINK, LAYOUT, CONTINUATION, SYMBOL_TABLE].contains(&kind) {
+        if [DATASPACE, LINK_INFO, LINK, LAYOUT, CONTINUATION, SYMBOL_TABLE].contains(&kind) {
             messages.push(Message { kind, data: data.to_vec() });
         }
         block = rest;

@@ -1,0 +1,58 @@
+//! Answers the questions about a dataset for which `rust-hdf5` has no call.
+
+use super::Node;
+use super::raw::{DATASPACE, LAYOUT, RawReader, number};
+use crate::Result;
+use rust_hdf5::format::messages::dataspace::DataspaceMessage;
+use std::path::PathBuf;
+
+/// What tells an object from all others, by whichever links it was reached.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct ObjectId {
+    file: PathBuf,
+    address: u64,
+}
+
+impl Node {
+    pub(crate) fn id(&self) -> Result<ObjectId> {
+        let address = self.call(|| Ok(RawReader::new(&self.file).address_of(&self.path)?))?;
+        Ok(ObjectId { file: self.file.path.clone(), address })
+    }
+
+    /// Returns whether the file has space for a contiguous dataset. For one that was never written,
+    /// `rust-hdf5` returns the fill value.
+    pub(super) fn is_allocated(&self) -> Result<bool> {
+        const CONTIGUOUS: u64 = 1;
+        self.call(|| {
+            let layout = RawReader::new(&self.file).message(&self.path, LAYOUT)?;
+            let (class_offset, address_offset) =
+                if number(&layout, 0, 1)? < 3 { (2, 8) } else { (1, 2) };
+            if number(&layout, class_offset, 1)? != CONTIGUOUS {
+                return Ok(true);
+            }
+            // An undefined address has every bit set.
+            let size = self.file.superblock.sizes.sizeof_addr.into();
+            Ok(layout.iter().skip(address_offset).take(size).any(|&byte| byte != u8::MAX))
+        })
+    }
+
+    /// Returns whether the chunks that overhang a chunked dataset's edge are stored without its
+    /// filters.
+    pub(super) fn has_unfiltered_edges(&self) -> Result<bool> {
+        const DONT_FILTER_PARTIAL_BOUND_CHUNKS: u64 = 0x01;
+        self.call(|| {
+            let layout = RawReader::new(&self.file).message(&self.path, LAYOUT)?;
+            let has_flags = number(&layout, 0, 1)? >= 4;
+            Ok(has_flags && number(&layout, 2, 1)? & DONT_FILTER_PARTIAL_BOUND_CHUNKS != 0)
+        })
+    }
+
+    /// Returns a virtual dataset's shape as it was written. To find the present shape of one with
+    /// an unlimited mapping, `rust-hdf5` would open files wherever they lie.
+    pub(super) fn written_shape(&self) -> Result<Vec<u64>> {
+        self.call(|| {
+            let message = RawReader::new(&self.file).message(&self.path, DATASPACE)?;
+            Ok(DataspaceMessage::decode(&message, &self.file.superblock.sizes)?.0.dims)
+        })
+    }
+}
