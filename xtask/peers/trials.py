@@ -31,6 +31,8 @@ class Detector:
     gap_rows: slice = field(default_factory=lambda: slice(0, 0))
     convention: str | None = None
     modules: int = 1
+    # The frames are "plain", have a "module axis", or are "tiled" from a file for each module.
+    storage: str = "plain"
 
 
 DETECTORS = [
@@ -41,6 +43,8 @@ DETECTORS = [
     Detector("JUNGFRAU", (64, 96), 0.075, ("i2", "i4", "f4"), convention="GENERIC_MINI"),
     Detector("A CCD", (48, 64), 0.1, ("u2",), convention="GENERIC_MINI"),
     Detector("JUNGFRAU of three modules", (60, 32), 0.075, ("i4",), modules=3),
+    Detector("JUNGFRAU in a stack", (60, 32), 0.075, ("i4", "u2"), modules=3, storage="module axis"),
+    Detector("Lambda", (60, 32), 0.055, ("u2", "i4"), slice(18, 20), storage="tiled"),
     # The spindle of this one's beamline is reversed.
     Detector(
         "PILATUS3 6M, S/N 60-0123", (407, 487), 0.172, ("i4",), slice(195, 212), "PILATUS_1.2"
@@ -106,14 +110,34 @@ def write_modules(detector: Any, trial: Trial) -> None:
     rows = trial.detector.shape[0] // trial.detector.modules
     for index in range(trial.detector.modules):
         module = detector.create_group(f"module{index}")
-        put(module, "data_origin", [index * rows, 0])
-        put(module, "data_size", [rows, trial.detector.shape[1]])
+        origin, size = [index * rows, 0], [rows, trial.detector.shape[1]]
+        if trial.detector.storage == "module axis":
+            origin, size = [index, 0, 0], [1, *size]
+        put(module, "data_origin", origin)
+        put(module, "data_size", size)
         module.attrs["NX_class"] = np.bytes_("NXdetector_module")
         corner = axis(module, "module_offset", 0.0, (1, 0, 0), base.name, "mm")
         x, y = trial.center_px() * pixel
         corner.attrs["offset"] = [x, y - index * (rows + 5) * pixel, 0]
         axis(module, "fast_pixel_direction", pixel, (-1, 0, 0), corner.name, "mm")
         axis(module, "slow_pixel_direction", pixel, (0, -1, 0), corner.name, "mm")
+
+
+def write_pixels(folder: Path, entry: Any, trial: Trial) -> None:
+    frames, mask, detector = trial.frames, trial.mask, trial.detector
+    if detector.storage == "module axis":
+        mask = mask.reshape(detector.modules, -1, detector.shape[1])
+        frames = frames.reshape(len(frames), *mask.shape)
+    put(entry, "instrument/detector/pixel_mask", mask)
+    if detector.storage != "tiled":
+        stack(entry, "data/data", frames.shape, frames.dtype)[...] = frames
+        return
+    layout = h5py.VirtualLayout(frames.shape, frames.dtype)
+    for index, rows in enumerate([np.s_[: detector.gap_rows.start], np.s_[detector.gap_rows.stop :]]):
+        with h5py.File(folder / f"module{index}.h5", "w") as file:
+            file["data"] = frames[:, rows]
+        layout[:, rows] = h5py.VirtualSource(f"module{index}.h5", "data", frames[:, rows].shape)
+    entry.create_virtual_dataset("data/data", layout)
 
 
 def write_nxmx(folder: Path, trial: Trial) -> Path:
@@ -136,14 +160,13 @@ def write_nxmx(folder: Path, trial: Trial) -> Path:
         put(detector, "frame_time", 0.1, units="s")
         put(detector, "saturation_value", CUTOFF)
         put(detector, "underload_value", trial.underload)
-        put(detector, "pixel_mask", trial.mask)
         if trial.frames.dtype == np.uint32:
             put(detector, "bit_depth_readout", 32)
         if trial.scale_factor != 1:
             put(entry, "data/data_scale_factor", trial.scale_factor)
         write_modules(detector, trial)
         write_goniometer(entry["sample"], trial)
-        stack(entry, "data/data", trial.frames.shape, trial.frames.dtype)[...] = trial.frames
+        write_pixels(folder, entry, trial)
         entry["data"].attrs["signal"] = np.bytes_("data")
     return path
 

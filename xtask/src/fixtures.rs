@@ -211,6 +211,13 @@ pub fn write_missing() -> Result<()> {
         std::fs::create_dir(path)?;
         crate::peers::python("hdf5_fixtures.py", "write", [path]).map(drop)
     })?;
+    unless_present(&folder.join("facilities"), |path| {
+        std::fs::create_dir(path)?;
+        crate::peers::python("facility_fixtures.py", "write", [path]).map(drop)
+    })?;
+    unless_present(&folder.join("written-10/modules.nxs"), |path| {
+        crate::jobs::to_nxmx(&Sweep::open(folder.join("facilities/modules.nxs"))?, path)
+    })?;
     unless_present(&folder.join("written-5/tilted.nxs"), |path| {
         crate::jobs::to_nxmx(&Sweep::open(folder.join("h5py/tilted.nxs"))?, path)
     })?;

@@ -59,7 +59,8 @@ fn seed_hdf5(pixels: &[i32]) -> Result<()> {
         seed("bitshuffle", &[&[choice as u8], &chunk[..]].concat())?;
         seed("lz4", &chunk)?;
     }
-    let files = files_in(&workspace().join("fixtures/h5py"))?;
+    let mut files = files_in(&workspace().join("fixtures/h5py"))?;
+    files.extend(files_in(&workspace().join("fixtures/facilities"))?);
     files.iter().try_for_each(|path| seed("hdf5", &std::fs::read(path)?))
 }
 

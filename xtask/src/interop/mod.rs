@@ -8,10 +8,12 @@ mod dials;
 mod geometry;
 mod jobs;
 mod judge;
+mod layouts;
 mod nexus;
 mod relink;
 mod setup;
 mod sweeps;
+mod swmr;
 mod xds;
 
 use crate::peers::{Exchange, Library};
@@ -34,7 +36,7 @@ pub struct Interop {
 /// A check, which returns one line about what it did.
 type Check = fn(&Setup<'_>) -> Result<String>;
 
-const WITHOUT_CORPUS: [(&str, Check); 15] = [
+const WITHOUT_CORPUS: [(&str, Check); 17] = [
     ("arrays", arrays::both_ways),
     ("sweeps", sweeps::load_in_dxtbx),
     ("many panels", geometry::many_panels),
@@ -43,6 +45,8 @@ const WITHOUT_CORPUS: [(&str, Check); 15] = [
     ("imgcif: edits", cif2::edits),
     ("nexus: masters", nexus::masters_to_cbf),
     ("nexus: simulated", nexus::simulated_to_nxmx),
+    ("nexus: random layouts", layouts::random_layouts),
+    ("nexus: live files", swmr::beside_writer),
     ("relink: building", relink::building),
     ("relink: memory", relink::memory),
     ("relink: clients", relink::clients),
@@ -51,7 +55,7 @@ const WITHOUT_CORPUS: [(&str, Check); 15] = [
     ("judge: conversions", judge::varied_experiments),
     ("judge: intensities", judge::same_intensities),
 ];
-const WITH_CORPUS: [(&str, Check); 17] = [
+const WITH_CORPUS: [(&str, Check); 18] = [
     ("rewritten frames", corpus::rewritten_frames),
     ("compliance", corpus::compliance),
     ("sizes", corpus::sizes),
@@ -67,6 +71,7 @@ const WITH_CORPUS: [(&str, Check); 17] = [
     ("dials: models", dials::same_models),
     ("dials: writers", dials::writers),
     ("judge: real frames", judge::real_frames),
+    ("judge: cspad", judge::cspad),
     ("judge: nxvalidate", judge::valid_nxmx),
     ("judge: pycbf", judge::pixels_through_pycbf),
 ];

@@ -9,7 +9,7 @@ use cbf::jobs::{Combine, Conversion, Target};
 use cbf::{ElementType, FileType, Sweep};
 use std::path::Path;
 
-const EXPERIMENTS: usize = 36;
+const EXPERIMENTS: usize = 48;
 
 /// Runs every conversion that suits a data set.
 fn trials_of(name: &str, input: &Path, folder: &Path) -> Result<Vec<Trial>> {
@@ -17,12 +17,13 @@ fn trials_of(name: &str, input: &Path, folder: &Path) -> Result<Vec<Trial>> {
     let header = Sweep::open(input)?.header(0)?;
     let experiment = header.experiment();
     let has_one_panel = experiment.panels.len() == 1;
-    let &[rows, columns] = header.shape() else { anyhow::bail!("{name} has no frames") };
+    let &[.., rows, columns] = header.shape() else { anyhow::bail!("{name} has no frames") };
     let crop = Job::Crop { fast: 2..columns - 7, slow: 1..rows - 3 };
     let has_negative_counts = experiment.underload.is_some_and(|least| least < 0.0);
 
     let mut jobs = vec![
         (Job::Copy, "cbf"),
+        (Job::Copy, "nxs"),
         (Job::Merge(Combine::Sum), "cbf"),
         (Job::Merge(Combine::Max), "cbf"),
     ];
@@ -30,7 +31,7 @@ fn trials_of(name: &str, input: &Path, folder: &Path) -> Result<Vec<Trial>> {
         jobs.push((Job::Eiger2cbf, "cbf"));
     }
     if has_one_panel {
-        jobs.extend([(Job::Copy, "nxs"), (crop.clone(), "cbf"), (crop, "nxs")]);
+        jobs.extend([(crop.clone(), "cbf"), (crop, "nxs")]);
         jobs.extend([
             (Job::Retype(ElementType::F32), "nxs"),
             (Job::Retype(ElementType::I16), "cbf"),
@@ -53,10 +54,10 @@ fn trials_of(name: &str, input: &Path, folder: &Path) -> Result<Vec<Trial>> {
     let mut trials = Vec::new();
     for (job, extension) in jobs {
         let name = format!("{name}: {job:?} to {extension}");
-        let trial =
-            Trial::run(name.clone(), input, &job, output(trials.len(), extension)).context(name)?;
+        let path = output(trials.len(), extension);
+        let trial = Trial::run(name.clone(), input, &job, path).context(name)?;
         let is_changed_format = (extension == "cbf") != is_cbf;
-        if matches!(job, Job::Copy) && is_changed_format && has_one_panel && !trial.is_refused() {
+        if matches!(job, Job::Copy) && is_changed_format && !trial.is_refused() {
             let back = output(trials.len() + 1, if is_cbf { "cbf" } else { "nxs" });
             trials.push(Trial::run(
                 format!("{}, then back", trial.name),
@@ -101,4 +102,15 @@ pub fn real_frames(setup: &Setup<'_>) -> Result<String> {
         trials.extend(trials_of(name, &input, &own_folder)?);
     }
     Ok(format!("of {} real frames, {}", names.len(), judge(&trials, &folder)?))
+}
+
+/// Converts a real CSPAD frame, whose panels are sections of four arrays, to NXmx and back.
+pub fn cspad(setup: &Setup<'_>) -> Result<String> {
+    let folder = setup.scratch.join("judged_cspad");
+    std::fs::create_dir_all(&folder)?;
+    let input = setup.real("cspad_packed_0001.cbf");
+    let there = Trial::run("to NXmx".into(), &input, &Job::Copy, folder.join("cspad.nxs"))?;
+    let back =
+        Trial::run("and back".into(), &there.output, &Job::Copy, folder.join("back_####.cbf"))?;
+    judge(&[there, back], &folder)
 }

@@ -8,7 +8,7 @@ mod nxvalidate;
 mod trial;
 mod verdict;
 
-pub use conversions::{real_frames, varied_experiments};
+pub use conversions::{cspad, real_frames, varied_experiments};
 pub use hook::pixels_through_pycbf;
 pub use integration::same_intensities;
 pub use nxvalidate::valid_nxmx;
