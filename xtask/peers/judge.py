@@ -41,7 +41,8 @@ class Seen:
 def orientations(experiment: Any, index: int) -> Any:
     goniometer, scan = experiment.goniometer, experiment.scan
     if goniometer is None or scan is None:
-        return np.array([np.eye(3)] * 2)
+        # This is the same as a still on one axis along X, which a full imgCIF header always has.
+        return np.array([np.eye(3), np.diag([1, 0, 0])])
     setting = np.reshape(goniometer.get_setting_rotation(), (3, 3))
     fixed = np.reshape(goniometer.get_fixed_rotation(), (3, 3))
     start, step = scan.get_oscillation()

@@ -83,6 +83,11 @@ class Maker:
         scan = [self.number(1, 9 if rank == 0 else 4) for rank in range(self.number(0, 3))]
         self.store(file, "entry/data/data", (*scan, *self.plane()))
 
+    def many_chunks(self, file: Any, limits: tuple[int | None, ...]) -> None:
+        """Write so many chunks that an index has several levels, and blocks in pages."""
+        counts = self.random.integers(10, 100, (90, 40, 40)).astype(self.dtype)
+        file.create_dataset("entry/data/data", data=counts, chunks=(1, 1, 1), maxshape=limits)
+
     def interleaved(self, file: Any) -> None:
         writers, count, plane = self.number(1, 3), self.number(1, 4), self.plane()
         layout = h5py.VirtualLayout((writers * count, *plane), self.dtype)
@@ -170,16 +175,37 @@ KINDS: list[Callable[[Maker, Any], None]] = [
 ]
 
 
+LIMITS_OF_MANY_CHUNKS = [(90, 40, 40), (None, 41, 40), (None, None, 40)]
+
+
+def leave_open(path: Path) -> None:
+    """Make a file as a SWMR writer leaves it when it dies. Only the latest format allows that."""
+    if path.read_bytes()[8] == 3:
+        with h5py.File(path, "r+", libver="latest") as file:
+            file.swmr_mode = True
+            open_bytes = path.read_bytes()
+        path.write_bytes(open_bytes)
+
+
 def write(top: str, seed: str, count: str) -> list[dict[str, Any]]:
     random, written = np.random.default_rng(int(seed)), []
     for index in range(int(count)):
         folder = Path(top, str(index))
         folder.mkdir(parents=True)
         maker, kind = Maker(folder, random), KINDS[index % len(KINDS)]
-        with maker.open("main.h5") as file:
-            kind(maker, file)
+        has_many_chunks = index < len(LIMITS_OF_MANY_CHUNKS)
+        if has_many_chunks:
+            with h5py.File(folder / "main.h5", "w", libver="latest") as file:
+                maker.many_chunks(file, LIMITS_OF_MANY_CHUNKS[index])
+        else:
+            with maker.open("main.h5") as file:
+                kind(maker, file)
         with h5py.File(folder / "main.h5") as file:
             frames = file["entry/data/data"][...]
+        if has_many_chunks or random.random() < 0.5:
+            maker.traits.append("left open")
+            for path in folder.glob("*.h5"):
+                leave_open(path)
         frames.astype("<f8").tofile(folder / "expected")
         written.append(
             {

@@ -162,7 +162,7 @@ impl Experiment {
         let part = |panel: &Panel| Panel {
             origin_mm: tidied(panel.position_mm(panel.own_coordinates(first))),
             size_px,
-            ..if panel.window.forward_steps().is_some() {
+            ..if panel.window.steps_in_first_plane().is_some() {
                 panel.starting_at([0; 3])
             } else {
                 panel.clone()

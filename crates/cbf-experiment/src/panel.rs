@@ -158,7 +158,7 @@ impl Panel {
     #[doc(hidden)]
     pub fn beam_center_in_array_px(&self) -> Option<[f64; 2]> {
         let center = self.beam_center_px()?;
-        let Some(steps) = self.window.forward_steps() else { return Some(center) };
+        let Some(steps) = self.window.steps_in_first_plane() else { return Some(center) };
         let half = self.half_pixel();
         Some([0, 1].map(|axis| {
             let skipped = (center[axis] - half) * (steps[axis] - 1.0);
@@ -168,7 +168,7 @@ impl Panel {
 
     /// Converts coordinates in the whole array to the panel's own.
     pub(crate) fn own_coordinates(&self, in_array: [f64; 2]) -> [f64; 2] {
-        let Some(steps) = self.window.forward_steps() else { return in_array };
+        let Some(steps) = self.window.steps_in_first_plane() else { return in_array };
         let half = self.half_pixel();
         [0, 1].map(|axis| {
             let offset = in_array[axis] - self.window.first[axis] as f64;

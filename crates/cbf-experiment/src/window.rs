@@ -38,6 +38,12 @@ impl Window {
         }
     }
 
+    /// Returns the [`forward_steps`](Self::forward_steps) of a window in the array's first plane.
+    /// A row and a column alone name no pixel of a later plane.
+    pub(crate) fn steps_in_first_plane(&self) -> Option<[f64; 2]> {
+        self.forward_steps().filter(|_| self.first[2] == 0)
+    }
+
     /// Returns the array indices of one of the panel's pixels.
     pub(crate) fn index(&self, pixel: [usize; 2]) -> Option<[usize; 3]> {
         let mut index = self.first;

@@ -38,14 +38,14 @@ fn a_master_is_a_data_set_to_every_command() {
 #[test]
 fn the_masters_of_a_tree_are_verified_and_never_passed_over_in_silence() {
     let folder = with_masters();
-    let faulty = ["lzf.h5", "no_chunk.h5", "no_storage.h5"];
+    let faulty = ["no_chunk.h5", "no_storage.h5"];
     let run = folder.cbf(1, "verify fixtures");
-    assert!(run.out.starts_with("13 files: 10 ok, 3 bad"), "{}", run.out);
+    assert!(run.out.starts_with("13 files: 11 ok, 2 bad"), "{}", run.out);
     for name in faulty {
         assert!(run.errors.contains(name), "{}", run.errors);
         std::fs::remove_file(folder.path("fixtures/h5py").join(name)).unwrap();
     }
-    for (tree, count) in [("fixtures/h5py", 10), ("fixtures", 10), (".", 11)] {
+    for (tree, count) in [("fixtures/h5py", 11), ("fixtures", 11), (".", 12)] {
         assert!(
             folder.cbf(0, &format!("verify {tree}")).out.starts_with(&format!("{count} files"))
         );

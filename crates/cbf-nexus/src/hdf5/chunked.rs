@@ -5,6 +5,7 @@
 
 use super::batch::Batch;
 use super::batch_cache::{BatchCache, PlaneRequest, RowId};
+use super::chunk_reader::ChunkReader;
 use super::datatype::Element;
 use super::plane::PlaneBytes;
 use super::shape::split;
@@ -19,7 +20,7 @@ const SHARE_OF_LIMIT: u64 = 4;
 
 pub(super) struct Chunked {
     node: Node,
-    dataset: H5Dataset,
+    reader: ChunkReader,
     element: Element,
     dataset_shape: Vec<u64>,
     chunk_shape: Vec<u64>,
@@ -56,7 +57,7 @@ impl Chunked {
         Ok(Self {
             node: node.clone(),
             filters: guarded(|| dataset.filters())?.iter().map(filter).collect(),
-            dataset,
+            reader: ChunkReader::new(node, dataset),
             element,
             dataset_shape: dataset_shape.to_vec(),
             chunk_shape,
@@ -116,10 +117,10 @@ impl Row<'_> {
     /// Reads the chunk that is so many chunks down and across. Returns `None` if it stands for the
     /// fill value.
     fn chunk(&self, tile: [u64; 2]) -> Result<Option<Chunk>> {
-        let Chunked { node, dataset, chunk_shape, filters, .. } = self.chunked;
+        let Chunked { reader, chunk_shape, filters, .. } = self.chunked;
         let indices = [&self.position[..], &tile].concat();
         let indices = &indices[indices.len() - chunk_shape.len()..];
-        let Some(raw) = node.file.chunk(&node.path, dataset, indices)? else {
+        let Some(raw) = reader.read(indices)? else {
             return if self.unwritten == Unwritten::IsFill { Ok(None) } else { Err(not_written()) };
         };
         let mut applied = Vec::new();
@@ -187,7 +188,10 @@ impl Row<'_> {
         match chunk {
             Some(chunk) => chunk.decode(&mut &mut buffer[..], self.options.backend),
             None => {
-                memory::fill(buffer, &self.chunked.element.fill_value(&self.chunked.dataset));
+                memory::fill(
+                    buffer,
+                    &self.chunked.element.fill_value(&self.chunked.reader.dataset),
+                );
                 Ok(())
             }
         }

@@ -4,6 +4,8 @@ mod array;
 mod arrays;
 mod batch;
 mod batch_cache;
+mod chunk_index;
+mod chunk_reader;
 mod chunked;
 mod contiguous;
 mod datatype;

@@ -1,4 +1,4 @@
-//! Finds an object's header in a file, and reads its messages.
+//! Reads a file's structures by their addresses, and finds the messages in an object's header.
 //!
 //! The structures are named as in the HDF5 File Format Specification, and are decoded by
 //! `rust-hdf5`'s own decoders.
@@ -26,7 +26,7 @@ const SYMBOL_TABLE: u16 = 0x11;
 /// A read of this many bytes covers any of the structures that have a fixed size.
 const SMALL_BLOCK: u64 = 512;
 
-fn damaged(cause: &str) -> FormatError {
+pub(super) fn damaged(cause: &str) -> FormatError {
     FormatError::InvalidData(cause.to_owned())
 }
 
@@ -87,16 +87,40 @@ impl<'a> RawReader<'a> {
         }
     }
 
-    fn address_size(&self) -> usize {
+    pub(super) fn sizes(&self) -> FormatContext {
+        self.sizes
+    }
+
+    /// Returns whether an address has every bit set, which means that it leads nowhere.
+    pub(super) fn is_undefined(&self, address: u64) -> bool {
+        address.trailing_ones() as usize >= 8 * self.address_size().min(8)
+    }
+
+    /// Reads the address at `start` in `data`. Returns `None` if it leads nowhere.
+    pub(super) fn address_at(&self, data: &[u8], start: usize) -> FormatResult<Option<u64>> {
+        let address = number(data, start, self.address_size())?;
+        Ok((!self.is_undefined(address)).then_some(address))
+    }
+
+    /// Reads a block, all of which the file must have.
+    pub(super) fn read_exact(&mut self, address: u64, length: u64) -> FormatResult<Vec<u8>> {
+        let block = self.read_block(address, length)?;
+        if (block.len() as u64) < length {
+            return Err(damaged("the file ends within one of its structures"));
+        }
+        Ok(block)
+    }
+
+    pub(super) fn address_size(&self) -> usize {
         self.sizes.sizeof_addr.into()
     }
 
-    fn length_size(&self) -> usize {
+    pub(super) fn length_size(&self) -> usize {
         self.sizes.sizeof_size.into()
     }
 
     /// Decodes a structure that states its own length, reading more until all of it is there.
-    fn decode<T>(
+    pub(super) fn decode<T>(
         &mut self,
         address: u64,
         decode: impl Fn(&[u8]) -> FormatResult<T>,

@@ -44,10 +44,7 @@ impl Stored {
             return unsupported("its bytes lie in a raw file outside HDF5");
         }
         let chunk_shape = guarded(|| Ok(dataset.chunk_dims()))?;
-        let shape = match chunk_shape {
-            Some(_) => node.file.shape_of_chunked(&node.path, &dataset)?,
-            None => guarded(|| dataset.shape())?,
-        };
+        let shape = node.file.call(|| dataset.shape())?;
         let element = Element::of(&guarded(|| dataset.datatype())?)?;
         let storage = match chunk_shape {
             _ if dataset.is_null() => return malformed("it has no value"),

@@ -40,6 +40,10 @@ fn is_of_dectris(
     if !matches!(groups.specific, Ok(None)) {
         return Some(true);
     }
+    // Only DECTRIS's filewriter 2 calls its channels so.
+    if stack.axes.channel.names.iter().any(|name| name.starts_with("threshold_")) {
+        return Some(true);
+    }
     let text =
         |name: &&str| fields.find((&groups.detector, name)).ok()??.texts().ok()?.into_iter().next();
     let mut names: Vec<_> = NAME_FIELDS.iter().filter_map(text).collect();

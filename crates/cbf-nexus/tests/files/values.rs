@@ -8,6 +8,8 @@ fn units_are_honoured_and_single_precision_leaves_no_noise() {
         file.put("entry/sample/beam/incident_wavelength", &[0.09763f32]).with("units", "nm");
         file.put(&format!("{D}/count_time"), &[20u8]).with("units", "ms");
         file.put(&format!("{D}/frame_time"), &[0.5]);
+        // In DECTRIS's old dialect, a length with no unit is in metres.
+        file.put(&format!("{D}/detectorSpecific/ntrigger"), &[1]);
         file.put(&format!("{D}/sensor_thickness"), &[0.00045f32]);
         file.text("entry/start_time", "2020-01-01 00:00:00");
     });

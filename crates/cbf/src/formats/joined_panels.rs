@@ -116,6 +116,7 @@ impl Arrangement<'_> {
         let mut header =
             Header::describing_with(&experiment, first.detector_header(), &self.shape)?;
         header.warnings.splice(..0, first.warnings().iter().cloned());
+        header.joined_from = Some(Arc::new(first.clone()));
         header.mask = self.padding().map(Arc::new);
         Ok(header.with_shape(&self.shape).standing_for(experiment))
     }

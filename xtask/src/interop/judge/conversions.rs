@@ -110,7 +110,9 @@ pub fn cspad(setup: &Setup<'_>) -> Result<String> {
     std::fs::create_dir_all(&folder)?;
     let input = setup.real("cspad_packed_0001.cbf");
     let there = Trial::run("to NXmx".into(), &input, &Job::Copy, folder.join("cspad.nxs"))?;
-    let back =
+    let mut back =
         Trial::run("and back".into(), &there.output, &Job::Copy, folder.join("back_####.cbf"))?;
+    // The NXmx file's placeholder for a sensor must be gone again.
+    back.plan["before"] = there.plan["before"].clone();
     judge(&[there, back], &folder)
 }

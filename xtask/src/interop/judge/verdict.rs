@@ -16,7 +16,7 @@ const WARNING_WORDS: [(&str, &[&str]); 9] = [
     ("origins", &["upright panel"]),
     ("axes", &["upright panel"]),
     ("pixel size", &["upright panel"]),
-    ("usable pixels", &["negative count", "will be read as overloads", "upright panel"]),
+    ("usable pixels", &["negative count", "will be read as", "upright panel"]),
 ];
 
 /// Each option of `dials.import` that a warning may advise, with the difference that it must remove.

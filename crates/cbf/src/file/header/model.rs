@@ -34,6 +34,8 @@ pub struct Header {
     /// The detector mask, if the file keeps it apart from the pixels and they have their stored
     /// values.
     pub(crate) mask: Option<Arc<Mask>>,
+    /// If the frame was joined from several arrays of a CBF, the header of the first.
+    pub(crate) joined_from: Option<Arc<Header>>,
 }
 
 impl Default for Header {
@@ -57,12 +59,18 @@ impl Header {
             shape: Vec::new(),
             warnings: Vec::new(),
             mask: None,
+            joined_from: None,
         }
     }
 
     /// How the array was stored, if this header was read with one.
     pub fn array(&self) -> Option<&ArrayInfo> {
         self.array.as_ref()
+    }
+
+    /// Returns the header as the file has it, which for a joined frame is its first array's.
+    pub(crate) fn as_stored(&self) -> &Self {
+        self.joined_from.as_deref().unwrap_or(self)
     }
 
     /// The shape of the array, slowest axis first. It is empty if there was no array.

@@ -164,6 +164,7 @@ impl Snapshot {
             shape: self.shape,
             warnings: self.warnings.into_iter().map(restore_warning).collect::<Result<_>>()?,
             mask: self.mask.map(restore_mask).transpose()?,
+            joined_from: None,
         })
     }
 }

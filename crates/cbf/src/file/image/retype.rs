@@ -151,7 +151,10 @@ impl Retype {
                 let mut message =
                     format!("as {}, {count} of the {old_name} will be read as {new_name}", self.to);
                 if [old, new].contains(&PixelState::Valid) && !self.headerless {
-                    message.push_str(", by DIALS too; choose a wider signed type");
+                    let is_nan = old == PixelState::Undefined
+                        && matches!(from.of, ElementType::F32 | ElementType::F64);
+                    message.push_str(", by DIALS too; choose ");
+                    message.push_str(if is_nan { "a real type" } else { "a wider signed type" });
                 }
                 notes.push(WarningKind::Output.remark(message));
             }

@@ -57,7 +57,7 @@ impl TrustNeeds {
             floor = floor.or(Some(0.0));
         }
         // In a CBF, DIALS trusts no negative pixel, and no pixel at the overload of a full header.
-        let was_cbf = header.array().is_some_and(|array| !array.is_plain());
+        let was_cbf = header.as_stored().array().is_some_and(|array| !array.is_plain());
         let is_real = matches!(pixels.of, ElementType::F32 | ElementType::F64);
         let had_floor = was_cbf && !is_real;
         let excludes_cutoff = was_cbf && describes_experiment(header.block());

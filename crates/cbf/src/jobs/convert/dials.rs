@@ -64,6 +64,7 @@ impl DialsView {
     /// The view of the file that a header was read from. Any format but CBF counts as NXmx, so
     /// that an output is held to the whole experiment.
     pub(super) fn of_input(header: &Header) -> Self {
+        let header = header.as_stored();
         let experiment = header.experiment();
         match header.array() {
             Some(array) if !array.is_plain() => {
@@ -91,7 +92,9 @@ impl DialsView {
             is_quadro: reader == Some(DialsReader::MiniQuadro),
             takes_gain: !is_mini,
             takes_spindle: header.gives_dials_spindle_of(&experiment),
-            takes_negative_counts: !is_mini && experiment.underload.is_some(),
+            takes_negative_counts: !is_mini
+                && (experiment.underload.is_some()
+                    || experiment.undefined_value.is_some_and(|value| value < -1.0)),
             polarization: match experiment.polarization_ratio {
                 Some(ratio) if reads_categories => ratio,
                 _ => ASSUMED_POLARIZATION,

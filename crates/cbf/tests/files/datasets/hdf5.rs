@@ -47,6 +47,7 @@ fn every_layout_and_filter_gives_the_stored_values_in_their_type() {
         ("checksum", F32),
         ("contiguous", U16),
         ("real", F64),
+        ("lzf", U64),
     ];
     let masters =
         ["run_master.h5", "tilted.nxs", "channels.nxs"].map(|name| (name.to_owned(), U16));
@@ -129,7 +130,6 @@ fn what_is_missing_is_an_error_that_names_the_file_and_the_frame() {
         ("no_chunk.h5", &[3, 4, 5], "no_chunk.h5: frame 3", ErrorKind::Incomplete),
         ("no_storage.h5", &[1, 2, 3, 4, 5], "not been written", ErrorKind::Incomplete),
         ("checksum.h5", &[5], "checksum", ErrorKind::Malformed),
-        ("lzf.h5", &[1, 2, 3, 4, 5], "32000 (lzf)", ErrorKind::Unsupported),
     ];
     for (name, numbers, words, kind) in cases {
         let sweep = folder.sweep(name);

@@ -101,9 +101,7 @@ fn a_failure_leaves_the_old_file_and_nothing_else() {
     folder.damage("data/run_003.cbf");
     folder.put("out.nxs", "old");
     let before = folder.contents("");
-    let panels = Sweep::open(fixture("written-2/panels.cbf")).unwrap();
-    for (sweep, words) in [(folder.sweep("data"), "frames are bad"), (panels, "3 panels")] {
-        assert_says(write(&folder, &sweep, &Log::default()).unwrap_err(), &[words]);
-        assert!(folder.contents("") == before);
-    }
+    let error = write(&folder, &folder.sweep("data"), &Log::default()).unwrap_err();
+    assert_says(error, &["frames are bad"]);
+    assert!(folder.contents("") == before);
 }
