@@ -2,8 +2,12 @@
 //!
 //! All of this was found by running DIALS 3.26, and `cargo xtask interop` holds it to that.
 
+use crate::array::element::sealed::Sealed;
+use crate::array::element::with_element;
 use crate::file::header::DialsReader;
-use crate::{ArrayInfo, Compression, ElementType, Encoding, Experiment, Header, Timestamp};
+use crate::{
+    ArrayInfo, Compression, ElementType, Encoding, Experiment, Header, Image, PixelState, Timestamp,
+};
 
 /// The polarization that DIALS assumes wherever it reads none.
 pub(super) const ASSUMED_POLARIZATION: f64 = 0.999;
@@ -102,6 +106,13 @@ impl DialsView {
             experiment,
         }
     }
+}
+
+pub(super) fn has_negative_count(image: &Image) -> bool {
+    let rule = image.header().pixel_rule(image.element_type());
+    let pixels = image.pixels().elements();
+    let is_negative_count = |value: f64| value < 0.0 && rule.state(value) == PixelState::Valid;
+    with_element!(pixels.of, T => pixels.typed::<T>().iter().any(|it| is_negative_count(it.to_f64())))
 }
 
 /// Says why DIALS cannot read a CBF, and what to do about it.

@@ -1,14 +1,11 @@
 //! Warns where DIALS would see another experiment in a conversion's output than in its input.
 
 use super::Conversion;
-use super::dials::{CbfStorage, DialsView};
-use crate::array::element::sealed::Sealed;
-use crate::array::element::with_element;
+use super::dials::{CbfStorage, DialsView, has_negative_count};
 use crate::experiment::internal::{Site, X, is_close};
 use crate::formats::table::Holds;
 use crate::{
-    Compression, ElementType, Encoding, Format, Header, Image, Panel, PixelState, Probe, Warning,
-    WarningKind,
+    Compression, ElementType, Encoding, Format, Header, Image, Panel, Probe, Warning, WarningKind,
 };
 
 /// The options of `dials.import` that turn off the corrections for the sensor.
@@ -134,13 +131,6 @@ fn lost_geometry(before: &DialsView, after: &DialsView) -> Option<String> {
     } else {
         None
     }
-}
-
-fn has_negative_count(image: &Image) -> bool {
-    let rule = image.header().pixel_rule(image.element_type());
-    let pixels = image.pixels().elements();
-    let is_negative_count = |value: f64| value < 0.0 && rule.state(value) == PixelState::Valid;
-    with_element!(pixels.of, T => pixels.typed::<T>().iter().any(|it| is_negative_count(it.to_f64())))
 }
 
 fn note_on_negative_counts(before: &DialsView, after: &DialsView, image: &Image) -> Option<String> {

@@ -1,5 +1,6 @@
 //! Splits a frame of several panels into an array for each.
 
+use super::dials::has_negative_count;
 use crate::file::header::write_lines_beside;
 use crate::{
     Document, ErrorKind, Image, Panel, PixelState, Pixels, Result, Warning, WarningKind, Writer,
@@ -41,6 +42,16 @@ pub(super) fn split_into_panels(
         let note = "some pixels lie in no panel, and are left out, as DIALS leaves them out; \
              choose the compression byte_offset to keep the frame in one array";
         warnings.push(WarningKind::Processing.remark(note));
+    }
+    // DIALS reads the cutoff of several panels only together with a lower limit.
+    let has_lower_limit = experiment.underload.or(experiment.undefined_value).is_some();
+    if experiment.overload.is_some() && !has_lower_limit {
+        if has_negative_count(image) {
+            let note = "DIALS ignores the cutoff of panels that have no underload; set underload";
+            warnings.push(WarningKind::Processing.remark(note));
+        } else {
+            experiment.underload = Some(0.0);
+        }
     }
     let views: Vec<_> = arrays.iter().map(Image::view).collect();
     let mut document = Document::of_panels(&experiment, &views, writer)?;
