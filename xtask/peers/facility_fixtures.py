@@ -113,7 +113,9 @@ def unclosed(path: Path) -> None:
     """A copy of a SWMR file that has two flushed frames, and room for a third."""
     original = path.with_name("open.h5")
     with h5py.File(original, "w", libver="latest") as file:
-        frames = file.create_dataset("data", (0, 6, 8), "u2", maxshape=(None, 6, 8), chunks=(1, 6, 8))
+        frames = file.create_dataset(
+            "data", (0, 6, 8), "u2", maxshape=(None, 6, 8), chunks=(1, 6, 8)
+        )
         file.swmr_mode = True
         frames.resize(3, axis=0)
         frames[:2] = counts(2, 6, 8)

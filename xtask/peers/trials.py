@@ -43,7 +43,9 @@ DETECTORS = [
     Detector("JUNGFRAU", (64, 96), 0.075, ("i2", "i4", "f4"), convention="GENERIC_MINI"),
     Detector("A CCD", (48, 64), 0.1, ("u2",), convention="GENERIC_MINI"),
     Detector("JUNGFRAU of three modules", (60, 32), 0.075, ("i4",), modules=3),
-    Detector("JUNGFRAU in a stack", (60, 32), 0.075, ("i4", "u2"), modules=3, storage="module axis"),
+    Detector(
+        "JUNGFRAU in a stack", (60, 32), 0.075, ("i4", "u2"), modules=3, storage="module axis"
+    ),
     Detector("Lambda", (60, 32), 0.055, ("u2", "i4"), slice(18, 20), storage="tiled"),
     # The spindle of this one's beamline is reversed.
     Detector(
@@ -133,7 +135,9 @@ def write_pixels(folder: Path, entry: Any, trial: Trial) -> None:
         stack(entry, "data/data", frames.shape, frames.dtype)[...] = frames
         return
     layout = h5py.VirtualLayout(frames.shape, frames.dtype)
-    for index, rows in enumerate([np.s_[: detector.gap_rows.start], np.s_[detector.gap_rows.stop :]]):
+    for index, rows in enumerate(
+        [np.s_[: detector.gap_rows.start], np.s_[detector.gap_rows.stop :]]
+    ):
         with h5py.File(folder / f"module{index}.h5", "w") as file:
             file["data"] = frames[:, rows]
         layout[:, rows] = h5py.VirtualSource(f"module{index}.h5", "data", frames[:, rows].shape)

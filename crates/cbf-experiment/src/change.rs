@@ -150,6 +150,11 @@ fn restate(
     fields.sort_by_key(|&field| field != Field::AngleIncrement);
     for field in fields {
         let value = field.reading(wanted);
+        // A full header that was made for an experiment with no goniometer has an axis at rest.
+        let has_added_axis = wanted.goniometer.is_empty() && !found.goniometer.is_empty();
+        if has_added_axis && field.is_scan_angle() && value.is_none() {
+            continue;
+        }
         // A detector header beside the categories has its own line for an angle, which may be stale
         // even when the categories are right.
         let line = field.keyword().and_then(|keyword| header.get(keyword.name));

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Each file that is damaged, with the one that is opened.
-const FILES: [(&str, &str); 10] = [
+const FILES: [(&str, &str); 15] = [
     ("run_master.h5", "run_master.h5"),
     ("run_data_000002.h5", "run_master.h5"),
     ("tilted.nxs", "tilted.nxs"),
@@ -17,6 +17,11 @@ const FILES: [(&str, &str); 10] = [
     ("zstandard.h5", "zstandard.h5"),
     ("checksum.h5", "checksum.h5"),
     ("contiguous.h5", "contiguous.h5"),
+    ("lzf.h5", "lzf.h5"),
+    ("modules.nxs", "modules.nxs"),
+    ("tiled.nxs", "tiled.nxs"),
+    ("tile_1.h5", "tiled.nxs"),
+    ("swmr.h5", "swmr.h5"),
 ];
 
 static PANICS: AtomicUsize = AtomicUsize::new(0);
@@ -59,11 +64,10 @@ fn changed(bytes: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
 #[test]
 fn every_prefix_and_seeded_changes() {
     let changes = std::env::var("CBF_CHANGES").map_or(1000, |count| count.parse().unwrap());
-    let (folder, fixtures) = (
-        tempfile::tempdir().unwrap(),
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fixtures/h5py"),
-    );
-    for entry in std::fs::read_dir(fixtures).unwrap().flatten() {
+    let folder = tempfile::tempdir().unwrap();
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fixtures");
+    let listings = ["h5py", "facilities"].map(|it| std::fs::read_dir(fixtures.join(it)).unwrap());
+    for entry in listings.into_iter().flatten().flatten() {
         std::fs::write(folder.path().join(entry.file_name()), std::fs::read(entry.path()).unwrap())
             .unwrap();
     }
@@ -76,7 +80,9 @@ fn every_prefix_and_seeded_changes() {
     for (name, master) in FILES {
         let (path, master) = (folder.path().join(name), folder.path().join(master));
         let (sound, expected) = (std::fs::read(&path).unwrap(), frames(&master));
-        assert!(expected.len() == 5 && expected.iter().all(Option::is_some), "{name}");
+        // The last frame of the SWMR file has not been written.
+        let whole = expected.len() - usize::from(name == "swmr.h5");
+        assert!(whole > 1 && expected[..whole].iter().all(Option::is_some), "{name}");
         let file = std::fs::OpenOptions::new().write(true).open(&path).unwrap();
         for end in (0..sound.len()).rev() {
             file.set_len(end as u64).unwrap();

@@ -3,6 +3,7 @@
 mod convert;
 mod datasets;
 mod eiger;
+mod facilities;
 mod header;
 mod pictures;
 mod reports;

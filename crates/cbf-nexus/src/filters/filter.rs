@@ -44,7 +44,9 @@ impl Filter {
             (ZSTANDARD, _) => Method::Zstandard,
             _ => {
                 let name = name.map(|name| format!(" ({name:.80})")).unwrap_or_default();
-                return unsupported(format_args!("the filter {id}{name} is unknown"));
+                return unsupported(format_args!(
+                    "the filter {id}{name} is unknown; rewrite the file with h5repack -f GZIP=1"
+                ));
             }
         }))
     }

@@ -125,7 +125,7 @@ impl Stack {
             return Err(node.with_path(ErrorKind::NoFrames.because(cause)));
         }
         if leading(shape).iter().skip(1).any(|&length| length != 1) {
-            let cause = "it has several channels, modules or rows of a scan, so a number does not name one frame";
+            let cause = "it has several channels, modules or rows of a scan, so a number does not name one frame; convert it to NXmx or CBF first";
             return Err(node.with_path(ErrorKind::Unsupported.because(cause)));
         }
         let axes = LeadingAxes::of_plain_stack(leading(shape));

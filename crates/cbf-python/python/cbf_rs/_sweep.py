@@ -47,7 +47,8 @@ class Sweep(Stack):
     are in numeric order. Files that each hold many frames form one data set, whose frames are
     numbered from 1. The options are those of ``read``.
 
-    An HDF5 file is a sweep too, and ``"scan.h5::/entry/saxs"`` chooses among its stacks. Its frames have their stored values, and an
+    An HDF5 file is a sweep too, and ``"scan.h5::/entry/saxs"`` chooses among its stacks.
+    Its frames have their stored values, and an
     image's ``mask`` includes the detector mask. Its links, like those of an imgCIF description, may
     also lead below ``external_root``.
 

@@ -8,6 +8,7 @@ mod describing;
 mod editing;
 mod external;
 #[cfg(feature = "nexus")]
+mod facilities;
 pub mod hdf5;
 #[cfg(all(feature = "nexus", feature = "npy", feature = "tiff"))]
 mod joined;

@@ -89,8 +89,8 @@ fn frames_that_cannot_be_read_are_never_replaced() {
         ("f.dat", tiffs),
         (
             "f.h5",
-            ["no_storage.h5", "bitshuffle.h5"]
-                .map(|it| std::fs::read(fixture("h5py").join(it)).unwrap()),
+            ["facilities/filters.h5", "h5py/bitshuffle.h5"]
+                .map(|it| std::fs::read(fixture(it)).unwrap()),
         ),
     ];
     for (name, [old, new]) in pairs {
