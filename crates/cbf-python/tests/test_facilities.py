@@ -29,12 +29,12 @@ def test_a_path_chooses_the_stack_in_every_call():
 
 
 def test_a_stack_that_is_passed_over_gives_a_warning():
-    with pytest.warns(cbf_rs.CbfWarning, match="/entry/waxs/data"):
+    with pytest.warns(cbf_rs.FileWarning, match="/entry/waxs/data"):
         assert cbf_rs.Sweep(FOLDER / "saxs.nxs")[0].shape == (12, 20)
 
 
 def test_a_guess_is_refused():
-    with pytest.raises(cbf_rs.CbfError, match="h5::/lzf"):
+    with pytest.raises(cbf_rs.Error, match="h5::/lzf"):
         cbf_rs.Sweep(FOLDER / "filters.h5")[0]
 
 

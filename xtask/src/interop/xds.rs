@@ -134,6 +134,19 @@ fn master(host: &Host, folder: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Checks that the environment chooses the stack, the channel and the markers.
+fn choices(host: &Host) -> Result<()> {
+    let folder = workspace().join("fixtures/facilities");
+    let mut program = Command::new(&host.program);
+    program.env("CBF_STACK", "/entry/waxs").env("CBF_MARKERS", "pilatus");
+    let header = "8 by 6, 2 bytes, 0.000 by 0.000 mm, 6 frames";
+    host.check(program, &folder.join("saxs.nxs"), header, 1, &[Ok((-2..46).collect())])?;
+    let mut program = Command::new(&host.program);
+    program.env("CBF_CHANNEL", "threshold_2");
+    let header = "8 by 6, 2 bytes, 0.000 by 0.000 mm, 3 frames";
+    host.check(program, &folder.join("thresholds.nxs"), header, 1, &[Ok((48..96).collect())])
+}
+
 pub fn under_host(setup: &Setup<'_>) -> Result<String> {
     let plugin = match setup.plugin {
         Some(plugin) => std::path::absolute(plugin)?,
@@ -146,6 +159,7 @@ pub fn under_host(setup: &Setup<'_>) -> Result<String> {
     let host = Host { program, plugin };
     let count = templates(&host, setup.scratch)?;
     master(&host, setup.scratch)?;
+    choices(&host)?;
     let refused = host.run(Command::new(&host.program), Path::new("absent_????.cbf"), 1..=1)?;
     ensure!(
         refused == ("open -4, vendor 1\n".repeat(2), 2),

@@ -1,6 +1,7 @@
 //! Assembles some planes of one row of chunks, with only one chunk in memory for each thread.
 
-use crate::{Layout, Result, memory};
+use super::buffer_pool::{Buffer, BufferPool};
+use crate::{Layout, Result};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
@@ -14,7 +15,7 @@ pub(super) type DecodeChunk<'a> = &'a dyn Fn([u64; 2], &mut Vec<u8>) -> Result<(
 pub(super) struct Batch {
     /// The depth of each plane within the chunks, in rising order.
     depths: Vec<usize>,
-    planes: Vec<Mutex<Vec<u8>>>,
+    planes: Vec<Mutex<Buffer>>,
     layout: Layout,
     /// A chunk's rows and columns.
     tile: [usize; 2],
@@ -23,7 +24,7 @@ pub(super) struct Batch {
     next_share: AtomicUsize,
 }
 
-fn lock(plane: &Mutex<Vec<u8>>) -> MutexGuard<'_, Vec<u8>> {
+fn lock(plane: &Mutex<Buffer>) -> MutexGuard<'_, Buffer> {
     plane.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -33,8 +34,13 @@ fn grid(layout: Layout, tile: [usize; 2]) -> [usize; 2] {
 }
 
 impl Batch {
-    pub(super) fn new(depths: Vec<usize>, layout: Layout, tile: [usize; 2]) -> Result<Self> {
-        let planes = depths.iter().map(|_| memory::zeroed(layout.bytes()).map(Mutex::new));
+    pub(super) fn new(
+        depths: Vec<usize>,
+        layout: Layout,
+        tile: [usize; 2],
+        pool: &BufferPool,
+    ) -> Result<Self> {
+        let planes = depths.iter().map(|_| pool.take(layout.bytes()).map(Mutex::new));
         let [down, across] = grid(layout, tile);
         Ok(Self {
             planes: planes.collect::<Result<_>>()?,
@@ -47,7 +53,7 @@ impl Batch {
     }
 
     /// Helps to fill the planes, and takes the one at this depth. Each plane can be taken once.
-    pub(super) fn take(&self, depth: usize, decode: DecodeChunk<'_>) -> Result<Vec<u8>> {
+    pub(super) fn take(&self, depth: usize, decode: DecodeChunk<'_>) -> Result<Buffer> {
         let mut buffer = Vec::new();
         let mut finish = |share: usize| {
             self.shares[share].get_or_init(|| self.fill_share(share, decode, &mut buffer)).clone()
@@ -92,7 +98,7 @@ impl Batch {
             let tile_bytes = self.tile[0] * tile_line_bytes;
             let tile_lines = chunk[depth * tile_bytes..][..tile_bytes].chunks(tile_line_bytes);
             let mut plane = lock(plane);
-            let lines = plane[down * self.tile[0] * line_bytes..].chunks_mut(line_bytes);
+            let lines = plane.bytes[down * self.tile[0] * line_bytes..].chunks_mut(line_bytes);
             for (line, tile_line) in lines.zip(tile_lines) {
                 line[left..][..width].copy_from_slice(&tile_line[..width]);
             }

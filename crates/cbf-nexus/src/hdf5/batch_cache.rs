@@ -7,6 +7,7 @@
 
 use super::Unwritten;
 use super::batch::Batch;
+use super::buffer_pool::BufferPool;
 use crate::Result;
 use std::collections::{BTreeSet, VecDeque};
 use std::path::PathBuf;
@@ -34,6 +35,8 @@ pub(super) struct PlaneRequest<'a> {
     pub(super) row_depth: usize,
     /// Tells whether the dataset has a plane at a depth.
     pub(super) has_plane: &'a dyn Fn(usize) -> bool,
+    /// Whether the dataset has no row of chunks after this one.
+    pub(super) is_last_row: bool,
     pub(super) plane_bytes: usize,
     /// The number of planes that the size of the file can justify.
     pub(super) most_planes: usize,
@@ -63,13 +66,19 @@ struct State {
     recent: VecDeque<RecentRow>,
     /// The number of planes that the next batch gets, if there is room.
     batch_size: usize,
+    pool: BufferPool,
 }
 
 pub(super) struct BatchCache(Mutex<State>);
 
 impl Default for BatchCache {
     fn default() -> Self {
-        Self(Mutex::new(State { waiting: VecDeque::new(), recent: VecDeque::new(), batch_size: 1 }))
+        Self(Mutex::new(State {
+            waiting: VecDeque::new(),
+            recent: VecDeque::new(),
+            batch_size: 1,
+            pool: BufferPool::default(),
+        }))
     }
 }
 
@@ -79,10 +88,10 @@ impl BatchCache {
     pub(super) fn claim(
         &self,
         request: PlaneRequest<'_>,
-        make: impl FnOnce(Vec<usize>) -> Result<Batch>,
+        make: impl FnOnce(Vec<usize>, &BufferPool) -> Result<Batch>,
     ) -> Result<Arc<Batch>> {
         if request.row_depth == 1 {
-            return make(vec![request.depth]).map(Arc::new);
+            return make(vec![request.depth], &BufferPool::default()).map(Arc::new);
         }
         let mut state = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(batch) = state.claim_waiting(&request) {
@@ -92,7 +101,13 @@ impl BatchCache {
         state.make_room((depths.len() - 1) * request.plane_bytes, request.cache_bytes);
         let mut unclaimed: BTreeSet<_> = depths.iter().copied().collect();
         unclaimed.remove(&request.depth);
-        let batch = Arc::new(make(depths)?);
+        let next = depths.last().map_or(0, |last| last + 1);
+        let ends_row = next == request.row_depth || !(request.has_plane)(next);
+        let batch = Arc::new(make(depths, &state.pool)?);
+        if request.is_last_row && ends_row {
+            // An open file that has been read to its end should hold no memory.
+            state.pool = BufferPool::default();
+        }
         if !unclaimed.is_empty() {
             state.waiting.push_back(Waiting {
                 row: request.row,
@@ -182,20 +197,21 @@ mod tests {
                 depth,
                 row_depth: 100,
                 has_plane: &|_| true,
+                is_last_row: false,
                 plane_bytes: 1,
                 most_planes: usize::MAX,
                 cache_bytes,
             };
-            let make = |depths: Vec<usize>| {
+            let make = |depths: Vec<usize>, pool: &BufferPool| {
                 sizes.push(depths.len());
-                Batch::new(depths, layout, [1, 1])
+                Batch::new(depths, layout, [1, 1], pool)
             };
             let batch = cache.claim(request, make).unwrap();
             let decode = |_, buffer: &mut Vec<u8>| {
                 *buffer = (0..100).collect();
                 Ok(())
             };
-            assert_eq!(batch.take(depth, &decode).unwrap(), [depth as u8]);
+            assert_eq!(batch.take(depth, &decode).unwrap().bytes, [depth as u8]);
             assert!(cache.0.lock().unwrap().waiting_bytes() <= cache_bytes);
         }
         sizes

@@ -5,6 +5,7 @@
 
 use super::batch::Batch;
 use super::batch_cache::{BatchCache, PlaneRequest, RowId};
+use super::buffer_pool::Buffer;
 use super::chunk_reader::ChunkReader;
 use super::datatype::Element;
 use super::plane::PlaneBytes;
@@ -148,8 +149,14 @@ impl Row<'_> {
         true
     }
 
+    fn is_last(&self) -> bool {
+        let Chunked { chunk_shape, dataset_shape, .. } = self.chunked;
+        let mut axes = self.position.iter().zip(chunk_shape).zip(dataset_shape);
+        axes.all(|((index, side), &length)| (index + 1).saturating_mul(*side) >= length)
+    }
+
     /// Assembles the plane at a depth. Later planes may be assembled with it, and wait in `batches`.
-    fn plane(&self, depth: usize, batches: &BatchCache) -> Result<Vec<u8>> {
+    fn plane(&self, depth: usize, batches: &BatchCache) -> Result<Buffer> {
         let chunked = self.chunked;
         let most_bytes = chunked.most_bytes();
         if self.unwritten == Unwritten::IsError && self.layout.bytes() as u64 > most_bytes {
@@ -168,6 +175,7 @@ impl Row<'_> {
             depth,
             row_depth: depths.iter().product::<u64>() as usize,
             has_plane: &|depth| self.has_plane(depth),
+            is_last_row: self.is_last(),
             plane_bytes: self.layout.bytes(),
             most_planes: usize::try_from(most_bytes / self.layout.bytes() as u64)
                 .unwrap_or(usize::MAX),
@@ -175,7 +183,8 @@ impl Row<'_> {
                 .unwrap_or(usize::MAX),
         };
         let tile = tile.map(|length| length as usize);
-        let batch = batches.claim(request, |depths| Batch::new(depths, self.layout, tile))?;
+        let batch =
+            batches.claim(request, |depths, pool| Batch::new(depths, self.layout, tile, pool))?;
         batch.take(depth, &|tile, buffer| self.decode(tile, buffer))
     }
 

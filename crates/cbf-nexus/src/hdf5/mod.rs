@@ -4,6 +4,7 @@ mod array;
 mod arrays;
 mod batch;
 mod batch_cache;
+mod buffer_pool;
 mod chunk_index;
 mod chunk_reader;
 mod chunked;

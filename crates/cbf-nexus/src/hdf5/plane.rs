@@ -1,6 +1,7 @@
 //! Decodes the bytes of one frame, whole or piece by piece.
 
 use super::Node;
+use super::buffer_pool::Buffer;
 use super::contiguous::Contiguous;
 use super::datatype::Element;
 use crate::filters::{Chunk, Sink};
@@ -38,7 +39,7 @@ pub(super) enum PlaneBytes {
     /// A contiguous dataset, and the indices of the plane in it.
     Rows(Arc<Contiguous>, Vec<u64>),
     /// The elements themselves, in their stored byte order.
-    Decoded(Vec<u8>),
+    Decoded(Buffer),
 }
 
 /// A sink that gathers decoded blocks, and passes their whole elements to a visitor.
@@ -76,12 +77,16 @@ impl Sink for Pieces<'_> {
 }
 
 impl Plane {
-    pub(super) fn of_decoded(node: &Node, layout: Layout, little_endian: Vec<u8>) -> Self {
+    pub(super) fn of_decoded(
+        node: &Node,
+        layout: Layout,
+        little_endian: impl Into<Buffer>,
+    ) -> Self {
         Self {
             node: node.clone(),
             element: Element::little_endian(layout.number),
             shape: layout.shape,
-            bytes: PlaneBytes::Decoded(little_endian),
+            bytes: PlaneBytes::Decoded(little_endian.into()),
             gaps: Vec::new(),
         }
     }
@@ -111,13 +116,13 @@ impl Plane {
 
     /// Returns the same plane with its elements in memory, and little-endian.
     pub(super) fn decoded(mut self) -> Result<Self> {
-        let little_endian = if let PlaneBytes::Decoded(bytes) = &mut self.bytes {
-            self.element.make_little_endian(bytes);
-            std::mem::take(bytes)
+        let little_endian = if let PlaneBytes::Decoded(buffer) = &mut self.bytes {
+            self.element.make_little_endian(&mut buffer.bytes);
+            std::mem::take(buffer)
         } else {
             let mut bytes = memory::zeroed(self.layout().bytes())?;
             self.decode(&mut bytes)?;
-            bytes
+            bytes.into()
         };
         let decoded = Self::of_decoded(&self.node, self.layout(), little_endian);
         Ok(Self { gaps: self.gaps, ..decoded })
@@ -125,11 +130,15 @@ impl Plane {
 
     /// Returns the elements of a [`decoded`](Self::decoded) plane.
     pub(super) fn decoded_bytes(&self) -> &[u8] {
-        if let PlaneBytes::Decoded(bytes) = &self.bytes { bytes } else { &[] }
+        if let PlaneBytes::Decoded(buffer) = &self.bytes { &buffer.bytes } else { &[] }
     }
 
     pub(super) fn into_decoded_bytes(self) -> Vec<u8> {
-        if let PlaneBytes::Decoded(bytes) = self.bytes { bytes } else { Vec::new() }
+        if let PlaneBytes::Decoded(mut buffer) = self.bytes {
+            std::mem::take(&mut buffer.bytes)
+        } else {
+            Vec::new()
+        }
     }
 
     /// Returns the runs of pixels that no source of a virtual dataset covers, in order.
@@ -146,7 +155,7 @@ impl Plane {
         let outcome = match &self.bytes {
             PlaneBytes::Chunk(chunk, backend) => chunk.decode(sink, *backend),
             PlaneBytes::Rows(dataset, at) => dataset.read(at, sink),
-            PlaneBytes::Decoded(bytes) => sink.put(bytes),
+            PlaneBytes::Decoded(buffer) => sink.put(&buffer.bytes),
         };
         outcome.map_err(|error| self.node.with_path(error))
     }
