@@ -1,13 +1,10 @@
 //! Tests the command on EIGER masters, and as eiger2cbf.
 
-use crate::support::{Folder, workspace};
+use crate::support::Folder;
 
 pub fn with_masters() -> Folder {
     let folder = Folder::new();
-    for entry in std::fs::read_dir(workspace().join("fixtures/h5py")).unwrap().flatten() {
-        let name = format!("fixtures/h5py/{}", entry.file_name().display());
-        folder.put(&name, std::fs::read(entry.path()).unwrap());
-    }
+    folder.copy_fixtures("fixtures/h5py", "fixtures/h5py");
     folder
 }
 
@@ -57,7 +54,7 @@ fn the_masters_of_a_tree_are_verified_and_never_passed_over_in_silence() {
     folder.put("fixtures/scan.nxs", folder.get("fixtures/h5py/scan.h5"));
     std::fs::remove_file(folder.path("fixtures/h5py/run_data_000002.h5")).unwrap();
     let run = folder.cbf(1, "verify fixtures");
-    assert!(run.out.starts_with("11 files: 10 ok") && run.errors.contains("000002.h5: frame 3"));
+    assert!(run.out.starts_with("12 files: 11 ok") && run.errors.contains("000002.h5: frame 3"));
 }
 
 #[test]

@@ -1,12 +1,10 @@
 //! Tests the command on HDF5 files that have several stacks of frames.
 
-use crate::support::{Folder, workspace};
+use crate::support::Folder;
 
 fn with_files() -> Folder {
     let folder = Folder::new();
-    for entry in std::fs::read_dir(workspace().join("fixtures/facilities")).unwrap().flatten() {
-        folder.put(entry.file_name().to_str().unwrap(), std::fs::read(entry.path()).unwrap());
-    }
+    folder.copy_fixtures("fixtures/facilities", ".");
     folder
 }
 

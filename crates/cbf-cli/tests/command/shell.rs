@@ -27,6 +27,7 @@ fn is_installed(program: &str) -> bool {
 fn the_manual_shows_the_real_output() {
     for page in ["tutorial", "command", "hdf5", "dials", "datasets", "errors", "formats"] {
         let folder = crate::eiger::with_masters();
+        folder.copy_fixtures("fixtures/facilities", "fixtures/facilities");
         folder.put("fixtures/frame_0001.cbf", folder.get("frame.cbf"));
         let text = std::fs::read_to_string(workspace().join(format!("docs/{page}.md"))).unwrap();
         let sessions: Vec<_> =

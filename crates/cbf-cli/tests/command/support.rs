@@ -54,6 +54,14 @@ impl Folder {
         std::fs::write(self.path(name), bytes).unwrap();
     }
 
+    /// Copies the files of one of the workspace's folders into a folder of this one.
+    pub fn copy_fixtures(&self, from: &str, to: &str) {
+        for entry in std::fs::read_dir(workspace().join(from)).unwrap().flatten() {
+            let name = format!("{to}/{}", entry.file_name().display());
+            self.put(&name, std::fs::read(entry.path()).unwrap());
+        }
+    }
+
     pub fn get(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.path(name)).unwrap()
     }

@@ -13,7 +13,7 @@ use rust_hdf5::H5Dataset;
 use std::sync::{Arc, OnceLock};
 
 enum Storage {
-    Chunked(Chunked),
+    Chunked(Box<Chunked>),
     Contiguous(Arc<Contiguous>),
 }
 
@@ -53,7 +53,9 @@ impl Stored {
                     "chunks of {chunk:?} do not fit the shape {shape:?}"
                 ));
             }
-            Some(chunk) => Storage::Chunked(Chunked::new(node, dataset, element, &shape, chunk)?),
+            Some(chunk) => {
+                Storage::Chunked(Chunked::new(node, dataset, element, &shape, chunk)?.into())
+            }
             None => {
                 let (node, shape, is_allocated) = (node.clone(), shape.clone(), OnceLock::new());
                 Storage::Contiguous(
