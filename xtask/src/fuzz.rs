@@ -59,6 +59,10 @@ fn seed_hdf5(pixels: &[i32]) -> Result<()> {
         seed("bitshuffle", &[&[choice as u8], &chunk[..]].concat())?;
         seed("lz4", &chunk)?;
     }
+    let filters = rust_hdf5::H5File::open(workspace().join("fixtures/facilities/filters.h5"))?;
+    for name in filters.dataset_names()? {
+        seed("plugins", &filters.dataset(&name)?.read_chunk_raw_at(&[0, 0, 0])?.0)?;
+    }
     let mut files = files_in(&workspace().join("fixtures/h5py"))?;
     files.extend(files_in(&workspace().join("fixtures/facilities"))?);
     files.iter().try_for_each(|path| seed("hdf5", &std::fs::read(path)?))

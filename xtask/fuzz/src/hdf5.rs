@@ -92,6 +92,16 @@ pub fn bitshuffle(input: &[u8]) {
     assert_eq!(decoded(with_lz4, &packed, chunk.len()).as_deref(), Some(chunk));
 }
 
+/// Decodes the input as a Blosc chunk of the size that it states, and as a chunk of LZF and of
+/// Zstandard.
+pub fn plugins(input: &[u8]) {
+    let Some(&stated) = input.get(4..).and_then(|rest| rest.first_chunk()) else { return };
+    let total = u32::from_le_bytes(stated) as usize % MAX_BYTES;
+    for id in [32000, 32001, 32015] {
+        decoded(Filter::new(id, &[], None).unwrap(), input, total);
+    }
+}
+
 /// Checks that a file is refused, or that each readable frame has the shape in its header.
 pub fn file(input: &[u8]) {
     let folder = tempfile::tempdir().unwrap();

@@ -2,7 +2,8 @@
 //! then perhaps compressed.
 
 use super::blocks::{Blocks, check};
-use super::{Sink, lz4_block, plugins};
+use super::zstandard::Zstandard;
+use super::{Sink, lz4_block};
 use crate::error::{malformed, unsupported};
 use crate::memory::Aligned;
 use crate::{ErrorKind, Result};
@@ -75,6 +76,7 @@ impl Bitshuffle {
             ));
         }
         let mut scratch = Aligned::zeroed(blocks.size.min(total) + lz4_block::STRIDE)?;
+        let mut zstandard = Zstandard::new();
         for length in block_lengths(total, blocks.size, self.size) {
             match self.packing {
                 Packing::None(_) => {
@@ -84,9 +86,7 @@ impl Bitshuffle {
                 Packing::Lz4 => {
                     check(lz4_block::decode(blocks.take()?, &mut scratch, backend), length)?
                 }
-                Packing::Zstandard => {
-                    plugins::decode(plugins::ZSTANDARD, blocks.take()?, &mut scratch[..length])?
-                }
+                Packing::Zstandard => zstandard.decode(blocks.take()?, &mut scratch[..length])?,
             }
             unshuffle(backend, self.size, &scratch[..length], sink.room(length)?);
         }

@@ -2,8 +2,9 @@
 
 use super::bitshuffle::{Bitshuffle, Packing};
 use super::blocks::Blocks;
-use super::plugins::{self, BLOSC, LZF, ZSTANDARD};
-use super::{Sink, lz4, standard};
+use super::plugins::{self, BLOSC, LZF};
+use super::zstandard::Zstandard;
+use super::{Sink, blosc, lz4, standard};
 use crate::Result;
 use crate::error::{malformed, unsupported};
 use cbf_compress::Backend;
@@ -41,7 +42,7 @@ impl Filter {
             (32008, _) => Method::Bitshuffle(Bitshuffle::new(parameters)?),
             (LZF, _) => Method::Lzf,
             (BLOSC, _) => Method::Blosc,
-            (ZSTANDARD, _) => Method::Zstandard,
+            (32015, _) => Method::Zstandard,
             _ => {
                 let name = name.map(|name| format!(" ({name:.80})")).unwrap_or_default();
                 return unsupported(format_args!(
@@ -82,7 +83,7 @@ impl Filter {
                 malformed(format_args!("a chunk of {} bytes cannot hold {total}", chunk.len()))
             }
             (Method::Lz4 | Method::Bitshuffle(_), None) => Blocks::new(chunk, total).map(drop),
-            (Method::Blosc, _) => plugins::check_blosc(chunk, total),
+            (Method::Blosc, _) => blosc::check(chunk, total),
             _ => Ok(()),
         }
     }
@@ -109,8 +110,40 @@ impl Filter {
             Method::Lz4 => lz4::decode(chunk, total, sink, backend),
             Method::Bitshuffle(filter) => filter.decode(chunk, total, sink, backend),
             Method::Lzf => plugins::decode(LZF, chunk, sink.room(total)?),
-            Method::Blosc => plugins::decode(BLOSC, chunk, sink.room(total)?),
-            Method::Zstandard => plugins::decode(ZSTANDARD, chunk, sink.room(total)?),
+            Method::Blosc => blosc::decode(chunk, sink.room(total)?),
+            Method::Zstandard => Zstandard::new().decode(chunk, sink.room(total)?),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_plugin_filter_decodes_its_specifications_bytes() {
+        // LZF has two literals, and then a match of six bytes at the distance 2.
+        let lzf = vec![0x01, 7, 0, 0x80, 0x01];
+        // Zstandard has a frame of one segment, with a raw block that is the last.
+        let mut zstandard = vec![0x28, 0xb5, 0x2f, 0xfd, 0x20, 8, 0x41, 0, 0];
+        zstandard.extend([7, 0].repeat(4));
+        // One Blosc header says that the bytes are only copied.
+        let mut copied = vec![2, 1, 0x02, 2, 8, 0, 0, 0, 8, 0, 0, 0, 24, 0, 0, 0];
+        copied.extend([7, 0].repeat(4));
+        // The other is followed by one block's offset, and by that frame with its length.
+        let mut blosc = vec![2, 1, 0x90, 2, 8, 0, 0, 0, 8, 0, 0, 0, 41, 0, 0, 0];
+        blosc.extend([20, 0, 0, 0, 17, 0, 0, 0].iter().chain(&zstandard));
+        for (id, chunk) in [(LZF, lzf), (32015, zstandard), (BLOSC, copied), (BLOSC, blosc)] {
+            let decode = |chunk: &[u8], total: usize| {
+                let mut output = vec![1; total];
+                let filter = Filter::new(id, &[], None)?;
+                filter
+                    .decode(chunk, total, &mut &mut output[..], Backend::PORTABLE)
+                    .map(|()| output)
+            };
+            assert_eq!(decode(&chunk, 8).unwrap(), [7, 0, 7, 0, 7, 0, 7, 0], "{id}");
+            assert!(decode(&chunk, 9).is_err(), "{id}");
+            assert!((0..chunk.len()).all(|end| decode(&chunk[..end], 8).is_err()), "{id}");
         }
     }
 }

@@ -14,6 +14,7 @@
 
 mod bitshuffle;
 mod blocks;
+mod blosc;
 mod chunk;
 mod filter;
 mod lz4;
@@ -21,6 +22,7 @@ pub mod lz4_block;
 mod plugins;
 mod sink;
 mod standard;
+mod zstandard;
 
 pub use bitshuffle::pack;
 pub(crate) use chunk::Chunk;

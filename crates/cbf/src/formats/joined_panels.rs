@@ -107,7 +107,7 @@ impl Arrangement<'_> {
             let Some(part) =
                 self.parts.iter().find(|it| is_same_id(it.array.array_id(), id.as_deref()))
             else {
-                let cause = format_args!("the frame lacks the array {}", id.unwrap_or_default());
+                let cause = format!("the frame lacks the array {}", id.unwrap_or_default());
                 return Err(ErrorKind::NoArray.because(cause));
             };
             let ([column, row, section], _) = panel.window();
