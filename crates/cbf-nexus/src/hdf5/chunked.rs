@@ -149,6 +149,7 @@ impl Row<'_> {
         true
     }
 
+    /// Returns whether the dataset has no row of chunks after this one.
     fn is_last(&self) -> bool {
         let Chunked { chunk_shape, dataset_shape, .. } = self.chunked;
         let mut axes = self.position.iter().zip(chunk_shape).zip(dataset_shape);

@@ -1,9 +1,8 @@
 //! Answers the questions about a dataset for which `rust-hdf5` has no call.
 
 use super::Node;
-use super::raw::{DATASPACE, LAYOUT, RawReader, number};
+use super::raw::{LAYOUT, RawReader, number};
 use crate::Result;
-use rust_hdf5::format::messages::dataspace::DataspaceMessage;
 use std::path::PathBuf;
 
 /// What tells an object from all others, by whichever links it was reached.
@@ -24,15 +23,14 @@ impl Node {
     pub(super) fn is_allocated(&self) -> Result<bool> {
         const CONTIGUOUS: u64 = 1;
         self.call(|| {
-            let layout = RawReader::new(&self.file).message(&self.path, LAYOUT)?;
+            let mut reader = RawReader::new(&self.file);
+            let layout = reader.message(&self.path, LAYOUT)?;
             let (class_offset, address_offset) =
                 if number(&layout, 0, 1)? < 3 { (2, 8) } else { (1, 2) };
             if number(&layout, class_offset, 1)? != CONTIGUOUS {
                 return Ok(true);
             }
-            // An undefined address has every bit set.
-            let size = self.file.superblock.sizes.sizeof_addr.into();
-            Ok(layout.iter().skip(address_offset).take(size).any(|&byte| byte != u8::MAX))
+            Ok(reader.address_at(&layout, address_offset)?.is_some())
         })
     }
 
@@ -50,9 +48,6 @@ impl Node {
     /// Returns a virtual dataset's shape as it was written. To find the present shape of one with
     /// an unlimited mapping, `rust-hdf5` would open files wherever they lie.
     pub(super) fn written_shape(&self) -> Result<Vec<u64>> {
-        self.call(|| {
-            let message = RawReader::new(&self.file).message(&self.path, DATASPACE)?;
-            Ok(DataspaceMessage::decode(&message, &self.file.superblock.sizes)?.0.dims)
-        })
+        self.call(|| Ok(RawReader::new(&self.file).dataspace(&self.path)?.dims))
     }
 }

@@ -8,6 +8,7 @@ use cbf_files::read_exact_at;
 use rust_hdf5::format::btree_v1::BTreeV1Node;
 use rust_hdf5::format::dense_link::read_dense_links;
 use rust_hdf5::format::local_heap::{LocalHeapHeader, local_heap_get_bytes};
+use rust_hdf5::format::messages::dataspace::DataspaceMessage;
 use rust_hdf5::format::messages::link::{LinkMessage, LinkTarget};
 use rust_hdf5::format::messages::link_info::LinkInfoMessage;
 use rust_hdf5::format::object_header::ObjectHeader;
@@ -16,7 +17,7 @@ use rust_hdf5::format::symbol_table::SymbolTableNode;
 use rust_hdf5::format::{BlockReader, FormatContext, FormatError, FormatResult, UNDEF_ADDR};
 
 // These are the types of the header messages that are needed.
-pub(super) const DATASPACE: u16 = 0x01;
+const DATASPACE: u16 = 0x01;
 const LINK_INFO: u16 = 0x02;
 const LINK: u16 = 0x06;
 pub(super) const LAYOUT: u16 = 0x08;
@@ -85,6 +86,13 @@ impl<'a> RawReader<'a> {
             Some(message) => Ok(message.data),
             None => Err(damaged("a dataset lacks its shape or its layout")),
         }
+    }
+
+    /// Returns the written shape and the greatest shape of the dataset at a path of hard links.
+    pub(super) fn dataspace(&mut self, path: &str) -> FormatResult<DataspaceMessage> {
+        let (dataspace, _) =
+            DataspaceMessage::decode(&self.message(path, DATASPACE)?, &self.sizes)?;
+        Ok(dataspace)
     }
 
     pub(super) fn sizes(&self) -> FormatContext {

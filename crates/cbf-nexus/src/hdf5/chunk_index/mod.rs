@@ -11,9 +11,8 @@ mod trees;
 pub(super) use entry::ChunkPlace;
 
 use super::file::File;
-use super::raw::{DATASPACE, LAYOUT, RawReader, damaged};
+use super::raw::{LAYOUT, RawReader, damaged};
 use rust_hdf5::format::messages::data_layout::{ChunkIndexType, DataLayoutMessage};
-use rust_hdf5::format::messages::dataspace::DataspaceMessage;
 use rust_hdf5::format::{FormatError, FormatResult};
 
 const UNLIMITED: u64 = u64::MAX;
@@ -49,7 +48,7 @@ impl ChunkIndex {
     pub(super) fn read(file: &File, path: &str) -> FormatResult<Option<Self>> {
         let mut reader = RawReader::new(file);
         let sizes = &file.superblock.sizes;
-        let (space, _) = DataspaceMessage::decode(&reader.message(path, DATASPACE)?, sizes)?;
+        let space = reader.dataspace(path)?;
         let (layout, _) = DataLayoutMessage::decode(&reader.message(path, LAYOUT)?, sizes)?;
         let (mut chunk_shape, address) = match &layout {
             DataLayoutMessage::ChunkedV3 { chunk_dims, b_tree_address: address }
