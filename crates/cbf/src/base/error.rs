@@ -18,7 +18,7 @@ pub enum ErrorKind {
     Incomplete,
     /// The file is damaged, or is not a CBF.
     Malformed,
-    /// The data do not match their `ExistingContent-MD5`.
+    /// The data do not match their `Content-MD5`.
     DigestMismatch,
     /// The file, or what was asked for, needs something that the format or this crate lacks.
     Unsupported,

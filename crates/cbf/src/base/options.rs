@@ -6,7 +6,7 @@ use cbf_experiment::Markers;
 use std::path::Path;
 use std::sync::Arc;
 
-/// What to do about an array's `ExistingContent-MD5`.
+/// What to do about an array's `Content-MD5`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Digest {

@@ -32,7 +32,7 @@ pub enum WarningKind {
     Description,
     /// The size or the padding is wrong, or there are unused bytes.
     Size,
-    /// The `ExistingContent-MD5` is missing or does not match.
+    /// The `Content-MD5` is missing or does not match.
     Digest,
     /// The closing boundary or `;` is missing or misplaced.
     Trailer,

@@ -4,7 +4,7 @@ use crate::array::frame_type::FrameType;
 use crate::{Compression, ElementType, Encoding};
 use cbf_compress::Codec;
 
-/// What is known of an array's `ExistingContent-MD5`.
+/// What is known of an array's `Content-MD5`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum DigestState {

@@ -6,7 +6,7 @@ use crate::{Compression, Direction, ElementType, Encoding, Error, ErrorKind, Res
 use cbf_compress::Codec;
 use cbf_mime::Fields;
 
-/// The compression's name in `ExistingContent-Type`. Uncompressed data have none.
+/// The compression's name in `Content-Type`. Uncompressed data have none.
 pub(crate) fn conversions_name(compression: Compression) -> Option<String> {
     (compression != Compression::None)
         .then(|| format!("x-CBF_{}", compression.name().to_ascii_uppercase()))
@@ -30,7 +30,7 @@ fn unsupported(what: &str, name: &str) -> Error {
     ErrorKind::Unsupported.because(format_args!("the {what} {name:?} is not supported"))
 }
 
-/// Reads the compression from `ExistingContent-Type`. An example in the dictionary has `X-CBF-PACKED`, with
+/// Reads the compression from `Content-Type`. An example in the dictionary has `X-CBF-PACKED`, with
 /// a hyphen.
 fn compression(fields: &Fields) -> Result<Compression> {
     let Some(conversions) = &fields.conversions else { return Ok(Compression::None) };

@@ -104,7 +104,7 @@ impl Writer {
         Self { word_order: Some(order), ..self }
     }
 
-    /// Sets whether arrays get a `ExistingContent-MD5`, as they do by default. X-BASE8, X-BASE10 and
+    /// Sets whether arrays get a `Content-MD5`, as they do by default. X-BASE8, X-BASE10 and
     /// X-BASE16 always get one, since it tells the order of their octets.
     #[must_use]
     pub fn digest(self, digest: bool) -> Self {
