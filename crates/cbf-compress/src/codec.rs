@@ -61,6 +61,23 @@ impl Compression {
     }
 }
 
+/// The error for a text that is not the name of a [`Compression`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0:?} is not a compression; the choices are {choices}", choices = names().join(", "))]
+pub struct ParseCompressionError(String);
+
+fn names() -> Vec<&'static str> {
+    Compression::ALL.iter().map(|known| known.name()).collect()
+}
+
+impl std::str::FromStr for Compression {
+    type Err = ParseCompressionError;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        Self::from_name(name).ok_or_else(|| ParseCompressionError(name.to_owned()))
+    }
+}
+
 impl std::fmt::Display for Compression {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.pad(self.name())

@@ -4,7 +4,7 @@
 //! have the same bits. The caller provides the memory for decoded elements.
 //!
 //! ```
-//! use cbf_compress::{Codec, Compression};
+//! use cbf_compress::{Codec, Compression, ParseCompressionError};
 //!
 //! let codec = Codec::new(Compression::ByteOffset);
 //! let mut bytes = Vec::new();
@@ -34,7 +34,7 @@ mod preamble;
 mod vector;
 
 pub use backend::Backend;
-pub use codec::{Codec, Compression, Decoded};
+pub use codec::{Codec, Compression, Decoded, ParseCompressionError};
 pub use error::Error;
 pub use integer::Integer;
 #[doc(hidden)]

@@ -22,10 +22,12 @@ pub mod base45;
 mod base64;
 mod encoding;
 mod lines;
+mod names;
 mod quoted_printable;
 pub mod words;
 
 pub use encoding::Encoding;
+pub use names::ParseEncodingError;
 pub use words::WordOrder;
 
 /// The error for text that its encoding does not allow.

@@ -34,6 +34,9 @@ pub enum Error {
     /// CIF cannot hold a value.
     #[error(transparent)]
     Cif(#[from] cbf_cif::EditError),
+    /// A text is not the name of any choice, or not a date and time.
+    #[error("{0}")]
+    Unrecognised(String),
 }
 
 impl Error {

@@ -21,6 +21,7 @@ pub const NO_OVERLOAD: f64 = i32::MAX as f64;
 /// assert_eq!(first.advanced(3).start_angle_deg, Some(10.3));
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[non_exhaustive]
 pub struct Experiment {
     /// The detector's name, often with its serial number.

@@ -3,6 +3,7 @@
 /// A value that deserves a second look, because it is unreadable, implausible, contradicted or not
 /// applied. The value itself is never corrected.
 #[derive(Clone, Debug, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Flag {
     /// The keyword, the tag or the field that has the value.
@@ -12,8 +13,11 @@ pub struct Flag {
     offset: Option<usize>,
     line: Option<String>,
     /// Whether the only objection is that a detector header's tilt or offset is not applied.
+    #[cfg_attr(feature = "serde", serde(default))]
     pub(crate) is_unapplied: bool,
+    #[cfg_attr(feature = "serde", serde(default))]
     pub(crate) is_for_one_frame: bool,
+    #[cfg_attr(feature = "serde", serde(default))]
     pub(crate) is_note: bool,
 }
 

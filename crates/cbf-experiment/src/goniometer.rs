@@ -17,6 +17,7 @@ use crate::vector::{rotate, unit};
 /// assert_eq!(experiment.advanced(2).goniometer[0].angle_deg, Some(11.0));
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[non_exhaustive]
 pub struct GoniometerAxis {
     /// The axis's id.

@@ -20,17 +20,22 @@ mod experiment;
 mod field;
 mod flag;
 mod full;
+mod geometry;
 mod goniometer;
 #[allow(missing_docs, reason = "it is internal")]
 mod mask;
 mod mini;
+mod names;
 mod panel;
 mod pixel;
 mod probe;
+mod rays;
 mod read;
 mod scan;
 mod selection;
 mod sequence;
+#[cfg(feature = "serde")]
+mod serialized;
 #[allow(missing_docs, reason = "it is internal")]
 mod sites;
 mod tidy;
@@ -46,6 +51,7 @@ pub use experiment::Experiment;
 pub use field::Field;
 pub use flag::Flag;
 pub use full::{Axes, describes_experiment};
+pub use geometry::{Geometry, Matrix, PanelPoint};
 pub use goniometer::GoniometerAxis;
 pub use mini::{DetectorHeader, Reading};
 pub use panel::{Origin, Panel};
@@ -65,9 +71,11 @@ pub mod internal {
     pub use crate::full::{PanelPlacement, Pose, travel, wavelength, written_goniometer};
     pub use crate::goniometer::principal;
     pub use crate::mask::Mask;
+    pub use crate::names::unrecognised;
     pub use crate::panel::nearest;
     pub use crate::pixel::is_dectris;
     pub use crate::probe::NOT_A_PROBE;
+    pub use crate::rays::{azimuth_deg, solid_angle_sr, two_theta_deg};
     pub use crate::sites::Site;
     pub use crate::tidy::tidy;
     pub use crate::vector::{X, Y, Z, add, cross, dot, is_close, rotate, scale, tidied, unit};

@@ -26,6 +26,7 @@ pub enum Origin {
 /// assert_eq!(panel.beam_center_px(), Some([50.0, 20.0]));
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[non_exhaustive]
 pub struct Panel {
     /// The id of its array section, or else of its array.
@@ -150,7 +151,7 @@ impl Panel {
     }
 
     /// The coordinate of a pixel's centre, less its index.
-    fn half_pixel(&self) -> f64 {
+    pub(crate) fn half_pixel(&self) -> f64 {
         if self.origin_is_center { 0.0 } else { 0.5 }
     }
 
@@ -263,8 +264,7 @@ impl Panel {
     /// fourth axis.
     #[doc(hidden)]
     pub fn with_window(self, first: [usize; 3], steps: [(usize, isize); 2]) -> Option<Self> {
-        let is_sound = steps.iter().all(|&(axis, _)| axis < first.len());
-        is_sound.then_some(Self { window: Window { first, steps }, ..self })
+        Some(Self { window: Window::new(first, steps)?, ..self })
     }
 
     /// Copies the panel's own pixels, row by row, out of the elements of its array. `shape` is the

@@ -4,6 +4,7 @@ use crate::Timestamp;
 
 /// A series of frames that were collected together. `None` means that the file does not say.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[non_exhaustive]
 pub struct Scan {
     /// The scan's id.

@@ -2,7 +2,10 @@
 
 use jiff::SignedDuration;
 use jiff::civil::DateTime;
+use std::cmp::Ordering;
+use std::time::SystemTime;
 
+const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 const MONTHS: [&str; 12] = [
     "january",
     "february",
@@ -45,13 +48,16 @@ const ZONES: [(&str, i32); 19] = [
 /// A date and time as a header states it. No time zone is assumed if the header has none. It is
 /// displayed in ISO 8601.
 ///
+/// Timestamps are ordered by their instants, for which one without a zone counts as UTC. Two that
+/// spell one instant with different zones or decimals are not equal.
+///
 /// ```
 /// use cbf_experiment::Timestamp;
 ///
 /// let start = Timestamp::parse("2007/Jun/13 13:13:16.286").unwrap();
 /// assert_eq!(start.after(0.5).unwrap().to_string(), "2007-06-13T13:13:16.786");
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Timestamp {
     civil: DateTime,
     offset_minutes: Option<i32>,
@@ -245,7 +251,7 @@ impl Timestamp {
 
     /// The seconds from the start of 1970 to the [`civil`](Self::civil) time, ignoring its zone.
     pub fn civil_seconds(&self) -> f64 {
-        self.civil.duration_since(DateTime::constant(1970, 1, 1, 0, 0, 0, 0)).as_secs_f64()
+        self.civil.duration_since(EPOCH).as_secs_f64()
     }
 
     /// How far the zone is ahead of UTC, if one is stated.
@@ -278,6 +284,43 @@ impl From<DateTime> for Timestamp {
     fn from(civil: DateTime) -> Self {
         let whole = Self { civil, offset_minutes: None, decimals: 0 };
         whole.after(0.0).unwrap_or(whole)
+    }
+}
+
+/// The time is in UTC, to the microsecond. One outside the years 0 to 9999, which no header can
+/// state, becomes the nearest that it can.
+///
+/// ```
+/// use std::time::{Duration, UNIX_EPOCH};
+///
+/// let time = cbf_experiment::Timestamp::from(UNIX_EPOCH + Duration::from_millis(86_400_250));
+/// assert_eq!(time.to_string(), "1970-01-02T00:00:00.250+00:00");
+/// ```
+impl From<SystemTime> for Timestamp {
+    fn from(time: SystemTime) -> Self {
+        const EARLIEST: DateTime = DateTime::constant(0, 1, 1, 0, 0, 0, 0);
+        let microseconds = match time.duration_since(SystemTime::UNIX_EPOCH) {
+            Ok(after) => i64::try_from(after.as_micros()).unwrap_or(i64::MAX),
+            Err(before) => -i64::try_from(before.duration().as_micros()).unwrap_or(i64::MAX),
+        };
+        let civil = EPOCH.saturating_add(SignedDuration::from_micros(microseconds));
+        Self { offset_minutes: Some(0), ..Self::from(civil.max(EARLIEST)) }
+    }
+}
+
+impl Ord for Timestamp {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let key = |time: &Self| {
+            let ahead = SignedDuration::from_secs(time.offset_seconds().unwrap_or(0).into());
+            (time.civil.duration_since(EPOCH) - ahead, time.offset_minutes, time.decimals)
+        };
+        key(self).cmp(&key(other))
+    }
+}
+
+impl PartialOrd for Timestamp {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 

@@ -15,6 +15,11 @@ impl Default for Window {
 }
 
 impl Window {
+    /// Creates a window, unless a step names a fourth axis.
+    pub(crate) fn new(first: [usize; 3], steps: [(usize, isize); 2]) -> Option<Self> {
+        steps.iter().all(|&(axis, _)| axis < first.len()).then_some(Self { first, steps })
+    }
+
     /// Returns the offset of one of the panel's pixels in an array of this shape.
     pub(crate) fn offset(&self, pixel: [usize; 2], shape: &[usize]) -> Option<usize> {
         let extent = |axis: usize| shape.iter().rev().nth(axis).copied().unwrap_or(1);

@@ -16,10 +16,13 @@
 //! | To | Use |
 //! |---|---|
 //! | Read or write one image | [`read`], [`write()`], [`Image`], [`View`] |
+//! | Get pixels that are ready for arithmetic | [`Extract`] |
+//! | Go between pixels, rays and reciprocal space | [`Geometry`] |
 //! | Set options, or reuse buffers | [`Reader`], [`Writer`] |
 //! | Get the wavelength, the distance or the angles | [`read_header`], [`Header`], [`Experiment`] |
 //! | Read or edit a file of many arrays | [`open`], [`Document`] |
 //! | Read or write a data set | [`Sweep`], [`SweepWriter`] |
+//! | Read data that have no path | [`Storage`], [`Reader::read_frames_from`] |
 //! | Check every file of a visit | [`Tree`], [`Sweep::verify_files`] |
 //! | Convert, edit, merge or archive a data set | [`jobs`] |
 //! | Check a file against the specification or a dictionary | [`validate()`], [`Dictionary`] |
@@ -71,12 +74,12 @@ pub use cbf_compress::{Backend, Compression};
 pub use cbf_encoding::{Encoding, WordOrder};
 pub use cbf_experiment as experiment;
 pub use cbf_experiment::{
-    DetectorHeader, Experiment, Field, GoniometerAxis, Markers, Origin, Panel, PixelState, Probe,
-    Scan, Timestamp,
+    DetectorHeader, Experiment, Field, Geometry, GoniometerAxis, Markers, Origin, Panel,
+    PanelPoint, PixelState, Probe, Scan, Timestamp,
 };
 pub use file::document::{Array, Document};
 pub use file::header::Header;
-pub use file::image::{Image, Region, Retype, View};
+pub use file::image::{Binning, Extract, Extracted, Image, Region, Retype, View};
 pub use file::section::{ArrayInfo, DigestState, Direction};
 pub use file::validate::Report;
 pub use file::writer::Writer;

@@ -173,6 +173,15 @@ impl ElementType {
     }
 }
 
+impl std::str::FromStr for ElementType {
+    type Err = crate::Error;
+
+    fn from_str(name: &str) -> crate::Result<Self> {
+        let choices = Self::ALL.iter().map(|&known| (known.name(), known));
+        crate::base::choice::by_name(name, "an element type", choices)
+    }
+}
+
 impl fmt::Display for ElementType {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(self.name())

@@ -202,6 +202,44 @@ impl From<io::Error> for Error {
     }
 }
 
+/// The result keeps the whole error, which `Error::from` takes out again. Its kind is the system's
+/// own, or else the nearest one.
+///
+/// ```
+/// let error = std::io::Error::from(cbf::read("absent.cbf").unwrap_err());
+/// assert_eq!(error.kind(), std::io::ErrorKind::NotFound);
+/// assert!(error.to_string().starts_with("absent.cbf: "));
+/// ```
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        let kind = match error.kind() {
+            ErrorKind::Io => error.io_error().map_or(io::ErrorKind::Other, io::Error::kind),
+            ErrorKind::Incomplete => io::ErrorKind::UnexpectedEof,
+            ErrorKind::Malformed | ErrorKind::DigestMismatch | ErrorKind::NoArray => {
+                io::ErrorKind::InvalidData
+            }
+            ErrorKind::Unsupported => io::ErrorKind::Unsupported,
+            ErrorKind::Limit => io::ErrorKind::FileTooLarge,
+            ErrorKind::Usage => io::ErrorKind::InvalidInput,
+            // Callers repeat whatever fails with `Interrupted`, and a stop is for good.
+            ErrorKind::Stopped => io::ErrorKind::Other,
+        };
+        Self::new(kind, error)
+    }
+}
+
+impl From<cbf_compress::ParseCompressionError> for Error {
+    fn from(error: cbf_compress::ParseCompressionError) -> Self {
+        ErrorKind::Usage.because(error)
+    }
+}
+
+impl From<cbf_encoding::ParseEncodingError> for Error {
+    fn from(error: cbf_encoding::ParseEncodingError) -> Self {
+        ErrorKind::Usage.because(error)
+    }
+}
+
 impl From<cbf_cif::EditError> for Error {
     fn from(error: cbf_cif::EditError) -> Self {
         ErrorKind::Usage.because(error)

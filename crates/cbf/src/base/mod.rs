@@ -1,5 +1,6 @@
 //! What every other folder uses: errors, warnings, limits, options, the monitor, memory and threads.
 
+pub(crate) mod choice;
 pub(crate) mod dictionary;
 pub(crate) mod error;
 pub(crate) mod fork;

@@ -22,11 +22,16 @@ pub enum Digest {
 impl Digest {
     /// Finds the choice named `verify`, `warn` or `skip`.
     pub fn from_name(name: &str) -> Option<Self> {
+        name.parse().ok()
+    }
+}
+
+impl std::str::FromStr for Digest {
+    type Err = crate::Error;
+
+    fn from_str(name: &str) -> crate::Result<Self> {
         let choices = [("verify", Self::Verify), ("warn", Self::Warn), ("skip", Self::Skip)];
-        choices
-            .into_iter()
-            .find(|(known, _)| name.eq_ignore_ascii_case(known))
-            .map(|(_, choice)| choice)
+        crate::base::choice::by_name(name, "a digest setting", choices)
     }
 }
 

@@ -88,6 +88,19 @@ impl FileType {
     }
 }
 
+/// It takes the extensions, as [`FileType::from_extension`] does.
+impl std::str::FromStr for FileType {
+    type Err = crate::Error;
+
+    fn from_str(extension: &str) -> Result<Self> {
+        Self::from_extension(extension).ok_or_else(|| {
+            ErrorKind::Usage.because(format_args!(
+                "{extension:?} is not the extension of a known type of file, such as cbf or cbf.gz"
+            ))
+        })
+    }
+}
+
 /// Shows the extensions, such as `.cbf.gz`.
 impl std::fmt::Display for FileType {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {

@@ -132,6 +132,15 @@ impl Reader {
         self
     }
 
+    /// Reads the arrays of a CBF that are panels of one frame, as a CSPAD's are, as that one frame.
+    /// It has three axes, with a section for each part of an array, and all the detector's panels.
+    /// Other files are not affected.
+    #[must_use]
+    pub fn join_panels(mut self, joins_panels: bool) -> Self {
+        self.options.joins_panels = joins_panels;
+        self
+    }
+
     /// Sets the vector instructions, which are otherwise the best that the processor has.
     #[must_use]
     pub fn backend(mut self, backend: Backend) -> Self {
@@ -224,7 +233,8 @@ impl Reader {
         path: impl AsRef<Path>,
         pixels: &mut Vec<T>,
     ) -> Result<Header> {
-        self.decode_path(path.as_ref(), pixels).inspect_err(|_| pixels.clear())
+        let header = self.decode_path(path.as_ref(), pixels).inspect_err(|_| pixels.clear())?;
+        Ok(header.for_exact_copy(T::TYPE))
     }
 
     /// Decodes the first array of a file into a slice of exactly the right length.
@@ -239,7 +249,7 @@ impl Reader {
         pixels: &mut [T],
     ) -> Result<Header> {
         let outcome = self.decode_path(path.as_ref(), &mut Slice(pixels));
-        outcome.inspect_err(|_| pixels.fill(T::default()))
+        Ok(outcome.inspect_err(|_| pixels.fill(T::default()))?.for_exact_copy(T::TYPE))
     }
 
     /// Decodes into `buffer` if the array has its type and length. Any other array is decoded as it

@@ -180,6 +180,15 @@ impl<'n> NameParts<'n> {
     }
 }
 
+impl std::str::FromStr for Format {
+    type Err = crate::Error;
+
+    fn from_str(name: &str) -> crate::Result<Self> {
+        let choices = FORMATS.iter().map(|spec| (spec.name, spec.format));
+        crate::base::choice::by_name(name, "a format", choices)
+    }
+}
+
 impl Format {
     /// Whether it is CBF or imgCIF.
     pub fn is_cif(self) -> bool {

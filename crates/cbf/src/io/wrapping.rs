@@ -22,6 +22,22 @@ pub enum Wrapping {
     Bzip2,
 }
 
+/// The names are `none`, `gzip` or `gz`, and `bzip2` or `bz2`.
+impl std::str::FromStr for Wrapping {
+    type Err = crate::Error;
+
+    fn from_str(name: &str) -> crate::Result<Self> {
+        let choices = [
+            ("none", Self::None),
+            ("gzip", Self::Gzip),
+            ("gz", Self::Gzip),
+            ("bzip2", Self::Bzip2),
+            ("bz2", Self::Bzip2),
+        ];
+        crate::base::choice::by_name(name, "a wrapper", choices)
+    }
+}
+
 impl Wrapping {
     /// Returns the wrapping that the last extension of a name asks for.
     pub fn of_path(path: impl AsRef<Path>) -> Self {

@@ -6,6 +6,7 @@ mod changes;
 mod counts;
 mod dataset_values;
 mod driver;
+mod extract;
 mod frames;
 mod inputs;
 mod joined;

@@ -9,6 +9,7 @@ use crate::{
     Document, Element, ErrorKind, FrameFile, Header, Image, Pixels, Report, Result, Statistics,
     View, Warning,
 };
+use std::convert::Infallible;
 
 impl Sweep {
     /// Fails for a file in a data set that has a header but no pixels. A single file may be like
@@ -77,7 +78,8 @@ impl Sweep {
     }
 
     /// Fills `stack` with the frames at these indices, one after another, converting the pixels
-    /// exactly. See [`Sweep`] for an example.
+    /// exactly. See [`Sweep`] for an example. Gaps and bad pixels keep their stored values; for
+    /// arithmetic, use [`extract`](Self::extract).
     ///
     /// Returns each frame's header or error. A bad frame's part of `stack` holds zeros.
     ///
@@ -90,9 +92,36 @@ impl Sweep {
         indices: impl IntoIterator<Item = usize>,
         stack: &mut [T],
     ) -> Result<Vec<Result<Header>>> {
-        let checked = indices.into_iter().map(|index| self.check_index(index).map(|()| index));
-        let indices = checked.collect::<Result<Vec<_>>>()?;
-        let frame = self.info()?.element_count();
+        let indices = self.checked_indices(indices)?;
+        self.fill_stack(
+            indices,
+            self.info()?.element_count(),
+            stack,
+            T::default(),
+            |frame, pixels| {
+                let header = frame.decode_to(Values::Stored, &mut Slice(pixels))?;
+                Ok(header.for_exact_copy(T::TYPE))
+            },
+        )
+    }
+
+    pub(super) fn checked_indices(
+        &self,
+        indices: impl IntoIterator<Item = usize>,
+    ) -> Result<Vec<usize>> {
+        indices.into_iter().map(|index| self.check_index(index).map(|()| index)).collect()
+    }
+
+    /// Calls `read` with each frame and its part of the stack, which has `frame` elements. A bad
+    /// frame's part is filled with `blank`.
+    pub(super) fn fill_stack<T: Element>(
+        &self,
+        indices: Vec<usize>,
+        frame: usize,
+        stack: &mut [T],
+        blank: T,
+        read: impl Fn(Frame, &mut [T]) -> Result<Header> + Sync,
+    ) -> Result<Vec<Result<Header>>> {
         if frame == 0 || indices.len().checked_mul(frame) != Some(stack.len()) {
             let cause = format_args!(
                 "the buffer holds {} elements, not {} frames of {frame}",
@@ -103,10 +132,10 @@ impl Sweep {
         }
         let jobs = indices.into_iter().zip(stack.chunks_mut(frame));
         let outcomes = self.driver_of_alike().map(jobs, |pixels, frame| {
-            // After a stop, no time should go to filling the remaining frames with zeros.
+            // After a stop, no time should go to filling the remaining frames.
             self.options.watched.check()?;
-            let outcome = frame.and_then(|it| it.decode_to(Values::Stored, &mut Slice(pixels)));
-            outcome.inspect_err(|_| pixels.fill(T::default()))
+            let outcome = frame.and_then(|frame| read(frame, pixels));
+            outcome.inspect_err(|_| pixels.fill(blank))
         });
         self.options.watched.check().map(|()| outcomes)
     }
@@ -123,15 +152,50 @@ impl Sweep {
     /// # Ok::<(), cbf::Error>(())
     /// ```
     pub fn for_each(&self, visit: impl Fn(usize, Result<View<'_>>) + Sync) {
-        self.driver_of_alike().for_each(Pixels::default, |pixels, index, frame| {
+        let Ok(_) = self.try_for_each(
+            || (),
+            |(), index, frame| {
+                visit(index, frame);
+                Ok::<(), Infallible>(())
+            },
+        );
+    }
+
+    /// Does the same as [`for_each`](Self::for_each), with a state for each thread and an early
+    /// exit. Each thread gets its state from `start`, and the states are returned.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_####.cbf");
+    /// let counts = cbf::Sweep::open(path)?.try_for_each(
+    ///     || 0,
+    ///     |gaps, _index, frame| {
+    ///         *gaps += frame?.statistics().gaps;
+    ///         Ok::<(), cbf::Error>(())
+    ///     },
+    /// )?;
+    /// assert_eq!(counts.iter().sum::<u64>(), 16_558);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Once `visit` returns an error, no further frame is begun. If it fails on several threads, the
+    /// error of the earliest of those frames is returned. To end a search, return what was found as
+    /// the error.
+    pub fn try_for_each<S: Send, E: Send>(
+        &self,
+        start: impl Fn() -> S + Sync,
+        visit: impl Fn(&mut S, usize, Result<View<'_>>) -> std::result::Result<(), E> + Sync,
+    ) -> std::result::Result<Vec<S>, E> {
+        let with_buffer = || (start(), Pixels::default());
+        let states = self.driver_of_alike().try_for_each(with_buffer, |own, index, frame| {
+            let (state, pixels) = own;
             match frame.and_then(|frame| frame.decode_to(Values::Stored, pixels)) {
-                Ok(header) => {
-                    let (elements, shape) = (pixels.elements(), header.shape());
-                    visit(index, Ok(View { elements, shape, header: Some(&header) }))
-                }
-                Err(error) => visit(index, Err(error)),
+                Ok(header) => visit(state, index, Ok(View::decoded(pixels, &header))),
+                Err(error) => visit(state, index, Err(error)),
             }
-        });
+        })?;
+        Ok(states.into_iter().map(|(state, _)| state).collect())
     }
 
     /// Decodes each frame without keeping its pixels, and yields its warnings or its error, in

@@ -307,7 +307,8 @@ impl<'d> Array<'d> {
     /// If `T` cannot hold a value exactly, or as for [`decode`](Self::decode). The vector is then
     /// empty.
     pub fn decode_into<T: Element>(&self, pixels: &mut Vec<T>) -> Result<Header> {
-        self.decode_to(pixels, &self.document.options).inspect_err(|_| pixels.clear())
+        let outcome = self.decode_to(pixels, &self.document.options);
+        Ok(outcome.inspect_err(|_| pixels.clear())?.for_exact_copy(T::TYPE))
     }
 
     /// Decodes the array into a slice of exactly the right length.
@@ -317,8 +318,8 @@ impl<'d> Array<'d> {
     /// If the length is wrong, or as for [`decode_into`](Self::decode_into). The slice then holds
     /// zeros.
     pub fn decode_into_slice<T: Element>(&self, pixels: &mut [T]) -> Result<Header> {
-        self.decode_to(&mut Slice(pixels), &self.document.options)
-            .inspect_err(|_| pixels.fill(T::default()))
+        let outcome = self.decode_to(&mut Slice(pixels), &self.document.options);
+        Ok(outcome.inspect_err(|_| pixels.fill(T::default()))?.for_exact_copy(T::TYPE))
     }
 }
 

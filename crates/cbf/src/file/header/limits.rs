@@ -3,7 +3,7 @@
 use super::model::Header;
 use crate::experiment::PixelRule;
 use crate::experiment::internal::NO_OVERLOAD;
-use crate::{ElementType, Field, Markers, PixelState, Result, WarningKind};
+use crate::{ArrayInfo, ElementType, Field, Markers, PixelState, Result, WarningKind};
 
 /// New values for the fields that say what a pixel means. `None` leaves a field as it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -70,6 +70,21 @@ impl Header {
             header = header.standing_for(stated);
         }
         Ok(header)
+    }
+
+    /// Returns the header for the stored values after they have been converted exactly to another
+    /// type. Without a change, the -1 of a gap would be a count in a real type.
+    pub(crate) fn for_exact_copy(self, to: ElementType) -> Self {
+        let stored = self.array().map(ArrayInfo::element_type);
+        let Some(stored) = stored.filter(|_| matches!(to, ElementType::F32 | ElementType::F64))
+        else {
+            return self;
+        };
+        let gap_in = |of| self.pixel_rule(of).marker(PixelState::Gap);
+        if stored != to && gap_in(stored) == Some(-1.0) && gap_in(to).is_none() {
+            return self.overriding_markers(Some(Markers::Real));
+        }
+        self
     }
 
     /// Gives the header the markers that the user has named, if there are any.

@@ -16,8 +16,8 @@ use std::ops::Range;
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Region {
-    fast: Range<usize>,
-    slow: Range<usize>,
+    pub(super) fast: Range<usize>,
+    pub(super) slow: Range<usize>,
 }
 
 impl Region {
@@ -26,18 +26,25 @@ impl Region {
         Self { fast, slow }
     }
 
-    /// Copies the pixels inside the region, and returns them with their shape.
-    pub(crate) fn cut(&self, image: View<'_>) -> Result<(Pixels, Vec<usize>)> {
+    /// Fails unless the region has pixels, and lies within so many rows and columns.
+    pub(super) fn check_within(&self, rows: usize, columns: usize) -> Result<()> {
         let Self { fast, slow } = self;
-        let &[ref sections @ .., rows, columns] = image.shape else {
-            return Err(ErrorKind::Usage.because("only an image with rows can be cropped"));
-        };
         if fast.is_empty() || slow.is_empty() || fast.end > columns || slow.end > rows {
             return Err(ErrorKind::Usage.because(format_args!(
                 "the region {}:{},{}:{} is not within the image's 0:{columns},0:{rows} (fast, slow)",
                 fast.start, fast.end, slow.start, slow.end
             )));
         }
+        Ok(())
+    }
+
+    /// Copies the pixels inside the region, and returns them with their shape.
+    pub(crate) fn cut(&self, image: View<'_>) -> Result<(Pixels, Vec<usize>)> {
+        let Self { fast, slow } = self;
+        let &[ref sections @ .., rows, columns] = image.shape else {
+            return Err(ErrorKind::Usage.because("only an image with rows can be cropped"));
+        };
+        self.check_within(rows, columns)?;
         let shape = [sections, &[slow.len(), fast.len()]].concat();
         let mut pixels = Pixels::zeroed(image.element_type(), shape.iter().product())?;
         let size = image.element_type().size();

@@ -7,7 +7,7 @@ use crate::experiment::internal::Mask;
 use crate::{Backend, ElementType, PixelState, Result, Statistics, View};
 use std::ops::Range;
 
-impl View<'_> {
+impl<'a> View<'a> {
     /// The rule that the view's values would follow as elements of this type.
     pub(crate) fn rule(&self, of: ElementType) -> PixelRule {
         self.header.map(|header| header.pixel_rule(of)).unwrap_or_default()
@@ -15,7 +15,7 @@ impl View<'_> {
 
     /// The detector mask of the HDF5 data set that the header was read from, if it has the view's
     /// shape.
-    pub(super) fn own_mask(&self) -> Option<&Mask> {
+    pub(super) fn own_mask(&self) -> Option<&'a Mask> {
         self.header?.mask.as_deref().filter(|mask| mask.fits(self.shape))
     }
 

@@ -2,15 +2,17 @@
 
 mod crop;
 mod exclude;
+mod extract;
+mod maps;
 mod marking;
 mod mask;
 #[cfg(feature = "ndarray")]
 mod ndarray;
-mod resolution;
 mod retype;
 mod view;
 
 pub use crop::Region;
+pub use extract::{Binning, Extract, Extracted};
 pub(crate) use marking::Marking;
 pub use retype::Retype;
 pub use view::View;
@@ -20,6 +22,9 @@ use crate::{
 };
 
 /// A decoded array with its header. Pixels are in storage order.
+///
+/// Two images are equal if their shapes, types, pixels, pixel states and experiments are. Pixels are
+/// compared by their bits, so a NaN equals itself. How the files stored them does not count.
 ///
 /// ```
 /// let image = cbf::Image::from_vec(vec![1i32, -1, 300, 4], &[2, 2])?;
@@ -234,6 +239,16 @@ impl Image {
         Ok(Self::decoded(pixels, region.describe(&self.header, &self.shape)?.with_shape(&shape)))
     }
 
+    /// Copies the pixels into another type, with a fill value in those that are not valid.
+    /// [`Extract`] has an example.
+    ///
+    /// # Errors
+    ///
+    /// As for [`View::extract`].
+    pub fn extract<T: Element>(&self, extract: &Extract<T>) -> Result<Extracted<T>> {
+        self.view().extract(extract)
+    }
+
     /// Returns the state of each pixel; see [`View::mask`].
     pub fn mask(&self) -> Vec<PixelState> {
         self.view().mask()
@@ -248,6 +263,24 @@ impl Image {
     /// ```
     pub fn statistics(&self) -> Statistics {
         self.view().statistics()
+    }
+}
+
+impl PartialEq for Image {
+    fn eq(&self, other: &Self) -> bool {
+        self.view() == other.view()
+    }
+}
+
+/// Views are equal where [images](Image) would be.
+impl PartialEq for View<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        let experiment = |view: &Self| view.header.map(Header::experiment).unwrap_or_default();
+        self.shape == other.shape
+            && self.element_type() == other.element_type()
+            && self.elements.bytes == other.elements.bytes
+            && experiment(self) == experiment(other)
+            && self.mask() == other.mask()
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::array::cast;
 use crate::array::element::{Elements, Output};
 use crate::base::memory;
-use crate::{Backend, Element, ElementType, ErrorKind, Header, Result};
+use crate::{Backend, Element, ElementType, ErrorKind, Header, Pixels, Result};
 
 /// Borrowed pixels with a shape, and perhaps a header. Writers take a view, so that pixels need not
 /// be copied.
@@ -50,6 +50,11 @@ impl<'a> View<'a> {
             )));
         }
         Self { elements, shape, header: None }.check_bits()
+    }
+
+    /// Pairs a header with the pixels that were decoded to fit it.
+    pub(crate) fn decoded(pixels: &'a Pixels, header: &'a Header) -> Self {
+        Self { elements: pixels.elements(), shape: header.shape(), header: Some(header) }
     }
 
     pub(crate) fn check_bits(self) -> Result<Self> {

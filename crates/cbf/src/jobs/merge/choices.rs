@@ -28,6 +28,15 @@ impl Combine {
     }
 }
 
+impl std::str::FromStr for Combine {
+    type Err = crate::Error;
+
+    fn from_str(name: &str) -> crate::Result<Self> {
+        let choices = Self::ALL.iter().map(|&known| (known.name(), known));
+        crate::base::choice::by_name(name, "a way to merge", choices)
+    }
+}
+
 /// The options of [`Sweep::merge_to`](crate::Sweep::merge_to).
 ///
 /// ```

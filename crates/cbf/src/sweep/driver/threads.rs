@@ -6,6 +6,7 @@ use super::read_ahead::{ReadAhead, Share};
 use crate::Result;
 use crate::base::options::Options;
 use crate::base::parallel::{self, lock};
+use std::convert::Infallible;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
@@ -37,15 +38,37 @@ impl<I: Input + Send> Driver<I> {
         start: impl Fn() -> S + Sync,
         visit: impl Fn(&mut S, usize, Result<I::Item>) + Sync,
     ) -> Vec<S> {
-        let states = Mutex::new(Vec::new());
+        let Ok(states) = self.try_for_each(start, |state, index, item| {
+            visit(state, index, item);
+            Ok::<(), Infallible>(())
+        });
+        states
+    }
+
+    /// Does the same as [`for_each`](Self::for_each), but begins no item after one has failed. Of
+    /// several errors it returns the one with the least index.
+    pub(crate) fn try_for_each<S: Send, E: Send>(
+        &self,
+        start: impl Fn() -> S + Sync,
+        visit: impl Fn(&mut S, usize, Result<I::Item>) -> std::result::Result<(), E> + Sync,
+    ) -> std::result::Result<Vec<S>, E> {
+        let (states, failures) = (Mutex::new(Vec::new()), Mutex::new(Vec::new()));
         self.run(self.count, &|turn| turn, &|items| {
             let mut state = start();
-            for (index, item) in items {
-                visit(&mut state, index, item);
+            while lock(&failures).is_empty()
+                && let Some((index, item)) = items.next()
+            {
+                if let Err(error) = visit(&mut state, index, item) {
+                    lock(&failures).push((index, error));
+                }
             }
             lock(&states).push(state);
         });
-        std::mem::take(&mut lock(&states))
+        let earliest = lock(&failures).drain(..).min_by_key(|(index, _)| *index);
+        match earliest {
+            Some((_, error)) => Err(error),
+            None => Ok(std::mem::take(&mut lock(&states))),
+        }
     }
 
     /// Calls `work` with each job and its item, and returns the results in the jobs' order. `jobs`
