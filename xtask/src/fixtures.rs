@@ -9,7 +9,7 @@ use cbf::cursor::{Cursor, Level, NewArray};
 use cbf::jobs::{Combine, Conversion, Deposit, Target};
 use cbf::{
     Compression, Document, ElementType, Encoding, FileType, Header, Image, Region, Sweep,
-    WordOrder, Writer,
+    SweepWriter, WordOrder, Writer,
 };
 use std::path::Path;
 
@@ -240,6 +240,16 @@ pub fn write_missing() -> Result<()> {
     unless_present(&folder.join("written-7/cif2.cbf"), write_cif2)?;
     write_other_formats(&folder)?;
     write_for_dials(&folder.join("written-9"))?;
+    unless_present(&folder.join("written-11/finished.nxs"), |path| {
+        let mut writer = SweepWriter::new(path)?;
+        for frame in &Sweep::open(folder.join("h5py/tilted.nxs"))? {
+            writer.push(&frame?)?;
+        }
+        writer.flush()?;
+        // This is what a writer leaves if it is killed.
+        std::fs::copy(path, path.with_file_name("unfinished.nxs"))?;
+        Ok(writer.finish()?)
+    })?;
     unless_present(&folder.join("pickled/images.pickle"), |path| {
         crate::peers::python("pickles.py", "write", [&*folder, path]).map(drop)
     })?;

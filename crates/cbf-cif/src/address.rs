@@ -173,6 +173,11 @@ impl<'a> Block<'a> {
         self.check_new_tags()
     }
 
+    /// Returns whether a new tag could have this name.
+    pub fn admits_tag(&self, tag: &str) -> bool {
+        new_tag(tag, self.version).is_ok()
+    }
+
     fn check_new_tags(&self) -> Result<(), EditError> {
         let tags = || self.entries().iter().flat_map(Entry::tags);
         let key = |tag: &Span<'_>| name::key(tag.text());

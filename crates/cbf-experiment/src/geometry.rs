@@ -63,9 +63,19 @@ impl Experiment {
             wavelength_angstrom: wavelength.ok_or(Error::Unknown("the wavelength".into())),
             goniometer: match &self.geometry_error {
                 Some(error) if self.goniometer.is_empty() => Err(error.clone()),
-                _ => written_goniometer(self),
+                _ => self.usable_goniometer(),
             },
         }
+    }
+
+    fn usable_goniometer(&self) -> Result<Vec<GoniometerAxis>, Error> {
+        let mut axes = written_goniometer(self)?;
+        let index = principal(&axes);
+        let (axis, stated) = (&mut axes[index], self.goniometer.get(index));
+        // A file gets 0 for an angle that is not known, which a calculation must not take for one.
+        axis.angle_deg = self.start_angle_deg.or(stated.and_then(|it| it.angle_deg));
+        axis.is_scanned |= self.angle_increment_deg.is_some_and(|step| step != 0.0);
+        Ok(axes)
     }
 
     fn usable_panels(&self) -> Result<Vec<Panel>, Error> {
@@ -95,6 +105,15 @@ impl Geometry {
     /// If the experiment does not say where the detector is.
     pub fn panels(&self) -> Result<&[Panel], Error> {
         self.panels.as_deref().map_err(Error::clone)
+    }
+
+    /// The rotation axes that carry the sample, from the base. There is at least one.
+    ///
+    /// # Errors
+    ///
+    /// If the header's axes cannot be read.
+    pub fn goniometer(&self) -> Result<&[GoniometerAxis], Error> {
+        self.goniometer.as_deref().map_err(Error::clone)
     }
 
     /// Returns the diffracted wave vector minus the incident one, in 1/Å. Its length is 1/d.
@@ -163,7 +182,7 @@ impl Geometry {
         &self,
         scanned_deg: f64,
     ) -> Result<impl DoubleEndedIterator<Item = Result<(Vector, f64), Error>>, Error> {
-        let axes = self.goniometer.as_deref().map_err(Error::clone)?;
+        let axes = self.goniometer()?;
         let scanned = principal(axes);
         Ok(axes.iter().enumerate().map(move |(index, axis)| match axis.angle_deg {
             _ if index == scanned => Ok((axis.vector, scanned_deg)),

@@ -14,7 +14,10 @@ pub fn read_at(file: &File, offset: u64, buffer: &mut [u8]) -> io::Result<usize>
     #[cfg(windows)]
     return std::os::windows::fs::FileExt::seek_read(file, buffer, offset);
     #[cfg(not(any(unix, windows)))]
-    return Err(io::ErrorKind::Unsupported.into());
+    {
+        _ = (file, offset, buffer);
+        Err(io::ErrorKind::Unsupported.into())
+    }
 }
 
 /// Fills `buffer` from `offset` on.

@@ -6,7 +6,9 @@ use crate::groups::NexusGroups;
 use crate::hdf5::{Array, Arrays, Files, Node};
 use crate::header::{Fields, MasterHeader};
 use crate::mask::Masks;
-use crate::{DatasetValues, ErrorKind, FrameMask, Layout, Masking, Options, Origin, Plane, Result};
+use crate::{
+    DatasetValues, ErrorKind, FrameMask, Input, Layout, Masking, Options, Origin, Plane, Result,
+};
 use cbf_experiment::{DetectorHeader, Experiment, Flag};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -67,7 +69,11 @@ impl DataSet {
     /// # Errors
     ///
     /// Fails as [`open`](Self::open) does, or if the file lacks what the request names.
-    pub fn open_with(origin: Origin, request: &Request, options: Options) -> Result<Self> {
+    pub fn open_with(
+        origin: impl Into<Input>,
+        request: &Request,
+        options: Options,
+    ) -> Result<Self> {
         let arrays = Arrays::new(Files::new(origin, options, request.trusts_symbolic_links)?);
         let path = arrays.files.master.path.clone();
         Self::open_chosen(request, arrays).map_err(|error| error.in_file(&path))
@@ -102,7 +108,11 @@ impl DataSet {
     /// # Errors
     ///
     /// Fails as [`open`](Self::open) does, or if the dataset does not exist.
-    pub fn open_at(origin: Origin, dataset: Option<&str>, options: Options) -> Result<Self> {
+    pub fn open_at(
+        origin: impl Into<Input>,
+        dataset: Option<&str>,
+        options: Options,
+    ) -> Result<Self> {
         let Some(dataset) = dataset else {
             return Self::open_with(origin, &Request::default(), options);
         };

@@ -28,9 +28,12 @@ mod write;
 pub use choice::OtherStack;
 pub use data_set::{DataSet, FrameLocation, Request};
 pub use error::{Error, ErrorKind, Remedy, Result};
-pub use hdf5::{Lender, LinkResolver, Loan, Options, Origin, Plane, TempCopy, has_signature};
+pub use hdf5::{
+    Input, Lender, LinkResolver, Loan, Options, Origin, PartialCopy, Plane, Remainder, Source,
+    TempCopy, copy_structure, has_signature,
+};
 pub use inventory::{Inventory, LinkedFile};
 pub use layout::{Class, Layout, Number};
 pub use mask::{FrameMask, Masking};
 pub use monitor::DatasetValues;
-pub use write::{TrustedRange, Writer};
+pub use write::{LiveWriter, TrustedRange, Writer};

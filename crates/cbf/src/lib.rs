@@ -86,7 +86,9 @@ pub use file::writer::Writer;
 pub use formats::file_type::FileType;
 pub use formats::frame_file::{FrameFile, OtherStack};
 pub use formats::reader::Reader;
+pub use formats::stream::StreamFrames;
 pub use formats::table::Format;
+pub use io::caller::{NamedBuffer, Storage};
 pub use io::output::replace_file;
 pub use io::wrapping::Wrapping;
 pub use sweep::{CheckedFile, Frames, Run, Sweep, SweepWriter, Tree};
@@ -99,6 +101,7 @@ pub mod internal {
     use crate::Field;
     pub use crate::base::warning::ReportedNotes;
     pub use crate::file::header::{ArraySnapshot, Snapshot};
+    pub use crate::formats::stream::first_file_of;
 
     /// Formats one line of a log. Control characters are blanked, since a file may have supplied
     /// some of the text.

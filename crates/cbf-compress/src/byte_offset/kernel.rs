@@ -7,6 +7,7 @@ use super::neon;
 use super::{Progress, portable};
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512};
+#[cfg(any(target_arch = "aarch64", target_arch = "x86_64"))]
 use crate::backend::Level;
 use crate::{Backend, Integer};
 

@@ -3,8 +3,9 @@
 use super::Node;
 use super::chunk_index::{ChunkIndex, ChunkPlace};
 use super::file::SWMR_ATTEMPTS;
-use crate::{ErrorKind, Result, memory};
-use cbf_files::{FileVersion, read_exact_at};
+use super::raw::RawReader;
+use crate::{ErrorKind, Result};
+use cbf_files::FileVersion;
 use rust_hdf5::H5Dataset;
 use rust_hdf5::format::FormatResult;
 use std::sync::OnceLock;
@@ -36,7 +37,7 @@ impl ChunkReader {
                 None => return Ok(None),
             },
         };
-        index.find(file, indices)
+        index.find(&mut RawReader::new(file), indices)
     }
 
     fn find(&self, indices: &[u64]) -> Result<Option<ChunkPlace>> {
@@ -54,23 +55,17 @@ impl ChunkReader {
         }
     }
 
-    /// Reads a chunk of a SWMR file, whose length alone says how much of it has arrived.
-    fn read_live(&self, place: ChunkPlace) -> Result<RawChunk> {
-        let file = &self.node.file;
-        let start = place.address.saturating_add(file.superblock.base);
-        if start.saturating_add(place.length) > file.length() {
-            return Err(ErrorKind::Incomplete.because("the file ends before its chunk does"));
-        }
-        let mut bytes = memory::zeroed(usize::try_from(place.length).unwrap_or(usize::MAX))?;
-        read_exact_at(&file.raw, start, &mut bytes)?;
+    fn read_place(&self, place: ChunkPlace) -> Result<RawChunk> {
+        let bytes = self.node.file.read_data(place.address, place.length)?;
         Ok(RawChunk { bytes, skipped_filters: place.skipped_filters })
     }
 
     /// Reads the chunk with these indices in the grid, or returns `None` if it has not been written.
     pub(super) fn read(&self, indices: &[u64]) -> Result<Option<RawChunk>> {
         let file = &self.node.file;
-        if file.is_swmr() {
-            return self.find(indices)?.map(|place| self.read_live(place)).transpose();
+        // `rust-hdf5` would make up zeros for what has not arrived, or has not been copied.
+        if file.is_swmr() || file.remainder.is_some() {
+            return self.find(indices)?.map(|place| self.read_place(place)).transpose();
         }
         // This call keeps the index in memory, which is faster.
         match file.call(|| self.dataset.read_chunk_raw_at(indices)) {

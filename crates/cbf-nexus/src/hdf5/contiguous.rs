@@ -1,6 +1,7 @@
 //! Reads a plane of a dataset without chunks, a band of rows at a time.
 
 use super::datatype::Element;
+use super::object_header::Placement;
 use super::{Node, guarded};
 use crate::filters::Sink;
 use crate::{ErrorKind, Result};
@@ -15,7 +16,7 @@ pub(super) struct Contiguous {
     pub(super) dataset: H5Dataset,
     pub(super) shape: Vec<u64>,
     pub(super) element: Element,
-    pub(super) is_allocated: OnceLock<bool>,
+    pub(super) placement: OnceLock<Placement>,
 }
 
 impl Contiguous {
@@ -32,6 +33,22 @@ impl Contiguous {
         Ok(bytes)
     }
 
+    /// Reads whole rows of a dataset at an address. `rust-hdf5` would see only zeros there.
+    fn band_of_partial_copy(
+        &self,
+        address: u64,
+        starts: &[u64],
+        counts: &[u64],
+    ) -> Result<Vec<u8>> {
+        let size = self.element.number.size as u64;
+        let mut first = 0u64;
+        for (start, length) in starts.iter().zip(&self.shape) {
+            first = first.saturating_mul(*length).saturating_add(*start);
+        }
+        let length = counts.iter().copied().fold(size, u64::saturating_mul);
+        self.node.file.read_data(address.saturating_add(first.saturating_mul(size)), length)
+    }
+
     /// Yields the stored bytes of the plane at these indices, which must not be empty.
     fn bands(&self, at: &[u64]) -> impl Iterator<Item = Result<Vec<u8>>> {
         let (rows, columns) =
@@ -39,10 +56,16 @@ impl Contiguous {
         let height = (BAND_BYTES / (columns * self.element.number.size as u64)).max(1);
         (0..rows).step_by(height as usize).map(move |row| {
             let counts = [&vec![1; at.len()][..], &[height.min(rows - row), columns]].concat();
-            guarded(|| match self.shape.len() {
-                0 | 1 => self.dataset.read_raw_bytes(),
-                _ => self.band(&[at, &[row, 0]].concat(), &counts),
-            })
+            if self.shape.len() < 2 {
+                return guarded(|| self.dataset.read_raw_bytes());
+            }
+            let starts = [at, &[row, 0]].concat();
+            if self.node.file.remainder.is_some()
+                && let Placement::At(address) = self.placement()?
+            {
+                return self.band_of_partial_copy(address, &starts, &counts);
+            }
+            guarded(|| self.band(&starts, &counts))
         })
     }
 
@@ -56,20 +79,22 @@ impl Contiguous {
             self.bands(at)
                 .all(|band| band.is_ok_and(|it| it.starts_with(it.get(size..).unwrap_or_default())))
         };
-        let is_known = self.is_allocated.get() == Some(&true);
+        let is_known = self.placement.get().is_some_and(|&it| it != Placement::Unallocated);
         let is_doubtful = || !is_known && total > size as u64 && may_be_fill();
-        if total > self.node.file.length() || (is_doubtful() && !self.is_allocated()?) {
+        if total > self.node.file.length()
+            || (is_doubtful() && self.placement()? == Placement::Unallocated)
+        {
             return Err(ErrorKind::Incomplete.because("it has not been written"));
         }
         Ok(())
     }
 
-    fn is_allocated(&self) -> Result<bool> {
-        if let Some(&known) = self.is_allocated.get() {
+    fn placement(&self) -> Result<Placement> {
+        if let Some(&known) = self.placement.get() {
             return Ok(known);
         }
-        let found = self.node.is_allocated()?;
-        Ok(*self.is_allocated.get_or_init(|| found))
+        let found = self.node.placement()?;
+        Ok(*self.placement.get_or_init(|| found))
     }
 
     pub(super) fn read(&self, at: &[u64], sink: &mut dyn Sink) -> Result<()> {

@@ -1,9 +1,10 @@
 //! One open HDF5 file, which a SWMR writer may still be extending.
 
 use super::guarded;
+use super::source::{Remainder, Source};
 use super::superblock::Superblock;
 use crate::error::unsupported;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, memory};
 use cbf_files::FileVersion;
 use rust_hdf5::H5File;
 use rust_hdf5::format::FormatError;
@@ -24,6 +25,8 @@ pub(crate) struct File {
     /// The file's version just before it was opened.
     pub(super) version: FileVersion,
     length_at_opening: u64,
+    /// What the file lacks, if it is a partial copy. Only this crate's own reads can get at that.
+    pub(super) remainder: Option<Remainder>,
 }
 
 fn read_superblock(raw: &std::fs::File, length: u64) -> Result<Superblock> {
@@ -44,7 +47,29 @@ fn is_open_for_swmr(path: &Path) -> bool {
     path.is_file() && read().is_ok_and(|superblock| superblock.is_swmr)
 }
 
+impl Source for File {
+    fn read_exact_at(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<()> {
+        match &self.remainder {
+            Some(rest) if rest.has_any(offset, buffer.len()) => {
+                rest.source.read_exact_at(offset, buffer)
+            }
+            _ => self.raw.read_exact_at(offset, buffer),
+        }
+    }
+}
+
 impl File {
+    /// Reads `length` bytes of a dataset, which begin at an address.
+    pub(super) fn read_data(&self, address: u64, length: u64) -> Result<Vec<u8>> {
+        let start = address.saturating_add(self.superblock.base);
+        if start.saturating_add(length) > self.length() {
+            return Err(ErrorKind::Incomplete.because("the file ends before its data do"));
+        }
+        let mut bytes = memory::zeroed(usize::try_from(length).unwrap_or(usize::MAX))?;
+        self.read_exact_at(start, &mut bytes)?;
+        Ok(bytes)
+    }
+
     /// Opens the file at `path`, which messages call `name`.
     pub(super) fn open(path: &Path, name: &Path) -> Result<Self> {
         let mut attempts = 1;
@@ -86,6 +111,7 @@ impl File {
             superblock,
             version: FileVersion::of(&metadata),
             length_at_opening: length,
+            remainder: None,
         })
     }
 

@@ -3,6 +3,7 @@
 use super::file::File;
 use super::history::{History, SeenFile};
 use super::search::Search;
+use super::source::Remainder;
 use crate::Remedy;
 use crate::{ErrorKind, Result};
 use cbf_compress::Backend;
@@ -65,14 +66,57 @@ pub enum Origin {
     Lent(TempCopy, LinkResolver),
 }
 
+/// A temporary copy that may lack the file's large arrays; see
+/// [`copy_structure`](crate::copy_structure).
+pub struct PartialCopy {
+    /// The copy, with the file's name.
+    pub copy: TempCopy,
+    /// What the copy lacks, unless it is whole.
+    pub remainder: Option<Remainder>,
+}
+
+type CopyResolver = Box<dyn Fn(&str) -> Result<PartialCopy> + Send + Sync>;
+
+/// An [`Origin`], or a master and its other files as partial copies.
+pub struct Input(Master);
+
+enum Master {
+    OnDisk(PathBuf),
+    FromCaller(PartialCopy, CopyResolver),
+}
+
+impl Input {
+    /// Takes a copy of the master, and a function that provides the file that a link names.
+    pub fn of_copies(
+        master: PartialCopy,
+        resolve: impl Fn(&str) -> Result<PartialCopy> + Send + Sync + 'static,
+    ) -> Self {
+        Self(Master::FromCaller(master, Box::new(resolve)))
+    }
+}
+
+impl From<Origin> for Input {
+    fn from(origin: Origin) -> Self {
+        let whole = |copy| PartialCopy { copy, remainder: None };
+        match origin {
+            Origin::Path(path) => Self(Master::OnDisk(path)),
+            Origin::Lent(master, resolve) => {
+                Self::of_copies(whole(master), move |name| resolve(name).map(whole))
+            }
+        }
+    }
+}
+
 /// How the files that links name are found.
 enum LinkedFiles {
     OnDisk(Search),
-    FromCaller(LinkResolver),
+    FromCaller(CopyResolver),
 }
 
-fn open_copy(TempCopy { name, copy }: TempCopy) -> Result<File> {
-    File::open((*copy).as_ref(), &name)
+fn open_copy(PartialCopy { copy, remainder }: PartialCopy) -> Result<File> {
+    let mut file = File::open((*copy.copy).as_ref(), &copy.name)?;
+    file.remainder = remainder;
+    Ok(file)
 }
 
 /// Spells a link of a file in `folder` as the master would, unless it leaves the master's folder.
@@ -101,17 +145,19 @@ pub(crate) struct Files {
 impl Files {
     /// Opens the master. `trusts_symbolic_links` lets those in its folder lead anywhere.
     pub(crate) fn new(
-        origin: Origin,
+        input: impl Into<Input>,
         options: Options,
         trusts_symbolic_links: bool,
     ) -> Result<Self> {
-        let (master, others) = match origin {
-            Origin::Path(path) => {
+        let (master, others) = match input.into().0 {
+            Master::OnDisk(path) => {
                 let search = Search::new(&path, options.external_root.as_deref())
                     .trusting_symbolic_links(trusts_symbolic_links);
                 (File::open(&path, &path)?, LinkedFiles::OnDisk(search))
             }
-            Origin::Lent(copy, resolve) => (open_copy(copy)?, LinkedFiles::FromCaller(resolve)),
+            Master::FromCaller(copy, resolve) => {
+                (open_copy(copy)?, LinkedFiles::FromCaller(resolve))
+            }
         };
         let (open, history) = (Cache::default(), Mutex::default());
         Ok(Self { master: Arc::new(master), options, others, open, history })

@@ -3,6 +3,7 @@
 use super::Node;
 use super::raw::{LAYOUT, RawReader, number};
 use crate::Result;
+use rust_hdf5::format::FormatResult;
 use std::path::PathBuf;
 
 /// What tells an object from all others, by whichever links it was reached.
@@ -12,25 +13,41 @@ pub(crate) struct ObjectId {
     address: u64,
 }
 
+/// Where a dataset's bytes are, if they are in one block.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Placement {
+    At(u64),
+    /// The dataset was never written. For such a one, `rust-hdf5` returns the fill value.
+    Unallocated,
+    /// The bytes are in the dataset's header, in chunks, or in other datasets.
+    NotContiguous,
+}
+
+impl Placement {
+    /// Reads the placement from a layout message.
+    pub(super) fn of(layout: &[u8], reader: &RawReader<'_>) -> FormatResult<Self> {
+        const CONTIGUOUS: u64 = 1;
+        let (class_offset, address_offset) =
+            if number(layout, 0, 1)? < 3 { (2, 8) } else { (1, 2) };
+        if number(layout, class_offset, 1)? != CONTIGUOUS {
+            return Ok(Self::NotContiguous);
+        }
+        Ok(reader.address_at(layout, address_offset)?.map_or(Self::Unallocated, Self::At))
+    }
+}
+
 impl Node {
     pub(crate) fn id(&self) -> Result<ObjectId> {
         let address = self.call(|| Ok(RawReader::new(&self.file).address_of(&self.path)?))?;
         Ok(ObjectId { file: self.file.path.clone(), address })
     }
 
-    /// Returns whether the file has space for a contiguous dataset. For one that was never written,
-    /// `rust-hdf5` returns the fill value.
-    pub(super) fn is_allocated(&self) -> Result<bool> {
-        const CONTIGUOUS: u64 = 1;
+    /// Returns where the bytes of a dataset without chunks are.
+    pub(super) fn placement(&self) -> Result<Placement> {
         self.call(|| {
             let mut reader = RawReader::new(&self.file);
             let layout = reader.message(&self.path, LAYOUT)?;
-            let (class_offset, address_offset) =
-                if number(&layout, 0, 1)? < 3 { (2, 8) } else { (1, 2) };
-            if number(&layout, class_offset, 1)? != CONTIGUOUS {
-                return Ok(true);
-            }
-            Ok(reader.address_at(&layout, address_offset)?.is_some())
+            Ok(Placement::of(&layout, &reader)?)
         })
     }
 

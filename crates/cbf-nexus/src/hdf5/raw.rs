@@ -4,7 +4,8 @@
 //! `rust-hdf5`'s own decoders.
 
 use super::file::File;
-use cbf_files::read_exact_at;
+use super::source::Source;
+use super::superblock::Superblock;
 use rust_hdf5::format::btree_v1::BTreeV1Node;
 use rust_hdf5::format::dense_link::read_dense_links;
 use rust_hdf5::format::local_heap::{LocalHeapHeader, local_heap_get_bytes};
@@ -17,8 +18,9 @@ use rust_hdf5::format::symbol_table::SymbolTableNode;
 use rust_hdf5::format::{BlockReader, FormatContext, FormatError, FormatResult, UNDEF_ADDR};
 
 // These are the types of the header messages that are needed.
-const DATASPACE: u16 = 0x01;
+pub(super) const DATASPACE: u16 = 0x01;
 const LINK_INFO: u16 = 0x02;
+pub(super) const DATATYPE: u16 = 0x03;
 const LINK: u16 = 0x06;
 pub(super) const LAYOUT: u16 = 0x08;
 const CONTINUATION: u16 = 0x10;
@@ -37,13 +39,21 @@ pub(super) fn number(data: &[u8], start: usize, size: usize) -> FormatResult<u64
     Ok(bytes.iter().rfold(0, |number, &byte| number << 8 | u64::from(byte)))
 }
 
-struct Message {
-    kind: u16,
-    data: Vec<u8>,
+pub(super) struct Message {
+    pub(super) kind: u16,
+    pub(super) data: Vec<u8>,
+}
+
+/// A member of a group that has a hard link there.
+pub(super) struct HardLink {
+    name: Vec<u8>,
+    pub(super) address: u64,
 }
 
 pub(super) struct RawReader<'a> {
-    file: &'a File,
+    file: &'a dyn Source,
+    superblock: Superblock,
+    length: u64,
     sizes: FormatContext,
     /// The number of bytes that may still be read. It ends the search in a file whose structures
     /// form a cycle.
@@ -52,29 +62,42 @@ pub(super) struct RawReader<'a> {
 
 impl BlockReader for RawReader<'_> {
     fn read_block(&mut self, address: u64, length: u64) -> FormatResult<Vec<u8>> {
-        let offset = address.saturating_add(self.file.superblock.base);
-        let length = length.min(self.file.length().saturating_sub(offset));
-        let left = self.allowance.checked_sub(length.max(SMALL_BLOCK));
-        self.allowance = left.ok_or_else(|| damaged("its structures go round in a circle"))?;
+        let offset = address.saturating_add(self.superblock.base);
+        let length = length.min(self.length.saturating_sub(offset));
+        self.spend(length.max(SMALL_BLOCK))?;
         let unreadable = |error: &dyn std::fmt::Display| damaged(&error.to_string());
         let mut block = crate::memory::zeroed(length as usize).map_err(|it| unreadable(&it))?;
-        read_exact_at(&self.file.raw, offset, &mut block).map_err(|it| unreadable(&it))?;
+        self.file.read_exact_at(offset, &mut block).map_err(|it| unreadable(&it))?;
         Ok(block)
     }
 }
 
 impl<'a> RawReader<'a> {
     pub(super) fn new(file: &'a File) -> Self {
+        Self::of_source(file, file.superblock, file.length())
+    }
+
+    /// Reads a file of this length that `rust-hdf5` has not opened.
+    pub(super) fn of_source(file: &'a dyn Source, superblock: Superblock, length: u64) -> Self {
         const MAX_METADATA: u64 = 256 << 20;
-        let allowance = file.length().saturating_mul(8).min(MAX_METADATA) + (1 << 20);
-        Self { file, sizes: file.superblock.sizes, allowance }
+        let allowance = length.saturating_mul(8).min(MAX_METADATA) + (1 << 20);
+        Self { file, superblock, length, sizes: superblock.sizes, allowance }
+    }
+
+    fn spend(&mut self, bytes: u64) -> FormatResult<()> {
+        let left = self.allowance.checked_sub(bytes);
+        self.allowance = left.ok_or_else(|| damaged("its structures go round in a circle"))?;
+        Ok(())
     }
 
     /// Returns the address of the object at a path of hard links.
     pub(super) fn address_of(&mut self, path: &str) -> FormatResult<u64> {
-        let mut address = self.file.superblock.root_address;
+        let mut address = self.superblock.root_address;
         for name in path.split('/').filter(|name| !name.is_empty()) {
-            address = self.member(address, name)?;
+            let messages = self.messages(address)?;
+            let links = self.hard_links(&messages)?;
+            let link = links.iter().find(|link| link.name == name.as_bytes());
+            address = link.ok_or_else(|| damaged("a group lacks a link that it lists"))?.address;
         }
         Ok(address)
     }
@@ -146,7 +169,7 @@ impl<'a> RawReader<'a> {
     }
 
     /// Returns all the messages of the object header at an address.
-    fn messages(&mut self, address: u64) -> FormatResult<Vec<Message>> {
+    pub(super) fn messages(&mut self, address: u64) -> FormatResult<Vec<Message>> {
         const TRACKS_CREATION_ORDER: u8 = 0x04;
         let is_version_2 = self.read_block(address, 4)? == b"OHDR";
         let (header, _) = self.decode(address, ObjectHeader::decode_any)?;
@@ -173,18 +196,17 @@ impl<'a> RawReader<'a> {
         Ok(messages)
     }
 
-    /// Returns the address of a member of the group at an address. A group lists its members in one
-    /// of three ways.
-    fn member(&mut self, group: u64, name: &str) -> FormatResult<u64> {
-        for Message { kind, data } in self.messages(group)? {
-            let links = match kind {
-                SYMBOL_TABLE => return self.member_in_table(&data, name),
-                LINK => {
-                    LinkMessage::decode(&data, &self.sizes).into_iter().map(|it| it.0).collect()
-                }
+    /// Lists the members of the group that has these messages. A group lists them in one of three
+    /// ways, and a dataset has none.
+    pub(super) fn hard_links(&mut self, messages: &[Message]) -> FormatResult<Vec<HardLink>> {
+        let mut found = Vec::new();
+        for Message { kind, data } in messages {
+            let links = match *kind {
+                SYMBOL_TABLE => return self.links_in_table(data),
+                LINK => LinkMessage::decode(data, &self.sizes).into_iter().map(|it| it.0).collect(),
                 LINK_INFO => {
                     let sizes = self.sizes;
-                    let (info, _) = LinkInfoMessage::decode(&data, &sizes)?;
+                    let (info, _) = LinkInfoMessage::decode(data, &sizes)?;
                     if info.fractal_heap_address == UNDEF_ADDR {
                         continue;
                     }
@@ -192,18 +214,19 @@ impl<'a> RawReader<'a> {
                 }
                 _ => continue,
             };
-            for link in links.iter().filter(|link| link.name == name) {
+            for link in links {
                 if let LinkTarget::Hard { address } = link.target {
-                    return Ok(address);
+                    found.push(HardLink { name: link.name.into(), address });
                 }
             }
         }
-        Err(damaged("a group lacks a link that it lists"))
+        Ok(found)
     }
 
-    /// Finds a member of an old-style group, which has its names in a local heap and its members in
-    /// the leaves of a B-tree.
-    fn member_in_table(&mut self, message: &[u8], name: &str) -> FormatResult<u64> {
+    /// Lists the members of an old-style group, which has their names in a local heap and their
+    /// addresses in the leaves of a B-tree.
+    fn links_in_table(&mut self, message: &[u8]) -> FormatResult<Vec<HardLink>> {
+        let mut found = Vec::new();
         let (addresses, lengths) = (self.address_size(), self.length_size());
         let heap = number(message, addresses, addresses)?;
         let heap = self.decode(heap, |it| LocalHeapHeader::decode(it, addresses, lengths))?;
@@ -223,13 +246,17 @@ impl<'a> RawReader<'a> {
                 let block = self.read_block(leaf, size)?;
                 for entry in SymbolTableNode::decode(&block, addresses, lengths, u16::MAX)?.entries
                 {
-                    if local_heap_get_bytes(&names, entry.name_offset)? == name.as_bytes() {
-                        return Ok(entry.obj_header_addr);
+                    // A soft link has an entry too, with no address.
+                    if !self.is_undefined(entry.obj_header_addr) {
+                        let name = local_heap_get_bytes(&names, entry.name_offset)?;
+                        self.spend(name.len() as u64)?;
+                        found
+                            .push(HardLink { name: name.to_vec(), address: entry.obj_header_addr });
                     }
                 }
             }
         }
-        Err(damaged("a group lacks a link that it lists"))
+        Ok(found)
     }
 }
 
@@ -247,7 +274,9 @@ fn split_messages(
         let (data, rest) = block[prefix..]
             .split_at_checked(length)
             .ok_or_else(|| damaged("a message is cut short"))?;
-        if [DATASPACE, LINK_INFO, LINK, LAYOUT, CONTINUATION, SYMBOL_TABLE].contains(&kind) {
+        if [DATASPACE, LINK_INFO, DATATYPE, LINK, LAYOUT, CONTINUATION, SYMBOL_TABLE]
+            .contains(&kind)
+        {
             messages.push(Message { kind, data: data.to_vec() });
         }
         block = rest;

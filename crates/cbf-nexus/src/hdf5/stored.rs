@@ -57,10 +57,8 @@ impl Stored {
                 Storage::Chunked(Chunked::new(node, dataset, element, &shape, chunk)?.into())
             }
             None => {
-                let (node, shape, is_allocated) = (node.clone(), shape.clone(), OnceLock::new());
-                Storage::Contiguous(
-                    Contiguous { node, dataset, shape, element, is_allocated }.into(),
-                )
+                let (node, shape, placement) = (node.clone(), shape.clone(), OnceLock::new());
+                Storage::Contiguous(Contiguous { node, dataset, shape, element, placement }.into())
             }
         };
         Ok(Self { node: node.clone(), shape, element, storage })

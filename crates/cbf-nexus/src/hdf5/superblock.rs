@@ -1,6 +1,6 @@
 //! Reads what the superblock at the start of a file says about that file.
 
-use cbf_files::read_exact_at;
+use super::source::Source;
 use rust_hdf5::format::superblock::{SuperblockV0V1, SuperblockV2V3};
 use rust_hdf5::format::{FormatContext, FormatError, FormatResult};
 
@@ -24,10 +24,10 @@ pub(super) struct Superblock {
 
 /// Finds the signature, which is at the start or after a user block of 512, 1024, 2048 or more
 /// bytes.
-fn find_signature(file: &std::fs::File) -> Option<u64> {
+fn find_signature(file: &dyn Source) -> Option<u64> {
     for offset in [0].into_iter().chain((9..63).map(|power| 1 << power)) {
         let mut bytes = [0; 8];
-        read_exact_at(file, offset, &mut bytes).ok()?;
+        file.read_exact_at(offset, &mut bytes).ok()?;
         if bytes == *b"\x89HDF\r\n\x1a\n" {
             return Some(offset);
         }
@@ -42,11 +42,11 @@ pub fn has_signature(file: &std::fs::File) -> bool {
 
 impl Superblock {
     /// Reads the superblock of a file that has `length` bytes.
-    pub(super) fn read(file: &std::fs::File, length: u64) -> FormatResult<Self> {
+    pub(super) fn read(file: &dyn Source, length: u64) -> FormatResult<Self> {
         let unreadable = || FormatError::InvalidData("the file has no HDF5 signature".into());
         let base = find_signature(file).ok_or_else(unreadable)?;
         let mut block = vec![0; length.saturating_sub(base).min(MAX_BYTES) as usize];
-        read_exact_at(file, base, &mut block).map_err(|_| unreadable())?;
+        file.read_exact_at(base, &mut block).map_err(|_| unreadable())?;
         if block.get(VERSION_OFFSET).is_some_and(|&version| version < 2) {
             let old = SuperblockV0V1::decode(&block)?;
             return Ok(Self {

@@ -25,17 +25,19 @@ pub(super) struct EntryGroups {
     pub(super) data: Group,
 }
 
-/// Writes the header. `header` is the first frame's miniCBF header.
+/// Writes the header. `header` is the first frame's miniCBF header. A file that is still growing has
+/// no mask, since a later frame may have a count where the first has none.
 pub(super) fn write_header(
     groups: &EntryGroups,
     values: &FrameValues,
-    mask: &PixelMask,
+    mask: Option<&PixelMask>,
     header: &str,
 ) -> Result<()> {
     let EntryGroups { entry, data } = groups;
     let first = &values.first;
     entry.text("definition", "NXmx")?;
-    for (name, time) in [("start_time", first.timestamp), ("end_time_estimated", values.end_time)] {
+    let end_time = values.end_time.filter(|_| !values.is_growing);
+    for (name, time) in [("start_time", first.timestamp), ("end_time_estimated", end_time)] {
         entry.required_text(name, time.map(|time| time.to_string()).as_deref(), UNKNOWN_TIME)?;
     }
     if let Some(gain) = first.gain.filter(|&gain| gain > 0.0 && gain != 1.0) {
@@ -72,7 +74,7 @@ pub(super) fn write_header(
 fn write_detector(
     detector: &Group,
     values: &FrameValues,
-    mask: &PixelMask,
+    mask: Option<&PixelMask>,
     header: &str,
 ) -> Result<()> {
     write_identity(detector, &values.first)?;
@@ -82,16 +84,16 @@ fn write_detector(
     write_geometry(detector, values)?;
     let specific = detector.group("detectorSpecific", "NXcollection")?;
     let [rows, columns] = values.shape.last_chunk().copied().unwrap_or_default();
-    for (name, number) in [
-        ("nimages", values.count),
-        ("ntrigger", 1),
-        ("x_pixels_in_detector", columns),
-        ("y_pixels_in_detector", rows),
-    ] {
-        specific.count(name, number as f64)?;
+    if !values.is_growing {
+        specific.count("nimages", values.count as f64)?;
+        specific.count("ntrigger", 1.0)?;
     }
+    specific.count("x_pixels_in_detector", columns as f64)?;
+    specific.count("y_pixels_in_detector", rows as f64)?;
     write_pixel_bounds(detector, &specific, values)?;
-    mask.write(detector, DETECTOR, &specific)?;
+    if let Some(mask) = mask {
+        mask.write(detector, DETECTOR, &specific)?;
+    }
     if !header.is_empty() || !values.lines.own().is_empty() {
         let note = detector.group(HEADER_NOTE, "NXnote")?;
         note.text("type", "text/plain")?;

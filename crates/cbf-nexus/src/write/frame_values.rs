@@ -30,6 +30,11 @@ impl PerFrame {
         if matches!(self.values[..], [only] if only.is_nan()) { &[] } else { &self.values }
     }
 
+    /// Returns the value of the frame that was added last, which is NaN if it is unknown.
+    pub(super) fn latest(&self) -> f64 {
+        self.values.last().copied().unwrap_or(f64::NAN)
+    }
+
     pub(super) fn varies(&self) -> bool {
         self.values.len() > 1
     }
@@ -150,6 +155,8 @@ pub(super) struct FrameValues {
     /// A frame's modules if it has an axis for them, its rows and its columns.
     pub(super) shape: Vec<usize>,
     pub(super) count: usize,
+    /// Whether more frames will follow the header.
+    pub(super) is_growing: bool,
     pub(super) first: Experiment,
     pub(super) setting: Positions,
     pub(super) wavelength: PerFrame,
@@ -186,6 +193,7 @@ impl FrameValues {
             number,
             shape: shape.to_vec(),
             count: 0,
+            is_growing: false,
             first: first.clone(),
             wavelength: PerFrame::default(),
             flux: PerFrame::default(),

@@ -27,8 +27,12 @@ impl Group {
     }
 
     pub(super) fn with(self, attribute: &str, text: &str) -> Result<Self> {
+        self.set_text(attribute, text).map(|()| self)
+    }
+
+    pub(super) fn set_text(&self, attribute: &str, text: &str) -> Result<()> {
         let (datatype, bytes) = fixed(text);
-        self.0.set_attr_typed(attribute, datatype, bytes).map(|()| self)
+        self.0.set_attr_typed(attribute, datatype, bytes)
     }
 
     pub(super) fn text(&self, name: &str, text: &str) -> Result<Field> {
@@ -93,6 +97,14 @@ impl Group {
 
     pub(super) fn list<T: H5Type + Pod>(&self, name: &str, values: &[T]) -> Result<Field> {
         self.array(name, &[values.len()], values)
+    }
+
+    /// Creates an empty list of reals, to which more can be added.
+    pub(super) fn growing_list(&self, name: &str) -> Result<Field> {
+        // Small chunks would lie between the frames, and cost a remote reader a request each.
+        const VALUES_IN_CHUNK: u64 = 512;
+        let builder = self.0.new_dataset::<u8>().datatype(f64::hdf5_type());
+        builder.shape(vec![0]).chunk(&[VALUES_IN_CHUNK]).max_shape(&[None]).create(name).map(Field)
     }
 
     /// Writes a scalar or a list with its units, or nothing if there are no values.

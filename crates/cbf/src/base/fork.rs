@@ -12,11 +12,12 @@ pub(crate) struct Process(u32);
 
 impl Process {
     pub(crate) fn current() -> Self {
-        Self(std::process::id())
+        // WebAssembly has no processes, and asking for an id there is a panic.
+        Self(if cfg!(target_family = "wasm") { 0 } else { std::process::id() })
     }
 
     pub(crate) fn is_current(self) -> bool {
-        self.0 == std::process::id()
+        self.0 == Self::current().0
     }
 
     /// Fails if this is not the current process. `what` names the thing that was made in it.

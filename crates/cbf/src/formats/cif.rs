@@ -3,13 +3,13 @@
 use super::reader_spec::{OpenRequest, Purpose, ReaderSpec};
 use crate::file::frame_source::FrameSource;
 use crate::file::source::Source;
-use crate::io::storage::Storage;
+use crate::io::storage::OpenStorage;
 use crate::{Document, Result};
 use std::sync::Arc;
 
 pub(super) const READER: ReaderSpec = ReaderSpec { needs_memory: true, open, inventory: None };
 
-fn open(storage: Arc<dyn Storage>, request: &OpenRequest<'_>) -> Result<Arc<dyn FrameSource>> {
+fn open(storage: Arc<dyn OpenStorage>, request: &OpenRequest<'_>) -> Result<Arc<dyn FrameSource>> {
     let mut document = Document::parse(Arc::new(Source::of(&*storage)?), request.options.clone())?;
     match request.purpose {
         Purpose::Frames => document.linked_formats = request.linked_formats,

@@ -3,7 +3,7 @@
 use super::unread::{Unread, UnreadSpec};
 use crate::base::options::Options;
 use crate::io::load::{ANY_LENGTH, Beginning, Loader};
-use crate::io::storage::{BorrowedBytes, DiskFile, Storage};
+use crate::io::storage::{BorrowedBytes, DiskFile, OpenStorage};
 use crate::{Format, Result, Wrapping};
 use std::path::Path;
 

@@ -6,7 +6,7 @@ use super::table::{Format, Holds};
 use crate::base::options::Options;
 use crate::file::frame_source::{FrameSource, StackInFile, ValueOfFrame};
 use crate::io::stack_path;
-use crate::io::storage::Storage;
+use crate::io::storage::OpenStorage;
 use crate::{ArrayInfo, Document, Error, ErrorKind, Result};
 use cbf_files::FileVersion;
 use std::any::Any;
@@ -29,7 +29,7 @@ use std::sync::Arc;
 pub struct FrameFile {
     pub(super) source: Arc<dyn FrameSource>,
     /// The file's bytes, with any gzip or bzip2 undone.
-    pub(crate) storage: Arc<dyn Storage>,
+    pub(crate) storage: Arc<dyn OpenStorage>,
     /// The format as it was recognised. An imgCIF is recognised as a CBF.
     pub(super) format: Format,
     pub(crate) options: Options,
@@ -127,8 +127,18 @@ impl FrameFile {
         self.format.spec().holds
     }
 
+    /// Whether the file is a caller's storage.
+    pub(crate) fn is_given(&self) -> bool {
+        self.storage.identity().given.is_some()
+    }
+
     pub(crate) fn is_stream(&self) -> bool {
         self.storage.name().is_none()
+    }
+
+    /// Whether the file can be opened again, as a pipe cannot.
+    pub(crate) fn is_regular(&self) -> bool {
+        self.version().is_some() || self.is_given()
     }
 
     /// The file's version when it was opened. A stream has none.

@@ -23,6 +23,8 @@ mod named_output;
 pub(crate) mod open;
 pub(crate) mod reader;
 pub(crate) mod reader_spec;
+mod split;
+pub(crate) mod stream;
 pub(crate) mod table;
 pub(crate) mod unread;
 mod with_markers;

@@ -8,12 +8,14 @@ use super::unread::UnreadSpec;
 use super::with_markers::WithMarkers;
 use crate::base::options::Options;
 use crate::file::external::{Link, LinkedFormats, LinkedSource};
-use crate::file::reader::{decode_streaming, read_head_only, refuse_before_loading};
+use crate::file::reader::{
+    decode_borrowed, decode_streaming, read_head_only, refuse_before_loading,
+};
 use crate::file::section::Destination;
 use crate::file::source::allowance_of_cif;
 use crate::io::load::Loader;
-use crate::io::neighbours::{FolderNeighbours, Neighbours};
-use crate::io::storage::{BorrowedBytes, Storage};
+use crate::io::neighbours::{Neighbours, neighbours_of};
+use crate::io::storage::{BorrowedBytes, OpenStorage};
 use crate::{Document, Error, ErrorKind, Header, Limits, Place, Result};
 use std::io::Read;
 use std::path::Path;
@@ -53,7 +55,7 @@ impl<'a> Opener<'a> {
     }
 
     /// Reads a stream to its end, into memory.
-    pub(crate) fn load_stream(&self, mut stream: impl Read) -> Result<Arc<dyn Storage>> {
+    pub(crate) fn load_stream(&self, mut stream: impl Read) -> Result<Arc<dyn OpenStorage>> {
         let mut start = Vec::new();
         stream.by_ref().take(8).read_to_end(&mut start)?;
         let mut loader = self.loader();
@@ -67,15 +69,19 @@ impl<'a> Opener<'a> {
     }
 
     /// Opens a storage. `buffer` is reused if the file must be loaded.
-    pub(crate) fn open(&self, storage: Arc<dyn Storage>, mut buffer: Vec<u8>) -> Result<FrameFile> {
+    pub(crate) fn open(
+        &self,
+        storage: Arc<dyn OpenStorage>,
+        mut buffer: Vec<u8>,
+    ) -> Result<FrameFile> {
         let storage = self.loader().unwrapped(storage, &mut buffer)?;
-        let neighbours = Arc::new(FolderNeighbours::of(&*storage, self.options));
+        let neighbours = neighbours_of(&*storage, self.options);
         self.open_unwrapped(storage, neighbours, buffer)
     }
 
     fn open_unwrapped(
         &self,
-        storage: Arc<dyn Storage>,
+        storage: Arc<dyn OpenStorage>,
         neighbours: Arc<dyn Neighbours>,
         buffer: Vec<u8>,
     ) -> Result<FrameFile> {
@@ -116,7 +122,7 @@ impl<'a> Opener<'a> {
     }
 
     /// Fails if a stack or a channel has been named, for a file that has neither.
-    fn refuse_choices(&self, storage: &dyn Storage) -> Result<()> {
+    fn refuse_choices(&self, storage: &dyn OpenStorage) -> Result<()> {
         let chosen = match (&storage.identity().stack, &self.options.channel) {
             (Some(path), _) => path.clone(),
             (None, Some(name)) => format!("channel {name}"),
@@ -126,22 +132,25 @@ impl<'a> Opener<'a> {
     }
 
     /// Parses an ordinary detector's CBF without loading its pixels. It declines any other file.
-    pub(crate) fn read_head_only(&self, storage: &dyn Storage) -> Option<Document> {
+    pub(crate) fn read_head_only(&self, storage: &dyn OpenStorage) -> Option<Document> {
         self.refuse_choices(storage).ok()?;
         read_head_only(storage, self.options, is_cif)
     }
 
-    /// Decodes an ordinary detector's CBF while it is read. It declines any other file.
+    /// Decodes an ordinary detector's CBF while it is read, or where it lies in memory. It declines any other file.
     pub(crate) fn decode_streaming(
         &self,
-        storage: &dyn Storage,
+        storage: &dyn OpenStorage,
         destination: &mut dyn Destination,
         chunk: &mut Vec<u8>,
     ) -> Result<Option<Header>> {
         if self.refuse_choices(storage).is_err() {
             return Ok(None);
         }
-        decode_streaming(storage, self.options, is_cif, destination, chunk)
+        match storage.borrowed() {
+            Some(bytes) => Ok(decode_borrowed(bytes, self.options, is_cif, destination)),
+            None => decode_streaming(storage, self.options, is_cif, destination, chunk),
+        }
     }
 }
 
@@ -189,7 +198,7 @@ fn refuse_other_formats(start: &[u8]) -> Result<()> {
     }
 }
 
-fn is_cif(start: &[u8]) -> bool {
+pub(super) fn is_cif(start: &[u8]) -> bool {
     refuse_other_formats(start).is_ok()
 }
 
@@ -227,7 +236,7 @@ fn stated_format(link: &Link) -> Result<Option<Format>> {
 }
 
 fn open_linked(
-    storage: Arc<dyn Storage>,
+    storage: Arc<dyn OpenStorage>,
     link: &Link,
     neighbours: Arc<dyn Neighbours>,
     options: &Options,

@@ -2,12 +2,13 @@
 
 use super::frame::Frame;
 use super::open::Opener;
+use super::stream::StreamFrames;
 use super::table::Holds;
 use crate::base::options::Options;
 use crate::file::frame_source::Values;
 use crate::file::section::{BufferOrNew, Destination, Slice};
 use crate::io::bytes::FileBytes;
-use crate::io::storage::{BorrowedBytes, MemoryFile, Storage};
+use crate::io::storage::{BorrowedBytes, MemoryFile, OpenStorage};
 use crate::{
     Backend, Dictionary, Digest, Document, Element, FrameFile, Header, Image, Limits, Markers,
     Pixels, Report, Result,
@@ -199,18 +200,56 @@ impl Reader {
     ///
     /// As for [`read`](Self::read).
     pub fn read_bytes(&mut self, bytes: impl AsRef<[u8]>) -> Result<Image> {
-        let (bytes, mut pixels) = (BorrowedBytes(bytes.as_ref()), Pixels::default());
-        let header = match self.decode_streaming(&bytes, &mut pixels)? {
-            Some(header) => header,
-            None => {
-                let buffer = std::mem::take(&mut self.buffer);
-                self.decode_whole(self.opener().loader().load(&bytes, buffer)?, &mut pixels)?
-            }
-        };
-        Ok(Image::decoded(pixels, header))
+        let mut pixels = Pixels::default();
+        self.decode_bytes(bytes.as_ref(), &mut pixels).map(|header| Image::decoded(pixels, header))
     }
 
-    /// Reads a stream to its end, and decodes its first array.
+    /// Decodes the first array of a file that is in memory into a slice of exactly the right
+    /// length. A binary CBF of one array is decoded where it lies, and is not copied.
+    ///
+    /// ```
+    /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_0001.cbf");
+    /// let (message, mut pixels) = (std::fs::read(path)?, vec![0i32; 619 * 487]);
+    /// let header = cbf::Reader::new().read_bytes_into_slice(&message, &mut pixels)?;
+    /// assert_eq!(header.shape(), [619, 487]);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`read_into_slice`](Self::read_into_slice).
+    pub fn read_bytes_into_slice<T: Element>(
+        &mut self,
+        bytes: impl AsRef<[u8]>,
+        pixels: &mut [T],
+    ) -> Result<Header> {
+        let outcome = self.decode_bytes(bytes.as_ref(), &mut Slice(pixels));
+        Ok(outcome.inspect_err(|_| pixels.fill(T::default()))?.for_exact_copy(T::TYPE))
+    }
+
+    /// Does the same as [`read_bytes_into_slice`](Self::read_bytes_into_slice), into a vector that
+    /// is resized to fit.
+    ///
+    /// # Errors
+    ///
+    /// As for [`read_into`](Self::read_into).
+    pub fn read_bytes_into<T: Element>(
+        &mut self,
+        bytes: impl AsRef<[u8]>,
+        pixels: &mut Vec<T>,
+    ) -> Result<Header> {
+        let header = self.decode_bytes(bytes.as_ref(), pixels).inspect_err(|_| pixels.clear())?;
+        Ok(header.for_exact_copy(T::TYPE))
+    }
+
+    /// Reads a stream of CBF or imgCIF files, one after another, and yields each array as soon as it
+    /// has arrived. [`StreamFrames`] has an example.
+    pub fn read_frames_from<'a>(&self, stream: impl Read + Send + 'a) -> StreamFrames<'a> {
+        StreamFrames::new(Box::new(stream), self.options.clone(), self.reads_any_format)
+    }
+
+    /// Reads a stream to its end, and decodes its first array. For a stream of many frames, use
+    /// [`read_frames_from`](Self::read_frames_from).
     ///
     /// # Errors
     ///
@@ -410,9 +449,18 @@ impl Reader {
         }
     }
 
+    fn decode_bytes(&mut self, bytes: &[u8], destination: &mut dyn Destination) -> Result<Header> {
+        let bytes = BorrowedBytes(bytes);
+        if let Some(header) = self.decode_streaming(&bytes, destination)? {
+            return Ok(header);
+        }
+        let buffer = std::mem::take(&mut self.buffer);
+        self.decode_whole(self.opener().loader().load(&bytes, buffer)?, destination)
+    }
+
     fn decode_streaming(
         &mut self,
-        storage: &dyn Storage,
+        storage: &dyn OpenStorage,
         destination: &mut dyn Destination,
     ) -> Result<Option<Header>> {
         Opener::new(&self.options).decode_streaming(storage, destination, &mut self.chunk)
@@ -421,7 +469,7 @@ impl Reader {
     /// Loads and parses the whole file, and keeps its memory for the next one.
     fn decode_whole(
         &mut self,
-        storage: Arc<dyn Storage>,
+        storage: Arc<dyn OpenStorage>,
         destination: &mut dyn Destination,
     ) -> Result<Header> {
         let buffer = std::mem::take(&mut self.buffer);

@@ -5,12 +5,12 @@ use crate::base::options::Options;
 use crate::file::external::LinkedFormats;
 use crate::file::frame_source::FrameSource;
 use crate::io::neighbours::Neighbours;
-use crate::io::storage::Storage;
+use crate::io::storage::OpenStorage;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) struct ReaderSpec {
-    /// Whether the whole file is loaded first, so that `open` finds it [in memory](Storage::in_memory).
+    /// Whether the whole file is loaded first, so that `open` finds it [in memory](OpenStorage::in_memory).
     pub(crate) needs_memory: bool,
     pub(crate) open: Open,
     /// Lists a file's contents, for a format whose files can hold more than the frames that they
@@ -19,7 +19,7 @@ pub(crate) struct ReaderSpec {
 }
 
 /// Opens a file, after any gzip or bzip2 has been undone.
-type Open = fn(Arc<dyn Storage>, &OpenRequest<'_>) -> Result<Arc<dyn FrameSource>>;
+type Open = fn(Arc<dyn OpenStorage>, &OpenRequest<'_>) -> Result<Arc<dyn FrameSource>>;
 
 /// How a file is to be opened. Most formats need only the options.
 pub(crate) struct OpenRequest<'a> {

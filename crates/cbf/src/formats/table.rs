@@ -3,7 +3,7 @@
 use super::reader_spec::ReaderSpec;
 use super::writer_spec::WriterSpec;
 use crate::io::extensions::{before, unwrapped_name};
-use crate::io::storage::Storage;
+use crate::io::storage::OpenStorage;
 use crate::{Error, ErrorKind, Result};
 use std::path::Path;
 
@@ -39,7 +39,7 @@ pub(crate) struct FormatSpec {
     /// written.
     pub(crate) imgcif_names: &'static [&'static str],
     /// Whether an uncompressed file has this format.
-    recognises: fn(&dyn Storage) -> bool,
+    recognises: fn(&dyn OpenStorage) -> bool,
     pub(crate) holds: Holds,
     /// The reader and the writer are `None` where the format's feature is off.
     pub(crate) reader: Option<ReaderSpec>,
@@ -153,7 +153,7 @@ pub(crate) static FORMATS: &[FormatSpec] = &[
 
 /// Looks for HDF5's signature. It may follow a user block of 512 bytes, or of twice that, and so
 /// on.
-fn has_hdf5_signature(file: &dyn Storage) -> bool {
+fn has_hdf5_signature(file: &dyn OpenStorage) -> bool {
     let mut later = (9..63).map_while(|power| file.bytes_at(1 << power));
     file.bytes_at(0) == Some(*b"\x89HDF") || later.any(|bytes| bytes == *b"\x89HDF\r\n\x1a\n")
 }
@@ -211,7 +211,7 @@ impl Format {
 
     /// Recognises an uncompressed file. One that no row recognises is taken for a CBF, whose parser
     /// then says what is wrong with it.
-    pub(crate) fn of_content(file: &dyn Storage) -> Self {
+    pub(crate) fn of_content(file: &dyn OpenStorage) -> Self {
         FORMATS.iter().find(|spec| (spec.recognises)(file)).map_or(Self::Cbf, |spec| spec.format)
     }
 

@@ -5,6 +5,7 @@ use crate::io::output::TempName;
 use crate::{Error, Image, Result, Warning};
 use std::any::Any;
 use std::io::Write;
+use std::path::Path;
 
 pub(crate) struct WriterSpec {
     /// Which values are written. A format without a header gets the stored ones, since it could not
@@ -29,6 +30,17 @@ pub(crate) struct OutputSettings {
     pub(crate) picture: (super::png::Style, super::png::Overlay),
 }
 
+impl OutputSettings {
+    /// The settings with which pixels are written in the type that they have.
+    pub(crate) fn keeping_type() -> Self {
+        Self {
+            keeps_type: true,
+            #[cfg(feature = "png")]
+            picture: Default::default(),
+        }
+    }
+}
+
 /// The PNG writer. It is defined here because the settings name that module's types.
 #[cfg(feature = "png")]
 pub(super) const PNG_WRITER: WriterSpec = WriterSpec {
@@ -45,6 +57,23 @@ pub(crate) struct StackSpec {
     /// Does all the work on a frame that can be done on any thread.
     pub(crate) encode: fn(Image, &OutputSettings) -> Result<EncodedFrame>,
     pub(crate) begin: BeginStack,
+    /// Starts a file that can be read while its frames arrive, if the format has such.
+    pub(crate) begin_live: Option<fn(&Path) -> Box<dyn LiveStack>>,
+}
+
+/// Writes the frames of a stack in place, without knowing how many there will be.
+pub(crate) trait LiveStack: Send {
+    /// Takes the next frame. The first one replaces any old file.
+    fn push(&mut self, frame: EncodedFrame) -> Result<()>;
+
+    /// The number of bytes that have been pushed and not yet written.
+    fn waiting_bytes(&self) -> usize;
+
+    /// Writes the frames that are waiting, and lets readers see them.
+    fn flush(&mut self) -> Result<()>;
+
+    /// Finishes the file, and returns notes on what it lacks.
+    fn finish(self: Box<Self>) -> Result<Vec<Warning>>;
 }
 
 /// Starts a file for a given number of frames.

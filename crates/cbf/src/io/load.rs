@@ -3,7 +3,7 @@
 use super::bytes::GrowingBytes;
 use super::layer::{Layer, peek};
 use super::stack_path::StackPath;
-use super::storage::{DiskFile, Identity, MemoryFile, Storage, open_with_metadata};
+use super::storage::{DiskFile, Identity, MemoryFile, OpenStorage, open_with_metadata};
 use super::wrapping::Wrapping;
 use crate::base::options::Options;
 use crate::{ErrorKind, Limits, Place, Result};
@@ -48,7 +48,7 @@ impl Loader {
 
     /// Opens a path. A regular file stays on the disk. A pipe or a device can be read only once, so
     /// it is loaded. The path may have the form `FILE::/path`.
-    pub(crate) fn open(&self, path: &Path) -> Result<Arc<dyn Storage>> {
+    pub(crate) fn open(&self, path: &Path) -> Result<Arc<dyn OpenStorage>> {
         if let Some(StackPath { file, inside }) = StackPath::parse(path) {
             if file.exists() && !file.is_file() {
                 let cause = "a path after :: names frames in a regular file, and this is none";
@@ -67,9 +67,9 @@ impl Loader {
     /// `buffer` is then not taken.
     pub(crate) fn unwrapped(
         &self,
-        storage: Arc<dyn Storage>,
+        storage: Arc<dyn OpenStorage>,
         buffer: &mut Vec<u8>,
-    ) -> Result<Arc<dyn Storage>> {
+    ) -> Result<Arc<dyn OpenStorage>> {
         if storage.wrapping() == Wrapping::None {
             return Ok(storage);
         }
@@ -77,7 +77,11 @@ impl Loader {
     }
 
     /// Reads all of a storage into `buffer`.
-    pub(crate) fn load(&self, storage: &dyn Storage, buffer: Vec<u8>) -> Result<Arc<dyn Storage>> {
+    pub(crate) fn load(
+        &self,
+        storage: &dyn OpenStorage,
+        buffer: Vec<u8>,
+    ) -> Result<Arc<dyn OpenStorage>> {
         let load = || {
             let (wrapping, mut input) = peek(storage.read_all()?)?;
             let bytes = if wrapping == Wrapping::None {
@@ -97,7 +101,7 @@ impl Loader {
         &self,
         mut input: impl Read,
         name: Option<&Path>,
-    ) -> Result<Arc<dyn Storage>> {
+    ) -> Result<Arc<dyn OpenStorage>> {
         self.load_any_stream(&mut input, name)
     }
 
@@ -107,13 +111,13 @@ impl Loader {
         &self,
         input: &mut dyn Read,
         name: Option<&Path>,
-    ) -> Result<Arc<dyn Storage>> {
+    ) -> Result<Arc<dyn OpenStorage>> {
         let load = || {
             let (wrapping, mut stream) = peek(Layer::of_stream(input, &self.limits))?;
             let bytes = self.read_inner(&mut stream, 0, Vec::new())?;
             io::copy(&mut stream, &mut io::sink())?;
             let identity =
-                Identity { name: name.map(Path::to_owned), version: None, wrapping, stack: None };
+                Identity { name: name.map(Path::to_owned), wrapping, ..Identity::default() };
             Ok(MemoryFile { bytes: bytes.finish(), identity })
         };
         shared(load(), name)
@@ -121,7 +125,7 @@ impl Loader {
 
     /// Reads at most `length` of the first bytes. Of a damaged file it returns as many as can be
     /// read.
-    pub(crate) fn beginning(&self, storage: &dyn Storage, length: u64) -> Beginning {
+    pub(crate) fn beginning(&self, storage: &dyn OpenStorage, length: u64) -> Beginning {
         let mut bytes = Vec::new();
         _ = self.unwrap(&mut storage.at(0), 0, &mut |plain| {
             plain.take(length).read_to_end(&mut bytes)?;
@@ -193,6 +197,6 @@ impl Loader {
     }
 }
 
-fn shared(loaded: Result<MemoryFile>, name: Option<&Path>) -> Result<Arc<dyn Storage>> {
+fn shared(loaded: Result<MemoryFile>, name: Option<&Path>) -> Result<Arc<dyn OpenStorage>> {
     Ok(Arc::new(loaded.map_err(|error| error.named(name))?))
 }

@@ -2,6 +2,7 @@
 //! safely.
 
 pub(crate) mod bytes;
+pub(crate) mod caller;
 pub(crate) mod extensions;
 pub(crate) mod file_cache;
 pub(crate) mod layer;

@@ -1,8 +1,9 @@
-//! Reads a file's bytes, wherever they are: on a disk or in memory.
+//! Reads a file's bytes, wherever they are: on a disk, in memory or in a caller's storage.
 //!
 //! Files are never memory-mapped, since another process may truncate them.
 
 use super::bytes::FileBytes;
+use super::caller::{GivenStorage, read_slice_at};
 use super::wrapping::Wrapping;
 use crate::{Error, Result};
 use cbf_files::FileVersion;
@@ -11,9 +12,10 @@ use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// The bytes of one file, which any number of threads and forked processes can read at once.
-pub(crate) trait Storage: Send + Sync {
+pub(crate) trait OpenStorage: Send + Sync {
     /// The file's length when it was opened.
     fn len(&self) -> u64;
 
@@ -40,6 +42,11 @@ pub(crate) trait Storage: Send + Sync {
     fn in_memory(&self) -> Option<&FileBytes> {
         None
     }
+
+    /// The bytes, if they are in the caller's memory for the length of this call.
+    fn borrowed(&self) -> Option<&[u8]> {
+        None
+    }
 }
 
 /// Where a storage's bytes have come from.
@@ -53,12 +60,14 @@ pub(crate) struct Identity {
     pub(crate) wrapping: Wrapping,
     /// The path of the frames inside the file, if its name was given as `FILE::/path`.
     pub(crate) stack: Option<String>,
+    /// The caller's storage, if the bytes are from one. The name is then not a path.
+    pub(crate) given: Option<Arc<GivenStorage>>,
 }
 
 static NAMELESS: Identity =
-    Identity { name: None, version: None, wrapping: Wrapping::None, stack: None };
+    Identity { name: None, version: None, wrapping: Wrapping::None, stack: None, given: None };
 
-impl dyn Storage + '_ {
+impl dyn OpenStorage + '_ {
     pub(crate) fn name(&self) -> Option<&Path> {
         self.identity().name.as_deref()
     }
@@ -104,8 +113,7 @@ impl DiskFile {
         let identity = Identity {
             name: Some(path.to_owned()),
             version: Some(FileVersion::of(metadata)),
-            wrapping: Wrapping::None,
-            stack: None,
+            ..Identity::default()
         };
         Self { file, length: metadata.len(), identity }
     }
@@ -123,7 +131,7 @@ pub(super) fn open_with_metadata(path: &Path) -> Result<(File, Metadata)> {
     Ok((file, metadata))
 }
 
-impl Storage for DiskFile {
+impl OpenStorage for DiskFile {
     fn len(&self) -> u64 {
         self.length
     }
@@ -151,6 +159,56 @@ impl Storage for DiskFile {
     }
 }
 
+/// A caller's storage that has been opened.
+pub(crate) struct GivenFile {
+    given: Arc<GivenStorage>,
+    length: u64,
+    identity: Identity,
+}
+
+impl GivenFile {
+    /// `stack` is the path of the frames inside the file, if one was named.
+    pub(crate) fn open(given: Arc<GivenStorage>, stack: Option<&str>) -> Result<Self> {
+        let length =
+            given.storage.size().map_err(|error| Error::from(error).in_file(&given.name))?;
+        let identity = Identity {
+            name: Some(given.name.clone()),
+            stack: stack.map(String::from),
+            given: Some(given.clone()),
+            ..Identity::default()
+        };
+        Ok(Self { given, length, identity })
+    }
+}
+
+impl OpenStorage for GivenFile {
+    fn len(&self) -> u64 {
+        self.length
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        let wanted = self.length.saturating_sub(offset).min(buffer.len() as u64) as usize;
+        if wanted == 0 {
+            return Ok(0);
+        }
+        match self.given.storage.read_at(offset, &mut buffer[..wanted])? {
+            count if count <= wanted => Ok(count),
+            _ => Err(io::Error::other("the storage claims to have read more than was asked for")),
+        }
+    }
+
+    fn read_all(&self) -> io::Result<Box<dyn Read + '_>> {
+        // Each read may be a request to a server, so the reads are made few and large.
+        const MOST_PER_READ: u64 = 8 << 20;
+        let capacity = self.length.min(MOST_PER_READ) as usize;
+        Ok(Box::new(io::BufReader::with_capacity(capacity, StorageReader::new(self, 0))))
+    }
+
+    fn identity(&self) -> &Identity {
+        &self.identity
+    }
+}
+
 /// A file in memory, because it was read whole, decompressed, or taken from a stream or an archive.
 pub(crate) struct MemoryFile {
     pub(crate) bytes: FileBytes,
@@ -163,7 +221,7 @@ impl From<Vec<u8>> for MemoryFile {
     }
 }
 
-impl Storage for MemoryFile {
+impl OpenStorage for MemoryFile {
     fn len(&self) -> u64 {
         self.bytes.len() as u64
     }
@@ -188,14 +246,17 @@ impl Storage for MemoryFile {
 /// Bytes that belong to the caller.
 pub(crate) struct BorrowedBytes<'a>(pub(crate) &'a [u8]);
 
-impl Storage for BorrowedBytes<'_> {
+impl OpenStorage for BorrowedBytes<'_> {
     fn len(&self) -> u64 {
         self.0.len() as u64
     }
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
-        let start = offset.min(self.len()) as usize;
-        (&self.0[start..]).read(buffer)
+        read_slice_at(self.0, offset, buffer)
+    }
+
+    fn borrowed(&self) -> Option<&[u8]> {
+        Some(self.0)
     }
 
     fn read_all(&self) -> io::Result<Box<dyn Read + '_>> {
@@ -216,7 +277,7 @@ impl<S> StorageReader<S> {
     }
 }
 
-impl<S: Deref<Target: Storage>> Read for StorageReader<S> {
+impl<S: Deref<Target: OpenStorage>> Read for StorageReader<S> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.storage.read_at(self.offset, buffer)?;
         self.offset += count as u64;
@@ -224,7 +285,7 @@ impl<S: Deref<Target: Storage>> Read for StorageReader<S> {
     }
 }
 
-impl<S: Deref<Target: Storage>> Seek for StorageReader<S> {
+impl<S: Deref<Target: OpenStorage>> Seek for StorageReader<S> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let offset = match to {
             SeekFrom::Start(offset) => Some(offset),

@@ -4,8 +4,9 @@
 //! increment puts each frame that many increments after the first.
 
 use crate::experiment::describes_experiment;
-use crate::sweep::names::NameGroups;
-use crate::{DetectorHeader, Document, Experiment, Field, Header, Reader, Result, Sweep, Warning};
+use crate::sweep::Members;
+use crate::sweep::names::{Listing, NameGroups};
+use crate::{DetectorHeader, Document, Experiment, Field, Header, Result, Sweep, Warning};
 use std::collections::HashMap;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -201,10 +202,10 @@ fn positions_in_runs(sweep: &Sweep) -> Result<HashMap<PathBuf, ScanPosition>> {
     if runs.len() < 2 {
         return Ok(positions);
     }
-    let reader = Reader::from(sweep.options.clone());
     for run in &runs {
         let Some(first) = run.frames.first() else { continue };
-        let first_start_deg = reader.read_header(first.path())?.experiment().start_angle_deg;
+        let alone = Members::Files(Listing::of_names(vec![first.clone()]));
+        let first_start_deg = alone.header(0, &sweep.options)?.experiment().start_angle_deg;
         for name in &run.frames {
             let frames_before = match (name.number(), first.number()) {
                 (Some(own), Some(first)) => own - first,

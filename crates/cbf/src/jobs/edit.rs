@@ -250,6 +250,10 @@ impl Sweep {
         given: Option<&Target>,
         progress: Listener<'_>,
     ) -> Result<Summary> {
+        if given.is_none() && self.members().has_storages() {
+            let cause = "files that have no path cannot be edited in place; name an output";
+            return Err(ErrorKind::Usage.because(cause));
+        }
         let no_target = Target::standard_output();
         let target = given.unwrap_or(&no_target);
         if let Some(target) = given {

@@ -72,7 +72,10 @@ impl Sweep {
         let warnings: Vec<_> = match self.members() {
             Members::Files(_) => {
                 // A pipe can be read only once, and the caller still wants its pixels.
-                let is_regular = |run: &&Run| run.sweep().members().path(0).is_file();
+                let is_regular = |run: &&Run| {
+                    let members = run.sweep().members();
+                    members.has_storages() || members.path(0).is_file()
+                };
                 let runs = self.runs();
                 runs.iter()
                     .filter(is_regular)

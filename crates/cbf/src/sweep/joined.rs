@@ -47,14 +47,20 @@ struct FileSummary {
     other_files: Vec<PathBuf>,
 }
 
+/// Opens a file with all its frames.
+pub(super) fn open_named(name: &Name, options: &Options) -> Result<FrameFile> {
+    let opener = Opener::new(options);
+    opener.open(name.open(&opener.loader())?, Vec::new())
+}
+
 impl FileSummary {
     fn of(name: &Name, options: &Options) -> Result<Self> {
         let path = name.path();
         // A pipe can be read only once, so its bytes would be gone when its frames are wanted.
-        if path.exists() && !path.is_file() {
+        if path.exists() && !name.is_regular() {
             return Err(ErrorKind::Unsupported.because("it is not a regular file"));
         }
-        let file = Opener::new(options).open_path(&name.in_full())?;
+        let file = open_named(name, options)?;
         if file.frame_count() == 0 {
             return Err(ErrorKind::NoArray.because("it holds no array"));
         }
@@ -75,9 +81,7 @@ fn seem_to_hold_many(listing: &Listing, options: &Options) -> bool {
     let count = listing.names.len();
     for index in BTreeSet::from([0, 1, count.saturating_sub(1)]).range(..count) {
         let name = &listing.names[*index];
-        let Some(Ok(storage)) =
-            name.path().is_file().then(|| opener.loader().open(&name.in_full()))
-        else {
+        let Some(Ok(storage)) = name.is_regular().then(|| name.open(&opener.loader())) else {
             continue;
         };
         // One CBF with a single frame settles the question, so the commonest kind of run costs one
@@ -218,7 +222,7 @@ impl JoinedFiles {
         let (index, path) = (self.file_of(frame), self.path_of(frame));
         let entry = self.open.entry(index, self.layout.cache_bytes);
         let file =
-            entry.get(|| Ok(&path), |_| Opener::new(options).open_path(&self.name_of(frame)))?;
+            entry.get(|| Ok(&path), |_| open_named(&self.listing().names[index], options))?;
         entry.set_bytes(file.storage.bytes_in_memory());
 
         let (start, end) = (self.layout.starts[index], self.layout.starts[index + 1]);

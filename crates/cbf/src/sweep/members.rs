@@ -1,12 +1,12 @@
 //! Maps the indices of a sweep's frames to files, and to frames within files.
 
-use super::joined::JoinedFiles;
+use super::joined::{JoinedFiles, open_named};
 use super::open_file::OpenFile;
 use crate::base::options::Options;
 use crate::formats::frame::Frame;
 use crate::formats::open::Opener;
 use crate::formats::table::Holds;
-use crate::io::storage::Storage;
+use crate::io::storage::OpenStorage;
 use crate::sweep::names::{Listing, Name, Origin};
 use crate::{Error, ErrorKind, Format, FrameFile, Header, Result};
 use std::ops::Range;
@@ -128,16 +128,25 @@ impl Members {
                 let may_be_master = |name: &&Name| {
                     let path = name.path();
                     Format::of_name(&path).is_some_and(|it| it.spec().holds == Holds::DataSet)
-                        && path.is_file()
+                        && name.is_regular()
                 };
-                let paths = listing.names.iter().filter(may_be_master).map(Name::in_full);
-                let files = paths.flat_map(|path| Opener::new(options).open_path(&path));
+                let masters = listing.names.iter().filter(may_be_master);
+                let files = masters.flat_map(|name| open_named(name, options));
                 files.flat_map(|file| file.other_files()).collect()
             }
             Self::Joined(files, _) => files.other_files().to_vec(),
             Self::Whole(file) | Self::Parts(file, _) => {
                 file.for_reading().map_or(Vec::new(), |file| file.other_files())
             }
+        }
+    }
+
+    /// Returns whether some file is a caller's storage, whose name is not a path.
+    pub(crate) fn has_storages(&self) -> bool {
+        match self {
+            Self::Files(listing) => listing.names.iter().any(Name::is_given),
+            Self::Whole(file) | Self::Parts(file, _) => file.is_given(),
+            Self::Joined(files, _) => files.listing().names.iter().any(Name::is_given),
         }
     }
 
@@ -157,8 +166,8 @@ impl Members {
     pub(crate) fn open(&self, index: usize, options: &Options, buffer: Vec<u8>) -> Result<Frame> {
         options.watched.check()?;
         match self {
-            Self::Files(_) => {
-                let storage = Opener::new(options).loader().open(&self.name(index))?;
+            Self::Files(listing) => {
+                let storage = listing.names[index].open(&Opener::new(options).loader())?;
                 self.open_own_file(storage, options, buffer)
             }
             Self::Joined(files, range) => files.open(range.start + index, options),
@@ -172,14 +181,14 @@ impl Members {
     /// Opens a frame that is a file of its own.
     fn open_own_file(
         &self,
-        storage: Arc<dyn Storage>,
+        storage: Arc<dyn OpenStorage>,
         options: &Options,
         buffer: Vec<u8>,
     ) -> Result<Frame> {
         let file = Opener::new(options).open(storage, buffer)?;
         // The sweep counted a single file as one frame if it could not be opened at that time.
         let is_lone = matches!(self, Self::Files(Listing { origin: Origin::Lone, .. }));
-        if is_lone && file.frame_count() > 1 && file.version().is_some() {
+        if is_lone && file.frame_count() > 1 && file.is_regular() {
             let cause = "the file was not yet whole when its frames were counted; open it again";
             return Err(ErrorKind::Incomplete.because(cause).in_file(file.path()));
         }
@@ -192,21 +201,21 @@ impl Members {
         &self,
         index: usize,
         options: &Options,
-        quick: impl FnOnce(Opener<'_>, &dyn Storage) -> Result<Option<T>>,
+        quick: impl FnOnce(Opener<'_>, &dyn OpenStorage) -> Result<Option<T>>,
     ) -> Result<Route<T>> {
-        if !matches!(self, Self::Files(_)) {
+        let Self::Files(listing) = self else {
             return self.open(index, options, Vec::new()).map(Route::General);
-        }
+        };
         options.watched.check()?;
         let opener = Opener::new(options);
-        let storage = opener.loader().open(&self.name(index))?;
+        let storage = listing.names[index].open(&opener.loader())?;
         match quick(opener, &*storage)? {
             Some(found) => Ok(Route::Quick(found)),
             None => self.open_own_file(storage, options, Vec::new()).map(Route::General),
         }
     }
 
-    pub(super) fn header(&self, index: usize, options: &Options) -> Result<Header> {
+    pub(crate) fn header(&self, index: usize, options: &Options) -> Result<Header> {
         match self.try_quick(index, options, |opener, file| Ok(opener.read_head_only(file)))? {
             Route::Quick(document) => document.header(),
             Route::General(frame) => frame.header(),

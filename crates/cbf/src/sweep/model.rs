@@ -1,6 +1,6 @@
 //! The [`Sweep`] type, and the ways to open one.
 
-use super::joined::JoinedFiles;
+use super::joined::{JoinedFiles, open_named};
 use super::members::Members;
 use super::open_file::OpenFile;
 use crate::base::monitor::OptionalMonitor;
@@ -8,7 +8,8 @@ use crate::base::options::Options;
 use crate::formats::open::Opener;
 use crate::io::stack_path::StackPath;
 use crate::sweep::names::{Listing, Origin};
-use crate::{ArrayInfo, Document, Error, ErrorKind, FrameFile, Monitor, Reader, Result};
+use crate::{ArrayInfo, Document, Error, ErrorKind, FrameFile, Monitor, Reader, Result, Storage};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -122,6 +123,25 @@ impl Sweep {
         Self::new(Members::Files(listing), Options::default())
     }
 
+    /// Makes a sweep of files that have no path, in the given order: buffers, or the caller's own
+    /// [`Storage`]. They may have any format, and hold one frame each or many.
+    ///
+    /// An HDF5 master gets its data files from [`Storage::open_linked`], or from among the other
+    /// storages if all have their [names](crate::NamedBuffer). Those then add no frames of their own.
+    ///
+    /// ```
+    /// let mut messages = vec![Vec::new(); 3];
+    /// for message in &mut messages {
+    ///     cbf::Writer::new().write_to(message, cbf::View::new(&[7; 6], &[2, 3])?)?;
+    /// }
+    /// assert_eq!(cbf::Sweep::from_storages(messages).statistics()?.sum, 126.0);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    pub fn from_storages<S: Storage + 'static>(storages: impl IntoIterator<Item = S>) -> Self {
+        let shared = storages.into_iter().map(|storage| Arc::new(storage) as Arc<dyn Storage>);
+        Self::new(Members::Files(Listing::of_storages(shared.collect())), Options::default())
+    }
+
     /// Returns whether [`open`](Self::open) treats a path as a name template: its name has `#` or
     /// `?`, and no file has that name.
     pub fn is_template(path: impl AsRef<Path>) -> bool {
@@ -174,14 +194,23 @@ impl Sweep {
             return None;
         }
         if listing.origin != Origin::Lone {
+            if let Some(master) = master_of_storages(listing, &self.options) {
+                return Some(Members::of_file(master));
+            }
             let files = JoinedFiles::of(listing, &self.options)?;
             let all = 0..files.frame_count();
             return Some(Members::Joined(files, all));
         }
-        if !self.given.path(0).is_file() {
+        let (name, opener) = (&listing.names[0], Opener::new(&self.options));
+        if !name.is_regular() {
             return None;
         }
-        let file = Opener::new(&self.options).open_path(&self.given.name(0)).ok()?;
+        let storage = name.open(&opener.loader()).ok()?;
+        // A detector's CBF shows by its header alone that it is one frame.
+        if opener.read_head_only(&*storage).is_some() {
+            return None;
+        }
+        let file = opener.open(storage, Vec::new()).ok()?;
         // A file of one frame is opened afresh for each read, since a detector may still be writing
         // it.
         file.is_stack().then(|| Members::of_file(file))
@@ -329,6 +358,18 @@ impl Sweep {
         joined.options.joins_panels = true;
         Ok(Some(joined))
     }
+}
+
+/// Returns the one master among a caller's storages, if all the others are files that it links to.
+fn master_of_storages(listing: &Listing, options: &Options) -> Option<FrameFile> {
+    if listing.origin != Origin::Storages {
+        return None;
+    }
+    let mut masters = listing.names.iter().filter(|name| name.is_of_master());
+    let master = masters.find_map(|name| open_named(name, options).ok())?;
+    let linked: HashSet<_> = master.other_files().into_iter().collect();
+    let is_part = |path: PathBuf| path == master.path() || linked.contains(&path);
+    listing.names.iter().map(|name| name.path()).all(is_part).then_some(master)
 }
 
 /// Makes a sweep of an open file's frames, with the options that the file was opened with.

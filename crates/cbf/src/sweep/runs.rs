@@ -73,7 +73,8 @@ impl Sweep {
     }
 
     pub(crate) fn is_list(&self) -> bool {
-        self.listing().is_some_and(|listing| listing.origin == Origin::List)
+        self.listing()
+            .is_some_and(|listing| matches!(listing.origin, Origin::List | Origin::Storages))
     }
 
     /// Returns the runs that the files belong to. XDS's files and files without numbers belong to

@@ -24,7 +24,7 @@ impl Sweep {
         // A single file that cannot be opened counts as one frame. Its own error says more than a
         // missing frame number would.
         if let Members::Files(Listing { origin: Origin::Lone, .. }) = members
-            && members.path(0).is_file()
+            && members.names()[0].is_regular()
         {
             members.open(0, &self.options, Vec::new())?;
         }

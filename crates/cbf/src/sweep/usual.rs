@@ -4,7 +4,7 @@
 use super::members::Route;
 use super::{Members, Sweep};
 use crate::formats::open::Opener;
-use crate::io::storage::Storage;
+use crate::io::storage::OpenStorage;
 use crate::sweep::names::{Listing, NameGroups};
 use crate::{ArrayInfo, ErrorKind, Result};
 
@@ -88,7 +88,7 @@ impl Sweep {
     }
 
     fn info_at(&self, index: usize, array: Option<usize>) -> Result<ArrayInfo> {
-        let read_head = |opener: Opener<'_>, file: &dyn Storage| {
+        let read_head = |opener: Opener<'_>, file: &dyn OpenStorage| {
             Ok(if array.unwrap_or(0) == 0 { opener.read_head_only(file) } else { None })
         };
         match self.members().try_quick(index, &self.options, read_head)? {

@@ -166,6 +166,24 @@ fn cif2_keeps_its_lists_its_lines_and_its_letters() {
 
 #[cfg(feature = "nexus")]
 #[test]
+fn nxmx_that_was_written_frame_by_frame_has_its_sources_frames() {
+    let source = cbf::Sweep::open(fixture("h5py/tilted.nxs")).unwrap();
+    let counts = cbf::Extract::with_fill(-9.0);
+    for name in ["written-11/finished.nxs", "written-11/unfinished.nxs"] {
+        let sweep = cbf::Sweep::open(fixture(name)).unwrap();
+        assert_eq!(sweep.len(), 5);
+        for index in 0..5 {
+            let [read, given] = [&sweep, &source].map(|sweep| {
+                let angle = sweep.header(index).unwrap().experiment().start_angle_deg;
+                (sweep.read(index).unwrap().extract(&counts).unwrap(), angle.unwrap())
+            });
+            assert_eq!(read, given, "{name}");
+        }
+    }
+}
+
+#[cfg(feature = "nexus")]
+#[test]
 fn a_description_leads_to_its_masters_frames() {
     let reader = cbf::Reader::new().strict(true).external_root(fixture("h5py"));
     let images = reader.open(fixture("written-7/description.cif")).unwrap().decode_all();

@@ -13,6 +13,7 @@ pub(super) use entry::ChunkPlace;
 use super::file::File;
 use super::raw::{LAYOUT, RawReader, damaged};
 use rust_hdf5::format::messages::data_layout::{ChunkIndexType, DataLayoutMessage};
+use rust_hdf5::format::messages::dataspace::DataspaceMessage;
 use rust_hdf5::format::{FormatError, FormatResult};
 
 const UNLIMITED: u64 = u64::MAX;
@@ -47,9 +48,18 @@ impl ChunkIndex {
     /// index yet, since it has no chunk.
     pub(super) fn read(file: &File, path: &str) -> FormatResult<Option<Self>> {
         let mut reader = RawReader::new(file);
-        let sizes = &file.superblock.sizes;
         let space = reader.dataspace(path)?;
-        let (layout, _) = DataLayoutMessage::decode(&reader.message(path, LAYOUT)?, sizes)?;
+        let (layout, _) =
+            DataLayoutMessage::decode(&reader.message(path, LAYOUT)?, &reader.sizes())?;
+        Self::new(&reader, space, layout)
+    }
+
+    /// Does the same as [`read`](Self::read), for a dataset whose messages have been decoded.
+    pub(super) fn new(
+        reader: &RawReader<'_>,
+        space: DataspaceMessage,
+        layout: DataLayoutMessage,
+    ) -> FormatResult<Option<Self>> {
         let (mut chunk_shape, address) = match &layout {
             DataLayoutMessage::ChunkedV3 { chunk_dims, b_tree_address: address }
             | DataLayoutMessage::ChunkedV4 { chunk_dims, index_address: address, .. } => {
@@ -87,6 +97,11 @@ impl ChunkIndex {
         Ok(Some(Self { kind, address, chunk_shape, chunk_bytes, max_shape }))
     }
 
+    /// Returns the number of chunks along each axis of a dataset with this shape.
+    pub(super) fn grid(&self, shape: &[u64]) -> Vec<u64> {
+        shape.iter().zip(&self.chunk_shape).map(|(length, &side)| length.div_ceil(side)).collect()
+    }
+
     /// Returns a chunk's position in an index that is a list. The unlimited axis, if there is one,
     /// changes slowest there.
     fn position(&self, indices: &[u64]) -> FormatResult<u64> {
@@ -102,11 +117,14 @@ impl ChunkIndex {
 
     /// Finds the chunk with these indices in the grid of chunks. Returns `None` if it has not been
     /// written.
-    pub(super) fn find(&self, file: &File, indices: &[u64]) -> FormatResult<Option<ChunkPlace>> {
+    pub(super) fn find(
+        &self,
+        reader: &mut RawReader<'_>,
+        indices: &[u64],
+    ) -> FormatResult<Option<ChunkPlace>> {
         if indices.len() != self.chunk_shape.len() {
             return Err(damaged("its chunks do not fit its shape"));
         }
-        let reader = &mut RawReader::new(file);
         let entry = match self.kind {
             Kind::Single(place) => return Ok(Some(place)),
             Kind::Implicit => {

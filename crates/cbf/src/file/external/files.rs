@@ -7,7 +7,7 @@ use crate::Result;
 use crate::base::options::Options;
 use crate::io::load::{Allowance, Loader};
 use crate::io::neighbours::Neighbours;
-use crate::io::storage::{DiskFile, Storage};
+use crate::io::storage::{DiskFile, OpenStorage};
 use std::collections::HashSet;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -54,7 +54,7 @@ impl ExternalFiles {
         found: FoundFile,
         wanted: &Range<usize>,
         options: &Options,
-    ) -> Result<Arc<dyn Storage>> {
+    ) -> Result<Arc<dyn OpenStorage>> {
         if let Some(member) = &found.member {
             return self.archives.read(link, &found.path, member, wanted, options);
         }
@@ -86,7 +86,7 @@ pub(super) struct LinkNeighbours {
 }
 
 impl Neighbours for LinkNeighbours {
-    fn open(&self, name: &str) -> Result<Arc<dyn Storage>> {
+    fn open(&self, name: &str) -> Result<Arc<dyn OpenStorage>> {
         let link = self.link.beside(name);
         let found = self.files.find(&link, &self.options)?;
         self.files.fetch(&link, found, &(0..0), &self.options)

@@ -9,7 +9,7 @@ use crate::cif::Row;
 use crate::file::frame_source::FrameSource;
 use crate::io::load::{ANY_LENGTH, Allowance};
 use crate::io::neighbours::Neighbours;
-use crate::io::storage::Storage;
+use crate::io::storage::OpenStorage;
 use crate::{ErrorKind, Result};
 use std::sync::Arc;
 
@@ -24,7 +24,7 @@ pub(crate) struct LinkedFormats {
 
 /// Opens a link's file, after any gzip or bzip2 has been undone.
 type OpenLinked =
-    fn(Arc<dyn Storage>, &Link, Arc<dyn Neighbours>, &Options) -> Result<LinkedSource>;
+    fn(Arc<dyn OpenStorage>, &Link, Arc<dyn Neighbours>, &Options) -> Result<LinkedSource>;
 
 /// The open file of a link.
 #[derive(Clone)]

@@ -3,7 +3,7 @@
 use super::link::Link;
 use crate::base::options::Options;
 use crate::io::load::Allowance;
-use crate::io::storage::Storage;
+use crate::io::storage::OpenStorage;
 use crate::{ErrorKind, Result};
 use std::ops::Range;
 use std::path::Path;
@@ -23,7 +23,7 @@ impl Archives {
         _member: &str,
         _wanted: &Range<usize>,
         _: &Options,
-    ) -> Result<Arc<dyn Storage>> {
+    ) -> Result<Arc<dyn OpenStorage>> {
         let cause = "the crate was built without its feature `archives`";
         Err(ErrorKind::Unsupported.because(cause).in_file(path))
     }

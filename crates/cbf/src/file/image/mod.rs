@@ -266,6 +266,24 @@ impl Image {
     }
 }
 
+impl View<'_> {
+    /// Copies the pixels and the header into an image.
+    ///
+    /// ```
+    /// let view = cbf::View::new(&[5, 6, 7], &[3])?;
+    /// assert_eq!(view.to_image()?.view(), view);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the system refuses the memory.
+    pub fn to_image(&self) -> Result<Image> {
+        let header = self.header.cloned().unwrap_or_default();
+        Ok(Image { pixels: Pixels::copied(self.elements)?, shape: self.shape.to_vec(), header })
+    }
+}
+
 impl PartialEq for Image {
     fn eq(&self, other: &Self) -> bool {
         self.view() == other.view()

@@ -4,7 +4,7 @@ use crate::base::memory;
 use crate::base::options::Options;
 use crate::file::section::StoredSection;
 use crate::file::source::{Source, is_utf16};
-use crate::io::storage::Storage;
+use crate::io::storage::OpenStorage;
 use crate::{Array, Document, Result, Wrapping};
 use cbf_mime::{BOUNDARY, START_MARKER, Section};
 use cbf_wrapper::{Ends, Threads, Unwrapper, Wrapper};
@@ -31,7 +31,7 @@ pub(crate) type IsCif = fn(&[u8]) -> bool;
 /// Parses a file's text up to its data, if that is all of its header. The document's array has no
 /// data.
 pub(crate) fn read_head_only(
-    storage: &dyn Storage,
+    storage: &dyn OpenStorage,
     options: &Options,
     is_cif: IsCif,
 ) -> Option<Document> {
@@ -42,7 +42,7 @@ pub(crate) fn read_head_only(
 /// Refuses a large file without reading it, if its header already shows that it is cut short or
 /// over a limit.
 pub(crate) fn refuse_before_loading(
-    storage: &dyn Storage,
+    storage: &dyn OpenStorage,
     options: &Options,
     is_cif: IsCif,
 ) -> Result<()> {
@@ -72,7 +72,7 @@ pub(super) struct Probe {
 impl Probe {
     /// Reads the head of a file. Returns `None` for anything unusual, which is left to the reading
     /// of the whole file.
-    pub(super) fn of(storage: &dyn Storage, options: &Options, is_cif: IsCif) -> Option<Self> {
+    pub(super) fn of(storage: &dyn OpenStorage, options: &Options, is_cif: IsCif) -> Option<Self> {
         if storage.in_memory().is_some() {
             return None;
         }
@@ -185,7 +185,7 @@ fn read_head(mut stream: impl Read, totals: &[usize], is_cif: IsCif) -> Option<V
 
 /// Decodes both ends of a bzip2 file. That needs it in memory, so it is done only for a file that
 /// is small enough to be a frame.
-fn read_ends(storage: &dyn Storage, options: &Options) -> Option<Ends> {
+fn read_ends(storage: &dyn OpenStorage, options: &Options) -> Option<Ends> {
     let length = Some(storage.len()).filter(|&length| length <= options.limits.header_bytes)?;
     let (mut buffer, room) = memory::in_huge_pages(length.try_into().ok()?).ok()?;
     let file = &mut buffer[room];

@@ -5,7 +5,7 @@ use super::probe::{IsCif, Probe};
 use crate::base::memory;
 use crate::base::options::Options;
 use crate::file::section::{Destination, Pieces, check_digest, hashes_beside};
-use crate::io::storage::Storage;
+use crate::io::storage::OpenStorage;
 use crate::{Compression, Digest, Header, Result, Wrapping};
 use cbf_mime::Hasher;
 use std::io::Read;
@@ -20,7 +20,7 @@ const LONGEST_TAIL: u64 = 64 << 10;
 /// Decodes an uncompressed file that holds one byte_offset array, and declines any other. `chunk`
 /// is a buffer for its pieces.
 pub(crate) fn decode_streaming(
-    storage: &dyn Storage,
+    storage: &dyn OpenStorage,
     options: &Options,
     is_cif: IsCif,
     destination: &mut dyn Destination,
@@ -35,7 +35,7 @@ pub(crate) fn decode_streaming(
 }
 
 fn decode(
-    storage: &dyn Storage,
+    storage: &dyn OpenStorage,
     probe: &Probe,
     destination: &mut dyn Destination,
     chunk: &mut Vec<u8>,
@@ -83,7 +83,7 @@ fn decode(
 /// `take` returns how many bytes it used. The rest begin the next piece, and its second argument is
 /// their number. By the end it must have used them all.
 fn feed(
-    storage: &dyn Storage,
+    storage: &dyn OpenStorage,
     offset: usize,
     size: usize,
     chunk: &mut Vec<u8>,

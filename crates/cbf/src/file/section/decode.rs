@@ -80,6 +80,25 @@ impl<'a> SectionDecoder<'a> {
     }
 
     pub(crate) fn prepare(stored: &'a StoredSection, options: &'a Options) -> Result<Self> {
+        Self::new(stored, None, options)
+    }
+
+    /// Prepares a section whose file was parsed only as far as these binary data.
+    pub(crate) fn of_data(
+        stored: &'a StoredSection,
+        data: &'a [u8],
+        options: &'a Options,
+    ) -> Result<Self> {
+        let mut payload = Payload::default();
+        payload.bytes = data.into();
+        Self::new(stored, Some(payload), options)
+    }
+
+    fn new(
+        stored: &'a StoredSection,
+        payload: Option<Payload<'a>>,
+        options: &'a Options,
+    ) -> Result<Self> {
         let layout = stored.layout()?;
         let admit = |shape: &[usize]| {
             options.limits.admit(shape.iter().product::<usize>() as u64, layout.element_type.size())
@@ -89,8 +108,12 @@ impl<'a> SectionDecoder<'a> {
         if let Some(shape) = &layout.shape {
             admit(shape).map_err(at_start)?;
         }
-        let payload =
-            stored.section.payload(&stored.source.bytes).map_err(|error| stored.explain(&error))?;
+        let payload = match payload {
+            Some(payload) => payload,
+            None => {
+                stored.section.payload(&stored.source.bytes).map_err(|it| stored.explain(&it))?
+            }
+        };
         let mut decoder = Self { stored, options, layout, shape: Vec::new(), payload };
         decoder.shape = match &layout.shape {
             Some(shape) => shape.clone(),

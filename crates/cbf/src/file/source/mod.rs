@@ -7,7 +7,7 @@ pub(crate) use header_size::{HeaderSize, allowance_of_cif};
 pub(crate) use utf16::is_utf16;
 
 use crate::io::bytes::FileBytes;
-use crate::io::storage::{Identity, Storage};
+use crate::io::storage::{Identity, OpenStorage};
 use crate::{Error, ErrorKind, Place, Result, Wrapping};
 use cbf_files::FileVersion;
 use std::path::PathBuf;
@@ -36,7 +36,7 @@ impl Source {
     }
 
     /// Takes the text of a storage that has been loaded. The two share their bytes.
-    pub(crate) fn of(storage: &dyn Storage) -> Result<Self> {
+    pub(crate) fn of(storage: &dyn OpenStorage) -> Result<Self> {
         let bytes = storage.in_memory().expect("text is loaded before it is parsed").clone();
         let converted = utf16::as_utf8(&bytes).map_err(|error| error.named(storage.name()))?;
         let was_utf16 = converted.is_some();

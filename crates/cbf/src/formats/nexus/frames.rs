@@ -2,7 +2,7 @@
 
 use super::live::{LiveDataSet, OpenSettings, Snapshot, Wanted};
 use super::mask::{self, FoundMask};
-use super::origin::origin_of;
+use super::origin::input_of;
 use super::{header, types};
 use crate::array::element::{Elements, PIECE};
 use crate::array::frame_type::FrameType;
@@ -15,7 +15,7 @@ use crate::file::image::Marking;
 use crate::file::section::Destination;
 use crate::formats::reader_spec::{OpenRequest, Purpose};
 use crate::io::neighbours::Neighbours;
-use crate::io::storage::Storage;
+use crate::io::storage::OpenStorage;
 use crate::{
     ArrayInfo, DigestState, Error, Experiment, Header, Markers, PixelState, Pixels, Result,
 };
@@ -121,7 +121,7 @@ impl StoredFrame {
 }
 
 impl NexusFrames {
-    pub(super) fn open(storage: &dyn Storage, request: &OpenRequest<'_>) -> Result<Self> {
+    pub(super) fn open(storage: Arc<dyn OpenStorage>, request: &OpenRequest<'_>) -> Result<Self> {
         let options = request.options;
         let wanted = match request.purpose {
             Purpose::Frames => {
@@ -136,7 +136,9 @@ impl NexusFrames {
         let uses_mask = matches!(wanted, Wanted::Frames(_));
         let settings = OpenSettings { wanted, options: types::their_options(options) };
         let neighbours = request.neighbours.clone();
-        let data_set = LiveDataSet::open(origin_of(storage, neighbours.clone())?, settings)?;
+        let path = storage.local_path().map(PathBuf::from);
+        let input = input_of(storage, neighbours.clone(), options.limits)?;
+        let data_set = LiveDataSet::open(input, path, settings)?;
         let frame_count = data_set.latest().data_set.frame_count();
         Ok(Self { data_set, frame_count, neighbours, uses_mask, markers: options.markers })
     }

@@ -6,7 +6,7 @@
 use super::types;
 use crate::Result;
 use crate::base::parallel::lock;
-use cbf_nexus::{DataSet, Origin};
+use cbf_nexus::{DataSet, Input, Origin};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
@@ -38,7 +38,7 @@ pub(super) struct OpenSettings {
 }
 
 impl OpenSettings {
-    fn open(&self, origin: Origin) -> Result<Snapshot> {
+    fn open(&self, origin: Input) -> Result<Snapshot> {
         let options = self.options.clone();
         let data_set = match &self.wanted {
             Wanted::Frames(request) => DataSet::open_with(origin, request, options),
@@ -57,8 +57,11 @@ pub(super) struct LiveDataSet {
 }
 
 impl LiveDataSet {
-    pub(super) fn open(origin: Origin, settings: OpenSettings) -> Result<Self> {
-        let path = if let Origin::Path(path) = &origin { Some(path.clone()) } else { None };
+    pub(super) fn open(
+        origin: Input,
+        path: Option<PathBuf>,
+        settings: OpenSettings,
+    ) -> Result<Self> {
         Ok(Self { path, latest: Mutex::new(Arc::new(settings.open(origin)?)), settings })
     }
 
@@ -78,7 +81,7 @@ impl LiveDataSet {
         }
         let mut latest = lock(&self.latest);
         if Arc::ptr_eq(&latest, old) {
-            *latest = Arc::new(self.settings.open(Origin::Path(path.clone())).ok()?);
+            *latest = Arc::new(self.settings.open(Origin::Path(path.clone()).into()).ok()?);
         }
         Some(latest.clone())
     }

@@ -1,6 +1,7 @@
 //! Reads HDF5 files and writes NXmx, through the crate `cbf-nexus`.
 
 mod frames;
+mod growing;
 mod header;
 mod live;
 mod mask;
@@ -15,13 +16,14 @@ use crate::Result;
 use crate::base::options::Options;
 use crate::file::frame_source::Values;
 use frames::NexusFrames;
+use growing::GrowingNxmx;
 use std::path::Path;
 use std::sync::Arc;
 use write::NxmxStack;
 
 pub(super) const READER: ReaderSpec = ReaderSpec {
     needs_memory: false,
-    open: |storage, request| Ok(Arc::new(NexusFrames::open(&*storage, request)?)),
+    open: |storage, request| Ok(Arc::new(NexusFrames::open(storage, request)?)),
     inventory: Some(inventory),
 };
 
@@ -32,6 +34,7 @@ pub(super) const WRITER: WriterSpec = WriterSpec {
     stack: Some(StackSpec {
         encode: write::encode,
         begin: BeginStack::ByName(|file, count| Box::new(NxmxStack::new(file, count))),
+        begin_live: Some(|path| Box::new(GrowingNxmx::new(path))),
     }),
 };
 

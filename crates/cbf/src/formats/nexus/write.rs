@@ -9,18 +9,18 @@ use crate::{
     Backend, DetectorHeader, ElementType, Error, ErrorKind, Experiment, Image, Result, Warning,
     WarningKind,
 };
-use cbf_nexus::{Layout, Writer};
+use cbf_nexus::{Layout, TrustedRange, Writer};
 use std::io::Write;
 
 /// A frame that is compressed and ready for the file. Threads can make these side by side.
-struct NxmxFrame {
-    layout: Layout,
-    shape: Vec<usize>,
-    chunk: Vec<u8>,
-    marked: Mask,
-    trust: TrustNeeds,
-    experiment: Experiment,
-    detector_header: DetectorHeader,
+pub(super) struct NxmxFrame {
+    pub(super) layout: Layout,
+    pub(super) shape: Vec<usize>,
+    pub(super) chunk: Vec<u8>,
+    pub(super) marked: Mask,
+    pub(super) trust: TrustNeeds,
+    pub(super) experiment: Experiment,
+    pub(super) detector_header: DetectorHeader,
 }
 
 /// Compresses a frame.
@@ -89,12 +89,51 @@ pub(super) struct NxmxStack<'a> {
 /// An open file that has its first frame.
 struct BegunFile {
     writer: Writer,
+    summary: PixelSummary,
+}
+
+/// What the pixels of a file's frames have in common, and what readers must be told about them.
+pub(super) struct PixelSummary {
     layout: Layout,
     trust: TrustNeeds,
     first_marks: Mask,
     /// Whether some frame's gaps and bad pixels are not the first frame's.
     marks_move: bool,
     spindle_note: Option<String>,
+}
+
+impl PixelSummary {
+    pub(super) fn of_first(frame: &NxmxFrame) -> Self {
+        Self {
+            layout: frame.layout,
+            trust: frame.trust,
+            first_marks: frame.marked.clone(),
+            marks_move: false,
+            spindle_note: other_spindle(frame),
+        }
+    }
+
+    pub(super) fn add(&mut self, frame: &NxmxFrame) -> Result<()> {
+        if frame.layout != self.layout {
+            let cause =
+                "some frames have counts too large for i32, and others do not; choose the type i64";
+            return Err(ErrorKind::Unsupported.because(cause));
+        }
+        self.trust = self.trust.and(frame.trust);
+        self.marks_move |= frame.marked != self.first_marks;
+        Ok(())
+    }
+
+    pub(super) fn trusted_range(&self) -> TrustedRange {
+        self.trust.range()
+    }
+
+    /// Returns the writer's own notes on the file, followed by those on its pixels.
+    pub(super) fn warnings(self, mut notes: Vec<String>) -> Vec<Warning> {
+        notes.extend(self.spindle_note);
+        notes.extend(self.trust.note(self.marks_move).map(String::from));
+        notes.into_iter().map(|note| WarningKind::Output.remark(note)).collect()
+    }
 }
 
 impl<'a> NxmxStack<'a> {
@@ -124,35 +163,20 @@ impl StackWriter for NxmxStack<'_> {
                     )
                     .map_err(explain)
                 };
-                none.insert(BegunFile {
-                    writer: self.file.open(create)?,
-                    layout: frame.layout,
-                    trust: frame.trust,
-                    first_marks: frame.marked.clone(),
-                    marks_move: false,
-                    spindle_note: other_spindle(&frame),
-                })
+                let writer = self.file.open(create)?;
+                none.insert(BegunFile { writer, summary: PixelSummary::of_first(&frame) })
             }
         };
-        if frame.layout != begun.layout {
-            let cause =
-                "some frames have counts too large for i32, and others do not; choose the type i64";
-            return Err(name_frame(ErrorKind::Unsupported.because(cause)));
-        }
-        begun.trust = begun.trust.and(frame.trust);
-        begun.marks_move |= frame.marked != begun.first_marks;
+        begun.summary.add(&frame).map_err(name_frame)?;
         begun.writer.push(&frame.chunk, &frame.experiment, frame.marked).map_err(explain)?;
         begun.writer.push_detector_header(&frame.detector_header);
         Ok(())
     }
 
     fn finish(self: Box<Self>) -> Result<Vec<Warning>> {
-        let BegunFile { mut writer, trust, marks_move, spindle_note, .. } =
+        let BegunFile { mut writer, summary } =
             self.begun.ok_or_else(|| ErrorKind::NoArray.because("there are no frames"))?;
-        writer.set_trusted_range(trust.range());
-        let mut notes = writer.finish("").map_err(types::error)?;
-        notes.extend(spindle_note);
-        notes.extend(trust.note(marks_move).map(String::from));
-        Ok(notes.into_iter().map(|note| WarningKind::Output.remark(note)).collect())
+        writer.set_trusted_range(summary.trusted_range());
+        Ok(summary.warnings(writer.finish("").map_err(types::error)?))
     }
 }

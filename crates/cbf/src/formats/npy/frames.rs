@@ -7,14 +7,14 @@ use crate::base::options::Options;
 use crate::base::parallel::lock;
 use crate::file::frame_source::{FrameSource, Request};
 use crate::file::section::Destination;
-use crate::io::storage::Storage;
+use crate::io::storage::OpenStorage;
 use crate::{ArrayInfo, Header, Limits, Pixels, Result, View};
 use std::io::Read;
 use std::sync::{Arc, Mutex};
 
 /// The frames of a `.npy` file. An array of three or more axes is a stack of frames.
 pub(super) struct NpyFrames {
-    storage: Arc<dyn Storage>,
+    storage: Arc<dyn OpenStorage>,
     layout: Layout,
     /// The offset at which the elements begin.
     start: u64,
@@ -24,7 +24,7 @@ pub(super) struct NpyFrames {
 }
 
 impl NpyFrames {
-    pub(super) fn open(storage: Arc<dyn Storage>) -> Result<Self> {
+    pub(super) fn open(storage: Arc<dyn OpenStorage>) -> Result<Self> {
         let mut input = storage.at(0).take(storage.len());
         let (layout, room) = (Layout::read(&mut input)?, input.limit());
         if layout.count().saturating_mul(layout.array.element_type.size() as u64) > room {

@@ -1,7 +1,7 @@
 //! Reads a TIFF's directories, so that they can be checked before the decoder sees them.
 
 use super::header::{CIF_TAG, Fields};
-use crate::io::storage::Storage;
+use crate::io::storage::OpenStorage;
 use crate::{Error, ErrorKind, Limits, Result};
 use std::io::Read;
 use std::sync::Arc;
@@ -37,7 +37,7 @@ struct Field {
 }
 
 pub(super) struct Directories {
-    pub(super) storage: Arc<dyn Storage>,
+    pub(super) storage: Arc<dyn OpenStorage>,
     is_little: bool,
     /// The size of an offset, in bytes.
     word: u64,
@@ -46,7 +46,7 @@ pub(super) struct Directories {
 }
 
 impl Directories {
-    pub(super) fn find(storage: Arc<dyn Storage>) -> Result<Self> {
+    pub(super) fn find(storage: Arc<dyn OpenStorage>) -> Result<Self> {
         let mut found = Self { storage, is_little: false, word: 4, offsets: Vec::new() };
         found.is_little = match &found.bytes(0, 2)?[..] {
             order @ (b"II" | b"MM") => order == b"II",

@@ -8,7 +8,7 @@ use crate::base::memory;
 use crate::base::options::Options;
 use crate::file::frame_source::{FrameSource, Request};
 use crate::file::section::Destination;
-use crate::io::storage::Storage;
+use crate::io::storage::OpenStorage;
 use crate::{
     ArrayInfo, ElementType, Error, ErrorKind, Header, Limits, Pixels, Result, View, WarningKind,
 };
@@ -43,7 +43,7 @@ pub(super) struct TiffPages {
 }
 
 impl TiffPages {
-    pub(super) fn open(storage: Arc<dyn Storage>, limits: &Limits) -> Result<Self> {
+    pub(super) fn open(storage: Arc<dyn OpenStorage>, limits: &Limits) -> Result<Self> {
         let earned = limits.array_bytes.min(storage.len().saturating_mul(BEST_RATIO));
         let (directories, limits) =
             (Directories::find(storage)?, Limits { array_bytes: earned, ..*limits });

@@ -1,12 +1,12 @@
 //! Shows the decoder a TIFF in which the wanted page comes first, so that no earlier page is read.
 
 use super::directories::Patch;
-use crate::io::storage::{Storage, StorageReader};
+use crate::io::storage::{OpenStorage, StorageReader};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 pub(super) struct PatchedReader<'a> {
-    reader: StorageReader<&'a dyn Storage>,
+    reader: StorageReader<&'a dyn OpenStorage>,
     patches: Vec<Patch>,
     /// A read that begins in this range is moved this many bytes further on.
     moved: (Range<u64>, u64),
@@ -14,7 +14,7 @@ pub(super) struct PatchedReader<'a> {
 
 impl<'a> PatchedReader<'a> {
     pub(super) fn new(
-        storage: &'a dyn Storage,
+        storage: &'a dyn OpenStorage,
         patches: Vec<Patch>,
         moved: (Range<u64>, u64),
     ) -> Self {

@@ -333,6 +333,8 @@ impl Conversion {
         mut image: Image,
         position: FramePosition,
     ) -> Result<Image> {
+        // A header that the caller has attached may come from other pixels, or from none.
+        image.header_mut().shape = image.shape().to_vec();
         let before = self.is_for_dials().then(|| DialsView::of_input(image.header()));
         if let Some(retype) = self.retype {
             image = image.retype(retype)?;

@@ -1,10 +1,11 @@
-//! Saves an image in memory as one file of any format.
+//! Saves images in memory as one file of any format.
 
 use super::Conversion;
+use super::stack::write_file;
 use crate::formats::file_type::misleading_name;
 use crate::jobs::Target;
 use crate::jobs::corrections::FramePosition;
-use crate::{Image, Result, Warning};
+use crate::{ErrorKind, Image, Result, Warning};
 use std::path::Path;
 
 impl Conversion {
@@ -37,5 +38,39 @@ impl Conversion {
             self.write(&converted, &mut output, &mut notes, |error| error)
         })?;
         Ok([notes, replaced].concat())
+    }
+
+    /// Converts and writes images of one shape and type as the frames of one NXmx or `.npy` file.
+    /// An existing file is replaced whole or not at all. Returns notes on what that loses.
+    ///
+    /// It serves Python's `write`, and may change in any release.
+    ///
+    /// # Errors
+    ///
+    /// As for [`save`](Self::save), or if the format has no stacks.
+    #[doc(hidden)]
+    pub fn save_stack(
+        &self,
+        path: &Path,
+        images: &mut dyn ExactSizeIterator<Item = Result<Image>>,
+    ) -> Result<Vec<Warning>> {
+        let Some(spec) = &self.format().writer()?.stack else {
+            return Err(ErrorKind::Usage.because("its format has no stacks").in_file(path));
+        };
+        let count = images.len();
+        write_file(spec, &Target::file(path), Some(path), count, &mut |mut stack| {
+            let mut notes = Vec::new();
+            for (index, image) in images.enumerate() {
+                self.writer.watched.check()?;
+                let mut image = image?;
+                image.header_mut().warnings.clear();
+                let mut frame =
+                    (spec.encode)(self.adapt(image, FramePosition::default())?, &self.settings)?;
+                frame.warnings.retain(|note| !notes.contains(note));
+                notes.append(&mut frame.warnings);
+                stack.push(frame, &|error| error.in_frame(index))?;
+            }
+            Ok([notes, stack.finish()?].concat())
+        })
     }
 }

@@ -69,20 +69,28 @@ impl StackJob<'_> {
         }
         stack.finish()
     }
+}
 
-    fn write(&self, target: &Target, path: Option<&Path>) -> Result<Vec<Warning>> {
-        match self.spec.begin {
-            BeginStack::ByName(begin) => {
-                target.write_by_name(path, |file| self.fill(begin(file, self.count)))
-            }
-            BeginStack::OnStream(begin) => {
-                let mut own_notes = Vec::new();
-                let notes = target.write(path, |output| {
-                    own_notes = self.fill(begin(output, self.count))?;
-                    Ok(())
-                })?;
-                Ok([own_notes, notes].concat())
-            }
+/// Writes all the frames to a stack, finishes it, and returns the notes on the file.
+type Fill<'f> = &'f mut dyn FnMut(Box<dyn StackWriter + '_>) -> Result<Vec<Warning>>;
+
+/// Starts a file for `count` frames, and lets `fill` write them.
+pub(super) fn write_file(
+    spec: &StackSpec,
+    target: &Target,
+    path: Option<&Path>,
+    count: usize,
+    fill: Fill<'_>,
+) -> Result<Vec<Warning>> {
+    match spec.begin {
+        BeginStack::ByName(begin) => target.write_by_name(path, |file| fill(begin(file, count))),
+        BeginStack::OnStream(begin) => {
+            let mut own_notes = Vec::new();
+            let notes = target.write(path, |output| {
+                own_notes = fill(begin(output, count))?;
+                Ok(())
+            })?;
+            Ok([own_notes, notes].concat())
         }
     }
 }
@@ -113,6 +121,7 @@ pub(super) fn write(
 
     let counter = ProgressCounter::begin(progress, Pass::Working, sweep.len());
     let job = StackJob { sweep, conversion, spec, count, counter };
-    job.write(target, path.as_deref())?.iter().for_each(|note| progress(Progress::Warning(note)));
+    let notes = write_file(spec, target, path.as_deref(), count, &mut |stack| job.fill(stack))?;
+    notes.iter().for_each(|note| progress(Progress::Warning(note)));
     Ok(job.counter.summary())
 }

@@ -67,6 +67,7 @@ impl Sweep {
         let is_of_other_type =
             |path: &Path| FileType::of_path(path).is_none_or(|it| it.format() != Format::ImgCif);
         if self.is_stream()
+            || self.members().has_storages()
             || !target.is_one_file()
             || output.as_deref().is_some_and(is_of_other_type)
         {

@@ -284,6 +284,11 @@ impl Sweep {
         folder: impl AsRef<Path>,
         progress: impl Fn(Progress<'_>) + Sync,
     ) -> Result<Summary> {
+        if self.members().has_storages() {
+            let cause =
+                "only files that have paths can be packed or unpacked; convert these instead";
+            return Err(ErrorKind::Usage.because(cause));
+        }
         let (files, folder, action) = (&self.whole_files(), folder.as_ref(), packing.action);
         let needed = &NeededFiles::of(files);
         for warning in self.warnings().iter().chain(&needed.warnings) {

@@ -5,7 +5,7 @@ use crate::base::options::Options;
 use crate::file::external::LinkedFrame;
 use crate::file::section::StoredSection;
 use crate::io::bytes::FileBytes;
-use crate::io::storage::Storage;
+use crate::io::storage::OpenStorage;
 
 /// A list of items that can be loaded by index on any thread.
 pub(crate) trait Input: Sync {
@@ -47,7 +47,7 @@ impl BatchMemory {
     }
 
     /// Counts the memory of a file that belongs to one item.
-    pub(crate) fn add_file(&mut self, storage: &dyn Storage) {
+    pub(crate) fn add_file(&mut self, storage: &dyn OpenStorage) {
         self.bytes += storage.bytes_in_memory();
         self.files.extend(storage.in_memory().cloned());
     }

@@ -59,7 +59,7 @@ fn is_xds_file(name: &Name) -> bool {
         Name::Other(path) => {
             is_among(stem(path.file_name().unwrap_or_default().as_encoded_bytes()), &XDS_FILES)
         }
-        Name::Stack(_) => false,
+        Name::Stack(_) | Name::Given(_) => false,
     }
 }
 
@@ -91,7 +91,9 @@ impl NameGroups {
         for name in names {
             match name.file() {
                 _ if is_xds_file(name) => groups.xds_files.push(name.clone()),
-                Name::Other(_) | Name::Stack(_) => groups.unnumbered.push(name.clone()),
+                Name::Other(_) | Name::Stack(_) | Name::Given(_) => {
+                    groups.unnumbered.push(name.clone())
+                }
                 Name::Numbered(template, number) => {
                     let (family, written) =
                         (template.family(), digit_count(*number).max(template.digits));

@@ -5,7 +5,7 @@ use super::template::Template;
 use crate::formats::table::{FORMATS, Holds};
 use crate::io::output::dot_if_empty;
 use crate::io::stack_path::StackPath;
-use crate::{ErrorKind, Format, Result, Warning, WarningKind};
+use crate::{ErrorKind, Format, Result, Storage, Warning, WarningKind};
 use std::fs::{self, DirEntry, ReadDir};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -22,6 +22,8 @@ pub(crate) enum Origin {
     /// A name template. Its missing frames are listed too.
     Template,
     List,
+    /// A list of a caller's storages.
+    Storages,
     /// One file, which may hold many frames.
     Lone,
     /// One file that is treated as one frame.
@@ -48,6 +50,13 @@ impl Listing {
     pub(crate) fn of_paths(paths: impl IntoIterator<Item = PathBuf>) -> Self {
         let mut namer = Namer::default();
         Self::of_names(paths.into_iter().map(|path| namer.name(path)).collect())
+    }
+
+    /// Lists a caller's storages in their order. A single one may hold many frames, as one file may.
+    pub(crate) fn of_storages(storages: Arc<[Arc<dyn Storage>]>) -> Self {
+        let mut namer = Namer::default();
+        let names = (0..storages.len()).map(|index| namer.name_storage(index, &storages)).collect();
+        Self::new(names, if storages.len() == 1 { Origin::Lone } else { Origin::Storages })
     }
 
     pub(crate) fn sorted(mut self) -> Self {

@@ -1,7 +1,11 @@
 //! A compact file name, which sorts in numeric order.
 
 use super::template::Template;
+use crate::io::caller::GivenStorage;
+use crate::io::load::Loader;
 use crate::io::stack_path::{self, StackPath};
+use crate::io::storage::{GivenFile, OpenStorage};
+use crate::{Result, Storage};
 use std::cmp::Ordering;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -15,6 +19,14 @@ pub(crate) enum Name {
     Other(Arc<PathBuf>),
     /// The name was given as `FILE::/path`.
     Stack(Arc<NamedStack>),
+    /// The file is a caller's storage, and no path leads to it.
+    Given(Arc<GivenName>),
+}
+
+#[derive(Debug)]
+pub(crate) struct GivenName {
+    name: Name,
+    storage: Arc<GivenStorage>,
 }
 
 #[derive(Debug)]
@@ -30,17 +42,52 @@ impl Name {
             Self::Numbered(template, number) => template.path(*number),
             Self::Other(path) => PathBuf::clone(path),
             Self::Stack(stack) => stack.file.path(),
+            Self::Given(given) => given.name.path(),
         }
+    }
+
+    /// Opens the file's bytes.
+    pub(crate) fn open(&self, loader: &Loader) -> Result<Arc<dyn OpenStorage>> {
+        match self {
+            Self::Given(given) => {
+                Ok(Arc::new(GivenFile::open(given.storage.clone(), self.stack())?))
+            }
+            _ => loader.open(&self.in_full()),
+        }
+    }
+
+    /// Returns whether the file is named as a DECTRIS master or an NXmx file is.
+    pub(crate) fn is_of_master(&self) -> bool {
+        let path = self.path();
+        let name = path.as_os_str().as_encoded_bytes();
+        name.ends_with(b"_master.h5") || name.ends_with(b".nxs")
+    }
+
+    pub(crate) fn is_given(&self) -> bool {
+        matches!(self, Self::Given(_))
+    }
+
+    /// Returns whether the file exists, and can be read more than once as a pipe cannot.
+    pub(crate) fn is_regular(&self) -> bool {
+        self.is_given() || self.path().is_file()
     }
 
     /// Returns the name without the path of a stack inside the file.
     pub(crate) fn file(&self) -> &Self {
-        if let Self::Stack(stack) = self { &stack.file } else { self }
+        match self {
+            Self::Stack(stack) => &stack.file,
+            Self::Given(given) => given.name.file(),
+            _ => self,
+        }
     }
 
     /// Returns the path of the stack inside the file, if one is named.
     pub(crate) fn stack(&self) -> Option<&str> {
-        if let Self::Stack(stack) = self { Some(&stack.inside) } else { None }
+        match self {
+            Self::Stack(stack) => Some(&stack.inside),
+            Self::Given(given) => given.name.stack(),
+            _ => None,
+        }
     }
 
     pub(crate) fn with_stack(self, inside: Option<&str>) -> Self {
@@ -89,6 +136,20 @@ fn parts(path: &Path) -> impl Iterator<Item = (Option<usize>, &[u8])> {
 pub(super) struct Namer(HashSet<Arc<Template>>);
 
 impl Namer {
+    /// Names a caller's storage. One that has no name is called after its `position` in the list.
+    pub(super) fn name_storage(&mut self, position: usize, all: &Arc<[Arc<dyn Storage>]>) -> Name {
+        let storage = all[position].clone();
+        if let Some(path) = storage.local_path() {
+            return self.name(path.to_owned());
+        }
+        let name = match storage.name() {
+            Some(name) => self.name(name.to_owned()),
+            None => self.name(format!("<file {}>", position + 1).into()),
+        };
+        let storage = Arc::new(GivenStorage { storage, name: name.path(), siblings: all.clone() });
+        Name::Given(Arc::new(GivenName { name, storage }))
+    }
+
     pub(super) fn name(&mut self, path: PathBuf) -> Name {
         if let Some(StackPath { file, inside }) = StackPath::parse(&path) {
             return self.name(file).with_stack(Some(&inside));

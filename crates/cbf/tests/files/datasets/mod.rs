@@ -2,6 +2,7 @@
 
 #[cfg(feature = "archives")]
 mod archives;
+mod collecting;
 mod converting;
 mod correcting;
 mod describing;
@@ -25,4 +26,5 @@ mod safety;
 #[cfg(all(feature = "npy", feature = "tiff"))]
 mod stacks;
 mod stopping;
+mod storages;
 mod support;

@@ -12,7 +12,7 @@ use crate::base::parallel::lock;
 use crate::file::external::link::Link;
 use crate::io::file_cache::FileCache;
 use crate::io::load::{Allowance, Loader};
-use crate::io::storage::{DiskFile, Storage};
+use crate::io::storage::{DiskFile, OpenStorage};
 use std::collections::HashMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -62,7 +62,7 @@ impl Archives {
         member: &str,
         wanted: &Range<usize>,
         options: &Options,
-    ) -> Result<Arc<dyn Storage>> {
+    ) -> Result<Arc<dyn OpenStorage>> {
         let loader = Loader::new(options, self.allowance);
         let request =
             MemberRequest { name: member, wanted, options, loader: &loader, threads: self.threads };

@@ -3,7 +3,7 @@
 use crate::Remedy;
 use crate::file::external::link::member_name;
 use crate::io::layer::{Layer, peek};
-use crate::io::storage::{DiskFile, Storage, StorageReader};
+use crate::io::storage::{DiskFile, OpenStorage, StorageReader};
 use crate::{Error, ErrorKind, Limits, Result};
 use std::io::{self, BufReader, Read};
 use std::path::Path;

@@ -2,7 +2,7 @@
 //! asked for, and the last few that were read.
 
 use crate::Result;
-use crate::io::storage::Storage;
+use crate::io::storage::OpenStorage;
 use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ const RECENT_BYTES: u64 = 32 << 20;
 
 #[derive(Default)]
 pub(super) struct HeldFiles {
-    files: HashMap<String, Result<Arc<dyn Storage>>>,
+    files: HashMap<String, Result<Arc<dyn OpenStorage>>>,
     /// The files that have not been asked for yet, by the index of their first array.
     early: BTreeSet<(usize, String)>,
     early_bytes: u64,
@@ -20,7 +20,7 @@ pub(super) struct HeldFiles {
     recent_bytes: u64,
 }
 
-fn cost(file: &Result<Arc<dyn Storage>>) -> u64 {
+fn cost(file: &Result<Arc<dyn OpenStorage>>) -> u64 {
     1024 + file.as_ref().map_or(0, |file| file.bytes_in_memory()) as u64
 }
 
@@ -29,7 +29,12 @@ impl HeldFiles {
         self.files.contains_key(name)
     }
 
-    pub(super) fn add(&mut self, name: &str, array_index: usize, file: Result<Arc<dyn Storage>>) {
+    pub(super) fn add(
+        &mut self,
+        name: &str,
+        array_index: usize,
+        file: Result<Arc<dyn OpenStorage>>,
+    ) {
         self.early_bytes += cost(&file);
         self.early.insert((array_index, name.to_owned()));
         self.files.insert(name.to_owned(), file);
@@ -40,7 +45,7 @@ impl HeldFiles {
         &mut self,
         name: &str,
         array_index: usize,
-    ) -> Option<Result<Arc<dyn Storage>>> {
+    ) -> Option<Result<Arc<dyn OpenStorage>>> {
         let file = self.files.get(name)?.clone();
         if self.early.remove(&(array_index, name.to_owned())) {
             self.early_bytes -= cost(&file);

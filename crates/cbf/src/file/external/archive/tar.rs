@@ -8,7 +8,7 @@ use super::entries::{Entries, Entry, EntryKind};
 use super::held_files::HeldFiles;
 use super::request::{MemberRequest, no_such_member, shown};
 use crate::file::external::link::Link;
-use crate::io::storage::Storage;
+use crate::io::storage::OpenStorage;
 use crate::{Error, ErrorKind, Result};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -76,7 +76,7 @@ impl Tar {
         })
     }
 
-    pub(super) fn read(&mut self, request: MemberRequest<'_>) -> Result<Arc<dyn Storage>> {
+    pub(super) fn read(&mut self, request: MemberRequest<'_>) -> Result<Arc<dyn OpenStorage>> {
         let found = self.find(request);
         match self.member(request.name, 0).alias.clone() {
             Some(name) => self.find(MemberRequest { name: &name, ..request }),
@@ -84,7 +84,7 @@ impl Tar {
         }
     }
 
-    fn find(&mut self, request: MemberRequest<'_>) -> Result<Arc<dyn Storage>> {
+    fn find(&mut self, request: MemberRequest<'_>) -> Result<Arc<dyn OpenStorage>> {
         let array_index = self.member(request.name, 0).array_indices[0];
         loop {
             if let Some(damage) = &self.damage {

@@ -2,7 +2,7 @@
 
 use super::request::{MemberRequest, no_such_member};
 use crate::file::external::link::member_name;
-use crate::io::storage::{DiskFile, Storage, StorageReader};
+use crate::io::storage::{DiskFile, OpenStorage, StorageReader};
 use crate::{Error, ErrorKind, Result};
 use std::collections::HashMap;
 use std::io;
@@ -45,7 +45,7 @@ impl Zip {
         &self,
         request: MemberRequest<'_>,
         shown: &Path,
-    ) -> Result<Arc<dyn Storage>> {
+    ) -> Result<Arc<dyn OpenStorage>> {
         let MemberRequest { name, options, loader, .. } = request;
         let (index, mut archive) = (self.indices.get(name), self.archive.clone());
         let file = archive.by_index(*index.ok_or_else(no_such_member)?).map_err(explain)?;
