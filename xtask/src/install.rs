@@ -60,23 +60,28 @@ fn install_as_cbflib(prefix: &Path) -> Result<()> {
     install_file(&prefix.join("include"), "cbf_ad.h".as_ref(), b"#include \"cbflib/cbf.h\"\n")
 }
 
-pub fn install(prefix: &Path, as_cbflib: bool) -> Result<()> {
+/// Installs the library. `built` is a folder that has it already, such as `target/debug`.
+pub fn install(prefix: &Path, as_cbflib: bool, built: Option<&Path>) -> Result<()> {
     let prefix = std::path::absolute(prefix)?;
-    let headers = std::fs::read_dir(workspace().join("crates/cbf-c/include/cbflib"))?;
-    let headers = headers.collect::<Result<Vec<_>, _>>()?;
-    let headers = headers.iter().map(|header| (header.path(), "include/cbflib"));
-    let libraries =
-        build(cargo().args(["build", "--profile", "c-library", "--package", "cbf-c"]))?.files;
-    for (file, folder) in libraries.into_iter().map(|library| (library, "lib")).chain(headers) {
-        install_file(
-            &prefix.join(folder),
-            file.file_name().unwrap_or_default(),
-            &std::fs::read(&file)?,
-        )?;
+    let libraries = match built {
+        Some(folder) => vec![folder.join(ARCHIVE), folder.join("libcbf_c.so")],
+        None => {
+            build(cargo().args(["build", "--profile", "c-library", "--package", "cbf-c"]))?.files
+        }
+    };
+    let mut files: Vec<_> = libraries.into_iter().map(|library| (library, "lib")).collect();
+    for folder in ["include", "include/cbflib"] {
+        for entry in std::fs::read_dir(workspace().join("crates/cbf-c").join(folder))? {
+            files.extend(Some(entry?.path()).filter(|it| it.is_file()).map(|it| (it, folder)));
+        }
+    }
+    for (file, folder) in files {
+        let content = std::fs::read(&file).with_context(|| file.display().to_string())?;
+        install_file(&prefix.join(folder), file.file_name().unwrap_or_default(), &content)?;
     }
     let description = format!(
         "prefix={}\nlibdir=${{prefix}}/lib\nincludedir=${{prefix}}/include\n\n\
-         Name: cbf_c\nDescription: Reads and writes CBF through CBFlib's interface\nVersion: {}\n\
+         Name: cbf_c\nDescription: Reads and writes CBF and other diffraction data\nVersion: {}\n\
          Cflags: -I${{includedir}} -I${{includedir}}/cbflib\nLibs: -L${{libdir}} -lcbf_c\nLibs.private: -lpthread -ldl -lm\n",
         prefix.display().to_string().replace(' ', "\\ "),
         env!("CARGO_PKG_VERSION"),

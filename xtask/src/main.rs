@@ -63,7 +63,7 @@ fn main() -> Result<()> {
         Task::Dist(task) => task.run(),
         Task::Semver => semver::check(),
         Task::Fixtures => fixtures::write_missing(),
-        Task::InstallC { prefix, as_cbflib } => install::install(&prefix, as_cbflib)
+        Task::InstallC { prefix, as_cbflib } => install::install(&prefix, as_cbflib, None)
             .inspect(|()| println!("installed in {}", prefix.display())),
     }
 }

@@ -59,9 +59,14 @@ pub enum Library {
 
 impl Library {
     pub fn ours(scratch: &Path) -> Result<Self> {
+        Self::ours_from(None, scratch)
+    }
+
+    /// Installs the library from a folder in which it is built, or else builds it for release.
+    pub fn ours_from(built: Option<&Path>, scratch: &Path) -> Result<Self> {
         let prefix = scratch.join("prefix");
         if !prefix.exists() {
-            crate::install::install(&prefix, true)?;
+            crate::install::install(&prefix, true, built)?;
         }
         Ok(Self::Ours(prefix))
     }

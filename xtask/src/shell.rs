@@ -83,6 +83,7 @@ pub fn under_valgrind(program: &Path) -> Command {
             "--leak-check=full",
             "--errors-for-leak-kinds=definite,indirect",
         ])
+        .arg(format!("--suppressions={}", workspace().join("xtask/peers/valgrind.supp").display()))
         .arg(program);
     command
 }

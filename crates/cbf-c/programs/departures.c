@@ -93,8 +93,8 @@ static void outlive_the_handle(void)
     MUST(cbf_set_reference_beam_center_fs(detector, &fast, &slow, NULL, NULL));
     MUST(cbf_construct_reference_detector(cbf, &moved, 0) || cbf_get_beam_center_fs(moved, n, n + 1, NULL, NULL));
     MUST(rounded(n[0]) != fast || rounded(n[1]) != slow || cbf_free_detector(moved));
-    /* Neither the cursor nor its string has moved. */
-    MUST(cbf_get_value(cbf, &after) || before != after || cbf_set_diffrn_id(cbf, before));
+    /* The string has not moved. */
+    MUST(cbf_find_tag(cbf, "_diffrn.id") || cbf_get_value(cbf, &after) || before != after || cbf_set_diffrn_id(cbf, before));
 
     set(cbf, "array_intensities", "overload", 0, "?");
     EXPECT(CBF_NOTFOUND, cbf_get_overload(cbf, 0, n));
@@ -129,6 +129,41 @@ static void switch_messages(void)
     set_warning_messages_enabled(1);
     set_error_messages_enabled(0);
     MUST(!logs(doubtful) || logs(damaged));
+    cbf_set_error_messages_enabled(1);
+    cbf_set_warning_messages_enabled(0);
+    MUST(logs(doubtful) || !logs(damaged));
+    cbf_set_warning_messages_enabled(1);
+}
+
+/* Writes a frame beside the value at the cursor, and checks the status and the log. */
+static cbf_handle written_with_pixels(cbf_handle cbf, const char *path, int status, const char *logged)
+{
+    char line[200];
+    FILE *log = tmpfile();
+    MUST(cbf_set_cbf_logfile(cbf, log));
+    put_array(cbf, FAST, SLOW);
+    EXPECT(status, cbf_write_file(cbf, fopen(path, "w+b"), 1, CBF, MIME_HEADERS, 0));
+    rewind(log);
+    MUST(!fgets(line, sizeof line, log) || !strstr(line, logged) || cbf_free_handle(cbf) || fclose(log));
+    cbf = opened(path);
+    expect_image(cbf, 0, SLOW, FAST, counts);
+    return cbf;
+}
+
+static void keep_pixels_beside_bad_text(const char *path)
+{
+    cbf_handle cbf;
+    const char *value;
+    MUST(cbf_make_handle(&cbf) || cbf_new_datablock(cbf, "lima"));
+    set(cbf, "motors", "sample x", 0, "1.5");
+    set(cbf, "motors", "sample_x", 0, "2.5");
+    set(cbf, "ring status", "current", 0, "200");
+    cbf = written_with_pixels(cbf, path, 0, "\"_motors.sample x\", so it is written as _motors.sample_x_2");
+    MUST(cbf_find_tag(cbf, "_motors.sample_x_2") || cbf_get_value(cbf, &value) || strcmp(value, "1.5"));
+    MUST(cbf_find_tag(cbf, "_motors.sample_x") || cbf_get_value(cbf, &value) || strcmp(value, "2.5"));
+    MUST(cbf_find_tag(cbf, "_ring_status.current"));
+    MUST(cbf_set_value(cbf, "a\n;\ndata_injected"));
+    MUST(cbf_free_handle(written_with_pixels(cbf, path, CBF_ARGUMENT, "error")));
 }
 
 int main(int count, char **arguments)
@@ -139,5 +174,6 @@ int main(int count, char **arguments)
     read_sections();
     outlive_the_handle();
     switch_messages();
+    keep_pixels_beside_bad_text(arguments[1]);
     return 0;
 }

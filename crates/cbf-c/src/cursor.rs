@@ -1,12 +1,14 @@
 //! The calls that move the cursor, and that create and remove blocks, categories, columns and rows.
 
-use crate::boundary::{Out, Text, required, store_required};
+use crate::boundary::{Out, Text, required, store, store_required};
 use crate::handle::{Handle, export_cursor, on_handle};
 use cbf::cursor::Code;
 use cbf::cursor::Level::{Block, Category, Column};
 use std::ffi::{c_char, c_int, c_uint};
 
 const CBF_HDR_FINDDIMS: c_uint = 0x40;
+/// The `CBF_NODETYPE` of a category.
+const CBF_CATEGORY: c_int = 5;
 
 export_cursor! {
     fn cbf_new_datablock(cursor, name: Text) { cursor.add(Block, name.required()?) }
@@ -25,6 +27,12 @@ export_cursor! {
     fn cbf_rewind_datablock(cursor) { cursor.select(Block, 0) }
     fn cbf_rewind_category(cursor) { cursor.select(Category, 0) }
     fn cbf_rewind_column(cursor) { cursor.select(Column, 0) }
+    /// Save frames are not shown, so every item of a block is a category.
+    fn cbf_rewind_blockitem(cursor, kind: Out<'_, c_int>) {
+        cursor.select(Category, 0)?;
+        store(kind, CBF_CATEGORY);
+        Ok(())
+    }
     fn cbf_rewind_row(cursor) { cursor.rewind_row(); Ok(()) }
 
     fn cbf_next_datablock(cursor) { cursor.next(Block) }
@@ -52,6 +60,7 @@ export_cursor! {
     fn cbf_datablock_name(cursor, name: Out<'_, *const c_char>) { store_required(name, cursor.name(Block)?.as_ptr()) }
     fn cbf_category_name(cursor, name: Out<'_, *const c_char>) { store_required(name, cursor.name(Category)?.as_ptr()) }
     fn cbf_column_name(cursor, name: Out<'_, *const c_char>) { store_required(name, cursor.name(Column)?.as_ptr()) }
+    fn cbf_column_number(cursor, column: Out<'_, c_uint>) { store_required(column, cursor.column_number()? as c_uint) }
     fn cbf_row_number(cursor, row: Out<'_, c_uint>) { store_required(row, cursor.row_number() as c_uint) }
 
     fn cbf_set_category_root(cursor, name: Text, root: Text) {

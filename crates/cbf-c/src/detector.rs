@@ -4,7 +4,7 @@ use crate::boundary::{
     Number, Out, check_reserved, export_free, required, store_each, store_required,
 };
 use crate::handle::{Handle, Link, export, on_handle};
-use cbf::cursor::{self, Goniometer, Pose, Result};
+use cbf::cursor::{self, Call, Goniometer, Pose, Result};
 use std::ffi::{c_char, c_int, c_uint};
 
 /// The object that a `cbf_detector` points to.
@@ -17,14 +17,15 @@ struct Detector {
 type DetectorArg<'a> = Option<&'a Detector>;
 
 fn construct(
-    handle: &Handle,
+    handle: &mut Handle,
     output: Out<'_, Box<Detector>>,
     element: c_uint,
     pose: Pose,
 ) -> Result {
     let element = element as usize;
     let panel = handle.cursor.first_frame()?.detector(element, pose)?.clone();
-    store_required(output, Box::new(Detector { panel, element, handle: handle.link.clone() }))
+    store_required(output, Box::new(Detector { panel, element, handle: handle.link.clone() }))?;
+    handle.cursor.go_after(Call::ConstructDetector(element, pose))
 }
 
 /// Sets the beam centre. `pairs` holds it in pixels and in millimetres, each as (fast, slow).
@@ -34,7 +35,9 @@ fn set_center(detector: DetectorArg<'_>, pose: Pose, pairs: [[Option<&f64>; 2]; 
     // using.
     let handle = detector.and_then(|detector| unsafe { detector.handle.get().as_mut() });
     on_handle(handle, |handle| {
-        handle.cursor.editor()?.set_beam_center(required(detector)?.element, pose, pixels, lengths)
+        let element = required(detector)?.element;
+        handle.cursor.editor()?.set_beam_center(element, pose, pixels, lengths)?;
+        handle.cursor.go_after(Call::SetBeamCenter(element, pose))
     })
 }
 
@@ -53,7 +56,8 @@ export! {
     }
 
     fn cbf_construct_goniometer(handle, output: Out<'_, Box<Goniometer>>) {
-        store_required(output, Box::new(handle.cursor.first_frame()?.goniometer()?.clone()))
+        store_required(output, Box::new(handle.cursor.first_frame()?.goniometer()?.clone()))?;
+        handle.cursor.go_after(Call::ConstructGoniometer)
     }
 }
 

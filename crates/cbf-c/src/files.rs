@@ -59,7 +59,10 @@ impl Handle {
         if readable != 0 {
             self.take_over(stream)?;
         }
-        self.cursor.write(stream, form, flags, encodings)
+        let options = [form, flags, encodings];
+        let outcome =
+            self.cursor.write_with_warnings(stream, options, &mut |note| self.log.warning(&note));
+        outcome.inspect_err(|failure| self.log.error(&failure.message))
     }
 }
 
@@ -74,7 +77,8 @@ export! {
     fn cbf_read_buffered_file(handle, stream: Option<Stream>, flags: c_uint, buffer: *const c_char, length: usize) {
         if buffer.is_null() || length == 0 || isize::try_from(length).is_err() {
             // A length without a usable buffer is refused, in the same way as a null stream.
-let stream = if length == 0 { stream } else { None }; return handle.read_file(stream, flags);
+            let stream = if length == 0 { stream } else { None };
+            return handle.read_file(stream, flags);
         }
         // SAFETY: `buffer` is not null, so by the crate's contract it holds `length` bytes.
         let start = unsafe { std::slice::from_raw_parts(buffer.cast(), length) };
@@ -86,7 +90,7 @@ let stream = if length == 0 { stream } else { None }; return handle.read_file(st
     }
 
     fn cbf_write_widefile(handle, stream: Option<Stream>, readable: c_int, form: c_uint, flags: c_uint, encodings: c_uint) {
-        handle.write(stream, readable,form, flags, encodings)
+        handle.write(stream, readable, form, flags, encodings)
     }
 
     fn cbf_set_cbf_logfile(handle, stream: Option<Stream>) {

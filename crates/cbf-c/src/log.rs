@@ -1,4 +1,4 @@
-//! Writes the warnings and errors of reading to the handle's log.
+//! Writes the warnings and errors of reading and writing to the handle's log.
 
 use crate::stream::Stream;
 use std::ffi::c_int;
@@ -42,11 +42,22 @@ impl Log {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn set_warning_messages_enabled(is_enabled: c_int) {
+extern "C" fn cbf_set_warning_messages_enabled(is_enabled: c_int) {
     SHOWS_WARNINGS.store(is_enabled != 0, Relaxed);
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn set_error_messages_enabled(is_enabled: c_int) {
+extern "C" fn cbf_set_error_messages_enabled(is_enabled: c_int) {
     SHOWS_ERRORS.store(is_enabled != 0, Relaxed);
+}
+
+/// Programs that were built against an earlier release call the switches without their prefix.
+#[unsafe(no_mangle)]
+extern "C" fn set_warning_messages_enabled(is_enabled: c_int) {
+    cbf_set_warning_messages_enabled(is_enabled);
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn set_error_messages_enabled(is_enabled: c_int) {
+    cbf_set_error_messages_enabled(is_enabled);
 }

@@ -4,7 +4,8 @@ use crate::convert::{FileName, Result, Text, list};
 use crate::geometry::{Detector, Goniometer};
 use cbf::cursor::Level::{Block, Category, Column};
 use cbf::cursor::{
-    Code, Cursor, Input, LITTLE_ENDIAN, NewArray, Parameters, Pose, check_byte_order, element_type,
+    Call, Code, Cursor, FirstFrame, Input, LITTLE_ENDIAN, NewArray, Parameters, Pose,
+    check_byte_order, element_type,
 };
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList, PyTuple};
@@ -23,11 +24,20 @@ impl Handle {
         input: impl FnOnce() -> Input<'a> + Send,
     ) -> Result {
         for warning in py.detach(|| self.0.read(input(), flags))? {
-            let line = cbf::internal::log_line(format_args!("cbf: warning: {warning}"));
-            // As in CBFlib, a warning that cannot be written is no reason to fail.
-            _ = py.import("sys")?.getattr("stderr")?.call_method1("write", (line,));
+            log_warning(py, &warning)?;
         }
         Ok(())
+    }
+
+    /// Answers a call of `cbf_simple.h`, and leaves the cursor where CBFlib would.
+    fn ask<T>(
+        &mut self,
+        call: Call<'_>,
+        question: impl FnOnce(FirstFrame<'_>) -> cbf::cursor::Result<T>,
+    ) -> Result<T> {
+        let answer = question(self.0.first_frame()?)?;
+        self.0.go_after(call)?;
+        Ok(answer)
     }
 
     fn set_array(
@@ -83,7 +93,11 @@ impl Handle {
         flags: u32,
         encoding: u32,
     ) -> Result {
-        Ok(py.detach(|| self.0.write_path(&name.0, form, flags, encoding))?)
+        let (options, mut warnings) = ([form, flags, encoding], Vec::new());
+        py.detach(|| {
+            self.0.write_path_with_warnings(&name.0, options, &mut |it| warnings.push(it))
+        })?;
+        warnings.iter().try_for_each(|warning| log_warning(py, warning))
     }
 
     fn write_widefile(
@@ -334,76 +348,94 @@ impl Handle {
         )
     }
 
-    fn get_wavelength(&self) -> Result<f64> {
-        Ok(self.0.first_frame()?.wavelength()?)
+    fn get_wavelength(&mut self) -> Result<f64> {
+        self.ask(Call::GetWavelength, |frame| frame.wavelength())
     }
 
-    fn get_polarization(&self) -> Result<[f64; 2]> {
-        Ok(self.0.first_frame()?.polarization()?)
+    fn get_polarization(&mut self) -> Result<[f64; 2]> {
+        self.ask(Call::GetPolarization, |frame| frame.polarization())
     }
 
-    fn get_integration_time(&self) -> Result<f64> {
-        Ok(self.0.first_frame()?.integration_time()?)
+    fn get_integration_time(&mut self) -> Result<f64> {
+        self.ask(Call::IntegrationTime, |frame| frame.integration_time())
     }
 
-    fn count_elements(&self) -> Result<usize> {
-        Ok(self.0.first_frame()?.count_elements()?)
+    fn count_elements(&mut self) -> Result<usize> {
+        self.ask(Call::CountElements, |frame| frame.count_elements())
     }
 
-    fn get_element_id(&self, element: usize) -> Result<&[u8]> {
-        Ok(self.0.first_frame()?.element_id(element)?.to_bytes())
+    fn get_element_id(&mut self, element: usize) -> Result<Vec<u8>> {
+        self.ask(Call::GetElementId(element), |frame| {
+            Ok(frame.element_id(element)?.to_bytes().to_vec())
+        })
     }
 
-    fn get_overload(&self, element: usize) -> Result<f64> {
-        Ok(self.0.first_frame()?.overload(element)?)
+    fn get_overload(&mut self, element: usize) -> Result<f64> {
+        self.ask(Call::GetOverload(element), |frame| frame.overload(element))
     }
 
-    fn get_image_size_fs(&self, element: usize) -> Result<[usize; 2]> {
-        Ok(self.0.first_frame()?.image_size(element)?)
+    fn get_image_size_fs(&mut self, element: usize) -> Result<[usize; 2]> {
+        self.ask(Call::GetImageSize(element), |frame| frame.image_size(element))
     }
 
-    fn get_image_size(&self, element: usize) -> Result<[usize; 2]> {
+    fn get_image_size(&mut self, element: usize) -> Result<[usize; 2]> {
         self.get_image_size_fs(element).map(|[fast, slow]| [slow, fast])
     }
 
-    fn get_axis_type(&self, axis: Text) -> Result<&[u8]> {
-        Ok(self.0.first_frame()?.axis_type(&axis)?.name().to_bytes())
+    fn get_axis_type(&mut self, axis: Text) -> Result<Vec<u8>> {
+        self.ask(Call::GetOfAxis(&axis, "type"), |frame| {
+            Ok(frame.axis_type(&axis)?.name().to_bytes().to_vec())
+        })
     }
 
-    fn get_axis_depends_on(&self, axis: Text) -> Result<&[u8]> {
-        Ok(self.0.first_frame()?.axis_depends_on(&axis)?.to_bytes())
+    fn get_axis_depends_on(&mut self, axis: Text) -> Result<Vec<u8>> {
+        self.ask(Call::GetOfAxis(&axis, "depends_on"), |frame| {
+            Ok(frame.axis_depends_on(&axis)?.to_bytes().to_vec())
+        })
     }
 
-    fn get_axis_equipment_component(&self, axis: Text) -> Result<&[u8]> {
-        Ok(self.0.first_frame()?.axis_equipment_component(&axis)?.to_bytes())
+    fn get_axis_equipment_component(&mut self, axis: Text) -> Result<Vec<u8>> {
+        self.ask(Call::GetOfAxis(&axis, "equipment_component"), |frame| {
+            Ok(frame.axis_equipment_component(&axis)?.to_bytes().to_vec())
+        })
     }
 
-    fn get_axis_vector(&self, axis: Text) -> Result<[f64; 3]> {
-        Ok(self.0.first_frame()?.axis_vector(&axis)?)
+    fn get_axis_vector(&mut self, axis: Text) -> Result<[f64; 3]> {
+        self.ask(Call::GetOfAxis(&axis, "vector[3]"), |frame| frame.axis_vector(&axis))
     }
 
-    fn get_axis_offset(&self, axis: Text) -> Result<[f64; 3]> {
-        Ok(self.0.first_frame()?.axis_offset(&axis)?)
+    fn get_axis_offset(&mut self, axis: Text) -> Result<[f64; 3]> {
+        self.ask(Call::GetOfAxis(&axis, "offset[3]"), |frame| frame.axis_offset(&axis))
     }
 
-    fn get_axis_setting(&self, axis: Text) -> Result<[f64; 2]> {
-        Ok(self.0.first_frame()?.axis_setting(&axis)?)
+    fn get_axis_setting(&mut self, axis: Text) -> Result<[f64; 2]> {
+        self.ask(Call::GetAxisSetting(&axis), |frame| frame.axis_setting(&axis))
     }
 
     fn set_axis_setting(&mut self, axis: Text, start: f64, increment: f64) -> Result {
-        Ok(self.0.editor()?.set_axis_setting(&axis, start, increment)?)
+        self.0.editor()?.set_axis_setting(&axis, start, increment)?;
+        Ok(self.0.go_after(Call::SetAxisSetting(&axis))?)
     }
 
-    fn get_timestamp<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyList>> {
-        let (seconds, zone) = self.0.first_frame()?.timestamp()?;
+    fn get_timestamp<'py>(&mut self, py: Python<'py>) -> Result<Bound<'py, PyList>> {
+        let (seconds, zone) = self.ask(Call::Timestamp, |frame| frame.timestamp())?;
         list![py; seconds, zone]
     }
 
-    fn construct_detector(&self, element: usize) -> Result<Detector> {
-        Ok(Detector(self.0.first_frame()?.detector(element, Pose::Actual)?.clone()))
+    fn construct_detector(&mut self, element: usize) -> Result<Detector> {
+        self.ask(Call::ConstructDetector(element, Pose::Actual), |frame| {
+            Ok(Detector(frame.detector(element, Pose::Actual)?.clone()))
+        })
     }
 
-    fn construct_goniometer(&self) -> Result<Goniometer> {
-        Ok(Goniometer(self.0.first_frame()?.goniometer()?.clone()))
+    fn construct_goniometer(&mut self) -> Result<Goniometer> {
+        self.ask(Call::ConstructGoniometer, |frame| Ok(Goniometer(frame.goniometer()?.clone())))
     }
+}
+
+fn log_warning(py: Python<'_>, warning: &dyn std::fmt::Display) -> Result {
+    let line = cbf::internal::log_line(format_args!("cbf: warning: {warning}"));
+    // As in CBFlib, a warning that cannot be written is no reason to fail.
+    _ = py.import("sys")?.getattr("stderr")?.call_method1("write", (line,));
+    Ok(())
 }

@@ -9,7 +9,9 @@ mod geometry;
 mod jobs;
 mod judge;
 mod layouts;
+mod linking;
 mod nexus;
+mod rays;
 mod relink;
 mod setup;
 mod sweeps;
@@ -31,12 +33,15 @@ pub struct Interop {
     /// Use this build of the XDS plugin instead of making a release build
     #[arg(long, value_name = "FILE")]
     plugin: Option<PathBuf>,
+    /// Use the C library and the examples in this folder instead of making release builds
+    #[arg(long, value_name = "FOLDER")]
+    built: Option<PathBuf>,
 }
 
 /// A check, which returns one line about what it did.
 type Check = fn(&Setup<'_>) -> Result<String>;
 
-const WITHOUT_CORPUS: [(&str, Check); 17] = [
+const WITHOUT_CORPUS: [(&str, Check); 21] = [
     ("arrays", arrays::both_ways),
     ("sweeps", sweeps::load_in_dxtbx),
     ("many panels", geometry::many_panels),
@@ -51,11 +56,15 @@ const WITHOUT_CORPUS: [(&str, Check); 17] = [
     ("relink: memory", relink::memory),
     ("relink: clients", relink::clients),
     ("relink: names", relink::names),
+    ("linking: native interface", linking::native),
+    ("linking: examples in C and Fortran", linking::c_and_fortran),
+    ("linking: examples in Rust", linking::rust_examples),
+    ("rays", rays::beside_dxtbx),
     ("xds", xds::under_host),
     ("judge: conversions", judge::varied_experiments),
     ("judge: intensities", judge::same_intensities),
 ];
-const WITH_CORPUS: [(&str, Check); 18] = [
+const WITH_CORPUS: [(&str, Check); 19] = [
     ("rewritten frames", corpus::rewritten_frames),
     ("compliance", corpus::compliance),
     ("sizes", corpus::sizes),
@@ -68,6 +77,7 @@ const WITH_CORPUS: [(&str, Check); 18] = [
     ("nexus: real frames", nexus::real_to_nxmx),
     ("relink: corpus", relink::corpus),
     ("relink: queries", relink::queries),
+    ("relink: cursor", relink::cursor_places),
     ("dials: models", dials::same_models),
     ("dials: writers", dials::writers),
     ("judge: real frames", judge::real_frames),
@@ -85,6 +95,7 @@ impl Interop {
             cbflib,
             corpus: self.corpus.as_deref().unwrap_or(Path::new("")),
             plugin: self.plugin.as_deref(),
+            built: self.built.as_deref(),
         };
         let (mut passed, mut failed, mut skipped) = (0, 0, 0);
         let checks = WITHOUT_CORPUS

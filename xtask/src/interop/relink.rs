@@ -18,7 +18,7 @@ fn build_both(setup: &Setup<'_>, name: &str) -> Result<[PathBuf; 2]> {
     let source = source(name);
     Ok([
         Library::Cbflib.build(&source, setup.scratch)?,
-        Library::ours(setup.scratch)?.build(&source, setup.scratch)?,
+        setup.library()?.build(&source, setup.scratch)?,
     ])
 }
 
@@ -77,7 +77,7 @@ pub fn corpus(setup: &Setup<'_>) -> Result<String> {
 }
 
 pub fn memory(setup: &Setup<'_>) -> Result<String> {
-    let library = Library::ours(setup.scratch)?;
+    let library = setup.library()?;
     let build = |name: &str| library.build(&source(name), setup.scratch);
     let [binary, text] =
         ["cbf", "icf"].map(|extension| setup.scratch.join("cycled").with_extension(extension));
@@ -100,7 +100,7 @@ pub fn clients(setup: &Setup<'_>) -> Result<String> {
         let [theirs, ours] = build_both(setup, name)?;
         lines += compare_run(&output(Command::new(theirs).arg(&out))?, &ours, &out)?;
     }
-    let departures = Library::ours(setup.scratch)?.build(&source("departures"), setup.scratch)?;
+    let departures = setup.library()?.build(&source("departures"), setup.scratch)?;
     output(under_valgrind(&departures).arg(&out))?;
     Ok(format!("{lines} lines are the same, and clean under valgrind"))
 }
@@ -119,10 +119,36 @@ pub fn queries(setup: &Setup<'_>) -> Result<String> {
     Ok(format!("{lines} lines on {files} full files are the same, and clean under valgrind"))
 }
 
+/// Checks that each call of `cbf_simple.h` leaves the cursor where CBFlib's does.
+pub fn cursor_places(setup: &Setup<'_>) -> Result<String> {
+    let [theirs, ours] = build_both(setup, "places")?;
+    let printed = output(&mut Command::new(&theirs))?;
+    let mut lines = compare(&ours, &printed, &output(&mut under_valgrind(&ours))?)?;
+    let (mut places, mut files) = (0, 0);
+    for path in setup.files("real")? {
+        let copy = unwrapped(setup, &path)?;
+        let Ok(expected) = output(Command::new(&theirs).arg(&copy)) else { continue };
+        if !expected.contains("element 0") {
+            continue;
+        }
+        // This library answers more often than CBFlib, so only CBFlib's answers are compared.
+        let found = output(Command::new(&ours).arg(&copy))?;
+        for (expected, found) in expected.split("cbf_").zip(found.split("cbf_")) {
+            if expected.contains("-> 0") {
+                lines += compare(&copy, expected, found)?;
+                places += 1;
+            }
+        }
+        files += 1;
+    }
+    ensure!(files >= 8 && places > 1000, "only {places} places in {files} files were compared");
+    Ok(format!("{lines} lines on a template and on {files} full files are the same"))
+}
+
 /// Checks that programs link and load under CBFlib's names, and that the test programs use every
 /// call.
 pub fn names(setup: &Setup<'_>) -> Result<String> {
-    let (library, out) = (Library::ours(setup.scratch)?, setup.scratch.join("named.cbf"));
+    let (library, out) = (setup.library()?, setup.scratch.join("named.cbf"));
     let Library::Ours(prefix) = &library else { unreachable!("it is ours") };
     let (folder, program) = (prefix.join("lib"), setup.scratch.join("named"));
     let run =

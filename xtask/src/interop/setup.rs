@@ -1,6 +1,6 @@
 //! The setup and the helpers that the checks share.
 
-use crate::peers::{self, Exchange};
+use crate::peers::{self, Exchange, Library};
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
@@ -11,9 +11,16 @@ pub struct Setup<'a> {
     pub corpus: &'a Path,
     /// The XDS plugin, if it is built already.
     pub plugin: Option<&'a Path>,
+    /// The folder that has the C library and the examples, if they are built already.
+    pub built: Option<&'a Path>,
 }
 
 impl Setup<'_> {
+    /// This project's C library, installed in the scratch folder.
+    pub fn library(&self) -> Result<Library> {
+        Library::ours_from(self.built, self.scratch)
+    }
+
     pub fn real(&self, name: &str) -> PathBuf {
         self.corpus.join("real").join(name)
     }

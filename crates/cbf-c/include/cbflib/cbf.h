@@ -23,6 +23,29 @@
 extern "C" {
 #endif
 
+/* The release of CBFlib whose interface this is, and the dictionary version that it names. */
+#define CBF_API_VERSION "CBFlib v0.9.7"
+#define CBF_DIC_VERSION "CBF: VERSION 1.7.11"
+#define CBF_VERS_MAJOR 0
+#define CBF_VERS_MINOR 9
+#define CBF_VERS_RELEASE 7
+
+#define CBF_USE_LONG_LONG
+typedef long long CBF_sll_type;
+typedef unsigned long long CBF_ull_type;
+
+/* The kinds of item. Of these, cbf_rewind_blockitem gives only CBF_CATEGORY. */
+typedef enum {
+    CBF_UNDEFNODE,
+    CBF_LINK,
+    CBF_ROOT,
+    CBF_DATABLOCK,
+    CBF_SAVEFRAME,
+    CBF_CATEGORY,
+    CBF_COLUMN,
+    CBF_VALUE
+} CBF_NODETYPE;
+
 /* Error codes, which can be combined. */
 #define CBF_SUCCESS 0
 #define CBF_FORMAT 0x00000001    /* the file is damaged, or a value is not what was asked for */
@@ -134,10 +157,13 @@ int cbf_get_local_integer_byte_order(char **order);
  * It lasts until the next failure. */
 const char *cbf_last_error_message(cbf_handle handle);
 
-/* Where reading logs its warnings and errors: standard error at first, and nowhere if null. */
+/* Where reading and writing log their warnings and errors: standard error at first, and nowhere if null. */
 int cbf_set_cbf_logfile(cbf_handle handle, FILE *log);
 
 /* Switch those for the whole process, as in areaDetector's CBFlib. They are on at first. */
+void cbf_set_warning_messages_enabled(int is_enabled);
+void cbf_set_error_messages_enabled(int is_enabled);
+/* Other names for those two. */
 void set_warning_messages_enabled(int is_enabled);
 void set_error_messages_enabled(int is_enabled);
 
@@ -148,7 +174,8 @@ int cbf_read_file(cbf_handle handle, FILE *stream, int flags);
 int cbf_read_widefile(cbf_handle handle, FILE *stream, int flags);
 int cbf_read_buffered_file(cbf_handle handle, FILE *stream, int flags, const char *buffer, size_t length);
 
-/* The stream is flushed. The library closes it, as after reading, only if `readable` is set. */
+/* The stream is flushed. The library closes it, as after reading, only if `readable` is set.
+ * A name that CIF cannot hold, such as one with a space, is written with `_` there, and logged. */
 int cbf_write_file(cbf_handle handle, FILE *stream, int readable, int form, int flags, int encoding);
 int cbf_write_widefile(cbf_handle handle, FILE *stream, int readable, int form, int flags, int encoding);
 
@@ -184,6 +211,7 @@ int cbf_find_nextrow(cbf_handle handle, const char *value);
 int cbf_rewind_datablock(cbf_handle handle);
 int cbf_rewind_category(cbf_handle handle);
 int cbf_rewind_column(cbf_handle handle);
+int cbf_rewind_blockitem(cbf_handle handle, CBF_NODETYPE *type); /* goes to the first category */
 int cbf_rewind_row(cbf_handle handle);
 
 int cbf_next_datablock(cbf_handle handle);
@@ -205,6 +233,7 @@ int cbf_count_rows(cbf_handle handle, unsigned int *count);
 int cbf_datablock_name(cbf_handle handle, const char **name);
 int cbf_category_name(cbf_handle handle, const char **name);
 int cbf_column_name(cbf_handle handle, const char **name);
+int cbf_column_number(cbf_handle handle, unsigned int *column);
 int cbf_row_number(cbf_handle handle, unsigned int *row);
 
 /* A value that is not set is null. Its type is "word", "sglq", "dblq", "text", "null" (a bare `?`

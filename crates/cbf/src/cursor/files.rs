@@ -2,6 +2,7 @@
 
 use super::codes::{self, MSG_DIGESTNOW, MSG_DIGESTWARN, MSG_NODIGEST};
 use super::failure::{Code, Failure, Result};
+use super::names::mended_tags;
 use super::outline::{Cell, split_tag};
 use super::state::{Aliases, Cursor, Level};
 use crate::{Document, ErrorKind, Reader, Warning, cif, replace_file};
@@ -70,31 +71,69 @@ impl Cursor {
         self.select(Level::Block, 0).map(|()| warnings)
     }
 
-    /// Returns the CIF document as it is to be written.
-    fn settled(&self) -> Result<cif::Document<'static>> {
+    /// Fails if a value has been set that CIF cannot hold.
+    fn check_values(&self) -> Result {
         let categories = self.parts.iter().flat_map(|part| &part.outline.categories);
         for cell in categories.flat_map(|it| &it.columns).flat_map(|column| &column.cells) {
             if let Cell::Unwritable(plain) = cell {
                 plain.to_value()?;
             }
         }
+        Ok(())
+    }
+
+    /// Returns the CIF document as it is to be written, and reports each tag that gets another name.
+    fn settled(&self, warn: &mut dyn FnMut(String)) -> Result<cif::Document<'static>> {
         self.document.check_room_for_copy()?;
         let mut text = self.document.cif().clone();
         for block in text.blocks_mut() {
-            block.settle(|tag| self.aliases.root_of(tag))?;
+            // Tags that came from a file are written as they came, so names are mended only once a
+            // new one has been refused.
+            if block.settle(|tag| self.aliases.root_of(tag)).is_err() {
+                let mended = mended_tags(block);
+                for (old, new) in &mended {
+                    warn(format!("CIF cannot hold the name {old:?}, so it is written as {new}"));
+                }
+                block.settle(|tag| mended.get(tag).cloned())?;
+            }
         }
         Ok(text)
     }
 
     pub fn write(&self, output: impl Write, form: u32, flags: u32, encodings: u32) -> Result {
+        self.write_with_warnings(output, [form, flags, encodings], &mut drop)
+    }
+
+    /// Writes to a stream. The options are the form, the flags and the encodings.
+    ///
+    /// The caller has already emptied its file. So a value that CIF cannot hold is written as `?`,
+    /// which keeps the pixels, and the call fails afterwards.
+    pub fn write_with_warnings(
+        &self,
+        output: impl Write,
+        [form, flags, encodings]: [u32; 3],
+        warn: &mut dyn FnMut(String),
+    ) -> Result {
         let writer = codes::writer(form, flags, encodings)?;
-        let outcome = writer.write_as_given(output, &self.document, self.settled()?);
+        let outcome = writer.write_as_given(output, &self.document, self.settled(warn)?);
+        self.check_values()?;
         outcome.map_err(|error| with_io_as(Code::FileWrite, error))
     }
 
-    /// Writes to a path. An existing file is replaced only once the new one is complete.
     pub fn write_path(&self, path: &Path, form: u32, flags: u32, encodings: u32) -> Result {
-        let (writer, text) = (codes::writer(form, flags, encodings)?, self.settled()?);
+        self.write_path_with_warnings(path, [form, flags, encodings], &mut drop)
+    }
+
+    /// Writes to a path. An existing file is replaced only once the new one is complete.
+    pub fn write_path_with_warnings(
+        &self,
+        path: &Path,
+        [form, flags, encodings]: [u32; 3],
+        warn: &mut dyn FnMut(String),
+    ) -> Result {
+        let writer = codes::writer(form, flags, encodings)?;
+        self.check_values()?;
+        let text = self.settled(warn)?;
         let mut code = Code::FileOpen;
         let outcome = replace_file(path, |output| {
             code = Code::FileWrite;

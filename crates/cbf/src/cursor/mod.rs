@@ -14,6 +14,7 @@ mod failure;
 mod files;
 mod mime;
 mod moves;
+mod names;
 mod outline;
 mod plain;
 mod simple;
@@ -31,7 +32,7 @@ pub use files::Input;
 pub use mime::MimeHeader;
 pub use plain::to_c;
 pub use simple::{
-    AxisType, Datestamp, Detector, FirstFrame, Goniometer, MiniHeader, NO_ZONE, Pose,
+    AxisType, Call, Datestamp, Detector, FirstFrame, Goniometer, MiniHeader, NO_ZONE, Pose,
 };
 pub use state::{Cursor, Level};
 pub use unit_cell::{cell_volume, reciprocal_cell};

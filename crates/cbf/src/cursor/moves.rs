@@ -3,6 +3,7 @@
 use super::failure::{Code, Failure, Result};
 use super::outline::{Cell, Outline, is_named, split_tag};
 use super::plain::from_c;
+use super::simple::Call;
 use super::state::{Cursor, Level};
 use std::ffi::CStr;
 
@@ -84,6 +85,22 @@ impl Cursor {
         self.current.path = [block, category, column].map(Some);
         self.rewind_row();
         Ok(())
+    }
+
+    /// Goes to where CBFlib's cursor is after a call of `cbf_simple.h` that has succeeded. Returns
+    /// that success, so that it can end the call.
+    pub fn go_after(&mut self, call: Call<'_>) -> Result {
+        if let Some(cell) = self.first_frame()?.place_after(call) {
+            self.current.go_to(Level::Category, Some(cell.category));
+            self.current.go_to(Level::Column, Some(cell.column));
+            self.current.go_to_row(cell.row);
+        }
+        Ok(())
+    }
+
+    /// The index of the current column in its category.
+    pub fn column_number(&self) -> Result<usize> {
+        self.current.at(Level::Column)
     }
 
     #[inline]

@@ -13,7 +13,7 @@ use std::collections::HashSet;
 use std::ffi::CStr;
 use std::iter::successors;
 
-const SCAN: &str = "diffrn_scan_axis";
+pub(super) const SCAN: &str = "diffrn_scan_axis";
 const FRAME: &str = "diffrn_scan_frame_axis";
 /// The most axes that a goniometer may have. Each one costs a search, so the number must be
 /// bounded.
@@ -45,7 +45,7 @@ fn row<'c>(view: BlockView<'c>, id: &CStr) -> Result<Row<'c>> {
 }
 
 /// The word with which the names of an axis's setting columns begin.
-fn stem(axis: Row<'_>) -> Result<&'static str> {
+pub(super) fn stem(axis: Row<'_>) -> Result<&'static str> {
     match AxisType::of(axis) {
         Ok(AxisType::Rotation) => Ok("angle"),
         Ok(AxisType::Translation) => Ok("displacement"),

@@ -9,8 +9,8 @@ use crate::cursor::view::{BlockView, Row};
 use crate::experiment::internal::wavelength;
 use std::ffi::CStr;
 
-const FRAME: &str = "diffrn_scan_frame";
-const WAVELENGTHS: &str = "diffrn_radiation_wavelength";
+pub(super) const FRAME: &str = "diffrn_scan_frame";
+pub(super) const WAVELENGTHS: &str = "diffrn_radiation_wavelength";
 
 /// CBFlib's `CBF_NOTIMEZONE`.
 pub const NO_ZONE: i32 = 1440;
@@ -56,7 +56,7 @@ impl Datestamp {
 }
 
 /// Returns the row of `_diffrn_radiation` for the first `_diffrn.id`, or else its first row.
-fn radiation(view: BlockView<'_>) -> Result<Row<'_>> {
+pub(super) fn radiation(view: BlockView<'_>) -> Result<Row<'_>> {
     let id = view.rows("diffrn").next().and_then(|row| row.known("id"));
     let own = id.and_then(|id| view.rows_with("diffrn_radiation", "diffrn_id", id).next());
     own.map_or_else(|| view.row("diffrn_radiation", 0), Ok)

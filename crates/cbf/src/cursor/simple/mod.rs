@@ -10,6 +10,7 @@ mod goniometer;
 mod image;
 mod mini_header;
 mod pixels;
+mod places;
 mod window;
 
 pub use crate::experiment::internal::Pose;
@@ -20,3 +21,4 @@ pub(super) use first_frame::BlockCache;
 pub use first_frame::FirstFrame;
 pub use goniometer::Goniometer;
 pub use mini_header::MiniHeader;
+pub use places::Call;

@@ -11,8 +11,8 @@ use crate::experiment::internal::tidy;
 use crate::file::section::{ArrayStructure, ArrayStructures};
 use std::ffi::{CStr, CString};
 
-const SIZES: &str = "array_element_size";
-const INTENSITIES: &str = "array_intensities";
+pub(super) const SIZES: &str = "array_element_size";
+pub(super) const INTENSITIES: &str = "array_intensities";
 
 impl<'c> FirstFrame<'c> {
     /// Counts the detector's elements. Sections do not count.
@@ -51,14 +51,14 @@ impl<'c> FirstFrame<'c> {
     }
 
     /// The `index` of the axis with this number, where 1 is the fastest and -1 the slowest.
-    fn index_of(self, number: usize, axis: i32) -> Result<f64> {
+    pub(super) fn index_of(self, number: usize, axis: i32) -> Result<f64> {
         let axes = self.structure(self.element(number)).map_or(&[][..], |it| &it.axes);
         let missing = || Code::NotFound.because("`_array_structure_list` has no such axis");
         let axis_index = axis_index_of(axis, axes.len()).ok_or_else(missing)?;
         self.view.row("array_structure_list", axes[axis_index].row)?.number("index")
     }
 
-    fn size_row(self, array_id: &CStr, index: f64) -> Option<Row<'c>> {
+    pub(super) fn size_row(self, array_id: &CStr, index: f64) -> Option<Row<'c>> {
         let mut rows = self.view.rows_with(SIZES, "array_id", array_id);
         rows.find(|row| row.number("index") == Ok(index))
     }
