@@ -58,15 +58,6 @@ impl ImageFromPython<'_> {
     }
 }
 
-/// Copies a view into an image that the library can own.
-pub fn owned(view: View<'_>) -> Result<Image> {
-    let image = match view.element_type() {
-        ElementType::Bit => Image::from_pixels(Pixels::Bit(view.to_vec()?), view.shape()),
-        of => with_element!(of.name(), T => Image::from_vec(view.to_vec::<T>()?, view.shape())),
-    }?;
-    Ok(image.with_header(view.header().cloned().unwrap_or_default()))
-}
-
 /// An image that goes to Python: a flat array that owns the pixels, the name of their type, their
 /// shape and their header.
 pub type ImageForPython<'py> = (Bound<'py, PyAny>, &'static str, Vec<usize>, Header);

@@ -1,6 +1,6 @@
 //! The options of a conversion, and where its outputs go.
 
-use crate::arrays::{ImageFromPython, owned};
+use crate::arrays::ImageFromPython;
 use crate::errors::{Finding, Result, chosen, findings, unknown};
 use crate::header::Header;
 use crate::writer::Writer;
@@ -143,5 +143,20 @@ pub fn save(
     let output = Output { path: path.clone(), is_many: false, no_clobber: false };
     let file_type = output.file_type(None)?;
     let conversion = cbf::jobs::Conversion::to(file_type).writer(writer.0.clone());
-    py.detach(|| Ok(findings(&conversion.save(path, owned(view)?)?)))
+    py.detach(|| Ok(findings(&conversion.save(path, view.to_image()?)?)))
+}
+
+/// Writes images as the frames of one file, in the format that its name asks for.
+#[pyfunction]
+pub fn save_stack(
+    py: Python<'_>,
+    path: PathBuf,
+    frames: Vec<ImageFromPython<'_>>,
+    writer: &Writer,
+) -> Result<Vec<Finding>> {
+    let views = frames.iter().map(ImageFromPython::view).collect::<Result<Vec<_>>>()?;
+    let output = Output { path: path.clone(), is_many: false, no_clobber: false };
+    let conversion = cbf::jobs::Conversion::to(output.file_type(None)?).writer(writer.0.clone());
+    let mut images = views.into_iter().map(|view| view.to_image());
+    Ok(findings(&py.detach(|| conversion.save_stack(&path, &mut images))?))
 }

@@ -1,6 +1,7 @@
 //! Converts the library's errors and warnings for Python.
 
 use crate::hints::hint;
+use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
 /// An error on its way to becoming a Python exception.
@@ -10,6 +11,21 @@ pub enum Failure {
 }
 
 pub type Result<T = ()> = std::result::Result<T, Failure>;
+
+/// An exception of a file object. Its message is ready, so showing it needs no lock.
+#[derive(Debug)]
+pub struct Raised {
+    pub message: String,
+    pub error: PyErr,
+}
+
+impl std::fmt::Display for Raised {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Raised {}
 
 impl From<cbf::Error> for Failure {
     fn from(error: cbf::Error) -> Self {
@@ -40,7 +56,17 @@ impl From<Failure> for PyErr {
             let made = py
                 .import("cbf_rs._errors")
                 .and_then(|module| module.call_method1("make", arguments));
-            made.map_or_else(|failure| failure, PyErr::from_value)
+            let made = made.map_or_else(|failure| failure, PyErr::from_value);
+            let inner = error.io_error().and_then(std::io::Error::get_ref);
+            match inner.and_then(|inner| inner.downcast_ref::<Raised>()) {
+                // Ctrl-C is no fault of the file.
+                Some(raised) if !raised.error.is_instance_of::<PyException>(py) => {
+                    return raised.error.clone_ref(py);
+                }
+                Some(raised) => made.set_cause(py, Some(raised.error.clone_ref(py))),
+                None => {}
+            }
+            made
         })
     }
 }

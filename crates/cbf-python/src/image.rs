@@ -1,9 +1,10 @@
 //! The calculations on an array with its header.
 
-use crate::arrays::{ImageForPython, ImageFromPython, image_for_python, not_contiguous, owned};
+use crate::arrays::{ImageForPython, ImageFromPython, image_for_python, not_contiguous};
 use crate::conversion::{Crop, Picture, retype};
-use crate::errors::Result;
+use crate::errors::{Result, unknown};
 use crate::fields::put_fields;
+use cbf::View;
 use cbf::formats::png;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -30,13 +31,28 @@ pub fn statistics<'py>(py: Python<'py>, array: ImageFromPython<'_>) -> Result<Bo
     Ok(statistics_fields(py, py.detach(|| view.statistics()))?)
 }
 
+/// Returns the value of a geometric quantity at each pixel.
 #[pyfunction]
-pub fn resolution_map<'py>(
+pub fn pixel_map<'py>(
     py: Python<'py>,
     array: ImageFromPython<'_>,
+    quantity: &str,
 ) -> Result<Bound<'py, PyArray1<f64>>> {
     let view = array.view()?;
-    Ok(py.detach(|| view.resolution_map())?.into_pyarray(py))
+    let map_of = match quantity {
+        "resolution" => View::resolution_map,
+        "two_theta" => View::two_theta_map,
+        "azimuth" => View::azimuth_map,
+        "solid_angle" => View::solid_angle_map,
+        other => {
+            return Err(unknown(
+                "map",
+                other,
+                ["resolution", "two_theta", "azimuth", "solid_angle"],
+            ));
+        }
+    };
+    Ok(py.detach(|| map_of(&view))?.into_pyarray(py))
 }
 
 #[pyfunction]
@@ -56,7 +72,7 @@ pub fn crop<'py>(
     crop: Crop,
 ) -> Result<ImageForPython<'py>> {
     let view = array.view()?;
-    image_for_python(py, py.detach(|| Result::Ok(owned(view)?.crop(&crop.region())?))?)
+    image_for_python(py, py.detach(|| Result::Ok(view.to_image()?.crop(&crop.region())?))?)
 }
 
 #[pyfunction]
@@ -67,7 +83,7 @@ pub fn convert<'py>(
     clamp: bool,
 ) -> Result<ImageForPython<'py>> {
     let (view, retype) = (array.view()?, retype(to, clamp)?);
-    image_for_python(py, py.detach(|| Result::Ok(owned(view)?.retype(retype)?))?)
+    image_for_python(py, py.detach(|| Result::Ok(view.to_image()?.retype(retype)?))?)
 }
 
 #[pyfunction]

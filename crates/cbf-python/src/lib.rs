@@ -7,7 +7,10 @@ mod conversion;
 mod document;
 mod errors;
 mod experiment;
+mod extract;
 mod fields;
+mod file_objects;
+mod geometry;
 mod header;
 mod hints;
 mod image;
@@ -25,17 +28,20 @@ mod native {
     #[pymodule_export]
     use crate::{
         call_monitor::CallMonitor,
-        conversion::{Conversion, save},
+        conversion::{Conversion, save, save_stack},
         document::Document,
         experiment::change_experiment,
+        extract::{extract, extracted_shape},
+        file_objects::{StreamFrames, first_file},
+        geometry::Geometry,
         header::Header,
-        image::{convert, crop, draw, exclude, mask, resolution_map, statistics},
+        image::{convert, crop, draw, exclude, mask, pixel_map, statistics},
         jobs::{convert_sweep, describe, edit, merge, merge_to, pack},
         panel::{Panel, restore_panel},
         reader::Reader,
         sweep::{Frames, Sweep},
         sweep_writer::SweepWriter,
-        writer::{Writer, names_other_format},
+        writer::{Writer, names_nxmx, names_other_format},
     };
 
     #[pymodule_export]

@@ -1,15 +1,22 @@
 //! Reads single files with a set of options.
 
-use crate::arrays::{ImageForPython, image_for_python, not_contiguous};
+use crate::arrays::{ImageForPython, image_for_python, not_contiguous, with_element};
 use crate::document::Document;
 use crate::errors::{Finding, Result, findings, unknown};
 use crate::header::Header;
 use cbf::{Digest, ElementType, Image, Limits, Markers};
-use numpy::PyReadwriteArray1;
+use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use std::ffi::OsString;
 use std::path::PathBuf;
+
+/// A path, or the bytes of a file in any buffer of Python's.
+#[derive(FromPyObject)]
+enum BorrowedSource<'py> {
+    Bytes(PyReadonlyArray1<'py, u8>),
+    Path(PathBuf),
+}
 
 #[derive(FromPyObject)]
 pub enum Source {
@@ -70,6 +77,10 @@ impl Reader {
         Self(self.0.clone().channel(name))
     }
 
+    fn joining_panels(&self) -> Self {
+        Self(self.0.clone().join_panels(true))
+    }
+
     fn with_markers(&self, name: &str) -> Result<Self> {
         let markers = Markers::from_name(name)
             .ok_or_else(|| unknown("kind of markers", name, ["none", "pilatus", "eiger", "xds"]))?;
@@ -86,12 +97,43 @@ impl Reader {
         Ok(Self(self.0.clone().dictionary(&py.detach(|| cbf::Dictionary::open(path))?)))
     }
 
-    fn read<'py>(&self, py: Python<'py>, source: Source) -> Result<ImageForPython<'py>> {
-        let image = py.detach(|| match &source {
-            Source::Bytes(bytes) => self.0.clone().read_bytes(bytes),
-            Source::Path(path) => self.0.clone().read(path),
-        });
+    fn read<'py>(
+        &self,
+        py: Python<'py>,
+        source: BorrowedSource<'_>,
+    ) -> Result<ImageForPython<'py>> {
+        let mut reader = self.0.clone();
+        let image = match &source {
+            BorrowedSource::Bytes(bytes) => {
+                let bytes = bytes.as_slice().map_err(not_contiguous)?;
+                py.detach(|| reader.read_bytes(bytes))
+            }
+            BorrowedSource::Path(path) => py.detach(|| reader.read(path)),
+        };
         image_for_python(py, image?)
+    }
+
+    /// Does the same as `read`, into elements of the type with this name. Returns their shape and
+    /// their header.
+    fn read_into(
+        &self,
+        py: Python<'_>,
+        source: BorrowedSource<'_>,
+        mut out: PyReadwriteArray1<'_, u8>,
+        name: &str,
+    ) -> Result<(Vec<usize>, Header)> {
+        let (mut reader, out) = (self.0.clone(), out.as_slice_mut().map_err(not_contiguous)?);
+        let header = with_element!(name, T => {
+            let pixels: &mut [T] = bytemuck::try_cast_slice_mut(out).map_err(not_contiguous)?;
+            match &source {
+                BorrowedSource::Bytes(bytes) => {
+                    let bytes = bytes.as_slice().map_err(not_contiguous)?;
+                    py.detach(|| reader.read_bytes_into_slice(bytes, pixels))
+                }
+                BorrowedSource::Path(path) => py.detach(|| reader.read_into_slice(path, pixels)),
+            }
+        })?;
+        Ok((header.shape().to_vec(), Header(header)))
     }
 
     /// Does the same as `read`, but decodes into `spare` if that has exactly the right size and

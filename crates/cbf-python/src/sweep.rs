@@ -3,6 +3,8 @@
 use crate::arrays::{ImageForPython, image_for_python, not_contiguous, with_element};
 use crate::call_monitor::CallMonitor;
 use crate::errors::{Finding, Result, findings};
+use crate::extract::Extraction;
+use crate::file_objects::storage_of;
 use crate::header::Header;
 use crate::image;
 use crate::reader::Reader;
@@ -59,6 +61,22 @@ impl Sweep {
         Ok(Self(py.detach(open)?))
     }
 
+    /// Opens the `FileStorage` objects of `cbf_rs._file_objects`.
+    #[staticmethod]
+    fn of_storages(py: Python<'_>, files: Vec<Bound<'_, PyAny>>, reader: &Reader) -> Result<Self> {
+        let storages = files.iter().map(storage_of).collect::<PyResult<Vec<_>>>()?;
+        let sweep = cbf::Sweep::from_storages(storages).reader(reader.0.clone());
+        py.detach(|| sweep.len());
+        Ok(Self(sweep))
+    }
+
+    /// Returns the frames of the run with this index among the [`runs`](Self::runs).
+    fn run(&self, py: Python<'_>, index: usize) -> Option<Self> {
+        let run = self.0.runs().get(index)?.sweep().clone();
+        py.detach(|| run.len());
+        Some(Self(run))
+    }
+
     fn paths(&self) -> Vec<OsString> {
         names(&self.0)
     }
@@ -82,10 +100,9 @@ impl Sweep {
         (0..self.0.len()).map(|index| self.0.number(index)).collect()
     }
 
-    fn select(&self, first: Option<u64>, last: Option<u64>) -> Result<Self> {
-        Ok(Self(
-            self.0.select((first.map_or(Unbounded, Included), last.map_or(Unbounded, Included)))?,
-        ))
+    fn select(&self, py: Python<'_>, first: Option<u64>, last: Option<u64>) -> Result<Self> {
+        let numbers = (first.map_or(Unbounded, Included), last.map_or(Unbounded, Included));
+        Ok(Self(py.detach(|| self.0.select(numbers))?))
     }
 
     fn tidied(&self) -> Self {
@@ -134,12 +151,17 @@ impl Sweep {
         indices: Vec<usize>,
         mut bytes: PyReadwriteArray1<'_, u8>,
         name: &str,
+        extraction: Option<Extraction>,
         monitor: &CallMonitor,
     ) -> Result<Vec<Vec<Finding>>> {
         let bytes = bytes.as_slice_mut().map_err(not_contiguous)?;
         let outcomes = with_element!(name, T => {
             let stack: &mut [T] = bytemuck::try_cast_slice_mut(bytes).map_err(not_contiguous)?;
-            py.detach(|| self.monitored(monitor).read_into(indices, stack))?
+            let extract = extraction.as_ref().map(Extraction::typed::<T>).transpose()?;
+            py.detach(|| match &extract {
+                Some(extract) => self.monitored(monitor).extract_into(indices, extract, stack),
+                None => self.monitored(monitor).read_into(indices, stack),
+            })?
         });
         outcomes.into_iter().map(|header| Ok(findings(header?.warnings()))).collect()
     }

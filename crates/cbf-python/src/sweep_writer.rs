@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Mutex;
+use std::time::Duration;
 
 #[pyclass(frozen, module = "cbf_rs._native")]
 pub struct SweepWriter(Mutex<cbf::SweepWriter>);
@@ -30,8 +31,15 @@ impl SweepWriter {
 #[pymethods]
 impl SweepWriter {
     #[new]
-    fn new(template: PathBuf, writer: &Writer, first_number: u64, threads: usize) -> Result<Self> {
-        let numbered = cbf::SweepWriter::new(template)?.first_number(first_number);
+    fn new(
+        template: PathBuf,
+        writer: &Writer,
+        first_number: u64,
+        threads: usize,
+        delay: Duration,
+    ) -> Result<Self> {
+        let numbered =
+            cbf::SweepWriter::new(template)?.first_number(first_number).flush_within(delay);
         Ok(Self(Mutex::new(numbered.writer(writer.0.clone()).threads(threads))))
     }
 
@@ -44,8 +52,12 @@ impl SweepWriter {
         self.with(py, |writer| Ok(writer.next_number()))
     }
 
-    /// Writes the frames that are waiting, and returns the warnings so far.
-    fn flush(&self, py: Python<'_>) -> Result<Vec<Finding>> {
-        self.with(py, |writer| writer.flush().map(|()| findings(&writer.warnings())))
+    fn flush(&self, py: Python<'_>) -> Result {
+        self.with(py, cbf::SweepWriter::flush)
+    }
+
+    /// Ends the sweep, and returns the warnings so far.
+    fn close(&self, py: Python<'_>) -> Result<Vec<Finding>> {
+        self.with(py, |writer| writer.close().map(|()| findings(&writer.warnings())))
     }
 }

@@ -88,3 +88,9 @@ impl Writer {
 pub fn names_other_format(path: PathBuf) -> bool {
     cbf::FileType::of_path(path).is_some_and(|named| !named.format().is_cif())
 }
+
+/// Returns whether an output's name asks for NXmx.
+#[pyfunction]
+pub fn names_nxmx(path: PathBuf) -> bool {
+    cbf::FileType::of_path(path).is_some_and(|named| named.format() == cbf::Format::Nexus)
+}

@@ -24,7 +24,7 @@ from ._errors import (
     UsageError,
 )
 from ._experiment import Experiment, GoniometerAxis, Scan
-from ._files import read, read_header, validate, write
+from ._files import read, read_frames, read_header, validate, write
 from ._header import Header, Storage
 from ._image import Image, PixelState, Report, Statistics
 from ._jobs import pack, unpack
@@ -67,6 +67,7 @@ __all__ = [
     "open",
     "pack",
     "read",
+    "read_frames",
     "read_header",
     "unpack",
     "validate",

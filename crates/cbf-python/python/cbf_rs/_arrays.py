@@ -32,6 +32,11 @@ def type_name(dtype: DTypeLike) -> str:
     raise UnsupportedError(f"CBF has no element type for {given}; it has {choices}")
 
 
+def is_plain_output(array: Array) -> bool:
+    """Return whether the extension module can write straight into an array."""
+    return bool(array.flags.carray and array.dtype.isnative)
+
+
 def shaped(flat: Array, element_type: str, shape: list[int]) -> Array:
     """Give a flat array its type and shape, without copying it."""
     return flat.view(DTYPES[element_type]).reshape(shape)

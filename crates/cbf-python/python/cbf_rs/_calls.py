@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from . import _native
+from ._arrays import Array
 
 T = TypeVar("T")
 Progress = bool | Callable[[int, int], object]
@@ -33,11 +34,13 @@ def _plain_size(path: str) -> float:
     return status.st_size if stat.S_ISREG(status.st_mode) else math.inf
 
 
-def size_of(source: str | bytes | None) -> float:
+def size_of(source: str | bytes | Array | None) -> float:
     """Return how many bytes there are to read: infinity for a wrapped file or a pipe."""
-    if isinstance(source, bytes):
-        return math.inf if source.startswith(_WRAPPED_CONTENTS) else len(source)
-    return 0 if source is None else _plain_size(source)
+    if source is None:
+        return 0
+    if isinstance(source, str):
+        return _plain_size(source)
+    return math.inf if bytes(source[:3]).startswith(_WRAPPED_CONTENTS) else len(source)
 
 
 def needs_thread(size: float) -> bool:

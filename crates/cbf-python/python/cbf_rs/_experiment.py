@@ -4,7 +4,10 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta, timezone
 from typing import Any, Literal, NamedTuple
 
-from . import _native, _pyfai
+from numpy.typing import ArrayLike
+
+from . import _geometry, _native, _pyfai
+from ._arguments import count, position
 from ._arrays import Region, bounds
 from ._errors import UnsupportedError, UsageError
 from ._native import Panel
@@ -109,7 +112,7 @@ class Experiment:
 
     def advanced(self, frames: int) -> "Experiment":
         """Return the experiment some frames later: the angle, time and frame number advance."""
-        return self._changed(frames_later=frames)
+        return self._changed(frames_later=count("frames", frames))
 
     def with_origin(self, origin: Origin) -> "Experiment":
         """Return the same geometry, counted from the first pixel's corner or centre."""
@@ -124,23 +127,56 @@ class Experiment:
             raise UsageError("the region is empty")
         return self._changed(crop=((left, top), (right - left, bottom - top)))
 
+    def scattering_vector(
+        self, fast: ArrayLike, slow: ArrayLike, panel: ArrayLike = 0
+    ) -> _geometry.Reals:
+        """Return the diffracted wave vector minus the incident one, in 1/angstrom.
+
+        >>> vectors = experiment.scattering_vector([100.5, 200], [50, 60])
+        >>> d = 1 / np.linalg.norm(vectors, axis=-1)
+
+        The indices count the panel's own pixels, and a whole number is a pixel's centre. They may
+        be fractions or arrays. The vectors lie along the last axis of the result.
+        """
+        return _geometry.vectors(to_engine(self, 0, None), fast, slow, panel, None)
+
+    def reciprocal_vector(
+        self, fast: ArrayLike, slow: ArrayLike, angle_deg: ArrayLike, panel: ArrayLike = 0
+    ) -> _geometry.Reals:
+        """Return the ``scattering_vector`` with the goniometer undone.
+
+        The scanned axis is at ``angle_deg``, and the others are at their settings.
+        """
+        angles = _geometry.angles(angle_deg)
+        return _geometry.vectors(to_engine(self, 0, None), fast, slow, panel, angles)
+
+    def goniometer_matrix(self, angle_deg: ArrayLike) -> _geometry.Reals:
+        """Return the rotation from the crystal, with every axis at zero, into the laboratory."""
+        return _geometry.matrices(to_engine(self, 0, None), _geometry.angles(angle_deg))
+
+    def pixel_at(self, direction: ArrayLike) -> tuple[int, float, float] | None:
+        """Return the (panel, fast, slow) that a ray from the sample hits first, or ``None``."""
+        return _geometry.pixel_at(to_engine(self, 0, None), direction)
+
     def to_pyfai(self, panel: int | None = None) -> Any:
         """Return a pyFAI ``AzimuthalIntegrator`` with the same scattering angle at each pixel.
 
         If there are several panels, choose one by its index ``panel``, and integrate the array from
         ``Panel.pixels``. If you have changed the distance, the beam centre or the pixel size of
-        this experiment, the new value is used.
+        this experiment, the new value is used. It has no mask; ``Image.to_pyfai`` adds that.
         """
         panels = self.with_origin("corner").panels
         if not panels or any(it.distance_mm == 0 or not it.source_direction for it in panels):
             reason = self.geometry_error or "it needs a distance, a beam centre and a pixel size"
             raise UnsupportedError(f"the experiment does not place the detector: {reason}")
         if panel is None and (len(panels) > 1 or not panels[0]._is_in_array_order()):
+            choice = f"one of the {len(panels)} panels" if len(panels) > 1 else "the panel"
             raise UsageError(
-                f"the pixels lie in sections: name one of the {len(panels)} panels, as in "
+                f"the pixels lie in sections: name {choice}, as in "
                 "to_pyfai(panel=0), and integrate its pixels(data)"
             )
-        return _pyfai.integrator(panels[panel or 0], self.wavelength_angstrom)
+        chosen = panels[position(panel or 0, len(panels), "panel", "detector")]
+        return _pyfai.integrator(chosen, self.wavelength_angstrom)
 
 
 def _time(parts: tuple[Any, ...] | None) -> datetime | None:

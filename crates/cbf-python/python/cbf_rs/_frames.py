@@ -2,17 +2,20 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from functools import partial
 from typing import Any, TypeVar
 
 from . import _native
+from ._arguments import optional_count, position
 from ._arrays import NativeImage
 from ._calls import Call, needs_thread, reading, size_of
 from ._errors import warn
+from ._file_objects import FileStorage, is_file, storage_of
 from ._header import Header
 from ._image import Image, wrap_image
-from ._options import Digest, Limits, MarkerKind, Path, reader, with_choices
+from ._lists import numeric_order, warn_of_gaps
+from ._options import Digest, Limits, MarkerKind, Path, Source, reader, with_choices
 
 _Self = TypeVar("_Self", bound="Frames")
 
@@ -29,10 +32,10 @@ class _Images(Iterator[Image]):
     def __next__(self) -> Image:
         if self._position == len(self._paths):
             raise StopIteration
-        position, path = self._position, self._paths[self._position]
+        index, path = self._position, self._paths[self._position]
         # Only a frame or its error moves the iterator on. After Ctrl-C, that frame is still next.
         try:
-            image = wrap_image(*self._read(position, path), path)
+            image = wrap_image(*self._read(index, path), path)
         except Exception:
             # If a read is still pending, a signal handler raised this, and the frame may be sound.
             if self._pending is None:
@@ -41,15 +44,15 @@ class _Images(Iterator[Image]):
         self._position += 1
         return image
 
-    def _read(self, position: int, path: str) -> NativeImage:
+    def _read(self, index: int, path: str) -> NativeImage:
         if os.getpid() != self._process:
             # The threads that read ahead stayed in the parent, so this process reads for itself.
             self._pending = None
-            return reading(size_of(path), lambda: self._sweep.read(position))
+            return reading(size_of(path), lambda: self._sweep.read(index))
         if self._pending is None:
             if not needs_thread(size_of(path)):
-                return self._frames.read(position)
-            self._pending = Call(partial(self._frames.read, position))
+                return self._frames.read(index)
+            self._pending = Call(partial(self._frames.read, index))
         # An interrupted wait is taken up again, since a pipe cannot be read twice.
         self._pending.wait()
         call, self._pending = self._pending, None
@@ -67,6 +70,9 @@ class Frames:
     # These are the files of a stack, each once. Older pickles lack them, and their stacks are of
     # one file.
     _files: tuple[str, ...] = ()
+    # These are the files, if they were not all given as paths.
+    _storages: tuple[FileStorage, ...] = ()
+    _joins_panels = False
     _external_root: str | None = None
     _channel: str | None = None
     _markers: MarkerKind | None = None
@@ -76,7 +82,7 @@ class Frames:
 
     def __init__(
         self,
-        source: Path | Iterable[Path],
+        source: Source | Iterable[Source],
         digest: Digest = "verify",
         *,
         strict: bool = False,
@@ -85,17 +91,35 @@ class Frames:
         external_root: Path | None = None,
         channel: str | None = None,
         markers: MarkerKind | None = None,
+        keep_order: bool = False,
+        join_panels: bool = False,
     ) -> None:
         self._options = (digest, strict, threads, limits)
-        self._channel, self._markers = channel, markers
+        self._channel, self._markers, self._joins_panels = channel, markers, join_panels
         if external_root is not None:
             self._external_root = os.path.abspath(external_root)
         if isinstance(source, str | os.PathLike):
             self._take(self._open(os.path.abspath(source)))
             warn(None, self._engine.warnings())
+        elif is_file(source):
+            self._take_list([source], keep_order)
+        elif isinstance(source, Iterable):
+            self._take_list(source, keep_order)
         else:
-            self._take(self._join(_native.Sweep.sort([os.path.abspath(path) for path in source])))
-            warn(None, (f"{path}: missing from the numbering" for path in self._engine.gaps()))
+            raise TypeError(f"a sweep's source is a path, a file or a list, not {source!r:.60}")
+
+    def _take_list(self, given: Iterable[Any], keep_order: bool) -> None:
+        sources = list(given)
+        files = [storage_of(source) for source in sources]
+        names = [file.name for file in files if file.name is not None]
+        if not keep_order and len(names) == len(files):
+            files = [files[index] for index in numeric_order(names, not isinstance(given, Set))]
+        if all(isinstance(source, str | os.PathLike) for source in sources):
+            self._take(self._join([file.local_path for file in files if file.local_path]))
+        else:
+            self._storages = tuple(files)
+            self._take(self._reopen())
+        warn_of_gaps(self._engine.gaps())
 
     def _take(self, engine: _native.Sweep) -> None:
         self._opened, self._is_stack = engine, engine.is_stack()
@@ -109,6 +133,8 @@ class Frames:
 
     def _reader(self) -> _native.Reader:
         plain = reader(*self._options, self._external_root)
+        if self._joins_panels:
+            plain = plain.joining_panels()
         return with_choices(plain, self._channel, self._markers)
 
     def _open(self, path: str) -> _native.Sweep:
@@ -127,6 +153,9 @@ class Frames:
             whole, method, arguments = self._origin
             picked: _native.Sweep = getattr(whole._engine, method)(*arguments)
             return picked
+        if self._storages:
+            files, own = self._storages, self._reader()
+            return reading(math.inf, lambda: _native.Sweep.of_storages(files, own))
         if len(self._files) > 1:
             return self._join(self._files)
         if self._is_stack:
@@ -135,31 +164,34 @@ class Frames:
 
     def __getstate__(self) -> dict[str, Any]:
         kept = ("paths", "_options", "_is_stack", "_files", "_external_root", "_origin")
-        return {name: getattr(self, name) for name in (*kept, "_channel", "_markers")}
+        newer = ("_channel", "_markers", "_storages", "_joins_panels")
+        return {name: getattr(self, name) for name in (*kept, *newer)}
 
     def _with(self: _Self, paths: Iterable[str]) -> _Self:
         """Return a sweep of other files, with the same options."""
         other = type(self).__new__(type(self))
         other._options, other._external_root = self._options, self._external_root
         other._channel, other._markers = self._channel, self._markers
-        other.paths = tuple(paths)
+        other._joins_panels, other.paths = self._joins_panels, tuple(paths)
         return other
 
-    def _of_run(self: _Self, files: Sequence[str]) -> _Self:
-        """Return a sweep of some of the files, with all the frames that each holds."""
+    def _of_run(self: _Self, index: int, files: Sequence[str]) -> _Self:
+        """Return a sweep of one run's files, with all the frames that each holds."""
+        if self._storages:
+            return self._picked("run", index)
         other = self._with(())
         other._take(self._join(files))
         return other
 
     def _picked(self: _Self, method: str, *arguments: int | None) -> _Self:
         other = self._with(())
-        other._origin = (self, method, arguments)
+        other._origin, other._storages = (self, method, arguments), self._storages
         other.paths = tuple(other._engine.paths())
         return other
 
     def select(self: _Self, first: int | None = None, last: int | None = None) -> _Self:
         """Select the frames with these ``numbers``, both included. Outputs keep the numbers."""
-        return self._picked("select", first, last)
+        return self._picked("select", optional_count("first", first), optional_count("last", last))
 
     def whole_files(self: _Self) -> _Self:
         """Count each file as one frame. A job on the result keeps every array of a file."""
@@ -178,21 +210,31 @@ class Frames:
         """Each frame's number: the one in its file's name, or its position in a stack, from 1."""
         return self._engine.numbers()
 
+    def _position(self, index: int) -> int:
+        return position(index, len(self), "frame", "sweep")
+
+    def _size_of(self, path: str) -> float:
+        # A file object may be far away, so reading it can take any time.
+        return math.inf if self._storages else size_of(path)
+
     def read(self, index: int) -> Image:
         """Read the frame at ``index`` with its header."""
-        position, engine = range(len(self))[index], self._engine
-        path = self.paths[position]
-        return wrap_image(*reading(size_of(path), lambda: engine.read(position)), path)
+        own, engine = self._position(index), self._engine
+        path = self.paths[own]
+        return wrap_image(*reading(self._size_of(path), lambda: engine.read(own)), path)
 
     def images(self) -> Iterator[Image]:
         """Iterate over the frames with their headers. They are read ahead in the background."""
+        if self._storages:
+            # A thread that reads a file object in the background could outlive the interpreter.
+            return map(self.read, range(len(self)))
         return _Images(self._engine, self.paths)
 
     def header(self, index: int) -> Header:
         """Read the header of the frame at ``index``, without decoding any pixels."""
-        position, engine = range(len(self))[index], self._engine
-        path = self.paths[position]
-        found = reading(size_of(path), lambda: engine.header(position))
+        own, engine = self._position(index), self._engine
+        path = self.paths[own]
+        found = reading(self._size_of(path), lambda: engine.header(own))
         warn(path, found.warnings())
         return Header._of(found)
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from . import _display, _native
+from ._arguments import count
 from ._arrays import DTYPES
 from ._edits import as_text, as_tree, edits
 from ._errors import Finding, UsageError, warn
@@ -192,7 +193,7 @@ class Header(MutableMapping[str, Any]):
 
     def advanced(self, frames: int) -> "Header":
         """Return the header some frames later: the angles, time and frame number advance."""
-        return Header._of(self._engine.advanced(frames))
+        return Header._of(self._engine.advanced(count("frames", frames)))
 
     @property
     def detector_header(self) -> str:

@@ -1,10 +1,12 @@
 """An image, its statistics, and a validation report."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -22,10 +24,14 @@ from ._arrays import (
     unmasked_view,
 )
 from ._calls import reading
-from ._errors import Finding, RawFinding, warn
+from ._errors import Finding, RawFinding, UsageError, warn
 from ._experiment import Experiment
+from ._extraction import ExtractionOptions, extraction
 from ._header import Header
 from ._options import Picture
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 T = TypeVar("T")
 # A notebook's picture has at most this many dots along a side.
@@ -71,6 +77,46 @@ class Image:
     header: Header
 
     @property
+    def shape(self) -> tuple[int, ...]:
+        """The length of each axis, slowest first."""
+        return self.data.shape
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """The type of the pixels."""
+        return self.data.dtype
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        pixels = np.asarray(self.data, dtype)
+        if copy is False and pixels.dtype != self.dtype:
+            raise UsageError(f"the pixels are {self.dtype}, so they must be copied")
+        return pixels.copy() if copy else pixels
+
+    def to_array(
+        self, dtype: DTypeLike | None = None, *, fill: complex, **options: Unpack[ExtractionOptions]
+    ) -> Array:
+        """Return a copy for arithmetic, with ``fill`` in each pixel that is not valid.
+
+        >>> small = image.to_array("f4", fill=np.nan, bins=4, binning="mean")
+
+        A real type takes the nearest value of each count, and an integer type must hold it exactly.
+        ``panel`` takes the pixels of one of ``experiment.panels``, and ``region`` a part of those,
+        such as ``np.s_[10:20, 30:40]``.
+
+        ``bins`` is the side of a bin, or its rows and columns. With ``binning="sum"``, a bin gets
+        ``fill`` unless all its pixels are valid and within the frame. With ``"mean"`` and ``"max"``
+        it needs only one valid pixel.
+        """
+        own_type = np.dtype(self.dtype if dtype is None else dtype).newbyteorder("=")
+        wanted = extraction(self.shape, own_type, fill, **options)
+        if wanted is None:
+            raise TypeError("fill must be a number; for the stored values, use image.data")
+        out = np.empty(wanted.shape_for(self.shape), own_type)
+        if out.size:
+            self._compute(_native.extract, self._marked(), wanted, out.reshape(-1).view(np.uint8))
+        return out
+
+    @property
     def experiment(self) -> Experiment:
         """The header's values in fixed units."""
         return self.header.experiment
@@ -82,7 +128,7 @@ class Image:
             states[np.ma.getmaskarray(self.data) & (states == PixelState.VALID)] = PixelState.BAD
         return states
 
-    def masked(self) -> "np.ma.MaskedArray[Any, Any]":
+    def masked(self) -> np.ma.MaskedArray[Any, Any]:
         """Return the pixels as a masked array, in which only the valid ones are unmasked."""
         return np.ma.MaskedArray(self.data, self.mask() != PixelState.VALID)
 
@@ -92,14 +138,48 @@ class Image:
 
     def resolution_map(self) -> NDArray[np.float64]:
         """Return the resolution in angstroms at each pixel, or NaN where no panel has it."""
-        return self._compute(_native.resolution_map, self._values()).reshape(self.data.shape)
+        return self._map("resolution")
 
-    def crop(self, region: Region) -> "Image":
+    def two_theta_map(self) -> NDArray[np.float64]:
+        """Return the scattering angle in degrees at each pixel, or NaN where no panel has it."""
+        return self._map("two_theta")
+
+    def azimuth_map(self) -> NDArray[np.float64]:
+        """Return each pixel's angle around the beam in degrees: from +X, right-handed about it."""
+        return self._map("azimuth")
+
+    def solid_angle_map(self) -> NDArray[np.float64]:
+        """Return the solid angle in steradians that each pixel covers, seen from the sample."""
+        return self._map("solid_angle")
+
+    def _map(self, quantity: str) -> NDArray[np.float64]:
+        return self._compute(_native.pixel_map, self._values(), quantity).reshape(self.shape)
+
+    def to_pyfai(self, panel: int | None = None) -> Any:
+        """Return the experiment's ``to_pyfai``, with this image's unmeasured pixels as its mask.
+
+        Those are the gaps, and the bad, undefined and underloaded pixels. Overloads are not masked,
+        since they differ from frame to frame.
+        """
+        experiment = self.experiment
+        integrator = experiment.to_pyfai(panel)
+        states = self.mask()
+        unmeasured = (states != PixelState.VALID) & (states != PixelState.OVERLOADED)
+        own = experiment.panels[panel or 0] if experiment.panels else None
+        storage = self.header.storage
+        stored_id = storage and storage.array_id
+        arrays = {(it.array_id or "").lower() for it in experiment.panels}
+        if own and len(arrays) > 1 and (own.array_id or "").lower() != (stored_id or "").lower():
+            raise UsageError(f"that panel lies in the array {own.array_id}, not in {stored_id}")
+        integrator.detector.mask = (own.pixels(unmeasured) if own else unmeasured).astype(np.int8)
+        return integrator
+
+    def crop(self, region: Region) -> Image:
         """Cut out a region such as ``np.s_[10:20, 30:40]``, and adjust the geometry to it."""
         rectangle = bounds(region, self.data.shape)
         return self._derived(*self._compute(_native.crop, self._marked(), rectangle))
 
-    def astype(self, dtype: DTypeLike, *, clamp: bool = False) -> "Image":
+    def astype(self, dtype: DTypeLike, *, clamp: bool = False) -> Image:
         """Convert the image to another type, with that type's markers for gaps and bad pixels.
 
         It is an error if a count would change, unless ``clamp`` asks for the nearest value.
@@ -123,7 +203,7 @@ class Image:
 
     def _derived(
         self, flat: Array, element_type: str, shape: list[int], engine: _native.Header
-    ) -> "Image":
+    ) -> Image:
         """Wrap an image that was derived from this one, and issue only its new warnings."""
         warn(None, engine.warnings()[len(self.header.warnings) :])
         return _assembled(flat, element_type, shape, engine)
@@ -172,5 +252,5 @@ class Report:
     findings: list[Finding]
 
     @classmethod
-    def _of(cls, complies: bool, findings: list[RawFinding]) -> "Report":
+    def _of(cls, complies: bool, findings: list[RawFinding]) -> Report:
         return cls(complies, [Finding(*fields) for fields in findings])

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import BinaryIO, Literal
 
 from . import _native
+from ._arguments import count, optional_count
+from ._file_objects import BYTES, as_bytes
 
 Path = str | os.PathLike[str]
 Source = Path | bytes | bytearray | memoryview | BinaryIO
@@ -51,7 +53,12 @@ def reader(
     limits: Limits | None,
     external_root: Path | None = None,
 ) -> _native.Reader:
-    plain = _native.Reader(digest, strict, threads, limits or None)
+    if limits:
+        for name in ("array_bytes", "unwrapped_bytes", "header_bytes", "nesting"):
+            if not hasattr(limits, name):
+                raise TypeError(f"limits must be a cbf_rs.Limits, not {limits!r:.60}")
+            optional_count(name, getattr(limits, name))
+    plain = _native.Reader(digest, strict, count("threads", threads), limits or None)
     if external_root is None:
         return plain
     return plain.with_external_root(os.path.abspath(external_root))
@@ -78,15 +85,18 @@ def resolve(source: Source) -> str | bytes:
     """Return a source's path, or else its whole content."""
     if isinstance(source, str | os.PathLike):
         return os.fsdecode(source)
-    content = source if isinstance(source, bytes | bytearray | memoryview) else source.read()
-    if not isinstance(content, bytes | bytearray | memoryview):
-        raise TypeError("a file object must be opened in binary mode")
-    return bytes(content)
+    if isinstance(source, BYTES):
+        return bytes(source)
+    if not hasattr(source, "read"):
+        raise TypeError(f"a source is a path, bytes or a binary file object, not {source!r:.60}")
+    return as_bytes(source.read())
 
 
 def write_to_file_object(target: Target, content: bytes) -> None:
     """Write the content to a file object. A path has been written to already."""
     if not isinstance(target, str | os.PathLike):
+        if not hasattr(target, "write"):
+            raise TypeError(f"a target is a path or a binary file object, not {target!r:.60}")
         rest = memoryview(content)
         while rest:
             rest = rest[target.write(rest) or len(rest) :]

@@ -1,22 +1,29 @@
 """Present a data set as one read-only array, whose first axis is the frame."""
 
+from __future__ import annotations
+
+import math
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ._arrays import DTYPES, Array, type_name
+from ._arrays import DTYPES, Array, is_plain_output, type_name
 from ._calls import Progress, monitored
-from ._errors import UsageError, warn
+from ._errors import NoArrayError, UsageError, warn
+from ._extraction import ExtractionOptions, extraction
 from ._frames import Frames
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 # This many frames are in memory at once while a region is cut from each.
 _BLOCK = 32
 
 
 class Stack(Frames):
-    """The base class of ``Sweep`` that gives it the array interface for NumPy and Dask."""
+    """The base class of ``Sweep`` that gives it the array interface for NumPy, Dask and xarray."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -34,6 +41,16 @@ class Stack(Frames):
         return DTYPES[self._engine.info()[1]]
 
     @property
+    def size(self) -> int:
+        """The number of pixels in all the frames."""
+        return math.prod(self.shape)
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that all the frames would take as one array."""
+        return self.size * self.dtype.itemsize
+
+    @property
     def chunks(self) -> tuple[int, ...]:
         """The shape of one frame, the least that can be read. Dask aligns its chunks with it."""
         return (1, *self.shape[1:])
@@ -42,32 +59,58 @@ class Stack(Frames):
         return map(lambda image: image.data, self.images())
 
     def read_into(
-        self, out: Array, indices: Iterable[int] | None = None, *, progress: Progress = False
+        self,
+        out: Array,
+        indices: Iterable[int] | None = None,
+        *,
+        fill: complex | None = None,
+        progress: Progress = False,
+        **options: Unpack[ExtractionOptions],
     ) -> Array:
-        """Fill a C-contiguous array with these frames, or with all, converting them exactly."""
-        everything = range(len(self))
-        chosen = list(everything) if indices is None else [everything[index] for index in indices]
-        if (
-            out.shape != (len(chosen), *self.shape[1:])
-            or not out.flags.carray
-            or not out.dtype.isnative
-        ):
-            raise UsageError("the array must be writable, C-contiguous, and shaped as the frames")
+        """Fill a C-contiguous array with these frames, or with all, as ``to_array`` does."""
+        chosen = list(range(len(self)) if indices is None else map(self._position, indices))
+        if not isinstance(out, np.ndarray):
+            raise TypeError(f"the frames are read into a NumPy array, not into {out!r:.60}")
+        frame = self.shape[1:]
+        wanted = extraction(frame, out.dtype, fill, **options)
+        shape = (len(chosen), *(wanted.shape_for(frame) if wanted else frame))
+        if out.shape != shape or not is_plain_output(out):
+            raise UsageError(
+                f"the array must be writable, C-contiguous, and shaped as the frames: {shape}"
+            )
         if out.dtype == bool and self.dtype != bool:
             raise UsageError(f"{self.dtype} cannot be read as bool")
         if out.size:
             engine, flat, name = self._engine, out.reshape(-1).view(np.uint8), type_name(out.dtype)
             found = monitored(
-                lambda monitor: engine.read_into(chosen, flat, name, monitor), progress, len(chosen)
+                lambda monitor: engine.read_into(chosen, flat, name, wanted, monitor),
+                progress,
+                len(chosen),
             )
             for index, findings in zip(chosen, found, strict=True):
                 warn(self.paths[index], findings)
         return out
 
-    def to_array(self, dtype: DTypeLike | None = None, *, progress: Progress = False) -> Array:
-        """Read all the frames into a new array, of their own type or converted exactly."""
-        out = np.empty(self.shape, self.dtype if dtype is None else dtype)
-        return self.read_into(out, progress=progress)
+    def to_array(
+        self,
+        dtype: DTypeLike | None = None,
+        *,
+        fill: complex | None = None,
+        progress: Progress = False,
+        **options: Unpack[ExtractionOptions],
+    ) -> Array:
+        """Read all the frames into a new array.
+
+        >>> stack = sweep.to_array("f4", fill=np.nan)
+
+        With ``fill``, they are ready for arithmetic: the detector mask is applied, and each pixel
+        that is not valid has that value. The other options are then those of ``Image.to_array``.
+        Without it, they have their stored values, converted exactly.
+        """
+        own_type, frame = self.dtype if dtype is None else dtype, self.shape[1:]
+        wanted = extraction(frame, own_type, fill, **options)
+        out = np.empty((len(self), *(wanted.shape_for(frame) if wanted else frame)), own_type)
+        return self.read_into(out, fill=fill, progress=progress, **options)
 
     def _stack(self, chosen: Array) -> Array:
         return self.read_into(np.empty((len(chosen), *self.shape[1:]), self.dtype), chosen.tolist())
@@ -77,13 +120,33 @@ class Stack(Frames):
             raise UsageError("a sweep is on disk, so it must be read into a new array")
         return np.asarray(self[:], dtype)
 
+    # xarray reads an array at once unless it has these two methods. They do what NumPy would do
+    # without them, so a function that needs only the shape reads nothing.
+    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        if not all(issubclass(kind, Stack | np.ndarray) for kind in types):
+            return NotImplemented
+        return np.empty(0).__array_function__(function, (np.ndarray,), arguments, options)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if any(isinstance(out, Stack) for out in options.get("out", ())):
+            raise UsageError("a sweep cannot be written to")
+        arrays = [it[:] if isinstance(it, Stack) else it for it in inputs]
+        options = {key: it[:] if isinstance(it, Stack) else it for key, it in options.items()}
+        return getattr(ufunc, method)(*arrays, **options)
+
     def __getitem__(self, key: Any) -> Any:
         parts = key if isinstance(key, tuple) else (key,)
         first, rest = parts[0] if parts else Ellipsis, parts[1:]
         if isinstance(first, slice) and all(isinstance(part, slice | int) for part in rest):
             return self._region(np.arange(len(self))[first], rest)
-        if isinstance(first, int | np.integer) and not isinstance(first, bool) and not rest:
-            return self.read(int(first)).data
+        if isinstance(first, int | np.integer) and not isinstance(first, bool):
+            if not rest:
+                return self.read(int(first)).data
+            self._position(int(first))
+        if isinstance(first, str):
+            raise NoArrayError(
+                f"a sweep is indexed by numbers; for a header's {first!r}, use table() or header()"
+            )
         return self._gather(key)
 
     def _region(self, chosen: Array, region: tuple[slice | int, ...]) -> Array:

@@ -10,10 +10,11 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _jobs, _native
+from ._arguments import optional_count
 from ._calls import Progress, monitored, reading
 from ._conversion import MergeOptions, Output, OutputOptions, conversion, output
 from ._edits import as_text
-from ._errors import Error, warn
+from ._errors import Error, UsageError, warn
 from ._experiment import Origin
 from ._image import Image, Report, Statistics, wrap_image
 from ._options import Path, with_dictionary
@@ -43,9 +44,13 @@ class Sweep(Stack):
     >>> sweep = cbf_rs.Sweep("data/run_####.cbf")
     >>> corner = sweep[10:20, :100, :100]  # This reads ten files.
 
-    The source is a folder, a name template, a file of many frames, or a list of paths. The frames
-    are in numeric order. Files that each hold many frames form one data set, whose frames are
-    numbered from 1. The options are those of ``read``.
+    The source is a folder, a name template, a file of many frames, or a list of files. A list is
+    put in numeric order, unless ``keep_order`` is set. Files that each hold many frames form one
+    data set, whose frames are numbered from 1. With ``join_panels``, the arrays of a CBF that are
+    panels of one frame are read as that frame. The other options are those of ``read``.
+
+    A file may also be bytes or a binary file object, such as one of fsspec. Only the bytes that are
+    needed are read. A master finds its data files in the list, or else through fsspec.
 
     An HDF5 file is a sweep too, and ``"scan.h5::/entry/saxs"`` chooses among its stacks.
     Its frames have their stored values, and an
@@ -75,6 +80,8 @@ class Sweep(Stack):
 
         Each key is a name that ``Sweep`` opens. A shape is empty if it is not known yet.
         """
+        if self._storages:
+            raise UsageError("other stacks are opened by their names, so the file needs a path")
         own, path = self._reader(), self.paths[0]
         stacks = reading(math.inf, lambda: own.other_stacks(path))
         return {name: tuple(shape) for name, shape in stacks}
@@ -82,8 +89,8 @@ class Sweep(Stack):
     def runs(self) -> list[Run]:
         """Return the runs among the files. XDS's files and unnumbered ones belong to none."""
         return [
-            Run(template, numbers, gaps, angles, self._of_run(paths))
-            for template, numbers, gaps, angles, paths in self._engine.runs()
+            Run(template, numbers, gaps, angles, self._of_run(index, paths))
+            for index, (template, numbers, gaps, angles, paths) in enumerate(self._engine.runs())
         ]
 
     def changes(self) -> list[str]:
@@ -156,7 +163,7 @@ class Sweep(Stack):
         Return the number of files. The other options are those of ``convert``.
         """
         destination = output(target, every is not None, no_clobber)
-        merge_options = MergeOptions(how, every, allow_mixture)
+        merge_options = MergeOptions(how, optional_count("every", every), allow_mixture)
         engine, prepared = self._engine, self._conversion(destination, False, options)
         return _jobs.run(
             lambda it: _native.merge_to(engine, merge_options, prepared, destination, it), progress
