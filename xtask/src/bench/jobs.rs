@@ -3,7 +3,7 @@
 use super::inputs::{Inputs, SWEEP_FRAMES, SampleFrame};
 use super::report::Row;
 use super::timer::{Timer, Written, best};
-use super::{clients, commands, eiger};
+use super::{clients, collecting, commands, eiger};
 use crate::peers::Method;
 use crate::shell::output;
 use anyhow::Result;
@@ -14,9 +14,10 @@ use std::process::Command;
 
 type Group = fn(&Inputs, &Timer) -> Result<Vec<Row>>;
 
-pub const GROUPS: [(&str, Group); 9] = [
+pub const GROUPS: [(&str, Group); 10] = [
     ("frame", frame),
     ("sweep", sweep),
+    ("collecting", collecting::rows),
     ("wrappers", commands::wrappers),
     ("jobs", commands::jobs),
     ("eiger", eiger::rows),

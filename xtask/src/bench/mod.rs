@@ -2,6 +2,7 @@
 
 mod chart;
 mod clients;
+mod collecting;
 mod commands;
 mod eiger;
 mod inputs;
@@ -25,8 +26,8 @@ pub struct Bench {
     /// Draw the headline ratios in this SVG file
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
-    /// Run only the groups whose names contain this: frame, sweep, wrappers, jobs, eiger, codecs,
-    /// text, fronts or clients
+    /// Run only the groups whose names contain this: frame, sweep, collecting, wrappers, jobs, eiger,
+    /// codecs, text, fronts or clients
     #[arg(long, default_value = "")]
     only: String,
     /// How often to measure everything; the best time counts
