@@ -60,6 +60,23 @@ def test_a_master_finds_its_data_files_through_fsspec(root, tmp_path):
             np.testing.assert_array_equal(found, expected)
 
 
+def test_one_frame_is_read_through_fsspec(frame):
+    unopened = fsspec.open(frame)
+    assert cbf_rs.read(unopened) == cbf_rs.read(frame)
+    assert cbf_rs.read_header(unopened) == cbf_rs.read_header(frame)
+
+
+def test_frames_without_names_are_converted_under_plain_ones(run, tmp_path):
+    assert cbf_rs.Sweep(contents(run)[:2]).convert(f"{tmp_path}/out/") == 2
+    assert sorted(os.listdir(tmp_path / "out")) == ["unnamed_1.cbf", "unnamed_2.cbf"]
+
+
+def test_a_warning_about_another_frame_has_no_place_of_its_own(frame):
+    with pytest.warns(cbf_rs.FileWarning) as caught:
+        cbf_rs.Sweep(frame.read_bytes() * 2).merge()
+    assert all(str(warning.message).startswith("unnamed_1: ") for warning in caught)
+
+
 def test_only_the_bytes_that_are_needed_are_read(run, tmp_path):
     file = Counting(contents(run)[0])
     assert cbf_rs.read_header(file) == run.header(0)

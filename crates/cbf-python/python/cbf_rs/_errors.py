@@ -110,8 +110,8 @@ class Finding(NamedTuple):
     message: str
 
     def __str__(self) -> str:
-        has_no_place = self.kind in ("experiment", "output", "processing")
-        if self.line is None and self.offset == 0 and has_no_place:
+        # A finding with no place of its own is at the start of the file.
+        if self.line is None and self.offset == 0:
             return self.message
         place = f"byte {self.offset}" if self.line is None else f"line {self.line}"
         return f"{place}: {self.message}"

@@ -15,10 +15,10 @@ _FIRST_LINE = b"###CBF"
 
 def is_file(source: object) -> bool:
     """Return whether this is one file's content, as opposed to a path or a list."""
-    return isinstance(source, BYTES) or hasattr(source, "read") or _is_unopened(source)
+    return isinstance(source, BYTES) or hasattr(source, "read") or is_unopened(source)
 
 
-def _is_unopened(source: object) -> bool:
+def is_unopened(source: object) -> bool:
     """Return whether this is what ``fsspec.open`` gives before it is entered."""
     return all(hasattr(source, name) for name in ("fs", "path", "open")) and not hasattr(
         source, "read"
@@ -173,7 +173,7 @@ def _local_path_of(file: Any) -> str | None:
 
 def storage_of(source: Any, start: int = 0) -> FileStorage:
     """Wrap a path, bytes, or a file object whose content begins at ``start``."""
-    if _is_unopened(source):
+    if is_unopened(source):
         if getattr(source, "compression", None):
             return storage_of(source.open())
         return _RemoteFile(source.fs, source.path)

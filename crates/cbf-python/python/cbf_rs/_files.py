@@ -25,7 +25,15 @@ from ._calls import reading, size_of, writing
 from ._conversion import warn_of_type
 from ._errors import UsageError, warn
 from ._experiment import Experiment, Origin
-from ._file_objects import BYTES, can_seek, read_one_file, reading_function, storage_of
+from ._file_objects import (
+    BYTES,
+    FileStorage,
+    can_seek,
+    is_unopened,
+    read_one_file,
+    reading_function,
+    storage_of,
+)
 from ._header import Header, HeaderLike, for_writing
 from ._image import Image, Report, wrap_image
 from ._options import (
@@ -153,8 +161,7 @@ def read_frames(
     )
 
 
-def _header_in(file: Any, engine: _native.Reader) -> _native.Header:
-    storage = storage_of(file, file.tell())
+def _header_in(storage: FileStorage, engine: _native.Reader) -> _native.Header:
     return reading(math.inf, lambda: _native.Sweep.of_storages([storage], engine).header(0))
 
 
@@ -171,8 +178,10 @@ def read_header(
     Of a file object that can seek, only the needed bytes are read, and it stays where it is.
     """
     own = with_choices(reader("skip", strict, 1, limits), channel, markers)
-    if path_of(source) is None and hasattr(source, "read") and can_seek(source):
-        engine = _header_in(source, own)
+    if is_unopened(source):
+        engine = _header_in(storage_of(source), own)
+    elif path_of(source) is None and hasattr(source, "read") and can_seek(source):
+        engine = _header_in(storage_of(source, cast(Any, source).tell()), own)
     else:
         resolved = resolve(source)
         engine = reading(size_of(resolved), lambda: own.read_header(resolved))

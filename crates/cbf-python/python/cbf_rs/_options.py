@@ -3,11 +3,11 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import BinaryIO, Literal
+from typing import Any, BinaryIO, Literal, cast
 
 from . import _native
 from ._arguments import count, optional_count
-from ._file_objects import BYTES, as_bytes
+from ._file_objects import BYTES, as_bytes, is_unopened
 
 Path = str | os.PathLike[str]
 Source = Path | bytes | bytearray | memoryview | BinaryIO
@@ -87,6 +87,9 @@ def resolve(source: Source) -> str | bytes:
         return os.fsdecode(source)
     if isinstance(source, BYTES):
         return bytes(source)
+    if is_unopened(source):
+        with cast(Any, source) as file:
+            return as_bytes(file.read())
     if not hasattr(source, "read"):
         raise TypeError(f"a source is a path, bytes or a binary file object, not {source!r:.60}")
     return as_bytes(source.read())

@@ -124,7 +124,7 @@ fn a_bad_frame_is_all_fill_and_leaves_the_others() {
     let outcomes = sweep.extract_into(0..3, &extract, &mut stack).unwrap();
     assert_eq!(outcomes.iter().map(Result::is_ok).collect::<Vec<_>>(), [true, false, true]);
     assert_eq!(stack, [3, 9, 9, 9, 3, 9]);
-    assert!(sweep.extract(0..3, &extract).unwrap_err().to_string().starts_with("<file 2>"));
+    assert!(sweep.extract(0..3, &extract).unwrap_err().to_string().starts_with("unnamed_2"));
     assert_eq!(refusal(sweep.extract_into(0..2, &extract, &mut stack)), ErrorKind::Usage);
 }
 

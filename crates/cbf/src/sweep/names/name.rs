@@ -144,7 +144,7 @@ impl Namer {
         }
         let name = match storage.name() {
             Some(name) => self.name(name.to_owned()),
-            None => self.name(format!("<file {}>", position + 1).into()),
+            None => self.name(format!("unnamed_{}", position + 1).into()),
         };
         let storage = Arc::new(GivenStorage { storage, name: name.path(), siblings: all.clone() });
         Name::Given(Arc::new(GivenName { name, storage }))

@@ -157,7 +157,7 @@ fn a_storage_that_fails_or_miscounts_gives_an_error() {
         }
     }
     let error_of = |read| Sweep::from_storages([Faulty(read)]).read(0).unwrap_err();
-    assert_says(error_of(|| Err(io::Error::other("no route"))), &["<file 1>", "no route"]);
+    assert_says(error_of(|| Err(io::Error::other("no route"))), &["unnamed_1", "no route"]);
     assert_says(error_of(|| Ok(usize::MAX)), &["more than was asked for"]);
     assert_eq!(error_of(|| Ok(0)).kind(), ErrorKind::Incomplete);
 }
