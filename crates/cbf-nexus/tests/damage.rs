@@ -76,6 +76,7 @@ fn every_prefix_and_seeded_changes() {
         PANICS.fetch_add(1, Relaxed);
         usual_hook(panic)
     }));
+    let copy = tempfile::tempfile().unwrap();
     let at_first = peak_mib();
     for (name, master) in FILES {
         let (path, master) = (folder.path().join(name), folder.path().join(master));
@@ -92,6 +93,9 @@ fn every_prefix_and_seeded_changes() {
         for seed in 0..changes {
             overwrite(&file, &changed(&sound, &mut fastrand::Rng::with_seed(seed)));
             frames(&master);
+            // A file that has no path is searched for its arrays first.
+            let source = Box::new(std::fs::File::open(&path).unwrap());
+            cbf_nexus::copy_structure(source, sound.len() as u64, u64::MAX, &copy).unwrap();
             assert_eq!(PANICS.load(Relaxed), 0, "{name} with the seed {seed}");
             let growth = peak_mib().zip(at_first).map_or(0, |(now, then)| now - then);
             assert!(growth < 100, "{name} with the seed {seed} took {growth} MiB");

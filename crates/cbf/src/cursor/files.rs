@@ -100,7 +100,18 @@ impl Cursor {
         Ok(text)
     }
 
+    /// Fails if a tag would have to be mended. A caller that takes no warnings would not learn of it.
+    fn check_names(&self) -> Result {
+        self.document.check_room_for_copy()?;
+        let mut text = self.document.cif().clone();
+        for block in text.blocks_mut() {
+            block.settle(|tag| self.aliases.root_of(tag))?;
+        }
+        Ok(())
+    }
+
     pub fn write(&self, output: impl Write, form: u32, flags: u32, encodings: u32) -> Result {
+        self.check_names()?;
         self.write_with_warnings(output, [form, flags, encodings], &mut drop)
     }
 
@@ -121,6 +132,7 @@ impl Cursor {
     }
 
     pub fn write_path(&self, path: &Path, form: u32, flags: u32, encodings: u32) -> Result {
+        self.check_names()?;
         self.write_path_with_warnings(path, [form, flags, encodings], &mut drop)
     }
 
