@@ -53,12 +53,15 @@ pub(super) const PNG_WRITER: WriterSpec = WriterSpec {
     stack: None,
 };
 
+/// Prepares a file that grows frame by frame.
+type BeginLive = fn(&Path) -> Box<dyn LiveStack>;
+
 pub(crate) struct StackSpec {
     /// Does all the work on a frame that can be done on any thread.
     pub(crate) encode: fn(Image, &OutputSettings) -> Result<EncodedFrame>,
     pub(crate) begin: BeginStack,
     /// Starts a file that can be read while its frames arrive, if the format has such.
-    pub(crate) begin_live: Option<fn(&Path) -> Box<dyn LiveStack>>,
+    pub(crate) begin_live: Option<BeginLive>,
 }
 
 /// Writes the frames of a stack in place, without knowing how many there will be.
