@@ -11,6 +11,7 @@ use crate::{ErrorKind, Result};
 use std::collections::HashMap;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::ops::Range;
+use std::panic::AssertUnwindSafe;
 use std::sync::{Mutex, PoisonError};
 
 const PAGE_BYTES: u64 = 4 << 10;
@@ -111,5 +112,5 @@ pub fn copy_structure(
             copy.write_all(&piece)?;
         }
     }
-    Ok(Remainder { source, holes })
+    Ok(Remainder { source: AssertUnwindSafe(source), holes })
 }

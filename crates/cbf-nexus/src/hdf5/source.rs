@@ -1,6 +1,7 @@
 //! The bytes of a file, wherever they are.
 
 use std::io;
+use std::panic::AssertUnwindSafe;
 
 /// Bytes that can be read at any offset, by several threads at once.
 pub trait Source: Send + Sync {
@@ -20,7 +21,8 @@ impl Source for std::fs::File {
 
 /// The parts of a file that its temporary copy lacks, and where to get them.
 pub struct Remainder {
-    pub(super) source: Box<dyn Source>,
+    /// It is only read, so a panic leaves nothing half changed, and a `Plane` stays unwind safe.
+    pub(super) source: AssertUnwindSafe<Box<dyn Source>>,
     /// The ranges that were not copied, in order and apart from one another.
     pub(super) holes: Vec<std::ops::Range<u64>>,
 }

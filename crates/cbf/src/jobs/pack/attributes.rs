@@ -58,9 +58,14 @@ impl Entry {
     }
 }
 
-#[cfg(not(windows))]
+#[cfg(unix)]
 fn symlink(text: &Path, link: &Path, _like: &Metadata) -> io::Result<()> {
     std::os::unix::fs::symlink(text, link)
+}
+
+#[cfg(not(any(unix, windows)))]
+fn symlink(_text: &Path, _link: &Path, _like: &Metadata) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
 }
 
 #[cfg(windows)]
