@@ -13,13 +13,13 @@ const FRAMES: usize = 64;
 const PAUSE: Duration = Duration::from_millis(10);
 const POLLING: Duration = Duration::from_millis(2);
 /// The reader gives up after this time, which happens only if the writer has failed.
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 /// Returns the time at which each frame was first seen.
 fn arrivals(name: &Path) -> Result<Vec<Instant>> {
     let (start, mut seen) = (Instant::now(), Vec::new());
     while seen.len() < FRAMES {
-        ensure!(start.elapsed() < PATIENCE, "only {} frames have arrived", seen.len());
+        ensure!(start.elapsed() < TIMEOUT, "only {} frames have arrived", seen.len());
         if let Ok(sweep) = Sweep::open(name)
             && sweep.len() > seen.len()
             && sweep.header(sweep.len() - 1).is_ok()

@@ -18,7 +18,7 @@ pub(super) struct TimedOutput {
 pub(super) struct State {
     pub(super) output: Output,
     /// How long a frame may wait before its writing begins.
-    pub(super) patience: Duration,
+    pub(super) longest_wait: Duration,
     /// When the oldest waiting frame was pushed.
     waiting_since: Option<Instant>,
     /// The first error of the thread, which the caller's next call returns.
@@ -30,7 +30,7 @@ pub(super) struct State {
 impl State {
     /// Returns how much longer the frames may wait, or `None` if there are none.
     fn time_left(&self) -> Option<Duration> {
-        self.waiting_since.map(|since| self.patience.saturating_sub(since.elapsed()))
+        self.waiting_since.map(|since| self.longest_wait.saturating_sub(since.elapsed()))
     }
 
     fn write_waiting(&mut self) {
@@ -47,10 +47,10 @@ impl State {
 }
 
 impl TimedOutput {
-    pub(super) fn new(output: Output, patience: Duration) -> Arc<Self> {
+    pub(super) fn new(output: Output, longest_wait: Duration) -> Arc<Self> {
         let state = State {
             output,
-            patience,
+            longest_wait,
             waiting_since: None,
             failure: None,
             thread: None,

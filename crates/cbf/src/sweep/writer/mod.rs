@@ -110,7 +110,7 @@ impl SweepWriter {
     /// writes each frame.
     #[must_use]
     pub fn flush_within(self, delay: Duration) -> Self {
-        self.with(|state| state.patience = delay / SHARE_OF_DELAY)
+        self.with(|state| state.longest_wait = delay / SHARE_OF_DELAY)
     }
 
     /// Sets the number of the next frame.
@@ -224,5 +224,24 @@ impl Drop for SweepWriter {
 impl std::fmt::Debug for SweepWriter {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.debug_tuple("SweepWriter").field(&self.path(self.next_number)).finish()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_forked_process_writes_neither_new_frames_nor_its_parents() {
+        let folder = tempfile::tempdir().unwrap();
+        let writer = SweepWriter::new(folder.path().join("#.cbf")).unwrap().threads(2);
+        // This fork is only pretended, so the parent's thread must be kept from writing.
+        let mut writer = writer.flush_within(Duration::MAX);
+        let frame = View::new(&[1], &[1, 1]).unwrap();
+        writer.push(frame).unwrap();
+        writer.process = Process::other();
+        assert!(writer.push(frame).unwrap_err().message().contains("forked"));
+        drop(writer);
+        assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 0);
     }
 }
