@@ -4,7 +4,7 @@
 //! have the same bits. The caller provides the memory for decoded elements.
 //!
 //! ```
-//! use cbf_compress::{Codec, Compression, ParseCompressionError};
+//! use cbf_compress::{Codec, Compression};
 //!
 //! let codec = Codec::new(Compression::ByteOffset);
 //! let mut bytes = Vec::new();

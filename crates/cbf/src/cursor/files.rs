@@ -54,6 +54,9 @@ impl Aliases {
     }
 }
 
+/// Takes each warning about what is being written.
+type Warn<'a> = &'a mut dyn FnMut(String);
+
 impl Cursor {
     /// Reads a file, and returns its warnings. What the cursor held is discarded, even if reading
     /// fails.
@@ -82,37 +85,27 @@ impl Cursor {
         Ok(())
     }
 
-    /// Returns the CIF document as it is to be written, and reports each tag that gets another name.
-    fn settled(&self, warn: &mut dyn FnMut(String)) -> Result<cif::Document<'static>> {
+    /// Returns the CIF document as it is to be written. A tag that CIF cannot hold gets another name
+    /// if `warn` can report that, and is an error otherwise.
+    fn settled(&self, mut warn: Option<Warn<'_>>) -> Result<cif::Document<'static>> {
         self.document.check_room_for_copy()?;
         let mut text = self.document.cif().clone();
         for block in text.blocks_mut() {
             // Tags that came from a file are written as they came, so names are mended only once a
             // new one has been refused.
-            if block.settle(|tag| self.aliases.root_of(tag)).is_err() {
-                let mended = mended_tags(block);
-                for (old, new) in &mended {
-                    warn(format!("CIF cannot hold the name {old:?}, so it is written as {new}"));
-                }
-                block.settle(|tag| mended.get(tag).cloned())?;
+            let Err(refusal) = block.settle(|tag| self.aliases.root_of(tag)) else { continue };
+            let Some(warn) = &mut warn else { return Err(refusal.into()) };
+            let mended = mended_tags(block);
+            for (old, new) in &mended {
+                warn(format!("CIF cannot hold the name {old:?}, so it is written as {new}"));
             }
+            block.settle(|tag| mended.get(tag).cloned())?;
         }
         Ok(text)
     }
 
-    /// Fails if a tag would have to be mended. A caller that takes no warnings would not learn of it.
-    fn check_names(&self) -> Result {
-        self.document.check_room_for_copy()?;
-        let mut text = self.document.cif().clone();
-        for block in text.blocks_mut() {
-            block.settle(|tag| self.aliases.root_of(tag))?;
-        }
-        Ok(())
-    }
-
     pub fn write(&self, output: impl Write, form: u32, flags: u32, encodings: u32) -> Result {
-        self.check_names()?;
-        self.write_with_warnings(output, [form, flags, encodings], &mut drop)
+        self.write_stream(output, [form, flags, encodings], None)
     }
 
     /// Writes to a stream. The options are the form, the flags and the encodings.
@@ -122,8 +115,17 @@ impl Cursor {
     pub fn write_with_warnings(
         &self,
         output: impl Write,
+        options: [u32; 3],
+        warn: Warn<'_>,
+    ) -> Result {
+        self.write_stream(output, options, Some(warn))
+    }
+
+    fn write_stream(
+        &self,
+        output: impl Write,
         [form, flags, encodings]: [u32; 3],
-        warn: &mut dyn FnMut(String),
+        warn: Option<Warn<'_>>,
     ) -> Result {
         let writer = codes::writer(form, flags, encodings)?;
         let outcome = writer.write_as_given(output, &self.document, self.settled(warn)?);
@@ -132,16 +134,24 @@ impl Cursor {
     }
 
     pub fn write_path(&self, path: &Path, form: u32, flags: u32, encodings: u32) -> Result {
-        self.check_names()?;
-        self.write_path_with_warnings(path, [form, flags, encodings], &mut drop)
+        self.write_file(path, [form, flags, encodings], None)
     }
 
     /// Writes to a path. An existing file is replaced only once the new one is complete.
     pub fn write_path_with_warnings(
         &self,
         path: &Path,
+        options: [u32; 3],
+        warn: Warn<'_>,
+    ) -> Result {
+        self.write_file(path, options, Some(warn))
+    }
+
+    fn write_file(
+        &self,
+        path: &Path,
         [form, flags, encodings]: [u32; 3],
-        warn: &mut dyn FnMut(String),
+        warn: Option<Warn<'_>>,
     ) -> Result {
         let writer = codes::writer(form, flags, encodings)?;
         self.check_values()?;

@@ -87,13 +87,13 @@ impl Cursor {
         Ok(())
     }
 
-    /// Goes to where CBFlib's cursor is after a call of `cbf_simple.h` that has succeeded. Returns
-    /// that success, so that it can end the call.
+    /// Goes to where CBFlib's cursor is after a call of `cbf_simple.h` that has succeeded. If the
+    /// block lacks that place, the cursor stays where it is.
     pub fn go_after(&mut self, call: Call<'_>) -> Result {
-        if let Some(cell) = self.first_frame()?.place_after(call) {
-            self.current.go_to(Level::Category, Some(cell.category));
-            self.current.go_to(Level::Column, Some(cell.column));
-            self.current.go_to_row(cell.row);
+        if let Some(place) = self.first_frame()?.place_after(call) {
+            self.current.go_to(Level::Category, Some(place.category));
+            self.current.go_to(Level::Column, Some(place.column));
+            self.current.go_to_row(place.row);
         }
         Ok(())
     }

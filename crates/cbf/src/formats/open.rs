@@ -137,7 +137,8 @@ impl<'a> Opener<'a> {
         read_head_only(storage, self.options, is_cif)
     }
 
-    /// Decodes an ordinary detector's CBF while it is read, or where it lies in memory. It declines any other file.
+    /// Decodes an ordinary detector's CBF while it is read, or where it lies in memory. It declines
+    /// any other file.
     pub(crate) fn decode_streaming(
         &self,
         storage: &dyn OpenStorage,

@@ -46,16 +46,16 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    /// Returns the next file. With `is_prompt`, it does not wait to see what follows a detector's
-    /// frame.
-    pub(super) fn next_file(&mut self, is_prompt: bool) -> Result<Vec<u8>> {
+    /// Returns the next file. With `is_live`, a detector's frame ends with its array, and the call
+    /// does not wait to see what follows.
+    pub(super) fn next_file(&mut self, is_live: bool) -> Result<Vec<u8>> {
         // The search begins inside the file's own first line.
         let mut position = self.buffer.len().min(1);
-        let mut is_first = true;
+        let mut is_first_section = true;
         loop {
             // In a stream of frames, a first line before any data shows that a frame was cut short.
             // In a single file it is only a comment.
-            let signs: &[&[u8]] = if is_first && !is_prompt {
+            let signs: &[&[u8]] = if is_first_section && !is_live {
                 &[BOUNDARY.as_bytes()]
             } else {
                 &[BOUNDARY.as_bytes(), FIRST_LINE]
@@ -63,7 +63,7 @@ impl<'a> Splitter<'a> {
             let Some(start) = self.find(position, signs, self.limits.header_bytes)? else {
                 return Ok(self.take(self.buffer.len()));
             };
-            if is_first && !is_cif(&self.buffer) {
+            if is_first_section && !is_cif(&self.buffer) {
                 // An archive or a TIFF can have a whole CBF inside it.
                 while self.read_more(READ_BYTES)? {}
                 return Ok(self.take(self.buffer.len()));
@@ -73,18 +73,18 @@ impl<'a> Splitter<'a> {
             }
             position = self.end_of_section(start)?;
             let ends_file = self.buffer[..position].ends_with(b";")
-                && is_prompt
-                && is_first
+                && is_live
+                && is_first_section
                 && is_lone_array(&self.buffer, start);
             if ends_file {
                 return Ok(self.take(position));
             }
-            is_first = false;
+            is_first_section = false;
         }
     }
 
-    /// Reads the section whose boundary is at `start`, and returns where it ends. If it is cut short
-    /// by the next file, that is where this file begins.
+    /// Reads the section whose boundary is at `start`, and returns where it ends. If the next file
+    /// cuts it short, it ends where that file begins.
     fn end_of_section(&mut self, start: usize) -> Result<usize> {
         let after_boundary = start + BOUNDARY.len();
         let signs: &[&[u8]] = &[&START_MARKER, BOUNDARY.as_bytes(), FIRST_LINE];

@@ -17,7 +17,8 @@ const AXES: &str = "axis";
 const SECTIONS: &str = "array_structure_list_section";
 const MEASUREMENT_AXES: &str = "diffrn_measurement_axis";
 
-/// A call that has succeeded. A number is that of a detector element.
+/// A call that has succeeded. A `usize` is the number of a detector element. A name without `Get` or
+/// `Set`, such as `Timestamp`, stands for both calls, since they end at the same place.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Call<'a> {
@@ -25,7 +26,6 @@ pub enum Call<'a> {
     SetWavelength,
     SetDiffrnId,
     GetPolarization,
-    /// The calls that get and set it end at the same place, as for the other plain names.
     IntegrationTime,
     Timestamp,
     CountElements,
@@ -50,7 +50,7 @@ pub enum Call<'a> {
 }
 
 /// The indices of a category, a column and a row.
-pub(in crate::cursor) struct Cell {
+pub(in crate::cursor) struct Position {
     pub(in crate::cursor) category: usize,
     pub(in crate::cursor) column: usize,
     pub(in crate::cursor) row: usize,
@@ -59,7 +59,7 @@ pub(in crate::cursor) struct Cell {
 impl<'c> FirstFrame<'c> {
     /// Returns where a call ends. That is `None` if the block lacks the place, in which case
     /// CBFlib's own call would have failed.
-    pub(in crate::cursor) fn place_after(self, call: Call<'_>) -> Option<Cell> {
+    pub(in crate::cursor) fn place_after(self, call: Call<'_>) -> Option<Position> {
         let view = self.view;
         let last_of = |category| view.find(category)?.len().checked_sub(1);
         let axis_row = |category, column, id| Some(view.row_with(category, column, id).ok()?.index);
@@ -109,11 +109,11 @@ impl<'c> FirstFrame<'c> {
         }
     }
 
-    fn cell(self, category: &str, column: &str, row: usize) -> Option<Cell> {
+    fn cell(self, category: &str, column: &str, row: usize) -> Option<Position> {
         let outline = self.view.outline;
         let category = outline.position(category.as_bytes())?;
         let column = outline.categories[category].position(column.as_bytes())?;
-        Some(Cell { category, column, row })
+        Some(Position { category, column, row })
     }
 
     fn wavelength_row(self) -> Option<usize> {
@@ -122,7 +122,7 @@ impl<'c> FirstFrame<'c> {
     }
 
     /// CBFlib goes through these categories, and steps past the last row of each.
-    fn after_diffrn_id(self) -> Option<Cell> {
+    fn after_diffrn_id(self) -> Option<Position> {
         let visited =
             ["diffrn_measurement", "diffrn_detector", "diffrn_radiation", "diffrn_source"];
         let past_end = |category| self.cell(category, "diffrn_id", self.view.find(category)?.len());
@@ -138,7 +138,7 @@ impl<'c> FirstFrame<'c> {
         own.map(|row| row.index).or(self.element(number).frame_row)
     }
 
-    fn in_intensities(self, number: usize, column: &str) -> Option<Cell> {
+    fn in_intensities(self, number: usize, column: &str) -> Option<Position> {
         let row = self.view.row_with(INTENSITIES, "array_id", self.array_id(number).ok()?).ok()?;
         self.cell(INTENSITIES, column, row.index)
     }
@@ -157,7 +157,7 @@ impl<'c> FirstFrame<'c> {
 
     /// CBFlib reads the axes that the measurement lists, and then those that only carry them. If
     /// there is no list, it reads all the goniometer's axes.
-    fn after_goniometer(self) -> Option<Cell> {
+    fn after_goniometer(self) -> Option<Position> {
         let view = self.view;
         if view.find(MEASUREMENT_AXES).is_none() {
             let last = view.rows_with(AXES, "equipment", c"goniometer").last()?;
@@ -174,7 +174,7 @@ impl<'c> FirstFrame<'c> {
         }
     }
 
-    fn after_image_size(self, number: usize) -> Option<Cell> {
+    fn after_image_size(self, number: usize) -> Option<Position> {
         const LIST: &str = "array_structure_list";
         let last = |category, column, id| {
             self.view.rows_with(category, column, id).last().map(|row: Row<'_>| row.index)
@@ -186,7 +186,7 @@ impl<'c> FirstFrame<'c> {
     }
 
     /// Returns an axis's cell in the scan. `ending` follows `angle_` or `displacement_`.
-    fn in_scan(self, id: &CStr, ending: &str) -> Option<Cell> {
+    fn in_scan(self, id: &CStr, ending: &str) -> Option<Position> {
         let stem = stem(self.view.row_with(AXES, "id", id).ok()?).ok()?;
         let row = self.view.row_with(SCAN, "axis_id", id).ok()?;
         self.cell(SCAN, &[stem, "_", ending].concat(), row.index)
