@@ -28,6 +28,7 @@ mod mini;
 mod names;
 mod panel;
 mod pixel;
+mod pixel_offsets;
 mod probe;
 mod rays;
 mod read;
@@ -74,6 +75,7 @@ pub mod internal {
     pub use crate::names::unrecognised;
     pub use crate::panel::nearest;
     pub use crate::pixel::is_dectris;
+    pub use crate::pixel_offsets::PixelOffsets;
     pub use crate::probe::NOT_A_PROBE;
     pub use crate::rays::{azimuth_deg, solid_angle_sr, two_theta_deg};
     pub use crate::sites::Site;

@@ -3,6 +3,7 @@
 use super::status::{Failure, Result, Status, deliver, export, given};
 use super::sweep::{SweepArg, header_of};
 use crate::boundary::Out;
+use cbf::experiment::internal::PixelOffsets;
 use cbf::experiment::{Matrix, Vector};
 use cbf::{Geometry, GoniometerAxis, Panel};
 use std::ffi::{c_char, c_int};
@@ -34,11 +35,7 @@ struct CAxis {
 impl CPanel {
     /// Describes a panel of a frame with this shape, if all its pixels are in that frame.
     fn of(panel: &Panel, shape: &[usize]) -> Option<Self> {
-        let [fast, slow] = panel.size_px;
-        panel.offset([fast.checked_sub(1)?, slow.checked_sub(1)?], shape)?;
-        let offset = panel.offset([0, 0], shape)?;
-        let step_to =
-            |pixel| panel.offset(pixel, shape).map_or(0, |it| it as isize - offset as isize);
+        let offsets = PixelOffsets::of(panel, shape)?;
         Some(Self {
             first_pixel_mm: panel.pixel_center_mm([0, 0]),
             fast_axis: panel.fast_axis,
@@ -46,8 +43,8 @@ impl CPanel {
             source_direction: panel.source_direction.unwrap_or([f64::NAN; 3]),
             pixel_size_mm: panel.pixel_size_mm,
             size_px: panel.size_px,
-            offset,
-            step: [[1, 0], [0, 1]].map(step_to),
+            offset: offsets.first,
+            step: [offsets.fast_step, offsets.slow_step],
         })
     }
 }

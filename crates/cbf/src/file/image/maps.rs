@@ -1,7 +1,7 @@
 //! Computes the resolution, the angles and the solid angle at each pixel of an image.
 
 use crate::base::memory;
-use crate::experiment::internal::{azimuth_deg, solid_angle_sr, two_theta_deg};
+use crate::experiment::internal::{PixelOffsets, azimuth_deg, solid_angle_sr, two_theta_deg};
 use crate::{Error, ErrorKind, Experiment, Panel, Result, View};
 
 fn lacks(experiment: &Experiment, map: &str, what: &str) -> Error {
@@ -104,14 +104,13 @@ impl View<'_> {
         map.resize(self.elements.len(), f64::NAN);
         for panel in panels {
             let [fast, slow] = panel.size_px;
-            let Some(last) = fast.checked_sub(1) else { continue };
+            if fast == 0 || slow == 0 {
+                continue;
+            }
+            let offsets = PixelOffsets::of(panel, self.shape).ok_or_else(misfit)?;
             for row in 0..slow {
-                let offset_of = |column| panel.offset([column, row], self.shape).ok_or_else(misfit);
-                let (start, end) = (offset_of(0)?, offset_of(last)?);
-                let step = (end as isize - start as isize) / last.max(1) as isize;
                 for column in 0..fast {
-                    map[start.wrapping_add_signed(step * column as isize)] =
-                        value_at(panel, [column, row]);
+                    map[offsets.at(column, row)] = value_at(panel, [column, row]);
                 }
             }
         }

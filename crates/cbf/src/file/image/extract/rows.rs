@@ -1,6 +1,7 @@
 //! Finds where the rows of a panel or a region lie among a frame's elements.
 
 use super::choices::{Bins, Choices};
+use crate::experiment::internal::PixelOffsets;
 use crate::{ErrorKind, Panel, Region, Result};
 
 /// One row of the chosen pixels.
@@ -73,20 +74,14 @@ impl Rows {
                 "a panel of {columns} x {rows} pixels does not lie within an array of the shape {shape:?}"
             ))
         };
-        let offset = |pixel| panel.offset(pixel, shape).ok_or_else(misfit);
         let count = shape.iter().copied().fold(1, usize::saturating_mul);
         if !(1..=count).contains(&columns.saturating_mul(rows)) {
             return Err(misfit());
         }
-        // If the four corners lie within the array, all the pixels do.
-        for corner in [[columns - 1, 0], [0, rows - 1], [columns - 1, rows - 1]] {
-            offset(corner)?;
-        }
-        let start = offset([0, 0])?;
-        let step_to = |pixel| offset(pixel).map_or(1, |next| next.wrapping_sub(start) as isize);
+        let offsets = PixelOffsets::of(panel, shape).ok_or_else(misfit)?;
         Ok(Self {
-            first: Row { start, step: step_to([1, 0]), length: columns },
-            row_step: step_to([0, 1]),
+            first: Row { start: offsets.first, step: offsets.fast_step, length: columns },
+            row_step: offsets.slow_step,
             section_step: 0,
             sections: 1,
             rows,
