@@ -59,9 +59,8 @@ impl Handle {
         if readable != 0 {
             self.take_over(stream)?;
         }
-        let options = [form, flags, encodings];
-        let outcome =
-            self.cursor.write_with_warnings(stream, options, &mut |note| self.log.warning(&note));
+        let mut warn = |note: String| self.log.warning(&note);
+        let outcome = self.cursor.write_with_warnings(stream, form, flags, encodings, &mut warn);
         outcome.inspect_err(|failure| self.log.error(&failure.message))
     }
 }

@@ -93,9 +93,10 @@ impl Handle {
         flags: u32,
         encoding: u32,
     ) -> Result {
-        let (options, mut warnings) = ([form, flags, encoding], Vec::new());
+        let mut warnings = Vec::new();
         py.detach(|| {
-            self.0.write_path_with_warnings(&name.0, options, &mut |it| warnings.push(it))
+            let mut warn = |note| warnings.push(note);
+            self.0.write_path_with_warnings(&name.0, form, flags, encoding, &mut warn)
         })?;
         warnings.iter().try_for_each(|warning| log_warning(py, warning))
     }

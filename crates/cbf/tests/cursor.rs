@@ -167,7 +167,7 @@ fn a_name_is_mended_for_a_caller_that_takes_warnings() {
     let mut cursor = read("data_x _a.b 1 _c.b 2\n");
     cursor.set_category_root(c"c", c"two words");
     let (mut file, mut warnings) = (Vec::new(), Vec::new());
-    cursor.write_with_warnings(&mut file, [CIF, 0, 0], &mut |note| warnings.push(note)).unwrap();
+    cursor.write_with_warnings(&mut file, CIF, 0, 0, &mut |note| warnings.push(note)).unwrap();
     assert!(file.trim_ascii_end().ends_with(b"_two_words.b 2"));
     assert!(warnings[0].contains("_two words.b"));
 }

@@ -5,7 +5,7 @@ use super::failure::{Code, Failure, Result};
 use super::names::mended_tags;
 use super::outline::{Cell, split_tag};
 use super::state::{Aliases, Cursor, Level};
-use crate::{Document, ErrorKind, Reader, Warning, cif, replace_file};
+use crate::{Document, ErrorKind, Reader, Warning, Writer, cif, replace_file};
 use std::io::{Read, Write};
 use std::path::Path;
 
@@ -93,67 +93,60 @@ impl Cursor {
         for block in text.blocks_mut() {
             // Tags that came from a file are written as they came, so names are mended only once a
             // new one has been refused.
-            let Err(refusal) = block.settle(|tag| self.aliases.root_of(tag)) else { continue };
-            let Some(warn) = &mut warn else { return Err(refusal.into()) };
-            let mended = mended_tags(block);
-            for (old, new) in &mended {
-                warn(format!("CIF cannot hold the name {old:?}, so it is written as {new}"));
+            if let Err(refusal) = block.settle(|tag| self.aliases.root_of(tag)) {
+                let Some(warn) = &mut warn else { return Err(refusal.into()) };
+                let mended = mended_tags(block);
+                for (old, new) in &mended {
+                    warn(format!("CIF cannot hold the name {old:?}, so it is written as {new}"));
+                }
+                block.settle(|tag| mended.get(tag).cloned())?;
             }
-            block.settle(|tag| mended.get(tag).cloned())?;
         }
         Ok(text)
     }
 
     pub fn write(&self, output: impl Write, form: u32, flags: u32, encodings: u32) -> Result {
-        self.write_stream(output, [form, flags, encodings], None)
+        self.write_stream(output, &codes::writer(form, flags, encodings)?, None)
     }
 
-    /// Writes to a stream. The options are the form, the flags and the encodings.
+    /// Writes to a stream.
     ///
     /// The caller has already emptied its file. So a value that CIF cannot hold is written as `?`,
     /// which keeps the pixels, and the call fails afterwards.
     pub fn write_with_warnings(
         &self,
         output: impl Write,
-        options: [u32; 3],
+        form: u32,
+        flags: u32,
+        encodings: u32,
         warn: Warn<'_>,
     ) -> Result {
-        self.write_stream(output, options, Some(warn))
+        self.write_stream(output, &codes::writer(form, flags, encodings)?, Some(warn))
     }
 
-    fn write_stream(
-        &self,
-        output: impl Write,
-        [form, flags, encodings]: [u32; 3],
-        warn: Option<Warn<'_>>,
-    ) -> Result {
-        let writer = codes::writer(form, flags, encodings)?;
+    fn write_stream(&self, output: impl Write, writer: &Writer, warn: Option<Warn<'_>>) -> Result {
         let outcome = writer.write_as_given(output, &self.document, self.settled(warn)?);
         self.check_values()?;
         outcome.map_err(|error| with_io_as(Code::FileWrite, error))
     }
 
     pub fn write_path(&self, path: &Path, form: u32, flags: u32, encodings: u32) -> Result {
-        self.write_file(path, [form, flags, encodings], None)
+        self.write_file(path, &codes::writer(form, flags, encodings)?, None)
     }
 
     /// Writes to a path. An existing file is replaced only once the new one is complete.
     pub fn write_path_with_warnings(
         &self,
         path: &Path,
-        options: [u32; 3],
+        form: u32,
+        flags: u32,
+        encodings: u32,
         warn: Warn<'_>,
     ) -> Result {
-        self.write_file(path, options, Some(warn))
+        self.write_file(path, &codes::writer(form, flags, encodings)?, Some(warn))
     }
 
-    fn write_file(
-        &self,
-        path: &Path,
-        [form, flags, encodings]: [u32; 3],
-        warn: Option<Warn<'_>>,
-    ) -> Result {
-        let writer = codes::writer(form, flags, encodings)?;
+    fn write_file(&self, path: &Path, writer: &Writer, warn: Option<Warn<'_>>) -> Result {
         self.check_values()?;
         let text = self.settled(warn)?;
         let mut code = Code::FileOpen;
