@@ -16,6 +16,7 @@
 mod bzip2;
 mod fault;
 mod gzip;
+mod huffman;
 mod threads;
 mod unwrap;
 mod window;

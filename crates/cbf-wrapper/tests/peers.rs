@@ -248,3 +248,45 @@ fn reads_of_any_size_give_the_same_bytes_and_a_fault_stays() {
         assert_eq!(Fault::of(&unwrapper.read(&mut piece).unwrap_err()), Some(Fault::Truncated));
     }
 }
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 32, failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn the_peer_reads_the_bzip2_that_is_written(plain in plain(60_000), piece in 1..200_000usize) {
+        let file = wrap(Wrapper::Bzip2, &plain, piece);
+        prop_assert!(peer_unwrap(Wrapper::Bzip2, &file).as_ref() == Some(&plain));
+        prop_assert!(unwrap(Wrapper::Bzip2, &file, Crew::ALONE).as_ref() == Ok(&plain));
+        prop_assert!(file == wrap(Wrapper::Bzip2, &plain, usize::MAX));
+    }
+}
+
+#[test]
+fn bzip2_ends_a_block_or_a_file_anywhere_in_a_run() {
+    for length in 0..530 {
+        let plain = [vec![1; length % 9], vec![7; length]].concat();
+        assert_eq!(peer_unwrap(Wrapper::Bzip2, &wrap(Wrapper::Bzip2, &plain, 3)), Some(plain));
+    }
+    // Runs of four grow by a byte each, so these fill a block before the input has 900,000.
+    let runs = noise(200_000, 100, 3).into_iter().flat_map(|byte| [byte; 4]).collect::<Vec<_>>();
+    assert!(peer_unwrap(Wrapper::Bzip2, &wrap(Wrapper::Bzip2, &runs, 5000)) == Some(runs));
+}
+
+#[test]
+fn bzip2_is_within_a_hundredth_of_its_peer_for_noise_text_and_sparse_frames() {
+    let line = |byte: u8| format!("_axis.offset {}\n", f64::from(byte).sqrt()).into_bytes();
+    let text = noise(20_000, 255, 1).into_iter().flat_map(line);
+    let photon = |&byte: &u8| [vec![0; byte.into()], vec![1, 0xff]].concat();
+    let sparse = noise(20_000, 255, 2).iter().flat_map(photon).collect();
+    for plain in [noise(1_000_000, 6, 1), noise(200_000, 255, 1), text.collect(), sparse] {
+        let (ours, theirs) =
+            (wrap(Wrapper::Bzip2, &plain, 5000), peer_wrap(Wrapper::Bzip2, &plain, 9));
+        assert!(ours.len() * 100 <= theirs.len() * 101, "{} and {}", ours.len(), theirs.len());
+        assert!(peer_unwrap(Wrapper::Bzip2, &ours) == Some(plain));
+    }
+}
+
+#[test]
+fn an_empty_bzip2_stream_is_its_header_its_end_and_a_checksum_of_zero() {
+    assert_eq!(wrap(Wrapper::Bzip2, &[], 1), b"BZh9\x17\x72\x45\x38\x50\x90\0\0\0\0");
+}

@@ -6,7 +6,7 @@ use super::runs;
 use crate::Fault;
 use crc::{CRC_32_BZIP2, Crc, Digest, Table};
 
-static CRC: Crc<u32, Table<16>> = Crc::<u32, Table<16>>::new(&CRC_32_BZIP2);
+pub(super) static CRC: Crc<u32, Table<16>> = Crc::<u32, Table<16>>::new(&CRC_32_BZIP2);
 
 /// The size of a piece. It stays in the first-level cache while its checksum is computed and it is
 /// copied.

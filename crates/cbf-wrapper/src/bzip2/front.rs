@@ -42,6 +42,24 @@ impl Front {
         byte
     }
 
+    /// Moves a byte to the front and returns its old index, if it is here. Otherwise it changes
+    /// nothing, and returns [`NEAR`].
+    #[inline(always)]
+    pub(super) fn bring_if_near(&mut self, byte: u8) -> usize {
+        const ONES: u128 = u128::MAX / 0xff;
+        let list = u128::from(self.high) << 64 | u128::from(self.low);
+        let differences = list ^ (ONES * u128::from(byte));
+        // The lowest bit of this is the top bit of the first byte that matches.
+        let matches = differences.wrapping_sub(ONES) & !differences & ONES << 7;
+        if matches == 0 {
+            return NEAR;
+        }
+        let shifted = matches ^ (matches - 1);
+        let list = list ^ (list ^ (list << 8 | u128::from(byte))) & shifted;
+        *self = Self { low: list as u64, high: (list >> 64) as u64 };
+        matches.trailing_zeros() as usize / 8
+    }
+
     /// Moves the byte at an index from [`NEAR`] on to the front, and returns it.
     #[inline(always)]
     pub(super) fn bring_far(&mut self, index: usize, back: &mut Back) -> u8 {

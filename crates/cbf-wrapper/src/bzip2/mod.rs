@@ -1,5 +1,5 @@
-//! A bzip2 decoder. The project has its own, since no crate is much faster than `bzip2` itself on a
-//! noisy frame.
+//! A bzip2 decoder, and in `write` an encoder. The project has its own, since no crate is much
+//! faster than `bzip2` itself on a noisy frame.
 //!
 //! A stream is `BZh`, a level, blocks and a checksum. For each block the compressor shortens the
 //! runs, sorts the rotations, passes their last column through a move-to-front list, and
@@ -20,6 +20,8 @@ mod runs;
 mod stream;
 mod walk;
 mod workspace;
+mod write;
 
 pub use ends::Ends;
 pub(crate) use stream::Decoder;
+pub(crate) use write::Encoder;

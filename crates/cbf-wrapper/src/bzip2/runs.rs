@@ -3,9 +3,9 @@
 
 use crate::Fault;
 
-const RUN: usize = 4;
+pub(super) const RUN: usize = 4;
 /// The number of positions that are searched for a run at a time.
-const STEP: usize = 8;
+pub(super) const STEP: usize = 8;
 /// A run up to this length is written at this full length, which is faster than writing an exact
 /// count.
 const SHORT: usize = 32;
@@ -15,7 +15,7 @@ const LEAST_ROOM: usize = STEP + RUN + u8::MAX as usize;
 
 /// Returns the first of [`STEP`] positions at which a run begins.
 #[inline(always)]
-fn run_in(window: &[u8; STEP + RUN]) -> Option<usize> {
+pub(super) fn run_in(window: &[u8; STEP + RUN]) -> Option<usize> {
     const ONES: u64 = u64::MAX / 0xff;
     let word = |at: usize| u64::from_le_bytes(bytemuck::pod_read_unaligned(&window[at..at + STEP]));
     let differences = (1..RUN).fold(0, |all, at| all | word(0) ^ word(at));

@@ -1,36 +1,11 @@
 //! Builds a Huffman code from the counts of its symbols (RFC 1951 section 3.2.2).
 
 use super::bits::Word;
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use crate::huffman;
 
 /// Gives each symbol that occurs a word of at most `longest` bits. At least two symbols must occur.
-pub(super) fn words<const N: usize>(mut counts: [u32; N], longest: u32) -> [Word; N] {
-    loop {
-        let lengths = depths(&counts);
-        if lengths.iter().all(|&length| length <= longest) {
-            return in_order(lengths, longest);
-        }
-        // Counts that differ less make a flatter tree.
-        counts = counts.map(|count| count.div_ceil(4));
-    }
-}
-
-fn depths<const N: usize>(counts: &[u32; N]) -> [u32; N] {
-    let occurring = (0..N).filter(|&symbol| counts[symbol] > 0);
-    let mut roots: BinaryHeap<_> =
-        occurring.map(|symbol| Reverse((counts[symbol], symbol))).collect();
-    // The nodes that join others are numbered from `N` on.
-    let mut children = Vec::new();
-    while let (Some(Reverse(least)), Some(Reverse(next))) = (roots.pop(), roots.pop()) {
-        roots.push(Reverse((least.0 + next.0, N + children.len())));
-        children.push([least.1, next.1]);
-    }
-    let mut depths = vec![0; N + children.len()];
-    for (node, pair) in children.into_iter().enumerate().rev() {
-        pair.into_iter().for_each(|child| depths[child] = depths[N + node] + 1);
-    }
-    std::array::from_fn(|symbol| depths[symbol])
+pub(super) fn words<const N: usize>(counts: [u32; N], longest: u32) -> [Word; N] {
+    in_order(huffman::lengths(counts, longest), longest)
 }
 
 /// Assigns words to the lengths. Shorter words come first, and a word is written from its most
