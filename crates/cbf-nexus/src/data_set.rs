@@ -8,6 +8,7 @@ use crate::header::{Fields, MasterHeader};
 use crate::mask::Masks;
 use crate::{
     DatasetValues, ErrorKind, FrameMask, Input, Layout, Masking, Options, Origin, Plane, Result,
+    Window, WindowRequest,
 };
 use cbf_experiment::{DetectorHeader, Experiment, Flag};
 use std::path::{Path, PathBuf};
@@ -223,6 +224,33 @@ impl DataSet {
     /// Fails if the frame is missing or damaged, or has another shape than the data set.
     pub fn plane(&self, frame: usize) -> Result<Plane> {
         self.stack.plane(frame as u64, &self.arrays)
+    }
+
+    /// Reads one window of many frames, which must all have this layout. Only the chunks that it
+    /// touches are read, and each only once if the frames are in order. `goes_on` is asked before
+    /// each frame.
+    ///
+    /// Returns how many of the first requests have been met. If that is not all, the next frame or
+    /// one soon after it cannot be read, and its [`plane`](Self::plane) tells why.
+    pub fn read_windows(
+        &self,
+        layout: Layout,
+        window: &Window,
+        requests: &mut [WindowRequest<'_>],
+        goes_on: &dyn Fn() -> bool,
+    ) -> usize {
+        self.stack.read_windows(layout, window, requests, &self.arrays, goes_on)
+    }
+
+    /// Reads the first of a frame's stored bytes. The time that this takes shows whether the
+    /// storage is slow to answer.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the frame is missing.
+    pub fn touch(&self, frame: usize) -> Result<()> {
+        let (array, at) = self.stack.locate(frame as u64, &self.arrays)?;
+        self.arrays.touch(&array, &at)
     }
 
     /// Returns the file and the dataset that hold a frame's bytes, and the frame's index there.

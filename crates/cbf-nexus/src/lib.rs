@@ -4,7 +4,7 @@
 //! Programs use this crate through the `nexus` feature of `cbf`, where such a file is a `Sweep`.
 //! Its own interface may change in any release.
 //!
-//! `rust-hdf5` finds a file's objects and raw chunks. This crate follows links, virtual datasets
+//! `rust-hdf5` finds a file's objects. This crate follows links, virtual datasets, chunk indexes
 //! and filters itself, because HDF5 returns zeros for missing data and looks for linked files
 //! anywhere.
 #![forbid(unsafe_code)]
@@ -23,6 +23,7 @@ mod mask;
 mod mcstas;
 mod memory;
 mod monitor;
+mod window;
 mod write;
 
 pub use choice::OtherStack;
@@ -36,4 +37,5 @@ pub use inventory::{Inventory, LinkedFile};
 pub use layout::{Class, Layout, Number};
 pub use mask::{FrameMask, Masking};
 pub use monitor::DatasetValues;
+pub use window::{Window, WindowRequest};
 pub use write::{LiveWriter, TrustedRange, Writer};

@@ -6,7 +6,7 @@ use crate::errors::{Result, unknown};
 use crate::fields::put_fields;
 use cbf::View;
 use cbf::formats::png;
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -16,6 +16,17 @@ pub fn mask<'py>(py: Python<'py>, array: ImageFromPython<'_>) -> Result<Bound<'p
     let view = array.view()?;
     let as_bytes = |mask: Vec<_>| mask.into_iter().map(|state| state as u8).collect::<Vec<_>>();
     Ok(py.detach(|| view.try_mask().map(as_bytes))?.into_pyarray(py))
+}
+
+/// Sets the flag of each pixel that is not valid.
+#[pyfunction]
+pub fn mark_invalid(
+    py: Python<'_>,
+    array: ImageFromPython<'_>,
+    mut flags: PyReadwriteArray1<'_, bool>,
+) -> Result {
+    let (view, flags) = (array.view()?, flags.as_slice_mut().map_err(not_contiguous)?);
+    Ok(py.detach(|| view.mark_invalid(flags))?)
 }
 
 /// Returns the fields of `cbf_rs.Statistics`.

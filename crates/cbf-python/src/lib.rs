@@ -35,7 +35,7 @@ mod native {
         file_objects::{StreamFrames, first_file},
         geometry::Geometry,
         header::Header,
-        image::{convert, crop, draw, exclude, mask, pixel_map, statistics},
+        image::{convert, crop, draw, exclude, mark_invalid, mask, pixel_map, statistics},
         jobs::{convert_sweep, describe, edit, merge, merge_to, pack},
         panel::{Panel, restore_panel},
         reader::Reader,

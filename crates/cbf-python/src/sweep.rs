@@ -2,6 +2,7 @@
 
 use crate::arrays::{ImageForPython, image_for_python, not_contiguous, with_element};
 use crate::call_monitor::CallMonitor;
+use crate::conversion::Crop;
 use crate::errors::{Finding, Result, findings};
 use crate::extract::Extraction;
 use crate::file_objects::storage_of;
@@ -164,6 +165,34 @@ impl Sweep {
             })?
         });
         outcomes.into_iter().map(|header| Ok(findings(header?.warnings()))).collect()
+    }
+
+    /// Returns the size of a frame's pixels if decoding them is all the work of reading it, and
+    /// otherwise 0.
+    fn decoded_bytes(&self) -> usize {
+        let info = self.0.info().ok().filter(|_| self.0.has_frames_at_hand());
+        info.map_or(0, |info| info.element_count() * info.element_type().size())
+    }
+
+    /// Fills the buffer, and returns the warnings with the indices of their frames.
+    fn read_pixels_into(
+        &self,
+        py: Python<'_>,
+        indices: Vec<usize>,
+        bounds: Option<Crop>,
+        mut bytes: PyReadwriteArray1<'_, u8>,
+        name: &str,
+        monitor: Option<&CallMonitor>,
+    ) -> Result<Vec<(usize, Vec<Finding>)>> {
+        let bytes = bytes.as_slice_mut().map_err(not_contiguous)?;
+        let (region, monitored) =
+            (bounds.map(|it| it.region()), monitor.map(|it| self.monitored(it)));
+        let sweep = monitored.as_ref().unwrap_or(&self.0);
+        let found = with_element!(name, T => {
+            let stack: &mut [T] = bytemuck::try_cast_slice_mut(bytes).map_err(not_contiguous)?;
+            py.detach(|| sweep.read_pixels_into(indices, region.as_ref(), stack))?
+        });
+        Ok(found.iter().map(|frame| (frame.index, findings(&frame.warnings))).collect())
     }
 
     fn frames(&self, py: Python<'_>) -> Frames {

@@ -91,7 +91,7 @@ pub use formats::table::Format;
 pub use io::caller::{NamedBuffer, Storage};
 pub use io::output::replace_file;
 pub use io::wrapping::Wrapping;
-pub use sweep::{CheckedFile, Frames, Run, Sweep, SweepWriter, Tree};
+pub use sweep::{CheckedFile, FrameWarnings, Frames, Run, Sweep, SweepWriter, Tree};
 
 use std::path::Path;
 

@@ -17,6 +17,8 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod portable;
@@ -36,6 +38,10 @@ macro_rules! columns_done {
     ($backend:expr, $kernel:ident, $size:expr, $from:expr, $to:expr, $($known:literal)*) => {
         match ($backend.level(), $size) {
             $(
+                // SAFETY: this level is made only after AVX-512 with VBMI has been detected, and
+                // the guard detects GFNI.
+                #[cfg(target_arch = "x86_64")]
+                (Level::Avx512, $known) if suits_avx512($size, $from) => unsafe { avx512::$kernel::<$known>($from, $to) },
                 // SAFETY: both levels are made only after AVX2 has been detected.
                 #[cfg(target_arch = "x86_64")]
                 (Level::Avx2 | Level::Avx512, $known) => unsafe { avx2::$kernel::<$known>($from, $to) },
@@ -46,6 +52,12 @@ macro_rules! columns_done {
             _ => 0,
         }
     };
+}
+
+/// Whether the processor has GFNI, and a block has at least one of that kernel's tiles.
+#[cfg(target_arch = "x86_64")]
+fn suits_avx512(size: usize, block: &[u8]) -> bool {
+    block.len() >= 8 * size * avx512::WIDTH && std::is_x86_feature_detected!("gfni")
 }
 
 /// Turns `elements` of `size` bytes each into `rows`.

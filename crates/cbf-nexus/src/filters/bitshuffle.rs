@@ -76,19 +76,24 @@ impl Bitshuffle {
             ));
         }
         let mut scratch = Aligned::zeroed(blocks.size.min(total) + lz4_block::STRIDE)?;
-        let mut zstandard = Zstandard::new();
+        let mut zstandard = Zstandard::default();
         for length in block_lengths(total, blocks.size, self.size) {
+            let block = match self.packing {
+                Packing::None(_) => blocks.rest.split_off(..length).unwrap_or_default(),
+                Packing::Lz4 | Packing::Zstandard => blocks.take()?,
+            };
+            if sink.skips(length) {
+                continue;
+            }
             match self.packing {
-                Packing::None(_) => {
-                    scratch[..length].copy_from_slice(&blocks.rest[..length]);
-                    blocks.rest = &blocks.rest[length..];
-                }
-                Packing::Lz4 => {
-                    check(lz4_block::decode(blocks.take()?, &mut scratch, backend), length)?
-                }
-                Packing::Zstandard => zstandard.decode(blocks.take()?, &mut scratch[..length])?,
+                Packing::None(_) => scratch[..length].copy_from_slice(block),
+                Packing::Lz4 => check(lz4_block::decode(block, &mut scratch, backend), length)?,
+                Packing::Zstandard => zstandard.decode(block, &mut scratch[..length])?,
             }
             unshuffle(backend, self.size, &scratch[..length], sink.room(length)?);
+            if sink.is_satisfied() {
+                return Ok(());
+            }
         }
         match blocks.rest.get(..total % (8 * self.size)) {
             Some(last) => sink.put(last),

@@ -62,7 +62,7 @@ fn with_plain_streams(chunk: &[u8], total: usize) -> Result<Vec<u8>> {
     let mut plain = memory::zeroed(end + total + block_count * MAX_STREAMS * NUMBER_BYTES)?;
     plain[..HEADER_BYTES].copy_from_slice(&chunk[..HEADER_BYTES]);
     plain[FLAGS_OFFSET] &= !COMPRESSION;
-    let mut zstandard = Zstandard::new();
+    let mut zstandard = Zstandard::default();
     for block in 0..block_count {
         let length = block_size.min(total - block * block_size);
         let streams = if is_split && length == block_size { element_size } else { 1 };

@@ -47,6 +47,15 @@ impl Chunk {
         Ok(Self { stored, steps })
     }
 
+    pub(crate) fn stored_length(&self) -> usize {
+        self.stored.len()
+    }
+
+    /// Gives up the memory of the stored bytes, for another chunk.
+    pub(crate) fn into_stored(self) -> Vec<u8> {
+        self.stored
+    }
+
     pub(crate) fn decode(&self, sink: &mut dyn Sink, backend: Backend) -> Result<()> {
         let Some((&(last, total), earlier)) = self.steps.split_last() else {
             return sink.put(&self.stored);

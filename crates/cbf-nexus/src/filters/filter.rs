@@ -57,6 +57,11 @@ impl Filter {
         matches!(self.0, Method::Lz4 | Method::Bitshuffle(_))
     }
 
+    /// Returns whether the start of a chunk can be decoded without the rest.
+    pub(crate) fn decodes_start_alone(self) -> bool {
+        matches!(self.0, Method::Bitshuffle(_)) && self.overhead().is_none()
+    }
+
     /// Returns the greatest number of bytes that one stored byte can decode to.
     pub(crate) fn most_growth(self) -> usize {
         match self.0 {
@@ -111,7 +116,7 @@ impl Filter {
             Method::Bitshuffle(filter) => filter.decode(chunk, total, sink, backend),
             Method::Lzf => plugins::decode(LZF, chunk, sink.room(total)?),
             Method::Blosc => blosc::decode(chunk, sink.room(total)?),
-            Method::Zstandard => Zstandard::new().decode(chunk, sink.room(total)?),
+            Method::Zstandard => Zstandard::default().decode(chunk, sink.room(total)?),
         }
     }
 }

@@ -14,7 +14,11 @@ pub(super) fn decode(
     let mut blocks = Blocks::new(chunk, total)?;
     for start in (0..total).step_by(blocks.size) {
         let size = blocks.size.min(total - start);
-        let (block, room) = (blocks.take()?, sink.room(size)?);
+        let block = blocks.take()?;
+        if sink.skips(size) {
+            continue;
+        }
+        let room = sink.room(size)?;
         // A block that would not shrink is stored uncompressed.
         if block.len() == size {
             room.copy_from_slice(block);

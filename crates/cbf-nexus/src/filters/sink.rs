@@ -22,6 +22,17 @@ pub trait Sink {
         let copy = |part: &[u8]| self.room(part.len()).map(|room| room.copy_from_slice(part));
         bytes.chunks(8 << 10).try_for_each(copy)
     }
+
+    /// Passes over the next `length` bytes and returns `true`, if none of them is wanted. A filter
+    /// that has blocks asks before it decodes each.
+    fn skips(&mut self, _length: usize) -> bool {
+        false
+    }
+
+    /// Returns whether the sink has all that it wants, so that a filter may stop early.
+    fn is_satisfied(&mut self) -> bool {
+        false
+    }
 }
 
 impl Sink for &mut [u8] {

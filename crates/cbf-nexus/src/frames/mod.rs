@@ -7,6 +7,7 @@ mod per_frame;
 mod placement;
 mod sources;
 mod stack;
+mod windows;
 
 pub(crate) use axes::Channel;
 pub(crate) use per_frame::Scan;

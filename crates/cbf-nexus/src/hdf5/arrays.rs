@@ -1,7 +1,7 @@
 //! Reads the planes of datasets, following virtual ones to those that hold the bytes.
 
 use super::array::SourceName;
-use super::batch_cache::BatchCache;
+use super::batch_cache::{BatchCache, RowId};
 use super::mapping::{Mapping, Part};
 use super::mosaic::Mosaic;
 use super::selection::Selected;
@@ -31,14 +31,16 @@ pub(crate) struct Arrays {
     /// The open datasets. The key is the file that links to one, the name of its own file, and its
     /// path there.
     open: Cache<(PathBuf, String, String), Arc<Array>, 16>,
-    batches: BatchCache,
+    pub(super) batches: BatchCache,
+    /// Decoded chunks of which a window took only some planes. The key is the row and the tile.
+    pub(super) kept_chunks: Cache<(RowId, [u64; 2]), Vec<u8>, 64>,
 }
 
 /// The dataset that gives a plane, and the plane's indices there.
-struct Holder {
+pub(super) struct Holder {
     /// A virtual dataset here has to assemble the plane from parts.
-    array: Array,
-    at: Vec<u64>,
+    pub(super) array: Array,
+    pub(super) at: Vec<u64>,
     nesting: u32,
 }
 
@@ -71,7 +73,12 @@ struct Reading {
 
 impl Arrays {
     pub(crate) fn new(files: Files) -> Self {
-        Self { files, open: Cache::default(), batches: BatchCache::default() }
+        Self {
+            files,
+            open: Cache::default(),
+            batches: BatchCache::default(),
+            kept_chunks: Cache::default(),
+        }
     }
 
     /// Opens a dataset that an object in `from`'s file names.
@@ -110,7 +117,7 @@ impl Arrays {
     }
 
     /// Follows the mappings for as long as the plane is a whole plane of one source.
-    fn locate(&self, array: &Array, at: &[u64], nesting: u32) -> Result<Holder> {
+    pub(super) fn locate(&self, array: &Array, at: &[u64], nesting: u32) -> Result<Holder> {
         if let Array::Virtual(mapping) = array {
             if nesting == MAX_NESTING {
                 return mapping.node.fault("the virtual datasets go round in a circle");
@@ -131,10 +138,24 @@ impl Arrays {
 
     /// Returns the dataset that holds the first of a plane's bytes.
     pub(crate) fn first_stored(&self, array: &Array, at: &[u64]) -> Result<Arc<Stored>> {
+        self.first_stored_plane(array, at).map(|(stored, _)| stored)
+    }
+
+    /// Reads the first stored byte of a plane, if its place is known.
+    pub(crate) fn touch(&self, array: &Array, at: &[u64]) -> Result<()> {
+        let (stored, at) = self.first_stored_plane(array, at)?;
+        match stored.first_span(&at, &self.files.options)? {
+            Some(span) => span.read_at(0, &mut [0]),
+            None => Ok(()),
+        }
+    }
+
+    /// Returns the [`first_stored`](Self::first_stored) dataset, and the plane's indices there.
+    fn first_stored_plane(&self, array: &Array, at: &[u64]) -> Result<(Arc<Stored>, Vec<u64>)> {
         let mut holder = self.locate(array, at, 0)?;
         loop {
             let mapping = match holder.array {
-                Array::Stored(stored) => return Ok(stored),
+                Array::Stored(stored) => return Ok((stored, holder.at)),
                 Array::Virtual(mapping) => mapping,
             };
             let open = self.open_part(&mapping, &mapping.parts_of(&holder.at)?[0])?;

@@ -20,7 +20,7 @@ const MAX_PLANES: usize = 4096;
 const MAX_ROWS: usize = 256;
 
 /// Identifies a row of chunks.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct RowId {
     pub(super) file: PathBuf,
     pub(super) dataset: String,

@@ -1,7 +1,8 @@
-//! Reads a plane of a dataset without chunks, a band of rows at a time.
+//! Finds a plane of a dataset without chunks in its file, or else reads it through `rust-hdf5`.
 
 use super::datatype::Element;
 use super::object_header::Placement;
+use super::span::Span;
 use super::{Node, guarded};
 use crate::filters::Sink;
 use crate::{ErrorKind, Result};
@@ -33,20 +34,20 @@ impl Contiguous {
         Ok(bytes)
     }
 
-    /// Reads whole rows of a dataset at an address. `rust-hdf5` would see only zeros there.
-    fn band_of_partial_copy(
-        &self,
-        address: u64,
-        starts: &[u64],
-        counts: &[u64],
-    ) -> Result<Vec<u8>> {
-        let size = self.element.number.size as u64;
-        let mut first = 0u64;
-        for (start, length) in starts.iter().zip(&self.shape) {
-            first = first.saturating_mul(*length).saturating_add(*start);
+    /// Returns where the file has the plane at these indices, unless the dataset was never written
+    /// or lies within its header.
+    pub(super) fn span(&self, at: &[u64], plane_bytes: usize) -> Result<Option<Span>> {
+        // `rust-hdf5` reads a single row or value, and has already found where those are.
+        if self.shape.len() < 2 {
+            return Ok(None);
         }
-        let length = counts.iter().copied().fold(size, u64::saturating_mul);
-        self.node.file.read_data(address.saturating_add(first.saturating_mul(size)), length)
+        let Placement::At(address) = self.placement()? else { return Ok(None) };
+        let mut before = 0u64;
+        for (index, length) in at.iter().zip(&self.shape) {
+            before = before.saturating_mul(*length).saturating_add(*index);
+        }
+        let start = address.saturating_add(before.saturating_mul(plane_bytes as u64));
+        Span::new(&self.node.file, start, plane_bytes as u64).map(Some)
     }
 
     /// Yields the stored bytes of the plane at these indices, which must not be empty.
@@ -60,30 +61,16 @@ impl Contiguous {
                 return guarded(|| self.dataset.read_raw_bytes());
             }
             let starts = [at, &[row, 0]].concat();
-            if self.node.file.remainder.is_some()
-                && let Placement::At(address) = self.placement()?
-            {
-                return self.band_of_partial_copy(address, &starts, &counts);
-            }
             guarded(|| self.band(&starts, &counts))
         })
     }
 
-    /// Refuses a plane that the file does not hold.
-    pub(super) fn check(&self, at: &[u64]) -> Result<()> {
+    /// Refuses a dataset that the file does not hold.
+    pub(super) fn check(&self) -> Result<()> {
         let size = self.element.number.size;
         let total = self.shape.iter().copied().fold(size as u64, u64::saturating_mul);
-        // An unwritten dataset reads as one repeated value, so a plane with any variation must have
-        // been written.
-        let may_be_fill = || {
-            self.bands(at)
-                .all(|band| band.is_ok_and(|it| it.starts_with(it.get(size..).unwrap_or_default())))
-        };
-        let is_known = self.placement.get().is_some_and(|&it| it != Placement::Unallocated);
-        let is_doubtful = || !is_known && total > size as u64 && may_be_fill();
-        if total > self.node.file.length()
-            || (is_doubtful() && self.placement()? == Placement::Unallocated)
-        {
+        let is_unwritten = total > size as u64 && self.placement()? == Placement::Unallocated;
+        if total > self.node.file.length() || is_unwritten {
             return Err(ErrorKind::Incomplete.because("it has not been written"));
         }
         Ok(())

@@ -4,7 +4,7 @@ use super::guarded;
 use super::source::{Remainder, Source};
 use super::superblock::Superblock;
 use crate::error::unsupported;
-use crate::{Error, ErrorKind, Result, memory};
+use crate::{Error, ErrorKind, Result};
 use cbf_files::FileVersion;
 use rust_hdf5::H5File;
 use rust_hdf5::format::FormatError;
@@ -59,15 +59,21 @@ impl Source for File {
 }
 
 impl File {
-    /// Reads `length` bytes of a dataset, which begin at an address.
-    pub(super) fn read_data(&self, address: u64, length: u64) -> Result<Vec<u8>> {
-        let start = address.saturating_add(self.superblock.base);
-        if start.saturating_add(length) > self.length() {
-            return Err(ErrorKind::Incomplete.because("the file ends before its data do"));
+    /// Returns the offset beyond which no data may lie. Only a SWMR writer puts any after the end
+    /// that the superblock states.
+    pub(super) fn end_of_data(&self) -> u64 {
+        // A user block that was put before a finished file is not counted in its stated length.
+        let stated = self.superblock.stated_length.saturating_add(self.superblock.base);
+        if self.is_swmr() { self.length() } else { self.length().min(stated) }
+    }
+
+    /// Returns an error of reading, or else that the file has changed, which is the likelier cause.
+    pub(super) fn unless_changed(&self, error: Error) -> Error {
+        let version = self.raw.metadata().map(|metadata| FileVersion::of(&metadata));
+        if !self.is_swmr() && version.is_ok_and(|version| version != self.version) {
+            return ErrorKind::Incomplete.because("the file has changed since it was opened");
         }
-        let mut bytes = memory::zeroed(usize::try_from(length).unwrap_or(usize::MAX))?;
-        self.read_exact_at(start, &mut bytes)?;
-        Ok(bytes)
+        error
     }
 
     /// Opens the file at `path`, which messages call `name`.

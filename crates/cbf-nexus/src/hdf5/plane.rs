@@ -4,9 +4,10 @@ use super::Node;
 use super::buffer_pool::Buffer;
 use super::contiguous::Contiguous;
 use super::datatype::Element;
-use crate::filters::{Chunk, Sink};
+use super::span::Span;
+use crate::filters::{Chunk, Gather, Sink};
 use crate::memory::{self, Aligned};
-use crate::{Layout, Result};
+use crate::{Layout, Result, Window};
 use cbf_compress::Backend;
 use std::ops::Range;
 use std::sync::Arc;
@@ -26,7 +27,7 @@ pub struct Plane {
 }
 
 /// What to make of a part of a dataset that was never written.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Unwritten {
     /// It is missing, as a frame's pixels are.
     IsError,
@@ -36,7 +37,9 @@ pub(crate) enum Unwritten {
 
 pub(super) enum PlaneBytes {
     Chunk(Chunk, Backend),
-    /// A contiguous dataset, and the indices of the plane in it.
+    /// The elements are in the file as they are, in their stored byte order.
+    InFile(Span),
+    /// A dataset that only `rust-hdf5` can read, and the indices of the plane in it.
     Rows(Arc<Contiguous>, Vec<u64>),
     /// The elements themselves, in their stored byte order.
     Decoded(Buffer),
@@ -154,6 +157,7 @@ impl Plane {
     fn decode_into(&self, sink: &mut dyn Sink) -> Result<()> {
         let outcome = match &self.bytes {
             PlaneBytes::Chunk(chunk, backend) => chunk.decode(sink, *backend),
+            PlaneBytes::InFile(span) => span.read_into(sink),
             PlaneBytes::Rows(dataset, at) => dataset.read(at, sink),
             PlaneBytes::Decoded(buffer) => sink.put(&buffer.bytes),
         };
@@ -167,9 +171,67 @@ impl Plane {
     ///
     /// Fails if the stored bytes are corrupt or cannot be read.
     pub fn decode(&self, output: &mut [u8]) -> Result<()> {
-        self.decode_into(&mut &mut *output)?;
+        match &self.bytes {
+            PlaneBytes::InFile(span) if output.len() == span.len() => {
+                span.read_at(0, output).map_err(|error| self.node.with_path(error))?
+            }
+            _ => self.decode_into(&mut &mut *output)?,
+        }
         self.element.make_little_endian(output);
         Ok(())
+    }
+
+    /// Does the same as [`decode`](Self::decode), but may leave all except these rows as they are.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`decode`](Self::decode) does.
+    pub fn decode_rows(&self, rows: Range<usize>, output: &mut [u8]) -> Result<()> {
+        let window = Window { rows, ..Window::whole(self.shape) };
+        if !window.fits(self.shape) || output.len() != self.layout().bytes() {
+            return self.decode(output);
+        }
+        let line_bytes = output.len() / self.shape[0];
+        let lines = &mut output[window.rows.start * line_bytes..window.rows.end * line_bytes];
+        self.decode_window(&window, lines, &mut Vec::new())
+    }
+
+    /// Decodes a window that fits the plane. `buffer` is memory for bytes on their way.
+    pub(super) fn decode_window(
+        &self,
+        window: &Window,
+        output: &mut [u8],
+        buffer: &mut Vec<u8>,
+    ) -> Result<()> {
+        let mut runs = Vec::new();
+        window.add_runs(&Window::whole(self.shape), self.element.number.size, 0, output, &mut runs);
+        match &self.bytes {
+            PlaneBytes::InFile(span) => {
+                span.read_runs(&mut runs, buffer).map_err(|error| self.node.with_path(error))?
+            }
+            PlaneBytes::Decoded(own) => runs.iter_mut().for_each(|it| it.copy_from(&own.bytes, 0)),
+            _ => Gather::fill(&mut runs, |sink| self.decode_into(sink))?,
+        }
+        self.element.make_little_endian(output);
+        Ok(())
+    }
+
+    /// Returns the memory that the plane holds.
+    pub fn bytes_in_memory(&self) -> usize {
+        match &self.bytes {
+            PlaneBytes::Chunk(chunk, _) => chunk.stored_length(),
+            PlaneBytes::Decoded(buffer) => buffer.bytes.len(),
+            PlaneBytes::InFile(_) | PlaneBytes::Rows(..) => 0,
+        }
+    }
+
+    /// Reads whatever of the plane is still in its file, so that decoding it need not wait.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the bytes cannot be read.
+    pub fn fetched(self) -> Result<Self> {
+        if matches!(self.bytes, PlaneBytes::InFile(_)) { self.decoded() } else { Ok(self) }
     }
 
     /// Decodes the frame without keeping it. `visit` receives the little-endian elements in order,

@@ -3,6 +3,7 @@
 //! The structures are named as in the HDF5 File Format Specification, and are decoded by
 //! `rust-hdf5`'s own decoders.
 
+use super::block_cache::{BlockCache, BlockId};
 use super::file::File;
 use super::source::Source;
 use super::superblock::Superblock;
@@ -16,6 +17,8 @@ use rust_hdf5::format::object_header::ObjectHeader;
 use rust_hdf5::format::superblock::symbol_table_entry_size;
 use rust_hdf5::format::symbol_table::SymbolTableNode;
 use rust_hdf5::format::{BlockReader, FormatContext, FormatError, FormatResult, UNDEF_ADDR};
+use std::any::Any;
+use std::sync::Arc;
 
 // These are the types of the header messages that are needed.
 pub(super) const DATASPACE: u16 = 0x01;
@@ -58,6 +61,7 @@ pub(super) struct RawReader<'a> {
     /// The number of bytes that may still be read. It ends the search in a file whose structures
     /// form a cycle.
     allowance: u64,
+    cache: Option<&'a BlockCache>,
 }
 
 impl BlockReader for RawReader<'_> {
@@ -81,7 +85,29 @@ impl<'a> RawReader<'a> {
     pub(super) fn of_source(file: &'a dyn Source, superblock: Superblock, length: u64) -> Self {
         const MAX_METADATA: u64 = 256 << 20;
         let allowance = length.saturating_mul(8).min(MAX_METADATA) + (1 << 20);
-        Self { file, superblock, length, sizes: superblock.sizes, allowance }
+        Self { file, superblock, length, sizes: superblock.sizes, allowance, cache: None }
+    }
+
+    pub(super) fn remembering_in(self, cache: Option<&'a BlockCache>) -> Self {
+        Self { cache, ..self }
+    }
+
+    /// Returns what `read` makes of a block, or has made of it before.
+    pub(super) fn remembered<T: Any + Send + Sync>(
+        &mut self,
+        id: BlockId,
+        read: impl FnOnce(&mut Self) -> FormatResult<T>,
+    ) -> FormatResult<Arc<T>> {
+        if let Some(known) = self.cache.and_then(|cache| cache.get(id)) {
+            self.spend(SMALL_BLOCK)?;
+            return Ok(known);
+        }
+        let allowance_before = self.allowance;
+        let decoded = Arc::new(read(self)?);
+        if let Some(cache) = self.cache {
+            cache.insert(id, decoded.clone(), allowance_before - self.allowance);
+        }
+        Ok(decoded)
     }
 
     fn spend(&mut self, bytes: u64) -> FormatResult<()> {

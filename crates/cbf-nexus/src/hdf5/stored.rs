@@ -1,11 +1,12 @@
 //! A dataset that holds its own bytes, as opposed to a virtual one.
 
 use super::batch_cache::BatchCache;
-use super::chunked::Chunked;
+use super::chunked::{Chunked, Row};
 use super::contiguous::Contiguous;
 use super::datatype::Element;
 use super::plane::PlaneBytes;
 use super::shape::split;
+use super::span::Span;
 use super::{Node, Options, Plane, Unwritten, guarded};
 use crate::error::{malformed, unsupported};
 use crate::{ErrorKind, Layout, Number, Result};
@@ -20,7 +21,7 @@ enum Storage {
 pub(crate) struct Stored {
     pub(super) node: Node,
     pub(super) shape: Vec<u64>,
-    element: Element,
+    pub(super) element: Element,
     storage: Storage,
 }
 
@@ -73,6 +74,27 @@ impl Stored {
         matches!(&self.storage, Storage::Chunked(chunks) if chunks.has_dectris_filter())
     }
 
+    pub(super) fn chunked(&self) -> Option<&Chunked> {
+        if let Storage::Chunked(chunked) = &self.storage { Some(chunked) } else { None }
+    }
+
+    pub(super) fn layout(&self, options: &Options) -> Result<Layout> {
+        plane_layout(&self.node, &self.shape, self.number(), options)
+    }
+
+    /// Fails unless the dataset has a plane at these indices.
+    pub(super) fn check_has_plane(&self, at: &[u64]) -> Result<()> {
+        let outer = split(&self.shape).0;
+        if at.len() != outer.len() {
+            return self.node.fault("the dataset has another number of axes than the master says");
+        }
+        if at.iter().zip(outer).any(|(index, length)| index >= length) {
+            let cause = format_args!("it ends before the frame, with the shape {:?}", self.shape);
+            return Err(self.node.with_path(ErrorKind::Incomplete.because(cause)));
+        }
+        Ok(())
+    }
+
     pub(super) fn plane(
         &self,
         at: &[u64],
@@ -80,32 +102,55 @@ impl Stored {
         options: &Options,
         batches: &BatchCache,
     ) -> Result<Plane> {
-        let layout = plane_layout(&self.node, &self.shape, self.number(), options)?;
-        let outer = split(&self.shape).0;
+        let layout = self.layout(options)?;
+        self.check_has_plane(at)?;
         let bytes = match &self.storage {
-            _ if at.len() != outer.len() => {
-                malformed("the dataset has another number of axes than the master says")
-            }
-            _ if at.iter().zip(outer).any(|(index, length)| index >= length) => {
-                let cause =
-                    format_args!("it ends before the frame, with the shape {:?}", self.shape);
-                Err(ErrorKind::Incomplete.because(cause))
-            }
             Storage::Chunked(chunks) => chunks.plane(at, layout, unwritten, options, batches),
-            Storage::Contiguous(rows) if unwritten == Unwritten::IsFill => {
-                Ok(PlaneBytes::Rows(rows.clone(), at.to_vec()))
-            }
-            Storage::Contiguous(rows) => {
-                rows.check(at).map(|()| PlaneBytes::Rows(rows.clone(), at.to_vec()))
-            }
+            Storage::Contiguous(dataset) => contiguous_plane(dataset, at, layout, unwritten),
         };
-        let bytes = bytes.map_err(|error| self.node.with_path(error))?;
-        Ok(Plane {
-            node: self.node.clone(),
-            element: self.element,
-            shape: layout.shape,
-            bytes,
-            gaps: Vec::new(),
-        })
+        Ok(self.plane_with(bytes.map_err(|error| self.node.with_path(error))?, layout))
     }
+
+    /// Assembles the plane at a depth of one of this dataset's rows of chunks.
+    pub(super) fn plane_of_row(
+        &self,
+        row: &Row<'_>,
+        depth: usize,
+        batches: &BatchCache,
+    ) -> Result<Plane> {
+        Ok(self.plane_with(PlaneBytes::Decoded(row.plane(depth, batches)?), row.layout))
+    }
+
+    fn plane_with(&self, bytes: PlaneBytes, layout: Layout) -> Plane {
+        let (node, element) = (self.node.clone(), self.element);
+        Plane { node, element, shape: layout.shape, bytes, gaps: Vec::new() }
+    }
+
+    /// Returns where the file has the first stored bytes of a plane, if that is known.
+    pub(super) fn first_span(&self, at: &[u64], options: &Options) -> Result<Option<Span>> {
+        let layout = self.layout(options)?;
+        self.check_has_plane(at)?;
+        match &self.storage {
+            Storage::Chunked(chunks) => {
+                let row = chunks.row(at, layout, Unwritten::IsError, options)?;
+                Ok(Some(row.written_chunk([0, 0])?.span))
+            }
+            Storage::Contiguous(dataset) => dataset.span(at, layout.bytes()),
+        }
+    }
+}
+
+fn contiguous_plane(
+    dataset: &Arc<Contiguous>,
+    at: &[u64],
+    layout: Layout,
+    unwritten: Unwritten,
+) -> Result<PlaneBytes> {
+    if unwritten == Unwritten::IsError {
+        dataset.check()?;
+    }
+    Ok(match dataset.span(at, layout.bytes())? {
+        Some(span) => PlaneBytes::InFile(span),
+        None => PlaneBytes::Rows(dataset.clone(), at.to_vec()),
+    })
 }

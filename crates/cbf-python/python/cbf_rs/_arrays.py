@@ -10,6 +10,8 @@ from ._errors import UnsupportedError, UsageError
 
 Array = NDArray[Any]
 Region = tuple[slice, slice]
+# These are the start and the end of a region's rows, and those of its columns.
+Bounds = tuple[tuple[int, int], tuple[int, int]]
 NativeImage = tuple[Array, str, list[int], _native.Header]
 NativeView = tuple[NDArray[np.uint8], str, tuple[int, ...], _native.Header | None]
 
@@ -77,7 +79,7 @@ def native_view(array: ArrayLike, header: _native.Header | None = None) -> Nativ
     return flat.view(np.uint8), name, tuple(shape), marked
 
 
-def bounds(region: Region, shape: tuple[int, ...]) -> tuple[tuple[int, int], tuple[int, int]]:
+def bounds(region: Region, shape: tuple[int, ...]) -> Bounds:
     """Return the start and end of a region's rows, and those of its columns."""
     is_pair = isinstance(region, tuple) and [type(part) for part in region] == [slice, slice]
     if not is_pair or len(shape) < 2 or any(part.step not in (None, 1) for part in region):

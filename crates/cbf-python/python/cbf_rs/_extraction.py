@@ -8,7 +8,7 @@ from numpy.typing import DTypeLike
 
 from . import _native
 from ._arguments import count
-from ._arrays import DTYPES, Region, bounds, type_name
+from ._arrays import DTYPES, Bounds, Region, bounds, type_name
 from ._errors import UsageError
 from ._native import Panel
 
@@ -31,7 +31,7 @@ class Extraction:
     element_type: str
     fill: bytes
     panel: Panel | None
-    region: tuple[tuple[int, int], tuple[int, int]] | None
+    region: Bounds | None
     bins: tuple[int, int] | None
     binning: str
 

@@ -130,7 +130,10 @@ class Image:
 
     def masked(self) -> np.ma.MaskedArray[Any, Any]:
         """Return the pixels as a masked array, in which only the valid ones are unmasked."""
-        return np.ma.MaskedArray(self.data, self.mask() != PixelState.VALID)
+        flags = np.zeros(self.shape, bool)
+        _native.mark_invalid(self._values(), flags.reshape(-1))
+        # A mask that the pixels already have is kept too.
+        return np.ma.MaskedArray(self.data, flags)
 
     def statistics(self) -> Statistics:
         """Return the statistics of the valid pixels."""

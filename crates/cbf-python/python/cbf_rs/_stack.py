@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ._arrays import DTYPES, Array, is_plain_output, type_name
-from ._calls import Progress, monitored
+from ._arrays import DTYPES, Array, Bounds, is_plain_output, type_name
+from ._calls import Progress, monitored, needs_thread
 from ._errors import NoArrayError, UsageError, warn
 from ._extraction import ExtractionOptions, extraction
 from ._frames import Frames
+from ._indexing import Indexer
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-# This many frames are in memory at once while a region is cut from each.
-_BLOCK = 32
 
 
 class Stack(Frames):
@@ -112,8 +111,23 @@ class Stack(Frames):
         out = np.empty((len(self), *(wanted.shape_for(frame) if wanted else frame)), own_type)
         return self.read_into(out, fill=fill, progress=progress, **options)
 
-    def _stack(self, chosen: Array) -> Array:
-        return self.read_into(np.empty((len(chosen), *self.shape[1:]), self.dtype), chosen.tolist())
+    def _read_pixels(self, indices: Sequence[int], bounds: Bounds | None) -> Array:
+        """Read a rectangle of some frames, or else all of each, into a new array."""
+        engine = self._engine
+        frame, name = engine.info()
+        if bounds is not None:
+            lengths = [stop - start for start, stop in bounds][-len(frame) :]
+            frame = [*frame[: -len(lengths)], *lengths]
+        out = np.empty((len(indices), *frame), DTYPES[name])
+        if not out.size:
+            return out
+        read = partial(engine.read_pixels_into, indices, bounds, out.reshape(-1).view(np.uint8), name)
+        # Of a frame in a file that is open, decoding is all the work. Four bytes of pixels take
+        # about as long as one of a CBF.
+        size = engine.decoded_bytes() / 4 or self._size_of(self.paths[indices[0]])
+        for index, findings in monitored(read) if needs_thread(len(indices) * size) else read(None):
+            warn(self.paths[index], findings)
+        return out
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         if copy is False:
@@ -135,45 +149,13 @@ class Stack(Frames):
         return getattr(ufunc, method)(*arrays, **options)
 
     def __getitem__(self, key: Any) -> Any:
-        parts = key if isinstance(key, tuple) else (key,)
-        first, rest = parts[0] if parts else Ellipsis, parts[1:]
-        if isinstance(first, slice) and all(isinstance(part, slice | int) for part in rest):
-            return self._region(np.arange(len(self))[first], rest)
+        first = key[0] if isinstance(key, tuple) and key else key
         if isinstance(first, int | np.integer) and not isinstance(first, bool):
-            if not rest:
-                return self.read(int(first)).data
-            self._position(int(first))
+            index = self._position(int(first))
+            if first is key:
+                return self._read_pixels([index], None)[0]
         if isinstance(first, str):
             raise NoArrayError(
                 f"a sweep is indexed by numbers; for a header's {first!r}, use table() or header()"
             )
-        return self._gather(key)
-
-    def _region(self, chosen: Array, region: tuple[slice | int, ...]) -> Array:
-        shape = np.broadcast_to(False, self.shape[1:])[region].shape
-        if shape == self.shape[1:]:
-            return self._stack(chosen)[(slice(None), *region)]
-        out = np.empty((len(chosen), *shape), self.dtype)
-        for start in range(0, len(chosen) if out.size else 0, _BLOCK):
-            block = slice(start, start + _BLOCK)
-            out[block] = self._stack(chosen[block])[(slice(None), *region)]
-        return out
-
-    def _gather(self, key: Any) -> Any:
-        """Apply any index. NumPy works out the frame and the offset of each element."""
-        count, *frame = self.shape
-        numbers = np.arange(count).reshape(count, *(1 for _ in frame))
-        offsets = np.arange(np.prod(frame), dtype=np.uint32 if np.prod(frame) < 2**32 else np.intp)
-        frames = np.asarray(np.broadcast_to(numbers, self.shape)[key])
-        wanted = np.asarray(np.broadcast_to(offsets.reshape(frame), self.shape)[key])
-        needed = np.zeros(count, bool)
-        needed[frames] = True
-        chosen, turns = np.flatnonzero(needed), np.asarray((np.cumsum(needed) - 1)[frames])
-        out = np.empty(frames.shape, self.dtype)
-        # Each block takes a pass over the result, so it is at least as large.
-        step = max(_BLOCK, out.size // offsets.size)
-        for start in range(0, len(chosen), step):
-            block = self._stack(chosen[start : start + step]).reshape(-1, offsets.size)
-            own = (start <= turns) & (turns < start + step)
-            out[own] = block[turns[own] - start, wanted[own]]
-        return out[()]
+        return Indexer(self.shape, self.dtype, self._read_pixels).take(key)

@@ -4,6 +4,7 @@ pub(crate) mod choice;
 pub(crate) mod dictionary;
 pub(crate) mod error;
 pub(crate) mod fork;
+pub(crate) mod latency;
 pub(crate) mod limits;
 pub(crate) mod memory;
 pub(crate) mod monitor;

@@ -64,6 +64,9 @@ where
     R: Send,
 {
     let threads = threads.min(items.len());
+    if threads <= 1 {
+        return items.map(work).collect();
+    }
     let queue = Mutex::new(items.enumerate());
     let share = || {
         std::iter::from_fn(|| take(&queue)).map(|(at, item)| (at, work(item))).collect::<Vec<_>>()

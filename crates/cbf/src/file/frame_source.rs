@@ -4,14 +4,16 @@
 //! format.
 
 use super::section::{Destination, StoredSection, Visitor};
+use crate::array::frame_type::FrameType;
 use crate::base::options::Options;
 use crate::experiment::Reading;
 use crate::{
-    ArrayInfo, Backend, DigestState, ElementType, Experiment, Header, Pixels, Result, Statistics,
-    Warning,
+    ArrayInfo, Backend, DigestState, ElementType, Experiment, Header, Pixels, Region, Result,
+    Statistics, Warning,
 };
 use std::any::Any;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// The frames of one open file, counted from 0. Threads may share it.
 ///
@@ -46,6 +48,33 @@ pub(crate) trait FrameSource: Any + Send + Sync {
         let mut visit = begin(&header, pixels.element_type())?;
         pixels.elements().pieces(0).try_for_each(|(start, piece)| visit(start, piece))?;
         Ok(header)
+    }
+
+    /// Whether [`read_regions`](Self::read_regions) can do anything.
+    fn reads_regions(&self) -> bool {
+        false
+    }
+
+    /// Fills the first of some parts with a region of their frames' stored values, faster than
+    /// decoding would. It stops before a frame that is bad, or has another type.
+    fn read_regions(
+        &self,
+        _request: RegionRequest<'_>,
+        _parts: &mut [RegionPart<'_>],
+    ) -> RegionsRead {
+        RegionsRead::default()
+    }
+
+    /// Returns whether the storage is slow to give a frame's first byte. The file itself is open
+    /// already.
+    fn is_slow(&self, _frame: usize) -> bool {
+        false
+    }
+
+    /// Reads a frame's stored bytes, so that decoding it need not wait for the storage. Returns
+    /// `None` if that gains nothing, or fails.
+    fn fetch(self: Arc<Self>, _frame: usize) -> Option<Fetched> {
+        None
     }
 
     /// The experiment of a frame's header. A format that builds its header from the experiment can
@@ -112,6 +141,37 @@ pub(crate) trait FrameSource: Any + Send + Sync {
     }
 }
 
+/// What [`FrameSource::read_regions`] is to read.
+#[derive(Clone, Copy)]
+pub(crate) struct RegionRequest<'a> {
+    /// The shape and the type that every frame must have.
+    pub(crate) frame_type: &'a FrameType,
+    pub(crate) region: &'a Region,
+    /// The source's index of the first part's frame. The other parts count on from there.
+    pub(crate) first_frame: usize,
+    pub(crate) options: &'a Options,
+}
+
+/// A frame, by its index in a sweep, and the place for its region.
+pub(crate) struct RegionPart<'a> {
+    pub(crate) frame: usize,
+    pub(crate) bytes: &'a mut [u8],
+}
+
+#[derive(Default)]
+pub(crate) struct RegionsRead {
+    /// The number of parts that have been filled.
+    pub(crate) count: usize,
+    /// The warnings about the first frame's experiment.
+    pub(crate) warnings: Vec<Warning>,
+}
+
+/// The same frames as some source's, one of which is in memory.
+pub(crate) struct Fetched {
+    pub(crate) source: Arc<dyn FrameSource>,
+    pub(crate) bytes_in_memory: usize,
+}
+
 /// A stack of frames, by its path inside its file.
 pub(crate) struct StackInFile {
     pub(crate) path: String,
@@ -134,12 +194,14 @@ pub(crate) enum Values {
 #[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
     pub(crate) values: Values,
+    /// If this is given, the stored values outside it may be left as they are.
+    pub(crate) region: Option<&'a Region>,
     pub(crate) options: &'a Options,
 }
 
 impl<'a> Request<'a> {
     pub(crate) fn stored(options: &'a Options) -> Self {
-        Self { values: Values::Stored, options }
+        Self { values: Values::Stored, region: None, options }
     }
 }
 

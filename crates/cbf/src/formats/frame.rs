@@ -12,8 +12,8 @@ use crate::file::frame_source::{
 use crate::file::section::{Destination, StoredSection};
 use crate::file::source::Source;
 use crate::{
-    Array, ArrayInfo, Error, ErrorKind, Experiment, Header, Image, Pixels, Result, Statistics,
-    Warning,
+    Array, ArrayInfo, Error, ErrorKind, Experiment, Header, Image, Pixels, Region, Result,
+    Statistics, Warning,
 };
 use std::collections::HashSet;
 use std::ops::Range;
@@ -142,8 +142,34 @@ impl Frame {
     }
 
     pub(crate) fn decode_to(&self, values: Values, to: &mut dyn Destination) -> Result<Header> {
-        let request = Request { values, options: &self.options };
+        self.decode(Request { values, ..Request::stored(&self.options) }, to)
+    }
+
+    /// Decodes the stored values. Outside a region, `to` may keep what it held.
+    pub(crate) fn decode_region(
+        &self,
+        region: Option<&Region>,
+        to: &mut dyn Destination,
+    ) -> Result<Header> {
+        self.decode(Request { region, ..Request::stored(&self.options) }, to)
+    }
+
+    fn decode(&self, request: Request<'_>, to: &mut dyn Destination) -> Result<Header> {
         self.reviewed(self.read(|source, index| source.decode(index, request, to))?)
+    }
+
+    /// See [`FrameSource::fetch`]. Returns the number of bytes that the frame then holds.
+    pub(crate) fn fetch(&mut self) -> usize {
+        let Some(fetched) = self.part.and_then(|part| self.file.source.clone().fetch(part)) else {
+            return 0;
+        };
+        self.file.source = fetched.source;
+        fetched.bytes_in_memory
+    }
+
+    /// The source of the frame's file with the frame's index there, if it is one of several.
+    pub(crate) fn source_of_part(&self) -> Option<(&dyn FrameSource, usize)> {
+        Some((&*self.file.source, self.part?))
     }
 
     /// Decodes the frame, reusing the memory of `spare`.
@@ -154,7 +180,12 @@ impl Frame {
 
     /// Passes the marked values to a visitor piece by piece, and keeps none.
     pub(crate) fn visit_pixels(&self, begin: BeginVisit<'_, '_>) -> Result<Header> {
-        let request = Request { values: Values::Marked, options: &self.options };
+        self.visit_values(Values::Marked, begin)
+    }
+
+    /// Does the same as [`visit_pixels`](Self::visit_pixels), with a choice of values.
+    pub(crate) fn visit_values(&self, values: Values, begin: BeginVisit<'_, '_>) -> Result<Header> {
+        let request = Request { values, ..Request::stored(&self.options) };
         self.reviewed(self.read(|source, index| source.visit_pixels(index, request, begin))?)
     }
 

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::base::memory;
-use std::io::Read;
+use std::io::{self, Read};
 use std::sync::Arc;
 
 const LEAST_GROWTH: u64 = 16 << 10;
@@ -78,6 +78,35 @@ pub(crate) struct FileBytes {
 }
 
 impl FileBytes {
+    /// Reads a file of a known length in one call, if the system allows. Returns `None` if the file
+    /// turns out to have another length.
+    pub(super) fn read_whole(
+        length: usize,
+        mut buffer: Vec<u8>,
+        read_at: impl Fn(u64, &mut [u8]) -> io::Result<usize>,
+    ) -> Result<Option<Self>> {
+        // One byte more shows whether the file has grown.
+        let room = memory::LEAD + length + 1;
+        if buffer.capacity() < room {
+            drop(buffer);
+            // The extra room lets the next frame fit too.
+            buffer = memory::zeroed(room + room / 32)?;
+        }
+        let lead = memory::lead(&buffer, 0);
+        buffer.resize(lead + length + 1, 0);
+        let mut filled = 0;
+        while filled < length {
+            match read_at(filled as u64, &mut buffer[lead + filled..]) {
+                Ok(0) => return Ok(None),
+                Ok(count) => filled += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error.into()),
+            }
+        }
+        buffer.truncate(lead + length);
+        Ok((filled == length).then(|| Self { buffer: Arc::new(buffer), lead }))
+    }
+
     /// The number of bytes that the buffer takes in memory.
     pub(crate) fn capacity(&self) -> usize {
         self.buffer.capacity()

@@ -1,6 +1,6 @@
 //! Loads files and streams into memory, undoing their wrappers and enforcing the limits.
 
-use super::bytes::GrowingBytes;
+use super::bytes::{FileBytes, GrowingBytes};
 use super::layer::{Layer, peek};
 use super::stack_path::StackPath;
 use super::storage::{DiskFile, Identity, MemoryFile, OpenStorage, open_with_metadata};
@@ -82,7 +82,21 @@ impl Loader {
         storage: &dyn OpenStorage,
         buffer: Vec<u8>,
     ) -> Result<Arc<dyn OpenStorage>> {
-        let load = || {
+        let load = |mut buffer: Vec<u8>| {
+            // Below the header limit no allowance is asked, so nothing is gained by going in steps.
+            if let Ok(length @ 1..) = usize::try_from(storage.len())
+                && storage.len() <= self.limits.header_bytes
+                && storage.wrapping() == Wrapping::None
+            {
+                let read_at = |offset, to: &mut [u8]| storage.read_at(offset, to);
+                if let Some(bytes) =
+                    FileBytes::read_whole(length, std::mem::take(&mut buffer), read_at)?
+                {
+                    let identity =
+                        Identity { wrapping: Wrapping::None, ..storage.identity().clone() };
+                    return Ok(MemoryFile { bytes, identity });
+                }
+            }
             let (wrapping, mut input) = peek(storage.read_all()?)?;
             let bytes = if wrapping == Wrapping::None {
                 self.read_plain(&mut input, storage.len(), buffer)?
@@ -93,7 +107,7 @@ impl Loader {
             let identity = Identity { wrapping, ..storage.identity().clone() };
             Ok(MemoryFile { bytes: bytes.finish(), identity })
         };
-        shared(load(), storage.name())
+        shared(load(buffer), storage.name())
     }
 
     /// Reads a stream to its end, which is also where an archive checks its member.

@@ -12,7 +12,7 @@ use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// The bytes of one file, which any number of threads and forked processes can read at once.
 pub(crate) trait OpenStorage: Send + Sync {
@@ -96,10 +96,42 @@ impl dyn OpenStorage + '_ {
     }
 }
 
+/// The first bytes of a file. Telling its wrapper and its format takes several looks at them, and
+/// each read may have to wait for a server.
+#[derive(Default)]
+struct FirstBytes(OnceLock<Vec<u8>>);
+
+impl FirstBytes {
+    const LENGTH: usize = 64;
+
+    /// Fills `buffer` from the first bytes if they have all of it, and otherwise through `read_at`.
+    fn read_at(
+        &self,
+        offset: u64,
+        buffer: &mut [u8],
+        read_at: impl Fn(u64, &mut [u8]) -> io::Result<usize>,
+    ) -> io::Result<usize> {
+        if offset > 0 || buffer.len() > Self::LENGTH {
+            return read_at(offset, buffer);
+        }
+        let known = match self.0.get() {
+            Some(known) => known,
+            None => {
+                let mut bytes = vec![0; Self::LENGTH];
+                let count = read_at(0, &mut bytes)?;
+                bytes.truncate(count);
+                self.0.get_or_init(|| bytes)
+            }
+        };
+        read_slice_at(known, 0, buffer)
+    }
+}
+
 /// A regular file on a disk.
 pub(crate) struct DiskFile {
     file: File,
     length: u64,
+    first_bytes: FirstBytes,
     identity: Identity,
 }
 
@@ -115,7 +147,7 @@ impl DiskFile {
             version: Some(FileVersion::of(metadata)),
             ..Identity::default()
         };
-        Self { file, length: metadata.len(), identity }
+        Self { file, length: metadata.len(), first_bytes: FirstBytes::default(), identity }
     }
 
     pub(super) fn with_stack(mut self, stack: String) -> Self {
@@ -140,7 +172,7 @@ impl OpenStorage for DiskFile {
         if offset >= self.length {
             return Ok(0);
         }
-        cbf_files::read_at(&self.file, offset, buffer)
+        self.first_bytes.read_at(offset, buffer, |at, to| cbf_files::read_at(&self.file, at, to))
     }
 
     /// Reading the `File` itself fills a buffer that has not been zeroed first, and reads on if the
@@ -163,6 +195,7 @@ impl OpenStorage for DiskFile {
 pub(crate) struct GivenFile {
     given: Arc<GivenStorage>,
     length: u64,
+    first_bytes: FirstBytes,
     identity: Identity,
 }
 
@@ -177,7 +210,18 @@ impl GivenFile {
             given: Some(given.clone()),
             ..Identity::default()
         };
-        Ok(Self { given, length, identity })
+        Ok(Self { given, length, first_bytes: FirstBytes::default(), identity })
+    }
+
+    fn ask_caller(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        let wanted = self.length.saturating_sub(offset).min(buffer.len() as u64) as usize;
+        if wanted == 0 {
+            return Ok(0);
+        }
+        match self.given.storage.read_at(offset, &mut buffer[..wanted])? {
+            count if count <= wanted => Ok(count),
+            _ => Err(io::Error::other("the storage claims to have read more than was asked for")),
+        }
     }
 }
 
@@ -187,14 +231,7 @@ impl OpenStorage for GivenFile {
     }
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
-        let wanted = self.length.saturating_sub(offset).min(buffer.len() as u64) as usize;
-        if wanted == 0 {
-            return Ok(0);
-        }
-        match self.given.storage.read_at(offset, &mut buffer[..wanted])? {
-            count if count <= wanted => Ok(count),
-            _ => Err(io::Error::other("the storage claims to have read more than was asked for")),
-        }
+        self.first_bytes.read_at(offset, buffer, |at, to| self.ask_caller(at, to))
     }
 
     fn read_all(&self) -> io::Result<Box<dyn Read + '_>> {

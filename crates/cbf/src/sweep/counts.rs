@@ -61,6 +61,16 @@ fn counts_visitor<'c>(
 }
 
 impl Sweep {
+    /// Returns the index of the frame with this number, if the sweep lists it.
+    fn index_of(&self, number: u64) -> Option<usize> {
+        let number_of = |index: usize| self.number(index).unwrap_or(index as u64 + 1);
+        // The numbers of a run have no gaps, so this is nearly always the frame.
+        let likely = number.checked_sub(number_of(0)).and_then(|it| usize::try_from(it).ok());
+        let mut candidates =
+            likely.filter(|&index| index < self.len()).into_iter().chain(0..self.len());
+        candidates.find(|&index| number_of(index) == number)
+    }
+
     /// Finds the frame with this number. Returns a list of frames that holds it, and its index in
     /// that list.
     fn numbered(&self, number: u64) -> Result<(Members, usize)> {
@@ -72,13 +82,12 @@ impl Sweep {
             let name = Name::Numbered(template.clone(), number).with_stack(first.stack());
             return Ok((Members::Files(listing.with_names(vec![name])), 0));
         }
-        let is_it = |&index: &usize| self.number(index).unwrap_or(index as u64 + 1) == number;
         let absent = || {
             let cause = format!("no frame has this number; there are {}", self.len());
             let kind = if self.may_grow() { ErrorKind::Incomplete } else { ErrorKind::NoArray };
             kind.because(cause).named(self.path(0).ok().as_deref())
         };
-        Ok((self.members().clone(), (0..self.len()).find(is_it).ok_or_else(absent)?))
+        Ok((self.members().clone(), self.index_of(number).ok_or_else(absent)?))
     }
 
     /// Fills `counts` with the frame that has this [number](Self::number), masked as for CBF
@@ -95,9 +104,12 @@ impl Sweep {
         let ((members, index), backend) = (self.numbered(number)?, self.options.backend);
         // A detector's frame is already of `i32`, and is then decoded straight into `counts`.
         let mut output = BufferOrNew { buffer: &mut *counts, instead: None };
-        let route = members.try_quick(index, &self.options, |opener, file| {
-            opener.decode_streaming(file, &mut output, &mut Vec::new())
-        });
+        let route = match self.index_of(number).and_then(|it| self.next_frames.take(self, it)) {
+            Some(frame) => Ok(Route::General(frame)),
+            None => members.try_quick(index, &self.options, |opener, file| {
+                opener.decode_streaming(file, &mut output, &mut Vec::new())
+            }),
+        };
         let (route, other_pixels) = (route?, output.instead);
         let with_location = |error: Error| members.with_location(error, index);
         let header = match route {

@@ -3,7 +3,6 @@
 use super::Sweep;
 use crate::base::memory;
 use crate::base::parallel::lock;
-use crate::file::frame_source::Values;
 use crate::{Element, Extract, Extracted, Header, Pixels, Result, View};
 use std::sync::Mutex;
 
@@ -60,7 +59,7 @@ impl Sweep {
         let buffers = Mutex::new(Vec::<Pixels>::new());
         self.fill_stack(indices, shape.iter().product(), stack, extract.fill(), |frame, values| {
             let mut pixels = lock(&buffers).pop().unwrap_or_default();
-            let header = frame.decode_to(Values::Stored, &mut pixels)?;
+            let header = frame.decode_region(extract.region_of_frame(), &mut pixels)?;
             let view = View::decoded(&pixels, &header);
             view.extract_into(extract, values).map_err(|error| frame.with_location(error))?;
             lock(&buffers).push(pixels);

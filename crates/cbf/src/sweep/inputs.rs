@@ -27,13 +27,23 @@ impl Input for FrameInput {
     type Item = Frame;
 
     fn load(&self, index: usize, options: &Options, memory: &mut BatchMemory) -> Result<Frame> {
-        let frame =
-            self.members.with_linked(self.members.open(index, options, memory.buffer())?)?;
+        let frame = if memory.is_storage_slow() {
+            let (frame, bytes) = self.members.fetch(index, options, memory.buffer())?;
+            memory.add_bytes(bytes);
+            frame
+        } else {
+            self.members.open(index, options, memory.buffer())?
+        };
+        let frame = self.members.with_linked(frame)?;
         if frame.part.is_none() {
             memory.add_file(&*frame.file.storage);
         }
         memory.add_linked(frame.linked.as_ref());
         Ok(frame)
+    }
+
+    fn is_slow(&self, index: usize, options: &Options) -> bool {
+        self.members.is_slow(index, options)
     }
 
     fn has_digests(&self) -> bool {
@@ -62,6 +72,11 @@ impl Input for HeaderInput {
 
     fn load(&self, index: usize, options: &Options, _: &mut BatchMemory) -> Result<Header> {
         self.0.header(index, options)
+    }
+
+    fn is_slow(&self, index: usize, options: &Options) -> bool {
+        // The headers of a stack are in memory.
+        matches!(self.0, Members::Files(_)) && self.0.is_slow(index, options)
     }
 }
 

@@ -196,6 +196,11 @@ impl JoinedFiles {
         frames.start.clamp(start, end) - start..frames.end.clamp(start, end) - start
     }
 
+    /// Returns the index after the last frame of the file that holds this one.
+    pub(super) fn end_of_file_with(&self, frame: usize) -> usize {
+        self.layout.starts[self.file_of(frame) + 1]
+    }
+
     pub(super) fn path_of(&self, frame: usize) -> PathBuf {
         self.listing().names[self.file_of(frame)].path()
     }

@@ -2,13 +2,17 @@
 
 use super::joined::{JoinedFiles, open_named};
 use super::open_file::OpenFile;
+use crate::array::frame_type::FrameType;
+use crate::base::latency;
+use crate::base::memory::BATCH_BYTES;
 use crate::base::options::Options;
+use crate::file::frame_source::{RegionPart, RegionRequest, RegionsRead};
 use crate::formats::frame::Frame;
 use crate::formats::open::Opener;
 use crate::formats::table::Holds;
 use crate::io::storage::OpenStorage;
 use crate::sweep::names::{Listing, Name, Origin};
-use crate::{Error, ErrorKind, Format, FrameFile, Header, Result};
+use crate::{Error, ErrorKind, Format, FrameFile, Header, Region, Result};
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -176,6 +180,79 @@ impl Members {
                 Ok(file.for_reading()?.into_frame(Some(range.start + index), options))
             }
         }
+    }
+
+    /// Does the same as [`open`](Self::open), and also reads the bytes that decoding will need.
+    /// Returns the frame, and the memory that it holds besides its file.
+    pub(super) fn fetch(
+        &self,
+        index: usize,
+        options: &Options,
+        buffer: Vec<u8>,
+    ) -> Result<(Frame, usize)> {
+        let Self::Files(listing) = self else {
+            let mut frame = self.open(index, options, buffer)?;
+            let bytes = frame.fetch();
+            return Ok((frame, bytes));
+        };
+        options.watched.check()?;
+        let (name, loader) = (&listing.names[index], Opener::new(options).loader());
+        let storage = name.open(&loader)?;
+        // A CBF is always loaded, and an HDF5 file needs its path to find its data files.
+        let has_pages =
+            Format::of_name(&name.path()).is_some_and(|it| it.spec().holds == Holds::Pages);
+        let is_small = storage.len() <= options.limits.header_bytes.min(BATCH_BYTES as u64);
+        let frame = if has_pages && is_small && storage.in_memory().is_none() {
+            self.open_own_file(loader.load(&*storage, buffer)?, options, Vec::new())
+        } else {
+            self.open_own_file(storage, options, buffer)
+        };
+        Ok((frame?, 0))
+    }
+
+    /// Returns whether the storage is slow to give the first byte of a frame.
+    pub(super) fn is_slow(&self, index: usize, options: &Options) -> bool {
+        let Self::Files(listing) = self else {
+            let Ok(frame) = self.open(index, options, Vec::new()) else { return false };
+            return frame.source_of_part().is_some_and(|(source, part)| source.is_slow(part));
+        };
+        let name = &listing.names[index];
+        latency::is_slow(|| {
+            // A pipe can be read only once.
+            if name.is_regular()
+                && let Ok(storage) = name.open(&Opener::new(options).loader())
+            {
+                storage.bytes_at::<1>(0);
+            }
+        })
+    }
+
+    /// Returns whether the file of a frame can give regions without decoding its frames.
+    pub(super) fn reads_regions(&self, index: usize, options: &Options) -> bool {
+        let has_it =
+            |frame: Frame| frame.source_of_part().is_some_and(|(it, _)| it.reads_regions());
+        !matches!(self, Self::Files(_)) && self.open(index, options, Vec::new()).is_ok_and(has_it)
+    }
+
+    /// Fills the first of some parts, which are in order, as far as one file can.
+    pub(super) fn read_regions(
+        &self,
+        frame_type: &FrameType,
+        region: &Region,
+        mut parts: &mut [RegionPart<'_>],
+        options: &Options,
+    ) -> Result<RegionsRead> {
+        let index = parts[0].frame;
+        if let Self::Joined(files, range) = self {
+            let end = files.end_of_file_with(range.start + index) - range.start;
+            let count = parts.partition_point(|part| part.frame < end);
+            parts = &mut parts[..count];
+        }
+        let frame = self.open(index, options, Vec::new())?;
+        let Some((source, first_frame)) = frame.source_of_part() else {
+            return Ok(RegionsRead::default());
+        };
+        Ok(source.read_regions(RegionRequest { frame_type, region, first_frame, options }, parts))
     }
 
     /// Opens a frame that is a file of its own.

@@ -2,6 +2,7 @@
 
 use super::joined::{JoinedFiles, open_named};
 use super::members::Members;
+use super::next_frames::NextFrames;
 use super::open_file::OpenFile;
 use crate::base::monitor::OptionalMonitor;
 use crate::base::options::Options;
@@ -53,12 +54,22 @@ pub struct Sweep {
     pub(crate) skipped: Option<u64>,
     pub(super) usual: OnceLock<ArrayInfo>,
     paths: OnceLock<Arc<[PathBuf]>>,
+    pub(super) next_frames: NextFrames,
 }
 
 impl Sweep {
     fn new(given: Members, options: Options) -> Self {
-        let (inside, usual, paths) = Default::default();
-        Self { given, looks_inside: true, inside, options, skipped: None, usual, paths }
+        let (inside, usual, paths, next_frames) = Default::default();
+        Self {
+            given,
+            looks_inside: true,
+            inside,
+            options,
+            skipped: None,
+            usual,
+            paths,
+            next_frames,
+        }
     }
 
     /// Opens the frames of a folder, a name template or one file, in numeric order.
@@ -291,6 +302,13 @@ impl Sweep {
         let is_description =
             |file: &FrameFile| file.document().is_some_and(Document::has_external_arrays);
         matches!(self.members(), Members::Parts(file, _) if is_description(file))
+    }
+
+    /// Returns whether the frames lie in one file on a disk that is open already, or in its data
+    /// files, so that the time to read one follows from its size. This may change in any release.
+    #[doc(hidden)]
+    pub fn has_frames_at_hand(&self) -> bool {
+        matches!(self.members(), Members::Parts(file, _) if file.document().is_none() && file.storage.local_path().is_some())
     }
 
     /// Returns whether this is a single file with one frame, rather than a data set that happens to

@@ -1,13 +1,12 @@
 //! Reads a sweep's frames, headers and files on its threads.
 
-use super::members::Route;
+use super::pixels::check_stack;
 use super::{Needs, Sweep};
 use crate::file::frame_source::Values;
 use crate::file::section::Slice;
 use crate::formats::frame::Frame;
 use crate::{
-    Document, Element, ErrorKind, FrameFile, Header, Image, Pixels, Report, Result, Statistics,
-    View, Warning,
+    Document, Element, FrameFile, Header, Image, Pixels, Report, Result, Statistics, View, Warning,
 };
 use std::convert::Infallible;
 
@@ -25,6 +24,9 @@ impl Sweep {
 
     /// Reads the frame at `index`, counted from 0.
     ///
+    /// If you ask for CBF frames in even steps, up to 16 files are read ahead, since their digests
+    /// cost little side by side. A file that has changed by the time of its turn is read again.
+    ///
     /// ```
     /// # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/frame_####.cbf");
     /// let frame = cbf::Sweep::open(path)?.read(0)?;
@@ -37,21 +39,10 @@ impl Sweep {
     /// Fails if `index` is past the last frame, or if the frame is missing, damaged or unlike the
     /// others.
     pub fn read(&self, index: usize) -> Result<Image> {
-        let path = self.path(index)?;
+        self.check_index(index)?;
         let mut pixels = Pixels::default();
-        let route = self.members().try_quick(index, &self.options, |opener, file| {
-            opener.decode_streaming(file, &mut pixels, &mut Vec::new())
-        });
-        match route? {
-            Route::Quick(header) => {
-                self.usual_frame().check_header(&header).map_err(|error| error.in_file(path))?;
-                Ok(Image::decoded(pixels, header))
-            }
-            Route::General(frame) => {
-                self.usual_frame().check_frame(&frame)?;
-                frame.image(Values::Stored, pixels)
-            }
-        }
+        let header = self.decode_alone(index, &mut pixels)?;
+        Ok(Image::decoded(pixels, header))
     }
 
     /// Reads the header of the frame at `index`, without decoding any pixels.
@@ -122,21 +113,17 @@ impl Sweep {
         blank: T,
         read: impl Fn(Frame, &mut [T]) -> Result<Header> + Sync,
     ) -> Result<Vec<Result<Header>>> {
-        if frame == 0 || indices.len().checked_mul(frame) != Some(stack.len()) {
-            let cause = format_args!(
-                "the buffer holds {} elements, not {} frames of {frame}",
-                stack.len(),
-                indices.len()
-            );
-            return Err(ErrorKind::Usage.because(cause));
-        }
-        let jobs = indices.into_iter().zip(stack.chunks_mut(frame));
-        let outcomes = self.driver_of_alike().map(jobs, |pixels, frame| {
+        check_stack(stack.len(), indices.len(), frame)?;
+        let fill = |pixels: &mut [T], frame: Result<Frame>| {
             // After a stop, no time should go to filling the remaining frames.
             self.options.watched.check()?;
             let outcome = frame.and_then(|frame| read(frame, pixels));
             outcome.inspect_err(|_| pixels.fill(blank))
-        });
+        };
+        let outcomes = match indices[..] {
+            [only] => vec![fill(stack, self.open_alone(only))],
+            _ => self.driver_of_alike().map(indices.into_iter().zip(stack.chunks_mut(frame)), fill),
+        };
         self.options.watched.check().map(|()| outcomes)
     }
 

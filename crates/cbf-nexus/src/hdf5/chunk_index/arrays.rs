@@ -3,9 +3,11 @@
 //! Both keep their entries in data blocks, and divide a large block into pages that are written
 //! only when they are needed. A bitmap says which pages those are.
 
+use crate::hdf5::block_cache::BlockId;
 use crate::hdf5::raw::{RawReader, damaged, number};
 use rust_hdf5::format::FormatResult;
 use rust_hdf5::format::checksum::checksum_metadata;
+use std::sync::Arc;
 
 /// Every block begins with a signature, a version and the kind of its entries.
 const START_BYTES: usize = 6;
@@ -22,13 +24,14 @@ fn read_checked(
     address: u64,
     signature: &[u8],
     length: u64,
-) -> FormatResult<Vec<u8>> {
-    let mut block = reader.read_exact(address, length + CHECKSUM_BYTES as u64)?;
-    let stated = block.split_off(block.len() - CHECKSUM_BYTES);
-    if !block.starts_with(signature) || stated != checksum_metadata(&block).to_le_bytes() {
-        return Err(damaged("a block of its chunk index fails its checksum"));
-    }
-    Ok(block)
+) -> FormatResult<Arc<Vec<u8>>> {
+    let fault = || damaged("a block of its chunk index fails its checksum");
+    let block = reader.remembered(BlockId { address, length }, |reader| {
+        let mut block = reader.read_exact(address, length + CHECKSUM_BYTES as u64)?;
+        let stated = block.split_off(block.len() - CHECKSUM_BYTES);
+        if stated == checksum_metadata(&block).to_le_bytes() { Ok(block) } else { Err(fault()) }
+    })?;
+    if block.starts_with(signature) { Ok(block) } else { Err(fault()) }
 }
 
 fn is_set(bitmap: &[u8], bit: u64) -> bool {

@@ -1,8 +1,7 @@
 //! Finds where a chunk lies in its file.
 //!
-//! `rust-hdf5` has no call for that. Its plain reader stops at the length that the superblock
-//! states, and its SWMR reader makes up zeros for the bytes of a chunk that have not arrived. So
-//! the chunks of a live file are found here, and so is the reason why any other cannot be read.
+//! `rust-hdf5` has no call for that. It only reads whole chunks into memory of its own, and its
+//! SWMR reader makes up zeros for the bytes of a chunk that have not arrived.
 
 mod arrays;
 mod entry;

@@ -166,7 +166,8 @@ fn put_lengths(bits: &mut BitWriter, lengths: &[u32]) {
 fn put_symbols(bits: &mut BitWriter, symbols: &[u16], codes: &Codes) {
     let words: Vec<_> = codes.lengths.iter().map(codes::words).collect();
     for (group, &selector) in symbols.chunks(GROUP).zip(&codes.selectors) {
-        let (words, lengths) = (&words[usize::from(selector)], &codes.lengths[usize::from(selector)]);
+        let (words, lengths) =
+            (&words[usize::from(selector)], &codes.lengths[usize::from(selector)]);
         let spelled = |symbols: &[u16]| {
             let (mut number, mut length) = (0, 0);
             for symbol in symbols.iter().map(|&symbol| usize::from(symbol)) {

@@ -45,8 +45,9 @@ impl OrderedCode {
             self.lengths[usize::from(byte)] = length;
             return;
         }
-        let imbalance =
-            |&index: &usize| (2 * letters[index].weight_before).abs_diff(weights.start + weights.end);
+        let imbalance = |&index: &usize| {
+            (2 * letters[index].weight_before).abs_diff(weights.start + weights.end)
+        };
         let (low, high) = letters.split_at((1..letters.len()).min_by_key(imbalance).unwrap_or(1));
         let middle = high[0].weight_before;
         self.assign(low, weights.start..middle, prefix, length + 1);

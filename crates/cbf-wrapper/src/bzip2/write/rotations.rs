@@ -27,7 +27,10 @@ pub(super) struct Sorter {
 }
 
 /// Makes a buffer at least this long, and returns that much of it.
-fn room<T: Copy + Default>(buffer: &mut Vec<T>, length: usize) -> Result<&mut [T], TryReserveError> {
+fn room<T: Copy + Default>(
+    buffer: &mut Vec<T>,
+    length: usize,
+) -> Result<&mut [T], TryReserveError> {
     if let Some(more) = length.checked_sub(buffer.len()) {
         buffer.try_reserve_exact(more)?;
         buffer.resize(length, T::default());

@@ -16,8 +16,8 @@ use std::ops::Range;
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Region {
-    pub(super) fast: Range<usize>,
-    pub(super) slow: Range<usize>,
+    pub(crate) fast: Range<usize>,
+    pub(crate) slow: Range<usize>,
 }
 
 impl Region {
@@ -26,8 +26,12 @@ impl Region {
         Self { fast, slow }
     }
 
+    pub(crate) fn pixel_count(&self) -> usize {
+        self.fast.len() * self.slow.len()
+    }
+
     /// Fails unless the region has pixels, and lies within so many rows and columns.
-    pub(super) fn check_within(&self, rows: usize, columns: usize) -> Result<()> {
+    pub(crate) fn check_within(&self, rows: usize, columns: usize) -> Result<()> {
         let Self { fast, slow } = self;
         if fast.is_empty() || slow.is_empty() || fast.end > columns || slow.end > rows {
             return Err(ErrorKind::Usage.because(format_args!(

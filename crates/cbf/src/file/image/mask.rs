@@ -4,7 +4,7 @@ use crate::array::stretches::visit_stretches;
 use crate::base::memory;
 use crate::experiment::PixelRule;
 use crate::experiment::internal::Mask;
-use crate::{Backend, ElementType, PixelState, Result, Statistics, View};
+use crate::{Backend, ElementType, ErrorKind, PixelState, Result, Statistics, View};
 use std::ops::Range;
 
 impl<'a> View<'a> {
@@ -52,6 +52,35 @@ impl<'a> View<'a> {
     /// If the system refuses the memory.
     pub fn try_mask(&self) -> Result<Vec<PixelState>> {
         memory::room_for(self.elements.len()).map(|room| self.mask_in(room))
+    }
+
+    /// Sets the flag of each pixel that is not valid, as a masked array needs. The other flags stay
+    /// as they are, so several frames can be marked in one array.
+    ///
+    /// ```
+    /// let mut flags = [false; 2];
+    /// cbf::View::new(&[7.0, f32::NAN], &[2])?.mark_invalid(&mut flags)?;
+    /// assert_eq!(flags, [false, true]);
+    /// # Ok::<(), cbf::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If there is not one flag for each pixel.
+    pub fn mark_invalid(&self, flags: &mut [bool]) -> Result<()> {
+        if flags.len() != self.elements.len() {
+            let cause =
+                format_args!("there are {} flags for {} pixels", flags.len(), self.elements.len());
+            return Err(ErrorKind::Usage.because(cause));
+        }
+        let rule = self.rule(self.elements.of);
+        visit_stretches(self.elements, &rule, Backend::best(), &mut |state, stretch| {
+            if state != PixelState::Valid {
+                flags[stretch].fill(true);
+            }
+        });
+        self.masked_runs().for_each(|(run, _)| flags[run].fill(true));
+        Ok(())
     }
 
     fn mask_in(&self, mut mask: Vec<PixelState>) -> Vec<PixelState> {

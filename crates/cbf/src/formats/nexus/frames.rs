@@ -6,33 +6,48 @@ use super::origin::input_of;
 use super::{header, types};
 use crate::array::element::{Elements, PIECE};
 use crate::array::frame_type::FrameType;
+use crate::base::latency;
 use crate::base::options::Options;
 use crate::experiment::internal::Mask;
 use crate::file::frame_source::{
-    BeginVisit, DataLocation, FrameSource, Request, StackInFile, ValueOfFrame, Values, Verified,
+    BeginVisit, DataLocation, Fetched, FrameSource, RegionPart, RegionRequest, RegionsRead,
+    Request, StackInFile, ValueOfFrame, Values, Verified,
 };
 use crate::file::image::Marking;
 use crate::file::section::Destination;
+use crate::file::source::Source;
 use crate::formats::reader_spec::{OpenRequest, Purpose};
 use crate::io::neighbours::Neighbours;
 use crate::io::storage::OpenStorage;
 use crate::{
-    ArrayInfo, DigestState, Error, Experiment, Header, Markers, PixelState, Pixels, Result,
+    ArrayInfo, DigestState, Error, Experiment, Header, Markers, PixelState, Pixels, Result, Warning,
 };
-use cbf_nexus::{DataSet, Plane};
+use cbf_nexus::{DataSet, Plane, Window, WindowRequest};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// The frames of an HDF5 file.
+#[derive(Clone)]
 pub(super) struct NexusFrames {
-    data_set: LiveDataSet,
+    data_set: Arc<LiveDataSet>,
     /// The number of frames when the file was opened. It does not change if more arrive.
     frame_count: usize,
     neighbours: Arc<dyn Neighbours>,
     uses_mask: bool,
     /// The markers that the user has named.
     markers: Option<Markers>,
+    fetched: Option<FetchedFrame>,
+    /// The warnings of the first frame's header, for calls that make no headers.
+    usual_warnings: OnceLock<Vec<Warning>>,
+}
+
+/// A frame that has been read ahead of its turn.
+#[derive(Clone)]
+struct FetchedFrame {
+    stored: Arc<StoredFrame>,
+    /// A forked process tells by the count of these whether the file was in use.
+    _original: Arc<NexusFrames>,
 }
 
 /// Adds the frame's number to an error. That is done here, since the error may name a data file and
@@ -77,10 +92,15 @@ impl StoredFrame {
         Ok(marked.map_err(|error| self.failure(error))?.union(&gaps))
     }
 
-    fn decode_stored(&self, options: &Options, to: &mut dyn Destination) -> Result<()> {
+    fn decode_stored(&self, request: Request<'_>, to: &mut dyn Destination) -> Result<()> {
         let FrameType { element_type, shape } = self.frame_type();
-        to.fill(&ArrayInfo::plain(element_type, shape), options.backend, &mut |output| {
-            self.plane.decode(output.bytes).map_err(|error| self.failure(error))
+        let rows = request.region.filter(|_| shape.len() == 2).map(|region| &region.slow);
+        to.fill(&ArrayInfo::plain(element_type, shape), request.options.backend, &mut |output| {
+            let outcome = match rows {
+                Some(rows) => self.plane.decode_rows(rows.clone(), output.bytes),
+                None => self.plane.decode(output.bytes),
+            };
+            outcome.map_err(|error| self.failure(error))
         })
     }
 
@@ -138,15 +158,42 @@ impl NexusFrames {
         let neighbours = request.neighbours.clone();
         let path = storage.local_path().map(PathBuf::from);
         let input = input_of(storage, neighbours.clone(), options.limits)?;
-        let data_set = LiveDataSet::open(input, path, settings)?;
+        let data_set = Arc::new(LiveDataSet::open(input, path, settings)?);
         let frame_count = data_set.latest().data_set.frame_count();
-        Ok(Self { data_set, frame_count, neighbours, uses_mask, markers: options.markers })
+        Ok(Self {
+            data_set,
+            frame_count,
+            neighbours,
+            uses_mask,
+            markers: options.markers,
+            fetched: None,
+            usual_warnings: OnceLock::new(),
+        })
     }
 
     fn experiment_in(&self, data_set: &DataSet, frame: usize) -> Experiment {
         let mut experiment = data_set.experiment(frame);
         experiment.markers = self.markers.or(experiment.markers);
         experiment
+    }
+
+    /// Returns a frame's warnings in a fraction of the time that making its header takes.
+    fn warnings_without_header(
+        &self,
+        data_set: &DataSet,
+        frame: usize,
+        options: &Options,
+    ) -> Vec<Warning> {
+        let usual = self.usual_warnings.get_or_init(|| {
+            let Ok(mut header) = self.header(0, options) else { return Vec::new() };
+            if options.flags {
+                header.add_flags(&Source::default());
+            }
+            header.warnings
+        });
+        let mut warnings = header::warnings(&data_set.experiment(frame));
+        warnings.retain(|own| !usual.contains(own));
+        [&usual[..], &warnings].concat()
     }
 
     fn detector_mask(&self, stored: &StoredFrame, experiment: &Experiment) -> FoundMask {
@@ -156,13 +203,18 @@ impl NexusFrames {
         mask::detector_mask(&stored.snapshot, stored.index, &stored.plane, experiment.markers)
     }
 
-    fn stored(&self, index: usize) -> Result<StoredFrame> {
+    fn stored(&self, index: usize) -> Result<Arc<StoredFrame>> {
+        if let Some(FetchedFrame { stored, .. }) = &self.fetched
+            && stored.index == index
+        {
+            return Ok(stored.clone());
+        }
         let (plane, snapshot) = self.data_set.ask(|it| it.plane(index)).map_err(of_frame(index))?;
-        Ok(StoredFrame { index, plane, snapshot })
+        Ok(Arc::new(StoredFrame { index, plane, snapshot }))
     }
 
     /// Reads a frame's bytes, and makes the header of its stored values.
-    fn read(&self, frame: usize) -> Result<(StoredFrame, Header)> {
+    fn read(&self, frame: usize) -> Result<(Arc<StoredFrame>, Header)> {
         let stored = self.stored(frame)?;
         let FrameType { element_type, shape } = stored.frame_type();
         let data_set = &stored.snapshot.data_set;
@@ -221,7 +273,7 @@ impl FrameSource for NexusFrames {
     ) -> Result<Header> {
         let (stored, header) = self.read(frame)?;
         if request.values == Values::Stored {
-            stored.decode_stored(request.options, to)?;
+            stored.decode_stored(request, to)?;
             return Ok(header);
         }
         stored.decode_marked(&header, request.options, to)
@@ -248,6 +300,55 @@ impl FrameSource for NexusFrames {
             visit(start, scratch.elements().part(0..piece.len()))
         })?;
         Ok(marked)
+    }
+
+    fn reads_regions(&self) -> bool {
+        true
+    }
+
+    fn read_regions(
+        &self,
+        request: RegionRequest<'_>,
+        parts: &mut [RegionPart<'_>],
+    ) -> RegionsRead {
+        let RegionRequest { frame_type, region, first_frame, options } = request;
+        let (Ok(layout), Some(first)) =
+            (types::layout(frame_type.element_type, &frame_type.shape), parts.first())
+        else {
+            return RegionsRead::default();
+        };
+        let first_in_sweep = first.frame;
+        let mut requests: Vec<_> = parts
+            .iter_mut()
+            .map(|part| WindowRequest {
+                frame: first_frame + (part.frame - first_in_sweep),
+                bytes: part.bytes,
+            })
+            .collect();
+        let window = Window { rows: region.slow.clone(), columns: region.fast.clone() };
+        let goes_on = || {
+            options.watched.count_frame();
+            options.watched.check().is_ok()
+        };
+        let data_set = &self.data_set.current().data_set;
+        RegionsRead {
+            count: data_set.read_windows(layout, &window, &mut requests, &goes_on),
+            warnings: self.warnings_without_header(data_set, first_frame, options),
+        }
+    }
+
+    fn is_slow(&self, frame: usize) -> bool {
+        let data_set = &self.data_set.latest().data_set;
+        // Opening the frame's data file takes time on any storage.
+        data_set.layout(frame).is_ok() && latency::is_slow(|| _ = data_set.touch(frame))
+    }
+
+    fn fetch(self: Arc<Self>, index: usize) -> Option<Fetched> {
+        let (plane, snapshot) = self.data_set.ask(|it| it.plane(index)?.fetched()).ok()?;
+        let bytes_in_memory = plane.bytes_in_memory();
+        let stored = Arc::new(StoredFrame { index, plane, snapshot });
+        let fetched = Some(FetchedFrame { stored, _original: self.clone() });
+        Some(Fetched { source: Arc::new(Self { fetched, ..Self::clone(&self) }), bytes_in_memory })
     }
 
     fn verify(&self, frame: usize, _: &Options) -> Result<Verified> {

@@ -86,17 +86,20 @@ impl LiveDataSet {
         Some(latest.clone())
     }
 
+    /// Returns the latest snapshot, or a newer one if a file that was suspected has changed.
+    pub(super) fn current(&self) -> Arc<Snapshot> {
+        let snapshot = self.latest();
+        let suspect = lock(&snapshot.suspect).clone();
+        suspect.and_then(|path| self.newer_than(&snapshot, Some(&path))).unwrap_or(snapshot)
+    }
+
     /// Calls `question` on the data set, and once more on a newer one if it fails. Returns the
     /// answer with the snapshot that gave it.
     pub(super) fn ask<T>(
         &self,
         question: impl Fn(&DataSet) -> cbf_nexus::Result<T>,
     ) -> cbf_nexus::Result<(T, Arc<Snapshot>)> {
-        let mut snapshot = self.latest();
-        let suspect = lock(&snapshot.suspect).clone();
-        if let Some(newer) = suspect.and_then(|path| self.newer_than(&snapshot, Some(&path))) {
-            snapshot = newer;
-        }
+        let snapshot = self.current();
         let error = match question(&snapshot.data_set) {
             Ok(answer) => return Ok((answer, snapshot)),
             Err(error) => error,

@@ -112,7 +112,7 @@ impl<I: Input + Send> Driver<I> {
         work: impl Fn(usize, Result<I::Item>) -> Result<R> + Send + Sync + 'static,
     ) -> ReadAhead<R>
     where
-        I: Input<Item: Send> + 'static,
+        I: 'static,
     {
         let (plan, work) = (Plan::new(self.count, &*self.input, &self.options), Arc::new(work));
         let share = |thread: usize| -> Share<R> {
@@ -121,6 +121,23 @@ impl<I: Input + Send> Driver<I> {
             Box::new(items.map(move |(index, item)| work(index, item)))
         };
         ReadAhead::start(self.count, &plan, share)
+    }
+
+    /// Loads the items at some indices as one batch, with their digests. It stops early when its
+    /// memory is full, or if `goes_on` does not accept the first item.
+    pub(crate) fn load_batch(
+        &self,
+        indices: &[usize],
+        memory: &mut BatchMemory,
+        goes_on: &dyn Fn(&Result<I::Item>) -> bool,
+    ) -> Vec<Result<I::Item>> {
+        let plan = Plan::of_one_batch(indices.len(), &*self.input, &self.options);
+        let turns = indices.iter().map(|&index| Turn { number: index, index });
+        let mut batches = Batches::new(self.input.clone(), turns, plan, std::mem::take(memory));
+        batches.load(goes_on);
+        let (items, kept) = batches.into_loaded();
+        *memory = kept;
+        items
     }
 
     /// Returns the items of every n-th batch, which are one thread's share when it reads ahead.

@@ -137,6 +137,11 @@ impl<T: Element> Extract<T> {
         self
     }
 
+    /// The region of the frame outside which no pixel is needed, if one is known.
+    pub(crate) fn region_of_frame(&self) -> Option<&Region> {
+        self.choices.region.as_ref().filter(|_| self.choices.panel.is_none())
+    }
+
     /// The fill value that was given first.
     pub(crate) fn fill(&self) -> T {
         self.fills[PixelState::Valid as usize]

@@ -1,0 +1,198 @@
+//! Reads one window of many planes, from only the chunks that it touches.
+//!
+//! Planes that lie in one row of chunks are read together, so each chunk is decoded once. That is
+//! what makes one pixel's history cheap.
+
+use super::chunked::{Chunked, Row};
+use super::stored::Stored;
+use super::{Array, Arrays, Unwritten};
+use crate::error::unsupported;
+use crate::filters::{Gather, Run};
+use crate::window::Window;
+use crate::{Layout, Result};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The memory for decoded chunks that a later call will probably need.
+const KEPT_BYTES: usize = 16 << 20;
+
+/// A plane of a row of chunks, with the place for its window.
+struct Waiting<'a> {
+    depth: usize,
+    bytes: &'a mut [u8],
+}
+
+/// Planes of one row of chunks, by rising depth.
+struct Group<'a> {
+    stored: Arc<Stored>,
+    /// The indices of the first plane.
+    at: Vec<u64>,
+    planes: Vec<Waiting<'a>>,
+}
+
+/// Reads the planes that are [added](Self::add) to it. A window is complete only after
+/// [`flush`](Self::flush).
+pub(crate) struct WindowReader<'r, 'a> {
+    arrays: &'r Arrays,
+    /// The layout that every plane must have.
+    layout: Layout,
+    window: &'r Window,
+    group: Option<Group<'a>>,
+    /// The memory for stored bytes, which each chunk reuses.
+    buffer: Vec<u8>,
+}
+
+/// Returns the indices of the tiles that some rows or columns touch.
+fn touched(pixels: &Range<usize>, side: usize) -> Range<usize> {
+    pixels.start / side..pixels.end.div_ceil(side)
+}
+
+impl<'r, 'a> WindowReader<'r, 'a> {
+    pub(crate) fn new(arrays: &'r Arrays, layout: Layout, window: &'r Window) -> Self {
+        Self { arrays, layout, window, group: None, buffer: Vec::new() }
+    }
+
+    /// The number of planes that have been added and are not read yet.
+    pub(crate) fn waiting(&self) -> usize {
+        self.group.as_ref().map_or(0, |group| group.planes.len())
+    }
+
+    /// Asks for the window of the plane at these indices.
+    pub(crate) fn add(&mut self, array: &Array, at: &[u64], bytes: &'a mut [u8]) -> Result<()> {
+        match array {
+            Array::Stored(stored) => self.add_stored(stored, at, bytes),
+            Array::Virtual(_) => {
+                let holder = self.arrays.locate(array, at, 0)?;
+                match &holder.array {
+                    Array::Stored(stored) => self.add_stored(stored, &holder.at, bytes),
+                    Array::Virtual(_) => self.cut_from_plane(array, at, bytes),
+                }
+            }
+        }
+    }
+
+    fn add_stored(&mut self, stored: &Arc<Stored>, at: &[u64], bytes: &'a mut [u8]) -> Result<()> {
+        stored.check_has_plane(at)?;
+        let Some(chunked) = stored.chunked() else {
+            return self.cut_from_plane(&Array::Stored(stored.clone()), at, bytes);
+        };
+        let plane = Waiting { depth: chunked.depth_of(at), bytes };
+        if let Some(group) = &mut self.group
+            && Arc::ptr_eq(&group.stored, stored)
+            && chunked.are_in_one_row(&group.at, at)
+            && group.planes.last().is_some_and(|last| last.depth < plane.depth)
+        {
+            group.planes.push(plane);
+            return Ok(());
+        }
+        self.flush()?;
+        self.check_layout(stored.layout(&self.arrays.files.options)?)?;
+        self.group = Some(Group { stored: stored.clone(), at: at.to_vec(), planes: vec![plane] });
+        Ok(())
+    }
+
+    fn check_layout(&self, own: Layout) -> Result<()> {
+        if own != self.layout {
+            return unsupported("the frame has another type or shape than was asked for");
+        }
+        Ok(())
+    }
+
+    /// Reads a plane that has no chunks of its own, or that is better decoded whole.
+    fn cut_from_plane(&mut self, array: &Array, at: &[u64], bytes: &mut [u8]) -> Result<()> {
+        self.flush()?;
+        let plane = self.arrays.plane(array, at, Unwritten::IsError)?;
+        self.check_layout(plane.layout())?;
+        plane.decode_window(self.window, bytes, &mut self.buffer)
+    }
+
+    /// Reads the planes that are waiting.
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        let Some(mut group) = self.group.take() else { return Ok(()) };
+        let stored = group.stored.clone();
+        let Some(chunked) = stored.chunked() else { return Ok(()) };
+        let outcome = self.read_group(chunked, &mut group);
+        outcome.map_err(|error| stored.node.with_path(error))
+    }
+
+    fn read_group(&mut self, chunked: &Chunked, group: &mut Group<'a>) -> Result<()> {
+        let options = &self.arrays.files.options;
+        let row = chunked.row(&group.at, self.layout, Unwritten::IsError, options)?;
+        let [height, width] = chunked.tile();
+        let (downs, acrosses) =
+            (touched(&self.window.rows, height), touched(&self.window.columns, width));
+        // A caller who takes few of a row's planes will probably come back for the others.
+        let is_partial = 2 * group.planes.len() <= chunked.row_depth();
+        let is_small = (downs.len() * acrosses.len()).saturating_mul(row.chunk_bytes) <= KEPT_BYTES;
+        let [rows, columns] = self.layout.shape;
+        if is_partial && !is_small && 4 * self.window.pixel_count() >= rows * columns {
+            for Waiting { depth, bytes } in &mut group.planes {
+                let plane = group.stored.plane_of_row(&row, *depth, &self.arrays.batches)?;
+                plane.decode_window(self.window, bytes, &mut self.buffer)?;
+            }
+            return Ok(());
+        }
+
+        let size = self.layout.number.size;
+        for down in downs {
+            for across in acrosses.clone() {
+                let tile = Window {
+                    rows: down * height..(down + 1) * height,
+                    columns: across * width..(across + 1) * width,
+                };
+                let mut runs = Vec::new();
+                for Waiting { depth, bytes } in &mut group.planes {
+                    let start = *depth * tile.pixel_count() * size;
+                    self.window.add_runs(&tile, size, start, bytes, &mut runs);
+                }
+                let position = [down as u64, across as u64];
+                if is_partial && is_small {
+                    self.copy_from_kept(&row, position, &mut runs)?;
+                } else {
+                    self.read_runs(&row, position, &mut runs)?;
+                }
+            }
+        }
+        for plane in &mut group.planes {
+            group.stored.element.make_little_endian(plane.bytes);
+        }
+        Ok(())
+    }
+
+    /// Fills runs from a chunk that is decoded whole, and kept for the next call.
+    fn copy_from_kept(&self, row: &Row<'_>, tile: [u64; 2], runs: &mut [Run<'_>]) -> Result<()> {
+        let slot = self.arrays.kept_chunks.slot((row.id(), tile), KEPT_BYTES as u64);
+        let mut kept = slot.lock();
+        let decoded = match &mut *kept {
+            Some(decoded) => decoded,
+            none => {
+                let mut decoded = Vec::new();
+                row.decode(tile, &mut decoded)?;
+                slot.set_bytes(decoded.len() as u64);
+                none.insert(decoded)
+            }
+        };
+        runs.iter_mut().for_each(|run| run.copy_from(decoded, 0));
+        Ok(())
+    }
+
+    /// Fills runs from a chunk, and reads and decodes as little of it as its filters allow.
+    fn read_runs(&mut self, row: &Row<'_>, tile: [u64; 2], runs: &mut [Run<'_>]) -> Result<()> {
+        let chunk = row.written_chunk(tile)?;
+        if chunk.is_plain() {
+            return chunk.span.read_runs(runs, &mut self.buffer);
+        }
+        let backend = self.arrays.files.options.backend;
+        let likely = chunk.likely_length(runs.last().map_or(0, Run::end));
+        let mut decode_start = |length: usize| {
+            let read = chunk.read_start(length, std::mem::take(&mut self.buffer))?;
+            let outcome = Gather::fill(runs, |sink| read.decode(sink, backend));
+            self.buffer = read.into_stored();
+            outcome
+        };
+        if likely < chunk.span.len() && decode_start(likely).is_ok() {
+            return Ok(());
+        }
+        decode_start(chunk.span.len())
+    }
+}
