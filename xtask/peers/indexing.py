@@ -139,13 +139,11 @@ def loop_job(folder: Path, name: str, work: str, goal: float) -> Job:
     return Job(f"`sweep[i]`, {work}", "h5py", goal, len(data), ours, theirs)
 
 
-def history_job(folder: Path, name: str) -> Job:
-    """The pixels lie in different tiles, so that neither library has them in its cache."""
+def history_job(folder: Path, name: str, where: str, pixels: list[tuple[int, int]]) -> Job:
     sweep, data = cbf_rs.Sweep(folder / f"{name}.h5"), h5py.File(folder / f"{name}.h5")[DATA]
-    pixels = [(row, column) for row in range(5, 195, 64) for column in range(5, 487, 64)]
     ours = each(lambda i: sweep[:, pixels[i][0], pixels[i][1]], len(pixels))
     theirs = each(lambda i: data[:, pixels[i][0], pixels[i][1]], len(pixels))
-    work = f"One pixel's history of {len(data)} frames, {name}"
+    work = f"One pixel's history, {name}{where}"
     return Job(work, "h5py", 0.9, len(pixels), ours, theirs)
 
 
@@ -154,8 +152,12 @@ def hdf5_jobs(folder: Path) -> Iterator[Job]:
     yield loop_job(folder, "small contiguous", "100K uncompressed", 0.9)
     yield loop_job(folder, "contiguous", "2M uncompressed", 0.9)
     yield loop_job(folder, "chunked", "2M uncompressed in chunks", 0.9)
+    # The first pixels lie in different tiles, so that neither library has them in its cache.
+    scattered = [(row, column) for row in range(5, 195, 64) for column in range(5, 487, 64)]
     for name in TILES:
-        yield history_job(folder, name)
+        yield history_job(folder, name, "", scattered)
+    for name in list(TILES)[:2]:
+        yield history_job(folder, name, ", next to the last", [(5, column) for column in range(30)])
     for name in FILTERS:
         yield loop_job(folder, name, f"2M in {name}", 1)
 

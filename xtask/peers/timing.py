@@ -7,6 +7,7 @@ import itertools
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 Job = Callable[[], object]
 
@@ -28,8 +29,29 @@ def fabio_job(name: str, path: str, out: str) -> Job:
     return jobs[name]
 
 
+def stack_job(folder: str, out: str) -> Job:
+    """Read a folder of CBFs with fabio, and write them as an EIGER would with h5py."""
+    import fabio
+    import h5py
+    import hdf5plugin
+
+    paths, numbers = sorted(Path(folder).iterdir()), itertools.count()
+    first = fabio.open(paths[0]).data
+    layout = {"chunks": (1, *first.shape), **hdf5plugin.Bitshuffle()}
+
+    def run() -> None:
+        with h5py.File(f"{out}/{next(numbers)}.h5", "w") as file:
+            frames = file.create_dataset("data", (len(paths), *first.shape), first.dtype, **layout)
+            for place, path in enumerate(paths):
+                frames[place] = fabio.open(path).data
+
+    return run
+
+
 def h5py_job(name: str, path: str, out: str) -> Job:
     """All the frames of a DECTRIS master. Each is read into one buffer."""
+    if name == "stack_write":
+        return stack_job(path, out)
     import h5py
     import hdf5plugin  # noqa: F401
     import numpy as np

@@ -14,7 +14,7 @@ use cbf::experiment::Reading;
 use numpy::PyReadwriteArray1;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyRange, PyRangeMethods};
 use std::ffi::OsString;
 use std::ops::Bound::{Included, Unbounded};
 use std::path::PathBuf;
@@ -36,6 +36,16 @@ impl Sweep {
 
 fn names(sweep: &cbf::Sweep) -> Vec<OsString> {
     (0..sweep.len()).flat_map(|index| sweep.name(index)).map(PathBuf::into_os_string).collect()
+}
+
+/// Converts a sequence of indices. Those of a plain `range` need no Python object each.
+fn indices_of(sequence: &Bound<'_, PyAny>) -> PyResult<Vec<usize>> {
+    if let Ok(range) = sequence.cast::<PyRange>()
+        && let (start @ 0.., stop @ 0.., 1) = (range.start()?, range.stop()?, range.step()?)
+    {
+        return Ok((start as usize..stop as usize).collect());
+    }
+    sequence.extract()
 }
 
 #[pymethods]
@@ -167,18 +177,11 @@ impl Sweep {
         outcomes.into_iter().map(|header| Ok(findings(header?.warnings()))).collect()
     }
 
-    /// Returns the size of a frame's pixels if decoding them is all the work of reading it, and
-    /// otherwise 0.
-    fn decoded_bytes(&self) -> usize {
-        let info = self.0.info().ok().filter(|_| self.0.has_frames_at_hand());
-        info.map_or(0, |info| info.element_count() * info.element_type().size())
-    }
-
     /// Fills the buffer, and returns the warnings with the indices of their frames.
     fn read_pixels_into(
         &self,
         py: Python<'_>,
-        indices: Vec<usize>,
+        #[pyo3(from_py_with = indices_of)] indices: Vec<usize>,
         bounds: Option<Crop>,
         mut bytes: PyReadwriteArray1<'_, u8>,
         name: &str,

@@ -13,7 +13,7 @@ use std::process::{Command, Stdio};
 const JOBS: [(&str, &str, f64); 7] = [
     ("`info`", "info plain", 2.0),
     ("`validate`", "validate plain --json", 1.5),
-    ("`merge`", "merge plain out/sum.cbf", 2.0),
+    ("`merge`", "merge plain out/sum.cbf", 1.5),
     ("CBF to CBF", "convert plain out/", 2.0),
     ("to `.npy`", "convert plain out/stack.npy", 6.0),
     ("to TIFF", "convert plain out/#.tif", 6.0),
@@ -31,13 +31,19 @@ impl<'a> Runner<'a> {
         Ok(Self { program: crate::shell::release("cbf-cli")?.remove(0), folder })
     }
 
+    pub fn command(&self) -> Command {
+        let mut command = Command::new(&self.program);
+        command.current_dir(self.folder);
+        command
+    }
+
     /// Runs a command that may write into the folder `out`. The folder is removed outside the
     /// timing.
     fn run(&self, arguments: &str) -> Result<Written> {
         let written = Written(self.folder.join("out"));
         fs::create_dir(&written.0)?;
-        let mut command = Command::new(&self.program);
-        command.current_dir(self.folder).args(arguments.split(' '));
+        let mut command = self.command();
+        command.args(arguments.split(' '));
         // A detector's own files have small faults, for which `validate` exits with an error.
         if arguments.starts_with("validate") {
             drop(command.output()?)
@@ -81,10 +87,14 @@ fn wrapped(sample: &SampleFrame, timer: &Timer) -> Result<Vec<Row>> {
     let (gzip_file, bzip2_file) = (path("frame.cbf.gz"), path("frame.cbf.bz2"));
     let bzip2 = peer(["bzip2", "-dc"], &bzip2_file, None)?;
     let gzip = peer(["gzip", "-c"], &path("frame.cbf"), Some(&path("peer.gz")))?;
-    let written = cbf.run("convert frame.cbf out/frame.cbf.gz")?;
-    let size = fs::metadata(written.0.join("frame.cbf.gz"))?.len() as f64;
-    let share = 100.0 * size / fs::metadata(&gzip_file)?.len() as f64;
-    drop(written);
+    let bzip2_writing = peer(["bzip2", "-c"], &path("frame.cbf"), Some(&path("peer.bz2")))?;
+    let share_of_size = |arguments: &str, name| {
+        let written = cbf.run(arguments)?;
+        let size = fs::metadata(written.0.join(name))?.len() as f64;
+        anyhow::Ok(100.0 * size / fs::metadata(path(name))?.len() as f64)
+    };
+    let share = share_of_size("convert frame.cbf out/frame.cbf.gz", "frame.cbf.gz")?;
+    let bzip2_share = share_of_size("pack frame.cbf out --to bz2", "frame.cbf.bz2")?;
 
     Ok(vec![
         sample
@@ -117,6 +127,14 @@ fn wrapped(sample: &SampleFrame, timer: &Timer) -> Result<Vec<Row>> {
                 cbf.per_frame("pack plain out --to gz", SampleFrame::FRAMES)?,
             )
             .beside("gzip", gzip, None),
+        sample
+            .row(
+                &format!(
+                    "`pack --to bz2`, read back and flushed, {bzip2_share:.1}% of `bzip2`'s size"
+                ),
+                cbf.per_frame("pack few out --to bz2", SampleFrame::FEW_FRAMES)?,
+            )
+            .beside("bzip2", bzip2_writing, sample.goal(2.0)),
     ])
 }
 
@@ -143,6 +161,14 @@ pub fn jobs(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
             let row = sample.row(work, cbf.per_frame(arguments, SampleFrame::FRAMES)?);
             rows.push(row.within("`verify`", verify, sample.goal(most)));
         }
+        let by_peers = timer.python("h5py.stack_write", 1, &sample.folder.join("plain"));
+        let to_nxmx = cbf.per_frame("convert plain out/all.nxs", SampleFrame::FRAMES)?;
+        let by_peers = by_peers.map(|total| total / SampleFrame::FRAMES as f64);
+        rows.push(sample.row("to NXmx", to_nxmx).beside(
+            "fabio and h5py",
+            by_peers,
+            sample.goal(4.0),
+        ));
     }
     Ok(rows)
 }

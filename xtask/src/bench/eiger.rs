@@ -30,7 +30,7 @@ pub fn rows(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
         Row::new("EIGER 4M, to CBF with digests", converting[0]).beside(
             "h5py and fabio",
             writing,
-            3.5,
+            4.0,
         ),
         Row::new("EIGER 4M, to CBF, two threads", converting[1]).beside(
             "one thread",

@@ -11,10 +11,11 @@ use std::process::Command;
 /// The length of the sweep. It is long enough that setting up the buffers matters as little as in a
 /// real data set.
 pub const SWEEP_FRAMES: usize = 256;
+pub const SMALL_FRAMES: usize = 1000;
 pub const MASTER: &str = "eiger_master.h5";
 
 /// A frame in a folder of its own. It is there as `frame.cbf`, wrapped by `gzip` and by `bzip2`,
-/// and repeated as the sweeps `plain`, `gzip` and `bzip2`.
+/// and repeated as the sweeps `plain`, `few`, `gzip` and `bzip2`.
 pub struct SampleFrame {
     pub name: &'static str,
     pub folder: PathBuf,
@@ -26,6 +27,7 @@ pub struct SampleFrame {
 impl SampleFrame {
     pub const FRAMES: usize = 64;
     pub const BZIP2_FRAMES: usize = 16;
+    pub const FEW_FRAMES: usize = 8;
 
     fn prepare(name: &'static str, frame: &Path, has_goals: bool) -> Result<Self> {
         let folder = frame.with_extension("sweeps");
@@ -33,6 +35,7 @@ impl SampleFrame {
         let own = folder.join("frame.cbf");
         fs::copy(frame, &own)?;
         repeat(&own, &folder.join("plain"), "cbf", Self::FRAMES)?;
+        repeat(&own, &folder.join("few"), "cbf", Self::FEW_FRAMES)?;
         let wraps = |program| output(Command::new(program).arg("--keep").arg(&own)).is_ok();
         let is_wrapped = wraps("gzip") && wraps("bzip2");
         if is_wrapped {
@@ -66,7 +69,12 @@ pub struct Inputs {
     /// A frame in which a quarter of the differences need more than one byte.
     pub bright: PathBuf,
     pub huge: PathBuf,
+    /// A PILATUS 2M frame with few counts.
+    pub medium: PathBuf,
+    /// A PILATUS 100K frame.
+    pub small: PathBuf,
     pub sweep: PathBuf,
+    pub small_sweep: PathBuf,
     pub samples: Vec<SampleFrame>,
     pub cif: PathBuf,
     pub master: Option<PathBuf>,
@@ -115,7 +123,18 @@ impl Inputs {
                 named("eiger16m"),
                 Simulation { modules: [8, 21], background: 0.02, ..Simulation::LARGE },
             )?,
+            medium: provide(
+                "medium",
+                named("pilatus2m_sls"),
+                Simulation { modules: [3, 8], background: 1.0, ..Simulation::LARGE },
+            )?,
+            small: provide(
+                "small",
+                named("pilatus100k"),
+                Simulation { modules: [1, 1], ..Simulation::LARGE },
+            )?,
             sweep: scratch.join("sweep"),
+            small_sweep: scratch.join("small_sweep"),
             cif: cif.map_or(scratch.join("text.cif"), Path::to_owned),
             scratch: scratch.to_owned(),
             real: folder.map(Path::to_owned),
@@ -163,6 +182,7 @@ impl Inputs {
     fn derive(&self) -> Result<()> {
         let image = cbf::read(&self.frame)?;
         repeat(&self.frame, &self.sweep, "cbf", SWEEP_FRAMES)?;
+        repeat(&self.small, &self.small_sweep, "cbf", SMALL_FRAMES)?;
         for &compression in Compression::ALL {
             Writer::new()
                 .compression(compression)

@@ -3,7 +3,7 @@
 use super::inputs::{Inputs, SWEEP_FRAMES, SampleFrame};
 use super::report::Row;
 use super::timer::{Timer, Written, best};
-use super::{clients, collecting, commands, eiger};
+use super::{clients, collecting, commands, eiger, indexing, storage};
 use crate::peers::Method;
 use crate::shell::output;
 use anyhow::Result;
@@ -14,13 +14,15 @@ use std::process::Command;
 
 type Group = fn(&Inputs, &Timer) -> Result<Vec<Row>>;
 
-pub const GROUPS: [(&str, Group); 10] = [
+pub const GROUPS: [(&str, Group); 12] = [
     ("frame", frame),
     ("sweep", sweep),
     ("collecting", collecting::rows),
     ("wrappers", commands::wrappers),
     ("jobs", commands::jobs),
     ("eiger", eiger::rows),
+    ("indexing", indexing::rows),
+    ("storage", storage::rows),
     ("codecs", codecs),
     ("text", text),
     ("fronts", fronts),
@@ -69,7 +71,7 @@ fn frame(inputs: &Inputs, timer: &Timer) -> Result<Vec<Row>> {
             read_into::<i32>(unchecked().backend(backend), 101, path)?,
         );
         let row = row.beside("CBFlib", cbflib, goal(12.0)).beside("fabio", fabio, goal(4.0));
-        rows.push(match goal(2.0) {
+        rows.push(match goal(1.1) {
             Some(goal) => row
                 .within("floor", floor(path, image.shape().iter().product())?, goal)
                 .headline("Read, PILATUS 6M"),

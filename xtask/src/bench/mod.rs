@@ -5,9 +5,11 @@ mod clients;
 mod collecting;
 mod commands;
 mod eiger;
+mod indexing;
 mod inputs;
 mod jobs;
 mod report;
+mod storage;
 mod timer;
 
 use anyhow::Result;
@@ -27,7 +29,7 @@ pub struct Bench {
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
     /// Run only the groups whose names contain this: frame, sweep, collecting, wrappers, jobs, eiger,
-    /// codecs, text, fronts or clients
+    /// indexing, storage, codecs, text, fronts or clients
     #[arg(long, default_value = "")]
     only: String,
     /// How often to measure everything; the best time counts
@@ -40,7 +42,7 @@ impl Bench {
         let scratch = tempfile::tempdir()?;
         let mut inputs =
             inputs::Inputs::prepare(self.folder.as_deref(), self.cif.as_deref(), scratch.path())?;
-        if "eiger".contains(&self.only) {
+        if ["eiger", "indexing"].iter().any(|name| name.contains(&self.only)) {
             inputs.add_master(self.eiger.as_deref(), eiger::FRAMES)?;
         }
         let timer = timer::Timer::new(scratch.path());

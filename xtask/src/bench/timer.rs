@@ -12,7 +12,7 @@ use std::time::Instant;
 /// The two settings of glibc's allocator that each program is timed with. Whether it keeps freed
 /// memory decides a third to two thirds of a peer's time, and by default that depends on what the
 /// process did before.
-const ALLOCATORS: [&str; 2] =
+pub const ALLOCATORS: [&str; 2] =
     ["", "glibc.malloc.mmap_threshold=1073741824:glibc.malloc.trim_threshold=1073741824"];
 
 /// Returns the best time of `runs + 1` runs. A run's result is dropped outside the timing.

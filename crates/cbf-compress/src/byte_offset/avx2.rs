@@ -2,6 +2,7 @@
 //! take groups of eight bytes, whose layout comes from a table.
 
 use super::plain;
+use super::prefetch::prefetch;
 use super::stream::{ESCAPE, Progress};
 use crate::Integer;
 use crate::vector::{load, store};
@@ -123,17 +124,10 @@ fn marks_in(bytes: &[u8]) -> usize {
         as usize
 }
 
-/// Prefetches the 32 elements that lie 2 KiB ahead. A frame is larger than the caches, and the
-/// processor's own prefetching falls behind.
-#[inline]
-#[target_feature(enable = "avx2")]
-#[allow(unsafe_code, unused_unsafe, reason = "Rust 1.89 has the hint as unsafe")]
+/// Prefetches the 32 elements that lie 2 KiB ahead.
+#[inline(always)]
 fn prefetch_beyond<T>(elements: &[T]) {
-    for line in (0..32 * size_of::<T>()).step_by(64) {
-        let address = elements.as_ptr().cast::<i8>().wrapping_add(2048 + line);
-        // SAFETY: a prefetch is only a hint, and cannot fault at any address.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(address) }
-    }
+    prefetch::<_MM_HINT_T0, T>(&elements[..32], 2048);
 }
 
 /// Sums sixteen 1-byte steps in 16-bit lanes, which they cannot overflow.

@@ -2,6 +2,7 @@
 //! the vectors.
 
 use super::plain;
+use super::prefetch::prefetch;
 use super::stream::{ESCAPE, Progress};
 use crate::Integer;
 use crate::vector::{load, store};
@@ -28,6 +29,8 @@ pub(super) fn decode<T: Integer>(input: &[u8], output: &mut [T], last: &mut i64)
     while let Some(window) = input[done.read..].first_chunk::<66>()
         && let Some(room) = output[done.written..].first_chunk_mut::<64>()
     {
+        prefetch::<_MM_HINT_T1, T>(room, 8 << 10);
+        prefetch::<_MM_HINT_T1, u8>(&window[..64], 4 << 10);
         let bytes: __m512i = load(window);
         let marks = _mm512_cmpeq_epi8_mask(bytes, _mm512_set1_epi8(ESCAPE as i8));
         if marks == 0 {

@@ -4,13 +4,13 @@
 use super::blocks::{Blocks, check};
 use super::zstandard::Zstandard;
 use super::{Sink, lz4_block};
+use crate::Result;
 use crate::error::{malformed, unsupported};
 use crate::memory::Aligned;
-use crate::{ErrorKind, Result};
 use cbf_compress::Backend;
-use cbf_compress::bitshuffle::{shuffle, unshuffle};
+use cbf_compress::bitshuffle::unshuffle;
 
-const USUAL_BLOCK_BYTES: usize = 8192;
+pub(super) const USUAL_BLOCK_BYTES: usize = 8192;
 
 /// The compression that follows the shuffle.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -102,36 +102,10 @@ impl Bitshuffle {
     }
 }
 
-/// Compresses elements into a chunk with bitshuffle and LZ4, as an EIGER does. `size` is that of an
-/// element: 1, 2, 4 or 8 bytes.
-///
-/// # Errors
-///
-/// Fails if there is not enough memory for the chunk.
-pub fn pack(mut elements: &[u8], size: usize, backend: Backend) -> Result<Vec<u8>> {
-    const MAX_PACKED: usize = lz4_flex::block::get_maximum_output_size(USUAL_BLOCK_BYTES);
-    let (mut rows, mut packed) = ([0; USUAL_BLOCK_BYTES], [0; MAX_PACKED]);
-    let mut chunk = Vec::from((elements.len() as u64).to_be_bytes());
-    chunk.extend((USUAL_BLOCK_BYTES as u32).to_be_bytes());
-    for length in block_lengths(elements.len(), USUAL_BLOCK_BYTES, size) {
-        shuffle(backend, size, &elements[..length], &mut rows[..length]);
-        elements = &elements[length..];
-        let written = lz4_flex::block::compress_into(&rows[..length], &mut packed)
-            .map_err(|fault| ErrorKind::Limit.because(fault))?;
-        // The reservation leaves room for the last elements, which belong to no block.
-        chunk
-            .try_reserve(4 + written + 8 * size)
-            .map_err(|fault| ErrorKind::Limit.because(fault))?;
-        chunk.extend((written as u32).to_be_bytes());
-        chunk.extend_from_slice(&packed[..written]);
-    }
-    chunk.extend_from_slice(elements);
-    Ok(chunk)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::filters::{Packer, pack};
 
     fn decoded(size: usize, chunk: &[u8], total: usize, backend: Backend) -> Result<Vec<u8>> {
         let (filter, mut output) = (Bitshuffle { size, packing: Packing::Lz4 }, vec![0; total]);
@@ -158,6 +132,11 @@ mod tests {
                 let elements: Vec<u8> = (0..count * size).map(|_| random.u8(..9)).collect();
                 let chunk = pack(&elements, size, Backend::PORTABLE).unwrap();
                 for backend in Backend::available() {
+                    let mut packer = Packer::new(size, backend);
+                    elements
+                        .chunks(random.usize(1..20_000))
+                        .for_each(|it| packer.push(it).unwrap());
+                    assert!(packer.finish().unwrap() == chunk);
                     assert!(pack(&elements, size, backend).unwrap() == chunk);
                     assert!(decoded(size, &chunk, elements.len(), backend).unwrap() == elements);
                 }

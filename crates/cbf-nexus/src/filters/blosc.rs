@@ -1,41 +1,69 @@
 //! The Blosc filter, whose chunk is a header, the offset of each block, and the blocks. A block is
-//! one or more streams, each with its length before it.
-//!
-//! `rust-hdf5` decodes it, but is built without Zstandard. Such a chunk's streams are decompressed
-//! here first, since Blosc also allows a stream to be stored as it is.
+//! shuffled, and then cut into one or more streams, each compressed and with its length before it.
 
-use super::plugins;
+use super::blocks::check as check_block;
 use super::zstandard::Zstandard;
+use super::{Sink, blosclz, lz4_block, plugins, standard};
+use crate::Result;
 use crate::error::malformed;
-use crate::{Result, memory};
+use crate::memory::Aligned;
+use cbf_compress::{Backend, bitshuffle};
 
 const HEADER_BYTES: usize = 16;
 const FLAGS_OFFSET: usize = 2;
 const ELEMENT_SIZE_OFFSET: usize = 3;
 const TOTAL_OFFSET: usize = 4;
 const BLOCK_SIZE_OFFSET: usize = 8;
-const CHUNK_SIZE_OFFSET: usize = 12;
 const NUMBER_BYTES: usize = 4;
+/// The version of the format that HDF5's filter writes.
+const VERSION: u8 = 2;
 
 // These are the parts of the flags.
+const BYTE_SHUFFLE: u8 = 0x01;
 const ONLY_COPIED: u8 = 0x02;
+const BIT_SHUFFLE: u8 = 0x04;
 const NOT_SPLIT: u8 = 0x10;
-const COMPRESSION: u8 = 0xe0;
-const ZSTANDARD: u8 = 4 << 5;
+const COMPRESSION_SHIFT: u8 = 5;
 
 /// A block is split into a stream for each byte of an element only within these bounds.
 const MAX_STREAMS: usize = 16;
 const LEAST_STREAM_BYTES: usize = 128;
+
+enum Compression {
+    BloscLz,
+    Lz4,
+    Zlib,
+    Zstandard(Zstandard),
+}
+
+impl Compression {
+    /// Decodes a stream into the first `length` bytes of `room`, whose rest may be overwritten.
+    fn decode(
+        &mut self,
+        stream: &[u8],
+        room: &mut [u8],
+        length: usize,
+        backend: Backend,
+    ) -> Result<()> {
+        match self {
+            // A stream that would not shrink is stored as it is.
+            _ if stream.len() == length => {
+                room[..length].copy_from_slice(stream);
+                Ok(())
+            }
+            Self::BloscLz => check_block(blosclz::decode(stream, room, backend), length),
+            Self::Lz4 => check_block(lz4_block::decode(stream, room, backend), length),
+            Self::Zlib => standard::inflate(stream, &mut room[..length]),
+            Self::Zstandard(decoder) => decoder.decode(stream, &mut room[..length]),
+        }
+    }
+}
 
 fn number(chunk: &[u8], offset: usize) -> Result<usize> {
     match chunk.get(offset..).and_then(|rest| rest.first_chunk()) {
         Some(&bytes) => Ok(u32::from_le_bytes(bytes) as usize),
         None => malformed("the chunk is cut short"),
     }
-}
-
-fn put_number(chunk: &mut [u8], offset: usize, value: usize) {
-    chunk[offset..][..NUMBER_BYTES].copy_from_slice(&(value as u32).to_le_bytes());
 }
 
 /// Refuses a chunk whose header states another decoded size than `total`.
@@ -46,53 +74,60 @@ pub(super) fn check(chunk: &[u8], total: usize) -> Result<()> {
     Ok(())
 }
 
-/// Rewrites a chunk in Zstandard as one whose streams are not compressed.
-fn with_plain_streams(chunk: &[u8], total: usize) -> Result<Vec<u8>> {
-    let block_size = number(chunk, BLOCK_SIZE_OFFSET)?;
-    // Each block has an offset in the chunk, which bounds their number.
-    if block_size == 0 || total.div_ceil(block_size) > chunk.len() / NUMBER_BYTES {
-        return malformed("the chunk has a false block size");
+fn unshuffle(flags: u8, size: usize, block: &[u8], output: &mut [u8], backend: Backend) {
+    let count = block.len() / size;
+    if flags & BYTE_SHUFFLE != 0 && size > 1 {
+        return standard::unshuffle(size, block, output, backend);
     }
-    let block_count = total.div_ceil(block_size);
-    let element_size = usize::from(chunk[ELEMENT_SIZE_OFFSET]);
-    let is_split = chunk[FLAGS_OFFSET] & NOT_SPLIT == 0
-        && (1..=MAX_STREAMS).contains(&element_size)
-        && block_size / element_size >= LEAST_STREAM_BYTES;
-    let mut end = HEADER_BYTES + block_count * NUMBER_BYTES;
-    let mut plain = memory::zeroed(end + total + block_count * MAX_STREAMS * NUMBER_BYTES)?;
-    plain[..HEADER_BYTES].copy_from_slice(&chunk[..HEADER_BYTES]);
-    plain[FLAGS_OFFSET] &= !COMPRESSION;
-    let mut zstandard = Zstandard::default();
-    for block in 0..block_count {
-        let length = block_size.min(total - block * block_size);
-        let streams = if is_split && length == block_size { element_size } else { 1 };
-        let mut start = number(chunk, HEADER_BYTES + block * NUMBER_BYTES)?;
-        put_number(&mut plain, HEADER_BYTES + block * NUMBER_BYTES, end);
-        for _ in 0..streams {
-            let stored = number(chunk, start)?;
-            let Some(stream) = chunk[start + NUMBER_BYTES..].get(..stored) else {
-                return malformed("the chunk is cut short");
-            };
-            put_number(&mut plain, end, length / streams);
-            let output = &mut plain[end + NUMBER_BYTES..][..length / streams];
-            if stored == output.len() {
-                output.copy_from_slice(stream);
-            } else {
-                zstandard.decode(stream, output)?;
-            }
-            start += NUMBER_BYTES + stored;
-            end += NUMBER_BYTES + output.len();
-        }
-    }
-    plain.truncate(end);
-    put_number(&mut plain, CHUNK_SIZE_OFFSET, end);
-    Ok(plain)
+    // Blosc leaves the bits as they are unless the elements come in eights.
+    let is_transposed = flags & BIT_SHUFFLE != 0 && count.is_multiple_of(8);
+    let whole = if is_transposed { count * size } else { 0 };
+    bitshuffle::unshuffle(backend, size, &block[..whole], &mut output[..whole]);
+    output[whole..].copy_from_slice(&block[whole..]);
 }
 
 /// Decodes a chunk that has passed its [`check`].
-pub(super) fn decode(chunk: &[u8], output: &mut [u8]) -> Result<()> {
-    if chunk[FLAGS_OFFSET] & (COMPRESSION | ONLY_COPIED) == ZSTANDARD {
-        return plugins::decode(plugins::BLOSC, &with_plain_streams(chunk, output.len())?, output);
+pub(super) fn decode(
+    chunk: &[u8],
+    total: usize,
+    sink: &mut dyn Sink,
+    backend: Backend,
+) -> Result<()> {
+    let (flags, size) = (chunk[FLAGS_OFFSET], usize::from(chunk[ELEMENT_SIZE_OFFSET]));
+    let mut compression = match (chunk[0], flags & ONLY_COPIED, flags >> COMPRESSION_SHIFT) {
+        (VERSION, 0, 0) => Compression::BloscLz,
+        (VERSION, 0, 1) => Compression::Lz4,
+        (VERSION, 0, 3) => Compression::Zlib,
+        (VERSION, 0, 4) => Compression::Zstandard(Zstandard::default()),
+        // `rust-hdf5` knows Snappy and the rarer forms.
+        _ => return plugins::decode(plugins::BLOSC, chunk, sink.room(total)?),
+    };
+    let block_size = number(chunk, BLOCK_SIZE_OFFSET)?;
+    if block_size == 0 || size == 0 {
+        return malformed("the chunk says that its blocks or its elements hold nothing");
     }
-    plugins::decode(plugins::BLOSC, chunk, output)
+    let is_split =
+        flags & NOT_SPLIT == 0 && size <= MAX_STREAMS && block_size / size >= LEAST_STREAM_BYTES;
+    let mut block = Aligned::zeroed(block_size.min(total) + lz4_block::STRIDE)?;
+    for (index, start) in (0..total).step_by(block_size).enumerate() {
+        let length = block_size.min(total - start);
+        if sink.skips(length) {
+            continue;
+        }
+        let streams = if is_split && length == block_size { size } else { 1 };
+        if !length.is_multiple_of(streams) {
+            return malformed("the chunk has a false block size");
+        }
+        let mut offset = number(chunk, HEADER_BYTES + index * NUMBER_BYTES)?;
+        for done in (0..length).step_by(length / streams) {
+            let stored = number(chunk, offset)?;
+            let Some(stream) = chunk[offset + NUMBER_BYTES..].get(..stored) else {
+                return malformed("the chunk is cut short");
+            };
+            compression.decode(stream, &mut block[done..], length / streams, backend)?;
+            offset += NUMBER_BYTES + stored;
+        }
+        unshuffle(flags, size, &block[..length], sink.room(length)?, backend);
+    }
+    Ok(())
 }

@@ -109,13 +109,13 @@ impl Filter {
         match self.0 {
             Method::Zlib => standard::inflate(chunk, sink.room(total)?),
             Method::Shuffle(size) => {
-                sink.room(total).map(|room| standard::unshuffle(size, chunk, room))
+                sink.room(total).map(|room| standard::unshuffle(size, chunk, room, backend))
             }
-            Method::Fletcher => standard::check_sum(chunk, sink.room(total)?),
+            Method::Fletcher => standard::check_sum(chunk, sink.room(total)?, backend),
             Method::Lz4 => lz4::decode(chunk, total, sink, backend),
             Method::Bitshuffle(filter) => filter.decode(chunk, total, sink, backend),
             Method::Lzf => plugins::decode(LZF, chunk, sink.room(total)?),
-            Method::Blosc => blosc::decode(chunk, sink.room(total)?),
+            Method::Blosc => blosc::decode(chunk, total, sink, backend),
             Method::Zstandard => Zstandard::default().decode(chunk, sink.room(total)?),
         }
     }

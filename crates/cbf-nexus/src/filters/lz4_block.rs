@@ -46,12 +46,8 @@ fn decode_sequences(mut input: &[u8], output: &mut [u8]) -> Option<usize> {
     loop {
         let token = *input.split_off_first()?;
         let literals = read_length(token >> 4, &mut input)?;
-        let room = output.get_mut(written..)?;
-        match (input.first_chunk::<STRIDE>(), room.first_chunk_mut()) {
-            (Some(from), Some(to)) if literals <= STRIDE => *to = *from,
-            _ => room.get_mut(..literals)?.copy_from_slice(input.get(..literals)?),
-        }
-        (input, written) = (&input[literals..], written + literals);
+        copy_literals(&mut input, output.get_mut(written..)?, literals)?;
+        written += literals;
         let Some((&offset, rest)) = input.split_first_chunk() else {
             return input.is_empty().then_some(written);
         };
@@ -62,9 +58,20 @@ fn decode_sequences(mut input: &[u8], output: &mut [u8]) -> Option<usize> {
     }
 }
 
+/// Moves `count` bytes from `input` to the start of `room`.
+#[inline(always)]
+pub(super) fn copy_literals(input: &mut &[u8], room: &mut [u8], count: usize) -> Option<()> {
+    match (input.first_chunk::<STRIDE>(), room.first_chunk_mut()) {
+        (Some(from), Some(to)) if count <= STRIDE => *to = *from,
+        _ => room.get_mut(..count)?.copy_from_slice(input.get(..count)?),
+    }
+    *input = &input[count..];
+    Some(())
+}
+
 /// Writes `count` bytes at `at`, each a copy of the byte that lies `offset` before it.
 #[inline(always)]
-fn copy_match(output: &mut [u8], at: usize, offset: usize, count: usize) -> Option<()> {
+pub(super) fn copy_match(output: &mut [u8], at: usize, offset: usize, count: usize) -> Option<()> {
     if offset == 0 {
         return None;
     }
@@ -72,9 +79,11 @@ fn copy_match(output: &mut [u8], at: usize, offset: usize, count: usize) -> Opti
     let Some(span) = output.get_mut(start..at.checked_add(count)?.checked_add(STRIDE)?) else {
         return output.get_mut(start..at + count).map(|span| fill_by_doubling(span, offset));
     };
-    if offset == ROW && count > 2 * ROW {
+    if count <= offset.min(STRIDE) {
+        span.copy_within(..STRIDE, offset);
+    } else if offset == ROW && count > 2 * ROW {
         repeat_row(span);
-    } else if offset >= count.min(STRIDE) {
+    } else if offset >= STRIDE {
         stride_through(span, offset);
     } else if offset <= 8 && offset.is_power_of_two() {
         const SPREAD: [u64; 4] = [0x0101_0101_0101_0101, 0x0001_0001_0001_0001, 0x1_0000_0001, 1];

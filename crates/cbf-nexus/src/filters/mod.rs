@@ -15,18 +15,20 @@
 mod bitshuffle;
 mod blocks;
 mod blosc;
+mod blosclz;
 mod chunk;
 mod filter;
 mod gather;
 mod lz4;
 pub mod lz4_block;
+mod pack;
 mod plugins;
 mod sink;
 mod standard;
 mod zstandard;
 
-pub use bitshuffle::pack;
 pub(crate) use chunk::Chunk;
 pub use filter::Filter;
 pub(crate) use gather::{Gather, Run};
+pub use pack::{Packer, pack};
 pub use sink::Sink;

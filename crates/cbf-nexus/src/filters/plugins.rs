@@ -1,4 +1,4 @@
-//! Calls the decoders that `rust-hdf5` has for LZF and Blosc.
+//! Calls the decoders that `rust-hdf5` has for LZF and for the rarer forms of Blosc.
 
 use crate::Result;
 use crate::error::malformed;

@@ -17,8 +17,8 @@ enum Slot {
 }
 
 /// What is known about the data files so far. As long as each file says that it begins where the
-/// previous one ends, they are opened only as far as a frame needs. At the first irregularity, all
-/// are opened.
+/// previous one ends, only those are opened that a frame needs. At the first irregularity, all are
+/// opened.
 #[derive(Default)]
 struct KnownFiles {
     /// The number of the last frame in each of those regular first files.
@@ -148,6 +148,25 @@ impl Linked {
         }
     }
 
+    /// Finds a frame that lies beyond the next file, without opening those between. A detector puts
+    /// as many frames into each file as into the first, and the file itself confirms its place.
+    fn expected_position(
+        &self,
+        frame: u64,
+        known_ends: &[u64],
+        arrays: &Arrays,
+    ) -> Option<Position> {
+        let in_a_file = *known_ends.first()?;
+        let link = usize::try_from(frame.checked_div(in_a_file)?).ok()?;
+        if !(known_ends.len() + 1..self.slots.len()).contains(&link) {
+            return None;
+        }
+        let Link::Readable(file) = self.link(link, arrays) else { return None };
+        let start = frame - frame % in_a_file;
+        let is_confirmed = file.first_number == Some(start + 1) && frame - start < file.frames;
+        is_confirmed.then_some(Position { link, frame: frame - start })
+    }
+
     fn position(&self, frame: u64, arrays: &Arrays) -> Result<Position> {
         let mut known_files = self.known_files();
         while known_files.all.is_none() {
@@ -159,6 +178,9 @@ impl Linked {
             }
             if link == self.slots.len() {
                 break;
+            }
+            if let Some(position) = self.expected_position(frame, ends, arrays) {
+                return Ok(position);
             }
             match self.link(link, arrays) {
                 Link::Readable(file) if file.first_number == start.checked_add(1) => {

@@ -1,9 +1,10 @@
 //! Reads one window of many frames.
 
 use super::Stack;
-use crate::hdf5::{Arrays, WindowReader};
+use crate::hdf5::{Array, Arrays, WindowReader};
 use crate::window::{Window, WindowRequest};
 use crate::{Layout, Result};
+use std::sync::Arc;
 
 impl Stack {
     /// See [`DataSet::read_windows`](crate::DataSet::read_windows).
@@ -23,30 +24,43 @@ impl Stack {
             return 0;
         }
         let count = requests.len();
-        let mut reader = WindowReader::new(arrays, layout, window);
-        let mut done = 0;
+        let mut reader = WindowReader::new(arrays, layout, window, count * modules);
+        let (mut done, mut last) = (0, None);
         for (index, request) in requests.iter_mut().enumerate() {
-            if !goes_on() || self.add_frame(request, plane_bytes, &mut reader, arrays).is_err() {
+            if !goes_on()
+                || self.add_frame(request, plane_bytes, &mut reader, &mut last, arrays).is_err()
+            {
                 return done;
             }
-            done = ((index + 1) * modules - reader.waiting()) / modules;
+            done = index + 1 - reader.waiting().div_ceil(modules);
         }
         if reader.flush().is_ok() { count } else { done }
     }
 
+    /// `last` has the place of the frame before, and gets that of this one.
     fn add_frame<'a>(
         &self,
         request: &'a mut WindowRequest<'_>,
         plane_bytes: usize,
         reader: &mut WindowReader<'_, 'a>,
+        last: &mut Option<(Arc<Array>, Vec<u64>)>,
         arrays: &Arrays,
     ) -> Result<()> {
-        let (array, mut at) = self.locate(request.frame as u64, arrays)?;
-        for (module, bytes) in request.bytes.chunks_exact_mut(plane_bytes).enumerate() {
-            if let (Some(_), Some(index)) = (self.axes.modules, at.last_mut()) {
-                *index = module as u64;
+        let (array, at) = match last {
+            // For a small window, locating each frame afresh would be most of the work.
+            Some(place) if self.is_plain_list() => {
+                place.1[0] = request.frame as u64;
+                place
             }
-            reader.add(&array, &at, bytes)?;
+            _ => last.insert(self.locate(request.frame as u64, arrays)?),
+        };
+        if self.axes.modules.is_none() {
+            return reader.add(array, at, request.bytes);
+        }
+        let module_axis = at.len() - 1;
+        for (module, bytes) in (0..).zip(request.bytes.chunks_exact_mut(plane_bytes)) {
+            at[module_axis] = module;
+            reader.add(array, at, bytes)?;
         }
         Ok(())
     }

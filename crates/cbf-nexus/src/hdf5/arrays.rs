@@ -12,7 +12,7 @@ use crate::{Error, ErrorKind, Layout, Result};
 use cbf_files::Cache;
 use rust_hdf5::Selection;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 /// The greatest number of virtual datasets that may lead from one to the next.
 const MAX_NESTING: u32 = 4;
@@ -25,6 +25,9 @@ const SPARE_BYTES: usize = 256 << 20;
 /// Reading a plane counts as at least this many bytes, however small it is.
 const LEAST_COST: usize = 4 << 10;
 
+/// The most decoded chunks that are kept for later windows.
+pub(super) const KEPT_CHUNKS: usize = 256;
+
 /// A master's files, and those of their datasets that are open.
 pub(crate) struct Arrays {
     pub(crate) files: Files,
@@ -33,7 +36,9 @@ pub(crate) struct Arrays {
     open: Cache<(PathBuf, String, String), Arc<Array>, 16>,
     pub(super) batches: BatchCache,
     /// Decoded chunks of which a window took only some planes. The key is the row and the tile.
-    pub(super) kept_chunks: Cache<(RowId, [u64; 2]), Vec<u8>, 64>,
+    pub(super) kept_chunks: Cache<(RowId, [u64; 2]), Vec<u8>, KEPT_CHUNKS>,
+    /// The memory into which the last window's chunks were read.
+    pub(super) spare_buffer: Mutex<Vec<u8>>,
 }
 
 /// The dataset that gives a plane, and the plane's indices there.
@@ -78,6 +83,7 @@ impl Arrays {
             open: Cache::default(),
             batches: BatchCache::default(),
             kept_chunks: Cache::default(),
+            spare_buffer: Mutex::default(),
         }
     }
 

@@ -3,6 +3,7 @@
 //! Planes that lie in one row of chunks are read together, so each chunk is decoded once. That is
 //! what makes one pixel's history cheap.
 
+use super::arrays::KEPT_CHUNKS;
 use super::chunked::{Chunked, Row};
 use super::stored::Stored;
 use super::{Array, Arrays, Unwritten};
@@ -40,6 +41,19 @@ pub(crate) struct WindowReader<'r, 'a> {
     group: Option<Group<'a>>,
     /// The memory for stored bytes, which each chunk reuses.
     buffer: Vec<u8>,
+    /// The number of planes that will be asked for.
+    plane_count: usize,
+}
+
+impl Drop for WindowReader<'_, '_> {
+    fn drop(&mut self) {
+        // Clearing a new buffer would take a tenth of the time of the next frame.
+        if let Ok(mut spare) = self.arrays.spare_buffer.try_lock()
+            && self.buffer.capacity() <= KEPT_BYTES
+        {
+            *spare = std::mem::take(&mut self.buffer);
+        }
+    }
 }
 
 /// Returns the indices of the tiles that some rows or columns touch.
@@ -48,8 +62,14 @@ fn touched(pixels: &Range<usize>, side: usize) -> Range<usize> {
 }
 
 impl<'r, 'a> WindowReader<'r, 'a> {
-    pub(crate) fn new(arrays: &'r Arrays, layout: Layout, window: &'r Window) -> Self {
-        Self { arrays, layout, window, group: None, buffer: Vec::new() }
+    pub(crate) fn new(
+        arrays: &'r Arrays,
+        layout: Layout,
+        window: &'r Window,
+        plane_count: usize,
+    ) -> Self {
+        let spare = arrays.spare_buffer.try_lock().map(|mut spare| std::mem::take(&mut *spare));
+        Self { arrays, layout, window, group: None, buffer: spare.unwrap_or_default(), plane_count }
     }
 
     /// The number of planes that have been added and are not read yet.
@@ -123,9 +143,16 @@ impl<'r, 'a> WindowReader<'r, 'a> {
             (touched(&self.window.rows, height), touched(&self.window.columns, width));
         // A caller who takes few of a row's planes will probably come back for the others.
         let is_partial = 2 * group.planes.len() <= chunked.row_depth();
-        let is_small = (downs.len() * acrosses.len()).saturating_mul(row.chunk_bytes) <= KEPT_BYTES;
+        let fits = |rows_of_chunks: usize| {
+            let chunks = (downs.len() * acrosses.len()).saturating_mul(rows_of_chunks);
+            chunks <= KEPT_CHUNKS && chunks.saturating_mul(row.chunk_bytes) <= KEPT_BYTES
+        };
+        // One who takes a few pixels through deep chunks will come back for their neighbours.
+        let is_narrow = chunked.row_depth() > 1 && 2 * self.window.pixel_count() <= height * width;
+        let keeps = (is_partial && fits(1))
+            || (is_narrow && fits(self.plane_count / chunked.row_depth() + 2));
         let [rows, columns] = self.layout.shape;
-        if is_partial && !is_small && 4 * self.window.pixel_count() >= rows * columns {
+        if is_partial && !keeps && 4 * self.window.pixel_count() >= rows * columns {
             for Waiting { depth, bytes } in &mut group.planes {
                 let plane = group.stored.plane_of_row(&row, *depth, &self.arrays.batches)?;
                 plane.decode_window(self.window, bytes, &mut self.buffer)?;
@@ -146,7 +173,7 @@ impl<'r, 'a> WindowReader<'r, 'a> {
                     self.window.add_runs(&tile, size, start, bytes, &mut runs);
                 }
                 let position = [down as u64, across as u64];
-                if is_partial && is_small {
+                if keeps {
                     self.copy_from_kept(&row, position, &mut runs)?;
                 } else {
                     self.read_runs(&row, position, &mut runs)?;

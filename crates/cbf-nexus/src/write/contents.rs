@@ -75,8 +75,8 @@ impl Contents {
     ) -> Result<()> {
         self.values.push(experiment)?;
         self.mask = match self.mask.take() {
-            Some(mask) => Some(mask.shared_with(&marked)),
-            None => Some(marked),
+            Some(mask) if mask != marked => Some(mask.shared_with(&marked)),
+            _ => Some(marked),
         };
         self.frame_bytes += bytes as u64;
         Ok(())

@@ -103,6 +103,13 @@ def _narrowed(part: Any, length: int) -> _Narrowed:
     return _Narrowed(first, int(part.max()) + 1, part - first)
 
 
+def _forward_range(part: Any, length: int) -> range | None:
+    """Return the positions of a part, if it is an integer in bounds or a slice without a step."""
+    if type(part) is int and -length <= part < length:
+        return range(part % length, part % length + 1)
+    return range(length)[part] if isinstance(part, slice) and part.step is None else None
+
+
 class Indexer:
     """Indexes a stack of this shape and type, whose pixels ``read`` gives."""
 
@@ -110,6 +117,16 @@ class Indexer:
         self._shape, self._dtype, self._read = shape, dtype, read
 
     def take(self, key: Any) -> Any:
+        if isinstance(key, tuple) and len(key) == len(self._shape) == 3:
+            ranges = [_forward_range(*pair) for pair in zip(key, self._shape, strict=True)]
+            frames, rows, columns = ranges
+            if frames and rows and columns:
+                # This is the commonest index, and it would cost more to take apart than to read.
+                block = self._read(frames, ((rows.start, rows.stop), (columns.start, columns.stop)))
+                return block[tuple(0 if type(part) is int else slice(None) for part in key)]
+        return self._take_any(key)
+
+    def _take_any(self, key: Any) -> Any:
         parts = [_plain(part) for part in (key if isinstance(key, tuple) else (key,))]
         if len(parts) == 1 and _is_mask(parts[0]) and parts[0].shape == self._shape:
             return self._take_masked(parts[0])

@@ -317,7 +317,6 @@ class Sweep:
         extraction: Extraction | None,
         monitor: CallMonitor,
     ) -> list[list[RawFinding]]: ...
-    def decoded_bytes(self) -> int: ...
     def read_pixels_into(
         self,
         indices: Sequence[int],

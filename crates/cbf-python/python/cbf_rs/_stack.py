@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -21,8 +22,22 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
+class _Work(NamedTuple):
+    """The size of a read: so many frames, and so many pixels of each."""
+
+    frames: int
+    pixels: int
+
+
+_NO_WORK = _Work(0, 0)
+_BRIEF_S = 0.1
+
+
 class Stack(Frames):
     """The base class of ``Sweep`` that gives it the array interface for NumPy, Dask and xarray."""
+
+    # This is the last read, if it was brief. Another like it is not worth starting a thread for.
+    _brief_work = _NO_WORK
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -122,12 +137,20 @@ class Stack(Frames):
         if not out.size:
             return out
         read = partial(engine.read_pixels_into, indices, bounds, out.reshape(-1).view(np.uint8), name)
-        # Of a frame in a file that is open, decoding is all the work. Four bytes of pixels take
-        # about as long as one of a CBF.
-        size = engine.decoded_bytes() / 4 or self._size_of(self.paths[indices[0]])
-        for index, findings in monitored(read) if needs_thread(len(indices) * size) else read(None):
+        work = _Work(len(indices), out.size // len(indices))
+        start = time.monotonic()
+        found = monitored(read) if self._may_take_long(work, indices[0]) else read(None)
+        self._brief_work = work if time.monotonic() - start < _BRIEF_S else _NO_WORK
+        for index, findings in found:
             warn(self.paths[index], findings)
         return out
+
+    def _may_take_long(self, work: _Work, first: int) -> bool:
+        """Return whether reading needs a thread, so that Ctrl-C can stop it."""
+        brief = self._brief_work
+        if work.frames <= brief.frames and work.pixels <= brief.pixels and not self._storages:
+            return False
+        return needs_thread(work.frames * self._size_of(self.paths[first]))
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
         if copy is False:

@@ -5,6 +5,7 @@ use super::frame_file::FrameFile;
 use super::table::Holds;
 use crate::base::options::Options;
 use crate::base::warning;
+use crate::file::document::ArrayPieces;
 use crate::file::external::LinkedFrame;
 use crate::file::frame_source::{
     BeginVisit, DataLocation, FrameSource, Request, Values, adding_to,
@@ -187,6 +188,13 @@ impl Frame {
     pub(crate) fn visit_values(&self, values: Values, begin: BeginVisit<'_, '_>) -> Result<Header> {
         let request = Request { values, ..Request::stored(&self.options) };
         self.reviewed(self.read(|source, index| source.visit_pixels(index, request, begin))?)
+    }
+
+    /// Begins to visit the pixels, if the frame is one sound array in a CBF.
+    pub(crate) fn pieces(&self) -> Option<ArrayPieces<'_>> {
+        let mut arrays = self.arrays();
+        let (Some(array), None) = (arrays.next(), arrays.next()) else { return None };
+        array.pieces(&self.options).ok()?
     }
 
     pub(crate) fn statistics(&self) -> Result<Statistics> {

@@ -1,8 +1,9 @@
 //! What a format's module provides for writing.
 
+use crate::array::element::Elements;
 use crate::file::frame_source::Values;
 use crate::io::output::TempName;
-use crate::{Error, Image, Result, Warning};
+use crate::{ElementType, Error, Header, Image, Result, Warning};
 use std::any::Any;
 use std::io::Write;
 use std::path::Path;
@@ -56,9 +57,22 @@ pub(super) const PNG_WRITER: WriterSpec = WriterSpec {
 /// Prepares a file that grows frame by frame.
 type BeginLive = fn(&Path) -> Box<dyn LiveStack>;
 
+/// Starts to encode a frame with this header, type and shape.
+pub(crate) type BeginFrame = fn(&Header, ElementType, &[usize]) -> Result<Box<dyn FrameEncoder>>;
+
+/// Encodes one frame of a stack, so that all its pixels are never in memory.
+pub(crate) trait FrameEncoder: Send {
+    /// Takes the next piece, which begins at pixel `start`.
+    fn push(&mut self, start: usize, piece: Elements<'_>) -> Result<()>;
+
+    fn finish(self: Box<Self>, warnings: Vec<Warning>) -> Result<EncodedFrame>;
+}
+
 pub(crate) struct StackSpec {
     /// Does all the work on a frame that can be done on any thread.
     pub(crate) encode: fn(Image, &OutputSettings) -> Result<EncodedFrame>,
+    /// Does the same as `encode` for pixels of `i32` that arrive piece by piece, if the format can.
+    pub(crate) begin_frame: Option<BeginFrame>,
     pub(crate) begin: BeginStack,
     /// Starts a file that can be read while its frames arrive, if the format has such.
     pub(crate) begin_live: Option<BeginLive>,

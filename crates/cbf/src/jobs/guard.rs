@@ -8,12 +8,12 @@ use crate::formats::file_type::misleading_name;
 use crate::formats::frame::Frame;
 use crate::formats::open::Opener;
 use crate::formats::table::Holds;
-use crate::io::output::{descriptor, exists_already, real_path};
+use crate::io::output::{RealPaths, Resolved, exists_already};
 use crate::sweep::names::{WrittenRuns, are_siblings};
 use crate::{Error, ErrorKind, FileType, Format, Result, Sweep};
 use cbf_files::FileVersion;
+use std::cell::{OnceCell, RefCell};
 use std::collections::HashSet;
-use std::fs;
 use std::hash::BuildHasher;
 use std::path::{Path, PathBuf};
 
@@ -32,16 +32,36 @@ impl PathSet {
         self.0.contains(&self.0.hasher().hash_one(path))
     }
 
-    /// Collects the real paths of a sweep's files.
-    pub(super) fn of_inputs(sweep: &Sweep) -> Self {
-        let (mut inputs, files) = (Self::default(), sweep.whole_files());
-        for index in 0..files.len() {
-            inputs.insert(&real_path(&files.members().path(index)));
+    /// Collects the real paths of some files.
+    pub(super) fn of_real(files: impl IntoIterator<Item = PathBuf>) -> Self {
+        let (mut set, mut paths) = (Self::default(), RealPaths::default());
+        for path in files {
+            set.insert(&paths.of(&path));
         }
-        for path in sweep.members().other_files(&sweep.options) {
-            inputs.insert(&real_path(&path));
-        }
-        inputs
+        set
+    }
+}
+
+/// Lists the files that hold a sweep's frames or headers.
+pub(super) fn own_files(sweep: &Sweep) -> impl Iterator<Item = PathBuf> {
+    let files = sweep.whole_files();
+    (0..files.len()).map(move |index| files.members().path(index))
+}
+
+/// The real paths of the files that a job reads.
+struct Inputs<'a> {
+    sweep: &'a Sweep,
+    own: PathSet,
+    /// The files that those link to. A master may have hundreds, so they are looked up only once
+    /// an output turns out to exist.
+    linked: OnceCell<PathSet>,
+}
+
+impl Inputs<'_> {
+    fn contains(&self, file: &Resolved) -> bool {
+        let linked = || PathSet::of_real(self.sweep.members().other_files(&self.sweep.options));
+        self.own.contains(&file.real)
+            || (file.metadata.is_some() && self.linked.get_or_init(linked).contains(&file.real))
     }
 }
 
@@ -113,20 +133,20 @@ impl Guard<'_> {
         &self,
         plan: &mut dyn Iterator<Item = (usize, Option<PathBuf>)>,
     ) -> Result<InPlace> {
-        let (mut inputs, mut outputs) = (PathSet::of_inputs(self.sweep), PathSet::default());
-        for path in &self.target.spared {
-            inputs.insert(&real_path(path));
-        }
+        let own = PathSet::of_real(own_files(self.sweep).chain(self.target.spared.iter().cloned()));
+        let inputs = Inputs { sweep: self.sweep, own, linked: OnceCell::new() };
+        let (mut outputs, mut paths) = (PathSet::default(), RealPaths::default());
         let (mut in_place, mut runs) = (PathSet::default(), WrittenRuns::default());
         let (mut siblings, mut name_warning) = (Vec::new(), None);
         for (index, output) in plan {
-            let Some(output) = output.filter(|output| descriptor(output).is_none()) else {
+            let Some(output) = output else { continue };
+            let (input, found) = (self.sweep.members().path(index), paths.resolve(&output));
+            if found.is_descriptor {
                 continue;
-            };
-            let (input, real) = (self.sweep.members().path(index), real_path(&output));
-            let is_input = inputs.contains(&real);
-            let is_in_place = is_input && real == real_path(&input);
-            if !outputs.insert(&real)
+            }
+            let is_input = inputs.contains(&found);
+            let is_in_place = is_input && found.real == paths.of(&input);
+            if !outputs.insert(&found.real)
                 || (is_input && !is_in_place && self.may_replace == MayReplace::OwnInput)
             {
                 return Err(needed_by_another(&input, &output));
@@ -145,7 +165,7 @@ impl Guard<'_> {
                     name_warning = misleading_name(&output, file_type);
                 }
             }
-            if fs::metadata(&output).is_ok_and(|metadata| metadata.is_file()) {
+            if found.metadata.is_some_and(|metadata| metadata.is_file()) {
                 self.check_existing(&output, is_in_place)?;
                 if !is_in_place {
                     self.check_master(&output, &inputs)?;
@@ -160,9 +180,10 @@ impl Guard<'_> {
 
         // Selected frames may continue an earlier job, which has written the frames before them.
         let is_picked = self.sweep.skipped.is_some();
+        let paths = RefCell::new(paths);
         let leftovers = runs.warnings(|file| {
-            let is_of_job = |real: PathBuf| outputs.contains(&real) || inputs.contains(&real);
-            (file.is_after_last || !is_picked) && !is_of_job(real_path(file.path))
+            let is_of_job = |it: Resolved| outputs.contains(&it.real) || inputs.contains(&it);
+            (file.is_after_last || !is_picked) && !is_of_job(paths.borrow_mut().resolve(file.path))
         });
         for warning in name_warning.iter().chain(&leftovers) {
             (self.progress)(Progress::Warning(warning));
@@ -196,14 +217,15 @@ impl Guard<'_> {
 
     /// Refuses to replace the master of the input's frames. A shell glob puts a master after its
     /// data files, where it would be taken for the output.
-    fn check_master(&self, output: &Path, inputs: &PathSet) -> Result<()> {
+    fn check_master(&self, output: &Path, inputs: &Inputs<'_>) -> Result<()> {
         if Format::of_name(output).is_none_or(|named| named.spec().holds != Holds::DataSet) {
             return Ok(());
         }
         let Ok(old) = Opener::new(&self.sweep.options.without_choices()).open_path(output) else {
             return Ok(());
         };
-        if old.other_files().iter().any(|path| inputs.contains(&real_path(path))) {
+        let mut paths = RealPaths::default();
+        if old.other_files().iter().any(|path| inputs.contains(&paths.resolve(path))) {
             return Err(refusal(
                 output,
                 "this file is a master of the input's frames, and is not replaced",

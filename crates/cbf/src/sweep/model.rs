@@ -304,13 +304,6 @@ impl Sweep {
         matches!(self.members(), Members::Parts(file, _) if is_description(file))
     }
 
-    /// Returns whether the frames lie in one file on a disk that is open already, or in its data
-    /// files, so that the time to read one follows from its size. This may change in any release.
-    #[doc(hidden)]
-    pub fn has_frames_at_hand(&self) -> bool {
-        matches!(self.members(), Members::Parts(file, _) if file.document().is_none() && file.storage.local_path().is_some())
-    }
-
     /// Returns whether this is a single file with one frame, rather than a data set that happens to
     /// have one frame.
     pub(crate) fn is_one_image(&self) -> bool {

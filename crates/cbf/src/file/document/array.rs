@@ -5,7 +5,9 @@ use crate::Statistics;
 use crate::base::options::Options;
 use crate::base::warning;
 use crate::file::frame_source::{BeginVisit, FrameSource, Request, Verified, adding_to};
-use crate::file::section::{Destination, Layout, Outcome, SectionDecoder, Slice, StoredSection};
+use crate::file::section::{
+    Destination, Layout, Outcome, PieceCursor, SectionDecoder, Slice, StoredSection,
+};
 use crate::{ArrayInfo, DigestState, Document, Element, Header, Image, Pixels, Result};
 
 /// One array of a [`Document`]. Its pixels are decoded only when they are asked for.
@@ -220,7 +222,8 @@ impl<'d> Array<'d> {
     ) -> Result<Header> {
         match self.site.stored() {
             Some(stored) => self.read_section(stored, options, |decoder, info, header| {
-                decoder.visit_pixels(&mut *begin(header, info.element_type)?)
+                let mut cursor = PieceCursor::new(options.backend);
+                decoder.visit_rest(&mut cursor, &mut *begin(header, info.element_type)?)
             }),
             None => self.read_linked(options, |source, index, request, header| {
                 // The description's header says what the pixels mean, not the other file's.
@@ -269,7 +272,12 @@ impl<'d> Array<'d> {
     }
 
     /// Completes a header with what decoding has found.
-    fn conclude(&self, mut header: Header, found: Verified, options: &Options) -> Result<Header> {
+    pub(super) fn conclude(
+        &self,
+        mut header: Header,
+        found: Verified,
+        options: &Options,
+    ) -> Result<Header> {
         if let Some(info) = &mut header.array {
             info.digest = found.digest;
         }

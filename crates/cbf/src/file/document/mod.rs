@@ -9,9 +9,11 @@ mod frame_source;
 mod frames;
 mod index;
 mod parse;
+mod pieces;
 
 pub use array::Array;
 pub(crate) use index::{ArrayEntry, DataRow, PixelLocation, ids_of, stored_in};
+pub(crate) use pieces::ArrayPieces;
 
 use crate::base::options::Options;
 use crate::base::warning;

@@ -1,7 +1,6 @@
 //! Decodes one binary section, and checks its digest and its size.
 
-use super::pieces::{Visited, visit_pixels};
-use super::{Layout, Pieces, StoredSection, Visitor, layout};
+use super::{Layout, PieceCursor, Pieces, StoredSection, Visitor, layout};
 use crate::Remedy;
 use crate::array::cast;
 use crate::array::element::{Output, with_word};
@@ -196,33 +195,48 @@ impl<'a> SectionDecoder<'a> {
         self.with_checks(&mut || self.decompress(output.part(0..output.len())))
     }
 
-    /// Decodes the section and passes its pixels to `visit`, without keeping them. For byte_offset,
-    /// storing them is most of the work. After an error, the pixels that `visit` has seen mean
-    /// nothing.
-    pub(crate) fn visit_pixels(&self, visit: &mut Visitor<'_>) -> Result<Outcome> {
+    /// Passes the pixels after the cursor to `visit` without keeping them, and checks the section.
+    /// For byte_offset, storing them is most of the work. After an error, the pixels that `visit`
+    /// has seen mean nothing.
+    pub(crate) fn visit_rest(
+        &self,
+        cursor: &mut PieceCursor,
+        visit: &mut Visitor<'_>,
+    ) -> Result<Outcome> {
         let (of, count) = (self.layout.element_type, self.shape.iter().product::<usize>());
-        let (stream, backend) = (&*self.payload.bytes, self.options.backend);
         self.with_checks(&mut || {
-            let visited = match self.layout.codec.compression {
-                Compression::ByteOffset if of != ElementType::Bit => {
-                    with_word!(of, W => visit_pixels::<W>(stream, of, count, backend, visit))?
-                }
-                _ => Visited::Only(0),
-            };
-            let shown = match visited {
-                Visited::All(used) => return Ok(Decompressed { used, is_nonstandard: false }),
-                Visited::Only(shown) => shown,
-            };
+            self.visit_until(cursor, count, visit)?;
+            if !cursor.is_stuck {
+                return Ok(Decompressed { used: cursor.read, is_nonstandard: false });
+            }
             let mut pixels = Pixels::zeroed(of, count)?;
             let decoded = self.decompress_as_stored(pixels.output())?;
-            pixels.elements().pieces(shown).try_for_each(|(start, piece)| visit(start, piece))?;
+            let mut rest = pixels.elements().pieces(cursor.visited);
+            rest.try_for_each(|(start, piece)| visit(start, piece))?;
             Ok(decoded)
         })
     }
 
+    /// Passes the next pixels up to the index `end` to `visit`, as far as they can be decoded piece
+    /// by piece. Nothing is checked until [`visit_rest`](Self::visit_rest).
+    pub(crate) fn visit_until(
+        &self,
+        cursor: &mut PieceCursor,
+        end: usize,
+        visit: &mut Visitor<'_>,
+    ) -> Result<()> {
+        let of = self.layout.element_type;
+        if self.layout.codec.compression != Compression::ByteOffset || of == ElementType::Bit {
+            cursor.is_stuck = true;
+            return Ok(());
+        }
+        let end = end.min(self.shape.iter().product());
+        with_word!(of, W => cursor.visit_until::<W>(&self.payload.bytes, of, end, visit))
+    }
+
     /// Decodes the section only to find its errors and warnings.
     pub(crate) fn check(&self) -> Result<Outcome> {
-        self.visit_pixels(&mut |_, _| Ok(()))
+        self.visit_rest(&mut PieceCursor::new(self.options.backend), &mut |_, _| Ok(()))
     }
 
     /// Runs `decompress`, and checks the digest and the bytes that are left over.

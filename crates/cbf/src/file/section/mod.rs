@@ -12,6 +12,6 @@ pub(crate) use decode::{Outcome, SectionDecoder, check_digest, hashes_beside};
 pub(crate) use destination::{BufferOrNew, Destination, Slice};
 pub use info::{ArrayInfo, DigestState, Direction};
 pub(crate) use layout::{Layout, conversions_name};
-pub(crate) use pieces::{Pieces, Visitor};
+pub(crate) use pieces::{PieceCursor, Pieces, Visitor};
 pub(crate) use stored::{FixedLayout, StoredSection};
 pub(crate) use structures::{ArrayStructure, ArrayStructures, Axis};

@@ -11,14 +11,6 @@ use cbf_compress::byte_offset::Decoder;
 /// piece's first element.
 pub(crate) type Visitor<'a> = dyn FnMut(usize, Elements<'_>) -> Result<()> + Send + 'a;
 
-/// How far [`visit_pixels`] got.
-pub(super) enum Visited {
-    /// Every element was visited. They took this many bytes.
-    All(usize),
-    /// After this many elements the stream turned out to be too short, or ambiguous.
-    Only(usize),
-}
-
 pub(crate) struct Pieces<'a> {
     decoder: Decoder,
     backend: Backend,
@@ -75,24 +67,54 @@ impl<'a> Pieces<'a> {
     }
 }
 
-/// Passes the first `count` elements to `visit`, and keeps none.
-pub(super) fn visit_pixels<W: Integer>(
-    stream: &[u8],
-    of: ElementType,
-    count: usize,
-    backend: Backend,
-    visit: &mut Visitor<'_>,
-) -> Result<Visited> {
-    let (mut decoder, mut read) = (Decoder::new(backend), 0);
-    let mut scratch = vec![W::zeroed(); PIECE.min(count) * of.words().1];
-    for start in (0..count).step_by(PIECE) {
-        let words = &mut scratch[..PIECE.min(count - start) * of.words().1];
-        let done = decoder.decode(&stream[read..], words);
-        if done.written < words.len() || decoder.is_ambiguous() {
-            return Ok(Visited::Only(start));
+/// How far the elements of a stream have been visited.
+pub(crate) struct PieceCursor {
+    decoder: Decoder,
+    /// The number of elements that have been visited.
+    pub(super) visited: usize,
+    /// The number of bytes that those took.
+    pub(super) read: usize,
+    /// Whether the stream has turned out to be too short or ambiguous, which ends the visits.
+    pub(super) is_stuck: bool,
+    /// The memory for a piece, which is aligned for any element.
+    scratch: Vec<u64>,
+}
+
+impl PieceCursor {
+    pub(crate) fn new(backend: Backend) -> Self {
+        Self {
+            decoder: Decoder::new(backend),
+            visited: 0,
+            read: 0,
+            is_stuck: false,
+            scratch: Vec::new(),
         }
-        read += done.read;
-        visit(start, Elements { of, bytes: bytemuck::cast_slice(words) })?;
     }
-    Ok(Visited::All(read))
+
+    /// Passes the next elements up to the index `end` to `visit`, and keeps none.
+    pub(super) fn visit_until<W: Integer>(
+        &mut self,
+        stream: &[u8],
+        of: ElementType,
+        end: usize,
+        visit: &mut Visitor<'_>,
+    ) -> Result<()> {
+        const CACHE_LINE: usize = 64;
+        self.scratch.resize((PIECE * of.size() + CACHE_LINE) / size_of::<u64>(), 0);
+        // A vector that straddles two cache lines takes longer to store and to load.
+        let skipped = self.scratch.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<u64>();
+        let scratch: &mut [W] = bytemuck::cast_slice_mut(&mut self.scratch[skipped..]);
+        while self.visited < end && !self.is_stuck {
+            let count = PIECE.min(end - self.visited);
+            let words = &mut scratch[..count * of.words().1];
+            let done = self.decoder.decode(&stream[self.read..], words);
+            self.is_stuck = done.written < words.len() || self.decoder.is_ambiguous();
+            if !self.is_stuck {
+                visit(self.visited, Elements { of, bytes: bytemuck::cast_slice(words) })?;
+                self.read += done.read;
+                self.visited += count;
+            }
+        }
+        Ok(())
+    }
 }

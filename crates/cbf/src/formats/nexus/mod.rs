@@ -33,6 +33,7 @@ pub(super) const WRITER: WriterSpec = WriterSpec {
     write_image: write::write_image,
     stack: Some(StackSpec {
         encode: write::encode,
+        begin_frame: Some(write::begin_frame),
         begin: BeginStack::ByName(|file, count| Box::new(NxmxStack::new(file, count))),
         begin_live: Some(|path| Box::new(GrowingNxmx::new(path))),
     }),

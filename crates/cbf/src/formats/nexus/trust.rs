@@ -41,27 +41,31 @@ fn ordinary_range(rule: &PixelRule, experiment: &Experiment) -> [Option<f64>; 2]
         .map(|end| (end.abs() < f64::MAX).then_some(end))
 }
 
-impl TrustNeeds {
-    /// Looks at a frame's pixels, and puts its gaps and bad pixels into `marked`.
-    pub(super) fn of_frame(
-        pixels: Elements<'_>,
-        header: &Header,
-        experiment: &Experiment,
-        marked: &mut Mask,
-    ) -> Self {
-        let rule = header.pixel_rule(pixels.of);
+/// Looks at one frame's pixels, piece by piece.
+pub(super) struct TrustScan {
+    pub(super) needs: TrustNeeds,
+    rule: PixelRule,
+    /// The least and the greatest ordinary count, where they are bounded.
+    floor: Option<f64>,
+    top: Option<f64>,
+    cutoff: f64,
+    had_floor: bool,
+    excludes_cutoff: bool,
+}
+
+impl TrustScan {
+    pub(super) fn new(of: ElementType, header: &Header, experiment: &Experiment) -> Self {
+        let rule = header.pixel_rule(of);
         let [mut floor, top] = ordinary_range(&rule, experiment);
         // DIALS reads the markers of `u32` as -1 and -2.
-        let is_read_as_signed = pixels.of == ElementType::U32;
-        if is_read_as_signed {
+        if of == ElementType::U32 {
             floor = floor.or(Some(0.0));
         }
         // In a CBF, DIALS trusts no negative pixel, and no pixel at the overload of a full header.
         let was_cbf = header.as_stored().array().is_some_and(|array| !array.is_plain());
-        let is_real = matches!(pixels.of, ElementType::F32 | ElementType::F64);
-        let had_floor = was_cbf && !is_real;
+        let had_floor = was_cbf && !matches!(of, ElementType::F32 | ElementType::F64);
         let excludes_cutoff = was_cbf && describes_experiment(header.block());
-        let mut needs = Self {
+        let needs = TrustNeeds {
             floor: if had_floor { floor.or(Some(0.0)) } else { floor },
             ceiling: None,
             has_count_below_floor: false,
@@ -70,10 +74,18 @@ impl TrustNeeds {
             is_underload_stated: experiment.underload.is_some(),
         };
         let cutoff = experiment.overload.filter(|&cutoff| cutoff > 0.0).unwrap_or(f64::INFINITY);
+        Self { needs, rule, floor, top, cutoff, had_floor, excludes_cutoff }
+    }
+
+    /// Looks at a piece that begins at pixel `start`, and puts its gaps and bad pixels into `marked`.
+    pub(super) fn add(&mut self, start: usize, pixels: Elements<'_>, marked: &mut Mask) {
+        let Self { ref mut needs, rule, floor, top, cutoff, had_floor, excludes_cutoff } = *self;
+        let is_real = matches!(pixels.of, ElementType::F32 | ElementType::F64);
+        let is_read_as_signed = pixels.of == ElementType::U32;
         // The pixels of a stretch have one value, or are counts with no marker between them.
         visit_stretches(pixels, &rule, Backend::best(), &mut |state, stretch| {
             let value = value_at(pixels, stretch.start);
-            marked.mark(stretch, state);
+            marked.mark(start + stretch.start..start + stretch.end, state);
             let is_above = top.is_some_and(|top| value > top);
             match state {
                 PixelState::Valid => {
@@ -90,9 +102,10 @@ impl TrustNeeds {
                 }
             }
         });
-        needs
     }
+}
 
+impl TrustNeeds {
     /// Combines the needs of earlier frames with those of a later one.
     pub(super) fn and(self, later: Self) -> Self {
         Self {

@@ -1,14 +1,16 @@
 //! Writes images into one NXmx file.
 
-use super::trust::TrustNeeds;
+use super::trust::{TrustNeeds, TrustScan};
 use super::types;
+use crate::array::element::Elements;
 use crate::experiment::internal::Mask;
-use crate::formats::writer_spec::{EncodedFrame, OutputSettings, StackWriter};
+use crate::formats::writer_spec::{EncodedFrame, FrameEncoder, OutputSettings, StackWriter};
 use crate::io::output::{TempName, spooled};
 use crate::{
-    Backend, DetectorHeader, ElementType, Error, ErrorKind, Experiment, Image, Result, Warning,
-    WarningKind,
+    Backend, DetectorHeader, ElementType, Error, ErrorKind, Experiment, Header, Image, Result,
+    Warning, WarningKind,
 };
+use cbf_nexus::filters::Packer;
 use cbf_nexus::{Layout, TrustedRange, Writer};
 use std::io::Write;
 
@@ -34,22 +36,52 @@ pub(super) fn encode(mut image: Image, settings: &OutputSettings) -> Result<Enco
             .convert(I32)
             .map_err(|error| error.while_doing("making the pixels i32 for NXmx"))?;
     }
-    let (of, header, backend) = (image.element_type(), image.header(), Backend::best());
-    let (layout, elements) = (types::layout(of, image.shape())?, image.pixels().elements());
-    let experiment = header.experiment();
-    let mut marked = Mask::new(layout.shape);
-    let trust = TrustNeeds::of_frame(elements, header, &experiment, &mut marked);
+    let mut encoder = begin_frame(image.header(), image.element_type(), image.shape())?;
+    image
+        .pixels()
+        .elements()
+        .pieces(0)
+        .try_for_each(|(start, piece)| encoder.push(start, piece))?;
+    encoder.finish(image.warnings().to_vec())
+}
+
+/// Compresses a frame piece by piece, and looks at each piece while it is in the cache.
+struct NxmxEncoder {
+    /// The frame, whose chunk and needs are filled in at the end.
+    frame: NxmxFrame,
+    packer: Packer,
+    scan: TrustScan,
+}
+
+pub(super) fn begin_frame(
+    header: &Header,
+    of: ElementType,
+    shape: &[usize],
+) -> Result<Box<dyn FrameEncoder>> {
+    let (layout, experiment) = (types::layout(of, shape)?, header.experiment());
+    let scan = TrustScan::new(of, header, &experiment);
     let frame = NxmxFrame {
-        chunk: cbf_nexus::filters::pack(elements.bytes, of.size(), backend)
-            .map_err(types::error)?,
-        experiment,
-        trust,
-        detector_header: header.detector_header(),
         layout,
-        shape: image.shape().to_vec(),
-        marked,
+        shape: shape.to_vec(),
+        chunk: Vec::new(),
+        marked: Mask::new(layout.shape),
+        trust: scan.needs,
+        experiment,
+        detector_header: header.detector_header(),
     };
-    Ok(EncodedFrame::new(frame, header.warnings().to_vec()))
+    Ok(Box::new(NxmxEncoder { frame, packer: Packer::new(of.size(), Backend::best()), scan }))
+}
+
+impl FrameEncoder for NxmxEncoder {
+    fn push(&mut self, start: usize, piece: Elements<'_>) -> Result<()> {
+        self.scan.add(start, piece, &mut self.frame.marked);
+        self.packer.push(piece.bytes).map_err(types::error)
+    }
+
+    fn finish(self: Box<Self>, warnings: Vec<Warning>) -> Result<EncodedFrame> {
+        let chunk = self.packer.finish().map_err(types::error)?;
+        Ok(EncodedFrame::new(NxmxFrame { chunk, trust: self.scan.needs, ..self.frame }, warnings))
+    }
 }
 
 /// Writes a file of one frame.

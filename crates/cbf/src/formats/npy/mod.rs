@@ -36,6 +36,7 @@ pub(super) const WRITER: WriterSpec = WriterSpec {
             let warnings = image.warnings().to_vec();
             Ok(EncodedFrame::new(image, warnings))
         },
+        begin_frame: None,
         begin_live: None,
         begin: BeginStack::OnStream(|output, count| {
             Box::new(NpyStack { output, count, is_begun: false })

@@ -52,6 +52,11 @@ pub(crate) fn in_real_folder(file: &Path) -> PathBuf {
     }
 }
 
+/// Whether a path that is no link could still stand for a file descriptor, as on macOS.
+pub(super) fn may_be_descriptor(path: &Path) -> bool {
+    path.file_name().and_then(|name| name.to_str()).is_some_and(|name| name.parse::<u32>().is_ok())
+}
+
 /// The number of the file descriptor that a name such as `/dev/stdout` or `/dev/fd/3` stands for.
 pub(crate) fn descriptor(path: &Path) -> Option<u32> {
     let number_of = |link: PathBuf| {

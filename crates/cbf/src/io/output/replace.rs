@@ -1,7 +1,7 @@
 //! Writes a file whole or not at all.
 
 use super::attributes::{Attributes, Loss};
-use super::links::{self, descriptor, folder_of};
+use super::links::{self, descriptor, folder_of, may_be_descriptor};
 use super::system::{self, System, failed};
 use super::unchanged;
 use super::unsupported::is_refused_by_file_system;
@@ -46,6 +46,7 @@ pub(crate) fn exists_already() -> Error {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Replacement<'a> {
     no_clobber: bool,
+    is_name_free: bool,
     /// The attributes of the file that the new one is a copy of.
     original: Option<&'a Attributes>,
     /// The only version of the old file that may be replaced.
@@ -72,6 +73,12 @@ impl<'a> Replacement<'a> {
 
     pub(crate) fn no_clobber(self, no_clobber: bool) -> Self {
         Self { no_clobber, ..self }
+    }
+
+    /// Skips the look at the name, which the caller has just found to be free. If it has been taken
+    /// since, nothing is replaced.
+    pub(crate) fn of_free_name() -> Self {
+        Self { no_clobber: true, is_name_free: true, ..Self::default() }
     }
 
     /// Makes the new file as private as its original from the start. The caller then [gives it the
@@ -149,18 +156,36 @@ impl<'a> Replacement<'a> {
     }
 
     fn fill_new_file(&self, path: &Path, fill: Fill<'_>) -> Result<Vec<Warning>> {
-        let stream = match descriptor(path) {
+        if self.is_name_free {
+            return self.replace(path, path, None, fill);
+        }
+        // One lookup shows that a path needs none of the others, which may each wait for a server.
+        let is_link = may_be_descriptor(path)
+            || match fs::symlink_metadata(path) {
+                Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                    return self.replace(path, path, None, fill);
+                }
+                Err(error) => return Err(error.into()),
+                Ok(metadata) => metadata.is_symlink(),
+            };
+        let target = if is_link { links::follow(path) } else { path.to_owned() };
+        let stream = match is_link.then(|| descriptor(path)).flatten() {
             Some(number) => system::open_descriptor(number, path)?,
             // Opening the old file proves the right to write it, which a rename would not ask for.
             None => match OpenOptions::new().write(true).open(path) {
                 Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                    return self.replace(path, None, fill);
+                    return self.replace(path, &target, None, fill);
                 }
                 Err(error) => return Err(error.into()),
                 Ok(old) => match system::regular_metadata(&old)? {
                     Some(metadata) => {
                         drop(old);
-                        return self.replace(path, Some(&Attributes::of(path, metadata)), fill);
+                        return self.replace(
+                            path,
+                            &target,
+                            Some(&Attributes::of(path, metadata)),
+                            fill,
+                        );
                     }
                     None => old,
                 },
@@ -171,9 +196,11 @@ impl<'a> Replacement<'a> {
         Ok(Vec::new())
     }
 
+    /// `target` is where the links of `path` lead.
     fn replace(
         &self,
         path: &Path,
+        target: &Path,
         old: Option<&Attributes>,
         fill: Fill<'_>,
     ) -> Result<Vec<Warning>> {
@@ -184,14 +211,14 @@ impl<'a> Replacement<'a> {
         {
             return Err(unchanged::has_changed());
         }
-        let (target, model) = (links::follow(path), self.original.or(old));
-        let mut new = match (self.system.create_nameless)(folder_of(&target), first_mode(model)) {
+        let model = self.original.or(old);
+        let mut new = match (self.system.create_nameless)(folder_of(target), first_mode(model)) {
             Some(file) => self.begin(file, None, model)?,
-            None => self.begin_named(&target, model)?,
+            None => self.begin_named(target, model)?,
         };
         fill(&new.file, new.temporary_name.as_deref())?;
         self.flush(&mut new, model)?;
-        let mut losses = self.give_name(new, &target, old.is_some(), model)?;
+        let mut losses = self.give_name(new, target, old.is_some(), model)?;
         if self.original.is_some() {
             // What a copy lacks is reported later, when it gets the rest of its attributes.
             losses.retain(|loss| *loss == Loss::Flush);

@@ -1,13 +1,17 @@
 //! Writes many frames into one file, without holding them all in memory.
 
 use super::Conversion;
+use super::dials::DialsView;
 use crate::Remedy;
-use crate::formats::writer_spec::{BeginStack, StackSpec, StackWriter};
+use crate::file::image::Marking;
+use crate::formats::frame::Frame;
+use crate::formats::writer_spec::{BeginFrame, BeginStack, EncodedFrame, StackSpec, StackWriter};
+use crate::jobs::corrections::FramePosition;
 use crate::jobs::guard::{Guard, MayReplace};
 use crate::jobs::progress::{Listener, ProgressCounter};
 use crate::jobs::{Pass, Progress, Summary, Target};
 use crate::sweep::{Members, Needs, ReadAhead};
-use crate::{ErrorKind, Image, Pixels, Result, Sweep, Warning};
+use crate::{ElementType, ErrorKind, Pixels, Result, Sweep, Warning};
 use std::path::{Path, PathBuf};
 
 struct StackJob<'a> {
@@ -19,21 +23,65 @@ struct StackJob<'a> {
     counter: ProgressCounter<'a>,
 }
 
-/// Applies `finish` to each converted frame on the threads, and yields the results in order. A
-/// frame that is unlike the others is an error.
+/// Calls `convert` with each frame on the threads, and yields the results in order. A frame that is
+/// unlike the others is an error.
 fn frames<T: Send + 'static>(
     sweep: &Sweep,
     conversion: &Conversion,
-    finish: impl Fn(Image) -> Result<T> + Send + Sync + 'static,
+    convert: impl Fn(&Conversion, &Frame, FramePosition) -> Result<T> + Send + Sync + 'static,
 ) -> Result<ReadAhead<T>> {
     let positions = conversion.corrections.positions(sweep, conversion.template.as_ref())?;
     let conversion = conversion.clone();
     let usual = sweep.usual_array(conversion.array, conversion.retype.is_some());
     Ok(sweep.driver(Needs::PixelsLike(usual)).read_ahead(move |index, frame| {
         let frame = frame?;
-        let image = conversion.image(frame.clone(), positions(index), Pixels::default());
-        image.and_then(&finish).map_err(|error| frame.with_location(error))
+        convert(&conversion, &frame, positions(index)).map_err(|error| frame.with_location(error))
     }))
+}
+
+impl Conversion {
+    fn encode(
+        &self,
+        spec: &StackSpec,
+        frame: &Frame,
+        position: FramePosition,
+    ) -> Result<EncodedFrame> {
+        match spec.begin_frame {
+            Some(begin) if self.keeps_as_i32(frame) => self.encode_by_pieces(begin, frame),
+            _ => (spec.encode)(
+                self.image(frame.clone(), position, Pixels::default())?,
+                &self.settings,
+            ),
+        }
+    }
+
+    /// Whether a frame is one array that stays as it is, and whose marked pixels are `i32`.
+    fn keeps_as_i32(&self, frame: &Frame) -> bool {
+        let keeps_pixels = self.retype.is_none() && self.region.is_none() && self.array.is_none();
+        let keeps_header =
+            self.template.is_none() && self.rewrite_header.is_none() && self.corrections.is_empty();
+        if !keeps_pixels || !keeps_header || frame.arrays().count() > 1 {
+            return false;
+        }
+        let (Ok(info), Ok(experiment)) = (frame.info(), frame.experiment()) else { return false };
+        let is_i32 = info.element_type() == ElementType::I32
+            || (frame.needs_marking() && Marking::gives_i32(&experiment, info.element_type()));
+        // Negative counts are looked for in the whole image.
+        is_i32 && experiment.underload.is_none_or(|least| least >= 0.0)
+    }
+
+    fn encode_by_pieces(&self, begin: BeginFrame, frame: &Frame) -> Result<EncodedFrame> {
+        let mut encoder = None;
+        let place = &mut encoder;
+        let header = frame.visit_pixels(Box::new(|header, element_type| {
+            let encoder = place.insert(begin(header, element_type, header.shape())?);
+            Ok(Box::new(|start, piece| encoder.push(start, piece)))
+        }))?;
+        let notes = self.notes_on_header(&DialsView::of_input(&header), &header, ElementType::I32);
+        encoder
+            .expect("a frame that was visited has begun")
+            .finish([header.warnings, notes].concat())
+    }
 }
 
 /// Counts the frames that can be read. The file's header needs that count first, so leaving bad
@@ -43,15 +91,19 @@ fn count_good(sweep: &Sweep, conversion: &Conversion, progress: Listener<'_>) ->
     let is_good = |(index, frame): &(usize, Result<()>)| {
         counter.step(*index, &sweep.members().path(*index), |_| Ok(frame.is_ok())) == Some(true)
     };
-    Ok(frames(sweep, conversion, |_| Ok(()))?.enumerate().filter(is_good).count())
+    let check = |conversion: &Conversion, frame: &Frame, position| {
+        conversion.image(frame.clone(), position, Pixels::default()).map(drop)
+    };
+    Ok(frames(sweep, conversion, check)?.enumerate().filter(is_good).count())
 }
 
 impl StackJob<'_> {
     /// Reports each frame, passes the good ones to `stack`, and returns the notes on the file.
     fn fill(&self, mut stack: Box<dyn StackWriter + '_>) -> Result<Vec<Warning>> {
-        let (encode, settings) = (self.spec.encode, self.conversion.settings.clone());
-        let members = self.sweep.members();
-        let frames = frames(self.sweep, self.conversion, move |image| encode(image, &settings))?;
+        let (spec, members) = (self.spec, self.sweep.members());
+        let frames = frames(self.sweep, self.conversion, move |conversion, frame, position| {
+            conversion.encode(spec, frame, position)
+        })?;
         for (index, frame) in frames.enumerate() {
             let frame = self.counter.step(index, &members.path(index), |warnings| {
                 frame.inspect(|frame| warnings.extend_from_slice(&frame.warnings))

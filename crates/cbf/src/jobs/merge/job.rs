@@ -1,5 +1,6 @@
 //! The job that merges a sweep's frames in groups.
 
+use super::adding::Adder;
 use super::checks::{check_headers, check_names};
 use super::totals::Totals;
 use super::{Combine, Merge};
@@ -11,7 +12,7 @@ use crate::jobs::guard::{Guard, MayReplace};
 use crate::jobs::progress::{Listener, ProgressCounter};
 use crate::jobs::target::renamed;
 use crate::jobs::{Conversion, Pass, Progress, Target};
-use crate::{Error, ErrorKind, Header, Image, Result, Sweep, Warning, WarningKind};
+use crate::{Error, ErrorKind, Header, Image, Result, Sweep, WarningKind};
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Mutex;
@@ -76,25 +77,12 @@ impl<'a> Groups<'a> {
             ))));
         }
         let counter = ProgressCounter::begin(progress, Pass::Working, used);
-        let ends = self.sweep.driver_of_alike().for_each(
+        let ends = self.sweep.driver_of_alike().for_each_batch(
             || None,
-            |own, index, frame| {
-                if index >= used {
-                    return;
-                }
-                let (group, path) = (index / self.size, self.sweep.members().path(index));
-                self.hand_in(
-                    own.take_if(|own: &mut Totals| own.first_index / self.size != group),
-                    sink,
-                );
-                counter.step(index, &path, |warnings| {
-                    let found = frame.and_then(|frame| self.add_frame(&frame, index, own));
-                    found
-                        .map(|found| warnings.extend(found))
-                        .inspect_err(|error| self.fail_group(index, error.clone().in_file(&path)))
-                });
-                if (index + 1) % self.size == 0 {
-                    self.hand_in(own.take(), sink);
+            |own, mut batch| {
+                batch.retain(|(index, _)| *index < used);
+                for frames in batch.chunk_by(|one, next| one.0 / self.size == next.0 / self.size) {
+                    self.add_frames(frames, own, &counter, sink);
                 }
             },
         );
@@ -109,39 +97,34 @@ impl<'a> Groups<'a> {
         }
     }
 
-    /// Adds a frame to the thread's own totals, and returns the frame's warnings.
-    fn add_frame(
+    /// Adds frames of one group to the thread's own totals, and reports each.
+    fn add_frames(
         &self,
-        frame: &Frame,
-        index: usize,
+        frames: &[(usize, Result<Frame>)],
         own: &mut Option<Totals>,
-    ) -> Result<Vec<Warning>> {
-        if let count @ 2.. = frame.arrays().count() {
-            let cause = format_args!(
-                "the file holds {count} arrays, and only frames of one array can be merged"
-            );
-            return Err(ErrorKind::Unsupported.because(cause));
-        }
-        let in_effect = |header: Header| match &self.template {
+        counter: &ProgressCounter<'_>,
+        sink: Sink<'_>,
+    ) {
+        let (Some(&(first, _)), Some(&(last, _))) = (frames.first(), frames.last()) else { return };
+        self.hand_in(own.take_if(|own| own.first_index / self.size != first / self.size), sink);
+        let in_effect = |index: usize, header: Header| match &self.template {
             Some(template) => template.standing_in_for(&header, (self.steps)(index)),
             None => Ok(header),
         };
-        let header = frame.visit_pixels(Box::new(|header, element_type| {
-            let header = in_effect(header.clone())?;
-            let rule = header.pixel_rule(element_type);
-            let totals = match own.take() {
-                Some(totals) => own.insert(totals.followed_by(&header)),
-                None => own.insert(Totals::new(
-                    self.how,
-                    element_type,
-                    index,
-                    header,
-                    frame.options.backend,
-                )?),
-            };
-            Ok(Box::new(move |start, piece| totals.add_piece(start, piece, &rule)))
-        }))?;
-        Ok(in_effect(header)?.warnings)
+        let adder =
+            Adder { how: self.how, backend: self.sweep.options.backend, in_effect: &in_effect };
+        for (&(index, _), outcome) in frames.iter().zip(adder.add_all(frames, own)) {
+            let path = self.sweep.members().path(index);
+            let outcome = outcome.map_err(|error| self.sweep.members().with_location(error, index));
+            counter.step(index, &path, |warnings| {
+                outcome
+                    .map(|found| warnings.extend(found))
+                    .inspect_err(|error| self.fail_group(index, error.clone()))
+            });
+        }
+        if (last + 1) % self.size == 0 {
+            self.hand_in(own.take(), sink);
+        }
     }
 
     /// Gives up the group that holds the frame at `index`.

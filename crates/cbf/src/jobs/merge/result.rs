@@ -2,7 +2,8 @@
 //! merged values.
 
 use super::Combine;
-use super::totals::{BY_RANK, Totals, rank};
+use super::marks::{BY_RANK, rank};
+use super::totals::Totals;
 use super::values::{Total, Values, with_values};
 use crate::array::cast;
 use crate::array::element::{Elements, Output, with_element};
@@ -23,23 +24,27 @@ const GREATEST_CUTOFF: i32 = i32::MAX - 1;
 
 impl Totals {
     /// Builds the merged image of the group at `group_index` among `groups`.
-    pub(super) fn finish(self, group_index: usize, groups: usize) -> Result<Image> {
+    pub(super) fn finish(mut self, group_index: usize, groups: usize) -> Result<Image> {
         let result_type = self.result_type()?;
         let experiment = self.result_experiment(result_type, group_index as u64, groups as u64);
         let mut header =
             self.first_header.changed(Change::Merged(self.count as u64, &experiment))?;
-        let (rule, mut pixels) =
-            (header.pixel_rule(result_type), Pixels::zeroed(result_type, self.ranks.len())?);
+        let (rule, has_summed_gaps) = (header.pixel_rule(result_type), self.has_summed_gaps());
+        let mut pixels = self.take_pixels(result_type)?;
         let mut output = pixels.output();
-        self.fill(&mut output)?;
         with_element!(result_type, T => {
             self.write_markers::<T>(output.typed(), &rule, &experiment) });
         let misread = self.count_misread(pixels.elements(), &rule);
-        header.warnings = self.notes(result_type, misread);
+        header.warnings = self.notes(result_type, misread, has_summed_gaps);
         Ok(Image::decoded(pixels, header))
     }
 
-    fn notes(&self, result_type: ElementType, misread: usize) -> Vec<Warning> {
+    fn notes(
+        &self,
+        result_type: ElementType,
+        misread: usize,
+        has_summed_gaps: bool,
+    ) -> Vec<Warning> {
         let mut notes = Vec::new();
         if !self.differing_keywords.is_empty() {
             let keywords: Vec<_> = self.differing_keywords.iter().map(String::as_str).collect();
@@ -60,9 +65,7 @@ impl Totals {
             );
             notes.push(WarningKind::Output.remark(note));
         }
-        let sum_of_gaps = -(self.count as i64);
-        let has_sum_of_gaps = || with_values!(&self.values, totals => totals.contains(&Total::from_pixel(sum_of_gaps)));
-        if is_sum && self.experiment.markers.is_none() && self.is_narrow() && has_sum_of_gaps() {
+        if has_summed_gaps {
             let note = "no header says that -1 and -2 mark gaps and bad pixels, so they are summed as counts";
             notes.push(WarningKind::Output.remark(note).with_remedy(Remedy::GiveHeaderTemplate));
         }
@@ -79,7 +82,7 @@ impl Totals {
     fn stay_below(&self, limit: i128) -> bool {
         let is_below = |total: i128| (-limit < total) & (total < limit);
         with_values!(&self.values, totals => {
-            let pairs = totals.iter().zip(&self.ranks);
+            let pairs = totals.iter().zip(&self.marks.ranks);
             pairs.fold(true, |all, (total, &rank)| all & ((rank != 0) | is_below(total.whole())))
         })
     }
@@ -87,7 +90,7 @@ impl Totals {
     /// Returns whether a pixel of this state has a total in this range.
     fn has_total(&self, state: PixelState, range: RangeInclusive<f64>) -> bool {
         with_values!(&self.values, totals => {
-            let mut pairs = totals.iter().zip(&self.ranks);
+            let mut pairs = totals.iter().zip(&self.marks.ranks);
             pairs.any(|(total, &own)| own == rank(state) && range.contains(&total.real()))
         })
     }
@@ -151,6 +154,25 @@ impl Totals {
         merged
     }
 
+    /// Returns whether markers have probably been summed as counts, since no header names them.
+    fn has_summed_gaps(&self) -> bool {
+        let sum_of_gaps = -(self.count as i64);
+        self.how == Combine::Sum
+            && self.experiment.markers.is_none()
+            && self.is_narrow()
+            && with_values!(&self.values, totals => totals.contains(&Total::from_pixel(sum_of_gaps)))
+    }
+
+    /// Returns the totals as pixels of the result's type. They keep their memory if they have it.
+    fn take_pixels(&mut self, result_type: ElementType) -> Result<Pixels> {
+        if let (Values::Small(totals), ElementType::I32) = (&mut self.values, result_type) {
+            return Ok(Pixels::I32(std::mem::take(totals)));
+        }
+        let mut pixels = Pixels::zeroed(result_type, self.marks.ranks.len())?;
+        self.fill(&mut pixels.output())?;
+        Ok(pixels)
+    }
+
     /// Converts the totals to the result's type.
     fn fill(&self, output: &mut Output<'_>) -> Result<()> {
         if self.how == Combine::Mean {
@@ -186,7 +208,9 @@ impl Totals {
         experiment: &Experiment,
     ) {
         let marks = BY_RANK.map(|state| marker_for::<T>(state, rule, experiment));
-        for (pixel, &rank) in pixels.iter_mut().zip(&self.ranks).filter(|&(_, &rank)| rank != 0) {
+        for (pixel, &rank) in
+            pixels.iter_mut().zip(&self.marks.ranks).filter(|&(_, &rank)| rank != 0)
+        {
             let state = BY_RANK[usize::from(rank)];
             let value = pixel.to_f64();
             let is_own_mark = self.how == Combine::Max
@@ -202,7 +226,7 @@ impl Totals {
     fn count_misread(&self, pixels: Elements<'_>, rule: &PixelRule) -> usize {
         let mut count = 0;
         visit_stretches(pixels, rule, self.backend, &mut |state, stretch| {
-            let (ranks, read) = (&self.ranks[stretch], rank(state));
+            let (ranks, read) = (&self.marks.ranks[stretch], rank(state));
             if ranks.iter().fold(false, |any, &rank| any | (rank != read)) {
                 count += ranks.iter().filter(|&&rank| rank != read).count();
             }

@@ -82,8 +82,7 @@ impl Copier<'_> {
 
     /// Fails if an existing output is a reason not to begin the job. An output with the source's
     /// modification time is probably its copy, and is checked only when its turn comes.
-    pub(super) fn check_early(&self) -> Result<()> {
-        let Ok(old) = fs::metadata(&self.entry.output) else { return Ok(()) };
+    pub(super) fn check_early(&self, old: &Metadata) -> Result<()> {
         if !old.is_file() {
             return Err(ErrorKind::Usage
                 .because("the output exists already, and is not a file")
@@ -92,7 +91,7 @@ impl Copier<'_> {
         if old.modified().ok() == self.entry.metadata.modified().ok() {
             return Ok(());
         }
-        match self.decide(&old) {
+        match self.decide(old) {
             Ok(Decision::Refuse(refusal)) if refusal.stops_job() => Err(refusal.error(self.entry)),
             Err(error) if is_already_exists(&error) => Err(error),
             // Any other failure concerns only this file, and is reported when its turn comes.
@@ -112,14 +111,15 @@ impl Copier<'_> {
     fn copy_once(&self) -> Result<Vec<Warning>> {
         let (output, attributes) = (&self.entry.output, self.entry.attributes());
         let mut notes = Vec::new();
-        let replacement = match fs::metadata(output) {
-            Err(_) => {
-                // The files that a master or a description needs may lie in subfolders.
-                fs::create_dir_all(folder_of(output))
-                    .map_err(|error| Error::from(error).in_file(output))?;
-                Some(Replacement::default().no_clobber(true))
-            }
-            Ok(old) => match self.decide(&old)? {
+        if self.entry.needs_folder {
+            fs::create_dir_all(folder_of(output)).map_err(|it| Error::from(it).in_file(output))?;
+        }
+        let is_free = fs::symlink_metadata(output).is_err();
+        let replacement = match (!is_free).then(|| fs::metadata(output)) {
+            None => Some(Replacement::of_free_name()),
+            // The copy goes to where a dead link leads.
+            Some(Err(_)) => Some(Replacement::default().no_clobber(true)),
+            Some(Ok(old)) => match self.decide(&old)? {
                 Decision::Keep => None,
                 Decision::Refuse(refusal) => return Err(refusal.error(self.entry)),
                 Decision::Replace => {

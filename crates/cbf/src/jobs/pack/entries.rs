@@ -3,7 +3,7 @@
 use crate::{Error, FileType, Result, Wrapping};
 use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
 /// What happens to a file's bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,12 +33,25 @@ impl Action {
     }
 }
 
+/// Which entries of a tree are listed.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Listed {
+    /// Each folder comes before its contents.
+    All,
+    FoldersDownwards,
+    /// Each folder comes after those inside it.
+    FoldersUpwards,
+}
+
 /// A file, folder or link to be copied.
 pub(super) struct Entry {
     pub(super) source: PathBuf,
     pub(super) metadata: Metadata,
     pub(super) action: Action,
     pub(super) output: PathBuf,
+    /// Whether the output lies in a subfolder that no other entry makes, as the files may that a
+    /// master or a description needs.
+    pub(super) needs_folder: bool,
 }
 
 impl Entry {
@@ -52,7 +65,7 @@ impl Entry {
         let (action, name) =
             if metadata.is_file() { action.on(name) } else { (Action::Copy, name.into()) };
         let output = if name.as_os_str().is_empty() { folder.into() } else { folder.join(name) };
-        Self { source, metadata, action, output }
+        Self { source, metadata, action, output, needs_folder: false }
     }
 
     /// Creates the entry for a file that the caller named. `name` is the copy's name before any
@@ -64,7 +77,8 @@ impl Entry {
         folder: &Path,
     ) -> Result<Self> {
         let metadata = fs::metadata(source).map_err(|error| Error::from(error).in_file(source))?;
-        Ok(Self::new(source.to_owned(), metadata, name, action, folder))
+        let needs_folder = name.components().count() > 1;
+        Ok(Self { needs_folder, ..Self::new(source.to_owned(), metadata, name, action, folder) })
     }
 
     /// Returns the source or the output, whichever has fewer wrappers.
@@ -72,13 +86,12 @@ impl Entry {
         if self.action == Action::Unwrap { &self.output } else { &self.source }
     }
 
-    /// Lists a whole tree, with each folder before its contents or after them. Links are not
-    /// followed.
+    /// Lists the entries of a tree. Links are not followed.
     pub(super) fn of_tree<'a>(
         root: &'a Path,
         action: Action,
         folder: &'a Path,
-        folders_last: bool,
+        listed: Listed,
     ) -> impl Iterator<Item = Result<Self>> + Send + 'a {
         let explain = move |error: walkdir::Error| {
             let path = error.path().unwrap_or(root).to_owned();
@@ -87,7 +100,12 @@ impl Entry {
         };
         // The trailing separator makes the walk follow a root that is itself a link.
         let root = root.join("");
-        WalkDir::new(&root).contents_first(folders_last).into_iter().map(move |found| {
+        let all = WalkDir::new(&root).contents_first(listed == Listed::FoldersUpwards).into_iter();
+        // A folder's listing tells what each entry is, so the others need no lookup.
+        let is_listed = move |found: &std::result::Result<DirEntry, walkdir::Error>| {
+            listed == Listed::All || found.as_ref().is_ok_and(|it| it.file_type().is_dir())
+        };
+        all.filter(is_listed).map(move |found| {
             let found = found.map_err(explain)?;
             let name = found.path().strip_prefix(&root).unwrap_or(found.path()).to_owned();
             let metadata = fs::symlink_metadata(found.path())

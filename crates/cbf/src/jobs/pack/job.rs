@@ -2,13 +2,13 @@
 
 use super::copy::Copier;
 use super::damage::Faults;
-use super::entries::{Action, Entry};
+use super::entries::{Action, Entry, Listed};
 use super::needed::NeededFiles;
 use crate::base::monitor::OptionalMonitor;
 use crate::base::options::Options;
 use crate::base::parallel;
-use crate::io::output::{in_real_folder, real_path};
-use crate::jobs::guard::{PathSet, needed_by_another};
+use crate::io::output::{RealPaths, Resolved, in_real_folder, real_path};
+use crate::jobs::guard::{PathSet, needed_by_another, own_files};
 use crate::jobs::progress::{Listener, ProgressCounter};
 use crate::jobs::{Pass, Progress, Summary};
 use crate::sweep::names::WrittenRuns;
@@ -49,9 +49,8 @@ pub struct Packing {
     no_clobber: bool,
 }
 
-/// Lists the entries afresh on each call. If the argument is `true`, each folder comes after its
-/// contents.
-type Walk<'a> = &'a dyn Fn(bool) -> Box<dyn Iterator<Item = Result<Entry>> + Send + 'a>;
+/// Lists some of the entries, afresh on each call.
+type Walk<'a> = &'a dyn Fn(Listed) -> Box<dyn Iterator<Item = Result<Entry>> + Send + 'a>;
 
 /// What the job reads, and therefore may not write.
 enum Inputs {
@@ -117,8 +116,7 @@ impl Packing {
         progress: impl Fn(Progress<'_>) + Sync,
     ) -> Result<Summary> {
         let (input, output, action) = (input.as_ref(), output.as_ref(), self.action);
-        let walk: Walk<'_> =
-            &|folders_last| Box::new(Entry::of_tree(input, action, output, folders_last));
+        let walk: Walk<'_> = &|listed| Box::new(Entry::of_tree(input, action, output, listed));
         let options = Options { watched: OptionalMonitor::by(monitor), ..Options::default() };
         PackJob::new(self, Inputs::Tree(real_path(input)), &options).run(walk, output, &progress)
     }
@@ -150,14 +148,14 @@ impl<'a> PackJob<'a> {
     fn run(&self, walk: Walk<'_>, output: &Path, progress: Listener<'_>) -> Result<Summary> {
         let count = self.check(walk, progress)?;
         self.options.watched.check()?;
-        let folders = |last| walk(last).flatten().filter(|entry| entry.metadata.is_dir());
-        for folder in folders(false) {
+        let folders = |listed| walk(listed).flatten().filter(|entry| entry.metadata.is_dir());
+        for folder in folders(Listed::FoldersDownwards) {
             folder.make_folder().map_err(|error| error.in_file(&folder.output))?;
         }
         std::fs::create_dir_all(output).map_err(|error| Error::from(error).in_file(output))?;
 
         let counter = ProgressCounter::begin(progress, Pass::Working, count);
-        let queue = Mutex::new(walk(false).filter(|entry| !is_folder(entry)).enumerate());
+        let queue = Mutex::new(walk(Listed::All).filter(|entry| !is_folder(entry)).enumerate());
         parallel::on_each(parallel::thread_count(self.packing.threads).min(count), || {
             while let Some((index, entry)) = parallel::take(&queue) {
                 let path = entry
@@ -169,7 +167,7 @@ impl<'a> PackJob<'a> {
                 });
             }
         });
-        for folder in folders(true) {
+        for folder in folders(Listed::FoldersUpwards) {
             let notes = folder.finish_folder().map_err(|error| error.in_file(&folder.output))?;
             notes.iter().for_each(|note| progress(Progress::Warning(note)));
         }
@@ -184,15 +182,15 @@ impl<'a> PackJob<'a> {
     /// the number of entries that are not folders.
     fn check(&self, walk: Walk<'_>, progress: Listener<'_>) -> Result<usize> {
         let (mut outputs, mut runs, mut count) = (PathSet::default(), WrittenRuns::default(), 0);
-        for entry in walk(false) {
+        let mut paths = RealPaths::default();
+        for entry in walk(Listed::All) {
             self.options.watched.check()?;
             count += usize::from(!is_folder(&entry));
             let Ok(entry) = entry else { continue };
-            let real = if entry.metadata.is_symlink() {
-                in_real_folder(&entry.output)
-            } else {
-                real_path(&entry.output)
-            };
+            let Resolved { mut real, metadata: old, .. } = paths.resolve(&entry.output);
+            if entry.metadata.is_symlink() {
+                real = in_real_folder(&entry.output);
+            }
             let is_input = match &self.inputs {
                 Inputs::Tree(root) => real.starts_with(root),
                 Inputs::Files(files) => files.contains(&real),
@@ -206,7 +204,7 @@ impl<'a> PackJob<'a> {
                 return Err(needed_by_another(&entry.source, &entry.output));
             }
             if entry.metadata.is_file() {
-                self.copier(&entry).check_early()?;
+                old.map_or(Ok(()), |old| self.copier(&entry).check_early(&old))?;
                 if FileType::of_path(&entry.output).is_some() {
                     runs.add_path(&entry.output);
                 }
@@ -298,17 +296,19 @@ impl Sweep {
             let path = files.members().path(index);
             Entry::of_file(&path, Path::new(path.file_name().unwrap_or_default()), action, folder)
         };
-        let walk: Walk<'_> = &|_| {
+        let walk: Walk<'_> = &|listed| {
+            if listed != Listed::All {
+                return Box::new(std::iter::empty());
+            }
             let others = needed
                 .files
                 .iter()
                 .map(move |it| Entry::of_file(&it.path, &it.name, action, folder));
             Box::new((0..files.len()).map(own).chain(others))
         };
-        let mut inputs = PathSet::of_inputs(self);
-        for file in &needed.files {
-            inputs.insert(&real_path(&file.path));
-        }
+        let linked = self.members().other_files(&self.options);
+        let all_needed = needed.files.iter().map(|file| file.path.clone());
+        let inputs = PathSet::of_real(own_files(self).chain(linked).chain(all_needed));
         PackJob::new(packing, Inputs::Files(inputs), &self.options).run(walk, folder, &progress)
     }
 }

@@ -162,4 +162,9 @@ impl<I: Input, Turns: Iterator<Item = Turn>> Iterator for Batches<I, Turns> {
         let (number, item) = self.ready.pop_front()?;
         Some((number, self.input.hand_over(item, &self.plan.options)))
     }
+
+    /// The least number of items that are left is that of the current batch.
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.ready.len(), None)
+    }
 }

@@ -45,6 +45,24 @@ impl<I: Input + Send> Driver<I> {
         states
     }
 
+    /// Does the same as [`for_each`](Self::for_each), with all the items of a batch at once.
+    pub(crate) fn for_each_batch<S: Send>(
+        &self,
+        start: impl Fn() -> S + Sync,
+        visit: impl Fn(&mut S, Vec<(usize, Result<I::Item>)>) + Sync,
+    ) -> Vec<S> {
+        let states = Mutex::new(Vec::new());
+        self.run(self.count, &|turn| turn, &|items| {
+            let mut state = start();
+            while let Some(first) = items.next() {
+                let others = items.size_hint().0;
+                visit(&mut state, std::iter::once(first).chain(items.take(others)).collect());
+            }
+            lock(&states).push(state);
+        });
+        std::mem::take(&mut lock(&states))
+    }
+
     /// Does the same as [`for_each`](Self::for_each), but begins no item after one has failed. Of
     /// several errors it returns the one with the least index.
     pub(crate) fn try_for_each<S: Send, E: Send>(
