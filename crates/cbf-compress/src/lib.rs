@@ -30,6 +30,8 @@ mod nibble_offset;
 mod none;
 mod packed;
 mod preamble;
+#[cfg(target_arch = "x86_64")]
+mod prefetch;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod vector;
 

@@ -228,10 +228,10 @@ impl DataSet {
 
     /// Reads one window of many frames, which must all have this layout. Only the chunks that it
     /// touches are read, and each only once if the frames are in order. `goes_on` is asked before
-    /// each frame.
+    /// each row of chunks.
     ///
-    /// Returns how many of the first requests have been met. If that is not all, the next frame or
-    /// one soon after it cannot be read, and its [`plane`](Self::plane) tells why.
+    /// Returns how many of the first requests have been met. If that is not all, one of the next
+    /// frames cannot be read, and its [`plane`](Self::plane) tells why.
     pub fn read_windows(
         &self,
         layout: Layout,

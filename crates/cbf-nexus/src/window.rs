@@ -12,12 +12,32 @@ pub struct Window {
     pub columns: Range<usize>,
 }
 
-/// A frame whose window is wanted.
+/// Neighbouring frames whose windows are wanted.
 pub struct WindowRequest<'a> {
-    /// The index of the frame.
-    pub frame: usize,
-    /// The place for the window's little-endian elements, row by row and module by module.
+    /// The indices of the frames.
+    pub frames: Range<usize>,
+    /// The place for the windows' little-endian elements: frame by frame, module by module, and row
+    /// by row.
     pub bytes: &'a mut [u8],
+}
+
+/// Where the lines that a tile shares with a window lie, in bytes.
+#[derive(Clone, Copy)]
+struct Lines {
+    /// The offset of the first line.
+    start: usize,
+    /// The distance from one line to the next.
+    step: usize,
+    /// The distance from one plane to the next.
+    plane: usize,
+}
+
+/// The pixels that a tile shares with a window.
+pub(crate) struct Overlap {
+    in_tile: Lines,
+    in_window: Lines,
+    line_count: usize,
+    line_bytes: usize,
 }
 
 impl Window {
@@ -34,34 +54,49 @@ impl Window {
         self.pixel_count() > 0 && self.rows.end <= rows && self.columns.end <= columns
     }
 
-    /// Adds the runs that fill this window's `bytes` from a tile which overlaps it. The tile's
-    /// elements have `size` bytes, and begin at the offset `start`.
-    pub(crate) fn add_runs<'a>(
-        &self,
-        tile: &Self,
-        size: usize,
-        start: usize,
-        bytes: &'a mut [u8],
-        runs: &mut Vec<Run<'a>>,
-    ) {
-        let overlap = |own: &Range<usize>, other: &Range<usize>| {
+    /// Finds the pixels of a tile, which must touch the window. An element has `size` bytes.
+    pub(crate) fn overlap(&self, tile: &Self, size: usize) -> Overlap {
+        let shared = |own: &Range<usize>, other: &Range<usize>| {
             own.start.max(other.start)..own.end.min(other.end)
         };
         let (rows, columns) =
-            (overlap(&self.rows, &tile.rows), overlap(&self.columns, &tile.columns));
-        let (line_bytes, tile_line_bytes) = (self.columns.len() * size, tile.columns.len() * size);
-        let offset = start
-            + (rows.start - tile.rows.start) * tile_line_bytes
-            + (columns.start - tile.columns.start) * size;
-        let lines =
-            &mut bytes[(rows.start - self.rows.start) * line_bytes..][..rows.len() * line_bytes];
+            (shared(&self.rows, &tile.rows), shared(&self.columns, &tile.columns));
+        let lines_in = |outer: &Self| {
+            let step = outer.columns.len() * size;
+            let start = (rows.start - outer.rows.start) * step
+                + (columns.start - outer.columns.start) * size;
+            Lines { start, step, plane: outer.pixel_count() * size }
+        };
+        let (mut line_count, mut line_bytes) = (rows.len(), columns.len() * size);
+        // Lines that follow one another in both places count as one.
         if self.columns == tile.columns {
-            return runs.push(Run { offset, bytes: lines });
+            (line_count, line_bytes) = (1, line_count * line_bytes);
         }
-        let left = (columns.start - self.columns.start) * size;
-        for (row, line) in lines.chunks_exact_mut(line_bytes).enumerate() {
-            let bytes = &mut line[left..][..columns.len() * size];
-            runs.push(Run { offset: offset + row * tile_line_bytes, bytes });
+        Overlap { in_tile: lines_in(tile), in_window: lines_in(self), line_count, line_bytes }
+    }
+}
+
+impl Overlap {
+    /// Calls `visit` with each run that fills the `windows` of some planes. The first of those
+    /// planes is at `depth` in the tile, and the others follow it.
+    #[inline]
+    pub(crate) fn visit_runs<'a>(
+        &self,
+        depth: usize,
+        windows: &'a mut [u8],
+        mut visit: impl FnMut(Run<'a>),
+    ) {
+        let Self { in_tile, in_window, line_count, line_bytes } = *self;
+        for (depth, window) in (depth..).zip(windows.chunks_exact_mut(in_window.plane)) {
+            let (mut offset, mut rest) =
+                (depth * in_tile.plane + in_tile.start, &mut window[in_window.start..]);
+            for _ in 1..line_count {
+                let line;
+                (line, rest) = rest.split_at_mut(in_window.step);
+                visit(Run { offset, bytes: &mut line[..line_bytes] });
+                offset += in_tile.step;
+            }
+            visit(Run { offset, bytes: &mut rest[..line_bytes] });
         }
     }
 }

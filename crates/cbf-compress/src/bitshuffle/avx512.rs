@@ -4,6 +4,7 @@
 //! columns that they have done. Bytes are moved by interleaving whole vectors, and one GFNI
 //! instruction transposes eight squares of 8 x 8 bits.
 
+use crate::prefetch::prefetch;
 use crate::vector::{load, store};
 use std::arch::x86_64::*;
 
@@ -106,6 +107,8 @@ pub(super) fn unshuffle<const SIZE: usize>(rows: &[u8], elements: &mut [u8]) -> 
             for byte in 0..SIZE {
                 own[byte] = turned(planes[byte][eighth]);
             }
+            // The next block's place arrives while that block is being decompressed.
+            prefetch::<_MM_HINT_T1, u8>(bytes, rows.len());
             store(bytes, interleaved(own));
         }
     }

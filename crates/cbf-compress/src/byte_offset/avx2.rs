@@ -2,9 +2,9 @@
 //! take groups of eight bytes, whose layout comes from a table.
 
 use super::plain;
-use super::prefetch::prefetch;
 use super::stream::{ESCAPE, Progress};
 use crate::Integer;
+use crate::prefetch::prefetch;
 use crate::vector::{load, store};
 use std::arch::x86_64::*;
 

@@ -14,8 +14,6 @@ mod kernel;
 mod neon;
 mod plain;
 mod portable;
-#[cfg(target_arch = "x86_64")]
-mod prefetch;
 mod stream;
 #[cfg(test)]
 mod tests;

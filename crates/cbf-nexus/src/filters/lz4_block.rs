@@ -85,16 +85,26 @@ pub(super) fn copy_match(output: &mut [u8], at: usize, offset: usize, count: usi
         repeat_row(span);
     } else if offset >= STRIDE {
         stride_through(span, offset);
-    } else if offset <= 8 && offset.is_power_of_two() {
-        const SPREAD: [u64; 4] = [0x0101_0101_0101_0101, 0x0001_0001_0001_0001, 0x1_0000_0001, 1];
-        let period = u64::from_le_bytes(*span.first_chunk()?) & (u64::MAX >> (64 - 8 * offset));
-        let word = (period * SPREAD[offset.trailing_zeros() as usize]).to_le_bytes();
-        let stride: [u8; STRIDE] = bytemuck::cast([word; STRIDE / 8]);
+    } else if is_one_byte(span.first_chunk()?, offset) {
+        let stride = [span[0]; STRIDE];
         span[offset..].as_chunks_mut().0.fill(stride);
     } else {
-        fill_by_doubling(&mut span[..offset + count], offset);
+        // A multiple of the offset repeats the same bytes.
+        let mut period = offset;
+        while period < STRIDE && period < offset + count {
+            span.copy_within(..STRIDE, period);
+            period *= 2;
+        }
+        stride_through(span, period);
     }
     Some(())
+}
+
+/// Returns whether the first `count` bytes are equal, as in a run of zeros. More than 16 never are.
+#[inline(always)]
+fn is_one_byte(bytes: &[u8; 16], count: usize) -> bool {
+    let differences = u128::from_le_bytes(*bytes) ^ u128::from_le_bytes([bytes[0]; 16]);
+    differences.trailing_zeros() as usize >= 8 * count
 }
 
 /// Fills `span` from `offset` on. Its last stride is spare room, which need not be filled.

@@ -21,6 +21,7 @@ mod filter;
 mod gather;
 mod lz4;
 pub mod lz4_block;
+mod lz4_rows;
 mod pack;
 mod plugins;
 mod sink;

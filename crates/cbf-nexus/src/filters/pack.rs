@@ -1,11 +1,10 @@
 //! Compresses elements into a chunk with bitshuffle and LZ4, as an EIGER does.
 
 use super::bitshuffle::USUAL_BLOCK_BYTES as BLOCK;
+use super::lz4_rows::{self, MAX_PACKED};
 use crate::{ErrorKind, Result};
 use cbf_compress::Backend;
 use cbf_compress::bitshuffle::shuffle;
-
-const MAX_PACKED: usize = lz4_flex::block::get_maximum_output_size(BLOCK);
 
 /// The memory in which one block is compressed. No vector in it straddles two cache lines.
 #[repr(align(64))]
@@ -70,8 +69,7 @@ impl Packer {
         let Scratch { rows, packed } = &mut *self.scratch;
         let rows = &mut rows[..block.len()];
         shuffle(self.backend, self.size, block, rows);
-        let length = lz4_flex::block::compress_into(rows, packed)
-            .map_err(|fault| ErrorKind::Limit.because(fault))?;
+        let length = lz4_rows::encode(rows, rows.len() / (8 * self.size), packed, self.backend);
         // The reservation leaves room for the last elements, which belong to no block.
         self.chunk
             .try_reserve(4 + length + 8 * self.size)

@@ -9,7 +9,7 @@ use crate::{ErrorKind, Result};
 #[derive(Default)]
 pub(crate) struct Channel {
     /// The data's axis that has the channels, if there is one.
-    pub(super) axis: Option<usize>,
+    axis: Option<usize>,
     pub(crate) index: usize,
     /// The number of channels that the data have.
     pub(crate) count: u64,

@@ -153,12 +153,10 @@ impl Stack {
         if let FrameStorage::One(array) = &self.storage { array.source_files() } else { Vec::new() }
     }
 
-    /// Returns whether one stored dataset has all the frames, each at its own index on the first
-    /// axis.
+    /// Returns whether one dataset has all the frames, with one axis before their rows.
     pub(super) fn is_plain_list(&self) -> bool {
-        matches!(&self.storage, FrameStorage::One(array) if matches!(**array, Array::Stored(_)))
+        matches!(&self.storage, FrameStorage::One(array) if array.shape().len() == 3)
             && self.axes.scan.len() == 1
-            && self.axes.channel.axis != Some(0)
     }
 
     /// Returns the dataset that holds a frame, and the indices of the frame's first plane in it.

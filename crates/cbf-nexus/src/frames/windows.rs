@@ -1,10 +1,10 @@
 //! Reads one window of many frames.
 
 use super::Stack;
+use crate::error::unsupported;
 use crate::hdf5::{Array, Arrays, WindowReader};
 use crate::window::{Window, WindowRequest};
 use crate::{Layout, Result};
-use std::sync::Arc;
 
 impl Stack {
     /// See [`DataSet::read_windows`](crate::DataSet::read_windows).
@@ -18,49 +18,50 @@ impl Stack {
     ) -> usize {
         let modules = self.axes.modules.unwrap_or(1) as usize;
         let layout = Layout { shape: [layout.shape[0] / modules, layout.shape[1]], ..layout };
-        let plane_bytes = window.pixel_count() * layout.number.size;
-        let has_room = |request: &WindowRequest<'_>| request.bytes.len() == modules * plane_bytes;
-        if !window.fits(layout.shape) || !requests.iter().all(has_room) {
+        if !window.fits(layout.shape) {
             return 0;
         }
-        let count = requests.len();
-        let mut reader = WindowReader::new(arrays, layout, window, count * modules);
-        let (mut done, mut last) = (0, None);
+        let frame_count: usize = requests.iter().map(|request| request.frames.len()).sum();
+        let mut reader = WindowReader::new(arrays, layout, window, frame_count * modules, goes_on);
+        let mut done = 0;
         for (index, request) in requests.iter_mut().enumerate() {
-            if !goes_on()
-                || self.add_frame(request, plane_bytes, &mut reader, &mut last, arrays).is_err()
-            {
+            let flushes = reader.flushes();
+            if self.add_frames(request, &mut reader, arrays).is_err() {
                 return done;
             }
-            done = index + 1 - reader.waiting().div_ceil(modules);
+            if reader.flushes() > flushes {
+                done = index;
+            }
         }
-        if reader.flush().is_ok() { count } else { done }
+        let is_complete = reader.flush().is_ok();
+        drop(reader);
+        if is_complete { requests.len() } else { done }
     }
 
-    /// `last` has the place of the frame before, and gets that of this one.
-    fn add_frame<'a>(
+    fn add_frames<'a>(
         &self,
         request: &'a mut WindowRequest<'_>,
-        plane_bytes: usize,
         reader: &mut WindowReader<'_, 'a>,
-        last: &mut Option<(Arc<Array>, Vec<u64>)>,
         arrays: &Arrays,
     ) -> Result<()> {
-        let (array, at) = match last {
-            // For a small window, locating each frame afresh would be most of the work.
-            Some(place) if self.is_plain_list() => {
-                place.1[0] = request.frame as u64;
-                place
-            }
-            _ => last.insert(self.locate(request.frame as u64, arrays)?),
-        };
-        if self.axes.modules.is_none() {
-            return reader.add(array, at, request.bytes);
+        let frame_bytes = reader.plane_bytes() * self.axes.modules.unwrap_or(1) as usize;
+        if request.frames.len().checked_mul(frame_bytes) != Some(request.bytes.len()) {
+            return unsupported("the buffer has another size than the windows");
         }
-        let module_axis = at.len() - 1;
-        for (module, bytes) in (0..).zip(request.bytes.chunks_exact_mut(plane_bytes)) {
-            at[module_axis] = module;
-            reader.add(array, at, bytes)?;
+        let (array, at) = self.locate(request.frames.start as u64, arrays)?;
+        if let (Array::Stored(stored), true) = (&*array, self.is_plain_list()) {
+            return reader.add_stored(stored, at, request.bytes);
+        }
+        for (frame, bytes) in
+            request.frames.clone().zip(request.bytes.chunks_exact_mut(frame_bytes))
+        {
+            let (array, mut at) = self.locate(frame as u64, arrays)?;
+            for (module, bytes) in (0..).zip(bytes.chunks_exact_mut(reader.plane_bytes())) {
+                if let (Some(_), Some(index)) = (self.axes.modules, at.last_mut()) {
+                    *index = module;
+                }
+                reader.add(&array, &at, bytes)?;
+            }
         }
         Ok(())
     }

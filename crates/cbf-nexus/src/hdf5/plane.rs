@@ -204,7 +204,8 @@ impl Plane {
         buffer: &mut Vec<u8>,
     ) -> Result<()> {
         let mut runs = Vec::new();
-        window.add_runs(&Window::whole(self.shape), self.element.number.size, 0, output, &mut runs);
+        let overlap = window.overlap(&Window::whole(self.shape), self.element.number.size);
+        overlap.visit_runs(0, output, |run| runs.push(run));
         match &self.bytes {
             PlaneBytes::InFile(span) => {
                 span.read_runs(&mut runs, buffer).map_err(|error| self.node.with_path(error))?

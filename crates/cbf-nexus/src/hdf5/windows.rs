@@ -9,7 +9,7 @@ use super::stored::Stored;
 use super::{Array, Arrays, Unwritten};
 use crate::error::unsupported;
 use crate::filters::{Gather, Run};
-use crate::window::Window;
+use crate::window::{Overlap, Window};
 use crate::{Layout, Result};
 use std::ops::Range;
 use std::sync::Arc;
@@ -17,9 +17,9 @@ use std::sync::Arc;
 /// The memory for decoded chunks that a later call will probably need.
 const KEPT_BYTES: usize = 16 << 20;
 
-/// A plane of a row of chunks, with the place for its window.
+/// Neighbouring planes of a row of chunks, with the place for their windows.
 struct Waiting<'a> {
-    depth: usize,
+    depths: Range<usize>,
     bytes: &'a mut [u8],
 }
 
@@ -43,6 +43,8 @@ pub(crate) struct WindowReader<'r, 'a> {
     buffer: Vec<u8>,
     /// The number of planes that will be asked for.
     plane_count: usize,
+    goes_on: &'r dyn Fn() -> bool,
+    flushes: usize,
 }
 
 impl Drop for WindowReader<'_, '_> {
@@ -67,47 +69,82 @@ impl<'r, 'a> WindowReader<'r, 'a> {
         layout: Layout,
         window: &'r Window,
         plane_count: usize,
+        goes_on: &'r dyn Fn() -> bool,
     ) -> Self {
         let spare = arrays.spare_buffer.try_lock().map(|mut spare| std::mem::take(&mut *spare));
-        Self { arrays, layout, window, group: None, buffer: spare.unwrap_or_default(), plane_count }
+        let buffer = spare.unwrap_or_default();
+        Self { arrays, layout, window, group: None, buffer, plane_count, goes_on, flushes: 0 }
     }
 
-    /// The number of planes that have been added and are not read yet.
-    pub(crate) fn waiting(&self) -> usize {
-        self.group.as_ref().map_or(0, |group| group.planes.len())
+    /// The size of one plane's window.
+    pub(crate) fn plane_bytes(&self) -> usize {
+        self.window.pixel_count() * self.layout.number.size
+    }
+
+    /// How often all the planes that were waiting have been read.
+    pub(crate) fn flushes(&self) -> usize {
+        self.flushes
     }
 
     /// Asks for the window of the plane at these indices.
     pub(crate) fn add(&mut self, array: &Array, at: &[u64], bytes: &'a mut [u8]) -> Result<()> {
-        match array {
-            Array::Stored(stored) => self.add_stored(stored, at, bytes),
-            Array::Virtual(_) => {
-                let holder = self.arrays.locate(array, at, 0)?;
-                match &holder.array {
-                    Array::Stored(stored) => self.add_stored(stored, &holder.at, bytes),
-                    Array::Virtual(_) => self.cut_from_plane(array, at, bytes),
-                }
-            }
+        let holder = self.arrays.locate(array, at, 0)?;
+        match &holder.array {
+            Array::Stored(stored) => self.add_stored(stored, holder.at, bytes),
+            Array::Virtual(_) => self.cut_from_plane(array, at, bytes),
         }
     }
 
-    fn add_stored(&mut self, stored: &Arc<Stored>, at: &[u64], bytes: &'a mut [u8]) -> Result<()> {
-        stored.check_has_plane(at)?;
-        let Some(chunked) = stored.chunked() else {
-            return self.cut_from_plane(&Array::Stored(stored.clone()), at, bytes);
-        };
-        let plane = Waiting { depth: chunked.depth_of(at), bytes };
+    /// Asks for the windows of as many planes as `bytes` holds, from these indices on. There may be
+    /// several only if the dataset has one axis before its rows.
+    pub(crate) fn add_stored(
+        &mut self,
+        stored: &Arc<Stored>,
+        mut at: Vec<u64>,
+        mut bytes: &'a mut [u8],
+    ) -> Result<()> {
+        while let left @ 1.. = bytes.len() / self.plane_bytes() {
+            stored.check_has_plane(&at)?;
+            let in_dataset = at.first().map_or(1, |first| stored.shape[0] - first);
+            let in_row =
+                stored.chunked().map_or(1, |it| it.row_depth().saturating_sub(it.depth_of(&at)));
+            let count = (left.min(in_row) as u64).clamp(1, in_dataset);
+            let own;
+            (own, bytes) = bytes.split_at_mut(count as usize * self.plane_bytes());
+            match stored.chunked() {
+                Some(chunked) => {
+                    let depth = chunked.depth_of(&at);
+                    let planes =
+                        Waiting { depths: depth..depth.saturating_add(count as usize), bytes: own };
+                    self.add_to_group(stored, chunked, &at, planes)?
+                }
+                None => self.cut_from_plane(&Array::Stored(stored.clone()), &at, own)?,
+            }
+            if let Some(first) = at.first_mut() {
+                *first += count;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_to_group(
+        &mut self,
+        stored: &Arc<Stored>,
+        chunked: &Chunked,
+        at: &[u64],
+        planes: Waiting<'a>,
+    ) -> Result<()> {
         if let Some(group) = &mut self.group
             && Arc::ptr_eq(&group.stored, stored)
             && chunked.are_in_one_row(&group.at, at)
-            && group.planes.last().is_some_and(|last| last.depth < plane.depth)
+            && group.planes.last().is_some_and(|last| last.depths.end <= planes.depths.start)
         {
-            group.planes.push(plane);
+            group.planes.push(planes);
             return Ok(());
         }
         self.flush()?;
         self.check_layout(stored.layout(&self.arrays.files.options)?)?;
-        self.group = Some(Group { stored: stored.clone(), at: at.to_vec(), planes: vec![plane] });
+        self.group = Some(Group { stored: stored.clone(), at: at.to_vec(), planes: vec![planes] });
         Ok(())
     }
 
@@ -128,11 +165,16 @@ impl<'r, 'a> WindowReader<'r, 'a> {
 
     /// Reads the planes that are waiting.
     pub(crate) fn flush(&mut self) -> Result<()> {
-        let Some(mut group) = self.group.take() else { return Ok(()) };
-        let stored = group.stored.clone();
-        let Some(chunked) = stored.chunked() else { return Ok(()) };
-        let outcome = self.read_group(chunked, &mut group);
-        outcome.map_err(|error| stored.node.with_path(error))
+        if !(self.goes_on)() {
+            return unsupported("the caller has stopped the work");
+        }
+        if let Some(mut group) = self.group.take()
+            && let Some(chunked) = group.stored.clone().chunked()
+        {
+            self.read_group(chunked, &mut group)?;
+        }
+        self.flushes += 1;
+        Ok(())
     }
 
     fn read_group(&mut self, chunked: &Chunked, group: &mut Group<'a>) -> Result<()> {
@@ -142,7 +184,8 @@ impl<'r, 'a> WindowReader<'r, 'a> {
         let (downs, acrosses) =
             (touched(&self.window.rows, height), touched(&self.window.columns, width));
         // A caller who takes few of a row's planes will probably come back for the others.
-        let is_partial = 2 * group.planes.len() <= chunked.row_depth();
+        let is_partial =
+            2 * group.planes.iter().map(|it| it.depths.len()).sum::<usize>() <= chunked.row_depth();
         let fits = |rows_of_chunks: usize| {
             let chunks = (downs.len() * acrosses.len()).saturating_mul(rows_of_chunks);
             chunks <= KEPT_CHUNKS && chunks.saturating_mul(row.chunk_bytes) <= KEPT_BYTES
@@ -153,9 +196,12 @@ impl<'r, 'a> WindowReader<'r, 'a> {
             || (is_narrow && fits(self.plane_count / chunked.row_depth() + 2));
         let [rows, columns] = self.layout.shape;
         if is_partial && !keeps && 4 * self.window.pixel_count() >= rows * columns {
-            for Waiting { depth, bytes } in &mut group.planes {
-                let plane = group.stored.plane_of_row(&row, *depth, &self.arrays.batches)?;
-                plane.decode_window(self.window, bytes, &mut self.buffer)?;
+            for Waiting { depths, bytes } in &mut group.planes {
+                for (depth, bytes) in depths.clone().zip(bytes.chunks_exact_mut(self.plane_bytes()))
+                {
+                    let plane = group.stored.plane_of_row(&row, depth, &self.arrays.batches)?;
+                    plane.decode_window(self.window, bytes, &mut self.buffer)?;
+                }
             }
             return Ok(());
         }
@@ -167,17 +213,17 @@ impl<'r, 'a> WindowReader<'r, 'a> {
                     rows: down * height..(down + 1) * height,
                     columns: across * width..(across + 1) * width,
                 };
-                let mut runs = Vec::new();
-                for Waiting { depth, bytes } in &mut group.planes {
-                    let start = *depth * tile.pixel_count() * size;
-                    self.window.add_runs(&tile, size, start, bytes, &mut runs);
-                }
-                let position = [down as u64, across as u64];
+                let (overlap, position) =
+                    (self.window.overlap(&tile, size), [down as u64, across as u64]);
                 if keeps {
-                    self.copy_from_kept(&row, position, &mut runs)?;
-                } else {
-                    self.read_runs(&row, position, &mut runs)?;
+                    self.copy_from_kept(&row, position, &overlap, &mut group.planes)?;
+                    continue;
                 }
+                let mut runs = Vec::new();
+                for Waiting { depths, bytes } in &mut group.planes {
+                    overlap.visit_runs(depths.start, bytes, |run| runs.push(run));
+                }
+                self.read_runs(&row, position, &mut runs)?;
             }
         }
         for plane in &mut group.planes {
@@ -186,8 +232,14 @@ impl<'r, 'a> WindowReader<'r, 'a> {
         Ok(())
     }
 
-    /// Fills runs from a chunk that is decoded whole, and kept for the next call.
-    fn copy_from_kept(&self, row: &Row<'_>, tile: [u64; 2], runs: &mut [Run<'_>]) -> Result<()> {
+    /// Fills windows from a chunk that is decoded whole, and kept for the next call.
+    fn copy_from_kept(
+        &self,
+        row: &Row<'_>,
+        tile: [u64; 2],
+        overlap: &Overlap,
+        planes: &mut [Waiting<'_>],
+    ) -> Result<()> {
         let slot = self.arrays.kept_chunks.slot((row.id(), tile), KEPT_BYTES as u64);
         let mut kept = slot.lock();
         let decoded = match &mut *kept {
@@ -199,7 +251,11 @@ impl<'r, 'a> WindowReader<'r, 'a> {
                 none.insert(decoded)
             }
         };
-        runs.iter_mut().for_each(|run| run.copy_from(decoded, 0));
+        for Waiting { depths, bytes } in planes {
+            overlap.visit_runs(depths.start, bytes, |run| {
+                run.bytes.copy_from_slice(&decoded[run.offset..run.end()])
+            });
+        }
         Ok(())
     }
 

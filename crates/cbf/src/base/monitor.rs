@@ -71,8 +71,12 @@ impl OptionalMonitor {
     }
 
     pub(crate) fn count_frame(&self) {
+        self.count_frames(1);
+    }
+
+    pub(crate) fn count_frames(&self, count: usize) {
         if let Some(monitor) = &self.0 {
-            monitor.0.frames.fetch_add(1, Relaxed);
+            monitor.0.frames.fetch_add(count, Relaxed);
         }
     }
 

@@ -12,6 +12,7 @@ use crate::{
     Statistics, Warning,
 };
 use std::any::Any;
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -147,15 +148,26 @@ pub(crate) struct RegionRequest<'a> {
     /// The shape and the type that every frame must have.
     pub(crate) frame_type: &'a FrameType,
     pub(crate) region: &'a Region,
-    /// The source's index of the first part's frame. The other parts count on from there.
+    /// The source's index of the first part's first frame. The others count on from there.
     pub(crate) first_frame: usize,
     pub(crate) options: &'a Options,
 }
 
-/// A frame, by its index in a sweep, and the place for its region.
+/// Neighbouring frames, by their indices in a sweep, and the place for their regions.
 pub(crate) struct RegionPart<'a> {
-    pub(crate) frame: usize,
+    pub(crate) frames: Range<usize>,
     pub(crate) bytes: &'a mut [u8],
+}
+
+impl RegionPart<'_> {
+    /// Divides the part into one for each frame.
+    pub(crate) fn each_frame(&mut self) -> impl Iterator<Item = RegionPart<'_>> {
+        let places = self.bytes.chunks_mut(self.bytes.len() / self.frames.len());
+        self.frames
+            .clone()
+            .zip(places)
+            .map(|(index, bytes)| RegionPart { frames: index..index + 1, bytes })
+    }
 }
 
 #[derive(Default)]

@@ -242,10 +242,10 @@ impl Members {
         mut parts: &mut [RegionPart<'_>],
         options: &Options,
     ) -> Result<RegionsRead> {
-        let index = parts[0].frame;
+        let index = parts[0].frames.start;
         if let Self::Joined(files, range) = self {
             let end = files.end_of_file_with(range.start + index) - range.start;
-            let count = parts.partition_point(|part| part.frame < end);
+            let count = parts.iter().take_while(|part| part.frames.end <= end).count();
             parts = &mut parts[..count];
         }
         let frame = self.open(index, options, Vec::new())?;

@@ -19,6 +19,9 @@ pub struct FrameWarnings {
     pub warnings: Vec<Warning>,
 }
 
+/// A smaller result is read on one thread, since starting another may take longer than reading it.
+const LEAST_FOR_THREADS: usize = 64 << 10;
+
 /// One call's choice of pixels.
 struct PixelReader<'a> {
     sweep: &'a Sweep,
@@ -80,13 +83,8 @@ impl Sweep {
         let part = info.element_count() / (rows * columns) * region.pixel_count();
         check_stack(stack.len(), indices.len(), part)?;
 
-        let places = stack.bytes.chunks_mut(part * stack.of.size());
-        let mut parts: Vec<_> =
-            indices.iter().zip(places).map(|(&frame, bytes)| RegionPart { frame, bytes }).collect();
-        // Frames that share a chunk or a file are then read together.
-        parts.sort_by_key(|part| part.frame);
         let reader = PixelReader { sweep: self, region, rows, columns, wanted_type: stack.of };
-        let mut found = reader.read(&mut parts, info.element_type())?;
+        let mut found = reader.read(indices, stack.bytes, info.element_type())?;
         found.retain(|frame| !frame.warnings.is_empty());
         Ok(found)
     }
@@ -102,6 +100,19 @@ pub(super) fn check_stack(length: usize, count: usize, part: usize) -> Result<()
     Ok(())
 }
 
+/// Divides a stack into parts of at most `longest` neighbouring frames, in the frames' order. Frames
+/// that share a chunk or a file are then read together.
+fn parts_of<'a>(indices: &[usize], mut stack: &'a mut [u8], longest: usize) -> Vec<RegionPart<'a>> {
+    let (frame_bytes, mut parts) = (stack.len() / indices.len(), Vec::new());
+    for run in indices.chunk_by(|one, next| one + 1 == *next).flat_map(|run| run.chunks(longest)) {
+        let bytes;
+        (bytes, stack) = stack.split_at_mut(run.len() * frame_bytes);
+        parts.push(RegionPart { frames: run[0]..run[0] + run.len(), bytes });
+    }
+    parts.sort_by_key(|part| part.frames.start);
+    parts
+}
+
 impl PixelReader<'_> {
     fn is_whole(&self) -> bool {
         self.region.pixel_count() == self.rows * self.columns
@@ -109,28 +120,29 @@ impl PixelReader<'_> {
 
     fn read(
         &self,
-        parts: &mut [RegionPart<'_>],
+        indices: &[usize],
+        stack: &mut [u8],
         stored: ElementType,
     ) -> Result<Vec<FrameWarnings>> {
-        let sweep = self.sweep;
+        let (sweep, Some(&first)) = (self.sweep, indices.first()) else { return Ok(Vec::new()) };
         // Strictness is about every frame's header.
         if !sweep.options.strict
             && stored == self.wanted_type
-            && let Some(first) = parts.first()
-            && sweep.members().reads_regions(first.frame, &sweep.options)
+            && sweep.members().reads_regions(first, &sweep.options)
         {
-            return self.read_in_shares(parts);
+            return self.read_in_shares(indices, stack);
         }
-        if let [only] = parts {
+        let mut parts = parts_of(indices, stack, 1);
+        if let [only] = &mut parts[..] {
             return Ok(vec![self.read_alone(only)?]);
         }
-        let jobs = parts.iter_mut().map(|part| (part.frame, part));
+        let jobs = parts.iter_mut().map(|part| (part.frames.start, part));
         let read = |part: &mut RegionPart<'_>, frame: Result<Frame>| self.decode(&frame?, part);
         sweep.driver_of_alike().map(jobs, read).into_iter().collect()
     }
 
     fn read_alone(&self, part: &mut RegionPart<'_>) -> Result<FrameWarnings> {
-        let (sweep, index) = (self.sweep, part.frame);
+        let (sweep, index) = (self.sweep, part.frames.start);
         if !self.is_whole() {
             return self.decode(&sweep.open_alone(index)?, part);
         }
@@ -148,7 +160,7 @@ impl PixelReader<'_> {
             let keep = move |start, piece: Elements<'_>| self.keep(start, piece, &mut output);
             frame.visit_values(Values::Stored, Box::new(|_, _| Ok(Box::new(keep))))?
         };
-        Ok(FrameWarnings { index: part.frame, warnings: header.warnings })
+        Ok(FrameWarnings { index: part.frames.start, warnings: header.warnings })
     }
 
     /// Copies what a piece of a frame has of the region. The piece begins at the pixel `start`.
@@ -172,16 +184,14 @@ impl PixelReader<'_> {
     }
 
     /// Gives each thread a share of neighbouring frames, in a format that reads regions itself.
-    fn read_in_shares(&self, parts: &mut [RegionPart<'_>]) -> Result<Vec<FrameWarnings>> {
-        let (members, options) = (self.sweep.members(), &self.sweep.options);
-        let mut threads = if parts.len() > 1 { parallel::thread_count(options.threads) } else { 1 };
-        if options.threads == 0 && parts.len() > threads && members.is_slow(parts[0].frame, options)
-        {
-            threads = threads.max(READS_IN_FLIGHT);
-        }
-        let shares = parts.chunks_mut(parts.len().div_ceil(threads));
+    fn read_in_shares(&self, indices: &[usize], stack: &mut [u8]) -> Result<Vec<FrameWarnings>> {
+        let threads = self.threads_for(indices, stack.len());
+        let mut parts = parts_of(indices, stack, indices.len().div_ceil(threads));
+        let share_length = parts.len().div_ceil(threads);
         let mut all: Vec<FrameWarnings> = Vec::new();
-        for share in parallel::map(threads, shares, |share| self.read_share(share)) {
+        for share in
+            parallel::map(threads, parts.chunks_mut(share_length), |it| self.read_share(it))
+        {
             all.extend(share?);
         }
         // Each share has the warnings about its file's experiment.
@@ -189,18 +199,37 @@ impl PixelReader<'_> {
         Ok(all)
     }
 
+    fn threads_for(&self, indices: &[usize], bytes: usize) -> usize {
+        let (members, options) = (self.sweep.members(), &self.sweep.options);
+        if indices.len() == 1 || options.threads == 1 {
+            return 1;
+        }
+        if options.threads == 0 && members.is_slow(indices[0], options) {
+            return parallel::thread_count(0).max(READS_IN_FLIGHT);
+        }
+        if bytes < LEAST_FOR_THREADS { 1 } else { parallel::thread_count(options.threads) }
+    }
+
     fn read_share(&self, mut parts: &mut [RegionPart<'_>]) -> Result<Vec<FrameWarnings>> {
         let (members, options) = (self.sweep.members(), &self.sweep.options);
         let frame_type = self.sweep.info()?.frame_type();
         let mut found = Vec::new();
         while let Some(first) = parts.first() {
-            let index = first.frame;
+            let (index, is_one_frame) = (first.frames.start, first.frames.len() == 1);
             let read = members.read_regions(&frame_type, &self.region, parts, options)?;
-            found.push(match read.count {
-                // The usual route says what is wrong with the frame, or finds that it has arrived.
-                0 => self.decode(&self.sweep.open_alone(index)?, &mut parts[0])?,
-                _ => FrameWarnings { index, warnings: read.warnings },
-            });
+            match read.count {
+                // The usual route says what is wrong with a frame, or finds that it has arrived.
+                0 if is_one_frame => {
+                    found.push(self.decode(&self.sweep.open_alone(index)?, &mut parts[0])?)
+                }
+                0 => found.extend(self.read_share(&mut Vec::from_iter(parts[0].each_frame()))?),
+                count => {
+                    options
+                        .watched
+                        .count_frames(parts[..count].iter().map(|it| it.frames.len()).sum());
+                    found.push(FrameWarnings { index, warnings: read.warnings });
+                }
+            }
             parts = &mut parts[read.count.max(1)..];
         }
         Ok(found)

@@ -317,19 +317,17 @@ impl FrameSource for NexusFrames {
         else {
             return RegionsRead::default();
         };
-        let first_in_sweep = first.frame;
+        let first_in_sweep = first.frames.start;
+        let own = |index: usize| first_frame + (index - first_in_sweep);
         let mut requests: Vec<_> = parts
             .iter_mut()
-            .map(|part| WindowRequest {
-                frame: first_frame + (part.frame - first_in_sweep),
-                bytes: part.bytes,
+            .map(|RegionPart { frames, bytes }| WindowRequest {
+                frames: own(frames.start)..own(frames.end),
+                bytes,
             })
             .collect();
         let window = Window { rows: region.slow.clone(), columns: region.fast.clone() };
-        let goes_on = || {
-            options.watched.count_frame();
-            options.watched.check().is_ok()
-        };
+        let goes_on = || options.watched.check().is_ok();
         let data_set = &self.data_set.current().data_set;
         RegionsRead {
             count: data_set.read_windows(layout, &window, &mut requests, &goes_on),

@@ -53,6 +53,11 @@ impl Attributes {
         Self { metadata, extended: extended::read_all(path) }
     }
 
+    /// Does the same as [`of`](Self::of) for a file that is open.
+    pub(crate) fn of_open(file: &File, metadata: Metadata) -> Self {
+        Self { metadata, extended: extended::read_all_of_open(file) }
+    }
+
     fn find(&self, name: &str) -> Option<&Attribute> {
         self.extended.iter().flatten().find(|attribute| attribute.name == name)
     }
@@ -132,10 +137,19 @@ impl Attributes {
         self.give_to_copy_on(copy, &System::default())
     }
 
+    /// Does the same as [`give_to_copy`](Self::give_to_copy) for a copy that is still open, which
+    /// saves looking up its name.
+    pub(crate) fn give_to_open_copy(&self, file: &File, copy: &Path) -> Result<Vec<Warning>> {
+        self.give_all_to(file, copy, &System::default())
+    }
+
     pub(super) fn give_to_copy_on(&self, copy: &Path, system: &System) -> Result<Vec<Warning>> {
-        let file = system::open_for_attributes(copy)?;
-        let mut losses = self.give_to(&file, system)?;
-        match (system.set_times)(&file, &self.metadata) {
+        self.give_all_to(&system::open_for_attributes(copy)?, copy, system)
+    }
+
+    fn give_all_to(&self, file: &File, copy: &Path, system: &System) -> Result<Vec<Warning>> {
+        let mut losses = self.give_to(file, system)?;
+        match (system.set_times)(file, &self.metadata) {
             Ok(()) => {}
             Err(error) if is_refused_by_file_system(&error) => losses.push(Loss::Times),
             Err(error) => return Err(failed("setting its times")(error)),

@@ -20,17 +20,32 @@ pub(super) struct Attribute {
 /// to set the others. A file system without such attributes gives none.
 #[cfg(unix)]
 pub(super) fn read_all(path: &Path) -> io::Result<Vec<Attribute>> {
+    read_listed(xattr::list_deref(path), |name| xattr::get_deref(path, name))
+}
+
+/// Does the same as [`read_all`] for a file that is open.
+#[cfg(unix)]
+pub(super) fn read_all_of_open(file: &File) -> io::Result<Vec<Attribute>> {
+    use xattr::FileExt;
+    read_listed(file.list_xattr(), |name| file.get_xattr(name))
+}
+
+#[cfg(unix)]
+fn read_listed(
+    names: io::Result<xattr::XAttrs>,
+    get: impl Fn(&OsStr) -> io::Result<Option<Vec<u8>>>,
+) -> io::Result<Vec<Attribute>> {
     /// The kernel's own checksums of the content would be wrong for a new file.
     const CHECKSUMS: [&str; 2] = ["security.ima", "security.evm"];
 
-    let names = match xattr::list_deref(path) {
+    let names = match names {
         Ok(names) => names,
         Err(error) if super::unsupported::is_unsupported(&error) => return Ok(Vec::new()),
         Err(error) => return Err(error),
     };
     let mut attributes = Vec::new();
     for name in names.filter(|name| CHECKSUMS.iter().all(|checksum| name != checksum)) {
-        if let Some(value) = xattr::get_deref(path, &name).transpose() {
+        if let Some(value) = get(&name).transpose() {
             attributes.push(Attribute { name, value });
         }
     }
@@ -40,6 +55,11 @@ pub(super) fn read_all(path: &Path) -> io::Result<Vec<Attribute>> {
 
 #[cfg(not(unix))]
 pub(super) fn read_all(_path: &Path) -> io::Result<Vec<Attribute>> {
+    Ok(Vec::new())
+}
+
+#[cfg(not(unix))]
+pub(super) fn read_all_of_open(_file: &File) -> io::Result<Vec<Attribute>> {
     Ok(Vec::new())
 }
 

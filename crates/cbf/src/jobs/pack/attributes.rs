@@ -9,10 +9,6 @@ use std::io;
 use std::path::Path;
 
 impl Entry {
-    pub(super) fn attributes(&self) -> Attributes {
-        Attributes::of(&self.source, self.metadata.clone())
-    }
-
     /// Creates the output folder. It is as private as its source from the start, except that its
     /// owner can always write to it.
     pub(super) fn make_folder(&self) -> Result<()> {
@@ -33,7 +29,7 @@ impl Entry {
         if count(&self.output)? > count(&self.source)? {
             return Ok(Vec::new());
         }
-        self.attributes().give_to_copy(&self.output)
+        Attributes::of(&self.source, self.metadata.clone()).give_to_copy(&self.output)
     }
 
     /// Recreates a symbolic link. Returns a warning if the link leads out of the tree at `root`.

@@ -4,7 +4,7 @@ use super::entries::{Action, Entry};
 use super::replace_rule::{OldOutput, Refusal};
 use super::streams::{Checksum, Comparison, Overlap, copy_bytes};
 use crate::base::options::Options;
-use crate::io::output::{Replacement, exists_already, folder_of};
+use crate::io::output::{Attributes, Replacement, exists_already, folder_of};
 use crate::{Error, ErrorKind, Limits, Result, Warning, WarningKind, Wrapping};
 use cbf_files::FileVersion;
 use std::fs::{self, File, Metadata};
@@ -30,10 +30,10 @@ fn open(path: &Path) -> Result<File> {
 }
 
 impl Copier<'_> {
-    fn read_source(&self, output: &mut dyn Write) -> Result<Checksum> {
+    fn read_source(&self, file: &File, output: &mut dyn Write) -> Result<Checksum> {
         let Entry { source, action, .. } = self.entry;
         let limits = (*action == Action::Unwrap).then_some(&self.options.limits);
-        copy_bytes(&open(source)?, limits, output, source)
+        copy_bytes(file, limits, output, source)
     }
 
     /// Writes the unwrapped bytes of an output to `to`.
@@ -50,7 +50,7 @@ impl Copier<'_> {
     fn compare(&self) -> Result<Overlap> {
         if !matches!(self.entry.action, Action::Wrap(_)) {
             let mut comparison = Comparison::with(open(&self.entry.output)?);
-            if let Err(error) = self.read_source(&mut comparison) {
+            if let Err(error) = self.read_source(&open(&self.entry.source)?, &mut comparison) {
                 return comparison.settled().map(Overlap::reversed).ok_or(error);
             }
             return Ok(comparison.finish()?.reversed());
@@ -109,7 +109,8 @@ impl Copier<'_> {
     }
 
     fn copy_once(&self) -> Result<Vec<Warning>> {
-        let (output, attributes) = (&self.entry.output, self.entry.attributes());
+        let (output, source) = (&self.entry.output, open(&self.entry.source)?);
+        let attributes = Attributes::of_open(&source, self.entry.metadata.clone());
         let mut notes = Vec::new();
         if self.entry.needs_folder {
             fs::create_dir_all(folder_of(output)).map_err(|it| Error::from(it).in_file(output))?;
@@ -129,20 +130,29 @@ impl Copier<'_> {
                 }
             },
         };
+        let mut handle = None;
         if let Some(replacement) = replacement {
-            let fill = |file: &File| self.fill_and_check(file);
+            let fill = |file: &File| {
+                handle = cfg!(unix).then(|| file.try_clone().ok()).flatten();
+                self.fill_and_check(&source, file)
+            };
             notes.extend(replacement.copy_of(&attributes).write_file(output, fill)?.1);
         }
-        notes.extend(attributes.give_to_copy(output).map_err(|error| error.in_file(output))?);
+        // Where links cannot be made, the name has gone to a second copy.
+        let given = match handle.filter(has_name) {
+            Some(file) => attributes.give_to_open_copy(&file, output),
+            None => attributes.give_to_copy(output),
+        };
+        notes.extend(given.map_err(|error| error.in_file(output))?);
         Ok(notes)
     }
 
-    fn fill_and_check(&self, mut file: &File) -> Result<()> {
+    fn fill_and_check(&self, source: &File, mut file: &File) -> Result<()> {
         let wrapping =
             if let Action::Wrap(wrapping) = self.entry.action { wrapping } else { Wrapping::None };
         let mut wanted = None;
         wrapping.wrap(&mut BufWriter::with_capacity(64 << 10, file), |output| {
-            self.read_source(output).map(|checksum| wanted = Some(checksum))
+            self.read_source(source, output).map(|checksum| wanted = Some(checksum))
         })?;
         if FileVersion::of_path(&self.entry.source) != Some(FileVersion::of(&self.entry.metadata)) {
             return Err(ErrorKind::Incomplete
@@ -156,6 +166,14 @@ impl Copier<'_> {
         }
         Ok(())
     }
+}
+
+#[cfg_attr(not(unix), allow(unused_variables))]
+fn has_name(file: &File) -> bool {
+    #[cfg(unix)]
+    return file.metadata().is_ok_and(|it| std::os::unix::fs::MetadataExt::nlink(&it) > 0);
+    #[cfg(not(unix))]
+    return false;
 }
 
 fn is_already_exists(error: &Error) -> bool {
