@@ -15,11 +15,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import cbf_rs
 import fabio
 import h5py
 import hdf5plugin
 import numpy as np
+
+import cbf_rs
 
 CBF_FRAMES, LARGE_FRAMES, FILTERED_FRAMES, SMALL_FRAMES = 64, 32, 4, 1000
 RUNS = 4
@@ -113,7 +114,14 @@ def cbf_jobs(folder: Path) -> Iterator[Job]:
     def by_numpy() -> Any:
         return np.ma.MaskedArray(data, (data < 0) | (data >= cutoff))
 
-    yield Job("`masked()`, 2M", "NumPy", 1, 20, each(lambda _: image.masked(), 20), each(lambda _: by_numpy(), 20))
+    yield Job(
+        "`masked()`, 2M",
+        "NumPy",
+        1,
+        20,
+        each(lambda _: image.masked(), 20),
+        each(lambda _: by_numpy(), 20),
+    )
 
 
 def master_jobs(master: str) -> Iterator[Job]:

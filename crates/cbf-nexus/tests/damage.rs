@@ -1,7 +1,7 @@
 //! No damage to a file causes a panic, even one that is caught, or an allocation that it has not
 //! earned. This is a program to itself, since it watches the whole process.
 
-use cbf_nexus::{DataSet, Options};
+use cbf_nexus::{DataSet, Layout, Options, Window, WindowRequest};
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -33,6 +33,23 @@ fn peak_mib() -> Option<u64> {
     Some(line.trim().trim_end_matches(" kB").parse::<u64>().ok()? >> 10)
 }
 
+/// Reads a frame's second row as a window, which takes another route than the whole frame. If both
+/// can be read, they must agree.
+fn check_window(data_set: &DataSet, frame: usize, layout: Layout, whole: Option<&[u8]>) {
+    let [rows, columns] = layout.shape;
+    if rows < 2 {
+        return;
+    }
+    let mut row = vec![0; layout.bytes() / rows];
+    let window = Window { rows: 1..2, columns: 0..columns };
+    let request = WindowRequest { frames: frame..frame + 1, bytes: &mut row };
+    if data_set.read_windows(layout, &window, &mut [request], &|| true) == 1
+        && let Some(whole) = whole
+    {
+        assert_eq!(row, whole[row.len()..][..row.len()]);
+    }
+}
+
 /// The first frames, each `None` if it is refused.
 fn frames(path: &Path) -> Vec<Option<Vec<u8>>> {
     let backend = cbf_compress::Backend::best();
@@ -44,7 +61,11 @@ fn frames(path: &Path) -> Vec<Option<Vec<u8>>> {
         let plane = data_set.plane(frame).ok()?;
         data_set.mask(plane.layout().shape);
         let mut bytes = vec![0; plane.layout().bytes()];
-        plane.decode(&mut bytes).ok().map(|()| bytes)
+        let bytes = plane.decode(&mut bytes).ok().map(|()| bytes);
+        if frame == 1 {
+            check_window(&data_set, frame, plane.layout(), bytes.as_deref());
+        }
+        bytes
     };
     (0..data_set.frame_count().min(6)).map(read).collect()
 }

@@ -4,9 +4,10 @@ import os
 import random
 import tracemalloc
 
-import cbf_rs
 import numpy as np
 import pytest
+
+import cbf_rs
 from cbf_rs import _indexing
 
 h5py = pytest.importorskip("h5py")

@@ -102,7 +102,8 @@ pub fn plugins(input: &[u8]) {
     }
 }
 
-/// Checks that a file is refused, or that each readable frame has the shape in its header.
+/// Checks that a file is refused, or that each readable frame has the shape in its header, and
+/// the pixels that a region of it has.
 pub fn file(input: &[u8]) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("master.h5");
@@ -111,8 +112,14 @@ pub fn file(input: &[u8]) {
     let sweep = cbf::Sweep::from(file);
     for index in (0..sweep.len()).rev().take(2) {
         let header = sweep.header(index);
+        let mut corner = [0u16; 4];
+        let region = cbf::Region::new(1..3, 1..3);
+        let has_corner = sweep.read_pixels_into([index], Some(&region), &mut corner).is_ok();
         if let Ok(frame) = sweep.read(index) {
             assert_eq!(header.unwrap().shape(), frame.shape());
+            if let (true, Ok(all), &[_, columns]) = (has_corner, frame.as_slice(), frame.shape()) {
+                assert_eq!(corner, [1, 2, columns + 1, columns + 2].map(|at| all[columns + at]));
+            }
         }
     }
 }

@@ -5,6 +5,8 @@ mod datasets;
 mod eiger;
 mod facilities;
 mod header;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod lookups;
 mod pictures;
 mod reports;
 mod safety;

@@ -6,14 +6,14 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 #[track_caller]
-fn script(folder: &Folder, status: i32, script: &str) -> Run {
+pub fn script(folder: &Folder, status: i32, script: &str) -> Run {
     let own = Path::new(PROGRAM).parent().unwrap().display();
     let path = format!("{own}:{}", std::env::var("PATH").unwrap());
     folder.expect(status, Command::new("sh").args(["-ec", script]).env("PATH", path))
 }
 
 /// A test that needs another program is skipped without it, except in the whole gate.
-fn is_installed(program: &str) -> bool {
+pub fn is_installed(program: &str) -> bool {
     let is_there = Command::new(program).arg("--help").output().is_ok();
     if !is_there {
         assert!(std::env::var_os("CBF_REQUIRE_SHARED").is_none(), "{program} is not installed");

@@ -69,7 +69,8 @@ def _spelled_out(parts: list[Any], shape: tuple[int, ...]) -> list[Any]:
     place = ellipses[0] if ellipses else len(parts)
     spelled: list[Any] = []
     axis = 0
-    for part in [*parts[:place], *[slice(None)] * missing, *parts[place:]]:
+    filled: list[Any] = [*parts[:place], *[slice(None)] * missing, *parts[place:]]
+    for part in filled:
         lengths = shape[axis : axis + _axes_taken(part)]
         if not lengths:
             spelled.append(part)
@@ -220,7 +221,9 @@ class _ManyFrames:
             one = _stand_in((1, *self.frame), self.dtype)[self._with(slice(None))]
             is_forward = all((it.step or 1) > 0 for it in others if isinstance(it, slice))
             if one.size == math.prod(self.frame) and is_forward:
-                return self.read(frames.ravel().tolist(), self.bounds).reshape(self._shape_for(frames))
+                return self.read(frames.ravel().tolist(), self.bounds).reshape(
+                    self._shape_for(frames)
+                )
         if isinstance(self.parts[self.place], slice):
             return self._take_slice(frames)
         return self._take_points(frames)
@@ -255,7 +258,9 @@ class _ManyFrames:
     def _take_points(self, frames: Array) -> Array:
         """Take frames that are broadcast with other arrays, as in ``sweep[f, rows, columns]``."""
         try:
-            points = np.broadcast_shapes(*(it.shape for it in self.parts if isinstance(it, np.ndarray)))
+            points = np.broadcast_shapes(
+                *(it.shape for it in self.parts if isinstance(it, np.ndarray))
+            )
         except ValueError as error:
             raise IndexError(f"the arrays of an index must match in shape: {error}") from None
         frames = frames.reshape((1,) * (len(points) - frames.ndim) + frames.shape)

@@ -66,7 +66,7 @@ class Stack(Frames):
 
     @property
     def chunks(self) -> tuple[int, ...]:
-        """The shape of one frame, the least that can be read. Dask aligns its chunks with it."""
+        """The shape of one frame. Dask aligns its chunks with it."""
         return (1, *self.shape[1:])
 
     def __iter__(self) -> Iterator[Array]:
@@ -136,7 +136,9 @@ class Stack(Frames):
         out = np.empty((len(indices), *frame), DTYPES[name])
         if not out.size:
             return out
-        read = partial(engine.read_pixels_into, indices, bounds, out.reshape(-1).view(np.uint8), name)
+        read = partial(
+            engine.read_pixels_into, indices, bounds, out.reshape(-1).view(np.uint8), name
+        )
         work = _Work(len(indices), out.size // len(indices))
         start = time.monotonic()
         found = monitored(read) if self._may_take_long(work, indices[0]) else read(None)

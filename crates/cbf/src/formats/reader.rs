@@ -53,7 +53,8 @@ impl Reader {
         self
     }
 
-    /// Sets the most threads that a call may use. The default, 0, means one for each core.
+    /// Sets the most threads that a call may use. The default, 0, means one for each core, and
+    /// more that only wait for a sweep's reads if its storage is slow to answer.
     #[must_use]
     pub fn threads(mut self, threads: usize) -> Self {
         self.options.threads = threads;

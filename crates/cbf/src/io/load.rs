@@ -84,7 +84,8 @@ impl Loader {
     ) -> Result<Arc<dyn OpenStorage>> {
         let load = |mut buffer: Vec<u8>| {
             // Below the header limit no allowance is asked, so nothing is gained by going in steps.
-            if let Ok(length @ 1..) = usize::try_from(storage.len())
+            if let Ok(length) = usize::try_from(storage.len())
+                && length >= cbf_wrapper::Wrapper::MAGIC_LENGTH
                 && storage.len() <= self.limits.header_bytes
                 && storage.wrapping() == Wrapping::None
             {

@@ -135,7 +135,8 @@ impl Guard<'_> {
     ) -> Result<InPlace> {
         let own = PathSet::of_real(own_files(self.sweep).chain(self.target.spared.iter().cloned()));
         let inputs = Inputs { sweep: self.sweep, own, linked: OnceCell::new() };
-        let (mut outputs, mut paths) = (PathSet::default(), RealPaths::default());
+        let mut outputs = PathSet::default();
+        let (mut paths, mut input_paths) = (RealPaths::default(), RealPaths::default());
         let (mut in_place, mut runs) = (PathSet::default(), WrittenRuns::default());
         let (mut siblings, mut name_warning) = (Vec::new(), None);
         for (index, output) in plan {
@@ -145,7 +146,7 @@ impl Guard<'_> {
                 continue;
             }
             let is_input = inputs.contains(&found);
-            let is_in_place = is_input && found.real == paths.of(&input);
+            let is_in_place = is_input && found.real == input_paths.of(&input);
             if !outputs.insert(&found.real)
                 || (is_input && !is_in_place && self.may_replace == MayReplace::OwnInput)
             {
@@ -169,7 +170,8 @@ impl Guard<'_> {
                 self.check_existing(&output, is_in_place)?;
                 if !is_in_place {
                     self.check_master(&output, &inputs)?;
-                    if are_siblings(&input, &output) {
+                    let input = input_paths.in_real_folder(&input);
+                    if are_siblings(&input, &paths.in_real_folder(&output)) {
                         siblings.push(output);
                     }
                 }

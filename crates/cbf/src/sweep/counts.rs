@@ -104,7 +104,7 @@ impl Sweep {
         let ((members, index), backend) = (self.numbered(number)?, self.options.backend);
         // A detector's frame is already of `i32`, and is then decoded straight into `counts`.
         let mut output = BufferOrNew { buffer: &mut *counts, instead: None };
-        let route = match self.index_of(number).and_then(|it| self.next_frames.take(self, it)) {
+        let route = match self.index_of(number).and_then(|it| self.take_read_ahead(it)) {
             Some(frame) => Ok(Route::General(frame)),
             None => members.try_quick(index, &self.options, |opener, file| {
                 opener.decode_streaming(file, &mut output, &mut Vec::new())

@@ -14,6 +14,7 @@ mod members;
 mod model;
 pub(crate) mod names;
 mod next_frames;
+mod one_frame;
 mod open_file;
 mod pixels;
 mod read;

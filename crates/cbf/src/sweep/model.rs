@@ -22,6 +22,8 @@ use std::sync::{Arc, OnceLock};
 ///
 /// Each thread keeps one file open. In memory it holds at most 16 files, or 128 MiB and one file
 /// more, and one decoded frame. [`iter`](Self::iter) holds two decoded frames for each thread.
+/// On storage that is slow to answer, a thread's 16 files are read at once. A loop over
+/// [`read`](Self::read) is served from as many files, which the sweep reads ahead.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;

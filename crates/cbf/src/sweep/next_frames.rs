@@ -3,14 +3,12 @@
 //! One frame's digest is a single chain of steps, and takes several times as long as decoding it.
 //! The digests of a batch are computed side by side, for little more than the cost of one.
 
+use super::Members;
 use super::driver::BatchMemory;
-use super::members::Route;
-use super::{Members, Needs, Sweep};
-use crate::file::frame_source::Values;
-use crate::file::section::Destination;
+use crate::base::options::Options;
 use crate::formats::frame::Frame;
 use crate::io::storage::{DiskFile, OpenStorage};
-use crate::{Digest, Header, Result, Wrapping};
+use crate::{Digest, Result, Wrapping};
 use cbf_mime::Lanes;
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
@@ -25,6 +23,19 @@ const FIRST_BATCH: usize = 4;
 /// process that was forked while it was held.
 #[derive(Clone, Default)]
 pub(super) struct NextFrames(Arc<Mutex<State>>);
+
+/// Says from a batch's first frame whether the others are worth loading.
+type GoesOn = dyn Fn(&Result<Frame>) -> bool;
+
+/// Loads the frames at some indices, and computes their digests side by side.
+type LoadBatch<'a> = dyn Fn(&[usize], &mut BatchMemory, &GoesOn) -> Vec<Result<Frame>> + 'a;
+
+/// The parts of a sweep that its frames come from.
+pub(super) struct FrameOrigin<'a> {
+    pub(super) members: &'a Members,
+    pub(super) options: &'a Options,
+    pub(super) load_batch: &'a LoadBatch<'a>,
+}
 
 struct Ready {
     index: usize,
@@ -91,9 +102,9 @@ fn gains_from_batch(frame: &Frame) -> bool {
 
 impl State {
     /// Reads a batch that begins with the caller's frame, and returns that frame.
-    fn read_batch(&mut self, sweep: &Sweep, index: usize) -> Option<Frame> {
+    fn read_batch(&mut self, origin: &FrameOrigin<'_>, index: usize) -> Option<Frame> {
         let most = if self.stride.repeats < FIRST_BATCH { FIRST_BATCH } else { usize::MAX };
-        let names = sweep.members().names();
+        let names = origin.members.names();
         let expected =
             std::iter::successors(Some(index), |it| it.checked_add_signed(self.stride.step));
         // A pipe can be read only once, and a caller's storage has no version.
@@ -105,8 +116,7 @@ impl State {
         if indices.len() < 2 {
             return None;
         }
-        let driver = sweep.driver(Needs::Pixels);
-        let frames = driver.load_batch(&indices, &mut self.memory, &|first| {
+        let frames = (origin.load_batch)(&indices, &mut self.memory, &|first| {
             first.as_ref().is_ok_and(gains_from_batch)
         });
         // A frame that has failed is tried again in its turn, since its file may yet arrive.
@@ -119,7 +129,7 @@ impl State {
         Some(first)
     }
 
-    fn take(&mut self, sweep: &Sweep, index: usize) -> Option<Frame> {
+    fn take(&mut self, origin: &FrameOrigin<'_>, index: usize) -> Option<Frame> {
         if self.is_useless || self.stride.last == Some(index) {
             return None;
         }
@@ -132,7 +142,7 @@ impl State {
         if self.stride.repeats == 0 {
             return None;
         }
-        self.read_batch(sweep, index)
+        self.read_batch(origin, index)
     }
 
     /// Frees the buffers, unless the next call will probably use them.
@@ -147,16 +157,16 @@ impl State {
 
 impl NextFrames {
     /// Returns the frame at `index` if it has been read ahead, or if it begins a new batch.
-    pub(super) fn take(&self, sweep: &Sweep, index: usize) -> Option<Frame> {
-        let (members, options) = (sweep.members(), &sweep.options);
+    pub(super) fn take(&self, origin: &FrameOrigin<'_>, index: usize) -> Option<Frame> {
+        let FrameOrigin { members, options, .. } = *origin;
         let has_digests = options.digest != Digest::Skip && members.has_digests();
         if !has_digests || !matches!(members, Members::Files(_)) || options.watched.check().is_err()
         {
             return None;
         }
         let mut state = self.0.try_lock().ok()?;
-        let frame = state.take(sweep, index);
-        state.tidy(sweep.len());
+        let frame = state.take(origin, index);
+        state.tidy(members.len());
         // The frame may have been read for a clone with another monitor.
         frame.map(|frame| Frame { options: options.clone(), ..frame })
     }
@@ -165,42 +175,5 @@ impl NextFrames {
 impl std::fmt::Debug for NextFrames {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.write_str("NextFrames")
-    }
-}
-
-impl Sweep {
-    /// Opens the frame at a valid index for a call that wants no other, as the driver would.
-    pub(super) fn open_alone(&self, index: usize) -> Result<Frame> {
-        self.options.watched.count_frame();
-        let frame = match self.next_frames.take(self, index) {
-            Some(frame) => frame,
-            None => self.members().with_linked(self.members().open(
-                index,
-                &self.options,
-                Vec::new(),
-            )?)?,
-        };
-        self.usual_frame().check_frame(&frame).map(|()| frame)
-    }
-
-    /// Decodes the stored values of the frame at a valid index, by the fastest route for one frame.
-    pub(super) fn decode_alone(&self, index: usize, to: &mut dyn Destination) -> Result<Header> {
-        let members = self.members();
-        let route = match self.next_frames.take(self, index) {
-            Some(frame) => Route::General(frame),
-            None => members.try_quick(index, &self.options, |opener, file| {
-                opener.decode_streaming(file, to, &mut Vec::new())
-            })?,
-        };
-        match route {
-            Route::Quick(header) => {
-                let outcome = self.usual_frame().check_header(&header);
-                outcome.map(|()| header).map_err(|error| members.with_location(error, index))
-            }
-            Route::General(frame) => {
-                self.usual_frame().check_frame(&frame)?;
-                frame.decode_to(Values::Stored, to)
-            }
-        }
     }
 }

@@ -30,10 +30,10 @@ pub(crate) struct RealPaths(Option<Folder>);
 impl RealPaths {
     fn folder(&mut self, named: &Path) -> &Folder {
         self.0.take_if(|known| known.named != named);
-        self.0.get_or_insert_with(|| Folder {
-            named: named.to_owned(),
-            real: real_path(named),
-            exists: named.try_exists().unwrap_or(true),
+        self.0.get_or_insert_with(|| {
+            // The named folder may lead through one that a job has yet to make, as `new/..` does.
+            let real = real_path(named);
+            Folder { named: named.to_owned(), exists: real.try_exists().unwrap_or(true), real }
         })
     }
 
@@ -41,20 +41,29 @@ impl RealPaths {
     pub(crate) fn resolve(&mut self, path: &Path) -> Resolved {
         if let Some(name) = path.file_name().filter(|_| !may_be_descriptor(path)) {
             let folder = self.folder(folder_of(path));
-            let metadata = folder.exists.then(|| fs::symlink_metadata(path).ok()).flatten();
+            let real = folder.real.join(name);
+            let metadata = folder.exists.then(|| fs::symlink_metadata(&real).ok()).flatten();
             // Elsewhere than on Linux, a file's real name may differ from this one in its case.
             let has_real_name = |it: &Metadata| cfg!(target_os = "linux") && !it.is_symlink();
             if metadata.as_ref().is_none_or(has_real_name) {
-                return Resolved { real: folder.real.join(name), metadata, is_descriptor: false };
+                return Resolved { real, metadata, is_descriptor: false };
             }
         }
-        let is_descriptor = descriptor(path).is_some();
-        Resolved { real: real_path(path), metadata: fs::metadata(path).ok(), is_descriptor }
+        let (real, is_descriptor) = (real_path(path), descriptor(path).is_some());
+        Resolved { metadata: fs::metadata(&real).ok(), real, is_descriptor }
     }
 
     /// Does what [`real_path`] does.
     pub(crate) fn of(&mut self, path: &Path) -> PathBuf {
         self.resolve(path).real
+    }
+
+    /// Does what [`in_real_folder`](super::in_real_folder) does.
+    pub(crate) fn in_real_folder(&mut self, file: &Path) -> PathBuf {
+        match file.file_name() {
+            Some(name) => self.folder(folder_of(file)).real.join(name),
+            None => real_path(file),
+        }
     }
 }
 
@@ -79,7 +88,7 @@ mod tests {
                 let Resolved { real, metadata, .. } = paths.resolve(&path);
                 assert_eq!(
                     (real, metadata.is_some()),
-                    (real_path(&path), path.exists()),
+                    (real_path(&path), real_path(&path).exists()),
                     "{path:?}"
                 );
             }

@@ -1,7 +1,8 @@
 //! Loads one thread's items a batch at a time, so that their digests can be computed side by side.
 //!
 //! If the storage is slow to answer, each item of a batch is loaded on a thread of its own. Those
-//! threads mostly wait, so there may be more of them than cores.
+//! threads mostly wait, so there may be more of them than cores. A caller's limit on threads holds
+//! all the same, so under one nothing is loaded in that way.
 
 use super::input::{BatchMemory, Input};
 use crate::base::latency::READS_IN_FLIGHT;
@@ -26,7 +27,7 @@ pub(super) struct Plan {
     /// The greatest number of items in a batch.
     pub(super) width: usize,
     hashes: bool,
-    /// The most items that a thread loads at once from slow storage. It is 1 if no thread is allowed.
+    /// The most items that a thread loads at once from slow storage. It is 1 under a limit on threads.
     reads_in_flight: usize,
     /// The options for each item. If there are fewer items than threads, each item gets some of the
     /// spare threads.
@@ -43,8 +44,8 @@ impl Plan {
         let batches_per_thread = count.div_ceil(lanes * threads).max(1);
         let width = count.div_ceil(batches_per_thread * threads).max(1);
         let reads_in_flight = match options.threads {
-            1 => 1,
-            _ => (MOST_READS / threads).clamp(2, READS_IN_FLIGHT).min(count / threads),
+            0 => (MOST_READS / threads).clamp(2, READS_IN_FLIGHT).min(count / threads),
+            _ => 1,
         };
         let options = Options { threads: available / threads, ..options.clone() };
         Self { threads, width, hashes, reads_in_flight, options }
@@ -53,7 +54,7 @@ impl Plan {
     /// Plans one batch of `count` items, on the caller's thread.
     pub(super) fn of_one_batch(count: usize, input: &impl Input, options: &Options) -> Self {
         let alone = Self::new(count, input, &Options { threads: 1, ..options.clone() });
-        let reads_in_flight = if options.threads == 1 { 1 } else { count };
+        let reads_in_flight = if options.threads == 0 { count } else { 1 };
         Self { width: count, reads_in_flight, ..alone }
     }
 }

@@ -3,7 +3,6 @@
 use super::name::Name;
 use super::template::Template;
 use crate::formats::file_type::stem;
-use crate::io::output::in_real_folder;
 use crate::{Warning, WarningKind};
 use std::collections::{BTreeSet, HashMap};
 use std::ops::RangeInclusive;
@@ -67,11 +66,9 @@ fn digit_count(number: u64) -> usize {
     number.checked_ilog10().map_or(1, |power| power as usize + 1)
 }
 
-/// Returns whether two files are frames of one run.
+/// Returns whether two files are frames of one run. Their folders must be given as real paths.
 pub(crate) fn are_siblings(left: &Path, right: &Path) -> bool {
-    let family = |path: &Path| {
-        Template::of_frame(&in_real_folder(path)).map(|(template, _)| template.family())
-    };
+    let family = |path: &Path| Template::of_frame(path).map(|(template, _)| template.family());
     family(left).is_some_and(|left| Some(left) == family(right))
 }
 

@@ -43,6 +43,30 @@ fn a_mark_in_any_frame_stays() {
 }
 
 #[test]
+fn large_frames_whose_marks_move_are_merged_pixel_by_pixel() {
+    // The frames have several bands, and some pieces have more marks than are remembered.
+    let pixel = |number: usize, place: usize| match place {
+        40_000..40_900 => -1,
+        _ if place == 65_535 + number => -2,
+        100_000..104_000 if (place + number).is_multiple_of(41) => CUTOFF,
+        _ => ((place * place + 31 * number) % 700) as i32,
+    };
+    let frames =
+        Vec::from_iter((0..19).map(|it| Vec::from_iter((0..140_002).map(|at| pixel(it, at)))));
+    let frames = Vec::from_iter(frames.iter().map(Vec::as_slice));
+    let image = merged(Combine::Sum, &frames, CUTOFF.into());
+    let (mask, sums) = (image.mask(), image.as_slice::<i32>().unwrap());
+    for place in 0..sums.len() {
+        let history = Vec::from_iter(frames.iter().map(|frame| frame[place]));
+        let marks = [(-1, Gap), (-2, Bad), (CUTOFF, Overloaded)];
+        match marks.into_iter().find(|(value, _)| history.contains(value)) {
+            Some((_, state)) => assert_eq!(mask[place], state, "{place}"),
+            None => assert_eq!((mask[place], sums[place]), (Valid, history.iter().sum())),
+        }
+    }
+}
+
+#[test]
 fn the_header_is_that_of_the_frames_together() {
     for (how, exposure, cutoff) in
         [(Combine::Sum, 0.75, 3000.0), (Combine::Mean, 0.25, 1000.0), (Combine::Max, 0.25, 1000.0)]

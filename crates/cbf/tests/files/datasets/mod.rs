@@ -23,6 +23,7 @@ mod packing;
 mod recognising;
 mod runs;
 mod safety;
+mod selecting;
 #[cfg(all(feature = "npy", feature = "tiff"))]
 mod stacks;
 mod stopping;

@@ -69,6 +69,46 @@ fn every_fixture_reads_from_a_storage_as_from_its_path() {
     }
 }
 
+/// A frame behind a slow server, which notes how many reads it has had at once.
+struct Slow {
+    frame: NamedBuffer,
+    waiting: Arc<AtomicUsize>,
+    most_waiting: Arc<AtomicUsize>,
+}
+
+impl Storage for Slow {
+    fn size(&self) -> io::Result<u64> {
+        self.frame.size()
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        self.most_waiting.fetch_max(self.waiting.fetch_add(1, Relaxed) + 1, Relaxed);
+        std::thread::sleep(std::time::Duration::from_millis(20));
+        self.waiting.fetch_sub(1, Relaxed);
+        self.frame.read_at(offset, buffer)
+    }
+}
+
+#[test]
+fn reads_overlap_on_slow_storage_unless_the_threads_are_limited() {
+    let most_at_once = |threads: usize, frames: i32| {
+        let (waiting, most_waiting) = (Arc::<AtomicUsize>::default(), Arc::default());
+        let slow = |number: i32| Slow {
+            frame: NamedBuffer::new("a.cbf", written(&Writer::new(), &frame(1, &[number; 6]))),
+            waiting: waiting.clone(),
+            most_waiting: Arc::clone(&most_waiting),
+        };
+        let sweep = Sweep::from_storages((0..frames).map(slow));
+        let sweep = sweep.reader(cbf::Reader::new().threads(threads));
+        assert_eq!(firsts(&sweep), Vec::from_iter(0..frames));
+        most_waiting.load(Relaxed)
+    };
+    let cores = std::thread::available_parallelism().unwrap().get();
+    assert!(most_at_once(0, 32 * cores as i32) > cores);
+    assert!(most_at_once(2, 16) <= 2);
+    assert_eq!(most_at_once(1, 8), 1);
+}
+
 #[test]
 fn a_header_reads_only_the_beginning_of_a_frame() {
     let remote = Remote::new(fixture("frame_0001.cbf"));
