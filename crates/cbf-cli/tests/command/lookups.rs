@@ -18,8 +18,9 @@ fn lookups_for_a_frame(arguments: &str, runs: usize) -> f64 {
         }
         (1..runs).for_each(|_| _ = folder.cbf(0, arguments));
         let trace = lookups(&folder, arguments);
-        // A call that another thread interrupts takes two lines.
-        trace.lines().filter(|line| !line.contains("resumed>")).count() as f64
+        // These are the second half of an interrupted call, and calls that look up no name.
+        let others = ["resumed>", "AT_EMPTY_PATH", "getcwd"];
+        trace.lines().filter(|line| !others.iter().any(|word| line.contains(word))).count() as f64
     };
     (count(40) - count(20)) / 20.0
 }
@@ -32,7 +33,7 @@ fn a_job_looks_up_few_names_for_each_frame() {
     let converting = "convert a/b/c/in a/b/c/out/";
     // The second run finds the first one's outputs.
     for (arguments, runs, most) in
-        [(converting, 1, 8.0), (converting, 2, 10.0), ("pack a/b/c/in a/b/c/out --to gz", 1, 10.0)]
+        [(converting, 1, 8.0), (converting, 2, 8.0), ("pack a/b/c/in a/b/c/out --to gz", 1, 10.0)]
     {
         let found = lookups_for_a_frame(arguments, runs);
         assert!(found <= most, "{arguments}, run {runs}: {found}");

@@ -184,8 +184,12 @@ impl Guard<'_> {
         let is_picked = self.sweep.skipped.is_some();
         let paths = RefCell::new(paths);
         let leftovers = runs.warnings(|file| {
+            let mut paths = paths.borrow_mut();
             let is_of_job = |it: Resolved| outputs.contains(&it.real) || inputs.contains(&it);
-            (file.is_after_last || !is_picked) && !is_of_job(paths.borrow_mut().resolve(file.path))
+            // Most files are known as outputs by their names, without a lookup.
+            (file.is_after_last || !is_picked)
+                && !outputs.contains(&paths.in_real_folder(file.path))
+                && !is_of_job(paths.resolve(file.path))
         });
         for warning in name_warning.iter().chain(&leftovers) {
             (self.progress)(Progress::Warning(warning));

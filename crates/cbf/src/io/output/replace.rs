@@ -179,13 +179,9 @@ impl<'a> Replacement<'a> {
                 Err(error) => return Err(error.into()),
                 Ok(old) => match system::regular_metadata(&old)? {
                     Some(metadata) => {
+                        let attributes = Attributes::of_open(&old, metadata);
                         drop(old);
-                        return self.replace(
-                            path,
-                            &target,
-                            Some(&Attributes::of(path, metadata)),
-                            fill,
-                        );
+                        return self.replace(path, &target, Some(&attributes), fill);
                     }
                     None => old,
                 },
