@@ -39,6 +39,7 @@ __all__ = [
     "extract",
     "extracted_shape",
     "first_file",
+    "mark_invalid",
     "mask",
     "merge",
     "merge_to",

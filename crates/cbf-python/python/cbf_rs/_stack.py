@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike
 
 from ._arrays import DTYPES, Array, Bounds, is_plain_output, type_name
 from ._calls import Progress, monitored, needs_thread
-from ._errors import NoArrayError, UsageError, warn
+from ._errors import Error, NoArrayError, UsageError, warn
 from ._extraction import ExtractionOptions, extraction
 from ._frames import Frames
 from ._indexing import Indexer
@@ -147,6 +147,16 @@ class Stack(Frames):
             warn(self.paths[index], findings)
         return out
 
+    def _read_frame(self, index: int) -> Array:
+        try:
+            self._engine.info()
+        except Error:
+            pass
+        else:
+            return self._read_pixels([index], None)[0]
+        # No frame can be read, and the caller should learn what is wrong with this one.
+        return self.read(index).data
+
     def _may_take_long(self, work: _Work, first: int) -> bool:
         """Return whether reading needs a thread, so that Ctrl-C can stop it."""
         brief = self._brief_work
@@ -178,7 +188,7 @@ class Stack(Frames):
         if isinstance(first, int | np.integer) and not isinstance(first, bool):
             index = self._position(int(first))
             if first is key:
-                return self._read_pixels([index], None)[0]
+                return self._read_frame(index)
         if isinstance(first, str):
             raise NoArrayError(
                 f"a sweep is indexed by numbers; for a header's {first!r}, use table() or header()"
