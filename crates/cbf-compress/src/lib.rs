@@ -24,6 +24,7 @@ pub mod byte_offset;
 mod canonical;
 mod codec;
 mod dispatch;
+mod equal_bytes;
 mod error;
 mod integer;
 mod nibble_offset;
@@ -37,6 +38,8 @@ mod vector;
 
 pub use backend::Backend;
 pub use codec::{Codec, Compression, Decoded, ParseCompressionError};
+#[doc(hidden)]
+pub use equal_bytes::mark_equal_bytes;
 pub use error::Error;
 pub use integer::Integer;
 #[doc(hidden)]

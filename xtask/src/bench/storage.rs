@@ -40,6 +40,9 @@ fn cold_row(cbf: &Runner<'_>, work: &str, folder: &Path, frames: usize) -> Resul
     let files = fs::read_dir(folder)?.map(|entry| Ok(entry?.path()));
     let files = files.collect::<Result<Vec<_>>>()?;
     let per_frame = |time| or_skipped("a cold cache", time).map(|total: f64| total / frames as f64);
+    // A disk or a virtual machine's host has a cache of its own, which would favour the second
+    // program. So both come after a reading that is not timed.
+    _ = cold(&files, Command::new("cat").args(&files));
     let ours = per_frame(cold(&files, cbf.command().arg("verify").arg(folder)));
     let cat = per_frame(cold(&files, Command::new("cat").args(&files)));
     Ok(Row::new(format!("`verify`, {work}, from the disk"), ours).beside("`cat`", cat, None))

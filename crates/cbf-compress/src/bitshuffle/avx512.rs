@@ -74,16 +74,16 @@ fn turned(squares: __m512i) -> __m512i {
 pub(super) fn shuffle<const SIZE: usize>(elements: &[u8], rows: &mut [u8]) -> usize {
     let columns = rows.len() / (8 * SIZE);
     let reversing = _mm512_set4_epi32(0x0809_0a0b, 0x0c0d_0e0f, 0x0001_0203, 0x0405_0607);
+    // For each byte of the element type, these hold that byte of a tile's elements in order.
+    let mut planes = [[_mm512_setzero_si512(); 8]; SIZE];
     for (tile, column) in elements.chunks_exact(8 * SIZE * WIDTH).zip((0..).step_by(WIDTH)) {
-        // For each byte of the element type, these hold that byte of the tile's elements in order.
-        let mut planes = [[_mm512_setzero_si512(); 8]; SIZE];
         for (eighth, bytes) in tile.chunks_exact(SIZE * WIDTH).enumerate() {
             for (plane, own) in planes.iter_mut().zip(separated::<SIZE>(load(bytes))) {
                 plane[eighth] = turned(_mm512_shuffle_epi8(own, reversing));
             }
         }
-        for (byte, plane) in planes.into_iter().enumerate() {
-            for (bit, row) in separated(plane).into_iter().enumerate() {
+        for (byte, plane) in planes.iter().enumerate() {
+            for (bit, row) in separated(*plane).into_iter().enumerate() {
                 store(&mut rows[(8 * byte + bit) * columns + column..], row);
             }
         }
@@ -94,8 +94,8 @@ pub(super) fn shuffle<const SIZE: usize>(elements: &[u8], rows: &mut [u8]) -> us
 #[target_feature(enable = "avx512bw,avx512vbmi,gfni")]
 pub(super) fn unshuffle<const SIZE: usize>(rows: &[u8], elements: &mut [u8]) -> usize {
     let columns = rows.len() / (8 * SIZE);
+    let mut planes = [[_mm512_setzero_si512(); 8]; SIZE];
     for (tile, column) in elements.chunks_exact_mut(8 * SIZE * WIDTH).zip((0..).step_by(WIDTH)) {
-        let mut planes = [[_mm512_setzero_si512(); 8]; SIZE];
         for (byte, plane) in planes.iter_mut().enumerate() {
             for bit in 0..8 {
                 plane[7 - bit] = load(&rows[(8 * byte + bit) * columns + column..]);

@@ -111,6 +111,7 @@ pub(super) fn encode<T: Integer>(run: &[T], output: &mut [u8]) -> Progress {
     while let Some(window) = run[done.read..].first_chunk::<65>() {
         let mut magnitudes = _mm512_setzero_si512();
         let room = &mut output[done.written..][..64];
+        prefetch::<_MM_HINT_T1, T>(&window[..64], 8 << 10);
         for start in [0, 16, 32, 48] {
             let steps = steps(&window[start..]);
             magnitudes = _mm512_or_si512(magnitudes, _mm512_abs_epi32(steps));

@@ -5,7 +5,7 @@
 //! time. On frames that gives about the size of LZ4's usual search, in a fraction of its time.
 
 use super::bitshuffle::USUAL_BLOCK_BYTES as BLOCK;
-use cbf_compress::Backend;
+use cbf_compress::{Backend, mark_equal_bytes};
 
 const WORD: usize = u64::BITS as usize;
 const SHORTEST_MATCH: usize = 4;
@@ -24,19 +24,22 @@ struct Repeats([u64; BLOCK / WORD + 1]);
 
 impl Repeats {
     #[inline(always)]
-    fn find(block: &[u8], offset: usize) -> Self {
+    fn find(block: &[u8], offset: usize, backend: Backend) -> Self {
         let mut words = [0; _];
-        let mut set = |index: usize| {
-            words[index / WORD] |=
-                u64::from(block[index] == block[index - offset]) << (index % WORD)
-        };
-        // The bytes outside whole words are compared one by one.
         let first = offset.next_multiple_of(WORD).min(block.len());
         let (whole, rest) = block[first..].as_chunks::<WORD>();
-        (offset..first).chain(block.len() - rest.len()..block.len()).for_each(&mut set);
         let earlier = block[first.saturating_sub(offset)..].as_chunks::<WORD>().0;
-        for ((word, own), earlier) in words[first / WORD..].iter_mut().zip(whole).zip(earlier) {
-            *word = equal_bytes(own, earlier);
+        mark_equal_bytes(backend, whole, earlier, &mut words[first / WORD..]);
+        // Only some bytes of the first and the last word have one to be compared with.
+        for part in [offset..first, (block.len() - rest.len()).max(offset)..block.len()] {
+            if !part.is_empty() {
+                let (mut own, mut earlier) = ([[0; WORD]], [[1; WORD]]);
+                let (word, start) = (part.start / WORD, part.start % WORD);
+                let place = start..start + part.len();
+                own[0][place.clone()].copy_from_slice(&block[part.clone()]);
+                earlier[0][place].copy_from_slice(&block[part.start - offset..part.end - offset]);
+                mark_equal_bytes(backend, &own, &earlier, &mut words[word..]);
+            }
         }
         Self(words)
     }
@@ -59,17 +62,6 @@ impl Repeats {
         }
         word * WORD + others.trailing_zeros() as usize
     }
-}
-
-#[inline(always)]
-fn equal_bytes(own: &[u8; WORD], earlier: &[u8; WORD]) -> u64 {
-    let mut flags = [0u8; WORD];
-    for index in 0..WORD {
-        flags[index] = u8::from(own[index] == earlier[index]) << (index % 8);
-    }
-    // Each eight flags have different bits, so a multiplication adds them up in the top byte.
-    let eights: [u64; 8] = bytemuck::cast(flags);
-    u64::from_le_bytes(eights.map(|eight| (eight.wrapping_mul(u64::MAX / 0xff) >> 56) as u8))
 }
 
 struct Sequences<'a> {
@@ -117,13 +109,19 @@ pub(super) fn encode(
 ) -> usize {
     backend.run(
         #[inline(always)]
-        || encode_matches(block, row_bytes, Sequences { room, written: 0 }),
+        || encode_matches(block, row_bytes, Sequences { room, written: 0 }, backend),
     )
 }
 
 #[inline(always)]
-fn encode_matches(block: &[u8], row_bytes: usize, mut output: Sequences<'_>) -> usize {
-    let (runs, copies) = (Repeats::find(block, 1), Repeats::find(block, row_bytes));
+fn encode_matches(
+    block: &[u8],
+    row_bytes: usize,
+    mut output: Sequences<'_>,
+    backend: Backend,
+) -> usize {
+    let (runs, copies) =
+        (Repeats::find(block, 1, backend), Repeats::find(block, row_bytes, backend));
     let mut done = 0usize;
     let mut word = 0;
     while word * WORD < block.len() {

@@ -1,4 +1,4 @@
-//! Remembers the blocks of a chunk index, so that finding a chunk seldom reads the file.
+//! Remembers decoded structures, so that finding a chunk or a dataset seldom reads the file.
 
 use std::any::Any;
 use std::collections::HashMap;

@@ -1,5 +1,6 @@
 //! One open HDF5 file, which a SWMR writer may still be extending.
 
+use super::block_cache::BlockCache;
 use super::guarded;
 use super::source::{Remainder, Source};
 use super::superblock::Superblock;
@@ -25,6 +26,8 @@ pub(crate) struct File {
     /// The file's version just before it was opened.
     pub(super) version: FileVersion,
     length_at_opening: u64,
+    /// The links of the groups that this crate has listed itself.
+    pub(super) groups: BlockCache,
     /// What the file lacks, if it is a partial copy. Only this crate's own reads can get at that.
     pub(super) remainder: Option<Remainder>,
 }
@@ -117,6 +120,7 @@ impl File {
             superblock,
             version: FileVersion::of(&metadata),
             length_at_opening: length,
+            groups: BlockCache::default(),
             remainder: None,
         })
     }

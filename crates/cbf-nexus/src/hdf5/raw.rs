@@ -62,6 +62,8 @@ pub(super) struct RawReader<'a> {
     /// form a cycle.
     allowance: u64,
     cache: Option<&'a BlockCache>,
+    /// The links of the groups that have been listed, since most paths begin alike.
+    groups: Option<&'a BlockCache>,
 }
 
 impl BlockReader for RawReader<'_> {
@@ -78,14 +80,23 @@ impl BlockReader for RawReader<'_> {
 
 impl<'a> RawReader<'a> {
     pub(super) fn new(file: &'a File) -> Self {
-        Self::of_source(file, file.superblock, file.length())
+        let groups = (!file.is_swmr()).then_some(&file.groups);
+        Self { groups, ..Self::of_source(file, file.superblock, file.length()) }
     }
 
     /// Reads a file of this length that `rust-hdf5` has not opened.
     pub(super) fn of_source(file: &'a dyn Source, superblock: Superblock, length: u64) -> Self {
         const MAX_METADATA: u64 = 256 << 20;
         let allowance = length.saturating_mul(8).min(MAX_METADATA) + (1 << 20);
-        Self { file, superblock, length, sizes: superblock.sizes, allowance, cache: None }
+        Self {
+            file,
+            superblock,
+            length,
+            sizes: superblock.sizes,
+            allowance,
+            cache: None,
+            groups: None,
+        }
     }
 
     pub(super) fn remembering_in(self, cache: Option<&'a BlockCache>) -> Self {
@@ -98,13 +109,22 @@ impl<'a> RawReader<'a> {
         id: BlockId,
         read: impl FnOnce(&mut Self) -> FormatResult<T>,
     ) -> FormatResult<Arc<T>> {
-        if let Some(known) = self.cache.and_then(|cache| cache.get(id)) {
+        self.remembered_in(self.cache, id, read)
+    }
+
+    fn remembered_in<T: Any + Send + Sync>(
+        &mut self,
+        cache: Option<&BlockCache>,
+        id: BlockId,
+        read: impl FnOnce(&mut Self) -> FormatResult<T>,
+    ) -> FormatResult<Arc<T>> {
+        if let Some(known) = cache.and_then(|cache| cache.get(id)) {
             self.spend(SMALL_BLOCK)?;
             return Ok(known);
         }
         let allowance_before = self.allowance;
         let decoded = Arc::new(read(self)?);
-        if let Some(cache) = self.cache {
+        if let Some(cache) = cache {
             cache.insert(id, decoded.clone(), allowance_before - self.allowance);
         }
         Ok(decoded)
@@ -120,8 +140,11 @@ impl<'a> RawReader<'a> {
     pub(super) fn address_of(&mut self, path: &str) -> FormatResult<u64> {
         let mut address = self.superblock.root_address;
         for name in path.split('/').filter(|name| !name.is_empty()) {
-            let messages = self.messages(address)?;
-            let links = self.hard_links(&messages)?;
+            let links =
+                self.remembered_in(self.groups, BlockId { address, length: 0 }, |reader| {
+                    let messages = reader.messages(address)?;
+                    reader.hard_links(&messages)
+                })?;
             let link = links.iter().find(|link| link.name == name.as_bytes());
             address = link.ok_or_else(|| damaged("a group lacks a link that it lists"))?.address;
         }

@@ -39,6 +39,9 @@ impl std::str::FromStr for Digest {
 pub(crate) struct Options {
     pub(crate) digest: Digest,
     pub(crate) threads: usize,
+    /// Whether the caller has limited the threads. If not, `threads` is only a share of the cores,
+    /// and further threads may wait for slow storage.
+    pub(crate) has_thread_limit: bool,
     pub(crate) strict: bool,
     pub(crate) flags: bool,
     pub(crate) limits: Limits,
@@ -70,6 +73,7 @@ impl Options {
         let Self {
             digest,
             threads,
+            has_thread_limit,
             strict,
             flags,
             limits,
@@ -87,6 +91,7 @@ impl Options {
         (self.digest, self.threads, self.strict, self.flags) == (*digest, *threads, *strict, *flags)
             && (self.limits, self.backend, self.is_validating)
                 == (*limits, *backend, *is_validating)
+            && self.has_thread_limit == *has_thread_limit
             && self.external_root == *external_root
             && self.trusts_symbolic_links == *trusts_symbolic_links
             && (&self.channel, self.markers, self.joins_panels)

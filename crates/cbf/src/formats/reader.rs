@@ -58,6 +58,7 @@ impl Reader {
     #[must_use]
     pub fn threads(mut self, threads: usize) -> Self {
         self.options.threads = threads;
+        self.options.has_thread_limit = threads > 0;
         self
     }
 

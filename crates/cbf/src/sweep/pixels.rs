@@ -204,7 +204,7 @@ impl PixelReader<'_> {
         if indices.len() == 1 || options.threads == 1 {
             return 1;
         }
-        if options.threads == 0 && members.is_slow(indices[0], options) {
+        if !options.has_thread_limit && members.is_slow(indices[0], options) {
             return parallel::thread_count(0).max(READS_IN_FLIGHT);
         }
         if bytes < LEAST_FOR_THREADS { 1 } else { parallel::thread_count(options.threads) }

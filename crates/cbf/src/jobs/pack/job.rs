@@ -135,6 +135,7 @@ impl<'a> PackJob<'a> {
     fn new(packing: &'a Packing, inputs: Inputs, options: &Options) -> Self {
         let options = Options {
             threads: 1,
+            has_thread_limit: true,
             limits: packing.limits,
             // With `Digest::Warn`, a frame that does not match its digest would be taken for sound.
             digest: if packing.digest == Digest::Skip { Digest::Skip } else { Digest::Verify },

@@ -43,9 +43,10 @@ impl Plan {
         // The batches are of equal size, and each thread gets the same number of them.
         let batches_per_thread = count.div_ceil(lanes * threads).max(1);
         let width = count.div_ceil(batches_per_thread * threads).max(1);
-        let reads_in_flight = match options.threads {
-            0 => (MOST_READS / threads).clamp(2, READS_IN_FLIGHT).min(count / threads),
-            _ => 1,
+        let reads_in_flight = if options.has_thread_limit {
+            1
+        } else {
+            (MOST_READS / threads).clamp(2, READS_IN_FLIGHT).min(count / threads)
         };
         let options = Options { threads: available / threads, ..options.clone() };
         Self { threads, width, hashes, reads_in_flight, options }
@@ -54,7 +55,7 @@ impl Plan {
     /// Plans one batch of `count` items, on the caller's thread.
     pub(super) fn of_one_batch(count: usize, input: &impl Input, options: &Options) -> Self {
         let alone = Self::new(count, input, &Options { threads: 1, ..options.clone() });
-        let reads_in_flight = if options.threads == 0 { count } else { 1 };
+        let reads_in_flight = if options.has_thread_limit { 1 } else { count };
         Self { width: count, reads_in_flight, ..alone }
     }
 }
