@@ -28,7 +28,13 @@ impl Packer {
     /// Starts a chunk. `size` is that of an element: 1, 2, 4 or 8 bytes.
     pub fn new(size: usize, backend: Backend) -> Self {
         // The chunk's decoded size comes first, and is filled in at the end.
-        let chunk = [&[0; 8][..], &(BLOCK as u32).to_be_bytes()].concat();
+        Self::in_buffer(Vec::new(), size, backend)
+    }
+
+    /// Does the same as [`new`](Self::new), and builds the chunk in the memory of `chunk`.
+    pub fn in_buffer(mut chunk: Vec<u8>, size: usize, backend: Backend) -> Self {
+        chunk.clear();
+        chunk.extend([0; 8].into_iter().chain((BLOCK as u32).to_be_bytes()));
         let scratch = Box::new(Scratch { rows: [0; BLOCK], packed: [0; MAX_PACKED] });
         Self { size, backend, scratch, waiting: Vec::new(), total: 0, chunk }
     }

@@ -3,6 +3,7 @@
 use super::trust::{TrustNeeds, TrustScan};
 use super::types;
 use crate::array::element::Elements;
+use crate::base::memory;
 use crate::experiment::internal::Mask;
 use crate::formats::writer_spec::{EncodedFrame, FrameEncoder, OutputSettings, StackWriter};
 use crate::io::output::{TempName, spooled};
@@ -69,7 +70,10 @@ pub(super) fn begin_frame(
         experiment,
         detector_header: header.detector_header(),
     };
-    Ok(Box::new(NxmxEncoder { frame, packer: Packer::new(of.size(), Backend::best()), scan }))
+    // A byte for each pixel holds most frames. This memory comes in huge pages, and is not moved.
+    let buffer = memory::zeroed(layout.shape.iter().product())?;
+    let packer = Packer::in_buffer(buffer, of.size(), Backend::best());
+    Ok(Box::new(NxmxEncoder { frame, packer, scan }))
 }
 
 impl FrameEncoder for NxmxEncoder {
