@@ -215,8 +215,7 @@ impl<'r, 'a> WindowReader<'r, 'a> {
                 };
                 let (overlap, position) =
                     (self.window.overlap(&tile, size), [down as u64, across as u64]);
-                if keeps {
-                    self.copy_from_kept(&row, position, &overlap, &mut group.planes)?;
+                if keeps && self.copy_from_kept(&row, position, &overlap, &mut group.planes)? {
                     continue;
                 }
                 let mut runs = Vec::new();
@@ -233,30 +232,35 @@ impl<'r, 'a> WindowReader<'r, 'a> {
     }
 
     /// Fills windows from a chunk that is decoded whole, and kept for the next call.
+    ///
+    /// Returns `false` when a chunk without filters is first asked for. Its runs are read faster
+    /// than it is kept, so it is kept only once the caller has come back.
     fn copy_from_kept(
         &self,
         row: &Row<'_>,
         tile: [u64; 2],
         overlap: &Overlap,
         planes: &mut [Waiting<'_>],
-    ) -> Result<()> {
+    ) -> Result<bool> {
         let slot = self.arrays.kept_chunks.slot((row.id(), tile), KEPT_BYTES as u64);
         let mut kept = slot.lock();
-        let decoded = match &mut *kept {
-            Some(decoded) => decoded,
-            none => {
-                let mut decoded = Vec::new();
-                row.decode(tile, &mut decoded)?;
-                slot.set_bytes(decoded.len() as u64);
-                none.insert(decoded)
-            }
-        };
+        let is_new = kept.is_none();
+        let decoded = kept.get_or_insert_default();
+        if is_new && row.written_chunk(tile)?.is_plain() {
+            return Ok(false);
+        }
+        if decoded.is_empty() {
+            let mut whole = Vec::new();
+            row.decode(tile, &mut whole)?;
+            slot.set_bytes(whole.len() as u64);
+            *decoded = whole;
+        }
         for Waiting { depths, bytes } in planes {
             overlap.visit_runs(depths.start, bytes, |run| {
                 run.bytes.copy_from_slice(&decoded[run.offset..run.end()])
             });
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Fills runs from a chunk, and reads and decodes as little of it as its filters allow.
