@@ -22,7 +22,8 @@ fn lookups_for_a_frame(arguments: &str, runs: usize) -> f64 {
         let others = ["resumed>", "AT_EMPTY_PATH", "getcwd"];
         trace.lines().filter(|line| !others.iter().any(|word| line.contains(word))).count() as f64
     };
-    (count(40) - count(20)) / 20.0
+    // One file in 32 is opened once more, to time the storage.
+    ((count(40) - count(20)) / 20.0).round()
 }
 
 #[test]
