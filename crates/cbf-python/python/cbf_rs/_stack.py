@@ -153,7 +153,7 @@ class Stack(Frames):
         except Error:
             pass
         else:
-            return self._read_pixels([index], None)[0]
+            return self._read_pixels([index], None)[0, ...]
         # No frame can be read, and the caller should learn what is wrong with this one.
         return self.read(index).data
 
